@@ -1,0 +1,160 @@
+//! Up to four doubly linked lists over dense ids, in one array. An object is in at most one.
+
+use super::simulation::{Access, Setup, Weights};
+use crate::prefetch::prefetch;
+use crate::trace::Id;
+
+pub(super) type List = u8;
+
+const LISTS: usize = 4;
+const NO_LIST: List = List::MAX;
+
+#[derive(Clone, Copy)]
+struct Node {
+    newer: Id,
+    older: Id,
+    list: List,
+    mark: u8,
+}
+
+pub(super) struct Lists {
+    /// The objects, then one sentinel per list that closes it into a ring.
+    nodes: Vec<Node>,
+    first_sentinel: Id,
+    weights: Weights,
+    loads: [u64; LISTS],
+}
+
+impl Lists {
+    pub(super) fn new(setup: Setup<'_>) -> Self {
+        let objects: usize = setup.references.objects();
+        let nodes: Vec<Node> =
+            (0..(objects + LISTS) as Id).map(|id| Node { newer: id, older: id, list: NO_LIST, mark: 0 }).collect();
+        Self { nodes, first_sentinel: objects as Id, weights: Weights::new(setup), loads: [0; LISTS] }
+    }
+
+    #[inline]
+    pub(super) fn list_of(&self, id: Id) -> Option<List> {
+        Some(self.nodes[id as usize].list).filter(|&list| list != NO_LIST)
+    }
+
+    /// The summed weight of a list's objects.
+    #[inline]
+    pub(super) fn load(&self, list: List) -> u64 {
+        self.loads[usize::from(list) % LISTS]
+    }
+
+    #[inline]
+    pub(super) fn total_load(&self) -> u64 {
+        self.loads.iter().sum()
+    }
+
+    #[inline]
+    pub(super) fn mark(&mut self, id: Id) -> &mut u8 {
+        &mut self.nodes[id as usize].mark
+    }
+
+    #[inline]
+    pub(super) fn oldest(&self, list: List) -> Option<Id> {
+        self.newer(self.sentinel(list))
+    }
+
+    #[inline]
+    pub(super) fn newer(&self, id: Id) -> Option<Id> {
+        Some(self.nodes[id as usize].newer).filter(|&id| id < self.first_sentinel)
+    }
+
+    #[inline]
+    pub(super) fn older(&self, id: Id) -> Option<Id> {
+        Some(self.nodes[id as usize].older).filter(|&id| id < self.first_sentinel)
+    }
+
+    /// Adds an object that is in no list as the newest of `list`, unmarked.
+    #[inline]
+    pub(super) fn insert(&mut self, list: List, access: Access) {
+        self.weights.set(access);
+        *self.mark(access.id) = 0;
+        self.link_newest(list, access.id);
+    }
+
+    #[inline]
+    pub(super) fn move_to(&mut self, list: List, id: Id) {
+        self.remove(id);
+        self.link_newest(list, id);
+    }
+
+    /// Moves `id` to just after `older`, or to the oldest end of `list`.
+    #[inline]
+    pub(super) fn move_after(&mut self, list: List, id: Id, older: Option<Id>) {
+        self.remove(id);
+        self.link(list, id, older.unwrap_or(self.sentinel(list)));
+    }
+
+    #[inline]
+    pub(super) fn remove(&mut self, id: Id) {
+        let Node { newer, older, list, .. } = self.nodes[id as usize];
+        self.nodes[newer as usize].older = older;
+        self.nodes[older as usize].newer = newer;
+        self.nodes[id as usize].list = NO_LIST;
+        self.loads[usize::from(list) % LISTS] -= self.weights.get(id);
+    }
+
+    #[inline]
+    pub(super) fn pop_oldest(&mut self, list: List) -> Option<Id> {
+        let id: Id = self.oldest(list)?;
+        self.remove(id);
+        self.prefetch_next_victim(list);
+        Some(id)
+    }
+
+    /// Makes the oldest of `from`, if it has any, the newest of `to`.
+    #[inline]
+    pub(super) fn move_oldest(&mut self, from: List, to: List) {
+        if let Some(id) = self.pop_oldest(from) {
+            self.link_newest(to, id);
+        }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, id: Id) {
+        prefetch(&self.nodes, id as usize);
+    }
+
+    #[inline]
+    pub(super) fn prefetch_neighbours(&self, id: Id) {
+        let Node { newer, older, .. } = self.nodes[id as usize];
+        self.prefetch(newer);
+        self.prefetch(older);
+    }
+
+    #[inline]
+    fn prefetch_next_victim(&self, list: List) {
+        let oldest: Id = self.nodes[self.sentinel(list) as usize].newer;
+        self.prefetch(self.nodes[oldest as usize].newer);
+    }
+
+    #[inline]
+    fn sentinel(&self, list: List) -> Id {
+        self.first_sentinel + Id::from(list)
+    }
+
+    #[inline]
+    fn link_newest(&mut self, list: List, id: Id) {
+        let sentinel: Id = self.sentinel(list);
+        self.link_between(list, id, self.nodes[sentinel as usize].older, sentinel);
+    }
+
+    #[inline]
+    fn link(&mut self, list: List, id: Id, older: Id) {
+        self.link_between(list, id, older, self.nodes[older as usize].newer);
+    }
+
+    #[inline]
+    fn link_between(&mut self, list: List, id: Id, older: Id, newer: Id) {
+        let node: &mut Node = &mut self.nodes[id as usize];
+        (node.newer, node.older, node.list) = (newer, older, list);
+        self.nodes[older as usize].newer = id;
+        self.nodes[newer as usize].older = id;
+        self.loads[usize::from(list) % LISTS] += self.weights.get(id);
+    }
+}

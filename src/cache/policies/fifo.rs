@@ -1,0 +1,50 @@
+//! First in, first out.
+
+use crate::cache::lists::{List, Lists};
+use crate::cache::simulation::{Access, Cache, Setup};
+use crate::trace::Id;
+
+pub(super) const QUEUE: List = 0;
+
+/// Also the queue under LRU, CLOCK, SIEVE and LFU.
+pub(in crate::cache) struct Fifo {
+    pub(super) lists: Lists,
+    capacity: u64,
+}
+
+impl Fifo {
+    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+        Self { lists: Lists::new(setup), capacity: setup.capacity }
+    }
+
+    /// The oldest object, for as long as the newcomer does not fit.
+    #[inline]
+    pub(super) fn oldest_in_the_way_of(&self, access: Access) -> Option<Id> {
+        self.lists.oldest(QUEUE).filter(|_| self.lists.load(QUEUE) > self.capacity - access.weight)
+    }
+
+    #[inline]
+    pub(super) fn mark_if_resident(&mut self, access: Access) -> bool {
+        *self.lists.mark(access.id) = 1;
+        self.hit(access)
+    }
+}
+
+impl Cache for Fifo {
+    #[inline]
+    fn hit(&mut self, access: Access) -> bool {
+        self.lists.list_of(access.id).is_some()
+    }
+
+    #[inline]
+    fn admit(&mut self, access: Access) {
+        while self.oldest_in_the_way_of(access).is_some() {
+            self.lists.pop_oldest(QUEUE);
+        }
+        self.lists.insert(QUEUE, access);
+    }
+
+    fn prefetch(&self, id: Id) {
+        self.lists.prefetch(id);
+    }
+}

@@ -1,0 +1,64 @@
+//! Least frequently used, in constant time: one queue ordered by count, then by last use.
+
+use super::fifo::{Fifo, QUEUE};
+use crate::cache::simulation::{Access, Cache, Setup};
+use crate::prefetch::prefetch;
+use crate::trace::Id;
+
+pub(in crate::cache) struct Lfu {
+    queue: Fifo,
+    counts: Vec<u32>,
+    /// For each count, the last object in the queue that has it.
+    newest_with: Vec<Option<Id>>,
+}
+
+impl Lfu {
+    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+        Self { queue: Fifo::new(setup), counts: vec![0; setup.references.objects()], newest_with: vec![None; 2] }
+    }
+
+    /// Takes `id` out of the run of its count. Returns the last object with that count or less, itself aside.
+    fn leave_run(&mut self, id: Id) -> Option<Id> {
+        let count: u32 = self.counts[id as usize];
+        let newest: &mut Option<Id> = &mut self.newest_with[count as usize];
+        if *newest != Some(id) {
+            return *newest;
+        }
+        let older: Option<Id> = self.queue.lists.older(id);
+        *newest = older.filter(|&older| self.counts[older as usize] == count);
+        older
+    }
+
+    fn join_run(&mut self, id: Id, count: u32, last_below: Option<Id>) {
+        if count as usize == self.newest_with.len() {
+            self.newest_with.push(None);
+        }
+        self.counts[id as usize] = count;
+        self.queue.lists.move_after(QUEUE, id, self.newest_with[count as usize].replace(id).or(last_below));
+    }
+}
+
+impl Cache for Lfu {
+    fn hit(&mut self, access: Access) -> bool {
+        let is_resident: bool = self.queue.hit(access);
+        if is_resident {
+            let last_below: Option<Id> = self.leave_run(access.id);
+            self.join_run(access.id, self.counts[access.id as usize] + 1, last_below);
+        }
+        is_resident
+    }
+
+    fn admit(&mut self, access: Access) {
+        while let Some(victim) = self.queue.oldest_in_the_way_of(access) {
+            self.leave_run(victim);
+            self.queue.lists.pop_oldest(QUEUE);
+        }
+        self.queue.lists.insert(QUEUE, access);
+        self.join_run(access.id, 1, None);
+    }
+
+    fn prefetch(&self, id: Id) {
+        self.queue.prefetch(id);
+        prefetch(&self.counts, id as usize);
+    }
+}

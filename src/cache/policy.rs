@@ -1,0 +1,68 @@
+//! The table of replacement policies.
+
+use super::policies::{
+    AdaptiveReplacement, Belady, Clock, Fifo, Lfu, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
+};
+use super::simulation::{Misses, Setup, replay};
+use crate::named::named_enum;
+use crate::progress::{Cancelled, Progress};
+
+named_enum! {
+    /// A replacement policy.
+    #[derive(Default)]
+    pub enum Policy {
+        #[default]
+        Lru = "lru", "LRU", "Evicts the object used longest ago";
+        Arc = "arc", "ARC", "Balances recency against frequency, learning from what it evicted";
+        Fifo = "fifo", "FIFO", "Evicts the object inserted longest ago";
+        Clock = "clock", "CLOCK", "FIFO that gives a used object a second chance";
+        Sieve = "sieve", "SIEVE", "Like CLOCK, but survivors stay where they are";
+        S3Fifo = "s3fifo", "S3-FIFO", "A small queue filters out objects used only once";
+        Slru = "slru", "SLRU", "Two LRU segments; a hit moves an object up";
+        S4lru = "s4lru", "S4LRU", "Four LRU segments; a hit moves an object up one";
+        Lfu = "lfu", "LFU", "Evicts the object used least often";
+        Belady = "belady", "Belady", "Knows the future: no policy misses less when capacity counts objects";
+        Random = "random", "Random", "Evicts any object";
+        Markers = "markers", "Markers", "Evicts any object not used in the current phase";
+        Plru = "plru", "PLRU", "Approximates LRU with a tree of bits, as processors do";
+    }
+}
+
+named_enum! {
+    /// What a cache's capacity counts.
+    #[derive(Default)]
+    pub enum CapacityUnit {
+        #[default]
+        Objects = "objects", "Objects", "Every object or block takes one place";
+        Bytes = "bytes", "Bytes", "Every object takes its size in bytes";
+    }
+}
+
+impl CapacityUnit {
+    /// An empty object still takes a byte, or a cache could hold any number of them.
+    #[inline]
+    pub(crate) fn weight(self, size: u64) -> u64 {
+        if self == Self::Bytes { size.max(1) } else { 1 }
+    }
+}
+
+impl Policy {
+    /// Runs one cache, starting empty, over all references. Each advances `progress` by one.
+    pub(crate) fn simulate(self, setup: Setup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
+        match self {
+            Self::Lru => replay(Lru::new(setup), setup, progress),
+            Self::Arc => replay(AdaptiveReplacement::new(setup), setup, progress),
+            Self::Fifo => replay(Fifo::new(setup), setup, progress),
+            Self::Clock => replay(Clock::new(setup), setup, progress),
+            Self::Sieve => replay(Sieve::new(setup), setup, progress),
+            Self::S3Fifo => replay(S3Fifo::new(setup), setup, progress),
+            Self::Slru => replay(Segmented::new(setup, 2), setup, progress),
+            Self::S4lru => replay(Segmented::new(setup, 4), setup, progress),
+            Self::Lfu => replay(Lfu::new(setup), setup, progress),
+            Self::Belady => replay(Belady::new(setup), setup, progress),
+            Self::Random => replay(Random::new(setup), setup, progress),
+            Self::Markers => replay(Markers::new(setup), setup, progress),
+            Self::Plru => replay(Plru::new(setup), setup, progress),
+        }
+    }
+}

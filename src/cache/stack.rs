@@ -1,0 +1,161 @@
+//! LRU stack distances in one pass, in memory that follows the objects and not the references.
+//!
+//! Every reference takes the next position. A position retires once its object is used again, so
+//! the distance of a reuse is the number of live positions from the previous use on.
+
+use super::CapacityUnit;
+use super::fenwick::Fenwick;
+use crate::prefetch::prefetch;
+use crate::trace::Id;
+
+const UNSEEN: u32 = u32::MAX;
+/// One cache line of bits. Counting per block keeps the tree small enough to stay in the processor's cache.
+const BLOCK: usize = 512;
+const BYTE_BLOCK: usize = 16;
+
+pub(crate) struct StackDistances {
+    latest: Vec<u32>,
+    next: usize,
+    retired: Vec<u64>,
+    retired_per_block: Fenwick,
+    retired_count: u64,
+    bytes: Option<ByteLedger>,
+}
+
+/// The weight at each live position.
+#[derive(Default)]
+struct ByteLedger {
+    weights: Vec<u64>,
+    per_block: Fenwick,
+    total: u64,
+}
+
+impl ByteLedger {
+    fn push(&mut self, weight: u64) {
+        self.per_block.add(self.weights.len() / BYTE_BLOCK, weight);
+        self.weights.push(weight);
+        self.total = self.total.wrapping_add(weight);
+    }
+
+    fn retire(&mut self, position: usize) -> u64 {
+        let weight: u64 = std::mem::take(&mut self.weights[position]);
+        self.per_block.add(position / BYTE_BLOCK, weight.wrapping_neg());
+        self.total = self.total.wrapping_sub(weight);
+        weight
+    }
+
+    fn sum_from(&self, position: usize) -> u64 {
+        let block: usize = position / BYTE_BLOCK;
+        let within: u64 = self.weights[block * BYTE_BLOCK..position].iter().sum();
+        self.total.wrapping_sub(self.per_block.sum_before(block)).wrapping_sub(within)
+    }
+}
+
+impl StackDistances {
+    pub(crate) fn new(unit: CapacityUnit) -> Self {
+        let bytes: Option<ByteLedger> = (unit == CapacityUnit::Bytes).then(ByteLedger::default);
+        Self {
+            latest: Vec::new(),
+            next: 0,
+            retired: Vec::new(),
+            retired_per_block: Fenwick::default(),
+            retired_count: 0,
+            bytes,
+        }
+    }
+
+    /// The smallest LRU cache in which this reference hits, or `None` for a first use.
+    /// An object keeps the weight it first came with.
+    #[inline]
+    pub(crate) fn access(&mut self, id: Id, mut weight: u64) -> Option<u64> {
+        if self.next == self.retired.len() * 64 {
+            self.compact();
+        }
+        if id as usize >= self.latest.len() {
+            self.latest.resize(id as usize + 1, UNSEEN);
+        }
+        let previous: u32 = std::mem::replace(&mut self.latest[id as usize], self.next as u32);
+        let distance: Option<u64> = (previous != UNSEEN).then(|| {
+            let position: usize = previous as usize;
+            let distance: u64 = match &self.bytes {
+                Some(ledger) => ledger.sum_from(position),
+                None => (self.next - position) as u64 - (self.retired_count - self.retired_before(position)),
+            };
+            weight = self.retire(position);
+            distance
+        });
+        if let Some(ledger) = &mut self.bytes {
+            ledger.push(weight);
+        }
+        self.next += 1;
+        distance
+    }
+
+    /// The weight that a known object counts with.
+    pub(crate) fn weight_of(&self, id: Id) -> u64 {
+        self.bytes.as_ref().map_or(1, |ledger| ledger.weights[self.latest[id as usize] as usize])
+    }
+
+    /// Takes an object out of the stack, if it is there.
+    pub(crate) fn forget(&mut self, id: Id) {
+        let position: Option<u32> = self.latest.get_mut(id as usize).map(|latest| std::mem::replace(latest, UNSEEN));
+        if let Some(position) = position.filter(|&position| position != UNSEEN) {
+            self.retire(position as usize);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, id: Id) {
+        prefetch(&self.latest, id as usize);
+    }
+
+    #[inline]
+    fn retired_before(&self, position: usize) -> u64 {
+        let words: &[u64] = &self.retired[position / BLOCK * (BLOCK / 64)..position / 64];
+        let within: u32 =
+            words.iter().map(|word| word.count_ones()).sum::<u32>() + self.retired_in_word_before(position);
+        self.retired_per_block.sum_before(position / BLOCK) + u64::from(within)
+    }
+
+    #[inline]
+    fn retired_in_word_before(&self, position: usize) -> u32 {
+        (self.retired[position / 64] & ((1 << (position % 64)) - 1)).count_ones()
+    }
+
+    /// Returns the weight that was there.
+    #[inline]
+    fn retire(&mut self, position: usize) -> u64 {
+        self.retired[position / 64] |= 1 << (position % 64);
+        self.retired_per_block.add(position / BLOCK, 1);
+        self.retired_count += 1;
+        self.bytes.as_mut().map_or(1, |ledger| ledger.retire(position))
+    }
+
+    /// Renumbers the live positions from 0, and leaves room for as many references again.
+    #[cold]
+    fn compact(&mut self) {
+        let mut count: u32 = 0;
+        let before_word: Vec<u32> = (self.retired.iter())
+            .map(|word| {
+                count += word.count_ones();
+                count - word.count_ones()
+            })
+            .collect();
+        let mut latest: Vec<u32> = std::mem::take(&mut self.latest);
+        for position in latest.iter_mut().filter(|position| **position != UNSEEN) {
+            *position -= before_word[*position as usize / 64] + self.retired_in_word_before(*position as usize);
+        }
+        self.latest = latest;
+        self.next -= self.retired_count as usize;
+        let room: usize = (2 * self.latest.len() + 1).next_multiple_of(8 * BLOCK);
+        (self.retired, self.retired_per_block, self.retired_count) =
+            (vec![0; room / 64], Fenwick::zeros(room / BLOCK), 0);
+        if let Some(ledger) = &mut self.bytes {
+            let old: ByteLedger = std::mem::replace(
+                ledger,
+                ByteLedger { per_block: Fenwick::zeros(room / BYTE_BLOCK), ..ByteLedger::default() },
+            );
+            old.weights.into_iter().filter(|&weight| weight > 0).for_each(|weight| ledger.push(weight));
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! Decides which columns of a table hold sizes, ratios and the names of curves.
+
+use super::{Scale, Values};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::{DecimalMark, Layout, Number, is_numeric, plain_name};
+use crate::units::{SizeSuffix, SizeUnit};
+
+const SIZE_WORDS: &[&str] =
+    &["size", "sizes", "capacity", "cachesize", "x", "blocks", "objects", "pages", "entries", "items"];
+const INDEX_NAMES: &[&str] = &["", "index", "idx", "row", "no", "unnamed_0", "id"];
+const COUNT_NAMES: &[&str] = &[
+    "misses",
+    "hits",
+    "requests",
+    "n_req",
+    "n_miss",
+    "miss_count",
+    "hit_count",
+    "missed_bytes",
+    "wss_ratio",
+    "throughput",
+    "seconds",
+    "time",
+    "sample_rate",
+];
+const REMARK_NAMES: &[&str] = &["note", "notes", "comment", "comments", "remark", "remarks"];
+/// Words that say what a column measures and nothing of which curve it is.
+const MEASURE_WORDS: &[&str] = &[
+    "miss",
+    "hit",
+    "ratio",
+    "rate",
+    "missratio",
+    "hitratio",
+    "missrate",
+    "hitrate",
+    "mr",
+    "hr",
+    "mrc",
+    "y",
+    "pct",
+    "percent",
+];
+
+pub(super) struct RatioColumn {
+    pub(super) index: usize,
+    /// Empty where the header says only what is measured.
+    pub(super) name: String,
+    pub(super) values: Option<Values>,
+    pub(super) scale: Option<Scale>,
+}
+
+pub(super) struct Roles {
+    /// `None` numbers the rows from 1.
+    pub(super) size: Option<usize>,
+    pub(super) unit: SizeUnit,
+    pub(super) ratios: Vec<RatioColumn>,
+    pub(super) byte_ratio: Option<usize>,
+    pub(super) error: Option<usize>,
+    /// Text that tells the curves of a long table apart.
+    pub(super) groups: Vec<usize>,
+}
+
+fn has_word(name: &str, words: &[&str]) -> bool {
+    name.split('_').any(|word| words.contains(&word))
+}
+
+pub(super) fn stated_values(name: &str) -> Option<Values> {
+    let starts = |start: &str| name.split('_').any(|word| word.starts_with(start));
+    if starts("miss") || name.contains("missra") || has_word(name, &["mr", "mrc"]) {
+        Some(Values::Miss)
+    } else {
+        (starts("hit") || name.contains("hitra") || has_word(name, &["hr", "ohr", "bhr", "rhr"])).then_some(Values::Hit)
+    }
+}
+
+pub(super) fn is_curve_column(name: &str) -> bool {
+    stated_values(name).is_some() || has_word(name, SIZE_WORDS) || name == "y"
+}
+
+/// The sampled values of a column, under whichever decimal mark reads each.
+pub(super) fn sampled_values(layout: &Layout, column: usize) -> Vec<f64> {
+    let mark: DecimalMark = decimal_mark(layout, column);
+    layout.cells(column).filter_map(|cell| Number::parse(cell, mark)).map(|number| number.value).collect()
+}
+
+/// The column's own evidence comes first, then that of the others.
+pub(super) fn decimal_mark(layout: &Layout, column: usize) -> DecimalMark {
+    let proven = |column: usize| layout.cells(column).find_map(DecimalMark::proven_by);
+    proven(column).or_else(|| (0..layout.columns()).find_map(proven)).unwrap_or(DecimalMark::Point)
+}
+
+impl Roles {
+    pub(super) fn assign(layout: &Layout, warnings: &mut Vec<String>) -> Result<Self> {
+        let written =
+            |column: usize| layout.header.as_ref().and_then(|header| header.get(column)).map_or("", String::as_str);
+        let name = |column: usize| plain_name(written(column));
+        let is_numbers = |column: usize| layout.cells(column).any(is_numeric) || stated_values(&name(column)).is_some();
+        let is_unseen = |column: usize| layout.cells(column).next().is_none();
+        let (mut numeric, mut groups): (Vec<usize>, Vec<usize>) = (0..layout.columns())
+            .filter(|&column| {
+                !(REMARK_NAMES.contains(&name(column).as_str()) || is_unseen(column) && name(column).is_empty())
+            })
+            .partition(|&column| is_numbers(column) || is_unseen(column));
+        if numeric.is_empty() || layout.rows.is_empty() {
+            return Err(Error::new(ErrorKind::Empty, "the file holds no rows of numbers"));
+        }
+        if numeric.len() > 2 && is_row_number(layout, &numeric, &name(numeric[0])) {
+            numeric.remove(0);
+        }
+        let named_size: Option<usize> = numeric
+            .iter()
+            .position(|&column| has_word(&name(column), SIZE_WORDS) && stated_values(&name(column)).is_none());
+        let is_ratio = |column: usize| stated_values(&name(column)).is_some();
+        let size: Option<usize> = match numeric[..] {
+            [_] if groups.is_empty() || layout.header.is_some() => None,
+            // Numbers beside text alone: the text was meant to be numbers.
+            [only] if groups[0] > only => {
+                numeric.push(groups.remove(0));
+                Some(numeric.remove(0))
+            }
+            [_] => None,
+            _ if let Some(position) = named_size => Some(numeric.remove(position)),
+            [first, second] if (is_ratio(first) && !is_ratio(second)) || is_reversed(layout, first, second) => {
+                numeric.pop()
+            }
+            [first, ..] if is_ratio(first) => None,
+            _ => Some(numeric.remove(0)),
+        };
+        if size.is_none() && has_word(&name(numeric[0]), SIZE_WORDS) && !is_ratio(numeric[0]) {
+            return Err(Error::malformed(format!(
+                "the column \"{}\" holds sizes, and no column holds ratios",
+                written(numeric[0])
+            )));
+        }
+        let mut take = |is_wanted: &dyn Fn(&str) -> bool| {
+            numeric
+                .iter()
+                .position(|&column| is_wanted(&name(column)))
+                .filter(|_| numeric.len() > 1)
+                .map(|at| numeric.remove(at))
+        };
+        while take(&|name| COUNT_NAMES.contains(&name)).is_some() {}
+        let error: Option<usize> = take(&|name| name == "error");
+        if numeric.iter().any(|&column| is_ratio(column)) {
+            numeric.retain(|&column| {
+                let is_other: bool =
+                    !is_ratio(column) && sampled_values(layout, column).iter().any(|&value| value > 105.0);
+                warnings.extend(
+                    is_other.then(|| format!("the column \"{}\" holds no ratios and is left out", written(column))),
+                );
+                !is_other
+            });
+        }
+        let all_names: Vec<String> = numeric.iter().map(|&column| name(column)).collect();
+        numeric.retain(|&column| {
+            !(name(column).contains("hit") && all_names.contains(&name(column).replace("hit", "miss")))
+        });
+        let byte_ratio: Option<usize> = match numeric[..] {
+            [requests, bytes] if name(bytes) == format!("byte_{}", name(requests)) => numeric.pop(),
+            _ => None,
+        };
+        let ratios: Vec<RatioColumn> = (numeric.iter())
+            .map(|&index| RatioColumn {
+                index,
+                name: if numeric.len() == 1
+                    && name(index).split('_').all(|word| word.is_empty() || MEASURE_WORDS.contains(&word))
+                {
+                    String::new()
+                } else {
+                    layout.column_name(index)
+                },
+                values: stated_values(&name(index)),
+                scale: (written(index).contains('%') || has_word(&name(index), &["pct", "percent", "percentage"]))
+                    .then_some(Scale::Percent),
+            })
+            .collect();
+        // Text that differs on every row names rows, not curves.
+        groups.retain(|&column| {
+            layout.rows.len() < 3
+                || layout
+                    .cells(column)
+                    .enumerate()
+                    .any(|(row, cell)| layout.cells(column).take(row).any(|earlier| earlier == cell))
+        });
+        Ok(Self {
+            size,
+            unit: size.map_or(SizeUnit::Unstated, |column| stated_unit(&name(column))),
+            ratios,
+            byte_ratio,
+            error,
+            groups,
+        })
+    }
+}
+
+fn is_row_number(layout: &Layout, numeric: &[usize], name: &str) -> bool {
+    if layout.header.is_some() {
+        return INDEX_NAMES.contains(&name)
+            && (!name.is_empty()
+                || is_curve_column(&plain_name(&layout.column_name(numeric[1])))
+                    && stated_values(&plain_name(&layout.column_name(numeric[1]))).is_none()
+                || counts_rows(layout, numeric));
+    }
+    counts_rows(layout, numeric)
+}
+
+/// Whether the first column counts up by one while the second looks like sizes, not ratios.
+fn counts_rows(layout: &Layout, numeric: &[usize]) -> bool {
+    let (first, second): (Vec<f64>, Vec<f64>) =
+        (sampled_values(layout, numeric[0]), sampled_values(layout, numeric[1]));
+    let is_whole_and_rising: bool =
+        second.windows(2).all(|pair| pair[0] < pair[1]) && second.iter().all(|value| value.fract() == 0.0);
+    first.first().is_some_and(|&start| start <= 1.0)
+        && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
+        && (is_whole_and_rising || second.iter().any(|&value| value > 105.0))
+}
+
+/// Fractions first and sizes second.
+fn is_reversed(layout: &Layout, first: usize, second: usize) -> bool {
+    let (first, second): (Vec<f64>, Vec<f64>) = (sampled_values(layout, first), sampled_values(layout, second));
+    first.iter().all(|value| (0.0..=1.0).contains(value))
+        && second.iter().any(|&value| value > 105.0)
+        && second.iter().all(|value| value.fract() == 0.0)
+}
+
+/// Sizes keep the numbers that the file has: `size (MiB)` counts blocks of 1 MiB.
+fn stated_unit(name: &str) -> SizeUnit {
+    match name.split('_').filter_map(SizeSuffix::parse).find(|suffix| suffix.is_bytes) {
+        Some(SizeSuffix { factor: 1, .. }) => SizeUnit::Bytes,
+        Some(SizeSuffix { factor, .. }) => SizeUnit::Blocks(factor),
+        None if has_word(name, &["objects", "items", "entries"]) => SizeUnit::Objects,
+        None => SizeUnit::Unstated,
+    }
+}

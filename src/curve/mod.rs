@@ -1,0 +1,29 @@
+//! Miss-ratio curves, and the files that hold them.
+//!
+//! ```
+//! use kneescope::curve::{Curve, SizeUnit};
+//!
+//! let curve = Curve::new([(200.0, 0.1), (100.0, 0.9)], SizeUnit::Objects)?;
+//! assert_eq!(curve.sizes(), [100.0, 200.0]);
+//! # Ok::<(), kneescope::Error>(())
+//! ```
+
+mod columns;
+mod libcachesim;
+mod outline;
+mod points;
+mod read;
+mod recognise;
+mod series;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use outline::Outline;
+pub use points::Curve;
+pub(crate) use points::{Fingerprint, SizeAxis};
+pub(crate) use read::read_input;
+pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
+pub(crate) use recognise::{FileKind, recognise};
+
+pub use crate::units::SizeUnit;

@@ -1,0 +1,165 @@
+//! The curve itself: miss ratios at strictly rising sizes.
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::error::Error;
+use crate::named::named_enum;
+use crate::units::SizeUnit;
+
+/// A miss-ratio curve. It has at least one point, all are finite, and sizes strictly rise.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    sizes: Vec<f64>,
+    miss_ratios: Vec<f64>,
+    byte_miss_ratios: Vec<f64>,
+    errors: Vec<f64>,
+    unit: SizeUnit,
+}
+
+/// Identifies a curve by its points, whatever file they came from and however they were written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Fingerprint(u64);
+
+impl Curve {
+    /// Makes a curve of `(size, miss ratio)` points in any order.
+    pub fn new(points: impl IntoIterator<Item = (f64, f64)>, unit: SizeUnit) -> Result<Self, Error> {
+        let mut points: Vec<(f64, f64)> = points.into_iter().collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (sizes, miss_ratios) = points.into_iter().unzip();
+        Self::from_columns([sizes, miss_ratios, Vec::new(), Vec::new()], unit)
+    }
+
+    /// Checks columns in the order of [`Self::columns`].
+    pub(crate) fn from_columns(columns: [Vec<f64>; 4], unit: SizeUnit) -> Result<Self, Error> {
+        let count: usize = columns[0].len();
+        if count == 0 || columns[1].len() != count || columns.iter().any(|column| ![0, count].contains(&column.len())) {
+            return Err(Error::malformed("a curve needs at least one point, and a miss ratio for every size"));
+        }
+        if let Some(value) = columns.iter().flatten().find(|value| !value.is_finite()) {
+            return Err(Error::malformed(format!("a curve cannot hold {value}")));
+        }
+        if let Some(pair) = columns[0].windows(2).find(|pair| pair[0] >= pair[1]) {
+            return Err(Error::malformed(format!("size {} is repeated or out of order", pair[1])));
+        }
+        if columns[0][0] < 0.0 {
+            return Err(Error::malformed(format!("size {} is negative", columns[0][0])));
+        }
+        let [sizes, miss_ratios, byte_miss_ratios, errors] = columns;
+        Ok(Self { sizes, miss_ratios, byte_miss_ratios, errors, unit })
+    }
+
+    pub(crate) fn from_sorted(sizes: Vec<f64>, miss_ratios: Vec<f64>, unit: SizeUnit) -> Self {
+        debug_assert!(!sizes.is_empty() && sizes.len() == miss_ratios.len() && sizes.is_sorted());
+        Self { sizes, miss_ratios, byte_miss_ratios: Vec::new(), errors: Vec::new(), unit }
+    }
+
+    pub(crate) fn with_byte_miss_ratios(self, byte_miss_ratios: Vec<f64>) -> Self {
+        Self { byte_miss_ratios, ..self }
+    }
+
+    pub(crate) fn with_errors(self, errors: Vec<f64>) -> Self {
+        Self { errors, ..self }
+    }
+
+    /// The cache sizes, rising.
+    pub fn sizes(&self) -> &[f64] {
+        &self.sizes
+    }
+
+    /// The share of requests that miss at each size.
+    pub fn miss_ratios(&self) -> &[f64] {
+        &self.miss_ratios
+    }
+
+    /// The share of requested bytes that miss at each size, where requests differ in size.
+    pub fn byte_miss_ratios(&self) -> Option<&[f64]> {
+        Some(self.byte_miss_ratios.as_slice()).filter(|column| !column.is_empty())
+    }
+
+    /// For a sampled curve, half the width of the 95% band around each miss ratio.
+    pub fn errors(&self) -> Option<&[f64]> {
+        Some(self.errors.as_slice()).filter(|column| !column.is_empty())
+    }
+
+    /// What the sizes count.
+    pub fn unit(&self) -> SizeUnit {
+        self.unit
+    }
+
+    /// Sizes, miss ratios, byte miss ratios and errors. The last two may be empty.
+    pub(crate) fn columns(&self) -> [&[f64]; 4] {
+        [&self.sizes, &self.miss_ratios, &self.byte_miss_ratios, &self.errors]
+    }
+
+    /// The curve whose miss ratios are this one's byte miss ratios.
+    pub(crate) fn by_bytes(&self) -> Option<Self> {
+        self.byte_miss_ratios().map(|ratios| Self::from_sorted(self.sizes.clone(), ratios.to_vec(), self.unit))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.sizes.len()
+    }
+
+    pub(crate) fn point(&self, row: usize) -> [f64; 2] {
+        [self.sizes[row], self.miss_ratios[row]]
+    }
+
+    pub(crate) fn width(&self) -> f64 {
+        self.sizes[self.len() - 1] - self.sizes[0]
+    }
+
+    pub(crate) fn nearest_row(&self, size: f64) -> usize {
+        let above: usize = self.sizes.partition_point(|&other| other < size).min(self.len() - 1);
+        let below: usize = above.saturating_sub(1);
+        if size - self.sizes[below] <= self.sizes[above] - size { below } else { above }
+    }
+
+    /// By linear interpolation; `None` outside the curve.
+    pub(crate) fn miss_ratio_at(&self, size: f64) -> Option<f64> {
+        let above: usize = self.sizes.partition_point(|&other| other < size);
+        if *self.sizes.get(above)? == size {
+            return Some(self.miss_ratios[above]);
+        }
+        let ([x0, y0], [x1, y1]) = (self.point(above.checked_sub(1)?), self.point(above));
+        Some(y0 + (y1 - y0) * (size - x0) / (x1 - x0))
+    }
+
+    /// Saved labels depend on this value, so its definition must never change.
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        let mut hasher: Xxh3 = Xxh3::new();
+        for (size, ratio) in self.sizes.iter().zip(&self.miss_ratios) {
+            hasher.update(&(size + 0.0).to_le_bytes());
+            // Rounding lets 43.1% and 0.431 be the same curve.
+            hasher.update(&((ratio * 1e9).round() as i64).to_le_bytes());
+        }
+        Fingerprint(hasher.digest())
+    }
+}
+
+named_enum! {
+    /// How sizes are laid out, for the eye and for a detector.
+    #[derive(Default)]
+    pub(crate) enum SizeAxis {
+        #[default]
+        Linear = "linear", "Linear", "Equal steps add the same size";
+        Log = "log", "Log", "Equal steps multiply the size, which shows small caches in detail";
+    }
+}
+
+impl SizeAxis {
+    #[inline]
+    pub(crate) fn place(self, size: f64) -> f64 {
+        if self == Self::Log { size.log10() } else { size }
+    }
+
+    pub(crate) fn size_at(self, place: f64) -> f64 {
+        if self == Self::Log { 10f64.powf(place) } else { place }
+    }
+
+    /// A log axis has no place for size 0.
+    pub(crate) fn first_row(self, curve: &Curve) -> usize {
+        usize::from(self == Self::Log && curve.sizes[0] <= 0.0)
+    }
+}

@@ -1,0 +1,92 @@
+//! Reads the curves of a file.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::series::Series;
+use super::{Curve, libcachesim, table};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Input;
+use crate::named::named_enum;
+use crate::progress::Progress;
+use crate::text::{Delimiter, head_lines};
+use crate::units::SizeUnit;
+
+named_enum! {
+    /// What the values in a curve file measure.
+    pub enum Values {
+        Miss = "miss", "Miss ratio", "The share of requests that miss";
+        Hit = "hit", "Hit ratio", "The share of requests that hit";
+    }
+}
+
+named_enum! {
+    /// How the ratios in a curve file are written.
+    pub enum Scale {
+        Fraction = "fraction", "Fractions", "From 0 to 1";
+        Percent = "percent", "Per cent", "From 0 to 100";
+    }
+}
+
+/// How to read a curve file. The default detects everything from the file's content.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CurveOptions {
+    /// Miss or hit ratios.
+    pub values: Option<Values>,
+    /// Fractions or per cent.
+    pub scale: Option<Scale>,
+    /// What the sizes count.
+    pub unit: Option<SizeUnit>,
+    /// What separates the fields.
+    pub delimiter: Option<Delimiter>,
+}
+
+/// One curve of a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NamedCurve {
+    /// Its column or policy; empty if the file holds one unnamed curve.
+    pub name: String,
+    /// Its points.
+    pub curve: Curve,
+}
+
+/// What a curve file holds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CurveFile {
+    /// At least one curve.
+    pub curves: Vec<NamedCurve>,
+    /// What had to be assumed or left out.
+    pub warnings: Vec<String>,
+}
+
+/// Reads delimited text, or the output of libCacheSim's `cachesim` or `mrcProfiler`.
+pub fn read(path: &Path, options: &CurveOptions, progress: &Progress) -> Result<CurveFile, Error> {
+    read_input(Input::open(path, progress)?, options)
+}
+
+pub(crate) fn read_input(input: Input, options: &CurveOptions) -> Result<CurveFile> {
+    let path = input.path.clone();
+    parse(input, options).map_err(|error| error.in_file(&path))
+}
+
+fn parse(input: Input, options: &CurveOptions) -> Result<CurveFile> {
+    let head: Vec<String> =
+        head_lines(&input).ok_or_else(|| Error::malformed("binary data where a curve was expected"))?;
+    let mut warnings: Vec<String> = Vec::new();
+    let mut series: Vec<Series> = if libcachesim::is_cachesim_output(&head) {
+        libcachesim::read_cachesim(input, &mut warnings)?
+    } else {
+        table::read(input, head, options, &mut warnings)?
+    };
+    series.retain(|one| !one.points.is_empty());
+    if series.is_empty() {
+        return Err(Error::new(ErrorKind::Empty, "the file holds no rows of data"));
+    }
+    let curves: Vec<NamedCurve> = Series::finish(series, options, &mut warnings)?;
+    Ok(CurveFile { curves, warnings })
+}

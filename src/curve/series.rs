@@ -1,0 +1,145 @@
+//! From numbers as a file has them to curves: sorted, as fractions, and as miss ratios.
+
+use super::{Curve, CurveOptions, NamedCurve, Scale, Values};
+use crate::error::{Error, Place, Result};
+use crate::units::{SizeUnit, counted};
+
+/// Sampled curves overshoot a little.
+const OVERSHOOT: f64 = 0.05;
+
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub(super) line: u64,
+    pub(super) size: f64,
+    pub(super) value: f64,
+    pub(super) byte_value: Option<f64>,
+    pub(super) error: Option<f64>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Series {
+    pub(super) name: String,
+    pub(super) unit: SizeUnit,
+    /// What the file itself says, if anything.
+    pub(super) values: Option<Values>,
+    pub(super) scale: Option<Scale>,
+    pub(super) points: Vec<Point>,
+}
+
+impl Series {
+    /// What is not stated is guessed once for the whole file: a policy below 1% is still in per cent.
+    pub(super) fn finish(
+        mut all: Vec<Self>,
+        options: &CurveOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<NamedCurve>> {
+        for series in &mut all {
+            series.sort()?;
+            (series.values, series.scale) = (options.values.or(series.values), options.scale.or(series.scale));
+            series.unit = options.unit.unwrap_or(series.unit);
+        }
+        let unscaled = || all.iter().filter(|series| series.scale.is_none()).flat_map(|series| &series.points);
+        let above_one: Vec<&Point> = unscaled().filter(|point| point.value > 1.0 + OVERSHOOT).collect();
+        let scale: Scale = if above_one.is_empty() { Scale::Fraction } else { Scale::Percent };
+        if let [stray] = above_one[..]
+            && unscaled().count() >= 5
+            && all.iter().any(|series| series.is_spike(stray))
+        {
+            let cause: String = format!(
+                "{} is above 1 where every other value is a fraction; correct it, or give --scale percent",
+                stray.value
+            );
+            return Err(Error::ambiguous(cause).at(Place::Line(stray.line)));
+        }
+        if scale == Scale::Percent {
+            warnings.push("values above 1 are read as per cent".to_owned());
+        }
+        let rise: f64 = all.iter().filter(|series| series.values.is_none()).map(Self::rise).sum();
+        let values: Values = if rise > 0.0 { Values::Hit } else { Values::Miss };
+        if values == Values::Hit {
+            warnings.push(
+                "the values rise with size, so they are read as hit ratios; if they are not, give --values miss"
+                    .to_owned(),
+            );
+        }
+        all.into_iter().map(|series| series.into_curve(values, scale, warnings)).collect()
+    }
+
+    /// A curve in per cent may start above 1 and fall below it at once, but it does not do so half-way.
+    fn is_spike(&self, stray: &Point) -> bool {
+        self.points.len() > 2 && self.points[1..self.points.len() - 1].iter().any(|point| point.line == stray.line)
+    }
+
+    /// How far the last fifth lies above the first.
+    fn rise(&self) -> f64 {
+        let count: usize = self.points.len().div_ceil(5);
+        let mean = |points: &[Point]| points.iter().map(|point| point.value).sum::<f64>() / count as f64;
+        let (start, end): (f64, f64) = (mean(&self.points[..count]), mean(&self.points[self.points.len() - count..]));
+        let (low, high) = self
+            .points
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.value), high.max(point.value)));
+        // Noise or a hump on a level curve is no sign of a hit ratio.
+        if end > start
+            && end - start < 0.25 * (high - low)
+            && self.points[self.points.len() - 1].value - self.points[0].value < 0.8 * (high - low)
+        {
+            0.0
+        } else {
+            end - start
+        }
+    }
+
+    fn sort(&mut self) -> Result<()> {
+        self.points.sort_by(|a, b| a.size.total_cmp(&b.size));
+        if let Some(point) = self.points.first().filter(|point| point.size < 0.0) {
+            return Err(Error::malformed(format!("size {} is negative", point.size)).at(Place::Line(point.line)));
+        }
+        if let Some([a, b]) = self.points.array_windows().find(|[a, b]| a.size == b.size && a.value != b.value) {
+            let cause: String =
+                format!("size {} has the value {} here and {} on line {}", b.size, b.value, a.value, a.line);
+            return Err(Error::ambiguous(cause).at(Place::Line(b.line)));
+        }
+        self.points.dedup_by(|a, b| a.size == b.size);
+        Ok(())
+    }
+
+    fn into_curve(
+        self,
+        guessed_values: Values,
+        guessed_scale: Scale,
+        warnings: &mut Vec<String>,
+    ) -> Result<NamedCurve> {
+        let whole: f64 = if self.scale.unwrap_or(guessed_scale) == Scale::Percent { 100.0 } else { 1.0 };
+        let is_hit: bool = self.values.unwrap_or(guessed_values) == Values::Hit;
+        let beyond = |margin: f64| {
+            self.points.iter().filter(move |point| !(-margin..=1.0 + margin).contains(&(point.value / whole)))
+        };
+        if let Some(point) = beyond(OVERSHOOT).min_by_key(|point| point.line) {
+            let cause: String = format!("{} is not a ratio: it must lie between 0 and {whole}", point.value);
+            return Err(Error::malformed(cause).at(Place::Line(point.line)));
+        }
+        if let Some(point) = beyond(1e-9).next() {
+            warnings.push(format!(
+                "{} slightly outside 0 to {whole} kept as written, the first on line {}",
+                counted(beyond(1e-9).count(), "value"),
+                point.line
+            ));
+        }
+        let miss_ratio = |value: f64| {
+            let exact: f64 = if is_hit { (whole - value) / whole } else { value / whole };
+            // Takes off the binary dust of the conversion, so that 43.1% gives 0.431.
+            if is_hit || whole > 1.0 { (exact * 1e15).round() / 1e15 } else { exact }
+        };
+        let column = |pick: &dyn Fn(&Point) -> Option<f64>| {
+            self.points.iter().map(pick).collect::<Option<Vec<f64>>>().unwrap_or_default()
+        };
+        let columns: [Vec<f64>; 4] = [
+            column(&|point| Some(point.size)),
+            column(&|point| Some(miss_ratio(point.value))),
+            column(&|point| point.byte_value.map(miss_ratio)),
+            column(&|point| point.error.map(|error| error / whole)),
+        ];
+        Ok(NamedCurve { curve: Curve::from_columns(columns, self.unit)?, name: self.name })
+    }
+}

@@ -1,0 +1,25 @@
+//! Sizes caches from traces and miss-ratio curves.
+//!
+//! [`mrc`] turns a trace into a curve, and [`curve`] reads one from a file.
+
+#![warn(missing_docs)]
+
+mod atomic;
+mod cache;
+pub mod curve;
+mod error;
+mod input;
+pub mod mrc;
+mod named;
+mod prefetch;
+mod progress;
+#[cfg(test)]
+mod testing;
+mod text;
+pub mod trace;
+mod units;
+
+pub use error::{Error, ErrorKind};
+pub use named::UnknownName;
+pub use progress::{Cancelled, Progress};
+pub use text::Delimiter;

@@ -1,0 +1,116 @@
+//! Traffic by stack distance.
+
+use super::estimate::Traffic;
+use crate::prefetch::prefetch;
+
+pub(super) enum Histogram {
+    /// Indexed by distance, for exact distances in objects.
+    Dense(Vec<Traffic>),
+    Sparse(Steps),
+}
+
+/// Distinct distances, which merge with their neighbours only when there are too many.
+/// A merged step stands at its largest distance, where the curve is still exact.
+pub(super) struct Steps {
+    steps: Vec<(u64, Traffic)>,
+    limit: usize,
+    significant_bits: u32,
+}
+
+impl Histogram {
+    pub(super) fn sparse(limit: usize) -> Self {
+        Self::Sparse(Steps { steps: Vec::new(), limit, significant_bits: u64::BITS })
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, distance: u64, traffic: Traffic) {
+        match self {
+            Self::Dense(bins) => {
+                if distance as usize >= bins.len() {
+                    bins.resize(distance as usize + 1, Traffic::default());
+                }
+                bins[distance as usize] += traffic;
+            }
+            Self::Sparse(sparse) => {
+                sparse.steps.push((distance, traffic));
+                if sparse.steps.len() >= 2 * sparse.limit {
+                    sparse.merge();
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, distance: u64) {
+        if let Self::Dense(bins) = self {
+            prefetch(bins, distance as usize);
+        }
+    }
+
+    pub(super) fn is_merged(&self) -> bool {
+        matches!(self, Self::Sparse(sparse) if sparse.significant_bits < u64::BITS)
+    }
+
+    /// Turns each bin into the traffic that hits at its distance or less.
+    pub(super) fn accumulate(&mut self) {
+        let mut sum: Traffic = Traffic::default();
+        let add_up = |bin: &mut Traffic| {
+            sum += *bin;
+            *bin = sum;
+        };
+        match self {
+            Self::Dense(bins) => bins.iter_mut().for_each(add_up),
+            Self::Sparse(sparse) => {
+                sparse.merge();
+                sparse.steps.iter_mut().map(|(_, bin)| bin).for_each(add_up);
+            }
+        }
+    }
+
+    /// Only after [`Self::accumulate`].
+    pub(super) fn hits_at(&self, size: u64) -> Traffic {
+        match self {
+            Self::Dense(bins) => bins.get(size as usize).or(bins.last()).copied(),
+            Self::Sparse(Steps { steps, .. }) => {
+                steps[..steps.partition_point(|step| step.0 <= size)].last().map(|step| step.1)
+            }
+        }
+        .unwrap_or_default()
+    }
+
+    /// Sizes that show every step up to `footprint`.
+    pub(super) fn step_sizes(&self, footprint: u64) -> Vec<u64> {
+        let Self::Sparse(Steps { steps, .. }) = self else { return (1..=footprint).collect() };
+        let mut sizes: Vec<u64> = vec![1];
+        for distance in steps.iter().map(|step| step.0).chain([footprint]) {
+            let previous: u64 = sizes[sizes.len() - 1];
+            // Without the top of a lone step, the line to its foot would pass for a slope.
+            sizes.extend((distance > previous + 1 + footprint / 2000).then(|| distance - 1));
+            sizes.extend((distance > previous).then_some(distance));
+        }
+        sizes
+    }
+}
+
+impl Steps {
+    #[cold]
+    fn merge(&mut self) {
+        self.steps.sort_unstable_by_key(|step| step.0);
+        loop {
+            let bits: u32 = self.significant_bits;
+            let bin = |distance: u64| distance & u64::MAX << (distance.max(1).ilog2() + 1).saturating_sub(bits);
+            self.steps.dedup_by(|later, kept| {
+                let is_same_bin: bool = bin(later.0) == bin(kept.0);
+                if is_same_bin {
+                    kept.0 = later.0;
+                    kept.1 += later.1;
+                }
+                is_same_bin
+            });
+            if self.steps.len() <= self.limit {
+                return;
+            }
+            self.significant_bits = bits.min(self.limit.ilog2() + 1) - 1;
+        }
+    }
+}

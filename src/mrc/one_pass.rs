@@ -1,0 +1,140 @@
+//! The whole LRU curve from one pass over a trace or a sample of it.
+
+use super::CapacityUnit;
+use super::estimate::{Estimate, Traffic, error_from_parts};
+use super::histogram::Histogram;
+use crate::cache::StackDistances;
+use crate::prefetch::LOOKAHEAD;
+use crate::trace::{Id, Key, Rate, Reference, Sampler};
+
+const EXACT_STEPS: usize = 1 << 20;
+const SAMPLED_STEPS: usize = 1 << 15;
+
+struct Profile {
+    stack: StackDistances,
+    hits: Histogram,
+    all: Traffic,
+}
+
+impl Profile {
+    fn new(unit: CapacityUnit, hits: Histogram) -> Self {
+        Self { stack: StackDistances::new(unit), hits, all: Traffic::default() }
+    }
+
+    /// One reference of a sample stands for `scale` of them, each `scale` times as far apart.
+    fn add_sampled(&mut self, id: Id, weight: u64, size: u64, scale: f64) {
+        let traffic = Traffic { requests: scale, bytes: size as f64 * scale };
+        self.all += traffic;
+        if let Some(distance) = self.stack.access(id, weight) {
+            self.hits.add((distance as f64 * scale).round() as u64, traffic);
+        }
+    }
+
+    fn missed_at(&self, size: u64) -> Traffic {
+        self.all - self.hits.hits_at(size)
+    }
+}
+
+pub(super) struct OnePass {
+    unit: CapacityUnit,
+    sampler: Sampler,
+    whole: Profile,
+    /// Empty for an exact curve.
+    parts: Vec<Profile>,
+    distances: Vec<Option<u64>>,
+    pub(super) sizes_change: bool,
+    pub(super) largest_weight: u64,
+}
+
+impl OnePass {
+    pub(super) fn new(unit: CapacityUnit, sampler: Sampler, is_sampled: bool) -> Self {
+        let hits: Histogram = match (is_sampled, unit) {
+            (true, _) => Histogram::sparse(SAMPLED_STEPS),
+            (false, CapacityUnit::Objects) => Histogram::Dense(Vec::new()),
+            (false, CapacityUnit::Bytes) => Histogram::sparse(EXACT_STEPS),
+        };
+        let part_count: usize = if is_sampled { Sampler::PARTS } else { 0 };
+        let parts: Vec<Profile> =
+            (0..part_count).map(|_| Profile::new(unit, Histogram::sparse(SAMPLED_STEPS))).collect();
+        Self {
+            unit,
+            sampler,
+            whole: Profile::new(unit, hits),
+            parts,
+            distances: Vec::new(),
+            sizes_change: false,
+            largest_weight: 0,
+        }
+    }
+
+    pub(super) fn add(&mut self, batch: &[Reference], ids: &[Id], rate: Rate) {
+        if self.parts.is_empty() {
+            self.add_exact(batch, ids);
+        } else {
+            let scale: f64 = 1.0 / rate.share();
+            for (reference, &id) in batch.iter().zip(ids) {
+                let weight: u64 = self.unit.weight(reference.size);
+                self.whole.add_sampled(id, weight, reference.size, scale);
+                self.parts[self.sampler.part(reference.key)].add_sampled(
+                    id,
+                    weight,
+                    reference.size,
+                    scale * Sampler::PARTS as f64,
+                );
+            }
+        }
+        if self.unit == CapacityUnit::Bytes {
+            for (reference, &id) in batch.iter().zip(ids) {
+                let weight: u64 = self.unit.weight(reference.size);
+                self.sizes_change |= weight != self.whole.stack.weight_of(id);
+                self.largest_weight = self.largest_weight.max(weight);
+            }
+        }
+    }
+
+    /// Distances first and counts after, so that each loop can prefetch for itself.
+    fn add_exact(&mut self, batch: &[Reference], ids: &[Id]) {
+        let Profile { stack, hits, all } = &mut self.whole;
+        self.distances.clear();
+        for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
+            stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
+            self.distances.push(stack.access(id, self.unit.weight(reference.size)));
+        }
+        for (index, (reference, distance)) in batch.iter().zip(&self.distances).enumerate() {
+            hits.prefetch(self.distances.get(index + 2 * LOOKAHEAD).copied().flatten().unwrap_or(0));
+            let traffic = Traffic { requests: 1.0, bytes: reference.size as i64 as f64 };
+            *all += traffic;
+            if let Some(distance) = *distance {
+                hits.add(distance, traffic);
+            }
+        }
+    }
+
+    pub(super) fn forget(&mut self, key: Key, id: Id) {
+        self.whole.stack.forget(id);
+        if let Some(part) = self.parts.get_mut(self.sampler.part(key)) {
+            part.stack.forget(id);
+        }
+    }
+
+    /// Ends the pass. Only then can the curve be read.
+    pub(super) fn finish(&mut self) {
+        for profile in std::iter::once(&mut self.whole).chain(&mut self.parts) {
+            profile.hits.accumulate();
+            profile.stack = StackDistances::new(self.unit);
+        }
+    }
+
+    pub(super) fn has_every_step(&self) -> bool {
+        !self.whole.hits.is_merged()
+    }
+
+    pub(super) fn step_sizes(&self, footprint: u64) -> Vec<u64> {
+        self.whole.hits.step_sizes(footprint)
+    }
+
+    pub(super) fn estimate(&self, size: u64, rate: Rate) -> Estimate {
+        let parts: Vec<f64> = self.parts.iter().map(|part| part.missed_at(size).requests).collect();
+        Estimate { size, missed: self.whole.missed_at(size), error: error_from_parts(&parts, rate) }
+    }
+}

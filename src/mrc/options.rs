@@ -1,0 +1,80 @@
+//! What to compute from a trace.
+
+use std::num::NonZeroUsize;
+
+use serde::{Deserialize, Serialize};
+
+use super::CapacityUnit;
+
+/// How curves are computed. The default counts objects, and is exact wherever that is affordable.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct MrcOptions {
+    /// What capacity counts.
+    pub unit: CapacityUnit,
+    /// The cache sizes.
+    pub sizes: Sizes,
+    /// Whether and how keys are sampled.
+    pub sampling: Sampling,
+    /// Seeds the sample and the randomised policies.
+    pub seed: u64,
+}
+
+/// The cache sizes of a curve.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Sizes {
+    /// Every step of an exact LRU curve. Otherwise about a hundred, closer together on cliffs.
+    #[default]
+    Auto,
+    /// This many, evenly spaced up to the trace's footprint.
+    Even(NonZeroUsize),
+    /// Exactly these.
+    Given(Vec<u64>),
+}
+
+/// Which keys of a trace are looked at.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// All if that is affordable; otherwise the power of ten that leaves at most a million references.
+    #[default]
+    Auto,
+    /// This share, above 0 and at most 1. A share of 1 is exact.
+    Rate(f64),
+    /// At most this many, so that memory is bounded.
+    Keys(NonZeroUsize),
+}
+
+impl Sizes {
+    pub(super) const AUTO_COUNT: usize = 104;
+
+    /// `round(i·footprint/count)` for `i` in `1..=count`, without zeros or repeats.
+    pub(super) fn even(count: usize, footprint: u64) -> Vec<u64> {
+        let count: u128 = (count as u128).min(footprint.into());
+        (1..=count).map(|step| ((2 * step * u128::from(footprint) + count) / (2 * count)) as u64).collect()
+    }
+
+    /// The sizes in rising order, unless they are left to us.
+    pub(super) fn fixed(&self, footprint: u64) -> Option<Vec<u64>> {
+        match self {
+            Self::Auto => None,
+            Self::Even(count) => Some(Self::even(count.get(), footprint)),
+            Self::Given(sizes) => {
+                let mut sorted: Vec<u64> = sizes.clone();
+                sorted.sort_unstable();
+                sorted.dedup();
+                Some(sorted)
+            }
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        match self {
+            Self::Auto => Self::AUTO_COUNT,
+            Self::Even(count) => count.get(),
+            Self::Given(sizes) => sizes.len(),
+        }
+    }
+}

@@ -1,0 +1,292 @@
+//! Reads a trace once, and keeps what its summary and its curves need.
+
+use std::path::PathBuf;
+use std::sync::mpsc::sync_channel;
+
+use super::estimate::{Totals, Traffic};
+use super::one_pass::OnePass;
+use super::sweep::{Sweep, Workload};
+use super::tracker::Tracker;
+use super::{CapacityUnit, Mrc, MrcOptions, Policy, Sampling, Sizes};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Input;
+use crate::progress::Progress;
+use crate::trace::{
+    Deliver, Head, Plan, Rate, Reading, Reference, References, Sample, Sampler, Summary, Synthetic, Tally, TraceOptions,
+};
+use crate::units::{SizeUnit, format_bytes, format_count};
+
+/// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
+const AFFORDABLE_KEYS: usize = 40_000_000;
+const AFFORDABLE_STORED_REFERENCES: u64 = 250_000_000;
+const AFFORDABLE_SIMULATED_REFERENCES: u64 = 2_500_000_000;
+/// The knee paper keeps between 100,000 references and this many.
+const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
+/// Ids and positions are 32 bits.
+const MOST_KEYS: usize = 2_000_000_000;
+const MOST_STORED_REFERENCES: u64 = 4_000_000_000;
+const SAMPLED_CURVE_POINTS: usize = 2000;
+
+type Producer = Box<dyn FnOnce(Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
+
+/// A trace that is ready to stream.
+pub(crate) struct Feed {
+    path: PathBuf,
+    pub(crate) reading: Reading,
+    pub(crate) is_unsure: bool,
+    produce: Producer,
+}
+
+impl Feed {
+    pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
+        let path: PathBuf = input.path.clone();
+        let plan: Plan = Plan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
+        Ok(Self {
+            path,
+            reading: plan.reading.clone(),
+            is_unsure: plan.is_unsure,
+            produce: Box::new(|deliver| plan.read(input, deliver)),
+        })
+    }
+
+    pub(crate) fn synthetic(workload: Synthetic) -> Self {
+        let produce: Producer = Box::new(move |deliver| Ok((workload.reading(), workload.generate(deliver)?)));
+        Self { path: workload.to_string().into(), reading: workload.reading(), is_unsure: false, produce }
+    }
+
+    /// Parses on one thread while `consume` runs on this one.
+    fn stream(
+        self,
+        progress: &Progress,
+        mut consume: impl FnMut(&[Reference]) -> Result<()>,
+    ) -> Result<(Reading, Tally)> {
+        let (sender, receiver) = sync_channel::<Vec<Reference>>(8);
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(move || (self.produce)(&mut |batch| sender.send(batch).is_ok()));
+            receiver
+                .into_iter()
+                .try_for_each(|batch| progress.check().map_err(Error::from).and_then(|()| consume(&batch)))?;
+            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}
+
+/// The state of one pass. `auto` keeps a sample on the side, to fall back on if exactness grows too dear.
+struct Pass {
+    tracker: Option<Tracker>,
+    sample: Option<Sample>,
+    is_auto: bool,
+    most_stored: u64,
+    references: u64,
+    bytes: u128,
+    smallest: u64,
+    largest: u64,
+}
+
+impl Pass {
+    fn take(&mut self, batch: &[Reference]) -> Result<()> {
+        self.references += batch.len() as u64;
+        for reference in batch {
+            self.bytes += u128::from(reference.size);
+            (self.smallest, self.largest) = (self.smallest.min(reference.size), self.largest.max(reference.size));
+        }
+        if let Some(tracker) = &mut self.tracker {
+            tracker.offer(batch);
+            let is_store_full: bool = tracker.stored.is_some() && self.references > self.most_stored;
+            if !self.is_auto && (is_store_full || tracker.keys() > MOST_KEYS) {
+                return Err(Error::unsupported(
+                    "the trace is too large to compute at this sample rate; give a lower one, or auto",
+                ));
+            }
+            if is_store_full {
+                tracker.stored = None;
+            }
+            self.sample.iter_mut().for_each(|sample| sample.lower_to(tracker.rate));
+            if self.is_auto && tracker.keys() > AFFORDABLE_KEYS {
+                self.tracker = None;
+            }
+        }
+        if let Some(sample) = &mut self.sample {
+            sample.offer(batch);
+            // A hot key can outweigh any rate, so the paper's lowest rate is a floor.
+            while self.is_auto && sample.kept.len() > AUTO_SAMPLE_REFERENCES && sample.rate.share() > 2e-4 {
+                sample.lower_to(Rate::new(sample.rate.share() / 10.0));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct Scan {
+    pub(crate) reading: Reading,
+    pub(crate) summary: Summary,
+    options: MrcOptions,
+    totals: Totals,
+    footprint: u64,
+    lru: Option<(OnePass, Rate)>,
+    workload: Option<Workload>,
+}
+
+impl Scan {
+    /// Prepares for the curves of `policies`. With none, it only summarises.
+    pub(crate) fn new(feed: Feed, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
+        let path: PathBuf = feed.path.clone();
+        Self::read(feed, policies, options, progress).map_err(|error| error.in_file(&path))
+    }
+
+    fn read(feed: Feed, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
+        let unit: SizeUnit = size_unit(&feed.reading, options.unit)?;
+        let (rate, most_keys): (Rate, Option<usize>) = match options.sampling {
+            Sampling::Auto => (Rate::EXACT, None),
+            Sampling::Rate(share) if share > 0.0 && share <= 1.0 => (Rate::new(share), None),
+            Sampling::Rate(share) => {
+                return Err(Error::unsupported(format!("a sample rate must be above 0 and at most 1, not {share}")));
+            }
+            Sampling::Keys(most) => (Rate::EXACT, Some(most.get())),
+        };
+        if options.sizes.count() == 0 {
+            return Err(Error::unsupported("no cache sizes were given"));
+        }
+        // In bytes only simulation is exact whatever the sizes of the objects do.
+        let lru_is_one_pass: bool =
+            options.unit == CapacityUnit::Objects || options.sizes == Sizes::Auto || most_keys.is_some();
+        let wants_one_pass: bool = lru_is_one_pass && policies.contains(&Policy::Lru);
+        let wants_simulation: bool = policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass);
+        let (is_auto, is_sampled): (bool, bool) =
+            (options.sampling == Sampling::Auto, rate < Rate::EXACT || most_keys.is_some());
+
+        let sampler: Sampler = Sampler::new(options.seed);
+        let mut tracker: Tracker = Tracker::new(sampler, rate, most_keys);
+        tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled));
+        tracker.stored = (wants_simulation && !is_sampled).then(References::default);
+        let sample_rate: Option<Rate> =
+            if is_auto { Some(Rate::new(0.1)) } else { (wants_simulation && is_sampled).then_some(rate) };
+        let affordable: u64 = AFFORDABLE_STORED_REFERENCES
+            .min(AFFORDABLE_SIMULATED_REFERENCES / options.sizes.count() as u64)
+            .max(AUTO_SAMPLE_REFERENCES as u64);
+        let mut pass = Pass {
+            tracker: Some(tracker),
+            sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
+            is_auto,
+            most_stored: if is_auto { affordable } else { MOST_STORED_REFERENCES },
+            references: 0,
+            bytes: 0,
+            smallest: u64::MAX,
+            largest: 0,
+        };
+        let (reading, tally) = feed.stream(progress, |batch| pass.take(batch))?;
+
+        let tracker: Tracker = pass.tracker.unwrap_or_else(|| {
+            let mut tracker: Tracker =
+                Tracker::new(sampler, pass.sample.as_ref().map_or(rate, |sample| sample.rate), None);
+            tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, true));
+            pass.sample.iter().for_each(|sample| tracker.offer(&sample.kept));
+            tracker
+        });
+        let keeps_no_key: bool = tracker.keys() == 0;
+        let Tracker { rate, census, mut lru, stored, .. } = tracker;
+        let workload: Option<Workload> = stored
+            .map(Workload::exact)
+            .or_else(|| pass.sample.as_ref().filter(|_| wants_simulation).map(Workload::sampled));
+        if keeps_no_key || workload.as_ref().is_some_and(Workload::is_empty) {
+            return Err(Error::new(
+                ErrorKind::Empty,
+                "the sample holds none of this trace's keys; give a higher sample rate",
+            ));
+        }
+        lru.iter_mut().for_each(OnePass::finish);
+        let summary: Summary = Summary::new(&tally, census, rate.share(), reading.contents.sizes);
+        let footprint: u64 =
+            summary.unique_bytes.filter(|_| options.unit == CapacityUnit::Bytes).unwrap_or(summary.objects);
+        let traffic = Traffic { requests: pass.references as f64, bytes: pass.bytes as f64 };
+        let totals = Totals { traffic, unit, sizes_differ: pass.smallest != pass.largest };
+        Ok(Self {
+            reading,
+            summary,
+            options: options.clone(),
+            totals,
+            footprint,
+            lru: lru.map(|lru| (lru, rate)),
+            workload,
+        })
+    }
+
+    /// The finished curve of one of the policies that this scan prepared for.
+    pub(crate) fn curve(&self, policy: Policy, progress: &Progress) -> Result<Mrc> {
+        let mut last: Result<Mrc> = Err(Error::unsupported(format!("the trace was not read for {policy}")));
+        self.curves(&[policy], progress, &mut |_, result, _| last = result);
+        last
+    }
+
+    /// Reports every policy's curve coarse first, then ever finer. The flag marks a policy's last report.
+    /// A policy that fails stops alone.
+    pub(crate) fn curves(
+        &self,
+        policies: &[Policy],
+        progress: &Progress,
+        report: &mut dyn FnMut(Policy, Result<Mrc>, bool),
+    ) {
+        let mut sweeps: Vec<Sweep<'_>> = Vec::new();
+        for &policy in policies {
+            match (&self.lru, &self.workload) {
+                (Some((lru, rate)), _) if policy == Policy::Lru => {
+                    report(policy, Ok(self.one_pass_curve(lru, *rate)), true)
+                }
+                (_, Some(workload)) => {
+                    sweeps.push(Sweep::new(policy, workload, &self.options, self.totals, self.footprint))
+                }
+                _ => {}
+            }
+        }
+        progress.begin_stage(Some(sweeps.iter().map(Sweep::references_to_simulate).sum()));
+        while !sweeps.is_empty() {
+            sweeps.retain_mut(|sweep| {
+                let result: Result<Mrc> = sweep.refine(progress);
+                let is_last: bool = result.is_err() || sweep.is_finished();
+                report(sweep.policy, result, is_last);
+                !is_last
+            });
+        }
+    }
+
+    fn one_pass_curve(&self, lru: &OnePass, rate: Rate) -> Mrc {
+        let sizes: Vec<u64> = self.options.sizes.fixed(self.footprint).unwrap_or_else(|| match rate {
+            Rate::EXACT => lru.step_sizes(self.footprint),
+            _ => Sizes::even(
+                SAMPLED_CURVE_POINTS.min((self.summary.objects as f64 * rate.share()).ceil() as usize),
+                self.footprint,
+            ),
+        });
+        let mut warnings: Vec<String> = Vec::new();
+        if lru.sizes_change {
+            warnings.push("objects change size in this trace, so one-pass LRU differs from simulation; it counts each at its first size. Ask for a number of points to simulate".to_owned());
+        } else if self.totals.sizes_differ && lru.largest_weight > sizes[0] {
+            warnings.push(format!(
+                "below {}, the largest object's size, one-pass LRU can differ from simulation",
+                format_bytes(lru.largest_weight as f64)
+            ));
+        }
+        if rate == Rate::EXACT && !lru.has_every_step() {
+            warnings.push(format!(
+                "steps that lie very close were merged, which leaves {} points",
+                format_count(sizes.len() as f64)
+            ));
+        }
+        Mrc {
+            curve: self.totals.curve(sizes.into_iter().map(|size| lru.estimate(size, rate)), rate),
+            sample_rate: rate.share(),
+            warnings,
+        }
+    }
+}
+
+fn size_unit(reading: &Reading, unit: CapacityUnit) -> Result<SizeUnit> {
+    match (unit, reading.block_size) {
+        (CapacityUnit::Objects, Some(bytes)) => Ok(SizeUnit::Blocks(bytes.get())),
+        (CapacityUnit::Objects, None) => Ok(SizeUnit::Objects),
+        (CapacityUnit::Bytes, _) if reading.contents.sizes => Ok(SizeUnit::Bytes),
+        (CapacityUnit::Bytes, _) => {
+            Err(Error::unsupported("this trace gives no sizes, so capacity cannot count bytes"))
+        }
+    }
+}

@@ -1,0 +1,103 @@
+use std::num::NonZeroUsize;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::error::ErrorKind;
+use crate::testing::seeded;
+use crate::trace::Synthetic;
+
+fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Scan, Error> {
+    Scan::new(
+        Feed::from_input(Input::from_bytes(text)?, &TraceOptions::default())?,
+        policies,
+        options,
+        &Progress::default(),
+    )
+}
+
+fn synthetic(policy: Policy, sampling: Sampling) -> Mrc {
+    let options = MrcOptions { sampling, sizes: Sizes::Given(Sizes::even(20, 20_000)), ..MrcOptions::default() };
+    Scan::new(Feed::synthetic(Synthetic::Database), &[policy], &options, &Progress::default())
+        .unwrap()
+        .curve(policy, &Progress::default())
+        .unwrap()
+}
+
+#[test]
+fn a_loop_misses_everything_until_it_fits() {
+    let text = "a\nb\nc\nd\n".repeat(5);
+    let curve = scan(&text, &[Policy::Lru], &MrcOptions::default())
+        .unwrap()
+        .curve(Policy::Lru, &Progress::default())
+        .unwrap()
+        .curve;
+    assert_eq!([1.0, 3.0, 4.0].map(|size| curve.miss_ratio_at(size)), [Some(1.0), Some(1.0), Some(0.2)]);
+}
+
+#[test]
+fn a_simulated_curve_is_reported_coarse_first() {
+    let text: String = (0..3000).map(|request| format!("{}\n", request * request % 1009)).collect();
+    let mut reports = Vec::new();
+    scan(&text, &[Policy::Arc], &MrcOptions::default()).unwrap().curves(
+        &[Policy::Arc],
+        &Progress::default(),
+        &mut |_, mrc, is_last| reports.push((mrc.unwrap().curve.len(), is_last)),
+    );
+    assert!(reports.is_sorted() && reports[0].0 <= 10 && reports[reports.len() - 1].0 > 64, "{reports:?}");
+    assert_eq!(reports.iter().filter(|(_, is_last)| *is_last).count(), 1);
+}
+
+#[test]
+fn sampled_curves_say_so_and_stay_near_the_exact_one() {
+    let budget = Sampling::Keys(NonZeroUsize::new(4000).unwrap());
+    for (policy, sampling) in [
+        (Policy::Lru, Sampling::Rate(0.2)),
+        (Policy::Lru, budget),
+        (Policy::Arc, Sampling::Rate(0.2)),
+        (Policy::Fifo, budget),
+    ] {
+        let (exact, sampled) = (synthetic(policy, Sampling::Auto), synthetic(policy, sampling));
+        assert!(exact.sample_rate == 1.0 && exact.curve.errors().is_none());
+        assert!(sampled.sample_rate < 0.3 && sampled.curve.errors().is_some());
+        let error =
+            exact.curve.miss_ratios().iter().zip(sampled.curve.miss_ratios()).map(|(a, b)| (a - b).abs()).sum::<f64>()
+                / 20.0;
+        assert!(error < 0.03, "{policy} {sampling:?}: {error}");
+    }
+}
+
+#[test]
+fn one_pass_lru_in_bytes_warns_when_objects_change_size() {
+    let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
+    let mrc = scan("key,size\na,10\nb,20\na,30\n", &[Policy::Lru], &options)
+        .unwrap()
+        .curve(Policy::Lru, &Progress::default())
+        .unwrap();
+    assert!(mrc.warnings[0].contains("objects change size"));
+    assert!(scan("a\nb\n", &[Policy::Lru], &options).err().unwrap().to_string().contains("gives no sizes"));
+}
+
+#[test]
+fn cancelling_stops_the_work() {
+    let progress = Progress::default();
+    progress.cancel();
+    let result = Scan::new(Feed::synthetic(Synthetic::WebStore), &[Policy::Lru], &MrcOptions::default(), &progress);
+    assert_eq!(result.err().unwrap().kind(), ErrorKind::Cancelled);
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+    #[test]
+    fn the_one_pass_curve_equals_simulation_between_its_points_too(keys in prop::collection::vec(0u8..40, 2..300)) {
+        let text: String = keys.iter().map(|key| format!("{key},1\n")).collect();
+        let text = format!("key,size\n{text}");
+        let curve = |options: &MrcOptions| scan(&text, &[Policy::Lru], options).unwrap().curve(Policy::Lru, &Progress::default()).unwrap().curve;
+        let one_pass = curve(&MrcOptions::default());
+        let footprint = one_pass.sizes()[one_pass.len() - 1] as u64;
+        let simulated = curve(&MrcOptions { unit: CapacityUnit::Bytes, sizes: Sizes::Given((1..=footprint).collect()), ..MrcOptions::default() });
+        for (&size, &ratio) in simulated.sizes().iter().zip(simulated.miss_ratios()) {
+            prop_assert_eq!(one_pass.miss_ratio_at(size), Some(ratio));
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Splits one line into trimmed, unquoted fields, without copying it.
+
+use std::ops::Range;
+
+use super::decode_line;
+use crate::named::named_enum;
+
+named_enum! {
+    /// What separates the fields of a line.
+    pub enum Delimiter {
+        Tab = "tab", "Tab", "A tab between fields";
+        Semicolon = "semicolon", "Semicolon", "A semicolon between fields";
+        Pipe = "pipe", "Vertical bar", "A vertical bar between fields";
+        Comma = "comma", "Comma", "A comma between fields";
+        Spaces = "space", "Spaces", "Any run of spaces and tabs between fields";
+        None = "none", "None", "The whole line is one field";
+    }
+}
+
+impl Delimiter {
+    pub(super) fn byte(self) -> u8 {
+        match self {
+            Self::Tab => b'\t',
+            Self::Semicolon => b';',
+            Self::Pipe => b'|',
+            Self::Comma => b',',
+            Self::Spaces => b' ',
+            Self::None => b'\n',
+        }
+    }
+
+    /// The fields of `line` as owned text, for headers and previews.
+    pub(crate) fn split(self, line: &str) -> Vec<String> {
+        let mut fields: Fields = Fields::new(self);
+        fields.split(line.as_bytes());
+        (0..fields.len()).map(|index| decode_line(fields.get(line.as_bytes(), index)).replace("\"\"", "\"")).collect()
+    }
+}
+
+/// Where the fields of the line last split lie. One value serves a whole file.
+pub(crate) struct Fields {
+    delimiter: Delimiter,
+    ranges: Vec<Range<usize>>,
+}
+
+impl Fields {
+    pub(crate) fn new(delimiter: Delimiter) -> Self {
+        Self { delimiter, ranges: Vec::new() }
+    }
+
+    #[inline]
+    pub(crate) fn split(&mut self, line: &[u8]) {
+        self.ranges.clear();
+        let by_spaces: bool = self.delimiter == Delimiter::Spaces;
+        let separator: u8 = self.delimiter.byte();
+        let separates = |byte: u8| byte == separator || (by_spaces && byte == b'\t');
+        let is_padding = |byte: u8| matches!(byte, b' ' | b'\t') && (by_spaces || byte != separator);
+        let mut start: usize = 0;
+        loop {
+            while start < line.len() && is_padding(line[start]) {
+                start += 1;
+            }
+            if by_spaces && start >= line.len() {
+                return;
+            }
+            let closing: Option<usize> = (line.get(start) == Some(&b'"')).then(|| closing_quote(line, start)).flatten();
+            let mut end: usize = closing.unwrap_or(start);
+            while end < line.len() && !separates(line[end]) {
+                end += 1;
+            }
+            let mut last: usize = end;
+            while last > start && is_padding(line[last - 1]) {
+                last -= 1;
+            }
+            self.ranges.push(if closing.is_some_and(|quote| quote + 1 == last) {
+                start + 1..last - 1
+            } else {
+                start..last
+            });
+            if end >= line.len() {
+                return;
+            }
+            start = end + 1;
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// Empty past the last field.
+    #[inline]
+    pub(crate) fn get<'a>(&self, line: &'a [u8], index: usize) -> &'a [u8] {
+        self.ranges.get(index).map_or(&[], |range| &line[range.clone()])
+    }
+
+    /// Makes one field of those from `index` on that take the line past `count` fields.
+    pub(crate) fn join_surplus(&mut self, index: usize, count: usize) {
+        if let Some(surplus @ 1..) = self.ranges.len().checked_sub(count).filter(|_| index < count) {
+            self.ranges[index].end = self.ranges[index + surplus].end;
+            self.ranges.drain(index + 1..=index + surplus);
+        }
+    }
+}
+
+fn closing_quote(line: &[u8], opening: usize) -> Option<usize> {
+    let mut position: usize = opening + 1;
+    loop {
+        position += memchr::memchr(b'"', &line[position..])?;
+        if line.get(position + 1) != Some(&b'"') {
+            return Some(position);
+        }
+        position += 2;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_are_trimmed_and_unquoted() {
+        assert_eq!(Delimiter::Comma.split(r#" a , "b,""c""" ,,"d"#), ["a", "b,\"c\"", "", "\"d"]);
+        assert_eq!(Delimiter::Tab.split("\t1 \t"), ["", "1", ""]);
+        assert_eq!(Delimiter::Spaces.split("  1 \t \"a b\" "), ["1", "a b"]);
+        assert_eq!(Delimiter::None.split(" a, b "), ["a, b"]);
+    }
+}

@@ -1,0 +1,230 @@
+//! Finds the delimiter, the header and the first row of data from the start of a file.
+
+use super::{Delimiter, is_numeric};
+use crate::named::Named;
+
+const SAMPLE_ROWS: usize = 200;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Layout {
+    pub(crate) delimiter: Delimiter,
+    pub(crate) header: Option<Vec<String>>,
+    /// The number, from 1, of the first line that holds data.
+    pub(crate) first_data_line: u64,
+    /// The first rows of data.
+    pub(crate) rows: Vec<Vec<String>>,
+}
+
+/// Whether a line holds no data: nothing but separators, or a `#` comment.
+#[inline]
+pub(crate) fn is_blank(line: &[u8]) -> bool {
+    match line.iter().position(|byte| !matches!(byte, b' ' | b'\t' | b',' | b';' | b'|' | b'"')) {
+        None => true,
+        Some(position) => {
+            line[position] == b'#'
+                && line[..position].trim_ascii().is_empty()
+                && !is_spreadsheet_error(&line[position..])
+        }
+    }
+}
+
+/// `#N/A` and its kind are bad values, which must not pass for comments.
+fn is_spreadsheet_error(text: &[u8]) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].iter().any(|error| text.starts_with(error.as_bytes()))
+}
+
+/// A column name in one spelling: `# Miss-Ratio (%)` becomes `miss_ratio`.
+pub(crate) fn plain_name(name: &str) -> String {
+    let lower: String = name.to_lowercase();
+    lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<&str>>().join("_")
+}
+
+impl Layout {
+    /// `delimiter` and `has_header` override the guesses. `known_name` tells a header from data
+    /// where no column is numeric.
+    pub(crate) fn detect(
+        lines: &[String],
+        delimiter: Option<Delimiter>,
+        has_header: Option<bool>,
+        known_name: fn(&str) -> bool,
+    ) -> Self {
+        let declared: Option<Delimiter> = lines.first().and_then(|line| declared_delimiter(line));
+        let filled: Vec<(usize, &str)> = (lines.iter().map(String::as_str).enumerate())
+            .skip(usize::from(declared.is_some()))
+            .filter(|(_, line)| !is_blank(line.as_bytes()))
+            .take(SAMPLE_ROWS)
+            .collect();
+        let delimiter: Delimiter = delimiter.or(declared).unwrap_or_else(|| guess_delimiter(&filled));
+        let mut rows: Vec<Vec<String>> = filled.iter().map(|(_, line)| delimiter.split(line)).collect();
+        let titles: usize = count_titles(&rows, known_name);
+        let named: bool = has_header
+            .unwrap_or_else(|| rows.get(titles).is_some_and(|row| is_header(row, &rows[titles + 1..], known_name)));
+        let skipped: usize = (titles + usize::from(named)).min(rows.len());
+        let first_data_index: usize = filled.get(skipped).map_or(lines.len(), |&(index, _)| index);
+        let mut header: Option<Vec<String>> = rows.get(titles).filter(|_| named).cloned();
+        rows.drain(..skipped);
+        if header.is_none() {
+            header = commented_header(&lines[..first_data_index], delimiter, &rows, known_name);
+        }
+        Self { delimiter, header, first_data_line: first_data_index as u64 + 1, rows }
+    }
+
+    pub(crate) fn columns(&self) -> usize {
+        usual(self.rows.iter().map(Vec::len)).unwrap_or(0).max(self.header.as_ref().map_or(0, Vec::len))
+    }
+
+    /// The column with the first of `names` that the header has.
+    pub(crate) fn find(&self, names: &[&str]) -> Option<usize> {
+        let header: &Vec<String> = self.header.as_ref()?;
+        names.iter().find_map(|name| {
+            header.iter().position(|column| plain_name(column).replace('_', "") == name.replace('_', ""))
+        })
+    }
+
+    pub(crate) fn column_name(&self, column: usize) -> String {
+        let name: Option<&str> =
+            self.header.as_ref().and_then(|header| header.get(column)).map(|name| name.trim_start_matches(['#', ' ']));
+        name.filter(|name| !name.is_empty()).map_or_else(|| format!("column {}", column + 1), str::to_owned)
+    }
+
+    /// The sampled cells of one column that are not empty.
+    pub(crate) fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        filled_cells(&self.rows, column)
+    }
+}
+
+fn filled_cells(rows: &[Vec<String>], column: usize) -> impl Iterator<Item = &str> + Clone {
+    rows.iter().filter_map(move |row| row.get(column)).map(String::as_str).filter(|cell| !cell.is_empty())
+}
+
+/// Excel's `sep=;` line.
+fn declared_delimiter(line: &str) -> Option<Delimiter> {
+    let symbol: &str = line.trim_matches('"').strip_prefix("sep=")?;
+    Delimiter::ALL.iter().copied().find(|delimiter| symbol.as_bytes() == [delimiter.byte()])
+}
+
+/// The commonest count; the larger on a tie.
+fn usual(counts: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut sorted: Vec<usize> = counts.collect();
+    sorted.sort_unstable();
+    sorted.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map(|run| run[0])
+}
+
+/// The first delimiter that splits most lines. Commas come late, as they may be decimal marks.
+fn guess_delimiter(lines: &[(usize, &str)]) -> Delimiter {
+    let splits_most = |delimiter: Delimiter| {
+        let split: usize = lines.iter().filter(|(_, line)| delimiter.split(line).len() > 1).count();
+        split * 2 > lines.len()
+    };
+    let is_spaced_number_with_comma = |(_, line): &&(usize, &str)| {
+        let cells: Vec<String> = Delimiter::Spaces.split(line);
+        cells.len() > 1
+            && cells
+                .iter()
+                .all(|cell| is_numeric(cell) && !cell.starts_with(',') && !cell.ends_with(',') && !cell.contains('.'))
+    };
+    let most = |count: usize| count * 2 > lines.len();
+    match Delimiter::ALL.iter().copied().find(|&delimiter| splits_most(delimiter)) {
+        Some(Delimiter::Comma) if most(lines.iter().filter(is_spaced_number_with_comma).count()) => Delimiter::Spaces,
+        Some(Delimiter::Spaces)
+            if most(
+                lines.iter().filter(|(_, line)| line.ends_with(" %") && line.matches(' ').count() == 1).count(),
+            ) =>
+        {
+            Delimiter::None
+        }
+        found => found.unwrap_or(Delimiter::None),
+    }
+}
+
+fn is_numeric_column(rows: &[Vec<String>], column: usize) -> bool {
+    let cells = filled_cells(rows, column);
+    cells.clone().filter(|cell| is_numeric(cell)).count() * 2 > cells.count()
+}
+
+/// Words that stand for a missing number are bad data, never a header.
+fn is_word(cell: &str) -> bool {
+    let stands_for_number: bool =
+        ["nan", "inf", "infinity", "na", "n_a", "null", "none"].contains(&plain_name(cell).as_str());
+    !cell.is_empty() && !is_numeric(cell) && !stands_for_number && !is_spreadsheet_error(cell.as_bytes())
+}
+
+fn is_header(row: &[String], below: &[Vec<String>], known_name: fn(&str) -> bool) -> bool {
+    let over_numbers: Vec<&String> =
+        row.iter().enumerate().filter(|(column, _)| is_numeric_column(below, *column)).map(|(_, cell)| cell).collect();
+    let names_a_column = |(column, cell): (usize, &String)| {
+        known_name(&plain_name(cell)) && filled_cells(below, column).all(|other| other != cell)
+    };
+    // One word among numbers is a bad value in the first row.
+    let all_words: bool = over_numbers.iter().all(|cell| cell.is_empty() || is_word(cell))
+        && over_numbers.iter().any(|cell| is_word(cell));
+    // In one column of keys, an unknown word may well be a key.
+    row.iter().enumerate().any(names_a_column)
+        || (all_words && (row.len() > 1 || below.iter().flatten().any(|cell| cell.contains(['.', ',', '%']))))
+}
+
+/// Lines of prose above the table.
+fn count_titles(rows: &[Vec<String>], known_name: fn(&str) -> bool) -> usize {
+    let filled = |row: &Vec<String>| row.iter().filter(|cell| !cell.is_empty()).count();
+    let width: usize = usual(rows.iter().map(filled)).unwrap_or(0);
+    (0..rows.len().saturating_sub(1))
+        .take_while(|&index| {
+            let (row, next) = (&rows[index], &rows[index + 1]);
+            let is_prose: bool = row.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| is_word(cell));
+            let is_narrow: bool = filled(row) == 1 && width > 1 && !(row[0].is_empty() && row.len() == width);
+            let header_follows = |offset: usize| {
+                rows.get(index + offset).is_some_and(|later| is_header(later, &rows[index + offset + 1..], known_name))
+            };
+            is_prose
+                && (is_narrow
+                    || header_follows(1)
+                    || (filled(row) != width
+                        && (header_follows(2)
+                            || filled(row) > next.len() + 1 && !row.iter().any(|cell| known_name(&plain_name(cell))))))
+        })
+        .count()
+}
+
+/// A header written as a comment, as numpy and gnuplot do: `# size miss_ratio`.
+fn commented_header(
+    above: &[String],
+    delimiter: Delimiter,
+    rows: &[Vec<String>],
+    known_name: fn(&str) -> bool,
+) -> Option<Vec<String>> {
+    let comment: &str = above.iter().rev().find(|line| !line.trim().is_empty())?.trim().strip_prefix('#')?;
+    let names: Vec<String> = delimiter.split(comment);
+    let fits: bool = names.len() == rows.first()?.len();
+    let is_surely_names: bool = !matches!(delimiter, Delimiter::Spaces | Delimiter::None)
+        || names.iter().any(|name| known_name(&plain_name(name)));
+    (fits && is_surely_names && is_header(&names, rows, known_name)).then_some(names)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn detect(text: &str) -> (Delimiter, Option<String>, u64) {
+        let lines: Vec<String> = text.lines().map(str::to_owned).collect();
+        let layout = Layout::detect(&lines, None, None, |name| name == "key" || name == "size");
+        (layout.delimiter, layout.header.map(|names| names.join("|")), layout.first_data_line)
+    }
+
+    #[test]
+    fn titles_headers_and_delimiters_are_found() {
+        let header = |names: &str| Some(names.to_owned());
+        assert_eq!(detect("1,0.5\n2,0.4"), (Delimiter::Comma, None, 1));
+        assert_eq!(detect("My run, March\n\na;b\n1;0,5\n2;0,4"), (Delimiter::Semicolon, header("a|b"), 4));
+        assert_eq!(detect("sep=;\na;b\n1;2"), (Delimiter::Semicolon, header("a|b"), 3));
+        assert_eq!(detect("# size ratio\n1 0,5\n2 0,4"), (Delimiter::Spaces, header("size|ratio"), 2));
+        assert_eq!(detect("Title,,\n,a,b\n0,1,0.5\n1,2,0.4"), (Delimiter::Comma, header("|a|b"), 3));
+        assert_eq!(detect("key\nx\ny"), (Delimiter::None, header("key"), 2));
+    }
+
+    #[test]
+    fn a_bad_first_row_is_not_mistaken_for_a_header() {
+        assert_eq!(detect("1,oops\n2,0.4\n3,0.3").2, 1);
+        assert_eq!(detect("NaN\n0.4\n0.3").2, 1);
+        assert_eq!(detect("apple\n17\n18").2, 1);
+    }
+}

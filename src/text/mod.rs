@@ -1,0 +1,16 @@
+//! Delimited text as people save it. Curves, labels and text traces are all read through here.
+
+mod encoding;
+mod fields;
+mod layout;
+mod lines;
+mod number;
+mod write;
+
+pub(crate) use encoding::{decode_line, head_lines};
+pub use fields::Delimiter;
+pub(crate) use fields::Fields;
+pub(crate) use layout::{Layout, is_blank, plain_name};
+pub(crate) use lines::Lines;
+pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_u64};
+pub(crate) use write::{csv_text, spreadsheet_safe};

@@ -1,0 +1,116 @@
+//! The table of trace formats, and detection from a file's first bytes.
+
+use super::TraceOptions;
+use super::formats::{blkparse, csv, key_array, keys, lackey, lcs, oracle_general, published, vscsi};
+use super::plan::Parser;
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Input;
+use crate::named::{Named, named_enum};
+use crate::text::{Layout, head_lines};
+
+pub(crate) use csv::is_trace_column;
+
+named_enum! {
+    /// A trace format. Detection tries them in this order, the loosest last.
+    pub enum Format {
+        Lcs = "lcs", "libCacheSim lcs", "libCacheSim's binary format with a header, versions 1 to 8";
+        Vscsi = "vscsi", "VMware vscsi", "vscsiStats records, versions 1 and 2, as in the CloudPhysics traces";
+        OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's 24-byte records";
+        Be32 = "be32", "32-bit keys", "A bare array of big-endian 32-bit keys";
+        Be64 = "be64", "64-bit keys", "A bare array of big-endian 64-bit keys";
+        Lackey = "lackey", "Valgrind lackey", "The loads and stores of valgrind --tool=lackey --trace-mem=yes";
+        Blkparse = "blkparse", "blkparse", "blkparse's default text output";
+        MetaKv = "meta-kv", "Meta key-value", "CacheLib's kvcache traces";
+        MetaBlock = "meta-block", "Meta block", "CacheLib's block storage traces";
+        Systor = "systor", "SYSTOR '17", "Timestamp, response, type, LUN, offset, size";
+        Wikipedia = "wikipedia", "Wikipedia CDN", "The 2019 text and upload traces";
+        Msr = "msr", "MSR Cambridge", "Timestamp, host, disk, type, offset, size, response time";
+        Twitter = "twitter", "Twitter", "Time, key, key size, value size, client, operation, TTL";
+        Spc = "spc", "SPC (UMass)", "ASU, sector, bytes, opcode, seconds";
+        Alibaba = "alibaba", "Alibaba block", "Device, opcode, offset, length, microseconds";
+        Tencent = "tencent", "Tencent block", "Seconds, sector, sectors, type, volume";
+        Arc = "arc", "ARC paper (.lis)", "First block, block count and two unused numbers";
+        Tragen = "tragen", "TRAGEN", "Seconds, object, size in KB";
+        Keys = "keys", "One key per line", "One key per line, a number or any text";
+        Csv = "csv", "Delimited text", "Any delimited text with a column of keys";
+    }
+}
+
+/// One format's two operations.
+pub(super) struct Reader {
+    /// Whether the start of a file is surely in this format.
+    pub(super) recognises: fn(&Head<'_>) -> bool,
+    pub(super) parser: fn(&Head<'_>, &TraceOptions) -> Result<Parser>,
+}
+
+impl Format {
+    pub(super) fn reader(self) -> Reader {
+        match self {
+            Self::Lcs => lcs::READER,
+            Self::Vscsi => vscsi::READER,
+            Self::OracleGeneral => oracle_general::READER,
+            Self::Be32 => key_array::BE32,
+            Self::Be64 => key_array::BE64,
+            Self::Lackey => lackey::READER,
+            Self::Blkparse => blkparse::READER,
+            Self::MetaKv => published::META_KV,
+            Self::MetaBlock => published::META_BLOCK,
+            Self::Systor => published::SYSTOR,
+            Self::Wikipedia => published::WIKIPEDIA,
+            Self::Msr => published::MSR,
+            Self::Twitter => published::TWITTER,
+            Self::Spc => published::SPC,
+            Self::Alibaba => published::ALIBABA,
+            Self::Tencent => published::TENCENT,
+            Self::Arc => published::ARC,
+            Self::Tragen => published::TRAGEN,
+            Self::Keys => keys::READER,
+            Self::Csv => csv::READER,
+        }
+    }
+
+    pub(crate) fn detect(head: &Head<'_>) -> Result<Self> {
+        if let Some(&format) = Self::ALL.iter().find(|format| (format.reader().recognises)(head)) {
+            return Ok(format);
+        }
+        if head.layout.is_some() {
+            return Err(Error::new(ErrorKind::Empty, "the file holds no rows of data"));
+        }
+        Err(match key_array::likely(head.bytes) {
+            Some(format) => Error::ambiguous(format!(
+                "binary data with no mark of its format. It looks like a bare array of {}; if so, give --format {format}",
+                format.title()
+            )),
+            None => Error::ambiguous(
+                "binary data that is not a trace or curve in any known format. If it is a bare array of keys, give --format be32 or be64",
+            ),
+        })
+    }
+}
+
+/// The start of a file, as bytes and, if it is text, as lines and rows.
+pub(crate) struct Head<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) lines: Vec<String>,
+    pub(crate) layout: Option<Layout>,
+}
+
+impl<'a> Head<'a> {
+    pub(crate) fn new(input: &'a Input, options: &TraceOptions) -> Self {
+        let lines: Option<Vec<String>> = head_lines(input);
+        let layout: Option<Layout> =
+            lines.as_ref().map(|lines| Layout::detect(lines, options.delimiter, options.header, is_trace_column));
+        Self { bytes: &input.head, lines: lines.unwrap_or_default(), layout }
+    }
+
+    pub(super) fn text(&self) -> Result<&Layout> {
+        self.layout.as_ref().ok_or_else(|| Error::malformed("binary data where a text format was expected"))
+    }
+
+    pub(super) fn binary(&self) -> Result<&[u8]> {
+        if self.layout.is_some() && self.bytes.len() >= 64 {
+            return Err(Error::malformed("text where a binary format was expected"));
+        }
+        Ok(self.bytes)
+    }
+}

@@ -1,0 +1,35 @@
+//! Bare arrays of big-endian keys. Any bytes are such an array, so they are never detected.
+
+use crate::error::Result;
+use crate::trace::format::Reader;
+use crate::trace::plan::{Contents, Parser};
+use crate::trace::request::{Request, Target};
+use crate::trace::{Format, Key};
+
+pub(in crate::trace) const BE32: Reader = reader::<4>();
+pub(in crate::trace) const BE64: Reader = reader::<8>();
+
+const fn reader<const WIDTH: usize>() -> Reader {
+    Reader {
+        recognises: |_| false,
+        parser: |head, _| head.binary().map(|_| Parser::records(WIDTH, Contents::default(), decode)),
+    }
+}
+
+fn decode(record: &[u8]) -> Result<Request> {
+    let number: u64 = record.iter().fold(0, |number, &byte| number << 8 | u64::from(byte));
+    Ok(Request::new(Target::Object(Key::number(number)), 1))
+}
+
+/// The width to suggest, where the keys are small enough to show it.
+pub(in crate::trace) fn likely(bytes: &[u8]) -> Option<Format> {
+    let leads_with_zeros =
+        |width: usize, zeros: usize| bytes.chunks(width).all(|key| key.iter().take(zeros).all(|&byte| byte == 0));
+    if bytes.iter().all(|&byte| byte == 0) {
+        None
+    } else if leads_with_zeros(8, 4) {
+        Some(Format::Be64)
+    } else {
+        leads_with_zeros(4, 1).then_some(Format::Be32)
+    }
+}

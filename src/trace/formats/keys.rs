@@ -1,0 +1,27 @@
+//! One key per line.
+
+use crate::error::Result;
+use crate::text::{Delimiter, Layout, is_blank};
+use crate::trace::columns::Columns;
+use crate::trace::format::Reader;
+use crate::trace::plan::Parser;
+use crate::trace::{Head, TraceOptions, is_trace_column};
+
+pub(in crate::trace) const READER: Reader = Reader {
+    recognises: |head| head.layout.as_ref().is_some_and(|layout| layout.columns() == 1 && !layout.rows.is_empty()),
+    parser,
+};
+
+fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let mut layout: Layout = Layout::detect(&head.lines, Some(Delimiter::None), options.header, is_trace_column);
+    let mut guesses: Vec<String> = Vec::new();
+    if layout.header.is_none() {
+        // Any text can be a key, so nothing above the data is passed over as a title.
+        layout.first_data_line = head.lines.iter().position(|line| !is_blank(line.as_bytes())).unwrap_or(0) as u64 + 1;
+    }
+    if layout.rows.iter().flatten().any(|key| key.eq_ignore_ascii_case("nan")) {
+        guesses.push("NaN is counted as a key like any other".to_owned());
+    }
+    Columns::new(&layout, 0).into_parser(&layout, options, guesses)
+}

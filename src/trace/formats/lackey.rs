@@ -1,0 +1,43 @@
+//! Valgrind lackey's memory trace: ` L 04d0a9c8,4`. Instruction fetches are not data references.
+
+use crate::error::{Error, Result, quoted};
+use crate::text::parse_u64;
+use crate::trace::Head;
+use crate::trace::format::Reader;
+use crate::trace::plan::Parser;
+use crate::trace::request::{Op, Request, Target, Volume};
+
+pub(in crate::trace) const READER: Reader =
+    Reader { recognises, parser: |head, _| head.text().map(|_| Parser::lines(parse)) };
+
+fn recognises(head: &Head<'_>) -> bool {
+    let lines = || head.lines.iter().map(|line| line.trim().as_bytes()).filter(|line| !is_remark(line)).take(200);
+    lines().filter(|line| access(line).is_some()).count() * 2 > lines().count()
+}
+
+/// Valgrind's own messages, and the superblock marks of `--trace-superblocks`.
+fn is_remark(line: &[u8]) -> bool {
+    line.is_empty() || [b"==", b"--", b"SB"].iter().any(|start| line.starts_with(*start))
+}
+
+fn access(line: &[u8]) -> Option<(u8, u64, u64)> {
+    let [kind @ (b'I' | b'L' | b'S' | b'M'), b' ', rest @ ..] = line else { return None };
+    let (address, length) = std::str::from_utf8(rest).ok()?.trim_start().split_once(',')?;
+    Some((*kind, u64::from_str_radix(address, 16).ok()?, parse_u64(length.as_bytes())?))
+}
+
+fn parse(line: &[u8]) -> Result<Option<Request>> {
+    let line: &[u8] = line.trim_ascii();
+    if is_remark(line) {
+        return Ok(None);
+    }
+    let (kind, address, length) =
+        access(line).ok_or_else(|| Error::malformed(format!("{} is not a lackey access", quoted(line))))?;
+    let request: Request = Request::new(Target::Range { volume: Volume::default(), address, unit: 1 }, length);
+    Ok(match kind {
+        b'I' => None,
+        b'L' => Some(Request { op: Op::Read, ..request }),
+        b'S' => Some(Request { op: Op::Write, ..request }),
+        _ => Some(Request { op: Op::Modify, ..request }),
+    })
+}

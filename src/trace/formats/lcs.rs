@@ -1,0 +1,61 @@
+//! libCacheSim's lcs: an 8 KiB header, then records whose layout follows its version.
+
+use super::{little, oracle_general};
+use crate::error::{Error, ErrorKind, Result};
+use crate::trace::format::Reader;
+use crate::trace::plan::{Contents, Parser, Syntax};
+use crate::trace::request::{Op, Request};
+use crate::trace::{Head, TraceOptions};
+
+pub(super) const MAGIC: u64 = 0x1234_5678_9ABC_DEF0;
+const HEADER_BYTES: usize = 8192;
+
+pub(in crate::trace) const READER: Reader = Reader { recognises, parser };
+
+fn recognises(head: &Head<'_>) -> bool {
+    head.bytes.starts_with(&MAGIC.to_le_bytes())
+}
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    if !recognises(head) {
+        return Err(Error::malformed("the file does not start with the lcs magic number"));
+    }
+    let header: &[u8] = head
+        .bytes
+        .get(..HEADER_BYTES)
+        .ok_or_else(|| Error::new(ErrorKind::Truncated, "the file is truncated within its 8192-byte lcs header"))?;
+    if little::<8>(header, HEADER_BYTES - 8) != MAGIC {
+        return Err(Error::unsupported(
+            "this lcs header is damaged, or older than December 2024; convert the trace again with libCacheSim",
+        ));
+    }
+    let version: u64 = little::<8>(header, 8);
+    let narrow = |record: &[u8]| {
+        Ok(Request { op: operation(record[16]), ..oracle_general::timed_object(record, little::<4>(record, 12)) })
+    };
+    let wide = |record: &[u8]| {
+        Ok(Request { op: operation(record[20]), ..oracle_general::timed_object(record, little::<8>(record, 12)) })
+    };
+    let (record_bytes, decode): (usize, fn(&[u8]) -> Result<Request>) = match version {
+        1 => (oracle_general::RECORD_BYTES, oracle_general::decode),
+        2 => (28, narrow),
+        3 => (36, wide),
+        4..=8 => (36 + (4 << (version - 4)), wide),
+        _ => return Err(Error::unsupported(format!("lcs version {version} is not one of 1 to 8"))),
+    };
+    let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
+    Ok(Parser {
+        syntax: Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode },
+        contents: Contents { ops: version > 1, ..oracle_general::CONTENTS },
+        guesses: Vec::new(),
+    })
+}
+
+/// libCacheSim's `req_op_e`: get, gets and read; then set to decr, write and update.
+fn operation(code: u8) -> Op {
+    match code {
+        1 | 2 | 12 => Op::Read,
+        3..=11 | 13 | 14 => Op::Write,
+        _ => Op::Other,
+    }
+}

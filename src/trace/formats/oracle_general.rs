@@ -1,0 +1,40 @@
+//! libCacheSim's oracleGeneral: u32 seconds, u64 id, u32 size, i64 next access.
+//! The next access goes stale when a trace is cut or sampled, so it serves only detection.
+
+use super::little;
+use crate::error::{Error, Result};
+use crate::trace::format::Reader;
+use crate::trace::plan::{Contents, Parser};
+use crate::trace::request::{Request, Target};
+use crate::trace::{Head, Key, TimeUnit};
+
+pub(super) const RECORD_BYTES: usize = 24;
+pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false };
+
+pub(in crate::trace) const READER: Reader =
+    Reader { recognises, parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode)) };
+
+fn recognises(head: &Head<'_>) -> bool {
+    let records = || head.bytes.chunks_exact(RECORD_BYTES);
+    records().all(|record| is_position(little::<8>(record, 16))) && records().any(|record| little::<4>(record, 12) > 0)
+}
+
+fn is_position(next_access: u64) -> bool {
+    matches!(next_access as i64, -2..0x1000_0000_0000 | i64::MAX)
+}
+
+pub(super) fn decode(record: &[u8]) -> Result<Request> {
+    if !is_position(little::<8>(record, 16)) {
+        return Err(Error::malformed(format!(
+            "{} is not a possible next access, so this is no oracleGeneral record",
+            little::<8>(record, 16) as i64
+        )));
+    }
+    Ok(timed_object(record, little::<4>(record, 12)))
+}
+
+/// The time and id that every libCacheSim record starts with.
+pub(super) fn timed_object(record: &[u8], size: u64) -> Request {
+    let nanos: i128 = i128::from(little::<4>(record, 0)) * TimeUnit::Seconds.nanos();
+    Request { nanos: Some(nanos), ..Request::new(Target::Object(Key::number(little::<8>(record, 4))), size) }
+}

@@ -1,0 +1,24 @@
+//! Traces: from a file in any format to a stream of cache references.
+
+mod columns;
+mod dense_ids;
+mod format;
+mod formats;
+mod options;
+mod plan;
+mod references;
+mod request;
+mod sample;
+mod summary;
+mod synthetic;
+
+pub(crate) use dense_ids::{DenseIds, Id};
+pub use format::Format;
+pub(crate) use format::{Head, is_trace_column};
+pub use options::{BlockSize, Column, Ops, TimeUnit, TraceOptions};
+pub(crate) use plan::{Plan, Reading};
+pub(crate) use references::References;
+pub(crate) use request::{Deliver, Key, Reference};
+pub(crate) use sample::{Rate, Sample, Sampler};
+pub(crate) use summary::{Census, Summary, Tally};
+pub(crate) use synthetic::Synthetic;

@@ -1,0 +1,114 @@
+//! The user's say in how a trace is read. Whatever is left unset is detected.
+
+use std::fmt;
+use std::num::NonZeroU64;
+
+use serde::{Deserialize, Serialize};
+
+use super::Format;
+use crate::named::named_enum;
+use crate::text::Delimiter;
+
+/// How to read a trace. The default detects everything from the file's content.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct TraceOptions {
+    /// The file's format.
+    pub format: Option<Format>,
+    /// What separates the fields of a text trace.
+    pub delimiter: Option<Delimiter>,
+    /// Whether a text trace starts with column names.
+    pub header: Option<bool>,
+    /// The column of keys or addresses.
+    pub key_column: Option<Column>,
+    /// The columns whose sum is a request's size.
+    pub size_columns: Vec<Column>,
+    /// The column of timestamps.
+    pub time_column: Option<Column>,
+    /// The column that tells reads from writes.
+    pub op_column: Option<Column>,
+    /// The columns that name the disk or host that a key belongs to.
+    pub volume_columns: Vec<Column>,
+    /// Makes keys addresses, each step being this many bytes: 512 for sectors.
+    pub address_unit: Option<NonZeroU64>,
+    /// Bytes per step of the size column.
+    pub size_unit: Option<NonZeroU64>,
+    /// The unit of the time column.
+    pub time_unit: Option<TimeUnit>,
+    /// How byte ranges become objects.
+    pub block_size: Option<BlockSize>,
+    /// Which requests count.
+    pub ops: Ops,
+    /// Count and pass over malformed rows, where the default is to stop at the first.
+    pub skip_bad_rows: bool,
+}
+
+/// How a request for a range of bytes becomes references.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum BlockSize {
+    /// One reference, keyed by the address where the request starts.
+    None,
+    /// One reference to each block of this many bytes that the request touches.
+    Bytes(NonZeroU64),
+}
+
+/// A column of a text trace.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Column {
+    /// By its name in the header, in any case.
+    Name(String),
+    /// By its position, from 1.
+    Number(usize),
+}
+
+impl From<&str> for Column {
+    fn from(text: &str) -> Self {
+        text.trim().parse().map_or_else(|_| Self::Name(text.trim().to_owned()), Self::Number)
+    }
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => write!(f, "\"{name}\""),
+            Self::Number(number) => write!(f, "{number}"),
+        }
+    }
+}
+
+named_enum! {
+    /// Which requests count as cache references.
+    #[derive(Default)]
+    pub enum Ops {
+        #[default]
+        All = "all", "Reads and writes", "Every request is a reference";
+        Reads = "reads", "Reads only", "Only reads are references";
+        Writes = "writes", "Writes only", "Only writes and deletes are references";
+    }
+}
+
+named_enum! {
+    /// The unit of a trace's timestamps.
+    pub enum TimeUnit {
+        Seconds = "s", "Seconds", "Seconds";
+        Milliseconds = "ms", "Milliseconds", "Milliseconds";
+        Microseconds = "us", "Microseconds", "Microseconds";
+        Ticks = "100ns", "100 ns ticks", "Windows file time";
+        Nanoseconds = "ns", "Nanoseconds", "Nanoseconds";
+    }
+}
+
+impl TimeUnit {
+    pub(super) fn nanos(self) -> i128 {
+        match self {
+            Self::Seconds => 1_000_000_000,
+            Self::Milliseconds => 1_000_000,
+            Self::Microseconds => 1000,
+            Self::Ticks => 100,
+            Self::Nanoseconds => 1,
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! What every format's reader produces, and how such a request becomes cache references.
+
+use std::num::NonZeroU64;
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::{Ops, Tally};
+use crate::error::{Error, Result};
+use crate::progress::Cancelled;
+use crate::text::parse_u64;
+use crate::units::format_count;
+
+/// The most references one record may stand for: a 16 GiB request in 4 KiB blocks.
+const MOST_REFERENCES_PER_RECORD: u64 = 1 << 22;
+const LARGEST_SIZE: u64 = 1 << 44;
+const BATCH: usize = 1 << 14;
+
+/// An object's identity, in 64 well-mixed bits. Numbers map one to one; text is hashed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Key(pub(super) u64);
+
+/// The disk, host or file that an address belongs to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Volume(u64);
+
+impl Volume {
+    pub(super) fn within(self, name: &[u8]) -> Self {
+        Self(xxh3_64_with_seed(name, self.0))
+    }
+}
+
+/// The finaliser of SplitMix64, which is a bijection.
+pub(super) fn mix(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    bits ^ (bits >> 31)
+}
+
+impl Key {
+    pub(crate) fn number(number: u64) -> Self {
+        Self(mix(number))
+    }
+
+    /// `8` is the number 8, so text and binary copies of a trace agree. `08` and `0x8` are other keys.
+    #[inline]
+    pub(super) fn text(text: &[u8]) -> Self {
+        match parse_u64(text) {
+            Some(number) if text[0] != b'0' || text.len() == 1 => Self::number(number),
+            _ => Self(xxh3_64(text)),
+        }
+    }
+
+    pub(super) fn on(self, volume: Volume) -> Self {
+        Self(self.0 ^ volume.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reference {
+    pub(crate) key: Key,
+    /// In bytes; 1 where the trace has no sizes.
+    pub(crate) size: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Op {
+    Read,
+    Write,
+    /// A read and then a write of the same bytes.
+    Modify,
+    Other,
+}
+
+impl Op {
+    pub(super) fn from_scsi(opcode: u16) -> Self {
+        match opcode {
+            0x08 | 0x28 | 0x88 | 0xA8 => Self::Read,
+            0x0A | 0x2A | 0x8A | 0xAA => Self::Write,
+            _ => Self::Other,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Target {
+    Object(Key),
+    /// The request's bytes, starting `address` steps of `unit` bytes into a volume.
+    Range {
+        volume: Volume,
+        address: u64,
+        unit: u64,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Request {
+    pub(super) target: Target,
+    pub(super) size: u64,
+    pub(super) nanos: Option<i128>,
+    pub(super) op: Op,
+    pub(super) repeats: u64,
+}
+
+impl Request {
+    pub(super) fn new(target: Target, size: u64) -> Self {
+        Self { target, size, nanos: None, op: Op::Other, repeats: 1 }
+    }
+}
+
+/// Takes a batch of references, and returns whether more are wanted.
+pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Vec<Reference>) -> bool;
+
+/// Filters requests, splits them into blocks, and hands the references on in batches.
+pub(super) struct Splitter<'a> {
+    block_size: Option<NonZeroU64>,
+    ops: Ops,
+    batch: Vec<Reference>,
+    deliver: Deliver<'a>,
+    tally: Tally,
+}
+
+impl<'a> Splitter<'a> {
+    pub(super) fn new(block_size: Option<NonZeroU64>, ops: Ops, deliver: Deliver<'a>) -> Self {
+        Self { block_size, ops, batch: Vec::with_capacity(BATCH), deliver, tally: Tally::default() }
+    }
+
+    /// A refused request leaves no trace, so that its row can be skipped.
+    #[inline]
+    pub(super) fn push(&mut self, request: Request) -> Result<()> {
+        if request.op == Op::Modify {
+            return [Op::Read, Op::Write].into_iter().try_for_each(|op| self.take(Request { op, ..request }));
+        }
+        self.take(request)
+    }
+
+    #[inline]
+    fn take(&mut self, request: Request) -> Result<()> {
+        if !matches!((self.ops, request.op), (Ops::All, _) | (Ops::Reads, Op::Read) | (Ops::Writes, Op::Write)) {
+            return Ok(());
+        }
+        if request.size > LARGEST_SIZE {
+            return Err(Error::malformed(format!("a size of {} bytes is past the limit of 16 TiB", request.size)));
+        }
+        let key: Key = match (request.target, self.block_size) {
+            (Target::Object(key), _) => key,
+            (Target::Range { volume, address, .. }, None) => Key::number(address).on(volume),
+            (Target::Range { volume, address, unit }, Some(block)) => {
+                return self.split(&request, volume, address, unit, block);
+            }
+        };
+        self.admit(&request, 1)?;
+        for _ in 0..request.repeats {
+            self.emit(Reference { key, size: request.size })?;
+        }
+        Ok(())
+    }
+
+    fn split(&mut self, request: &Request, volume: Volume, address: u64, unit: u64, block: NonZeroU64) -> Result<()> {
+        let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
+        let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
+        let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0) };
+        let (first, last): (u64, u64) = (start / block, start.checked_add(extent).ok_or_else(past_the_end)? / block);
+        self.admit(request, last - first + 1)?;
+        for _ in 0..request.repeats {
+            for number in first..=last {
+                self.emit(Reference { key: Key::number(number).on(volume), size: block.get() })?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn admit(&mut self, request: &Request, blocks: u64) -> Result<()> {
+        let references: u64 = blocks.saturating_mul(request.repeats);
+        if references > MOST_REFERENCES_PER_RECORD {
+            return Err(Error::malformed(format!(
+                "this record stands for {references} references, past the limit of {}",
+                format_count(MOST_REFERENCES_PER_RECORD as f64)
+            )));
+        }
+        self.tally.count(request, references);
+        Ok(())
+    }
+
+    #[inline]
+    fn emit(&mut self, reference: Reference) -> Result<(), Cancelled> {
+        self.batch.push(reference);
+        if self.batch.len() == BATCH && !(self.deliver)(std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH))) {
+            return Err(Cancelled);
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Tally {
+        (self.deliver)(self.batch);
+        self.tally
+    }
+}

@@ -1,0 +1,77 @@
+//! Spatial sampling (Waldspurger et al., FAST 2015): a key is always in the sample or always out.
+
+use super::request::mix;
+use super::{DenseIds, Key, Reference, References};
+
+/// The share of keys kept, as a threshold on their hash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rate(u64);
+
+impl Rate {
+    const ALL: u64 = 1 << 48;
+    pub(crate) const EXACT: Self = Self(Self::ALL);
+
+    pub(crate) fn new(share: f64) -> Self {
+        Self(((share * Self::ALL as f64).round() as u64).clamp(1, Self::ALL))
+    }
+
+    pub(crate) fn share(self) -> f64 {
+        self.0 as f64 / Self::ALL as f64
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampler {
+    salt: u64,
+}
+
+impl Sampler {
+    /// A sample splits by key into this many independent ones, whose spread gives the error band.
+    pub(crate) const PARTS: usize = 8;
+
+    pub(crate) fn new(seed: u64) -> Self {
+        Self { salt: mix(seed ^ 0x9E37_79B9_7F4A_7C15) }
+    }
+
+    /// The highest rate that leaves `key` out.
+    #[inline]
+    pub(crate) fn rank(self, key: Key) -> Rate {
+        Rate(mix(key.0 ^ self.salt) >> 16)
+    }
+
+    pub(crate) fn part(self, key: Key) -> usize {
+        mix(key.0 ^ self.salt) as usize % Self::PARTS
+    }
+}
+
+/// The references that pass a rate. The rate can be lowered as the trace goes by.
+pub(crate) struct Sample {
+    sampler: Sampler,
+    pub(crate) rate: Rate,
+    pub(crate) kept: Vec<Reference>,
+}
+
+impl Sample {
+    pub(crate) fn new(sampler: Sampler, rate: Rate) -> Self {
+        Self { sampler, rate, kept: Vec::new() }
+    }
+
+    pub(crate) fn offer(&mut self, batch: &[Reference]) {
+        self.kept.extend(batch.iter().filter(|reference| self.sampler.rank(reference.key) < self.rate));
+    }
+
+    pub(crate) fn lower_to(&mut self, rate: Rate) {
+        if rate < self.rate {
+            self.rate = rate;
+            self.kept.retain(|reference| self.sampler.rank(reference.key) < rate);
+        }
+    }
+
+    /// The whole sample, or one of its parts, under dense ids.
+    pub(crate) fn references(&self, part: Option<usize>) -> References {
+        let mut ids: DenseIds = DenseIds::default();
+        (self.kept.iter().filter(|reference| part.is_none_or(|part| self.sampler.part(reference.key) == part)))
+            .map(|reference| (ids.id(reference.key), reference.size))
+            .collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! What a trace holds: counts, and the small distributions that show its character.
+
+use serde::{Deserialize, Serialize};
+
+use super::Id;
+use super::request::{Op, Request};
+
+const RATE_BINS: usize = 128;
+
+/// Counts kept while a trace streams by. They cover every request, sampled or not.
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub(crate) references: u64,
+    pub(super) zero_sized: u64,
+    requests: u64,
+    reads: u64,
+    writes: u64,
+    bytes: u128,
+    by_size: [u64; 65],
+    first_nanos: Option<i128>,
+    earliest: i64,
+    latest: i64,
+    /// Each bin spans `1 << bin_shift` nanoseconds, and bins merge in pairs as time goes on.
+    by_time: [u64; RATE_BINS],
+    bin_shift: u32,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self {
+            references: 0,
+            zero_sized: 0,
+            requests: 0,
+            reads: 0,
+            writes: 0,
+            bytes: 0,
+            by_size: [0; 65],
+            first_nanos: None,
+            earliest: 0,
+            latest: 0,
+            by_time: [0; RATE_BINS],
+            bin_shift: 0,
+        }
+    }
+}
+
+impl Tally {
+    #[inline]
+    pub(super) fn count(&mut self, request: &Request, references: u64) {
+        // A request that touches no block may claim any count.
+        let repeats: u64 = request.repeats.min(references.max(1));
+        self.references += references;
+        self.requests += repeats;
+        self.reads += repeats * u64::from(request.op == Op::Read);
+        self.writes += repeats * u64::from(request.op == Op::Write);
+        self.zero_sized += u64::from(request.size == 0);
+        self.bytes += u128::from(request.size) * u128::from(repeats);
+        self.by_size[request.size.max(1).ilog2() as usize] += repeats;
+        if let Some(nanos) = request.nanos {
+            let since_first: i64 =
+                (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+            (self.earliest, self.latest) = (self.earliest.min(since_first), self.latest.max(since_first));
+            while self.latest >> self.bin_shift >= RATE_BINS as i64 {
+                self.by_time = std::array::from_fn(|bin| self.by_time.iter().skip(2 * bin).take(2).sum());
+                self.bin_shift += 1;
+            }
+            self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += repeats;
+        }
+    }
+
+    /// Requests per second over time. The last bin is left out, as it is only part full.
+    fn rates(&self) -> Vec<[f64; 2]> {
+        let filled: &[u64] = &self.by_time[..(self.latest >> self.bin_shift) as usize];
+        // Clocks that tick once a second would otherwise draw a comb.
+        let merged: usize =
+            (filled.len() / filled.iter().filter(|&&count| count > 0).count().max(1)).clamp(1, 16).next_power_of_two();
+        let seconds: f64 = (1u64 << self.bin_shift) as f64 * merged as f64 / 1e9;
+        filled
+            .chunks_exact(merged)
+            .enumerate()
+            .map(|(bin, counts)| [bin as f64 * seconds, counts.iter().sum::<u64>() as f64 / seconds])
+            .collect()
+    }
+}
+
+/// What is known of each object, by dense id.
+#[derive(Default)]
+pub(crate) struct Census {
+    references: Vec<u32>,
+    /// Objects count at their first size.
+    unique_bytes: u64,
+}
+
+impl Census {
+    /// Returns whether the object is new.
+    #[inline]
+    pub(crate) fn count(&mut self, id: Id, size: u64) -> bool {
+        if id as usize == self.references.len() {
+            self.references.push(0);
+        }
+        let count: &mut u32 = &mut self.references[id as usize];
+        let is_new: bool = *count == 0;
+        *count = count.saturating_add(1);
+        self.unique_bytes = self.unique_bytes.saturating_add(size.max(1) * u64::from(is_new));
+        is_new
+    }
+
+    pub(crate) fn forget(&mut self, id: Id, first_size: u64) {
+        self.references[id as usize] = 0;
+        self.unique_bytes = self.unique_bytes.saturating_sub(first_size.max(1));
+    }
+
+    /// References to the object at each of some log-spaced ranks.
+    fn popularity(mut self, scale: f64) -> Vec<[f64; 2]> {
+        self.references.sort_unstable_by(|a, b| b.cmp(a));
+        let last: usize = self.references.len();
+        std::iter::successors((last > 0).then_some(1), |&rank: &usize| {
+            (rank < last).then(|| (rank + rank.div_ceil(4)).min(last))
+        })
+        .map(|rank| [(rank as f64 * scale).round(), f64::from(self.references[rank - 1])])
+        .collect()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Summary {
+    /// Requests in the file, before they are split into blocks.
+    pub(crate) records: u64,
+    /// Cache references, after splitting.
+    pub(crate) requests: u64,
+    pub(crate) objects: u64,
+    pub(crate) objects_seen_once: u64,
+    /// Whether the figures about objects are scaled up from a sample.
+    pub(crate) is_estimated: bool,
+    pub(crate) bytes: Option<u64>,
+    pub(crate) unique_bytes: Option<u64>,
+    pub(crate) seconds: Option<f64>,
+    pub(crate) read_share: Option<f64>,
+    /// Rank and references.
+    pub(crate) popularity: Vec<[f64; 2]>,
+    /// The lower edge of each power-of-two range of sizes, and its requests.
+    pub(crate) sizes: Vec<[f64; 2]>,
+    /// Seconds since the start, and requests per second.
+    pub(crate) rates: Vec<[f64; 2]>,
+}
+
+impl Summary {
+    /// `census` covers a `share` of the objects.
+    pub(crate) fn new(tally: &Tally, mut census: Census, share: f64, has_sizes: bool) -> Self {
+        census.references.retain(|&count| count > 0);
+        let scaled = |count: u64| (count as f64 / share).round() as u64;
+        let used = || (0..tally.by_size.len()).filter(|&power| tally.by_size[power] > 0);
+        let powers =
+            used().next().filter(|_| has_sizes).zip(used().next_back()).into_iter().flat_map(|(low, high)| low..=high);
+        Self {
+            records: tally.requests,
+            requests: tally.references,
+            objects: scaled(census.references.len() as u64).clamp(1, tally.references.max(1)),
+            objects_seen_once: scaled(census.references.iter().filter(|&&count| count == 1).count() as u64)
+                .min(tally.references),
+            is_estimated: share < 1.0,
+            bytes: has_sizes.then_some(tally.bytes.min(u64::MAX.into()) as u64),
+            unique_bytes: has_sizes.then(|| scaled(census.unique_bytes)),
+            seconds: tally.first_nanos.map(|_| (tally.latest as f64 - tally.earliest as f64) / 1e9),
+            read_share: (tally.reads + tally.writes > 0).then(|| tally.reads as f64 / tally.requests as f64),
+            sizes: powers.map(|power| [2f64.powi(power as i32), tally.by_size[power] as f64]).collect(),
+            rates: tally.rates(),
+            popularity: census.popularity(1.0 / share),
+        }
+    }
+
+    /// The miss ratio of an infinite cache.
+    pub(crate) fn cold_miss_ratio(&self) -> f64 {
+        self.objects as f64 / self.requests.max(1) as f64
+    }
+}

@@ -1,0 +1,191 @@
+//! Sizes and ratios, as people type and read them.
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) const GIB: f64 = (1u64 << 30) as f64;
+
+/// What the sizes of a curve count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum SizeUnit {
+    /// The file does not say.
+    #[default]
+    Unstated,
+    /// Objects, whatever their size.
+    Objects,
+    /// Blocks of this many bytes each.
+    Blocks(u64),
+    /// Bytes.
+    Bytes,
+}
+
+impl SizeUnit {
+    pub(crate) fn bytes_each(self) -> Option<f64> {
+        match self {
+            Self::Blocks(bytes) => Some(bytes as f64),
+            Self::Bytes => Some(1.0),
+            Self::Unstated | Self::Objects => None,
+        }
+    }
+
+    pub(crate) fn describe(self) -> String {
+        match self {
+            Self::Unstated => "unit not stated".to_owned(),
+            Self::Objects => "objects".to_owned(),
+            Self::Blocks(bytes) => format!("{} blocks", format_bytes(bytes as f64)),
+            Self::Bytes => "bytes".to_owned(),
+        }
+    }
+
+    pub(crate) fn format(self, size: f64) -> String {
+        self.bytes_each().map_or_else(|| format_count(size), |bytes| format_bytes(size * bytes))
+    }
+}
+
+/// A suffix such as `k`, `MB` or `GiB`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SizeSuffix {
+    pub(crate) factor: u64,
+    pub(crate) is_bytes: bool,
+}
+
+impl SizeSuffix {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let lower: String = text.to_ascii_lowercase();
+        let stem: Option<&str> = ["bytes", "byte", "b"].iter().find_map(|ending| lower.strip_suffix(ending));
+        let factor: u64 = match stem.unwrap_or(&lower).as_bytes() {
+            [] => 1,
+            [prefix, binary @ ..] => {
+                let power: u32 = b"kmgtp".iter().position(|known| known == prefix)? as u32 + 1;
+                match binary {
+                    [] => 1000u64.pow(power),
+                    b"i" => 1024u64.pow(power),
+                    _ => return None,
+                }
+            }
+        };
+        Some(Self { factor, is_bytes: stem.is_some() })
+    }
+}
+
+/// A size as typed: `64MiB` is in bytes, `100k` is a bare count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TypedSize {
+    pub(crate) amount: u64,
+    pub(crate) is_bytes: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("\"{0}\" is not a size; write a whole number such as 4096, 100k, 64MiB or 10GB")]
+pub(crate) struct NotASize(String);
+
+impl std::str::FromStr for TypedSize {
+    type Err = NotASize;
+
+    fn from_str(text: &str) -> Result<Self, NotASize> {
+        let refuse = || NotASize(text.to_owned());
+        let digits: &str = text.trim().trim_end_matches(|c: char| c.is_ascii_alphabetic());
+        let suffix: SizeSuffix = SizeSuffix::parse(&text.trim()[digits.len()..]).ok_or_else(refuse)?;
+        let digits: String = digits.trim().replace('_', "");
+        let amount: Option<u64> = match digits.parse::<u64>() {
+            Ok(whole) => whole.checked_mul(suffix.factor),
+            Err(_) => (digits.parse::<f64>().ok())
+                .map(|value| value * suffix.factor as f64)
+                .filter(|&value| (0.0..1e19).contains(&value) && (suffix.factor > 1 || value.fract() == 0.0))
+                .map(|value| value.round() as u64),
+        };
+        Ok(Self { amount: amount.ok_or_else(refuse)?, is_bytes: suffix.is_bytes })
+    }
+}
+
+/// `value` to about `digits` significant figures, with no trailing zeros.
+pub(crate) fn format_significant(value: f64, digits: i32) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return "0".to_owned();
+    }
+    let magnitude: i32 = value.abs().log10().floor() as i32;
+    if !(-7..18).contains(&magnitude) {
+        return format!("{value:.*e}", (digits - 1).max(0) as usize);
+    }
+    let text: String = format!("{value:.*}", (digits - 1 - magnitude).max(0) as usize);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
+/// The binary unit in which `bytes` reads best, and its size.
+pub(crate) fn byte_unit(bytes: f64) -> (&'static str, f64) {
+    const NAMES: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+    let power: usize = ((bytes.abs().max(1.0).log2() / 10.0) as usize).min(NAMES.len() - 1);
+    (NAMES[power], 1024f64.powi(power as i32))
+}
+
+pub(crate) fn format_bytes(bytes: f64) -> String {
+    let (name, size) = byte_unit(bytes);
+    format!("{} {name}", format_significant(bytes / size, 4))
+}
+
+/// `139,907`; fractions keep five figures.
+pub(crate) fn format_count(count: f64) -> String {
+    if !(1000.0..1e18).contains(&count) {
+        return format_significant(count, 5);
+    }
+    let mut text: String = format!("{count:.0}");
+    for position in (1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(position, ',');
+    }
+    text
+}
+
+/// `1 point`, `1,024 points`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", format_count(count as f64), if count == 1 { "" } else { "s" })
+}
+
+pub(crate) fn format_percent(ratio: f64) -> String {
+    let percent: f64 = ratio * 100.0;
+    if percent != 0.0 && percent.abs() < 0.1 {
+        format!("{}%", format_significant(percent, 2))
+    } else {
+        format!("{percent:.2}%")
+    }
+}
+
+pub(crate) fn format_duration(seconds: f64) -> String {
+    let (size, name) = [(86_400.0, "days"), (3600.0, "h"), (60.0, "min")]
+        .into_iter()
+        .find(|(size, _)| seconds >= 2.0 * size)
+        .unwrap_or((1.0, "s"));
+    format!("{} {name}", format_significant(seconds / size, 3))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_suffixes() {
+        for (text, amount, is_bytes) in [
+            ("64MiB", 64 << 20, true),
+            ("10GB", 10_000_000_000, true),
+            ("100k", 100_000, false),
+            ("1.5 kib", 1536, true),
+            ("1e6", 1_000_000, false),
+            ("18446744073709551615", u64::MAX, false),
+        ] {
+            assert_eq!(text.parse(), Ok(TypedSize { amount, is_bytes }), "{text}");
+        }
+        for text in ["", "-1", "1.5", "ten", "5 parsecs", "nan", "99999999PiB"] {
+            assert!(text.parse::<TypedSize>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(format_count(139_907.0), "139,907");
+        assert_eq!(format_count(1000.0), "1,000");
+        assert_eq!(format_count(0.25), "0.25");
+        assert_eq!(SizeUnit::Blocks(4096).format(131_072.0), "512 MiB");
+        assert_eq!(format_percent(0.43), "43.00%");
+        assert_eq!(format_percent(0.000_012_3), "0.0012%");
+        assert_eq!(format_duration(7200.0), "2 h");
+    }
+}
