@@ -9,6 +9,8 @@ mod cache;
 pub mod curve;
 mod error;
 mod input;
+pub mod knee;
+mod label;
 pub mod mrc;
 mod named;
 mod prefetch;

@@ -13,4 +13,4 @@ pub(crate) use fields::Fields;
 pub(crate) use layout::{Layout, is_blank, plain_name};
 pub(crate) use lines::Lines;
 pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_u64};
-pub(crate) use write::{csv_text, spreadsheet_safe};
+pub(crate) use write::{csv_text, spreadsheet_safe, unguarded};

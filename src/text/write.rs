@@ -2,10 +2,19 @@
 
 use super::Delimiter;
 
-/// Keeps a spreadsheet from running a name as a formula, by the usual leading apostrophe.
+/// Keeps a spreadsheet from taking a name for a formula, a number or a date, by the usual leading apostrophe.
 pub(crate) fn spreadsheet_safe(text: &str) -> String {
-    let needs_guard: bool = text.trim_start().starts_with(['=', '+', '-', '@', '\'']) || text.starts_with(['\t', '\r']);
+    let start: &str = text.trim_start();
+    let is_numeral: bool = start.starts_with(|c: char| c.is_ascii_digit())
+        && !text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
+    let needs_guard: bool =
+        is_numeral || start.starts_with(['=', '+', '-', '@', '\'']) || text.starts_with(['\t', '\r', ' ']);
     if needs_guard { format!("'{text}") } else { text.to_owned() }
+}
+
+/// Undoes [`spreadsheet_safe`].
+pub(crate) fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').unwrap_or(text)
 }
 
 pub(crate) fn csv_text(delimiter: Delimiter, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {

@@ -1,0 +1,217 @@
+//! The best miss ratio reached so far, as a path to walk along: its angles, its drops and its floors.
+
+use super::geometry::{Points, larger};
+use super::shape::Shape;
+
+/// The curve counts as finished once it is this close to its lowest value.
+const TAIL: f64 = 0.005;
+/// The frame is the part before the flat tail and a margin, so a longer tail changes no angle.
+const FRAME_PER_DESCENT: f64 = 1.25;
+/// A level stretch this long parts two cliffs.
+const LEDGE: f64 = 0.015;
+/// A floor is reached when this share of the drop is left.
+const LEFT_AT_FLOOR: f64 = 0.007;
+/// How far a knee may move to reach its floor.
+const LONGEST_SETTLING: f64 = 0.05;
+pub(super) const SHORTEST_ARM: f64 = 0.04;
+
+/// A position on the path is its distance across plus its distance down, which noise does not lengthen.
+pub(super) struct Descent<'a> {
+    shape: Points<'a>,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    pub(super) noise: f64,
+}
+
+/// The angles, in degrees below the level, at which the path comes to a point and leaves it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Turn {
+    pub(super) arriving: f64,
+    pub(super) leaving: f64,
+}
+
+impl Turn {
+    pub(super) fn flattening(self) -> f64 {
+        self.arriving - self.leaving
+    }
+}
+
+/// The steep stretch that ends at a knee.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cliff {
+    pub(super) top: usize,
+    /// Its height, less what the slope after it would have given anyway.
+    pub(super) gain: f64,
+}
+
+impl<'a> Descent<'a> {
+    pub(super) fn new(shape: &'a Shape) -> Self {
+        let points: Points<'a> = shape.points();
+        let mut lowest: f64 = f64::MAX;
+        let y: Vec<f64> = points
+            .y
+            .iter()
+            .map(|&y| {
+                lowest = -larger(-y, -lowest);
+                lowest
+            })
+            .collect();
+        let tail: usize = y.partition_point(|&y| y > lowest + TAIL.max(4.0 * shape.noise)).max(1);
+        let stretch: f64 = 1.0 / (FRAME_PER_DESCENT * points.x[tail]);
+        Self { shape: points, x: points.x.iter().map(|x| x * stretch).collect(), y, noise: shape.noise }
+    }
+
+    pub(super) fn points(&self) -> Points<'_> {
+        Points { x: &self.x, y: &self.y }
+    }
+
+    /// The last point inside the frame, or the first one beyond it.
+    pub(super) fn frame_end(&self) -> usize {
+        self.row_across(1.0)
+    }
+
+    fn row_across(&self, x: f64) -> usize {
+        self.x.partition_point(|&other| other < x).min(self.x.len() - 1)
+    }
+
+    pub(super) fn position(&self, row: usize) -> f64 {
+        self.x[row] + (self.y[0] - self.y[row])
+    }
+
+    /// The first row at or after `position`.
+    fn row_at(&self, position: f64) -> usize {
+        let (mut low, mut high): (usize, usize) = (0, self.x.len() - 1);
+        while low < high {
+            let middle: usize = low.midpoint(high);
+            if self.position(middle) < position { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
+    fn point_at(&self, position: f64) -> [f64; 2] {
+        let after: usize = self.row_at(position).max(1);
+        let (from, to): (f64, f64) = (self.position(after - 1), self.position(after));
+        let share: f64 = ((position - from) / (to - from).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        [&self.x, &self.y].map(|values| values[after - 1] + share * (values[after] - values[after - 1]))
+    }
+
+    fn level_at(&self, x: f64) -> f64 {
+        let after: usize = self.row_across(x).max(1);
+        let share: f64 = ((x - self.x[after - 1]) / (self.x[after] - self.x[after - 1])).clamp(0.0, 1.0);
+        self.y[after - 1] + share * (self.y[after] - self.y[after - 1])
+    }
+
+    fn angle(&self, from: f64, to: f64) -> f64 {
+        let ([x0, y0], [x1, y1]) = (self.point_at(from), self.point_at(to));
+        (y0 - y1).atan2(x1 - x0).to_degrees()
+    }
+
+    /// Looks `arm` each way from `position`, but not back past the row `since`.
+    pub(super) fn turn(&self, position: f64, arm: f64, since: usize) -> Turn {
+        let [start, end] = self.arms(position, arm, since);
+        Turn { arriving: self.angle(start, position), leaving: self.angle(position, end) }
+    }
+
+    fn arms(&self, position: f64, arm: f64, since: usize) -> [f64; 2] {
+        let frame: f64 = 1.0 + self.y[0] - self.y[self.y.len() - 1];
+        [(position - arm).max(self.position(since)), (position + arm).min(frame.max(position + SHORTEST_ARM))]
+    }
+
+    /// The row near `row` that lies furthest below the chord between the ends of its arms.
+    pub(super) fn corner(&self, row: usize, arm: f64, since: usize) -> usize {
+        let [start, end] = self.arms(self.position(row), arm, since);
+        let ([x0, y0], [x1, y1]) = (self.point_at(start), self.point_at(end));
+        let depth = |row: usize| (self.x[row] - x0) * (y1 - y0) - (self.y[row] - y0) * (x1 - x0);
+        let rows = self.row_at(start).max(since + 1).min(row)..self.row_at(end).max(row + 1);
+        rows.fold((row, depth(row)), |best, row| if depth(row) > best.1 + 1e-12 { (row, depth(row)) } else { best }).0
+    }
+
+    /// How far the curve goes on after `row`.
+    pub(super) fn room_after(&self, row: usize) -> f64 {
+        self.x[self.x.len() - 1] - self.x[row]
+    }
+
+    pub(super) fn across(&self, from: usize, to: usize) -> f64 {
+        self.x[to] - self.x[from]
+    }
+
+    /// How far the curve itself lies above the path.
+    pub(super) fn excess(&self, row: usize) -> f64 {
+        self.shape.y[row] - self.y[row]
+    }
+
+    /// Whether the curve climbs a hump after `row` before the path goes on down.
+    pub(super) fn rises_after(&self, row: usize, arm: f64) -> bool {
+        let end: usize = self.row_at(self.position(row) + arm.max(2.0 * SHORTEST_ARM));
+        (row..=end).any(|later| self.excess(later) > self.least_hump())
+    }
+
+    pub(super) fn least_hump(&self) -> f64 {
+        0.004 + 5.0 * self.noise
+    }
+
+    /// Walks back from `foot`, at most to `since`, for as long as the path is well steeper than it leaves.
+    pub(super) fn cliff(&self, foot: usize, turn: Turn, since: usize) -> Cliff {
+        let slope_of = |angle: f64| angle.clamp(0.0, 89.0).to_radians().tan();
+        let (steep, floor): (f64, f64) = (slope_of(turn.leaving + 0.3 * turn.flattening()), slope_of(turn.leaving));
+        let height = |row: usize, slope: f64| self.y[row] - self.y[foot] - slope * self.across(row, foot);
+        let (mut top, mut best): (usize, f64) = (foot, 0.0);
+        for row in (since..foot).rev() {
+            if height(row, steep) > best {
+                (top, best) = (row, height(row, steep));
+            } else if self.across(row, top) > LEDGE && top - row > 1 {
+                break;
+            }
+        }
+        // The far side of a hump only returns to the slope that the hump interrupted.
+        let level_from: usize =
+            self.y.partition_point(|&y| y > self.y[top.saturating_sub(1)] + self.noise).clamp(since, top);
+        let is_after_hump: bool = (level_from..=top).any(|row| self.excess(row) > self.least_hump());
+        let trend: f64 = || -> f64 {
+            let before: f64 = (self.x[level_from] - 0.1).max(self.x[since]);
+            let earlier: f64 = (self.level_at(before) - self.y[level_from]) / (self.x[level_from] - before).max(1e-9);
+            if level_from == since { floor.min(1.0) } else { earlier.min(floor).min(1.0) }
+        }();
+        Cliff { top, gain: height(top, floor) - if is_after_hump { trend * self.across(level_from, top) } else { 0.0 } }
+    }
+
+    /// From a corner, the first row that is as good as on the floor that follows it.
+    pub(super) fn floor(&self, corner: usize, cliff: Cliff) -> usize {
+        // A fall from the very start is an elbow, whose tail is no floor.
+        let reach: f64 = if cliff.top == 0 { 0.01 } else { (0.6 * self.across(cliff.top, corner)).clamp(0.02, 0.1) };
+        let start: f64 = self.x[corner];
+        // The floor is the flattest stretch within reach; beyond it the next cliff may begin.
+        let stretches = [0.25, 0.5, 1.0].map(|share| (start + share * reach, start + 2.0 * share * reach)).into_iter();
+        let floors = stretches
+            .filter(|&(_, to)| to <= self.x[self.x.len() - 1])
+            .map(|(from, to)| (from, (self.level_at(from) - self.level_at(to)) / (to - from)));
+        let Some((from, slope)) =
+            floors.reduce(|best, next| if next.1 <= best.1 + self.noise / reach { next } else { best })
+        else {
+            return corner;
+        };
+        let (level, slack): (f64, f64) = (self.level_at(from), (LEFT_AT_FLOOR * cliff.gain).max(2.0 * self.noise));
+        let last: usize = self.row_across(from.min(start + LONGEST_SETTLING));
+        let is_down = |row: usize| self.y[row] <= level + slope * (from - self.x[row]) + slack;
+        let foot: usize = (corner..last).find(|&row| is_down(row)).unwrap_or(last);
+        // Where points are far apart, the next one lies beyond the floor's start.
+        let foot: usize = if self.across(corner, foot) > 1.5 * LONGEST_SETTLING { foot - 1 } else { foot };
+        self.y.partition_point(|&y| y > self.y[foot]).max(corner)
+    }
+
+    /// Moves a point on a cliff, or near its foot, to the floor. Any other stays.
+    pub(super) fn settle(&self, row: usize) -> usize {
+        const STEP: f64 = SHORTEST_ARM / 2.0;
+        const STEEP: f64 = 55.0;
+        let mut position: f64 = self.position(row);
+        while self.angle(position, position + STEP) > STEEP {
+            position += STEP / 2.0;
+        }
+        let corner: usize = self.corner(self.row_at(position), SHORTEST_ARM, 0);
+        let turn: Turn = self.turn(self.position(corner), SHORTEST_ARM, 0);
+        if turn.flattening() < 20.0 {
+            return self.row_at(position);
+        }
+        self.floor(corner, self.cliff(corner, turn, 0))
+    }
+}

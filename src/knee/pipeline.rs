@@ -1,0 +1,144 @@
+//! Runs the three stages on one curve.
+
+use super::descent::Descent;
+use super::detectors::{self, Reduced};
+use super::geometry::Points;
+use super::shape::Shape;
+use super::stages::Candidates;
+use super::{Candidate, Filter, Knee, KneeOptions, Knees, Method, filters, simplify};
+use crate::curve::{Curve, SizeAxis};
+
+/// Finds the knees of `curve`. A curve with no bend has none.
+pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
+    let options: &KneeOptions = &options.within_limits();
+    let raw = Points { x: curve.sizes(), y: curve.miss_ratios() };
+    let shape: Option<Shape> = if options.is_library() { None } else { Shape::new(curve, options.axis) };
+    let first_row: usize = shape.as_ref().map_or(0, |shape| shape.first_row);
+    let raw: Points<'_> = raw.span(first_row, raw.last());
+    let (mut simplified, mut candidates): (Vec<usize>, Candidates) = match &shape {
+        Some(shape) => corrected(raw, shape, options),
+        None if options.is_library() && raw.len() > 2 => as_the_library(raw, options),
+        None => (simplify::ends(raw), Candidates(Vec::new())),
+    };
+    let mut knees: Vec<Knee> = rank(raw, &mut candidates, options);
+    let rows = simplified.iter_mut().chain(knees.iter_mut().map(|knee| &mut knee.row));
+    rows.chain(candidates.0.iter_mut().flat_map(|candidate| [&mut candidate.row, &mut candidate.settled]))
+        .for_each(|row| *row += first_row);
+    candidates.0.sort_by_key(|candidate| candidate.row);
+    Knees { knees, simplified, candidates: candidates.0 }
+}
+
+fn as_the_library(raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
+    let reduced: Reduced = Reduced::new(raw, simplify::simplify(raw, options));
+    let mut candidates: Candidates = detect(&reduced, raw, options);
+    if options.method == Method::Z {
+        candidates.filter(Filter::End, |rows| rows.iter().copied().filter(|&row| row > 0).collect());
+    }
+    if options.worst_filter {
+        candidates.filter(Filter::Worst, |rows| filters::no_worse_than_the_last(raw, rows));
+    }
+    filter_corners(&mut candidates, &reduced, options);
+    if options.cluster_filter {
+        candidates.filter(Filter::Cluster, |rows| {
+            reduced.in_rows(rows, |knees| filters::best_of_clusters(reduced.points(), knees, options))
+        });
+    }
+    if options.even_points {
+        candidates.filter(Filter::Worst, |rows| {
+            filters::no_worse_than_the_last(raw, &filters::with_even_points(raw, &reduced.rows, rows, options))
+        });
+    }
+    (reduced.rows, candidates)
+}
+
+fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usize>, Candidates) {
+    let (points, descent): (Points<'_>, Descent<'_>) = (shape.points(), Descent::new(shape));
+    let (reduced, mut candidates): (Reduced, Candidates) = if options.method == Method::Bend {
+        let reduced: Reduced = Reduced::new(points, detectors::bend::vertices(&descent, options));
+        let mut candidates: Candidates = detectors::bend::knees(&descent, &reduced.rows, options);
+        filter_corners(&mut candidates, &reduced, options);
+        (reduced, candidates)
+    } else {
+        let reduced: Reduced = Reduced::new(points, simplify::simplify(points, options));
+        let mut candidates: Candidates = detect(&reduced, points, options);
+        if options.worst_filter {
+            candidates.filter(Filter::Worst, |rows| {
+                rows.iter().copied().filter(|&row| descent.excess(row) <= descent.least_hump()).collect()
+            });
+        }
+        filter_corners(&mut candidates, &reduced, options);
+        filters::settle(&descent, &mut candidates);
+        (reduced, candidates)
+    };
+    if options.cluster_filter {
+        candidates.filter(Filter::Cluster, |rows| {
+            // Settled knees need not be points of the simplified curve.
+            let with_knees: Reduced = Reduced::new(points, filters::union(&reduced.rows, rows));
+            with_knees.in_rows(rows, |knees| filters::best_of_clusters(with_knees.points(), knees, options))
+        });
+    }
+    if options.even_points {
+        candidates.filter(Filter::Worst, |rows| filters::with_even_points(points, &reduced.rows, rows, options));
+    }
+    candidates.filter(Filter::Worst, |rows| filters::better_than_the_last(raw, rows));
+    (reduced.rows, candidates)
+}
+
+fn detect(reduced: &Reduced, full: Points<'_>, options: &KneeOptions) -> Candidates {
+    Candidates(
+        detectors::detect(reduced.points(), full, options)
+            .into_iter()
+            .map(|point| Candidate::at(reduced.rows[point]))
+            .collect(),
+    )
+}
+
+fn filter_corners(candidates: &mut Candidates, reduced: &Reduced, options: &KneeOptions) {
+    if options.corner_filter {
+        let is_top = |row: usize| {
+            reduced
+                .rows
+                .binary_search(&row)
+                .is_ok_and(|point| filters::is_cliff_top(reduced.points(), point, options.corner))
+        };
+        candidates.filter(Filter::Corner, |rows| rows.iter().copied().filter(|&row| !is_top(row)).collect());
+    }
+}
+
+/// Ranks by the drop that each knee ends, and keeps the best if their number is limited.
+fn rank(raw: Points<'_>, candidates: &mut Candidates, options: &KneeOptions) -> Vec<Knee> {
+    let mut alive: Vec<&mut Candidate> = candidates.alive().collect();
+    alive.sort_by_key(|candidate| candidate.settled);
+    let (low, high) = super::geometry::extent(if alive.is_empty() { &[] } else { raw.y });
+    let mut before: f64 = raw.y[0];
+    for candidate in &mut alive {
+        let drop: f64 =
+            (std::mem::replace(&mut before, raw.y[candidate.settled]) - raw.y[candidate.settled]) / (high - low);
+        // Rounding keeps equal drops equal in any unit.
+        candidate.worth = Some((candidate.worth.unwrap_or(drop) * 1e9).round());
+    }
+    alive.sort_by(|a, b| b.worth.unwrap_or(0.0).total_cmp(&a.worth.unwrap_or(0.0)));
+    let count: usize = options.best.map_or(alive.len(), |best| best.get().min(alive.len()));
+    alive[count..].iter_mut().for_each(|candidate| candidate.dropped_by = Some(Filter::NotBest));
+    let mut knees: Vec<Knee> = (alive[..count].iter().zip(1..))
+        .map(|(candidate, rank)| Knee {
+            row: candidate.settled,
+            size: raw.x[candidate.settled],
+            miss_ratio: raw.y[candidate.settled],
+            rank,
+        })
+        .collect();
+    knees.sort_by_key(|knee| knee.row);
+    knees
+}
+
+/// The rows at the floor of every cliff, small ones included.
+pub(crate) fn cliff_floors(curve: &Curve, axis: SizeAxis) -> Vec<usize> {
+    let options = KneeOptions { axis, min_gain: 0.005, min_angle: 15.0, ..KneeOptions::default() };
+    find(curve, &options).knees.iter().map(|knee| knee.row).collect()
+}
+
+/// The rows of the lower convex hull: what a cache split into two parts could reach.
+pub(crate) fn lower_hull(curve: &Curve) -> Vec<usize> {
+    Points { x: curve.sizes(), y: curve.miss_ratios() }.lower_hull()
+}

@@ -1,0 +1,265 @@
+use std::num::NonZeroUsize;
+
+use proptest::prelude::*;
+use rayon::prelude::*;
+
+use super::*;
+use crate::curve::{Curve, SizeAxis, SizeUnit};
+use crate::label::{Matching, Tolerance};
+use crate::named::Named;
+use crate::testing::{curve_of, seeded};
+
+const NONE: [f64; 0] = [];
+
+fn sizes(curve: &Curve, options: &KneeOptions) -> Vec<f64> {
+    find(curve, options).knees.iter().map(|knee| knee.size).collect()
+}
+
+fn curve(points: impl IntoIterator<Item = (f64, f64)>) -> Curve {
+    Curve::new(points, SizeUnit::Objects).unwrap()
+}
+
+fn sampled(count: u32, ratio: impl Fn(f64) -> f64) -> Curve {
+    curve_of((1..=count).map(|size| ratio(f64::from(size))))
+}
+
+fn through(corners: &[(f64, f64)]) -> Curve {
+    let outline = curve(corners.iter().copied());
+    sampled(corners[corners.len() - 1].0 as u32, |size| outline.miss_ratio_at(size).unwrap())
+}
+
+/// The default's knees, after checking that every other method gives a sound answer too.
+#[track_caller]
+fn default_knees(curve: &Curve) -> Vec<f64> {
+    for &method in Method::ALL {
+        assert!(find(curve, &KneeOptions::new(method, Preset::Kneeliverse)).knees.is_sorted_by_key(|knee| knee.row));
+        let found = find(curve, &KneeOptions::new(method, Preset::Default)).knees;
+        assert!(found.iter().all(|knee| knee.row > 0 && knee.row < curve.len() - 1), "{method}: {found:?}");
+    }
+    sizes(curve, &KneeOptions::default())
+}
+
+#[test]
+fn every_method_finds_the_foot_of_a_single_step() {
+    let step = sampled(50, |size| if size <= 25.0 { 0.9 } else { 0.1 });
+    for &method in Method::ALL {
+        assert_eq!(sizes(&step, &KneeOptions::new(method, Preset::Default)), [26.0], "{method}");
+    }
+    assert_eq!(sizes(&step, &KneeOptions::new(Method::Z, Preset::Kneeliverse)), [25.0, 50.0]);
+}
+
+#[test]
+fn no_method_finds_a_knee_on_a_flat_straight_rising_or_concave_line() {
+    let lines: [fn(f64) -> f64; 5] = [
+        |_| 0.5,
+        |size| 1.0 - size / 200.0,
+        |size| ((1.0 - size / 300.0) * 1e4).round() / 1e4,
+        |size| size / 200.0,
+        |size| 1.0 - (size / 200.0).powi(2),
+    ];
+    for (line, &method) in lines.iter().flat_map(|line| Method::ALL.iter().map(move |method| (line, method))) {
+        assert_eq!(default_knees(&sampled(200, line)), NONE);
+        assert_eq!(sizes(&sampled(200, line), &KneeOptions::new(method, Preset::Default)), NONE, "{method}");
+    }
+}
+
+#[test]
+fn the_shortest_curves() {
+    assert_eq!(default_knees(&curve_of([0.9])), NONE);
+    assert_eq!(default_knees(&curve_of([0.9, 0.1])), NONE);
+    assert_eq!(default_knees(&curve_of([0.9, 0.2, 0.1])), [2.0]);
+    assert_eq!(default_knees(&curve_of([0.9, 0.8, 0.1])), NONE);
+    assert_eq!(default_knees(&curve_of([1.0, 0.3, 0.2, 0.15, 0.12])), [2.0]);
+    assert_eq!(default_knees(&curve_of([0.9, 0.9, 0.2, 0.2, 0.2])), [3.0]);
+}
+
+#[test]
+fn a_flat_tail_starts_at_the_knee() {
+    assert_eq!(default_knees(&curve_of([1.0, 0.7, 0.4, 0.1, 0.1, 0.1, 0.1, 0.1])), [4.0]);
+}
+
+#[test]
+fn a_dozen_log_spaced_sizes() {
+    let ratios = [0.95, 0.94, 0.93, 0.9, 0.85, 0.6, 0.3, 0.12, 0.1, 0.09, 0.085, 0.08];
+    let doubling = curve((0..).map(|power| 2f64.powi(power)).zip(ratios));
+    assert_eq!(default_knees(&doubling), [128.0]);
+    assert_eq!(sizes(&doubling, &KneeOptions { axis: SizeAxis::Log, ..KneeOptions::default() }), [128.0]);
+}
+
+#[test]
+fn uneven_spacing_does_not_move_knees() {
+    let even = through(&[(1.0, 0.9), (300.0, 0.88), (320.0, 0.5), (700.0, 0.47), (710.0, 0.1), (1000.0, 0.09)]);
+    let is_kept = |row: &usize| row % 97 == 0 || (280..330).contains(row) || [699, 709, 999].contains(row);
+    assert_eq!(default_knees(&even), [320.0, 710.0]);
+    assert_eq!(default_knees(&curve((0..1000).filter(is_kept).map(|row| even.point(row).into()))), [320.0, 710.0]);
+}
+
+#[test]
+fn an_s_shape_has_one_knee_in_its_lower_bend() {
+    let knees = default_knees(&sampled(1000, |size| 0.1 + 0.8 / (1.0 + ((size - 500.0) / 50.0).exp())));
+    assert!(matches!(knees[..], [600.0..=720.0]), "{knees:?}");
+}
+
+#[test]
+fn a_smooth_curve_has_one_elbow() {
+    let elbows: [(fn(f64) -> f64, _); 4] = [
+        (|size| 10.0 / (size + 9.0), 60.0..=130.0),
+        (|size| (-size / 150.0).exp(), 220.0..=350.0),
+        (|size| (1.0 - size / 1000.0).powi(2), 400.0..=620.0),
+        (|size| 1.0 - (size / 1000.0).powf(0.3), 80.0..=260.0),
+    ];
+    for (ratio, range) in elbows {
+        let knees = default_knees(&sampled(1000, ratio));
+        assert!(knees.len() == 1 && range.contains(&knees[0]), "{knees:?} is not one knee in {range:?}");
+    }
+}
+
+#[test]
+fn kneedle_sees_a_level_top_of_its_difference_curve() {
+    // The middle stretch is parallel to the diagonal.
+    let curve = through(&[(1.0, 1.0), (11.0, 0.4), (41.0, 0.1), (101.0, 0.0)]);
+    assert_eq!(default_knees(&curve), [11.0, 41.0]);
+    for method in [Method::Kneedle, Method::KneedleAll, Method::KneedleRec] {
+        assert!(sizes(&curve, &KneeOptions::new(method, Preset::Default)).contains(&11.0), "{method}");
+    }
+}
+
+#[test]
+fn a_longer_flat_tail_changes_nothing() {
+    let with_tail = |end: f64| {
+        through(&[
+            (1.0, 0.95),
+            (100.0, 0.9),
+            (130.0, 0.6),
+            (380.0, 0.55),
+            (440.0, 0.45),
+            (600.0, 0.44),
+            (605.0, 0.1),
+            (end, 0.1),
+        ])
+    };
+    for end in [700.0, 1000.0, 1395.0, 20_000.0] {
+        assert_eq!(default_knees(&with_tail(end)), [130.0, 440.0, 605.0], "{end}");
+    }
+}
+
+#[test]
+fn a_hump_makes_no_knee() {
+    let curve =
+        through(&[(1.0, 0.9), (200.0, 0.88), (210.0, 0.5), (400.0, 0.46), (500.0, 0.6), (600.0, 0.42), (1000.0, 0.34)]);
+    assert_eq!(default_knees(&curve), [210.0]);
+}
+
+#[test]
+fn the_best_knees_end_the_largest_drops() {
+    let curve = through(&[
+        (1.0, 1.0),
+        (100.0, 1.0),
+        (105.0, 0.9),
+        (400.0, 0.9),
+        (405.0, 0.4),
+        (700.0, 0.4),
+        (705.0, 0.1),
+        (1000.0, 0.1),
+    ]);
+    let best = |count| find(&curve, &KneeOptions { best: NonZeroUsize::new(count), ..KneeOptions::default() });
+    assert_eq!(best(9).knees.iter().map(|knee| knee.rank).collect::<Vec<_>>(), [3, 1, 2]);
+    assert_eq!(best(2).knees.iter().map(|knee| knee.size).collect::<Vec<_>>(), [405.0, 705.0]);
+    assert!(
+        best(2)
+            .candidates
+            .iter()
+            .any(|candidate| candidate.row == 104 && candidate.dropped_by == Some(Filter::NotBest))
+    );
+}
+
+#[test]
+fn the_log_axis_shows_a_knee_among_small_sizes() {
+    let curve = curve([
+        (0.0, 1.0),
+        (1.0, 1.0),
+        (8.0, 1.0),
+        (10.0, 0.7),
+        (800.0, 0.7),
+        (1000.0, 0.4),
+        (8e5, 0.4),
+        (1e6, 0.1),
+        (1e7, 0.1),
+    ]);
+    assert_eq!(sizes(&curve, &KneeOptions::default()), [1000.0, 1e6]);
+    assert_eq!(sizes(&curve, &KneeOptions { axis: SizeAxis::Log, ..KneeOptions::default() }), [10.0, 1000.0, 1e6]);
+}
+
+#[test]
+fn a_narrow_dip_survives_simplifying_unless_the_library_is_asked_for() {
+    let dip = sampled(10_000, |size| if (5000.0..5050.0).contains(&size) { 0.2 } else { 0.5 });
+    assert_eq!(find(&dip, &KneeOptions::new(Method::Z, Preset::Kneeliverse)).simplified.len(), 2);
+    assert_eq!(find(&dip, &KneeOptions::new(Method::Z, Preset::Default)).simplified.len(), 6);
+}
+
+#[test]
+fn even_points_are_spaced_by_size_on_a_slope() {
+    let slope = curve((0..=100).map(|step| f64::from(step * step)).map(|size| (size, 1.0 - size / 10_000.0)));
+    assert_eq!(
+        sizes(&slope, &KneeOptions { even_points: true, tx: 0.125, ..KneeOptions::default() }),
+        [2500.0, 5041.0, 7569.0]
+    );
+}
+
+#[test]
+fn the_default_finds_planted_knees() {
+    let scores: Vec<f64> = (0..400u64)
+        .into_par_iter()
+        .map(|seed| {
+            let Planted { curve, knees } = Planted::new(seed, [100, 300, 1000, 10_000, 100_000][seed as usize % 5]);
+            let found = sizes(&curve, &KneeOptions::default());
+            Matching::best(&curve, &found, &knees, Tolerance::default()).confusion().mcc()
+        })
+        .collect();
+    let mean = scores.iter().sum::<f64>() / scores.len() as f64;
+    assert!(mean >= 0.95, "{mean}");
+}
+
+fn any_curve() -> impl Strategy<Value = Curve> {
+    let rough = prop::collection::vec((1u32..40, -12i32..4), 1..60).prop_map(|steps| {
+        curve(steps.iter().scan((0.0, 0.8), |(size, ratio), &(across, change)| {
+            (*size, *ratio) = (*size + f64::from(across), (*ratio + f64::from(change.pow(3)) / 8192.0).clamp(0.0, 1.0));
+            Some((*size, *ratio))
+        }))
+    });
+    prop_oneof![rough, (any::<u64>(), 20usize..1500).prop_map(|(seed, points)| Planted::new(seed, points).curve)]
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+    #[test]
+    fn knees_are_points_that_fall_and_ignore_units(original in any_curve(), across in 1e-6..1e9f64, down in 0.01..100.0f64, is_log: bool) {
+        let rescaled = curve((0..original.len()).map(|row| original.point(row)).map(|[size, ratio]| (size * across, ratio * down)));
+        for &method in Method::ALL {
+            let options = KneeOptions { axis: if is_log { SizeAxis::Log } else { SizeAxis::Linear }, ..KneeOptions::new(method, Preset::Default) };
+            let knees = find(&original, &options).knees;
+            prop_assert!(knees.iter().all(|knee| original.point(knee.row) == [knee.size, knee.miss_ratio]));
+            prop_assert!(knees.windows(2).all(|pair| pair[0].size < pair[1].size && pair[0].miss_ratio > pair[1].miss_ratio));
+            let rows = |knees: &[Knee]| knees.iter().map(|knee| knee.row).collect::<Vec<usize>>();
+            prop_assert_eq!(rows(&knees), rows(&find(&rescaled, &options).knees), "{}", method);
+        }
+    }
+
+    #[test]
+    fn any_options_account_for_every_candidate(curve in any_curve(), picks: [u8; 8], values: [u8; 15]) {
+        fn pick<T: Named>(choice: u8) -> T {
+            T::ALL[usize::from(choice) % T::ALL.len()]
+        }
+        let mut options = KneeOptions::new(pick(picks[0]), pick(picks[1]));
+        (options.rdp, options.metric, options.order, options.linkage, options.ranking) = (pick(picks[2]), pick(picks[3]), pick(picks[4]), pick(picks[5]), pick(picks[6]));
+        [options.worst_filter, options.corner_filter, options.cluster_filter, options.even_points, options.extremes] = [1, 2, 4, 8, 16].map(|bit| picks[7] & bit > 0);
+        for (parameter, value) in Parameter::ALL.iter().zip(values) {
+            parameter.set(&mut options, parameter.usual().end() * (f64::from(value / 16) / 15.0).powi(3));
+        }
+        let found = find(&curve, &options);
+        let mut standing: Vec<usize> = found.candidates.iter().filter(|candidate| candidate.dropped_by.is_none()).map(|candidate| candidate.settled).collect();
+        standing.sort_unstable();
+        prop_assert_eq!(standing, found.knees.iter().map(|knee| knee.row).collect::<Vec<usize>>());
+        prop_assert!(found.simplified.windows(2).all(|pair| pair[0] < pair[1]));
+    }
+}

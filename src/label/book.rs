@@ -1,0 +1,236 @@
+//! Every annotator's labels, keyed by the content of the curve.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::curve::Fingerprint;
+use crate::knee::Method;
+use crate::named::named_enum;
+use crate::units::counted;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Annotator(pub(crate) String);
+
+impl Annotator {
+    /// Whose the labels of `<name>_expected.csv` files are.
+    pub(crate) fn of_expected_files() -> Self {
+        Self("expected files".to_owned())
+    }
+}
+
+impl fmt::Display for Annotator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum Status {
+        #[default]
+        Open = "open", "Not finished", "Not looked at yet, or labelled only in part. It is not scored";
+        Done = "done", "Done", "Every knee of this curve has a label";
+        NoKnees = "no-knees", "No knees", "This curve has no knee, so any that a detector reports is a false alarm";
+        Skipped = "skipped", "Skipped", "Left out on purpose. It is not scored";
+    }
+}
+
+/// How a label came to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Origin {
+    #[default]
+    Placed,
+    /// Taken over from a detector.
+    Accepted(Method),
+    /// Taken over from a detector, then moved.
+    Adjusted(Method),
+    Imported,
+    /// Put there by the generator of a synthetic curve.
+    Planted,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Placed => f.write_str("placed"),
+            Self::Accepted(method) => write!(f, "accepted from {method}"),
+            Self::Adjusted(method) => write!(f, "adjusted from {method}"),
+            Self::Imported => f.write_str("imported"),
+            Self::Planted => f.write_str("planted"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Label {
+    pub(crate) size: f64,
+    #[serde(default)]
+    pub(crate) origin: Origin,
+}
+
+/// One annotator's work on one curve.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Annotation {
+    pub(crate) status: Status,
+    /// In order of size.
+    pub(crate) labels: Vec<Label>,
+    pub(crate) note: String,
+}
+
+impl Annotation {
+    pub(crate) fn finished(sizes: &[f64], origin: Origin) -> Self {
+        let mut annotation: Self = Self::default();
+        sizes.iter().for_each(|&size| annotation.add(Label { size, origin }));
+        annotation.finish();
+        annotation
+    }
+
+    pub(crate) fn sizes(&self) -> Vec<f64> {
+        self.labels.iter().map(|label| label.size).collect()
+    }
+
+    /// The labels, if they are the annotator's whole verdict.
+    pub(crate) fn verdict(&self) -> Option<Vec<f64>> {
+        matches!(self.status, Status::Done | Status::NoKnees).then(|| self.sizes())
+    }
+
+    pub(crate) fn finish(&mut self) {
+        self.status = if self.labels.is_empty() { Status::NoKnees } else { Status::Done };
+    }
+
+    pub(crate) fn add(&mut self, label: Label) {
+        if let Err(index) = self.labels.binary_search_by(|other| other.size.total_cmp(&label.size)) {
+            self.labels.insert(index, label);
+        }
+        if self.status != Status::Done {
+            self.status = Status::Open;
+        }
+    }
+
+    pub(crate) fn remove(&mut self, size: f64) {
+        self.labels.retain(|label| label.size != size);
+        if self.labels.is_empty() && self.status == Status::Done {
+            self.status = Status::Open;
+        }
+    }
+
+    /// Returns whether it moved: a label never lands on another, which would lose one of them.
+    pub(crate) fn shift(&mut self, from: f64, to: f64) -> bool {
+        let is_free: bool = self.labels.iter().all(|label| label.size != to);
+        let Some(label) = self.labels.iter_mut().find(|label| label.size == from && is_free) else { return false };
+        label.size = to;
+        label.origin = match label.origin {
+            Origin::Accepted(method) | Origin::Adjusted(method) => Origin::Adjusted(method),
+            Origin::Placed | Origin::Imported | Origin::Planted => Origin::Placed,
+        };
+        self.labels.sort_by(|a, b| a.size.total_cmp(&b.size));
+        true
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct CurveLabels {
+    /// What the curve was called when it was first labelled.
+    pub(crate) name: String,
+    pub(crate) by: BTreeMap<Annotator, Annotation>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct LabelBook(BTreeMap<Fingerprint, CurveLabels>);
+
+/// What a merge did, counted in annotations.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Merged {
+    pub(crate) added: usize,
+    pub(crate) known: usize,
+    /// The names under which differing work of a known annotator was kept.
+    pub(crate) kept_apart: BTreeSet<Annotator>,
+}
+
+impl fmt::Display for Merged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Added {}", counted(self.added, "set"))?;
+        write!(
+            f,
+            " of labels{}.",
+            if self.known > 0 { format!("; {} already here", self.known) } else { String::new() }
+        )?;
+        self.kept_apart
+            .iter()
+            .try_for_each(|name| write!(f, " Labels that differ from those here are kept under \"{name}\"."))
+    }
+}
+
+impl LabelBook {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn curves(&self) -> impl Iterator<Item = (Fingerprint, &CurveLabels)> {
+        self.0.iter().map(|(&fingerprint, labels)| (fingerprint, labels))
+    }
+
+    pub(crate) fn annotations(&self, curve: Fingerprint) -> impl Iterator<Item = (&Annotator, &Annotation)> {
+        self.0.get(&curve).into_iter().flat_map(|labels| &labels.by)
+    }
+
+    pub(crate) fn get(&self, curve: Fingerprint, annotator: &Annotator) -> Option<&Annotation> {
+        self.0.get(&curve)?.by.get(annotator)
+    }
+
+    pub(crate) fn annotators(&self) -> BTreeSet<&Annotator> {
+        self.0.values().flat_map(|labels| labels.by.keys()).collect()
+    }
+
+    /// An annotation that ends up blank is not kept.
+    pub(crate) fn edit(
+        &mut self,
+        curve: Fingerprint,
+        name: &str,
+        annotator: &Annotator,
+        change: impl FnOnce(&mut Annotation),
+    ) {
+        let labels: &mut CurveLabels =
+            self.0.entry(curve).or_insert_with(|| CurveLabels { name: name.to_owned(), by: BTreeMap::new() });
+        change(labels.by.entry(annotator.clone()).or_default());
+        labels.by.retain(|_, annotation| *annotation != Annotation::default());
+        if labels.by.is_empty() {
+            self.0.remove(&curve);
+        }
+    }
+
+    /// Labels made for a curve of this name when it had other points.
+    pub(crate) fn of_other_content(&self, curve: Fingerprint, name: &str) -> Option<Fingerprint> {
+        self.curves().find(|(other, labels)| *other != curve && labels.name == name).map(|(other, _)| other)
+    }
+
+    /// Adds what `other` holds. Nothing here is changed: differing work goes under a numbered name.
+    pub(crate) fn merge(&mut self, other: Self) -> Merged {
+        let mut merged: Merged = Merged::default();
+        for (curve, CurveLabels { name, by }) in other.0 {
+            for (annotator, annotation) in by {
+                let names = std::iter::once(annotator.clone())
+                    .chain((2..).map(|number: u32| Annotator(format!("{annotator} ({number})"))));
+                let Some(place) =
+                    names.into_iter().find(|name| self.get(curve, name).is_none_or(|known| *known == annotation))
+                else {
+                    continue;
+                };
+                if self.get(curve, &place).is_some() {
+                    merged.known += 1;
+                    continue;
+                }
+                self.edit(curve, &name, &place, |blank| *blank = annotation);
+                merged.added += 1;
+                merged.kept_apart.extend((place != annotator).then_some(place));
+            }
+        }
+        merged
+    }
+}

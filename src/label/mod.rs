@@ -1,0 +1,19 @@
+//! Ground truth: people's labels, how they agree, and how well detectors match them.
+
+mod agreement;
+mod book;
+mod expected;
+mod matching;
+mod score;
+mod table;
+#[cfg(test)]
+mod tests;
+mod tune;
+
+pub(crate) use agreement::{Agreement, Truth};
+pub(crate) use book::{Annotation, Annotator, Label, LabelBook, Merged, Origin, Status};
+pub(crate) use expected::{curve_stem, expected_path, expected_text, read_expected};
+pub(crate) use matching::{Confusion, Matching, Tolerance};
+pub(crate) use score::{Case, Spread, score_all, score_one};
+pub(crate) use table::{read_table, table_text};
+pub(crate) use tune::{Tuned, tune};

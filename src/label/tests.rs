@@ -1,0 +1,175 @@
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::Progress;
+use crate::curve::{Curve, CurveOptions};
+use crate::input::Input;
+use crate::knee::{KneeOptions, Method, Planted, Preset};
+use crate::testing::{curve_of, reference_json, reference_path, seeded};
+
+/// Its width is 1000, so the tolerance is 10.
+fn line() -> Curve {
+    curve_of((0..=1000).map(|row| 1.0 - f64::from(row) / 1000.0))
+}
+
+fn book_of(entries: &[(&str, &[f64])]) -> LabelBook {
+    let mut book = LabelBook::default();
+    for (name, sizes) in entries {
+        book.edit(line().fingerprint(), "line", &Annotator((*name).to_owned()), |annotation| {
+            *annotation = Annotation::finished(sizes, Origin::Placed)
+        });
+    }
+    book
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_reference_scores_are_reproduced() {
+    let reference = reference_json("knees.json");
+    assert!(!reference["mcc"].as_array().unwrap().is_empty());
+    for case in reference["mcc"].as_array().unwrap() {
+        let path = reference_path(&format!("data/curves/{}.csv", case["curve"].as_str().unwrap()));
+        let curve =
+            crate::curve::read(&path, &CurveOptions::default(), &Progress::default()).unwrap().curves.remove(0).curve;
+        let sizes = |key: &str| serde_json::from_value::<Vec<f64>>(case[key].clone()).unwrap();
+        let tolerance = Tolerance(case["params"]["tolerance"].as_f64().unwrap());
+        let found =
+            Matching::new(&curve, &sizes("knee_x"), &sizes("label_x"), tolerance, Preset::Kneeliverse).confusion();
+        for (key, value) in [
+            ("tp", found.hits as f64),
+            ("fp", found.false_alarms as f64),
+            ("fn", found.misses as f64),
+            ("tn", found.others as f64),
+            ("mcc", found.mcc()),
+            ("f1", found.f1()),
+        ] {
+            assert!(
+                value.is_finite() && case[key].as_f64().is_none_or(|expected| (value - expected).abs() < 1e-9),
+                "{} {key}: {value}",
+                case["name"]
+            );
+        }
+    }
+}
+
+#[test]
+fn the_best_pairing_finds_a_pair_that_the_greedy_one_loses() {
+    let hits = |preset| {
+        Matching::new(&line(), &[100.0, 110.0], &[106.0, 115.0], Tolerance::default(), preset).confusion().hits
+    };
+    assert_eq!((hits(Preset::Default), hits(Preset::Kneeliverse)), (2, 1));
+    assert_eq!(Matching::best(&line(), &[92.0, 101.0], &[100.0], Tolerance::default()).knee_of_label, [Some(1)]);
+}
+
+#[test]
+fn no_knees_or_no_labels_has_a_score() {
+    let scores = |knees: &[f64], labels: &[f64]| {
+        let confusion = Matching::best(&line(), knees, labels, Tolerance::default()).confusion();
+        [confusion.mcc(), confusion.precision(), confusion.recall(), confusion.f1()]
+    };
+    assert_eq!([scores(&[], &[5.0]), scores(&[5.0], &[]), scores(&[], &[])], [[0.0; 4], [0.0; 4], [1.0; 4]]);
+}
+
+#[test]
+fn a_consensus_counts_each_annotator_once() {
+    let book = book_of(&[("a", &[100.0, 500.0, 504.0]), ("b", &[104.0, 800.0]), ("c", &[107.0, 805.0])]);
+    let labels = |truth: Truth| truth.labels(&book, line().fingerprint(), &line(), Tolerance::default());
+    let at_least = |votes| labels(Truth::AtLeast(NonZeroUsize::new(votes).unwrap()));
+    assert_eq!(labels(Truth::Majority), Some(vec![104.0, 800.0]));
+    assert_eq!((at_least(3), at_least(4)), (Some(vec![104.0]), None));
+    let agreement = Agreement::new(&book, [(line().fingerprint(), &line())], Tolerance::default());
+    assert_eq!(agreement.pairs.into_values().collect::<Vec<_>>(), [[0.4], [0.4], [1.0]]);
+    assert_eq!(agreement.disputed, [(0, 0.6)]);
+}
+
+#[test]
+fn merging_overwrites_nothing_and_twice_adds_nothing() {
+    let (mut book, other) = (book_of(&[("a", &[100.0])]), book_of(&[("a", &[200.0]), ("b", &[300.0])]));
+    assert_eq!(book.merge(other.clone()).added, 2);
+    assert_eq!(book, book_of(&[("a", &[100.0]), ("a (2)", &[200.0]), ("b", &[300.0])]));
+    assert_eq!(book.merge(other), Merged { known: 2, ..Merged::default() });
+}
+
+#[test]
+fn the_table_keeps_text_as_text_and_reads_back_whole() {
+    let (mut book, curve) = (book_of(&[("=cmd()", &[100.0, 250.5]), ("007", &[]), ("Zoë; \"Z\"", &[7.0])]), line());
+    book.edit(curve.fingerprint(), "line", &Annotator("007".to_owned()), |annotation| {
+        annotation.note = "-2, or\nnot".to_owned()
+    });
+    let text = table_text(&book, |_| Some(&curve));
+    assert!(
+        text.contains(",'=cmd(),done,100,0.901,placed,") && text.contains(",'007,no-knees,,,,\"'-2, or\nnot\""),
+        "{text}"
+    );
+    assert_eq!(table::parse(Input::from_bytes(&text).unwrap()).unwrap(), book);
+    let error = table::parse(Input::from_bytes(text.replace("250.5", "soon")).unwrap()).unwrap_err();
+    assert_eq!(error.to_string(), "line 5: \"soon\" is not a size");
+}
+
+#[test]
+fn expected_files_are_read_as_people_save_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = expected_path(&folder.path().join("line.csv.gz"), None);
+    assert!(path.ends_with("line_expected.csv"));
+    let read = |text: &str| std::fs::write(&path, text).map(|()| read_expected(&path, &line())).unwrap();
+    for text in [
+        &expected_text(&line(), &[300.0, 100.0]),
+        "300\n100\n",
+        "x;y\r\n300;0,7\r\n100;0,9",
+        "3.0e+02 0.7\n1.0e+02 0.9",
+        "miss_ratio,size\n0.7,300\n0.9,100",
+    ] {
+        assert_eq!(read(text).unwrap(), [300.0, 100.0], "{text}");
+    }
+    assert_eq!((read("").unwrap(), read("x,y\n").unwrap()), (vec![], vec![]));
+    assert!(read("300,0.7\n9000,0.1").unwrap_err().to_string().contains("line 2: size 9000 lies outside the curve"));
+    assert!(read("300,0.7\nNaN,0.1").unwrap_err().to_string().contains("line 2: \"NaN\""));
+}
+
+#[test]
+fn tuning_is_seeded_and_repairs_a_bad_start() {
+    let cases: Vec<Case> = (0..10)
+        .map(|seed| Planted::new(seed, 400))
+        .map(|planted| Case { name: String::new(), curve: Arc::new(planted.curve), labels: planted.knees })
+        .collect();
+    let start = KneeOptions { min_gain: 0.5, ..KneeOptions::new(Method::Bend, Preset::Default) };
+    let run = |progress: &Progress| tune(&cases, &start, Tolerance::default(), 1, progress);
+    let tuned = run(&Progress::default()).unwrap();
+    assert!(tuned.before < 0.7 && tuned.fitted > 0.9 && tuned.cross_validated.unwrap() > 0.85, "{tuned:?}");
+    assert_eq!(run(&Progress::default()).unwrap(), tuned);
+    let cancelled = Progress::default();
+    cancelled.cancel();
+    assert!(run(&cancelled).is_err());
+}
+
+#[test]
+fn a_box_has_quartiles_whiskers_and_outliers() {
+    assert_eq!(
+        Spread::of([5.0, 6.0, 7.0, 8.0, -6.0]),
+        Spread { mean: 4.0, quartiles: [5.0, 6.0, 7.0], whiskers: [5.0, 8.0], outliers: vec![-6.0] }
+    );
+}
+
+/// Tries every pairing.
+fn most_pairs(knees: &[f64], labels: &[f64]) -> usize {
+    let Some((label, rest)) = labels.split_first() else { return 0 };
+    let with = |knee: usize| 1 + most_pairs(&[&knees[..knee], &knees[knee + 1..]].concat(), rest);
+    (0..knees.len())
+        .filter(|&knee| (knees[knee] - label).abs() <= 10.0)
+        .map(with)
+        .fold(most_pairs(knees, rest), usize::max)
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+    #[test]
+    fn no_pairing_has_more_pairs_than_ours(knees in prop::collection::btree_set(0u8..70, 0..6), labels in prop::collection::vec(0u8..70, 0..6)) {
+        let (knees, labels): (Vec<f64>, Vec<f64>) = (knees.into_iter().map(f64::from).collect(), labels.into_iter().map(f64::from).collect());
+        let matching = Matching::best(&line(), &knees, &labels, Tolerance::default());
+        prop_assert_eq!((0..knees.len()).filter(|&knee| matching.is_hit(knee)).count(), most_pairs(&knees, &labels));
+        prop_assert!(labels.iter().zip(&matching.knee_of_label).all(|(label, knee)| knee.is_none_or(|knee| (knees[knee] - label).abs() <= 10.0)));
+    }
+}
