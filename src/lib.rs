@@ -6,8 +6,11 @@
 
 mod atomic;
 mod cache;
+#[doc(hidden)]
+pub mod cli;
 pub mod curve;
 mod error;
+mod figure;
 mod input;
 pub mod knee;
 mod label;
@@ -15,6 +18,7 @@ pub mod mrc;
 mod named;
 mod prefetch;
 mod progress;
+mod session;
 #[cfg(test)]
 mod testing;
 mod text;

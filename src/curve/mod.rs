@@ -24,7 +24,7 @@ pub use points::Curve;
 pub(crate) use points::{Fingerprint, SizeAxis};
 pub(crate) use read::read_input;
 pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
-pub(crate) use recognise::{FileKind, recognise};
+pub(crate) use recognise::{FileKind, is_surely_curve, recognise};
 pub(crate) use table::column_of_sizes;
 
 pub use crate::units::SizeUnit;

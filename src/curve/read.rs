@@ -64,6 +64,12 @@ pub struct CurveFile {
     pub warnings: Vec<String>,
 }
 
+impl CurveFile {
+    pub(crate) fn of(curve: Curve) -> Self {
+        Self { curves: vec![NamedCurve { name: String::new(), curve }], warnings: Vec::new() }
+    }
+}
+
 /// Reads delimited text, or the output of libCacheSim's `cachesim` or `mrcProfiler`.
 pub fn read(path: &Path, options: &CurveOptions, progress: &Progress) -> Result<CurveFile, Error> {
     read_input(Input::open(path, progress)?, options)

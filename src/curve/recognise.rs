@@ -4,7 +4,7 @@ use super::columns::{sampled_values, stated_values};
 use super::{libcachesim, table};
 use crate::input::Input;
 use crate::named::named_enum;
-use crate::text::{Layout, plain_name};
+use crate::text::{Layout, head_lines, plain_name};
 use crate::trace::{Format, Head, TraceOptions, is_trace_column};
 
 named_enum! {
@@ -25,6 +25,12 @@ pub(crate) fn recognise(input: &Input) -> FileKind {
     } else {
         FileKind::Trace
     }
+}
+
+/// Whole numbers alone could as well be keys.
+pub(crate) fn is_surely_curve(input: &Input) -> bool {
+    let has_ratio = |line: &String| line.contains(['.', '%']) || line.contains(";0,");
+    recognise(input) == FileKind::Curve && head_lines(input).is_some_and(|lines| lines.iter().any(has_ratio))
 }
 
 fn holds_ratios(layout: &Layout) -> bool {

@@ -27,6 +27,12 @@ pub struct Knees {
     pub(crate) candidates: Vec<Candidate>,
 }
 
+impl Knees {
+    pub(crate) fn rows(&self) -> Vec<usize> {
+        self.knees.iter().map(|knee| knee.row).collect()
+    }
+}
+
 named_enum! {
     /// Why a candidate is not a knee, in the order of the stages.
     pub(crate) enum Filter {

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::curve::Fingerprint;
+use crate::error::Error;
 use crate::knee::Method;
 use crate::named::named_enum;
 use crate::units::counted;
@@ -203,6 +204,22 @@ impl LabelBook {
         if labels.by.is_empty() {
             self.0.remove(&curve);
         }
+    }
+
+    /// For a book that was read from a file, which may have been edited by hand.
+    pub(crate) fn check(&mut self) -> Result<(), Error> {
+        for CurveLabels { name, by } in self.0.values_mut() {
+            for (annotator, Annotation { labels, .. }) in by {
+                if let Some(label) = labels.iter().find(|label| !label.size.is_finite()) {
+                    return Err(Error::malformed(format!(
+                        "a label of \"{annotator}\" on \"{name}\" has the size {}",
+                        label.size
+                    )));
+                }
+                labels.sort_by(|a, b| a.size.total_cmp(&b.size));
+            }
+        }
+        Ok(())
     }
 
     /// Labels made for a curve of this name when it had other points.

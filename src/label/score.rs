@@ -53,6 +53,10 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
+    pub(crate) fn lowest(&self) -> f64 {
+        self.outliers.iter().copied().fold(self.whiskers[0], f64::min)
+    }
+
     pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Self {
         let mut values: Vec<f64> = values.into_iter().collect();
         if values.is_empty() {

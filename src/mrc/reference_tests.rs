@@ -23,7 +23,9 @@ fn readings(id: &str, file: &str) -> Vec<(String, TraceOptions)> {
         "cloudPhysicsIO-bytes-varying" => vec![cloud("vscsi", &unsplit), cloud("csv", &unsplit)],
         "web12" => vec![(file.to_owned(), as_format(Format::Be32))],
         "meta_kv-rows" => vec![(file.to_owned(), as_format(Format::Csv))],
-        "meta_block-rows" => vec![(file.to_owned(), unsplit)],
+        "meta_block-rows" => {
+            vec![(file.to_owned(), TraceOptions { key_column: Some("block_id".into()), ..as_format(Format::Csv) })]
+        }
         _ => vec![(file.to_owned(), detected)],
     }
 }

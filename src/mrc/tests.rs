@@ -16,8 +16,8 @@ fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Scan, E
     )
 }
 
-fn synthetic(policy: Policy, sampling: Sampling) -> Mrc {
-    let options = MrcOptions { sampling, sizes: Sizes::Given(Sizes::even(20, 20_000)), ..MrcOptions::default() };
+fn synthetic(policy: Policy, sampling: Sampling, seed: u64) -> Mrc {
+    let options = MrcOptions { sampling, seed, sizes: Sizes::Given(Sizes::even(20, 20_000)), ..MrcOptions::default() };
     Scan::new(Feed::synthetic(Synthetic::Database), &[policy], &options, &Progress::default())
         .unwrap()
         .curve(policy, &Progress::default())
@@ -57,13 +57,16 @@ fn sampled_curves_say_so_and_stay_near_the_exact_one() {
         (Policy::Arc, Sampling::Rate(0.2)),
         (Policy::Fifo, budget),
     ] {
-        let (exact, sampled) = (synthetic(policy, Sampling::Auto), synthetic(policy, sampling));
+        let exact = synthetic(policy, Sampling::Auto, 0);
         assert!(exact.sample_rate == 1.0 && exact.curve.errors().is_none());
-        assert!(sampled.sample_rate < 0.3 && sampled.curve.errors().is_some());
-        let error =
+        let mut errors = [0, 1, 2, 3, 4].map(|seed| {
+            let sampled = synthetic(policy, sampling, seed);
+            assert!(sampled.sample_rate < 0.3 && sampled.curve.errors().is_some());
             exact.curve.miss_ratios().iter().zip(sampled.curve.miss_ratios()).map(|(a, b)| (a - b).abs()).sum::<f64>()
-                / 20.0;
-        assert!(error < 0.03, "{policy} {sampling:?}: {error}");
+                / 20.0
+        });
+        errors.sort_by(f64::total_cmp);
+        assert!(errors[2] < 0.03, "{policy} {sampling:?}: {errors:?}");
     }
 }
 

@@ -61,3 +61,8 @@ pub(super) fn decoded_stream(input: Input) -> Stream {
     builder.encoding(encoding).utf8_passthru(true).strip_bom(true);
     Box::new(builder.build(input.into_stream()))
 }
+
+/// A whole file in UTF-8, in whatever its byte-order mark says, or failing both in Windows-1252.
+pub(crate) fn decode_file(bytes: &[u8]) -> Cow<'_, str> {
+    encoding_rs::Encoding::for_bom(bytes).map_or_else(|| decode_line(bytes), |(encoding, _)| encoding.decode(bytes).0)
+}

@@ -7,7 +7,7 @@ mod lines;
 mod number;
 mod write;
 
-pub(crate) use encoding::{decode_line, head_lines};
+pub(crate) use encoding::{decode_file, decode_line, head_lines};
 pub use fields::Delimiter;
 pub(crate) use fields::Fields;
 pub(crate) use layout::{Layout, is_blank, plain_name};

@@ -49,6 +49,15 @@ impl Method {
         }
     }
 
+    /// For the ticks of an axis.
+    pub(crate) fn short_title(self) -> &'static str {
+        match self {
+            Self::KneedleAll => "Kneedle all",
+            Self::KneedleRec => "Kneedle rec.",
+            other => crate::named::Named::title(other),
+        }
+    }
+
     pub(super) fn is_recursive(self) -> bool {
         self.single_knee().is_some()
     }

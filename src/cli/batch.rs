@@ -1,0 +1,85 @@
+//! `kneescope mrc` over many traces: a file for each trace and policy, and no work done twice.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use super::mrc::{Computed, Mrc};
+use super::output::say;
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::input::{data_files_in, file_name};
+use crate::mrc::Policy;
+use crate::units::counted;
+
+/// Holds, for each finished curve, the trace and the flags that it was made from.
+const RECEIPTS: &str = ".kneescope";
+
+pub(super) fn run(command: &Mrc) -> Result<(), Failure> {
+    let usage = |message: &str| Failure::Usage(message.to_owned());
+    let folder: &Path =
+        command.output.output.as_deref().ok_or_else(|| usage("several traces, or a folder of them, need -o FOLDER"))?;
+    if command.plot.is_some() || command.traces.iter().any(|trace| trace == Path::new("-")) {
+        return Err(usage("--plot and standard input take a single trace, and -o with a file's name"));
+    }
+    let mut traces: Vec<PathBuf> = Vec::new();
+    for path in &command.traces {
+        traces.extend(if path.is_dir() { data_files_in(path)? } else { vec![path.clone()] });
+    }
+    traces.retain(|trace| !receipt_path(trace).exists());
+    traces.sort_by_key(|trace| (file_name(trace), trace.clone()));
+    traces.dedup();
+    if let Some([a, b]) = traces.array_windows().find(|[a, b]| a.file_name() == b.file_name()) {
+        return Err(usage(&format!(
+            "{} and {} would write the same files; give each its own folder",
+            a.display(),
+            b.display()
+        )));
+    }
+    fs::create_dir_all(folder.join(RECEIPTS)).map_err(|error| Error::from(error).in_file(folder))?;
+    let failed: usize = traces
+        .iter()
+        .filter(|trace| {
+            run_one(command, trace, folder, &traces)
+                .inspect_err(|failure| say(format_args!("error: {failure}")))
+                .is_err()
+        })
+        .count();
+    if failed > 0 {
+        Err(Failure::Partial(format!("{failed} of {} failed", counted(traces.len(), "trace"))))
+    } else {
+        Ok(())
+    }
+}
+
+fn receipt_path(output: &Path) -> PathBuf {
+    output.with_file_name(RECEIPTS).join(file_name(output))
+}
+
+fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Result<(), Failure> {
+    let output = |policy: Policy| {
+        folder.join(format!("{}.{policy}.{}", file_name(trace), if command.output.json { "json" } else { "csv" }))
+    };
+    let metadata: fs::Metadata = fs::metadata(trace).map_err(|error| Error::from(error).in_file(trace))?;
+    let receipt: String =
+        format!("{} bytes, {:?}\n{:?}\n{:?}\n", metadata.len(), metadata.modified().ok(), command.sizes, command.flags);
+    let is_finished = |policy: Policy| {
+        output(policy).is_file() && fs::read_to_string(receipt_path(&output(policy))).is_ok_and(|kept| kept == receipt)
+    };
+    let missing: Vec<Policy> = command.policy.iter().copied().filter(|&policy| !is_finished(policy)).collect();
+    if missing.is_empty() {
+        say(format_args!("{}: skipped, already finished", trace.display()));
+        return Ok(());
+    }
+    let Computed { summary, curves, errors } = command.compute(trace, &missing)?;
+    for curve in &curves {
+        let path: PathBuf = output(curve.0);
+        atomic::protect_inputs(&path, all.iter().map(PathBuf::as_path))?;
+        // The receipt goes first with nothing in it, so a curve is never taken for a trace or for finished.
+        atomic::write(&receipt_path(&path), b"")?;
+        atomic::write_with(&path, |out| command.write(out, &summary, std::slice::from_ref(curve)))?;
+        atomic::write(&receipt_path(&path), receipt.as_bytes())?;
+    }
+    say(format_args!("{}: wrote {}", trace.display(), counted(curves.len(), "curve")));
+    Failure::after(&errors)
+}

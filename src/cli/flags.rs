@@ -1,0 +1,242 @@
+//! Groups of flags that several commands share.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::Path;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+
+use super::Failure;
+use super::output::say;
+use crate::curve::{CurveOptions, Scale, Values};
+use crate::knee::{KneeOptions, Method};
+use crate::mrc::{CapacityUnit, MrcOptions, Sampling, Sizes};
+use crate::named::Named;
+use crate::text::Delimiter;
+use crate::trace::{BlockSize, Column, Format, Ops, TimeUnit, TraceOptions};
+use crate::units::{SizeUnit, TypedSize, format_bytes};
+
+/// Parses a family's choices by name, and lists them in the help.
+#[derive(Clone)]
+pub(super) struct Choice<T>(std::marker::PhantomData<T>);
+
+pub(super) fn choice<T: Named>() -> Choice<T> {
+    Choice(std::marker::PhantomData)
+}
+
+impl<T: Named> TypedValueParser for Choice<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &std::ffi::OsStr,
+    ) -> Result<T, clap::Error> {
+        T::from_name.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(T::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.help()))))
+    }
+}
+
+fn byte_count(text: &str) -> Result<NonZeroU64, String> {
+    NonZeroU64::new(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
+        .ok_or_else(|| "it must be above 0".to_owned())
+}
+
+fn count(text: &str) -> Result<NonZeroUsize, String> {
+    NonZeroUsize::try_from(byte_count(text)?).map_err(|error| error.to_string())
+}
+
+fn point_count(text: &str) -> Result<NonZeroUsize, String> {
+    count(text)
+        .ok()
+        .filter(|count| count.get() <= 10_000_000)
+        .ok_or_else(|| "give a whole number from 1 to 10 million".to_owned())
+}
+
+fn block_size(text: &str) -> Result<BlockSize, String> {
+    if text.eq_ignore_ascii_case("none") { Ok(BlockSize::None) } else { byte_count(text).map(BlockSize::Bytes) }
+}
+
+fn column(text: &str) -> Result<Column, &'static str> {
+    Some(Column::from(text)).filter(|column| *column != Column::Number(0)).ok_or("columns are numbered from 1")
+}
+
+fn sample_rate(text: &str) -> Result<Sampling, &'static str> {
+    match text.parse::<f64>() {
+        Ok(rate) if rate > 0.0 && rate <= 1.0 => Ok(Sampling::Rate(rate)),
+        _ if text == "auto" => Ok(Sampling::Auto),
+        _ => Err("give auto, or a number above 0 and at most 1"),
+    }
+}
+
+fn size_unit(text: &str) -> Result<SizeUnit, String> {
+    match text {
+        "objects" => Ok(SizeUnit::Objects),
+        "bytes" => Ok(SizeUnit::Bytes),
+        _ => byte_count(text).map(|bytes| SizeUnit::Blocks(bytes.get())),
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading a trace")]
+pub(super) struct TraceFlags {
+    /// The trace's format [default: detect]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Format>())]
+    format: Option<Format>,
+    /// The column of keys: a name, or a number from 1
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    key_column: Option<Column>,
+    /// The column of sizes; A+B sums two
+    #[arg(long, value_name = "COLUMN", value_parser = column, value_delimiter = '+')]
+    size_column: Vec<Column>,
+    /// The column of timestamps
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    time_column: Option<Column>,
+    /// The column that tells reads from writes
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    op_column: Option<Column>,
+    /// The column that names a key's disk or host; A+B takes two
+    #[arg(long, value_name = "COLUMN", value_parser = column, value_delimiter = '+')]
+    volume_column: Vec<Column>,
+    /// Keys are addresses in steps of this many bytes: 512 for sectors, 1 for offsets
+    #[arg(long, value_name = "BYTES", value_parser = byte_count)]
+    address_unit: Option<NonZeroU64>,
+    /// The size column counts steps of this many bytes
+    #[arg(long, value_name = "BYTES", value_parser = byte_count)]
+    size_unit: Option<NonZeroU64>,
+    /// The unit of the time column
+    #[arg(long, value_name = "UNIT", value_parser = choice::<TimeUnit>())]
+    time_unit: Option<TimeUnit>,
+    /// Split byte ranges into blocks of this size; none keeps one object per request [default: 4096]
+    #[arg(long, value_name = "BYTES|none", value_parser = block_size)]
+    block_size: Option<BlockSize>,
+    /// Which requests count
+    #[arg(long, default_value = "all", value_parser = choice::<Ops>())]
+    ops: Ops,
+    /// What separates the fields of a text file [default: detect]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Delimiter>())]
+    pub(super) delimiter: Option<Delimiter>,
+    /// Whether the first row holds column names [default: detect]
+    #[arg(long, value_name = "true|false", hide_possible_values = true)]
+    header: Option<bool>,
+    /// Count and pass over malformed rows
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// What a cache's capacity counts
+    #[arg(long, default_value = "objects", value_parser = choice::<CapacityUnit>())]
+    unit: CapacityUnit,
+    /// The share of keys to look at; 1 is exact, and auto is exact where that is affordable
+    #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = sample_rate)]
+    sample_rate: Sampling,
+    /// Look at no more than this many keys, which bounds memory
+    #[arg(long, value_name = "KEYS", value_parser = count, conflicts_with = "sample_rate")]
+    sample_size: Option<NonZeroUsize>,
+    /// Seeds the sample and the randomised policies
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+}
+
+impl TraceFlags {
+    pub(super) fn reading(&self) -> TraceOptions {
+        TraceOptions {
+            format: self.format,
+            delimiter: self.delimiter,
+            header: self.header,
+            key_column: self.key_column.clone(),
+            size_columns: self.size_column.clone(),
+            time_column: self.time_column.clone(),
+            op_column: self.op_column.clone(),
+            volume_columns: self.volume_column.clone(),
+            address_unit: self.address_unit,
+            size_unit: self.size_unit,
+            time_unit: self.time_unit,
+            block_size: self.block_size,
+            ops: self.ops,
+            skip_bad_rows: self.skip_bad_rows,
+        }
+    }
+
+    pub(super) fn computing(&self) -> MrcOptions {
+        MrcOptions {
+            unit: self.unit,
+            sizes: Sizes::Auto,
+            sampling: self.sample_size.map_or(self.sample_rate, Sampling::Keys),
+            seed: self.seed,
+        }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Cache sizes")]
+pub(super) struct SizeFlags {
+    /// These sizes, such as 1000,100k or 64MiB,1GiB
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
+    sizes: Vec<TypedSize>,
+    /// This many sizes, evenly spaced up to the footprint
+    #[arg(long, value_name = "N", value_parser = point_count, conflicts_with = "sizes")]
+    points: Option<NonZeroUsize>,
+}
+
+impl SizeFlags {
+    /// Where capacity counts blocks, a size in bytes becomes the blocks that it holds.
+    pub(super) fn sizes(&self, path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>) -> Sizes {
+        if self.sizes.is_empty() {
+            return self.points.map_or(Sizes::Auto, Sizes::Even);
+        }
+        let converts: bool = unit == CapacityUnit::Objects && self.sizes.iter().any(|size| size.is_bytes);
+        match block_size.filter(|_| converts) {
+            Some(bytes) => say(format_args!(
+                "note: {}: sizes are printed in blocks of {}",
+                path.display(),
+                format_bytes(bytes.get() as f64)
+            )),
+            None if converts => say(format_args!(
+                "warning: {}: sizes count objects; for a capacity in bytes, give --unit bytes",
+                path.display()
+            )),
+            None => {}
+        }
+        let per_step: u64 = block_size.filter(|_| converts).map_or(1, NonZeroU64::get);
+        Sizes::Given(
+            self.sizes.iter().map(|size| if size.is_bytes { size.amount / per_step } else { size.amount }).collect(),
+        )
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading a curve")]
+pub(super) struct CurveFlags {
+    /// What the values measure [default: by the header, else by their direction]
+    #[arg(long, value_parser = choice::<Values>())]
+    values: Option<Values>,
+    /// How the values are written [default: per cent if any is above 1]
+    #[arg(long, value_parser = choice::<Scale>())]
+    scale: Option<Scale>,
+    /// What the curve's sizes count
+    #[arg(long, value_name = "objects|bytes|BLOCK_SIZE", value_parser = size_unit)]
+    curve_unit: Option<SizeUnit>,
+}
+
+impl CurveFlags {
+    pub(super) fn options(&self) -> CurveOptions {
+        CurveOptions { values: self.values, scale: self.scale, unit: self.curve_unit, delimiter: None }
+    }
+}
+
+/// `default` stands for the product's own method.
+pub(super) fn method(text: &str) -> Result<Method, crate::UnknownName> {
+    if text == "default" { Ok(Method::default()) } else { text.parse() }
+}
+
+pub(super) fn with_settings(mut options: KneeOptions, settings: &[String]) -> Result<KneeOptions, Failure> {
+    for setting in settings {
+        let (name, value) = setting
+            .split_once('=')
+            .ok_or_else(|| Failure::Usage(format!("--set takes NAME=VALUE, not \"{setting}\"")))?;
+        options.set(name.trim(), value.trim()).map_err(|error| Failure::Usage(format!("--set: {error}")))?;
+    }
+    Ok(options)
+}

@@ -1,0 +1,57 @@
+//! `kneescope info`.
+
+use std::path::PathBuf;
+
+use serde_json::{Map, Value, json};
+
+use super::Failure;
+use super::flags::TraceFlags;
+use super::mrc::open_trace;
+use super::output::{Output, warn, watched};
+use crate::mrc::Scan;
+
+#[derive(Debug, clap::Args)]
+pub struct Info {
+    /// The trace, or - for standard input
+    trace: PathBuf,
+    #[command(flatten)]
+    flags: TraceFlags,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Info {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        self.output.check(None, std::slice::from_ref(&self.trace))?;
+        let Scan { reading, summary, .. } = watched(self.trace.display(), |progress| {
+            Scan::new(open_trace(&self.trace, &self.flags, progress)?, &[], &self.flags.computing(), progress)
+        })?;
+        warn(&self.trace, &reading.warnings);
+        let facts: Value = json!({
+            "format": reading.format,
+            "requests": summary.requests,
+            "objects": summary.objects,
+            "records": summary.records,
+            "objects_seen_once": summary.objects_seen_once,
+            "objects_estimated": summary.is_estimated,
+            "cold_miss_ratio": summary.cold_miss_ratio(),
+            "bytes": summary.bytes,
+            "unique_bytes": summary.unique_bytes,
+            "duration_seconds": summary.seconds,
+            "read_share": summary.read_share,
+            "compression": reading.compression,
+            "block_size": reading.block_size,
+            "ops": reading.ops,
+            "skipped_rows": reading.skipped_rows,
+            "columns": reading.columns.into_iter().map(|(role, column)| (role, Value::from(column))).collect::<Map<String, Value>>(),
+            "warnings": reading.warnings,
+        });
+        let scalars =
+            facts.as_object().into_iter().flatten().filter(|(_, value)| !value.is_object() && !value.is_array());
+        Ok(self.output.emit(
+            &facts,
+            &scalars.map(|(name, _)| name.as_str()).collect::<Vec<&str>>(),
+            std::slice::from_ref(&facts),
+        )?)
+    }
+}

@@ -1,0 +1,163 @@
+//! `kneescope knees`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+use super::flags::{CurveFlags, SizeFlags, TraceFlags, choice, method, with_settings};
+use super::output::{Output, figure_path, json_size, warn, watched};
+use super::{Failure, mrc};
+use crate::curve::{self, Curve, CurveOptions, FileKind, NamedCurve, Outline, SizeAxis, Values};
+use crate::error::{Error, Result};
+use crate::figure::{Frame, Series, curve_figure};
+use crate::input::{Input, file_name};
+use crate::knee::{self, KneeOptions, Method, Preset};
+use crate::mrc::{Feed, Policy};
+use crate::named::Named;
+use crate::progress::Progress;
+use crate::session::Settings;
+use crate::trace::TraceOptions;
+
+#[derive(Debug, clap::Args)]
+pub struct Knees {
+    /// A curve or a trace, or - for standard input
+    #[arg(value_name = "CURVE|TRACE")]
+    input: PathBuf,
+    /// bend (our own), z, curvature, dfdt, kneedle, kneedle-all, kneedle-rec, lmethod, menger, fusion or autoelbow
+    #[arg(long, value_name = "M", default_value = "bend", value_parser = method)]
+    method: Method,
+    /// The starting values and rules
+    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
+    preset: Preset,
+    /// Change a parameter, such as threshold=0.005 or metric=rpd; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// Keep only the K knees that are worth most
+    #[arg(long, value_name = "K")]
+    best: Option<NonZeroUsize>,
+    /// Look for knees on a log size axis
+    #[arg(long)]
+    log: bool,
+    /// The policy whose curve a trace gives
+    #[arg(long, value_name = "P", default_value = "lru", value_parser = choice::<Policy>())]
+    policy: Policy,
+    /// Only the curve with this name, of a file that holds several
+    #[arg(long, value_name = "NAME")]
+    curve: Option<String>,
+    /// What the file is [default: detect]
+    #[arg(long, value_name = "KIND", value_parser = choice::<FileKind>())]
+    read_as: Option<FileKind>,
+    #[command(flatten)]
+    curve_flags: CurveFlags,
+    #[command(flatten)]
+    sizes: SizeFlags,
+    #[command(flatten)]
+    trace_flags: TraceFlags,
+    #[command(flatten)]
+    output: Output,
+    /// Draw the curve with its knees
+    #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
+    plot: Option<PathBuf>,
+}
+
+impl Knees {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
+        let options: KneeOptions = with_settings(
+            KneeOptions { axis, best: self.best, ..KneeOptions::new(self.method, self.preset) },
+            &self.set,
+        )?;
+        self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
+        let curves: Vec<NamedCurve> = self.chosen(watched(self.input.display(), |progress| self.read(progress))?)?;
+        let (mut found, mut reports, mut rows): (Vec<knee::Knees>, Vec<Value>, Vec<Value>) =
+            (Vec::new(), Vec::new(), Vec::new());
+        for NamedCurve { name, curve } in &curves {
+            let started: Instant = Instant::now();
+            let knees: knee::Knees = knee::find(curve, &options);
+            reports.push(report(name, curve, &knees, started.elapsed().as_secs_f64()));
+            rows.extend(
+                knees
+                    .knees
+                    .iter()
+                    .map(|knee| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "curve": name})),
+            );
+            found.push(knees);
+        }
+        let mut whole: Value = reports[0].clone();
+        (whole["method"], whole["preset"]) = (json!(options.method), json!(options.preset));
+        if curves.len() > 1 {
+            whole["curves"] = reports.into();
+        }
+        self.output.emit(&whole, &["size", "miss_ratio", "curve"][..curves.len().min(2) + 1], &rows)?;
+        Ok(self.plot.iter().try_for_each(|path| self.draw(path, &curves, &found, &options))?)
+    }
+
+    fn read(&self, progress: &Progress) -> Result<Vec<NamedCurve>> {
+        let (input, reading): (Input, TraceOptions) = (Input::open(&self.input, progress)?, self.trace_flags.reading());
+        let curve_options: CurveOptions = self.curve_flags.options();
+        let kind: Option<FileKind> =
+            self.read_as.or((curve_options != CurveOptions::default()).then_some(FileKind::Curve));
+        if (Settings { kind, trace: TraceOptions { delimiter: None, ..reading.clone() }, ..Settings::default() })
+            .kind_of(&input)
+            == FileKind::Curve
+        {
+            let file = curve::read_input(input, &CurveOptions { delimiter: reading.delimiter, ..curve_options })?;
+            warn(&self.input, &file.warnings);
+            return Ok(file.curves);
+        }
+        let computed = mrc::compute(
+            &self.input,
+            Feed::from_input(input, &reading)?,
+            &[self.policy],
+            &self.sizes,
+            &self.trace_flags,
+            progress,
+        )?;
+        computed.errors.into_iter().try_for_each(Err)?;
+        Ok(computed
+            .curves
+            .into_iter()
+            .map(|(policy, mrc)| NamedCurve { name: policy.title().to_owned(), curve: mrc.curve })
+            .collect())
+    }
+
+    fn chosen(&self, mut curves: Vec<NamedCurve>) -> Result<Vec<NamedCurve>> {
+        let Some(wanted) = &self.curve else { return Ok(curves) };
+        let names: Vec<String> = curves.iter().map(|curve| format!("\"{}\"", curve.name)).collect();
+        curves.retain(|curve| curve.name.eq_ignore_ascii_case(wanted));
+        Some(curves).filter(|curves| !curves.is_empty()).ok_or_else(|| {
+            Error::unsupported(format!("no curve is called \"{wanted}\"; the file has {}", names.join(", ")))
+                .in_file(&self.input)
+        })
+    }
+
+    fn draw(&self, path: &Path, curves: &[NamedCurve], found: &[knee::Knees], options: &KneeOptions) -> Result<()> {
+        let outlines: Vec<Outline> = curves.iter().map(|named| Outline::new(&named.curve)).collect();
+        let series: Vec<Series<'_>> = (curves.iter().zip(found).zip(&outlines).enumerate())
+            .map(|(colour, ((NamedCurve { name, curve }, knees), outline))| Series {
+                knees: vec![(options.method, knees.rows())],
+                simplified: if curves.len() == 1 { knees.simplified.clone() } else { Vec::new() },
+                ..Series::plain(
+                    format!("{} {name}", file_name(&self.input)).trim_end().to_owned(),
+                    curve,
+                    outline,
+                    colour,
+                )
+            })
+            .collect();
+        curve_figure(
+            Frame { axis: options.axis, values: Values::Miss, is_by_bytes: false, unit: curves[0].curve.unit() },
+            None,
+            &series,
+        )
+        .write(path)
+    }
+}
+
+fn report(name: &str, curve: &Curve, found: &knee::Knees, seconds: f64) -> Value {
+    let knees = (found.knees.iter().zip(knee::gains(curve, &found.knees)))
+        .map(|(knee, gain)| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "gain": gain.ratio, "rank": knee.rank}));
+    json!({"knees": knees.collect::<Value>(), "rdp_points": found.simplified.len(), "seconds": seconds, "curve": name, "points": curve.len(), "unit": curve.unit().describe()})
+}

@@ -1,0 +1,54 @@
+//! The commands. Each gives what the window gives, without a display.
+
+mod batch;
+mod flags;
+mod info;
+mod knees;
+mod mrc;
+mod output;
+mod score;
+mod tune;
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+pub use output::Failure;
+
+/// Size caches from traces and miss-ratio curves, with live knee detection.
+///
+/// With no command, the window opens on the given traces, curves, folders or session; with no path, on a demo.
+#[derive(Debug, Parser)]
+#[command(name = "kneescope", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
+pub struct Arguments {
+    /// Traces, curves, folders or a .ron session to open in the window
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Say what a trace holds and how it is read
+    Info(info::Info),
+    /// Compute the miss-ratio curves of traces
+    Mrc(mrc::Mrc),
+    /// Find the knees of a curve or a trace
+    Knees(knees::Knees),
+    /// Score detectors against labelled knees
+    Score(score::Score),
+    /// Search a detector's parameters for the best score
+    Tune(tune::Tune),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Info(command) => command.run(),
+            Self::Mrc(command) => command.run(),
+            Self::Knees(command) => command.run(),
+            Self::Score(command) => command.run(),
+            Self::Tune(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! `kneescope mrc`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::flags::{SizeFlags, TraceFlags, choice};
+use super::output::{Output, figure_path, json_size, warn, watched};
+use super::{Failure, batch};
+use crate::curve::{self, Curve, Outline, SizeAxis, Values};
+use crate::error::{Error, Result};
+use crate::figure::{Frame, Series, curve_figure};
+use crate::input::Input;
+use crate::mrc::{self, Feed, MrcOptions, Policy, Scan};
+use crate::named::Named;
+use crate::progress::Progress;
+use crate::trace::{Summary, TraceOptions};
+
+#[derive(Debug, clap::Args)]
+pub struct Mrc {
+    /// A trace, or - for standard input. Several, or a folder, need -o FOLDER and write a file for each policy
+    #[arg(value_name = "TRACE", required = true)]
+    pub(super) traces: Vec<PathBuf>,
+    /// One policy, or several with commas
+    #[arg(long, value_name = "P", default_value = "lru", value_delimiter = ',', value_parser = choice::<Policy>())]
+    pub(super) policy: Vec<Policy>,
+    #[command(flatten)]
+    pub(super) sizes: SizeFlags,
+    #[command(flatten)]
+    pub(super) flags: TraceFlags,
+    #[command(flatten)]
+    pub(super) output: Output,
+    /// Draw the curves
+    #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
+    pub(super) plot: Option<PathBuf>,
+    /// Draw sizes on a log axis
+    #[arg(long, requires = "plot")]
+    log: bool,
+}
+
+/// The curves of one trace. A policy that failed is among the errors.
+pub(super) struct Computed {
+    pub(super) summary: Summary,
+    pub(super) curves: Vec<(Policy, mrc::Mrc)>,
+    pub(super) errors: Vec<Error>,
+}
+
+pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<Feed> {
+    let (input, reading): (Input, TraceOptions) = (Input::open(path, progress)?, flags.reading());
+    if reading == TraceOptions::default() && curve::is_surely_curve(&input) {
+        return Err(Error::ambiguous("this looks like a curve, not a trace; try the knees command, or give --format")
+            .in_file(path));
+    }
+    Feed::from_input(input, &reading)
+}
+
+pub(super) fn compute(
+    path: &Path,
+    feed: Feed,
+    policies: &[Policy],
+    sizes: &SizeFlags,
+    flags: &TraceFlags,
+    progress: &Progress,
+) -> Result<Computed> {
+    let options =
+        MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, feed.reading.block_size), ..flags.computing() };
+    let scan: Scan = Scan::new(feed, policies, &options, progress)?;
+    warn(path, &scan.reading.warnings);
+    let (mut curves, mut errors): (Vec<(Policy, mrc::Mrc)>, Vec<Error>) = (Vec::new(), Vec::new());
+    scan.curves(policies, progress, &mut |policy, result, is_last| match result {
+        Ok(mrc) if is_last => curves.push((policy, mrc)),
+        Ok(_) => {}
+        Err(error) => errors.push(error.in_file(path)),
+    });
+    curves.sort_by_key(|(policy, _)| policies.iter().position(|asked| asked == policy));
+    for (policy, mrc) in &curves {
+        let sampled: Option<String> = (mrc.sample_rate < 1.0)
+            .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
+        warn(path, mrc.warnings.iter().chain(&sampled));
+    }
+    Ok(Computed { summary: scan.summary, curves, errors })
+}
+
+impl Mrc {
+    pub(super) fn run(mut self) -> Result<(), Failure> {
+        self.policy = self
+            .policy
+            .iter()
+            .enumerate()
+            .filter(|(index, policy)| !self.policy[..*index].contains(policy))
+            .map(|(_, &policy)| policy)
+            .collect();
+        let names_a_folder =
+            |path: &PathBuf| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+        let path: &Path = match &self.traces[..] {
+            [only] if !only.is_dir() && !self.output.output.as_ref().is_some_and(names_a_folder) => only,
+            _ => return batch::run(&self),
+        };
+        self.output.check(self.plot.as_deref(), &self.traces)?;
+        let computed: Computed = self.compute(path, &self.policy)?;
+        if !computed.curves.is_empty() {
+            self.output.write(|out| self.write(out, &computed.summary, &computed.curves))?;
+            self.plot.iter().try_for_each(|plot| self.draw(plot, &computed.curves))?;
+        }
+        Failure::after(&computed.errors)
+    }
+
+    pub(super) fn compute(&self, path: &Path, policies: &[Policy]) -> Result<Computed> {
+        watched(path.display(), |progress| {
+            compute(path, open_trace(path, &self.flags, progress)?, policies, &self.sizes, &self.flags, progress)
+        })
+    }
+
+    pub(super) fn write(
+        &self,
+        out: &mut dyn Write,
+        summary: &Summary,
+        curves: &[(Policy, mrc::Mrc)],
+    ) -> io::Result<()> {
+        if self.output.json { writeln!(out, "{}", as_json(summary, curves)) } else { write_csv(out, summary, curves) }
+    }
+
+    fn draw(&self, path: &Path, curves: &[(Policy, mrc::Mrc)]) -> Result<()> {
+        let outlines: Vec<Outline> = curves.iter().map(|(_, mrc)| Outline::new(&mrc.curve)).collect();
+        let series: Vec<Series<'_>> = (curves.iter().zip(&outlines).enumerate())
+            .map(|(colour, ((policy, mrc), outline))| {
+                Series::plain(policy.title().to_owned(), &mrc.curve, outline, colour)
+            })
+            .collect();
+        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
+        curve_figure(
+            Frame { axis, values: Values::Miss, is_by_bytes: false, unit: curves[0].1.curve.unit() },
+            None,
+            &series,
+        )
+        .write(path)
+    }
+}
+
+fn misses(summary: &Summary, miss_ratio: f64) -> u64 {
+    (miss_ratio * summary.requests as f64).round() as u64
+}
+
+/// Where all requests have one size, the two ratios are equal.
+fn byte_miss_ratios<'a>(summary: &Summary, curve: &'a Curve) -> Option<&'a [f64]> {
+    curve.byte_miss_ratios().or_else(|| {
+        (summary.bytes.is_some() && curve.unit() == crate::curve::SizeUnit::Bytes).then(|| curve.miss_ratios())
+    })
+}
+
+fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> io::Result<()> {
+    let has_bytes: bool = byte_miss_ratios(summary, &curves[0].1.curve).is_some();
+    let has_errors: bool = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
+    let extras =
+        [(has_bytes, ",byte_miss_ratio"), (true, ",misses"), (has_errors, ",error"), (curves.len() > 1, ",policy")];
+    writeln!(
+        out,
+        "size,miss_ratio{}",
+        extras.iter().filter(|(is_there, _)| *is_there).map(|(_, name)| *name).collect::<String>()
+    )?;
+    for (policy, mrc::Mrc { curve, .. }) in curves {
+        for row in 0..curve.len() {
+            let [size, miss_ratio] = curve.point(row);
+            write!(out, "{},{miss_ratio}", size as u64)?;
+            if let Some(ratios) = byte_miss_ratios(summary, curve) {
+                write!(out, ",{}", ratios[row])?;
+            }
+            write!(out, ",{}", misses(summary, miss_ratio))?;
+            if has_errors {
+                write!(out, ",{}", curve.errors().map_or(0.0, |errors| errors[row]))?;
+            }
+            if curves.len() > 1 { writeln!(out, ",{policy}")? } else { writeln!(out)? }
+        }
+    }
+    Ok(())
+}
+
+fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {
+    let curves = curves.iter().map(|(policy, mrc::Mrc { curve, sample_rate, warnings })| {
+        let points = (0..curve.len()).map(|row| {
+            let [size, miss_ratio] = curve.point(row);
+            let (byte_miss_ratio, error) = (byte_miss_ratios(summary, curve).map(|ratios| ratios[row]), curve.errors().map(|errors| errors[row]));
+            json!({"size": json_size(size), "miss_ratio": miss_ratio, "byte_miss_ratio": byte_miss_ratio, "misses": misses(summary, miss_ratio), "error": error})
+        });
+        json!({"policy": policy, "unit": curve.unit().describe(), "sample_rate": sample_rate, "warnings": warnings, "points": points.collect::<Value>()})
+    });
+    json!({"requests": summary.requests, "objects": summary.objects, "curves": curves.collect::<Value>()})
+}

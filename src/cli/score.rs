@@ -1,0 +1,214 @@
+//! `kneescope score`, and the labelled curves that it shares with `tune`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::Failure;
+use super::flags::{CurveFlags, choice, method, with_settings};
+use super::output::{Output, figure_path, say, watched};
+use crate::curve::{self, CurveFile};
+use crate::error::{Error, ErrorKind, Result};
+use crate::figure::box_figure;
+use crate::input::{data_files_in, file_name};
+use crate::knee::{KneeOptions, Method, Preset};
+use crate::label::{Annotator, Case, Confusion, Spread, Tolerance, Truth, expected_path, read_expected, score_all};
+use crate::named::Named;
+use crate::progress::Progress;
+use crate::session::{Gesture, Session, Snapshot, is_session_path};
+
+#[derive(Debug, clap::Args)]
+pub struct Score {
+    /// A method's name, several with commas, or all
+    #[arg(long, value_name = "M|all", default_value = "bend", value_parser = methods)]
+    method: ::std::vec::Vec<Method>,
+    #[command(flatten)]
+    labelled: Labelled,
+    #[command(flatten)]
+    output: Output,
+    /// Draw a box plot of each method's MCC
+    #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
+    plot: Option<PathBuf>,
+}
+
+fn methods(text: &str) -> Result<Vec<Method>, crate::UnknownName> {
+    if text == "all" { Ok(Method::ALL.to_vec()) } else { text.split(',').map(method).collect() }
+}
+
+fn tolerance(text: &str) -> Result<Tolerance, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .map(Tolerance)
+        .ok_or("give a share of the curve's width, from 0 to 1")
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Labelled {
+    /// Sessions, or curves and folders of them with labels in <name>_expected.csv
+    #[arg(value_name = "CURVE|FOLDER|SESSION", required = true)]
+    inputs: Vec<PathBuf>,
+    /// The starting values and rules; kneeliverse also pairs knees with labels greedily
+    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
+    pub(super) preset: Preset,
+    /// Change a parameter, such as threshold=0.005; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// How far a knee may lie from its label, as a share of the curve's width
+    #[arg(long, default_value = "0.01", value_parser = tolerance)]
+    pub(super) tolerance: Tolerance,
+    /// In a session, score against this annotator [default: what the session has chosen]
+    #[arg(long, value_name = "NAME")]
+    annotator: Option<String>,
+    /// In a session, score against knees that at least K annotators have labelled
+    #[arg(long, value_name = "K", conflicts_with = "annotator")]
+    votes: Option<NonZeroUsize>,
+    #[command(flatten)]
+    curve_flags: CurveFlags,
+}
+
+/// What one input gave.
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub(super) cases: Vec<Case>,
+    pub(super) errors: Vec<Error>,
+    pub(super) files: Vec<PathBuf>,
+    warnings: Vec<String>,
+}
+
+impl Labelled {
+    pub(super) fn options(&self, method: Method) -> Result<KneeOptions, Failure> {
+        with_settings(KneeOptions::new(method, self.preset), &self.set)
+    }
+
+    /// A bad file does not keep the others from being scored.
+    pub(super) fn gather(&self) -> Result<Gathered, Failure> {
+        let mut files: Vec<(PathBuf, bool)> = Vec::new();
+        for input in &self.inputs {
+            if input.is_dir() {
+                files.extend(data_files_in(input)?.into_iter().map(|file| (file, true)))
+            } else {
+                files.push((input.clone(), false))
+            }
+        }
+        let parts: Vec<Gathered> = (files.par_iter())
+            .map(|(path, is_from_folder)| {
+                let mut part = Gathered { files: vec![path.clone()], ..Gathered::default() };
+                let read: Result<()> = if is_session_path(path) {
+                    self.read_session(path, &mut part)
+                } else {
+                    self.read_curves(path, *is_from_folder, &mut part)
+                };
+                part.errors.extend(read.err());
+                part
+            })
+            .collect();
+        let mut all: Gathered = Gathered::default();
+        for part in parts {
+            part.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+            all.cases.extend(part.cases);
+            all.errors.extend(part.errors);
+            all.files.extend(part.files);
+        }
+        if all.cases.is_empty() {
+            Failure::after(&all.errors)?;
+            return Err(Error::new(
+                ErrorKind::Empty,
+                "no curve has labels; they belong in <name>_expected.csv beside it",
+            )
+            .in_file(&self.inputs[0])
+            .into());
+        }
+        Ok(all)
+    }
+
+    fn read_session(&self, path: &Path, part: &mut Gathered) -> Result<()> {
+        let mut session: Session = Snapshot::read(path)?.0.into();
+        let truth: Option<Truth> =
+            self.annotator.clone().map(|name| Truth::Annotator(Annotator(name))).or(self.votes.map(Truth::AtLeast));
+        session.edit(Gesture::Single, |document| {
+            (document.truth, document.tolerance) = (truth.unwrap_or_else(|| document.truth.clone()), self.tolerance)
+        });
+        part.files.extend(session.document().files().map(Path::to_owned));
+        part.cases.extend(session.cases().into_iter().map(|(_, case)| case));
+        if part.cases.is_empty() {
+            let names: Vec<String> =
+                session.document().labels.annotators().iter().map(|name| format!("\"{name}\"")).collect();
+            let cause: String = format!(
+                "no curve has finished labels by: {}. The session's annotators are [{}]",
+                session.document().truth.title(),
+                names.join(", ")
+            );
+            return Err(Error::new(ErrorKind::Empty, cause).in_file(path));
+        }
+        Ok(())
+    }
+
+    fn read_curves(&self, path: &Path, is_from_folder: bool, part: &mut Gathered) -> Result<()> {
+        let file: CurveFile = match curve::read(path, &self.curve_flags.options(), &Progress::default()) {
+            Err(error) if is_from_folder && !expected_path(path, None).exists() => {
+                part.warnings.push(format!("left out, with no labels: {error}"));
+                return Ok(());
+            }
+            file => file?,
+        };
+        part.warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        let has_many: bool = file.curves.len() > 1;
+        for named in file.curves {
+            let labels: PathBuf = expected_path(path, has_many.then_some(&named.name));
+            if !labels.exists() && (is_from_folder || has_many) {
+                part.warnings.push(format!("{}: left out, as there is no {}", path.display(), file_name(&labels)));
+                continue;
+            }
+            let name: String =
+                if has_many { format!("{} · {}", file_name(path), named.name) } else { file_name(path) };
+            part.cases.push(Case { name, labels: read_expected(&labels, &named.curve)?, curve: Arc::new(named.curve) });
+            part.files.push(labels);
+        }
+        Ok(())
+    }
+}
+
+impl Score {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let detectors: Vec<KneeOptions> =
+            self.method.iter().map(|&method| self.labelled.options(method)).collect::<Result<_, Failure>>()?;
+        let Gathered { cases, errors, files, .. } = self.labelled.gather()?;
+        self.output.check(self.plot.as_deref(), &files)?;
+        let scores: Vec<Vec<Confusion>> = watched("scoring", |progress| {
+            progress.begin_stage(Some((cases.len() * detectors.len()) as u64));
+            score_all(&cases, &detectors, self.labelled.tolerance, self.labelled.preset, progress)
+        })?;
+        let mut rows: Vec<Value> = Vec::new();
+        for (index, case) in cases.iter().enumerate() {
+            rows.extend(self.method.iter().zip(&scores).map(|(method, scores)| {
+                let score: Confusion = scores[index];
+                json!({
+                    "curve": case.name, "method": method, "tp": score.hits, "fp": score.false_alarms, "fn": score.misses, "tn": score.others,
+                    "mcc": score.mcc(), "precision": score.precision(), "recall": score.recall(), "f1": score.f1(),
+                })
+            }));
+        }
+        let boxes: Vec<(Method, Spread)> = self
+            .method
+            .iter()
+            .zip(&scores)
+            .map(|(&method, scores)| (method, Spread::of(scores.iter().map(|score| score.mcc()))))
+            .collect();
+        let summary = boxes.iter().map(
+            |(method, spread)| json!({"method": method, "mean_mcc": spread.mean, "median_mcc": spread.quartiles[1]}),
+        );
+        let whole: Value =
+            json!({"results": rows, "summary": summary.collect::<Value>(), "tolerance": self.labelled.tolerance});
+        self.output.emit(
+            &whole,
+            &["curve", "method", "tp", "fp", "fn", "tn", "mcc", "precision", "recall", "f1"],
+            &rows,
+        )?;
+        self.plot.iter().try_for_each(|path| box_figure(&boxes).write(path))?;
+        Failure::after(&errors)
+    }
+}

@@ -1,0 +1,178 @@
+//! A page with axes and a legend, written as SVG or rendered to PNG.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use resvg::{tiny_skia, usvg};
+
+use super::{REGULAR_FONT, Rgb, Tick};
+use crate::atomic;
+use crate::error::{Error, Result};
+
+const WIDTH: f64 = 900.0;
+const LEFT: f64 = 76.0;
+const RIGHT: f64 = WIDTH - 28.0;
+const TOP: f64 = 20.0;
+const BOTTOM: f64 = 460.0;
+pub(super) const COLUMNS: usize = 2 * (RIGHT - LEFT) as usize;
+pub(super) const INK: Rgb = [34, 38, 46];
+const GRID: Rgb = [228, 231, 236];
+const PIXELS_PER_UNIT: f32 = 2.0;
+
+pub(crate) struct Figure {
+    bounds: [[f64; 2]; 2],
+    /// Drawn within the axes, and cut off at them.
+    plot: String,
+    around: String,
+    legend_at: [f64; 2],
+}
+
+/// How a path is drawn.
+#[derive(Clone, Copy)]
+pub(super) enum Paint {
+    Line { colour: Rgb, width: f64, is_dashed: bool },
+    Fill { colour: Rgb, opacity: f64 },
+}
+
+impl Paint {
+    pub(super) fn solid(colour: Rgb, width: f64) -> Self {
+        Self::Line { colour, width, is_dashed: false }
+    }
+}
+
+fn path(points: impl IntoIterator<Item = [f64; 2]>, paint: Paint) -> String {
+    let hex = |[red, green, blue]: Rgb| format!("#{red:02x}{green:02x}{blue:02x}");
+    let points: String = points.into_iter().fold(String::new(), |mut text, [x, y]| {
+        write!(text, "{:.2},{:.2} ", x.clamp(-1e6, 1e6), y.clamp(-1e6, 1e6)).ok();
+        text
+    });
+    let style: String = match paint {
+        Paint::Line { colour, width, is_dashed } => {
+            format!(
+                "fill=\"none\" stroke=\"{}\" stroke-width=\"{width}\"{}",
+                hex(colour),
+                if is_dashed { " stroke-dasharray=\"6 4\"" } else { "" }
+            )
+        }
+        Paint::Fill { colour, opacity } => format!("fill=\"{}\" fill-opacity=\"{opacity}\"", hex(colour)),
+    };
+    format!("<polyline points=\"{}\" {style}/>\n", points.trim_end())
+}
+
+fn text([x, y]: [f64; 2], attributes: &str, content: &str) -> String {
+    let content: String = content
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace(|c: char| c.is_control() || c >= '\u{fffe}' && c <= '\u{ffff}', " ");
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {attributes}>{content}</text>\n")
+}
+
+fn around(centre: [f64; 2], outline: &[[f32; 2]]) -> impl Iterator<Item = [f64; 2]> {
+    outline.iter().chain(outline.first()).map(move |&[x, y]| [centre[0] + f64::from(x), centre[1] + f64::from(y)])
+}
+
+impl Figure {
+    pub(super) fn new(bounds: [[f64; 2]; 2], x_axis: (&str, &[Tick]), y_axis: (&str, &[Tick])) -> Self {
+        const MIDDLE: &str = "text-anchor=\"middle\"";
+        let mut figure = Self { bounds, plot: String::new(), around: String::new(), legend_at: [LEFT, BOTTOM + 72.0] };
+        for tick in x_axis.1 {
+            let [x, _] = figure.on_page([tick.place, 0.0]);
+            figure.plot += &path([[x, TOP], [x, BOTTOM]], Paint::solid(GRID, 1.0));
+            figure.around += &text(
+                [x, BOTTOM + 19.0],
+                &format!("{MIDDLE} font-size=\"{}\"", if x_axis.1.len() > 10 { 10 } else { 13 }),
+                &tick.label,
+            );
+        }
+        for tick in y_axis.1 {
+            let [_, y] = figure.on_page([0.0, tick.place]);
+            figure.plot += &path([[LEFT, y], [RIGHT, y]], Paint::solid(GRID, 1.0));
+            figure.around += &text([LEFT - 8.0, y + 4.5], "text-anchor=\"end\"", &tick.label);
+        }
+        figure.around += &path([[LEFT, TOP], [LEFT, BOTTOM], [RIGHT, BOTTOM]], Paint::solid(INK, 1.0));
+        figure.around += &text([LEFT.midpoint(RIGHT), BOTTOM + 44.0], &format!("{MIDDLE} font-size=\"15\""), x_axis.0);
+        figure.around += &text(
+            [-TOP.midpoint(BOTTOM), 20.0],
+            &format!("{MIDDLE} font-size=\"15\" transform=\"rotate(-90)\""),
+            y_axis.0,
+        );
+        figure
+    }
+
+    fn on_page(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let [[left, bottom], [right, top]] = self.bounds;
+        [LEFT + (x - left) / (right - left) * (RIGHT - LEFT), BOTTOM - (y - bottom) / (top - bottom) * (BOTTOM - TOP)]
+    }
+
+    pub(super) fn draw(&mut self, points: impl IntoIterator<Item = [f64; 2]>, paint: Paint) {
+        let drawn: String = path(points.into_iter().map(|point| self.on_page(point)), paint);
+        self.plot += &drawn;
+    }
+
+    pub(super) fn mark(&mut self, point: [f64; 2], outline: &[[f32; 2]], paint: Paint) {
+        self.plot += &path(around(self.on_page(point), outline), paint);
+    }
+
+    /// A legend entry whose sample is `outline`, or a short line if that is empty.
+    pub(super) fn explain(&mut self, name: &str, outline: &[[f32; 2]], paint: Paint) {
+        let width: f64 = 48.0 + 7.2 * name.chars().count() as f64;
+        if self.legend_at[0] > LEFT && self.legend_at[0] + width > RIGHT {
+            self.legend_at = [LEFT, self.legend_at[1] + 22.0];
+        }
+        let [x, y] = self.legend_at;
+        self.around += &if outline.is_empty() {
+            path([[x, y], [x + 22.0, y]], paint)
+        } else {
+            path(around([x + 11.0, y], outline), paint)
+        };
+        self.around += &text([x + 28.0, y + 4.5], "", name);
+        self.legend_at[0] += width;
+    }
+
+    fn svg(&self) -> String {
+        let height: f64 = if self.legend_at[0] > LEFT { self.legend_at[1] + 20.0 } else { BOTTOM + 60.0 };
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" \
+             font-family=\"Inter, Helvetica, Arial, sans-serif\" font-size=\"13\" fill=\"#22262e\" stroke-linejoin=\"round\">\n\
+             <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
+             <clipPath id=\"axes\"><rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{}\" height=\"{}\"/></clipPath>\n\
+             <g clip-path=\"url(#axes)\">\n{}</g>\n{}</svg>\n",
+            RIGHT - LEFT,
+            BOTTOM - TOP,
+            self.plot,
+            self.around
+        )
+    }
+
+    fn png(&self) -> Option<Vec<u8>> {
+        let font: usvg::FontdbResolver = usvg::FontdbResolver::new(|| {
+            let mut fonts: usvg::fontdb::Database = usvg::fontdb::Database::new();
+            fonts.load_font_data(REGULAR_FONT.to_vec());
+            fonts
+        });
+        let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
+        let tree: usvg::Tree = usvg::Tree::from_str(&self.svg(), &usvg::Options::default(), &resolvers).ok()?;
+        let size: tiny_skia::IntSize = tree.size().to_int_size().scale_by(PIXELS_PER_UNIT)?;
+        let mut pixels: tiny_skia::Pixmap = tiny_skia::Pixmap::new(size.width(), size.height())?;
+        resvg::render(&tree, tiny_skia::Transform::from_scale(PIXELS_PER_UNIT, PIXELS_PER_UNIT), &mut pixels.as_mut());
+        pixels.encode_png().ok()
+    }
+
+    pub(crate) fn can_write(path: &Path) -> bool {
+        has_ending(path, "svg") || has_ending(path, "png")
+    }
+
+    /// The name's ending chooses the format.
+    pub(crate) fn write(&self, path: &Path) -> Result<()> {
+        if !Self::can_write(path) {
+            return Err(Error::unsupported("a figure's name must end in .svg or .png").in_file(path));
+        }
+        let bytes: Option<Vec<u8>> = if has_ending(path, "png") { self.png() } else { Some(self.svg().into_bytes()) };
+        atomic::write(path, &bytes.ok_or_else(|| Error::unsupported("the figure could not be rendered").in_file(path))?)
+    }
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}

@@ -1,0 +1,92 @@
+//! The figure of curves with their knees.
+
+use super::canvas::{COLUMNS, INK, Paint};
+use super::{Figure, Frame, marker_outline, marker_radius, ratio_ticks, series_colour};
+use crate::curve::{Curve, Outline};
+use crate::knee::Method;
+use crate::named::Named;
+
+pub(crate) struct Series<'a> {
+    pub(crate) name: String,
+    pub(crate) curve: &'a Curve,
+    pub(crate) outline: &'a Outline,
+    pub(crate) colour: usize,
+    /// The rows of each method's knees.
+    pub(crate) knees: Vec<(Method, Vec<usize>)>,
+    /// The rows of the simplified curve and of the hull, or none.
+    pub(crate) simplified: Vec<usize>,
+    pub(crate) hull: Vec<usize>,
+}
+
+impl<'a> Series<'a> {
+    pub(crate) fn plain(name: String, curve: &'a Curve, outline: &'a Outline, colour: usize) -> Self {
+        Self { name, curve, outline, colour, knees: Vec::new(), simplified: Vec::new(), hull: Vec::new() }
+    }
+}
+
+pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[Series<'_>]) -> Figure {
+    let bounds @ [[left, bottom], [right, top]] =
+        bounds.unwrap_or_else(|| frame.fit(all.iter().map(|series| (series.curve, series.outline))));
+    let mut figure: Figure = Figure::new(
+        bounds,
+        (&frame.size_title(), &frame.size_ticks([left, right], 9.0)),
+        (frame.ratio_title(), &ratio_ticks([bottom, top], 8.0)),
+    );
+    for series in all {
+        let (colour, is_dashed) = series_colour(series.colour, false);
+        let rows: Vec<usize> = frame.rows(series.curve, series.outline, [left, right], COLUMNS);
+        if let Some(errors) = series.curve.errors() {
+            let edge = |row: usize, side: f64| {
+                let [x, y] = frame.point(series.curve, row);
+                [x, (y + side * errors[row]).clamp(0.0, 1.0)]
+            };
+            figure.draw(
+                rows.iter().map(|&row| edge(row, 1.0)).chain(rows.iter().rev().map(|&row| edge(row, -1.0))),
+                Paint::Fill { colour, opacity: 0.18 },
+            );
+        }
+        let line = Paint::Line { colour, width: 2.0, is_dashed };
+        figure.draw(rows.iter().map(|&row| frame.point(series.curve, row)), line);
+        if series.curve.len() == 1 {
+            figure.mark(frame.point(series.curve, 0), &marker_outline(Method::Bend, 3.0), line);
+        }
+        figure.explain(&series.name, &[], line);
+    }
+    let mut explained: Vec<String> = Vec::new();
+    for series in all {
+        let mut explain = |figure: &mut Figure, name: String, outline: &[[f32; 2]], paint: Paint| {
+            if !explained.contains(&name) {
+                figure.explain(&name, outline, paint);
+                explained.push(name);
+            }
+        };
+        for (name, rows, is_dashed) in
+            [("Simplified (RDP)", &series.simplified, false), ("Convex hull", &series.hull, true)]
+        {
+            if !rows.is_empty() {
+                figure.draw(
+                    rows.iter().map(|&row| frame.point(series.curve, row)),
+                    Paint::Line { colour: INK, width: 0.7, is_dashed },
+                );
+                explain(&mut figure, name.to_owned(), &[], Paint::Line { colour: INK, width: 0.7, is_dashed });
+            }
+        }
+        for (layer, (method, rows)) in series.knees.iter().enumerate() {
+            let (outline, colour) =
+                (marker_outline(*method, marker_radius(layer)), series_colour(series.colour, false).0);
+            for point in rows.iter().map(|&row| frame.point(series.curve, row)) {
+                if layer == 0 {
+                    figure.mark(point, &outline, Paint::Fill { colour, opacity: 1.0 });
+                }
+                figure.mark(point, &outline, Paint::solid(INK, 1.2));
+            }
+            explain(
+                &mut figure,
+                format!("Knees by {}", method.title()),
+                &marker_outline(*method, marker_radius(0)),
+                Paint::solid(INK, 1.2),
+            );
+        }
+    }
+    figure
+}

@@ -1,0 +1,13 @@
+//! Figures as SVG and PNG, and the axes, colours and markers that they share with the window.
+
+mod axis;
+mod boxes;
+mod canvas;
+mod curves;
+mod style;
+
+pub(crate) use axis::{Frame, Tick, ratio_ticks, round_ticks};
+pub(crate) use boxes::box_figure;
+pub(crate) use canvas::Figure;
+pub(crate) use curves::{Series, curve_figure};
+pub(crate) use style::{REGULAR_FONT, Rgb, SEMIBOLD_FONT, marker_outline, marker_radius, series_colour};

@@ -1,0 +1,159 @@
+//! Everything that the user has decided. Undo goes back through copies of it.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::curve::{CurveOptions, FileKind, SizeAxis};
+use crate::input::file_name;
+use crate::knee::{KneeOptions, Method, Preset};
+use crate::label::{LabelBook, Tolerance, Truth};
+use crate::mrc::{MrcOptions, Policy};
+use crate::trace::{Synthetic, TraceOptions};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Document {
+    pub(crate) sources: Vec<Source>,
+    pub(crate) detection: Detection,
+    pub(crate) tolerance: Tolerance,
+    pub(crate) truth: Truth,
+    pub(crate) labels: LabelBook,
+}
+
+impl Document {
+    pub(crate) fn source(&self, id: SourceId) -> Option<&Source> {
+        self.sources.iter().find(|source| source.id == id)
+    }
+
+    pub(crate) fn source_mut(&mut self, id: SourceId) -> Option<&mut Source> {
+        self.sources.iter_mut().find(|source| source.id == id)
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.iter().filter_map(Source::path)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct SourceId(pub(super) u32);
+
+/// One way of reading one source. Results are kept by it, so undoing a change of settings costs nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Revision(pub(super) u32);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Origin {
+    File(PathBuf),
+    Synthetic(Synthetic),
+    /// A generated curve with planted knees.
+    Planted {
+        seed: u32,
+        points: u16,
+    },
+    /// Only the session holds its curves.
+    Detached,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Source {
+    pub(crate) id: SourceId,
+    pub(crate) revision: Revision,
+    pub(crate) name: String,
+    pub(crate) origin: Origin,
+    #[serde(default)]
+    pub(crate) settings: Settings,
+    /// The curves that are wanted, if it is a trace.
+    #[serde(default)]
+    pub(crate) policies: Vec<Policy>,
+}
+
+impl Source {
+    pub(crate) fn path(&self) -> Option<&Path> {
+        if let Origin::File(path) = &self.origin { Some(path) } else { None }
+    }
+}
+
+impl Origin {
+    pub(super) fn name(&self) -> String {
+        match self {
+            Self::File(path) => file_name(path),
+            Self::Synthetic(workload) => crate::named::Named::title(*workload).to_owned(),
+            Self::Planted { seed, .. } => format!("Planted {seed:02}"),
+            Self::Detached => "Curve".to_owned(),
+        }
+    }
+
+    pub(crate) fn is_synthetic(&self) -> bool {
+        matches!(self, Self::Synthetic(_) | Self::Planted { .. })
+    }
+}
+
+/// How a source is read and its curves computed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    pub(crate) kind: Option<FileKind>,
+    pub(crate) curve: CurveOptions,
+    pub(crate) trace: TraceOptions,
+    pub(crate) mrc: MrcOptions,
+    /// Whether guesses may stand without asking.
+    pub(crate) is_confirmed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Detection {
+    /// The method whose knees fill the table.
+    pub(crate) method: Method,
+    pub(crate) overlaid: Vec<Method>,
+    pub(crate) preset: Preset,
+    pub(crate) best: Option<NonZeroUsize>,
+    /// Options that differ from their preset's.
+    changed: Vec<KneeOptions>,
+}
+
+impl Default for Detection {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            overlaid: Vec::new(),
+            preset: Preset::default(),
+            best: None,
+            changed: Vec::new(),
+        }
+    }
+}
+
+impl Detection {
+    /// The chosen method first.
+    pub(crate) fn methods(&self) -> impl Iterator<Item = Method> {
+        std::iter::once(self.method).chain(self.overlaid.iter().copied().filter(|&method| method != self.method))
+    }
+
+    /// The method's own parameters, as they are scored and tuned.
+    pub(crate) fn options(&self, method: Method) -> KneeOptions {
+        let preset: KneeOptions = KneeOptions::new(method, self.preset);
+        self.changed
+            .iter()
+            .find(|options| (options.method, options.preset) == (method, preset.preset))
+            .cloned()
+            .unwrap_or(preset)
+    }
+
+    /// The options for what is on screen.
+    pub(crate) fn shown_options(&self, method: Method, axis: SizeAxis) -> KneeOptions {
+        KneeOptions { axis, best: self.best, ..self.options(method) }
+    }
+
+    pub(crate) fn set_options(&mut self, options: KneeOptions) {
+        self.changed.retain(|other| (other.method, other.preset) != (options.method, options.preset));
+        if options != KneeOptions::new(options.method, options.preset) {
+            self.changed.push(options);
+            self.changed.sort_by_key(|options| (options.method, options.preset));
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Reads a source and computes its curves, reporting each as it gets finer.
+
+use std::path::Path;
+
+use super::stamp::Stamp;
+use super::{CurveData, Entry, Loaded, Origin, Settings};
+use crate::curve::{self, CurveFile, FileKind};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Input;
+use crate::knee::Planted;
+use crate::mrc::{Feed, Policy, Scan};
+use crate::named::Named;
+use crate::progress::Progress;
+use crate::trace::TraceOptions;
+
+pub(crate) enum Update {
+    /// The file has been read. A trace's curves follow.
+    Read(Box<Loaded>),
+    Curve(Entry),
+    PolicyFailed(Policy, Error),
+}
+
+impl Settings {
+    /// Options that only a trace has say that it is one.
+    pub(crate) fn kind_of(&self, input: &Input) -> FileKind {
+        self.kind.unwrap_or_else(|| {
+            if self.trace == TraceOptions::default() { curve::recognise(input) } else { FileKind::Trace }
+        })
+    }
+}
+
+pub(crate) fn load(
+    origin: &Origin,
+    settings: &Settings,
+    policies: &[Policy],
+    progress: &Progress,
+    report: &mut dyn FnMut(Update),
+) -> Result<()> {
+    let (feed, stamp): (Feed, Option<Stamp>) = match origin {
+        Origin::File(path) => {
+            let (stamp, input): (Option<Stamp>, Input) = (Stamp::of(path), Input::open(path, progress)?);
+            if settings.kind_of(&input) == FileKind::Curve {
+                report(Update::Read(Box::new(Loaded::of_file(curve::read_input(input, &settings.curve)?, stamp))));
+                return Ok(());
+            }
+            (confirmed(Feed::from_input(input, &settings.trace)?, path, settings)?, stamp)
+        }
+        Origin::Synthetic(workload) => (Feed::synthetic(*workload), None),
+        Origin::Planted { seed, points } => {
+            let curve = Planted::new((*seed).into(), usize::from(*points).max(2)).curve;
+            report(Update::Read(Box::new(Loaded::of_file(CurveFile::of(curve), None))));
+            return Ok(());
+        }
+        Origin::Detached => return Err(Error::unsupported("these curves have no file to read again")),
+    };
+    let scan: Scan = Scan::new(feed, policies, &settings.mrc, progress)?;
+    let trace = Some((scan.reading.clone(), scan.summary.clone()));
+    report(Update::Read(Box::new(Loaded {
+        stamp,
+        trace,
+        warnings: scan.reading.warnings.clone(),
+        entries: Vec::new(),
+    })));
+    scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
+        Ok(mrc) => {
+            let (name, data) = (policy.title().to_owned(), CurveData::new(mrc.curve));
+            report(Update::Curve(Entry {
+                name,
+                policy: Some(policy),
+                sample_rate: mrc.sample_rate,
+                is_complete,
+                warnings: mrc.warnings,
+                data,
+            }));
+        }
+        Err(error) if error.kind() == ErrorKind::Cancelled => {}
+        Err(error) => report(Update::PolicyFailed(policy, error)),
+    });
+    Ok(progress.check()?)
+}
+
+fn confirmed(feed: Feed, path: &Path, settings: &Settings) -> Result<Feed> {
+    if feed.is_unsure && !settings.is_confirmed {
+        return Err(Error::ambiguous(feed.reading.warnings.join("; ")).in_file(path));
+    }
+    Ok(feed)
+}
+
+impl Loaded {
+    pub(crate) fn of_file(file: CurveFile, stamp: Option<Stamp>) -> Self {
+        let mut entries: Vec<Entry> = Vec::new();
+        for named in file.curves {
+            let mut names = std::iter::once(named.name.clone())
+                .chain((2..).map(|number: u32| format!("{} ({number})", named.name)));
+            let name: String = names.find(|name| entries.iter().all(|entry| entry.name != *name)).unwrap_or_default();
+            entries.push(Entry {
+                name,
+                policy: None,
+                sample_rate: 1.0,
+                is_complete: true,
+                warnings: Vec::new(),
+                data: CurveData::new(named.curve),
+            });
+        }
+        Self { stamp, trace: None, warnings: file.warnings, entries }
+    }
+
+    /// Reads to the end, for callers that do not watch. Policies that failed are returned beside the rest.
+    pub(crate) fn finished(
+        path: &Path,
+        settings: &Settings,
+        policies: &[Policy],
+        progress: &Progress,
+    ) -> Result<(Self, Vec<Error>)> {
+        let (mut loaded, mut failures) =
+            (Self { stamp: None, trace: None, warnings: Vec::new(), entries: Vec::new() }, Vec::new());
+        load(&Origin::File(path.to_owned()), settings, policies, progress, &mut |update| match update {
+            Update::Read(read) => loaded = *read,
+            Update::Curve(entry) => loaded.put(entry),
+            Update::PolicyFailed(_, error) => failures.push(error.in_file(path)),
+        })?;
+        loaded.entries.retain(|entry| entry.is_complete);
+        loaded.entries.sort_by_key(|entry| policies.iter().position(|&policy| Some(policy) == entry.policy));
+        Ok((loaded, failures))
+    }
+
+    /// Replaces a coarser curve of the same policy.
+    pub(super) fn put(&mut self, entry: Entry) {
+        self.entries.retain(|other| other.policy != entry.policy);
+        self.entries.push(entry);
+        self.entries.sort_by_key(|entry| entry.policy);
+    }
+}

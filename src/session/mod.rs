@@ -1,0 +1,22 @@
+//! The saved document with its edits and undo, and the curves that were computed for it.
+
+mod document;
+mod file;
+mod load;
+mod packed;
+mod recovery;
+mod results;
+mod stamp;
+mod state;
+#[cfg(test)]
+mod tests;
+mod view;
+
+pub(crate) use document::{Document, Origin, Revision, Settings, Source, SourceId};
+pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
+pub(crate) use load::{Update, load};
+pub(crate) use recovery::{Home, Recovery};
+pub(crate) use results::{CurveData, Entry, Loaded};
+pub(crate) use stamp::Freshness;
+pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
+pub(crate) use view::{CurveId, Tab, View, Weighting};

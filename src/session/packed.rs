@@ -1,0 +1,92 @@
+//! A curve as a short text, exact to the last bit.
+//!
+//! Each column's bit patterns are stored as differences, lowest bytes first, then zstd, then base64.
+
+use std::io::Read;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::curve::Curve;
+use crate::error::{Error, Result};
+use crate::units::SizeUnit;
+
+const MOST_POINTS: usize = 1 << 27;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Packed {
+    /// Names the curve in its session file, and shows damage.
+    pub(super) key: String,
+    unit: SizeUnit,
+    points: usize,
+    /// Sizes, miss ratios, byte miss ratios and errors; an absent column is empty.
+    columns: Vec<String>,
+}
+
+impl Packed {
+    pub(super) fn new(curve: &Curve) -> Self {
+        let columns: Vec<String> = curve.columns().into_iter().map(pack).collect();
+        Self { key: key(curve.unit(), &columns), unit: curve.unit(), points: curve.len(), columns }
+    }
+
+    pub(super) fn unpack(&self) -> Result<Curve> {
+        let columns: Option<Vec<Vec<f64>>> = self.columns.iter().map(|text| unpack(text, self.points)).collect();
+        let columns: Option<[Vec<f64>; 4]> =
+            columns.and_then(|columns| columns.try_into().ok()).filter(|_| key(self.unit, &self.columns) == self.key);
+        Curve::from_columns(
+            columns.ok_or_else(|| Error::malformed(format!("the stored curve {} is damaged", self.key)))?,
+            self.unit,
+        )
+    }
+}
+
+fn key(unit: SizeUnit, columns: &[String]) -> String {
+    let mut hasher: Xxh3 = Xxh3::with_seed(match unit {
+        SizeUnit::Unstated => 0,
+        SizeUnit::Objects => 1,
+        SizeUnit::Bytes => 2,
+        SizeUnit::Blocks(bytes) => bytes.wrapping_add(2),
+    });
+    for column in columns {
+        hasher.update(column.as_bytes());
+        hasher.update(b",");
+    }
+    format!("{:016x}", hasher.digest())
+}
+
+fn pack(values: &[f64]) -> String {
+    if values.is_empty() {
+        return String::new();
+    }
+    let mut previous: u64 = 0;
+    let steps: Vec<u64> = values
+        .iter()
+        .map(|value| value.to_bits().wrapping_sub(std::mem::replace(&mut previous, value.to_bits())))
+        .collect();
+    let planes: Vec<u8> = (0..8).flat_map(|plane| steps.iter().map(move |step| step.to_le_bytes()[plane])).collect();
+    STANDARD.encode(zstd::bulk::compress(&planes, 1).expect("compressing to memory cannot fail"))
+}
+
+fn unpack(text: &str, count: usize) -> Option<Vec<f64>> {
+    if text.is_empty() {
+        return Some(Vec::new());
+    }
+    let mut planes: Vec<u8> = Vec::new();
+    zstd::Decoder::new(STANDARD.decode(text).ok()?.as_slice())
+        .ok()?
+        .take(8 * count.min(MOST_POINTS) as u64)
+        .read_to_end(&mut planes)
+        .ok()?;
+    let mut bits: u64 = 0;
+    (Some(planes.len()) == count.checked_mul(8)).then(|| {
+        (0..count)
+            .map(|index| {
+                bits =
+                    bits.wrapping_add(u64::from_le_bytes(std::array::from_fn(|plane| planes[plane * count + index])));
+                f64::from_bits(bits)
+            })
+            .collect()
+    })
+}

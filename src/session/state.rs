@@ -1,0 +1,274 @@
+//! An open session: the document, its history, the view and the results.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, View};
+use crate::knee::Planted;
+use crate::label::{Annotation, Annotator, Case, LabelBook};
+use crate::mrc::Policy;
+use crate::named::Named;
+use crate::trace::Synthetic;
+
+const UNDO_STEPS: usize = 300;
+const FIRST_POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
+
+/// All that is saved. Copying one is cheap, so saving can go on beside further edits.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Snapshot {
+    pub(crate) document: Document,
+    pub(crate) view: View,
+    pub(crate) results: BTreeMap<Revision, Arc<Loaded>>,
+}
+
+/// Edits of one gesture, such as the drag of a slider, are undone together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gesture {
+    Single,
+    Ongoing(&'static str),
+}
+
+#[derive(Debug)]
+struct Step {
+    document: Document,
+    /// Undo goes back to the curve that the edit was made on.
+    selected: Option<CurveId>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Session {
+    document: Document,
+    pub(crate) view: View,
+    results: BTreeMap<Revision, Arc<Loaded>>,
+    undo: Vec<Step>,
+    redo: Vec<Step>,
+    gesture: Option<Gesture>,
+    last_number: u32,
+    /// Rises with every change to the document or the results.
+    edition: u64,
+}
+
+/// A curve of the library.
+#[derive(Clone, Copy)]
+pub(crate) struct OpenCurve<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) loaded: &'a Loaded,
+    pub(crate) entry: &'a Entry,
+}
+
+impl OpenCurve<'_> {
+    pub(crate) fn id(&self) -> CurveId {
+        CurveId { source: self.source.id, name: self.entry.name.clone() }
+    }
+
+    pub(crate) fn is(&self, id: &CurveId) -> bool {
+        self.source.id == id.source && self.entry.name == id.name
+    }
+
+    pub(crate) fn title(&self) -> String {
+        if self.entry.name.is_empty() {
+            self.source.name.clone()
+        } else {
+            format!("{} · {}", self.source.name, self.entry.name)
+        }
+    }
+}
+
+impl From<Snapshot> for Session {
+    fn from(Snapshot { document, view, results }: Snapshot) -> Self {
+        let numbers = document
+            .sources
+            .iter()
+            .flat_map(|source| [source.id.0, source.revision.0])
+            .chain(results.keys().map(|revision| revision.0));
+        Self { last_number: numbers.max().unwrap_or(0), document, view, results, ..Self::default() }
+    }
+}
+
+impl Session {
+    /// Synthetic workloads, whose curves are still to be computed.
+    pub(crate) fn demo() -> Self {
+        let mut session: Self = Self::default();
+        session.document.sources =
+            Synthetic::ALL.iter().map(|&workload| session.new_source(Origin::Synthetic(workload))).collect();
+        session.view.overlaid = session.document.sources.iter().map(|source| source.id).collect();
+        session
+    }
+
+    /// Generated curves, labelled with the knees that were planted in them.
+    pub(crate) fn planted_example() -> Self {
+        const POINTS: u16 = 400;
+        let mut session: Self = Self::default();
+        for seed in 1..=24 {
+            let source: Source = session.new_source(Origin::Planted { seed, points: POINTS });
+            let Planted { curve, knees } = Planted::new(seed.into(), POINTS.into());
+            session.document.labels.edit(
+                curve.fingerprint(),
+                &source.name,
+                &Annotator("planted".to_owned()),
+                |annotation| {
+                    *annotation = Annotation::finished(&knees, crate::label::Origin::Planted);
+                },
+            );
+            session
+                .results
+                .insert(source.revision, Arc::new(Loaded::of_file(crate::curve::CurveFile::of(curve), None)));
+            session.document.sources.push(source);
+        }
+        session.view.tab = super::Tab::Score;
+        session
+    }
+
+    pub(crate) fn document(&self) -> &Document {
+        &self.document
+    }
+
+    pub(crate) fn edition(&self) -> u64 {
+        self.edition
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot {
+        let results = self
+            .document
+            .sources
+            .iter()
+            .filter_map(|source| Some((source.revision, self.results.get(&source.revision)?.clone())));
+        Snapshot { document: self.document.clone(), view: self.view.clone(), results: results.collect() }
+    }
+
+    pub(crate) fn new_source(&mut self, origin: Origin) -> Source {
+        let revision: Revision = self.new_revision();
+        Source {
+            id: SourceId(revision.0),
+            revision,
+            name: origin.name(),
+            origin,
+            settings: Settings::default(),
+            policies: FIRST_POLICIES.to_vec(),
+        }
+    }
+
+    pub(crate) fn new_revision(&mut self) -> Revision {
+        self.last_number = self.last_number.wrapping_add(1);
+        Revision(self.last_number)
+    }
+
+    /// An edit that changes nothing leaves no step to undo.
+    pub(crate) fn edit(&mut self, gesture: Gesture, change: impl FnOnce(&mut Document)) {
+        let before: Document = self.document.clone();
+        change(&mut self.document);
+        if self.document == before {
+            return;
+        }
+        if self.gesture.replace(gesture) != Some(gesture) || gesture == Gesture::Single {
+            self.undo.push(Step { document: before, selected: self.view.selected.clone() });
+            self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
+        }
+        self.redo.clear();
+        self.edition += 1;
+        if self.results.len() > self.document.sources.len() {
+            let documents = self.undo.iter().map(|step| &step.document).chain([&self.document]);
+            let wanted: BTreeSet<Revision> =
+                documents.flat_map(|document| &document.sources).map(|source| source.revision).collect();
+            self.results.retain(|revision, _| wanted.contains(revision));
+        }
+    }
+
+    pub(crate) fn end_gesture(&mut self) {
+        self.gesture = None;
+    }
+
+    /// Adds labels that came with a file. That is part of opening it, and no step of its own.
+    pub(crate) fn adopt_labels(&mut self, labels: LabelBook) {
+        self.document.labels.merge(labels);
+        self.edition += 1;
+    }
+
+    pub(crate) fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub(crate) fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub(crate) fn undo(&mut self) {
+        let step: Option<Step> = self.undo.pop().map(|step| self.go_to(step));
+        self.redo.extend(step);
+    }
+
+    pub(crate) fn redo(&mut self) {
+        let step: Option<Step> = self.redo.pop().map(|step| self.go_to(step));
+        self.undo.extend(step);
+    }
+
+    fn go_to(&mut self, step: Step) -> Step {
+        if step.document.labels != self.document.labels {
+            self.view.selected.clone_from(&step.selected);
+        }
+        (self.gesture, self.edition) = (None, self.edition + 1);
+        Step { document: std::mem::replace(&mut self.document, step.document), selected: step.selected }
+    }
+
+    pub(crate) fn loaded(&self, source: &Source) -> Option<&Loaded> {
+        self.results.get(&source.revision).map(Arc::as_ref)
+    }
+
+    /// A second pass over a trace, for more policies, keeps the curves of the first.
+    pub(crate) fn put_loaded(&mut self, revision: Revision, loaded: Loaded) {
+        self.results.entry(revision).or_insert_with(|| Arc::new(loaded));
+        self.edition += 1;
+    }
+
+    pub(crate) fn put_curve(&mut self, revision: Revision, entry: Entry) {
+        if let Some(loaded) = self.results.get_mut(&revision) {
+            Arc::make_mut(loaded).put(entry);
+            self.edition += 1;
+        }
+    }
+
+    /// The policies still to compute, or `None` if the source needs no work.
+    pub(crate) fn missing_work(&self, source: &Source) -> Option<Vec<Policy>> {
+        let Some(loaded) = self.loaded(source) else { return Some(source.policies.clone()) };
+        let is_missing =
+            |policy: &Policy| !loaded.entries.iter().any(|entry| entry.policy == Some(*policy) && entry.is_complete);
+        Some(source.policies.iter().copied().filter(is_missing).collect::<Vec<Policy>>())
+            .filter(|missing| loaded.trace.is_some() && !missing.is_empty())
+    }
+
+    pub(crate) fn curves_of<'a>(&'a self, source: &'a Source) -> impl Iterator<Item = OpenCurve<'a>> {
+        let all = self
+            .loaded(source)
+            .into_iter()
+            .flat_map(move |loaded| loaded.entries.iter().map(move |entry| OpenCurve { source, loaded, entry }));
+        all.filter(|open| open.entry.policy.is_none_or(|policy| open.source.policies.contains(&policy)))
+    }
+
+    pub(crate) fn curves(&self) -> impl Iterator<Item = OpenCurve<'_>> {
+        self.document.sources.iter().flat_map(|source| self.curves_of(source))
+    }
+
+    pub(crate) fn selected_source(&self) -> Option<&Source> {
+        self.view.selected.as_ref().and_then(|id| self.document.source(id.source)).or(self.document.sources.first())
+    }
+
+    pub(crate) fn selected(&self) -> Option<OpenCurve<'_>> {
+        let source: &Source = self.selected_source()?;
+        self.curves_of(source)
+            .find(|open| self.view.selected.as_ref().is_some_and(|id| open.is(id)))
+            .or_else(|| self.curves_of(source).next())
+    }
+
+    /// The curves that have a ground truth. One that is open twice counts once.
+    pub(crate) fn cases(&self) -> Vec<(CurveId, Case)> {
+        let mut seen: BTreeSet<_> = BTreeSet::new();
+        (self.curves().filter(|open| seen.insert(open.entry.data.fingerprint)))
+            .filter_map(|open| {
+                let (document, data) = (&self.document, &open.entry.data);
+                let labels: Vec<f64> =
+                    document.truth.labels(&document.labels, data.fingerprint, &data.curve, document.tolerance)?;
+                Some((open.id(), Case { name: open.title(), curve: data.curve.clone(), labels }))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,168 @@
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use proptest::prelude::*;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::Progress;
+use crate::label::{Annotator, Label};
+use crate::testing::seeded;
+
+fn open(session: &mut Session, path: &Path) {
+    let source = session.new_source(Origin::File(path.to_owned()));
+    let (loaded, _) = Loaded::finished(path, &source.settings, &source.policies, &Progress::default()).unwrap();
+    session.put_loaded(source.revision, loaded);
+    session.edit(Gesture::Single, |document| document.sources.push(source));
+}
+
+fn curves(session: &Session) -> Vec<(String, crate::curve::Curve)> {
+    session.curves().map(|open| (open.title(), (*open.entry.data.curve).clone())).collect()
+}
+
+fn add_label(session: &mut Session, gesture: Gesture, size: f64) {
+    let fingerprint = session.selected().unwrap().entry.data.fingerprint;
+    session.edit(gesture, |document| {
+        document.labels.edit(fingerprint, "curve", &Annotator("test".to_owned()), |annotation| {
+            annotation.add(Label { size, origin: Default::default() })
+        });
+    });
+}
+
+fn labels(document: &Document) -> Vec<f64> {
+    document
+        .labels
+        .curves()
+        .filter_map(|(_, labels)| labels.by.get(&Annotator("test".to_owned())))
+        .flat_map(|annotation| annotation.sizes())
+        .collect()
+}
+
+#[test]
+fn a_moved_session_finds_its_files_and_shows_its_curves_without_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let (here, there) =
+        (folder.path().canonicalize().unwrap().join("here"), folder.path().canonicalize().unwrap().join("thère"));
+    fs::create_dir_all(here.join("sessions")).unwrap();
+    fs::write(here.join("a trace.csv"), "key,size\na,1\nb,9\na,1\nc,3\nb,9\n").unwrap();
+    let mut session = Session::default();
+    open(&mut session, &here.join("a trace.csv"));
+    session.snapshot().write(&here.join("sessions/s.ron"), Overwrite::Always).unwrap();
+    assert!(fs::read_to_string(here.join("sessions/s.ron")).unwrap().contains("File(\"../a trace.csv\")"));
+    assert!(session.snapshot().write(&here.join("a trace.csv"), Overwrite::Always).is_err());
+
+    fs::rename(&here, &there).unwrap();
+    fs::remove_file(there.join("a trace.csv")).unwrap();
+    let reopened = Session::from(Snapshot::read(&there.join("sessions/s.ron")).unwrap().0);
+    let source = &reopened.document().sources[0];
+    assert_eq!((source.path(), reopened.missing_work(source)), (Some(there.join("a trace.csv").as_path()), None));
+    assert_eq!((curves(&reopened).len(), curves(&reopened)), (2, curves(&session)));
+}
+
+#[test]
+fn a_newer_session_is_refused_and_left_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("s.ron"), "(\n  version: 2,\n  syntax: <of the future>\n)");
+    fs::write(&path, text).unwrap();
+    assert!(
+        Snapshot::read(&path)
+            .unwrap_err()
+            .to_string()
+            .contains("has format version 2, and this kneescope reads up to 1")
+    );
+    assert!(Snapshot::default().write(&path, Overwrite::Always).is_err());
+    assert_eq!(fs::read_to_string(&path).unwrap(), text);
+}
+
+#[test]
+fn a_second_writer_is_noticed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s.ron");
+    let Saved::As(first) = Session::demo().snapshot().write(&path, Overwrite::Always).unwrap() else { panic!() };
+    assert_ne!(Session::planted_example().snapshot().write(&path, Overwrite::IfStill(first)).unwrap(), Saved::Conflict);
+    assert_eq!(Snapshot::default().write(&path, Overwrite::IfStill(first)).unwrap(), Saved::Conflict);
+    assert_eq!(Snapshot::read(&path).unwrap().0.document.sources.len(), 24);
+}
+
+#[test]
+fn a_gesture_is_undone_as_one_step() {
+    let mut session = Session::planted_example();
+    add_label(&mut session, Gesture::Ongoing("drag"), 1.0);
+    add_label(&mut session, Gesture::Ongoing("drag"), 2.0);
+    session.end_gesture();
+    add_label(&mut session, Gesture::Ongoing("drag"), 3.0);
+    add_label(&mut session, Gesture::Single, 3.0);
+    session.undo();
+    assert_eq!(labels(session.document()), [1.0, 2.0]);
+    session.undo();
+    assert!(labels(session.document()).is_empty() && !session.can_undo());
+    session.redo();
+    assert_eq!(labels(session.document()), [1.0, 2.0]);
+}
+
+#[test]
+fn the_shipped_example_holds_the_planted_knees() {
+    let shipped = Session::from(Snapshot::parse(include_str!("../../sessions/planted-knees.ron")).unwrap());
+    let truth =
+        |session: &Session| session.cases().into_iter().map(|(_, case)| (case.name, case.labels)).collect::<Vec<_>>();
+    assert_eq!((truth(&shipped).len(), truth(&shipped)), (24, truth(&Session::planted_example())));
+}
+
+const WRITER_FOLDER: &str = "KNEESCOPE_TEST_WRITER_FOLDER";
+
+/// The test starts itself as the process to kill. That one adds labels for ever, and reports each save.
+#[test]
+fn no_kill_loses_an_edit_that_was_reported_saved() {
+    if let Some(folder) = std::env::var_os(WRITER_FOLDER) {
+        let (mut session, mut recovery) = (Session::planted_example(), Recovery::create(Path::new(&folder)).unwrap());
+        for size in 1..100_000 {
+            add_label(&mut session, Gesture::Single, size.into());
+            recovery.store(&session.snapshot(), None).unwrap();
+            session.snapshot().write(&Path::new(&folder).join("named.ron"), Overwrite::Always).unwrap();
+            println!("saved {size}");
+        }
+    }
+    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    for _ in 0..50 {
+        let folder = tempfile::tempdir().unwrap();
+        let mut writer = Command::new(std::env::current_exe().unwrap())
+            .args(["--exact", "session::tests::no_kill_loses_an_edit_that_was_reported_saved", "--nocapture"])
+            .env(WRITER_FOLDER, folder.path())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut reports = BufReader::new(writer.stdout.take().unwrap())
+            .lines()
+            .filter_map(|line| line.unwrap().rsplit_once("saved ")?.1.parse::<u32>().ok());
+        let first = reports.next().unwrap();
+        assert!(Recovery::abandoned(folder.path()).is_empty(), "a live window's work is not offered");
+        std::thread::sleep(Duration::from_micros(random.random_range(0..40_000)));
+        writer.kill().unwrap();
+        writer.wait().unwrap();
+        let reported: Vec<f64> = (1..=reports.last().unwrap_or(first)).map(f64::from).collect();
+        for snapshot in [
+            Recovery::abandoned(folder.path())[0].read().unwrap().0,
+            Snapshot::read(&folder.path().join("named.ron")).unwrap().0,
+        ] {
+            assert!(labels(&snapshot.document).starts_with(&reported));
+            assert_eq!(Session::from(snapshot).curves().count(), 24);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+    #[test]
+    fn a_damaged_session_never_gives_other_curves(place: prop::sample::Index, byte in 32u8..127, is_cut: bool) {
+        let text = include_str!("../../sessions/planted-knees.ron");
+        let (mut damaged, place) = (text.as_bytes().to_vec(), place.index(text.len()));
+        if is_cut { damaged.truncate(place) } else { damaged[place] = byte }
+        if let Ok(snapshot) = Snapshot::parse(&String::from_utf8_lossy(&damaged)) {
+            let sound = Session::from(Snapshot::parse(text).unwrap());
+            prop_assert!(Session::from(snapshot).curves().all(|open| sound.curves().any(|other| other.entry.data.curve == open.entry.data.curve)));
+        }
+    }
+}

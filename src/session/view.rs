@@ -1,0 +1,71 @@
+//! What the user is looking at. It is saved, but undo leaves it alone.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::SourceId;
+use crate::curve::{SizeAxis, Values};
+use crate::named::named_enum;
+
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum Tab {
+        #[default]
+        Curves = "curves", "Curves", "Explore curves and their knees";
+        Label = "label", "Label", "Mark the true knees of each curve";
+        Score = "score", "Score", "See which detector matches the labels best, and tune it";
+    }
+}
+
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum Weighting {
+        #[default]
+        Requests = "requests", "Requests", "Every request counts once";
+        Bytes = "bytes", "Bytes", "Every request counts for its size, where the trace gives sizes";
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct CurveId {
+    pub(crate) source: SourceId,
+    pub(crate) name: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct View {
+    pub(crate) tab: Tab,
+    /// A name that its source does not have stands for the source's first curve.
+    pub(crate) selected: Option<CurveId>,
+    /// Sources that are plotted even when none of their curves is selected.
+    pub(crate) overlaid: BTreeSet<SourceId>,
+    pub(crate) hidden: BTreeSet<CurveId>,
+    pub(crate) axis: SizeAxis,
+    pub(crate) values: Values,
+    pub(crate) weighting: Weighting,
+    pub(crate) shows_simplified: bool,
+    pub(crate) shows_hull: bool,
+    pub(crate) shows_stages: bool,
+    /// The lower left and upper right of the plot, or `None` to fit the curves.
+    pub(crate) bounds: Option<[[f64; 2]; 2]>,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            tab: Tab::default(),
+            selected: None,
+            overlaid: BTreeSet::new(),
+            hidden: BTreeSet::new(),
+            axis: SizeAxis::default(),
+            values: Values::Miss,
+            weighting: Weighting::default(),
+            shows_simplified: true,
+            shows_hull: false,
+            shows_stages: false,
+            bounds: None,
+        }
+    }
+}
