@@ -157,7 +157,11 @@ impl Knees {
 }
 
 fn report(name: &str, curve: &Curve, found: &knee::Knees, seconds: f64) -> Value {
+    let candidates = found
+        .candidates
+        .iter()
+        .map(|candidate| json!({"size": json_size(curve.sizes()[candidate.row]), "dropped_by": candidate.dropped_by}));
     let knees = (found.knees.iter().zip(knee::gains(curve, &found.knees)))
         .map(|(knee, gain)| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "gain": gain.ratio, "rank": knee.rank}));
-    json!({"knees": knees.collect::<Value>(), "rdp_points": found.simplified.len(), "seconds": seconds, "curve": name, "points": curve.len(), "unit": curve.unit().describe()})
+    json!({"knees": knees.collect::<Value>(), "rdp_points": found.simplified.len(), "seconds": seconds, "curve": name, "points": curve.len(), "unit": curve.unit().describe(), "candidates": candidates.collect::<Value>()})
 }

@@ -1,5 +1,7 @@
 //! The best miss ratio reached so far, as a path to walk along: its angles, its drops and its floors.
 
+use std::ops::RangeInclusive;
+
 use super::geometry::{Points, larger};
 use super::shape::Shape;
 
@@ -7,10 +9,11 @@ use super::shape::Shape;
 const TAIL: f64 = 0.005;
 /// The frame is the part before the flat tail and a margin, so a longer tail changes no angle.
 const FRAME_PER_DESCENT: f64 = 1.25;
-/// A level stretch this long parts two cliffs.
+/// A level stretch this long parts two cliffs, seen with the shortest arm.
 const LEDGE: f64 = 0.015;
 /// A floor is reached when this share of the drop is left.
-const LEFT_AT_FLOOR: f64 = 0.007;
+const LEFT_AT_FLOOR: f64 = 0.01;
+const NOISE_AT_FLOOR: f64 = 1.5;
 /// How far a knee may move to reach its floor.
 const LONGEST_SETTLING: f64 = 0.05;
 pub(super) const SHORTEST_ARM: f64 = 0.04;
@@ -28,6 +31,7 @@ pub(super) struct Descent<'a> {
 pub(super) struct Turn {
     pub(super) arriving: f64,
     pub(super) leaving: f64,
+    arm: f64,
 }
 
 impl Turn {
@@ -109,7 +113,7 @@ impl<'a> Descent<'a> {
     /// Looks `arm` each way from `position`, but not back past the row `since`.
     pub(super) fn turn(&self, position: f64, arm: f64, since: usize) -> Turn {
         let [start, end] = self.arms(position, arm, since);
-        Turn { arriving: self.angle(start, position), leaving: self.angle(position, end) }
+        Turn { arriving: self.angle(start, position), leaving: self.angle(position, end), arm }
     }
 
     fn arms(&self, position: f64, arm: f64, since: usize) -> [f64; 2] {
@@ -159,7 +163,7 @@ impl<'a> Descent<'a> {
         for row in (since..foot).rev() {
             if height(row, steep) > best {
                 (top, best) = (row, height(row, steep));
-            } else if self.across(row, top) > LEDGE && top - row > 1 {
+            } else if self.across(row, top) > LEDGE * (turn.arm / SHORTEST_ARM).min(3.0) && top - row > 1 {
                 break;
             }
         }
@@ -167,36 +171,43 @@ impl<'a> Descent<'a> {
         let level_from: usize =
             self.y.partition_point(|&y| y > self.y[top.saturating_sub(1)] + self.noise).clamp(since, top);
         let is_after_hump: bool = (level_from..=top).any(|row| self.excess(row) > self.least_hump());
-        let trend: f64 = || -> f64 {
+        let trend: f64 = {
             let before: f64 = (self.x[level_from] - 0.1).max(self.x[since]);
             let earlier: f64 = (self.level_at(before) - self.y[level_from]) / (self.x[level_from] - before).max(1e-9);
             if level_from == since { floor.min(1.0) } else { earlier.min(floor).min(1.0) }
-        }();
+        };
         Cliff { top, gain: height(top, floor) - if is_after_hump { trend * self.across(level_from, top) } else { 0.0 } }
+    }
+
+    /// Whether the path turns level at this very point, with no rounding and no noise to doubt it.
+    pub(super) fn is_crisp(&self, row: usize) -> bool {
+        let turn: Turn = self.turn(self.position(row), 0.004, 0);
+        self.noise == 0.0 && turn.arriving > 70.0 && turn.leaving < 22.0
     }
 
     /// From a corner, the first row that is as good as on the floor that follows it.
     pub(super) fn floor(&self, corner: usize, cliff: Cliff) -> usize {
-        // A fall from the very start is an elbow, whose tail is no floor.
-        let reach: f64 = if cliff.top == 0 { 0.01 } else { (0.6 * self.across(cliff.top, corner)).clamp(0.02, 0.1) };
-        let start: f64 = self.x[corner];
-        // The floor is the flattest stretch within reach; beyond it the next cliff may begin.
-        let stretches = [0.25, 0.5, 1.0].map(|share| (start + share * reach, start + 2.0 * share * reach)).into_iter();
-        let floors = stretches
-            .filter(|&(_, to)| to <= self.x[self.x.len() - 1])
-            .map(|(from, to)| (from, (self.level_at(from) - self.level_at(to)) / (to - from)));
-        let Some((from, slope)) =
-            floors.reduce(|best, next| if next.1 <= best.1 + self.noise / reach { next } else { best })
-        else {
+        if self.is_crisp(corner) {
             return corner;
+        }
+        // A fall from the very start is an elbow, whose tail is no floor.
+        let reach: f64 =
+            (0.7 * self.across(cliff.top, corner)).min(if cliff.top == 0 { 0.01 } else { LONGEST_SETTLING });
+        let last: usize = self.x.partition_point(|&x| x <= self.x[corner] + reach) - 1;
+        let end: usize = self.row_across(self.x[last] + reach.max(LEDGE)).max(last + 4).min(self.x.len() - 1);
+        // The floor's line runs through the middle of each half of the stretch beyond that reach.
+        let mean = |rows: RangeInclusive<usize>| {
+            [&self.x[..], self.shape.y]
+                .map(|values| values[rows.clone()].iter().sum::<f64>() / rows.clone().count() as f64)
         };
-        let (level, slack): (f64, f64) = (self.level_at(from), (LEFT_AT_FLOOR * cliff.gain).max(2.0 * self.noise));
-        let last: usize = self.row_across(from.min(start + LONGEST_SETTLING));
-        let is_down = |row: usize| self.y[row] <= level + slope * (from - self.x[row]) + slack;
-        let foot: usize = (corner..last).find(|&row| is_down(row)).unwrap_or(last);
-        // Where points are far apart, the next one lies beyond the floor's start.
-        let foot: usize = if self.across(corner, foot) > 1.5 * LONGEST_SETTLING { foot - 1 } else { foot };
-        self.y.partition_point(|&y| y > self.y[foot]).max(corner)
+        let ([x0, y0], [x1, y1]) = (mean(last..=last.midpoint(end)), mean(last.midpoint(end)..=end));
+        let slope: f64 = if x1 > x0 { ((y0 - y1) / (x1 - x0)).max(0.0) } else { 0.0 };
+        let slack: f64 = (LEFT_AT_FLOOR * cliff.gain).max(NOISE_AT_FLOOR * self.noise);
+        let is_down = |row: usize| self.y[row] <= (y0 + slope * (x0 - self.x[row])).max(self.y[last]) + slack;
+        // Noise can put the corner on a low point that is already past the foot.
+        let first: usize =
+            self.y.partition_point(|&y| y > self.y[corner] + 3.0 * self.noise).max(cliff.top + 1).min(corner);
+        (first..last).find(|&row| is_down(row)).unwrap_or(last)
     }
 
     /// Moves a point on a cliff, or near its foot, to the floor. Any other stays.

@@ -12,8 +12,8 @@ const ARMS: [f64; 4] = [SHORTEST_ARM, 3.0 * SHORTEST_ARM, 9.0 * SHORTEST_ARM, 3.
 const EXTRA_ANGLE_BEFORE_RISE: f64 = 18.0;
 /// A knee needs this much curve after it to show a floor.
 const LEAST_ROOM: f64 = 0.003;
-/// Floors closer than this are one.
-const LEAST_SPACING: f64 = 0.012;
+/// Two floors closer than this are steps of one cliff.
+const LEAST_SPACING: f64 = 0.025;
 const GAIN_PER_NOISE: f64 = 6.0;
 
 /// The descent, simplified. The flat tail beyond the frame is one line, however long it is.
@@ -51,7 +51,7 @@ pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options:
         let mut sharpest_first: Vec<(f64, &mut Candidate)> =
             (candidates.iter_mut().filter(|candidate| candidate.dropped_by.is_some()))
                 .map(|candidate| (search.turn(candidate.row, arm).flattening(), candidate))
-                .filter(|(flattening, _)| *flattening >= 0.7 * options.min_angle)
+                .filter(|(flattening, _)| *flattening >= 0.6 * options.min_angle)
                 .collect();
         sharpest_first.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, candidate) in sharpest_first {
@@ -79,6 +79,11 @@ impl Search<'_> {
         self.descent.turn(self.descent.position(row), arm, self.previous_floor(row))
     }
 
+    /// Near the vertical a few degrees are a large change of slope.
+    fn is_sharp(&self, turn: Turn) -> bool {
+        turn.flattening() >= self.options.min_angle * if turn.arriving > 86.0 { 0.7 } else { 1.0 }
+    }
+
     fn least_gain(&self) -> f64 {
         self.options.min_gain.max(GAIN_PER_NOISE * self.descent.noise)
     }
@@ -88,9 +93,10 @@ impl Search<'_> {
         if self.is_bend_taken(vertex, arm) {
             return Err(Filter::Same);
         }
-        let corner: usize = self.descent.corner(vertex, arm, since);
+        let is_own_corner: bool = arm > SHORTEST_ARM && self.descent.is_crisp(vertex);
+        let corner: usize = if is_own_corner { vertex } else { self.descent.corner(vertex, arm, since) };
         let turn: Turn = self.turn(corner, arm);
-        if turn.flattening() < self.options.min_angle {
+        if !self.is_sharp(turn) {
             return Err(Filter::Shallow);
         }
         let cliff: Cliff = self.descent.cliff(corner, turn, since);
@@ -100,13 +106,14 @@ impl Search<'_> {
         if turn.arriving < self.options.min_angle + EXTRA_ANGLE_BEFORE_RISE && self.descent.rises_after(corner, arm) {
             return Err(Filter::Shallow);
         }
-        let floor: usize = self.descent.floor(corner, cliff);
+        // A lone smooth bend has no corner of its own; its elbow is where it bulges most.
+        let is_elbow: bool = arm > SHORTEST_ARM && cliff.top == 0 && self.found.is_empty();
+        let floor: usize =
+            if is_elbow { self.descent.corner(corner, ARMS[3], 0) } else { self.descent.floor(corner, cliff) };
         if self.descent.room_after(floor) < LEAST_ROOM {
             return Err(Filter::End);
         }
-        let is_near =
-            |found: &Found| self.descent.across(floor.min(found.floor), floor.max(found.floor)) < LEAST_SPACING;
-        if self.is_bend_taken(corner, arm) || self.found.iter().any(is_near) {
+        if self.is_bend_taken(corner, arm) || self.found.iter().any(|found| found.floor == floor) {
             return Err(Filter::Same);
         }
         Ok(Found { corner, floor })
@@ -117,9 +124,10 @@ impl Search<'_> {
         const PROBES: u32 = 8;
         let next: usize = self.found.partition_point(|found| found.floor < row);
         let here: f64 = self.descent.position(row);
-        let flattening = |position: f64| self.descent.turn(position, arm, 0).flattening();
+        let since: usize = if arm > SHORTEST_ARM { self.previous_floor(row) } else { 0 };
+        let flattening = |position: f64| self.descent.turn(position, arm, since).flattening();
         self.found[next.saturating_sub(1)..self.found.len().min(next + 1)].iter().any(|found| {
-            let there: f64 = self.descent.position(found.corner);
+            let there: f64 = self.descent.position(found.corner.max(since));
             let between = |probe: u32| here + (there - here) * f64::from(probe) / f64::from(PROBES);
             // A long arm that reaches round a later knee measures that knee's turn.
             let is_close: bool =
@@ -133,17 +141,29 @@ impl Search<'_> {
         let y: &[f64] = self.descent.points().y;
         let mut alive: Vec<&mut Candidate> = candidates.alive().collect();
         alive.sort_by_key(|candidate| candidate.settled);
-        let mut since: usize = 0;
+        let mut kept: Vec<&mut Candidate> = Vec::new();
         for (candidate, found) in alive.into_iter().zip(&self.found) {
+            let since: usize = kept.last().map_or(0, |earlier| earlier.settled);
             let corner: usize = found.corner.max(since);
             let turns = ARMS.map(|arm| self.descent.turn(self.descent.position(corner), arm, since));
-            let turn: Turn =
-                turns.into_iter().find(|turn| turn.flattening() >= self.options.min_angle).unwrap_or(turns[0]);
+            let turn: Turn = turns
+                .into_iter()
+                .find(|&turn| self.is_sharp(turn) && self.descent.cliff(corner, turn, since).gain >= self.least_gain())
+                .unwrap_or(turns[0]);
             let drop: f64 = y[self.descent.cliff(corner, turn, since).top] - y[found.floor];
-            if drop < self.least_gain() {
-                candidate.dropped_by = Some(Filter::Small);
-            } else {
-                (candidate.worth, since) = (Some(drop), found.floor);
+            let step_above =
+                kept.last_mut().filter(|earlier| self.descent.across(earlier.settled, found.floor) < LEAST_SPACING);
+            match step_above.and_then(|earlier| Some((earlier.worth?, earlier))) {
+                _ if drop < self.least_gain() => candidate.dropped_by = Some(Filter::Small),
+                Some((above, _)) if drop < 0.1 * above => candidate.dropped_by = Some(Filter::Same),
+                Some((above, earlier)) => {
+                    (earlier.dropped_by, candidate.worth) = (Some(Filter::Same), Some(above + drop));
+                    *earlier = candidate;
+                }
+                None => {
+                    candidate.worth = Some(drop);
+                    kept.push(candidate);
+                }
             }
         }
     }
