@@ -71,6 +71,11 @@ impl Error {
         Self::new(ErrorKind::Unsupported, cause)
     }
 
+    /// The place and the cause, for someone who is looking at the file in the window.
+    pub(crate) fn advice(&self) -> String {
+        advice(&Self(Box::new(Details { file: None, ..(*self.0).clone() })).to_string())
+    }
+
     /// The innermost caller knows best, so a place once set stays.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
@@ -122,6 +127,13 @@ impl From<io::Error> for Error {
             Self::new(ErrorKind::Io, cause)
         })
     }
+}
+
+/// A message as a sentence for the window, where a control takes the place of a flag.
+pub(crate) fn advice(message: &str) -> String {
+    let message: String = message.replace("ive --", "ive the ").replace("--", "");
+    let mut letters = message.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 /// A value from a file, made safe and short enough to stand in a message.

@@ -4,6 +4,8 @@
 
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod app;
 mod atomic;
 mod cache;
 #[doc(hidden)]

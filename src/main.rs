@@ -3,9 +3,11 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use kneescope::cli::Arguments;
+use kneescope::cli::{Arguments, Command, Failure};
 
 fn main() -> ExitCode {
-    let Arguments { paths: _, command } = Arguments::parse();
-    command.map_or(Ok(()), |command| command.run()).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    let Arguments { paths, command } = Arguments::parse();
+    let outcome: Result<(), Failure> =
+        command.map_or_else(|| kneescope::app::run(paths).map_err(Failure::Window), Command::run);
+    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

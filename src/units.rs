@@ -149,11 +149,23 @@ pub(crate) fn format_percent(ratio: f64) -> String {
     }
 }
 
-pub(crate) fn format_duration(seconds: f64) -> String {
-    let (size, name) = [(86_400.0, "days"), (3600.0, "h"), (60.0, "min")]
+/// `12k`, `3.5M`: for axes with little room.
+pub(crate) fn format_short(count: f64) -> String {
+    let (size, suffix) =
+        [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|(size, _)| count >= *size).unwrap_or((1.0, ""));
+    format!("{}{suffix}", format_significant(count / size, 3))
+}
+
+/// The unit in which `seconds` reads best, in seconds, and its name.
+pub(crate) fn time_unit(seconds: f64) -> (f64, &'static str) {
+    [(86_400.0, "days"), (3600.0, "h"), (60.0, "min")]
         .into_iter()
         .find(|(size, _)| seconds >= 2.0 * size)
-        .unwrap_or((1.0, "s"));
+        .unwrap_or((1.0, "s"))
+}
+
+pub(crate) fn format_duration(seconds: f64) -> String {
+    let (size, name) = time_unit(seconds);
     format!("{} {name}", format_significant(seconds / size, 3))
 }
 

@@ -139,12 +139,7 @@ impl Knees {
             .map(|(colour, ((NamedCurve { name, curve }, knees), outline))| Series {
                 knees: vec![(options.method, knees.rows())],
                 simplified: if curves.len() == 1 { knees.simplified.clone() } else { Vec::new() },
-                ..Series::plain(
-                    format!("{} {name}", file_name(&self.input)).trim_end().to_owned(),
-                    curve,
-                    outline,
-                    colour,
-                )
+                ..Series::plain(curve::curve_title(&file_name(&self.input), name), curve, outline, colour)
             })
             .collect();
         curve_figure(

@@ -22,6 +22,8 @@ pub enum Failure {
     Input(#[from] Error),
     #[error("{0}")]
     Usage(String),
+    #[error("{0}")]
+    Window(String),
     /// Parts of the work failed, and each has had its message.
     #[error("{0}")]
     Partial(String),

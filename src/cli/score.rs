@@ -163,8 +163,7 @@ impl Labelled {
                 part.warnings.push(format!("{}: left out, as there is no {}", path.display(), file_name(&labels)));
                 continue;
             }
-            let name: String =
-                if has_many { format!("{} · {}", file_name(path), named.name) } else { file_name(path) };
+            let name: String = curve::curve_title(&file_name(path), if has_many { &named.name } else { "" });
             part.cases.push(Case { name, labels: read_expected(&labels, &named.curve)?, curve: Arc::new(named.curve) });
             part.files.push(labels);
         }
@@ -185,11 +184,11 @@ impl Score {
         let mut rows: Vec<Value> = Vec::new();
         for (index, case) in cases.iter().enumerate() {
             rows.extend(self.method.iter().zip(&scores).map(|(method, scores)| {
-                let score: Confusion = scores[index];
-                json!({
-                    "curve": case.name, "method": method, "tp": score.hits, "fp": score.false_alarms, "fn": score.misses, "tn": score.others,
-                    "mcc": score.mcc(), "precision": score.precision(), "recall": score.recall(), "f1": score.f1(),
-                })
+                let numbers = Confusion::NAMES.into_iter().zip(scores[index].numbers()).enumerate();
+                let numbers = numbers.map(|(column, (name, number))| {
+                    (name, if column < 4 { json!(number as u64) } else { json!(number) })
+                });
+                [("curve", json!(case.name)), ("method", json!(method))].into_iter().chain(numbers).collect::<Value>()
             }));
         }
         let boxes: Vec<(Method, Spread)> = self
@@ -203,11 +202,7 @@ impl Score {
         );
         let whole: Value =
             json!({"results": rows, "summary": summary.collect::<Value>(), "tolerance": self.labelled.tolerance});
-        self.output.emit(
-            &whole,
-            &["curve", "method", "tp", "fp", "fn", "tn", "mcc", "precision", "recall", "f1"],
-            &rows,
-        )?;
+        self.output.emit(&whole, &[&["curve", "method"][..], &Confusion::NAMES].concat(), &rows)?;
         self.plot.iter().try_for_each(|path| box_figure(&boxes).write(path))?;
         Failure::after(&errors)
     }

@@ -22,9 +22,9 @@ mod tests;
 pub(crate) use outline::Outline;
 pub use points::Curve;
 pub(crate) use points::{Fingerprint, SizeAxis};
-pub(crate) use read::read_input;
 pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
+pub(crate) use read::{curve_title, read_input};
 pub(crate) use recognise::{FileKind, is_surely_curve, recognise};
-pub(crate) use table::column_of_sizes;
+pub(crate) use table::{column_of_sizes, layout};
 
 pub use crate::units::SizeUnit;

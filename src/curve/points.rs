@@ -1,6 +1,7 @@
 //! The curve itself: miss ratios at strictly rising sizes.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::num::ParseIntError;
 use std::str::FromStr;
 
@@ -158,6 +159,25 @@ impl Curve {
         }
         let ([x0, y0], [x1, y1]) = (self.point(above.checked_sub(1)?), self.point(above));
         Some(y0 + (y1 - y0) * (size - x0) / (x1 - x0))
+    }
+
+    /// In a form that reads back as the same curve.
+    pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let names: [&str; 4] = [
+            if self.unit.bytes_each().is_some() { "size_bytes" } else { "size" },
+            "miss_ratio",
+            "byte_miss_ratio",
+            "error",
+        ];
+        let (names, columns): (Vec<&str>, Vec<&[f64]>) =
+            names.into_iter().zip(self.columns()).filter(|(_, column)| !column.is_empty()).unzip();
+        writeln!(out, "{}", names.join(","))?;
+        for row in 0..self.len() {
+            write!(out, "{}", self.sizes[row] * self.unit.bytes_each().unwrap_or(1.0))?;
+            columns[1..].iter().try_for_each(|column| write!(out, ",{}", column[row]))?;
+            writeln!(out)?;
+        }
+        Ok(())
     }
 
     /// Saved labels depend on this value, so its definition must never change.

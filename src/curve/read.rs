@@ -64,6 +64,11 @@ pub struct CurveFile {
     pub warnings: Vec<String>,
 }
 
+/// What a curve is called outside its file.
+pub(crate) fn curve_title(file: &str, name: &str) -> String {
+    if name.is_empty() { file.to_owned() } else { format!("{file} · {name}") }
+}
+
 impl CurveFile {
     pub(crate) fn of(curve: Curve) -> Self {
         Self { curves: vec![NamedCurve { name: String::new(), curve }], warnings: Vec::new() }

@@ -12,7 +12,7 @@ use crate::units::SizeUnit;
 
 const MOST_CURVES: usize = 1000;
 
-pub(super) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
+pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
     let start: usize = libcachesim::profiler_header(head).unwrap_or(0);
     let mut layout: Layout = Layout::detect(&head[start..], delimiter, None, is_curve_column);
     if delimiter.is_none() && is_one_column_with_decimal_commas(&layout) {

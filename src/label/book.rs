@@ -154,6 +154,13 @@ pub(crate) struct Merged {
     pub(crate) kept_apart: BTreeSet<Annotator>,
 }
 
+impl Merged {
+    pub(crate) fn plus(mut self, other: Self) -> Self {
+        self.kept_apart.extend(other.kept_apart);
+        Self { added: self.added + other.added, known: self.known + other.known, ..self }
+    }
+}
+
 impl fmt::Display for Merged {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Added {}", counted(self.added, "set"))?;
@@ -225,6 +232,16 @@ impl LabelBook {
     /// Labels made for a curve of this name when it had other points.
     pub(crate) fn of_other_content(&self, curve: Fingerprint, name: &str) -> Option<Fingerprint> {
         self.curves().find(|(other, labels)| *other != curve && labels.name == name).map(|(other, _)| other)
+    }
+
+    /// Only the annotations that `earlier` does not have just so.
+    pub(crate) fn without(mut self, earlier: Option<&Self>) -> Self {
+        for (&curve, labels) in &mut self.0 {
+            labels.by.retain(|annotator, annotation| {
+                earlier.and_then(|book| book.get(curve, annotator)) != Some(annotation)
+            });
+        }
+        self
     }
 
     /// Adds what `other` holds. Nothing here is changed: differing work goes under a numbered name.

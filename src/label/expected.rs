@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::curve::{Curve, column_of_sizes};
+use super::{Annotation, Annotator, LabelBook, Origin};
+use crate::curve::{Curve, column_of_sizes, curve_title};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::input::{Input, file_name};
 use crate::progress::Progress;
@@ -22,6 +23,31 @@ pub(crate) fn expected_path(file: &Path, part: Option<&str>) -> PathBuf {
     let part: String =
         part.map_or_else(String::new, |part| format!("_{}", part.replace(|c: char| !c.is_alphanumeric(), "-")));
     file.with_file_name(format!("{}{part}{ENDING}", curve_stem(file)))
+}
+
+pub(crate) fn is_expected_path(path: &Path) -> bool {
+    file_name(path).ends_with(ENDING)
+}
+
+/// The labels that lie beside `file`, for its named curves.
+pub(crate) fn labels_beside<'a>(
+    file: &Path,
+    curves: impl ExactSizeIterator<Item = (&'a str, &'a Curve)>,
+) -> Result<LabelBook> {
+    let (mut book, has_many): (LabelBook, bool) = (LabelBook::default(), curves.len() > 1);
+    for (name, curve) in curves {
+        let path: PathBuf = expected_path(file, has_many.then_some(name));
+        if path.exists() {
+            let annotation: Annotation = Annotation::finished(&read_expected(&path, curve)?, Origin::Imported);
+            book.edit(
+                curve.fingerprint(),
+                &curve_title(&file_name(file), name),
+                &Annotator::of_expected_files(),
+                |blank| *blank = annotation,
+            );
+        }
+    }
+    Ok(book)
 }
 
 pub(crate) fn expected_text(curve: &Curve, sizes: &[f64]) -> String {

@@ -104,14 +104,25 @@ pub(crate) struct Confusion {
 }
 
 impl Confusion {
+    /// The columns of a table of scores.
+    pub(crate) const NAMES: [&str; 8] = ["tp", "fp", "fn", "tn", "mcc", "precision", "recall", "f1"];
+
+    pub(crate) fn numbers(self) -> [f64; 8] {
+        let [tp, fp, fn_, tn]: [f64; 4] = self.counts();
+        [tp, fp, fn_, tn, self.mcc(), self.precision(), self.recall(), self.f1()]
+    }
+
+    fn counts(self) -> [f64; 4] {
+        [self.hits, self.false_alarms, self.misses, self.others].map(|count| count as f64)
+    }
+
     /// A score whose divisor is 0 is 1 if there is no error at all, and otherwise 0.
     fn ratio(self, above: f64, below: f64) -> f64 {
         if below > 0.0 { above / below } else { f64::from(self.false_alarms + self.misses == 0) }
     }
 
     pub(crate) fn mcc(self) -> f64 {
-        let [tp, fp, fn_, tn]: [f64; 4] =
-            [self.hits, self.false_alarms, self.misses, self.others].map(|count| count as f64);
+        let [tp, fp, fn_, tn]: [f64; 4] = self.counts();
         self.ratio(tp * tn - fp * fn_, ((tp + fp) * (tp + fn_) * (tn + fp) * (tn + fn_)).sqrt())
     }
 

@@ -50,6 +50,18 @@ pub(crate) fn table_text<'a>(book: &LabelBook, curve_of: impl Fn(Fingerprint) ->
     format!("\u{feff}{}", csv_text(Delimiter::Comma, &COLUMNS, rows))
 }
 
+/// Whether a file holds labels and not a curve or a trace.
+pub(crate) fn is_label_file(path: &Path) -> bool {
+    let names_columns = |line: &String| ["curve_id", "annotator"].iter().all(|name| line.to_lowercase().contains(name));
+    let is_table = || {
+        Input::open(path, &Progress::default())
+            .ok()
+            .and_then(|input| head_lines(&input))
+            .is_some_and(|lines| lines.iter().take(5).any(names_columns))
+    };
+    super::is_expected_path(path) || is_table()
+}
+
 pub(crate) fn read_table(path: &Path) -> Result<LabelBook> {
     parse(Input::open(path, &Progress::default())?).map_err(|error| error.in_file(path))
 }

@@ -1,9 +1,11 @@
 //! The saved document with its edits and undo, and the curves that were computed for it.
 
 mod document;
+mod exchange;
 mod file;
 mod load;
 mod packed;
+mod preview;
 mod recovery;
 mod results;
 mod stamp;
@@ -12,9 +14,10 @@ mod state;
 mod tests;
 mod view;
 
-pub(crate) use document::{Document, Origin, Revision, Settings, Source, SourceId};
+pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId};
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use load::{Update, load};
+pub(crate) use preview::Preview;
 pub(crate) use recovery::{Home, Recovery};
 pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::Freshness;

@@ -54,6 +54,10 @@ pub(crate) struct Loaded<D = Arc<CurveData>> {
 }
 
 impl<D> Loaded<D> {
+    pub(crate) fn is_of_same_file(&self, other: &Self) -> bool {
+        self.stamp.zip(other.stamp).is_none_or(|(own, other)| own.has_content_of(other))
+    }
+
     pub(super) fn try_map<T, E>(&self, mut convert: impl FnMut(&D) -> Result<T, E>) -> Result<Loaded<T>, E> {
         let entries = self.entries.iter().map(|Entry { name, policy, sample_rate, is_complete, warnings, data }| {
             Ok(Entry {

@@ -47,6 +47,10 @@ impl Stamp {
         Some(Self { length: metadata.len(), modified_nanos: modified_nanos(&metadata), digest: xxh3_64(&ends().ok()?) })
     }
 
+    pub(super) fn has_content_of(self, other: Self) -> bool {
+        (self.length, self.digest) == (other.length, other.digest)
+    }
+
     /// A copy with a new date is still the same file.
     pub(crate) fn freshness(self, path: &Path) -> Freshness {
         if fs::metadata(path)
@@ -55,7 +59,7 @@ impl Stamp {
             return Freshness::Same;
         }
         match Self::of(path) {
-            Some(now) if (now.length, now.digest) == (self.length, self.digest) => Freshness::Same,
+            Some(now) if self.has_content_of(now) => Freshness::Same,
             Some(_) => Freshness::Changed,
             None => Freshness::Missing,
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, View};
 use crate::knee::Planted;
-use crate::label::{Annotation, Annotator, Case, LabelBook};
+use crate::label::{Annotation, Annotator, Case};
 use crate::mrc::Policy;
 use crate::named::Named;
 use crate::trace::Synthetic;
@@ -66,11 +66,7 @@ impl OpenCurve<'_> {
     }
 
     pub(crate) fn title(&self) -> String {
-        if self.entry.name.is_empty() {
-            self.source.name.clone()
-        } else {
-            format!("{} · {}", self.source.name, self.entry.name)
-        }
+        crate::curve::curve_title(&self.source.name, &self.entry.name)
     }
 }
 
@@ -178,9 +174,9 @@ impl Session {
         self.gesture = None;
     }
 
-    /// Adds labels that came with a file. That is part of opening it, and no step of its own.
-    pub(crate) fn adopt_labels(&mut self, labels: LabelBook) {
-        self.document.labels.merge(labels);
+    /// For what follows from an earlier edit, such as opening a file, and is no step of its own.
+    pub(crate) fn amend(&mut self, change: impl FnOnce(&mut Document)) {
+        change(&mut self.document);
         self.edition += 1;
     }
 

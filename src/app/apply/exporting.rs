@@ -1,0 +1,104 @@
+//! What happens once the user has chosen a path: imports and exports.
+
+use std::path::{Path, PathBuf};
+
+use egui::Context;
+
+use crate::app::Kneescope;
+use crate::app::curves;
+use crate::app::dialogs::Purpose;
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::input::file_name;
+use crate::label::{LabelBook, Merged};
+use crate::session::{Gesture, Session, Tab};
+use crate::text::Delimiter;
+use crate::units::counted;
+
+impl Kneescope {
+    pub(super) fn use_paths(&mut self, context: &Context, purpose: Purpose, paths: Vec<PathBuf>) {
+        let Some(path) = paths.first().cloned() else { return };
+        let copy: Session = self.session.snapshot().into();
+        match purpose {
+            Purpose::Open | Purpose::OpenFolder | Purpose::OpenTyped => self.open(paths),
+            Purpose::ImportLabels => self.import_labels(paths),
+            Purpose::Save => self.save_as(path),
+            Purpose::ExportKnees => {
+                let text: Option<String> =
+                    self.in_scene(context, |_, scene| curves::knees_text(scene, Delimiter::Comma));
+                self.export_text(path, text);
+            }
+            Purpose::ExportScores => self.export_text(path, self.score.table_text()),
+            Purpose::ExportCurve => self.export(path, move |path| {
+                copy.selected()
+                    .map_or(Ok(()), |open| atomic::write_with(path, |out| open.entry.data.curve.write_csv(out)))
+            }),
+            Purpose::ExportLabels => self.export(path, move |path| atomic::write(path, copy.labels_text().as_bytes())),
+            Purpose::ExportExpected => self.work.errand(
+                move || Ok((copy.export_expected(&path)?, path)),
+                |app, _, (count, path)| {
+                    app.notices.inform(format!("Wrote {} into {}", counted(count, "label file"), path.display()));
+                },
+            ),
+            Purpose::ExportFigure => {
+                let figure = if self.session.view.tab == Tab::Score {
+                    self.score.figure()
+                } else {
+                    self.in_scene(context, |_, scene| curves::figure(scene))
+                };
+                self.export(path, move |path| figure.ok_or_else(|| nothing_yet(path))?.write(path));
+            }
+        }
+    }
+
+    fn export_text(&mut self, path: PathBuf, text: Option<String>) {
+        self.export(path, move |path| atomic::write(path, text.ok_or_else(|| nothing_yet(path))?.as_bytes()));
+    }
+
+    fn export(&mut self, path: PathBuf, write: impl FnOnce(&Path) -> Result<()> + Send + 'static) {
+        let inputs: Vec<PathBuf> = self
+            .session
+            .document()
+            .files()
+            .chain(self.home.as_ref().map(|home| home.path.as_path()))
+            .map(Path::to_owned)
+            .collect();
+        let job = move || {
+            atomic::protect_inputs(&path, inputs.iter().map(PathBuf::as_path))
+                .and_then(|()| write(&path))
+                .map(|()| path)
+        };
+        self.work.errand(job, |app, _, path| app.notices.inform(format!("Wrote {}", file_name(&path))));
+    }
+
+    pub(super) fn copy_knees(&mut self, context: &Context) {
+        if let Some(text) = self.in_scene(context, |_, scene| curves::knees_text(scene, Delimiter::Tab)) {
+            context.copy_text(text);
+            self.notices.inform("Copied the table of knees".to_owned());
+        }
+    }
+
+    pub(super) fn import_labels(&mut self, paths: Vec<PathBuf>) {
+        let copy: Session = self.session.snapshot().into();
+        self.work.errand(move || Ok(copy.read_labels(&paths)), |app, _, (books, errors): (Vec<LabelBook>, Vec<Error>)| {
+            errors.into_iter().for_each(|error| app.notices.error(error));
+            let is_open = |fingerprint| app.session.curves().any(|open| open.entry.data.fingerprint == fingerprint);
+            let elsewhere: Vec<String> = books.iter().flat_map(LabelBook::curves).filter(|(curve, _)| !is_open(*curve)).map(|(_, labels)| labels.name.clone()).collect();
+            let mut merged: Option<Merged> = None;
+            app.session.edit(Gesture::Single, |document| merged = books.into_iter().map(|book| document.labels.merge(book)).reduce(Merged::plus));
+            match (merged, elsewhere.first()) {
+                (Some(merged), Some(name)) => app.notices.warn(format!(
+                    "{merged} Those for {}, such as \"{name}\", match nothing that is open: the file is missing here or has other content. They are kept.",
+                    counted(elsewhere.len(), "curve")
+                )),
+                (Some(merged), None) if !merged.kept_apart.is_empty() => app.notices.warn(merged.to_string()),
+                (Some(merged), None) => app.notices.inform(merged.to_string()),
+                (None, _) => {}
+            }
+        });
+    }
+}
+
+fn nothing_yet(path: &Path) -> Error {
+    Error::unsupported("nothing was written, as there is no result yet").in_file(path)
+}

@@ -1,0 +1,177 @@
+//! The one place where actions change the session.
+
+mod exporting;
+mod opening;
+mod saving;
+
+use egui::{Context, ViewportCommand};
+pub(super) use saving::abandoned_work;
+
+use super::Kneescope;
+use super::action::{Action, Replacement, Scene};
+use super::command::{Command, Scope};
+use super::dialogs::{Dialog, Purpose};
+use crate::curve::SizeAxis;
+use crate::input::file_name;
+use crate::mrc::Policy;
+use crate::named::Named;
+use crate::session::{CurveId, Gesture, Session, Tab};
+
+impl Kneescope {
+    pub(super) fn apply(&mut self, context: &Context, action: Action) {
+        // A click that waits to see whether it is half of a double-click comes before whatever follows it.
+        if matches!(action, Action::Command(_) | Action::Select(_)) {
+            self.in_scene(context, |app, scene| app.label.commit_click(scene));
+        }
+        match action {
+            Action::Command(command) if command.is_enabled(&self.session) => self.run(context, command),
+            Action::Command(_) => {}
+            Action::Edit(gesture, change) => self.session.edit(gesture, change),
+            Action::Look(change) => change(&mut self.session.view),
+            Action::Select(id) => self.select(id),
+            Action::Review(id, method) => {
+                self.select(id);
+                self.session.view.tab = Tab::Label;
+                self.label.review(method);
+            }
+            Action::SetAnnotator(annotator) => self.preferences.annotator = Some(annotator),
+            Action::Tell(text) => self.notices.inform(text),
+            Action::Open(paths) => self.open(paths),
+            Action::UsePaths(purpose, paths) => self.use_paths(context, purpose, paths),
+            Action::AskSettings(id) => self.dialog = self.session.document().source(id).map(Dialog::import),
+            Action::ReadAs(id, settings) => self.read_again(id, *settings),
+            Action::Remove(id) => {
+                self.session.edit(Gesture::Single, |document| document.sources.retain(|source| source.id != id))
+            }
+            Action::Cancel(revision) => {
+                let sources = self.session.document().sources.iter().filter(|source| source.revision == revision);
+                sources.for_each(|source| self.work.loader.stop(source, crate::Cancelled.into()));
+            }
+            Action::Resume(revision) => self.work.loader.resume(revision),
+            Action::Restore(recovery) => self.restore(*recovery),
+            Action::Discard(recovery) => self.work.errand(move || Ok(recovery.discard()), |_, _, ()| {}),
+            Action::Replace(replacement) => self.replace(*replacement),
+            Action::Resolve(resolution) => self.resolve(resolution),
+        }
+    }
+
+    /// Lets a view act outside its drawing, and applies what it asks for.
+    fn in_scene<T>(&mut self, context: &Context, act: impl FnOnce(Views<'_>, &mut Scene<'_>) -> T) -> T {
+        let mut actions: Vec<Action> = Vec::new();
+        let mut scene = Scene {
+            session: &self.session,
+            preferences: &self.preferences,
+            loader: &self.work.loader,
+            knees: &mut self.work.knees,
+            actions: &mut actions,
+        };
+        let result: T = act(Views { curves: &mut self.curves, label: &mut self.label }, &mut scene);
+        actions.into_iter().for_each(|action| self.apply(context, action));
+        result
+    }
+
+    fn select(&mut self, id: CurveId) {
+        let is_plotted: bool = self.session.view.overlaid.contains(&id.source)
+            && self.session.selected_source().is_some_and(|source| self.session.view.overlaid.contains(&source.id));
+        let unit = |session: &Session| {
+            session.selected().map(|open| (open.source.id, open.entry.data.curve.unit().bytes_each().is_some()))
+        };
+        let before = unit(&self.session);
+        self.session.view.hidden.remove(&id);
+        self.session.view.selected = Some(id);
+        let after = unit(&self.session);
+        if before != after
+            && !(is_plotted && before.map(|(_, is_bytes)| is_bytes) == after.map(|(_, is_bytes)| is_bytes))
+        {
+            self.session.view.bounds = None;
+        }
+    }
+
+    fn run(&mut self, context: &Context, command: Command) {
+        let mut ask =
+            |purpose: Purpose| self.dialog = Some(Dialog::path(context, purpose, &self.session, self.home.as_ref()));
+        match command {
+            Command::Open => ask(Purpose::Open),
+            Command::OpenFolder => ask(Purpose::OpenFolder),
+            Command::OpenPath => ask(Purpose::OpenTyped),
+            Command::SaveAs => ask(Purpose::Save),
+            Command::Save if self.home.is_none() => ask(Purpose::Save),
+            Command::ExportKnees => ask(Purpose::ExportKnees),
+            Command::ExportCurve => ask(Purpose::ExportCurve),
+            Command::ExportFigure => ask(Purpose::ExportFigure),
+            Command::ImportLabels => ask(Purpose::ImportLabels),
+            Command::ExportLabels => ask(Purpose::ExportLabels),
+            Command::ExportExpected => ask(Purpose::ExportExpected),
+            Command::ExportScores => ask(Purpose::ExportScores),
+            Command::Save => self.save_home(),
+            Command::New => self.offer_replacement(Session::default().into()),
+            Command::OpenDemo => self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() }),
+            Command::OpenPlanted => self
+                .work
+                .errand(|| Ok(Session::planted_example()), |app, _, session| app.offer_replacement(session.into())),
+            Command::Quit => context.send_viewport_cmd(ViewportCommand::Close),
+            Command::Undo => self.session.undo(),
+            Command::Redo => self.session.redo(),
+            Command::CopyKnees => self.copy_knees(context),
+            Command::ComparePolicies => self.compare_policies(),
+            Command::ShowCurves => self.session.view.tab = Tab::Curves,
+            Command::ShowLabel => self.session.view.tab = Tab::Label,
+            Command::ShowScore => self.session.view.tab = Tab::Score,
+            Command::ShowKeys => self.dialog = Some(Dialog::Keys),
+            Command::ToggleLog => {
+                let view = &mut self.session.view;
+                (view.axis, view.bounds) =
+                    (if view.axis == SizeAxis::Log { SizeAxis::Linear } else { SizeAxis::Log }, None);
+            }
+            _ if command.scope() == Scope::Label || self.session.view.tab == Tab::Label => {
+                self.in_scene(context, |views, scene| views.label.run(command, scene))
+            }
+            _ => self.in_scene(context, |views, scene| views.curves.run(command, scene)),
+        }
+    }
+
+    fn compare_policies(&mut self) {
+        let Some(id) = self.session.selected_source().map(|source| source.id) else { return };
+        self.session.edit(Gesture::Single, |document| {
+            document.source_mut(id).into_iter().for_each(|source| source.policies = Policy::ALL.to_vec())
+        });
+        self.session.view.overlaid.retain(|&other| other == id);
+        self.session.view.hidden.retain(|hidden| hidden.source != id);
+        self.session.view.bounds = None;
+    }
+
+    /// Takes in what jobs have finished, and starts those that the session now needs.
+    pub(super) fn keep_up(&mut self, context: &Context) {
+        let edition: u64 = self.session.edition();
+        for result in self.work.finished_errands() {
+            context.request_repaint();
+            match result {
+                Ok(sequel) => sequel(self, context),
+                Err(error) => self.notices.error(error),
+            }
+        }
+        for event in self.work.loader.keep_up(context, &mut self.session) {
+            context.request_repaint();
+            self.on_load_event(event);
+        }
+        if context.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) && !self.work.has_errands() {
+            self.check_files();
+        }
+        if edition != self.session.edition() {
+            context.request_repaint();
+        }
+        self.keep_safe();
+        let name: String = self.home.as_ref().map_or_else(String::new, |home| {
+            format!("{}{} – ", file_name(&home.path), if self.is_unsaved() { " •" } else { "" })
+        });
+        if self.title != format!("{name}kneescope") {
+            self.title = format!("{name}kneescope");
+            context.send_viewport_cmd(ViewportCommand::Title(self.title.clone()));
+        }
+    }
+}
+
+struct Views<'a> {
+    curves: &'a mut super::curves::CurvesView,
+    label: &'a mut super::label::LabelView,
+}

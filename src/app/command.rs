@@ -1,0 +1,212 @@
+//! The table of commands, from which menus, buttons, keys and the list of keys all come.
+
+use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Response, Ui};
+
+use super::action::{Action, Scene};
+use crate::session::{Session, Tab};
+
+/// Where a command's key works.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scope {
+    Anywhere,
+    Plots,
+    Label,
+}
+
+macro_rules! commands {
+    ($($scope:ident { $($command:ident = $title:literal, $help:literal $(, $modifiers:ident + $key:ident)*;)+ })+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(super) enum Command { $($($command,)+)+ }
+
+        impl Command {
+            pub(super) const ALL: &[Self] = &[$($(Self::$command,)+)+];
+
+            pub(super) fn title(self) -> &'static str {
+                match self { $($(Self::$command => $title,)+)+ }
+            }
+
+            pub(super) fn help(self) -> &'static str {
+                match self { $($(Self::$command => $help,)+)+ }
+            }
+
+            pub(super) fn scope(self) -> Scope {
+                match self { $($(Self::$command => Scope::$scope,)+)+ }
+            }
+
+            fn shortcuts(self) -> &'static [KeyboardShortcut] {
+                match self { $($(Self::$command => const { &[$(KeyboardShortcut::new($modifiers, Key::$key)),*] },)+)+ }
+            }
+        }
+    };
+}
+
+const PLAIN: Modifiers = Modifiers::NONE;
+const SHIFT: Modifiers = Modifiers::SHIFT;
+const ALT: Modifiers = Modifiers::ALT;
+const CTRL: Modifiers = Modifiers::COMMAND;
+const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
+
+commands! {
+    Anywhere {
+        New = "New session", "Close everything and start empty", CTRL + N;
+        Open = "Open…", "Open traces, curves or a session", CTRL + O;
+        OpenFolder = "Open folder…", "Open every trace and curve in a folder", CTRL_SHIFT + O;
+        OpenPath = "Open by path…", "Type or paste the path of a file or a folder", CTRL + L;
+        OpenDemo = "Demo workloads", "Three synthetic workloads under LRU and ARC";
+        OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
+        Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
+        SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
+        ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E;
+        ExportCurve = "Export curve…", "Write every point of the selected curve as CSV";
+        ExportFigure = "Export figure…", "Write the plot as SVG or PNG";
+        ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is overwritten", CTRL + I;
+        ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table";
+        ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve";
+        ExportScores = "Export scores…", "Write every method's score on every curve as CSV";
+        Quit = "Quit", "Close the window. Unsaved labels are offered again next time", CTRL + Q;
+        Undo = "Undo", "Take back the last change", CTRL + Z;
+        Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
+        CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet";
+        ComparePolicies = "Compare policies", "Simulate every policy on this trace, with Belady as the bound";
+        ShowCurves = "Curves view", "Explore curves and their knees", CTRL + Num1;
+        ShowLabel = "Label view", "Mark the true knees of each curve", CTRL + Num2;
+        ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;
+        ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
+    }
+    Plots {
+        Fit = "Fit", "Show the whole of the curves", PLAIN + F;
+        ZoomIn = "Zoom in", "Zoom in on the size axis", PLAIN + W;
+        ZoomOut = "Zoom out", "Zoom out on the size axis", PLAIN + S;
+        PanLeft = "Pan left", "Move the view to smaller sizes", PLAIN + A;
+        PanRight = "Pan right", "Move the view to larger sizes", PLAIN + D;
+        ToggleLog = "Linear or log sizes", "Switch the size axis", PLAIN + L;
+        PreviousMark = "Previous knee or label", "Select the one to the left", PLAIN + Comma;
+        NextMark = "Next knee or label", "Select the one to the right", PLAIN + Period;
+        Deselect = "Clear the selection", "Select no knee or label", PLAIN + Escape;
+        PreviousCurve = "Previous curve", "Go to the curve above", PLAIN + ArrowUp, PLAIN + PageUp;
+        NextCurve = "Next curve", "Go to the curve below", PLAIN + ArrowDown, PLAIN + PageDown;
+    }
+    Label {
+        CursorLeft = "Cursor left", "Move the cursor along the curve", PLAIN + ArrowLeft;
+        CursorRight = "Cursor right", "Move the cursor along the curve", PLAIN + ArrowRight;
+        CursorFarLeft = "Cursor far left", "Move the cursor ten steps", SHIFT + ArrowLeft;
+        CursorFarRight = "Cursor far right", "Move the cursor ten steps", SHIFT + ArrowRight;
+        CursorPointLeft = "Cursor one point left", "Move the cursor by one point of the curve", ALT + ArrowLeft;
+        CursorPointRight = "Cursor one point right", "Move the cursor by one point of the curve", ALT + ArrowRight;
+        Place = "Place a label", "Place a label at the cursor", PLAIN + Space;
+        PlaceOnFloor = "Place on the nearest floor", "Place a label on the floor of the nearest cliff", SHIFT + Space;
+        NudgeLeft = "Nudge the label left", "Move the label at the cursor", CTRL + ArrowLeft;
+        NudgeRight = "Nudge the label right", "Move the label at the cursor", CTRL + ArrowRight;
+        DeleteLabel = "Delete the label", "Remove the label at the cursor", PLAIN + Delete, PLAIN + Backspace;
+        Done = "Done", "Every knee here has a label. Go to the next curve that is left", PLAIN + Enter;
+        NoKnees = "No knees", "This curve has no knee. Go to the next curve that is left", PLAIN + N;
+        Skip = "Skip", "Leave this curve out of the scores. Go to the next curve that is left", PLAIN + K;
+        EditNote = "Write a note", "Type a note on this curve", PLAIN + T;
+        ToggleBlind = "Blind", "Hide detectors and other people's labels, so that they cannot sway you", PLAIN + B;
+        ToggleMagnifier = "Magnifier", "Show the curve around the cursor enlarged", PLAIN + M;
+        AcceptKnees = "Accept these knees", "Take the detector's knees as labels. They are recorded as accepted", PLAIN + Y;
+    }
+}
+
+impl Command {
+    pub(super) fn keys(self, context: &Context) -> Option<String> {
+        let shortcut: &KeyboardShortcut = self.shortcuts().first()?;
+        let key: &str = match shortcut.logical_key {
+            Key::ArrowLeft => "←",
+            Key::ArrowRight => "→",
+            Key::ArrowUp => "↑",
+            Key::ArrowDown => "↓",
+            Key::Escape => "Esc",
+            key => key.symbol_or_name(),
+        };
+        let held: String = context.format_modifiers(shortcut.modifiers);
+        Some(if held.is_empty() { key.to_owned() } else { format!("{held}+{key}") })
+    }
+
+    pub(super) fn is_enabled(self, session: &Session) -> bool {
+        match self {
+            Self::Undo => session.can_undo(),
+            Self::Redo => session.can_redo(),
+            Self::ExportLabels | Self::ExportExpected => !session.document().labels.is_empty(),
+            Self::ExportScores => session.view.tab == Tab::Score && !session.document().labels.is_empty(),
+            Self::ExportKnees | Self::CopyKnees => session.view.tab == Tab::Curves && session.selected().is_some(),
+            Self::ExportFigure => session.view.tab != Tab::Label && session.selected().is_some(),
+            Self::ExportCurve => session.selected().is_some(),
+            Self::ComparePolicies => session.selected().is_some_and(|open| open.loaded.trace.is_some()),
+            _ => self.works_in(session.view.tab),
+        }
+    }
+
+    fn works_in(self, tab: Tab) -> bool {
+        match self.scope() {
+            Scope::Anywhere => true,
+            Scope::Plots => tab != Tab::Score,
+            Scope::Label => tab == Tab::Label,
+        }
+    }
+
+    pub(super) fn tooltip(self, context: &Context) -> String {
+        self.keys(context).map_or_else(|| self.help().to_owned(), |keys| format!("{} ({keys})", self.help()))
+    }
+
+    /// Adds `button`, which runs this command.
+    pub(super) fn add(self, ui: &mut Ui, scene: &mut Scene<'_>, button: Button<'_>) -> Response {
+        let response: Response =
+            ui.add_enabled(self.is_enabled(scene.session), button).on_hover_text(self.tooltip(ui.ctx()));
+        if response.clicked() {
+            scene.act(Action::Command(self));
+        }
+        response
+    }
+
+    pub(super) fn button(self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        self.add(ui, scene, Button::new(self.title()));
+    }
+
+    pub(super) fn menu_item(self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let keys: String = self.keys(ui.ctx()).unwrap_or_default();
+        self.add(ui, scene, Button::new(self.title()).shortcut_text(keys));
+    }
+}
+
+/// Takes the key presses that stand for commands. A widget with the focus keeps the keys that it may need.
+pub(super) fn pressed(context: &Context, tab: Tab) -> Vec<Command> {
+    let is_typing: bool = context.text_edit_focused();
+    let is_taken: bool = context.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(context);
+    let is_available = |command: Command| match command.scope() {
+        Scope::Anywhere => !(is_typing && matches!(command, Command::Undo | Command::Redo | Command::ShowKeys)),
+        Scope::Plots | Scope::Label => !is_taken && command.works_in(tab),
+    };
+    let mut commands: Vec<Command> = Vec::new();
+    context.input_mut(|input| {
+        input.events.retain(|event| {
+            let &Event::Key { key, modifiers, pressed: true, .. } = event else { return true };
+            // Some keyboards need Shift for punctuation.
+            let modifiers = Modifiers {
+                shift: modifiers.shift && !matches!(key, Key::Questionmark | Key::Comma | Key::Period),
+                ..modifiers
+            };
+            let matches = |shortcut: &KeyboardShortcut| {
+                shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
+            };
+            let found: Option<Command> = Command::ALL
+                .iter()
+                .copied()
+                .find(|&command| is_available(command) && command.shortcuts().iter().any(matches));
+            commands.extend(found);
+            found.is_none()
+        });
+    });
+    commands
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_commands_share_a_key() {
+        let all: Vec<&KeyboardShortcut> = Command::ALL.iter().flat_map(|command| command.shortcuts()).collect();
+        assert!(all.iter().enumerate().all(|(index, shortcut)| !all[..index].contains(shortcut)));
+    }
+}

@@ -1,0 +1,150 @@
+//! The Curves view: the library, the plot, the detector's controls and the results.
+
+mod inspector;
+mod legend;
+mod library;
+mod plot;
+mod plotted;
+mod results;
+mod summary;
+
+use egui::{CentralPanel, Panel, Ui};
+pub(super) use library::source_state;
+use plotted::Plotted;
+pub(super) use plotted::{figure, frame_of};
+pub(super) use results::knees_text;
+
+use super::action::{Action, Scene};
+use super::command::Command;
+use super::theme::{canvas_frame, side_frame};
+use super::widgets::{empty_state, moved_by, primary};
+use super::work::Activity;
+use crate::curve::Fingerprint;
+use crate::session::OpenCurve;
+
+#[derive(Default)]
+pub(super) struct CurvesView {
+    filter: String,
+    /// A row of the selected curve, picked in the plot or in a table.
+    picked: Option<(Fingerprint, usize)>,
+    page: results::Page,
+}
+
+impl CurvesView {
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if scene.session.document().sources.is_empty() {
+            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, scene));
+            return;
+        }
+        let plotted: Option<Plotted<'_>> = Plotted::new(scene);
+        Panel::left("library")
+            .frame(side_frame(ui))
+            .default_size(240.0)
+            .size_range(190.0..=420.0)
+            .show(ui, |ui| library::show(ui, scene, &mut self.filter, plotted.as_ref()));
+        Panel::right("inspector")
+            .frame(side_frame(ui))
+            .resizable(false)
+            .exact_size(284.0)
+            .show(ui, |ui| inspector::show(ui, scene, plotted.as_ref()));
+        let mut picked: Option<usize> = self.picked_row(plotted.as_ref());
+        Panel::bottom("results")
+            .frame(side_frame(ui))
+            .resizable(true)
+            .default_size(212.0)
+            .size_range(110.0..=460.0)
+            .show(ui, |ui| {
+                results::show(ui, scene, plotted.as_ref(), &mut self.page, &mut picked);
+            });
+        let mut fingerprint: Option<Fingerprint> =
+            plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {
+            Some(plotted) => {
+                if let Some(clicked) = plot::show(ui, scene, plotted, picked) {
+                    (fingerprint, picked) = clicked.unzip();
+                }
+            }
+            None => no_curve_yet(ui, scene),
+        });
+        self.picked = fingerprint.zip(picked);
+    }
+
+    fn picked_row(&self, plotted: Option<&Plotted<'_>>) -> Option<usize> {
+        self.picked
+            .filter(|(fingerprint, _)| {
+                plotted.and_then(Plotted::selected).is_some_and(|line| line.data.fingerprint == *fingerprint)
+            })
+            .map(|(_, row)| row)
+    }
+
+    pub(super) fn run(&mut self, command: Command, scene: &mut Scene<'_>) {
+        let Some(plotted) = Plotted::new(scene) else { return };
+        let (picked, selected) = (self.picked_row(Some(&plotted)), plotted.selected());
+        let focus: Option<f64> = selected.zip(picked).map(|(line, row)| plotted.frame.point(&line.data.curve, row)[0]);
+        match command {
+            _ if let Some(bounds) = moved_by(command, plotted.bounds, focus) => {
+                scene.look(move |view| view.bounds = bounds)
+            }
+            Command::Deselect => self.picked = None,
+            Command::PreviousMark | Command::NextMark => {
+                let Some((line, knees)) = selected.and_then(|line| Some((line, line.main_knees()?))) else { return };
+                self.picked = neighbour(&knees.rows(), picked, command == Command::NextMark)
+                    .map(|row| (line.data.fingerprint, row));
+            }
+            Command::PreviousCurve | Command::NextCurve => {
+                let curves: Vec<OpenCurve<'_>> =
+                    scene.session.curves().filter(|open| library::passes(&self.filter, &open.title())).collect();
+                let here: Option<usize> = scene
+                    .session
+                    .selected()
+                    .and_then(|selected| curves.iter().position(|open| open.is(&selected.id())));
+                let next: Option<usize> =
+                    neighbour(&(0..curves.len()).collect::<Vec<usize>>(), here, command == Command::NextCurve);
+                scene.actions.extend(next.map(|index| Action::Select(curves[index].id())));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The next or the previous of the rising `rows`. It stops at the ends.
+pub(super) fn neighbour(rows: &[usize], here: Option<usize>, is_next: bool) -> Option<usize> {
+    let found = if is_next {
+        rows.iter().find(|&&row| here.is_none_or(|here| row > here)).or(rows.last())
+    } else {
+        rows.iter().rfind(|&&row| here.is_none_or(|here| row < here)).or(rows.first())
+    };
+    found.copied()
+}
+
+fn welcome(ui: &mut Ui, scene: &mut Scene<'_>) {
+    empty_state(
+        ui,
+        "Open a trace or a curve",
+        "Drop files or a folder here. Formats and compression are detected.",
+        |ui| {
+            Command::Open.add(ui, scene, primary(ui, Command::Open.title()));
+            Command::OpenPath.button(ui, scene);
+            Command::OpenDemo.button(ui, scene);
+        },
+    );
+}
+
+fn no_curve_yet(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let Some(source) = scene.session.selected_source() else { return };
+    match scene.loader.activity(scene.session, source) {
+        Activity::Ready => {
+            empty_state(ui, "No policy is chosen", "Choose one under the trace's name in the library.", |_| {})
+        }
+        Activity::Failed(_) => empty_state(
+            ui,
+            &format!("{} has not been read", source.name),
+            "Choose how to read it, or remove it from the library.",
+            |_| {},
+        ),
+        Activity::Cancelled => empty_state(ui, "Reading was cancelled", "Resume it in the library.", |_| {}),
+        _ => {
+            empty_state(ui, &format!("Reading {}…", source.name), "The curve appears as soon as there is one.", |_| {})
+        }
+    }
+}

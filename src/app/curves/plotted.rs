@@ -1,0 +1,155 @@
+//! Which curves are on the plot this frame, with their colours and knees.
+
+use std::sync::Arc;
+
+use crate::app::action::Scene;
+use crate::app::widgets::Bounds;
+use crate::figure::{Figure, Frame, Series, curve_figure};
+use crate::knee::{Knees, Method};
+use crate::mrc::Policy;
+use crate::session::{CurveData, OpenCurve, Session, Weighting};
+
+/// Grey and dashed, as a bound should be.
+const BELADY_COLOUR: usize = 15;
+
+pub(super) struct Line<'a> {
+    pub(super) open: OpenCurve<'a>,
+    /// By requests or by bytes, as the view asks.
+    pub(super) data: &'a CurveData,
+    pub(super) colour: usize,
+    pub(super) is_selected: bool,
+    pub(super) is_hidden: bool,
+    /// The chosen method first. Only the selected curve has the others.
+    pub(super) knees: Vec<(Method, Option<Arc<Knees>>)>,
+}
+
+impl Line<'_> {
+    pub(super) fn main_knees(&self) -> Option<&Knees> {
+        self.knees.first()?.1.as_deref()
+    }
+}
+
+pub(super) struct Plotted<'a> {
+    pub(super) frame: Frame,
+    pub(super) bounds: Bounds,
+    pub(super) lines: Vec<Line<'a>>,
+    /// Curves that cannot share the axes.
+    pub(super) left_out: usize,
+    pub(super) has_byte_ratios: bool,
+    has_many_sources: bool,
+}
+
+pub(in crate::app) fn frame_of(session: &Session, data: &CurveData) -> Frame {
+    Frame { axis: session.view.axis, values: session.view.values, is_by_bytes: false, unit: data.curve.unit() }
+}
+
+impl<'a> Plotted<'a> {
+    pub(super) fn new(scene: &mut Scene<'a>) -> Option<Self> {
+        let (session, view) = (scene.session, &scene.session.view);
+        let (selected, selected_source) = (session.selected(), session.selected_source()?.id);
+        let mut coloured: Vec<(OpenCurve<'a>, usize)> = Vec::new();
+        let mut next_colour: usize = 0;
+        for source in session
+            .document()
+            .sources
+            .iter()
+            .filter(|source| source.id == selected_source || view.overlaid.contains(&source.id))
+        {
+            // Colours go by what is asked for, so that they stay put while curves arrive.
+            let policies: Vec<Policy> =
+                source.policies.iter().copied().filter(|&policy| policy != Policy::Belady).collect();
+            let colour = |index: usize, open: OpenCurve<'_>| match open.entry.policy {
+                Some(policy) => policies
+                    .iter()
+                    .position(|&other| other == policy)
+                    .map_or(BELADY_COLOUR, |index| next_colour + index),
+                None => next_colour + index,
+            };
+            coloured.extend(session.curves_of(source).enumerate().map(|(index, open)| (open, colour(index, open))));
+            next_colour += session
+                .loaded(source)
+                .map_or(0, |loaded| if loaded.trace.is_some() { policies.len() } else { loaded.entries.len() });
+        }
+        let anchor: &CurveData = &selected.or(coloured.first().map(|(open, _)| *open))?.entry.data;
+        let has_byte_ratios: bool = anchor.by_bytes.is_some();
+        let frame =
+            Frame { is_by_bytes: has_byte_ratios && view.weighting == Weighting::Bytes, ..frame_of(session, anchor) };
+        let detection = &session.document().detection;
+        let lines: Vec<Line<'a>> = (coloured.iter())
+            .filter_map(|&(open, colour)| {
+                let data: &CurveData =
+                    if frame.is_by_bytes { open.entry.data.by_bytes.as_ref()? } else { &open.entry.data };
+                let (is_selected, is_hidden) = (
+                    selected.is_some_and(|selected| std::ptr::eq(selected.entry, open.entry)),
+                    view.hidden.contains(&open.id()),
+                );
+                let methods = detection.methods().take(if is_selected { usize::MAX } else { usize::from(!is_hidden) });
+                frame.admits(&data.curve).then(|| {
+                    let knees = methods
+                        .map(|method| (method, scene.knees.knees(data, detection.shown_options(method, view.axis))))
+                        .collect();
+                    Line { open, data, colour, is_selected, is_hidden, knees }
+                })
+            })
+            .collect();
+        let fit = || {
+            frame.fit(
+                lines.iter().filter(|line| !line.is_hidden).map(|line| (line.data.curve.as_ref(), &line.data.outline)),
+            )
+        };
+        let has_many_sources: bool = lines.iter().any(|line| line.open.source.id != lines[0].open.source.id);
+        Some(Self {
+            frame,
+            bounds: view.bounds.unwrap_or_else(fit),
+            left_out: coloured.len() - lines.len(),
+            lines,
+            has_byte_ratios,
+            has_many_sources,
+        })
+    }
+
+    pub(super) fn selected(&self) -> Option<&Line<'a>> {
+        self.lines.iter().find(|line| line.is_selected)
+    }
+
+    pub(super) fn shown(&self) -> impl Iterator<Item = &Line<'a>> {
+        self.lines.iter().filter(|line| !line.is_hidden)
+    }
+
+    /// As short as tells it from the others, and honest about sampling and bounds.
+    pub(super) fn name(&self, line: &Line<'_>) -> String {
+        let entry = line.open.entry;
+        let name: String =
+            if self.has_many_sources || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
+        let is_bound: bool = entry.policy == Some(Policy::Belady)
+            && line.open.source.settings.mrc.unit == crate::mrc::CapacityUnit::Objects
+            && !self.frame.is_by_bytes;
+        format!(
+            "{name}{}{}",
+            if is_bound { " (bound)" } else { "" },
+            if entry.sample_rate < 1.0 { " (sampled)" } else { "" }
+        )
+    }
+}
+
+/// The plot as it is on screen.
+pub(in crate::app) fn figure(scene: &mut Scene<'_>) -> Option<Figure> {
+    let (plotted, view) = (Plotted::new(scene)?, &scene.session.view);
+    let series: Vec<Series<'_>> = (plotted.shown())
+        .map(|line| Series {
+            knees: line.knees.iter().filter_map(|(method, knees)| Some((*method, knees.as_ref()?.rows()))).collect(),
+            simplified: line
+                .main_knees()
+                .filter(|_| line.is_selected && view.shows_simplified)
+                .map(|knees| knees.simplified.clone())
+                .unwrap_or_default(),
+            hull: (line.is_selected && view.shows_hull)
+                .then(|| scene.knees.hull(line.data))
+                .flatten()
+                .map(|rows| rows.to_vec())
+                .unwrap_or_default(),
+            ..Series::plain(plotted.name(line), &line.data.curve, &line.data.outline, line.colour)
+        })
+        .collect();
+    Some(curve_figure(plotted.frame, Some(plotted.bounds), &series))
+}

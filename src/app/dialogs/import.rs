@@ -1,0 +1,274 @@
+//! Shows the start of a file, and lets the user say how it is read.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+
+use egui::{Context, Label, RichText, Ui};
+
+use super::{buttons, modal};
+use crate::app::action::{Action, Scene};
+use crate::app::theme::palette;
+use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, heading, note};
+use crate::app::work::Derived;
+use crate::curve::{CurveOptions, FileKind};
+use crate::mrc::{MrcOptions, Sampling, Sizes};
+use crate::session::{Preview, Settings, Source, SourceId};
+use crate::trace::{BlockSize, Column, TraceOptions};
+use crate::units::{SizeUnit, format_bytes, format_count, format_significant};
+
+const MOST_COLUMNS: usize = 10;
+const DELIMITER_HELP: &str = "What separates the fields of a line";
+
+pub(in crate::app) struct ImportDialog {
+    id: SourceId,
+    name: String,
+    path: Option<PathBuf>,
+    settings: Settings,
+    preview: Derived<Settings, Preview>,
+}
+
+impl ImportDialog {
+    pub(super) fn new(source: &Source) -> Self {
+        Self {
+            id: source.id,
+            name: source.name.clone(),
+            path: source.path().map(Into::into),
+            settings: source.settings.clone(),
+            preview: Derived::default(),
+        }
+    }
+
+    pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
+        let blank: Preview = Preview::default();
+        let preview: Option<&Preview> = self.path.clone().and_then(|path| {
+            self.preview.update(context, self.settings.clone(), |settings| {
+                let settings: Settings = settings.clone();
+                move |progress: &crate::Progress| {
+                    Some(Preview::new(&path, &settings, progress)).filter(|_| progress.check().is_ok())
+                }
+            })
+        });
+        let (preview, settings): (&Preview, &mut Settings) = (preview.unwrap_or(&blank), &mut self.settings);
+        modal(context, &format!("How to read {}", self.name), if self.path.is_some() { 900.0 } else { 360.0 }, |ui| {
+            if self.path.is_none() {
+                computing(ui, &mut settings.mrc);
+            } else {
+                rows(ui, preview);
+                ui.separator();
+                ui.spacing_mut().item_spacing.x = 22.0;
+                ui.columns_const(|columns| choices(columns, settings, preview));
+                ui.spacing_mut().item_spacing.x = 8.0;
+                ui.separator();
+                outcome(ui, preview);
+            }
+            let choice = buttons(ui, "Cancel", &[("Read", "Read it this way. The choices are saved with the session")]);
+            if choice.flatten().is_some() {
+                scene.act(Action::ReadAs(self.id, Box::new(Settings { is_confirmed: true, ..settings.clone() })));
+            }
+            choice.is_none()
+        })
+    }
+}
+
+fn rows(ui: &mut Ui, preview: &Preview) {
+    let columns: Vec<widgets::Column<'_>> = preview
+        .columns
+        .iter()
+        .take(MOST_COLUMNS)
+        .map(|name| widgets::Column::text(name, "The first rows of the file", 1.0))
+        .collect();
+    let table = Table { name: "preview", columns: &columns, rows: preview.rows.len(), selected: None, sort: None };
+    ui.allocate_ui(egui::vec2(ui.available_width(), 164.0), |ui| {
+        table.show(ui, |row| preview.rows[row].iter().map(|cell| cell.clone().into()).collect())
+    });
+}
+
+fn outcome(ui: &mut Ui, preview: &Preview) {
+    ui.scope(|ui| {
+        ui.set_min_height(40.0);
+        match &preview.error {
+            Some(error) => ui.add(Label::new(RichText::new(error.advice()).color(palette(ui).warning)).wrap()),
+            None => ui.add(Label::new(preview.findings.join(". ")).wrap()),
+        };
+    });
+}
+
+fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, preview: &Preview) {
+    for ui in [&mut *first, &mut *second, &mut *third] {
+        ui.spacing_mut().item_spacing.x = 8.0;
+    }
+    heading(first, "File");
+    choose_or_detect(
+        first,
+        "Holds",
+        "Whether the file is a trace or already a curve",
+        &mut settings.kind,
+        preview.kind,
+    );
+    if preview.kind == Some(FileKind::Curve) {
+        return curve_choices(first, second, &mut settings.curve);
+    }
+    let trace: &mut TraceOptions = &mut settings.trace;
+    if choose_or_detect(
+        first,
+        "Format",
+        "The trace's format",
+        &mut trace.format,
+        preview.reading.as_ref().and_then(|reading| reading.format),
+    ) {
+        *trace = TraceOptions { format: trace.format, ..TraceOptions::default() };
+    }
+    let has_columns: bool =
+        preview.is_text && preview.reading.as_ref().is_none_or(|reading| !reading.columns.is_empty());
+    if has_columns {
+        choose_or_detect(first, "Separator", DELIMITER_HELP, &mut trace.delimiter, None);
+        let headers = [(None, "Detect"), (Some(true), "Column names"), (Some(false), "Data")];
+        choose_among(
+            first,
+            "First row",
+            "Whether the file starts with column names",
+            &mut trace.header,
+            headers.map(|(value, title)| (value, title.to_owned(), "")).into(),
+        );
+    }
+    choose(first, "Requests", &mut trace.ops);
+    let blocks = [512, 4 << 10, 8 << 10, 16 << 10, 64 << 10, 1 << 20]
+        .into_iter()
+        .filter_map(NonZeroU64::new)
+        .map(|bytes| (Some(BlockSize::Bytes(bytes)), format_bytes(bytes.get() as f64), ""));
+    let unsplit = [
+        (None, "Usual for the format".to_owned(), "4 KiB for a trace of byte ranges"),
+        (Some(BlockSize::None), "Do not split".to_owned(), "One object for each request's start"),
+    ];
+    choose_among(
+        first,
+        "Block size",
+        "Ranges of bytes are split into blocks of this size",
+        &mut trace.block_size,
+        unsplit.into_iter().chain(blocks).collect(),
+    );
+    first
+        .checkbox(&mut trace.skip_bad_rows, "Skip bad rows")
+        .on_hover_text("Count and pass over malformed rows, in place of stopping at the first");
+    heading(second, "Columns");
+    if has_columns {
+        column_choices(second, trace, preview)
+    } else {
+        drop(note(second, "This format has fixed fields."))
+    }
+    heading(third, "Curves");
+    computing(third, &mut settings.mrc);
+}
+
+fn curve_choices(first: &mut Ui, second: &mut Ui, options: &mut CurveOptions) {
+    choose_or_detect(first, "Separator", DELIMITER_HELP, &mut options.delimiter, None);
+    heading(second, "Columns");
+    choose_or_detect(second, "Values", "Miss or hit ratios", &mut options.values, None);
+    choose_or_detect(second, "Written as", "Fractions or per cent", &mut options.scale, None);
+    let units = [SizeUnit::Objects, SizeUnit::Bytes]
+        .into_iter()
+        .chain([512, 1 << 10, 4 << 10, 16 << 10, 64 << 10, 1 << 20, 1 << 30].map(SizeUnit::Blocks));
+    let units = std::iter::once((None, "As the file says".to_owned(), ""))
+        .chain(units.map(|unit| (Some(unit), unit.describe(), "")));
+    choose_among(second, "Sizes count", "What one step of the size column is", &mut options.unit, units.collect());
+}
+
+fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
+    let pick = |ui: &mut Ui, label: &str, role: &str, help: &str, column: &mut Option<Column>| {
+        let found = preview
+            .reading
+            .iter()
+            .flat_map(|reading| &reading.columns)
+            .find(|(own, _)| own == role && column.is_none());
+        let unset: String = found.map_or_else(
+            || if preview.reading.is_some() && column.is_none() { "None" } else { "Detect" }.to_owned(),
+            |(_, name)| name.clone(),
+        );
+        let named =
+            preview.columns.iter().zip(1..).map(|(name, number)| (Some(Column::Number(number)), name.clone(), ""));
+        choose_among(
+            ui,
+            label,
+            help,
+            column,
+            std::iter::once((None, unset, "What the file's layout suggests")).chain(named).collect(),
+        )
+    };
+    let pick_nth = |ui: &mut Ui, label: &str, role: &str, help: &str, columns: &mut Vec<Column>, index: usize| {
+        let mut column: Option<Column> = columns.get(index).cloned();
+        if pick(ui, label, role, help, &mut column) {
+            columns.truncate(index);
+            columns.extend(column);
+        }
+    };
+    pick(ui, "Key", "key", "The column that names the object, or its address", &mut trace.key_column);
+    pick_nth(ui, "Size", "size", "The column of request sizes", &mut trace.size_columns, 0);
+    if !trace.size_columns.is_empty() {
+        pick_nth(ui, "Plus size", "", "A second column to add to the size", &mut trace.size_columns, 1);
+    }
+    pick(ui, "Time", "time", "The column of timestamps", &mut trace.time_column);
+    pick(ui, "Operation", "op", "The column that tells reads from writes", &mut trace.op_column);
+    pick_nth(
+        ui,
+        "Volume",
+        "volume",
+        "The column that names the disk or host that a key belongs to",
+        &mut trace.volume_columns,
+        0,
+    );
+    let units = |choices: &[(u64, &str)]| {
+        choices.iter().map(|&(bytes, title)| (NonZeroU64::new(bytes), title.to_owned(), "")).collect()
+    };
+    let addresses = [(0, "By column name"), (1, "Byte offsets"), (512, "512-byte sectors"), (4096, "4 KiB pages")];
+    choose_among(
+        ui,
+        "Keys are",
+        "Whether keys are addresses, and in what steps",
+        &mut trace.address_unit,
+        units(&addresses),
+    );
+    let sizes =
+        [(0, "Usual for the format"), (1, "Bytes"), (512, "512-byte sectors"), (1024, "KiB"), (4096, "4 KiB pages")];
+    choose_among(ui, "Sizes count", "What one step of the size column is", &mut trace.size_unit, units(&sizes));
+}
+
+fn computing(ui: &mut Ui, options: &mut MrcOptions) {
+    choose(ui, "Capacity in", &mut options.unit);
+    let rates = [0.1, 0.01, 0.001, 0.0001].map(|rate| {
+        (
+            Sampling::Rate(rate),
+            format!("{}% of the keys", format_significant(rate * 100.0, 2)),
+            "SHARDS at a fixed rate",
+        )
+    });
+    let budgets = [8192, 65_536].into_iter().filter_map(NonZeroUsize::new).map(|keys| {
+        (Sampling::Keys(keys), format!("At most {} keys", format_count(keys.get() as f64)), "SHARDS in fixed memory")
+    });
+    let plain = [
+        (Sampling::Auto, "Automatic".to_owned(), "Exact where that is affordable"),
+        (Sampling::Rate(1.0), "Exact".to_owned(), "Every key, whatever it costs"),
+    ];
+    choose_among(
+        ui,
+        "Sampling",
+        "Looking at a share of the keys is much faster, and gives an error band",
+        &mut options.sampling,
+        plain.into_iter().chain(rates).chain(budgets).collect(),
+    );
+    let counts = [16, 50, 100, 400]
+        .into_iter()
+        .filter_map(NonZeroUsize::new)
+        .map(|count| (Sizes::Even(count), format!("{count}, evenly spaced"), ""));
+    let automatic = (
+        Sizes::Auto,
+        "Automatic".to_owned(),
+        "Every step for LRU; otherwise about a hundred, closer together on cliffs",
+    );
+    choose_among(
+        ui,
+        "Cache sizes",
+        "The sizes at which caches are simulated",
+        &mut options.sizes,
+        std::iter::once(automatic).chain(counts).collect(),
+    );
+}

@@ -1,0 +1,45 @@
+//! The list of keys and mouse gestures.
+
+use egui::{ScrollArea, Ui};
+
+use crate::app::command::{Command, Scope};
+use crate::app::widgets::{facts, heading};
+
+const MOUSE: [(&str, &str); 8] = [
+    ("Pan", "Drag"),
+    ("Zoom", "Scroll"),
+    ("Zoom sizes or ratios only", "Shift or Alt+scroll"),
+    ("Zoom to a box", "Right-drag, Ctrl+drag"),
+    ("Fit", "Double-click"),
+    ("Show one curve alone", "Alt+click its legend"),
+    ("Label the floor of a cliff", "Shift+click"),
+    ("Remove a label", "Right-click it"),
+];
+
+pub(super) fn show(ui: &mut Ui) {
+    let list = |ui: &mut Ui, title: &str, scope: Scope| {
+        heading(ui, title);
+        let context = ui.ctx().clone();
+        facts(
+            ui,
+            Command::ALL
+                .iter()
+                .filter(|command| command.scope() == scope)
+                .filter_map(|command| Some((command.title().trim_end_matches('…'), command.keys(&context)?))),
+        );
+        ui.add_space(8.0);
+    };
+    ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 190.0).min_scrolled_height(440.0).show(
+        ui,
+        |ui| {
+            ui.spacing_mut().item_spacing.x = 36.0;
+            ui.columns_const(|[first, second, third]| {
+                list(first, "Anywhere", Scope::Anywhere);
+                list(second, "In plots", Scope::Plots);
+                heading(second, "Mouse");
+                facts(second, MOUSE.map(|(what, how)| (what, how.to_owned())));
+                list(third, "While labelling", Scope::Label);
+            });
+        },
+    );
+}

@@ -1,0 +1,114 @@
+//! The dialogs. One is open at a time.
+
+mod import;
+mod keys;
+mod path;
+
+use std::path::PathBuf;
+
+use egui::{Align, Context, Frame, Id, Layout, Modal, Ui};
+pub(super) use path::Purpose;
+
+use super::action::{Action, Replacement, Resolution, Scene};
+use super::command::Command;
+use super::widgets::{primary, title};
+use crate::input::file_name;
+use crate::session::{Home, Session, Source};
+
+pub(super) enum Dialog {
+    Path(Box<path::PathDialog>),
+    Import(Box<import::ImportDialog>),
+    Keys,
+    /// Opening this would lose unsaved work.
+    Unsaved(Option<Box<Replacement>>),
+    /// Someone else has written this file.
+    Conflict(PathBuf),
+}
+
+impl Dialog {
+    pub(super) fn path(context: &Context, purpose: Purpose, session: &Session, home: Option<&Home>) -> Self {
+        Self::Path(Box::new(path::PathDialog::new(context, purpose, session, home)))
+    }
+
+    pub(super) fn import(source: &Source) -> Self {
+        Self::Import(Box::new(import::ImportDialog::new(source)))
+    }
+
+    /// Returns whether it stays open.
+    pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
+        match self {
+            Self::Path(dialog) => dialog.show(context, scene),
+            Self::Import(dialog) => dialog.show(context, scene),
+            Self::Keys => modal(context, "Keys and mouse", 900.0, |ui| {
+                keys::show(ui);
+                buttons(ui, "Close", &[]).is_none()
+            }),
+            Self::Unsaved(replacement) => modal(context, "This session has unsaved changes", 440.0, |ui| {
+                ui.label("Opening another session closes this one.");
+                let choice = buttons(
+                    ui,
+                    "Cancel",
+                    &[
+                        ("Save first…", "Save this session, then open the other yourself"),
+                        ("Discard changes", "Close this session without saving"),
+                    ],
+                );
+                match choice {
+                    Some(Some(0)) => scene.act(Action::Command(Command::Save)),
+                    Some(Some(_)) => scene.actions.extend(replacement.take().map(Action::Replace)),
+                    _ => {}
+                }
+                choice.is_none()
+            }),
+            Self::Conflict(path) => modal(context, &format!("{} has changed on disk", file_name(path)), 540.0, |ui| {
+                ui.label("Another window or program has written this file since it was opened here. Nothing has been overwritten.");
+                let choices = [
+                    (
+                        "Merge labels and save",
+                        "Add the file's new labels to yours, then save. Its other changes are replaced",
+                    ),
+                    ("Save as…", "Keep both, under different names"),
+                    ("Overwrite", "Replace the file, and lose what the other has saved"),
+                ];
+                let choice = buttons(ui, "Cancel", &choices);
+                let actions = [
+                    Action::Resolve(Resolution::MergeLabels),
+                    Action::Command(Command::SaveAs),
+                    Action::Resolve(Resolution::Overwrite),
+                ];
+                scene.actions.extend(choice.flatten().and_then(|index| actions.into_iter().nth(index)));
+                choice.is_none()
+            }),
+        }
+    }
+}
+
+/// `contents` returns whether the dialog stays open; Escape closes it too.
+fn modal(context: &Context, heading: &str, width: f32, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
+    let frame: Frame = Frame::popup(&context.global_style()).inner_margin(18).corner_radius(10);
+    let response = Modal::new(Id::unique(heading)).frame(frame).show(context, |ui| {
+        ui.set_width(width.min(context.content_rect().width() - 60.0));
+        title(ui, heading);
+        ui.add_space(6.0);
+        contents(ui)
+    });
+    response.inner && !(response.should_close() && !response.backdrop_response.clicked())
+}
+
+/// The row at the foot of a dialog; the first of `choices` is the main one. Gives `Some(None)` for `leave`.
+fn buttons(ui: &mut Ui, leave: &str, choices: &[(&str, &str)]) -> Option<Option<usize>> {
+    ui.add_space(10.0);
+    let row = ui.allocate_ui_with_layout(
+        egui::vec2(ui.available_width(), 26.0),
+        Layout::right_to_left(Align::Center),
+        |ui| {
+            let mut chosen: Option<Option<usize>> = None;
+            for (index, &(text, help)) in choices.iter().enumerate() {
+                let button = if index == 0 { primary(ui, text) } else { egui::Button::new(text) };
+                chosen = chosen.or(ui.add(button).on_hover_text(help).clicked().then_some(Some(index)));
+            }
+            chosen.or(ui.button(leave).on_hover_text("Close this dialog (Esc)").clicked().then_some(None))
+        },
+    );
+    row.inner
+}

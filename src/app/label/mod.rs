@@ -1,0 +1,225 @@
+//! The Label view: a queue of curves, and the tools to mark their knees by mouse or by keys.
+
+mod canvas;
+mod keys;
+mod panel;
+mod queue;
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, Panel, Ui};
+
+use super::action::Scene;
+use super::command::Command;
+use super::curves::frame_of;
+use super::theme::{canvas_frame, side_frame};
+use super::widgets::{Bounds, empty_state, primary};
+use crate::curve::{Curve, Fingerprint};
+use crate::figure::Frame;
+use crate::knee::{Knees, Method};
+use crate::label::{Annotation, Annotator, Label, Matching, Origin};
+use crate::session::{Gesture, OpenCurve};
+
+pub(super) struct LabelView {
+    is_blind: bool,
+    has_magnifier: bool,
+    shows_only_left: bool,
+    /// The detector to compare with, if not the one chosen in the Curves view.
+    method: Option<Method>,
+    /// Whether the detector is judged by the ground truth, and not by the user's own labels.
+    uses_truth: bool,
+    typed_name: String,
+    wants_note: bool,
+    hand: Hand,
+}
+
+/// What belongs to one curve on one axis, and is dropped with it.
+#[derive(Default)]
+struct Hand {
+    curve: Option<(Fingerprint, Frame)>,
+    bounds: Option<Bounds>,
+    /// The size at the cursor. A label there is the selected one.
+    cursor: Option<f64>,
+    is_dragging: bool,
+    click: Option<Click>,
+}
+
+/// A click that becomes a label unless a second one follows at once.
+struct Click {
+    size: f64,
+    time: f64,
+    curve: Fingerprint,
+    name: String,
+}
+
+impl Default for LabelView {
+    fn default() -> Self {
+        Self {
+            is_blind: true,
+            has_magnifier: false,
+            shows_only_left: false,
+            method: None,
+            uses_truth: false,
+            typed_name: String::new(),
+            wants_note: false,
+            hand: Hand::default(),
+        }
+    }
+}
+
+/// The curve being labelled.
+struct Sheet<'a> {
+    open: OpenCurve<'a>,
+    curve: &'a Curve,
+    frame: Frame,
+    bounds: Bounds,
+    annotator: Option<&'a Annotator>,
+    own: Annotation,
+    /// `None` while blind.
+    comparison: Option<Comparison>,
+}
+
+struct Comparison {
+    method: Method,
+    knees: Arc<Knees>,
+    labels: Vec<f64>,
+    matching: Matching,
+}
+
+impl Sheet<'_> {
+    /// A curve that is still being refined would lose its labels with its next points.
+    fn is_editable(&self) -> bool {
+        self.annotator.is_some() && self.open.entry.is_complete
+    }
+
+    fn annotate(&self, scene: &mut Scene<'_>, gesture: Gesture, change: impl FnOnce(&mut Annotation) + 'static) {
+        if self.is_editable() {
+            annotate(scene, gesture, self.open.entry.data.fingerprint, self.open.title(), change);
+        }
+    }
+
+    /// Labels that were imported need not lie on a point of the curve.
+    fn point(&self, size: f64) -> [f64; 2] {
+        let [x, y] = self.frame.point(self.curve, self.curve.nearest_row(size));
+        [
+            Some(self.frame.x(self.curve, size)).filter(|x| x.is_finite()).unwrap_or(x),
+            self.curve.miss_ratio_at(size).map_or(y, |ratio| self.frame.y(ratio)),
+        ]
+    }
+
+    /// The floor of the cliff nearest to `x`, or `None` if the curve has no cliff.
+    fn floor_near(&self, scene: &mut Scene<'_>, x: f64) -> Option<f64> {
+        let distance = |row: &usize| (self.frame.point(self.curve, *row)[0] - x).abs();
+        scene
+            .knees
+            .floors(&self.open.entry.data, self.frame.axis)?
+            .iter()
+            .copied()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .map(|row| self.curve.sizes()[row])
+    }
+}
+
+fn annotate(
+    scene: &mut Scene<'_>,
+    gesture: Gesture,
+    curve: Fingerprint,
+    name: String,
+    change: impl FnOnce(&mut Annotation) + 'static,
+) {
+    if let Some(annotator) = scene.preferences.annotator.clone() {
+        scene.edit(gesture, move |document| document.labels.edit(curve, &name, &annotator, change));
+    }
+}
+
+impl LabelView {
+    pub(super) fn review(&mut self, method: Method) {
+        (self.is_blind, self.uses_truth, self.method) = (false, true, Some(method));
+    }
+
+    pub(super) fn commit_click(&mut self, scene: &mut Scene<'_>) {
+        if let Some(Click { size, curve, name, .. }) = self.hand.click.take() {
+            annotate(scene, Gesture::Single, curve, name, move |annotation| {
+                annotation.add(Label { size, origin: Origin::Placed })
+            });
+        }
+    }
+
+    fn sheet<'a>(&mut self, scene: &mut Scene<'a>) -> Option<Sheet<'a>> {
+        let (open, document) = (scene.session.selected()?, scene.session.document());
+        let (data, annotator) = (&open.entry.data, scene.preferences.annotator.as_ref());
+        let frame: Frame = frame_of(scene.session, data);
+        if self.hand.curve != Some((data.fingerprint, frame)) {
+            self.commit_click(scene);
+            self.hand = Hand { curve: Some((data.fingerprint, frame)), ..Hand::default() };
+        }
+        // Asked for early, so that it is ready for the first Shift+click.
+        scene.knees.floors(data, frame.axis);
+        let own: Annotation =
+            annotator.and_then(|name| document.labels.get(data.fingerprint, name)).cloned().unwrap_or_default();
+        let method: Method = self.method.unwrap_or(document.detection.method);
+        let comparison = (!self.is_blind)
+            .then(|| scene.knees.knees(data, document.detection.options(method)))
+            .flatten()
+            .map(|knees| {
+                let labels: Vec<f64> = if self.uses_truth {
+                    document
+                        .truth
+                        .labels(&document.labels, data.fingerprint, &data.curve, document.tolerance)
+                        .unwrap_or_default()
+                } else {
+                    own.sizes()
+                };
+                let sizes: Vec<f64> = knees.knees.iter().map(|knee| knee.size).collect();
+                Comparison {
+                    method,
+                    matching: Matching::new(
+                        &data.curve,
+                        &sizes,
+                        &labels,
+                        document.tolerance,
+                        document.detection.preset,
+                    ),
+                    knees,
+                    labels,
+                }
+            });
+        let bounds: Bounds = self.hand.bounds.unwrap_or_else(|| frame.fit([(data.curve.as_ref(), &data.outline)]));
+        Some(Sheet { open, curve: &data.curve, frame, bounds, annotator, own, comparison })
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if scene.session.curves().next().is_none() {
+            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
+                empty_state(
+                    ui,
+                    "Open a folder of curves to label",
+                    "Each curve joins a queue. Every label is on disk as soon as you place it.",
+                    |ui| {
+                        Command::OpenFolder.add(ui, scene, primary(ui, Command::OpenFolder.title()));
+                        Command::OpenPlanted.button(ui, scene);
+                    },
+                );
+            });
+            return;
+        }
+        let sheet: Option<Sheet<'_>> = self.sheet(scene);
+        Panel::left("queue")
+            .frame(side_frame(ui))
+            .default_size(256.0)
+            .size_range(220.0..=420.0)
+            .show(ui, |ui| self.queue(ui, scene));
+        let Some(sheet) = sheet else {
+            CentralPanel::no_frame()
+                .frame(canvas_frame(ui))
+                .show(ui, |ui| empty_state(ui, "This source has no curve yet", "Choose a curve in the queue.", |_| {}));
+            return;
+        };
+        Panel::right("labelling")
+            .frame(side_frame(ui))
+            .resizable(false)
+            .exact_size(284.0)
+            .show(ui, |ui| self.panel(ui, scene, &sheet));
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, scene, &sheet));
+    }
+}

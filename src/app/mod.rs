@@ -1,0 +1,138 @@
+//! The window. Views draw from the session and return actions, which one place applies.
+
+mod action;
+mod apply;
+mod command;
+mod curves;
+mod dialogs;
+mod label;
+mod launch;
+mod preferences;
+mod score;
+mod shell;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+mod work;
+
+use std::path::PathBuf;
+
+use action::{Action, Scene};
+use egui::{Context, Ui};
+pub use launch::run;
+use preferences::Preferences;
+
+use crate::session::{Document, Home, Session, Tab};
+
+pub struct Kneescope {
+    session: Session,
+    /// The session's file, and the document as that file has it.
+    home: Option<Home>,
+    saved: Option<Document>,
+    /// The demo makes way for the first file that opens.
+    is_demo: bool,
+    preferences: Preferences,
+    work: work::Work,
+    notices: shell::Notices,
+    dialog: Option<dialogs::Dialog>,
+    curves: curves::CurvesView,
+    label: label::LabelView,
+    score: score::ScoreView,
+    title: String,
+}
+
+impl Kneescope {
+    /// Opens `paths`, or the demo if there are none. Unsaved work is kept under `recovery`.
+    pub fn new(
+        context: &Context,
+        storage: Option<&dyn eframe::Storage>,
+        recovery: Option<PathBuf>,
+        paths: Vec<PathBuf>,
+    ) -> Self {
+        theme::install(context);
+        let session: Session = if paths.is_empty() { Session::demo() } else { Session::default() };
+        let mut app = Self {
+            saved: Some(session.document().clone()),
+            session,
+            home: None,
+            is_demo: paths.is_empty(),
+            preferences: storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default(),
+            work: work::Work::new(context, recovery),
+            notices: shell::Notices::default(),
+            dialog: None,
+            curves: curves::CurvesView::default(),
+            label: label::LabelView::default(),
+            score: score::ScoreView::default(),
+            title: String::new(),
+        };
+        app.apply(context, Action::Open(paths));
+        app
+    }
+
+    /// Whether any job is still running.
+    pub fn is_busy(&self) -> bool {
+        self.work.is_busy(&self.session) || self.score.is_busy()
+    }
+
+    /// Draws one frame, and applies what the user did in it.
+    pub fn show(&mut self, ui: &mut Ui) {
+        let context: Context = ui.ctx().clone();
+        let mut actions: Vec<Action> = Vec::new();
+        let dropped: Vec<PathBuf> =
+            context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        actions.extend((!dropped.is_empty()).then_some(Action::Open(dropped)));
+        if self.dialog.is_none() {
+            actions.extend(command::pressed(&context, self.session.view.tab).into_iter().map(Action::Command));
+        }
+        let save_state: shell::SaveState = self.save_state();
+        let mut scene = Scene {
+            session: &self.session,
+            preferences: &self.preferences,
+            loader: &self.work.loader,
+            knees: &mut self.work.knees,
+            actions: &mut actions,
+        };
+        shell::menu_bar(ui, &mut scene);
+        shell::status_bar(ui, &mut scene, &mut self.notices, &save_state);
+        self.notices.show(ui, &mut scene);
+        match self.session.view.tab {
+            Tab::Curves => self.curves.show(ui, &mut scene),
+            Tab::Label => self.label.show(ui, &mut scene),
+            Tab::Score => self.score.show(ui, &mut scene),
+        }
+        self.dialog.take_if(|dialog| !dialog.show(&context, &mut scene));
+        shell::drop_hint(&context);
+        if !actions.is_empty() {
+            context.request_repaint();
+        }
+        for action in actions {
+            self.apply(&context, action);
+        }
+        if !context.input(|input| input.pointer.any_down() || !input.keys_down.is_empty())
+            && !context.text_edit_focused()
+        {
+            self.session.end_gesture();
+        }
+        self.keep_up(&context);
+    }
+}
+
+impl eframe::App for Kneescope {
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        self.keep_up(context);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+        self.work.knees.forget_unused();
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, eframe::APP_KEY, &self.preferences);
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.close();
+    }
+}

@@ -1,0 +1,28 @@
+//! What is remembered from one run to the next, apart from any session.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::label::Annotator;
+
+const RECENT_FILES: usize = 10;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Preferences {
+    /// The newest first.
+    pub(super) recent: Vec<PathBuf>,
+    pub(super) annotator: Option<Annotator>,
+}
+
+impl Preferences {
+    pub(super) fn remember(&mut self, path: &Path) {
+        // A path that is not Unicode cannot be stored, and would take the other preferences with it.
+        if path.to_str().is_some() {
+            self.recent.retain(|other| other != path);
+            self.recent.insert(0, path.to_owned());
+            self.recent.truncate(RECENT_FILES);
+        }
+    }
+}

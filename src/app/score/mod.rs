@@ -1,0 +1,168 @@
+//! The Score view: every method against the labels, tuning, and how annotators agree.
+
+mod boxes;
+mod panel;
+mod tables;
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, Panel, Ui};
+
+use super::action::Scene;
+use super::command::Command;
+use super::theme::{canvas_frame, side_frame};
+use super::widgets::{Sort, empty_state, primary, progress_bar};
+use super::work::{Derived, Task};
+use crate::figure::{Figure, box_figure};
+use crate::knee::{KneeOptions, Method};
+use crate::label::{Agreement, Case, Confusion, Spread, Tuned, score_all};
+use crate::named::Named;
+use crate::progress::{Cancelled, Progress};
+use crate::session::{CurveId, Session};
+use crate::text::{Delimiter, csv_text, spreadsheet_safe};
+
+/// Everything the view shows, for one edition of the session.
+struct Board {
+    ids: Vec<CurveId>,
+    cases: Arc<Vec<Case>>,
+    /// In the order of [`Method::ALL`].
+    methods: Vec<Scored>,
+    agreement: Agreement,
+    /// The curves that `agreement` counts.
+    all_curves: Vec<(CurveId, String)>,
+}
+
+struct Scored {
+    method: Method,
+    by_case: Vec<Confusion>,
+    mcc: Spread,
+}
+
+enum Tuning {
+    Running(Task<Result<Tuned, Cancelled>>),
+    Finished(Tuned),
+}
+
+pub(super) struct ScoreView {
+    board: Derived<u64, Arc<Board>>,
+    method: Method,
+    method_sort: Sort,
+    curve_sort: Sort,
+    tuning: Option<Tuning>,
+    seed: u64,
+}
+
+impl Default for ScoreView {
+    fn default() -> Self {
+        let (method_sort, curve_sort) =
+            (Sort { column: 1, is_descending: true }, Sort { column: 1, is_descending: false });
+        Self { board: Derived::default(), method: Method::default(), method_sort, curve_sort, tuning: None, seed: 0 }
+    }
+}
+
+impl Board {
+    fn new(session: &Session, progress: &Progress) -> Option<Self> {
+        let ((ids, cases), document): ((Vec<CurveId>, Vec<Case>), _) =
+            (session.cases().into_iter().unzip(), session.document());
+        let detectors: Vec<KneeOptions> =
+            Method::ALL.iter().map(|&method| document.detection.options(method)).collect();
+        progress.begin_stage(Some((cases.len() * detectors.len()) as u64));
+        let scores: Vec<Vec<Confusion>> =
+            score_all(&cases, &detectors, document.tolerance, document.detection.preset, progress).ok()?;
+        let methods = Method::ALL.iter().zip(scores).map(|(&method, by_case)| Scored {
+            method,
+            mcc: Spread::of(by_case.iter().map(|score| score.mcc())),
+            by_case,
+        });
+        let agreement: Agreement = Agreement::new(
+            &document.labels,
+            session.curves().map(|open| (open.entry.data.fingerprint, open.entry.data.curve.as_ref())),
+            document.tolerance,
+        );
+        Some(Self {
+            ids,
+            cases: Arc::new(cases),
+            methods: methods.collect(),
+            agreement,
+            all_curves: session.curves().map(|open| (open.id(), open.title())).collect(),
+        })
+    }
+
+    fn of(&self, method: Method) -> &Scored {
+        &self.methods[Method::ALL.iter().position(|&other| other == method).unwrap_or(0)]
+    }
+}
+
+impl ScoreView {
+    pub(super) fn is_busy(&self) -> bool {
+        self.board.progress().is_some() || matches!(self.tuning, Some(Tuning::Running(_)))
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let prepare = |_: &u64| {
+            let copy: Session = scene.session.snapshot().into();
+            move |progress: &Progress| Board::new(&copy, progress).map(Arc::new)
+        };
+        let board: Option<Arc<Board>> = self.board.update(ui.ctx(), scene.session.edition(), prepare).cloned();
+        if !scene.session.document().labels.is_empty() {
+            Panel::right("scoring")
+                .frame(side_frame(ui))
+                .resizable(false)
+                .exact_size(284.0)
+                .show(ui, |ui| self.panel(ui, scene, board.as_deref()));
+        }
+        let board: Option<&Board> = board.as_deref().filter(|board| !board.cases.is_empty());
+        if let Some(board) = board {
+            Panel::bottom("scores")
+                .frame(side_frame(ui))
+                .resizable(true)
+                .default_size(326.0)
+                .size_range(140.0..=520.0)
+                .show(ui, |ui| self.tables(ui, scene, board));
+        }
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (board, self.board.progress()) {
+            (Some(board), _) => self.boxes(ui, scene, board),
+            (None, Some(progress)) => {
+                empty_state(ui, "Scoring…", "Every method is run on every labelled curve.", |ui| {
+                    progress_bar(ui, 240.0, progress.fraction())
+                })
+            }
+            (None, None) => empty_state(
+                ui,
+                "No curve has a ground truth yet",
+                "Mark some curves as done in the Label view, or import labels.",
+                |ui| {
+                    Command::ShowLabel.add(ui, scene, primary(ui, "Go to the Label view"));
+                    Command::ImportLabels.button(ui, scene);
+                    Command::OpenPlanted.button(ui, scene);
+                },
+            ),
+        });
+    }
+
+    fn scored(&self) -> Option<&Board> {
+        self.board.value().map(Arc::as_ref).filter(|board| !board.cases.is_empty())
+    }
+
+    pub(super) fn figure(&self) -> Option<Figure> {
+        Some(box_figure(
+            &self
+                .scored()?
+                .methods
+                .iter()
+                .map(|scored| (scored.method, scored.mcc.clone()))
+                .collect::<Vec<(Method, Spread)>>(),
+        ))
+    }
+
+    pub(super) fn table_text(&self) -> Option<String> {
+        let board: &Board = self.scored()?;
+        let rows = board.cases.iter().enumerate().flat_map(|(index, case)| {
+            board.methods.iter().map(move |scored| {
+                let numbers = scored.by_case[index].numbers().map(|number| number.to_string());
+                [&[spreadsheet_safe(&case.name), scored.method.to_string()][..], &numbers].concat()
+            })
+        });
+        Some(csv_text(Delimiter::Comma, &[&["curve", "method"][..], &Confusion::NAMES].concat(), rows))
+    }
+}

@@ -1,0 +1,25 @@
+//! What surrounds every view: menus, notices and the status bar.
+
+mod menu;
+mod notices;
+mod status;
+
+use egui::{Align2, Context, FontId, Id, LayerId, Order};
+pub(super) use menu::menu_bar;
+pub(super) use notices::Notices;
+pub(super) use status::{SaveState, status_bar};
+
+pub(super) fn drop_hint(context: &Context) {
+    if context.input(|input| !input.raw.hovered_files.is_empty()) {
+        let (painter, style) =
+            (context.layer_painter(LayerId::new(Order::Foreground, Id::unique("drop hint"))), context.global_style());
+        painter.rect_filled(context.content_rect(), 0.0, style.visuals.panel_fill.gamma_multiply(0.85));
+        painter.text(
+            context.content_rect().center(),
+            Align2::CENTER_CENTER,
+            "Drop to open",
+            FontId::proportional(24.0),
+            style.visuals.hyperlink_color,
+        );
+    }
+}

@@ -1,0 +1,105 @@
+//! The status bar: running jobs, news, and whether the work is saved.
+
+use std::path::PathBuf;
+
+use egui::{Align, Label, Layout, Margin, Panel, RichText, Ui};
+
+use super::Notices;
+use crate::app::action::{Action, Scene};
+use crate::app::theme::{palette, side_frame};
+use crate::app::widgets::progress_bar;
+use crate::app::work::Activity;
+use crate::input::file_name;
+use crate::session::{Revision, Tab};
+
+#[derive(Debug, PartialEq)]
+pub(in crate::app) enum SaveState {
+    Untouched,
+    Saving,
+    Saved(PathBuf),
+    Unsaved {
+        is_kept: bool,
+    },
+    /// Not even the recovery copy could be written.
+    AtRisk(String),
+}
+
+pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &mut Notices, state: &SaveState) {
+    Panel::bottom("status").frame(side_frame(ui).inner_margin(Margin::symmetric(12, 0))).exact_size(28.0).show(
+        ui,
+        |ui| {
+            ui.style_mut().override_font_id = Some(egui::FontId::proportional(12.0));
+            (ui.spacing_mut().interact_size.y, ui.spacing_mut().button_padding.y) = (18.0, 1.0);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                save_state(ui, state);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    let has_jobs: bool = jobs(ui, scene);
+                    match notices.news(ui) {
+                        Some(news) => drop(ui.add(Label::new(RichText::new(news).color(palette(ui).good)).truncate())),
+                        None if !has_jobs => {
+                            drop(ui.add(Label::new(RichText::new(hint(scene.session.view.tab)).weak()).truncate()))
+                        }
+                        None => {}
+                    }
+                });
+            });
+        },
+    );
+}
+
+fn hint(tab: Tab) -> &'static str {
+    match tab {
+        Tab::Curves => {
+            "Drag to pan  ·  scroll to zoom  ·  right-drag a box  ·  double-click to fit  ·  ? lists the keys"
+        }
+        Tab::Label => {
+            "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  ? lists the keys"
+        }
+        Tab::Score => "Click a method to list its curves, and a curve to see its errors",
+    }
+}
+
+fn save_state(ui: &mut Ui, state: &SaveState) {
+    let (text, help, colour) = match state {
+        SaveState::Untouched => return,
+        SaveState::Saving => ("Saving…".to_owned(), "The session is being written".to_owned(), palette(ui).weak),
+        SaveState::Saved(path) => {
+            (format!("Saved in {}", file_name(path)), path.display().to_string(), palette(ui).weak)
+        }
+        SaveState::Unsaved { is_kept } => {
+            let help: &str = if *is_kept {
+                "Every edit is on disk, and is offered again after a crash"
+            } else {
+                "The last edit is being written to disk"
+            };
+            ("Not saved · recovery copy kept".to_owned(), help.to_owned(), palette(ui).weak)
+        }
+        SaveState::AtRisk(cause) => ("Not saved · no recovery copy".to_owned(), cause.clone(), palette(ui).error),
+    };
+    ui.colored_label(colour, text).on_hover_text(help);
+}
+
+fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+    let (mut unfinished, mut waiting): (Vec<Revision>, usize) = (Vec::new(), 0);
+    for source in &scene.session.document().sources {
+        match scene.loader.activity(scene.session, source) {
+            activity @ (Activity::Reading(fraction) | Activity::Simulating(fraction)) => {
+                let verb: &str = if matches!(activity, Activity::Reading(_)) { "Reading" } else { "Simulating" };
+                ui.label(format!("{verb} {}", source.name.chars().take(32).collect::<String>()));
+                progress_bar(ui, 90.0, fraction);
+            }
+            Activity::Waiting => waiting += 1,
+            _ => continue,
+        }
+        unfinished.push(source.revision);
+    }
+    if waiting > 0 {
+        ui.weak(format!("{waiting} waiting"));
+    }
+    if !unfinished.is_empty()
+        && ui.button("Cancel").on_hover_text("Stop all reading and simulating. What has been computed stays").clicked()
+    {
+        unfinished.iter().for_each(|&revision| scene.act(Action::Cancel(revision)));
+    }
+    !unfinished.is_empty()
+}

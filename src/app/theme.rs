@@ -1,0 +1,168 @@
+//! Colours by role, fonts and spacing, for the dark and the light theme.
+
+use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
+use egui::{
+    Color32, Context, CornerRadius, FontData, FontFamily, FontId, Frame, Margin, Stroke, TextStyle, Theme, Ui, Visuals,
+    vec2,
+};
+
+use crate::figure::{REGULAR_FONT, SEMIBOLD_FONT, series_colour};
+
+pub(super) struct Palette {
+    pub(super) panel: Color32,
+    /// Behind plots and text fields.
+    pub(super) canvas: Color32,
+    pub(super) control: Color32,
+    pub(super) hover: Color32,
+    pub(super) line: Color32,
+    pub(super) grid: Color32,
+    pub(super) text: Color32,
+    pub(super) strong: Color32,
+    pub(super) weak: Color32,
+    pub(super) accent: Color32,
+    pub(super) on_accent: Color32,
+    pub(super) selection: Color32,
+    pub(super) good: Color32,
+    pub(super) warning: Color32,
+    pub(super) error: Color32,
+    /// The user's own labels.
+    pub(super) label: Color32,
+}
+
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+const DARK: Palette = Palette {
+    panel: rgb(0x1b1f26),
+    canvas: rgb(0x12151a),
+    control: rgb(0x2a303a),
+    hover: rgb(0x363e4b),
+    line: rgb(0x303743),
+    grid: rgb(0x242a33),
+    text: rgb(0xd3d8e0),
+    strong: rgb(0xf4f6f9),
+    weak: rgb(0x929caa),
+    accent: rgb(0x56aaf0),
+    on_accent: rgb(0x0b1622),
+    selection: rgb(0x24425f),
+    good: rgb(0x34c498),
+    warning: rgb(0xe8bc4e),
+    error: rgb(0xf7816c),
+    label: rgb(0xf5a040),
+};
+
+const LIGHT: Palette = Palette {
+    panel: rgb(0xf4f5f8),
+    canvas: rgb(0xffffff),
+    control: rgb(0xe2e6ec),
+    hover: rgb(0xd3d9e2),
+    line: rgb(0xd5dae2),
+    grid: rgb(0xe9ecf0),
+    text: rgb(0x262c36),
+    strong: rgb(0x0c0f14),
+    weak: rgb(0x5d6775),
+    accent: rgb(0x0a6cb0),
+    on_accent: rgb(0xffffff),
+    selection: rgb(0xcde3f6),
+    good: rgb(0x00805d),
+    warning: rgb(0x936400),
+    error: rgb(0xbb3a20),
+    label: rgb(0xd56a00),
+};
+
+pub(super) fn palette(ui: &Ui) -> &'static Palette {
+    if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+}
+
+/// The colour of a series, and whether it is dashed.
+pub(super) fn series(ui: &Ui, index: usize) -> (Color32, bool) {
+    let ([red, green, blue], is_dashed) = series_colour(index, ui.visuals().dark_mode);
+    (Color32::from_rgb(red, green, blue), is_dashed)
+}
+
+pub(super) fn body_font() -> FontId {
+    FontId::proportional(13.0)
+}
+
+pub(super) fn small_font() -> FontId {
+    FontId::proportional(11.5)
+}
+
+/// Fonts take effect a frame after they are added, and the first frame must not fail.
+pub(super) fn bold_font(ui: &Ui, size: f32) -> FontId {
+    let family: FontFamily = bold_family();
+    FontId::new(
+        size,
+        if ui.fonts(|fonts| fonts.definitions().families.contains_key(&family)) {
+            family
+        } else {
+            FontFamily::Proportional
+        },
+    )
+}
+
+fn bold_family() -> FontFamily {
+    FontFamily::Name("semibold".into())
+}
+
+pub(super) fn side_frame(ui: &Ui) -> Frame {
+    Frame::new().fill(palette(ui).panel).inner_margin(Margin::symmetric(12, 10))
+}
+
+pub(super) fn canvas_frame(ui: &Ui) -> Frame {
+    side_frame(ui).fill(palette(ui).canvas)
+}
+
+pub(super) fn install(context: &Context) {
+    for (name, bytes, family) in
+        [("Inter", REGULAR_FONT, FontFamily::Proportional), ("Inter SemiBold", SEMIBOLD_FONT, bold_family())]
+    {
+        context.add_font(FontInsert::new(
+            name,
+            FontData::from_static(bytes),
+            vec![InsertFontFamily { family, priority: FontPriority::Highest }],
+        ));
+    }
+    context.set_visuals_of(Theme::Dark, visuals(Visuals::dark(), &DARK));
+    context.set_visuals_of(Theme::Light, visuals(Visuals::light(), &LIGHT));
+    context.all_styles_mut(|style| {
+        style.text_styles.extend([
+            (TextStyle::Body, body_font()),
+            (TextStyle::Button, body_font()),
+            (TextStyle::Small, small_font()),
+        ]);
+        style.spacing.item_spacing = vec2(8.0, 6.0);
+        style.spacing.button_padding = vec2(9.0, 4.0);
+        style.spacing.interact_size.y = 24.0;
+        style.spacing.slider_rail_height = 4.0;
+        style.spacing.combo_height = 480.0;
+        style.spacing.tooltip_width = 340.0;
+        style.spacing.indent = 14.0;
+        style.interaction.selectable_labels = false;
+    });
+}
+
+fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+        (palette.panel, palette.panel, palette.canvas);
+    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(palette.weak), palette.accent);
+    (visuals.warn_fg_color, visuals.error_fg_color) = (palette.warning, palette.error);
+    (visuals.selection.bg_fill, visuals.selection.stroke) = (palette.selection, Stroke::new(1.0, palette.strong));
+    (visuals.window_stroke, visuals.window_corner_radius) = (Stroke::new(1.0, palette.line), CornerRadius::same(8));
+    (visuals.slider_trailing_fill, visuals.indent_has_left_vline) = (true, false);
+    visuals.handle_shape = egui::style::HandleShape::Circle;
+    let widgets = &mut visuals.widgets;
+    for (state, fill, text, border) in [
+        (&mut widgets.noninteractive, palette.panel, palette.text, palette.line),
+        (&mut widgets.inactive, palette.control, palette.text, Color32::TRANSPARENT),
+        (&mut widgets.hovered, palette.hover, palette.strong, Color32::TRANSPARENT),
+        (&mut widgets.active, palette.hover, palette.strong, palette.accent),
+        (&mut widgets.open, palette.hover, palette.strong, Color32::TRANSPARENT),
+    ] {
+        (state.bg_fill, state.weak_bg_fill, state.fg_stroke, state.bg_stroke) =
+            (fill, fill, Stroke::new(1.3, text), Stroke::new(1.0, border));
+        (state.corner_radius, state.expansion) = (CornerRadius::same(5), 0.0);
+    }
+    visuals
+}

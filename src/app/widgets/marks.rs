@@ -1,0 +1,41 @@
+//! Markers and line samples, drawn the same in plots, legends and lists.
+
+use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, vec2};
+
+use crate::figure::marker_outline;
+use crate::knee::Method;
+
+pub(in crate::app) fn marker(
+    painter: &Painter,
+    centre: Pos2,
+    method: Method,
+    radius: f32,
+    fill: Option<Color32>,
+    stroke: Stroke,
+) {
+    let corners: Vec<Pos2> = marker_outline(method, radius).into_iter().map(|[x, y]| centre + vec2(x, y)).collect();
+    if let Some(fill) = fill {
+        // A fan from the centre fills stars too.
+        let mut fan: Mesh = Mesh::default();
+        std::iter::once(&centre).chain(&corners).for_each(|&corner| fan.colored_vertex(corner, fill));
+        let count: u32 = corners.len() as u32;
+        (1..=count).for_each(|corner| fan.add_triangle(0, corner, corner % count + 1));
+        painter.add(fan);
+    }
+    painter.add(Shape::closed_line(corners, stroke));
+}
+
+pub(in crate::app) fn cross(painter: &Painter, centre: Pos2, reach: f32, stroke: Stroke) {
+    for arm in [vec2(reach, reach), vec2(reach, -reach)] {
+        painter.line_segment([centre - arm, centre + arm], stroke);
+    }
+}
+
+pub(in crate::app) fn line_sample(painter: &Painter, rect: Rect, (colour, is_dashed): (Color32, bool), width: f32) {
+    let (ends, stroke): ([Pos2; 2], Stroke) = ([rect.left_center(), rect.right_center()], Stroke::new(width, colour));
+    if is_dashed {
+        painter.extend(Shape::dashed_line(&ends, stroke, 4.0, 2.5))
+    } else {
+        drop(painter.line_segment(ends, stroke))
+    }
+}

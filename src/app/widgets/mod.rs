@@ -1,0 +1,14 @@
+//! Parts that several views share.
+
+mod chart;
+mod controls;
+mod marks;
+mod table;
+
+pub(super) use chart::{Axes, Bounds, Canvas, Chart, moved_by};
+pub(super) use controls::{
+    choose, choose_among, choose_or_detect, close_button, empty_state, facts, field, fold, heading, note, primary,
+    progress_bar, segmented, segmented_among, slider, title, toggle,
+};
+pub(super) use marks::{cross, line_sample, marker};
+pub(super) use table::{Cell, Column, Sort, Table, paint_text};

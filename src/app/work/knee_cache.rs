@@ -1,0 +1,85 @@
+//! The knees and hulls of the curves on screen.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use egui::Context;
+
+use super::Derived;
+use crate::curve::{Curve, Fingerprint, SizeAxis};
+use crate::knee::{self, KneeOptions, Knees, Method};
+use crate::session::CurveData;
+
+/// Rows that depend on the curve and on little else.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Rows {
+    Hull,
+    Floors(SizeAxis),
+}
+
+struct Slot<K, V> {
+    derived: Derived<K, Arc<V>>,
+    is_used: bool,
+}
+
+impl<K, V> Default for Slot<K, V> {
+    fn default() -> Self {
+        Self { derived: Derived::default(), is_used: false }
+    }
+}
+
+impl<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static> Slot<K, V> {
+    fn get(&mut self, context: &Context, data: &CurveData, key: K, compute: fn(&Curve, &K) -> V) -> Option<Arc<V>> {
+        self.is_used = true;
+        let prepare = |key: &K| {
+            let (curve, key): (Arc<Curve>, K) = (data.curve.clone(), key.clone());
+            move |_: &_| Some(Arc::new(compute(&curve, &key)))
+        };
+        self.derived.update(context, key, prepare).cloned()
+    }
+}
+
+/// Results are kept by the curve's content, so even an outdated one names rows that exist.
+pub(in crate::app) struct KneeCache {
+    context: Context,
+    knees: HashMap<(Fingerprint, Method), Slot<KneeOptions, Knees>>,
+    rows: HashMap<(Fingerprint, Rows), Slot<Rows, Vec<usize>>>,
+}
+
+impl KneeCache {
+    pub(super) fn new(context: &Context) -> Self {
+        Self { context: context.clone(), knees: HashMap::new(), rows: HashMap::new() }
+    }
+
+    pub(in crate::app) fn knees(&mut self, data: &CurveData, options: KneeOptions) -> Option<Arc<Knees>> {
+        self.knees.entry((data.fingerprint, options.method)).or_default().get(&self.context, data, options, knee::find)
+    }
+
+    pub(in crate::app) fn hull(&mut self, data: &CurveData) -> Option<Arc<Vec<usize>>> {
+        self.rows(data, Rows::Hull)
+    }
+
+    pub(in crate::app) fn floors(&mut self, data: &CurveData, axis: SizeAxis) -> Option<Arc<Vec<usize>>> {
+        self.rows(data, Rows::Floors(axis))
+    }
+
+    fn rows(&mut self, data: &CurveData, which: Rows) -> Option<Arc<Vec<usize>>> {
+        self.rows.entry((data.fingerprint, which)).or_default().get(&self.context, data, which, |curve, which| {
+            match which {
+                Rows::Hull => knee::lower_hull(curve),
+                Rows::Floors(axis) => knee::cliff_floors(curve, *axis),
+            }
+        })
+    }
+
+    /// Drops what the last frame did not ask for.
+    pub(in crate::app) fn forget_unused(&mut self) {
+        self.knees.retain(|_, slot| std::mem::take(&mut slot.is_used));
+        self.rows.retain(|_, slot| std::mem::take(&mut slot.is_used));
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.knees.values().any(|slot| slot.derived.progress().is_some())
+            || self.rows.values().any(|slot| slot.derived.progress().is_some())
+    }
+}

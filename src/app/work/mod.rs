@@ -1,0 +1,84 @@
+//! Everything that runs off the UI thread.
+
+mod autosave;
+mod knee_cache;
+mod loader;
+mod task;
+
+use std::path::PathBuf;
+
+pub(super) use autosave::Autosave;
+use egui::Context;
+pub(super) use knee_cache::KneeCache;
+pub(super) use loader::{Activity, LoadEvent, Loader};
+pub(super) use task::{Derived, Task};
+
+use super::Kneescope;
+use crate::error::Result;
+use crate::session::Session;
+
+/// What to do with a job's result, back on the UI thread.
+pub(super) type Sequel = Box<dyn FnOnce(&mut Kneescope, &Context) + Send>;
+
+pub(super) struct Work {
+    context: Context,
+    pub(super) loader: Loader,
+    pub(super) knees: KneeCache,
+    pub(super) autosave: Autosave,
+    /// Jobs on files, in the order they were started.
+    errands: Vec<Task<Result<Sequel>>>,
+    pub(super) is_saving: bool,
+    session_number: u64,
+}
+
+impl Work {
+    pub(super) fn new(context: &Context, recovery: Option<PathBuf>) -> Self {
+        let mut work = Self {
+            context: context.clone(),
+            loader: Loader::default(),
+            knees: KneeCache::new(context),
+            autosave: Autosave::start(context, recovery.clone()),
+            errands: Vec::new(),
+            is_saving: false,
+            session_number: 0,
+        };
+        if let Some(root) = recovery {
+            work.errand(move || Ok(super::apply::abandoned_work(&root)), Kneescope::offer_recovery);
+        }
+        work
+    }
+
+    /// Runs `job` in the background, then `then` with its result. An error becomes a notice.
+    pub(super) fn errand<T: Send + 'static>(
+        &mut self,
+        job: impl FnOnce() -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Kneescope, &Context, T) + Send + 'static,
+    ) {
+        self.errands.push(Task::spawn(&self.context, |_| {
+            job().map(|result| -> Sequel { Box::new(|app, context| then(app, context, result)) })
+        }));
+    }
+
+    pub(super) fn finished_errands(&mut self) -> Vec<Result<Sequel>> {
+        let mut finished: Vec<Result<Sequel>> = Vec::new();
+        self.errands.retain_mut(|task| task.poll().map(|result| finished.push(result.flatten())).is_none());
+        finished
+    }
+
+    /// Lets an errand see that the session it was started for has been replaced.
+    pub(super) fn session_number(&self) -> u64 {
+        self.session_number
+    }
+
+    pub(super) fn forget_session(&mut self) {
+        (self.session_number, self.loader) = (self.session_number + 1, Loader::default());
+    }
+
+    pub(super) fn has_errands(&self) -> bool {
+        !self.errands.is_empty()
+    }
+
+    pub(super) fn is_busy(&self, session: &Session) -> bool {
+        self.has_errands() || self.loader.is_busy(session) || self.knees.is_busy() || self.autosave.is_behind()
+    }
+}

@@ -1,0 +1,93 @@
+//! Labels into and out of a session.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{OpenCurve, Session, Snapshot, is_session_path};
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::input::file_name;
+use crate::label::{
+    Annotation, Annotator, LabelBook, Origin, expected_path, expected_text, is_expected_path, read_expected,
+    read_table, table_text,
+};
+
+impl Session {
+    pub(crate) fn labels_text(&self) -> String {
+        table_text(&self.document().labels, |fingerprint| {
+            self.curves()
+                .find(|open| open.entry.data.fingerprint == fingerprint)
+                .map(|open| open.entry.data.curve.as_ref())
+        })
+    }
+
+    fn expected_name(&self, open: OpenCurve<'_>) -> PathBuf {
+        let has_many: bool = open.loaded.trace.is_some() || open.loaded.entries.len() > 1;
+        expected_path(Path::new(&open.source.name.replace(['/', '\\'], "-")), has_many.then_some(&open.entry.name))
+    }
+
+    /// Writes the ground truth as kneeliverse's files, and returns their number. A file that is already
+    /// there may be someone's labels, so nothing is written if any differs.
+    pub(crate) fn export_expected(&self, folder: &Path) -> Result<usize> {
+        let mut files: Vec<(PathBuf, String)> = Vec::new();
+        let mut names: BTreeSet<PathBuf> = BTreeSet::new();
+        for (id, case) in self.cases() {
+            let Some(open) = self.curves().find(|open| open.is(&id)) else { continue };
+            let (path, text): (PathBuf, String) =
+                (folder.join(self.expected_name(open)), expected_text(&case.curve, &case.labels));
+            if !names.insert(path.clone()) {
+                return Err(
+                    Error::unsupported("two curves would share this file, so nothing was written").in_file(&path)
+                );
+            }
+            if fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
+                return Err(Error::unsupported(
+                    "this file holds other labels, so nothing was written; choose an empty folder",
+                )
+                .in_file(&path));
+            }
+            files.push((path, text));
+        }
+        fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
+        files.iter().try_for_each(|(path, text)| atomic::write(path, text.as_bytes()))?;
+        Ok(files.len())
+    }
+
+    /// Reads sessions, tables of labels, `_expected.csv` files and folders of those. A bad file stops alone.
+    pub(crate) fn read_labels(&self, paths: &[PathBuf]) -> (Vec<LabelBook>, Vec<Error>) {
+        let (mut books, mut errors): (Vec<LabelBook>, Vec<Error>) = (Vec::new(), Vec::new());
+        for path in paths {
+            let inside: Option<Vec<PathBuf>> = fs::read_dir(path).ok().map(|entries| {
+                entries.flatten().map(|entry| entry.path()).filter(|path| is_expected_path(path)).collect()
+            });
+            if inside.as_ref().is_some_and(Vec::is_empty) {
+                errors.push(Error::unsupported("the folder holds no _expected.csv files").in_file(path));
+            }
+            for file in inside.unwrap_or_else(|| vec![path.clone()]) {
+                self.read_label_file(&file).map_or_else(|error| errors.push(error), |book| books.push(book));
+            }
+        }
+        (books, errors)
+    }
+
+    fn read_label_file(&self, path: &Path) -> Result<LabelBook> {
+        if is_session_path(path) {
+            return Ok(Snapshot::read(path)?.0.document.labels);
+        }
+        if !is_expected_path(path) {
+            return read_table(path);
+        }
+        let open: Option<OpenCurve<'_>> =
+            self.curves().find(|&open| file_name(&self.expected_name(open)) == file_name(path));
+        let open: OpenCurve<'_> =
+            open.ok_or_else(|| Error::unsupported("no open curve has this name; open the curve first").in_file(path))?;
+        let annotation: Annotation =
+            Annotation::finished(&read_expected(path, &open.entry.data.curve)?, Origin::Imported);
+        let mut book: LabelBook = LabelBook::default();
+        book.edit(open.entry.data.fingerprint, &open.title(), &Annotator::of_expected_files(), |blank| {
+            *blank = annotation
+        });
+        Ok(book)
+    }
+}

@@ -1,0 +1,95 @@
+//! A look at the start of a file under some settings, for the import dialog.
+
+use std::path::Path;
+
+use super::Settings;
+use crate::curve::{self, FileKind};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Input;
+use crate::progress::Progress;
+use crate::text::Layout;
+use crate::trace::{DenseIds, Head, Plan, Reading, Reference};
+use crate::units::{counted, format_bytes, format_percent};
+
+const ROWS: usize = 6;
+
+#[derive(Debug, Default)]
+pub(crate) struct Preview {
+    pub(crate) kind: Option<FileKind>,
+    pub(crate) is_text: bool,
+    pub(crate) columns: Vec<String>,
+    /// The first rows of a text file, or the first references of a binary one.
+    pub(crate) rows: Vec<Vec<String>>,
+    pub(crate) reading: Option<Reading>,
+    /// What the settings make of the file, a sentence each.
+    pub(crate) findings: Vec<String>,
+    pub(crate) error: Option<Error>,
+}
+
+impl Preview {
+    pub(crate) fn new(path: &Path, settings: &Settings, progress: &Progress) -> Self {
+        let mut preview: Self = Self::default();
+        preview.error = preview.fill(path, settings, progress).err();
+        preview
+    }
+
+    fn fill(&mut self, path: &Path, settings: &Settings, progress: &Progress) -> Result<()> {
+        let input: Input = Input::open(path, progress)?;
+        let head: Head<'_> = Head::new(&input, &settings.trace);
+        self.kind = Some(settings.kind_of(&input));
+        if self.kind == Some(FileKind::Curve) {
+            self.show(head.layout.is_some().then(|| curve::layout(&head.lines, settings.curve.delimiter)).as_ref());
+            let file = curve::read_input(input, &settings.curve)?;
+            let first = &file.curves[0].curve;
+            let point = |row: usize| {
+                format!("{} at {}", format_percent(first.miss_ratios()[row]), first.unit().format(first.sizes()[row]))
+            };
+            self.findings.push(format!(
+                "{}; the first misses {} and {}",
+                counted(file.curves.len(), "curve"),
+                point(0),
+                point(first.len() - 1)
+            ));
+            self.findings.extend(file.warnings);
+            return Ok(());
+        }
+        self.show(head.layout.as_ref());
+        let plan: Plan = Plan::new(&head, &settings.trace)?;
+        let reading: &Reading = self.reading.insert(plan.reading.clone());
+        self.findings.push(reading.describe());
+        let mut first: Vec<Reference> = Vec::new();
+        let outcome = plan.read(input, &mut |batch| {
+            first = batch;
+            false
+        });
+        let mut ids: DenseIds = DenseIds::default();
+        let objects: Vec<u32> = first.iter().map(|reference| ids.id(reference.key)).collect();
+        if let Some(&last) = objects.iter().max() {
+            self.findings.push(format!(
+                "The first {} name {}",
+                counted(first.len(), "reference"),
+                counted(last as usize + 1, "object")
+            ));
+        }
+        if !self.is_text {
+            self.columns = ["Reference", "Object", "Size"].map(str::to_owned).into();
+            let size = |reference: &Reference| {
+                if reading.contents.sizes { format_bytes(reference.size as f64) } else { "not given".to_owned() }
+            };
+            self.rows = (1..=ROWS)
+                .zip(first.iter().zip(objects))
+                .map(|(number, (reference, id))| vec![number.to_string(), format!("#{}", id + 1), size(reference)])
+                .collect();
+        }
+        self.findings.extend(reading.warnings.iter().cloned());
+        outcome.map(drop).or_else(|error| if error.kind() == ErrorKind::Cancelled { Ok(()) } else { Err(error) })
+    }
+
+    fn show(&mut self, layout: Option<&Layout>) {
+        if let Some(layout) = layout {
+            self.is_text = true;
+            self.columns = (0..layout.columns()).map(|column| layout.column_name(column)).collect();
+            self.rows = layout.rows.iter().take(ROWS).cloned().collect();
+        }
+    }
+}
