@@ -71,6 +71,11 @@ impl Error {
         Self::new(ErrorKind::Unsupported, cause)
     }
 
+    /// The whole message, for the window.
+    pub(crate) fn in_words(&self) -> String {
+        self.0.file.as_ref().map_or_else(|| self.advice(), |file| format!("{}: {}", file.display(), self.advice()))
+    }
+
     /// The place and the cause, for someone who is looking at the file in the window.
     pub(crate) fn advice(&self) -> String {
         advice(&Self(Box::new(Details { file: None, ..(*self.0).clone() })).to_string())
@@ -131,7 +136,11 @@ impl From<io::Error> for Error {
 
 /// A message as a sentence for the window, where a control takes the place of a flag.
 pub(crate) fn advice(message: &str) -> String {
-    let message: String = message.replace("ive --", "ive the ").replace("--", "");
+    let message: String = message
+        .replace("give --", "choose the ")
+        .replace("Give --", "Choose the ")
+        .replace(" --", " the ")
+        .replace("-column", " column");
     let mut letters = message.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

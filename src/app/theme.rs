@@ -139,6 +139,7 @@ pub(super) fn install(context: &Context) {
         style.spacing.combo_height = 480.0;
         style.spacing.tooltip_width = 340.0;
         style.spacing.indent = 14.0;
+        style.spacing.scroll.floating_allocated_width = 9.0;
         style.interaction.selectable_labels = false;
     });
 }

@@ -20,7 +20,9 @@ const PROFILES: [fn(f64) -> f64; 5] = [
 /// A curve with the sizes at which its cliffs end.
 #[derive(Clone, Debug)]
 pub struct Planted {
+    /// Its sizes are 1, 2, 3…
     pub curve: Curve,
+    /// In rising order.
     pub knees: Vec<f64>,
 }
 

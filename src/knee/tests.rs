@@ -89,7 +89,7 @@ fn a_dozen_log_spaced_sizes() {
 #[test]
 fn uneven_spacing_does_not_move_knees() {
     let even = through(&[(1.0, 0.9), (300.0, 0.88), (320.0, 0.5), (700.0, 0.47), (710.0, 0.1), (1000.0, 0.09)]);
-    let is_kept = |row: &usize| row % 97 == 0 || (280..330).contains(row) || [699, 709, 999].contains(row);
+    let is_kept = |row: &usize| row.is_multiple_of(97) || (280..330).contains(row) || [699, 709, 999].contains(row);
     assert_eq!(default_knees(&even), [320.0, 710.0]);
     assert_eq!(default_knees(&curve((0..1000).filter(is_kept).map(|row| even.point(row).into()))), [320.0, 710.0]);
 }
@@ -102,7 +102,8 @@ fn an_s_shape_has_one_knee_in_its_lower_bend() {
 
 #[test]
 fn a_smooth_curve_has_one_elbow() {
-    let elbows: [(fn(f64) -> f64, _); 4] = [
+    type Ratio = fn(f64) -> f64;
+    let elbows: [(Ratio, _); 4] = [
         (|size| 10.0 / (size + 9.0), 60.0..=130.0),
         (|size| (-size / 150.0).exp(), 220.0..=350.0),
         (|size| (1.0 - size / 1000.0).powi(2), 400.0..=620.0),

@@ -41,8 +41,8 @@ impl Truth {
 
     pub(crate) fn title(&self) -> String {
         match self {
-            Self::Majority => "Consensus of the majority".to_owned(),
-            Self::AtLeast(votes) => format!("Consensus of at least {votes}"),
+            Self::Majority => "Majority consensus".to_owned(),
+            Self::AtLeast(votes) => format!("Consensus of {votes}"),
             Self::Annotator(annotator) => annotator.to_string(),
         }
     }

@@ -119,17 +119,16 @@ impl Annotation {
         }
     }
 
-    /// Returns whether it moved: a label never lands on another, which would lose one of them.
-    pub(crate) fn shift(&mut self, from: f64, to: f64) -> bool {
+    /// A label never lands on another, which would lose one of them.
+    pub(crate) fn shift(&mut self, from: f64, to: f64) {
         let is_free: bool = self.labels.iter().all(|label| label.size != to);
-        let Some(label) = self.labels.iter_mut().find(|label| label.size == from && is_free) else { return false };
+        let Some(label) = self.labels.iter_mut().find(|label| label.size == from && is_free) else { return };
         label.size = to;
         label.origin = match label.origin {
             Origin::Accepted(method) | Origin::Adjusted(method) => Origin::Adjusted(method),
             Origin::Placed | Origin::Imported | Origin::Planted => Origin::Placed,
         };
         self.labels.sort_by(|a, b| a.size.total_cmp(&b.size));
-        true
     }
 }
 

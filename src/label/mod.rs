@@ -14,6 +14,6 @@ pub(crate) use agreement::{Agreement, Truth};
 pub(crate) use book::{Annotation, Annotator, Label, LabelBook, Merged, Origin, Status};
 pub(crate) use expected::{curve_stem, expected_path, expected_text, is_expected_path, labels_beside, read_expected};
 pub(crate) use matching::{Confusion, Matching, Tolerance};
-pub(crate) use score::{Case, Spread, score_all, score_one};
+pub(crate) use score::{Case, Spread, score_all};
 pub(crate) use table::{is_label_file, read_table, table_text};
 pub(crate) use tune::{Tuned, tune};

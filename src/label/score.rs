@@ -18,7 +18,7 @@ pub(crate) struct Case {
 }
 
 /// `matching` chooses how knees are paired with labels.
-pub(crate) fn score_one(case: &Case, options: &KneeOptions, tolerance: Tolerance, matching: Preset) -> Confusion {
+fn score_one(case: &Case, options: &KneeOptions, tolerance: Tolerance, matching: Preset) -> Confusion {
     let knees: Vec<f64> = knee::find(&case.curve, options).knees.iter().map(|knee| knee.size).collect();
     Matching::new(&case.curve, &knees, &case.labels, tolerance, matching).confusion()
 }

@@ -104,7 +104,7 @@ pub(crate) struct Settings {
     pub(crate) is_confirmed: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Detection {
     /// The method whose knees fill the table.
@@ -114,18 +114,6 @@ pub(crate) struct Detection {
     pub(crate) best: Option<NonZeroUsize>,
     /// Options that differ from their preset's.
     changed: Vec<KneeOptions>,
-}
-
-impl Default for Detection {
-    fn default() -> Self {
-        Self {
-            method: Method::default(),
-            overlaid: Vec::new(),
-            preset: Preset::default(),
-            best: None,
-            changed: Vec::new(),
-        }
-    }
 }
 
 impl Detection {

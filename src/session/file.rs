@@ -177,6 +177,7 @@ impl Snapshot {
         read().map_err(|error| error.in_file(path))
     }
 
+    #[cfg(test)]
     pub(crate) fn parse(text: &str) -> Result<Self> {
         SessionFile::parse(text.as_bytes())?.into_snapshot()
     }

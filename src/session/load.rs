@@ -17,7 +17,7 @@ pub(crate) enum Update {
     /// The file has been read. A trace's curves follow.
     Read(Box<Loaded>),
     Curve(Entry),
-    PolicyFailed(Policy, Error),
+    PolicyFailed(Error),
 }
 
 impl Settings {
@@ -74,7 +74,7 @@ pub(crate) fn load(
             }));
         }
         Err(error) if error.kind() == ErrorKind::Cancelled => {}
-        Err(error) => report(Update::PolicyFailed(policy, error)),
+        Err(error) => report(Update::PolicyFailed(error)),
     });
     Ok(progress.check()?)
 }
@@ -103,25 +103,6 @@ impl Loaded {
             });
         }
         Self { stamp, trace: None, warnings: file.warnings, entries }
-    }
-
-    /// Reads to the end, for callers that do not watch. Policies that failed are returned beside the rest.
-    pub(crate) fn finished(
-        path: &Path,
-        settings: &Settings,
-        policies: &[Policy],
-        progress: &Progress,
-    ) -> Result<(Self, Vec<Error>)> {
-        let (mut loaded, mut failures) =
-            (Self { stamp: None, trace: None, warnings: Vec::new(), entries: Vec::new() }, Vec::new());
-        load(&Origin::File(path.to_owned()), settings, policies, progress, &mut |update| match update {
-            Update::Read(read) => loaded = *read,
-            Update::Curve(entry) => loaded.put(entry),
-            Update::PolicyFailed(_, error) => failures.push(error.in_file(path)),
-        })?;
-        loaded.entries.retain(|entry| entry.is_complete);
-        loaded.entries.sort_by_key(|entry| policies.iter().position(|&policy| Some(policy) == entry.policy));
-        Ok((loaded, failures))
     }
 
     /// Replaces a coarser curve of the same policy.

@@ -87,7 +87,7 @@ impl Session {
         let mut session: Self = Self::default();
         session.document.sources =
             Synthetic::ALL.iter().map(|&workload| session.new_source(Origin::Synthetic(workload))).collect();
-        session.view.overlaid = session.document.sources.iter().map(|source| source.id).collect();
+        session.view.overlaid = session.document.sources.iter().step_by(2).map(|source| source.id).collect();
         session
     }
 

@@ -14,8 +14,12 @@ use crate::testing::seeded;
 
 fn open(session: &mut Session, path: &Path) {
     let source = session.new_source(Origin::File(path.to_owned()));
-    let (loaded, _) = Loaded::finished(path, &source.settings, &source.policies, &Progress::default()).unwrap();
-    session.put_loaded(source.revision, loaded);
+    let mut take = |update| match update {
+        Update::Read(loaded) => session.put_loaded(source.revision, *loaded),
+        Update::Curve(entry) => session.put_curve(source.revision, entry),
+        Update::PolicyFailed(error) => panic!("{error}"),
+    };
+    load(&source.origin, &source.settings, &source.policies, &Progress::default(), &mut take).unwrap();
     session.edit(Gesture::Single, |document| document.sources.push(source));
 }
 
@@ -165,4 +169,19 @@ proptest! {
             prop_assert!(Session::from(snapshot).curves().all(|open| sound.curves().any(|other| other.entry.data.curve == open.entry.data.curve)));
         }
     }
+}
+
+/// Never regenerate this file: it stands for what users have stored.
+#[test]
+fn a_version_1_session_opens_whole() {
+    let session = Session::from(Snapshot::parse(include_str!("../../tests/sessions/version-1.ron")).unwrap());
+    let titles: Vec<String> = session.curves().map(|open| open.title()).collect();
+    assert_eq!(titles, ["loop.csv · LRU", "loop.csv · ARC", "steps.csv"]);
+    let detection = &session.document().detection;
+    assert!(detection.method == crate::knee::Method::Z && detection.options(detection.method).dx == 0.05);
+    assert_eq!(
+        session.cases().into_iter().map(|(_, case)| (case.name, case.labels)).collect::<Vec<_>>(),
+        [("steps.csv".to_owned(), vec![3.0])]
+    );
+    assert_eq!(session.curves().last().unwrap().entry.data.curve.miss_ratios(), [0.9, 0.9, 0.2, 0.2, 0.2]);
 }

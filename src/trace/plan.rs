@@ -29,10 +29,11 @@ impl Contents {
     pub(super) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true };
 }
 
+pub(super) type Decode = fn(&[u8]) -> Result<Request>;
 type LineParser = Box<dyn FnMut(&[u8]) -> Result<Option<Request>> + Send>;
 
 pub(super) enum Syntax {
-    Records { header_bytes: u64, record_bytes: usize, promised: Option<u64>, decode: fn(&[u8]) -> Result<Request> },
+    Records { header_bytes: u64, record_bytes: usize, promised: Option<u64>, decode: Decode },
     Table(Box<Columns>),
     Lines(LineParser),
 }
@@ -45,7 +46,7 @@ pub(super) struct Parser {
 }
 
 impl Parser {
-    pub(super) fn records(record_bytes: usize, contents: Contents, decode: fn(&[u8]) -> Result<Request>) -> Self {
+    pub(super) fn records(record_bytes: usize, contents: Contents, decode: Decode) -> Self {
         Self {
             syntax: Syntax::Records { header_bytes: 0, record_bytes, promised: None, decode },
             contents,

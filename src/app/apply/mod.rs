@@ -49,7 +49,7 @@ impl Kneescope {
             }
             Action::Resume(revision) => self.work.loader.resume(revision),
             Action::Restore(recovery) => self.restore(*recovery),
-            Action::Discard(recovery) => self.work.errand(move || Ok(recovery.discard()), |_, _, ()| {}),
+            Action::Discard(recovery) => self.discard(*recovery),
             Action::Replace(replacement) => self.replace(*replacement),
             Action::Resolve(resolution) => self.resolve(resolution),
         }

@@ -122,7 +122,11 @@ impl Kneescope {
                 } else if matches!(error.kind(), ErrorKind::Io | ErrorKind::Empty) || source.path().is_none() {
                     self.notices.error(error);
                 } else {
-                    self.notices.error_with(error, vec![("Reading options…", Action::AskSettings(id))]);
+                    self.notices.error_with(error.in_words(), vec![("Reading options…", Action::AskSettings(id))]);
+                }
+                if self.session.selected().is_none() && self.dialog.is_none() {
+                    let other: Option<CurveId> = self.session.curves().next().map(|open| open.id());
+                    self.session.view.selected = other.or(self.session.view.selected.take());
                 }
             }
         }

@@ -145,6 +145,14 @@ impl Kneescope {
         found.into_iter().for_each(|(recovery, description)| self.notices.offer(recovery, description));
     }
 
+    pub(super) fn discard(&mut self, recovery: Recovery) {
+        let discard = move || {
+            recovery.discard();
+            Ok(())
+        };
+        self.work.errand(discard, |_, _, ()| {});
+    }
+
     pub(super) fn restore(&mut self, recovery: Recovery) {
         let read = move || {
             recovery.read().map(|(snapshot, home)| Replacement {

@@ -70,7 +70,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
                             (all.into_iter().filter(|other| *other != id).collect(), Some(id))
                     }
                     false if view.hidden.remove(&id) => {}
-                    false => drop(view.hidden.insert(id)),
+                    false => view.hidden.extend([id]),
                 });
             }
         }

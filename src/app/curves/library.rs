@@ -57,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, filter: &mut String, plot
 }
 
 /// A few words on a source, in the colour that suits them.
-pub(in crate::app) fn source_state(ui: &Ui, scene: &Scene<'_>, source: &Source) -> (String, Color32) {
+fn source_state(ui: &Ui, scene: &Scene<'_>, source: &Source) -> (String, Color32) {
     let (colours, loaded) = (palette(ui), scene.session.loaded(source));
     let (text, colour): (&str, Color32) =
         match (scene.loader.freshness.get(&source.revision), scene.loader.activity(scene.session, source)) {
@@ -137,7 +137,11 @@ fn source_row(ui: &mut Ui, scene: &mut Scene<'_>, source: &Source, is_selected: 
         .on_hover_text("Keep its curves on the plot while another is selected")
         .changed()
     {
-        scene.look(move |view| drop(if is_overlaid { view.overlaid.insert(id) } else { view.overlaid.remove(&id) }));
+        scene.look(
+            move |view| {
+                if is_overlaid { view.overlaid.extend([id]) } else { view.overlaid.retain(|&other| other != id) }
+            },
+        );
     }
     let corner: Rect = Rect::from_min_size(rect.right_top() + vec2(-22.0, 2.0), vec2(20.0, 20.0));
     if response.contains_pointer() {
@@ -218,7 +222,11 @@ fn tools(ui: &mut Ui, scene: &mut Scene<'_>, source: &Source) {
                     scene.act(Action::ReadAs(source.id, Box::new(source.settings.clone())));
                 }
             } else if matches!(activity, Activity::Cancelled | Activity::Failed(_))
-                && button(ui, "Resume", "Try again to compute what is missing")
+                && button(
+                    ui,
+                    if matches!(activity, Activity::Cancelled) { "Resume" } else { "Try again" },
+                    "Try again to compute what is missing",
+                )
             {
                 scene.act(Action::Resume(source.revision));
             }

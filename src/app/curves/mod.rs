@@ -9,7 +9,7 @@ mod results;
 mod summary;
 
 use egui::{CentralPanel, Panel, Ui};
-pub(super) use library::source_state;
+
 use plotted::Plotted;
 pub(super) use plotted::{figure, frame_of};
 pub(super) use results::knees_text;

@@ -17,6 +17,7 @@ const MARKER_REACH: f32 = 12.0;
 const CURVE_REACH: f32 = 40.0;
 /// Beyond this many, dots and crosses would hide the curve.
 const MOST_DOTS: usize = 600;
+const COARSE: usize = 24;
 
 /// A point that the pointer can pick.
 #[derive(Clone, Copy)]
@@ -96,8 +97,9 @@ fn draw_curve(ui: &Ui, canvas: &Canvas, frame: Frame, line: &Line<'_>) -> Vec<(u
     }
     let (width, opacity): (f32, f32) = if line.is_selected { (2.4, 1.0) } else { (1.5, 0.85) };
     canvas.line(points.iter().map(|&(_, at)| at), (colour.gamma_multiply(opacity), is_dashed), width);
-    if !line.open.entry.is_complete {
-        points.iter().for_each(|&(_, at)| drop(canvas.painter.circle_filled(at, 2.2, colour)));
+    // On a coarse curve, the lines between the points are only a guess.
+    if line.data.curve.len() <= COARSE {
+        canvas.dots(points.iter().map(|&(_, at)| at), 2.4, colour);
     }
     points
 }
@@ -139,10 +141,7 @@ impl Drawing<'_> {
         if view.shows_simplified {
             let points: Vec<Pos2> = self.visible(&knees.simplified).into_iter().map(|row| self.at(row)).collect();
             self.canvas.line(points.iter().copied(), (colours.strong.gamma_multiply(0.7), false), 0.9);
-            points
-                .iter()
-                .filter(|_| points.len() <= MOST_DOTS)
-                .for_each(|&at| drop(painter.circle_filled(at, 1.9, colours.strong)));
+            self.canvas.dots(points.iter().copied().filter(|_| points.len() <= MOST_DOTS), 1.9, colours.strong);
         }
         if view.shows_stages { self.candidates(knees) } else { Vec::new() }
     }

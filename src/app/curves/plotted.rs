@@ -11,6 +11,8 @@ use crate::session::{CurveData, OpenCurve, Session, Weighting};
 
 /// Grey and dashed, as a bound should be.
 const BELADY_COLOUR: usize = 15;
+/// With more curves than this, only the selected one shows its knees.
+const MOST_WITH_KNEES: usize = 8;
 
 pub(super) struct Line<'a> {
     pub(super) open: OpenCurve<'a>,
@@ -75,6 +77,8 @@ impl<'a> Plotted<'a> {
         let frame =
             Frame { is_by_bytes: has_byte_ratios && view.weighting == Weighting::Bytes, ..frame_of(session, anchor) };
         let detection = &session.document().detection;
+        let is_crowded: bool =
+            coloured.iter().filter(|(open, _)| !view.hidden.contains(&open.id())).count() > MOST_WITH_KNEES;
         let lines: Vec<Line<'a>> = (coloured.iter())
             .filter_map(|&(open, colour)| {
                 let data: &CurveData =
@@ -83,7 +87,11 @@ impl<'a> Plotted<'a> {
                     selected.is_some_and(|selected| std::ptr::eq(selected.entry, open.entry)),
                     view.hidden.contains(&open.id()),
                 );
-                let methods = detection.methods().take(if is_selected { usize::MAX } else { usize::from(!is_hidden) });
+                let methods = detection.methods().take(if is_selected {
+                    usize::MAX
+                } else {
+                    usize::from(!is_hidden && !is_crowded)
+                });
                 frame.admits(&data.curve).then(|| {
                     let knees = methods
                         .map(|method| (method, scene.knees.knees(data, detection.shown_options(method, view.axis))))

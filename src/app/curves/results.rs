@@ -87,11 +87,11 @@ fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &
     let (gains, per_size): (Vec<Gain>, String) =
         (gains(curve, &found.knees), format!("Gain per {}", per_size_title(curve.unit())));
     let columns = [
-        Column::text("Rank", "1 is the knee that ends the largest drop", 0.5),
         Column::number("Size", "The cache size at the knee"),
         Column::number(frame.ratio_title(), "The ratio at that size"),
         Column::number("Gain", "Percentage points gained over the previous knee, or over the curve's start"),
         Column::number(&per_size, "That gain for each unit of cache added since then"),
+        Column::number("Rank", "1 is the knee with the highest cliff just before it"),
     ];
     let table = Table {
         name: "knees",
@@ -103,11 +103,11 @@ fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &
     let clicked: Option<usize> = table.show(ui, |index| {
         let (knee, gain) = (found.knees[index], gains[index]);
         [
-            knee.rank.to_string(),
             curve.unit().format(knee.size),
             format_percent(frame.y(knee.miss_ratio)),
             points(gain.ratio),
             points(gain.per_size),
+            knee.rank.to_string(),
         ]
         .map(Cell::from)
         .into()

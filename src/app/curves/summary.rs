@@ -11,6 +11,8 @@ use crate::units::{format_bytes, format_count, format_duration, format_percent, 
 
 const PLOT_HEIGHT: f32 = 122.0;
 
+type SmallPlot = fn(&mut Ui, &[[f64; 2]]);
+
 pub(super) fn show(ui: &mut Ui, open: OpenCurve<'_>) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for warning in open.loaded.warnings.iter().chain(&open.entry.warnings) {
@@ -27,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, open: OpenCurve<'_>) {
             ui.allocate_ui_with_layout(vec2(196.0, PLOT_HEIGHT), egui::Layout::top_down(egui::Align::Min), |ui| {
                 trace_facts(ui, summary)
             });
-            let plots: [(&[[f64; 2]], fn(&mut Ui, &[[f64; 2]])); 3] =
+            let plots: [(&[[f64; 2]], SmallPlot); 3] =
                 [(&summary.popularity, popularity), (&summary.sizes, sizes), (&summary.rates, rates)];
             let plots: Vec<_> = plots.into_iter().filter(|(points, _)| points.len() > 1).collect();
             let width: f32 =
@@ -122,7 +124,9 @@ fn rates(ui: &mut Ui, points: &[[f64; 2]]) {
     let (right, top): (f64, f64) = (points[points.len() - 1][0].max(f64::MIN_POSITIVE), highest(points) * 1.1);
     let (unit, name): (f64, &str) = crate::units::time_unit(right);
     let axes = [
-        ticks(0.0, right / unit, 3.0, |time| format!("{} {name}", format_short(time))),
+        ticks(0.0, right / unit, 3.0, |time| {
+            if time > 0.0 { format!("{} {name}", format_short(time)) } else { String::new() }
+        }),
         ticks(0.0, top, 3.0, format_short),
     ];
     let canvas: Canvas = small_chart(ui, "Requests per second", [[0.0, 0.0], [right / unit * 1.08, top]], axes);

@@ -8,10 +8,10 @@ use crate::app::widgets::{facts, heading};
 const MOUSE: [(&str, &str); 8] = [
     ("Pan", "Drag"),
     ("Zoom", "Scroll"),
-    ("Zoom sizes or ratios only", "Shift or Alt+scroll"),
+    ("Zoom one axis", "Shift or Alt+scroll"),
     ("Zoom to a box", "Right-drag, Ctrl+drag"),
     ("Fit", "Double-click"),
-    ("Show one curve alone", "Alt+click its legend"),
+    ("Isolate a curve", "Alt+click its legend"),
     ("Label the floor of a cliff", "Shift+click"),
     ("Remove a label", "Right-click it"),
 ];

@@ -92,7 +92,8 @@ fn modal(context: &Context, heading: &str, width: f32, contents: impl FnOnce(&mu
         ui.add_space(6.0);
         contents(ui)
     });
-    response.inner && !(response.should_close() && !response.backdrop_response.clicked())
+    // A stray click beside a dialog must not throw away what was typed.
+    response.inner && (response.backdrop_response.clicked() || !response.should_close())
 }
 
 /// The row at the foot of a dialog; the first of `choices` is the main one. Gives `Some(None)` for `leave`.

@@ -89,10 +89,11 @@ impl LabelView {
         }
         let points: Vec<(usize, Pos2)> = canvas.trace(sheet.frame, &sheet.open.entry.data);
         canvas.line(points.iter().map(|&(_, at)| at), theme::series(ui, 0), 2.0);
-        points
-            .iter()
-            .filter(|_| points.len() as f32 * 9.0 < canvas.rect().width())
-            .for_each(|&(_, at)| drop(painter.circle_filled(at, 2.4, theme::series(ui, 0).0)));
+        canvas.dots(
+            points.iter().filter(|_| points.len() as f32 * 9.0 < canvas.rect().width()).map(|&(_, at)| at),
+            2.4,
+            theme::series(ui, 0).0,
+        );
         if let Some(comparison) = &sheet.comparison {
             others(ui, scene, sheet, canvas);
             verdicts(ui, sheet, canvas, comparison);
@@ -158,7 +159,7 @@ impl LabelView {
     }
 
     fn magnify(&self, ui: &Ui, scene: &Scene<'_>, sheet: &Sheet<'_>, canvas: &Canvas, centre: Pos2) {
-        let corner = |align: Align2| align.align_size_within_rect(MAGNIFIER, canvas.rect().shrink(8.0));
+        let corner = |align: Align2| align.align_size_within_rect(MAGNIFIER, canvas.rect().shrink2(vec2(8.0, 52.0)));
         let rect: Rect = if corner(Align2::RIGHT_TOP).expand(30.0).contains(centre) {
             corner(Align2::LEFT_BOTTOM)
         } else {
@@ -202,7 +203,7 @@ fn aimed_at(
     })
 }
 
-/// Other annotators' labels, each on a line of its own along the foot of the plot.
+/// Other annotators' labels, each on a line of its own along the top of the plot.
 fn others(ui: &Ui, scene: &Scene<'_>, sheet: &Sheet<'_>, canvas: &Canvas) {
     let annotations = scene
         .session

@@ -107,8 +107,8 @@ impl LabelView {
     }
 
     pub(super) fn shift(&mut self, scene: &mut Scene<'_>, sheet: &Sheet<'_>, from: f64, to: f64) {
-        if sheet.is_editable() && sheet.own.clone().shift(from, to) {
-            sheet.annotate(scene, Gesture::Ongoing("move a label"), move |annotation| drop(annotation.shift(from, to)));
+        if sheet.is_editable() && !sheet.own.sizes().contains(&to) {
+            sheet.annotate(scene, Gesture::Ongoing("move a label"), move |annotation| annotation.shift(from, to));
             self.go_to(sheet, to);
         }
     }

@@ -84,7 +84,7 @@ fn draw_box(ui: &Ui, canvas: &Canvas, x: f64, scored: &Scored, is_selected: bool
         .zip(&scored.by_case)
         .map(|(index, score)| at(1.5 * HALF_WIDTH * ((0.5 + GOLDEN * f64::from(index)).fract() - 0.5), score.mcc()))
         .collect();
-    dots.iter().for_each(|&dot| drop(painter.circle_filled(dot, 2.0, colour.gamma_multiply(0.7))));
+    canvas.dots(dots.iter().copied(), 2.2, colour.gamma_multiply(0.8));
     painter.line_segment([at(-HALF_WIDTH, median), at(HALF_WIDTH, median)], (2.2, colours.strong));
     marker(painter, at(0.0, scored.mcc.mean), Method::Z, 4.2, Some(colours.strong), Stroke::new(1.0, colours.canvas));
     dots

@@ -140,8 +140,13 @@ fn tuned_result(ui: &mut Ui, scene: &mut Scene<'_>, tuned: &Tuned) {
         note(ui, "On curves that it had not seen, tuning did no better than the values it started from.");
     }
     let is_in_use: bool = scene.session.document().detection.options(tuned.options.method) == tuned.options;
-    let button = primary(ui, if is_in_use { "In use" } else { "Adopt these parameters" });
-    if ui.add_enabled(!is_in_use, button).on_hover_text("Use them in every view. Undo takes them back").clicked() {
+    if is_in_use {
+        note(ui, "These parameters are in use.");
+    } else if ui
+        .add(primary(ui, "Adopt these parameters"))
+        .on_hover_text("Use them in every view. Undo takes them back")
+        .clicked()
+    {
         let options: KneeOptions = tuned.options.clone();
         scene.edit(Gesture::Single, |document| document.detection.set_options(options));
     }

@@ -1,1 +1,173 @@
+//! The window, driven as a user drives it: by clicks and keys, with no display.
 
+mod curves;
+mod files;
+mod labelling;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, pos2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use tempfile::TempDir;
+
+use super::Kneescope;
+use crate::curve::Curve;
+use crate::testing::curve_of;
+
+struct Window {
+    harness: Harness<'static, Kneescope>,
+}
+
+/// Level at 0.95, then down to each `(size, ratio)` at once. It has 1,000 points.
+fn staircase(steps: &[(u32, f64)]) -> Curve {
+    curve_of((1..=1000).map(|size| steps.iter().rfind(|(from, _)| size >= *from).map_or(0.95, |(_, ratio)| *ratio)))
+}
+
+fn folder() -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().canonicalize().unwrap();
+    (folder, path)
+}
+
+fn write_curve(path: &Path, steps: &[(u32, f64)]) -> PathBuf {
+    crate::atomic::write_with(path, |out| staircase(steps).write_csv(out)).unwrap();
+    path.to_owned()
+}
+
+impl Window {
+    fn open(paths: &[&Path]) -> Self {
+        Self::with_recovery(paths, None)
+    }
+
+    fn with_recovery(paths: &[&Path], recovery: Option<&Path>) -> Self {
+        let (paths, recovery) = (paths.iter().map(|path| path.to_path_buf()).collect(), recovery.map(Path::to_owned));
+        let builder = Harness::builder()
+            .with_size([1280.0, 720.0])
+            .with_step_dt(1.0 / 60.0)
+            .with_max_steps(100_000)
+            .with_os(egui::os::OperatingSystem::Nix);
+        let mut window = Self {
+            harness: builder.build_eframe(|creation| Kneescope::new(&creation.egui_ctx, None, recovery, paths)),
+        };
+        window.settle();
+        window
+    }
+
+    fn app(&self) -> &Kneescope {
+        self.harness.state()
+    }
+
+    /// Runs frames until `is_reached`. The limit only keeps a broken test from hanging.
+    #[track_caller]
+    fn until(&mut self, is_reached: impl Fn(&Self) -> bool) {
+        let started = Instant::now();
+        while !is_reached(self) {
+            assert!(started.elapsed() < Duration::from_secs(120), "never happened");
+            std::thread::sleep(Duration::from_millis(2));
+            self.harness.step();
+        }
+    }
+
+    /// Runs until several frames in a row have started no job.
+    fn settle(&mut self) {
+        let mut quiet = 0;
+        while quiet < 4 {
+            self.harness.step();
+            quiet = if self.app().is_busy() { 0 } else { quiet + 1 };
+            self.until(|window| !window.app().is_busy());
+        }
+    }
+
+    fn has(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// Clicks the last widget of that name, which in a dialog is the dialog's own.
+    #[track_caller]
+    fn click(&mut self, label: &str) {
+        self.harness.get_all_by_label(label).last().unwrap().click();
+        self.settle();
+    }
+
+    fn choose(&mut self, list: &str, choice: &str) {
+        self.harness.get_by_role_and_label(Role::ComboBox, list).click();
+        self.settle();
+        self.click(choice);
+    }
+
+    fn press(&mut self, modifiers: Modifiers, keys: &[Key]) {
+        for &key in keys {
+            self.harness.key_press_modifiers(modifiers, key);
+            self.settle();
+        }
+    }
+
+    fn keys(&mut self, keys: &[Key]) {
+        self.press(Modifiers::NONE, keys);
+    }
+
+    fn enter(&mut self, text: &str) {
+        self.harness.event(Event::Text(text.to_owned()));
+        self.settle();
+        self.keys(&[Key::Enter]);
+    }
+
+    /// Answers the open path dialog, and waits for it to close.
+    fn enter_path(&mut self, path: &Path) {
+        self.enter(path.to_str().unwrap());
+        self.until(|window| !matches!(window.app().dialog, Some(super::dialogs::Dialog::Path(_))));
+        self.settle();
+    }
+
+    fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+        self.harness.event(Event::PointerMoved(pos));
+        self.harness.event(Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
+        self.harness.step();
+    }
+
+    /// Long enough for the click not to be half of a double-click.
+    fn pause(&mut self) {
+        self.harness.run_steps(45);
+        self.settle();
+    }
+
+    fn click_at(&mut self, pos: Pos2, button: PointerButton) {
+        self.button(pos, button, true);
+        self.button(pos, button, false);
+        self.pause();
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2, button: PointerButton) {
+        self.button(from, button, true);
+        for share in [0.3, 0.6, 1.0, 1.0] {
+            self.harness.hover_at(from.lerp(to, share));
+            self.harness.run_steps(2);
+        }
+        self.button(to, button, false);
+        self.pause();
+    }
+
+    /// Where a size of the selected curve is in `plot`, which must show that curve alone and whole.
+    fn at(&self, plot: &str, size: f64) -> Pos2 {
+        let (rect, data): (Rect, _) =
+            (self.harness.get_by_label(plot).rect(), &self.app().session.selected().unwrap().entry.data);
+        let [low, high] =
+            super::curves::frame_of(&self.app().session, data).fit([(data.curve.as_ref(), &data.outline)]);
+        let share = |axis: usize, value: f64| ((value - low[axis]) / (high[axis] - low[axis])) as f32;
+        pos2(
+            rect.left() + rect.width() * share(0, size),
+            rect.bottom() - rect.height() * share(1, data.curve.miss_ratio_at(size).unwrap()),
+        )
+    }
+
+    /// The rows of every table on screen.
+    fn rows(&self) -> Vec<String> {
+        self.harness.query_all_by_role(Role::Row).filter_map(|row| row.accesskit_node().label()).collect()
+    }
+
+    fn first_cells(&self) -> Vec<String> {
+        self.rows().iter().map(|row| row.split(" | ").next().unwrap().to_owned()).collect()
+    }
+}

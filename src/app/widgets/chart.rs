@@ -164,6 +164,10 @@ impl Canvas {
         }
     }
 
+    pub(in crate::app) fn dots(&self, centres: impl IntoIterator<Item = Pos2>, radius: f32, colour: Color32) {
+        self.painter.extend(centres.into_iter().map(|centre| Shape::circle_filled(centre, radius, colour)));
+    }
+
     /// Without points that fall on their neighbour, and cut off a little outside the view.
     fn thinned(&self, points: impl IntoIterator<Item = Pos2>) -> Vec<Pos2> {
         let mut points: Vec<Pos2> = points.into_iter().collect();

@@ -26,6 +26,9 @@ pub(in crate::app) fn note(ui: &mut Ui, text: impl Into<String>) -> Response {
 }
 
 pub(in crate::app) fn primary<'a>(ui: &Ui, text: &str) -> Button<'a> {
+    if !ui.is_enabled() {
+        return Button::new(text.to_owned());
+    }
     Button::new(RichText::new(text).color(palette(ui).on_accent)).fill(palette(ui).accent)
 }
 

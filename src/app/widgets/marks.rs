@@ -36,6 +36,6 @@ pub(in crate::app) fn line_sample(painter: &Painter, rect: Rect, (colour, is_das
     if is_dashed {
         painter.extend(Shape::dashed_line(&ends, stroke, 4.0, 2.5))
     } else {
-        drop(painter.line_segment(ends, stroke))
+        painter.line_segment(ends, stroke);
     }
 }

@@ -122,8 +122,9 @@ impl Loader {
                     events.push(LoadEvent::Read(source.id));
                 }
                 Update::Curve(entry) => session.put_curve(source.revision, entry),
-                Update::PolicyFailed(_, error) => {
-                    self.stop(source, error.clone());
+                Update::PolicyFailed(error) => {
+                    // The job goes on with the other policies, and this one is not tried again.
+                    self.stopped.insert(source.revision, (error.clone(), source.policies.clone()));
                     events.push(LoadEvent::Trouble(error));
                 }
             }

@@ -63,30 +63,28 @@ pub(in crate::knee) fn best_of_clusters(points: Points<'_>, knees: &[usize], opt
     {
         return best_of_clusters(points, &knees[..knees.len() - 1], options);
     }
-    let mut previous: usize = 0;
+
     (clusters.into_iter())
-        .filter_map(|members| {
-            let before: usize = std::mem::replace(&mut previous, members[members.len() - 1]);
-            match options.ranking {
-                Ranking::Hull if options.is_library() || !on_hull(members).is_empty() => {
-                    best_on_hull(points, members, on_hull(members))
-                }
-                Ranking::Hull | Ranking::Gain => {
-                    let earlier = std::iter::once(&before).chain(members);
-                    highest(
-                        members
-                            .iter()
-                            .zip(earlier)
-                            .map(|(&member, &earlier)| (member, points.y[earlier] - points.y[member])),
-                    )
-                }
-                Ranking::Triangle => highest(members.iter().map(|&member| {
-                    (member, points.bend(member.saturating_sub(1), member, points.last().min(member + 1)).abs())
-                })),
-                fit => best_fit(points, members, fit),
+        .filter_map(|members| match options.ranking {
+            Ranking::Hull if options.is_library() || !on_hull(members).is_empty() => {
+                best_on_hull(points, members, on_hull(members))
             }
+            Ranking::Hull | Ranking::Gain => highest(
+                members.iter().map(|&member| (member, recent_drop(points, member, options.cluster * points.width()))),
+            ),
+            Ranking::Triangle => highest(members.iter().map(|&member| {
+                (member, points.bend(member.saturating_sub(1), member, points.last().min(member + 1)).abs())
+            })),
+            fit => best_fit(points, members, fit),
         })
         .collect()
+}
+
+/// How far the curve falls over the last `reach` before a point.
+fn recent_drop(points: Points<'_>, point: usize, reach: f64) -> f64 {
+    let from: f64 = (points.x[point] - reach).max(points.x[0]);
+    let after: usize = points.x.partition_point(|&x| x < from).max(1);
+    points.span(after - 1, after).chord().at(from) - points.y[point]
 }
 
 fn best_fit(points: Points<'_>, members: &[usize], ranking: Ranking) -> Option<usize> {

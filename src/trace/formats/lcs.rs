@@ -3,7 +3,7 @@
 use super::{little, oracle_general};
 use crate::error::{Error, ErrorKind, Result};
 use crate::trace::format::Reader;
-use crate::trace::plan::{Contents, Parser, Syntax};
+use crate::trace::plan::{Contents, Decode, Parser, Syntax};
 use crate::trace::request::{Op, Request};
 use crate::trace::{Head, TraceOptions};
 
@@ -36,7 +36,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let wide = |record: &[u8]| {
         Ok(Request { op: operation(record[20]), ..oracle_general::timed_object(record, little::<8>(record, 12)) })
     };
-    let (record_bytes, decode): (usize, fn(&[u8]) -> Result<Request>) = match version {
+    let (record_bytes, decode): (usize, Decode) = match version {
         1 => (oracle_general::RECORD_BYTES, oracle_general::decode),
         2 => (28, narrow),
         3 => (36, wide),

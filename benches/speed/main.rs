@@ -1,0 +1,7 @@
+//! Benchmarks of the work that a user waits for in the window. Whole commands are timed by `peers.py`.
+
+mod frame;
+mod knees;
+
+criterion::criterion_group!(benches, knees::on_web2, knees::on_a_long_curve, frame::panning);
+criterion::criterion_main!(benches);

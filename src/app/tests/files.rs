@@ -1,0 +1,150 @@
+use std::fs;
+
+use super::*;
+use crate::app::action::Action;
+
+fn labelling(paths: &[&Path], recovery: Option<&Path>, name: &str) -> Window {
+    let mut window = Window::with_recovery(paths, recovery);
+    window.press(Modifiers::COMMAND, &[Key::Num2]);
+    window.enter(name);
+    window
+}
+
+fn place_on_floor(window: &mut Window) {
+    window.press(Modifiers::SHIFT, &[Key::ArrowRight, Key::Space]);
+}
+
+fn annotators(window: &Window) -> Vec<String> {
+    window.app().session.document().labels.annotators().iter().map(|name| name.0.clone()).collect()
+}
+
+#[test]
+fn bad_files_get_a_message_and_what_is_open_stays() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_curve(&folder.join("good.csv"), &[(500, 0.1)])]);
+    let bad: [(&str, &[u8], &str); 4] = [
+        ("empty.csv", b"", "empty.csv: the file is empty"),
+        ("nan.csv", b"1,0.5\n2,NaN\n3,0.1\n", "nan.csv: Line 2: \"NaN\" in column 2"),
+        ("cut.gz", b"\x1f\x8b\x08\0\0\0\0\0\0\x03abc", "cut.gz: "),
+        ("new.ron", b"(version: 99)", "format version 99"),
+    ];
+    for (name, bytes, message) in bad.into_iter().chain([("", &b""[..], "missing: no such file")]) {
+        fs::write(folder.join(name), bytes).ok();
+        window.press(Modifiers::COMMAND, &[Key::O]);
+        window.enter_path(&folder.join(if name.is_empty() { "missing" } else { name }));
+        assert!(window.has(message), "{message}");
+        assert_eq!(window.first_cells(), ["500"], "{name}");
+    }
+}
+
+#[test]
+fn a_dropped_file_opens_and_is_remembered() {
+    #[derive(Debug)]
+    struct Dropped(PathBuf);
+    impl egui::DroppedFile for Dropped {
+        fn path(&self) -> &Path {
+            &self.0
+        }
+        fn bytes(&self) -> Result<Vec<u8>, String> {
+            fs::read(&self.0).map_err(|error| error.to_string())
+        }
+    }
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    window
+        .harness
+        .input_mut()
+        .dropped_files
+        .push(std::sync::Arc::new(Dropped(write_curve(&folder.join("b.csv"), &[(300, 0.2)]))));
+    window.settle();
+    assert!(window.has("Legend: a.csv") && window.has("Legend: b.csv"));
+    assert_eq!(window.app().preferences.recent, [folder.join("b.csv"), folder.join("a.csv")]);
+}
+
+#[test]
+fn cancelled_work_stays_stopped_until_it_is_resumed() {
+    let mut window = Window::open(&[]);
+    let (context, id) = (window.harness.ctx.clone(), window.app().session.document().sources[0].id);
+    window.harness.state_mut().apply(&context, Action::ReadAs(id, Box::default()));
+    let revision = window.app().session.document().sources[0].revision;
+    window.harness.state_mut().apply(&context, Action::Cancel(revision));
+    window.settle();
+    assert_eq!(window.app().session.curves().count(), 4);
+    window.click("Resume");
+    assert_eq!(window.app().session.curves().count(), 6);
+}
+
+#[test]
+fn labels_never_saved_by_name_are_offered_after_a_crash() {
+    let (_guard, folder) = folder();
+    let (curve, recovery) = (write_curve(&folder.join("a.csv"), &[(500, 0.1)]), folder.join("recovery"));
+    let mut window = labelling(&[&curve], Some(&recovery), "first");
+    place_on_floor(&mut window);
+    assert!(
+        !Window::with_recovery(&[&curve], Some(&recovery.clone())).has("1 labelled curve"),
+        "a live window's work is its own"
+    );
+    // Ends the writing thread without the orderly exit.
+    window.harness.state_mut().work.autosave.finish();
+    drop(window);
+
+    let mut next = Window::with_recovery(&[&curve], Some(&recovery));
+    assert!(next.has("a.csv, with 1 source and 1 labelled curve"));
+    let offers = next
+        .harness
+        .query_all_by_label_contains("Unsaved work from")
+        .position(|offer| offer.value().unwrap().contains("1 labelled curve"))
+        .unwrap();
+    next.harness.get_all_by_label("Restore").nth(offers).unwrap().click();
+    next.settle();
+    assert_eq!(annotators(&next), ["first"]);
+}
+
+#[test]
+fn two_windows_on_one_file_do_not_overwrite_each_other() {
+    let (_guard, folder) = folder();
+    let (mut first, path) =
+        (labelling(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])], None, "first"), folder.join("s.ron"));
+    first.press(Modifiers::COMMAND, &[Key::S]);
+    first.enter_path(&path);
+    let mut second = labelling(&[&path], None, "second");
+    for window in [&mut first, &mut second] {
+        place_on_floor(window);
+        window.press(Modifiers::COMMAND, &[Key::S]);
+    }
+    assert!(second.has("s.ron has changed on disk"));
+    assert_eq!(annotators(&Window::open(&[&path])), ["first"]);
+    second.click("Merge labels and save");
+    assert_eq!(annotators(&Window::open(&[&path])), ["first", "second"]);
+}
+
+#[test]
+fn a_failed_save_says_so_and_nothing_replaces_unsaved_labels_unasked() {
+    let (_guard, folder) = folder();
+    let mut window = labelling(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])], None, "first");
+    place_on_floor(&mut window);
+    window.press(Modifiers::COMMAND, &[Key::S]);
+    window.enter_path(&folder.join("no such folder/s.ron"));
+    assert!(window.has("Not saved: ") && annotators(&window) == ["first"]);
+    window.press(Modifiers::COMMAND, &[Key::N]);
+    window.click("Cancel");
+    assert_eq!(annotators(&window), ["first"]);
+    window.press(Modifiers::COMMAND, &[Key::N]);
+    window.click("Discard changes");
+    assert!(window.app().session.document().sources.is_empty());
+}
+
+#[test]
+fn a_changed_file_is_reported_and_its_labels_stay_with_the_old_curve() {
+    let (_guard, folder) = folder();
+    let mut window = labelling(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])], None, "first");
+    place_on_floor(&mut window);
+    window.keys(&[Key::Enter]);
+    write_curve(&folder.join("a.csv"), &[(300, 0.25)]);
+    window.harness.event(Event::WindowFocused(true));
+    window.settle();
+    assert!(window.has("The file has changed on disk"));
+    window.click("Read the new version");
+    assert!(window.has("a.csv: Not looked at yet") && window.has("a.csv (as labelled): ✓ Done, 1 knee"));
+    assert!(window.has("labels for a curve of this name with other points"));
+}

@@ -1,0 +1,95 @@
+//! The commands, run as a user runs them.
+
+mod curves;
+mod labels;
+mod traces;
+
+use std::fs;
+use std::path::PathBuf;
+
+use assert_cmd::Command;
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A folder to run commands in.
+struct Folder(TempDir);
+
+struct Outcome {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn piped(&self, arguments: &str, input: impl Into<Vec<u8>>) -> Outcome {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_kneescope"));
+        command
+            .current_dir(self.0.path())
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .env_remove("WAYLAND_SOCKET")
+            .env("XDG_DATA_HOME", self.0.path());
+        let output = command.args(arguments.split_whitespace()).write_stdin(input).output().unwrap();
+        Outcome {
+            code: output.status.code().unwrap(),
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
+    fn run(&self, arguments: &str) -> Outcome {
+        self.piped(arguments, "")
+    }
+
+    #[track_caller]
+    fn out(&self, arguments: &str) -> String {
+        let outcome = self.run(arguments);
+        assert_eq!(outcome.code, 0, "{arguments}: {}", outcome.err);
+        outcome.out
+    }
+
+    #[track_caller]
+    fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.out(&format!("{arguments} --json"))).unwrap()
+    }
+
+    #[track_caller]
+    fn refuses(&self, arguments: &str, code: i32, message: &str) {
+        let outcome = self.run(arguments);
+        assert!(
+            outcome.code == code && outcome.err.contains(message) && outcome.out.is_empty(),
+            "{arguments}: {} {}",
+            outcome.code,
+            outcome.err
+        );
+    }
+}
+
+/// A curve of 200 points that steps down at sizes 50 and 150.
+fn two_steps() -> String {
+    (1..=200).map(|size| format!("{size},{}\n", [0.9, 0.4, 0.4, 0.1, 0.1][size / 50])).collect()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_display_the_window_says_so() {
+    Folder::new().refuses("", 1, "error: no display");
+}

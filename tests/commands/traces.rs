@@ -1,0 +1,64 @@
+use std::io::Write;
+
+use super::*;
+
+const LOOP: &str = "a\nb\nc\na\nb\nc\na\nd\n";
+
+#[test]
+fn info_counts_a_packed_trace_on_standard_input() {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(b"time,op,lbn,size\n0,r,7,1024\n2,w,8,4096\n").unwrap();
+    let info: Value = serde_json::from_str(&Folder::new().piped("info - --json", gzip.finish().unwrap()).out).unwrap();
+    assert_eq!([&info["format"], &info["compression"]], ["csv", "gzip"]);
+    assert_eq!([&info["records"], &info["requests"], &info["objects"], &info["block_size"]], [2, 3, 2, 4096]);
+}
+
+#[test]
+fn mrc_gives_every_step_or_the_sizes_asked_for() {
+    let folder = Folder::new();
+    folder.write("t", LOOP);
+    assert_eq!(folder.out("mrc t"), "size,miss_ratio,misses\n1,1,8\n2,1,8\n3,0.5,4\n4,0.5,4\n");
+    assert_eq!(
+        folder.out("mrc t --policy belady,FIFO --sizes 2"),
+        "size,miss_ratio,misses,policy\n2,0.75,6,belady\n2,1,8,fifo\n"
+    );
+    assert_eq!(folder.json("mrc t --points 2")["curves"][0]["points"][1]["size"], 4);
+}
+
+#[test]
+fn sizes_in_bytes_give_both_ratios() {
+    let folder = Folder::new();
+    folder.write("t.csv", "key,size\na,1024\nb,3072\na,1024\nb,3072\na,1024\n");
+    assert_eq!(
+        folder.out("mrc t.csv --unit bytes --sizes 1KiB"),
+        "size,miss_ratio,byte_miss_ratio,misses\n1024,0.6,0.7777777777777778,3\n"
+    );
+}
+
+#[test]
+fn a_batch_goes_past_a_bad_file_and_repeats_no_work() {
+    let folder = Folder::new();
+    folder.write("in/a", LOOP).write("in/b", "").write("in/c", LOOP);
+    let first = folder.run("mrc in --policy lru,arc -o out");
+    assert!(first.code == 1 && first.err.contains("b: the file is empty"), "{}", first.err);
+    assert_eq!(folder.read("out/c.arc.csv"), folder.out("mrc in/c --policy arc"));
+    folder.write("in/b", LOOP);
+    let second = folder.run("mrc in --policy lru,arc -o out");
+    assert_eq!((second.code, second.err.matches("skipped").count()), (0, 2));
+    assert!(!folder.run("mrc in --sizes 2 -o out").err.contains("skipped"), "other flags are other work");
+}
+
+#[test]
+fn bad_input_exits_with_1_and_bad_usage_with_2() {
+    let folder = Folder::new();
+    folder.write("t", LOOP).write("rows.csv", "key,size\na,1\nb,big\nc,2\n").write("curve.csv", two_steps());
+    folder.refuses("mrc missing", 1, "missing: no such file");
+    folder.refuses("mrc rows.csv", 1, "rows.csv: line 3: ");
+    folder.refuses("mrc curve.csv", 1, "looks like a curve");
+    folder.refuses("mrc t -o t", 1, "this is an input file");
+    folder.refuses("mrc t --policy best", 2, "is not one of lru, arc");
+    folder.refuses("mrc t --sample-rate 2", 2, "above 0 and at most 1");
+    folder.refuses("mrc t rows.csv", 2, "need -o FOLDER");
+    assert_eq!(folder.json("info rows.csv --skip-bad-rows")["skipped_rows"], 1);
+    assert_eq!(folder.read("t"), LOOP);
+}
