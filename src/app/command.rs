@@ -164,8 +164,8 @@ impl Command {
     }
 
     pub(super) fn menu_item(self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        let keys: String = self.keys(ui.ctx()).unwrap_or_default();
-        self.add(ui, scene, Button::new(self.title()).shortcut_text(keys));
+        let button: Button<'_> = Button::new(self.title());
+        self.add(ui, scene, if let Some(keys) = self.keys(ui.ctx()) { button.shortcut_text(keys) } else { button });
     }
 }
 

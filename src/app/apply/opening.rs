@@ -139,7 +139,7 @@ impl Kneescope {
             .session
             .curves_of(&source)
             .any(|open| self.session.document().labels.annotations(open.entry.data.fingerprint).count() > 0);
-        let has_changed: bool = self.work.loader.freshness.get(&source.revision) == Some(&Freshness::Changed);
+        let has_changed: bool = self.work.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
         let revision: Revision = self.session.new_revision();
         let earlier: Option<Source> = (is_labelled
             && (has_changed

@@ -3,8 +3,8 @@
 use std::num::NonZero;
 
 use egui::{
-    Color32, CursorIcon, Painter, PointerButton, Pos2, Rect, Response, RichText, Sense, Shape, Stroke, StrokeKind, Ui,
-    Vec2, pos2,
+    Color32, CursorIcon, Painter, PointerButton, Pos2, Rect, Response, RichText, Role, Sense, Shape, Stroke,
+    StrokeKind, Ui, Vec2, WidgetInfo, pos2,
 };
 use egui_plot::{AxisHints, GridMark, Plot, PlotBounds, PlotPoint, PlotTransform};
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
@@ -98,12 +98,8 @@ impl Chart<'_> {
         let rect: Rect = *plot.transform.frame();
         ui.painter()
             .line(vec![rect.left_top(), rect.left_bottom(), rect.right_bottom()], Stroke::new(1.0, palette(ui).line));
-        Canvas {
-            response: plot.response.accessible_name(self.name),
-            painter: ui.painter_at(rect),
-            bounds: self.bounds,
-            transform: plot.transform,
-        }
+        plot.response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, self.name));
+        Canvas { response: plot.response, painter: ui.painter_at(rect), bounds: self.bounds, transform: plot.transform }
     }
 }
 

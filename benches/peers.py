@@ -1,0 +1,143 @@
+"""Times whole kneescope commands beside libCacheSim, in one run.
+
+Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
+
+    python3 benches/peers.py [SUITE ...]
+
+The suites are peers, scale and labels; with none, all run. Inputs are generated from fixed seeds.
+"""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+KNEESCOPE = str(Path(__file__).parent.parent / "target" / "release" / "kneescope")
+OBJECTS = 1_000_000
+CHUNK = 10_000_000
+ARC_SIZES = [10_000, 50_000, 100_000, 400_000]
+RECORD = np.dtype([("time", "<u4"), ("id", "<u8"), ("size", "<u4"), ("next", "<i8")])
+
+# Prints the miss ratio at each size. process_trace loops in C.
+LIBCACHESIM = """
+import sys, libcachesim as lcs
+path, policy, *sizes = sys.argv[1:]
+for size in sizes:
+    options = lcs.ReaderInitParam(ignore_obj_size=True)
+    kind = lcs.TraceType.ORACLE_GENERAL_TRACE
+    if path.endswith(".csv"):
+        options = lcs.ReaderInitParam(ignore_obj_size=True, has_header=True, has_header_set=True, delimiter=",",
+                                      obj_id_is_num=True, obj_id_is_num_set=True)
+        options.time_field, options.obj_id_field, options.obj_size_field = 1, 2, 3
+        kind = lcs.TraceType.CSV_TRACE
+    print(getattr(lcs, policy)(int(size)).process_trace(lcs.TraceReader(path, kind, options))[0])
+"""
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:7.2f} s {self.megabytes:6.0f} MB"
+
+
+def run_once(command: list[str], feed: Iterable[bytes] = ()) -> Run:
+    with tempfile.NamedTemporaryFile("r") as memory, tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        timed = ["time", "-f", "%M", "-o", memory.name, *command]
+        with subprocess.Popen(timed, stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL) as process:
+            assert process.stdin is not None
+            process.stdin.writelines(feed)
+        seconds = time.perf_counter() - started
+        if process.returncode != 0:
+            raise SystemExit(f"failed: {command}")
+        output.seek(0)
+        return Run(seconds, int(memory.read()) * 1024 / 1e6, output.read())
+
+
+def run(command: list[str], times: int = 3) -> Run:
+    """The run with the median time."""
+    runs = [run_once(command) for _ in range(times)]
+    median = statistics.median_low(each.seconds for each in runs)
+    return next(each for each in runs if each.seconds == median)
+
+
+def zipf_keys(chunks: int) -> Iterator[NDArray[np.uint64]]:
+    """Zipf(0.9) over a million objects, whose ids say nothing of their rank."""
+    random = np.random.default_rng(1)
+    shares = np.cumsum(np.arange(1, OBJECTS + 1) ** -0.9)
+    ids = random.permutation(OBJECTS).astype(np.uint64) + np.uint64(1)
+    for _ in range(chunks):
+        yield ids[np.searchsorted(shares, random.random(CHUNK) * shares[-1])]
+
+
+def records(keys: NDArray[np.uint64]) -> bytes:
+    table = np.zeros(len(keys), RECORD)
+    table["id"], table["size"], table["next"] = keys, 4096, -1
+    return table.tobytes()
+
+
+def compare(title: str, trace: Path, policy: str, sizes: list[int], flags: list[str]) -> None:
+    ours = run([KNEESCOPE, "mrc", str(trace), "--policy", policy, *flags])
+    theirs = run([sys.executable, "-c", LIBCACHESIM, str(trace), policy, *map(str, sizes)])
+    ratios = dict(line.split(",")[:2] for line in ours.output.splitlines())
+    gap = max(abs(float(ratios[str(size)]) - float(ratio)) for size, ratio in zip(sizes, theirs.output.split()))
+    speed = theirs.seconds / ours.seconds
+    print(f"{title:28} ours {ours}   libCacheSim {theirs}   {speed:5.1f} times as fast   ratios differ by {gap:.0e}")
+
+
+def peers(folder: Path) -> None:
+    keys = next(zipf_keys(1))
+    binary, text = folder / "zipf.bin", folder / "zipf.csv"
+    binary.write_bytes(records(keys))
+    text.write_text("time,key,size\n" + "".join(f"{row // 1000},{key},4096\n" for row, key in enumerate(keys.tolist())))
+    compare("whole LRU curve / one size", binary, "LRU", [100_000], [])
+    compare("ARC at four sizes", binary, "ARC", ARC_SIZES, ["--sizes", ",".join(map(str, ARC_SIZES))])
+    compare("the same LRU from CSV", text, "LRU", [100_000], [])
+
+
+def scale(folder: Path) -> None:
+    trace = folder / "long.bin"
+    for chunks in (1, 10):
+        with trace.open("wb") as file:
+            file.writelines(map(records, zipf_keys(chunks)))
+        print(f"exact LRU, {chunks * 10:4} million requests   {run([KNEESCOPE, 'mrc', str(trace)])}")
+    keys = next(zipf_keys(1))
+    # Each lap has new objects, so a billion requests name about 90 million.
+    laps = ((keys + np.uint64(lap * OBJECTS)).astype(">u8").tobytes() for lap in range(100))
+    piped = run_once([KNEESCOPE, "mrc", "-", "--format", "be64", "--sample-size", "8192"], laps)
+    print(f"a billion piped, 8,192 keys        {piped}")
+
+
+def labels(folder: Path) -> None:
+    random, sizes = np.random.default_rng(1), np.arange(1, 20_001)
+    for index in range(212):
+        feet = np.sort(random.choice(np.arange(1500, 19_000, 1500), random.integers(1, 7), replace=False))
+        fallen = sum(np.clip(1 + (sizes - foot) / random.integers(10, 800), 0, 1) for foot in feet) / len(feet)
+        ratios = 0.95 - 0.7 * fallen - 0.1 * sizes / 20_000 + random.normal(0, 0.001 * (index % 2), len(sizes))
+        np.savetxt(folder / f"c{index}.csv", np.c_[sizes, ratios], fmt=["%d", "%.9f"], delimiter=",")
+        np.savetxt(folder / f"c{index}_expected.csv", feet, fmt="%d")
+    print(f"score all methods, 212 curves   {run([KNEESCOPE, 'score', str(folder), '--method', 'all'])}")
+    for method in ("bend", "z", "lmethod"):
+        print(f"tune {method:26} {run([KNEESCOPE, 'tune', str(folder), '--method', method], times=1)}")
+
+
+def main() -> None:
+    suites: dict[str, Callable[[Path], None]] = {"peers": peers, "scale": scale, "labels": labels}
+    for name in sys.argv[1:] or suites:
+        with tempfile.TemporaryDirectory() as folder:
+            suites[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
