@@ -4,9 +4,11 @@ Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
 
     python3 benches/peers.py [SUITE ...]
 
-The suites are peers, scale and labels; with none, all run. Inputs are generated from fixed seeds.
+The suites are peers, scale, labels and tiers; with none, all run. Inputs are generated from fixed seeds.
 """
 
+import json
+import os
 import statistics
 import subprocess
 import sys
@@ -23,6 +25,13 @@ KNEESCOPE = str(Path(__file__).parent.parent / "target" / "release" / "kneescope
 OBJECTS = 1_000_000
 CHUNK = 10_000_000
 ARC_SIZES = [10_000, 50_000, 100_000, 400_000]
+REAL_TRACES = [
+    "cloudPhysicsIO.txt",
+    "cloudPhysicsIO.vscsi",
+    "OLTP.lis.zst",
+    "P3.lis.zst",
+    "web12.trace.xz --format be32",
+]
 RECORD = np.dtype([("time", "<u4"), ("id", "<u8"), ("size", "<u4"), ("next", "<i8")])
 
 # Prints the miss ratio at each size. process_trace loops in C.
@@ -132,8 +141,31 @@ def labels(folder: Path) -> None:
         print(f"tune {method:26} {run([KNEESCOPE, 'tune', str(folder), '--method', method], times=1)}")
 
 
+def tiers(_: Path) -> None:
+    """Table I. It reads real traces from KNEESCOPE_REFERENCE_DIR."""
+    folder = Path(os.environ["KNEESCOPE_REFERENCE_DIR"]) / "data" / "traces"
+
+    def command(trace: str, flags: str) -> list[str]:
+        name, *options = trace.split()
+        return [KNEESCOPE, "tiers", str(folder / name), "--json", *options, *flags.split()]
+
+    print(f"LRU Even50 of cloudPhysicsIO in 4 KiB blocks   {run(command(REAL_TRACES[1], '--select even:50'))}")
+    for policy in ("lru", "arc"):
+        baseline: list[float] = []
+        for selection in ("even:50", "even:4", "even:10", "even:13", "z --preset kneeliverse", "z", "best:20"):
+            flags = f"--policy {policy} --select {selection}"
+            results = [json.loads(run_once(command(trace, flags)).output) for trace in REAL_TRACES]
+            baseline = baseline or [result["hypervolume"] for result in results]
+            shares = [100 * result["hypervolume"] / whole for result, whole in zip(results, baseline)]
+            points, rni, simulations = np.mean(
+                [[len(each["points"]), each["rni"], each["simulations"]] for each in results], axis=0
+            )
+            means = f"{points:6.1f} points {np.mean(shares):6.1f}% RNI {rni:.2f} {simulations:5.0f} simulations"
+            print(f"{policy} {selection:24} {means}   each: {' '.join(f'{share:.1f}' for share in shares)}", flush=True)
+
+
 def main() -> None:
-    suites: dict[str, Callable[[Path], None]] = {"peers": peers, "scale": scale, "labels": labels}
+    suites: dict[str, Callable[[Path], None]] = {"peers": peers, "scale": scale, "labels": labels, "tiers": tiers}
     for name in sys.argv[1:] or suites:
         with tempfile.TemporaryDirectory() as folder:
             suites[name](Path(folder))

@@ -24,6 +24,7 @@ mod session;
 #[cfg(test)]
 mod testing;
 mod text;
+mod tiers;
 pub mod trace;
 mod units;
 

@@ -11,7 +11,7 @@ pub struct Progress(Arc<State>);
 struct State {
     done: AtomicU64,
     total: AtomicU64,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
 }
 
 /// The work stopped because [`Progress::cancel`] was called.
@@ -29,6 +29,11 @@ impl Progress {
     /// Asks the work to stop at its next check.
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// For a part of the work that counts in other steps: cancelled with this, but adding nothing to it.
+    pub(crate) fn silent(&self) -> Self {
+        Self(Arc::new(State { cancelled: self.0.cancelled.clone(), ..State::default() }))
     }
 
     pub(crate) fn begin_stage(&self, total: Option<u64>) {

@@ -1,4 +1,5 @@
 use std::fmt::Write;
+use std::path::Path;
 use std::time::Duration;
 
 use criterion::Criterion;
@@ -8,52 +9,69 @@ use kneescope::knee::Planted;
 
 const POINTS: usize = 5_000_000;
 
-/// The UI pass and tessellation of the whole window at 1400x900, while the mouse drags the plot.
-pub(crate) fn panning(criterion: &mut Criterion) {
+type Window = (Context, Kneescope);
+
+/// The UI pass and tessellation of the whole window at 1400x900, while the mouse drags its plot.
+fn dragging(criterion: &mut Criterion, name: &str, file: &str, content: impl Fn() -> String) {
     let folder = tempfile::tempdir().unwrap();
-    let mut group = criterion.benchmark_group("frame while panning 5M points");
+    let mut group = criterion.benchmark_group("frame");
     group.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
-    for (name, jitter) in [("clean", 0.0), ("noisy", 0.01)] {
-        let mut window: Option<(Context, Kneescope)> = None;
-        let mut frames: f32 = 0.0;
-        group.bench_function(name, |bencher| {
-            let (context, app) = window.get_or_insert_with(|| open(&folder.path().join(name), jitter));
-            bencher.iter(|| {
-                frames += 1.0;
-                frame(context, app, vec![Event::PointerMoved(pos2(700.0 + 60.0 * (frames / 9.0).sin(), 350.0))])
-            });
+    let (mut window, mut frames): (Option<Window>, f32) = (None, 0.0);
+    group.bench_function(name, |bencher| {
+        let window: &mut Window = window.get_or_insert_with(|| open_and_grab(&folder.path().join(file), &content()));
+        bencher.iter(|| {
+            frames += 1.0;
+            frame(window, vec![Event::PointerMoved(pos2(700.0 + 60.0 * (frames / 9.0).sin(), 350.0))])
+        });
+    });
+}
+
+pub(crate) fn panning(criterion: &mut Criterion) {
+    for (name, jitter) in [("panning 5M clean points", 0.0), ("panning 5M noisy points", 0.01)] {
+        dragging(criterion, name, "curve.csv", || {
+            let mut text: String = String::new();
+            for (row, ratio) in Planted::new(3, POINTS).curve.miss_ratios().iter().enumerate() {
+                writeln!(text, "{:.7}", ratio * (1.0 - jitter * (row as f64).sin().abs())).unwrap();
+            }
+            text
         });
     }
 }
 
-fn open(path: &std::path::Path, jitter: f64) -> (Context, Kneescope) {
-    let mut text: String = String::new();
-    for (row, ratio) in Planted::new(3, POINTS).curve.miss_ratios().iter().enumerate() {
-        writeln!(text, "{:.7}", ratio * (1.0 - jitter * (row as f64).sin().abs())).unwrap();
+pub(crate) fn orbiting(criterion: &mut Criterion) {
+    for (name, selections) in
+        [("orbiting a 100x100 surface", "Best(20)"), ("orbiting four of them", "Even(4), Even(13), Even(10), Best(20)")]
+    {
+        let example: &str = include_str!("../../sessions/two-tiers.ron");
+        dragging(criterion, name, "tiers.ron", || {
+            example.replace("Even(4), Even(13), Best(20)]", &format!("{selections}], is_fine: true"))
+        });
     }
-    std::fs::write(path, text).unwrap();
+}
+
+fn open_and_grab(path: &Path, content: &str) -> Window {
+    std::fs::write(path, content).unwrap();
     let context: Context = Context::default();
-    let mut app: Kneescope = Kneescope::new(&context, None, None, vec![path.to_owned()]);
+    let mut window: Window = (context.clone(), Kneescope::new(&context, None, None, vec![path.to_owned()]));
     for _ in 0..4 {
-        frame(&context, &mut app, Vec::new());
-        while app.is_busy() {
+        frame(&mut window, Vec::new());
+        while window.1.is_busy() {
             std::thread::sleep(Duration::from_millis(20));
-            frame(&context, &mut app, Vec::new());
+            frame(&mut window, Vec::new());
         }
     }
     let pos: Pos2 = pos2(700.0, 350.0);
-    frame(&context, &mut app, vec![Event::PointerMoved(pos)]);
+    frame(&mut window, vec![Event::PointerMoved(pos)]);
     frame(
-        &context,
-        &mut app,
+        &mut window,
         vec![Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, modifiers: Modifiers::NONE }],
     );
-    frame(&context, &mut app, vec![Event::PointerMoved(pos + vec2(30.0, 0.0))]);
+    frame(&mut window, vec![Event::PointerMoved(pos + vec2(30.0, 0.0))]);
     assert!(context.dragged_id().is_some(), "the plot must be under the pointer");
-    (context, app)
+    window
 }
 
-fn frame(context: &Context, app: &mut Kneescope, events: Vec<Event>) -> usize {
+fn frame((context, app): &mut Window, events: Vec<Event>) -> usize {
     let input = RawInput {
         screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1400.0, 900.0))),
         events,

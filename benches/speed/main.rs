@@ -3,5 +3,5 @@
 mod frame;
 mod knees;
 
-criterion::criterion_group!(benches, knees::on_web2, knees::on_a_long_curve, frame::panning);
+criterion::criterion_group!(benches, knees::on_web2, knees::on_a_long_curve, frame::panning, frame::orbiting);
 criterion::criterion_main!(benches);

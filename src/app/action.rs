@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Preferences;
 use super::command::Command;
 use super::dialogs::Purpose;
-use super::work::{KneeCache, Loader};
+use super::work::{Explorer, KneeCache, Loader, Wish};
 use crate::knee::Method;
 use crate::label::Annotator;
 use crate::session::{CurveId, Document, Gesture, Recovery, Revision, Session, Settings, SourceId, View};
@@ -28,6 +28,9 @@ pub(super) enum Action {
     Remove(SourceId),
     Cancel(Revision),
     Resume(Revision),
+    /// The tier results to compute, in place of any asked for before.
+    Wish(Vec<Wish>),
+    CancelTiers,
     Restore(Box<Recovery>),
     Discard(Box<Recovery>),
     /// Replaces the session, whatever it holds.
@@ -61,6 +64,7 @@ pub(super) struct Scene<'a> {
     pub(super) session: &'a Session,
     pub(super) preferences: &'a Preferences,
     pub(super) loader: &'a Loader,
+    pub(super) explorer: &'a Explorer,
     pub(super) knees: &'a mut KneeCache,
     pub(super) actions: &'a mut Vec<Action>,
 }

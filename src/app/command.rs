@@ -54,6 +54,7 @@ commands! {
         OpenPath = "Open by path…", "Type or paste the path of a file or a folder", CTRL + L;
         OpenDemo = "Demo workloads", "Three synthetic workloads under LRU and ARC";
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
+        OpenTiers = "Two tiers", "A synthetic trace, with three ways to choose the sizes of its tiers";
         Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
         ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E;
@@ -63,6 +64,7 @@ commands! {
         ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table";
         ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve";
         ExportScores = "Export scores…", "Write every method's score on every curve as CSV";
+        ExportTiers = "Export tier table…", "Write the points of every selection, or Table I, as CSV";
         Quit = "Quit", "Close the window. Unsaved labels are offered again next time", CTRL + Q;
         Undo = "Undo", "Take back the last change", CTRL + Z;
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
@@ -71,10 +73,11 @@ commands! {
         ShowCurves = "Curves view", "Explore curves and their knees", CTRL + Num1;
         ShowLabel = "Label view", "Mark the true knees of each curve", CTRL + Num2;
         ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;
+        ShowTiers = "Tiers view", "Size two or three tiers, and see what to buy", CTRL + Num4;
         ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
     }
     Plots {
-        Fit = "Fit", "Show the whole of the curves", PLAIN + F;
+        Fit = "Fit", "Show the whole plot, as it was at first", PLAIN + F;
         ZoomIn = "Zoom in", "Zoom in on the size axis", PLAIN + W;
         ZoomOut = "Zoom out", "Zoom out on the size axis", PLAIN + S;
         PanLeft = "Pan left", "Move the view to smaller sizes", PLAIN + A;
@@ -130,7 +133,8 @@ impl Command {
             Self::ExportLabels | Self::ExportExpected => !session.document().labels.is_empty(),
             Self::ExportScores => session.view.tab == Tab::Score && !session.document().labels.is_empty(),
             Self::ExportKnees | Self::CopyKnees => session.view.tab == Tab::Curves && session.selected().is_some(),
-            Self::ExportFigure => session.view.tab != Tab::Label && session.selected().is_some(),
+            Self::ExportFigure => session.view.tab != Tab::Label && session.curves().next().is_some(),
+            Self::ExportTiers => session.view.tab == Tab::Tiers,
             Self::ExportCurve => session.selected().is_some(),
             Self::ComparePolicies => session.selected().is_some_and(|open| open.loaded.trace.is_some()),
             _ => self.works_in(session.view.tab),

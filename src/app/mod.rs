@@ -13,6 +13,7 @@ mod shell;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod tiers;
 mod widgets;
 mod work;
 
@@ -39,6 +40,7 @@ pub struct Kneescope {
     curves: curves::CurvesView,
     label: label::LabelView,
     score: score::ScoreView,
+    tiers: tiers::TiersView,
     title: String,
 }
 
@@ -64,6 +66,7 @@ impl Kneescope {
             curves: curves::CurvesView::default(),
             label: label::LabelView::default(),
             score: score::ScoreView::default(),
+            tiers: tiers::TiersView::default(),
             title: String::new(),
         };
         app.apply(context, Action::Open(paths));
@@ -90,6 +93,7 @@ impl Kneescope {
             session: &self.session,
             preferences: &self.preferences,
             loader: &self.work.loader,
+            explorer: &self.work.explorer,
             knees: &mut self.work.knees,
             actions: &mut actions,
         };
@@ -100,6 +104,7 @@ impl Kneescope {
             Tab::Curves => self.curves.show(ui, &mut scene),
             Tab::Label => self.label.show(ui, &mut scene),
             Tab::Score => self.score.show(ui, &mut scene),
+            Tab::Tiers => self.tiers.show(ui, &mut scene),
         }
         self.dialog.take_if(|dialog| !dialog.show(&context, &mut scene));
         shell::drop_hint(&context);

@@ -10,5 +10,5 @@ mod stack;
 mod tests;
 
 pub use policy::{CapacityUnit, Policy};
-pub(crate) use simulation::{Misses, Setup};
+pub(crate) use simulation::{MissMarks, Misses, Setup};
 pub(crate) use stack::StackDistances;

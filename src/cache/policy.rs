@@ -3,7 +3,7 @@
 use super::policies::{
     AdaptiveReplacement, Belady, Clock, Fifo, Lfu, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
 };
-use super::simulation::{Misses, Setup, replay};
+use super::simulation::{MissMarks, Misses, Setup, replay};
 use crate::named::named_enum;
 use crate::progress::{Cancelled, Progress};
 
@@ -49,20 +49,29 @@ impl CapacityUnit {
 impl Policy {
     /// Runs one cache, starting empty, over all references. Each advances `progress` by one.
     pub(crate) fn simulate(self, setup: Setup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
+        self.simulate_marking(setup, progress, None)
+    }
+
+    pub(crate) fn simulate_marking(
+        self,
+        setup: Setup<'_>,
+        progress: &Progress,
+        marks: Option<&mut MissMarks>,
+    ) -> Result<Misses, Cancelled> {
         match self {
-            Self::Lru => replay(Lru::new(setup), setup, progress),
-            Self::Arc => replay(AdaptiveReplacement::new(setup), setup, progress),
-            Self::Fifo => replay(Fifo::new(setup), setup, progress),
-            Self::Clock => replay(Clock::new(setup), setup, progress),
-            Self::Sieve => replay(Sieve::new(setup), setup, progress),
-            Self::S3Fifo => replay(S3Fifo::new(setup), setup, progress),
-            Self::Slru => replay(Segmented::new(setup, 2), setup, progress),
-            Self::S4lru => replay(Segmented::new(setup, 4), setup, progress),
-            Self::Lfu => replay(Lfu::new(setup), setup, progress),
-            Self::Belady => replay(Belady::new(setup), setup, progress),
-            Self::Random => replay(Random::new(setup), setup, progress),
-            Self::Markers => replay(Markers::new(setup), setup, progress),
-            Self::Plru => replay(Plru::new(setup), setup, progress),
+            Self::Lru => replay(Lru::new(setup), setup, progress, marks),
+            Self::Arc => replay(AdaptiveReplacement::new(setup), setup, progress, marks),
+            Self::Fifo => replay(Fifo::new(setup), setup, progress, marks),
+            Self::Clock => replay(Clock::new(setup), setup, progress, marks),
+            Self::Sieve => replay(Sieve::new(setup), setup, progress, marks),
+            Self::S3Fifo => replay(S3Fifo::new(setup), setup, progress, marks),
+            Self::Slru => replay(Segmented::new(setup, 2), setup, progress, marks),
+            Self::S4lru => replay(Segmented::new(setup, 4), setup, progress, marks),
+            Self::Lfu => replay(Lfu::new(setup), setup, progress, marks),
+            Self::Belady => replay(Belady::new(setup), setup, progress, marks),
+            Self::Random => replay(Random::new(setup), setup, progress, marks),
+            Self::Markers => replay(Markers::new(setup), setup, progress, marks),
+            Self::Plru => replay(Plru::new(setup), setup, progress, marks),
         }
     }
 }

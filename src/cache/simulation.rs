@@ -38,9 +38,26 @@ pub(super) trait Cache {
     fn prefetch_neighbours(&self, _: Id) {}
 }
 
-pub(super) fn replay(mut cache: impl Cache, setup: Setup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
+/// A bit for each reference, set if it missed.
+#[derive(Default)]
+pub(crate) struct MissMarks(Vec<u64>);
+
+impl MissMarks {
+    #[inline]
+    pub(crate) fn has(&self, position: usize) -> bool {
+        self.0[position / 64] >> (position % 64) & 1 == 1
+    }
+}
+
+pub(super) fn replay(
+    mut cache: impl Cache,
+    setup: Setup<'_>,
+    progress: &Progress,
+    mut marks: Option<&mut MissMarks>,
+) -> Result<Misses, Cancelled> {
     let ids: &[Id] = setup.references.ids();
     let mut misses: Misses = Misses::default();
+    marks.iter_mut().for_each(|marks| marks.0 = vec![0; ids.len().div_ceil(64)]);
     for start in (0..ids.len()).step_by(REFERENCES_PER_CHECK) {
         let end: usize = ids.len().min(start + REFERENCES_PER_CHECK);
         for position in start..end {
@@ -53,6 +70,9 @@ pub(super) fn replay(mut cache: impl Cache, setup: Setup<'_>, progress: &Progres
             if !cache.hit(access) {
                 misses.requests += 1;
                 misses.bytes += u128::from(size);
+                if let Some(marks) = &mut marks {
+                    marks.0[position / 64] |= 1 << (position % 64);
+                }
                 if access.weight <= setup.capacity {
                     cache.admit(access);
                 }

@@ -181,29 +181,37 @@ pub(super) struct SizeFlags {
 }
 
 impl SizeFlags {
-    /// Where capacity counts blocks, a size in bytes becomes the blocks that it holds.
     pub(super) fn sizes(&self, path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>) -> Sizes {
         if self.sizes.is_empty() {
-            return self.points.map_or(Sizes::Auto, Sizes::Even);
+            self.points.map_or(Sizes::Auto, Sizes::Even)
+        } else {
+            Sizes::Given(in_steps(&self.sizes, path, unit, block_size))
         }
-        let converts: bool = unit == CapacityUnit::Objects && self.sizes.iter().any(|size| size.is_bytes);
-        match block_size.filter(|_| converts) {
-            Some(bytes) => say(format_args!(
-                "note: {}: sizes are printed in blocks of {}",
-                path.display(),
-                format_bytes(bytes.get() as f64)
-            )),
-            None if converts => say(format_args!(
-                "warning: {}: sizes count objects; for a capacity in bytes, give --unit bytes",
-                path.display()
-            )),
-            None => {}
-        }
-        let per_step: u64 = block_size.filter(|_| converts).map_or(1, NonZeroU64::get);
-        Sizes::Given(
-            self.sizes.iter().map(|size| if size.is_bytes { size.amount / per_step } else { size.amount }).collect(),
-        )
     }
+}
+
+/// Where capacity counts blocks, a size in bytes becomes the blocks that it holds.
+pub(super) fn in_steps(
+    sizes: &[TypedSize],
+    path: &Path,
+    unit: CapacityUnit,
+    block_size: Option<NonZeroU64>,
+) -> Vec<u64> {
+    let converts: bool = unit == CapacityUnit::Objects && sizes.iter().any(|size| size.is_bytes);
+    match block_size.filter(|_| converts) {
+        Some(bytes) => say(format_args!(
+            "note: {}: sizes are printed in blocks of {}",
+            path.display(),
+            format_bytes(bytes.get() as f64)
+        )),
+        None if converts => say(format_args!(
+            "warning: {}: sizes count objects; for a capacity in bytes, give --unit bytes",
+            path.display()
+        )),
+        None => {}
+    }
+    let per_step: u64 = block_size.filter(|_| converts).map_or(1, NonZeroU64::get);
+    sizes.iter().map(|size| if size.is_bytes { size.amount / per_step } else { size.amount }).collect()
 }
 
 #[derive(Debug, clap::Args)]

@@ -7,6 +7,7 @@ mod knees;
 mod mrc;
 mod output;
 mod score;
+mod tiers;
 mod tune;
 
 use std::path::PathBuf;
@@ -39,6 +40,8 @@ pub enum Command {
     Score(score::Score),
     /// Search a detector's parameters for the best score
     Tune(tune::Tune),
+    /// Choose the sizes of two or three tiers, and score the choice
+    Tiers(tiers::Tiers),
 }
 
 impl Command {
@@ -49,6 +52,7 @@ impl Command {
             Self::Knees(command) => command.run(),
             Self::Score(command) => command.run(),
             Self::Tune(command) => command.run(),
+            Self::Tiers(command) => command.run(),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{REGULAR_FONT, Rgb, Tick};
 use crate::atomic;
 use crate::error::{Error, Result};
 
-const WIDTH: f64 = 900.0;
+pub(super) const WIDTH: f64 = 900.0;
 const LEFT: f64 = 76.0;
 const RIGHT: f64 = WIDTH - 28.0;
 const TOP: f64 = 20.0;
@@ -20,7 +20,8 @@ const GRID: Rgb = [228, 231, 236];
 const PIXELS_PER_UNIT: f32 = 2.0;
 
 pub(crate) struct Figure {
-    bounds: [[f64; 2]; 2],
+    /// `None` for a page with no axes, which is drawn on in its own coordinates.
+    bounds: Option<[[f64; 2]; 2]>,
     /// Drawn within the axes, and cut off at them.
     plot: String,
     around: String,
@@ -30,8 +31,19 @@ pub(crate) struct Figure {
 /// How a path is drawn.
 #[derive(Clone, Copy)]
 pub(super) enum Paint {
-    Line { colour: Rgb, width: f64, is_dashed: bool },
-    Fill { colour: Rgb, opacity: f64 },
+    Line {
+        colour: Rgb,
+        width: f64,
+        is_dashed: bool,
+    },
+    Fill {
+        colour: Rgb,
+        opacity: f64,
+    },
+    /// Filled and edged in one colour, so that neighbours leave no seam.
+    Tile {
+        colour: Rgb,
+    },
 }
 
 impl Paint {
@@ -54,6 +66,7 @@ fn path(points: impl IntoIterator<Item = [f64; 2]>, paint: Paint) -> String {
                 if is_dashed { " stroke-dasharray=\"6 4\"" } else { "" }
             )
         }
+        Paint::Tile { colour } => format!("fill=\"{0}\" stroke=\"{0}\" stroke-width=\"0.6\"", hex(colour)),
         Paint::Fill { colour, opacity } => format!("fill=\"{}\" fill-opacity=\"{opacity}\"", hex(colour)),
     };
     format!("<polyline points=\"{}\" {style}/>\n", points.trim_end())
@@ -75,7 +88,8 @@ fn around(centre: [f64; 2], outline: &[[f32; 2]]) -> impl Iterator<Item = [f64; 
 impl Figure {
     pub(super) fn new(bounds: [[f64; 2]; 2], x_axis: (&str, &[Tick]), y_axis: (&str, &[Tick])) -> Self {
         const MIDDLE: &str = "text-anchor=\"middle\"";
-        let mut figure = Self { bounds, plot: String::new(), around: String::new(), legend_at: [LEFT, BOTTOM + 72.0] };
+        let mut figure =
+            Self { bounds: Some(bounds), plot: String::new(), around: String::new(), legend_at: [LEFT, BOTTOM + 72.0] };
         for tick in x_axis.1 {
             let [x, _] = figure.on_page([tick.place, 0.0]);
             figure.plot += &path([[x, TOP], [x, BOTTOM]], Paint::solid(GRID, 1.0));
@@ -100,8 +114,29 @@ impl Figure {
         figure
     }
 
+    pub(super) fn blank(height: f64) -> Self {
+        Self { bounds: None, plot: String::new(), around: String::new(), legend_at: [LEFT, height + 12.0] }
+    }
+
+    /// Text that stands off from a point in a direction.
+    pub(super) fn caption(&mut self, at: [f64; 2], outward: [f32; 2], content: &str) {
+        let ([x, y], [across, down]) = (self.on_page(at), outward.map(f64::from));
+        let anchor: &str = if across.abs() < 0.3 {
+            "middle"
+        } else if across < 0.0 {
+            "end"
+        } else {
+            "start"
+        };
+        self.around += &text(
+            [x + 5.0 * across, y + 4.0 + 11.0 * down],
+            &format!("text-anchor=\"{anchor}\" font-size=\"12\""),
+            content,
+        );
+    }
+
     fn on_page(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let [[left, bottom], [right, top]] = self.bounds;
+        let Some([[left, bottom], [right, top]]) = self.bounds else { return [x, y] };
         [LEFT + (x - left) / (right - left) * (RIGHT - LEFT), BOTTOM - (y - bottom) / (top - bottom) * (BOTTOM - TOP)]
     }
 
@@ -137,9 +172,10 @@ impl Figure {
              font-family=\"Inter, Helvetica, Arial, sans-serif\" font-size=\"13\" fill=\"#22262e\" stroke-linejoin=\"round\">\n\
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
              <clipPath id=\"axes\"><rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{}\" height=\"{}\"/></clipPath>\n\
-             <g clip-path=\"url(#axes)\">\n{}</g>\n{}</svg>\n",
+             <g{}>\n{}</g>\n{}</svg>\n",
             RIGHT - LEFT,
             BOTTOM - TOP,
+            if self.bounds.is_some() { " clip-path=\"url(#axes)\"" } else { "" },
             self.plot,
             self.around
         )

@@ -5,9 +5,13 @@ mod boxes;
 mod canvas;
 mod curves;
 mod style;
+mod surface;
+mod tiers;
 
 pub(crate) use axis::{Frame, Tick, ratio_ticks, round_ticks};
 pub(crate) use boxes::box_figure;
 pub(crate) use canvas::Figure;
 pub(crate) use curves::{Series, curve_figure};
 pub(crate) use style::{REGULAR_FONT, Rgb, SEMIBOLD_FONT, marker_outline, marker_radius, series_colour};
+pub(crate) use surface::{Camera, Spot, SurfaceView, ratio_colour};
+pub(crate) use tiers::{CostPlot, cost_figure, selection_scores, surface_figure};

@@ -29,7 +29,7 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
 }
 
 fn as_the_library(raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
-    let reduced: Reduced = Reduced::new(raw, simplify::simplify(raw, options));
+    let reduced: Reduced = Reduced::new(raw, simplify::simplify(raw, 0.0, options));
     let mut candidates: Candidates = detect(&reduced, raw, options);
     if options.method == Method::Z {
         candidates.filter(Filter::End, |rows| rows.iter().copied().filter(|&row| row > 0).collect());
@@ -59,7 +59,7 @@ fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usiz
         filter_corners(&mut candidates, &reduced, options);
         (reduced, candidates)
     } else {
-        let reduced: Reduced = Reduced::new(points, simplify::simplify(points, options));
+        let reduced: Reduced = Reduced::new(points, simplify::simplify(points, shape.noise, options));
         let mut candidates: Candidates = detect(&reduced, points, options);
         if options.worst_filter {
             candidates.filter(Filter::Worst, |rows| {

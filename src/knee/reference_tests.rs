@@ -89,7 +89,7 @@ fn simplifying_matches_the_library() {
         {
             for run in list(&case[key]) {
                 assert_matches(
-                    &simplify(full, &KneeOptions { rdp, ..options(Method::Z, &run["params"]) }),
+                    &simplify(full, 0.0, &KneeOptions { rdp, ..options(Method::Z, &run["params"]) }),
                     &run["kept"],
                     &format!("{name} {key} {}", run["params"]),
                 );
@@ -103,7 +103,7 @@ fn simplifying_matches_the_library() {
 fn every_stage_matches_the_library() {
     for_each_curve(|name, _, full, case| {
         for stage in list(&case["stages"]) {
-            let reduced = Reduced::new(full, simplify(full, &options(Method::Z, &stage["rdp"])));
+            let reduced = Reduced::new(full, simplify(full, 0.0, &options(Method::Z, &stage["rdp"])));
             let context = format!("{name} {}", stage["rdp"]);
             assert_eq!(stage["m"], reduced.rows.len(), "{context}");
             check_geometry(reduced.points(), stage, &context);

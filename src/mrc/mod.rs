@@ -11,6 +11,7 @@
 //! ```
 
 mod estimate;
+mod held;
 mod histogram;
 mod one_pass;
 mod options;
@@ -24,6 +25,7 @@ mod tracker;
 
 use std::path::Path;
 
+pub(crate) use held::Held;
 pub use options::{MrcOptions, Sampling, Sizes};
 pub(crate) use scan::{Feed, Scan};
 

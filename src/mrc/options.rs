@@ -51,7 +51,7 @@ impl Sizes {
     pub(super) const AUTO_COUNT: usize = 104;
 
     /// `round(i·footprint/count)` for `i` in `1..=count`, without zeros or repeats.
-    pub(super) fn even(count: usize, footprint: u64) -> Vec<u64> {
+    pub(crate) fn even(count: usize, footprint: u64) -> Vec<u64> {
         let count: u128 = (count as u128).min(footprint.into());
         (1..=count).map(|step| ((2 * step * u128::from(footprint) + count) / (2 * count)) as u64).collect()
     }

@@ -121,10 +121,10 @@ pub(crate) struct Scan {
     pub(crate) reading: Reading,
     pub(crate) summary: Summary,
     options: MrcOptions,
-    totals: Totals,
-    footprint: u64,
+    pub(super) totals: Totals,
+    pub(super) footprint: u64,
     lru: Option<(OnePass, Rate)>,
-    workload: Option<Workload>,
+    pub(super) workload: Option<Workload>,
 }
 
 impl Scan {

@@ -38,6 +38,10 @@ impl Workload {
         Self { whole: sample.references(None), parts, rate: sample.rate }
     }
 
+    pub(super) fn into_whole(self) -> (References, f64) {
+        (self.whole, self.rate.share())
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.whole.ids().is_empty()
     }

@@ -10,6 +10,7 @@ use crate::input::file_name;
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{LabelBook, Tolerance, Truth};
 use crate::mrc::{MrcOptions, Policy};
+use crate::tiers::TierSetup;
 use crate::trace::{Synthetic, TraceOptions};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,6 +21,7 @@ pub(crate) struct Document {
     pub(crate) tolerance: Tolerance,
     pub(crate) truth: Truth,
     pub(crate) labels: LabelBook,
+    pub(crate) tiers: TierSetup,
 }
 
 impl Document {

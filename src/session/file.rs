@@ -15,6 +15,7 @@ use super::packed::Packed;
 use super::{CurveData, Document, Loaded, Origin, Revision, Snapshot, View};
 use crate::atomic;
 use crate::error::{Error, ErrorKind, Place, Result, quoted};
+use crate::mrc::CapacityUnit;
 use crate::text::decode_file;
 
 const VERSION: u32 = 1;
@@ -104,6 +105,11 @@ impl SessionFile {
             .collect::<Result<_>>()?;
         let mut snapshot = Snapshot { document: self.document, view: self.view, results };
         snapshot.document.labels.check()?;
+        let results = snapshot.results.values().flat_map(|loaded| &loaded.explored).map(|explored| &explored.hierarchy);
+        results
+            .chain([&snapshot.document.tiers.hierarchy])
+            .try_for_each(|hierarchy| hierarchy.check(CapacityUnit::Objects))?;
+        snapshot.document.tiers.check()?;
         if !(0.0..=1.0).contains(&snapshot.document.tolerance.0) {
             return Err(Error::malformed(format!(
                 "the tolerance {} does not lie between 0 and 1",
@@ -177,7 +183,6 @@ impl Snapshot {
         read().map_err(|error| error.in_file(path))
     }
 
-    #[cfg(test)]
     pub(crate) fn parse(text: &str) -> Result<Self> {
         SessionFile::parse(text.as_bytes())?.into_snapshot()
     }

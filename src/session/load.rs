@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::stamp::Stamp;
-use super::{CurveData, Entry, Loaded, Origin, Settings};
+use super::{CurveData, Entry, Freshness, Loaded, Origin, Settings, Source};
 use crate::curve::{self, CurveFile, FileKind};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::Input;
 use crate::knee::Planted;
-use crate::mrc::{Feed, Policy, Scan};
+use crate::mrc::{Feed, Held, Policy, Scan};
 use crate::named::Named;
 use crate::progress::Progress;
 use crate::trace::TraceOptions;
@@ -60,6 +60,7 @@ pub(crate) fn load(
         trace,
         warnings: scan.reading.warnings.clone(),
         entries: Vec::new(),
+        explored: Vec::new(),
     })));
     scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
         Ok(mrc) => {
@@ -77,6 +78,24 @@ pub(crate) fn load(
         Err(error) => report(Update::PolicyFailed(error)),
     });
     Ok(progress.check()?)
+}
+
+/// Reads a trace again, into memory. It must still be the file that had `stamp`.
+pub(crate) fn hold(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Held> {
+    let feed: Feed = match &source.origin {
+        Origin::File(path) if stamp.is_some_and(|stamp| stamp.freshness(path) == Freshness::Changed) => {
+            return Err(Error::unsupported(
+                "the file has changed since its curves were computed; read it again in the Curves view",
+            )
+            .in_file(path));
+        }
+        Origin::File(path) => Feed::from_input(Input::open(path, progress)?, &source.settings.trace)?,
+        Origin::Synthetic(workload) => Feed::synthetic(*workload),
+        Origin::Planted { .. } | Origin::Detached => {
+            return Err(Error::unsupported("there is no trace behind these curves"));
+        }
+    };
+    Held::read(feed, &source.settings.mrc, progress)
 }
 
 fn confirmed(feed: Feed, path: &Path, settings: &Settings) -> Result<Feed> {
@@ -102,7 +121,7 @@ impl Loaded {
                 data: CurveData::new(named.curve),
             });
         }
-        Self { stamp, trace: None, warnings: file.warnings, entries }
+        Self { stamp, trace: None, warnings: file.warnings, entries, explored: Vec::new() }
     }
 
     /// Replaces a coarser curve of the same policy.

@@ -8,6 +8,7 @@ use super::packed::Packed;
 use super::stamp::Stamp;
 use crate::curve::{Curve, Fingerprint, Outline};
 use crate::mrc::Policy;
+use crate::tiers::{Explored, Hierarchy, Selection};
 use crate::trace::{Reading, Summary};
 
 /// A curve with what drawing and saving it need. Making one is slow work.
@@ -51,9 +52,19 @@ pub(crate) struct Loaded<D = Arc<CurveData>> {
     pub(crate) trace: Option<(Reading, Summary)>,
     pub(crate) warnings: Vec<String>,
     pub(crate) entries: Vec<Entry<D>>,
+    /// Tier results, the newest last.
+    #[serde(default)]
+    pub(crate) explored: Vec<Arc<Explored>>,
 }
 
 impl<D> Loaded<D> {
+    pub(crate) fn explored(&self, hierarchy: &Hierarchy, selection: &Selection) -> Option<&Explored> {
+        self.explored
+            .iter()
+            .map(Arc::as_ref)
+            .find(|explored| explored.hierarchy == *hierarchy && explored.selection == *selection)
+    }
+
     pub(crate) fn is_of_same_file(&self, other: &Self) -> bool {
         self.stamp.zip(other.stamp).is_none_or(|(own, other)| own.has_content_of(other))
     }
@@ -74,6 +85,7 @@ impl<D> Loaded<D> {
             trace: self.trace.clone(),
             warnings: self.warnings.clone(),
             entries: entries.collect::<Result<_, E>>()?,
+            explored: self.explored.clone(),
         })
     }
 }

@@ -8,9 +8,12 @@ use crate::knee::Planted;
 use crate::label::{Annotation, Annotator, Case};
 use crate::mrc::Policy;
 use crate::named::Named;
+use crate::tiers::Explored;
 use crate::trace::Synthetic;
 
 const UNDO_STEPS: usize = 300;
+/// For each trace: Table I and the last few hierarchies.
+const TIER_RESULTS: usize = 32;
 const FIRST_POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
 
 /// All that is saved. Copying one is cheap, so saving can go on beside further edits.
@@ -219,6 +222,16 @@ impl Session {
     pub(crate) fn put_curve(&mut self, revision: Revision, entry: Entry) {
         if let Some(loaded) = self.results.get_mut(&revision) {
             Arc::make_mut(loaded).put(entry);
+            self.edition += 1;
+        }
+    }
+
+    pub(crate) fn put_explored(&mut self, revision: Revision, explored: Explored) {
+        if let Some(loaded) = self.results.get_mut(&revision) {
+            let kept: &mut Vec<Arc<Explored>> = &mut Arc::make_mut(loaded).explored;
+            kept.retain(|other| (&other.hierarchy, &other.selection) != (&explored.hierarchy, &explored.selection));
+            kept.push(Arc::new(explored));
+            kept.drain(..kept.len().saturating_sub(TIER_RESULTS));
             self.edition += 1;
         }
     }

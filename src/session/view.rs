@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SourceId;
 use crate::curve::{SizeAxis, Values};
+use crate::figure::Camera;
 use crate::named::named_enum;
 
 named_enum! {
@@ -15,6 +16,7 @@ named_enum! {
         Curves = "curves", "Curves", "Explore curves and their knees";
         Label = "label", "Label", "Mark the true knees of each curve";
         Score = "score", "Score", "See which detector matches the labels best, and tune it";
+        Tiers = "tiers", "Tiers", "Size two or three tiers, and see what to buy";
     }
 }
 
@@ -24,6 +26,17 @@ named_enum! {
         #[default]
         Requests = "requests", "Requests", "Every request counts once";
         Bytes = "bytes", "Bytes", "Every request counts for its size, where the trace gives sizes";
+    }
+}
+
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum TierPage {
+        #[default]
+        Surface = "surface", "Surface", "The miss ratio at every pair of sizes, in three dimensions";
+        HeatMap = "heat-map", "Heat map", "The same from above, with contours";
+        Cost = "cost", "Cost", "Price against latency, and what to buy";
+        Table = "table", "Table I", "The ways to choose sizes, compared over the open traces";
     }
 }
 
@@ -50,6 +63,8 @@ pub(crate) struct View {
     pub(crate) shows_stages: bool,
     /// The lower left and upper right of the plot, or `None` to fit the curves.
     pub(crate) bounds: Option<[[f64; 2]; 2]>,
+    pub(crate) tier_page: TierPage,
+    pub(crate) camera: Camera,
 }
 
 impl Default for View {
@@ -66,6 +81,8 @@ impl Default for View {
             shows_hull: false,
             shows_stages: false,
             bounds: None,
+            tier_page: TierPage::default(),
+            camera: Camera::default(),
         }
     }
 }

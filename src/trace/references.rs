@@ -39,6 +39,16 @@ impl References {
         self.sizes.get(position).copied().unwrap_or(self.first_size)
     }
 
+    /// The references whose positions pass, under the same ids.
+    pub(crate) fn filtered(&self, passes: impl Fn(usize) -> bool) -> Self {
+        let positions = || (0..self.ids.len()).filter(|&position| passes(position));
+        let mut ids: Vec<Id> = Vec::with_capacity(self.ids.len());
+        ids.extend(positions().map(|position| self.ids[position]));
+        let sizes: Vec<u64> =
+            if self.sizes.is_empty() { Vec::new() } else { positions().map(|position| self.sizes[position]).collect() };
+        Self { ids, first_size: self.first_size, sizes, objects: self.objects, next_uses: OnceLock::new() }
+    }
+
     pub(crate) fn objects(&self) -> usize {
         self.objects
     }

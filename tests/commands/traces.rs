@@ -62,3 +62,23 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
     assert_eq!(folder.json("info rows.csv --skip-bad-rows")["skipped_rows"], 1);
     assert_eq!(folder.read("t"), LOOP);
 }
+
+#[test]
+fn tiers_takes_a_selection_or_an_exact_grid() {
+    let folder = Folder::new();
+    folder.write("t", LOOP);
+    let even = folder.json("tiers t --select even:4 --plot surface.png");
+    assert_eq!(
+        [&even["footprint"], &even["simulations"], &even["points"].as_array().unwrap().len().into()],
+        [4, 5, 20]
+    );
+    // Only (3, 0) and (1, 3) lie inside the reference point: 1/4 · 1/2 + (3/4 − 1/4) · 1/4 · 1/2.
+    assert_eq!((&even["hypervolume"], &even["points"][0]["sizes"]), (&0.1875.into(), &serde_json::json!([1, 0])));
+    assert_eq!(
+        folder.out("tiers t --sizes 1 --sizes 2,3"),
+        "l1,l2,miss_ratio,non_dominated\n1,2,1.0,true\n1,3,0.5,true\n"
+    );
+    assert_eq!(folder.json("tiers t --sizes 1 --sizes 2 --exclusive")["points"][0]["miss_ratio"], 0.5);
+    folder.refuses("tiers t --policy arc --exclusive", 2, "needs LRU in every tier");
+    folder.refuses("tiers t --tiers 3 --sizes 1 --sizes 2", 2, "--sizes 3 times");
+}

@@ -29,6 +29,10 @@ impl Kneescope {
                 self.export_text(path, text);
             }
             Purpose::ExportScores => self.export_text(path, self.score.table_text()),
+            Purpose::ExportTiers => {
+                let text: Option<String> = self.in_scene(context, |views, scene| views.tiers.table_text(scene));
+                self.export_text(path, text);
+            }
             Purpose::ExportCurve => self.export(path, move |path| {
                 copy.selected()
                     .map_or(Ok(()), |open| atomic::write_with(path, |out| open.entry.data.curve.write_csv(out)))
@@ -41,10 +45,10 @@ impl Kneescope {
                 },
             ),
             Purpose::ExportFigure => {
-                let figure = if self.session.view.tab == Tab::Score {
-                    self.score.figure()
-                } else {
-                    self.in_scene(context, |_, scene| curves::figure(scene))
+                let figure = match self.session.view.tab {
+                    Tab::Score => self.score.figure(),
+                    Tab::Tiers => self.in_scene(context, |views, scene| views.tiers.figure(scene)),
+                    Tab::Curves | Tab::Label => self.in_scene(context, |_, scene| curves::figure(scene)),
                 };
                 self.export(path, move |path| figure.ok_or_else(|| nothing_yet(path))?.write(path));
             }

@@ -48,6 +48,8 @@ impl Kneescope {
                 sources.for_each(|source| self.work.loader.stop(source, crate::Cancelled.into()));
             }
             Action::Resume(revision) => self.work.loader.resume(revision),
+            Action::Wish(wishes) => self.work.explorer.wish_for(wishes),
+            Action::CancelTiers => self.work.explorer.cancel(),
             Action::Restore(recovery) => self.restore(*recovery),
             Action::Discard(recovery) => self.discard(*recovery),
             Action::Replace(replacement) => self.replace(*replacement),
@@ -62,10 +64,12 @@ impl Kneescope {
             session: &self.session,
             preferences: &self.preferences,
             loader: &self.work.loader,
+            explorer: &self.work.explorer,
             knees: &mut self.work.knees,
             actions: &mut actions,
         };
-        let result: T = act(Views { curves: &mut self.curves, label: &mut self.label }, &mut scene);
+        let result: T =
+            act(Views { curves: &mut self.curves, label: &mut self.label, tiers: &mut self.tiers }, &mut scene);
         actions.into_iter().for_each(|action| self.apply(context, action));
         result
     }
@@ -103,12 +107,15 @@ impl Kneescope {
             Command::ExportLabels => ask(Purpose::ExportLabels),
             Command::ExportExpected => ask(Purpose::ExportExpected),
             Command::ExportScores => ask(Purpose::ExportScores),
+            Command::ExportTiers => ask(Purpose::ExportTiers),
             Command::Save => self.save_home(),
             Command::New => self.offer_replacement(Session::default().into()),
             Command::OpenDemo => self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() }),
             Command::OpenPlanted => self
                 .work
                 .errand(|| Ok(Session::planted_example()), |app, _, session| app.offer_replacement(session.into())),
+            Command::OpenTiers => self.open_example(include_str!("../../../sessions/two-tiers.ron")),
+            Command::ShowTiers => self.session.view.tab = Tab::Tiers,
             Command::Quit => context.send_viewport_cmd(ViewportCommand::Close),
             Command::Undo => self.session.undo(),
             Command::Redo => self.session.redo(),
@@ -118,6 +125,9 @@ impl Kneescope {
             Command::ShowLabel => self.session.view.tab = Tab::Label,
             Command::ShowScore => self.session.view.tab = Tab::Score,
             Command::ShowKeys => self.dialog = Some(Dialog::Keys),
+            _ if self.session.view.tab == Tab::Tiers => {
+                self.in_scene(context, |views, scene| views.tiers.run(command, scene))
+            }
             Command::ToggleLog => {
                 let view = &mut self.session.view;
                 (view.axis, view.bounds) =
@@ -154,6 +164,7 @@ impl Kneescope {
             context.request_repaint();
             self.on_load_event(event);
         }
+        self.work.explorer.keep_up(context, &mut self.session);
         if context.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) && !self.work.has_errands() {
             self.check_files();
         }
@@ -174,4 +185,5 @@ impl Kneescope {
 struct Views<'a> {
     curves: &'a mut super::curves::CurvesView,
     label: &'a mut super::label::LabelView,
+    tiers: &'a mut super::tiers::TiersView,
 }

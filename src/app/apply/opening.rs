@@ -181,6 +181,11 @@ impl Kneescope {
         });
     }
 
+    pub(super) fn open_example(&mut self, text: &'static str) {
+        self.work
+            .errand(|| Snapshot::parse(text), |app, _, snapshot| app.offer_replacement(Session::from(snapshot).into()));
+    }
+
     /// Asks first, if that would lose work.
     pub(super) fn offer_replacement(&mut self, replacement: Replacement) {
         if self.is_worth_keeping() {
@@ -193,7 +198,7 @@ impl Kneescope {
     pub(super) fn replace(&mut self, Replacement { session, home, recovered_from, is_demo }: Replacement) {
         self.saved = recovered_from.is_none().then(|| session.document().clone());
         (self.session, self.home, self.is_demo) = (session, home, is_demo);
-        (self.curves, self.label, self.score) = Default::default();
+        (self.curves, self.label, self.score, self.tiers) = Default::default();
         self.work.forget_session();
         self.store_now(recovered_from);
         self.check_files();

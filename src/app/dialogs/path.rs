@@ -32,6 +32,7 @@ pub(in crate::app) enum Purpose {
     ExportLabels,
     ExportExpected,
     ExportScores,
+    ExportTiers,
 }
 
 impl Purpose {
@@ -48,6 +49,7 @@ impl Purpose {
             Self::ExportLabels => ("Export all labels", "Export", Some("-labels.csv")),
             Self::ExportExpected => ("Choose a folder for the label files", "Export", None),
             Self::ExportScores => ("Export the scores", "Export", Some("-scores.csv")),
+            Self::ExportTiers => ("Export the table", "Export", Some("-tiers.csv")),
         }
     }
 

@@ -61,14 +61,14 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
             }
         });
     });
-    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted]]));
+    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted, OpenTiers]]));
     groups(
         ui,
         scene,
         &[
             &[],
             &[Save, SaveAs],
-            &[ExportKnees, ExportCurve, ExportFigure, ExportScores],
+            &[ExportKnees, ExportCurve, ExportFigure, ExportScores, ExportTiers],
             &[ImportLabels, ExportLabels, ExportExpected],
             &[Quit],
         ],
@@ -76,7 +76,7 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
-    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore], &[Fit, ToggleLog], &[]]);
+    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore, ShowTiers], &[Fit, ToggleLog], &[]]);
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
     for (theme, title) in [
         (ThemePreference::System, "System theme"),

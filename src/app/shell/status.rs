@@ -11,6 +11,7 @@ use crate::app::widgets::progress_bar;
 use crate::app::work::Activity;
 use crate::input::file_name;
 use crate::session::{Revision, Tab};
+use crate::tiers::Selection;
 
 #[derive(Debug, PartialEq)]
 pub(in crate::app) enum SaveState {
@@ -56,6 +57,9 @@ fn hint(tab: Tab) -> &'static str {
             "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  ? lists the keys"
         }
         Tab::Score => "Click a method to list its curves, and a curve to see its errors",
+        Tab::Tiers => {
+            "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"
+        }
     }
 }
 
@@ -96,10 +100,22 @@ fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     if waiting > 0 {
         ui.weak(format!("{waiting} waiting"));
     }
-    if !unfinished.is_empty()
+    if let Some((wish, fraction)) = scene.explorer.running() {
+        let what: String = if matches!(wish.selection, Selection::Surface(_)) {
+            "the surface".to_owned()
+        } else {
+            wish.selection.title()
+        };
+        ui.label(format!("Simulating {what} of {}", wish.hierarchy.title()));
+        progress_bar(ui, 90.0, fraction);
+    }
+    let is_busy: bool = !unfinished.is_empty() || scene.explorer.running().is_some();
+    if is_busy
         && ui.button("Cancel").on_hover_text("Stop all reading and simulating. What has been computed stays").clicked()
     {
-        unfinished.iter().for_each(|&revision| scene.act(Action::Cancel(revision)));
+        scene.actions.extend(
+            unfinished.into_iter().map(Action::Cancel).chain(scene.explorer.running().map(|_| Action::CancelTiers)),
+        );
     }
-    !unfinished.is_empty()
+    is_busy
 }

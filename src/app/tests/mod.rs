@@ -3,6 +3,7 @@
 mod curves;
 mod files;
 mod labelling;
+mod tiers;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

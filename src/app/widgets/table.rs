@@ -84,7 +84,8 @@ impl Table<'_> {
         let is_newly_selected: bool =
             ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(id), self.selected)) != self.selected;
         let table = ui.scope(|ui| {
-            ui.spacing_mut().item_spacing.y = 0.0;
+            // The scroll bar lies over the cells' padding, so that rows stay under their headings.
+            (ui.spacing_mut().item_spacing.y, ui.spacing_mut().scroll.floating_allocated_width) = (0.0, 0.0);
             self.header(ui);
             let area = ScrollArea::vertical().id_salt(self.name).auto_shrink(false).min_scrolled_height(ROW_HEIGHT);
             let rows = area.show_rows(ui, ROW_HEIGHT, self.rows, |ui, range| {

@@ -1,6 +1,7 @@
 //! Everything that runs off the UI thread.
 
 mod autosave;
+mod explorer;
 mod knee_cache;
 mod loader;
 mod task;
@@ -9,6 +10,7 @@ use std::path::PathBuf;
 
 pub(super) use autosave::Autosave;
 use egui::Context;
+pub(super) use explorer::{Explorer, Wish};
 pub(super) use knee_cache::KneeCache;
 pub(super) use loader::{Activity, LoadEvent, Loader};
 pub(super) use task::{Derived, Task};
@@ -23,6 +25,7 @@ pub(super) type Sequel = Box<dyn FnOnce(&mut Kneescope, &Context) + Send>;
 pub(super) struct Work {
     context: Context,
     pub(super) loader: Loader,
+    pub(super) explorer: Explorer,
     pub(super) knees: KneeCache,
     pub(super) autosave: Autosave,
     /// Jobs on files, in the order they were started.
@@ -36,6 +39,7 @@ impl Work {
         let mut work = Self {
             context: context.clone(),
             loader: Loader::default(),
+            explorer: Explorer::default(),
             knees: KneeCache::new(context),
             autosave: Autosave::start(context, recovery.clone()),
             errands: Vec::new(),
@@ -71,7 +75,8 @@ impl Work {
     }
 
     pub(super) fn forget_session(&mut self) {
-        (self.session_number, self.loader) = (self.session_number + 1, Loader::default());
+        self.session_number += 1;
+        (self.loader, self.explorer) = Default::default();
     }
 
     pub(super) fn has_errands(&self) -> bool {
@@ -79,6 +84,10 @@ impl Work {
     }
 
     pub(super) fn is_busy(&self, session: &Session) -> bool {
-        self.has_errands() || self.loader.is_busy(session) || self.knees.is_busy() || self.autosave.is_behind()
+        self.has_errands()
+            || self.loader.is_busy(session)
+            || self.explorer.running().is_some()
+            || self.knees.is_busy()
+            || self.autosave.is_behind()
     }
 }

@@ -19,7 +19,7 @@ const GAIN_PER_NOISE: f64 = 6.0;
 /// The descent, simplified. The flat tail beyond the frame is one line, however long it is.
 pub(in crate::knee) fn vertices(descent: &Descent<'_>, options: &KneeOptions) -> Vec<usize> {
     let last: usize = descent.points().last();
-    let mut rows: Vec<usize> = simplify::simplify(descent.points().span(0, descent.frame_end()), options);
+    let mut rows: Vec<usize> = simplify::simplify(descent.points().span(0, descent.frame_end()), 0.0, options);
     if descent.frame_end() < last
         && descent.points().y[rows[rows.len() - 2]] <= descent.points().y[last] + options.threshold
     {

@@ -16,6 +16,8 @@ use crate::named::named_enum;
 const NARROW_FEATURE: f64 = 3.0;
 /// Closer to its chord than this, a scaled curve differs by rounding alone.
 const STRAIGHT: f64 = 1e-9;
+/// In standard deviations of the noise.
+const WITHIN_NOISE: f64 = 4.0;
 
 named_enum! {
     pub(crate) enum RdpMode {
@@ -37,13 +39,14 @@ pub(super) fn ends(points: Points<'_>) -> Vec<usize> {
     if points.len() > 1 { vec![0, points.last()] } else { vec![0] }
 }
 
-/// The indices of the points that are kept, rising.
-pub(super) fn simplify(points: Points<'_>, options: &KneeOptions) -> Vec<usize> {
+/// The indices of the points that are kept, rising. No tolerance is so fine that it follows `noise`.
+pub(super) fn simplify(points: Points<'_>, noise: f64, options: &KneeOptions) -> Vec<usize> {
     let mut kept: Vec<usize> = ends(points);
+    let least_distance: f64 = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
     if options.rdp == RdpMode::Threshold {
-        by_threshold(points, options, &mut kept)
+        by_threshold(points, least_distance, options, &mut kept)
     } else {
-        worst_first(points, options, &mut kept)
+        worst_first(points, least_distance, options, &mut kept)
     }
     kept.sort_unstable();
     kept
@@ -53,7 +56,7 @@ fn weights(options: &KneeOptions) -> Weights {
     if options.is_library() { Weights::ByPoint } else { Weights::ByWidth }
 }
 
-fn by_threshold(points: Points<'_>, options: &KneeOptions, kept: &mut Vec<usize>) {
+fn by_threshold(points: Points<'_>, least_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
     let mut pending: Vec<(usize, usize)> = vec![(0, points.last())];
     while let Some((first, last)) = pending.pop() {
         let stretch: Points<'_> = points.span(first, last);
@@ -72,7 +75,7 @@ fn by_threshold(points: Points<'_>, options: &KneeOptions, kept: &mut Vec<usize>
                     distance >= NARROW_FEATURE * options.threshold || is_costly()
                 }
             };
-            (distance > STRAIGHT && is_off()).then_some(furthest)
+            (distance > least_distance && is_off()).then_some(furthest)
         };
         if let Some(split) = split.map(|offset| first + offset) {
             kept.push(split);
@@ -110,7 +113,7 @@ impl PartialEq for Queued {
 
 impl Eq for Queued {}
 
-fn worst_first(points: Points<'_>, options: &KneeOptions, kept: &mut Vec<usize>) {
+fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
     let (weights, metric): (Weights, Metric) = (weights(options), options.metric);
     let mut is_close: bool = options.rdp == RdpMode::Count;
     let mut queue: BinaryHeap<Queued> = BinaryHeap::new();
@@ -132,7 +135,7 @@ fn worst_first(points: Points<'_>, options: &KneeOptions, kept: &mut Vec<usize>)
         };
         total -= cost;
         let (furthest, distance) = points.span(first, last).furthest();
-        if options.is_library() || distance > STRAIGHT {
+        if options.is_library() || distance > least_distance {
             let split: usize = first + if distance < f64::EPSILON { (last - first).div_ceil(2) } else { furthest };
             kept.push(split);
             arriving.extend([(first, split), (split, last)]);

@@ -1,0 +1,209 @@
+//! The Tiers view: the miss surface of a hierarchy, the sizes worth trying, and what to buy.
+
+mod cost;
+mod heat_map;
+mod inspector;
+mod points;
+mod prices;
+mod study;
+mod surface;
+mod table_one;
+
+use std::collections::BTreeSet;
+
+use egui::{Align, CentralPanel, Layout, Panel, Ui};
+use study::Study;
+
+use super::action::{Action, Scene};
+use super::command::Command;
+use super::theme::{canvas_frame, side_frame};
+use super::widgets::{Bounds, empty_state, note, primary, progress_bar, segmented};
+use super::work::Wish;
+use crate::error::ErrorKind;
+use crate::figure::{Figure, cost_figure, surface_figure};
+use crate::session::{SourceId, TierPage};
+use crate::tiers::Point;
+
+#[derive(Default)]
+pub(super) struct TiersView {
+    picked: Option<Point>,
+    /// The selection whose points fill the table.
+    focus: usize,
+    /// With three tiers, the size of L1 that the surface is a slice at.
+    slice: u64,
+    cost_bounds: Option<Bounds>,
+    cache: study::Cache,
+    /// The traces that Table I leaves out, once it has been asked for.
+    table_without: BTreeSet<SourceId>,
+    wants_table: bool,
+}
+
+impl TiersView {
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let Some(study) = Study::new(scene, self.slice, &mut self.cache) else {
+            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, scene));
+            return;
+        };
+        let page: TierPage = scene.session.view.tier_page;
+        let wishes: Vec<Wish> = if page == TierPage::Table { self.table_wishes(scene) } else { study.wishes() };
+        if scene.explorer.wishes() != wishes {
+            self.picked.take_if(|_| {
+                scene.explorer.wishes().first().is_none_or(|old| {
+                    wishes.first().is_none_or(|new| (old.revision, &old.hierarchy) != (new.revision, &new.hierarchy))
+                })
+            });
+            scene.act(Action::Wish(wishes));
+        }
+        Panel::right("tiers").frame(side_frame(ui)).resizable(false).exact_size(284.0).show(ui, |ui| match page {
+            TierPage::Table => self.table_controls(ui, scene),
+            _ => inspector::show(ui, scene, &study, page),
+        });
+        if page != TierPage::Table {
+            Panel::bottom("tier points")
+                .frame(side_frame(ui))
+                .resizable(true)
+                .default_size(196.0)
+                .size_range(130.0..=420.0)
+                .show(ui, |ui| self.below(ui, &study, page));
+        }
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
+            self.toolbar(ui, scene, &study, page);
+            match (page, &study.grid) {
+                (TierPage::Table, _) => self.table(ui, scene),
+                (TierPage::Surface, Some(grid)) => self.surfaces(ui, scene, &study, grid),
+                (TierPage::HeatMap, Some(grid)) => self.heat_maps(ui, &study, grid),
+                (TierPage::Cost, Some(_)) => self.cost(ui, scene, &study),
+                (_, None) => match (&scene.explorer.stopped, scene.explorer.running()) {
+                    (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
+                    (None, running) => {
+                        empty_state(ui, "Simulating…", "The surface fills in as results arrive.", |ui| {
+                            progress_bar(ui, 240.0, running.and_then(|(_, fraction)| fraction))
+                        })
+                    }
+                },
+            }
+        });
+    }
+
+    fn toolbar(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, study: &Study<'_>, page: TierPage) {
+        ui.horizontal(|ui| {
+            if let Some(page) = segmented(ui, page) {
+                scene.look(move |view| view.tier_page = page);
+            }
+            if let Some(grid) = study
+                .grid
+                .as_ref()
+                .filter(|grid| grid.tier > 0 && matches!(page, TierPage::Surface | TierPage::HeatMap))
+            {
+                let steps: f64 = (grid.columns - 1) as f64;
+                let mut step: f64 = (grid.points[0].sizes[0] as f64 / grid.footprint as f64 * steps).round();
+                ui.label(format!("Slice at L1 = {}", grid.unit.format(grid.points[0].sizes[0] as f64)));
+                if ui
+                    .add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false))
+                    .accessible_name("Slice")
+                    .on_hover_text("The size of L1 that L2 and L3 are shown under")
+                    .changed()
+                {
+                    self.slice = (step / steps * grid.footprint as f64) as u64;
+                }
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                Command::ExportTiers.add(ui, scene, egui::Button::new("Export…"));
+                if page == TierPage::Surface {
+                    ui.add_enabled_ui(scene.session.view.camera != Default::default(), |ui| {
+                        Command::Fit.add(ui, scene, egui::Button::new("Reset view"))
+                    });
+                }
+                if let Some(error) = &scene.explorer.stopped {
+                    let is_cancelled: bool = error.kind() == ErrorKind::Cancelled;
+                    if ui
+                        .button(if is_cancelled { "Resume" } else { "Try again" })
+                        .on_hover_text(error.in_words())
+                        .clicked()
+                    {
+                        scene.act(Action::Wish(scene.explorer.wishes().to_vec()));
+                    }
+                    ui.add(
+                        egui::Label::new(egui::RichText::new(error.advice()).color(ui.visuals().warn_fg_color))
+                            .truncate(),
+                    );
+                } else if let Some(rate) = study.surface.map(|surface| surface.sample_rate).filter(|&rate| rate < 1.0) {
+                    note(ui, format!("Sampled from {} of the keys", crate::units::format_percent(rate)));
+                }
+            });
+        });
+    }
+
+    pub(super) fn run(&mut self, command: Command, scene: &mut Scene<'_>) {
+        let mut camera = scene.session.view.camera;
+        match command {
+            Command::Fit => (camera, self.cost_bounds) = Default::default(),
+            Command::ZoomIn => camera.zoom *= 1.2,
+            Command::ZoomOut => camera.zoom /= 1.2,
+            Command::PanLeft => camera.yaw += 10.0,
+            Command::PanRight => camera.yaw -= 10.0,
+            Command::PreviousCurve => camera.pitch -= 6.0,
+            Command::NextCurve => camera.pitch += 6.0,
+            Command::Deselect => self.picked = None,
+            Command::PreviousMark | Command::NextMark => {
+                let Some(explored) =
+                    Study::new(scene, self.slice, &mut self.cache).and_then(|study| study.focused(self.focus))
+                else {
+                    return;
+                };
+                let here: Option<usize> = explored.points.iter().position(|&point| Some(point) == self.picked);
+                let next = super::curves::neighbour(
+                    &(0..explored.points.len()).collect::<Vec<usize>>(),
+                    here,
+                    command == Command::NextMark,
+                );
+                next.into_iter().for_each(|index| self.pick(explored.points[index]));
+            }
+            _ => {}
+        }
+        scene.look(move |view| view.camera = camera.within_limits());
+    }
+
+    fn pick(&mut self, point: Point) {
+        (self.picked, self.slice) = (Some(point), point.sizes[0]);
+    }
+
+    pub(super) fn figure(&mut self, scene: &Scene<'_>) -> Option<Figure> {
+        let study: Study<'_> = Study::new(scene, self.slice, &mut self.cache)?;
+        if scene.session.view.tier_page == TierPage::Cost {
+            return Some(cost_figure(study.market.as_deref()?));
+        }
+        Some(surface_figure(
+            study.grid.as_deref()?,
+            scene.session.view.camera,
+            &study.selections.iter().flatten().copied().collect::<Vec<_>>(),
+            study.baseline,
+        ))
+    }
+
+    /// Table I, or the points of every selection.
+    pub(super) fn table_text(&mut self, scene: &Scene<'_>) -> Option<String> {
+        if scene.session.view.tier_page == TierPage::Table {
+            Some(self.table_one_text(scene))
+        } else {
+            Some(points::text(&Study::new(scene, self.slice, &mut self.cache)?))
+        }
+    }
+}
+
+fn no_trace(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let headline: &str = if scene.session.curves().next().is_some() {
+        "A curve alone cannot give a second tier"
+    } else {
+        "Open a trace to size its tiers"
+    };
+    empty_state(
+        ui,
+        headline,
+        "L2 sees the very requests that miss L1, in their order, and only a trace has those.",
+        |ui| {
+            Command::Open.add(ui, scene, primary(ui, "Open a trace…"));
+            Command::OpenTiers.button(ui, scene);
+        },
+    );
+}

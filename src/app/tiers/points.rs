@@ -1,0 +1,145 @@
+//! Below the surface: the table of a selection's points, and the lowest tier's curve under the picked one.
+
+use egui::{Ui, vec2};
+
+use super::{Study, TiersView};
+use crate::app::theme::{self, palette};
+use crate::app::widgets::{Axes, Bounds, Canvas, Cell, Chart, Column, Table, heading, note};
+use crate::curve::{SizeAxis, Values};
+use crate::figure::Frame;
+use crate::session::TierPage;
+use crate::text::{Delimiter, csv_text};
+use crate::tiers::{Grid, Point, format_latency, format_money};
+use crate::units::format_percent;
+
+const TIER_NAMES: [&str; 3] = ["L1", "L2", "L3"];
+
+impl TiersView {
+    pub(super) fn below(&mut self, ui: &mut Ui, study: &Study<'_>, page: TierPage) {
+        ui.take_available_height();
+        let size = ui.available_size();
+        ui.horizontal_top(|ui| {
+            let layout = egui::Layout::top_down(egui::Align::Min);
+            ui.allocate_ui_with_layout(vec2(size.x * 0.56, size.y), layout, |ui| self.point_table(ui, study, page));
+            ui.add_space(8.0);
+            ui.allocate_ui_with_layout(vec2(ui.available_width(), size.y), layout, |ui| {
+                study.grid.iter().for_each(|grid| self.lower_curve(ui, grid))
+            });
+        });
+    }
+
+    fn point_table(&mut self, ui: &mut Ui, study: &Study<'_>, page: TierPage) {
+        ui.set_min_width(ui.available_width());
+        let (Some(surface), focused) = (study.surface, study.focused(self.focus)) else { return };
+        let market = study.market.as_deref();
+        let points: Vec<Point> = match (market.filter(|_| page == TierPage::Cost), focused) {
+            (Some(market), _) => market.front.iter().map(|offer| offer.point).collect(),
+            (None, Some(explored)) => explored.points.clone(),
+            (None, None) => return drop(note(ui, "The points of a selection appear here.")),
+        };
+        let focused = focused.filter(|_| page != TierPage::Cost || market.is_none());
+        heading(
+            ui,
+            &focused.map_or_else(
+                || "Worth buying: nothing is both cheaper and faster".to_owned(),
+                |explored| format!("Points of {}", explored.selection.title()),
+            ),
+        );
+        let tiers: usize = study.setup.hierarchy.tiers();
+        let mut columns: Vec<Column<'_>> =
+            TIER_NAMES[..tiers].iter().map(|name| Column::number(name, "The size of this tier")).collect();
+        columns.push(Column::number("Miss ratio", "The share of requests that miss every tier"));
+        columns.extend(market.iter().flat_map(|_| {
+            [
+                Column::number("Cost", "At the prices of the Cost page"),
+                Column::number("Latency", "The mean over all requests"),
+            ]
+        }));
+        columns.extend(
+            focused.map(|_| {
+                Column::text("Front", "Whether no other point is as small in every tier and misses less", 1.1)
+            }),
+        );
+        let (colours, selected) = (palette(ui), points.iter().position(|&point| Some(point) == self.picked));
+        let clicked: Option<usize> =
+            Table { name: "tier points", columns: &columns, rows: points.len(), selected, sort: None }.show(
+                ui,
+                |row| {
+                    let (point, offer) = (points[row], market.map(|market| market.offer(points[row])));
+                    let sizes = point.sizes[..tiers]
+                        .iter()
+                        .map(|&size| if size == 0 { "none".to_owned() } else { surface.unit.format(size as f64) });
+                    let texts = sizes.chain([format_percent(point.miss_ratio())]).chain(
+                        offer
+                            .into_iter()
+                            .flat_map(|offer| [format_money(offer.dollars), format_latency(offer.latency_micros)]),
+                    );
+                    let front = focused.map(|explored| {
+                        if explored.is_on_front(row) {
+                            Cell::coloured("● on it", colours.label)
+                        } else {
+                            Cell::coloured("○ beaten", colours.weak)
+                        }
+                    });
+                    texts.map(Cell::from).chain(front).collect()
+                },
+            );
+        clicked.into_iter().for_each(|row| self.pick(points[row]));
+    }
+
+    fn lower_curve(&self, ui: &mut Ui, grid: &Grid) {
+        let row: &[Point] = grid.row_near(self.picked.unwrap_or(Point::NO_CACHE));
+        let (upper, lower, size) = (TIER_NAMES[grid.tier], TIER_NAMES[grid.tier + 1], row[0].sizes[grid.tier]);
+        let about: &str = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
+        heading(ui, &format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
+        let bytes: f64 = grid.unit.bytes_each().unwrap_or(1.0);
+        let (whole, place) = (grid.footprint as f64 * bytes, |point: Point| {
+            [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()]
+        });
+        let bounds: Bounds = [[-0.02 * whole, -0.03], [1.03 * whole, 1.06]];
+        let ticks = Axes::of_curves(
+            Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: grid.unit },
+            bounds,
+            ui.available_size(),
+        )
+        .ticks;
+        let canvas: Canvas = Chart {
+            name: "Lower tier's curve",
+            bounds,
+            axes: Axes { titles: [format!("{lower} size"), "Total miss ratio".to_owned()], ticks },
+        }
+        .show(ui);
+        canvas.line(row.iter().map(|&point| canvas.screen(place(point))), theme::series(ui, 0), 2.0);
+        canvas.dots(self.picked.map(|point| canvas.screen(place(point))), 4.5, palette(ui).label);
+        canvas
+            .response
+            .on_hover_text("The row of the surface nearest to the picked point. Click the surface to pick one");
+    }
+}
+
+pub(super) fn text(study: &Study<'_>) -> String {
+    let tiers: usize = study.setup.hierarchy.tiers();
+    let rows = study.selections.iter().flatten().flat_map(|explored| {
+        explored.points.iter().enumerate().map(|(index, &point)| {
+            let offer = study.market.as_ref().map(|market| market.offer(point));
+            let priced = [offer.map(|offer| offer.dollars), offer.map(|offer| offer.latency_micros)]
+                .map(|value| value.map(|value| value.to_string()).unwrap_or_default());
+            let rest = [
+                point.miss_ratio().to_string(),
+                explored.is_on_front(index).to_string(),
+                explored.selection.to_string(),
+                crate::text::spreadsheet_safe(&explored.unit.describe()),
+            ];
+            point.sizes[..tiers].iter().map(u64::to_string).chain(rest).chain(priced).collect()
+        })
+    });
+    csv_text(
+        Delimiter::Comma,
+        &[
+            &["l1", "l2", "l3"][..tiers],
+            &["miss_ratio", "non_dominated", "selection", "unit", "dollars", "latency_micros"],
+        ]
+        .concat(),
+        rows,
+    )
+}

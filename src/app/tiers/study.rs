@@ -1,0 +1,112 @@
+//! What the Tiers view shows this frame.
+
+use std::sync::Arc;
+
+use crate::app::action::Scene;
+use crate::app::work::Wish;
+use crate::mrc::{CapacityUnit, Policy};
+use crate::session::{Loaded, Origin, Session, Source};
+use crate::tiers::{Explored, Grid, MOST_SELECTIONS, Market, Selection, TierSetup};
+
+/// A slow surface is first drawn with this many sizes.
+const PREVIEW: Selection = Selection::Surface(8);
+
+pub(super) struct Study<'a> {
+    pub(super) source: &'a Source,
+    pub(super) setup: &'a TierSetup,
+    pub(super) surface: Option<&'a Explored>,
+    pub(super) baseline: Option<&'a Explored>,
+    /// In the order of the setup's; `None` until it is computed.
+    pub(super) selections: Vec<Option<&'a Explored>>,
+    pub(super) grid: Option<Arc<Grid>>,
+    /// `None` while the size of an object is unknown.
+    pub(super) market: Option<Arc<Market>>,
+    /// The mean size of an object, if capacity counts objects and the trace gives their sizes.
+    pub(super) mean_object_bytes: Option<f64>,
+    pub(super) counts_objects: bool,
+}
+
+/// The grid and the market, with what they were made from.
+#[derive(Default)]
+pub(super) struct Cache {
+    key: Option<(u64, crate::session::Revision, usize, u64)>,
+    grid: Option<Arc<Grid>>,
+    market: Option<Arc<Market>>,
+}
+
+/// The sources that have requests to simulate, or tier results that were saved.
+pub(super) fn traces(session: &Session) -> impl Iterator<Item = (&Source, &Loaded)> {
+    let sources = session.document().sources.iter().filter_map(|source| Some((source, session.loaded(source)?)));
+    sources.filter(|(source, loaded)| {
+        loaded.trace.is_some() && (source.origin != Origin::Detached || !loaded.explored.is_empty())
+    })
+}
+
+impl<'a> Study<'a> {
+    pub(super) fn new(scene: &Scene<'a>, slice: u64, cache: &mut Cache) -> Option<Self> {
+        let (session, setup) = (scene.session, &scene.session.document().tiers);
+        let (source, loaded) = traces(session)
+            .find(|(source, _)| session.selected_source().is_some_and(|selected| selected.id == source.id))
+            .or_else(|| traces(session).next())?;
+        let find = |selection: &Selection| loaded.explored(&setup.hierarchy, selection);
+        let part = scene
+            .explorer
+            .part
+            .as_ref()
+            .filter(|(revision, part)| *revision == source.revision && part.hierarchy == setup.hierarchy)
+            .map(|(_, part)| part.as_ref());
+        let rows = |surface: &&Explored| surface.points.chunk_by(|a, b| a.sizes[0] == b.sizes[0]).count();
+        let surface: Option<&Explored> = find(&setup.surface()).or_else(|| {
+            [find(&PREVIEW), find(&Selection::Surface(setup.hierarchy.baseline_sizes())), part]
+                .into_iter()
+                .flatten()
+                .max_by_key(rows)
+        });
+        let selections: Vec<Option<&Explored>> = setup.selections.iter().take(MOST_SELECTIONS).map(find).collect();
+        let (reading, summary) = loaded.trace.as_ref()?;
+        let counts_objects: bool = source.settings.mrc.unit == CapacityUnit::Objects && reading.block_size.is_none();
+        let mean_object_bytes: Option<f64> = summary.unique_bytes.map(|bytes| bytes as f64 / summary.objects as f64);
+        let key = (session.edition(), source.revision, surface.map_or(0, |surface| surface.points.len()), slice);
+        if cache.key.replace(key) != Some(key) {
+            cache.grid = surface.and_then(|surface| Grid::new(surface, slice)).map(Arc::new);
+            let bytes_each = surface.and_then(|surface| {
+                surface.unit.bytes_each().or(setup.object_bytes.map(|bytes| bytes.get() as f64)).or(mean_object_bytes)
+            });
+            let points =
+                surface.iter().chain(selections.iter().flatten()).flat_map(|explored| explored.points_worth_pricing());
+            cache.market = bytes_each.map(|bytes| {
+                Arc::new(Market::new(points, &setup.devices[..setup.hierarchy.tiers()], &setup.origin, bytes))
+            });
+        }
+        let baseline: Option<&Explored> = find(&Selection::Even(setup.hierarchy.baseline_sizes()));
+        Some(Self {
+            source,
+            setup,
+            surface,
+            baseline,
+            selections,
+            grid: cache.grid.clone(),
+            market: cache.market.clone(),
+            mean_object_bytes,
+            counts_objects,
+        })
+    }
+
+    pub(super) fn focused(&self, focus: usize) -> Option<&'a Explored> {
+        *self.selections.get(focus).or(self.selections.last())?
+    }
+
+    /// A quick surface comes first. A slow one comes last, after a preview and the selections.
+    pub(super) fn wishes(&self) -> Vec<Wish> {
+        let hierarchy = &self.setup.hierarchy;
+        let is_quick: bool = hierarchy.tiers() > 2
+            || (hierarchy.policies.last() == Some(&Policy::Lru)
+                && self.source.settings.mrc.unit == CapacityUnit::Objects);
+        let first: Selection = if is_quick { self.setup.surface() } else { PREVIEW };
+        let selections = self.setup.selections.iter().take(MOST_SELECTIONS).cloned();
+        let (baseline, others): (Vec<Selection>, Vec<Selection>) =
+            selections.partition(|selection| *selection == Selection::Even(hierarchy.baseline_sizes()));
+        let all = std::iter::once(first).chain(others).chain([self.setup.surface()]).chain(baseline);
+        all.map(|selection| Wish { revision: self.source.revision, hierarchy: hierarchy.clone(), selection }).collect()
+    }
+}

@@ -1,0 +1,150 @@
+//! `kneescope tiers`.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Failure;
+use super::flags::{TraceFlags, choice, in_steps, with_settings};
+use super::mrc::open_trace;
+use super::output::{Output, figure_path, warn, watched};
+use crate::error::Result;
+use crate::figure::{Camera, surface_figure};
+use crate::knee::Preset;
+use crate::mrc::{Feed, Held, Policy};
+use crate::tiers::{Explored, Grid, Hierarchy, MOST_TIERS, Selection, explore};
+use crate::units::{NotASize, TypedSize};
+
+#[derive(Debug, clap::Args)]
+pub struct Tiers {
+    /// The trace, or - for standard input
+    trace: PathBuf,
+    /// One policy for all tiers, or one for each from the top
+    #[arg(long, value_name = "P[,P..]", default_value = "lru", value_delimiter = ',', value_parser = choice::<Policy>())]
+    policy: Vec<Policy>,
+    /// The number of tiers, 2 or 3 [default: 2, or as many as --policy or --sizes names]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=MOST_TIERS as i64))]
+    tiers: Option<u8>,
+    /// How sizes are chosen: even:N, best:N, or a detector's name such as z [default: best:20]
+    #[arg(long, value_name = "HOW", conflicts_with = "sizes")]
+    select: Option<Selection>,
+    /// Exactly this grid: give it once for each tier. A size of 0 leaves that tier out
+    #[arg(long, value_name = "A,B,..", value_parser = size_list)]
+    sizes: Vec<::std::vec::Vec<TypedSize>>,
+    /// Keep each object in one tier only, and move it down when it is evicted (LRU)
+    #[arg(long)]
+    exclusive: bool,
+    /// A detector's starting values and rules
+    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
+    preset: Preset,
+    /// Change a detector's parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// Also run Even50 (Even10 for three tiers), and report the hypervolume as a share of its
+    #[arg(long)]
+    compare: bool,
+    #[command(flatten)]
+    flags: TraceFlags,
+    #[command(flatten)]
+    output: Output,
+    /// Draw the points on the surface, which is computed for that
+    #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
+    plot: Option<PathBuf>,
+}
+
+fn size_list(text: &str) -> Result<Vec<TypedSize>, NotASize> {
+    text.split(',').map(str::parse).collect()
+}
+
+impl Tiers {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let hierarchy: Hierarchy = self.hierarchy()?;
+        let chosen: Selection = match self.select.clone().unwrap_or(Selection::Best(20)) {
+            Selection::Knees(options)
+                if let Selection::Knees(options) = Selection::knees(options.method, self.preset) =>
+            {
+                Selection::Knees(Box::new(with_settings(*options, &self.set)?))
+            }
+            _ if !self.set.is_empty() => {
+                return Err(Failure::Usage("--set needs --select with a detector's name".to_owned()));
+            }
+            other => other,
+        };
+        self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
+        let (trace, block_size): (Held, Option<NonZeroU64>) = watched(self.trace.display(), |progress| {
+            let feed: Feed = open_trace(&self.trace, &self.flags, progress)?;
+            let block_size: Option<NonZeroU64> = feed.reading.block_size;
+            Held::read(feed, &self.flags.computing(), progress).map(|trace| (trace, block_size))
+        })?;
+        warn(&self.trace, &trace.warnings);
+        let given: Vec<Vec<u64>> =
+            self.sizes.iter().map(|sizes| in_steps(sizes, &self.trace, trace.capacity, block_size)).collect();
+        let run = |selection: &Selection| {
+            watched(selection, |progress| explore(&trace, &hierarchy, selection, progress, &|_| {}))
+                .map_err(|error| error.in_file(&self.trace))
+        };
+        let explored: Explored = run(&if given.is_empty() { chosen } else { Selection::Given(given) })?;
+        let count: u16 = hierarchy.baseline_sizes();
+        let surface: Option<Explored> =
+            (self.compare || self.plot.is_some()).then(|| run(&Selection::Surface(count))).transpose()?;
+        let baseline: Option<Explored> =
+            surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(&trace, count)));
+        self.report(&explored, baseline.as_ref(), trace.requests)?;
+        if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
+            surface_figure(&grid, Camera::default(), &[&explored], baseline.as_ref()).write(path)?;
+        }
+        Ok(())
+    }
+
+    fn hierarchy(&self) -> Result<Hierarchy, Failure> {
+        let tiers: usize = self.tiers.map_or_else(|| self.policy.len().max(self.sizes.len()).max(2), usize::from);
+        if ![1, tiers].contains(&self.policy.len()) || ![0, tiers].contains(&self.sizes.len()) {
+            return Err(Failure::Usage(format!(
+                "{tiers} tiers need one policy or {tiers}, and --sizes {tiers} times or not at all"
+            )));
+        }
+        let hierarchy = Hierarchy {
+            policies: self.policy.iter().copied().cycle().take(tiers).collect(),
+            is_exclusive: self.exclusive,
+        };
+        hierarchy.check(self.flags.computing().unit).map_err(|error| Failure::Usage(error.to_string()))?;
+        Ok(hierarchy)
+    }
+
+    fn report(&self, explored: &Explored, baseline: Option<&Explored>, requests: u64) -> Result<()> {
+        let tiers: usize = explored.hierarchy.tiers();
+        let (mut points, mut rows): (Vec<Value>, Vec<Value>) = (Vec::new(), Vec::new());
+        for (index, point) in explored.points.iter().enumerate() {
+            let misses: Vec<u64> =
+                point.passed[..tiers].iter().map(|share| (share * requests as f64).round() as u64).collect();
+            let ([l1, l2, l3], is_on_front) = (point.sizes, explored.is_on_front(index));
+            points.push(json!({"sizes": point.sizes[..tiers], "miss_ratio": point.miss_ratio(), "tier_misses": misses, "non_dominated": is_on_front}));
+            rows.push(
+                json!({"l1": l1, "l2": l2, "l3": l3, "miss_ratio": point.miss_ratio(), "non_dominated": is_on_front}),
+            );
+        }
+        let mut whole: Value = json!({
+            "footprint": explored.footprint, "requests": requests, "unit": explored.unit.describe(), "sample_rate": explored.sample_rate,
+            "policies": explored.hierarchy.policies, "selection": explored.selection.to_string(),
+            "hypervolume": explored.hypervolume, "rni": explored.rni(), "simulations": explored.simulations,
+        });
+        if let Some(baseline) = baseline {
+            whole["baseline"] = json!({"selection": baseline.selection.to_string(), "hypervolume": baseline.hypervolume, "simulations": baseline.simulations});
+            whole["hypervolume_share"] = json!(explored.hypervolume / baseline.hypervolume);
+        }
+        if !self.output.json {
+            let share: String = whole["hypervolume_share"]
+                .as_f64()
+                .map_or_else(String::new, |share| format!(" ({:.1}% of the even grid's)", 100.0 * share));
+            super::output::say(format_args!(
+                "note: hypervolume {:.6}{share}, RNI {:.2}, {} simulations",
+                explored.hypervolume,
+                explored.rni(),
+                explored.simulations
+            ));
+        }
+        whole["points"] = points.into();
+        self.output.emit(&whole, &[&["l1", "l2", "l3"][..tiers], &["miss_ratio", "non_dominated"]].concat(), &rows)
+    }
+}

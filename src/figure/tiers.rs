@@ -1,0 +1,173 @@
+//! The figures of the Tiers view: surfaces side by side, and cost against latency.
+
+use super::canvas::{INK, Paint, WIDTH};
+use super::{Camera, Figure, Spot, SurfaceView, Tick, marker_outline, ratio_colour, series_colour};
+use crate::knee::Method;
+use crate::tiers::{Explored, Grid, Market, Offer, format_latency, format_money};
+
+const PANE_HEIGHT: f64 = 470.0;
+const WALL: Paint = Paint::Line { colour: [205, 210, 218], width: 0.8, is_dashed: false };
+
+/// `P 20 · H 99.5% · R 1.00`, as in the paper's Figure 4.
+pub(crate) fn selection_scores(explored: &Explored, baseline: Option<&Explored>) -> String {
+    let share: String = baseline.filter(|baseline| baseline.hypervolume > 0.0).map_or_else(
+        || "…".to_owned(),
+        |baseline| format!("{:.1}%", 100.0 * explored.hypervolume / baseline.hypervolume),
+    );
+    format!("P {}  ·  H {share}  ·  R {:.2}", explored.points.len(), explored.rni())
+}
+
+pub(crate) fn surface_figure(
+    grid: &Grid,
+    camera: Camera,
+    selections: &[&Explored],
+    baseline: Option<&Explored>,
+) -> Figure {
+    let across: usize = selections.len().clamp(1, 2);
+    let (width, height): (f64, f64) = ((WIDTH - 70.0) / across as f64, if across == 1 { PANE_HEIGHT } else { 340.0 });
+    let mut figure: Figure = Figure::blank(height * selections.len().max(1).div_ceil(across) as f64);
+    let view: SurfaceView<'_> =
+        SurfaceView::new(grid, Camera { zoom: 1.0, ..camera }, [width as f32, height as f32 - 60.0]);
+    let (vertices, disc, small) =
+        (view.vertices(), marker_outline(Method::Bend, 4.5), marker_outline(Method::Bend, 2.6));
+    for pane in 0..selections.len().max(1) {
+        let centre: [f64; 2] =
+            [width * ((pane % across) as f64 + 0.5) + 10.0, height * ((pane / across) as f64 + 0.5) - 14.0];
+        let on_page = |[x, y]: Spot| [centre[0] + f64::from(x), centre[1] + f64::from(y)];
+        view.walls().into_iter().for_each(|line| figure.draw(line.map(on_page), WALL));
+        for (corners, _) in view.cells() {
+            let colour = [0, 1, 2].map(|channel| {
+                (corners.iter().map(|&corner| u16::from(vertices[corner].1[channel])).sum::<u16>() / 4) as u8
+            });
+            figure.draw(corners.map(|corner| on_page(vertices[corner].0)), Paint::Tile { colour });
+        }
+        view.captions()
+            .into_iter()
+            .for_each(|caption| figure.caption(on_page(caption.at), caption.outward, &caption.text));
+        let Some(explored) = selections.get(pane) else { continue };
+        for (index, &point) in explored
+            .points
+            .iter()
+            .enumerate()
+            .filter(|(_, point)| grid.tier == 0 || point.sizes[0] == grid.points[0].sizes[0])
+        {
+            let (outline, colour) =
+                if explored.is_on_front(index) { (&disc, series_colour(1, false).0) } else { (&small, [255; 3]) };
+            figure.mark(on_page(view.spot(point)), outline, Paint::Fill { colour, opacity: 1.0 });
+            figure.mark(on_page(view.spot(point)), outline, Paint::solid(INK, 0.9));
+        }
+        figure.caption(
+            [centre[0], centre[1] + height / 2.0 - 18.0],
+            [0.0, 1.0],
+            &format!("{}:  {}", explored.selection.title(), selection_scores(explored, baseline)),
+        );
+    }
+    let bar = |ratio: f64| 260.0 - 200.0 * (ratio - view.range[0]) / (view.range[1] - view.range[0]);
+    for step in 0..50 {
+        let [low, high] =
+            [step, step + 1].map(|step| view.range[0] + (view.range[1] - view.range[0]) * f64::from(step) / 50.0);
+        figure.draw(
+            [[WIDTH - 64.0, bar(low)], [WIDTH - 52.0, bar(low)], [WIDTH - 52.0, bar(high)], [WIDTH - 64.0, bar(high)]],
+            Paint::Tile { colour: ratio_colour(low, view.range) },
+        );
+    }
+    view.ratio_ticks()
+        .into_iter()
+        .for_each(|tick| figure.caption([WIDTH - 52.0, bar(tick.place)], [1.0, 0.0], &tick.label));
+    figure.explain("Not dominated", &disc, Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 });
+    figure.explain("Dominated", &small, Paint::solid(INK, 0.9));
+    figure
+}
+
+/// Cost on a log axis, since devices differ in price by powers of ten; latency on a linear one.
+pub(crate) struct CostPlot {
+    pub(crate) bounds: [[f64; 2]; 2],
+}
+
+impl CostPlot {
+    pub(crate) const TITLES: [&str; 2] = ["Cost, log scale", "Mean latency"];
+
+    pub(crate) fn new(market: &Market) -> Self {
+        let dearest: f64 = market.offers[market.offers.len() - 1].dollars.max(1e-9);
+        let cheapest: f64 = market
+            .offers
+            .iter()
+            .map(|offer| offer.dollars)
+            .find(|&dollars| dollars > 0.0)
+            .unwrap_or(dearest)
+            .max(dearest / 1e4);
+        let slowest: f64 = market.offers.iter().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
+        Self { bounds: [[cheapest.log10() - 0.2, -0.03 * slowest], [dearest.log10() + 0.1, 1.05 * slowest]] }
+    }
+
+    /// What is free, or nearly, stands at the left edge.
+    pub(crate) fn place(&self, offer: Offer) -> [f64; 2] {
+        [offer.dollars.log10().max(self.bounds[0][0] + 0.03), offer.latency_micros]
+    }
+
+    pub(crate) fn ticks(&self, [[left, bottom], [right, top]]: [[f64; 2]; 2]) -> [Vec<Tick>; 2] {
+        let frame = super::Frame {
+            axis: crate::curve::SizeAxis::Log,
+            values: crate::curve::Values::Miss,
+            is_by_bytes: false,
+            unit: crate::units::SizeUnit::Unstated,
+        };
+        let costs = frame
+            .size_ticks([left, right], 10.0)
+            .into_iter()
+            .map(|tick| Tick { label: format_money(10f64.powf(tick.place) * (1.0 + 1e-12)), ..tick });
+        [
+            costs.collect(),
+            super::round_ticks([bottom.max(0.0), top], 7.0)
+                .into_iter()
+                .map(|tick| Tick { label: format_latency(tick.place), ..tick })
+                .collect(),
+        ]
+    }
+
+    /// Between two offers, more money buys nothing.
+    pub(crate) fn staircase(&self, market: &Market) -> Vec<[f64; 2]> {
+        let places: Vec<[f64; 2]> = market.front.iter().map(|&offer| self.place(offer)).collect();
+        places[..1]
+            .iter()
+            .copied()
+            .chain(places.array_windows().flat_map(|[from, to]| [[to[0], from[1]], *to]))
+            .collect()
+    }
+
+    /// The series of an offer: the tier that it uses alone, or one more for a mix.
+    pub(crate) fn series(offer: Offer) -> usize {
+        offer
+            .point
+            .sizes
+            .iter()
+            .position(|&size| size > 0)
+            .filter(|_| offer.tiers_used() == 1)
+            .unwrap_or(crate::tiers::MOST_TIERS)
+    }
+
+    pub(crate) const MARKS: [(Method, usize, f32); 4] =
+        [(Method::Curvature, 0, 2.6), (Method::Dfdt, 2, 2.8), (Method::Z, 3, 2.8), (Method::Bend, 7, 1.3)];
+}
+
+pub(crate) fn cost_figure(market: &Market) -> Figure {
+    let plot: CostPlot = CostPlot::new(market);
+    let [costs, latencies] = plot.ticks(plot.bounds);
+    let mut figure: Figure = Figure::new(plot.bounds, (CostPlot::TITLES[0], &costs), (CostPlot::TITLES[1], &latencies));
+    for (series, name) in market.series_names().into_iter().rev() {
+        let (shape, colour, radius) = CostPlot::MARKS[series];
+        let (outline, paint) = (
+            marker_outline(shape, radius),
+            Paint::Fill { colour: series_colour(colour, false).0, opacity: if radius < 2.0 { 0.4 } else { 1.0 } },
+        );
+        market
+            .offers
+            .iter()
+            .filter(|&&offer| CostPlot::series(offer) == series)
+            .for_each(|&offer| figure.mark(plot.place(offer), &outline, paint));
+        figure.explain(&name, &marker_outline(shape, 4.0), paint);
+    }
+    figure.draw(plot.staircase(market), Paint::solid(series_colour(1, false).0, 2.0));
+    figure.explain("Pareto front", &[], Paint::solid(series_colour(1, false).0, 2.0));
+    figure
+}

@@ -1,0 +1,159 @@
+//! `best:N`: a fifth of Even50's simulations give a pool of points, and N of them are picked for hypervolume.
+//!
+//! Under a very small L1, L2's curve is almost the single-tier one, so that curve and L1's own hold
+//! most of the volume. The other passes go to the L1 sizes that are worth most on their own.
+
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use super::Point;
+use super::level::{Bench, Level};
+use super::pareto::{contribution, non_dominated};
+use crate::progress::Cancelled;
+
+const BASELINE_SIZES: u64 = 50;
+const SHARE_OF_BASELINE: u64 = 5;
+/// More points than this get more simulations, in proportion.
+const USUAL_POINTS: u64 = 20;
+const MOST_PASSES_PER_CURVE: usize = 90;
+const MOST_CURVES_BELOW: usize = 24;
+const HINTS: usize = 14;
+/// What each curve gives to the pool.
+const POOLED_PER_CURVE: usize = 150;
+/// Swapping is quadratic in the points picked, and with many it gains little.
+const MOST_TO_SWAP: usize = 60;
+const SWAP_ROUNDS: usize = 6;
+
+pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<Point>, Cancelled> {
+    // Three tiers get what two would, twice over: a fifth of their Even50 is far more than they need.
+    let baseline: u64 = bench.passes_for_grid(BASELINE_SIZES);
+    let passes: u64 = (baseline / SHARE_OF_BASELINE).min(1020) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
+    bench.progress.begin_stage(Some(passes));
+    let passes: usize = if bench.hierarchy.is_exclusive {
+        MOST_CURVES_BELOW.pow(bench.hierarchy.tiers() as u32 - 1) + 1
+    } else {
+        passes as usize
+    };
+    let pool: Vec<Point> = gather(Level::top(bench), passes, &[])?;
+    let objectives = |points: &[Point]| {
+        points
+            .iter()
+            .map(|point| point.objectives(bench.hierarchy.tiers(), bench.trace.footprint))
+            .collect::<Vec<Vec<f64>>>()
+    };
+    let front: Vec<Point> = pool
+        .iter()
+        .zip(non_dominated(&objectives(&pool)))
+        .filter(|(_, is_on)| *is_on)
+        .map(|(point, _)| *point)
+        .collect();
+    let objectives: Vec<Vec<f64>> = objectives(&front);
+    let mut picked: Vec<usize> = greedy(&objectives, count);
+    for _ in (0..SWAP_ROUNDS).filter(|_| count <= MOST_TO_SWAP) {
+        bench.progress.check()?;
+        if !swap(&objectives, &mut picked) {
+            break;
+        }
+    }
+    Ok(picked.into_iter().map(|index| front[index]).collect())
+}
+
+/// The points of this level and of some below it, in about `passes` passes.
+fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Point>, Cancelled> {
+    let (smallest, depth, footprint): (u64, usize, u64) =
+        (level.bench.smallest_size(), level.depth, level.bench.trace.footprint);
+    let own: usize = if level.is_one_pass() {
+        1
+    } else if level.is_last() {
+        passes
+    } else {
+        passes * 2 / 3
+    }
+    .min(MOST_PASSES_PER_CURVE);
+    let curve: Vec<Point> = level.curve(own, &[&hints[..hints.len().min(own * 2 / 3)], &[smallest]].concat())?;
+    let worth_most = |curve: &[Point], depth: usize, count: usize| -> Vec<Point> {
+        let objectives: Vec<Vec<f64>> =
+            curve.iter().map(|point| vec![point.sizes[depth] as f64 / footprint as f64, point.miss_ratio()]).collect();
+        greedy_in_two(&objectives, count).into_iter().map(|index| curve[index]).collect()
+    };
+    let mut pool: Vec<Point> = worth_most(&curve, depth, POOLED_PER_CURVE);
+    let left: usize = passes.saturating_sub(own);
+    if level.is_last() || left == 0 {
+        return Ok(pool);
+    }
+    let is_next_cheap: bool = level.bench.is_one_pass(depth + 1) && depth + 2 == level.bench.hierarchy.tiers();
+    let first_share: usize = if is_next_cheap { 1 } else { left / 4 }.max(1);
+    let first: Vec<Point> = gather(level.below(smallest), first_share, hints)?;
+    let next_alone: Vec<Point> =
+        first.iter().copied().filter(|point| point.sizes[depth + 2..].iter().all(|&size| size == 0)).collect();
+    let hints: Vec<u64> =
+        worth_most(&next_alone, depth + 1, HINTS).iter().map(|point| point.sizes[depth + 1]).collect();
+    let others: usize =
+        ((left - first_share) / if is_next_cheap { 1 } else { first_share.min(HINTS * 3 / 2) }).min(MOST_CURVES_BELOW);
+    let sizes: Vec<u64> =
+        pool.iter().map(|point| point.sizes[depth]).filter(|&size| size != smallest).take(others).collect();
+    let lower: Vec<Vec<Point>> = sizes
+        .par_iter()
+        .map(|&size| gather(level.below(size), (left - first_share) / others, &hints))
+        .collect::<Result<_, Cancelled>>()?;
+    pool.extend(first.into_iter().chain(lower.concat()));
+    Ok(pool)
+}
+
+/// [`greedy`] for a curve of thousands of points, where a point's gain is one rectangle.
+fn greedy_in_two(curve: &[Vec<f64>], count: usize) -> Vec<usize> {
+    let (mut picked, mut corners): (Vec<usize>, Vec<[f64; 2]>) = (Vec::new(), vec![[f64::MIN, 1.0], [1.0, f64::MIN]]);
+    let place = |corners: &[[f64; 2]], point: &[f64]| {
+        corners.partition_point(|corner| corner[0] <= point[0]).min(corners.len() - 1)
+    };
+    while picked.len() < count {
+        let gain = |point: &Vec<f64>| {
+            let after: usize = place(&corners, point);
+            (corners[after][0] - point[0]).max(0.0) * (corners[after - 1][1] - point[1].max(corners[after][1]))
+        };
+        let Some((index, _)) =
+            curve.iter().map(gain).enumerate().filter(|(_, gain)| *gain > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+        else {
+            break;
+        };
+        corners.insert(place(&corners, &curve[index]), [curve[index][0], curve[index][1]]);
+        picked.push(index);
+    }
+    picked
+}
+
+/// Picks the point that adds most, again and again. A gain only ever shrinks, so most are not looked at anew.
+fn greedy(points: &[Vec<f64>], count: usize) -> Vec<usize> {
+    let mut picked: Vec<usize> = Vec::new();
+    // The bits of a positive number sort as the number does.
+    let gain = |index: usize, picked: &[usize]| {
+        contribution(&points[index], picked.iter().map(|&other| points[other].as_slice())).max(0.0).to_bits()
+    };
+    let mut bounds: BinaryHeap<(u64, usize)> = (0..points.len()).map(|index| (gain(index, &[]), index)).collect();
+    while let Some((_, index)) =
+        bounds.pop().filter(|&(bound, _)| picked.len() < count && f64::from_bits(bound) > 1e-12)
+    {
+        let now: u64 = gain(index, &picked);
+        if f64::from_bits(now) > 1e-12 && bounds.peek().is_none_or(|&(next, _)| now >= next) {
+            picked.push(index)
+        } else {
+            bounds.push((now, index))
+        }
+    }
+    picked
+}
+
+/// Replaces each picked point by the one that is best in its place. Returns whether any changed.
+fn swap(points: &[Vec<f64>], picked: &mut [usize]) -> bool {
+    let mut has_changed: bool = false;
+    for slot in 0..picked.len() {
+        let rest: Vec<&[f64]> =
+            picked.iter().filter(|&&index| index != picked[slot]).map(|&index| points[index].as_slice()).collect();
+        let gains: Vec<f64> = points.par_iter().map(|point| contribution(point, rest.iter().copied())).collect();
+        let best: usize = (0..points.len())
+            .fold(picked[slot], |best, index| if gains[index] > gains[best] + 1e-12 { index } else { best });
+        has_changed |= std::mem::replace(&mut picked[slot], best) != best;
+    }
+    has_changed
+}

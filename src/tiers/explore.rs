@@ -1,0 +1,208 @@
+//! Runs a selection on a trace, and scores the points that it gives.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::level::{Bench, Level};
+use super::{Hierarchy, Point, Selection, best, pareto};
+use crate::curve::Curve;
+use crate::error::{Error, Result};
+use crate::knee::{self, KneeOptions};
+use crate::mrc::{Held, Sizes};
+use crate::progress::{Cancelled, Progress};
+use crate::units::SizeUnit;
+
+/// The sizes at which a policy with no stack is simulated to give a detector its curve.
+const PASSES_PER_CURVE: usize = 80;
+const MOST_POINTS: usize = 2_000_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Explored {
+    pub(crate) hierarchy: Hierarchy,
+    pub(crate) selection: Selection,
+    pub(crate) footprint: u64,
+    pub(crate) unit: SizeUnit,
+    pub(crate) sample_rate: f64,
+    pub(crate) simulations: u64,
+    /// False for the part of a surface that has arrived so far, which has no scores.
+    pub(crate) is_complete: bool,
+    pub(crate) hypervolume: f64,
+    /// The indices of the points that no other beats, rising.
+    pub(crate) front: Vec<usize>,
+    /// In order of their sizes.
+    pub(crate) points: Vec<Point>,
+}
+
+impl Explored {
+    /// The ratio of non-dominated individuals.
+    pub(crate) fn rni(&self) -> f64 {
+        self.front.len() as f64 / self.points.len().max(1) as f64
+    }
+
+    pub(crate) fn is_on_front(&self, index: usize) -> bool {
+        self.front.binary_search(&index).is_ok()
+    }
+
+    /// Without those that have a token tier, such as an L1 of one block, which nobody would buy.
+    pub(crate) fn points_worth_pricing(&self) -> impl Iterator<Item = Point> {
+        self.points
+            .iter()
+            .copied()
+            .filter(|point| point.sizes.iter().all(|&size| size == 0 || size > self.footprint / 2000))
+    }
+
+    /// The even selection that is a part of this surface.
+    pub(crate) fn even_part(&self, count: u16, simulations: u64) -> Self {
+        let sizes: Vec<u64> = Sizes::even(count.into(), self.footprint);
+        let is_even = |point: &&Point| {
+            let used: usize = point.sizes.iter().take_while(|&&size| size > 0).count();
+            used > 0
+                && point.sizes[..used].iter().all(|size| sizes.binary_search(size).is_ok())
+                && point.sizes[used..].iter().all(|&size| size == 0)
+        };
+        Self {
+            selection: Selection::Even(count),
+            simulations,
+            points: self.points.iter().filter(is_even).copied().collect(),
+            ..self.clone()
+        }
+        .scored()
+    }
+
+    fn scored(self) -> Self {
+        let objectives: Vec<Vec<f64>> =
+            self.points.iter().map(|point| point.objectives(self.hierarchy.tiers(), self.footprint)).collect();
+        let front: Vec<usize> = pareto::non_dominated(&objectives)
+            .into_iter()
+            .enumerate()
+            .filter(|(_, is_on)| *is_on)
+            .map(|(index, _)| index)
+            .collect();
+        let on_front: Vec<Vec<f64>> = front.iter().map(|&index| objectives[index].clone()).collect();
+        Self { hypervolume: pareto::hypervolume(&on_front, &vec![1.0; self.hierarchy.tiers() + 1]), front, ..self }
+    }
+}
+
+impl Hierarchy {
+    /// The simulations that `even:count` takes on this trace.
+    pub(crate) fn passes_for_even(&self, trace: &Held, count: u16) -> u64 {
+        Bench { trace, hierarchy: self, progress: &Progress::default(), passes: AtomicU64::new(0) }
+            .passes_for_grid(u64::from(count).min(trace.footprint))
+    }
+}
+
+/// A grid is passed to `partial` each time another size of L1 is finished.
+pub(crate) fn explore(
+    trace: &Held,
+    hierarchy: &Hierarchy,
+    selection: &Selection,
+    progress: &Progress,
+    partial: &(dyn Fn(Explored) + Sync),
+) -> Result<Explored> {
+    hierarchy.check(trace.capacity)?;
+    let bench = Bench { trace, hierarchy, progress, passes: AtomicU64::new(0) };
+    let explored = |mut points: Vec<Point>, is_complete: bool| {
+        points.sort_by_key(|point| point.sizes);
+        let (footprint, unit, simulations) =
+            (trace.footprint, trace.unit, bench.passes.load(std::sync::atomic::Ordering::Relaxed));
+        Explored {
+            hierarchy: hierarchy.clone(),
+            selection: selection.clone(),
+            footprint,
+            unit,
+            sample_rate: trace.share,
+            simulations,
+            is_complete,
+            hypervolume: 0.0,
+            front: Vec::new(),
+            points,
+        }
+    };
+    let even = |count: u16| Sizes::even(count.into(), trace.footprint);
+    let grid = |lists: Vec<Vec<u64>>, has_upper_alone: bool| {
+        on_grid(&bench, &lists, has_upper_alone, &|points| partial(explored(points, false)))
+    };
+    progress.begin_stage(None);
+    let points: Vec<Point> = match selection {
+        Selection::Even(count) => grid(vec![even(*count); hierarchy.tiers()], true)?,
+        Selection::Surface(count) => {
+            return Ok(explored(grid(vec![[vec![0], even(*count)].concat(); hierarchy.tiers()], false)?, true));
+        }
+        Selection::Given(lists) => grid(
+            lists
+                .iter()
+                .map(|list| Vec::from_iter(std::collections::BTreeSet::from_iter(list.iter().copied())))
+                .collect(),
+            false,
+        )?,
+        Selection::Best(count) => best::best_points(&bench, usize::from(*count))?,
+        Selection::Knees(options) => on_knees(Level::top(&bench), options)?,
+    };
+    Ok(explored(points, true).scored())
+}
+
+fn on_grid(
+    bench: &Bench<'_>,
+    lists: &[Vec<u64>],
+    has_upper_alone: bool,
+    partial: &(dyn Fn(Vec<Point>) + Sync),
+) -> Result<Vec<Point>> {
+    if lists.len() != bench.hierarchy.tiers()
+        || lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MOST_POINTS
+    {
+        return Err(Error::unsupported(
+            "a grid needs a list of sizes for each tier, and may have two million points at most",
+        ));
+    }
+    bench.progress.begin_stage(Some(bench.passes_for_grid(lists[0].len() as u64)));
+    let mut top: Level<'_> = Level::top(bench);
+    let alone: Vec<Point> = top.measure(&lists[0])?;
+    let points: Mutex<Vec<Point>> = Mutex::new(if has_upper_alone { alone } else { Vec::new() });
+    // Both ends first, then ever finer, so that a partial surface already has its shape.
+    let mut order: Vec<usize> = (0..lists[0].len()).collect();
+    order.sort_by_key(|&index| (index + 1 != lists[0].len(), std::cmp::Reverse(index.trailing_zeros())));
+    order.into_iter().par_bridge().try_for_each(|index| {
+        let row: Vec<Point> = rest_of_grid(top.below(lists[0][index]), lists, has_upper_alone)?;
+        let mut points = points.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        points.extend(row);
+        if !has_upper_alone {
+            partial(points.clone());
+        }
+        Ok::<(), Cancelled>(())
+    })?;
+    Ok(points.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
+}
+
+fn rest_of_grid(mut level: Level<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<Point>, Cancelled> {
+    let here: Vec<Point> = level.measure(&lists[level.depth])?;
+    if level.is_last() {
+        return Ok(here);
+    }
+    let lower: Vec<Vec<Point>> = lists[level.depth]
+        .par_iter()
+        .map(|&size| rest_of_grid(level.below(size), lists, has_upper_alone))
+        .collect::<Result<_, Cancelled>>()?;
+    Ok(here.into_iter().filter(|_| has_upper_alone).chain(lower.concat()).collect())
+}
+
+fn on_knees(mut level: Level<'_>, options: &KneeOptions) -> Result<Vec<Point>, Cancelled> {
+    let points: Vec<Point> = level.curve(PASSES_PER_CURVE, &[level.bench.smallest_size()])?;
+    // The detector sees the tier's own curve: the share of what reaches it that it misses.
+    let local = |point: &Point| {
+        point.miss_ratio() / level.depth.checked_sub(1).map_or(1.0, |above| point.passed[above]).max(f64::MIN_POSITIVE)
+    };
+    let curve: Curve = Curve::from_sorted(
+        points.iter().map(|point| point.sizes[level.depth] as f64).collect(),
+        points.iter().map(local).collect(),
+        SizeUnit::Unstated,
+    );
+    let knees: Vec<Point> = knee::find(&curve, options).knees.iter().map(|knee| points[knee.row]).collect();
+    let lower = knees
+        .par_iter()
+        .filter(|_| !level.is_last())
+        .map(|knee| on_knees(level.below(knee.sizes[level.depth]), options));
+    Ok([lower.collect::<Result<Vec<Vec<Point>>, Cancelled>>()?.concat(), knees].concat())
+}

@@ -1,0 +1,81 @@
+//! A surface, or one slice of a three-tier one, as rows and columns.
+
+use super::{Explored, Point};
+use crate::units::SizeUnit;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Grid {
+    /// The tier that rows stand for; columns stand for the next.
+    pub(crate) tier: usize,
+    pub(crate) columns: usize,
+    /// Row by row, both in rising size.
+    pub(crate) points: Vec<Point>,
+    pub(crate) footprint: u64,
+    pub(crate) unit: SizeUnit,
+}
+
+impl Grid {
+    /// With three tiers, the slice at the L1 size nearest to `slice`. `None` until two rows have arrived.
+    pub(crate) fn new(surface: &Explored, slice: u64) -> Option<Self> {
+        let tier: usize = surface.hierarchy.tiers().checked_sub(2).filter(|&tier| tier < 2)?;
+        let top: u64 = surface.points.iter().map(|point| point.sizes[0]).min_by_key(|size| size.abs_diff(slice))?;
+        let points: Vec<Point> =
+            surface.points.iter().copied().filter(|point| tier == 0 || point.sizes[0] == top).collect();
+        let columns: usize = points.iter().take_while(|point| point.sizes[tier] == points[0].sizes[tier]).count();
+        (columns > 1 && points.len() > columns && points.len().is_multiple_of(columns) && surface.footprint > 0)
+            .then_some(Self { tier, columns, points, footprint: surface.footprint, unit: surface.unit })
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.points.len() / self.columns
+    }
+
+    /// The two sizes as shares of the footprint, and the miss ratio.
+    pub(crate) fn place(&self, point: Point) -> [f64; 3] {
+        [
+            point.sizes[self.tier] as f64 / self.footprint as f64,
+            point.sizes[self.tier + 1] as f64 / self.footprint as f64,
+            point.miss_ratio(),
+        ]
+    }
+
+    pub(crate) fn ratio_range(&self) -> [f64; 2] {
+        self.points.iter().fold([f64::MAX, f64::MIN], |[low, high], point| {
+            [low.min(point.miss_ratio()), high.max(point.miss_ratio())]
+        })
+    }
+
+    /// The row nearest to `point`: the lower tier's curve under that size of the upper.
+    pub(crate) fn row_near(&self, point: Point) -> &[Point] {
+        self.points
+            .chunks(self.columns)
+            .min_by_key(|row| row[0].sizes[self.tier].abs_diff(point.sizes[self.tier]))
+            .unwrap_or(&self.points)
+    }
+
+    /// The miss ratio at the nearest grid point, if `x` and `y` lie on the grid.
+    pub(crate) fn ratio_near(&self, x: f64, y: f64) -> Option<f64> {
+        let index = |share: f64, count: usize| {
+            (0.0..=1.0).contains(&share).then(|| (share * (count - 1) as f64).round() as usize)
+        };
+        Some(self.points[index(x, self.rows())? * self.columns + index(y, self.columns)?].miss_ratio())
+    }
+
+    /// The pieces of the contour at `ratio`, by marching squares, in shares of the footprint.
+    pub(crate) fn contour(&self, ratio: f64) -> Vec<[[f64; 2]; 2]> {
+        let mut pieces: Vec<[[f64; 2]; 2]> = Vec::new();
+        for first in (0..self.points.len() - self.columns).filter(|index| (index + 1) % self.columns != 0) {
+            let corners: [Point; 4] = [0, 1, self.columns + 1, self.columns].map(|offset| self.points[first + offset]);
+            let crossing = |side: usize| {
+                let (from, to): (Point, Point) = (corners[side], corners[(side + 1) % 4]);
+                ((from.miss_ratio() < ratio) != (to.miss_ratio() < ratio)).then(|| {
+                    let (from, to): ([f64; 3], [f64; 3]) = (self.place(from), self.place(to));
+                    [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * (ratio - from[2]) / (to[2] - from[2]))
+                })
+            };
+            let mut crossings = (0..4).filter_map(crossing);
+            pieces.extend(std::iter::from_fn(|| Some([crossings.next()?, crossings.next()?])));
+        }
+        pieces
+    }
+}

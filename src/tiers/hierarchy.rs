@@ -1,0 +1,96 @@
+//! A stack of caches, and one choice of their sizes.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::mrc::{CapacityUnit, Policy};
+use crate::named::Named;
+
+pub(crate) const MOST_TIERS: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Hierarchy {
+    /// One for each tier, from the top.
+    pub(crate) policies: Vec<Policy>,
+    /// Whether an object lives in one tier only, and moves down when it is evicted.
+    pub(crate) is_exclusive: bool,
+}
+
+impl Default for Hierarchy {
+    fn default() -> Self {
+        Self::two_of(Policy::Lru)
+    }
+}
+
+impl Hierarchy {
+    pub(crate) fn two_of(policy: Policy) -> Self {
+        Self { policies: vec![policy; 2], is_exclusive: false }
+    }
+
+    pub(crate) fn tiers(&self) -> usize {
+        self.policies.len()
+    }
+
+    pub(crate) fn is_all_lru(&self) -> bool {
+        self.policies.iter().all(|&policy| policy == Policy::Lru)
+    }
+
+    pub(crate) fn check(&self, unit: CapacityUnit) -> Result<()> {
+        if !(2..=MOST_TIERS).contains(&self.tiers()) {
+            return Err(Error::unsupported(format!("a hierarchy has 2 or {MOST_TIERS} tiers, not {}", self.tiers())));
+        }
+        if self.is_exclusive && (!self.is_all_lru() || unit == CapacityUnit::Bytes) {
+            return Err(Error::unsupported("an exclusive hierarchy needs LRU in every tier, with capacity in objects"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn title(&self) -> String {
+        let policies: Vec<&str> = self.policies.iter().map(|policy| policy.title()).collect();
+        format!("{}{}", policies.join(" + "), if self.is_exclusive { ", exclusive" } else { "" })
+    }
+}
+
+/// A tier that is absent has size 0, and passes on all that reaches it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub(crate) struct Point {
+    pub(crate) sizes: [u64; MOST_TIERS],
+    /// The share of all requests that has missed every tier down to this one.
+    pub(crate) passed: [f64; MOST_TIERS],
+}
+
+/// Without field names, as a surface has thousands.
+type Stored = ([u64; MOST_TIERS], [f64; MOST_TIERS]);
+
+impl From<Stored> for Point {
+    fn from((sizes, passed): Stored) -> Self {
+        Self { sizes, passed }
+    }
+}
+
+impl From<Point> for Stored {
+    fn from(point: Point) -> Self {
+        (point.sizes, point.passed)
+    }
+}
+
+impl Point {
+    pub(crate) const NO_CACHE: Self = Self { sizes: [0; MOST_TIERS], passed: [1.0; MOST_TIERS] };
+
+    pub(crate) fn miss_ratio(self) -> f64 {
+        self.passed[MOST_TIERS - 1]
+    }
+
+    pub(super) fn with_tier(mut self, depth: usize, size: u64, passed: f64) -> Self {
+        self.sizes[depth] = size;
+        self.passed[depth..].fill(passed);
+        self
+    }
+
+    /// What is minimised: each size as a share of the footprint, then the miss ratio.
+    pub(super) fn objectives(self, tiers: usize, footprint: u64) -> Vec<f64> {
+        self.sizes[..tiers].iter().map(|&size| size as f64 / footprint as f64).chain([self.miss_ratio()]).collect()
+    }
+}

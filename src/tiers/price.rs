@@ -1,0 +1,152 @@
+//! What each configuration costs and how fast it is, and the answers that follow.
+
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::Point;
+use crate::units::{GIB, format_bytes, format_significant};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Device {
+    pub(crate) name: String,
+    pub(crate) dollars_per_gib: f64,
+    pub(crate) latency_micros: f64,
+}
+
+impl Device {
+    /// From the fastest to the slowest.
+    pub(crate) fn presets() -> &'static [Self] {
+        static PRESETS: LazyLock<Vec<Device>> =
+            LazyLock::new(|| ron::from_str(include_str!("../../assets/devices.ron")).expect("a test reads this file"));
+        &PRESETS
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Offer {
+    pub(crate) point: Point,
+    pub(crate) dollars: f64,
+    /// Each request takes the latency of the tier that serves it, or of the origin.
+    pub(crate) latency_micros: f64,
+}
+
+impl Offer {
+    pub(crate) fn tiers_used(self) -> usize {
+        self.point.sizes.iter().filter(|&&size| size > 0).count()
+    }
+}
+
+pub(crate) struct Market {
+    tiers: Vec<Device>,
+    origin: Device,
+    bytes_each: f64,
+    pub(crate) offers: Vec<Offer>,
+    /// The offers that nothing beats in both cost and latency, the cheapest first.
+    pub(crate) front: Vec<Offer>,
+}
+
+impl Market {
+    /// Having no cache is always on offer.
+    pub(crate) fn new(
+        points: impl IntoIterator<Item = Point>,
+        tiers: &[Device],
+        origin: &Device,
+        bytes_each: f64,
+    ) -> Self {
+        let mut market =
+            Self { tiers: tiers.to_vec(), origin: origin.clone(), bytes_each, offers: Vec::new(), front: Vec::new() };
+        market.offers = points.into_iter().chain([Point::NO_CACHE]).map(|point| market.offer(point)).collect();
+        market
+            .offers
+            .sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
+        market.front.clone_from(&market.offers);
+        market.front.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
+        market
+    }
+
+    pub(crate) fn offer(&self, point: Point) -> Offer {
+        let (mut dollars, mut latency_micros, mut reaching): (f64, f64, f64) =
+            (0.0, point.miss_ratio() * self.origin.latency_micros, 1.0);
+        for ((device, size), passed) in self.tiers.iter().zip(point.sizes).zip(point.passed) {
+            dollars += device.dollars_per_gib * size as f64 * self.bytes_each / GIB;
+            latency_micros += device.latency_micros * (std::mem::replace(&mut reaching, passed) - passed);
+        }
+        Offer { point, dollars, latency_micros }
+    }
+
+    fn fastest(&self) -> Offer {
+        self.front[self.front.len() - 1]
+    }
+
+    /// A first budget and target to show: what buys nine tenths of the possible gain, and half of that gain.
+    pub(crate) fn suggestions(&self) -> (f64, f64) {
+        let part_way = |share: f64| {
+            self.front[0].latency_micros + share * (self.fastest().latency_micros - self.front[0].latency_micros)
+        };
+        let rounded_up = |value: f64| {
+            let step: f64 = 10f64.powf(value.max(1e-9).log10().floor() - 1.0);
+            (value / step).ceil() * step
+        };
+        (rounded_up(self.for_target(part_way(0.9)).0.map_or(0.0, |offer| offer.dollars)), rounded_up(part_way(0.5)))
+    }
+
+    /// Each series of the cost plot, with its name.
+    pub(crate) fn series_names(&self) -> Vec<(usize, String)> {
+        self.tiers
+            .iter()
+            .map(|device| format!("{} alone", device.name))
+            .enumerate()
+            .chain([(super::MOST_TIERS, "Several tiers".to_owned())])
+            .collect()
+    }
+
+    pub(crate) fn shopping_list(&self, offer: Offer) -> String {
+        let bought = self.tiers.iter().zip(offer.point.sizes).filter(|(_, size)| *size > 0);
+        let items: Vec<String> = bought
+            .map(|(device, size)| format!("{} of {}", format_bytes(size as f64 * self.bytes_each), device.name))
+            .collect();
+        match &items[..] {
+            [] => "no cache".to_owned(),
+            [only] => only.clone(),
+            [first @ .., last] => format!("{} and {last}", first.join(", ")),
+        }
+    }
+
+    fn outcome(&self, offer: Offer) -> String {
+        format!(
+            "{}, which costs {} and gives a mean latency of {}",
+            self.shopping_list(offer),
+            format_money(offer.dollars),
+            format_latency(offer.latency_micros)
+        )
+    }
+
+    pub(crate) fn for_budget(&self, dollars: f64) -> (Offer, String) {
+        let best: Offer = self.front[self.front.partition_point(|offer| offer.dollars <= dollars).saturating_sub(1)];
+        (best, format!("The best for {} is {}.", format_money(dollars), self.outcome(best)))
+    }
+
+    pub(crate) fn for_target(&self, latency_micros: f64) -> (Option<Offer>, String) {
+        let target: String = format_latency(latency_micros);
+        match self.front.iter().find(|offer| offer.latency_micros <= latency_micros) {
+            Some(&cheapest) => {
+                (Some(cheapest), format!("The cheapest way to stay within {target} is {}.", self.outcome(cheapest)))
+            }
+            None => (None, format!("Nothing reaches {target}: the fastest is {}.", self.outcome(self.fastest()))),
+        }
+    }
+}
+
+pub(crate) fn format_money(dollars: f64) -> String {
+    if dollars >= 0.1 || dollars == 0.0 {
+        format!("${dollars:.2}")
+    } else {
+        format!("${}", format_significant(dollars, 2))
+    }
+}
+
+pub(crate) fn format_latency(micros: f64) -> String {
+    let (size, name) = [(1e6, "s"), (1e3, "ms")].into_iter().find(|(size, _)| micros >= *size).unwrap_or((1.0, "µs"));
+    format!("{} {name}", format_significant(micros / size, 3))
+}

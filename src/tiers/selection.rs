@@ -1,0 +1,83 @@
+//! The ways to choose which sizes are tried.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::knee::{KneeOptions, Method, Preset};
+use crate::named::Named;
+
+const MOST_EVEN_SIZES: u16 = 1000;
+const MOST_BEST_POINTS: u16 = 1000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Selection {
+    /// This many sizes in each tier, evenly spaced up to the footprint; upper tiers also alone.
+    Even(u16),
+    /// At most this many points, where they add the most hypervolume.
+    Best(u16),
+    /// The knees of L1's curve, then those of each curve below.
+    Knees(Box<KneeOptions>),
+    /// The even grid with 0 among each tier's sizes, for drawing and pricing.
+    Surface(u16),
+    /// Exactly these sizes, a list for each tier.
+    Given(Vec<Vec<u64>>),
+}
+
+impl Selection {
+    /// Z-Method takes the paper's gaps of 5% here.
+    pub(crate) fn knees(method: Method, preset: Preset) -> Self {
+        let options: KneeOptions = KneeOptions::new(method, preset);
+        Self::Knees(Box::new(if method == Method::Z {
+            KneeOptions { dx: 0.05, dy: 0.05, dz: 0.05, ..options }
+        } else {
+            options
+        }))
+    }
+
+    pub(crate) fn title(&self) -> String {
+        match self {
+            Self::Even(count) | Self::Surface(count) => format!("Even{count}"),
+            Self::Best(count) => format!("Best {count}"),
+            Self::Knees(options) if options.preset == Preset::Kneeliverse => {
+                format!("{} (kneeliverse)", options.method.title())
+            }
+            Self::Knees(options) => options.method.title().to_owned(),
+            Self::Given(_) => "Given sizes".to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Even(count) | Self::Surface(count) => write!(f, "even:{count}"),
+            Self::Best(count) => write!(f, "best:{count}"),
+            Self::Knees(options) => options.method.fmt(f),
+            Self::Given(_) => f.write_str("sizes"),
+        }
+    }
+}
+
+impl FromStr for Selection {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let count = |digits: &str, most: u16| {
+            digits
+                .parse()
+                .ok()
+                .filter(|count| (1..=most).contains(count))
+                .ok_or_else(|| format!("N must be a whole number from 1 to {most}"))
+        };
+        match text.split_once(':') {
+            Some(("even", digits)) => count(digits, MOST_EVEN_SIZES).map(Self::Even),
+            Some(("best", digits)) => count(digits, MOST_BEST_POINTS).map(Self::Best),
+            _ => text
+                .parse()
+                .map(|method| Self::knees(method, Preset::Default))
+                .map_err(|error| format!("{error}, even:N, best:N")),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::Progress;
+use crate::input::Input;
+use crate::knee::{Method, Preset};
+use crate::mrc::{Feed, Held, MrcOptions, Policy, Sampling};
+use crate::testing::seeded;
+use crate::trace::{Synthetic, TraceOptions};
+
+fn held(keys: &[u8]) -> Held {
+    let text: String = keys.iter().map(|key| format!("k{key}\n")).collect();
+    Held::read(
+        Feed::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
+        &MrcOptions::default(),
+        &Progress::default(),
+    )
+    .unwrap()
+}
+
+fn run(trace: &Held, policies: &[Policy], is_exclusive: bool, selection: Selection) -> Explored {
+    explore(trace, &Hierarchy { policies: policies.to_vec(), is_exclusive }, &selection, &Progress::default(), &|_| {})
+        .unwrap()
+}
+
+fn database(sampling: Sampling) -> Held {
+    Held::read(
+        Feed::synthetic(Synthetic::Database),
+        &MrcOptions { sampling, ..MrcOptions::default() },
+        &Progress::default(),
+    )
+    .unwrap()
+}
+
+/// Plain lists, the newest first. Returns how many requests pass each tier.
+fn slow_hierarchy(keys: &[u8], tiers: &[(Policy, u64)], is_exclusive: bool) -> Vec<usize> {
+    let (mut lists, mut passed): (Vec<Vec<u8>>, Vec<usize>) = (vec![Vec::new(); tiers.len()], vec![0; tiers.len()]);
+    for &key in keys {
+        let found = lists.iter().position(|list| list.contains(&key)).unwrap_or(tiers.len());
+        passed[..found].iter_mut().for_each(|count| *count += 1);
+        let mut demoted = Some(key);
+        for (depth, (list, &(policy, size))) in lists.iter_mut().zip(tiers).enumerate() {
+            if is_exclusive {
+                list.retain(|&other| other != key);
+                list.splice(..0, demoted);
+                demoted = (list.len() > size as usize).then(|| list.pop().unwrap());
+            } else if depth < found || (depth == found && policy == Policy::Lru) {
+                list.retain(|&other| other != key);
+                list.insert(0, key);
+                list.truncate(size as usize);
+            }
+        }
+    }
+    passed
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+    #[test]
+    fn hierarchies_equal_a_plain_simulation(keys in prop::collection::vec(0u8..14, 1..200), tiers in prop::collection::vec((any::<bool>(), 0u64..9), 2..=3), is_exclusive: bool) {
+        let tiers: Vec<(Policy, u64)> = tiers.into_iter().map(|(is_lru, size)| (if is_lru || is_exclusive { Policy::Lru } else { Policy::Fifo }, size)).collect();
+        let (policies, sizes): (Vec<Policy>, Vec<Vec<u64>>) = tiers.iter().map(|&(policy, size)| (policy, vec![size])).unzip();
+        let point = run(&held(&keys), &policies, is_exclusive, Selection::Given(sizes)).points[0];
+        let passed: Vec<usize> = point.passed[..tiers.len()].iter().map(|share| (share * keys.len() as f64).round() as usize).collect();
+        prop_assert_eq!(passed, slow_hierarchy(&keys, &tiers, is_exclusive));
+    }
+
+    #[test]
+    fn hypervolume_equals_a_count_of_cells(points in (2usize..=4).prop_flat_map(|objectives| prop::collection::vec(prop::collection::vec(0u32..6, objectives), 1..12))) {
+        let objectives = points[0].len() as u32;
+        let is_covered = |cell: &u32| points.iter().any(|point| (0..objectives).all(|axis| point[axis as usize] <= cell / 5u32.pow(axis) % 5));
+        let reals: Vec<Vec<f64>> = points.iter().map(|point| point.iter().copied().map(f64::from).collect()).collect();
+        prop_assert_eq!(pareto::hypervolume(&reals, &vec![5.0; objectives as usize]), (0..5u32.pow(objectives)).filter(is_covered).count() as f64);
+    }
+
+    #[test]
+    fn every_selection_works_on_any_small_trace(keys in prop::collection::vec(0u8..30, 1..60), policies in prop::collection::vec(prop::sample::select(&[Policy::Lru, Policy::Arc][..]), 2..=3)) {
+        let trace = held(&keys);
+        let best = run(&trace, &policies, false, Selection::Best(5));
+        prop_assert!(best.points.len() <= 5 && best.front.len() == best.points.len());
+        let knees = run(&trace, &policies, false, Selection::knees(Method::Z, Preset::Default));
+        prop_assert!(knees.points.iter().all(|point| point.sizes[0] > 0 && point.passed.is_sorted_by(|a, b| a >= b)));
+    }
+}
+
+#[test]
+fn even_has_the_points_and_the_passes_that_it_promises() {
+    let trace = held(&(0..=255).cycle().take(2000).collect::<Vec<u8>>());
+    for (policies, points, passes) in [
+        (&[Policy::Lru; 2][..], 20, 5),
+        (&[Policy::Arc; 2], 20, 20),
+        (&[Policy::Arc, Policy::Lru], 20, 8),
+        (&[Policy::Lru; 3], 84, 21),
+    ] {
+        let even = run(&trace, policies, false, Selection::Even(4));
+        assert_eq!((even.points.len(), even.simulations, even.points[0].sizes), (points, passes, [64, 0, 0]));
+        assert_eq!(
+            run(&trace, policies, false, Selection::Surface(8)).even_part(4, even.hierarchy.passes_for_even(&trace, 4)),
+            even
+        );
+    }
+}
+
+#[test]
+fn best_beats_an_even_grid_with_fewer_points() {
+    let trace = database(Sampling::Rate(0.1));
+    for (policies, is_exclusive) in [
+        (&[Policy::Lru; 2][..], false),
+        (&[Policy::Lru; 2], true),
+        (&[Policy::Arc, Policy::Lru], false),
+        (&[Policy::Lru; 3], false),
+    ] {
+        let [best, even] =
+            [Selection::Best(20), Selection::Even(6)].map(|selection| run(&trace, policies, is_exclusive, selection));
+        assert!(
+            best.points.len() <= 20 && best.hypervolume > even.hypervolume,
+            "{policies:?}: {} {}",
+            best.hypervolume,
+            even.hypervolume
+        );
+        assert!(
+            is_exclusive || best.simulations * 5 <= best.hierarchy.passes_for_even(&trace, 50),
+            "{policies:?}: {}",
+            best.simulations
+        );
+    }
+}
+
+#[test]
+fn sampling_scales_every_tier() {
+    let given = || Selection::Given(vec![vec![2000, 7000], vec![7000, 13_000, 18_000]]);
+    let [exact, sampled] = [Sampling::Auto, Sampling::Rate(0.25)]
+        .map(|sampling| run(&database(sampling), &[Policy::Lru; 2], false, given()));
+    assert_eq!((exact.sample_rate, sampled.sample_rate), (1.0, 0.25));
+    assert!(
+        exact
+            .points
+            .iter()
+            .zip(&sampled.points)
+            .all(|(a, b)| a.sizes == b.sizes && (a.miss_ratio() - b.miss_ratio()).abs() < 0.04),
+        "{exact:?} {sampled:?}"
+    );
+}
+
+#[test]
+fn the_market_answers_in_a_sentence() {
+    let point = |sizes: [u64; 2], passed: [f64; 2]| Point {
+        sizes: [sizes[0], sizes[1], 0],
+        passed: [passed[0], passed[1], passed[1]],
+    };
+    let points = [point([1, 0], [0.5, 0.5]), point([0, 10], [1.0, 0.1]), point([1, 10], [0.5, 0.1])];
+    let setup = TierSetup::default();
+    let market = Market::new(points, &setup.devices[..2], &setup.origin, crate::units::GIB);
+    assert_eq!(
+        market
+            .front
+            .iter()
+            .map(|offer| (offer.tiers_used(), offer.latency_micros.round_ties_even()))
+            .collect::<Vec<_>>(),
+        [(0, 8000.0), (1, 872.0), (2, 832.0)]
+    );
+    assert_eq!(
+        market.for_budget(5.0).1,
+        "The best for $5.00 is 10 GiB of NVMe, which costs $1.20 and gives a mean latency of 872 µs."
+    );
+    assert_eq!(
+        market.for_target(850.0).1,
+        "The cheapest way to stay within 850 µs is 1 GiB of DRAM and 10 GiB of NVMe, which costs $5.20 and gives a mean latency of 832 µs."
+    );
+    assert!(
+        market.for_target(10.0).1.starts_with("Nothing reaches 10 µs")
+            && market.for_budget(0.5).1.contains("is no cache")
+    );
+}
