@@ -4,7 +4,7 @@ Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
 
     python3 benches/peers.py [SUITE ...]
 
-The suites are peers, scale, labels and tiers; with none, all run. Inputs are generated from fixed seeds.
+The suites are peers, scale, labels, tiers and traffic; with none, all run. Inputs are generated from fixed seeds.
 """
 
 import json
@@ -152,7 +152,7 @@ def tiers(_: Path) -> None:
     print(f"LRU Even50 of cloudPhysicsIO in 4 KiB blocks   {run(command(REAL_TRACES[1], '--select even:50'))}")
     for policy in ("lru", "arc"):
         baseline: list[float] = []
-        for selection in ("even:50", "even:4", "even:10", "even:13", "z --preset kneeliverse", "z", "best:20"):
+        for selection in ("even:50", "even:4", "even:10", "even:13", "z", "z --preset default", "best:20"):
             flags = f"--policy {policy} --select {selection}"
             results = [json.loads(run_once(command(trace, flags)).output) for trace in REAL_TRACES]
             baseline = baseline or [result["hypervolume"] for result in results]
@@ -164,8 +164,35 @@ def tiers(_: Path) -> None:
             print(f"{policy} {selection:24} {means}   each: {' '.join(f'{share:.1f}' for share in shares)}", flush=True)
 
 
+def traffic(folder: Path) -> None:
+    """It reads TRAGEN's models and real traces from KNEESCOPE_REFERENCE_DIR."""
+    data = Path(os.environ["KNEESCOPE_REFERENCE_DIR"]) / "data"
+
+    def flags(classes: str) -> list[str]:
+        return ["--models", str(data / "tragen"), *(f"--class={each}" for each in classes.split())]
+
+    for classes in ("eu-3=100", "tc-0=100", "video=400 web=1000 images=600"):
+        for form in ("tragen", "oracle-general"):
+            output = ["--requests", "10M", "--output-format", form, "-o", str(folder / "trace")]
+            print(f"generate 10M, {classes:30} {form:15} {run([KNEESCOPE, 'generate', *flags(classes), *output])}")
+    mixes = ["video=400 web=1000 images=600", "eu-3=67 tc-0=23 web=100", "eu-2=43 eu-3=67 tc-0=23"]
+    for classes in [*mixes, "eu-2=1000 eu-3=1000 tc-0=1000", "eu-2=1000 eu-3=10 tc-0=1"]:
+        seconds = json.loads(run([KNEESCOPE, "mix", "--json", *flags(classes)]).output)["seconds"]
+        print(f"mix {classes:32} {1000 * seconds:6.1f} ms")
+    for trace in ("OLTP.lis.zst", "cloudPhysicsIO.vscsi", "cloudPhysicsIO.oracleGeneral.bin"):
+        twin = json.loads(run_once([KNEESCOPE, "twin", "--json", str(data / "traces" / trace)]).output)
+        for row in twin["difference_points"]:
+            print(f"{trace} {row.pop('policy'):8}", "  ".join(f"{name} {points:.1f}" for name, points in row.items()))
+
+
 def main() -> None:
-    suites: dict[str, Callable[[Path], None]] = {"peers": peers, "scale": scale, "labels": labels, "tiers": tiers}
+    suites: dict[str, Callable[[Path], None]] = {
+        "peers": peers,
+        "scale": scale,
+        "labels": labels,
+        "tiers": tiers,
+        "traffic": traffic,
+    }
     for name in sys.argv[1:] or suites:
         with tempfile.TemporaryDirectory() as folder:
             suites[name](Path(folder))

@@ -11,16 +11,25 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_file(path, |file| {
+        let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 16, file);
+        fill(&mut out)?;
+        out.flush()
+    })
+}
+
+/// For a writer that goes back over what it has written.
+pub(crate) fn write_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> Result<()> {
     replace(path, fill).map_err(|error| Error::from(error).in_file(path))
 }
 
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
     // Following a link keeps it a link.
     let target: PathBuf = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let existing: Option<fs::Metadata> = fs::metadata(&target).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         // A pipe or a device must be written to, not renamed over.
-        return fill_file(&File::options().write(true).open(&target)?, fill);
+        return fill(&File::options().write(true).open(&target)?);
     }
     let folder: &Path = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
     // `File::create_new` honours the umask, where tempfile's own default is private to the user.
@@ -31,18 +40,12 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
         }
         draft.as_file().set_permissions(metadata.permissions())?;
     }
-    fill_file(draft.as_file(), fill)?;
+    fill(draft.as_file())?;
     draft.as_file().sync_all()?;
     draft.persist(&target)?;
     // Makes the rename durable. Not every system can sync a folder, and the data is safe either way.
     File::open(folder).and_then(|folder| folder.sync_all()).ok();
     Ok(())
-}
-
-fn fill_file(file: &File, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 16, file);
-    fill(&mut out)?;
-    out.flush()
 }
 
 /// Refuses an output path that is one of the user's input files.

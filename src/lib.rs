@@ -26,6 +26,7 @@ mod testing;
 mod text;
 mod tiers;
 pub mod trace;
+mod traffic;
 mod units;
 
 pub use error::{Error, ErrorKind};

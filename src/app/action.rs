@@ -64,6 +64,8 @@ pub(super) struct Scene<'a> {
     pub(super) session: &'a Session,
     pub(super) preferences: &'a Preferences,
     pub(super) loader: &'a Loader,
+    /// What each is doing, in words.
+    pub(super) long_jobs: Vec<(String, crate::Progress)>,
     pub(super) explorer: &'a Explorer,
     pub(super) knees: &'a mut KneeCache,
     pub(super) actions: &'a mut Vec<Action>,

@@ -55,6 +55,7 @@ commands! {
         OpenDemo = "Demo workloads", "Three synthetic workloads under LRU and ARC";
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
         OpenTiers = "Two tiers", "A synthetic trace, with three ways to choose the sizes of its tiers";
+        OpenTraffic = "Traffic mix", "Three synthetic classes, ready to generate";
         Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
         ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E;
@@ -65,6 +66,11 @@ commands! {
         ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve";
         ExportScores = "Export scores…", "Write every method's score on every curve as CSV";
         ExportTiers = "Export tier table…", "Write the points of every selection, or Table I, as CSV";
+        ExportTraffic = "Export traffic data…", "Write the predicted curve, or the hit rates of the twin check, as CSV";
+        Generate = "Generate…", "Write the mix's trace to a file, and add it to the library";
+        MakeClass = "Make a class from this trace", "Model the selected trace, and use it in the Traffic view";
+        ChooseModels = "Use a folder of TRAGEN models…", "List the models of your own copy of TRAGEN. The folder is remembered";
+        ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
         Quit = "Quit", "Close the window. Unsaved labels are offered again next time", CTRL + Q;
         Undo = "Undo", "Take back the last change", CTRL + Z;
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
@@ -74,6 +80,7 @@ commands! {
         ShowLabel = "Label view", "Mark the true knees of each curve", CTRL + Num2;
         ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;
         ShowTiers = "Tiers view", "Size two or three tiers, and see what to buy", CTRL + Num4;
+        ShowTraffic = "Traffic view", "Describe a mix of traffic and generate its trace", CTRL + Num5;
         ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
     }
     Plots {
@@ -133,10 +140,16 @@ impl Command {
             Self::ExportLabels | Self::ExportExpected => !session.document().labels.is_empty(),
             Self::ExportScores => session.view.tab == Tab::Score && !session.document().labels.is_empty(),
             Self::ExportKnees | Self::CopyKnees => session.view.tab == Tab::Curves && session.selected().is_some(),
-            Self::ExportFigure => session.view.tab != Tab::Label && session.curves().next().is_some(),
             Self::ExportTiers => session.view.tab == Tab::Tiers,
+            Self::ExportTraffic | Self::Generate => session.view.tab == Tab::Traffic,
+            Self::ExportFigure if session.view.tab == Tab::Traffic => {
+                session.view.traffic_page == crate::session::TrafficPage::Mix
+            }
+            Self::ExportFigure => session.view.tab != Tab::Label && session.curves().next().is_some(),
             Self::ExportCurve => session.selected().is_some(),
-            Self::ComparePolicies => session.selected().is_some_and(|open| open.loaded.trace.is_some()),
+            Self::ComparePolicies | Self::MakeClass => {
+                session.selected().is_some_and(|open| open.loaded.trace.is_some())
+            }
             _ => self.works_in(session.view.tab),
         }
     }

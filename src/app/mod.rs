@@ -14,6 +14,7 @@ mod shell;
 mod tests;
 mod theme;
 mod tiers;
+mod traffic;
 mod widgets;
 mod work;
 
@@ -41,15 +42,16 @@ pub struct Kneescope {
     label: label::LabelView,
     score: score::ScoreView,
     tiers: tiers::TiersView,
+    traffic: traffic::TrafficView,
     title: String,
 }
 
 impl Kneescope {
-    /// Opens `paths`, or the demo if there are none. Unsaved work is kept under `recovery`.
+    /// Opens `paths`, or the demo if there are none. Unsaved work and the user's classes are kept under `data`.
     pub fn new(
         context: &Context,
         storage: Option<&dyn eframe::Storage>,
-        recovery: Option<PathBuf>,
+        data: Option<PathBuf>,
         paths: Vec<PathBuf>,
     ) -> Self {
         theme::install(context);
@@ -59,14 +61,18 @@ impl Kneescope {
             session,
             home: None,
             is_demo: paths.is_empty(),
-            preferences: storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default(),
-            work: work::Work::new(context, recovery),
+            preferences: Preferences {
+                own_classes: data.as_ref().map(|data| data.join(preferences::OWN_CLASSES)),
+                ..storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default()
+            },
+            work: work::Work::new(context, data.map(|data| data.join("recovery"))),
             notices: shell::Notices::default(),
             dialog: None,
             curves: curves::CurvesView::default(),
             label: label::LabelView::default(),
             score: score::ScoreView::default(),
             tiers: tiers::TiersView::default(),
+            traffic: traffic::TrafficView::default(),
             title: String::new(),
         };
         app.apply(context, Action::Open(paths));
@@ -75,7 +81,12 @@ impl Kneescope {
 
     /// Whether any job is still running.
     pub fn is_busy(&self) -> bool {
-        self.work.is_busy(&self.session) || self.score.is_busy()
+        self.work.is_busy(&self.session)
+            || match self.session.view.tab {
+                Tab::Score => self.score.is_busy(),
+                Tab::Traffic => self.traffic.is_busy(),
+                _ => false,
+            }
     }
 
     /// Draws one frame, and applies what the user did in it.
@@ -90,6 +101,7 @@ impl Kneescope {
         }
         let save_state: shell::SaveState = self.save_state();
         let mut scene = Scene {
+            long_jobs: self.work.long_jobs(),
             session: &self.session,
             preferences: &self.preferences,
             loader: &self.work.loader,
@@ -105,6 +117,7 @@ impl Kneescope {
             Tab::Label => self.label.show(ui, &mut scene),
             Tab::Score => self.score.show(ui, &mut scene),
             Tab::Tiers => self.tiers.show(ui, &mut scene),
+            Tab::Traffic => self.traffic.show(ui, &mut scene),
         }
         self.dialog.take_if(|dialog| !dialog.show(&context, &mut scene));
         shell::drop_hint(&context);

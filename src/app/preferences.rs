@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::label::Annotator;
 
 const RECENT_FILES: usize = 10;
+pub(super) const OWN_CLASSES: &str = "classes";
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -14,9 +15,18 @@ pub(super) struct Preferences {
     /// The newest first.
     pub(super) recent: Vec<PathBuf>,
     pub(super) annotator: Option<Annotator>,
+    /// The user's copy of TRAGEN's models.
+    pub(super) models: Option<PathBuf>,
+    /// Where the classes made from traces are kept.
+    #[serde(skip)]
+    pub(super) own_classes: Option<PathBuf>,
 }
 
 impl Preferences {
+    pub(super) fn model_folders(&self) -> impl Iterator<Item = PathBuf> {
+        self.own_classes.iter().chain(&self.models).cloned()
+    }
+
     pub(super) fn remember(&mut self, path: &Path) {
         // A path that is not Unicode cannot be stored, and would take the other preferences with it.
         if path.to_str().is_some() {

@@ -2,13 +2,17 @@
 
 mod batch;
 mod flags;
+mod generate;
 mod info;
 mod knees;
+mod mix;
+mod model;
 mod mrc;
 mod output;
 mod score;
 mod tiers;
 mod tune;
+mod twin;
 
 use std::path::PathBuf;
 
@@ -42,6 +46,14 @@ pub enum Command {
     Tune(tune::Tune),
     /// Choose the sizes of two or three tiers, and score the choice
     Tiers(tiers::Tiers),
+    /// Make a traffic class from a trace
+    Model(model::Model),
+    /// Predict the LRU curve of a mix of traffic classes
+    Mix(mix::Mix),
+    /// Write a synthetic trace of a mix of traffic classes
+    Generate(generate::Generate),
+    /// Compare a trace with a synthetic twin under eight policies
+    Twin(twin::Twin),
 }
 
 impl Command {
@@ -53,6 +65,10 @@ impl Command {
             Self::Score(command) => command.run(),
             Self::Tune(command) => command.run(),
             Self::Tiers(command) => command.run(),
+            Self::Model(command) => command.run(),
+            Self::Mix(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Twin(command) => command.run(),
         }
     }
 }

@@ -35,9 +35,9 @@ pub struct Tiers {
     /// Keep each object in one tier only, and move it down when it is evicted (LRU)
     #[arg(long)]
     exclusive: bool,
-    /// A detector's starting values and rules
-    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
-    preset: Preset,
+    /// A detector's starting values and rules [default: kneeliverse for z, as in the paper; otherwise default]
+    #[arg(long, value_parser = choice::<Preset>())]
+    preset: Option<Preset>,
     /// Change a detector's parameter; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
@@ -62,7 +62,8 @@ impl Tiers {
         let hierarchy: Hierarchy = self.hierarchy()?;
         let chosen: Selection = match self.select.clone().unwrap_or(Selection::Best(20)) {
             Selection::Knees(options)
-                if let Selection::Knees(options) = Selection::knees(options.method, self.preset) =>
+                if let Selection::Knees(options) =
+                    Selection::knees(options.method, self.preset.unwrap_or(options.preset)) =>
             {
                 Selection::Knees(Box::new(with_settings(*options, &self.set)?))
             }

@@ -12,7 +12,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::input::Input;
 use crate::progress::Progress;
 use crate::trace::{
-    Deliver, Head, Plan, Rate, Reading, Reference, References, Sample, Sampler, Summary, Synthetic, Tally, TraceOptions,
+    Batch, Deliver, Head, Plan, Rate, Reading, Reference, References, Sample, Sampler, Summary, Synthetic, Tally,
+    TraceOptions,
 };
 use crate::units::{SizeUnit, format_bytes, format_count};
 
@@ -55,12 +56,12 @@ impl Feed {
     }
 
     /// Parses on one thread while `consume` runs on this one.
-    fn stream(
+    pub(crate) fn stream(
         self,
         progress: &Progress,
-        mut consume: impl FnMut(&[Reference]) -> Result<()>,
+        mut consume: impl FnMut(&Batch) -> Result<()>,
     ) -> Result<(Reading, Tally)> {
-        let (sender, receiver) = sync_channel::<Vec<Reference>>(8);
+        let (sender, receiver) = sync_channel::<Batch>(8);
         std::thread::scope(|scope| {
             let reader = scope.spawn(move || (self.produce)(&mut |batch| sender.send(batch).is_ok()));
             receiver
@@ -174,7 +175,7 @@ impl Scan {
             smallest: u64::MAX,
             largest: 0,
         };
-        let (reading, tally) = feed.stream(progress, |batch| pass.take(batch))?;
+        let (reading, tally) = feed.stream(progress, |batch| pass.take(&batch.references))?;
 
         let tracker: Tracker = pass.tracker.unwrap_or_else(|| {
             let mut tracker: Tracker =

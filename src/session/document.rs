@@ -12,6 +12,7 @@ use crate::label::{LabelBook, Tolerance, Truth};
 use crate::mrc::{MrcOptions, Policy};
 use crate::tiers::TierSetup;
 use crate::trace::{Synthetic, TraceOptions};
+use crate::traffic::MixSetup;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,6 +23,7 @@ pub(crate) struct Document {
     pub(crate) truth: Truth,
     pub(crate) labels: LabelBook,
     pub(crate) tiers: TierSetup,
+    pub(crate) traffic: MixSetup,
 }
 
 impl Document {
@@ -71,9 +73,16 @@ pub(crate) struct Source {
     /// The curves that are wanted, if it is a trace.
     #[serde(default)]
     pub(crate) policies: Vec<Policy>,
+    /// The form that the Traffic view made this file from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) generated_from: Option<Box<MixSetup>>,
 }
 
 impl Source {
+    pub(crate) fn is_synthetic(&self) -> bool {
+        self.origin.is_synthetic() || self.generated_from.is_some()
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
         if let Origin::File(path) = &self.origin { Some(path) } else { None }
     }

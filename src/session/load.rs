@@ -80,9 +80,13 @@ pub(crate) fn load(
     Ok(progress.check()?)
 }
 
-/// Reads a trace again, into memory. It must still be the file that had `stamp`.
 pub(crate) fn hold(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Held> {
-    let feed: Feed = match &source.origin {
+    Held::read(feed_of(source, stamp, progress)?, &source.settings.mrc, progress)
+}
+
+/// Opens a trace again. It must still be the file that had `stamp`.
+pub(crate) fn feed_of(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Feed> {
+    Ok(match &source.origin {
         Origin::File(path) if stamp.is_some_and(|stamp| stamp.freshness(path) == Freshness::Changed) => {
             return Err(Error::unsupported(
                 "the file has changed since its curves were computed; read it again in the Curves view",
@@ -94,8 +98,7 @@ pub(crate) fn hold(source: &Source, stamp: Option<Stamp>, progress: &Progress) -
         Origin::Planted { .. } | Origin::Detached => {
             return Err(Error::unsupported("there is no trace behind these curves"));
         }
-    };
-    Held::read(feed, &source.settings.mrc, progress)
+    })
 }
 
 fn confirmed(feed: Feed, path: &Path, settings: &Settings) -> Result<Feed> {

@@ -59,7 +59,7 @@ impl Preview {
         self.findings.push(reading.describe());
         let mut first: Vec<Reference> = Vec::new();
         let outcome = plan.read(input, &mut |batch| {
-            first = batch;
+            first = batch.references;
             false
         });
         let mut ids: DenseIds = DenseIds::default();

@@ -144,6 +144,7 @@ impl Session {
             origin,
             settings: Settings::default(),
             policies: FIRST_POLICIES.to_vec(),
+            generated_from: None,
         }
     }
 

@@ -17,6 +17,7 @@ named_enum! {
         Label = "label", "Label", "Mark the true knees of each curve";
         Score = "score", "Score", "See which detector matches the labels best, and tune it";
         Tiers = "tiers", "Tiers", "Size two or three tiers, and see what to buy";
+        Traffic = "traffic", "Traffic", "Describe a mix of traffic, see its curve and generate its trace";
     }
 }
 
@@ -37,6 +38,15 @@ named_enum! {
         HeatMap = "heat-map", "Heat map", "The same from above, with contours";
         Cost = "cost", "Cost", "Price against latency, and what to buy";
         Table = "table", "Table I", "The ways to choose sizes, compared over the open traces";
+    }
+}
+
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum TrafficPage {
+        #[default]
+        Mix = "mix", "Mix and generate", "Choose classes and volumes, and generate a trace";
+        Twin = "twin", "Twin check", "Compare a trace with a synthetic twin under eight policies";
     }
 }
 
@@ -65,6 +75,7 @@ pub(crate) struct View {
     pub(crate) bounds: Option<[[f64; 2]; 2]>,
     pub(crate) tier_page: TierPage,
     pub(crate) camera: Camera,
+    pub(crate) traffic_page: TrafficPage,
 }
 
 impl Default for View {
@@ -83,6 +94,7 @@ impl Default for View {
             bounds: None,
             tier_page: TierPage::default(),
             camera: Camera::default(),
+            traffic_page: TrafficPage::default(),
         }
     }
 }

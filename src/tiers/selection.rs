@@ -76,7 +76,9 @@ impl FromStr for Selection {
             Some(("best", digits)) => count(digits, MOST_BEST_POINTS).map(Self::Best),
             _ => text
                 .parse()
-                .map(|method| Self::knees(method, Preset::Default))
+                .map(|method| {
+                    Self::knees(method, if method == Method::Z { Preset::Kneeliverse } else { Preset::Default })
+                })
                 .map_err(|error| format!("{error}, even:N, best:N")),
         }
     }

@@ -18,7 +18,7 @@ pub(crate) use format::{Head, is_trace_column};
 pub use options::{BlockSize, Column, Ops, TimeUnit, TraceOptions};
 pub(crate) use plan::{Plan, Reading};
 pub(crate) use references::References;
-pub(crate) use request::{Deliver, Key, Reference};
+pub(crate) use request::{Batch, Deliver, Key, Reference};
 pub(crate) use sample::{Rate, Sample, Sampler};
 pub(crate) use summary::{Census, Summary, Tally};
 pub(crate) use synthetic::Synthetic;

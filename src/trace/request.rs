@@ -107,21 +107,34 @@ impl Request {
     }
 }
 
-/// Takes a batch of references, and returns whether more are wanted.
-pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Vec<Reference>) -> bool;
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) references: Vec<Reference>,
+    /// Each change of the clock: the index of the first reference at that time, and the nanoseconds.
+    pub(crate) moments: Vec<(usize, i128)>,
+}
+
+impl Batch {
+    fn with_room() -> Self {
+        Self { references: Vec::with_capacity(BATCH), moments: Vec::new() }
+    }
+}
+
+/// Takes a batch, and returns whether more are wanted.
+pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Batch) -> bool;
 
 /// Filters requests, splits them into blocks, and hands the references on in batches.
 pub(super) struct Splitter<'a> {
     block_size: Option<NonZeroU64>,
     ops: Ops,
-    batch: Vec<Reference>,
+    batch: Batch,
     deliver: Deliver<'a>,
     tally: Tally,
 }
 
 impl<'a> Splitter<'a> {
     pub(super) fn new(block_size: Option<NonZeroU64>, ops: Ops, deliver: Deliver<'a>) -> Self {
-        Self { block_size, ops, batch: Vec::with_capacity(BATCH), deliver, tally: Tally::default() }
+        Self { block_size, ops, batch: Batch::with_room(), deliver, tally: Tally::default() }
     }
 
     /// A refused request leaves no trace, so that its row can be skipped.
@@ -179,13 +192,21 @@ impl<'a> Splitter<'a> {
             )));
         }
         self.tally.count(request, references);
+        if let Some(nanos) = request
+            .nanos
+            .filter(|&nanos| references > 0 && self.batch.moments.last().is_none_or(|&(_, last)| last != nanos))
+        {
+            self.batch.moments.push((self.batch.references.len(), nanos));
+        }
         Ok(())
     }
 
     #[inline]
     fn emit(&mut self, reference: Reference) -> Result<(), Cancelled> {
-        self.batch.push(reference);
-        if self.batch.len() == BATCH && !(self.deliver)(std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH))) {
+        self.batch.references.push(reference);
+        if self.batch.references.len() == BATCH
+            && !(self.deliver)(std::mem::replace(&mut self.batch, Batch::with_room()))
+        {
             return Err(Cancelled);
         }
         Ok(())

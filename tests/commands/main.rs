@@ -3,6 +3,7 @@
 mod curves;
 mod labels;
 mod traces;
+mod traffic;
 
 use std::fs;
 use std::path::PathBuf;

@@ -33,6 +33,13 @@ impl Kneescope {
                 let text: Option<String> = self.in_scene(context, |views, scene| views.tiers.table_text(scene));
                 self.export_text(path, text);
             }
+            Purpose::ExportTraffic => {
+                let text: Option<String> = self.in_scene(context, |views, scene| views.traffic.table_text(scene));
+                self.export_text(path, text);
+            }
+            Purpose::Generate(_) => self.generate(path),
+            Purpose::ChooseModels => self.choose_models(path),
+            Purpose::ImportConfig => self.import_config(path),
             Purpose::ExportCurve => self.export(path, move |path| {
                 copy.selected()
                     .map_or(Ok(()), |open| atomic::write_with(path, |out| open.entry.data.curve.write_csv(out)))
@@ -48,6 +55,7 @@ impl Kneescope {
                 let figure = match self.session.view.tab {
                     Tab::Score => self.score.figure(),
                     Tab::Tiers => self.in_scene(context, |views, scene| views.tiers.figure(scene)),
+                    Tab::Traffic => self.in_scene(context, |views, scene| views.traffic.figure(scene)),
                     Tab::Curves | Tab::Label => self.in_scene(context, |_, scene| curves::figure(scene)),
                 };
                 self.export(path, move |path| figure.ok_or_else(|| nothing_yet(path))?.write(path));

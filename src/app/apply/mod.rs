@@ -3,6 +3,7 @@
 mod exporting;
 mod opening;
 mod saving;
+mod traffic;
 
 use egui::{Context, ViewportCommand};
 pub(super) use saving::abandoned_work;
@@ -61,6 +62,7 @@ impl Kneescope {
     fn in_scene<T>(&mut self, context: &Context, act: impl FnOnce(Views<'_>, &mut Scene<'_>) -> T) -> T {
         let mut actions: Vec<Action> = Vec::new();
         let mut scene = Scene {
+            long_jobs: self.work.long_jobs(),
             session: &self.session,
             preferences: &self.preferences,
             loader: &self.work.loader,
@@ -68,8 +70,15 @@ impl Kneescope {
             knees: &mut self.work.knees,
             actions: &mut actions,
         };
-        let result: T =
-            act(Views { curves: &mut self.curves, label: &mut self.label, tiers: &mut self.tiers }, &mut scene);
+        let result: T = act(
+            Views {
+                curves: &mut self.curves,
+                label: &mut self.label,
+                tiers: &mut self.tiers,
+                traffic: &mut self.traffic,
+            },
+            &mut scene,
+        );
         actions.into_iter().for_each(|action| self.apply(context, action));
         result
     }
@@ -108,6 +117,13 @@ impl Kneescope {
             Command::ExportExpected => ask(Purpose::ExportExpected),
             Command::ExportScores => ask(Purpose::ExportScores),
             Command::ExportTiers => ask(Purpose::ExportTiers),
+            Command::ExportTraffic => ask(Purpose::ExportTraffic),
+            Command::Generate => ask(Purpose::Generate(self.session.document().traffic.format)),
+            Command::ChooseModels => ask(Purpose::ChooseModels),
+            Command::ImportConfig => ask(Purpose::ImportConfig),
+            Command::MakeClass => self.make_class(),
+            Command::OpenTraffic => self.open_example(include_str!("../../../sessions/traffic-mix.ron")),
+            Command::ShowTraffic => self.session.view.tab = Tab::Traffic,
             Command::Save => self.save_home(),
             Command::New => self.offer_replacement(Session::default().into()),
             Command::OpenDemo => self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() }),
@@ -128,6 +144,7 @@ impl Kneescope {
             _ if self.session.view.tab == Tab::Tiers => {
                 self.in_scene(context, |views, scene| views.tiers.run(command, scene))
             }
+            _ if self.session.view.tab == Tab::Traffic => self.traffic.run(command),
             Command::ToggleLog => {
                 let view = &mut self.session.view;
                 (view.axis, view.bounds) =
@@ -157,6 +174,9 @@ impl Kneescope {
             context.request_repaint();
             match result {
                 Ok(sequel) => sequel(self, context),
+                Err(error) if error.kind() == crate::ErrorKind::Cancelled => {
+                    self.notices.inform("Cancelled".to_owned())
+                }
                 Err(error) => self.notices.error(error),
             }
         }
@@ -186,4 +206,5 @@ struct Views<'a> {
     curves: &'a mut super::curves::CurvesView,
     label: &'a mut super::label::LabelView,
     tiers: &'a mut super::tiers::TiersView,
+    traffic: &'a mut super::traffic::TrafficView,
 }

@@ -168,7 +168,9 @@ impl Kneescope {
     pub(in crate::app) fn close(&mut self) {
         let context: Context = Context::default();
         self.in_scene(&context, |views, scene| views.label.commit_click(scene));
-        while self.work.is_saving && self.work.has_errands() {
+        // A cancelled job removes its half-written file.
+        self.work.long_jobs().iter().for_each(|(_, progress)| progress.cancel());
+        while (self.work.is_saving && self.work.has_errands()) || !self.work.long_jobs().is_empty() {
             self.work.finished_errands().into_iter().flatten().for_each(|sequel| sequel(self, &context));
             std::thread::sleep(Duration::from_millis(5));
         }

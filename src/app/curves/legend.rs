@@ -37,10 +37,7 @@ pub(super) fn toolbar(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>)
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             if let Some(source) = plotted.selected().map(|line| line.open.source) {
-                title(
-                    ui,
-                    &format!("{}{}", source.name, if source.origin.is_synthetic() { " (synthetic)" } else { "" }),
-                );
+                title(ui, &format!("{}{}", source.name, if source.is_synthetic() { " (synthetic)" } else { "" }));
             }
         });
     });
@@ -99,7 +96,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
 }
 
 /// Draws the name, and returns the place for its sample.
-fn entry(ui: &mut Ui, name: &str, is_hidden: bool) -> (Rect, Response) {
+pub(in crate::app) fn entry(ui: &mut Ui, name: &str, is_hidden: bool) -> (Rect, Response) {
     let colour = palette(ui).text.gamma_multiply(if is_hidden { 0.4 } else { 1.0 });
     let galley = ui.painter().layout_no_wrap(name.to_owned(), egui::FontId::proportional(12.0), colour);
     let (rect, response) = ui.allocate_exact_size(vec2(22.0 + galley.size().x, 20.0), Sense::click());

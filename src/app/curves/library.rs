@@ -81,10 +81,7 @@ fn source_state(ui: &Ui, scene: &Scene<'_>, source: &Source) -> (String, Color32
                     (None, [only]) => counted(only.data.curve.len(), "point"),
                     (None, many) => counted(many.len(), "curve"),
                 };
-                return (
-                    format!("{}{size}", if source.origin.is_synthetic() { "Synthetic · " } else { "" }),
-                    colours.weak,
-                );
+                return (format!("{}{size}", if source.is_synthetic() { "Synthetic · " } else { "" }), colours.weak);
             }
         };
     (text.to_owned(), colour)
@@ -242,6 +239,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene<'_>, source: &Source) {
                     .ui(ui, |ui| policies(ui, scene, source))
                     .0
                     .on_hover_text("Choose the policies to simulate");
+                Command::MakeClass.add(ui, scene, egui::Button::new("Make a class"));
             }
             if (source.path().is_some() || matches!(source.origin, Origin::Synthetic(_)))
                 && button(ui, "Options…", "Choose the format, columns, units and sampling")

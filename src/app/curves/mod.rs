@@ -10,9 +10,10 @@ mod summary;
 
 use egui::{CentralPanel, Panel, Ui};
 
+pub(super) use legend::entry as legend_entry;
 use plotted::Plotted;
 pub(super) use plotted::{figure, frame_of};
-pub(super) use results::knees_text;
+pub(super) use results::{knee_table, knees_text};
 
 use super::action::{Action, Scene};
 use super::command::Command;

@@ -83,7 +83,7 @@ fn points(ratio: f64) -> String {
     format!("{} pp", format_significant(ratio * 100.0, 3))
 }
 
-fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
+pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
     let (gains, per_size): (Vec<Gain>, String) =
         (gains(curve, &found.knees), format!("Gain per {}", per_size_title(curve.unit())));
     let columns = [

@@ -14,6 +14,7 @@ use crate::app::work::{Derived, Task};
 use crate::input::file_name;
 use crate::label::curve_stem;
 use crate::session::{Home, Session};
+use crate::traffic::OutputFormat;
 
 /// With no portal the system's dialog gives up at once, and nobody cancels that fast.
 const FASTEST_CANCEL: Duration = Duration::from_millis(400);
@@ -33,6 +34,10 @@ pub(in crate::app) enum Purpose {
     ExportExpected,
     ExportScores,
     ExportTiers,
+    ExportTraffic,
+    Generate(OutputFormat),
+    ChooseModels,
+    ImportConfig,
 }
 
 impl Purpose {
@@ -50,6 +55,11 @@ impl Purpose {
             Self::ExportExpected => ("Choose a folder for the label files", "Export", None),
             Self::ExportScores => ("Export the scores", "Export", Some("-scores.csv")),
             Self::ExportTiers => ("Export the table", "Export", Some("-tiers.csv")),
+            Self::ExportTraffic => ("Export the data", "Export", Some("-traffic.csv")),
+            Self::Generate(OutputFormat::OracleGeneral) => ("Write the trace", "Generate", Some("-synthetic.bin")),
+            Self::Generate(_) => ("Write the trace", "Generate", Some("-synthetic.csv")),
+            Self::ChooseModels => ("Choose a folder of TRAGEN models", "Use", None),
+            Self::ImportConfig => ("Import TRAGEN's config.json", "Import", None),
         }
     }
 
@@ -205,7 +215,9 @@ impl PathDialog {
 fn ask_system(purpose: Purpose, folder: &Path, name: &str) -> Option<Vec<PathBuf>> {
     let (started, dialog) = (Instant::now(), rfd::FileDialog::new().set_title(purpose.words().0).set_directory(folder));
     let chosen: Option<Vec<PathBuf>> = match purpose {
-        Purpose::OpenFolder | Purpose::ExportExpected => dialog.pick_folder().map(|path| vec![path]),
+        Purpose::OpenFolder | Purpose::ChooseModels | Purpose::ExportExpected => {
+            dialog.pick_folder().map(|path| vec![path])
+        }
         _ if name.is_empty() => dialog.pick_files(),
         _ => dialog.set_file_name(name).save_file().map(|path| vec![path]),
     };

@@ -14,7 +14,7 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>) {
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.menu_button("File", |ui| file_menu(ui, scene));
-            ui.menu_button("Edit", |ui| groups(ui, scene, &[&[Undo, Redo], &[CopyKnees, ComparePolicies]]));
+            ui.menu_button("Edit", |ui| groups(ui, scene, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, MakeClass]]));
             ui.menu_button("View", |ui| view_menu(ui, scene));
             ui.menu_button("Help", |ui| {
                 groups(ui, scene, &[&[ShowKeys]]);
@@ -61,14 +61,14 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
             }
         });
     });
-    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted, OpenTiers]]));
+    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted, OpenTiers, OpenTraffic]]));
     groups(
         ui,
         scene,
         &[
             &[],
             &[Save, SaveAs],
-            &[ExportKnees, ExportCurve, ExportFigure, ExportScores, ExportTiers],
+            &[ExportKnees, ExportCurve, ExportFigure, ExportScores, ExportTiers, ExportTraffic],
             &[ImportLabels, ExportLabels, ExportExpected],
             &[Quit],
         ],
@@ -76,7 +76,7 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
-    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore, ShowTiers], &[Fit, ToggleLog], &[]]);
+    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic], &[Fit, ToggleLog], &[]]);
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
     for (theme, title) in [
         (ThemePreference::System, "System theme"),

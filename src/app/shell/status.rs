@@ -56,6 +56,7 @@ fn hint(tab: Tab) -> &'static str {
         Tab::Label => {
             "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  ? lists the keys"
         }
+        Tab::Traffic => "Tick classes and type their volumes: the curve follows  ·  drag to pan  ·  scroll to zoom",
         Tab::Score => "Click a method to list its curves, and a curve to see its errors",
         Tab::Tiers => {
             "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"
@@ -109,10 +110,15 @@ fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         ui.label(format!("Simulating {what} of {}", wish.hierarchy.title()));
         progress_bar(ui, 90.0, fraction);
     }
-    let is_busy: bool = !unfinished.is_empty() || scene.explorer.running().is_some();
+    for (title, progress) in &scene.long_jobs {
+        ui.label(title);
+        progress_bar(ui, 90.0, progress.fraction());
+    }
+    let is_busy: bool = !scene.long_jobs.is_empty() || !unfinished.is_empty() || scene.explorer.running().is_some();
     if is_busy
         && ui.button("Cancel").on_hover_text("Stop all reading and simulating. What has been computed stays").clicked()
     {
+        scene.long_jobs.iter().for_each(|(_, progress)| progress.cancel());
         scene.actions.extend(
             unfinished.into_iter().map(Action::Cancel).chain(scene.explorer.running().map(|_| Action::CancelTiers)),
         );

@@ -4,6 +4,7 @@ mod curves;
 mod files;
 mod labelling;
 mod tiers;
+mod traffic;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

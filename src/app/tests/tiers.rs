@@ -59,7 +59,7 @@ fn selections_stand_side_by_side_and_three_tiers_have_slices() {
     assert!(
         window.has("Even4, 5 simulations: P 20")
             && window.has("Even13, 14 simulations: P 182")
-            && window.has("Z-Method, ")
+            && window.has("Z-Method (kneeliverse), ")
     );
     window.choose("L2 policy", "ARC");
     assert!(window.has("Even4, 17 simulations: P 20"));

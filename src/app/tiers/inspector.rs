@@ -55,7 +55,7 @@ fn trace(ui: &mut Ui, scene: &mut Scene<'_>, study: &Study<'_>) {
     });
     let mut id: SourceId = study.source.id;
     let name = |source: &crate::session::Source| {
-        format!("{}{}", source.name, if source.origin.is_synthetic() { " (synthetic)" } else { "" })
+        format!("{}{}", source.name, if source.is_synthetic() { " (synthetic)" } else { "" })
     };
     if choose_among(
         ui,
@@ -119,7 +119,7 @@ fn selections(ui: &mut Ui, selections: &mut Vec<Selection>) {
     {
         let usual = [
             Selection::Best(20),
-            Selection::knees(Method::Z, Preset::Default),
+            Selection::knees(Method::Z, Preset::Kneeliverse),
             Selection::Even(4),
             Selection::Even(13),
         ];

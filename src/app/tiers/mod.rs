@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 use egui::{Align, CentralPanel, Layout, Panel, Ui};
 use study::Study;
+pub(super) use study::traces;
 
 use super::action::{Action, Scene};
 use super::command::Command;

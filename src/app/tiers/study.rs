@@ -35,7 +35,7 @@ pub(super) struct Cache {
 }
 
 /// The sources that have requests to simulate, or tier results that were saved.
-pub(super) fn traces(session: &Session) -> impl Iterator<Item = (&Source, &Loaded)> {
+pub(in crate::app) fn traces(session: &Session) -> impl Iterator<Item = (&Source, &Loaded)> {
     let sources = session.document().sources.iter().filter_map(|source| Some((source, session.loaded(source)?)));
     sources.filter(|(source, loaded)| {
         loaded.trace.is_some() && (source.origin != Origin::Detached || !loaded.explored.is_empty())

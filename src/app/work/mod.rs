@@ -17,6 +17,7 @@ pub(super) use task::{Derived, Task};
 
 use super::Kneescope;
 use crate::error::Result;
+use crate::progress::Progress;
 use crate::session::Session;
 
 /// What to do with a job's result, back on the UI thread.
@@ -29,7 +30,7 @@ pub(super) struct Work {
     pub(super) knees: KneeCache,
     pub(super) autosave: Autosave,
     /// Jobs on files, in the order they were started.
-    errands: Vec<Task<Result<Sequel>>>,
+    errands: Vec<(Option<String>, Task<Result<Sequel>>)>,
     pub(super) is_saving: bool,
     session_number: u64,
 }
@@ -58,14 +59,38 @@ impl Work {
         job: impl FnOnce() -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Kneescope, &Context, T) + Send + 'static,
     ) {
-        self.errands.push(Task::spawn(&self.context, |_| {
-            job().map(|result| -> Sequel { Box::new(|app, context| then(app, context, result)) })
-        }));
+        self.start(None, |_| job(), then);
+    }
+
+    /// An errand that the status bar shows under `title`, and that can be cancelled.
+    pub(super) fn long_errand<T: Send + 'static>(
+        &mut self,
+        title: String,
+        job: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Kneescope, &Context, T) + Send + 'static,
+    ) {
+        self.start(Some(title), job, then);
+    }
+
+    fn start<T: Send + 'static>(
+        &mut self,
+        title: Option<String>,
+        job: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Kneescope, &Context, T) + Send + 'static,
+    ) {
+        let task = Task::spawn(&self.context, |progress| {
+            job(progress).map(|result| -> Sequel { Box::new(|app, context| then(app, context, result)) })
+        });
+        self.errands.push((title, task));
+    }
+
+    pub(super) fn long_jobs(&self) -> Vec<(String, Progress)> {
+        self.errands.iter().filter_map(|(title, task)| Some((title.clone()?, task.progress.clone()))).collect()
     }
 
     pub(super) fn finished_errands(&mut self) -> Vec<Result<Sequel>> {
         let mut finished: Vec<Result<Sequel>> = Vec::new();
-        self.errands.retain_mut(|task| task.poll().map(|result| finished.push(result.flatten())).is_none());
+        self.errands.retain_mut(|(_, task)| task.poll().map(|result| finished.push(result.flatten())).is_none());
         finished
     }
 

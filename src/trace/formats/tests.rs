@@ -11,7 +11,7 @@ fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec
     let plan = Plan::new(&Head::new(&input, options), options)?;
     let (mut ids, mut all) = (DenseIds::default(), Vec::new());
     let (reading, _) = plan.read(input, &mut |batch| {
-        all.extend(batch.iter().map(|r| (ids.id(r.key), r.size)));
+        all.extend(batch.references.iter().map(|r| (ids.id(r.key), r.size)));
         true
     })?;
     Ok((reading, all))

@@ -1,0 +1,56 @@
+use super::*;
+
+fn type_into(window: &mut Window, name: &str, text: &str) {
+    window.harness.get_by_role_and_label(Role::SpinButton, name).click();
+    window.settle();
+    window.enter(text);
+}
+
+#[test]
+fn fill_in_the_form_generate_and_find_the_curve_in_the_library() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    window.click("Traffic");
+    let before = window.rows();
+    window.click("web");
+    window.click("images");
+    assert!(window.has("No class is chosen"));
+    window.click("downloads");
+    type_into(&mut window, "Volume of downloads", "0");
+    assert!(window.has("must be above 0"));
+    type_into(&mut window, "Volume of downloads", "40");
+    type_into(&mut window, "Trace length", "30k");
+    assert!(!window.rows().is_empty() && window.rows() != before, "the knees follow the form");
+    assert!(window.has("for 12.5 min of traffic") && window.has("30,000 requests are too few"));
+    let knees = window.rows();
+    window.choose("3  Volumes in", "Gigabits per second");
+    assert!(window.rows() == knees && window.has("for 12.5 min of traffic"), "another unit is the same traffic");
+
+    window.click("Generate…");
+    window.enter_path(&folder.join("made.csv"));
+    assert!(window.has("Legend: Measured in made.csv") && window.has("the trace differs by at most"));
+    window.click("Open in Curves");
+    assert!(window.has("made.csv · LRU") && !window.rows().is_empty());
+    assert_eq!(window.app().session.selected().unwrap().loaded.trace.as_ref().unwrap().1.requests, 30_000);
+}
+
+#[test]
+fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
+    let (_guard, folder) = folder();
+    std::fs::write(
+        folder.join("squares.txt"),
+        (0..4000u64).map(|request| format!("k{}\n", request * request % 1009)).collect::<String>(),
+    )
+    .unwrap();
+    let mut window = Window::with_recovery(&[&folder.join("squares.txt")], Some(&folder.join("data")));
+    window.click("Make a class");
+    assert!(
+        window.has("Volume of squares")
+            && window.has("Legend: Mix")
+            && folder.join("data/classes/squares/fd.txt").is_file()
+    );
+    window.click("Twin check");
+    window.click("Compare with its twin");
+    assert_eq!(window.first_cells(), ["LRU", "FIFO", "Random", "SLRU", "S4LRU", "Markers", "CLOCK", "PLRU"]);
+    assert!(window.has("Request hit rate") && window.has("Byte hit rate"));
+}

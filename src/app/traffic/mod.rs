@@ -1,0 +1,118 @@
+//! The Traffic view: describe a mix, see its curve, generate its trace, and check a trace against its twin.
+
+mod form;
+mod plot;
+mod prediction;
+mod twin;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{CentralPanel, Panel, Ui};
+use prediction::Prediction;
+
+use super::action::Scene;
+use super::command::Command;
+use super::theme::{canvas_frame, side_frame};
+use super::widgets::{Bounds, moved_by, segmented};
+use super::work::Derived;
+use crate::error::Result;
+use crate::figure::Figure;
+use crate::session::TrafficPage;
+use crate::traffic::{Catalogue, MixSetup};
+
+/// How the title of a generating job starts.
+pub(super) const GENERATING: &str = "Generating";
+
+/// The folders of models, and a number that rises when their content has changed.
+type Shelves = (Vec<PathBuf>, u64);
+
+#[derive(Default)]
+pub(super) struct TrafficView {
+    /// A folder that cannot be read leaves the other classes, and an error.
+    catalogue: Derived<Shelves, (Arc<Catalogue>, Option<crate::Error>)>,
+    shelf_edition: u64,
+    prediction: Derived<(MixSetup, usize), Result<Arc<Prediction>>>,
+    bounds: Option<Bounds>,
+    shown_bounds: Option<Bounds>,
+    twin: twin::TwinPage,
+}
+
+impl TrafficView {
+    pub(super) fn is_busy(&self) -> bool {
+        self.catalogue.progress().is_some() || self.prediction.progress().is_some() || self.twin.is_busy()
+    }
+
+    /// Lists and reads the models anew.
+    pub(super) fn reload(&mut self) {
+        self.shelf_edition += 1;
+    }
+
+    pub(super) fn catalogue(&self) -> Option<Arc<Catalogue>> {
+        self.catalogue.value().map(|(catalogue, _)| catalogue.clone())
+    }
+
+    fn predicted(&self) -> Option<Arc<Prediction>> {
+        self.prediction.value()?.clone().ok()
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let page: TrafficPage = scene.session.view.traffic_page;
+        let roots: Vec<PathBuf> = scene.preferences.model_folders().collect();
+        self.catalogue.update(ui.ctx(), (roots, self.shelf_edition), |(roots, _)| {
+            let roots: Vec<PathBuf> = roots.clone();
+            move |_: &_| {
+                let (readable, lost): (Vec<PathBuf>, Vec<PathBuf>) = roots.into_iter().partition(|root| root.is_dir());
+                let lost: Vec<PathBuf> =
+                    lost.into_iter().filter(|root| !root.ends_with(super::preferences::OWN_CLASSES)).collect();
+                Some((
+                    Arc::new(Catalogue::new(&readable).or_else(|_| Catalogue::new(&[])).ok()?),
+                    Catalogue::new(&[readable, lost].concat()).err(),
+                ))
+            }
+        });
+        let setup: &MixSetup = &scene.session.document().traffic;
+        if let Some(catalogue) = self.catalogue() {
+            self.prediction.update(ui.ctx(), (setup.clone(), Arc::as_ptr(&catalogue) as usize), |(setup, _)| {
+                let setup: MixSetup = setup.clone();
+                move |_: &_| Some(Prediction::new(setup, catalogue).map(Arc::new))
+            });
+        }
+        Panel::left("traffic form").frame(side_frame(ui)).resizable(false).exact_size(384.0).show(ui, |ui| {
+            if let Some(page) = ui.horizontal(|ui| segmented(ui, page)).inner {
+                scene.look(move |view| view.traffic_page = page);
+            }
+            if page == TrafficPage::Mix { self.form(ui, scene) } else { self.twin.controls(ui, scene) }
+        });
+        if page == TrafficPage::Mix
+            && let Some(prediction) = self.predicted()
+        {
+            Panel::bottom("traffic knees")
+                .frame(side_frame(ui))
+                .resizable(true)
+                .default_size(190.0)
+                .size_range(100.0..=400.0)
+                .show(ui, |ui| plot::below(ui, scene, &prediction));
+        }
+        CentralPanel::no_frame()
+            .frame(canvas_frame(ui))
+            .show(ui, |ui| if page == TrafficPage::Mix { self.plot(ui, scene) } else { self.twin.results(ui, scene) });
+    }
+
+    pub(super) fn run(&mut self, command: Command) {
+        self.bounds = self.shown_bounds.and_then(|bounds| moved_by(command, bounds, None)).unwrap_or(self.bounds);
+    }
+
+    pub(super) fn figure(&self, scene: &mut Scene<'_>) -> Option<Figure> {
+        Some(plot::figure(scene, self.predicted()?.as_ref(), self.bounds))
+    }
+
+    pub(super) fn table_text(&self, scene: &Scene<'_>) -> Option<String> {
+        if scene.session.view.traffic_page == TrafficPage::Twin {
+            return self.twin.text();
+        }
+        let mut text: Vec<u8> = Vec::new();
+        self.predicted()?.mix.curve.write_csv(&mut text).ok()?;
+        String::from_utf8(text).ok()
+    }
+}

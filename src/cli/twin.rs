@@ -1,0 +1,50 @@
+//! `kneescope twin`.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Failure;
+use super::flags::TraceFlags;
+use super::mrc::open_trace;
+use super::output::{Output, warn, watched};
+use crate::mrc::Held;
+use crate::traffic::Validation;
+
+#[derive(Debug, clap::Args)]
+pub struct Twin {
+    /// The trace, or - for standard input
+    trace: PathBuf,
+    #[command(flatten)]
+    flags: TraceFlags,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Twin {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        self.output.check(None, std::slice::from_ref(&self.trace))?;
+        let trace: Held = watched(self.trace.display(), |progress| {
+            Held::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
+        })?;
+        warn(&self.trace, &trace.warnings);
+        let validation: Validation = watched("simulating", |progress| Validation::new(&trace, trace.seed, progress))
+            .map_err(|error| error.in_file(&self.trace))?;
+        let row = |(policy, size, rates): (_, u64, [f64; 4])| {
+            Validation::COLUMNS
+                .into_iter()
+                .zip([json!(policy), json!(size)].into_iter().chain(rates.map(Value::from)))
+                .collect::<Value>()
+        };
+        let rows: Vec<Value> = validation.rows().map(row).collect();
+        let differences = Validation::POLICIES.iter().enumerate().map(|(index, policy)| {
+            let [[requests_mean, requests_largest], [bytes_mean, bytes_largest]] = validation.differences(index);
+            json!({"policy": policy, "requests_mean": requests_mean, "requests_largest": requests_largest, "bytes_mean": bytes_mean, "bytes_largest": bytes_largest})
+        });
+        Ok(self.output.emit(
+            &json!({"results": rows, "difference_points": differences.collect::<Value>()}),
+            &Validation::COLUMNS,
+            &rows,
+        )?)
+    }
+}

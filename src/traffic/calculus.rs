@@ -1,0 +1,132 @@
+//! The footprint descriptor calculus (Sundarrajan et al., 2017): scaling and addition.
+//!
+//! During a gap every class brings in distinct bytes, and these add. So the mix's distances at a gap
+//! are the convolution of the classes' distances at that gap.
+
+use super::bins::{Bins, FIXED_SECONDS, Reuse, Shares, Tally};
+use super::model::{Descriptor, Row};
+
+pub(super) struct Part<'a> {
+    pub(super) descriptor: &'a Descriptor,
+    /// How many times faster than measured the class is played.
+    pub(super) speed: f64,
+    /// Its share of the mix's traffic.
+    pub(super) weight: f64,
+}
+
+/// A row whose shares add up to 1, and the share of the mix that it stands for.
+struct Conditional {
+    row: Row,
+    mass: f64,
+}
+
+/// A stretch of gaps within which no class changes its row.
+struct Stretch {
+    mass: f64,
+    /// For each class.
+    rows: Vec<usize>,
+}
+
+pub(super) fn add(parts: &[Part<'_>]) -> Reuse {
+    if let [only] = parts {
+        return only.descriptor.reuse();
+    }
+    let bins: Bins =
+        if parts.iter().all(|part| part.descriptor.bins == Bins::Fixed) { Bins::Fixed } else { Bins::Geometric };
+    let mut classes: Vec<Vec<Conditional>> = parts.iter().map(|part| scaled(part, bins)).collect();
+    classes.sort_by_key(Vec::len);
+    let mut edges: Vec<f64> = classes.iter().flatten().flat_map(|conditional| conditional.row.seconds).collect();
+    edges.sort_by(f64::total_cmp);
+    edges.dedup();
+    let stretch = |&[from, to]: &[f64; 2]| {
+        // A class with no row here lends its nearest below, or else its first.
+        let rows: Vec<usize> = classes
+            .iter()
+            .map(|rows| rows.partition_point(|conditional| conditional.row.seconds[0] <= from).saturating_sub(1))
+            .collect();
+        let mass = |Conditional { row: Row { seconds: [start, end], .. }, mass }: &Conditional| {
+            mass * (to.min(*end) - from.max(*start)).max(0.0) / (end - start)
+        };
+        Stretch { mass: classes.iter().zip(&rows).map(|(class, &row)| mass(&class[row])).sum(), rows }
+    };
+    let stretches: Vec<Stretch> = edges.array_windows().map(stretch).filter(|stretch| stretch.mass > 0.0).collect();
+    Reuse { bins, shares: sum_over(&stretches, &classes, bins) }
+}
+
+/// Gaps shrink by the speed. In fixed bins each row moves to the bin that its lower edge falls in.
+fn scaled(part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
+    let start = |row: &Row| {
+        if bins == Bins::Fixed {
+            (row.seconds[0] / part.speed / FIXED_SECONDS).floor() * FIXED_SECONDS
+        } else {
+            row.seconds[0] / part.speed
+        }
+    };
+    let conditional = |rows: &[Row]| {
+        let mut shares: Shares = rows.iter().flat_map(|row| row.shares.iter().copied()).collect();
+        shares.sort_by_key(|&(bin, _)| bin);
+        let total: f64 = shares.iter().map(|(_, share)| share).sum();
+        let shares: Shares = shares
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|same| (same[0].0, same.iter().map(|(_, share)| share).sum::<f64>() / total))
+            .collect();
+        let end: f64 =
+            if bins == Bins::Fixed { start(&rows[0]) + FIXED_SECONDS } else { rows[0].seconds[1] / part.speed };
+        let shares: Shares =
+            if part.descriptor.bins == bins { shares } else { part.descriptor.bins.to_geometric(&shares) };
+        Conditional { row: Row { seconds: [start(&rows[0]), end], shares }, mass: total * part.weight }
+    };
+    let mut rows: Vec<Conditional> =
+        part.descriptor.rows.chunk_by(|a, b| start(a) == start(b)).map(conditional).collect();
+    if part.descriptor.bins == Bins::Geometric || rows.is_empty() {
+        add_outer_rows(&mut rows, part, bins);
+    }
+    rows
+}
+
+/// A fine model knows that nothing arrives in less than one request's time, and that past its longest
+/// gap only new objects do. Without that, a class with few reuses would seem to take no room.
+fn add_outer_rows(rows: &mut Vec<Conditional>, part: &Part<'_>, bins: Bins) {
+    const STEP: f64 = 1.19;
+    let totals = part.descriptor.totals;
+    let massless = |seconds: [f64; 2], bytes: f64| Conditional {
+        row: Row { seconds, shares: vec![(bins.of(bytes).min(super::bins::MOST_BINS), 1.0)] },
+        mass: 0.0,
+    };
+    let (one_request, bytes_per_second): (f64, f64) =
+        (totals.seconds / totals.requests / part.speed, totals.bytes / totals.seconds * part.speed);
+    let steps = |from: f64| std::iter::successors(Some(from), |seconds| Some(seconds * STEP));
+    let (first, last): (f64, f64) = (
+        rows.first().map_or(one_request, |first| first.row.seconds[0]),
+        rows.last().map_or(one_request, |last| last.row.seconds[1]),
+    );
+    let reached: f64 =
+        rows.last().map_or(0.0, |last| last.row.shares.iter().map(|&(bin, share)| share * bins.edges(bin)[1]).sum());
+    let new_bytes_per_second: f64 = bytes_per_second * totals.cold_bytes / totals.bytes;
+    rows.extend(
+        steps(last)
+            .take(80)
+            .map(|from| massless([from, from * STEP], reached + new_bytes_per_second * (from * STEP.sqrt() - last))),
+    );
+    let early = steps(one_request / 1000.0)
+        .take_while(|&from| from < first)
+        .map(|from| massless([from, first.min(from * STEP)], bytes_per_second * from * STEP.sqrt()));
+    rows.splice(..0, early.collect::<Vec<Conditional>>());
+}
+
+/// Convolution is linear, so the stretches that share the first class's row need it only once.
+fn sum_over(stretches: &[Stretch], classes: &[Vec<Conditional>], bins: Bins) -> Shares {
+    let mut sum: Tally = Tally::default();
+    let Some((class, rest)) = classes.split_first() else { return Vec::new() };
+    let row_of = |stretch: &Stretch| stretch.rows[stretch.rows.len() - classes.len()];
+    for group in stretches.chunk_by(|a, b| row_of(a) == row_of(b)) {
+        let own: &Shares = &class[row_of(&group[0])].row.shares;
+        if rest.is_empty() {
+            let mass: f64 = group.iter().map(|stretch| stretch.mass).sum();
+            own.iter().for_each(|&(bin, share)| sum.add(bin, share * mass));
+        } else {
+            bins.convolve(own, &sum_over(group, rest, bins), &mut sum);
+        }
+    }
+    sum.shares()
+}

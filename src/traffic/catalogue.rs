@@ -1,0 +1,93 @@
+//! The classes that a mix can name: the built-in ones, and every model folder that the user has.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::model::Model;
+use super::model_files::REQUIRED;
+use super::{Matched, VolumeUnit, builtin};
+use crate::error::{Error, Result};
+use crate::input::file_name;
+use crate::text::{Delimiter, decode_file};
+
+pub(crate) struct Listed {
+    pub(crate) name: String,
+    pub(crate) description: String,
+    /// `None` for a built-in, synthetic class.
+    pub(crate) folder: Option<PathBuf>,
+    model: OnceLock<Result<Arc<Model>>>,
+}
+
+pub(crate) struct Catalogue {
+    pub(crate) classes: Vec<Listed>,
+}
+
+impl Catalogue {
+    /// A root may be TRAGEN's checkout, its folder of models, or one model. The last class of a name wins.
+    pub(crate) fn new(roots: &[PathBuf]) -> Result<Self> {
+        let listed = |name: &str, description: &str, folder: Option<PathBuf>| Listed {
+            name: name.to_owned(),
+            description: description.to_owned(),
+            folder,
+            model: OnceLock::new(),
+        };
+        let mut classes: Vec<Listed> =
+            builtin::classes().iter().map(|class| listed(&class.name, &class.description, None)).collect();
+        for root in roots {
+            let root: PathBuf =
+                Some(root.join("FOOTPRINT_DESCRIPTORS")).filter(|inner| inner.is_dir()).unwrap_or_else(|| root.clone());
+            let mut folders: Vec<PathBuf> = fs::read_dir(&root)
+                .map_err(|error| Error::from(error).in_file(&root))?
+                .flatten()
+                .map(|entry| entry.path())
+                .collect();
+            folders.extend(fs::canonicalize(&root));
+            // One file is enough to be listed, so that a broken model names what it lacks.
+            folders.retain(|folder| REQUIRED.iter().any(|name| folder.join(name).is_file()));
+            folders.sort();
+            let descriptions: BTreeMap<String, String> = descriptions(&root);
+            for folder in folders {
+                let name: String = file_name(&folder);
+                classes.retain(|class| class.name != name);
+                classes.push(listed(
+                    &name,
+                    descriptions.get(&name).map_or("A model of a trace", String::as_str),
+                    Some(folder),
+                ));
+            }
+        }
+        Ok(Self { classes })
+    }
+
+    pub(super) fn model(&self, name: &str) -> Result<Arc<Model>> {
+        let find = |name: &str| self.classes.iter().find(|class| class.name == name);
+        let class: &Listed =
+            find(name).or_else(|| find(&name.to_lowercase().replace(['_', ' '], "-"))).ok_or_else(|| {
+                let known: Vec<&str> = self.classes.iter().map(|class| class.name.as_str()).collect();
+                Error::unsupported(format!(
+                    "there is no class \"{name}\". The classes are {}; for others, give --models",
+                    known.join(", ")
+                ))
+            })?;
+        let make = || match (&class.folder, builtin::classes().iter().find(|own| own.name == class.name)) {
+            (None, Some(own)) => Ok(own.model()),
+            (folder, _) => Model::read(folder.as_deref().unwrap_or(Path::new(name))),
+        };
+        class.model.get_or_init(|| make().map(Arc::new)).clone()
+    }
+
+    /// The class's own volume in `unit`. This reads its model.
+    pub(crate) fn own_volume(&self, name: &str, matched: Matched, unit: VolumeUnit) -> Result<f64> {
+        let (counts, each) = unit.per_second();
+        Ok(self.model(name)?.descriptor(matched).totals.rate(counts) / each)
+    }
+}
+
+/// TRAGEN's list is good for labels only: its rates are inexact, and in mixed units.
+fn descriptions(root: &Path) -> BTreeMap<String, String> {
+    let bytes: Vec<u8> = fs::read(root.join("available_fds.txt")).unwrap_or_default();
+    let rows = decode_file(&bytes).lines().map(|line| Delimiter::Comma.split(line)).collect::<Vec<Vec<String>>>();
+    rows.into_iter().filter(|row| row.len() > 2).map(|row| (row[1].clone(), crate::error::advice(&row[2]))).collect()
+}

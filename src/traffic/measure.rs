@@ -1,0 +1,163 @@
+//! Computes a model from a trace, in one pass.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::bins::{Bins, FIXED_SECONDS};
+use super::model::{Descriptor, Model, Sizes, Totals, gap_bin};
+use crate::cache::StackDistances;
+use crate::error::Result;
+use crate::mrc::{CapacityUnit, Feed};
+use crate::progress::Progress;
+use crate::trace::{DenseIds, Id};
+
+/// TRAGEN's smallest size, for traces that give none.
+const UNSTATED_BYTES: u64 = 1000;
+
+struct Object {
+    size: u64,
+    requests: u64,
+    last_request: u64,
+    first_seconds: f64,
+    last_seconds: f64,
+}
+
+/// Requests and bytes, by gap bin and distance bin.
+type Cells = HashMap<(u32, u32), [f64; 2]>;
+
+/// A trace's reuses, both in geometric bins and in TRAGEN's.
+pub(crate) struct Measured {
+    stack: StackDistances,
+    objects: Vec<Object>,
+    geometric: Cells,
+    fixed: Cells,
+    totals: Totals,
+    /// Clocks step backwards in real traces, so this is the latest time seen.
+    now: f64,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Default for Measured {
+    fn default() -> Self {
+        let totals = Totals { requests: 0.0, bytes: 0.0, seconds: 0.0, cold_requests: 0.0, cold_bytes: 0.0 };
+        Self {
+            stack: StackDistances::new(CapacityUnit::Bytes),
+            objects: Vec::new(),
+            geometric: Cells::new(),
+            fixed: Cells::new(),
+            totals,
+            now: 0.0,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+impl Measured {
+    pub(crate) fn of_feed(feed: Feed, progress: &Progress) -> Result<Self> {
+        let (mut measured, mut ids, has_sizes) = (Self::default(), DenseIds::default(), feed.reading.contents.sizes);
+        let (mut first, mut seconds): (Option<i128>, Option<f64>) = (None, None);
+        let (reading, _) = feed.stream(progress, |batch| {
+            let mut moments = batch.moments.iter().peekable();
+            for (index, reference) in batch.references.iter().enumerate() {
+                while let Some(&(_, nanos)) = moments.next_if(|(from, _)| *from <= index) {
+                    seconds = Some((nanos - *first.get_or_insert(nanos)) as f64 / 1e9);
+                }
+                measured.add(ids.id(reference.key), if has_sizes { reference.size } else { UNSTATED_BYTES }, seconds);
+            }
+            Ok(())
+        })?;
+        measured.warnings = reading.warnings;
+        measured
+            .warnings
+            .extend((!has_sizes).then(|| "the trace gives no sizes, so every object counts as 1 KB".to_owned()));
+        measured.warnings.extend((seconds.is_none() || measured.now == 0.0).then(|| {
+            "the trace gives no times that differ, so its own rate is taken as one request a second".to_owned()
+        }));
+        Ok(measured)
+    }
+
+    /// Ids must be dense.
+    pub(super) fn add(&mut self, id: Id, size: u64, seconds: Option<f64>) {
+        let (size, request): (u64, u64) = (size.max(1), self.totals.requests as u64);
+        self.now = self.now.max(seconds.unwrap_or(self.totals.requests));
+        (self.totals.requests, self.totals.bytes) = (self.totals.requests + 1.0, self.totals.bytes + size as f64);
+        let Some(distance) = self.stack.access(id, size) else {
+            self.objects.push(Object {
+                size,
+                requests: 1,
+                last_request: request,
+                first_seconds: self.now,
+                last_seconds: self.now,
+            });
+            (self.totals.cold_requests, self.totals.cold_bytes) =
+                (self.totals.cold_requests + 1.0, self.totals.cold_bytes + size as f64);
+            return;
+        };
+        let object: &mut Object = &mut self.objects[id as usize];
+        // Counting the gap in requests keeps a clock that ticks once a second from blurring it.
+        let fine: (u32, u32) = (gap_bin((request - object.last_request) as f64), Bins::Geometric.of(distance as f64));
+        let coarse: (u32, u32) = (
+            ((self.now - object.last_seconds) / FIXED_SECONDS) as u32,
+            Bins::Fixed.of(distance as f64).min(super::bins::MOST_BINS),
+        );
+        (object.requests, object.last_request, object.last_seconds) = (object.requests + 1, request, self.now);
+        for cell in [self.geometric.entry(fine).or_default(), self.fixed.entry(coarse).or_default()] {
+            *cell = [cell[0] + 1.0, cell[1] + size as f64];
+        }
+    }
+
+    fn totals(&self) -> Totals {
+        Totals { seconds: if self.now > 0.0 { self.now } else { self.totals.requests }, ..self.totals }
+    }
+
+    /// By requests, and by bytes.
+    pub(super) fn descriptors(&self, bins: Bins) -> [Descriptor; 2] {
+        let totals: Totals = self.totals();
+        [(0, totals.requests), (1, totals.bytes)].map(|(part, whole)| {
+            let cells = (if bins == Bins::Fixed { &self.fixed } else { &self.geometric })
+                .iter()
+                .map(|(&(gap, distance), cell)| (gap, distance, cell[part] / whole));
+            if bins == Bins::Fixed {
+                Descriptor::new(totals, bins, cells, super::model_files::fixed_seconds)
+            } else {
+                Descriptor::geometric(totals, cells)
+            }
+        })
+    }
+
+    pub(super) fn model(&self) -> Model {
+        let [by_requests, by_bytes] = self.descriptors(Bins::Geometric);
+        let sizes: Sizes = Sizes::normalised(
+            self.size_groups(|_, _| 0).into_iter().map(|((_, size), share)| (size as f64, share)).collect(),
+        );
+        Model { by_requests, by_bytes, sizes, warnings: Vec::new() }
+    }
+
+    /// The share of objects in each group and of each size. `group` gets an object's requests and mean gap.
+    pub(super) fn size_groups(&self, group: impl Fn(u64, f64) -> i64) -> BTreeMap<(i64, u64), f64> {
+        let mut shares: BTreeMap<(i64, u64), f64> = BTreeMap::new();
+        for object in &self.objects {
+            let gap: f64 = (object.last_seconds - object.first_seconds) / (object.requests - 1).max(1) as f64;
+            *shares.entry((group(object.requests, gap), rounded(object.size))).or_default() +=
+                1.0 / self.objects.len() as f64;
+        }
+        shares
+    }
+
+    pub(crate) fn requests(&self) -> u64 {
+        self.totals.requests as u64
+    }
+
+    pub(crate) fn objects(&self) -> usize {
+        self.objects.len()
+    }
+
+    pub(crate) fn requests_per_second(&self) -> f64 {
+        self.totals().rate(super::Matched::Requests)
+    }
+}
+
+/// To within 0.1%, which bounds the number of sizes. Whole kilobytes and sectors stay as they are.
+fn rounded(size: u64) -> u64 {
+    let step: u64 = 1 << size.ilog2().saturating_sub(9);
+    if size.is_multiple_of(1000) || size.is_multiple_of(512) { size } else { (size + step / 2) / step * step }
+}

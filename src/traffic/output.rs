@@ -1,0 +1,149 @@
+//! Writes a generated trace, as it is made.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use super::generator::Generator;
+use super::{Matched, Mix, MixSetup};
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::named::named_enum;
+use crate::progress::Progress;
+use crate::trace::Format;
+
+const REQUESTS_PER_CHECK: u64 = 1 << 14;
+const RECORD: usize = 24;
+/// In a record's last field until the backward pass: whether it is its object's first request.
+const FIRST: i64 = 1;
+
+named_enum! {
+    pub(crate) enum OutputFormat {
+        Tragen = "tragen", "TRAGEN", "Whole seconds, object and size in KB, with no header";
+        Csv = "csv", "CSV", "Time to the microsecond, key and size in bytes, with a header";
+        OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's binary records, with each object's next request";
+    }
+}
+
+impl OutputFormat {
+    pub(crate) fn trace_format(self) -> Format {
+        match self {
+            Self::Tragen => Format::Tragen,
+            Self::Csv => Format::Csv,
+            Self::OracleGeneral => Format::OracleGeneral,
+        }
+    }
+
+    fn written_size(self, bytes: f64) -> u64 {
+        match self {
+            Self::Tragen => (bytes / 1000.0).round().max(1.0) as u64 * 1000,
+            Self::Csv => bytes as u64,
+            Self::OracleGeneral => (bytes as u32).into(),
+        }
+    }
+}
+
+impl Mix {
+    pub(crate) fn estimated_file_bytes(&self, setup: &MixSetup) -> f64 {
+        let digits = |number: f64| number.max(1.0).log10().floor() + 1.0;
+        let objects: f64 = setup.requests as f64 * self.reuse.within(setup.requests, self.sizes.mean()).cold_share();
+        let size_digits = |unit: f64| self.sizes.0.iter().map(|(size, share)| share * digits(size / unit)).sum::<f64>();
+        let line: f64 = digits(self.seconds(setup.requests) / 2.0) + digits(objects / 3.0) + 3.0;
+        setup.requests as f64
+            * match setup.format {
+                OutputFormat::Tragen => line + size_digits(1000.0),
+                OutputFormat::Csv => line + 7.0 + size_digits(1.0),
+                OutputFormat::OracleGeneral => RECORD as f64,
+            }
+    }
+
+    /// The file appears under its name only once it is whole.
+    pub(crate) fn generate_file(&self, path: &Path, setup: &MixSetup, progress: &Progress) -> Result<()> {
+        atomic::write_file(path, |file| {
+            let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 18, file);
+            self.generate(&mut out, setup, progress)?;
+            out.flush()?;
+            if setup.format == OutputFormat::OracleGeneral {
+                link_next_requests(file, setup.requests, progress)
+            } else {
+                Ok(())
+            }
+        })
+    }
+
+    /// For the text formats; `oracle-general` needs a file to go back over.
+    pub(crate) fn generate(&self, out: &mut dyn Write, setup: &MixSetup, progress: &Progress) -> io::Result<()> {
+        let format: OutputFormat = setup.format;
+        let generator: Generator =
+            Generator::new(&self.reuse, &self.sizes, |bytes| format.written_size(bytes), setup.requests, setup.seed)
+                .map_err(io::Error::other)?;
+        progress.begin_stage(Some(setup.requests));
+        let (mut text, mut elapsed, mut objects): (Vec<u8>, f64, u64) =
+            (if format == OutputFormat::Csv { b"time,key,size\n".to_vec() } else { Vec::new() }, 0.0, 0);
+        for (request, object) in (1u64..).zip(generator) {
+            let seconds: f64 = elapsed / self.pace.1;
+            elapsed += if self.pace.0 == Matched::Bytes { object.size as f64 } else { 1.0 };
+            // The nudge keeps a time that is a whole second from falling just short of it.
+            let whole: u64 = (seconds * (1.0 + 1e-12)) as u64;
+            match format {
+                OutputFormat::Tragen => writeln!(text, "{whole},{},{}", object.id, object.size / 1000)?,
+                OutputFormat::Csv => writeln!(
+                    text,
+                    "{whole}.{:06},{},{}",
+                    (((seconds - whole as f64) * 1e6).round() as u32).min(999_999),
+                    object.id,
+                    object.size
+                )?,
+                OutputFormat::OracleGeneral => {
+                    let time: u32 = whole.try_into().map_err(|_| {
+                        io::Error::other("the trace lasts longer than oracle-general's 32-bit times reach")
+                    })?;
+                    let is_first: bool = object.id > objects;
+                    objects = objects.max(object.id);
+                    for field in [
+                        &time.to_le_bytes()[..],
+                        &object.id.to_le_bytes(),
+                        &(object.size as u32).to_le_bytes(),
+                        &i64::from(is_first).to_le_bytes(),
+                    ] {
+                        text.extend_from_slice(field);
+                    }
+                }
+            }
+            if request.is_multiple_of(REQUESTS_PER_CHECK) {
+                out.write_all(&text)?;
+                text.clear();
+                progress.advance(REQUESTS_PER_CHECK).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+            }
+        }
+        out.write_all(&text)
+    }
+}
+
+/// Goes through the file backwards, and gives each record the number, from 1, of its object's next one, or -1.
+fn link_next_requests(mut file: &File, requests: u64, progress: &Progress) -> io::Result<()> {
+    progress.begin_stage(Some(requests));
+    let (mut upcoming, mut end): (HashMap<u64, i64>, u64) = (HashMap::new(), requests);
+    while end > 0 {
+        let start: u64 = end.saturating_sub(4 * REQUESTS_PER_CHECK);
+        let (mut records, place): (Vec<u8>, SeekFrom) =
+            (vec![0; (end - start) as usize * RECORD], SeekFrom::Start(start * RECORD as u64));
+        file.seek(place)?;
+        file.read_exact(&mut records)?;
+        for (index, record) in records.as_chunks_mut::<RECORD>().0.iter_mut().enumerate().rev() {
+            let field = |from: usize| i64::from_le_bytes(std::array::from_fn(|byte| record[from + byte]));
+            let next: Option<i64> = if field(16) == FIRST {
+                upcoming.remove(&(field(4) as u64))
+            } else {
+                upcoming.insert(field(4) as u64, start as i64 + index as i64 + 1)
+            };
+            record[16..].copy_from_slice(&next.unwrap_or(-1).to_le_bytes());
+        }
+        file.seek(place)?;
+        file.write_all(&records)?;
+        progress.advance(end - start).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        end = start;
+    }
+    Ok(())
+}
