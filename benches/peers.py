@@ -4,7 +4,7 @@ Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
 
     python3 benches/peers.py [SUITE ...]
 
-The suites are peers, scale, labels, tiers and traffic; with none, all run. Inputs are generated from fixed seeds.
+The suites are peers, scale, labels, tiers, traffic and plan; with none, all run. Inputs are generated from fixed seeds.
 """
 
 import json
@@ -152,7 +152,7 @@ def tiers(_: Path) -> None:
     print(f"LRU Even50 of cloudPhysicsIO in 4 KiB blocks   {run(command(REAL_TRACES[1], '--select even:50'))}")
     for policy in ("lru", "arc"):
         baseline: list[float] = []
-        for selection in ("even:50", "even:4", "even:10", "even:13", "z", "z --preset default", "best:20"):
+        for selection in ("even:50", "even:4", "even:10", "even:13", "z", "z --preset default", "iris:20", "best:20"):
             flags = f"--policy {policy} --select {selection}"
             results = [json.loads(run_once(command(trace, flags)).output) for trace in REAL_TRACES]
             baseline = baseline or [result["hypervolume"] for result in results]
@@ -185,6 +185,36 @@ def traffic(folder: Path) -> None:
             print(f"{trace} {row.pop('policy'):8}", "  ".join(f"{name} {points:.1f}" for name, points in row.items()))
 
 
+def plan(folder: Path) -> None:
+    """It reads real traces from KNEESCOPE_REFERENCE_DIR."""
+    inputs = [f"--input={name}=0..1" for name in "xyz"]
+    bell = "BEGIN { print exp(-(({x} - 0.4)^2 + ({y} - 0.5)^2 + ({z} - 0.6)^2) / 0.045) }"
+    run_once([KNEESCOPE, "plan", str(folder / "runs.csv"), *inputs, "--budget=200", "--", "awk", bell])
+    proposal = run([KNEESCOPE, "plan", str(folder / "runs.csv"), *inputs, "--json"], times=9)
+    print(f"next of 200 points in three inputs   {1000 * json.loads(proposal.output)['seconds']:.1f} ms")
+
+    def arc(trace: str, flags: str) -> NDArray[np.float64]:
+        name, *options = trace.split()
+        path = Path(os.environ["KNEESCOPE_REFERENCE_DIR"]) / "data" / "traces" / name
+        output = run_once([KNEESCOPE, "mrc", str(path), "--policy=arc", *options, *flags.split()]).output
+        return np.loadtxt(output.splitlines(), delimiter=",", skiprows=1, usecols=(0, 1)).T
+
+    for trace in REAL_TRACES:
+        sizes, truth = arc(trace, "--points 397")
+        errors = {
+            flags: 100 * np.abs(np.interp(sizes, *arc(trace, flags)) - truth).sum() / (truth - truth.min()).sum()
+            for flags in (
+                "--points 16",
+                "--points 16 --iris",
+                "--points 32",
+                "--points 32 --iris",
+                "--points 104 --iris",
+                "",
+            )
+        }
+        print(f"{trace:30}", "   ".join(f"{flags or 'auto'}: {error:.2f}%" for flags, error in errors.items()))
+
+
 def main() -> None:
     suites: dict[str, Callable[[Path], None]] = {
         "peers": peers,
@@ -192,6 +222,7 @@ def main() -> None:
         "labels": labels,
         "tiers": tiers,
         "traffic": traffic,
+        "plan": plan,
     }
     for name in sys.argv[1:] or suites:
         with tempfile.TemporaryDirectory() as folder:

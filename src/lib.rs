@@ -18,6 +18,7 @@ pub mod knee;
 mod label;
 pub mod mrc;
 mod named;
+mod plan;
 mod prefetch;
 mod progress;
 mod session;

@@ -31,6 +31,7 @@ pub(super) enum Action {
     /// The tier results to compute, in place of any asked for before.
     Wish(Vec<Wish>),
     CancelTiers,
+    PasteResults(String),
     Restore(Box<Recovery>),
     Discard(Box<Recovery>),
     /// Replaces the session, whatever it holds.

@@ -56,6 +56,7 @@ commands! {
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
         OpenTiers = "Two tiers", "A synthetic trace, with three ways to choose the sizes of its tiers";
         OpenTraffic = "Traffic mix", "Three synthetic classes, ready to generate";
+        OpenPlan = "Planned experiments", "A plan over two inputs that is half done, with synthetic results";
         Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
         ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E;
@@ -71,6 +72,8 @@ commands! {
         MakeClass = "Make a class from this trace", "Model the selected trace, and use it in the Traffic view";
         ChooseModels = "Use a folder of TRAGEN models…", "List the models of your own copy of TRAGEN. The folder is remembered";
         ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
+        ImportResults = "Import results…", "Add results from a table with a column for each input, then the response";
+        ExportResults = "Export results…", "Write the plan's results as CSV";
         Quit = "Quit", "Close the window. Unsaved labels are offered again next time", CTRL + Q;
         Undo = "Undo", "Take back the last change", CTRL + Z;
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
@@ -81,6 +84,7 @@ commands! {
         ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;
         ShowTiers = "Tiers view", "Size two or three tiers, and see what to buy", CTRL + Num4;
         ShowTraffic = "Traffic view", "Describe a mix of traffic and generate its trace", CTRL + Num5;
+        ShowPlan = "Plan view", "Choose the next expensive experiment", CTRL + Num6;
         ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
     }
     Plots {
@@ -140,6 +144,8 @@ impl Command {
             Self::ExportLabels | Self::ExportExpected => !session.document().labels.is_empty(),
             Self::ExportScores => session.view.tab == Tab::Score && !session.document().labels.is_empty(),
             Self::ExportKnees | Self::CopyKnees => session.view.tab == Tab::Curves && session.selected().is_some(),
+            Self::ExportFigure if session.view.tab == Tab::Plan => true,
+            Self::ExportResults => !session.document().plan.results.is_empty(),
             Self::ExportTiers => session.view.tab == Tab::Tiers,
             Self::ExportTraffic | Self::Generate => session.view.tab == Tab::Traffic,
             Self::ExportFigure if session.view.tab == Tab::Traffic => {
@@ -157,7 +163,7 @@ impl Command {
     fn works_in(self, tab: Tab) -> bool {
         match self.scope() {
             Scope::Anywhere => true,
-            Scope::Plots => tab != Tab::Score,
+            Scope::Plots => !matches!(tab, Tab::Score | Tab::Plan),
             Scope::Label => tab == Tab::Label,
         }
     }

@@ -7,6 +7,7 @@ mod curves;
 mod dialogs;
 mod label;
 mod launch;
+mod plan;
 mod preferences;
 mod score;
 mod shell;
@@ -42,6 +43,7 @@ pub struct Kneescope {
     label: label::LabelView,
     score: score::ScoreView,
     tiers: tiers::TiersView,
+    plan: plan::PlanView,
     traffic: traffic::TrafficView,
     title: String,
 }
@@ -72,6 +74,7 @@ impl Kneescope {
             label: label::LabelView::default(),
             score: score::ScoreView::default(),
             tiers: tiers::TiersView::default(),
+            plan: plan::PlanView::default(),
             traffic: traffic::TrafficView::default(),
             title: String::new(),
         };
@@ -82,8 +85,10 @@ impl Kneescope {
     /// Whether any job is still running.
     pub fn is_busy(&self) -> bool {
         self.work.is_busy(&self.session)
+            || self.dialog.as_ref().is_some_and(dialogs::Dialog::is_busy)
             || match self.session.view.tab {
                 Tab::Score => self.score.is_busy(),
+                Tab::Plan => self.plan.is_busy(),
                 Tab::Traffic => self.traffic.is_busy(),
                 _ => false,
             }
@@ -117,6 +122,7 @@ impl Kneescope {
             Tab::Label => self.label.show(ui, &mut scene),
             Tab::Score => self.score.show(ui, &mut scene),
             Tab::Tiers => self.tiers.show(ui, &mut scene),
+            Tab::Plan => self.plan.show(ui, &mut scene),
             Tab::Traffic => self.traffic.show(ui, &mut scene),
         }
         self.dialog.take_if(|dialog| !dialog.show(&context, &mut scene));

@@ -178,12 +178,15 @@ pub(super) struct SizeFlags {
     /// This many sizes, evenly spaced up to the footprint
     #[arg(long, value_name = "N", value_parser = point_count, conflicts_with = "sizes")]
     points: Option<NonZeroUsize>,
+    /// Let IRIS choose those sizes one by one, where the curve changes most
+    #[arg(long, requires = "points")]
+    iris: bool,
 }
 
 impl SizeFlags {
     pub(super) fn sizes(&self, path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>) -> Sizes {
         if self.sizes.is_empty() {
-            self.points.map_or(Sizes::Auto, Sizes::Even)
+            self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even })
         } else {
             Sizes::Given(in_steps(&self.sizes, path, unit, block_size))
         }

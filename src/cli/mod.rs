@@ -9,6 +9,7 @@ mod mix;
 mod model;
 mod mrc;
 mod output;
+mod plan;
 mod score;
 mod tiers;
 mod tune;
@@ -54,6 +55,8 @@ pub enum Command {
     Generate(generate::Generate),
     /// Compare a trace with a synthetic twin under eight policies
     Twin(twin::Twin),
+    /// Propose the next expensive experiment, or run them all
+    Plan(plan::Plan),
 }
 
 impl Command {
@@ -69,6 +72,7 @@ impl Command {
             Self::Mix(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Twin(command) => command.run(),
+            Self::Plan(command) => command.run(),
         }
     }
 }

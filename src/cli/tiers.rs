@@ -26,7 +26,7 @@ pub struct Tiers {
     /// The number of tiers, 2 or 3 [default: 2, or as many as --policy or --sizes names]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=MOST_TIERS as i64))]
     tiers: Option<u8>,
-    /// How sizes are chosen: even:N, best:N, or a detector's name such as z [default: best:20]
+    /// How sizes are chosen: even:N, best:N, iris:N, or a detector's name such as z [default: best:20]
     #[arg(long, value_name = "HOW", conflicts_with = "sizes")]
     select: Option<Selection>,
     /// Exactly this grid: give it once for each tier. A size of 0 leaves that tier out

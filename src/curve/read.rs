@@ -94,6 +94,9 @@ fn parse(input: Input, options: &CurveOptions) -> Result<CurveFile> {
     } else {
         table::read(input, head, options, &mut warnings)?
     };
+    warnings.extend(
+        series.iter().filter(|one| one.points.is_empty()).map(|one| format!("the column \"{}\" is empty", one.name)),
+    );
     series.retain(|one| !one.points.is_empty());
     if series.is_empty() {
         return Err(Error::new(ErrorKind::Empty, "the file holds no rows of data"));

@@ -91,8 +91,7 @@ impl Frame {
             SizeAxis::Log if right - left > 1.0 => {
                 let base: f64 = if is_bytes { 2.0 } else { 10.0 };
                 let per_tick: f64 = (right - left) / base.log10() / count;
-                let stride: f64 =
-                    if is_bytes && per_tick > 2.0 { 5.0 * (per_tick / 5.0).ceil() } else { per_tick.ceil() };
+                let stride: f64 = per_tick.ceil();
                 let factors: &[f64] = if !is_bytes && per_tick < 0.34 { &[1.0, 2.0, 5.0] } else { &[1.0] };
                 let powers = multiples(left / base.log10() - stride, right / base.log10(), stride).into_iter();
                 powers
@@ -133,7 +132,14 @@ fn multiples(low: f64, high: f64, step: f64) -> Vec<f64> {
 pub(crate) fn round_ticks([low, high]: [f64; 2], count: f64) -> Vec<Tick> {
     multiples(low, high, round_step((high - low) / count))
         .into_iter()
-        .map(|place| Tick { place, label: format_significant(place, 9) })
+        .map(|place| Tick {
+            place,
+            label: if place.abs() >= 1e4 && place.fract() == 0.0 {
+                format_count(place)
+            } else {
+                format_significant(place, 9)
+            },
+        })
         .collect()
 }
 

@@ -32,6 +32,8 @@ pub enum Sizes {
     Even(NonZeroUsize),
     /// Exactly these.
     Given(Vec<u64>),
+    /// This many, each chosen by IRIS from those before it. One-pass LRU still gives every step.
+    Iris(NonZeroUsize),
 }
 
 /// Which keys of a trace are looked at.
@@ -59,7 +61,7 @@ impl Sizes {
     /// The sizes in rising order, unless they are left to us.
     pub(super) fn fixed(&self, footprint: u64) -> Option<Vec<u64>> {
         match self {
-            Self::Auto => None,
+            Self::Auto | Self::Iris(_) => None,
             Self::Even(count) => Some(Self::even(count.get(), footprint)),
             Self::Given(sizes) => {
                 let mut sorted: Vec<u64> = sizes.clone();
@@ -73,7 +75,7 @@ impl Sizes {
     pub(super) fn count(&self) -> usize {
         match self {
             Self::Auto => Self::AUTO_COUNT,
-            Self::Even(count) => count.get(),
+            Self::Even(count) | Self::Iris(count) => count.get(),
             Self::Given(sizes) => sizes.len(),
         }
     }

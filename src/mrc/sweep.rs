@@ -8,6 +8,7 @@ use super::estimate::{Estimate, Totals, Traffic, error_from_parts};
 use super::{Mrc, MrcOptions, Policy, Sizes};
 use crate::cache::Setup;
 use crate::error::{Error, Result};
+use crate::plan::{Factor, Planner, Strategy};
 use crate::progress::{Cancelled, Progress};
 use crate::trace::{Rate, References, Sample, Sampler};
 
@@ -56,6 +57,8 @@ pub(super) struct Sweep<'a> {
     /// The next round is the last.
     planned: Vec<Vec<u64>>,
     cliff_rounds: usize,
+    /// For `Sizes::Iris`, which plans one size at a time.
+    iris: Option<Planner>,
     /// In order of size.
     estimates: Vec<Estimate>,
 }
@@ -68,7 +71,12 @@ impl<'a> Sweep<'a> {
         totals: Totals,
         footprint: u64,
     ) -> Self {
-        let fixed: Option<Vec<u64>> = options.sizes.fixed(footprint);
+        let smallest: u64 = footprint.div_ceil(workload.whole.objects() as u64).max(1);
+        let iris: Option<Planner> = matches!(options.sizes, Sizes::Iris(_))
+            .then(|| Planner::new(&[Factor::integer("size", smallest, footprint)], Strategy::default(), &[]).ok())
+            .flatten();
+        let fixed: Option<Vec<u64>> =
+            if iris.is_some() { Some(vec![smallest]) } else { options.sizes.fixed(footprint) };
         let cliff_rounds: usize = if fixed.is_some() { 0 } else { CLIFF_ROUNDS };
         let sizes: Vec<u64> = fixed.unwrap_or_else(|| {
             let mut sizes: Vec<u64> = Sizes::even(EVEN_SIZES, footprint);
@@ -92,12 +100,14 @@ impl<'a> Sweep<'a> {
             footprint,
             planned: fine_to_coarse(sizes),
             cliff_rounds,
+            iris,
             estimates: Vec::new(),
         }
     }
 
     pub(super) fn references_to_simulate(&self) -> u64 {
         let sizes: usize = self.planned.iter().map(Vec::len).sum::<usize>() + self.cliff_rounds * SIZES_PER_CLIFF_ROUND;
+        let sizes: usize = if self.iris.is_some() { self.options.sizes.count() } else { sizes };
         let passes: usize = if self.workload.parts.is_empty() { 1 } else { 2 };
         (sizes * passes * self.workload.whole.ids().len()) as u64
     }
@@ -121,6 +131,17 @@ impl<'a> Sweep<'a> {
         };
         let round: Vec<Estimate> = catch_unwind(AssertUnwindSafe(simulate_all))
             .map_err(|_| Error::unsupported(format!("the {} simulation failed", self.policy)))??;
+        if let Some(planner) = &mut self.iris {
+            for estimate in &round {
+                planner.record(&[estimate.size as f64], estimate.missed.requests);
+            }
+            self.planned.extend(
+                planner
+                    .next()
+                    .filter(|_| self.estimates.len() + round.len() < self.options.sizes.count())
+                    .map(|size| vec![size[0] as u64]),
+            );
+        }
         self.estimates.extend(round);
         self.estimates.sort_by_key(|estimate| estimate.size);
         let rate: Rate = self.workload.rate;

@@ -82,6 +82,16 @@ fn one_pass_lru_in_bytes_warns_when_objects_change_size() {
 }
 
 #[test]
+fn iris_closes_in_on_a_cliff() {
+    let text: String =
+        (0..2000).map(|request| format!("k{}\n", if request < 1500 { request % 137 } else { request })).collect();
+    let options = MrcOptions { sizes: Sizes::Iris(NonZeroUsize::new(14).unwrap()), ..MrcOptions::default() };
+    let curve =
+        scan(&text, &[Policy::Fifo], &options).unwrap().curve(Policy::Fifo, &Progress::default()).unwrap().curve;
+    assert!(curve.len() == 14 && curve.sizes().contains(&136.0) && curve.sizes().contains(&137.0), "{curve:?}");
+}
+
+#[test]
 fn cancelling_stops_the_work() {
     let progress = Progress::default();
     progress.cancel();

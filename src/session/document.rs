@@ -10,6 +10,7 @@ use crate::input::file_name;
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{LabelBook, Tolerance, Truth};
 use crate::mrc::{MrcOptions, Policy};
+use crate::plan::PlanSetup;
 use crate::tiers::TierSetup;
 use crate::trace::{Synthetic, TraceOptions};
 use crate::traffic::MixSetup;
@@ -24,6 +25,7 @@ pub(crate) struct Document {
     pub(crate) labels: LabelBook,
     pub(crate) tiers: TierSetup,
     pub(crate) traffic: MixSetup,
+    pub(crate) plan: PlanSetup,
 }
 
 impl Document {

@@ -18,6 +18,7 @@ named_enum! {
         Score = "score", "Score", "See which detector matches the labels best, and tune it";
         Tiers = "tiers", "Tiers", "Size two or three tiers, and see what to buy";
         Traffic = "traffic", "Traffic", "Describe a mix of traffic, see its curve and generate its trace";
+        Plan = "plan", "Plan", "Spend a small budget of experiments where they teach the most";
     }
 }
 
@@ -50,6 +51,15 @@ named_enum! {
     }
 }
 
+/// What the Plan view is about.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum PlanSubject {
+    #[default]
+    Own,
+    Family(crate::plan::Family),
+    Curve(CurveId),
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct CurveId {
     pub(crate) source: SourceId,
@@ -75,6 +85,7 @@ pub(crate) struct View {
     pub(crate) bounds: Option<[[f64; 2]; 2]>,
     pub(crate) tier_page: TierPage,
     pub(crate) camera: Camera,
+    pub(crate) plan_subject: PlanSubject,
     pub(crate) traffic_page: TrafficPage,
 }
 
@@ -94,6 +105,7 @@ impl Default for View {
             bounds: None,
             tier_page: TierPage::default(),
             camera: Camera::default(),
+            plan_subject: PlanSubject::default(),
             traffic_page: TrafficPage::default(),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::{Delimiter, is_numeric};
 use crate::named::Named;
+use crate::units::SizeSuffix;
 
 const SAMPLE_ROWS: usize = 200;
 
@@ -62,6 +63,21 @@ impl Layout {
         let skipped: usize = (titles + usize::from(named)).min(rows.len());
         let first_data_index: usize = filled.get(skipped).map_or(lines.len(), |&(index, _)| index);
         let mut header: Option<Vec<String>> = rows.get(titles).filter(|_| named).cloned();
+        if let Some((names, units)) = titles
+            .checked_sub(1)
+            .map(|above| &rows[above])
+            .zip(header.as_ref())
+            .filter(|(names, units)| names.len() == units.len() && is_row_of_units(units))
+        {
+            let with_unit = |(name, unit): (&String, &String)| {
+                if ["", "-"].contains(&unit.as_str()) {
+                    name.clone()
+                } else {
+                    format!("{name} ({})", unit.trim_matches(['(', ')', '[', ']']))
+                }
+            };
+            header = Some(names.iter().zip(units).map(with_unit).collect());
+        }
         rows.drain(..skipped);
         if header.is_none() {
             header = commented_header(&lines[..first_data_index], delimiter, &rows, known_name);
@@ -163,6 +179,16 @@ fn is_header(row: &[String], below: &[Vec<String>], known_name: fn(&str) -> bool
         || (all_words && (row.len() > 1 || below.iter().flatten().any(|cell| cell.contains(['.', ',', '%']))))
 }
 
+/// A second line of header, such as `MiB,%`.
+fn is_row_of_units(row: &[String]) -> bool {
+    let is_unit = |cell: &String| {
+        cell.starts_with(['(', '['])
+            || ["", "-", "%", "s", "ms", "us", "µs", "ns"].contains(&cell.as_str())
+            || SizeSuffix::parse(cell).is_some_and(|suffix| suffix.is_bytes && cell.len() > 1)
+    };
+    row.iter().all(is_unit)
+}
+
 /// Lines of prose above the table.
 fn count_titles(rows: &[Vec<String>], known_name: fn(&str) -> bool) -> usize {
     let filled = |row: &Vec<String>| row.iter().filter(|cell| !cell.is_empty()).count();
@@ -218,6 +244,10 @@ mod tests {
         assert_eq!(detect("sep=;\na;b\n1;2"), (Delimiter::Semicolon, header("a|b"), 3));
         assert_eq!(detect("# size ratio\n1 0,5\n2 0,4"), (Delimiter::Spaces, header("size|ratio"), 2));
         assert_eq!(detect("Title,,\n,a,b\n0,1,0.5\n1,2,0.4"), (Delimiter::Comma, header("|a|b"), 3));
+        assert_eq!(
+            detect("size,LRU,ARC\nMiB,%,-\n1,5,4\n2,3,2"),
+            (Delimiter::Comma, header("size (MiB)|LRU (%)|ARC"), 3)
+        );
         assert_eq!(detect("key\nx\ny"), (Delimiter::None, header("key"), 2));
     }
 

@@ -139,6 +139,7 @@ pub(crate) fn explore(
             false,
         )?,
         Selection::Best(count) => best::best_points(&bench, usize::from(*count))?,
+        Selection::Iris(count) => super::iris::iris_points(&bench, usize::from(*count))?,
         Selection::Knees(options) => on_knees(Level::top(&bench), options)?,
     };
     Ok(explored(points, true).scored())

@@ -4,6 +4,7 @@ mod best;
 mod explore;
 mod grid;
 mod hierarchy;
+mod iris;
 mod level;
 mod pareto;
 mod price;

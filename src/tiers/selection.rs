@@ -17,6 +17,8 @@ pub(crate) enum Selection {
     Even(u16),
     /// At most this many points, where they add the most hypervolume.
     Best(u16),
+    /// This many points, where IRIS learns most about the surface.
+    Iris(u16),
     /// The knees of L1's curve, then those of each curve below.
     Knees(Box<KneeOptions>),
     /// The even grid with 0 among each tier's sizes, for drawing and pricing.
@@ -44,6 +46,7 @@ impl Selection {
                 format!("{} (kneeliverse)", options.method.title())
             }
             Self::Knees(options) => options.method.title().to_owned(),
+            Self::Iris(count) => format!("IRIS {count}"),
             Self::Given(_) => "Given sizes".to_owned(),
         }
     }
@@ -55,6 +58,7 @@ impl fmt::Display for Selection {
             Self::Even(count) | Self::Surface(count) => write!(f, "even:{count}"),
             Self::Best(count) => write!(f, "best:{count}"),
             Self::Knees(options) => options.method.fmt(f),
+            Self::Iris(count) => write!(f, "iris:{count}"),
             Self::Given(_) => f.write_str("sizes"),
         }
     }
@@ -74,12 +78,13 @@ impl FromStr for Selection {
         match text.split_once(':') {
             Some(("even", digits)) => count(digits, MOST_EVEN_SIZES).map(Self::Even),
             Some(("best", digits)) => count(digits, MOST_BEST_POINTS).map(Self::Best),
+            Some(("iris", digits)) => count(digits, MOST_BEST_POINTS).map(Self::Iris),
             _ => text
                 .parse()
                 .map(|method| {
                     Self::knees(method, if method == Method::Z { Preset::Kneeliverse } else { Preset::Default })
                 })
-                .map_err(|error| format!("{error}, even:N, best:N")),
+                .map_err(|error| format!("{error}, even:N, best:N, iris:N")),
         }
     }
 }

@@ -78,7 +78,7 @@ impl TierSetup {
         [4, 10, 13, 50]
             .map(Selection::Even)
             .into_iter()
-            .chain([z(Preset::Kneeliverse), z(Preset::Default), Selection::Best(20)])
+            .chain([z(Preset::Kneeliverse), z(Preset::Default), Selection::Iris(20), Selection::Best(20)])
             .collect()
     }
 }

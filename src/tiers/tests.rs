@@ -78,6 +78,10 @@ proptest! {
         let trace = held(&keys);
         let best = run(&trace, &policies, false, Selection::Best(5));
         prop_assert!(best.points.len() <= 5 && best.front.len() == best.points.len());
+        for point in run(&trace, &policies, false, Selection::Iris(30)).points {
+            let given = Selection::Given(point.sizes[..policies.len()].iter().map(|&size| vec![size]).collect());
+            prop_assert_eq!(run(&trace, &policies, false, given).points, [point]);
+        }
         let knees = run(&trace, &policies, false, Selection::knees(Method::Z, Preset::Default));
         prop_assert!(knees.points.iter().all(|point| point.sizes[0] > 0 && point.passed.is_sorted_by(|a, b| a >= b)));
     }

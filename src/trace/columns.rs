@@ -142,6 +142,9 @@ impl Columns {
     #[inline]
     pub(super) fn parse(&self, line: &[u8], fields: &mut Fields) -> Result<Request> {
         fields.split(line);
+        if self.key != 0 && fields.get(line, 0).eq_ignore_ascii_case(b"total") {
+            return Err(Error::malformed("this is a row of totals, not a request; remove it, or give --skip-bad-rows"));
+        }
         if let Some(width) = self.key_absorbs_past {
             fields.join_surplus(self.key, width);
         }

@@ -111,6 +111,20 @@ impl Reuse {
         self.bins.edges(self.shares.last().map_or(0, |&(bin, _)| bin))[1]
     }
 
+    /// The distances between which all but a trifle of the reuses lie.
+    pub(super) fn main_distances(&self) -> [f64; 2] {
+        const TRIFLE: f64 = 2e-4;
+        let past_trifle = |bins: &mut dyn Iterator<Item = &(u32, f64)>| {
+            let mut sum: f64 = 0.0;
+            let found = bins.filter(|(_, share)| {
+                sum += share;
+                sum > TRIFLE
+            });
+            self.bins.edges(found.map(|&(bin, _)| bin).next().unwrap_or(0))
+        };
+        [past_trifle(&mut self.shares.iter())[0], past_trifle(&mut self.shares.iter().rev())[1]]
+    }
+
     /// LRU's miss ratio at each of the rising `sizes`. Within a bin it is interpolated.
     pub(super) fn miss_ratios(&self, sizes: &[f64]) -> Vec<f64> {
         let (mut bins, mut hits) =
@@ -127,25 +141,26 @@ impl Reuse {
             .collect()
     }
 
-    /// For each bin, about how many requests pass during a reuse at its middle.
-    pub(super) fn requests_between(&self, mean_size: f64) -> Vec<f64> {
+    /// For each bin, about how many requests pass during a reuse at its lower edge, its middle and its upper edge.
+    pub(super) fn requests_between(&self, mean_size: f64) -> Vec<[f64; 3]> {
         let (mut requests, mut reached, mut missing): (f64, f64, f64) = (0.0, 0.0, 1.0);
         (self.shares.iter())
             .map(|&(bin, share)| {
                 let [low, high] = self.bins.edges(bin);
                 let half = |missing: f64| (high - low) / 2.0 / (mean_size * missing.max(1e-9));
-                let middle: f64 =
-                    requests + (low - reached) / (mean_size * missing.max(1e-9)) + half(missing - share / 4.0);
+                let start: f64 = requests + (low - reached) / (mean_size * missing.max(1e-9));
+                let middle: f64 = start + half(missing - share / 4.0);
                 (requests, reached, missing) = (middle + half(missing - 0.75 * share), high, missing - share);
-                middle
+                [start, middle, requests]
             })
             .collect()
     }
 
     /// What a trace of only `requests` shows, since a reuse that would end after it is not seen.
     pub(super) fn within(&self, requests: u64, mean_size: f64) -> Self {
-        let seen =
-            |(&(bin, share), between): (&(u32, f64), f64)| (bin, share * (1.0 - between / requests as f64).max(0.0));
+        let seen = |(&(bin, share), [_, between, _]): (&(u32, f64), [f64; 3])| {
+            (bin, share * (1.0 - between / requests as f64).max(0.0))
+        };
         Self { bins: self.bins, shares: self.shares.iter().zip(self.requests_between(mean_size)).map(seen).collect() }
     }
 }

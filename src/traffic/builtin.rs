@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use serde::Deserialize;
 
 use super::bins::{Bins, Reuse, Tally};
-use super::model::{Descriptor, Model, Sizes, Totals, gap_bin};
+use super::model::{Descriptor, Model, Row, Sizes, Totals};
 use super::{Matched, Mix, Volume, VolumeUnit};
 
 /// A log-normal distribution is cut off this many deviations from its median.
@@ -102,14 +102,15 @@ fn steady(requests_per_second: f64, sizes: Sizes, reuse: [Reuse; 2]) -> Model {
         cold_bytes: bytes * reuse[1].cold_share(),
     };
     let [by_requests, by_bytes] = reuse.map(|reuse| {
-        Descriptor::geometric(
+        let row = |(&share, [from, _, to]): (&(u32, f64), [f64; 3])| Row {
+            seconds: [from, to].map(|between| between / requests_per_second),
+            shares: vec![share],
+        };
+        Descriptor {
             totals,
-            reuse
-                .shares
-                .iter()
-                .zip(reuse.requests_between(sizes.mean()))
-                .map(|(&(bin, share), between)| (gap_bin(between), bin, share)),
-        )
+            bins: Bins::Geometric,
+            rows: reuse.shares.iter().zip(reuse.requests_between(sizes.mean())).map(row).collect(),
+        }
     });
     Model { by_requests, by_bytes, sizes, warnings: Vec::new() }
 }

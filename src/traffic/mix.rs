@@ -101,18 +101,17 @@ impl Mix {
 
     /// Evenly spaced on a log axis, up to where the curve is level.
     pub(crate) fn usual_sizes(&self) -> Vec<f64> {
-        let smallest: f64 =
-            if self.reuse.bins == Bins::Fixed { FIXED_BYTES } else { self.sizes.mean().log2().ceil().exp2() };
-        let steps: u32 = ((2.0 * self.reuse.largest_distance() / smallest).log2().max(1.0) * CURVE_POINTS_PER_DOUBLING)
-            .ceil() as u32;
+        let [from, to]: [f64; 2] = self.reuse.main_distances();
+        let smallest: f64 = if self.reuse.bins == Bins::Fixed {
+            FIXED_BYTES
+        } else {
+            self.sizes.mean().max(from / 4.0).log2().ceil().exp2()
+        };
+        let steps: u32 = ((3.0 * to / smallest).log2().max(1.0) * CURVE_POINTS_PER_DOUBLING).ceil() as u32;
         let mut sizes: Vec<f64> =
             (0..=steps).map(|step| (smallest * (f64::from(step) / CURVE_POINTS_PER_DOUBLING).exp2()).round()).collect();
         sizes.dedup();
         sizes
-    }
-
-    pub(crate) fn largest_distance(&self) -> f64 {
-        self.reuse.largest_distance()
     }
 
     pub(crate) fn mean_object_bytes(&self) -> f64 {

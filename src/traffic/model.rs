@@ -4,7 +4,7 @@ use super::Matched;
 use super::bins::{Bins, Reuse, Shares, Tally};
 
 /// Geometric bins of gap, in requests.
-const GAPS_PER_DOUBLING: f64 = 8.0;
+const GAPS_PER_DOUBLING: f64 = 12.0;
 
 pub(super) fn gap_bin(requests: f64) -> u32 {
     (requests.max(1.0).log2() * GAPS_PER_DOUBLING) as u32

@@ -72,7 +72,7 @@ fn generated_traces_meet_the_limits() {
     for name in ["eu-3", "tc-0"] {
         let mix = Mix::new(&setup(&[(name, "100")]), &catalogue()).unwrap();
         let sizes: Vec<f64> =
-            (1..).map(|step| f64::from(step) * 2e8).take_while(|&size| size <= mix.largest_distance()).collect();
+            (1..).map(|step| f64::from(step) * 2e8).take_while(|&size| size <= mix.reuse.largest_distance()).collect();
         // The most points of hit rate by which a trace may differ: at every size, and from 10 GB up.
         for (requests, everywhere, from_ten) in [(1_000_000, 100.0, 0.6), (10_000_000, 1.5, 0.15)] {
             let generator = Generator::new(&mix.reuse, &mix.sizes, |bytes| bytes as u64, requests, 0).unwrap();

@@ -1,4 +1,3 @@
-use std::path::Path;
 use std::sync::Arc;
 
 use proptest::prelude::*;
@@ -187,7 +186,7 @@ fn bad_input_names_its_cause_and_leaves_no_file() {
 fn a_full_disk_is_named() {
     let error = built_in(&MixSetup::default())
         .unwrap()
-        .generate_file(Path::new("/dev/full"), &MixSetup::default(), &Progress::default())
+        .generate_file("/dev/full".as_ref(), &MixSetup::default(), &Progress::default())
         .unwrap_err();
     assert_eq!(error.to_string(), "/dev/full: the disk is full");
 }

@@ -2,6 +2,7 @@
 
 mod curves;
 mod labels;
+mod plan;
 mod traces;
 mod traffic;
 

@@ -11,6 +11,7 @@ use crate::atomic;
 use crate::error::{Error, Result};
 use crate::input::file_name;
 use crate::label::{LabelBook, Merged};
+use crate::plan::{Factor, MOST_RESULTS, ResultsFile};
 use crate::session::{Gesture, Session, Tab};
 use crate::text::Delimiter;
 use crate::units::counted;
@@ -37,6 +38,8 @@ impl Kneescope {
                 let text: Option<String> = self.in_scene(context, |views, scene| views.traffic.table_text(scene));
                 self.export_text(path, text);
             }
+            Purpose::ImportResults => self.add_results(move |factors| ResultsFile::read(&path, factors)),
+            Purpose::ExportResults => self.export_text(path, Some(self.session.document().plan.results_text())),
             Purpose::Generate(_) => self.generate(path),
             Purpose::ChooseModels => self.choose_models(path),
             Purpose::ImportConfig => self.import_config(path),
@@ -56,6 +59,7 @@ impl Kneescope {
                     Tab::Score => self.score.figure(),
                     Tab::Tiers => self.in_scene(context, |views, scene| views.tiers.figure(scene)),
                     Tab::Traffic => self.in_scene(context, |views, scene| views.traffic.figure(scene)),
+                    Tab::Plan => self.plan.figure(),
                     Tab::Curves | Tab::Label => self.in_scene(context, |_, scene| curves::figure(scene)),
                 };
                 self.export(path, move |path| figure.ok_or_else(|| nothing_yet(path))?.write(path));
@@ -88,6 +92,22 @@ impl Kneescope {
             context.copy_text(text);
             self.notices.inform("Copied the table of knees".to_owned());
         }
+    }
+
+    pub(super) fn add_results(&mut self, read: impl FnOnce(&[Factor]) -> Result<ResultsFile> + Send + 'static) {
+        let factors: Vec<Factor> = self.session.document().plan.factors.clone();
+        self.work.errand(
+            move || read(&factors),
+            |app, _, ResultsFile { outcomes, .. }| {
+                if app.session.document().plan.results.len() + outcomes.len() > MOST_RESULTS {
+                    return app
+                        .notices
+                        .error(format!("A plan holds {MOST_RESULTS} results at most, so none were added"));
+                }
+                app.notices.inform(format!("Added {}", counted(outcomes.len(), "result")));
+                app.session.edit(Gesture::Single, |document| document.plan.results.extend(outcomes));
+            },
+        );
     }
 
     pub(super) fn import_labels(&mut self, paths: Vec<PathBuf>) {

@@ -51,6 +51,9 @@ impl Kneescope {
             Action::Resume(revision) => self.work.loader.resume(revision),
             Action::Wish(wishes) => self.work.explorer.wish_for(wishes),
             Action::CancelTiers => self.work.explorer.cancel(),
+            Action::PasteResults(text) => {
+                self.add_results(move |factors| crate::plan::ResultsFile::parse(&text, factors))
+            }
             Action::Restore(recovery) => self.restore(*recovery),
             Action::Discard(recovery) => self.discard(*recovery),
             Action::Replace(replacement) => self.replace(*replacement),
@@ -124,6 +127,10 @@ impl Kneescope {
             Command::MakeClass => self.make_class(),
             Command::OpenTraffic => self.open_example(include_str!("../../../sessions/traffic-mix.ron")),
             Command::ShowTraffic => self.session.view.tab = Tab::Traffic,
+            Command::ImportResults => ask(Purpose::ImportResults),
+            Command::ExportResults => ask(Purpose::ExportResults),
+            Command::OpenPlan => self.open_example(include_str!("../../../sessions/planned-experiments.ron")),
+            Command::ShowPlan => self.session.view.tab = Tab::Plan,
             Command::Save => self.save_home(),
             Command::New => self.offer_replacement(Session::default().into()),
             Command::OpenDemo => self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() }),

@@ -198,7 +198,7 @@ impl Kneescope {
     pub(super) fn replace(&mut self, Replacement { session, home, recovered_from, is_demo }: Replacement) {
         self.saved = recovered_from.is_none().then(|| session.document().clone());
         (self.session, self.home, self.is_demo) = (session, home, is_demo);
-        (self.curves, self.label, self.score, self.tiers, self.traffic) = Default::default();
+        (self.curves, self.label, self.score, self.tiers, self.traffic, self.plan) = Default::default();
         self.work.forget_session();
         self.store_now(recovered_from);
         self.check_files();

@@ -47,10 +47,11 @@ impl Kneescope {
         self.saved.as_ref() != Some(self.session.document())
     }
 
-    /// Files that were only looked at can be opened again; labels and changes to a saved session cannot.
+    /// Files that were only looked at can be opened again; labels, results and changes to a saved session cannot.
     pub(super) fn is_worth_keeping(&self) -> bool {
         self.is_unsaved()
             && (self.home.is_some()
+                || !self.session.document().plan.results.is_empty()
                 || self
                     .session
                     .document()

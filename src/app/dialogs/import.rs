@@ -38,6 +38,10 @@ impl ImportDialog {
         }
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        self.preview.progress().is_some()
+    }
+
     pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
         let blank: Preview = Preview::default();
         let preview: Option<&Preview> = self.path.clone().and_then(|path| {
@@ -259,6 +263,9 @@ fn computing(ui: &mut Ui, options: &mut MrcOptions) {
         .into_iter()
         .filter_map(NonZeroUsize::new)
         .map(|count| (Sizes::Even(count), format!("{count}, evenly spaced"), ""));
+    let by_iris = [16, 32].into_iter().filter_map(NonZeroUsize::new).map(|count| {
+        (Sizes::Iris(count), format!("{count}, chosen by IRIS"), "One at a time, where the curve changes most")
+    });
     let automatic = (
         Sizes::Auto,
         "Automatic".to_owned(),
@@ -269,6 +276,6 @@ fn computing(ui: &mut Ui, options: &mut MrcOptions) {
         "Cache sizes",
         "The sizes at which caches are simulated",
         &mut options.sizes,
-        std::iter::once(automatic).chain(counts).collect(),
+        std::iter::once(automatic).chain(counts).chain(by_iris).collect(),
     );
 }

@@ -34,6 +34,10 @@ impl Dialog {
         Self::Import(Box::new(import::ImportDialog::new(source)))
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        matches!(self, Self::Import(dialog) if dialog.is_busy())
+    }
+
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
         match self {

@@ -38,6 +38,8 @@ pub(in crate::app) enum Purpose {
     Generate(OutputFormat),
     ChooseModels,
     ImportConfig,
+    ImportResults,
+    ExportResults,
 }
 
 impl Purpose {
@@ -58,6 +60,8 @@ impl Purpose {
             Self::ExportTraffic => ("Export the data", "Export", Some("-traffic.csv")),
             Self::Generate(OutputFormat::OracleGeneral) => ("Write the trace", "Generate", Some("-synthetic.bin")),
             Self::Generate(_) => ("Write the trace", "Generate", Some("-synthetic.csv")),
+            Self::ImportResults => ("Import results", "Import", None),
+            Self::ExportResults => ("Export the results", "Export", Some("-results.csv")),
             Self::ChooseModels => ("Choose a folder of TRAGEN models", "Use", None),
             Self::ImportConfig => ("Import TRAGEN's config.json", "Import", None),
         }

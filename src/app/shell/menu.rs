@@ -61,7 +61,7 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
             }
         });
     });
-    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted, OpenTiers, OpenTraffic]]));
+    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted, OpenTiers, OpenTraffic, OpenPlan]]));
     groups(
         ui,
         scene,
@@ -76,7 +76,7 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
-    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic], &[Fit, ToggleLog], &[]]);
+    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic, ShowPlan], &[Fit, ToggleLog], &[]]);
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
     for (theme, title) in [
         (ThemePreference::System, "System theme"),

@@ -57,6 +57,9 @@ fn hint(tab: Tab) -> &'static str {
             "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  ? lists the keys"
         }
         Tab::Traffic => "Tick classes and type their volumes: the curve follows  ·  drag to pan  ·  scroll to zoom",
+        Tab::Plan => {
+            "Run the proposed experiment, type its result and press Enter  ·  or choose a known response under Plan for"
+        }
         Tab::Score => "Click a method to list its curves, and a curve to see its errors",
         Tab::Tiers => {
             "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"

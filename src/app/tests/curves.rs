@@ -109,9 +109,9 @@ fn an_unsure_trace_is_asked_about_and_every_policy_is_one_click_away() {
     let rows: String = (0..600).map(|request| format!("t{request},thing{},x\n", request % 30)).collect();
     std::fs::write(folder.join("odd.csv"), format!("when,what,time\n{rows}")).unwrap();
     let mut window = Window::open(&[&folder.join("odd.csv")]);
-    window.until(|window| window.has("Cannot tell which column holds the keys"));
+    assert!(window.has("Cannot tell which column holds the keys"));
     window.choose("Key", "what");
-    window.until(|window| window.has("The first 600 references name 30 objects"));
+    assert!(window.has("The first 600 references name 30 objects"));
     window.click("Read");
     window.click("Compare policies");
     assert_eq!(window.app().session.curves().count(), Policy::ALL.len());

@@ -3,6 +3,7 @@
 mod curves;
 mod files;
 mod labelling;
+mod plan;
 mod tiers;
 mod traffic;
 
@@ -66,7 +67,7 @@ impl Window {
     fn until(&mut self, is_reached: impl Fn(&Self) -> bool) {
         let started = Instant::now();
         while !is_reached(self) {
-            assert!(started.elapsed() < Duration::from_secs(120), "never happened");
+            assert!(started.elapsed() < Duration::from_secs(60), "never happened");
             std::thread::sleep(Duration::from_millis(2));
             self.harness.step();
         }
@@ -114,6 +115,12 @@ impl Window {
         self.harness.event(Event::Text(text.to_owned()));
         self.settle();
         self.keys(&[Key::Enter]);
+    }
+
+    fn type_into(&mut self, number: &str, text: &str) {
+        self.harness.get_by_role_and_label(Role::SpinButton, number).click();
+        self.settle();
+        self.enter(text);
     }
 
     /// Answers the open path dialog, and waits for it to close.

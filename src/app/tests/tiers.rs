@@ -75,7 +75,7 @@ fn table_one_is_computed_and_exported() {
     assert!(window.has("Even50 | 2550 | 100.0 | ") && !window.rows().concat().contains('…'));
     window.click("Export…");
     window.enter_path(&folder.join("table.csv"));
-    assert_eq!(std::fs::read_to_string(folder.join("table.csv")).unwrap().lines().count(), 15);
+    assert_eq!(std::fs::read_to_string(folder.join("table.csv")).unwrap().lines().count(), 17);
 }
 
 #[test]

@@ -1,11 +1,5 @@
 use super::*;
 
-fn type_into(window: &mut Window, name: &str, text: &str) {
-    window.harness.get_by_role_and_label(Role::SpinButton, name).click();
-    window.settle();
-    window.enter(text);
-}
-
 #[test]
 fn fill_in_the_form_generate_and_find_the_curve_in_the_library() {
     let (_guard, folder) = folder();
@@ -16,10 +10,10 @@ fn fill_in_the_form_generate_and_find_the_curve_in_the_library() {
     window.click("images");
     assert!(window.has("No class is chosen"));
     window.click("downloads");
-    type_into(&mut window, "Volume of downloads", "0");
+    window.type_into("Volume of downloads", "0");
     assert!(window.has("must be above 0"));
-    type_into(&mut window, "Volume of downloads", "40");
-    type_into(&mut window, "Trace length", "30k");
+    window.type_into("Volume of downloads", "40");
+    window.type_into("Trace length", "30k");
     assert!(!window.rows().is_empty() && window.rows() != before, "the knees follow the form");
     assert!(window.has("for 12.5 min of traffic") && window.has("30,000 requests are too few"));
     let knees = window.rows();

@@ -18,7 +18,7 @@ impl TiersView {
         let range: [f64; 2] = [(low * 10.0).floor() / 10.0, high.max(low + 0.01)];
         let levels: Vec<Tick> = ratio_ticks(range, 10.0);
         let contours: Vec<Vec<[[f64; 2]; 2]>> = levels.iter().map(|level| grid.contour(level.place)).collect();
-        colour_bar(ui, area, range, &levels);
+        colour_bar(ui, area, "Miss ratio", range, &levels);
         let whole: f64 = grid.footprint as f64 * grid.unit.bytes_each().unwrap_or(1.0);
         let frame = Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: grid.unit };
         for (index, pane) in

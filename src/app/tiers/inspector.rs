@@ -97,19 +97,28 @@ fn hierarchy(ui: &mut Ui, hierarchy: &mut Hierarchy, unit: CapacityUnit) {
 fn selections(ui: &mut Ui, selections: &mut Vec<Selection>) {
     heading(ui, "Sizes to try");
     note(ui, "Each gets a picture of its own.");
-    let mut removed: Option<usize> = None;
+    let has_iris =
+        |selections: &[Selection]| selections.iter().any(|selection| matches!(selection, Selection::Iris(_)));
+    let (mut removed, had_iris): (Option<usize>, bool) = (None, has_iris(selections));
     for (index, selection) in selections.iter_mut().enumerate() {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 removed = removed.or(close_button(ui, "Remove this selection").then_some(index));
-                if let Selection::Even(count) | Selection::Best(count) = selection {
+                if let Selection::Even(count) | Selection::Best(count) | Selection::Iris(count) = selection {
                     ui.add(DragValue::new(count).range(1..=100).speed(0.1).update_while_editing(false))
                         .accessible_name(format!("Count {}", index + 1))
-                        .on_hover_text("Sizes in each tier for Even; points in all for Best");
+                        .on_hover_text("Sizes in each tier for Even; otherwise points in all");
                 }
                 kind(ui, index, selection);
             });
         });
+    }
+    if has_iris(selections)
+        && !had_iris
+        && selections.len() < MOST_SELECTIONS
+        && !selections.contains(&Selection::Even(4))
+    {
+        selections.push(Selection::Even(4));
     }
     selections.drain(removed.map_or(0..0, |index| index..index + 1));
     if ui
@@ -131,11 +140,13 @@ fn kind(ui: &mut Ui, index: usize, selection: &mut Selection) {
     let name = |selection: &Selection| match selection {
         Selection::Best(_) => "Best points".to_owned(),
         Selection::Even(_) => "Even grid".to_owned(),
+        Selection::Iris(_) => "IRIS".to_owned(),
         other => other.title(),
     };
     let plain = [
         (Selection::Best(20), "Our own: the points that add the most hypervolume"),
         (Selection::Even(10), "Evenly spaced sizes in every tier"),
+        (Selection::Iris(20), "Where the surface changes most. An even grid of as many points is shown beside it"),
     ];
     let library = (Selection::knees(Method::Z, Preset::Kneeliverse), "Z-Method exactly as in the paper's library");
     let choices = plain

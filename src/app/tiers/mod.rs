@@ -14,6 +14,7 @@ use std::collections::BTreeSet;
 use egui::{Align, CentralPanel, Layout, Panel, Ui};
 use study::Study;
 pub(super) use study::traces;
+pub(super) use surface::{BAR_WIDTH, colour, colour_bar};
 
 use super::action::{Action, Scene};
 use super::command::Command;

@@ -12,13 +12,13 @@ use crate::figure::{Rgb, Spot, SurfaceView, Tick, ratio_colour, selection_scores
 use crate::tiers::{Explored, Grid, Point};
 use crate::units::{counted, format_percent};
 
-pub(super) const BAR_WIDTH: f32 = 58.0;
+pub(in crate::app) const BAR_WIDTH: f32 = 58.0;
 pub(super) const CAPTION_HEIGHT: f32 = 38.0;
 const POINT_REACH: f32 = 10.0;
 const SURFACE_REACH: f32 = 16.0;
 const DEGREES_PER_PIXEL: f32 = 0.4;
 
-pub(super) fn colour([red, green, blue]: Rgb) -> Color32 {
+pub(in crate::app) fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
@@ -44,7 +44,7 @@ impl TiersView {
             SurfaceView::new(grid, scene.session.view.camera, (panes[0].size() - vec2(0.0, CAPTION_HEIGHT)).into());
         let vertices: Vec<(Spot, Rgb)> = view.vertices();
         let shaded: Mesh = mesh(&view, &vertices);
-        colour_bar(ui, area, view.range, &view.ratio_ticks());
+        colour_bar(ui, area, "Miss ratio", view.range, &view.ratio_ticks());
         for (index, &pane) in panes.iter().enumerate() {
             let (stage, explored) =
                 (pane.with_max_y(pane.bottom() - CAPTION_HEIGHT), study.selections.get(index).copied().flatten());
@@ -221,7 +221,7 @@ fn mesh(view: &SurfaceView<'_>, vertices: &[(Spot, Rgb)]) -> Mesh {
     mesh
 }
 
-pub(super) fn colour_bar(ui: &Ui, area: Rect, range: [f64; 2], ticks: &[Tick]) {
+pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, name: &str, range: [f64; 2], ticks: &[Tick]) {
     const STEPS: u32 = 20;
     let bar: Rect = Rect::from_center_size(
         pos2(area.right() - BAR_WIDTH + 12.0, area.center().y - CAPTION_HEIGHT / 2.0),
@@ -237,13 +237,7 @@ pub(super) fn colour_bar(ui: &Ui, area: Rect, range: [f64; 2], ticks: &[Tick]) {
     }
     (0..2 * STEPS).for_each(|corner| ramp.add_triangle(corner, corner + 1, corner + 2));
     ui.painter().add(ramp);
-    ui.painter().text(
-        bar.left_top() - vec2(6.0, 10.0),
-        Align2::LEFT_BOTTOM,
-        "Miss ratio",
-        small_font(),
-        palette(ui).weak,
-    );
+    ui.painter().text(pos2(area.right(), bar.top() - 10.0), Align2::RIGHT_BOTTOM, name, small_font(), palette(ui).weak);
     for tick in ticks {
         ui.painter().text(
             pos2(bar.right() + 5.0, y(tick.place)),

@@ -116,6 +116,7 @@ impl TrafficView {
                     ui.add(Label::new(RichText::new(description).small().weak()).truncate())
                 });
             });
+            ui.add_space(6.0);
         }
     }
 

@@ -177,3 +177,8 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_row_of_totals_is_no_request() {
+    assert!(refusal("run,key,size\n1,5,10\n1,6,10\nTotal,11,20\n").contains("line 4: this is a row of totals"));
+}

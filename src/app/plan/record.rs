@@ -1,0 +1,145 @@
+//! Asking for the next result, and the table of those so far.
+
+use egui::{Align, Event, Key, Layout, TextEdit, Ui};
+
+use super::form::number;
+use super::{Drawn, PlanView};
+use crate::app::action::{Action, Scene};
+use crate::app::command::Command;
+use crate::app::theme::palette;
+use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title};
+use crate::plan::{Outcome, PlanSetup};
+use crate::session::Gesture;
+use crate::text::{DecimalMark, Number};
+use crate::units::format_significant;
+
+impl PlanView {
+    pub(super) fn next_experiment(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, drawn: &Drawn) {
+        let setup: &PlanSetup = &scene.session.document().plan;
+        let (done, next) =
+            (setup.results.len(), drawn.picture.next.as_ref().filter(|values| values.len() == setup.factors.len()));
+        ui.horizontal(|ui| {
+            let Some(values) = next.filter(|_| done < setup.budget) else {
+                let too_few: String = format!(
+                    "The budget is below the {} starting points. Raise it to get an estimate",
+                    drawn.starting_points
+                );
+                title(
+                    ui,
+                    if next.is_none() {
+                        "Every point has been measured"
+                    } else if done < drawn.starting_points {
+                        &too_few
+                    } else {
+                        "The budget is spent. Raise it to go on"
+                    },
+                );
+                return;
+            };
+            let settings: Vec<String> = setup
+                .factors
+                .iter()
+                .zip(values)
+                .map(|(factor, &value)| format!("{} = {}", factor.name, format_significant(value, 6)))
+                .collect();
+            ui.weak(format!("Experiment {} of {}", done + 1, setup.budget));
+            title(ui, &format!("Run {}", settings.join(", ")));
+            let field = ui.add(
+                TextEdit::singleline(&mut self.typed)
+                    .id(egui::Id::unique("result"))
+                    .hint_text(&setup.response)
+                    .margin(4)
+                    .desired_width(110.0),
+            );
+            let field = field.accessible_name("Result").on_hover_text("Type what you measured, and press Enter");
+            let is_entered: bool = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            if ui
+                .add(primary(ui, "Record"))
+                .on_hover_text("Add this result, and get the next experiment (Enter)")
+                .clicked()
+                || is_entered
+            {
+                field.request_focus();
+                // A comma can be a decimal mark or group thousands, so only a number that reads one way is taken.
+                let mark: Option<DecimalMark> = if self.typed.contains(',') {
+                    DecimalMark::proven_by(self.typed.trim())
+                } else {
+                    Some(DecimalMark::Point)
+                };
+                match mark
+                    .and_then(|mark| Number::parse(self.typed.trim(), mark))
+                    .filter(|_| self.drawn.progress().is_none())
+                {
+                    Some(Number { value: response, .. }) => {
+                        let outcome = Outcome { values: values.clone(), response };
+                        scene.edit(Gesture::Single, |document| document.plan.results.push(outcome));
+                        self.typed.clear();
+                    }
+                    None => scene.act(Action::Tell("Type the result as a number, such as 12.5".to_owned())),
+                }
+            }
+        });
+    }
+
+    pub(super) fn results(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, setup: &mut PlanSetup, drawn: Option<&Drawn>) {
+        let pasted: Option<String> = ui.input(|input| {
+            input.events.iter().find_map(|event| if let Event::Paste(text) = event { Some(text.clone()) } else { None })
+        });
+        scene.actions.extend(pasted.filter(|_| !ui.ctx().text_edit_focused()).map(Action::PasteResults));
+        self.selected.take_if(|row| *row >= setup.results.len());
+        ui.horizontal(|ui| {
+            heading(ui, "Results");
+            if let Some(row) = self.selected {
+                let Outcome { values, response } = &mut setup.results[row];
+                for (value, index) in values.iter_mut().chain([response]).zip(1..) {
+                    number(ui, value, &format!("Corrected value {index}"), "Click and type to correct it");
+                }
+                if ui.button("Delete").on_hover_text("Remove this result").clicked() {
+                    setup.results.remove(row);
+                    self.selected = None;
+                }
+            } else {
+                note(ui, "Click a row to correct it. Ctrl+V pastes rows from a spreadsheet.");
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                Command::ExportResults.add(ui, scene, egui::Button::new("Export…"));
+                Command::ImportResults.add(ui, scene, egui::Button::new("Import…"));
+                if ui
+                    .add_enabled(!setup.results.is_empty(), egui::Button::new("Clear"))
+                    .on_hover_text("Remove every result. Undo brings them back")
+                    .clicked()
+                {
+                    setup.results.clear();
+                }
+            });
+        });
+        let mut columns: Vec<Column<'_>> = vec![Column::text("Run", "In the order they were entered", 0.4)];
+        columns.extend(
+            setup
+                .columns()
+                .into_iter()
+                .map(|name| Column::number(name, "Repeats of a point are averaged"))
+                .chain([Column::text("", "", 1.2)]),
+        );
+        let warning = palette(ui).warning;
+        let clicked: Option<usize> = Table {
+            name: "plan results",
+            columns: &columns,
+            rows: setup.results.len(),
+            selected: self.selected,
+            sort: None,
+        }
+        .show(ui, |row| {
+            let numbers = setup.results[row]
+                .values
+                .iter()
+                .chain([&setup.results[row].response])
+                .map(|&value| format_significant(value, 6));
+            let remark: Option<Cell> = drawn
+                .filter(|drawn| drawn.left_out.contains(&row))
+                .map(|_| Cell::coloured("Out of range, and left out", warning));
+            std::iter::once((row + 1).to_string()).chain(numbers).map(Cell::from).chain(remark).collect()
+        });
+        self.selected = if clicked.is_some() && clicked == self.selected { None } else { clicked.or(self.selected) };
+    }
+}

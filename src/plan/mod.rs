@@ -1,0 +1,24 @@
+//! IRIS: which experiment to run next.
+
+mod comparison;
+mod estimate;
+mod families;
+mod input;
+mod kriging;
+mod mesh;
+mod planner;
+#[cfg(test)]
+mod reference_tests;
+mod results;
+mod setup;
+mod spline;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use comparison::{Comparison, Truth};
+pub(crate) use estimate::{Estimate, Estimator};
+pub(crate) use families::Family;
+pub(crate) use input::{Factor, MOST_FACTORS};
+pub(crate) use planner::{Centre, Planner, Strategy, guessed_start};
+pub(crate) use results::{MOST_RESULTS, Outcome, ResultsFile, last_number};
+pub(crate) use setup::PlanSetup;

@@ -1,0 +1,156 @@
+//! Tables of results: a column for each input, then the response.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::Factor;
+use crate::error::{Error, Place, Result, quoted};
+use crate::text::{DecimalMark, Delimiter, Layout, Number, decode_file, is_blank, is_numeric, plain_name, unguarded};
+
+/// Fitting takes cubic time in these.
+pub(crate) const MOST_RESULTS: usize = 2000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Outcome {
+    pub(crate) values: Vec<f64>,
+    pub(crate) response: f64,
+}
+
+/// A table as it was written, so that a row can be added in the same manner.
+#[derive(Debug)]
+pub(crate) struct ResultsFile {
+    pub(crate) outcomes: Vec<Outcome>,
+    /// The line of each outcome.
+    pub(crate) lines: Vec<u64>,
+    delimiter: Delimiter,
+    mark: DecimalMark,
+    /// The column of each input, then that of the response.
+    columns: Vec<usize>,
+    width: usize,
+}
+
+impl ResultsFile {
+    pub(crate) fn read(path: &Path, factors: &[Factor]) -> Result<Self> {
+        let read = || Self::parse(&decode_file(&std::fs::read(path)?), factors);
+        read().map_err(|error| error.in_file(path))
+    }
+
+    pub(crate) fn parse(text: &str, factors: &[Factor]) -> Result<Self> {
+        let lines: Vec<String> = text.replace("\r\n", "\n").split(['\n', '\r']).map(str::to_owned).collect();
+        let mut layout: Layout = Layout::detect(&lines, None, None, |_| false);
+        if layout.header.is_none() && layout.rows.len() == 1 && !layout.rows[0].iter().any(|cell| is_numeric(cell)) {
+            layout = Layout::detect(&lines, None, Some(true), |_| false);
+        }
+        let (columns, width): (Vec<usize>, usize) =
+            (find_columns(&layout, factors)?, layout.columns().max(factors.len() + 1));
+        let unproven: DecimalMark =
+            if layout.delimiter == Delimiter::Semicolon { DecimalMark::Comma } else { DecimalMark::Point };
+        let mark: DecimalMark = columns
+            .iter()
+            .flat_map(|&column| layout.cells(column))
+            .find_map(DecimalMark::proven_by)
+            .unwrap_or(unproven);
+        let delimiter: Delimiter = if layout.columns() == 0 { Delimiter::Comma } else { layout.delimiter };
+        let mut file = Self { outcomes: Vec::new(), lines: Vec::new(), delimiter, mark, columns, width };
+        for (number, line) in
+            (1..).zip(&lines).skip(layout.first_data_line as usize - 1).filter(|(_, line)| !is_blank(line.as_bytes()))
+        {
+            file.take(number, &delimiter.split(line), &layout).map_err(|error| error.at(Place::Line(number)))?;
+        }
+        Ok(file)
+    }
+
+    fn take(&mut self, line: u64, cells: &[String], layout: &Layout) -> Result<()> {
+        if self.outcomes.len() == MOST_RESULTS || cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
+            return Err(Error::malformed(format!(
+                "a table may have {MOST_RESULTS} results, and this one has {} columns",
+                self.width
+            )));
+        }
+        let number = |&column: &usize| {
+            let cell: &str = cells.get(column).map_or("", String::as_str);
+            Number::parse(cell, self.mark).map(|number| number.value).ok_or_else(|| {
+                Error::malformed(format!("{} in {} is not a finite number", quoted(cell), layout.column_name(column)))
+            })
+        };
+        let mut values: Vec<f64> = self.columns.iter().map(number).collect::<Result<_>>()?;
+        self.outcomes.extend(values.pop().map(|response| Outcome { values, response }));
+        self.lines.push(line);
+        Ok(())
+    }
+
+    /// Without a line ending.
+    pub(crate) fn row(&self, outcome: &Outcome) -> String {
+        let mut cells: Vec<String> = vec![String::new(); self.width];
+        for (&column, number) in self.columns.iter().zip(outcome.values.iter().chain([&outcome.response])) {
+            let text: String =
+                if self.mark == DecimalMark::Comma { number.to_string().replace('.', ",") } else { number.to_string() };
+            cells[column] =
+                if self.delimiter == Delimiter::Comma && text.contains(',') { format!("\"{text}\"") } else { text };
+        }
+        cells.join(&char::from(self.delimiter.byte()).to_string())
+    }
+}
+
+/// By name if there is a header. The response is the first other column after the first input.
+fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<Vec<usize>> {
+    let Some(header) = &layout.header else {
+        let fits: bool = [0, factors.len() + 1].contains(&layout.columns());
+        let cause = || {
+            format!(
+                "with no header a row needs {} numbers, the inputs and then the response, and these have {}",
+                factors.len() + 1,
+                layout.columns()
+            )
+        };
+        return fits.then(|| (0..=factors.len()).collect()).ok_or_else(|| Error::malformed(cause()));
+    };
+    let missing =
+        |what: &str| Error::malformed(format!("no column holds {what}; the header has {}", header.join(", ")));
+    let is_named = |own: &str, name: &str| {
+        plain_name(unguarded(own)) == plain_name(name)
+            || own.split_once(['(', '[']).is_some_and(|(own, _)| plain_name(own) == plain_name(name))
+    };
+    let column = |factor: &Factor| {
+        header
+            .iter()
+            .position(|own| is_named(own, &factor.name))
+            .ok_or_else(|| missing(&format!("the input \"{}\"", factor.name)))
+    };
+    let mut columns: Vec<usize> = factors.iter().map(column).collect::<Result<_>>()?;
+    let is_free = |column: &usize| {
+        !columns.contains(column) && !["", "index", "unnamed_0"].contains(&plain_name(&header[*column]).as_str())
+    };
+    let response: Option<usize> =
+        (columns.iter().copied().min().unwrap_or(0)..header.len()).chain(0..header.len()).find(is_free);
+    columns.push(response.ok_or_else(|| missing("the response"))?);
+    Ok(columns)
+}
+
+/// The last number in a program's output, such as 12.5 in `p99=12.5ms`. NaN and infinity count, so that they
+/// can be refused.
+pub(crate) fn last_number(output: &str) -> Option<f64> {
+    let in_word = |word: &str| {
+        let is_start = |start: usize| !word[..start].ends_with(|c: char| c.is_alphanumeric() || c == '.');
+        let longest = |start: usize| {
+            (start + 1..=word.len().min(start + 64))
+                .rev()
+                .filter(|&end| word.is_char_boundary(end))
+                .find_map(|end| Some((word[start..end].parse::<f64>().ok()?, end)))
+        };
+        let mut found: Option<(f64, usize)> = None;
+        for (start, _) in word.char_indices().filter(|&(start, _)| is_start(start)) {
+            // A word such as "info" starts as infinity does.
+            let is_whole =
+                |&(number, end): &(f64, usize)| number.is_finite() || !word[end..].starts_with(char::is_alphabetic);
+            found = if found.is_some_and(|(_, end)| start < end) {
+                found
+            } else {
+                longest(start).filter(is_whole).or(found)
+            };
+        }
+        found.map(|(number, _)| number)
+    };
+    output.split_whitespace().rev().find_map(in_word)
+}

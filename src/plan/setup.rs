@@ -1,0 +1,59 @@
+//! A plan as the user keeps it in a session. It never names a program.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Estimator, Factor, Outcome, Planner, Strategy};
+use crate::error::Result;
+use crate::text::{Delimiter, csv_text, spreadsheet_safe};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct PlanSetup {
+    pub(crate) factors: Vec<Factor>,
+    pub(crate) response: String,
+    pub(crate) budget: usize,
+    pub(crate) strategy: Strategy,
+    pub(crate) estimator: Option<Estimator>,
+    /// From an educated guess, the starting points between the ends of a single input.
+    pub(crate) start: Vec<f64>,
+    pub(crate) results: Vec<Outcome>,
+}
+
+impl Default for PlanSetup {
+    fn default() -> Self {
+        let factors: Vec<Factor> = vec![Factor::integer("cache_mib", 64, 4096)];
+        Self {
+            factors,
+            response: "latency_ms".to_owned(),
+            budget: 15,
+            strategy: Strategy::default(),
+            estimator: None,
+            start: Vec::new(),
+            results: Vec::new(),
+        }
+    }
+}
+
+impl PlanSetup {
+    /// With the indices of the results that are out of range, and so left out.
+    pub(crate) fn planner(&self) -> Result<(Planner, Vec<usize>)> {
+        let mut planner: Planner = Planner::new(&self.factors, self.strategy, &self.start)?;
+        let left_out: Vec<usize> = (0..self.results.len())
+            .filter(|&index| !planner.record(&self.results[index].values, self.results[index].response))
+            .collect();
+        Ok((planner, left_out))
+    }
+
+    pub(crate) fn columns(&self) -> Vec<&str> {
+        self.factors.iter().map(|factor| factor.name.as_str()).chain([self.response.as_str()]).collect()
+    }
+
+    pub(crate) fn results_text(&self) -> String {
+        let names: Vec<String> = self.columns().into_iter().map(spreadsheet_safe).collect();
+        let rows = self
+            .results
+            .iter()
+            .map(|outcome| outcome.values.iter().chain([&outcome.response]).map(f64::to_string).collect());
+        csv_text(Delimiter::Comma, &names.iter().map(String::as_str).collect::<Vec<&str>>(), rows)
+    }
+}
