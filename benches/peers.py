@@ -4,7 +4,8 @@ Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
 
     python3 benches/peers.py [SUITE ...]
 
-The suites are peers, scale, labels, tiers, traffic and plan; with none, all run. Inputs are generated from fixed seeds.
+The suites are peers, scale, labels, tiers, traffic, plan and memory; with none, all run.
+Inputs are generated from fixed seeds.
 """
 
 import json
@@ -215,6 +216,43 @@ def plan(folder: Path) -> None:
         print(f"{trace:30}", "   ".join(f"{flags or 'auto'}: {error:.2f}%" for flags, error in errors.items()))
 
 
+def memory(folder: Path) -> None:
+    """It needs Valgrind and a C compiler."""
+    lackey = "valgrind --tool=lackey --trace-superblocks=yes --vex-guest-chase=no --vex-iropt-unroll-thresh=0".split()
+    caches = ["--level=32K:8:64", "--level=256K:8:64"]
+
+    def record(program: str, size: int, accesses: str = "yes") -> str:
+        trace = folder / f"{program}-{size}-{accesses}"
+        run_once([*lackey, f"--trace-mem={accesses}", f"--log-file={trace}", str(folder / program), str(size)])
+        return str(trace)
+
+    def misses(trace: str, *flags: str, kind: str = "model") -> NDArray[np.float64]:
+        levels = json.loads(run_once([KNEESCOPE, "memory", trace, "--json", *caches, *flags]).output)["levels"]
+        return np.array([100 * level[f"miss_ratio_{kind}"] for level in levels])
+
+    for program, sizes in (("matrices", (25, 50, 100)), ("options", (256, 512, 1024))):
+        source = Path(__file__).parent.parent / "tests" / "programs" / f"{program}.c"
+        run_once(["cc", "-O1", "-static", "-o", str(folder / program), str(source), "-lm"])
+        traces = [record(program, size) for size in sizes]
+        for size, trace in zip(sizes, traces):
+            timed = run([KNEESCOPE, "memory", trace, "--json", "--machine=this"])
+            megabytes = Path(trace).stat().st_size / 1e6
+            measured = float(run([str(folder / program), str(size), "300"]).output)
+            times = f"predicted {1e6 * json.loads(timed.output)['seconds']:.0f} us, measured {1e6 * measured:.0f} us"
+            print(f"{program} {size}: {megabytes:.0f} MB in {timed}, {megabytes / timed.seconds:.0f} MB/s; {times}")
+            exact = misses(trace)
+            gaps = [abs(misses(trace, "--sample-rate=0.01", f"--seed={seed}") - exact).max() for seed in range(10)]
+            print(f"  simulated {misses(trace, kind='simulated').round(2)}  model {exact.round(2)}", end="")
+            print(f"  1% sampling is off by {np.mean(gaps):.2f} points on average, {max(gaps):.2f} at most")
+        counts = f"--counts={record(program, sizes[2], accesses='no')}"
+        print(f"  the first, reweighted: {misses(traces[0], counts).round(2)}")
+        print(f"  the first two, fitted: {misses(traces[1], f'--fit-from={traces[0]}').round(2)}")
+        print(f"  fitted, with counts:   {misses(traces[1], f'--fit-from={traces[0]}', counts).round(2)}")
+    lap = Path(traces[0]).read_bytes()
+    for laps in (1, 40):
+        print(f"{laps * len(lap) / 1e6:5.0f} MB piped   {run_once([KNEESCOPE, 'memory', '-'], [lap] * laps)}")
+
+
 def main() -> None:
     suites: dict[str, Callable[[Path], None]] = {
         "peers": peers,
@@ -223,6 +261,7 @@ def main() -> None:
         "tiers": tiers,
         "traffic": traffic,
         "plan": plan,
+        "memory": memory,
     }
     for name in sys.argv[1:] or suites:
         with tempfile.TemporaryDirectory() as folder:

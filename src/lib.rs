@@ -16,8 +16,12 @@ mod figure;
 mod input;
 pub mod knee;
 mod label;
+mod memory;
 pub mod mrc;
 mod named;
+#[cfg(any(test, feature = "fuzz"))]
+#[doc(hidden)]
+pub mod parsers;
 mod plan;
 mod prefetch;
 mod progress;

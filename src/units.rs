@@ -165,7 +165,9 @@ pub(crate) fn time_unit(seconds: f64) -> (f64, &'static str) {
 }
 
 pub(crate) fn format_duration(seconds: f64) -> String {
-    let (size, name) = time_unit(seconds);
+    let short =
+        [(1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")].into_iter().find(|(size, _)| (*size..1.0).contains(&seconds));
+    let (size, name) = short.unwrap_or_else(|| time_unit(seconds));
     format!("{} {name}", format_significant(seconds / size, 3))
 }
 

@@ -32,6 +32,12 @@ pub(super) enum Action {
     Wish(Vec<Wish>),
     CancelTiers,
     PasteResults(String),
+    /// Asks where to write a plot that is not its view's main one.
+    ExportPlot(Box<crate::figure::Figure>),
+    /// Saves or forgets the machine of this name.
+    SetPreset(String, Option<crate::memory::Machine>),
+    /// Goes to a stop of the tour, or ends it.
+    Tour(Option<usize>),
     Restore(Box<Recovery>),
     Discard(Box<Recovery>),
     /// Replaces the session, whatever it holds.
@@ -64,6 +70,7 @@ pub(super) enum Resolution {
 pub(super) struct Scene<'a> {
     pub(super) session: &'a Session,
     pub(super) preferences: &'a Preferences,
+    pub(super) panels: super::widgets::Panels,
     pub(super) loader: &'a Loader,
     /// What each is doing, in words.
     pub(super) long_jobs: Vec<(String, crate::Progress)>,

@@ -1,6 +1,6 @@
 //! The table of commands, from which menus, buttons, keys and the list of keys all come.
 
-use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Response, Ui};
+use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Response, ThemePreference, Ui};
 
 use super::action::{Action, Scene};
 use crate::session::{Session, Tab};
@@ -57,11 +57,12 @@ commands! {
         OpenTiers = "Two tiers", "A synthetic trace, with three ways to choose the sizes of its tiers";
         OpenTraffic = "Traffic mix", "Three synthetic classes, ready to generate";
         OpenPlan = "Planned experiments", "A plan over two inputs that is half done, with synthetic results";
+        OpenMemory = "A larger L2", "A synthetic program on two machines";
         Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
         ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E;
         ExportCurve = "Export curve…", "Write every point of the selected curve as CSV";
-        ExportFigure = "Export figure…", "Write the plot as SVG or PNG";
+        ExportFigure = "Export figure…", "Write the plot as SVG or PNG, or its data as CSV", CTRL_SHIFT + E;
         ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is overwritten", CTRL + I;
         ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table";
         ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve";
@@ -74,6 +75,12 @@ commands! {
         ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
         ImportResults = "Import results…", "Add results from a table with a column for each input, then the response";
         ExportResults = "Export results…", "Write the plan's results as CSV";
+        OpenProgram = "Open a memory trace…", "Open a lackey or PPT trace, or a reuse profile, in the Memory view";
+        ChooseCounts = "Choose block counts…", "A counts-only trace of the larger run, or a table of block,count or of from,to,probability";
+        ChooseSmaller = "Choose the smaller trace…", "A trace of the same binary on a smaller input";
+        ExportProfile = "Export reuse profile…", "Write the program's profile in PPT's format";
+        ExportBranches = "Export branches…", "Write the traced branch probabilities, to edit for a larger input";
+        SendToCurves = "Send to Curves", "Add this miss-ratio curve to the library, and see its knees";
         Quit = "Quit", "Close the window. Unsaved labels are offered again next time", CTRL + Q;
         Undo = "Undo", "Take back the last change", CTRL + Z;
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
@@ -85,6 +92,14 @@ commands! {
         ShowTiers = "Tiers view", "Size two or three tiers, and see what to buy", CTRL + Num4;
         ShowTraffic = "Traffic view", "Describe a mix of traffic and generate its trace", CTRL + Num5;
         ShowPlan = "Plan view", "Choose the next expensive experiment", CTRL + Num6;
+        ShowMemory = "Memory view", "Predict a program's hit rates and run time", CTRL + Num7;
+        Present = "Presentation mode", "Large type and no side panels, or back again", PLAIN + F5;
+        ToggleControls = "Controls", "Show or hide the side panels in a presentation", PLAIN + F6;
+        SystemTheme = "System theme", "Dark or light, as the system is";
+        DarkTheme = "Dark theme", "Light on dark";
+        LightTheme = "Light theme", "Dark on light, which suits a projector";
+        Tour = "Take the tour", "A minute's walk through the views";
+        ShowPalette = "Find a command…", "Search every command by name", CTRL + K, CTRL_SHIFT + P;
         ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
     }
     Plots {
@@ -123,6 +138,12 @@ commands! {
 }
 
 impl Command {
+    pub(super) const THEMES: [(Self, ThemePreference); 3] = [
+        (Self::SystemTheme, ThemePreference::System),
+        (Self::DarkTheme, ThemePreference::Dark),
+        (Self::LightTheme, ThemePreference::Light),
+    ];
+
     pub(super) fn keys(self, context: &Context) -> Option<String> {
         let shortcut: &KeyboardShortcut = self.shortcuts().first()?;
         let key: &str = match shortcut.logical_key {
@@ -144,14 +165,16 @@ impl Command {
             Self::ExportLabels | Self::ExportExpected => !session.document().labels.is_empty(),
             Self::ExportScores => session.view.tab == Tab::Score && !session.document().labels.is_empty(),
             Self::ExportKnees | Self::CopyKnees => session.view.tab == Tab::Curves && session.selected().is_some(),
-            Self::ExportFigure if session.view.tab == Tab::Plan => true,
+            Self::ExportFigure if matches!(session.view.tab, Tab::Plan | Tab::Traffic | Tab::Memory) => true,
+            Self::ChooseCounts
+            | Self::ChooseSmaller
+            | Self::ExportProfile
+            | Self::ExportBranches
+            | Self::SendToCurves => session.view.tab == Tab::Memory,
             Self::ExportResults => !session.document().plan.results.is_empty(),
             Self::ExportTiers => session.view.tab == Tab::Tiers,
             Self::ExportTraffic | Self::Generate => session.view.tab == Tab::Traffic,
-            Self::ExportFigure if session.view.tab == Tab::Traffic => {
-                session.view.traffic_page == crate::session::TrafficPage::Mix
-            }
-            Self::ExportFigure => session.view.tab != Tab::Label && session.curves().next().is_some(),
+            Self::ExportFigure => session.curves().next().is_some(),
             Self::ExportCurve => session.selected().is_some(),
             Self::ComparePolicies | Self::MakeClass => {
                 session.selected().is_some_and(|open| open.loaded.trace.is_some())
@@ -163,7 +186,7 @@ impl Command {
     fn works_in(self, tab: Tab) -> bool {
         match self.scope() {
             Scope::Anywhere => true,
-            Scope::Plots => !matches!(tab, Tab::Score | Tab::Plan),
+            Scope::Plots => !matches!(tab, Tab::Score | Tab::Plan | Tab::Memory),
             Scope::Label => tab == Tab::Label,
         }
     }

@@ -11,6 +11,11 @@ const COMMANDS_WORK: &str = "The commands work without one: see kneescope --help
 pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id(APP_ID)
+        .with_icon(
+            crate::figure::icon()
+                .map(|(side, rgba)| egui::IconData { rgba, width: side, height: side })
+                .unwrap_or_default(),
+        )
         .with_inner_size([1360.0, 820.0])
         .with_min_inner_size([1000.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };

@@ -7,6 +7,7 @@ mod curves;
 mod dialogs;
 mod label;
 mod launch;
+mod memory;
 mod plan;
 mod preferences;
 mod score;
@@ -45,6 +46,12 @@ pub struct Kneescope {
     tiers: tiers::TiersView,
     plan: plan::PlanView,
     traffic: traffic::TrafficView,
+    memory: memory::MemoryView,
+    panels: widgets::Panels,
+    /// The stop that the tour is at.
+    tour: Option<usize>,
+    /// A plot that waits for the user to choose its file.
+    exported_plot: Option<Box<crate::figure::Figure>>,
     title: String,
 }
 
@@ -76,8 +83,13 @@ impl Kneescope {
             tiers: tiers::TiersView::default(),
             plan: plan::PlanView::default(),
             traffic: traffic::TrafficView::default(),
+            memory: memory::MemoryView::default(),
+            panels: widgets::Panels::default(),
+            tour: None,
+            exported_plot: None,
             title: String::new(),
         };
+        app.end_presentation(context);
         app.apply(context, Action::Open(paths));
         app
     }
@@ -89,6 +101,7 @@ impl Kneescope {
             || match self.session.view.tab {
                 Tab::Score => self.score.is_busy(),
                 Tab::Plan => self.plan.is_busy(),
+                Tab::Memory => self.memory.is_busy(),
                 Tab::Traffic => self.traffic.is_busy(),
                 _ => false,
             }
@@ -106,7 +119,13 @@ impl Kneescope {
         }
         let save_state: shell::SaveState = self.save_state();
         let mut scene = Scene {
-            long_jobs: self.work.long_jobs(),
+            long_jobs: self
+                .work
+                .long_jobs()
+                .into_iter()
+                .chain(self.memory.jobs().filter(|_| self.session.view.tab == Tab::Memory))
+                .collect(),
+            panels: self.panels,
             session: &self.session,
             preferences: &self.preferences,
             loader: &self.work.loader,
@@ -114,7 +133,8 @@ impl Kneescope {
             knees: &mut self.work.knees,
             actions: &mut actions,
         };
-        shell::menu_bar(ui, &mut scene);
+        shell::menu_bar(ui, &mut scene, self.is_demo && self.tour.is_none());
+        self.tour.into_iter().for_each(|stop| shell::tour(ui, &mut scene, stop));
         shell::status_bar(ui, &mut scene, &mut self.notices, &save_state);
         self.notices.show(ui, &mut scene);
         match self.session.view.tab {
@@ -123,6 +143,7 @@ impl Kneescope {
             Tab::Score => self.score.show(ui, &mut scene),
             Tab::Tiers => self.tiers.show(ui, &mut scene),
             Tab::Plan => self.plan.show(ui, &mut scene),
+            Tab::Memory => self.memory.show(ui, &mut scene),
             Tab::Traffic => self.traffic.show(ui, &mut scene),
         }
         self.dialog.take_if(|dialog| !dialog.show(&context, &mut scene));

@@ -17,6 +17,8 @@ pub(super) struct Preferences {
     pub(super) annotator: Option<Annotator>,
     /// The user's copy of TRAGEN's models.
     pub(super) models: Option<PathBuf>,
+    pub(super) machines: Vec<crate::memory::Machine>,
+    pub(super) zoom_before_presenting: Option<f32>,
     /// Where the classes made from traces are kept.
     #[serde(skip)]
     pub(super) own_classes: Option<PathBuf>,

@@ -165,5 +165,7 @@ fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
             (fill, fill, Stroke::new(1.3, text), Stroke::new(1.0, border));
         (state.corner_radius, state.expansion) = (CornerRadius::same(5), 0.0);
     }
+    // Unticked boxes and the rails of sliders must stand out from the panel.
+    visuals.widgets.inactive.bg_fill = palette.hover;
     visuals
 }

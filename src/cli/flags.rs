@@ -40,7 +40,7 @@ impl<T: Named> TypedValueParser for Choice<T> {
     }
 }
 
-fn byte_count(text: &str) -> Result<NonZeroU64, String> {
+pub(super) fn byte_count(text: &str) -> Result<NonZeroU64, String> {
     NonZeroU64::new(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
         .ok_or_else(|| "it must be above 0".to_owned())
 }

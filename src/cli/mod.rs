@@ -5,6 +5,7 @@ mod flags;
 mod generate;
 mod info;
 mod knees;
+mod memory;
 mod mix;
 mod model;
 mod mrc;
@@ -17,7 +18,7 @@ mod twin;
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 pub use output::Failure;
 
 /// Size caches from traces and miss-ratio curves, with live knee detection.
@@ -57,6 +58,10 @@ pub enum Command {
     Twin(twin::Twin),
     /// Propose the next expensive experiment, or run them all
     Plan(plan::Plan),
+    /// Predict a program's hit rates and run time from its memory trace
+    Memory(memory::Memory),
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
@@ -73,6 +78,12 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Twin(command) => command.run(),
             Self::Plan(command) => command.run(),
+            Self::Memory(command) => command.run(),
+            Self::Completions { shell } => {
+                let mut script: Vec<u8> = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "kneescope", &mut script);
+                Ok(output::Output::default().write(|out| out.write_all(&script))?)
+            }
         }
     }
 }

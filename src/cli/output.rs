@@ -86,7 +86,7 @@ pub(super) fn watched<T>(title: impl Display, work: impl FnOnce(&Progress) -> T)
     })
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Output {
     /// Print one JSON object in place of CSV

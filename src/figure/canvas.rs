@@ -3,9 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use resvg::{tiny_skia, usvg};
-
-use super::{REGULAR_FONT, Rgb, Tick};
+use super::{Rgb, Tick, raster, ratio_colour};
 use crate::atomic;
 use crate::error::{Error, Result};
 
@@ -17,7 +15,6 @@ const BOTTOM: f64 = 460.0;
 pub(super) const COLUMNS: usize = 2 * (RIGHT - LEFT) as usize;
 pub(super) const INK: Rgb = [34, 38, 46];
 const GRID: Rgb = [228, 231, 236];
-const PIXELS_PER_UNIT: f32 = 2.0;
 
 pub(crate) struct Figure {
     /// `None` for a page with no axes, which is drawn on in its own coordinates.
@@ -26,6 +23,8 @@ pub(crate) struct Figure {
     plot: String,
     around: String,
     legend_at: [f64; 2],
+    /// Makes the plotted numbers as CSV, which may be slow.
+    data: Option<Box<dyn Fn() -> String + Send>>,
 }
 
 /// How a path is drawn.
@@ -88,8 +87,13 @@ fn around(centre: [f64; 2], outline: &[[f32; 2]]) -> impl Iterator<Item = [f64; 
 impl Figure {
     pub(super) fn new(bounds: [[f64; 2]; 2], x_axis: (&str, &[Tick]), y_axis: (&str, &[Tick])) -> Self {
         const MIDDLE: &str = "text-anchor=\"middle\"";
-        let mut figure =
-            Self { bounds: Some(bounds), plot: String::new(), around: String::new(), legend_at: [LEFT, BOTTOM + 72.0] };
+        let mut figure = Self {
+            bounds: Some(bounds),
+            plot: String::new(),
+            around: String::new(),
+            legend_at: [LEFT, BOTTOM + 72.0],
+            data: None,
+        };
         for tick in x_axis.1 {
             let [x, _] = figure.on_page([tick.place, 0.0]);
             figure.plot += &path([[x, TOP], [x, BOTTOM]], Paint::solid(GRID, 1.0));
@@ -115,7 +119,11 @@ impl Figure {
     }
 
     pub(super) fn blank(height: f64) -> Self {
-        Self { bounds: None, plot: String::new(), around: String::new(), legend_at: [LEFT, height + 12.0] }
+        Self { bounds: None, plot: String::new(), around: String::new(), legend_at: [LEFT, height + 12.0], data: None }
+    }
+
+    pub(crate) fn with_data(self, table: impl Fn() -> String + Send + 'static) -> Self {
+        Self { data: Some(Box::new(table)), ..self }
     }
 
     /// Text that stands off from a point in a direction.
@@ -165,6 +173,27 @@ impl Figure {
         self.legend_at[0] += width;
     }
 
+    /// A colour bar at the start of the legend.
+    pub(super) fn explain_colours(&mut self, name: &str, range @ [low, high]: [f64; 2], ticks: &[Tick]) {
+        const LENGTH: f64 = 260.0;
+        let [x, y] = self.legend_at;
+        self.around += &text([x, y + 4.5], "", name);
+        let start: f64 = x + 20.0 + 7.2 * name.chars().count() as f64;
+        for [from, to] in (0..52).map(|step| [step, step + 1].map(|step| f64::from(step) / 52.0)) {
+            let corners = [[from, -12.0], [to, -12.0], [to, 0.0], [from, 0.0]]
+                .map(|[share, down]| [start + share * LENGTH, y + down]);
+            self.around += &path(corners, Paint::Tile { colour: ratio_colour(low + from * (high - low), range) });
+        }
+        for tick in ticks {
+            self.around += &text(
+                [start + LENGTH * (tick.place - low) / (high - low), y + 13.0],
+                "text-anchor=\"middle\" font-size=\"11\"",
+                &tick.label,
+            );
+        }
+        self.legend_at[0] = start + LENGTH + 36.0;
+    }
+
     fn svg(&self) -> String {
         let height: f64 = if self.legend_at[0] > LEFT { self.legend_at[1] + 20.0 } else { BOTTOM + 60.0 };
         format!(
@@ -181,30 +210,22 @@ impl Figure {
         )
     }
 
-    fn png(&self) -> Option<Vec<u8>> {
-        let font: usvg::FontdbResolver = usvg::FontdbResolver::new(|| {
-            let mut fonts: usvg::fontdb::Database = usvg::fontdb::Database::new();
-            fonts.load_font_data(REGULAR_FONT.to_vec());
-            fonts
-        });
-        let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
-        let tree: usvg::Tree = usvg::Tree::from_str(&self.svg(), &usvg::Options::default(), &resolvers).ok()?;
-        let size: tiny_skia::IntSize = tree.size().to_int_size().scale_by(PIXELS_PER_UNIT)?;
-        let mut pixels: tiny_skia::Pixmap = tiny_skia::Pixmap::new(size.width(), size.height())?;
-        resvg::render(&tree, tiny_skia::Transform::from_scale(PIXELS_PER_UNIT, PIXELS_PER_UNIT), &mut pixels.as_mut());
-        pixels.encode_png().ok()
-    }
-
     pub(crate) fn can_write(path: &Path) -> bool {
         has_ending(path, "svg") || has_ending(path, "png")
     }
 
     /// The name's ending chooses the format.
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
-        if !Self::can_write(path) {
-            return Err(Error::unsupported("a figure's name must end in .svg or .png").in_file(path));
-        }
-        let bytes: Option<Vec<u8>> = if has_ending(path, "png") { self.png() } else { Some(self.svg().into_bytes()) };
+        let bytes: Option<Vec<u8>> = match &self.data {
+            Some(table) if has_ending(path, "csv") => Some(table().into_bytes()),
+            _ if has_ending(path, "png") => raster::png(&self.svg()),
+            _ if has_ending(path, "svg") => Some(self.svg().into_bytes()),
+            _ => {
+                return Err(
+                    Error::unsupported("the name must end in .svg or .png, or in .csv for the data").in_file(path)
+                );
+            }
+        };
         atomic::write(path, &bytes.ok_or_else(|| Error::unsupported("the figure could not be rendered").in_file(path))?)
     }
 }

@@ -1,10 +1,13 @@
 //! The figure of curves with their knees.
 
+use std::sync::Arc;
+
 use super::canvas::{COLUMNS, INK, Paint};
 use super::{Figure, Frame, marker_outline, marker_radius, ratio_ticks, series_colour};
 use crate::curve::{Curve, Outline};
 use crate::knee::Method;
 use crate::named::Named;
+use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 pub(crate) struct Series<'a> {
     pub(crate) name: String,
@@ -16,11 +19,22 @@ pub(crate) struct Series<'a> {
     /// The rows of the simplified curve and of the hull, or none.
     pub(crate) simplified: Vec<usize>,
     pub(crate) hull: Vec<usize>,
+    /// Where the user has put labels.
+    pub(crate) labels: Vec<[f64; 2]>,
 }
 
 impl<'a> Series<'a> {
     pub(crate) fn plain(name: String, curve: &'a Curve, outline: &'a Outline, colour: usize) -> Self {
-        Self { name, curve, outline, colour, knees: Vec::new(), simplified: Vec::new(), hull: Vec::new() }
+        Self {
+            name,
+            curve,
+            outline,
+            colour,
+            knees: Vec::new(),
+            simplified: Vec::new(),
+            hull: Vec::new(),
+            labels: Vec::new(),
+        }
     }
 }
 
@@ -71,6 +85,12 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
                 explain(&mut figure, name.to_owned(), &[], Paint::Line { colour: INK, width: 0.7, is_dashed });
             }
         }
+        if !series.labels.is_empty() {
+            let (pin, paint) =
+                (marker_outline(Method::Kneedle, 6.0), Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 });
+            series.labels.iter().for_each(|&label| figure.mark(label, &pin, paint));
+            explain(&mut figure, "Labels".to_owned(), &pin, paint);
+        }
         for (layer, (method, rows)) in series.knees.iter().enumerate() {
             let (outline, colour) =
                 (marker_outline(*method, marker_radius(layer)), series_colour(series.colour, false).0);
@@ -89,4 +109,18 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
         }
     }
     figure
+}
+
+/// Every point of each named curve.
+pub(crate) fn curves_table(curves: Vec<(String, Arc<Curve>)>) -> impl Fn() -> String + Send {
+    move || {
+        let rows = curves.iter().flat_map(|(name, curve)| {
+            let (name, unit): (String, String) = (spreadsheet_safe(name), curve.unit().describe());
+            (0..curve.len()).map(move |row| {
+                let [size, miss_ratio] = curve.point(row).map(|number| number.to_string());
+                vec![name.clone(), size, miss_ratio, unit.clone()]
+            })
+        });
+        csv_text(Delimiter::Comma, &["curve", "size", "miss_ratio", "unit"], rows)
+    }
 }

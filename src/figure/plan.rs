@@ -5,6 +5,7 @@ use super::{Figure, Frame, Tick, marker_outline, ratio_colour, round_ticks, seri
 use crate::curve::{SizeAxis, SizeUnit, Values};
 use crate::knee::Method;
 use crate::plan::{Estimate, Estimator, Factor, Planner};
+use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 const LINE_STEPS: usize = 600;
 const MAP_STEPS: usize = 60;
@@ -151,20 +152,34 @@ impl PlanPicture {
             self.regions.iter().for_each(|(outline, _)| {
                 figure.draw(outline.iter().chain(outline.first()).copied(), Paint::solid([255; 3], 0.4))
             });
-            for tick in round_ticks(self.range, 4.0) {
-                figure.explain(
-                    &format!("{} {}", self.response, tick.label),
-                    &marker_outline(Method::Curvature, 6.0),
-                    Paint::Tile { colour: ratio_colour(tick.place, self.range) },
-                );
-            }
+            figure.explain_colours(&self.response, self.range, &round_ticks(self.range, 4.0));
         }
         for (place, ..) in &self.points {
             figure.mark(*place, &disc, Paint::Fill { colour: [255; 3], opacity: 1.0 });
             figure.mark(*place, &disc, Paint::solid(INK, 1.3));
         }
         figure.explain("Measured", &disc, Paint::solid(INK, 1.3));
-        figure
+        let (mut names, factors, estimate) = (Vec::new(), self.factors.clone(), self.estimate.clone());
+        names.extend(
+            factors
+                .iter()
+                .take(2)
+                .map(|factor| &factor.name)
+                .chain([&self.response])
+                .map(|name| spreadsheet_safe(name)),
+        );
+        figure.with_data(move || {
+            let rows = places.iter().zip(&estimate).map(|(place, &response)| {
+                factors
+                    .iter()
+                    .zip(place)
+                    .map(|(factor, &unit)| factor.at(unit))
+                    .chain([response])
+                    .map(|value| value.to_string())
+                    .collect()
+            });
+            csv_text(Delimiter::Comma, &names.iter().map(String::as_str).collect::<Vec<&str>>(), rows)
+        })
     }
 }
 

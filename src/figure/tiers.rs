@@ -1,9 +1,10 @@
 //! The figures of the Tiers view: surfaces side by side, and cost against latency.
 
 use super::canvas::{INK, Paint, WIDTH};
-use super::{Camera, Figure, Spot, SurfaceView, Tick, marker_outline, ratio_colour, series_colour};
+use super::{Camera, Figure, Spot, SurfaceView, Tick, marker_outline, series_colour};
 use crate::knee::Method;
-use crate::tiers::{Explored, Grid, Market, Offer, format_latency, format_money};
+use crate::text::{Delimiter, csv_text};
+use crate::tiers::{Explored, Grid, Market, Offer, Point, format_latency, format_money};
 
 const PANE_HEIGHT: f64 = 470.0;
 const WALL: Paint = Paint::Line { colour: [205, 210, 218], width: 0.8, is_dashed: false };
@@ -24,12 +25,11 @@ pub(crate) fn surface_figure(
     baseline: Option<&Explored>,
 ) -> Figure {
     let across: usize = selections.len().clamp(1, 2);
-    let (width, height): (f64, f64) = ((WIDTH - 70.0) / across as f64, if across == 1 { PANE_HEIGHT } else { 340.0 });
+    let (width, height): (f64, f64) = ((WIDTH - 20.0) / across as f64, if across == 1 { PANE_HEIGHT } else { 340.0 });
     let mut figure: Figure = Figure::blank(height * selections.len().max(1).div_ceil(across) as f64);
     let view: SurfaceView<'_> =
         SurfaceView::new(grid, Camera { zoom: 1.0, ..camera }, [width as f32, height as f32 - 60.0]);
-    let (vertices, disc, small) =
-        (view.vertices(), marker_outline(Method::Bend, 4.5), marker_outline(Method::Bend, 2.6));
+    let vertices = view.vertices();
     for pane in 0..selections.len().max(1) {
         let centre: [f64; 2] =
             [width * ((pane % across) as f64 + 0.5) + 10.0, height * ((pane / across) as f64 + 0.5) - 14.0];
@@ -45,38 +45,48 @@ pub(crate) fn surface_figure(
             .into_iter()
             .for_each(|caption| figure.caption(on_page(caption.at), caption.outward, &caption.text));
         let Some(explored) = selections.get(pane) else { continue };
-        for (index, &point) in explored
-            .points
-            .iter()
-            .enumerate()
-            .filter(|(_, point)| grid.tier == 0 || point.sizes[0] == grid.points[0].sizes[0])
-        {
-            let (outline, colour) =
-                if explored.is_on_front(index) { (&disc, series_colour(1, false).0) } else { (&small, [255; 3]) };
-            figure.mark(on_page(view.spot(point)), outline, Paint::Fill { colour, opacity: 1.0 });
-            figure.mark(on_page(view.spot(point)), outline, Paint::solid(INK, 0.9));
-        }
+        mark_points(&mut figure, grid, explored, |point| on_page(view.spot(point)));
         figure.caption(
             [centre[0], centre[1] + height / 2.0 - 18.0],
             [0.0, 1.0],
             &format!("{}:  {}", explored.selection.title(), selection_scores(explored, baseline)),
         );
     }
-    let bar = |ratio: f64| 260.0 - 200.0 * (ratio - view.range[0]) / (view.range[1] - view.range[0]);
-    for step in 0..50 {
-        let [low, high] =
-            [step, step + 1].map(|step| view.range[0] + (view.range[1] - view.range[0]) * f64::from(step) / 50.0);
-        figure.draw(
-            [[WIDTH - 64.0, bar(low)], [WIDTH - 52.0, bar(low)], [WIDTH - 52.0, bar(high)], [WIDTH - 64.0, bar(high)]],
-            Paint::Tile { colour: ratio_colour(low, view.range) },
-        );
+    figure.explain_colours("Miss ratio", view.range, &view.ratio_ticks());
+    explain_points(&mut figure);
+    figure.with_data(grid_table(grid))
+}
+
+pub(super) fn mark_points(figure: &mut Figure, grid: &Grid, explored: &Explored, place: impl Fn(Point) -> [f64; 2]) {
+    let is_in_slice = |point: &Point| grid.tier == 0 || point.sizes[0] == grid.points[0].sizes[0];
+    for (index, &point) in explored.points.iter().enumerate().filter(|(_, point)| is_in_slice(point)) {
+        let (radius, colour) =
+            if explored.is_on_front(index) { (4.5, series_colour(1, false).0) } else { (2.6, [255; 3]) };
+        for paint in [Paint::Fill { colour, opacity: 1.0 }, Paint::solid(INK, 0.9)] {
+            figure.mark(place(point), &marker_outline(Method::Bend, radius), paint);
+        }
     }
-    view.ratio_ticks()
-        .into_iter()
-        .for_each(|tick| figure.caption([WIDTH - 52.0, bar(tick.place)], [1.0, 0.0], &tick.label));
-    figure.explain("Not dominated", &disc, Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 });
-    figure.explain("Dominated", &small, Paint::solid(INK, 0.9));
-    figure
+}
+
+pub(super) fn explain_points(figure: &mut Figure) {
+    figure.explain(
+        "Not dominated",
+        &marker_outline(Method::Bend, 4.5),
+        Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 },
+    );
+    figure.explain("Dominated", &marker_outline(Method::Bend, 2.6), Paint::solid(INK, 0.9));
+}
+
+fn point_cells(point: Point) -> Vec<String> {
+    point.sizes.iter().map(u64::to_string).chain([point.miss_ratio().to_string()]).collect()
+}
+
+pub(super) fn grid_table(grid: &Grid) -> impl Fn() -> String + Send + use<> {
+    let (points, unit): (Vec<Point>, String) = (grid.points.clone(), grid.unit.describe());
+    move || {
+        let rows = points.iter().map(|&point| [point_cells(point), vec![unit.clone()]].concat());
+        csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "unit"], rows)
+    }
 }
 
 /// Cost on a log axis, since devices differ in price by powers of ten; latency on a linear one.
@@ -169,5 +179,11 @@ pub(crate) fn cost_figure(market: &Market) -> Figure {
     }
     figure.draw(plot.staircase(market), Paint::solid(series_colour(1, false).0, 2.0));
     figure.explain("Pareto front", &[], Paint::solid(series_colour(1, false).0, 2.0));
-    figure
+    let offers: Vec<Offer> = market.offers.clone();
+    figure.with_data(move || {
+        let rows = offers.iter().map(|offer| {
+            [point_cells(offer.point), vec![offer.dollars.to_string(), offer.latency_micros.to_string()]].concat()
+        });
+        csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "dollars", "latency_micros"], rows)
+    })
 }

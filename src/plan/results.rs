@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Factor;
-use crate::error::{Error, Place, Result, quoted};
-use crate::text::{DecimalMark, Delimiter, Layout, Number, decode_file, is_blank, is_numeric, plain_name, unguarded};
+use crate::error::{Error, Result};
+use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, plain_name, unguarded};
 
 /// Fitting takes cubic time in these.
 pub(crate) const MOST_RESULTS: usize = 2000;
@@ -37,44 +37,23 @@ impl ResultsFile {
     }
 
     pub(crate) fn parse(text: &str, factors: &[Factor]) -> Result<Self> {
-        let lines: Vec<String> = text.replace("\r\n", "\n").split(['\n', '\r']).map(str::to_owned).collect();
-        let mut layout: Layout = Layout::detect(&lines, None, None, |_| false);
-        if layout.header.is_none() && layout.rows.len() == 1 && !layout.rows[0].iter().any(|cell| is_numeric(cell)) {
-            layout = Layout::detect(&lines, None, Some(true), |_| false);
-        }
+        let sheet: Sheet = Sheet::parse(text);
+        let layout: &Layout = &sheet.layout;
         let (columns, width): (Vec<usize>, usize) =
-            (find_columns(&layout, factors)?, layout.columns().max(factors.len() + 1));
-        let unproven: DecimalMark =
-            if layout.delimiter == Delimiter::Semicolon { DecimalMark::Comma } else { DecimalMark::Point };
-        let mark: DecimalMark = columns
-            .iter()
-            .flat_map(|&column| layout.cells(column))
-            .find_map(DecimalMark::proven_by)
-            .unwrap_or(unproven);
+            (find_columns(layout, factors)?, layout.columns().max(factors.len() + 1));
         let delimiter: Delimiter = if layout.columns() == 0 { Delimiter::Comma } else { layout.delimiter };
-        let mut file = Self { outcomes: Vec::new(), lines: Vec::new(), delimiter, mark, columns, width };
-        for (number, line) in
-            (1..).zip(&lines).skip(layout.first_data_line as usize - 1).filter(|(_, line)| !is_blank(line.as_bytes()))
-        {
-            file.take(number, &delimiter.split(line), &layout).map_err(|error| error.at(Place::Line(number)))?;
-        }
+        let mut file = Self { outcomes: Vec::new(), lines: Vec::new(), delimiter, mark: sheet.mark, columns, width };
+        sheet.each_row(|line, cells| file.take(line, cells, &sheet))?;
         Ok(file)
     }
 
-    fn take(&mut self, line: u64, cells: &[String], layout: &Layout) -> Result<()> {
-        if self.outcomes.len() == MOST_RESULTS || cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
-            return Err(Error::malformed(format!(
-                "a table may have {MOST_RESULTS} results, and this one has {} columns",
-                self.width
-            )));
+    fn take(&mut self, line: u64, cells: &[String], sheet: &Sheet) -> Result<()> {
+        if self.outcomes.len() == MOST_RESULTS {
+            return Err(Error::malformed(format!("a table may have {MOST_RESULTS} results")));
         }
-        let number = |&column: &usize| {
-            let cell: &str = cells.get(column).map_or("", String::as_str);
-            Number::parse(cell, self.mark).map(|number| number.value).ok_or_else(|| {
-                Error::malformed(format!("{} in {} is not a finite number", quoted(cell), layout.column_name(column)))
-            })
-        };
-        let mut values: Vec<f64> = self.columns.iter().map(number).collect::<Result<_>>()?;
+        Sheet::check_width(cells, self.width)?;
+        let mut values: Vec<f64> =
+            self.columns.iter().map(|&column| Ok(sheet.number(cells, column)?.value)).collect::<Result<_>>()?;
         self.outcomes.extend(values.pop().map(|response| Outcome { values, response }));
         self.lines.push(line);
         Ok(())

@@ -9,6 +9,7 @@ use crate::curve::{CurveOptions, FileKind, SizeAxis};
 use crate::input::file_name;
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{LabelBook, Tolerance, Truth};
+use crate::memory::MemorySetup;
 use crate::mrc::{MrcOptions, Policy};
 use crate::plan::PlanSetup;
 use crate::tiers::TierSetup;
@@ -26,6 +27,7 @@ pub(crate) struct Document {
     pub(crate) tiers: TierSetup,
     pub(crate) traffic: MixSetup,
     pub(crate) plan: PlanSetup,
+    pub(crate) memory: MemorySetup,
 }
 
 impl Document {
@@ -38,7 +40,7 @@ impl Document {
     }
 
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        self.sources.iter().filter_map(Source::path)
+        self.sources.iter().filter_map(Source::path).chain(self.memory.program.files())
     }
 }
 

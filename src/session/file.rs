@@ -110,6 +110,7 @@ impl SessionFile {
             .chain([&snapshot.document.tiers.hierarchy])
             .try_for_each(|hierarchy| hierarchy.check(CapacityUnit::Objects))?;
         snapshot.document.tiers.check()?;
+        snapshot.document.memory.check()?;
         if !(0.0..=1.0).contains(&snapshot.document.tolerance.0) {
             return Err(Error::malformed(format!(
                 "the tolerance {} does not lie between 0 and 1",
@@ -124,6 +125,7 @@ impl SessionFile {
     }
 
     fn move_paths(&mut self, change: impl Fn(&Path) -> PathBuf) {
+        self.document.memory.program.files_mut().for_each(|path| *path = change(path));
         for source in &mut self.document.sources {
             if let Origin::File(path) = &mut source.origin {
                 *path = change(path);

@@ -22,4 +22,4 @@ pub(crate) use recovery::{Home, Recovery};
 pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
-pub(crate) use view::{CurveId, PlanSubject, Tab, TierPage, TrafficPage, View, Weighting};
+pub(crate) use view::{CurveId, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, View, Weighting};

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, View};
-use crate::knee::Planted;
-use crate::label::{Annotation, Annotator, Case};
+use crate::label::Case;
 use crate::mrc::Policy;
 use crate::named::Named;
 use crate::tiers::Explored;
@@ -91,30 +90,6 @@ impl Session {
         session.document.sources =
             Synthetic::ALL.iter().map(|&workload| session.new_source(Origin::Synthetic(workload))).collect();
         session.view.overlaid = session.document.sources.iter().step_by(2).map(|source| source.id).collect();
-        session
-    }
-
-    /// Generated curves, labelled with the knees that were planted in them.
-    pub(crate) fn planted_example() -> Self {
-        const POINTS: u16 = 400;
-        let mut session: Self = Self::default();
-        for seed in 1..=24 {
-            let source: Source = session.new_source(Origin::Planted { seed, points: POINTS });
-            let Planted { curve, knees } = Planted::new(seed.into(), POINTS.into());
-            session.document.labels.edit(
-                curve.fingerprint(),
-                &source.name,
-                &Annotator("planted".to_owned()),
-                |annotation| {
-                    *annotation = Annotation::finished(&knees, crate::label::Origin::Planted);
-                },
-            );
-            session
-                .results
-                .insert(source.revision, Arc::new(Loaded::of_file(crate::curve::CurveFile::of(curve), None)));
-            session.document.sources.push(source);
-        }
-        session.view.tab = super::Tab::Score;
         session
     }
 

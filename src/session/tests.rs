@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::Progress;
-use crate::label::{Annotator, Label};
+use crate::label::{Annotation, Annotator, Label};
 use crate::testing::seeded;
 
 fn open(session: &mut Session, path: &Path) {
@@ -43,6 +43,25 @@ fn labels(document: &Document) -> Vec<f64> {
         .filter_map(|(_, labels)| labels.by.get(&Annotator("test".to_owned())))
         .flat_map(|annotation| annotation.sizes())
         .collect()
+}
+
+/// What `sessions/planted-knees.ron` was made from.
+fn planted_example() -> Session {
+    const POINTS: u16 = 400;
+    let mut session: Session = Session::default();
+    for seed in 1..=24 {
+        let source: Source = session.new_source(Origin::Planted { seed, points: POINTS });
+        let crate::knee::Planted { curve, knees } = crate::knee::Planted::new(seed.into(), POINTS.into());
+        session.amend(|document| {
+            document.labels.edit(curve.fingerprint(), &source.name, &Annotator("planted".to_owned()), |annotation| {
+                *annotation = Annotation::finished(&knees, crate::label::Origin::Planted);
+            })
+        });
+        session.put_loaded(source.revision, Loaded::of_file(crate::curve::CurveFile::of(curve), None));
+        session.amend(|document| document.sources.push(source));
+    }
+    session.view.tab = Tab::Score;
+    session
 }
 
 #[test]
@@ -86,14 +105,14 @@ fn a_second_writer_is_noticed() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s.ron");
     let Saved::As(first) = Session::demo().snapshot().write(&path, Overwrite::Always).unwrap() else { panic!() };
-    assert_ne!(Session::planted_example().snapshot().write(&path, Overwrite::IfStill(first)).unwrap(), Saved::Conflict);
+    assert_ne!(planted_example().snapshot().write(&path, Overwrite::IfStill(first)).unwrap(), Saved::Conflict);
     assert_eq!(Snapshot::default().write(&path, Overwrite::IfStill(first)).unwrap(), Saved::Conflict);
     assert_eq!(Snapshot::read(&path).unwrap().0.document.sources.len(), 24);
 }
 
 #[test]
 fn a_gesture_is_undone_as_one_step() {
-    let mut session = Session::planted_example();
+    let mut session = planted_example();
     add_label(&mut session, Gesture::Ongoing("drag"), 1.0);
     add_label(&mut session, Gesture::Ongoing("drag"), 2.0);
     session.end_gesture();
@@ -112,7 +131,7 @@ fn the_shipped_example_holds_the_planted_knees() {
     let shipped = Session::from(Snapshot::parse(include_str!("../../sessions/planted-knees.ron")).unwrap());
     let truth =
         |session: &Session| session.cases().into_iter().map(|(_, case)| (case.name, case.labels)).collect::<Vec<_>>();
-    assert_eq!((truth(&shipped).len(), truth(&shipped)), (24, truth(&Session::planted_example())));
+    assert_eq!((truth(&shipped).len(), truth(&shipped)), (24, truth(&planted_example())));
 }
 
 const WRITER_FOLDER: &str = "KNEESCOPE_TEST_WRITER_FOLDER";
@@ -121,7 +140,7 @@ const WRITER_FOLDER: &str = "KNEESCOPE_TEST_WRITER_FOLDER";
 #[test]
 fn no_kill_loses_an_edit_that_was_reported_saved() {
     if let Some(folder) = std::env::var_os(WRITER_FOLDER) {
-        let (mut session, mut recovery) = (Session::planted_example(), Recovery::create(Path::new(&folder)).unwrap());
+        let (mut session, mut recovery) = (planted_example(), Recovery::create(Path::new(&folder)).unwrap());
         for size in 1..100_000 {
             add_label(&mut session, Gesture::Single, size.into());
             recovery.store(&session.snapshot(), None).unwrap();
@@ -174,7 +193,25 @@ proptest! {
 /// Never regenerate this file: it stands for what users have stored.
 #[test]
 fn a_version_1_session_opens_whole() {
-    let session = Session::from(Snapshot::parse(include_str!("../../tests/sessions/version-1.ron")).unwrap());
+    let frozen = include_str!("../../tests/sessions/version-1.ron");
+    let session = Session::from(Snapshot::parse(frozen).unwrap());
+    let saved_again = file::to_ron(&file::SessionFile::new(&session.snapshot())).unwrap();
+    let mut kept = saved_again.split([',', '\n', ')']).map(str::trim);
+    // Compression may change, so the curves are checked by value below.
+    for value in frozen
+        .split("\n  curves: [")
+        .next()
+        .unwrap()
+        .split([',', '\n', ')'])
+        .map(str::trim)
+        .filter(|value| !value.is_empty())
+    {
+        assert!(kept.any(|other| other == value), "{value} was lost");
+    }
+    let document = session.document();
+    assert_eq!((document.plan.results[2].response, document.traffic.classes["web"].amount), (78.52, 1500.0));
+    assert_eq!((document.tiers.budget_dollars, document.memory.machines[1].levels[1].geometry.ways), (Some(20.0), 16));
+    assert_eq!(session.curves().next().unwrap().loaded.explored[0].points.len(), 6);
     let titles: Vec<String> = session.curves().map(|open| open.title()).collect();
     assert_eq!(titles, ["loop.csv · LRU", "loop.csv · ARC", "steps.csv"]);
     let detection = &session.document().detection;

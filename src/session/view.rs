@@ -19,6 +19,7 @@ named_enum! {
         Tiers = "tiers", "Tiers", "Size two or three tiers, and see what to buy";
         Traffic = "traffic", "Traffic", "Describe a mix of traffic, see its curve and generate its trace";
         Plan = "plan", "Plan", "Spend a small budget of experiments where they teach the most";
+        Memory = "memory", "Memory", "Predict a program's hit rates and run time from its memory trace";
     }
 }
 
@@ -48,6 +49,15 @@ named_enum! {
         #[default]
         Mix = "mix", "Mix and generate", "Choose classes and volumes, and generate a trace";
         Twin = "twin", "Twin check", "Compare a trace with a synthetic twin under eight policies";
+    }
+}
+
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum MemoryPage {
+        #[default]
+        Profile = "profile", "Reuse profile", "How far apart the uses of a line are, under each level's chance of a hit";
+        Sizes = "sizes", "Cache sizes", "The miss ratio at every size of cache";
     }
 }
 
@@ -87,6 +97,7 @@ pub(crate) struct View {
     pub(crate) camera: Camera,
     pub(crate) plan_subject: PlanSubject,
     pub(crate) traffic_page: TrafficPage,
+    pub(crate) memory_page: MemoryPage,
 }
 
 impl Default for View {
@@ -107,6 +118,7 @@ impl Default for View {
             camera: Camera::default(),
             plan_subject: PlanSubject::default(),
             traffic_page: TrafficPage::default(),
+            memory_page: MemoryPage::default(),
         }
     }
 }

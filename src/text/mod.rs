@@ -5,6 +5,7 @@ mod fields;
 mod layout;
 mod lines;
 mod number;
+mod sheet;
 mod write;
 
 pub(crate) use encoding::{decode_file, decode_line, head_lines};
@@ -12,5 +13,6 @@ pub use fields::Delimiter;
 pub(crate) use fields::Fields;
 pub(crate) use layout::{Layout, is_blank, plain_name};
 pub(crate) use lines::Lines;
-pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_u64};
+pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_hex, parse_u64};
+pub(crate) use sheet::Sheet;
 pub(crate) use write::{csv_text, spreadsheet_safe, unguarded};

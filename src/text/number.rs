@@ -96,6 +96,13 @@ pub(crate) fn parse_u64(digits: &[u8]) -> Option<u64> {
     Some(value)
 }
 
+/// Up to 16 digits, with no prefix.
+#[inline]
+pub(crate) fn parse_hex(digits: &[u8]) -> Option<u64> {
+    let append = |value: u64, &byte: &u8| Some(value << 4 | u64::from(char::from(byte).to_digit(16)?));
+    (1..=16).contains(&digits.len()).then(|| digits.iter().try_fold(0, append))?
+}
+
 #[cfg(test)]
 mod tests {
     use super::DecimalMark::{Comma, Point};

@@ -1,7 +1,7 @@
 //! Numbers keys in order of first appearance.
 //!
 //! This is its own hash table because most of a lookup is waiting for memory, and only a table
-//! whose slots we can address lets a batch prefetch them. That halves the time of a pass.
+//! whose slots we can address lets a batch prefetch them.
 
 use super::{Key, Reference};
 use crate::prefetch::{LOOKAHEAD, prefetch};

@@ -15,6 +15,7 @@ mod synthetic;
 pub(crate) use dense_ids::{DenseIds, Id};
 pub use format::Format;
 pub(crate) use format::{Head, is_trace_column};
+pub(crate) use formats::lackey;
 pub use options::{BlockSize, Column, Ops, TimeUnit, TraceOptions};
 pub(crate) use plan::{Plan, Reading};
 pub(crate) use references::References;

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::sync::mpsc::{Receiver, sync_channel};
 
 use super::generator::Generator;
+use super::next_list::Object;
 use super::{Matched, Mix, MixSetup};
 use crate::atomic;
 use crate::error::{Error, Result};
@@ -32,6 +34,30 @@ impl OutputFormat {
             Self::Tragen => Format::Tragen,
             Self::Csv => Format::Csv,
             Self::OracleGeneral => Format::OracleGeneral,
+        }
+    }
+
+    fn write_request(self, text: &mut Vec<u8>, seconds: f64, object: &Object, is_first: bool) -> io::Result<()> {
+        // The nudge keeps a time that is a whole second from falling just short of it.
+        let whole: u64 = (seconds * (1.0 + 1e-12)) as u64;
+        match self {
+            Self::Tragen => writeln!(text, "{whole},{},{}", object.id, object.size / 1000),
+            Self::Csv => {
+                let micros: u32 = (((seconds - whole as f64) * 1e6).round() as u32).min(999_999);
+                writeln!(text, "{whole}.{micros:06},{},{}", object.id, object.size)
+            }
+            Self::OracleGeneral => {
+                let time: u32 = whole
+                    .try_into()
+                    .map_err(|_| io::Error::other("the trace lasts longer than oracle-general's 32-bit times reach"))?;
+                let fields = [
+                    &time.to_le_bytes()[..],
+                    &object.id.to_le_bytes(),
+                    &(object.size as u32).to_le_bytes(),
+                    &i64::from(is_first).to_le_bytes(),
+                ];
+                fields.iter().try_for_each(|field| text.write_all(field))
+            }
         }
     }
 
@@ -75,47 +101,42 @@ impl Mix {
     /// For the text formats; `oracle-general` needs a file to go back over.
     pub(crate) fn generate(&self, out: &mut dyn Write, setup: &MixSetup, progress: &Progress) -> io::Result<()> {
         let format: OutputFormat = setup.format;
-        let generator: Generator =
+        let mut generator: Generator =
             Generator::new(&self.reuse, &self.sizes, |bytes| format.written_size(bytes), setup.requests, setup.seed)
                 .map_err(io::Error::other)?;
         progress.begin_stage(Some(setup.requests));
+        let (sender, batches) = sync_channel::<Vec<Object>>(4);
+        std::thread::scope(|scope| {
+            // Once the writer stops, sending fails and this ends too.
+            scope.spawn(move || {
+                let batch = || Some(generator.by_ref().take(REQUESTS_PER_CHECK as usize).collect::<Vec<Object>>());
+                std::iter::from_fn(batch)
+                    .take_while(|batch| !batch.is_empty())
+                    .try_for_each(|batch| sender.send(batch))
+                    .ok();
+            });
+            self.write(batches, out, format, progress)
+        })
+    }
+
+    fn write(
+        &self,
+        batches: Receiver<Vec<Object>>,
+        out: &mut dyn Write,
+        format: OutputFormat,
+        progress: &Progress,
+    ) -> io::Result<()> {
         let (mut text, mut elapsed, mut objects): (Vec<u8>, f64, u64) =
             (if format == OutputFormat::Csv { b"time,key,size\n".to_vec() } else { Vec::new() }, 0.0, 0);
-        for (request, object) in (1u64..).zip(generator) {
-            let seconds: f64 = elapsed / self.pace.1;
-            elapsed += if self.pace.0 == Matched::Bytes { object.size as f64 } else { 1.0 };
-            // The nudge keeps a time that is a whole second from falling just short of it.
-            let whole: u64 = (seconds * (1.0 + 1e-12)) as u64;
-            match format {
-                OutputFormat::Tragen => writeln!(text, "{whole},{},{}", object.id, object.size / 1000)?,
-                OutputFormat::Csv => writeln!(
-                    text,
-                    "{whole}.{:06},{},{}",
-                    (((seconds - whole as f64) * 1e6).round() as u32).min(999_999),
-                    object.id,
-                    object.size
-                )?,
-                OutputFormat::OracleGeneral => {
-                    let time: u32 = whole.try_into().map_err(|_| {
-                        io::Error::other("the trace lasts longer than oracle-general's 32-bit times reach")
-                    })?;
-                    let is_first: bool = object.id > objects;
-                    objects = objects.max(object.id);
-                    for field in [
-                        &time.to_le_bytes()[..],
-                        &object.id.to_le_bytes(),
-                        &(object.size as u32).to_le_bytes(),
-                        &i64::from(is_first).to_le_bytes(),
-                    ] {
-                        text.extend_from_slice(field);
-                    }
-                }
+        for batch in batches {
+            for object in &batch {
+                format.write_request(&mut text, elapsed / self.pace.1, object, object.id > objects)?;
+                elapsed += if self.pace.0 == Matched::Bytes { object.size as f64 } else { 1.0 };
+                objects = objects.max(object.id);
             }
-            if request.is_multiple_of(REQUESTS_PER_CHECK) {
-                out.write_all(&text)?;
-                text.clear();
-                progress.advance(REQUESTS_PER_CHECK).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
-            }
+            out.write_all(&text)?;
+            text.clear();
+            progress.advance(batch.len() as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
         }
         out.write_all(&text)
     }

@@ -2,6 +2,7 @@
 
 mod curves;
 mod labels;
+mod memory;
 mod plan;
 mod traces;
 mod traffic;
@@ -94,4 +95,10 @@ fn two_steps() -> String {
 #[cfg(target_os = "linux")]
 fn with_no_display_the_window_says_so() {
     Folder::new().refuses("", 1, "error: no display");
+}
+
+#[test]
+fn completions_name_the_commands_and_their_choices() {
+    let script = Folder::new().out("completions bash");
+    assert!(["memory", "--policy", "s3fifo"].iter().all(|word| script.contains(word)));
 }

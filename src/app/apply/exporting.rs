@@ -43,11 +43,26 @@ impl Kneescope {
             Purpose::Generate(_) => self.generate(path),
             Purpose::ChooseModels => self.choose_models(path),
             Purpose::ImportConfig => self.import_config(path),
-            Purpose::ExportCurve => self.export(path, move |path| {
-                copy.selected()
-                    .map_or(Ok(()), |open| atomic::write_with(path, |out| open.entry.data.curve.write_csv(out)))
-            }),
-            Purpose::ExportLabels => self.export(path, move |path| atomic::write(path, copy.labels_text().as_bytes())),
+            Purpose::OpenProgram => self.open_program(path),
+            Purpose::ChooseCounts => {
+                self.session.edit(Gesture::Single, |document| document.memory.program.counts = Some(path))
+            }
+            Purpose::ChooseSmaller => {
+                self.session.edit(Gesture::Single, |document| document.memory.program.smaller = Some(path))
+            }
+            Purpose::ExportProfile => self.export_profile(path),
+            Purpose::ExportBranches => self.export_branches(path),
+            Purpose::ExportCurve => {
+                let curve = self.session.selected().map(|open| open.entry.data.curve.clone());
+                self.export(path, curve, |curve, path| atomic::write_with(path, |out| curve.write_csv(out)));
+            }
+            Purpose::ExportLabels => {
+                self.export(path, Some(copy), |copy, path| atomic::write(path, copy.labels_text().as_bytes()))
+            }
+            Purpose::ExportPlot => {
+                let figure = self.exported_plot.take();
+                self.export(path, figure, |figure, path| figure.write(path));
+            }
             Purpose::ExportExpected => self.work.errand(
                 move || Ok((copy.export_expected(&path)?, path)),
                 |app, _, (count, path)| {
@@ -60,18 +75,25 @@ impl Kneescope {
                     Tab::Tiers => self.in_scene(context, |views, scene| views.tiers.figure(scene)),
                     Tab::Traffic => self.in_scene(context, |views, scene| views.traffic.figure(scene)),
                     Tab::Plan => self.plan.figure(),
-                    Tab::Curves | Tab::Label => self.in_scene(context, |_, scene| curves::figure(scene)),
+                    Tab::Memory => self.memory.figure(self.session.view.memory_page),
+                    Tab::Label => self.in_scene(context, |views, scene| views.label.figure(scene)),
+                    Tab::Curves => self.in_scene(context, |_, scene| curves::figure(scene)),
                 };
-                self.export(path, move |path| figure.ok_or_else(|| nothing_yet(path))?.write(path));
+                self.export(path, figure, |figure, path| figure.write(path));
             }
         }
     }
 
     fn export_text(&mut self, path: PathBuf, text: Option<String>) {
-        self.export(path, move |path| atomic::write(path, text.ok_or_else(|| nothing_yet(path))?.as_bytes()));
+        self.export(path, text, |text, path| atomic::write(path, text.as_bytes()));
     }
 
-    fn export(&mut self, path: PathBuf, write: impl FnOnce(&Path) -> Result<()> + Send + 'static) {
+    pub(super) fn export<T: Send + 'static>(
+        &mut self,
+        path: PathBuf,
+        result: Option<T>,
+        write: fn(T, &Path) -> Result<()>,
+    ) {
         let inputs: Vec<PathBuf> = self
             .session
             .document()
@@ -81,7 +103,7 @@ impl Kneescope {
             .collect();
         let job = move || {
             atomic::protect_inputs(&path, inputs.iter().map(PathBuf::as_path))
-                .and_then(|()| write(&path))
+                .and_then(|()| write(result.ok_or_else(|| nothing_yet(&path))?, &path))
                 .map(|()| path)
         };
         self.work.errand(job, |app, _, path| app.notices.inform(format!("Wrote {}", file_name(&path))));

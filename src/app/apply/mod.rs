@@ -1,15 +1,18 @@
 //! The one place where actions change the session.
 
 mod exporting;
+mod memory;
 mod opening;
 mod saving;
+mod showing;
 mod traffic;
 
 use egui::{Context, ViewportCommand};
 pub(super) use saving::abandoned_work;
+pub(super) use showing::EXAMPLES;
 
 use super::Kneescope;
-use super::action::{Action, Replacement, Scene};
+use super::action::{Action, Scene};
 use super::command::{Command, Scope};
 use super::dialogs::{Dialog, Purpose};
 use crate::curve::SizeAxis;
@@ -54,6 +57,15 @@ impl Kneescope {
             Action::PasteResults(text) => {
                 self.add_results(move |factors| crate::plan::ResultsFile::parse(&text, factors))
             }
+            Action::ExportPlot(figure) => {
+                self.exported_plot = Some(figure);
+                self.dialog = Some(Dialog::path(context, Purpose::ExportPlot, &self.session, self.home.as_ref()));
+            }
+            Action::SetPreset(name, machine) => {
+                self.preferences.machines.retain(|saved| saved.name != name);
+                self.preferences.machines.extend(machine);
+            }
+            Action::Tour(stop) => self.go_on_tour(stop),
             Action::Restore(recovery) => self.restore(*recovery),
             Action::Discard(recovery) => self.discard(*recovery),
             Action::Replace(replacement) => self.replace(*replacement),
@@ -66,6 +78,7 @@ impl Kneescope {
         let mut actions: Vec<Action> = Vec::new();
         let mut scene = Scene {
             long_jobs: self.work.long_jobs(),
+            panels: self.panels,
             session: &self.session,
             preferences: &self.preferences,
             loader: &self.work.loader,
@@ -125,19 +138,30 @@ impl Kneescope {
             Command::ChooseModels => ask(Purpose::ChooseModels),
             Command::ImportConfig => ask(Purpose::ImportConfig),
             Command::MakeClass => self.make_class(),
-            Command::OpenTraffic => self.open_example(include_str!("../../../sessions/traffic-mix.ron")),
             Command::ShowTraffic => self.session.view.tab = Tab::Traffic,
             Command::ImportResults => ask(Purpose::ImportResults),
             Command::ExportResults => ask(Purpose::ExportResults),
-            Command::OpenPlan => self.open_example(include_str!("../../../sessions/planned-experiments.ron")),
             Command::ShowPlan => self.session.view.tab = Tab::Plan,
             Command::Save => self.save_home(),
             Command::New => self.offer_replacement(Session::default().into()),
-            Command::OpenDemo => self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() }),
-            Command::OpenPlanted => self
-                .work
-                .errand(|| Ok(Session::planted_example()), |app, _, session| app.offer_replacement(session.into())),
-            Command::OpenTiers => self.open_example(include_str!("../../../sessions/two-tiers.ron")),
+            Command::OpenDemo => self.open_demo(),
+            _ if let Some((_, text)) = EXAMPLES.iter().find(|(example, _)| *example == command) => {
+                self.open_example(text)
+            }
+            _ if let Some((_, theme)) = Command::THEMES.iter().find(|(own, _)| *own == command) => {
+                context.set_theme(*theme)
+            }
+            Command::OpenProgram => ask(Purpose::OpenProgram),
+            Command::ChooseCounts => ask(Purpose::ChooseCounts),
+            Command::ChooseSmaller => ask(Purpose::ChooseSmaller),
+            Command::ExportProfile => ask(Purpose::ExportProfile),
+            Command::ExportBranches => ask(Purpose::ExportBranches),
+            Command::SendToCurves => self.send_to_curves(),
+            Command::ShowMemory => self.session.view.tab = Tab::Memory,
+            Command::Present => self.present(context),
+            Command::ToggleControls => self.toggle_controls(),
+            Command::Tour => self.start_tour(),
+            Command::ShowPalette => self.dialog = Some(Dialog::Palette(Default::default())),
             Command::ShowTiers => self.session.view.tab = Tab::Tiers,
             Command::Quit => context.send_viewport_cmd(ViewportCommand::Close),
             Command::Undo => self.session.undo(),

@@ -8,10 +8,13 @@ use crate::app::action::{Action, Replacement};
 use crate::app::dialogs::Dialog;
 use crate::app::work::LoadEvent;
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::data_files_in;
+use crate::input::{Input, data_files_in};
 use crate::label::is_label_file;
+use crate::memory::Content;
+use crate::progress::Progress;
 use crate::session::{
-    CurveId, Freshness, Gesture, Home, Origin, Revision, Session, Settings, Snapshot, Source, SourceId, is_session_path,
+    CurveId, Freshness, Gesture, Home, Origin, Revision, Session, Settings, Snapshot, Source, SourceId, Tab,
+    is_session_path,
 };
 use crate::units::counted;
 
@@ -26,6 +29,8 @@ struct Sorted {
     /// What the user named, as opposed to what was found in it.
     named: Vec<PathBuf>,
     has_folder: bool,
+    /// A file for the Memory view.
+    program: Option<PathBuf>,
     errors: Vec<Error>,
 }
 
@@ -53,13 +58,26 @@ impl Sorted {
         self.named.push(path);
         Ok(())
     }
+
+    /// A memory trace among other files is a trace like them.
+    fn find_program(&mut self, is_in_memory_view: bool) {
+        let [only] = &self.data[..] else { return };
+        let is_program: bool = match Input::open(only, &Progress::default()).map(|input| Content::of(&input)) {
+            Ok(Content::LabelledTrace | Content::Profile) => true,
+            Ok(Content::UnlabelledTrace) => is_in_memory_view,
+            _ => false,
+        };
+        self.program = self.data.pop_if(|_| is_program && !self.has_folder);
+    }
 }
 
 impl Kneescope {
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
+        let is_in_memory_view: bool = self.session.view.tab == Tab::Memory;
         let sort = move || {
             let mut sorted: Sorted = Sorted::default();
             sorted.errors = paths.iter().filter_map(|path| sorted.take(path).err()).collect();
+            sorted.find_program(is_in_memory_view);
             Ok(sorted)
         };
         self.work.errand(sort, |app, _, sorted: Sorted| {
@@ -67,6 +85,7 @@ impl Kneescope {
             sorted.named.iter().for_each(|path| app.preferences.remember(path));
             sorted.session.into_iter().for_each(|replacement| app.offer_replacement(replacement));
             app.add_files(&sorted.data, !sorted.has_folder && sorted.data.len() <= MOST_OVERLAID);
+            sorted.program.into_iter().for_each(|path| app.open_program(path));
             if !sorted.labels.is_empty() {
                 app.import_labels(sorted.labels);
             }
@@ -86,6 +105,9 @@ impl Kneescope {
             }
         }
         let Some(&first) = ids.first() else { return };
+        if matches!(self.session.view.tab, Tab::Plan | Tab::Memory) {
+            self.session.view.tab = Tab::Curves;
+        }
         if added.len() < ids.len() {
             self.check_files();
         }
@@ -181,11 +203,6 @@ impl Kneescope {
         });
     }
 
-    pub(super) fn open_example(&mut self, text: &'static str) {
-        self.work
-            .errand(|| Snapshot::parse(text), |app, _, snapshot| app.offer_replacement(Session::from(snapshot).into()));
-    }
-
     /// Asks first, if that would lose work.
     pub(super) fn offer_replacement(&mut self, replacement: Replacement) {
         if self.is_worth_keeping() {
@@ -198,7 +215,7 @@ impl Kneescope {
     pub(super) fn replace(&mut self, Replacement { session, home, recovered_from, is_demo }: Replacement) {
         self.saved = recovered_from.is_none().then(|| session.document().clone());
         (self.session, self.home, self.is_demo) = (session, home, is_demo);
-        (self.curves, self.label, self.score, self.tiers, self.traffic, self.plan) = Default::default();
+        (self.curves, self.label, self.score, self.tiers, self.traffic, self.plan, self.memory) = Default::default();
         self.work.forget_session();
         self.store_now(recovered_from);
         self.check_files();

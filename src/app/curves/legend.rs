@@ -1,12 +1,12 @@
 //! The bar above the plot, and the legend.
 
-use egui::{Align, Layout, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
+use egui::{Align, Layout, Stroke, Ui, vec2};
 
 use super::plotted::Plotted;
 use crate::app::action::Scene;
 use crate::app::command::Command;
 use crate::app::theme::{self, palette};
-use crate::app::widgets::{line_sample, marker, segmented, segmented_among, title};
+use crate::app::widgets::{legend_entry, line_sample, marker, segmented, segmented_among, title};
 use crate::curve::Values;
 use crate::named::Named;
 use crate::session::CurveId;
@@ -47,7 +47,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
     ui.horizontal_wrapped(|ui| {
         (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(12.0, 0.0), 20.0);
         for line in plotted.lines.iter().take(MOST_ENTRIES) {
-            let (sample, response) = entry(ui, &plotted.name(line), line.is_hidden);
+            let (sample, response) = legend_entry(ui, &plotted.name(line), line.is_hidden);
             let (colour, is_dashed) = theme::series(ui, line.colour);
             line_sample(
                 ui.painter(),
@@ -75,7 +75,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
             ui.small(format!("and {} more", plotted.lines.len() - MOST_ENTRIES));
         }
         for (layer, method) in scene.session.document().detection.methods().enumerate() {
-            let (sample, response) = entry(ui, &format!("{} knees", method.title()), false);
+            let (sample, response) = legend_entry(ui, &format!("{} knees", method.title()), false);
             marker(
                 ui.painter(),
                 sample.center(),
@@ -93,14 +93,4 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
             ui.label(text).on_hover_text("Bytes and counts cannot share an axis. Select such a curve to see it");
         }
     });
-}
-
-/// Draws the name, and returns the place for its sample.
-pub(in crate::app) fn entry(ui: &mut Ui, name: &str, is_hidden: bool) -> (Rect, Response) {
-    let colour = palette(ui).text.gamma_multiply(if is_hidden { 0.4 } else { 1.0 });
-    let galley = ui.painter().layout_no_wrap(name.to_owned(), egui::FontId::proportional(12.0), colour);
-    let (rect, response) = ui.allocate_exact_size(vec2(22.0 + galley.size().x, 20.0), Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, !is_hidden, format!("Legend: {name}")));
-    ui.painter().galley(rect.left_center() + vec2(22.0, -galley.size().y / 2.0), galley, colour);
-    (rect.with_max_x(rect.left() + 17.0), response)
 }

@@ -7,17 +7,17 @@ mod plot;
 mod plotted;
 mod results;
 mod summary;
+mod trace_plots;
 
-use egui::{CentralPanel, Panel, Ui};
+use egui::{CentralPanel, Ui};
 
-pub(super) use legend::entry as legend_entry;
 use plotted::Plotted;
 pub(super) use plotted::{figure, frame_of};
 pub(super) use results::{knee_table, knees_text};
 
 use super::action::{Action, Scene};
 use super::command::Command;
-use super::theme::{canvas_frame, side_frame};
+use super::theme::canvas_frame;
 use super::widgets::{empty_state, moved_by, primary};
 use super::work::Activity;
 use crate::curve::Fingerprint;
@@ -38,25 +38,12 @@ impl CurvesView {
             return;
         }
         let plotted: Option<Plotted<'_>> = Plotted::new(scene);
-        Panel::left("library")
-            .frame(side_frame(ui))
-            .default_size(240.0)
-            .size_range(190.0..=420.0)
-            .show(ui, |ui| library::show(ui, scene, &mut self.filter, plotted.as_ref()));
-        Panel::right("inspector")
-            .frame(side_frame(ui))
-            .resizable(false)
-            .exact_size(284.0)
-            .show(ui, |ui| inspector::show(ui, scene, plotted.as_ref()));
+        scene.panels.list(ui, "library", |ui| library::show(ui, scene, &mut self.filter, plotted.as_ref()));
+        scene.panels.inspector(ui, "inspector", |ui| inspector::show(ui, scene, plotted.as_ref()));
         let mut picked: Option<usize> = self.picked_row(plotted.as_ref());
-        Panel::bottom("results")
-            .frame(side_frame(ui))
-            .resizable(true)
-            .default_size(212.0)
-            .size_range(110.0..=460.0)
-            .show(ui, |ui| {
-                results::show(ui, scene, plotted.as_ref(), &mut self.page, &mut picked);
-            });
+        scene.panels.below(ui, "results", 212.0, |ui| {
+            results::show(ui, scene, plotted.as_ref(), &mut self.page, &mut picked);
+        });
         let mut fingerprint: Option<Fingerprint> =
             plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {

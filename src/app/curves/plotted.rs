@@ -143,6 +143,12 @@ impl<'a> Plotted<'a> {
 /// The plot as it is on screen.
 pub(in crate::app) fn figure(scene: &mut Scene<'_>) -> Option<Figure> {
     let (plotted, view) = (Plotted::new(scene)?, &scene.session.view);
+    // The window's title names the source, and a figure has none: its first curve does.
+    let first: Option<crate::session::CurveId> = plotted.shown().next().map(|line| line.open.id());
+    let name = |line: &Line<'_>| match plotted.name(line) {
+        name if name.starts_with(&line.open.source.name) || first != Some(line.open.id()) => name,
+        name => crate::curve::curve_title(&line.open.source.name, &name),
+    };
     let series: Vec<Series<'_>> = (plotted.shown())
         .map(|line| Series {
             knees: line.knees.iter().filter_map(|(method, knees)| Some((*method, knees.as_ref()?.rows()))).collect(),
@@ -156,8 +162,12 @@ pub(in crate::app) fn figure(scene: &mut Scene<'_>) -> Option<Figure> {
                 .flatten()
                 .map(|rows| rows.to_vec())
                 .unwrap_or_default(),
-            ..Series::plain(plotted.name(line), &line.data.curve, &line.data.outline, line.colour)
+            ..Series::plain(name(line), &line.data.curve, &line.data.outline, line.colour)
         })
         .collect();
-    Some(curve_figure(plotted.frame, Some(plotted.bounds), &series))
+    let curves = plotted.shown().map(|line| (name(line), line.data.curve.clone()));
+    Some(
+        curve_figure(plotted.frame, Some(plotted.bounds), &series)
+            .with_data(crate::figure::curves_table(curves.collect())),
+    )
 }

@@ -13,7 +13,7 @@ use crate::figure::Frame;
 use crate::knee::{Filter, Gain, Knees, gains, per_size_title};
 use crate::named::Named;
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
-use crate::units::{counted, format_percent, format_significant};
+use crate::units::{GIB, byte_unit, counted, format_percent, format_significant};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Page {
@@ -67,7 +67,7 @@ pub(super) fn show(
     });
     let (Some(plotted), Some(line)) = (plotted, line) else { return };
     match (shown, line.main_knees()) {
-        (Page::Source, _) => summary::show(ui, line.open),
+        (Page::Source, _) => summary::show(ui, scene, line.open),
         (Page::Knees, Some(knees)) if knees.knees.is_empty() => drop(note(
             ui,
             "This method finds no knee on this curve. Stages shows why; a lower limit in the inspector may find more.",
@@ -84,8 +84,11 @@ fn points(ratio: f64) -> String {
 }
 
 pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
-    let (gains, per_size): (Vec<Gain>, String) =
-        (gains(curve, &found.knees), format!("Gain per {}", per_size_title(curve.unit())));
+    // A GiB is no measure for a cache that is far smaller.
+    let largest: Option<f64> = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
+    let (unit, bytes): (&str, f64) =
+        largest.filter(|&bytes| bytes < GIB / 16.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
+    let (gains, per_size): (Vec<Gain>, String) = (gains(curve, &found.knees), format!("Gain per {unit}"));
     let columns = [
         Column::number("Size", "The cache size at the knee"),
         Column::number(frame.ratio_title(), "The ratio at that size"),
@@ -106,7 +109,7 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
             curve.unit().format(knee.size),
             format_percent(frame.y(knee.miss_ratio)),
             points(gain.ratio),
-            points(gain.per_size),
+            points(gain.per_size * bytes / GIB),
             knee.rank.to_string(),
         ]
         .map(Cell::from)

@@ -2,6 +2,7 @@
 
 mod import;
 mod keys;
+mod palette;
 mod path;
 
 use std::path::PathBuf;
@@ -19,6 +20,7 @@ pub(super) enum Dialog {
     Path(Box<path::PathDialog>),
     Import(Box<import::ImportDialog>),
     Keys,
+    Palette(palette::Palette),
     /// Opening this would lose unsaved work.
     Unsaved(Option<Box<Replacement>>),
     /// Someone else has written this file.
@@ -43,6 +45,7 @@ impl Dialog {
         match self {
             Self::Path(dialog) => dialog.show(context, scene),
             Self::Import(dialog) => dialog.show(context, scene),
+            Self::Palette(palette) => palette.show(context, scene),
             Self::Keys => modal(context, "Keys and mouse", 900.0, |ui| {
                 keys::show(ui);
                 buttons(ui, "Close", &[]).is_none()

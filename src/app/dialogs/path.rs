@@ -40,6 +40,12 @@ pub(in crate::app) enum Purpose {
     ImportConfig,
     ImportResults,
     ExportResults,
+    ExportPlot,
+    OpenProgram,
+    ChooseCounts,
+    ChooseSmaller,
+    ExportProfile,
+    ExportBranches,
 }
 
 impl Purpose {
@@ -52,7 +58,14 @@ impl Purpose {
             Self::Save => ("Save the session", "Save", Some(".ron")),
             Self::ExportKnees => ("Export the knees", "Export", Some("-knees.csv")),
             Self::ExportCurve => ("Export the curve", "Export", Some("-curve.csv")),
-            Self::ExportFigure => ("Export the figure as .svg or .png", "Export", Some(".svg")),
+            Self::ExportFigure | Self::ExportPlot => {
+                ("Export the figure as .svg or .png, or its data as .csv", "Export", Some(".svg"))
+            }
+            Self::OpenProgram => ("Open a memory trace or a reuse profile", "Open", None),
+            Self::ChooseCounts => ("Choose the larger input's block counts", "Use", None),
+            Self::ChooseSmaller => ("Choose the trace of a smaller input", "Use", None),
+            Self::ExportProfile => ("Export the reuse profile", "Export", Some("-profile.dat")),
+            Self::ExportBranches => ("Export the branch probabilities", "Export", Some("-branches.csv")),
             Self::ExportLabels => ("Export all labels", "Export", Some("-labels.csv")),
             Self::ExportExpected => ("Choose a folder for the label files", "Export", None),
             Self::ExportScores => ("Export the scores", "Export", Some("-scores.csv")),
@@ -96,8 +109,12 @@ pub(in crate::app) struct PathDialog {
 
 impl PathDialog {
     pub(super) fn new(context: &Context, purpose: Purpose, session: &Session, home: Option<&Home>) -> Self {
-        let source = session.selected_source();
-        let near: Option<&Path> = home.map(|home| home.path.as_path()).or_else(|| source?.path());
+        let (source, program) = (session.selected_source(), &session.document().memory.program);
+        let is_program: bool = session.view.tab == crate::session::Tab::Memory;
+        let near: Option<&Path> = home
+            .map(|home| home.path.as_path())
+            .or(program.file.as_deref().filter(|_| is_program))
+            .or_else(|| source?.path());
         let folder: PathBuf = near
             .and_then(Path::parent)
             .map(Path::to_owned)
@@ -105,7 +122,9 @@ impl PathDialog {
             .unwrap_or_default();
         let is_about_one: bool = matches!(purpose, Purpose::ExportKnees | Purpose::ExportCurve | Purpose::ExportFigure)
             || session.document().sources.len() == 1 && home.is_none();
-        let stem: Option<String> = if is_about_one {
+        let stem: Option<String> = if is_program && home.is_none() {
+            Some(curve_stem(Path::new(&program.name())))
+        } else if is_about_one {
             source.map(|source| curve_stem(Path::new(&source.name)))
         } else {
             home.map(|home| curve_stem(&home.path))

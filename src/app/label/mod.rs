@@ -7,15 +7,15 @@ mod queue;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, Panel, Ui};
+use egui::{CentralPanel, Ui};
 
 use super::action::Scene;
 use super::command::Command;
 use super::curves::frame_of;
-use super::theme::{canvas_frame, side_frame};
+use super::theme::canvas_frame;
 use super::widgets::{Bounds, empty_state, primary};
 use crate::curve::{Curve, Fingerprint};
-use crate::figure::Frame;
+use crate::figure::{Figure, Frame, Series, curve_figure, curves_table};
 use crate::knee::{Knees, Method};
 use crate::label::{Annotation, Annotator, Label, Matching, Origin};
 use crate::session::{Gesture, OpenCurve};
@@ -188,6 +188,20 @@ impl LabelView {
         Some(Sheet { open, curve: &data.curve, frame, bounds, annotator, own, comparison })
     }
 
+    pub(super) fn figure(&mut self, scene: &mut Scene<'_>) -> Option<Figure> {
+        let sheet: Sheet<'_> = self.sheet(scene)?;
+        let data = &sheet.open.entry.data;
+        let series = Series {
+            knees: sheet.comparison.iter().map(|comparison| (comparison.method, comparison.knees.rows())).collect(),
+            labels: sheet.own.sizes().into_iter().map(|size| sheet.point(size)).collect(),
+            ..Series::plain(sheet.open.title(), sheet.curve, &data.outline, 0)
+        };
+        Some(
+            curve_figure(sheet.frame, Some(sheet.bounds), &[series])
+                .with_data(curves_table(vec![(sheet.open.title(), data.curve.clone())])),
+        )
+    }
+
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         if scene.session.curves().next().is_none() {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
@@ -204,22 +218,14 @@ impl LabelView {
             return;
         }
         let sheet: Option<Sheet<'_>> = self.sheet(scene);
-        Panel::left("queue")
-            .frame(side_frame(ui))
-            .default_size(256.0)
-            .size_range(220.0..=420.0)
-            .show(ui, |ui| self.queue(ui, scene));
+        scene.panels.list(ui, "queue", |ui| self.queue(ui, scene));
         let Some(sheet) = sheet else {
             CentralPanel::no_frame()
                 .frame(canvas_frame(ui))
                 .show(ui, |ui| empty_state(ui, "This source has no curve yet", "Choose a curve in the queue.", |_| {}));
             return;
         };
-        Panel::right("labelling")
-            .frame(side_frame(ui))
-            .resizable(false)
-            .exact_size(284.0)
-            .show(ui, |ui| self.panel(ui, scene, &sheet));
+        scene.panels.inspector(ui, "labelling", |ui| self.panel(ui, scene, &sheet));
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, scene, &sheet));
     }
 }

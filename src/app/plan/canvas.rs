@@ -3,10 +3,9 @@
 use egui::{Align, Color32, Layout, Mesh, Pos2, Rect, Shape, Stroke, Ui, UiBuilder};
 
 use super::{Drawn, PlanView};
-use crate::app::curves::legend_entry;
 use crate::app::theme::{self, palette};
 use crate::app::tiers::{BAR_WIDTH, colour, colour_bar};
-use crate::app::widgets::{Axes, Canvas, Chart, line_sample, marker, segmented_among};
+use crate::app::widgets::{Axes, Canvas, Chart, legend_entry, line_sample, marker, segmented_among};
 use crate::figure::{PlanPicture, ratio_colour, round_ticks};
 use crate::knee::Method;
 use crate::units::format_significant;

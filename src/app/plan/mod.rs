@@ -8,10 +8,10 @@ mod replay;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, Panel, ScrollArea, Ui};
+use egui::{CentralPanel, ScrollArea, Ui};
 
 use super::action::Scene;
-use super::theme::{canvas_frame, side_frame};
+use super::theme::canvas_frame;
 use super::widgets::empty_state;
 use super::work::Derived;
 use crate::curve::Fingerprint;
@@ -81,7 +81,7 @@ impl PlanView {
             (before.clone(), replay::truth(scene));
         let drawn: Option<Result<Arc<Drawn>>> = self.follow(ui, scene, truth.clone());
         let sound: Option<&Drawn> = drawn.as_ref().and_then(|drawn| drawn.as_deref().ok());
-        Panel::left("plan form").frame(side_frame(ui)).resizable(false).exact_size(344.0).show(ui, |ui| {
+        scene.panels.form(ui, "plan form", 344.0, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 replay::subject(ui, scene);
                 match &truth {
@@ -93,23 +93,19 @@ impl PlanView {
                 controls::show(ui, &mut setup, factors);
             });
         });
-        Panel::bottom("plan results")
-            .frame(side_frame(ui))
-            .resizable(true)
-            .default_size(216.0)
-            .size_range(120.0..=460.0)
-            .show(ui, |ui| {
-                ui.take_available_height();
-                if truth.is_some() {
-                    replay::errors(ui, self.comparison.value(), self.replay.steps)
-                } else {
-                    self.results(ui, scene, &mut setup, sound)
-                }
-            });
+        scene.panels.below(ui, "plan results", 216.0, |ui| {
+            if truth.is_some() {
+                replay::errors(ui, scene, self.comparison.value(), self.replay.steps)
+            } else {
+                self.results(ui, scene, &mut setup, sound)
+            }
+        });
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &drawn {
             Some(Ok(drawn)) => {
                 if truth.is_none() {
                     self.next_experiment(ui, scene, drawn);
+                } else {
+                    self.replay.play(ui, drawn);
                 }
                 self.canvas(ui, drawn);
             }

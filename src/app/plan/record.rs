@@ -48,6 +48,7 @@ impl PlanView {
                 TextEdit::singleline(&mut self.typed)
                     .id(egui::Id::unique("result"))
                     .hint_text(&setup.response)
+                    .background_color(palette(ui).control)
                     .margin(4)
                     .desired_width(110.0),
             );
@@ -113,7 +114,7 @@ impl PlanView {
                 }
             });
         });
-        let mut columns: Vec<Column<'_>> = vec![Column::text("Run", "In the order they were entered", 0.4)];
+        let mut columns: Vec<Column<'_>> = vec![Column::text("Run", "The latest is first", 0.4)];
         columns.extend(
             setup
                 .columns()
@@ -121,15 +122,16 @@ impl PlanView {
                 .map(|name| Column::number(name, "Repeats of a point are averaged"))
                 .chain([Column::text("", "", 1.2)]),
         );
-        let warning = palette(ui).warning;
+        let (warning, last) = (palette(ui).warning, setup.results.len().saturating_sub(1));
         let clicked: Option<usize> = Table {
             name: "plan results",
             columns: &columns,
             rows: setup.results.len(),
-            selected: self.selected,
+            selected: self.selected.map(|row| last - row),
             sort: None,
         }
-        .show(ui, |row| {
+        .show(ui, |place| {
+            let row: usize = last - place;
             let numbers = setup.results[row]
                 .values
                 .iter()
@@ -139,7 +141,8 @@ impl PlanView {
                 .filter(|drawn| drawn.left_out.contains(&row))
                 .map(|_| Cell::coloured("Out of range, and left out", warning));
             std::iter::once((row + 1).to_string()).chain(numbers).map(Cell::from).chain(remark).collect()
-        });
+        })
+        .map(|place| last - place);
         self.selected = if clicked.is_some() && clicked == self.selected { None } else { clicked.or(self.selected) };
     }
 }

@@ -2,20 +2,17 @@
 
 use std::sync::Arc;
 
-use egui::{Stroke, Ui};
+use egui::Ui;
 
 use super::Drawn;
 use crate::app::action::Scene;
-use crate::app::curves::legend_entry;
-use crate::app::theme::{self, palette};
-use crate::app::widgets::{Axes, Canvas, Chart, choose_among, heading, marker, note, primary, slider};
+use crate::app::widgets::{choose_among, diagram_legend, diagram_plot, heading, note, primary, slider};
 use crate::curve::Fingerprint;
-use crate::figure::{Tick, round_ticks};
+use crate::figure::{Diagram, Layer, Mark, Scale};
 use crate::knee::Method;
 use crate::named::Named;
 use crate::plan::{Comparison, Family, Truth};
 use crate::session::{CurveData, CurveId, PlanSubject};
-use crate::units::format_significant;
 
 const SECONDS_TO_PLAY: f64 = 14.0;
 
@@ -75,6 +72,20 @@ impl Replay {
             .map(|open| open.entry.data.clone())
     }
 
+    /// Takes the next step when its time has come.
+    pub(super) fn play(&mut self, ui: &Ui, drawn: &Drawn) {
+        let (last, now): (usize, f64) =
+            (Comparison::largest_budget(drawn.picture.factors.len()), ui.input(|input| input.time));
+        self.last_step.take_if(|_| self.steps >= last);
+        if let Some(since) = &mut self.last_step {
+            let pause: f64 = SECONDS_TO_PLAY / last as f64;
+            if now - *since >= pause {
+                (*since, self.steps) = (now, self.steps + 1);
+            }
+            ui.ctx().request_repaint_after_secs(pause as f32 / 2.0);
+        }
+    }
+
     pub(super) fn controls(&mut self, ui: &mut Ui, scene: &Scene<'_>, drawn: Option<&Drawn>) {
         let Some(drawn) = drawn else { return };
         let (first, last, now): (usize, usize, f64) = (
@@ -109,14 +120,7 @@ impl Replay {
                 self.steps = first;
             }
         });
-        self.last_step.take_if(|_| self.steps >= last || moved.is_some());
-        if let Some(since) = &mut self.last_step {
-            let pause: f64 = SECONDS_TO_PLAY / last as f64;
-            if now - *since >= pause {
-                (*since, self.steps) = (now, self.steps + 1);
-            }
-            ui.ctx().request_repaint_after_secs(pause as f32 / 2.0);
-        }
+        self.last_step.take_if(|_| moved.is_some());
         if drawn.picture.factors.len() == 1 {
             let guesses = scene
                 .session
@@ -135,7 +139,7 @@ impl Replay {
 }
 
 /// Error against budget, on a log axis.
-pub(super) fn errors(ui: &mut Ui, comparison: Option<&Comparison>, steps: usize) {
+pub(super) fn errors(ui: &mut Ui, scene: &mut Scene<'_>, comparison: Option<&Comparison>, steps: usize) {
     let Some(comparison) = comparison.filter(|comparison| !comparison.iris.is_empty()) else {
         return drop(note(ui, "The comparison with equal spacing appears here."));
     };
@@ -144,35 +148,23 @@ pub(super) fn errors(ui: &mut Ui, comparison: Option<&Comparison>, steps: usize)
         ("Equal spacing", &comparison.single_stage, Method::Curvature),
         ("Equal spacing in stages", &comparison.multi_stage, Method::Dfdt),
     ];
+    let layers = series.into_iter().enumerate().map(|(index, (name, errors, shape))| {
+        let reduction: Option<f64> = comparison.error_reduction(errors).filter(|_| index > 0);
+        let name: String = reduction.map_or_else(|| name.to_owned(), |reduction| format!("{name}: ER {reduction:.2}"));
+        Layer::new(
+            name,
+            Mark::Points(shape),
+            index,
+            errors.iter().map(|&(budget, error)| [budget as f64, error.max(1e-4)]),
+        )
+    });
+    let layers: Vec<Layer> = layers.chain([Layer::new("", Mark::Rule, 7, [[steps as f64, 1.0]])]).collect();
+    let diagram: Diagram =
+        Diagram::new("Error by budget plot", ("Experiments", Scale::Linear), ("Error (AAE, %)", Scale::Log), layers);
     ui.horizontal(|ui| {
         heading(ui, "Error by budget");
-        for (index, (name, errors, shape)) in series.into_iter().enumerate() {
-            let reduction: String = comparison.error_reduction(errors).filter(|_| index > 0).map_or_else(String::new, |reduction| format!(": ER {reduction:.2}"));
-            let (sample, response) = legend_entry(ui, &format!("{name}{reduction}"), false);
-            marker(ui.painter(), sample.center(), shape, 3.5, Some(theme::series(ui, index).0), Stroke::NONE);
-            response.on_hover_text("ER compares IRIS's mean error with this one's: 1 means half the error, 0 the same, and −0.5 twice the error");
-        }
+        diagram_legend(ui, &diagram);
+        note(ui, "An ER of 1 is half the error.");
     });
-    let place = |&(budget, error): &(usize, f64)| [budget as f64, error.max(1e-4).log10()];
-    let (low, high) = series
-        .iter()
-        .flat_map(|(_, errors, _)| errors.iter().map(place))
-        .fold(([f64::MAX; 2], [f64::MIN; 2]), |(low, high), [x, y]| {
-            ([low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)])
-        });
-    let bounds = [[low[0] - 1.0, low[1].floor() - 0.1], [high[0] + 1.0, high[1] + 0.3]];
-    let decades = round_ticks([bounds[0][1], bounds[1][1]], (bounds[1][1] - bounds[0][1]).min(4.0))
-        .into_iter()
-        .map(|tick| Tick { label: format!("{}%", format_significant(10f64.powf(tick.place), 2)), ..tick });
-    let axes = Axes {
-        titles: ["Experiments".to_owned(), "Error (AAE)".to_owned()],
-        ticks: [round_ticks([bounds[0][0], bounds[1][0]], (high[0] - low[0] + 2.0).min(12.0)), decades.collect()],
-    };
-    let canvas: Canvas = Chart { name: "Error by budget plot", bounds, axes }.show(ui);
-    canvas.painter.vline(canvas.screen([steps as f64, 0.0]).x, canvas.rect().y_range(), (1.2, palette(ui).weak));
-    for (index, (_, errors, shape)) in series.into_iter().enumerate().rev() {
-        let (points, style) = (errors.iter().map(|error| canvas.screen(place(error))), theme::series(ui, index));
-        canvas.line(points.clone(), style, 1.6);
-        points.for_each(|at| marker(&canvas.painter, at, shape, 2.6, Some(style.0), Stroke::new(0.6, style.0)));
-    }
+    diagram_plot(ui, scene, &diagram);
 }

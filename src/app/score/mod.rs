@@ -6,11 +6,11 @@ mod tables;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, Panel, Ui};
+use egui::{CentralPanel, Ui};
 
 use super::action::Scene;
 use super::command::Command;
-use super::theme::{canvas_frame, side_frame};
+use super::theme::canvas_frame;
 use super::widgets::{Sort, empty_state, primary, progress_bar};
 use super::work::{Derived, Task};
 use crate::figure::{Figure, box_figure};
@@ -105,20 +105,11 @@ impl ScoreView {
         };
         let board: Option<Arc<Board>> = self.board.update(ui.ctx(), scene.session.edition(), prepare).cloned();
         if !scene.session.document().labels.is_empty() {
-            Panel::right("scoring")
-                .frame(side_frame(ui))
-                .resizable(false)
-                .exact_size(284.0)
-                .show(ui, |ui| self.panel(ui, scene, board.as_deref()));
+            scene.panels.inspector(ui, "scoring", |ui| self.panel(ui, scene, board.as_deref()));
         }
         let board: Option<&Board> = board.as_deref().filter(|board| !board.cases.is_empty());
         if let Some(board) = board {
-            Panel::bottom("scores")
-                .frame(side_frame(ui))
-                .resizable(true)
-                .default_size(326.0)
-                .size_range(140.0..=520.0)
-                .show(ui, |ui| self.tables(ui, scene, board));
+            scene.panels.below(ui, "scores", 326.0, |ui| self.tables(ui, scene, board));
         }
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (board, self.board.progress()) {
             (Some(board), _) => self.boxes(ui, scene, board),
@@ -145,14 +136,10 @@ impl ScoreView {
     }
 
     pub(super) fn figure(&self) -> Option<Figure> {
-        Some(box_figure(
-            &self
-                .scored()?
-                .methods
-                .iter()
-                .map(|scored| (scored.method, scored.mcc.clone()))
-                .collect::<Vec<(Method, Spread)>>(),
-        ))
+        let boxes: Vec<(Method, Spread)> =
+            self.scored()?.methods.iter().map(|scored| (scored.method, scored.mcc.clone())).collect();
+        let table: String = self.table_text()?;
+        Some(box_figure(&boxes).with_data(move || table.clone()))
     }
 
     pub(super) fn table_text(&self) -> Option<String> {

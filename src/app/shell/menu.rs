@@ -1,15 +1,19 @@
 //! The menus, and the tabs of the views.
 
-use egui::{Margin, MenuBar, Panel, RichText, ThemePreference, Ui};
+use egui::{Align, Button, Layout, Margin, MenuBar, Panel, RichText, ThemePreference, Ui};
 
 use crate::app::action::{Action, Scene};
+use crate::app::apply::EXAMPLES;
 use crate::app::command::Command::{self, *};
 use crate::app::theme::{palette, side_frame};
+use crate::app::widgets::Panels;
 use crate::input::file_name;
 use crate::named::Named;
 use crate::session::Tab;
 
-pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>) {
+const TAB_WIDTH: f32 = 72.0;
+
+pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>, offers_tour: bool) {
     Panel::top("menu").frame(side_frame(ui).inner_margin(Margin::symmetric(8, 5))).show(ui, |ui| {
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
@@ -17,11 +21,12 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>) {
             ui.menu_button("Edit", |ui| groups(ui, scene, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, MakeClass]]));
             ui.menu_button("View", |ui| view_menu(ui, scene));
             ui.menu_button("Help", |ui| {
-                groups(ui, scene, &[&[ShowKeys]]);
+                groups(ui, scene, &[&[Tour, ShowPalette, ShowKeys]]);
                 ui.separator();
                 ui.weak(concat!("kneescope ", env!("CARGO_PKG_VERSION")));
             });
-            ui.add_space((ui.max_rect().center().x - ui.cursor().left() - 38.0 * Tab::ALL.len() as f32).max(16.0));
+            let spare: f32 = ui.available_width() - TAB_WIDTH * Tab::ALL.len() as f32;
+            ui.add_space((spare - 190.0).max(0.0) / 2.0);
             ui.spacing_mut().button_padding.x = 14.0;
             ui.spacing_mut().item_spacing.x = 2.0;
             for &tab in Tab::ALL {
@@ -35,8 +40,19 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>) {
                     scene.look(move |view| view.tab = tab);
                 }
             }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| corner(ui, scene, offers_tour));
         });
     });
+}
+
+fn corner(ui: &mut Ui, scene: &mut Scene<'_>, offers_tour: bool) {
+    ui.spacing_mut().button_padding.x = 8.0;
+    if scene.panels.is_presenting() {
+        Present.add(ui, scene, Button::new("Leave"));
+        ToggleControls.add(ui, scene, Button::selectable(scene.panels == Panels::Controls, ToggleControls.title()));
+    } else if offers_tour {
+        Tour.add(ui, scene, Button::new(RichText::new(Tour.title()).color(palette(ui).accent)));
+    }
 }
 
 fn groups(ui: &mut Ui, scene: &mut Scene<'_>, groups: &[&[Command]]) {
@@ -51,7 +67,7 @@ fn groups(ui: &mut Ui, scene: &mut Scene<'_>, groups: &[&[Command]]) {
 }
 
 fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
-    groups(ui, scene, &[&[New, Open, OpenFolder, OpenPath]]);
+    groups(ui, scene, &[&[New, Open, OpenFolder, OpenPath, OpenProgram]]);
     ui.add_enabled_ui(!scene.preferences.recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
             for path in &scene.preferences.recent {
@@ -61,7 +77,7 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
             }
         });
     });
-    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo, OpenPlanted, OpenTiers, OpenTraffic, OpenPlan]]));
+    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo], &EXAMPLES.map(|(command, _)| command)]));
     groups(
         ui,
         scene,
@@ -76,15 +92,19 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
-    groups(ui, scene, &[&[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic, ShowPlan], &[Fit, ToggleLog], &[]]);
+    groups(
+        ui,
+        scene,
+        &[
+            &[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic, ShowPlan, ShowMemory],
+            &[Fit, ToggleLog, Present],
+            &[],
+        ],
+    );
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
-    for (theme, title) in [
-        (ThemePreference::System, "System theme"),
-        (ThemePreference::Dark, "Dark theme"),
-        (ThemePreference::Light, "Light theme"),
-    ] {
-        if ui.radio(current == theme, title).on_hover_text("The colours of the window").clicked() {
-            ui.ctx().set_theme(theme);
+    for (command, theme) in Command::THEMES {
+        if ui.radio(current == theme, command.title()).on_hover_text(command.help()).clicked() {
+            scene.act(Action::Command(command));
         }
     }
     ui.separator();

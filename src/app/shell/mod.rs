@@ -3,11 +3,13 @@
 mod menu;
 mod notices;
 mod status;
+mod tour;
 
 use egui::{Align2, Context, FontId, Id, LayerId, Order};
 pub(super) use menu::menu_bar;
 pub(super) use notices::Notices;
 pub(super) use status::{SaveState, status_bar};
+pub(super) use tour::{tour, visit};
 
 pub(super) fn drop_hint(context: &Context) {
     if context.input(|input| !input.raw.hovered_files.is_empty()) {

@@ -10,7 +10,7 @@ use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::progress_bar;
 use crate::app::work::Activity;
 use crate::input::file_name;
-use crate::session::{Revision, Tab};
+use crate::session::{Revision, Tab, TierPage, View};
 use crate::tiers::Selection;
 
 #[derive(Debug, PartialEq)]
@@ -38,7 +38,7 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &m
                     match notices.news(ui) {
                         Some(news) => drop(ui.add(Label::new(RichText::new(news).color(palette(ui).good)).truncate())),
                         None if !has_jobs => {
-                            drop(ui.add(Label::new(RichText::new(hint(scene.session.view.tab)).weak()).truncate()))
+                            drop(ui.add(Label::new(RichText::new(hint(&scene.session.view)).weak()).truncate()))
                         }
                         None => {}
                     }
@@ -48,8 +48,11 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &m
     );
 }
 
-fn hint(tab: Tab) -> &'static str {
-    match tab {
+fn hint(view: &View) -> &'static str {
+    match view.tab {
+        Tab::Tiers if view.tier_page != TierPage::Surface => {
+            "Click to pick a point  ·  Ctrl+Shift+E exports the figure"
+        }
         Tab::Curves => {
             "Drag to pan  ·  scroll to zoom  ·  right-drag a box  ·  double-click to fit  ·  ? lists the keys"
         }
@@ -60,6 +63,7 @@ fn hint(tab: Tab) -> &'static str {
         Tab::Plan => {
             "Run the proposed experiment, type its result and press Enter  ·  or choose a known response under Plan for"
         }
+        Tab::Memory => "Choose a level and drag its sliders: hit rates and time follow  ·  drop a lackey trace here",
         Tab::Score => "Click a method to list its curves, and a curve to see its errors",
         Tab::Tiers => {
             "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"

@@ -39,24 +39,9 @@ fn bad_files_get_a_message_and_what_is_open_stays() {
 
 #[test]
 fn a_dropped_file_opens_and_is_remembered() {
-    #[derive(Debug)]
-    struct Dropped(PathBuf);
-    impl egui::DroppedFile for Dropped {
-        fn path(&self) -> &Path {
-            &self.0
-        }
-        fn bytes(&self) -> Result<Vec<u8>, String> {
-            fs::read(&self.0).map_err(|error| error.to_string())
-        }
-    }
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
-    window
-        .harness
-        .input_mut()
-        .dropped_files
-        .push(std::sync::Arc::new(Dropped(write_curve(&folder.join("b.csv"), &[(300, 0.2)]))));
-    window.settle();
+    window.drop_files([write_curve(&folder.join("b.csv"), &[(300, 0.2)])]);
     assert!(window.has("Legend: a.csv") && window.has("Legend: b.csv"));
     assert_eq!(window.app().preferences.recent, [folder.join("b.csv"), folder.join("a.csv")]);
 }

@@ -3,9 +3,11 @@
 mod curves;
 mod files;
 mod labelling;
+mod memory;
 mod plan;
 mod tiers;
 mod traffic;
+mod walks;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -37,6 +39,18 @@ fn folder() -> (TempDir, PathBuf) {
 fn write_curve(path: &Path, steps: &[(u32, f64)]) -> PathBuf {
     crate::atomic::write_with(path, |out| staircase(steps).write_csv(out)).unwrap();
     path.to_owned()
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
 }
 
 impl Window {
@@ -115,6 +129,19 @@ impl Window {
         self.harness.event(Event::Text(text.to_owned()));
         self.settle();
         self.keys(&[Key::Enter]);
+    }
+
+    fn drop_files(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        paths
+            .into_iter()
+            .for_each(|path| self.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path))));
+        self.settle();
+    }
+
+    /// Runs the palette's best match.
+    fn command(&mut self, letters: &str) {
+        self.press(Modifiers::COMMAND, &[Key::K]);
+        self.enter(letters);
     }
 
     fn type_into(&mut self, number: &str, text: &str) {

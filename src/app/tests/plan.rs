@@ -18,7 +18,7 @@ fn plan_by_hand_save_reopen_and_continue() {
     for (size, result) in [("0", "9"), ("40", "8,5"), ("80", "1"), ("60", "1.5")] {
         record(&mut window, &format!("cache_mib = {size}"), result);
     }
-    assert!(window.has("The budget is spent") && window.rows()[1] == "2 | 40 | 8.5");
+    assert!(window.has("The budget is spent") && window.rows()[2] == "2 | 40 | 8.5");
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("plan.ron"));
 

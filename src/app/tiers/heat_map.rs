@@ -6,59 +6,32 @@ use super::surface::{BAR_WIDTH, CAPTION_HEIGHT, colour, colour_bar, panes};
 use super::{Study, TiersView};
 use crate::app::theme::small_font;
 use crate::app::widgets::{Axes, Canvas, Chart};
-use crate::curve::{SizeAxis, Values};
-use crate::figure::{Frame, Tick, ratio_colour, ratio_ticks};
+use crate::figure::{HeatMap, Tick, ratio_colour};
 use crate::tiers::{Grid, Point};
-
-const MARGIN: f64 = 0.025;
 
 impl TiersView {
     pub(super) fn heat_maps(&mut self, ui: &mut Ui, study: &Study<'_>, grid: &Grid) {
-        let (area, [low, high]): (Rect, [f64; 2]) = (ui.available_rect_before_wrap(), grid.ratio_range());
-        let range: [f64; 2] = [(low * 10.0).floor() / 10.0, high.max(low + 0.01)];
-        let levels: Vec<Tick> = ratio_ticks(range, 10.0);
-        let contours: Vec<Vec<[[f64; 2]; 2]>> = levels.iter().map(|level| grid.contour(level.place)).collect();
-        colour_bar(ui, area, "Miss ratio", range, &levels);
-        let whole: f64 = grid.footprint as f64 * grid.unit.bytes_each().unwrap_or(1.0);
-        let frame = Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: grid.unit };
+        let (area, map): (Rect, HeatMap<'_>) = (ui.available_rect_before_wrap(), HeatMap::new(grid));
+        let contours: Vec<Vec<[[f64; 2]; 2]>> = map.levels.iter().map(|level| grid.contour(level.place)).collect();
+        colour_bar(ui, area, "Miss ratio", map.range, &map.levels);
         for (index, pane) in
             panes(area.with_max_x(area.right() - BAR_WIDTH), study.selections.len()).into_iter().enumerate()
         {
             let room: Rect = pane.with_max_y(pane.bottom() - CAPTION_HEIGHT).shrink2(vec2(6.0, 2.0));
             let side: f32 = (room.width() - 36.0).min(room.height());
             let stage: Rect = Rect::from_center_size(room.center(), vec2(side + 36.0, side));
-            let ticks = |spacing: f32| {
-                frame
-                    .size_ticks([0.0, whole], f64::from(side / spacing).max(2.0))
-                    .into_iter()
-                    .map(|tick| Tick { place: tick.place / whole, ..tick })
-                    .collect()
-            };
-            let axes = Axes {
-                titles: [1, 2].map(|tier| format!("L{} size", grid.tier + tier)),
-                ticks: [ticks(80.0), ticks(60.0)],
-            };
-            let chart =
-                Chart { name: &format!("Heat map {}", index + 1), bounds: [[-MARGIN; 2], [1.0 + MARGIN; 2]], axes };
+            let axes =
+                Axes { titles: map.titles(), ticks: [80.0, 60.0].map(|spacing| map.ticks(f64::from(side / spacing))) };
+            let chart = Chart { name: &format!("Heat map {}", index + 1), bounds: HeatMap::BOUNDS, axes };
             let canvas: Canvas = chart.show(&mut ui.new_child(UiBuilder::new().max_rect(stage)));
-            let at = |point: Point| canvas.screen([grid.place(point)[0], grid.place(point)[1]]);
+            let at = |point: Point| canvas.screen(map.place(point));
             let mut mesh: Mesh = Mesh::default();
             grid.points
                 .iter()
-                .for_each(|&point| mesh.colored_vertex(at(point), colour(ratio_colour(point.miss_ratio(), range))));
-            let columns: u32 = grid.columns as u32;
-            for first in (0..grid.points.len() as u32 - columns).filter(|first| (first + 1) % columns != 0) {
-                mesh.indices.extend([
-                    first,
-                    first + 1,
-                    first + columns + 1,
-                    first,
-                    first + columns + 1,
-                    first + columns,
-                ]);
-            }
+                .for_each(|&point| mesh.colored_vertex(at(point), colour(ratio_colour(point.miss_ratio(), map.range))));
+            mesh.indices.extend(map.cells().flat_map(|[a, b, c, d]| [a, b, c, a, c, d].map(|corner| corner as u32)));
             canvas.painter.add(mesh);
-            draw_contours(&canvas, &levels, &contours);
+            draw_contours(&canvas, &map.levels, &contours);
             let marks: Vec<(Point, Pos2)> =
                 self.draw_points(ui, &canvas.painter, grid, study.selections.get(index).copied().flatten(), |point| {
                     (at(point), false)

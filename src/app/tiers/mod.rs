@@ -11,18 +11,18 @@ mod table_one;
 
 use std::collections::BTreeSet;
 
-use egui::{Align, CentralPanel, Layout, Panel, Ui};
+use egui::{Align, CentralPanel, Layout, Ui};
 use study::Study;
 pub(super) use study::traces;
 pub(super) use surface::{BAR_WIDTH, colour, colour_bar};
 
 use super::action::{Action, Scene};
 use super::command::Command;
-use super::theme::{canvas_frame, side_frame};
+use super::theme::canvas_frame;
 use super::widgets::{Bounds, empty_state, note, primary, progress_bar, segmented};
 use super::work::Wish;
 use crate::error::ErrorKind;
-use crate::figure::{Figure, cost_figure, surface_figure};
+use crate::figure::{Figure, HeatMap, cost_figure, surface_figure};
 use crate::session::{SourceId, TierPage};
 use crate::tiers::Point;
 
@@ -56,17 +56,12 @@ impl TiersView {
             });
             scene.act(Action::Wish(wishes));
         }
-        Panel::right("tiers").frame(side_frame(ui)).resizable(false).exact_size(284.0).show(ui, |ui| match page {
+        scene.panels.inspector(ui, "tiers", |ui| match page {
             TierPage::Table => self.table_controls(ui, scene),
             _ => inspector::show(ui, scene, &study, page),
         });
         if page != TierPage::Table {
-            Panel::bottom("tier points")
-                .frame(side_frame(ui))
-                .resizable(true)
-                .default_size(196.0)
-                .size_range(130.0..=420.0)
-                .show(ui, |ui| self.below(ui, &study, page));
+            scene.panels.below(ui, "tier points", 196.0, |ui| self.below(ui, scene, &study, page));
         }
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
             self.toolbar(ui, scene, &study, page);
@@ -174,6 +169,9 @@ impl TiersView {
         let study: Study<'_> = Study::new(scene, self.slice, &mut self.cache)?;
         if scene.session.view.tier_page == TierPage::Cost {
             return Some(cost_figure(study.market.as_deref()?));
+        }
+        if scene.session.view.tier_page == TierPage::HeatMap {
+            return Some(HeatMap::new(study.grid.as_deref()?).figure(study.focused(self.focus)));
         }
         Some(surface_figure(
             study.grid.as_deref()?,

@@ -3,10 +3,12 @@
 use egui::{Ui, vec2};
 
 use super::{Study, TiersView};
-use crate::app::theme::{self, palette};
-use crate::app::widgets::{Axes, Bounds, Canvas, Cell, Chart, Column, Table, heading, note};
-use crate::curve::{SizeAxis, Values};
-use crate::figure::Frame;
+use crate::app::action::Scene;
+use crate::app::theme::palette;
+use crate::app::widgets::{Cell, Column, Table, diagram_plot, heading, note};
+use crate::curve::SizeAxis;
+use crate::figure::{Diagram, Layer, Mark, Scale};
+use crate::knee::Method;
 use crate::session::TierPage;
 use crate::text::{Delimiter, csv_text};
 use crate::tiers::{Grid, Point, format_latency, format_money};
@@ -15,15 +17,14 @@ use crate::units::format_percent;
 const TIER_NAMES: [&str; 3] = ["L1", "L2", "L3"];
 
 impl TiersView {
-    pub(super) fn below(&mut self, ui: &mut Ui, study: &Study<'_>, page: TierPage) {
-        ui.take_available_height();
+    pub(super) fn below(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, study: &Study<'_>, page: TierPage) {
         let size = ui.available_size();
         ui.horizontal_top(|ui| {
             let layout = egui::Layout::top_down(egui::Align::Min);
             ui.allocate_ui_with_layout(vec2(size.x * 0.56, size.y), layout, |ui| self.point_table(ui, study, page));
             ui.add_space(8.0);
             ui.allocate_ui_with_layout(vec2(ui.available_width(), size.y), layout, |ui| {
-                study.grid.iter().for_each(|grid| self.lower_curve(ui, grid))
+                study.grid.iter().for_each(|grid| self.lower_curve(ui, scene, grid))
             });
         });
     }
@@ -87,33 +88,28 @@ impl TiersView {
         clicked.into_iter().for_each(|row| self.pick(points[row]));
     }
 
-    fn lower_curve(&self, ui: &mut Ui, grid: &Grid) {
+    fn lower_curve(&self, ui: &mut Ui, scene: &mut Scene<'_>, grid: &Grid) {
         let row: &[Point] = grid.row_near(self.picked.unwrap_or(Point::NO_CACHE));
         let (upper, lower, size) = (TIER_NAMES[grid.tier], TIER_NAMES[grid.tier + 1], row[0].sizes[grid.tier]);
         let about: &str = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
         heading(ui, &format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
         let bytes: f64 = grid.unit.bytes_each().unwrap_or(1.0);
-        let (whole, place) = (grid.footprint as f64 * bytes, |point: Point| {
-            [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()]
-        });
-        let bounds: Bounds = [[-0.02 * whole, -0.03], [1.03 * whole, 1.06]];
-        let ticks = Axes::of_curves(
-            Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: grid.unit },
-            bounds,
-            ui.available_size(),
-        )
-        .ticks;
-        let canvas: Canvas = Chart {
-            name: "Lower tier's curve",
-            bounds,
-            axes: Axes { titles: [format!("{lower} size"), "Total miss ratio".to_owned()], ticks },
-        }
-        .show(ui);
-        canvas.line(row.iter().map(|&point| canvas.screen(place(point))), theme::series(ui, 0), 2.0);
-        canvas.dots(self.picked.map(|point| canvas.screen(place(point))), 4.5, palette(ui).label);
-        canvas
-            .response
-            .on_hover_text("The row of the surface nearest to the picked point. Click the surface to pick one");
+        let place = |point: Point| [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()];
+        let layers: Vec<Layer> = vec![
+            Layer::new(
+                format!("{upper} = {}", grid.unit.format(size as f64)),
+                Mark::Line,
+                0,
+                row.iter().copied().map(place),
+            ),
+            Layer::new("", Mark::Points(Method::Bend), 1, self.picked.map(place)),
+        ];
+        let across = (&*format!("{lower} size"), Scale::Size(SizeAxis::Linear, grid.unit));
+        diagram_plot(
+            ui,
+            scene,
+            &Diagram::new("Lower tier's curve", across, ("Total miss ratio", Scale::Ratio), layers),
+        );
     }
 }
 

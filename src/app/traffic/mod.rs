@@ -8,12 +8,12 @@ mod twin;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use egui::{CentralPanel, Panel, Ui};
+use egui::{CentralPanel, Ui};
 use prediction::Prediction;
 
 use super::action::Scene;
 use super::command::Command;
-use super::theme::{canvas_frame, side_frame};
+use super::theme::canvas_frame;
 use super::widgets::{Bounds, moved_by, segmented};
 use super::work::Derived;
 use crate::error::Result;
@@ -58,6 +58,7 @@ impl TrafficView {
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let page: TrafficPage = scene.session.view.traffic_page;
+        self.twin.keep_up();
         let roots: Vec<PathBuf> = scene.preferences.model_folders().collect();
         self.catalogue.update(ui.ctx(), (roots, self.shelf_edition), |(roots, _)| {
             let roots: Vec<PathBuf> = roots.clone();
@@ -78,7 +79,7 @@ impl TrafficView {
                 move |_: &_| Some(Prediction::new(setup, catalogue).map(Arc::new))
             });
         }
-        Panel::left("traffic form").frame(side_frame(ui)).resizable(false).exact_size(384.0).show(ui, |ui| {
+        scene.panels.form(ui, "traffic form", 384.0, |ui| {
             if let Some(page) = ui.horizontal(|ui| segmented(ui, page)).inner {
                 scene.look(move |view| view.traffic_page = page);
             }
@@ -87,12 +88,7 @@ impl TrafficView {
         if page == TrafficPage::Mix
             && let Some(prediction) = self.predicted()
         {
-            Panel::bottom("traffic knees")
-                .frame(side_frame(ui))
-                .resizable(true)
-                .default_size(190.0)
-                .size_range(100.0..=400.0)
-                .show(ui, |ui| plot::below(ui, scene, &prediction));
+            scene.panels.below(ui, "traffic knees", 190.0, |ui| plot::below(ui, scene, &prediction));
         }
         CentralPanel::no_frame()
             .frame(canvas_frame(ui))
@@ -104,6 +100,9 @@ impl TrafficView {
     }
 
     pub(super) fn figure(&self, scene: &mut Scene<'_>) -> Option<Figure> {
+        if scene.session.view.traffic_page == TrafficPage::Twin {
+            return self.twin.figure();
+        }
         Some(plot::figure(scene, self.predicted()?.as_ref(), self.bounds))
     }
 

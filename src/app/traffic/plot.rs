@@ -7,9 +7,9 @@ use egui::{Align, Align2, Color32, Label, Layout, Rect, RichText, Stroke, Ui};
 use super::{Prediction, TrafficView};
 use crate::app::action::{Action, Scene};
 use crate::app::command::Command;
-use crate::app::curves::{knee_table, legend_entry};
+use crate::app::curves::knee_table;
 use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Axes, Bounds, Canvas, Chart, empty_state, line_sample, marker, title};
+use crate::app::widgets::{Axes, Bounds, Canvas, Chart, empty_state, legend_entry, line_sample, marker, title};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{Figure, Frame, Series, curve_figure, marker_radius};
 use crate::knee::Knees;
@@ -207,9 +207,11 @@ pub(super) fn below(ui: &mut Ui, scene: &mut Scene<'_>, prediction: &Prediction)
 pub(super) fn figure(scene: &mut Scene<'_>, prediction: &Prediction, bounds: Option<Bounds>) -> Figure {
     let (frame, method) = (frame(scene, prediction), scene.session.document().detection.method);
     let rows: Vec<usize> = knees(scene, prediction).map(|knees| knees.rows()).unwrap_or_default();
+    let curves = lines(scene, prediction).into_iter().map(|(name, data, ..)| (name, data.curve.clone())).collect();
     let series = lines(scene, prediction).into_iter().map(|(name, data, colour, _)| Series {
         knees: Vec::from_iter((colour == 0).then(|| (method, rows.clone()))),
         ..Series::plain(name, &data.curve, &data.outline, colour)
     });
     curve_figure(frame, Some(bounds.unwrap_or_else(|| fit(frame, prediction))), &series.collect::<Vec<Series<'_>>>())
+        .with_data(crate::figure::curves_table(curves))
 }

@@ -4,20 +4,20 @@ use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 
 use crate::app::action::{Action, Scene};
 use crate::app::command::Command;
-use crate::app::curves::legend_entry;
-use crate::app::theme::{self, palette};
+use crate::app::theme::palette;
 use crate::app::tiers::traces;
 use crate::app::widgets::{
-    Axes, Canvas, Cell, Chart, Column, Table, choose_among, empty_state, heading, note, primary, progress_bar, title,
+    Cell, Column, Table, choose_among, diagram_legend, diagram_plot, empty_state, heading, note, primary, progress_bar,
+    title,
 };
 use crate::app::work::Task;
 use crate::error::Result;
-use crate::figure::{Tick, ratio_ticks};
+use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
 use crate::named::Named;
 use crate::session::{CurveId, Source, SourceId, hold};
 use crate::text::{Delimiter, csv_text};
 use crate::traffic::Validation;
-use crate::units::{format_bytes, format_count, format_percent};
+use crate::units::{format_bytes, format_count};
 
 struct Subject {
     name: String,
@@ -47,10 +47,13 @@ impl TwinPage {
         self.subject.as_ref().zip(self.result.as_ref()?.as_ref().ok())
     }
 
-    pub(super) fn controls(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+    pub(super) fn keep_up(&mut self) {
         if let Some(ended) = self.running.as_mut().and_then(Task::poll) {
             (self.running, self.result) = (None, Some(ended.flatten()));
         }
+    }
+
+    pub(super) fn controls(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         note(
             ui,
             "A twin is generated from the trace's own model. It keeps LRU's curve; this shows how far other policies differ.",
@@ -162,22 +165,20 @@ impl TwinPage {
         };
         ui.horizontal(|ui| {
             title(ui, &format!("{}{}", subject.name, if validation.sample_rate < 1.0 { " (sampled)" } else { "" }));
-            for (name, colour) in [("Trace (left)", 0), ("Twin (right)", 1)] {
-                let (sample, _) = legend_entry(ui, name, false);
-                ui.painter().rect_filled(sample.shrink2(vec2(3.0, 5.0)), 2.0, theme::series(ui, colour).0);
-            }
+            diagram_legend(ui, &bars(validation, self.size, 0));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 Command::ExportTraffic.add(ui, scene, egui::Button::new("Export…"))
             });
         });
         let (left, right): (Rect, Rect) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.5);
-        for (kind, (area, name)) in [(left, "Request hit rate"), (right, "Byte hit rate")].into_iter().enumerate() {
-            bars(
-                &mut ui.new_child(UiBuilder::new().max_rect(area.shrink2(vec2(6.0, 0.0)))),
-                name,
-                &validation.hit_rates.iter().map(|sizes| sizes[self.size][kind]).collect::<Vec<[f64; 2]>>(),
-            );
+        for (kind, area) in [left, right].into_iter().enumerate() {
+            let mut half: Ui = ui.new_child(UiBuilder::new().max_rect(area.shrink2(vec2(6.0, 0.0))));
+            diagram_plot(&mut half, scene, &bars(validation, self.size, kind));
         }
+    }
+
+    pub(super) fn figure(&self) -> Option<Figure> {
+        Some(bars(self.finished()?.1, self.size, 0).figure())
     }
 
     pub(super) fn text(&self) -> Option<String> {
@@ -188,32 +189,16 @@ impl TwinPage {
     }
 }
 
-fn bars(ui: &mut Ui, name: &str, pairs: &[[f64; 2]]) {
-    let top: f64 = pairs.iter().flatten().copied().fold(0.05, f64::max) * 1.1;
-    let policies: Vec<Tick> = (0..)
-        .zip(Validation::POLICIES)
-        .map(|(index, policy)| Tick { place: f64::from(index), label: policy.title().to_owned() })
-        .collect();
-    let axes = Axes { titles: [String::new(), name.to_owned()], ticks: [policies, ratio_ticks([0.0, top], 8.0)] };
-    let canvas: Canvas = Chart { name, bounds: [[-0.55, 0.0], [pairs.len() as f64 - 0.45, top]], axes }.show(ui);
-    for (index, pair) in (0..).zip(pairs) {
-        for (colour, side) in [(0, -1.0), (1, 1.0)] {
-            let bar: Rect = Rect::from_two_pos(
-                canvas.screen([f64::from(index) + 0.02 * side, 0.0]),
-                canvas.screen([f64::from(index) + 0.36 * side, pair[colour]]),
-            );
-            canvas.painter.rect_filled(bar, 1.5, theme::series(ui, colour).0);
-        }
-    }
-    if let Some(pointer) = canvas.response.hover_pos() {
-        let index: usize = (canvas.place(pointer)[0].round().max(0.0) as usize).min(pairs.len() - 1);
-        let line = |which: usize, name: &str| {
-            (format!("{}   {name}", format_percent(pairs[index][which])), theme::series(ui, which).0)
-        };
-        canvas.card(
-            ui,
-            pointer,
-            &[(Validation::POLICIES[index].title().to_owned(), palette(ui).strong), line(0, "trace"), line(1, "twin")],
-        );
-    }
+/// Of the request hit rates, or with `kind` 1 of the byte hit rates.
+fn bars(validation: &Validation, size: usize, kind: usize) -> Diagram {
+    let layers = [("Trace (left)", [-0.36, -0.02]), ("Twin (right)", [0.02, 0.36])].into_iter().enumerate().map(
+        |(side, (name, reach))| {
+            let points =
+                (0..).zip(&validation.hit_rates).map(|(policy, sizes)| [f64::from(policy), sizes[size][kind][side]]);
+            Layer::new(name, Mark::Bars(reach), side, points)
+        },
+    );
+    let (policies, name) =
+        (Validation::POLICIES.map(|policy| policy.title().to_owned()), ["Request hit rate", "Byte hit rate"][kind]);
+    Diagram::new(name, ("Policy", Scale::Names(policies.into())), (name, Scale::Ratio), layers.collect())
 }

@@ -1,7 +1,8 @@
 //! Markers and line samples, drawn the same in plots, legends and lists.
 
-use egui::{Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, vec2};
+use egui::{Color32, Mesh, Painter, Pos2, Rect, Response, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2};
 
+use crate::app::theme::palette;
 use crate::figure::marker_outline;
 use crate::knee::Method;
 
@@ -38,4 +39,14 @@ pub(in crate::app) fn line_sample(painter: &Painter, rect: Rect, (colour, is_das
     } else {
         painter.line_segment(ends, stroke);
     }
+}
+
+/// Draws the name, and returns the place for its sample.
+pub(in crate::app) fn legend_entry(ui: &mut Ui, name: &str, is_hidden: bool) -> (Rect, Response) {
+    let colour = palette(ui).text.gamma_multiply(if is_hidden { 0.4 } else { 1.0 });
+    let galley = ui.painter().layout_no_wrap(name.to_owned(), egui::FontId::proportional(12.0), colour);
+    let (rect, response) = ui.allocate_exact_size(vec2(22.0 + galley.size().x, 20.0), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, !is_hidden, format!("Legend: {name}")));
+    ui.painter().galley(rect.left_center() + vec2(22.0, -galley.size().y / 2.0), galley, colour);
+    (rect.with_max_x(rect.left() + 17.0), response)
 }

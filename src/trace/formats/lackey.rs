@@ -1,7 +1,7 @@
 //! Valgrind lackey's memory trace: ` L 04d0a9c8,4`. Instruction fetches are not data references.
 
 use crate::error::{Error, Result, quoted};
-use crate::text::parse_u64;
+use crate::text::{parse_hex, parse_u64};
 use crate::trace::Head;
 use crate::trace::format::Reader;
 use crate::trace::plan::Parser;
@@ -16,14 +16,16 @@ fn recognises(head: &Head<'_>) -> bool {
 }
 
 /// Valgrind's own messages, and the superblock marks of `--trace-superblocks`.
-fn is_remark(line: &[u8]) -> bool {
-    line.is_empty() || [b"==", b"--", b"SB"].iter().any(|start| line.starts_with(*start))
+pub(crate) fn is_remark(line: &[u8]) -> bool {
+    line.is_empty() || [b"==", b"--", b"**", b"SB"].iter().any(|start| line.starts_with(*start))
 }
 
-fn access(line: &[u8]) -> Option<(u8, u64, u64)> {
+/// The kind, the address and the length.
+#[inline]
+pub(crate) fn access(line: &[u8]) -> Option<(u8, u64, u64)> {
     let [kind @ (b'I' | b'L' | b'S' | b'M'), b' ', rest @ ..] = line else { return None };
-    let (address, length) = std::str::from_utf8(rest).ok()?.trim_start().split_once(',')?;
-    Some((*kind, u64::from_str_radix(address, 16).ok()?, parse_u64(length.as_bytes())?))
+    let comma: usize = rest.iter().rposition(|&byte| byte == b',')?;
+    Some((*kind, parse_hex(rest[..comma].trim_ascii_start())?, parse_u64(&rest[comma + 1..])?))
 }
 
 fn parse(line: &[u8]) -> Result<Option<Request>> {

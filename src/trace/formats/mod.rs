@@ -4,7 +4,7 @@ pub(super) mod blkparse;
 pub(super) mod csv;
 pub(super) mod key_array;
 pub(super) mod keys;
-pub(super) mod lackey;
+pub(crate) mod lackey;
 pub(super) mod lcs;
 pub(super) mod oracle_general;
 pub(super) mod published;

@@ -1,0 +1,71 @@
+//! Examples, the tour and presentations.
+
+use egui::Context;
+
+use crate::app::Kneescope;
+use crate::app::action::Replacement;
+use crate::app::command::Command;
+use crate::app::shell;
+use crate::app::widgets::Panels;
+use crate::session::{Session, Snapshot};
+
+const PRESENTATION_ZOOM: f32 = 1.4;
+/// The views need this many points across.
+const NARROWEST: f32 = 900.0;
+
+/// Everything in `sessions/`.
+pub(in crate::app) const EXAMPLES: [(Command, &str); 5] = [
+    (Command::OpenPlanted, include_str!("../../../sessions/planted-knees.ron")),
+    (Command::OpenTiers, include_str!("../../../sessions/two-tiers.ron")),
+    (Command::OpenTraffic, include_str!("../../../sessions/traffic-mix.ron")),
+    (Command::OpenPlan, include_str!("../../../sessions/planned-experiments.ron")),
+    (Command::OpenMemory, include_str!("../../../sessions/larger-l2.ron")),
+];
+
+impl Kneescope {
+    pub(super) fn open_example(&mut self, text: &'static str) {
+        self.work
+            .errand(|| Snapshot::parse(text), |app, _, snapshot| app.offer_replacement(Session::from(snapshot).into()));
+    }
+
+    pub(super) fn open_demo(&mut self) {
+        self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() });
+    }
+
+    /// A trace that is open serves the tour as well as the demo does.
+    pub(super) fn start_tour(&mut self) {
+        if !self.is_demo && self.session.document().sources.is_empty() {
+            self.open_demo();
+        }
+        self.go_on_tour(Some(0));
+    }
+
+    pub(super) fn go_on_tour(&mut self, stop: Option<usize>) {
+        self.tour = stop;
+        stop.into_iter().for_each(|stop| shell::visit(stop, &mut self.session.view));
+    }
+
+    pub(super) fn present(&mut self, context: &Context) {
+        let (zoom, width): (f32, f32) = (context.zoom_factor(), context.content_rect().width());
+        if self.panels.is_presenting() {
+            self.end_presentation(context);
+        } else {
+            (self.panels, self.preferences.zoom_before_presenting) = (Panels::None, Some(zoom));
+            context.set_zoom_factor(zoom * (width / 1200.0).max(PRESENTATION_ZOOM).min(width / NARROWEST).max(1.0));
+        }
+    }
+
+    /// Also at the start, as egui remembers the zoom of a window that was closed while presenting.
+    pub(in crate::app) fn end_presentation(&mut self, context: &Context) {
+        self.panels = Panels::All;
+        self.preferences.zoom_before_presenting.take().into_iter().for_each(|zoom| context.set_zoom_factor(zoom));
+    }
+
+    pub(super) fn toggle_controls(&mut self) {
+        self.panels = match self.panels {
+            Panels::All => Panels::All,
+            Panels::Controls => Panels::None,
+            Panels::None => Panels::Controls,
+        };
+    }
+}

@@ -1,0 +1,72 @@
+use super::*;
+
+/// One block goes round 512 KiB five times, and another stays on one line.
+fn write_trace(path: &Path) -> PathBuf {
+    let step = |step: u64| {
+        format!("SB 00401000\nI  00401000,4\n L {:08x},8\nSB 00401040\n S 00000040,8\n", 0x10_0000 + step % 8192 * 64)
+    };
+    std::fs::write(path, (0..5 * 8192).map(step).collect::<String>()).unwrap();
+    path.to_owned()
+}
+
+fn microseconds(window: &Window) -> Vec<f64> {
+    let labels = window.harness.query_all_by_label_contains("Predicted time").filter_map(|node| node.value());
+    labels.map(|text| text.trim_start_matches("Predicted time ").trim_end_matches(" µs").parse().unwrap()).collect()
+}
+
+#[test]
+fn load_a_trace_enlarge_l2_and_see_the_time_fall() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_trace(&folder.join("laps.txt"))]);
+    let before = microseconds(&window)[0];
+    assert!(
+        window.rows().iter().any(|row| row.starts_with("L2  256 KiB, 8-way") && row.contains("| 50.00% |")),
+        "{:?}",
+        window.rows()
+    );
+    window.click("Compare");
+    window.click("L2");
+    window.type_into("Size in KiB value", "1024");
+    let times = microseconds(&window);
+    assert!(times[0] == before && times[1] < 0.9 * before, "{times:?}");
+    assert!(window.rows().iter().any(|row| row.starts_with("L2  1 MiB, 8-way") && row.contains("| 90.00% |")));
+
+    window.click(&window.rows().into_iter().find(|row| row.starts_with("00401000 | 40,960")).unwrap());
+    assert!(window.has("laps.txt: block 00401000") && window.has("with 20.00% cold"));
+    window.click("Whole program");
+    window.press(Modifiers::COMMAND, &[Key::S]);
+    window.enter_path(&folder.join("s.ron"));
+    assert!(std::fs::read_to_string(folder.join("s.ron")).unwrap().contains("Some(\"laps.txt\")"));
+
+    let mut window = Window::open(&[&folder.join("s.ron")]);
+    assert_eq!(microseconds(&window), times);
+    window.click("Send to Curves");
+    assert!(window.first_cells().iter().any(|size| size == "512.1 KiB"), "{:?}", window.rows());
+}
+
+#[test]
+fn a_larger_input_is_marked_as_an_estimate_and_a_bad_file_can_be_left() {
+    let (_guard, folder) = folder();
+    std::fs::write(folder.join("counts.csv"), "block,count\n401000,1000000\n").unwrap();
+    std::fs::write(folder.join("endless.csv"), "a,a,1\n").unwrap();
+    let mut window = Window::open(&[&write_trace(&folder.join("laps.txt"))]);
+    window.choose("Input", "Larger, reweighted");
+    for (file, shown) in [("endless.csv", "has no exit"), ("counts.csv", "This is an estimate")] {
+        window.click("Choose block counts…");
+        window.enter_path(&folder.join(file));
+        assert!(window.has(shown), "{file}");
+    }
+    assert!(window.has("1,040,960 references"));
+}
+
+#[test]
+fn an_edited_machine_is_saved_as_a_preset() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_trace(&folder.join("laps.txt"))]);
+    window.type_into("Ways value", "3");
+    window.click("Processor");
+    window.pause();
+    window.harness.get_by_label("Save as preset").click_accesskit();
+    window.settle();
+    assert_eq!(window.app().preferences.machines[0].levels[0].geometry.describe(), "32.06 KiB, 3-way");
+}

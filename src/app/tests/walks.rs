@@ -1,0 +1,117 @@
+//! A whole piece of work for each of the three kinds of user.
+
+use std::fs;
+
+use super::*;
+use crate::app::apply::EXAMPLES;
+
+#[test]
+fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[]);
+    let traces = ["=a <&>", "b", "c", "d", "é"].into_iter().zip(2u64..).map(|(name, step)| {
+        fs::write(
+            folder.join(name),
+            (0..3000).map(|request: u64| format!("k{}\n", request * request % (101 * step))).collect::<String>(),
+        )
+        .unwrap();
+        folder.join(name)
+    });
+    window.drop_files(traces);
+    assert!(window.has("Legend: é · ARC") && !window.has("synthetic"));
+    window.click("Compare policies");
+    assert!(window.has("Belady") && !window.has("Legend: é"));
+    for name in ["figure.svg", "figure.png", "figure.csv"] {
+        window.command("export fig");
+        window.enter_path(&folder.join(name));
+    }
+    let svg = fs::read_to_string(folder.join("figure.svg")).unwrap();
+    assert!(
+        ["Cache size (objects)</text>", "Miss ratio</text>", "Belady (bound)</text>", "=a &lt;&amp;&gt;"]
+            .iter()
+            .all(|text| svg.contains(text)),
+        "{svg}"
+    );
+    assert!(fs::read(folder.join("figure.png")).unwrap().starts_with(b"\x89PNG"));
+    assert!(fs::read_to_string(folder.join("figure.csv")).unwrap().starts_with("curve,size,miss_ratio,unit\n'=a <&>"));
+}
+
+#[test]
+fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector() {
+    let (_guard, folder) = folder();
+    fs::create_dir(folder.join("curves")).unwrap();
+    for number in 0..20 {
+        write_curve(&folder.join(format!("curves/{number:02}.csv")), &[(200 + 30 * number, 0.2)]);
+    }
+    let label = |name: &str, curves: usize| {
+        let mut window = Window::open(&[&folder.join("curves")]);
+        window.press(Modifiers::COMMAND, &[Key::Num2]);
+        window.enter(name);
+        for _ in 0..curves {
+            window.press(Modifiers::SHIFT, &[Key::ArrowRight, Key::Space]);
+            window.keys(&[Key::Enter]);
+        }
+        window
+    };
+    let mut colleague = label("second", 5);
+    colleague.press(Modifiers::COMMAND, &[Key::S]);
+    colleague.enter_path(&folder.join("second.ron"));
+    let mut window = label("first", 20);
+    assert!(window.has("20 of 20 done"));
+    window.press(Modifiers::COMMAND, &[Key::I]);
+    window.enter_path(&folder.join("second.ron"));
+    window.press(Modifiers::COMMAND, &[Key::Num3]);
+    assert!(window.has("first and second: 1.00 on 5 curves") && window.has("MCC on 20 labelled curves"));
+    assert!(window.rows()[0].contains(" | 1.000 | ") && window.has("Bend | 1.000"), "{:?}", window.rows());
+}
+
+#[test]
+fn a_presenter_builds_a_mix_generates_it_turns_its_surface_and_ends_on_what_to_buy() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    window.keys(&[Key::F5]);
+    window.click("Traffic");
+    assert!(window.harness.ctx.zoom_factor() > 1.3 && !window.has("Generate…"));
+    window.keys(&[Key::F6]);
+    window.click("web");
+    window.type_into("Trace length", "8k");
+    window.click("Generate…");
+    window.enter_path(&folder.join("mix.csv"));
+    window.keys(&[Key::F6]);
+    window.click("Tiers");
+    let before = window.app().session.view.camera;
+    window.keys(&[Key::A, Key::ArrowDown]);
+    assert!(window.has("Miss surface") && window.app().session.view.camera != before);
+    window.click("Cost");
+    assert!(window.has("The best for $") && window.has("which costs $"));
+    window.keys(&[Key::F5]);
+    assert!(window.harness.ctx.zoom_factor() == 1.0 && window.has("Worth buying"));
+}
+
+#[test]
+fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[]);
+    window.click("Take the tour");
+    for stop in 1..=8 {
+        assert!(window.has(&format!("{stop} of 8")));
+        for ending in ["svg", "csv"] {
+            let path = folder.join(format!("{stop}.{ending}"));
+            window.press(Modifiers::COMMAND | Modifiers::SHIFT, &[Key::E]);
+            window.enter_path(&path);
+            assert!(path.is_file(), "{stop}.{ending}");
+        }
+        window.click(if stop < 8 { "Next" } else { "Finish" });
+        window.harness.run_steps(900);
+        assert!(!window.harness.ctx.has_requested_repaint(), "{stop}: {:?}", window.harness.ctx.repaint_causes());
+    }
+    assert!(!window.has("End the tour"));
+}
+
+#[test]
+fn every_shipped_session_is_an_example_that_opens() {
+    let shipped = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sessions")).unwrap();
+    for text in shipped.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()) {
+        assert!(EXAMPLES.iter().any(|(_, own)| *own == text) && crate::session::Snapshot::parse(&text).is_ok());
+    }
+}

@@ -1,0 +1,70 @@
+//! A surface from above, with its contours and one selection's points.
+
+use super::canvas::Paint;
+use super::tiers::{explain_points, grid_table, mark_points};
+use super::{Figure, Frame, Tick, ratio_colour, ratio_ticks};
+use crate::curve::{SizeAxis, Values};
+use crate::tiers::{Explored, Grid, Point};
+
+/// Both axes run from 0 to 1, in shares of the footprint.
+pub(crate) struct HeatMap<'a> {
+    grid: &'a Grid,
+    pub(crate) range: [f64; 2],
+    /// The miss ratios that have a contour.
+    pub(crate) levels: Vec<Tick>,
+}
+
+impl<'a> HeatMap<'a> {
+    pub(crate) const BOUNDS: [[f64; 2]; 2] = [[-0.025; 2], [1.025; 2]];
+
+    pub(crate) fn new(grid: &'a Grid) -> Self {
+        let [low, high]: [f64; 2] = grid.ratio_range();
+        let range: [f64; 2] = [(low * 10.0).floor() / 10.0, high.max(low + 0.01)];
+        Self { grid, range, levels: ratio_ticks(range, 10.0) }
+    }
+
+    pub(crate) fn titles(&self) -> [String; 2] {
+        [1, 2].map(|tier| format!("L{} size", self.grid.tier + tier))
+    }
+
+    pub(crate) fn ticks(&self, count: f64) -> Vec<Tick> {
+        let whole: f64 = self.grid.footprint as f64 * self.grid.unit.bytes_each().unwrap_or(1.0);
+        let frame = Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: self.grid.unit };
+        frame
+            .size_ticks([0.0, whole], count.max(2.0))
+            .into_iter()
+            .map(|tick| Tick { place: tick.place / whole, ..tick })
+            .collect()
+    }
+
+    pub(crate) fn place(&self, point: Point) -> [f64; 2] {
+        let [x, y, _] = self.grid.place(point);
+        [x, y]
+    }
+
+    /// The corners of each cell, as indices into the grid's points.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = [usize; 4]> {
+        let columns: usize = self.grid.columns;
+        let firsts = (0..self.grid.points.len() - columns).filter(move |first| (first + 1) % columns != 0);
+        firsts.map(move |first| [first, first + 1, first + columns + 1, first + columns])
+    }
+
+    pub(crate) fn figure(&self, selection: Option<&Explored>) -> Figure {
+        let ([across, up], ticks) = (self.titles(), self.ticks(8.0));
+        let mut figure: Figure = Figure::new(Self::BOUNDS, (&across, &ticks), (&up, &ticks));
+        for corners in self.cells().map(|cell| cell.map(|corner| self.grid.points[corner])) {
+            let mean: f64 = corners.iter().map(|corner| corner.miss_ratio()).sum::<f64>() / 4.0;
+            figure
+                .draw(corners.map(|corner| self.place(corner)), Paint::Tile { colour: ratio_colour(mean, self.range) });
+        }
+        for piece in self.levels.iter().flat_map(|level| self.grid.contour(level.place)) {
+            figure.draw(piece, Paint::solid([255; 3], 0.7));
+        }
+        figure.explain_colours("Miss ratio", self.range, &ratio_ticks(self.range, 5.0));
+        if let Some(explored) = selection {
+            mark_points(&mut figure, self.grid, explored, |point| self.place(point));
+            explain_points(&mut figure);
+        }
+        figure.with_data(grid_table(self.grid))
+    }
+}

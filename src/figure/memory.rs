@@ -1,0 +1,85 @@
+//! The plots of the Memory view: a reuse profile under each level's chance of a hit, and misses against size.
+
+use std::collections::BTreeMap;
+
+use super::{Diagram, Layer, Mark, Scale};
+use crate::curve::{Curve, SizeAxis};
+use crate::memory::{Machine, Profile};
+use crate::units::{SizeUnit, format_percent};
+
+const BARS_PER_DECADE: f64 = 10.0;
+const PROFILE_COLOUR: usize = 7;
+const STEPS: u32 = 400;
+
+/// Each level of each machine: its name, its colour, and whether it is the second machine's.
+fn levels(machines: &[Machine]) -> impl Iterator<Item = (String, usize, bool, crate::memory::Geometry)> {
+    machines.iter().enumerate().flat_map(move |(number, machine)| {
+        machine.levels.iter().enumerate().map(move |(index, level)| {
+            let owner: &str = if machines.len() > 1 { ["A: ", "B: "][number % 2] } else { "" };
+            (format!("{owner}{}", machine.level_name(index)), index, number > 0, level.geometry)
+        })
+    })
+}
+
+/// The paper's Figures 3 and 5 in one.
+pub(crate) fn profile_diagram(profile: &Profile, machines: &[Machine]) -> Diagram {
+    let mut bars: BTreeMap<u32, f64> = BTreeMap::new();
+    for (distance, share) in profile.scaled_to(1.0).filter_map(|(distance, share)| Some((distance?, share))) {
+        *bars.entry(((distance as f64 + 1.0).log10() * BARS_PER_DECADE).round() as u32).or_default() += share;
+    }
+    let distance_at = |place: f64| 10f64.powf(place).round() - 1.0;
+    let name: String =
+        format!("P(D), with {} cold", format_percent(profile.cold / profile.total().max(f64::MIN_POSITIVE)));
+    let bars = bars.into_iter().map(|(bar, share)| [distance_at(f64::from(bar) / BARS_PER_DECADE), share]);
+    let mut layers: Vec<Layer> =
+        vec![Layer::new(name, Mark::Bars([-0.4, 0.4].map(|half| half / BARS_PER_DECADE)), PROFILE_COLOUR, bars)];
+    let reach: u64 = levels(machines)
+        .map(|(.., geometry)| 4 * geometry.lines())
+        .chain(profile.reuses.last().map(|&(distance, _)| distance))
+        .max()
+        .unwrap_or(1);
+    for (name, colour, is_second, geometry) in levels(machines) {
+        let evenly =
+            (0..=STEPS).map(|step| distance_at((reach as f64).log10() * f64::from(step) / f64::from(STEPS)) as u64);
+        let mut distances: Vec<u64> = evenly.chain([geometry.lines() - 1, geometry.lines()]).collect();
+        distances.sort_unstable();
+        distances.dedup();
+        let chances = distances.into_iter().map(|distance| [distance as f64, geometry.hit_chance(distance)]);
+        layers.push(Layer::new(
+            format!("{name} P(h|D)"),
+            if is_second { Mark::Dashed } else { Mark::Line },
+            colour,
+            chances,
+        ));
+    }
+    Diagram::new(
+        "Reuse profile plot",
+        ("Reuse distance D in lines, log scale", Scale::LogFromZero),
+        ("Probability", Scale::Ratio),
+        layers,
+    )
+}
+
+pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) -> Diagram {
+    let largest: f64 = levels(machines).map(|(.., geometry)| 1.5 * geometry.bytes as f64).fold(0.0, f64::max);
+    let lines =
+        curves.iter().zip([(Mark::Line, PROFILE_COLOUR), (Mark::Dashed, 5)]).map(|((name, curve), (mark, colour))| {
+            let [last, floor] = curve.point(curve.len() - 1);
+            Layer::new(
+                name,
+                mark,
+                colour,
+                (0..curve.len()).map(|row| curve.point(row)).chain((largest > last).then_some([largest, floor])),
+            )
+        });
+    let rules = levels(machines).map(|(name, colour, _, geometry)| {
+        Layer::new(
+            format!("{name}, {}", SizeUnit::Bytes.format(geometry.bytes as f64)),
+            Mark::Rule,
+            colour,
+            [[geometry.bytes as f64, 0.0]],
+        )
+    });
+    let across = ("Cache size, log scale", Scale::Size(SizeAxis::Log, SizeUnit::Bytes));
+    Diagram::new("Cache size plot", across, ("Miss ratio", Scale::Ratio), lines.chain(rules).collect())
+}
