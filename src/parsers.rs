@@ -65,7 +65,7 @@ pub const PARSERS: [Parser; 11] = [
         name: "labels",
         samples: || {
             texts(&[
-                "curve_id,curve,annotator,status,size,miss_ratio,origin,note\n00000000000000a1,a.csv,first,done,3,0.2,placed,\"two\nlines\"\n",
+                "curve_id,curve,annotator,status,size,miss_ratio,origin,note\nc00000000000000a1,a.csv,first,done,3,0.2,placed,\"two\nlines\"\n",
             ])
         },
         read: |path| crate::label::read_table(path).map(drop),

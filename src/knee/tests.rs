@@ -218,6 +218,7 @@ fn the_default_finds_planted_knees() {
         })
         .collect();
     let mean = scores.iter().sum::<f64>() / scores.len() as f64;
+    println!("mean MCC {mean:.3}");
     assert!(mean >= 0.95, "{mean}");
 }
 
