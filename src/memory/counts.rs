@@ -91,12 +91,16 @@ impl Counts {
     fn of_sheet(sheet: &Sheet) -> Result<Self> {
         let label = |cells: &[String], column: usize| {
             let name: Option<&String> = cells.get(column).filter(|name| !name.is_empty());
-            name.map(|name| plain_label(name)).ok_or_else(|| Error::malformed("a block has no name"))
+            let name: &str = name.ok_or_else(|| Error::malformed("a block has no name"))?;
+            // A spreadsheet takes an address with no letters for a number, and formats it.
+            let number: Option<Number> = Number::parse(name, sheet.mark)
+                .filter(|_| parse_hex(name.as_bytes()).is_none() && name.ends_with(|c: char| c.is_ascii_digit()));
+            Ok::<String, Error>(number.map_or_else(|| plain_label(name), |number| number.value.to_string()))
         };
         let mut counts: BTreeMap<String, f64> = BTreeMap::new();
-        match sheet.filled_columns()[..] {
+        match sheet.columns(&[&["from", "to", "probability"], &["block", "count"]])[..] {
             [block, count] => sheet.each_row(|_, cells| {
-                Sheet::check_width(cells, count + 1)?;
+                Sheet::check_width(cells, sheet.layout.columns())?;
                 match sheet.number(cells, count)?.value {
                     ..0.0 => Err(Error::malformed(format!("the count {} is negative", quoted(&cells[count])))),
                     count if counts.insert(label(cells, block)?, count).is_none() => Ok(()),
@@ -106,7 +110,7 @@ impl Counts {
             [from, to, probability] => {
                 let mut flow: Flow = Flow::default();
                 sheet.each_row(|_, cells| {
-                    Sheet::check_width(cells, probability + 1)?;
+                    Sheet::check_width(cells, sheet.layout.columns())?;
                     let cell: &str = cells.get(probability).map_or("", String::as_str);
                     let refusal =
                         || Error::malformed(format!("{} is not a probability such as 0.25 or 1/4", quoted(cell)));

@@ -40,7 +40,7 @@ fn companion_of(profile: &Path) -> Option<Companion> {
 
 /// The profile, and its number of references if its counts agree with its probabilities.
 pub(super) fn parse(sheet: &Sheet) -> Result<(Profile, Option<f64>)> {
-    let columns: Vec<usize> = sheet.filled_columns();
+    let columns: Vec<usize> = sheet.columns(&[&["distance", "count", "probability"], &["distance", "probability"]]);
     let ([first, last] | [first, _, last]) = columns[..] else {
         return Err(Error::new(
             if columns.is_empty() { ErrorKind::Empty } else { ErrorKind::Malformed },
@@ -49,7 +49,7 @@ pub(super) fn parse(sheet: &Sheet) -> Result<(Profile, Option<f64>)> {
     };
     let (mut entries, mut counts): (Vec<(Option<u64>, f64)>, Vec<f64>) = (Vec::new(), Vec::new());
     sheet.each_row(|_, cells| {
-        Sheet::check_width(cells, last + 1)?;
+        Sheet::check_width(cells, sheet.layout.columns())?;
         let (distance, share) = (sheet.number(cells, first)?.value, sheet.number(cells, last)?);
         if distance.fract() != 0.0 || !(-1.0..1e15).contains(&distance) {
             return Err(Error::malformed(format!(

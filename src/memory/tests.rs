@@ -70,13 +70,18 @@ fn sampling_keeps_every_block_and_stays_close() {
 fn every_kind_of_counts_file_gives_the_counts() {
     for text in [
         "SB 0000000a\nSB 0000000b\nSB 0000000b\nSB 0000000b\nSB 0000000b\n",
-        "block;count\n0xA;1\nb;4\n",
+        "Count;Block;Remark\n1;0xA;once\n4;b;\n",
         "From,To,Probability\na,b,100%\nb,b,3/4\nb,end,0.25\n",
         "BasicBlock: a: (main, entry): 0.2\nBasicBlock: b: (main, loop): 0.8\n",
     ] {
         let counts = counts(text).unwrap();
         assert_eq!(["0000000a", "0000000b"].map(|block| counts.of(block)), [Some(1.0), Some(4.0)], "{text}");
     }
+}
+
+#[test]
+fn an_address_that_a_spreadsheet_has_formatted_is_still_found() {
+    assert_eq!(counts("block,count\n\"401,000\",7\n").unwrap().of("00401000"), Some(7.0));
 }
 
 #[test]

@@ -54,8 +54,14 @@ impl Sheet {
         })
     }
 
-    /// The columns that hold data: not the empty ones, nor an index that has no name.
-    pub(crate) fn filled_columns(&self) -> Vec<usize> {
+    /// The first of `choices` that the header has every name of. Otherwise the columns that hold data: not the empty
+    /// ones, nor an index that has no name.
+    pub(crate) fn columns(&self, choices: &[&[&str]]) -> Vec<usize> {
+        if let Some(named) =
+            choices.iter().find_map(|names| names.iter().map(|name| self.layout.find(&[name])).collect())
+        {
+            return named;
+        }
         let is_unnamed = |column: usize| {
             self.layout.header.as_ref().is_some_and(|names| names.get(column).is_none_or(String::is_empty))
         };

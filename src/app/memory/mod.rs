@@ -24,11 +24,13 @@ use crate::session::{Gesture, MemoryPage};
 
 /// The files, and how many times the user has asked to read them again.
 type Reading = (ProgramSetup, u32);
+/// The caches of each machine.
+type Hierarchies = Vec<Vec<Geometry>>;
 
 #[derive(Default)]
 pub(super) struct MemoryView {
     analysed: Derived<(Reading, Vec<u64>), Result<Arc<Analysed>>>,
-    simulated: Derived<(Reading, Vec<Vec<Geometry>>), Result<Vec<Simulated>>>,
+    simulated: Derived<(Reading, Hierarchies), Result<Vec<Simulated>>>,
     outlook: Derived<Question, Result<Arc<Outlook>>>,
     host: Derived<(), Option<Machine>>,
     rereads: u32,
@@ -111,7 +113,7 @@ impl MemoryView {
         };
         let is_current: bool = self.analysed.progress().is_none();
         if is_current && analysed.is_trace && analysed.larger == Larger::AsTraced {
-            let hierarchies: Vec<Vec<Geometry>> = setup.machines.iter().map(Machine::geometries).collect();
+            let hierarchies: Hierarchies = setup.machines.iter().map(Machine::geometries).collect();
             let program = ProgramSetup { file: reading.0.file, ..ProgramSetup::default() };
             self.simulated.update(ui.ctx(), ((program, self.rereads), hierarchies), |key| {
                 let ((program, _), hierarchies) = key.clone();
