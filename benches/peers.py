@@ -218,7 +218,8 @@ def plan(folder: Path) -> None:
 
 def memory(folder: Path) -> None:
     """It needs Valgrind and a C compiler."""
-    lackey = "valgrind --tool=lackey --trace-superblocks=yes --vex-guest-chase=no --vex-iropt-unroll-thresh=0".split()
+    whole_blocks = ["--trace-superblocks=yes", "--vex-guest-chase=no", "--vex-iropt-unroll-thresh=0"]
+    lackey = ["valgrind", "--tool=lackey", *whole_blocks]
     caches = ["--level=32K:8:64", "--level=256K:8:64"]
 
     def record(program: str, size: int, accesses: str = "yes") -> str:
