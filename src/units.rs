@@ -149,6 +149,11 @@ pub(crate) fn format_percent(ratio: f64) -> String {
     }
 }
 
+/// To three decimals, and never `-0.000`.
+pub(crate) fn format_score(score: f64) -> String {
+    format!("{:.3}", (score * 1000.0).round() / 1000.0 + 0.0)
+}
+
 /// `12k`, `3.5M`: for axes with little room.
 pub(crate) fn format_short(count: f64) -> String {
     let (size, suffix) =
@@ -200,6 +205,7 @@ mod tests {
         assert_eq!(SizeUnit::Blocks(4096).format(131_072.0), "512 MiB");
         assert_eq!(format_percent(0.43), "43.00%");
         assert_eq!(format_percent(0.000_012_3), "0.0012%");
-        assert_eq!(format_duration(7200.0), "2 h");
+        assert_eq!([7200.0, 0.002_5].map(format_duration), ["2 h", "2.5 ms"]);
+        assert_eq!(format_score(-0.000_01), "0.000");
     }
 }

@@ -85,7 +85,7 @@ commands! {
         Undo = "Undo", "Take back the last change", CTRL + Z;
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
         CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet";
-        ComparePolicies = "Compare policies", "Simulate every policy on this trace, with Belady as the bound";
+        ComparePolicies = "Compare policies", "Plot this trace alone under every policy, with Belady as the bound";
         ShowCurves = "Curves view", "Explore curves and their knees", CTRL + Num1;
         ShowLabel = "Label view", "Mark the true knees of each curve", CTRL + Num2;
         ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;

@@ -9,7 +9,7 @@ use super::flags::{byte_count, choice};
 use super::output::{Output, figure_path, json_size, warn, watched};
 use crate::atomic;
 use crate::error::{Error, Result};
-use crate::figure::profile_diagram;
+use crate::figure::{memory_figure, profile_diagram};
 use crate::memory::{
     Analysed, Equations, Geometry, Larger, Machine, MemorySetup, Operation, Prediction, ProgramSetup, Weights, Work,
     this_machine,
@@ -179,7 +179,9 @@ impl Memory {
         self.write_profile.iter().try_for_each(|path| program.write_profile(path, line))?;
         self.write_branches.iter().try_for_each(|path| atomic::write(path, program.branches_text().as_bytes()))?;
         self.plot.iter().try_for_each(|path| {
-            profile_diagram(&program.profiles[program.line_index(line)?], &setup.machines).figure().write(path)
+            let diagram = profile_diagram(&program.profiles[program.line_index(line)?], &setup.machines);
+            memory_figure(&diagram, &setup.program.name(), &setup.machines, std::slice::from_ref(&prediction))
+                .write(path)
         })?;
         let levels = machine.geometries().into_iter().enumerate().map(|(index, Geometry { bytes, ways, line })| {
             json!({

@@ -173,6 +173,28 @@ impl Figure {
         self.legend_at[0] += width;
     }
 
+    /// A line of text under the legend, which must be complete.
+    pub(crate) fn with_note(mut self, note: &str) -> Self {
+        if !note.is_empty() {
+            let y: f64 = self.legend_at[1] + if self.legend_at[0] > LEFT { 24.0 } else { 0.0 };
+            let size: f64 = ((RIGHT - LEFT) / 0.53 / note.chars().count() as f64).min(13.0);
+            self.around += &text([LEFT, y + 4.5], &format!("font-size=\"{size:.1}\""), note);
+            self.legend_at = [RIGHT, y];
+        }
+        self
+    }
+
+    /// Text on a white plate, to stand on any colour.
+    pub(super) fn plate(&mut self, at: [f64; 2], content: &str) {
+        let half: f32 = 5.0 + 3.6 * content.chars().count() as f32;
+        self.mark(
+            at,
+            &[[-half, -8.0], [half, -8.0], [half, 8.0], [-half, 8.0]],
+            Paint::Fill { colour: [255; 3], opacity: 0.85 },
+        );
+        self.caption(at, [0.0; 2], content);
+    }
+
     /// A colour bar at the start of the legend.
     pub(super) fn explain_colours(&mut self, name: &str, range @ [low, high]: [f64; 2], ticks: &[Tick]) {
         const LENGTH: f64 = 260.0;

@@ -86,10 +86,12 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
             }
         }
         if !series.labels.is_empty() {
-            let (pin, paint) =
-                (marker_outline(Method::Kneedle, 6.0), Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 });
+            let (pin, paint) = (
+                vec![[0.0, -6.0], [-6.0, -18.0], [6.0, -18.0]],
+                Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 },
+            );
             series.labels.iter().for_each(|&label| figure.mark(label, &pin, paint));
-            explain(&mut figure, "Labels".to_owned(), &pin, paint);
+            explain(&mut figure, "Labels".to_owned(), &marker_outline(Method::Kneedle, 5.0), paint);
         }
         for (layer, (method, rows)) in series.knees.iter().enumerate() {
             let (outline, colour) =

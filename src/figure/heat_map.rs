@@ -49,6 +49,11 @@ impl<'a> HeatMap<'a> {
         firsts.map(move |first| [first, first + 1, first + columns + 1, first + columns])
     }
 
+    /// Where a contour is named: nearest the diagonal.
+    pub(crate) fn middle(pieces: &[[[f64; 2]; 2]]) -> Option<[f64; 2]> {
+        pieces.iter().map(|piece| piece[0]).min_by(|a, b| (a[0] - a[1]).abs().total_cmp(&(b[0] - b[1]).abs()))
+    }
+
     pub(crate) fn figure(&self, selection: Option<&Explored>) -> Figure {
         let ([across, up], ticks) = (self.titles(), self.ticks(8.0));
         let mut figure: Figure = Figure::new(Self::BOUNDS, (&across, &ticks), (&up, &ticks));
@@ -57,8 +62,17 @@ impl<'a> HeatMap<'a> {
             figure
                 .draw(corners.map(|corner| self.place(corner)), Paint::Tile { colour: ratio_colour(mean, self.range) });
         }
-        for piece in self.levels.iter().flat_map(|level| self.grid.contour(level.place)) {
-            figure.draw(piece, Paint::solid([255; 3], 0.7));
+        let contours: Vec<Vec<[[f64; 2]; 2]>> =
+            self.levels.iter().map(|level| self.grid.contour(level.place)).collect();
+        contours.iter().flatten().for_each(|&piece| figure.draw(piece, Paint::solid([255; 3], 0.7)));
+        let mut last_named: [f64; 2] = [f64::MAX; 2];
+        for (level, [x, y]) in
+            self.levels.iter().zip(&contours).filter_map(|(level, pieces)| Some((level, Self::middle(pieces)?)))
+        {
+            if x.min(y) > 0.02 && ((x - last_named[0]).abs() > 0.05 || (y - last_named[1]).abs() > 0.04) {
+                figure.plate([x, y], &level.label);
+                last_named = [x, y];
+            }
         }
         figure.explain_colours("Miss ratio", self.range, &ratio_ticks(self.range, 5.0));
         if let Some(explored) = selection {

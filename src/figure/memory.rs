@@ -2,21 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use super::{Diagram, Layer, Mark, Scale};
+use super::{Diagram, Figure, Layer, Mark, Scale};
 use crate::curve::{Curve, SizeAxis};
-use crate::memory::{Machine, Profile};
-use crate::units::{SizeUnit, format_percent};
+use crate::memory::{Geometry, Machine, Prediction, Profile};
+use crate::units::{SizeUnit, format_duration, format_percent};
 
 const BARS_PER_DECADE: f64 = 10.0;
 const PROFILE_COLOUR: usize = 7;
 const STEPS: u32 = 400;
 
+fn owner(machines: &[Machine], number: usize) -> &'static str {
+    if machines.len() > 1 { ["A: ", "B: "][number % 2] } else { "" }
+}
+
 /// Each level of each machine: its name, its colour, and whether it is the second machine's.
-fn levels(machines: &[Machine]) -> impl Iterator<Item = (String, usize, bool, crate::memory::Geometry)> {
+fn levels(machines: &[Machine]) -> impl Iterator<Item = (String, usize, bool, Geometry)> {
     machines.iter().enumerate().flat_map(move |(number, machine)| {
         machine.levels.iter().enumerate().map(move |(index, level)| {
-            let owner: &str = if machines.len() > 1 { ["A: ", "B: "][number % 2] } else { "" };
-            (format!("{owner}{}", machine.level_name(index)), index, number > 0, level.geometry)
+            (format!("{}{}", owner(machines, number), machine.level_name(index)), index, number > 0, level.geometry)
         })
     })
 }
@@ -72,7 +75,8 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
                 (0..curve.len()).map(|row| curve.point(row)).chain((largest > last).then_some([largest, floor])),
             )
         });
-    let rules = levels(machines).map(|(name, colour, _, geometry)| {
+    let rules = levels(machines).map(|(name, level, is_second, geometry)| {
+        let colour: usize = if is_second { [3, 4, 6][level % 3] } else { level };
         Layer::new(
             format!("{name}, {}", SizeUnit::Bytes.format(geometry.bytes as f64)),
             Mark::Rule,
@@ -82,4 +86,33 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
     });
     let across = ("Cache size, log scale", Scale::Size(SizeAxis::Log, SizeUnit::Bytes));
     Diagram::new("Cache size plot", across, ("Miss ratio", Scale::Ratio), lines.chain(rules).collect())
+}
+
+/// With a line on the program, and one on each machine.
+pub(crate) fn memory_figure(
+    diagram: &Diagram,
+    subject: &str,
+    machines: &[Machine],
+    predictions: &[Prediction],
+) -> Figure {
+    let notes = machines.iter().zip(predictions).enumerate().map(|(number, (machine, prediction))| {
+        let levels =
+            machine.levels.iter().zip(&prediction.miss_ratios).enumerate().map(|(index, (level, miss_ratio))| {
+                format!(
+                    "{} {}, {} hit",
+                    machine.level_name(index),
+                    level.geometry.describe(),
+                    format_percent(1.0 - miss_ratio)
+                )
+            });
+        let time: Option<String> =
+            prediction.total_seconds().map(|seconds| format!("predicted {}", format_duration(seconds)));
+        format!(
+            "{}{}: {}",
+            owner(machines, number),
+            machine.title(),
+            levels.chain(time).collect::<Vec<String>>().join(";  ")
+        )
+    });
+    notes.fold(diagram.figure().with_note(subject), |figure, note| figure.with_note(&note))
 }

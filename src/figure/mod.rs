@@ -19,7 +19,7 @@ pub(crate) use canvas::Figure;
 pub(crate) use curves::{Series, curve_figure, curves_table};
 pub(crate) use diagram::{Diagram, Layer, Mark, Scale};
 pub(crate) use heat_map::HeatMap;
-pub(crate) use memory::{profile_diagram, sizes_diagram};
+pub(crate) use memory::{memory_figure, profile_diagram, sizes_diagram};
 pub(crate) use plan::PlanPicture;
 pub(crate) use raster::icon;
 pub(crate) use style::{REGULAR_FONT, Rgb, SEMIBOLD_FONT, marker_outline, marker_radius, series_colour};

@@ -54,7 +54,7 @@ pub(crate) fn surface_figure(
     }
     figure.explain_colours("Miss ratio", view.range, &view.ratio_ticks());
     explain_points(&mut figure);
-    figure.with_data(grid_table(grid))
+    figure.with_note("P: points.  H: hypervolume, as a share of the baseline grid's.  R: the share of the points that is not dominated.").with_data(grid_table(grid))
 }
 
 pub(super) fn mark_points(figure: &mut Figure, grid: &Grid, explored: &Explored, place: impl Fn(Point) -> [f64; 2]) {
@@ -160,7 +160,7 @@ impl CostPlot {
         [(Method::Curvature, 0, 2.6), (Method::Dfdt, 2, 2.8), (Method::Z, 3, 2.8), (Method::Bend, 7, 1.3)];
 }
 
-pub(crate) fn cost_figure(market: &Market) -> Figure {
+pub(crate) fn cost_figure(market: &Market, (budget, target): (f64, f64)) -> Figure {
     let plot: CostPlot = CostPlot::new(market);
     let [costs, latencies] = plot.ticks(plot.bounds);
     let mut figure: Figure = Figure::new(plot.bounds, (CostPlot::TITLES[0], &costs), (CostPlot::TITLES[1], &latencies));
@@ -179,8 +179,22 @@ pub(crate) fn cost_figure(market: &Market) -> Figure {
     }
     figure.draw(plot.staircase(market), Paint::solid(series_colour(1, false).0, 2.0));
     figure.explain("Pareto front", &[], Paint::solid(series_colour(1, false).0, 2.0));
+    let ((best, first), (cheapest, second), [[left, bottom], [right, top]]) =
+        (market.for_budget(budget), market.for_target(target), plot.bounds);
+    let limit: f64 = budget.max(1e-30).log10();
+    for (name, ends, offer, colour) in [
+        ("Budget", [[limit, bottom], [limit, top]], Some(best), 2),
+        ("Target", [[left, target], [right, target]], cheapest, 0),
+    ] {
+        let colour = series_colour(colour, false).0;
+        figure.draw(ends, Paint::Line { colour, width: 1.0, is_dashed: true });
+        figure.explain(name, &[], Paint::Line { colour, width: 1.0, is_dashed: true });
+        offer.into_iter().for_each(|offer| {
+            figure.mark(plot.place(offer), &marker_outline(Method::Bend, 8.0), Paint::solid(colour, 2.0))
+        });
+    }
     let offers: Vec<Offer> = market.offers.clone();
-    figure.with_data(move || {
+    figure.with_note(&first).with_note(&second).with_data(move || {
         let rows = offers.iter().map(|offer| {
             [point_cells(offer.point), vec![offer.dollars.to_string(), offer.latency_micros.to_string()]].concat()
         });

@@ -149,6 +149,7 @@ pub(crate) struct LabelBook(BTreeMap<Fingerprint, CurveLabels>);
 pub(crate) struct Merged {
     pub(crate) added: usize,
     pub(crate) known: usize,
+    pub(super) by: BTreeSet<String>,
     /// The names under which differing work of a known annotator was kept.
     pub(crate) kept_apart: BTreeSet<Annotator>,
 }
@@ -156,6 +157,7 @@ pub(crate) struct Merged {
 impl Merged {
     pub(crate) fn plus(mut self, other: Self) -> Self {
         self.kept_apart.extend(other.kept_apart);
+        self.by.extend(other.by);
         Self { added: self.added + other.added, known: self.known + other.known, ..self }
     }
 }
@@ -165,7 +167,12 @@ impl fmt::Display for Merged {
         write!(f, "Added {}", counted(self.added, "set"))?;
         write!(
             f,
-            " of labels{}.",
+            " of labels{}{}.",
+            if self.by.is_empty() {
+                String::new()
+            } else {
+                format!(" by {}", Vec::from_iter(self.by.iter().cloned()).join(", "))
+            },
             if self.known > 0 { format!("; {} already here", self.known) } else { String::new() }
         )?;
         self.kept_apart
@@ -261,6 +268,7 @@ impl LabelBook {
                 }
                 self.edit(curve, &name, &place, |blank| *blank = annotation);
                 merged.added += 1;
+                merged.by.insert(annotator.to_string());
                 merged.kept_apart.extend((place != annotator).then_some(place));
             }
         }

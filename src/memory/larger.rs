@@ -84,11 +84,6 @@ impl Program {
     /// `inputs` are the sizes of those two, then the size to estimate for.
     pub(super) fn fit(&mut self, smaller: &Self, counts: Option<&Counts>, inputs: [f64; 3]) -> Result<()> {
         let [first, second, wanted] = inputs;
-        if !(0.0 < first && first < second && second <= wanted && wanted.is_finite()) {
-            return Err(Error::unsupported(
-                "the input sizes must rise: the smaller trace's, this trace's, then the one to estimate for",
-            ));
-        }
         let growth = Growth {
             most: (second / first).powi(STEEPEST_POWER),
             steps: (wanted / second).ln() / (second / first).ln(),

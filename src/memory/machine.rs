@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -114,6 +115,13 @@ impl Machine {
             };
             self.levels.push(Level { geometry, cost: before.get(index).map_or(between, |level| level.cost) });
         }
+    }
+
+    /// Its name, which says so if it no longer is the preset of that name.
+    pub(crate) fn title(&self) -> String {
+        static PRESETS: LazyLock<Vec<Machine>> = LazyLock::new(Machine::presets);
+        let is_edited: bool = PRESETS.iter().any(|preset| preset.name == self.name && preset != self);
+        format!("{}{}", self.name, if is_edited { " (edited)" } else { "" })
     }
 
     /// `L1`, `L2`… and after the last level `Memory`.

@@ -110,6 +110,11 @@ impl ProgramSetup {
         self.file.as_deref().map_or_else(|| "Solver (synthetic)".to_owned(), file_name)
     }
 
+    pub(crate) fn has_rising_sizes(&self) -> bool {
+        let [first, second, wanted] = self.input_sizes;
+        0.0 < first && first < second && second <= wanted && wanted.is_finite()
+    }
+
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         [&self.file, &self.counts, &self.smaller].into_iter().filter_map(Option::as_deref)
     }
@@ -140,6 +145,11 @@ impl ProgramSetup {
                 program.reweight(&read_counts(path)?).map_err(|error| error.in_file(path))?;
                 program.warnings.insert(0, "this is an estimate: reweighting changes no distance, so it gives far too few misses once the data outgrows a cache".to_owned());
                 analysed.larger = self.larger;
+            }
+            (Larger::Fitted, _, Some(_)) if !self.has_rising_sizes() => {
+                return Err(Error::unsupported(
+                    "the input sizes must rise: the smaller trace's, this trace's, then the one to estimate for",
+                ));
             }
             (Larger::Fitted, _, Some(path)) => {
                 let smaller: Program = self.read(Some(path), line_sizes, &[], progress)?.program;

@@ -15,6 +15,10 @@ use crate::mrc::{Held, Sizes};
 use crate::progress::{Cancelled, Progress};
 use crate::units::SizeUnit;
 
+/// A tier is offered from the footprint over this, in so many steps of equal factor.
+const SMALLEST_SHARE: f64 = 2000.0;
+const PRICED_STEPS: u32 = 160;
+
 /// The sizes at which a policy with no stack is simulated to give a detector its curve.
 const PASSES_PER_CURVE: usize = 80;
 const MOST_POINTS: usize = 2_000_000;
@@ -48,10 +52,25 @@ impl Explored {
 
     /// Without those that have a token tier, such as an L1 of one block, which nobody would buy.
     pub(crate) fn points_worth_pricing(&self) -> impl Iterator<Item = Point> {
-        self.points
-            .iter()
-            .copied()
-            .filter(|point| point.sizes.iter().all(|&size| size == 0 || size > self.footprint / 2000))
+        self.points.iter().copied().filter(|&point| self.is_worth_pricing(point))
+    }
+
+    /// One tier alone, between this surface's coarse steps, from an exact `curve` of its policy.
+    pub(crate) fn points_alone(&self, depth: usize, curve: &Curve) -> Vec<Point> {
+        let sizes = (0..PRICED_STEPS)
+            .map(|step| self.footprint as f64 / SMALLEST_SHARE.powf(f64::from(step) / f64::from(PRICED_STEPS)));
+        let mut rows: Vec<usize> = sizes.map(|size| curve.nearest_row(size)).collect();
+        rows.dedup();
+        let points = rows
+            .into_iter()
+            .map(|row| Point::NO_CACHE.with_tier(depth, curve.sizes()[row] as u64, curve.miss_ratios()[row]));
+        points
+            .filter(|&point| self.sample_rate == 1.0 && self.unit == curve.unit() && self.is_worth_pricing(point))
+            .collect()
+    }
+
+    fn is_worth_pricing(&self, point: Point) -> bool {
+        point.sizes.iter().all(|&size| size == 0 || size as f64 > self.footprint as f64 / SMALLEST_SHARE)
     }
 
     /// The even selection that is a part of this surface.

@@ -16,8 +16,8 @@ named_enum! {
         Lcs = "lcs", "libCacheSim lcs", "libCacheSim's binary format with a header, versions 1 to 8";
         Vscsi = "vscsi", "VMware vscsi", "vscsiStats records, versions 1 and 2, as in the CloudPhysics traces";
         OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's 24-byte records";
-        Be32 = "be32", "32-bit keys", "A bare array of big-endian 32-bit keys";
-        Be64 = "be64", "64-bit keys", "A bare array of big-endian 64-bit keys";
+        Be32 = "be32", "32-bit keys (be32)", "A bare array of big-endian 32-bit keys";
+        Be64 = "be64", "64-bit keys (be64)", "A bare array of big-endian 64-bit keys";
         Lackey = "lackey", "Valgrind lackey", "The loads and stores of valgrind --tool=lackey --trace-mem=yes";
         Blkparse = "blkparse", "blkparse", "blkparse's default text output";
         MetaKv = "meta-kv", "Meta key-value", "CacheLib's kvcache traces";

@@ -1,4 +1,16 @@
 //! Traces: from a file in any format to a stream of cache references.
+//!
+//! [`TraceOptions`] says how to read a file. Whatever it leaves open is detected from the content.
+//!
+//! ```
+//! use kneescope::trace::{Format, Ops, TraceOptions};
+//!
+//! let mut options = TraceOptions::default();
+//! options.format = Some("oracle-general".parse()?);
+//! options.ops = Ops::Reads;
+//! assert_eq!(options.format, Some(Format::OracleGeneral));
+//! # Ok::<(), kneescope::UnknownName>(())
+//! ```
 
 mod columns;
 mod dense_ids;

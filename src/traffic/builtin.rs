@@ -102,9 +102,10 @@ fn steady(requests_per_second: f64, sizes: Sizes, reuse: [Reuse; 2]) -> Model {
         cold_bytes: bytes * reuse[1].cold_share(),
     };
     let [by_requests, by_bytes] = reuse.map(|reuse| {
-        let row = |(&share, [from, _, to]): (&(u32, f64), [f64; 3])| Row {
+        let row = |(&(bin, share), [from, _, to]): (&(u32, f64), [f64; 3])| Row {
             seconds: [from, to].map(|between| between / requests_per_second),
-            shares: vec![share],
+            // With one bin for each gap, the sum of two classes would ripple.
+            shares: vec![(bin.saturating_sub(1), share / 4.0), (bin, share / 2.0), (bin + 1, share / 4.0)],
         };
         Descriptor {
             totals,

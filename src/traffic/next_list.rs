@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 const LEAF: usize = 64;
 const BRANCH: usize = 24;
+/// A long list is far larger than the CPU's cache, so a group of leaves takes its insertions this many at a time.
+const WAITING: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Object {
@@ -14,7 +16,14 @@ pub(super) struct Object {
 
 enum Node {
     Leaf(VecDeque<Object>),
-    Branch(VecDeque<Tree>),
+    Branch(Branch),
+}
+
+struct Branch {
+    children: VecDeque<Tree>,
+    /// Insertions that have yet to reach the children, oldest first. Only a parent of leaves has any.
+    waiting: Vec<(u64, Object)>,
+    holds_leaves: bool,
 }
 
 pub(super) struct Tree {
@@ -37,39 +46,42 @@ impl Tree {
     pub(super) fn insert(&mut self, ahead: u64, object: Object) {
         if let Some(second) = self.insert_below(ahead, object) {
             let first: Self = std::mem::take(self);
-            *self = Self { bytes: first.bytes + second.bytes, node: Node::Branch([first, second].into()) };
+            *self = Self::over([first, second].into());
         }
+    }
+
+    fn over(children: VecDeque<Self>) -> Self {
+        let holds_leaves: bool = children.front().is_some_and(|child| matches!(child.node, Node::Leaf(_)));
+        let bytes: u64 = children.iter().map(|child| child.bytes).sum();
+        Self { bytes, node: Node::Branch(Branch { children, waiting: Vec::new(), holds_leaves }) }
     }
 
     /// Returns the part that no longer fits.
     fn insert_below(&mut self, mut ahead: u64, object: Object) -> Option<Self> {
         let is_append: bool = ahead >= self.bytes;
         self.bytes += object.size;
-        let mut passes =
-            |bytes: u64, needed: u64| (ahead >= needed).then(|| ahead = ahead.saturating_sub(bytes)).is_some();
         let second: Self = match &mut self.node {
             Node::Leaf(objects) => {
-                objects.insert(
-                    if is_append {
-                        objects.len()
-                    } else {
-                        objects.iter().take_while(|other| passes(other.size, other.size.div_ceil(2))).count()
-                    },
-                    object,
-                );
+                let stays_ahead = |other: &&Object| {
+                    let passes_middle: bool = ahead >= other.size.div_ceil(2);
+                    ahead = ahead.saturating_sub(other.size);
+                    passes_middle
+                };
+                let index: usize =
+                    if is_append { objects.len() } else { objects.iter().take_while(stays_ahead).count() };
+                objects.insert(index, object);
                 let rest: VecDeque<Object> = overflow(objects, LEAF, is_append)?;
                 Self { bytes: rest.iter().map(|object| object.size).sum(), node: Node::Leaf(rest) }
             }
-            Node::Branch(children) => {
-                let index: usize = if is_append {
-                    children.len() - 1
-                } else {
-                    children.iter().take_while(|child| passes(child.bytes, child.bytes)).count()
-                };
-                let sibling: Self = children[index].insert_below(ahead, object)?;
-                children.insert(index + 1, sibling);
-                let rest: VecDeque<Self> = overflow(children, BRANCH, is_append)?;
-                Self { bytes: rest.iter().map(|child| child.bytes).sum(), node: Node::Branch(rest) }
+            Node::Branch(branch) => {
+                let ahead: u64 = if is_append { u64::MAX } else { ahead };
+                if branch.holds_leaves && branch.waiting.len() < WAITING && branch.children.len() <= BRANCH {
+                    branch.waiting.push((ahead, object));
+                    return None;
+                }
+                branch.catch_up();
+                branch.hand_down(ahead, object);
+                Self::over(overflow(&mut branch.children, BRANCH, is_append)?)
             }
         };
         self.bytes -= second.bytes;
@@ -78,7 +90,7 @@ impl Tree {
 
     pub(super) fn pop_front(&mut self) -> Option<Object> {
         let object: Option<Object> = self.pop_below();
-        if let Node::Branch(children) = &mut self.node
+        if let Node::Branch(Branch { children, .. }) = &mut self.node
             && children.len() <= 1
         {
             *self = children.pop_front().unwrap_or_default();
@@ -89,14 +101,36 @@ impl Tree {
     fn pop_below(&mut self) -> Option<Object> {
         let object: Object = match &mut self.node {
             Node::Leaf(objects) => objects.pop_front()?,
-            Node::Branch(children) => {
-                let object: Object = children.front_mut()?.pop_below()?;
-                children.pop_front_if(|child| child.bytes == 0);
+            Node::Branch(branch) => {
+                branch.catch_up();
+                let object: Object = branch.children.front_mut()?.pop_below()?;
+                branch.children.pop_front_if(|child| child.bytes == 0);
                 object
             }
         };
         self.bytes -= object.size;
         Some(object)
+    }
+}
+
+impl Branch {
+    fn catch_up(&mut self) {
+        for index in 0..self.waiting.len() {
+            let (ahead, object) = self.waiting[index];
+            self.hand_down(ahead, object);
+        }
+        self.waiting.clear();
+    }
+
+    /// `u64::MAX` appends.
+    fn hand_down(&mut self, mut ahead: u64, object: Object) {
+        let is_append: bool = ahead == u64::MAX;
+        let stays_ahead = |child: &&Tree| ahead.checked_sub(child.bytes).inspect(|&rest| ahead = rest).is_some();
+        let index: usize =
+            if is_append { self.children.len() - 1 } else { self.children.iter().take_while(stays_ahead).count() };
+        if let Some(sibling) = self.children[index].insert_below(ahead, object) {
+            self.children.insert(index + 1, sibling);
+        }
     }
 }
 

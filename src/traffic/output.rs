@@ -1,10 +1,11 @@
 //! Writes a generated trace, as it is made.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
+
+use foldhash::HashMap;
 
 use super::generator::Generator;
 use super::next_list::Object;
@@ -145,7 +146,7 @@ impl Mix {
 /// Goes through the file backwards, and gives each record the number, from 1, of its object's next one, or -1.
 fn link_next_requests(mut file: &File, requests: u64, progress: &Progress) -> io::Result<()> {
     progress.begin_stage(Some(requests));
-    let (mut upcoming, mut end): (HashMap<u64, i64>, u64) = (HashMap::new(), requests);
+    let (mut upcoming, mut end): (HashMap<u64, i64>, u64) = (HashMap::default(), requests);
     while end > 0 {
         let start: u64 = end.saturating_sub(4 * REQUESTS_PER_CHECK);
         let (mut records, place): (Vec<u8>, SeekFrom) =

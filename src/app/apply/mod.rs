@@ -195,7 +195,8 @@ impl Kneescope {
         });
         self.session.view.overlaid.retain(|&other| other == id);
         self.session.view.hidden.retain(|hidden| hidden.source != id);
-        self.session.view.bounds = None;
+        (self.session.view.bounds, self.session.view.shows_stages, self.session.view.tab) = (None, false, Tab::Curves);
+        self.curves.show_ranking();
     }
 
     /// Takes in what jobs have finished, and starts those that the session now needs.

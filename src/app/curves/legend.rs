@@ -75,7 +75,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
             ui.small(format!("and {} more", plotted.lines.len() - MOST_ENTRIES));
         }
         for (layer, method) in scene.session.document().detection.methods().enumerate() {
-            let (sample, response) = legend_entry(ui, &format!("{} knees", method.title()), false);
+            let (sample, response) =
+                legend_entry(ui, &format!("{} knees{}", method.title(), plotted.axis_remark(scene)), false);
             marker(
                 ui.painter(),
                 sample.center(),

@@ -5,6 +5,7 @@ mod legend;
 mod library;
 mod plot;
 mod plotted;
+mod ranking;
 mod results;
 mod summary;
 mod trace_plots;
@@ -55,6 +56,10 @@ impl CurvesView {
             None => no_curve_yet(ui, scene),
         });
         self.picked = fingerprint.zip(picked);
+    }
+
+    pub(super) fn show_ranking(&mut self) {
+        self.page = results::Page::Ranking;
     }
 
     fn picked_row(&self, plotted: Option<&Plotted<'_>>) -> Option<usize> {

@@ -125,6 +125,13 @@ impl<'a> Plotted<'a> {
     }
 
     /// As short as tells it from the others, and honest about sampling and bounds.
+    /// The axis changes which points are knees, so the legend says when it has.
+    pub(super) fn axis_remark(&self, scene: &Scene<'_>) -> &'static str {
+        let detection = &scene.session.document().detection;
+        let follows_axis: bool = detection.options(detection.method).preset == crate::knee::Preset::Default;
+        if follows_axis && self.frame.axis == crate::curve::SizeAxis::Log { ", found on the log axis" } else { "" }
+    }
+
     pub(super) fn name(&self, line: &Line<'_>) -> String {
         let entry = line.open.entry;
         let name: String =
@@ -143,12 +150,6 @@ impl<'a> Plotted<'a> {
 /// The plot as it is on screen.
 pub(in crate::app) fn figure(scene: &mut Scene<'_>) -> Option<Figure> {
     let (plotted, view) = (Plotted::new(scene)?, &scene.session.view);
-    // The window's title names the source, and a figure has none: its first curve does.
-    let first: Option<crate::session::CurveId> = plotted.shown().next().map(|line| line.open.id());
-    let name = |line: &Line<'_>| match plotted.name(line) {
-        name if name.starts_with(&line.open.source.name) || first != Some(line.open.id()) => name,
-        name => crate::curve::curve_title(&line.open.source.name, &name),
-    };
     let series: Vec<Series<'_>> = (plotted.shown())
         .map(|line| Series {
             knees: line.knees.iter().filter_map(|(method, knees)| Some((*method, knees.as_ref()?.rows()))).collect(),
@@ -162,12 +163,21 @@ pub(in crate::app) fn figure(scene: &mut Scene<'_>) -> Option<Figure> {
                 .flatten()
                 .map(|rows| rows.to_vec())
                 .unwrap_or_default(),
-            ..Series::plain(name(line), &line.data.curve, &line.data.outline, line.colour)
+            ..Series::plain(plotted.name(line), &line.data.curve, &line.data.outline, line.colour)
         })
         .collect();
-    let curves = plotted.shown().map(|line| (name(line), line.data.curve.clone()));
+    let curves = plotted.shown().map(|line| (line.open.title(), line.data.curve.clone()));
+    let notes = [
+        plotted.selected().filter(|_| !plotted.has_many_sources).map(|line| line.open.source.name.clone()),
+        plotted.shown().any(|line| line.open.source.is_synthetic()).then(|| "synthetic".to_owned()),
+        plotted.shown().any(|line| !line.open.entry.is_complete).then(|| "still being simulated".to_owned()),
+        (plotted.left_out > 0)
+            .then(|| format!("{} in other units not shown", crate::units::counted(plotted.left_out, "curve"))),
+    ];
+    let note: String = notes.into_iter().flatten().collect::<Vec<String>>().join("; ");
     Some(
         curve_figure(plotted.frame, Some(plotted.bounds), &series)
+            .with_note(&note)
             .with_data(crate::figure::curves_table(curves.collect())),
     )
 }

@@ -3,7 +3,7 @@
 use egui::{Align, Layout, Ui};
 
 use super::plotted::{Line, Plotted};
-use super::summary;
+use super::{ranking, summary};
 use crate::app::action::Scene;
 use crate::app::command::Command;
 use crate::app::theme::palette;
@@ -20,6 +20,7 @@ pub(super) enum Page {
     #[default]
     Knees,
     Stages,
+    Ranking,
     Source,
 }
 
@@ -30,7 +31,6 @@ pub(super) fn show(
     page: &mut Page,
     picked: &mut Option<usize>,
 ) {
-    ui.take_available_height();
     let line: Option<&Line<'_>> = plotted.and_then(Plotted::selected);
     let warnings: usize = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
     let shown: Page = if scene.session.view.shows_stages { Page::Stages } else { *page };
@@ -38,6 +38,7 @@ pub(super) fn show(
         let pages = [
             (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
             (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
+            (Page::Ranking, "Ranking", "This source's policies or curves, the best first"),
             (Page::Source, "Summary", "What the file holds, and how it was read"),
         ];
         if let Some(chosen) = segmented_among(ui, shown, pages) {
@@ -67,6 +68,7 @@ pub(super) fn show(
     });
     let (Some(plotted), Some(line)) = (plotted, line) else { return };
     match (shown, line.main_knees()) {
+        (Page::Ranking, _) => ranking::show(ui, scene, plotted, line),
         (Page::Source, _) => summary::show(ui, scene, line.open),
         (Page::Knees, Some(knees)) if knees.knees.is_empty() => drop(note(
             ui,
@@ -87,7 +89,7 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
     // A GiB is no measure for a cache that is far smaller.
     let largest: Option<f64> = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
     let (unit, bytes): (&str, f64) =
-        largest.filter(|&bytes| bytes < GIB / 16.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
+        largest.filter(|&bytes| bytes < GIB / 2.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
     let (gains, per_size): (Vec<Gain>, String) = (gains(curve, &found.knees), format!("Gain per {unit}"));
     let columns = [
         Column::number("Size", "The cache size at the knee"),

@@ -232,7 +232,12 @@ fn others(ui: &Ui, scene: &Scene<'_>, sheet: &Sheet<'_>, canvas: &Canvas) {
 fn verdicts(ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, comparison: &Comparison) {
     let (colours, painter) = (palette(ui), &canvas.painter);
     let caption = |at: Pos2, text: &str, colour| {
-        painter.text(at + vec2(12.0, -9.0), Align2::LEFT_BOTTOM, text, small_font(), colour)
+        let (side, align) = if at.x + 80.0 < canvas.rect().right() {
+            (12.0, Align2::LEFT_BOTTOM)
+        } else {
+            (-12.0, Align2::RIGHT_BOTTOM)
+        };
+        painter.text(at + vec2(side, -9.0), align, text, small_font(), colour)
     };
     for (index, knee) in comparison.knees.knees.iter().enumerate().take(300) {
         let at: Pos2 = canvas.screen(sheet.point(knee.size));

@@ -9,7 +9,7 @@ use crate::app::theme::palette;
 use crate::app::widgets::{choose, choose_among, close_button, facts, field, heading, note, primary, toggle};
 use crate::label::{Annotator, Confusion, Origin};
 use crate::session::{Freshness, Gesture};
-use crate::units::{format_count, format_percent};
+use crate::units::{format_count, format_percent, format_score};
 
 impl LabelView {
     pub(super) fn panel(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, sheet: &Sheet<'_>) {
@@ -160,11 +160,11 @@ impl LabelView {
                 ui.end_row();
             }
         });
-        heading(ui, &format!("MCC {:.3}", confusion.mcc()));
+        heading(ui, &format!("MCC {}", format_score(confusion.mcc())));
         facts(
             ui,
             [("Precision", confusion.precision()), ("Recall", confusion.recall()), ("F1", confusion.f1())]
-                .map(|(name, score)| (name, format!("{score:.3}"))),
+                .map(|(name, score)| (name, format_score(score))),
         );
         ui.add_enabled_ui(sheet.is_editable() && !comparison.knees.knees.is_empty(), |ui| {
             Command::AcceptKnees.button(ui, scene)

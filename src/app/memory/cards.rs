@@ -32,9 +32,9 @@ impl MemoryView {
                 Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(10).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 0.0;
                     let name: String = if machines.len() > 1 {
-                        format!("{}: {}", ["A", "B"][index], machine.name)
+                        format!("{}: {}", ["A", "B"][index], machine.title())
                     } else {
-                        machine.name.clone()
+                        machine.title()
                     };
                     headline(ui, &name, prediction, outlook.predictions[0].total_seconds().filter(|_| index > 0));
                     ui.add_space(4.0);
@@ -65,7 +65,7 @@ fn headline(ui: &mut Ui, name: &str, prediction: &Prediction, first: Option<f64>
                     note(ui, format!("{:+.1}%", 100.0 * (seconds / first - 1.0))).on_hover_text("Against machine A");
                 }
             }
-            None => drop(note(ui, "Give the references for a time")),
+            None => drop(note(ui, "For a time, fill in References")),
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, name));
     });
@@ -103,7 +103,7 @@ fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instru
     let help: String =
         format!("Over all references, the latency is {latency} cycles, and the reciprocal throughput {interval}");
     let headings =
-        [format!("Mean latency {latency} cycles"), "Model hits".to_owned(), "Simulated".to_owned(), "Time".to_owned()];
+        [format!("Mean latency {latency} cycles"), "Hits so far".to_owned(), "Simulated".to_owned(), "Time".to_owned()];
     row(ui, None, headings, [palette(ui).weak; 4], &help);
     let cost: Option<&f64> = machine.operations.get(&Operation::Instruction).filter(|_| is_by_instructions);
     let name: String = cost.map_or_else(

@@ -153,7 +153,7 @@ pub(super) fn amount(ui: &mut Ui, label: &str, help: &str, value: &mut f64, leas
         .range(least..=9e5)
         .clamp_existing_to_range(false)
         .speed(speed)
-        .custom_formatter(|value, _| crate::units::format_significant(value, 6))
+        .custom_formatter(|value, _| crate::units::format_significant(value, 4))
         .suffix(unit)
         .update_while_editing(false);
     field(ui, label, help, |ui| ui.add(number).accessible_name(format!("{label} value")).on_hover_text(help));

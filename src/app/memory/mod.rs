@@ -17,7 +17,7 @@ use super::theme::{canvas_frame, palette};
 use super::widgets::{Sort, diagram_legend, diagram_plot, empty_state, primary, progress_bar, segmented, title};
 use super::work::Derived;
 use crate::error::{Result, advice};
-use crate::figure::{Diagram, Figure};
+use crate::figure::{Diagram, Figure, memory_figure};
 use crate::memory::{Analysed, Geometry, Larger, Machine, MemorySetup, ProgramSetup, Simulated, this_machine};
 use crate::progress::Progress;
 use crate::session::{Gesture, MemoryPage};
@@ -62,7 +62,13 @@ impl MemoryView {
     }
 
     pub(super) fn figure(&self, page: MemoryPage) -> Option<Figure> {
-        Some(self.outlook()?.diagram(page).figure())
+        let outlook: &Outlook = self.outlook()?;
+        Some(memory_figure(
+            outlook.diagram(page),
+            &outlook.subject,
+            &outlook.question.setup.machines,
+            &outlook.predictions,
+        ))
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
@@ -102,7 +108,9 @@ impl MemoryView {
     /// A change of line size needs a new profile, a change of geometry a new simulation, and the rest only sums.
     fn follow(&mut self, ui: &Ui, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
         self.host.update(ui.ctx(), (), |()| |_: &_| Some(this_machine()));
-        let reading: Reading = (setup.program.clone(), self.rereads);
+        let mut reading: Reading = (setup.program.clone(), self.rereads);
+        // The sizes are typed one at a time, and meanwhile may not make sense.
+        reading.0.smaller.take_if(|_| !setup.program.has_rising_sizes());
         self.analysed.update(ui.ctx(), (reading.clone(), setup.line_sizes()), |key| {
             let ((program, _), lines) = key.clone();
             move |progress: &_| Some(program.analyse(&lines, &[], progress).map(Arc::new))

@@ -11,7 +11,7 @@ use crate::app::widgets::{choose, choose_among, close_button, field, fold, headi
 use crate::input::file_name;
 use crate::memory::{Larger, MemorySetup, Operation, ProgramSetup, Work};
 use crate::named::Named;
-use crate::units::format_count;
+use crate::units::{format_count, format_significant};
 
 pub(super) fn choice(ui: &mut Ui, scene: &mut Scene<'_>, setup: &mut MemorySetup, outlook: Option<&Outlook>) {
     ui.horizontal(|ui| {
@@ -25,7 +25,11 @@ pub(super) fn choice(ui: &mut Ui, scene: &mut Scene<'_>, setup: &mut MemorySetup
             }
         });
     });
-    let Some(program) = outlook.map(Outlook::program) else { return larger_input(ui, scene, &mut setup.program) };
+    let Some(program) = outlook.map(Outlook::program) else {
+        // In the place of the counts, so that the controls below keep their place and their focus.
+        note(ui, setup.program.name());
+        return larger_input(ui, scene, &mut setup.program);
+    };
     let counts = [(program.references, "references"), (program.instructions, "instructions")];
     let counts: Vec<String> =
         counts.iter().filter_map(|(count, noun)| Some(format!("{} {noun}", format_count((*count)?.round())))).collect();
@@ -49,15 +53,15 @@ fn larger_input(ui: &mut Ui, scene: &mut Scene<'_>, program: &mut ProgramSetup) 
     choose(ui, "Input", &mut program.larger);
     if program.larger == Larger::Fitted {
         file(ui, scene, "Smaller trace", Command::ChooseSmaller, &mut program.smaller);
-        let names: [&str; 3] =
-            ["Input size of the smaller trace", "Input size of the main trace", "Input size to estimate for"];
-        field(ui, "Input sizes", "Of the smaller trace, of the main one, and to estimate for", |ui| {
-            for (size, name) in program.input_sizes.iter_mut().zip(names) {
-                ui.add(DragValue::new(size).range(1e-3..=1e15).speed(0.0).update_while_editing(false))
-                    .accessible_name(name)
-                    .on_hover_text(name);
-            }
-        });
+        for (size, name) in program.input_sizes.iter_mut().zip(["Its input", "Traced input", "Estimate for"]) {
+            let help: &str =
+                "The size of the program's input, in any unit: for the smaller trace, the main one, and the estimate";
+            let number = DragValue::new(size)
+                .range(1e-3..=1e15)
+                .custom_formatter(|size, _| format_significant(size, 9))
+                .update_while_editing(false);
+            field(ui, name, help, |ui| ui.add(number).accessible_name(format!("{name} size")).on_hover_text(help));
+        }
     }
     if program.larger != Larger::AsTraced {
         file(ui, scene, "Block counts", Command::ChooseCounts, &mut program.counts);
@@ -69,6 +73,9 @@ fn larger_input(ui: &mut Ui, scene: &mut Scene<'_>, program: &mut ProgramSetup) 
         )),
         (Larger::Fitted, _, None) => {
             drop(note(ui, "Choose a trace of the same binary on a smaller input. Block counts are optional."))
+        }
+        (Larger::Fitted, ..) if !program.has_rising_sizes() => {
+            drop(note(ui, "There is no estimate until the three sizes rise."))
         }
         _ => {}
     }

@@ -10,9 +10,12 @@ use crate::app::widgets::{Axes, Canvas, Chart, marker, progress_bar, title};
 use crate::figure::{Tick, round_ticks};
 use crate::knee::Method;
 use crate::named::Named;
-use crate::units::counted;
+use crate::units::{counted, format_score};
 
 const HALF_WIDTH: f64 = 0.3;
+const FEW_CURVES: usize = 10;
+/// Means that are closer than this count as level.
+const LEVEL: f64 = 0.005;
 
 impl ScoreView {
     pub(super) fn boxes(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, board: &Board) {
@@ -24,6 +27,7 @@ impl ScoreView {
                 self.board.progress().into_iter().for_each(|progress| progress_bar(ui, 80.0, progress.fraction()));
             });
         });
+        ui.label(verdict(board));
         let bottom: f64 = board.methods.iter().map(|scored| scored.mcc.lowest()).fold(0.0, f64::min) - 0.05;
         let names: Vec<Tick> = (0..)
             .zip(&board.methods)
@@ -49,9 +53,13 @@ impl ScoreView {
             (&board.methods[column], Canvas::pick(pointer, dots[column].iter().copied(), 6.0));
         let detail: String = match case {
             Some(case) => {
-                format!("{}: {:.3}. Click to see its errors", board.cases[case].name, scored.by_case[case].mcc())
+                format!(
+                    "{}: {}. Click to see its errors",
+                    board.cases[case].name,
+                    format_score(scored.by_case[case].mcc())
+                )
             }
-            None => format!("Median {:.3}, mean {:.3}", scored.mcc.quartiles[1], scored.mcc.mean),
+            None => format!("Median {}, mean {}", format_score(scored.mcc.quartiles[1]), format_score(scored.mcc.mean)),
         };
         canvas.card(ui, pointer, &[(scored.method.title().to_owned(), palette(ui).strong), (detail, palette(ui).text)]);
         if canvas.response.clicked() {
@@ -88,4 +96,18 @@ fn draw_box(ui: &Ui, canvas: &Canvas, x: f64, scored: &Scored, is_selected: bool
     painter.line_segment([at(-HALF_WIDTH, median), at(HALF_WIDTH, median)], (2.2, colours.strong));
     marker(painter, at(0.0, scored.mcc.mean), Method::Z, 4.2, Some(colours.strong), Stroke::new(1.0, colours.canvas));
     dots
+}
+
+fn verdict(board: &Board) -> String {
+    let Some(best) = board.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)) else {
+        return String::new();
+    };
+    let others: usize = board.methods.iter().filter(|other| best.mcc.mean - other.mcc.mean < LEVEL).count() - 1;
+    format!(
+        "{} matches these labels best, with a mean of {}{}.{}",
+        best.method.title(),
+        format_score(best.mcc.mean),
+        if others > 0 { format!(", level with {}", counted(others, "other")) } else { String::new() },
+        if board.cases.len() < FEW_CURVES { " So few curves prove little." } else { "" }
+    )
 }

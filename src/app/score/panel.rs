@@ -13,7 +13,7 @@ use crate::knee::KneeOptions;
 use crate::label::{Annotator, Tolerance, Truth, Tuned, tune};
 use crate::named::Named;
 use crate::session::Gesture;
-use crate::units::{counted, format_significant};
+use crate::units::{counted, format_score, format_significant};
 
 const MOST_DISPUTED: usize = 12;
 
@@ -111,6 +111,9 @@ fn truth(ui: &mut Ui, scene: &mut Scene<'_>) {
     {
         scene.edit(Gesture::Single, |document| document.truth = truth);
     }
+    if annotators.len() == 2 && document.truth == Truth::Majority {
+        note(ui, "A majority of two is both: a knee that only one has labelled does not count.");
+    }
     if choose(ui, "Preset", &mut preset) {
         scene.edit(Gesture::Single, move |document| document.detection.preset = preset);
     }
@@ -121,14 +124,13 @@ fn truth(ui: &mut Ui, scene: &mut Scene<'_>) {
 }
 
 fn tuned_result(ui: &mut Ui, scene: &mut Scene<'_>, tuned: &Tuned) {
-    let score = |mcc: f64| format!("{mcc:.3}");
-    let held_out: String = tuned.cross_validated.map_or_else(|| "needs two curves".to_owned(), score);
+    let held_out: String = tuned.cross_validated.map_or_else(|| "needs two curves".to_owned(), format_score);
     facts(
         ui,
         [
             ("Method", tuned.options.method.title().to_owned()),
-            ("MCC before", score(tuned.before)),
-            ("Fitted", score(tuned.fitted)),
+            ("MCC before", format_score(tuned.before)),
+            ("Fitted", format_score(tuned.fitted)),
             ("Cross-validated", held_out),
         ],
     );
@@ -136,14 +138,18 @@ fn tuned_result(ui: &mut Ui, scene: &mut Scene<'_>, tuned: &Tuned) {
         format!("{} {}", parameter.title().to_lowercase(), format_significant(parameter.get(&tuned.options), 3))
     });
     note(ui, values.collect::<Vec<String>>().join(", "));
-    if tuned.cross_validated.is_some_and(|held_out| held_out <= tuned.before) {
-        note(ui, "On curves that it had not seen, tuning did no better than the values it started from.");
+    let is_no_gain: bool = tuned.cross_validated.is_some_and(|held_out| held_out <= tuned.before);
+    if is_no_gain {
+        ui.colored_label(
+            ui.visuals().warn_fg_color,
+            "On curves that it had not seen, tuning did no better than the values it started from.",
+        );
     }
     let is_in_use: bool = scene.session.document().detection.options(tuned.options.method) == tuned.options;
     if is_in_use {
         note(ui, "These parameters are in use.");
     } else if ui
-        .add(primary(ui, "Adopt these parameters"))
+        .add(if is_no_gain { Button::new("Adopt them anyway") } else { primary(ui, "Adopt these parameters") })
         .on_hover_text("Use them in every view. Undo takes them back")
         .clicked()
     {

@@ -8,6 +8,7 @@ use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, heading};
 use crate::label::Confusion;
 use crate::named::Named;
+use crate::units::format_score;
 
 impl ScoreView {
     pub(super) fn tables(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, board: &Board) {
@@ -57,7 +58,7 @@ impl ScoreView {
         }
         .show(ui, |row| {
             std::iter::once(board.methods[order[row]].method.title().to_owned())
-                .chain(numbers[order[row]].map(|number| format!("{number:.3}")))
+                .chain(numbers[order[row]].map(format_score))
                 .map(Cell::from)
                 .collect()
         });
@@ -92,7 +93,7 @@ impl ScoreView {
                 |count: usize, colour| Cell::coloured(count.to_string(), if count > 0 { colour } else { colours.weak });
             vec![
                 name.to_owned().into(),
-                format!("{:.3}", score.mcc()).into(),
+                format_score(score.mcc()).into(),
                 score.hits.to_string().into(),
                 errors(score.false_alarms, colours.error),
                 errors(score.misses, colours.warning),

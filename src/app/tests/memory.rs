@@ -57,6 +57,16 @@ fn a_larger_input_is_marked_as_an_estimate_and_a_bad_file_can_be_left() {
         assert!(window.has(shown), "{file}");
     }
     assert!(window.has("1,040,960 references"));
+
+    std::fs::write(folder.join("small.txt"), "SB 00401000\n L 00100000,8\n").unwrap();
+    window.choose("Input", "Larger, fitted");
+    window.click("Choose the smaller trace…");
+    window.enter_path(&folder.join("small.txt"));
+    window.type_into("Its input size", "50");
+    assert!(window.has("no estimate until") && window.has("Predicted time"));
+    window.type_into("Traced input size", "100");
+    window.type_into("Estimate for size", "200");
+    assert!(window.has("fitted to two smaller traces"));
 }
 
 #[test]

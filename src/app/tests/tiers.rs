@@ -46,6 +46,9 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
         window.rows()
     );
 
+    window.type_into("Target latency, ms value", "4.5");
+    assert!(window.has("within 4.5 ms is 40 GiB of NVMe"));
+
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("s.ron"));
     std::fs::remove_file(folder.join("loops")).unwrap();

@@ -21,6 +21,7 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
     assert!(window.has("Legend: é · ARC") && !window.has("synthetic"));
     window.click("Compare policies");
     assert!(window.has("Belady") && !window.has("Legend: é"));
+    assert_eq!(window.first_cells()[0], "Belady", "{:?}", window.rows());
     for name in ["figure.svg", "figure.png", "figure.csv"] {
         window.command("export fig");
         window.enter_path(&folder.join(name));
@@ -33,7 +34,11 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
         "{svg}"
     );
     assert!(fs::read(folder.join("figure.png")).unwrap().starts_with(b"\x89PNG"));
-    assert!(fs::read_to_string(folder.join("figure.csv")).unwrap().starts_with("curve,size,miss_ratio,unit\n'=a <&>"));
+    assert!(
+        fs::read_to_string(folder.join("figure.csv"))
+            .unwrap()
+            .starts_with("curve,size,miss_ratio,unit\n'=a <&> · LRU,")
+    );
 }
 
 #[test]
@@ -62,7 +67,11 @@ fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector
     window.enter_path(&folder.join("second.ron"));
     window.press(Modifiers::COMMAND, &[Key::Num3]);
     assert!(window.has("first and second: 1.00 on 5 curves") && window.has("MCC on 20 labelled curves"));
-    assert!(window.rows()[0].contains(" | 1.000 | ") && window.has("Bend | 1.000"), "{:?}", window.rows());
+    assert!(
+        window.rows()[0].contains(" | 1.000 | ") && window.has("Bend matches these labels best"),
+        "{:?}",
+        window.rows()
+    );
 }
 
 #[test]

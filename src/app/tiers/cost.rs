@@ -5,7 +5,7 @@ use egui::{Align2, Label, Pos2, RichText, Sense, Shape, Stroke, Ui, vec2};
 use super::{Study, TiersView, prices};
 use crate::app::action::Scene;
 use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Axes, Canvas, Chart, empty_state, line_sample, marker};
+use crate::app::widgets::{Axes, Canvas, Chart, Panels, empty_state, line_sample, marker};
 use crate::figure::CostPlot;
 use crate::tiers::{Market, Offer, format_latency, format_money};
 
@@ -30,7 +30,15 @@ impl TiersView {
         let colours = palette(ui);
         for (sentence, colour, offer) in [(first, colours.good, Some(best)), (second, colours.accent, cheapest)] {
             let response = ui
-                .add(Label::new(RichText::new(sentence).size(14.5).color(colour)).wrap().sense(Sense::click()))
+                .add(
+                    Label::new(
+                        RichText::new(sentence)
+                            .size(if scene.panels == Panels::None { 18.0 } else { 14.5 })
+                            .color(colour),
+                    )
+                    .wrap()
+                    .sense(Sense::click()),
+                )
                 .on_hover_text("Click to pick this configuration");
             offer.filter(|_| response.clicked()).into_iter().for_each(|offer| self.pick(offer.point));
         }
@@ -87,8 +95,8 @@ impl TiersView {
             colours.good,
         );
         canvas.painter.text(
-            egui::pos2(rect.left() + 6.0, limits.y - 3.0),
-            Align2::LEFT_BOTTOM,
+            egui::pos2(rect.right() - 6.0, limits.y - 3.0),
+            Align2::RIGHT_BOTTOM,
             "Target",
             small_font(),
             colours.accent,

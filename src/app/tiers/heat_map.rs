@@ -46,16 +46,14 @@ impl TiersView {
     }
 }
 
-/// Each is named where it comes nearest the diagonal, if there is room.
+/// Each is named if there is room.
 fn draw_contours(canvas: &Canvas, levels: &[Tick], contours: &[Vec<[[f64; 2]; 2]>]) {
     let mut named: Vec<Rect> = Vec::new();
     for piece in contours.iter().flatten() {
         canvas.painter.line_segment(piece.map(|end| canvas.screen(end)), (1.0, Color32::from_white_alpha(150)));
     }
     for (level, pieces) in levels.iter().zip(contours) {
-        let Some(middle) =
-            pieces.iter().map(|piece| piece[0]).min_by(|a, b| (a[0] - a[1]).abs().total_cmp(&(b[0] - b[1]).abs()))
-        else {
+        let Some(middle) = HeatMap::middle(pieces) else {
             continue;
         };
         let plate: Rect =

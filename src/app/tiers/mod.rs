@@ -168,7 +168,7 @@ impl TiersView {
     pub(super) fn figure(&mut self, scene: &Scene<'_>) -> Option<Figure> {
         let study: Study<'_> = Study::new(scene, self.slice, &mut self.cache)?;
         if scene.session.view.tier_page == TierPage::Cost {
-            return Some(cost_figure(study.market.as_deref()?));
+            return study.market.as_deref().map(|market| cost_figure(market, prices::questions(&study, market)));
         }
         if scene.session.view.tier_page == TierPage::HeatMap {
             return Some(HeatMap::new(study.grid.as_deref()?).figure(study.focused(self.focus)));

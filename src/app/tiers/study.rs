@@ -74,6 +74,13 @@ impl<'a> Study<'a> {
             });
             let points =
                 surface.iter().chain(selections.iter().flatten()).flat_map(|explored| explored.points_worth_pricing());
+            let exact = loaded.entries.iter().filter(|entry| entry.sample_rate == 1.0);
+            let curves = setup.hierarchy.policies.iter().enumerate().filter_map(|(depth, &policy)| {
+                Some((depth, exact.clone().find(|entry| entry.policy == Some(policy))?))
+            });
+            let points = points.chain(curves.flat_map(|(depth, entry)| {
+                surface.map(|surface| surface.points_alone(depth, &entry.data.curve)).unwrap_or_default()
+            }));
             cache.market = bytes_each.map(|bytes| {
                 Arc::new(Market::new(points, &setup.devices[..setup.hierarchy.tiers()], &setup.origin, bytes))
             });

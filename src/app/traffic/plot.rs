@@ -58,12 +58,13 @@ fn measured<'a>(scene: &Scene<'a>, prediction: &Prediction) -> Option<(OpenCurve
 
 /// Name, curve, colour and width, from the back to the front.
 fn lines<'a>(scene: &Scene<'a>, prediction: &'a Prediction) -> Vec<(String, &'a CurveData, usize, f32)> {
-    let classes = prediction
-        .classes
-        .iter()
-        .zip((2..8).cycle())
-        .filter(|_| prediction.classes.len() > 1)
-        .map(|((name, data), colour)| (format!("{name} alone"), data.as_ref(), colour, 1.2));
+    // A class keeps its colour whichever others are ticked.
+    let colour = |name: &str| {
+        let place: usize = prediction.catalogue.classes.iter().position(|class| class.name == name).unwrap_or(0);
+        2 + place % 6 + 8 * (place / 6)
+    };
+    let classes = prediction.classes.iter().filter(|_| prediction.classes.len() > 1);
+    let classes = classes.map(|(name, data)| (format!("{name} alone"), data.as_ref(), colour(name), 1.2));
     let own = [
         (
             format!("Expected of {} requests", format_count(prediction.setup.requests as f64)),

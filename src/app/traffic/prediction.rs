@@ -20,8 +20,8 @@ pub(super) struct Prediction {
     pub(super) file_bytes: f64,
     pub(super) seconds: f64,
     pub(super) warnings: Vec<String>,
-    /// Keeps the address that this prediction is cached under from being used again.
-    _catalogue: Arc<Catalogue>,
+    /// It also keeps the address that this prediction is cached under from being used again.
+    pub(super) catalogue: Arc<Catalogue>,
 }
 
 impl Prediction {
@@ -41,7 +41,7 @@ impl Prediction {
             seconds: mix.seconds(setup.requests),
             warnings: mix.warnings.iter().cloned().chain(mix.length_warning(setup.requests, &sizes)).collect(),
             setup,
-            _catalogue: catalogue,
+            catalogue,
         })
     }
 

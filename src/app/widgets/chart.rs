@@ -60,11 +60,15 @@ impl Chart<'_> {
                     .collect()
             }
         };
+        // A label that the right edge would cut is left out.
+        let per_point: f64 = (high[0] - low[0]) / f64::from(ui.available_width() - 56.0).max(1.0);
+        let fits =
+            move |tick: &Tick| tick.place + per_point * (3.1 * tick.label.chars().count() as f64 - 10.0) < high[0];
         let hints = |axis: usize, hints: AxisHints<'static>| {
             let label = move |mark: GridMark, _: &_| {
                 ticks[axis]
                     .iter()
-                    .find(|tick| tick.place == mark.value)
+                    .find(|tick| tick.place == mark.value && (axis == 1 || fits(tick)))
                     .map(|tick| tick.label.clone())
                     .unwrap_or_default()
             };
