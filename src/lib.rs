@@ -1,6 +1,6 @@
 //! Sizes caches from traces and miss-ratio curves.
 //!
-//! [`mrc`] turns a trace into a curve, and [`curve`] reads one from a file.
+//! [`mrc`] turns a [`trace`] into a curve, [`curve`] reads one from a file, and [`knee`] finds its knees.
 
 #![warn(missing_docs)]
 

@@ -6,7 +6,7 @@ use super::plotted::{Line, Plotted};
 use crate::app::action::{Action, Scene};
 use crate::app::theme;
 use crate::app::widgets::{Cell, Column, Table};
-use crate::cache::Policy;
+use crate::mrc::Policy;
 use crate::units::format_percent;
 
 /// The sizes that have a column, as shares of the largest.
