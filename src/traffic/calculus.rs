@@ -3,7 +3,7 @@
 //! During a gap every class brings in distinct bytes, and these add. So the mix's distances at a gap
 //! are the convolution of the classes' distances at that gap.
 
-use super::bins::{Bins, FIXED_SECONDS, Reuse, Shares, Tally};
+use super::bins::{Bins, FIXED_SECONDS, MOST_BINS, Reuse, Shares, Tally};
 use super::model::{Descriptor, Row};
 
 pub(super) struct Part<'a> {
@@ -76,42 +76,42 @@ fn scaled(part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
             if part.descriptor.bins == bins { shares } else { part.descriptor.bins.to_geometric(&shares) };
         Conditional { row: Row { seconds: [start(&rows[0]), end], shares }, mass: total * part.weight }
     };
-    let mut rows: Vec<Conditional> =
-        part.descriptor.rows.chunk_by(|a, b| start(a) == start(b)).map(conditional).collect();
-    if part.descriptor.bins == Bins::Geometric || rows.is_empty() {
-        add_outer_rows(&mut rows, part, bins);
-    }
-    rows
+    let rows: Vec<Conditional> = part.descriptor.rows.chunk_by(|a, b| start(a) == start(b)).map(conditional).collect();
+    if part.descriptor.bins == Bins::Geometric || rows.is_empty() { with_missing_rows(rows, part, bins) } else { rows }
 }
 
-/// A fine model knows that nothing arrives in less than one request's time, and that past its longest
-/// gap only new objects do. Without that, a class with few reuses would seem to take no room.
-fn add_outer_rows(rows: &mut Vec<Conditional>, part: &Part<'_>, bins: Bins) {
-    const STEP: f64 = 1.19;
+/// A fine model knows what arrives during gaps that it has no row for: every byte before its first row, only new
+/// objects after its last, and a steady flow in between. Without that, a class with few reuses would seem to take no room.
+fn with_missing_rows(rows: Vec<Conditional>, part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
+    /// About one geometric bin. Wider steps show as a ripple in the mix's curve.
+    const STEP: f64 = 1.045;
+    /// The rows go on to this many times the longest gap.
+    const BEYOND: f64 = 1e6;
     let totals = part.descriptor.totals;
-    let massless = |seconds: [f64; 2], bytes: f64| Conditional {
-        row: Row { seconds, shares: vec![(bins.of(bytes).min(super::bins::MOST_BINS), 1.0)] },
-        mass: 0.0,
+    let flowing = |[from, to]: [f64; 2], bytes_at: &dyn Fn(f64) -> f64| -> Vec<Conditional> {
+        let starts = std::iter::successors(Some(from), |start| Some(start * STEP).filter(|next| next > start));
+        let massless = |start: f64| {
+            let end: f64 = to.min(start * STEP);
+            let bin: u32 = bins.of(bytes_at(start.midpoint(end))).min(MOST_BINS);
+            Conditional { row: Row { seconds: [start, end], shares: vec![(bin, 1.0)] }, mass: 0.0 }
+        };
+        starts.take_while(|&start| start * (1.0 + 1e-9) < to).map(massless).collect()
     };
+    let mean = |row: &Row| row.shares.iter().map(|&(bin, share)| share * bins.edges(bin)[1]).sum::<f64>();
     let (one_request, bytes_per_second): (f64, f64) =
         (totals.seconds / totals.requests / part.speed, totals.bytes / totals.seconds * part.speed);
-    let steps = |from: f64| std::iter::successors(Some(from), |seconds| Some(seconds * STEP));
-    let (first, last): (f64, f64) = (
-        rows.first().map_or(one_request, |first| first.row.seconds[0]),
-        rows.last().map_or(one_request, |last| last.row.seconds[1]),
-    );
-    let reached: f64 =
-        rows.last().map_or(0.0, |last| last.row.shares.iter().map(|&(bin, share)| share * bins.edges(bin)[1]).sum());
+    let first: f64 = rows.first().map_or(one_request, |first| first.row.seconds[0]);
+    let mut filled: Vec<Conditional> = flowing([one_request / 1000.0, first], &|gap| bytes_per_second * gap);
+    let (mut last, mut reached): (f64, f64) = (first, 0.0);
+    for conditional in rows {
+        let ([start, end], next): ([f64; 2], f64) = (conditional.row.seconds, mean(&conditional.row));
+        filled.extend(flowing([last, start], &|gap| reached + (next - reached) * (gap - last) / (start - last)));
+        (last, reached) = (end, next);
+        filled.push(conditional);
+    }
     let new_bytes_per_second: f64 = bytes_per_second * totals.cold_bytes / totals.bytes;
-    rows.extend(
-        steps(last)
-            .take(80)
-            .map(|from| massless([from, from * STEP], reached + new_bytes_per_second * (from * STEP.sqrt() - last))),
-    );
-    let early = steps(one_request / 1000.0)
-        .take_while(|&from| from < first)
-        .map(|from| massless([from, first.min(from * STEP)], bytes_per_second * from * STEP.sqrt()));
-    rows.splice(..0, early.collect::<Vec<Conditional>>());
+    filled.extend(flowing([last, last * BEYOND], &|gap| reached + new_bytes_per_second * (gap - last)));
+    filled
 }
 
 /// Convolution is linear, so the stretches that share the first class's row need it only once.

@@ -102,6 +102,14 @@ fn a_class_with_no_reuse_still_takes_room() {
 }
 
 #[test]
+fn a_mix_of_smooth_classes_has_no_ripple() {
+    let sizes: Vec<f64> = (0..40).map(|step| 2e8 * 1.04_f64.powi(step)).collect();
+    let mix = built_in(&setup(&[("web", "1500"), ("downloads", "60"), ("images", "900")])).unwrap();
+    let falls: Vec<f64> = mix.curve(&sizes).miss_ratios().array_windows().map(|[a, b]| a - b).collect();
+    assert!(falls.array_windows().all(|[a, b]| (a / b - 1.0).abs() < 0.2), "{falls:?}");
+}
+
+#[test]
 fn a_model_reads_back_and_tragen_sees_its_own_bins() {
     let folder = tempfile::tempdir().unwrap();
     let trace = measured("time,key,size\n0,a,4096\n100,b,300000000\n450,a,4096\n500,a,4096\n");
