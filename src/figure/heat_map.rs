@@ -24,7 +24,7 @@ impl<'a> HeatMap<'a> {
     }
 
     pub(crate) fn titles(&self) -> [String; 2] {
-        [1, 2].map(|tier| format!("L{} size", self.grid.tier + tier))
+        [0, 1].map(|axis| self.grid.size_title(axis))
     }
 
     pub(crate) fn ticks(&self, count: f64) -> Vec<Tick> {

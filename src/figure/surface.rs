@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 /// The box is this high, where its floor is 1 by 1.
 const HEIGHT: f32 = 0.62;
+/// The width and height of a long one.
+const TICK_LABEL: Spot = [50.0, 17.0];
 /// Viridis, which rises evenly in lightness.
 const RAMP: [[f32; 3]; 6] =
     [[72., 36., 117.], [62., 84., 140.], [41., 126., 142.], [36., 166., 133.], [112., 206., 87.], [244., 230., 40.]];
@@ -230,13 +232,9 @@ impl<'a> SurfaceView<'a> {
                 is_title: false,
             }));
             let [x, y] = on_edge(0.5);
-            let at: Spot = [x + outward[0] * 44.0, y + outward[1] * 19.0];
-            captions.push(Caption {
-                at,
-                outward,
-                text: format!("L{} size", self.grid.tier + axis + 1),
-                is_title: true,
-            });
+            let past_ticks: f32 = TICK_LABEL[0] * outward[0].abs() + TICK_LABEL[1] * outward[1].abs();
+            let at: Spot = [x + outward[0] * past_ticks, y + outward[1] * past_ticks];
+            captions.push(Caption { at, outward, text: self.grid.size_title(axis), is_title: true });
         }
         let [x, y] = self.right.map(|right| f64::from(right < 0.0));
         captions.extend(

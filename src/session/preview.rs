@@ -8,7 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::input::Input;
 use crate::progress::Progress;
 use crate::text::Layout;
-use crate::trace::{DenseIds, Head, Plan, Reading, Reference};
+use crate::trace::{DenseIds, Format, Head, Plan, Reading, Reference};
 use crate::units::{counted, format_bytes, format_percent};
 
 const ROWS: usize = 6;
@@ -17,6 +17,7 @@ const ROWS: usize = 6;
 pub(crate) struct Preview {
     pub(crate) kind: Option<FileKind>,
     pub(crate) is_text: bool,
+    pub(crate) likely_format: Option<Format>,
     pub(crate) columns: Vec<String>,
     /// The first rows of a text file, or the first references of a binary one.
     pub(crate) rows: Vec<Vec<String>>,
@@ -54,7 +55,11 @@ impl Preview {
             return Ok(());
         }
         self.show(head.layout.as_ref());
+        self.likely_format = head.likely_format();
         let plan: Plan = Plan::new(&head, &settings.trace)?;
+        if self.likely_format.is_some_and(|format| settings.trace.format == Some(format)) {
+            self.findings.push("The file has no mark of its format, so this one is a guess".to_owned());
+        }
         let reading: &Reading = self.reading.insert(plan.reading.clone());
         self.findings.push(reading.describe());
         let mut first: Vec<Reference> = Vec::new();

@@ -26,6 +26,11 @@ impl Grid {
             .then_some(Self { tier, columns, points, footprint: surface.footprint, unit: surface.unit })
     }
 
+    /// Axis 0 is the upper of the two tiers. Ticks in bytes name their own unit.
+    pub(crate) fn size_title(&self, axis: usize) -> String {
+        format!("L{} size{}", self.tier + axis + 1, if self.unit == SizeUnit::Objects { " (objects)" } else { "" })
+    }
+
     pub(crate) fn rows(&self) -> usize {
         self.points.len() / self.columns
     }

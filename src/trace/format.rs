@@ -96,6 +96,11 @@ pub(crate) struct Head<'a> {
 }
 
 impl<'a> Head<'a> {
+    /// What to suggest for a file whose format cannot be detected.
+    pub(crate) fn likely_format(&self) -> Option<Format> {
+        key_array::likely(self.bytes).filter(|_| Format::detect(self).is_err())
+    }
+
     pub(crate) fn new(input: &'a Input, options: &TraceOptions) -> Self {
         let lines: Option<Vec<String>> = head_lines(input);
         let layout: Option<Layout> =

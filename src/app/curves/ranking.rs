@@ -45,7 +45,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>, se
         selected: rows.iter().position(|(line, _)| line.is_selected),
         sort: None,
     };
-    let clicked: Option<usize> = table.show(ui, |row| {
+    let clicked: Option<usize> = table.without_scrolling_to_selection(ui).show(ui, |row| {
         let (line, mean) = rows[row];
         let ratios = std::iter::once(mean)
             .chain(SHARES.map(|share| ratio(line, share)))

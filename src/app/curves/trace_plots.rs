@@ -25,7 +25,7 @@ pub(super) fn diagrams(summary: &Summary) -> Vec<Diagram> {
             layer("requests, up to twice this size", doubling, &summary.sizes),
         ),
         Diagram::new(
-            &format!("Requests a second, by time ({name})"),
+            &format!("Rate by time ({name})"),
             (&format!("Time ({name})"), Scale::Linear),
             ("Requests a second", Scale::Linear),
             layer("requests a second", Mark::Line, &rates),

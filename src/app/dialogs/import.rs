@@ -53,6 +53,10 @@ impl ImportDialog {
             })
         });
         let (preview, settings): (&Preview, &mut Settings) = (preview.unwrap_or(&blank), &mut self.settings);
+        if settings.trace.format.is_none() && preview.likely_format.is_some() {
+            settings.trace.format = preview.likely_format;
+            context.request_repaint();
+        }
         modal(context, &format!("How to read {}", self.name), if self.path.is_some() { 900.0 } else { 360.0 }, |ui| {
             if self.path.is_none() {
                 computing(ui, &mut settings.mrc);

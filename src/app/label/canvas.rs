@@ -231,13 +231,11 @@ fn others(ui: &Ui, scene: &Scene<'_>, sheet: &Sheet<'_>, canvas: &Canvas) {
 /// Hits, false alarms and misses differ in shape and in word, not in colour alone.
 fn verdicts(ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, comparison: &Comparison) {
     let (colours, painter) = (palette(ui), &canvas.painter);
+    // Below the knee, since the cursor's readout stands above it.
     let caption = |at: Pos2, text: &str, colour| {
-        let (side, align) = if at.x + 80.0 < canvas.rect().right() {
-            (12.0, Align2::LEFT_BOTTOM)
-        } else {
-            (-12.0, Align2::RIGHT_BOTTOM)
-        };
-        painter.text(at + vec2(side, -9.0), align, text, small_font(), colour)
+        let (side, align) =
+            if at.x + 80.0 < canvas.rect().right() { (10.0, Align2::LEFT_TOP) } else { (-10.0, Align2::RIGHT_TOP) };
+        painter.text(at + vec2(side, 7.0), align, text, small_font(), colour)
     };
     for (index, knee) in comparison.knees.knees.iter().enumerate().take(300) {
         let at: Pos2 = canvas.screen(sheet.point(knee.size));

@@ -17,8 +17,9 @@ use super::widgets::{Bounds, empty_state, primary};
 use crate::curve::{Curve, Fingerprint};
 use crate::figure::{Figure, Frame, Series, curve_figure, curves_table};
 use crate::knee::{Knees, Method};
-use crate::label::{Annotation, Annotator, Label, Matching, Origin};
+use crate::label::{Annotation, Annotator, Confusion, Label, Matching, Origin};
 use crate::session::{Gesture, OpenCurve};
+use crate::units::{counted, format_score};
 
 pub(super) struct LabelView {
     is_blind: bool,
@@ -84,6 +85,14 @@ struct Comparison {
     knees: Arc<Knees>,
     labels: Vec<f64>,
     matching: Matching,
+}
+
+impl Comparison {
+    fn summary(&self) -> String {
+        let confusion @ Confusion { hits, false_alarms, misses, .. } = self.matching.confusion();
+        let mcc: String = format_score(confusion.mcc());
+        format!("{}, {}, {misses} missed; MCC {mcc}", counted(hits, "hit"), counted(false_alarms, "false alarm"))
+    }
 }
 
 impl Sheet<'_> {
@@ -191,13 +200,16 @@ impl LabelView {
     pub(super) fn figure(&mut self, scene: &mut Scene<'_>) -> Option<Figure> {
         let sheet: Sheet<'_> = self.sheet(scene)?;
         let data = &sheet.open.entry.data;
+        let labels: Vec<f64> =
+            sheet.comparison.as_ref().map_or_else(|| sheet.own.sizes(), |comparison| comparison.labels.clone());
         let series = Series {
             knees: sheet.comparison.iter().map(|comparison| (comparison.method, comparison.knees.rows())).collect(),
-            labels: sheet.own.sizes().into_iter().map(|size| sheet.point(size)).collect(),
+            labels: labels.into_iter().map(|size| sheet.point(size)).collect(),
             ..Series::plain(sheet.open.title(), sheet.curve, &data.outline, 0)
         };
         Some(
             curve_figure(sheet.frame, Some(sheet.bounds), &[series])
+                .with_note(&sheet.comparison.as_ref().map(Comparison::summary).unwrap_or_default())
                 .with_data(curves_table(vec![(sheet.open.title(), data.curve.clone())])),
         )
     }

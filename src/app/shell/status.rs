@@ -50,6 +50,7 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &m
 
 fn hint(view: &View) -> &'static str {
     match view.tab {
+        Tab::Tiers if view.tier_page == TierPage::Table => "Tick the traces, then compute the table",
         Tab::Tiers if view.tier_page != TierPage::Surface => {
             "Click to pick a point  ·  Ctrl+Shift+E exports the figure"
         }

@@ -47,6 +47,18 @@ fn a_dropped_file_opens_and_is_remembered() {
 }
 
 #[test]
+fn the_likely_format_of_bare_keys_is_offered_as_a_guess() {
+    let (_guard, folder) = folder();
+    fs::write(folder.join("keys"), (0..3000u32).flat_map(|key| (key % 300).to_be_bytes()).collect::<Vec<u8>>())
+        .unwrap();
+    let mut window = Window::open(&[&folder.join("keys")]);
+    window.until(|window| window.has("so this one is a guess"));
+    window.click("Read");
+    assert_eq!(window.app().session.document().sources[0].settings.trace.format, Some(crate::trace::Format::Be32));
+    assert!(window.has("Legend: LRU"));
+}
+
+#[test]
 fn cancelled_work_stays_stopped_until_it_is_resumed() {
     let mut window = Window::open(&[]);
     let (context, id) = (window.harness.ctx.clone(), window.app().session.document().sources[0].id);

@@ -2,7 +2,7 @@
 
 use egui::{Ui, vec2};
 
-use super::{Study, TiersView};
+use super::{Study, TiersView, prices};
 use crate::app::action::Scene;
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, diagram_plot, heading, note};
@@ -11,7 +11,7 @@ use crate::figure::{Diagram, Layer, Mark, Scale};
 use crate::knee::Method;
 use crate::session::TierPage;
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{Grid, Point, format_latency, format_money};
+use crate::tiers::{Grid, Market, Point, format_latency, format_money};
 use crate::units::format_percent;
 
 const TIER_NAMES: [&str; 3] = ["L1", "L2", "L3"];
@@ -61,7 +61,9 @@ impl TiersView {
                 Column::text("Front", "Whether no other point is as small in every tier and misses less", 1.1)
             }),
         );
-        let (colours, selected) = (palette(ui), points.iter().position(|&point| Some(point) == self.picked));
+        let for_budget = |market: &Market| market.for_budget(prices::questions(study, market).0).0.point;
+        let shown: Option<Point> = self.picked.or_else(|| market.filter(|_| page == TierPage::Cost).map(for_budget));
+        let (colours, selected) = (palette(ui), points.iter().position(|&point| Some(point) == shown));
         let clicked: Option<usize> =
             Table { name: "tier points", columns: &columns, rows: points.len(), selected, sort: None }.show(
                 ui,
@@ -104,7 +106,7 @@ impl TiersView {
             ),
             Layer::new("", Mark::Points(Method::Bend), 1, self.picked.map(place)),
         ];
-        let across = (&*format!("{lower} size"), Scale::Size(SizeAxis::Linear, grid.unit));
+        let across = (&*grid.size_title(1), Scale::Size(SizeAxis::Linear, grid.unit));
         diagram_plot(
             ui,
             scene,

@@ -19,6 +19,8 @@ use crate::units::{format_bytes, format_count, format_percent};
 
 /// Dashed, in the mix's own colour.
 const EXPECTED_COLOUR: usize = 8;
+/// Those that are not like the mix's or the measured curve's.
+const CLASS_COLOURS: [usize; 5] = [2, 3, 4, 6, 7];
 
 fn frame(scene: &Scene<'_>, prediction: &Prediction) -> Frame {
     Frame {
@@ -61,7 +63,7 @@ fn lines<'a>(scene: &Scene<'a>, prediction: &'a Prediction) -> Vec<(String, &'a 
     // A class keeps its colour whichever others are ticked.
     let colour = |name: &str| {
         let place: usize = prediction.catalogue.classes.iter().position(|class| class.name == name).unwrap_or(0);
-        2 + place % 6 + 8 * (place / 6)
+        CLASS_COLOURS[place % CLASS_COLOURS.len()] + EXPECTED_COLOUR * (place / CLASS_COLOURS.len())
     };
     let classes = prediction.classes.iter().filter(|_| prediction.classes.len() > 1);
     let classes = classes.map(|(name, data)| (format!("{name} alone"), data.as_ref(), colour(name), 1.2));

@@ -78,6 +78,12 @@ pub(in crate::app) struct Table<'a> {
 }
 
 impl Table<'_> {
+    /// For a table whose first rows matter more than the selected one.
+    pub(in crate::app) fn without_scrolling_to_selection(self, ui: &Ui) -> Self {
+        ui.data_mut(|data| data.insert_temp(egui::Id::unique(self.name), self.selected));
+        self
+    }
+
     /// Returns the row that was clicked.
     pub(in crate::app) fn show(mut self, ui: &mut Ui, mut cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
         let id = egui::Id::unique(self.name);
