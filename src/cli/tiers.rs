@@ -51,6 +51,9 @@ pub struct Tiers {
     /// Draw the points on the surface, which is computed for that
     #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
     plot: Option<PathBuf>,
+    /// Draw the surface on log size axes
+    #[arg(long, requires = "plot")]
+    log: bool,
 }
 
 fn size_list(text: &str) -> Result<Vec<TypedSize>, NotASize> {
@@ -92,6 +95,7 @@ impl Tiers {
         let baseline: Option<Explored> =
             surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(&trace, count)));
         self.report(&explored, baseline.as_ref(), trace.requests)?;
+        let surface: Option<Explored> = if self.log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
             surface_figure(&grid, Camera::default(), &[&explored], baseline.as_ref()).write(path)?;
         }

@@ -212,6 +212,10 @@ impl SizeAxis {
         if self == Self::Log { 10f64.powf(place) } else { place }
     }
 
+    pub(crate) fn other(self) -> Self {
+        if self == Self::Log { Self::Linear } else { Self::Log }
+    }
+
     /// A log axis has no place for size 0.
     pub(crate) fn first_row(self, curve: &Curve) -> usize {
         usize::from(self == Self::Log && curve.sizes[0] <= 0.0)

@@ -1,6 +1,7 @@
 //! Where a curve's points and an axis's ticks go.
 
 use crate::curve::{Curve, Outline, SizeAxis, Values};
+use crate::tiers::{Grid, Ruler};
 use crate::units::{SizeUnit, byte_unit, format_count, format_significant};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -116,6 +117,18 @@ impl Frame {
             .filter(|tick| tick.place.is_finite())
             .collect()
     }
+}
+
+/// About `count` ticks along an edge of a surface.
+pub(super) fn edge_ticks(grid: &Grid, count: f64) -> Vec<Tick> {
+    let (ruler, bytes): (Ruler, f64) = (grid.ruler, grid.unit.bytes_each().unwrap_or(1.0));
+    let frame = Frame { axis: ruler.axis, values: Values::Miss, is_by_bytes: false, unit: grid.unit };
+    let is_log: bool = ruler.axis == SizeAxis::Log;
+    let ends: [f64; 2] = [if is_log { ruler.log_start() } else { 0.0 }, ruler.footprint as f64];
+    let ticks = frame.size_ticks(ends.map(|size| ruler.axis.place(size * bytes)), count).into_iter();
+    let ticks = ticks.map(|tick| Tick { place: ruler.place(ruler.axis.size_at(tick.place) / bytes), ..tick });
+    let zero: Option<Tick> = is_log.then(|| Tick { place: 0.0, label: "0".to_owned() });
+    zero.into_iter().chain(ticks.filter(|tick| !is_log || tick.place > 0.6 / count)).collect()
 }
 
 /// The next of 1, 2, 5, 10…

@@ -1,12 +1,12 @@
 //! A surface from above, with its contours and one selection's points.
 
+use super::axis::edge_ticks;
 use super::canvas::Paint;
 use super::tiers::{explain_points, grid_table, mark_points};
-use super::{Figure, Frame, Tick, ratio_colour, ratio_ticks};
-use crate::curve::{SizeAxis, Values};
+use super::{Figure, Tick, ratio_colour, ratio_ticks};
 use crate::tiers::{Explored, Grid, Point};
 
-/// Both axes run from 0 to 1, in shares of the footprint.
+/// Both axes run from 0, at no cache, to 1, at the footprint.
 pub(crate) struct HeatMap<'a> {
     grid: &'a Grid,
     pub(crate) range: [f64; 2],
@@ -28,13 +28,7 @@ impl<'a> HeatMap<'a> {
     }
 
     pub(crate) fn ticks(&self, count: f64) -> Vec<Tick> {
-        let whole: f64 = self.grid.footprint as f64 * self.grid.unit.bytes_each().unwrap_or(1.0);
-        let frame = Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: self.grid.unit };
-        frame
-            .size_ticks([0.0, whole], count.max(2.0))
-            .into_iter()
-            .map(|tick| Tick { place: tick.place / whole, ..tick })
-            .collect()
+        edge_ticks(self.grid, count.max(2.0))
     }
 
     pub(crate) fn place(&self, point: Point) -> [f64; 2] {

@@ -1,9 +1,10 @@
 //! A miss surface seen from a camera, as flat shapes that the window and a file both draw.
 
-use super::{Frame, Rgb, Tick, ratio_ticks};
-use crate::curve::{SizeAxis, Values};
-use crate::tiers::{Grid, Point};
 use serde::{Deserialize, Serialize};
+
+use super::axis::edge_ticks;
+use super::{Rgb, Tick, ratio_ticks};
+use crate::tiers::{Grid, Point};
 
 /// The box is this high, where its floor is 1 by 1.
 const HEIGHT: f32 = 0.62;
@@ -168,13 +169,7 @@ impl<'a> SurfaceView<'a> {
     }
 
     fn size_ticks(&self) -> Vec<Tick> {
-        let whole: f64 = self.grid.footprint as f64 * self.grid.unit.bytes_each().unwrap_or(1.0);
-        let frame = Frame { axis: SizeAxis::Linear, values: Values::Miss, is_by_bytes: false, unit: self.grid.unit };
-        frame
-            .size_ticks([0.0, whole], f64::from(self.scale / 50.0).max(2.5))
-            .into_iter()
-            .map(|tick| Tick { place: tick.place / whole, ..tick })
-            .collect()
+        edge_ticks(self.grid, f64::from(self.scale / 50.0).max(2.5))
     }
 
     pub(crate) fn ratio_ticks(&self) -> Vec<Tick> {

@@ -94,6 +94,7 @@ pub(crate) struct View {
     /// The lower left and upper right of the plot, or `None` to fit the curves.
     pub(crate) bounds: Option<[[f64; 2]; 2]>,
     pub(crate) tier_page: TierPage,
+    pub(crate) tier_axis: SizeAxis,
     pub(crate) camera: Camera,
     pub(crate) plan_subject: PlanSubject,
     pub(crate) traffic_page: TrafficPage,
@@ -115,6 +116,7 @@ impl Default for View {
             shows_stages: false,
             bounds: None,
             tier_page: TierPage::default(),
+            tier_axis: SizeAxis::default(),
             camera: Camera::default(),
             plan_subject: PlanSubject::default(),
             traffic_page: TrafficPage::default(),

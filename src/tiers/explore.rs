@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::level::{Bench, Level};
-use super::{Hierarchy, Point, Selection, best, pareto};
-use crate::curve::Curve;
+use super::{Hierarchy, Point, Ruler, Selection, best, pareto};
+use crate::curve::{Curve, SizeAxis};
 use crate::error::{Error, Result};
 use crate::knee::{self, KneeOptions};
 use crate::mrc::{Held, Sizes};
@@ -149,6 +149,10 @@ pub(crate) fn explore(
         Selection::Even(count) => grid(vec![even(*count); hierarchy.tiers()], true)?,
         Selection::Surface(count) => {
             return Ok(explored(grid(vec![[vec![0], even(*count)].concat(); hierarchy.tiers()], false)?, true));
+        }
+        Selection::LogSurface(count) => {
+            let sizes: Vec<u64> = Ruler { axis: SizeAxis::Log, footprint: trace.footprint }.steps(*count);
+            return Ok(explored(grid(vec![sizes; hierarchy.tiers()], false)?, true));
         }
         Selection::Given(lists) => grid(
             lists

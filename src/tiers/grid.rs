@@ -1,6 +1,7 @@
 //! A surface, or one slice of a three-tier one, as rows and columns.
 
-use super::{Explored, Point};
+use super::{Explored, Point, Ruler};
+use crate::curve::SizeAxis;
 use crate::units::SizeUnit;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -10,7 +11,7 @@ pub(crate) struct Grid {
     pub(crate) columns: usize,
     /// Row by row, both in rising size.
     pub(crate) points: Vec<Point>,
-    pub(crate) footprint: u64,
+    pub(crate) ruler: Ruler,
     pub(crate) unit: SizeUnit,
 }
 
@@ -22,24 +23,26 @@ impl Grid {
         let points: Vec<Point> =
             surface.points.iter().copied().filter(|point| tier == 0 || point.sizes[0] == top).collect();
         let columns: usize = points.iter().take_while(|point| point.sizes[tier] == points[0].sizes[tier]).count();
+        let ruler = Ruler { axis: surface.selection.surface_axis()?, footprint: surface.footprint };
         (columns > 1 && points.len() > columns && points.len().is_multiple_of(columns) && surface.footprint > 0)
-            .then_some(Self { tier, columns, points, footprint: surface.footprint, unit: surface.unit })
+            .then_some(Self { tier, columns, points, ruler, unit: surface.unit })
     }
 
     /// Axis 0 is the upper of the two tiers. Ticks in bytes name their own unit.
     pub(crate) fn size_title(&self, axis: usize) -> String {
-        format!("L{} size{}", self.tier + axis + 1, if self.unit == SizeUnit::Objects { " (objects)" } else { "" })
+        let unit: &str = if self.unit == SizeUnit::Objects { " (objects)" } else { "" };
+        format!("L{} size{unit}{}", self.tier + axis + 1, if self.ruler.axis == SizeAxis::Log { ", log" } else { "" })
     }
 
     pub(crate) fn rows(&self) -> usize {
         self.points.len() / self.columns
     }
 
-    /// The two sizes as shares of the footprint, and the miss ratio.
+    /// The places of the two sizes, and the miss ratio.
     pub(crate) fn place(&self, point: Point) -> [f64; 3] {
         [
-            point.sizes[self.tier] as f64 / self.footprint as f64,
-            point.sizes[self.tier + 1] as f64 / self.footprint as f64,
+            self.ruler.place(point.sizes[self.tier] as f64),
+            self.ruler.place(point.sizes[self.tier + 1] as f64),
             point.miss_ratio(),
         ]
     }
@@ -66,7 +69,7 @@ impl Grid {
         Some(self.points[index(x, self.rows())? * self.columns + index(y, self.columns)?].miss_ratio())
     }
 
-    /// The pieces of the contour at `ratio`, by marching squares, in shares of the footprint.
+    /// The pieces of the contour at `ratio`, by marching squares.
     pub(crate) fn contour(&self, ratio: f64) -> Vec<[[f64; 2]; 2]> {
         let mut pieces: Vec<[[f64; 2]; 2]> = Vec::new();
         for first in (0..self.points.len() - self.columns).filter(|index| (index + 1) % self.columns != 0) {

@@ -10,6 +10,7 @@ mod pareto;
 mod price;
 #[cfg(test)]
 mod reference_tests;
+mod ruler;
 mod selection;
 mod setup;
 #[cfg(test)]
@@ -19,5 +20,6 @@ pub(crate) use explore::{Explored, explore};
 pub(crate) use grid::Grid;
 pub(crate) use hierarchy::{Hierarchy, MOST_TIERS, Point};
 pub(crate) use price::{Device, Market, Offer, format_latency, format_money};
+pub(crate) use ruler::Ruler;
 pub(crate) use selection::Selection;
 pub(crate) use setup::{MOST_SELECTIONS, TierSetup};

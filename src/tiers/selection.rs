@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::curve::SizeAxis;
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::named::Named;
 
@@ -23,6 +24,8 @@ pub(crate) enum Selection {
     Knees(Box<KneeOptions>),
     /// The even grid with 0 among each tier's sizes, for drawing and pricing.
     Surface(u16),
+    /// The same at equal steps of a log axis.
+    LogSurface(u16),
     /// Exactly these sizes, a list for each tier.
     Given(Vec<Vec<u64>>),
 }
@@ -38,9 +41,23 @@ impl Selection {
         }))
     }
 
+    pub(crate) fn surface(axis: SizeAxis, count: u16) -> Self {
+        if axis == SizeAxis::Log { Self::LogSurface(count) } else { Self::Surface(count) }
+    }
+
+    /// `None` unless this is a surface.
+    pub(crate) fn surface_axis(&self) -> Option<SizeAxis> {
+        match self {
+            Self::Surface(_) => Some(SizeAxis::Linear),
+            Self::LogSurface(_) => Some(SizeAxis::Log),
+            _ => None,
+        }
+    }
+
     pub(crate) fn title(&self) -> String {
         match self {
             Self::Even(count) | Self::Surface(count) => format!("Even{count}"),
+            Self::LogSurface(count) => format!("Log{count}"),
             Self::Best(count) => format!("Best {count}"),
             Self::Knees(options) if options.preset == Preset::Kneeliverse => {
                 format!("{} (kneeliverse)", options.method.title())
@@ -56,6 +73,7 @@ impl fmt::Display for Selection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Even(count) | Self::Surface(count) => write!(f, "even:{count}"),
+            Self::LogSurface(count) => write!(f, "log:{count}"),
             Self::Best(count) => write!(f, "best:{count}"),
             Self::Knees(options) => options.method.fmt(f),
             Self::Iris(count) => write!(f, "iris:{count}"),

@@ -5,6 +5,7 @@ use std::num::NonZeroU64;
 use serde::{Deserialize, Serialize};
 
 use super::{Device, Hierarchy, MOST_TIERS, Selection};
+use crate::curve::SizeAxis;
 use crate::error::{Error, Result};
 use crate::knee::{Method, Preset};
 
@@ -64,12 +65,11 @@ impl TierSetup {
         }
     }
 
-    pub(crate) fn surface(&self) -> Selection {
-        Selection::Surface(if self.is_fine && self.hierarchy.tiers() == 2 {
-            100
-        } else {
-            self.hierarchy.baseline_sizes()
-        })
+    pub(crate) fn surface(&self, axis: SizeAxis) -> Selection {
+        Selection::surface(
+            axis,
+            if self.is_fine && self.hierarchy.tiers() == 2 { 100 } else { self.hierarchy.baseline_sizes() },
+        )
     }
 
     /// The rows of the paper's Table I, and our own.

@@ -15,7 +15,6 @@ use super::Kneescope;
 use super::action::{Action, Scene};
 use super::command::{Command, Scope};
 use super::dialogs::{Dialog, Purpose};
-use crate::curve::SizeAxis;
 use crate::input::file_name;
 use crate::mrc::Policy;
 use crate::named::Named;
@@ -178,8 +177,7 @@ impl Kneescope {
             _ if self.session.view.tab == Tab::Traffic => self.traffic.run(command),
             Command::ToggleLog => {
                 let view = &mut self.session.view;
-                (view.axis, view.bounds) =
-                    (if view.axis == SizeAxis::Log { SizeAxis::Linear } else { SizeAxis::Log }, None);
+                (view.axis, view.bounds) = (view.axis.other(), None);
             }
             _ if command.scope() == Scope::Label || self.session.view.tab == Tab::Label => {
                 self.in_scene(context, |views, scene| views.label.run(command, scene))

@@ -11,7 +11,6 @@ use crate::app::widgets::progress_bar;
 use crate::app::work::Activity;
 use crate::input::file_name;
 use crate::session::{Revision, Tab, TierPage, View};
-use crate::tiers::Selection;
 
 #[derive(Debug, PartialEq)]
 pub(in crate::app) enum SaveState {
@@ -110,11 +109,8 @@ fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         ui.weak(format!("{waiting} waiting"));
     }
     if let Some((wish, fraction)) = scene.explorer.running() {
-        let what: String = if matches!(wish.selection, Selection::Surface(_)) {
-            "the surface".to_owned()
-        } else {
-            wish.selection.title()
-        };
+        let what: String =
+            if wish.selection.surface_axis().is_some() { "the surface".to_owned() } else { wish.selection.title() };
         ui.label(format!("Simulating {what} of {}", wish.hierarchy.title()));
         progress_bar(ui, 90.0, fraction);
     }

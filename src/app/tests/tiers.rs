@@ -29,6 +29,12 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     assert!(window.has("L2's curve at L1 = ") && !window.has("L2's curve at L1 = 0"));
     window.click("Reset view");
     assert_eq!(window.app().session.view.camera, before);
+    window.click("Log");
+    let log = crate::tiers::Selection::LogSurface(50);
+    let session = &window.app().session;
+    let loaded = session.loaded(&session.document().sources[0]).unwrap();
+    assert_eq!(loaded.explored(&Default::default(), &log).unwrap().points[1].sizes, [0, 1, 0]);
+    window.click("Linear");
     window.click("Heat map");
     window.click(&window.rows()[0]);
     assert!(window.has("Heat map 1") && window.has("L2's curve at L1 ≈ 0"));

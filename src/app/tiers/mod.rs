@@ -93,7 +93,7 @@ impl TiersView {
                 .filter(|grid| grid.tier > 0 && matches!(page, TierPage::Surface | TierPage::HeatMap))
             {
                 let steps: f64 = (grid.columns - 1) as f64;
-                let mut step: f64 = (grid.points[0].sizes[0] as f64 / grid.footprint as f64 * steps).round();
+                let mut step: f64 = (grid.ruler.place(grid.points[0].sizes[0] as f64) * steps).round();
                 ui.label(format!("Slice at L1 = {}", grid.unit.format(grid.points[0].sizes[0] as f64)));
                 if ui
                     .add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false))
@@ -101,7 +101,7 @@ impl TiersView {
                     .on_hover_text("The size of L1 that L2 and L3 are shown under")
                     .changed()
                 {
-                    self.slice = (step / steps * grid.footprint as f64) as u64;
+                    self.slice = grid.ruler.size_at(step / steps);
                 }
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -110,6 +110,11 @@ impl TiersView {
                     ui.add_enabled_ui(scene.session.view.camera != Default::default(), |ui| {
                         Command::Fit.add(ui, scene, egui::Button::new("Reset view"))
                     });
+                }
+                if matches!(page, TierPage::Surface | TierPage::HeatMap)
+                    && let Some(axis) = segmented(ui, study.axis)
+                {
+                    scene.look(move |view| view.tier_axis = axis);
                 }
                 if let Some(error) = &scene.explorer.stopped {
                     let is_cancelled: bool = error.kind() == ErrorKind::Cancelled;
@@ -141,6 +146,7 @@ impl TiersView {
             Command::PanRight => camera.yaw -= 10.0,
             Command::PreviousCurve => camera.pitch -= 6.0,
             Command::NextCurve => camera.pitch += 6.0,
+            Command::ToggleLog => scene.look(|view| view.tier_axis = view.tier_axis.other()),
             Command::Deselect => self.picked = None,
             Command::PreviousMark | Command::NextMark => {
                 let Some(explored) =

@@ -97,16 +97,17 @@ impl TiersView {
         heading(ui, &format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
         let bytes: f64 = grid.unit.bytes_each().unwrap_or(1.0);
         let place = |point: Point| [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()];
+        let has_place = |point: &&Point| grid.ruler.axis == SizeAxis::Linear || point.sizes[grid.tier + 1] > 0;
         let layers: Vec<Layer> = vec![
             Layer::new(
                 format!("{upper} = {}", grid.unit.format(size as f64)),
                 Mark::Line,
                 0,
-                row.iter().copied().map(place),
+                row.iter().filter(has_place).copied().map(place),
             ),
-            Layer::new("", Mark::Points(Method::Bend), 1, self.picked.map(place)),
+            Layer::new("", Mark::Points(Method::Bend), 1, self.picked.filter(|point| has_place(&point)).map(place)),
         ];
-        let across = (&*grid.size_title(1), Scale::Size(SizeAxis::Linear, grid.unit));
+        let across = (&*grid.size_title(1), Scale::Size(grid.ruler.axis, grid.unit));
         diagram_plot(
             ui,
             scene,

@@ -4,16 +4,18 @@ use std::sync::Arc;
 
 use crate::app::action::Scene;
 use crate::app::work::Wish;
+use crate::curve::SizeAxis;
 use crate::mrc::{CapacityUnit, Policy};
 use crate::session::{Loaded, Origin, Session, Source};
 use crate::tiers::{Explored, Grid, MOST_SELECTIONS, Market, Selection, TierSetup};
 
 /// A slow surface is first drawn with this many sizes.
-const PREVIEW: Selection = Selection::Surface(8);
+const PREVIEW_SIZES: u16 = 8;
 
 pub(super) struct Study<'a> {
     pub(super) source: &'a Source,
     pub(super) setup: &'a TierSetup,
+    pub(super) axis: SizeAxis,
     pub(super) surface: Option<&'a Explored>,
     pub(super) baseline: Option<&'a Explored>,
     /// In the order of the setup's; `None` until it is computed.
@@ -29,7 +31,7 @@ pub(super) struct Study<'a> {
 /// The grid and the market, with what they were made from.
 #[derive(Default)]
 pub(super) struct Cache {
-    key: Option<(u64, crate::session::Revision, usize, u64)>,
+    key: Option<(u64, crate::session::Revision, [usize; 2], u64, SizeAxis)>,
     grid: Option<Arc<Grid>>,
     market: Option<Arc<Market>>,
 }
@@ -56,19 +58,28 @@ impl<'a> Study<'a> {
             .filter(|(revision, part)| *revision == source.revision && part.hierarchy == setup.hierarchy)
             .map(|(_, part)| part.as_ref());
         let rows = |surface: &&Explored| surface.points.chunk_by(|a, b| a.sizes[0] == b.sizes[0]).count();
-        let surface: Option<&Explored> = find(&setup.surface()).or_else(|| {
-            [find(&PREVIEW), find(&Selection::Surface(setup.hierarchy.baseline_sizes())), part]
-                .into_iter()
-                .flatten()
-                .max_by_key(rows)
-        });
+        let finest = |axis: SizeAxis| {
+            let coarser =
+                [PREVIEW_SIZES, setup.hierarchy.baseline_sizes()].map(|count| Selection::surface(axis, count));
+            let part = part.filter(|part| part.selection.surface_axis() == Some(axis));
+            find(&setup.surface(axis)).or_else(|| coarser.iter().filter_map(find).chain(part).max_by_key(rows))
+        };
+        let axis: SizeAxis = session.view.tier_axis;
+        // Prices come from the linear surface, so that the answer does not depend on how it is drawn.
+        let (surface, drawn) = (finest(SizeAxis::Linear), finest(axis).or_else(|| finest(SizeAxis::Linear)));
         let selections: Vec<Option<&Explored>> = setup.selections.iter().take(MOST_SELECTIONS).map(find).collect();
         let (reading, summary) = loaded.trace.as_ref()?;
         let counts_objects: bool = source.settings.mrc.unit == CapacityUnit::Objects && reading.block_size.is_none();
         let mean_object_bytes: Option<f64> = summary.unique_bytes.map(|bytes| bytes as f64 / summary.objects as f64);
-        let key = (session.edition(), source.revision, surface.map_or(0, |surface| surface.points.len()), slice);
+        let key = (
+            session.edition(),
+            source.revision,
+            [surface, drawn].map(|each| each.map_or(0, |each| each.points.len())),
+            slice,
+            axis,
+        );
         if cache.key.replace(key) != Some(key) {
-            cache.grid = surface.and_then(|surface| Grid::new(surface, slice)).map(Arc::new);
+            cache.grid = drawn.and_then(|surface| Grid::new(surface, slice)).map(Arc::new);
             let bytes_each = surface.and_then(|surface| {
                 surface.unit.bytes_each().or(setup.object_bytes.map(|bytes| bytes.get() as f64)).or(mean_object_bytes)
             });
@@ -89,7 +100,8 @@ impl<'a> Study<'a> {
         Some(Self {
             source,
             setup,
-            surface,
+            axis,
+            surface: surface.or(drawn),
             baseline,
             selections,
             grid: cache.grid.clone(),
@@ -109,11 +121,15 @@ impl<'a> Study<'a> {
         let is_quick: bool = hierarchy.tiers() > 2
             || (hierarchy.policies.last() == Some(&Policy::Lru)
                 && self.source.settings.mrc.unit == CapacityUnit::Objects);
-        let first: Selection = if is_quick { self.setup.surface() } else { PREVIEW };
+        let first: Selection =
+            if is_quick { self.setup.surface(self.axis) } else { Selection::surface(self.axis, PREVIEW_SIZES) };
         let selections = self.setup.selections.iter().take(MOST_SELECTIONS).cloned();
         let (baseline, others): (Vec<Selection>, Vec<Selection>) =
             selections.partition(|selection| *selection == Selection::Even(hierarchy.baseline_sizes()));
-        let all = std::iter::once(first).chain(others).chain([self.setup.surface()]).chain(baseline);
+        let all = std::iter::once(first)
+            .chain(others)
+            .chain([self.axis, SizeAxis::Linear].map(|axis| self.setup.surface(axis)))
+            .chain(baseline);
         all.map(|selection| Wish { revision: self.source.revision, hierarchy: hierarchy.clone(), selection }).collect()
     }
 }

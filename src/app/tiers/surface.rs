@@ -107,7 +107,8 @@ impl TiersView {
         // A point between two slices is drawn on the nearer.
         let is_here = |point: &Point| {
             grid.tier == 0
-                || point.sizes[0].abs_diff(grid.points[0].sizes[0]) * 2 * (grid.columns as u64 - 1) <= grid.footprint
+                || (grid.ruler.place(point.sizes[0] as f64) - grid.ruler.place(grid.points[0].sizes[0] as f64)).abs()
+                    <= 0.5 / (grid.columns - 1) as f64
         };
         let mut marks: Vec<(Point, Pos2)> = Vec::new();
         if let Some(explored) = explored {

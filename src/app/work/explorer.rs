@@ -122,12 +122,10 @@ impl Job {
             };
             let trace: Arc<Held> = held.map_or_else(|| hold(&source, stamp, progress).map(Arc::new), Ok)?;
             tell(News::Read(trace.clone()));
-            let is_surface: bool = matches!(selection, Selection::Surface(_));
             let explored: Explored = explore(&trace, &hierarchy, &selection, progress, &|part| tell(News::Part(part)))?;
             // The baseline is a part of a fine enough surface, and so costs nothing more.
             let count: u16 = hierarchy.baseline_sizes();
-            let has_baseline: bool =
-                is_surface && matches!(selection, Selection::Surface(own) if own.is_multiple_of(count));
+            let has_baseline: bool = matches!(selection, Selection::Surface(own) if own.is_multiple_of(count));
             let baseline: Option<Explored> =
                 has_baseline.then(|| explored.even_part(count, hierarchy.passes_for_even(&trace, count)));
             Ok(baseline.into_iter().chain([explored]).collect())
