@@ -6,6 +6,7 @@ mod calculus;
 mod catalogue;
 mod config;
 mod generator;
+mod links;
 mod measure;
 mod mix;
 mod model;

@@ -1,13 +1,12 @@
 //! Writes a generated trace, as it is made.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
 
-use foldhash::HashMap;
-
 use super::generator::Generator;
+use super::links::{RECORD, link_next_requests};
 use super::next_list::Object;
 use super::{Matched, Mix, MixSetup};
 use crate::atomic;
@@ -17,9 +16,6 @@ use crate::progress::Progress;
 use crate::trace::Format;
 
 const REQUESTS_PER_CHECK: u64 = 1 << 14;
-const RECORD: usize = 24;
-/// In a record's last field until the backward pass: whether it is its object's first request.
-const FIRST: i64 = 1;
 
 named_enum! {
     pub(crate) enum OutputFormat {
@@ -141,31 +137,4 @@ impl Mix {
         }
         out.write_all(&text)
     }
-}
-
-/// Goes through the file backwards, and gives each record the number, from 1, of its object's next one, or -1.
-fn link_next_requests(mut file: &File, requests: u64, progress: &Progress) -> io::Result<()> {
-    progress.begin_stage(Some(requests));
-    let (mut upcoming, mut end): (HashMap<u64, i64>, u64) = (HashMap::default(), requests);
-    while end > 0 {
-        let start: u64 = end.saturating_sub(4 * REQUESTS_PER_CHECK);
-        let (mut records, place): (Vec<u8>, SeekFrom) =
-            (vec![0; (end - start) as usize * RECORD], SeekFrom::Start(start * RECORD as u64));
-        file.seek(place)?;
-        file.read_exact(&mut records)?;
-        for (index, record) in records.as_chunks_mut::<RECORD>().0.iter_mut().enumerate().rev() {
-            let field = |from: usize| i64::from_le_bytes(std::array::from_fn(|byte| record[from + byte]));
-            let next: Option<i64> = if field(16) == FIRST {
-                upcoming.remove(&(field(4) as u64))
-            } else {
-                upcoming.insert(field(4) as u64, start as i64 + index as i64 + 1)
-            };
-            record[16..].copy_from_slice(&next.unwrap_or(-1).to_le_bytes());
-        }
-        file.seek(place)?;
-        file.write_all(&records)?;
-        progress.advance(end - start).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
-        end = start;
-    }
-    Ok(())
 }

@@ -1,0 +1,50 @@
+//! Gives each oracleGeneral record the number of its object's next one.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use foldhash::HashMap;
+
+use crate::error::Error;
+use crate::prefetch::{LOOKAHEAD, prefetch};
+use crate::progress::Progress;
+
+pub(super) const RECORD: usize = 24;
+const RECORDS_PER_READ: u64 = 1 << 16;
+/// In a record's last field until then: whether it is its object's first request.
+const FIRST: i64 = 1;
+/// Ids below this index an array. The rest go in a map, which holds an object only back to its first request.
+const DIRECT_IDS: u64 = if cfg!(test) { 1000 } else { 1 << 23 };
+
+/// Goes through the file backwards. Records count from 1, and -1 stands for none.
+pub(super) fn link_next_requests(mut file: &File, requests: u64, progress: &Progress) -> io::Result<()> {
+    progress.begin_stage(Some(requests));
+    let mut direct: Vec<i64> = vec![0; DIRECT_IDS.min(requests + 1) as usize];
+    let (mut mapped, mut bytes, mut end): (HashMap<i64, i64>, Vec<u8>, u64) =
+        (HashMap::default(), Vec::new(), requests);
+    let field =
+        |record: &[u8; RECORD], from: usize| i64::from_le_bytes(std::array::from_fn(|byte| record[from + byte]));
+    while end > 0 {
+        let start: u64 = end.saturating_sub(RECORDS_PER_READ);
+        let place: SeekFrom = SeekFrom::Start(start * RECORD as u64);
+        bytes.resize((end - start) as usize * RECORD, 0);
+        file.seek(place)?;
+        file.read_exact(&mut bytes)?;
+        let records: &mut [[u8; RECORD]] = bytes.as_chunks_mut().0;
+        for index in (0..records.len()).rev() {
+            prefetch(&direct, field(&records[index.saturating_sub(LOOKAHEAD)], 4) as usize);
+            let (id, number): (i64, i64) = (field(&records[index], 4), start as i64 + index as i64 + 1);
+            let next: Option<i64> = match direct.get_mut(id as usize) {
+                Some(next) => Some(std::mem::replace(next, number)).filter(|&next| next > 0),
+                None if field(&records[index], 16) == FIRST => mapped.remove(&id),
+                None => mapped.insert(id, number),
+            };
+            records[index][16..].copy_from_slice(&next.unwrap_or(-1).to_le_bytes());
+        }
+        file.seek(place)?;
+        file.write_all(&bytes)?;
+        progress.advance(end - start).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        end = start;
+    }
+    Ok(())
+}
