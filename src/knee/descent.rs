@@ -16,6 +16,9 @@ const LEFT_AT_FLOOR: f64 = 0.01;
 const NOISE_AT_FLOOR: f64 = 1.5;
 /// How far a knee may move to reach its floor.
 const LONGEST_SETTLING: f64 = 0.05;
+/// One point this far below neighbours that are this close is a bad sample, which must not hide later cliffs.
+const STRAY_DEPTH: f64 = 0.05;
+const STRAY_WIDTH: f64 = 0.005;
 pub(super) const SHORTEST_ARM: f64 = 0.04;
 
 /// A position on the path is its distance across plus its distance down, which noise does not lengthen.
@@ -52,11 +55,16 @@ impl<'a> Descent<'a> {
     pub(super) fn new(shape: &'a Shape) -> Self {
         let points: Points<'a> = shape.points();
         let mut lowest: f64 = f64::MAX;
-        let y: Vec<f64> = points
-            .y
-            .iter()
-            .map(|&y| {
-                lowest = -larger(-y, -lowest);
+        let is_stray = |row: usize| {
+            (1..points.last()).contains(&row)
+                && points.x[row + 1] - points.x[row - 1] < STRAY_WIDTH
+                && points.y[row + 1].min(points.y[row - 1]) > points.y[row] + STRAY_DEPTH + 6.0 * shape.noise
+        };
+        let y: Vec<f64> = (points.y.iter().enumerate())
+            .map(|(row, &y)| {
+                if y > lowest - STRAY_DEPTH || !is_stray(row) {
+                    lowest = -larger(-y, -lowest);
+                }
                 lowest
             })
             .collect();
@@ -128,6 +136,13 @@ impl<'a> Descent<'a> {
         let depth = |row: usize| (self.x[row] - x0) * (y1 - y0) - (self.y[row] - y0) * (x1 - x0);
         let rows = self.row_at(start).max(since + 1).min(row)..self.row_at(end).max(row + 1);
         rows.fold((row, depth(row)), |best, row| if depth(row) > best.1 + 1e-12 { (row, depth(row)) } else { best }).0
+    }
+
+    /// The row furthest below the chord from the start to `end`, and the angle by which the path flattens there.
+    pub(super) fn bulge_before(&self, end: usize) -> Option<(usize, f64)> {
+        let depth = |row: usize| self.x[row] * (self.y[end] - self.y[0]) - (self.y[row] - self.y[0]) * self.x[end];
+        let row: usize = (1..end).max_by(|&a, &b| depth(a).total_cmp(&depth(b)))?;
+        Some((row, self.angle(0.0, self.position(row)) - self.angle(self.position(row), self.position(end))))
     }
 
     /// How far the curve goes on after `row`.

@@ -152,6 +152,31 @@ fn a_hump_makes_no_knee() {
 }
 
 #[test]
+fn an_elbow_counts_though_a_cliff_soon_follows() {
+    let ratio = |size: f64| {
+        let cliffs = [470.0, 830.0].iter().filter(|&&foot| size >= foot).count() as f64;
+        1.0 - 0.055 * size.ln() - 0.2 * size / 3500.0 - 0.09 * cliffs
+    };
+    let knees = default_knees(&sampled(3500, ratio));
+    assert!(matches!(knees[..], [50.0..=150.0, 470.0, 830.0]), "{knees:?}");
+}
+
+#[test]
+fn every_step_of_an_even_staircase_is_a_knee() {
+    for steps in 2..=25u32 {
+        let run = f64::from(3800 / steps);
+        let stairs = sampled(4000, |size| 1.0 - 0.8 * (size / run).floor().min(steps.into()) / f64::from(steps));
+        assert_eq!(default_knees(&stairs), (1..=steps).map(|step| f64::from(step) * run).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn one_bad_sample_hides_no_cliff() {
+    let ratio = |size: f64| if size == 100.0 { 0.0 } else { [0.9, 0.6, 0.3, 0.3][size as usize / 300] };
+    assert_eq!(default_knees(&sampled(1000, ratio)), [300.0, 600.0]);
+}
+
+#[test]
 fn the_best_knees_end_the_largest_drops() {
     let curve = through(&[
         (1.0, 1.0),

@@ -15,6 +15,8 @@ const LEAST_ROOM: f64 = 0.003;
 /// Two floors closer than this are steps of one cliff.
 const LEAST_SPACING: f64 = 0.025;
 const GAIN_PER_NOISE: f64 = 6.0;
+/// A smooth elbow beside cliffs must end this many least drops.
+const GAINS_PER_ELBOW: f64 = 8.0;
 
 /// The descent, simplified. The flat tail beyond the frame is one line, however long it is.
 pub(in crate::knee) fn vertices(descent: &Descent<'_>, options: &KneeOptions) -> Vec<usize> {
@@ -31,6 +33,7 @@ pub(in crate::knee) fn vertices(descent: &Descent<'_>, options: &KneeOptions) ->
 
 #[derive(Clone, Copy)]
 struct Found {
+    top: usize,
     corner: usize,
     floor: usize,
 }
@@ -67,6 +70,12 @@ pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options:
     }
     let mut candidates = Candidates(candidates);
     search.weigh(&mut candidates);
+    if let Some((row, drop)) = search.opening_elbow()
+        && let Some(nearest) = candidates.0.iter_mut().min_by_key(|candidate| candidate.row.abs_diff(row))
+        && nearest.dropped_by.is_some()
+    {
+        (nearest.settled, nearest.dropped_by, nearest.worth) = (row, None, Some(drop));
+    }
     candidates
 }
 
@@ -116,24 +125,38 @@ impl Search<'_> {
         if self.is_bend_taken(corner, arm) || self.found.iter().any(|found| found.floor == floor) {
             return Err(Filter::Same);
         }
-        Ok(Found { corner, floor })
+        Ok(Found { top: cliff.top, corner, floor })
     }
 
     /// Whether a knee already stands in the same bend: close by, or with no straight stretch between.
     fn is_bend_taken(&self, row: usize, arm: f64) -> bool {
-        const PROBES: u32 = 8;
         let next: usize = self.found.partition_point(|found| found.floor < row);
         let here: f64 = self.descent.position(row);
         let since: usize = if arm > SHORTEST_ARM { self.previous_floor(row) } else { 0 };
         let flattening = |position: f64| self.descent.turn(position, arm, since).flattening();
         self.found[next.saturating_sub(1)..self.found.len().min(next + 1)].iter().any(|found| {
             let there: f64 = self.descent.position(found.corner.max(since));
-            let between = |probe: u32| here + (there - here) * f64::from(probe) / f64::from(PROBES);
+            // Fewer probes could all land on the feet of an even staircase.
+            let probes: u32 = ((2.0 * (there - here).abs() / arm) as u32).clamp(8, 200);
+            let between = |probe: u32| here + (there - here) * f64::from(probe) / f64::from(probes);
             // A long arm that reaches round a later knee measures that knee's turn.
             let is_close: bool =
                 if there > here { there - here < arm.min(0.5) } else { here - there < SHORTEST_ARM / 2.0 };
-            is_close || (1..PROBES).all(|probe| flattening(between(probe)) > 0.3 * self.options.min_angle)
+            is_close || (1..probes).all(|probe| flattening(between(probe)) > 0.3 * self.options.min_angle)
         })
+    }
+
+    /// The elbow of a smooth fall before the first cliff, and its drop. Short arms see no turn there, and long ones
+    /// reach round the cliff.
+    fn opening_elbow(&self) -> Option<(usize, f64)> {
+        let first: &Found = self.found.first()?;
+        let (row, flattening) = self.descent.bulge_before(first.top)?;
+        let drop: f64 = self.descent.points().y[0] - self.descent.points().y[row];
+        (flattening >= self.options.min_angle
+            && drop >= GAINS_PER_ELBOW * self.least_gain()
+            && self.descent.across(row, first.top) >= LEAST_SPACING
+            && !self.descent.rises_after(row, SHORTEST_ARM))
+        .then_some((row, drop))
     }
 
     /// Measures each drop again now that its neighbours are known, since it cannot reach past them.
