@@ -3,11 +3,13 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use kneescope::cli::{Arguments, Command, Failure};
+use kneescope::cli::{Arguments, Failure};
 
 fn main() -> ExitCode {
-    let Arguments { paths, command } = Arguments::parse();
-    let outcome: Result<(), Failure> =
-        command.map_or_else(|| kneescope::app::run(paths).map_err(Failure::Window), Command::run);
+    let arguments: Arguments = Arguments::parse();
+    let outcome: Result<(), Failure> = arguments.check().and_then(|()| match arguments.command {
+        Some(command) => command.run(),
+        None => kneescope::app::run(arguments.paths).map_err(Failure::Window),
+    });
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -34,6 +34,19 @@ pub struct Arguments {
     pub command: Option<Command>,
 }
 
+impl Arguments {
+    /// Refuses what looks like a mistyped command, before a window opens on it.
+    pub fn check(&self) -> Result<(), Failure> {
+        let is_word = |name: &&str| name.bytes().all(|byte| byte.is_ascii_lowercase());
+        match self.paths.first().filter(|path| !path.exists()).and_then(|path| path.to_str()).filter(is_word) {
+            Some(word) => {
+                Err(Failure::Usage(format!("\"{word}\" is neither a command nor a file; see kneescope --help")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Say what a trace holds and how it is read

@@ -1,7 +1,8 @@
 //! `kneescope plan`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -9,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::flags::choice;
-use super::output::{Output, figure_path, json_size, say};
+use super::output::{Output, figure_path, json_size, say, warn};
 use crate::atomic;
 use crate::error::{Error, Result};
 use crate::figure::PlanPicture;
@@ -84,11 +85,7 @@ impl Plan {
         )?;
         for round in 0.. {
             // Read anew each time, so that a correction made meanwhile is kept.
-            let file: ResultsFile = if self.results.exists() {
-                ResultsFile::read(&self.results, &setup.factors)?
-            } else {
-                ResultsFile::parse("", &setup.factors)?
-            };
+            let file: ResultsFile = self.read(&setup.factors)?;
             setup.results.clone_from(&file.outcomes);
             let (started, (planner, left_out)) = (Instant::now(), setup.planner()?);
             let (next, seconds): (Option<Vec<f64>>, f64) = (
@@ -96,6 +93,7 @@ impl Plan {
                 started.elapsed().as_secs_f64(),
             );
             if round == 0 {
+                warn(&self.results, &file.warning);
                 left_out.iter().for_each(|&row| {
                     say(format_args!(
                         "warning: {}: line {}: out of range, and left out",
@@ -119,6 +117,20 @@ impl Plan {
             }
         }
         Ok(())
+    }
+
+    fn read(&self, factors: &[Factor]) -> Result<ResultsFile, Failure> {
+        let mut piped: Vec<u8> = Vec::new();
+        if self.results == Path::new("-") {
+            if !self.program.is_empty() {
+                return Err(Failure::Usage("running a program needs a file to keep its results in".to_owned()));
+            }
+            std::io::stdin().read_to_end(&mut piped).map_err(Error::from)?;
+        } else if self.results.exists() {
+            return Ok(ResultsFile::read(&self.results, factors)?);
+        }
+        Ok(ResultsFile::parse(&crate::text::decode_file(&piped), factors)
+            .map_err(|error| error.in_file(&self.results))?)
     }
 
     fn setup(&self) -> Result<PlanSetup, Failure> {
@@ -188,10 +200,10 @@ impl Plan {
             .lines()
             .rfind(|line| !line.trim().is_empty())
             .map_or_else(String::new, |line| format!("; its output ends {}", crate::error::quoted(line)));
-        match last_number(&printed) {
+        match last_number(&printed, values) {
             _ if !run.status.success() => Err(failed(format!("failed with {}{ending}", run.status))),
-            Some(response) if response.is_finite() => Ok(response).inspect(|_| say(format_args!("{at}: {response}"))),
-            _ => Err(failed(format!("printed no finite number{ending}"))),
+            Ok(response) => Ok(response).inspect(|_| say(format_args!("{at}: {response}"))),
+            Err(cause) => Err(failed(format!("{cause}{ending}"))),
         }
     }
 

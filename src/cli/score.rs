@@ -90,7 +90,7 @@ impl Labelled {
         for input in &self.inputs {
             if input.is_dir() {
                 files.extend(data_files_in(input)?.into_iter().map(|file| (file, true)))
-            } else {
+            } else if self.inputs.len() == 1 || !crate::label::is_expected_path(input) {
                 files.push((input.clone(), false))
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Scale, Values};
 use crate::error::{Error, ErrorKind, Result};
-use crate::text::{DecimalMark, Layout, Number, is_numeric, plain_name};
+use crate::text::{DecimalMark, Delimiter, Layout, Number, is_numeric, plain_name};
 use crate::units::{SizeSuffix, SizeUnit};
 
 const SIZE_WORDS: &[&str] =
@@ -22,6 +22,7 @@ const COUNT_NAMES: &[&str] = &[
     "seconds",
     "time",
     "sample_rate",
+    "unnamed_0",
 ];
 const REMARK_NAMES: &[&str] = &["note", "notes", "comment", "comments", "remark", "remarks"];
 /// Words that say what a column measures and nothing of which curve it is.
@@ -66,11 +67,10 @@ fn has_word(name: &str, words: &[&str]) -> bool {
 }
 
 pub(super) fn stated_values(name: &str) -> Option<Values> {
-    let starts = |start: &str| name.split('_').any(|word| word.starts_with(start));
-    if starts("miss") || name.contains("missra") || has_word(name, &["mr", "mrc"]) {
+    if name.contains("missrat") || has_word(name, &["miss", "misses", "missed", "mr", "mrc"]) {
         Some(Values::Miss)
     } else {
-        (starts("hit") || name.contains("hitra") || has_word(name, &["hr", "ohr", "bhr", "rhr"])).then_some(Values::Hit)
+        (name.contains("hitrat") || has_word(name, &["hit", "hits", "hr", "ohr", "bhr", "rhr"])).then_some(Values::Hit)
     }
 }
 
@@ -85,9 +85,33 @@ pub(super) fn sampled_values(layout: &Layout, column: usize) -> Vec<f64> {
 }
 
 /// The column's own evidence comes first, then that of the others.
-pub(super) fn decimal_mark(layout: &Layout, column: usize) -> DecimalMark {
+pub(super) fn proven_mark(layout: &Layout, column: usize) -> Option<DecimalMark> {
     let proven = |column: usize| layout.cells(column).find_map(DecimalMark::proven_by);
-    proven(column).or_else(|| (0..layout.columns()).find_map(proven)).unwrap_or(DecimalMark::Point)
+    proven(column).or_else(|| (0..layout.columns()).find_map(proven))
+}
+
+pub(super) fn decimal_mark(layout: &Layout, column: usize) -> DecimalMark {
+    proven_mark(layout, column).unwrap_or(DecimalMark::Point)
+}
+
+/// With no proof, the point in `1.500` parts thousands if semicolons or the order of the sizes say so.
+pub(super) fn size_mark(layout: &Layout, column: usize, warnings: &mut Vec<String>) -> DecimalMark {
+    if let Some(mark) = proven_mark(layout, column) {
+        return mark;
+    }
+    let rises = |mark: DecimalMark| {
+        layout.cells(column).filter_map(|cell| Number::parse(cell, mark)).map(|number| number.value).is_sorted()
+    };
+    let is_grouped: bool = layout.cells(column).all(|cell| !cell.contains(','))
+        && (layout.delimiter == Delimiter::Semicolon || (rises(DecimalMark::Comma) && !rises(DecimalMark::Point)));
+    let mark: DecimalMark = if is_grouped { DecimalMark::Comma } else { DecimalMark::Point };
+    warnings.extend(layout.cells(column).find(|cell| cell.contains('.')).and_then(|cell| {
+        Some(format!(
+            "the file shows no decimal mark, and the size {cell} is read as {}",
+            Number::parse(cell, mark)?.value
+        ))
+    }));
+    mark
 }
 
 impl Roles {
@@ -143,9 +167,11 @@ impl Roles {
         while take(&|name| COUNT_NAMES.contains(&name)).is_some() {}
         let error: Option<usize> = take(&|name| name == "error");
         if numeric.iter().any(|&column| is_ratio(column)) {
+            let exceeds = |column: usize, most: f64| sampled_values(layout, column).iter().any(|&value| value > most);
+            let is_percent: bool = numeric.iter().any(|&column| is_ratio(column) && exceeds(column, 1.05));
             numeric.retain(|&column| {
-                let is_other: bool =
-                    !is_ratio(column) && sampled_values(layout, column).iter().any(|&value| value > 105.0);
+                let most: f64 = if is_percent || written(column).contains('%') { 105.0 } else { 1.05 };
+                let is_other: bool = !is_ratio(column) && exceeds(column, most);
                 warnings.extend(
                     is_other.then(|| format!("the column \"{}\" holds no ratios and is left out", written(column))),
                 );

@@ -15,6 +15,7 @@ mod points;
 mod read;
 mod recognise;
 mod series;
+mod sizes;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,7 @@ pub(crate) use points::{Fingerprint, SizeAxis};
 pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
 pub(crate) use read::{curve_title, read_input};
 pub(crate) use recognise::{FileKind, is_surely_curve, recognise};
-pub(crate) use table::{column_of_sizes, layout};
+pub(crate) use sizes::sizes_on;
+pub(crate) use table::layout;
 
 pub use crate::units::SizeUnit;

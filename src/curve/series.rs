@@ -35,6 +35,10 @@ impl Series {
     ) -> Result<Vec<NamedCurve>> {
         for series in &mut all {
             series.sort()?;
+            if options.values.is_none() && series.values == Some(Values::Hit) && series.rise() < 0.0 {
+                warnings
+                    .push("these hit ratios fall with size; if they are miss ratios, give --values miss".to_owned());
+            }
             (series.values, series.scale) = (options.values.or(series.values), options.scale.or(series.scale));
             series.unit = options.unit.unwrap_or(series.unit);
         }

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::columns::{Roles, decimal_mark, is_curve_column};
+use super::columns::{Roles, decimal_mark, is_curve_column, size_mark};
 use super::series::{Point, Series};
 use super::{CurveOptions, Scale, libcachesim};
 use crate::error::{Error, Place, Result, quoted};
 use crate::input::Input;
-use crate::text::{DecimalMark, Delimiter, Fields, Layout, Lines, Number, Suffix, decode_line, head_lines, is_blank};
+use crate::text::{DecimalMark, Delimiter, Fields, Layout, Lines, Number, Suffix, decode_line, is_blank};
 use crate::units::SizeUnit;
 
 const MOST_CURVES: usize = 1000;
@@ -46,7 +46,10 @@ pub(super) fn read(
 ) -> Result<Vec<Series>> {
     let layout: Layout = layout(&head, options.delimiter);
     let roles: Roles = Roles::assign(&layout, warnings)?;
-    let marks: Vec<DecimalMark> = (0..layout.columns()).map(|column| decimal_mark(&layout, column)).collect();
+    let mut marks: Vec<DecimalMark> = (0..layout.columns()).map(|column| decimal_mark(&layout, column)).collect();
+    if let Some(column) = roles.size {
+        marks[column] = size_mark(&layout, column, warnings);
+    }
     let mut table = Table {
         fields: Fields::new(layout.delimiter),
         layout,
@@ -69,31 +72,6 @@ pub(super) fn read(
         }
     }
     Ok(table.series)
-}
-
-/// The sizes of a list of points, each with its line. The list may be empty, and may lack ratios.
-pub(crate) fn column_of_sizes(input: Input) -> Result<Vec<(u64, f64)>> {
-    let head: Vec<String> =
-        head_lines(&input).ok_or_else(|| Error::malformed("binary data where text was expected"))?;
-    let layout: Layout = Layout::detect(&head, None, None, |name| is_curve_column(name) || name.starts_with("knee"));
-    let has_pairs: bool = layout.columns() > 1 && !layout.rows.is_empty();
-    let column: usize = if has_pairs {
-        Roles::assign(&layout, &mut Vec::new()).ok().and_then(|roles| roles.size).unwrap_or(0)
-    } else {
-        0
-    };
-    let mark: DecimalMark = decimal_mark(&layout, column);
-    let mut sizes: Vec<(u64, f64)> = Vec::new();
-    let mut lines: Lines = Lines::new(input);
-    while let Some((number, line)) = lines.next_line()? {
-        if number >= layout.first_data_line && !is_blank(line) {
-            let cell: String = layout.delimiter.split(&decode_line(line)).into_iter().nth(column).unwrap_or_default();
-            let size: Number = Number::parse(&cell, mark)
-                .ok_or_else(|| Error::malformed(format!("{} is not a size", quoted(&cell))).at(Place::Line(number)))?;
-            sizes.push((number, size.value));
-        }
-    }
-    Ok(sizes)
 }
 
 struct Table {

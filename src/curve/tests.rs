@@ -26,6 +26,10 @@ fn every_spelling_gives_the_same_curve() {
         "1000\t10\n2000\t56.9\n4000\t90",
         "My run\n\n,SIZE,Miss rate (%)\n0,\"1,000\",90\n1,\"2,000\",43.1\n2,\"4,000\",10",
         "miss_ratio,cache_size\n90%,1000\n43.1%,2000\n10%,4000",
+        "size;miss\n1.000;90%\n2.000;43,1%\n4.000;10%",
+        "  1,000  0.9\n  2,000  0.431\n  4,000  0.1",
+        "size,miss_ratio,runtime_s\n1000,0.9,2.5\n2000,0.431,2.1\n4000,0.1,1.9",
+        "size,Hitachi\n1000,0.9\n2000,0.431\n4000,0.1",
         "0.9,1000\n0.431,2000\n0.1,4000",
         "0,1000,0.9\n1,2000,0.431\n2,4000,0.1",
         "size,miss_ratio,hit_ratio,misses\n1000,0.9,0.1,900\n2000,0.431,0.569,431\nsize,miss_ratio,hit_ratio,misses\n4000,0.1,0.9,100",
@@ -34,6 +38,18 @@ fn every_spelling_gives_the_same_curve() {
         assert_eq!(curves.len(), 1, "{text}");
         assert_eq!(points(&curves[0].curve), [[1000.0, 0.9], [2000.0, 0.431], [4000.0, 0.1]], "{text}");
         assert_eq!(recognise(&Input::from_bytes(text).unwrap()), FileKind::Curve, "{text}");
+    }
+}
+
+#[test]
+fn a_point_in_a_size_is_never_guessed_at_silently() {
+    for (text, sizes) in [
+        ("1.000;90%\n1.500;10%", [1000.0, 1500.0]),
+        ("750\t90%\n1.500\t10%", [750.0, 1500.0]),
+        ("1.000\t90%\n1.500\t10%", [1.0, 1.5]),
+    ] {
+        let file = file(text).unwrap();
+        assert!(file.curves[0].curve.sizes() == sizes && file.warnings[0].contains("is read as"), "{text}");
     }
 }
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{Annotation, Annotator, LabelBook, Origin};
-use crate::curve::{Curve, column_of_sizes, curve_title};
-use crate::error::{Error, ErrorKind, Place, Result};
+use crate::curve::{Curve, curve_title, sizes_on};
+use crate::error::{ErrorKind, Result};
 use crate::input::{Input, file_name};
 use crate::progress::Progress;
 
@@ -56,15 +56,8 @@ pub(crate) fn expected_text(curve: &Curve, sizes: &[f64]) -> String {
 
 /// The sizes, in the file's order. An empty file says that the curve has no knees.
 pub(crate) fn read_expected(path: &Path, curve: &Curve) -> Result<Vec<f64>> {
-    let rows: Vec<(u64, f64)> = match Input::open(path, &Progress::default()) {
-        Err(error) if error.kind() == ErrorKind::Empty => Vec::new(),
-        input => column_of_sizes(input?).map_err(|error| error.in_file(path))?,
-    };
-    let (first, last): (f64, f64) = (curve.sizes()[0], curve.sizes()[curve.len() - 1]);
-    let margin: f64 = 0.05 * curve.width();
-    if let Some(&(line, size)) = rows.iter().find(|(_, size)| !(first - margin..=last + margin).contains(size)) {
-        let cause: String = format!("size {size} lies outside the curve, which runs from {first} to {last}");
-        return Err(Error::malformed(cause).at(Place::Line(line)).in_file(path));
+    match Input::open(path, &Progress::default()) {
+        Err(error) if error.kind() == ErrorKind::Empty => Ok(Vec::new()),
+        input => sizes_on(curve, input?).map_err(|error| error.in_file(path)),
     }
-    Ok(rows.into_iter().map(|(_, size)| size).collect())
 }

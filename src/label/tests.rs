@@ -124,6 +124,13 @@ fn expected_files_are_read_as_people_save_them() {
     ] {
         assert_eq!(read(text).unwrap(), [300.0, 100.0], "{text}");
     }
+    let long = Curve::new([(500.0, 0.9), (20_000.0, 0.1)], Default::default()).unwrap();
+    let on = |curve: &Curve, text: &str| std::fs::write(&path, text).map(|()| read_expected(&path, curve)).unwrap();
+    for text in ["5,000\n12,500", "5.000\n12.500", "5.000;50%\n12.500;10%"] {
+        assert_eq!(on(&long, text).unwrap(), [5000.0, 12_500.0], "{text}");
+    }
+    assert!(on(&long, "9\n23").unwrap_err().to_string().contains("line 1: size 9 lies outside"));
+    assert!(read("1.000").unwrap_err().to_string().contains("may be 1 or 1000"));
     assert_eq!((read("").unwrap(), read("x,y\n").unwrap()), (vec![], vec![]));
     assert!(read("300,0.7\n9000,0.1").unwrap_err().to_string().contains("line 2: size 9000 lies outside the curve"));
     assert!(read("300,0.7\nNaN,0.1").unwrap_err().to_string().contains("line 2: \"NaN\""));

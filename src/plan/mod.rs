@@ -7,6 +7,7 @@ mod input;
 mod kriging;
 mod mesh;
 mod planner;
+mod printed;
 #[cfg(test)]
 mod reference_tests;
 mod results;
@@ -20,5 +21,6 @@ pub(crate) use estimate::{Estimate, Estimator};
 pub(crate) use families::Family;
 pub(crate) use input::{Factor, MOST_FACTORS};
 pub(crate) use planner::{Centre, Planner, Strategy, guessed_start};
-pub(crate) use results::{MOST_RESULTS, Outcome, ResultsFile, last_number};
+pub(crate) use printed::last_number;
+pub(crate) use results::{MOST_RESULTS, Outcome, ResultsFile};
 pub(crate) use setup::PlanSetup;

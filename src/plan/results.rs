@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Factor;
-use crate::error::{Error, Result};
-use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, plain_name, unguarded};
+use crate::error::{Error, Result, quoted};
+use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, is_numeric, plain_name, unguarded};
 
 /// Fitting takes cubic time in these.
 pub(crate) const MOST_RESULTS: usize = 2000;
@@ -23,6 +23,7 @@ pub(crate) struct ResultsFile {
     pub(crate) outcomes: Vec<Outcome>,
     /// The line of each outcome.
     pub(crate) lines: Vec<u64>,
+    pub(crate) warning: Option<String>,
     delimiter: Delimiter,
     mark: DecimalMark,
     /// The column of each input, then that of the response.
@@ -39,10 +40,10 @@ impl ResultsFile {
     pub(crate) fn parse(text: &str, factors: &[Factor]) -> Result<Self> {
         let sheet: Sheet = Sheet::parse(text);
         let layout: &Layout = &sheet.layout;
-        let (columns, width): (Vec<usize>, usize) =
-            (find_columns(layout, factors)?, layout.columns().max(factors.len() + 1));
+        let ((columns, warning), width) = (find_columns(layout, factors)?, layout.columns().max(factors.len() + 1));
         let delimiter: Delimiter = if layout.columns() == 0 { Delimiter::Comma } else { layout.delimiter };
-        let mut file = Self { outcomes: Vec::new(), lines: Vec::new(), delimiter, mark: sheet.mark, columns, width };
+        let mut file =
+            Self { outcomes: Vec::new(), lines: Vec::new(), warning, delimiter, mark: sheet.mark, columns, width };
         sheet.each_row(|line, cells| file.take(line, cells, &sheet))?;
         Ok(file)
     }
@@ -72,8 +73,9 @@ impl ResultsFile {
     }
 }
 
-/// By name if there is a header. The response is the first other column after the first input.
-fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<Vec<usize>> {
+/// By name if there is a header. A response with no telling name is the first other column after the first input,
+/// with a warning if another could be meant.
+fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<(Vec<usize>, Option<String>)> {
     let Some(header) = &layout.header else {
         let fits: bool = [0, factors.len() + 1].contains(&layout.columns());
         let cause = || {
@@ -83,7 +85,7 @@ fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<Vec<usize>> {
                 layout.columns()
             )
         };
-        return fits.then(|| (0..=factors.len()).collect()).ok_or_else(|| Error::malformed(cause()));
+        return fits.then(|| ((0..=factors.len()).collect(), None)).ok_or_else(|| Error::malformed(cause()));
     };
     let missing =
         |what: &str| Error::malformed(format!("no column holds {what}; the header has {}", header.join(", ")));
@@ -101,35 +103,17 @@ fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<Vec<usize>> {
     let is_free = |column: &usize| {
         !columns.contains(column) && !["", "index", "unnamed_0"].contains(&plain_name(&header[*column]).as_str())
     };
-    let response: Option<usize> =
-        (columns.iter().copied().min().unwrap_or(0)..header.len()).chain(0..header.len()).find(is_free);
-    columns.push(response.ok_or_else(|| missing("the response"))?);
-    Ok(columns)
-}
-
-/// The last number in a program's output, such as 12.5 in `p99=12.5ms`. NaN and infinity count, so that they
-/// can be refused.
-pub(crate) fn last_number(output: &str) -> Option<f64> {
-    let in_word = |word: &str| {
-        let is_start = |start: usize| !word[..start].ends_with(|c: char| c.is_alphanumeric() || c == '.');
-        let longest = |start: usize| {
-            (start + 1..=word.len().min(start + 64))
-                .rev()
-                .filter(|&end| word.is_char_boundary(end))
-                .find_map(|end| Some((word[start..end].parse::<f64>().ok()?, end)))
-        };
-        let mut found: Option<(f64, usize)> = None;
-        for (start, _) in word.char_indices().filter(|&(start, _)| is_start(start)) {
-            // A word such as "info" starts as infinity does.
-            let is_whole =
-                |&(number, end): &(f64, usize)| number.is_finite() || !word[end..].starts_with(char::is_alphabetic);
-            found = if found.is_some_and(|(_, end)| start < end) {
-                found
-            } else {
-                longest(start).filter(is_whole).or(found)
-            };
-        }
-        found.map(|(number, _)| number)
-    };
-    output.split_whitespace().rev().find_map(in_word)
+    let named: Option<usize> = layout.find(&["response", "result", "y"]).filter(is_free);
+    let after_inputs = (columns.iter().copied().min().unwrap_or(0)..header.len()).chain(0..header.len());
+    let response: usize = named.into_iter().chain(after_inputs).find(is_free).ok_or_else(|| missing("the response"))?;
+    let has_rival: bool =
+        (0..header.len()).filter(is_free).any(|other| other != response && layout.cells(other).any(is_numeric));
+    let warning: Option<String> = (named.is_none() && has_rival).then(|| {
+        format!(
+            "the column {} is taken as the response; to choose another, name it \"response\"",
+            quoted(&header[response])
+        )
+    });
+    columns.push(response);
+    Ok((columns, warning))
 }

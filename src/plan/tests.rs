@@ -113,10 +113,16 @@ fn the_last_number_is_found_among_words() {
         ("1,2;3 info: sha256 done", 3.0),
         ("run-7", 7.0),
         ("(.5)", 0.5),
+        ("rate=1,234.5 ops/s", 1234.5),
+        ("\x1b[1;32m42\x1b[0m", 42.0),
+        ("−5", -5.0),
+        ("50,125", 125.0),
+        ("7,8,9", 9.0),
+        ("lru,0.5,0.25", 0.25),
     ] {
-        assert_eq!(last_number(output), Some(number), "{output}");
+        assert_eq!(last_number(output, &[50.0]), Ok(number), "{output}");
     }
-    assert!(last_number("took 3 s: nan").unwrap().is_nan() && last_number("nothing").is_none());
+    assert!(["took 3 s: nan", "nothing", "0,75"].iter().all(|output| last_number(output, &[]).is_err()));
 }
 
 fn any_factor() -> impl proptest::strategy::Strategy<Value = Factor> {
@@ -147,7 +153,7 @@ proptest! {
 
     #[test]
     fn any_text_gives_results_or_an_error(text in "(x|y|[0-9]|1e999|[,;\t .\"#%é-]|\n|\r){0,40}") {
-        last_number(&text);
+        last_number(&text, &[]).ok();
         for outcome in ResultsFile::parse(&text, &[Factor::real("x", 0.0, 1.0)]).into_iter().flat_map(|file| file.outcomes) {
             prop_assert!(outcome.values.len() == 1 && outcome.response.is_finite());
         }

@@ -134,10 +134,7 @@ fn guess_delimiter(lines: &[(usize, &str)]) -> Delimiter {
     };
     let is_spaced_number_with_comma = |(_, line): &&(usize, &str)| {
         let cells: Vec<String> = Delimiter::Spaces.split(line);
-        cells.len() > 1
-            && cells
-                .iter()
-                .all(|cell| is_numeric(cell) && !cell.starts_with(',') && !cell.ends_with(',') && !cell.contains('.'))
+        cells.len() > 1 && cells.iter().all(|cell| is_numeric(cell) && !cell.starts_with(',') && !cell.ends_with(','))
     };
     let most = |count: usize| count * 2 > lines.len();
     match Delimiter::ALL.iter().copied().find(|&delimiter| splits_most(delimiter)) {

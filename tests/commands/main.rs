@@ -98,6 +98,26 @@ fn with_no_display_the_window_says_so() {
 }
 
 #[test]
+fn a_mistyped_command_is_named() {
+    Folder::new().refuses("mcr trace.txt", 2, "\"mcr\" is neither a command nor a file");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn files_behind_the_standard_streams_are_not_replaced() {
+    let folder = Folder::new();
+    folder.write("keys", "a\nb\na\n").write("log", "earlier\n");
+    let shell = |line: &str| {
+        let mut command = Command::new("sh");
+        command.current_dir(folder.path("")).args(["-c", line, env!("CARGO_BIN_EXE_kneescope")]).assert()
+    };
+    shell("\"$0\" mrc - -o keys < keys").code(1);
+    shell("\"$0\" mrc keys -o /dev/stdout >> log").success();
+    assert_eq!(folder.read("keys"), "a\nb\na\n");
+    assert!(folder.read("log").starts_with("earlier\nsize,miss_ratio"));
+}
+
+#[test]
 fn completions_name_the_commands_and_their_choices() {
     let script = Folder::new().out("completions bash");
     assert!(["memory", "--policy", "s3fifo"].iter().all(|word| script.contains(word)));

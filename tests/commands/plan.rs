@@ -7,6 +7,10 @@ fn the_next_experiment_follows_from_the_results() {
     folder.write("r.csv", "size,ms\n1,9\n50,2\n100,2\n500,1\n");
     let outcome = folder.run("plan r.csv --input size=1..100 --integer size --plot r.svg");
     assert!(outcome.out == "size\n25\n" && outcome.err.contains("line 5: out of range"), "{}", outcome.err);
+    let piped = folder.piped("plan - --input x=0..100", "x,seed,ms\n0,1,9\n50,1,9\n100,5,1");
+    assert!(piped.out == "x\n75\n" && piped.err.contains("\"seed\" is taken as the response"), "{}", piped.err);
+    folder.refuses("plan new.csv --input x=0..1 -o new.csv", 1, "this is an input file");
+    folder.refuses("plan r.csv --input size=1..9 -o a.svg --plot ./a.svg", 1, "two names");
     folder.refuses("plan r.csv --input size=9..1", 2, "needs a lower end below its upper end");
     folder.refuses("plan r.csv --input load=0..1", 1, "no column holds the input \"load\"");
 }

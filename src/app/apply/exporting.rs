@@ -120,7 +120,8 @@ impl Kneescope {
         let factors: Vec<Factor> = self.session.document().plan.factors.clone();
         self.work.errand(
             move || read(&factors),
-            |app, _, ResultsFile { outcomes, .. }| {
+            |app, _, ResultsFile { outcomes, warning, .. }| {
+                warning.into_iter().for_each(|warning| app.notices.warn(format!("In these results, {warning}")));
                 if app.session.document().plan.results.len() + outcomes.len() > MOST_RESULTS {
                     return app
                         .notices

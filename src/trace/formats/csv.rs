@@ -6,19 +6,37 @@ use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locat
 use crate::trace::format::Reader;
 use crate::trace::plan::Parser;
 use crate::trace::{Head, TimeUnit, TraceOptions};
+use crate::units::SizeSuffix;
 
 // Each list is in order of preference. A bare `id` is often a row number, so it comes last.
 const OBJECT_NAMES: &[&str] = &["key", "obj_id", "object_id", "object", "obj", "item_id", "item", "url", "uri", "hash"];
 const SECTOR_NAMES: &[&str] = &["lbn", "lba", "sector"];
-const OFFSET_NAMES: &[&str] = &["offset", "byte_offset"];
+const OFFSET_NAMES: &[&str] = &["offset", "byte_offset", "offset_bytes"];
 const LOOSE_KEY_NAMES: &[&str] =
     &["block_id", "block", "page_id", "page", "address", "addr", "path", "file", "keys", "id"];
 const SIZE_NAMES: &[&str] =
     &["size", "obj_size", "object_size", "size_bytes", "io_size", "request_size", "req_size", "length", "len", "bytes"];
+const SECTOR_COUNT_NAMES: &[&str] = &["sectors", "nr_sectors", "num_sectors", "sector_count"];
 const TIME_NAMES: &[&str] = &["time", "timestamp", "ts", "clock_time", "real_time", "op_time", "relative_unix"];
 const OP_NAMES: &[&str] = &["op", "operation", "opcode", "io_type", "rw", "cmd", "op_name", "method", "type"];
-const VOLUME_NAMES: &[&str] =
-    &["host", "hostname", "volume", "volume_id", "disk", "disk_number", "device", "device_id", "dev", "lun", "asu"];
+const VOLUME_NAMES: &[&str] = &[
+    "host",
+    "hostname",
+    "volume",
+    "volume_id",
+    "disk",
+    "disk_number",
+    "device",
+    "device_id",
+    "dev",
+    "lun",
+    "asu",
+    "file",
+    "file_name",
+    "file_id",
+    "path",
+    "inode",
+];
 
 pub(in crate::trace) const READER: Reader =
     Reader { recognises: |head| head.layout.as_ref().is_some_and(|layout| !layout.rows.is_empty()), parser };
@@ -51,7 +69,9 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     };
     let time: Option<usize> =
         options.time_column.as_ref().and_then(|column| locate(layout, column).ok()).or(columns.time);
-    columns.time_unit = time.map_or(TimeUnit::Seconds, |column| time_unit(layout, column));
+    columns.time_unit = time.map_or(TimeUnit::Seconds, |column| {
+        stated_time_unit(layout, column).unwrap_or_else(|| time_unit(layout, column))
+    });
     columns.exact_width = layout.header.as_ref().map(|_| layout.columns());
     columns.into_parser(layout, options, guesses)
 }
@@ -59,12 +79,18 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
 fn by_name(layout: &Layout, key: usize, options: &TraceOptions) -> Columns {
     let mut columns: Columns = Columns::new(layout, key);
     let other = |names: &[&str]| layout.find(names).filter(|&column| column != key);
-    columns.sizes = match (other(SIZE_NAMES), other(&["key_size"]), other(&["value_size"])) {
-        (Some(size), ..) | (None, None, Some(size)) => vec![size],
-        (None, Some(key_size), Some(value_size)) => vec![key_size, value_size],
-        (None, _, None) => Vec::new(),
-    };
-    columns.time = other(TIME_NAMES);
+    let size: Option<usize> = other(SIZE_NAMES).or_else(|| other(SECTOR_COUNT_NAMES));
+    columns.sizes =
+        match (size.or_else(|| with_unit(layout, SIZE_NAMES, size_unit)), other(&["key_size"]), other(&["value_size"]))
+        {
+            (Some(size), ..) | (None, None, Some(size)) => vec![size],
+            (None, Some(key_size), Some(value_size)) => vec![key_size, value_size],
+            (None, _, None) => Vec::new(),
+        };
+    let size: Option<usize> =
+        options.size_columns.first().map_or(columns.sizes.first().copied(), |column| locate(layout, column).ok());
+    columns.size_unit = size.and_then(|column| size_unit(layout, column)).unwrap_or(1);
+    columns.time = other(TIME_NAMES).or_else(|| with_unit(layout, TIME_NAMES, stated_time_unit));
     columns.op = other(OP_NAMES);
     let key_name: String = plain_name(&layout.column_name(key));
     let unit: Option<u64> = [(SECTOR_NAMES, SECTOR), (OFFSET_NAMES, 1)]
@@ -78,6 +104,32 @@ fn by_name(layout: &Layout, key: usize, options: &TraceOptions) -> Columns {
         columns.volumes = VOLUME_NAMES.iter().filter_map(|name| other(&[name])).collect();
     }
     columns
+}
+
+/// A column such as `size (KiB)` or `time_ms`.
+fn with_unit<T>(layout: &Layout, names: &[&str], unit: fn(&Layout, usize) -> Option<T>) -> Option<usize> {
+    (0..layout.columns()).find(|&column| {
+        plain_name(&layout.column_name(column)).rsplit_once('_').is_some_and(|(name, _)| names.contains(&name))
+            && unit(layout, column).is_some()
+    })
+}
+
+fn size_unit(layout: &Layout, column: usize) -> Option<u64> {
+    let name: String = plain_name(&layout.column_name(column));
+    match name.rsplit('_').next()? {
+        word if word == "sectors" || name == "sector_count" => Some(SECTOR),
+        word => SizeSuffix::parse(word).filter(|suffix| suffix.is_bytes).map(|suffix| suffix.factor),
+    }
+}
+
+fn stated_time_unit(layout: &Layout, column: usize) -> Option<TimeUnit> {
+    match plain_name(&layout.column_name(column)).rsplit('_').next()? {
+        "s" | "sec" | "seconds" => Some(TimeUnit::Seconds),
+        "ms" => Some(TimeUnit::Milliseconds),
+        "us" | "µs" => Some(TimeUnit::Microseconds),
+        "ns" => Some(TimeUnit::Nanoseconds),
+        _ => None,
+    }
 }
 
 /// The layout of webcachesim and LRB traces.

@@ -57,6 +57,8 @@ fn block_formats_agree_on_sectors_bytes_and_volumes() {
             "Timestamp,Response,IOType,LUN,Offset,Size\n1.5,,W,0,3584,1024\n1.6,0.1,R,0,4096,4096\n1.4,0.1,R,1,0,512",
         ),
         (Format::Csv, "# Time, Op, Size, LBN, Disk\n1,2a,1024,7,a\n2,28,4096,8,a\n3,28,512,0,b"),
+        (Format::Csv, "time_ms,op,File,offset,Size (KiB)\n1,w,a,3584,1\n2,r,a,4096,4\n3,r,b,0,0.5"),
+        (Format::Csv, "dev,rw,sector,nr_sectors\na,W,7,2\na,R,8,8\nb,R,0,1"),
         (
             Format::MetaBlock,
             "op_time,block_id,block_id_size,io_size,io_offset,op_name,op_count\n1,a-1,40,1024,3584,putChunk,1\n1,a-1,40,4096,4096,getChunkData,1\n1,b-1,40,512,0,getChunkData,1",
