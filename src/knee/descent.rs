@@ -138,11 +138,12 @@ impl<'a> Descent<'a> {
         rows.fold((row, depth(row)), |best, row| if depth(row) > best.1 + 1e-12 { (row, depth(row)) } else { best }).0
     }
 
-    /// The row furthest below the chord from the start to `end`, and the angle by which the path flattens there.
-    pub(super) fn bulge_before(&self, end: usize) -> Option<(usize, f64)> {
+    /// The row furthest below the chord from the start to `end`, and the turn between the two.
+    pub(super) fn bulge_before(&self, end: usize) -> Option<(usize, Turn)> {
         let depth = |row: usize| self.x[row] * (self.y[end] - self.y[0]) - (self.y[row] - self.y[0]) * self.x[end];
         let row: usize = (1..end).max_by(|&a, &b| depth(a).total_cmp(&depth(b)))?;
-        Some((row, self.angle(0.0, self.position(row)) - self.angle(self.position(row), self.position(end))))
+        let arm: f64 = self.position(row);
+        Some((row, Turn { arriving: self.angle(0.0, arm), leaving: self.angle(arm, self.position(end)), arm }))
     }
 
     /// How far the curve goes on after `row`.
@@ -205,9 +206,11 @@ impl<'a> Descent<'a> {
         if self.is_crisp(corner) {
             return corner;
         }
-        // A fall from the very start is an elbow, whose tail is no floor.
+        // A fall from the very start is an elbow, whose tail is no floor, and a slope that ends in a wall has no tail.
+        let is_wall: bool =
+            self.noise == 0.0 && self.turn(self.position(corner), SHORTEST_ARM / 2.0, 0).arriving > 87.0;
         let reach: f64 =
-            (0.7 * self.across(cliff.top, corner)).min(if cliff.top == 0 { 0.01 } else { LONGEST_SETTLING });
+            (0.7 * self.across(cliff.top, corner)).min(if cliff.top == 0 || is_wall { 0.01 } else { LONGEST_SETTLING });
         let last: usize = self.x.partition_point(|&x| x <= self.x[corner] + reach) - 1;
         let end: usize = self.row_across(self.x[last] + reach.max(LEDGE)).max(last + 4).min(self.x.len() - 1);
         // The floor's line runs through the middle of each half of the stretch beyond that reach.

@@ -21,6 +21,7 @@ mod pipeline;
 mod planted;
 #[cfg(test)]
 mod reference_tests;
+mod rounding;
 mod shape;
 mod simplify;
 mod stages;

@@ -244,3 +244,14 @@ fn on_web2_the_default_gives_the_four_floors_and_no_method_misses_the_largest() 
         assert!(sizes(method).iter().any(|size| (size - 76524.0).abs() <= 100.0), "{method}: {:?}", sizes(method));
     }
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_default_on_the_other_real_curves() {
+    let sizes = |name| {
+        find(&real_curve(name), &KneeOptions::default()).knees.iter().map(|knee| knee.size).collect::<Vec<f64>>()
+    };
+    assert_eq!(sizes("usr0"), [117.0, 3278.0]);
+    let web0 = sizes("web0_reduced");
+    assert!(matches!(web0[..], [380.0..=1320.0, 24_500.0, 53_740.0..=55_500.0, 163_060.0]), "{web0:?}");
+}

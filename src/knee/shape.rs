@@ -1,6 +1,7 @@
 //! A curve freed of its units and of most of its noise.
 
 use super::geometry::{Points, extent};
+use super::rounding::undo_rounding;
 use crate::curve::{Curve, SizeAxis};
 
 /// Keeps relative costs from magnifying rounding at the bottom of the curve.
@@ -44,8 +45,11 @@ impl Shape {
                 x[point] = x[point - 1] + GRID;
             }
         }
-        let y: Vec<f64> = ratios.iter().map(|ratio| on_grid((ratio - low) * down) + LIFT).collect();
+        let mut y: Vec<f64> = ratios.iter().map(|ratio| on_grid((ratio - low) * down) + LIFT).collect();
         let noise: f64 = noise_of(&y);
+        if noise == 0.0 {
+            undo_rounding(&x, &mut y);
+        }
         let reach: usize = ((noise / TOLERATED_NOISE).powi(2) / 2.0).min(WIDEST_SMOOTHING * y.len() as f64) as usize;
         let y: Vec<f64> = if reach > 0 { moving_mean(&y, reach) } else { y };
         Some(Self { first_row, x, y, noise: noise / ((2 * reach + 1) as f64).sqrt() })

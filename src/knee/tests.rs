@@ -232,19 +232,37 @@ fn even_points_are_spaced_by_size_on_a_slope() {
     );
 }
 
+fn to_two_decimals(curve: &Curve) -> Curve {
+    curve_of(curve.miss_ratios().iter().map(|ratio| (ratio * 100.0).round() / 100.0))
+}
+
 #[test]
-fn the_default_finds_planted_knees() {
+fn rounding_makes_no_knees() {
+    assert_eq!(default_knees(&to_two_decimals(&sampled(2000, |size| 0.6 - size / 6000.0))), NONE);
+    let sloping = through(&[(1.0, 0.6), (700.0, 0.52), (705.0, 0.35), (2000.0, 0.25)]);
+    assert_eq!(default_knees(&to_two_decimals(&sloping)), [705.0]);
+    let knees = default_knees(&to_two_decimals(&sampled(1000, |size| 0.1 + 0.35 * (-size / 150.0).exp())));
+    assert!(matches!(knees[..], [220.0..=350.0]), "{knees:?}");
+}
+
+fn mcc_on_planted(prepare: fn(&Curve) -> Curve) -> f64 {
     let scores: Vec<f64> = (0..400u64)
         .into_par_iter()
         .map(|seed| {
             let Planted { curve, knees } = Planted::new(seed, [100, 300, 1000, 10_000, 100_000][seed as usize % 5]);
+            let curve = prepare(&curve);
             let found = sizes(&curve, &KneeOptions::default());
             Matching::best(&curve, &found, &knees, Tolerance::default()).confusion().mcc()
         })
         .collect();
-    let mean = scores.iter().sum::<f64>() / scores.len() as f64;
-    println!("mean MCC {mean:.3}");
-    assert!(mean >= 0.95, "{mean}");
+    scores.iter().sum::<f64>() / scores.len() as f64
+}
+
+#[test]
+fn the_default_finds_planted_knees() {
+    let [mean, rounded] = [Curve::clone, to_two_decimals].map(mcc_on_planted);
+    println!("mean MCC {mean:.3}, and {rounded:.3} when rounded");
+    assert!(mean >= 0.95 && rounded >= 0.9, "{mean}, {rounded}");
 }
 
 fn any_curve() -> impl Strategy<Value = Curve> {

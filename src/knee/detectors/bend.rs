@@ -146,17 +146,21 @@ impl Search<'_> {
         })
     }
 
-    /// The elbow of a smooth fall before the first cliff, and its drop. Short arms see no turn there, and long ones
-    /// reach round the cliff.
+    /// The elbow of a smooth fall before the first cliff or hump, and its drop. Short arms see no turn there, and long
+    /// ones reach round the cliff.
     fn opening_elbow(&self) -> Option<(usize, f64)> {
         let first: &Found = self.found.first()?;
-        let (row, flattening) = self.descent.bulge_before(first.top)?;
+        let end: usize = if self.descent.rises_after(first.corner, SHORTEST_ARM) && first.top == 0 {
+            first.corner
+        } else {
+            first.top
+        };
+        let (row, turn) = self.descent.bulge_before(end)?;
         let drop: f64 = self.descent.points().y[0] - self.descent.points().y[row];
-        (flattening >= self.options.min_angle
+        (self.is_sharp(turn)
             && drop >= GAINS_PER_ELBOW * self.least_gain()
-            && self.descent.across(row, first.top) >= LEAST_SPACING
-            && !self.descent.rises_after(row, SHORTEST_ARM))
-        .then_some((row, drop))
+            && self.descent.across(row, end) >= LEAST_SPACING)
+            .then_some((row, drop))
     }
 
     /// Measures each drop again now that its neighbours are known, since it cannot reach past them.

@@ -1,0 +1,41 @@
+//! Undoes the staircase that rounding makes of a slope.
+
+use std::ops::{Range, RangeInclusive};
+
+/// Fewer equal steps may be true cliffs, and more are too small to pass for any.
+const LEVELS: RangeInclusive<f64> = 30.0..=1000.0;
+const LEAST_SINGLE_STEPS: usize = 8;
+
+/// The unit that `y`, which spans 1, was rounded to.
+fn unit_of(y: &[f64]) -> Option<f64> {
+    let steps = || y.array_windows().map(|[a, b]| (a - b).abs()).filter(|&step| step > 0.0);
+    let levels: f64 = steps()
+        .try_fold(0.0, |most: f64, step| Some(most.max(step.recip().round())).filter(|most| most <= LEVELS.end()))?;
+    let is_whole = |step: f64| (step * levels - (step * levels).round()).abs() < 1e-3;
+    let singles: usize = steps().filter(|step| step * levels < 1.5).count();
+    (LEVELS.contains(&levels) && singles >= LEAST_SINGLE_STEPS && steps().all(is_whole)).then_some(levels.recip())
+}
+
+/// Tilts each level stretch so that it meets its neighbours half-way, where they are one unit off.
+pub(super) fn undo_rounding(x: &[f64], y: &mut [f64]) {
+    let Some(unit) = unit_of(y) else { return };
+    let edges: Vec<usize> = (0..=y.len()).filter(|&row| row == 0 || y.get(row) != y.get(row - 1)).collect();
+    let stretches: Vec<(Range<usize>, f64)> =
+        edges.array_windows().map(|&[start, end]| (start..end, y[start])).collect();
+    for (index, (rows, level)) in stretches.iter().enumerate().filter(|(_, (rows, _))| rows.len() > 1) {
+        let lean = |(_, other): &(Range<usize>, f64)| {
+            if (other - level).abs() < 1.5 * unit { (other - level) / 2.0 } else { 0.0 }
+        };
+        let (before, after) = (index.checked_sub(1).map(|index| &stretches[index]), stretches.get(index + 1));
+        let [left, right]: [f64; 2] = match (before, after) {
+            (Some(before), Some(after)) => [lean(before), lean(after)],
+            // An end goes on as its neighbour does, unless it is long enough to be truly level.
+            (Some(before), None) if rows.len() <= 2 * before.0.len() => [lean(before), -lean(before)],
+            (None, Some(after)) if rows.len() <= 2 * after.0.len() => [-lean(after), lean(after)],
+            _ => continue,
+        };
+        let from: f64 = x[rows.start].midpoint(x[rows.start.saturating_sub(1)]);
+        let to: f64 = x[rows.end - 1].midpoint(x[rows.end.min(x.len() - 1)]);
+        rows.clone().for_each(|row| y[row] = level + left + (right - left) * (x[row] - from) / (to - from));
+    }
+}
