@@ -103,7 +103,7 @@ impl fmt::Display for Error {
         match self.0.place {
             Some(Place::Line(line)) => write!(f, "line {line}: ")?,
             Some(Place::Record { number, byte }) => write!(f, "record {number} (byte {byte}): ")?,
-            Some(Place::Byte(byte)) => write!(f, "byte {byte}: ")?,
+            Some(Place::Byte(byte)) => write!(f, "byte {byte} of the unpacked data: ")?,
             None => {}
         }
         f.write_str(&self.0.cause)

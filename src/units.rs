@@ -37,6 +37,13 @@ impl SizeUnit {
         }
     }
 
+    /// The reverse of `describe`.
+    pub(crate) fn described_as(text: &str) -> Option<Self> {
+        let block: Option<TypedSize> = text.strip_suffix(" blocks").and_then(|size| size.parse().ok());
+        let block: Option<Self> = block.filter(|size| size.amount > 0).map(|size| Self::Blocks(size.amount));
+        block.or_else(|| [Self::Unstated, Self::Objects, Self::Bytes].into_iter().find(|unit| unit.describe() == text))
+    }
+
     pub(crate) fn format(self, size: f64) -> String {
         self.bytes_each().map_or_else(|| format_count(size), |bytes| format_bytes(size * bytes))
     }

@@ -33,7 +33,7 @@ macro_rules! commands {
                 match self { $($(Self::$command => Scope::$scope,)+)+ }
             }
 
-            fn shortcuts(self) -> &'static [KeyboardShortcut] {
+            pub(super) fn shortcuts(self) -> &'static [KeyboardShortcut] {
                 match self { $($(Self::$command => const { &[$(KeyboardShortcut::new($modifiers, Key::$key)),*] },)+)+ }
             }
         }
@@ -54,7 +54,7 @@ commands! {
         OpenPath = "Open by path…", "Type or paste the path of a file or a folder", CTRL + L;
         OpenDemo = "Demo workloads", "Three synthetic workloads under LRU and ARC";
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
-        OpenTiers = "Two tiers", "A synthetic trace, with three ways to choose the sizes of its tiers";
+        OpenTiers = "Two-tier example", "A synthetic trace, with three ways to choose the sizes of its tiers";
         OpenTraffic = "Traffic mix", "Three synthetic classes, ready to generate";
         OpenPlan = "Planned experiments", "A plan over two inputs that is half done, with synthetic results";
         OpenMemory = "A larger L2", "A synthetic program on two machines";
@@ -86,6 +86,7 @@ commands! {
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
         CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet";
         ComparePolicies = "Compare policies", "Plot this trace alone under every policy, with Belady as the bound";
+        CompareOnAll = "Compare policies on all traces", "Simulate every policy on every open trace, and rank them";
         ShowCurves = "Curves view", "Explore curves and their knees", CTRL + Num1;
         ShowLabel = "Label view", "Mark the true knees of each curve", CTRL + Num2;
         ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;
@@ -176,6 +177,7 @@ impl Command {
             Self::ExportTraffic | Self::Generate => session.view.tab == Tab::Traffic,
             Self::ExportFigure => session.curves().next().is_some(),
             Self::ExportCurve => session.selected().is_some(),
+            Self::CompareOnAll => session.traces().nth(1).is_some(),
             Self::ComparePolicies | Self::MakeClass => {
                 session.selected().is_some_and(|open| open.loaded.trace.is_some())
             }

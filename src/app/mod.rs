@@ -52,6 +52,8 @@ pub struct Kneescope {
     tour: Option<usize>,
     /// A plot that waits for the user to choose its file.
     exported_plot: Option<Box<crate::figure::Figure>>,
+    /// The next file is suggested beside it.
+    last_written: Option<PathBuf>,
     title: String,
 }
 
@@ -69,6 +71,7 @@ impl Kneescope {
             saved: Some(session.document().clone()),
             session,
             home: None,
+            last_written: None,
             is_demo: paths.is_empty(),
             preferences: Preferences {
                 own_classes: data.as_ref().map(|data| data.join(preferences::OWN_CLASSES)),

@@ -60,6 +60,8 @@ pub(super) struct Roles {
     pub(super) error: Option<usize>,
     /// Text that tells the curves of a long table apart.
     pub(super) groups: Vec<usize>,
+    /// The unit of each row's size, as exported plots have it.
+    pub(super) units: Option<usize>,
 }
 
 fn has_word(name: &str, words: &[&str]) -> bool {
@@ -201,6 +203,10 @@ impl Roles {
                     .then_some(Scale::Percent),
             })
             .collect();
+        let names_units = |column: &mut usize| {
+            name(*column) == "unit" && layout.cells(*column).all(|cell| SizeUnit::described_as(cell).is_some())
+        };
+        let units: Option<usize> = groups.extract_if(.., names_units).next();
         // Text that differs on every row names rows, not curves.
         groups.retain(|&column| {
             layout.rows.len() < 3
@@ -216,6 +222,7 @@ impl Roles {
             byte_ratio,
             error,
             groups,
+            units,
         })
     }
 }

@@ -152,9 +152,11 @@ impl Table {
                 "the file holds more than {MOST_CURVES} curves; if it is a trace, give --read-as trace"
             )));
         }
+        let stated = |column: usize| SizeUnit::described_as(&decode_line(self.fields.get(line, column)));
+        let unit: SizeUnit = self.roles.units.and_then(stated).unwrap_or(self.roles.unit);
         self.series.extend(self.roles.ratios.iter().map(|column| Series {
             name: format!("{group} {}", column.name).trim().to_owned(),
-            unit: self.roles.unit,
+            unit,
             values: column.values,
             scale: column.scale,
             points: Vec::new(),

@@ -97,6 +97,13 @@ fn a_unit_in_the_header_leaves_the_numbers_alone() {
 }
 
 #[test]
+fn an_exported_plot_opens_with_its_names_and_units() {
+    let curves = file("curve,size,miss_ratio,unit\nLRU,1,0.9,4 KiB blocks\nLRU,2,0.5,4 KiB blocks\nARC,1,0.8,bytes");
+    let found: Vec<_> = curves.unwrap().curves.into_iter().map(|one| (one.name, one.curve.unit())).collect();
+    assert_eq!(found, [("LRU".to_owned(), SizeUnit::Blocks(4096)), ("ARC".to_owned(), SizeUnit::Bytes)]);
+}
+
+#[test]
 fn bad_values_name_their_line() {
     for (text, message) in [
         ("1,0.9\n2,NaN\n3,0.1", "test: line 2: \"NaN\" in column 2 is not a finite number"),

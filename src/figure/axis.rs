@@ -156,9 +156,13 @@ pub(crate) fn round_ticks([low, high]: [f64; 2], count: f64) -> Vec<Tick> {
         .collect()
 }
 
-pub(crate) fn ratio_ticks([low, high]: [f64; 2], count: f64) -> Vec<Tick> {
-    let ticks = round_ticks([low, high], count).into_iter().filter(|tick| (0.0..=1.0 + 1e-9).contains(&tick.place));
-    ticks
+pub(crate) fn ratio_ticks(range: [f64; 2], count: f64) -> Vec<Tick> {
+    percent_ticks(range, count).into_iter().filter(|tick| (0.0..=1.0 + 1e-9).contains(&tick.place)).collect()
+}
+
+pub(super) fn percent_ticks(range: [f64; 2], count: f64) -> Vec<Tick> {
+    round_ticks(range, count)
+        .into_iter()
         .map(|Tick { place, .. }| Tick { place, label: format!("{}%", format_significant(place * 100.0, 9)) })
         .collect()
 }

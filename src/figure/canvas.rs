@@ -12,6 +12,7 @@ const LEFT: f64 = 76.0;
 const RIGHT: f64 = WIDTH - 28.0;
 const TOP: f64 = 20.0;
 const BOTTOM: f64 = 460.0;
+const LEGEND_COLUMN: f64 = 132.0;
 pub(super) const COLUMNS: usize = 2 * (RIGHT - LEFT) as usize;
 pub(super) const INK: Rgb = [34, 38, 46];
 const GRID: Rgb = [228, 231, 236];
@@ -159,7 +160,8 @@ impl Figure {
 
     /// A legend entry whose sample is `outline`, or a short line if that is empty.
     pub(super) fn explain(&mut self, name: &str, outline: &[[f32; 2]], paint: Paint) {
-        let width: f64 = 48.0 + 7.2 * name.chars().count() as f64;
+        let width: f64 = 38.0 + 7.2 * name.chars().count() as f64;
+        self.legend_at[0] = LEFT + ((self.legend_at[0] - LEFT) / LEGEND_COLUMN).ceil() * LEGEND_COLUMN;
         if self.legend_at[0] > LEFT && self.legend_at[0] + width > RIGHT {
             self.legend_at = [LEFT, self.legend_at[1] + 22.0];
         }

@@ -59,6 +59,10 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
                 Paint::Fill { colour, opacity: 0.18 },
             );
         }
+        // Under the curve, so that they show only where they leave it, and its colour stays true.
+        for (_, rows, paint) in guides(series) {
+            figure.draw(rows.iter().map(|&row| frame.point(series.curve, row)), paint);
+        }
         let line = Paint::Line { colour, width: 2.0, is_dashed };
         figure.draw(rows.iter().map(|&row| frame.point(series.curve, row)), line);
         if series.curve.len() == 1 {
@@ -74,16 +78,8 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
                 explained.push(name);
             }
         };
-        for (name, rows, is_dashed) in
-            [("Simplified (RDP)", &series.simplified, false), ("Convex hull", &series.hull, true)]
-        {
-            if !rows.is_empty() {
-                figure.draw(
-                    rows.iter().map(|&row| frame.point(series.curve, row)),
-                    Paint::Line { colour: INK, width: 0.7, is_dashed },
-                );
-                explain(&mut figure, name.to_owned(), &[], Paint::Line { colour: INK, width: 0.7, is_dashed });
-            }
+        for (name, _, paint) in guides(series) {
+            explain(&mut figure, name.to_owned(), &[], paint);
         }
         if !series.labels.is_empty() {
             let (pin, paint) = (
@@ -111,6 +107,13 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
         }
     }
     figure
+}
+
+fn guides<'a>(series: &'a Series<'_>) -> impl Iterator<Item = (&'static str, &'a Vec<usize>, Paint)> {
+    [("Simplified (RDP)", &series.simplified, false), ("Convex hull", &series.hull, true)]
+        .into_iter()
+        .filter(|(_, rows, _)| !rows.is_empty())
+        .map(|(name, rows, is_dashed)| (name, rows, Paint::Line { colour: INK, width: 0.7, is_dashed }))
 }
 
 /// Every point of each named curve.

@@ -1,5 +1,6 @@
 //! A plot of a few thousand points, described once for the window, for a figure and for a table.
 
+use super::axis::percent_ticks;
 use super::canvas::Paint;
 use super::{Figure, Frame, Tick, marker_outline, ratio_ticks, round_ticks, series_colour};
 use crate::curve::{SizeAxis, Values};
@@ -14,6 +15,8 @@ pub(crate) enum Scale {
     /// Logarithmic in one more than the value, so that 0 has a place.
     LogFromZero,
     Ratio,
+    /// In per cent, of either sign.
+    Change,
     /// In bytes wherever the unit allows.
     Size(SizeAxis, SizeUnit),
     /// At 0, 1, 2…
@@ -40,6 +43,7 @@ impl Scale {
                 std::iter::once(0.0).chain(decades()).map(short).filter(|tick| tick.place <= high).collect()
             }
             Self::Ratio => ratio_ticks([low, high], count),
+            Self::Change => percent_ticks([low, high], count),
             &Self::Size(axis, unit) => {
                 Frame { axis, values: Values::Miss, is_by_bytes: false, unit }.size_ticks([low, high], count)
             }
@@ -51,7 +55,7 @@ impl Scale {
 
     pub(crate) fn format(&self, value: f64) -> String {
         match self {
-            Self::Ratio => format_percent(value),
+            Self::Ratio | Self::Change => format_percent(value),
             Self::Size(_, unit) => unit.format(value / unit.bytes_each().unwrap_or(1.0)),
             Self::Names(names) => names.get(value as usize).cloned().unwrap_or_default(),
             _ => format_count(value),

@@ -35,11 +35,15 @@ pub(crate) fn surface_figure(
             [width * ((pane % across) as f64 + 0.5) + 10.0, height * ((pane / across) as f64 + 0.5) - 14.0];
         let on_page = |[x, y]: Spot| [centre[0] + f64::from(x), centre[1] + f64::from(y)];
         view.walls().into_iter().for_each(|line| figure.draw(line.map(on_page), WALL));
-        for (corners, _) in view.cells() {
+        for (corners, wires) in view.cells() {
             let colour = [0, 1, 2].map(|channel| {
                 (corners.iter().map(|&corner| u16::from(vertices[corner].1[channel])).sum::<u16>() / 4) as u8
             });
             figure.draw(corners.map(|corner| on_page(vertices[corner].0)), Paint::Tile { colour });
+            for (end, _) in [corners[1], corners[3]].into_iter().zip(wires).filter(|(_, is_wire)| *is_wire) {
+                let wire: Paint = Paint::solid(colour.map(|channel| channel / 8 * 5), 1.0);
+                figure.draw([corners[0], end].map(|corner| on_page(vertices[corner].0)), wire);
+            }
         }
         view.captions()
             .into_iter()
@@ -105,7 +109,7 @@ impl CostPlot {
             .map(|offer| offer.dollars)
             .find(|&dollars| dollars > 0.0)
             .unwrap_or(dearest)
-            .max(dearest / 1e4);
+            .max(dearest / 1e6);
         let slowest: f64 = market.offers.iter().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
         Self { bounds: [[cheapest.log10() - 0.2, -0.03 * slowest], [dearest.log10() + 0.1, 1.05 * slowest]] }
     }
@@ -194,7 +198,8 @@ pub(crate) fn cost_figure(market: &Market, (budget, target): (f64, f64)) -> Figu
         });
     }
     let offers: Vec<Offer> = market.offers.clone();
-    figure.with_note(&first).with_note(&second).with_data(move || {
+    let notes = [first, second].into_iter().chain(market.remarks((budget, target)));
+    notes.fold(figure, |figure, note| figure.with_note(&note)).with_data(move || {
         let rows = offers.iter().map(|offer| {
             [point_cells(offer.point), vec![offer.dollars.to_string(), offer.latency_micros.to_string()]].concat()
         });

@@ -36,7 +36,9 @@ impl Truth {
             Self::AtLeast(votes) => (verdicts(), votes.get()),
             Self::Majority => (verdicts(), verdicts().len() / 2 + 1),
         };
-        (verdicts.len() >= votes).then(|| consensus(verdicts, votes, tolerance.on(curve)))
+        // Labels that all lie apart are no agreement that the curve has no knees.
+        let has_none: bool = verdicts.iter().filter(|labels| labels.is_empty()).count() >= votes;
+        Some(consensus(verdicts, votes, tolerance.on(curve))).filter(|agreed| has_none || !agreed.is_empty())
     }
 
     pub(crate) fn title(&self) -> String {

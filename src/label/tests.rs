@@ -86,6 +86,13 @@ fn a_consensus_counts_each_annotator_once() {
 }
 
 #[test]
+fn a_curve_with_nothing_agreed_on_is_not_scored() {
+    let truth = |book: LabelBook| Truth::Majority.labels(&book, line().fingerprint(), &line(), Tolerance::default());
+    assert_eq!(truth(book_of(&[("a", &[100.0]), ("b", &[300.0])])), None);
+    assert_eq!(truth(book_of(&[("a", &[100.0]), ("b", &[]), ("c", &[])])), Some(vec![]));
+}
+
+#[test]
 fn merging_overwrites_nothing_and_twice_adds_nothing() {
     let (mut book, other) = (book_of(&[("a", &[100.0])]), book_of(&[("a", &[200.0]), ("b", &[300.0])]));
     assert_eq!(book.merge(other.clone()).added, 2);

@@ -18,6 +18,7 @@ mod options;
 #[cfg(test)]
 mod reference_tests;
 mod scan;
+mod standings;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ use std::path::Path;
 pub(crate) use held::Held;
 pub use options::{MrcOptions, Sampling, Sizes};
 pub(crate) use scan::{Feed, Scan};
+pub(crate) use standings::{Standing, mean_ratio, ratio_at_share, standings};
 
 pub use crate::cache::{CapacityUnit, Policy};
 use crate::curve::Curve;

@@ -129,6 +129,11 @@ impl Loaded {
 
     /// Replaces a coarser curve of the same policy.
     pub(super) fn put(&mut self, entry: Entry) {
+        // A resumed sweep starts coarse again, and the finer curve stays until that catches up.
+        let is_finer = |other: &Entry| other.policy == entry.policy && other.data.curve.len() > entry.data.curve.len();
+        if !entry.is_complete && self.entries.iter().any(is_finer) {
+            return;
+        }
         self.entries.retain(|other| other.policy != entry.policy);
         self.entries.push(entry);
         self.entries.sort_by_key(|entry| entry.policy);

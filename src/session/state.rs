@@ -233,6 +233,11 @@ impl Session {
         self.document.sources.iter().flat_map(|source| self.curves_of(source))
     }
 
+    /// The sources that have been read as traces.
+    pub(crate) fn traces(&self) -> impl Iterator<Item = &Source> {
+        self.document.sources.iter().filter(|source| self.loaded(source).is_some_and(|loaded| loaded.trace.is_some()))
+    }
+
     pub(crate) fn selected_source(&self) -> Option<&Source> {
         self.view.selected.as_ref().and_then(|id| self.document.source(id.source)).or(self.document.sources.first())
     }

@@ -5,7 +5,10 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 
 use super::Point;
-use crate::units::{GIB, format_bytes, format_significant};
+use crate::units::{GIB, format_bytes, format_percent, format_significant};
+
+/// Latencies and miss ratios within this factor are as good as equal.
+const NEARLY: f64 = 1.05;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Device {
@@ -125,6 +128,35 @@ impl Market {
     pub(crate) fn for_budget(&self, dollars: f64) -> (Offer, String) {
         let best: Offer = self.front[self.front.partition_point(|offer| offer.dollars <= dollars).saturating_sub(1)];
         (best, format!("The best for {} is {}.", format_money(dollars), self.outcome(best)))
+    }
+
+    /// What a buyer should know beside the two answers.
+    pub(crate) fn remarks(&self, (dollars, latency_micros): (f64, f64)) -> Vec<String> {
+        let (best, fastest): (Offer, Offer) = (self.for_budget(dollars).0, self.fastest());
+        let thrifty: Option<Offer> = self.for_target(NEARLY * best.latency_micros).0;
+        let thrift = thrifty.filter(|offer| offer.dollars < best.dollars / 2.0);
+        let reaches_floor: bool =
+            latency_micros < fastest.latency_micros || best.point.miss_ratio() <= NEARLY * fastest.point.miss_ratio();
+        let floor: Option<String> = reaches_floor.then(|| {
+            format!(
+                "{} of this trace's requests miss at any size. A longer trace may miss less, and favour a larger cache.",
+                format_percent(fastest.point.miss_ratio())
+            )
+        });
+        thrift
+            .map(|offer| format!("Nearly as fast for far less: {}.", self.outcome(offer)))
+            .into_iter()
+            .chain(floor)
+            .collect()
+    }
+
+    /// The front without the offers that barely improve on a cheaper one, unless they are `wanted`.
+    pub(crate) fn shortlist(&self, wanted: &[Point]) -> Vec<Point> {
+        let mut offers: Vec<Offer> = self.front.clone();
+        offers.dedup_by(|later, earlier| {
+            NEARLY * later.latency_micros > earlier.latency_micros && !wanted.contains(&later.point)
+        });
+        offers.iter().map(|offer| offer.point).collect()
     }
 
     pub(crate) fn for_target(&self, latency_micros: f64) -> (Option<Offer>, String) {

@@ -176,3 +176,13 @@ fn the_market_answers_in_a_sentence() {
             && market.for_budget(0.5).1.contains("is no cache")
     );
 }
+
+#[test]
+fn a_far_cheaper_offer_that_is_nearly_as_fast_is_named() {
+    let presets = Device::presets();
+    let points = [Point::NO_CACHE.with_tier(0, 100, 0.5), Point::NO_CACHE.with_tier(1, 100, 0.5)];
+    let market = Market::new(points, &presets[..2], &presets[3], crate::units::GIB);
+    assert!(market.remarks((500.0, 9e3))[0].starts_with("Nearly as fast for far less: 100 GiB of NVMe"));
+    assert_eq!(market.shortlist(&[]), [Point::NO_CACHE, points[1]]);
+    assert_eq!(market.shortlist(&points).len(), 3);
+}

@@ -19,6 +19,9 @@ use crate::units::counted;
 impl Kneescope {
     pub(super) fn use_paths(&mut self, context: &Context, purpose: Purpose, paths: Vec<PathBuf>) {
         let Some(path) = paths.first().cloned() else { return };
+        if purpose.writes() {
+            self.last_written = Some(path.clone());
+        }
         let copy: Session = self.session.snapshot().into();
         match purpose {
             Purpose::Open | Purpose::OpenFolder | Purpose::OpenTyped => self.open(paths),

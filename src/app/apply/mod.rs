@@ -18,7 +18,7 @@ use super::dialogs::{Dialog, Purpose};
 use crate::input::file_name;
 use crate::mrc::Policy;
 use crate::named::Named;
-use crate::session::{CurveId, Gesture, Session, Tab};
+use crate::session::{CurveId, Gesture, Session, SourceId, Tab};
 
 impl Kneescope {
     pub(super) fn apply(&mut self, context: &Context, action: Action) {
@@ -58,7 +58,13 @@ impl Kneescope {
             }
             Action::ExportPlot(figure) => {
                 self.exported_plot = Some(figure);
-                self.dialog = Some(Dialog::path(context, Purpose::ExportPlot, &self.session, self.home.as_ref()));
+                self.dialog = Some(Dialog::path(
+                    context,
+                    Purpose::ExportPlot,
+                    &self.session,
+                    self.home.as_ref(),
+                    self.last_written.as_deref(),
+                ));
             }
             Action::SetPreset(name, machine) => {
                 self.preferences.machines.retain(|saved| saved.name != name);
@@ -116,8 +122,10 @@ impl Kneescope {
     }
 
     fn run(&mut self, context: &Context, command: Command) {
-        let mut ask =
-            |purpose: Purpose| self.dialog = Some(Dialog::path(context, purpose, &self.session, self.home.as_ref()));
+        let mut ask = |purpose: Purpose| {
+            self.dialog =
+                Some(Dialog::path(context, purpose, &self.session, self.home.as_ref(), self.last_written.as_deref()))
+        };
         match command {
             Command::Open => ask(Purpose::Open),
             Command::OpenFolder => ask(Purpose::OpenFolder),
@@ -166,7 +174,7 @@ impl Kneescope {
             Command::Undo => self.session.undo(),
             Command::Redo => self.session.redo(),
             Command::CopyKnees => self.copy_knees(context),
-            Command::ComparePolicies => self.compare_policies(),
+            Command::ComparePolicies | Command::CompareOnAll => self.compare_policies(command == Command::CompareOnAll),
             Command::ShowCurves => self.session.view.tab = Tab::Curves,
             Command::ShowLabel => self.session.view.tab = Tab::Label,
             Command::ShowScore => self.session.view.tab = Tab::Score,
@@ -186,15 +194,18 @@ impl Kneescope {
         }
     }
 
-    fn compare_policies(&mut self) {
+    fn compare_policies(&mut self, is_on_all: bool) {
         let Some(id) = self.session.selected_source().map(|source| source.id) else { return };
+        let compared: Vec<SourceId> =
+            self.session.traces().map(|trace| trace.id).filter(|&other| is_on_all || other == id).collect();
         self.session.edit(Gesture::Single, |document| {
-            document.source_mut(id).into_iter().for_each(|source| source.policies = Policy::ALL.to_vec())
+            let sources = document.sources.iter_mut().filter(|source| compared.contains(&source.id));
+            sources.for_each(|source| source.policies = Policy::ALL.to_vec());
         });
         self.session.view.overlaid.retain(|&other| other == id);
         self.session.view.hidden.retain(|hidden| hidden.source != id);
         (self.session.view.bounds, self.session.view.shows_stages, self.session.view.tab) = (None, false, Tab::Curves);
-        self.curves.show_ranking();
+        self.curves.show_ranking(is_on_all);
     }
 
     /// Takes in what jobs have finished, and starts those that the session now needs.

@@ -81,9 +81,9 @@ impl Kneescope {
             Ok(sorted)
         };
         self.work.errand(sort, |app, _, sorted: Sorted| {
-            sorted.errors.into_iter().for_each(|error| app.notices.error(error));
             sorted.named.iter().for_each(|path| app.preferences.remember(path));
             sorted.session.into_iter().for_each(|replacement| app.offer_replacement(replacement));
+            sorted.errors.into_iter().for_each(|error| app.notices.error(error));
             app.add_files(&sorted.data, !sorted.has_folder && sorted.data.len() <= MOST_OVERLAID);
             sorted.program.into_iter().for_each(|path| app.open_program(path));
             if !sorted.labels.is_empty() {
@@ -217,6 +217,7 @@ impl Kneescope {
         (self.session, self.home, self.is_demo) = (session, home, is_demo);
         (self.curves, self.label, self.score, self.tiers, self.traffic, self.plan, self.memory) = Default::default();
         self.work.forget_session();
+        self.notices.forget_session();
         self.store_now(recovered_from);
         self.check_files();
     }

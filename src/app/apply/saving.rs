@@ -22,10 +22,7 @@ pub(in crate::app) fn abandoned_work(root: &Path) -> Vec<(Recovery, String)> {
         let content: String = recovery.read().map_or_else(
             |error| error.to_string(),
             |(Snapshot { document, .. }, home)| {
-                let name: String = home
-                    .map(|home| file_name(&home.path))
-                    .or_else(|| Some(document.sources.first()?.name.clone()))
-                    .unwrap_or_default();
+                let name: String = home.map_or_else(|| "a new session".to_owned(), |home| file_name(&home.path));
                 format!(
                     "{name}, with {} and {}",
                     counted(document.sources.len(), "source"),
@@ -47,18 +44,17 @@ impl Kneescope {
         self.saved.as_ref() != Some(self.session.document())
     }
 
-    /// Files that were only looked at can be opened again; labels, results and changes to a saved session cannot.
+    /// Files that were only looked at can be opened again; what the user has typed or labelled cannot.
     pub(super) fn is_worth_keeping(&self) -> bool {
+        let now: &Document = self.session.document();
+        let has_typed = |saved: &Document| {
+            (&now.traffic, &now.plan, &now.tiers.devices, &now.tiers.origin)
+                != (&saved.traffic, &saved.plan, &saved.tiers.devices, &saved.tiers.origin)
+        };
         self.is_unsaved()
             && (self.home.is_some()
-                || !self.session.document().plan.results.is_empty()
-                || self
-                    .session
-                    .document()
-                    .labels
-                    .annotators()
-                    .iter()
-                    .any(|name| **name != Annotator::of_expected_files()))
+                || self.saved.as_ref().is_none_or(has_typed)
+                || now.labels.annotators().iter().any(|name| **name != Annotator::of_expected_files()))
     }
 
     pub(in crate::app) fn save_state(&self) -> SaveState {
@@ -67,6 +63,7 @@ impl Kneescope {
             (_, Some(home)) if !self.is_unsaved() => SaveState::Saved(home.path.clone()),
             _ if !self.is_unsaved() => SaveState::Untouched,
             (Some(error), _) => SaveState::AtRisk(error.to_string()),
+            _ if !self.is_worth_keeping() => SaveState::Browsing,
             (None, _) => SaveState::Unsaved { is_kept: !self.work.autosave.is_behind() },
         }
     }

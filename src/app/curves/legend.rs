@@ -10,7 +10,6 @@ use crate::app::widgets::{legend_entry, line_sample, marker, segmented, segmente
 use crate::curve::Values;
 use crate::named::Named;
 use crate::session::CurveId;
-use crate::units::counted;
 
 /// More entries than this would crowd out the plot; the library lists them all.
 const MOST_ENTRIES: usize = 18;
@@ -87,11 +86,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>) {
             );
             response.on_hover_text(method.help());
         }
-        if plotted.left_out > 0 {
-            let text = egui::RichText::new(format!("{} in other units not shown", counted(plotted.left_out, "curve")))
-                .size(12.0)
-                .color(palette(ui).warning);
-            ui.label(text).on_hover_text("Bytes and counts cannot share an axis. Select such a curve to see it");
+        if let Some(left_out) = &plotted.left_out {
+            let text = egui::RichText::new(left_out).size(12.0).color(palette(ui).warning);
+            ui.add(egui::Label::new(text).extend())
+                .on_hover_text("Bytes and counts cannot share an axis. Select such a curve to see it");
         }
     });
 }

@@ -7,6 +7,7 @@ mod plot;
 mod plotted;
 mod ranking;
 mod results;
+mod standings;
 mod summary;
 mod trace_plots;
 
@@ -30,6 +31,7 @@ pub(super) struct CurvesView {
     /// A row of the selected curve, picked in the plot or in a table.
     picked: Option<(Fingerprint, usize)>,
     page: results::Page,
+    standings: standings::Standings,
 }
 
 impl CurvesView {
@@ -43,7 +45,7 @@ impl CurvesView {
         scene.panels.inspector(ui, "inspector", |ui| inspector::show(ui, scene, plotted.as_ref()));
         let mut picked: Option<usize> = self.picked_row(plotted.as_ref());
         scene.panels.below(ui, "results", 212.0, |ui| {
-            results::show(ui, scene, plotted.as_ref(), &mut self.page, &mut picked);
+            results::show(ui, scene, plotted.as_ref(), &mut self.page, &mut self.standings, &mut picked);
         });
         let mut fingerprint: Option<Fingerprint> =
             plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
@@ -58,8 +60,8 @@ impl CurvesView {
         self.picked = fingerprint.zip(picked);
     }
 
-    pub(super) fn show_ranking(&mut self) {
-        self.page = results::Page::Ranking;
+    pub(super) fn show_ranking(&mut self, is_of_all: bool) {
+        self.page = if is_of_all { results::Page::Standings } else { results::Page::Ranking };
     }
 
     fn picked_row(&self, plotted: Option<&Plotted<'_>>) -> Option<usize> {

@@ -69,8 +69,10 @@ pub(super) fn show(
     let mark: Option<Target> = pick(&on_marks, MARKER_REACH);
     let near: Option<Target> = mark.or_else(|| pick(&on_curves, CURVE_REACH));
     let above = || {
-        let (index, line) = *order.last()?;
-        let row: usize = line.data.curve.nearest_row(plotted.frame.size_at(&line.data.curve, canvas.place(pointer)[0]));
+        let size_on = |line: &Line<'_>| plotted.frame.size_at(&line.data.curve, canvas.place(pointer)[0]);
+        let reaching = order.iter().rfind(|(_, line)| line.data.curve.miss_ratio_at(size_on(line)).is_some());
+        let (index, line) = *reaching.or(order.last())?;
+        let row: usize = line.data.curve.nearest_row(size_on(line));
         Some(Target { line: index, row, at: canvas.screen(plotted.frame.point(&line.data.curve, row)) })
     };
     if let Some(target) = near.or_else(above) {

@@ -12,7 +12,7 @@ use crate::session::{CurveData, OpenCurve, Session, Weighting};
 /// Grey and dashed, as a bound should be.
 const BELADY_COLOUR: usize = 15;
 /// With more curves than this, only the selected one shows its knees.
-const MOST_WITH_KNEES: usize = 8;
+const MOST_WITH_KNEES: usize = 12;
 
 pub(super) struct Line<'a> {
     pub(super) open: OpenCurve<'a>,
@@ -35,8 +35,8 @@ pub(super) struct Plotted<'a> {
     pub(super) frame: Frame,
     pub(super) bounds: Bounds,
     pub(super) lines: Vec<Line<'a>>,
-    /// Curves that cannot share the axes.
-    pub(super) left_out: usize,
+    /// Names the sources that cannot share the axes.
+    pub(super) left_out: Option<String>,
     pub(super) has_byte_ratios: bool,
     has_many_sources: bool,
 }
@@ -105,11 +105,19 @@ impl<'a> Plotted<'a> {
                 lines.iter().filter(|line| !line.is_hidden).map(|line| (line.data.curve.as_ref(), &line.data.outline)),
             )
         };
+        let is_left_out = |open: &OpenCurve<'_>| lines.iter().all(|line| !std::ptr::eq(line.open.entry, open.entry));
+        let mut others: Vec<&str> =
+            coloured.iter().filter(|(open, _)| is_left_out(open)).map(|(open, _)| open.source.name.as_str()).collect();
+        others.dedup();
+        let left_out: Option<String> = others.first().map(|first| {
+            let more: String = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
+            format!("{first}{more} not shown: other units")
+        });
         let has_many_sources: bool = lines.iter().any(|line| line.open.source.id != lines[0].open.source.id);
         Some(Self {
             frame,
             bounds: view.bounds.unwrap_or_else(fit),
-            left_out: coloured.len() - lines.len(),
+            left_out,
             lines,
             has_byte_ratios,
             has_many_sources,
@@ -124,7 +132,6 @@ impl<'a> Plotted<'a> {
         self.lines.iter().filter(|line| !line.is_hidden)
     }
 
-    /// As short as tells it from the others, and honest about sampling and bounds.
     /// The axis changes which points are knees, so the legend says when it has.
     pub(super) fn axis_remark(&self, scene: &Scene<'_>) -> &'static str {
         let detection = &scene.session.document().detection;
@@ -132,6 +139,7 @@ impl<'a> Plotted<'a> {
         if follows_axis && self.frame.axis == crate::curve::SizeAxis::Log { ", found on the log axis" } else { "" }
     }
 
+    /// As short as tells it from the others, and honest about sampling and bounds.
     pub(super) fn name(&self, line: &Line<'_>) -> String {
         let entry = line.open.entry;
         let name: String =
@@ -171,8 +179,9 @@ pub(in crate::app) fn figure(scene: &mut Scene<'_>) -> Option<Figure> {
         plotted.selected().filter(|_| !plotted.has_many_sources).map(|line| line.open.source.name.clone()),
         plotted.shown().any(|line| line.open.source.is_synthetic()).then(|| "synthetic".to_owned()),
         plotted.shown().any(|line| !line.open.entry.is_complete).then(|| "still being simulated".to_owned()),
-        (plotted.left_out > 0)
-            .then(|| format!("{} in other units not shown", crate::units::counted(plotted.left_out, "curve"))),
+        (plotted.selected().filter(|_| plotted.shown().any(|line| line.knees.is_empty())))
+            .map(|line| format!("knees of {} only", plotted.name(line))),
+        plotted.left_out.clone(),
     ];
     let note: String = notes.into_iter().flatten().collect::<Vec<String>>().join("; ");
     Some(

@@ -6,34 +6,25 @@ use super::plotted::{Line, Plotted};
 use crate::app::action::{Action, Scene};
 use crate::app::theme;
 use crate::app::widgets::{Cell, Column, Table};
-use crate::mrc::Policy;
+use crate::mrc::{Policy, mean_ratio, ratio_at_share};
 use crate::units::format_percent;
 
 /// The sizes that have a column, as shares of the largest.
 const SHARES: [f64; 4] = [0.01, 0.05, 0.2, 0.5];
-const MEAN_OVER: u32 = 100;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>, selected: &Line<'_>) {
     let curve = &selected.data.curve;
     let largest: f64 = curve.point(curve.len() - 1)[0];
-    let ratio = |line: &Line<'_>, share: f64| {
-        let own = &line.data.curve;
-        let size: f64 = (share * largest).round();
-        own.miss_ratio_at(size).unwrap_or(own.miss_ratios()[own.nearest_row(size)])
-    };
-    let mean = |line: &Line<'_>| {
-        (1..=MEAN_OVER).map(|step| ratio(line, f64::from(step) / f64::from(MEAN_OVER))).sum::<f64>()
-            / f64::from(MEAN_OVER)
-    };
+    let ratio = |line: &Line<'_>, share: f64| ratio_at_share(&line.data.curve, share, largest);
     let siblings = plotted.lines.iter().filter(|line| line.open.source.id == selected.open.source.id);
-    let mut rows: Vec<(&Line<'_>, f64)> = siblings.map(|line| (line, mean(line))).collect();
+    let mut rows: Vec<(&Line<'_>, f64)> = siblings.map(|line| (line, mean_ratio(&line.data.curve, largest))).collect();
     // The bound leads any policy that only ties with it.
     rows.sort_by_key(|(line, _)| line.open.entry.policy != Some(Policy::Belady));
     rows.sort_by(|a, b| a.1.total_cmp(&b.1));
     let titles: [String; 4] = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
     let mean_title: String = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
     let mut columns: Vec<Column<'_>> = vec![
-        Column::text("Curve", "Click one for its knees", 1.3),
+        Column::text("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.3),
         Column::number(&mean_title, "Over 100 even sizes up to the largest"),
     ];
     columns.extend(titles.iter().map(|title| Column::number(title, "The ratio at this size")));
@@ -52,7 +43,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene<'_>, plotted: &Plotted<'_>, se
             .map(|ratio| format_percent(plotted.frame.y(ratio)));
         let name: String =
             if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
-        let name: Cell = Cell::coloured(name, colours[row]);
+        let name: Cell =
+            Cell::coloured(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, colours[row]);
         std::iter::once(name).chain(ratios.map(Cell::from)).collect()
     });
     scene.actions.extend(clicked.map(|row| Action::Select(rows[row].0.open.id())));

@@ -3,6 +3,7 @@
 use egui::{Align, Layout, Ui};
 
 use super::plotted::{Line, Plotted};
+use super::standings::Standings;
 use super::{ranking, summary};
 use crate::app::action::Scene;
 use crate::app::command::Command;
@@ -21,6 +22,7 @@ pub(super) enum Page {
     Knees,
     Stages,
     Ranking,
+    Standings,
     Source,
 }
 
@@ -29,18 +31,25 @@ pub(super) fn show(
     scene: &mut Scene<'_>,
     plotted: Option<&Plotted<'_>>,
     page: &mut Page,
+    standings: &mut Standings,
     picked: &mut Option<usize>,
 ) {
     let line: Option<&Line<'_>> = plotted.and_then(Plotted::selected);
     let warnings: usize = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
+    let has_standings: bool = scene.session.traces().nth(1).is_some();
+    if *page == Page::Standings && !has_standings {
+        *page = Page::Ranking;
+    }
     let shown: Page = if scene.session.view.shows_stages { Page::Stages } else { *page };
     ui.horizontal(|ui| {
         let pages = [
             (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
             (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
             (Page::Ranking, "Ranking", "This source's policies or curves, the best first"),
+            (Page::Standings, "All traces", "The policies ranked over every open trace"),
             (Page::Source, "Summary", "What the file holds, and how it was read"),
         ];
+        let pages = pages.into_iter().filter(|(page, ..)| has_standings || *page != Page::Standings);
         if let Some(chosen) = segmented_among(ui, shown, pages) {
             *page = if chosen == Page::Stages { *page } else { chosen };
             scene.look(move |view| view.shows_stages = chosen == Page::Stages);
@@ -57,6 +66,9 @@ pub(super) fn show(
             }
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if shown == Page::Standings {
+                return standings.buttons(ui, scene);
+            }
             if shown == Page::Knees {
                 Command::ExportKnees.add(ui, scene, egui::Button::new("Export…"));
                 Command::CopyKnees.add(ui, scene, egui::Button::new("Copy"));
@@ -69,6 +81,7 @@ pub(super) fn show(
     let (Some(plotted), Some(line)) = (plotted, line) else { return };
     match (shown, line.main_knees()) {
         (Page::Ranking, _) => ranking::show(ui, scene, plotted, line),
+        (Page::Standings, _) => standings.show(ui, scene),
         (Page::Source, _) => summary::show(ui, scene, line.open),
         (Page::Knees, Some(knees)) if knees.knees.is_empty() => drop(note(
             ui,

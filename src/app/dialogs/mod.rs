@@ -28,8 +28,14 @@ pub(super) enum Dialog {
 }
 
 impl Dialog {
-    pub(super) fn path(context: &Context, purpose: Purpose, session: &Session, home: Option<&Home>) -> Self {
-        Self::Path(Box::new(path::PathDialog::new(context, purpose, session, home)))
+    pub(super) fn path(
+        context: &Context,
+        purpose: Purpose,
+        session: &Session,
+        home: Option<&Home>,
+        written: Option<&std::path::Path>,
+    ) -> Self {
+        Self::Path(Box::new(path::PathDialog::new(context, purpose, session, home, written)))
     }
 
     pub(super) fn import(source: &Source) -> Self {

@@ -80,6 +80,10 @@ impl Purpose {
         }
     }
 
+    pub(in crate::app) fn writes(self) -> bool {
+        self.words().2.is_some()
+    }
+
     /// A session is known by its ending, and any other file gets one if it has none.
     fn completed(self, path: PathBuf) -> PathBuf {
         let Some((_, ending)) = self.words().2.and_then(|end| end.rsplit_once('.')) else { return path };
@@ -108,11 +112,17 @@ pub(in crate::app) struct PathDialog {
 }
 
 impl PathDialog {
-    pub(super) fn new(context: &Context, purpose: Purpose, session: &Session, home: Option<&Home>) -> Self {
+    pub(super) fn new(
+        context: &Context,
+        purpose: Purpose,
+        session: &Session,
+        home: Option<&Home>,
+        written: Option<&Path>,
+    ) -> Self {
         let (source, program) = (session.selected_source(), &session.document().memory.program);
         let is_program: bool = session.view.tab == crate::session::Tab::Memory;
-        let near: Option<&Path> = home
-            .map(|home| home.path.as_path())
+        let near: Option<&Path> = (written.filter(|_| purpose.writes()))
+            .or(home.map(|home| home.path.as_path()))
             .or(program.file.as_deref().filter(|_| is_program))
             .or_else(|| source?.path());
         let folder: PathBuf = near
@@ -163,9 +173,7 @@ impl PathDialog {
         if let Some(checked) = self.check.as_mut().and_then(Task::poll) {
             self.check = None;
             match checked {
-                Ok((path, true)) if purpose.words().2.is_some() => {
-                    (self.existing, self.wants_focus) = (Some(path), true)
-                }
+                Ok((path, true)) if purpose.writes() => (self.existing, self.wants_focus) = (Some(path), true),
                 checked => {
                     scene.actions.extend(checked.map(|(path, _)| Action::UsePaths(purpose, vec![path])));
                     return false;

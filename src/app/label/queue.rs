@@ -131,9 +131,27 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, open: OpenCurve<'_>, is_selected: boo
         );
     }
     let text: Rect = rect.with_min_x(thumbnail.right());
-    paint_text(ui, text.with_max_y(rect.center().y + 6.0), Align::Min, &open.title(), body_font(), colours.strong);
+    paint_text(
+        ui,
+        text.with_max_y(rect.center().y + 6.0),
+        Align::Min,
+        &fitted(ui, &open.title(), text.width() - 14.0),
+        body_font(),
+        colours.strong,
+    );
     paint_text(ui, text.with_min_y(rect.center().y - 5.0), Align::Min, &state, small_font(), colour);
     if response.on_hover_text(open.title()).clicked() {
         scene.act(Action::Select(open.id()));
     }
+}
+
+/// Cuts the middle out, since the names of a corpus tend to differ at their ends.
+fn fitted(ui: &Ui, name: &str, room: f32) -> String {
+    let letters: Vec<char> = name.chars().collect();
+    let width = |text: &String| ui.painter().layout_no_wrap(text.clone(), body_font(), Color32::WHITE).size().x;
+    let cut = |kept: usize| -> String {
+        letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect()
+    };
+    let shorter = (0..letters.len().min((room / 5.0) as usize)).rev().map(cut);
+    std::iter::once(name.to_owned()).chain(shorter).find(|text| width(text) <= room).unwrap_or_default()
 }

@@ -5,6 +5,7 @@ use egui::{Align, DragValue, Layout, TextEdit, Ui};
 use crate::app::action::Scene;
 use crate::app::widgets::{close_button, field, heading, note};
 use crate::plan::{Factor, MOST_FACTORS, MOST_RESULTS, PlanSetup, guessed_start};
+use crate::text::{DecimalMark, Number};
 use crate::units::format_significant;
 
 pub(super) const GUESSED_POINTS: usize = 5;
@@ -16,8 +17,15 @@ pub(super) fn number(ui: &mut Ui, value: &mut f64, name: &str, help: &str) {
         .speed(speed)
         .max_decimals(15)
         .custom_formatter(|value, _| format_significant(value, 12))
+        .custom_parser(typed_number)
         .update_while_editing(false);
     ui.add(drag).accessible_name(name).on_hover_text(help);
+}
+
+/// A comma can be a decimal mark or group thousands, so only a number that reads one way is taken.
+pub(super) fn typed_number(text: &str) -> Option<f64> {
+    let mark: DecimalMark = if text.contains(',') { DecimalMark::proven_by(text.trim())? } else { DecimalMark::Point };
+    Number::parse(text.trim(), mark).map(|number| number.value)
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &Scene<'_>, setup: &mut PlanSetup) {

@@ -2,7 +2,7 @@
 
 use egui::{Align, Event, Key, Layout, TextEdit, Ui};
 
-use super::form::number;
+use super::form::{number, typed_number};
 use super::{Drawn, PlanView};
 use crate::app::action::{Action, Scene};
 use crate::app::command::Command;
@@ -10,7 +10,6 @@ use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title};
 use crate::plan::{Outcome, PlanSetup};
 use crate::session::Gesture;
-use crate::text::{DecimalMark, Number};
 use crate::units::format_significant;
 
 impl PlanView {
@@ -44,9 +43,18 @@ impl PlanView {
                 .collect();
             ui.weak(format!("Experiment {} of {}", done + 1, setup.budget));
             title(ui, &format!("Run {}", settings.join(", ")));
+            let id = egui::Id::unique("result");
+            // An empty field has no typing to undo, so the keys go to the results.
+            if self.typed.is_empty() && ui.memory(|memory| memory.has_focus(id)) {
+                for command in [Command::Redo, Command::Undo] {
+                    let is_pressed: bool =
+                        ui.input_mut(|input| command.shortcuts().iter().any(|keys| input.consume_shortcut(keys)));
+                    scene.actions.extend(is_pressed.then_some(Action::Command(command)));
+                }
+            }
             let field = ui.add(
                 TextEdit::singleline(&mut self.typed)
-                    .id(egui::Id::unique("result"))
+                    .id(id)
                     .hint_text(&setup.response)
                     .background_color(palette(ui).control)
                     .margin(4)
@@ -61,22 +69,15 @@ impl PlanView {
                 || is_entered
             {
                 field.request_focus();
-                // A comma can be a decimal mark or group thousands, so only a number that reads one way is taken.
-                let mark: Option<DecimalMark> = if self.typed.contains(',') {
-                    DecimalMark::proven_by(self.typed.trim())
-                } else {
-                    Some(DecimalMark::Point)
-                };
-                match mark
-                    .and_then(|mark| Number::parse(self.typed.trim(), mark))
-                    .filter(|_| self.drawn.progress().is_none())
-                {
-                    Some(Number { value: response, .. }) => {
+                match typed_number(&self.typed).filter(|_| self.drawn.progress().is_none()) {
+                    Some(response) => {
                         let outcome = Outcome { values: values.clone(), response };
                         scene.edit(Gesture::Single, |document| document.plan.results.push(outcome));
                         self.typed.clear();
                     }
-                    None => scene.act(Action::Tell("Type the result as a number, such as 12.5".to_owned())),
+                    None => scene.act(Action::Tell(
+                        "Type the result as a number with no thousands separator, such as 1250.5".to_owned(),
+                    )),
                 }
             }
         });

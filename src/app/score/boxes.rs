@@ -8,7 +8,7 @@ use crate::app::command::Command;
 use crate::app::theme::palette;
 use crate::app::widgets::{Axes, Canvas, Chart, marker, progress_bar, title};
 use crate::figure::{Tick, round_ticks};
-use crate::knee::Method;
+use crate::knee::{Method, Preset};
 use crate::named::Named;
 use crate::units::{counted, format_score};
 
@@ -16,6 +16,8 @@ const HALF_WIDTH: f64 = 0.3;
 const FEW_CURVES: usize = 10;
 /// Means that are closer than this count as level.
 const LEVEL: f64 = 0.005;
+/// A mean below this names no winner.
+const WEAK: f64 = 0.25;
 
 impl ScoreView {
     pub(super) fn boxes(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, board: &Board) {
@@ -27,7 +29,7 @@ impl ScoreView {
                 self.board.progress().into_iter().for_each(|progress| progress_bar(ui, 80.0, progress.fraction()));
             });
         });
-        ui.label(verdict(board));
+        ui.label(verdict(board, scene.session.document().detection.preset));
         let bottom: f64 = board.methods.iter().map(|scored| scored.mcc.lowest()).fold(0.0, f64::min) - 0.05;
         let names: Vec<Tick> = (0..)
             .zip(&board.methods)
@@ -98,16 +100,29 @@ fn draw_box(ui: &Ui, canvas: &Canvas, x: f64, scored: &Scored, is_selected: bool
     dots
 }
 
-fn verdict(board: &Board) -> String {
+fn verdict(board: &Board, preset: Preset) -> String {
     let Some(best) = board.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)) else {
         return String::new();
     };
+    let (name, mean): (&str, String) = (best.method.short_title(), format_score(best.mcc.mean));
+    if best.mcc.mean < WEAK {
+        return format!(
+            "No method matches these labels: the best mean is {mean}. If the labels are rough or the curves have few points, widen the tolerance."
+        );
+    }
     let others: usize = board.methods.iter().filter(|other| best.mcc.mean - other.mcc.mean < LEVEL).count() - 1;
+    let twins = |one: &Scored| board.methods.iter().filter(|other| other.by_case == one.by_case).count();
+    let alike: usize = board.methods.iter().map(twins).max().unwrap_or(0);
     format!(
-        "{} matches these labels best, with a mean of {}{}.{}",
-        best.method.title(),
-        format_score(best.mcc.mean),
+        "{name} matches these labels best, with a mean of {mean}{}.{}{}",
         if others > 0 { format!(", level with {}", counted(others, "other")) } else { String::new() },
-        if board.cases.len() < FEW_CURVES { " So few curves prove little." } else { "" }
+        if board.cases.len() < FEW_CURVES { " Label ten curves or more before you trust that." } else { "" },
+        if alike > 3 && preset == Preset::Default {
+            format!(
+                " {alike} methods score alike, as the corrected ones share their filters; the kneeliverse preset tells them apart."
+            )
+        } else {
+            String::new()
+        }
     )
 }

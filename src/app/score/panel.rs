@@ -72,7 +72,7 @@ impl ScoreView {
         }
         for ((first, second), scores) in &board.agreement.pairs {
             let text: String = format!(
-                "{first} and {second}: {:.2} on {}",
+                "{first} and {second}: F1 {:.2} on {}",
                 scores.iter().sum::<f64>() / scores.len() as f64,
                 counted(scores.len(), "curve")
             );
@@ -112,7 +112,10 @@ fn truth(ui: &mut Ui, scene: &mut Scene<'_>) {
         scene.edit(Gesture::Single, |document| document.truth = truth);
     }
     if annotators.len() == 2 && document.truth == Truth::Majority {
-        note(ui, "A majority of two is both: a knee that only one has labelled does not count.");
+        note(
+            ui,
+            "A majority of two is both: a knee that only one has labelled does not count, and a curve with nothing agreed on is left out.",
+        );
     }
     if choose(ui, "Preset", &mut preset) {
         scene.edit(Gesture::Single, move |document| document.detection.preset = preset);

@@ -18,7 +18,9 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>, offers_tour: 
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.menu_button("File", |ui| file_menu(ui, scene));
-            ui.menu_button("Edit", |ui| groups(ui, scene, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, MakeClass]]));
+            ui.menu_button("Edit", |ui| {
+                groups(ui, scene, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, CompareOnAll, MakeClass]])
+            });
             ui.menu_button("View", |ui| view_menu(ui, scene));
             ui.menu_button("Help", |ui| {
                 groups(ui, scene, &[&[Tour, ShowPalette, ShowKeys]]);

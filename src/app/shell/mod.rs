@@ -2,6 +2,7 @@
 
 mod menu;
 mod notices;
+mod pace;
 mod status;
 mod tour;
 

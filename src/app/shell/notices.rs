@@ -46,6 +46,11 @@ impl Notices {
         self.news = Some((text, None));
     }
 
+    /// Offers of recovered work outlive a session.
+    pub(in crate::app) fn forget_session(&mut self) {
+        self.standing.retain(|(_, kind)| matches!(kind, Kind::Offer(_)));
+    }
+
     fn add(&mut self, text: String, kind: Kind) {
         self.standing.retain(|(other, _)| *other != text);
         self.standing.insert(0, (text, kind));

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use egui::{Align, Label, Layout, Margin, Panel, RichText, Ui};
 
 use super::Notices;
+use super::pace::Pace;
 use crate::app::action::{Action, Scene};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::progress_bar;
@@ -15,6 +16,8 @@ use crate::session::{Revision, Tab, TierPage, View};
 #[derive(Debug, PartialEq)]
 pub(in crate::app) enum SaveState {
     Untouched,
+    /// Nothing is unsaved that opening the files again would not bring back.
+    Browsing,
     Saving,
     Saved(PathBuf),
     Unsaved {
@@ -35,7 +38,9 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &m
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     let has_jobs: bool = jobs(ui, scene);
                     match notices.news(ui) {
-                        Some(news) => drop(ui.add(Label::new(RichText::new(news).color(palette(ui).good)).truncate())),
+                        Some(news) => {
+                            drop(ui.add(Label::new(RichText::new(news).color(palette(ui).strong)).truncate()))
+                        }
                         None if !has_jobs => {
                             drop(ui.add(Label::new(RichText::new(hint(&scene.session.view)).weak()).truncate()))
                         }
@@ -74,13 +79,16 @@ fn hint(view: &View) -> &'static str {
 fn save_state(ui: &mut Ui, state: &SaveState) {
     let (text, help, colour) = match state {
         SaveState::Untouched => return,
+        SaveState::Browsing => {
+            ("Not saved".to_owned(), "Save the session to keep these curves and settings".to_owned(), palette(ui).weak)
+        }
         SaveState::Saving => ("Saving…".to_owned(), "The session is being written".to_owned(), palette(ui).weak),
         SaveState::Saved(path) => {
             (format!("Saved in {}", file_name(path)), path.display().to_string(), palette(ui).weak)
         }
         SaveState::Unsaved { is_kept } => {
             let help: &str = if *is_kept {
-                "Every edit is on disk, and is offered again after a crash"
+                "Every edit is on disk, and is offered again at the next start"
             } else {
                 "The last edit is being written to disk"
             };
@@ -91,14 +99,22 @@ fn save_state(ui: &mut Ui, state: &SaveState) {
     ui.colored_label(colour, text).on_hover_text(help);
 }
 
+fn job(ui: &mut Ui, title: &str, fraction: Option<f32>) {
+    ui.label(title);
+    progress_bar(ui, 90.0, fraction);
+    let (id, now): (egui::Id, f64) = (egui::Id::unique(("pace", title)), ui.input(|input| input.time));
+    if let Some(left) = ui.data_mut(|data| data.get_temp_mut_or_default::<Pace>(id).time_left(now, fraction)) {
+        ui.weak(left);
+    }
+}
+
 fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     let (mut unfinished, mut waiting): (Vec<Revision>, usize) = (Vec::new(), 0);
     for source in &scene.session.document().sources {
         match scene.loader.activity(scene.session, source) {
             activity @ (Activity::Reading(fraction) | Activity::Simulating(fraction)) => {
                 let verb: &str = if matches!(activity, Activity::Reading(_)) { "Reading" } else { "Simulating" };
-                ui.label(format!("{verb} {}", source.name.chars().take(32).collect::<String>()));
-                progress_bar(ui, 90.0, fraction);
+                job(ui, &format!("{verb} {}", source.name.chars().take(32).collect::<String>()), fraction);
             }
             Activity::Waiting => waiting += 1,
             _ => continue,
@@ -111,12 +127,10 @@ fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     if let Some((wish, fraction)) = scene.explorer.running() {
         let what: String =
             if wish.selection.surface_axis().is_some() { "the surface".to_owned() } else { wish.selection.title() };
-        ui.label(format!("Simulating {what} of {}", wish.hierarchy.title()));
-        progress_bar(ui, 90.0, fraction);
+        job(ui, &format!("Simulating {what} of {}", wish.hierarchy.title()), fraction);
     }
     for (title, progress) in &scene.long_jobs {
-        ui.label(title);
-        progress_bar(ui, 90.0, progress.fraction());
+        job(ui, title, progress.fraction());
     }
     let is_busy: bool = !scene.long_jobs.is_empty() || !unfinished.is_empty() || scene.explorer.running().is_some();
     if is_busy

@@ -86,7 +86,7 @@ fn labels_never_saved_by_name_are_offered_after_a_crash() {
     drop(window);
 
     let mut next = Window::with_recovery(&[&curve], Some(&recovery));
-    assert!(next.has("a.csv, with 1 source and 1 labelled curve"));
+    assert!(next.has("a new session, with 1 source and 1 labelled curve"));
     let offers = next
         .harness
         .query_all_by_label_contains("Unsaved work from")

@@ -108,7 +108,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     window.press(Modifiers::COMMAND, &[Key::I]);
     window.enter_path(&other_folder.join("labels.csv"));
     window.press(Modifiers::COMMAND, &[Key::Num3]);
-    assert!(window.has("first and second: 0.83 on 2 curves"));
+    assert!(window.has("first and second: F1 0.83 on 2 curves"));
     // The majority leaves a.csv one label, so its second knee is a false alarm.
     assert!(window.has("Bend | 0.902 | 1.000 | 0.833 | 1.000 | 0.889"), "{:?}", window.rows());
     window.click("File");

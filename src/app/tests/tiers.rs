@@ -52,6 +52,7 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
         window.rows()
     );
 
+    assert!(window.has("6.04% of this trace's requests miss at any size"));
     window.type_into("Target latency, ms value", "4.5");
     assert!(window.has("within 4.5 ms is 40 GiB of NVMe"));
 
@@ -93,6 +94,6 @@ fn a_curve_gives_no_second_tier_and_the_example_does() {
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
     window.click("Tiers");
     assert!(window.has("A curve alone cannot give a second tier"));
-    window.click("Two tiers");
+    window.click("Two-tier example");
     assert!(window.has("Even13, 14 simulations: P 182"));
 }

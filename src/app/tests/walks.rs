@@ -39,6 +39,14 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
             .unwrap()
             .starts_with("curve,size,miss_ratio,unit\n'=a <&> · LRU,")
     );
+    window.click("All traces");
+    assert_eq!(window.rows().len(), 2);
+    window.click("Simulate every policy");
+    assert_eq!(window.rows()[1], "LFU | 48.98% | 7.13% | 5 of 5 | 0.00% | =a <&>");
+    window.click("Export chart…");
+    window.enter_path(&folder.join("savings.csv"));
+    let savings = fs::read_to_string(folder.join("savings.csv")).unwrap();
+    assert!(savings.lines().count() == 1 + 2 * 12 && savings.contains("\nMean,Belady,0.157"), "{savings}");
 }
 
 #[test]
@@ -66,7 +74,7 @@ fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector
     window.press(Modifiers::COMMAND, &[Key::I]);
     window.enter_path(&folder.join("second.ron"));
     window.press(Modifiers::COMMAND, &[Key::Num3]);
-    assert!(window.has("first and second: 1.00 on 5 curves") && window.has("MCC on 20 labelled curves"));
+    assert!(window.has("first and second: F1 1.00 on 5 curves") && window.has("MCC on 20 labelled curves"));
     assert!(
         window.rows()[0].contains(" | 1.000 | ") && window.has("Bend matches these labels best"),
         "{:?}",

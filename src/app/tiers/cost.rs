@@ -42,6 +42,10 @@ impl TiersView {
                 .on_hover_text("Click to pick this configuration");
             offer.filter(|_| response.clicked()).into_iter().for_each(|offer| self.pick(offer.point));
         }
+        market.remarks((budget, target)).into_iter().for_each(|remark| drop(ui.weak(remark)));
+        if !study.is_complete() {
+            ui.colored_label(colours.warning, "The simulation is not finished, so these answers may yet improve.");
+        }
         legend(ui, market);
         let plot: CostPlot = CostPlot::new(market);
         let bounds = self.cost_bounds.unwrap_or(plot.bounds);

@@ -24,7 +24,7 @@ use super::work::Wish;
 use crate::error::ErrorKind;
 use crate::figure::{Figure, HeatMap, cost_figure, surface_figure};
 use crate::session::{SourceId, TierPage};
-use crate::tiers::Point;
+use crate::tiers::{Explored, Point};
 
 #[derive(Default)]
 pub(super) struct TiersView {
@@ -173,18 +173,17 @@ impl TiersView {
 
     pub(super) fn figure(&mut self, scene: &Scene<'_>) -> Option<Figure> {
         let study: Study<'_> = Study::new(scene, self.slice, &mut self.cache)?;
-        if scene.session.view.tier_page == TierPage::Cost {
-            return study.market.as_deref().map(|market| cost_figure(market, prices::questions(&study, market)));
-        }
-        if scene.session.view.tier_page == TierPage::HeatMap {
-            return Some(HeatMap::new(study.grid.as_deref()?).figure(study.focused(self.focus)));
-        }
-        Some(surface_figure(
-            study.grid.as_deref()?,
-            scene.session.view.camera,
-            &study.selections.iter().flatten().copied().collect::<Vec<_>>(),
-            study.baseline,
-        ))
+        let figure: Figure = match (scene.session.view.tier_page, study.grid.as_deref()?) {
+            (TierPage::Cost, _) => {
+                study.market.as_deref().map(|market| cost_figure(market, prices::questions(&study, market)))?
+            }
+            (TierPage::HeatMap, grid) => HeatMap::new(grid).figure(study.focused(self.focus)),
+            (_, grid) => {
+                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
+                surface_figure(grid, scene.session.view.camera, &selections, study.baseline)
+            }
+        };
+        Some(figure.with_note(&study.note()))
     }
 
     /// Table I, or the points of every selection.

@@ -34,7 +34,13 @@ impl TiersView {
         let (Some(surface), focused) = (study.surface, study.focused(self.focus)) else { return };
         let market = study.market.as_deref();
         let points: Vec<Point> = match (market.filter(|_| page == TierPage::Cost), focused) {
-            (Some(market), _) => market.front.iter().map(|offer| offer.point).collect(),
+            (Some(market), _) => {
+                let (budget, target): (f64, f64) = prices::questions(study, market);
+                let answers = [Some(market.for_budget(budget).0), market.for_target(target).0];
+                market.shortlist(
+                    &answers.iter().flatten().map(|offer| offer.point).chain(self.picked).collect::<Vec<Point>>(),
+                )
+            }
             (None, Some(explored)) => explored.points.clone(),
             (None, None) => return drop(note(ui, "The points of a selection appear here.")),
         };
@@ -56,11 +62,13 @@ impl TiersView {
                 Column::number("Latency", "The mean over all requests"),
             ]
         }));
-        columns.extend(
-            focused.map(|_| {
-                Column::text("Front", "Whether no other point is as small in every tier and misses less", 1.1)
-            }),
-        );
+        columns.extend(focused.map(|_| {
+            Column::text(
+                "By size",
+                "Whether another point is as small in every tier and misses less. Prices play no part",
+                1.25,
+            )
+        }));
         let for_budget = |market: &Market| market.for_budget(prices::questions(study, market).0).0.point;
         let shown: Option<Point> = self.picked.or_else(|| market.filter(|_| page == TierPage::Cost).map(for_budget));
         let (colours, selected) = (palette(ui), points.iter().position(|&point| Some(point) == shown));
@@ -79,7 +87,7 @@ impl TiersView {
                     );
                     let front = focused.map(|explored| {
                         if explored.is_on_front(row) {
-                            Cell::coloured("● on it", colours.label)
+                            Cell::coloured("● unbeaten", colours.label)
                         } else {
                             Cell::coloured("○ beaten", colours.weak)
                         }

@@ -111,6 +111,17 @@ impl<'a> Study<'a> {
         })
     }
 
+    pub(super) fn is_complete(&self) -> bool {
+        self.baseline.is_some() && self.selections.iter().all(Option::is_some)
+    }
+
+    /// What a figure is of.
+    pub(super) fn note(&self) -> String {
+        let remarks = [(self.source.is_synthetic(), "; synthetic"), (!self.is_complete(), "; still being simulated")];
+        let remarks: String = remarks.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
+        format!("{}, {}{remarks}", self.source.name, self.setup.hierarchy.title())
+    }
+
     pub(super) fn focused(&self, focus: usize) -> Option<&'a Explored> {
         *self.selections.get(focus).or(self.selections.last())?
     }

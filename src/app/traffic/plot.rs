@@ -181,10 +181,10 @@ pub(super) fn below(ui: &mut Ui, scene: &mut Scene<'_>, prediction: &Prediction)
             gap(&prediction.expected),
             gap(&prediction.mix)
         );
-        ui.horizontal_wrapped(|ui| {
-            ui.colored_label(palette(ui).good, text);
+        ui.label(text);
+        ui.horizontal(|ui| {
             for (name, tab) in [("Open in Curves", Tab::Curves), ("Open in Tiers", Tab::Tiers)] {
-                if ui.link(name).on_hover_text("The generated trace is in the library").clicked() {
+                if ui.button(name).on_hover_text("The generated trace is in the library").clicked() {
                     scene.act(Action::Select(CurveId { source: open.source.id, name: open.entry.name.clone() }));
                     scene.look(move |view| view.tab = tab);
                 }
