@@ -6,6 +6,9 @@ use super::tiers::{explain_points, grid_table, mark_points};
 use super::{Figure, Tick, ratio_colour, ratio_ticks};
 use crate::tiers::{Explored, Grid, Point};
 
+/// A denser selection leaves no gaps for the contours' names to use.
+const MOST_AVOIDED: usize = 60;
+
 /// Both axes run from 0, at no cache, to 1, at the footprint.
 pub(crate) struct HeatMap<'a> {
     grid: &'a Grid,
@@ -43,9 +46,32 @@ impl<'a> HeatMap<'a> {
         firsts.map(move |first| [first, first + 1, first + columns + 1, first + columns])
     }
 
-    /// Where a contour is named: nearest the diagonal.
-    pub(crate) fn middle(pieces: &[[[f64; 2]; 2]]) -> Option<[f64; 2]> {
-        pieces.iter().map(|piece| piece[0]).min_by(|a, b| (a[0] - a[1]).abs().total_cmp(&(b[0] - b[1]).abs()))
+    /// The pieces of each level's contour.
+    pub(crate) fn contours(&self) -> Vec<Vec<[[f64; 2]; 2]>> {
+        self.levels.iter().map(|level| self.grid.contour(level.place)).collect()
+    }
+
+    /// Names each contour nearest the diagonal, where a plate of this `size` covers no point and no other plate.
+    pub(crate) fn names(
+        &self,
+        contours: &[Vec<[[f64; 2]; 2]>],
+        selection: Option<&Explored>,
+        size: [f64; 2],
+    ) -> Vec<([f64; 2], &str)> {
+        let points =
+            selection.iter().map(|explored| &explored.points).filter(|all| all.len() <= MOST_AVOIDED).flatten();
+        let mut taken: Vec<[f64; 2]> = points.map(|&point| self.place(point)).collect();
+        let names = self.levels.iter().zip(contours).filter_map(|(level, pieces)| {
+            let is_free = |place: &[f64; 2]| {
+                (0..2).all(|axis| (place[axis] - 0.5).abs() < 0.5 - size[axis] / 2.0)
+                    && taken.iter().all(|other| (0..2).any(|axis| (place[axis] - other[axis]).abs() > size[axis]))
+            };
+            let free = pieces.iter().map(|piece| piece[0]).filter(is_free);
+            let place: [f64; 2] = free.min_by(|a, b| (a[0] - a[1]).abs().total_cmp(&(b[0] - b[1]).abs()))?;
+            taken.push(place);
+            Some((place, level.label.as_str()))
+        });
+        names.collect()
     }
 
     pub(crate) fn figure(&self, selection: Option<&Explored>) -> Figure {
@@ -56,18 +82,11 @@ impl<'a> HeatMap<'a> {
             figure
                 .draw(corners.map(|corner| self.place(corner)), Paint::Tile { colour: ratio_colour(mean, self.range) });
         }
-        let contours: Vec<Vec<[[f64; 2]; 2]>> =
-            self.levels.iter().map(|level| self.grid.contour(level.place)).collect();
+        let contours: Vec<Vec<[[f64; 2]; 2]>> = self.contours();
         contours.iter().flatten().for_each(|&piece| figure.draw(piece, Paint::solid([255; 3], 0.7)));
-        let mut last_named: [f64; 2] = [f64::MAX; 2];
-        for (level, [x, y]) in
-            self.levels.iter().zip(&contours).filter_map(|(level, pieces)| Some((level, Self::middle(pieces)?)))
-        {
-            if x.min(y) > 0.02 && ((x - last_named[0]).abs() > 0.05 || (y - last_named[1]).abs() > 0.04) {
-                figure.plate([x, y], &level.label);
-                last_named = [x, y];
-            }
-        }
+        self.names(&contours, selection, [0.055, 0.045])
+            .into_iter()
+            .for_each(|(place, name)| figure.plate(place, name));
         figure.explain_colours("Miss ratio", self.range, &ratio_ticks(self.range, 5.0));
         if let Some(explored) = selection {
             mark_points(&mut figure, self.grid, explored, |point| self.place(point));

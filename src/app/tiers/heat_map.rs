@@ -1,18 +1,20 @@
 //! The surface from above, with contours.
 
-use egui::{Align2, Color32, Mesh, Pos2, Rect, Ui, UiBuilder, vec2};
+use egui::{Align2, Color32, Mesh, Pos2, Rect, Ui, UiBuilder, Vec2, vec2};
 
 use super::surface::{BAR_WIDTH, CAPTION_HEIGHT, colour, colour_bar, panes};
 use super::{Study, TiersView};
 use crate::app::theme::small_font;
 use crate::app::widgets::{Axes, Canvas, Chart};
-use crate::figure::{HeatMap, Tick, ratio_colour};
-use crate::tiers::{Grid, Point};
+use crate::figure::{HeatMap, ratio_colour};
+use crate::tiers::{Explored, Grid, Point};
+
+const PLATE: Vec2 = vec2(34.0, 15.0);
 
 impl TiersView {
     pub(super) fn heat_maps(&mut self, ui: &mut Ui, study: &Study<'_>, grid: &Grid) {
         let (area, map): (Rect, HeatMap<'_>) = (ui.available_rect_before_wrap(), HeatMap::new(grid));
-        let contours: Vec<Vec<[[f64; 2]; 2]>> = map.levels.iter().map(|level| grid.contour(level.place)).collect();
+        let contours: Vec<Vec<[[f64; 2]; 2]>> = map.contours();
         colour_bar(ui, area, "Miss ratio", map.range, &map.levels);
         for (index, pane) in
             panes(area.with_max_x(area.right() - BAR_WIDTH), study.selections.len()).into_iter().enumerate()
@@ -31,11 +33,10 @@ impl TiersView {
                 .for_each(|&point| mesh.colored_vertex(at(point), colour(ratio_colour(point.miss_ratio(), map.range))));
             mesh.indices.extend(map.cells().flat_map(|[a, b, c, d]| [a, b, c, a, c, d].map(|corner| corner as u32)));
             canvas.painter.add(mesh);
-            draw_contours(&canvas, &map.levels, &contours);
+            let selection: Option<&Explored> = study.selections.get(index).copied().flatten();
+            draw_contours(&canvas, &map, &contours, selection);
             let marks: Vec<(Point, Pos2)> =
-                self.draw_points(ui, &canvas.painter, grid, study.selections.get(index).copied().flatten(), |point| {
-                    (at(point), false)
-                });
+                self.draw_points(ui, &canvas.painter, grid, selection, |point| (at(point), false));
             self.caption(ui, pane, study, index);
             let on_surface = |pointer: Pos2| {
                 Canvas::pick(pointer, grid.points.iter().map(|&point| at(point)), 40.0)
@@ -46,22 +47,14 @@ impl TiersView {
     }
 }
 
-/// Each is named if there is room.
-fn draw_contours(canvas: &Canvas, levels: &[Tick], contours: &[Vec<[[f64; 2]; 2]>]) {
-    let mut named: Vec<Rect> = Vec::new();
+fn draw_contours(canvas: &Canvas, map: &HeatMap<'_>, contours: &[Vec<[[f64; 2]; 2]>], selection: Option<&Explored>) {
     for piece in contours.iter().flatten() {
         canvas.painter.line_segment(piece.map(|end| canvas.screen(end)), (1.0, Color32::from_white_alpha(150)));
     }
-    for (level, pieces) in levels.iter().zip(contours) {
-        let Some(middle) = HeatMap::middle(pieces) else {
-            continue;
-        };
-        let plate: Rect =
-            Rect::from_center_size(canvas.screen(middle), vec2(14.0 + 6.0 * level.label.len() as f32, 15.0));
-        if canvas.rect().contains_rect(plate) && !named.iter().any(|other| other.intersects(plate)) {
-            canvas.painter.rect_filled(plate, 4.0, Color32::from_black_alpha(140));
-            canvas.painter.text(plate.center(), Align2::CENTER_CENTER, &level.label, small_font(), Color32::WHITE);
-            named.push(plate);
-        }
+    let share: Vec2 = PLATE / (canvas.screen([1.0; 2]) - canvas.screen([0.0; 2])).abs();
+    for (place, name) in map.names(contours, selection, [share.x.into(), share.y.into()]) {
+        let middle: Pos2 = canvas.screen(place);
+        canvas.painter.rect_filled(Rect::from_center_size(middle, PLATE), 4.0, Color32::from_black_alpha(140));
+        canvas.painter.text(middle, Align2::CENTER_CENTER, name, small_font(), Color32::WHITE);
     }
 }

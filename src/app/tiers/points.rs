@@ -72,29 +72,27 @@ impl TiersView {
         let for_budget = |market: &Market| market.for_budget(prices::questions(study, market).0).0.point;
         let shown: Option<Point> = self.picked.or_else(|| market.filter(|_| page == TierPage::Cost).map(for_budget));
         let (colours, selected) = (palette(ui), points.iter().position(|&point| Some(point) == shown));
+        let name: &str = if focused.is_some() { "tier points" } else { "offers" };
         let clicked: Option<usize> =
-            Table { name: "tier points", columns: &columns, rows: points.len(), selected, sort: None }.show(
-                ui,
-                |row| {
-                    let (point, offer) = (points[row], market.map(|market| market.offer(points[row])));
-                    let sizes = point.sizes[..tiers]
-                        .iter()
-                        .map(|&size| if size == 0 { "none".to_owned() } else { surface.unit.format(size as f64) });
-                    let texts = sizes.chain([format_percent(point.miss_ratio())]).chain(
-                        offer
-                            .into_iter()
-                            .flat_map(|offer| [format_money(offer.dollars), format_latency(offer.latency_micros)]),
-                    );
-                    let front = focused.map(|explored| {
-                        if explored.is_on_front(row) {
-                            Cell::coloured("● unbeaten", colours.label)
-                        } else {
-                            Cell::coloured("○ beaten", colours.weak)
-                        }
-                    });
-                    texts.map(Cell::from).chain(front).collect()
-                },
-            );
+            Table { name, columns: &columns, rows: points.len(), selected, sort: None }.show(ui, |row| {
+                let (point, offer) = (points[row], market.map(|market| market.offer(points[row])));
+                let sizes = point.sizes[..tiers]
+                    .iter()
+                    .map(|&size| if size == 0 { "none".to_owned() } else { surface.unit.format(size as f64) });
+                let texts = sizes.chain([format_percent(point.miss_ratio())]).chain(
+                    offer
+                        .into_iter()
+                        .flat_map(|offer| [format_money(offer.dollars), format_latency(offer.latency_micros)]),
+                );
+                let front = focused.map(|explored| {
+                    if explored.is_on_front(row) {
+                        Cell::coloured("● unbeaten", colours.label)
+                    } else {
+                        Cell::coloured("○ beaten", colours.weak)
+                    }
+                });
+                texts.map(Cell::from).chain(front).collect()
+            });
         clicked.into_iter().for_each(|row| self.pick(points[row]));
     }
 
