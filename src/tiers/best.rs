@@ -10,9 +10,10 @@ use rayon::prelude::*;
 use super::Point;
 use super::level::{Bench, Level};
 use super::pareto::{contribution, non_dominated};
+use crate::mrc::Sizes;
 use crate::progress::Cancelled;
 
-const BASELINE_SIZES: u64 = 50;
+const BASELINE_SIZES: usize = 50;
 const SHARE_OF_BASELINE: u64 = 5;
 /// More points than this get more simulations, in proportion.
 const USUAL_POINTS: u64 = 20;
@@ -27,7 +28,8 @@ const SWAP_ROUNDS: usize = 6;
 
 pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<Point>, Cancelled> {
     // Three tiers get what two would, twice over: a fifth of their Even50 is far more than they need.
-    let baseline: u64 = bench.passes_for_grid(BASELINE_SIZES);
+    let baseline: u64 =
+        bench.passes_for_grid(&Sizes::even(BASELINE_SIZES, bench.trace.footprint.max(BASELINE_SIZES as u64)));
     let passes: u64 = (baseline / SHARE_OF_BASELINE).min(1020) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
     bench.progress.begin_stage(Some(passes));
     let passes: usize = if bench.hierarchy.is_exclusive {
@@ -64,7 +66,7 @@ fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Poin
     let (smallest, depth, footprint): (u64, usize, u64) =
         (level.bench.smallest_size(), level.depth, level.bench.trace.footprint);
     let own: usize = if level.is_one_pass() {
-        1
+        1 + usize::from(!level.is_last() && level.bench.needs_own_pass(depth, smallest))
     } else if level.is_last() {
         passes
     } else {

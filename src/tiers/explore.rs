@@ -1,7 +1,6 @@
 //! Runs a selection on a trace, and scores the points that it gives.
 
 use std::sync::Mutex;
-use std::sync::atomic::AtomicU64;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -108,8 +107,7 @@ impl Explored {
 impl Hierarchy {
     /// The simulations that `even:count` takes on this trace.
     pub(crate) fn passes_for_even(&self, trace: &Held, count: u16) -> u64 {
-        Bench { trace, hierarchy: self, progress: &Progress::default(), passes: AtomicU64::new(0) }
-            .passes_for_grid(u64::from(count).min(trace.footprint))
+        Bench::new(trace, self, &Progress::default()).passes_for_grid(&Sizes::even(count.into(), trace.footprint))
     }
 }
 
@@ -122,7 +120,7 @@ pub(crate) fn explore(
     partial: &(dyn Fn(Explored) + Sync),
 ) -> Result<Explored> {
     hierarchy.check(trace.capacity)?;
-    let bench = Bench { trace, hierarchy, progress, passes: AtomicU64::new(0) };
+    let bench: Bench<'_> = Bench::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<Point>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);
         let (footprint, unit, simulations) =
@@ -181,7 +179,7 @@ fn on_grid(
             "a grid needs a list of sizes for each tier, and may have two million points at most",
         ));
     }
-    bench.progress.begin_stage(Some(bench.passes_for_grid(lists[0].len() as u64)));
+    bench.progress.begin_stage(Some(bench.passes_for_grid(&lists[0])));
     let mut top: Level<'_> = Level::top(bench);
     let alone: Vec<Point> = top.measure(&lists[0])?;
     let points: Mutex<Vec<Point>> = Mutex::new(if has_upper_alone { alone } else { Vec::new() });

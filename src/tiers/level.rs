@@ -6,14 +6,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::profile::Profile;
 use super::{Hierarchy, Point};
-use crate::cache::{MissMarks, Setup, StackDistances};
+use crate::cache::{MissMarks, Setup};
 use crate::mrc::{CapacityUnit, Held, Policy};
-use crate::prefetch::LOOKAHEAD;
 use crate::progress::{Cancelled, Progress};
 use crate::trace::References;
 
-const FIRST_USE: u32 = u32::MAX;
+/// With an object above the footprint over this, so many sizes need simulating that all of them are.
+const FOOTPRINT_PER_LARGEST: f64 = 200.0;
 
 /// What all levels of one exploration share.
 pub(super) struct Bench<'a> {
@@ -22,17 +23,37 @@ pub(super) struct Bench<'a> {
     pub(super) progress: &'a Progress,
     /// Passes of a cache, or of LRU's stack, over a stream of references.
     pub(super) passes: AtomicU64,
+    /// The capacity from which LRU's stack is exact. In bytes, every object must fit and keep its size.
+    stack_from: Option<u64>,
 }
 
-impl Bench<'_> {
-    /// Whether one pass gives the tier's miss ratio at every size.
-    pub(super) fn is_one_pass(&self, depth: usize) -> bool {
-        self.hierarchy.policies[depth] == Policy::Lru && self.trace.capacity == CapacityUnit::Objects
+impl<'a> Bench<'a> {
+    pub(super) fn new(trace: &'a Held, hierarchy: &'a Hierarchy, progress: &'a Progress) -> Self {
+        let is_small = |&largest: &u64| largest as f64 * FOOTPRINT_PER_LARGEST <= trace.footprint as f64 * trace.share;
+        let stack_from: Option<u64> = match trace.capacity {
+            CapacityUnit::Objects => Some(0),
+            CapacityUnit::Bytes => trace.references.largest_if_steady().map(|size| size.max(1)).filter(is_small),
+        };
+        Self { trace, hierarchy, progress, passes: AtomicU64::new(0), stack_from }
     }
 
-    /// The passes that a full grid with `count` sizes in each tier takes.
-    pub(super) fn passes_for_grid(&self, count: u64) -> u64 {
-        let of_tier = |depth: usize| count.saturating_pow(depth as u32 + u32::from(!self.is_one_pass(depth)));
+    /// Whether one pass gives the tier's miss ratio at every size, but for a few very small ones.
+    pub(super) fn is_one_pass(&self, depth: usize) -> bool {
+        self.hierarchy.policies[depth] == Policy::Lru && self.stack_from.is_some()
+    }
+
+    pub(super) fn needs_own_pass(&self, depth: usize, size: u64) -> bool {
+        size > 0 && (!self.is_one_pass(depth) || Some(self.scaled(size)) < self.stack_from)
+    }
+
+    /// The passes that a full grid with these sizes in each tier takes.
+    pub(super) fn passes_for_grid(&self, sizes: &[u64]) -> u64 {
+        let of_tier = |depth: usize| {
+            let own: usize = sizes.iter().filter(|&&size| self.needs_own_pass(depth, size)).count();
+            (sizes.len() as u64)
+                .saturating_pow(depth as u32)
+                .saturating_mul(own as u64 + u64::from(self.is_one_pass(depth)))
+        };
         if self.hierarchy.is_exclusive {
             1
         } else {
@@ -52,35 +73,6 @@ impl Bench<'_> {
     fn count_pass(&self) -> Result<(), Cancelled> {
         self.passes.fetch_add(1, Relaxed);
         self.progress.advance(1)
-    }
-}
-
-/// LRU's stack distance for each reference, and the misses at each size.
-struct Profile {
-    distances: Vec<u32>,
-    misses: Vec<u32>,
-}
-
-impl Profile {
-    fn new(references: &References, keeps_distances: bool) -> Self {
-        let (ids, mut stack) = (references.ids(), StackDistances::new(CapacityUnit::Objects));
-        let distances: Vec<u32> = (0..ids.len())
-            .map(|position| {
-                ids.get(position + LOOKAHEAD).into_iter().for_each(|&later| stack.prefetch(later));
-                stack.access(ids[position], 1).map_or(FIRST_USE, |distance| distance as u32)
-            })
-            .collect();
-        let mut misses: Vec<u32> = vec![0; references.objects() + 1];
-        distances
-            .iter()
-            .filter(|&&distance| distance != FIRST_USE)
-            .for_each(|&distance| misses[distance as usize] += 1);
-        let mut left: u32 = ids.len() as u32;
-        for count in &mut misses {
-            left -= *count;
-            *count = left;
-        }
-        Self { distances: if keeps_distances { distances } else { Vec::new() }, misses }
     }
 }
 
@@ -116,15 +108,14 @@ impl<'a> Level<'a> {
 
     /// The points with this tier at each of `sizes` and none below. No size is simulated twice.
     pub(super) fn measure(&mut self, sizes: &[u64]) -> Result<Vec<Point>, Cancelled> {
-        if !self.is_one_pass() {
-            let new: Vec<u64> =
-                sizes.iter().copied().filter(|&size| size > 0 && !self.simulated.contains_key(&size)).collect();
-            let outcomes: Vec<(u64, MissMarks)> =
-                new.par_iter().with_max_len(1).map(|&size| self.simulate(size)).collect::<Result<_, Cancelled>>()?;
-            self.simulated.extend(new.into_iter().zip(outcomes));
-        } else if self.profile.is_none() {
-            self.profile =
-                Some(Arc::new(Profile::new(&self.references, !self.is_last() && !self.bench.hierarchy.is_exclusive)));
+        let is_new = |size: &u64| self.bench.needs_own_pass(self.depth, *size) && !self.simulated.contains_key(size);
+        let new: Vec<u64> = sizes.iter().copied().filter(is_new).collect();
+        let outcomes: Vec<(u64, MissMarks)> =
+            new.par_iter().with_max_len(1).map(|&size| self.simulate(size)).collect::<Result<_, Cancelled>>()?;
+        self.simulated.extend(new.into_iter().zip(outcomes));
+        if self.is_one_pass() && self.profile.is_none() {
+            let keeps_distances: bool = !self.is_last() && !self.bench.hierarchy.is_exclusive;
+            self.profile = Some(Arc::new(Profile::new(&self.references, self.bench.trace.capacity, keeps_distances)));
             self.bench.count_pass()?;
         }
         Ok(sizes.iter().map(|&size| self.point(size)).collect())
@@ -145,6 +136,10 @@ impl<'a> Level<'a> {
         Ok((misses.requests, marks))
     }
 
+    fn profile_for(&self, size: u64) -> Option<&Profile> {
+        self.profile.as_deref().filter(|_| !self.bench.needs_own_pass(self.depth, size))
+    }
+
     /// `size` must have been measured.
     fn point(&self, size: u64) -> Point {
         let before: f64 = self.above.miss_ratio();
@@ -154,11 +149,9 @@ impl<'a> Level<'a> {
         } else {
             size
         };
-        let misses: u64 = match &self.profile {
+        let misses: u64 = match self.profile_for(size) {
             _ if size == 0 => return self.above,
-            Some(profile) => {
-                profile.misses[self.bench.scaled(reach).min(profile.misses.len() as u64 - 1) as usize].into()
-            }
+            Some(profile) => profile.misses(self.bench.scaled(reach)),
             None => self.simulated[&size].0,
         };
         self.above.with_tier(
@@ -171,12 +164,9 @@ impl<'a> Level<'a> {
     /// The next tier, which sees exactly what this one misses at a measured `size`.
     pub(super) fn below(&self, size: u64) -> Self {
         let is_exclusive: bool = self.bench.hierarchy.is_exclusive;
-        let references: Arc<References> = match &self.profile {
+        let references: Arc<References> = match self.profile_for(size) {
             _ if size == 0 || is_exclusive => self.references.clone(),
-            Some(profile) => {
-                let capacity: u32 = self.bench.scaled(size).min((FIRST_USE - 1).into()) as u32;
-                Arc::new(self.references.filtered(|position| profile.distances[position] > capacity))
-            }
+            Some(profile) => Arc::new(profile.missed(&self.references, self.bench.scaled(size))),
             None => {
                 let marks: &MissMarks = &self.simulated[&size].1;
                 Arc::new(self.references.filtered(|position| marks.has(position)))
@@ -209,6 +199,10 @@ impl<'a> Level<'a> {
             sizes.retain(|&size| size >= smallest);
             sizes.sort_unstable();
             sizes.dedup();
+            if self.is_one_pass() {
+                let too_small: usize = sizes.partition_point(|&size| self.bench.needs_own_pass(self.depth, size));
+                sizes.drain(passes.saturating_sub(1).min(too_small)..too_small);
+            }
             let points: Vec<Point> = self.measure(&sizes)?;
             let gap = |[a, b]: &[Point; 2]| {
                 let (from, to): (u64, u64) = (a.sizes[self.depth], b.sizes[self.depth]);

@@ -8,6 +8,7 @@ mod iris;
 mod level;
 mod pareto;
 mod price;
+mod profile;
 #[cfg(test)]
 mod reference_tests;
 mod ruler;

@@ -4,7 +4,7 @@ use super::*;
 use crate::Progress;
 use crate::input::Input;
 use crate::knee::{Method, Preset};
-use crate::mrc::{Feed, Held, MrcOptions, Policy, Sampling};
+use crate::mrc::{CapacityUnit, Feed, Held, MrcOptions, Policy, Sampling};
 use crate::testing::seeded;
 use crate::trace::{Synthetic, TraceOptions};
 
@@ -102,6 +102,61 @@ fn even_has_the_points_and_the_passes_that_it_promises() {
             run(&trace, policies, false, Selection::Surface(8)).even_part(4, even.hierarchy.passes_for_even(&trace, 4)),
             even
         );
+    }
+}
+
+/// Every key has a size of its own, to which `growth` is added in the second half.
+fn sized(growth: u64) -> (Held, Vec<(u64, u64)>) {
+    let key = |step: u64| (step * step * 31 + step / 7) % [40, 300, 1201][step as usize % 3];
+    let requests: Vec<(u64, u64)> =
+        (0..6000).map(|step| (key(step), 1 + key(step) * 37 % 100 + growth * (step / 3000))).collect();
+    let rows: String = requests.iter().map(|(key, size)| format!("{key},{size}\n")).collect();
+    let feed = Feed::from_input(Input::from_bytes(format!("key,size\n{rows}")).unwrap(), &TraceOptions::default());
+    let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
+    (Held::read(feed.unwrap(), &options, &Progress::default()).unwrap(), requests)
+}
+
+fn slow_lru_misses(requests: &[(u64, u64)], capacity: u64) -> Vec<(u64, u64)> {
+    let mut list: Vec<(u64, u64)> = Vec::new();
+    let misses = requests.iter().copied().filter(|&(key, size)| {
+        let found = list.iter().position(|entry| entry.0 == key).map(|index| list.remove(index));
+        list.extend(found.or((size <= capacity).then_some((key, size))));
+        while list.iter().map(|entry| entry.1).sum::<u64>() > capacity {
+            list.remove(0);
+        }
+        found.is_none()
+    });
+    misses.collect()
+}
+
+#[test]
+fn lru_in_bytes_takes_the_stack_only_where_it_equals_simulation() {
+    let sizes = vec![0, 60, 99, 100, 101, 1500, 20_000, u64::MAX];
+    for (growth, passes) in [(0, 9 * 3), (5, 9 * 7)] {
+        let (trace, requests) = sized(growth);
+        let grid = run(&trace, &[Policy::Lru; 2], false, Selection::Given(vec![sizes.clone(); 2]));
+        assert_eq!((grid.points.len(), grid.simulations), (64, passes));
+        for point in grid.points {
+            let misses = slow_lru_misses(&slow_lru_misses(&requests, point.sizes[0]), point.sizes[1]);
+            assert_eq!(point.miss_ratio(), misses.len() as f64 / 6000.0, "{point:?}");
+        }
+    }
+}
+
+#[test]
+fn every_selection_works_on_the_stack_in_bytes() {
+    let trace = sized(0).0;
+    let [best, even] =
+        [Selection::Best(20), Selection::Even(50)].map(|each| run(&trace, &[Policy::Lru; 2], false, each));
+    assert_eq!((best.simulations, even.simulations), (10, 51));
+    assert!(best.hypervolume > 0.95 * even.hypervolume, "{} of {}", best.hypervolume, even.hypervolume);
+    for selection in [Selection::Best(9), Selection::Iris(12), Selection::knees(Method::Z, Preset::Default)] {
+        let points = run(&trace, &[Policy::Lru; 3], false, selection).points;
+        assert!(!points.is_empty());
+        for point in points {
+            let given = Selection::Given(point.sizes.iter().map(|&size| vec![size]).collect());
+            assert_eq!(run(&trace, &[Policy::Lru; 3], false, given).points, [point]);
+        }
     }
 }
 

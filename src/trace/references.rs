@@ -39,6 +39,14 @@ impl References {
         self.sizes.get(position).copied().unwrap_or(self.first_size)
     }
 
+    /// The largest size, unless some object changes its own.
+    pub(crate) fn largest_if_steady(&self) -> Option<u64> {
+        let mut known: Vec<Option<u64>> = vec![None; self.objects];
+        self.ids.iter().zip(&self.sizes).try_fold(self.first_size, |largest, (&id, &size)| {
+            (*known[id as usize].get_or_insert(size) == size).then_some(largest.max(size))
+        })
+    }
+
     /// The references whose positions pass, under the same ids.
     pub(crate) fn filtered(&self, passes: impl Fn(usize) -> bool) -> Self {
         let positions = || (0..self.ids.len()).filter(|&position| passes(position));
