@@ -58,13 +58,7 @@ impl Kneescope {
             }
             Action::ExportPlot(figure) => {
                 self.exported_plot = Some(figure);
-                self.dialog = Some(Dialog::path(
-                    context,
-                    Purpose::ExportPlot,
-                    &self.session,
-                    self.home.as_ref(),
-                    self.last_written.as_deref(),
-                ));
+                self.ask_for_path(context, Purpose::ExportPlot);
             }
             Action::SetPreset(name, machine) => {
                 self.preferences.machines.retain(|saved| saved.name != name);
@@ -121,17 +115,20 @@ impl Kneescope {
         }
     }
 
+    fn ask_for_path(&mut self, context: &Context, purpose: Purpose) {
+        self.dialog =
+            Some(Dialog::path(context, purpose, &self.session, self.home.as_ref(), self.last_written.as_deref()));
+    }
+
     fn run(&mut self, context: &Context, command: Command) {
-        let mut ask = |purpose: Purpose| {
-            self.dialog =
-                Some(Dialog::path(context, purpose, &self.session, self.home.as_ref(), self.last_written.as_deref()))
-        };
+        let (has_home, format) = (self.home.is_some(), self.session.document().traffic.format);
+        let mut ask = |purpose: Purpose| self.ask_for_path(context, purpose);
         match command {
             Command::Open => ask(Purpose::Open),
             Command::OpenFolder => ask(Purpose::OpenFolder),
             Command::OpenPath => ask(Purpose::OpenTyped),
             Command::SaveAs => ask(Purpose::Save),
-            Command::Save if self.home.is_none() => ask(Purpose::Save),
+            Command::Save if !has_home => ask(Purpose::Save),
             Command::ExportKnees => ask(Purpose::ExportKnees),
             Command::ExportCurve => ask(Purpose::ExportCurve),
             Command::ExportFigure => ask(Purpose::ExportFigure),
@@ -141,7 +138,7 @@ impl Kneescope {
             Command::ExportScores => ask(Purpose::ExportScores),
             Command::ExportTiers => ask(Purpose::ExportTiers),
             Command::ExportTraffic => ask(Purpose::ExportTraffic),
-            Command::Generate => ask(Purpose::Generate(self.session.document().traffic.format)),
+            Command::Generate => ask(Purpose::Generate(format)),
             Command::ChooseModels => ask(Purpose::ChooseModels),
             Command::ImportConfig => ask(Purpose::ImportConfig),
             Command::MakeClass => self.make_class(),
