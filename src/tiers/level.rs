@@ -32,6 +32,7 @@ impl<'a> Bench<'a> {
         let is_small = |&largest: &u64| largest as f64 * FOOTPRINT_PER_LARGEST <= trace.footprint as f64 * trace.share;
         let stack_from: Option<u64> = match trace.capacity {
             CapacityUnit::Objects => Some(0),
+            CapacityUnit::Bytes if !hierarchy.policies.contains(&Policy::Lru) => None,
             CapacityUnit::Bytes => trace.references.largest_if_steady().map(|size| size.max(1)).filter(is_small),
         };
         Self { trace, hierarchy, progress, passes: AtomicU64::new(0), stack_from }
