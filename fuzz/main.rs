@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use kneescope::parsers::{PARSERS, Parser};
+use kneescope::fuzz_targets::{PARSERS, Parser};
 use libfuzzer_sys::fuzz_target;
 use tempfile::TempDir;
 

@@ -6,25 +6,20 @@
 
 #[doc(hidden)]
 pub mod app;
-mod atomic;
+mod base;
 mod cache;
 #[doc(hidden)]
 pub mod cli;
 pub mod curve;
-mod error;
 mod figure;
-mod input;
+#[cfg(any(test, feature = "fuzz"))]
+#[doc(hidden)]
+pub mod fuzz_targets;
 pub mod knee;
 mod label;
 mod memory;
 pub mod mrc;
-mod named;
-#[cfg(any(test, feature = "fuzz"))]
-#[doc(hidden)]
-pub mod parsers;
 mod plan;
-mod prefetch;
-mod progress;
 mod session;
 #[cfg(test)]
 mod testing;
@@ -32,9 +27,8 @@ mod text;
 mod tiers;
 pub mod trace;
 mod traffic;
-mod units;
 
-pub use error::{Error, ErrorKind};
-pub use named::UnknownName;
-pub use progress::{Cancelled, Progress};
+pub use base::error::{Error, ErrorKind};
+pub use base::named::UnknownName;
+pub use base::progress::{Cancelled, Progress};
 pub use text::Delimiter;

@@ -1,31 +1,23 @@
 //! The window. Views draw from the session and return actions, which one place applies.
 
-mod action;
 mod apply;
-mod command;
-mod curves;
+mod context;
 mod dialogs;
-mod label;
 mod launch;
-mod memory;
-mod plan;
-mod preferences;
-mod score;
 mod shell;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod tiers;
-mod traffic;
+mod views;
 mod widgets;
 mod work;
 
 use std::path::PathBuf;
 
-use action::{Action, Scene};
+use context::{Action, Preferences, ViewContext};
 use egui::{Context, Ui};
 pub use launch::run;
-use preferences::Preferences;
+use views::{curves, label, memory, plan, score, tiers, traffic};
 
 use crate::session::{Document, Home, Session, Tab};
 
@@ -60,12 +52,12 @@ pub struct Kneescope {
 impl Kneescope {
     /// Opens `paths`, or the demo if there are none. Unsaved work and the user's classes are kept under `data`.
     pub fn new(
-        context: &Context,
+        egui_ctx: &Context,
         storage: Option<&dyn eframe::Storage>,
         data: Option<PathBuf>,
         paths: Vec<PathBuf>,
     ) -> Self {
-        theme::install(context);
+        theme::install(egui_ctx);
         let session: Session = if paths.is_empty() { Session::demo() } else { Session::default() };
         let mut app = Self {
             saved: Some(session.document().clone()),
@@ -74,10 +66,10 @@ impl Kneescope {
             last_written: None,
             is_demo: paths.is_empty(),
             preferences: Preferences {
-                own_classes: data.as_ref().map(|data| data.join(preferences::OWN_CLASSES)),
+                own_classes: data.as_ref().map(|data| data.join(context::OWN_CLASSES)),
                 ..storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default()
             },
-            work: work::Work::new(context, data.map(|data| data.join("recovery"))),
+            work: work::Work::new(egui_ctx, data.map(|data| data.join("recovery"))),
             notices: shell::Notices::default(),
             dialog: None,
             curves: curves::CurvesView::default(),
@@ -92,8 +84,8 @@ impl Kneescope {
             exported_plot: None,
             title: String::new(),
         };
-        app.end_presentation(context);
-        app.apply(context, Action::Open(paths));
+        app.end_presentation(egui_ctx);
+        app.apply(egui_ctx, Action::Open(paths));
         app
     }
 
@@ -112,16 +104,16 @@ impl Kneescope {
 
     /// Draws one frame, and applies what the user did in it.
     pub fn show(&mut self, ui: &mut Ui) {
-        let context: Context = ui.ctx().clone();
+        let egui_ctx: Context = ui.ctx().clone();
         let mut actions: Vec<Action> = Vec::new();
         let dropped: Vec<PathBuf> =
-            context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+            egui_ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         actions.extend((!dropped.is_empty()).then_some(Action::Open(dropped)));
         if self.dialog.is_none() {
-            actions.extend(command::pressed(&context, self.session.view.tab).into_iter().map(Action::Command));
+            actions.extend(context::pressed(&egui_ctx, self.session.view.tab).into_iter().map(Action::Command));
         }
         let save_state: shell::SaveState = self.save_state();
-        let mut scene = Scene {
+        let mut context = ViewContext {
             long_jobs: self
                 .work
                 .long_jobs()
@@ -136,39 +128,39 @@ impl Kneescope {
             knees: &mut self.work.knees,
             actions: &mut actions,
         };
-        shell::menu_bar(ui, &mut scene, self.is_demo && self.tour.is_none());
-        self.tour.into_iter().for_each(|stop| shell::tour(ui, &mut scene, stop));
-        shell::status_bar(ui, &mut scene, &mut self.notices, &save_state);
-        self.notices.show(ui, &mut scene);
+        shell::menu_bar(ui, &mut context, self.is_demo && self.tour.is_none());
+        self.tour.into_iter().for_each(|stop| shell::tour(ui, &mut context, stop));
+        shell::status_bar(ui, &mut context, &mut self.notices, &save_state);
+        self.notices.show(ui, &mut context);
         match self.session.view.tab {
-            Tab::Curves => self.curves.show(ui, &mut scene),
-            Tab::Label => self.label.show(ui, &mut scene),
-            Tab::Score => self.score.show(ui, &mut scene),
-            Tab::Tiers => self.tiers.show(ui, &mut scene),
-            Tab::Plan => self.plan.show(ui, &mut scene),
-            Tab::Memory => self.memory.show(ui, &mut scene),
-            Tab::Traffic => self.traffic.show(ui, &mut scene),
+            Tab::Curves => self.curves.show(ui, &mut context),
+            Tab::Label => self.label.show(ui, &mut context),
+            Tab::Score => self.score.show(ui, &mut context),
+            Tab::Tiers => self.tiers.show(ui, &mut context),
+            Tab::Plan => self.plan.show(ui, &mut context),
+            Tab::Memory => self.memory.show(ui, &mut context),
+            Tab::Traffic => self.traffic.show(ui, &mut context),
         }
-        self.dialog.take_if(|dialog| !dialog.show(&context, &mut scene));
-        shell::drop_hint(&context);
+        self.dialog.take_if(|dialog| !dialog.show(&egui_ctx, &mut context));
+        shell::drop_hint(&egui_ctx);
         if !actions.is_empty() {
-            context.request_repaint();
+            egui_ctx.request_repaint();
         }
         for action in actions {
-            self.apply(&context, action);
+            self.apply(&egui_ctx, action);
         }
-        if !context.input(|input| input.pointer.any_down() || !input.keys_down.is_empty())
-            && !context.text_edit_focused()
+        if !egui_ctx.input(|input| input.pointer.any_down() || !input.keys_down.is_empty())
+            && !egui_ctx.text_edit_focused()
         {
             self.session.end_gesture();
         }
-        self.keep_up(&context);
+        self.poll(&egui_ctx);
     }
 }
 
 impl eframe::App for Kneescope {
-    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
-        self.keep_up(context);
+    fn logic(&mut self, egui_ctx: &Context, _: &mut eframe::Frame) {
+        self.poll(egui_ctx);
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {

@@ -114,19 +114,19 @@ pub(super) fn canvas_frame(ui: &Ui) -> Frame {
     side_frame(ui).fill(palette(ui).canvas)
 }
 
-pub(super) fn install(context: &Context) {
+pub(super) fn install(egui_ctx: &Context) {
     for (name, bytes, family) in
         [("Inter", REGULAR_FONT, FontFamily::Proportional), ("Inter SemiBold", SEMIBOLD_FONT, bold_family())]
     {
-        context.add_font(FontInsert::new(
+        egui_ctx.add_font(FontInsert::new(
             name,
             FontData::from_static(bytes),
             vec![InsertFontFamily { family, priority: FontPriority::Highest }],
         ));
     }
-    context.set_visuals_of(Theme::Dark, visuals(Visuals::dark(), &DARK));
-    context.set_visuals_of(Theme::Light, visuals(Visuals::light(), &LIGHT));
-    context.all_styles_mut(|style| {
+    egui_ctx.set_visuals_of(Theme::Dark, visuals(Visuals::dark(), &DARK));
+    egui_ctx.set_visuals_of(Theme::Light, visuals(Visuals::light(), &LIGHT));
+    egui_ctx.all_styles_mut(|style| {
         style.text_styles.extend([
             (TextStyle::Body, body_font()),
             (TextStyle::Button, body_font()),

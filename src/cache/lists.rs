@@ -1,7 +1,7 @@
 //! Up to four doubly linked lists over dense ids, in one array. An object is in at most one.
 
 use super::simulation::{Access, Setup, Weights};
-use crate::prefetch::prefetch;
+use crate::base::prefetch::prefetch;
 use crate::trace::Id;
 
 pub(super) type List = u8;

@@ -4,8 +4,8 @@ use super::policies::{
     AdaptiveReplacement, Belady, Clock, Fifo, Lfu, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
 };
 use super::simulation::{MissMarks, Misses, Setup, replay};
-use crate::named::named_enum;
-use crate::progress::{Cancelled, Progress};
+use crate::base::named::named_enum;
+use crate::base::progress::{Cancelled, Progress};
 
 named_enum! {
     /// A replacement policy.

@@ -1,8 +1,8 @@
 //! The frame that every policy runs in.
 
 use super::CapacityUnit;
-use crate::prefetch::LOOKAHEAD;
-use crate::progress::{Cancelled, Progress};
+use crate::base::prefetch::LOOKAHEAD;
+use crate::base::progress::{Cancelled, Progress};
 use crate::trace::{Id, References};
 
 const REFERENCES_PER_CHECK: usize = 1 << 16;

@@ -5,7 +5,7 @@
 
 use super::CapacityUnit;
 use super::fenwick::Fenwick;
-use crate::prefetch::prefetch;
+use crate::base::prefetch::prefetch;
 use crate::trace::Id;
 
 const UNSEEN: u32 = u32::MAX;

@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::*;
-use crate::named::Named;
-use crate::progress::Progress;
+use crate::base::named::Named;
+use crate::base::progress::Progress;
 use crate::testing::seeded;
 use crate::trace::{Id, References};
 

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use super::mrc::{Computed, Mrc};
 use super::output::say;
-use crate::atomic;
-use crate::error::{Error, Result};
-use crate::input::{data_files_in, file_name};
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
+use crate::base::input::{data_files_in, file_name};
+use crate::base::units::counted;
 use crate::mrc::Policy;
-use crate::units::counted;
 
 /// Holds, for each finished curve, the trace and the flags that it was made from.
 const RECEIPTS: &str = ".kneescope";

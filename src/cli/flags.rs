@@ -7,13 +7,13 @@ use clap::builder::{PossibleValue, TypedValueParser};
 
 use super::Failure;
 use super::output::say;
+use crate::base::named::Named;
+use crate::base::units::{SizeUnit, TypedSize, format_bytes};
 use crate::curve::{CurveOptions, Scale, Values};
 use crate::knee::{KneeOptions, Method};
 use crate::mrc::{CapacityUnit, MrcOptions, Sampling, Sizes};
-use crate::named::Named;
 use crate::text::Delimiter;
 use crate::trace::{BlockSize, Column, Format, Ops, TimeUnit, TraceOptions};
-use crate::units::{SizeUnit, TypedSize, format_bytes};
 
 /// Parses a family's choices by name, and lists them in the help.
 #[derive(Clone)]

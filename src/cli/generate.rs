@@ -6,8 +6,8 @@ use super::Failure;
 use super::flags::choice;
 use super::mix::MixFlags;
 use super::output::{Output, say, watched};
+use crate::base::units::TypedSize;
 use crate::traffic::{Mix, MixSetup, OutputFormat};
-use crate::units::TypedSize;
 
 #[derive(Debug, clap::Args)]
 pub struct Generate {

@@ -9,14 +9,14 @@ use serde_json::{Value, json};
 use super::flags::{CurveFlags, SizeFlags, TraceFlags, choice, method, with_settings};
 use super::output::{Output, figure_path, json_size, warn, watched};
 use super::{Failure, mrc};
+use crate::base::error::{Error, Result};
+use crate::base::input::{Input, file_name};
+use crate::base::named::Named;
+use crate::base::progress::Progress;
 use crate::curve::{self, Curve, CurveOptions, FileKind, NamedCurve, Outline, SizeAxis, Values};
-use crate::error::{Error, Result};
 use crate::figure::{Frame, Series, curve_figure};
-use crate::input::{Input, file_name};
 use crate::knee::{self, KneeOptions, Method, Preset};
-use crate::mrc::{Feed, Policy};
-use crate::named::Named;
-use crate::progress::Progress;
+use crate::mrc::{Policy, TraceStream};
 use crate::session::Settings;
 use crate::trace::TraceOptions;
 
@@ -109,7 +109,7 @@ impl Knees {
         }
         let computed = mrc::compute(
             &self.input,
-            Feed::from_input(input, &reading)?,
+            TraceStream::from_input(input, &reading)?,
             &[self.policy],
             &self.sizes,
             &self.trace_flags,

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::{byte_count, choice};
 use super::output::{Output, figure_path, json_size, warn, watched};
-use crate::atomic;
-use crate::error::{Error, Result};
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
 use crate::figure::{memory_figure, profile_diagram};
 use crate::memory::{
     Analysed, Equations, Geometry, Larger, Machine, MemorySetup, Operation, Prediction, ProgramSetup, Weights, Work,
@@ -81,7 +81,7 @@ fn level(text: &str) -> Result<Geometry, String> {
         let lower: String = text.to_ascii_lowercase();
         let stem: &str = lower.trim_end_matches('b');
         let binary: String = if stem.ends_with(['k', 'm', 'g']) { format!("{stem}i") } else { text.to_owned() };
-        binary.parse::<crate::units::TypedSize>().map(|size| size.amount).map_err(|error| error.to_string())
+        binary.parse::<crate::base::units::TypedSize>().map(|size| size.amount).map_err(|error| error.to_string())
     };
     let (bytes, line): (u64, u64) = (bytes(size)?, bytes(line)?);
     let ways: u64 = if ways == "full" {
@@ -99,7 +99,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
 
 fn operation(text: &str) -> Result<(Operation, f64), String> {
     let (kind, count) = text.split_once('=').ok_or("write KIND=N, such as falu=2000000")?;
-    let count: crate::units::TypedSize = count.parse().map_err(|_| "the count must be a whole number")?;
+    let count: crate::base::units::TypedSize = count.parse().map_err(|_| "the count must be a whole number")?;
     Ok((kind.parse::<Operation>().map_err(|error| error.to_string())?, count.amount as f64))
 }
 

@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::choice;
 use super::output::{Output, figure_path, json_size, say, warn};
+use crate::base::units::{TypedSize, format_bytes};
 use crate::curve::{Curve, Outline, SizeAxis, SizeUnit, Values};
 use crate::figure::{Frame, Series, curve_figure};
 use crate::traffic::{self, Catalogue, Matched, MixSetup, Volume, read_config};
-use crate::units::{TypedSize, format_bytes};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct MixFlags {

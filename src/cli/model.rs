@@ -8,7 +8,7 @@ use super::Failure;
 use super::flags::TraceFlags;
 use super::mrc::open_trace;
 use super::output::{Output, warn, watched};
-use crate::input::file_name;
+use crate::base::input::file_name;
 use crate::mrc::Sampling;
 use crate::traffic::Measured;
 
@@ -29,7 +29,7 @@ pub struct Model {
 impl Model {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut measured: Measured = watched(self.trace.display(), |progress| {
-            Measured::of_feed(open_trace(&self.trace, &self.flags, progress)?, progress)
+            Measured::of_stream(open_trace(&self.trace, &self.flags, progress)?, progress)
         })
         .map_err(|error| error.in_file(&self.trace))?;
         if !matches!(self.flags.computing().sampling, Sampling::Auto | Sampling::Rate(1.0)) {

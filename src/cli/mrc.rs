@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, warn, watched};
 use super::{Failure, batch};
+use crate::base::error::{Error, Result};
+use crate::base::input::Input;
+use crate::base::named::Named;
+use crate::base::progress::Progress;
 use crate::curve::{self, Curve, Outline, SizeAxis, Values};
-use crate::error::{Error, Result};
 use crate::figure::{Frame, Series, curve_figure};
-use crate::input::Input;
-use crate::mrc::{self, Feed, MrcOptions, Policy, Scan};
-use crate::named::Named;
-use crate::progress::Progress;
+use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
 use crate::trace::{Summary, TraceOptions};
 
 #[derive(Debug, clap::Args)]
@@ -46,18 +46,18 @@ pub(super) struct Computed {
     pub(super) errors: Vec<Error>,
 }
 
-pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<Feed> {
+pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<TraceStream> {
     let (input, reading): (Input, TraceOptions) = (Input::open(path, progress)?, flags.reading());
     if reading == TraceOptions::default() && curve::is_surely_curve(&input) {
         return Err(Error::ambiguous("this looks like a curve, not a trace; try the knees command, or give --format")
             .in_file(path));
     }
-    Feed::from_input(input, &reading)
+    TraceStream::from_input(input, &reading)
 }
 
 pub(super) fn compute(
     path: &Path,
-    feed: Feed,
+    feed: TraceStream,
     policies: &[Policy],
     sizes: &SizeFlags,
     flags: &TraceFlags,

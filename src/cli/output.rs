@@ -10,10 +10,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::Value;
 
-use crate::atomic;
-use crate::error::Error;
+use crate::base::atomic;
+use crate::base::error::Error;
+use crate::base::progress::{Cancelled, Progress};
 use crate::figure::Figure;
-use crate::progress::{Cancelled, Progress};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 #[derive(Debug, thiserror::Error)]

@@ -11,11 +11,11 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::choice;
 use super::output::{Output, figure_path, json_size, say, warn};
-use crate::atomic;
-use crate::error::{Error, Result};
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
 use crate::figure::PlanPicture;
 use crate::plan::{
-    Centre, Estimator, Factor, MOST_RESULTS, Outcome, PlanSetup, Planner, ResultsFile, Strategy, guessed_start,
+    Centre, Estimator, Factor, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile, Strategy, guessed_start,
     last_number,
 };
 use crate::text::{DecimalMark, Number};
@@ -49,7 +49,7 @@ pub struct Plan {
     #[arg(long, value_name = "CURVE")]
     guess: Option<PathBuf>,
     /// Stop when RESULTS has this many rows
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_RESULTS as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_RESULTS as i64))]
     budget: Option<u16>,
     /// How --plot fills in between the points [default: pchip for one input, else kriging]
     #[arg(long, value_parser = choice::<Estimator>())]
@@ -156,7 +156,7 @@ impl Plan {
             (Some(_), _) => return Err(Failure::Usage("--guess is for a single input".to_owned())),
         };
         let (budget, strategy) = (
-            self.budget.map_or(MOST_RESULTS, usize::from),
+            self.budget.map_or(MAX_RESULTS, usize::from),
             Strategy { alpha: self.alpha, centre: self.centre, explores: self.explore },
         );
         Ok(PlanSetup {
@@ -199,7 +199,7 @@ impl Plan {
         let ending: String = printed
             .lines()
             .rfind(|line| !line.trim().is_empty())
-            .map_or_else(String::new, |line| format!("; its output ends {}", crate::error::quoted(line)));
+            .map_or_else(String::new, |line| format!("; its output ends {}", crate::base::error::quoted(line)));
         match last_number(&printed, values) {
             _ if !run.status.success() => Err(failed(format!("failed with {}{ending}", run.status))),
             Ok(response) => Ok(response).inspect(|_| say(format_args!("{at}: {response}"))),

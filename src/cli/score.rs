@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::{CurveFlags, choice, method, with_settings};
 use super::output::{Output, figure_path, say, watched};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::{data_files_in, file_name};
+use crate::base::named::Named;
+use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile};
-use crate::error::{Error, ErrorKind, Result};
 use crate::figure::box_figure;
-use crate::input::{data_files_in, file_name};
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{Annotator, Case, Confusion, Spread, Tolerance, Truth, expected_path, read_expected, score_all};
-use crate::named::Named;
-use crate::progress::Progress;
 use crate::session::{Gesture, Session, Snapshot, is_session_path};
 
 #[derive(Debug, clap::Args)]

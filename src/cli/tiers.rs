@@ -9,12 +9,12 @@ use super::Failure;
 use super::flags::{TraceFlags, choice, in_steps, with_settings};
 use super::mrc::open_trace;
 use super::output::{Output, figure_path, warn, watched};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::units::{NotASize, TypedSize};
 use crate::figure::{Camera, surface_figure};
 use crate::knee::Preset;
-use crate::mrc::{Feed, Held, Policy};
-use crate::tiers::{Explored, Grid, Hierarchy, MOST_TIERS, Selection, explore};
-use crate::units::{NotASize, TypedSize};
+use crate::mrc::{InMemoryTrace, Policy, TraceStream};
+use crate::tiers::{Explored, Grid, Hierarchy, MAX_TIERS, Selection, explore};
 
 #[derive(Debug, clap::Args)]
 pub struct Tiers {
@@ -24,7 +24,7 @@ pub struct Tiers {
     #[arg(long, value_name = "P[,P..]", default_value = "lru", value_delimiter = ',', value_parser = choice::<Policy>())]
     policy: Vec<Policy>,
     /// The number of tiers, 2 or 3 [default: 2, or as many as --policy or --sizes names]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=MOST_TIERS as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=MAX_TIERS as i64))]
     tiers: Option<u8>,
     /// How sizes are chosen: even:N, best:N, iris:N, or a detector's name such as z [default: best:20]
     #[arg(long, value_name = "HOW", conflicts_with = "sizes")]
@@ -76,10 +76,10 @@ impl Tiers {
             other => other,
         };
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
-        let (trace, block_size): (Held, Option<NonZeroU64>) = watched(self.trace.display(), |progress| {
-            let feed: Feed = open_trace(&self.trace, &self.flags, progress)?;
+        let (trace, block_size): (InMemoryTrace, Option<NonZeroU64>) = watched(self.trace.display(), |progress| {
+            let feed: TraceStream = open_trace(&self.trace, &self.flags, progress)?;
             let block_size: Option<NonZeroU64> = feed.reading.block_size;
-            Held::read(feed, &self.flags.computing(), progress).map(|trace| (trace, block_size))
+            InMemoryTrace::read(feed, &self.flags.computing(), progress).map(|trace| (trace, block_size))
         })?;
         warn(&self.trace, &trace.warnings);
         let given: Vec<Vec<u64>> =

@@ -8,7 +8,7 @@ use super::Failure;
 use super::flags::TraceFlags;
 use super::mrc::open_trace;
 use super::output::{Output, warn, watched};
-use crate::mrc::Held;
+use crate::mrc::InMemoryTrace;
 use crate::traffic::Validation;
 
 #[derive(Debug, clap::Args)]
@@ -24,8 +24,8 @@ pub struct Twin {
 impl Twin {
     pub(super) fn run(self) -> Result<(), Failure> {
         self.output.check(None, std::slice::from_ref(&self.trace))?;
-        let trace: Held = watched(self.trace.display(), |progress| {
-            Held::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
+        let trace: InMemoryTrace = watched(self.trace.display(), |progress| {
+            InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
         let validation: Validation = watched("simulating", |progress| Validation::new(&trace, trace.seed, progress))

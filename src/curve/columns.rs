@@ -1,9 +1,9 @@
 //! Decides which columns of a table hold sizes, ratios and the names of curves.
 
 use super::{Scale, Values};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::units::{SizeSuffix, SizeUnit};
 use crate::text::{DecimalMark, Delimiter, Layout, Number, is_numeric, plain_name};
-use crate::units::{SizeSuffix, SizeUnit};
 
 const SIZE_WORDS: &[&str] =
     &["size", "sizes", "capacity", "cachesize", "x", "blocks", "objects", "pages", "entries", "items"];

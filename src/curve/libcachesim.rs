@@ -1,11 +1,11 @@
 //! What libCacheSim's `cachesim` and `mrcProfiler` print.
 
-use super::series::{Point, Series};
+use super::series::{ParsedPoint, Series};
 use super::{Scale, Values};
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
+use crate::base::units::{SizeUnit, counted};
 use crate::text::{DecimalMark, Lines, Number, Suffix, decode_line};
-use crate::units::{SizeUnit, counted};
 
 const SIZE_LABEL: &str = " cache size";
 const RATIO_LABEL: &str = "miss ratio";
@@ -71,7 +71,7 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
     Ok(found.into_iter().map(|(_, series)| series).collect())
 }
 
-fn parse_result(line: u64, fields: &str) -> Result<(Point, SizeUnit)> {
+fn parse_result(line: u64, fields: &str) -> Result<(ParsedPoint, SizeUnit)> {
     let number = |text: &str| {
         Number::parse(text.trim(), DecimalMark::Point)
             .ok_or_else(|| Error::malformed(format!("{} is not a number", quoted(text.trim()))))
@@ -87,7 +87,7 @@ fn parse_result(line: u64, fields: &str) -> Result<(Point, SizeUnit)> {
     let value: f64 = labelled(RATIO_LABEL)?
         .ok_or_else(|| Error::malformed("the line is cut short: it has a cache size and no miss ratio"))?;
     let unit: SizeUnit = if size.suffix == Suffix::Bytes { SizeUnit::Bytes } else { SizeUnit::Objects };
-    Ok((Point { line, size: size.value, value, byte_value: labelled("byte miss ratio")?, error: None }, unit))
+    Ok((ParsedPoint { line, size: size.value, value, byte_value: labelled("byte miss ratio")?, error: None }, unit))
 }
 
 fn without_colours(line: &str) -> String {

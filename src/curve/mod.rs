@@ -29,4 +29,4 @@ pub(crate) use recognise::{FileKind, is_surely_curve, recognise};
 pub(crate) use sizes::sizes_on;
 pub(crate) use table::layout;
 
-pub use crate::units::SizeUnit;
+pub use crate::base::units::SizeUnit;

@@ -8,9 +8,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::error::Error;
-use crate::named::named_enum;
-use crate::units::SizeUnit;
+use crate::base::error::Error;
+use crate::base::named::named_enum;
+use crate::base::units::SizeUnit;
 
 /// A miss-ratio curve. It has at least one point, all are finite, and sizes strictly rise.
 #[derive(Clone, Debug, PartialEq)]

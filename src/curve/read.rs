@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::series::Series;
 use super::{Curve, libcachesim, table};
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::Input;
-use crate::named::named_enum;
-use crate::progress::Progress;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::named::named_enum;
+use crate::base::progress::Progress;
+use crate::base::units::SizeUnit;
 use crate::text::{Delimiter, head_lines};
-use crate::units::SizeUnit;
 
 named_enum! {
     /// What the values in a curve file measure.

@@ -2,8 +2,8 @@
 
 use super::columns::{sampled_values, stated_values};
 use super::{libcachesim, table};
-use crate::input::Input;
-use crate::named::named_enum;
+use crate::base::input::Input;
+use crate::base::named::named_enum;
 use crate::text::{Layout, head_lines, plain_name};
 use crate::trace::{Format, Head, TraceOptions, is_trace_column};
 

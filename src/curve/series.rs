@@ -1,14 +1,14 @@
 //! From numbers as a file has them to curves: sorted, as fractions, and as miss ratios.
 
 use super::{Curve, CurveOptions, NamedCurve, Scale, Values};
-use crate::error::{Error, Place, Result};
-use crate::units::{SizeUnit, counted};
+use crate::base::error::{Error, Place, Result};
+use crate::base::units::{SizeUnit, counted};
 
 /// Sampled curves overshoot a little.
 const OVERSHOOT: f64 = 0.05;
 
 #[derive(Clone, Copy)]
-pub(super) struct Point {
+pub(super) struct ParsedPoint {
     pub(super) line: u64,
     pub(super) size: f64,
     pub(super) value: f64,
@@ -23,7 +23,7 @@ pub(super) struct Series {
     /// What the file itself says, if anything.
     pub(super) values: Option<Values>,
     pub(super) scale: Option<Scale>,
-    pub(super) points: Vec<Point>,
+    pub(super) points: Vec<ParsedPoint>,
 }
 
 impl Series {
@@ -43,7 +43,7 @@ impl Series {
             series.unit = options.unit.unwrap_or(series.unit);
         }
         let unscaled = || all.iter().filter(|series| series.scale.is_none()).flat_map(|series| &series.points);
-        let above_one: Vec<&Point> = unscaled().filter(|point| point.value > 1.0 + OVERSHOOT).collect();
+        let above_one: Vec<&ParsedPoint> = unscaled().filter(|point| point.value > 1.0 + OVERSHOOT).collect();
         let scale: Scale = if above_one.is_empty() { Scale::Fraction } else { Scale::Percent };
         if let [stray] = above_one[..]
             && unscaled().count() >= 5
@@ -70,14 +70,14 @@ impl Series {
     }
 
     /// A curve in per cent may start above 1 and fall below it at once, but it does not do so half-way.
-    fn is_spike(&self, stray: &Point) -> bool {
+    fn is_spike(&self, stray: &ParsedPoint) -> bool {
         self.points.len() > 2 && self.points[1..self.points.len() - 1].iter().any(|point| point.line == stray.line)
     }
 
     /// How far the last fifth lies above the first.
     fn rise(&self) -> f64 {
         let count: usize = self.points.len().div_ceil(5);
-        let mean = |points: &[Point]| points.iter().map(|point| point.value).sum::<f64>() / count as f64;
+        let mean = |points: &[ParsedPoint]| points.iter().map(|point| point.value).sum::<f64>() / count as f64;
         let (start, end): (f64, f64) = (mean(&self.points[..count]), mean(&self.points[self.points.len() - count..]));
         let (low, high) = self
             .points
@@ -135,7 +135,7 @@ impl Series {
             // Takes off the binary dust of the conversion, so that 43.1% gives 0.431.
             if is_hit || whole > 1.0 { (exact * 1e15).round() / 1e15 } else { exact }
         };
-        let column = |pick: &dyn Fn(&Point) -> Option<f64>| {
+        let column = |pick: &dyn Fn(&ParsedPoint) -> Option<f64>| {
             self.points.iter().map(pick).collect::<Option<Vec<f64>>>().unwrap_or_default()
         };
         let columns: [Vec<f64>; 4] = [

@@ -2,8 +2,8 @@
 
 use super::Curve;
 use super::columns::{Roles, is_curve_column, proven_mark};
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
 use crate::text::{DecimalMark, Delimiter, Layout, Lines, Number, decode_line, head_lines, is_blank};
 
 /// The sizes, in the file's order. The list may be empty, and may lack ratios.

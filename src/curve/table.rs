@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use super::columns::{Roles, decimal_mark, is_curve_column, size_mark};
-use super::series::{Point, Series};
+use super::series::{ParsedPoint, Series};
 use super::{CurveOptions, Scale, libcachesim};
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
+use crate::base::units::SizeUnit;
 use crate::text::{DecimalMark, Delimiter, Fields, Layout, Lines, Number, Suffix, decode_line, is_blank};
-use crate::units::SizeUnit;
 
-const MOST_CURVES: usize = 1000;
+const MAX_CURVES: usize = 1000;
 
 pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
     let start: usize = libcachesim::profiler_header(head).unwrap_or(0);
@@ -127,7 +127,7 @@ impl Table {
                 series.unit = SizeUnit::Bytes;
             }
             let size: f64 = size.map_or(series.points.len() as f64 + 1.0, |size| size.value);
-            series.points.push(Point { line: number, size, value: value.value, byte_value, error });
+            series.points.push(ParsedPoint { line: number, size, value: value.value, byte_value, error });
         }
         Ok(())
     }
@@ -147,9 +147,9 @@ impl Table {
             return Ok(start);
         }
         let start: usize = self.series.len();
-        if start + self.roles.ratios.len() > MOST_CURVES {
+        if start + self.roles.ratios.len() > MAX_CURVES {
             return Err(Error::unsupported(format!(
-                "the file holds more than {MOST_CURVES} curves; if it is a trace, give --read-as trace"
+                "the file holds more than {MAX_CURVES} curves; if it is a trace, give --read-as trace"
             )));
         }
         let stated = |column: usize| SizeUnit::described_as(&decode_line(self.fields.get(line, column)));

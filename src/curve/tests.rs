@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::input::Input;
+use crate::base::input::Input;
 use crate::testing::seeded;
 
-fn file(text: &str) -> crate::error::Result<CurveFile> {
+fn file(text: &str) -> crate::base::error::Result<CurveFile> {
     read_input(Input::from_bytes(text)?, &CurveOptions::default())
 }
 

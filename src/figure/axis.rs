@@ -1,8 +1,8 @@
 //! Where a curve's points and an axis's ticks go.
 
+use crate::base::units::{SizeUnit, byte_unit, format_count, format_significant};
 use crate::curve::{Curve, Outline, SizeAxis, Values};
-use crate::tiers::{Grid, Ruler};
-use crate::units::{SizeUnit, byte_unit, format_count, format_significant};
+use crate::tiers::{Grid, SizeScale};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tick {
@@ -121,12 +121,12 @@ impl Frame {
 
 /// About `count` ticks along an edge of a surface.
 pub(super) fn edge_ticks(grid: &Grid, count: f64) -> Vec<Tick> {
-    let (ruler, bytes): (Ruler, f64) = (grid.ruler, grid.unit.bytes_each().unwrap_or(1.0));
-    let frame = Frame { axis: ruler.axis, values: Values::Miss, is_by_bytes: false, unit: grid.unit };
-    let is_log: bool = ruler.axis == SizeAxis::Log;
-    let ends: [f64; 2] = [if is_log { ruler.log_start() } else { 0.0 }, ruler.footprint as f64];
-    let ticks = frame.size_ticks(ends.map(|size| ruler.axis.place(size * bytes)), count).into_iter();
-    let ticks = ticks.map(|tick| Tick { place: ruler.place(ruler.axis.size_at(tick.place) / bytes), ..tick });
+    let (size_scale, bytes): (SizeScale, f64) = (grid.size_scale, grid.unit.bytes_each().unwrap_or(1.0));
+    let frame = Frame { axis: size_scale.axis, values: Values::Miss, is_by_bytes: false, unit: grid.unit };
+    let is_log: bool = size_scale.axis == SizeAxis::Log;
+    let ends: [f64; 2] = [if is_log { size_scale.log_start() } else { 0.0 }, size_scale.footprint as f64];
+    let ticks = frame.size_ticks(ends.map(|size| size_scale.axis.place(size * bytes)), count).into_iter();
+    let ticks = ticks.map(|tick| Tick { place: size_scale.place(size_scale.axis.size_at(tick.place) / bytes), ..tick });
     let zero: Option<Tick> = is_log.then(|| Tick { place: 0.0, label: "0".to_owned() });
     zero.into_iter().chain(ticks.filter(|tick| !is_log || tick.place > 0.6 / count)).collect()
 }

@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::{Rgb, Tick, raster, ratio_colour};
-use crate::atomic;
-use crate::error::{Error, Result};
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
 
 pub(super) const WIDTH: f64 = 900.0;
 const LEFT: f64 = 76.0;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::canvas::{COLUMNS, INK, Paint};
 use super::{Figure, Frame, marker_outline, marker_radius, ratio_ticks, series_colour};
+use crate::base::named::Named;
 use crate::curve::{Curve, Outline};
 use crate::knee::Method;
-use crate::named::Named;
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 pub(crate) struct Series<'a> {

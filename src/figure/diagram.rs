@@ -3,10 +3,10 @@
 use super::axis::percent_ticks;
 use super::canvas::Paint;
 use super::{Figure, Frame, Tick, marker_outline, ratio_ticks, round_ticks, series_colour};
+use crate::base::units::{SizeUnit, format_count, format_percent, format_short};
 use crate::curve::{SizeAxis, Values};
 use crate::knee::Method;
 use crate::text::{Delimiter, csv_text, plain_name, spreadsheet_safe};
-use crate::units::{SizeUnit, format_count, format_percent, format_short};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Scale {

@@ -4,10 +4,10 @@ use super::axis::edge_ticks;
 use super::canvas::Paint;
 use super::tiers::{explain_points, grid_table, mark_points};
 use super::{Figure, Tick, ratio_colour, ratio_ticks};
-use crate::tiers::{Explored, Grid, Point};
+use crate::tiers::{Explored, Grid, TierPoint};
 
 /// A denser selection leaves no gaps for the contours' names to use.
-const MOST_AVOIDED: usize = 60;
+const MAX_AVOIDED: usize = 60;
 
 /// Both axes run from 0, at no cache, to 1, at the footprint.
 pub(crate) struct HeatMap<'a> {
@@ -34,7 +34,7 @@ impl<'a> HeatMap<'a> {
         edge_ticks(self.grid, count.max(2.0))
     }
 
-    pub(crate) fn place(&self, point: Point) -> [f64; 2] {
+    pub(crate) fn place(&self, point: TierPoint) -> [f64; 2] {
         let [x, y, _] = self.grid.place(point);
         [x, y]
     }
@@ -58,8 +58,7 @@ impl<'a> HeatMap<'a> {
         selection: Option<&Explored>,
         size: [f64; 2],
     ) -> Vec<([f64; 2], &str)> {
-        let points =
-            selection.iter().map(|explored| &explored.points).filter(|all| all.len() <= MOST_AVOIDED).flatten();
+        let points = selection.iter().map(|explored| &explored.points).filter(|all| all.len() <= MAX_AVOIDED).flatten();
         let mut taken: Vec<[f64; 2]> = points.map(|&point| self.place(point)).collect();
         let names = self.levels.iter().zip(contours).filter_map(|(level, pieces)| {
             let is_free = |place: &[f64; 2]| {

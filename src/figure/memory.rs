@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Diagram, Figure, Layer, Mark, Scale};
+use crate::base::units::{SizeUnit, format_duration, format_percent};
 use crate::curve::{Curve, SizeAxis};
-use crate::memory::{Geometry, Machine, Prediction, Profile};
-use crate::units::{SizeUnit, format_duration, format_percent};
+use crate::memory::{Geometry, Machine, Prediction, ReuseProfile};
 
 const BARS_PER_DECADE: f64 = 10.0;
 const PROFILE_COLOUR: usize = 7;
@@ -25,7 +25,7 @@ fn levels(machines: &[Machine]) -> impl Iterator<Item = (String, usize, bool, Ge
 }
 
 /// The paper's Figures 3 and 5 in one.
-pub(crate) fn profile_diagram(profile: &Profile, machines: &[Machine]) -> Diagram {
+pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> Diagram {
     let mut bars: BTreeMap<u32, f64> = BTreeMap::new();
     for (distance, share) in profile.scaled_to(1.0).filter_map(|(distance, share)| Some((distance?, share))) {
         *bars.entry(((distance as f64 + 1.0).log10() * BARS_PER_DECADE).round() as u32).or_default() += share;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::axis::edge_ticks;
 use super::{Rgb, Tick, ratio_ticks};
-use crate::tiers::{Grid, Point};
+use crate::tiers::{Grid, TierPoint};
 
 /// The box is this high, where its floor is 1 by 1.
 const HEIGHT: f32 = 0.62;
@@ -96,12 +96,12 @@ impl<'a> SurfaceView<'a> {
         ]
     }
 
-    pub(crate) fn spot(&self, point: Point) -> Spot {
+    pub(crate) fn spot(&self, point: TierPoint) -> Spot {
         self.project(self.grid.place(point))
     }
 
     /// Whether the surface rises between the point and the viewer.
-    pub(crate) fn is_hidden(&self, point: Point) -> bool {
+    pub(crate) fn is_hidden(&self, point: TierPoint) -> bool {
         let ([x, y, ratio], climb) = (self.grid.place(point), self.pitch.0 / self.pitch.1);
         let ground = |reach: f32| {
             Some((
@@ -116,7 +116,7 @@ impl<'a> SurfaceView<'a> {
 
     /// Each point of the grid, with its colour under a light above the viewer's left shoulder.
     pub(crate) fn vertices(&self) -> Vec<(Spot, Rgb)> {
-        let (points, columns): (&[Point], usize) = (&self.grid.points, self.grid.columns);
+        let (points, columns): (&[TierPoint], usize) = (&self.grid.points, self.grid.columns);
         let light: [f32; 3] =
             [-0.42 * self.away[0] - 0.42 * self.right[0], -0.42 * self.away[1] - 0.42 * self.right[1], 0.8];
         let places: Vec<[f64; 3]> = points.iter().map(|&point| self.grid.place(point)).collect();

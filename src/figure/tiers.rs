@@ -4,7 +4,7 @@ use super::canvas::{INK, Paint, WIDTH};
 use super::{Camera, Figure, Spot, SurfaceView, Tick, marker_outline, series_colour};
 use crate::knee::Method;
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{Explored, Grid, Market, Offer, Point, format_latency, format_money};
+use crate::tiers::{CostModel, Explored, Grid, PricedConfig, TierPoint, format_latency, format_money};
 
 const PANE_HEIGHT: f64 = 470.0;
 const WALL: Paint = Paint::Line { colour: [205, 210, 218], width: 0.8, is_dashed: false };
@@ -61,8 +61,13 @@ pub(crate) fn surface_figure(
     figure.with_note("P: points.  H: hypervolume, as a share of the baseline grid's.  R: the share of the points that is not dominated.").with_data(grid_table(grid))
 }
 
-pub(super) fn mark_points(figure: &mut Figure, grid: &Grid, explored: &Explored, place: impl Fn(Point) -> [f64; 2]) {
-    let is_in_slice = |point: &Point| grid.tier == 0 || point.sizes[0] == grid.points[0].sizes[0];
+pub(super) fn mark_points(
+    figure: &mut Figure,
+    grid: &Grid,
+    explored: &Explored,
+    place: impl Fn(TierPoint) -> [f64; 2],
+) {
+    let is_in_slice = |point: &TierPoint| grid.tier == 0 || point.sizes[0] == grid.points[0].sizes[0];
     for (index, &point) in explored.points.iter().enumerate().filter(|(_, point)| is_in_slice(point)) {
         let (radius, colour) =
             if explored.is_on_front(index) { (4.5, series_colour(1, false).0) } else { (2.6, [255; 3]) };
@@ -81,12 +86,12 @@ pub(super) fn explain_points(figure: &mut Figure) {
     figure.explain("Dominated", &marker_outline(Method::Bend, 2.6), Paint::solid(INK, 0.9));
 }
 
-fn point_cells(point: Point) -> Vec<String> {
+fn point_cells(point: TierPoint) -> Vec<String> {
     point.sizes.iter().map(u64::to_string).chain([point.miss_ratio().to_string()]).collect()
 }
 
 pub(super) fn grid_table(grid: &Grid) -> impl Fn() -> String + Send + use<> {
-    let (points, unit): (Vec<Point>, String) = (grid.points.clone(), grid.unit.describe());
+    let (points, unit): (Vec<TierPoint>, String) = (grid.points.clone(), grid.unit.describe());
     move || {
         let rows = points.iter().map(|&point| [point_cells(point), vec![unit.clone()]].concat());
         csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "unit"], rows)
@@ -101,22 +106,22 @@ pub(crate) struct CostPlot {
 impl CostPlot {
     pub(crate) const TITLES: [&str; 2] = ["Cost, log scale", "Mean latency"];
 
-    pub(crate) fn new(market: &Market) -> Self {
-        let dearest: f64 = market.offers[market.offers.len() - 1].dollars.max(1e-9);
-        let cheapest: f64 = market
-            .offers
+    pub(crate) fn new(cost_model: &CostModel) -> Self {
+        let dearest: f64 = cost_model.configs[cost_model.configs.len() - 1].dollars.max(1e-9);
+        let cheapest: f64 = cost_model
+            .configs
             .iter()
-            .map(|offer| offer.dollars)
+            .map(|config| config.dollars)
             .find(|&dollars| dollars > 0.0)
             .unwrap_or(dearest)
             .max(dearest / 1e6);
-        let slowest: f64 = market.offers.iter().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
+        let slowest: f64 = cost_model.configs.iter().map(|config| config.latency_micros).fold(1e-3, f64::max);
         Self { bounds: [[cheapest.log10() - 0.2, -0.03 * slowest], [dearest.log10() + 0.1, 1.05 * slowest]] }
     }
 
     /// What is free, or nearly, stands at the left edge.
-    pub(crate) fn place(&self, offer: Offer) -> [f64; 2] {
-        [offer.dollars.log10().max(self.bounds[0][0] + 0.03), offer.latency_micros]
+    pub(crate) fn place(&self, config: PricedConfig) -> [f64; 2] {
+        [config.dollars.log10().max(self.bounds[0][0] + 0.03), config.latency_micros]
     }
 
     pub(crate) fn ticks(&self, [[left, bottom], [right, top]]: [[f64; 2]; 2]) -> [Vec<Tick>; 2] {
@@ -124,7 +129,7 @@ impl CostPlot {
             axis: crate::curve::SizeAxis::Log,
             values: crate::curve::Values::Miss,
             is_by_bytes: false,
-            unit: crate::units::SizeUnit::Unstated,
+            unit: crate::base::units::SizeUnit::Unstated,
         };
         let costs = frame
             .size_ticks([left, right], 10.0)
@@ -140,8 +145,8 @@ impl CostPlot {
     }
 
     /// Between two offers, more money buys nothing.
-    pub(crate) fn staircase(&self, market: &Market) -> Vec<[f64; 2]> {
-        let places: Vec<[f64; 2]> = market.front.iter().map(|&offer| self.place(offer)).collect();
+    pub(crate) fn staircase(&self, cost_model: &CostModel) -> Vec<[f64; 2]> {
+        let places: Vec<[f64; 2]> = cost_model.front.iter().map(|&config| self.place(config)).collect();
         places[..1]
             .iter()
             .copied()
@@ -150,58 +155,58 @@ impl CostPlot {
     }
 
     /// The series of an offer: the tier that it uses alone, or one more for a mix.
-    pub(crate) fn series(offer: Offer) -> usize {
-        offer
+    pub(crate) fn series(config: PricedConfig) -> usize {
+        config
             .point
             .sizes
             .iter()
             .position(|&size| size > 0)
-            .filter(|_| offer.tiers_used() == 1)
-            .unwrap_or(crate::tiers::MOST_TIERS)
+            .filter(|_| config.tiers_used() == 1)
+            .unwrap_or(crate::tiers::MAX_TIERS)
     }
 
     pub(crate) const MARKS: [(Method, usize, f32); 4] =
         [(Method::Curvature, 0, 2.6), (Method::Dfdt, 2, 2.8), (Method::Z, 3, 2.8), (Method::Bend, 7, 1.3)];
 }
 
-pub(crate) fn cost_figure(market: &Market, (budget, target): (f64, f64)) -> Figure {
-    let plot: CostPlot = CostPlot::new(market);
+pub(crate) fn cost_figure(cost_model: &CostModel, (budget, target): (f64, f64)) -> Figure {
+    let plot: CostPlot = CostPlot::new(cost_model);
     let [costs, latencies] = plot.ticks(plot.bounds);
     let mut figure: Figure = Figure::new(plot.bounds, (CostPlot::TITLES[0], &costs), (CostPlot::TITLES[1], &latencies));
-    for (series, name) in market.series_names().into_iter().rev() {
+    for (series, name) in cost_model.series_names().into_iter().rev() {
         let (shape, colour, radius) = CostPlot::MARKS[series];
         let (outline, paint) = (
             marker_outline(shape, radius),
             Paint::Fill { colour: series_colour(colour, false).0, opacity: if radius < 2.0 { 0.4 } else { 1.0 } },
         );
-        market
-            .offers
+        cost_model
+            .configs
             .iter()
-            .filter(|&&offer| CostPlot::series(offer) == series)
-            .for_each(|&offer| figure.mark(plot.place(offer), &outline, paint));
+            .filter(|&&config| CostPlot::series(config) == series)
+            .for_each(|&config| figure.mark(plot.place(config), &outline, paint));
         figure.explain(&name, &marker_outline(shape, 4.0), paint);
     }
-    figure.draw(plot.staircase(market), Paint::solid(series_colour(1, false).0, 2.0));
+    figure.draw(plot.staircase(cost_model), Paint::solid(series_colour(1, false).0, 2.0));
     figure.explain("Pareto front", &[], Paint::solid(series_colour(1, false).0, 2.0));
     let ((best, first), (cheapest, second), [[left, bottom], [right, top]]) =
-        (market.for_budget(budget), market.for_target(target), plot.bounds);
+        (cost_model.for_budget(budget), cost_model.for_target(target), plot.bounds);
     let limit: f64 = budget.max(1e-30).log10();
-    for (name, ends, offer, colour) in [
+    for (name, ends, config, colour) in [
         ("Budget", [[limit, bottom], [limit, top]], Some(best), 2),
         ("Target", [[left, target], [right, target]], cheapest, 0),
     ] {
         let colour = series_colour(colour, false).0;
         figure.draw(ends, Paint::Line { colour, width: 1.0, is_dashed: true });
         figure.explain(name, &[], Paint::Line { colour, width: 1.0, is_dashed: true });
-        offer.into_iter().for_each(|offer| {
-            figure.mark(plot.place(offer), &marker_outline(Method::Bend, 8.0), Paint::solid(colour, 2.0))
+        config.into_iter().for_each(|config| {
+            figure.mark(plot.place(config), &marker_outline(Method::Bend, 8.0), Paint::solid(colour, 2.0))
         });
     }
-    let offers: Vec<Offer> = market.offers.clone();
-    let notes = [first, second].into_iter().chain(market.remarks((budget, target)));
+    let configs: Vec<PricedConfig> = cost_model.configs.clone();
+    let notes = [first, second].into_iter().chain(cost_model.remarks((budget, target)));
     notes.fold(figure, |figure, note| figure.with_note(&note)).with_data(move || {
-        let rows = offers.iter().map(|offer| {
-            [point_cells(offer.point), vec![offer.dollars.to_string(), offer.latency_micros.to_string()]].concat()
+        let rows = configs.iter().map(|config| {
+            [point_cells(config.point), vec![config.dollars.to_string(), config.latency_micros.to_string()]].concat()
         });
         csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "dollars", "latency_micros"], rows)
     })

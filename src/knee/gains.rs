@@ -1,8 +1,8 @@
 //! What each knee buys over the one before it.
 
 use super::Knee;
+use crate::base::units::{GIB, SizeUnit};
 use crate::curve::Curve;
-use crate::units::{GIB, SizeUnit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Gain {

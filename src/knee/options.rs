@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use serde::{Deserialize, Serialize};
 
 use super::{Linkage, Method, Metric, Order, Ranking, RdpMode};
+use crate::base::named::named_enum;
 use crate::curve::SizeAxis;
-use crate::named::named_enum;
 
 named_enum! {
     /// A set of starting values, and of rules where the published methods have faults.

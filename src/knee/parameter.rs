@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 
 use super::{KneeOptions, Method, RdpMode};
-use crate::named::{Named, UnknownName, named_enum};
+use crate::base::named::{Named, UnknownName, named_enum};
 
 named_enum! {
     /// A number that can be varied.

@@ -7,8 +7,8 @@ use super::geometry::Points;
 use super::simplify::{Weights, simplify};
 use super::*;
 use crate::Progress;
+use crate::base::named::Named;
 use crate::curve::{Curve, CurveOptions, SizeUnit};
-use crate::named::Named;
 use crate::testing::{reference_json, reference_path};
 
 fn real_curve(name: &str) -> Curve {

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 /// Fewer equal steps may be true cliffs, and more are too small to pass for any.
 const LEVELS: RangeInclusive<f64> = 30.0..=1000.0;
-const LEAST_SINGLE_STEPS: usize = 8;
+const MIN_SINGLE_STEPS: usize = 8;
 
 /// The unit that `y`, which spans 1, was rounded to.
 fn unit_of(y: &[f64]) -> Option<f64> {
@@ -13,7 +13,7 @@ fn unit_of(y: &[f64]) -> Option<f64> {
         .try_fold(0.0, |most: f64, step| Some(most.max(step.recip().round())).filter(|most| most <= LEVELS.end()))?;
     let is_whole = |step: f64| (step * levels - (step * levels).round()).abs() < 1e-3;
     let singles: usize = steps().filter(|step| step * levels < 1.5).count();
-    (LEVELS.contains(&levels) && singles >= LEAST_SINGLE_STEPS && steps().all(is_whole)).then_some(levels.recip())
+    (LEVELS.contains(&levels) && singles >= MIN_SINGLE_STEPS && steps().all(is_whole)).then_some(levels.recip())
 }
 
 /// Tilts each level stretch so that it meets its neighbours half-way, where they are one unit off.

@@ -1,6 +1,6 @@
 //! What the pipeline found, and what became of every candidate on the way.
 
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 
 /// A point of the curve after which more cache buys much less.
 #[derive(Clone, Copy, Debug, PartialEq)]

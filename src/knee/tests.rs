@@ -4,9 +4,9 @@ use proptest::prelude::*;
 use rayon::prelude::*;
 
 use super::*;
+use crate::base::named::Named;
 use crate::curve::{Curve, SizeAxis, SizeUnit};
 use crate::label::{Matching, Tolerance};
-use crate::named::Named;
 use crate::testing::{curve_of, seeded};
 
 const NONE: [f64; 0] = [];

@@ -5,11 +5,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::error::Error;
+use crate::base::named::named_enum;
+use crate::base::units::counted;
 use crate::curve::Fingerprint;
-use crate::error::Error;
 use crate::knee::Method;
-use crate::named::named_enum;
-use crate::units::counted;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]

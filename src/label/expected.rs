@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::{Annotation, Annotator, LabelBook, Origin};
+use crate::base::error::{ErrorKind, Result};
+use crate::base::input::{Input, file_name};
+use crate::base::progress::Progress;
 use crate::curve::{Curve, curve_title, sizes_on};
-use crate::error::{ErrorKind, Result};
-use crate::input::{Input, file_name};
-use crate::progress::Progress;
 
 const ENDING: &str = "_expected.csv";
 

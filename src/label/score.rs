@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Confusion, Matching, Tolerance};
+use crate::base::progress::{Cancelled, Progress};
 use crate::curve::Curve;
 use crate::knee::{self, KneeOptions, Preset};
-use crate::progress::{Cancelled, Progress};
 
 /// A curve with its ground truth.
 #[derive(Clone, Debug)]

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::{Annotator, Label, LabelBook, Origin, Status};
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
+use crate::base::named::Named;
+use crate::base::progress::Progress;
 use crate::curve::{Curve, Fingerprint};
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
 use crate::knee::Method;
-use crate::named::Named;
-use crate::progress::Progress;
 use crate::text::{
     DecimalMark, Delimiter, Layout, Lines, Number, csv_text, decode_line, head_lines, is_blank, spreadsheet_safe,
     unguarded,

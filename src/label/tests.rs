@@ -5,8 +5,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::Progress;
+use crate::base::input::Input;
 use crate::curve::{Curve, CurveOptions};
-use crate::input::Input;
 use crate::knee::{KneeOptions, Method, Planted, Preset};
 use crate::testing::{curve_of, reference_json, reference_path, seeded};
 

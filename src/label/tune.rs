@@ -8,8 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::{Case, Tolerance, score_all};
+use crate::base::progress::{Cancelled, Progress};
 use crate::knee::{KneeOptions, Parameter};
-use crate::progress::{Cancelled, Progress};
 
 const RANDOM_TRIALS: usize = 96;
 /// How far each round of the local search reaches, as a share of a parameter's range.

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::Program;
 use super::events::{Content, Event, read_events};
 use super::flow::Flow;
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
 use crate::text::{
     Delimiter, Lines, Number, Sheet, Suffix, csv_text, decode_line, head_lines, parse_hex, spreadsheet_safe, unguarded,
 };

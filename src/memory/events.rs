@@ -2,8 +2,8 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
 use crate::text::{Lines, decode_line, head_lines, parse_hex};
 use crate::trace::{DenseIds, Key, lackey};
 

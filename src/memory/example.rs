@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::events::{Access, Event, UNLABELLED};
-use crate::progress::{Cancelled, Progress};
+use crate::base::progress::{Cancelled, Progress};
 
 const WORD: u64 = 8;
 const ORDER: u64 = 72;

@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use crate::error::{Error, Result, quoted};
-use crate::units::format_significant;
+use crate::base::error::{Error, Result, quoted};
+use crate::base::units::format_significant;
 
 /// Enough for probabilities that were typed to three decimals.
 const SUM_TOLERANCE: f64 = 0.0015;

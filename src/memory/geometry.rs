@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::units::format_bytes;
+use crate::base::error::{Error, Result};
+use crate::base::units::format_bytes;
 
 /// The simulation keeps a tag for each.
-const MOST_LINES: u64 = 1 << 28;
+const MAX_LINES: u64 = 1 << 28;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Geometry {
@@ -27,8 +27,8 @@ impl Geometry {
             format!("a size of {size} is too small for {ways} ways of {line}-byte lines")
         } else if !bytes.is_multiple_of(ways * line) {
             format!("a size of {size} is not a whole number of sets of {ways} ways and {line}-byte lines")
-        } else if self.lines() > MOST_LINES {
-            format!("a size of {size} is more than the limit of {MOST_LINES} lines")
+        } else if self.lines() > MAX_LINES {
+            format!("a size of {size} is more than the limit of {MAX_LINES} lines")
         } else {
             return Ok(());
         };
@@ -38,7 +38,7 @@ impl Geometry {
     /// The possible geometry that is nearest in size.
     pub(crate) fn rounded(self) -> Self {
         let line: u64 = self.line.clamp(1, 1 << 30).next_power_of_two();
-        let lines: u64 = (self.bytes / line).clamp(1, MOST_LINES / 2);
+        let lines: u64 = (self.bytes / line).clamp(1, MAX_LINES / 2);
         let ways: u64 = self.ways.clamp(1, lines);
         Self { bytes: (lines + ways / 2) / ways * ways * line, ways, line }
     }

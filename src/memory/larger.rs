@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::counts::Counts;
 use super::events::UNLABELLED;
 use super::program::Block;
-use super::{Profile, Program};
-use crate::error::{Error, Result};
-use crate::units::{counted, format_percent};
+use super::{Program, ReuseProfile};
+use crate::base::error::{Error, Result};
+use crate::base::units::{counted, format_percent};
 
 const QUANTILES: usize = 1000;
 /// Nothing is taken to grow faster than the input to this power.
@@ -33,9 +33,10 @@ impl Growth {
         if first > 0.0 { second * (second / first).clamp(1.0, self.most).powf(self.steps) } else { second }
     }
 
-    fn profile(self, [(first, earlier), (second, later)]: [(&Profile, f64); 2], references: f64) -> Profile {
-        let cold =
-            |profile: &Profile, references: f64| profile.cold / profile.total().max(f64::MIN_POSITIVE) * references;
+    fn profile(self, [(first, earlier), (second, later)]: [(&ReuseProfile, f64); 2], references: f64) -> ReuseProfile {
+        let cold = |profile: &ReuseProfile, references: f64| {
+            profile.cold / profile.total().max(f64::MIN_POSITIVE) * references
+        };
         let cold: f64 = self.next(cold(first, earlier), cold(second, later)).min(references);
         let (before, distances): (Vec<u64>, Vec<u64>) = (first.quantiles(QUANTILES), second.quantiles(QUANTILES));
         let reuses = distances.iter().enumerate().map(|(index, &distance)| {

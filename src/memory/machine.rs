@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 
 use super::Geometry;
-use crate::error::{Error, Place, Result};
-use crate::named::named_enum;
+use crate::base::error::{Error, Place, Result};
+use crate::base::named::named_enum;
 use crate::text::decode_file;
 
 named_enum! {

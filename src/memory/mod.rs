@@ -25,7 +25,7 @@ pub(crate) use geometry::Geometry;
 pub(crate) use host::this_machine;
 pub(crate) use machine::{Cost, Machine, Operation};
 pub(crate) use prediction::{Equations, Prediction, Work};
-pub(crate) use profile::Profile;
+pub(crate) use profile::ReuseProfile;
 pub(crate) use program::{Program, Weights};
 pub(crate) use setup::{Analysed, Larger, MemorySetup, ProgramSetup};
 pub(crate) use simulation::Simulated;

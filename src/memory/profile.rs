@@ -1,8 +1,8 @@
 //! A reuse profile: how many references come at each distance, counted in the distinct lines in between.
 
 use super::Geometry;
+use crate::base::units::SizeUnit;
 use crate::curve::Curve;
-use crate::units::SizeUnit;
 
 /// Coarse distances keep this many leading bits, so they are exact below 256 and within 0.4% above.
 const KEPT_BITS: u32 = 8;
@@ -11,7 +11,7 @@ const NOTABLE_SHARE: f64 = 0.002;
 const SIZES_PER_DOUBLING: f64 = 24.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Profile {
+pub(crate) struct ReuseProfile {
     /// First uses, which miss at every level.
     pub(crate) cold: f64,
     /// Distances in rising order, each with its weight.
@@ -25,7 +25,7 @@ pub(super) fn coarse(distance: u64) -> u64 {
     (distance >> dropped << dropped) | (1 << dropped >> 1)
 }
 
-impl FromIterator<(Option<u64>, f64)> for Profile {
+impl FromIterator<(Option<u64>, f64)> for ReuseProfile {
     fn from_iter<I: IntoIterator<Item = (Option<u64>, f64)>>(entries: I) -> Self {
         let mut profile: Self = Self::default();
         for (distance, weight) in entries.into_iter().filter(|&(_, weight)| weight > 0.0) {
@@ -40,7 +40,7 @@ impl FromIterator<(Option<u64>, f64)> for Profile {
     }
 }
 
-impl Profile {
+impl ReuseProfile {
     pub(crate) fn total(&self) -> f64 {
         self.cold + self.reuses.iter().map(|(_, weight)| weight).sum::<f64>()
     }

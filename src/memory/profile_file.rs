@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Profile, Program};
-use crate::atomic;
-use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::input::Input;
+use super::{Program, ReuseProfile};
+use crate::base::atomic;
+use crate::base::error::{Error, ErrorKind, Result, quoted};
+use crate::base::input::Input;
 use crate::text::{Sheet, Suffix};
 
 /// Probabilities that were rounded for print miss 1 by this much at most.
@@ -39,7 +39,7 @@ fn companion_of(profile: &Path) -> Option<Companion> {
 }
 
 /// The profile, and its number of references if its counts agree with its probabilities.
-pub(super) fn parse(sheet: &Sheet) -> Result<(Profile, Option<f64>)> {
+pub(super) fn parse(sheet: &Sheet) -> Result<(ReuseProfile, Option<f64>)> {
     let columns: Vec<usize> = sheet.columns(&[&["distance", "count", "probability"], &["distance", "probability"]]);
     let ([first, last] | [first, _, last]) = columns[..] else {
         return Err(Error::new(
@@ -80,7 +80,7 @@ impl Program {
     /// `line` is the line size that the user says the distances count.
     pub(super) fn read_profile(input: Input, line: Option<u64>) -> Result<Self> {
         let companion: Option<Companion> = companion_of(&input.path);
-        let (profile, counted): (Profile, Option<f64>) = parse(&Sheet::read(input)?)?;
+        let (profile, counted): (ReuseProfile, Option<f64>) = parse(&Sheet::read(input)?)?;
         let line: Option<u64> = line.or(companion.as_ref().map(|known| known.line_bytes));
         let unknown: &str = "the profile's granularity is unknown, so its distances are taken for cache lines. If they \
                              count bytes or addresses, as some of PPT's do, the miss ratios are too high";

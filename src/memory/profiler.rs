@@ -6,7 +6,7 @@ use rand_pcg::Pcg64Mcg;
 use super::events::{Access, BlockId, Event};
 use super::profile::coarse;
 use super::program::Block;
-use super::{Profile, Program, Weights};
+use super::{Program, ReuseProfile, Weights};
 use crate::cache::{CapacityUnit, StackDistances};
 use crate::trace::{DenseIds, Key};
 
@@ -162,7 +162,7 @@ impl Profiler {
             executions: tally.executions.max(u64::from(tally.references > 0)) as f64,
             references: tally.references as f64,
             instructions: tally.instructions as f64,
-            profiles: vec![Profile::default(); self.granularities.len()],
+            profiles: vec![ReuseProfile::default(); self.granularities.len()],
         };
         let mut program = Program {
             blocks: names.into_iter().zip(&self.blocks).map(block).collect(),

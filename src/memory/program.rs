@@ -1,9 +1,9 @@
 //! What is known of a program: its reuse profile, as a whole and block by block.
 
-use super::Profile;
+use super::ReuseProfile;
 use super::events::BlockId;
-use crate::error::{Error, Result};
-use crate::named::named_enum;
+use crate::base::error::{Error, Result};
+use crate::base::named::named_enum;
 
 named_enum! {
     /// What a block counts for in the program's profile.
@@ -22,7 +22,7 @@ pub(crate) struct Block {
     pub(crate) references: f64,
     pub(crate) instructions: f64,
     /// One for each of the program's line sizes, with coarse distances.
-    pub(crate) profiles: Vec<Profile>,
+    pub(crate) profiles: Vec<ReuseProfile>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) struct Program {
     /// In bytes; none for a profile of unknown granularity.
     pub(crate) line_sizes: Vec<u64>,
     /// One for each line size.
-    pub(crate) profiles: Vec<Profile>,
+    pub(crate) profiles: Vec<ReuseProfile>,
     pub(crate) blocks: Vec<Block>,
     /// How often each block led to another, or with `None` to the end.
     pub(super) branches: Vec<(BlockId, Option<BlockId>, u64)>,

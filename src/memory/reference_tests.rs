@@ -20,11 +20,11 @@ fn assert_close(actual: f64, expected: &Value) {
     assert!((actual - number(expected)).abs() <= 1e-9 * number(expected), "{actual} is not {expected}");
 }
 
-fn profile(pairs: impl IntoIterator<Item = (f64, f64)>) -> Profile {
+fn profile(pairs: impl IntoIterator<Item = (f64, f64)>) -> ReuseProfile {
     pairs.into_iter().map(|(distance, share)| ((distance >= 0.0).then_some(distance as u64), share)).collect()
 }
 
-fn listed(pairs: &Value) -> Profile {
+fn listed(pairs: &Value) -> ReuseProfile {
     profile(items(pairs).iter().map(|pair| (number(&pair[0]), number(&pair[1]))))
 }
 

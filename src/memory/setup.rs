@@ -9,10 +9,10 @@ use super::events::{Content, Event, read_events};
 use super::profiler::Profiler;
 use super::simulation::Hierarchy;
 use super::{Equations, Geometry, Machine, Program, Simulated, Weights, Work, example};
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::{Input, file_name};
-use crate::named::named_enum;
-use crate::progress::Progress;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::{Input, file_name};
+use crate::base::named::named_enum;
+use crate::base::progress::Progress;
 
 named_enum! {
     #[derive(Default)]

@@ -6,7 +6,7 @@ use super::Geometry;
 use super::events::Event;
 
 /// Above this, searching a set costs more than keeping an index.
-const MOST_SCANNED_WAYS: u64 = 128;
+const MAX_SCANNED_WAYS: u64 = 128;
 
 enum Sets {
     /// Each set's lines, the latest first. A line is stored plus one, so that 0 is vacant.
@@ -15,7 +15,7 @@ enum Sets {
     Indexed { clock: u64, last_use: HashMap<u64, u64>, by_age: Vec<BTreeMap<u64, u64>> },
 }
 
-struct Cache {
+struct SetAssociativeCache {
     line: u64,
     ways: usize,
     set_count: u64,
@@ -23,9 +23,9 @@ struct Cache {
     misses: u64,
 }
 
-impl Cache {
+impl SetAssociativeCache {
     fn new(geometry: Geometry) -> Self {
-        let sets: Sets = if geometry.ways <= MOST_SCANNED_WAYS {
+        let sets: Sets = if geometry.ways <= MAX_SCANNED_WAYS {
             Sets::Scanned(vec![0; geometry.lines() as usize])
         } else {
             Sets::Indexed {
@@ -65,7 +65,7 @@ impl Cache {
 
 /// Each level sees the accesses that the one before it misses.
 pub(super) struct Hierarchy {
-    caches: Vec<Cache>,
+    caches: Vec<SetAssociativeCache>,
     references: u64,
 }
 
@@ -85,7 +85,7 @@ impl Simulated {
 
 impl Hierarchy {
     pub(super) fn new(geometries: &[Geometry]) -> Self {
-        Self { caches: geometries.iter().copied().map(Cache::new).collect(), references: 0 }
+        Self { caches: geometries.iter().copied().map(SetAssociativeCache::new).collect(), references: 0 }
     }
 
     #[inline]

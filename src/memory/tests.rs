@@ -3,8 +3,8 @@ use proptest::prelude::*;
 use super::counts::Counts;
 use super::*;
 use crate::Progress;
-use crate::error::Result;
-use crate::input::Input;
+use crate::base::error::Result;
+use crate::base::input::Input;
 use crate::testing::seeded;
 
 pub(super) fn analysed(text: &str, setup: &ProgramSetup, lines: &[u64], geometries: &[Geometry]) -> Result<Analysed> {
@@ -34,14 +34,14 @@ fn ppt_traces_are_read_in_both_forms_and_a_call_returns_to_its_block() {
             (blocks[1].name.as_str(), blocks[1].executions, blocks[1].references, instructions),
             (name, 1.0, 2.0, None)
         );
-        assert_eq!(profiles, [Profile { cold: 2.0, reuses: vec![(1, 1.0)] }]);
+        assert_eq!(profiles, [ReuseProfile { cold: 2.0, reuses: vec![(1, 1.0)] }]);
     }
 }
 
 #[test]
 fn an_access_across_two_lines_counts_once_at_the_larger_distance() {
     let profile = &program(" L 40,8\n L 200,8\n L 0,8\n L 3c,8\n L 7c,8\n", 64).profiles[0];
-    assert_eq!(*profile, Profile { cold: 4.0, reuses: vec![(2, 1.0)] });
+    assert_eq!(*profile, ReuseProfile { cold: 4.0, reuses: vec![(2, 1.0)] });
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn sampling_keeps_every_block_and_stays_close() {
         &[64],
         &[],
     );
-    assert_eq!(rare.unwrap().program.profiles, [Profile { cold: 1.0, reuses: vec![(0, 1.0)] }]);
+    assert_eq!(rare.unwrap().program.profiles, [ReuseProfile { cold: 1.0, reuses: vec![(0, 1.0)] }]);
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use std::ops::{AddAssign, Sub};
 
+use crate::base::units::SizeUnit;
 use crate::cache::Misses;
 use crate::curve::Curve;
 use crate::trace::{Rate, Sampler};
-use crate::units::SizeUnit;
 
 /// Student's t for 95% with `Sampler::PARTS - 1` degrees of freedom.
 const STUDENT_T: f64 = 2.365;

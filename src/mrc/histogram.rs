@@ -1,7 +1,7 @@
 //! Traffic by stack distance.
 
 use super::estimate::Traffic;
-use crate::prefetch::prefetch;
+use crate::base::prefetch::prefetch;
 
 pub(super) enum Histogram {
     /// Indexed by distance, for exact distances in objects.

@@ -11,14 +11,14 @@
 //! ```
 
 mod estimate;
-mod held;
 mod histogram;
+mod in_memory;
 mod one_pass;
 mod options;
+mod ranking;
 #[cfg(test)]
 mod reference_tests;
 mod scan;
-mod standings;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -26,16 +26,16 @@ mod tracker;
 
 use std::path::Path;
 
-pub(crate) use held::Held;
+pub(crate) use in_memory::InMemoryTrace;
 pub use options::{MrcOptions, Sampling, Sizes};
-pub(crate) use scan::{Feed, Scan};
-pub(crate) use standings::{Standing, mean_ratio, ratio_at_share, standings};
+pub(crate) use ranking::{Standing, mean_ratio, ratio_at_share, standings};
+pub(crate) use scan::{Scan, TraceStream};
 
+use crate::base::error::Error;
+use crate::base::input::Input;
+use crate::base::progress::Progress;
 pub use crate::cache::{CapacityUnit, Policy};
 use crate::curve::Curve;
-use crate::error::Error;
-use crate::input::Input;
-use crate::progress::Progress;
 use crate::trace::TraceOptions;
 
 /// One policy's curve on one trace.
@@ -58,7 +58,7 @@ pub fn compute(
     options: &MrcOptions,
     progress: &Progress,
 ) -> Result<Mrc, Error> {
-    let feed: Feed = Feed::from_input(Input::open(path, progress)?, reading)?;
+    let feed: TraceStream = TraceStream::from_input(Input::open(path, progress)?, reading)?;
     let scan: Scan = Scan::new(feed, &[policy], options, progress)?;
     let mut mrc: Mrc = scan.curve(policy, progress).map_err(|error| error.in_file(path))?;
     mrc.warnings.splice(..0, scan.reading.warnings);

@@ -3,20 +3,20 @@
 use super::CapacityUnit;
 use super::estimate::{Estimate, Traffic, error_from_parts};
 use super::histogram::Histogram;
+use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::StackDistances;
-use crate::prefetch::LOOKAHEAD;
 use crate::trace::{Id, Key, Rate, Reference, Sampler};
 
 const EXACT_STEPS: usize = 1 << 20;
 const SAMPLED_STEPS: usize = 1 << 15;
 
-struct Profile {
+struct DistanceTally {
     stack: StackDistances,
     hits: Histogram,
     all: Traffic,
 }
 
-impl Profile {
+impl DistanceTally {
     fn new(unit: CapacityUnit, hits: Histogram) -> Self {
         Self { stack: StackDistances::new(unit), hits, all: Traffic::default() }
     }
@@ -38,9 +38,9 @@ impl Profile {
 pub(super) struct OnePass {
     unit: CapacityUnit,
     sampler: Sampler,
-    whole: Profile,
+    whole: DistanceTally,
     /// Empty for an exact curve.
-    parts: Vec<Profile>,
+    parts: Vec<DistanceTally>,
     distances: Vec<Option<u64>>,
     pub(super) sizes_change: bool,
     pub(super) largest_weight: u64,
@@ -54,12 +54,12 @@ impl OnePass {
             (false, CapacityUnit::Bytes) => Histogram::sparse(EXACT_STEPS),
         };
         let part_count: usize = if is_sampled { Sampler::PARTS } else { 0 };
-        let parts: Vec<Profile> =
-            (0..part_count).map(|_| Profile::new(unit, Histogram::sparse(SAMPLED_STEPS))).collect();
+        let parts: Vec<DistanceTally> =
+            (0..part_count).map(|_| DistanceTally::new(unit, Histogram::sparse(SAMPLED_STEPS))).collect();
         Self {
             unit,
             sampler,
-            whole: Profile::new(unit, hits),
+            whole: DistanceTally::new(unit, hits),
             parts,
             distances: Vec::new(),
             sizes_change: false,
@@ -94,7 +94,7 @@ impl OnePass {
 
     /// Distances first and counts after, so that each loop can prefetch for itself.
     fn add_exact(&mut self, batch: &[Reference], ids: &[Id]) {
-        let Profile { stack, hits, all } = &mut self.whole;
+        let DistanceTally { stack, hits, all } = &mut self.whole;
         self.distances.clear();
         for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
             stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));

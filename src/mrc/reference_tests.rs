@@ -48,7 +48,8 @@ fn every_reference_curve_is_matched_count_for_count() {
         for (file, reading) in readings(text("id"), text("file")) {
             let (context, progress) = (format!("{} from {file}", text("id")), Progress::default());
             let input = Input::open(&reference_path(&format!("data/traces/{file}")), &progress).unwrap();
-            let scan = Scan::new(Feed::from_input(input, &reading).unwrap(), &[policy], &options, &progress).unwrap();
+            let scan =
+                Scan::new(TraceStream::from_input(input, &reading).unwrap(), &[policy], &options, &progress).unwrap();
             assert_eq!(
                 (&scan.summary.requests.into(), &scan.summary.objects.into()),
                 (&case["requests"], &case["objects"]),

@@ -8,14 +8,14 @@ use super::one_pass::OnePass;
 use super::sweep::{Sweep, Workload};
 use super::tracker::Tracker;
 use super::{CapacityUnit, Mrc, MrcOptions, Policy, Sampling, Sizes};
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::Input;
-use crate::progress::Progress;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::progress::Progress;
+use crate::base::units::{SizeUnit, format_bytes, format_count};
 use crate::trace::{
-    Batch, Deliver, Head, Plan, Rate, Reading, Reference, References, Sample, Sampler, Summary, Synthetic, Tally,
+    Batch, Deliver, Head, Rate, ReadPlan, Reading, Reference, References, Sample, Sampler, Summary, Synthetic, Tally,
     TraceOptions,
 };
-use crate::units::{SizeUnit, format_bytes, format_count};
 
 /// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
 const AFFORDABLE_KEYS: usize = 40_000_000;
@@ -24,24 +24,25 @@ const AFFORDABLE_SIMULATED_REFERENCES: u64 = 2_500_000_000;
 /// The knee paper keeps between 100,000 references and this many.
 const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
 /// Ids and positions are 32 bits.
-const MOST_KEYS: usize = 2_000_000_000;
-const MOST_STORED_REFERENCES: u64 = 4_000_000_000;
+const MAX_KEYS: usize = 2_000_000_000;
+const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
 const SAMPLED_CURVE_POINTS: usize = 2000;
 
 type Producer = Box<dyn FnOnce(Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
 
 /// A trace that is ready to stream.
-pub(crate) struct Feed {
+pub(crate) struct TraceStream {
     path: PathBuf,
     pub(crate) reading: Reading,
     pub(crate) is_unsure: bool,
     produce: Producer,
 }
 
-impl Feed {
+impl TraceStream {
     pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
         let path: PathBuf = input.path.clone();
-        let plan: Plan = Plan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
+        let plan: ReadPlan =
+            ReadPlan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
         Ok(Self {
             path,
             reading: plan.reading.clone(),
@@ -94,7 +95,7 @@ impl Pass {
         if let Some(tracker) = &mut self.tracker {
             tracker.offer(batch);
             let is_store_full: bool = tracker.stored.is_some() && self.references > self.most_stored;
-            if !self.is_auto && (is_store_full || tracker.keys() > MOST_KEYS) {
+            if !self.is_auto && (is_store_full || tracker.keys() > MAX_KEYS) {
                 return Err(Error::unsupported(
                     "the trace is too large to compute at this sample rate; give a lower one, or auto",
                 ));
@@ -130,12 +131,17 @@ pub(crate) struct Scan {
 
 impl Scan {
     /// Prepares for the curves of `policies`. With none, it only summarises.
-    pub(crate) fn new(feed: Feed, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
+    pub(crate) fn new(
+        feed: TraceStream,
+        policies: &[Policy],
+        options: &MrcOptions,
+        progress: &Progress,
+    ) -> Result<Self> {
         let path: PathBuf = feed.path.clone();
         Self::read(feed, policies, options, progress).map_err(|error| error.in_file(&path))
     }
 
-    fn read(feed: Feed, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
+    fn read(feed: TraceStream, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
         let unit: SizeUnit = size_unit(&feed.reading, options.unit)?;
         let (rate, most_keys): (Rate, Option<usize>) = match options.sampling {
             Sampling::Auto => (Rate::EXACT, None),
@@ -169,7 +175,7 @@ impl Scan {
             tracker: Some(tracker),
             sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
             is_auto,
-            most_stored: if is_auto { affordable } else { MOST_STORED_REFERENCES },
+            most_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
             references: 0,
             bytes: 0,
             smallest: u64::MAX,

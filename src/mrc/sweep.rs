@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::estimate::{Estimate, Totals, Traffic, error_from_parts};
 use super::{Mrc, MrcOptions, Policy, Sizes};
+use crate::base::error::{Error, Result};
+use crate::base::progress::{Cancelled, Progress};
 use crate::cache::Setup;
-use crate::error::{Error, Result};
 use crate::plan::{Factor, Planner, Strategy};
-use crate::progress::{Cancelled, Progress};
 use crate::trace::{Rate, References, Sample, Sampler};
 
 const EVEN_SIZES: usize = 64;
@@ -17,7 +17,7 @@ const SMALL_SIZES: u32 = 8;
 const CLIFF_ROUNDS: usize = 4;
 const SIZES_PER_CLIFF_ROUND: usize = 8;
 /// Below this many entries a scaled-down cache misleads (Waldspurger et al., ATC 2017).
-const FEWEST_MINIATURE_ENTRIES: f64 = 100.0;
+const MIN_MINIATURE_ENTRIES: f64 = 100.0;
 
 /// The references to simulate: a whole trace, or a sample and its parts.
 pub(super) struct Workload {
@@ -81,8 +81,7 @@ impl<'a> Sweep<'a> {
         let sizes: Vec<u64> = fixed.unwrap_or_else(|| {
             let mut sizes: Vec<u64> = Sizes::even(EVEN_SIZES, footprint);
             let entry: f64 = footprint as f64 / workload.whole.objects() as f64;
-            let smallest: u64 =
-                if workload.rate == Rate::EXACT { entry } else { entry * FEWEST_MINIATURE_ENTRIES } as u64;
+            let smallest: u64 = if workload.rate == Rate::EXACT { entry } else { entry * MIN_MINIATURE_ENTRIES } as u64;
             // Halvings of the first size, for the log axis.
             let small: Vec<u64> = (1..=SMALL_SIZES)
                 .rev()
@@ -186,7 +185,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let trusted: f64 = FEWEST_MINIATURE_ENTRIES * self.footprint as f64 / self.workload.whole.objects() as f64;
+        let trusted: f64 = MIN_MINIATURE_ENTRIES * self.footprint as f64 / self.workload.whole.objects() as f64;
         let has_tiny: bool = self.workload.rate < Rate::EXACT
             && self.estimates.iter().any(|estimate| (1..trusted as u64).contains(&estimate.size));
         Vec::from_iter(has_tiny.then(|| {

@@ -3,13 +3,13 @@ use std::num::NonZeroUsize;
 use proptest::prelude::*;
 
 use super::*;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
 use crate::testing::seeded;
 use crate::trace::Synthetic;
 
 fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Scan, Error> {
     Scan::new(
-        Feed::from_input(Input::from_bytes(text)?, &TraceOptions::default())?,
+        TraceStream::from_input(Input::from_bytes(text)?, &TraceOptions::default())?,
         policies,
         options,
         &Progress::default(),
@@ -18,7 +18,7 @@ fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Scan, E
 
 fn synthetic(policy: Policy, sampling: Sampling, seed: u64) -> Mrc {
     let options = MrcOptions { sampling, seed, sizes: Sizes::Given(Sizes::even(20, 20_000)), ..MrcOptions::default() };
-    Scan::new(Feed::synthetic(Synthetic::Database), &[policy], &options, &Progress::default())
+    Scan::new(TraceStream::synthetic(Synthetic::Database), &[policy], &options, &Progress::default())
         .unwrap()
         .curve(policy, &Progress::default())
         .unwrap()
@@ -95,7 +95,8 @@ fn iris_closes_in_on_a_cliff() {
 fn cancelling_stops_the_work() {
     let progress = Progress::default();
     progress.cancel();
-    let result = Scan::new(Feed::synthetic(Synthetic::WebStore), &[Policy::Lru], &MrcOptions::default(), &progress);
+    let result =
+        Scan::new(TraceStream::synthetic(Synthetic::WebStore), &[Policy::Lru], &MrcOptions::default(), &progress);
     assert_eq!(result.err().unwrap().kind(), ErrorKind::Cancelled);
 }
 

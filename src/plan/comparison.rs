@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::input::combinations;
 use super::{Estimate, Estimator, Factor, Family, Planner, Strategy};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::curve::Curve;
-use crate::error::Result;
-use crate::progress::Progress;
 
 /// A longer curve is judged at this many of its points.
-const MOST_PROBES: usize = 200_000;
+const MAX_PROBES: usize = 200_000;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Truth {
@@ -58,7 +58,7 @@ impl Truth {
     fn probes(&self, factors: &[Factor]) -> Vec<Vec<f64>> {
         match self {
             Self::Curve(curve) => {
-                curve.sizes().iter().step_by(curve.len().div_ceil(MOST_PROBES)).map(|&size| vec![size]).collect()
+                curve.sizes().iter().step_by(curve.len().div_ceil(MAX_PROBES)).map(|&size| vec![size]).collect()
             }
             Self::Family(_) => combinations(
                 &factors.iter().map(|factor| factor.even([1001, 41, 14][factors.len() - 1])).collect::<Vec<Vec<f64>>>(),

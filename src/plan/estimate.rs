@@ -4,7 +4,7 @@ use super::Planner;
 use super::kriging::{Kriging, POWER};
 use super::mesh::Spot;
 use super::spline::Cubic;
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 
 named_enum! {
     pub(crate) enum Estimator {

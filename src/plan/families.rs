@@ -1,7 +1,7 @@
 //! The kinds of response that the paper studies, as formulas.
 
 use super::Factor;
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 
 named_enum! {
     pub(crate) enum Family {

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
-pub(crate) const MOST_FACTORS: usize = 3;
+pub(crate) const MAX_FACTORS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Factor {
@@ -27,8 +27,8 @@ impl Factor {
     }
 
     pub(crate) fn check_all(factors: &[Self]) -> Result<()> {
-        if !(1..=MOST_FACTORS).contains(&factors.len()) {
-            return Err(Error::unsupported(format!("a plan has 1 to {MOST_FACTORS} inputs, not {}", factors.len())));
+        if !(1..=MAX_FACTORS).contains(&factors.len()) {
+            return Err(Error::unsupported(format!("a plan has 1 to {MAX_FACTORS} inputs, not {}", factors.len())));
         }
         for (index, Self { name, low, high, is_integer, is_log }) in factors.iter().enumerate() {
             let fault: &str = match () {

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::Factor;
 use super::input::combinations;
 use super::mesh::{self, Simplex, Spot};
+use crate::base::error::Result;
+use crate::base::named::named_enum;
 use crate::curve::Curve;
-use crate::error::Result;
-use crate::named::named_enum;
 
 const TIE: f64 = 1e-9;
 /// Points closer than this in the unit box are one.

@@ -1,6 +1,6 @@
 //! The response in what a program printed.
 
-use crate::error::quoted;
+use crate::base::error::quoted;
 use crate::text::{DecimalMark, Number};
 
 /// The last number in a program's output, such as 12.5 in `p99=12.5ms`. The error completes "the run…".

@@ -9,7 +9,7 @@ use super::mesh::Spot;
 use super::spline::Cubic;
 use super::tests::{compared, proposals};
 use super::*;
-use crate::named::Named;
+use crate::base::named::Named;
 use crate::testing::{reference_json, reference_path};
 
 fn cases(name: &str) -> Vec<Value> {

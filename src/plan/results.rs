@@ -5,11 +5,11 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::Factor;
-use crate::error::{Error, Result, quoted};
+use crate::base::error::{Error, Result, quoted};
 use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, is_numeric, plain_name, unguarded};
 
 /// Fitting takes cubic time in these.
-pub(crate) const MOST_RESULTS: usize = 2000;
+pub(crate) const MAX_RESULTS: usize = 2000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Outcome {
@@ -49,8 +49,8 @@ impl ResultsFile {
     }
 
     fn take(&mut self, line: u64, cells: &[String], sheet: &Sheet) -> Result<()> {
-        if self.outcomes.len() == MOST_RESULTS {
-            return Err(Error::malformed(format!("a table may have {MOST_RESULTS} results")));
+        if self.outcomes.len() == MAX_RESULTS {
+            return Err(Error::malformed(format!("a table may have {MAX_RESULTS} results")));
         }
         Sheet::check_width(cells, self.width)?;
         let mut values: Vec<f64> =

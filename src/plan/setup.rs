@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Estimator, Factor, Outcome, Planner, Strategy};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

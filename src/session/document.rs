@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::input::file_name;
 use crate::curve::{CurveOptions, FileKind, SizeAxis};
-use crate::input::file_name;
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{LabelBook, Tolerance, Truth};
 use crate::memory::MemorySetup;
@@ -96,7 +96,7 @@ impl Origin {
     pub(super) fn name(&self) -> String {
         match self {
             Self::File(path) => file_name(path),
-            Self::Synthetic(workload) => crate::named::Named::title(*workload).to_owned(),
+            Self::Synthetic(workload) => crate::base::named::Named::title(*workload).to_owned(),
             Self::Planted { seed, .. } => format!("Planted {seed:02}"),
             Self::Detached => "Curve".to_owned(),
         }

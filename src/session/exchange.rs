@@ -5,9 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{OpenCurve, Session, Snapshot, is_session_path};
-use crate::atomic;
-use crate::error::{Error, Result};
-use crate::input::file_name;
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
+use crate::base::input::file_name;
 use crate::label::{
     Annotation, Annotator, LabelBook, Origin, expected_path, expected_text, is_expected_path, read_expected,
     read_table, table_text,

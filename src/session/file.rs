@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::packed::Packed;
-use super::{CurveData, Document, Loaded, Origin, Revision, Snapshot, View};
-use crate::atomic;
-use crate::error::{Error, ErrorKind, Place, Result, quoted};
+use super::{CurveData, Document, Loaded, Origin, Revision, Snapshot, ViewState};
+use crate::base::atomic;
+use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
 use crate::mrc::CapacityUnit;
 use crate::text::decode_file;
 
@@ -26,7 +26,7 @@ pub(super) struct SessionFile {
     version: u32,
     document: Document,
     #[serde(default)]
-    view: View,
+    view: ViewState,
     #[serde(default)]
     results: BTreeMap<Revision, Loaded<String>>,
     #[serde(default)]

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use super::stamp::Stamp;
 use super::{CurveData, Entry, Freshness, Loaded, Origin, Settings, Source};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::named::Named;
+use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile, FileKind};
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::Input;
 use crate::knee::Planted;
-use crate::mrc::{Feed, Held, Policy, Scan};
-use crate::named::Named;
-use crate::progress::Progress;
+use crate::mrc::{InMemoryTrace, Policy, Scan, TraceStream};
 use crate::trace::TraceOptions;
 
 pub(crate) enum Update {
@@ -36,16 +36,16 @@ pub(crate) fn load(
     progress: &Progress,
     report: &mut dyn FnMut(Update),
 ) -> Result<()> {
-    let (feed, stamp): (Feed, Option<Stamp>) = match origin {
+    let (feed, stamp): (TraceStream, Option<Stamp>) = match origin {
         Origin::File(path) => {
             let (stamp, input): (Option<Stamp>, Input) = (Stamp::of(path), Input::open(path, progress)?);
             if settings.kind_of(&input) == FileKind::Curve {
                 report(Update::Read(Box::new(Loaded::of_file(curve::read_input(input, &settings.curve)?, stamp))));
                 return Ok(());
             }
-            (confirmed(Feed::from_input(input, &settings.trace)?, path, settings)?, stamp)
+            (confirmed(TraceStream::from_input(input, &settings.trace)?, path, settings)?, stamp)
         }
-        Origin::Synthetic(workload) => (Feed::synthetic(*workload), None),
+        Origin::Synthetic(workload) => (TraceStream::synthetic(*workload), None),
         Origin::Planted { seed, points } => {
             let curve = Planted::new((*seed).into(), usize::from(*points).max(2)).curve;
             report(Update::Read(Box::new(Loaded::of_file(CurveFile::of(curve), None))));
@@ -80,12 +80,12 @@ pub(crate) fn load(
     Ok(progress.check()?)
 }
 
-pub(crate) fn hold(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Held> {
-    Held::read(feed_of(source, stamp, progress)?, &source.settings.mrc, progress)
+pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<InMemoryTrace> {
+    InMemoryTrace::read(open_trace(source, stamp, progress)?, &source.settings.mrc, progress)
 }
 
 /// Opens a trace again. It must still be the file that had `stamp`.
-pub(crate) fn feed_of(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Feed> {
+pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<TraceStream> {
     Ok(match &source.origin {
         Origin::File(path) if stamp.is_some_and(|stamp| stamp.freshness(path) == Freshness::Changed) => {
             return Err(Error::unsupported(
@@ -93,15 +93,15 @@ pub(crate) fn feed_of(source: &Source, stamp: Option<Stamp>, progress: &Progress
             )
             .in_file(path));
         }
-        Origin::File(path) => Feed::from_input(Input::open(path, progress)?, &source.settings.trace)?,
-        Origin::Synthetic(workload) => Feed::synthetic(*workload),
+        Origin::File(path) => TraceStream::from_input(Input::open(path, progress)?, &source.settings.trace)?,
+        Origin::Synthetic(workload) => TraceStream::synthetic(*workload),
         Origin::Planted { .. } | Origin::Detached => {
             return Err(Error::unsupported("there is no trace behind these curves"));
         }
     })
 }
 
-fn confirmed(feed: Feed, path: &Path, settings: &Settings) -> Result<Feed> {
+fn confirmed(feed: TraceStream, path: &Path, settings: &Settings) -> Result<TraceStream> {
     if feed.is_unsure && !settings.is_confirmed {
         return Err(Error::ambiguous(feed.reading.warnings.join("; ")).in_file(path));
     }

@@ -16,10 +16,10 @@ mod view;
 
 pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId};
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
-pub(crate) use load::{Update, feed_of, hold, load};
+pub(crate) use load::{Update, load, open_trace, read_into_memory};
 pub(crate) use preview::Preview;
 pub(crate) use recovery::{Home, Recovery};
 pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
-pub(crate) use view::{CurveId, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, View, Weighting};
+pub(crate) use view::{CurveId, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState, Weighting};

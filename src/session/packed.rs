@@ -9,11 +9,11 @@ use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::base::error::{Error, Result};
+use crate::base::units::SizeUnit;
 use crate::curve::Curve;
-use crate::error::{Error, Result};
-use crate::units::SizeUnit;
 
-const MOST_POINTS: usize = 1 << 27;
+const MAX_POINTS: usize = 1 << 27;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Packed {
@@ -76,7 +76,7 @@ fn unpack(text: &str, count: usize) -> Option<Vec<f64>> {
     let mut planes: Vec<u8> = Vec::new();
     zstd::Decoder::new(STANDARD.decode(text).ok()?.as_slice())
         .ok()?
-        .take(8 * count.min(MOST_POINTS) as u64)
+        .take(8 * count.min(MAX_POINTS) as u64)
         .read_to_end(&mut planes)
         .ok()?;
     let mut bits: u64 = 0;

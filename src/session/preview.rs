@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::Settings;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::progress::Progress;
+use crate::base::units::{counted, format_bytes, format_percent};
 use crate::curve::{self, FileKind};
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::Input;
-use crate::progress::Progress;
 use crate::text::Layout;
-use crate::trace::{DenseIds, Format, Head, Plan, Reading, Reference};
-use crate::units::{counted, format_bytes, format_percent};
+use crate::trace::{DenseIds, Format, Head, ReadPlan, Reading, Reference};
 
 const ROWS: usize = 6;
 
@@ -56,7 +56,7 @@ impl Preview {
         }
         self.show(head.layout.as_ref());
         self.likely_format = head.likely_format();
-        let plan: Plan = Plan::new(&head, &settings.trace)?;
+        let plan: ReadPlan = ReadPlan::new(&head, &settings.trace)?;
         if self.likely_format.is_some_and(|format| settings.trace.format == Some(format)) {
             self.findings.push("The file has no mark of its format, so this one is a guess".to_owned());
         }

@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use super::file::{SessionFile, from_ron, to_ron};
 use super::{DiskVersion, Snapshot};
-use crate::atomic;
-use crate::error::{Error, Result};
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
 
 const SESSION: &str = "session.ron";
 const HOME: &str = "home.ron";

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, View};
+use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, ViewState};
+use crate::base::named::Named;
 use crate::label::Case;
 use crate::mrc::Policy;
-use crate::named::Named;
 use crate::tiers::Explored;
 use crate::trace::Synthetic;
 
@@ -19,7 +19,7 @@ const FIRST_POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Snapshot {
     pub(crate) document: Document,
-    pub(crate) view: View,
+    pub(crate) view: ViewState,
     pub(crate) results: BTreeMap<Revision, Arc<Loaded>>,
 }
 
@@ -40,7 +40,7 @@ struct Step {
 #[derive(Debug, Default)]
 pub(crate) struct Session {
     document: Document,
-    pub(crate) view: View,
+    pub(crate) view: ViewState,
     results: BTreeMap<Revision, Arc<Loaded>>,
     undo: Vec<Step>,
     redo: Vec<Step>,

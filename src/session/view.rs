@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::SourceId;
+use crate::base::named::named_enum;
 use crate::curve::{SizeAxis, Values};
 use crate::figure::Camera;
-use crate::named::named_enum;
 
 named_enum! {
     #[derive(Default)]
@@ -78,7 +78,7 @@ pub(crate) struct CurveId {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct View {
+pub(crate) struct ViewState {
     pub(crate) tab: Tab,
     /// A name that its source does not have stands for the source's first curve.
     pub(crate) selected: Option<CurveId>,
@@ -101,7 +101,7 @@ pub(crate) struct View {
     pub(crate) memory_page: MemoryPage,
 }
 
-impl Default for View {
+impl Default for ViewState {
     fn default() -> Self {
         Self {
             tab: Tab::default(),

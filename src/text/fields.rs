@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::decode_line;
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 
 named_enum! {
     /// What separates the fields of a line.

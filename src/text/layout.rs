@@ -1,8 +1,8 @@
 //! Finds the delimiter, the header and the first row of data from the start of a file.
 
 use super::{Delimiter, is_numeric};
-use crate::named::Named;
-use crate::units::SizeSuffix;
+use crate::base::named::Named;
+use crate::base::units::SizeSuffix;
 
 const SAMPLE_ROWS: usize = 200;
 

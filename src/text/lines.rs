@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use super::encoding::{decoded_stream, line_ending};
-use crate::error::{Error, Place, Result};
-use crate::input::{Input, Stream};
+use crate::base::error::{Error, Place, Result};
+use crate::base::input::{Input, Stream};
 
 const LONGEST_LINE: usize = 1 << 20;
 

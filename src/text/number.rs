@@ -1,6 +1,6 @@
 //! Numbers as people and spreadsheets write them: `1,234.5`, `0,43`, `43 %`, `64 MiB`.
 
-use crate::units::SizeSuffix;
+use crate::base::units::SizeSuffix;
 
 const GROUP_MARKS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_'];
 

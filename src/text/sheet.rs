@@ -1,10 +1,10 @@
 //! A table that is small enough to hold whole.
 
 use super::{DecimalMark, Delimiter, Layout, Lines, Number, decode_line, is_blank, is_numeric};
-use crate::error::{Error, Place, Result, quoted};
-use crate::input::Input;
+use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::input::Input;
 
-const MOST_LINES: u64 = 20_000_000;
+const MAX_LINES: u64 = 20_000_000;
 
 pub(crate) struct Sheet {
     pub(crate) layout: Layout,
@@ -16,7 +16,7 @@ impl Sheet {
     pub(crate) fn read(input: Input) -> Result<Self> {
         let (mut reader, mut lines): (Lines, Vec<String>) = (Lines::new(input), Vec::new());
         while let Some((number, line)) = reader.next_line()? {
-            if number > MOST_LINES {
+            if number > MAX_LINES {
                 return Err(Error::unsupported("a table may have 20 million lines").at(Place::Line(number)));
             }
             lines.push(decode_line(line).into_owned());

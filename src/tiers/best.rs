@@ -7,44 +7,44 @@ use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 
-use super::Point;
+use super::TierPoint;
 use super::level::{Bench, Level};
 use super::pareto::{contribution, non_dominated};
+use crate::base::progress::Cancelled;
 use crate::mrc::Sizes;
-use crate::progress::Cancelled;
 
 const BASELINE_SIZES: usize = 50;
 const SHARE_OF_BASELINE: u64 = 5;
 /// More points than this get more simulations, in proportion.
 const USUAL_POINTS: u64 = 20;
-const MOST_PASSES_PER_CURVE: usize = 90;
-const MOST_CURVES_BELOW: usize = 24;
+const MAX_PASSES_PER_CURVE: usize = 90;
+const MAX_CURVES_BELOW: usize = 24;
 const HINTS: usize = 14;
 /// What each curve gives to the pool.
 const POOLED_PER_CURVE: usize = 150;
 /// Swapping is quadratic in the points picked, and with many it gains little.
-const MOST_TO_SWAP: usize = 60;
+const MAX_TO_SWAP: usize = 60;
 const SWAP_ROUNDS: usize = 6;
 
-pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<Point>, Cancelled> {
+pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoint>, Cancelled> {
     // Three tiers get what two would, twice over: a fifth of their Even50 is far more than they need.
     let baseline: u64 =
         bench.passes_for_grid(&Sizes::even(BASELINE_SIZES, bench.trace.footprint.max(BASELINE_SIZES as u64)));
     let passes: u64 = (baseline / SHARE_OF_BASELINE).min(1020) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
     bench.progress.begin_stage(Some(passes));
     let passes: usize = if bench.hierarchy.is_exclusive {
-        MOST_CURVES_BELOW.pow(bench.hierarchy.tiers() as u32 - 1) + 1
+        MAX_CURVES_BELOW.pow(bench.hierarchy.tiers() as u32 - 1) + 1
     } else {
         passes as usize
     };
-    let pool: Vec<Point> = gather(Level::top(bench), passes, &[])?;
-    let objectives = |points: &[Point]| {
+    let pool: Vec<TierPoint> = gather(Level::top(bench), passes, &[])?;
+    let objectives = |points: &[TierPoint]| {
         points
             .iter()
             .map(|point| point.objectives(bench.hierarchy.tiers(), bench.trace.footprint))
             .collect::<Vec<Vec<f64>>>()
     };
-    let front: Vec<Point> = pool
+    let front: Vec<TierPoint> = pool
         .iter()
         .zip(non_dominated(&objectives(&pool)))
         .filter(|(_, is_on)| *is_on)
@@ -52,7 +52,7 @@ pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<Point>,
         .collect();
     let objectives: Vec<Vec<f64>> = objectives(&front);
     let mut picked: Vec<usize> = greedy(&objectives, count);
-    for _ in (0..SWAP_ROUNDS).filter(|_| count <= MOST_TO_SWAP) {
+    for _ in (0..SWAP_ROUNDS).filter(|_| count <= MAX_TO_SWAP) {
         bench.progress.check()?;
         if !swap(&objectives, &mut picked) {
             break;
@@ -62,7 +62,7 @@ pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<Point>,
 }
 
 /// The points of this level and of some below it, in about `passes` passes.
-fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Point>, Cancelled> {
+fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
     let (smallest, depth, footprint): (u64, usize, u64) =
         (level.bench.smallest_size(), level.depth, level.bench.trace.footprint);
     let own: usize = if level.is_one_pass() {
@@ -72,30 +72,30 @@ fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Poin
     } else {
         passes * 2 / 3
     }
-    .min(MOST_PASSES_PER_CURVE);
-    let curve: Vec<Point> = level.curve(own, &[&hints[..hints.len().min(own * 2 / 3)], &[smallest]].concat())?;
-    let worth_most = |curve: &[Point], depth: usize, count: usize| -> Vec<Point> {
+    .min(MAX_PASSES_PER_CURVE);
+    let curve: Vec<TierPoint> = level.curve(own, &[&hints[..hints.len().min(own * 2 / 3)], &[smallest]].concat())?;
+    let worth_most = |curve: &[TierPoint], depth: usize, count: usize| -> Vec<TierPoint> {
         let objectives: Vec<Vec<f64>> =
             curve.iter().map(|point| vec![point.sizes[depth] as f64 / footprint as f64, point.miss_ratio()]).collect();
         greedy_in_two(&objectives, count).into_iter().map(|index| curve[index]).collect()
     };
-    let mut pool: Vec<Point> = worth_most(&curve, depth, POOLED_PER_CURVE);
+    let mut pool: Vec<TierPoint> = worth_most(&curve, depth, POOLED_PER_CURVE);
     let left: usize = passes.saturating_sub(own);
     if level.is_last() || left == 0 {
         return Ok(pool);
     }
     let is_next_cheap: bool = level.bench.is_one_pass(depth + 1) && depth + 2 == level.bench.hierarchy.tiers();
     let first_share: usize = if is_next_cheap { 1 } else { left / 4 }.max(1);
-    let first: Vec<Point> = gather(level.below(smallest), first_share, hints)?;
-    let next_alone: Vec<Point> =
+    let first: Vec<TierPoint> = gather(level.below(smallest), first_share, hints)?;
+    let next_alone: Vec<TierPoint> =
         first.iter().copied().filter(|point| point.sizes[depth + 2..].iter().all(|&size| size == 0)).collect();
     let hints: Vec<u64> =
         worth_most(&next_alone, depth + 1, HINTS).iter().map(|point| point.sizes[depth + 1]).collect();
     let others: usize =
-        ((left - first_share) / if is_next_cheap { 1 } else { first_share.min(HINTS * 3 / 2) }).min(MOST_CURVES_BELOW);
+        ((left - first_share) / if is_next_cheap { 1 } else { first_share.min(HINTS * 3 / 2) }).min(MAX_CURVES_BELOW);
     let sizes: Vec<u64> =
         pool.iter().map(|point| point.sizes[depth]).filter(|&size| size != smallest).take(others).collect();
-    let lower: Vec<Vec<Point>> = sizes
+    let lower: Vec<Vec<TierPoint>> = sizes
         .par_iter()
         .map(|&size| gather(level.below(size), (left - first_share) / others, &hints))
         .collect::<Result<_, Cancelled>>()?;

@@ -6,13 +6,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::level::{Bench, Level};
-use super::{Hierarchy, Point, Ruler, Selection, best, pareto};
+use super::{Hierarchy, Selection, SizeScale, TierPoint, best, pareto};
+use crate::base::error::{Error, Result};
+use crate::base::progress::{Cancelled, Progress};
+use crate::base::units::SizeUnit;
 use crate::curve::{Curve, SizeAxis};
-use crate::error::{Error, Result};
 use crate::knee::{self, KneeOptions};
-use crate::mrc::{Held, Sizes};
-use crate::progress::{Cancelled, Progress};
-use crate::units::SizeUnit;
+use crate::mrc::{InMemoryTrace, Sizes};
 
 /// A tier is offered from the footprint over this, in so many steps of equal factor.
 const SMALLEST_SHARE: f64 = 2000.0;
@@ -20,7 +20,7 @@ const PRICED_STEPS: u32 = 160;
 
 /// The sizes at which a policy with no stack is simulated to give a detector its curve.
 const PASSES_PER_CURVE: usize = 80;
-const MOST_POINTS: usize = 2_000_000;
+const MAX_POINTS: usize = 2_000_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Explored {
@@ -36,7 +36,7 @@ pub(crate) struct Explored {
     /// The indices of the points that no other beats, rising.
     pub(crate) front: Vec<usize>,
     /// In order of their sizes.
-    pub(crate) points: Vec<Point>,
+    pub(crate) points: Vec<TierPoint>,
 }
 
 impl Explored {
@@ -50,32 +50,32 @@ impl Explored {
     }
 
     /// Without those that have a token tier, such as an L1 of one block, which nobody would buy.
-    pub(crate) fn points_worth_pricing(&self) -> impl Iterator<Item = Point> {
+    pub(crate) fn points_worth_pricing(&self) -> impl Iterator<Item = TierPoint> {
         self.points.iter().copied().filter(|&point| self.is_worth_pricing(point))
     }
 
     /// One tier alone, between this surface's coarse steps, from an exact `curve` of its policy.
-    pub(crate) fn points_alone(&self, depth: usize, curve: &Curve) -> Vec<Point> {
+    pub(crate) fn points_alone(&self, depth: usize, curve: &Curve) -> Vec<TierPoint> {
         let sizes = (0..PRICED_STEPS)
             .map(|step| self.footprint as f64 / SMALLEST_SHARE.powf(f64::from(step) / f64::from(PRICED_STEPS)));
         let mut rows: Vec<usize> = sizes.map(|size| curve.nearest_row(size)).collect();
         rows.dedup();
         let points = rows
             .into_iter()
-            .map(|row| Point::NO_CACHE.with_tier(depth, curve.sizes()[row] as u64, curve.miss_ratios()[row]));
+            .map(|row| TierPoint::NO_CACHE.with_tier(depth, curve.sizes()[row] as u64, curve.miss_ratios()[row]));
         points
             .filter(|&point| self.sample_rate == 1.0 && self.unit == curve.unit() && self.is_worth_pricing(point))
             .collect()
     }
 
-    fn is_worth_pricing(&self, point: Point) -> bool {
+    fn is_worth_pricing(&self, point: TierPoint) -> bool {
         point.sizes.iter().all(|&size| size == 0 || size as f64 > self.footprint as f64 / SMALLEST_SHARE)
     }
 
     /// The even selection that is a part of this surface.
     pub(crate) fn even_part(&self, count: u16, simulations: u64) -> Self {
         let sizes: Vec<u64> = Sizes::even(count.into(), self.footprint);
-        let is_even = |point: &&Point| {
+        let is_even = |point: &&TierPoint| {
             let used: usize = point.sizes.iter().take_while(|&&size| size > 0).count();
             used > 0
                 && point.sizes[..used].iter().all(|size| sizes.binary_search(size).is_ok())
@@ -106,14 +106,14 @@ impl Explored {
 
 impl Hierarchy {
     /// The simulations that `even:count` takes on this trace.
-    pub(crate) fn passes_for_even(&self, trace: &Held, count: u16) -> u64 {
+    pub(crate) fn passes_for_even(&self, trace: &InMemoryTrace, count: u16) -> u64 {
         Bench::new(trace, self, &Progress::default()).passes_for_grid(&Sizes::even(count.into(), trace.footprint))
     }
 }
 
 /// A grid is passed to `partial` each time another size of L1 is finished.
 pub(crate) fn explore(
-    trace: &Held,
+    trace: &InMemoryTrace,
     hierarchy: &Hierarchy,
     selection: &Selection,
     progress: &Progress,
@@ -121,7 +121,7 @@ pub(crate) fn explore(
 ) -> Result<Explored> {
     hierarchy.check(trace.capacity)?;
     let bench: Bench<'_> = Bench::new(trace, hierarchy, progress);
-    let explored = |mut points: Vec<Point>, is_complete: bool| {
+    let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);
         let (footprint, unit, simulations) =
             (trace.footprint, trace.unit, bench.passes.load(std::sync::atomic::Ordering::Relaxed));
@@ -143,13 +143,13 @@ pub(crate) fn explore(
         on_grid(&bench, &lists, has_upper_alone, &|points| partial(explored(points, false)))
     };
     progress.begin_stage(None);
-    let points: Vec<Point> = match selection {
+    let points: Vec<TierPoint> = match selection {
         Selection::Even(count) => grid(vec![even(*count); hierarchy.tiers()], true)?,
         Selection::Surface(count) => {
             return Ok(explored(grid(vec![[vec![0], even(*count)].concat(); hierarchy.tiers()], false)?, true));
         }
         Selection::LogSurface(count) => {
-            let sizes: Vec<u64> = Ruler { axis: SizeAxis::Log, footprint: trace.footprint }.steps(*count);
+            let sizes: Vec<u64> = SizeScale { axis: SizeAxis::Log, footprint: trace.footprint }.steps(*count);
             return Ok(explored(grid(vec![sizes; hierarchy.tiers()], false)?, true));
         }
         Selection::Given(lists) => grid(
@@ -170,10 +170,10 @@ fn on_grid(
     bench: &Bench<'_>,
     lists: &[Vec<u64>],
     has_upper_alone: bool,
-    partial: &(dyn Fn(Vec<Point>) + Sync),
-) -> Result<Vec<Point>> {
+    partial: &(dyn Fn(Vec<TierPoint>) + Sync),
+) -> Result<Vec<TierPoint>> {
     if lists.len() != bench.hierarchy.tiers()
-        || lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MOST_POINTS
+        || lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MAX_POINTS
     {
         return Err(Error::unsupported(
             "a grid needs a list of sizes for each tier, and may have two million points at most",
@@ -181,13 +181,13 @@ fn on_grid(
     }
     bench.progress.begin_stage(Some(bench.passes_for_grid(&lists[0])));
     let mut top: Level<'_> = Level::top(bench);
-    let alone: Vec<Point> = top.measure(&lists[0])?;
-    let points: Mutex<Vec<Point>> = Mutex::new(if has_upper_alone { alone } else { Vec::new() });
+    let alone: Vec<TierPoint> = top.measure(&lists[0])?;
+    let points: Mutex<Vec<TierPoint>> = Mutex::new(if has_upper_alone { alone } else { Vec::new() });
     // Both ends first, then ever finer, so that a partial surface already has its shape.
     let mut order: Vec<usize> = (0..lists[0].len()).collect();
     order.sort_by_key(|&index| (index + 1 != lists[0].len(), std::cmp::Reverse(index.trailing_zeros())));
     order.into_iter().par_bridge().try_for_each(|index| {
-        let row: Vec<Point> = rest_of_grid(top.below(lists[0][index]), lists, has_upper_alone)?;
+        let row: Vec<TierPoint> = rest_of_grid(top.below(lists[0][index]), lists, has_upper_alone)?;
         let mut points = points.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         points.extend(row);
         if !has_upper_alone {
@@ -198,22 +198,22 @@ fn on_grid(
     Ok(points.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
 }
 
-fn rest_of_grid(mut level: Level<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<Point>, Cancelled> {
-    let here: Vec<Point> = level.measure(&lists[level.depth])?;
+fn rest_of_grid(mut level: Level<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<TierPoint>, Cancelled> {
+    let here: Vec<TierPoint> = level.measure(&lists[level.depth])?;
     if level.is_last() {
         return Ok(here);
     }
-    let lower: Vec<Vec<Point>> = lists[level.depth]
+    let lower: Vec<Vec<TierPoint>> = lists[level.depth]
         .par_iter()
         .map(|&size| rest_of_grid(level.below(size), lists, has_upper_alone))
         .collect::<Result<_, Cancelled>>()?;
     Ok(here.into_iter().filter(|_| has_upper_alone).chain(lower.concat()).collect())
 }
 
-fn on_knees(mut level: Level<'_>, options: &KneeOptions) -> Result<Vec<Point>, Cancelled> {
-    let points: Vec<Point> = level.curve(PASSES_PER_CURVE, &[level.bench.smallest_size()])?;
+fn on_knees(mut level: Level<'_>, options: &KneeOptions) -> Result<Vec<TierPoint>, Cancelled> {
+    let points: Vec<TierPoint> = level.curve(PASSES_PER_CURVE, &[level.bench.smallest_size()])?;
     // The detector sees the tier's own curve: the share of what reaches it that it misses.
-    let local = |point: &Point| {
+    let local = |point: &TierPoint| {
         point.miss_ratio() / level.depth.checked_sub(1).map_or(1.0, |above| point.passed[above]).max(f64::MIN_POSITIVE)
     };
     let curve: Curve = Curve::from_sorted(
@@ -221,10 +221,10 @@ fn on_knees(mut level: Level<'_>, options: &KneeOptions) -> Result<Vec<Point>, C
         points.iter().map(local).collect(),
         SizeUnit::Unstated,
     );
-    let knees: Vec<Point> = knee::find(&curve, options).knees.iter().map(|knee| points[knee.row]).collect();
+    let knees: Vec<TierPoint> = knee::find(&curve, options).knees.iter().map(|knee| points[knee.row]).collect();
     let lower = knees
         .par_iter()
         .filter(|_| !level.is_last())
         .map(|knee| on_knees(level.below(knee.sizes[level.depth]), options));
-    Ok([lower.collect::<Result<Vec<Vec<Point>>, Cancelled>>()?.concat(), knees].concat())
+    Ok([lower.collect::<Result<Vec<Vec<TierPoint>>, Cancelled>>()?.concat(), knees].concat())
 }

@@ -1,8 +1,8 @@
 //! A surface, or one slice of a three-tier one, as rows and columns.
 
-use super::{Explored, Point, Ruler};
+use super::{Explored, SizeScale, TierPoint};
+use crate::base::units::SizeUnit;
 use crate::curve::SizeAxis;
-use crate::units::SizeUnit;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Grid {
@@ -10,8 +10,8 @@ pub(crate) struct Grid {
     pub(crate) tier: usize,
     pub(crate) columns: usize,
     /// Row by row, both in rising size.
-    pub(crate) points: Vec<Point>,
-    pub(crate) ruler: Ruler,
+    pub(crate) points: Vec<TierPoint>,
+    pub(crate) size_scale: SizeScale,
     pub(crate) unit: SizeUnit,
 }
 
@@ -20,18 +20,22 @@ impl Grid {
     pub(crate) fn new(surface: &Explored, slice: u64) -> Option<Self> {
         let tier: usize = surface.hierarchy.tiers().checked_sub(2).filter(|&tier| tier < 2)?;
         let top: u64 = surface.points.iter().map(|point| point.sizes[0]).min_by_key(|size| size.abs_diff(slice))?;
-        let points: Vec<Point> =
+        let points: Vec<TierPoint> =
             surface.points.iter().copied().filter(|point| tier == 0 || point.sizes[0] == top).collect();
         let columns: usize = points.iter().take_while(|point| point.sizes[tier] == points[0].sizes[tier]).count();
-        let ruler = Ruler { axis: surface.selection.surface_axis()?, footprint: surface.footprint };
+        let size_scale = SizeScale { axis: surface.selection.surface_axis()?, footprint: surface.footprint };
         (columns > 1 && points.len() > columns && points.len().is_multiple_of(columns) && surface.footprint > 0)
-            .then_some(Self { tier, columns, points, ruler, unit: surface.unit })
+            .then_some(Self { tier, columns, points, size_scale, unit: surface.unit })
     }
 
     /// Axis 0 is the upper of the two tiers. Ticks in bytes name their own unit.
     pub(crate) fn size_title(&self, axis: usize) -> String {
         let unit: &str = if self.unit == SizeUnit::Objects { " (objects)" } else { "" };
-        format!("L{} size{unit}{}", self.tier + axis + 1, if self.ruler.axis == SizeAxis::Log { ", log" } else { "" })
+        format!(
+            "L{} size{unit}{}",
+            self.tier + axis + 1,
+            if self.size_scale.axis == SizeAxis::Log { ", log" } else { "" }
+        )
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -39,10 +43,10 @@ impl Grid {
     }
 
     /// The places of the two sizes, and the miss ratio.
-    pub(crate) fn place(&self, point: Point) -> [f64; 3] {
+    pub(crate) fn place(&self, point: TierPoint) -> [f64; 3] {
         [
-            self.ruler.place(point.sizes[self.tier] as f64),
-            self.ruler.place(point.sizes[self.tier + 1] as f64),
+            self.size_scale.place(point.sizes[self.tier] as f64),
+            self.size_scale.place(point.sizes[self.tier + 1] as f64),
             point.miss_ratio(),
         ]
     }
@@ -54,7 +58,7 @@ impl Grid {
     }
 
     /// The row nearest to `point`: the lower tier's curve under that size of the upper.
-    pub(crate) fn row_near(&self, point: Point) -> &[Point] {
+    pub(crate) fn row_near(&self, point: TierPoint) -> &[TierPoint] {
         self.points
             .chunks(self.columns)
             .min_by_key(|row| row[0].sizes[self.tier].abs_diff(point.sizes[self.tier]))
@@ -73,9 +77,10 @@ impl Grid {
     pub(crate) fn contour(&self, ratio: f64) -> Vec<[[f64; 2]; 2]> {
         let mut pieces: Vec<[[f64; 2]; 2]> = Vec::new();
         for first in (0..self.points.len() - self.columns).filter(|index| (index + 1) % self.columns != 0) {
-            let corners: [Point; 4] = [0, 1, self.columns + 1, self.columns].map(|offset| self.points[first + offset]);
+            let corners: [TierPoint; 4] =
+                [0, 1, self.columns + 1, self.columns].map(|offset| self.points[first + offset]);
             let crossing = |side: usize| {
-                let (from, to): (Point, Point) = (corners[side], corners[(side + 1) % 4]);
+                let (from, to): (TierPoint, TierPoint) = (corners[side], corners[(side + 1) % 4]);
                 ((from.miss_ratio() < ratio) != (to.miss_ratio() < ratio)).then(|| {
                     let (from, to): ([f64; 3], [f64; 3]) = (self.place(from), self.place(to));
                     [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * (ratio - from[2]) / (to[2] - from[2]))

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::named::Named;
 use crate::mrc::{CapacityUnit, Policy};
-use crate::named::Named;
 
-pub(crate) const MOST_TIERS: usize = 3;
+pub(crate) const MAX_TIERS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -37,8 +37,8 @@ impl Hierarchy {
     }
 
     pub(crate) fn check(&self, unit: CapacityUnit) -> Result<()> {
-        if !(2..=MOST_TIERS).contains(&self.tiers()) {
-            return Err(Error::unsupported(format!("a hierarchy has 2 or {MOST_TIERS} tiers, not {}", self.tiers())));
+        if !(2..=MAX_TIERS).contains(&self.tiers()) {
+            return Err(Error::unsupported(format!("a hierarchy has 2 or {MAX_TIERS} tiers, not {}", self.tiers())));
         }
         if self.is_exclusive && (!self.is_all_lru() || unit == CapacityUnit::Bytes) {
             return Err(Error::unsupported("an exclusive hierarchy needs LRU in every tier, with capacity in objects"));
@@ -55,32 +55,32 @@ impl Hierarchy {
 /// A tier that is absent has size 0, and passes on all that reaches it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Stored", into = "Stored")]
-pub(crate) struct Point {
-    pub(crate) sizes: [u64; MOST_TIERS],
+pub(crate) struct TierPoint {
+    pub(crate) sizes: [u64; MAX_TIERS],
     /// The share of all requests that has missed every tier down to this one.
-    pub(crate) passed: [f64; MOST_TIERS],
+    pub(crate) passed: [f64; MAX_TIERS],
 }
 
 /// Without field names, as a surface has thousands.
-type Stored = ([u64; MOST_TIERS], [f64; MOST_TIERS]);
+type Stored = ([u64; MAX_TIERS], [f64; MAX_TIERS]);
 
-impl From<Stored> for Point {
+impl From<Stored> for TierPoint {
     fn from((sizes, passed): Stored) -> Self {
         Self { sizes, passed }
     }
 }
 
-impl From<Point> for Stored {
-    fn from(point: Point) -> Self {
+impl From<TierPoint> for Stored {
+    fn from(point: TierPoint) -> Self {
         (point.sizes, point.passed)
     }
 }
 
-impl Point {
-    pub(crate) const NO_CACHE: Self = Self { sizes: [0; MOST_TIERS], passed: [1.0; MOST_TIERS] };
+impl TierPoint {
+    pub(crate) const NO_CACHE: Self = Self { sizes: [0; MAX_TIERS], passed: [1.0; MAX_TIERS] };
 
     pub(crate) fn miss_ratio(self) -> f64 {
-        self.passed[MOST_TIERS - 1]
+        self.passed[MAX_TIERS - 1]
     }
 
     pub(super) fn with_tier(mut self, depth: usize, size: u64, passed: f64) -> Self {

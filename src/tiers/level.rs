@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::profile::Profile;
-use super::{Hierarchy, Point};
+use super::stack_profile::StackProfile;
+use super::{Hierarchy, TierPoint};
+use crate::base::progress::{Cancelled, Progress};
 use crate::cache::{MissMarks, Setup};
-use crate::mrc::{CapacityUnit, Held, Policy};
-use crate::progress::{Cancelled, Progress};
+use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::References;
 
 /// With an object above the footprint over this, so many sizes need simulating that all of them are.
@@ -18,7 +18,7 @@ const FOOTPRINT_PER_LARGEST: f64 = 200.0;
 
 /// What all levels of one exploration share.
 pub(super) struct Bench<'a> {
-    pub(super) trace: &'a Held,
+    pub(super) trace: &'a InMemoryTrace,
     pub(super) hierarchy: &'a Hierarchy,
     pub(super) progress: &'a Progress,
     /// Passes of a cache, or of LRU's stack, over a stream of references.
@@ -28,7 +28,7 @@ pub(super) struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    pub(super) fn new(trace: &'a Held, hierarchy: &'a Hierarchy, progress: &'a Progress) -> Self {
+    pub(super) fn new(trace: &'a InMemoryTrace, hierarchy: &'a Hierarchy, progress: &'a Progress) -> Self {
         let is_small = |&largest: &u64| largest as f64 * FOOTPRINT_PER_LARGEST <= trace.footprint as f64 * trace.share;
         let stack_from: Option<u64> = match trace.capacity {
             CapacityUnit::Objects => Some(0),
@@ -80,9 +80,9 @@ impl<'a> Bench<'a> {
 pub(super) struct Level<'a> {
     pub(super) bench: &'a Bench<'a>,
     pub(super) depth: usize,
-    above: Point,
+    above: TierPoint,
     references: Arc<References>,
-    profile: Option<Arc<Profile>>,
+    profile: Option<Arc<StackProfile>>,
     /// For each simulated size, the misses and, if a tier follows, which references they were.
     simulated: BTreeMap<u64, (u64, MissMarks)>,
 }
@@ -92,7 +92,7 @@ impl<'a> Level<'a> {
         Self {
             bench,
             depth: 0,
-            above: Point::NO_CACHE,
+            above: TierPoint::NO_CACHE,
             references: bench.trace.references.clone(),
             profile: None,
             simulated: BTreeMap::new(),
@@ -108,7 +108,7 @@ impl<'a> Level<'a> {
     }
 
     /// The points with this tier at each of `sizes` and none below. No size is simulated twice.
-    pub(super) fn measure(&mut self, sizes: &[u64]) -> Result<Vec<Point>, Cancelled> {
+    pub(super) fn measure(&mut self, sizes: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
         let is_new = |size: &u64| self.bench.needs_own_pass(self.depth, *size) && !self.simulated.contains_key(size);
         let new: Vec<u64> = sizes.iter().copied().filter(is_new).collect();
         let outcomes: Vec<(u64, MissMarks)> =
@@ -116,7 +116,8 @@ impl<'a> Level<'a> {
         self.simulated.extend(new.into_iter().zip(outcomes));
         if self.is_one_pass() && self.profile.is_none() {
             let keeps_distances: bool = !self.is_last() && !self.bench.hierarchy.is_exclusive;
-            self.profile = Some(Arc::new(Profile::new(&self.references, self.bench.trace.capacity, keeps_distances)));
+            self.profile =
+                Some(Arc::new(StackProfile::new(&self.references, self.bench.trace.capacity, keeps_distances)));
             self.bench.count_pass()?;
         }
         Ok(sizes.iter().map(|&size| self.point(size)).collect())
@@ -137,12 +138,12 @@ impl<'a> Level<'a> {
         Ok((misses.requests, marks))
     }
 
-    fn profile_for(&self, size: u64) -> Option<&Profile> {
+    fn profile_for(&self, size: u64) -> Option<&StackProfile> {
         self.profile.as_deref().filter(|_| !self.bench.needs_own_pass(self.depth, size))
     }
 
     /// `size` must have been measured.
-    fn point(&self, size: u64) -> Point {
+    fn point(&self, size: u64) -> TierPoint {
         let before: f64 = self.above.miss_ratio();
         // Exclusive LRU tiers act as one cache of their total size.
         let reach: u64 = if self.bench.hierarchy.is_exclusive {
@@ -185,7 +186,7 @@ impl<'a> Level<'a> {
 
     /// The tier's whole curve: at fine steps if it takes one pass, and otherwise at `passes` sizes,
     /// first `hints` and an even spread, then wherever the curve falls most between two of them.
-    pub(super) fn curve(&mut self, passes: usize, hints: &[u64]) -> Result<Vec<Point>, Cancelled> {
+    pub(super) fn curve(&mut self, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
         const FINE_STEPS: usize = 4000;
         let (smallest, footprint): (u64, u64) = (self.bench.smallest_size(), self.bench.trace.footprint);
         let (even, halvings): (usize, usize) = if self.is_one_pass() {
@@ -204,8 +205,8 @@ impl<'a> Level<'a> {
                 let too_small: usize = sizes.partition_point(|&size| self.bench.needs_own_pass(self.depth, size));
                 sizes.drain(passes.saturating_sub(1).min(too_small)..too_small);
             }
-            let points: Vec<Point> = self.measure(&sizes)?;
-            let gap = |[a, b]: &[Point; 2]| {
+            let points: Vec<TierPoint> = self.measure(&sizes)?;
+            let gap = |[a, b]: &[TierPoint; 2]| {
                 let (from, to): (u64, u64) = (a.sizes[self.depth], b.sizes[self.depth]);
                 (to - from > smallest)
                     .then(|| ((a.miss_ratio() - b.miss_ratio()) * (to - from) as f64, from.midpoint(to)))

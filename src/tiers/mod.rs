@@ -8,19 +8,19 @@ mod iris;
 mod level;
 mod pareto;
 mod price;
-mod profile;
 #[cfg(test)]
 mod reference_tests;
-mod ruler;
 mod selection;
 mod setup;
+mod size_scale;
+mod stack_profile;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use explore::{Explored, explore};
 pub(crate) use grid::Grid;
-pub(crate) use hierarchy::{Hierarchy, MOST_TIERS, Point};
-pub(crate) use price::{Device, Market, Offer, format_latency, format_money};
-pub(crate) use ruler::Ruler;
+pub(crate) use hierarchy::{Hierarchy, MAX_TIERS, TierPoint};
+pub(crate) use price::{CostModel, Device, PricedConfig, format_latency, format_money};
 pub(crate) use selection::Selection;
-pub(crate) use setup::{MOST_SELECTIONS, TierSetup};
+pub(crate) use setup::{MAX_SELECTIONS, TierSetup};
+pub(crate) use size_scale::SizeScale;

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::Point;
-use crate::units::{GIB, format_bytes, format_percent, format_significant};
+use super::TierPoint;
+use crate::base::units::{GIB, format_bytes, format_percent, format_significant};
 
 /// Latencies and miss ratios within this factor are as good as equal.
 const NEARLY: f64 = 1.05;
@@ -27,58 +27,59 @@ impl Device {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Offer {
-    pub(crate) point: Point,
+pub(crate) struct PricedConfig {
+    pub(crate) point: TierPoint,
     pub(crate) dollars: f64,
     /// Each request takes the latency of the tier that serves it, or of the origin.
     pub(crate) latency_micros: f64,
 }
 
-impl Offer {
+impl PricedConfig {
     pub(crate) fn tiers_used(self) -> usize {
         self.point.sizes.iter().filter(|&&size| size > 0).count()
     }
 }
 
-pub(crate) struct Market {
+pub(crate) struct CostModel {
     tiers: Vec<Device>,
     origin: Device,
     bytes_each: f64,
-    pub(crate) offers: Vec<Offer>,
+    pub(crate) configs: Vec<PricedConfig>,
     /// The offers that nothing beats in both cost and latency, the cheapest first.
-    pub(crate) front: Vec<Offer>,
+    pub(crate) front: Vec<PricedConfig>,
 }
 
-impl Market {
+impl CostModel {
     /// Having no cache is always on offer.
     pub(crate) fn new(
-        points: impl IntoIterator<Item = Point>,
+        points: impl IntoIterator<Item = TierPoint>,
         tiers: &[Device],
         origin: &Device,
         bytes_each: f64,
     ) -> Self {
-        let mut market =
-            Self { tiers: tiers.to_vec(), origin: origin.clone(), bytes_each, offers: Vec::new(), front: Vec::new() };
-        market.offers = points.into_iter().chain([Point::NO_CACHE]).map(|point| market.offer(point)).collect();
-        market
-            .offers
+        let mut cost_model =
+            Self { tiers: tiers.to_vec(), origin: origin.clone(), bytes_each, configs: Vec::new(), front: Vec::new() };
+        cost_model.configs =
+            points.into_iter().chain([TierPoint::NO_CACHE]).map(|point| cost_model.price(point)).collect();
+        cost_model
+            .configs
             .sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
-        market.front.clone_from(&market.offers);
-        market.front.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
-        market
+        cost_model.front.clone_from(&cost_model.configs);
+        cost_model.front.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
+        cost_model
     }
 
-    pub(crate) fn offer(&self, point: Point) -> Offer {
+    pub(crate) fn price(&self, point: TierPoint) -> PricedConfig {
         let (mut dollars, mut latency_micros, mut reaching): (f64, f64, f64) =
             (0.0, point.miss_ratio() * self.origin.latency_micros, 1.0);
         for ((device, size), passed) in self.tiers.iter().zip(point.sizes).zip(point.passed) {
             dollars += device.dollars_per_gib * size as f64 * self.bytes_each / GIB;
             latency_micros += device.latency_micros * (std::mem::replace(&mut reaching, passed) - passed);
         }
-        Offer { point, dollars, latency_micros }
+        PricedConfig { point, dollars, latency_micros }
     }
 
-    fn fastest(&self) -> Offer {
+    fn fastest(&self) -> PricedConfig {
         self.front[self.front.len() - 1]
     }
 
@@ -91,7 +92,7 @@ impl Market {
             let step: f64 = 10f64.powf(value.max(1e-9).log10().floor() - 1.0);
             (value / step).ceil() * step
         };
-        (rounded_up(self.for_target(part_way(0.9)).0.map_or(0.0, |offer| offer.dollars)), rounded_up(part_way(0.5)))
+        (rounded_up(self.for_target(part_way(0.9)).0.map_or(0.0, |config| config.dollars)), rounded_up(part_way(0.5)))
     }
 
     /// Each series of the cost plot, with its name.
@@ -100,12 +101,12 @@ impl Market {
             .iter()
             .map(|device| format!("{} alone", device.name))
             .enumerate()
-            .chain([(super::MOST_TIERS, "Several tiers".to_owned())])
+            .chain([(super::MAX_TIERS, "Several tiers".to_owned())])
             .collect()
     }
 
-    pub(crate) fn shopping_list(&self, offer: Offer) -> String {
-        let bought = self.tiers.iter().zip(offer.point.sizes).filter(|(_, size)| *size > 0);
+    pub(crate) fn shopping_list(&self, config: PricedConfig) -> String {
+        let bought = self.tiers.iter().zip(config.point.sizes).filter(|(_, size)| *size > 0);
         let items: Vec<String> = bought
             .map(|(device, size)| format!("{} of {}", format_bytes(size as f64 * self.bytes_each), device.name))
             .collect();
@@ -116,25 +117,26 @@ impl Market {
         }
     }
 
-    fn outcome(&self, offer: Offer) -> String {
+    fn outcome(&self, config: PricedConfig) -> String {
         format!(
             "{}, which costs {} and gives a mean latency of {}",
-            self.shopping_list(offer),
-            format_money(offer.dollars),
-            format_latency(offer.latency_micros)
+            self.shopping_list(config),
+            format_money(config.dollars),
+            format_latency(config.latency_micros)
         )
     }
 
-    pub(crate) fn for_budget(&self, dollars: f64) -> (Offer, String) {
-        let best: Offer = self.front[self.front.partition_point(|offer| offer.dollars <= dollars).saturating_sub(1)];
+    pub(crate) fn for_budget(&self, dollars: f64) -> (PricedConfig, String) {
+        let best: PricedConfig =
+            self.front[self.front.partition_point(|config| config.dollars <= dollars).saturating_sub(1)];
         (best, format!("The best for {} is {}.", format_money(dollars), self.outcome(best)))
     }
 
     /// What a buyer should know beside the two answers.
     pub(crate) fn remarks(&self, (dollars, latency_micros): (f64, f64)) -> Vec<String> {
-        let (best, fastest): (Offer, Offer) = (self.for_budget(dollars).0, self.fastest());
-        let thrifty: Option<Offer> = self.for_target(NEARLY * best.latency_micros).0;
-        let thrift = thrifty.filter(|offer| offer.dollars < best.dollars / 2.0);
+        let (best, fastest): (PricedConfig, PricedConfig) = (self.for_budget(dollars).0, self.fastest());
+        let thrifty: Option<PricedConfig> = self.for_target(NEARLY * best.latency_micros).0;
+        let thrift = thrifty.filter(|config| config.dollars < best.dollars / 2.0);
         let reaches_floor: bool =
             latency_micros < fastest.latency_micros || best.point.miss_ratio() <= NEARLY * fastest.point.miss_ratio();
         let floor: Option<String> = reaches_floor.then(|| {
@@ -144,24 +146,24 @@ impl Market {
             )
         });
         thrift
-            .map(|offer| format!("Nearly as fast for far less: {}.", self.outcome(offer)))
+            .map(|config| format!("Nearly as fast for far less: {}.", self.outcome(config)))
             .into_iter()
             .chain(floor)
             .collect()
     }
 
     /// The front without the offers that barely improve on a cheaper one, unless they are `wanted`.
-    pub(crate) fn shortlist(&self, wanted: &[Point]) -> Vec<Point> {
-        let mut offers: Vec<Offer> = self.front.clone();
-        offers.dedup_by(|later, earlier| {
+    pub(crate) fn shortlist(&self, wanted: &[TierPoint]) -> Vec<TierPoint> {
+        let mut configs: Vec<PricedConfig> = self.front.clone();
+        configs.dedup_by(|later, earlier| {
             NEARLY * later.latency_micros > earlier.latency_micros && !wanted.contains(&later.point)
         });
-        offers.iter().map(|offer| offer.point).collect()
+        configs.iter().map(|config| config.point).collect()
     }
 
-    pub(crate) fn for_target(&self, latency_micros: f64) -> (Option<Offer>, String) {
+    pub(crate) fn for_target(&self, latency_micros: f64) -> (Option<PricedConfig>, String) {
         let target: String = format_latency(latency_micros);
-        match self.front.iter().find(|offer| offer.latency_micros <= latency_micros) {
+        match self.front.iter().find(|config| config.latency_micros <= latency_micros) {
             Some(&cheapest) => {
                 (Some(cheapest), format!("The cheapest way to stay within {target} is {}.", self.outcome(cheapest)))
             }

@@ -2,18 +2,19 @@
 
 use super::*;
 use crate::Progress;
-use crate::input::Input;
-use crate::mrc::{Feed, Held, MrcOptions, Policy};
+use crate::base::input::Input;
+use crate::mrc::{InMemoryTrace, MrcOptions, Policy, TraceStream};
 use crate::testing::{reference_json, reference_path};
 use crate::trace::{Format, TraceOptions};
 
-fn held(file: &str) -> Held {
+fn held(file: &str) -> InMemoryTrace {
     let reading = TraceOptions { format: file.starts_with("web12").then_some(Format::Be32), ..TraceOptions::default() };
     let input = Input::open(&reference_path(&format!("data/traces/{file}")), &Progress::default()).unwrap();
-    Held::read(Feed::from_input(input, &reading).unwrap(), &MrcOptions::default(), &Progress::default()).unwrap()
+    InMemoryTrace::read(TraceStream::from_input(input, &reading).unwrap(), &MrcOptions::default(), &Progress::default())
+        .unwrap()
 }
 
-fn run(trace: &Held, policy: Policy, selection: Selection) -> Explored {
+fn run(trace: &InMemoryTrace, policy: Policy, selection: Selection) -> Explored {
     explore(trace, &Hierarchy::two_of(policy), &selection, &Progress::default(), &|_| {}).unwrap()
 }
 
@@ -30,7 +31,7 @@ fn the_two_tier_tables_are_matched_count_for_count() {
         let (trace, sizes) =
             (held(case["file"].as_str().unwrap()), vec![parsed(&case["l1_sizes"]), parsed(&case["l2_sizes"])]);
         let points = run(&trace, parsed(&case["policy"]), Selection::Given(sizes)).points;
-        let misses = |point: &Point, tier: usize| (point.passed[tier] * trace.requests as f64).round() as u64;
+        let misses = |point: &TierPoint, tier: usize| (point.passed[tier] * trace.requests as f64).round() as u64;
         assert_eq!(
             points.chunks(4).map(|row| misses(&row[0], 0)).collect::<Vec<_>>(),
             parsed::<Vec<u64>>(&case["l1_misses"]),

@@ -5,12 +5,12 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::named::Named;
 use crate::curve::SizeAxis;
 use crate::knee::{KneeOptions, Method, Preset};
-use crate::named::Named;
 
-const MOST_EVEN_SIZES: u16 = 1000;
-const MOST_BEST_POINTS: u16 = 1000;
+const MAX_EVEN_SIZES: u16 = 1000;
+const MAX_BEST_POINTS: u16 = 1000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Selection {
@@ -94,9 +94,9 @@ impl FromStr for Selection {
                 .ok_or_else(|| format!("N must be a whole number from 1 to {most}"))
         };
         match text.split_once(':') {
-            Some(("even", digits)) => count(digits, MOST_EVEN_SIZES).map(Self::Even),
-            Some(("best", digits)) => count(digits, MOST_BEST_POINTS).map(Self::Best),
-            Some(("iris", digits)) => count(digits, MOST_BEST_POINTS).map(Self::Iris),
+            Some(("even", digits)) => count(digits, MAX_EVEN_SIZES).map(Self::Even),
+            Some(("best", digits)) => count(digits, MAX_BEST_POINTS).map(Self::Best),
+            Some(("iris", digits)) => count(digits, MAX_BEST_POINTS).map(Self::Iris),
             _ => text
                 .parse()
                 .map(|method| {

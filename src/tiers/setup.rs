@@ -4,12 +4,12 @@ use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Device, Hierarchy, MOST_TIERS, Selection};
+use super::{Device, Hierarchy, MAX_TIERS, Selection};
+use crate::base::error::{Error, Result};
 use crate::curve::SizeAxis;
-use crate::error::{Error, Result};
 use crate::knee::{Method, Preset};
 
-pub(crate) const MOST_SELECTIONS: usize = 4;
+pub(crate) const MAX_SELECTIONS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,7 +19,7 @@ pub(crate) struct TierSetup {
     pub(crate) selections: Vec<Selection>,
     /// Whether a two-tier surface has 100 sizes in each tier, and not 50.
     pub(crate) is_fine: bool,
-    pub(crate) devices: [Device; MOST_TIERS],
+    pub(crate) devices: [Device; MAX_TIERS],
     pub(crate) origin: Device,
     /// For pricing a trace whose capacity counts objects of no known size.
     pub(crate) object_bytes: Option<NonZeroU64>,

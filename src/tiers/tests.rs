@@ -2,30 +2,30 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::Progress;
-use crate::input::Input;
+use crate::base::input::Input;
 use crate::knee::{Method, Preset};
-use crate::mrc::{CapacityUnit, Feed, Held, MrcOptions, Policy, Sampling};
+use crate::mrc::{CapacityUnit, InMemoryTrace, MrcOptions, Policy, Sampling, TraceStream};
 use crate::testing::seeded;
 use crate::trace::{Synthetic, TraceOptions};
 
-fn held(keys: &[u8]) -> Held {
+fn held(keys: &[u8]) -> InMemoryTrace {
     let text: String = keys.iter().map(|key| format!("k{key}\n")).collect();
-    Held::read(
-        Feed::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
+    InMemoryTrace::read(
+        TraceStream::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
         &MrcOptions::default(),
         &Progress::default(),
     )
     .unwrap()
 }
 
-fn run(trace: &Held, policies: &[Policy], is_exclusive: bool, selection: Selection) -> Explored {
+fn run(trace: &InMemoryTrace, policies: &[Policy], is_exclusive: bool, selection: Selection) -> Explored {
     explore(trace, &Hierarchy { policies: policies.to_vec(), is_exclusive }, &selection, &Progress::default(), &|_| {})
         .unwrap()
 }
 
-fn database(sampling: Sampling) -> Held {
-    Held::read(
-        Feed::synthetic(Synthetic::Database),
+fn database(sampling: Sampling) -> InMemoryTrace {
+    InMemoryTrace::read(
+        TraceStream::synthetic(Synthetic::Database),
         &MrcOptions { sampling, ..MrcOptions::default() },
         &Progress::default(),
     )
@@ -106,14 +106,15 @@ fn even_has_the_points_and_the_passes_that_it_promises() {
 }
 
 /// Every key has a size of its own, to which `growth` is added in the second half.
-fn sized(growth: u64) -> (Held, Vec<(u64, u64)>) {
+fn sized(growth: u64) -> (InMemoryTrace, Vec<(u64, u64)>) {
     let key = |step: u64| (step * step * 31 + step / 7) % [40, 300, 1201][step as usize % 3];
     let requests: Vec<(u64, u64)> =
         (0..6000).map(|step| (key(step), 1 + key(step) * 37 % 100 + growth * (step / 3000))).collect();
     let rows: String = requests.iter().map(|(key, size)| format!("{key},{size}\n")).collect();
-    let feed = Feed::from_input(Input::from_bytes(format!("key,size\n{rows}")).unwrap(), &TraceOptions::default());
+    let feed =
+        TraceStream::from_input(Input::from_bytes(format!("key,size\n{rows}")).unwrap(), &TraceOptions::default());
     let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
-    (Held::read(feed.unwrap(), &options, &Progress::default()).unwrap(), requests)
+    (InMemoryTrace::read(feed.unwrap(), &options, &Progress::default()).unwrap(), requests)
 }
 
 fn slow_lru_misses(requests: &[(u64, u64)], capacity: u64) -> Vec<(u64, u64)> {
@@ -203,41 +204,41 @@ fn sampling_scales_every_tier() {
 
 #[test]
 fn the_market_answers_in_a_sentence() {
-    let point = |sizes: [u64; 2], passed: [f64; 2]| Point {
+    let point = |sizes: [u64; 2], passed: [f64; 2]| TierPoint {
         sizes: [sizes[0], sizes[1], 0],
         passed: [passed[0], passed[1], passed[1]],
     };
     let points = [point([1, 0], [0.5, 0.5]), point([0, 10], [1.0, 0.1]), point([1, 10], [0.5, 0.1])];
     let setup = TierSetup::default();
-    let market = Market::new(points, &setup.devices[..2], &setup.origin, crate::units::GIB);
+    let cost_model = CostModel::new(points, &setup.devices[..2], &setup.origin, crate::base::units::GIB);
     assert_eq!(
-        market
+        cost_model
             .front
             .iter()
-            .map(|offer| (offer.tiers_used(), offer.latency_micros.round_ties_even()))
+            .map(|config| (config.tiers_used(), config.latency_micros.round_ties_even()))
             .collect::<Vec<_>>(),
         [(0, 8000.0), (1, 872.0), (2, 832.0)]
     );
     assert_eq!(
-        market.for_budget(5.0).1,
+        cost_model.for_budget(5.0).1,
         "The best for $5.00 is 10 GiB of NVMe, which costs $1.20 and gives a mean latency of 872 µs."
     );
     assert_eq!(
-        market.for_target(850.0).1,
+        cost_model.for_target(850.0).1,
         "The cheapest way to stay within 850 µs is 1 GiB of DRAM and 10 GiB of NVMe, which costs $5.20 and gives a mean latency of 832 µs."
     );
     assert!(
-        market.for_target(10.0).1.starts_with("Nothing reaches 10 µs")
-            && market.for_budget(0.5).1.contains("is no cache")
+        cost_model.for_target(10.0).1.starts_with("Nothing reaches 10 µs")
+            && cost_model.for_budget(0.5).1.contains("is no cache")
     );
 }
 
 #[test]
 fn a_far_cheaper_offer_that_is_nearly_as_fast_is_named() {
     let presets = Device::presets();
-    let points = [Point::NO_CACHE.with_tier(0, 100, 0.5), Point::NO_CACHE.with_tier(1, 100, 0.5)];
-    let market = Market::new(points, &presets[..2], &presets[3], crate::units::GIB);
-    assert!(market.remarks((500.0, 9e3))[0].starts_with("Nearly as fast for far less: 100 GiB of NVMe"));
-    assert_eq!(market.shortlist(&[]), [Point::NO_CACHE, points[1]]);
-    assert_eq!(market.shortlist(&points).len(), 3);
+    let points = [TierPoint::NO_CACHE.with_tier(0, 100, 0.5), TierPoint::NO_CACHE.with_tier(1, 100, 0.5)];
+    let cost_model = CostModel::new(points, &presets[..2], &presets[3], crate::base::units::GIB);
+    assert!(cost_model.remarks((500.0, 9e3))[0].starts_with("Nearly as fast for far less: 100 GiB of NVMe"));
+    assert_eq!(cost_model.shortlist(&[]), [TierPoint::NO_CACHE, points[1]]);
+    assert_eq!(cost_model.shortlist(&points).len(), 3);
 }

@@ -2,11 +2,11 @@
 
 use std::num::NonZeroU64;
 
-use super::plan::{Contents, Parser, Syntax};
+use super::read_plan::{Contents, Parser, Syntax};
 use super::request::{Op, Request, Target, Volume};
 use super::{Column, Key, Ops, TimeUnit, TraceOptions};
-use crate::error::{Error, Result, quoted};
-use crate::named::Named;
+use crate::base::error::{Error, Result, quoted};
+use crate::base::named::Named;
 use crate::text::{
     DecimalMark, Delimiter, Fields, Layout, Number, Suffix, decode_line, is_numeric, parse_u64, plain_name,
 };

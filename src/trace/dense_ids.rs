@@ -4,7 +4,7 @@
 //! whose slots we can address lets a batch prefetch them.
 
 use super::{Key, Reference};
-use crate::prefetch::{LOOKAHEAD, prefetch};
+use crate::base::prefetch::{LOOKAHEAD, prefetch};
 
 /// An object's number, counting from 0.
 pub(crate) type Id = u32;

@@ -2,10 +2,10 @@
 
 use super::TraceOptions;
 use super::formats::{blkparse, csv, key_array, keys, lackey, lcs, oracle_general, published, vscsi};
-use super::plan::Parser;
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::Input;
-use crate::named::{Named, named_enum};
+use super::read_plan::Parser;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::named::{Named, named_enum};
 use crate::text::{Layout, head_lines};
 
 pub(crate) use csv::is_trace_column;

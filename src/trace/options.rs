@@ -6,7 +6,7 @@ use std::num::NonZeroU64;
 use serde::{Deserialize, Serialize};
 
 use super::Format;
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 use crate::text::Delimiter;
 
 /// How to read a trace. The default detects everything from the file's content.

@@ -5,13 +5,13 @@ use std::num::NonZeroU64;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{Ops, Tally};
-use crate::error::{Error, Result};
-use crate::progress::Cancelled;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Cancelled;
+use crate::base::units::format_count;
 use crate::text::parse_u64;
-use crate::units::format_count;
 
 /// The most references one record may stand for: a 16 GiB request in 4 KiB blocks.
-const MOST_REFERENCES_PER_RECORD: u64 = 1 << 22;
+const MAX_REFERENCES_PER_RECORD: u64 = 1 << 22;
 const LARGEST_SIZE: u64 = 1 << 44;
 const BATCH: usize = 1 << 14;
 
@@ -185,10 +185,10 @@ impl<'a> Splitter<'a> {
     #[inline]
     fn admit(&mut self, request: &Request, blocks: u64) -> Result<()> {
         let references: u64 = blocks.saturating_mul(request.repeats);
-        if references > MOST_REFERENCES_PER_RECORD {
+        if references > MAX_REFERENCES_PER_RECORD {
             return Err(Error::malformed(format!(
                 "this record stands for {references} references, past the limit of {}",
-                format_count(MOST_REFERENCES_PER_RECORD as f64)
+                format_count(MAX_REFERENCES_PER_RECORD as f64)
             )));
         }
         self.tally.count(request, references);

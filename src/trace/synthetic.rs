@@ -6,11 +6,11 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Zipf};
 use rand_pcg::Pcg64Mcg;
 
-use super::plan::Contents;
+use super::read_plan::Contents;
 use super::request::{Request, Splitter, Target, Volume};
 use super::{Deliver, Ops, Reading, Tally};
-use crate::error::Result;
-use crate::named::named_enum;
+use crate::base::error::Result;
+use crate::base::named::named_enum;
 
 const BLOCK: NonZeroU64 = NonZeroU64::new(64 << 10).unwrap();
 const REQUESTS: u64 = 300_000;

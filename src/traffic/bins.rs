@@ -7,7 +7,7 @@ pub(super) const FIXED_BYTES: f64 = 2e8;
 pub(super) const FIXED_SECONDS: f64 = 200.0;
 const PER_DOUBLING: f64 = 16.0;
 /// 200 TB in fixed bins.
-pub(super) const MOST_BINS: u32 = 1_000_000;
+pub(super) const MAX_BINS: u32 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Bins {

@@ -3,7 +3,7 @@
 //! During a gap every class brings in distinct bytes, and these add. So the mix's distances at a gap
 //! are the convolution of the classes' distances at that gap.
 
-use super::bins::{Bins, FIXED_SECONDS, MOST_BINS, Reuse, Shares, Tally};
+use super::bins::{Bins, FIXED_SECONDS, MAX_BINS, Reuse, Shares, Tally};
 use super::model::{Descriptor, Row};
 
 pub(super) struct Part<'a> {
@@ -92,7 +92,7 @@ fn with_missing_rows(rows: Vec<Conditional>, part: &Part<'_>, bins: Bins) -> Vec
         let starts = std::iter::successors(Some(from), |start| Some(start * STEP).filter(|next| next > start));
         let massless = |start: f64| {
             let end: f64 = to.min(start * STEP);
-            let bin: u32 = bins.of(bytes_at(start.midpoint(end))).min(MOST_BINS);
+            let bin: u32 = bins.of(bytes_at(start.midpoint(end))).min(MAX_BINS);
             Conditional { row: Row { seconds: [start, end], shares: vec![(bin, 1.0)] }, mass: 0.0 }
         };
         starts.take_while(|&start| start * (1.0 + 1e-9) < to).map(massless).collect()

@@ -8,8 +8,8 @@ use std::sync::{Arc, OnceLock};
 use super::model::Model;
 use super::model_files::REQUIRED;
 use super::{Matched, VolumeUnit, builtin};
-use crate::error::{Error, Result};
-use crate::input::file_name;
+use crate::base::error::{Error, Result};
+use crate::base::input::file_name;
 use crate::text::{Delimiter, decode_file};
 
 pub(crate) struct Listed {
@@ -89,5 +89,8 @@ impl Catalogue {
 fn descriptions(root: &Path) -> BTreeMap<String, String> {
     let bytes: Vec<u8> = fs::read(root.join("available_fds.txt")).unwrap_or_default();
     let rows = decode_file(&bytes).lines().map(|line| Delimiter::Comma.split(line)).collect::<Vec<Vec<String>>>();
-    rows.into_iter().filter(|row| row.len() > 2).map(|row| (row[1].clone(), crate::error::advice(&row[2]))).collect()
+    rows.into_iter()
+        .filter(|row| row.len() > 2)
+        .map(|row| (row[1].clone(), crate::base::error::advice(&row[2])))
+        .collect()
 }

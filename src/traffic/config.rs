@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::{Matched, MixSetup, OutputFormat, Volume, VolumeUnit};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::text::decode_file;
 
 /// Returns the mix, and what the user should know of how it was read.

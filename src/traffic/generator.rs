@@ -11,10 +11,10 @@ use rand_pcg::Pcg64Mcg;
 use super::bins::Reuse;
 use super::model::Sizes;
 use super::next_list::{Object, Tree};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// About 4 GB of list.
-const MOST_LISTED: f64 = 2e8;
+const MAX_LISTED: f64 = 2e8;
 
 pub(super) struct Generator {
     random: Pcg64Mcg,
@@ -43,7 +43,7 @@ impl Generator {
                 .map_err(|error| Error::malformed(format!("the model's shares cannot be drawn from: {error}")))
         };
         let mean_size: f64 = sizes.0.iter().map(|&(size, share)| written(size) as f64 * share).sum();
-        if (reuse.largest_distance() / mean_size).min(2.0 * requests as f64) > MOST_LISTED {
+        if (reuse.largest_distance() / mean_size).min(2.0 * requests as f64) > MAX_LISTED {
             return Err(Error::unsupported(
                 "this mix reuses objects across more than 200 million others, which is more than the generator holds; ask for fewer requests",
             ));

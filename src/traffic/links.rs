@@ -5,9 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use foldhash::HashMap;
 
-use crate::error::Error;
-use crate::prefetch::{LOOKAHEAD, prefetch};
-use crate::progress::Progress;
+use crate::base::error::Error;
+use crate::base::prefetch::{LOOKAHEAD, prefetch};
+use crate::base::progress::Progress;
 
 pub(super) const RECORD: usize = 24;
 const RECORDS_PER_READ: u64 = 1 << 16;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::bins::{Bins, FIXED_SECONDS};
 use super::model::{Descriptor, Model, Sizes, Totals, gap_bin};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::cache::StackDistances;
-use crate::error::Result;
-use crate::mrc::{CapacityUnit, Feed};
-use crate::progress::Progress;
+use crate::mrc::{CapacityUnit, TraceStream};
 use crate::trace::{DenseIds, Id};
 
 /// TRAGEN's smallest size, for traces that give none.
@@ -52,7 +52,7 @@ impl Default for Measured {
 }
 
 impl Measured {
-    pub(crate) fn of_feed(feed: Feed, progress: &Progress) -> Result<Self> {
+    pub(crate) fn of_stream(feed: TraceStream, progress: &Progress) -> Result<Self> {
         let (mut measured, mut ids, has_sizes) = (Self::default(), DenseIds::default(), feed.reading.contents.sizes);
         let (mut first, mut seconds): (Option<i128>, Option<f64>) = (None, None);
         let (reading, _) = feed.stream(progress, |batch| {
@@ -97,7 +97,7 @@ impl Measured {
         let fine: (u32, u32) = (gap_bin((request - object.last_request) as f64), Bins::Geometric.of(distance as f64));
         let coarse: (u32, u32) = (
             ((self.now - object.last_seconds) / FIXED_SECONDS) as u32,
-            Bins::Fixed.of(distance as f64).min(super::bins::MOST_BINS),
+            Bins::Fixed.of(distance as f64).min(super::bins::MAX_BINS),
         );
         (object.requests, object.last_request, object.last_seconds) = (object.requests + 1, request, self.now);
         for cell in [self.geometric.entry(fine).or_default(), self.fixed.entry(coarse).or_default()] {

@@ -6,9 +6,9 @@ use super::bins::{Bins, FIXED_BYTES, Reuse};
 use super::calculus::{self, Part};
 use super::model::{Model, Sizes};
 use super::{Catalogue, Matched, MixSetup, Volume};
+use crate::base::error::{Error, Result};
+use crate::base::units::{SizeUnit, format_bytes, format_count};
 use crate::curve::Curve;
-use crate::error::{Error, Result};
-use crate::units::{SizeUnit, format_bytes, format_count};
 
 const CURVE_POINTS_PER_DOUBLING: f64 = 16.0;
 /// A trace is too short where it lies this far above the model.

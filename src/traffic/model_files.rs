@@ -6,13 +6,13 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::bins::{Bins, FIXED_SECONDS, MOST_BINS};
+use super::bins::{Bins, FIXED_SECONDS, MAX_BINS};
 use super::model::{Descriptor, Model, Sizes, Totals, gap_bin};
 use super::{Matched, Measured};
-use crate::atomic;
-use crate::error::{Error, ErrorKind, Place, Result, quoted};
-use crate::input::Input;
-use crate::progress::Progress;
+use crate::base::atomic;
+use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
+use crate::base::input::Input;
+use crate::base::progress::Progress;
 use crate::text::{DecimalMark, Delimiter, Fields, Lines, Number, decode_line, is_blank};
 
 pub(super) const REQUIRED: [&str; 3] = ["fd.txt", "bfd.txt", "sz.txt"];
@@ -78,7 +78,7 @@ fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
             }
             (Some(totals), &[seconds, kb, share]) => {
                 if !(0.0..=1e12).contains(&seconds)
-                    || !(0.0..=f64::from(MOST_BINS) * super::bins::FIXED_BYTES / KB).contains(&kb)
+                    || !(0.0..=f64::from(MAX_BINS) * super::bins::FIXED_BYTES / KB).contains(&kb)
                     || !(0.0..=1.0).contains(&share)
                 {
                     return Err(Error::malformed(format!(

@@ -9,10 +9,10 @@ use super::generator::Generator;
 use super::links::{RECORD, link_next_requests};
 use super::next_list::Object;
 use super::{Matched, Mix, MixSetup};
-use crate::atomic;
-use crate::error::{Error, Result};
-use crate::named::named_enum;
-use crate::progress::Progress;
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
+use crate::base::named::named_enum;
+use crate::base::progress::Progress;
 use crate::trace::Format;
 
 const REQUESTS_PER_CHECK: u64 = 1 << 14;

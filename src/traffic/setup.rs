@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::OutputFormat;
-use crate::named::{Named, named_enum};
+use crate::base::named::{Named, named_enum};
 
 named_enum! {
     #[derive(Default)]

@@ -6,8 +6,8 @@ use super::generator::Generator;
 use super::model::Model;
 use super::*;
 use crate::Progress;
-use crate::input::Input;
-use crate::mrc::{Feed, Held, MrcOptions};
+use crate::base::input::Input;
+use crate::mrc::{InMemoryTrace, MrcOptions, TraceStream};
 use crate::testing::seeded;
 use crate::trace::{Id, Synthetic, TraceOptions};
 
@@ -18,7 +18,7 @@ pub(super) fn setup(classes: &[(&str, &str)]) -> MixSetup {
     }
 }
 
-fn built_in(setup: &MixSetup) -> crate::error::Result<Mix> {
+fn built_in(setup: &MixSetup) -> crate::base::error::Result<Mix> {
     Mix::new(setup, &Catalogue::new(&[]).unwrap())
 }
 
@@ -51,8 +51,8 @@ fn stream(model: &Model, requests: u64, seed: u64) -> Generator {
 }
 
 fn measured(text: &str) -> Measured {
-    Measured::of_feed(
-        Feed::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
+    Measured::of_stream(
+        TraceStream::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
         &Progress::default(),
     )
     .unwrap()
@@ -216,7 +216,8 @@ fn a_config_takes_numbers_as_text_and_gbps_as_bytes() {
 #[test]
 fn a_twin_has_its_traces_lru_curve() {
     let options = MrcOptions { sampling: crate::mrc::Sampling::Rate(0.2), ..MrcOptions::default() };
-    let trace = Held::read(Feed::synthetic(Synthetic::WebStore), &options, &Progress::default()).unwrap();
+    let trace =
+        InMemoryTrace::read(TraceStream::synthetic(Synthetic::WebStore), &options, &Progress::default()).unwrap();
     let [[_, by_requests], [_, by_bytes]] = Validation::new(&trace, 0, &Progress::default()).unwrap().differences(0);
     assert!(by_requests < 1.0 && by_bytes < 1.0, "{by_requests} {by_bytes}");
 }
@@ -229,7 +230,7 @@ proptest! {
         for (name, text) in [("fd.txt", format!("4 40 0 9 2 20\n{rows}")), ("bfd.txt", format!("4 40 0 9 2 20\n{rows}")), ("sz.txt", sizes)] {
             std::fs::write(folder.path().join(name), text).unwrap();
         }
-        let setup = MixSetup { requests: 50, ..setup(&[(&crate::input::file_name(folder.path()), &volume), ("web", "1")]) };
+        let setup = MixSetup { requests: 50, ..setup(&[(&crate::base::input::file_name(folder.path()), &volume), ("web", "1")]) };
         if let Ok(mix) = Mix::new(&setup, &Catalogue::new(&[folder.path().to_owned()]).unwrap()) {
             let curve = mix.curve(&mix.usual_sizes());
             prop_assert!(curve.miss_ratios().is_sorted_by(|a, b| a + 1e-12 >= *b) && curve.miss_ratios()[0] <= 1.0);

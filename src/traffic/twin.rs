@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::generator::Generator;
 use super::model::Model;
 use super::{Matched, Measured};
+use crate::base::error::Result;
+use crate::base::progress::{Cancelled, Progress};
 use crate::cache::{MissMarks, Setup};
-use crate::error::Result;
-use crate::mrc::{CapacityUnit, Held, Policy};
-use crate::progress::{Cancelled, Progress};
+use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::{Id, References};
 
 /// Hit rates of the trace, then of its twin.
@@ -37,7 +37,7 @@ impl Validation {
     pub(crate) const SHARES: [f64; 6] = [0.01, 0.02, 0.05, 0.1, 0.25, 0.5];
 
     /// A model already holds its trace's cold start, so a twin is scored only once its cache is warm.
-    pub(crate) fn new(trace: &Held, seed: u64, progress: &Progress) -> Result<Self> {
+    pub(crate) fn new(trace: &InMemoryTrace, seed: u64, progress: &Progress) -> Result<Self> {
         let (original, mut measured): (&References, Measured) = (&trace.references, Measured::default());
         let (length, mut footprint): (usize, u64) = (original.ids().len(), 0);
         progress.begin_stage(Some((3 * Self::POLICIES.len() * Self::SHARES.len()) as u64));

@@ -5,19 +5,19 @@ use std::path::{Path, PathBuf};
 use egui::Context;
 
 use crate::app::Kneescope;
-use crate::app::curves;
 use crate::app::dialogs::Purpose;
-use crate::atomic;
-use crate::error::{Error, Result};
-use crate::input::file_name;
+use crate::app::views::curves;
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
+use crate::base::input::file_name;
+use crate::base::units::counted;
 use crate::label::{LabelBook, Merged};
-use crate::plan::{Factor, MOST_RESULTS, ResultsFile};
+use crate::plan::{Factor, MAX_RESULTS, ResultsFile};
 use crate::session::{Gesture, Session, Tab};
 use crate::text::Delimiter;
-use crate::units::counted;
 
 impl Kneescope {
-    pub(super) fn use_paths(&mut self, context: &Context, purpose: Purpose, paths: Vec<PathBuf>) {
+    pub(super) fn use_paths(&mut self, egui_ctx: &Context, purpose: Purpose, paths: Vec<PathBuf>) {
         let Some(path) = paths.first().cloned() else { return };
         if purpose.writes() {
             self.last_written = Some(path.clone());
@@ -29,16 +29,18 @@ impl Kneescope {
             Purpose::Save => self.save_as(path),
             Purpose::ExportKnees => {
                 let text: Option<String> =
-                    self.in_scene(context, |_, scene| curves::knees_text(scene, Delimiter::Comma));
+                    self.with_context(egui_ctx, |_, context| curves::knees_text(context, Delimiter::Comma));
                 self.export_text(path, text);
             }
             Purpose::ExportScores => self.export_text(path, self.score.table_text()),
             Purpose::ExportTiers => {
-                let text: Option<String> = self.in_scene(context, |views, scene| views.tiers.table_text(scene));
+                let text: Option<String> =
+                    self.with_context(egui_ctx, |views, context| views.tiers.table_text(context));
                 self.export_text(path, text);
             }
             Purpose::ExportTraffic => {
-                let text: Option<String> = self.in_scene(context, |views, scene| views.traffic.table_text(scene));
+                let text: Option<String> =
+                    self.with_context(egui_ctx, |views, context| views.traffic.table_text(context));
                 self.export_text(path, text);
             }
             Purpose::ImportResults => self.add_results(move |factors| ResultsFile::read(&path, factors)),
@@ -75,12 +77,12 @@ impl Kneescope {
             Purpose::ExportFigure => {
                 let figure = match self.session.view.tab {
                     Tab::Score => self.score.figure(),
-                    Tab::Tiers => self.in_scene(context, |views, scene| views.tiers.figure(scene)),
-                    Tab::Traffic => self.in_scene(context, |views, scene| views.traffic.figure(scene)),
+                    Tab::Tiers => self.with_context(egui_ctx, |views, context| views.tiers.figure(context)),
+                    Tab::Traffic => self.with_context(egui_ctx, |views, context| views.traffic.figure(context)),
                     Tab::Plan => self.plan.figure(),
                     Tab::Memory => self.memory.figure(self.session.view.memory_page),
-                    Tab::Label => self.in_scene(context, |views, scene| views.label.figure(scene)),
-                    Tab::Curves => self.in_scene(context, |_, scene| curves::figure(scene)),
+                    Tab::Label => self.with_context(egui_ctx, |views, context| views.label.figure(context)),
+                    Tab::Curves => self.with_context(egui_ctx, |_, context| curves::figure(context)),
                 };
                 self.export(path, figure, |figure, path| figure.write(path));
             }
@@ -112,9 +114,9 @@ impl Kneescope {
         self.work.errand(job, |app, _, path| app.notices.inform(format!("Wrote {}", file_name(&path))));
     }
 
-    pub(super) fn copy_knees(&mut self, context: &Context) {
-        if let Some(text) = self.in_scene(context, |_, scene| curves::knees_text(scene, Delimiter::Tab)) {
-            context.copy_text(text);
+    pub(super) fn copy_knees(&mut self, egui_ctx: &Context) {
+        if let Some(text) = self.with_context(egui_ctx, |_, context| curves::knees_text(context, Delimiter::Tab)) {
+            egui_ctx.copy_text(text);
             self.notices.inform("Copied the table of knees".to_owned());
         }
     }
@@ -125,10 +127,10 @@ impl Kneescope {
             move || read(&factors),
             |app, _, ResultsFile { outcomes, warning, .. }| {
                 warning.into_iter().for_each(|warning| app.notices.warn(format!("In these results, {warning}")));
-                if app.session.document().plan.results.len() + outcomes.len() > MOST_RESULTS {
+                if app.session.document().plan.results.len() + outcomes.len() > MAX_RESULTS {
                     return app
                         .notices
-                        .error(format!("A plan holds {MOST_RESULTS} results at most, so none were added"));
+                        .error(format!("A plan holds {MAX_RESULTS} results at most, so none were added"));
                 }
                 app.notices.inform(format!("Added {}", counted(outcomes.len(), "result")));
                 app.session.edit(Gesture::Single, |document| document.plan.results.extend(outcomes));

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::app::Kneescope;
-use crate::atomic;
+use crate::base::atomic;
 use crate::curve::{CurveFile, NamedCurve, SizeAxis};
 use crate::memory::{ProgramSetup, Work};
 use crate::session::{CurveId, Gesture, Loaded, Origin, Source, Tab};

@@ -12,22 +12,22 @@ pub(super) use saving::abandoned_work;
 pub(super) use showing::EXAMPLES;
 
 use super::Kneescope;
-use super::action::{Action, Scene};
-use super::command::{Command, Scope};
 use super::dialogs::{Dialog, Purpose};
-use crate::input::file_name;
+use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Command, Scope};
+use crate::base::input::file_name;
+use crate::base::named::Named;
 use crate::mrc::Policy;
-use crate::named::Named;
 use crate::session::{CurveId, Gesture, Session, SourceId, Tab};
 
 impl Kneescope {
-    pub(super) fn apply(&mut self, context: &Context, action: Action) {
+    pub(super) fn apply(&mut self, egui_ctx: &Context, action: Action) {
         // A click that waits to see whether it is half of a double-click comes before whatever follows it.
         if matches!(action, Action::Command(_) | Action::Select(_)) {
-            self.in_scene(context, |app, scene| app.label.commit_click(scene));
+            self.with_context(egui_ctx, |app, context| app.label.commit_click(context));
         }
         match action {
-            Action::Command(command) if command.is_enabled(&self.session) => self.run(context, command),
+            Action::Command(command) if command.is_enabled(&self.session) => self.run(egui_ctx, command),
             Action::Command(_) => {}
             Action::Edit(gesture, change) => self.session.edit(gesture, change),
             Action::Look(change) => change(&mut self.session.view),
@@ -40,7 +40,7 @@ impl Kneescope {
             Action::SetAnnotator(annotator) => self.preferences.annotator = Some(annotator),
             Action::Tell(text) => self.notices.inform(text),
             Action::Open(paths) => self.open(paths),
-            Action::UsePaths(purpose, paths) => self.use_paths(context, purpose, paths),
+            Action::UsePaths(purpose, paths) => self.use_paths(egui_ctx, purpose, paths),
             Action::AskSettings(id) => self.dialog = self.session.document().source(id).map(Dialog::import),
             Action::ReadAs(id, settings) => self.read_again(id, *settings),
             Action::Remove(id) => {
@@ -51,14 +51,14 @@ impl Kneescope {
                 sources.for_each(|source| self.work.loader.stop(source, crate::Cancelled.into()));
             }
             Action::Resume(revision) => self.work.loader.resume(revision),
-            Action::Wish(wishes) => self.work.explorer.wish_for(wishes),
+            Action::TierRequest(requests) => self.work.explorer.set_requests(requests),
             Action::CancelTiers => self.work.explorer.cancel(),
             Action::PasteResults(text) => {
                 self.add_results(move |factors| crate::plan::ResultsFile::parse(&text, factors))
             }
             Action::ExportPlot(figure) => {
                 self.exported_plot = Some(figure);
-                self.ask_for_path(context, Purpose::ExportPlot);
+                self.ask_for_path(egui_ctx, Purpose::ExportPlot);
             }
             Action::SetPreset(name, machine) => {
                 self.preferences.machines.retain(|saved| saved.name != name);
@@ -73,9 +73,9 @@ impl Kneescope {
     }
 
     /// Lets a view act outside its drawing, and applies what it asks for.
-    fn in_scene<T>(&mut self, context: &Context, act: impl FnOnce(Views<'_>, &mut Scene<'_>) -> T) -> T {
+    fn with_context<T>(&mut self, egui_ctx: &Context, act: impl FnOnce(Views<'_>, &mut ViewContext<'_>) -> T) -> T {
         let mut actions: Vec<Action> = Vec::new();
-        let mut scene = Scene {
+        let mut context = ViewContext {
             long_jobs: self.work.long_jobs(),
             panels: self.panels,
             session: &self.session,
@@ -92,9 +92,9 @@ impl Kneescope {
                 tiers: &mut self.tiers,
                 traffic: &mut self.traffic,
             },
-            &mut scene,
+            &mut context,
         );
-        actions.into_iter().for_each(|action| self.apply(context, action));
+        actions.into_iter().for_each(|action| self.apply(egui_ctx, action));
         result
     }
 
@@ -115,14 +115,14 @@ impl Kneescope {
         }
     }
 
-    fn ask_for_path(&mut self, context: &Context, purpose: Purpose) {
+    fn ask_for_path(&mut self, egui_ctx: &Context, purpose: Purpose) {
         self.dialog =
-            Some(Dialog::path(context, purpose, &self.session, self.home.as_ref(), self.last_written.as_deref()));
+            Some(Dialog::path(egui_ctx, purpose, &self.session, self.home.as_ref(), self.last_written.as_deref()));
     }
 
-    fn run(&mut self, context: &Context, command: Command) {
+    fn run(&mut self, egui_ctx: &Context, command: Command) {
         let (has_home, format) = (self.home.is_some(), self.session.document().traffic.format);
-        let mut ask = |purpose: Purpose| self.ask_for_path(context, purpose);
+        let mut ask = |purpose: Purpose| self.ask_for_path(egui_ctx, purpose);
         match command {
             Command::Open => ask(Purpose::Open),
             Command::OpenFolder => ask(Purpose::OpenFolder),
@@ -153,7 +153,7 @@ impl Kneescope {
                 self.open_example(text)
             }
             _ if let Some((_, theme)) = Command::THEMES.iter().find(|(own, _)| *own == command) => {
-                context.set_theme(*theme)
+                egui_ctx.set_theme(*theme)
             }
             Command::OpenProgram => ask(Purpose::OpenProgram),
             Command::ChooseCounts => ask(Purpose::ChooseCounts),
@@ -162,22 +162,22 @@ impl Kneescope {
             Command::ExportBranches => ask(Purpose::ExportBranches),
             Command::SendToCurves => self.send_to_curves(),
             Command::ShowMemory => self.session.view.tab = Tab::Memory,
-            Command::Present => self.present(context),
+            Command::Present => self.present(egui_ctx),
             Command::ToggleControls => self.toggle_controls(),
             Command::Tour => self.start_tour(),
             Command::ShowPalette => self.dialog = Some(Dialog::Palette(Default::default())),
             Command::ShowTiers => self.session.view.tab = Tab::Tiers,
-            Command::Quit => context.send_viewport_cmd(ViewportCommand::Close),
+            Command::Quit => egui_ctx.send_viewport_cmd(ViewportCommand::Close),
             Command::Undo => self.session.undo(),
             Command::Redo => self.session.redo(),
-            Command::CopyKnees => self.copy_knees(context),
+            Command::CopyKnees => self.copy_knees(egui_ctx),
             Command::ComparePolicies | Command::CompareOnAll => self.compare_policies(command == Command::CompareOnAll),
             Command::ShowCurves => self.session.view.tab = Tab::Curves,
             Command::ShowLabel => self.session.view.tab = Tab::Label,
             Command::ShowScore => self.session.view.tab = Tab::Score,
             Command::ShowKeys => self.dialog = Some(Dialog::Keys),
             _ if self.session.view.tab == Tab::Tiers => {
-                self.in_scene(context, |views, scene| views.tiers.run(command, scene))
+                self.with_context(egui_ctx, |views, context| views.tiers.run(command, context))
             }
             _ if self.session.view.tab == Tab::Traffic => self.traffic.run(command),
             Command::ToggleLog => {
@@ -185,9 +185,9 @@ impl Kneescope {
                 (view.axis, view.bounds) = (view.axis.other(), None);
             }
             _ if command.scope() == Scope::Label || self.session.view.tab == Tab::Label => {
-                self.in_scene(context, |views, scene| views.label.run(command, scene))
+                self.with_context(egui_ctx, |views, context| views.label.run(command, context))
             }
-            _ => self.in_scene(context, |views, scene| views.curves.run(command, scene)),
+            _ => self.with_context(egui_ctx, |views, context| views.curves.run(command, context)),
         }
     }
 
@@ -206,28 +206,29 @@ impl Kneescope {
     }
 
     /// Takes in what jobs have finished, and starts those that the session now needs.
-    pub(super) fn keep_up(&mut self, context: &Context) {
+    pub(super) fn poll(&mut self, egui_ctx: &Context) {
         let edition: u64 = self.session.edition();
         for result in self.work.finished_errands() {
-            context.request_repaint();
+            egui_ctx.request_repaint();
             match result {
-                Ok(sequel) => sequel(self, context),
+                Ok(sequel) => sequel(self, egui_ctx),
                 Err(error) if error.kind() == crate::ErrorKind::Cancelled => {
                     self.notices.inform("Cancelled".to_owned())
                 }
                 Err(error) => self.notices.error(error),
             }
         }
-        for event in self.work.loader.keep_up(context, &mut self.session) {
-            context.request_repaint();
+        for event in self.work.loader.poll(egui_ctx, &mut self.session) {
+            egui_ctx.request_repaint();
             self.on_load_event(event);
         }
-        self.work.explorer.keep_up(context, &mut self.session);
-        if context.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) && !self.work.has_errands() {
+        self.work.explorer.poll(egui_ctx, &mut self.session);
+        if egui_ctx.input(|input| input.events.contains(&egui::Event::WindowFocused(true))) && !self.work.has_errands()
+        {
             self.check_files();
         }
         if edition != self.session.edition() {
-            context.request_repaint();
+            egui_ctx.request_repaint();
         }
         self.keep_safe();
         let name: String = self.home.as_ref().map_or_else(String::new, |home| {
@@ -235,14 +236,14 @@ impl Kneescope {
         });
         if self.title != format!("{name}kneescope") {
             self.title = format!("{name}kneescope");
-            context.send_viewport_cmd(ViewportCommand::Title(self.title.clone()));
+            egui_ctx.send_viewport_cmd(ViewportCommand::Title(self.title.clone()));
         }
     }
 }
 
 struct Views<'a> {
-    curves: &'a mut super::curves::CurvesView,
-    label: &'a mut super::label::LabelView,
-    tiers: &'a mut super::tiers::TiersView,
-    traffic: &'a mut super::traffic::TrafficView,
+    curves: &'a mut crate::app::views::curves::CurvesView,
+    label: &'a mut crate::app::views::label::LabelView,
+    tiers: &'a mut crate::app::views::tiers::TiersView,
+    traffic: &'a mut crate::app::views::traffic::TrafficView,
 }

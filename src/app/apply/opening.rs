@@ -4,22 +4,22 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::app::Kneescope;
-use crate::app::action::{Action, Replacement};
+use crate::app::context::{Action, Replacement};
 use crate::app::dialogs::Dialog;
 use crate::app::work::LoadEvent;
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::{Input, data_files_in};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::{Input, data_files_in};
+use crate::base::progress::Progress;
+use crate::base::units::counted;
 use crate::label::is_label_file;
 use crate::memory::Content;
-use crate::progress::Progress;
 use crate::session::{
     CurveId, Freshness, Gesture, Home, Origin, Revision, Session, Settings, Snapshot, Source, SourceId, Tab,
     is_session_path,
 };
-use crate::units::counted;
 
 /// More files than this are browsed one at a time, not overlaid.
-const MOST_OVERLAID: usize = 6;
+const MAX_OVERLAID: usize = 6;
 
 #[derive(Default)]
 struct Sorted {
@@ -84,7 +84,7 @@ impl Kneescope {
             sorted.named.iter().for_each(|path| app.preferences.remember(path));
             sorted.session.into_iter().for_each(|replacement| app.offer_replacement(replacement));
             sorted.errors.into_iter().for_each(|error| app.notices.error(error));
-            app.add_files(&sorted.data, !sorted.has_folder && sorted.data.len() <= MOST_OVERLAID);
+            app.add_files(&sorted.data, !sorted.has_folder && sorted.data.len() <= MAX_OVERLAID);
             sorted.program.into_iter().for_each(|path| app.open_program(path));
             if !sorted.labels.is_empty() {
                 app.import_labels(sorted.labels);

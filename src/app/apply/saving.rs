@@ -6,14 +6,14 @@ use std::time::Duration;
 use egui::Context;
 
 use crate::app::Kneescope;
-use crate::app::action::{Replacement, Resolution};
+use crate::app::context::{Replacement, Resolution};
 use crate::app::dialogs::Dialog;
 use crate::app::shell::SaveState;
-use crate::error::Result;
-use crate::input::file_name;
+use crate::base::error::Result;
+use crate::base::input::file_name;
+use crate::base::units::{counted, format_duration};
 use crate::label::Annotator;
 use crate::session::{Document, Gesture, Home, Overwrite, Recovery, Saved, Session, Snapshot};
-use crate::units::{counted, format_duration};
 
 /// Each piece of abandoned work with a line that describes it.
 pub(in crate::app) fn abandoned_work(root: &Path) -> Vec<(Recovery, String)> {
@@ -127,7 +127,7 @@ impl Kneescope {
         if self.work.autosave.edition != Some(self.session.edition()) {
             self.store_now(None);
         }
-        if let Some(error) = self.work.autosave.keep_up() {
+        if let Some(error) = self.work.autosave.poll() {
             self.notices.error(format!(
                 "Your edits cannot be kept against a crash: {error}. They are still here; save them somewhere else."
             ));
@@ -164,12 +164,12 @@ impl Kneescope {
 
     /// Finishes writing. Unsaved work that matters stays on disk for the next start.
     pub(in crate::app) fn close(&mut self) {
-        let context: Context = Context::default();
-        self.in_scene(&context, |views, scene| views.label.commit_click(scene));
+        let egui_ctx: Context = Context::default();
+        self.with_context(&egui_ctx, |views, context| views.label.commit_click(context));
         // A cancelled job removes its half-written file.
         self.work.long_jobs().iter().for_each(|(_, progress)| progress.cancel());
         while (self.work.is_saving && self.work.has_errands()) || !self.work.long_jobs().is_empty() {
-            self.work.finished_errands().into_iter().flatten().for_each(|sequel| sequel(self, &context));
+            self.work.finished_errands().into_iter().flatten().for_each(|sequel| sequel(self, &egui_ctx));
             std::thread::sleep(Duration::from_millis(5));
         }
         self.work.autosave.store(self.is_worth_keeping().then(|| (self.session.snapshot(), self.home.clone())), None);

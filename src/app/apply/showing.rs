@@ -3,8 +3,8 @@
 use egui::Context;
 
 use crate::app::Kneescope;
-use crate::app::action::Replacement;
-use crate::app::command::Command;
+use crate::app::context::Command;
+use crate::app::context::Replacement;
 use crate::app::shell;
 use crate::app::widgets::Panels;
 use crate::session::{Session, Snapshot};
@@ -45,20 +45,20 @@ impl Kneescope {
         stop.into_iter().for_each(|stop| shell::visit(stop, &mut self.session.view));
     }
 
-    pub(super) fn present(&mut self, context: &Context) {
-        let (zoom, width): (f32, f32) = (context.zoom_factor(), context.content_rect().width());
+    pub(super) fn present(&mut self, egui_ctx: &Context) {
+        let (zoom, width): (f32, f32) = (egui_ctx.zoom_factor(), egui_ctx.content_rect().width());
         if self.panels.is_presenting() {
-            self.end_presentation(context);
+            self.end_presentation(egui_ctx);
         } else {
             (self.panels, self.preferences.zoom_before_presenting) = (Panels::None, Some(zoom));
-            context.set_zoom_factor(zoom * (width / 1200.0).max(PRESENTATION_ZOOM).min(width / NARROWEST).max(1.0));
+            egui_ctx.set_zoom_factor(zoom * (width / 1200.0).max(PRESENTATION_ZOOM).min(width / NARROWEST).max(1.0));
         }
     }
 
     /// Also at the start, as egui remembers the zoom of a window that was closed while presenting.
-    pub(in crate::app) fn end_presentation(&mut self, context: &Context) {
+    pub(in crate::app) fn end_presentation(&mut self, egui_ctx: &Context) {
         self.panels = Panels::All;
-        self.preferences.zoom_before_presenting.take().into_iter().for_each(|zoom| context.set_zoom_factor(zoom));
+        self.preferences.zoom_before_presenting.take().into_iter().for_each(|zoom| egui_ctx.set_zoom_factor(zoom));
     }
 
     pub(super) fn toggle_controls(&mut self) {

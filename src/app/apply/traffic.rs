@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use crate::app::Kneescope;
-use crate::app::traffic::GENERATING;
-use crate::atomic;
-use crate::error::Error;
-use crate::input::file_name;
+use crate::app::views::traffic::GENERATING;
+use crate::base::atomic;
+use crate::base::error::Error;
+use crate::base::input::file_name;
 use crate::label::curve_stem;
 use crate::mrc::{CapacityUnit, Policy};
-use crate::session::{CurveId, Gesture, Origin, Source, Tab, TrafficPage, feed_of};
+use crate::session::{CurveId, Gesture, Origin, Source, Tab, TrafficPage, open_trace};
 use crate::traffic::{Catalogue, Measured, Mix, MixSetup, Volume, VolumeUnit, read_config};
 
 impl Kneescope {
@@ -60,7 +60,7 @@ impl Kneescope {
         self.work.long_errand(
             format!("Modelling {}", source.name),
             move |progress| {
-                let measured: Measured = Measured::of_feed(feed_of(&source, stamp, progress)?, progress)?;
+                let measured: Measured = Measured::of_stream(open_trace(&source, stamp, progress)?, progress)?;
                 // Sessions name their classes, so an earlier one is never replaced.
                 let taken: Catalogue = Catalogue::new(&[])?;
                 let mut names =
@@ -95,7 +95,11 @@ impl Kneescope {
             count => Ok((folder, count)),
         };
         self.work.errand(count, |app, _, (folder, count)| {
-            app.notices.inform(format!("Found {} in {}", crate::units::counted(count, "model"), folder.display()));
+            app.notices.inform(format!(
+                "Found {} in {}",
+                crate::base::units::counted(count, "model"),
+                folder.display()
+            ));
             app.preferences.models = Some(folder).filter(|folder| folder.to_str().is_some());
             app.show_mix();
         });

@@ -6,17 +6,17 @@ use std::path::PathBuf;
 use egui::{Context, Label, RichText, Ui};
 
 use super::{buttons, modal};
-use crate::app::action::{Action, Scene};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, heading, note};
 use crate::app::work::Derived;
+use crate::base::units::{SizeUnit, format_bytes, format_count, format_significant};
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
 use crate::session::{Preview, Settings, Source, SourceId};
 use crate::trace::{BlockSize, Column, TraceOptions};
-use crate::units::{SizeUnit, format_bytes, format_count, format_significant};
 
-const MOST_COLUMNS: usize = 10;
+const MAX_COLUMNS: usize = 10;
 const DELIMITER_HELP: &str = "What separates the fields of a line";
 
 pub(in crate::app) struct ImportDialog {
@@ -42,10 +42,10 @@ impl ImportDialog {
         self.preview.progress().is_some()
     }
 
-    pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
+    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         let blank: Preview = Preview::default();
         let preview: Option<&Preview> = self.path.clone().and_then(|path| {
-            self.preview.update(context, self.settings.clone(), |settings| {
+            self.preview.update(egui_ctx, self.settings.clone(), |settings| {
                 let settings: Settings = settings.clone();
                 move |progress: &crate::Progress| {
                     Some(Preview::new(&path, &settings, progress)).filter(|_| progress.check().is_ok())
@@ -55,9 +55,9 @@ impl ImportDialog {
         let (preview, settings): (&Preview, &mut Settings) = (preview.unwrap_or(&blank), &mut self.settings);
         if settings.trace.format.is_none() && preview.likely_format.is_some() {
             settings.trace.format = preview.likely_format;
-            context.request_repaint();
+            egui_ctx.request_repaint();
         }
-        modal(context, &format!("How to read {}", self.name), if self.path.is_some() { 900.0 } else { 360.0 }, |ui| {
+        modal(egui_ctx, &format!("How to read {}", self.name), if self.path.is_some() { 900.0 } else { 360.0 }, |ui| {
             if self.path.is_none() {
                 computing(ui, &mut settings.mrc);
             } else {
@@ -71,7 +71,7 @@ impl ImportDialog {
             }
             let choice = buttons(ui, "Cancel", &[("Read", "Read it this way. The choices are saved with the session")]);
             if choice.flatten().is_some() {
-                scene.act(Action::ReadAs(self.id, Box::new(Settings { is_confirmed: true, ..settings.clone() })));
+                context.act(Action::ReadAs(self.id, Box::new(Settings { is_confirmed: true, ..settings.clone() })));
             }
             choice.is_none()
         })
@@ -82,7 +82,7 @@ fn rows(ui: &mut Ui, preview: &Preview) {
     let columns: Vec<widgets::Column<'_>> = preview
         .columns
         .iter()
-        .take(MOST_COLUMNS)
+        .take(MAX_COLUMNS)
         .map(|name| widgets::Column::text(name, "The first rows of the file", 1.0))
         .collect();
     let table = Table { name: "preview", columns: &columns, rows: preview.rows.len(), selected: None, sort: None };

@@ -2,7 +2,7 @@
 
 use egui::{ScrollArea, Ui};
 
-use crate::app::command::{Command, Scope};
+use crate::app::context::{Command, Scope};
 use crate::app::widgets::{facts, heading};
 
 const MOUSE: [(&str, &str); 8] = [
@@ -19,13 +19,13 @@ const MOUSE: [(&str, &str); 8] = [
 pub(super) fn show(ui: &mut Ui) {
     let list = |ui: &mut Ui, title: &str, scope: Scope| {
         heading(ui, title);
-        let context = ui.ctx().clone();
+        let egui_ctx = ui.ctx().clone();
         facts(
             ui,
             Command::ALL
                 .iter()
                 .filter(|command| command.scope() == scope)
-                .filter_map(|command| Some((command.title().trim_end_matches('…'), command.keys(&context)?))),
+                .filter_map(|command| Some((command.title().trim_end_matches('…'), command.keys(&egui_ctx)?))),
         );
         ui.add_space(8.0);
     };

@@ -10,10 +10,10 @@ use std::path::PathBuf;
 use egui::{Align, Context, Frame, Id, Layout, Modal, Ui};
 pub(super) use path::Purpose;
 
-use super::action::{Action, Replacement, Resolution, Scene};
-use super::command::Command;
 use super::widgets::{primary, title};
-use crate::input::file_name;
+use crate::app::context::Command;
+use crate::app::context::{Action, Replacement, Resolution, ViewContext};
+use crate::base::input::file_name;
 use crate::session::{Home, Session, Source};
 
 pub(super) enum Dialog {
@@ -29,13 +29,13 @@ pub(super) enum Dialog {
 
 impl Dialog {
     pub(super) fn path(
-        context: &Context,
+        egui_ctx: &Context,
         purpose: Purpose,
         session: &Session,
         home: Option<&Home>,
         written: Option<&std::path::Path>,
     ) -> Self {
-        Self::Path(Box::new(path::PathDialog::new(context, purpose, session, home, written)))
+        Self::Path(Box::new(path::PathDialog::new(egui_ctx, purpose, session, home, written)))
     }
 
     pub(super) fn import(source: &Source) -> Self {
@@ -47,16 +47,16 @@ impl Dialog {
     }
 
     /// Returns whether it stays open.
-    pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
+    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         match self {
-            Self::Path(dialog) => dialog.show(context, scene),
-            Self::Import(dialog) => dialog.show(context, scene),
-            Self::Palette(palette) => palette.show(context, scene),
-            Self::Keys => modal(context, "Keys and mouse", 900.0, |ui| {
+            Self::Path(dialog) => dialog.show(egui_ctx, context),
+            Self::Import(dialog) => dialog.show(egui_ctx, context),
+            Self::Palette(palette) => palette.show(egui_ctx, context),
+            Self::Keys => modal(egui_ctx, "Keys and mouse", 900.0, |ui| {
                 keys::show(ui);
                 buttons(ui, "Close", &[]).is_none()
             }),
-            Self::Unsaved(replacement) => modal(context, "This session has unsaved changes", 440.0, |ui| {
+            Self::Unsaved(replacement) => modal(egui_ctx, "This session has unsaved changes", 440.0, |ui| {
                 ui.label("Opening another session closes this one.");
                 let choice = buttons(
                     ui,
@@ -67,13 +67,13 @@ impl Dialog {
                     ],
                 );
                 match choice {
-                    Some(Some(0)) => scene.act(Action::Command(Command::Save)),
-                    Some(Some(_)) => scene.actions.extend(replacement.take().map(Action::Replace)),
+                    Some(Some(0)) => context.act(Action::Command(Command::Save)),
+                    Some(Some(_)) => context.actions.extend(replacement.take().map(Action::Replace)),
                     _ => {}
                 }
                 choice.is_none()
             }),
-            Self::Conflict(path) => modal(context, &format!("{} has changed on disk", file_name(path)), 540.0, |ui| {
+            Self::Conflict(path) => modal(egui_ctx, &format!("{} has changed on disk", file_name(path)), 540.0, |ui| {
                 ui.label("Another window or program has written this file since it was opened here. Nothing has been overwritten.");
                 let choices = [
                     (
@@ -89,7 +89,7 @@ impl Dialog {
                     Action::Command(Command::SaveAs),
                     Action::Resolve(Resolution::Overwrite),
                 ];
-                scene.actions.extend(choice.flatten().and_then(|index| actions.into_iter().nth(index)));
+                context.actions.extend(choice.flatten().and_then(|index| actions.into_iter().nth(index)));
                 choice.is_none()
             }),
         }
@@ -97,10 +97,10 @@ impl Dialog {
 }
 
 /// `contents` returns whether the dialog stays open; Escape closes it too.
-fn modal(context: &Context, heading: &str, width: f32, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
-    let frame: Frame = Frame::popup(&context.global_style()).inner_margin(18).corner_radius(10);
-    let response = Modal::new(Id::unique(heading)).frame(frame).show(context, |ui| {
-        ui.set_width(width.min(context.content_rect().width() - 60.0));
+fn modal(egui_ctx: &Context, heading: &str, width: f32, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
+    let frame: Frame = Frame::popup(&egui_ctx.global_style()).inner_margin(18).corner_radius(10);
+    let response = Modal::new(Id::unique(heading)).frame(frame).show(egui_ctx, |ui| {
+        ui.set_width(width.min(egui_ctx.content_rect().width() - 60.0));
         title(ui, heading);
         ui.add_space(6.0);
         contents(ui)

@@ -3,8 +3,8 @@
 use egui::{Context, Key, Modifiers, TextEdit, vec2};
 
 use super::modal;
-use crate::app::action::{Action, Scene};
-use crate::app::command::Command;
+use crate::app::context::Command;
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table};
 
@@ -29,8 +29,8 @@ fn rank(command: Command, query: &str) -> Option<u8> {
 }
 
 impl Palette {
-    pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
-        modal(context, "Find a command", 760.0, |ui| {
+    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
+        modal(egui_ctx, "Find a command", 760.0, |ui| {
             let [up, down, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Enter]
                 .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
             let field = ui.add(
@@ -44,7 +44,7 @@ impl Palette {
             let offered = Command::ALL
                 .iter()
                 .copied()
-                .filter(|&command| command != Command::ShowPalette && command.is_enabled(scene.session));
+                .filter(|&command| command != Command::ShowPalette && command.is_enabled(context.session));
             let mut found: Vec<(u8, Command)> =
                 offered.filter_map(|command| Some((rank(command, &query)?, command))).collect();
             found.sort_by_key(|&(rank, _)| rank);
@@ -64,13 +64,13 @@ impl Palette {
                 vec![
                     command.title().to_owned().into(),
                     Cell::coloured(command.help(), weak),
-                    command.keys(context).unwrap_or_default().into(),
+                    command.keys(egui_ctx).unwrap_or_default().into(),
                 ]
             };
             let clicked: Option<usize> =
                 ui.allocate_ui(vec2(ui.available_width(), 300.0), |ui| table.show(ui, cells)).inner;
             let chosen: Option<&(u8, Command)> = clicked.or(enter.then_some(self.row)).and_then(|row| found.get(row));
-            scene.actions.extend(chosen.map(|&(_, command)| Action::Command(command)));
+            context.actions.extend(chosen.map(|&(_, command)| Action::Command(command)));
             chosen.is_none()
         })
     }

@@ -7,18 +7,18 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Id, Key, TextEdit, Ui};
 
 use super::{buttons, modal};
-use crate::app::action::{Action, Scene};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Column, Table, note};
 use crate::app::work::{Derived, Task};
-use crate::input::file_name;
+use crate::base::input::file_name;
 use crate::label::curve_stem;
 use crate::session::{Home, Session};
 use crate::traffic::OutputFormat;
 
 /// With no portal the system's dialog gives up at once, and nobody cancels that fast.
 const FASTEST_CANCEL: Duration = Duration::from_millis(400);
-const MOST_SUGGESTIONS: usize = 2000;
+const MAX_SUGGESTIONS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::app) enum Purpose {
@@ -113,7 +113,7 @@ pub(in crate::app) struct PathDialog {
 
 impl PathDialog {
     pub(super) fn new(
-        context: &Context,
+        egui_ctx: &Context,
         purpose: Purpose,
         session: &Session,
         home: Option<&Home>,
@@ -144,15 +144,15 @@ impl PathDialog {
         let text: String = folder.join(&name).display().to_string();
         // Tests must never open a real dialog on someone's desktop.
         let system = (purpose != Purpose::OpenTyped && !cfg!(test))
-            .then(|| Task::spawn(context, move |_| ask_system(purpose, &folder, &name)));
+            .then(|| Task::spawn(egui_ctx, move |_| ask_system(purpose, &folder, &name)));
         Self { purpose, system, text, wants_focus: true, listing: Derived::default(), check: None, existing: None }
     }
 
-    pub(super) fn show(&mut self, context: &Context, scene: &mut Scene<'_>) -> bool {
+    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         let (heading, purpose): (&str, Purpose) = (self.purpose.words().0, self.purpose);
         match self.system.as_mut().map(Task::poll) {
             Some(None) => {
-                return modal(context, heading, 380.0, |ui| {
+                return modal(egui_ctx, heading, 380.0, |ui| {
                     ui.label("Choose in the system's dialog.");
                     let choice = buttons(ui, "Cancel", &[("Type a path", "For when that dialog does not appear")]);
                     self.system.take_if(|_| choice.is_some());
@@ -160,13 +160,13 @@ impl PathDialog {
                 });
             }
             Some(Some(Ok(Some(paths)))) if paths.iter().all(|path| purpose.completed(path.clone()) == *path) => {
-                scene.act(Action::UsePaths(purpose, paths));
+                context.act(Action::UsePaths(purpose, paths));
                 return false;
             }
             // With an ending added, the system has not asked about overwriting this name.
             Some(Some(Ok(Some(paths)))) => {
                 (self.system, self.text) = (None, paths[0].display().to_string());
-                self.submit(context);
+                self.submit(egui_ctx);
             }
             _ => self.system = None,
         }
@@ -175,20 +175,20 @@ impl PathDialog {
             match checked {
                 Ok((path, true)) if purpose.writes() => (self.existing, self.wants_focus) = (Some(path), true),
                 checked => {
-                    scene.actions.extend(checked.map(|(path, _)| Action::UsePaths(purpose, vec![path])));
+                    context.actions.extend(checked.map(|(path, _)| Action::UsePaths(purpose, vec![path])));
                     return false;
                 }
             }
         }
-        modal(context, heading, 620.0, |ui| self.typed(ui, scene))
+        modal(egui_ctx, heading, 620.0, |ui| self.typed(ui, context))
     }
 
-    fn submit(&mut self, context: &Context) {
+    fn submit(&mut self, egui_ctx: &Context) {
         let path: PathBuf = self.purpose.completed(typed_path(&self.text));
-        self.check = Some(Task::spawn(context, move |_| (path.clone(), path.is_file())));
+        self.check = Some(Task::spawn(egui_ctx, move |_| (path.clone(), path.is_file())));
     }
 
-    fn typed(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+    fn typed(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
         let id: Id = Id::unique("typed path");
         let completes: bool = ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Tab));
         let response = ui
@@ -236,7 +236,7 @@ impl PathDialog {
                 self.submit(ui.ctx());
                 return true;
             };
-            scene.act(Action::UsePaths(self.purpose, vec![path]));
+            context.act(Action::UsePaths(self.purpose, vec![path]));
             return false;
         }
         choice != Some(None)
@@ -278,7 +278,7 @@ fn list(text: &str) -> Listing {
         std::fs::read_dir(typed_path(if folder.is_empty() { "." } else { folder })).into_iter().flatten().flatten();
     let mut names: Vec<String> = (entries.map(|entry| (file_name(&entry.path()), entry.path())))
         .filter(|(name, _)| name.starts_with(start) && (!name.starts_with('.') || !start.is_empty()))
-        .take(MOST_SUGGESTIONS)
+        .take(MAX_SUGGESTIONS)
         .map(|(name, path)| if path.is_dir() { format!("{name}{MAIN_SEPARATOR}") } else { name })
         .collect();
     names.sort_by_key(|name| (!name.ends_with(MAIN_SEPARATOR), name.to_lowercase()));

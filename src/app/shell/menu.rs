@@ -2,28 +2,28 @@
 
 use egui::{Align, Button, Layout, Margin, MenuBar, Panel, RichText, ThemePreference, Ui};
 
-use crate::app::action::{Action, Scene};
 use crate::app::apply::EXAMPLES;
-use crate::app::command::Command::{self, *};
+use crate::app::context::Command::{self, *};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::Panels;
-use crate::input::file_name;
-use crate::named::Named;
+use crate::base::input::file_name;
+use crate::base::named::Named;
 use crate::session::Tab;
 
 const TAB_WIDTH: f32 = 72.0;
 
-pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>, offers_tour: bool) {
+pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, offers_tour: bool) {
     Panel::top("menu").frame(side_frame(ui).inner_margin(Margin::symmetric(8, 5))).show(ui, |ui| {
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
-            ui.menu_button("File", |ui| file_menu(ui, scene));
+            ui.menu_button("File", |ui| file_menu(ui, context));
             ui.menu_button("Edit", |ui| {
-                groups(ui, scene, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, CompareOnAll, MakeClass]])
+                groups(ui, context, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, CompareOnAll, MakeClass]])
             });
-            ui.menu_button("View", |ui| view_menu(ui, scene));
+            ui.menu_button("View", |ui| view_menu(ui, context));
             ui.menu_button("Help", |ui| {
-                groups(ui, scene, &[&[Tour, ShowPalette, ShowKeys]]);
+                groups(ui, context, &[&[Tour, ShowPalette, ShowKeys]]);
                 ui.separator();
                 ui.weak(concat!("kneescope ", env!("CARGO_PKG_VERSION")));
             });
@@ -32,57 +32,57 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, scene: &mut Scene<'_>, offers_tour: 
             ui.spacing_mut().button_padding.x = 14.0;
             ui.spacing_mut().item_spacing.x = 2.0;
             for &tab in Tab::ALL {
-                let is_open: bool = scene.session.view.tab == tab;
+                let is_open: bool = context.session.view.tab == tab;
                 let text: RichText = RichText::new(tab.title()).size(14.0).color(if is_open {
                     palette(ui).strong
                 } else {
                     palette(ui).weak
                 });
                 if ui.selectable_label(is_open, text).on_hover_text(tab.help()).clicked() {
-                    scene.look(move |view| view.tab = tab);
+                    context.look(move |view| view.tab = tab);
                 }
             }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| corner(ui, scene, offers_tour));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| corner(ui, context, offers_tour));
         });
     });
 }
 
-fn corner(ui: &mut Ui, scene: &mut Scene<'_>, offers_tour: bool) {
+fn corner(ui: &mut Ui, context: &mut ViewContext<'_>, offers_tour: bool) {
     ui.spacing_mut().button_padding.x = 8.0;
-    if scene.panels.is_presenting() {
-        Present.add(ui, scene, Button::new("Leave"));
-        ToggleControls.add(ui, scene, Button::selectable(scene.panels == Panels::Controls, ToggleControls.title()));
+    if context.panels.is_presenting() {
+        Present.add(ui, context, Button::new("Leave"));
+        ToggleControls.add(ui, context, Button::selectable(context.panels == Panels::Controls, ToggleControls.title()));
     } else if offers_tour {
-        Tour.add(ui, scene, Button::new(RichText::new(Tour.title()).color(palette(ui).accent)));
+        Tour.add(ui, context, Button::new(RichText::new(Tour.title()).color(palette(ui).accent)));
     }
 }
 
-fn groups(ui: &mut Ui, scene: &mut Scene<'_>, groups: &[&[Command]]) {
+fn groups(ui: &mut Ui, context: &mut ViewContext<'_>, groups: &[&[Command]]) {
     ui.set_min_width(230.0);
     ui.spacing_mut().item_spacing.y = 1.0;
     for (index, group) in groups.iter().enumerate() {
         if index > 0 {
             ui.separator();
         }
-        group.iter().for_each(|command| command.menu_item(ui, scene));
+        group.iter().for_each(|command| command.menu_item(ui, context));
     }
 }
 
-fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
-    groups(ui, scene, &[&[New, Open, OpenFolder, OpenPath, OpenProgram]]);
-    ui.add_enabled_ui(!scene.preferences.recent.is_empty(), |ui| {
+fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    groups(ui, context, &[&[New, Open, OpenFolder, OpenPath, OpenProgram]]);
+    ui.add_enabled_ui(!context.preferences.recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
-            for path in &scene.preferences.recent {
+            for path in &context.preferences.recent {
                 if ui.button(file_name(path)).on_hover_text(path.display().to_string()).clicked() {
-                    scene.act(Action::Open(vec![path.clone()]));
+                    context.act(Action::Open(vec![path.clone()]));
                 }
             }
         });
     });
-    ui.menu_button("Examples", |ui| groups(ui, scene, &[&[OpenDemo], &EXAMPLES.map(|(command, _)| command)]));
+    ui.menu_button("Examples", |ui| groups(ui, context, &[&[OpenDemo], &EXAMPLES.map(|(command, _)| command)]));
     groups(
         ui,
-        scene,
+        context,
         &[
             &[],
             &[Save, SaveAs],
@@ -93,10 +93,10 @@ fn file_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
     );
 }
 
-fn view_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
+fn view_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
     groups(
         ui,
-        scene,
+        context,
         &[
             &[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic, ShowPlan, ShowMemory],
             &[Fit, ToggleLog, Present],
@@ -106,7 +106,7 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene<'_>) {
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
     for (command, theme) in Command::THEMES {
         if ui.radio(current == theme, command.title()).on_hover_text(command.help()).clicked() {
-            scene.act(Action::Command(command));
+            context.act(Action::Command(command));
         }
     }
     ui.separator();

@@ -12,13 +12,13 @@ pub(super) use notices::Notices;
 pub(super) use status::{SaveState, status_bar};
 pub(super) use tour::{tour, visit};
 
-pub(super) fn drop_hint(context: &Context) {
-    if context.input(|input| !input.raw.hovered_files.is_empty()) {
+pub(super) fn drop_hint(egui_ctx: &Context) {
+    if egui_ctx.input(|input| !input.raw.hovered_files.is_empty()) {
         let (painter, style) =
-            (context.layer_painter(LayerId::new(Order::Foreground, Id::unique("drop hint"))), context.global_style());
-        painter.rect_filled(context.content_rect(), 0.0, style.visuals.panel_fill.gamma_multiply(0.85));
+            (egui_ctx.layer_painter(LayerId::new(Order::Foreground, Id::unique("drop hint"))), egui_ctx.global_style());
+        painter.rect_filled(egui_ctx.content_rect(), 0.0, style.visuals.panel_fill.gamma_multiply(0.85));
         painter.text(
-            context.content_rect().center(),
+            egui_ctx.content_rect().center(),
             Align2::CENTER_CENTER,
             "Drop to open",
             FontId::proportional(24.0),

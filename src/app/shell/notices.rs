@@ -4,12 +4,12 @@ use std::fmt::Display;
 
 use egui::{Align, Label, Layout, Margin, Panel, RichText, Ui};
 
-use crate::app::action::{Action, Scene};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::close_button;
 use crate::session::Recovery;
 
-const MOST_SHOWN: usize = 3;
+const MAX_SHOWN: usize = 3;
 const NEWS_SECONDS: f64 = 8.0;
 
 enum Kind {
@@ -62,11 +62,11 @@ impl Notices {
         self.news.as_ref().inspect(|_| ui.ctx().request_repaint_after_secs(1.0)).map(|(text, _)| text.as_str())
     }
 
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let (hidden, mut chosen): (usize, Option<(usize, Option<usize>)>) =
-            (self.standing.len().saturating_sub(MOST_SHOWN), None);
+            (self.standing.len().saturating_sub(MAX_SHOWN), None);
         let mut clears_all: bool = false;
-        for (index, (text, kind)) in self.standing.iter().take(MOST_SHOWN).enumerate() {
+        for (index, (text, kind)) in self.standing.iter().take(MAX_SHOWN).enumerate() {
             let (colour, word, buttons) = match kind {
                 Kind::Error(remedies) => (
                     palette(ui).error,
@@ -87,7 +87,7 @@ impl Notices {
                 ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
                     chosen = chosen.or(close_button(ui, "Dismiss").then_some((index, None)));
                     clears_all |= hidden > 0
-                        && index + 1 == MOST_SHOWN
+                        && index + 1 == MAX_SHOWN
                         && ui
                             .button(format!("Dismiss these and {hidden} more"))
                             .on_hover_text("Hide every notice")
@@ -106,9 +106,9 @@ impl Notices {
             });
         }
         match chosen.map(|(index, button)| (self.standing.remove(index).1, button)) {
-            Some((Kind::Error(mut remedies), Some(button))) => scene.act(remedies.swap_remove(button).1),
-            Some((Kind::Offer(recovery), Some(0))) => scene.act(Action::Restore(Box::new(recovery))),
-            Some((Kind::Offer(recovery), Some(_))) => scene.act(Action::Discard(Box::new(recovery))),
+            Some((Kind::Error(mut remedies), Some(button))) => context.act(remedies.swap_remove(button).1),
+            Some((Kind::Offer(recovery), Some(0))) => context.act(Action::Restore(Box::new(recovery))),
+            Some((Kind::Offer(recovery), Some(_))) => context.act(Action::Discard(Box::new(recovery))),
             _ if clears_all => self.standing.clear(),
             _ => {}
         }

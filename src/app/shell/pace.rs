@@ -1,6 +1,6 @@
 //! How long a job has left, judged by its pace so far.
 
-use crate::units::time_unit;
+use crate::base::units::time_unit;
 
 /// A job is watched for this many seconds before anything is said.
 const WATCHED: f64 = 3.0;

@@ -6,12 +6,12 @@ use egui::{Align, Label, Layout, Margin, Panel, RichText, Ui};
 
 use super::Notices;
 use super::pace::Pace;
-use crate::app::action::{Action, Scene};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::progress_bar;
 use crate::app::work::Activity;
-use crate::input::file_name;
-use crate::session::{Revision, Tab, TierPage, View};
+use crate::base::input::file_name;
+use crate::session::{Revision, Tab, TierPage, ViewState};
 
 #[derive(Debug, PartialEq)]
 pub(in crate::app) enum SaveState {
@@ -27,7 +27,7 @@ pub(in crate::app) enum SaveState {
     AtRisk(String),
 }
 
-pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &mut Notices, state: &SaveState) {
+pub(in crate::app) fn status_bar(ui: &mut Ui, context: &mut ViewContext<'_>, notices: &mut Notices, state: &SaveState) {
     Panel::bottom("status").frame(side_frame(ui).inner_margin(Margin::symmetric(12, 0))).exact_size(28.0).show(
         ui,
         |ui| {
@@ -36,13 +36,13 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &m
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 save_state(ui, state);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    let has_jobs: bool = jobs(ui, scene);
+                    let has_jobs: bool = jobs(ui, context);
                     match notices.news(ui) {
                         Some(news) => {
                             drop(ui.add(Label::new(RichText::new(news).color(palette(ui).strong)).truncate()))
                         }
                         None if !has_jobs => {
-                            drop(ui.add(Label::new(RichText::new(hint(&scene.session.view)).weak()).truncate()))
+                            drop(ui.add(Label::new(RichText::new(hint(&context.session.view)).weak()).truncate()))
                         }
                         None => {}
                     }
@@ -52,7 +52,7 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, scene: &mut Scene<'_>, notices: &m
     );
 }
 
-fn hint(view: &View) -> &'static str {
+fn hint(view: &ViewState) -> &'static str {
     match view.tab {
         Tab::Tiers if view.tier_page == TierPage::Table => "Tick the traces, then compute the table",
         Tab::Tiers if view.tier_page != TierPage::Surface => {
@@ -108,10 +108,10 @@ fn job(ui: &mut Ui, title: &str, fraction: Option<f32>) {
     }
 }
 
-fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+fn jobs(ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
     let (mut unfinished, mut waiting): (Vec<Revision>, usize) = (Vec::new(), 0);
-    for source in &scene.session.document().sources {
-        match scene.loader.activity(scene.session, source) {
+    for source in &context.session.document().sources {
+        match context.loader.activity(context.session, source) {
             activity @ (Activity::Reading(fraction) | Activity::Simulating(fraction)) => {
                 let verb: &str = if matches!(activity, Activity::Reading(_)) { "Reading" } else { "Simulating" };
                 job(ui, &format!("{verb} {}", source.name.chars().take(32).collect::<String>()), fraction);
@@ -124,21 +124,24 @@ fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     if waiting > 0 {
         ui.weak(format!("{waiting} waiting"));
     }
-    if let Some((wish, fraction)) = scene.explorer.running() {
-        let what: String =
-            if wish.selection.surface_axis().is_some() { "the surface".to_owned() } else { wish.selection.title() };
-        job(ui, &format!("Simulating {what} of {}", wish.hierarchy.title()), fraction);
+    if let Some((request, fraction)) = context.explorer.running() {
+        let what: String = if request.selection.surface_axis().is_some() {
+            "the surface".to_owned()
+        } else {
+            request.selection.title()
+        };
+        job(ui, &format!("Simulating {what} of {}", request.hierarchy.title()), fraction);
     }
-    for (title, progress) in &scene.long_jobs {
+    for (title, progress) in &context.long_jobs {
         job(ui, title, progress.fraction());
     }
-    let is_busy: bool = !scene.long_jobs.is_empty() || !unfinished.is_empty() || scene.explorer.running().is_some();
+    let is_busy: bool = !context.long_jobs.is_empty() || !unfinished.is_empty() || context.explorer.running().is_some();
     if is_busy
         && ui.button("Cancel").on_hover_text("Stop all reading and simulating. What has been computed stays").clicked()
     {
-        scene.long_jobs.iter().for_each(|(_, progress)| progress.cancel());
-        scene.actions.extend(
-            unfinished.into_iter().map(Action::Cancel).chain(scene.explorer.running().map(|_| Action::CancelTiers)),
+        context.long_jobs.iter().for_each(|(_, progress)| progress.cancel());
+        context.actions.extend(
+            unfinished.into_iter().map(Action::Cancel).chain(context.explorer.running().map(|_| Action::CancelTiers)),
         );
     }
     is_busy

@@ -2,10 +2,10 @@
 
 use egui::{Align, Label, Layout, Margin, Panel, Ui};
 
-use crate::app::action::{Action, Scene};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::{close_button, primary, title};
-use crate::session::{Tab, TierPage, View};
+use crate::session::{Tab, TierPage, ViewState};
 
 struct Stop {
     tab: Tab,
@@ -59,28 +59,28 @@ const STOPS: [Stop; 8] = [
 ];
 
 /// Shows what a stop is about.
-pub(in crate::app) fn visit(stop: usize, view: &mut View) {
+pub(in crate::app) fn visit(stop: usize, view: &mut ViewState) {
     view.tab = STOPS[stop].tab;
     view.tier_page = if STOPS[stop].title == COST { TierPage::Cost } else { TierPage::Surface };
 }
 
-pub(in crate::app) fn tour(ui: &mut Ui, scene: &mut Scene<'_>, stop: usize) {
+pub(in crate::app) fn tour(ui: &mut Ui, context: &mut ViewContext<'_>, stop: usize) {
     let frame = side_frame(ui).fill(palette(ui).selection).inner_margin(Margin::symmetric(12, 0));
     Panel::top("tour").frame(frame).exact_size(48.0).show(ui, |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let next: Option<usize> = Some(stop + 1).filter(|&next| next < STOPS.len());
             if close_button(ui, "End the tour") {
-                scene.act(Action::Tour(None));
+                context.act(Action::Tour(None));
             }
             if ui
                 .add(primary(ui, if next.is_some() { "Next" } else { "Finish" }))
                 .on_hover_text("Go on with the tour")
                 .clicked()
             {
-                scene.act(Action::Tour(next));
+                context.act(Action::Tour(next));
             }
             if ui.add_enabled(stop > 0, egui::Button::new("Back")).on_hover_text("Go to the stop before").clicked() {
-                scene.act(Action::Tour(stop.checked_sub(1)));
+                context.act(Action::Tour(stop.checked_sub(1)));
             }
             ui.label(format!("{} of {}", stop + 1, STOPS.len()));
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

@@ -1,7 +1,7 @@
 use super::*;
+use crate::base::named::Named;
 use crate::knee::Method;
 use crate::mrc::Policy;
-use crate::named::Named;
 
 const STEPS: [(u32, f64); 3] = [(200, 0.88), (500, 0.4), (800, 0.1)];
 

@@ -1,7 +1,7 @@
 use std::fs;
 
 use super::*;
-use crate::app::action::Action;
+use crate::app::context::Action;
 
 fn labelling(paths: &[&Path], recovery: Option<&Path>, name: &str) -> Window {
     let mut window = Window::with_recovery(paths, recovery);
@@ -61,10 +61,10 @@ fn the_likely_format_of_bare_keys_is_offered_as_a_guess() {
 #[test]
 fn cancelled_work_stays_stopped_until_it_is_resumed() {
     let mut window = Window::open(&[]);
-    let (context, id) = (window.harness.ctx.clone(), window.app().session.document().sources[0].id);
-    window.harness.state_mut().apply(&context, Action::ReadAs(id, Box::default()));
+    let (egui_ctx, id) = (window.harness.ctx.clone(), window.app().session.document().sources[0].id);
+    window.harness.state_mut().apply(&egui_ctx, Action::ReadAs(id, Box::default()));
     let revision = window.app().session.document().sources[0].revision;
-    window.harness.state_mut().apply(&context, Action::Cancel(revision));
+    window.harness.state_mut().apply(&egui_ctx, Action::Cancel(revision));
     window.settle();
     assert_eq!(window.app().session.curves().count(), 4);
     window.click("Resume");

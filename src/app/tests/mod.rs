@@ -37,7 +37,7 @@ fn folder() -> (TempDir, PathBuf) {
 }
 
 fn write_curve(path: &Path, steps: &[(u32, f64)]) -> PathBuf {
-    crate::atomic::write_with(path, |out| staircase(steps).write_csv(out)).unwrap();
+    crate::base::atomic::write_with(path, |out| staircase(steps).write_csv(out)).unwrap();
     path.to_owned()
 }
 
@@ -190,7 +190,7 @@ impl Window {
         let (rect, data): (Rect, _) =
             (self.harness.get_by_label(plot).rect(), &self.app().session.selected().unwrap().entry.data);
         let [low, high] =
-            super::curves::frame_of(&self.app().session, data).fit([(data.curve.as_ref(), &data.outline)]);
+            crate::app::views::curves::frame_of(&self.app().session, data).fit([(data.curve.as_ref(), &data.outline)]);
         let share = |axis: usize, value: f64| ((value - low[axis]) / (high[axis] - low[axis])) as f32;
         pos2(
             rect.left() + rect.width() * share(0, size),

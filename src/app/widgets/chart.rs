@@ -9,7 +9,7 @@ use egui::{
 use egui_plot::{AxisHints, GridMark, Plot, PlotBounds, PlotPoint, PlotTransform};
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use crate::app::command::Command;
+use crate::app::context::Command;
 use crate::app::theme::{palette, small_font};
 use crate::figure::{Frame, Tick, ratio_ticks};
 use crate::session::CurveData;

@@ -8,8 +8,8 @@ use egui::{
 };
 
 use crate::app::theme::{bold_font, palette};
-use crate::named::Named;
-use crate::units::format_significant;
+use crate::base::named::Named;
+use crate::base::units::format_significant;
 
 const FIELD_LABEL_WIDTH: f32 = 84.0;
 

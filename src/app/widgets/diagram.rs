@@ -3,7 +3,7 @@
 use egui::{Button, Color32, Pos2, Rect, Stroke, Ui, UiBuilder, vec2};
 
 use super::{Axes, Canvas, Chart, legend_entry, line_sample, marker};
-use crate::app::action::{Action, Scene};
+use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{self, palette};
 use crate::figure::{Diagram, Layer, Mark};
 
@@ -24,7 +24,7 @@ pub(in crate::app) fn diagram_legend(ui: &mut Ui, diagram: &Diagram) {
 }
 
 /// Fills the space that is left.
-pub(in crate::app) fn diagram_plot(ui: &mut Ui, scene: &mut Scene<'_>, diagram: &Diagram) {
+pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, diagram: &Diagram) {
     let (bounds, size) = (diagram.bounds(), ui.available_size());
     let [across, up] = diagram.axes.each_ref().map(|(title, _)| title.clone());
     let titles: [String; 2] =
@@ -43,7 +43,7 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, scene: &mut Scene<'_>, diagram: 
             .on_hover_text("Write this plot as SVG or PNG, or its data as CSV")
             .clicked()
         {
-            scene.act(Action::ExportPlot(Box::new(diagram.figure())));
+            context.act(Action::ExportPlot(Box::new(diagram.figure())));
         }
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use egui::Context;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::session::{Home, Recovery, Snapshot};
 
 /// Keeps a dragged slider from writing on every frame.
@@ -35,12 +35,12 @@ pub(in crate::app) struct Autosave {
 
 impl Autosave {
     /// With no `root`, nothing is kept.
-    pub(super) fn start(context: &Context, root: Option<PathBuf>) -> Self {
+    pub(super) fn start(egui_ctx: &Context, root: Option<PathBuf>) -> Self {
         let ((orders, inbox), (outbox, reports)) = (channel(), channel());
-        let context: Context = context.clone();
+        let egui_ctx: Context = egui_ctx.clone();
         let report = move |number: u64, result: Result<()>| {
             outbox.send((number, result)).ok();
-            context.request_repaint();
+            egui_ctx.request_repaint();
         };
         let thread = root.map(|root| (orders, std::thread::spawn(move || serve(&root, &inbox, report))));
         Self { thread, reports, ordered: 0, reported: 0, failure: None, edition: None }
@@ -54,7 +54,7 @@ impl Autosave {
     }
 
     /// Returns a failure when it first happens.
-    pub(in crate::app) fn keep_up(&mut self) -> Option<Error> {
+    pub(in crate::app) fn poll(&mut self) -> Option<Error> {
         let (number, result) = self.reports.try_iter().last()?;
         self.reported = number;
         let earlier: Option<Error> = std::mem::replace(&mut self.failure, result.err());

@@ -29,30 +29,30 @@ impl<K, V> Default for Slot<K, V> {
 }
 
 impl<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static> Slot<K, V> {
-    fn get(&mut self, context: &Context, data: &CurveData, key: K, compute: fn(&Curve, &K) -> V) -> Option<Arc<V>> {
+    fn get(&mut self, egui_ctx: &Context, data: &CurveData, key: K, compute: fn(&Curve, &K) -> V) -> Option<Arc<V>> {
         self.is_used = true;
         let prepare = |key: &K| {
             let (curve, key): (Arc<Curve>, K) = (data.curve.clone(), key.clone());
             move |_: &_| Some(Arc::new(compute(&curve, &key)))
         };
-        self.derived.update(context, key, prepare).cloned()
+        self.derived.update(egui_ctx, key, prepare).cloned()
     }
 }
 
 /// Results are kept by the curve's content, so even an outdated one names rows that exist.
 pub(in crate::app) struct KneeCache {
-    context: Context,
+    egui_ctx: Context,
     knees: HashMap<(Fingerprint, Method), Slot<KneeOptions, Knees>>,
     rows: HashMap<(Fingerprint, Rows), Slot<Rows, Vec<usize>>>,
 }
 
 impl KneeCache {
-    pub(super) fn new(context: &Context) -> Self {
-        Self { context: context.clone(), knees: HashMap::new(), rows: HashMap::new() }
+    pub(super) fn new(egui_ctx: &Context) -> Self {
+        Self { egui_ctx: egui_ctx.clone(), knees: HashMap::new(), rows: HashMap::new() }
     }
 
     pub(in crate::app) fn knees(&mut self, data: &CurveData, options: KneeOptions) -> Option<Arc<Knees>> {
-        self.knees.entry((data.fingerprint, options.method)).or_default().get(&self.context, data, options, knee::find)
+        self.knees.entry((data.fingerprint, options.method)).or_default().get(&self.egui_ctx, data, options, knee::find)
     }
 
     pub(in crate::app) fn hull(&mut self, data: &CurveData) -> Option<Arc<Vec<usize>>> {
@@ -64,7 +64,7 @@ impl KneeCache {
     }
 
     fn rows(&mut self, data: &CurveData, which: Rows) -> Option<Arc<Vec<usize>>> {
-        self.rows.entry((data.fingerprint, which)).or_default().get(&self.context, data, which, |curve, which| {
+        self.rows.entry((data.fingerprint, which)).or_default().get(&self.egui_ctx, data, which, |curve, which| {
             match which {
                 Rows::Hull => knee::lower_hull(curve),
                 Rows::Floors(axis) => knee::cliff_floors(curve, *axis),

@@ -6,13 +6,13 @@ use std::sync::mpsc::{Receiver, channel};
 use egui::Context;
 
 use super::Task;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::label::{LabelBook, labels_beside};
 use crate::mrc::Policy;
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
 
 /// Each job uses every core in turn, so more would only take more memory.
-const MOST_JOBS: usize = 2;
+const MAX_JOBS: usize = 2;
 
 struct Job {
     task: Task<Result<()>>,
@@ -85,7 +85,7 @@ impl Loader {
                 .any(|source| matches!(self.activity(session, source), Activity::Waiting))
     }
 
-    pub(in crate::app) fn keep_up(&mut self, context: &Context, session: &mut Session) -> Vec<LoadEvent> {
+    pub(in crate::app) fn poll(&mut self, egui_ctx: &Context, session: &mut Session) -> Vec<LoadEvent> {
         let mut events: Vec<LoadEvent> = Vec::new();
         for (revision, job) in std::mem::take(&mut self.jobs) {
             let Some(source) = session.document().sources.iter().find(|source| source.revision == revision).cloned()
@@ -96,10 +96,10 @@ impl Loader {
         }
         let sources = session.selected_source().into_iter().chain(&session.document().sources);
         for source in sources {
-            if self.jobs.len() < MOST_JOBS && matches!(self.activity(session, source), Activity::Waiting) {
+            if self.jobs.len() < MAX_JOBS && matches!(self.activity(session, source), Activity::Waiting) {
                 self.jobs.insert(
                     source.revision,
-                    Job::start(context, source.clone(), session.missing_work(source).unwrap_or_default()),
+                    Job::start(egui_ctx, source.clone(), session.missing_work(source).unwrap_or_default()),
                 );
             }
         }
@@ -151,10 +151,10 @@ impl Loader {
 }
 
 impl Job {
-    fn start(context: &Context, source: Source, policies: Vec<Policy>) -> Self {
+    fn start(egui_ctx: &Context, source: Source, policies: Vec<Policy>) -> Self {
         let (sender, updates) = channel();
-        let (waker, wanted): (Context, Vec<Policy>) = (context.clone(), policies.clone());
-        let task: Task<Result<()>> = Task::spawn(context, move |progress| {
+        let (waker, wanted): (Context, Vec<Policy>) = (egui_ctx.clone(), policies.clone());
+        let task: Task<Result<()>> = Task::spawn(egui_ctx, move |progress| {
             load(&source.origin, &source.settings, &wanted, progress, &mut |update| {
                 let labels: Option<Result<LabelBook>> = match (&update, source.path()) {
                     (Update::Read(loaded), Some(path)) => Some(labels_beside(

@@ -10,21 +10,21 @@ use std::path::PathBuf;
 
 pub(super) use autosave::Autosave;
 use egui::Context;
-pub(super) use explorer::{Explorer, Wish};
+pub(super) use explorer::{Explorer, TierRequest};
 pub(super) use knee_cache::KneeCache;
 pub(super) use loader::{Activity, LoadEvent, Loader};
 pub(super) use task::{Derived, Task};
 
 use super::Kneescope;
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::session::Session;
 
 /// What to do with a job's result, back on the UI thread.
 pub(super) type Sequel = Box<dyn FnOnce(&mut Kneescope, &Context) + Send>;
 
 pub(super) struct Work {
-    context: Context,
+    egui_ctx: Context,
     pub(super) loader: Loader,
     pub(super) explorer: Explorer,
     pub(super) knees: KneeCache,
@@ -36,13 +36,13 @@ pub(super) struct Work {
 }
 
 impl Work {
-    pub(super) fn new(context: &Context, recovery: Option<PathBuf>) -> Self {
+    pub(super) fn new(egui_ctx: &Context, recovery: Option<PathBuf>) -> Self {
         let mut work = Self {
-            context: context.clone(),
+            egui_ctx: egui_ctx.clone(),
             loader: Loader::default(),
             explorer: Explorer::default(),
-            knees: KneeCache::new(context),
-            autosave: Autosave::start(context, recovery.clone()),
+            knees: KneeCache::new(egui_ctx),
+            autosave: Autosave::start(egui_ctx, recovery.clone()),
             errands: Vec::new(),
             is_saving: false,
             session_number: 0,
@@ -78,8 +78,8 @@ impl Work {
         job: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Kneescope, &Context, T) + Send + 'static,
     ) {
-        let task = Task::spawn(&self.context, |progress| {
-            job(progress).map(|result| -> Sequel { Box::new(|app, context| then(app, context, result)) })
+        let task = Task::spawn(&self.egui_ctx, |progress| {
+            job(progress).map(|result| -> Sequel { Box::new(|app, egui_ctx| then(app, egui_ctx, result)) })
         });
         self.errands.push((title, task));
     }

@@ -4,8 +4,8 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use egui::Context;
 
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 /// Dropping it cancels the job.
 pub(in crate::app) struct Task<T> {
@@ -23,9 +23,9 @@ impl Drop for Wake {
 }
 
 impl<T: Send + 'static> Task<T> {
-    pub(in crate::app) fn spawn(context: &Context, job: impl FnOnce(&Progress) -> T + Send + 'static) -> Self {
+    pub(in crate::app) fn spawn(egui_ctx: &Context, job: impl FnOnce(&Progress) -> T + Send + 'static) -> Self {
         let (sender, result) = channel();
-        let (progress, wake): (Progress, Wake) = (Progress::default(), Wake(context.clone()));
+        let (progress, wake): (Progress, Wake) = (Progress::default(), Wake(egui_ctx.clone()));
         let watched: Progress = progress.clone();
         // A thread that cannot start drops its sender, which `poll` reports.
         std::thread::Builder::new()
@@ -71,7 +71,7 @@ impl<K, V> Default for Derived<K, V> {
 impl<K: PartialEq, V: Send + 'static> Derived<K, V> {
     /// Starts the job that `prepare` makes if the value is not for `key`. A job for older inputs is
     /// cancelled first, and gives `None` if it heeds that.
-    pub(in crate::app) fn update<J>(&mut self, context: &Context, key: K, prepare: impl FnOnce(&K) -> J) -> Option<&V>
+    pub(in crate::app) fn update<J>(&mut self, egui_ctx: &Context, key: K, prepare: impl FnOnce(&K) -> J) -> Option<&V>
     where
         J: FnOnce(&Progress) -> Option<V> + Send + 'static,
     {
@@ -86,7 +86,7 @@ impl<K: PartialEq, V: Send + 'static> Derived<K, V> {
             }
         }
         if self.running.is_none() && self.ended.as_ref() != Some(&key) {
-            let task: Task<Option<V>> = Task::spawn(context, prepare(&key));
+            let task: Task<Option<V>> = Task::spawn(egui_ctx, prepare(&key));
             self.running = Some((key, task));
         }
         self.value()

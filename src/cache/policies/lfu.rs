@@ -1,8 +1,8 @@
 //! Least frequently used, in constant time: one queue ordered by count, then by last use.
 
 use super::fifo::{Fifo, QUEUE};
+use crate::base::prefetch::prefetch;
 use crate::cache::simulation::{Access, Cache, Setup};
-use crate::prefetch::prefetch;
 use crate::trace::Id;
 
 pub(in crate::cache) struct Lfu {

@@ -3,8 +3,8 @@
 //! The tree doubles as it fills and never follows a pointer into an empty half, so a capacity need
 //! not be a power of two and may count bytes.
 
+use crate::base::prefetch::prefetch;
 use crate::cache::simulation::{Access, Cache, Room, Setup};
-use crate::prefetch::prefetch;
 use crate::trace::Id;
 
 pub(in crate::cache) struct Plru {

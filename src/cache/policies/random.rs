@@ -3,8 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use crate::base::prefetch::prefetch;
 use crate::cache::simulation::{Access, Cache, Room, Setup};
-use crate::prefetch::prefetch;
 use crate::trace::Id;
 
 /// Also the pool under Markers.

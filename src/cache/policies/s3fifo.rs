@@ -7,7 +7,7 @@ use crate::trace::Id;
 const SMALL: List = 0;
 const MAIN: List = 1;
 const GHOSTS: List = 2;
-const MOST_USES: u8 = 3;
+const MAX_USES: u8 = 3;
 const USES_TO_PROMOTE: u8 = 2;
 
 pub(in crate::cache) struct S3Fifo {
@@ -59,7 +59,7 @@ impl S3Fifo {
 impl Cache for S3Fifo {
     fn hit(&mut self, access: Access) -> bool {
         let uses: &mut u8 = self.lists.mark(access.id);
-        *uses = (*uses + 1).min(MOST_USES);
+        *uses = (*uses + 1).min(MAX_USES);
         match self.lists.list_of(access.id) {
             // A ghost is used up even by a request too large to admit.
             Some(GHOSTS) if access.weight > self.small_share => {

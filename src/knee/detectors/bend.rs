@@ -11,9 +11,9 @@ const ARMS: [f64; 4] = [SHORTEST_ARM, 3.0 * SHORTEST_ARM, 9.0 * SHORTEST_ARM, 3.
 /// Any slope flattens where a hump begins, so there only the foot of a true cliff counts.
 const EXTRA_ANGLE_BEFORE_RISE: f64 = 18.0;
 /// A knee needs this much curve after it to show a floor.
-const LEAST_ROOM: f64 = 0.003;
+const MIN_ROOM: f64 = 0.003;
 /// Two floors closer than this are steps of one cliff.
-const LEAST_SPACING: f64 = 0.025;
+const MIN_SPACING: f64 = 0.025;
 const GAIN_PER_NOISE: f64 = 6.0;
 /// A smooth elbow beside cliffs must end this many least drops.
 const GAINS_PER_ELBOW: f64 = 8.0;
@@ -119,7 +119,7 @@ impl Search<'_> {
         let is_elbow: bool = arm > SHORTEST_ARM && cliff.top == 0 && self.found.is_empty();
         let floor: usize =
             if is_elbow { self.descent.corner(corner, ARMS[3], 0) } else { self.descent.floor(corner, cliff) };
-        if self.descent.room_after(floor) < LEAST_ROOM {
+        if self.descent.room_after(floor) < MIN_ROOM {
             return Err(Filter::End);
         }
         if self.is_bend_taken(corner, arm) || self.found.iter().any(|found| found.floor == floor) {
@@ -159,7 +159,7 @@ impl Search<'_> {
         let drop: f64 = self.descent.points().y[0] - self.descent.points().y[row];
         (self.is_sharp(turn)
             && drop >= GAINS_PER_ELBOW * self.least_gain()
-            && self.descent.across(row, end) >= LEAST_SPACING)
+            && self.descent.across(row, end) >= MIN_SPACING)
             .then_some((row, drop))
     }
 
@@ -179,7 +179,7 @@ impl Search<'_> {
                 .unwrap_or(turns[0]);
             let drop: f64 = y[self.descent.cliff(corner, turn, since).top] - y[found.floor];
             let step_above =
-                kept.last_mut().filter(|earlier| self.descent.across(earlier.settled, found.floor) < LEAST_SPACING);
+                kept.last_mut().filter(|earlier| self.descent.across(earlier.settled, found.floor) < MIN_SPACING);
             match step_above.and_then(|earlier| Some((earlier.worth?, earlier))) {
                 _ if drop < self.least_gain() => candidate.dropped_by = Some(Filter::Small),
                 Some((above, _)) if drop < 0.1 * above => candidate.dropped_by = Some(Filter::Same),

@@ -3,7 +3,7 @@
 use crate::knee::KneeOptions;
 use crate::knee::geometry::{Points, least};
 
-const FEWEST_POINTS: usize = 10;
+const MIN_POINTS: usize = 10;
 
 pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     // The library keeps two points clear of each end, and so misses a knee next to one.
@@ -16,7 +16,7 @@ pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
             return Some(knee);
         }
         seen.push([knee, previous]);
-        count = points.len().min(1 + FEWEST_POINTS.max(knee.midpoint(previous)));
+        count = points.len().min(1 + MIN_POINTS.max(knee.midpoint(previous)));
         previous = knee;
     }
 }

@@ -12,7 +12,7 @@ pub(super) mod z_method;
 use super::geometry::Points;
 use super::simplify::Weights;
 use super::{KneeOptions, Metric};
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 
 named_enum! {
     /// A knee detector.
@@ -54,7 +54,7 @@ impl Method {
         match self {
             Self::KneedleAll => "Kneedle all",
             Self::KneedleRec => "Kneedle rec.",
-            other => crate::named::Named::title(other),
+            other => crate::base::named::Named::title(other),
         }
     }
 

@@ -1,8 +1,8 @@
 //! Groups knees that lie close together, and keeps the best of each group.
 
+use crate::base::named::named_enum;
 use crate::knee::KneeOptions;
 use crate::knee::geometry::{Points, highest};
-use crate::named::named_enum;
 
 named_enum! {
     pub(crate) enum Linkage {

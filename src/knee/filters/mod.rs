@@ -49,18 +49,18 @@ pub(super) fn is_cliff_top(points: Points<'_>, point: usize, threshold: f64) -> 
 
 /// Moves each candidate to the floor of its cliff, then drops those that end no drop.
 pub(super) fn settle(descent: &Descent<'_>, candidates: &mut Candidates) {
-    const LEAST_ANGLE: f64 = 8.0;
-    const LEAST_DROP: f64 = 0.005;
+    const MIN_ANGLE: f64 = 8.0;
+    const MIN_DROP: f64 = 0.005;
     let (last, y): (usize, &[f64]) = (descent.points().last(), descent.points().y);
     let mut since: usize = 0;
     for candidate in candidates.alive() {
         candidate.settled = if candidate.row == 0 { 0 } else { descent.settle(candidate.row) };
         let row: usize = candidate.settled;
-        let bends = |arm: f64| descent.turn(descent.position(row), arm, since).flattening() >= LEAST_ANGLE;
+        let bends = |arm: f64| descent.turn(descent.position(row), arm, since).flattening() >= MIN_ANGLE;
         candidate.dropped_by = match row {
             _ if row == 0 || row == last => Some(Filter::End),
             _ if row <= since => Some(Filter::Same),
-            _ if y[since] - y[row] < LEAST_DROP.max(4.0 * descent.noise) => Some(Filter::Small),
+            _ if y[since] - y[row] < MIN_DROP.max(4.0 * descent.noise) => Some(Filter::Small),
             _ if descent.excess(row) > descent.least_hump() => Some(Filter::Worst),
             _ if !bends(SHORTEST_ARM) && !bends(4.0 * SHORTEST_ARM) => Some(Filter::Shallow),
             _ => None,

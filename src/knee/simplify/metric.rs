@@ -1,7 +1,7 @@
 //! What it costs to replace a stretch of points by its chord.
 
+use crate::base::named::named_enum;
 use crate::knee::geometry::{Chord, Points, larger};
-use crate::named::named_enum;
 
 const EPSILON: f64 = 1e-16;
 

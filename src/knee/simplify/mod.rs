@@ -10,7 +10,7 @@ pub(super) use metric::Weights;
 
 use super::KneeOptions;
 use super::geometry::{Chord, Points};
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 
 /// A feature this many tolerances deep is kept however narrow it is, though a mean would lose it.
 const NARROW_FEATURE: f64 = 3.0;

@@ -1,11 +1,11 @@
 //! blkparse's default output: `8,0 3 1 0.000000000 697 Q W 223490 + 8 [kjournald]`.
 //! An I/O appears once per step of its way through the kernel, so only one step is kept.
 
-use crate::error::{Error, Result, quoted};
+use crate::base::error::{Error, Result, quoted};
 use crate::text::{Delimiter, Fields, parse_u64};
 use crate::trace::columns::{SECTOR, nanos};
 use crate::trace::format::Reader;
-use crate::trace::plan::Parser;
+use crate::trace::read_plan::Parser;
 use crate::trace::request::{Op, Request, Target, Volume};
 use crate::trace::{Head, TimeUnit, TraceOptions};
 

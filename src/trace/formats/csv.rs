@@ -1,12 +1,12 @@
 //! Delimited text in no published layout: columns go by their names, or by the user's word.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::units::SizeSuffix;
 use crate::text::{Layout, is_numeric, parse_u64, plain_name};
 use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locate};
 use crate::trace::format::Reader;
-use crate::trace::plan::Parser;
+use crate::trace::read_plan::Parser;
 use crate::trace::{Head, TimeUnit, TraceOptions};
-use crate::units::SizeSuffix;
 
 // Each list is in order of preference. A bare `id` is often a row number, so it comes last.
 const OBJECT_NAMES: &[&str] = &["key", "obj_id", "object_id", "object", "obj", "item_id", "item", "url", "uri", "hash"];

@@ -1,8 +1,8 @@
 //! Bare arrays of big-endian keys. Any bytes are such an array, so they are never detected.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::trace::format::Reader;
-use crate::trace::plan::{Contents, Parser};
+use crate::trace::read_plan::{Contents, Parser};
 use crate::trace::request::{Request, Target};
 use crate::trace::{Format, Key};
 

@@ -1,10 +1,10 @@
 //! One key per line.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::text::{Delimiter, Layout, is_blank};
 use crate::trace::columns::Columns;
 use crate::trace::format::Reader;
-use crate::trace::plan::Parser;
+use crate::trace::read_plan::Parser;
 use crate::trace::{Head, TraceOptions, is_trace_column};
 
 pub(in crate::trace) const READER: Reader = Reader {

@@ -1,10 +1,10 @@
 //! Valgrind lackey's memory trace: ` L 04d0a9c8,4`. Instruction fetches are not data references.
 
-use crate::error::{Error, Result, quoted};
+use crate::base::error::{Error, Result, quoted};
 use crate::text::{parse_hex, parse_u64};
 use crate::trace::Head;
 use crate::trace::format::Reader;
-use crate::trace::plan::Parser;
+use crate::trace::read_plan::Parser;
 use crate::trace::request::{Op, Request, Target, Volume};
 
 pub(in crate::trace) const READER: Reader =

@@ -1,9 +1,9 @@
 //! libCacheSim's lcs: an 8 KiB header, then records whose layout follows its version.
 
 use super::{little, oracle_general};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::trace::format::Reader;
-use crate::trace::plan::{Contents, Decode, Parser, Syntax};
+use crate::trace::read_plan::{Contents, Decode, Parser, Syntax};
 use crate::trace::request::{Op, Request};
 use crate::trace::{Head, TraceOptions};
 

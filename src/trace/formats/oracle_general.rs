@@ -2,9 +2,9 @@
 //! The next access goes stale when a trace is cut or sampled, so it serves only detection.
 
 use super::little;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::trace::format::Reader;
-use crate::trace::plan::{Contents, Parser};
+use crate::trace::read_plan::{Contents, Parser};
 use crate::trace::request::{Request, Target};
 use crate::trace::{Head, Key, TimeUnit};
 

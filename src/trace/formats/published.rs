@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::text::{Delimiter, Layout, is_numeric, parse_u64};
 use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, operation};
 use crate::trace::format::Reader;

@@ -1,14 +1,14 @@
 use proptest::prelude::*;
 
-use crate::error::{ErrorKind, Result};
-use crate::input::Input;
-use crate::named::Named;
-use crate::trace::{BlockSize, Column, DenseIds, Format, Head, Ops, Plan, Reading, TraceOptions};
+use crate::base::error::{ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::named::Named;
+use crate::trace::{BlockSize, Column, DenseIds, Format, Head, Ops, ReadPlan, Reading, TraceOptions};
 
 /// How the trace was read, and each reference as a dense id and a size.
 fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec<(u32, u64)>)> {
     let input = Input::from_bytes(bytes)?;
-    let plan = Plan::new(&Head::new(&input, options), options)?;
+    let plan = ReadPlan::new(&Head::new(&input, options), options)?;
     let (mut ids, mut all) = (DenseIds::default(), Vec::new());
     let (reading, _) = plan.read(input, &mut |batch| {
         all.extend(batch.references.iter().map(|r| (ids.id(r.key), r.size)));

@@ -1,10 +1,10 @@
 //! VMware's vscsiStats. Addresses are in sectors, but lengths are in bytes.
 
 use super::little;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::trace::columns::SECTOR;
 use crate::trace::format::Reader;
-use crate::trace::plan::{Contents, Parser};
+use crate::trace::read_plan::{Contents, Parser};
 use crate::trace::request::{Op, Request, Target, Volume};
 use crate::trace::{Head, TimeUnit, TraceOptions};
 

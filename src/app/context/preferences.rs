@@ -1,0 +1,40 @@
+//! What is remembered from one run to the next, apart from any session.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::label::Annotator;
+
+const RECENT_FILES: usize = 10;
+pub(in crate::app) const OWN_CLASSES: &str = "classes";
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(in crate::app) struct Preferences {
+    /// The newest first.
+    pub(in crate::app) recent: Vec<PathBuf>,
+    pub(in crate::app) annotator: Option<Annotator>,
+    /// The user's copy of TRAGEN's models.
+    pub(in crate::app) models: Option<PathBuf>,
+    pub(in crate::app) machines: Vec<crate::memory::Machine>,
+    pub(in crate::app) zoom_before_presenting: Option<f32>,
+    /// Where the classes made from traces are kept.
+    #[serde(skip)]
+    pub(in crate::app) own_classes: Option<PathBuf>,
+}
+
+impl Preferences {
+    pub(in crate::app) fn model_folders(&self) -> impl Iterator<Item = PathBuf> {
+        self.own_classes.iter().chain(&self.models).cloned()
+    }
+
+    pub(in crate::app) fn remember(&mut self, path: &Path) {
+        // A path that is not Unicode cannot be stored, and would take the other preferences with it.
+        if path.to_str().is_some() {
+            self.recent.retain(|other| other != path);
+            self.recent.insert(0, path.to_owned());
+            self.recent.truncate(RECENT_FILES);
+        }
+    }
+}

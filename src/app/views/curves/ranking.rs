@@ -1,0 +1,51 @@
+//! A source's curves side by side in numbers, the best first.
+
+use egui::{Color32, Ui};
+
+use super::plotted::{Line, Plotted};
+use crate::app::context::{Action, ViewContext};
+use crate::app::theme;
+use crate::app::widgets::{Cell, Column, Table};
+use crate::base::units::format_percent;
+use crate::mrc::{Policy, mean_ratio, ratio_at_share};
+
+/// The sizes that have a column, as shares of the largest.
+const SHARES: [f64; 4] = [0.01, 0.05, 0.2, 0.5];
+
+pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, selected: &Line<'_>) {
+    let curve = &selected.data.curve;
+    let largest: f64 = curve.point(curve.len() - 1)[0];
+    let ratio = |line: &Line<'_>, share: f64| ratio_at_share(&line.data.curve, share, largest);
+    let siblings = plotted.lines.iter().filter(|line| line.open.source.id == selected.open.source.id);
+    let mut rows: Vec<(&Line<'_>, f64)> = siblings.map(|line| (line, mean_ratio(&line.data.curve, largest))).collect();
+    // The bound leads any policy that only ties with it.
+    rows.sort_by_key(|(line, _)| line.open.entry.policy != Some(Policy::Belady));
+    rows.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let titles: [String; 4] = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
+    let mean_title: String = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
+    let mut columns: Vec<Column<'_>> = vec![
+        Column::text("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.3),
+        Column::number(&mean_title, "Over 100 even sizes up to the largest"),
+    ];
+    columns.extend(titles.iter().map(|title| Column::number(title, "The ratio at this size")));
+    let colours: Vec<Color32> = rows.iter().map(|(line, _)| theme::series(ui, line.colour).0).collect();
+    let table = Table {
+        name: "ranking",
+        columns: &columns,
+        rows: rows.len(),
+        selected: rows.iter().position(|(line, _)| line.is_selected),
+        sort: None,
+    };
+    let clicked: Option<usize> = table.without_scrolling_to_selection(ui).show(ui, |row| {
+        let (line, mean) = rows[row];
+        let ratios = std::iter::once(mean)
+            .chain(SHARES.map(|share| ratio(line, share)))
+            .map(|ratio| format_percent(plotted.frame.y(ratio)));
+        let name: String =
+            if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
+        let name: Cell =
+            Cell::coloured(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, colours[row]);
+        std::iter::once(name).chain(ratios.map(Cell::from)).collect()
+    });
+    context.actions.extend(clicked.map(|row| Action::Select(rows[row].0.open.id())));
+}

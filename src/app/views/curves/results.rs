@@ -1,0 +1,205 @@
+//! Below the plot: the table of knees, the stages that led to them, and the source's summary.
+
+use egui::{Align, Layout, Ui};
+
+use super::plotted::{Line, Plotted};
+use super::policy_ranking::PolicyRanking;
+use super::{ranking, summary};
+use crate::app::context::Command;
+use crate::app::context::ViewContext;
+use crate::app::theme::palette;
+use crate::app::widgets::{Cell, Column, Table, note, segmented_among};
+use crate::base::named::Named;
+use crate::base::units::{GIB, byte_unit, counted, format_percent, format_significant};
+use crate::curve::Curve;
+use crate::figure::Frame;
+use crate::knee::{Filter, Gain, Knees, gains, per_size_title};
+use crate::text::{Delimiter, csv_text, spreadsheet_safe};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Page {
+    #[default]
+    Knees,
+    Stages,
+    Ranking,
+    PolicyRanking,
+    Source,
+}
+
+pub(super) fn show(
+    ui: &mut Ui,
+    context: &mut ViewContext<'_>,
+    plotted: Option<&Plotted<'_>>,
+    page: &mut Page,
+    policy_ranking: &mut PolicyRanking,
+    picked: &mut Option<usize>,
+) {
+    let line: Option<&Line<'_>> = plotted.and_then(Plotted::selected);
+    let warnings: usize = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
+    let has_standings: bool = context.session.traces().nth(1).is_some();
+    if *page == Page::PolicyRanking && !has_standings {
+        *page = Page::Ranking;
+    }
+    let shown: Page = if context.session.view.shows_stages { Page::Stages } else { *page };
+    ui.horizontal(|ui| {
+        let pages = [
+            (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
+            (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
+            (Page::Ranking, "Ranking", "This source's policies or curves, the best first"),
+            (Page::PolicyRanking, "All traces", "The policies ranked over every open trace"),
+            (Page::Source, "Summary", "What the file holds, and how it was read"),
+        ];
+        let pages = pages.into_iter().filter(|(page, ..)| has_standings || *page != Page::PolicyRanking);
+        if let Some(chosen) = segmented_among(ui, shown, pages) {
+            *page = if chosen == Page::Stages { *page } else { chosen };
+            context.look(move |view| view.shows_stages = chosen == Page::Stages);
+        }
+        if warnings > 0 && shown != Page::Source {
+            let text = egui::RichText::new(format!("⚠ {}", counted(warnings, "note"))).color(palette(ui).warning);
+            if ui
+                .add(egui::Button::new(text).frame_when_inactive(false))
+                .on_hover_text("Something was assumed or left out. Click to read it")
+                .clicked()
+            {
+                *page = Page::Source;
+                context.look(|view| view.shows_stages = false);
+            }
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if shown == Page::PolicyRanking {
+                return policy_ranking.buttons(ui, context);
+            }
+            if shown == Page::Knees {
+                Command::ExportKnees.add(ui, context, egui::Button::new("Export…"));
+                Command::CopyKnees.add(ui, context, egui::Button::new("Copy"));
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                line.map(|line| ui.add(egui::Label::new(egui::RichText::new(line.open.title()).weak()).truncate()))
+            });
+        });
+    });
+    let (Some(plotted), Some(line)) = (plotted, line) else { return };
+    match (shown, line.main_knees()) {
+        (Page::Ranking, _) => ranking::show(ui, context, plotted, line),
+        (Page::PolicyRanking, _) => policy_ranking.show(ui, context),
+        (Page::Source, _) => summary::show(ui, context, line.open),
+        (Page::Knees, Some(knees)) if knees.knees.is_empty() => drop(note(
+            ui,
+            "This method finds no knee on this curve. Stages shows why; a lower limit in the inspector may find more.",
+        )),
+        (Page::Knees, Some(knees)) => knee_table(ui, plotted.frame, &line.data.curve, knees, picked),
+        (Page::Stages, Some(knees)) => stage_table(ui, plotted.frame, &line.data.curve, knees, picked),
+        (_, None) => {}
+    }
+}
+
+/// In percentage points, which are not per cent of anything.
+fn points(ratio: f64) -> String {
+    format!("{} pp", format_significant(ratio * 100.0, 3))
+}
+
+pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
+    // A GiB is no measure for a cache that is far smaller.
+    let largest: Option<f64> = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
+    let (unit, bytes): (&str, f64) =
+        largest.filter(|&bytes| bytes < GIB / 2.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
+    let (gains, per_size): (Vec<Gain>, String) = (gains(curve, &found.knees), format!("Gain per {unit}"));
+    let columns = [
+        Column::number("Size", "The cache size at the knee"),
+        Column::number(frame.ratio_title(), "The ratio at that size"),
+        Column::number("Gain", "Percentage points gained over the previous knee, or over the curve's start"),
+        Column::number(&per_size, "That gain for each unit of cache added since then"),
+        Column::number("Rank", "1 is the knee with the highest cliff just before it"),
+    ];
+    let table = Table {
+        name: "knees",
+        columns: &columns,
+        rows: found.knees.len(),
+        selected: found.knees.iter().position(|knee| Some(knee.row) == *picked),
+        sort: None,
+    };
+    let clicked: Option<usize> = table.show(ui, |index| {
+        let (knee, gain) = (found.knees[index], gains[index]);
+        [
+            curve.unit().format(knee.size),
+            format_percent(frame.y(knee.miss_ratio)),
+            points(gain.ratio),
+            points(gain.per_size * bytes / GIB),
+            knee.rank.to_string(),
+        ]
+        .map(Cell::from)
+        .into()
+    });
+    *picked = clicked.map(|index| found.knees[index].row).or(*picked);
+}
+
+fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
+    let dropped = Filter::ALL.iter().filter_map(|&filter| {
+        let count: usize = found.candidates.iter().filter(|candidate| candidate.dropped_by == Some(filter)).count();
+        (count > 0).then(|| format!("{count} {}", filter.title().to_lowercase()))
+    });
+    let dropped: String = Some(dropped.collect::<Vec<String>>().join(", "))
+        .filter(|list| !list.is_empty())
+        .map_or_else(String::new, |list| format!("   (dropped: {list})"));
+    let counts = [
+        (curve.len(), "point"),
+        (found.simplified.len(), "RDP point"),
+        (found.candidates.len(), "candidate"),
+        (found.knees.len(), "knee"),
+    ];
+    note(ui, format!("{}{dropped}", counts.map(|(count, noun)| counted(count, noun)).join("  →  ")));
+    let columns = [
+        Column::number("Candidate", "Where the detector put it"),
+        Column::number(frame.ratio_title(), "The ratio at that size"),
+        Column::text("Fate", "What became of it", 1.4),
+        Column::text("Why", "The stage that decided", 4.0),
+    ];
+    let selected: Option<usize> = found.candidates.iter().position(|candidate| Some(candidate.row) == *picked);
+    let colours = palette(ui);
+    let clicked: Option<usize> =
+        Table { name: "stages", columns: &columns, rows: found.candidates.len(), selected, sort: None }.show(
+            ui,
+            |index| {
+                let (candidate, size) = (found.candidates[index], |row: usize| curve.unit().format(curve.sizes()[row]));
+                let (fate, why): (Cell, String) = match candidate.dropped_by {
+                    Some(filter) => {
+                        (Cell::coloured(format!("× {}", filter.title()), colours.error), filter.help().to_owned())
+                    }
+                    None if candidate.settled != candidate.row => (
+                        Cell::coloured("● Knee", colours.good),
+                        format!("Settled on the floor of its cliff, at {}", size(candidate.settled)),
+                    ),
+                    None => (Cell::coloured("● Knee", colours.good), "Passed every filter".to_owned()),
+                };
+                vec![
+                    size(candidate.row).into(),
+                    format_percent(frame.y(curve.miss_ratios()[candidate.row])).into(),
+                    fate,
+                    Cell::coloured(why, colours.weak),
+                ]
+            },
+        );
+    *picked = clicked.map(|index| found.candidates[index].row).or(*picked);
+}
+
+/// The selected curve's knees in full precision, for every method on screen.
+pub(in crate::app) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delimiter) -> Option<String> {
+    let plotted: Plotted<'_> = Plotted::new(context)?;
+    let line: &Line<'_> = plotted.selected()?;
+    let (curve, mut rows): (&Curve, Vec<Vec<String>>) = (&line.data.curve, Vec::new());
+    for (method, found) in &line.knees {
+        let knees = &found.as_ref()?.knees;
+        rows.extend(knees.iter().zip(gains(curve, knees)).map(|(knee, gain)| {
+            let numbers = [knee.size, knee.miss_ratio, gain.ratio, gain.per_size, knee.rank as f64]
+                .map(|number| number.to_string());
+            [
+                &numbers[..],
+                &[spreadsheet_safe(&curve.unit().describe()), method.to_string(), spreadsheet_safe(&line.open.title())],
+            ]
+            .concat()
+        }));
+    }
+    let per_size: String = format!("gain_per_{}", per_size_title(curve.unit()).to_lowercase());
+    let ratio: &str = if plotted.frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
+    Some(csv_text(delimiter, &["size", ratio, "gain", &per_size, "rank", "unit", "method", "curve"], rows))
+}

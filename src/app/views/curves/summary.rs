@@ -1,0 +1,80 @@
+//! What a source holds, and how it was read.
+
+use egui::{Label, RichText, ScrollArea, Ui, vec2};
+
+use crate::app::context::ViewContext;
+use crate::app::theme::palette;
+use crate::app::widgets::{diagram_plot, facts, note};
+use crate::base::units::{format_bytes, format_count, format_duration, format_percent};
+use crate::figure::Diagram;
+use crate::session::OpenCurve;
+use crate::trace::{Reading, Summary};
+
+const PLOT_HEIGHT: f32 = 122.0;
+
+pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        for warning in open.loaded.warnings.iter().chain(&open.entry.warnings) {
+            ui.add(
+                Label::new(
+                    RichText::new(format!("⚠ {}", crate::base::error::advice(warning)))
+                        .size(12.0)
+                        .color(palette(ui).warning),
+                )
+                .wrap(),
+            );
+        }
+        let Some((reading, summary)) = &open.loaded.trace else { return curve_facts(ui, open) };
+        note(ui, how_it_was_read(open, reading));
+        ui.horizontal_top(|ui| {
+            ui.allocate_ui_with_layout(vec2(196.0, PLOT_HEIGHT), egui::Layout::top_down(egui::Align::Min), |ui| {
+                trace_facts(ui, summary)
+            });
+            let plots: Vec<Diagram> = super::trace_plots::diagrams(summary);
+            let width: f32 =
+                (ui.available_width() / plots.len().max(1) as f32 - ui.spacing().item_spacing.x).min(320.0);
+            for plot in &plots {
+                ui.allocate_ui(vec2(width, PLOT_HEIGHT + 12.0), |ui| diagram_plot(ui, context, plot));
+            }
+        });
+    });
+}
+
+fn how_it_was_read(open: OpenCurve<'_>, reading: &Reading) -> String {
+    let columns = reading.columns.iter().map(|(role, column)| format!("{role}: {column}"));
+    let sampling: String = match open.entry.sample_rate {
+        1.0 => "exact".to_owned(),
+        rate => format!("sampled from {} of the keys, with a 95% band", format_percent(rate)),
+    };
+    std::iter::once(reading.describe()).chain(columns).chain([sampling]).collect::<Vec<String>>().join("  ·  ")
+}
+
+fn curve_facts(ui: &mut Ui, open: OpenCurve<'_>) {
+    let (curve, outline) = (&open.entry.data.curve, &open.entry.data.outline);
+    let [lowest, highest] = outline.extremes(curve, 0..curve.len()).map(|row| format_percent(curve.miss_ratios()[row]));
+    let [first, last] = [0, curve.len() - 1].map(|row| curve.unit().format(curve.sizes()[row]));
+    ui.set_max_width(320.0);
+    facts(
+        ui,
+        [
+            ("Points", format_count(curve.len() as f64)),
+            ("Sizes", format!("{first} to {last}")),
+            ("Sizes count", curve.unit().describe()),
+            ("Miss ratios", format!("{lowest} to {highest}")),
+        ],
+    );
+}
+
+fn trace_facts(ui: &mut Ui, summary: &Summary) {
+    let about: &str = if summary.is_estimated { "≈ " } else { "" };
+    let rows = [
+        ("Requests", Some(format_count(summary.requests as f64))),
+        ("Objects", Some(format!("{about}{}", format_count(summary.objects as f64)))),
+        ("Seen once", Some(format!("{about}{}", format_count(summary.objects_seen_once as f64)))),
+        ("Cold-miss floor", Some(format!("{about}{}", format_percent(summary.cold_miss_ratio())))),
+        ("Bytes requested", summary.bytes.map(|bytes| format_bytes(bytes as f64))),
+        ("Duration", summary.seconds.map(format_duration)),
+        ("Reads", summary.read_share.map(format_percent)),
+    ];
+    facts(ui, rows.into_iter().filter_map(|(name, value)| Some((name, value?))));
+}

@@ -1,0 +1,172 @@
+//! The Memory view: a program's reuse profile, and how it would run on one machine or two.
+
+mod blocks;
+mod cards;
+mod machine;
+mod outlook;
+mod program;
+
+use std::sync::Arc;
+
+use egui::{Align, CentralPanel, Label, Layout, RichText, ScrollArea, Ui};
+use outlook::{Outlook, Question};
+
+use crate::app::context::Command;
+use crate::app::context::ViewContext;
+use crate::app::theme::{canvas_frame, palette};
+use crate::app::widgets::{Sort, diagram_legend, diagram_plot, empty_state, primary, progress_bar, segmented, title};
+use crate::app::work::Derived;
+use crate::base::error::{Result, advice};
+use crate::base::progress::Progress;
+use crate::figure::{Diagram, Figure, memory_figure};
+use crate::memory::{Analysed, Geometry, Larger, Machine, MemorySetup, ProgramSetup, Simulated, this_machine};
+use crate::session::{Gesture, MemoryPage};
+
+/// The files, and how many times the user has asked to read them again.
+type Reading = (ProgramSetup, u32);
+/// The caches of each machine.
+type Hierarchies = Vec<Vec<Geometry>>;
+
+#[derive(Default)]
+pub(in crate::app) struct MemoryView {
+    analysed: Derived<(Reading, Vec<u64>), Result<Arc<Analysed>>>,
+    simulated: Derived<(Reading, Hierarchies), Result<Vec<Simulated>>>,
+    outlook: Derived<Question, Result<Arc<Outlook>>>,
+    host: Derived<(), Option<Machine>>,
+    rereads: u32,
+    /// The machine and the level that the controls are for.
+    machine: usize,
+    level: usize,
+    /// The name of the block whose profile is shown.
+    block: Option<String>,
+    sort: Option<Sort>,
+}
+
+impl MemoryView {
+    pub(in crate::app) fn is_busy(&self) -> bool {
+        self.jobs().next().is_some() || self.outlook.progress().is_some() || self.host.progress().is_some()
+    }
+
+    pub(in crate::app) fn jobs(&self) -> impl Iterator<Item = (String, Progress)> {
+        let jobs =
+            [("Profiling the program", self.analysed.progress()), ("Simulating the caches", self.simulated.progress())];
+        jobs.into_iter().filter_map(|(title, progress)| Some((title.to_owned(), progress?.clone())))
+    }
+
+    pub(in crate::app) fn reread(&mut self) {
+        (self.rereads, self.block) = (self.rereads + 1, None);
+    }
+
+    pub(in crate::app) fn outlook(&self) -> Option<&Arc<Outlook>> {
+        self.analysed.value()?.as_ref().ok().and(self.outlook.value()?.as_ref().ok())
+    }
+
+    pub(in crate::app) fn figure(&self, page: MemoryPage) -> Option<Figure> {
+        let outlook: &Outlook = self.outlook()?;
+        Some(memory_figure(
+            outlook.diagram(page),
+            &outlook.subject,
+            &outlook.question.setup.machines,
+            &outlook.predictions,
+        ))
+    }
+
+    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let before: &MemorySetup = &context.session.document().memory;
+        let mut setup: MemorySetup = before.clone();
+        self.machine = self.machine.min(setup.machines.len() - 1);
+        let outlook: Option<Result<Arc<Outlook>>> = self.follow(ui, before);
+        let sound: Option<&Outlook> = outlook.as_ref().and_then(|outlook| outlook.as_deref().ok());
+        context.panels.form(ui, "memory form", 320.0, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                program::choice(ui, context, &mut setup, sound);
+                ui.separator();
+                self.machine_controls(ui, context, &mut setup.machines);
+                program::method(ui, context, &mut setup, sound);
+            });
+        });
+        if let Some(outlook) = sound.filter(|outlook| !outlook.blocks.is_empty()) {
+            context.panels.below(ui, "memory blocks", 164.0, |ui| self.blocks(ui, outlook));
+        }
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (&outlook, self.analysed.progress()) {
+            (Some(Ok(outlook)), _) => self.results(ui, context, outlook),
+            (Some(Err(error)), None) => empty_state(ui, "There is no prediction", &error.in_words(), |ui| {
+                Command::OpenProgram.add(ui, context, primary(ui, "Open a trace or profile…"));
+                if ui.button("Try again").on_hover_text("Read the files again").clicked() {
+                    self.reread();
+                }
+            }),
+            (_, progress) => empty_state(ui, "Profiling…", &before.program.name(), |ui| {
+                progress_bar(ui, 240.0, progress.and_then(Progress::fraction))
+            }),
+        });
+        if setup != *before {
+            context.edit(Gesture::Ongoing("memory"), |document| document.memory = setup);
+        }
+    }
+
+    /// A change of line size needs a new profile, a change of geometry a new simulation, and the rest only sums.
+    fn follow(&mut self, ui: &Ui, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
+        self.host.update(ui.ctx(), (), |()| |_: &_| Some(this_machine()));
+        let mut reading: Reading = (setup.program.clone(), self.rereads);
+        // The sizes are typed one at a time, and meanwhile may not make sense.
+        reading.0.smaller.take_if(|_| !setup.program.has_rising_sizes());
+        self.analysed.update(ui.ctx(), (reading.clone(), setup.line_sizes()), |key| {
+            let ((program, _), lines) = key.clone();
+            move |progress: &_| Some(program.analyse(&lines, &[], progress).map(Arc::new))
+        });
+        let analysed: Arc<Analysed> = match self.analysed.value()? {
+            Ok(analysed) => analysed.clone(),
+            Err(error) => return Some(Err(error.clone())),
+        };
+        let is_current: bool = self.analysed.progress().is_none();
+        if is_current && analysed.is_trace && analysed.larger == Larger::AsTraced {
+            let hierarchies: Hierarchies = setup.machines.iter().map(Machine::geometries).collect();
+            let program = ProgramSetup { file: reading.0.file, ..ProgramSetup::default() };
+            self.simulated.update(ui.ctx(), ((program, self.rereads), hierarchies), |key| {
+                let ((program, _), hierarchies) = key.clone();
+                move |progress: &_| Some(program.simulate(&hierarchies, progress))
+            });
+        } else {
+            self.simulated = Derived::default();
+        }
+        if is_current {
+            let question =
+                Question { analysed, setup: setup.clone(), machine: self.machine, block: self.block.clone() };
+            self.outlook.update(ui.ctx(), question, |question| {
+                let question: Question = question.clone();
+                move |_: &_| Some(Outlook::new(question).map(Arc::new))
+            });
+        }
+        self.outlook.value().cloned()
+    }
+
+    fn results(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, outlook: &Outlook) {
+        self.cards(ui, outlook);
+        for warning in &outlook.question.analysed.program.warnings {
+            ui.add(
+                Label::new(RichText::new(format!("⚠ {}.", advice(warning))).size(12.0).color(palette(ui).warning))
+                    .wrap(),
+            );
+        }
+        let page: MemoryPage = context.session.view.memory_page;
+        ui.horizontal(|ui| {
+            if let Some(page) = segmented(ui, page) {
+                context.look(move |view| view.memory_page = page);
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                Command::SendToCurves.button(ui, context);
+                self.block.take_if(|_| {
+                    ui.button("Whole program").on_hover_text("Go back from this block's profile").clicked()
+                });
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &outlook.subject));
+            });
+        });
+        let diagram: &Diagram = outlook.diagram(page);
+        ui.horizontal_wrapped(|ui| {
+            (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (egui::vec2(12.0, 0.0), 20.0);
+            diagram_legend(ui, diagram);
+        });
+        diagram_plot(ui, context, diagram);
+    }
+}

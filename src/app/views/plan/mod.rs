@@ -1,0 +1,186 @@
+//! The Plan view: the app proposes an experiment, the user gives its result, and the estimate follows.
+
+mod canvas;
+mod controls;
+mod form;
+mod record;
+mod replay;
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, ScrollArea, Ui};
+
+use crate::app::context::ViewContext;
+use crate::app::theme::canvas_frame;
+use crate::app::widgets::empty_state;
+use crate::app::work::Derived;
+use crate::base::error::Result;
+use crate::curve::Fingerprint;
+use crate::figure::{Figure, PlanPicture};
+use crate::plan::{Comparison, PlanSetup, Planner, Truth};
+use crate::session::{Gesture, PlanSubject};
+
+/// What a picture or a comparison is of.
+#[derive(Clone, PartialEq)]
+struct Question {
+    setup: PlanSetup,
+    subject: PlanSubject,
+    /// The content of the curve that is the subject, and of the one that is the guess.
+    curves: [Option<Fingerprint>; 2],
+    steps: usize,
+    slice: f64,
+}
+
+struct Drawn {
+    picture: PlanPicture,
+    starting_points: usize,
+    /// The indices of the results that are out of range.
+    left_out: Vec<usize>,
+    /// Along a single input, where the response is known.
+    truth: Vec<f64>,
+}
+
+pub(in crate::app) struct PlanView {
+    drawn: Derived<Question, Result<Arc<Drawn>>>,
+    comparison: Derived<Question, Comparison>,
+    /// The third input's place, from 0 to 1.
+    slice: f64,
+    shows_gain: bool,
+    typed: String,
+    /// The result that is being corrected.
+    selected: Option<usize>,
+    replay: replay::Replay,
+}
+
+impl Default for PlanView {
+    fn default() -> Self {
+        Self {
+            drawn: Derived::default(),
+            comparison: Derived::default(),
+            slice: 0.5,
+            shows_gain: false,
+            typed: String::new(),
+            selected: None,
+            replay: replay::Replay::default(),
+        }
+    }
+}
+
+impl PlanView {
+    pub(in crate::app) fn is_busy(&self) -> bool {
+        self.drawn.progress().is_some() || self.comparison.progress().is_some()
+    }
+
+    pub(in crate::app) fn figure(&self) -> Option<Figure> {
+        Some(self.drawn.value()?.as_ref().ok()?.picture.figure())
+    }
+
+    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let before: &PlanSetup = &context.session.document().plan;
+        let (mut setup, truth): (PlanSetup, Option<(Truth, Option<Fingerprint>)>) =
+            (before.clone(), replay::truth(context));
+        let drawn: Option<Result<Arc<Drawn>>> = self.follow(ui, context, truth.clone());
+        let sound: Option<&Drawn> = drawn.as_ref().and_then(|drawn| drawn.as_deref().ok());
+        context.panels.form(ui, "plan form", 344.0, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                replay::subject(ui, context);
+                match &truth {
+                    Some(_) => self.replay.controls(ui, context, sound),
+                    None => form::show(ui, context, &mut setup),
+                }
+                ui.separator();
+                let factors: usize = sound.map_or(setup.factors.len(), |drawn| drawn.picture.factors.len());
+                controls::show(ui, &mut setup, factors);
+            });
+        });
+        context.panels.below(ui, "plan results", 216.0, |ui| {
+            if truth.is_some() {
+                replay::errors(ui, context, self.comparison.value(), self.replay.steps)
+            } else {
+                self.results(ui, context, &mut setup, sound)
+            }
+        });
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &drawn {
+            Some(Ok(drawn)) => {
+                if truth.is_none() {
+                    self.next_experiment(ui, context, drawn);
+                } else {
+                    self.replay.play(ui, drawn);
+                }
+                self.canvas(ui, drawn);
+            }
+            Some(Err(error)) => empty_state(ui, "This plan cannot start", &error.advice(), |_| {}),
+            None => {}
+        });
+        if setup != *before {
+            context.edit(Gesture::Ongoing("plan"), |document| document.plan = setup);
+        }
+    }
+
+    /// Keeps the picture, and the comparison where the truth is known, up to date.
+    fn follow(
+        &mut self,
+        ui: &Ui,
+        context: &ViewContext<'_>,
+        truth: Option<(Truth, Option<Fingerprint>)>,
+    ) -> Option<Result<Arc<Drawn>>> {
+        let guess = self.replay.guess(context).filter(|_| truth.is_some());
+        let curves: [Option<Fingerprint>; 2] =
+            [truth.as_ref().and_then(|(_, fingerprint)| *fingerprint), guess.as_ref().map(|data| data.fingerprint)];
+        let question = Question {
+            setup: context.session.document().plan.clone(),
+            subject: context.session.view.plan_subject.clone(),
+            curves,
+            steps: self.replay.steps,
+            slice: self.slice,
+        };
+        let (truth, guess) = (truth.map(|(truth, _)| truth), guess.map(|data| data.curve.clone()));
+        let start = move |truth: &Truth| {
+            guess
+                .iter()
+                .flat_map(|guess| crate::plan::guessed_start(&truth.factors()[0], guess, form::GUESSED_POINTS))
+                .collect::<Vec<f64>>()
+        };
+        match truth.clone() {
+            Some(truth) => drop(
+                self.comparison
+                    .update(
+                        ui.ctx(),
+                        Question { steps: 0, slice: 0.0, ..question.clone() },
+                        |Question { setup, .. }| {
+                            let (strategy, estimator, start) = (setup.strategy, setup.estimator, start.clone());
+                            move |progress: &_| {
+                                Comparison::new(&truth, strategy, &start(&truth), estimator, progress)
+                                    .map_or_else(|_| progress.check().is_ok().then(Comparison::default), Some)
+                            }
+                        },
+                    )
+                    .cloned(),
+            ),
+            None => self.comparison = Derived::default(),
+        }
+        let prepare = |question: &Question| {
+            let question: Question = question.clone();
+            move |_: &_| Some(draw(&question, truth.as_ref().map(|truth| (truth, start(truth)))).map(Arc::new))
+        };
+        self.drawn.update(ui.ctx(), question, prepare).cloned()
+    }
+}
+
+fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, Vec<f64>)>) -> Result<Drawn> {
+    let ((planner, left_out), response): ((Planner, Vec<usize>), &str) = match &known {
+        Some((truth, start)) => {
+            let mut planner: Planner = Planner::new(&truth.factors(), setup.strategy, start)?;
+            truth.run(&mut planner, *steps);
+            ((planner, Vec::new()), if matches!(truth, Truth::Curve(_)) { "miss ratio" } else { "response" })
+        }
+        None => (setup.planner()?, &setup.response),
+    };
+    let mut picture: PlanPicture = PlanPicture::new(&planner, setup.estimator, response, *slice);
+    let truth: Vec<f64> = match (&known, &planner.factors[..]) {
+        (Some((truth, _)), [factor]) => picture.places().map(|[x, _]| truth.at(&[factor.at(x)])).collect(),
+        _ => Vec::new(),
+    };
+    picture.range = truth.iter().fold(picture.range, |[low, high], &y| [low.min(y), high.max(y)]);
+    Ok(Drawn { picture, starting_points: planner.starting_points(), left_out, truth })
+}

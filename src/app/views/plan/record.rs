@@ -1,0 +1,155 @@
+//! Asking for the next result, and the table of those so far.
+
+use egui::{Align, Event, Key, Layout, TextEdit, Ui};
+
+use super::form::{number, typed_number};
+use super::{Drawn, PlanView};
+use crate::app::context::Command;
+use crate::app::context::{Action, ViewContext};
+use crate::app::theme::palette;
+use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title};
+use crate::base::units::format_significant;
+use crate::plan::{Outcome, PlanSetup};
+use crate::session::Gesture;
+
+impl PlanView {
+    pub(super) fn next_experiment(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, drawn: &Drawn) {
+        let setup: &PlanSetup = &context.session.document().plan;
+        let (done, next) =
+            (setup.results.len(), drawn.picture.next.as_ref().filter(|values| values.len() == setup.factors.len()));
+        ui.horizontal(|ui| {
+            let Some(values) = next.filter(|_| done < setup.budget) else {
+                let too_few: String = format!(
+                    "The budget is below the {} starting points. Raise it to get an estimate",
+                    drawn.starting_points
+                );
+                title(
+                    ui,
+                    if next.is_none() {
+                        "Every point has been measured"
+                    } else if done < drawn.starting_points {
+                        &too_few
+                    } else {
+                        "The budget is spent. Raise it to go on"
+                    },
+                );
+                return;
+            };
+            let settings: Vec<String> = setup
+                .factors
+                .iter()
+                .zip(values)
+                .map(|(factor, &value)| format!("{} = {}", factor.name, format_significant(value, 6)))
+                .collect();
+            ui.weak(format!("Experiment {} of {}", done + 1, setup.budget));
+            title(ui, &format!("Run {}", settings.join(", ")));
+            let id = egui::Id::unique("result");
+            // An empty field has no typing to undo, so the keys go to the results.
+            if self.typed.is_empty() && ui.memory(|memory| memory.has_focus(id)) {
+                for command in [Command::Redo, Command::Undo] {
+                    let is_pressed: bool =
+                        ui.input_mut(|input| command.shortcuts().iter().any(|keys| input.consume_shortcut(keys)));
+                    context.actions.extend(is_pressed.then_some(Action::Command(command)));
+                }
+            }
+            let field = ui.add(
+                TextEdit::singleline(&mut self.typed)
+                    .id(id)
+                    .hint_text(&setup.response)
+                    .background_color(palette(ui).control)
+                    .margin(4)
+                    .desired_width(110.0),
+            );
+            let field = field.accessible_name("Result").on_hover_text("Type what you measured, and press Enter");
+            let is_entered: bool = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            if ui
+                .add(primary(ui, "Record"))
+                .on_hover_text("Add this result, and get the next experiment (Enter)")
+                .clicked()
+                || is_entered
+            {
+                field.request_focus();
+                match typed_number(&self.typed).filter(|_| self.drawn.progress().is_none()) {
+                    Some(response) => {
+                        let outcome = Outcome { values: values.clone(), response };
+                        context.edit(Gesture::Single, |document| document.plan.results.push(outcome));
+                        self.typed.clear();
+                    }
+                    None => context.act(Action::Tell(
+                        "Type the result as a number with no thousands separator, such as 1250.5".to_owned(),
+                    )),
+                }
+            }
+        });
+    }
+
+    pub(super) fn results(
+        &mut self,
+        ui: &mut Ui,
+        context: &mut ViewContext<'_>,
+        setup: &mut PlanSetup,
+        drawn: Option<&Drawn>,
+    ) {
+        let pasted: Option<String> = ui.input(|input| {
+            input.events.iter().find_map(|event| if let Event::Paste(text) = event { Some(text.clone()) } else { None })
+        });
+        context.actions.extend(pasted.filter(|_| !ui.ctx().text_edit_focused()).map(Action::PasteResults));
+        self.selected.take_if(|row| *row >= setup.results.len());
+        ui.horizontal(|ui| {
+            heading(ui, "Results");
+            if let Some(row) = self.selected {
+                let Outcome { values, response } = &mut setup.results[row];
+                for (value, index) in values.iter_mut().chain([response]).zip(1..) {
+                    number(ui, value, &format!("Corrected value {index}"), "Click and type to correct it");
+                }
+                if ui.button("Delete").on_hover_text("Remove this result").clicked() {
+                    setup.results.remove(row);
+                    self.selected = None;
+                }
+            } else {
+                note(ui, "Click a row to correct it. Ctrl+V pastes rows from a spreadsheet.");
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                Command::ExportResults.add(ui, context, egui::Button::new("Export…"));
+                Command::ImportResults.add(ui, context, egui::Button::new("Import…"));
+                if ui
+                    .add_enabled(!setup.results.is_empty(), egui::Button::new("Clear"))
+                    .on_hover_text("Remove every result. Undo brings them back")
+                    .clicked()
+                {
+                    setup.results.clear();
+                }
+            });
+        });
+        let mut columns: Vec<Column<'_>> = vec![Column::text("Run", "The latest is first", 0.4)];
+        columns.extend(
+            setup
+                .columns()
+                .into_iter()
+                .map(|name| Column::number(name, "Repeats of a point are averaged"))
+                .chain([Column::text("", "", 1.2)]),
+        );
+        let (warning, last) = (palette(ui).warning, setup.results.len().saturating_sub(1));
+        let clicked: Option<usize> = Table {
+            name: "plan results",
+            columns: &columns,
+            rows: setup.results.len(),
+            selected: self.selected.map(|row| last - row),
+            sort: None,
+        }
+        .show(ui, |place| {
+            let row: usize = last - place;
+            let numbers = setup.results[row]
+                .values
+                .iter()
+                .chain([&setup.results[row].response])
+                .map(|&value| format_significant(value, 6));
+            let remark: Option<Cell> = drawn
+                .filter(|drawn| drawn.left_out.contains(&row))
+                .map(|_| Cell::coloured("Out of range, and left out", warning));
+            std::iter::once((row + 1).to_string()).chain(numbers).map(Cell::from).chain(remark).collect()
+        })
+        .map(|place| last - place);
+        self.selected = if clicked.is_some() && clicked == self.selected { None } else { clicked.or(self.selected) };
+    }
+}

@@ -1,0 +1,216 @@
+//! The Tiers view: the miss surface of a hierarchy, the sizes worth trying, and what to buy.
+
+mod cost;
+mod heat_map;
+mod inspector;
+mod points;
+mod prices;
+mod study;
+mod surface;
+mod table_one;
+
+use std::collections::BTreeSet;
+
+use egui::{Align, CentralPanel, Layout, Ui};
+use study::Study;
+pub(in crate::app) use study::traces;
+pub(in crate::app) use surface::{BAR_WIDTH, colour, colour_bar};
+
+use crate::app::context::Command;
+use crate::app::context::{Action, ViewContext};
+use crate::app::theme::canvas_frame;
+use crate::app::widgets::{Bounds, empty_state, note, primary, progress_bar, segmented};
+use crate::app::work::TierRequest;
+use crate::base::error::ErrorKind;
+use crate::figure::{Figure, HeatMap, cost_figure, surface_figure};
+use crate::session::{SourceId, TierPage};
+use crate::tiers::{Explored, TierPoint};
+
+#[derive(Default)]
+pub(in crate::app) struct TiersView {
+    picked: Option<TierPoint>,
+    /// The selection whose points fill the table.
+    focus: usize,
+    /// With three tiers, the size of L1 that the surface is a slice at.
+    slice: u64,
+    cost_bounds: Option<Bounds>,
+    cache: study::StudyCache,
+    /// The traces that Table I leaves out, once it has been asked for.
+    table_without: BTreeSet<SourceId>,
+    wants_table: bool,
+}
+
+impl TiersView {
+    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let Some(study) = Study::new(context, self.slice, &mut self.cache) else {
+            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, context));
+            return;
+        };
+        let page: TierPage = context.session.view.tier_page;
+        let requests: Vec<TierRequest> =
+            if page == TierPage::Table { self.table_requests(context) } else { study.requests() };
+        if context.explorer.requests() != requests {
+            self.picked.take_if(|_| {
+                context.explorer.requests().first().is_none_or(|old| {
+                    requests.first().is_none_or(|new| (old.revision, &old.hierarchy) != (new.revision, &new.hierarchy))
+                })
+            });
+            context.act(Action::TierRequest(requests));
+        }
+        context.panels.inspector(ui, "tiers", |ui| match page {
+            TierPage::Table => self.table_controls(ui, context),
+            _ => inspector::show(ui, context, &study, page),
+        });
+        if page != TierPage::Table {
+            context.panels.below(ui, "tier points", 196.0, |ui| self.below(ui, context, &study, page));
+        }
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
+            self.toolbar(ui, context, &study, page);
+            match (page, &study.grid) {
+                (TierPage::Table, _) => self.table(ui, context),
+                (TierPage::Surface, Some(grid)) => self.surfaces(ui, context, &study, grid),
+                (TierPage::HeatMap, Some(grid)) => self.heat_maps(ui, &study, grid),
+                (TierPage::Cost, Some(_)) => self.cost(ui, context, &study),
+                (_, None) => match (&context.explorer.stopped, context.explorer.running()) {
+                    (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
+                    (None, running) => {
+                        empty_state(ui, "Simulating…", "The surface fills in as results arrive.", |ui| {
+                            progress_bar(ui, 240.0, running.and_then(|(_, fraction)| fraction))
+                        })
+                    }
+                },
+            }
+        });
+    }
+
+    fn toolbar(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
+        ui.horizontal(|ui| {
+            if let Some(page) = segmented(ui, page) {
+                context.look(move |view| view.tier_page = page);
+            }
+            if let Some(grid) = study
+                .grid
+                .as_ref()
+                .filter(|grid| grid.tier > 0 && matches!(page, TierPage::Surface | TierPage::HeatMap))
+            {
+                let steps: f64 = (grid.columns - 1) as f64;
+                let mut step: f64 = (grid.size_scale.place(grid.points[0].sizes[0] as f64) * steps).round();
+                ui.label(format!("Slice at L1 = {}", grid.unit.format(grid.points[0].sizes[0] as f64)));
+                if ui
+                    .add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false))
+                    .accessible_name("Slice")
+                    .on_hover_text("The size of L1 that L2 and L3 are shown under")
+                    .changed()
+                {
+                    self.slice = grid.size_scale.size_at(step / steps);
+                }
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                Command::ExportTiers.add(ui, context, egui::Button::new("Export…"));
+                if page == TierPage::Surface {
+                    ui.add_enabled_ui(context.session.view.camera != Default::default(), |ui| {
+                        Command::Fit.add(ui, context, egui::Button::new("Reset view"))
+                    });
+                }
+                if matches!(page, TierPage::Surface | TierPage::HeatMap)
+                    && let Some(axis) = segmented(ui, study.axis)
+                {
+                    context.look(move |view| view.tier_axis = axis);
+                }
+                if let Some(error) = &context.explorer.stopped {
+                    let is_cancelled: bool = error.kind() == ErrorKind::Cancelled;
+                    if ui
+                        .button(if is_cancelled { "Resume" } else { "Try again" })
+                        .on_hover_text(error.in_words())
+                        .clicked()
+                    {
+                        context.act(Action::TierRequest(context.explorer.requests().to_vec()));
+                    }
+                    ui.add(
+                        egui::Label::new(egui::RichText::new(error.advice()).color(ui.visuals().warn_fg_color))
+                            .truncate(),
+                    );
+                } else if let Some(rate) = study.surface.map(|surface| surface.sample_rate).filter(|&rate| rate < 1.0) {
+                    note(ui, format!("Sampled from {} of the keys", crate::base::units::format_percent(rate)));
+                }
+            });
+        });
+    }
+
+    pub(in crate::app) fn run(&mut self, command: Command, context: &mut ViewContext<'_>) {
+        let mut camera = context.session.view.camera;
+        match command {
+            Command::Fit => (camera, self.cost_bounds) = Default::default(),
+            Command::ZoomIn => camera.zoom *= 1.2,
+            Command::ZoomOut => camera.zoom /= 1.2,
+            Command::PanLeft => camera.yaw += 10.0,
+            Command::PanRight => camera.yaw -= 10.0,
+            Command::PreviousCurve => camera.pitch -= 6.0,
+            Command::NextCurve => camera.pitch += 6.0,
+            Command::ToggleLog => context.look(|view| view.tier_axis = view.tier_axis.other()),
+            Command::Deselect => self.picked = None,
+            Command::PreviousMark | Command::NextMark => {
+                let Some(explored) =
+                    Study::new(context, self.slice, &mut self.cache).and_then(|study| study.focused(self.focus))
+                else {
+                    return;
+                };
+                let here: Option<usize> = explored.points.iter().position(|&point| Some(point) == self.picked);
+                let next = crate::app::views::curves::neighbour(
+                    &(0..explored.points.len()).collect::<Vec<usize>>(),
+                    here,
+                    command == Command::NextMark,
+                );
+                next.into_iter().for_each(|index| self.pick(explored.points[index]));
+            }
+            _ => {}
+        }
+        context.look(move |view| view.camera = camera.within_limits());
+    }
+
+    fn pick(&mut self, point: TierPoint) {
+        (self.picked, self.slice) = (Some(point), point.sizes[0]);
+    }
+
+    pub(in crate::app) fn figure(&mut self, context: &ViewContext<'_>) -> Option<Figure> {
+        let study: Study<'_> = Study::new(context, self.slice, &mut self.cache)?;
+        let figure: Figure = match (context.session.view.tier_page, study.grid.as_deref()?) {
+            (TierPage::Cost, _) => study
+                .cost_model
+                .as_deref()
+                .map(|cost_model| cost_figure(cost_model, prices::questions(&study, cost_model)))?,
+            (TierPage::HeatMap, grid) => HeatMap::new(grid).figure(study.focused(self.focus)),
+            (_, grid) => {
+                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
+                surface_figure(grid, context.session.view.camera, &selections, study.baseline)
+            }
+        };
+        Some(figure.with_note(&study.note()))
+    }
+
+    /// Table I, or the points of every selection.
+    pub(in crate::app) fn table_text(&mut self, context: &ViewContext<'_>) -> Option<String> {
+        if context.session.view.tier_page == TierPage::Table {
+            Some(self.table_one_text(context))
+        } else {
+            Some(points::text(&Study::new(context, self.slice, &mut self.cache)?))
+        }
+    }
+}
+
+fn no_trace(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    let headline: &str = if context.session.curves().next().is_some() {
+        "A curve alone cannot give a second tier"
+    } else {
+        "Open a trace to size its tiers"
+    };
+    empty_state(
+        ui,
+        headline,
+        "L2 sees the very requests that miss L1, in their order, and only a trace has those.",
+        |ui| {
+            Command::Open.add(ui, context, primary(ui, "Open a trace…"));
+            Command::OpenTiers.button(ui, context);
+        },
+    );
+}

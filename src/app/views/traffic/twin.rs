@@ -1,0 +1,204 @@
+//! The paper's validation: a trace's hit rates beside its twin's, under eight policies.
+
+use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
+
+use crate::app::context::Command;
+use crate::app::context::{Action, ViewContext};
+use crate::app::theme::palette;
+use crate::app::views::tiers::traces;
+use crate::app::widgets::{
+    Cell, Column, Table, choose_among, diagram_legend, diagram_plot, empty_state, heading, note, primary, progress_bar,
+    title,
+};
+use crate::app::work::Task;
+use crate::base::error::Result;
+use crate::base::named::Named;
+use crate::base::units::{format_bytes, format_count};
+use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
+use crate::session::{CurveId, Source, SourceId, read_into_memory};
+use crate::text::{Delimiter, csv_text};
+use crate::traffic::Validation;
+
+struct Subject {
+    name: String,
+    has_sizes: bool,
+}
+
+pub(super) struct TwinPage {
+    subject: Option<Subject>,
+    running: Option<Task<Result<Validation>>>,
+    result: Option<Result<Validation>>,
+    /// The index of the cache size that the bars show.
+    size: usize,
+}
+
+impl Default for TwinPage {
+    fn default() -> Self {
+        Self { subject: None, running: None, result: None, size: 3 }
+    }
+}
+
+impl TwinPage {
+    pub(super) fn is_busy(&self) -> bool {
+        self.running.is_some()
+    }
+
+    fn finished(&self) -> Option<(&Subject, &Validation)> {
+        self.subject.as_ref().zip(self.result.as_ref()?.as_ref().ok())
+    }
+
+    pub(super) fn poll(&mut self) {
+        if let Some(ended) = self.running.as_mut().and_then(Task::poll) {
+            (self.running, self.result) = (None, Some(ended.flatten()));
+        }
+    }
+
+    pub(super) fn controls(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        note(
+            ui,
+            "A twin is generated from the trace's own model. It keeps LRU's curve; this shows how far other policies differ.",
+        );
+        let session = context.session;
+        let Some((source, loaded)) = traces(session)
+            .find(|(source, _)| session.selected_source().is_some_and(|selected| selected.id == source.id))
+            .or_else(|| traces(session).next())
+        else {
+            return;
+        };
+        let mut id: SourceId = source.id;
+        if choose_among(
+            ui,
+            "Trace",
+            "The trace to model",
+            &mut id,
+            traces(session).map(|(source, _)| (source.id, source.name.clone(), "")).collect(),
+        ) {
+            context.act(Action::Select(CurveId { source: id, name: String::new() }));
+        }
+        ui.horizontal(|ui| {
+            if let Some(task) = &self.running {
+                progress_bar(ui, ui.available_width() - 76.0, task.progress.fraction());
+                self.running.take_if(|_| ui.button("Cancel").on_hover_text("Stop simulating").clicked());
+            } else if ui
+                .add(primary(ui, "Compare with its twin"))
+                .on_hover_text("Model the trace, generate from the model, and simulate both")
+                .clicked()
+            {
+                let (source, stamp, seed): (Source, _, u64) =
+                    (source.clone(), loaded.stamp, session.document().traffic.seed);
+                (self.subject, self.result) = (
+                    Some(Subject {
+                        name: source.name.clone(),
+                        has_sizes: loaded.trace.as_ref().is_some_and(|(reading, _)| reading.contents.sizes),
+                    }),
+                    None,
+                );
+                self.running = Some(Task::spawn(ui.ctx(), move |progress| {
+                    Validation::new(&read_into_memory(&source, stamp, progress)?, seed, progress)
+                }));
+            }
+        });
+        let Some((subject, validation)) =
+            self.subject.as_ref().zip(self.result.as_ref().and_then(|result| result.as_ref().ok()))
+        else {
+            return;
+        };
+        ui.separator();
+        let size = |index: usize| {
+            if subject.has_sizes {
+                format_bytes(validation.sizes[index] as f64)
+            } else {
+                format!("{} objects", format_count(validation.sizes[index] as f64))
+            }
+        };
+        let sizes = Validation::SHARES
+            .iter()
+            .enumerate()
+            .map(|(index, share)| (index, format!("{}, {:.0}% of the footprint", size(index), share * 100.0), ""));
+        choose_among(ui, "Cache size", "The size that the bars are for", &mut self.size, sizes.collect());
+        heading(ui, "Difference over all six sizes, in points");
+        let columns = [
+            Column::text("Policy", "The replacement policy", 1.1),
+            Column::number("Mean", "The mean difference in request hit rate"),
+            Column::number("Largest", "The largest difference in request hit rate"),
+            Column::number("By bytes", "The mean difference in byte hit rate"),
+            Column::number("Largest", "The largest difference in byte hit rate"),
+        ];
+        let colours = palette(ui);
+        Table {
+            name: "twin differences",
+            columns: &columns,
+            rows: Validation::POLICIES.len(),
+            selected: None,
+            sort: None,
+        }
+        .show(ui, |row| {
+            let cell = |points: f64| {
+                Cell::coloured(format!("{points:.1}"), if points > 5.0 { colours.warning } else { colours.text })
+            };
+            std::iter::once(Validation::POLICIES[row].title().to_owned().into())
+                .chain(validation.differences(row).concat().into_iter().map(cell))
+                .collect()
+        });
+    }
+
+    pub(super) fn results(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let Some((subject, validation)) = self.finished() else {
+            return match &self.result {
+                Some(Err(error)) => empty_state(ui, "The trace could not be compared", &error.in_words(), |_| {}),
+                _ if self.is_busy() => empty_state(
+                    ui,
+                    "Simulating…",
+                    "Eight policies at six sizes, on the trace and on its twins.",
+                    |_| {},
+                ),
+                _ if traces(context.session).next().is_some() => {
+                    empty_state(ui, "How good is a synthetic twin?", "Choose a trace on the left, and compare.", |_| {})
+                }
+                _ => empty_state(
+                    ui,
+                    "Open a trace to compare with its twin",
+                    "A curve alone has no requests to model.",
+                    |ui| Command::Open.button(ui, context),
+                ),
+            };
+        };
+        ui.horizontal(|ui| {
+            title(ui, &format!("{}{}", subject.name, if validation.sample_rate < 1.0 { " (sampled)" } else { "" }));
+            diagram_legend(ui, &bars(validation, self.size, 0));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
+            });
+        });
+        let (left, right): (Rect, Rect) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.5);
+        for (kind, area) in [left, right].into_iter().enumerate() {
+            let mut half: Ui = ui.new_child(UiBuilder::new().max_rect(area.shrink2(vec2(6.0, 0.0))));
+            diagram_plot(&mut half, context, &bars(validation, self.size, kind));
+        }
+    }
+
+    pub(super) fn figure(&self) -> Option<Figure> {
+        Some(bars(self.finished()?.1, self.size, 0).figure())
+    }
+
+    pub(super) fn text(&self) -> Option<String> {
+        let rows = self.finished()?.1.rows().map(|(policy, size, rates)| {
+            [policy.to_string(), size.to_string()].into_iter().chain(rates.map(|rate| rate.to_string())).collect()
+        });
+        Some(csv_text(Delimiter::Comma, &Validation::COLUMNS, rows))
+    }
+}
+
+/// Of the request hit rates, or with `kind` 1 of the byte hit rates.
+fn bars(validation: &Validation, size: usize, kind: usize) -> Diagram {
+    let layers = [("Trace (left)", [-0.36, -0.02]), ("Twin (right)", [0.02, 0.36])].into_iter().enumerate().map(
+        |(side, (name, reach))| {
+            let points =
+                (0..).zip(&validation.hit_rates).map(|(policy, sizes)| [f64::from(policy), sizes[size][kind][side]]);
+            Layer::new(name, Mark::Bars(reach), side, points)
+        },
+    );
+    let (policies, name) =
+        (Validation::POLICIES.map(|policy| policy.title().to_owned()), ["Request hit rate", "Byte hit rate"][kind]);
+    Diagram::new(name, ("Policy", Scale::Names(policies.into())), (name, Scale::Ratio), layers.collect())
+}

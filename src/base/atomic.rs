@@ -1,0 +1,120 @@
+//! Writes a file so that it holds either all of its old content or all of the new.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use same_file::Handle;
+use tempfile::TempPath;
+
+use crate::base::error::{Error, Result};
+
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_with(path, |out| out.write_all(bytes))
+}
+
+pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_file(path, |file| {
+        let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 16, file);
+        fill(&mut out)?;
+        out.flush()
+    })
+}
+
+/// For a writer that goes back over what it has written.
+pub(crate) fn write_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> Result<()> {
+    replace(path, fill).map_err(|error| Error::from(error).in_file(path))
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+    let (target, existing): (PathBuf, Option<fs::Metadata>) = (resolved(path)?, fs::metadata(path).ok());
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        // A pipe or a device must be written to, not renamed over.
+        return fill(&File::options().write(true).open(path)?);
+    }
+    if let Some(stream) = behind(path, Handle::stdout()).or_else(|| behind(path, Handle::stderr())) {
+        return fill(stream.as_file());
+    }
+    if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
+        return Err(io::Error::other("the file is read-only"));
+    }
+    let folder: &Path = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
+    draft(folder, |file| {
+        existing.into_iter().try_for_each(|metadata| file.set_permissions(metadata.permissions()))?;
+        fill(file)?;
+        file.sync_all()
+    })?
+    .persist(&target)?;
+    // Makes the rename durable. Not every system can sync a folder, and the data is safe either way.
+    File::open(folder).and_then(|folder| folder.sync_all()).ok();
+    Ok(())
+}
+
+fn draft(folder: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<TempPath> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".kneescope-");
+    // A file that gets its name only when it is whole leaves nothing behind if the process is killed.
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+        use std::os::fd::AsRawFd;
+        let nameless = open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from_raw_mode(0o666));
+        if let Some(file) = nameless.ok().filter(|_| Path::new("/proc/self/fd").exists()).map(File::from) {
+            fill(&file)?;
+            let own: String = format!("/proc/self/fd/{}", file.as_raw_fd());
+            let link = |path: &Path| Ok(linkat(CWD, &own, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
+            return Ok(names.make_in(folder, link)?.into_temp_path());
+        }
+    }
+    // `File::create_new` honours the umask, where tempfile's own default is private to the user.
+    let named = names.make_in(folder, |path| File::create_new(path))?;
+    fill(named.as_file())?;
+    Ok(named.into_temp_path())
+}
+
+/// With links followed, so that a link stays one. The file need not exist.
+fn resolved(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
+}
+
+/// The standard stream, if it is redirected to or from the file at `path`.
+fn behind(path: &Path, stream: io::Result<Handle>) -> Option<Handle> {
+    stream.ok().filter(|stream| path.is_file() && Handle::from_path(path).is_ok_and(|file| file == *stream))
+}
+
+pub(crate) fn is_same(one: &Path, other: &Path) -> bool {
+    resolved(one).is_ok_and(|one| resolved(other).is_ok_and(|other| one == other))
+}
+
+/// Refuses an output path that is one of the user's input files.
+pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let is_output = |input: &Path| {
+        if input == Path::new("-") { behind(output, Handle::stdin()).is_some() } else { is_same(input, output) }
+    };
+    if inputs.into_iter().any(is_output) {
+        return Err(
+            Error::unsupported("this is an input file, so it is not overwritten; choose another name").in_file(output)
+        );
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_keeps_the_old_file_and_leaves_no_draft() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.txt");
+        write(&path, b"old").unwrap();
+        let error = write_with(&path, |out| {
+            out.write_all(b"half")?;
+            Err(io::ErrorKind::StorageFull.into())
+        })
+        .unwrap_err();
+        assert!(error.to_string().ends_with("a.txt: the disk is full"));
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

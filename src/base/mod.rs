@@ -1,0 +1,9 @@
+//! What every other module builds on: errors, progress, units, compressed input and safe writing.
+
+pub(crate) mod atomic;
+pub(crate) mod error;
+pub(crate) mod input;
+pub(crate) mod named;
+pub(crate) mod prefetch;
+pub(crate) mod progress;
+pub(crate) mod units;

@@ -1,0 +1,272 @@
+//! Every reader of files, each with a sound sample. The property tests damage the samples, and so does the fuzzer.
+
+use std::fs;
+use std::path::Path;
+
+use crate::base::error::Result;
+use crate::base::input::Input;
+use crate::base::named::Named;
+use crate::base::progress::Progress;
+use crate::curve::{CurveOptions, SizeUnit};
+use crate::memory::{Equations, Larger, Machine, Prediction, ProgramSetup, Work};
+use crate::plan::{Factor, ResultsFile};
+use crate::session::Snapshot;
+use crate::trace::{Format, TraceOptions};
+use crate::traffic::{Catalogue, Mix, MixSetup, Volume, VolumeUnit};
+
+pub struct Parser {
+    pub name: &'static str,
+    pub samples: fn() -> Vec<Vec<u8>>,
+    read: fn(&Path) -> Result<()>,
+}
+
+impl Parser {
+    /// Reads `bytes` as a file in `folder`.
+    pub fn read(&self, folder: &Path, bytes: &[u8]) -> Result<()> {
+        let path = folder.join("input");
+        fs::write(&path, bytes)?;
+        (self.read)(&path)
+    }
+}
+
+fn texts(texts: &[&str]) -> Vec<Vec<u8>> {
+    texts.iter().map(|&text| text.into()).collect()
+}
+
+const LACKEY: &str =
+    "==1== Lackey\nSB 00401000\nI  00401000,4\n L 00004000,8\nSB 00401010\n M 0000403c,8\n S 00004000,4\n";
+
+pub const PARSERS: [Parser; 11] = [
+    Parser {
+        name: "curve",
+        samples: || {
+            texts(&[
+                "Title\nsize (MiB);LRU %;ARC %\n1;90,5;80\n2;50;\n1.024;10;5\n",
+                "policy,size,hit ratio\nlru,1k,0.1\nlru,2k,0.5\narc,1k,0.2\narc,2k,0.6\n",
+                "t.bin LRU cache size     1MiB,  100 req, miss ratio 0.5, byte miss ratio 0.4\n",
+                "0.9\n0.5\n0.1\n",
+            ])
+        },
+        read: |path| {
+            crate::curve::recognise(&Input::open(path, &Progress::default())?);
+            crate::curve::read(path, &CurveOptions::default(), &Progress::default()).map(drop)
+        },
+    },
+    Parser { name: "trace", samples: trace_samples, read: trace },
+    Parser {
+        name: "expected",
+        samples: || texts(&["2,0.5\n", "size;miss\n1;0,9\n3;0,1\n"]),
+        read: |path| {
+            let curve = crate::curve::Curve::new([(1.0, 0.9), (2.0, 0.5), (3.0, 0.1)], SizeUnit::Objects)?;
+            crate::label::read_expected(path, &curve).map(drop)
+        },
+    },
+    Parser {
+        name: "labels",
+        samples: || {
+            texts(&[
+                "curve_id,curve,annotator,status,size,miss_ratio,origin,note\nc00000000000000a1,a.csv,first,done,3,0.2,placed,\"two\nlines\"\n",
+            ])
+        },
+        read: |path| crate::label::read_table(path).map(drop),
+    },
+    Parser {
+        name: "session",
+        samples: || texts(&[include_str!("../tests/sessions/version-1.ron")]),
+        read: |path| Snapshot::read(path).map(drop),
+    },
+    Parser {
+        name: "model",
+        samples: || texts(&["10 40 0 5 5 20\n0 0 0.25\n200 200000 0.25\n|4 0.5\n8 0.5\n"]),
+        read: model,
+    },
+    Parser {
+        name: "config",
+        samples: || {
+            texts(&[
+                r#"{"Trace_length": "100", "Hitrate_type": "bhr", "Input_unit": "gbps", "Traffic_classes": [{"traffic_volume": "1", "traffic_class": "v"}]}"#,
+            ])
+        },
+        read: |path| crate::traffic::read_config(path).map(drop),
+    },
+    Parser {
+        name: "results",
+        samples: || texts(&["x,y\n0,1\n0.5,2\n", "0;1,5\n1;2\n"]),
+        read: |path| ResultsFile::read(path, &[Factor::real("x", 0.0, 1.0)]).map(drop),
+    },
+    Parser {
+        name: "program",
+        samples: || {
+            texts(&[LACKEY, "BB START: 1\nLOAD: 0x10\n0x80\nBB DONE: 1\n", "-1.0\t1.0\t0.25\n700.0\t3.0\t0.75\n"])
+        },
+        read: |path| {
+            predict(ProgramSetup { file: Some(path.to_owned()), ..ProgramSetup::default() }, &Machine::default())
+        },
+    },
+    Parser {
+        name: "counts",
+        samples: || {
+            texts(&[
+                "SB 00401000\n",
+                "401000,401010,1\n401010,401010,9/10\n401010,end,0.1\n",
+                "401000,5\n",
+                "BasicBlock: 401000: (main, entry): 1\n",
+            ])
+        },
+        read: |path| {
+            predict(
+                ProgramSetup { larger: Larger::Reweighted, counts: Some(path.to_owned()), ..sample_program(path)? },
+                &Machine::default(),
+            )
+        },
+    },
+    Parser {
+        name: "machine",
+        samples: || vec![ron::to_string(&Machine::default()).unwrap_or_default().into()],
+        read: |path| predict(sample_program(path)?, &Machine::read(path)?),
+    },
+];
+
+/// The first byte chooses the format, and one beyond the list leaves it to detection.
+fn trace_samples() -> Vec<Vec<u8>> {
+    let text = |format: Format, text: &str| (format, text.as_bytes().to_vec());
+    let oracle: Vec<u8> = [&7u32.to_le_bytes()[..], &9u64.to_le_bytes(), &4096u32.to_le_bytes(), &[255; 8]].concat();
+    let vscsi: Vec<u8> =
+        [[0; 4], 4096u32.to_le_bytes(), [0; 4], [0x28, 0, 0, 1], [8, 0, 0, 0], [0; 4], [0; 4], [0; 4]].concat();
+    let magic: [u8; 8] = 0x1234_5678_9ABC_DEF0u64.to_le_bytes();
+    let samples = [
+        text(Format::Keys, "a\nb\na\n"),
+        text(Format::Csv, "time,op,size,lbn,disk\n1,2a,1024,7,a\n2,28,4096,8,a\n"),
+        text(Format::Msr, "128166385295514663,hm,0,Write,3584,1024,9\n"),
+        text(Format::Spc, "0,7,1024,w,0.0\n"),
+        text(Format::Arc, "8 2 0 0\n9 1 0 1\n"),
+        text(Format::Alibaba, "0,W,3584,1024,1577808000000626\n"),
+        text(Format::Tencent, "1538323200,7,2,1,5\n"),
+        text(Format::Systor, "Timestamp,Response,IOType,LUN,Offset,Size\n1.5,,W,0,3584,1024\n"),
+        text(Format::Twitter, "0,abc,3,20,1,get,0\n"),
+        text(Format::MetaKv, "key,op,size,op_count,key_size\n1,GET,10,2,4\n"),
+        text(
+            Format::MetaBlock,
+            "op_time,block_id,block_id_size,io_size,io_offset,op_name,op_count\n1,a-1,40,1024,3584,putChunk,1\n",
+        ),
+        text(
+            Format::Wikipedia,
+            "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n0\t5\tjpeg\t90\t0.1\n",
+        ),
+        text(Format::Tragen, "0,1,4\n1,1,4\n"),
+        text(Format::Blkparse, "8,0 3 1 0.0 697 Q W 7 + 2 [a]\n"),
+        text(Format::Lackey, LACKEY),
+        text(Format::Be32, "abcdefgh"),
+        text(Format::Be64, "abcdefgh"),
+        (Format::OracleGeneral, oracle.repeat(2)),
+        (Format::Vscsi, vscsi.repeat(2)),
+        (Format::Lcs, [&magic[..], &1u64.to_le_bytes(), &[0; 8168], &magic, &oracle].concat()),
+    ];
+    let place = |format: Format| Format::ALL.iter().position(|&other| other == format).unwrap_or(0) as u8;
+    let forced = samples.into_iter().map(|(format, bytes)| [vec![place(format)], bytes].concat());
+    forced.chain([b"\xFFkey;size\na;1\nb;2\n".to_vec()]).collect()
+}
+
+fn trace(path: &Path) -> Result<()> {
+    let bytes: Vec<u8> = fs::read(path)?;
+    let Some((&choice, content)) = bytes.split_first() else { return Ok(()) };
+    fs::write(path, content)?;
+    let options = TraceOptions { format: Format::ALL.get(usize::from(choice)).copied(), ..TraceOptions::default() };
+    let input: Input = Input::open(path, &Progress::default())?;
+    let plan = crate::trace::ReadPlan::new(&crate::trace::Head::new(&input, &options), &options)
+        .map_err(|error| error.in_file(path))?;
+    // A few bytes can rightly stand for millions of references.
+    let mut batches = 0..20;
+    plan.read(input, &mut |_| batches.next().is_some()).map(drop)
+}
+
+/// A bar parts the descriptors from the sizes.
+fn model(path: &Path) -> Result<()> {
+    let (bytes, class) = (fs::read(path)?, path.with_file_name("class"));
+    let (descriptor, sizes) = bytes.split_at(bytes.iter().position(|&byte| byte == b'|').unwrap_or(bytes.len()));
+    fs::create_dir_all(&class)?;
+    for (name, content) in
+        [("fd.txt", descriptor), ("bfd.txt", descriptor), ("sz.txt", sizes.get(1..).unwrap_or_default())]
+    {
+        fs::write(class.join(name), content)?;
+    }
+    let setup = MixSetup {
+        classes: [("class".to_owned(), Volume { amount: 1.0, unit: VolumeUnit::Requests })].into(),
+        ..MixSetup::default()
+    };
+    Mix::new(&setup, &Catalogue::new(&[path.with_file_name("")])?).map(drop)
+}
+
+fn sample_program(beside: &Path) -> Result<ProgramSetup> {
+    fs::write(beside.with_file_name("program"), LACKEY)?;
+    Ok(ProgramSetup { file: Some(beside.with_file_name("program")), ..ProgramSetup::default() })
+}
+
+fn predict(setup: ProgramSetup, machine: &Machine) -> Result<()> {
+    let lines: Vec<u64> = machine.geometries().iter().map(|geometry| geometry.line).collect();
+    let program = setup.analyse(&lines, &[], &Progress::default())?.program;
+    let prediction: Prediction = Prediction::new(&program, machine, &Work::default(), Equations::default())?;
+    assert!(prediction.served.iter().all(|share| (0.0..=1.0).contains(share)), "{prediction:?}");
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+
+    use super::*;
+
+    const TOKENS: &[&str] = &[
+        "",
+        "\n",
+        ",",
+        ";",
+        "\"",
+        " ",
+        "-",
+        "0",
+        ".",
+        "%",
+        "é",
+        "\u{feff}",
+        "1e308",
+        "NaN",
+        "18446744073709551615",
+        "4294967296",
+        "\0",
+    ];
+
+    #[test]
+    fn every_sample_is_sound() {
+        let folder = tempfile::tempdir().unwrap();
+        for parser in &PARSERS {
+            for sample in (parser.samples)() {
+                assert_eq!(
+                    parser.read(folder.path(), &sample),
+                    Ok(()),
+                    "{}: {}",
+                    parser.name,
+                    String::from_utf8_lossy(&sample)
+                );
+            }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(300))]
+
+        #[test]
+        fn a_damaged_file_is_read_or_gets_a_message(sample: Index, edits in prop::collection::vec((any::<Index>(), 0usize..4, select(TOKENS)), 1..4)) {
+            let folder = tempfile::tempdir().unwrap();
+            for parser in &PARSERS {
+                let mut bytes = sample.get(&(parser.samples)()).clone();
+                for (place, length, token) in &edits {
+                    let start = place.index(bytes.len() + 1);
+                    bytes.splice(start..bytes.len().min(start + length), token.bytes());
+                }
+                prop_assert!(parser.read(folder.path(), &bytes).err().is_none_or(|error| error.to_string().len() > 10));
+            }
+        }
+    }
+}

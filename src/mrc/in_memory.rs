@@ -1,0 +1,57 @@
+//! A trace held in memory, whole or as a sample, for work that runs over it many times.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use super::{CapacityUnit, MrcOptions, Policy, Scan, Sizes, TraceStream};
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::units::SizeUnit;
+use crate::trace::References;
+
+/// `auto` plans for this many passes whatever is asked, so that all results on a trace share one sample.
+const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
+
+#[derive(Debug)]
+pub(crate) struct InMemoryTrace {
+    pub(crate) references: Arc<References>,
+    /// The share of the keys that `references` has.
+    pub(crate) share: f64,
+    /// Of the whole trace.
+    pub(crate) requests: u64,
+    pub(crate) footprint: u64,
+    pub(crate) capacity: CapacityUnit,
+    pub(crate) unit: SizeUnit,
+    pub(crate) seed: u64,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl InMemoryTrace {
+    pub(crate) fn read(feed: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self> {
+        // Any policy with no stack makes the scan keep the references.
+        let scan: Scan = Scan::new(
+            feed,
+            &[Policy::Fifo],
+            &MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), ..options.clone() },
+            progress,
+        )?;
+        let (references, share) =
+            scan.workload.ok_or_else(|| Error::unsupported("the trace could not be held in memory"))?.into_whole();
+        let mut warnings: Vec<String> = scan.reading.warnings;
+        warnings.extend(
+            (share < 1.0)
+                .then(|| format!("every tier is estimated from one sample of the keys, at the rate {share:.3e}")),
+        );
+        let (requests, footprint, unit) = (scan.summary.requests, scan.footprint, scan.totals.unit);
+        Ok(Self {
+            references: Arc::new(references),
+            share,
+            requests,
+            footprint,
+            capacity: options.unit,
+            unit,
+            seed: options.seed,
+            warnings,
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! LRU's stack distances for one stream of references, which give its misses at every capacity.
+
+use crate::base::prefetch::LOOKAHEAD;
+use crate::cache::StackDistances;
+use crate::mrc::CapacityUnit;
+use crate::trace::References;
+
+/// `distances` has one for each reference, or none if no tier follows. A first use has the largest value.
+pub(super) enum StackProfile {
+    Objects { distances: Vec<u32>, misses: Vec<u32> },
+    Bytes { distances: Vec<u64>, sorted: Vec<u64> },
+}
+
+fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<Item = Option<u64>> {
+    let (ids, mut stack) = (references.ids(), StackDistances::new(unit));
+    (0..ids.len()).map(move |position| {
+        ids.get(position + LOOKAHEAD).into_iter().for_each(|&later| stack.prefetch(later));
+        stack.access(ids[position], unit.weight(references.size(position)))
+    })
+}
+
+impl StackProfile {
+    pub(super) fn new(references: &References, unit: CapacityUnit, keeps_distances: bool) -> Self {
+        if unit == CapacityUnit::Bytes {
+            let mut sorted: Vec<u64> = distances_of(references, unit).map(|found| found.unwrap_or(u64::MAX)).collect();
+            let distances: Vec<u64> = if keeps_distances { sorted.clone() } else { Vec::new() };
+            sorted.sort_unstable();
+            return Self::Bytes { distances, sorted };
+        }
+        let distances: Vec<u32> = distances_of(references, CapacityUnit::Objects)
+            .map(|found| found.map_or(u32::MAX, |distance| distance as u32))
+            .collect();
+        let mut misses: Vec<u32> = vec![0; references.objects() + 1];
+        distances.iter().filter(|&&distance| distance != u32::MAX).for_each(|&distance| misses[distance as usize] += 1);
+        let mut left: u32 = distances.len() as u32;
+        for count in &mut misses {
+            left -= *count;
+            *count = left;
+        }
+        Self::Objects { distances: if keeps_distances { distances } else { Vec::new() }, misses }
+    }
+
+    pub(super) fn misses(&self, capacity: u64) -> u64 {
+        match self {
+            Self::Objects { misses, .. } => misses[capacity.min(misses.len() as u64 - 1) as usize].into(),
+            Self::Bytes { sorted, .. } => {
+                (sorted.len() - sorted.partition_point(|&distance| distance <= capacity.min(u64::MAX - 1))) as u64
+            }
+        }
+    }
+
+    /// Those of its own `references` that miss.
+    pub(super) fn missed(&self, references: &References, capacity: u64) -> References {
+        match self {
+            Self::Objects { distances, .. } => {
+                let capacity: u32 = capacity.min((u32::MAX - 1).into()) as u32;
+                references.filtered(|position| distances[position] > capacity)
+            }
+            Self::Bytes { distances, .. } => {
+                references.filtered(|position| distances[position] > capacity.min(u64::MAX - 1))
+            }
+        }
+    }
+}
