@@ -172,7 +172,7 @@ fn trace(path: &Path) -> Result<()> {
     let Some((&choice, content)) = bytes.split_first() else { return Ok(()) };
     fs::write(path, content)?;
     let options = TraceOptions { format: Format::ALL.get(usize::from(choice)).copied(), ..TraceOptions::default() };
-    let input: Input = Input::open(path, &Progress::default())?;
+    let input = Input::open(path, &Progress::default())?;
     let plan = crate::trace::ReadPlan::new(&crate::trace::Head::new(&input, &options), &options)
         .map_err(|error| error.in_file(path))?;
     // A few bytes can rightly stand for millions of references.
@@ -182,7 +182,8 @@ fn trace(path: &Path) -> Result<()> {
 
 /// A bar parts the descriptors from the sizes.
 fn model(path: &Path) -> Result<()> {
-    let (bytes, class) = (fs::read(path)?, path.with_file_name("class"));
+    let bytes = fs::read(path)?;
+    let class = path.with_file_name("class");
     let (descriptor, sizes) = bytes.split_at(bytes.iter().position(|&byte| byte == b'|').unwrap_or(bytes.len()));
     fs::create_dir_all(&class)?;
     for (name, content) in
@@ -205,7 +206,7 @@ fn sample_program(beside: &Path) -> Result<ProgramSetup> {
 fn predict(setup: ProgramSetup, machine: &Machine) -> Result<()> {
     let lines: Vec<u64> = machine.geometries().iter().map(|geometry| geometry.line).collect();
     let program = setup.analyse(&lines, &[], &Progress::default())?.program;
-    let prediction: Prediction = Prediction::new(&program, machine, &Work::default(), Equations::default())?;
+    let prediction = Prediction::new(&program, machine, &Work::default(), Equations::default())?;
     assert!(prediction.served.iter().all(|share| (0.0..=1.0).contains(share)), "{prediction:?}");
     Ok(())
 }

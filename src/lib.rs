@@ -3,7 +3,10 @@
 //! [`mrc`] turns a [`trace`] into a curve, [`curve`] reads one from a file, and [`knee`] finds its knees.
 
 #![warn(missing_docs)]
+// Parts of the engine serve only the window. The default build finds what is truly unused.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "gui")]
 #[doc(hidden)]
 pub mod app;
 mod base;

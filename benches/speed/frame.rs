@@ -16,9 +16,10 @@ fn dragging(criterion: &mut Criterion, name: &str, file: &str, content: impl Fn(
     let folder = tempfile::tempdir().unwrap();
     let mut group = criterion.benchmark_group("frame");
     group.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
-    let (mut window, mut frames): (Option<Window>, f32) = (None, 0.0);
+    let mut window: Option<Window> = None;
+    let mut frames: f32 = 0.0;
     group.bench_function(name, |bencher| {
-        let window: &mut Window = window.get_or_insert_with(|| open_and_grab(&folder.path().join(file), &content()));
+        let window = window.get_or_insert_with(|| open_and_grab(&folder.path().join(file), &content()));
         bencher.iter(|| {
             frames += 1.0;
             frame(window, vec![Event::PointerMoved(pos2(700.0 + 60.0 * (frames / 9.0).sin(), 350.0))])
@@ -29,7 +30,7 @@ fn dragging(criterion: &mut Criterion, name: &str, file: &str, content: impl Fn(
 pub(crate) fn panning(criterion: &mut Criterion) {
     for (name, jitter) in [("panning 5M clean points", 0.0), ("panning 5M noisy points", 0.01)] {
         dragging(criterion, name, "curve.csv", || {
-            let mut text: String = String::new();
+            let mut text = String::new();
             for (row, ratio) in Planted::new(3, POINTS).curve.miss_ratios().iter().enumerate() {
                 writeln!(text, "{:.7}", ratio * (1.0 - jitter * (row as f64).sin().abs())).unwrap();
             }
@@ -51,8 +52,8 @@ pub(crate) fn orbiting(criterion: &mut Criterion) {
 
 fn open_and_grab(path: &Path, content: &str) -> Window {
     std::fs::write(path, content).unwrap();
-    let context: Context = Context::default();
-    let mut window: Window = (context.clone(), Kneescope::new(&context, None, None, vec![path.to_owned()]));
+    let context = Context::default();
+    let mut window = (context.clone(), Kneescope::new(&context, None, None, vec![path.to_owned()]));
     for _ in 0..4 {
         frame(&mut window, Vec::new());
         while window.1.is_busy() {
@@ -60,7 +61,7 @@ fn open_and_grab(path: &Path, content: &str) -> Window {
             frame(&mut window, Vec::new());
         }
     }
-    let pos: Pos2 = pos2(700.0, 350.0);
+    let pos = pos2(700.0, 350.0);
     frame(&mut window, vec![Event::PointerMoved(pos)]);
     frame(
         &mut window,

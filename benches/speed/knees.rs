@@ -29,7 +29,7 @@ fn time(criterion: &mut Criterion, name: &str, curve: &Curve, methods: &[&str]) 
             .map(|name| name.parse::<Method>().unwrap())
             .filter(|&method| method != Method::Bend || preset == Preset::Default)
         {
-            let options: KneeOptions = KneeOptions::new(method, preset);
+            let options = KneeOptions::new(method, preset);
             group.bench_function(format!("{preset}/{method}"), |bencher| bencher.iter(|| knee::find(curve, &options)));
         }
     }
@@ -50,7 +50,7 @@ pub(crate) fn on_a_long_curve(criterion: &mut Criterion) {
         let turns_up = |planted: &Planted| {
             planted.curve.miss_ratios().windows(2).filter(|pair| pair[1] > pair[0]).count() > 100_000
         };
-        let planted: Planted = (0..)
+        let planted = (0..)
             .map(|seed| Planted::new(seed, 276_000))
             .find(|planted| planted.knees.len() >= 3 && turns_up(planted) == is_noisy)
             .unwrap();

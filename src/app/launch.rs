@@ -30,7 +30,7 @@ fn explain(error: eframe::Error) -> String {
         .iter()
         .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
     // winit's text starts with a path on the machine that built it.
-    let detail: String = error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
+    let detail = error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
     match (error, display) {
         (eframe::Error::WinitEventLoop(_), None) => {
             format!("no display: neither DISPLAY nor WAYLAND_DISPLAY is set. {COMMANDS_WORK}")

@@ -58,7 +58,7 @@ impl Kneescope {
         paths: Vec<PathBuf>,
     ) -> Self {
         theme::install(egui_ctx);
-        let session: Session = if paths.is_empty() { Session::demo() } else { Session::default() };
+        let session = if paths.is_empty() { Session::demo() } else { Session::default() };
         let mut app = Self {
             saved: Some(session.document().clone()),
             session,
@@ -112,7 +112,7 @@ impl Kneescope {
         if self.dialog.is_none() {
             actions.extend(context::pressed(&egui_ctx, self.session.view.tab).into_iter().map(Action::Command));
         }
-        let save_state: shell::SaveState = self.save_state();
+        let save_state = self.save_state();
         let mut context = ViewContext {
             long_jobs: self
                 .work

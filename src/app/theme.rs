@@ -145,13 +145,19 @@ pub(super) fn install(egui_ctx: &Context) {
 }
 
 fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-        (palette.panel, palette.panel, palette.canvas);
-    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(palette.weak), palette.accent);
-    (visuals.warn_fg_color, visuals.error_fg_color) = (palette.warning, palette.error);
-    (visuals.selection.bg_fill, visuals.selection.stroke) = (palette.selection, Stroke::new(1.0, palette.strong));
-    (visuals.window_stroke, visuals.window_corner_radius) = (Stroke::new(1.0, palette.line), CornerRadius::same(8));
-    (visuals.slider_trailing_fill, visuals.indent_has_left_vline) = (true, false);
+    visuals.panel_fill = palette.panel;
+    visuals.window_fill = palette.panel;
+    visuals.extreme_bg_color = palette.canvas;
+    visuals.weak_text_color = Some(palette.weak);
+    visuals.hyperlink_color = palette.accent;
+    visuals.warn_fg_color = palette.warning;
+    visuals.error_fg_color = palette.error;
+    visuals.selection.bg_fill = palette.selection;
+    visuals.selection.stroke = Stroke::new(1.0, palette.strong);
+    visuals.window_stroke = Stroke::new(1.0, palette.line);
+    visuals.window_corner_radius = CornerRadius::same(8);
+    visuals.slider_trailing_fill = true;
+    visuals.indent_has_left_vline = false;
     visuals.handle_shape = egui::style::HandleShape::Circle;
     let widgets = &mut visuals.widgets;
     for (state, fill, text, border) in [
@@ -161,9 +167,12 @@ fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
         (&mut widgets.active, palette.hover, palette.strong, palette.accent),
         (&mut widgets.open, palette.hover, palette.strong, Color32::TRANSPARENT),
     ] {
-        (state.bg_fill, state.weak_bg_fill, state.fg_stroke, state.bg_stroke) =
-            (fill, fill, Stroke::new(1.3, text), Stroke::new(1.0, border));
-        (state.corner_radius, state.expansion) = (CornerRadius::same(5), 0.0);
+        state.bg_fill = fill;
+        state.weak_bg_fill = fill;
+        state.fg_stroke = Stroke::new(1.3, text);
+        state.bg_stroke = Stroke::new(1.0, border);
+        state.corner_radius = CornerRadius::same(5);
+        state.expansion = 0.0;
     }
     // Unticked boxes and the rails of sliders must stand out from the panel.
     visuals.widgets.inactive.bg_fill = palette.hover;

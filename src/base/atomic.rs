@@ -27,7 +27,8 @@ pub(crate) fn write_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
-    let (target, existing): (PathBuf, Option<fs::Metadata>) = (resolved(path)?, fs::metadata(path).ok());
+    let target: PathBuf = resolved(path)?;
+    let existing: Option<fs::Metadata> = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         // A pipe or a device must be written to, not renamed over.
         return fill(&File::options().write(true).open(path)?);
@@ -61,7 +62,7 @@ fn draft(folder: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
         let nameless = open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from_raw_mode(0o666));
         if let Some(file) = nameless.ok().filter(|_| Path::new("/proc/self/fd").exists()).map(File::from) {
             fill(&file)?;
-            let own: String = format!("/proc/self/fd/{}", file.as_raw_fd());
+            let own = format!("/proc/self/fd/{}", file.as_raw_fd());
             let link = |path: &Path| Ok(linkat(CWD, &own, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
             return Ok(names.make_in(folder, link)?.into_temp_path());
         }

@@ -66,7 +66,7 @@ impl Input {
             let (inner, length): (Stream, Option<u64>) = if path == Path::new("-") {
                 (Box::new(io::stdin()), None)
             } else {
-                let file: File = File::open(path)?;
+                let file = File::open(path)?;
                 let length: u64 = file.metadata()?.len();
                 (Box::new(file), Some(length))
             };
@@ -119,7 +119,7 @@ pub(crate) fn data_files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let list = || -> io::Result<Vec<PathBuf>> { fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect() };
     let mut files: Vec<PathBuf> = list().map_err(|error| Error::from(error).in_file(folder))?;
     files.retain(|path| {
-        let name: String = file_name(path).to_lowercase();
+        let name = file_name(path).to_lowercase();
         path.is_file()
             && ![".", "readme", "license", "licence"].iter().any(|start| name.starts_with(start))
             && ![".md", ".ron", ".png", ".svg", ".pdf", ".json", "_expected.csv"].iter().any(|end| name.ends_with(end))

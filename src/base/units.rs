@@ -58,7 +58,7 @@ pub(crate) struct SizeSuffix {
 
 impl SizeSuffix {
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let lower: String = text.to_ascii_lowercase();
+        let lower = text.to_ascii_lowercase();
         let stem: Option<&str> = ["bytes", "byte", "b"].iter().find_map(|ending| lower.strip_suffix(ending));
         let factor: u64 = match stem.unwrap_or(&lower).as_bytes() {
             [] => 1,
@@ -92,7 +92,7 @@ impl std::str::FromStr for TypedSize {
     fn from_str(text: &str) -> Result<Self, NotASize> {
         let refuse = || NotASize(text.to_owned());
         let digits: &str = text.trim().trim_end_matches(|c: char| c.is_ascii_alphabetic());
-        let suffix: SizeSuffix = SizeSuffix::parse(&text.trim()[digits.len()..]).ok_or_else(refuse)?;
+        let suffix = SizeSuffix::parse(&text.trim()[digits.len()..]).ok_or_else(refuse)?;
         let digits: String = digits.trim().replace('_', "");
         let amount: Option<u64> = match digits.parse::<u64>() {
             Ok(whole) => whole.checked_mul(suffix.factor),
@@ -110,11 +110,11 @@ pub(crate) fn format_significant(value: f64, digits: i32) -> String {
     if value == 0.0 || !value.is_finite() {
         return "0".to_owned();
     }
-    let magnitude: i32 = value.abs().log10().floor() as i32;
+    let magnitude = value.abs().log10().floor() as i32;
     if !(-7..18).contains(&magnitude) {
         return format!("{value:.*e}", (digits - 1).max(0) as usize);
     }
-    let text: String = format!("{value:.*}", (digits - 1 - magnitude).max(0) as usize);
+    let text = format!("{value:.*}", (digits - 1 - magnitude).max(0) as usize);
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
 }
 
@@ -135,7 +135,7 @@ pub(crate) fn format_count(count: f64) -> String {
     if !(1000.0..1e18).contains(&count) {
         return format_significant(count, 5);
     }
-    let mut text: String = format!("{count:.0}");
+    let mut text = format!("{count:.0}");
     for position in (1..text.len()).rev().skip(2).step_by(3) {
         text.insert(position, ',');
     }

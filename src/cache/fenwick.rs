@@ -20,7 +20,8 @@ impl Fenwick {
 
     #[inline]
     pub(super) fn sum_before(&self, index: usize) -> u64 {
-        let (mut node, mut sum): (usize, u64) = (index, 0);
+        let mut node: usize = index;
+        let mut sum: u64 = 0;
         while node > 0 {
             sum = sum.wrapping_add(self.0[node]);
             node &= node - 1;

@@ -101,7 +101,7 @@ impl Lists {
 
     #[inline]
     pub(super) fn pop_oldest(&mut self, list: List) -> Option<Id> {
-        let id: Id = self.oldest(list)?;
+        let id = self.oldest(list)?;
         self.remove(id);
         self.prefetch_next_victim(list);
         Some(id)
@@ -152,7 +152,9 @@ impl Lists {
     #[inline]
     fn link_between(&mut self, list: List, id: Id, older: Id, newer: Id) {
         let node: &mut Node = &mut self.nodes[id as usize];
-        (node.newer, node.older, node.list) = (newer, older, list);
+        node.newer = newer;
+        node.older = older;
+        node.list = list;
         self.nodes[older as usize].newer = id;
         self.nodes[newer as usize].older = id;
         self.loads[usize::from(list) % LISTS] += self.weights.get(id);

@@ -56,7 +56,7 @@ pub(super) fn replay(
     mut marks: Option<&mut MissMarks>,
 ) -> Result<Misses, Cancelled> {
     let ids: &[Id] = setup.references.ids();
-    let mut misses: Misses = Misses::default();
+    let mut misses = Misses::default();
     marks.iter_mut().for_each(|marks| marks.0 = vec![0; ids.len().div_ceil(64)]);
     for start in (0..ids.len()).step_by(REFERENCES_PER_CHECK) {
         let end: usize = ids.len().min(start + REFERENCES_PER_CHECK);

@@ -76,7 +76,7 @@ impl StackDistances {
         }
         let previous: u32 = std::mem::replace(&mut self.latest[id as usize], self.next as u32);
         let distance: Option<u64> = (previous != UNSEEN).then(|| {
-            let position: usize = previous as usize;
+            let position = previous as usize;
             let distance: u64 = match &self.bytes {
                 Some(ledger) => ledger.sum_from(position),
                 None => (self.next - position) as u64 - (self.retired_count - self.retired_before(position)),
@@ -148,8 +148,9 @@ impl StackDistances {
         self.latest = latest;
         self.next -= self.retired_count as usize;
         let room: usize = (2 * self.latest.len() + 1).next_multiple_of(8 * BLOCK);
-        (self.retired, self.retired_per_block, self.retired_count) =
-            (vec![0; room / 64], Fenwick::zeros(room / BLOCK), 0);
+        self.retired = vec![0; room / 64];
+        self.retired_per_block = Fenwick::zeros(room / BLOCK);
+        self.retired_count = 0;
         if let Some(ledger) = &mut self.bytes {
             let old: ByteLedger = std::mem::replace(
                 ledger,

@@ -28,7 +28,9 @@ fn place(objects: &[Object], id: Id) -> Option<usize> {
 /// Random when `marking` is off.
 fn slow_markers(trace: &[Object], capacity: u64, marking: bool) -> u64 {
     let mut generator = Pcg64Mcg::seed_from_u64(7);
-    let (mut pool, mut marked, mut misses) = (Vec::<Object>::new(), Vec::<Id>::new(), 0);
+    let mut pool = Vec::<Object>::new();
+    let mut marked = Vec::<Id>::new();
+    let mut misses = 0;
     let unmarked = |pool: &[Object], marked: &[Id]| pool.iter().filter(|object| !marked.contains(&object.0)).count();
     for &(id, weight) in trace {
         if let Some(at) = place(&pool, id) {
@@ -67,10 +69,13 @@ fn slow_segmented(trace: &[Object], capacity: u64, count: usize) -> u64 {
             }
         }
     }
-    let (mut segments, limit, mut misses) = (vec![Vec::new(); count], capacity / count as u64, 0);
+    let mut segments = vec![Vec::new(); count];
+    let limit = capacity / count as u64;
+    let mut misses = 0;
     for &(id, weight) in trace {
         if let Some((level, at)) = (0..count).find_map(|level| Some((level, place(&segments[level], id)?))) {
-            let (object, above) = (segments[level].remove(at), (level + 1).min(count - 1));
+            let object = segments[level].remove(at);
+            let above = (level + 1).min(count - 1);
             segments[above].push(object);
             spill(&mut segments, above, limit);
             continue;
@@ -89,8 +94,10 @@ fn slow_segmented(trace: &[Object], capacity: u64, count: usize) -> u64 {
 
 /// A node points away from the half with the latest use, so times of last use can stand in for the bits.
 fn slow_plru(trace: &[Object], capacity: u64) -> u64 {
-    let (mut leaves, mut used, mut freed, mut misses) =
-        ([None::<Object>; 64], [0; 64], (0..64).rev().collect::<Vec<_>>(), 0);
+    let mut leaves = [None::<Object>; 64];
+    let mut used = [0; 64];
+    let mut freed = (0..64).rev().collect::<Vec<_>>();
+    let mut misses = 0;
     for (time, &(id, weight)) in (1..).zip(trace) {
         if let Some(leaf) = leaves.iter().position(|leaf| leaf.is_some_and(|object| object.0 == id)) {
             used[leaf] = time;
@@ -112,13 +119,16 @@ fn slow_plru(trace: &[Object], capacity: u64) -> u64 {
             freed.push(start);
         }
         let leaf = freed.pop().unwrap();
-        (leaves[leaf], used[leaf]) = (Some((id, weight)), time);
+        leaves[leaf] = Some((id, weight));
+        used[leaf] = time;
     }
     misses
 }
 
 fn slow_lfu(trace: &[Object], capacity: u64) -> u64 {
-    let (mut pool, mut counts, mut misses) = (Vec::<Object>::new(), [0; 64], 0);
+    let mut pool = Vec::<Object>::new();
+    let mut counts = [0; 64];
+    let mut misses = 0;
     for &(id, weight) in trace {
         if let Some(at) = place(&pool, id) {
             pool[at..].rotate_left(1);
@@ -175,11 +185,13 @@ proptest! {
 #[test]
 fn stack_distances_equal_a_plain_stack_through_compaction_and_removal() {
     for &unit in CapacityUnit::ALL {
-        let (mut fast, mut plain, mut generator) =
-            (StackDistances::new(unit), Vec::<Object>::new(), Pcg64Mcg::seed_from_u64(1));
+        let mut fast = StackDistances::new(unit);
+        let mut plain = Vec::<Object>::new();
+        let mut generator = Pcg64Mcg::seed_from_u64(1);
         for step in 0..20_000 {
             let id = generator.random_range(0..700);
-            let (weight, at) = (unit.weight(u64::from(id % 9)), place(&plain, id));
+            let weight = unit.weight(u64::from(id % 9));
+            let at = place(&plain, id);
             let expected = at.map(|at| load(&plain[at..]));
             plain.retain(|object| object.0 != id);
             if step % 50 == 0 {

@@ -37,7 +37,7 @@ pub(super) fn run(command: &Mrc) -> Result<(), Failure> {
         )));
     }
     fs::create_dir_all(folder.join(RECEIPTS)).map_err(|error| Error::from(error).in_file(folder))?;
-    let failed: usize = traces
+    let failed = traces
         .iter()
         .filter(|trace| {
             run_one(command, trace, folder, &traces)
@@ -60,8 +60,8 @@ fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Resul
     let output = |policy: Policy| {
         folder.join(format!("{}.{policy}.{}", file_name(trace), if command.output.json { "json" } else { "csv" }))
     };
-    let metadata: fs::Metadata = fs::metadata(trace).map_err(|error| Error::from(error).in_file(trace))?;
-    let receipt: String =
+    let metadata = fs::metadata(trace).map_err(|error| Error::from(error).in_file(trace))?;
+    let receipt =
         format!("{} bytes, {:?}\n{:?}\n{:?}\n", metadata.len(), metadata.modified().ok(), command.sizes, command.flags);
     let is_finished = |policy: Policy| {
         output(policy).is_file() && fs::read_to_string(receipt_path(&output(policy))).is_ok_and(|kept| kept == receipt)

@@ -44,13 +44,13 @@ impl Generate {
             format: self.output_format,
             ..setup
         };
-        let (output, is_piped) =
-            (Output { json: false, output: Some(self.output.clone()) }, self.output == Path::new("-"));
+        let output = Output { json: false, output: Some(self.output.clone()) };
+        let is_piped = self.output == Path::new("-");
         if is_piped && setup.format == OutputFormat::OracleGeneral {
             return Err(Failure::Usage("oracle-general needs a file, as each record points to a later one".to_owned()));
         }
         output.check(None, &self.flags.inputs(&catalogue))?;
-        let mix: Mix = Mix::new(&setup, &catalogue)?;
+        let mix = Mix::new(&setup, &catalogue)?;
         mix.warnings
             .iter()
             .chain(&mix.length_warning(setup.requests, &mix.usual_sizes()))

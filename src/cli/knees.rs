@@ -71,11 +71,12 @@ impl Knees {
         )?;
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
         let curves: Vec<NamedCurve> = self.chosen(watched(self.input.display(), |progress| self.read(progress))?)?;
-        let (mut found, mut reports, mut rows): (Vec<knee::Knees>, Vec<Value>, Vec<Value>) =
-            (Vec::new(), Vec::new(), Vec::new());
+        let mut found: Vec<knee::Knees> = Vec::new();
+        let mut reports: Vec<Value> = Vec::new();
+        let mut rows: Vec<Value> = Vec::new();
         for NamedCurve { name, curve } in &curves {
-            let started: Instant = Instant::now();
-            let knees: knee::Knees = knee::find(curve, &options);
+            let started = Instant::now();
+            let knees = knee::find(curve, &options);
             reports.push(report(name, curve, &knees, started.elapsed().as_secs_f64()));
             rows.extend(
                 knees
@@ -86,7 +87,8 @@ impl Knees {
             found.push(knees);
         }
         let mut whole: Value = reports[0].clone();
-        (whole["method"], whole["preset"]) = (json!(options.method), json!(options.preset));
+        whole["method"] = json!(options.method);
+        whole["preset"] = json!(options.preset);
         if curves.len() > 1 {
             whole["curves"] = reports.into();
         }
@@ -95,8 +97,9 @@ impl Knees {
     }
 
     fn read(&self, progress: &Progress) -> Result<Vec<NamedCurve>> {
-        let (input, reading): (Input, TraceOptions) = (Input::open(&self.input, progress)?, self.trace_flags.reading());
-        let curve_options: CurveOptions = self.curve_flags.options();
+        let input = Input::open(&self.input, progress)?;
+        let reading: TraceOptions = self.trace_flags.reading();
+        let curve_options = self.curve_flags.options();
         let kind: Option<FileKind> =
             self.read_as.or((curve_options != CurveOptions::default()).then_some(FileKind::Curve));
         if (Settings { kind, trace: TraceOptions { delimiter: None, ..reading.clone() }, ..Settings::default() })

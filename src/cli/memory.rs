@@ -78,12 +78,13 @@ fn level(text: &str) -> Result<Geometry, String> {
         return Err("write SIZE:WAYS:LINE, such as 32KiB:8:64".to_owned());
     };
     let bytes = |text: &str| {
-        let lower: String = text.to_ascii_lowercase();
+        let lower = text.to_ascii_lowercase();
         let stem: &str = lower.trim_end_matches('b');
         let binary: String = if stem.ends_with(['k', 'm', 'g']) { format!("{stem}i") } else { text.to_owned() };
         binary.parse::<crate::base::units::TypedSize>().map(|size| size.amount).map_err(|error| error.to_string())
     };
-    let (bytes, line): (u64, u64) = (bytes(size)?, bytes(line)?);
+    let line: u64 = bytes(line)?;
+    let bytes: u64 = bytes(size)?;
     let ways: u64 = if ways == "full" {
         bytes / line.max(1)
     } else {
@@ -110,7 +111,7 @@ fn three_sizes(text: &str) -> Result<[f64; 3], &'static str> {
 
 impl Memory {
     fn machine(&self) -> Result<Machine, Failure> {
-        let mut machine: Machine = match plain_name(&self.machine).as_str() {
+        let mut machine = match plain_name(&self.machine).as_str() {
             "this" | "this_machine" => this_machine()
                 .ok_or_else(|| Error::unsupported("this system does not tell its cache geometry; give --level"))?,
             _ if self.machine.ends_with(".ron") => Machine::read(Path::new(&self.machine))?,
@@ -160,7 +161,7 @@ impl Memory {
             setup.program.analyse(&setup.line_sizes(), &[machine.geometries()], progress)
         })?;
         warn(&self.input, &program.warnings);
-        let prediction: Prediction = Prediction::new(&program, machine, &setup.work, setup.equations)
+        let prediction = Prediction::new(&program, machine, &setup.work, setup.equations)
             .map_err(|error| error.in_file(&self.input))?;
         if prediction.seconds.is_none() {
             warn(

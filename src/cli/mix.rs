@@ -84,12 +84,14 @@ impl Mix {
         let (setup, catalogue) = self.flags.setup()?;
         self.output.check(self.plot.as_deref(), &self.flags.inputs(&catalogue))?;
         setup.classes.keys().try_for_each(|name| catalogue.own_volume(name, setup.matched, setup.unit).map(drop))?;
-        let (started, mix) = (Instant::now(), traffic::Mix::new(&setup, &catalogue)?);
+        let started = Instant::now();
+        let mix = traffic::Mix::new(&setup, &catalogue)?;
         let given: BTreeSet<u64> = self.sizes.iter().map(|size| size.amount).collect();
         let sizes: Vec<f64> =
             if given.is_empty() { mix.usual_sizes() } else { given.into_iter().map(|size| size as f64).collect() };
-        let (curve, seconds, (resolution, reason)): (Curve, f64, _) =
-            (mix.curve(&sizes), started.elapsed().as_secs_f64(), mix.resolution());
+        let curve = mix.curve(&sizes);
+        let seconds: f64 = started.elapsed().as_secs_f64();
+        let (resolution, reason) = mix.resolution();
         let coarse: Option<String> =
             (sizes[0] < resolution).then(|| format!("below {}, {reason}", format_bytes(resolution)));
         mix.warnings.iter().chain(&coarse).for_each(|warning| say(format_args!("warning: {warning}")));

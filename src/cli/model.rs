@@ -28,7 +28,7 @@ pub struct Model {
 
 impl Model {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let mut measured: Measured = watched(self.trace.display(), |progress| {
+        let mut measured = watched(self.trace.display(), |progress| {
             Measured::of_stream(open_trace(&self.trace, &self.flags, progress)?, progress)
         })
         .map_err(|error| error.in_file(&self.trace))?;

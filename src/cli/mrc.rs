@@ -47,7 +47,8 @@ pub(super) struct Computed {
 }
 
 pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<TraceStream> {
-    let (input, reading): (Input, TraceOptions) = (Input::open(path, progress)?, flags.reading());
+    let input = Input::open(path, progress)?;
+    let reading: TraceOptions = flags.reading();
     if reading == TraceOptions::default() && curve::is_surely_curve(&input) {
         return Err(Error::ambiguous("this looks like a curve, not a trace; try the knees command, or give --format")
             .in_file(path));
@@ -65,9 +66,10 @@ pub(super) fn compute(
 ) -> Result<Computed> {
     let options =
         MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, feed.reading.block_size), ..flags.computing() };
-    let scan: Scan = Scan::new(feed, policies, &options, progress)?;
+    let scan = Scan::new(feed, policies, &options, progress)?;
     warn(path, &scan.reading.warnings);
-    let (mut curves, mut errors): (Vec<(Policy, mrc::Mrc)>, Vec<Error>) = (Vec::new(), Vec::new());
+    let mut curves: Vec<(Policy, mrc::Mrc)> = Vec::new();
+    let mut errors: Vec<Error> = Vec::new();
     scan.curves(policies, progress, &mut |policy, result, is_last| match result {
         Ok(mrc) if is_last => curves.push((policy, mrc)),
         Ok(_) => {}
@@ -98,7 +100,7 @@ impl Mrc {
             _ => return batch::run(&self),
         };
         self.output.check(self.plot.as_deref(), &self.traces)?;
-        let computed: Computed = self.compute(path, &self.policy)?;
+        let computed = self.compute(path, &self.policy)?;
         if !computed.curves.is_empty() {
             self.output.write(|out| self.write(out, &computed.summary, &computed.curves))?;
             self.plot.iter().try_for_each(|plot| self.draw(plot, &computed.curves))?;
@@ -150,8 +152,8 @@ fn byte_miss_ratios<'a>(summary: &Summary, curve: &'a Curve) -> Option<&'a [f64]
 }
 
 fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> io::Result<()> {
-    let has_bytes: bool = byte_miss_ratios(summary, &curves[0].1.curve).is_some();
-    let has_errors: bool = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
+    let has_bytes = byte_miss_ratios(summary, &curves[0].1.curve).is_some();
+    let has_errors = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
     let extras =
         [(has_bytes, ",byte_miss_ratio"), (true, ",misses"), (has_errors, ",error"), (curves.len() > 1, ",policy")];
     writeln!(
@@ -180,7 +182,8 @@ fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {
     let curves = curves.iter().map(|(policy, mrc::Mrc { curve, sample_rate, warnings })| {
         let points = (0..curve.len()).map(|row| {
             let [size, miss_ratio] = curve.point(row);
-            let (byte_miss_ratio, error) = (byte_miss_ratios(summary, curve).map(|ratios| ratios[row]), curve.errors().map(|errors| errors[row]));
+let byte_miss_ratio = byte_miss_ratios(summary, curve).map(|ratios| ratios[row]);
+let error = curve.errors().map(|errors| errors[row]);
             json!({"size": json_size(size), "miss_ratio": miss_ratio, "byte_miss_ratio": byte_miss_ratio, "misses": misses(summary, miss_ratio), "error": error})
         });
         json!({"policy": policy, "unit": curve.unit().describe(), "sample_rate": sample_rate, "warnings": warnings, "points": points.collect::<Value>()})

@@ -65,17 +65,18 @@ pub(super) fn warn<'a>(path: &Path, warnings: impl IntoIterator<Item = &'a Strin
 
 /// Runs `work` with a progress bar, if there is a terminal and the work takes a while.
 pub(super) fn watched<T>(title: impl Display, work: impl FnOnce(&Progress) -> T) -> T {
-    let progress: Progress = Progress::default();
+    let progress = Progress::default();
     if !io::stderr().is_terminal() {
         return work(&progress);
     }
     let (finished, waiting) = channel::<()>();
-    let style: ProgressStyle = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {elapsed}")
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {elapsed}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let (message, watched): (String, Progress) = (title.to_string(), progress.clone());
+    let message = title.to_string();
+    let watched: Progress = progress.clone();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let bar: ProgressBar = ProgressBar::new(1000).with_style(style).with_message(message);
+            let bar = ProgressBar::new(1000).with_style(style).with_message(message);
             while waiting.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
                 bar.set_position((watched.fraction().unwrap_or(0.0) * 1000.0) as u64);
             }

@@ -87,11 +87,10 @@ impl Plan {
             // Read anew each time, so that a correction made meanwhile is kept.
             let file: ResultsFile = self.read(&setup.factors)?;
             setup.results.clone_from(&file.outcomes);
-            let (started, (planner, left_out)) = (Instant::now(), setup.planner()?);
-            let (next, seconds): (Option<Vec<f64>>, f64) = (
-                (setup.results.len() < setup.budget).then(|| planner.next()).flatten(),
-                started.elapsed().as_secs_f64(),
-            );
+            let started = Instant::now();
+            let (planner, left_out) = setup.planner()?;
+            let next: Option<Vec<f64>> = (setup.results.len() < setup.budget).then(|| planner.next()).flatten();
+            let seconds: f64 = started.elapsed().as_secs_f64();
             if round == 0 {
                 warn(&self.results, &file.warning);
                 left_out.iter().for_each(|&row| {
@@ -155,10 +154,8 @@ impl Plan {
             ),
             (Some(_), _) => return Err(Failure::Usage("--guess is for a single input".to_owned())),
         };
-        let (budget, strategy) = (
-            self.budget.map_or(MAX_RESULTS, usize::from),
-            Strategy { alpha: self.alpha, centre: self.centre, explores: self.explore },
-        );
+        let budget = self.budget.map_or(MAX_RESULTS, usize::from);
+        let strategy = Strategy { alpha: self.alpha, centre: self.centre, explores: self.explore };
         Ok(PlanSetup {
             factors,
             response: "response".to_owned(),
@@ -180,7 +177,7 @@ impl Plan {
             argument.to_str().map_or_else(|| argument.clone(), |text| fill(text).into())
         };
         let words: Vec<OsString> = self.program.iter().map(filled).collect();
-        let at: String = factors
+        let at = factors
             .iter()
             .zip(values)
             .map(|(factor, value)| format!("{}={value}", factor.name))
@@ -224,7 +221,7 @@ impl Plan {
         } else {
             ending.to_owned()
         };
-        let added: String = format!("{before}{}{ending}", file.row(outcome));
+        let added = format!("{before}{}{ending}", file.row(outcome));
         let added: Vec<u8> = match old[..] {
             [0xFF, 0xFE, ..] => added.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             [0xFE, 0xFF, ..] => added.encode_utf16().flat_map(u16::to_be_bytes).collect(),

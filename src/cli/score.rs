@@ -106,7 +106,7 @@ impl Labelled {
                 part
             })
             .collect();
-        let mut all: Gathered = Gathered::default();
+        let mut all = Gathered::default();
         for part in parts {
             part.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
             all.cases.extend(part.cases);
@@ -137,7 +137,7 @@ impl Labelled {
         if part.cases.is_empty() {
             let names: Vec<String> =
                 session.document().labels.annotators().iter().map(|name| format!("\"{name}\"")).collect();
-            let cause: String = format!(
+            let cause = format!(
                 "no curve has finished labels by: {}. The session's annotators are [{}]",
                 session.document().truth.title(),
                 names.join(", ")
@@ -156,7 +156,7 @@ impl Labelled {
             file => file?,
         };
         part.warnings.extend(file.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-        let has_many: bool = file.curves.len() > 1;
+        let has_many = file.curves.len() > 1;
         for named in file.curves {
             let labels: PathBuf = expected_path(path, has_many.then_some(&named.name));
             if !labels.exists() && (is_from_folder || has_many) {

@@ -62,7 +62,7 @@ fn size_list(text: &str) -> Result<Vec<TypedSize>, NotASize> {
 
 impl Tiers {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let hierarchy: Hierarchy = self.hierarchy()?;
+        let hierarchy = self.hierarchy()?;
         let chosen: Selection = match self.select.clone().unwrap_or(Selection::Best(20)) {
             Selection::Knees(options)
                 if let Selection::Knees(options) =
@@ -88,7 +88,7 @@ impl Tiers {
             watched(selection, |progress| explore(&trace, &hierarchy, selection, progress, &|_| {}))
                 .map_err(|error| error.in_file(&self.trace))
         };
-        let explored: Explored = run(&if given.is_empty() { chosen } else { Selection::Given(given) })?;
+        let explored = run(&if given.is_empty() { chosen } else { Selection::Given(given) })?;
         let count: u16 = hierarchy.baseline_sizes();
         let surface: Option<Explored> =
             (self.compare || self.plot.is_some()).then(|| run(&Selection::Surface(count))).transpose()?;
@@ -119,11 +119,13 @@ impl Tiers {
 
     fn report(&self, explored: &Explored, baseline: Option<&Explored>, requests: u64) -> Result<()> {
         let tiers: usize = explored.hierarchy.tiers();
-        let (mut points, mut rows): (Vec<Value>, Vec<Value>) = (Vec::new(), Vec::new());
+        let mut points: Vec<Value> = Vec::new();
+        let mut rows: Vec<Value> = Vec::new();
         for (index, point) in explored.points.iter().enumerate() {
             let misses: Vec<u64> =
                 point.passed[..tiers].iter().map(|share| (share * requests as f64).round() as u64).collect();
-            let ([l1, l2, l3], is_on_front) = (point.sizes, explored.is_on_front(index));
+            let [l1, l2, l3] = point.sizes;
+            let is_on_front = explored.is_on_front(index);
             points.push(json!({"sizes": point.sizes[..tiers], "miss_ratio": point.miss_ratio(), "tier_misses": misses, "non_dominated": is_on_front}));
             rows.push(
                 json!({"l1": l1, "l2": l2, "l3": l3, "miss_ratio": point.miss_ratio(), "non_dominated": is_on_front}),

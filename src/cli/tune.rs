@@ -7,7 +7,7 @@ use super::flags::method;
 use super::output::{Output, json_size, say, watched};
 use super::score::{Gathered, Labelled};
 use crate::knee::{KneeOptions, Method};
-use crate::label::{Tuned, tune};
+use crate::label::tune;
 
 #[derive(Debug, clap::Args)]
 pub struct Tune {
@@ -28,8 +28,7 @@ impl Tune {
         let start: KneeOptions = self.labelled.options(self.method)?;
         let Gathered { cases, errors, files, .. } = self.labelled.gather()?;
         self.output.check(None, &files)?;
-        let tuned: Tuned =
-            watched("tuning", |progress| tune(&cases, &start, self.labelled.tolerance, self.seed, progress))?;
+        let tuned = watched("tuning", |progress| tune(&cases, &start, self.labelled.tolerance, self.seed, progress))?;
         if tuned.cross_validated.is_none() {
             say("warning: one curve leaves none to hold out, so there is no cross-validated score");
         }

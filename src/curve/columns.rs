@@ -104,7 +104,7 @@ pub(super) fn size_mark(layout: &Layout, column: usize, warnings: &mut Vec<Strin
     let rises = |mark: DecimalMark| {
         layout.cells(column).filter_map(|cell| Number::parse(cell, mark)).map(|number| number.value).is_sorted()
     };
-    let is_grouped: bool = layout.cells(column).all(|cell| !cell.contains(','))
+    let is_grouped = layout.cells(column).all(|cell| !cell.contains(','))
         && (layout.delimiter == Delimiter::Semicolon || (rises(DecimalMark::Comma) && !rises(DecimalMark::Point)));
     let mark: DecimalMark = if is_grouped { DecimalMark::Comma } else { DecimalMark::Point };
     warnings.extend(layout.cells(column).find(|cell| cell.contains('.')).and_then(|cell| {
@@ -170,10 +170,10 @@ impl Roles {
         let error: Option<usize> = take(&|name| name == "error");
         if numeric.iter().any(|&column| is_ratio(column)) {
             let exceeds = |column: usize, most: f64| sampled_values(layout, column).iter().any(|&value| value > most);
-            let is_percent: bool = numeric.iter().any(|&column| is_ratio(column) && exceeds(column, 1.05));
+            let is_percent = numeric.iter().any(|&column| is_ratio(column) && exceeds(column, 1.05));
             numeric.retain(|&column| {
                 let most: f64 = if is_percent || written(column).contains('%') { 105.0 } else { 1.05 };
-                let is_other: bool = !is_ratio(column) && exceeds(column, most);
+                let is_other = !is_ratio(column) && exceeds(column, most);
                 warnings.extend(
                     is_other.then(|| format!("the column \"{}\" holds no ratios and is left out", written(column))),
                 );
@@ -240,9 +240,9 @@ fn is_row_number(layout: &Layout, numeric: &[usize], name: &str) -> bool {
 
 /// Whether the first column counts up by one while the second looks like sizes, not ratios.
 fn counts_rows(layout: &Layout, numeric: &[usize]) -> bool {
-    let (first, second): (Vec<f64>, Vec<f64>) =
-        (sampled_values(layout, numeric[0]), sampled_values(layout, numeric[1]));
-    let is_whole_and_rising: bool =
+    let first: Vec<f64> = sampled_values(layout, numeric[0]);
+    let second: Vec<f64> = sampled_values(layout, numeric[1]);
+    let is_whole_and_rising =
         second.windows(2).all(|pair| pair[0] < pair[1]) && second.iter().all(|value| value.fract() == 0.0);
     first.first().is_some_and(|&start| start <= 1.0)
         && first.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
@@ -251,7 +251,8 @@ fn counts_rows(layout: &Layout, numeric: &[usize]) -> bool {
 
 /// Fractions first and sizes second.
 fn is_reversed(layout: &Layout, first: usize, second: usize) -> bool {
-    let (first, second): (Vec<f64>, Vec<f64>) = (sampled_values(layout, first), sampled_values(layout, second));
+    let first: Vec<f64> = sampled_values(layout, first);
+    let second: Vec<f64> = sampled_values(layout, second);
     first.iter().all(|value| (0.0..=1.0).contains(value))
         && second.iter().any(|&value| value > 105.0)
         && second.iter().all(|value| value.fract() == 0.0)

@@ -28,7 +28,7 @@ pub(super) fn profiler_field<'a>(head: &'a [String], name: &str) -> Option<&'a s
 /// One series per trace and policy. Log lines in between are passed over.
 pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<Vec<Series>> {
     let mut found: Vec<(String, Series)> = Vec::new();
-    let mut lines: Lines = Lines::new(input);
+    let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_line()? {
         let line: String = without_colours(&decode_line(line));
         let Some((run, fields)) = line.split_once(SIZE_LABEL).filter(|_| !line.trim_start().starts_with('[')) else {
@@ -52,7 +52,7 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
             });
         found[index].1.points.push(point);
     }
-    let has_many_traces: bool = found.iter().any(|(trace, _)| *trace != found[0].0);
+    let has_many_traces = found.iter().any(|(trace, _)| *trace != found[0].0);
     let mut merged: usize = 0;
     for (trace, series) in &mut found {
         if has_many_traces {
@@ -92,6 +92,6 @@ fn parse_result(line: u64, fields: &str) -> Result<(ParsedPoint, SizeUnit)> {
 
 fn without_colours(line: &str) -> String {
     let mut parts = line.split('\x1b');
-    let start: String = parts.next().unwrap_or_default().to_owned();
+    let start = parts.next().unwrap_or_default().to_owned();
     parts.fold(start, |text, part| text + part.split_once('m').map_or("", |(_, rest)| rest))
 }

@@ -50,19 +50,22 @@ impl Outline {
     /// The rows with the lowest and the highest miss ratio among `rows`, which must not be empty.
     pub(crate) fn extremes(&self, curve: &Curve, rows: Range<usize>) -> [usize; 2] {
         let values: &[f64] = curve.miss_ratios();
-        let mut found: Extremes = Extremes::of(values, rows.start);
-        let (mut start, mut end): (usize, usize) = (rows.start, rows.end);
+        let mut found = Extremes::of(values, rows.start);
+        let mut start: usize = rows.start;
+        let mut end: usize = rows.end;
         for depth in 0..=self.levels.len() {
             let item =
                 |index: usize| if depth == 0 { Extremes::of(values, index) } else { self.levels[depth - 1][index] };
-            let (inner_start, inner_end): (usize, usize) = (start.div_ceil(FAN_OUT), end / FAN_OUT);
+            let inner_start: usize = start.div_ceil(FAN_OUT);
+            let inner_end: usize = end / FAN_OUT;
             if depth == self.levels.len() || inner_start >= inner_end {
                 found = (start..end).map(item).fold(found, Extremes::join);
                 break;
             }
             found =
                 (start..inner_start * FAN_OUT).chain(inner_end * FAN_OUT..end).map(item).fold(found, Extremes::join);
-            (start, end) = (inner_start, inner_end);
+            start = inner_start;
+            end = inner_end;
         }
         [found.low_row as usize, found.high_row as usize]
     }
@@ -117,16 +120,17 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(64))]
-        #[test]
-        fn extremes_equal_a_plain_scan(values in prop::collection::vec(0u8..=255, 1..3000), a: prop::sample::Index, b: prop::sample::Index) {
-            let curve = curve_of(values.iter().map(|&value| f64::from(value) / 255.0));
-            let (a, b) = (a.index(values.len()), b.index(values.len()));
-            let rows = a.min(b)..a.max(b) + 1;
-            let [low, high] = Outline::new(&curve).extremes(&curve, rows.clone());
-            prop_assert!(rows.contains(&low) && rows.contains(&high));
-            prop_assert_eq!(Some(&values[low]), values[rows.clone()].iter().min());
-            prop_assert_eq!(Some(&values[high]), values[rows].iter().max());
+            #![proptest_config(seeded(64))]
+            #[test]
+            fn extremes_equal_a_plain_scan(values in prop::collection::vec(0u8..=255, 1..3000), a: prop::sample::Index, b: prop::sample::Index) {
+                let curve = curve_of(values.iter().map(|&value| f64::from(value) / 255.0));
+    let a = a.index(values.len());
+    let b = b.index(values.len());
+                let rows = a.min(b)..a.max(b) + 1;
+                let [low, high] = Outline::new(&curve).extremes(&curve, rows.clone());
+                prop_assert!(rows.contains(&low) && rows.contains(&high));
+                prop_assert_eq!(Some(&values[low]), values[rows.clone()].iter().min());
+                prop_assert_eq!(Some(&values[high]), values[rows].iter().max());
+            }
         }
-    }
 }

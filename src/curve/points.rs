@@ -68,7 +68,7 @@ impl Curve {
 
     /// Checks columns in the order of [`Self::columns`].
     pub(crate) fn from_columns(columns: [Vec<f64>; 4], unit: SizeUnit) -> Result<Self, Error> {
-        let count: usize = columns[0].len();
+        let count = columns[0].len();
         if count == 0 || columns[1].len() != count || columns.iter().any(|column| ![0, count].contains(&column.len())) {
             return Err(Error::malformed("a curve needs at least one point, and a miss ratio for every size"));
         }
@@ -157,7 +157,8 @@ impl Curve {
         if *self.sizes.get(above)? == size {
             return Some(self.miss_ratios[above]);
         }
-        let ([x0, y0], [x1, y1]) = (self.point(above.checked_sub(1)?), self.point(above));
+        let [x0, y0] = self.point(above.checked_sub(1)?);
+        let [x1, y1] = self.point(above);
         Some(y0 + (y1 - y0) * (size - x0) / (x1 - x0))
     }
 
@@ -182,7 +183,7 @@ impl Curve {
 
     /// Saved labels depend on this value, so its definition must never change.
     pub(crate) fn fingerprint(&self) -> Fingerprint {
-        let mut hasher: Xxh3 = Xxh3::new();
+        let mut hasher = Xxh3::new();
         for (size, ratio) in self.sizes.iter().zip(&self.miss_ratios) {
             hasher.update(&(size + 0.0).to_le_bytes());
             // Rounding lets 43.1% and 0.431 be the same curve.

@@ -16,9 +16,9 @@ named_enum! {
 
 pub(crate) fn recognise(input: &Input) -> FileKind {
     let head: Head<'_> = Head::new(input, &TraceOptions::default());
-    let is_from_libcachesim: bool =
+    let is_from_libcachesim =
         libcachesim::is_cachesim_output(&head.lines) || libcachesim::profiler_header(&head.lines).is_some();
-    let is_loose_text: bool =
+    let is_loose_text =
         head.layout.is_some() && matches!(Format::detect(&head), Ok(Format::Keys | Format::Csv) | Err(_));
     if is_from_libcachesim || (is_loose_text && holds_ratios(&table::layout(&head.lines, None))) {
         FileKind::Curve
@@ -63,7 +63,7 @@ fn holds_ratios(layout: &Layout) -> bool {
         [first, rest @ ..] => {
             let sizes_differ: bool = first.windows(2).all(|pair| pair[0] != pair[1]);
             let is_steady = |values: &Vec<f64>| values.is_sorted() || values.is_sorted_by(|a, b| a >= b);
-            let is_reversed: bool = rest.len() == 1
+            let is_reversed = rest.len() == 1
                 && has_fractions(first)
                 && first.iter().all(|&value| value <= 1.0)
                 && !first.is_sorted();

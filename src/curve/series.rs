@@ -39,17 +39,18 @@ impl Series {
                 warnings
                     .push("these hit ratios fall with size; if they are miss ratios, give --values miss".to_owned());
             }
-            (series.values, series.scale) = (options.values.or(series.values), options.scale.or(series.scale));
+            series.values = options.values.or(series.values);
+            series.scale = options.scale.or(series.scale);
             series.unit = options.unit.unwrap_or(series.unit);
         }
         let unscaled = || all.iter().filter(|series| series.scale.is_none()).flat_map(|series| &series.points);
         let above_one: Vec<&ParsedPoint> = unscaled().filter(|point| point.value > 1.0 + OVERSHOOT).collect();
-        let scale: Scale = if above_one.is_empty() { Scale::Fraction } else { Scale::Percent };
+        let scale = if above_one.is_empty() { Scale::Fraction } else { Scale::Percent };
         if let [stray] = above_one[..]
             && unscaled().count() >= 5
             && all.iter().any(|series| series.is_spike(stray))
         {
-            let cause: String = format!(
+            let cause = format!(
                 "{} is above 1 where every other value is a fraction; correct it, or give --scale percent",
                 stray.value
             );
@@ -59,7 +60,7 @@ impl Series {
             warnings.push("values above 1 are read as per cent".to_owned());
         }
         let rise: f64 = all.iter().filter(|series| series.values.is_none()).map(Self::rise).sum();
-        let values: Values = if rise > 0.0 { Values::Hit } else { Values::Miss };
+        let values = if rise > 0.0 { Values::Hit } else { Values::Miss };
         if values == Values::Hit {
             warnings.push(
                 "the values rise with size, so they are read as hit ratios; if they are not, give --values miss"
@@ -78,7 +79,8 @@ impl Series {
     fn rise(&self) -> f64 {
         let count: usize = self.points.len().div_ceil(5);
         let mean = |points: &[ParsedPoint]| points.iter().map(|point| point.value).sum::<f64>() / count as f64;
-        let (start, end): (f64, f64) = (mean(&self.points[..count]), mean(&self.points[self.points.len() - count..]));
+        let start: f64 = mean(&self.points[..count]);
+        let end: f64 = mean(&self.points[self.points.len() - count..]);
         let (low, high) = self
             .points
             .iter()
@@ -100,8 +102,7 @@ impl Series {
             return Err(Error::malformed(format!("size {} is negative", point.size)).at(Place::Line(point.line)));
         }
         if let Some([a, b]) = self.points.array_windows().find(|[a, b]| a.size == b.size && a.value != b.value) {
-            let cause: String =
-                format!("size {} has the value {} here and {} on line {}", b.size, b.value, a.value, a.line);
+            let cause = format!("size {} has the value {} here and {} on line {}", b.size, b.value, a.value, a.line);
             return Err(Error::ambiguous(cause).at(Place::Line(b.line)));
         }
         self.points.dedup_by(|a, b| a.size == b.size);
@@ -115,12 +116,12 @@ impl Series {
         warnings: &mut Vec<String>,
     ) -> Result<NamedCurve> {
         let whole: f64 = if self.scale.unwrap_or(guessed_scale) == Scale::Percent { 100.0 } else { 1.0 };
-        let is_hit: bool = self.values.unwrap_or(guessed_values) == Values::Hit;
+        let is_hit = self.values.unwrap_or(guessed_values) == Values::Hit;
         let beyond = |margin: f64| {
             self.points.iter().filter(move |point| !(-margin..=1.0 + margin).contains(&(point.value / whole)))
         };
         if let Some(point) = beyond(OVERSHOOT).min_by_key(|point| point.line) {
-            let cause: String = format!("{} is not a ratio: it must lie between 0 and {whole}", point.value);
+            let cause = format!("{} is not a ratio: it must lie between 0 and {whole}", point.value);
             return Err(Error::malformed(cause).at(Place::Line(point.line)));
         }
         if let Some(point) = beyond(1e-9).next() {

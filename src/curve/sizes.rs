@@ -13,14 +13,16 @@ pub(crate) fn sizes_on(curve: &Curve, input: Input) -> Result<Vec<f64>> {
     let detect = |delimiter: Option<Delimiter>| {
         Layout::detect(&head, delimiter, None, |name| is_curve_column(name) || name.starts_with("knee"))
     };
-    let mut layout: Layout = detect(None);
+    let mut layout = detect(None);
     if is_split_at_thousands(&layout) {
         layout = detect(Some(Delimiter::None));
     }
-    let has_pairs: bool = layout.columns() > 1 && !layout.rows.is_empty();
+    let has_pairs = layout.columns() > 1 && !layout.rows.is_empty();
     let roles: Option<Roles> = has_pairs.then(|| Roles::assign(&layout, &mut Vec::new()).ok()).flatten();
     let column: usize = roles.and_then(|roles| roles.size).unwrap_or(0);
-    let (mark, mut lines, mut sizes) = (proven_mark(&layout, column), Lines::new(input), Vec::new());
+    let mark = proven_mark(&layout, column);
+    let mut lines = Lines::new(input);
+    let mut sizes = Vec::new();
     while let Some((number, line)) = lines.next_line()? {
         if number >= layout.first_data_line && !is_blank(line) {
             let cell: String = layout.delimiter.split(&decode_line(line)).into_iter().nth(column).unwrap_or_default();
@@ -42,7 +44,8 @@ fn size_on(curve: &Curve, cell: &str, mark: Option<DecimalMark>) -> Result<f64> 
     let read = |mark: DecimalMark| Number::parse(cell, mark).map(|number| number.value);
     let size: f64 = read(mark.unwrap_or(DecimalMark::Point))
         .ok_or_else(|| Error::malformed(format!("{} is not a size", quoted(cell))))?;
-    let (first, last): (f64, f64) = (curve.sizes()[0], curve.sizes()[curve.len() - 1]);
+    let first: f64 = curve.sizes()[0];
+    let last: f64 = curve.sizes()[curve.len() - 1];
     let margin: f64 = 0.05 * curve.width();
     let lowest: f64 = if first > 1.0 { (first - margin).max(first / 2.0) } else { 0.0 };
     let fits = |size: &f64| (lowest..=last + margin).contains(size);

@@ -14,7 +14,7 @@ const MAX_CURVES: usize = 1000;
 
 pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
     let start: usize = libcachesim::profiler_header(head).unwrap_or(0);
-    let mut layout: Layout = Layout::detect(&head[start..], delimiter, None, is_curve_column);
+    let mut layout = Layout::detect(&head[start..], delimiter, None, is_curve_column);
     if delimiter.is_none() && is_one_column_with_decimal_commas(&layout) {
         layout = Layout::detect(head, Some(Delimiter::None), None, is_curve_column);
     }
@@ -29,8 +29,8 @@ fn is_one_column_with_decimal_commas(layout: &Layout) -> bool {
     };
     let repeats: bool = layout.rows.windows(2).any(|pair| pair[0][0] == pair[1][0] && pair[0] != pair[1]);
     let has_one_name: bool = layout.header.as_ref().is_some_and(|header| header.len() == 1);
-    let is_no_ratio: bool = layout.cells(1).any(|cell| cell.len() > 3 || (cell.len() > 1 && cell.starts_with('0')));
-    let is_ratio_too: bool = layout.cells(0).all(|cell| cell.parse::<u8>().is_ok_and(|whole| whole <= 100));
+    let is_no_ratio = layout.cells(1).any(|cell| cell.len() > 3 || (cell.len() > 1 && cell.starts_with('0')));
+    let is_ratio_too = layout.cells(0).all(|cell| cell.parse::<u8>().is_ok_and(|whole| whole <= 100));
     layout.delimiter == Delimiter::Comma
         && layout.header.as_ref().is_none_or(|header| header.len() == 1)
         && layout.rows.iter().all(|row| row.len() <= 2 && row.iter().all(is_digits))
@@ -44,8 +44,8 @@ pub(super) fn read(
     options: &CurveOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Series>> {
-    let layout: Layout = layout(&head, options.delimiter);
-    let roles: Roles = Roles::assign(&layout, warnings)?;
+    let layout = layout(&head, options.delimiter);
+    let roles = Roles::assign(&layout, warnings)?;
     let mut marks: Vec<DecimalMark> = (0..layout.columns()).map(|column| decimal_mark(&layout, column)).collect();
     if let Some(column) = roles.size {
         marks[column] = size_mark(&layout, column, warnings);
@@ -58,7 +58,7 @@ pub(super) fn read(
         series: Vec::new(),
         starts: HashMap::new(),
     };
-    let mut lines: Lines = Lines::new(input);
+    let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_line()? {
         if number >= table.layout.first_data_line && !is_blank(line) {
             table.take_row(number, line).map_err(|error| error.at(Place::Line(number)))?;
@@ -107,13 +107,13 @@ impl Table {
         let optional = |column: Option<usize>| {
             column.map_or(Ok(None), |column| self.number(line, column)).map(|number| number.map(|number| number.value))
         };
-        let (byte_value, error): (Option<f64>, Option<f64>) =
-            (optional(self.roles.byte_ratio)?, optional(self.roles.error)?);
+        let byte_value: Option<f64> = optional(self.roles.byte_ratio)?;
+        let error: Option<f64> = optional(self.roles.error)?;
         let start: usize = self.group_start(line)?;
         for offset in 0..self.roles.ratios.len() {
             let column: usize = self.roles.ratios[offset].index;
             // One curve of several may lack a size that the others have.
-            let may_be_empty: bool = self.roles.ratios.len() > 1 && self.fields.len() > column;
+            let may_be_empty = self.roles.ratios.len() > 1 && self.fields.len() > column;
             let Some(value) =
                 (if may_be_empty { self.number(line, column)? } else { Some(self.required(line, column)?) })
             else {
@@ -136,7 +136,7 @@ impl Table {
         if self.roles.groups.is_empty() && !self.series.is_empty() {
             return Ok(0);
         }
-        let group: String = self
+        let group = self
             .roles
             .groups
             .iter()
@@ -146,7 +146,7 @@ impl Table {
         if let Some(&start) = self.starts.get(&group) {
             return Ok(start);
         }
-        let start: usize = self.series.len();
+        let start = self.series.len();
         if start + self.roles.ratios.len() > MAX_CURVES {
             return Err(Error::unsupported(format!(
                 "the file holds more than {MAX_CURVES} curves; if it is a trace, give --read-as trace"

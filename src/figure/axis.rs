@@ -2,7 +2,7 @@
 
 use crate::base::units::{SizeUnit, byte_unit, format_count, format_significant};
 use crate::curve::{Curve, Outline, SizeAxis, Values};
-use crate::tiers::{Grid, SizeScale};
+use crate::tiers::Grid;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tick {
@@ -66,7 +66,8 @@ impl Frame {
         let bottom: f64 = if bottom < 0.5 * top { bottom.min(0.0) } else { bottom };
         let margin =
             |low: f64, high: f64, share: f64| if high > low { (high - low) * share } else { high.abs().max(0.1) * 0.1 };
-        let (across, up): (f64, f64) = (margin(left, right, 0.02), margin(bottom, top, 0.04));
+        let across: f64 = margin(left, right, 0.02);
+        let up: f64 = margin(bottom, top, 0.04);
         [[left - across, bottom - up], [right + across, top + up]]
     }
 
@@ -86,8 +87,9 @@ impl Frame {
 
     /// At most about `count` ticks between two places on the size axis.
     pub(crate) fn size_ticks(self, [left, right]: [f64; 2], count: f64) -> Vec<Tick> {
-        let is_bytes: bool = self.unit.bytes_each().is_some();
-        let (low, high): (f64, f64) = (self.axis.size_at(left).max(0.0), self.axis.size_at(right));
+        let is_bytes = self.unit.bytes_each().is_some();
+        let low: f64 = self.axis.size_at(left).max(0.0);
+        let high: f64 = self.axis.size_at(right);
         let sizes: Vec<f64> = match self.axis {
             SizeAxis::Log if right - left > 1.0 => {
                 let base: f64 = if is_bytes { 2.0 } else { 10.0 };
@@ -104,7 +106,7 @@ impl Frame {
             _ => multiples(low, high, round_step((high - low) / count)),
         };
         let finest: f64 = sizes.windows(2).map(|pair| (pair[1] - pair[0]) / pair[1]).fold(1.0, f64::min);
-        let digits: i32 = (3.0 - finest.log10()).min(15.0) as i32;
+        let digits = (3.0 - finest.log10()).min(15.0) as i32;
         let label = |size: f64| match byte_unit(size) {
             _ if size == 0.0 => "0".to_owned(),
             (name, bytes) if is_bytes => format!("{} {name}", format_significant(size / bytes, digits)),
@@ -121,9 +123,10 @@ impl Frame {
 
 /// About `count` ticks along an edge of a surface.
 pub(super) fn edge_ticks(grid: &Grid, count: f64) -> Vec<Tick> {
-    let (size_scale, bytes): (SizeScale, f64) = (grid.size_scale, grid.unit.bytes_each().unwrap_or(1.0));
+    let size_scale = grid.size_scale;
+    let bytes: f64 = grid.unit.bytes_each().unwrap_or(1.0);
     let frame = Frame { axis: size_scale.axis, values: Values::Miss, is_by_bytes: false, unit: grid.unit };
-    let is_log: bool = size_scale.axis == SizeAxis::Log;
+    let is_log = size_scale.axis == SizeAxis::Log;
     let ends: [f64; 2] = [if is_log { size_scale.log_start() } else { 0.0 }, size_scale.footprint as f64];
     let ticks = frame.size_ticks(ends.map(|size| size_scale.axis.place(size * bytes)), count).into_iter();
     let ticks = ticks.map(|tick| Tick { place: size_scale.place(size_scale.axis.size_at(tick.place) / bytes), ..tick });

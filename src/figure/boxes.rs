@@ -13,15 +13,18 @@ pub(crate) fn box_figure(boxes: &[(Method, Spread)]) -> Figure {
         .map(|(index, (method, _))| Tick { place: f64::from(index), label: method.short_title().to_owned() })
         .collect();
     let bottom: f64 = boxes.iter().map(|(_, spread)| spread.lowest()).fold(0.0, f64::min) - 0.04;
-    let mut figure: Figure = Figure::new(
+    let mut figure = Figure::new(
         [[-0.6, bottom], [boxes.len() as f64 - 0.4, 1.04]],
         ("Method", &names),
         ("MCC", &round_ticks([bottom, 1.04], 8.0)),
     );
-    let (colour, dot, diamond) =
-        (series_colour(0, false).0, marker_outline(Method::Bend, 2.5), marker_outline(Method::Z, 3.5));
+    let colour = series_colour(0, false).0;
+    let dot = marker_outline(Method::Bend, 2.5);
+    let diamond = marker_outline(Method::Z, 3.5);
     for (Tick { place: x, .. }, (_, spread)) in names.iter().zip(boxes) {
-        let ([lower, median, upper], left, right) = (spread.quartiles, x - HALF_WIDTH, x + HALF_WIDTH);
+        let [lower, median, upper] = spread.quartiles;
+        let left = x - HALF_WIDTH;
+        let right = x + HALF_WIDTH;
         let outline: [[f64; 2]; 5] = [[left, lower], [right, lower], [right, upper], [left, upper], [left, lower]];
         figure.draw(outline, Paint::Fill { colour, opacity: 0.25 });
         figure.draw(outline, Paint::solid(colour, 1.3));

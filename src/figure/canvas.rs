@@ -129,7 +129,8 @@ impl Figure {
 
     /// Text that stands off from a point in a direction.
     pub(super) fn caption(&mut self, at: [f64; 2], outward: [f32; 2], content: &str) {
-        let ([x, y], [across, down]) = (self.on_page(at), outward.map(f64::from));
+        let [x, y] = self.on_page(at);
+        let [across, down] = outward.map(f64::from);
         let anchor: &str = if across.abs() < 0.3 {
             "middle"
         } else if across < 0.0 {
@@ -160,7 +161,7 @@ impl Figure {
 
     /// A legend entry whose sample is `outline`, or a short line if that is empty.
     pub(super) fn explain(&mut self, name: &str, outline: &[[f32; 2]], paint: Paint) {
-        let width: f64 = 38.0 + 7.2 * name.chars().count() as f64;
+        let width = 38.0 + 7.2 * name.chars().count() as f64;
         self.legend_at[0] = LEFT + ((self.legend_at[0] - LEFT) / LEGEND_COLUMN).ceil() * LEGEND_COLUMN;
         if self.legend_at[0] > LEFT && self.legend_at[0] + width > RIGHT {
             self.legend_at = [LEFT, self.legend_at[1] + 22.0];
@@ -188,7 +189,7 @@ impl Figure {
 
     /// Text on a white plate, to stand on any colour.
     pub(super) fn plate(&mut self, at: [f64; 2], content: &str) {
-        let half: f32 = 5.0 + 3.6 * content.chars().count() as f32;
+        let half = 5.0 + 3.6 * content.chars().count() as f32;
         self.mark(
             at,
             &[[-half, -8.0], [half, -8.0], [half, 8.0], [-half, 8.0]],
@@ -202,7 +203,7 @@ impl Figure {
         const LENGTH: f64 = 260.0;
         let [x, y] = self.legend_at;
         self.around += &text([x, y + 4.5], "", name);
-        let start: f64 = x + 20.0 + 7.2 * name.chars().count() as f64;
+        let start = x + 20.0 + 7.2 * name.chars().count() as f64;
         for [from, to] in (0..52).map(|step| [step, step + 1].map(|step| f64::from(step) / 52.0)) {
             let corners = [[from, -12.0], [to, -12.0], [to, 0.0], [from, 0.0]]
                 .map(|[share, down]| [start + share * LENGTH, y + down]);

@@ -41,7 +41,7 @@ impl<'a> Series<'a> {
 pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[Series<'_>]) -> Figure {
     let bounds @ [[left, bottom], [right, top]] =
         bounds.unwrap_or_else(|| frame.fit(all.iter().map(|series| (series.curve, series.outline))));
-    let mut figure: Figure = Figure::new(
+    let mut figure = Figure::new(
         bounds,
         (&frame.size_title(), &frame.size_ticks([left, right], 9.0)),
         (frame.ratio_title(), &ratio_ticks([bottom, top], 8.0)),
@@ -82,16 +82,14 @@ pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[S
             explain(&mut figure, name.to_owned(), &[], paint);
         }
         if !series.labels.is_empty() {
-            let (pin, paint) = (
-                vec![[0.0, -6.0], [-6.0, -18.0], [6.0, -18.0]],
-                Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 },
-            );
+            let pin = vec![[0.0, -6.0], [-6.0, -18.0], [6.0, -18.0]];
+            let paint = Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 };
             series.labels.iter().for_each(|&label| figure.mark(label, &pin, paint));
             explain(&mut figure, "Labels".to_owned(), &marker_outline(Method::Kneedle, 5.0), paint);
         }
         for (layer, (method, rows)) in series.knees.iter().enumerate() {
-            let (outline, colour) =
-                (marker_outline(*method, marker_radius(layer)), series_colour(series.colour, false).0);
+            let outline = marker_outline(*method, marker_radius(layer));
+            let colour = series_colour(series.colour, false).0;
             for point in rows.iter().map(|&row| frame.point(series.curve, row)) {
                 if layer == 0 {
                     figure.mark(point, &outline, Paint::Fill { colour, opacity: 1.0 });
@@ -120,7 +118,8 @@ fn guides<'a>(series: &'a Series<'_>) -> impl Iterator<Item = (&'static str, &'a
 pub(crate) fn curves_table(curves: Vec<(String, Arc<Curve>)>) -> impl Fn() -> String + Send {
     move || {
         let rows = curves.iter().flat_map(|(name, curve)| {
-            let (name, unit): (String, String) = (spreadsheet_safe(name), curve.unit().describe());
+            let name: String = spreadsheet_safe(name);
+            let unit: String = curve.unit().describe();
             (0..curve.len()).map(move |row| {
                 let [size, miss_ratio] = curve.point(row).map(|number| number.to_string());
                 vec![name.clone(), size, miss_ratio, unit.clone()]

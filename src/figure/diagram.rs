@@ -153,21 +153,23 @@ impl Diagram {
     pub(crate) fn figure(&self) -> Figure {
         let bounds @ [[_, bottom], [_, top]] = self.bounds();
         let [across, up] = self.ticks(bounds, [9.0, 8.0]);
-        let mut figure: Figure = Figure::new(bounds, (&self.axes[0].0, &across), (&self.axes[1].0, &up));
+        let mut figure = Figure::new(bounds, (&self.axes[0].0, &across), (&self.axes[1].0, &up));
         for layer in &self.layers {
-            let (colour, places) =
-                (series_colour(layer.colour, false).0, layer.points.iter().map(|&point| self.place(point)));
-            let (mut paint, mut sample) =
-                (Paint::Line { colour, width: 2.0, is_dashed: layer.mark == Mark::Dashed }, Vec::new());
+            let colour = series_colour(layer.colour, false).0;
+            let places = layer.points.iter().map(|&point| self.place(point));
+            let mut paint = Paint::Line { colour, width: 2.0, is_dashed: layer.mark == Mark::Dashed };
+            let mut sample = Vec::new();
             match layer.mark {
                 Mark::Line | Mark::Dashed => figure.draw(places, paint),
                 Mark::Points(shape) => {
                     figure.draw(places.clone(), Paint::solid(colour, 1.5));
-                    (paint, sample) = (Paint::Fill { colour, opacity: 1.0 }, marker_outline(shape, 3.5));
+                    paint = Paint::Fill { colour, opacity: 1.0 };
+                    sample = marker_outline(shape, 3.5);
                     places.for_each(|place| figure.mark(place, &sample, paint));
                 }
                 Mark::Bars(reach) => {
-                    (paint, sample) = (Paint::Fill { colour, opacity: 0.85 }, marker_outline(Method::Curvature, 6.0));
+                    paint = Paint::Fill { colour, opacity: 0.85 };
+                    sample = marker_outline(Method::Curvature, 6.0);
                     for [[left, foot], [right, head]] in layer.points.iter().map(|&point| self.bar(point, reach)) {
                         figure.draw([[left, foot], [right, foot], [right, head], [left, head]], paint);
                     }

@@ -74,8 +74,9 @@ impl<'a> HeatMap<'a> {
     }
 
     pub(crate) fn figure(&self, selection: Option<&Explored>) -> Figure {
-        let ([across, up], ticks) = (self.titles(), self.ticks(8.0));
-        let mut figure: Figure = Figure::new(Self::BOUNDS, (&across, &ticks), (&up, &ticks));
+        let [across, up] = self.titles();
+        let ticks = self.ticks(8.0);
+        let mut figure = Figure::new(Self::BOUNDS, (&across, &ticks), (&up, &ticks));
         for corners in self.cells().map(|cell| cell.map(|corner| self.grid.points[corner])) {
             let mean: f64 = corners.iter().map(|corner| corner.miss_ratio()).sum::<f64>() / 4.0;
             figure

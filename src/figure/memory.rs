@@ -31,10 +31,9 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
         *bars.entry(((distance as f64 + 1.0).log10() * BARS_PER_DECADE).round() as u32).or_default() += share;
     }
     let distance_at = |place: f64| 10f64.powf(place).round() - 1.0;
-    let name: String =
-        format!("P(D), with {} cold", format_percent(profile.cold / profile.total().max(f64::MIN_POSITIVE)));
+    let name = format!("P(D), with {} cold", format_percent(profile.cold / profile.total().max(f64::MIN_POSITIVE)));
     let bars = bars.into_iter().map(|(bar, share)| [distance_at(f64::from(bar) / BARS_PER_DECADE), share]);
-    let mut layers: Vec<Layer> =
+    let mut layers =
         vec![Layer::new(name, Mark::Bars([-0.4, 0.4].map(|half| half / BARS_PER_DECADE)), PROFILE_COLOUR, bars)];
     let reach: u64 = levels(machines)
         .map(|(.., geometry)| 4 * geometry.lines())

@@ -28,7 +28,7 @@ pub(crate) struct PlanPicture {
 impl PlanPicture {
     /// `slice` is the third input's place, from 0 to 1.
     pub(crate) fn new(planner: &Planner, estimator: Option<Estimator>, response: &str, slice: f64) -> Self {
-        let count: usize = planner.factors.len();
+        let count = planner.factors.len();
         let depth: f64 = if count == 3 { slice } else { 0.0 };
         let mut picture = Self {
             factors: planner.factors.clone(),
@@ -122,19 +122,16 @@ impl PlanPicture {
             )
         };
         let [[_, bottom], [_, top]] = self.bounds();
-        let (across, up): ((String, Vec<Tick>), (String, Vec<Tick>)) = (
-            of_factor(&self.factors[0]),
-            self.factors.get(1).map_or_else(|| (self.response.clone(), round_ticks([bottom, top], 8.0)), of_factor),
-        );
+        let across: (String, Vec<Tick>) = of_factor(&self.factors[0]);
+        let up: (String, Vec<Tick>) =
+            self.factors.get(1).map_or_else(|| (self.response.clone(), round_ticks([bottom, top], 8.0)), of_factor);
         ([across.0, up.0], [across.1, up.1])
     }
 
     pub(crate) fn figure(&self) -> Figure {
         let (titles, ticks) = self.axes();
-        let (mut figure, disc) = (
-            Figure::new(self.bounds(), (&titles[0], &ticks[0]), (&titles[1], &ticks[1])),
-            marker_outline(Method::Bend, 4.0),
-        );
+        let mut figure = Figure::new(self.bounds(), (&titles[0], &ticks[0]), (&titles[1], &ticks[1]));
+        let disc = marker_outline(Method::Bend, 4.0);
         let places: Vec<[f64; 2]> = self.places().collect();
         if self.factors.len() == 1 {
             figure.draw(
@@ -159,7 +156,9 @@ impl PlanPicture {
             figure.mark(*place, &disc, Paint::solid(INK, 1.3));
         }
         figure.explain("Measured", &disc, Paint::solid(INK, 1.3));
-        let (mut names, factors, estimate) = (Vec::new(), self.factors.clone(), self.estimate.clone());
+        let mut names = Vec::new();
+        let factors = self.factors.clone();
+        let estimate = self.estimate.clone();
         names.extend(
             factors
                 .iter()

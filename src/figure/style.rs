@@ -58,10 +58,8 @@ pub(crate) fn marker_outline(method: Method, radius: f32) -> Vec<[f32; 2]> {
     };
     (0..corners)
         .map(|corner| {
-            let (angle, reach): (f32, f32) = (
-                TAU * (turn + f32::from(corner) / f32::from(corners)),
-                radius * if corner % 2 == 0 { outer } else { inner },
-            );
+            let angle: f32 = TAU * (turn + f32::from(corner) / f32::from(corners));
+            let reach: f32 = radius * if corner % 2 == 0 { outer } else { inner };
             [reach * angle.sin(), -reach * angle.cos()]
         })
         .collect()

@@ -18,7 +18,7 @@ pub(crate) type Spot = [f32; 2];
 
 /// The colour of a miss ratio within `range`.
 pub(crate) fn ratio_colour(ratio: f64, [low, high]: [f64; 2]) -> Rgb {
-    let place: f32 = ((ratio - low) / (high - low).max(1e-12)).clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
+    let place = ((ratio - low) / (high - low).max(1e-12)).clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
     let below: usize = (place as usize).min(RAMP.len() - 2);
     [0, 1, 2].map(|channel| {
         (RAMP[below][channel] + (RAMP[below + 1][channel] - RAMP[below][channel]) * (place - below as f32)) as u8
@@ -41,7 +41,7 @@ impl Default for Camera {
 
 impl Camera {
     pub(crate) fn within_limits(self) -> Self {
-        let is_sound: bool = [self.yaw, self.pitch, self.zoom].iter().all(|value| value.is_finite());
+        let is_sound = [self.yaw, self.pitch, self.zoom].iter().all(|value| value.is_finite());
         if is_sound {
             Self {
                 yaw: self.yaw.rem_euclid(360.0),
@@ -75,9 +75,10 @@ pub(crate) struct SurfaceView<'a> {
 
 impl<'a> SurfaceView<'a> {
     pub(crate) fn new(grid: &'a Grid, camera: Camera, [width, height]: Spot) -> Self {
-        let camera: Camera = camera.within_limits();
-        let ((sin, cos), pitch, [low, high]) =
-            (camera.yaw.to_radians().sin_cos(), camera.pitch.to_radians().sin_cos(), grid.ratio_range());
+        let camera = camera.within_limits();
+        let (sin, cos) = camera.yaw.to_radians().sin_cos();
+        let pitch = camera.pitch.to_radians().sin_cos();
+        let [low, high] = grid.ratio_range();
         // Sized for the widest turn, so that orbiting does not make it breathe.
         let fit: f32 = ((width - 96.0) / 1.42).min((height - 56.0) / (1.42 * pitch.0 + HEIGHT * pitch.1)).max(40.0);
         let range: [f64; 2] = [(low * 10.0).floor() / 10.0, high.max(low + 0.01)];
@@ -89,7 +90,9 @@ impl<'a> SurfaceView<'a> {
     }
 
     fn project(&self, [x, y, ratio]: [f64; 3]) -> Spot {
-        let (x, y, up): (f32, f32, f32) = (x as f32 - 0.5, y as f32 - 0.5, self.height(ratio) - HEIGHT / 2.0);
+        let x: f32 = x as f32 - 0.5;
+        let y: f32 = y as f32 - 0.5;
+        let up: f32 = self.height(ratio) - HEIGHT / 2.0;
         [
             self.scale * (x * self.right[0] + y * self.right[1]),
             -self.scale * ((x * self.away[0] + y * self.away[1]) * self.pitch.0 + up * self.pitch.1),
@@ -102,7 +105,8 @@ impl<'a> SurfaceView<'a> {
 
     /// Whether the surface rises between the point and the viewer.
     pub(crate) fn is_hidden(&self, point: TierPoint) -> bool {
-        let ([x, y, ratio], climb) = (self.grid.place(point), self.pitch.0 / self.pitch.1);
+        let [x, y, ratio] = self.grid.place(point);
+        let climb = self.pitch.0 / self.pitch.1;
         let ground = |reach: f32| {
             Some((
                 reach,
@@ -116,7 +120,8 @@ impl<'a> SurfaceView<'a> {
 
     /// Each point of the grid, with its colour under a light above the viewer's left shoulder.
     pub(crate) fn vertices(&self) -> Vec<(Spot, Rgb)> {
-        let (points, columns): (&[TierPoint], usize) = (&self.grid.points, self.grid.columns);
+        let points: &[TierPoint] = &self.grid.points;
+        let columns: usize = self.grid.columns;
         let light: [f32; 3] =
             [-0.42 * self.away[0] - 0.42 * self.right[0], -0.42 * self.away[1] - 0.42 * self.right[1], 0.8];
         let places: Vec<[f64; 3]> = points.iter().map(|&point| self.grid.place(point)).collect();
@@ -146,7 +151,8 @@ impl<'a> SurfaceView<'a> {
     /// The corners of every cell, from the back to the front. Each starts with its far corner, and
     /// says whether a wire runs from there to its second and to its last.
     pub(crate) fn cells(&self) -> impl Iterator<Item = ([usize; 4], [bool; 2])> {
-        let (rows, columns): (usize, usize) = (self.grid.rows(), self.grid.columns);
+        let rows: usize = self.grid.rows();
+        let columns: usize = self.grid.columns;
         let from_far = |count: usize, away: f32| {
             (0..count - 1)
                 .map(move |step| if away > 0.0 { (count - 1 - step, count - 2 - step) } else { (step, step + 1) })
@@ -185,7 +191,8 @@ impl<'a> SurfaceView<'a> {
 
     /// The grid on the floor and on the two far walls.
     pub(crate) fn walls(&self) -> Vec<[Spot; 3]> {
-        let ([far_x, far_y], [floor, top]) = (self.far_corner(), self.range);
+        let [far_x, far_y] = self.far_corner();
+        let [floor, top] = self.range;
         let sizes = self.size_ticks().into_iter().map(|tick| tick.place).chain([1.0]);
         let upright = sizes.flat_map(|size| {
             [
@@ -201,13 +208,15 @@ impl<'a> SurfaceView<'a> {
 
     /// Sizes along the two near edges of the floor, and ratios up the leftmost edge.
     pub(crate) fn captions(&self) -> Vec<Caption> {
-        let (far, floor): ([f64; 2], f64) = (self.far_corner(), self.range[0]);
+        let far: [f64; 2] = self.far_corner();
+        let floor: f64 = self.range[0];
         let mut captions: Vec<Caption> = Vec::new();
         for axis in 0..2 {
             let on_edge = |size: f64| {
                 self.project(if axis == 0 { [size, 1.0 - far[1], floor] } else { [1.0 - far[0], size, floor] })
             };
-            let (from, to): (Spot, Spot) = (on_edge(0.0), on_edge(1.0));
+            let from: Spot = on_edge(0.0);
+            let to: Spot = on_edge(1.0);
             let length: f32 = (to[0] - from[0]).hypot(to[1] - from[1]).max(1e-3);
             let across: Spot = [(from[1] - to[1]) / length, (to[0] - from[0]) / length];
             let outward: Spot = if across[0] * (from[0] + to[0])

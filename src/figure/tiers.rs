@@ -25,8 +25,9 @@ pub(crate) fn surface_figure(
     baseline: Option<&Explored>,
 ) -> Figure {
     let across: usize = selections.len().clamp(1, 2);
-    let (width, height): (f64, f64) = ((WIDTH - 20.0) / across as f64, if across == 1 { PANE_HEIGHT } else { 340.0 });
-    let mut figure: Figure = Figure::blank(height * selections.len().max(1).div_ceil(across) as f64);
+    let width = (WIDTH - 20.0) / across as f64;
+    let height: f64 = if across == 1 { PANE_HEIGHT } else { 340.0 };
+    let mut figure = Figure::blank(height * selections.len().max(1).div_ceil(across) as f64);
     let view: SurfaceView<'_> =
         SurfaceView::new(grid, Camera { zoom: 1.0, ..camera }, [width as f32, height as f32 - 60.0]);
     let vertices = view.vertices();
@@ -41,7 +42,7 @@ pub(crate) fn surface_figure(
             });
             figure.draw(corners.map(|corner| on_page(vertices[corner].0)), Paint::Tile { colour });
             for (end, _) in [corners[1], corners[3]].into_iter().zip(wires).filter(|(_, is_wire)| *is_wire) {
-                let wire: Paint = Paint::solid(colour.map(|channel| channel / 8 * 5), 1.0);
+                let wire = Paint::solid(colour.map(|channel| channel / 8 * 5), 1.0);
                 figure.draw([corners[0], end].map(|corner| on_page(vertices[corner].0)), wire);
             }
         }
@@ -91,7 +92,8 @@ fn point_cells(point: TierPoint) -> Vec<String> {
 }
 
 pub(super) fn grid_table(grid: &Grid) -> impl Fn() -> String + Send + use<> {
-    let (points, unit): (Vec<TierPoint>, String) = (grid.points.clone(), grid.unit.describe());
+    let points: Vec<TierPoint> = grid.points.clone();
+    let unit: String = grid.unit.describe();
     move || {
         let rows = points.iter().map(|&point| [point_cells(point), vec![unit.clone()]].concat());
         csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "unit"], rows)
@@ -170,15 +172,14 @@ impl CostPlot {
 }
 
 pub(crate) fn cost_figure(cost_model: &CostModel, (budget, target): (f64, f64)) -> Figure {
-    let plot: CostPlot = CostPlot::new(cost_model);
+    let plot = CostPlot::new(cost_model);
     let [costs, latencies] = plot.ticks(plot.bounds);
-    let mut figure: Figure = Figure::new(plot.bounds, (CostPlot::TITLES[0], &costs), (CostPlot::TITLES[1], &latencies));
+    let mut figure = Figure::new(plot.bounds, (CostPlot::TITLES[0], &costs), (CostPlot::TITLES[1], &latencies));
     for (series, name) in cost_model.series_names().into_iter().rev() {
         let (shape, colour, radius) = CostPlot::MARKS[series];
-        let (outline, paint) = (
-            marker_outline(shape, radius),
-            Paint::Fill { colour: series_colour(colour, false).0, opacity: if radius < 2.0 { 0.4 } else { 1.0 } },
-        );
+        let outline = marker_outline(shape, radius);
+        let paint =
+            Paint::Fill { colour: series_colour(colour, false).0, opacity: if radius < 2.0 { 0.4 } else { 1.0 } };
         cost_model
             .configs
             .iter()
@@ -188,8 +189,9 @@ pub(crate) fn cost_figure(cost_model: &CostModel, (budget, target): (f64, f64)) 
     }
     figure.draw(plot.staircase(cost_model), Paint::solid(series_colour(1, false).0, 2.0));
     figure.explain("Pareto front", &[], Paint::solid(series_colour(1, false).0, 2.0));
-    let ((best, first), (cheapest, second), [[left, bottom], [right, top]]) =
-        (cost_model.for_budget(budget), cost_model.for_target(target), plot.bounds);
+    let (best, first) = cost_model.for_budget(budget);
+    let (cheapest, second) = cost_model.for_target(target);
+    let [[left, bottom], [right, top]] = plot.bounds;
     let limit: f64 = budget.max(1e-30).log10();
     for (name, ends, config, colour) in [
         ("Budget", [[limit, bottom], [limit, top]], Some(best), 2),

@@ -54,7 +54,7 @@ pub(super) struct Cliff {
 impl<'a> Descent<'a> {
     pub(super) fn new(shape: &'a Shape) -> Self {
         let points: Points<'a> = shape.points();
-        let mut lowest: f64 = f64::MAX;
+        let mut lowest = f64::MAX;
         let is_stray = |row: usize| {
             (1..points.last()).contains(&row)
                 && points.x[row + 1] - points.x[row - 1] < STRAY_WIDTH
@@ -92,7 +92,8 @@ impl<'a> Descent<'a> {
 
     /// The first row at or after `position`.
     fn row_at(&self, position: f64) -> usize {
-        let (mut low, mut high): (usize, usize) = (0, self.x.len() - 1);
+        let mut low: usize = 0;
+        let mut high = self.x.len() - 1;
         while low < high {
             let middle: usize = low.midpoint(high);
             if self.position(middle) < position { low = middle + 1 } else { high = middle }
@@ -102,7 +103,8 @@ impl<'a> Descent<'a> {
 
     fn point_at(&self, position: f64) -> [f64; 2] {
         let after: usize = self.row_at(position).max(1);
-        let (from, to): (f64, f64) = (self.position(after - 1), self.position(after));
+        let from: f64 = self.position(after - 1);
+        let to: f64 = self.position(after);
         let share: f64 = ((position - from) / (to - from).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         [&self.x, &self.y].map(|values| values[after - 1] + share * (values[after] - values[after - 1]))
     }
@@ -114,7 +116,8 @@ impl<'a> Descent<'a> {
     }
 
     fn angle(&self, from: f64, to: f64) -> f64 {
-        let ([x0, y0], [x1, y1]) = (self.point_at(from), self.point_at(to));
+        let [x0, y0] = self.point_at(from);
+        let [x1, y1] = self.point_at(to);
         (y0 - y1).atan2(x1 - x0).to_degrees()
     }
 
@@ -132,7 +135,8 @@ impl<'a> Descent<'a> {
     /// The row near `row` that lies furthest below the chord between the ends of its arms.
     pub(super) fn corner(&self, row: usize, arm: f64, since: usize) -> usize {
         let [start, end] = self.arms(self.position(row), arm, since);
-        let ([x0, y0], [x1, y1]) = (self.point_at(start), self.point_at(end));
+        let [x0, y0] = self.point_at(start);
+        let [x1, y1] = self.point_at(end);
         let depth = |row: usize| (self.x[row] - x0) * (y1 - y0) - (self.y[row] - y0) * (x1 - x0);
         let rows = self.row_at(start).max(since + 1).min(row)..self.row_at(end).max(row + 1);
         rows.fold((row, depth(row)), |best, row| if depth(row) > best.1 + 1e-12 { (row, depth(row)) } else { best }).0
@@ -173,12 +177,15 @@ impl<'a> Descent<'a> {
     /// Walks back from `foot`, at most to `since`, for as long as the path is well steeper than it leaves.
     pub(super) fn cliff(&self, foot: usize, turn: Turn, since: usize) -> Cliff {
         let slope_of = |angle: f64| angle.clamp(0.0, 89.0).to_radians().tan();
-        let (steep, floor): (f64, f64) = (slope_of(turn.leaving + 0.3 * turn.flattening()), slope_of(turn.leaving));
+        let steep: f64 = slope_of(turn.leaving + 0.3 * turn.flattening());
+        let floor: f64 = slope_of(turn.leaving);
         let height = |row: usize, slope: f64| self.y[row] - self.y[foot] - slope * self.across(row, foot);
-        let (mut top, mut best): (usize, f64) = (foot, 0.0);
+        let mut top: usize = foot;
+        let mut best: f64 = 0.0;
         for row in (since..foot).rev() {
             if height(row, steep) > best {
-                (top, best) = (row, height(row, steep));
+                top = row;
+                best = height(row, steep);
             } else if self.across(row, top) > LEDGE * (turn.arm / SHORTEST_ARM).min(3.0) && top - row > 1 {
                 break;
             }
@@ -186,7 +193,7 @@ impl<'a> Descent<'a> {
         // The far side of a hump only returns to the slope that the hump interrupted.
         let level_from: usize =
             self.y.partition_point(|&y| y > self.y[top.saturating_sub(1)] + self.noise).clamp(since, top);
-        let is_after_hump: bool = (level_from..=top).any(|row| self.excess(row) > self.least_hump());
+        let is_after_hump = (level_from..=top).any(|row| self.excess(row) > self.least_hump());
         let trend: f64 = {
             let before: f64 = (self.x[level_from] - 0.1).max(self.x[since]);
             let earlier: f64 = (self.level_at(before) - self.y[level_from]) / (self.x[level_from] - before).max(1e-9);
@@ -197,7 +204,7 @@ impl<'a> Descent<'a> {
 
     /// Whether the path turns level at this very point, with no rounding and no noise to doubt it.
     pub(super) fn is_crisp(&self, row: usize) -> bool {
-        let turn: Turn = self.turn(self.position(row), 0.004, 0);
+        let turn = self.turn(self.position(row), 0.004, 0);
         self.noise == 0.0 && turn.arriving > 70.0 && turn.leaving < 22.0
     }
 
@@ -207,8 +214,7 @@ impl<'a> Descent<'a> {
             return corner;
         }
         // A fall from the very start is an elbow, whose tail is no floor, and a slope that ends in a wall has no tail.
-        let is_wall: bool =
-            self.noise == 0.0 && self.turn(self.position(corner), SHORTEST_ARM / 2.0, 0).arriving > 87.0;
+        let is_wall = self.noise == 0.0 && self.turn(self.position(corner), SHORTEST_ARM / 2.0, 0).arriving > 87.0;
         let reach: f64 =
             (0.7 * self.across(cliff.top, corner)).min(if cliff.top == 0 || is_wall { 0.01 } else { LONGEST_SETTLING });
         let last: usize = self.x.partition_point(|&x| x <= self.x[corner] + reach) - 1;
@@ -218,7 +224,8 @@ impl<'a> Descent<'a> {
             [&self.x[..], self.shape.y]
                 .map(|values| values[rows.clone()].iter().sum::<f64>() / rows.clone().count() as f64)
         };
-        let ([x0, y0], [x1, y1]) = (mean(last..=last.midpoint(end)), mean(last.midpoint(end)..=end));
+        let [x0, y0] = mean(last..=last.midpoint(end));
+        let [x1, y1] = mean(last.midpoint(end)..=end);
         let slope: f64 = if x1 > x0 { ((y0 - y1) / (x1 - x0)).max(0.0) } else { 0.0 };
         let slack: f64 = (LEFT_AT_FLOOR * cliff.gain).max(NOISE_AT_FLOOR * self.noise);
         let is_down = |row: usize| self.y[row] <= (y0 + slope * (x0 - self.x[row])).max(self.y[last]) + slack;
@@ -237,7 +244,7 @@ impl<'a> Descent<'a> {
             position += STEP / 2.0;
         }
         let corner: usize = self.corner(self.row_at(position), SHORTEST_ARM, 0);
-        let turn: Turn = self.turn(self.position(corner), SHORTEST_ARM, 0);
+        let turn = self.turn(self.position(corner), SHORTEST_ARM, 0);
         if turn.flattening() < 20.0 {
             return self.row_at(position);
         }

@@ -17,7 +17,8 @@ pub(crate) fn gains(curve: &Curve, knees: &[Knee]) -> Vec<Gain> {
     let previous = std::iter::once(curve.point(0)).chain(knees.iter().map(|knee| [knee.size, knee.miss_ratio]));
     (knees.iter().zip(previous))
         .map(|(knee, [size, miss_ratio])| {
-            let (ratio, added): (f64, f64) = (miss_ratio - knee.miss_ratio, (knee.size - size) * per_step);
+            let ratio: f64 = miss_ratio - knee.miss_ratio;
+            let added: f64 = (knee.size - size) * per_step;
             Gain { ratio, per_size: if added > 0.0 { ratio / added } else { 0.0 } }
         })
         .collect()

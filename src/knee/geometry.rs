@@ -32,7 +32,8 @@ impl Chord {
     /// To the chord as a finite segment. Free of branches, so that loops over it vectorise.
     #[inline]
     pub(super) fn square_distance(&self, x: f64, y: f64) -> f64 {
-        let (dx, dy): (f64, f64) = (x - self.x, y - self.y);
+        let dx: f64 = x - self.x;
+        let dy: f64 = y - self.y;
         let across: f64 = dx * self.rise - dy * self.width;
         let along: f64 = dx * self.width + dy * self.rise;
         let beyond: f64 = larger(larger(-along, along - (self.width * self.width + self.rise * self.rise)), 0.0);
@@ -69,8 +70,10 @@ impl<'a> Points<'a> {
     }
 
     pub(super) fn chord(self) -> Chord {
-        let (x, y, width, rise): (f64, f64, f64, f64) =
-            (self.x[0], self.y[0], self.width(), self.y[self.last()] - self.y[0]);
+        let x: f64 = self.x[0];
+        let y: f64 = self.y[0];
+        let width: f64 = self.width();
+        let rise: f64 = self.y[self.last()] - self.y[0];
         let slope: f64 = rise / width;
         Chord {
             x,
@@ -84,7 +87,7 @@ impl<'a> Points<'a> {
     }
 
     pub(super) fn distance_sum(self) -> f64 {
-        let chord: Chord = self.chord();
+        let chord = self.chord();
         self.iter().map(|(x, y)| chord.square_distance(x, y).sqrt()).sum()
     }
 
@@ -92,10 +95,12 @@ impl<'a> Points<'a> {
     pub(super) fn furthest(self) -> (usize, f64) {
         const BLOCK: usize = 256;
         const NEAR_SQUARED: f64 = (1.0 - NEAR) * (1.0 - NEAR);
-        let (chord, inner): (Chord, Self) = (self.chord(), self.span(1, self.last() - 1));
+        let chord = self.chord();
+        let inner: Self = self.span(1, self.last() - 1);
         let block_highest = |start: usize| {
             let block: Points<'_> = inner.span(start, inner.last().min(start + BLOCK - 1));
-            let ((xs, x_rest), (ys, y_rest)) = (block.x.as_chunks::<8>(), block.y.as_chunks::<8>());
+            let (xs, x_rest) = block.x.as_chunks::<8>();
+            let (ys, y_rest) = block.y.as_chunks::<8>();
             let mut lanes: [f64; 8] = [0.0; 8];
             for (x, y) in xs.iter().zip(ys) {
                 lanes = std::array::from_fn(|lane| larger(chord.square_distance(x[lane], y[lane]), lanes[lane]));
@@ -103,7 +108,8 @@ impl<'a> Points<'a> {
             x_rest.iter().zip(y_rest).map(|(&x, &y)| chord.square_distance(x, y)).chain(lanes).fold(0.0, larger)
         };
         // The winner lies in or after the last block that beat all before it by more than a near tie.
-        let (mut highest, mut from): (f64, usize) = (0.0, 0);
+        let mut highest: f64 = 0.0;
+        let mut from: usize = 0;
         for start in (0..inner.len()).step_by(BLOCK) {
             let found: f64 = block_highest(start);
             from = if found * NEAR_SQUARED > highest { start } else { from };
@@ -129,9 +135,10 @@ impl<'a> Points<'a> {
         (0..self.len())
             .map(|point| {
                 let middle: usize = point.clamp(1, self.last() - 1);
-                let (h1, h2): (f64, f64) = (self.x[middle] - self.x[middle - 1], self.x[middle + 1] - self.x[middle]);
-                let (s1, s2): (f64, f64) =
-                    ((self.y[middle] - self.y[middle - 1]) / h1, (self.y[middle + 1] - self.y[middle]) / h2);
+                let h1: f64 = self.x[middle] - self.x[middle - 1];
+                let h2: f64 = self.x[middle + 1] - self.x[middle];
+                let s1: f64 = (self.y[middle] - self.y[middle - 1]) / h1;
+                let s2: f64 = (self.y[middle + 1] - self.y[middle]) / h2;
                 let second: f64 = 2.0 * (s2 - s1) / (h1 + h2);
                 [(h2 * s1 + h1 * s2) / (h1 + h2) + second * (self.x[point] - self.x[middle]), second]
             })
@@ -170,7 +177,8 @@ pub(super) fn least(scores: impl IntoIterator<Item = (usize, f64)>) -> Option<us
 
 pub(super) fn extent(values: &[f64]) -> (f64, f64) {
     let (chunks, rest) = values.as_chunks::<8>();
-    let (mut negated_lows, mut highs): ([f64; 8], [f64; 8]) = ([f64::MIN; 8], [f64::MIN; 8]);
+    let mut negated_lows: [f64; 8] = [f64::MIN; 8];
+    let mut highs: [f64; 8] = [f64::MIN; 8];
     for chunk in chunks {
         negated_lows = std::array::from_fn(|lane| larger(-chunk[lane], negated_lows[lane]));
         highs = std::array::from_fn(|lane| larger(chunk[lane], highs[lane]));

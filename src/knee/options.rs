@@ -66,9 +66,9 @@ impl Default for KneeOptions {
 impl KneeOptions {
     /// The preset's values for `method`. The library lacks [`Method::Bend`], so that has one preset only.
     pub fn new(method: Method, preset: Preset) -> Self {
-        let preset: Preset = if method == Method::Bend { Preset::Default } else { preset };
-        let is_library: bool = preset == Preset::Kneeliverse;
-        let has_filters: bool = !matches!(method, Method::Z | Method::Bend);
+        let preset = if method == Method::Bend { Preset::Default } else { preset };
+        let is_library = preset == Preset::Kneeliverse;
+        let has_filters = !matches!(method, Method::Z | Method::Bend);
         Self {
             method,
             preset,

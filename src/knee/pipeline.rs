@@ -29,8 +29,8 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
 }
 
 fn as_the_library(raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
-    let reduced: Reduced = Reduced::new(raw, simplify::simplify(raw, 0.0, options));
-    let mut candidates: Candidates = detect(&reduced, raw, options);
+    let reduced = Reduced::new(raw, simplify::simplify(raw, 0.0, options));
+    let mut candidates = detect(&reduced, raw, options);
     if options.method == Method::Z {
         candidates.filter(Filter::End, |rows| rows.iter().copied().filter(|&row| row > 0).collect());
     }
@@ -52,15 +52,16 @@ fn as_the_library(raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candid
 }
 
 fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usize>, Candidates) {
-    let (points, descent): (Points<'_>, Descent<'_>) = (shape.points(), Descent::new(shape));
+    let points: Points<'_> = shape.points();
+    let descent: Descent<'_> = Descent::new(shape);
     let (reduced, mut candidates): (Reduced, Candidates) = if options.method == Method::Bend {
-        let reduced: Reduced = Reduced::new(points, detectors::bend::vertices(&descent, options));
-        let mut candidates: Candidates = detectors::bend::knees(&descent, &reduced.rows, options);
+        let reduced = Reduced::new(points, detectors::bend::vertices(&descent, options));
+        let mut candidates = detectors::bend::knees(&descent, &reduced.rows, options);
         filter_corners(&mut candidates, &reduced, options);
         (reduced, candidates)
     } else {
-        let reduced: Reduced = Reduced::new(points, simplify::simplify(points, shape.noise, options));
-        let mut candidates: Candidates = detect(&reduced, points, options);
+        let reduced = Reduced::new(points, simplify::simplify(points, shape.noise, options));
+        let mut candidates = detect(&reduced, points, options);
         if options.worst_filter {
             candidates.filter(Filter::Worst, |rows| {
                 rows.iter().copied().filter(|&row| descent.excess(row) <= descent.least_hump()).collect()
@@ -73,7 +74,7 @@ fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usiz
     if options.cluster_filter {
         candidates.filter(Filter::Cluster, |rows| {
             // Settled knees need not be points of the simplified curve.
-            let with_knees: Reduced = Reduced::new(points, filters::union(&reduced.rows, rows));
+            let with_knees = Reduced::new(points, filters::union(&reduced.rows, rows));
             with_knees.in_rows(rows, |knees| filters::best_of_clusters(with_knees.points(), knees, options))
         });
     }

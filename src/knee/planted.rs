@@ -36,9 +36,9 @@ struct Cliff {
 impl Planted {
     /// One to six cliffs of several widths and shapes. Some curves slope, and some have a hump or noise.
     pub fn new(seed: u64, points: usize) -> Self {
-        let mut random: Pcg64Mcg = Pcg64Mcg::seed_from_u64(seed);
+        let mut random = Pcg64Mcg::seed_from_u64(seed);
         let count: usize = random.random_range(1..=6);
-        let slot: f64 = 0.92 / count as f64;
+        let slot = 0.92 / count as f64;
         let slope: f64 = if random.random_bool(0.6) { random.random_range(0.02..0.3) } else { 0.0 };
         let shares: Vec<f64> = (0..count).map(|_| random.random_range(1.0..4.0)).collect();
         let total: f64 = random.random_range(0.45..0.85) - slope / 2.0;
@@ -61,7 +61,7 @@ impl Planted {
         let noise: f64 = if random.random_bool(0.5) { 0.0003 * 15f64.powf(random.random()) } else { 0.0 };
         let ratios: Vec<f64> = (1..=points)
             .map(|size| {
-                let x: f64 = size as f64 / points as f64;
+                let x = size as f64 / points as f64;
                 let fallen: f64 = cliffs
                     .iter()
                     .map(|cliff| {
@@ -77,8 +77,7 @@ impl Planted {
                     .clamp(0.0, 1.0)
             })
             .collect();
-        let curve: Curve =
-            Curve::from_sorted((1..=points).map(|size| size as f64).collect(), ratios, SizeUnit::Objects);
+        let curve = Curve::from_sorted((1..=points).map(|size| size as f64).collect(), ratios, SizeUnit::Objects);
         Self { curve, knees: cliffs.iter().map(|cliff| (cliff.foot * points as f64).ceil()).collect() }
     }
 }

@@ -207,8 +207,8 @@ fn check_filters(reduced: &Reduced, full: Points<'_>, stage: &Value, context: &s
 fn whole_pipelines_match_the_library() {
     for_each_curve(|name, curve, full, case| {
         for &method in Method::ALL.iter().filter(|&&method| method != Method::Bend) {
-            let (run, found) =
-                (&case["default_pipeline"][method.name()], find(curve, &KneeOptions::new(method, Preset::Kneeliverse)));
+            let run = &case["default_pipeline"][method.name()];
+            let found = find(curve, &KneeOptions::new(method, Preset::Kneeliverse));
             let rows: Vec<usize> = found.knees.iter().map(|knee| knee.row).collect();
             assert_matches(&rows, run.get("rows").unwrap_or(run), &format!("{name} {method}"));
             assert!(run.get("rdp_points").is_none_or(|count| *count == found.simplified.len()));

@@ -12,7 +12,7 @@ fn unit_of(y: &[f64]) -> Option<f64> {
     let levels: f64 = steps()
         .try_fold(0.0, |most: f64, step| Some(most.max(step.recip().round())).filter(|most| most <= LEVELS.end()))?;
     let is_whole = |step: f64| (step * levels - (step * levels).round()).abs() < 1e-3;
-    let singles: usize = steps().filter(|step| step * levels < 1.5).count();
+    let singles = steps().filter(|step| step * levels < 1.5).count();
     (LEVELS.contains(&levels) && singles >= MIN_SINGLE_STEPS && steps().all(is_whole)).then_some(levels.recip())
 }
 
@@ -26,7 +26,8 @@ pub(super) fn undo_rounding(x: &[f64], y: &mut [f64]) {
         let lean = |(_, other): &(Range<usize>, f64)| {
             if (other - level).abs() < 1.5 * unit { (other - level) / 2.0 } else { 0.0 }
         };
-        let (before, after) = (index.checked_sub(1).map(|index| &stretches[index]), stretches.get(index + 1));
+        let before = index.checked_sub(1).map(|index| &stretches[index]);
+        let after = stretches.get(index + 1);
         let [left, right]: [f64; 2] = match (before, after) {
             (Some(before), Some(after)) => [lean(before), lean(after)],
             // An end goes on as its neighbour does, unless it is long enough to be truly level.

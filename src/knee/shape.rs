@@ -26,13 +26,15 @@ impl Shape {
     /// `None` for a curve too short or too flat to have a knee.
     pub(super) fn new(curve: &Curve, axis: SizeAxis) -> Option<Self> {
         let first_row: usize = axis.first_row(curve);
-        let (sizes, ratios): (&[f64], &[f64]) = (&curve.sizes()[first_row..], &curve.miss_ratios()[first_row..]);
+        let sizes: &[f64] = &curve.sizes()[first_row..];
+        let ratios: &[f64] = &curve.miss_ratios()[first_row..];
         let (low, high) = extent(ratios);
         if sizes.len() < 3 || high - low <= 1e-9 * high.abs() {
             return None;
         }
         let start: f64 = axis.place(sizes[0]);
-        let (across, down): (f64, f64) = (1.0 / (axis.place(sizes[sizes.len() - 1]) - start), 1.0 / (high - low));
+        let across: f64 = 1.0 / (axis.place(sizes[sizes.len() - 1]) - start);
+        let down: f64 = 1.0 / (high - low);
         if !across.is_finite() || !down.is_finite() {
             return None;
         }
@@ -50,7 +52,7 @@ impl Shape {
         if noise == 0.0 {
             undo_rounding(&x, &mut y);
         }
-        let reach: usize = ((noise / TOLERATED_NOISE).powi(2) / 2.0).min(WIDEST_SMOOTHING * y.len() as f64) as usize;
+        let reach = ((noise / TOLERATED_NOISE).powi(2) / 2.0).min(WIDEST_SMOOTHING * y.len() as f64) as usize;
         let y: Vec<f64> = if reach > 0 { moving_mean(&y, reach) } else { y };
         Some(Self { first_row, x, y, noise: noise / ((2 * reach + 1) as f64).sqrt() })
     }
@@ -73,7 +75,7 @@ fn noise_of(y: &[f64]) -> f64 {
     const MEDIAN_PER_DEVIATION: f64 = 1.652;
     let triples = || y.array_windows::<3>().step_by((y.len() / SAMPLES) | 1);
     let mut jitters: Vec<f64> = triples().map(|[a, b, c]| (a - 2.0 * b + c).abs()).collect();
-    let reversals: usize = triples().filter(|[a, b, c]| (b - a) * (c - b) < 0.0).count();
+    let reversals = triples().filter(|[a, b, c]| (b - a) * (c - b) < 0.0).count();
     if jitters.len() < 20 || reversals * 6 < jitters.len() {
         return 0.0;
     }

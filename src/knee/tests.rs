@@ -268,7 +268,8 @@ fn the_default_finds_planted_knees() {
 fn any_curve() -> impl Strategy<Value = Curve> {
     let rough = prop::collection::vec((1u32..40, -12i32..4), 1..60).prop_map(|steps| {
         curve(steps.iter().scan((0.0, 0.8), |(size, ratio), &(across, change)| {
-            (*size, *ratio) = (*size + f64::from(across), (*ratio + f64::from(change.pow(3)) / 8192.0).clamp(0.0, 1.0));
+            *size += f64::from(across);
+            *ratio = (*ratio + f64::from(change.pow(3)) / 8192.0).clamp(0.0, 1.0);
             Some((*size, *ratio))
         }))
     });
@@ -296,7 +297,11 @@ proptest! {
             T::ALL[usize::from(choice) % T::ALL.len()]
         }
         let mut options = KneeOptions::new(pick(picks[0]), pick(picks[1]));
-        (options.rdp, options.metric, options.order, options.linkage, options.ranking) = (pick(picks[2]), pick(picks[3]), pick(picks[4]), pick(picks[5]), pick(picks[6]));
+options.rdp = pick(picks[2]);
+options.metric = pick(picks[3]);
+options.order = pick(picks[4]);
+options.linkage = pick(picks[5]);
+options.ranking = pick(picks[6]);
         [options.worst_filter, options.corner_filter, options.cluster_filter, options.even_points, options.extremes] = [1, 2, 4, 8, 16].map(|bit| picks[7] & bit > 0);
         for (parameter, value) in Parameter::ALL.iter().zip(values) {
             parameter.set(&mut options, parameter.usual().end() * (f64::from(value / 16) / 15.0).powi(3));

@@ -37,7 +37,7 @@ impl Truth {
             Self::Majority => (verdicts(), verdicts().len() / 2 + 1),
         };
         // Labels that all lie apart are no agreement that the curve has no knees.
-        let has_none: bool = verdicts.iter().filter(|labels| labels.is_empty()).count() >= votes;
+        let has_none = verdicts.iter().filter(|labels| labels.is_empty()).count() >= votes;
         Some(consensus(verdicts, votes, tolerance.on(curve))).filter(|agreed| has_none || !agreed.is_empty())
     }
 
@@ -95,7 +95,7 @@ impl Agreement {
         curves: impl IntoIterator<Item = (Fingerprint, &'a Curve)>,
         tolerance: Tolerance,
     ) -> Self {
-        let mut agreement: Self = Self::default();
+        let mut agreement = Self::default();
         for (index, (fingerprint, curve)) in curves.into_iter().enumerate() {
             let verdicts: Vec<(&Annotator, Vec<f64>)> = book
                 .annotations(fingerprint)

@@ -84,7 +84,7 @@ pub(crate) struct Annotation {
 
 impl Annotation {
     pub(crate) fn finished(sizes: &[f64], origin: Origin) -> Self {
-        let mut annotation: Self = Self::default();
+        let mut annotation = Self::default();
         sizes.iter().for_each(|&size| annotation.add(Label { size, origin }));
         annotation.finish();
         annotation
@@ -121,7 +121,7 @@ impl Annotation {
 
     /// A label never lands on another, which would lose one of them.
     pub(crate) fn shift(&mut self, from: f64, to: f64) {
-        let is_free: bool = self.labels.iter().all(|label| label.size != to);
+        let is_free = self.labels.iter().all(|label| label.size != to);
         let Some(label) = self.labels.iter_mut().find(|label| label.size == from && is_free) else { return };
         label.size = to;
         label.origin = match label.origin {
@@ -252,7 +252,7 @@ impl LabelBook {
 
     /// Adds what `other` holds. Nothing here is changed: differing work goes under a numbered name.
     pub(crate) fn merge(&mut self, other: Self) -> Merged {
-        let mut merged: Merged = Merged::default();
+        let mut merged = Merged::default();
         for (curve, CurveLabels { name, by }) in other.0 {
             for (annotator, annotation) in by {
                 let names = std::iter::once(annotator.clone())

@@ -34,11 +34,12 @@ pub(crate) fn labels_beside<'a>(
     file: &Path,
     curves: impl ExactSizeIterator<Item = (&'a str, &'a Curve)>,
 ) -> Result<LabelBook> {
-    let (mut book, has_many): (LabelBook, bool) = (LabelBook::default(), curves.len() > 1);
+    let mut book = LabelBook::default();
+    let has_many = curves.len() > 1;
     for (name, curve) in curves {
         let path: PathBuf = expected_path(file, has_many.then_some(name));
         if path.exists() {
-            let annotation: Annotation = Annotation::finished(&read_expected(&path, curve)?, Origin::Imported);
+            let annotation = Annotation::finished(&read_expected(&path, curve)?, Origin::Imported);
             book.edit(
                 curve.fingerprint(),
                 &curve_title(&file_name(file), name),

@@ -51,11 +51,12 @@ impl Matching {
         for &label in &order {
             next = next.max(knees.partition_point(|knee| labels[label] - knee > reach));
             if knees.get(next).is_some_and(|knee| knee - labels[label] <= reach) {
-                (knee_of_label[label], next) = (Some(next), next + 1);
+                knee_of_label[label] = Some(next);
+                next += 1;
             }
         }
         // Then each takes the nearest knee that is still free, so that the plot marks the natural pair.
-        let mut taken_from: usize = knees.len();
+        let mut taken_from = knees.len();
         for &label in order.iter().rev() {
             if let Some(knee) = &mut knee_of_label[label] {
                 *knee += nearest(&knees[*knee..taken_from], labels[label]).unwrap_or(0);
@@ -84,8 +85,9 @@ impl Matching {
     }
 
     pub(crate) fn confusion(&self) -> Confusion {
-        let hits: usize = self.knee_of_label.iter().flatten().count();
-        let (false_alarms, misses): (usize, usize) = (self.knees - hits, self.knee_of_label.len() - hits);
+        let hits = self.knee_of_label.iter().flatten().count();
+        let false_alarms: usize = self.knees - hits;
+        let misses: usize = self.knee_of_label.len() - hits;
         Confusion { hits, false_alarms, misses, others: self.points.saturating_sub(hits + false_alarms + misses) }
     }
 }

@@ -64,7 +64,7 @@ impl Spread {
         }
         values.sort_by(f64::total_cmp);
         let quartiles: [f64; 3] = [0.25, 0.5, 0.75].map(|share| {
-            let place: f64 = share * (values.len() - 1) as f64;
+            let place = share * (values.len() - 1) as f64;
             values[place as usize] + place.fract() * (values[place.ceil() as usize] - values[place as usize])
         });
         let reach: f64 = 1.5 * (quartiles[2] - quartiles[0]);

@@ -69,7 +69,7 @@ pub(crate) fn read_table(path: &Path) -> Result<LabelBook> {
 pub(super) fn parse(input: Input) -> Result<LabelBook> {
     let head: Vec<String> =
         head_lines(&input).ok_or_else(|| Error::malformed("binary data where a table of labels was expected"))?;
-    let layout: Layout = Layout::detect(&head, None, None, |name| COLUMNS.contains(&name));
+    let layout = Layout::detect(&head, None, None, |name| COLUMNS.contains(&name));
     let columns: [Option<usize>; 8] = COLUMNS.map(|name| layout.find(&[name]));
     if let Some(missing) = ["curve_id", "annotator", "size"].iter().find(|name| layout.find(&[name]).is_none()) {
         return Err(Error::malformed(format!("this is not a table of labels: it has no column \"{missing}\"")));
@@ -79,8 +79,8 @@ pub(super) fn parse(input: Input) -> Result<LabelBook> {
         .flatten()
         .flat_map(|column| layout.cells(column))
         .find_map(DecimalMark::proven_by);
-    let mut book: LabelBook = LabelBook::default();
-    let mut lines: Lines = Lines::new(input);
+    let mut book = LabelBook::default();
+    let mut lines = Lines::new(input);
     let mut unfinished: Option<(u64, String)> = None;
     while let Some((number, line)) = lines.next_line()? {
         let (start, row): (u64, String) = match unfinished.take() {
@@ -122,7 +122,7 @@ fn take_row(
         .iter()
         .flat_map(|&method| [Origin::Accepted(method), Origin::Adjusted(method)])
         .chain([Origin::Placed, Origin::Imported, Origin::Planted]);
-    let origin: Origin = if origin.is_empty() {
+    let origin = if origin.is_empty() {
         Origin::Imported
     } else {
         origins

@@ -94,7 +94,8 @@ fn a_curve_with_nothing_agreed_on_is_not_scored() {
 
 #[test]
 fn merging_overwrites_nothing_and_twice_adds_nothing() {
-    let (mut book, other) = (book_of(&[("a", &[100.0])]), book_of(&[("a", &[200.0]), ("b", &[300.0])]));
+    let mut book = book_of(&[("a", &[100.0])]);
+    let other = book_of(&[("a", &[200.0]), ("b", &[300.0])]);
     assert_eq!(book.merge(other.clone()).added, 2);
     assert_eq!(book, book_of(&[("a", &[100.0]), ("a (2)", &[200.0]), ("b", &[300.0])]));
     assert_eq!(book.merge(other), Merged { known: 2, ..Merged::default() });
@@ -102,7 +103,8 @@ fn merging_overwrites_nothing_and_twice_adds_nothing() {
 
 #[test]
 fn the_table_keeps_text_as_text_and_reads_back_whole() {
-    let (mut book, curve) = (book_of(&[("=cmd()", &[100.0, 250.5]), ("007", &[]), ("Zoë; \"Z\"", &[7.0])]), line());
+    let mut book = book_of(&[("=cmd()", &[100.0, 250.5]), ("007", &[]), ("Zoë; \"Z\"", &[7.0])]);
+    let curve = line();
     book.edit(curve.fingerprint(), "line", &Annotator("007".to_owned()), |annotation| {
         annotation.note = "-2, or\nnot".to_owned()
     });
@@ -181,7 +183,8 @@ proptest! {
     #![proptest_config(seeded(300))]
     #[test]
     fn no_pairing_has_more_pairs_than_ours(knees in prop::collection::btree_set(0u8..70, 0..6), labels in prop::collection::vec(0u8..70, 0..6)) {
-        let (knees, labels): (Vec<f64>, Vec<f64>) = (knees.into_iter().map(f64::from).collect(), labels.into_iter().map(f64::from).collect());
+let knees: Vec<f64> = knees.into_iter().map(f64::from).collect();
+let labels: Vec<f64> = labels.into_iter().map(f64::from).collect();
         let matching = Matching::best(&line(), &knees, &labels, Tolerance::default());
         prop_assert_eq!((0..knees.len()).filter(|&knee| matching.is_hit(knee)).count(), most_pairs(&knees, &labels));
         prop_assert!(labels.iter().zip(&matching.knee_of_label).all(|(label, knee)| knee.is_none_or(|knee| (knees[knee] - label).abs() <= 10.0)));

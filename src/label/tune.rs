@@ -36,7 +36,7 @@ pub(crate) fn tune(
     seed: u64,
     progress: &Progress,
 ) -> Result<Tuned, Cancelled> {
-    let mut random: Pcg64Mcg = Pcg64Mcg::seed_from_u64(seed);
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
     let mut everything: Vec<usize> = (0..cases.len()).collect();
     everything.shuffle(&mut random);
     let folds: usize = if cases.len() > 1 { FOLDS.min(cases.len()) } else { 0 };
@@ -86,7 +86,8 @@ fn varied(options: &KneeOptions, reach: f64, random: &mut Pcg64Mcg) -> KneeOptio
     let mut varied: KneeOptions = options.clone();
     for parameter in options.parameters() {
         let scaled = |value: f64| if parameter.is_logarithmic() { value.ln() } else { value };
-        let (low, high): (f64, f64) = (scaled(*parameter.usual().start()), scaled(*parameter.usual().end()));
+        let low: f64 = scaled(*parameter.usual().start());
+        let high: f64 = scaled(*parameter.usual().end());
         let here: f64 = scaled(parameter.get(options)).max(low).min(high);
         let drawn: f64 =
             random.random_range((here - reach * (high - low)).max(low)..=(here + reach * (high - low)).min(high));

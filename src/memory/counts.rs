@@ -59,7 +59,8 @@ impl Counts {
 
     /// PPT gives each block's share of all executions. The rarest is taken to run once.
     fn of_block_table(input: Input) -> Result<Self> {
-        let (mut lines, mut rows): (Lines, Vec<([String; 2], f64)>) = (Lines::new(input), Vec::new());
+        let mut lines = Lines::new(input);
+        let mut rows: Vec<([String; 2], f64)> = Vec::new();
         while let Some((number, line)) = lines.next_line()? {
             let row = match decode_line(line).trim().split(": ").collect::<Vec<&str>>()[..] {
                 [""] => continue,
@@ -76,12 +77,10 @@ impl Counts {
             };
             rows.push(row.ok_or_else(refusal)?);
         }
-        let (shares, rarest) =
-            (
-                rows.iter().map(|&(_, share)| share),
-                |least: f64, share: f64| if share > 0.0 { least.min(share) } else { least },
-            );
-        let (sum, rarest): (f64, f64) = (shares.clone().sum(), shares.fold(1.0, rarest));
+        let shares = rows.iter().map(|&(_, share)| share);
+        let rarest = |least: f64, share: f64| if share > 0.0 { least.min(share) } else { least };
+        let sum: f64 = shares.clone().sum();
+        let rarest: f64 = shares.fold(1.0, rarest);
         if (sum - 1.0).abs() > 0.005 {
             return Err(Error::malformed(format!("the blocks' probabilities sum to {sum:.4}, not to 1")));
         }
@@ -108,7 +107,7 @@ impl Counts {
                 }
             })?,
             [from, to, probability] => {
-                let mut flow: Flow = Flow::default();
+                let mut flow = Flow::default();
                 sheet.each_row(|_, cells| {
                     Sheet::check_width(cells, sheet.layout.columns())?;
                     let cell: &str = cells.get(probability).map_or("", String::as_str);

@@ -110,7 +110,9 @@ impl<'a> Item<'a> {
 
 /// Tells `observe` of each event in turn, and returns the names of the blocks.
 pub(super) fn read_events(input: Input, mut observe: impl FnMut(Event)) -> Result<Vec<String>> {
-    let (mut lines, mut ids, mut names) = (Lines::new(input), DenseIds::default(), vec![UNLABELLED.to_owned()]);
+    let mut lines = Lines::new(input);
+    let mut ids = DenseIds::default();
+    let mut names = vec![UNLABELLED.to_owned()];
     let mut open: Vec<BlockId> = Vec::new();
     while let Some((number, line)) = lines.next_line()? {
         match Item::parse(line).ok_or_else(|| unknown_line(line).at(Place::Line(number)))? {

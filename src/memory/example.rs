@@ -24,7 +24,7 @@ enum Part {
 /// Each round multiplies two small matrices, smooths a grid twice and looks keys up in a large table.
 pub(super) fn run(progress: &Progress, mut observe: impl FnMut(Event)) -> Result<Vec<String>, Cancelled> {
     let [a, b, c, grid, smoothed, table] = [1, 2, 3, 4, 5, 6].map(|array: u64| array * 0x0100_2a40);
-    let mut random: Pcg64Mcg = Pcg64Mcg::seed_from_u64(1);
+    let mut random = Pcg64Mcg::seed_from_u64(1);
     let mut execute = |part: Part, words: &[(u64, u64)]| {
         observe(Event::Enter(part as usize));
         (0..words.len() + 3).for_each(|_| observe(Event::Instruction));

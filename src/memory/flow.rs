@@ -34,13 +34,14 @@ impl Flow {
 
     pub(super) fn counts(mut self) -> Result<Vec<(String, f64)>> {
         self.normalise()?;
-        let (start, end): (usize, usize) = (self.names.len(), self.names.len() + 1);
+        let start = self.names.len();
+        let end = self.names.len() + 1;
         let mut onward: Vec<BTreeMap<usize, f64>> = self.branches;
         onward.iter_mut().filter(|branches| branches.is_empty()).for_each(|branches| *branches = [(end, 1.0)].into());
         onward.extend([[(0, 1.0)].into(), BTreeMap::new()]);
         // Only the blocks that can be reached get a place here.
-        let (mut sources, mut pending): (Vec<BTreeSet<usize>>, Vec<usize>) =
-            (vec![BTreeSet::new(); end + 1], vec![start]);
+        let mut sources: Vec<BTreeSet<usize>> = vec![BTreeSet::new(); end + 1];
+        let mut pending: Vec<usize> = vec![start];
         while let Some(from) = pending.pop() {
             for &to in onward[from].keys() {
                 pending.extend(sources[to].is_empty().then_some(to));
@@ -51,7 +52,7 @@ impl Flow {
             (0..start).filter(|&block| !sources[block].is_empty()).map(|block| (Reverse(0), block)).collect();
         let mut eliminated: Vec<(usize, Vec<(usize, f64)>)> = Vec::new();
         while let Some((Reverse(known), block)) = queue.pop() {
-            let links: usize = sources[block].len() * onward[block].len();
+            let links = sources[block].len() * onward[block].len();
             if links > known {
                 queue.push((Reverse(links), block));
                 continue;
@@ -96,7 +97,8 @@ fn eliminate(
     onward: &mut [BTreeMap<usize, f64>],
     sources: &mut [BTreeSet<usize>],
 ) -> Option<Vec<(usize, f64)>> {
-    let (mut exits, mut before) = (std::mem::take(&mut onward[block]), std::mem::take(&mut sources[block]));
+    let mut exits = std::mem::take(&mut onward[block]);
+    let mut before = std::mem::take(&mut sources[block]);
     exits.remove(&block);
     before.remove(&block);
     let leaving: f64 = Some(exits.values().sum()).filter(|&chance: &f64| chance > 1e-300)?;

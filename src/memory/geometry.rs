@@ -18,7 +18,8 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     pub(crate) fn check(self) -> Result<()> {
-        let (Self { bytes, ways, line }, size) = (self, format_bytes(self.bytes as f64));
+        let Self { bytes, ways, line } = self;
+        let size = format_bytes(self.bytes as f64);
         let cause: String = if !line.is_power_of_two() {
             format!("the line size of {line} bytes is not a power of two")
         } else if ways == 0 {
@@ -57,20 +58,25 @@ impl Geometry {
         if distance < self.ways || self.ways >= self.lines() {
             return f64::from(distance < self.ways);
         }
-        let (ways, distance): (f64, f64) = (self.ways as f64, distance as f64);
-        let chance: f64 = ways / self.lines() as f64;
+        let ways = self.ways as f64;
+        let distance = distance as f64;
+        let chance = ways / self.lines() as f64;
         let mean: f64 = distance * chance;
         // By Chernoff's bound, the tail beyond this is below 1e-17.
         if (ways - mean).abs() > 9.0 * mean.sqrt() + 40.0 {
             return f64::from(mean < ways);
         }
         // The first term can underflow, so the sum is kept relative to it.
-        let (mut term, mut sum, mut log_scale): (f64, f64, f64) = (1.0, 1.0, distance * (-chance).ln_1p());
+        let mut term: f64 = 1.0;
+        let mut sum: f64 = 1.0;
+        let mut log_scale: f64 = distance * (-chance).ln_1p();
         for in_set in 1..self.ways {
             term *= (distance - (in_set - 1) as f64) / in_set as f64 * (chance / (1.0 - chance));
             sum += term;
             if sum > RESCALE {
-                (term, sum, log_scale) = (term / RESCALE, sum / RESCALE, log_scale + RESCALE.ln());
+                term /= RESCALE;
+                sum /= RESCALE;
+                log_scale += RESCALE.ln();
             }
         }
         (log_scale + sum.ln()).exp().min(1.0)

@@ -16,8 +16,9 @@ const STEEPEST_POWER: i32 = 3;
 impl Block {
     fn run_times(&mut self, executions: f64) {
         let factor: f64 = if self.executions > 0.0 { executions / self.executions } else { 0.0 };
-        (self.executions, self.references, self.instructions) =
-            (executions, self.references * factor, self.instructions * factor);
+        self.executions = executions;
+        self.references *= factor;
+        self.instructions *= factor;
     }
 }
 
@@ -38,7 +39,8 @@ impl Growth {
             profile.cold / profile.total().max(f64::MIN_POSITIVE) * references
         };
         let cold: f64 = self.next(cold(first, earlier), cold(second, later)).min(references);
-        let (before, distances): (Vec<u64>, Vec<u64>) = (first.quantiles(QUANTILES), second.quantiles(QUANTILES));
+        let before: Vec<u64> = first.quantiles(QUANTILES);
+        let distances: Vec<u64> = second.quantiles(QUANTILES);
         let reuses = distances.iter().enumerate().map(|(index, &distance)| {
             let grown: f64 =
                 self.next(before.get(index).map_or(0.0, |&before| before as f64 + 1.0), distance as f64 + 1.0);
@@ -51,7 +53,8 @@ impl Growth {
 impl Program {
     /// The paper's way: each block keeps its profile, and runs as often as `counts` says.
     pub(super) fn reweight(&mut self, counts: &Counts) -> Result<()> {
-        let (mut matched, mut unlisted): (f64, usize) = (0.0, 0);
+        let mut matched: f64 = 0.0;
+        let mut unlisted: usize = 0;
         for block in self.blocks.iter_mut().filter(|block| block.name != UNLABELLED) {
             match counts.of(&block.name) {
                 Some(count) => {

@@ -120,7 +120,7 @@ impl Machine {
     /// Its name, which says so if it no longer is the preset of that name.
     pub(crate) fn title(&self) -> String {
         static PRESETS: LazyLock<Vec<Machine>> = LazyLock::new(Machine::presets);
-        let is_edited: bool = PRESETS.iter().any(|preset| preset.name == self.name && preset != self);
+        let is_edited = PRESETS.iter().any(|preset| preset.name == self.name && preset != self);
         format!("{}{}", self.name, if is_edited { " (edited)" } else { "" })
     }
 

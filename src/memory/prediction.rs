@@ -44,7 +44,7 @@ impl Prediction {
             .levels
             .iter()
             .map(|level| Ok(program.profiles[program.line_index(level.geometry.line)?].miss_ratio(level.geometry)));
-        let mut work: Work = work.clone();
+        let mut work = work.clone();
         work.references = work.references.or(program.references);
         if work.operations.is_empty() {
             work.operations.extend(program.instructions.map(|count| (Operation::Instruction, count)));
@@ -58,7 +58,8 @@ impl Prediction {
         work: &Work,
         equations: Equations,
     ) -> Result<Self> {
-        let (mut served, mut left): (Vec<f64>, f64) = (Vec::new(), 1.0);
+        let mut served: Vec<f64> = Vec::new();
+        let mut left: f64 = 1.0;
         for miss_ratio in &mut miss_ratios {
             if equations == Equations::Conditional {
                 *miss_ratio = miss_ratio.min(left);

@@ -27,7 +27,7 @@ pub(super) fn coarse(distance: u64) -> u64 {
 
 impl FromIterator<(Option<u64>, f64)> for ReuseProfile {
     fn from_iter<I: IntoIterator<Item = (Option<u64>, f64)>>(entries: I) -> Self {
-        let mut profile: Self = Self::default();
+        let mut profile = Self::default();
         for (distance, weight) in entries.into_iter().filter(|&(_, weight)| weight > 0.0) {
             match distance {
                 Some(distance) => profile.reuses.push((distance, weight)),
@@ -67,7 +67,8 @@ impl ReuseProfile {
                 (distance.map(|distance| if share < NOTABLE_SHARE { coarse(distance) } else { distance }), share)
             })
             .collect();
-        let (first, reach): (u64, u64) = (ways.unwrap_or(1), self.reuses.last().map_or(0, |&(distance, _)| distance));
+        let first: u64 = ways.unwrap_or(1);
+        let reach: u64 = self.reuses.last().map_or(0, |&(distance, _)| distance);
         let last: f64 = (4.0 * reach.max(first).max(16) as f64).min((u64::MAX / 2 / line) as f64);
         let sizes = (0..).map(|step: i32| first as f64 * (f64::from(step) / SIZES_PER_DOUBLING).exp2());
         let mut lines: Vec<u64> = sizes.take_while(|&lines| lines <= last).map(|lines| lines.round() as u64).collect();
@@ -88,7 +89,8 @@ impl ReuseProfile {
 
     /// The distances that split the reuses into `count` equal parts, taken in the middle of each.
     pub(super) fn quantiles(&self, count: usize) -> Vec<u64> {
-        let (step, mut passed): (f64, f64) = ((self.total() - self.cold) / count as f64, 0.0);
+        let step = (self.total() - self.cold) / count as f64;
+        let mut passed: f64 = 0.0;
         let mut quantiles: Vec<u64> = Vec::new();
         for &(distance, weight) in &self.reuses {
             passed += weight;

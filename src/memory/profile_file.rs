@@ -47,10 +47,12 @@ pub(super) fn parse(sheet: &Sheet) -> Result<(ReuseProfile, Option<f64>)> {
             "this is neither a lackey or PPT trace nor a reuse profile, which has a distance and a probability on each line",
         ));
     };
-    let (mut entries, mut counts): (Vec<(Option<u64>, f64)>, Vec<f64>) = (Vec::new(), Vec::new());
+    let mut entries: Vec<(Option<u64>, f64)> = Vec::new();
+    let mut counts: Vec<f64> = Vec::new();
     sheet.each_row(|_, cells| {
         Sheet::check_width(cells, sheet.layout.columns())?;
-        let (distance, share) = (sheet.number(cells, first)?.value, sheet.number(cells, last)?);
+        let distance = sheet.number(cells, first)?.value;
+        let share = sheet.number(cells, last)?;
         if distance.fract() != 0.0 || !(-1.0..1e15).contains(&distance) {
             return Err(Error::malformed(format!(
                 "the distance {} is not a whole number from -1 up",
@@ -67,11 +69,12 @@ pub(super) fn parse(sheet: &Sheet) -> Result<(ReuseProfile, Option<f64>)> {
         entries.push(((distance >= 0.0).then_some(distance as u64), share));
         Ok(())
     })?;
-    let (sum, references): (f64, f64) = (entries.iter().map(|(_, share)| share).sum(), counts.iter().sum());
+    let sum: f64 = entries.iter().map(|(_, share)| share).sum();
+    let references: f64 = counts.iter().sum();
     if (sum - 1.0).abs() > SUM_TOLERANCE {
         return Err(Error::malformed(format!("the probabilities sum to {sum:.4}, not to 1")));
     }
-    let is_counted: bool = references >= 1.0
+    let is_counted = references >= 1.0
         && counts.iter().zip(&entries).all(|(count, (_, share))| (count / references - share).abs() < 1e-6);
     Ok((entries.into_iter().collect(), is_counted.then_some(references)))
 }

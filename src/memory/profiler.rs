@@ -24,7 +24,7 @@ impl PairCounts {
     #[inline]
     fn add(&mut self, block: BlockId, value: Option<u64>, count: u64) {
         let key: u64 = (block as u64) << 32 ^ value.map_or(0, |value| value + 1);
-        let id: usize = self.ids.id(Key::number(key)) as usize;
+        let id = self.ids.id(Key::number(key)) as usize;
         if id == self.counts.len() {
             self.counts.push((block, value, 0));
         }
@@ -113,7 +113,8 @@ impl Profiler {
                 if let Some(from) = self.last_entered.replace(block) {
                     self.branches.add(from, Some(block as u64), 1);
                 }
-                (self.current, self.window.0) = (block, 0);
+                self.current = block;
+                self.window.0 = 0;
             }
         }
     }
@@ -124,7 +125,8 @@ impl Profiler {
             self.open_window();
         }
         let tally: &mut Tally = &mut self.blocks[self.current];
-        (tally.references, self.window.0) = (tally.references + 1, self.window.0 + 1);
+        tally.references += 1;
+        self.window.0 += 1;
         for (index, granularity) in self.granularities.iter_mut().enumerate() {
             let distance: Option<u64> = granularity.distance(access).map(coarse);
             if self.group == 1 {

@@ -130,8 +130,8 @@ impl ProgramSetup {
         hierarchies: &[Vec<Geometry>],
         progress: &Progress,
     ) -> Result<Analysed> {
-        let mut analysed: Analysed = self.read(self.file.as_deref(), line_sizes, hierarchies, progress)?;
-        let program: &mut Program = &mut analysed.program;
+        let mut analysed = self.read(self.file.as_deref(), line_sizes, hierarchies, progress)?;
+        let program = &mut analysed.program;
         let counts: Option<&Path> = self.counts.as_deref().filter(|_| self.larger != Larger::AsTraced);
         let read_counts = |path: &Path| Counts::read(Input::open(path, progress)?).map_err(|error| error.in_file(path));
         match (self.larger, counts, self.smaller.as_deref()) {
@@ -192,7 +192,7 @@ impl ProgramSetup {
         hierarchies: &[Vec<Geometry>],
         progress: &Progress,
     ) -> Result<Analysed> {
-        let mut profiler: Profiler = Profiler::new(line_sizes, self.sample_rate, self.seed);
+        let mut profiler = Profiler::new(line_sizes, self.sample_rate, self.seed);
         let mut caches: Vec<Hierarchy> = hierarchies.iter().map(|geometries| Hierarchy::new(geometries)).collect();
         let observe = |event: Event| {
             profiler.observe(event);
@@ -202,11 +202,11 @@ impl ProgramSetup {
             None => example::run(progress, observe)?,
             Some(input) if Content::of(&input).is_trace() => read_events(input, observe)?,
             Some(input) => {
-                let program: Program = Program::read_profile(input, self.profile_line)?;
+                let program = Program::read_profile(input, self.profile_line)?;
                 return Ok(Analysed { program, is_trace: false, larger: Larger::AsTraced, simulated: Vec::new() });
             }
         };
-        let program: Program = profiler.finish(names);
+        let program = profiler.finish(names);
         if program.references == Some(0.0) {
             return Err(Error::new(
                 ErrorKind::Empty,

@@ -25,7 +25,7 @@ struct SetAssociativeCache {
 
 impl SetAssociativeCache {
     fn new(geometry: Geometry) -> Self {
-        let sets: Sets = if geometry.ways <= MAX_SCANNED_WAYS {
+        let sets = if geometry.ways <= MAX_SCANNED_WAYS {
             Sets::Scanned(vec![0; geometry.lines() as usize])
         } else {
             Sets::Indexed {
@@ -39,7 +39,7 @@ impl SetAssociativeCache {
 
     #[inline]
     fn is_hit(&mut self, line: u64) -> bool {
-        let set: usize = (line % self.set_count) as usize;
+        let set = (line % self.set_count) as usize;
         match &mut self.sets {
             Sets::Scanned(tags) => {
                 let mut carried: u64 = line + 1;
@@ -50,7 +50,7 @@ impl SetAssociativeCache {
             }
             Sets::Indexed { clock, last_use, by_age } => {
                 *clock += 1;
-                let is_hit: bool = last_use.insert(line, *clock).and_then(|time| by_age[set].remove(&time)).is_some();
+                let is_hit = last_use.insert(line, *clock).and_then(|time| by_age[set].remove(&time)).is_some();
                 by_age[set].insert(*clock, line);
                 if by_age[set].len() > self.ways
                     && let Some((_, oldest)) = by_age[set].pop_first()

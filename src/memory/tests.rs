@@ -52,7 +52,8 @@ fn sampling_keeps_every_block_and_stays_close() {
             .unwrap()
             .program
     };
-    let (exact, sampled) = (read(1.0), read(0.01));
+    let exact = read(1.0);
+    let sampled = read(0.01);
     assert!(exact.references == sampled.references && exact.profiles != sampled.profiles);
     for geometry in Machine::default().geometries() {
         assert!((exact.profiles[0].miss_ratio(geometry) - sampled.profiles[0].miss_ratio(geometry)).abs() < 0.005);

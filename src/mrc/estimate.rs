@@ -51,7 +51,7 @@ pub(super) fn error_from_parts(parts: &[f64], rate: Rate) -> f64 {
     if parts.is_empty() {
         return 0.0;
     }
-    let count: f64 = Sampler::PARTS as f64;
+    let count = Sampler::PARTS as f64;
     let mean: f64 = parts.iter().sum::<f64>() / count;
     let variance: f64 = parts.iter().map(|part| (part - mean).powi(2)).sum::<f64>() / (count - 1.0);
     STUDENT_T * (variance / count * (1.0 - rate.share())).sqrt()

@@ -53,7 +53,7 @@ impl Histogram {
 
     /// Turns each bin into the traffic that hits at its distance or less.
     pub(super) fn accumulate(&mut self) {
-        let mut sum: Traffic = Traffic::default();
+        let mut sum = Traffic::default();
         let add_up = |bin: &mut Traffic| {
             sum += *bin;
             *bin = sum;
@@ -100,7 +100,7 @@ impl Steps {
             let bits: u32 = self.significant_bits;
             let bin = |distance: u64| distance & u64::MAX << (distance.max(1).ilog2() + 1).saturating_sub(bits);
             self.steps.dedup_by(|later, kept| {
-                let is_same_bin: bool = bin(later.0) == bin(kept.0);
+                let is_same_bin = bin(later.0) == bin(kept.0);
                 if is_same_bin {
                     kept.0 = later.0;
                     kept.1 += later.1;

@@ -29,7 +29,7 @@ pub(crate) struct InMemoryTrace {
 impl InMemoryTrace {
     pub(crate) fn read(feed: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self> {
         // Any policy with no stack makes the scan keep the references.
-        let scan: Scan = Scan::new(
+        let scan = Scan::new(
             feed,
             &[Policy::Fifo],
             &MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), ..options.clone() },
@@ -42,7 +42,9 @@ impl InMemoryTrace {
             (share < 1.0)
                 .then(|| format!("every tier is estimated from one sample of the keys, at the rate {share:.3e}")),
         );
-        let (requests, footprint, unit) = (scan.summary.requests, scan.footprint, scan.totals.unit);
+        let requests = scan.summary.requests;
+        let footprint = scan.footprint;
+        let unit = scan.totals.unit;
         Ok(Self {
             references: Arc::new(references),
             share,

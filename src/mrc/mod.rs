@@ -58,9 +58,9 @@ pub fn compute(
     options: &MrcOptions,
     progress: &Progress,
 ) -> Result<Mrc, Error> {
-    let feed: TraceStream = TraceStream::from_input(Input::open(path, progress)?, reading)?;
-    let scan: Scan = Scan::new(feed, &[policy], options, progress)?;
-    let mut mrc: Mrc = scan.curve(policy, progress).map_err(|error| error.in_file(path))?;
+    let feed = TraceStream::from_input(Input::open(path, progress)?, reading)?;
+    let scan = Scan::new(feed, &[policy], options, progress)?;
+    let mut mrc = scan.curve(policy, progress).map_err(|error| error.in_file(path))?;
     mrc.warnings.splice(..0, scan.reading.warnings);
     Ok(mrc)
 }

@@ -46,7 +46,8 @@ fn every_reference_curve_is_matched_count_for_count() {
         let sizes = Sizes::Given(serde_json::from_value(case["sizes"].clone()).unwrap());
         let options = MrcOptions { unit: text("unit").parse().unwrap(), sizes, ..MrcOptions::default() };
         for (file, reading) in readings(text("id"), text("file")) {
-            let (context, progress) = (format!("{} from {file}", text("id")), Progress::default());
+            let context = format!("{} from {file}", text("id"));
+            let progress = Progress::default();
             let input = Input::open(&reference_path(&format!("data/traces/{file}")), &progress).unwrap();
             let scan =
                 Scan::new(TraceStream::from_input(input, &reading).unwrap(), &[policy], &options, &progress).unwrap();
@@ -78,7 +79,8 @@ fn shards_at_a_tenth_stays_close_to_the_exact_curve() {
         compute(&path, &TraceOptions::default(), Policy::Lru, &options, &Progress::default()).unwrap().curve
     };
     let exact = curve(Sampling::Rate(1.0), 0);
-    let (mut errors, mut covered) = (Vec::new(), 0);
+    let mut errors = Vec::new();
+    let mut covered = 0;
     for seed in 0..21 {
         let sampled = curve(Sampling::Rate(0.1), seed);
         let gaps: Vec<f64> =

@@ -41,8 +41,7 @@ pub(crate) struct TraceStream {
 impl TraceStream {
     pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
         let path: PathBuf = input.path.clone();
-        let plan: ReadPlan =
-            ReadPlan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
+        let plan = ReadPlan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
         Ok(Self {
             path,
             reading: plan.reading.clone(),
@@ -90,11 +89,12 @@ impl Pass {
         self.references += batch.len() as u64;
         for reference in batch {
             self.bytes += u128::from(reference.size);
-            (self.smallest, self.largest) = (self.smallest.min(reference.size), self.largest.max(reference.size));
+            self.smallest = self.smallest.min(reference.size);
+            self.largest = self.largest.max(reference.size);
         }
         if let Some(tracker) = &mut self.tracker {
             tracker.offer(batch);
-            let is_store_full: bool = tracker.stored.is_some() && self.references > self.most_stored;
+            let is_store_full = tracker.stored.is_some() && self.references > self.most_stored;
             if !self.is_auto && (is_store_full || tracker.keys() > MAX_KEYS) {
                 return Err(Error::unsupported(
                     "the trace is too large to compute at this sample rate; give a lower one, or auto",
@@ -159,11 +159,11 @@ impl Scan {
             options.unit == CapacityUnit::Objects || options.sizes == Sizes::Auto || most_keys.is_some();
         let wants_one_pass: bool = lru_is_one_pass && policies.contains(&Policy::Lru);
         let wants_simulation: bool = policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass);
-        let (is_auto, is_sampled): (bool, bool) =
-            (options.sampling == Sampling::Auto, rate < Rate::EXACT || most_keys.is_some());
+        let is_auto = options.sampling == Sampling::Auto;
+        let is_sampled = rate < Rate::EXACT || most_keys.is_some();
 
-        let sampler: Sampler = Sampler::new(options.seed);
-        let mut tracker: Tracker = Tracker::new(sampler, rate, most_keys);
+        let sampler = Sampler::new(options.seed);
+        let mut tracker = Tracker::new(sampler, rate, most_keys);
         tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled));
         tracker.stored = (wants_simulation && !is_sampled).then(References::default);
         let sample_rate: Option<Rate> =
@@ -183,9 +183,8 @@ impl Scan {
         };
         let (reading, tally) = feed.stream(progress, |batch| pass.take(&batch.references))?;
 
-        let tracker: Tracker = pass.tracker.unwrap_or_else(|| {
-            let mut tracker: Tracker =
-                Tracker::new(sampler, pass.sample.as_ref().map_or(rate, |sample| sample.rate), None);
+        let tracker = pass.tracker.unwrap_or_else(|| {
+            let mut tracker = Tracker::new(sampler, pass.sample.as_ref().map_or(rate, |sample| sample.rate), None);
             tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, true));
             pass.sample.iter().for_each(|sample| tracker.offer(&sample.kept));
             tracker
@@ -202,7 +201,7 @@ impl Scan {
             ));
         }
         lru.iter_mut().for_each(OnePass::finish);
-        let summary: Summary = Summary::new(&tally, census, rate.share(), reading.contents.sizes);
+        let summary = Summary::new(&tally, census, rate.share(), reading.contents.sizes);
         let footprint: u64 =
             summary.unique_bytes.filter(|_| options.unit == CapacityUnit::Bytes).unwrap_or(summary.objects);
         let traffic = Traffic { requests: pass.references as f64, bytes: pass.bytes as f64 };
@@ -249,7 +248,7 @@ impl Scan {
         while !sweeps.is_empty() {
             sweeps.retain_mut(|sweep| {
                 let result: Result<Mrc> = sweep.refine(progress);
-                let is_last: bool = result.is_err() || sweep.is_finished();
+                let is_last = result.is_err() || sweep.is_finished();
                 report(sweep.policy, result, is_last);
                 !is_last
             });

@@ -80,8 +80,8 @@ impl<'a> Sweep<'a> {
         let cliff_rounds: usize = if fixed.is_some() { 0 } else { CLIFF_ROUNDS };
         let sizes: Vec<u64> = fixed.unwrap_or_else(|| {
             let mut sizes: Vec<u64> = Sizes::even(EVEN_SIZES, footprint);
-            let entry: f64 = footprint as f64 / workload.whole.objects() as f64;
-            let smallest: u64 = if workload.rate == Rate::EXACT { entry } else { entry * MIN_MINIATURE_ENTRIES } as u64;
+            let entry = footprint as f64 / workload.whole.objects() as f64;
+            let smallest = if workload.rate == Rate::EXACT { entry } else { entry * MIN_MINIATURE_ENTRIES } as u64;
             // Halvings of the first size, for the log axis.
             let small: Vec<u64> = (1..=SMALL_SIZES)
                 .rev()
@@ -143,7 +143,7 @@ impl<'a> Sweep<'a> {
         }
         self.estimates.extend(round);
         self.estimates.sort_by_key(|estimate| estimate.size);
-        let rate: Rate = self.workload.rate;
+        let rate = self.workload.rate;
         Ok(Mrc {
             curve: self.totals.curve(self.estimates.iter().copied(), rate),
             sample_rate: rate.share(),
@@ -185,8 +185,8 @@ impl<'a> Sweep<'a> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let trusted: f64 = MIN_MINIATURE_ENTRIES * self.footprint as f64 / self.workload.whole.objects() as f64;
-        let has_tiny: bool = self.workload.rate < Rate::EXACT
+        let trusted = MIN_MINIATURE_ENTRIES * self.footprint as f64 / self.workload.whole.objects() as f64;
+        let has_tiny = self.workload.rate < Rate::EXACT
             && self.estimates.iter().any(|estimate| (1..trusted as u64).contains(&estimate.size));
         Vec::from_iter(has_tiny.then(|| {
             format!(

@@ -25,7 +25,8 @@ impl Truth {
         match self {
             Self::Family(family) => family.factors(),
             Self::Curve(curve) => {
-                let (low, high): (f64, f64) = (curve.sizes()[0], curve.sizes()[curve.len() - 1]);
+                let low: f64 = curve.sizes()[0];
+                let high: f64 = curve.sizes()[curve.len() - 1];
                 vec![Factor {
                     is_integer: curve.sizes().iter().all(|size| size.fract() == 0.0),
                     ..Factor::real("size", low, high)
@@ -92,7 +93,7 @@ impl Comparison {
         progress: &Progress,
     ) -> Result<Self> {
         let factors: Vec<Factor> = truth.factors();
-        let mut planner: Planner = Planner::new(&factors, strategy, start)?;
+        let mut planner = Planner::new(&factors, strategy, start)?;
         let probes: Vec<([f64; 3], f64)> =
             truth.probes(&factors).iter().map(|values| (planner.spot(values).into(), truth.at(values))).collect();
         let lowest: f64 = probes.iter().map(|probe| probe.1).fold(f64::MAX, f64::min);
@@ -112,13 +113,13 @@ impl Comparison {
         let levels = |count: usize| factors.iter().map(|factor| factor.even(count)).collect::<Vec<Vec<f64>>>();
         let (counts, stages) = [(5..=33usize, 4..=11), (4..=10, 4..=7), (4..=6, 4..=5)][factors.len() - 1].clone();
         let single = counts.map(|count| {
-            let mut grid: Planner = Planner::on_grid(&factors, strategy, &levels(count));
+            let mut grid = Planner::on_grid(&factors, strategy, &levels(count));
             let budget: usize = grid.starting_points();
             truth.run(&mut grid, budget);
             (budget, grid)
         });
         let single: Vec<(usize, Planner)> = single.collect();
-        let mut staged: Planner = Planner::on_grid(&factors, strategy, &levels(3));
+        let mut staged = Planner::on_grid(&factors, strategy, &levels(3));
         let mut multi: Vec<(usize, Planner)> = Vec::new();
         for count in 3..=*stages.end() {
             for values in combinations(&levels(count)) {

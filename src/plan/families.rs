@@ -31,7 +31,8 @@ fn queue(servers: u8, utilisation: f64) -> f64 {
 
 /// The response time of 50 users, by mean value analysis.
 fn network(demands: [f64; 3], think: f64) -> f64 {
-    let (mut waiting, mut times): ([f64; 3], [f64; 3]) = ([0.0; 3], [0.0; 3]);
+    let mut waiting: [f64; 3] = [0.0; 3];
+    let mut times: [f64; 3] = [0.0; 3];
     for users in 1..=50 {
         times = std::array::from_fn(|station| demands[station] * (1.0 + waiting[station]));
         waiting = times.map(|time| time * f64::from(users) / (think + times.iter().sum::<f64>()));

@@ -24,17 +24,17 @@ pub(crate) struct Simplex {
 impl Simplex {
     fn new(mut corners: Vec<usize>, spots: &[Spot]) -> Option<Self> {
         corners.sort_unstable();
-        let (origin, dimensions): (Spot, usize) = (spots[corners[0]], corners.len() - 1);
+        let origin: Spot = spots[corners[0]];
+        let dimensions = corners.len() - 1;
         let edges: Matrix3<f64> = Matrix3::from_fn(|edge, axis| {
             if edge < dimensions { (spots[corners[edge + 1]] - origin)[axis] } else { f64::from(edge == axis) }
         });
-        let squares: Spot =
-            Spot::from_fn(|edge, _| if edge < dimensions { edges.row(edge).norm_squared() } else { 0.0 });
+        let squares = Spot::from_fn(|edge, _| if edge < dimensions { edges.row(edge).norm_squared() } else { 0.0 });
         let inverse: Matrix3<f64> = edges
             .try_inverse()
             .filter(|_| edges.determinant().abs() > FLAT * squares.max().sqrt().powi(dimensions as i32))?;
-        let (offset, volume): (Spot, f64) =
-            (inverse * squares / 2.0, edges.determinant().abs() / [1.0, 1.0, 2.0, 6.0][dimensions]);
+        let offset: Spot = inverse * squares / 2.0;
+        let volume: f64 = edges.determinant().abs() / [1.0, 1.0, 2.0, 6.0][dimensions];
         Some(Self {
             corners,
             volume,

@@ -114,7 +114,7 @@ impl Planner {
         {
             return false;
         }
-        let spot: Spot = self.spot(values);
+        let spot = self.spot(values);
         let open_start = || {
             (0..self.starts).find(|&start| self.sums[start].1 == 0 && (self.spots[start] - spot).amax() < NEAR_A_START)
         };
@@ -131,7 +131,7 @@ impl Planner {
 
     /// Each region's gain for the next point. It is 0 while a corner is not measured.
     pub(crate) fn gains(&self) -> Vec<f64> {
-        let is_exploring: bool =
+        let is_exploring =
             self.strategy.explores && (self.spots.len() - self.starts + 1).is_multiple_of(EXPLORES_EVERY);
         let alpha: f64 = if is_exploring { 1.0 } else { self.strategy.alpha(self.factors.len()) };
         let gain = |region: &Simplex| {
@@ -175,10 +175,8 @@ impl Planner {
 
     fn offer(&self, region: &Simplex, centre: Centre) -> Vec<f64> {
         if let ([factor], &[a, b]) = (&self.factors[..], &region.corners[..]) {
-            let (middle, low): (f64, f64) = (
-                factor.value(self.spots[a].x.midpoint(self.spots[b].x), f64::floor),
-                self.values[a][0].min(self.values[b][0]),
-            );
+            let middle: f64 = factor.value(self.spots[a].x.midpoint(self.spots[b].x), f64::floor);
+            let low: f64 = self.values[a][0].min(self.values[b][0]);
             // On a log scale the middle of a short interval rounds down to its end.
             return vec![if factor.is_integer && middle <= low {
                 (low.floor() + 1.0).min(factor.high)
@@ -186,7 +184,7 @@ impl Planner {
                 middle
             }];
         }
-        let spot: Spot = if centre == Centre::Mean { region.mean_corner(&self.spots) } else { region.circumcentre };
+        let spot = if centre == Centre::Mean { region.mean_corner(&self.spots) } else { region.circumcentre };
         self.factors.iter().zip(&spot).map(|(factor, &unit)| factor.value(unit, f64::round)).collect()
     }
 }
@@ -195,8 +193,9 @@ impl Planner {
 /// curve does not reach across the input's range, it is stretched to.
 pub(crate) fn guessed_start(factor: &Factor, guess: &Curve, count: usize) -> Vec<f64> {
     const STEPS: usize = 4096;
-    let (first, last): (f64, f64) = (guess.sizes()[0], guess.sizes()[guess.len() - 1]);
-    let is_own_scale: bool = factor.low >= first - 0.02 * guess.width()
+    let first: f64 = guess.sizes()[0];
+    let last: f64 = guess.sizes()[guess.len() - 1];
+    let is_own_scale = factor.low >= first - 0.02 * guess.width()
         && factor.high <= last + 0.02 * guess.width()
         && factor.high - factor.low > 0.01 * guess.width();
     let value = |step: usize| factor.at(step as f64 / STEPS as f64);

@@ -10,8 +10,8 @@ pub(crate) fn last_number(output: &str, inputs: &[f64]) -> Result<f64, String> {
     let (number, before, own) = (text.split_whitespace().rev().find_map(last_in_word))
         .filter(|(number, ..)| number.is_finite())
         .ok_or("printed no finite number")?;
-    let start: usize = before.trim_end_matches(|c: char| c.is_ascii_digit() || ",.-".contains(c)).len();
-    let whole: String = format!("{}{own}", before[start..].trim_start_matches([',', '.']));
+    let start = before.trim_end_matches(|c: char| c.is_ascii_digit() || ",.-".contains(c)).len();
+    let whole = format!("{}{own}", before[start..].trim_start_matches([',', '.']));
     match whole.split_once(',') {
         Some((first, _)) if first.parse().is_ok_and(|first: f64| inputs.contains(&first)) => Ok(number),
         Some(_) if let Some(grouped) = Number::parse(&whole, DecimalMark::Point) => Ok(grouped.value),

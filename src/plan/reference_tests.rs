@@ -53,7 +53,8 @@ fn the_sequences_match() {
         ["x", "y", "z"][..count].iter().map(|name| Factor::real(name, 0.0, 1.0)).collect::<Vec<Factor>>()
     };
     for case in cases("iris_1d") {
-        let ([low, high], expected): ([f64; 2], Vec<f64>) = (parsed(&case["range"]), parsed(&case["x"]));
+        let [low, high]: [f64; 2] = parsed(&case["range"]);
+        let expected: Vec<f64> = parsed(&case["x"]);
         let mut planner = Planner::new(
             &[Factor { is_integer: case["integer"] == true, ..Factor::real("x", low, high) }],
             strategy(&case, Centre::Mean),
@@ -95,7 +96,9 @@ fn the_sequences_match() {
 #[ignore = "needs the reference data"]
 fn interpolation_and_kriging_match() {
     for case in cases("interpolation") {
-        let (x, y, at): (Vec<f64>, Vec<f64>, Vec<f64>) = (parsed(&case["x"]), parsed(&case["y"]), parsed(&case["at"]));
+        let x: Vec<f64> = parsed(&case["x"]);
+        let y: Vec<f64> = parsed(&case["y"]);
+        let at: Vec<f64> = parsed(&case["at"]);
         let factor = Factor::real("x", x[0], x[x.len() - 1]);
         let mut planner =
             Planner::on_grid(std::slice::from_ref(&factor), Strategy::default(), std::slice::from_ref(&x));

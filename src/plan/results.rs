@@ -38,10 +38,11 @@ impl ResultsFile {
     }
 
     pub(crate) fn parse(text: &str, factors: &[Factor]) -> Result<Self> {
-        let sheet: Sheet = Sheet::parse(text);
-        let layout: &Layout = &sheet.layout;
-        let ((columns, warning), width) = (find_columns(layout, factors)?, layout.columns().max(factors.len() + 1));
-        let delimiter: Delimiter = if layout.columns() == 0 { Delimiter::Comma } else { layout.delimiter };
+        let sheet = Sheet::parse(text);
+        let layout = &sheet.layout;
+        let (columns, warning) = find_columns(layout, factors)?;
+        let width = layout.columns().max(factors.len() + 1);
+        let delimiter = if layout.columns() == 0 { Delimiter::Comma } else { layout.delimiter };
         let mut file =
             Self { outcomes: Vec::new(), lines: Vec::new(), warning, delimiter, mark: sheet.mark, columns, width };
         sheet.each_row(|line, cells| file.take(line, cells, &sheet))?;
@@ -62,7 +63,7 @@ impl ResultsFile {
 
     /// Without a line ending.
     pub(crate) fn row(&self, outcome: &Outcome) -> String {
-        let mut cells: Vec<String> = vec![String::new(); self.width];
+        let mut cells = vec![String::new(); self.width];
         for (&column, number) in self.columns.iter().zip(outcome.values.iter().chain([&outcome.response])) {
             let text: String =
                 if self.mark == DecimalMark::Comma { number.to_string().replace('.', ",") } else { number.to_string() };
@@ -106,7 +107,7 @@ fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<(Vec<usize>, Opti
     let named: Option<usize> = layout.find(&["response", "result", "y"]).filter(is_free);
     let after_inputs = (columns.iter().copied().min().unwrap_or(0)..header.len()).chain(0..header.len());
     let response: usize = named.into_iter().chain(after_inputs).find(is_free).ok_or_else(|| missing("the response"))?;
-    let has_rival: bool =
+    let has_rival =
         (0..header.len()).filter(is_free).any(|other| other != response && layout.cells(other).any(is_numeric));
     let warning: Option<String> = (named.is_none() && has_rival).then(|| {
         format!(

@@ -21,7 +21,7 @@ pub(crate) struct PlanSetup {
 
 impl Default for PlanSetup {
     fn default() -> Self {
-        let factors: Vec<Factor> = vec![Factor::integer("cache_mib", 64, 4096)];
+        let factors = vec![Factor::integer("cache_mib", 64, 4096)];
         Self {
             factors,
             response: "latency_ms".to_owned(),
@@ -37,7 +37,7 @@ impl Default for PlanSetup {
 impl PlanSetup {
     /// With the indices of the results that are out of range, and so left out.
     pub(crate) fn planner(&self) -> Result<(Planner, Vec<usize>)> {
-        let mut planner: Planner = Planner::new(&self.factors, self.strategy, &self.start)?;
+        let mut planner = Planner::new(&self.factors, self.strategy, &self.start)?;
         let left_out: Vec<usize> = (0..self.results.len())
             .filter(|&index| !planner.record(&self.results[index].values, self.results[index].response))
             .collect();

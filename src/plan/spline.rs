@@ -16,7 +16,8 @@ fn intervals(x: &[f64], y: &[f64]) -> (Vec<f64>, Vec<f64>) {
 impl Cubic {
     /// Fritsch and Carlson's slopes, which never overshoot. `x` must rise, and have two values or more.
     pub(super) fn pchip(x: Vec<f64>, y: Vec<f64>) -> Self {
-        let ((h, d), last) = (intervals(&x, &y), x.len() - 1);
+        let (h, d) = intervals(&x, &y);
+        let last = x.len() - 1;
         let at_end = |outer: usize, inner: usize| {
             let slope: f64 = ((2.0 * h[outer] + h[inner]) * d[outer] - h[outer] * d[inner]) / (h[outer] + h[inner]);
             if slope * d[outer] <= 0.0 {
@@ -42,13 +43,16 @@ impl Cubic {
 
     /// With no curvature at the ends if `is_natural`, and otherwise one cubic across each pair of end intervals.
     pub(super) fn spline(x: Vec<f64>, y: Vec<f64>, is_natural: bool) -> Self {
-        let ((h, d), last) = (intervals(&x, &y), x.len() - 1);
-        let (mut system, mut right): (DMatrix<f64>, DVector<f64>) =
-            (DMatrix::zeros(x.len(), x.len()), DVector::zeros(x.len()));
+        let (h, d) = intervals(&x, &y);
+        let last = x.len() - 1;
+        let mut system: DMatrix<f64> = DMatrix::zeros(x.len(), x.len());
+        let mut right: DVector<f64> = DVector::zeros(x.len());
         for point in 1..last {
-            let (before, after): (f64, f64) = (h[point - 1], h[point]);
-            (system[(point, point - 1)], system[(point, point)], system[(point, point + 1)]) =
-                (after, 2.0 * (before + after), before);
+            let before: f64 = h[point - 1];
+            let after: f64 = h[point];
+            system[(point, point - 1)] = after;
+            system[(point, point)] = 2.0 * (before + after);
+            system[(point, point + 1)] = before;
             right[point] = 3.0 * (after * d[point - 1] + before * d[point]);
         }
         for (end, next, outer, inner) in [(0, 1, 0, 1), (last, last - 1, last - 1, last.saturating_sub(2))] {
@@ -73,7 +77,8 @@ impl Cubic {
 
     pub(super) fn at(&self, x: f64) -> f64 {
         let end: usize = self.x.partition_point(|&other| other < x).clamp(1, self.x.len() - 1);
-        let (width, rise): (f64, f64) = (self.x[end] - self.x[end - 1], self.y[end] - self.y[end - 1]);
+        let width: f64 = self.x[end] - self.x[end - 1];
+        let rise: f64 = self.y[end] - self.y[end - 1];
         let t: f64 = (x - self.x[end - 1]) / width;
         self.y[end - 1]
             + t * rise

@@ -139,7 +139,7 @@ impl Detection {
 
     /// The method's own parameters, as they are scored and tuned.
     pub(crate) fn options(&self, method: Method) -> KneeOptions {
-        let preset: KneeOptions = KneeOptions::new(method, self.preset);
+        let preset = KneeOptions::new(method, self.preset);
         self.changed
             .iter()
             .find(|options| (options.method, options.preset) == (method, preset.preset))

@@ -23,7 +23,7 @@ impl Session {
     }
 
     fn expected_name(&self, open: OpenCurve<'_>) -> PathBuf {
-        let has_many: bool = open.loaded.trace.is_some() || open.loaded.entries.len() > 1;
+        let has_many = open.loaded.trace.is_some() || open.loaded.entries.len() > 1;
         expected_path(Path::new(&open.source.name.replace(['/', '\\'], "-")), has_many.then_some(&open.entry.name))
     }
 
@@ -34,8 +34,8 @@ impl Session {
         let mut names: BTreeSet<PathBuf> = BTreeSet::new();
         for (id, case) in self.cases() {
             let Some(open) = self.curves().find(|open| open.is(&id)) else { continue };
-            let (path, text): (PathBuf, String) =
-                (folder.join(self.expected_name(open)), expected_text(&case.curve, &case.labels));
+            let path = folder.join(self.expected_name(open));
+            let text: String = expected_text(&case.curve, &case.labels);
             if !names.insert(path.clone()) {
                 return Err(
                     Error::unsupported("two curves would share this file, so nothing was written").in_file(&path)
@@ -56,7 +56,8 @@ impl Session {
 
     /// Reads sessions, tables of labels, `_expected.csv` files and folders of those. A bad file stops alone.
     pub(crate) fn read_labels(&self, paths: &[PathBuf]) -> (Vec<LabelBook>, Vec<Error>) {
-        let (mut books, mut errors): (Vec<LabelBook>, Vec<Error>) = (Vec::new(), Vec::new());
+        let mut books: Vec<LabelBook> = Vec::new();
+        let mut errors: Vec<Error> = Vec::new();
         for path in paths {
             let inside: Option<Vec<PathBuf>> = fs::read_dir(path).ok().map(|entries| {
                 entries.flatten().map(|entry| entry.path()).filter(|path| is_expected_path(path)).collect()
@@ -82,9 +83,8 @@ impl Session {
             self.curves().find(|&open| file_name(&self.expected_name(open)) == file_name(path));
         let open: OpenCurve<'_> =
             open.ok_or_else(|| Error::unsupported("no open curve has this name; open the curve first").in_file(path))?;
-        let annotation: Annotation =
-            Annotation::finished(&read_expected(path, &open.entry.data.curve)?, Origin::Imported);
-        let mut book: LabelBook = LabelBook::default();
+        let annotation = Annotation::finished(&read_expected(path, &open.entry.data.curve)?, Origin::Imported);
+        let mut book = LabelBook::default();
         book.edit(open.entry.data.fingerprint, &open.title(), &Annotator::of_expected_files(), |blank| {
             *blank = annotation
         });

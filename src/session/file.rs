@@ -178,7 +178,8 @@ impl Snapshot {
     pub(crate) fn read(path: &Path) -> Result<(Self, DiskVersion)> {
         let read = || -> Result<(Self, DiskVersion)> {
             let bytes: Vec<u8> = fs::read(path)?;
-            let (mut file, folder): (SessionFile, PathBuf) = (SessionFile::parse(&bytes)?, folder_of(path)?);
+            let mut file = SessionFile::parse(&bytes)?;
+            let folder: PathBuf = folder_of(path)?;
             file.move_paths(|relative| normalised(&folder.join(relative)));
             Ok((file.into_snapshot()?, DiskVersion(xxh3_64(&bytes))))
         };
@@ -195,7 +196,8 @@ impl Snapshot {
     }
 
     fn replace(&self, path: &Path, overwrite: Overwrite) -> Result<Saved> {
-        let (mut file, folder): (SessionFile, PathBuf) = (SessionFile::new(self), folder_of(path)?);
+        let mut file = SessionFile::new(self);
+        let folder: PathBuf = folder_of(path)?;
         // Forward slashes work on every system.
         file.move_paths(|absolute| {
             pathdiff::diff_paths(absolute, &folder)

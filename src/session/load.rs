@@ -38,7 +38,8 @@ pub(crate) fn load(
 ) -> Result<()> {
     let (feed, stamp): (TraceStream, Option<Stamp>) = match origin {
         Origin::File(path) => {
-            let (stamp, input): (Option<Stamp>, Input) = (Stamp::of(path), Input::open(path, progress)?);
+            let stamp: Option<Stamp> = Stamp::of(path);
+            let input = Input::open(path, progress)?;
             if settings.kind_of(&input) == FileKind::Curve {
                 report(Update::Read(Box::new(Loaded::of_file(curve::read_input(input, &settings.curve)?, stamp))));
                 return Ok(());
@@ -53,7 +54,7 @@ pub(crate) fn load(
         }
         Origin::Detached => return Err(Error::unsupported("these curves have no file to read again")),
     };
-    let scan: Scan = Scan::new(feed, policies, &settings.mrc, progress)?;
+    let scan = Scan::new(feed, policies, &settings.mrc, progress)?;
     let trace = Some((scan.reading.clone(), scan.summary.clone()));
     report(Update::Read(Box::new(Loaded {
         stamp,
@@ -64,7 +65,8 @@ pub(crate) fn load(
     })));
     scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
         Ok(mrc) => {
-            let (name, data) = (policy.title().to_owned(), CurveData::new(mrc.curve));
+            let name = policy.title().to_owned();
+            let data = CurveData::new(mrc.curve);
             report(Update::Curve(Entry {
                 name,
                 policy: Some(policy),

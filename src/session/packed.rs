@@ -43,7 +43,7 @@ impl Packed {
 }
 
 fn key(unit: SizeUnit, columns: &[String]) -> String {
-    let mut hasher: Xxh3 = Xxh3::with_seed(match unit {
+    let mut hasher = Xxh3::with_seed(match unit {
         SizeUnit::Unstated => 0,
         SizeUnit::Objects => 1,
         SizeUnit::Bytes => 2,

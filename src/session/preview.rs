@@ -29,13 +29,13 @@ pub(crate) struct Preview {
 
 impl Preview {
     pub(crate) fn new(path: &Path, settings: &Settings, progress: &Progress) -> Self {
-        let mut preview: Self = Self::default();
+        let mut preview = Self::default();
         preview.error = preview.fill(path, settings, progress).err();
         preview
     }
 
     fn fill(&mut self, path: &Path, settings: &Settings, progress: &Progress) -> Result<()> {
-        let input: Input = Input::open(path, progress)?;
+        let input = Input::open(path, progress)?;
         let head: Head<'_> = Head::new(&input, &settings.trace);
         self.kind = Some(settings.kind_of(&input));
         if self.kind == Some(FileKind::Curve) {
@@ -56,18 +56,18 @@ impl Preview {
         }
         self.show(head.layout.as_ref());
         self.likely_format = head.likely_format();
-        let plan: ReadPlan = ReadPlan::new(&head, &settings.trace)?;
+        let plan = ReadPlan::new(&head, &settings.trace)?;
         if self.likely_format.is_some_and(|format| settings.trace.format == Some(format)) {
             self.findings.push("The file has no mark of its format, so this one is a guess".to_owned());
         }
-        let reading: &Reading = self.reading.insert(plan.reading.clone());
+        let reading = self.reading.insert(plan.reading.clone());
         self.findings.push(reading.describe());
         let mut first: Vec<Reference> = Vec::new();
         let outcome = plan.read(input, &mut |batch| {
             first = batch.references;
             false
         });
-        let mut ids: DenseIds = DenseIds::default();
+        let mut ids = DenseIds::default();
         let objects: Vec<u32> = first.iter().map(|reference| ids.id(reference.key)).collect();
         if let Some(&last) = objects.iter().max() {
             self.findings.push(format!(

@@ -47,7 +47,7 @@ impl Recovery {
     }
 
     fn claim(folder: PathBuf) -> Result<Self> {
-        let lock: File = File::options().create(true).append(true).open(folder.join(LOCK))?;
+        let lock = File::options().create(true).append(true).open(folder.join(LOCK))?;
         lock.try_lock().map_err(std::io::Error::from)?;
         Ok(Self { folder, lock, stored_curves: BTreeSet::new(), stored_home: None })
     }
@@ -70,10 +70,10 @@ impl Recovery {
     /// Once this returns, the snapshot survives a crash.
     pub(crate) fn store(&mut self, snapshot: &Snapshot, home: Option<&Home>) -> Result<()> {
         fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).in_file(&self.folder))?;
-        let mut file: SessionFile = SessionFile::new(snapshot);
+        let mut file = SessionFile::new(snapshot);
         let mut needed: BTreeSet<String> = BTreeSet::new();
         for curve in std::mem::take(&mut file.curves) {
-            let name: String = format!("{}{CURVE_ENDING}", curve.key);
+            let name = format!("{}{CURVE_ENDING}", curve.key);
             if !self.stored_curves.contains(&name) || !self.folder.join(&name).exists() {
                 atomic::write(&self.folder.join(&name), to_ron(&curve)?.as_bytes())?;
                 self.stored_curves.insert(name.clone());
@@ -98,7 +98,7 @@ impl Recovery {
 
     pub(crate) fn read(&self) -> Result<(Snapshot, Option<Home>)> {
         let read = || -> Result<Snapshot> {
-            let mut file: SessionFile = SessionFile::parse(&fs::read(self.folder.join(SESSION))?)?;
+            let mut file = SessionFile::parse(&fs::read(self.folder.join(SESSION))?)?;
             for entry in fs::read_dir(&self.folder)? {
                 let path: PathBuf = entry?.path();
                 if path.to_string_lossy().ends_with(CURVE_ENDING) {

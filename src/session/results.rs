@@ -23,8 +23,9 @@ pub(crate) struct CurveData {
 
 impl CurveData {
     pub(crate) fn new(curve: Curve) -> Arc<Self> {
-        let (outline, fingerprint, by_bytes) =
-            (Outline::new(&curve), curve.fingerprint(), curve.by_bytes().map(Self::new));
+        let outline = Outline::new(&curve);
+        let fingerprint = curve.fingerprint();
+        let by_bytes = curve.by_bytes().map(Self::new);
         Arc::new(Self { curve: Arc::new(curve), outline, fingerprint, by_bytes, packed: OnceLock::new() })
     }
 

@@ -36,9 +36,10 @@ fn modified_nanos(metadata: &fs::Metadata) -> u64 {
 impl Stamp {
     /// `None` for anything but a plain file: reading a pipe would use it up.
     pub(crate) fn of(path: &Path) -> Option<Self> {
-        let metadata: fs::Metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+        let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
         let ends = || -> io::Result<Vec<u8>> {
-            let (mut file, mut bytes): (File, Vec<u8>) = (File::open(path)?, Vec::new());
+            let mut file = File::open(path)?;
+            let mut bytes: Vec<u8> = Vec::new();
             (&file).take(SAMPLED_BYTES).read_to_end(&mut bytes)?;
             file.seek(SeekFrom::Start(metadata.len().saturating_sub(SAMPLED_BYTES).max(bytes.len() as u64)))?;
             file.take(SAMPLED_BYTES).read_to_end(&mut bytes)?;

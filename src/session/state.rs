@@ -86,7 +86,7 @@ impl From<Snapshot> for Session {
 impl Session {
     /// Synthetic workloads, whose curves are still to be computed.
     pub(crate) fn demo() -> Self {
-        let mut session: Self = Self::default();
+        let mut session = Self::default();
         session.document.sources =
             Synthetic::ALL.iter().map(|&workload| session.new_source(Origin::Synthetic(workload))).collect();
         session.view.overlaid = session.document.sources.iter().step_by(2).map(|source| source.id).collect();
@@ -111,7 +111,7 @@ impl Session {
     }
 
     pub(crate) fn new_source(&mut self, origin: Origin) -> Source {
-        let revision: Revision = self.new_revision();
+        let revision = self.new_revision();
         Source {
             id: SourceId(revision.0),
             revision,
@@ -181,7 +181,8 @@ impl Session {
         if step.document.labels != self.document.labels {
             self.view.selected.clone_from(&step.selected);
         }
-        (self.gesture, self.edition) = (None, self.edition + 1);
+        self.gesture = None;
+        self.edition += 1;
         Step { document: std::mem::replace(&mut self.document, step.document), selected: step.selected }
     }
 
@@ -254,7 +255,8 @@ impl Session {
         let mut seen: BTreeSet<_> = BTreeSet::new();
         (self.curves().filter(|open| seen.insert(open.entry.data.fingerprint)))
             .filter_map(|open| {
-                let (document, data) = (&self.document, &open.entry.data);
+                let document = &self.document;
+                let data = &open.entry.data;
                 let labels: Vec<f64> =
                     document.truth.labels(&document.labels, data.fingerprint, &data.curve, document.tolerance)?;
                 Some((open.id(), Case { name: open.title(), curve: data.curve.clone(), labels }))

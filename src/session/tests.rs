@@ -48,9 +48,9 @@ fn labels(document: &Document) -> Vec<f64> {
 /// What `sessions/planted-knees.ron` was made from.
 fn planted_example() -> Session {
     const POINTS: u16 = 400;
-    let mut session: Session = Session::default();
+    let mut session = Session::default();
     for seed in 1..=24 {
-        let source: Source = session.new_source(Origin::Planted { seed, points: POINTS });
+        let source = session.new_source(Origin::Planted { seed, points: POINTS });
         let crate::knee::Planted { curve, knees } = crate::knee::Planted::new(seed.into(), POINTS.into());
         session.amend(|document| {
             document.labels.edit(curve.fingerprint(), &source.name, &Annotator("planted".to_owned()), |annotation| {
@@ -67,8 +67,8 @@ fn planted_example() -> Session {
 #[test]
 fn a_moved_session_finds_its_files_and_shows_its_curves_without_them() {
     let folder = tempfile::tempdir().unwrap();
-    let (here, there) =
-        (folder.path().canonicalize().unwrap().join("here"), folder.path().canonicalize().unwrap().join("thère"));
+    let here = folder.path().canonicalize().unwrap().join("here");
+    let there = folder.path().canonicalize().unwrap().join("thère");
     fs::create_dir_all(here.join("sessions")).unwrap();
     fs::write(here.join("a trace.csv"), "key,size\na,1\nb,9\na,1\nc,3\nb,9\n").unwrap();
     let mut session = Session::default();
@@ -88,7 +88,8 @@ fn a_moved_session_finds_its_files_and_shows_its_curves_without_them() {
 #[test]
 fn a_newer_session_is_refused_and_left_untouched() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, text) = (folder.path().join("s.ron"), "(\n  version: 2,\n  syntax: <of the future>\n)");
+    let path = folder.path().join("s.ron");
+    let text = "(\n  version: 2,\n  syntax: <of the future>\n)";
     fs::write(&path, text).unwrap();
     assert!(
         Snapshot::read(&path)
@@ -140,7 +141,8 @@ const WRITER_FOLDER: &str = "KNEESCOPE_TEST_WRITER_FOLDER";
 #[test]
 fn no_kill_loses_an_edit_that_was_reported_saved() {
     if let Some(folder) = std::env::var_os(WRITER_FOLDER) {
-        let (mut session, mut recovery) = (planted_example(), Recovery::create(Path::new(&folder)).unwrap());
+        let mut session = planted_example();
+        let mut recovery = Recovery::create(Path::new(&folder)).unwrap();
         for size in 1..100_000 {
             add_label(&mut session, Gesture::Single, size.into());
             recovery.store(&session.snapshot(), None).unwrap();
@@ -181,7 +183,8 @@ proptest! {
     #[test]
     fn a_damaged_session_never_gives_other_curves(place: prop::sample::Index, byte in 32u8..127, is_cut: bool) {
         let text = include_str!("../../sessions/planted-knees.ron");
-        let (mut damaged, place) = (text.as_bytes().to_vec(), place.index(text.len()));
+let mut damaged = text.as_bytes().to_vec();
+let place = place.index(text.len());
         if is_cut { damaged.truncate(place) } else { damaged[place] = byte }
         if let Ok(snapshot) = Snapshot::parse(&String::from_utf8_lossy(&damaged)) {
             let sound = Session::from(Snapshot::parse(text).unwrap());

@@ -31,7 +31,7 @@ impl Delimiter {
 
     /// The fields of `line` as owned text, for headers and previews.
     pub(crate) fn split(self, line: &str) -> Vec<String> {
-        let mut fields: Fields = Fields::new(self);
+        let mut fields = Fields::new(self);
         fields.split(line.as_bytes());
         (0..fields.len()).map(|index| decode_line(fields.get(line.as_bytes(), index)).replace("\"\"", "\"")).collect()
     }

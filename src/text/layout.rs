@@ -36,7 +36,7 @@ fn is_spreadsheet_error(text: &[u8]) -> bool {
 
 /// A column name in one spelling: `# Miss-Ratio (%)` becomes `miss_ratio`.
 pub(crate) fn plain_name(name: &str) -> String {
-    let lower: String = name.to_lowercase();
+    let lower = name.to_lowercase();
     lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<&str>>().join("_")
 }
 
@@ -55,7 +55,7 @@ impl Layout {
             .filter(|(_, line)| !is_blank(line.as_bytes()))
             .take(SAMPLE_ROWS)
             .collect();
-        let delimiter: Delimiter = delimiter.or(declared).unwrap_or_else(|| guess_delimiter(&filled));
+        let delimiter = delimiter.or(declared).unwrap_or_else(|| guess_delimiter(&filled));
         let mut rows: Vec<Vec<String>> = filled.iter().map(|(_, line)| delimiter.split(line)).collect();
         let titles: usize = count_titles(&rows, known_name);
         let named: bool = has_header
@@ -129,7 +129,7 @@ fn usual(counts: impl Iterator<Item = usize>) -> Option<usize> {
 /// The first delimiter that splits most lines. Commas come late, as they may be decimal marks.
 fn guess_delimiter(lines: &[(usize, &str)]) -> Delimiter {
     let splits_most = |delimiter: Delimiter| {
-        let split: usize = lines.iter().filter(|(_, line)| delimiter.split(line).len() > 1).count();
+        let split = lines.iter().filter(|(_, line)| delimiter.split(line).len() > 1).count();
         split * 2 > lines.len()
     };
     let is_spaced_number_with_comma = |(_, line): &&(usize, &str)| {
@@ -192,9 +192,10 @@ fn count_titles(rows: &[Vec<String>], known_name: fn(&str) -> bool) -> usize {
     let width: usize = usual(rows.iter().map(filled)).unwrap_or(0);
     (0..rows.len().saturating_sub(1))
         .take_while(|&index| {
-            let (row, next) = (&rows[index], &rows[index + 1]);
-            let is_prose: bool = row.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| is_word(cell));
-            let is_narrow: bool = filled(row) == 1 && width > 1 && !(row[0].is_empty() && row.len() == width);
+            let row = &rows[index];
+            let next = &rows[index + 1];
+            let is_prose = row.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| is_word(cell));
+            let is_narrow = filled(row) == 1 && width > 1 && !(row[0].is_empty() && row.len() == width);
             let header_follows = |offset: usize| {
                 rows.get(index + offset).is_some_and(|later| is_header(later, &rows[index + offset + 1..], known_name))
             };
@@ -218,7 +219,7 @@ fn commented_header(
     let comment: &str = above.iter().rev().find(|line| !line.trim().is_empty())?.trim().strip_prefix('#')?;
     let names: Vec<String> = delimiter.split(comment);
     let fits: bool = names.len() == rows.first()?.len();
-    let is_surely_names: bool = !matches!(delimiter, Delimiter::Spaces | Delimiter::None)
+    let is_surely_names = !matches!(delimiter, Delimiter::Spaces | Delimiter::None)
         || names.iter().any(|name| known_name(&plain_name(name)));
     (fits && is_surely_names && is_header(&names, rows, known_name)).then_some(names)
 }

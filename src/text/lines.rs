@@ -56,13 +56,14 @@ impl Lines {
     #[cold]
     fn refill(&mut self) -> Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         if self.end == self.buffer.len() {
             return Err(Error::malformed("the line is longer than the limit of 1 MiB").at(Place::Line(self.number + 1)));
         }
         let count: usize = self.stream.read(&mut self.buffer[self.end..])?;
         if let Some(zero) = memchr::memchr(0, &self.buffer[self.end..self.end + count]) {
-            let line: u64 =
+            let line =
                 self.number + 1 + memchr::memchr_iter(self.ending, &self.buffer[..self.end + zero]).count() as u64;
             return Err(Error::malformed("binary data where text was expected").at(Place::Line(line)));
         }

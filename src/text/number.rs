@@ -38,7 +38,7 @@ impl Number {
             text => SizeSuffix::parse(text)
                 .map(|size| (size.factor, if size.is_bytes { Suffix::Bytes } else { Suffix::None }))?,
         };
-        let value: f64 = plain_digits(digits.trim(), mark)?.parse::<f64>().ok()? * factor as f64;
+        let value = plain_digits(digits.trim(), mark)?.parse::<f64>().ok()? * factor as f64;
         value.is_finite().then_some(Self { value, suffix })
     }
 }
@@ -53,7 +53,7 @@ fn plain_digits(text: &str, mark: DecimalMark) -> Option<String> {
     let (whole, fraction): (&str, Option<&str>) =
         unsigned.split_once(decimal).map_or((unsigned, None), |(whole, fraction)| (whole, Some(fraction)));
     let groups: Vec<&str> = whole.split(|c: char| c == group || GROUP_MARKS.contains(&c)).collect();
-    let is_grouped_well: bool = (1..=3).contains(&groups[0].len())
+    let is_grouped_well = (1..=3).contains(&groups[0].len())
         && !groups[0].starts_with('0')
         && groups[1..].iter().all(|group| group.len() == 3)
         && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
@@ -86,7 +86,7 @@ pub(crate) fn parse_u64(digits: &[u8]) -> Option<u64> {
     }
     let mut value: u64 = 0;
     for (position, byte) in digits.iter().enumerate() {
-        let digit: u64 = u64::from(byte.wrapping_sub(b'0'));
+        let digit = u64::from(byte.wrapping_sub(b'0'));
         if digit > 9 {
             return None;
         }

@@ -14,7 +14,8 @@ pub(crate) struct Sheet {
 
 impl Sheet {
     pub(crate) fn read(input: Input) -> Result<Self> {
-        let (mut reader, mut lines): (Lines, Vec<String>) = (Lines::new(input), Vec::new());
+        let mut reader = Lines::new(input);
+        let mut lines: Vec<String> = Vec::new();
         while let Some((number, line)) = reader.next_line()? {
             if number > MAX_LINES {
                 return Err(Error::unsupported("a table may have 20 million lines").at(Place::Line(number)));
@@ -29,7 +30,7 @@ impl Sheet {
     }
 
     fn of(lines: Vec<String>) -> Self {
-        let mut layout: Layout = Layout::detect(&lines, None, None, |name| ["probability", "count"].contains(&name));
+        let mut layout = Layout::detect(&lines, None, None, |name| ["probability", "count"].contains(&name));
         if layout.header.is_none() && layout.rows.len() == 1 && !layout.rows[0].iter().any(|cell| is_numeric(cell)) {
             layout = Layout::detect(&lines, None, Some(true), |_| false);
         }

@@ -5,7 +5,7 @@ use super::Delimiter;
 /// Keeps a spreadsheet from taking a name for a formula, a number or a date, by the usual leading apostrophe.
 pub(crate) fn spreadsheet_safe(text: &str) -> String {
     let start: &str = text.trim_start();
-    let is_numeral: bool = start.starts_with(|c: char| c.is_ascii_digit())
+    let is_numeral = start.starts_with(|c: char| c.is_ascii_digit())
         && !text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
     let needs_guard: bool =
         is_numeral || start.starts_with(['=', '+', '-', '@', '\'']) || text.starts_with(['\t', '\r', ' ']);

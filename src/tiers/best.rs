@@ -63,8 +63,9 @@ pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoi
 
 /// The points of this level and of some below it, in about `passes` passes.
 fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
-    let (smallest, depth, footprint): (u64, usize, u64) =
-        (level.bench.smallest_size(), level.depth, level.bench.trace.footprint);
+    let smallest: u64 = level.bench.smallest_size();
+    let depth: usize = level.depth;
+    let footprint: u64 = level.bench.trace.footprint;
     let own: usize = if level.is_one_pass() {
         1 + usize::from(!level.is_last() && level.bench.needs_own_pass(depth, smallest))
     } else if level.is_last() {
@@ -84,7 +85,7 @@ fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Tier
     if level.is_last() || left == 0 {
         return Ok(pool);
     }
-    let is_next_cheap: bool = level.bench.is_one_pass(depth + 1) && depth + 2 == level.bench.hierarchy.tiers();
+    let is_next_cheap = level.bench.is_one_pass(depth + 1) && depth + 2 == level.bench.hierarchy.tiers();
     let first_share: usize = if is_next_cheap { 1 } else { left / 4 }.max(1);
     let first: Vec<TierPoint> = gather(level.below(smallest), first_share, hints)?;
     let next_alone: Vec<TierPoint> =
@@ -105,7 +106,8 @@ fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Tier
 
 /// [`greedy`] for a curve of thousands of points, where a point's gain is one rectangle.
 fn greedy_in_two(curve: &[Vec<f64>], count: usize) -> Vec<usize> {
-    let (mut picked, mut corners): (Vec<usize>, Vec<[f64; 2]>) = (Vec::new(), vec![[f64::MIN, 1.0], [1.0, f64::MIN]]);
+    let mut picked: Vec<usize> = Vec::new();
+    let mut corners: Vec<[f64; 2]> = vec![[f64::MIN, 1.0], [1.0, f64::MIN]];
     let place = |corners: &[[f64; 2]], point: &[f64]| {
         corners.partition_point(|corner| corner[0] <= point[0]).min(corners.len() - 1)
     };
@@ -148,7 +150,7 @@ fn greedy(points: &[Vec<f64>], count: usize) -> Vec<usize> {
 
 /// Replaces each picked point by the one that is best in its place. Returns whether any changed.
 fn swap(points: &[Vec<f64>], picked: &mut [usize]) -> bool {
-    let mut has_changed: bool = false;
+    let mut has_changed = false;
     for slot in 0..picked.len() {
         let rest: Vec<&[f64]> =
             picked.iter().filter(|&&index| index != picked[slot]).map(|&index| points[index].as_slice()).collect();

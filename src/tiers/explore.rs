@@ -76,7 +76,7 @@ impl Explored {
     pub(crate) fn even_part(&self, count: u16, simulations: u64) -> Self {
         let sizes: Vec<u64> = Sizes::even(count.into(), self.footprint);
         let is_even = |point: &&TierPoint| {
-            let used: usize = point.sizes.iter().take_while(|&&size| size > 0).count();
+            let used = point.sizes.iter().take_while(|&&size| size > 0).count();
             used > 0
                 && point.sizes[..used].iter().all(|size| sizes.binary_search(size).is_ok())
                 && point.sizes[used..].iter().all(|&size| size == 0)
@@ -123,8 +123,9 @@ pub(crate) fn explore(
     let bench: Bench<'_> = Bench::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);
-        let (footprint, unit, simulations) =
-            (trace.footprint, trace.unit, bench.passes.load(std::sync::atomic::Ordering::Relaxed));
+        let footprint = trace.footprint;
+        let unit = trace.unit;
+        let simulations = bench.passes.load(std::sync::atomic::Ordering::Relaxed);
         Explored {
             hierarchy: hierarchy.clone(),
             selection: selection.clone(),
@@ -216,7 +217,7 @@ fn on_knees(mut level: Level<'_>, options: &KneeOptions) -> Result<Vec<TierPoint
     let local = |point: &TierPoint| {
         point.miss_ratio() / level.depth.checked_sub(1).map_or(1.0, |above| point.passed[above]).max(f64::MIN_POSITIVE)
     };
-    let curve: Curve = Curve::from_sorted(
+    let curve = Curve::from_sorted(
         points.iter().map(|point| point.sizes[level.depth] as f64).collect(),
         points.iter().map(local).collect(),
         SizeUnit::Unstated,

@@ -22,7 +22,7 @@ impl Grid {
         let top: u64 = surface.points.iter().map(|point| point.sizes[0]).min_by_key(|size| size.abs_diff(slice))?;
         let points: Vec<TierPoint> =
             surface.points.iter().copied().filter(|point| tier == 0 || point.sizes[0] == top).collect();
-        let columns: usize = points.iter().take_while(|point| point.sizes[tier] == points[0].sizes[tier]).count();
+        let columns = points.iter().take_while(|point| point.sizes[tier] == points[0].sizes[tier]).count();
         let size_scale = SizeScale { axis: surface.selection.surface_axis()?, footprint: surface.footprint };
         (columns > 1 && points.len() > columns && points.len().is_multiple_of(columns) && surface.footprint > 0)
             .then_some(Self { tier, columns, points, size_scale, unit: surface.unit })
@@ -80,9 +80,11 @@ impl Grid {
             let corners: [TierPoint; 4] =
                 [0, 1, self.columns + 1, self.columns].map(|offset| self.points[first + offset]);
             let crossing = |side: usize| {
-                let (from, to): (TierPoint, TierPoint) = (corners[side], corners[(side + 1) % 4]);
+                let from: TierPoint = corners[side];
+                let to: TierPoint = corners[(side + 1) % 4];
                 ((from.miss_ratio() < ratio) != (to.miss_ratio() < ratio)).then(|| {
-                    let (from, to): ([f64; 3], [f64; 3]) = (self.place(from), self.place(to));
+                    let from: [f64; 3] = self.place(from);
+                    let to: [f64; 3] = self.place(to);
                     [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * (ratio - from[2]) / (to[2] - from[2]))
                 })
             };

@@ -6,15 +6,17 @@ use crate::base::error::Result;
 use crate::plan::{Factor, Planner, Strategy};
 
 pub(super) fn iris_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoint>> {
-    let (smallest, footprint): (u64, u64) = (bench.smallest_size(), bench.trace.footprint);
+    let smallest: u64 = bench.smallest_size();
+    let footprint: u64 = bench.trace.footprint;
     let factor = |(name, low): (&&str, u64)| Factor::integer(name, low, footprint.max(low + 1));
     let factors: Vec<Factor> =
         ["l1", "l2", "l3"][..bench.hierarchy.tiers()].iter().zip([smallest, 0, 0]).map(factor).collect();
-    let mut planner: Planner = Planner::new(&factors, Strategy::default(), &[])?;
+    let mut planner = Planner::new(&factors, Strategy::default(), &[])?;
     // The levels of the last point, which the next often shares.
-    let (mut levels, mut points): (Vec<Level<'_>>, Vec<TierPoint>) = (vec![Level::top(bench)], Vec::new());
+    let mut levels: Vec<Level<'_>> = vec![Level::top(bench)];
+    let mut points: Vec<TierPoint> = Vec::new();
     while let Some(values) = (points.len() < count).then(|| planner.next()).flatten() {
-        let mut point: TierPoint = TierPoint::NO_CACHE;
+        let mut point = TierPoint::NO_CACHE;
         for (depth, size) in values.iter().map(|&size| size as u64).enumerate() {
             point = levels[depth].measure(&[size])?[0];
             if depth + 1 < values.len()

@@ -50,7 +50,7 @@ impl<'a> Bench<'a> {
     /// The passes that a full grid with these sizes in each tier takes.
     pub(super) fn passes_for_grid(&self, sizes: &[u64]) -> u64 {
         let of_tier = |depth: usize| {
-            let own: usize = sizes.iter().filter(|&&size| self.needs_own_pass(depth, size)).count();
+            let own = sizes.iter().filter(|&&size| self.needs_own_pass(depth, size)).count();
             (sizes.len() as u64)
                 .saturating_pow(depth as u32)
                 .saturating_mul(own as u64 + u64::from(self.is_one_pass(depth)))
@@ -124,14 +124,15 @@ impl<'a> Level<'a> {
     }
 
     fn simulate(&self, size: u64) -> Result<(u64, MissMarks), Cancelled> {
-        let (trace, policy) = (self.bench.trace, self.bench.hierarchy.policies[self.depth]);
+        let trace = self.bench.trace;
+        let policy = self.bench.hierarchy.policies[self.depth];
         let setup = Setup {
             references: &self.references,
             capacity: self.bench.scaled(size),
             unit: trace.capacity,
             seed: trace.seed,
         };
-        let mut marks: MissMarks = MissMarks::default();
+        let mut marks = MissMarks::default();
         let misses =
             policy.simulate_marking(setup, &self.bench.progress.silent(), (!self.is_last()).then_some(&mut marks))?;
         self.bench.count_pass()?;
@@ -165,7 +166,7 @@ impl<'a> Level<'a> {
 
     /// The next tier, which sees exactly what this one misses at a measured `size`.
     pub(super) fn below(&self, size: u64) -> Self {
-        let is_exclusive: bool = self.bench.hierarchy.is_exclusive;
+        let is_exclusive = self.bench.hierarchy.is_exclusive;
         let references: Arc<References> = match self.profile_for(size) {
             _ if size == 0 || is_exclusive => self.references.clone(),
             Some(profile) => Arc::new(profile.missed(&self.references, self.bench.scaled(size))),
@@ -188,7 +189,8 @@ impl<'a> Level<'a> {
     /// first `hints` and an even spread, then wherever the curve falls most between two of them.
     pub(super) fn curve(&mut self, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
         const FINE_STEPS: usize = 4000;
-        let (smallest, footprint): (u64, u64) = (self.bench.smallest_size(), self.bench.trace.footprint);
+        let smallest: u64 = self.bench.smallest_size();
+        let footprint: u64 = self.bench.trace.footprint;
         let (even, halvings): (usize, usize) = if self.is_one_pass() {
             (FINE_STEPS, 12)
         } else {
@@ -207,7 +209,8 @@ impl<'a> Level<'a> {
             }
             let points: Vec<TierPoint> = self.measure(&sizes)?;
             let gap = |[a, b]: &[TierPoint; 2]| {
-                let (from, to): (u64, u64) = (a.sizes[self.depth], b.sizes[self.depth]);
+                let from: u64 = a.sizes[self.depth];
+                let to: u64 = b.sizes[self.depth];
                 (to - from > smallest)
                     .then(|| ((a.miss_ratio() - b.miss_ratio()) * (to - from) as f64, from.midpoint(to)))
             };

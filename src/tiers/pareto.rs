@@ -14,7 +14,8 @@ fn is_no_worse(a: &[f64], b: &[f64]) -> bool {
 pub(super) fn non_dominated(points: &[Vec<f64>]) -> Vec<bool> {
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&a, &b| in_order(&points[a], &points[b]));
-    let (mut flags, mut front): (Vec<bool>, Vec<&[f64]>) = (vec![false; points.len()], Vec::new());
+    let mut flags: Vec<bool> = vec![false; points.len()];
+    let mut front: Vec<&[f64]> = Vec::new();
     for index in order {
         // Only an earlier point can beat this one, and most often a recent one does.
         flags[index] = !front.iter().rev().any(|&other| is_no_worse(other, &points[index]) && other != points[index]);
@@ -38,7 +39,9 @@ pub(super) fn hypervolume(points: &[Vec<f64>], reference: &[f64]) -> f64 {
 /// Sweeps along the first objective; each slab's cross-section has one objective fewer.
 fn volume(mut points: Vec<&[f64]>, reference: &[f64]) -> f64 {
     points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let (mut total, mut lowest, mut stairs): (f64, f64, Stairs) = (0.0, reference[1], Stairs::default());
+    let mut total: f64 = 0.0;
+    let mut lowest: f64 = reference[1];
+    let mut stairs = Stairs::default();
     for (index, point) in points.iter().enumerate() {
         let depth: f64 = points.get(index + 1).map_or(reference[0], |next| next[0]) - point[0];
         total += depth
@@ -71,10 +74,12 @@ impl Stairs {
         if ceiling <= y || self.corners.get(start).is_some_and(|corner| corner[0] == x && corner[1] <= y) {
             return self.area;
         }
-        let (end, mut left): (usize, f64) = (start + self.corners[start..].partition_point(|corner| corner[1] >= y), x);
+        let end: usize = start + self.corners[start..].partition_point(|corner| corner[1] >= y);
+        let mut left: f64 = x;
         for &[next, lower] in &self.corners[start..end] {
             self.area += (next - left) * (ceiling - y);
-            (left, ceiling) = (next, lower);
+            left = next;
+            ceiling = lower;
         }
         self.area += (self.corners.get(end).map_or(right, |corner| corner[0]) - left) * (ceiling - y);
         self.corners.splice(start..end, [[x, y]]);

@@ -70,8 +70,9 @@ impl CostModel {
     }
 
     pub(crate) fn price(&self, point: TierPoint) -> PricedConfig {
-        let (mut dollars, mut latency_micros, mut reaching): (f64, f64, f64) =
-            (0.0, point.miss_ratio() * self.origin.latency_micros, 1.0);
+        let mut dollars: f64 = 0.0;
+        let mut latency_micros: f64 = point.miss_ratio() * self.origin.latency_micros;
+        let mut reaching: f64 = 1.0;
         for ((device, size), passed) in self.tiers.iter().zip(point.sizes).zip(point.passed) {
             dollars += device.dollars_per_gib * size as f64 * self.bytes_each / GIB;
             latency_micros += device.latency_micros * (std::mem::replace(&mut reaching, passed) - passed);
@@ -134,7 +135,8 @@ impl CostModel {
 
     /// What a buyer should know beside the two answers.
     pub(crate) fn remarks(&self, (dollars, latency_micros): (f64, f64)) -> Vec<String> {
-        let (best, fastest): (PricedConfig, PricedConfig) = (self.for_budget(dollars).0, self.fastest());
+        let best: PricedConfig = self.for_budget(dollars).0;
+        let fastest: PricedConfig = self.fastest();
         let thrifty: Option<PricedConfig> = self.for_target(NEARLY * best.latency_micros).0;
         let thrift = thrifty.filter(|config| config.dollars < best.dollars / 2.0);
         let reaches_floor: bool =

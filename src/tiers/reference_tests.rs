@@ -28,8 +28,8 @@ fn the_two_tier_tables_are_matched_count_for_count() {
     let reference = reference_json("mrc.json");
     assert_eq!(reference["two_tier"].as_array().unwrap().len(), 4);
     for case in reference["two_tier"].as_array().unwrap() {
-        let (trace, sizes) =
-            (held(case["file"].as_str().unwrap()), vec![parsed(&case["l1_sizes"]), parsed(&case["l2_sizes"])]);
+        let trace = held(case["file"].as_str().unwrap());
+        let sizes = vec![parsed(&case["l1_sizes"]), parsed(&case["l2_sizes"])];
         let points = run(&trace, parsed(&case["policy"]), Selection::Given(sizes)).points;
         let misses = |point: &TierPoint, tier: usize| (point.passed[tier] * trace.requests as f64).round() as u64;
         assert_eq!(
@@ -53,7 +53,8 @@ fn hypervolumes_and_fronts_match_moocore() {
     let reference = reference_json("models.json");
     assert!(reference["pareto"]["cases"].as_array().unwrap().len() >= 19);
     for case in reference["pareto"]["cases"].as_array().unwrap() {
-        let (points, expected): (Vec<Vec<f64>>, f64) = (parsed(&case["points"]), parsed(&case["hypervolume"]));
+        let points: Vec<Vec<f64>> = parsed(&case["points"]);
+        let expected: f64 = parsed(&case["hypervolume"]);
         assert!(
             (pareto::hypervolume(&points, &parsed::<Vec<f64>>(&case["reference"])) - expected).abs()
                 <= 1e-12 * expected,
@@ -78,7 +79,8 @@ fn twenty_points_hold_nearly_all_of_even50_for_a_fifth_of_its_work() {
     for (policy, files) in [(Policy::Lru, &all[..]), (Policy::Arc, &all[..2])] {
         let shares = files.iter().map(|file| {
             let trace = held(file);
-            let (even, best) = (run(&trace, policy, Selection::Even(50)), run(&trace, policy, Selection::Best(20)));
+            let even = run(&trace, policy, Selection::Even(50));
+            let best = run(&trace, policy, Selection::Best(20));
             assert!(
                 even.points.len() == 2550
                     && best.points.len() <= 20

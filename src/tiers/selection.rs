@@ -33,7 +33,7 @@ pub(crate) enum Selection {
 impl Selection {
     /// Z-Method takes the paper's gaps of 5% here.
     pub(crate) fn knees(method: Method, preset: Preset) -> Self {
-        let options: KneeOptions = KneeOptions::new(method, preset);
+        let options = KneeOptions::new(method, preset);
         Self::Knees(Box::new(if method == Method::Z {
             KneeOptions { dx: 0.05, dy: 0.05, dz: 0.05, ..options }
         } else {

@@ -12,7 +12,8 @@ pub(super) enum StackProfile {
 }
 
 fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<Item = Option<u64>> {
-    let (ids, mut stack) = (references.ids(), StackDistances::new(unit));
+    let ids = references.ids();
+    let mut stack = StackDistances::new(unit);
     (0..ids.len()).map(move |position| {
         ids.get(position + LOOKAHEAD).into_iter().for_each(|&later| stack.prefetch(later));
         stack.access(ids[position], unit.weight(references.size(position)))
@@ -32,7 +33,7 @@ impl StackProfile {
             .collect();
         let mut misses: Vec<u32> = vec![0; references.objects() + 1];
         distances.iter().filter(|&&distance| distance != u32::MAX).for_each(|&distance| misses[distance as usize] += 1);
-        let mut left: u32 = distances.len() as u32;
+        let mut left = distances.len() as u32;
         for count in &mut misses {
             left -= *count;
             *count = left;

@@ -34,7 +34,8 @@ fn database(sampling: Sampling) -> InMemoryTrace {
 
 /// Plain lists, the newest first. Returns how many requests pass each tier.
 fn slow_hierarchy(keys: &[u8], tiers: &[(Policy, u64)], is_exclusive: bool) -> Vec<usize> {
-    let (mut lists, mut passed): (Vec<Vec<u8>>, Vec<usize>) = (vec![Vec::new(); tiers.len()], vec![0; tiers.len()]);
+    let mut lists: Vec<Vec<u8>> = vec![Vec::new(); tiers.len()];
+    let mut passed: Vec<usize> = vec![0; tiers.len()];
     for &key in keys {
         let found = lists.iter().position(|list| list.contains(&key)).unwrap_or(tiers.len());
         passed[..found].iter_mut().for_each(|count| *count += 1);

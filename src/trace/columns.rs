@@ -167,15 +167,15 @@ impl Columns {
             whole_number(fields.get(line, column), unit).ok_or_else(|| refuse(column, "a whole number, zero or more"))
         };
 
-        let volume: Volume =
+        let volume =
             self.volumes.iter().fold(Volume::default(), |volume, &column| volume.within(fields.get(line, column)));
-        let target: Target = match self.addressing {
+        let target = match self.addressing {
             Addressing::Opaque if fields.get(line, self.key).is_empty() => return Err(refuse(self.key, "a key")),
             Addressing::Opaque => Target::Object(Key::text(fields.get(line, self.key)).on(volume)),
             Addressing::Range(unit) => Target::Range { volume, address: whole(self.key, 1)?, unit },
             Addressing::OwnBlocks(unit) => Target::Range { volume, address: whole(self.key, 1)?, unit: unit.get() },
         };
-        let mut request: Request = Request::new(target, u64::from(self.sizes.is_empty()));
+        let mut request = Request::new(target, u64::from(self.sizes.is_empty()));
         for &column in &self.sizes {
             request.size = request.size.saturating_add(whole(column, self.size_unit)?);
         }
@@ -229,8 +229,8 @@ fn spelled_number(cell: &str, unit: u64) -> Option<u64> {
         return u64::from_str_radix(hex, 16).ok()?.checked_mul(unit);
     }
     let read = |mark: DecimalMark| {
-        let number: Number = Number::parse(cell, mark).filter(|number| number.suffix != Suffix::Percent)?;
-        let is_scaled: bool = unit > 1 || number.suffix == Suffix::Bytes;
+        let number = Number::parse(cell, mark).filter(|number| number.suffix != Suffix::Percent)?;
+        let is_scaled = unit > 1 || number.suffix == Suffix::Bytes;
         let value: f64 = if number.suffix == Suffix::Bytes { number.value } else { number.value * unit as f64 };
         ((0.0..EXACT_IN_A_FLOAT).contains(&value) && (is_scaled || value.fract() == 0.0))
             .then_some(value.round() as u64)
@@ -249,8 +249,7 @@ pub(super) fn nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
         return Some(i128::from(whole) * unit.nanos());
     }
     let text = decode_line(cell);
-    let number: Number =
-        Number::parse(&text, DecimalMark::Point).or_else(|| Number::parse(&text, DecimalMark::Comma))?;
+    let number = Number::parse(&text, DecimalMark::Point).or_else(|| Number::parse(&text, DecimalMark::Comma))?;
     (number.value.abs() < 1e20).then_some((number.value * unit.nanos() as f64) as i128)
 }
 

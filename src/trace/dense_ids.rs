@@ -51,7 +51,7 @@ impl DenseIds {
         if self.slots[place].id != VACANT {
             return self.slots[place].id;
         }
-        let id: Id = self.released.pop().unwrap_or(self.count as Id);
+        let id = self.released.pop().unwrap_or(self.count as Id);
         self.slots[place] = Slot { key, id };
         self.count += 1;
         if self.count > self.slots.len() / 8 * 5 {
@@ -63,12 +63,12 @@ impl DenseIds {
     /// Forgets `key`. Its id goes to the next new key.
     pub(crate) fn release(&mut self, key: Key) -> Option<Id> {
         let mut place: usize = self.find(key);
-        let id: Id = Some(self.slots[place].id).filter(|&id| id != VACANT)?;
+        let id = Some(self.slots[place].id).filter(|&id| id != VACANT)?;
         self.slots[place] = EMPTY;
         // The rest of the run may have probed past the gap.
         loop {
             place = self.wrap(place + 1);
-            let slot: Slot = std::mem::replace(&mut self.slots[place], EMPTY);
+            let slot = std::mem::replace(&mut self.slots[place], EMPTY);
             if slot.id == VACANT {
                 break;
             }
@@ -125,7 +125,8 @@ mod tests {
 
     #[test]
     fn ids_stay_put_and_stay_dense_through_growth_and_release() {
-        let (mut ids, mut plain) = (DenseIds::default(), HashMap::new());
+        let mut ids = DenseIds::default();
+        let mut plain = HashMap::new();
         for step in 0..60_000u64 {
             let key = Key::number(step * step % 4999);
             if step % 3 == 0 {

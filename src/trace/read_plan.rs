@@ -99,7 +99,7 @@ pub(crate) struct ReadPlan {
 
 impl ReadPlan {
     pub(crate) fn new(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
-        let format: Format = options.format.map_or_else(|| Format::detect(head), Ok)?;
+        let format = options.format.map_or_else(|| Format::detect(head), Ok)?;
         let Parser { syntax, contents, guesses } = (format.reader().parser)(head, options)?;
         if options.ops != Ops::All && !contents.ops {
             return Err(Error::unsupported(format!(
@@ -107,7 +107,7 @@ impl ReadPlan {
                 options.ops
             )));
         }
-        let is_unsure: bool = !guesses.is_empty();
+        let is_unsure = !guesses.is_empty();
         let mut warnings: Vec<String> = guesses;
         let (columns, own_block): (Vec<(String, String)>, Option<NonZeroU64>) = match &syntax {
             Syntax::Table(columns) => (
@@ -144,7 +144,7 @@ impl ReadPlan {
 
     /// Streams the references of `input` to `deliver`, in file order.
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(Reading, Tally)> {
-        let mut reading: Reading = Reading { compression: input.compression, ..self.reading };
+        let mut reading = Reading { compression: input.compression, ..self.reading };
         let mut splitter: Splitter<'_> = Splitter::new(reading.block_size, reading.ops, deliver);
         let mut bad_rows = BadRows { allowed: self.skip_bad_rows, count: 0, first: None };
         match self.syntax {
@@ -161,7 +161,7 @@ impl ReadPlan {
                 }
             }
             Syntax::Table(columns) => {
-                let mut fields: Fields = Fields::new(columns.delimiter);
+                let mut fields = Fields::new(columns.delimiter);
                 let mut comments: usize = 0;
                 read_lines(input, columns.first_data_line, &mut bad_rows, |line| {
                     if is_blank(line) || line == b"*" {
@@ -181,7 +181,7 @@ impl ReadPlan {
                 })?;
             }
         }
-        let tally: Tally = splitter.finish();
+        let tally = splitter.finish();
         reading.skipped_rows = bad_rows.count;
         reading.warnings.extend(
             bad_rows
@@ -226,7 +226,7 @@ fn read_lines(
     bad_rows: &mut BadRows,
     mut take: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    let mut lines: Lines = Lines::new(input);
+    let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_line()? {
         if number >= first_line
             && let Err(error) = take(line)

@@ -76,7 +76,7 @@ impl References {
 
 impl FromIterator<(Id, u64)> for References {
     fn from_iter<I: IntoIterator<Item = (Id, u64)>>(pairs: I) -> Self {
-        let mut references: Self = Self::default();
+        let mut references = Self::default();
         for (id, size) in pairs {
             references.push(id, size);
         }

@@ -154,7 +154,7 @@ impl<'a> Splitter<'a> {
         if request.size > LARGEST_SIZE {
             return Err(Error::malformed(format!("a size of {} bytes is past the limit of 16 TiB", request.size)));
         }
-        let key: Key = match (request.target, self.block_size) {
+        let key = match (request.target, self.block_size) {
             (Target::Object(key), _) => key,
             (Target::Range { volume, address, .. }, None) => Key::number(address).on(volume),
             (Target::Range { volume, address, unit }, Some(block)) => {
@@ -172,7 +172,8 @@ impl<'a> Splitter<'a> {
         let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
         let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
         let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0) };
-        let (first, last): (u64, u64) = (start / block, start.checked_add(extent).ok_or_else(past_the_end)? / block);
+        let first: u64 = start / block;
+        let last: u64 = start.checked_add(extent).ok_or_else(past_the_end)? / block;
         self.admit(request, last - first + 1)?;
         for _ in 0..request.repeats {
             for number in first..=last {

@@ -69,7 +69,7 @@ impl Sample {
 
     /// The whole sample, or one of its parts, under dense ids.
     pub(crate) fn references(&self, part: Option<usize>) -> References {
-        let mut ids: DenseIds = DenseIds::default();
+        let mut ids = DenseIds::default();
         (self.kept.iter().filter(|reference| part.is_none_or(|part| self.sampler.part(reference.key) == part)))
             .map(|reference| (ids.id(reference.key), reference.size))
             .collect()

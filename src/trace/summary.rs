@@ -59,7 +59,8 @@ impl Tally {
         if let Some(nanos) = request.nanos {
             let since_first: i64 =
                 (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-            (self.earliest, self.latest) = (self.earliest.min(since_first), self.latest.max(since_first));
+            self.earliest = self.earliest.min(since_first);
+            self.latest = self.latest.max(since_first);
             while self.latest >> self.bin_shift >= RATE_BINS as i64 {
                 self.by_time = std::array::from_fn(|bin| self.by_time.iter().skip(2 * bin).take(2).sum());
                 self.bin_shift += 1;
@@ -99,7 +100,7 @@ impl Census {
             self.references.push(0);
         }
         let count: &mut u32 = &mut self.references[id as usize];
-        let is_new: bool = *count == 0;
+        let is_new = *count == 0;
         *count = count.saturating_add(1);
         self.unique_bytes = self.unique_bytes.saturating_add(size.max(1) * u64::from(is_new));
         is_new
@@ -113,7 +114,7 @@ impl Census {
     /// References to the object at each of some log-spaced ranks.
     fn popularity(mut self, scale: f64) -> Vec<[f64; 2]> {
         self.references.sort_unstable_by(|a, b| b.cmp(a));
-        let last: usize = self.references.len();
+        let last = self.references.len();
         std::iter::successors((last > 0).then_some(1), |&rank: &usize| {
             (rank < last).then(|| (rank + rank.div_ceil(4)).min(last))
         })

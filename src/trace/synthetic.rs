@@ -61,7 +61,7 @@ impl Synthetic {
     }
 
     pub(crate) fn generate(self, deliver: Deliver<'_>) -> Result<Tally> {
-        let mut random: Pcg64Mcg = Pcg64Mcg::seed_from_u64(1);
+        let mut random = Pcg64Mcg::seed_from_u64(1);
         let mut splitter: Splitter<'_> = Splitter::new(Some(BLOCK), Ops::All, deliver);
         let mut issued: Vec<u64> = vec![0; self.mix().len()];
         for _ in 0..REQUESTS {
@@ -79,7 +79,7 @@ impl Synthetic {
                 Pattern::Scan => issued[stream],
             };
             issued[stream] += 1;
-            let volume: Volume = Volume::default().within(&stream.to_le_bytes());
+            let volume = Volume::default().within(&stream.to_le_bytes());
             splitter.push(Request::new(Target::Range { volume, address, unit: BLOCK.get() }, BLOCK.get()))?;
         }
         Ok(splitter.finish())

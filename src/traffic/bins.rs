@@ -50,8 +50,10 @@ impl Bins {
                     bins[(first + second) as usize] += share * other;
                 } else {
                     let lift: f64 = lifts.get(first.abs_diff(second) as usize).copied().unwrap_or(0.0);
-                    let (whole, both): (usize, f64) = (lift as usize, share * other);
-                    let (bin, upper): (usize, f64) = (first.max(second) as usize + whole, both * (lift - whole as f64));
+                    let whole = lift as usize;
+                    let both: f64 = share * other;
+                    let bin: usize = first.max(second) as usize + whole;
+                    let upper: f64 = both * (lift - whole as f64);
                     bins[bin] += both - upper;
                     bins[bin + 1] += upper;
                 }
@@ -61,7 +63,7 @@ impl Bins {
 
     /// Spreads each bin evenly over the geometric ones that it covers.
     pub(super) fn to_geometric(self, shares: &[(u32, f64)]) -> Shares {
-        let mut tally: Tally = Tally::default();
+        let mut tally = Tally::default();
         for &(bin, share) in shares {
             let [low, high] = self.edges(bin);
             let low: f64 = low.max(high / 64.0);
@@ -127,8 +129,8 @@ impl Reuse {
 
     /// LRU's miss ratio at each of the rising `sizes`. Within a bin it is interpolated.
     pub(super) fn miss_ratios(&self, sizes: &[f64]) -> Vec<f64> {
-        let (mut bins, mut hits) =
-            (self.shares.iter().map(|&(bin, share)| (self.bins.edges(bin), share)).peekable(), 0.0);
+        let mut bins = self.shares.iter().map(|&(bin, share)| (self.bins.edges(bin), share)).peekable();
+        let mut hits = 0.0;
         (sizes.iter())
             .map(|&size| {
                 hits += std::iter::from_fn(|| bins.next_if(|([_, high], _)| *high <= size))
@@ -143,14 +145,18 @@ impl Reuse {
 
     /// For each bin, about how many requests pass during a reuse at its lower edge, its middle and its upper edge.
     pub(super) fn requests_between(&self, mean_size: f64) -> Vec<[f64; 3]> {
-        let (mut requests, mut reached, mut missing): (f64, f64, f64) = (0.0, 0.0, 1.0);
+        let mut requests: f64 = 0.0;
+        let mut reached: f64 = 0.0;
+        let mut missing: f64 = 1.0;
         (self.shares.iter())
             .map(|&(bin, share)| {
                 let [low, high] = self.bins.edges(bin);
                 let half = |missing: f64| (high - low) / 2.0 / (mean_size * missing.max(1e-9));
                 let start: f64 = requests + (low - reached) / (mean_size * missing.max(1e-9));
                 let middle: f64 = start + half(missing - share / 4.0);
-                (requests, reached, missing) = (middle + half(missing - 0.75 * share), high, missing - share);
+                requests = middle + half(missing - 0.75 * share);
+                reached = high;
+                missing -= share;
                 [start, middle, requests]
             })
             .collect()

@@ -62,7 +62,7 @@ impl Class {
                     .into_iter()
                     .map(|(bin, share)| (Bins::Geometric.edges(bin)[1].round(), share));
                 let reuse = [cold_requests, cold_bytes].map(|cold| {
-                    let mut tally: Tally = Tally::default();
+                    let mut tally = Tally::default();
                     for hump in reuse {
                         log_normal(hump.median_gb * 1e9, hump.spread)
                             .into_iter()
@@ -93,7 +93,8 @@ impl Class {
 
 /// A stream at a steady rate, in which a reuse's gap follows from its distance.
 fn steady(requests_per_second: f64, sizes: Sizes, reuse: [Reuse; 2]) -> Model {
-    let (requests, bytes): (f64, f64) = (requests_per_second, requests_per_second * sizes.mean());
+    let requests: f64 = requests_per_second;
+    let bytes: f64 = requests_per_second * sizes.mean();
     let totals = Totals {
         requests,
         bytes,

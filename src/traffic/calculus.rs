@@ -31,8 +31,7 @@ pub(super) fn add(parts: &[Part<'_>]) -> Reuse {
     if let [only] = parts {
         return only.descriptor.reuse();
     }
-    let bins: Bins =
-        if parts.iter().all(|part| part.descriptor.bins == Bins::Fixed) { Bins::Fixed } else { Bins::Geometric };
+    let bins = if parts.iter().all(|part| part.descriptor.bins == Bins::Fixed) { Bins::Fixed } else { Bins::Geometric };
     let mut classes: Vec<Vec<Conditional>> = parts.iter().map(|part| scaled(part, bins)).collect();
     classes.sort_by_key(Vec::len);
     let mut edges: Vec<f64> = classes.iter().flatten().flat_map(|conditional| conditional.row.seconds).collect();
@@ -72,8 +71,7 @@ fn scaled(part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
             .collect();
         let end: f64 =
             if bins == Bins::Fixed { start(&rows[0]) + FIXED_SECONDS } else { rows[0].seconds[1] / part.speed };
-        let shares: Shares =
-            if part.descriptor.bins == bins { shares } else { part.descriptor.bins.to_geometric(&shares) };
+        let shares = if part.descriptor.bins == bins { shares } else { part.descriptor.bins.to_geometric(&shares) };
         Conditional { row: Row { seconds: [start(&rows[0]), end], shares }, mass: total * part.weight }
     };
     let rows: Vec<Conditional> = part.descriptor.rows.chunk_by(|a, b| start(a) == start(b)).map(conditional).collect();
@@ -98,15 +96,18 @@ fn with_missing_rows(rows: Vec<Conditional>, part: &Part<'_>, bins: Bins) -> Vec
         starts.take_while(|&start| start * (1.0 + 1e-9) < to).map(massless).collect()
     };
     let mean = |row: &Row| row.shares.iter().map(|&(bin, share)| share * bins.edges(bin)[1]).sum::<f64>();
-    let (one_request, bytes_per_second): (f64, f64) =
-        (totals.seconds / totals.requests / part.speed, totals.bytes / totals.seconds * part.speed);
+    let one_request: f64 = totals.seconds / totals.requests / part.speed;
+    let bytes_per_second: f64 = totals.bytes / totals.seconds * part.speed;
     let first: f64 = rows.first().map_or(one_request, |first| first.row.seconds[0]);
     let mut filled: Vec<Conditional> = flowing([one_request / 1000.0, first], &|gap| bytes_per_second * gap);
-    let (mut last, mut reached): (f64, f64) = (first, 0.0);
+    let mut last: f64 = first;
+    let mut reached: f64 = 0.0;
     for conditional in rows {
-        let ([start, end], next): ([f64; 2], f64) = (conditional.row.seconds, mean(&conditional.row));
+        let [start, end]: [f64; 2] = conditional.row.seconds;
+        let next: f64 = mean(&conditional.row);
         filled.extend(flowing([last, start], &|gap| reached + (next - reached) * (gap - last) / (start - last)));
-        (last, reached) = (end, next);
+        last = end;
+        reached = next;
         filled.push(conditional);
     }
     let new_bytes_per_second: f64 = bytes_per_second * totals.cold_bytes / totals.bytes;
@@ -116,7 +117,7 @@ fn with_missing_rows(rows: Vec<Conditional>, part: &Part<'_>, bins: Bins) -> Vec
 
 /// Convolution is linear, so the stretches that share the first class's row need it only once.
 fn sum_over(stretches: &[Stretch], classes: &[Vec<Conditional>], bins: Bins) -> Shares {
-    let mut sum: Tally = Tally::default();
+    let mut sum = Tally::default();
     let Some((class, rest)) = classes.split_first() else { return Vec::new() };
     let row_of = |stretch: &Stretch| stretch.rows[stretch.rows.len() - classes.len()];
     for group in stretches.chunk_by(|a, b| row_of(a) == row_of(b)) {

@@ -31,7 +31,7 @@ pub(super) fn parse(text: &str) -> Result<(MixSetup, Vec<String>)> {
     let word = |key: &str| config[key].as_str().map(|word| word.trim().to_lowercase());
     let requests: Option<f64> =
         number(&config["Trace_length"]).filter(|length| (1.0..1e18).contains(length) && length.fract() == 0.0);
-    let matched: Matched = match word("Hitrate_type").as_deref() {
+    let matched = match word("Hitrate_type").as_deref() {
         Some("rhr") => Matched::Requests,
         Some("bhr") => Matched::Bytes,
         _ => return Err(refuse("Hitrate_type", &config["Hitrate_type"], "rhr or bhr")),
@@ -43,7 +43,7 @@ pub(super) fn parse(text: &str) -> Result<(MixSetup, Vec<String>)> {
         }
         _ => return Err(refuse("Input_unit", &config["Input_unit"], "reqs/s or gbps")),
     };
-    let requests: u64 =
+    let requests =
         requests.ok_or_else(|| refuse("Trace_length", &config["Trace_length"], "a whole number above 0"))? as u64;
     let mut setup =
         MixSetup { matched, requests, unit, classes: Default::default(), seed: 0, format: OutputFormat::Tragen };

@@ -72,7 +72,7 @@ impl Iterator for Generator {
 
     fn next(&mut self) -> Option<Object> {
         self.left = self.left.checked_sub(1)?;
-        let mut object: Object = self.list.pop_front().unwrap_or_else(|| self.fresh());
+        let mut object = self.list.pop_front().unwrap_or_else(|| self.fresh());
         if object.id == 0 {
             self.last_id += 1;
             object.id = self.last_id;

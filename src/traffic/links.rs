@@ -20,20 +20,22 @@ const DIRECT_IDS: u64 = if cfg!(test) { 1000 } else { 1 << 23 };
 pub(super) fn link_next_requests(mut file: &File, requests: u64, progress: &Progress) -> io::Result<()> {
     progress.begin_stage(Some(requests));
     let mut direct: Vec<i64> = vec![0; DIRECT_IDS.min(requests + 1) as usize];
-    let (mut mapped, mut bytes, mut end): (HashMap<i64, i64>, Vec<u8>, u64) =
-        (HashMap::default(), Vec::new(), requests);
+    let mut mapped: HashMap<i64, i64> = HashMap::default();
+    let mut bytes: Vec<u8> = Vec::new();
+    let mut end: u64 = requests;
     let field =
         |record: &[u8; RECORD], from: usize| i64::from_le_bytes(std::array::from_fn(|byte| record[from + byte]));
     while end > 0 {
         let start: u64 = end.saturating_sub(RECORDS_PER_READ);
-        let place: SeekFrom = SeekFrom::Start(start * RECORD as u64);
+        let place = SeekFrom::Start(start * RECORD as u64);
         bytes.resize((end - start) as usize * RECORD, 0);
         file.seek(place)?;
         file.read_exact(&mut bytes)?;
         let records: &mut [[u8; RECORD]] = bytes.as_chunks_mut().0;
         for index in (0..records.len()).rev() {
             prefetch(&direct, field(&records[index.saturating_sub(LOOKAHEAD)], 4) as usize);
-            let (id, number): (i64, i64) = (field(&records[index], 4), start as i64 + index as i64 + 1);
+            let id: i64 = field(&records[index], 4);
+            let number: i64 = start as i64 + index as i64 + 1;
             let next: Option<i64> = match direct.get_mut(id as usize) {
                 Some(next) => Some(std::mem::replace(next, number)).filter(|&next| next > 0),
                 None if field(&records[index], 16) == FIRST => mapped.remove(&id),

@@ -53,8 +53,11 @@ impl Default for Measured {
 
 impl Measured {
     pub(crate) fn of_stream(feed: TraceStream, progress: &Progress) -> Result<Self> {
-        let (mut measured, mut ids, has_sizes) = (Self::default(), DenseIds::default(), feed.reading.contents.sizes);
-        let (mut first, mut seconds): (Option<i128>, Option<f64>) = (None, None);
+        let mut measured = Self::default();
+        let mut ids = DenseIds::default();
+        let has_sizes = feed.reading.contents.sizes;
+        let mut first: Option<i128> = None;
+        let mut seconds: Option<f64> = None;
         let (reading, _) = feed.stream(progress, |batch| {
             let mut moments = batch.moments.iter().peekable();
             for (index, reference) in batch.references.iter().enumerate() {
@@ -77,9 +80,11 @@ impl Measured {
 
     /// Ids must be dense.
     pub(super) fn add(&mut self, id: Id, size: u64, seconds: Option<f64>) {
-        let (size, request): (u64, u64) = (size.max(1), self.totals.requests as u64);
+        let size: u64 = size.max(1);
+        let request = self.totals.requests as u64;
         self.now = self.now.max(seconds.unwrap_or(self.totals.requests));
-        (self.totals.requests, self.totals.bytes) = (self.totals.requests + 1.0, self.totals.bytes + size as f64);
+        self.totals.requests += 1.0;
+        self.totals.bytes += size as f64;
         let Some(distance) = self.stack.access(id, size) else {
             self.objects.push(Object {
                 size,
@@ -88,8 +93,8 @@ impl Measured {
                 first_seconds: self.now,
                 last_seconds: self.now,
             });
-            (self.totals.cold_requests, self.totals.cold_bytes) =
-                (self.totals.cold_requests + 1.0, self.totals.cold_bytes + size as f64);
+            self.totals.cold_requests += 1.0;
+            self.totals.cold_bytes += size as f64;
             return;
         };
         let object: &mut Object = &mut self.objects[id as usize];
@@ -99,7 +104,9 @@ impl Measured {
             ((self.now - object.last_seconds) / FIXED_SECONDS) as u32,
             Bins::Fixed.of(distance as f64).min(super::bins::MAX_BINS),
         );
-        (object.requests, object.last_request, object.last_seconds) = (object.requests + 1, request, self.now);
+        object.requests += 1;
+        object.last_request = request;
+        object.last_seconds = self.now;
         for cell in [self.geometric.entry(fine).or_default(), self.fixed.entry(coarse).or_default()] {
             *cell = [cell[0] + 1.0, cell[1] + size as f64];
         }
@@ -111,7 +118,7 @@ impl Measured {
 
     /// By requests, and by bytes.
     pub(super) fn descriptors(&self, bins: Bins) -> [Descriptor; 2] {
-        let totals: Totals = self.totals();
+        let totals = self.totals();
         [(0, totals.requests), (1, totals.bytes)].map(|(part, whole)| {
             let cells = (if bins == Bins::Fixed { &self.fixed } else { &self.geometric })
                 .iter()
@@ -126,7 +133,7 @@ impl Measured {
 
     pub(super) fn model(&self) -> Model {
         let [by_requests, by_bytes] = self.descriptors(Bins::Geometric);
-        let sizes: Sizes = Sizes::normalised(
+        let sizes = Sizes::normalised(
             self.size_groups(|_, _| 0).into_iter().map(|((_, size), share)| (size as f64, share)).collect(),
         );
         Model { by_requests, by_bytes, sizes, warnings: Vec::new() }
@@ -136,7 +143,7 @@ impl Measured {
     pub(super) fn size_groups(&self, group: impl Fn(u64, f64) -> i64) -> BTreeMap<(i64, u64), f64> {
         let mut shares: BTreeMap<(i64, u64), f64> = BTreeMap::new();
         for object in &self.objects {
-            let gap: f64 = (object.last_seconds - object.first_seconds) / (object.requests - 1).max(1) as f64;
+            let gap = (object.last_seconds - object.first_seconds) / (object.requests - 1).max(1) as f64;
             *shares.entry((group(object.requests, gap), rounded(object.size))).or_default() +=
                 1.0 / self.objects.len() as f64;
         }

@@ -82,7 +82,7 @@ impl Mix {
 
     /// The smallest cache that the prediction says something about, and why.
     pub(crate) fn resolution(&self) -> (f64, &'static str) {
-        let is_coarse: bool = self.classes.iter().any(|(_, model)| model.descriptor(self.matched).bins == Bins::Fixed);
+        let is_coarse = self.classes.iter().any(|(_, model)| model.descriptor(self.matched).bins == Bins::Fixed);
         let largest_object: f64 = self.sizes.0.last().map_or(1.0, |&(size, _)| size);
         let limits = [
             (10.0 * self.sizes.mean(), "a cache holds only a few objects"),
@@ -107,7 +107,7 @@ impl Mix {
         } else {
             self.sizes.mean().max(from / 4.0).log2().ceil().exp2()
         };
-        let steps: u32 = ((3.0 * to / smallest).log2().max(1.0) * CURVE_POINTS_PER_DOUBLING).ceil() as u32;
+        let steps = ((3.0 * to / smallest).log2().max(1.0) * CURVE_POINTS_PER_DOUBLING).ceil() as u32;
         let mut sizes: Vec<f64> =
             (0..=steps).map(|step| (smallest * (f64::from(step) / CURVE_POINTS_PER_DOUBLING).exp2()).round()).collect();
         sizes.dedup();
@@ -137,7 +137,8 @@ impl Mix {
 
     /// Says from which of `sizes` a trace of `requests` misses noticeably more than the model.
     pub(crate) fn length_warning(&self, requests: u64, sizes: &[f64]) -> Option<String> {
-        let (endless, short): (Curve, Curve) = (self.curve(sizes), self.curve_within(requests, sizes));
+        let endless: Curve = self.curve(sizes);
+        let short: Curve = self.curve_within(requests, sizes);
         let gaps: Vec<f64> =
             short.miss_ratios().iter().zip(endless.miss_ratios()).map(|(short, endless)| short - endless).collect();
         let from: usize = gaps.iter().position(|&gap| gap > NOTICEABLE_GAP)?;

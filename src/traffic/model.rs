@@ -80,7 +80,7 @@ impl Descriptor {
     }
 
     pub(super) fn reuse(&self) -> Reuse {
-        let mut tally: Tally = Tally::default();
+        let mut tally = Tally::default();
         self.rows.iter().flat_map(|row| &row.shares).for_each(|&(bin, share)| tally.add(bin, share));
         Reuse { bins: self.bins, shares: tally.shares() }
     }

@@ -26,8 +26,9 @@ pub(super) fn fixed_seconds(gap: u32) -> [f64; 2] {
 
 /// Calls `take` with the numbers of each line.
 fn read_numbers(path: &Path, mut take: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
-    let (mut lines, mut fields, mut numbers) =
-        (Lines::new(Input::open(path, &Progress::default())?), Fields::new(Delimiter::Spaces), Vec::new());
+    let mut lines = Lines::new(Input::open(path, &Progress::default())?);
+    let mut fields = Fields::new(Delimiter::Spaces);
+    let mut numbers = Vec::new();
     while let Some((number, line)) = lines.next_line().map_err(|error| error.in_file(path))? {
         if is_blank(line) {
             continue;
@@ -50,11 +51,12 @@ fn read_numbers(path: &Path, mut take: impl FnMut(&[f64]) -> Result<()>) -> Resu
 }
 
 fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
-    let (mut totals, mut cells): (Option<Totals>, Vec<(u32, u32, f64)>) = (None, Vec::new());
+    let mut totals: Option<Totals> = None;
+    let mut cells: Vec<(u32, u32, f64)> = Vec::new();
     read_numbers(path, |numbers| {
         match (totals, numbers) {
             (None, &[requests, kb, first, last, cold_requests, cold_kb]) => {
-                let is_sound: bool = [requests, kb, last - first].iter().all(|total| (1e-9..1e30).contains(total))
+                let is_sound = [requests, kb, last - first].iter().all(|total| (1e-9..1e30).contains(total))
                     && (0.0..=requests).contains(&cold_requests)
                     && (0.0..=kb * 1.000_001).contains(&cold_kb);
                 totals = Some(
@@ -102,8 +104,9 @@ fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
         }
         Ok(())
     })?;
-    let totals: Totals = totals.ok_or_else(|| Error::new(ErrorKind::Empty, "the file has no header").in_file(path))?;
-    let (sum, warm): (f64, f64) = (cells.iter().fold(0.0, |sum, cell| sum + cell.2), 1.0 - totals.cold_share(of));
+    let totals = totals.ok_or_else(|| Error::new(ErrorKind::Empty, "the file has no header").in_file(path))?;
+    let sum: f64 = cells.iter().fold(0.0, |sum, cell| sum + cell.2);
+    let warm: f64 = 1.0 - totals.cold_share(of);
     if (sum - warm).abs() > SUM_TOLERANCE {
         return Err(Error::malformed(format!(
             "the shares add up to {sum:.4}, where the header says {warm:.4}; rows are missing or repeated"
@@ -144,10 +147,8 @@ impl Model {
     pub(super) fn read(folder: &Path) -> Result<Self> {
         let mut warnings: Vec<String> = Vec::new();
         let mut descriptor = |stem: &str, of: Matched| -> Result<Descriptor> {
-            let (coarse, fine_path) = (
-                read_descriptor(&folder.join(format!("{stem}.txt")), Bins::Fixed, of)?,
-                folder.join(format!("{stem}-fine.txt")),
-            );
+            let coarse = read_descriptor(&folder.join(format!("{stem}.txt")), Bins::Fixed, of)?;
+            let fine_path = folder.join(format!("{stem}-fine.txt"));
             let fine: Option<Descriptor> =
                 fine_path.exists().then(|| read_descriptor(&fine_path, Bins::Geometric, of)).transpose()?;
             warnings.extend(
@@ -157,14 +158,15 @@ impl Model {
             );
             Ok(fine.filter(|fine| fine.totals == coarse.totals).unwrap_or(coarse))
         };
-        let (by_requests, by_bytes) = (descriptor("fd", Matched::Requests)?, descriptor("bfd", Matched::Bytes)?);
+        let by_requests = descriptor("fd", Matched::Requests)?;
+        let by_bytes = descriptor("bfd", Matched::Bytes)?;
         Ok(Self { by_requests, by_bytes, sizes: read_sizes(&folder.join("sz.txt"), &mut warnings)?, warnings })
     }
 }
 
 fn descriptor_text(descriptor: &Descriptor) -> String {
     let Totals { requests, bytes, seconds, cold_requests, cold_bytes } = descriptor.totals;
-    let mut text: String = format!("{requests} {} 0 {seconds} {cold_requests} {}\n", bytes / KB, cold_bytes / KB);
+    let mut text = format!("{requests} {} 0 {seconds} {cold_requests} {}\n", bytes / KB, cold_bytes / KB);
     for row in &descriptor.rows {
         row.shares
             .iter()
@@ -177,7 +179,8 @@ fn descriptor_text(descriptor: &Descriptor) -> String {
 }
 
 fn groups_text(shares: BTreeMap<(i64, u64), f64>) -> String {
-    let (mut text, mut open): (String, Option<i64>) = (String::new(), None);
+    let mut text = String::new();
+    let mut open: Option<i64> = None;
     for ((group, size), share) in shares {
         let opening: String = if open.replace(group) == Some(group) { String::new() } else { format!("{group}\n") };
         writeln!(text, "{opening}{} {share}", size as f64 / KB).ok();
@@ -188,7 +191,8 @@ fn groups_text(shares: BTreeMap<(i64, u64), f64>) -> String {
 impl Measured {
     /// `trace` is kept from being overwritten.
     pub(crate) fn write(&self, folder: &Path, trace: Option<&Path>) -> Result<()> {
-        let ([fd, bfd], [fine_fd, fine_bfd]) = (self.descriptors(Bins::Fixed), self.descriptors(Bins::Geometric));
+        let [fd, bfd] = self.descriptors(Bins::Fixed);
+        let [fine_fd, fine_bfd] = self.descriptors(Bins::Geometric);
         let by_gap = |requests: u64, gap: f64| {
             if requests == 1 { -1 } else { ((gap / FIXED_SECONDS).floor() * FIXED_SECONDS) as i64 }
         };

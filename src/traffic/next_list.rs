@@ -58,7 +58,7 @@ impl Tree {
 
     /// Returns the part that no longer fits.
     fn insert_below(&mut self, mut ahead: u64, object: Object) -> Option<Self> {
-        let is_append: bool = ahead >= self.bytes;
+        let is_append = ahead >= self.bytes;
         self.bytes += object.size;
         let second: Self = match &mut self.node {
             Node::Leaf(objects) => {
@@ -99,11 +99,11 @@ impl Tree {
     }
 
     fn pop_below(&mut self) -> Option<Object> {
-        let object: Object = match &mut self.node {
+        let object = match &mut self.node {
             Node::Leaf(objects) => objects.pop_front()?,
             Node::Branch(branch) => {
                 branch.catch_up();
-                let object: Object = branch.children.front_mut()?.pop_below()?;
+                let object = branch.children.front_mut()?.pop_below()?;
                 branch.children.pop_front_if(|child| child.bytes == 0);
                 object
             }
@@ -124,7 +124,7 @@ impl Branch {
 
     /// `u64::MAX` appends.
     fn hand_down(&mut self, mut ahead: u64, object: Object) {
-        let is_append: bool = ahead == u64::MAX;
+        let is_append = ahead == u64::MAX;
         let stays_ahead = |child: &&Tree| ahead.checked_sub(child.bytes).inspect(|&rest| ahead = rest).is_some();
         let index: usize =
             if is_append { self.children.len() - 1 } else { self.children.iter().take_while(stays_ahead).count() };
@@ -151,11 +151,13 @@ mod tests {
 
     #[test]
     fn the_tree_keeps_the_order_of_a_plain_list() {
-        let (mut random, mut tree, mut list) = (rand_pcg::Pcg64Mcg::seed_from_u64(1), Tree::default(), VecDeque::new());
+        let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+        let mut tree = Tree::default();
+        let mut list = VecDeque::new();
         for id in 0..30_000 {
             if random.random_bool(if id % 15_000 < 7000 { 0.8 } else { 0.2 }) {
-                let (object, ahead) =
-                    (Object { id, size: random.random_range(1..50) }, random.random_range(0..=tree.bytes() * 5 / 4));
+                let object = Object { id, size: random.random_range(1..50) };
+                let ahead = random.random_range(0..=tree.bytes() * 5 / 4);
                 let middles = list.iter().scan(0, |before, other: &Object| {
                     Some(std::mem::replace(before, *before + other.size) + other.size.div_ceil(2))
                 });

@@ -36,7 +36,7 @@ impl OutputFormat {
 
     fn write_request(self, text: &mut Vec<u8>, seconds: f64, object: &Object, is_first: bool) -> io::Result<()> {
         // The nudge keeps a time that is a whole second from falling just short of it.
-        let whole: u64 = (seconds * (1.0 + 1e-12)) as u64;
+        let whole = (seconds * (1.0 + 1e-12)) as u64;
         match self {
             Self::Tragen => writeln!(text, "{whole},{},{}", object.id, object.size / 1000),
             Self::Csv => {
@@ -98,7 +98,7 @@ impl Mix {
     /// For the text formats; `oracle-general` needs a file to go back over.
     pub(crate) fn generate(&self, out: &mut dyn Write, setup: &MixSetup, progress: &Progress) -> io::Result<()> {
         let format: OutputFormat = setup.format;
-        let mut generator: Generator =
+        let mut generator =
             Generator::new(&self.reuse, &self.sizes, |bytes| format.written_size(bytes), setup.requests, setup.seed)
                 .map_err(io::Error::other)?;
         progress.begin_stage(Some(setup.requests));
@@ -123,8 +123,9 @@ impl Mix {
         format: OutputFormat,
         progress: &Progress,
     ) -> io::Result<()> {
-        let (mut text, mut elapsed, mut objects): (Vec<u8>, f64, u64) =
-            (if format == OutputFormat::Csv { b"time,key,size\n".to_vec() } else { Vec::new() }, 0.0, 0);
+        let mut text: Vec<u8> = if format == OutputFormat::Csv { b"time,key,size\n".to_vec() } else { Vec::new() };
+        let mut elapsed: f64 = 0.0;
+        let mut objects: u64 = 0;
         for batch in batches {
             for object in &batch {
                 format.write_request(&mut text, elapsed / self.pace.1, object, object.id > objects)?;

@@ -18,7 +18,8 @@ fn numbers(value: &Value) -> Vec<f64> {
 #[test]
 #[ignore = "needs the reference data"]
 fn the_models_and_mixes_match_tragen() {
-    let (reference, catalogue) = (reference_json("tragen.json"), catalogue());
+    let reference = reference_json("tragen.json");
+    let catalogue = catalogue();
     let sizes: Vec<f64> = numbers(&reference["cache_sizes_kb"]).iter().map(|kb| kb * 1000.0).collect();
     let alone = reference["models"].as_object().unwrap().iter().map(|(name, case)| (vec![(name.as_str(), 1.0)], case));
     let classes = |case: &'_ Value| case["classes"].as_array().cloned().unwrap_or_default();
@@ -76,10 +77,8 @@ fn generated_traces_meet_the_limits() {
         // The most points of hit rate by which a trace may differ: at every size, and from 10 GB up.
         for (requests, everywhere, from_ten) in [(1_000_000, 100.0, 0.6), (10_000_000, 1.5, 0.15)] {
             let generator = Generator::new(&mix.reuse, &mix.sizes, |bytes| bytes as u64, requests, 0).unwrap();
-            let (found, expected) = (
-                lru_miss_ratios(generator.map(|object| (object.id, object.size)), 0, &sizes),
-                mix.curve_within(requests, &sizes),
-            );
+            let found = lru_miss_ratios(generator.map(|object| (object.id, object.size)), 0, &sizes);
+            let expected = mix.curve_within(requests, &sizes);
             let gaps = [0, 49].map(|from| 100.0 * largest_gap(&found[from..], &expected.miss_ratios()[from..]));
             println!("{name}, {requests} requests: {gaps:.3?}");
             assert!(gaps[0] <= everywhere && gaps[1] <= from_ten, "{name} {requests}: {gaps:?}");
@@ -93,7 +92,7 @@ fn classes_with_different_bins_can_be_mixed() {
     let sizes = [2e10, 1e11, 1e12];
     let curve = |classes: &[(&str, &str)]| Mix::new(&setup(classes), &catalogue()).unwrap().curve(&sizes);
     // A trickle of a built-in class moves the sum to geometric bins, and must hardly move the curve.
-    let (fixed, geometric) =
-        (curve(&[("eu-3", "67"), ("tc-0", "23")]), curve(&[("eu-3", "67"), ("tc-0", "23"), ("web", "0.001")]));
+    let fixed = curve(&[("eu-3", "67"), ("tc-0", "23")]);
+    let geometric = curve(&[("eu-3", "67"), ("tc-0", "23"), ("web", "0.001")]);
     assert!(largest_gap(fixed.miss_ratios(), geometric.miss_ratios()) < 0.003, "{fixed:?} {geometric:?}");
 }

@@ -73,8 +73,8 @@ fn every_built_in_class_gives_a_trace_with_its_own_curve() {
 #[test]
 fn the_calculus_predicts_two_traces_interleaved() {
     let catalogue = Catalogue::new(&[]).unwrap();
-    let (mut web, mut images) =
-        (stream(&catalogue.model("web").unwrap(), 900_000, 1), stream(&catalogue.model("images").unwrap(), 900_000, 2));
+    let mut web = stream(&catalogue.model("web").unwrap(), 900_000, 1);
+    let mut images = stream(&catalogue.model("images").unwrap(), 900_000, 2);
     let both = (0..900_000).map(|request| {
         if request % 3 == 0 {
             web.next().map(|object| (2 * object.id, object.size))
@@ -92,10 +92,8 @@ fn the_calculus_predicts_two_traces_interleaved() {
 #[test]
 fn a_class_with_no_reuse_still_takes_room() {
     let class = |text: String| (String::new(), Arc::new(measured(&text).model()), "1".parse().unwrap());
-    let (looping, scanning) = (
-        class((0..4000).map(|request| format!("k{}\n", request % 100)).collect()),
-        class((0..4000).map(|request| format!("k{request}\n")).collect()),
-    );
+    let looping = class((0..4000).map(|request| format!("k{}\n", request % 100)).collect());
+    let scanning = class((0..4000).map(|request| format!("k{request}\n")).collect());
     // The loop's 100 KB now have 100 KB of the scan between them.
     let curve = Mix::of(vec![looping, scanning], Matched::Requests).unwrap().curve(&[160e3, 240e3]);
     assert!(largest_gap(curve.miss_ratios(), &[1.0, 0.5125]) < 1e-6, "{curve:?}");
@@ -149,10 +147,8 @@ fn a_seed_gives_the_same_bytes() {
 
 #[test]
 fn oracle_general_records_point_to_the_next_request() {
-    let (folder, setup) = (
-        tempfile::tempdir().unwrap(),
-        MixSetup { requests: 70_000, format: OutputFormat::OracleGeneral, ..MixSetup::default() },
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let setup = MixSetup { requests: 70_000, format: OutputFormat::OracleGeneral, ..MixSetup::default() };
     built_in(&setup).unwrap().generate_file(&folder.path().join("t"), &setup, &Progress::default()).unwrap();
     let bytes = std::fs::read(folder.path().join("t")).unwrap();
     let field = |record: &[u8], from: usize| i64::from_le_bytes(record[from..from + 8].try_into().unwrap());
@@ -173,7 +169,8 @@ fn bad_input_names_its_cause_and_leaves_no_file() {
     assert_eq!(refusal(&[("web", "0")]), "the volume of web is 0 req/s, and must be above 0");
     assert!("2Gbps".parse::<Volume>().is_err(), "TRAGEN means bytes by it, and others bits");
 
-    let (folder, cancelled) = (tempfile::tempdir().unwrap(), Progress::default());
+    let folder = tempfile::tempdir().unwrap();
+    let cancelled = Progress::default();
     cancelled.cancel();
     let error = built_in(&MixSetup::default())
         .unwrap()

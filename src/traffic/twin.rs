@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::generator::Generator;
-use super::model::Model;
 use super::{Matched, Measured};
 use crate::base::error::Result;
 use crate::base::progress::{Cancelled, Progress};
@@ -38,16 +37,18 @@ impl Validation {
 
     /// A model already holds its trace's cold start, so a twin is scored only once its cache is warm.
     pub(crate) fn new(trace: &InMemoryTrace, seed: u64, progress: &Progress) -> Result<Self> {
-        let (original, mut measured): (&References, Measured) = (&trace.references, Measured::default());
-        let (length, mut footprint): (usize, u64) = (original.ids().len(), 0);
+        let original: &References = &trace.references;
+        let mut measured = Measured::default();
+        let length = original.ids().len();
+        let mut footprint: u64 = 0;
         progress.begin_stage(Some((3 * Self::POLICIES.len() * Self::SHARES.len()) as u64));
         for (position, &id) in original.ids().iter().enumerate() {
             footprint += if id as usize == measured.objects() { original.size(position).max(1) } else { 0 };
             measured.add(id, original.size(position), None);
         }
-        let model: Model = measured.model();
+        let model = measured.model();
         let twin = |matched: Matched| -> Result<References> {
-            let generator: Generator = Generator::new(
+            let generator = Generator::new(
                 &model.descriptor(matched).reuse(),
                 &model.sizes,
                 |bytes| bytes as u64,
@@ -104,13 +105,12 @@ impl Validation {
 
 /// By requests and by bytes, over the last `scored` references.
 fn hit_rates(policy: Policy, setup: Setup<'_>, scored: usize, progress: &Progress) -> Result<[f64; 2], Cancelled> {
-    let (mut marks, end): (MissMarks, usize) = (MissMarks::default(), setup.references.ids().len());
+    let mut marks = MissMarks::default();
+    let end = setup.references.ids().len();
     policy.simulate_marking(setup, &progress.silent(), Some(&mut marks))?;
     progress.advance(1)?;
-    let (hits, size) = (
-        || (end - scored..end).filter(|&position| !marks.has(position)),
-        |position: usize| setup.references.size(position).max(1) as f64,
-    );
+    let hits = || (end - scored..end).filter(|&position| !marks.has(position));
+    let size = |position: usize| setup.references.size(position).max(1) as f64;
     Ok([
         hits().count() as f64 / scored as f64,
         hits().map(size).sum::<f64>() / (end - scored..end).map(size).sum::<f64>(),

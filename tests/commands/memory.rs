@@ -90,11 +90,9 @@ fn real_programs_agree_with_cachegrind() {
                         .map(|(_, count)| count.parse::<u64>().unwrap())
                         .sum::<u64>()
                 };
-                let (result, references, misses) = (
-                    folder.json(&format!("memory trace --level {bytes}:{ways}:64")),
-                    total(["Dr", "Dw"]),
-                    total(["D1mr", "D1mw"]),
-                );
+                let result = folder.json(&format!("memory trace --level {bytes}:{ways}:64"));
+                let references = total(["Dr", "Dw"]);
+                let misses = total(["D1mr", "D1mw"]);
                 let first = &result["levels"][0];
                 assert_eq!(
                     (&result["references"], &first["misses_simulated"]),

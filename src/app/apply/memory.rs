@@ -13,8 +13,8 @@ impl Kneescope {
         self.session.edit(Gesture::Single, |document| {
             let memory = &mut document.memory;
             if memory.program.file.as_ref() != Some(&path) {
-                (memory.program, memory.work) =
-                    (ProgramSetup { file: Some(path), ..ProgramSetup::default() }, Work::default());
+                memory.program = ProgramSetup { file: Some(path), ..ProgramSetup::default() };
+                memory.work = Work::default();
             }
         });
         self.memory.reread();
@@ -32,9 +32,12 @@ impl Kneescope {
         };
         self.work.errand(load, |app, _, (name, loaded)| {
             let source = Source { name, ..app.session.new_source(Origin::Detached) };
-            let (view, revision) = (&mut app.session.view, source.revision);
+            let view = &mut app.session.view;
+            let revision = source.revision;
             view.overlaid.clear();
-            (view.tab, view.axis, view.bounds) = (Tab::Curves, SizeAxis::Log, None);
+            view.tab = Tab::Curves;
+            view.axis = SizeAxis::Log;
+            view.bounds = None;
             view.selected = Some(CurveId { source: source.id, name: String::new() });
             app.session.edit(Gesture::Single, |document| document.sources.push(source));
             app.session.put_loaded(revision, loaded);

@@ -99,7 +99,7 @@ impl Kneescope {
     }
 
     fn select(&mut self, id: CurveId) {
-        let is_plotted: bool = self.session.view.overlaid.contains(&id.source)
+        let is_plotted = self.session.view.overlaid.contains(&id.source)
             && self.session.selected_source().is_some_and(|source| self.session.view.overlaid.contains(&source.id));
         let unit = |session: &Session| {
             session.selected().map(|open| (open.source.id, open.entry.data.curve.unit().bytes_each().is_some()))
@@ -121,7 +121,8 @@ impl Kneescope {
     }
 
     fn run(&mut self, egui_ctx: &Context, command: Command) {
-        let (has_home, format) = (self.home.is_some(), self.session.document().traffic.format);
+        let has_home = self.home.is_some();
+        let format = self.session.document().traffic.format;
         let mut ask = |purpose: Purpose| self.ask_for_path(egui_ctx, purpose);
         match command {
             Command::Open => ask(Purpose::Open),
@@ -182,7 +183,8 @@ impl Kneescope {
             _ if self.session.view.tab == Tab::Traffic => self.traffic.run(command),
             Command::ToggleLog => {
                 let view = &mut self.session.view;
-                (view.axis, view.bounds) = (view.axis.other(), None);
+                view.axis = view.axis.other();
+                view.bounds = None;
             }
             _ if command.scope() == Scope::Label || self.session.view.tab == Tab::Label => {
                 self.with_context(egui_ctx, |views, context| views.label.run(command, context))
@@ -201,7 +203,9 @@ impl Kneescope {
         });
         self.session.view.overlaid.retain(|&other| other == id);
         self.session.view.hidden.retain(|hidden| hidden.source != id);
-        (self.session.view.bounds, self.session.view.shows_stages, self.session.view.tab) = (None, false, Tab::Curves);
+        self.session.view.bounds = None;
+        self.session.view.shows_stages = false;
+        self.session.view.tab = Tab::Curves;
         self.curves.show_ranking(is_on_all);
     }
 

@@ -62,7 +62,7 @@ impl Sorted {
     /// A memory trace among other files is a trace like them.
     fn find_program(&mut self, is_in_memory_view: bool) {
         let [only] = &self.data[..] else { return };
-        let is_program: bool = match Input::open(only, &Progress::default()).map(|input| Content::of(&input)) {
+        let is_program = match Input::open(only, &Progress::default()).map(|input| Content::of(&input)) {
             Ok(Content::LabelledTrace | Content::Profile) => true,
             Ok(Content::UnlabelledTrace) => is_in_memory_view,
             _ => false,
@@ -73,9 +73,9 @@ impl Sorted {
 
 impl Kneescope {
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
-        let is_in_memory_view: bool = self.session.view.tab == Tab::Memory;
+        let is_in_memory_view = self.session.view.tab == Tab::Memory;
         let sort = move || {
-            let mut sorted: Sorted = Sorted::default();
+            let mut sorted = Sorted::default();
             sorted.errors = paths.iter().filter_map(|path| sorted.take(path).err()).collect();
             sorted.find_program(is_in_memory_view);
             Ok(sorted)
@@ -93,7 +93,8 @@ impl Kneescope {
     }
 
     fn add_files(&mut self, paths: &[PathBuf], is_overlaid: bool) {
-        let (mut added, mut ids): (Vec<Source>, Vec<SourceId>) = (Vec::new(), Vec::new());
+        let mut added: Vec<Source> = Vec::new();
+        let mut ids: Vec<SourceId> = Vec::new();
         for path in paths {
             let known = self.session.document().sources.iter().chain(&added).find(|source| source.path() == Some(path));
             if let Some((id, revision)) = known.map(|source| (source.id, source.revision)) {
@@ -117,8 +118,8 @@ impl Kneescope {
         } else {
             self.session.view.overlaid.clear()
         }
-        (self.session.view.selected, self.session.view.bounds) =
-            (Some(CurveId { source: first, name: String::new() }), None);
+        self.session.view.selected = Some(CurveId { source: first, name: String::new() });
+        self.session.view.bounds = None;
     }
 
     pub(super) fn on_load_event(&mut self, event: LoadEvent) {
@@ -138,7 +139,7 @@ impl Kneescope {
             LoadEvent::Trouble(error) => self.notices.error(error),
             LoadEvent::Failed(id, error) => {
                 let Some(source) = self.session.document().source(id) else { return };
-                let is_selected: bool = self.session.selected_source().is_some_and(|selected| selected.id == id);
+                let is_selected = self.session.selected_source().is_some_and(|selected| selected.id == id);
                 if error.kind() == ErrorKind::Ambiguous && self.dialog.is_none() && is_selected {
                     self.dialog = Some(Dialog::import(source));
                 } else if matches!(error.kind(), ErrorKind::Io | ErrorKind::Empty) || source.path().is_none() {
@@ -157,12 +158,12 @@ impl Kneescope {
     /// Curves with labels stay, as a source of their own, if reading again may change them.
     pub(super) fn read_again(&mut self, id: SourceId, settings: Settings) {
         let Some(source) = self.session.document().source(id).cloned() else { return };
-        let is_labelled: bool = self
+        let is_labelled = self
             .session
             .curves_of(&source)
             .any(|open| self.session.document().labels.annotations(open.entry.data.fingerprint).count() > 0);
-        let has_changed: bool = self.work.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
-        let revision: Revision = self.session.new_revision();
+        let has_changed = self.work.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
+        let revision = self.session.new_revision();
         let earlier: Option<Source> = (is_labelled
             && (has_changed
                 || settings != Settings { is_confirmed: settings.is_confirmed, ..source.settings.clone() }))
@@ -177,7 +178,8 @@ impl Kneescope {
         }
         self.session.edit(Gesture::Single, |document| {
             if let Some(source) = document.source_mut(id) {
-                (source.revision, source.settings) = (revision, settings);
+                source.revision = revision;
+                source.settings = settings;
             }
             document.sources.extend(earlier);
         });
@@ -196,7 +198,7 @@ impl Kneescope {
         };
         self.work.errand(check, |app, _, found| {
             let known = &mut app.work.loader.freshness;
-            let changed: usize = found.into_iter().filter(|&(revision, now)| known.insert(revision, now) != Some(now) && now == Freshness::Changed).count();
+            let changed = found.into_iter().filter(|&(revision, now)| known.insert(revision, now) != Some(now) && now == Freshness::Changed).count();
             if changed > 0 {
                 app.notices.warn(format!("{} changed on disk. The curves and labels here are still those of the earlier content; each such file is marked in the list.", counted(changed, "file")));
             }
@@ -214,7 +216,9 @@ impl Kneescope {
 
     pub(super) fn replace(&mut self, Replacement { session, home, recovered_from, is_demo }: Replacement) {
         self.saved = recovered_from.is_none().then(|| session.document().clone());
-        (self.session, self.home, self.is_demo) = (session, home, is_demo);
+        self.session = session;
+        self.home = home;
+        self.is_demo = is_demo;
         (self.curves, self.label, self.score, self.tiers, self.traffic, self.plan, self.memory) = Default::default();
         self.work.forget_session();
         self.notices.forget_session();

@@ -86,7 +86,8 @@ impl Kneescope {
         if std::mem::replace(&mut self.work.is_saving, true) {
             return self.notices.warn("The last save is still being written. Save again when it is done.".to_owned());
         }
-        let (snapshot, session): (Snapshot, u64) = (self.session.snapshot(), self.work.session_number());
+        let snapshot = self.session.snapshot();
+        let session: u64 = self.work.session_number();
         let write = move || Ok((snapshot.write(&path, overwrite), snapshot.document, path));
         self.work.errand(write, move |app, _, (result, document, path): (Result<Saved>, Document, PathBuf)| {
             app.work.is_saving = false;
@@ -98,7 +99,9 @@ impl Kneescope {
                 Ok(Saved::Conflict) => app.dialog = Some(Dialog::Conflict(path)),
                 Ok(Saved::As(version)) => {
                     app.preferences.remember(&path);
-                    (app.home, app.saved, app.is_demo) = (Some(Home { path, version }), Some(document), false);
+                    app.home = Some(Home { path, version });
+                    app.saved = Some(document);
+                    app.is_demo = false;
                     app.store_now(None);
                 }
             }
@@ -164,7 +167,7 @@ impl Kneescope {
 
     /// Finishes writing. Unsaved work that matters stays on disk for the next start.
     pub(in crate::app) fn close(&mut self) {
-        let egui_ctx: Context = Context::default();
+        let egui_ctx = Context::default();
         self.with_context(&egui_ctx, |views, context| views.label.commit_click(context));
         // A cancelled job removes its half-written file.
         self.work.long_jobs().iter().for_each(|(_, progress)| progress.cancel());

@@ -46,11 +46,13 @@ impl Kneescope {
     }
 
     pub(super) fn present(&mut self, egui_ctx: &Context) {
-        let (zoom, width): (f32, f32) = (egui_ctx.zoom_factor(), egui_ctx.content_rect().width());
+        let zoom: f32 = egui_ctx.zoom_factor();
+        let width: f32 = egui_ctx.content_rect().width();
         if self.panels.is_presenting() {
             self.end_presentation(egui_ctx);
         } else {
-            (self.panels, self.preferences.zoom_before_presenting) = (Panels::None, Some(zoom));
+            self.panels = Panels::None;
+            self.preferences.zoom_before_presenting = Some(zoom);
             egui_ctx.set_zoom_factor(zoom * (width / 1200.0).max(PRESENTATION_ZOOM).min(width / NARROWEST).max(1.0));
         }
     }

@@ -36,12 +36,13 @@ impl Kneescope {
     }
 
     fn add_generated(&mut self, path: PathBuf, setup: MixSetup) {
-        let mut source: Source = self.session.new_source(Origin::File(path.clone()));
-        (source.settings.trace.format, source.settings.mrc.unit) =
-            (Some(setup.format.trace_format()), CapacityUnit::Bytes);
-        (source.policies, source.generated_from) = (vec![Policy::Lru], Some(Box::new(setup)));
-        (self.session.view.selected, self.session.view.bounds) =
-            (Some(CurveId { source: source.id, name: String::new() }), None);
+        let mut source = self.session.new_source(Origin::File(path.clone()));
+        source.settings.trace.format = Some(setup.format.trace_format());
+        source.settings.mrc.unit = CapacityUnit::Bytes;
+        source.policies = vec![Policy::Lru];
+        source.generated_from = Some(Box::new(setup));
+        self.session.view.selected = Some(CurveId { source: source.id, name: String::new() });
+        self.session.view.bounds = None;
         self.notices.inform(format!("Wrote {}, which is now in the library", source.name));
         self.session.edit(Gesture::Single, |document| {
             document.sources.retain(|other| other.path() != Some(&path));
@@ -60,9 +61,9 @@ impl Kneescope {
         self.work.long_errand(
             format!("Modelling {}", source.name),
             move |progress| {
-                let measured: Measured = Measured::of_stream(open_trace(&source, stamp, progress)?, progress)?;
+                let measured = Measured::of_stream(open_trace(&source, stamp, progress)?, progress)?;
                 // Sessions name their classes, so an earlier one is never replaced.
-                let taken: Catalogue = Catalogue::new(&[])?;
+                let taken = Catalogue::new(&[])?;
                 let mut names =
                     std::iter::once(stem.clone()).chain((2..).map(|number: u32| format!("{stem}-{number}")));
                 let name: String = names
@@ -118,6 +119,7 @@ impl Kneescope {
 
     fn show_mix(&mut self) {
         self.traffic.reload();
-        (self.session.view.tab, self.session.view.traffic_page) = (Tab::Traffic, TrafficPage::Mix);
+        self.session.view.tab = Tab::Traffic;
+        self.session.view.traffic_page = TrafficPage::Mix;
     }
 }

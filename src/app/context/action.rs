@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::app::Preferences;
 use crate::app::context::Command;
+use crate::app::context::Preferences;
 use crate::app::dialogs::Purpose;
 use crate::app::work::{Explorer, KneeCache, Loader, TierRequest};
 use crate::knee::Method;

@@ -199,8 +199,7 @@ impl Command {
 
     /// Adds `button`, which runs this command.
     pub(in crate::app) fn add(self, ui: &mut Ui, context: &mut ViewContext<'_>, button: Button<'_>) -> Response {
-        let response: Response =
-            ui.add_enabled(self.is_enabled(context.session), button).on_hover_text(self.tooltip(ui.ctx()));
+        let response = ui.add_enabled(self.is_enabled(context.session), button).on_hover_text(self.tooltip(ui.ctx()));
         if response.clicked() {
             context.act(Action::Command(self));
         }
@@ -219,8 +218,8 @@ impl Command {
 
 /// Takes the key presses that stand for commands. A widget with the focus keeps the keys that it may need.
 pub(in crate::app) fn pressed(egui_ctx: &Context, tab: Tab) -> Vec<Command> {
-    let is_typing: bool = egui_ctx.text_edit_focused();
-    let is_taken: bool = egui_ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(egui_ctx);
+    let is_typing = egui_ctx.text_edit_focused();
+    let is_taken = egui_ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(egui_ctx);
     let is_available = |command: Command| match command.scope() {
         Scope::Anywhere => !(is_typing && matches!(command, Command::Undo | Command::Redo | Command::ShowKeys)),
         Scope::Plots | Scope::Label => !is_taken && command.works_in(tab),
@@ -250,7 +249,7 @@ pub(in crate::app) fn pressed(egui_ctx: &Context, tab: Tab) -> Vec<Command> {
 
 #[cfg(test)]
 mod tests {
-    use crate::app::*;
+    use super::*;
 
     #[test]
     fn no_two_commands_share_a_key() {

@@ -43,16 +43,17 @@ impl ImportDialog {
     }
 
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
-        let blank: Preview = Preview::default();
+        let blank = Preview::default();
         let preview: Option<&Preview> = self.path.clone().and_then(|path| {
             self.preview.update(egui_ctx, self.settings.clone(), |settings| {
-                let settings: Settings = settings.clone();
+                let settings = settings.clone();
                 move |progress: &crate::Progress| {
                     Some(Preview::new(&path, &settings, progress)).filter(|_| progress.check().is_ok())
                 }
             })
         });
-        let (preview, settings): (&Preview, &mut Settings) = (preview.unwrap_or(&blank), &mut self.settings);
+        let preview = preview.unwrap_or(&blank);
+        let settings = &mut self.settings;
         if settings.trace.format.is_none() && preview.likely_format.is_some() {
             settings.trace.format = preview.likely_format;
             egui_ctx.request_repaint();

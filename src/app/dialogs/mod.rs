@@ -98,7 +98,7 @@ impl Dialog {
 
 /// `contents` returns whether the dialog stays open; Escape closes it too.
 fn modal(egui_ctx: &Context, heading: &str, width: f32, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
-    let frame: Frame = Frame::popup(&egui_ctx.global_style()).inner_margin(18).corner_radius(10);
+    let frame = Frame::popup(&egui_ctx.global_style()).inner_margin(18).corner_radius(10);
     let response = Modal::new(Id::unique(heading)).frame(frame).show(egui_ctx, |ui| {
         ui.set_width(width.min(egui_ctx.content_rect().width() - 60.0));
         title(ui, heading);

@@ -16,7 +16,8 @@ pub(in crate::app) struct Palette {
 
 /// Lower is better: the title's start, its words, its letters in order, then the words of the help.
 fn rank(command: Command, query: &str) -> Option<u8> {
-    let (title, help): (String, String) = (command.title().to_lowercase(), command.help().to_lowercase());
+    let title = command.title().to_lowercase();
+    let help = command.help().to_lowercase();
     let has_words = |text: &str| query.split_whitespace().all(|word| text.contains(word));
     let mut letters = title.chars();
     let tests: [bool; 4] = [
@@ -40,7 +41,7 @@ impl Palette {
                     .desired_width(f32::INFINITY),
             );
             field.request_focus();
-            let query: String = self.query.trim().to_lowercase();
+            let query = self.query.trim().to_lowercase();
             let offered = Command::ALL
                 .iter()
                 .copied()
@@ -55,12 +56,11 @@ impl Palette {
                 Column::text("What it does", "The search covers this too", 4.0),
                 Column::number("Keys", "The quicker way"),
             ];
-            let (table, weak) = (
-                Table { name: "commands", columns: &columns, rows: found.len(), selected: Some(self.row), sort: None },
-                palette(ui).weak,
-            );
+            let table =
+                Table { name: "commands", columns: &columns, rows: found.len(), selected: Some(self.row), sort: None };
+            let weak = palette(ui).weak;
             let cells = |row: usize| {
-                let command: Command = found[row].1;
+                let command = found[row].1;
                 vec![
                     command.title().to_owned().into(),
                     Cell::coloured(command.help(), weak),

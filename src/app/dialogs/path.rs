@@ -87,8 +87,7 @@ impl Purpose {
     /// A session is known by its ending, and any other file gets one if it has none.
     fn completed(self, path: PathBuf) -> PathBuf {
         let Some((_, ending)) = self.words().2.and_then(|end| end.rsplit_once('.')) else { return path };
-        let is_complete: bool =
-            path.extension().is_some_and(|own| self != Self::Save || own.eq_ignore_ascii_case(ending));
+        let is_complete = path.extension().is_some_and(|own| self != Self::Save || own.eq_ignore_ascii_case(ending));
         if is_complete { path } else { path.with_added_extension(ending) }
     }
 }
@@ -119,8 +118,9 @@ impl PathDialog {
         home: Option<&Home>,
         written: Option<&Path>,
     ) -> Self {
-        let (source, program) = (session.selected_source(), &session.document().memory.program);
-        let is_program: bool = session.view.tab == crate::session::Tab::Memory;
+        let source = session.selected_source();
+        let program = &session.document().memory.program;
+        let is_program = session.view.tab == crate::session::Tab::Memory;
         let near: Option<&Path> = (written.filter(|_| purpose.writes()))
             .or(home.map(|home| home.path.as_path()))
             .or(program.file.as_deref().filter(|_| is_program))
@@ -130,7 +130,7 @@ impl PathDialog {
             .map(Path::to_owned)
             .or_else(|| std::env::current_dir().ok())
             .unwrap_or_default();
-        let is_about_one: bool = matches!(purpose, Purpose::ExportKnees | Purpose::ExportCurve | Purpose::ExportFigure)
+        let is_about_one = matches!(purpose, Purpose::ExportKnees | Purpose::ExportCurve | Purpose::ExportFigure)
             || session.document().sources.len() == 1 && home.is_none();
         let stem: Option<String> = if is_program && home.is_none() {
             Some(curve_stem(Path::new(&program.name())))
@@ -141,7 +141,7 @@ impl PathDialog {
         };
         let name: String =
             purpose.words().2.map_or_else(String::new, |end| format!("{}{end}", stem.as_deref().unwrap_or("session")));
-        let text: String = folder.join(&name).display().to_string();
+        let text = folder.join(&name).display().to_string();
         // Tests must never open a real dialog on someone's desktop.
         let system = (purpose != Purpose::OpenTyped && !cfg!(test))
             .then(|| Task::spawn(egui_ctx, move |_| ask_system(purpose, &folder, &name)));
@@ -149,7 +149,8 @@ impl PathDialog {
     }
 
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
-        let (heading, purpose): (&str, Purpose) = (self.purpose.words().0, self.purpose);
+        let heading: &str = self.purpose.words().0;
+        let purpose = self.purpose;
         match self.system.as_mut().map(Task::poll) {
             Some(None) => {
                 return modal(egui_ctx, heading, 380.0, |ui| {
@@ -165,7 +166,8 @@ impl PathDialog {
             }
             // With an ending added, the system has not asked about overwriting this name.
             Some(Some(Ok(Some(paths)))) => {
-                (self.system, self.text) = (None, paths[0].display().to_string());
+                self.system = None;
+                self.text = paths[0].display().to_string();
                 self.submit(egui_ctx);
             }
             _ => self.system = None,
@@ -189,13 +191,13 @@ impl PathDialog {
     }
 
     fn typed(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
-        let id: Id = Id::unique("typed path");
+        let id = Id::unique("typed path");
         let completes: bool = ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Tab));
         let response = ui
             .add(TextEdit::singleline(&mut self.text).id(id).lock_focus(true).margin(6).desired_width(f32::INFINITY))
             .accessible_name("Path");
         self.existing.take_if(|_| response.changed());
-        let is_entered: bool = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if std::mem::take(&mut self.wants_focus) {
             // All of it is selected at first, so that a pasted path replaces it.
             let start: usize = if self.listing.value().is_none() { 0 } else { self.text.chars().count() };
@@ -221,7 +223,8 @@ impl PathDialog {
         if let Some(name) = clicked.map(|row| names[row].as_str()).or_else(|| shared_start(names).filter(|_| completes))
         {
             self.text = format!("{}{name}", split(&self.text).0);
-            (self.wants_focus, self.existing) = (true, None);
+            self.wants_focus = true;
+            self.existing = None;
         }
         match &self.existing {
             Some(path) => {
@@ -244,7 +247,8 @@ impl PathDialog {
 }
 
 fn ask_system(purpose: Purpose, folder: &Path, name: &str) -> Option<Vec<PathBuf>> {
-    let (started, dialog) = (Instant::now(), rfd::FileDialog::new().set_title(purpose.words().0).set_directory(folder));
+    let started = Instant::now();
+    let dialog = rfd::FileDialog::new().set_title(purpose.words().0).set_directory(folder);
     let chosen: Option<Vec<PathBuf>> = match purpose {
         Purpose::OpenFolder | Purpose::ChooseModels | Purpose::ExportExpected => {
             dialog.pick_folder().map(|path| vec![path])

@@ -27,13 +27,13 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, offer
                 ui.separator();
                 ui.weak(concat!("kneescope ", env!("CARGO_PKG_VERSION")));
             });
-            let spare: f32 = ui.available_width() - TAB_WIDTH * Tab::ALL.len() as f32;
+            let spare = ui.available_width() - TAB_WIDTH * Tab::ALL.len() as f32;
             ui.add_space((spare - 190.0).max(0.0) / 2.0);
             ui.spacing_mut().button_padding.x = 14.0;
             ui.spacing_mut().item_spacing.x = 2.0;
             for &tab in Tab::ALL {
-                let is_open: bool = context.session.view.tab == tab;
-                let text: RichText = RichText::new(tab.title()).size(14.0).color(if is_open {
+                let is_open = context.session.view.tab == tab;
+                let text = RichText::new(tab.title()).size(14.0).color(if is_open {
                     palette(ui).strong
                 } else {
                     palette(ui).weak

@@ -14,8 +14,8 @@ pub(super) use tour::{tour, visit};
 
 pub(super) fn drop_hint(egui_ctx: &Context) {
     if egui_ctx.input(|input| !input.raw.hovered_files.is_empty()) {
-        let (painter, style) =
-            (egui_ctx.layer_painter(LayerId::new(Order::Foreground, Id::unique("drop hint"))), egui_ctx.global_style());
+        let painter = egui_ctx.layer_painter(LayerId::new(Order::Foreground, Id::unique("drop hint")));
+        let style = egui_ctx.global_style();
         painter.rect_filled(egui_ctx.content_rect(), 0.0, style.visuals.panel_fill.gamma_multiply(0.85));
         painter.text(
             egui_ctx.content_rect().center(),

@@ -63,9 +63,9 @@ impl Notices {
     }
 
     pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let (hidden, mut chosen): (usize, Option<(usize, Option<usize>)>) =
-            (self.standing.len().saturating_sub(MAX_SHOWN), None);
-        let mut clears_all: bool = false;
+        let hidden: usize = self.standing.len().saturating_sub(MAX_SHOWN);
+        let mut chosen: Option<(usize, Option<usize>)> = None;
+        let mut clears_all = false;
         for (index, (text, kind)) in self.standing.iter().take(MAX_SHOWN).enumerate() {
             let (colour, word, buttons) = match kind {
                 Kind::Error(remedies) => (

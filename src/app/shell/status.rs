@@ -32,11 +32,12 @@ pub(in crate::app) fn status_bar(ui: &mut Ui, context: &mut ViewContext<'_>, not
         ui,
         |ui| {
             ui.style_mut().override_font_id = Some(egui::FontId::proportional(12.0));
-            (ui.spacing_mut().interact_size.y, ui.spacing_mut().button_padding.y) = (18.0, 1.0);
+            ui.spacing_mut().interact_size.y = 18.0;
+            ui.spacing_mut().button_padding.y = 1.0;
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 save_state(ui, state);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    let has_jobs: bool = jobs(ui, context);
+                    let has_jobs = jobs(ui, context);
                     match notices.news(ui) {
                         Some(news) => {
                             drop(ui.add(Label::new(RichText::new(news).color(palette(ui).strong)).truncate()))
@@ -102,14 +103,16 @@ fn save_state(ui: &mut Ui, state: &SaveState) {
 fn job(ui: &mut Ui, title: &str, fraction: Option<f32>) {
     ui.label(title);
     progress_bar(ui, 90.0, fraction);
-    let (id, now): (egui::Id, f64) = (egui::Id::unique(("pace", title)), ui.input(|input| input.time));
+    let id = egui::Id::unique(("pace", title));
+    let now: f64 = ui.input(|input| input.time);
     if let Some(left) = ui.data_mut(|data| data.get_temp_mut_or_default::<Pace>(id).time_left(now, fraction)) {
         ui.weak(left);
     }
 }
 
 fn jobs(ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
-    let (mut unfinished, mut waiting): (Vec<Revision>, usize) = (Vec::new(), 0);
+    let mut unfinished: Vec<Revision> = Vec::new();
+    let mut waiting: usize = 0;
     for source in &context.session.document().sources {
         match context.loader.activity(context.session, source) {
             activity @ (Activity::Reading(fraction) | Activity::Simulating(fraction)) => {
@@ -135,7 +138,7 @@ fn jobs(ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
     for (title, progress) in &context.long_jobs {
         job(ui, title, progress.fraction());
     }
-    let is_busy: bool = !context.long_jobs.is_empty() || !unfinished.is_empty() || context.explorer.running().is_some();
+    let is_busy = !context.long_jobs.is_empty() || !unfinished.is_empty() || context.explorer.running().is_some();
     if is_busy
         && ui.button("Cancel").on_hover_text("Stop all reading and simulating. What has been computed stays").clicked()
     {

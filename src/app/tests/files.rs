@@ -61,7 +61,8 @@ fn the_likely_format_of_bare_keys_is_offered_as_a_guess() {
 #[test]
 fn cancelled_work_stays_stopped_until_it_is_resumed() {
     let mut window = Window::open(&[]);
-    let (egui_ctx, id) = (window.harness.ctx.clone(), window.app().session.document().sources[0].id);
+    let egui_ctx = window.harness.ctx.clone();
+    let id = window.app().session.document().sources[0].id;
     window.harness.state_mut().apply(&egui_ctx, Action::ReadAs(id, Box::default()));
     let revision = window.app().session.document().sources[0].revision;
     window.harness.state_mut().apply(&egui_ctx, Action::Cancel(revision));
@@ -74,7 +75,8 @@ fn cancelled_work_stays_stopped_until_it_is_resumed() {
 #[test]
 fn labels_never_saved_by_name_are_offered_after_a_crash() {
     let (_guard, folder) = folder();
-    let (curve, recovery) = (write_curve(&folder.join("a.csv"), &[(500, 0.1)]), folder.join("recovery"));
+    let curve = write_curve(&folder.join("a.csv"), &[(500, 0.1)]);
+    let recovery = folder.join("recovery");
     let mut window = labelling(&[&curve], Some(&recovery), "first");
     place_on_floor(&mut window);
     assert!(
@@ -100,8 +102,8 @@ fn labels_never_saved_by_name_are_offered_after_a_crash() {
 #[test]
 fn two_windows_on_one_file_do_not_overwrite_each_other() {
     let (_guard, folder) = folder();
-    let (mut first, path) =
-        (labelling(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])], None, "first"), folder.join("s.ron"));
+    let mut first = labelling(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])], None, "first");
+    let path = folder.join("s.ron");
     first.press(Modifiers::COMMAND, &[Key::S]);
     first.enter_path(&path);
     let mut second = labelling(&[&path], None, "second");

@@ -12,7 +12,7 @@ mod walks;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, pos2};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use tempfile::TempDir;
@@ -59,7 +59,8 @@ impl Window {
     }
 
     fn with_recovery(paths: &[&Path], recovery: Option<&Path>) -> Self {
-        let (paths, recovery) = (paths.iter().map(|path| path.to_path_buf()).collect(), recovery.map(Path::to_owned));
+        let paths = paths.iter().map(|path| path.to_path_buf()).collect();
+        let recovery = recovery.map(Path::to_owned);
         let builder = Harness::builder()
             .with_size([1280.0, 720.0])
             .with_step_dt(1.0 / 60.0)
@@ -187,8 +188,8 @@ impl Window {
 
     /// Where a size of the selected curve is in `plot`, which must show that curve alone and whole.
     fn at(&self, plot: &str, size: f64) -> Pos2 {
-        let (rect, data): (Rect, _) =
-            (self.harness.get_by_label(plot).rect(), &self.app().session.selected().unwrap().entry.data);
+        let rect = self.harness.get_by_label(plot).rect();
+        let data = &self.app().session.selected().unwrap().entry.data;
         let [low, high] =
             crate::app::views::curves::frame_of(&self.app().session, data).fit([(data.curve.as_ref(), &data.outline)]);
         let share = |axis: usize, value: f64| ((value - low[axis]) / (high[axis] - low[axis])) as f32;

@@ -21,7 +21,8 @@ fn two_loops() -> (TempDir, PathBuf, Window) {
 fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     let (_guard, folder, mut window) = two_loops();
     assert!(window.has("Best 20, ") && window.has("R 1.00") && window.has("L2's curve at L1 = 0"));
-    let (before, centre) = (window.app().session.view.camera, window.harness.get_by_label(SURFACE).rect().center());
+    let before = window.app().session.view.camera;
+    let centre = window.harness.get_by_label(SURFACE).rect().center();
     window.drag(centre, centre + egui::vec2(-50.0, 50.0), PointerButton::Primary);
     let after = window.app().session.view.camera;
     assert_eq!(((after.yaw - before.yaw).round(), (after.pitch - before.pitch).round()), (20.0, 20.0));

@@ -50,7 +50,8 @@ pub(in crate::app) struct Canvas {
 impl Chart<'_> {
     /// Fills the space that is left.
     pub(in crate::app) fn show(self, ui: &mut Ui) -> Canvas {
-        let ([low, high], Axes { titles, ticks }) = (self.bounds, &self.axes);
+        let [low, high] = self.bounds;
+        let Axes { titles, ticks } = &self.axes;
         // One step size for all ticks gives them one strength; we have spaced them already.
         let marks = |axis: usize| {
             move |_| {
@@ -99,7 +100,7 @@ impl Chart<'_> {
             .allow_double_click_reset(false)
             .sense(Sense::CLICK | Sense::DRAG)
             .show(ui, |plot| plot.set_plot_bounds(PlotBounds::from_min_max(low, high)));
-        let rect: Rect = *plot.transform.frame();
+        let rect = *plot.transform.frame();
         ui.painter()
             .line(vec![rect.left_top(), rect.left_bottom(), rect.right_bottom()], Stroke::new(1.0, palette(ui).line));
         plot.response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, self.name));
@@ -133,7 +134,7 @@ impl Canvas {
 
     /// The rows of a curve that are worth drawing here, with where each is.
     pub(in crate::app) fn trace(&self, frame: Frame, data: &CurveData) -> Vec<(usize, Pos2)> {
-        let columns: usize = (self.rect().width() * self.painter.pixels_per_point()) as usize;
+        let columns = (self.rect().width() * self.painter.pixels_per_point()) as usize;
         let rows: Vec<usize> = frame.rows(&data.curve, &data.outline, [self.bounds[0][0], self.bounds[1][0]], columns);
         rows.into_iter().map(|row| (row, self.screen(frame.point(&data.curve, row)))).collect()
     }
@@ -146,7 +147,7 @@ impl Canvas {
         width: f32,
     ) {
         let points: Vec<Pos2> = self.thinned(points);
-        let stroke: Stroke = Stroke::new(width, colour);
+        let stroke = Stroke::new(width, colour);
         let length: f32 = points.array_windows().map(|[a, b]| a.distance(*b)).sum();
         if let [only] = points[..] {
             self.painter.circle_filled(only, width + 1.0, colour);
@@ -174,8 +175,9 @@ impl Canvas {
         let reach: Rect = self.rect().expand(8.0);
         let last: usize = points.len().saturating_sub(1);
         for (outer, inner) in [(0, 1), (last, last.wrapping_sub(1))].into_iter().filter(|_| last > 0) {
-            let (from, to, x): (Pos2, Pos2, f32) =
-                (points[inner], points[outer], reach.x_range().clamp(points[outer].x));
+            let from: Pos2 = points[inner];
+            let to: Pos2 = points[outer];
+            let x: f32 = reach.x_range().clamp(points[outer].x);
             if x != to.x && from.x != to.x {
                 points[outer] = pos2(x, from.y + (to.y - from.y) * (x - from.x) / (to.x - from.x));
             }
@@ -186,8 +188,8 @@ impl Canvas {
 
     /// Pans, zooms or resets by the mouse. Returns the new bounds, where `None` means fit.
     pub(in crate::app) fn navigate(&self, ui: &Ui, may_pan: bool) -> Option<Option<Bounds>> {
-        let (response, (origin, modifiers)) =
-            (&self.response, ui.input(|input| (input.pointer.press_origin(), input.modifiers)));
+        let response = &self.response;
+        let (origin, modifiers) = ui.input(|input| (input.pointer.press_origin(), input.modifiers));
         let start_id = response.id.with("box");
         if response.drag_started_by(PointerButton::Secondary)
             || (response.drag_started_by(PointerButton::Primary) && modifiers.command)
@@ -195,8 +197,7 @@ impl Canvas {
             ui.data_mut(|data| data.insert_temp(start_id, origin));
         }
         if let Some(start) = ui.data(|data| data.get_temp::<Option<Pos2>>(start_id)).flatten() {
-            let area: Rect =
-                Rect::from_two_pos(start, self.rect().clamp(response.interact_pointer_pos().unwrap_or(start)));
+            let area = Rect::from_two_pos(start, self.rect().clamp(response.interact_pointer_pos().unwrap_or(start)));
             if response.dragged() {
                 self.painter.rect(
                     area,
@@ -216,14 +217,14 @@ impl Canvas {
         }
         if response.dragged() && may_pan {
             ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
-            let (from, to) =
-                (self.place(self.rect().center()), self.place(self.rect().center() - response.drag_delta()));
+            let from = self.place(self.rect().center());
+            let to = self.place(self.rect().center() - response.drag_delta());
             return (from != to)
                 .then(|| Some(self.bounds.map(|corner| [0, 1].map(|axis| corner[axis] + to[axis] - from[axis]))));
         }
         let pointer: Pos2 = response.hover_pos()?;
         let (scroll, pinch): (Vec2, f32) = ui.input(|input| (input.smooth_scroll_delta, input.zoom_delta()));
-        let factor: f64 = f64::from((-(scroll.x + scroll.y) / 300.0).exp() / pinch);
+        let factor = f64::from((-(scroll.x + scroll.y) / 300.0).exp() / pinch);
         let factors: [f64; 2] = [if modifiers.alt { 1.0 } else { factor }, if modifiers.shift { 1.0 } else { factor }];
         (factor != 1.0).then(|| Some(zoomed(self.bounds, self.place(pointer), factors)))
     }
@@ -258,7 +259,7 @@ impl Canvas {
         } else {
             (anchor.y + 12.0).min(self.rect().bottom() - size.y)
         };
-        let card: Rect = Rect::from_min_size(pos2(left.max(self.rect().left()), top), size);
+        let card = Rect::from_min_size(pos2(left.max(self.rect().left()), top), size);
         self.painter.rect(card, 6.0, palette(ui).panel, (1.0, palette(ui).line), StrokeKind::Inside);
         self.painter.galley(card.min + Vec2::new(9.0, 6.0), galley, palette(ui).text);
     }
@@ -280,7 +281,8 @@ fn zoomed(bounds: Bounds, centre: [f64; 2], factors: [f64; 2]) -> Bounds {
 
 /// The bounds after a key, zooming about `focus` if that is in view. `None` means fit.
 pub(in crate::app) fn moved_by(command: Command, bounds: Bounds, focus: Option<f64>) -> Option<Option<Bounds>> {
-    let (left, right): (f64, f64) = (bounds[0][0], bounds[1][0]);
+    let left: f64 = bounds[0][0];
+    let right: f64 = bounds[1][0];
     let centre: [f64; 2] = [focus.filter(|x| (left..=right).contains(x)).unwrap_or(left.midpoint(right)), 0.0];
     let panned = |share: f64| bounds.map(|[x, y]| [x + share * (right - left), y]);
     match command {

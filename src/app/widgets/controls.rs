@@ -58,7 +58,8 @@ pub(in crate::app) fn field<R>(ui: &mut Ui, label: &str, help: &str, control: im
 /// Names on the left, values on the right.
 pub(in crate::app) fn facts<'a>(ui: &mut Ui, rows: impl IntoIterator<Item = (&'a str, String)>) {
     ui.scope(|ui| {
-        (ui.spacing_mut().interact_size.y, ui.spacing_mut().item_spacing.y) = (16.0, 3.0);
+        ui.spacing_mut().interact_size.y = 16.0;
+        ui.spacing_mut().item_spacing.y = 3.0;
         for (name, value) in rows {
             ui.horizontal(|ui| {
                 ui.weak(name);
@@ -85,7 +86,7 @@ pub(in crate::app) fn choose_among<T: PartialEq>(
             ui,
             |ui| {
                 ui.spacing_mut().item_spacing.y = 1.0;
-                let mut has_changed: bool = false;
+                let mut has_changed = false;
                 for (choice, title, help) in choices {
                     let item: Response = ui.selectable_value(value, choice, title);
                     has_changed |= if help.is_empty() { item } else { item.on_hover_text(help) }.changed();
@@ -170,10 +171,12 @@ pub(in crate::app) fn slider(
     allowed: RangeInclusive<f64>,
     (is_log, is_whole): (bool, bool),
 ) -> Option<f64> {
-    let (mut typed, mut dragged): (f64, f64) = (value, value);
+    let mut typed: f64 = value;
+    let mut dragged: f64 = value;
     ui.scope(|ui| {
-        (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y, ui.spacing_mut().button_padding.y) =
-            (1.0, 18.0, 1.0);
+        ui.spacing_mut().item_spacing.y = 1.0;
+        ui.spacing_mut().interact_size.y = 18.0;
+        ui.spacing_mut().button_padding.y = 1.0;
         ui.horizontal(|ui| {
             ui.label(name).on_hover_text(help);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -223,7 +226,7 @@ pub(in crate::app) fn progress_bar(ui: &mut Ui, width: f32, fraction: Option<f32
 pub(in crate::app) fn close_button(ui: &mut Ui, name: &str) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(20.0, 20.0), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
-    let is_lit: bool = response.hovered() || response.has_focus();
+    let is_lit = response.hovered() || response.has_focus();
     ui.painter().rect_filled(rect, 4.0, if is_lit { palette(ui).hover } else { Color32::TRANSPARENT });
     super::cross(
         ui.painter(),

@@ -12,8 +12,8 @@ const SMALL: f32 = 136.0;
 
 pub(in crate::app) fn diagram_legend(ui: &mut Ui, diagram: &Diagram) {
     for layer in diagram.named_layers() {
-        let (sample, colour): (Rect, Color32) =
-            (legend_entry(ui, &layer.name, false).0, theme::series(ui, layer.colour).0);
+        let sample: Rect = legend_entry(ui, &layer.name, false).0;
+        let colour: Color32 = theme::series(ui, layer.colour).0;
         match layer.mark {
             Mark::Line | Mark::Dashed => line_sample(ui.painter(), sample, (colour, layer.mark == Mark::Dashed), 2.5),
             Mark::Points(shape) => marker(ui.painter(), sample.center(), shape, 3.5, Some(colour), Stroke::NONE),
@@ -25,18 +25,19 @@ pub(in crate::app) fn diagram_legend(ui: &mut Ui, diagram: &Diagram) {
 
 /// Fills the space that is left.
 pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, diagram: &Diagram) {
-    let (bounds, size) = (diagram.bounds(), ui.available_size());
+    let bounds = diagram.bounds();
+    let size = ui.available_size();
     let [across, up] = diagram.axes.each_ref().map(|(title, _)| title.clone());
     let titles: [String; 2] =
         if size.y < SMALL && size.x < 330.0 { [diagram.name.clone(), String::new()] } else { [across, up] };
     let ticks = diagram.ticks(bounds, [size.x / 85.0, size.y / 42.0].map(f64::from));
-    let canvas: Canvas = Chart { name: &diagram.name, bounds, axes: Axes { titles, ticks } }.show(ui);
+    let canvas = Chart { name: &diagram.name, bounds, axes: Axes { titles, ticks } }.show(ui);
     diagram.layers.iter().for_each(|layer| draw(ui, &canvas, diagram, layer));
     if let Some(pointer) = canvas.response.hover_pos() {
         readout(ui, &canvas, diagram, pointer);
     }
     if ui.rect_contains_pointer(canvas.rect()) {
-        let corner: Rect = Rect::from_min_size(canvas.rect().right_top() + vec2(-66.0, 2.0), vec2(64.0, 20.0));
+        let corner = Rect::from_min_size(canvas.rect().right_top() + vec2(-66.0, 2.0), vec2(64.0, 20.0));
         let button = ui.new_child(UiBuilder::new().max_rect(corner)).add(Button::new("Export…").small());
         if button
             .accessible_name("Export this plot")
@@ -49,8 +50,8 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
 }
 
 fn draw(ui: &Ui, canvas: &Canvas, diagram: &Diagram, layer: &Layer) {
-    let (colour, spots) =
-        (theme::series(ui, layer.colour).0, layer.points.iter().map(|&point| canvas.screen(diagram.place(point))));
+    let colour = theme::series(ui, layer.colour).0;
+    let spots = layer.points.iter().map(|&point| canvas.screen(diagram.place(point)));
     match layer.mark {
         Mark::Line | Mark::Dashed => canvas.line(spots, (colour, layer.mark == Mark::Dashed), 2.0),
         Mark::Points(shape) => {

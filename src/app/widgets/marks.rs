@@ -17,9 +17,9 @@ pub(in crate::app) fn marker(
     let corners: Vec<Pos2> = marker_outline(method, radius).into_iter().map(|[x, y]| centre + vec2(x, y)).collect();
     if let Some(fill) = fill {
         // A fan from the centre fills stars too.
-        let mut fan: Mesh = Mesh::default();
+        let mut fan = Mesh::default();
         std::iter::once(&centre).chain(&corners).for_each(|&corner| fan.colored_vertex(corner, fill));
-        let count: u32 = corners.len() as u32;
+        let count = corners.len() as u32;
         (1..=count).for_each(|corner| fan.add_triangle(0, corner, corner % count + 1));
         painter.add(fan);
     }
@@ -33,7 +33,8 @@ pub(in crate::app) fn cross(painter: &Painter, centre: Pos2, reach: f32, stroke:
 }
 
 pub(in crate::app) fn line_sample(painter: &Painter, rect: Rect, (colour, is_dashed): (Color32, bool), width: f32) {
-    let (ends, stroke): ([Pos2; 2], Stroke) = ([rect.left_center(), rect.right_center()], Stroke::new(width, colour));
+    let ends: [Pos2; 2] = [rect.left_center(), rect.right_center()];
+    let stroke = Stroke::new(width, colour);
     if is_dashed {
         painter.extend(Shape::dashed_line(&ends, stroke, 4.0, 2.5))
     } else {

@@ -32,7 +32,7 @@ impl Panels {
 
     pub(in crate::app) fn below(self, ui: &mut Ui, name: &'static str, height: f32, contents: impl FnOnce(&mut Ui)) {
         if self == Self::All {
-            let panel: Panel = Panel::bottom(name).frame(side_frame(ui)).resizable(true);
+            let panel = Panel::bottom(name).frame(side_frame(ui)).resizable(true);
             panel.default_size(height).size_range(110.0..=520.0).show(ui, |ui| {
                 ui.take_available_height();
                 contents(ui);

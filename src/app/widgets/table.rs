@@ -87,11 +87,12 @@ impl Table<'_> {
     /// Returns the row that was clicked.
     pub(in crate::app) fn show(mut self, ui: &mut Ui, mut cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
         let id = egui::Id::unique(self.name);
-        let is_newly_selected: bool =
+        let is_newly_selected =
             ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(id), self.selected)) != self.selected;
         let table = ui.scope(|ui| {
             // The scroll bar lies over the cells' padding, so that rows stay under their headings.
-            (ui.spacing_mut().item_spacing.y, ui.spacing_mut().scroll.floating_allocated_width) = (0.0, 0.0);
+            ui.spacing_mut().item_spacing.y = 0.0;
+            ui.spacing_mut().scroll.floating_allocated_width = 0.0;
             self.header(ui);
             let area = ScrollArea::vertical().id_salt(self.name).auto_shrink(false).min_scrolled_height(ROW_HEIGHT);
             let rows = area.show_rows(ui, ROW_HEIGHT, self.rows, |ui, range| {
@@ -107,8 +108,8 @@ impl Table<'_> {
     }
 
     fn cell_rects(&self, row: Rect) -> Vec<Rect> {
-        let (unit, mut left): (f32, f32) =
-            (row.width() / self.columns.iter().map(|column| column.weight).sum::<f32>(), row.left());
+        let unit: f32 = row.width() / self.columns.iter().map(|column| column.weight).sum::<f32>();
+        let mut left: f32 = row.left();
         (self.columns.iter())
             .map(|column| {
                 left += unit * column.weight;
@@ -120,7 +121,7 @@ impl Table<'_> {
     fn header(&mut self, ui: &mut Ui) {
         let (rect, whole) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
         for (index, (column, cell)) in self.columns.iter().zip(self.cell_rects(rect)).enumerate() {
-            let response: Response = ui
+            let response = ui
                 .interact(cell, whole.id.with(index), if self.sort.is_some() { Sense::click() } else { Sense::hover() })
                 .on_hover_text(column.help);
             response.widget_info(|| WidgetInfo::labeled(Role::ColumnHeader, true, column.title));
@@ -149,7 +150,7 @@ impl Table<'_> {
 
     fn row(&self, ui: &mut Ui, row: usize, cells: &[Cell]) -> Response {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
-        let is_selected: bool = self.selected == Some(row);
+        let is_selected = self.selected == Some(row);
         response.widget_info(|| {
             WidgetInfo::selected(
                 Role::Row,
@@ -170,7 +171,7 @@ impl Table<'_> {
 
 /// One line of text, cut to fit its cell.
 pub(in crate::app) fn paint_text(ui: &Ui, cell: Rect, align: Align, text: &str, font: FontId, colour: Color32) {
-    let mut job: LayoutJob = LayoutJob::simple_singleline(text.to_owned(), font, colour);
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
     job.wrap = TextWrapping::truncate_at_width(cell.width() - PADDING - 2.0);
     let galley = ui.painter().layout_job(job);
     let left: f32 = if align == Align::Max { cell.right() - PADDING - galley.size().x } else { cell.left() + PADDING };

@@ -36,7 +36,8 @@ pub(in crate::app) struct Autosave {
 impl Autosave {
     /// With no `root`, nothing is kept.
     pub(super) fn start(egui_ctx: &Context, root: Option<PathBuf>) -> Self {
-        let ((orders, inbox), (outbox, reports)) = (channel(), channel());
+        let (orders, inbox) = channel();
+        let (outbox, reports) = channel();
         let egui_ctx: Context = egui_ctx.clone();
         let report = move |number: u64, result: Result<()>| {
             outbox.send((number, result)).ok();
@@ -75,8 +76,9 @@ impl Autosave {
 }
 
 fn serve(root: &Path, inbox: &Receiver<Order>, report: impl Fn(u64, Result<()>)) {
-    let (mut recovery, mut failed, mut replaced): (Option<Recovery>, Option<Order>, Vec<Recovery>) =
-        (None, None, Vec::new());
+    let mut recovery: Option<Recovery> = None;
+    let mut failed: Option<Order> = None;
+    let mut replaced: Vec<Recovery> = Vec::new();
     loop {
         let first: Order =
             match (inbox.recv_timeout(if failed.is_some() { RETRY } else { Duration::MAX }), failed.take()) {

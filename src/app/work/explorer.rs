@@ -48,11 +48,13 @@ impl Explorer {
     }
 
     pub(in crate::app) fn set_requests(&mut self, requests: Vec<TierRequest>) {
-        (self.requests, self.stopped) = (requests, None);
+        self.requests = requests;
+        self.stopped = None;
     }
 
     pub(in crate::app) fn cancel(&mut self) {
-        (self.job, self.stopped) = (None, Some(crate::Cancelled.into()));
+        self.job = None;
+        self.stopped = Some(crate::Cancelled.into());
     }
 
     /// What is being computed, and how far it is.
@@ -74,7 +76,8 @@ impl Explorer {
                     |error| self.stopped = Some(error),
                     |results| results.into_iter().for_each(|explored| session.put_explored(request.revision, explored)),
                 );
-                (self.job, self.part) = (None, None);
+                self.job = None;
+                self.part = None;
             }
         }
         let source_of = |request: &TierRequest| {
@@ -117,7 +120,8 @@ impl Job {
         held: Option<Arc<InMemoryTrace>>,
     ) -> Self {
         let (sender, news) = channel();
-        let (waker, TierRequest { hierarchy, selection, .. }) = (egui_ctx.clone(), request.clone());
+        let waker = egui_ctx.clone();
+        let TierRequest { hierarchy, selection, .. } = request.clone();
         let task = Task::spawn(egui_ctx, move |progress| {
             let tell = |news: News| {
                 sender.send(news).ok();
@@ -126,10 +130,10 @@ impl Job {
             let trace: Arc<InMemoryTrace> =
                 held.map_or_else(|| read_into_memory(&source, stamp, progress).map(Arc::new), Ok)?;
             tell(News::Read(trace.clone()));
-            let explored: Explored = explore(&trace, &hierarchy, &selection, progress, &|part| tell(News::Part(part)))?;
+            let explored = explore(&trace, &hierarchy, &selection, progress, &|part| tell(News::Part(part)))?;
             // The baseline is a part of a fine enough surface, and so costs nothing more.
             let count: u16 = hierarchy.baseline_sizes();
-            let has_baseline: bool = matches!(selection, Selection::Surface(own) if own.is_multiple_of(count));
+            let has_baseline = matches!(selection, Selection::Surface(own) if own.is_multiple_of(count));
             let baseline: Option<Explored> =
                 has_baseline.then(|| explored.even_part(count, hierarchy.passes_for_even(&trace, count)));
             Ok(baseline.into_iter().chain([explored]).collect())

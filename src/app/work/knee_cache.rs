@@ -32,7 +32,8 @@ impl<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static> Slot<K, V>
     fn get(&mut self, egui_ctx: &Context, data: &CurveData, key: K, compute: fn(&Curve, &K) -> V) -> Option<Arc<V>> {
         self.is_used = true;
         let prepare = |key: &K| {
-            let (curve, key): (Arc<Curve>, K) = (data.curve.clone(), key.clone());
+            let curve: Arc<Curve> = data.curve.clone();
+            let key: K = key.clone();
             move |_: &_| Some(Arc::new(compute(&curve, &key)))
         };
         self.derived.update(egui_ctx, key, prepare).cloned()

@@ -153,7 +153,8 @@ impl Loader {
 impl Job {
     fn start(egui_ctx: &Context, source: Source, policies: Vec<Policy>) -> Self {
         let (sender, updates) = channel();
-        let (waker, wanted): (Context, Vec<Policy>) = (egui_ctx.clone(), policies.clone());
+        let waker: Context = egui_ctx.clone();
+        let wanted: Vec<Policy> = policies.clone();
         let task: Task<Result<()>> = Task::spawn(egui_ctx, move |progress| {
             load(&source.origin, &source.settings, &wanted, progress, &mut |update| {
                 let labels: Option<Result<LabelBook>> = match (&update, source.path()) {

@@ -25,12 +25,14 @@ impl Drop for Wake {
 impl<T: Send + 'static> Task<T> {
     pub(in crate::app) fn spawn(egui_ctx: &Context, job: impl FnOnce(&Progress) -> T + Send + 'static) -> Self {
         let (sender, result) = channel();
-        let (progress, wake): (Progress, Wake) = (Progress::default(), Wake(egui_ctx.clone()));
+        let progress = Progress::default();
+        let wake = Wake(egui_ctx.clone());
         let watched: Progress = progress.clone();
         // A thread that cannot start drops its sender, which `poll` reports.
         std::thread::Builder::new()
             .spawn(move || {
-                let (_wake, sender) = (wake, sender);
+                let _wake = wake;
+                let sender = sender;
                 sender.send(job(&watched)).ok();
             })
             .ok();

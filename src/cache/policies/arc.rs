@@ -28,9 +28,8 @@ impl AdaptiveReplacement {
     #[inline]
     fn make_room(&mut self, weight: u64, was_frequent_ghost: bool) {
         while self.lists.load(RECENT) + self.lists.load(FREQUENT) > self.capacity - weight {
-            let recent: f64 = self.lists.load(RECENT) as i64 as f64;
-            let is_over_target: bool =
-                recent > self.recent_target || (was_frequent_ghost && recent == self.recent_target);
+            let recent = self.lists.load(RECENT) as i64 as f64;
+            let is_over_target = recent > self.recent_target || (was_frequent_ghost && recent == self.recent_target);
             if (recent > 0.0 && is_over_target) || self.lists.load(FREQUENT) == 0 {
                 self.lists.move_oldest(RECENT, RECENT_GHOSTS);
             } else {
@@ -43,8 +42,7 @@ impl AdaptiveReplacement {
     fn revive(&mut self, access: Access, ghosts: List) {
         let (other, direction): (List, f64) =
             if ghosts == RECENT_GHOSTS { (FREQUENT_GHOSTS, 1.0) } else { (RECENT_GHOSTS, -1.0) };
-        let step: f64 =
-            (self.lists.load(other) as f64 / self.lists.load(ghosts) as f64).max(1.0) * access.weight as f64;
+        let step = (self.lists.load(other) as f64 / self.lists.load(ghosts) as f64).max(1.0) * access.weight as f64;
         self.recent_target = (self.recent_target + direction * step).clamp(0.0, self.capacity as f64);
         self.lists.remove(access.id);
         self.make_room(access.weight, ghosts == FREQUENT_GHOSTS);
@@ -55,7 +53,7 @@ impl AdaptiveReplacement {
 impl Cache for AdaptiveReplacement {
     #[inline]
     fn hit(&mut self, access: Access) -> bool {
-        let is_resident: bool = matches!(self.lists.list_of(access.id), Some(RECENT | FREQUENT));
+        let is_resident = matches!(self.lists.list_of(access.id), Some(RECENT | FREQUENT));
         if is_resident {
             self.lists.move_to(FREQUENT, access.id);
         }

@@ -34,7 +34,7 @@ impl<'a> Belady<'a> {
 impl Cache for Belady<'_> {
     fn hit(&mut self, access: Access) -> bool {
         // Past positions may stay in the set: every resident is awaited later than they are.
-        let is_resident: bool = self.awaited.contains(access.position);
+        let is_resident = self.awaited.contains(access.position);
         if is_resident {
             self.await_next_use(access);
         }

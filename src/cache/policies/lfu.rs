@@ -40,7 +40,7 @@ impl Lfu {
 
 impl Cache for Lfu {
     fn hit(&mut self, access: Access) -> bool {
-        let is_resident: bool = self.queue.hit(access);
+        let is_resident = self.queue.hit(access);
         if is_resident {
             let last_below: Option<Id> = self.leave_run(access.id);
             self.join_run(access.id, self.counts[access.id as usize] + 1, last_below);

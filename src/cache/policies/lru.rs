@@ -15,7 +15,7 @@ impl Lru {
 impl Cache for Lru {
     #[inline]
     fn hit(&mut self, access: Access) -> bool {
-        let is_resident: bool = self.0.hit(access);
+        let is_resident = self.0.hit(access);
         if is_resident {
             self.0.lists.move_to(QUEUE, access.id);
         }

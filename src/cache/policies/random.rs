@@ -18,7 +18,7 @@ pub(in crate::cache) struct Random {
 
 impl Random {
     pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
-        let generator: Pcg64Mcg = Pcg64Mcg::seed_from_u64(setup.seed);
+        let generator = Pcg64Mcg::seed_from_u64(setup.seed);
         Self { residents: Vec::new(), places: vec![0; setup.references.objects()], room: Room::new(setup), generator }
     }
 

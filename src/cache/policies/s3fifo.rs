@@ -74,7 +74,7 @@ impl Cache for S3Fifo {
         if access.weight > self.small_share {
             return;
         }
-        let was_ghost: bool = self.lists.list_of(access.id).is_some();
+        let was_ghost = self.lists.list_of(access.id).is_some();
         if was_ghost {
             self.lists.remove(access.id);
         }
@@ -89,7 +89,7 @@ impl Cache for S3Fifo {
         if was_ghost {
             self.lists.insert(MAIN, access);
         } else if access.weight < self.small_share {
-            let is_warming_up: bool = !self.has_evicted && self.lists.load(SMALL) >= self.small_share;
+            let is_warming_up = !self.has_evicted && self.lists.load(SMALL) >= self.small_share;
             self.lists.insert(if is_warming_up { MAIN } else { SMALL }, access);
         }
     }

@@ -5,7 +5,8 @@ use crate::knee::KneeOptions;
 use crate::knee::geometry::{Points, highest, unit_scaled};
 
 pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
-    let (u, mut v): (Vec<f64>, Vec<f64>) = (unit_scaled(points.x), unit_scaled(points.y));
+    let u: Vec<f64> = unit_scaled(points.x);
+    let mut v: Vec<f64> = unit_scaled(points.y);
     if v.iter().all(|&v| v == 0.0) {
         return options.is_library().then_some(0);
     }
@@ -17,12 +18,13 @@ pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
             v[point] = v[point + 1];
         }
     }
-    let (corner_u, corner_v): (f64, f64) = (f64::from(is_rising != is_concave), f64::from(is_concave));
+    let corner_u = f64::from(is_rising != is_concave);
+    let corner_v = f64::from(is_concave);
     let score = |point: usize| {
         let from_opposite: f64 = (u[point] - (1.0 - corner_u)).powi(2) + (v[point] - (1.0 - corner_v)).powi(2);
         let from_corner: f64 = (u[point] - corner_u).powi(2) + 2.0 * (v[point] - corner_v).powi(2);
         if from_corner == 0.0 { 0.0 } else { from_opposite / from_corner }
     };
-    let margin: usize = usize::from(!options.is_library());
+    let margin = usize::from(!options.is_library());
     highest((margin..points.len() - margin).map(|point| (point, score(point))))
 }

@@ -3,7 +3,7 @@
 //! Turns are measured with short arms first, which finds the feet of cliffs, then with ever longer
 //! ones between the knees found so far, which finds wide cliffs and smooth elbows.
 
-use crate::knee::descent::{Cliff, Descent, SHORTEST_ARM, Turn};
+use crate::knee::descent::{Descent, SHORTEST_ARM, Turn};
 use crate::knee::stages::Candidates;
 use crate::knee::{Candidate, Filter, KneeOptions, simplify};
 
@@ -61,7 +61,8 @@ pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options:
             match search.judge(candidate.row, arm) {
                 Ok(found) => {
                     search.found.insert(search.found.partition_point(|other| other.floor < found.floor), found);
-                    (candidate.settled, candidate.dropped_by) = (found.floor, None);
+                    candidate.settled = found.floor;
+                    candidate.dropped_by = None;
                 }
                 Err(filter) if candidate.dropped_by == Some(Filter::Shallow) => candidate.dropped_by = Some(filter),
                 Err(_) => {}
@@ -74,7 +75,9 @@ pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options:
         && let Some(nearest) = candidates.0.iter_mut().min_by_key(|candidate| candidate.row.abs_diff(row))
         && nearest.dropped_by.is_some()
     {
-        (nearest.settled, nearest.dropped_by, nearest.worth) = (row, None, Some(drop));
+        nearest.settled = row;
+        nearest.dropped_by = None;
+        nearest.worth = Some(drop);
     }
     candidates
 }
@@ -102,13 +105,13 @@ impl Search<'_> {
         if self.is_bend_taken(vertex, arm) {
             return Err(Filter::Same);
         }
-        let is_own_corner: bool = arm > SHORTEST_ARM && self.descent.is_crisp(vertex);
+        let is_own_corner = arm > SHORTEST_ARM && self.descent.is_crisp(vertex);
         let corner: usize = if is_own_corner { vertex } else { self.descent.corner(vertex, arm, since) };
-        let turn: Turn = self.turn(corner, arm);
+        let turn = self.turn(corner, arm);
         if !self.is_sharp(turn) {
             return Err(Filter::Shallow);
         }
-        let cliff: Cliff = self.descent.cliff(corner, turn, since);
+        let cliff = self.descent.cliff(corner, turn, since);
         if cliff.gain < self.least_gain() {
             return Err(Filter::Small);
         }
@@ -116,7 +119,7 @@ impl Search<'_> {
             return Err(Filter::Shallow);
         }
         // A lone smooth bend has no corner of its own; its elbow is where it bulges most.
-        let is_elbow: bool = arm > SHORTEST_ARM && cliff.top == 0 && self.found.is_empty();
+        let is_elbow = arm > SHORTEST_ARM && cliff.top == 0 && self.found.is_empty();
         let floor: usize =
             if is_elbow { self.descent.corner(corner, ARMS[3], 0) } else { self.descent.floor(corner, cliff) };
         if self.descent.room_after(floor) < MIN_ROOM {
@@ -140,8 +143,7 @@ impl Search<'_> {
             let probes: u32 = ((2.0 * (there - here).abs() / arm) as u32).clamp(8, 200);
             let between = |probe: u32| here + (there - here) * f64::from(probe) / f64::from(probes);
             // A long arm that reaches round a later knee measures that knee's turn.
-            let is_close: bool =
-                if there > here { there - here < arm.min(0.5) } else { here - there < SHORTEST_ARM / 2.0 };
+            let is_close = if there > here { there - here < arm.min(0.5) } else { here - there < SHORTEST_ARM / 2.0 };
             is_close || (1..probes).all(|probe| flattening(between(probe)) > 0.3 * self.options.min_angle)
         })
     }
@@ -173,7 +175,7 @@ impl Search<'_> {
             let since: usize = kept.last().map_or(0, |earlier| earlier.settled);
             let corner: usize = found.corner.max(since);
             let turns = ARMS.map(|arm| self.descent.turn(self.descent.position(corner), arm, since));
-            let turn: Turn = turns
+            let turn = turns
                 .into_iter()
                 .find(|&turn| self.is_sharp(turn) && self.descent.cliff(corner, turn, since).gain >= self.least_gain())
                 .unwrap_or(turns[0]);
@@ -184,7 +186,8 @@ impl Search<'_> {
                 _ if drop < self.least_gain() => candidate.dropped_by = Some(Filter::Small),
                 Some((above, _)) if drop < 0.1 * above => candidate.dropped_by = Some(Filter::Same),
                 Some((above, earlier)) => {
-                    (earlier.dropped_by, candidate.worth) = (Some(Filter::Same), Some(above + drop));
+                    earlier.dropped_by = Some(Filter::Same);
+                    candidate.worth = Some(above + drop);
                     *earlier = candidate;
                 }
                 None => {

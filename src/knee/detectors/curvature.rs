@@ -15,7 +15,8 @@ pub(super) fn by_derivatives(points: Points<'_>, options: &KneeOptions) -> Optio
 pub(super) fn by_circles(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     let square_side = |a: usize, b: usize| (points.x[a] - points.x[b]).powi(2) + (points.y[a] - points.y[b]).powi(2);
     sharpest(points, options, |point| {
-        let (before, after): (usize, usize) = (point - 1, point + 1);
+        let before: usize = point - 1;
+        let after: usize = point + 1;
         2.0 * points.bend(before, point, after)
             / (square_side(before, point) * square_side(point, after) * square_side(before, after)).sqrt()
     })

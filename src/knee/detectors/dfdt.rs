@@ -5,7 +5,8 @@ use crate::knee::geometry::{Points, least};
 
 pub(super) fn knee(points: Points<'_>, _: &KneeOptions) -> Option<usize> {
     let slopes: Vec<f64> = points.derivatives().into_iter().map(|[slope, _]| slope).collect();
-    let (mut cut, mut previous): (usize, usize) = (0, 0);
+    let mut cut: usize = 0;
+    let mut previous: usize = 0;
     loop {
         let threshold: f64 = isodata(&slopes[cut..]);
         let knee: usize = least((cut + 1..points.last()).map(|point| (point, (slopes[point] - threshold).abs())))?;
@@ -19,9 +20,10 @@ pub(super) fn knee(points: Points<'_>, _: &KneeOptions) -> Option<usize> {
 
 /// The value half-way between the means of the values below it and above it.
 fn isodata(values: &[f64]) -> f64 {
-    let mut threshold: f64 = values.iter().sum::<f64>() / values.len() as f64;
+    let mut threshold = values.iter().sum::<f64>() / values.len() as f64;
     for _ in 0..100 {
-        let (mut sums, mut counts): ([f64; 2], [f64; 2]) = ([0.0; 2], [0.0; 2]);
+        let mut sums: [f64; 2] = [0.0; 2];
+        let mut counts: [f64; 2] = [0.0; 2];
         for &value in values {
             sums[usize::from(value > threshold)] += value;
             counts[usize::from(value > threshold)] += 1.0;

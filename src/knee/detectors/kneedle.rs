@@ -79,7 +79,9 @@ fn peaks(difference: &[f64], options: &KneeOptions) -> Vec<usize> {
 
 /// The peaks after which the difference falls far enough before the next one.
 fn confirmed_peaks(difference: &[f64], options: &KneeOptions) -> Vec<usize> {
-    let (mut knees, mut pending, mut bar): (Vec<usize>, Option<usize>, f64) = (Vec::new(), None, 0.0);
+    let mut knees: Vec<usize> = Vec::new();
+    let mut pending: Option<usize> = None;
+    let mut bar: f64 = 0.0;
     for (point, &here) in difference.iter().enumerate() {
         match relief(difference, point, options) {
             Relief::Peak => (pending, bar) = (Some(point), here - options.sensitivity / (difference.len() - 1) as f64),

@@ -8,7 +8,8 @@ const MIN_POINTS: usize = 10;
 pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     // The library keeps two points clear of each end, and so misses a knee next to one.
     let margin: usize = if options.is_library() && points.len() > 3 { 2 } else { 1 };
-    let (mut count, mut previous): (usize, usize) = (points.len(), points.len());
+    let mut count = points.len();
+    let mut previous = points.len();
     let mut seen: Vec<[usize; 2]> = Vec::new();
     loop {
         let knee: usize = best_split(points.span(0, count - 1), margin)?;
@@ -23,7 +24,8 @@ pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
 
 fn best_split(points: Points<'_>, margin: usize) -> Option<usize> {
     let last: usize = points.last();
-    let (left, right): (Vec<f64>, Vec<f64>) = (chord_errors(points, 0..=last), chord_errors(points, (0..=last).rev()));
+    let left: Vec<f64> = chord_errors(points, 0..=last);
+    let right: Vec<f64> = chord_errors(points, (0..=last).rev());
     let weighted = |width: f64, error: f64| width / points.width() * (width / points.width() * error).sqrt();
     let error = |split: usize| {
         weighted(points.x[split] - points.x[0], left[split])
@@ -35,14 +37,19 @@ fn best_split(points: Points<'_>, margin: usize) -> Option<usize> {
 /// The squared error of the chord from the first point of `order` to each of the others, in one pass.
 fn chord_errors(points: Points<'_>, order: impl Iterator<Item = usize>) -> Vec<f64> {
     let mut origin: Option<(f64, f64)> = None;
-    let (mut xx, mut xy, mut yy): (f64, f64, f64) = (0.0, 0.0, 0.0);
+    let mut xx: f64 = 0.0;
+    let mut xy: f64 = 0.0;
+    let mut yy: f64 = 0.0;
     order
         .map(|point| {
             let (x0, y0) = *origin.get_or_insert((points.x[point], points.y[point]));
-            let (x, y): (f64, f64) = (points.x[point] - x0, points.y[point] - y0);
+            let x: f64 = points.x[point] - x0;
+            let y: f64 = points.y[point] - y0;
             // The point itself lies on its chord, so only earlier ones count.
             let error: f64 = if x == 0.0 { 0.0 } else { yy - 2.0 * (y / x) * xy + (y / x).powi(2) * xx };
-            (xx, xy, yy) = (xx + x * x, xy + x * y, yy + y * y);
+            xx += x * x;
+            xy += x * y;
+            yy += y * y;
             error.max(0.0)
         })
         .collect()

@@ -1,7 +1,7 @@
 //! Which way a stretch of curve runs and bulges.
 
 use crate::knee::KneeOptions;
-use crate::knee::geometry::{Chord, Points};
+use crate::knee::geometry::Points;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Orientation {
@@ -12,7 +12,7 @@ pub(super) struct Orientation {
 impl Orientation {
     /// On a miss-ratio curve only a convex bend is a knee. The library takes whichever way the stretch bulges.
     pub(super) fn of(points: Points<'_>, options: &KneeOptions) -> Self {
-        let chord: Chord = points.chord();
+        let chord = points.chord();
         let bulge: f64 = points.iter().map(|(x, y)| y - chord.at(x)).sum();
         Self { is_rising: options.is_library() && chord.slope > 0.0, is_concave: options.is_library() && bulge > 0.0 }
     }

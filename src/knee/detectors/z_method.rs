@@ -51,7 +51,8 @@ fn pick(points: Points<'_>, gap_x: f64, gap_y: f64, options: &KneeOptions) -> Ve
         options.is_library() || ((1..points.last()).contains(&point) && points.bend(point - 1, point, point + 1) > 0.0)
     };
     let mut pool: Vec<usize> = (0..points.len()).filter(|&point| z[point].is_finite() && is_eligible(point)).collect();
-    let (mut knees, mut limit): (Vec<usize>, f64) = (Vec::new(), FIRST_LIMIT);
+    let mut knees: Vec<usize> = Vec::new();
+    let mut limit: f64 = FIRST_LIMIT;
     loop {
         let candidates: Vec<usize> = pool.iter().copied().filter(|&point| z[point] >= limit).collect();
         let mut offers: Vec<(f64, usize)> = (candidates.chunk_by(|&a, &b| points.x[b] - points.x[a] < gap_x).rev())
@@ -65,9 +66,10 @@ fn pick(points: Points<'_>, gap_x: f64, gap_y: f64, options: &KneeOptions) -> Ve
             })
             .collect();
         offers.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let before: usize = knees.len();
+        let before = knees.len();
         for (_, offer) in offers {
-            let (x, y): (f64, f64) = (points.x[offer], points.y[offer]);
+            let x: f64 = points.x[offer];
+            let y: f64 = points.y[offer];
             if knees.iter().all(|&knee| (y - points.y[knee]).abs() >= gap_y) {
                 knees.push(offer);
                 let is_clear = |value: f64, of: f64, gap: f64| value <= of - gap || value >= of + gap;

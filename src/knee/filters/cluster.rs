@@ -29,7 +29,8 @@ pub(in crate::knee) fn clusters<'a>(points: Points<'_>, knees: &'a [usize], opti
     let width: f64 =
         if options.is_library() { points.x[knees[knees.len() - 1]] - points.x[knees[0]] } else { points.width() };
     let mut clusters: Vec<&[usize]> = Vec::new();
-    let (mut start, mut sum): (usize, f64) = (0, points.x[knees[0]]);
+    let mut start: usize = 0;
+    let mut sum: f64 = points.x[knees[0]];
     for next in 1..knees.len() {
         let reference: f64 = match options.linkage {
             Linkage::Single => points.x[knees[next - 1]],
@@ -38,7 +39,8 @@ pub(in crate::knee) fn clusters<'a>(points: Points<'_>, knees: &'a [usize], opti
         };
         if (points.x[knees[next]] - reference) / width >= options.cluster {
             clusters.push(&knees[start..next]);
-            (start, sum) = (next, 0.0);
+            start = next;
+            sum = 0.0;
         }
         sum += points.x[knees[next]];
     }
@@ -88,13 +90,14 @@ fn recent_drop(points: Points<'_>, point: usize, reach: f64) -> f64 {
 }
 
 fn best_fit(points: Points<'_>, members: &[usize], ranking: Ranking) -> Option<usize> {
-    let (first, last): (usize, usize) = (members[0], members[members.len() - 1]);
+    let first: usize = members[0];
+    let last: usize = members[members.len() - 1];
     let top: f64 = members.iter().map(|&member| points.y[member]).reduce(f64::max)?;
-    let (left, right): (Vec<f64>, Vec<f64>) =
-        (running_fits(points, first..=last), running_fits(points, (first..last).rev()));
+    let left: Vec<f64> = running_fits(points, first..=last);
+    let right: Vec<f64> = running_fits(points, (first..last).rev());
     highest(members.iter().map(|&member| {
-        let (left, right): (f64, f64) =
-            (left[member - first], if member < last { right[last - 1 - member] } else { 1.0 });
+        let left: f64 = left[member - first];
+        let right: f64 = if member < last { right[last - 1 - member] } else { 1.0 };
         let fit: f64 = match ranking {
             Ranking::Left => left,
             Ranking::Right => right,
@@ -109,11 +112,16 @@ fn running_fits(points: Points<'_>, order: impl Iterator<Item = usize>) -> Vec<f
     let [mut count, mut mean_x, mut mean_y, mut xx, mut xy, mut yy]: [f64; 6] = [0.0; 6];
     order
         .map(|point| {
-            let (x, y): (f64, f64) = (points.x[point], points.y[point]);
-            let (dx, dy): (f64, f64) = (x - mean_x, y - mean_y);
+            let x: f64 = points.x[point];
+            let y: f64 = points.y[point];
+            let dx: f64 = x - mean_x;
+            let dy: f64 = y - mean_y;
             count += 1.0;
-            (mean_x, mean_y) = (mean_x + dx / count, mean_y + dy / count);
-            (xx, xy, yy) = (xx + dx * (x - mean_x), xy + dx * (y - mean_y), yy + dy * (y - mean_y));
+            mean_x += dx / count;
+            mean_y += dy / count;
+            xx += dx * (x - mean_x);
+            xy += dx * (y - mean_y);
+            yy += dy * (y - mean_y);
             if count <= 2.0 || yy <= 0.0 { 1.0 } else { xy * xy / (xx * yy) }
         })
         .collect()
@@ -125,8 +133,8 @@ fn best_on_hull(points: Points<'_>, members: &[usize], on_hull: &[usize]) -> Opt
         [only] => return Some(if members.contains(only) { *only } else { members[0] }),
         _ => {}
     }
-    let (first, last): (usize, usize) =
-        (members[0].saturating_sub(1), points.last().min(members[members.len() - 1] + 1));
+    let first: usize = members[0].saturating_sub(1);
+    let last: usize = points.last().min(members[members.len() - 1] + 1);
     let side = |from: usize, to: usize| {
         if from == to {
             0.0

@@ -21,14 +21,14 @@ pub(in crate::knee) fn with_even_points(
         if width <= 2.0 * options.tx || (full.y[first] - full.y[last]).abs() / (high - low) <= options.ty {
             continue;
         }
-        let count: usize = (width / (2.0 * options.tx)).ceil() as usize;
+        let count = (width / (2.0 * options.tx)).ceil() as usize;
         if options.is_library() {
             added.extend((1..=count).map(|step| first + step * ((last - first) / count)));
             continue;
         }
         let mut previous: usize = first;
         for step in 1..count {
-            let x: f64 = full.x[first] + (full.x[last] - full.x[first]) * step as f64 / count as f64;
+            let x = full.x[first] + (full.x[last] - full.x[first]) * step as f64 / count as f64;
             let row: usize = full.x.partition_point(|&other| other < x - 1e-9).min(last);
             // The plateau before a cliff is no slope.
             if row < last && (full.y[previous] - full.y[row]) / (high - low) > options.ty / count as f64 {

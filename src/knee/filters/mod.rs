@@ -39,8 +39,8 @@ pub(super) fn is_cliff_top(points: Points<'_>, point: usize, threshold: f64) -> 
     if point == 0 || point == points.last() {
         return false;
     }
-    let ([x0, x1, x2], [y0, y1, y2]) =
-        ([0, 1, 2].map(|step| points.x[point + step - 1]), [0, 1, 2].map(|step| points.y[point + step - 1]));
+    let [x0, x1, x2] = [0, 1, 2].map(|step| points.x[point + step - 1]);
+    let [y0, y1, y2] = [0, 1, 2].map(|step| points.y[point + step - 1]);
     let shared_height: f64 = (y1.max(y2).min(y0.max(y2)) - y1.min(y2).max(y0.min(y2))).max(0.0);
     let shared: f64 = (x1 - x0) * shared_height;
     let either: f64 = (x1 - x0) * (y1 - y2).abs() + (x2 - x0) * (y0 - y2).abs() - shared;
@@ -51,7 +51,8 @@ pub(super) fn is_cliff_top(points: Points<'_>, point: usize, threshold: f64) -> 
 pub(super) fn settle(descent: &Descent<'_>, candidates: &mut Candidates) {
     const MIN_ANGLE: f64 = 8.0;
     const MIN_DROP: f64 = 0.005;
-    let (last, y): (usize, &[f64]) = (descent.points().last(), descent.points().y);
+    let last: usize = descent.points().last();
+    let y: &[f64] = descent.points().y;
     let mut since: usize = 0;
     for candidate in candidates.alive() {
         candidate.settled = if candidate.row == 0 { 0 } else { descent.settle(candidate.row) };

@@ -1,7 +1,7 @@
 //! What it costs to replace a stretch of points by its chord.
 
 use crate::base::named::named_enum;
-use crate::knee::geometry::{Chord, Points, larger};
+use crate::knee::geometry::{Points, larger};
 
 const EPSILON: f64 = 1e-16;
 
@@ -36,8 +36,9 @@ impl Weights {
         let mut terms: [f64; BLOCK] = [0.0; BLOCK];
         for start in (1..last).step_by(BLOCK) {
             let count: usize = BLOCK.min(last - start);
-            let (x, y, terms) =
-                (&points.x[start - 1..=start + count], &points.y[start..start + count], &mut terms[..count]);
+            let x = &points.x[start - 1..=start + count];
+            let y = &points.y[start..start + count];
+            let terms = &mut terms[..count];
             for index in 0..count {
                 terms[index] = term(x[index + 1], y[index])
                     * if self == Self::ByPoint { 1.0 } else { 0.5 * (x[index + 2] - x[index]) };
@@ -60,7 +61,7 @@ impl Weights {
 
 impl Metric {
     pub(in crate::knee) fn sum(self, points: Points<'_>, weights: Weights, enough: f64) -> f64 {
-        let chord: Chord = points.chord();
+        let chord = points.chord();
         match self {
             Self::Smape => weights
                 .sum(points, enough, |x, y| 2.0 * (chord.at(x) - y).abs() / (y.abs() + chord.at(x).abs() + EPSILON)),

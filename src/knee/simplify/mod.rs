@@ -9,7 +9,7 @@ pub(crate) use metric::Metric;
 pub(super) use metric::Weights;
 
 use super::KneeOptions;
-use super::geometry::{Chord, Points};
+use super::geometry::Points;
 use crate::base::named::named_enum;
 
 /// A feature this many tolerances deep is kept however narrow it is, though a mean would lose it.
@@ -114,16 +114,19 @@ impl PartialEq for Queued {
 impl Eq for Queued {}
 
 fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
-    let (weights, metric): (Weights, Metric) = (weights(options), options.metric);
-    let mut is_close: bool = options.rdp == RdpMode::Count;
+    let weights = weights(options);
+    let metric = options.metric;
+    let mut is_close = options.rdp == RdpMode::Count;
     let mut queue: BinaryHeap<Queued> = BinaryHeap::new();
     let mut arriving: Vec<(usize, usize)> = vec![(0, points.last())];
-    let (mut total, mut arrival): (f64, usize) = (0.0, 0);
+    let mut total: f64 = 0.0;
+    let mut arrival: usize = 0;
     loop {
         for (first, last) in arriving.drain(..).filter(|(first, last)| last - first > 1) {
             let stretch: Points<'_> = points.span(first, last);
             let cost: f64 = if is_close { 0.0 } else { metric.sum(stretch, weights, f64::INFINITY) };
-            (total, arrival) = (total + cost, arrival + 1);
+            total += cost;
+            arrival += 1;
             queue.push(Queued { priority: options.order.priority(stretch, weights), arrival, first, last, cost });
         }
         let mass: f64 =
@@ -145,7 +148,7 @@ fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, k
 
 impl Order {
     fn priority(self, stretch: Points<'_>, weights: Weights) -> f64 {
-        let chord: Chord = stretch.chord();
+        let chord = stretch.chord();
         match self {
             Self::Segment => weights.sum(stretch, f64::INFINITY, |x, y| (y - chord.at(x)).powi(2)),
             Self::Triangle => 0.5 * chord.length() * stretch.furthest().1,

@@ -33,7 +33,7 @@ fn is_device(cell: &[u8]) -> bool {
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let action: &str = kept_action(head).unwrap_or("Q");
-    let mut fields: Fields = Fields::new(Delimiter::Spaces);
+    let mut fields = Fields::new(Delimiter::Spaces);
     Ok(Parser::lines(move |line| {
         fields.split(line);
         let field = |index: usize| fields.get(line, index);
@@ -44,7 +44,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
             parse_u64(field(index))
                 .ok_or_else(|| Error::malformed(format!("{} is not a number of sectors", quoted(field(index)))))
         };
-        let op: Op = match field(FLAGS).iter().find(|flag| b"RWD".contains(flag)) {
+        let op = match field(FLAGS).iter().find(|flag| b"RWD".contains(flag)) {
             Some(b'R') => Op::Read,
             Some(b'W') => Op::Write,
             // A discard moves no data, and may span a whole disk.

@@ -52,12 +52,13 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         [OBJECT_NAMES, SECTOR_NAMES, OFFSET_NAMES, LOOSE_KEY_NAMES].iter().find_map(|names| layout.find(names));
     let chosen_key: Option<usize> = options.key_column.as_ref().map(|column| locate(layout, column)).transpose()?;
     let mut guesses: Vec<String> = Vec::new();
-    let mut columns: Columns = match chosen_key.or(named_key).or((layout.columns() == 1).then_some(0)) {
+    let mut columns = match chosen_key.or(named_key).or((layout.columns() == 1).then_some(0)) {
         Some(key) => by_name(layout, key, options),
         None if looks_like_time_id_size(layout) => {
             guesses.push("with no header, the columns are taken as time, key and size in bytes; if the sizes are in KB, give --format tragen".to_owned());
-            let mut columns: Columns = Columns::new(layout, 1);
-            (columns.time, columns.sizes) = (Some(0), vec![2]);
+            let mut columns = Columns::new(layout, 1);
+            columns.time = Some(0);
+            columns.sizes = vec![2];
             columns
         }
         None => {
@@ -77,7 +78,7 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
 }
 
 fn by_name(layout: &Layout, key: usize, options: &TraceOptions) -> Columns {
-    let mut columns: Columns = Columns::new(layout, key);
+    let mut columns = Columns::new(layout, key);
     let other = |names: &[&str]| layout.find(names).filter(|&column| column != key);
     let size: Option<usize> = other(SIZE_NAMES).or_else(|| other(SECTOR_COUNT_NAMES));
     columns.sizes =

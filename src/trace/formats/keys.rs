@@ -14,7 +14,7 @@ pub(in crate::trace) const READER: Reader = Reader {
 
 fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let mut layout: Layout = Layout::detect(&head.lines, Some(Delimiter::None), options.header, is_trace_column);
+    let mut layout = Layout::detect(&head.lines, Some(Delimiter::None), options.header, is_trace_column);
     let mut guesses: Vec<String> = Vec::new();
     if layout.header.is_none() {
         // Any text can be a key, so nothing above the data is passed over as a title.

@@ -35,7 +35,7 @@ fn parse(line: &[u8]) -> Result<Option<Request>> {
     }
     let (kind, address, length) =
         access(line).ok_or_else(|| Error::malformed(format!("{} is not a lackey access", quoted(line))))?;
-    let request: Request = Request::new(Target::Range { volume: Volume::default(), address, unit: 1 }, length);
+    let request = Request::new(Target::Range { volume: Volume::default(), address, unit: 1 }, length);
     Ok(match kind {
         b'I' => None,
         b'L' => Some(Request { op: Op::Read, ..request }),

@@ -35,6 +35,6 @@ pub(super) fn decode(record: &[u8]) -> Result<Request> {
 
 /// The time and id that every libCacheSim record starts with.
 pub(super) fn timed_object(record: &[u8], size: u64) -> Request {
-    let nanos: i128 = i128::from(little::<4>(record, 0)) * TimeUnit::Seconds.nanos();
+    let nanos = i128::from(little::<4>(record, 0)) * TimeUnit::Seconds.nanos();
     Request { nanos: Some(nanos), ..Request::new(Target::Object(Key::number(little::<8>(record, 4))), size) }
 }

@@ -38,7 +38,7 @@ fn rows_fit(head: &Head<'_>, shape: &[Field], header: &[&str]) -> bool {
     let fits =
         |row: &&Vec<String>| row.len() >= shape.len() && shape.iter().zip(*row).all(|(field, cell)| field.fits(cell));
     head.layout.as_ref().is_some_and(|layout| {
-        let is_own_header: bool =
+        let is_own_header =
             !header.is_empty() && header.iter().enumerate().all(|(column, name)| layout.find(&[name]) == Some(column));
         (layout.header.is_none() || is_own_header) && layout.rows.iter().filter(fits).count() * 2 > layout.rows.len()
     })
@@ -65,9 +65,12 @@ fn positional(
     addressing: Addressing,
     volumes: &[usize],
 ) -> Columns {
-    let mut columns: Columns = Columns::new(layout, key);
-    (columns.sizes, columns.time, columns.op) = (vec![size], Some(time), Some(op));
-    (columns.addressing, columns.volumes) = (addressing, volumes.to_vec());
+    let mut columns = Columns::new(layout, key);
+    columns.sizes = vec![size];
+    columns.time = Some(time);
+    columns.op = Some(op);
+    columns.addressing = addressing;
+    columns.volumes = volumes.to_vec();
     columns
 }
 
@@ -81,7 +84,7 @@ pub(in crate::trace) const MSR: Reader = Reader {
             )
     },
     parser: |head, options| {
-        let mut columns: Columns = positional(head.text()?, [4, 5, 0, 3], Addressing::Range(1), &[1, 2]);
+        let mut columns = positional(head.text()?, [4, 5, 0, 3], Addressing::Range(1), &[1, 2]);
         columns.time_unit = TimeUnit::Ticks;
         columns.into_parser(head.text()?, options, Vec::new())
     },
@@ -104,7 +107,7 @@ pub(in crate::trace) const ALIBABA: Reader = Reader {
             && rows_fit(head, &[Whole, Operation, Whole, Whole, Whole], &["device_id", "opcode", "offset", "length"])
     },
     parser: |head, options| {
-        let mut columns: Columns = positional(head.text()?, [2, 3, 4, 1], Addressing::Range(1), &[0]);
+        let mut columns = positional(head.text()?, [2, 3, 4, 1], Addressing::Range(1), &[0]);
         columns.time_unit = TimeUnit::Microseconds;
         columns.into_parser(head.text()?, options, Vec::new())
     },
@@ -123,7 +126,7 @@ pub(in crate::trace) const TENCENT: Reader = Reader {
     },
     parser: |head, options| {
         let layout: &Layout = head.text()?;
-        let mut columns: Columns = positional(layout, [1, 2, 0, 3], Addressing::Range(SECTOR), &[4]);
+        let mut columns = positional(layout, [1, 2, 0, 3], Addressing::Range(SECTOR), &[4]);
         columns.size_unit = SECTOR;
         let all_aligned: bool =
             layout.cells(1).filter_map(|cell| parse_u64(cell.as_bytes())).all(|offset| offset % SECTOR == 0);
@@ -162,7 +165,7 @@ pub(in crate::trace) const TWITTER: Reader = Reader {
         })
     },
     parser: |head, options| {
-        let mut columns: Columns = positional(head.text()?, [1, 2, 0, 5], Addressing::Opaque, &[]);
+        let mut columns = positional(head.text()?, [1, 2, 0, 5], Addressing::Opaque, &[]);
         columns.sizes.push(3);
         columns.key_absorbs_past = Some(7);
         columns.into_parser(head.text()?, options, Vec::new())
@@ -173,10 +176,11 @@ pub(in crate::trace) const META_KV: Reader = Reader {
     recognises: |head| header_has(head, &["key", "op", "op_count", "key_size", "size"]),
     parser: |head, options| {
         let layout: &Layout = head.text()?;
-        let mut columns: Columns = Columns::new(layout, required(layout, &["key"])?);
+        let mut columns = Columns::new(layout, required(layout, &["key"])?);
         columns.sizes = vec![required(layout, &["key_size"])?, required(layout, &["size"])?];
         columns.repeats = Some(required(layout, &["op_count"])?);
-        (columns.time, columns.op) = (layout.find(&["op_time"]), layout.find(&["op"]));
+        columns.time = layout.find(&["op_time"]);
+        columns.op = layout.find(&["op"]);
         columns.into_parser(layout, options, Vec::new())
     },
 };
@@ -186,15 +190,17 @@ pub(in crate::trace) const META_BLOCK: Reader = Reader {
     parser: |head, options| {
         let layout: &Layout = head.text()?;
         let block: usize = required(layout, &["block_id"])?;
-        let mut columns: Columns = Columns::new(layout, block);
+        let mut columns = Columns::new(layout, block);
         // Unsplit, the object is the storage block, whichever part of it is asked for.
         if options.block_size != Some(BlockSize::None) && options.key_column.is_none() {
-            (columns.key, columns.addressing, columns.volumes) =
-                (required(layout, &["io_offset"])?, Addressing::Range(1), vec![block]);
+            columns.key = required(layout, &["io_offset"])?;
+            columns.addressing = Addressing::Range(1);
+            columns.volumes = vec![block];
         }
         columns.sizes = vec![required(layout, &["io_size"])?];
-        (columns.time, columns.op, columns.repeats) =
-            (layout.find(&["op_time"]), layout.find(&["op_name"]), layout.find(&["op_count"]));
+        columns.time = layout.find(&["op_time"]);
+        columns.op = layout.find(&["op_name"]);
+        columns.repeats = layout.find(&["op_count"]);
         let mut parser = columns.into_parser(layout, options, Vec::new())?;
         parser.contents.byte_ranges |= options.key_column.is_none();
         Ok(parser)
@@ -212,8 +218,9 @@ pub(in crate::trace) const WIKIPEDIA: Reader = Reader {
             ),
             None => (1, layout.columns().max(4) - 2),
         };
-        let mut columns: Columns = Columns::new(layout, key);
-        (columns.sizes, columns.time) = (vec![size], layout.find(&["relative_unix"]).or(Some(0)));
+        let mut columns = Columns::new(layout, key);
+        columns.sizes = vec![size];
+        columns.time = layout.find(&["relative_unix"]).or(Some(0));
         columns.into_parser(layout, options, Vec::new())
     },
 };
@@ -228,9 +235,10 @@ pub(in crate::trace) const ARC: Reader = Reader {
         is_width(head, 4) && rows_fit(head, &[Whole; 4], &[]) && head.layout.as_ref().is_some_and(is_arc)
     },
     parser: |head, options| {
-        let mut columns: Columns = Columns::new(head.text()?, 0);
-        (columns.addressing, columns.sizes, columns.size_unit) =
-            (Addressing::OwnBlocks(const { NonZeroU64::new(SECTOR).unwrap() }), vec![1], SECTOR);
+        let mut columns = Columns::new(head.text()?, 0);
+        columns.addressing = Addressing::OwnBlocks(const { NonZeroU64::new(SECTOR).unwrap() });
+        columns.sizes = vec![1];
+        columns.size_unit = SECTOR;
         columns.into_parser(head.text()?, options, Vec::new())
     },
 };
@@ -239,8 +247,10 @@ pub(in crate::trace) const ARC: Reader = Reader {
 pub(in crate::trace) const TRAGEN: Reader = Reader {
     recognises: |_| false,
     parser: |head, options| {
-        let mut columns: Columns = Columns::new(head.text()?, 1);
-        (columns.time, columns.sizes, columns.size_unit) = (Some(0), vec![2], 1000);
+        let mut columns = Columns::new(head.text()?, 1);
+        columns.time = Some(0);
+        columns.sizes = vec![2];
+        columns.size_unit = 1000;
         columns.into_parser(head.text()?, options, Vec::new())
     },
 };

@@ -9,7 +9,8 @@ use crate::trace::{BlockSize, Column, DenseIds, Format, Head, Ops, ReadPlan, Rea
 fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec<(u32, u64)>)> {
     let input = Input::from_bytes(bytes)?;
     let plan = ReadPlan::new(&Head::new(&input, options), options)?;
-    let (mut ids, mut all) = (DenseIds::default(), Vec::new());
+    let mut ids = DenseIds::default();
+    let mut all = Vec::new();
     let (reading, _) = plan.read(input, &mut |batch| {
         all.extend(batch.references.iter().map(|r| (ids.id(r.key), r.size)));
         true
@@ -35,7 +36,8 @@ fn oracle_record(id: u64, size: u32) -> Vec<u8> {
 }
 
 fn vscsi_record(version: u8, opcode: u8, sector: u64, length: u32) -> Vec<u8> {
-    let (command, length) = ([opcode, 0, 0, version], length.to_le_bytes());
+    let command = [opcode, 0, 0, version];
+    let length = length.to_le_bytes();
     let (start, end) =
         if version == 1 { ([[0; 4], length, [0; 4], command], 8) } else { ([command, [0; 4], length, [0; 4]], 16) };
     [&start.concat()[..], &sector.to_le_bytes(), &vec![0; end]].concat()

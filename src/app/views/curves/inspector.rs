@@ -16,7 +16,8 @@ use crate::session::{Detection, Gesture};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&Plotted<'_>>) {
     let before: &Detection = &context.session.document().detection;
-    let (mut detection, mut options): (Detection, KneeOptions) = (before.clone(), before.options(before.method));
+    let mut detection = before.clone();
+    let mut options: KneeOptions = before.options(before.method);
     let line = plotted.and_then(Plotted::selected);
     let knees: Option<&Knees> = line.and_then(|line| line.main_knees());
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -30,7 +31,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&
         ui.horizontal(|ui| {
             heading(ui, "Simplify (RDP)");
             if let Some((line, knees)) = line.zip(knees) {
-                let text: String = format!(
+                let text = format!(
                     "{} of {}",
                     format_count(knees.simplified.len() as f64),
                     counted(line.data.curve.len(), "point")
@@ -59,14 +60,15 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&
 fn method(ui: &mut Ui, detection: &mut Detection, options: &mut KneeOptions) {
     ui.horizontal(|ui| {
         heading(ui, "Knees");
-        let preset: KneeOptions = KneeOptions::new(options.method, options.preset);
+        let preset = KneeOptions::new(options.method, options.preset);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if ui
                 .add_enabled(*options != preset || detection.best.is_some(), egui::Button::new("Reset"))
                 .on_hover_text("Go back to the preset's values")
                 .clicked()
             {
-                (*options, detection.best) = (preset, None);
+                *options = preset;
+                detection.best = None;
             }
         });
     });
@@ -83,7 +85,7 @@ fn best(ui: &mut Ui, detection: &mut Detection, knees: Option<&Knees>) {
     let found: usize = knees.map_or(0, |knees| {
         knees.candidates.iter().filter(|candidate| matches!(candidate.dropped_by, None | Some(Filter::NotBest))).count()
     });
-    let most: f64 = found.max(2) as f64;
+    let most = found.max(2) as f64;
     let name: &str = if detection.best.is_some() { "Best knees" } else { "Best knees (all)" };
     let shown: f64 = detection.best.map_or(found as f64, |best| best.get() as f64);
     ui.add_enabled_ui(found > 1 || detection.best.is_some(), |ui| {

@@ -44,7 +44,8 @@ pub(super) fn toolbar(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plot
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
     ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(12.0, 0.0), 20.0);
+        ui.spacing_mut().item_spacing = vec2(12.0, 0.0);
+        ui.spacing_mut().interact_size.y = 20.0;
         for line in plotted.lines.iter().take(MAX_ENTRIES) {
             let (sample, response) = legend_entry(ui, &plotted.name(line), line.is_hidden);
             let (colour, is_dashed) = theme::series(ui, line.colour);
@@ -55,10 +56,10 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
                 2.5,
             );
             if response.on_hover_text("Click to hide or show. Alt+click shows it alone").clicked() {
-                let (id, all): (CurveId, Vec<CurveId>) =
-                    (line.open.id(), plotted.lines.iter().map(|line| line.open.id()).collect());
-                let (isolates, is_alone): (bool, bool) =
-                    (ui.input(|input| input.modifiers.alt), !line.is_hidden && plotted.shown().count() == 1);
+                let id: CurveId = line.open.id();
+                let all: Vec<CurveId> = plotted.lines.iter().map(|line| line.open.id()).collect();
+                let isolates: bool = ui.input(|input| input.modifiers.alt);
+                let is_alone = !line.is_hidden && plotted.shown().count() == 1;
                 context.look(move |view| match isolates {
                     true if is_alone => view.hidden.clear(),
                     true => {

@@ -38,7 +38,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, filter: &mut Stri
         for source in sources.iter().filter(|source| {
             passes(filter, &source.name) || session.curves_of(source).any(|open| passes(filter, &open.title()))
         }) {
-            let is_selected: bool = session.selected_source().is_some_and(|selected| selected.id == source.id);
+            let is_selected = session.selected_source().is_some_and(|selected| selected.id == source.id);
             ui.push_id(source.id, |ui| {
                 source_row(ui, context, source, is_selected, plotted);
                 if is_selected || session.view.overlaid.contains(&source.id) {
@@ -58,7 +58,8 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, filter: &mut Stri
 
 /// A few words on a source, in the colour that suits them.
 fn source_state(ui: &Ui, context: &ViewContext<'_>, source: &Source) -> (String, Color32) {
-    let (colours, loaded) = (palette(ui), context.session.loaded(source));
+    let colours = palette(ui);
+    let loaded = context.session.loaded(source);
     let (text, colour): (&str, Color32) =
         match (context.loader.freshness.get(&source.revision), context.loader.activity(context.session, source)) {
             (Some(Freshness::Changed), _) => ("Changed on disk", colours.warning),
@@ -108,7 +109,7 @@ fn source_row(
     plotted: Option<&Plotted<'_>>,
 ) {
     let id: SourceId = source.id;
-    let has_own_rows: bool = context.session.curves_of(source).any(|open| !open.entry.name.is_empty());
+    let has_own_rows = context.session.curves_of(source).any(|open| !open.entry.name.is_empty());
     let (rect, response) = row_background(ui, SOURCE_HEIGHT, &source.name, is_selected && !has_own_rows);
     if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(response.id), is_selected))
         != is_selected
@@ -130,7 +131,7 @@ fn source_row(
         small_font(),
         colour,
     );
-    let mut is_overlaid: bool = context.session.view.overlaid.contains(&id);
+    let mut is_overlaid = context.session.view.overlaid.contains(&id);
     let tick: Response = ui.place(
         Rect::from_min_size(rect.min + vec2(5.0, 1.0), vec2(18.0, 20.0)),
         egui::Checkbox::without_text(&mut is_overlaid),
@@ -146,7 +147,7 @@ fn source_row(
             },
         );
     }
-    let corner: Rect = Rect::from_min_size(rect.right_top() + vec2(-22.0, 2.0), vec2(20.0, 20.0));
+    let corner = Rect::from_min_size(rect.right_top() + vec2(-22.0, 2.0), vec2(20.0, 20.0));
     if response.contains_pointer() {
         if close_button(
             &mut ui.new_child(egui::UiBuilder::new().max_rect(corner)),
@@ -208,8 +209,9 @@ fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
     ui.add_space(4.0);
     egui::Frame::new().inner_margin(egui::Margin { left: INDENT as i8 + 4, ..egui::Margin::ZERO }).show(ui, |ui| {
         ui.style_mut().override_font_id = Some(egui::FontId::proportional(12.0));
-        (ui.spacing_mut().item_spacing, ui.spacing_mut().button_padding, ui.spacing_mut().interact_size.y) =
-            (vec2(4.0, 4.0), vec2(7.0, 2.0), 20.0);
+        ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
+        ui.spacing_mut().button_padding = vec2(7.0, 2.0);
+        ui.spacing_mut().interact_size.y = 20.0;
         let activity: Activity<'_> = context.loader.activity(context.session, source);
         if let Activity::Reading(fraction) | Activity::Simulating(fraction) = activity {
             progress_bar(ui, ui.available_width() - 4.0, fraction);
@@ -233,7 +235,7 @@ fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
             {
                 context.act(Action::Resume(source.revision));
             }
-            let is_trace: bool = context.session.loaded(source).is_some_and(|loaded| loaded.trace.is_some());
+            let is_trace = context.session.loaded(source).is_some_and(|loaded| loaded.trace.is_some());
             if is_trace && source.origin != Origin::Detached {
                 if source.policies.len() < Policy::ALL.len() {
                     Command::ComparePolicies.button(ui, context);
@@ -259,7 +261,8 @@ fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
 fn policies(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
     ui.spacing_mut().item_spacing.y = 0.0;
     for &policy in Policy::ALL {
-        let (id, mut is_wanted): (SourceId, bool) = (source.id, source.policies.contains(&policy));
+        let id: SourceId = source.id;
+        let mut is_wanted = source.policies.contains(&policy);
         if ui.checkbox(&mut is_wanted, RichText::new(policy.title())).on_hover_text(policy.help()).changed() {
             let policies: Vec<Policy> = source
                 .policies

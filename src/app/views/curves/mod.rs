@@ -74,7 +74,8 @@ impl CurvesView {
 
     pub(in crate::app) fn run(&mut self, command: Command, context: &mut ViewContext<'_>) {
         let Some(plotted) = Plotted::new(context) else { return };
-        let (picked, selected) = (self.picked_row(Some(&plotted)), plotted.selected());
+        let picked = self.picked_row(Some(&plotted));
+        let selected = plotted.selected();
         let focus: Option<f64> = selected.zip(picked).map(|(line, row)| plotted.frame.point(&line.data.curve, row)[0]);
         match command {
             _ if let Some(bounds) = moved_by(command, plotted.bounds, focus) => {

@@ -36,7 +36,7 @@ pub(super) fn show(
 ) -> Option<Option<(Fingerprint, usize)>> {
     legend::toolbar(ui, context, plotted);
     legend::show(ui, context, plotted);
-    let canvas: Canvas = Chart {
+    let canvas = Chart {
         name: "Plot of curves",
         bounds: plotted.bounds,
         axes: Axes::of_curves(plotted.frame, plotted.bounds, ui.available_size()),
@@ -45,7 +45,8 @@ pub(super) fn show(
     let mut order: Vec<(usize, &Line<'_>)> =
         plotted.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden).collect();
     order.sort_by_key(|(_, line)| line.is_selected);
-    let (mut on_curves, mut on_marks): (Vec<Target>, Vec<Target>) = (Vec::new(), Vec::new());
+    let mut on_curves: Vec<Target> = Vec::new();
+    let mut on_marks: Vec<Target> = Vec::new();
     for &(index, line) in &order {
         on_curves.extend(draw_curve(ui, &canvas, plotted.frame, line).into_iter().map(|(row, at)| Target {
             line: index,
@@ -85,9 +86,10 @@ pub(super) fn show(
 }
 
 fn draw_curve(ui: &Ui, canvas: &Canvas, frame: Frame, line: &Line<'_>) -> Vec<(usize, Pos2)> {
-    let ((colour, is_dashed), points) = (theme::series(ui, line.colour), canvas.trace(frame, line.data));
+    let (colour, is_dashed) = theme::series(ui, line.colour);
+    let points = canvas.trace(frame, line.data);
     if let Some(errors) = line.data.curve.errors() {
-        let mut band: Mesh = Mesh::default();
+        let mut band = Mesh::default();
         for (index, &(row, _)) in (0..).zip(&points) {
             let [x, y] = frame.point(&line.data.curve, row);
             [y - errors[row], y + errors[row]].into_iter().for_each(|edge| {
@@ -130,7 +132,9 @@ impl Drawing<'_> {
 
     /// Returns the rows of the marks that can be picked.
     fn overlays(&self, context: &mut ViewContext<'_>, picked: Option<usize>) -> Vec<usize> {
-        let (view, colours, painter) = (&context.session.view, palette(self.ui), &self.canvas.painter);
+        let view = &context.session.view;
+        let colours = palette(self.ui);
+        let painter = &self.canvas.painter;
         if let Some(hull) = view.shows_hull.then(|| context.knees.hull(self.line.data)).flatten() {
             self.canvas.line(self.visible(&hull).into_iter().map(|row| self.at(row)), (colours.weak, true), 1.2);
         }
@@ -149,7 +153,8 @@ impl Drawing<'_> {
     }
 
     fn candidates(&self, knees: &Knees) -> Vec<usize> {
-        let (colours, painter) = (palette(self.ui), &self.canvas.painter);
+        let colours = palette(self.ui);
+        let painter = &self.canvas.painter;
         let in_view = knees
             .candidates
             .iter()
@@ -170,7 +175,8 @@ impl Drawing<'_> {
     }
 
     fn knees(&self) -> Vec<usize> {
-        let (colour, colours) = (theme::series(self.ui, self.line.colour).0, palette(self.ui));
+        let colour = theme::series(self.ui, self.line.colour).0;
+        let colours = palette(self.ui);
         let mut all: Vec<usize> = Vec::new();
         for (layer, (method, knees)) in self.line.knees.iter().enumerate() {
             let (radius, edge): (f32, Color32) =
@@ -193,8 +199,11 @@ impl Drawing<'_> {
 
 fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, pointer: Pos2) {
     const MAX_CURVES: usize = 14;
-    let (line, frame, colours) = (&plotted.lines[target.line], plotted.frame, palette(ui));
-    let (curve, [size, _]) = (&line.data.curve, line.data.curve.point(target.row));
+    let line = &plotted.lines[target.line];
+    let frame = plotted.frame;
+    let colours = palette(ui);
+    let curve = &line.data.curve;
+    let [size, _] = line.data.curve.point(target.row);
     canvas.painter.vline(target.at.x, canvas.rect().y_range(), (1.0, colours.weak.gamma_multiply(0.45)));
     canvas.painter.circle_stroke(target.at, 4.0, (1.5, colours.strong));
     let blocks: String = if matches!(curve.unit(), crate::base::units::SizeUnit::Blocks(_)) {

@@ -47,8 +47,10 @@ pub(in crate::app) fn frame_of(session: &Session, data: &CurveData) -> Frame {
 
 impl<'a> Plotted<'a> {
     pub(super) fn new(context: &mut ViewContext<'a>) -> Option<Self> {
-        let (session, view) = (context.session, &context.session.view);
-        let (selected, selected_source) = (session.selected(), session.selected_source()?.id);
+        let session = context.session;
+        let view = &context.session.view;
+        let selected = session.selected();
+        let selected_source = session.selected_source()?.id;
         let mut coloured: Vec<(OpenCurve<'a>, usize)> = Vec::new();
         let mut next_colour: usize = 0;
         for source in session
@@ -73,20 +75,17 @@ impl<'a> Plotted<'a> {
                 .map_or(0, |loaded| if loaded.trace.is_some() { policies.len() } else { loaded.entries.len() });
         }
         let anchor: &CurveData = &selected.or(coloured.first().map(|(open, _)| *open))?.entry.data;
-        let has_byte_ratios: bool = anchor.by_bytes.is_some();
+        let has_byte_ratios = anchor.by_bytes.is_some();
         let frame =
             Frame { is_by_bytes: has_byte_ratios && view.weighting == Weighting::Bytes, ..frame_of(session, anchor) };
         let detection = &session.document().detection;
-        let is_crowded: bool =
-            coloured.iter().filter(|(open, _)| !view.hidden.contains(&open.id())).count() > MAX_WITH_KNEES;
+        let is_crowded = coloured.iter().filter(|(open, _)| !view.hidden.contains(&open.id())).count() > MAX_WITH_KNEES;
         let lines: Vec<Line<'a>> = (coloured.iter())
             .filter_map(|&(open, colour)| {
                 let data: &CurveData =
                     if frame.is_by_bytes { open.entry.data.by_bytes.as_ref()? } else { &open.entry.data };
-                let (is_selected, is_hidden) = (
-                    selected.is_some_and(|selected| std::ptr::eq(selected.entry, open.entry)),
-                    view.hidden.contains(&open.id()),
-                );
+                let is_selected = selected.is_some_and(|selected| std::ptr::eq(selected.entry, open.entry));
+                let is_hidden = view.hidden.contains(&open.id());
                 let methods = detection.methods().take(if is_selected {
                     usize::MAX
                 } else {
@@ -113,7 +112,7 @@ impl<'a> Plotted<'a> {
             let more: String = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
             format!("{first}{more} not shown: other units")
         });
-        let has_many_sources: bool = lines.iter().any(|line| line.open.source.id != lines[0].open.source.id);
+        let has_many_sources = lines.iter().any(|line| line.open.source.id != lines[0].open.source.id);
         Some(Self {
             frame,
             bounds: view.bounds.unwrap_or_else(fit),
@@ -144,7 +143,7 @@ impl<'a> Plotted<'a> {
         let entry = line.open.entry;
         let name: String =
             if self.has_many_sources || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
-        let is_bound: bool = entry.policy == Some(Policy::Belady)
+        let is_bound = entry.policy == Some(Policy::Belady)
             && line.open.source.settings.mrc.unit == crate::mrc::CapacityUnit::Objects
             && !self.frame.is_by_bytes;
         format!(
@@ -157,7 +156,8 @@ impl<'a> Plotted<'a> {
 
 /// The plot as it is on screen.
 pub(in crate::app) fn figure(context: &mut ViewContext<'_>) -> Option<Figure> {
-    let (plotted, view) = (Plotted::new(context)?, &context.session.view);
+    let plotted = Plotted::new(context)?;
+    let view = &context.session.view;
     let series: Vec<Series<'_>> = (plotted.shown())
         .map(|line| Series {
             knees: line.knees.iter().filter_map(|(method, knees)| Some((*method, knees.as_ref()?.rows()))).collect(),
@@ -183,7 +183,7 @@ pub(in crate::app) fn figure(context: &mut ViewContext<'_>) -> Option<Figure> {
             .map(|line| format!("knees of {} only", plotted.name(line))),
         plotted.left_out.clone(),
     ];
-    let note: String = notes.into_iter().flatten().collect::<Vec<String>>().join("; ");
+    let note = notes.into_iter().flatten().collect::<Vec<String>>().join("; ");
     Some(
         curve_figure(plotted.frame, Some(plotted.bounds), &series)
             .with_note(&note)

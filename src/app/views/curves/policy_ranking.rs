@@ -38,7 +38,7 @@ impl PolicyRanking {
             let traces: Vec<&Source> = context.session.traces().collect();
             let kind: &str =
                 if traces.iter().any(|trace| trace.is_synthetic()) { ", synthetic among them" } else { "" };
-            let note: String =
+            let note =
                 format!("Over {}{kind}, each at 100 even sizes up to its footprint", counted(traces.len(), "trace"));
             context.act(Action::ExportPlot(Box::new(self.diagram().figure().with_note(&note))));
         }
@@ -86,7 +86,8 @@ impl PolicyRanking {
             |share: f64| Cell::coloured(format_percent(share), if share < 0.0 { colours.error } else { colours.text });
         let table = Table { name: "standings", columns: &columns, rows: self.rows.len(), selected: None, sort: None };
         let clicked: Option<usize> = table.show(ui, |index| {
-            let (row, (worst, least)) = (&self.rows[index], self.rows[index].worst());
+            let row = &self.rows[index];
+            let (worst, least) = self.rows[index].worst();
             let mut cells: Vec<Cell> = vec![
                 row.policy.title().to_owned().into(),
                 format_percent(row.mean_ratio).into(),

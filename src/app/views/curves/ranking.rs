@@ -22,7 +22,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     rows.sort_by_key(|(line, _)| line.open.entry.policy != Some(Policy::Belady));
     rows.sort_by(|a, b| a.1.total_cmp(&b.1));
     let titles: [String; 4] = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
-    let mean_title: String = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
+    let mean_title = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
     let mut columns: Vec<Column<'_>> = vec![
         Column::text("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.3),
         Column::number(&mean_title, "Over 100 even sizes up to the largest"),
@@ -43,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
             .map(|ratio| format_percent(plotted.frame.y(ratio)));
         let name: String =
             if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
-        let name: Cell =
+        let name =
             Cell::coloured(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, colours[row]);
         std::iter::once(name).chain(ratios.map(Cell::from)).collect()
     });

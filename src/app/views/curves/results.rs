@@ -36,7 +36,7 @@ pub(super) fn show(
 ) {
     let line: Option<&Line<'_>> = plotted.and_then(Plotted::selected);
     let warnings: usize = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
-    let has_standings: bool = context.session.traces().nth(1).is_some();
+    let has_standings = context.session.traces().nth(1).is_some();
     if *page == Page::PolicyRanking && !has_standings {
         *page = Page::Ranking;
     }
@@ -103,7 +103,8 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
     let largest: Option<f64> = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
     let (unit, bytes): (&str, f64) =
         largest.filter(|&bytes| bytes < GIB / 2.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
-    let (gains, per_size): (Vec<Gain>, String) = (gains(curve, &found.knees), format!("Gain per {unit}"));
+    let gains: Vec<Gain> = gains(curve, &found.knees);
+    let per_size = format!("Gain per {unit}");
     let columns = [
         Column::number("Size", "The cache size at the knee"),
         Column::number(frame.ratio_title(), "The ratio at that size"),
@@ -119,7 +120,8 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
         sort: None,
     };
     let clicked: Option<usize> = table.show(ui, |index| {
-        let (knee, gain) = (found.knees[index], gains[index]);
+        let knee = found.knees[index];
+        let gain = gains[index];
         [
             curve.unit().format(knee.size),
             format_percent(frame.y(knee.miss_ratio)),
@@ -135,7 +137,7 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
 
 fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
     let dropped = Filter::ALL.iter().filter_map(|&filter| {
-        let count: usize = found.candidates.iter().filter(|candidate| candidate.dropped_by == Some(filter)).count();
+        let count = found.candidates.iter().filter(|candidate| candidate.dropped_by == Some(filter)).count();
         (count > 0).then(|| format!("{count} {}", filter.title().to_lowercase()))
     });
     let dropped: String = Some(dropped.collect::<Vec<String>>().join(", "))
@@ -160,7 +162,8 @@ fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: 
         Table { name: "stages", columns: &columns, rows: found.candidates.len(), selected, sort: None }.show(
             ui,
             |index| {
-                let (candidate, size) = (found.candidates[index], |row: usize| curve.unit().format(curve.sizes()[row]));
+                let candidate = found.candidates[index];
+                let size = |row: usize| curve.unit().format(curve.sizes()[row]);
                 let (fate, why): (Cell, String) = match candidate.dropped_by {
                     Some(filter) => {
                         (Cell::coloured(format!("× {}", filter.title()), colours.error), filter.help().to_owned())
@@ -186,7 +189,8 @@ fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: 
 pub(in crate::app) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delimiter) -> Option<String> {
     let plotted: Plotted<'_> = Plotted::new(context)?;
     let line: &Line<'_> = plotted.selected()?;
-    let (curve, mut rows): (&Curve, Vec<Vec<String>>) = (&line.data.curve, Vec::new());
+    let curve = &line.data.curve;
+    let mut rows: Vec<Vec<String>> = Vec::new();
     for (method, found) in &line.knees {
         let knees = &found.as_ref()?.knees;
         rows.extend(knees.iter().zip(gains(curve, knees)).map(|(knee, gain)| {
@@ -199,7 +203,7 @@ pub(in crate::app) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delim
             .concat()
         }));
     }
-    let per_size: String = format!("gain_per_{}", per_size_title(curve.unit()).to_lowercase());
+    let per_size = format!("gain_per_{}", per_size_title(curve.unit()).to_lowercase());
     let ratio: &str = if plotted.frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
     Some(csv_text(delimiter, &["size", ratio, "gain", &per_size, "rank", "unit", "method", "curve"], rows))
 }

@@ -50,7 +50,8 @@ fn how_it_was_read(open: OpenCurve<'_>, reading: &Reading) -> String {
 }
 
 fn curve_facts(ui: &mut Ui, open: OpenCurve<'_>) {
-    let (curve, outline) = (&open.entry.data.curve, &open.entry.data.outline);
+    let curve = &open.entry.data.curve;
+    let outline = &open.entry.data.outline;
     let [lowest, highest] = outline.extremes(curve, 0..curve.len()).map(|row| format_percent(curve.miss_ratios()[row]));
     let [first, last] = [0, curve.len() - 1].map(|row| curve.unit().format(curve.sizes()[row]));
     ui.set_max_width(320.0);

@@ -21,7 +21,7 @@ const MAGNIFICATION: f32 = 8.0;
 impl LabelView {
     pub(super) fn canvas(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
         self.toolbar(ui, context, sheet);
-        let canvas: Canvas = Chart {
+        let canvas = Chart {
             name: "Curve to label",
             bounds: sheet.bounds,
             axes: Axes::of_curves(sheet.frame, sheet.bounds, ui.available_size()),
@@ -38,11 +38,12 @@ impl LabelView {
             self.cursor_state.bounds = bounds;
         }
         // The mouse leads until a key moves the cursor, and again once it moves itself.
-        let is_mouse_last: bool = ui
+        let is_mouse_last = ui
             .input(|input| input.pointer.time_since_last_movement() < 1.5 || self.cursor_state.cursor.is_none())
             && !self.cursor_state.is_dragging;
         let Some(size) = aim.filter(|_| is_mouse_last).or(self.cursor_state.cursor) else { return };
-        let ([_, ratio], at): ([f64; 2], Pos2) = (sheet.point(size), canvas.screen(sheet.point(size)));
+        let [_, ratio]: [f64; 2] = sheet.point(size);
+        let at: Pos2 = canvas.screen(sheet.point(size));
         canvas.painter.circle_stroke(at, 4.5, (1.5, palette(ui).strong));
         canvas.card(
             ui,
@@ -73,7 +74,8 @@ impl LabelView {
 
     /// Returns the points of the curve that were drawn.
     fn draw(&self, ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas) -> Vec<(usize, Pos2)> {
-        let (colours, painter) = (palette(ui), &canvas.painter);
+        let colours = palette(ui);
+        let painter = &canvas.painter;
         let at = |size: f64| canvas.screen(sheet.point(size));
         for &size in sheet.comparison.iter().flat_map(|comparison| &comparison.labels) {
             let reach: f64 = context.session.document().tolerance.on(sheet.curve);
@@ -115,15 +117,16 @@ impl LabelView {
         canvas: &Canvas,
         aim: Option<f64>,
     ) {
-        let (response, sizes): (_, Vec<f64>) = (&canvas.response, sheet.own.sizes());
+        let response = &canvas.response;
+        let sizes: Vec<f64> = sheet.own.sizes();
         let label_at = |pointer: Option<Pos2>| {
             Canvas::pick(pointer?, sizes.iter().map(|&size| canvas.screen(sheet.point(size))), LABEL_REACH)
                 .map(|index| sizes[index])
         };
         let (now, origin, is_pressed) =
             ui.input(|input| (input.time, input.pointer.press_origin(), input.pointer.primary_down()));
-        let (hovered, wait): (Option<f64>, f64) =
-            (label_at(response.hover_pos()), ui.ctx().options(|options| options.input_options.max_double_click_delay));
+        let hovered: Option<f64> = label_at(response.hover_pos());
+        let wait: f64 = ui.ctx().options(|options| options.input_options.max_double_click_delay);
         if response.hovered() {
             ui.ctx().set_cursor_icon(if hovered.is_some() { CursorIcon::Grab } else { CursorIcon::Crosshair });
         }
@@ -131,7 +134,8 @@ impl LabelView {
             && let Some(size) =
                 label_at(origin).filter(|_| sheet.is_editable() && !ui.input(|input| input.modifiers.command))
         {
-            (self.cursor_state.cursor, self.cursor_state.is_dragging) = (Some(size), true);
+            self.cursor_state.cursor = Some(size);
+            self.cursor_state.is_dragging = true;
         }
         self.cursor_state.is_dragging &= response.dragged();
         if let Some((from, to)) = self.cursor_state.cursor.zip(aim).filter(|_| self.cursor_state.is_dragging) {
@@ -167,15 +171,15 @@ impl LabelView {
 
     fn magnify(&self, ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas, centre: Pos2) {
         let corner = |align: Align2| align.align_size_within_rect(MAGNIFIER, canvas.rect().shrink2(vec2(8.0, 52.0)));
-        let rect: Rect = if corner(Align2::RIGHT_TOP).expand(30.0).contains(centre) {
+        let rect = if corner(Align2::RIGHT_TOP).expand(30.0).contains(centre) {
             corner(Align2::LEFT_BOTTOM)
         } else {
             corner(Align2::RIGHT_TOP)
         };
-        let seen: Rect = Rect::from_center_size(centre, MAGNIFIER / MAGNIFICATION);
+        let seen = Rect::from_center_size(centre, MAGNIFIER / MAGNIFICATION);
         canvas.painter.rect_stroke(seen, 2.0, (1.0, palette(ui).weak), StrokeKind::Middle);
         canvas.painter.rect(rect, 6.0, palette(ui).panel, (1.0, palette(ui).weak), StrokeKind::Outside);
-        let inset: Canvas = Canvas::inset(
+        let inset = Canvas::inset(
             ui,
             canvas.response.clone(),
             rect,
@@ -219,10 +223,8 @@ fn others(ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas
         .annotations(sheet.open.entry.data.fingerprint)
         .filter(|(name, _)| Some(*name) != sheet.annotator);
     for ((name, annotation), index) in annotations.zip(0u8..8).filter(|_| canvas.rect().width() > MAGNIFIER.x) {
-        let (y, colour) = (
-            canvas.rect().top() + 10.0 + 15.0 * f32::from(index),
-            theme::series(ui, [3, 6, 4, 5][usize::from(index) % 4]).0,
-        );
+        let y = canvas.rect().top() + 10.0 + 15.0 * f32::from(index);
+        let colour = theme::series(ui, [3, 6, 4, 5][usize::from(index) % 4]).0;
         canvas.painter.text(pos2(canvas.rect().right() - 4.0, y), Align2::RIGHT_CENTER, &name.0, small_font(), colour);
         for at in annotation.sizes().into_iter().map(|size| canvas.screen(sheet.point(size))) {
             canvas.painter.vline(at.x, y..=at.y.max(y), (1.0, colour.gamma_multiply(0.4)));
@@ -237,7 +239,8 @@ fn others(ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas
 
 /// Hits, false alarms and misses differ in shape and in word, not in colour alone.
 fn verdicts(ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, comparison: &Comparison) {
-    let (colours, painter) = (palette(ui), &canvas.painter);
+    let colours = palette(ui);
+    let painter = &canvas.painter;
     // Below the knee, since the cursor's readout stands above it.
     let caption = |at: Pos2, text: &str, colour| {
         let (side, align) =

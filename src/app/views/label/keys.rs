@@ -93,7 +93,8 @@ impl LabelView {
     /// The view follows the cursor.
     pub(super) fn go_to(&mut self, sheet: &Sheet<'_>, size: f64) {
         self.cursor_state.cursor = Some(size);
-        let (point, [low, high]) = (sheet.point(size), sheet.bounds);
+        let point = sheet.point(size);
+        let [low, high] = sheet.bounds;
         let shift: [f64; 2] = [0, 1].map(|axis| {
             if (low[axis]..=high[axis]).contains(&point[axis]) {
                 0.0
@@ -153,9 +154,10 @@ impl LabelView {
 
 /// Moves by `share` of the view, and by one point at least.
 fn stepped(sheet: &Sheet<'_>, size: f64, direction: isize, share: f64) -> f64 {
-    let (curve, x): (_, f64) =
-        (sheet.curve, sheet.point(size)[0] + direction as f64 * share * (sheet.bounds[1][0] - sheet.bounds[0][0]));
-    let (here, there): (usize, usize) = (curve.nearest_row(size), curve.nearest_row(sheet.frame.size_at(curve, x)));
+    let curve = sheet.curve;
+    let x: f64 = sheet.point(size)[0] + direction as f64 * share * (sheet.bounds[1][0] - sheet.bounds[0][0]);
+    let here: usize = curve.nearest_row(size);
+    let there: usize = curve.nearest_row(sheet.frame.size_at(curve, x));
     let row: usize = if there == here { here.saturating_add_signed(direction) } else { there };
     curve.sizes()[row.max(sheet.frame.axis.first_row(curve)).min(curve.len() - 1)]
 }
@@ -163,8 +165,8 @@ fn stepped(sheet: &Sheet<'_>, size: f64, direction: isize, share: f64) -> f64 {
 /// Takes the detector's knees, apart from those that already have a label in reach.
 fn accept(context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
     let Some(comparison) = &sheet.comparison else { return };
-    let (reach, origin): (f64, Origin) =
-        (context.session.document().tolerance.on(sheet.curve), Origin::Accepted(comparison.method));
+    let reach: f64 = context.session.document().tolerance.on(sheet.curve);
+    let origin = Origin::Accepted(comparison.method);
     let is_new = |size: &f64| sheet.own.labels.iter().all(|label| (label.size - size).abs() > reach);
     let sizes: Vec<f64> = comparison.knees.knees.iter().map(|knee| knee.size).filter(is_new).collect();
     sheet.annotate(context, Gesture::Single, move |annotation| {

@@ -148,7 +148,9 @@ fn annotate(
 
 impl LabelView {
     pub(in crate::app) fn review(&mut self, method: Method) {
-        (self.is_blind, self.uses_truth, self.method) = (false, true, Some(method));
+        self.is_blind = false;
+        self.uses_truth = true;
+        self.method = Some(method);
     }
 
     pub(in crate::app) fn commit_click(&mut self, context: &mut ViewContext<'_>) {
@@ -160,9 +162,11 @@ impl LabelView {
     }
 
     fn sheet<'a>(&mut self, context: &mut ViewContext<'a>) -> Option<Sheet<'a>> {
-        let (open, document) = (context.session.selected()?, context.session.document());
-        let (data, annotator) = (&open.entry.data, context.preferences.annotator.as_ref());
-        let frame: Frame = frame_of(context.session, data);
+        let open = context.session.selected()?;
+        let document = context.session.document();
+        let data = &open.entry.data;
+        let annotator = context.preferences.annotator.as_ref();
+        let frame = frame_of(context.session, data);
         if self.cursor_state.curve != Some((data.fingerprint, frame)) {
             self.commit_click(context);
             self.cursor_state = CursorState { curve: Some((data.fingerprint, frame)), ..CursorState::default() };
@@ -171,7 +175,7 @@ impl LabelView {
         context.knees.floors(data, frame.axis);
         let own: Annotation =
             annotator.and_then(|name| document.labels.get(data.fingerprint, name)).cloned().unwrap_or_default();
-        let method: Method = self.method.unwrap_or(document.detection.method);
+        let method = self.method.unwrap_or(document.detection.method);
         let comparison = (!self.is_blind)
             .then(|| context.knees.knees(data, document.detection.options(method)))
             .flatten()
@@ -198,8 +202,7 @@ impl LabelView {
                     labels,
                 }
             });
-        let bounds: Bounds =
-            self.cursor_state.bounds.unwrap_or_else(|| frame.fit([(data.curve.as_ref(), &data.outline)]));
+        let bounds = self.cursor_state.bounds.unwrap_or_else(|| frame.fit([(data.curve.as_ref(), &data.outline)]));
         Some(Sheet { open, curve: &data.curve, frame, bounds, annotator, own, comparison })
     }
 

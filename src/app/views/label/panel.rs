@@ -8,7 +8,7 @@ use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{choose, choose_among, close_button, facts, field, heading, note, primary, toggle};
 use crate::base::units::{format_count, format_percent, format_score};
-use crate::label::{Annotator, Confusion, Origin};
+use crate::label::{Annotator, Origin};
 use crate::session::{Freshness, Gesture};
 
 impl LabelView {
@@ -38,7 +38,7 @@ impl LabelView {
         {
             self.typed_name.clone_from(&annotator.0);
         }
-        let help: &str = "Labels belong to this name. Type another to label as someone else";
+        let help = "Labels belong to this name. Type another to label as someone else";
         let response = field(ui, "Annotator", help, |ui| {
             ui.add(
                 TextEdit::singleline(&mut self.typed_name)
@@ -69,7 +69,7 @@ impl LabelView {
     fn this_curve(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 5.0;
-            let has_labels: bool = !sheet.own.labels.is_empty();
+            let has_labels = !sheet.own.labels.is_empty();
             ui.add_enabled_ui(has_labels, |ui| Command::Done.add(ui, context, primary(ui, "Done and next")));
             ui.add_enabled_ui(!has_labels, |ui| Command::NoKnees.button(ui, context));
             Command::Skip.button(ui, context);
@@ -94,8 +94,7 @@ impl LabelView {
         for label in &sheet.own.labels {
             ui.horizontal(|ui| {
                 let size: f64 = label.size;
-                let text: String =
-                    format!("{}    {}", sheet.curve.unit().format(size), format_percent(sheet.point(size)[1]));
+                let text = format!("{}    {}", sheet.curve.unit().format(size), format_percent(sheet.point(size)[1]));
                 if ui
                     .add(Button::selectable(self.cursor_state.cursor == Some(size), text))
                     .on_hover_text(format!("Select this label, which was {}", label.origin))
@@ -136,7 +135,7 @@ impl LabelView {
             &mut self.uses_truth,
             choices,
         );
-        let confusion: Confusion = comparison.matching.confusion();
+        let confusion = comparison.matching.confusion();
         let colours = palette(ui);
         egui::Grid::new("confusion").min_col_width(78.0).min_row_height(18.0).show(ui, |ui| {
             let count = |count: usize, noun: &str, colour| {
@@ -183,8 +182,9 @@ fn warnings(ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
     let warn = |ui: &mut Ui, text: &str| {
         drop(ui.add(Label::new(RichText::new(format!("⚠ {text}")).size(12.0).color(palette(ui).warning)).wrap()))
     };
-    let (source, fingerprint, book) =
-        (sheet.open.source, sheet.open.entry.data.fingerprint, &context.session.document().labels);
+    let source = sheet.open.source;
+    let fingerprint = sheet.open.entry.data.fingerprint;
+    let book = &context.session.document().labels;
     if !sheet.open.entry.is_complete {
         warn(ui, "This curve is not finished. It can be labelled once it is.");
     }

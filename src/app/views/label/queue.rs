@@ -22,7 +22,8 @@ pub(super) fn status(context: &ViewContext<'_>, open: OpenCurve<'_>) -> Status {
 }
 
 pub(super) fn describe(ui: &Ui, annotation: Option<&Annotation>) -> (String, Color32) {
-    let (colours, labels): (_, usize) = (palette(ui), annotation.map_or(0, |annotation| annotation.labels.len()));
+    let colours = palette(ui);
+    let labels: usize = annotation.map_or(0, |annotation| annotation.labels.len());
     match annotation.map_or(Status::Open, |annotation| annotation.status) {
         Status::Open if labels == 0 => ("Not looked at yet".to_owned(), colours.weak),
         Status::Open => (format!("Started, {}", counted(labels, "label")), colours.label),
@@ -47,7 +48,8 @@ impl LabelView {
     pub(super) fn queue(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let statuses: Vec<Status> = context.session.curves().map(|open| status(context, open)).collect();
         let count = |wanted: &[Status]| statuses.iter().filter(|status| wanted.contains(status)).count();
-        let (finished, skipped): (usize, usize) = (count(&[Status::Done, Status::NoKnees]), count(&[Status::Skipped]));
+        let finished: usize = count(&[Status::Done, Status::NoKnees]);
+        let skipped: usize = count(&[Status::Skipped]);
         ui.horizontal(|ui| {
             heading(ui, "Queue");
             let filters = [
@@ -85,7 +87,7 @@ impl LabelView {
             .session
             .selected()
             .and_then(|selected| curves.iter().position(|open| std::ptr::eq(open.entry, selected.entry)));
-        let has_moved: bool = ui
+        let has_moved = ui
             .data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("queue")), selected))
             != selected;
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -104,8 +106,10 @@ impl LabelView {
 
 fn row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, is_selected: bool) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
-    let (annotation, colours, data) = (own(context, open), palette(ui), &open.entry.data);
-    let has_changed: bool = context.loader.freshness.get(&open.source.revision) == Some(&Freshness::Changed);
+    let annotation = own(context, open);
+    let colours = palette(ui);
+    let data = &open.entry.data;
+    let has_changed = context.loader.freshness.get(&open.source.revision) == Some(&Freshness::Changed);
     let (state, colour): (String, Color32) =
         if has_changed { ("Changed on disk".to_owned(), colours.warning) } else { describe(ui, annotation) };
     response
@@ -117,10 +121,10 @@ fn row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, is_selec
             if is_selected { colours.selection } else { colours.control.gamma_multiply(0.7) },
         );
     }
-    let thumbnail: Rect = Rect::from_min_size(rect.min + vec2(5.0, 6.0), vec2(64.0, ROW_HEIGHT - 12.0));
+    let thumbnail = Rect::from_min_size(rect.min + vec2(5.0, 6.0), vec2(64.0, ROW_HEIGHT - 12.0));
     ui.painter().rect_filled(thumbnail, 3.0, colours.canvas);
     let frame = frame_of(context.session, data);
-    let canvas: Canvas =
+    let canvas =
         Canvas::inset(ui, response.clone(), thumbnail.shrink(2.0), frame.fit([(data.curve.as_ref(), &data.outline)]));
     canvas.line(canvas.trace(frame, data).into_iter().map(|(_, at)| at), (colours.accent, false), 1.1);
     for label in annotation.iter().flat_map(|annotation| &annotation.labels) {

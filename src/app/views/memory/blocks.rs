@@ -28,7 +28,7 @@ impl MemoryView {
             _ => outlook.blocks[row].1[column - 3],
         };
         self.sort.take_if(|sort| sort.column >= columns.len());
-        let sort: &mut Sort = self.sort.get_or_insert(Sort { column: 3, is_descending: true });
+        let sort = self.sort.get_or_insert(Sort { column: 3, is_descending: true });
         let order: Vec<usize> = sort.order(outlook.blocks.len(), |row| &block(row).name, number);
         let selected: Option<usize> = order.iter().position(|&row| Some(&block(row).name) == self.block.as_ref());
         let table = Table { name: "memory blocks", columns: &columns, rows: order.len(), selected, sort: Some(sort) };

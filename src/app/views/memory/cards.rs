@@ -16,7 +16,8 @@ const NOTABLE_GAP: f64 = 0.02;
 
 impl MemoryView {
     pub(super) fn cards(&self, ui: &mut Ui, outlook: &Outlook) {
-        let (machines, analysed) = (&outlook.question.setup.machines, &outlook.question.analysed);
+        let machines = &outlook.question.setup.machines;
+        let analysed = &outlook.question.analysed;
         let longest: f64 = outlook.predictions.iter().filter_map(Prediction::total_seconds).fold(0.0, f64::max);
         let simulated: &[Simulated] =
             self.simulated.value().and_then(|simulated| simulated.as_deref().ok()).unwrap_or_default();
@@ -28,7 +29,8 @@ impl MemoryView {
             };
         ui.columns(machines.len(), |columns| {
             for (index, ui) in columns.iter_mut().enumerate() {
-                let (machine, prediction): (&Machine, &Prediction) = (&machines[index], &outlook.predictions[index]);
+                let machine: &Machine = &machines[index];
+                let prediction: &Prediction = &outlook.predictions[index];
                 Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(10).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 0.0;
                     let name: String = if machines.len() > 1 {
@@ -40,7 +42,7 @@ impl MemoryView {
                     ui.add_space(4.0);
                     breakdown(ui, machine, prediction, longest);
                     ui.add_space(4.0);
-                    let is_by_instructions: bool =
+                    let is_by_instructions =
                         outlook.question.setup.work.operations.is_empty() && analysed.program.instructions.is_some();
                     summary(ui, machine, prediction, is_by_instructions);
                     levels(
@@ -81,7 +83,7 @@ fn breakdown(ui: &mut Ui, machine: &Machine, prediction: &Prediction, longest: f
     ui.painter().rect_filled(rect, 2.0, palette(ui).control);
     let mut left: f32 = rect.left();
     for (part, seconds) in prediction.seconds.iter().flatten().enumerate().filter(|_| longest > 0.0) {
-        let width: f32 = rect.width() * (seconds / longest) as f32;
+        let width = rect.width() * (seconds / longest) as f32;
         ui.painter().rect_filled(
             Rect::from_x_y_ranges(left..=left + (width - 1.0).max(0.0), rect.y_range()),
             2.0,
@@ -100,7 +102,7 @@ fn time(prediction: &Prediction, part: usize) -> String {
 fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instructions: bool) {
     let [latency, interval] =
         [prediction.mean.latency, prediction.mean.interval].map(|cycles| format_significant(cycles, 3));
-    let help: String =
+    let help =
         format!("Over all references, the latency is {latency} cycles, and the reciprocal throughput {interval}");
     let headings =
         [format!("Mean latency {latency} cycles"), "Hits so far".to_owned(), "Simulated".to_owned(), "Time".to_owned()];
@@ -110,10 +112,8 @@ fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instru
         || "Operations".to_owned(),
         |&cycles| format!("Instructions, {} cycles", format_significant(cycles, 3)),
     );
-    let (cells, help) = (
-        [name, String::new(), String::new(), time(prediction, 0)],
-        "The count of each, times the cost that Processor gives it",
-    );
+    let cells = [name, String::new(), String::new(), time(prediction, 0)];
+    let help = "The count of each, times the cost that Processor gives it";
     row(ui, Some(part_colour(ui, machine, 0)), cells, [palette(ui).text; 4], help);
 }
 
@@ -121,13 +121,13 @@ fn levels(ui: &mut Ui, machine: &Machine, prediction: &Prediction, simulated: Op
     let colours = palette(ui);
     for index in 0..=machine.levels.len() {
         let Some(level) = machine.levels.get(index) else {
-            let help: String = format!("It serves {} of the references", format_percent(prediction.served[index]));
+            let help = format!("It serves {} of the references", format_percent(prediction.served[index]));
             let cells = ["Memory".to_owned(), String::new(), String::new(), time(prediction, index + 1)];
             return row(ui, Some(part_colour(ui, machine, index + 1)), cells, [colours.text; 4], &help);
         };
-        let (model, exact): (f64, Option<f64>) =
-            (prediction.miss_ratios[index], simulated.map(|simulated| simulated.miss_ratio(index)));
-        let is_off: bool = exact.is_some_and(|exact| (exact - model).abs() > NOTABLE_GAP);
+        let model: f64 = prediction.miss_ratios[index];
+        let exact: Option<f64> = simulated.map(|simulated| simulated.miss_ratio(index));
+        let is_off = exact.is_some_and(|exact| (exact - model).abs() > NOTABLE_GAP);
         let cells = [
             format!("{}  {}", machine.level_name(index), level.geometry.describe()),
             format!("{}{}", if is_off { "⚠ " } else { "" }, format_percent(1.0 - model)),

@@ -74,7 +74,7 @@ impl MemoryView {
     }
 
     fn add_or_remove_level(&mut self, ui: &mut Ui, machine: &mut Machine) {
-        let count: usize = machine.levels.len();
+        let count = machine.levels.len();
         ui.spacing_mut().item_spacing.x = 2.0;
         if ui
             .add_enabled(count < MAX_LEVELS, egui::Button::new("+"))
@@ -117,7 +117,7 @@ fn geometry(ui: &mut Ui, geometry: &mut Geometry) {
         };
         geometry.bytes = ((size / step).round() * step * KIB) as u64;
     }
-    let help: &str = "The lines in each set: 1 is direct-mapped, and as many as the cache has is fully associative";
+    let help = "The lines in each set: 1 is direct-mapped, and as many as the cache has is fully associative";
     if let Some(ways) = slider(ui, ("Ways", help), before.ways as f64, 1.0..=32.0, 1.0..=1e9, (false, true)) {
         geometry.ways = ways as u64;
     }

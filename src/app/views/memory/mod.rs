@@ -18,7 +18,7 @@ use crate::app::widgets::{Sort, diagram_legend, diagram_plot, empty_state, prima
 use crate::app::work::Derived;
 use crate::base::error::{Result, advice};
 use crate::base::progress::Progress;
-use crate::figure::{Diagram, Figure, memory_figure};
+use crate::figure::{Figure, memory_figure};
 use crate::memory::{Analysed, Geometry, Larger, Machine, MemorySetup, ProgramSetup, Simulated, this_machine};
 use crate::session::{Gesture, MemoryPage};
 
@@ -54,7 +54,8 @@ impl MemoryView {
     }
 
     pub(in crate::app) fn reread(&mut self) {
-        (self.rereads, self.block) = (self.rereads + 1, None);
+        self.rereads += 1;
+        self.block = None;
     }
 
     pub(in crate::app) fn outlook(&self) -> Option<&Arc<Outlook>> {
@@ -108,7 +109,7 @@ impl MemoryView {
     /// A change of line size needs a new profile, a change of geometry a new simulation, and the rest only sums.
     fn follow(&mut self, ui: &Ui, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
         self.host.update(ui.ctx(), (), |()| |_: &_| Some(this_machine()));
-        let mut reading: Reading = (setup.program.clone(), self.rereads);
+        let mut reading = (setup.program.clone(), self.rereads);
         // The sizes are typed one at a time, and meanwhile may not make sense.
         reading.0.smaller.take_if(|_| !setup.program.has_rising_sizes());
         self.analysed.update(ui.ctx(), (reading.clone(), setup.line_sizes()), |key| {
@@ -119,7 +120,7 @@ impl MemoryView {
             Ok(analysed) => analysed.clone(),
             Err(error) => return Some(Err(error.clone())),
         };
-        let is_current: bool = self.analysed.progress().is_none();
+        let is_current = self.analysed.progress().is_none();
         if is_current && analysed.is_trace && analysed.larger == Larger::AsTraced {
             let hierarchies: Hierarchies = setup.machines.iter().map(Machine::geometries).collect();
             let program = ProgramSetup { file: reading.0.file, ..ProgramSetup::default() };
@@ -134,7 +135,7 @@ impl MemoryView {
             let question =
                 Question { analysed, setup: setup.clone(), machine: self.machine, block: self.block.clone() };
             self.outlook.update(ui.ctx(), question, |question| {
-                let question: Question = question.clone();
+                let question = question.clone();
                 move |_: &_| Some(Outlook::new(question).map(Arc::new))
             });
         }
@@ -162,9 +163,10 @@ impl MemoryView {
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &outlook.subject));
             });
         });
-        let diagram: &Diagram = outlook.diagram(page);
+        let diagram = outlook.diagram(page);
         ui.horizontal_wrapped(|ui| {
-            (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (egui::vec2(12.0, 0.0), 20.0);
+            ui.spacing_mut().item_spacing = egui::vec2(12.0, 0.0);
+            ui.spacing_mut().interact_size.y = 20.0;
             diagram_legend(ui, diagram);
         });
         diagram_plot(ui, context, diagram);

@@ -39,7 +39,8 @@ pub(in crate::app) struct Outlook {
 
 impl Outlook {
     pub(super) fn new(question: Question) -> Result<Self> {
-        let (program, setup): (&Program, &MemorySetup) = (&question.analysed.program, &question.setup);
+        let program = &question.analysed.program;
+        let setup: &MemorySetup = &question.setup;
         let predictions =
             setup.machines.iter().map(|machine| Prediction::new(program, machine, &setup.work, setup.equations));
         let predictions: Vec<Prediction> = predictions.collect::<Result<_>>()?;
@@ -66,7 +67,7 @@ impl Outlook {
             (first.ways < first.lines())
                 .then(|| (format!("{}-way, by the model", first.ways), profile.curve(first.line, Some(first.ways)))),
         );
-        let subject: String = format!(
+        let subject = format!(
             "{}{}{}",
             setup.program.name(),
             if question.analysed.larger == Larger::AsTraced { "" } else { ", estimated for a larger input" },

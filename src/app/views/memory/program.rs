@@ -54,7 +54,7 @@ fn larger_input(ui: &mut Ui, context: &mut ViewContext<'_>, program: &mut Progra
     if program.larger == Larger::Fitted {
         file(ui, context, "Smaller trace", Command::ChooseSmaller, &mut program.smaller);
         for (size, name) in program.input_sizes.iter_mut().zip(["Its input", "Traced input", "Estimate for"]) {
-            let help: &str =
+            let help =
                 "The size of the program's input, in any unit: for the smaller trace, the main one, and the estimate";
             let number = DragValue::new(size)
                 .range(1e-3..=1e15)

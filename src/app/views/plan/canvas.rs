@@ -12,12 +12,14 @@ use crate::knee::Method;
 
 impl PlanView {
     pub(super) fn canvas(&mut self, ui: &mut Ui, drawn: &Drawn) {
-        let (picture, colours) = (&drawn.picture, palette(ui));
+        let picture = &drawn.picture;
+        let colours = palette(ui);
         self.legend(ui, drawn);
-        let (area, (titles, ticks), is_map): (Rect, _, bool) =
-            (ui.available_rect_before_wrap(), picture.axes(), picture.factors.len() > 1);
+        let area: Rect = ui.available_rect_before_wrap();
+        let (titles, ticks) = picture.axes();
+        let is_map = picture.factors.len() > 1;
         let stage: Rect = if is_map { area.with_max_x(area.right() - BAR_WIDTH - 16.0) } else { area };
-        let canvas: Canvas = Chart { name: "Estimate", bounds: picture.bounds(), axes: Axes { titles, ticks } }
+        let canvas = Chart { name: "Estimate", bounds: picture.bounds(), axes: Axes { titles, ticks } }
             .show(&mut ui.new_child(UiBuilder::new().max_rect(stage)));
         if is_map {
             self.map(ui, &canvas, picture, area)
@@ -57,8 +59,8 @@ impl PlanView {
             }
         }
         let Some(pointer) = canvas.response.hover_pos() else { return };
-        let ([x, y], show) =
-            (canvas.place(pointer), |name: &str, value: f64| format!("{name} = {}", format_significant(value, 5)));
+        let [x, y] = canvas.place(pointer);
+        let show = |name: &str, value: f64| format!("{name} = {}", format_significant(value, 5));
         let nearest = picture
             .places()
             .zip(&picture.estimate)
@@ -84,7 +86,8 @@ impl PlanView {
     }
 
     fn legend(&mut self, ui: &mut Ui, drawn: &Drawn) {
-        let (picture, colours) = (&drawn.picture, palette(ui));
+        let picture = &drawn.picture;
+        let colours = palette(ui);
         ui.horizontal(|ui| {
             let (sample, _) = legend_entry(ui, "Measured", false);
             ui.painter().circle_filled(sample.center(), 3.5, colours.strong);
@@ -122,9 +125,9 @@ impl PlanView {
     }
 
     fn map(&self, ui: &Ui, canvas: &Canvas, picture: &PlanPicture, area: Rect) {
-        let is_coloured: bool = !self.shows_gain && !picture.estimate.is_empty();
+        let is_coloured = !self.shows_gain && !picture.estimate.is_empty();
         if is_coloured {
-            let mut mesh: Mesh = Mesh::default();
+            let mut mesh = Mesh::default();
             picture.places().zip(&picture.estimate).for_each(|(place, &y)| {
                 mesh.colored_vertex(canvas.screen(place), colour(ratio_colour(y, picture.range)))
             });
@@ -133,13 +136,13 @@ impl PlanView {
             canvas.painter.add(mesh);
             colour_bar(ui, area, &picture.response, picture.range, &round_ticks(picture.range, 6.0));
         }
-        let edge: Stroke = Stroke::new(
+        let edge = Stroke::new(
             0.8,
             if is_coloured { Color32::from_white_alpha(90) } else { palette(ui).weak.gamma_multiply(0.6) },
         );
         for (outline, gain) in &picture.regions {
-            let (corners, mut fill): (Vec<Pos2>, Mesh) =
-                (outline.iter().map(|&corner| canvas.screen(corner)).collect(), Mesh::default());
+            let corners: Vec<Pos2> = outline.iter().map(|&corner| canvas.screen(corner)).collect();
+            let mut fill = Mesh::default();
             corners.iter().for_each(|&corner| {
                 fill.colored_vertex(
                     corner,

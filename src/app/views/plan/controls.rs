@@ -17,7 +17,7 @@ pub(super) fn show(ui: &mut Ui, setup: &mut PlanSetup, factors: usize) {
     if factors > 1 {
         choose(ui, "New point at", &mut strategy.centre);
     }
-    let mut estimator: Estimator = Estimator::or_usual(setup.estimator, factors);
+    let mut estimator = Estimator::or_usual(setup.estimator, factors);
     let choices = Estimator::ALL
         .iter()
         .filter(|estimator| estimator.suits(factors))

@@ -29,7 +29,7 @@ pub(super) fn typed_number(text: &str) -> Option<f64> {
 }
 
 pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup) {
-    let may_reshape: bool = setup.results.is_empty();
+    let may_reshape = setup.results.is_empty();
     ui.horizontal(|ui| {
         heading(ui, "Inputs");
         let add = ui
@@ -45,7 +45,8 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup
             setup.factors.push(Factor::real(&format!("input_{}", setup.factors.len() + 1), 0.0, 1.0));
         }
     });
-    let (mut removed, may_remove): (Option<usize>, bool) = (None, may_reshape && setup.factors.len() > 1);
+    let mut removed: Option<usize> = None;
+    let may_remove = may_reshape && setup.factors.len() > 1;
     for (index, factor) in setup.factors.iter_mut().enumerate() {
         let called = |part: &str| format!("{part} of input {}", index + 1);
         ui.horizontal(|ui| {
@@ -62,7 +63,8 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup
             ui.checkbox(&mut factor.is_log, "Log scale").on_hover_text("Split in equal factors, not in equal steps");
         });
         if factor.is_integer {
-            (factor.low, factor.high) = (factor.low.round(), factor.high.round());
+            factor.low = factor.low.round();
+            factor.high = factor.high.round();
         }
     }
     setup.factors.drain(removed.map_or(0..0, |index| index..index + 1));
@@ -72,7 +74,7 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup
             .accessible_name("Name of the response")
             .on_hover_text("What you measure")
     });
-    let help: &str = "The plan stops after this many results. Raise it to go on";
+    let help = "The plan stops after this many results. Raise it to go on";
     field(ui, "Budget", help, |ui| {
         ui.add(DragValue::new(&mut setup.budget).range(1..=MAX_RESULTS).speed(0.2).suffix(" experiments"))
             .accessible_name("Number of experiments")
@@ -85,7 +87,7 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup
 
 fn start(ui: &mut Ui, context: &ViewContext<'_>, factor: &Factor, start: &mut Vec<f64>) {
     const GRID: &str = "Both ends and the middle";
-    let help: &str = "A curve of a similar shape puts the starting points where it changes most";
+    let help = "A curve of a similar shape puts the starting points where it changes most";
     field(ui, "Start from", help, |ui| {
         let list = egui::ComboBox::from_id_salt("start")
             .width(ui.available_width())

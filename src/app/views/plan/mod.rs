@@ -77,8 +77,8 @@ impl PlanView {
 
     pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let before: &PlanSetup = &context.session.document().plan;
-        let (mut setup, truth): (PlanSetup, Option<(Truth, Option<Fingerprint>)>) =
-            (before.clone(), replay::truth(context));
+        let mut setup: PlanSetup = before.clone();
+        let truth: Option<(Truth, Option<Fingerprint>)> = replay::truth(context);
         let drawn: Option<Result<Arc<Drawn>>> = self.follow(ui, context, truth.clone());
         let sound: Option<&Drawn> = drawn.as_ref().and_then(|drawn| drawn.as_deref().ok());
         context.panels.form(ui, "plan form", 344.0, |ui| {
@@ -134,7 +134,8 @@ impl PlanView {
             steps: self.replay.steps,
             slice: self.slice,
         };
-        let (truth, guess) = (truth.map(|(truth, _)| truth), guess.map(|data| data.curve.clone()));
+        let truth = truth.map(|(truth, _)| truth);
+        let guess = guess.map(|data| data.curve.clone());
         let start = move |truth: &Truth| {
             guess
                 .iter()
@@ -148,7 +149,9 @@ impl PlanView {
                         ui.ctx(),
                         Question { steps: 0, slice: 0.0, ..question.clone() },
                         |Question { setup, .. }| {
-                            let (strategy, estimator, start) = (setup.strategy, setup.estimator, start.clone());
+                            let strategy = setup.strategy;
+                            let estimator = setup.estimator;
+                            let start = start.clone();
                             move |progress: &_| {
                                 Comparison::new(&truth, strategy, &start(&truth), estimator, progress)
                                     .map_or_else(|_| progress.check().is_ok().then(Comparison::default), Some)
@@ -160,7 +163,7 @@ impl PlanView {
             None => self.comparison = Derived::default(),
         }
         let prepare = |question: &Question| {
-            let question: Question = question.clone();
+            let question = question.clone();
             move |_: &_| Some(draw(&question, truth.as_ref().map(|truth| (truth, start(truth)))).map(Arc::new))
         };
         self.drawn.update(ui.ctx(), question, prepare).cloned()
@@ -170,13 +173,13 @@ impl PlanView {
 fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, Vec<f64>)>) -> Result<Drawn> {
     let ((planner, left_out), response): ((Planner, Vec<usize>), &str) = match &known {
         Some((truth, start)) => {
-            let mut planner: Planner = Planner::new(&truth.factors(), setup.strategy, start)?;
+            let mut planner = Planner::new(&truth.factors(), setup.strategy, start)?;
             truth.run(&mut planner, *steps);
             ((planner, Vec::new()), if matches!(truth, Truth::Curve(_)) { "miss ratio" } else { "response" })
         }
         None => (setup.planner()?, &setup.response),
     };
-    let mut picture: PlanPicture = PlanPicture::new(&planner, setup.estimator, response, *slice);
+    let mut picture = PlanPicture::new(&planner, setup.estimator, response, *slice);
     let truth: Vec<f64> = match (&known, &planner.factors[..]) {
         (Some((truth, _)), [factor]) => picture.places().map(|[x, _]| truth.at(&[factor.at(x)])).collect(),
         _ => Vec::new(),

@@ -15,11 +15,11 @@ use crate::session::Gesture;
 impl PlanView {
     pub(super) fn next_experiment(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, drawn: &Drawn) {
         let setup: &PlanSetup = &context.session.document().plan;
-        let (done, next) =
-            (setup.results.len(), drawn.picture.next.as_ref().filter(|values| values.len() == setup.factors.len()));
+        let done = setup.results.len();
+        let next = drawn.picture.next.as_ref().filter(|values| values.len() == setup.factors.len());
         ui.horizontal(|ui| {
             let Some(values) = next.filter(|_| done < setup.budget) else {
-                let too_few: String = format!(
+                let too_few = format!(
                     "The budget is below the {} starting points. Raise it to get an estimate",
                     drawn.starting_points
                 );
@@ -47,7 +47,7 @@ impl PlanView {
             // An empty field has no typing to undo, so the keys go to the results.
             if self.typed.is_empty() && ui.memory(|memory| memory.has_focus(id)) {
                 for command in [Command::Redo, Command::Undo] {
-                    let is_pressed: bool =
+                    let is_pressed =
                         ui.input_mut(|input| command.shortcuts().iter().any(|keys| input.consume_shortcut(keys)));
                     context.actions.extend(is_pressed.then_some(Action::Command(command)));
                 }
@@ -61,7 +61,7 @@ impl PlanView {
                     .desired_width(110.0),
             );
             let field = field.accessible_name("Result").on_hover_text("Type what you measured, and press Enter");
-            let is_entered: bool = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if ui
                 .add(primary(ui, "Record"))
                 .on_hover_text("Add this result, and get the next experiment (Enter)")
@@ -129,7 +129,8 @@ impl PlanView {
                 .map(|name| Column::number(name, "Repeats of a point are averaged"))
                 .chain([Column::text("", "", 1.2)]),
         );
-        let (warning, last) = (palette(ui).warning, setup.results.len().saturating_sub(1));
+        let warning = palette(ui).warning;
+        let last = setup.results.len().saturating_sub(1);
         let clicked: Option<usize> = Table {
             name: "plan results",
             columns: &columns,

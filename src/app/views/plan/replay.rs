@@ -74,13 +74,14 @@ impl Replay {
 
     /// Takes the next step when its time has come.
     pub(super) fn play(&mut self, ui: &Ui, drawn: &Drawn) {
-        let (last, now): (usize, f64) =
-            (Comparison::largest_budget(drawn.picture.factors.len()), ui.input(|input| input.time));
+        let last: usize = Comparison::largest_budget(drawn.picture.factors.len());
+        let now: f64 = ui.input(|input| input.time);
         self.last_step.take_if(|_| self.steps >= last);
         if let Some(since) = &mut self.last_step {
-            let pause: f64 = SECONDS_TO_PLAY / last as f64;
+            let pause = SECONDS_TO_PLAY / last as f64;
             if now - *since >= pause {
-                (*since, self.steps) = (now, self.steps + 1);
+                *since = now;
+                self.steps += 1;
             }
             ui.ctx().request_repaint_after_secs(pause as f32 / 2.0);
         }
@@ -88,11 +89,9 @@ impl Replay {
 
     pub(super) fn controls(&mut self, ui: &mut Ui, context: &ViewContext<'_>, drawn: Option<&Drawn>) {
         let Some(drawn) = drawn else { return };
-        let (first, last, now): (usize, usize, f64) = (
-            drawn.starting_points,
-            Comparison::largest_budget(drawn.picture.factors.len()),
-            ui.input(|input| input.time),
-        );
+        let first: usize = drawn.starting_points;
+        let last: usize = Comparison::largest_budget(drawn.picture.factors.len());
+        let now: f64 = ui.input(|input| input.time);
         let moved: Option<f64> = slider(
             ui,
             ("Experiments", "How many points have been measured"),
@@ -108,8 +107,8 @@ impl Replay {
                 .on_hover_text("Add one point after another")
                 .clicked()
             {
-                (self.last_step, self.steps) =
-                    (self.last_step.is_none().then_some(now), if self.steps == last { first } else { self.steps });
+                self.last_step = self.last_step.is_none().then_some(now);
+                self.steps = if self.steps == last { first } else { self.steps };
             }
             self.steps += usize::from(
                 ui.add_enabled(self.steps < last, egui::Button::new("Step"))
@@ -159,7 +158,7 @@ pub(super) fn errors(ui: &mut Ui, context: &mut ViewContext<'_>, comparison: Opt
         )
     });
     let layers: Vec<Layer> = layers.chain([Layer::new("", Mark::Rule, 7, [[steps as f64, 1.0]])]).collect();
-    let diagram: Diagram =
+    let diagram =
         Diagram::new("Error by budget plot", ("Experiments", Scale::Linear), ("Error (AAE, %)", Scale::Log), layers);
     ui.horizontal(|ui| {
         heading(ui, "Error by budget");

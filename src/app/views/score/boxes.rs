@@ -39,7 +39,7 @@ impl ScoreView {
             titles: [String::new(), "MCC".to_owned()],
             ticks: [names, round_ticks([bottom, 1.05], f64::from(ui.available_height() / 45.0).max(2.0))],
         };
-        let canvas: Canvas = Chart {
+        let canvas = Chart {
             name: "Box plot of scores",
             bounds: [[-0.6, bottom], [board.methods.len() as f64 - 0.4, 1.05]],
             axes,
@@ -51,8 +51,8 @@ impl ScoreView {
             .collect();
         let Some(pointer) = canvas.response.hover_pos() else { return };
         let column: usize = (canvas.place(pointer)[0].round().max(0.0) as usize).min(board.methods.len() - 1);
-        let (scored, case): (&Scored, Option<usize>) =
-            (&board.methods[column], Canvas::pick(pointer, dots[column].iter().copied(), 6.0));
+        let scored: &Scored = &board.methods[column];
+        let case: Option<usize> = Canvas::pick(pointer, dots[column].iter().copied(), 6.0);
         let detail: String = match case {
             Some(case) => {
                 format!(
@@ -75,10 +75,11 @@ impl ScoreView {
 fn draw_box(ui: &Ui, canvas: &Canvas, x: f64, scored: &Scored, is_selected: bool) -> Vec<Pos2> {
     /// Spreads the dots evenly, with no randomness.
     const GOLDEN: f64 = 0.618_033_988_749_895;
-    let (colours, painter, [lower, median, upper]) = (palette(ui), &canvas.painter, scored.mcc.quartiles);
-    let (colour, at) = (if is_selected { colours.label } else { colours.accent }, |offset: f64, y: f64| {
-        canvas.screen([x + offset, y])
-    });
+    let colours = palette(ui);
+    let painter = &canvas.painter;
+    let [lower, median, upper] = scored.mcc.quartiles;
+    let colour = if is_selected { colours.label } else { colours.accent };
+    let at = |offset: f64, y: f64| canvas.screen([x + offset, y]);
     painter.rect(
         Rect::from_two_pos(at(-HALF_WIDTH, lower), at(HALF_WIDTH, upper)),
         2.0,
@@ -104,13 +105,14 @@ fn verdict(board: &Board, preset: Preset) -> String {
     let Some(best) = board.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)) else {
         return String::new();
     };
-    let (name, mean): (&str, String) = (best.method.short_title(), format_score(best.mcc.mean));
+    let name: &str = best.method.short_title();
+    let mean: String = format_score(best.mcc.mean);
     if best.mcc.mean < WEAK {
         return format!(
             "No method matches these labels: the best mean is {mean}. If the labels are rough or the curves have few points, widen the tolerance."
         );
     }
-    let others: usize = board.methods.iter().filter(|other| best.mcc.mean - other.mcc.mean < LEVEL).count() - 1;
+    let others = board.methods.iter().filter(|other| best.mcc.mean - other.mcc.mean < LEVEL).count() - 1;
     let twins = |one: &Scored| board.methods.iter().filter(|other| other.by_case == one.by_case).count();
     let alike: usize = board.methods.iter().map(twins).max().unwrap_or(0);
     format!(

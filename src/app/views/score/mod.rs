@@ -54,16 +54,16 @@ pub(in crate::app) struct ScoreView {
 
 impl Default for ScoreView {
     fn default() -> Self {
-        let (method_sort, curve_sort) =
-            (Sort { column: 1, is_descending: true }, Sort { column: 1, is_descending: false });
+        let method_sort = Sort { column: 1, is_descending: true };
+        let curve_sort = Sort { column: 1, is_descending: false };
         Self { board: Derived::default(), method: Method::default(), method_sort, curve_sort, tuning: None, seed: 0 }
     }
 }
 
 impl Board {
     fn new(session: &Session, progress: &Progress) -> Option<Self> {
-        let ((ids, cases), document): ((Vec<CurveId>, Vec<Case>), _) =
-            (session.cases().into_iter().unzip(), session.document());
+        let (ids, cases): (Vec<CurveId>, Vec<Case>) = session.cases().into_iter().unzip();
+        let document = session.document();
         let detectors: Vec<KneeOptions> =
             Method::ALL.iter().map(|&method| document.detection.options(method)).collect();
         progress.begin_stage(Some((cases.len() * detectors.len()) as u64));
@@ -74,7 +74,7 @@ impl Board {
             mcc: Spread::of(by_case.iter().map(|score| score.mcc())),
             by_case,
         });
-        let agreement: Agreement = Agreement::new(
+        let agreement = Agreement::new(
             &document.labels,
             session.curves().map(|open| (open.entry.data.fingerprint, open.entry.data.curve.as_ref())),
             document.tolerance,

@@ -50,8 +50,10 @@ impl ScoreView {
                 .on_hover_text("Search the chosen method's parameters for the highest mean MCC")
                 .clicked()
             {
-                let (cases, start, tolerance, seed) =
-                    (board.cases.clone(), document.detection.options(self.method), document.tolerance, self.seed);
+                let cases = board.cases.clone();
+                let start = document.detection.options(self.method);
+                let tolerance = document.tolerance;
+                let seed = self.seed;
                 self.tuning = Some(Tuning::Running(Task::spawn(ui.ctx(), move |progress| {
                     tune(&cases, &start, tolerance, seed, progress)
                 })));
@@ -71,7 +73,7 @@ impl ScoreView {
             note(ui, "When two annotators have finished the same curves, this shows how well they agree.");
         }
         for ((first, second), scores) in &board.agreement.pairs {
-            let text: String = format!(
+            let text = format!(
                 "{first} and {second}: F1 {:.2} on {}",
                 scores.iter().sum::<f64>() / scores.len() as f64,
                 counted(scores.len(), "curve")
@@ -105,8 +107,9 @@ fn truth(ui: &mut Ui, context: &mut ViewContext<'_>) {
     let truths = std::iter::once(Truth::Majority)
         .chain(votes)
         .chain(annotators.iter().map(|&name| Truth::Annotator(name.clone())));
-    let (mut truth, mut preset) = (document.truth.clone(), document.detection.preset);
-    let help: &str = "One annotator's labels, or the knees that several have labelled within the tolerance";
+    let mut truth = document.truth.clone();
+    let mut preset = document.detection.preset;
+    let help = "One annotator's labels, or the knees that several have labelled within the tolerance";
     if choose_among(ui, "Labels of", help, &mut truth, truths.map(|truth| (truth.clone(), truth.title(), "")).collect())
     {
         context.edit(Gesture::Single, |document| document.truth = truth);
@@ -141,14 +144,14 @@ fn tuned_result(ui: &mut Ui, context: &mut ViewContext<'_>, tuned: &Tuned) {
         format!("{} {}", parameter.title().to_lowercase(), format_significant(parameter.get(&tuned.options), 3))
     });
     note(ui, values.collect::<Vec<String>>().join(", "));
-    let is_no_gain: bool = tuned.cross_validated.is_some_and(|held_out| held_out <= tuned.before);
+    let is_no_gain = tuned.cross_validated.is_some_and(|held_out| held_out <= tuned.before);
     if is_no_gain {
         ui.colored_label(
             ui.visuals().warn_fg_color,
             "On curves that it had not seen, tuning did no better than the values it started from.",
         );
     }
-    let is_in_use: bool = context.session.document().detection.options(tuned.options.method) == tuned.options;
+    let is_in_use = context.session.document().detection.options(tuned.options.method) == tuned.options;
     if is_in_use {
         note(ui, "These parameters are in use.");
     } else if ui

@@ -67,7 +67,8 @@ impl ScoreView {
 
     fn curves(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
         heading(ui, &format!("{} on each curve", self.method.title()));
-        let (scores, colours) = (&board.of(self.method).by_case, palette(ui));
+        let scores = &board.of(self.method).by_case;
+        let colours = palette(ui);
         let numbers = |row: usize| {
             [scores[row].mcc(), scores[row].hits as f64, scores[row].false_alarms as f64, scores[row].misses as f64]
         };
@@ -88,7 +89,8 @@ impl ScoreView {
             sort: Some(&mut self.curve_sort),
         }
         .show(ui, |row| {
-            let (name, score): (&str, Confusion) = (&board.cases[order[row]].name, scores[order[row]]);
+            let name: &str = &board.cases[order[row]].name;
+            let score: Confusion = scores[order[row]];
             let errors =
                 |count: usize, colour| Cell::coloured(count.to_string(), if count > 0 { colour } else { colours.weak });
             vec![

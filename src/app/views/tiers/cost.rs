@@ -26,7 +26,8 @@ impl TiersView {
             );
         };
         let (budget, target): (f64, f64) = prices::questions(study, cost_model);
-        let ((best, first), (cheapest, second)) = (cost_model.for_budget(budget), cost_model.for_target(target));
+        let (best, first) = cost_model.for_budget(budget);
+        let (cheapest, second) = cost_model.for_target(target);
         let colours = palette(ui);
         for (sentence, colour, config) in [(first, colours.good, Some(best)), (second, colours.accent, cheapest)] {
             let response = ui
@@ -47,9 +48,9 @@ impl TiersView {
             ui.colored_label(colours.warning, "The simulation is not finished, so these answers may yet improve.");
         }
         legend(ui, cost_model);
-        let plot: CostPlot = CostPlot::new(cost_model);
+        let plot = CostPlot::new(cost_model);
         let bounds = self.cost_bounds.unwrap_or(plot.bounds);
-        let canvas: Canvas = Chart {
+        let canvas = Chart {
             name: "Cost and latency",
             bounds,
             axes: Axes { titles: CostPlot::TITLES.map(str::to_owned), ticks: plot.ticks(bounds) },
@@ -78,7 +79,8 @@ impl TiersView {
                 Stroke::new(0.6, theme::series(ui, colour).0),
             );
         }
-        let (limits, rect) = (canvas.screen([budget.max(1e-30).log10(), target]), canvas.rect());
+        let limits = canvas.screen([budget.max(1e-30).log10(), target]);
+        let rect = canvas.rect();
         let limits: Pos2 = rect.expand(50.0).clamp(limits);
         canvas.painter.extend(Shape::dashed_line(
             &[egui::pos2(limits.x, rect.top()), egui::pos2(limits.x, rect.bottom())],
@@ -140,10 +142,11 @@ impl TiersView {
 
 fn legend(ui: &mut Ui, cost_model: &CostModel) {
     ui.horizontal(|ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().interact_size.y) = (5.0, 18.0);
+        ui.spacing_mut().item_spacing.x = 5.0;
+        ui.spacing_mut().interact_size.y = 18.0;
         for (series, name) in cost_model.series_names() {
-            let ((shape, colour, _), (sample, _)) =
-                (CostPlot::MARKS[series], ui.allocate_exact_size(vec2(10.0, 14.0), Sense::hover()));
+            let (shape, colour, _) = CostPlot::MARKS[series];
+            let (sample, _) = ui.allocate_exact_size(vec2(10.0, 14.0), Sense::hover());
             marker(
                 ui.painter(),
                 sample.center(),

@@ -13,7 +13,8 @@ const PLATE: Vec2 = vec2(34.0, 15.0);
 
 impl TiersView {
     pub(super) fn heat_maps(&mut self, ui: &mut Ui, study: &Study<'_>, grid: &Grid) {
-        let (area, map): (Rect, HeatMap<'_>) = (ui.available_rect_before_wrap(), HeatMap::new(grid));
+        let area: Rect = ui.available_rect_before_wrap();
+        let map: HeatMap<'_> = HeatMap::new(grid);
         let contours: Vec<Vec<[[f64; 2]; 2]>> = map.contours();
         colour_bar(ui, area, "Miss ratio", map.range, &map.levels);
         for (index, pane) in
@@ -21,13 +22,13 @@ impl TiersView {
         {
             let room: Rect = pane.with_max_y(pane.bottom() - CAPTION_HEIGHT).shrink2(vec2(6.0, 2.0));
             let side: f32 = (room.width() - 36.0).min(room.height());
-            let stage: Rect = Rect::from_center_size(room.center(), vec2(side + 36.0, side));
+            let stage = Rect::from_center_size(room.center(), vec2(side + 36.0, side));
             let axes =
                 Axes { titles: map.titles(), ticks: [80.0, 60.0].map(|spacing| map.ticks(f64::from(side / spacing))) };
             let chart = Chart { name: &format!("Heat map {}", index + 1), bounds: HeatMap::BOUNDS, axes };
-            let canvas: Canvas = chart.show(&mut ui.new_child(UiBuilder::new().max_rect(stage)));
+            let canvas = chart.show(&mut ui.new_child(UiBuilder::new().max_rect(stage)));
             let at = |point: TierPoint| canvas.screen(map.place(point));
-            let mut mesh: Mesh = Mesh::default();
+            let mut mesh = Mesh::default();
             grid.points
                 .iter()
                 .for_each(|&point| mesh.colored_vertex(at(point), colour(ratio_colour(point.miss_ratio(), map.range))));

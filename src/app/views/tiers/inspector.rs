@@ -87,7 +87,7 @@ fn hierarchy(ui: &mut Ui, hierarchy: &mut Hierarchy, unit: CapacityUnit) {
     for (tier, policy) in (1..).zip(&mut hierarchy.policies) {
         choose(ui, &format!("L{tier} policy"), policy);
     }
-    let can_demote: bool = hierarchy.is_all_lru() && unit == CapacityUnit::Objects;
+    let can_demote = hierarchy.is_all_lru() && unit == CapacityUnit::Objects;
     hierarchy.is_exclusive &= can_demote;
     ui.add_enabled(can_demote, egui::Checkbox::new(&mut hierarchy.is_exclusive, "Exclusive (demoting)"))
         .on_hover_text("Keep each object in one tier only, and move it down when it is evicted")
@@ -99,7 +99,8 @@ fn selections(ui: &mut Ui, selections: &mut Vec<Selection>) {
     note(ui, "Each gets a picture of its own.");
     let has_iris =
         |selections: &[Selection]| selections.iter().any(|selection| matches!(selection, Selection::Iris(_)));
-    let (mut removed, had_iris): (Option<usize>, bool) = (None, has_iris(selections));
+    let mut removed: Option<usize> = None;
+    let had_iris: bool = has_iris(selections);
     for (index, selection) in selections.iter_mut().enumerate() {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -93,7 +93,7 @@ impl TiersView {
                 .as_ref()
                 .filter(|grid| grid.tier > 0 && matches!(page, TierPage::Surface | TierPage::HeatMap))
             {
-                let steps: f64 = (grid.columns - 1) as f64;
+                let steps = (grid.columns - 1) as f64;
                 let mut step: f64 = (grid.size_scale.place(grid.points[0].sizes[0] as f64) * steps).round();
                 ui.label(format!("Slice at L1 = {}", grid.unit.format(grid.points[0].sizes[0] as f64)));
                 if ui
@@ -118,7 +118,7 @@ impl TiersView {
                     context.look(move |view| view.tier_axis = axis);
                 }
                 if let Some(error) = &context.explorer.stopped {
-                    let is_cancelled: bool = error.kind() == ErrorKind::Cancelled;
+                    let is_cancelled = error.kind() == ErrorKind::Cancelled;
                     if ui
                         .button(if is_cancelled { "Resume" } else { "Try again" })
                         .on_hover_text(error.in_words())
@@ -169,12 +169,13 @@ impl TiersView {
     }
 
     fn pick(&mut self, point: TierPoint) {
-        (self.picked, self.slice) = (Some(point), point.sizes[0]);
+        self.picked = Some(point);
+        self.slice = point.sizes[0];
     }
 
     pub(in crate::app) fn figure(&mut self, context: &ViewContext<'_>) -> Option<Figure> {
         let study: Study<'_> = Study::new(context, self.slice, &mut self.cache)?;
-        let figure: Figure = match (context.session.view.tier_page, study.grid.as_deref()?) {
+        let figure = match (context.session.view.tier_page, study.grid.as_deref()?) {
             (TierPage::Cost, _) => study
                 .cost_model
                 .as_deref()

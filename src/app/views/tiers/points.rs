@@ -72,11 +72,13 @@ impl TiersView {
         let for_budget = |cost_model: &CostModel| cost_model.for_budget(prices::questions(study, cost_model).0).0.point;
         let shown: Option<TierPoint> =
             self.picked.or_else(|| cost_model.filter(|_| page == TierPage::Cost).map(for_budget));
-        let (colours, selected) = (palette(ui), points.iter().position(|&point| Some(point) == shown));
+        let colours = palette(ui);
+        let selected = points.iter().position(|&point| Some(point) == shown);
         let name: &str = if focused.is_some() { "tier points" } else { "offers" };
         let clicked: Option<usize> =
             Table { name, columns: &columns, rows: points.len(), selected, sort: None }.show(ui, |row| {
-                let (point, config) = (points[row], cost_model.map(|cost_model| cost_model.price(points[row])));
+                let point = points[row];
+                let config = cost_model.map(|cost_model| cost_model.price(points[row]));
                 let sizes = point.sizes[..tiers]
                     .iter()
                     .map(|&size| if size == 0 { "none".to_owned() } else { surface.unit.format(size as f64) });
@@ -99,13 +101,15 @@ impl TiersView {
 
     fn lower_curve(&self, ui: &mut Ui, context: &mut ViewContext<'_>, grid: &Grid) {
         let row: &[TierPoint] = grid.row_near(self.picked.unwrap_or(TierPoint::NO_CACHE));
-        let (upper, lower, size) = (TIER_NAMES[grid.tier], TIER_NAMES[grid.tier + 1], row[0].sizes[grid.tier]);
+        let upper = TIER_NAMES[grid.tier];
+        let lower = TIER_NAMES[grid.tier + 1];
+        let size = row[0].sizes[grid.tier];
         let about: &str = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
         heading(ui, &format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
         let bytes: f64 = grid.unit.bytes_each().unwrap_or(1.0);
         let place = |point: TierPoint| [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()];
         let has_place = |point: &&TierPoint| grid.size_scale.axis == SizeAxis::Linear || point.sizes[grid.tier + 1] > 0;
-        let layers: Vec<Layer> = vec![
+        let layers = vec![
             Layer::new(
                 format!("{upper} = {}", grid.unit.format(size as f64)),
                 Mark::Line,

@@ -19,11 +19,9 @@ pub(super) fn questions(study: &Study<'_>, cost_model: &CostModel) -> (f64, f64)
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, setup: &mut TierSetup) {
     if let Some(cost_model) = study.cost_model.as_deref() {
-        let ((budget, target), dearest, slowest) = (
-            questions(study, cost_model),
-            cost_model.configs[cost_model.configs.len() - 1].dollars.max(1e-6),
-            cost_model.front[0].latency_micros.max(1e-3) / 1e3,
-        );
+        let (budget, target) = questions(study, cost_model);
+        let dearest = cost_model.configs[cost_model.configs.len() - 1].dollars.max(1e-6);
+        let slowest = cost_model.front[0].latency_micros.max(1e-3) / 1e3;
         let fastest: f64 = (cost_model.front[cost_model.front.len() - 1].latency_micros / 1e3).max(slowest / 1e4);
         setup.budget_dollars = slider(
             ui,
@@ -94,7 +92,7 @@ pub(super) fn object_size(ui: &mut Ui, context: &mut ViewContext<'_>, study: &St
     let id = egui::Id::unique("object size");
     let mut text: String =
         ui.data(|data| data.get_temp(id)).unwrap_or_else(|| known.map(format_bytes).unwrap_or_default());
-    let help: &str =
+    let help =
         "Turns a number of objects into bytes to pay for. It starts as the trace's mean, if the trace gives sizes";
     let response = field(ui, "Object size", help, |ui| {
         ui.add(

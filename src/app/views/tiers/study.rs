@@ -46,7 +46,8 @@ pub(in crate::app) fn traces(session: &Session) -> impl Iterator<Item = (&Source
 
 impl<'a> Study<'a> {
     pub(super) fn new(context: &ViewContext<'a>, slice: u64, cache: &mut StudyCache) -> Option<Self> {
-        let (session, setup) = (context.session, &context.session.document().tiers);
+        let session = context.session;
+        let setup = &context.session.document().tiers;
         let (source, loaded) = traces(session)
             .find(|(source, _)| session.selected_source().is_some_and(|selected| selected.id == source.id))
             .or_else(|| traces(session).next())?;
@@ -66,7 +67,8 @@ impl<'a> Study<'a> {
         };
         let axis: SizeAxis = session.view.tier_axis;
         // Prices come from the linear surface, so that the answer does not depend on how it is drawn.
-        let (surface, drawn) = (finest(SizeAxis::Linear), finest(axis).or_else(|| finest(SizeAxis::Linear)));
+        let surface = finest(SizeAxis::Linear);
+        let drawn = finest(axis).or_else(|| finest(SizeAxis::Linear));
         let selections: Vec<Option<&Explored>> = setup.selections.iter().take(MAX_SELECTIONS).map(find).collect();
         let (reading, summary) = loaded.trace.as_ref()?;
         let counts_objects: bool = source.settings.mrc.unit == CapacityUnit::Objects && reading.block_size.is_none();
@@ -129,7 +131,7 @@ impl<'a> Study<'a> {
     /// A quick surface comes first. A slow one comes last, after a preview and the selections.
     pub(super) fn requests(&self) -> Vec<TierRequest> {
         let hierarchy = &self.setup.hierarchy;
-        let is_quick: bool = hierarchy.tiers() > 2
+        let is_quick = hierarchy.tiers() > 2
             || (hierarchy.policies.last() == Some(&Policy::Lru)
                 && self.source.settings.mrc.unit == CapacityUnit::Objects);
         let first: Selection =

@@ -46,10 +46,10 @@ impl TiersView {
         let shaded: Mesh = mesh(&view, &vertices);
         colour_bar(ui, area, "Miss ratio", view.range, &view.ratio_ticks());
         for (index, &pane) in panes.iter().enumerate() {
-            let (stage, explored) =
-                (pane.with_max_y(pane.bottom() - CAPTION_HEIGHT), study.selections.get(index).copied().flatten());
-            let (painter, at) =
-                (ui.painter_at(stage), |spot: Spot| stage.center() + vec2(14.0, -4.0) + Vec2::from(spot));
+            let stage = pane.with_max_y(pane.bottom() - CAPTION_HEIGHT);
+            let explored = study.selections.get(index).copied().flatten();
+            let painter = ui.painter_at(stage);
+            let at = |spot: Spot| stage.center() + vec2(14.0, -4.0) + Vec2::from(spot);
             view.walls()
                 .into_iter()
                 .for_each(|line| painter.extend([egui::Shape::line(line.map(at).into(), (1.0, palette(ui).line))]));
@@ -62,7 +62,8 @@ impl TiersView {
                 } else {
                     (small_font(), palette(ui).weak)
                 };
-                let (galley, outward) = (painter.layout_no_wrap(caption.text, font, ink), Vec2::from(caption.outward));
+                let galley = painter.layout_no_wrap(caption.text, font, ink);
+                let outward = Vec2::from(caption.outward);
                 painter.galley(
                     at(caption.at)
                         + outward * 5.0
@@ -141,7 +142,7 @@ impl TiersView {
 
     pub(super) fn caption(&self, ui: &Ui, pane: Rect, study: &Study<'_>, index: usize) {
         let Some(selection) = study.setup.selections.get(index) else { return };
-        let is_focus: bool = study.selections.len() > 1 && index == self.focus.min(study.selections.len() - 1);
+        let is_focus = study.selections.len() > 1 && index == self.focus.min(study.selections.len() - 1);
         let (title, scores): (String, String) = match study.selections[index] {
             Some(explored) => (
                 format!("{}, {}", selection.title(), counted(explored.simulations as usize, "simulation")),
@@ -149,7 +150,7 @@ impl TiersView {
             ),
             None => (selection.title(), "Not computed yet".to_owned()),
         };
-        let rect: Rect = pane.with_min_y(pane.bottom() - CAPTION_HEIGHT);
+        let rect = pane.with_min_y(pane.bottom() - CAPTION_HEIGHT);
         ui.painter().text(
             rect.center_top() + vec2(0.0, 2.0),
             Align2::CENTER_TOP,
@@ -158,7 +159,7 @@ impl TiersView {
             if is_focus { palette(ui).accent } else { palette(ui).strong },
         );
         ui.painter().text(rect.center_bottom(), Align2::CENTER_BOTTOM, &scores, body_font(), palette(ui).text);
-        let help: &str = "P: points chosen. H: their hypervolume, as a share of the full even grid's. R: the share of them that no other beats. Orange points are those";
+        let help = "P: points chosen. H: their hypervolume, as a share of the full even grid's. R: the share of them that no other beats. Orange points are those";
         ui.interact(rect, ui.scope_id().with(index), Sense::hover())
             .on_hover_text(help)
             .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{title}: {scores}")));
@@ -184,7 +185,8 @@ impl TiersView {
             .map(|index| marks[index])
             .or_else(|| on_surface(pointer));
         if canvas.response.clicked() {
-            (self.picked, self.focus) = (found.map(|(point, _)| point), pane);
+            self.picked = found.map(|(point, _)| point);
+            self.focus = pane;
         }
         let Some((point, at)) = found else { return };
         canvas.painter.circle_stroke(at, 5.5, (1.6, palette(ui).strong));
@@ -203,15 +205,17 @@ impl TiersView {
 
 /// Wires go in among the cells, so that nearer cells hide them.
 fn mesh(view: &SurfaceView<'_>, vertices: &[(Spot, Rgb)]) -> Mesh {
-    let mut mesh: Mesh = Mesh::default();
+    let mut mesh = Mesh::default();
     mesh.reserve_triangles(3 * vertices.len());
     vertices.iter().for_each(|&(spot, rgb)| mesh.colored_vertex(spot.into(), colour(rgb)));
     for (corners, wires) in view.cells() {
         let [far, beside, near, other] = corners.map(|corner| corner as u32);
         mesh.indices.extend([far, beside, near, far, near, other]);
         for (end, _) in [corners[1], corners[3]].into_iter().zip(wires).filter(|(_, is_wire)| *is_wire) {
-            let (from, to): (Pos2, Pos2) = (vertices[corners[0]].0.into(), vertices[end].0.into());
-            let (side, first): (Vec2, u32) = ((to - from).normalized().rot90(), mesh.vertices.len() as u32);
+            let from: Pos2 = vertices[corners[0]].0.into();
+            let to: Pos2 = vertices[end].0.into();
+            let side: Vec2 = (to - from).normalized().rot90();
+            let first = mesh.vertices.len() as u32;
             // Clear at both edges, which smooths it.
             for (offset, alpha) in [(-1.0, 0), (0.0, 70), (1.0, 0)] {
                 [from, to]
@@ -226,12 +230,12 @@ fn mesh(view: &SurfaceView<'_>, vertices: &[(Spot, Rgb)]) -> Mesh {
 
 pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, name: &str, range: [f64; 2], ticks: &[Tick]) {
     const STEPS: u32 = 20;
-    let bar: Rect = Rect::from_center_size(
+    let bar = Rect::from_center_size(
         pos2(area.right() - BAR_WIDTH + 12.0, area.center().y - CAPTION_HEIGHT / 2.0),
         vec2(11.0, (area.height() - 110.0).clamp(40.0, 240.0)),
     );
     let y = |ratio: f64| bar.bottom() - bar.height() * ((ratio - range[0]) / (range[1] - range[0])) as f32;
-    let mut ramp: Mesh = Mesh::default();
+    let mut ramp = Mesh::default();
     for step in 0..=STEPS {
         let ratio: f64 = range[0] + (range[1] - range[0]) * f64::from(step) / f64::from(STEPS);
         [bar.left(), bar.right()]
@@ -253,8 +257,10 @@ pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, name: &str, range: [f64; 2
 }
 
 fn orbit(ui: &Ui, context: &mut ViewContext<'_>, response: &Response) {
-    let (mut camera, moved) = (context.session.view.camera, response.drag_delta() * DEGREES_PER_PIXEL);
-    (camera.yaw, camera.pitch) = (camera.yaw - moved.x, camera.pitch + moved.y);
+    let mut camera = context.session.view.camera;
+    let moved = response.drag_delta() * DEGREES_PER_PIXEL;
+    camera.yaw -= moved.x;
+    camera.pitch += moved.y;
     if response.hovered() {
         camera.zoom *= ui.input(|input| (input.smooth_scroll_delta.y / 300.0).exp() * input.zoom_delta());
     }

@@ -37,10 +37,12 @@ impl TiersView {
 
     /// The means of points, hypervolume in per cent, RNI and simulations, once every chosen trace has them.
     fn means(&self, session: &Session, policy: Policy, selection: &Selection) -> Option<[f64; 4]> {
-        let (chosen, hierarchy) = (self.chosen(session), Hierarchy::two_of(policy));
+        let chosen = self.chosen(session);
+        let hierarchy = Hierarchy::two_of(policy);
         chosen.first()?;
         chosen.iter().try_fold([0.0; 4], |sums, (_, loaded)| {
-            let (own, baseline) = (loaded.explored(&hierarchy, selection)?, loaded.explored(&hierarchy, &BASELINE)?);
+            let own = loaded.explored(&hierarchy, selection)?;
+            let baseline = loaded.explored(&hierarchy, &BASELINE)?;
             let share: f64 = if baseline.hypervolume > 0.0 { own.hypervolume / baseline.hypervolume } else { 1.0 };
             let values: [f64; 4] = [own.points.len() as f64, 100.0 * share, own.rni(), own.simulations as f64];
             Some(std::array::from_fn(|column| sums[column] + values[column] / chosen.len() as f64))
@@ -77,7 +79,8 @@ impl TiersView {
     }
 
     pub(super) fn table(&self, ui: &mut Ui, context: &ViewContext<'_>) {
-        let (rows, count): (Vec<Selection>, usize) = (TierSetup::table_one_rows(), self.chosen(context.session).len());
+        let rows: Vec<Selection> = TierSetup::table_one_rows();
+        let count = self.chosen(context.session).len();
         let columns = [
             Column::text("Selection", "How the sizes are chosen", 1.6),
             Column::number("Points", "Fewer is better"),
@@ -87,8 +90,7 @@ impl TiersView {
         ];
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for policy in POLICIES {
-                let name: String =
-                    format!("{}, mean of {}", Hierarchy::two_of(policy).title(), counted(count, "trace"));
+                let name = format!("{}, mean of {}", Hierarchy::two_of(policy).title(), counted(count, "trace"));
                 ui.add_space(8.0);
                 title(ui, &name);
                 ui.allocate_ui(egui::vec2(ui.available_width(), 23.0 * (rows.len() + 1) as f32 + 2.0), |ui| {

@@ -14,11 +14,12 @@ use crate::traffic::{MixSetup, Volume, VolumeUnit};
 
 impl TrafficView {
     pub(super) fn form(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let (before, prediction) = (&context.session.document().traffic, self.predicted());
+        let before = &context.session.document().traffic;
+        let prediction = self.predicted();
         let mut setup: MixSetup = before.clone();
-        let help: &str = "A trace can follow the request or the byte hit rate of the mix, not both";
+        let help = "A trace can follow the request or the byte hit rate of the mix, not both";
         setup.matched = field(ui, "1  Match", help, |ui| segmented(ui, setup.matched)).unwrap_or(setup.matched);
-        let help: &str = "The number of requests to generate. Type 10M for ten million";
+        let help = "The number of requests to generate. Type 10M for ten million";
         field(ui, "2  Length", help, |ui| {
             let speed: f64 = setup.requests as f64 / 100.0;
             let length = DragValue::new(&mut setup.requests)
@@ -76,7 +77,7 @@ impl TrafficView {
             .chain(listed)
         {
             ui.horizontal(|ui| {
-                let mut is_ticked: bool = setup.classes.contains_key(name);
+                let mut is_ticked = setup.classes.contains_key(name);
                 if ui
                     .checkbox(&mut is_ticked, RichText::new(name).color(palette(ui).strong))
                     .on_hover_text(description)

@@ -9,7 +9,7 @@ use crate::app::context::Command;
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{self, palette, small_font};
 use crate::app::views::curves::knee_table;
-use crate::app::widgets::{Axes, Bounds, Canvas, Chart, empty_state, legend_entry, line_sample, marker, title};
+use crate::app::widgets::{Axes, Bounds, Chart, empty_state, legend_entry, line_sample, marker, title};
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{Figure, Frame, Series, curve_figure, marker_radius};
@@ -97,7 +97,9 @@ impl TrafficView {
             Some(Err(error)) => return empty_state(ui, "This mix has no curve", &error.in_words(), |_| {}),
             None => return,
         };
-        let (frame, lines, colours) = (frame(context, &prediction), lines(context, &prediction), palette(ui));
+        let frame = frame(context, &prediction);
+        let lines = lines(context, &prediction);
+        let colours = palette(ui);
         ui.horizontal(|ui| {
             title(ui, "Predicted LRU curve");
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -111,8 +113,8 @@ impl TrafficView {
                 line_sample(ui.painter(), sample, theme::series(ui, *colour), 2.5);
             }
         });
-        let bounds: Bounds = *self.shown_bounds.insert(self.bounds.unwrap_or_else(|| fit(frame, &prediction)));
-        let canvas: Canvas =
+        let bounds = *self.shown_bounds.insert(self.bounds.unwrap_or_else(|| fit(frame, &prediction)));
+        let canvas =
             Chart { name: "Predicted curve", bounds, axes: Axes::of_curves(frame, bounds, ui.available_size()) }
                 .show(ui);
         let unresolved: Rect = canvas.rect().with_max_x(canvas.screen([prediction.resolution.0.log10(), 0.0]).x);
@@ -130,8 +132,8 @@ impl TrafficView {
             canvas.line(canvas.trace(frame, data).into_iter().map(|(_, at)| at), theme::series(ui, colour), width);
         }
         for row in knees(context, &prediction).iter().flat_map(|knees| knees.rows()) {
-            let (at, method) =
-                (canvas.screen(frame.point(&prediction.mix.curve, row)), context.session.document().detection.method);
+            let at = canvas.screen(frame.point(&prediction.mix.curve, row));
+            let method = context.session.document().detection.method;
             marker(
                 &canvas.painter,
                 at,
@@ -176,7 +178,7 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
                     .map(|[size, ratio]| (data.curve.miss_ratio_at(size).unwrap_or(last) - ratio).abs())
                     .fold(0.0, f64::max)
         };
-        let text: String = format!(
+        let text = format!(
             "From {} up, the trace differs by at most {:.2} points from the expected curve, and by {:.2} from the mix's.",
             format_bytes(resolution),
             gap(&prediction.expected),
@@ -211,7 +213,8 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
 }
 
 pub(super) fn figure(context: &mut ViewContext<'_>, prediction: &Prediction, bounds: Option<Bounds>) -> Figure {
-    let (frame, method) = (frame(context, prediction), context.session.document().detection.method);
+    let frame = frame(context, prediction);
+    let method = context.session.document().detection.method;
     let rows: Vec<usize> = knees(context, prediction).map(|knees| knees.rows()).unwrap_or_default();
     let curves = lines(context, prediction).into_iter().map(|(name, data, ..)| (name, data.curve.clone())).collect();
     let series = lines(context, prediction).into_iter().map(|(name, data, colour, _)| Series {

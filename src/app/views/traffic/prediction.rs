@@ -26,7 +26,7 @@ pub(super) struct Prediction {
 
 impl Prediction {
     pub(super) fn new(setup: MixSetup, catalogue: Arc<Catalogue>) -> Result<Self> {
-        let mix: Mix = Mix::new(&setup, &catalogue)?;
+        let mix = Mix::new(&setup, &catalogue)?;
         let sizes: Vec<f64> = mix.usual_sizes();
         let pairs = setup.classes.keys().flat_map(|name| VolumeUnit::ALL.iter().map(move |&unit| (name, unit)));
         Ok(Self {

@@ -15,7 +15,7 @@ use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
 use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
-use crate::session::{CurveId, Source, SourceId, read_into_memory};
+use crate::session::{CurveId, SourceId, read_into_memory};
 use crate::text::{Delimiter, csv_text};
 use crate::traffic::Validation;
 
@@ -49,7 +49,8 @@ impl TwinPage {
 
     pub(super) fn poll(&mut self) {
         if let Some(ended) = self.running.as_mut().and_then(Task::poll) {
-            (self.running, self.result) = (None, Some(ended.flatten()));
+            self.running = None;
+            self.result = Some(ended.flatten());
         }
     }
 
@@ -84,15 +85,14 @@ impl TwinPage {
                 .on_hover_text("Model the trace, generate from the model, and simulate both")
                 .clicked()
             {
-                let (source, stamp, seed): (Source, _, u64) =
-                    (source.clone(), loaded.stamp, session.document().traffic.seed);
-                (self.subject, self.result) = (
-                    Some(Subject {
-                        name: source.name.clone(),
-                        has_sizes: loaded.trace.as_ref().is_some_and(|(reading, _)| reading.contents.sizes),
-                    }),
-                    None,
-                );
+                let source = source.clone();
+                let stamp = loaded.stamp;
+                let seed: u64 = session.document().traffic.seed;
+                self.subject = Some(Subject {
+                    name: source.name.clone(),
+                    has_sizes: loaded.trace.as_ref().is_some_and(|(reading, _)| reading.contents.sizes),
+                });
+                self.result = None;
                 self.running = Some(Task::spawn(ui.ctx(), move |progress| {
                     Validation::new(&read_into_memory(&source, stamp, progress)?, seed, progress)
                 }));
@@ -198,7 +198,7 @@ fn bars(validation: &Validation, size: usize, kind: usize) -> Diagram {
             Layer::new(name, Mark::Bars(reach), side, points)
         },
     );
-    let (policies, name) =
-        (Validation::POLICIES.map(|policy| policy.title().to_owned()), ["Request hit rate", "Byte hit rate"][kind]);
+    let policies = Validation::POLICIES.map(|policy| policy.title().to_owned());
+    let name = ["Request hit rate", "Byte hit rate"][kind];
     Diagram::new(name, ("Policy", Scale::Names(policies.into())), (name, Scale::Ratio), layers.collect())
 }
