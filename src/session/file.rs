@@ -37,6 +37,12 @@ pub(super) struct SessionFile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct DiskVersion(u64);
 
+impl DiskVersion {
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        Self(xxh3_64(bytes))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Overwrite {
     Always,
@@ -103,7 +109,7 @@ impl SessionFile {
             .iter()
             .map(|(&revision, loaded)| Ok((revision, Arc::new(loaded.try_map(find)?))))
             .collect::<Result<_>>()?;
-        let mut snapshot = Snapshot { document: self.document, view: self.view, results };
+        let mut snapshot = Snapshot { document: self.document, view: self.view, results, warnings: Vec::new() };
         snapshot.document.labels.check()?;
         let results = snapshot.results.values().flat_map(|loaded| &loaded.explored).map(|explored| &explored.hierarchy);
         results
@@ -181,7 +187,7 @@ impl Snapshot {
             let mut file = SessionFile::parse(&bytes)?;
             let folder: PathBuf = folder_of(path)?;
             file.move_paths(|relative| normalised(&folder.join(relative)));
-            Ok((file.into_snapshot()?, DiskVersion(xxh3_64(&bytes))))
+            Ok((file.into_snapshot()?, DiskVersion::of(&bytes)))
         };
         read().map_err(|error| error.in_file(path))
     }
@@ -210,7 +216,7 @@ impl Snapshot {
         // Keeps two windows from both passing the check. Where folders cannot be locked, the check stands alone.
         let _lock: Option<File> = File::open(&folder).ok().filter(|folder| folder.lock().is_ok());
         match fs::read(path) {
-            Ok(bytes) if matches!(overwrite, Overwrite::IfStill(known) if known.0 != xxh3_64(&bytes)) => {
+            Ok(bytes) if matches!(overwrite, Overwrite::IfStill(known) if known != DiskVersion::of(&bytes)) => {
                 return Ok(Saved::Conflict);
             }
             Ok(bytes) if stated_version(&decode_file(&bytes)).is_some_and(|version| version > VERSION.into()) => {
@@ -221,6 +227,6 @@ impl Snapshot {
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
             _ => atomic::write(path, text.as_bytes())?,
         }
-        Ok(Saved::As(DiskVersion(xxh3_64(text.as_bytes()))))
+        Ok(Saved::As(DiskVersion::of(text.as_bytes())))
     }
 }

@@ -21,6 +21,8 @@ pub(crate) struct Snapshot {
     pub(crate) document: Document,
     pub(crate) view: ViewState,
     pub(crate) results: BTreeMap<Revision, Arc<Loaded>>,
+    /// What could not be read from its file, a sentence each. They are not saved.
+    pub(crate) warnings: Vec<String>,
 }
 
 /// Edits of one gesture, such as the drag of a slider, are undone together.
@@ -73,7 +75,7 @@ impl OpenCurve<'_> {
 }
 
 impl From<Snapshot> for Session {
-    fn from(Snapshot { document, view, results }: Snapshot) -> Self {
+    fn from(Snapshot { document, view, results, .. }: Snapshot) -> Self {
         let numbers = document
             .sources
             .iter()
@@ -107,7 +109,12 @@ impl Session {
             .sources
             .iter()
             .filter_map(|source| Some((source.revision, self.results.get(&source.revision)?.clone())));
-        Snapshot { document: self.document.clone(), view: self.view.clone(), results: results.collect() }
+        Snapshot {
+            document: self.document.clone(),
+            view: self.view.clone(),
+            results: results.collect(),
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn new_source(&mut self, origin: Origin) -> Source {
