@@ -1,6 +1,7 @@
 //! The window. Views draw from the session and return actions, which one place applies.
 
 mod apply;
+mod autosave;
 mod context;
 mod dialogs;
 mod launch;
@@ -10,47 +11,67 @@ mod tests;
 mod theme;
 mod views;
 mod widgets;
-mod work;
 
 use std::path::PathBuf;
 
-use context::{Action, Preferences, ViewContext};
-use egui::{Context, Ui};
+use apply::{FileCheck, Leaving, OpeningQueue, Recovered, Replacement, SaveStep};
+use autosave::Autosave;
+use context::{Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, ViewContext};
+use dialogs::Dialog;
+use egui::{CentralPanel, Context, Ui};
 pub use launch::run;
-use views::{curves, label, memory, plan, score, tiers, traffic};
+use views::Views;
 
-use crate::session::{Document, Home, Session, Tab};
+use crate::session::{Document, Home, Session};
 
 pub struct Kneescope {
+    // These belong to the open session, and are replaced with it.
     session: Session,
-    /// The session's file, and the document as that file has it.
     home: Option<Home>,
+    /// The document as it was opened or last saved. `None` for work that was recovered.
     saved: Option<Document>,
+    /// Whether something else has since changed or removed the session's file.
+    has_home_changed: bool,
     /// The demo makes way for the first file that opens.
     is_demo: bool,
+    views: Views,
+    dialog: Option<Dialog>,
+    loader: Loader,
+    explorer: Explorer,
+    saving: Option<Job<SaveStep>>,
+    checking_files: Option<Job<FileCheck>>,
+
+    // These belong to the window.
     preferences: Preferences,
-    work: work::Work,
-    notices: shell::Notices,
-    dialog: Option<dialogs::Dialog>,
-    curves: curves::CurvesView,
-    label: label::LabelView,
-    score: score::ScoreView,
-    tiers: tiers::TiersView,
-    plan: plan::PlanView,
-    traffic: traffic::TrafficView,
-    memory: memory::MemoryView,
-    panels: widgets::Panels,
+    notices: Notices,
+    panels: Panels,
     /// The stop that the tour is at.
     tour: Option<usize>,
-    /// A plot that waits for the user to choose its file.
-    exported_plot: Option<Box<crate::figure::Figure>>,
-    /// The next file is suggested beside it.
-    last_written: Option<PathBuf>,
     title: String,
+    jobs: Jobs,
+    pending: Vec<PendingJob>,
+    knees: KneeCache,
+    opening: OpeningQueue,
+    autosave: Autosave,
+    recovered: Recovered,
+    /// Set while the session is being closed, for another or for good.
+    leaving: Option<Leaving>,
+    /// The last session, if it was closed with unsaved work, so that this can be undone.
+    discarded: Option<Replacement>,
+    /// Set once nothing stands in the way of closing the window.
+    may_close: bool,
+}
+
+/// The parts of the window that act through a [`ViewContext`].
+struct Parts<'a> {
+    views: &'a mut Views,
+    dialog: &'a mut Option<Dialog>,
+    notices: &'a mut Notices,
 }
 
 impl Kneescope {
-    /// Opens `paths`, or the demo if there are none. Unsaved work and the user's classes are kept under `data`.
+    /// Opens `paths`. With none, it goes on where the last window left off, or else shows the demo.
+    /// A copy of the session, and the user's classes, are kept under `data`.
     pub fn new(
         egui_ctx: &Context,
         storage: Option<&dyn eframe::Storage>,
@@ -58,114 +79,136 @@ impl Kneescope {
         paths: Vec<PathBuf>,
     ) -> Self {
         theme::install(egui_ctx);
-        let session = if paths.is_empty() { Session::demo() } else { Session::default() };
+        let jobs = Jobs::new(egui_ctx);
+        let recovery_root: Option<PathBuf> = data.as_ref().map(|data| data.join("recovery"));
         let mut app = Self {
-            saved: Some(session.document().clone()),
-            session,
+            session: Session::default(),
             home: None,
-            last_written: None,
-            is_demo: paths.is_empty(),
+            saved: Some(Document::default()),
+            has_home_changed: false,
+            is_demo: false,
+            views: Views::default(),
+            dialog: None,
+            loader: Loader::default(),
+            explorer: Explorer::default(),
+            saving: None,
+            checking_files: None,
             preferences: Preferences {
-                own_classes: data.as_ref().map(|data| data.join(context::OWN_CLASSES)),
+                own_classes: data.map(|data| data.join(context::OWN_CLASSES)),
                 ..storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default()
             },
-            work: work::Work::new(egui_ctx, data.map(|data| data.join("recovery"))),
-            notices: shell::Notices::default(),
-            dialog: None,
-            curves: curves::CurvesView::default(),
-            label: label::LabelView::default(),
-            score: score::ScoreView::default(),
-            tiers: tiers::TiersView::default(),
-            plan: plan::PlanView::default(),
-            traffic: traffic::TrafficView::default(),
-            memory: memory::MemoryView::default(),
-            panels: widgets::Panels::default(),
+            notices: Notices::default(),
+            panels: Panels::default(),
             tour: None,
-            exported_plot: None,
             title: String::new(),
+            pending: Vec::new(),
+            knees: KneeCache::new(&jobs),
+            opening: OpeningQueue::default(),
+            autosave: Autosave::new(recovery_root.clone()),
+            recovered: Recovered::search(&jobs, recovery_root, paths.is_empty()),
+            leaving: None,
+            discarded: None,
+            may_close: false,
+            jobs,
         };
         app.end_presentation(egui_ctx);
         app.apply(egui_ctx, Action::Open(paths));
         app
     }
 
-    /// Whether any job is still running.
+    /// Whether any job is still running or waiting to.
     pub fn is_busy(&self) -> bool {
-        self.work.is_busy(&self.session)
-            || self.dialog.as_ref().is_some_and(dialogs::Dialog::is_busy)
-            || match self.session.view.tab {
-                Tab::Score => self.score.is_busy(),
-                Tab::Plan => self.plan.is_busy(),
-                Tab::Memory => self.memory.is_busy(),
-                Tab::Traffic => self.traffic.is_busy(),
-                _ => false,
-            }
+        self.jobs.is_busy() || self.loader.waiting(&self.session) > 0 || self.autosave.is_behind()
     }
 
     /// Draws one frame, and applies what the user did in it.
     pub fn show(&mut self, ui: &mut Ui) {
-        let egui_ctx: Context = ui.ctx().clone();
-        let mut actions: Vec<Action> = Vec::new();
+        let egui_ctx = ui.ctx().clone();
+        self.jobs.remove_ended().into_iter().for_each(|fault| self.notices.error(fault));
+        if self.recovered.is_choosing_first_session() {
+            CentralPanel::no_frame().frame(theme::canvas_frame(ui)).show(ui, |ui| {
+                ui.centered_and_justified(|ui| {
+                    self.jobs.listed().first().map(|job| ui.weak(format!("{}…", job.title())))
+                })
+            });
+        } else {
+            self.draw(ui);
+        }
         let dropped: Vec<PathBuf> =
             egui_ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        actions.extend((!dropped.is_empty()).then_some(Action::Open(dropped)));
-        if self.dialog.is_none() {
-            actions.extend(context::pressed(&egui_ctx, self.session.view.tab).into_iter().map(Action::Command));
-        }
-        let save_state = self.save_state();
-        let mut context = ViewContext {
-            long_jobs: self
-                .work
-                .long_jobs()
-                .into_iter()
-                .chain(self.memory.jobs().filter(|_| self.session.view.tab == Tab::Memory))
-                .collect(),
-            panels: self.panels,
-            session: &self.session,
-            preferences: &self.preferences,
-            loader: &self.work.loader,
-            explorer: &self.work.explorer,
-            knees: &mut self.work.knees,
-            actions: &mut actions,
-        };
-        shell::menu_bar(ui, &mut context, self.is_demo && self.tour.is_none());
-        self.tour.into_iter().for_each(|stop| shell::tour(ui, &mut context, stop));
-        shell::status_bar(ui, &mut context, &mut self.notices, &save_state);
-        self.notices.show(ui, &mut context);
-        match self.session.view.tab {
-            Tab::Curves => self.curves.show(ui, &mut context),
-            Tab::Label => self.label.show(ui, &mut context),
-            Tab::Score => self.score.show(ui, &mut context),
-            Tab::Tiers => self.tiers.show(ui, &mut context),
-            Tab::Plan => self.plan.show(ui, &mut context),
-            Tab::Memory => self.memory.show(ui, &mut context),
-            Tab::Traffic => self.traffic.show(ui, &mut context),
-        }
-        self.dialog.take_if(|dialog| !dialog.show(&egui_ctx, &mut context));
-        shell::drop_hint(&egui_ctx);
-        if !actions.is_empty() {
-            egui_ctx.request_repaint();
-        }
-        for action in actions {
-            self.apply(&egui_ctx, action);
-        }
-        if !egui_ctx.input(|input| input.pointer.any_down() || !input.keys_down.is_empty())
-            && !egui_ctx.text_edit_focused()
-        {
+        self.apply(&egui_ctx, Action::Open(dropped));
+        let is_mid_gesture = egui_ctx.input(|input| input.pointer.any_down() || !input.keys_down.is_empty());
+        if !is_mid_gesture && !egui_ctx.text_edit_focused() {
             self.session.end_gesture();
         }
         self.poll(&egui_ctx);
+    }
+
+    fn draw(&mut self, ui: &mut Ui) {
+        let egui_ctx = ui.ctx().clone();
+        let save_state = self.save_state();
+        let question = self.leaving_question();
+        let tour = self.tour;
+        let invitation = match tour {
+            None if self.is_demo => Some(shell::Invitation::Tour),
+            None if self.recovered.is_resumed => Some(shell::Invitation::Demo),
+            _ => None,
+        };
+        self.with_context(&egui_ctx, |Parts { views, dialog, notices }, context| {
+            if dialog.is_none() && question.is_none() {
+                let commands = context::pressed(&egui_ctx, context);
+                context.actions.extend(commands.into_iter().map(Action::Command));
+            }
+            let view = views.get(context.session.view.tab);
+            shell::menu_bar(ui, context, invitation);
+            if let Some(stop) = tour {
+                shell::tour(ui, context, stop);
+            }
+            shell::status_bar(ui, context, notices, view.hint(&context.session.view), &save_state);
+            shell::notice_strips(ui, context, notices);
+            view.show(ui, context);
+            if let Some(question) = question {
+                question.show(&egui_ctx, context);
+            }
+            dialog.take_if(|dialog| !dialog.show(&egui_ctx, context));
+            shell::drop_hint(&egui_ctx);
+        });
+    }
+
+    /// Lets the parts act, and then applies what they have asked for.
+    fn with_context(&mut self, egui_ctx: &Context, act: impl FnOnce(Parts<'_>, &mut ViewContext<'_>)) {
+        let mut actions: Vec<Action> = Vec::new();
+        let mut context = ViewContext {
+            session: &self.session,
+            session_file: self.home.as_ref().map(|home| home.path.as_path()),
+            preferences: &self.preferences,
+            panels: self.panels,
+            has_plot_keys: self.views.get(self.session.view.tab).has_plot_keys(),
+            jobs: &self.jobs,
+            loader: &self.loader,
+            explorer: &self.explorer,
+            knees: &mut self.knees,
+            actions: &mut actions,
+        };
+        act(Parts { views: &mut self.views, dialog: &mut self.dialog, notices: &mut self.notices }, &mut context);
+        for action in actions {
+            egui_ctx.request_repaint();
+            self.apply(egui_ctx, action);
+        }
     }
 }
 
 impl eframe::App for Kneescope {
     fn logic(&mut self, egui_ctx: &Context, _: &mut eframe::Frame) {
+        if egui_ctx.input(|input| input.viewport().close_requested()) {
+            self.on_close_request(egui_ctx);
+        }
         self.poll(egui_ctx);
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.show(ui);
-        self.work.knees.forget_unused();
+        self.knees.forget_unused();
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {

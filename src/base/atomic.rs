@@ -8,6 +8,7 @@ use same_file::Handle;
 use tempfile::TempPath;
 
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |out| out.write_all(bytes))
@@ -19,6 +20,31 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::R
         fill(&mut out)?;
         out.flush()
     })
+}
+
+/// For a long file. If `progress` is cancelled, the file stays as it was.
+pub(crate) fn write_cancellably(
+    path: &Path,
+    progress: &Progress,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    write_with(path, |out| fill(&mut Cancellable { out, progress }))
+}
+
+struct Cancellable<'a> {
+    out: &'a mut dyn Write,
+    progress: &'a Progress,
+}
+
+impl Write for Cancellable<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.progress.check().map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }
 
 /// For a writer that goes back over what it has written.

@@ -54,6 +54,10 @@ impl Error {
         self.0.kind
     }
 
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.kind() == ErrorKind::Cancelled
+    }
+
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
         Self(Box::new(Details { kind, file: None, place: None, cause: cause.into() }))

@@ -12,14 +12,16 @@ mod stamp;
 mod state;
 #[cfg(test)]
 mod tests;
+mod unsaved;
 mod view;
 
 pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId};
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use load::{Update, load, open_trace, read_into_memory};
 pub(crate) use preview::Preview;
-pub(crate) use recovery::{Home, Recovery};
+pub(crate) use recovery::{Home, Recovery, WindowState};
 pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
+pub(crate) use unsaved::Unsaved;
 pub(crate) use view::{CurveId, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState, Weighting};

@@ -1,4 +1,4 @@
-//! Keeps a window's unsaved work on disk, and finds what other windows have left behind.
+//! Keeps a copy of a window's session on disk, and finds what other windows have left behind.
 //!
 //! Each window has a folder that it holds a lock on. Curves are written once each, so an edit
 //! rewrites only the small file that names them.
@@ -7,19 +7,23 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
 use super::file::{SessionFile, from_ron, to_ron};
-use super::{DiskVersion, Snapshot};
+use super::{DiskVersion, Snapshot, Unsaved};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 
 const SESSION: &str = "session.ron";
 const HOME: &str = "home.ron";
+const WINDOW: &str = "window.ron";
 const LOCK: &str = "lock";
+const FOLDER_PREFIX: &str = "window-";
 const CURVE_ENDING: &str = ".curve";
+/// A folder with no session in it is left alone for this long, as a window may be just about to lock it.
+const GRACE: Duration = Duration::from_secs(60);
 
 /// The session file that the work belongs to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,39 +32,79 @@ pub(crate) struct Home {
     pub(crate) version: DiskVersion,
 }
 
+impl Home {
+    /// Whether the file still holds what was last read from it or saved to it. `None` if it cannot be read.
+    pub(crate) fn is_unchanged(&self) -> Option<bool> {
+        fs::read(&self.path).ok().map(|bytes| DiskVersion::of(&bytes) == self.version)
+    }
+}
+
+/// What the next window needs to know in order to take a session over. A folder that lacks it holds unsaved work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct WindowState {
+    pub(crate) unsaved: Unsaved,
+    pub(crate) is_demo: bool,
+    /// How many windows in a row have had this session and not closed in order.
+    pub(crate) crashes: u8,
+}
+
 #[derive(Debug)]
 pub(crate) struct Recovery {
     folder: PathBuf,
-    /// The system releases it however the process ends.
+    /// Marks the folder as in use. The system releases it however the process ends.
     lock: File,
     stored_curves: BTreeSet<String>,
-    stored_home: Option<Option<Home>>,
+    /// What was last written about the session, apart from the session itself.
+    stored_details: Option<(Option<Home>, WindowState)>,
 }
 
 impl Recovery {
     pub(crate) fn create(root: &Path) -> Result<Self> {
+        Self::create_with(root, lock)
+    }
+
+    fn create_with(root: &Path, lock: fn(&Path) -> Result<File>) -> Result<Self> {
         let create = || -> Result<Self> {
             fs::create_dir_all(root)?;
-            Self::claim(tempfile::Builder::new().prefix("window-").tempdir_in(root)?.keep())
+            // The folder is removed again unless it can be locked.
+            let folder = tempfile::Builder::new().prefix(FOLDER_PREFIX).tempdir_in(root)?;
+            let lock = lock(folder.path())?;
+            Ok(Self::new(folder.keep(), lock))
         };
         create().map_err(|error| error.in_file(root))
     }
 
-    fn claim(folder: PathBuf) -> Result<Self> {
-        let lock = File::options().create(true).append(true).open(folder.join(LOCK))?;
-        lock.try_lock().map_err(std::io::Error::from)?;
-        Ok(Self { folder, lock, stored_curves: BTreeSet::new(), stored_home: None })
+    fn new(folder: PathBuf, lock: File) -> Self {
+        Self { folder, lock, stored_curves: BTreeSet::new(), stored_details: None }
     }
 
-    /// Work whose window is gone, the newest first.
+    /// The sessions whose windows are gone, the newest first. Folders that never got a session are removed.
     pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
-        let folders = fs::read_dir(root).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut found: Vec<Self> = folders
-            .filter(|folder| folder.join(SESSION).is_file())
-            .filter_map(|folder| Self::claim(folder).ok())
-            .collect();
+        let mut found: Vec<Self> = Vec::new();
+        for entry in fs::read_dir(root).into_iter().flatten().flatten() {
+            let folder = entry.path();
+            let has_session = folder.join(SESSION).is_file();
+            let age =
+                entry.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|time| time.elapsed().ok());
+            let is_leftover = entry.file_name().to_string_lossy().starts_with(FOLDER_PREFIX) && age > Some(GRACE);
+            if (has_session || is_leftover)
+                && let Ok(lock) = lock(&folder)
+            {
+                let recovery = Self::new(folder, lock);
+                if has_session { found.push(recovery) } else { recovery.discard() }
+            }
+        }
         found.sort_by_key(|recovery| std::cmp::Reverse(recovery.written()));
         found
+    }
+
+    pub(crate) fn state(&self) -> WindowState {
+        fs::read_to_string(self.folder.join(WINDOW)).ok().and_then(|text| from_ron(&text).ok()).unwrap_or_default()
+    }
+
+    pub(crate) fn store_state(&self, state: WindowState) -> Result<()> {
+        atomic::write(&self.folder.join(WINDOW), to_ron(&state)?.as_bytes())
     }
 
     pub(crate) fn written(&self) -> Option<SystemTime> {
@@ -68,7 +112,7 @@ impl Recovery {
     }
 
     /// Once this returns, the snapshot survives a crash.
-    pub(crate) fn store(&mut self, snapshot: &Snapshot, home: Option<&Home>) -> Result<()> {
+    pub(crate) fn store(&mut self, snapshot: &Snapshot, home: Option<&Home>, state: WindowState) -> Result<()> {
         fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).in_file(&self.folder))?;
         let mut file = SessionFile::new(snapshot);
         let mut needed: BTreeSet<String> = BTreeSet::new();
@@ -80,16 +124,21 @@ impl Recovery {
             }
             needed.insert(name);
         }
-        // Between the two writes the work belongs to no file, which is safe; to the wrong one is not.
-        let has_moved: bool = self.stored_home.as_ref().map(Option::as_ref) != Some(home);
-        if has_moved {
+        // The old details go before the new session comes. A crash in between then leaves unsaved work that belongs to
+        // no file, and never new work that is marked as saved or as another file's.
+        let details = (home.cloned(), state);
+        let has_new_details =
+            self.stored_details.take().as_ref() != Some(&details) || !self.folder.join(WINDOW).exists();
+        if has_new_details {
+            fs::remove_file(self.folder.join(WINDOW)).ok();
             fs::remove_file(self.folder.join(HOME)).ok();
         }
         atomic::write(&self.folder.join(SESSION), to_ron(&file)?.as_bytes())?;
-        if has_moved {
+        if has_new_details {
             atomic::write(&self.folder.join(HOME), to_ron(&home)?.as_bytes())?;
-            self.stored_home = Some(home.cloned());
+            self.store_state(state)?;
         }
+        self.stored_details = Some(details);
         for unused in std::mem::replace(&mut self.stored_curves, needed.clone()).difference(&needed) {
             fs::remove_file(self.folder.join(unused)).ok();
         }
@@ -117,5 +166,45 @@ impl Recovery {
         fs::remove_file(self.folder.join(SESSION)).ok();
         drop(self.lock);
         fs::remove_dir_all(&self.folder).ok();
+    }
+}
+
+/// Fails if another window holds the lock. Windows can lock only a file that is open to read or write, not to append.
+fn lock(folder: &Path) -> Result<File> {
+    let file = File::options().read(true).write(true).create(true).truncate(false).open(folder.join(LOCK))?;
+    file.try_lock().map_err(std::io::Error::from)?;
+    Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_folder_that_cannot_be_locked_is_not_left_behind() {
+        let root = tempfile::tempdir().unwrap();
+        assert!(Recovery::create_with(root.path(), |_| Err(Error::unsupported("no locks here"))).is_err());
+        assert_eq!(fs::read_dir(root.path()).unwrap().count(), 0);
+    }
+
+    #[test]
+    fn the_lock_is_open_for_reading_as_windows_requires() {
+        let root = tempfile::tempdir().unwrap();
+        assert_eq!(std::io::read_to_string(&lock(root.path()).unwrap()).unwrap(), "");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn old_empty_folders_are_cleared_away_and_others_are_not() {
+        let root = tempfile::tempdir().unwrap();
+        for (name, age) in [("window-old", 2 * GRACE), ("window-new", Duration::ZERO), ("other", 2 * GRACE)] {
+            fs::create_dir(root.path().join(name)).unwrap();
+            File::open(root.path().join(name)).unwrap().set_modified(SystemTime::now() - age).unwrap();
+        }
+        assert!(Recovery::abandoned(root.path()).is_empty());
+        assert_eq!(
+            ["window-old", "window-new", "other"].map(|name| root.path().join(name).exists()),
+            [false, true, true]
+        );
     }
 }

@@ -13,7 +13,7 @@ use crate::trace::Synthetic;
 const UNDO_STEPS: usize = 300;
 /// For each trace: Table I and the last few hierarchies.
 const TIER_RESULTS: usize = 32;
-const FIRST_POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
+pub(super) const FIRST_POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
 
 /// All that is saved. Copying one is cheap, so saving can go on beside further edits.
 #[derive(Clone, Debug, Default)]
@@ -160,9 +160,11 @@ impl Session {
         self.gesture = None;
     }
 
-    /// For what follows from an earlier edit, such as opening a file, and is no step of its own.
-    pub(crate) fn amend(&mut self, change: impl FnOnce(&mut Document)) {
-        change(&mut self.document);
+    /// Makes a change that follows from having opened `source`, such as adding the labels found beside it. It is no
+    /// step of its own: every step of the history that has the source gets it too, so undo does not take it away.
+    pub(crate) fn amend(&mut self, source: SourceId, change: impl Fn(&mut Document)) {
+        let history = self.undo.iter_mut().chain(&mut self.redo).map(|step| &mut step.document);
+        history.chain([&mut self.document]).filter(|document| document.source(source).is_some()).for_each(change);
         self.edition += 1;
     }
 
@@ -244,6 +246,21 @@ impl Session {
     /// The sources that have been read as traces.
     pub(crate) fn traces(&self) -> impl Iterator<Item = &Source> {
         self.document.sources.iter().filter(|source| self.loaded(source).is_some_and(|loaded| loaded.trace.is_some()))
+    }
+
+    /// The traces that can be read again for more simulations, or whose tier results were saved.
+    pub(crate) fn replayable_traces(&self) -> impl Iterator<Item = (&Source, &Loaded)> {
+        self.traces()
+            .filter_map(|source| Some((source, self.loaded(source)?)))
+            .filter(|(source, loaded)| source.origin != Origin::Detached || !loaded.explored.is_empty())
+    }
+
+    /// The selected one of the replayable traces, or else the first.
+    pub(crate) fn selected_trace(&self) -> Option<(&Source, &Loaded)> {
+        let selected: Option<SourceId> = self.selected_source().map(|source| source.id);
+        self.replayable_traces()
+            .find(|(source, _)| Some(source.id) == selected)
+            .or_else(|| self.replayable_traces().next())
     }
 
     pub(crate) fn selected_source(&self) -> Option<&Source> {

@@ -52,13 +52,13 @@ fn planted_example() -> Session {
     for seed in 1..=24 {
         let source = session.new_source(Origin::Planted { seed, points: POINTS });
         let crate::knee::Planted { curve, knees } = crate::knee::Planted::new(seed.into(), POINTS.into());
-        session.amend(|document| {
+        session.edit(Gesture::Single, |document| {
             document.labels.edit(curve.fingerprint(), &source.name, &Annotator("planted".to_owned()), |annotation| {
                 *annotation = Annotation::finished(&knees, crate::label::Origin::Planted);
             })
         });
         session.put_loaded(source.revision, Loaded::of_file(crate::curve::CurveFile::of(curve), None));
-        session.amend(|document| document.sources.push(source));
+        session.edit(Gesture::Single, |document| document.sources.push(source));
     }
     session.view.tab = Tab::Score;
     session
@@ -145,7 +145,7 @@ fn no_kill_loses_an_edit_that_was_reported_saved() {
         let mut recovery = Recovery::create(Path::new(&folder)).unwrap();
         for size in 1..100_000 {
             add_label(&mut session, Gesture::Single, size.into());
-            recovery.store(&session.snapshot(), None).unwrap();
+            recovery.store(&session.snapshot(), None, WindowState::default()).unwrap();
             session.snapshot().write(&Path::new(&folder).join("named.ron"), Overwrite::Always).unwrap();
             println!("saved {size}");
         }

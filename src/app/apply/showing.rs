@@ -2,40 +2,32 @@
 
 use egui::Context;
 
-use crate::app::Kneescope;
-use crate::app::context::Command;
-use crate::app::context::Replacement;
-use crate::app::shell;
-use crate::app::widgets::Panels;
-use crate::session::{Session, Snapshot};
+use super::Replacement;
+use crate::app::context::Panels;
+use crate::app::{Kneescope, shell};
+use crate::session::Snapshot;
 
 const PRESENTATION_ZOOM: f32 = 1.4;
-/// The views need this many points across.
+/// The least width, in points, that the views fit in. The zoom stops there.
 const NARROWEST: f32 = 900.0;
 
-/// Everything in `sessions/`.
-pub(in crate::app) const EXAMPLES: [(Command, &str); 5] = [
-    (Command::OpenPlanted, include_str!("../../../sessions/planted-knees.ron")),
-    (Command::OpenTiers, include_str!("../../../sessions/two-tiers.ron")),
-    (Command::OpenTraffic, include_str!("../../../sessions/traffic-mix.ron")),
-    (Command::OpenPlan, include_str!("../../../sessions/planned-experiments.ron")),
-    (Command::OpenMemory, include_str!("../../../sessions/larger-l2.ron")),
-];
+pub(super) const PLANTED_KNEES: &str = include_str!("../../../sessions/planted-knees.ron");
+pub(super) const TWO_TIERS: &str = include_str!("../../../sessions/two-tiers.ron");
+pub(super) const TRAFFIC_MIX: &str = include_str!("../../../sessions/traffic-mix.ron");
+pub(super) const PLANNED_EXPERIMENTS: &str = include_str!("../../../sessions/planned-experiments.ron");
+pub(super) const LARGER_L2: &str = include_str!("../../../sessions/larger-l2.ron");
+#[cfg(test)]
+pub(in crate::app) const EXAMPLES: [&str; 5] = [PLANTED_KNEES, TWO_TIERS, TRAFFIC_MIX, PLANNED_EXPERIMENTS, LARGER_L2];
 
 impl Kneescope {
     pub(super) fn open_example(&mut self, text: &'static str) {
-        self.work
-            .errand(|| Snapshot::parse(text), |app, _, snapshot| app.offer_replacement(Session::from(snapshot).into()));
-    }
-
-    pub(super) fn open_demo(&mut self) {
-        self.offer_replacement(Replacement { is_demo: true, ..Session::demo().into() });
+        self.open_session(|| Ok(Replacement::of_snapshot(Snapshot::parse(text)?, None)));
     }
 
     /// A trace that is open serves the tour as well as the demo does.
     pub(super) fn start_tour(&mut self) {
         if !self.is_demo && self.session.document().sources.is_empty() {
-            self.open_demo();
+            self.leave_for(Replacement::demo());
         }
         self.go_on_tour(Some(0));
     }

@@ -1,40 +1,79 @@
-//! The table of commands, from which menus, buttons, keys and the list of keys all come.
+//! The table of commands, from which menus, buttons, keys and the palette all come.
+//!
+//! A row is `Name = "Title", "Help", keys => condition;`. Its group says who runs it, and is an enum of its own, so
+//! the compiler finds a command that nobody handles.
 
-use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Response, ThemePreference, Ui};
+use egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Response, ThemePreference, Ui};
 
-use crate::app::context::{Action, ViewContext};
+use super::action::Action;
+use super::keys::{Scope, view_shortcut};
+use super::view_context::ViewContext;
+use crate::base::named::Named;
 use crate::session::{Session, Tab};
 
-/// Where a command's key works.
+/// Who runs a command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::app) enum Scope {
-    Anywhere,
-    Plots,
-    Label,
+pub(in crate::app) enum Route {
+    Window(WindowCommand),
+    Show(Tab),
+    /// The view on screen, if it has plot keys.
+    Plot(PlotCommand),
+    View(ViewCommand),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::app) enum ViewCommand {
+    Curves(CurvesCommand),
+    Label(LabelCommand),
+    Score(ScoreCommand),
+    Tiers(TiersCommand),
+    Traffic(TrafficCommand),
+    Plan(PlanCommand),
+    Memory(MemoryCommand),
+}
+
+impl From<ViewCommand> for Route {
+    fn from(command: ViewCommand) -> Self {
+        Self::View(command)
+    }
 }
 
 macro_rules! commands {
-    ($($scope:ident { $($command:ident = $title:literal, $help:literal $(, $modifiers:ident + $key:ident)*;)+ })+) => {
+    ($($group:ident for $route:path {
+        $($command:ident = $title:literal, $help:literal $(, $modifiers:ident + $key:ident)* $(=> $condition:path)?;)+
+    })+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(in crate::app) enum Command { $($($command,)+)+ }
+        pub(in crate::app) enum Command { Show(Tab), $($($command,)+)+ }
+
+        $(
+            #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+            pub(in crate::app) enum $group { $($command,)+ }
+        )+
 
         impl Command {
-            pub(in crate::app) const ALL: &[Self] = &[$($(Self::$command,)+)+];
-
+            pub(in crate::app) fn all() -> impl Iterator<Item = Self> {
+                [$($(Self::$command,)+)+].into_iter().chain(Tab::ALL.iter().copied().map(Self::Show))
+            }
             pub(in crate::app) fn title(self) -> &'static str {
-                match self { $($(Self::$command => $title,)+)+ }
+                match self { Self::Show(tab) => tab.title(), $($(Self::$command => $title,)+)+ }
             }
-
             pub(in crate::app) fn help(self) -> &'static str {
-                match self { $($(Self::$command => $help,)+)+ }
+                match self { Self::Show(tab) => tab.help(), $($(Self::$command => $help,)+)+ }
             }
-
-            pub(in crate::app) fn scope(self) -> Scope {
-                match self { $($(Self::$command => Scope::$scope,)+)+ }
+            pub(in crate::app) fn route(self) -> Route {
+                match self {
+                    Self::Show(tab) => Route::Show(tab),
+                    $($(Self::$command => $route($group::$command).into(),)+)+
+                }
             }
-
             pub(in crate::app) fn shortcuts(self) -> &'static [KeyboardShortcut] {
-                match self { $($(Self::$command => const { &[$(KeyboardShortcut::new($modifiers, Key::$key)),*] },)+)+ }
+                match self {
+                    Self::Show(tab) => view_shortcut(tab),
+                    $($(Self::$command => const { &[$(KeyboardShortcut::new($modifiers, Key::$key)),*] },)+)+
+                }
+            }
+            fn condition_holds(self, session: &Session) -> bool {
+                match self { Self::Show(_) => true, $($(Self::$command => true $(&& $condition(session))?,)+)+ }
             }
         }
     };
@@ -47,7 +86,7 @@ const CTRL: Modifiers = Modifiers::COMMAND;
 const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
 
 commands! {
-    Anywhere {
+    WindowCommand for Route::Window {
         New = "New session", "Close everything and start empty", CTRL + N;
         Open = "Open…", "Open traces, curves or a session", CTRL + O;
         OpenFolder = "Open folder…", "Open every trace and curve in a folder", CTRL_SHIFT + O;
@@ -60,40 +99,14 @@ commands! {
         OpenMemory = "A larger L2", "A synthetic program on two machines";
         Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
-        ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E;
-        ExportCurve = "Export curve…", "Write every point of the selected curve as CSV";
+        ExportCurve = "Export curve…", "Write every point of the selected curve as CSV" => has_curve;
         ExportFigure = "Export figure…", "Write the plot as SVG or PNG, or its data as CSV", CTRL_SHIFT + E;
         ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is overwritten", CTRL + I;
-        ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table";
-        ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve";
-        ExportScores = "Export scores…", "Write every method's score on every curve as CSV";
-        ExportTiers = "Export tier table…", "Write the points of every selection, or Table I, as CSV";
-        ExportTraffic = "Export traffic data…", "Write the predicted curve, or the hit rates of the twin check, as CSV";
-        Generate = "Generate…", "Write the mix's trace to a file, and add it to the library";
-        MakeClass = "Make a class from this trace", "Model the selected trace, and use it in the Traffic view";
-        ChooseModels = "Use a folder of TRAGEN models…", "List the models of your own copy of TRAGEN. The folder is remembered";
-        ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
-        ImportResults = "Import results…", "Add results from a table with a column for each input, then the response";
-        ExportResults = "Export results…", "Write the plan's results as CSV";
-        OpenProgram = "Open a memory trace…", "Open a lackey or PPT trace, or a reuse profile, in the Memory view";
-        ChooseCounts = "Choose block counts…", "A counts-only trace of the larger run, or a table of block,count or of from,to,probability";
-        ChooseSmaller = "Choose the smaller trace…", "A trace of the same binary on a smaller input";
-        ExportProfile = "Export reuse profile…", "Write the program's profile in PPT's format";
-        ExportBranches = "Export branches…", "Write the traced branch probabilities, to edit for a larger input";
-        SendToCurves = "Send to Curves", "Add this miss-ratio curve to the library, and see its knees";
-        Quit = "Quit", "Close the window. Unsaved labels are offered again next time", CTRL + Q;
-        Undo = "Undo", "Take back the last change", CTRL + Z;
-        Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y;
-        CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet";
-        ComparePolicies = "Compare policies", "Plot this trace alone under every policy, with Belady as the bound";
-        CompareOnAll = "Compare policies on all traces", "Simulate every policy on every open trace, and rank them";
-        ShowCurves = "Curves view", "Explore curves and their knees", CTRL + Num1;
-        ShowLabel = "Label view", "Mark the true knees of each curve", CTRL + Num2;
-        ShowScore = "Score view", "See which detector matches the labels best", CTRL + Num3;
-        ShowTiers = "Tiers view", "Size two or three tiers, and see what to buy", CTRL + Num4;
-        ShowTraffic = "Traffic view", "Describe a mix of traffic and generate its trace", CTRL + Num5;
-        ShowPlan = "Plan view", "Choose the next expensive experiment", CTRL + Num6;
-        ShowMemory = "Memory view", "Predict a program's hit rates and run time", CTRL + Num7;
+        ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table" => has_labels;
+        ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve" => has_labels;
+        Quit = "Quit", "Close the window. The next start goes on from here", CTRL + Q;
+        Undo = "Undo", "Take back the last change", CTRL + Z => Session::can_undo;
+        Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y => Session::can_redo;
         Present = "Presentation mode", "Large type and no side panels, or back again", PLAIN + F5;
         ToggleControls = "Controls", "Show or hide the side panels in a presentation", PLAIN + F6;
         SystemTheme = "System theme", "Dark or light, as the system is";
@@ -103,7 +116,7 @@ commands! {
         ShowPalette = "Find a command…", "Search every command by name", CTRL + K, CTRL_SHIFT + P;
         ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
     }
-    Plots {
+    PlotCommand for Route::Plot {
         Fit = "Fit", "Show the whole plot, as it was at first", PLAIN + F;
         ZoomIn = "Zoom in", "Zoom in on the size axis", PLAIN + W;
         ZoomOut = "Zoom out", "Zoom out on the size axis", PLAIN + S;
@@ -116,7 +129,13 @@ commands! {
         PreviousCurve = "Previous curve", "Go to the curve above", PLAIN + ArrowUp, PLAIN + PageUp;
         NextCurve = "Next curve", "Go to the curve below", PLAIN + ArrowDown, PLAIN + PageDown;
     }
-    Label {
+    CurvesCommand for ViewCommand::Curves {
+        ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E => shows_knees;
+        CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet" => shows_knees;
+        ComparePolicies = "Compare policies", "Plot this trace alone under every policy, with Belady as the bound" => has_trace;
+        CompareOnAll = "Compare policies on all traces", "Simulate every policy on every open trace, and rank them" => has_two_traces;
+    }
+    LabelCommand for ViewCommand::Label {
         CursorLeft = "Cursor left", "Move the cursor along the curve", PLAIN + ArrowLeft;
         CursorRight = "Cursor right", "Move the cursor along the curve", PLAIN + ArrowRight;
         CursorFarLeft = "Cursor far left", "Move the cursor ten steps", SHIFT + ArrowLeft;
@@ -136,6 +155,71 @@ commands! {
         ToggleMagnifier = "Magnifier", "Show the curve around the cursor enlarged", PLAIN + M;
         AcceptKnees = "Accept these knees", "Take the detector's knees as labels. They are recorded as accepted", PLAIN + Y;
     }
+    ScoreCommand for ViewCommand::Score {
+        ExportScores = "Export scores…", "Write every method's score on every curve as CSV" => shows_scores;
+    }
+    TiersCommand for ViewCommand::Tiers {
+        ExportTiers = "Export tier table…", "Write the points of every selection, or Table I, as CSV" => shows_tiers;
+    }
+    TrafficCommand for ViewCommand::Traffic {
+        ExportTraffic = "Export traffic data…", "Write the predicted curve, or the hit rates of the twin check, as CSV" => shows_traffic;
+        Generate = "Generate…", "Write the mix's trace to a file, and add it to the library" => shows_traffic;
+        MakeClass = "Make a class from this trace", "Model the selected trace, and use it in the Traffic view" => has_trace;
+        ChooseModels = "Use a folder of TRAGEN models…", "List the models of your own copy of TRAGEN. The folder is remembered";
+        ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
+    }
+    PlanCommand for ViewCommand::Plan {
+        ImportResults = "Import results…", "Add results from a table with a column for each input, then the response";
+        ExportResults = "Export results…", "Write the plan's results as CSV" => has_plan_results;
+    }
+    MemoryCommand for ViewCommand::Memory {
+        OpenProgram = "Open a memory trace…", "Open a lackey or PPT trace, or a reuse profile, in the Memory view";
+        ChooseCounts = "Choose block counts…", "A counts-only trace of the larger run, or a table of block,count or of from,to,probability" => shows_memory;
+        ChooseSmaller = "Choose the smaller trace…", "A trace of the same binary on a smaller input" => shows_memory;
+        ExportProfile = "Export reuse profile…", "Write the program's profile in PPT's format" => shows_memory;
+        ExportBranches = "Export branches…", "Write the traced branch probabilities, to edit for a larger input" => shows_memory;
+        SendToCurves = "Send to Curves", "Add this miss-ratio curve to the library, and see its knees" => shows_memory;
+    }
+}
+
+fn has_curve(session: &Session) -> bool {
+    session.selected().is_some()
+}
+
+fn has_trace(session: &Session) -> bool {
+    session.selected().is_some_and(|open| open.loaded.trace.is_some())
+}
+
+fn has_two_traces(session: &Session) -> bool {
+    session.traces().nth(1).is_some()
+}
+
+fn has_labels(session: &Session) -> bool {
+    !session.document().labels.is_empty()
+}
+
+fn has_plan_results(session: &Session) -> bool {
+    !session.document().plan.results.is_empty()
+}
+
+fn shows_knees(session: &Session) -> bool {
+    session.view.tab == Tab::Curves && has_curve(session)
+}
+
+fn shows_scores(session: &Session) -> bool {
+    session.view.tab == Tab::Score && has_labels(session)
+}
+
+fn shows_tiers(session: &Session) -> bool {
+    session.view.tab == Tab::Tiers
+}
+
+fn shows_traffic(session: &Session) -> bool {
+    session.view.tab == Tab::Traffic
+}
+
+fn shows_memory(session: &Session) -> bool {
+    session.view.tab == Tab::Memory
 }
 
 impl Command {
@@ -145,52 +229,13 @@ impl Command {
         (Self::LightTheme, ThemePreference::Light),
     ];
 
-    pub(in crate::app) fn keys(self, egui_ctx: &Context) -> Option<String> {
-        let shortcut: &KeyboardShortcut = self.shortcuts().first()?;
-        let key: &str = match shortcut.logical_key {
-            Key::ArrowLeft => "←",
-            Key::ArrowRight => "→",
-            Key::ArrowUp => "↑",
-            Key::ArrowDown => "↓",
-            Key::Escape => "Esc",
-            key => key.symbol_or_name(),
-        };
-        let held: String = egui_ctx.format_modifiers(shortcut.modifiers);
-        Some(if held.is_empty() { key.to_owned() } else { format!("{held}+{key}") })
-    }
-
-    pub(in crate::app) fn is_enabled(self, session: &Session) -> bool {
-        match self {
-            Self::Undo => session.can_undo(),
-            Self::Redo => session.can_redo(),
-            Self::ExportLabels | Self::ExportExpected => !session.document().labels.is_empty(),
-            Self::ExportScores => session.view.tab == Tab::Score && !session.document().labels.is_empty(),
-            Self::ExportKnees | Self::CopyKnees => session.view.tab == Tab::Curves && session.selected().is_some(),
-            Self::ExportFigure if matches!(session.view.tab, Tab::Plan | Tab::Traffic | Tab::Memory) => true,
-            Self::ChooseCounts
-            | Self::ChooseSmaller
-            | Self::ExportProfile
-            | Self::ExportBranches
-            | Self::SendToCurves => session.view.tab == Tab::Memory,
-            Self::ExportResults => !session.document().plan.results.is_empty(),
-            Self::ExportTiers => session.view.tab == Tab::Tiers,
-            Self::ExportTraffic | Self::Generate => session.view.tab == Tab::Traffic,
-            Self::ExportFigure => session.curves().next().is_some(),
-            Self::ExportCurve => session.selected().is_some(),
-            Self::CompareOnAll => session.traces().nth(1).is_some(),
-            Self::ComparePolicies | Self::MakeClass => {
-                session.selected().is_some_and(|open| open.loaded.trace.is_some())
-            }
-            _ => self.works_in(session.view.tab),
-        }
-    }
-
-    fn works_in(self, tab: Tab) -> bool {
-        match self.scope() {
+    pub(in crate::app) fn is_enabled(self, context: &ViewContext<'_>) -> bool {
+        let is_in_scope = match self.scope() {
             Scope::Anywhere => true,
-            Scope::Plots => !matches!(tab, Tab::Score | Tab::Plan | Tab::Memory),
-            Scope::Label => tab == Tab::Label,
-        }
+            Scope::Plots => context.has_plot_keys,
+            Scope::Label => context.session.view.tab == Tab::Label,
+        };
+        is_in_scope && self.condition_holds(context.session)
     }
 
     pub(in crate::app) fn tooltip(self, egui_ctx: &Context) -> String {
@@ -199,7 +244,7 @@ impl Command {
 
     /// Adds `button`, which runs this command.
     pub(in crate::app) fn add(self, ui: &mut Ui, context: &mut ViewContext<'_>, button: Button<'_>) -> Response {
-        let response = ui.add_enabled(self.is_enabled(context.session), button).on_hover_text(self.tooltip(ui.ctx()));
+        let response = ui.add_enabled(self.is_enabled(context), button).on_hover_text(self.tooltip(ui.ctx()));
         if response.clicked() {
             context.act(Action::Command(self));
         }
@@ -211,49 +256,7 @@ impl Command {
     }
 
     pub(in crate::app) fn menu_item(self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let button: Button<'_> = Button::new(self.title());
+        let button = Button::new(self.title());
         self.add(ui, context, if let Some(keys) = self.keys(ui.ctx()) { button.shortcut_text(keys) } else { button });
-    }
-}
-
-/// Takes the key presses that stand for commands. A widget with the focus keeps the keys that it may need.
-pub(in crate::app) fn pressed(egui_ctx: &Context, tab: Tab) -> Vec<Command> {
-    let is_typing = egui_ctx.text_edit_focused();
-    let is_taken = egui_ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(egui_ctx);
-    let is_available = |command: Command| match command.scope() {
-        Scope::Anywhere => !(is_typing && matches!(command, Command::Undo | Command::Redo | Command::ShowKeys)),
-        Scope::Plots | Scope::Label => !is_taken && command.works_in(tab),
-    };
-    let mut commands: Vec<Command> = Vec::new();
-    egui_ctx.input_mut(|input| {
-        input.events.retain(|event| {
-            let &Event::Key { key, modifiers, pressed: true, .. } = event else { return true };
-            // Some keyboards need Shift for punctuation.
-            let modifiers = Modifiers {
-                shift: modifiers.shift && !matches!(key, Key::Questionmark | Key::Comma | Key::Period),
-                ..modifiers
-            };
-            let matches = |shortcut: &KeyboardShortcut| {
-                shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
-            };
-            let found: Option<Command> = Command::ALL
-                .iter()
-                .copied()
-                .find(|&command| is_available(command) && command.shortcuts().iter().any(matches));
-            commands.extend(found);
-            found.is_none()
-        });
-    });
-    commands
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_two_commands_share_a_key() {
-        let all: Vec<&KeyboardShortcut> = Command::ALL.iter().flat_map(|command| command.shortcuts()).collect();
-        assert!(all.iter().enumerate().all(|(index, shortcut)| !all[..index].contains(shortcut)));
     }
 }

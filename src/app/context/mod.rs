@@ -2,8 +2,33 @@
 
 mod action;
 mod command;
+mod derived;
+mod explorer;
+mod job;
+mod keys;
+mod knee_cache;
+mod loader;
+mod notices;
+mod path_request;
+mod pending;
 mod preferences;
+mod view;
+mod view_context;
 
-pub(super) use action::{Action, Replacement, Resolution, ViewContext};
-pub(super) use command::{Command, Scope, pressed};
+pub(super) use action::{Action, Handover, LeaveChoice, OfferChoice, OfferId, Resolution, Workspace};
+pub(super) use command::{
+    Command, CurvesCommand, LabelCommand, MemoryCommand, PlanCommand, PlotCommand, Route, ScoreCommand, TiersCommand,
+    TrafficCommand, ViewCommand, WindowCommand,
+};
+pub(super) use derived::Derived;
+pub(super) use explorer::{Explorer, TierRequest};
+pub(super) use job::{Job, Jobs, RunningJob};
+pub(super) use keys::{Scope, pressed};
+pub(super) use knee_cache::KneeCache;
+pub(super) use loader::{Activity, LoadEvent, Loader};
+pub(super) use notices::{Notice, Notices, Remedy, Severity};
+pub(super) use path_request::{PathKind, PathRequest};
+pub(super) use pending::PendingJob;
 pub(super) use preferences::{OWN_CLASSES, Preferences};
+pub(super) use view::View;
+pub(super) use view_context::{Panels, ViewContext};

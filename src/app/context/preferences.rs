@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::label::Annotator;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 const RECENT_FILES: usize = 10;
 pub(in crate::app) const OWN_CLASSES: &str = "classes";
@@ -19,9 +21,15 @@ pub(in crate::app) struct Preferences {
     pub(in crate::app) models: Option<PathBuf>,
     pub(in crate::app) machines: Vec<crate::memory::Machine>,
     pub(in crate::app) zoom_before_presenting: Option<f32>,
+    /// The next file to write is suggested beside it.
+    #[serde(skip)]
+    pub(in crate::app) last_written: Option<PathBuf>,
     /// Where the classes made from traces are kept.
     #[serde(skip)]
     pub(in crate::app) own_classes: Option<PathBuf>,
+    /// Rises when the folders of models must be listed again. Jobs that write there share it.
+    #[serde(skip)]
+    pub(in crate::app) models_edition: Arc<AtomicU64>,
 }
 
 impl Preferences {

@@ -6,10 +6,9 @@ use std::path::PathBuf;
 use egui::{Context, Label, RichText, Ui};
 
 use super::{buttons, modal};
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, heading, note};
-use crate::app::work::Derived;
 use crate::base::units::{SizeUnit, format_bytes, format_count, format_significant};
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
@@ -38,17 +37,15 @@ impl ImportDialog {
         }
     }
 
-    pub(super) fn is_busy(&self) -> bool {
-        self.preview.progress().is_some()
-    }
-
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         let blank = Preview::default();
         let preview: Option<&Preview> = self.path.clone().and_then(|path| {
-            self.preview.update(egui_ctx, self.settings.clone(), |settings| {
+            self.preview.update(context.jobs, "Reading the start of the file", self.settings.clone(), |settings| {
                 let settings = settings.clone();
                 move |progress: &crate::Progress| {
-                    Some(Preview::new(&path, &settings, progress)).filter(|_| progress.check().is_ok())
+                    let preview = Preview::new(&path, &settings, progress);
+                    progress.check()?;
+                    Ok(preview)
                 }
             })
         });

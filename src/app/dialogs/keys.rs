@@ -22,8 +22,7 @@ pub(super) fn show(ui: &mut Ui) {
         let egui_ctx = ui.ctx().clone();
         facts(
             ui,
-            Command::ALL
-                .iter()
+            Command::all()
                 .filter(|command| command.scope() == scope)
                 .filter_map(|command| Some((command.title().trim_end_matches('…'), command.keys(&egui_ctx)?))),
         );

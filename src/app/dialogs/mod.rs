@@ -2,48 +2,37 @@
 
 mod import;
 mod keys;
+mod leaving;
 mod palette;
 mod path;
 
 use std::path::PathBuf;
 
 use egui::{Align, Context, Frame, Id, Layout, Modal, Ui};
-pub(super) use path::Purpose;
+pub(super) use leaving::LeavingQuestion;
 
-use super::widgets::{primary, title};
-use crate::app::context::Command;
-use crate::app::context::{Action, Replacement, Resolution, ViewContext};
+use crate::app::context::{Action, Command, PathRequest, Resolution, ViewContext};
+use crate::app::widgets::{primary, title};
 use crate::base::input::file_name;
-use crate::session::{Home, Session, Source};
+use crate::session::Source;
 
 pub(super) enum Dialog {
     Path(Box<path::PathDialog>),
     Import(Box<import::ImportDialog>),
     Keys,
     Palette(palette::Palette),
-    /// Opening this would lose unsaved work.
-    Unsaved(Option<Box<Replacement>>),
+
     /// Someone else has written this file.
     Conflict(PathBuf),
 }
 
 impl Dialog {
-    pub(super) fn path(
-        egui_ctx: &Context,
-        purpose: Purpose,
-        session: &Session,
-        home: Option<&Home>,
-        written: Option<&std::path::Path>,
-    ) -> Self {
-        Self::Path(Box::new(path::PathDialog::new(egui_ctx, purpose, session, home, written)))
+    pub(super) fn path(context: &ViewContext<'_>, request: PathRequest) -> Self {
+        Self::Path(Box::new(path::PathDialog::new(context, request)))
     }
 
     pub(super) fn import(source: &Source) -> Self {
         Self::Import(Box::new(import::ImportDialog::new(source)))
-    }
-
-    pub(super) fn is_busy(&self) -> bool {
-        matches!(self, Self::Import(dialog) if dialog.is_busy())
     }
 
     /// Returns whether it stays open.
@@ -56,23 +45,7 @@ impl Dialog {
                 keys::show(ui);
                 buttons(ui, "Close", &[]).is_none()
             }),
-            Self::Unsaved(replacement) => modal(egui_ctx, "This session has unsaved changes", 440.0, |ui| {
-                ui.label("Opening another session closes this one.");
-                let choice = buttons(
-                    ui,
-                    "Cancel",
-                    &[
-                        ("Save first…", "Save this session, then open the other yourself"),
-                        ("Discard changes", "Close this session without saving"),
-                    ],
-                );
-                match choice {
-                    Some(Some(0)) => context.act(Action::Command(Command::Save)),
-                    Some(Some(_)) => context.actions.extend(replacement.take().map(Action::Replace)),
-                    _ => {}
-                }
-                choice.is_none()
-            }),
+
             Self::Conflict(path) => modal(egui_ctx, &format!("{} has changed on disk", file_name(path)), 540.0, |ui| {
                 ui.label("Another window or program has written this file since it was opened here. Nothing has been overwritten.");
                 let choices = [
@@ -111,6 +84,14 @@ fn modal(egui_ctx: &Context, heading: &str, width: f32, contents: impl FnOnce(&m
 
 /// The row at the foot of a dialog; the first of `choices` is the main one. Gives `Some(None)` for `leave`.
 fn buttons(ui: &mut Ui, leave: &str, choices: &[(&str, &str)]) -> Option<Option<usize>> {
+    buttons_with_help(ui, (leave, "Close this dialog (Esc)"), choices)
+}
+
+fn buttons_with_help(
+    ui: &mut Ui,
+    (leave, leave_help): (&str, &str),
+    choices: &[(&str, &str)],
+) -> Option<Option<usize>> {
     ui.add_space(10.0);
     let row = ui.allocate_ui_with_layout(
         egui::vec2(ui.available_width(), 26.0),
@@ -121,7 +102,7 @@ fn buttons(ui: &mut Ui, leave: &str, choices: &[(&str, &str)]) -> Option<Option<
                 let button = if index == 0 { primary(ui, text) } else { egui::Button::new(text) };
                 chosen = chosen.or(ui.add(button).on_hover_text(help).clicked().then_some(Some(index)));
             }
-            chosen.or(ui.button(leave).on_hover_text("Close this dialog (Esc)").clicked().then_some(None))
+            chosen.or(ui.button(leave).on_hover_text(leave_help).clicked().then_some(None))
         },
     );
     row.inner

@@ -3,8 +3,7 @@
 use egui::{Context, Key, Modifiers, TextEdit, vec2};
 
 use super::modal;
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table};
 
@@ -42,10 +41,8 @@ impl Palette {
             );
             field.request_focus();
             let query = self.query.trim().to_lowercase();
-            let offered = Command::ALL
-                .iter()
-                .copied()
-                .filter(|&command| command != Command::ShowPalette && command.is_enabled(context.session));
+            let offered =
+                Command::all().filter(|&command| command != Command::ShowPalette && command.is_enabled(context));
             let mut found: Vec<(u8, Command)> =
                 offered.filter_map(|command| Some((rank(command, &query)?, command))).collect();
             found.sort_by_key(|&(rank, _)| rank);

@@ -7,90 +7,16 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Id, Key, TextEdit, Ui};
 
 use super::{buttons, modal};
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Derived, Job, PathKind, PathRequest, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Column, Table, note};
-use crate::app::work::{Derived, Task};
 use crate::base::input::file_name;
 use crate::label::curve_stem;
-use crate::session::{Home, Session};
-use crate::traffic::OutputFormat;
+use crate::session::Tab;
 
-/// With no portal the system's dialog gives up at once, and nobody cancels that fast.
+/// Where the system has no dialog, asking for one returns at once as if cancelled. No user cancels this fast.
 const FASTEST_CANCEL: Duration = Duration::from_millis(400);
 const MAX_SUGGESTIONS: usize = 2000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::app) enum Purpose {
-    Open,
-    OpenFolder,
-    OpenTyped,
-    ImportLabels,
-    Save,
-    ExportKnees,
-    ExportCurve,
-    ExportFigure,
-    ExportLabels,
-    ExportExpected,
-    ExportScores,
-    ExportTiers,
-    ExportTraffic,
-    Generate(OutputFormat),
-    ChooseModels,
-    ImportConfig,
-    ImportResults,
-    ExportResults,
-    ExportPlot,
-    OpenProgram,
-    ChooseCounts,
-    ChooseSmaller,
-    ExportProfile,
-    ExportBranches,
-}
-
-impl Purpose {
-    /// The dialog's title, its button, and for a file to write the end of its suggested name.
-    fn words(self) -> (&'static str, &'static str, Option<&'static str>) {
-        match self {
-            Self::Open | Self::OpenTyped => ("Open a trace, curve, folder or session", "Open", None),
-            Self::OpenFolder => ("Open a folder", "Open", None),
-            Self::ImportLabels => ("Import labels", "Import", None),
-            Self::Save => ("Save the session", "Save", Some(".ron")),
-            Self::ExportKnees => ("Export the knees", "Export", Some("-knees.csv")),
-            Self::ExportCurve => ("Export the curve", "Export", Some("-curve.csv")),
-            Self::ExportFigure | Self::ExportPlot => {
-                ("Export the figure as .svg or .png, or its data as .csv", "Export", Some(".svg"))
-            }
-            Self::OpenProgram => ("Open a memory trace or a reuse profile", "Open", None),
-            Self::ChooseCounts => ("Choose the larger input's block counts", "Use", None),
-            Self::ChooseSmaller => ("Choose the trace of a smaller input", "Use", None),
-            Self::ExportProfile => ("Export the reuse profile", "Export", Some("-profile.dat")),
-            Self::ExportBranches => ("Export the branch probabilities", "Export", Some("-branches.csv")),
-            Self::ExportLabels => ("Export all labels", "Export", Some("-labels.csv")),
-            Self::ExportExpected => ("Choose a folder for the label files", "Export", None),
-            Self::ExportScores => ("Export the scores", "Export", Some("-scores.csv")),
-            Self::ExportTiers => ("Export the table", "Export", Some("-tiers.csv")),
-            Self::ExportTraffic => ("Export the data", "Export", Some("-traffic.csv")),
-            Self::Generate(OutputFormat::OracleGeneral) => ("Write the trace", "Generate", Some("-synthetic.bin")),
-            Self::Generate(_) => ("Write the trace", "Generate", Some("-synthetic.csv")),
-            Self::ImportResults => ("Import results", "Import", None),
-            Self::ExportResults => ("Export the results", "Export", Some("-results.csv")),
-            Self::ChooseModels => ("Choose a folder of TRAGEN models", "Use", None),
-            Self::ImportConfig => ("Import TRAGEN's config.json", "Import", None),
-        }
-    }
-
-    pub(in crate::app) fn writes(self) -> bool {
-        self.words().2.is_some()
-    }
-
-    /// A session is known by its ending, and any other file gets one if it has none.
-    fn completed(self, path: PathBuf) -> PathBuf {
-        let Some((_, ending)) = self.words().2.and_then(|end| end.rsplit_once('.')) else { return path };
-        let is_complete = path.extension().is_some_and(|own| self != Self::Save || own.eq_ignore_ascii_case(ending));
-        if is_complete { path } else { path.with_added_extension(ending) }
-    }
-}
 
 #[derive(Default)]
 struct Listing {
@@ -99,95 +25,98 @@ struct Listing {
 }
 
 pub(in crate::app) struct PathDialog {
-    purpose: Purpose,
-    /// Gives `None` if the system has no dialog.
-    system: Option<Task<Option<Vec<PathBuf>>>>,
+    request: PathRequest,
+    /// Gives `None` if the system has no dialog, and no paths if the user cancelled it.
+    system: Option<Job<Option<Vec<PathBuf>>>>,
     text: String,
     wants_focus: bool,
     listing: Derived<String, Listing>,
     /// Looks at the chosen path, and gives it back with whether it is a file that exists.
-    check: Option<Task<(PathBuf, bool)>>,
+    check: Option<Job<(PathBuf, bool)>>,
     existing: Option<PathBuf>,
 }
 
+/// A session is known by its ending, and any other file gets one if it has none.
+fn with_ending(kind: PathKind, path: PathBuf) -> PathBuf {
+    let Some((_, ending)) = kind.suffix().and_then(|suffix| suffix.rsplit_once('.')) else { return path };
+    let is_complete =
+        path.extension().is_some_and(|own| kind != PathKind::NewSession || own.eq_ignore_ascii_case(ending));
+    if is_complete { path } else { path.with_added_extension(ending) }
+}
+
+/// The folder to start in, and the name to suggest, which is empty unless a file is to be written.
+fn suggestion(context: &ViewContext<'_>, kind: PathKind) -> (PathBuf, String) {
+    let session = context.session;
+    let source = session.selected_source();
+    let program = Some(&session.document().memory.program).filter(|_| session.view.tab == Tab::Memory);
+    let last_written: Option<&Path> = context.preferences.last_written.as_deref().filter(|_| kind.suffix().is_some());
+    let near: Option<&Path> =
+        last_written.or(context.session_file).or_else(|| program?.file.as_deref()).or_else(|| source?.path());
+    let folder = near.and_then(Path::parent).map(Path::to_owned).or_else(|| std::env::current_dir().ok());
+    let source_stem = || source.map(|source| curve_stem(Path::new(&source.name)));
+    let stem: Option<String> = match (context.session_file, program) {
+        (None, Some(program)) => Some(curve_stem(Path::new(&program.name()))),
+        _ if matches!(kind, PathKind::NewFileOfSource(_)) => source_stem(),
+        (None, None) => source_stem().filter(|_| session.document().sources.len() == 1),
+        (Some(file), _) => Some(curve_stem(file)),
+    };
+    let name = kind.suffix().map(|suffix| format!("{}{suffix}", stem.as_deref().unwrap_or("session")));
+    (folder.unwrap_or_default(), name.unwrap_or_default())
+}
+
 impl PathDialog {
-    pub(super) fn new(
-        egui_ctx: &Context,
-        purpose: Purpose,
-        session: &Session,
-        home: Option<&Home>,
-        written: Option<&Path>,
-    ) -> Self {
-        let source = session.selected_source();
-        let program = &session.document().memory.program;
-        let is_program = session.view.tab == crate::session::Tab::Memory;
-        let near: Option<&Path> = (written.filter(|_| purpose.writes()))
-            .or(home.map(|home| home.path.as_path()))
-            .or(program.file.as_deref().filter(|_| is_program))
-            .or_else(|| source?.path());
-        let folder: PathBuf = near
-            .and_then(Path::parent)
-            .map(Path::to_owned)
-            .or_else(|| std::env::current_dir().ok())
-            .unwrap_or_default();
-        let is_about_one = matches!(purpose, Purpose::ExportKnees | Purpose::ExportCurve | Purpose::ExportFigure)
-            || session.document().sources.len() == 1 && home.is_none();
-        let stem: Option<String> = if is_program && home.is_none() {
-            Some(curve_stem(Path::new(&program.name())))
-        } else if is_about_one {
-            source.map(|source| curve_stem(Path::new(&source.name)))
-        } else {
-            home.map(|home| curve_stem(&home.path))
-        };
-        let name: String =
-            purpose.words().2.map_or_else(String::new, |end| format!("{}{end}", stem.as_deref().unwrap_or("session")));
+    pub(super) fn new(context: &ViewContext<'_>, request: PathRequest) -> Self {
+        let PathRequest { title, kind, .. } = request;
+        let (folder, name) = suggestion(context, kind);
         let text = folder.join(&name).display().to_string();
         // Tests must never open a real dialog on someone's desktop.
-        let system = (purpose != Purpose::OpenTyped && !cfg!(test))
-            .then(|| Task::spawn(egui_ctx, move |_| ask_system(purpose, &folder, &name)));
-        Self { purpose, system, text, wants_focus: true, listing: Derived::default(), check: None, existing: None }
+        let system = (kind != PathKind::Typed && !cfg!(test))
+            .then(|| context.jobs.spawn("Waiting for a path", move |_| Ok(ask_system(title, kind, &folder, &name))));
+        Self { request, system, text, wants_focus: true, listing: Derived::default(), check: None, existing: None }
     }
 
+    /// Returns whether it stays open.
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
-        let heading: &str = self.purpose.words().0;
-        let purpose = self.purpose;
-        match self.system.as_mut().map(Task::poll) {
-            Some(None) => {
-                return modal(egui_ctx, heading, 380.0, |ui| {
-                    ui.label("Choose in the system's dialog.");
-                    let choice = buttons(ui, "Cancel", &[("Type a path", "For when that dialog does not appear")]);
-                    self.system.take_if(|_| choice.is_some());
-                    choice != Some(None)
-                });
-            }
-            Some(Some(Ok(Some(paths)))) if paths.iter().all(|path| purpose.completed(path.clone()) == *path) => {
-                context.act(Action::UsePaths(purpose, paths));
+        let PathRequest { title, kind, .. } = self.request;
+        if let Some(Ok(Some(paths))) = Job::take_result(&mut self.system) {
+            if paths.iter().all(|path| with_ending(kind, path.clone()) == *path) {
+                self.choose(context, paths);
                 return false;
             }
             // With an ending added, the system has not asked about overwriting this name.
-            Some(Some(Ok(Some(paths)))) => {
-                self.system = None;
-                self.text = paths[0].display().to_string();
-                self.submit(egui_ctx);
-            }
-            _ => self.system = None,
+            self.text = paths[0].display().to_string();
+            self.submit(context);
         }
-        if let Some(checked) = self.check.as_mut().and_then(Task::poll) {
-            self.check = None;
-            match checked {
-                Ok((path, true)) if purpose.writes() => (self.existing, self.wants_focus) = (Some(path), true),
-                checked => {
-                    context.actions.extend(checked.map(|(path, _)| Action::UsePaths(purpose, vec![path])));
-                    return false;
-                }
-            }
+        if self.system.is_some() {
+            return modal(egui_ctx, title, 380.0, |ui| {
+                ui.label("Choose in the system's dialog.");
+                let choice = buttons(ui, "Cancel", &[("Type a path", "For when that dialog does not appear")]);
+                self.system.take_if(|_| choice.is_some());
+                choice != Some(None)
+            });
         }
-        modal(egui_ctx, heading, 620.0, |ui| self.typed(ui, context))
+        if let Some(Ok((path, exists))) = Job::take_result(&mut self.check) {
+            if !exists || kind.suffix().is_none() {
+                self.choose(context, vec![path]);
+                return false;
+            }
+            self.existing = Some(path);
+            self.wants_focus = true;
+        }
+        modal(egui_ctx, title, 620.0, |ui| self.typed(ui, context))
     }
 
-    fn submit(&mut self, egui_ctx: &Context) {
-        let path: PathBuf = self.purpose.completed(typed_path(&self.text));
-        self.check = Some(Task::spawn(egui_ctx, move |_| (path.clone(), path.is_file())));
+    pub(in crate::app) fn choose(&mut self, context: &mut ViewContext<'_>, paths: Vec<PathBuf>) {
+        let Some(first) = paths.first().cloned() else { return };
+        if self.request.kind.suffix().is_some() {
+            context.change(|workspace| workspace.preferences.last_written = Some(first));
+        }
+        std::mem::replace(&mut self.request.on_chosen, Box::new(|_, _| {}))(context, paths);
+    }
+
+    fn submit(&mut self, context: &ViewContext<'_>) {
+        let path = with_ending(self.request.kind, typed_path(&self.text));
+        self.check = Some(context.jobs.spawn("Looking for the file", move |_| Ok((path.clone(), path.is_file()))));
     }
 
     fn typed(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
@@ -208,10 +137,11 @@ impl PathDialog {
             state.store(ui.ctx(), id);
             response.request_focus();
         }
-        let listing: Option<&Listing> = self.listing.update(ui.ctx(), self.text.clone(), |text| {
-            let text: String = text.clone();
-            move |_: &_| Some(list(&text))
-        });
+        let listing: Option<&Listing> =
+            self.listing.update(context.jobs, "Listing the folder", self.text.clone(), |text| {
+                let text: String = text.clone();
+                move |_: &_| Ok(list(&text))
+            });
         let names: &[String] = listing.map_or(&[], |listing| &listing.names);
         let columns = [Column::text("In this folder", "Click a name to add it to the path. Tab completes", 1.0)];
         let table = Table { name: "suggestions", columns: &columns, rows: names.len(), selected: None, sort: None };
@@ -232,29 +162,29 @@ impl PathDialog {
             }
             None => drop(note(ui, "Type or paste a path. Tab completes it, and Enter confirms.")),
         }
-        let verb: &str = if self.existing.is_some() { "Replace" } else { self.purpose.words().1 };
+        let verb: &str = if self.existing.is_some() { "Replace" } else { self.request.verb };
         let choice: Option<Option<usize>> = buttons(ui, "Cancel", &[(verb, "Use this path (Enter)")]);
         if (is_entered || choice == Some(Some(0))) && !self.text.trim().is_empty() {
             let Some(path) = self.existing.take() else {
-                self.submit(ui.ctx());
+                self.submit(context);
                 return true;
             };
-            context.act(Action::UsePaths(self.purpose, vec![path]));
+            self.choose(context, vec![path]);
             return false;
         }
         choice != Some(None)
     }
 }
 
-fn ask_system(purpose: Purpose, folder: &Path, name: &str) -> Option<Vec<PathBuf>> {
+fn ask_system(title: &str, kind: PathKind, folder: &Path, name: &str) -> Option<Vec<PathBuf>> {
     let started = Instant::now();
-    let dialog = rfd::FileDialog::new().set_title(purpose.words().0).set_directory(folder);
-    let chosen: Option<Vec<PathBuf>> = match purpose {
-        Purpose::OpenFolder | Purpose::ChooseModels | Purpose::ExportExpected => {
-            dialog.pick_folder().map(|path| vec![path])
+    let dialog = rfd::FileDialog::new().set_title(title).set_directory(folder);
+    let chosen: Option<Vec<PathBuf>> = match kind {
+        PathKind::Folder => dialog.pick_folder().map(|path| vec![path]),
+        PathKind::Files | PathKind::Typed => dialog.pick_files(),
+        PathKind::NewFile(_) | PathKind::NewFileOfSource(_) | PathKind::NewSession => {
+            dialog.set_file_name(name).save_file().map(|path| vec![path])
         }
-        _ if name.is_empty() => dialog.pick_files(),
-        _ => dialog.set_file_name(name).save_file().map(|path| vec![path]),
     };
     chosen.or_else(|| (started.elapsed() > FASTEST_CANCEL).then(Vec::new))
 }

@@ -2,18 +2,24 @@
 
 use egui::{Align, Button, Layout, Margin, MenuBar, Panel, RichText, ThemePreference, Ui};
 
-use crate::app::apply::EXAMPLES;
 use crate::app::context::Command::{self, *};
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Panels, ViewContext};
 use crate::app::theme::{palette, side_frame};
-use crate::app::widgets::Panels;
+
 use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::session::Tab;
 
 const TAB_WIDTH: f32 = 72.0;
 
-pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, offers_tour: bool) {
+/// What the corner of the menu bar suggests.
+#[derive(Clone, Copy)]
+pub(in crate::app) enum Invitation {
+    Tour,
+    Demo,
+}
+
+pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, invitation: Option<Invitation>) {
     Panel::top("menu").frame(side_frame(ui).inner_margin(Margin::symmetric(8, 5))).show(ui, |ui| {
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
@@ -42,18 +48,22 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, offer
                     context.look(move |view| view.tab = tab);
                 }
             }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| corner(ui, context, offers_tour));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| corner(ui, context, invitation));
         });
     });
 }
 
-fn corner(ui: &mut Ui, context: &mut ViewContext<'_>, offers_tour: bool) {
+fn corner(ui: &mut Ui, context: &mut ViewContext<'_>, invitation: Option<Invitation>) {
     ui.spacing_mut().button_padding.x = 8.0;
     if context.panels.is_presenting() {
         Present.add(ui, context, Button::new("Leave"));
         ToggleControls.add(ui, context, Button::selectable(context.panels == Panels::Controls, ToggleControls.title()));
-    } else if offers_tour {
-        Tour.add(ui, context, Button::new(RichText::new(Tour.title()).color(palette(ui).accent)));
+    } else if let Some(invitation) = invitation {
+        let (command, text) = match invitation {
+            Invitation::Tour => (Tour, Tour.title()),
+            Invitation::Demo => (OpenDemo, "Open the demo"),
+        };
+        command.add(ui, context, Button::new(RichText::new(text).color(palette(ui).accent)));
     }
 }
 
@@ -79,7 +89,9 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
             }
         });
     });
-    ui.menu_button("Examples", |ui| groups(ui, context, &[&[OpenDemo], &EXAMPLES.map(|(command, _)| command)]));
+    ui.menu_button("Examples", |ui| {
+        groups(ui, context, &[&[OpenDemo], &[OpenPlanted, OpenTiers, OpenTraffic, OpenPlan, OpenMemory]])
+    });
     groups(
         ui,
         context,
@@ -94,15 +106,8 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
 }
 
 fn view_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
-    groups(
-        ui,
-        context,
-        &[
-            &[ShowCurves, ShowLabel, ShowScore, ShowTiers, ShowTraffic, ShowPlan, ShowMemory],
-            &[Fit, ToggleLog, Present],
-            &[],
-        ],
-    );
+    let views: Vec<Command> = Tab::ALL.iter().copied().map(Show).collect();
+    groups(ui, context, &[&views, &[Fit, ToggleLog, Present], &[]]);
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
     for (command, theme) in Command::THEMES {
         if ui.radio(current == theme, command.title()).on_hover_text(command.help()).clicked() {

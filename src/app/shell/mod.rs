@@ -7,8 +7,8 @@ mod status;
 mod tour;
 
 use egui::{Align2, Context, FontId, Id, LayerId, Order};
-pub(super) use menu::menu_bar;
-pub(super) use notices::Notices;
+pub(super) use menu::{Invitation, menu_bar};
+pub(super) use notices::notice_strips;
 pub(super) use status::{SaveState, status_bar};
 pub(super) use tour::{tour, visit};
 

@@ -1,22 +1,6 @@
 use std::fs;
 
 use super::*;
-use crate::app::context::Action;
-
-fn labelling(paths: &[&Path], recovery: Option<&Path>, name: &str) -> Window {
-    let mut window = Window::with_recovery(paths, recovery);
-    window.press(Modifiers::COMMAND, &[Key::Num2]);
-    window.enter(name);
-    window
-}
-
-fn place_on_floor(window: &mut Window) {
-    window.press(Modifiers::SHIFT, &[Key::ArrowRight, Key::Space]);
-}
-
-fn annotators(window: &Window) -> Vec<String> {
-    window.app().session.document().labels.annotators().iter().map(|name| name.0.clone()).collect()
-}
 
 #[test]
 fn bad_files_get_a_message_and_what_is_open_stays() {
@@ -61,42 +45,15 @@ fn the_likely_format_of_bare_keys_is_offered_as_a_guess() {
 #[test]
 fn cancelled_work_stays_stopped_until_it_is_resumed() {
     let mut window = Window::open(&[]);
-    let egui_ctx = window.harness.ctx.clone();
+
     let id = window.app().session.document().sources[0].id;
-    window.harness.state_mut().apply(&egui_ctx, Action::ReadAs(id, Box::default()));
-    let revision = window.app().session.document().sources[0].revision;
-    window.harness.state_mut().apply(&egui_ctx, Action::Cancel(revision));
+    window.apply(Action::ReadAs(id, Box::default()));
+
+    window.apply(Action::CancelJobs);
     window.settle();
     assert_eq!(window.app().session.curves().count(), 4);
     window.click("Resume");
     assert_eq!(window.app().session.curves().count(), 6);
-}
-
-#[test]
-fn labels_never_saved_by_name_are_offered_after_a_crash() {
-    let (_guard, folder) = folder();
-    let curve = write_curve(&folder.join("a.csv"), &[(500, 0.1)]);
-    let recovery = folder.join("recovery");
-    let mut window = labelling(&[&curve], Some(&recovery), "first");
-    place_on_floor(&mut window);
-    assert!(
-        !Window::with_recovery(&[&curve], Some(&recovery.clone())).has("1 labelled curve"),
-        "a live window's work is its own"
-    );
-    // Ends the writing thread without the orderly exit.
-    window.harness.state_mut().work.autosave.finish();
-    drop(window);
-
-    let mut next = Window::with_recovery(&[&curve], Some(&recovery));
-    assert!(next.has("a new session, with 1 source and 1 labelled curve"));
-    let offers = next
-        .harness
-        .query_all_by_label_contains("Unsaved work from")
-        .position(|offer| offer.value().unwrap().contains("1 labelled curve"))
-        .unwrap();
-    next.harness.get_all_by_label("Restore").nth(offers).unwrap().click();
-    next.settle();
-    assert_eq!(annotators(&next), ["first"]);
 }
 
 #[test]

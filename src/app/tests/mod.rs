@@ -2,7 +2,9 @@
 
 mod curves;
 mod files;
+mod jobs;
 mod labelling;
+mod leaving;
 mod memory;
 mod plan;
 mod tiers;
@@ -18,6 +20,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use tempfile::TempDir;
 
 use super::Kneescope;
+use super::context::Action;
 use crate::curve::Curve;
 use crate::testing::curve_of;
 
@@ -39,6 +42,21 @@ fn folder() -> (TempDir, PathBuf) {
 fn write_curve(path: &Path, steps: &[(u32, f64)]) -> PathBuf {
     crate::base::atomic::write_with(path, |out| staircase(steps).write_csv(out)).unwrap();
     path.to_owned()
+}
+
+fn labelling(paths: &[&Path], recovery: Option<&Path>, name: &str) -> Window {
+    let mut window = Window::with_recovery(paths, recovery);
+    window.press(Modifiers::COMMAND, &[Key::Num2]);
+    window.enter(name);
+    window
+}
+
+fn place_on_floor(window: &mut Window) {
+    window.press(Modifiers::SHIFT, &[Key::ArrowRight, Key::Space]);
+}
+
+fn annotators(window: &Window) -> Vec<String> {
+    window.app().session.document().labels.annotators().iter().map(|name| name.0.clone()).collect()
 }
 
 #[derive(Debug)]
@@ -75,6 +93,28 @@ impl Window {
 
     fn app(&self) -> &Kneescope {
         self.harness.state()
+    }
+
+    /// Applies an action with no frame after it, so that no job's result is taken in yet.
+    fn apply(&mut self, action: Action) {
+        let egui_ctx = self.harness.ctx.clone();
+        self.harness.state_mut().apply(&egui_ctx, action);
+    }
+
+    /// As by the button in the title bar.
+    fn ask_to_close(&mut self) {
+        let viewport = self.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
+        viewport.events.push(egui::ViewportEvent::Close);
+        self.harness.step();
+    }
+
+    /// Closes it in order, and expects no question.
+    #[track_caller]
+    fn quit(mut self) {
+        self.ask_to_close();
+        self.settle();
+        assert!(self.app().may_close);
+        self.harness.state_mut().close();
     }
 
     /// Runs frames until `is_reached`. The limit only keeps a broken test from hanging.
@@ -191,7 +231,7 @@ impl Window {
         let rect = self.harness.get_by_label(plot).rect();
         let data = &self.app().session.selected().unwrap().entry.data;
         let [low, high] =
-            crate::app::views::curves::frame_of(&self.app().session, data).fit([(data.curve.as_ref(), &data.outline)]);
+            crate::app::widgets::frame_of(&self.app().session, data).fit([(data.curve.as_ref(), &data.outline)]);
         let share = |axis: usize, value: f64| ((value - low[axis]) / (high[axis] - low[axis])) as f32;
         pos2(
             rect.left() + rect.width() * share(0, size),

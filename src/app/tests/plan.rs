@@ -57,5 +57,6 @@ fn known_responses_are_replayed_beside_equal_spacing() {
     window.harness.get_by_label_contains("Examples").click();
     window.settle();
     window.click("Planned experiments");
+    window.click("Discard changes");
     assert!(window.has("Experiment 15 of 30"));
 }

@@ -96,5 +96,6 @@ fn a_curve_gives_no_second_tier_and_the_example_does() {
     window.click("Tiers");
     assert!(window.has("A curve alone cannot give a second tier"));
     window.click("Two-tier example");
+    window.click("Discard changes");
     assert!(window.has("Even13, 14 simulations: P 182"));
 }

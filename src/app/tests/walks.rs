@@ -129,6 +129,6 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
 fn every_shipped_session_is_an_example_that_opens() {
     let shipped = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sessions")).unwrap();
     for text in shipped.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()) {
-        assert!(EXAMPLES.iter().any(|(_, own)| *own == text) && crate::session::Snapshot::parse(&text).is_ok());
+        assert!(EXAMPLES.contains(&text.as_str()) && crate::session::Snapshot::parse(&text).is_ok());
     }
 }

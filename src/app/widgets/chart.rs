@@ -9,10 +9,10 @@ use egui::{
 use egui_plot::{AxisHints, GridMark, Plot, PlotBounds, PlotPoint, PlotTransform};
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use crate::app::context::Command;
+use crate::app::context::PlotCommand;
 use crate::app::theme::{palette, small_font};
 use crate::figure::{Frame, Tick, ratio_ticks};
-use crate::session::CurveData;
+use crate::session::{CurveData, Session};
 
 /// The lower left and the upper right.
 pub(in crate::app) type Bounds = [[f64; 2]; 2];
@@ -279,18 +279,29 @@ fn zoomed(bounds: Bounds, centre: [f64; 2], factors: [f64; 2]) -> Bounds {
     )
 }
 
-/// The bounds after a key, zooming about `focus` if that is in view. `None` means fit.
-pub(in crate::app) fn moved_by(command: Command, bounds: Bounds, focus: Option<f64>) -> Option<Option<Bounds>> {
+/// The bounds after a key, zooming about `focus` if that is in view. `Some(None)` means fit, and `None` that
+/// this key does not move the plot.
+pub(in crate::app) fn moved_by(command: PlotCommand, bounds: Bounds, focus: Option<f64>) -> Option<Option<Bounds>> {
     let left: f64 = bounds[0][0];
     let right: f64 = bounds[1][0];
     let centre: [f64; 2] = [focus.filter(|x| (left..=right).contains(x)).unwrap_or(left.midpoint(right)), 0.0];
     let panned = |share: f64| bounds.map(|[x, y]| [x + share * (right - left), y]);
     match command {
-        Command::Fit => Some(None),
-        Command::ZoomIn => Some(Some(zoomed(bounds, centre, [0.7, 1.0]))),
-        Command::ZoomOut => Some(Some(zoomed(bounds, centre, [1.0 / 0.7, 1.0]))),
-        Command::PanLeft => Some(Some(panned(-0.12))),
-        Command::PanRight => Some(Some(panned(0.12))),
-        _ => None,
+        PlotCommand::Fit => Some(None),
+        PlotCommand::ZoomIn => Some(Some(zoomed(bounds, centre, [0.7, 1.0]))),
+        PlotCommand::ZoomOut => Some(Some(zoomed(bounds, centre, [1.0 / 0.7, 1.0]))),
+        PlotCommand::PanLeft => Some(Some(panned(-0.12))),
+        PlotCommand::PanRight => Some(Some(panned(0.12))),
+        PlotCommand::ToggleLog
+        | PlotCommand::PreviousMark
+        | PlotCommand::NextMark
+        | PlotCommand::Deselect
+        | PlotCommand::PreviousCurve
+        | PlotCommand::NextCurve => None,
     }
+}
+
+/// The axes that the user has chosen, in the unit of this curve.
+pub(in crate::app) fn frame_of(session: &Session, data: &CurveData) -> Frame {
+    Frame { axis: session.view.axis, values: session.view.values, is_by_bytes: false, unit: data.curve.unit() }
 }

@@ -8,6 +8,7 @@ use egui::{
 };
 
 use crate::app::theme::{bold_font, palette};
+use crate::base::error::Error;
 use crate::base::named::Named;
 use crate::base::units::format_significant;
 
@@ -247,4 +248,13 @@ pub(in crate::app) fn empty_state(ui: &mut Ui, headline: &str, advice: &str, but
         ui.add_space(8.0);
         buttons(ui);
     });
+}
+
+/// What a view says when the job that it waits for has failed or was cancelled. Returns whether to try again.
+pub(in crate::app) fn failed_job(ui: &mut Ui, headline: &str, error: &Error) -> bool {
+    let mut tries_again = false;
+    empty_state(ui, headline, &error.in_words(), |ui| {
+        tries_again = ui.button("Try again").on_hover_text("Compute it again").clicked();
+    });
+    tries_again
 }

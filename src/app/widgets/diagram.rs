@@ -3,7 +3,7 @@
 use egui::{Button, Color32, Pos2, Rect, Stroke, Ui, UiBuilder, vec2};
 
 use super::{Axes, Canvas, Chart, legend_entry, line_sample, marker};
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::ViewContext;
 use crate::app::theme::{self, palette};
 use crate::figure::{Diagram, Layer, Mark};
 
@@ -44,7 +44,7 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
             .on_hover_text("Write this plot as SVG or PNG, or its data as CSV")
             .clicked()
         {
-            context.act(Action::ExportPlot(Box::new(diagram.figure())));
+            context.export_figure(diagram.figure());
         }
     }
 }

@@ -2,21 +2,10 @@
 
 use egui::{Panel, Ui};
 
+use crate::app::context::Panels;
 use crate::app::theme::side_frame;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::app) enum Panels {
-    #[default]
-    All,
-    Controls,
-    None,
-}
-
 impl Panels {
-    pub(in crate::app) fn is_presenting(self) -> bool {
-        self != Self::All
-    }
-
     /// A list that the user can widen.
     pub(in crate::app) fn list(self, ui: &mut Ui, name: &'static str, contents: impl FnOnce(&mut Ui)) {
         self.side(ui, Panel::left(name).default_size(250.0).size_range(220.0..=420.0), contents);

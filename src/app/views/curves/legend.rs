@@ -3,8 +3,7 @@
 use egui::{Align, Layout, Stroke, Ui, vec2};
 
 use super::plotted::Plotted;
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, ViewContext};
 use crate::app::theme::{self, palette};
 use crate::app::widgets::{legend_entry, line_sample, marker, segmented, segmented_among, title};
 use crate::base::named::Named;
@@ -19,7 +18,7 @@ pub(super) fn toolbar(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plot
     ui.allocate_ui_with_layout(vec2(ui.available_width(), 24.0), Layout::right_to_left(Align::Center), |ui| {
         ui.add_enabled_ui(view.bounds.is_some(), |ui| Command::Fit.button(ui, context));
         if let Some(axis) = segmented(ui, view.axis) {
-            context.look(move |view| (view.axis, view.bounds) = (axis, None));
+            context.set_size_axis(axis);
         }
         if let Some(values) = segmented_among(
             ui,

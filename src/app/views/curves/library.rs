@@ -3,11 +3,9 @@
 use egui::{Align, Color32, Layout, Rect, Response, RichText, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2};
 
 use super::plotted::Plotted;
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Activity, Command, ViewContext};
 use crate::app::theme::{self, body_font, palette, small_font};
 use crate::app::widgets::{close_button, heading, line_sample, paint_text, progress_bar};
-use crate::app::work::Activity;
 use crate::base::named::Named;
 use crate::base::units::{counted, format_significant};
 use crate::mrc::Policy;
@@ -153,7 +151,7 @@ fn source_row(
             &mut ui.new_child(egui::UiBuilder::new().max_rect(corner)),
             "Remove from the library. The file is not touched",
         ) {
-            context.act(Action::Remove(id));
+            context.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
         }
     } else if let Some(line) =
         plotted.into_iter().flat_map(|plotted| &plotted.lines).find(|line| line.open.source.id == id && !has_own_rows)

@@ -14,16 +14,16 @@ mod trace_plots;
 use egui::{CentralPanel, Ui};
 
 use plotted::Plotted;
-pub(in crate::app) use plotted::{figure, frame_of};
-pub(in crate::app) use results::{knee_table, knees_text};
 
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Activity, Command, CurvesCommand, PathKind, PlotCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, moved_by, primary};
-use crate::app::work::Activity;
+use crate::app::widgets::{empty_state, moved_by, neighbour, neighbour_index, primary};
+use crate::base::named::Named;
 use crate::curve::Fingerprint;
-use crate::session::OpenCurve;
+use crate::figure::Figure;
+use crate::mrc::Policy;
+use crate::session::{Gesture, OpenCurve, SourceId, Tab, ViewState};
+use crate::text::Delimiter;
 
 #[derive(Default)]
 pub(in crate::app) struct CurvesView {
@@ -35,33 +35,23 @@ pub(in crate::app) struct CurvesView {
 }
 
 impl CurvesView {
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        if context.session.document().sources.is_empty() {
-            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, context));
-            return;
-        }
-        let plotted: Option<Plotted<'_>> = Plotted::new(context);
-        context.panels.list(ui, "library", |ui| library::show(ui, context, &mut self.filter, plotted.as_ref()));
-        context.panels.inspector(ui, "inspector", |ui| inspector::show(ui, context, plotted.as_ref()));
-        let mut picked: Option<usize> = self.picked_row(plotted.as_ref());
-        context.panels.below(ui, "results", 212.0, |ui| {
-            results::show(ui, context, plotted.as_ref(), &mut self.page, &mut self.policy_ranking, &mut picked);
+    /// Has every policy simulated, on the selected trace or on all, and shows the ranking.
+    fn compare_policies(&mut self, context: &mut ViewContext<'_>, is_on_all: bool) {
+        let Some(id) = context.session.selected_source().map(|source| source.id) else { return };
+        let compared: Vec<SourceId> =
+            context.session.traces().map(|trace| trace.id).filter(|&other| is_on_all || other == id).collect();
+        context.edit(Gesture::Single, move |document| {
+            let sources = document.sources.iter_mut().filter(|source| compared.contains(&source.id));
+            sources.for_each(|source| source.policies = Policy::ALL.to_vec());
         });
-        let mut fingerprint: Option<Fingerprint> =
-            plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {
-            Some(plotted) => {
-                if let Some(clicked) = plot::show(ui, context, plotted, picked) {
-                    (fingerprint, picked) = clicked.unzip();
-                }
-            }
-            None => no_curve_yet(ui, context),
+        context.look(move |view| {
+            view.overlaid.retain(|&other| other == id);
+            view.hidden.retain(|hidden| hidden.source != id);
+            view.bounds = None;
+            view.shows_stages = false;
+            view.tab = Tab::Curves;
         });
-        self.picked = fingerprint.zip(picked);
-    }
-
-    pub(in crate::app) fn show_ranking(&mut self, is_of_all: bool) {
-        self.page = if is_of_all { results::Page::PolicyRanking } else { results::Page::Ranking };
+        self.page = if is_on_all { results::Page::PolicyRanking } else { results::Page::Ranking };
     }
 
     fn picked_row(&self, plotted: Option<&Plotted<'_>>) -> Option<usize> {
@@ -71,46 +61,6 @@ impl CurvesView {
             })
             .map(|(_, row)| row)
     }
-
-    pub(in crate::app) fn run(&mut self, command: Command, context: &mut ViewContext<'_>) {
-        let Some(plotted) = Plotted::new(context) else { return };
-        let picked = self.picked_row(Some(&plotted));
-        let selected = plotted.selected();
-        let focus: Option<f64> = selected.zip(picked).map(|(line, row)| plotted.frame.point(&line.data.curve, row)[0]);
-        match command {
-            _ if let Some(bounds) = moved_by(command, plotted.bounds, focus) => {
-                context.look(move |view| view.bounds = bounds)
-            }
-            Command::Deselect => self.picked = None,
-            Command::PreviousMark | Command::NextMark => {
-                let Some((line, knees)) = selected.and_then(|line| Some((line, line.main_knees()?))) else { return };
-                self.picked = neighbour(&knees.rows(), picked, command == Command::NextMark)
-                    .map(|row| (line.data.fingerprint, row));
-            }
-            Command::PreviousCurve | Command::NextCurve => {
-                let curves: Vec<OpenCurve<'_>> =
-                    context.session.curves().filter(|open| library::passes(&self.filter, &open.title())).collect();
-                let here: Option<usize> = context
-                    .session
-                    .selected()
-                    .and_then(|selected| curves.iter().position(|open| open.is(&selected.id())));
-                let next: Option<usize> =
-                    neighbour(&(0..curves.len()).collect::<Vec<usize>>(), here, command == Command::NextCurve);
-                context.actions.extend(next.map(|index| Action::Select(curves[index].id())));
-            }
-            _ => {}
-        }
-    }
-}
-
-/// The next or the previous of the rising `rows`. It stops at the ends.
-pub(in crate::app) fn neighbour(rows: &[usize], here: Option<usize>, is_next: bool) -> Option<usize> {
-    let found = if is_next {
-        rows.iter().find(|&&row| here.is_none_or(|here| row > here)).or(rows.last())
-    } else {
-        rows.iter().rfind(|&&row| here.is_none_or(|here| row < here)).or(rows.first())
-    };
-    found.copied()
 }
 
 fn welcome(ui: &mut Ui, context: &mut ViewContext<'_>) {
@@ -141,6 +91,102 @@ fn no_curve_yet(ui: &mut Ui, context: &mut ViewContext<'_>) {
         Activity::Cancelled => empty_state(ui, "Reading was cancelled", "Resume it in the library.", |_| {}),
         _ => {
             empty_state(ui, &format!("Reading {}…", source.name), "The curve appears as soon as there is one.", |_| {})
+        }
+    }
+}
+
+impl View for CurvesView {
+    type Command = CurvesCommand;
+
+    fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        if context.session.document().sources.is_empty() {
+            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, context));
+            return;
+        }
+        let plotted: Option<Plotted<'_>> = Plotted::new(context);
+        context.panels.list(ui, "library", |ui| library::show(ui, context, &mut self.filter, plotted.as_ref()));
+        context.panels.inspector(ui, "inspector", |ui| inspector::show(ui, context, plotted.as_ref()));
+        let mut picked: Option<usize> = self.picked_row(plotted.as_ref());
+        context.panels.below(ui, "results", 212.0, |ui| {
+            results::show(ui, context, plotted.as_ref(), &mut self.page, &mut self.policy_ranking, &mut picked);
+        });
+        let mut fingerprint: Option<Fingerprint> =
+            plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {
+            Some(plotted) => {
+                if let Some(clicked) = plot::show(ui, context, plotted, picked) {
+                    (fingerprint, picked) = clicked.unzip();
+                }
+            }
+            None => no_curve_yet(ui, context),
+        });
+        self.picked = fingerprint.zip(picked);
+    }
+
+    fn hint(&self, _: &ViewState) -> &'static str {
+        "Drag to pan  ·  scroll to zoom  ·  right-drag a box  ·  double-click to fit  ·  ? lists the keys"
+    }
+
+    fn run(&mut self, command: CurvesCommand, context: &mut ViewContext<'_>) {
+        match command {
+            CurvesCommand::ExportKnees => {
+                context.export_table("Export the knees", PathKind::NewFileOfSource("-knees.csv"))
+            }
+            CurvesCommand::CopyKnees => {
+                if let Some(text) = results::knees_text(context, Delimiter::Tab) {
+                    context.act(Action::CopyText(text));
+                    context.tell("Copied the table of knees");
+                }
+            }
+            CurvesCommand::ComparePolicies => self.compare_policies(context, false),
+            CurvesCommand::CompareOnAll => self.compare_policies(context, true),
+        }
+    }
+
+    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+        plotted::figure(context)
+    }
+
+    fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
+        results::knees_text(context, Delimiter::Comma)
+    }
+
+    fn has_plot_keys(&self) -> bool {
+        true
+    }
+
+    fn navigate(&mut self, command: PlotCommand, context: &mut ViewContext<'_>) {
+        let Some(plotted) = Plotted::new(context) else { return };
+        let picked = self.picked_row(Some(&plotted));
+        let selected = plotted.selected();
+        match command {
+            PlotCommand::Fit
+            | PlotCommand::ZoomIn
+            | PlotCommand::ZoomOut
+            | PlotCommand::PanLeft
+            | PlotCommand::PanRight => {
+                let focus: Option<f64> =
+                    selected.zip(picked).map(|(line, row)| plotted.frame.point(&line.data.curve, row)[0]);
+                let bounds = moved_by(command, plotted.bounds, focus).flatten();
+                context.look(move |view| view.bounds = bounds);
+            }
+            PlotCommand::ToggleLog => context.set_size_axis(context.session.view.axis.other()),
+            PlotCommand::Deselect => self.picked = None,
+            PlotCommand::PreviousMark | PlotCommand::NextMark => {
+                let Some((line, knees)) = selected.and_then(|line| Some((line, line.main_knees()?))) else { return };
+                self.picked = neighbour(&knees.rows(), picked, command == PlotCommand::NextMark)
+                    .map(|row| (line.data.fingerprint, row));
+            }
+            PlotCommand::PreviousCurve | PlotCommand::NextCurve => {
+                let curves: Vec<OpenCurve<'_>> =
+                    context.session.curves().filter(|open| library::passes(&self.filter, &open.title())).collect();
+                let here = context
+                    .session
+                    .selected()
+                    .and_then(|selected| curves.iter().position(|open| open.is(&selected.id())));
+                let next = neighbour_index(curves.len(), here, command == PlotCommand::NextCurve);
+                context.actions.extend(next.map(|index| Action::Select(curves[index].id())));
+            }
         }
     }
 }

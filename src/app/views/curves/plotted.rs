@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::Bounds;
+use crate::app::widgets::{Bounds, frame_of};
 use crate::figure::{Figure, Frame, Series, curve_figure};
 use crate::knee::{Knees, Method};
 use crate::mrc::Policy;
-use crate::session::{CurveData, OpenCurve, Session, Weighting};
+use crate::session::{CurveData, OpenCurve, Weighting};
 
 /// Grey and dashed, as a bound should be.
 const BELADY_COLOUR: usize = 15;
@@ -39,10 +39,6 @@ pub(super) struct Plotted<'a> {
     pub(super) left_out: Option<String>,
     pub(super) has_byte_ratios: bool,
     has_many_sources: bool,
-}
-
-pub(in crate::app) fn frame_of(session: &Session, data: &CurveData) -> Frame {
-    Frame { axis: session.view.axis, values: session.view.values, is_by_bytes: false, unit: data.curve.unit() }
 }
 
 impl<'a> Plotted<'a> {
@@ -155,7 +151,7 @@ impl<'a> Plotted<'a> {
 }
 
 /// The plot as it is on screen.
-pub(in crate::app) fn figure(context: &mut ViewContext<'_>) -> Option<Figure> {
+pub(super) fn figure(context: &mut ViewContext<'_>) -> Option<Figure> {
     let plotted = Plotted::new(context)?;
     let view = &context.session.view;
     let series: Vec<Series<'_>> = (plotted.shown())

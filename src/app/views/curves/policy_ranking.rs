@@ -2,8 +2,7 @@
 
 use egui::{Button, Ui};
 
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, note};
 use crate::base::named::Named;
@@ -40,7 +39,7 @@ impl PolicyRanking {
                 if traces.iter().any(|trace| trace.is_synthetic()) { ", synthetic among them" } else { "" };
             let note =
                 format!("Over {}{kind}, each at 100 even sizes up to its footprint", counted(traces.len(), "trace"));
-            context.act(Action::ExportPlot(Box::new(self.diagram().figure().with_note(&note))));
+            context.export_figure(self.diagram().figure().with_note(&note));
         }
         if context.session.traces().any(|trace| trace.policies.len() < Policy::ALL.len()) {
             Command::CompareOnAll.add(ui, context, Button::new("Simulate every policy"));

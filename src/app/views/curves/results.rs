@@ -5,15 +5,14 @@ use egui::{Align, Layout, Ui};
 use super::plotted::{Line, Plotted};
 use super::policy_ranking::PolicyRanking;
 use super::{ranking, summary};
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, note, segmented_among};
+use crate::app::widgets::{Cell, Column, Table, knee_table, note, segmented_among};
 use crate::base::named::Named;
-use crate::base::units::{GIB, byte_unit, counted, format_percent, format_significant};
+use crate::base::units::{counted, format_percent};
 use crate::curve::Curve;
 use crate::figure::Frame;
-use crate::knee::{Filter, Gain, Knees, gains, per_size_title};
+use crate::knee::{Filter, Knees, gains, per_size_title};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,48 +92,6 @@ pub(super) fn show(
     }
 }
 
-/// In percentage points, which are not per cent of anything.
-fn points(ratio: f64) -> String {
-    format!("{} pp", format_significant(ratio * 100.0, 3))
-}
-
-pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
-    // A GiB is no measure for a cache that is far smaller.
-    let largest: Option<f64> = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
-    let (unit, bytes): (&str, f64) =
-        largest.filter(|&bytes| bytes < GIB / 2.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
-    let gains: Vec<Gain> = gains(curve, &found.knees);
-    let per_size = format!("Gain per {unit}");
-    let columns = [
-        Column::number("Size", "The cache size at the knee"),
-        Column::number(frame.ratio_title(), "The ratio at that size"),
-        Column::number("Gain", "Percentage points gained over the previous knee, or over the curve's start"),
-        Column::number(&per_size, "That gain for each unit of cache added since then"),
-        Column::number("Rank", "1 is the knee with the highest cliff just before it"),
-    ];
-    let table = Table {
-        name: "knees",
-        columns: &columns,
-        rows: found.knees.len(),
-        selected: found.knees.iter().position(|knee| Some(knee.row) == *picked),
-        sort: None,
-    };
-    let clicked: Option<usize> = table.show(ui, |index| {
-        let knee = found.knees[index];
-        let gain = gains[index];
-        [
-            curve.unit().format(knee.size),
-            format_percent(frame.y(knee.miss_ratio)),
-            points(gain.ratio),
-            points(gain.per_size * bytes / GIB),
-            knee.rank.to_string(),
-        ]
-        .map(Cell::from)
-        .into()
-    });
-    *picked = clicked.map(|index| found.knees[index].row).or(*picked);
-}
-
 fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
     let dropped = Filter::ALL.iter().filter_map(|&filter| {
         let count = found.candidates.iter().filter(|candidate| candidate.dropped_by == Some(filter)).count();
@@ -186,7 +143,7 @@ fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: 
 }
 
 /// The selected curve's knees in full precision, for every method on screen.
-pub(in crate::app) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delimiter) -> Option<String> {
+pub(super) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delimiter) -> Option<String> {
     let plotted: Plotted<'_> = Plotted::new(context)?;
     let line: &Line<'_> = plotted.selected()?;
     let curve = &line.data.curve;

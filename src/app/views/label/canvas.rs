@@ -6,8 +6,7 @@ use egui::{
 };
 
 use super::{Click, Comparison, LabelView, Sheet, queue};
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, ViewContext};
 use crate::app::theme::{self, palette, small_font};
 use crate::app::widgets::{Axes, Canvas, Chart, cross, marker, segmented, title};
 use crate::base::units::format_percent;
@@ -59,7 +58,7 @@ impl LabelView {
         ui.allocate_ui_with_layout(vec2(ui.available_width(), 24.0), Layout::right_to_left(Align::Center), |ui| {
             ui.add_enabled_ui(self.cursor_state.bounds.is_some(), |ui| Command::Fit.button(ui, context));
             if let Some(axis) = segmented(ui, sheet.frame.axis) {
-                context.look(move |view| (view.axis, view.bounds) = (axis, None));
+                context.set_size_axis(axis);
             }
             Command::ToggleMagnifier.add(
                 ui,
@@ -155,12 +154,9 @@ impl LabelView {
                 curve: sheet.open.entry.data.fingerprint,
                 name: sheet.open.title(),
             });
-            context.actions.extend(
-                sheet
-                    .annotator
-                    .is_none()
-                    .then(|| crate::app::context::Action::Tell("Give your name first, on the right".to_owned())),
-            );
+            if sheet.annotator.is_none() {
+                context.tell("Give your name first, on the right");
+            }
         }
         match &self.cursor_state.click {
             Some(click) if now - click.time > wait && (!is_pressed || response.dragged()) => self.commit_click(context),

@@ -1,10 +1,8 @@
 //! Labelling by keyboard.
 
 use super::{LabelView, Sheet, queue};
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
-use crate::app::views::curves::neighbour;
-use crate::app::widgets::moved_by;
+use crate::app::context::{Action, LabelCommand, PlotCommand, ViewContext};
+use crate::app::widgets::{moved_by, neighbour_index};
 use crate::label::{Label, Origin, Status};
 use crate::session::{Gesture, OpenCurve};
 
@@ -12,39 +10,66 @@ use crate::session::{Gesture, OpenCurve};
 const STEP: f64 = 0.004;
 
 impl LabelView {
-    pub(in crate::app) fn run(&mut self, command: Command, context: &mut ViewContext<'_>) {
-        let Some(sheet) = self.sheet(context) else { return };
-        let cursor: Option<f64> = self.cursor_state.cursor;
+    pub(super) fn move_by_key(&mut self, command: PlotCommand, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+        let cursor = self.cursor_state.cursor;
         match command {
-            _ if let Some(bounds) = moved_by(command, sheet.bounds, cursor.map(|size| sheet.point(size)[0])) => {
-                self.cursor_state.bounds = bounds
+            PlotCommand::Fit
+            | PlotCommand::ZoomIn
+            | PlotCommand::ZoomOut
+            | PlotCommand::PanLeft
+            | PlotCommand::PanRight => {
+                self.cursor_state.bounds =
+                    moved_by(command, sheet.bounds, cursor.map(|size| sheet.point(size)[0])).flatten();
             }
-            Command::CursorLeft => self.step(&sheet, -1, STEP),
-            Command::CursorRight => self.step(&sheet, 1, STEP),
-            Command::CursorFarLeft => self.step(&sheet, -1, 10.0 * STEP),
-            Command::CursorFarRight => self.step(&sheet, 1, 10.0 * STEP),
-            Command::CursorPointLeft => self.step(&sheet, -1, 0.0),
-            Command::CursorPointRight => self.step(&sheet, 1, 0.0),
-            Command::Place | Command::PlaceOnFloor => {
+            PlotCommand::ToggleLog => context.set_size_axis(sheet.frame.axis.other()),
+            PlotCommand::PreviousMark | PlotCommand::NextMark => {
+                let sizes: Vec<f64> = sheet.own.sizes();
+                let found = if command == PlotCommand::NextMark {
+                    sizes.iter().find(|&&size| cursor.is_none_or(|at| size > at))
+                } else {
+                    sizes.iter().rfind(|&&size| cursor.is_none_or(|at| size < at))
+                };
+                found.into_iter().for_each(|&size| self.go_to(sheet, size));
+            }
+            PlotCommand::Deselect => self.cursor_state.cursor = None,
+            PlotCommand::PreviousCurve | PlotCommand::NextCurve => {
+                let curves: Vec<OpenCurve<'_>> = self.queued(context);
+                let here: Option<usize> = curves.iter().position(|open| open.is(&sheet.open.id()));
+                let next: Option<usize> = neighbour_index(curves.len(), here, command == PlotCommand::NextCurve);
+                context.actions.extend(next.map(|index| Action::Select(curves[index].id())));
+            }
+        }
+    }
+
+    pub(super) fn label_by_key(&mut self, command: LabelCommand, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+        let cursor = self.cursor_state.cursor;
+        match command {
+            LabelCommand::CursorLeft => self.step(sheet, -1, STEP),
+            LabelCommand::CursorRight => self.step(sheet, 1, STEP),
+            LabelCommand::CursorFarLeft => self.step(sheet, -1, 10.0 * STEP),
+            LabelCommand::CursorFarRight => self.step(sheet, 1, 10.0 * STEP),
+            LabelCommand::CursorPointLeft => self.step(sheet, -1, 0.0),
+            LabelCommand::CursorPointRight => self.step(sheet, 1, 0.0),
+            LabelCommand::Place | LabelCommand::PlaceOnFloor => {
                 let floor: Option<f64> = cursor
-                    .filter(|_| command == Command::PlaceOnFloor)
+                    .filter(|_| command == LabelCommand::PlaceOnFloor)
                     .and_then(|size| sheet.floor_near(context, sheet.point(size)[0]));
-                let Some(size) = floor.or(cursor) else { return self.step(&sheet, 1, 0.0) };
+                let Some(size) = floor.or(cursor) else { return self.step(sheet, 1, 0.0) };
                 sheet.annotate(context, Gesture::Single, move |annotation| {
                     annotation.add(Label { size, origin: Origin::Placed })
                 });
-                self.go_to(&sheet, size);
+                self.go_to(sheet, size);
             }
-            Command::NudgeLeft | Command::NudgeRight => {
+            LabelCommand::NudgeLeft | LabelCommand::NudgeRight => {
                 let Some(from) = cursor.filter(|size| sheet.own.sizes().contains(size)) else { return };
                 self.shift(
                     context,
-                    &sheet,
+                    sheet,
                     from,
-                    stepped(&sheet, from, if command == Command::NudgeLeft { -1 } else { 1 }, STEP / 4.0),
+                    stepped(sheet, from, if command == LabelCommand::NudgeLeft { -1 } else { 1 }, STEP / 4.0),
                 );
             }
-            Command::DeleteLabel => {
+            LabelCommand::DeleteLabel => {
                 let reach: f64 = 3.0 * STEP * (sheet.bounds[1][0] - sheet.bounds[0][0]);
                 let distance =
                     |size: f64| cursor.map_or(f64::MAX, |cursor| (sheet.point(size)[0] - sheet.point(cursor)[0]).abs());
@@ -58,29 +83,16 @@ impl LabelView {
                     sheet.annotate(context, Gesture::Single, move |annotation| annotation.remove(size));
                 }
             }
-            Command::PreviousMark | Command::NextMark => {
-                let sizes: Vec<f64> = sheet.own.sizes();
-                let found = if command == Command::NextMark {
-                    sizes.iter().find(|&&size| cursor.is_none_or(|at| size > at))
-                } else {
-                    sizes.iter().rfind(|&&size| cursor.is_none_or(|at| size < at))
-                };
-                found.into_iter().for_each(|&size| self.go_to(&sheet, size));
+
+            LabelCommand::Done | LabelCommand::NoKnees | LabelCommand::Skip => self.conclude(command, context, sheet),
+
+            LabelCommand::EditNote => self.wants_note = true,
+            LabelCommand::ToggleBlind => {
+                self.is_blind = !self.is_blind;
+                self.uses_truth = false;
             }
-            Command::Deselect => self.cursor_state.cursor = None,
-            Command::Done | Command::NoKnees | Command::Skip => self.conclude(command, context, &sheet),
-            Command::PreviousCurve | Command::NextCurve => {
-                let curves: Vec<OpenCurve<'_>> = self.queued(context);
-                let here: Option<usize> = curves.iter().position(|open| open.is(&sheet.open.id()));
-                let next: Option<usize> =
-                    neighbour(&(0..curves.len()).collect::<Vec<usize>>(), here, command == Command::NextCurve);
-                context.actions.extend(next.map(|index| Action::Select(curves[index].id())));
-            }
-            Command::EditNote => self.wants_note = true,
-            Command::ToggleBlind => (self.is_blind, self.uses_truth) = (!self.is_blind, false),
-            Command::ToggleMagnifier => self.has_magnifier = !self.has_magnifier,
-            Command::AcceptKnees => accept(context, &sheet),
-            _ => {}
+            LabelCommand::ToggleMagnifier => self.has_magnifier = !self.has_magnifier,
+            LabelCommand::AcceptKnees => accept(context, sheet),
         }
     }
 
@@ -114,29 +126,26 @@ impl LabelView {
         }
     }
 
-    fn conclude(&mut self, command: Command, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
-        // Neither key may say more than the user means: Done is not "no knees", and that erases nothing.
+    fn conclude(&mut self, command: LabelCommand, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+        // Done needs a label, and No knees needs none: a slip of the finger must not erase labels or claim there are no knees.
         if !sheet.is_editable()
-            || (command == Command::Done && sheet.own.labels.is_empty())
-            || (command == Command::NoKnees && !sheet.own.labels.is_empty())
+            || (command == LabelCommand::Done && sheet.own.labels.is_empty())
+            || (command == LabelCommand::NoKnees && !sheet.own.labels.is_empty())
         {
-            let advice: &str = if command == Command::Done {
+            let advice: &str = if command == LabelCommand::Done {
                 "Place a label first, or press N if this curve has no knees"
             } else {
                 "Remove the labels first"
             };
-            context.act(Action::Tell(
-                if sheet.is_editable() {
-                    advice
-                } else {
-                    "Give your name first, and wait for the curve to be finished"
-                }
-                .to_owned(),
-            ));
+            context.tell(if sheet.is_editable() {
+                advice
+            } else {
+                "Give your name first, and wait for the curve to be finished"
+            });
             return;
         }
         sheet.annotate(context, Gesture::Single, move |annotation| {
-            if command == Command::Skip { annotation.status = Status::Skipped } else { annotation.finish() }
+            if command == LabelCommand::Skip { annotation.status = Status::Skipped } else { annotation.finish() }
         });
         let curves: Vec<OpenCurve<'_>> = context.session.curves().collect();
         let here: usize = curves.iter().position(|open| open.is(&sheet.open.id())).unwrap_or(0);
@@ -146,8 +155,7 @@ impl LabelView {
         };
         match curves[here..].iter().chain(&curves[..here]).find(is_left) {
             Some(next) => context.act(Action::Select(next.id())),
-            None => context
-                .act(Action::Tell("That was the last curve. Save the session, then see the Score view".to_owned())),
+            None => context.tell("That was the last curve. Save the session, then see the Score view"),
         }
     }
 }

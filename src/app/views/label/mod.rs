@@ -9,17 +9,15 @@ use std::sync::Arc;
 
 use egui::{CentralPanel, Ui};
 
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, Handover, LabelCommand, PlotCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::views::curves::frame_of;
-use crate::app::widgets::{Bounds, empty_state, primary};
+use crate::app::widgets::{Bounds, empty_state, frame_of, primary};
 use crate::base::units::{counted, format_score};
 use crate::curve::{Curve, Fingerprint};
 use crate::figure::{Figure, Frame, Series, curve_figure, curves_table};
 use crate::knee::{Knees, Method};
 use crate::label::{Annotation, Annotator, Confusion, Label, Matching, Origin};
-use crate::session::{Gesture, OpenCurve};
+use crate::session::{Gesture, OpenCurve, ViewState};
 
 pub(in crate::app) struct LabelView {
     is_blind: bool,
@@ -147,13 +145,7 @@ fn annotate(
 }
 
 impl LabelView {
-    pub(in crate::app) fn review(&mut self, method: Method) {
-        self.is_blind = false;
-        self.uses_truth = true;
-        self.method = Some(method);
-    }
-
-    pub(in crate::app) fn commit_click(&mut self, context: &mut ViewContext<'_>) {
+    fn commit_click(&mut self, context: &mut ViewContext<'_>) {
         if let Some(Click { size, curve, name, .. }) = self.cursor_state.click.take() {
             annotate(context, Gesture::Single, curve, name, move |annotation| {
                 annotation.add(Label { size, origin: Origin::Placed })
@@ -205,25 +197,12 @@ impl LabelView {
         let bounds = self.cursor_state.bounds.unwrap_or_else(|| frame.fit([(data.curve.as_ref(), &data.outline)]));
         Some(Sheet { open, curve: &data.curve, frame, bounds, annotator, own, comparison })
     }
+}
 
-    pub(in crate::app) fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        let sheet: Sheet<'_> = self.sheet(context)?;
-        let data = &sheet.open.entry.data;
-        let labels: Vec<f64> =
-            sheet.comparison.as_ref().map_or_else(|| sheet.own.sizes(), |comparison| comparison.labels.clone());
-        let series = Series {
-            knees: sheet.comparison.iter().map(|comparison| (comparison.method, comparison.knees.rows())).collect(),
-            labels: labels.into_iter().map(|size| sheet.point(size)).collect(),
-            ..Series::plain(sheet.open.title(), sheet.curve, &data.outline, 0)
-        };
-        Some(
-            curve_figure(sheet.frame, Some(sheet.bounds), &[series])
-                .with_note(&sheet.comparison.as_ref().map(Comparison::summary).unwrap_or_default())
-                .with_data(curves_table(vec![(sheet.open.title(), data.curve.clone())])),
-        )
-    }
+impl View for LabelView {
+    type Command = LabelCommand;
 
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+    fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         if context.session.curves().next().is_none() {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
                 empty_state(
@@ -248,5 +227,55 @@ impl LabelView {
         };
         context.panels.inspector(ui, "labelling", |ui| self.panel(ui, context, &sheet));
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, context, &sheet));
+    }
+
+    fn hint(&self, _: &ViewState) -> &'static str {
+        "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  \
+         ? lists the keys"
+    }
+
+    fn run(&mut self, command: LabelCommand, context: &mut ViewContext<'_>) {
+        if let Some(sheet) = self.sheet(context) {
+            self.label_by_key(command, context, &sheet);
+        }
+    }
+
+    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+        let sheet: Sheet<'_> = self.sheet(context)?;
+        let data = &sheet.open.entry.data;
+        let labels: Vec<f64> =
+            sheet.comparison.as_ref().map_or_else(|| sheet.own.sizes(), |comparison| comparison.labels.clone());
+        let series = Series {
+            knees: sheet.comparison.iter().map(|comparison| (comparison.method, comparison.knees.rows())).collect(),
+            labels: labels.into_iter().map(|size| sheet.point(size)).collect(),
+            ..Series::plain(sheet.open.title(), sheet.curve, &data.outline, 0)
+        };
+        Some(
+            curve_figure(sheet.frame, Some(sheet.bounds), &[series])
+                .with_note(&sheet.comparison.as_ref().map(Comparison::summary).unwrap_or_default())
+                .with_data(curves_table(vec![(sheet.open.title(), data.curve.clone())])),
+        )
+    }
+
+    fn has_plot_keys(&self) -> bool {
+        true
+    }
+
+    fn navigate(&mut self, command: PlotCommand, context: &mut ViewContext<'_>) {
+        if let Some(sheet) = self.sheet(context) {
+            self.move_by_key(command, context, &sheet);
+        }
+    }
+
+    fn accept(&mut self, handover: Handover, _: &mut ViewContext<'_>) {
+        if let Handover::Review(method) = handover {
+            self.is_blind = false;
+            self.uses_truth = true;
+            self.method = Some(method);
+        }
+    }
+
+    fn finish_input(&mut self, context: &mut ViewContext<'_>) {
+        self.commit_click(context);
     }
 }

@@ -3,8 +3,7 @@
 use egui::{Align, Button, Key, Label, Layout, RichText, ScrollArea, TextEdit, Ui};
 
 use super::{Comparison, LabelView, Sheet};
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{choose, choose_among, close_button, facts, field, heading, note, primary, toggle};
 use crate::base::units::{format_count, format_percent, format_score};
@@ -50,7 +49,8 @@ impl LabelView {
         });
         let response = response.accessible_name("Your name").on_hover_text(help);
         if response.lost_focus() && !self.typed_name.trim().is_empty() {
-            context.act(Action::SetAnnotator(Annotator(self.typed_name.trim().to_owned())));
+            let annotator = Annotator(self.typed_name.trim().to_owned());
+            context.change(|workspace| workspace.preferences.annotator = Some(annotator));
         } else if sheet.annotator.is_none() {
             ui.add(
                 Label::new(

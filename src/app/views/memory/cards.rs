@@ -19,8 +19,7 @@ impl MemoryView {
         let machines = &outlook.question.setup.machines;
         let analysed = &outlook.question.analysed;
         let longest: f64 = outlook.predictions.iter().filter_map(Prediction::total_seconds).fold(0.0, f64::max);
-        let simulated: &[Simulated] =
-            self.simulated.value().and_then(|simulated| simulated.as_deref().ok()).unwrap_or_default();
+        let simulated: &[Simulated] = self.simulated.value().map_or(&[], Vec::as_slice);
         let awaited: &str =
             if analysed.is_trace && analysed.larger == Larger::AsTraced && self.simulated.progress().is_some() {
                 "…"

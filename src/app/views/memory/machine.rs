@@ -3,7 +3,7 @@
 use egui::{Align, DragValue, Layout, TextEdit, Ui};
 
 use super::MemoryView;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::ViewContext;
 use crate::app::widgets::{choose_among, field, fold, heading, segmented_among, slider};
 use crate::base::named::Named;
 use crate::memory::{Cost, Geometry, Machine, Operation};
@@ -185,10 +185,18 @@ fn processor(ui: &mut Ui, context: &mut ViewContext<'_>, machine: &mut Machine) 
             .on_hover_text("The name to save it under");
         if context.preferences.machines.contains(machine) {
             if ui.button("Forget preset").on_hover_text("Take it off the list of presets").clicked() {
-                context.act(Action::SetPreset(machine.name.clone(), None));
+                set_preset(context, machine.name.clone(), None);
             }
         } else if ui.button("Save as preset").on_hover_text("Offer this machine in every session").clicked() {
-            context.act(Action::SetPreset(machine.name.clone(), Some(machine.clone())));
+            set_preset(context, machine.name.clone(), Some(machine.clone()));
         }
+    });
+}
+
+/// Saves the machine of this name for every session, or with `None` forgets it.
+fn set_preset(context: &mut ViewContext<'_>, name: String, machine: Option<Machine>) {
+    context.change(move |workspace| {
+        workspace.preferences.machines.retain(|saved| saved.name != name);
+        workspace.preferences.machines.extend(machine);
     });
 }

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod cards;
+mod exports;
 mod machine;
 mod outlook;
 mod program;
@@ -11,16 +12,14 @@ use std::sync::Arc;
 use egui::{Align, CentralPanel, Label, Layout, RichText, ScrollArea, Ui};
 use outlook::{Outlook, Question};
 
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Action, Command, Derived, Handover, Jobs, MemoryCommand, PathKind, View, ViewContext};
 use crate::app::theme::{canvas_frame, palette};
 use crate::app::widgets::{Sort, diagram_legend, diagram_plot, empty_state, primary, progress_bar, segmented, title};
-use crate::app::work::Derived;
 use crate::base::error::{Result, advice};
 use crate::base::progress::Progress;
 use crate::figure::{Figure, memory_figure};
-use crate::memory::{Analysed, Geometry, Larger, Machine, MemorySetup, ProgramSetup, Simulated, this_machine};
-use crate::session::{Gesture, MemoryPage};
+use crate::memory::{Analysed, Geometry, Larger, Machine, MemorySetup, ProgramSetup, Simulated, Work, this_machine};
+use crate::session::{Gesture, MemoryPage, ViewState};
 
 /// The files, and how many times the user has asked to read them again.
 type Reading = (ProgramSetup, u32);
@@ -29,9 +28,9 @@ type Hierarchies = Vec<Vec<Geometry>>;
 
 #[derive(Default)]
 pub(in crate::app) struct MemoryView {
-    analysed: Derived<(Reading, Vec<u64>), Result<Arc<Analysed>>>,
-    simulated: Derived<(Reading, Hierarchies), Result<Vec<Simulated>>>,
-    outlook: Derived<Question, Result<Arc<Outlook>>>,
+    analysed: Derived<(Reading, Vec<u64>), Arc<Analysed>>,
+    simulated: Derived<(Reading, Hierarchies), Vec<Simulated>>,
+    outlook: Derived<Question, Arc<Outlook>>,
     host: Derived<(), Option<Machine>>,
     rereads: u32,
     /// The machine and the level that the controls are for.
@@ -43,80 +42,26 @@ pub(in crate::app) struct MemoryView {
 }
 
 impl MemoryView {
-    pub(in crate::app) fn is_busy(&self) -> bool {
-        self.jobs().next().is_some() || self.outlook.progress().is_some() || self.host.progress().is_some()
-    }
-
-    pub(in crate::app) fn jobs(&self) -> impl Iterator<Item = (String, Progress)> {
-        let jobs =
-            [("Profiling the program", self.analysed.progress()), ("Simulating the caches", self.simulated.progress())];
-        jobs.into_iter().filter_map(|(title, progress)| Some((title.to_owned(), progress?.clone())))
-    }
-
-    pub(in crate::app) fn reread(&mut self) {
+    fn reread(&mut self) {
         self.rereads += 1;
         self.block = None;
     }
 
-    pub(in crate::app) fn outlook(&self) -> Option<&Arc<Outlook>> {
-        self.analysed.value()?.as_ref().ok().and(self.outlook.value()?.as_ref().ok())
-    }
-
-    pub(in crate::app) fn figure(&self, page: MemoryPage) -> Option<Figure> {
-        let outlook: &Outlook = self.outlook()?;
-        Some(memory_figure(
-            outlook.diagram(page),
-            &outlook.subject,
-            &outlook.question.setup.machines,
-            &outlook.predictions,
-        ))
-    }
-
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let before: &MemorySetup = &context.session.document().memory;
-        let mut setup: MemorySetup = before.clone();
-        self.machine = self.machine.min(setup.machines.len() - 1);
-        let outlook: Option<Result<Arc<Outlook>>> = self.follow(ui, before);
-        let sound: Option<&Outlook> = outlook.as_ref().and_then(|outlook| outlook.as_deref().ok());
-        context.panels.form(ui, "memory form", 320.0, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                program::choice(ui, context, &mut setup, sound);
-                ui.separator();
-                self.machine_controls(ui, context, &mut setup.machines);
-                program::method(ui, context, &mut setup, sound);
-            });
-        });
-        if let Some(outlook) = sound.filter(|outlook| !outlook.blocks.is_empty()) {
-            context.panels.below(ui, "memory blocks", 164.0, |ui| self.blocks(ui, outlook));
-        }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (&outlook, self.analysed.progress()) {
-            (Some(Ok(outlook)), _) => self.results(ui, context, outlook),
-            (Some(Err(error)), None) => empty_state(ui, "There is no prediction", &error.in_words(), |ui| {
-                Command::OpenProgram.add(ui, context, primary(ui, "Open a trace or profile…"));
-                if ui.button("Try again").on_hover_text("Read the files again").clicked() {
-                    self.reread();
-                }
-            }),
-            (_, progress) => empty_state(ui, "Profiling…", &before.program.name(), |ui| {
-                progress_bar(ui, 240.0, progress.and_then(Progress::fraction))
-            }),
-        });
-        if setup != *before {
-            context.edit(Gesture::Ongoing("memory"), |document| document.memory = setup);
-        }
+    fn outlook(&self) -> Option<Arc<Outlook>> {
+        self.analysed.value().and(self.outlook.value().cloned())
     }
 
     /// A change of line size needs a new profile, a change of geometry a new simulation, and the rest only sums.
-    fn follow(&mut self, ui: &Ui, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
-        self.host.update(ui.ctx(), (), |()| |_: &_| Some(this_machine()));
+    fn follow(&mut self, jobs: &Jobs, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
+        self.host.update(jobs, "Looking up this computer's caches", (), |()| |_: &_| Ok(this_machine()));
         let mut reading = (setup.program.clone(), self.rereads);
         // The sizes are typed one at a time, and meanwhile may not make sense.
         reading.0.smaller.take_if(|_| !setup.program.has_rising_sizes());
-        self.analysed.update(ui.ctx(), (reading.clone(), setup.line_sizes()), |key| {
+        self.analysed.update(jobs, "Profiling the program", (reading.clone(), setup.line_sizes()), |key| {
             let ((program, _), lines) = key.clone();
-            move |progress: &_| Some(program.analyse(&lines, &[], progress).map(Arc::new))
+            move |progress: &_| program.analyse(&lines, &[], progress).map(Arc::new)
         });
-        let analysed: Arc<Analysed> = match self.analysed.value()? {
+        let analysed: Arc<Analysed> = match self.analysed.result()? {
             Ok(analysed) => analysed.clone(),
             Err(error) => return Some(Err(error.clone())),
         };
@@ -124,9 +69,9 @@ impl MemoryView {
         if is_current && analysed.is_trace && analysed.larger == Larger::AsTraced {
             let hierarchies: Hierarchies = setup.machines.iter().map(Machine::geometries).collect();
             let program = ProgramSetup { file: reading.0.file, ..ProgramSetup::default() };
-            self.simulated.update(ui.ctx(), ((program, self.rereads), hierarchies), |key| {
+            self.simulated.update(jobs, "Simulating the caches", ((program, self.rereads), hierarchies), |key| {
                 let ((program, _), hierarchies) = key.clone();
-                move |progress: &_| Some(program.simulate(&hierarchies, progress))
+                move |progress: &_| program.simulate(&hierarchies, progress)
             });
         } else {
             self.simulated = Derived::default();
@@ -134,12 +79,12 @@ impl MemoryView {
         if is_current {
             let question =
                 Question { analysed, setup: setup.clone(), machine: self.machine, block: self.block.clone() };
-            self.outlook.update(ui.ctx(), question, |question| {
+            self.outlook.update(jobs, "Predicting", question, |question| {
                 let question = question.clone();
-                move |_: &_| Some(Outlook::new(question).map(Arc::new))
+                move |_: &_| Outlook::new(question).map(Arc::new)
             });
         }
-        self.outlook.value().cloned()
+        self.outlook.result().cloned()
     }
 
     fn results(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, outlook: &Outlook) {
@@ -170,5 +115,90 @@ impl MemoryView {
             diagram_legend(ui, diagram);
         });
         diagram_plot(ui, context, diagram);
+    }
+}
+
+impl View for MemoryView {
+    type Command = MemoryCommand;
+
+    fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let before: &MemorySetup = &context.session.document().memory;
+        let mut setup: MemorySetup = before.clone();
+        self.machine = self.machine.min(setup.machines.len() - 1);
+        let outlook: Option<Result<Arc<Outlook>>> = self.follow(context.jobs, before);
+        let sound: Option<&Outlook> = outlook.as_ref().and_then(|outlook| outlook.as_deref().ok());
+        context.panels.form(ui, "memory form", 320.0, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                program::choice(ui, context, &mut setup, sound);
+                ui.separator();
+                self.machine_controls(ui, context, &mut setup.machines);
+                program::method(ui, context, &mut setup, sound);
+            });
+        });
+        if let Some(outlook) = sound.filter(|outlook| !outlook.blocks.is_empty()) {
+            context.panels.below(ui, "memory blocks", 164.0, |ui| self.blocks(ui, outlook));
+        }
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (&outlook, self.analysed.progress()) {
+            (Some(Ok(outlook)), _) => self.results(ui, context, outlook),
+            (Some(Err(error)), None) => empty_state(ui, "There is no prediction", &error.in_words(), |ui| {
+                Command::OpenProgram.add(ui, context, primary(ui, "Open a trace or profile…"));
+                if ui.button("Try again").on_hover_text("Read the files again").clicked() {
+                    self.reread();
+                }
+            }),
+            (_, progress) => empty_state(ui, "Profiling…", &before.program.name(), |ui| {
+                progress_bar(ui, 240.0, progress.and_then(Progress::fraction))
+            }),
+        });
+        if setup != *before {
+            context.edit(Gesture::Ongoing("memory"), |document| document.memory = setup);
+        }
+    }
+
+    fn hint(&self, _: &ViewState) -> &'static str {
+        "Choose a level and drag its sliders: hit rates and time follow  ·  drop a lackey trace here"
+    }
+
+    fn run(&mut self, command: MemoryCommand, context: &mut ViewContext<'_>) {
+        match command {
+            MemoryCommand::OpenProgram => {
+                context.ask_path("Open a memory trace or a reuse profile", "Open", PathKind::Files, |context, path| {
+                    context.act(Action::HandOver(Handover::Program(path)))
+                })
+            }
+            MemoryCommand::ChooseCounts => {
+                context.ask_path("Choose the larger input's block counts", "Use", PathKind::Files, |context, path| {
+                    context.edit(Gesture::Single, |document| document.memory.program.counts = Some(path))
+                })
+            }
+            MemoryCommand::ChooseSmaller => {
+                context.ask_path("Choose the trace of a smaller input", "Use", PathKind::Files, |context, path| {
+                    context.edit(Gesture::Single, |document| document.memory.program.smaller = Some(path))
+                })
+            }
+            MemoryCommand::ExportProfile => exports::profile(context, self.outlook()),
+            MemoryCommand::ExportBranches => exports::branches(context, self.outlook()),
+            MemoryCommand::SendToCurves => {
+                self.outlook().into_iter().for_each(|outlook| exports::send_to_curves(context, outlook))
+            }
+        }
+    }
+
+    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+        let outlook = self.outlook()?;
+        let diagram = outlook.diagram(context.session.view.memory_page);
+        Some(memory_figure(diagram, &outlook.subject, &outlook.question.setup.machines, &outlook.predictions))
+    }
+
+    fn accept(&mut self, handover: Handover, context: &mut ViewContext<'_>) {
+        let Handover::Program(path) = handover else { return };
+        self.reread();
+        context.edit(Gesture::Single, |document| {
+            let memory = &mut document.memory;
+            if memory.program.file.as_ref() != Some(&path) {
+                memory.program = ProgramSetup { file: Some(path), ..ProgramSetup::default() };
+                memory.work = Work::default();
+            }
+        });
     }
 }

@@ -26,14 +26,14 @@ impl PartialEq for Question {
     }
 }
 
-pub(in crate::app) struct Outlook {
+pub(super) struct Outlook {
     pub(super) question: Question,
     /// The program or the block that the plots are of.
-    pub(in crate::app) subject: String,
+    pub(super) subject: String,
     pub(super) predictions: Vec<Prediction>,
     /// The index of each block that misses most, with its misses at each level.
     pub(super) blocks: Vec<(usize, Vec<f64>)>,
-    pub(in crate::app) curves: Vec<(String, Curve)>,
+    pub(super) curves: Vec<(String, Curve)>,
     diagrams: [Diagram; 2],
 }
 
@@ -82,12 +82,12 @@ impl Outlook {
         &self.diagrams[usize::from(page == MemoryPage::Sizes)]
     }
 
-    pub(in crate::app) fn program(&self) -> &Program {
+    pub(super) fn program(&self) -> &Program {
         &self.question.analysed.program
     }
 
     /// That of the plotted profile.
-    pub(in crate::app) fn line(&self) -> u64 {
+    pub(super) fn line(&self) -> u64 {
         self.question.setup.machines[self.question.machine].levels[0].geometry.line
     }
 }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use egui::{Align, Button, DragValue, Layout, Ui};
 
 use super::Outlook;
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, ViewContext};
 use crate::app::widgets::{choose, choose_among, close_button, field, fold, heading, note};
 use crate::base::input::file_name;
 use crate::base::named::Named;
@@ -21,7 +20,8 @@ pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
             if setup.program.file.is_some()
                 && ui.button("Example").on_hover_text("Go back to the built-in program").clicked()
             {
-                (setup.program, setup.work) = Default::default();
+                setup.program = ProgramSetup::default();
+                setup.work = Work::default();
             }
         });
     });

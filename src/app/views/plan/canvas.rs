@@ -4,8 +4,9 @@ use egui::{Align, Color32, Layout, Mesh, Pos2, Rect, Shape, Stroke, Ui, UiBuilde
 
 use super::{Drawn, PlanView};
 use crate::app::theme::{self, palette};
-use crate::app::views::tiers::{BAR_WIDTH, colour, colour_bar};
-use crate::app::widgets::{Axes, Canvas, Chart, legend_entry, line_sample, marker, segmented_among};
+use crate::app::widgets::{
+    Axes, BAR_WIDTH, Canvas, Chart, colour, colour_bar, legend_entry, line_sample, marker, segmented_among,
+};
 use crate::base::units::format_significant;
 use crate::figure::{PlanPicture, ratio_colour, round_ticks};
 use crate::knee::Method;

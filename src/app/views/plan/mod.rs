@@ -10,15 +10,14 @@ use std::sync::Arc;
 
 use egui::{CentralPanel, ScrollArea, Ui};
 
-use crate::app::context::ViewContext;
+use crate::app::context::{Derived, PathKind, PlanCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
 use crate::app::widgets::empty_state;
-use crate::app::work::Derived;
 use crate::base::error::Result;
 use crate::curve::Fingerprint;
 use crate::figure::{Figure, PlanPicture};
-use crate::plan::{Comparison, PlanSetup, Planner, Truth};
-use crate::session::{Gesture, PlanSubject};
+use crate::plan::{Comparison, PlanSetup, Planner, ResultsFile, Truth};
+use crate::session::{Gesture, PlanSubject, ViewState};
 
 /// What a picture or a comparison is of.
 #[derive(Clone, PartialEq)]
@@ -41,7 +40,7 @@ struct Drawn {
 }
 
 pub(in crate::app) struct PlanView {
-    drawn: Derived<Question, Result<Arc<Drawn>>>,
+    drawn: Derived<Question, Arc<Drawn>>,
     comparison: Derived<Question, Comparison>,
     /// The third input's place, from 0 to 1.
     slice: f64,
@@ -67,19 +66,76 @@ impl Default for PlanView {
 }
 
 impl PlanView {
-    pub(in crate::app) fn is_busy(&self) -> bool {
-        self.drawn.progress().is_some() || self.comparison.progress().is_some()
+    /// Keeps the picture, and the comparison where the truth is known, up to date.
+    fn follow(
+        &mut self,
+        context: &ViewContext<'_>,
+        truth: Option<(Truth, Option<Fingerprint>)>,
+    ) -> Option<Result<Arc<Drawn>>> {
+        let guess = self.replay.guess(context).filter(|_| truth.is_some());
+        let curves: [Option<Fingerprint>; 2] =
+            [truth.as_ref().and_then(|(_, fingerprint)| *fingerprint), guess.as_ref().map(|data| data.fingerprint)];
+        let question = Question {
+            setup: context.session.document().plan.clone(),
+            subject: context.session.view.plan_subject.clone(),
+            curves,
+            steps: self.replay.steps,
+            slice: self.slice,
+        };
+        let truth = truth.map(|(truth, _)| truth);
+        let guess = guess.map(|data| data.curve.clone());
+        let start = move |truth: &Truth| {
+            guess
+                .iter()
+                .flat_map(|guess| crate::plan::guessed_start(&truth.factors()[0], guess, form::GUESSED_POINTS))
+                .collect::<Vec<f64>>()
+        };
+        match truth.clone() {
+            Some(truth) => {
+                let whole_run = Question { steps: 0, slice: 0.0, ..question.clone() };
+                self.comparison.update(context.jobs, "Comparing with equal spacing", whole_run, |question| {
+                    let PlanSetup { strategy, estimator, .. } = question.setup;
+                    let start = start.clone();
+                    move |progress: &_| Comparison::new(&truth, strategy, &start(&truth), estimator, progress)
+                });
+            }
+            None => self.comparison = Derived::default(),
+        }
+        let prepare = |question: &Question| {
+            let question = question.clone();
+            move |_: &_| draw(&question, truth.as_ref().map(|truth| (truth, start(truth)))).map(Arc::new)
+        };
+        self.drawn.update(context.jobs, "Estimating the response", question, prepare);
+        self.drawn.result().cloned()
     }
+}
 
-    pub(in crate::app) fn figure(&self) -> Option<Figure> {
-        Some(self.drawn.value()?.as_ref().ok()?.picture.figure())
-    }
+fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, Vec<f64>)>) -> Result<Drawn> {
+    let ((planner, left_out), response): ((Planner, Vec<usize>), &str) = match &known {
+        Some((truth, start)) => {
+            let mut planner = Planner::new(&truth.factors(), setup.strategy, start)?;
+            truth.run(&mut planner, *steps);
+            ((planner, Vec::new()), if matches!(truth, Truth::Curve(_)) { "miss ratio" } else { "response" })
+        }
+        None => (setup.planner()?, &setup.response),
+    };
+    let mut picture = PlanPicture::new(&planner, setup.estimator, response, *slice);
+    let truth: Vec<f64> = match (&known, &planner.factors[..]) {
+        (Some((truth, _)), [factor]) => picture.places().map(|[x, _]| truth.at(&[factor.at(x)])).collect(),
+        _ => Vec::new(),
+    };
+    picture.range = truth.iter().fold(picture.range, |[low, high], &y| [low.min(y), high.max(y)]);
+    Ok(Drawn { picture, starting_points: planner.starting_points(), left_out, truth })
+}
 
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+impl View for PlanView {
+    type Command = PlanCommand;
+
+    fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let before: &PlanSetup = &context.session.document().plan;
         let mut setup: PlanSetup = before.clone();
         let truth: Option<(Truth, Option<Fingerprint>)> = replay::truth(context);
-        let drawn: Option<Result<Arc<Drawn>>> = self.follow(ui, context, truth.clone());
+        let drawn: Option<Result<Arc<Drawn>>> = self.follow(context, truth.clone());
         let sound: Option<&Drawn> = drawn.as_ref().and_then(|drawn| drawn.as_deref().ok());
         context.panels.form(ui, "plan form", 344.0, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -117,73 +173,27 @@ impl PlanView {
         }
     }
 
-    /// Keeps the picture, and the comparison where the truth is known, up to date.
-    fn follow(
-        &mut self,
-        ui: &Ui,
-        context: &ViewContext<'_>,
-        truth: Option<(Truth, Option<Fingerprint>)>,
-    ) -> Option<Result<Arc<Drawn>>> {
-        let guess = self.replay.guess(context).filter(|_| truth.is_some());
-        let curves: [Option<Fingerprint>; 2] =
-            [truth.as_ref().and_then(|(_, fingerprint)| *fingerprint), guess.as_ref().map(|data| data.fingerprint)];
-        let question = Question {
-            setup: context.session.document().plan.clone(),
-            subject: context.session.view.plan_subject.clone(),
-            curves,
-            steps: self.replay.steps,
-            slice: self.slice,
-        };
-        let truth = truth.map(|(truth, _)| truth);
-        let guess = guess.map(|data| data.curve.clone());
-        let start = move |truth: &Truth| {
-            guess
-                .iter()
-                .flat_map(|guess| crate::plan::guessed_start(&truth.factors()[0], guess, form::GUESSED_POINTS))
-                .collect::<Vec<f64>>()
-        };
-        match truth.clone() {
-            Some(truth) => drop(
-                self.comparison
-                    .update(
-                        ui.ctx(),
-                        Question { steps: 0, slice: 0.0, ..question.clone() },
-                        |Question { setup, .. }| {
-                            let strategy = setup.strategy;
-                            let estimator = setup.estimator;
-                            let start = start.clone();
-                            move |progress: &_| {
-                                Comparison::new(&truth, strategy, &start(&truth), estimator, progress)
-                                    .map_or_else(|_| progress.check().is_ok().then(Comparison::default), Some)
-                            }
-                        },
-                    )
-                    .cloned(),
-            ),
-            None => self.comparison = Derived::default(),
-        }
-        let prepare = |question: &Question| {
-            let question = question.clone();
-            move |_: &_| Some(draw(&question, truth.as_ref().map(|truth| (truth, start(truth)))).map(Arc::new))
-        };
-        self.drawn.update(ui.ctx(), question, prepare).cloned()
+    fn hint(&self, _: &ViewState) -> &'static str {
+        "Run the proposed experiment, type its result and press Enter  ·  or choose a known response under Plan for"
     }
-}
 
-fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, Vec<f64>)>) -> Result<Drawn> {
-    let ((planner, left_out), response): ((Planner, Vec<usize>), &str) = match &known {
-        Some((truth, start)) => {
-            let mut planner = Planner::new(&truth.factors(), setup.strategy, start)?;
-            truth.run(&mut planner, *steps);
-            ((planner, Vec::new()), if matches!(truth, Truth::Curve(_)) { "miss ratio" } else { "response" })
+    fn run(&mut self, command: PlanCommand, context: &mut ViewContext<'_>) {
+        match command {
+            PlanCommand::ImportResults => {
+                context.ask_path("Import results", "Import", PathKind::Files, |context, path| {
+                    record::add_results(context, move |factors| ResultsFile::read(&path, factors))
+                })
+            }
+            PlanCommand::ExportResults => {
+                let text = context.session.document().plan.results_text();
+                context.ask_path("Export the results", "Export", PathKind::NewFile("-results.csv"), |context, path| {
+                    context.write_text(path, Some(text))
+                });
+            }
         }
-        None => (setup.planner()?, &setup.response),
-    };
-    let mut picture = PlanPicture::new(&planner, setup.estimator, response, *slice);
-    let truth: Vec<f64> = match (&known, &planner.factors[..]) {
-        (Some((truth, _)), [factor]) => picture.places().map(|[x, _]| truth.at(&[factor.at(x)])).collect(),
-        _ => Vec::new(),
-    };
-    picture.range = truth.iter().fold(picture.range, |[low, high], &y| [low.min(y), high.max(y)]);
-    Ok(Drawn { picture, starting_points: planner.starting_points(), left_out, truth })
+    }
+
+    fn figure(&mut self, _: &mut ViewContext<'_>) -> Option<Figure> {
+        Some(self.drawn.value()?.picture.figure())
+    }
 }

@@ -4,12 +4,12 @@ use egui::{Align, Event, Key, Layout, TextEdit, Ui};
 
 use super::form::{number, typed_number};
 use super::{Drawn, PlanView};
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, ViewContext, Workspace};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title};
-use crate::base::units::format_significant;
-use crate::plan::{Outcome, PlanSetup};
+use crate::base::error::Result;
+use crate::base::units::{counted, format_significant};
+use crate::plan::{Factor, MAX_RESULTS, Outcome, PlanSetup, ResultsFile};
 use crate::session::Gesture;
 
 impl PlanView {
@@ -75,9 +75,7 @@ impl PlanView {
                         context.edit(Gesture::Single, |document| document.plan.results.push(outcome));
                         self.typed.clear();
                     }
-                    None => context.act(Action::Tell(
-                        "Type the result as a number with no thousands separator, such as 1250.5".to_owned(),
-                    )),
+                    None => context.tell("Type the result as a number with no thousands separator, such as 1250.5"),
                 }
             }
         });
@@ -93,7 +91,9 @@ impl PlanView {
         let pasted: Option<String> = ui.input(|input| {
             input.events.iter().find_map(|event| if let Event::Paste(text) = event { Some(text.clone()) } else { None })
         });
-        context.actions.extend(pasted.filter(|_| !ui.ctx().text_edit_focused()).map(Action::PasteResults));
+        if let Some(text) = pasted.filter(|_| !ui.ctx().text_edit_focused()) {
+            add_results(context, move |factors| ResultsFile::parse(&text, factors));
+        }
         self.selected.take_if(|row| *row >= setup.results.len());
         ui.horizontal(|ui| {
             heading(ui, "Results");
@@ -153,4 +153,26 @@ impl PlanView {
         .map(|place| last - place);
         self.selected = if clicked.is_some() && clicked == self.selected { None } else { clicked.or(self.selected) };
     }
+}
+
+/// Adds the results that `read` finds for the plan's inputs.
+pub(super) fn add_results(
+    context: &mut ViewContext<'_>,
+    read: impl FnOnce(&[Factor]) -> Result<ResultsFile> + Send + 'static,
+) {
+    let factors = context.session.document().plan.factors.clone();
+    let work = move |_: &_| Ok((read(&factors)?, factors));
+    context.start("Reading results", work, |Workspace { session, notices, .. }, (file, factors)| {
+        let ResultsFile { outcomes, warning, .. } = file;
+        let plan = &session.document().plan;
+        if plan.factors != factors {
+            return notices.error("The plan's inputs changed while these results were read, so none were added");
+        }
+        if plan.results.len() + outcomes.len() > MAX_RESULTS {
+            return notices.error(format!("A plan holds {MAX_RESULTS} results at most, so none were added"));
+        }
+        warning.into_iter().for_each(|warning| notices.warn(format!("In these results, {warning}")));
+        notices.inform(format!("Added {}", counted(outcomes.len(), "result")));
+        session.edit(Gesture::Single, |document| document.plan.results.extend(outcomes));
+    });
 }

@@ -3,8 +3,7 @@
 use egui::{Align, Layout, Pos2, Rect, Stroke, StrokeKind, Ui};
 
 use super::{Board, ScoreView, Scored};
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Axes, Canvas, Chart, marker, progress_bar, title};
 use crate::base::named::Named;
@@ -66,7 +65,9 @@ impl ScoreView {
         canvas.card(ui, pointer, &[(scored.method.title().to_owned(), palette(ui).strong), (detail, palette(ui).text)]);
         if canvas.response.clicked() {
             self.method = scored.method;
-            context.actions.extend(case.map(|case| Action::Review(board.ids[case].clone(), scored.method)));
+            if let Some(case) = case {
+                context.review(board.ids[case].clone(), scored.method);
+            }
         }
     }
 }

@@ -8,17 +8,16 @@ use std::sync::Arc;
 
 use egui::{CentralPanel, Ui};
 
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, Derived, Job, PathKind, ScoreCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{Sort, empty_state, primary, progress_bar};
-use crate::app::work::{Derived, Task};
+use crate::app::widgets::{Sort, empty_state, failed_job, primary, progress_bar};
+use crate::base::error::Result;
 use crate::base::named::Named;
-use crate::base::progress::{Cancelled, Progress};
+use crate::base::progress::Progress;
 use crate::figure::{Figure, box_figure};
 use crate::knee::{KneeOptions, Method};
 use crate::label::{Agreement, Case, Confusion, Spread, Tuned, score_all};
-use crate::session::{CurveId, Session};
+use crate::session::{CurveId, Session, Tab, ViewState};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 /// Everything the view shows, for one edition of the session.
@@ -39,7 +38,7 @@ struct Scored {
 }
 
 enum Tuning {
-    Running(Task<Result<Tuned, Cancelled>>),
+    Running(Job<Tuned>),
     Finished(Tuned),
 }
 
@@ -61,14 +60,14 @@ impl Default for ScoreView {
 }
 
 impl Board {
-    fn new(session: &Session, progress: &Progress) -> Option<Self> {
+    fn new(session: &Session, progress: &Progress) -> Result<Self> {
         let (ids, cases): (Vec<CurveId>, Vec<Case>) = session.cases().into_iter().unzip();
         let document = session.document();
         let detectors: Vec<KneeOptions> =
             Method::ALL.iter().map(|&method| document.detection.options(method)).collect();
         progress.begin_stage(Some((cases.len() * detectors.len()) as u64));
         let scores: Vec<Vec<Confusion>> =
-            score_all(&cases, &detectors, document.tolerance, document.detection.preset, progress).ok()?;
+            score_all(&cases, &detectors, document.tolerance, document.detection.preset, progress)?;
         let methods = Method::ALL.iter().zip(scores).map(|(&method, by_case)| Scored {
             method,
             mcc: Spread::of(by_case.iter().map(|score| score.mcc())),
@@ -79,7 +78,7 @@ impl Board {
             session.curves().map(|open| (open.entry.data.fingerprint, open.entry.data.curve.as_ref())),
             document.tolerance,
         );
-        Some(Self {
+        Ok(Self {
             ids,
             cases: Arc::new(cases),
             methods: methods.collect(),
@@ -94,16 +93,21 @@ impl Board {
 }
 
 impl ScoreView {
-    pub(in crate::app) fn is_busy(&self) -> bool {
-        self.board.progress().is_some() || matches!(self.tuning, Some(Tuning::Running(_)))
+    fn scored(&self) -> Option<&Board> {
+        self.board.value().map(Arc::as_ref).filter(|board| !board.cases.is_empty())
     }
+}
 
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+impl View for ScoreView {
+    type Command = ScoreCommand;
+
+    fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let prepare = |_: &u64| {
             let copy: Session = context.session.snapshot().into();
             move |progress: &Progress| Board::new(&copy, progress).map(Arc::new)
         };
-        let board: Option<Arc<Board>> = self.board.update(ui.ctx(), context.session.edition(), prepare).cloned();
+        let board: Option<Arc<Board>> =
+            self.board.update(context.jobs, "Scoring", context.session.edition(), prepare).cloned();
         if !context.session.document().labels.is_empty() {
             context.panels.inspector(ui, "scoring", |ui| self.panel(ui, context, board.as_deref()));
         }
@@ -118,12 +122,17 @@ impl ScoreView {
                     progress_bar(ui, 240.0, progress.fraction())
                 })
             }
+            (None, None) if let Some(error) = self.board.error() => {
+                if failed_job(ui, "There are no scores", error) {
+                    self.board.retry();
+                }
+            }
             (None, None) => empty_state(
                 ui,
                 "No curve has a ground truth yet",
                 "Mark some curves as done in the Label view, or import labels.",
                 |ui| {
-                    Command::ShowLabel.add(ui, context, primary(ui, "Go to the Label view"));
+                    Command::Show(Tab::Label).add(ui, context, primary(ui, "Go to the Label view"));
                     Command::ImportLabels.button(ui, context);
                     Command::OpenPlanted.button(ui, context);
                 },
@@ -131,18 +140,24 @@ impl ScoreView {
         });
     }
 
-    fn scored(&self) -> Option<&Board> {
-        self.board.value().map(Arc::as_ref).filter(|board| !board.cases.is_empty())
+    fn hint(&self, _: &ViewState) -> &'static str {
+        "Click a method to list its curves, and a curve to see its errors"
     }
 
-    pub(in crate::app) fn figure(&self) -> Option<Figure> {
+    fn run(&mut self, command: ScoreCommand, context: &mut ViewContext<'_>) {
+        match command {
+            ScoreCommand::ExportScores => context.export_table("Export the scores", PathKind::NewFile("-scores.csv")),
+        }
+    }
+
+    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let boxes: Vec<(Method, Spread)> =
             self.scored()?.methods.iter().map(|scored| (scored.method, scored.mcc.clone())).collect();
-        let table: String = self.table_text()?;
+        let table: String = self.table(context)?;
         Some(box_figure(&boxes).with_data(move || table.clone()))
     }
 
-    pub(in crate::app) fn table_text(&self) -> Option<String> {
+    fn table(&mut self, _: &mut ViewContext<'_>) -> Option<String> {
         let board: &Board = self.scored()?;
         let rows = board.cases.iter().enumerate().flat_map(|(index, case)| {
             board.methods.iter().map(move |scored| {

@@ -5,10 +5,9 @@ use std::num::NonZeroUsize;
 use egui::{Button, DragValue, ScrollArea, Ui};
 
 use super::{Board, ScoreView, Tuning};
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Command, ViewContext};
 use crate::app::widgets::{choose, choose_among, facts, heading, note, primary, progress_bar, slider};
-use crate::app::work::Task;
+
 use crate::base::named::Named;
 use crate::base::units::{counted, format_score, format_significant};
 use crate::knee::KneeOptions;
@@ -32,16 +31,16 @@ impl ScoreView {
     }
 
     fn tuning(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
-        if let Some(Tuning::Running(task)) = &mut self.tuning
-            && let Some(ended) = task.poll()
+        if let Some(Tuning::Running(job)) = &mut self.tuning
+            && let Some(ended) = job.poll()
         {
-            self.tuning = ended.ok().and_then(Result::ok).map(Tuning::Finished);
+            self.tuning = ended.ok().map(Tuning::Finished);
         }
         let document = context.session.document();
         heading(ui, "Tuning");
         ui.horizontal(|ui| {
-            if let Some(Tuning::Running(task)) = &self.tuning {
-                progress_bar(ui, ui.available_width() - 76.0, task.progress.fraction());
+            if let Some(Tuning::Running(job)) = &self.tuning {
+                progress_bar(ui, ui.available_width() - 76.0, job.progress().fraction());
                 self.tuning.take_if(|_| ui.button("Cancel").on_hover_text("Stop tuning").clicked());
                 return;
             }
@@ -54,9 +53,9 @@ impl ScoreView {
                 let start = document.detection.options(self.method);
                 let tolerance = document.tolerance;
                 let seed = self.seed;
-                self.tuning = Some(Tuning::Running(Task::spawn(ui.ctx(), move |progress| {
-                    tune(&cases, &start, tolerance, seed, progress)
-                })));
+                self.tuning = Some(Tuning::Running(
+                    context.jobs.spawn("Tuning", move |progress| Ok(tune(&cases, &start, tolerance, seed, progress)?)),
+                ));
             }
             ui.add(DragValue::new(&mut self.seed).prefix("seed "))
                 .accessible_name("Seed")
@@ -92,7 +91,7 @@ impl ScoreView {
                 .truncate()
                 .min_size(egui::vec2(ui.available_width(), 22.0));
             if ui.add(button).on_hover_text("See everyone's labels on this curve").clicked() {
-                context.act(Action::Review(id.clone(), self.method));
+                context.review(id.clone(), self.method);
             }
         }
     }

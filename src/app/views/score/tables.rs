@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::{Board, ScoreView, Scored};
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::ViewContext;
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, heading};
 use crate::base::named::Named;
@@ -101,6 +101,8 @@ impl ScoreView {
                 errors(score.misses, colours.warning),
             ]
         });
-        context.actions.extend(clicked.map(|row| Action::Review(board.ids[order[row]].clone(), self.method)));
+        if let Some(row) = clicked {
+            context.review(board.ids[order[row]].clone(), self.method);
+        }
     }
 }

@@ -3,9 +3,9 @@
 use egui::{Align2, Label, Pos2, RichText, Sense, Shape, Stroke, Ui, vec2};
 
 use super::{Study, TiersView, prices};
-use crate::app::context::ViewContext;
+use crate::app::context::{Panels, ViewContext};
 use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Axes, Canvas, Chart, Panels, empty_state, line_sample, marker};
+use crate::app::widgets::{Axes, Canvas, Chart, empty_state, line_sample, marker};
 use crate::figure::CostPlot;
 use crate::tiers::{CostModel, PricedConfig, format_latency, format_money};
 

@@ -2,10 +2,10 @@
 
 use egui::{Align2, Color32, Mesh, Pos2, Rect, Ui, UiBuilder, Vec2, vec2};
 
-use super::surface::{BAR_WIDTH, CAPTION_HEIGHT, colour, colour_bar, panes};
+use super::surface::{CAPTION_HEIGHT, panes};
 use super::{Study, TiersView};
 use crate::app::theme::small_font;
-use crate::app::widgets::{Axes, Canvas, Chart};
+use crate::app::widgets::{Axes, BAR_WIDTH, Canvas, Chart, colour, colour_bar};
 use crate::figure::{HeatMap, ratio_colour};
 use crate::tiers::{Explored, Grid, TierPoint};
 

@@ -2,7 +2,6 @@
 
 use egui::{Align, DragValue, Layout, ScrollArea, Ui};
 
-use super::study::traces;
 use super::{Study, prices};
 use crate::app::context::{Action, ViewContext};
 use crate::app::widgets::{choose, choose_among, close_button, field, heading, note, segmented_among};
@@ -62,7 +61,7 @@ fn trace(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
         "Trace",
         "The trace whose requests the tiers serve",
         &mut id,
-        traces(context.session).map(|(source, _)| (source.id, name(source), "")).collect(),
+        context.session.replayable_traces().map(|(source, _)| (source.id, name(source), "")).collect(),
     ) {
         context.act(Action::Select(CurveId { source: id, name: String::new() }));
     }

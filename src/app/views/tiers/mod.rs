@@ -13,17 +13,13 @@ use std::collections::BTreeSet;
 
 use egui::{Align, CentralPanel, Layout, Ui};
 use study::Study;
-pub(in crate::app) use study::traces;
-pub(in crate::app) use surface::{BAR_WIDTH, colour, colour_bar};
 
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, PathKind, PlotCommand, TierRequest, TiersCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{Bounds, empty_state, note, primary, progress_bar, segmented};
-use crate::app::work::TierRequest;
+use crate::app::widgets::{Bounds, empty_state, neighbour_index, note, primary, progress_bar, segmented};
 use crate::base::error::ErrorKind;
-use crate::figure::{Figure, HeatMap, cost_figure, surface_figure};
-use crate::session::{SourceId, TierPage};
+use crate::figure::{Camera, Figure, HeatMap, cost_figure, surface_figure};
+use crate::session::{SourceId, TierPage, ViewState};
 use crate::tiers::{Explored, TierPoint};
 
 #[derive(Default)]
@@ -41,48 +37,6 @@ pub(in crate::app) struct TiersView {
 }
 
 impl TiersView {
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let Some(study) = Study::new(context, self.slice, &mut self.cache) else {
-            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, context));
-            return;
-        };
-        let page: TierPage = context.session.view.tier_page;
-        let requests: Vec<TierRequest> =
-            if page == TierPage::Table { self.table_requests(context) } else { study.requests() };
-        if context.explorer.requests() != requests {
-            self.picked.take_if(|_| {
-                context.explorer.requests().first().is_none_or(|old| {
-                    requests.first().is_none_or(|new| (old.revision, &old.hierarchy) != (new.revision, &new.hierarchy))
-                })
-            });
-            context.act(Action::TierRequest(requests));
-        }
-        context.panels.inspector(ui, "tiers", |ui| match page {
-            TierPage::Table => self.table_controls(ui, context),
-            _ => inspector::show(ui, context, &study, page),
-        });
-        if page != TierPage::Table {
-            context.panels.below(ui, "tier points", 196.0, |ui| self.below(ui, context, &study, page));
-        }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
-            self.toolbar(ui, context, &study, page);
-            match (page, &study.grid) {
-                (TierPage::Table, _) => self.table(ui, context),
-                (TierPage::Surface, Some(grid)) => self.surfaces(ui, context, &study, grid),
-                (TierPage::HeatMap, Some(grid)) => self.heat_maps(ui, &study, grid),
-                (TierPage::Cost, Some(_)) => self.cost(ui, context, &study),
-                (_, None) => match (&context.explorer.stopped, context.explorer.running()) {
-                    (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
-                    (None, running) => {
-                        empty_state(ui, "Simulating…", "The surface fills in as results arrive.", |ui| {
-                            progress_bar(ui, 240.0, running.and_then(|(_, fraction)| fraction))
-                        })
-                    }
-                },
-            }
-        });
-    }
-
     fn toolbar(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
         ui.horizontal(|ui| {
             if let Some(page) = segmented(ui, page) {
@@ -137,65 +91,9 @@ impl TiersView {
         });
     }
 
-    pub(in crate::app) fn run(&mut self, command: Command, context: &mut ViewContext<'_>) {
-        let mut camera = context.session.view.camera;
-        match command {
-            Command::Fit => (camera, self.cost_bounds) = Default::default(),
-            Command::ZoomIn => camera.zoom *= 1.2,
-            Command::ZoomOut => camera.zoom /= 1.2,
-            Command::PanLeft => camera.yaw += 10.0,
-            Command::PanRight => camera.yaw -= 10.0,
-            Command::PreviousCurve => camera.pitch -= 6.0,
-            Command::NextCurve => camera.pitch += 6.0,
-            Command::ToggleLog => context.look(|view| view.tier_axis = view.tier_axis.other()),
-            Command::Deselect => self.picked = None,
-            Command::PreviousMark | Command::NextMark => {
-                let Some(explored) =
-                    Study::new(context, self.slice, &mut self.cache).and_then(|study| study.focused(self.focus))
-                else {
-                    return;
-                };
-                let here: Option<usize> = explored.points.iter().position(|&point| Some(point) == self.picked);
-                let next = crate::app::views::curves::neighbour(
-                    &(0..explored.points.len()).collect::<Vec<usize>>(),
-                    here,
-                    command == Command::NextMark,
-                );
-                next.into_iter().for_each(|index| self.pick(explored.points[index]));
-            }
-            _ => {}
-        }
-        context.look(move |view| view.camera = camera.within_limits());
-    }
-
     fn pick(&mut self, point: TierPoint) {
         self.picked = Some(point);
         self.slice = point.sizes[0];
-    }
-
-    pub(in crate::app) fn figure(&mut self, context: &ViewContext<'_>) -> Option<Figure> {
-        let study: Study<'_> = Study::new(context, self.slice, &mut self.cache)?;
-        let figure = match (context.session.view.tier_page, study.grid.as_deref()?) {
-            (TierPage::Cost, _) => study
-                .cost_model
-                .as_deref()
-                .map(|cost_model| cost_figure(cost_model, prices::questions(&study, cost_model)))?,
-            (TierPage::HeatMap, grid) => HeatMap::new(grid).figure(study.focused(self.focus)),
-            (_, grid) => {
-                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
-                surface_figure(grid, context.session.view.camera, &selections, study.baseline)
-            }
-        };
-        Some(figure.with_note(&study.note()))
-    }
-
-    /// Table I, or the points of every selection.
-    pub(in crate::app) fn table_text(&mut self, context: &ViewContext<'_>) -> Option<String> {
-        if context.session.view.tier_page == TierPage::Table {
-            Some(self.table_one_text(context))
-        } else {
-            Some(points::text(&Study::new(context, self.slice, &mut self.cache)?))
-        }
     }
 }
 
@@ -214,4 +112,124 @@ fn no_trace(ui: &mut Ui, context: &mut ViewContext<'_>) {
             Command::OpenTiers.button(ui, context);
         },
     );
+}
+
+impl View for TiersView {
+    type Command = TiersCommand;
+
+    fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let Some(study) = Study::new(context, self.slice, &mut self.cache) else {
+            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, context));
+            return;
+        };
+        let page: TierPage = context.session.view.tier_page;
+        let requests: Vec<TierRequest> =
+            if page == TierPage::Table { self.table_requests(context) } else { study.requests() };
+        if context.explorer.requests() != requests {
+            self.picked.take_if(|_| {
+                context.explorer.requests().first().is_none_or(|old| {
+                    requests.first().is_none_or(|new| (old.revision, &old.hierarchy) != (new.revision, &new.hierarchy))
+                })
+            });
+            context.act(Action::TierRequest(requests));
+        }
+        context.panels.inspector(ui, "tiers", |ui| match page {
+            TierPage::Table => self.table_controls(ui, context),
+            _ => inspector::show(ui, context, &study, page),
+        });
+        if page != TierPage::Table {
+            context.panels.below(ui, "tier points", 196.0, |ui| self.below(ui, context, &study, page));
+        }
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
+            self.toolbar(ui, context, &study, page);
+            match (page, &study.grid) {
+                (TierPage::Table, _) => self.table_one(ui, context),
+                (TierPage::Surface, Some(grid)) => self.surfaces(ui, context, &study, grid),
+                (TierPage::HeatMap, Some(grid)) => self.heat_maps(ui, &study, grid),
+                (TierPage::Cost, Some(_)) => self.cost(ui, context, &study),
+                (_, None) => match (&context.explorer.stopped, context.explorer.running()) {
+                    (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
+                    (None, running) => {
+                        empty_state(ui, "Simulating…", "The surface fills in as results arrive.", |ui| {
+                            progress_bar(ui, 240.0, running.and_then(|(_, fraction)| fraction))
+                        })
+                    }
+                },
+            }
+        });
+    }
+
+    fn hint(&self, state: &ViewState) -> &'static str {
+        match state.tier_page {
+            TierPage::Surface => {
+                "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"
+            }
+            TierPage::HeatMap | TierPage::Cost => "Click to pick a point  ·  Ctrl+Shift+E exports the figure",
+            TierPage::Table => "Tick the traces, then compute the table",
+        }
+    }
+
+    fn run(&mut self, command: TiersCommand, context: &mut ViewContext<'_>) {
+        match command {
+            TiersCommand::ExportTiers => context.export_table("Export the table", PathKind::NewFile("-tiers.csv")),
+        }
+    }
+
+    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+        let study: Study<'_> = Study::new(context, self.slice, &mut self.cache)?;
+        let figure = match (context.session.view.tier_page, study.grid.as_deref()?) {
+            (TierPage::Cost, _) => study
+                .cost_model
+                .as_deref()
+                .map(|cost_model| cost_figure(cost_model, prices::questions(&study, cost_model)))?,
+            (TierPage::HeatMap, grid) => HeatMap::new(grid).figure(study.focused(self.focus)),
+            (_, grid) => {
+                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
+                surface_figure(grid, context.session.view.camera, &selections, study.baseline)
+            }
+        };
+        Some(figure.with_note(&study.note()))
+    }
+
+    /// Table I, or the points of every selection.
+    fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
+        if context.session.view.tier_page == TierPage::Table {
+            Some(self.table_one_text(context))
+        } else {
+            Some(points::text(&Study::new(context, self.slice, &mut self.cache)?))
+        }
+    }
+
+    fn has_plot_keys(&self) -> bool {
+        true
+    }
+
+    fn navigate(&mut self, command: PlotCommand, context: &mut ViewContext<'_>) {
+        let mut camera = context.session.view.camera;
+        match command {
+            PlotCommand::Fit => {
+                camera = Camera::default();
+                self.cost_bounds = None;
+            }
+            PlotCommand::ZoomIn => camera.zoom *= 1.2,
+            PlotCommand::ZoomOut => camera.zoom /= 1.2,
+            PlotCommand::PanLeft => camera.yaw += 10.0,
+            PlotCommand::PanRight => camera.yaw -= 10.0,
+            PlotCommand::PreviousCurve => camera.pitch -= 6.0,
+            PlotCommand::NextCurve => camera.pitch += 6.0,
+            PlotCommand::ToggleLog => context.look(|view| view.tier_axis = view.tier_axis.other()),
+            PlotCommand::Deselect => self.picked = None,
+            PlotCommand::PreviousMark | PlotCommand::NextMark => {
+                let Some(explored) =
+                    Study::new(context, self.slice, &mut self.cache).and_then(|study| study.focused(self.focus))
+                else {
+                    return;
+                };
+                let here: Option<usize> = explored.points.iter().position(|&point| Some(point) == self.picked);
+                let next = neighbour_index(explored.points.len(), here, command == PlotCommand::NextMark);
+                next.into_iter().for_each(|index| self.pick(explored.points[index]));
+            }
+        }
+        context.look(move |view| view.camera = camera.within_limits());
+    }
 }

@@ -110,9 +110,7 @@ pub(super) fn object_size(ui: &mut Ui, context: &mut ViewContext<'_>, study: &St
     } else if response.lost_focus() && ui.data_mut(|data| data.remove_temp::<String>(id)).is_some() {
         match typed {
             Some(bytes) => context.edit(Gesture::Single, move |document| document.tiers.object_bytes = Some(bytes)),
-            None => context.act(crate::app::context::Action::Tell(
-                "An object's size is a number with a unit, such as 16 KiB".to_owned(),
-            )),
+            None => context.tell("An object's size is a number with a unit, such as 16 KiB"),
         }
     }
 }

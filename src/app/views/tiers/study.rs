@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::app::context::ViewContext;
-use crate::app::work::TierRequest;
+use crate::app::context::{TierRequest, ViewContext};
 use crate::curve::SizeAxis;
 use crate::mrc::{CapacityUnit, Policy};
-use crate::session::{Loaded, Origin, Session, Source};
+use crate::session::Source;
 use crate::tiers::{CostModel, Explored, Grid, MAX_SELECTIONS, Selection, TierSetup};
 
 /// A slow surface is first drawn with this many sizes.
@@ -36,21 +35,11 @@ pub(super) struct StudyCache {
     cost_model: Option<Arc<CostModel>>,
 }
 
-/// The sources that have requests to simulate, or tier results that were saved.
-pub(in crate::app) fn traces(session: &Session) -> impl Iterator<Item = (&Source, &Loaded)> {
-    let sources = session.document().sources.iter().filter_map(|source| Some((source, session.loaded(source)?)));
-    sources.filter(|(source, loaded)| {
-        loaded.trace.is_some() && (source.origin != Origin::Detached || !loaded.explored.is_empty())
-    })
-}
-
 impl<'a> Study<'a> {
     pub(super) fn new(context: &ViewContext<'a>, slice: u64, cache: &mut StudyCache) -> Option<Self> {
         let session = context.session;
         let setup = &context.session.document().tiers;
-        let (source, loaded) = traces(session)
-            .find(|(source, _)| session.selected_source().is_some_and(|selected| selected.id == source.id))
-            .or_else(|| traces(session).next())?;
+        let (source, loaded) = session.selected_trace()?;
         let find = |selection: &Selection| loaded.explored(&setup.hierarchy, selection);
         let part = context
             .explorer

@@ -1,26 +1,19 @@
 //! The shaded surface, once for each selection, all seen through one camera.
 
-use egui::{
-    Align2, Color32, Mesh, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
-};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::{Study, TiersView};
 use crate::app::context::ViewContext;
 use crate::app::theme::{body_font, bold_font, palette, small_font};
-use crate::app::widgets::Canvas;
+use crate::app::widgets::{BAR_WIDTH, Canvas, colour, colour_bar};
 use crate::base::units::{counted, format_percent};
-use crate::figure::{Rgb, Spot, SurfaceView, Tick, ratio_colour, selection_scores};
+use crate::figure::{Rgb, Spot, SurfaceView, selection_scores};
 use crate::tiers::{Explored, Grid, TierPoint};
 
-pub(in crate::app) const BAR_WIDTH: f32 = 58.0;
 pub(super) const CAPTION_HEIGHT: f32 = 38.0;
 const POINT_REACH: f32 = 10.0;
 const SURFACE_REACH: f32 = 16.0;
 const DEGREES_PER_PIXEL: f32 = 0.4;
-
-pub(in crate::app) fn colour([red, green, blue]: Rgb) -> Color32 {
-    Color32::from_rgb(red, green, blue)
-}
 
 /// One rectangle for each selection, in a row or two by two, whichever leaves them larger.
 pub(super) fn panes(area: Rect, count: usize) -> Vec<Rect> {
@@ -226,34 +219,6 @@ fn mesh(view: &SurfaceView<'_>, vertices: &[(Spot, Rgb)]) -> Mesh {
         }
     }
     mesh
-}
-
-pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, name: &str, range: [f64; 2], ticks: &[Tick]) {
-    const STEPS: u32 = 20;
-    let bar = Rect::from_center_size(
-        pos2(area.right() - BAR_WIDTH + 12.0, area.center().y - CAPTION_HEIGHT / 2.0),
-        vec2(11.0, (area.height() - 110.0).clamp(40.0, 240.0)),
-    );
-    let y = |ratio: f64| bar.bottom() - bar.height() * ((ratio - range[0]) / (range[1] - range[0])) as f32;
-    let mut ramp = Mesh::default();
-    for step in 0..=STEPS {
-        let ratio: f64 = range[0] + (range[1] - range[0]) * f64::from(step) / f64::from(STEPS);
-        [bar.left(), bar.right()]
-            .into_iter()
-            .for_each(|x| ramp.colored_vertex(pos2(x, y(ratio)), colour(ratio_colour(ratio, range))));
-    }
-    (0..2 * STEPS).for_each(|corner| ramp.add_triangle(corner, corner + 1, corner + 2));
-    ui.painter().add(ramp);
-    ui.painter().text(pos2(area.right(), bar.top() - 10.0), Align2::RIGHT_BOTTOM, name, small_font(), palette(ui).weak);
-    for tick in ticks {
-        ui.painter().text(
-            pos2(bar.right() + 5.0, y(tick.place)),
-            Align2::LEFT_CENTER,
-            &tick.label,
-            small_font(),
-            palette(ui).weak,
-        );
-    }
 }
 
 fn orbit(ui: &Ui, context: &mut ViewContext<'_>, response: &Response) {

@@ -3,10 +3,8 @@
 use egui::{ScrollArea, Ui};
 
 use super::TiersView;
-use super::study::traces;
-use crate::app::context::ViewContext;
+use crate::app::context::{TierRequest, ViewContext};
 use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title, toggle};
-use crate::app::work::TierRequest;
 use crate::base::units::{counted, format_significant};
 use crate::mrc::Policy;
 use crate::session::{Loaded, Session, Source};
@@ -18,7 +16,7 @@ const BASELINE: Selection = Selection::Even(50);
 
 impl TiersView {
     fn chosen<'a>(&self, session: &'a Session) -> Vec<(&'a Source, &'a Loaded)> {
-        traces(session).filter(|(source, _)| !self.table_without.contains(&source.id)).collect()
+        session.replayable_traces().filter(|(source, _)| !self.table_without.contains(&source.id)).collect()
     }
 
     pub(super) fn table_requests(&self, context: &ViewContext<'_>) -> Vec<TierRequest> {
@@ -63,7 +61,7 @@ impl TiersView {
             self.wants_table = true;
         }
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for (source, _) in traces(context.session) {
+            for (source, _) in context.session.replayable_traces() {
                 match toggle(
                     ui,
                     !self.table_without.contains(&source.id),
@@ -78,7 +76,7 @@ impl TiersView {
         });
     }
 
-    pub(super) fn table(&self, ui: &mut Ui, context: &ViewContext<'_>) {
+    pub(super) fn table_one(&self, ui: &mut Ui, context: &ViewContext<'_>) {
         let rows: Vec<Selection> = TierSetup::table_one_rows();
         let count = self.chosen(context.session).len();
         let columns = [

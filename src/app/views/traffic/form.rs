@@ -3,8 +3,7 @@
 use egui::{Align, DragValue, Label, Layout, Panel, RichText, ScrollArea, Ui};
 
 use super::{Prediction, TrafficView};
-use crate::app::context::Command;
-use crate::app::context::ViewContext;
+use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{choose, field, heading, note, primary, progress_bar, segmented};
 use crate::base::named::Named;
@@ -130,9 +129,7 @@ impl TrafficView {
     ) {
         choose(ui, "5  Write as", &mut setup.format);
         field(ui, "", "", |ui| {
-            if let Some((_, progress)) =
-                context.long_jobs.iter().find(|(title, _)| title.starts_with(super::GENERATING))
-            {
+            if let Some(progress) = super::generating::progress(context) {
                 progress_bar(ui, ui.available_width() - 76.0, progress.fraction());
                 if ui.button("Cancel").on_hover_text("Stop generating. No file is left").clicked() {
                     progress.cancel();

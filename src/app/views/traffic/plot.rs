@@ -5,11 +5,9 @@ use std::sync::Arc;
 use egui::{Align, Align2, Color32, Label, Layout, Rect, RichText, Stroke, Ui};
 
 use super::{Prediction, TrafficView};
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::{self, palette, small_font};
-use crate::app::views::curves::knee_table;
-use crate::app::widgets::{Axes, Bounds, Chart, empty_state, legend_entry, line_sample, marker, title};
+use crate::app::widgets::{Axes, Bounds, Chart, empty_state, knee_table, legend_entry, line_sample, marker, title};
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{Figure, Frame, Series, curve_figure, marker_radius};
@@ -92,7 +90,7 @@ fn fit(frame: Frame, prediction: &Prediction) -> Bounds {
 
 impl TrafficView {
     pub(super) fn plot(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let prediction: Arc<Prediction> = match self.prediction.value() {
+        let prediction: Arc<Prediction> = match self.prediction.result() {
             Some(Ok(prediction)) => prediction.clone(),
             Some(Err(error)) => return empty_state(ui, "This mix has no curve", &error.in_words(), |_| {}),
             None => return,

@@ -2,15 +2,12 @@
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 
-use crate::app::context::Command;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, Job, ViewContext};
 use crate::app::theme::palette;
-use crate::app::views::tiers::traces;
 use crate::app::widgets::{
     Cell, Column, Table, choose_among, diagram_legend, diagram_plot, empty_state, heading, note, primary, progress_bar,
     title,
 };
-use crate::app::work::Task;
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
@@ -26,7 +23,7 @@ struct Subject {
 
 pub(super) struct TwinPage {
     subject: Option<Subject>,
-    running: Option<Task<Result<Validation>>>,
+    running: Option<Job<Validation>>,
     result: Option<Result<Validation>>,
     /// The index of the cache size that the bars show.
     size: usize,
@@ -39,18 +36,13 @@ impl Default for TwinPage {
 }
 
 impl TwinPage {
-    pub(super) fn is_busy(&self) -> bool {
-        self.running.is_some()
-    }
-
     fn finished(&self) -> Option<(&Subject, &Validation)> {
         self.subject.as_ref().zip(self.result.as_ref()?.as_ref().ok())
     }
 
     pub(super) fn poll(&mut self) {
-        if let Some(ended) = self.running.as_mut().and_then(Task::poll) {
-            self.running = None;
-            self.result = Some(ended.flatten());
+        if let Some(ended) = Job::take_result(&mut self.running) {
+            self.result = Some(ended);
         }
     }
 
@@ -60,10 +52,7 @@ impl TwinPage {
             "A twin is generated from the trace's own model. It keeps LRU's curve; this shows how far other policies differ.",
         );
         let session = context.session;
-        let Some((source, loaded)) = traces(session)
-            .find(|(source, _)| session.selected_source().is_some_and(|selected| selected.id == source.id))
-            .or_else(|| traces(session).next())
-        else {
+        let Some((source, loaded)) = session.selected_trace() else {
             return;
         };
         let mut id: SourceId = source.id;
@@ -72,13 +61,13 @@ impl TwinPage {
             "Trace",
             "The trace to model",
             &mut id,
-            traces(session).map(|(source, _)| (source.id, source.name.clone(), "")).collect(),
+            session.replayable_traces().map(|(source, _)| (source.id, source.name.clone(), "")).collect(),
         ) {
             context.act(Action::Select(CurveId { source: id, name: String::new() }));
         }
         ui.horizontal(|ui| {
-            if let Some(task) = &self.running {
-                progress_bar(ui, ui.available_width() - 76.0, task.progress.fraction());
+            if let Some(job) = &self.running {
+                progress_bar(ui, ui.available_width() - 76.0, job.progress().fraction());
                 self.running.take_if(|_| ui.button("Cancel").on_hover_text("Stop simulating").clicked());
             } else if ui
                 .add(primary(ui, "Compare with its twin"))
@@ -93,7 +82,7 @@ impl TwinPage {
                     has_sizes: loaded.trace.as_ref().is_some_and(|(reading, _)| reading.contents.sizes),
                 });
                 self.result = None;
-                self.running = Some(Task::spawn(ui.ctx(), move |progress| {
+                self.running = Some(context.jobs.spawn("Simulating the trace and its twin", move |progress| {
                     Validation::new(&read_into_memory(&source, stamp, progress)?, seed, progress)
                 }));
             }
@@ -146,13 +135,13 @@ impl TwinPage {
         let Some((subject, validation)) = self.finished() else {
             return match &self.result {
                 Some(Err(error)) => empty_state(ui, "The trace could not be compared", &error.in_words(), |_| {}),
-                _ if self.is_busy() => empty_state(
+                _ if self.running.is_some() => empty_state(
                     ui,
                     "Simulating…",
                     "Eight policies at six sizes, on the trace and on its twins.",
                     |_| {},
                 ),
-                _ if traces(context.session).next().is_some() => {
+                _ if context.session.replayable_traces().next().is_some() => {
                     empty_state(ui, "How good is a synthetic twin?", "Choose a trace on the left, and compare.", |_| {})
                 }
                 _ => empty_state(

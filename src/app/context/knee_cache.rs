@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use egui::Context;
-
-use super::Derived;
+use super::derived::Derived;
+use super::job::Jobs;
 use crate::curve::{Curve, Fingerprint, SizeAxis};
 use crate::knee::{self, KneeOptions, Knees, Method};
 use crate::session::CurveData;
@@ -29,31 +28,31 @@ impl<K, V> Default for Slot<K, V> {
 }
 
 impl<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static> Slot<K, V> {
-    fn get(&mut self, egui_ctx: &Context, data: &CurveData, key: K, compute: fn(&Curve, &K) -> V) -> Option<Arc<V>> {
+    fn get(&mut self, jobs: &Jobs, data: &CurveData, key: K, compute: fn(&Curve, &K) -> V) -> Option<Arc<V>> {
         self.is_used = true;
         let prepare = |key: &K| {
             let curve: Arc<Curve> = data.curve.clone();
             let key: K = key.clone();
-            move |_: &_| Some(Arc::new(compute(&curve, &key)))
+            move |_: &_| Ok(Arc::new(compute(&curve, &key)))
         };
-        self.derived.update(egui_ctx, key, prepare).cloned()
+        self.derived.update(jobs, "Finding knees", key, prepare).cloned()
     }
 }
 
 /// Results are kept by the curve's content, so even an outdated one names rows that exist.
 pub(in crate::app) struct KneeCache {
-    egui_ctx: Context,
+    jobs: Jobs,
     knees: HashMap<(Fingerprint, Method), Slot<KneeOptions, Knees>>,
     rows: HashMap<(Fingerprint, Rows), Slot<Rows, Vec<usize>>>,
 }
 
 impl KneeCache {
-    pub(super) fn new(egui_ctx: &Context) -> Self {
-        Self { egui_ctx: egui_ctx.clone(), knees: HashMap::new(), rows: HashMap::new() }
+    pub(in crate::app) fn new(jobs: &Jobs) -> Self {
+        Self { jobs: jobs.clone(), knees: HashMap::new(), rows: HashMap::new() }
     }
 
     pub(in crate::app) fn knees(&mut self, data: &CurveData, options: KneeOptions) -> Option<Arc<Knees>> {
-        self.knees.entry((data.fingerprint, options.method)).or_default().get(&self.egui_ctx, data, options, knee::find)
+        self.knees.entry((data.fingerprint, options.method)).or_default().get(&self.jobs, data, options, knee::find)
     }
 
     pub(in crate::app) fn hull(&mut self, data: &CurveData) -> Option<Arc<Vec<usize>>> {
@@ -65,11 +64,10 @@ impl KneeCache {
     }
 
     fn rows(&mut self, data: &CurveData, which: Rows) -> Option<Arc<Vec<usize>>> {
-        self.rows.entry((data.fingerprint, which)).or_default().get(&self.egui_ctx, data, which, |curve, which| {
-            match which {
-                Rows::Hull => knee::lower_hull(curve),
-                Rows::Floors(axis) => knee::cliff_floors(curve, *axis),
-            }
+        self.rows.entry((data.fingerprint, which)).or_default().get(&self.jobs, data, which, |curve, which| match which
+        {
+            Rows::Hull => knee::lower_hull(curve),
+            Rows::Floors(axis) => knee::cliff_floors(curve, *axis),
         })
     }
 
@@ -77,10 +75,5 @@ impl KneeCache {
     pub(in crate::app) fn forget_unused(&mut self) {
         self.knees.retain(|_, slot| std::mem::take(&mut slot.is_used));
         self.rows.retain(|_, slot| std::mem::take(&mut slot.is_used));
-    }
-
-    pub(super) fn is_busy(&self) -> bool {
-        self.knees.values().any(|slot| slot.derived.progress().is_some())
-            || self.rows.values().any(|slot| slot.derived.progress().is_some())
     }
 }

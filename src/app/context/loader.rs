@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, channel};
 
-use egui::Context;
-
-use super::Task;
-use crate::base::error::{Error, ErrorKind, Result};
+use super::job::{Job, Jobs};
+use crate::base::error::{Error, Result};
 use crate::label::{LabelBook, labels_beside};
 use crate::mrc::Policy;
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
@@ -14,8 +12,8 @@ use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, loa
 /// Each job uses every core in turn, so more would only take more memory.
 const MAX_JOBS: usize = 2;
 
-struct Job {
-    task: Task<Result<()>>,
+struct Loading {
+    job: Job<()>,
     updates: Receiver<(Update, Option<Result<LabelBook>>)>,
     policies: Vec<Policy>,
     is_read: bool,
@@ -41,7 +39,7 @@ pub(in crate::app) enum LoadEvent {
 
 #[derive(Default)]
 pub(in crate::app) struct Loader {
-    jobs: BTreeMap<Revision, Job>,
+    running: BTreeMap<Revision, Loading>,
     /// Why a source is not tried again, and what was wanted of it then.
     stopped: BTreeMap<Revision, (Error, Vec<Policy>)>,
     pub(in crate::app) freshness: BTreeMap<Revision, Freshness>,
@@ -49,11 +47,11 @@ pub(in crate::app) struct Loader {
 
 impl Loader {
     pub(in crate::app) fn activity(&self, session: &Session, source: &Source) -> Activity<'_> {
-        match (self.jobs.get(&source.revision), self.stop_cause(source)) {
-            (Some(job), _) if job.is_read => Activity::Simulating(job.task.progress.fraction()),
-            (Some(job), _) => Activity::Reading(job.task.progress.fraction()),
+        match (self.running.get(&source.revision), self.stop_cause(source)) {
+            (Some(loading), _) if loading.is_read => Activity::Simulating(loading.job.progress().fraction()),
+            (Some(loading), _) => Activity::Reading(loading.job.progress().fraction()),
             _ if session.missing_work(source).is_none() => Activity::Ready,
-            (_, Some(error)) if error.kind() == ErrorKind::Cancelled => Activity::Cancelled,
+            (_, Some(error)) if error.is_cancelled() => Activity::Cancelled,
             (_, Some(error)) => Activity::Failed(error),
             (None, None) => Activity::Waiting,
         }
@@ -67,8 +65,8 @@ impl Loader {
             .map(|(error, _)| error)
     }
 
-    pub(in crate::app) fn stop(&mut self, source: &Source, cause: Error) {
-        self.jobs.remove(&source.revision);
+    fn stop(&mut self, source: &Source, cause: Error) {
+        self.running.remove(&source.revision);
         self.stopped.insert(source.revision, (cause, source.policies.clone()));
     }
 
@@ -76,30 +74,43 @@ impl Loader {
         self.stopped.remove(&revision);
     }
 
-    pub(super) fn is_busy(&self, session: &Session) -> bool {
-        !self.jobs.is_empty()
-            || session
-                .document()
-                .sources
-                .iter()
-                .any(|source| matches!(self.activity(session, source), Activity::Waiting))
+    /// Stops every source that is being read or waits to be.
+    pub(in crate::app) fn cancel(&mut self, session: &Session) {
+        for source in &session.document().sources {
+            if matches!(
+                self.activity(session, source),
+                Activity::Waiting | Activity::Reading(_) | Activity::Simulating(_)
+            ) {
+                self.stop(source, crate::Cancelled.into());
+            }
+        }
     }
 
-    pub(in crate::app) fn poll(&mut self, egui_ctx: &Context, session: &mut Session) -> Vec<LoadEvent> {
+    /// The number of sources that wait for their turn.
+    pub(in crate::app) fn waiting(&self, session: &Session) -> usize {
+        session
+            .document()
+            .sources
+            .iter()
+            .filter(|source| matches!(self.activity(session, source), Activity::Waiting))
+            .count()
+    }
+
+    pub(in crate::app) fn poll(&mut self, jobs: &Jobs, session: &mut Session) -> Vec<LoadEvent> {
         let mut events: Vec<LoadEvent> = Vec::new();
-        for (revision, job) in std::mem::take(&mut self.jobs) {
+        for (revision, loading) in std::mem::take(&mut self.running) {
             let Some(source) = session.document().sources.iter().find(|source| source.revision == revision).cloned()
             else {
                 continue;
             };
-            self.collect(job, &source, session, &mut events);
+            self.collect(loading, &source, session, &mut events);
         }
         let sources = session.selected_source().into_iter().chain(&session.document().sources);
         for source in sources {
-            if self.jobs.len() < MAX_JOBS && matches!(self.activity(session, source), Activity::Waiting) {
-                self.jobs.insert(
+            if self.running.len() < MAX_JOBS && matches!(self.activity(session, source), Activity::Waiting) {
+                self.running.insert(
                     source.revision,
-                    Job::start(egui_ctx, source.clone(), session.missing_work(source).unwrap_or_default()),
+                    Loading::start(jobs, source.clone(), session.missing_work(source).unwrap_or_default()),
                 );
             }
         }
@@ -107,9 +118,9 @@ impl Loader {
     }
 
     /// Takes in what a job has sent, and keeps the job if it is still of use.
-    fn collect(&mut self, mut job: Job, source: &Source, session: &mut Session, events: &mut Vec<LoadEvent>) {
-        let ended: Option<Result<()>> = job.task.poll().map(Result::flatten);
-        for (update, labels) in job.updates.try_iter() {
+    fn collect(&mut self, mut loading: Loading, source: &Source, session: &mut Session, events: &mut Vec<LoadEvent>) {
+        let ended: Option<Result<()>> = loading.job.poll();
+        for (update, labels) in loading.updates.try_iter() {
             match update {
                 Update::Read(loaded) if session.loaded(source).is_some_and(|known| !known.is_of_same_file(&loaded)) => {
                     // Curves of two different traces must not stand side by side as one.
@@ -117,7 +128,8 @@ impl Loader {
                     return self.stop(source, crate::Cancelled.into());
                 }
                 Update::Read(loaded) => {
-                    job.is_read = true;
+                    loading.is_read = true;
+                    loading.job.set_title(job_title("Simulating", source));
                     session.put_loaded(source.revision, *loaded);
                     events.push(LoadEvent::Read(source.id));
                 }
@@ -129,7 +141,8 @@ impl Loader {
                 }
             }
             match labels {
-                Some(Ok(labels)) => session.amend(|document| drop(document.labels.merge(labels))),
+                Some(Ok(labels)) if labels.is_empty() => {}
+                Some(Ok(labels)) => session.amend(source.id, |document| drop(document.labels.merge(labels.clone()))),
                 Some(Err(error)) => events.push(LoadEvent::Trouble(error)),
                 None => {}
             }
@@ -137,25 +150,25 @@ impl Loader {
         match ended {
             Some(Err(error)) => {
                 self.stop(source, error.clone());
-                events.push(LoadEvent::Failed(source.id, error));
+                events.extend((!error.is_cancelled()).then_some(LoadEvent::Failed(source.id, error)));
             }
             None if session.missing_work(source).is_some_and(|missing| {
-                missing.is_empty() || missing.iter().any(|policy| job.policies.contains(policy))
+                missing.is_empty() || missing.iter().any(|policy| loading.policies.contains(policy))
             }) =>
             {
-                self.jobs.insert(source.revision, job);
+                self.running.insert(source.revision, loading);
             }
             _ => {}
         }
     }
 }
 
-impl Job {
-    fn start(egui_ctx: &Context, source: Source, policies: Vec<Policy>) -> Self {
+impl Loading {
+    fn start(jobs: &Jobs, source: Source, policies: Vec<Policy>) -> Self {
         let (sender, updates) = channel();
-        let waker: Context = egui_ctx.clone();
-        let wanted: Vec<Policy> = policies.clone();
-        let task: Task<Result<()>> = Task::spawn(egui_ctx, move |progress| {
+        let wake = jobs.waker();
+        let wanted = policies.clone();
+        let job = jobs.spawn(job_title("Reading", &source), move |progress| {
             load(&source.origin, &source.settings, &wanted, progress, &mut |update| {
                 let labels: Option<Result<LabelBook>> = match (&update, source.path()) {
                     (Update::Read(loaded), Some(path)) => Some(labels_beside(
@@ -165,9 +178,14 @@ impl Job {
                     _ => None,
                 };
                 sender.send((update, labels)).ok();
-                waker.request_repaint();
+                wake();
             })
         });
-        Self { task, updates, policies, is_read: false }
+        Self { job, updates, policies, is_read: false }
     }
+}
+
+/// Long names are cut, to leave room for other jobs in the status bar.
+fn job_title(verb: &str, source: &Source) -> String {
+    format!("{verb} {}", source.name.chars().take(32).collect::<String>())
 }

@@ -1,0 +1,155 @@
+//! Adding sources to the library, reading them again, and noticing when their files change.
+
+use std::path::PathBuf;
+
+use crate::app::Kneescope;
+use crate::app::context::{Action, Job, LoadEvent, Remedy, Severity};
+use crate::app::dialogs::Dialog;
+use crate::base::error::{Error, ErrorKind};
+use crate::base::units::counted;
+use crate::session::{CurveId, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab};
+
+/// What became of the session's files since they were read.
+pub(in crate::app) struct FileCheck {
+    sources: Vec<(Revision, Freshness)>,
+    /// The session's own file, if that no longer holds what was saved.
+    changed_home: Option<Home>,
+}
+
+impl Kneescope {
+    pub(super) fn add_files(&mut self, paths: &[PathBuf], is_overlaid: bool) {
+        let mut added: Vec<Source> = Vec::new();
+        let mut ids: Vec<SourceId> = Vec::new();
+        for path in paths {
+            let known = self.session.document().sources.iter().chain(&added).find(|source| source.path() == Some(path));
+            if let Some((id, revision)) = known.map(|source| (source.id, source.revision)) {
+                self.loader.resume(revision);
+                ids.push(id);
+            } else {
+                added.push(self.session.new_source(Origin::File(path.clone())));
+                ids.extend(added.last().map(|source| source.id));
+            }
+        }
+        let Some(&first) = ids.first() else { return };
+        if matches!(self.session.view.tab, Tab::Plan | Tab::Memory) {
+            self.session.view.tab = Tab::Curves;
+        }
+        if added.len() < ids.len() {
+            self.check_files();
+        }
+        self.session.edit(Gesture::Single, |document| document.sources.extend(added));
+        if is_overlaid {
+            self.session.view.overlaid.extend(ids)
+        } else {
+            self.session.view.overlaid.clear()
+        }
+        self.session.view.selected = Some(CurveId { source: first, name: String::new() });
+        self.session.view.bounds = None;
+    }
+
+    pub(super) fn on_load_event(&mut self, event: LoadEvent) {
+        match event {
+            LoadEvent::Read(id) => self.clear_demo_for(id),
+            LoadEvent::Trouble(error) => self.notices.error(error),
+            LoadEvent::Failed(id, error) => self.on_load_failure(id, error),
+        }
+    }
+
+    /// The demo's workloads go when a file has been read, unless the user has labelled them.
+    fn clear_demo_for(&mut self, id: SourceId) {
+        let document = self.session.document();
+        if !self.is_demo || document.source(id).and_then(Source::path).is_none() {
+            return;
+        }
+        self.is_demo = false;
+        if !document.sources.iter().any(|source| source.origin.is_synthetic() && self.is_labelled(source)) {
+            self.session.amend(id, |document| document.sources.retain(|source| !source.origin.is_synthetic()));
+        }
+    }
+
+    fn is_labelled(&self, source: &Source) -> bool {
+        let labels = &self.session.document().labels;
+        self.session.curves_of(source).any(|open| labels.annotations(open.entry.data.fingerprint).next().is_some())
+    }
+
+    fn on_load_failure(&mut self, id: SourceId, error: Error) {
+        let Some(source) = self.session.document().source(id) else { return };
+        let is_selected = self.session.selected_source().is_some_and(|selected| selected.id == id);
+        if error.kind() == ErrorKind::Ambiguous && is_selected && self.dialog.is_none() && self.leaving.is_none() {
+            self.dialog = Some(Dialog::import(source));
+        } else if matches!(error.kind(), ErrorKind::Io | ErrorKind::Empty) || source.path().is_none() {
+            self.notices.error(error);
+        } else {
+            let options = Remedy {
+                title: "Reading options…",
+                help: "Choose how the file is read",
+                action: Action::AskSettings(id),
+            };
+            self.notices.add(Severity::Error, error.in_words(), vec![options]);
+        }
+        if self.session.selected().is_none() && self.dialog.is_none() {
+            let other: Option<CurveId> = self.session.curves().next().map(|open| open.id());
+            self.session.view.selected = other.or(self.session.view.selected.take());
+        }
+    }
+
+    /// Curves with labels stay, as a source of their own, if reading again may change them.
+    pub(super) fn read_again(&mut self, id: SourceId, settings: Settings) {
+        let Some(source) = self.session.document().source(id).cloned() else { return };
+        let has_changed = self.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
+        let has_new_settings = settings != Settings { is_confirmed: settings.is_confirmed, ..source.settings.clone() };
+        let revision = self.session.new_revision();
+        let earlier: Option<Source> =
+            (self.is_labelled(&source) && (has_changed || has_new_settings)).then(|| Source {
+                id: self.session.new_source(Origin::Detached).id,
+                name: format!("{} (as labelled)", source.name),
+                origin: Origin::Detached,
+                ..source
+            });
+        if let Some(earlier) = &earlier {
+            self.notices.inform(format!("The labelled curves stay in the library as \"{}\"", earlier.name));
+        }
+        self.session.edit(Gesture::Single, |document| {
+            if let Some(source) = document.source_mut(id) {
+                source.revision = revision;
+                source.settings = settings;
+            }
+            document.sources.extend(earlier);
+        });
+        self.session.view.bounds = None;
+    }
+
+    pub(super) fn check_files(&mut self) {
+        let stamped =
+            |source: &Source| Some((source.revision, source.path()?.to_owned(), self.session.loaded(source)?.stamp?));
+        let files: Vec<(Revision, PathBuf, Stamp)> =
+            self.session.document().sources.iter().filter_map(stamped).collect();
+        let home = self.home.clone();
+        self.checking_files = Some(self.jobs.spawn("Checking the files", move |_| {
+            Ok(FileCheck {
+                sources: files.into_iter().map(|(revision, path, stamp)| (revision, stamp.freshness(&path))).collect(),
+                changed_home: home.filter(|home| home.is_unchanged() != Some(true)),
+            })
+        }));
+    }
+
+    pub(super) fn poll_file_check(&mut self) {
+        let Some(Ok(check)) = Job::take_result(&mut self.checking_files) else { return };
+        let has_home_changed = check.changed_home.is_some() && check.changed_home == self.home;
+        if std::mem::replace(&mut self.has_home_changed, has_home_changed) != has_home_changed {
+            self.autosave.request();
+        }
+        let known = &mut self.loader.freshness;
+        let is_newly_changed = |&(revision, now): &(Revision, Freshness)| {
+            known.insert(revision, now) != Some(now) && now == Freshness::Changed
+        };
+        let changed = check.sources.into_iter().filter(is_newly_changed).count();
+        if changed > 0 {
+            self.notices.warn(format!(
+                "{} changed on disk. The curves and labels here are still those of the earlier content; \
+                 each such file is marked in the list.",
+                counted(changed, "file")
+            ));
+        }
+    }
+}

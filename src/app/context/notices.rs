@@ -1,0 +1,74 @@
+//! Errors, warnings and offers, which stay until they are dismissed; and brief news for the status bar.
+
+use std::fmt::Display;
+
+use super::action::Action;
+
+const NEWS_SECONDS: f64 = 8.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::app) enum Severity {
+    Error,
+    Warning,
+    /// Work that an earlier window left unsaved.
+    Recovered,
+    /// Work that the user has thrown away, and can still have back.
+    Discarded,
+}
+
+/// A button on a notice.
+pub(in crate::app) struct Remedy {
+    pub(in crate::app) title: &'static str,
+    pub(in crate::app) help: &'static str,
+    pub(in crate::app) action: Action,
+}
+
+pub(in crate::app) struct Notice {
+    pub(in crate::app) severity: Severity,
+    pub(in crate::app) text: String,
+    pub(in crate::app) remedies: Vec<Remedy>,
+}
+
+#[derive(Default)]
+pub(in crate::app) struct Notices {
+    /// The newest first.
+    pub(in crate::app) standing: Vec<Notice>,
+    news: Option<String>,
+    /// When the news was first shown, in the window's seconds.
+    news_since: Option<f64>,
+}
+
+impl Notices {
+    pub(in crate::app) fn error(&mut self, error: impl Display) {
+        self.add(Severity::Error, error.to_string(), Vec::new());
+    }
+
+    pub(in crate::app) fn warn(&mut self, text: String) {
+        self.add(Severity::Warning, text, Vec::new());
+    }
+
+    pub(in crate::app) fn add(&mut self, severity: Severity, text: String, remedies: Vec<Remedy>) {
+        // Two pieces of work can have one description, and each needs its own buttons.
+        if matches!(severity, Severity::Error | Severity::Warning) {
+            self.standing.retain(|other| other.text != text);
+        }
+        self.standing.insert(0, Notice { severity, text, remedies });
+    }
+
+    pub(in crate::app) fn inform(&mut self, text: String) {
+        self.news = Some(text);
+        self.news_since = None;
+    }
+
+    /// The latest news, for a few seconds from when it is first asked for.
+    pub(in crate::app) fn news(&mut self, now: f64) -> Option<&str> {
+        self.news.take_if(|_| now - *self.news_since.get_or_insert(now) > NEWS_SECONDS);
+        self.news.as_deref()
+    }
+
+    /// Keeps only the notices about work of earlier windows, which are not about the session.
+    pub(in crate::app) fn forget_session(&mut self) {
+        let is_offer = |remedy: &Remedy| matches!(remedy.action, Action::AnswerOffer(..));
+        self.standing.retain(|notice| notice.remedies.iter().any(is_offer));
+    }
+}
