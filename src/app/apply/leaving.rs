@@ -22,12 +22,14 @@ pub(in crate::app) struct Replacement {
     pub(super) warnings: Vec<String>,
     /// The recovered work that it is.
     pub(super) offer: Option<OfferId>,
+    /// Whether it was closed in this window with unsaved work.
+    pub(super) is_discarded: bool,
 }
 
 impl Replacement {
     pub(in crate::app) fn of(session: Session) -> Self {
         let saved = Some(session.document().clone());
-        Self { session, home: None, saved, is_demo: false, warnings: Vec::new(), offer: None }
+        Self { session, home: None, saved, is_demo: false, warnings: Vec::new(), offer: None, is_discarded: false }
     }
 
     pub(super) fn of_snapshot(mut snapshot: Snapshot, home: Option<Home>) -> Self {
@@ -58,12 +60,14 @@ enum Stage {
 
 impl Kneescope {
     pub(super) fn leave_for(&mut self, replacement: Replacement) {
+        self.stop_leaving();
         self.dialog = None;
         self.leaving = Some(Leaving { replacement: Some(Box::new(replacement)), stage: Stage::Waiting });
     }
 
     pub(super) fn quit(&mut self) {
         if !self.is_quitting() {
+            self.stop_leaving();
             self.dialog = None;
             self.leaving = Some(Leaving { replacement: None, stage: Stage::Waiting });
             // This also stores the view, and shows whether the copy can still be written.
@@ -78,8 +82,16 @@ impl Kneescope {
     /// Calls off a quit, so that the user sees what has gone wrong.
     pub(super) fn stay_open(&mut self) {
         if self.is_quitting() && !self.may_close {
-            self.leaving = None;
-            self.autosave.request();
+            self.stop_leaving();
+        }
+    }
+
+    fn stop_leaving(&mut self) {
+        let Some(leaving) = self.leaving.take() else { return };
+        self.autosave.request();
+        // A discarded session that was on its way back is in no file, so it must stay on offer.
+        if let Some(other) = leaving.replacement.filter(|other| other.is_discarded) {
+            self.offer_undo(*other);
         }
     }
 
@@ -104,10 +116,7 @@ impl Kneescope {
     pub(super) fn answer_leaving(&mut self, egui_ctx: &Context, choice: LeaveChoice) {
         let Some(leaving) = &mut self.leaving else { return };
         match choice {
-            LeaveChoice::Stay => {
-                self.leaving = None;
-                self.autosave.request();
-            }
+            LeaveChoice::Stay => self.stop_leaving(),
             LeaveChoice::SaveFirst => {
                 leaving.stage = Stage::SavingFirst;
                 self.run(egui_ctx, Command::Save);
@@ -151,6 +160,7 @@ impl Kneescope {
             is_demo: std::mem::replace(&mut self.is_demo, new.is_demo),
             warnings: Vec::new(),
             offer: None,
+            is_discarded: true,
         };
         self.has_home_changed = false;
         self.views = Views::default();

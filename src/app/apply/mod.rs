@@ -103,7 +103,7 @@ impl Kneescope {
     /// Takes in what jobs have finished, and starts those that the session now needs.
     pub(super) fn poll(&mut self, egui_ctx: &Context) {
         let edition = self.session.edition();
-        self.poll_recovered();
+        self.poll_recovered(egui_ctx);
         if self.recovered.is_choosing_first_session() {
             return;
         }

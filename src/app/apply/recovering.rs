@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::Context;
 
 use super::Replacement;
 use crate::app::Kneescope;
@@ -14,6 +17,8 @@ use crate::session::{Document, Home, Recovery, Snapshot, Unsaved, WindowState};
 
 /// A session that this many windows in a row have died with may be the cause, so it is offered and not resumed.
 const MAX_CRASHES: u8 = 3;
+/// A resumed session that has been open for this many seconds is not what ended the earlier windows.
+const PROVEN_SECONDS: u64 = 20;
 
 #[derive(Default)]
 pub(in crate::app) struct Recovered {
@@ -23,8 +28,8 @@ pub(in crate::app) struct Recovered {
     offers: BTreeMap<OfferId, Offer>,
     /// Whether the open session is the one that the last window had.
     pub(in crate::app) is_resumed: bool,
-    /// How many windows in a row have died with the open session.
-    crashes: u8,
+    /// How many windows in a row have died with the open session, and when this one took it over.
+    crashes: Option<(u8, Instant)>,
 }
 
 struct Offer {
@@ -131,9 +136,18 @@ fn saved_part(mut document: Document, unsaved: Unsaved) -> Option<Document> {
 }
 
 impl Kneescope {
-    pub(super) fn poll_recovered(&mut self) {
+    pub(super) fn poll_recovered(&mut self, egui_ctx: &Context) {
         if let Some(result) = Job::take_result(&mut self.recovered.search) {
             self.start_from(result.unwrap_or_default());
+        }
+        if let Some((_, since)) = self.recovered.crashes {
+            match Duration::from_secs(PROVEN_SECONDS).checked_sub(since.elapsed()) {
+                Some(wait) => egui_ctx.request_repaint_after(wait),
+                None => {
+                    self.recovered.crashes = None;
+                    self.autosave.request();
+                }
+            }
         }
         // Work that was to be restored and is still here could not be read, or the user kept the open session.
         if self.opening.is_empty() && self.leaving.is_none() {
@@ -150,7 +164,7 @@ impl Kneescope {
                 self.replace(replacement);
                 self.autosave.supersede(recovery);
                 self.recovered.is_resumed = true;
-                self.recovered.crashes = state.crashes;
+                self.recovered.crashes = (state.crashes > 0).then(|| (state.crashes, Instant::now()));
                 if !self.is_demo {
                     self.notices.inform("This is where you left off".to_owned());
                 }
@@ -207,7 +221,7 @@ impl Kneescope {
     /// Notes that a new session is open. If it is recovered work, its folder goes once this window has a copy.
     pub(super) fn take_over(&mut self, offer: Option<OfferId>) {
         self.recovered.is_resumed = false;
-        self.recovered.crashes = 0;
+        self.recovered.crashes = None;
         let offer: Option<Offer> = offer.and_then(|id| self.recovered.offers.remove(&id));
         if let Some(recovery) = offer.and_then(|offer| Arc::into_inner(offer.recovery)) {
             self.autosave.supersede(recovery);
@@ -216,13 +230,7 @@ impl Kneescope {
 
     /// The count of crashes to leave behind, should this be the window's last write.
     pub(super) fn crashes_if_killed(&self) -> u8 {
-        if self.is_quitting() {
-            0
-        } else if self.session.can_undo() {
-            // The user has been able to edit, so the session is not what ended earlier windows.
-            1
-        } else {
-            self.recovered.crashes.saturating_add(1)
-        }
+        let earlier = self.recovered.crashes.map_or(0, |(count, _)| count);
+        if self.is_quitting() { 0 } else { earlier + 1 }
     }
 }

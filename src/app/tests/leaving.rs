@@ -74,7 +74,11 @@ fn discarded_changes_can_be_had_back() {
     window.press(Modifiers::COMMAND, &[Key::N]);
     window.click("Discard changes");
     assert!(annotators(&window).is_empty());
+    window.harness.state_mut().session.edit(Gesture::Single, |document| document.tolerance.0 = 0.2);
     window.click("Undo");
+    window.click("Cancel");
+    window.click("Undo");
+    window.click("Discard changes");
     assert!(annotators(&window) == ["first"] && window.has("recovery copy kept"));
 }
 

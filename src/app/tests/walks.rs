@@ -122,7 +122,7 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
         window.harness.run_steps(900);
         assert!(!window.harness.ctx.has_requested_repaint(), "{stop}: {:?}", window.harness.ctx.repaint_causes());
     }
-    assert!(!window.has("End the tour"));
+    assert!(!window.has("End the tour") && !window.has("Not saved"), "looking is no edit");
 }
 
 #[test]
