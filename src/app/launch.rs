@@ -19,7 +19,7 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         .with_inner_size([1360.0, 820.0])
         .with_min_inner_size([1000.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };
-    let data: PathBuf = eframe::storage_dir(APP_ID).unwrap_or_else(|| std::env::temp_dir().join(APP_ID));
+    let data = eframe::storage_dir(APP_ID).unwrap_or_else(|| std::env::temp_dir().join(APP_ID));
     let create: eframe::AppCreator<'_> =
         Box::new(|creation| Ok(Box::new(Kneescope::new(&creation.egui_ctx, creation.storage, Some(data), paths))));
     eframe::run_native(APP_ID, options, create).map_err(explain)

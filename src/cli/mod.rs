@@ -23,7 +23,8 @@ pub use output::Failure;
 
 /// Size caches from traces and miss-ratio curves, with live knee detection.
 ///
-/// With no command, the window opens on the given traces, curves, folders or session; with no path, on a demo.
+/// With no command, the window opens on the given traces, curves, folders or session; with no path, where it
+/// was left off, or on a demo.
 #[derive(Debug, Parser)]
 #[command(name = "kneescope", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
 pub struct Arguments {

@@ -24,7 +24,7 @@ impl Kneescope {
         self.open_session(|| Ok(Replacement::of_snapshot(Snapshot::parse(text)?, None)));
     }
 
-    /// A trace that is open serves the tour as well as the demo does.
+    /// The tour runs on what is open. It opens the demo only if nothing is.
     pub(super) fn start_tour(&mut self) {
         if !self.is_demo && self.session.document().sources.is_empty() {
             self.leave_for(Replacement::demo());
@@ -38,8 +38,8 @@ impl Kneescope {
     }
 
     pub(super) fn present(&mut self, egui_ctx: &Context) {
-        let zoom: f32 = egui_ctx.zoom_factor();
-        let width: f32 = egui_ctx.content_rect().width();
+        let zoom = egui_ctx.zoom_factor();
+        let width = egui_ctx.content_rect().width();
         if self.panels.is_presenting() {
             self.end_presentation(egui_ctx);
         } else {
@@ -49,7 +49,7 @@ impl Kneescope {
         }
     }
 
-    /// Also at the start, as egui remembers the zoom of a window that was closed while presenting.
+    /// It is also called at the start, because egui remembers the zoom of a window that was closed while presenting.
     pub(in crate::app) fn end_presentation(&mut self, egui_ctx: &Context) {
         self.panels = Panels::All;
         self.preferences.zoom_before_presenting.take().into_iter().for_each(|zoom| egui_ctx.set_zoom_factor(zoom));

@@ -46,7 +46,7 @@ impl Command {
     /// Its first shortcut, as it is shown to the user.
     pub(in crate::app) fn keys(self, egui_ctx: &Context) -> Option<String> {
         let shortcut: &KeyboardShortcut = self.shortcuts().first()?;
-        let key: &str = match shortcut.logical_key {
+        let key = match shortcut.logical_key {
             Key::ArrowLeft => "←",
             Key::ArrowRight => "→",
             Key::ArrowUp => "↑",
@@ -54,7 +54,7 @@ impl Command {
             Key::Escape => "Esc",
             key => key.symbol_or_name(),
         };
-        let modifiers: String = egui_ctx.format_modifiers(shortcut.modifiers);
+        let modifiers = egui_ctx.format_modifiers(shortcut.modifiers);
         Some(if modifiers.is_empty() { key.to_owned() } else { format!("{modifiers}+{key}") })
     }
 }

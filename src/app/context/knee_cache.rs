@@ -39,7 +39,8 @@ impl<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static> Slot<K, V>
     }
 }
 
-/// Results are kept by the curve's content, so even an outdated one names rows that exist.
+/// Results are filed under the curve's fingerprint. One for older parameters may be shown while the next is
+/// computed, but never one for another curve.
 pub(in crate::app) struct KneeCache {
     jobs: Jobs,
     knees: HashMap<(Fingerprint, Method), Slot<KneeOptions, Knees>>,

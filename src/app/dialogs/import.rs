@@ -186,7 +186,7 @@ fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
             .iter()
             .flat_map(|reading| &reading.columns)
             .find(|(own, _)| own == role && column.is_none());
-        let unset: String = found.map_or_else(
+        let unset = found.map_or_else(
             || if preview.reading.is_some() && column.is_none() { "None" } else { "Detect" }.to_owned(),
             |(_, name)| name.clone(),
         );

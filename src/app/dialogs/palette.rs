@@ -46,7 +46,7 @@ impl Palette {
             let mut found: Vec<(u8, Command)> =
                 offered.filter_map(|command| Some((rank(command, &query)?, command))).collect();
             found.sort_by_key(|&(rank, _)| rank);
-            let row: usize = if field.accessible_name("Command").changed() { 0 } else { self.row };
+            let row = if field.accessible_name("Command").changed() { 0 } else { self.row };
             self.row = (row + usize::from(down)).saturating_sub(usize::from(up)).min(found.len().saturating_sub(1));
             let columns = [
                 Column::text("Command", "Those that work in this view", 1.9),

@@ -121,7 +121,7 @@ impl PathDialog {
 
     fn typed(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) -> bool {
         let id = Id::unique("typed path");
-        let completes: bool = ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Tab));
+        let completes = ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Tab));
         let response = ui
             .add(TextEdit::singleline(&mut self.text).id(id).lock_focus(true).margin(6).desired_width(f32::INFINITY))
             .accessible_name("Path");
@@ -129,7 +129,7 @@ impl PathDialog {
         let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if std::mem::take(&mut self.wants_focus) {
             // All of it is selected at first, so that a pasted path replaces it.
-            let start: usize = if self.listing.value().is_none() { 0 } else { self.text.chars().count() };
+            let start = if self.listing.value().is_none() { 0 } else { self.text.chars().count() };
             let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
             state
                 .cursor
@@ -139,7 +139,7 @@ impl PathDialog {
         }
         let listing: Option<&Listing> =
             self.listing.update(context.jobs, "Listing the folder", self.text.clone(), |text| {
-                let text: String = text.clone();
+                let text = text.clone();
                 move |_: &_| Ok(list(&text))
             });
         let names: &[String] = listing.map_or(&[], |listing| &listing.names);
@@ -162,7 +162,7 @@ impl PathDialog {
             }
             None => drop(note(ui, "Type or paste a path. Tab completes it, and Enter confirms.")),
         }
-        let verb: &str = if self.existing.is_some() { "Replace" } else { self.request.verb };
+        let verb = if self.existing.is_some() { "Replace" } else { self.request.verb };
         let choice: Option<Option<usize>> = buttons(ui, "Cancel", &[(verb, "Use this path (Enter)")]);
         if (is_entered || choice == Some(Some(0))) && !self.text.trim().is_empty() {
             let Some(path) = self.existing.take() else {
@@ -191,9 +191,9 @@ fn ask_system(title: &str, kind: PathKind, folder: &Path, name: &str) -> Option<
 
 /// As a shell would take it: without quotes, and with `~` for the home folder.
 fn typed_path(text: &str) -> PathBuf {
-    let text: &str = text.trim().trim_matches(['"', '\'']);
-    let text: &str = text.strip_prefix("file://").unwrap_or(text);
-    let path: PathBuf = Path::new(text)
+    let text = text.trim().trim_matches(['"', '\'']);
+    let text = text.strip_prefix("file://").unwrap_or(text);
+    let path = Path::new(text)
         .strip_prefix("~")
         .ok()
         .zip(std::env::home_dir())

@@ -2,7 +2,7 @@
 
 use crate::base::units::time_unit;
 
-/// A job is watched for this many seconds before anything is said.
+/// A job's pace is measured for this many seconds before its time left is estimated.
 const WATCHED: f64 = 3.0;
 
 /// Times are the window's, in seconds.

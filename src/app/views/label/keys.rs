@@ -132,7 +132,7 @@ impl LabelView {
             || (command == LabelCommand::Done && sheet.own.labels.is_empty())
             || (command == LabelCommand::NoKnees && !sheet.own.labels.is_empty())
         {
-            let advice: &str = if command == LabelCommand::Done {
+            let advice = if command == LabelCommand::Done {
                 "Place a label first, or press N if this curve has no knees"
             } else {
                 "Remove the labels first"
@@ -148,7 +148,7 @@ impl LabelView {
             if command == LabelCommand::Skip { annotation.status = Status::Skipped } else { annotation.finish() }
         });
         let curves: Vec<OpenCurve<'_>> = context.session.curves().collect();
-        let here: usize = curves.iter().position(|open| open.is(&sheet.open.id())).unwrap_or(0);
+        let here = curves.iter().position(|open| open.is(&sheet.open.id())).unwrap_or(0);
         let is_left = |open: &&OpenCurve<'_>| {
             open.entry.data.fingerprint != sheet.open.entry.data.fingerprint
                 && queue::status(context, **open) == Status::Open
@@ -164,9 +164,9 @@ impl LabelView {
 fn stepped(sheet: &Sheet<'_>, size: f64, direction: isize, share: f64) -> f64 {
     let curve = sheet.curve;
     let x: f64 = sheet.point(size)[0] + direction as f64 * share * (sheet.bounds[1][0] - sheet.bounds[0][0]);
-    let here: usize = curve.nearest_row(size);
-    let there: usize = curve.nearest_row(sheet.frame.size_at(curve, x));
-    let row: usize = if there == here { here.saturating_add_signed(direction) } else { there };
+    let here = curve.nearest_row(size);
+    let there = curve.nearest_row(sheet.frame.size_at(curve, x));
+    let row = if there == here { here.saturating_add_signed(direction) } else { there };
     curve.sizes()[row.max(sheet.frame.axis.first_row(curve)).min(curve.len() - 1)]
 }
 

@@ -32,7 +32,7 @@ pub(in crate::app) struct LabelView {
     cursor_state: CursorState,
 }
 
-/// What belongs to one curve on one axis, and is dropped with it.
+/// The zoom, the cursor and any click in progress. They start afresh with another curve or another axis.
 #[derive(Default)]
 struct CursorState {
     curve: Option<(Fingerprint, Frame)>,
@@ -88,13 +88,13 @@ struct Comparison {
 impl Comparison {
     fn summary(&self) -> String {
         let confusion @ Confusion { hits, false_alarms, misses, .. } = self.matching.confusion();
-        let mcc: String = format_score(confusion.mcc());
+        let mcc = format_score(confusion.mcc());
         format!("{}, {}, {misses} missed; MCC {mcc}", counted(hits, "hit"), counted(false_alarms, "false alarm"))
     }
 }
 
 impl Sheet<'_> {
-    /// A curve that is still being refined would lose its labels with its next points.
+    /// Labels are tied to a curve's exact points, so one that is still being simulated cannot take any.
     fn is_editable(&self) -> bool {
         self.annotator.is_some() && self.open.entry.is_complete
     }
@@ -163,7 +163,7 @@ impl LabelView {
             self.commit_click(context);
             self.cursor_state = CursorState { curve: Some((data.fingerprint, frame)), ..CursorState::default() };
         }
-        // Asked for early, so that it is ready for the first Shift+click.
+        // This starts the search for cliff floors, so that they are ready for the first Shift+click.
         context.knees.floors(data, frame.axis);
         let own: Annotation =
             annotator.and_then(|name| document.labels.get(data.fingerprint, name)).cloned().unwrap_or_default();

@@ -74,7 +74,7 @@ impl LabelView {
             ui.add_enabled_ui(!has_labels, |ui| Command::NoKnees.button(ui, context));
             Command::Skip.button(ui, context);
         });
-        let mut text: String = sheet.own.note.clone();
+        let mut text = sheet.own.note.clone();
         let response = ui.add(
             TextEdit::singleline(&mut text).hint_text("Note on this curve").margin(4).desired_width(f32::INFINITY),
         );
@@ -93,7 +93,7 @@ impl LabelView {
         ui.spacing_mut().item_spacing.y = 1.0;
         for label in &sheet.own.labels {
             ui.horizontal(|ui| {
-                let size: f64 = label.size;
+                let size = label.size;
                 let text = format!("{}    {}", sheet.curve.unit().format(size), format_percent(sheet.point(size)[1]));
                 if ui
                     .add(Button::selectable(self.cursor_state.cursor == Some(size), text))

@@ -22,7 +22,7 @@ pub(super) fn status(context: &ViewContext<'_>, open: OpenCurve<'_>) -> Status {
 
 pub(super) fn describe(ui: &Ui, annotation: Option<&Annotation>) -> (String, Color32) {
     let colours = palette(ui);
-    let labels: usize = annotation.map_or(0, |annotation| annotation.labels.len());
+    let labels = annotation.map_or(0, |annotation| annotation.labels.len());
     match annotation.map_or(Status::Open, |annotation| annotation.status) {
         Status::Open if labels == 0 => ("Not looked at yet".to_owned(), colours.weak),
         Status::Open => (format!("Started, {}", counted(labels, "label")), colours.label),
@@ -47,8 +47,8 @@ impl LabelView {
     pub(super) fn queue(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let statuses: Vec<Status> = context.session.curves().map(|open| status(context, open)).collect();
         let count = |wanted: &[Status]| statuses.iter().filter(|status| wanted.contains(status)).count();
-        let finished: usize = count(&[Status::Done, Status::NoKnees]);
-        let skipped: usize = count(&[Status::Skipped]);
+        let finished = count(&[Status::Done, Status::NoKnees]);
+        let skipped = count(&[Status::Skipped]);
         ui.horizontal(|ui| {
             heading(ui, "Queue");
             let filters = [
@@ -109,7 +109,7 @@ fn row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, is_selec
     let colours = palette(ui);
     let data = &open.entry.data;
     let has_changed = context.loader.freshness.get(&open.source.revision) == Some(&Freshness::Changed);
-    let (state, colour): (String, Color32) =
+    let (state, colour) =
         if has_changed { ("Changed on disk".to_owned(), colours.warning) } else { describe(ui, annotation) };
     response
         .widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_selected, format!("{}: {state}", open.title())));
@@ -133,7 +133,7 @@ fn row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, is_selec
             colours.label,
         );
     }
-    let text: Rect = rect.with_min_x(thumbnail.right());
+    let text = rect.with_min_x(thumbnail.right());
     paint_text(
         ui,
         text.with_max_y(rect.center().y + 6.0),

@@ -32,7 +32,7 @@ impl MemoryView {
                 let prediction: &Prediction = &outlook.predictions[index];
                 Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(10).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 0.0;
-                    let name: String = if machines.len() > 1 {
+                    let name = if machines.len() > 1 {
                         format!("{}: {}", ["A", "B"][index], machine.title())
                     } else {
                         machine.title()
@@ -107,7 +107,7 @@ fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instru
         [format!("Mean latency {latency} cycles"), "Hits so far".to_owned(), "Simulated".to_owned(), "Time".to_owned()];
     row(ui, None, headings, [palette(ui).weak; 4], &help);
     let cost: Option<&f64> = machine.operations.get(&Operation::Instruction).filter(|_| is_by_instructions);
-    let name: String = cost.map_or_else(
+    let name = cost.map_or_else(
         || "Operations".to_owned(),
         |&cycles| format!("Instructions, {} cycles", format_significant(cycles, 3)),
     );
@@ -133,7 +133,7 @@ fn levels(ui: &mut Ui, machine: &Machine, prediction: &Prediction, simulated: Op
             exact.map_or_else(|| awaited.to_owned(), |exact| format_percent(1.0 - exact)),
             time(prediction, index + 1),
         ];
-        let help: &str = if is_off {
+        let help = if is_off {
             "The model is off here. It puts lines into sets at random, which is too gloomy for contiguous data and too rosy for power-of-two strides"
         } else {
             "The share of all references that hit in this level or an earlier one"

@@ -67,7 +67,7 @@ impl MemoryView {
         let mut choices: Vec<(Machine, String, &str)> =
             presets.chain(host).chain(saved).map(|(machine, help)| (machine.clone(), machine.name, help)).collect();
         if choices.iter().all(|(choice, ..)| choice != machine) {
-            let mark: &str = if choices.iter().any(|(_, name, _)| *name == machine.name) { " (edited)" } else { "" };
+            let mark = if choices.iter().any(|(_, name, _)| *name == machine.name) { " (edited)" } else { "" };
             choices.push((machine.clone(), format!("{}{mark}", machine.name), "As it is now"));
         }
         choose_among(ui, "Preset", "A machine to start from", machine, choices);
@@ -148,7 +148,7 @@ fn cost(ui: &mut Ui, cost: &mut Cost) {
 }
 
 pub(super) fn amount(ui: &mut Ui, label: &str, help: &str, value: &mut f64, least: f64, unit: &str) {
-    let speed: f64 = value.max(0.1) / 100.0;
+    let speed = value.max(0.1) / 100.0;
     let number = DragValue::new(value)
         .range(least..=9e5)
         .clamp_existing_to_range(false)

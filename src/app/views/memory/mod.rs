@@ -51,11 +51,12 @@ impl MemoryView {
         self.analysed.value().and(self.outlook.value().cloned())
     }
 
-    /// A change of line size needs a new profile, a change of geometry a new simulation, and the rest only sums.
+    /// Keeps the prediction up to date with no more work than the change needs: the trace is profiled again only for
+    /// a new line size, and simulated again only for new caches.
     fn follow(&mut self, jobs: &Jobs, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
         self.host.update(jobs, "Looking up this computer's caches", (), |()| |_: &_| Ok(this_machine()));
         let mut reading = (setup.program.clone(), self.rereads);
-        // The sizes are typed one at a time, and meanwhile may not make sense.
+        // The three input sizes are typed one at a time. Until they rise, the smaller trace is left out of the estimate.
         reading.0.smaller.take_if(|_| !setup.program.has_rising_sizes());
         self.analysed.update(jobs, "Profiling the program", (reading.clone(), setup.line_sizes()), |key| {
             let ((program, _), lines) = key.clone();

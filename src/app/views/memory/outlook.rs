@@ -86,7 +86,7 @@ impl Outlook {
         &self.question.analysed.program
     }
 
-    /// That of the plotted profile.
+    /// The line size of the plotted profile, in bytes.
     pub(super) fn line(&self) -> u64 {
         self.question.setup.machines[self.question.machine].levels[0].geometry.line
     }

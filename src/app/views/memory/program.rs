@@ -26,7 +26,7 @@ pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
         });
     });
     let Some(program) = outlook.map(Outlook::program) else {
-        // In the place of the counts, so that the controls below keep their place and their focus.
+        // This line stands in for the counts while profiling, so that the controls below neither jump nor lose focus.
         note(ui, setup.program.name());
         return larger_input(ui, context, &mut setup.program);
     };

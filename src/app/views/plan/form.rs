@@ -11,7 +11,7 @@ use crate::text::{DecimalMark, Number};
 pub(super) const GUESSED_POINTS: usize = 5;
 
 pub(super) fn number(ui: &mut Ui, value: &mut f64, name: &str, help: &str) {
-    let speed: f64 = value.abs().max(0.1) / 100.0;
+    let speed = value.abs().max(0.1) / 100.0;
     let drag = DragValue::new(value)
         .range(-1e18..=1e18)
         .speed(speed)

@@ -145,7 +145,7 @@ impl View for PlanView {
                     None => form::show(ui, context, &mut setup),
                 }
                 ui.separator();
-                let factors: usize = sound.map_or(setup.factors.len(), |drawn| drawn.picture.factors.len());
+                let factors = sound.map_or(setup.factors.len(), |drawn| drawn.picture.factors.len());
                 controls::show(ui, &mut setup, factors);
             });
         });

@@ -44,7 +44,7 @@ impl PlanView {
             ui.weak(format!("Experiment {} of {}", done + 1, setup.budget));
             title(ui, &format!("Run {}", settings.join(", ")));
             let id = egui::Id::unique("result");
-            // An empty field has no typing to undo, so the keys go to the results.
+            // While the field is empty, Undo and Redo are meant for the recorded results and not for its text.
             if self.typed.is_empty() && ui.memory(|memory| memory.has_focus(id)) {
                 for command in [Command::Redo, Command::Undo] {
                     let is_pressed =
@@ -139,7 +139,7 @@ impl PlanView {
             sort: None,
         }
         .show(ui, |place| {
-            let row: usize = last - place;
+            let row = last - place;
             let numbers = setup.results[row]
                 .values
                 .iter()

@@ -74,8 +74,8 @@ impl Replay {
 
     /// Takes the next step when its time has come.
     pub(super) fn play(&mut self, ui: &Ui, drawn: &Drawn) {
-        let last: usize = Comparison::largest_budget(drawn.picture.factors.len());
-        let now: f64 = ui.input(|input| input.time);
+        let last = Comparison::largest_budget(drawn.picture.factors.len());
+        let now = ui.input(|input| input.time);
         self.last_step.take_if(|_| self.steps >= last);
         if let Some(since) = &mut self.last_step {
             let pause = SECONDS_TO_PLAY / last as f64;
@@ -89,9 +89,9 @@ impl Replay {
 
     pub(super) fn controls(&mut self, ui: &mut Ui, context: &ViewContext<'_>, drawn: Option<&Drawn>) {
         let Some(drawn) = drawn else { return };
-        let first: usize = drawn.starting_points;
-        let last: usize = Comparison::largest_budget(drawn.picture.factors.len());
-        let now: f64 = ui.input(|input| input.time);
+        let first = drawn.starting_points;
+        let last = Comparison::largest_budget(drawn.picture.factors.len());
+        let now = ui.input(|input| input.time);
         let moved: Option<f64> = slider(
             ui,
             ("Experiments", "How many points have been measured"),
@@ -149,7 +149,7 @@ pub(super) fn errors(ui: &mut Ui, context: &mut ViewContext<'_>, comparison: Opt
     ];
     let layers = series.into_iter().enumerate().map(|(index, (name, errors, shape))| {
         let reduction: Option<f64> = comparison.error_reduction(errors).filter(|_| index > 0);
-        let name: String = reduction.map_or_else(|| name.to_owned(), |reduction| format!("{name}: ER {reduction:.2}"));
+        let name = reduction.map_or_else(|| name.to_owned(), |reduction| format!("{name}: ER {reduction:.2}"));
         Layer::new(
             name,
             Mark::Points(shape),

@@ -153,7 +153,7 @@ impl View for ScoreView {
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let boxes: Vec<(Method, Spread)> =
             self.scored()?.methods.iter().map(|scored| (scored.method, scored.mcc.clone())).collect();
-        let table: String = self.table(context)?;
+        let table = self.table(context)?;
         Some(box_figure(&boxes).with_data(move || table.clone()))
     }
 

@@ -86,7 +86,7 @@ impl ScoreView {
         ui.spacing_mut().item_spacing.y = 0.0;
         for &(index, score) in board.agreement.disputed.iter().take(MAX_DISPUTED) {
             let (id, name) = &board.all_curves[index];
-            let button: Button<'_> = Button::selectable(false, name.as_str())
+            let button = Button::selectable(false, name.as_str())
                 .right_text(format!("{score:.2}"))
                 .truncate()
                 .min_size(egui::vec2(ui.available_width(), 22.0));
@@ -129,7 +129,7 @@ fn truth(ui: &mut Ui, context: &mut ViewContext<'_>) {
 }
 
 fn tuned_result(ui: &mut Ui, context: &mut ViewContext<'_>, tuned: &Tuned) {
-    let held_out: String = tuned.cross_validated.map_or_else(|| "needs two curves".to_owned(), format_score);
+    let held_out = tuned.cross_validated.map_or_else(|| "needs two curves".to_owned(), format_score);
     facts(
         ui,
         [

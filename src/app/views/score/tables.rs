@@ -89,7 +89,7 @@ impl ScoreView {
             sort: Some(&mut self.curve_sort),
         }
         .show(ui, |row| {
-            let name: &str = &board.cases[order[row]].name;
+            let name = &board.cases[order[row]].name;
             let score: Confusion = scores[order[row]];
             let errors =
                 |count: usize, colour| Cell::coloured(count.to_string(), if count > 0 { colour } else { colours.weak });

@@ -20,7 +20,7 @@ impl TrafficView {
         setup.matched = field(ui, "1  Match", help, |ui| segmented(ui, setup.matched)).unwrap_or(setup.matched);
         let help = "The number of requests to generate. Type 10M for ten million";
         field(ui, "2  Length", help, |ui| {
-            let speed: f64 = setup.requests as f64 / 100.0;
+            let speed = setup.requests as f64 / 100.0;
             let length = DragValue::new(&mut setup.requests)
                 .range(1..=1_000_000_000_000u64)
                 .speed(speed)
@@ -97,7 +97,7 @@ impl TrafficView {
                     palette(ui).weak
                 }));
                 if let Some(Volume { amount, unit }) = setup.classes.get_mut(name) {
-                    let speed: f64 = amount.abs().max(0.01) / 100.0;
+                    let speed = amount.abs().max(0.01) / 100.0;
                     let volume = DragValue::new(amount)
                         .speed(speed)
                         .max_decimals(9)

@@ -14,7 +14,7 @@ use crate::traffic::{Catalogue, Mix, MixSetup, OutputFormat};
 /// How the title of the job starts.
 const GENERATING: &str = "Generating ";
 
-/// That of the trace that is being generated, if one is.
+/// How far the trace that is being generated has got, if there is one.
 pub(super) fn progress(context: &ViewContext<'_>) -> Option<Progress> {
     context.jobs.running().iter().find(|job| job.title().starts_with(GENERATING)).map(|job| job.progress.clone())
 }

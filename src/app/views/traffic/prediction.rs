@@ -20,7 +20,7 @@ pub(super) struct Prediction {
     pub(super) file_bytes: f64,
     pub(super) seconds: f64,
     pub(super) warnings: Vec<String>,
-    /// It also keeps the address that this prediction is cached under from being used again.
+    /// Predictions are cached by the catalogue's address. Holding it here keeps a new one from getting that address.
     pub(super) catalogue: Arc<Catalogue>,
 }
 

@@ -76,7 +76,7 @@ impl TwinPage {
             {
                 let source = source.clone();
                 let stamp = loaded.stamp;
-                let seed: u64 = session.document().traffic.seed;
+                let seed = session.document().traffic.seed;
                 self.subject = Some(Subject {
                     name: source.name.clone(),
                     has_sizes: loaded.trace.as_ref().is_some_and(|(reading, _)| reading.contents.sizes),
