@@ -1,6 +1,54 @@
 //! Sizes caches from traces and miss-ratio curves.
 //!
-//! [`mrc`] turns a [`trace`] into a curve, [`curve`] reads one from a file, and [`knee`] finds its knees.
+//! [`mrc`] turns a [`trace`] into curves, [`curve`] reads them from files, and [`knee`] finds their knees. [`tiers`]
+//! sizes a hierarchy of caches, and [`traffic`] mixes classes of traffic and generates traces. Long work takes a
+//! [`Progress`], through which another thread can watch or cancel it. Bad input gives an [`Error`].
+//!
+//! The window is the default feature `gui`. A program that uses the library can turn it off.
+//!
+//! # Curves and knees
+//!
+//! Two policies on a loop over 100 keys. For a file, use [`trace::TraceStream::open`].
+//!
+//! ```
+//! use kneescope::knee::{self, KneeOptions};
+//! use kneescope::mrc::{self, MrcOptions, Policy};
+//! use kneescope::{Progress, trace::TraceStream};
+//!
+//! let trace = TraceStream::from_keys((0..1000).map(|request| request % 100).chain(100..200));
+//! let curves = mrc::compute_each(trace, &[Policy::Lru, Policy::Belady], &MrcOptions::default(), &Progress::default())?;
+//! let (lru, belady) = (&curves[0].curve, &curves[1].curve);
+//! assert_eq!(lru.miss_ratio_at(99.0), Some(1.0));
+//! assert!(belady.miss_ratio_at(99.0) < Some(0.25));
+//! assert_eq!(knee::find(lru, &KneeOptions::default()).knees[0].size, 100.0);
+//! # Ok::<(), kneescope::Error>(())
+//! ```
+//!
+//! # Traffic and tiers
+//!
+//! A trace generated from two classes, and five pairs of sizes for LRU over ARC.
+//!
+//! ```
+//! use kneescope::mrc::{InMemoryTrace, MrcOptions, Policy};
+//! use kneescope::tiers::{Hierarchy, Selection};
+//! use kneescope::traffic::{Catalogue, Matched, Volume, VolumeUnit};
+//! use kneescope::{Progress, trace::TraceStream};
+//!
+//! let per_second = |requests| Volume::new(requests, VolumeUnit::Requests);
+//! let classes = [("web", per_second(1000.0)), ("images", per_second(600.0))];
+//! let mix = Catalogue::new(&[])?.mix(&classes, Matched::Requests)?;
+//! println!("LRU should miss {:?} at 1 GB", mix.lru_curve().miss_ratio_at(1e9));
+//!
+//! let progress = Progress::default();
+//! let requests = TraceStream::from_sized_keys(mix.requests(10_000, 1)?);
+//! let trace = InMemoryTrace::read(requests, &MrcOptions::default(), &progress)?;
+//! let explored = Hierarchy::new(&[Policy::Lru, Policy::Arc])?.explore(&trace, &Selection::Best(5), &progress)?;
+//! for point in explored.points() {
+//!     println!("{} and {} objects miss {:.3}", point.size(0), point.size(1), point.miss_ratio());
+//! }
+//! assert_eq!(explored.points().len(), 5);
+//! # Ok::<(), kneescope::Error>(())
+//! ```
 
 #![warn(missing_docs)]
 // Parts of the engine serve only the window. The default build finds what is truly unused.
@@ -27,11 +75,11 @@ mod session;
 #[cfg(test)]
 mod testing;
 mod text;
-mod tiers;
+pub mod tiers;
 pub mod trace;
-mod traffic;
+pub mod traffic;
 
 pub use base::error::{Error, ErrorKind};
-pub use base::named::UnknownName;
+pub use base::named::{Named, UnknownName};
 pub use base::progress::{Cancelled, Progress};
 pub use text::Delimiter;

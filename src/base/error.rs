@@ -58,6 +58,40 @@ impl Error {
         self.kind() == ErrorKind::Cancelled
     }
 
+    /// The file that could not be read or written, if the error concerns one.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
+    }
+
+    /// The line at fault in a text file, counting from 1.
+    pub fn line(&self) -> Option<u64> {
+        match self.0.place? {
+            Place::Line(line) => Some(line),
+            Place::Record { .. } | Place::Byte(_) => None,
+        }
+    }
+
+    /// The record at fault in a binary file, counting from 1.
+    pub fn record(&self) -> Option<u64> {
+        match self.0.place? {
+            Place::Record { number, .. } => Some(number),
+            Place::Line(_) | Place::Byte(_) => None,
+        }
+    }
+
+    /// The offset at which the faulty record starts, or at which unpacking failed. It counts uncompressed bytes.
+    pub fn byte(&self) -> Option<u64> {
+        match self.0.place? {
+            Place::Record { byte, .. } | Place::Byte(byte) => Some(byte),
+            Place::Line(_) => None,
+        }
+    }
+
+    /// What went wrong, without the file and the place.
+    pub fn message(&self) -> &str {
+        &self.0.cause
+    }
+
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
         Self(Box::new(Details { kind, file: None, place: None, cause: cause.into() }))

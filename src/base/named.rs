@@ -1,13 +1,20 @@
 //! Families of choices. Menus, flags, session files and shared tests all come from one listing.
 
-/// A choice with a fixed name for flags and files, and a title for people.
-pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
+/// Other crates cannot name this, so they cannot implement [`Named`], and it is free to grow.
+pub trait Sealed {}
+
+/// One of a family of choices, such as policies, trace formats or detectors.
+pub trait Named: Sealed + Copy + PartialEq + Send + Sync + 'static {
+    /// Every choice, in the order of the menus.
     const ALL: &'static [Self];
+    /// The fixed name in flags and files, such as `s3fifo`.
     fn name(self) -> &'static str;
+    /// The name for people, such as `S3-FIFO`.
     fn title(self) -> &'static str;
+    /// One line that explains the choice.
     fn help(self) -> &'static str;
 
-    /// Case, hyphens and underscores do not matter: `S3-FIFO` finds `s3fifo`.
+    /// Finds a choice by its name. Case, hyphens and underscores do not matter: `S3-FIFO` finds `s3fifo`.
     fn from_name(text: &str) -> Result<Self, UnknownName> {
         let plain = |text: &str| text.trim().replace(['-', '_'], "").to_lowercase();
         Self::ALL.iter().copied().find(|choice| plain(choice.name()) == plain(text)).ok_or_else(|| UnknownName {
@@ -41,6 +48,8 @@ macro_rules! named_enum {
         $vis enum $family {
             $(#[doc = $help] $(#[$variant_meta])* $variant,)+
         }
+
+        impl $crate::base::named::Sealed for $family {}
 
         impl $crate::base::named::Named for $family {
             const ALL: &'static [Self] = &[$(Self::$variant),+];

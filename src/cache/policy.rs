@@ -8,7 +8,7 @@ use crate::base::named::named_enum;
 use crate::base::progress::{Cancelled, Progress};
 
 named_enum! {
-    /// A replacement policy.
+    /// A replacement policy. [`Named`](crate::Named) lists them, as `Policy::ALL`.
     #[derive(Default)]
     pub enum Policy {
         #[default]

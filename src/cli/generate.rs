@@ -51,10 +51,9 @@ impl Generate {
         }
         output.check(None, &self.flags.inputs(&catalogue))?;
         let mix = Mix::new(&setup, &catalogue)?;
-        mix.warnings
-            .iter()
-            .chain(&mix.length_warning(setup.requests, &mix.usual_sizes()))
-            .for_each(|warning| say(format_args!("warning: {warning}")));
+        for warning in mix.warnings(Some(setup.requests)) {
+            say(format_args!("warning: {warning}"));
+        }
         Ok(watched("generating", |progress| {
             if is_piped {
                 output.write(|out| mix.generate(out, &setup, progress))

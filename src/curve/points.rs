@@ -151,8 +151,8 @@ impl Curve {
         if size - self.sizes[below] <= self.sizes[above] - size { below } else { above }
     }
 
-    /// By linear interpolation; `None` outside the curve.
-    pub(crate) fn miss_ratio_at(&self, size: f64) -> Option<f64> {
+    /// The miss ratio at `size`, on a straight line between the points on either side. `None` outside the curve.
+    pub fn miss_ratio_at(&self, size: f64) -> Option<f64> {
         let above: usize = self.sizes.partition_point(|&other| other < size);
         if *self.sizes.get(above)? == size {
             return Some(self.miss_ratios[above]);

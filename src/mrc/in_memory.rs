@@ -12,8 +12,9 @@ use crate::trace::References;
 /// `auto` plans for this many passes whatever is asked, so that all results on a trace share one sample.
 const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
 
+/// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
 #[derive(Debug)]
-pub(crate) struct InMemoryTrace {
+pub struct InMemoryTrace {
     pub(crate) references: Arc<References>,
     /// The share of the keys that `references` has.
     pub(crate) share: f64,
@@ -27,10 +28,16 @@ pub(crate) struct InMemoryTrace {
 }
 
 impl InMemoryTrace {
-    pub(crate) fn read(feed: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self> {
-        // Any policy with no stack makes the scan keep the references.
+    /// What the user should know about how the trace was read and sampled.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Reads `trace` to its end. `options` gives the unit of capacity, the sampling and the seed; its sizes are unused.
+    pub fn read(trace: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self, Error> {
+        // FIFO must be simulated, so asking for it makes the scan keep the references.
         let scan = Scan::new(
-            feed,
+            trace,
             &[Policy::Fifo],
             &MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), ..options.clone() },
             progress,

@@ -1,14 +1,7 @@
 //! From a trace to its miss-ratio curves.
 //!
-//! ```no_run
-//! use kneescope::mrc::{self, MrcOptions, Policy};
-//! use kneescope::{Progress, trace::TraceOptions};
-//!
-//! let path = std::path::Path::new("some.trace");
-//! let result = mrc::compute(path, &TraceOptions::default(), Policy::Arc, &MrcOptions::default(), &Progress::default())?;
-//! println!("{:?}", result.curve.miss_ratios());
-//! # Ok::<(), kneescope::Error>(())
-//! ```
+//! [`compute`] gives one policy's curve from a file. [`compute_each`] gives several from one reading of any
+//! [`TraceStream`]. The [crate's front page](crate) has an example.
 
 mod estimate;
 mod histogram;
@@ -26,17 +19,17 @@ mod tracker;
 
 use std::path::Path;
 
-pub(crate) use in_memory::InMemoryTrace;
+pub use in_memory::InMemoryTrace;
 pub use options::{MrcOptions, Sampling, Sizes};
 pub(crate) use ranking::{Standing, mean_ratio, ratio_at_share, standings};
-pub(crate) use scan::{Scan, TraceStream};
+pub(crate) use scan::Scan;
 
 use crate::base::error::Error;
-use crate::base::input::Input;
 use crate::base::progress::Progress;
 pub use crate::cache::{CapacityUnit, Policy};
 use crate::curve::Curve;
 use crate::trace::TraceOptions;
+pub(crate) use crate::trace::TraceStream;
 
 /// One policy's curve on one trace.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,9 +51,23 @@ pub fn compute(
     options: &MrcOptions,
     progress: &Progress,
 ) -> Result<Mrc, Error> {
-    let feed = TraceStream::from_input(Input::open(path, progress)?, reading)?;
-    let scan = Scan::new(feed, &[policy], options, progress)?;
-    let mut mrc = scan.curve(policy, progress).map_err(|error| error.in_file(path))?;
-    mrc.warnings.splice(..0, scan.reading.warnings);
-    Ok(mrc)
+    let trace = TraceStream::open(path, reading, progress)?;
+    Ok(compute_each(trace, &[policy], options, progress)?.swap_remove(0))
+}
+
+/// Reads `trace` once, and computes a curve for each of `policies`, in their order.
+pub fn compute_each(
+    trace: TraceStream,
+    policies: &[Policy],
+    options: &MrcOptions,
+    progress: &Progress,
+) -> Result<Vec<Mrc>, Error> {
+    let with_name = trace.error_namer();
+    let scan = Scan::new(trace, policies, options, progress)?;
+    let curve_of = |&policy: &Policy| {
+        let mut mrc = scan.curve(policy, progress).map_err(&with_name)?;
+        mrc.warnings.splice(..0, scan.reading.warnings.iter().cloned());
+        Ok(mrc)
+    };
+    policies.iter().map(curve_of).collect()
 }

@@ -48,9 +48,9 @@ fn every_reference_curve_is_matched_count_for_count() {
         for (file, reading) in readings(text("id"), text("file")) {
             let context = format!("{} from {file}", text("id"));
             let progress = Progress::default();
-            let input = Input::open(&reference_path(&format!("data/traces/{file}")), &progress).unwrap();
-            let scan =
-                Scan::new(TraceStream::from_input(input, &reading).unwrap(), &[policy], &options, &progress).unwrap();
+            let trace =
+                TraceStream::open(&reference_path(&format!("data/traces/{file}")), &reading, &progress).unwrap();
+            let scan = Scan::new(trace, &[policy], &options, &progress).unwrap();
             assert_eq!(
                 (&scan.summary.requests.into(), &scan.summary.objects.into()),
                 (&case["requests"], &case["objects"]),

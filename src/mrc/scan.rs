@@ -1,21 +1,14 @@
 //! Reads a trace once, and keeps what its summary and its curves need.
 
-use std::path::PathBuf;
-use std::sync::mpsc::sync_channel;
-
 use super::estimate::{Totals, Traffic};
 use super::one_pass::OnePass;
 use super::sweep::{Sweep, Workload};
 use super::tracker::Tracker;
 use super::{CapacityUnit, Mrc, MrcOptions, Policy, Sampling, Sizes};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::input::Input;
 use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, format_bytes, format_count};
-use crate::trace::{
-    Batch, Deliver, Head, Rate, ReadPlan, Reading, Reference, References, Sample, Sampler, Summary, Synthetic, Tally,
-    TraceOptions,
-};
+use crate::trace::{Rate, Reading, Reference, References, Sample, Sampler, Summary, TraceStream};
 
 /// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
 const AFFORDABLE_KEYS: usize = 40_000_000;
@@ -27,50 +20,6 @@ const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
 const MAX_KEYS: usize = 2_000_000_000;
 const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
 const SAMPLED_CURVE_POINTS: usize = 2000;
-
-type Producer = Box<dyn FnOnce(Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
-
-/// A trace that is ready to stream.
-pub(crate) struct TraceStream {
-    path: PathBuf,
-    pub(crate) reading: Reading,
-    pub(crate) is_unsure: bool,
-    produce: Producer,
-}
-
-impl TraceStream {
-    pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
-        let path: PathBuf = input.path.clone();
-        let plan = ReadPlan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
-        Ok(Self {
-            path,
-            reading: plan.reading.clone(),
-            is_unsure: plan.is_unsure,
-            produce: Box::new(|deliver| plan.read(input, deliver)),
-        })
-    }
-
-    pub(crate) fn synthetic(workload: Synthetic) -> Self {
-        let produce: Producer = Box::new(move |deliver| Ok((workload.reading(), workload.generate(deliver)?)));
-        Self { path: workload.to_string().into(), reading: workload.reading(), is_unsure: false, produce }
-    }
-
-    /// Parses on one thread while `consume` runs on this one.
-    pub(crate) fn stream(
-        self,
-        progress: &Progress,
-        mut consume: impl FnMut(&Batch) -> Result<()>,
-    ) -> Result<(Reading, Tally)> {
-        let (sender, receiver) = sync_channel::<Batch>(8);
-        std::thread::scope(|scope| {
-            let reader = scope.spawn(move || (self.produce)(&mut |batch| sender.send(batch).is_ok()));
-            receiver
-                .into_iter()
-                .try_for_each(|batch| progress.check().map_err(Error::from).and_then(|()| consume(&batch)))?;
-            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
-    }
-}
 
 /// The state of one pass. `auto` keeps a sample on the side, to fall back on if exactness grows too dear.
 struct Pass {
@@ -132,17 +81,17 @@ pub(crate) struct Scan {
 impl Scan {
     /// Prepares for the curves of `policies`. With none, it only summarises.
     pub(crate) fn new(
-        feed: TraceStream,
+        trace: TraceStream,
         policies: &[Policy],
         options: &MrcOptions,
         progress: &Progress,
     ) -> Result<Self> {
-        let path: PathBuf = feed.path.clone();
-        Self::read(feed, policies, options, progress).map_err(|error| error.in_file(&path))
+        let with_name = trace.error_namer();
+        Self::read(trace, policies, options, progress).map_err(with_name)
     }
 
-    fn read(feed: TraceStream, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
-        let unit: SizeUnit = size_unit(&feed.reading, options.unit)?;
+    fn read(trace: TraceStream, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
+        let unit: SizeUnit = size_unit(&trace.reading, options.unit)?;
         let (rate, most_keys): (Rate, Option<usize>) = match options.sampling {
             Sampling::Auto => (Rate::EXACT, None),
             Sampling::Rate(share) if share > 0.0 && share <= 1.0 => (Rate::new(share), None),
@@ -181,7 +130,7 @@ impl Scan {
             smallest: u64::MAX,
             largest: 0,
         };
-        let (reading, tally) = feed.stream(progress, |batch| pass.take(&batch.references))?;
+        let (reading, tally) = trace.stream(progress, |batch| pass.take(&batch.references))?;
 
         let tracker = pass.tracker.unwrap_or_else(|| {
             let mut tracker = Tracker::new(sampler, pass.sample.as_ref().map_or(rate, |sample| sample.rate), None);

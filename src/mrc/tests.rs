@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::error::ErrorKind;
+use crate::base::input::Input;
 use crate::testing::seeded;
 use crate::trace::Synthetic;
 

@@ -22,8 +22,9 @@ const PRICED_STEPS: u32 = 160;
 const PASSES_PER_CURVE: usize = 80;
 const MAX_POINTS: usize = 2_000_000;
 
+/// The points that a [`Selection`] gave on one trace, and how good a choice they are.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Explored {
+pub struct Explored {
     pub(crate) hierarchy: Hierarchy,
     pub(crate) selection: Selection,
     pub(crate) footprint: u64,
@@ -40,6 +41,36 @@ pub(crate) struct Explored {
 }
 
 impl Explored {
+    /// Every point, in order of the tiers' sizes.
+    pub fn points(&self) -> &[TierPoint] {
+        &self.points
+    }
+
+    /// The Pareto front: the points that no other beats without a larger tier or more misses.
+    pub fn front(&self) -> impl Iterator<Item = TierPoint> {
+        self.front.iter().filter_map(|&index| self.points.get(index).copied())
+    }
+
+    /// The volume that the points dominate, from 0 to 1, with each size as a share of the footprint. More is better.
+    pub fn hypervolume(&self) -> f64 {
+        self.hypervolume
+    }
+
+    /// The size at which one cache holds the whole trace.
+    pub fn footprint(&self) -> u64 {
+        self.footprint
+    }
+
+    /// What the sizes count.
+    pub fn unit(&self) -> SizeUnit {
+        self.unit
+    }
+
+    /// The share of keys that was simulated: 1 for exact results.
+    pub fn sample_rate(&self) -> f64 {
+        self.sample_rate
+    }
+
     /// The ratio of non-dominated individuals.
     pub(crate) fn rni(&self) -> f64 {
         self.front.len() as f64 / self.points.len().max(1) as f64
@@ -105,6 +136,16 @@ impl Explored {
 }
 
 impl Hierarchy {
+    /// Simulates this hierarchy on `trace` at the sizes that `selection` chooses.
+    pub fn explore(
+        &self,
+        trace: &InMemoryTrace,
+        selection: &Selection,
+        progress: &Progress,
+    ) -> Result<Explored, Error> {
+        explore(trace, self, selection, progress, &|_| {})
+    }
+
     /// The simulations that `even:count` takes on this trace.
     pub(crate) fn passes_for_even(&self, trace: &InMemoryTrace, count: u16) -> u64 {
         Bench::new(trace, self, &Progress::default()).passes_for_grid(&Sizes::even(count.into(), trace.footprint))
@@ -120,6 +161,7 @@ pub(crate) fn explore(
     partial: &(dyn Fn(Explored) + Sync),
 ) -> Result<Explored> {
     hierarchy.check(trace.capacity)?;
+    selection.check()?;
     let bench: Bench<'_> = Bench::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);

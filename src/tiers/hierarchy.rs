@@ -8,9 +8,10 @@ use crate::mrc::{CapacityUnit, Policy};
 
 pub(crate) const MAX_TIERS: usize = 3;
 
+/// Caches in a row, each of which sees the misses of the one above. The default is two tiers of LRU.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Hierarchy {
+pub struct Hierarchy {
     /// One for each tier, from the top.
     pub(crate) policies: Vec<Policy>,
     /// Whether an object lives in one tier only, and moves down when it is evicted.
@@ -24,11 +25,26 @@ impl Default for Hierarchy {
 }
 
 impl Hierarchy {
+    /// One tier for each of two or three policies, from the top. Every tier that misses an object stores it.
+    pub fn new(policies: &[Policy]) -> Result<Self, Error> {
+        let hierarchy = Self { policies: policies.to_vec(), is_exclusive: false };
+        hierarchy.check(CapacityUnit::Objects)?;
+        Ok(hierarchy)
+    }
+
+    /// The same tiers, with each object in one of them only: an evicted object moves down. All must be LRU.
+    pub fn exclusive(self) -> Result<Self, Error> {
+        let hierarchy = Self { is_exclusive: true, ..self };
+        hierarchy.check(CapacityUnit::Objects)?;
+        Ok(hierarchy)
+    }
+
     pub(crate) fn two_of(policy: Policy) -> Self {
         Self { policies: vec![policy; 2], is_exclusive: false }
     }
 
-    pub(crate) fn tiers(&self) -> usize {
+    /// The number of tiers.
+    pub fn tiers(&self) -> usize {
         self.policies.len()
     }
 
@@ -52,16 +68,17 @@ impl Hierarchy {
     }
 }
 
-/// A tier that is absent has size 0, and passes on all that reaches it.
+/// One size for each tier, and the miss ratios that those sizes give. Tiers count from 0 at the top.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Stored", into = "Stored")]
-pub(crate) struct TierPoint {
+pub struct TierPoint {
+    /// An absent tier has size 0, and passes on all that reaches it.
     pub(crate) sizes: [u64; MAX_TIERS],
     /// The share of all requests that has missed every tier down to this one.
     pub(crate) passed: [f64; MAX_TIERS],
 }
 
-/// Without field names, as a surface has thousands.
+/// Stored without field names, because a surface has thousands of points.
 type Stored = ([u64; MAX_TIERS], [f64; MAX_TIERS]);
 
 impl From<Stored> for TierPoint {
@@ -79,7 +96,18 @@ impl From<TierPoint> for Stored {
 impl TierPoint {
     pub(crate) const NO_CACHE: Self = Self { sizes: [0; MAX_TIERS], passed: [1.0; MAX_TIERS] };
 
-    pub(crate) fn miss_ratio(self) -> f64 {
+    /// The capacity of `tier`, in the [unit](super::Explored::unit) of the result. It is 0 for an absent tier.
+    pub fn size(self, tier: usize) -> u64 {
+        self.sizes.get(tier).copied().unwrap_or(0)
+    }
+
+    /// The share of all requests that miss `tier` and every tier above it.
+    pub fn miss_ratio_after(self, tier: usize) -> f64 {
+        self.passed[tier.min(MAX_TIERS - 1)]
+    }
+
+    /// The share of all requests that miss every tier.
+    pub fn miss_ratio(self) -> f64 {
         self.passed[MAX_TIERS - 1]
     }
 

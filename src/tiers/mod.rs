@@ -1,4 +1,8 @@
 //! Caches of two or three tiers: which sizes to try, how good the choice is, and what to buy.
+//!
+//! Read a trace into an [`InMemoryTrace`](crate::mrc::InMemoryTrace), describe a [`Hierarchy`], and call
+//! [`Hierarchy::explore`] with a [`Selection`] of sizes. [`Explored`] holds the points. The
+//! [crate's front page](crate) has an example.
 
 mod best;
 mod explore;
@@ -17,10 +21,12 @@ mod stack_profile;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use explore::{Explored, explore};
+pub use explore::Explored;
+pub(crate) use explore::explore;
 pub(crate) use grid::Grid;
-pub(crate) use hierarchy::{Hierarchy, MAX_TIERS, TierPoint};
+pub(crate) use hierarchy::MAX_TIERS;
+pub use hierarchy::{Hierarchy, TierPoint};
 pub(crate) use price::{CostModel, Device, PricedConfig, format_latency, format_money};
-pub(crate) use selection::Selection;
+pub use selection::Selection;
 pub(crate) use setup::{MAX_SELECTIONS, TierSetup};
 pub(crate) use size_scale::SizeScale;

@@ -5,15 +5,17 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::curve::SizeAxis;
 use crate::knee::{KneeOptions, Method, Preset};
 
-const MAX_EVEN_SIZES: u16 = 1000;
-const MAX_BEST_POINTS: u16 = 1000;
+const MAX_COUNT: u16 = 1000;
 
+/// Which sizes of the tiers are tried. A count is from 1 to 1,000. It also parses from the text that `--select` takes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Selection {
+#[non_exhaustive]
+pub enum Selection {
     /// This many sizes in each tier, evenly spaced up to the footprint; upper tiers also alone.
     Even(u16),
     /// At most this many points, where they add the most hypervolume.
@@ -23,8 +25,12 @@ pub(crate) enum Selection {
     /// The knees of L1's curve, then those of each curve below.
     Knees(Box<KneeOptions>),
     /// The even grid with 0 among each tier's sizes, for drawing and pricing.
+    #[doc(hidden)]
+    #[non_exhaustive]
     Surface(u16),
     /// The same at equal steps of a log axis.
+    #[doc(hidden)]
+    #[non_exhaustive]
     LogSurface(u16),
     /// Exactly these sizes, a list for each tier.
     Given(Vec<Vec<u64>>),
@@ -39,6 +45,18 @@ impl Selection {
         } else {
             options
         }))
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        match self {
+            Self::Even(count) | Self::Best(count) | Self::Iris(count) if !(1..=MAX_COUNT).contains(count) => {
+                Err(Error::unsupported(format!("a selection's count must be from 1 to {MAX_COUNT}, not {count}")))
+            }
+            Self::Given(lists) if lists.iter().any(Vec::is_empty) => {
+                Err(Error::unsupported("every tier needs at least one size; a size of 0 leaves a tier out"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn surface(axis: SizeAxis, count: u16) -> Self {
@@ -86,17 +104,17 @@ impl FromStr for Selection {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let count = |digits: &str, most: u16| {
+        let count = |digits: &str| {
             digits
                 .parse()
                 .ok()
-                .filter(|count| (1..=most).contains(count))
-                .ok_or_else(|| format!("N must be a whole number from 1 to {most}"))
+                .filter(|count| (1..=MAX_COUNT).contains(count))
+                .ok_or_else(|| format!("N must be a whole number from 1 to {MAX_COUNT}"))
         };
         match text.split_once(':') {
-            Some(("even", digits)) => count(digits, MAX_EVEN_SIZES).map(Self::Even),
-            Some(("best", digits)) => count(digits, MAX_BEST_POINTS).map(Self::Best),
-            Some(("iris", digits)) => count(digits, MAX_BEST_POINTS).map(Self::Iris),
+            Some(("even", digits)) => count(digits).map(Self::Even),
+            Some(("best", digits)) => count(digits).map(Self::Best),
+            Some(("iris", digits)) => count(digits).map(Self::Iris),
             _ => text
                 .parse()
                 .map(|method| {

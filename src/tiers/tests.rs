@@ -112,10 +112,10 @@ fn sized(growth: u64) -> (InMemoryTrace, Vec<(u64, u64)>) {
     let requests: Vec<(u64, u64)> =
         (0..6000).map(|step| (key(step), 1 + key(step) * 37 % 100 + growth * (step / 3000))).collect();
     let rows: String = requests.iter().map(|(key, size)| format!("{key},{size}\n")).collect();
-    let feed =
+    let trace =
         TraceStream::from_input(Input::from_bytes(format!("key,size\n{rows}")).unwrap(), &TraceOptions::default());
     let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
-    (InMemoryTrace::read(feed.unwrap(), &options, &Progress::default()).unwrap(), requests)
+    (InMemoryTrace::read(trace.unwrap(), &options, &Progress::default()).unwrap(), requests)
 }
 
 fn slow_lru_misses(requests: &[(u64, u64)], capacity: u64) -> Vec<(u64, u64)> {

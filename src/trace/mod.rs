@@ -1,6 +1,7 @@
 //! Traces: from a file in any format to a stream of cache references.
 //!
-//! [`TraceOptions`] says how to read a file. Whatever it leaves open is detected from the content.
+//! A [`TraceStream`] comes from a file or from keys in memory. [`TraceOptions`] says how to read a file. Whatever it
+//! leaves open is detected from the content.
 //!
 //! ```
 //! use kneescope::trace::{Format, Ops, TraceOptions};
@@ -21,6 +22,7 @@ mod read_plan;
 mod references;
 mod request;
 mod sample;
+mod stream;
 mod summary;
 mod synthetic;
 
@@ -33,5 +35,6 @@ pub(crate) use read_plan::{ReadPlan, Reading};
 pub(crate) use references::References;
 pub(crate) use request::{Batch, Deliver, Key, Reference};
 pub(crate) use sample::{Rate, Sample, Sampler};
+pub use stream::TraceStream;
 pub(crate) use summary::{Census, Summary, Tally};
 pub(crate) use synthetic::Synthetic;

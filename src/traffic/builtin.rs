@@ -12,7 +12,7 @@ use super::{Matched, Mix, Volume, VolumeUnit};
 const REACH: f64 = 3.0;
 
 #[derive(Deserialize)]
-pub(super) struct Class {
+pub(super) struct BuiltinClass {
     pub(super) name: String,
     pub(super) description: String,
     traffic: Traffic,
@@ -39,8 +39,8 @@ struct Hump {
     spread: f64,
 }
 
-pub(super) fn classes() -> &'static [Class] {
-    static CLASSES: LazyLock<Vec<Class>> = LazyLock::new(|| {
+pub(super) fn classes() -> &'static [BuiltinClass] {
+    static CLASSES: LazyLock<Vec<BuiltinClass>> = LazyLock::new(|| {
         ron::from_str(include_str!("../../assets/traffic-classes.ron")).expect("a test reads this file")
     });
     &CLASSES
@@ -54,7 +54,7 @@ fn log_normal(median: f64, spread: f64) -> Vec<(u32, f64)> {
     bins.map(|bin| (bin, weight(bin) / total)).collect()
 }
 
-impl Class {
+impl BuiltinClass {
     pub(super) fn model(&self) -> Model {
         match &self.traffic {
             Traffic::Shaped { requests_per_second, median_kb, size_spread, cold_requests, cold_bytes, reuse } => {

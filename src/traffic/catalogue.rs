@@ -7,12 +7,14 @@ use std::sync::{Arc, OnceLock};
 
 use super::model::Model;
 use super::model_files::REQUIRED;
-use super::{Matched, VolumeUnit, builtin};
+use super::{Matched, Mix, MixSetup, Volume, VolumeUnit, builtin};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
 use crate::text::{Delimiter, decode_file};
 
-pub(crate) struct Listed {
+/// One kind of traffic, such as video or web pages. Its model is read when a mix first needs it.
+#[derive(Debug)]
+pub struct Class {
     pub(crate) name: String,
     pub(crate) description: String,
     /// `None` for a built-in, synthetic class.
@@ -20,20 +22,35 @@ pub(crate) struct Listed {
     model: OnceLock<Result<Arc<Model>>>,
 }
 
-pub(crate) struct Catalogue {
-    pub(crate) classes: Vec<Listed>,
+impl Class {
+    /// The name by which a mix asks for it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// One line that says what traffic it stands for.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+}
+
+/// The classes that can be mixed.
+#[derive(Debug)]
+pub struct Catalogue {
+    pub(crate) classes: Vec<Class>,
 }
 
 impl Catalogue {
-    /// A root may be TRAGEN's checkout, its folder of models, or one model. The last class of a name wins.
-    pub(crate) fn new(roots: &[PathBuf]) -> Result<Self> {
-        let listed = |name: &str, description: &str, folder: Option<PathBuf>| Listed {
+    /// The built-in classes, and those under `roots`. A root may be TRAGEN's checkout, a folder of models, or one
+    /// model. Of two classes with the same name, the later is kept.
+    pub fn new(roots: &[PathBuf]) -> Result<Self, Error> {
+        let listed = |name: &str, description: &str, folder: Option<PathBuf>| Class {
             name: name.to_owned(),
             description: description.to_owned(),
             folder,
             model: OnceLock::new(),
         };
-        let mut classes: Vec<Listed> =
+        let mut classes: Vec<Class> =
             builtin::classes().iter().map(|class| listed(&class.name, &class.description, None)).collect();
         for root in roots {
             let root: PathBuf =
@@ -61,9 +78,24 @@ impl Catalogue {
         Ok(Self { classes })
     }
 
+    /// Every class, the built-in ones first.
+    pub fn classes(&self) -> &[Class] {
+        &self.classes
+    }
+
+    /// The named classes at their volumes, as one stream. Their order does not matter.
+    pub fn mix(&self, classes: &[(&str, Volume)], matched: Matched) -> Result<Mix, Error> {
+        let volumes: BTreeMap<String, Volume> =
+            classes.iter().map(|&(name, volume)| (name.to_owned(), volume)).collect();
+        if volumes.len() < classes.len() {
+            return Err(Error::unsupported("a class is given twice; give it once, with the sum of its volumes"));
+        }
+        Mix::new(&MixSetup { matched, classes: volumes, ..MixSetup::default() }, self)
+    }
+
     pub(super) fn model(&self, name: &str) -> Result<Arc<Model>> {
         let find = |name: &str| self.classes.iter().find(|class| class.name == name);
-        let class: &Listed =
+        let class: &Class =
             find(name).or_else(|| find(&name.to_lowercase().replace(['_', ' '], "-"))).ok_or_else(|| {
                 let known: Vec<&str> = self.classes.iter().map(|class| class.name.as_str()).collect();
                 Error::unsupported(format!(

@@ -52,13 +52,13 @@ impl Default for Measured {
 }
 
 impl Measured {
-    pub(crate) fn of_stream(feed: TraceStream, progress: &Progress) -> Result<Self> {
+    pub(crate) fn of_stream(trace: TraceStream, progress: &Progress) -> Result<Self> {
         let mut measured = Self::default();
         let mut ids = DenseIds::default();
-        let has_sizes = feed.reading.contents.sizes;
+        let has_sizes = trace.reading.contents.sizes;
         let mut first: Option<i128> = None;
         let mut seconds: Option<f64> = None;
-        let (reading, _) = feed.stream(progress, |batch| {
+        let (reading, _) = trace.stream(progress, |batch| {
             let mut moments = batch.moments.iter().peekable();
             for (index, reference) in batch.references.iter().enumerate() {
                 while let Some(&(_, nanos)) = moments.next_if(|(from, _)| *from <= index) {

@@ -1,5 +1,6 @@
 //! Classes at their volumes, as one stream: its predicted curve, and what the user should know of it.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::bins::{Bins, FIXED_BYTES, Reuse};
@@ -15,7 +16,8 @@ const CURVE_POINTS_PER_DOUBLING: f64 = 16.0;
 const NOTICEABLE_GAP: f64 = 0.01;
 const SPEEDS: std::ops::RangeInclusive<f64> = 1e-9..=1e12;
 
-pub(crate) struct Mix {
+/// Traffic classes at their volumes, as one stream of requests. [`Catalogue::mix`] makes one.
+pub struct Mix {
     pub(super) reuse: Reuse,
     pub(super) sizes: Sizes,
     /// What the clock counts, and how much of it passes in a second.
@@ -78,6 +80,19 @@ impl Mix {
             classes: classes.into_iter().map(|(name, model, _)| (name, model)).collect(),
             object_weights,
         })
+    }
+
+    /// LRU's predicted curve for an endless trace, in bytes, at sizes evenly spaced on a log axis up to where it is
+    /// level. For [`Matched::Bytes`] its ratios are byte miss ratios.
+    pub fn lru_curve(&self) -> Curve {
+        self.curve(&self.usual_sizes())
+    }
+
+    /// What the user should know about the models, and about a trace of this many `requests`, if one is planned.
+    /// A short trace misses more than [`Self::lru_curve`] in large caches, which it never fills.
+    pub fn warnings(&self, requests: Option<u64>) -> Vec<String> {
+        let too_short = requests.and_then(|requests| self.length_warning(requests, &self.usual_sizes()));
+        self.warnings.iter().cloned().chain(too_short).collect()
     }
 
     /// The smallest cache that the prediction says something about, and why.
@@ -153,6 +168,13 @@ impl Mix {
     /// The time that `requests` will span.
     pub(crate) fn seconds(&self, requests: u64) -> f64 {
         requests as f64 * (if self.pace.0 == Matched::Bytes { self.sizes.mean() } else { 1.0 }) / self.pace.1
+    }
+}
+
+impl fmt::Debug for Mix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<&String> = self.classes.iter().map(|(name, _)| name).collect();
+        f.debug_struct("Mix").field("classes", &names).field("matched", &self.matched).finish_non_exhaustive()
     }
 }
 

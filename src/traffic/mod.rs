@@ -1,4 +1,7 @@
 //! Traffic models after TRAGEN (Sabnis and Sitaraman, 2021): model a trace, mix classes, generate a trace.
+//!
+//! A [`Catalogue`] lists the classes. [`Catalogue::mix`] combines some of them, each at a [`Volume`], into a [`Mix`],
+//! which predicts its own LRU curve and generates traces. The [crate's front page](crate) has an example.
 
 mod bins;
 mod builtin;
@@ -20,10 +23,11 @@ mod setup;
 mod tests;
 mod twin;
 
-pub(crate) use catalogue::Catalogue;
+pub use catalogue::{Catalogue, Class};
 pub(crate) use config::read_config;
 pub(crate) use measure::Measured;
-pub(crate) use mix::Mix;
-pub(crate) use output::OutputFormat;
-pub(crate) use setup::{Matched, MixSetup, Volume, VolumeUnit};
+pub use mix::Mix;
+pub use output::OutputFormat;
+pub(crate) use setup::MixSetup;
+pub use setup::{Matched, Volume, VolumeUnit};
 pub(crate) use twin::Validation;

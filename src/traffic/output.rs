@@ -18,7 +18,8 @@ use crate::trace::Format;
 const REQUESTS_PER_CHECK: u64 = 1 << 14;
 
 named_enum! {
-    pub(crate) enum OutputFormat {
+    /// How a generated trace is written.
+    pub enum OutputFormat {
         Tragen = "tragen", "TRAGEN", "Whole seconds, object and size in KB, with no header";
         Csv = "csv", "CSV", "Time to the microsecond, key and size in bytes, with a header";
         OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's binary records, with each object's next request";
@@ -68,6 +69,24 @@ impl OutputFormat {
 }
 
 impl Mix {
+    /// Generates `count` requests as `(key, size in bytes)`, one at a time. The same seed gives the same requests.
+    pub fn requests(&self, count: u64, seed: u64) -> Result<impl Iterator<Item = (u64, u64)> + Send + use<>, Error> {
+        let generator = Generator::new(&self.reuse, &self.sizes, |bytes| bytes as u64, count, seed)?;
+        Ok(generator.map(|object| (object.id, object.size)))
+    }
+
+    /// Generates `count` requests, with their times, into a file that appears under `path` only once it is whole.
+    pub fn write_trace(
+        &self,
+        path: &Path,
+        format: OutputFormat,
+        count: u64,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<(), Error> {
+        self.generate_file(path, &MixSetup { requests: count, seed, format, ..MixSetup::default() }, progress)
+    }
+
     pub(crate) fn estimated_file_bytes(&self, setup: &MixSetup) -> f64 {
         let digits = |number: f64| number.max(1.0).log10().floor() + 1.0;
         let objects: f64 = setup.requests as f64 * self.reuse.within(setup.requests, self.sizes.mean()).cold_share();

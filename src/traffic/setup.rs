@@ -9,8 +9,9 @@ use super::OutputFormat;
 use crate::base::named::{Named, named_enum};
 
 named_enum! {
+    /// Which hit rate a mix predicts and its traces reproduce. One trace cannot match both.
     #[derive(Default)]
-    pub(crate) enum Matched {
+    pub enum Matched {
         #[default]
         Requests = "requests", "Request hit rate", "The trace has the mix's share of requests that hit";
         Bytes = "bytes", "Byte hit rate", "The trace has the mix's share of bytes that hit";
@@ -18,8 +19,9 @@ named_enum! {
 }
 
 named_enum! {
+    /// The unit of a [`Volume`].
     #[derive(Default)]
-    pub(crate) enum VolumeUnit {
+    pub enum VolumeUnit {
         #[default]
         Requests = "req/s", "Requests per second", "Requests in each second";
         Gigabits = "Gbit/s", "Gigabits per second", "1 Gbit/s is 125 million bytes in each second";
@@ -38,10 +40,18 @@ impl VolumeUnit {
     }
 }
 
+/// How much of a class a mix has. It also parses from text such as `100` or `2Gbit/s`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Volume {
+pub struct Volume {
     pub(crate) amount: f64,
     pub(crate) unit: VolumeUnit,
+}
+
+impl Volume {
+    /// A rate of `amount` in `unit`. A mix refuses one that is not above 0.
+    pub fn new(amount: f64, unit: VolumeUnit) -> Self {
+        Self { amount, unit }
+    }
 }
 
 impl FromStr for Volume {

@@ -1,7 +1,8 @@
-//! The commands, run as a user runs them.
+//! The commands, run as a user runs them, and the library, called as another crate calls it.
 
 mod curves;
 mod labels;
+mod library;
 mod memory;
 mod plan;
 mod traces;
@@ -92,9 +93,15 @@ fn two_steps() -> String {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", feature = "gui"))]
 fn with_no_display_the_window_says_so() {
     Folder::new().refuses("", 1, "error: no display");
+}
+
+#[test]
+#[cfg(not(feature = "gui"))]
+fn a_build_with_no_window_says_so() {
+    Folder::new().refuses("", 2, "this build has no window");
 }
 
 #[test]

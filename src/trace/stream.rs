@@ -1,0 +1,110 @@
+//! A source of references: a file, a program's own keys, or one of the demo's workloads.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::sync_channel;
+
+use super::read_plan::Contents;
+use super::request::{Request, Splitter, Target};
+use super::{Batch, Deliver, Head, Key, Ops, ReadPlan, Reading, Synthetic, Tally, TraceOptions};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::progress::Progress;
+
+/// How far parsing may run ahead of the work on its results.
+const BATCHES_AHEAD: usize = 8;
+
+type Producer = Box<dyn FnOnce(Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
+
+/// A trace that is ready to be read, once.
+pub struct TraceStream {
+    /// What errors call the trace. A program's own keys have no name.
+    path: Option<PathBuf>,
+    pub(crate) reading: Reading,
+    /// Whether something had to be assumed that the user should confirm.
+    pub(crate) is_unsure: bool,
+    produce: Producer,
+}
+
+impl TraceStream {
+    /// Opens a file, compressed or not, and settles its format. `progress` follows the bytes as they are read.
+    pub fn open(path: &Path, options: &TraceOptions, progress: &Progress) -> Result<Self, Error> {
+        Self::from_input(Input::open(path, progress)?, options)
+    }
+
+    /// One reference to each key, in order. The objects have no sizes, so capacity must count objects.
+    pub fn from_keys(keys: impl IntoIterator<Item = u64>) -> Self {
+        let keys: Vec<u64> = keys.into_iter().collect();
+        Self::from_memory(keys.into_iter().map(|key| (key, 1)), Contents::default())
+    }
+
+    /// One reference for each `(key, size in bytes)`, in order.
+    pub fn from_sized_keys(references: impl IntoIterator<Item = (u64, u64)>) -> Self {
+        let references: Vec<(u64, u64)> = references.into_iter().collect();
+        Self::from_memory(references.into_iter(), Contents { sizes: true, ..Contents::default() })
+    }
+
+    fn from_memory(references: impl Iterator<Item = (u64, u64)> + Send + 'static, contents: Contents) -> Self {
+        let reading = move || Reading { contents, ..Reading::default() };
+        let produce: Producer = Box::new(move |deliver| {
+            let mut splitter = Splitter::new(None, Ops::All, deliver);
+            for (key, size) in references {
+                splitter.push(Request::new(Target::Object(Key::number(key)), size))?;
+            }
+            let tally = splitter.finish();
+            if tally.references == 0 {
+                return Err(Error::new(ErrorKind::Empty, "the trace holds no requests"));
+            }
+            Ok((reading(), tally))
+        });
+        Self { path: None, reading: reading(), is_unsure: false, produce }
+    }
+
+    pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
+        let path = input.path.clone();
+        let plan = ReadPlan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
+        Ok(Self {
+            path: Some(path),
+            reading: plan.reading.clone(),
+            is_unsure: plan.is_unsure,
+            produce: Box::new(|deliver| plan.read(input, deliver)),
+        })
+    }
+
+    pub(crate) fn synthetic(workload: Synthetic) -> Self {
+        let produce: Producer = Box::new(move |deliver| Ok((workload.reading(), workload.generate(deliver)?)));
+        Self { path: Some(workload.to_string().into()), reading: workload.reading(), is_unsure: false, produce }
+    }
+
+    /// A function that adds this trace's name to an error, and outlives the stream.
+    pub(crate) fn error_namer(&self) -> impl Fn(Error) -> Error + use<> {
+        let path = self.path.clone();
+        move |error| match &path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+
+    /// Parses on another thread while `consume` runs on this one.
+    pub(crate) fn stream(
+        self,
+        progress: &Progress,
+        mut consume: impl FnMut(&Batch) -> Result<()>,
+    ) -> Result<(Reading, Tally)> {
+        let (sender, receiver) = sync_channel::<Batch>(BATCHES_AHEAD);
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(move || (self.produce)(&mut |batch| sender.send(batch).is_ok()));
+            for batch in receiver {
+                progress.check()?;
+                consume(&batch)?;
+            }
+            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}
+
+impl fmt::Debug for TraceStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TraceStream").field("path", &self.path).finish_non_exhaustive()
+    }
+}
