@@ -2,6 +2,8 @@
 
 mod fenwick;
 mod lists;
+#[cfg(test)]
+mod pinned_tests;
 mod policies;
 mod policy;
 mod simulation;
