@@ -68,6 +68,8 @@ mod figure;
 pub mod fuzz_targets;
 pub mod knee;
 mod label;
+#[cfg(test)]
+mod layers;
 mod memory;
 pub mod mrc;
 mod plan;
