@@ -4,6 +4,8 @@ mod agreement;
 mod book;
 mod expected;
 mod matching;
+#[cfg(test)]
+mod reference_tests;
 mod score;
 mod table;
 #[cfg(test)]
