@@ -239,6 +239,14 @@ mod tests {
     ];
 
     #[test]
+    fn every_trace_format_has_a_sample() {
+        let samples = trace_samples();
+        for (index, format) in (0..).zip(Format::ALL) {
+            assert!(samples.iter().any(|sample| sample[0] == index), "{format} has no sample");
+        }
+    }
+
+    #[test]
     fn every_sample_is_sound() {
         let folder = tempfile::tempdir().unwrap();
         for parser in &PARSERS {

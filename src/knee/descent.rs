@@ -1,25 +1,70 @@
 //! The best miss ratio reached so far, as a path to walk along: its angles, its drops and its floors.
+//!
+//! The curve's height is 1. So is the width of its frame: the part before the flat tail, and a margin. Angles are in
+//! degrees below the level. The thresholds come from trial: `docs/knees.md` shows what changing the main ones does.
 
 use std::ops::RangeInclusive;
 
 use super::geometry::{Points, larger};
 use super::shape::Shape;
 
-/// The curve counts as finished once it is this close to its lowest value.
+/// The shortest length of path, on each side of a point, over which its turn is measured.
+pub(super) const SHORTEST_ARM: f64 = 0.04;
+
+/// The flat tail starts where the curve is this close to its lowest value.
 const TAIL: f64 = 0.005;
-/// The frame is the part before the flat tail and a margin, so a longer tail changes no angle.
+/// The frame's width, as a multiple of the part before the tail. So a longer tail changes no angle.
 const FRAME_PER_DESCENT: f64 = 1.25;
-/// A level stretch this long parts two cliffs, seen with the shortest arm.
-const LEDGE: f64 = 0.015;
-/// A floor is reached when this share of the drop is left.
-const LEFT_AT_FLOOR: f64 = 0.01;
-const NOISE_AT_FLOOR: f64 = 1.5;
-/// How far a knee may move to reach its floor.
-const LONGEST_SETTLING: f64 = 0.05;
 /// One point this far below neighbours that are this close is a bad sample, which must not hide later cliffs.
 const STRAY_DEPTH: f64 = 0.05;
 const STRAY_WIDTH: f64 = 0.005;
-pub(super) const SHORTEST_ARM: f64 = 0.04;
+/// A rise above the best ratio so far is a hump from this height on.
+const MIN_HUMP: f64 = 0.004;
+
+// What the tests above allow for noise, in standard deviations.
+const TAIL_PER_NOISE: f64 = 4.0;
+const STRAY_PER_NOISE: f64 = 6.0;
+const HUMP_PER_NOISE: f64 = 5.0;
+
+/// A cliff reaches back for as long as the path is steeper than its floor by this share of the turn at its foot.
+/// At 0.15 the tests of rounded curves fail, and at 0.5 `usr0.csv` loses its second knee.
+const CLIFF_ANGLE_SHARE: f64 = 0.3;
+/// Keeps the tangent of a vertical drop finite.
+const MAX_SLOPE_ANGLE: f64 = 89.0;
+/// A level stretch this long separates two cliffs. It grows with the arm, by `MAX_LEDGE_FACTOR` at most.
+const LEDGE: f64 = 0.015;
+const MAX_LEDGE_FACTOR: f64 = 3.0;
+/// The width over which the slope before a hump is measured.
+const TREND_WIDTH: f64 = 0.1;
+
+/// A corner is crisp if, over a tenth of the shortest arm, the path arrives steeper than 70° (a slope of 2.7) and
+/// leaves flatter than 22° (0.4). Its knee is then not moved, which keeps that of `usr0.csv` at 3,278 and not 3,596.
+/// Moving either angle by 10° changes little.
+const CRISP_ARM: f64 = 0.004;
+const CRISP_ARRIVING: f64 = 70.0;
+const CRISP_LEAVING: f64 = 22.0;
+/// A cliff that ends steeper than this (a slope of 19) is a wall, with no tail to follow. At 89° a knee of
+/// `web0_reduced.csv` slides from 55,500 to 62,900.
+const WALL_ANGLE: f64 = 87.0;
+
+/// A knee may move right from its corner, to reach the floor, by this share of its cliff's width: a wide cliff has a
+/// long tail. The value is not critical, and 0.4 scores slightly better on planted curves.
+const SETTLING_PER_CLIFF_WIDTH: f64 = 0.7;
+/// The limit on that move, and the tighter one after a wall or at an opening elbow.
+const MAX_SETTLING: f64 = 0.05;
+const MAX_SETTLING_WITHOUT_TAIL: f64 = 0.01;
+/// The floor is reached when this share of the drop is left, or this many standard deviations of the noise.
+const LEFT_AT_FLOOR: f64 = 0.01;
+const NOISE_AT_FLOOR: f64 = 1.5;
+/// The search for the floor starts this many standard deviations of the noise above the corner.
+const CORNER_PER_NOISE: f64 = 3.0;
+/// The floor's line is fitted over at least this many steps, where the curve has them.
+const MIN_FLOOR_POINTS: usize = 4;
+
+/// Another detector's candidate is on a cliff while the path ahead is steeper than this, and slides down it.
+const ON_CLIFF_ANGLE: f64 = 55.0;
+/// It then goes on to the floor only if the path flattens there by this much.
+const MIN_FOOT_FLATTENING: f64 = 20.0;
 
 /// A position on the path is its distance across plus its distance down, which noise does not lengthen.
 pub(super) struct Descent<'a> {
@@ -58,7 +103,8 @@ impl<'a> Descent<'a> {
         let is_stray = |row: usize| {
             (1..points.last()).contains(&row)
                 && points.x[row + 1] - points.x[row - 1] < STRAY_WIDTH
-                && points.y[row + 1].min(points.y[row - 1]) > points.y[row] + STRAY_DEPTH + 6.0 * shape.noise
+                && points.y[row + 1].min(points.y[row - 1])
+                    > points.y[row] + STRAY_DEPTH + STRAY_PER_NOISE * shape.noise
         };
         let y: Vec<f64> = (points.y.iter().enumerate())
             .map(|(row, &y)| {
@@ -68,7 +114,7 @@ impl<'a> Descent<'a> {
                 lowest
             })
             .collect();
-        let tail: usize = y.partition_point(|&y| y > lowest + TAIL.max(4.0 * shape.noise)).max(1);
+        let tail: usize = y.partition_point(|&y| y > lowest + TAIL.max(TAIL_PER_NOISE * shape.noise)).max(1);
         let stretch: f64 = 1.0 / (FRAME_PER_DESCENT * points.x[tail]);
         Self { shape: points, x: points.x.iter().map(|x| x * stretch).collect(), y, noise: shape.noise }
     }
@@ -167,17 +213,17 @@ impl<'a> Descent<'a> {
     /// Whether the curve climbs a hump after `row` before the path goes on down.
     pub(super) fn rises_after(&self, row: usize, arm: f64) -> bool {
         let end: usize = self.row_at(self.position(row) + arm.max(2.0 * SHORTEST_ARM));
-        (row..=end).any(|later| self.excess(later) > self.least_hump())
+        (row..=end).any(|later| self.excess(later) > self.min_hump())
     }
 
-    pub(super) fn least_hump(&self) -> f64 {
-        0.004 + 5.0 * self.noise
+    pub(super) fn min_hump(&self) -> f64 {
+        MIN_HUMP + HUMP_PER_NOISE * self.noise
     }
 
     /// Walks back from `foot`, at most to `since`, for as long as the path is well steeper than it leaves.
     pub(super) fn cliff(&self, foot: usize, turn: Turn, since: usize) -> Cliff {
-        let slope_of = |angle: f64| angle.clamp(0.0, 89.0).to_radians().tan();
-        let steep: f64 = slope_of(turn.leaving + 0.3 * turn.flattening());
+        let slope_of = |angle: f64| angle.clamp(0.0, MAX_SLOPE_ANGLE).to_radians().tan();
+        let steep: f64 = slope_of(turn.leaving + CLIFF_ANGLE_SHARE * turn.flattening());
         let floor: f64 = slope_of(turn.leaving);
         let height = |row: usize, slope: f64| self.y[row] - self.y[foot] - slope * self.across(row, foot);
         let mut top: usize = foot;
@@ -186,16 +232,16 @@ impl<'a> Descent<'a> {
             if height(row, steep) > best {
                 top = row;
                 best = height(row, steep);
-            } else if self.across(row, top) > LEDGE * (turn.arm / SHORTEST_ARM).min(3.0) && top - row > 1 {
+            } else if self.across(row, top) > LEDGE * (turn.arm / SHORTEST_ARM).min(MAX_LEDGE_FACTOR) && top - row > 1 {
                 break;
             }
         }
         // The far side of a hump only returns to the slope that the hump interrupted.
         let level_from: usize =
             self.y.partition_point(|&y| y > self.y[top.saturating_sub(1)] + self.noise).clamp(since, top);
-        let is_after_hump = (level_from..=top).any(|row| self.excess(row) > self.least_hump());
+        let is_after_hump = (level_from..=top).any(|row| self.excess(row) > self.min_hump());
         let trend: f64 = {
-            let before: f64 = (self.x[level_from] - 0.1).max(self.x[since]);
+            let before: f64 = (self.x[level_from] - TREND_WIDTH).max(self.x[since]);
             let earlier: f64 = (self.level_at(before) - self.y[level_from]) / (self.x[level_from] - before).max(1e-9);
             if level_from == since { floor.min(1.0) } else { earlier.min(floor).min(1.0) }
         };
@@ -204,8 +250,8 @@ impl<'a> Descent<'a> {
 
     /// Whether the path turns level at this very point, with no rounding and no noise to doubt it.
     pub(super) fn is_crisp(&self, row: usize) -> bool {
-        let turn = self.turn(self.position(row), 0.004, 0);
-        self.noise == 0.0 && turn.arriving > 70.0 && turn.leaving < 22.0
+        let turn = self.turn(self.position(row), CRISP_ARM, 0);
+        self.noise == 0.0 && turn.arriving > CRISP_ARRIVING && turn.leaving < CRISP_LEAVING
     }
 
     /// From a corner, the first row that is as good as on the floor that follows it.
@@ -214,11 +260,13 @@ impl<'a> Descent<'a> {
             return corner;
         }
         // A fall from the very start is an elbow, whose tail is no floor, and a slope that ends in a wall has no tail.
-        let is_wall = self.noise == 0.0 && self.turn(self.position(corner), SHORTEST_ARM / 2.0, 0).arriving > 87.0;
-        let reach: f64 =
-            (0.7 * self.across(cliff.top, corner)).min(if cliff.top == 0 || is_wall { 0.01 } else { LONGEST_SETTLING });
+        let is_wall =
+            self.noise == 0.0 && self.turn(self.position(corner), SHORTEST_ARM / 2.0, 0).arriving > WALL_ANGLE;
+        let reach: f64 = (SETTLING_PER_CLIFF_WIDTH * self.across(cliff.top, corner))
+            .min(if cliff.top == 0 || is_wall { MAX_SETTLING_WITHOUT_TAIL } else { MAX_SETTLING });
         let last: usize = self.x.partition_point(|&x| x <= self.x[corner] + reach) - 1;
-        let end: usize = self.row_across(self.x[last] + reach.max(LEDGE)).max(last + 4).min(self.x.len() - 1);
+        let end: usize =
+            self.row_across(self.x[last] + reach.max(LEDGE)).max(last + MIN_FLOOR_POINTS).min(self.x.len() - 1);
         // The floor's line runs through the middle of each half of the stretch beyond that reach.
         let mean = |rows: RangeInclusive<usize>| {
             [&self.x[..], self.shape.y]
@@ -230,22 +278,24 @@ impl<'a> Descent<'a> {
         let slack: f64 = (LEFT_AT_FLOOR * cliff.gain).max(NOISE_AT_FLOOR * self.noise);
         let is_down = |row: usize| self.y[row] <= (y0 + slope * (x0 - self.x[row])).max(self.y[last]) + slack;
         // Noise can put the corner on a low point that is already past the foot.
-        let first: usize =
-            self.y.partition_point(|&y| y > self.y[corner] + 3.0 * self.noise).max(cliff.top + 1).min(corner);
+        let first: usize = self
+            .y
+            .partition_point(|&y| y > self.y[corner] + CORNER_PER_NOISE * self.noise)
+            .max(cliff.top + 1)
+            .min(corner);
         (first..last).find(|&row| is_down(row)).unwrap_or(last)
     }
 
     /// Moves a point on a cliff, or near its foot, to the floor. Any other stays.
     pub(super) fn settle(&self, row: usize) -> usize {
         const STEP: f64 = SHORTEST_ARM / 2.0;
-        const STEEP: f64 = 55.0;
         let mut position: f64 = self.position(row);
-        while self.angle(position, position + STEP) > STEEP {
+        while self.angle(position, position + STEP) > ON_CLIFF_ANGLE {
             position += STEP / 2.0;
         }
         let corner: usize = self.corner(self.row_at(position), SHORTEST_ARM, 0);
         let turn = self.turn(self.position(corner), SHORTEST_ARM, 0);
-        if turn.flattening() < 20.0 {
+        if turn.flattening() < MIN_FOOT_FLATTENING {
             return self.row_at(position);
         }
         self.floor(corner, self.cliff(corner, turn, 0))

@@ -102,7 +102,15 @@ impl Parameter {
         match self {
             Self::Threshold | Self::Points => Stage::Simplify,
             Self::Corner | Self::Cluster | Self::Tx | Self::Ty => Stage::Filter,
-            _ => Stage::Detect,
+            Self::MinAngle
+            | Self::MinGain
+            | Self::Dx
+            | Self::Dy
+            | Self::Dz
+            | Self::T1
+            | Self::T2
+            | Self::Tau
+            | Self::Sensitivity => Stage::Detect,
         }
     }
 

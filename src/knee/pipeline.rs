@@ -1,7 +1,7 @@
 //! Runs the three stages on one curve.
 
 use super::descent::Descent;
-use super::detectors::{self, Reduced};
+use super::detectors::{self, Detector, Proposer, Reduced};
 use super::geometry::Points;
 use super::shape::Shape;
 use super::stages::Candidates;
@@ -15,10 +15,12 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     let shape: Option<Shape> = if options.is_library() { None } else { Shape::new(curve, options.axis) };
     let first_row: usize = shape.as_ref().map_or(0, |shape| shape.first_row);
     let raw: Points<'_> = raw.span(first_row, raw.last());
-    let (mut simplified, mut candidates): (Vec<usize>, Candidates) = match &shape {
-        Some(shape) => corrected(raw, shape, options),
-        None if options.is_library() && raw.len() > 2 => as_the_library(raw, options),
-        None => (simplify::ends(raw), Candidates(Vec::new())),
+    let (mut simplified, mut candidates) = match (&shape, options.method.detector()) {
+        (Some(shape), _) => corrected(raw, shape, options),
+        (None, Detector::Filtered(proposer)) if options.is_library() && raw.len() > 2 => {
+            as_the_library(proposer, raw, options)
+        }
+        (None, _) => (simplify::ends(raw), Candidates(Vec::new())),
     };
     let mut knees: Vec<Knee> = rank(raw, &mut candidates, options);
     let rows = simplified.iter_mut().chain(knees.iter_mut().map(|knee| &mut knee.row));
@@ -28,9 +30,9 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     Knees { knees, simplified, candidates: candidates.0 }
 }
 
-fn as_the_library(raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
+fn as_the_library(proposer: Proposer, raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
     let reduced = Reduced::new(raw, simplify::simplify(raw, 0.0, options));
-    let mut candidates = detect(&reduced, raw, options);
+    let mut candidates = detect(proposer, &reduced, raw, options);
     if options.method == Method::Z {
         candidates.filter(Filter::End, |rows| rows.iter().copied().filter(|&row| row > 0).collect());
     }
@@ -54,22 +56,25 @@ fn as_the_library(raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candid
 fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usize>, Candidates) {
     let points: Points<'_> = shape.points();
     let descent: Descent<'_> = Descent::new(shape);
-    let (reduced, mut candidates): (Reduced, Candidates) = if options.method == Method::Bend {
-        let reduced = Reduced::new(points, detectors::bend::vertices(&descent, options));
-        let mut candidates = detectors::bend::knees(&descent, &reduced.rows, options);
-        filter_corners(&mut candidates, &reduced, options);
-        (reduced, candidates)
-    } else {
-        let reduced = Reduced::new(points, simplify::simplify(points, shape.noise, options));
-        let mut candidates = detect(&reduced, points, options);
-        if options.worst_filter {
-            candidates.filter(Filter::Worst, |rows| {
-                rows.iter().copied().filter(|&row| descent.excess(row) <= descent.least_hump()).collect()
-            });
+    let (reduced, mut candidates) = match options.method.detector() {
+        Detector::Bend => {
+            let reduced = Reduced::new(points, detectors::bend::vertices(&descent, options));
+            let mut candidates = detectors::bend::knees(&descent, &reduced.rows, options);
+            filter_corners(&mut candidates, &reduced, options);
+            (reduced, candidates)
         }
-        filter_corners(&mut candidates, &reduced, options);
-        filters::settle(&descent, &mut candidates);
-        (reduced, candidates)
+        Detector::Filtered(proposer) => {
+            let reduced = Reduced::new(points, simplify::simplify(points, shape.noise, options));
+            let mut candidates = detect(proposer, &reduced, points, options);
+            if options.worst_filter {
+                candidates.filter(Filter::Worst, |rows| {
+                    rows.iter().copied().filter(|&row| descent.excess(row) <= descent.min_hump()).collect()
+                });
+            }
+            filter_corners(&mut candidates, &reduced, options);
+            filters::settle(&descent, &mut candidates);
+            (reduced, candidates)
+        }
     };
     if options.cluster_filter {
         candidates.filter(Filter::Cluster, |rows| {
@@ -85,9 +90,10 @@ fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usiz
     (reduced.rows, candidates)
 }
 
-fn detect(reduced: &Reduced, full: Points<'_>, options: &KneeOptions) -> Candidates {
+fn detect(proposer: Proposer, reduced: &Reduced, full: Points<'_>, options: &KneeOptions) -> Candidates {
     Candidates(
-        detectors::detect(reduced.points(), full, options)
+        proposer
+            .propose(reduced.points(), full, options)
             .into_iter()
             .map(|point| Candidate::at(reduced.rows[point]))
             .collect(),

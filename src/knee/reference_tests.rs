@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::detectors::{Reduced, detect, z_method};
+use super::detectors::{Detector, Proposer, Reduced, z_method};
 use super::geometry::Points;
 use super::simplify::{Weights, simplify};
 use super::*;
@@ -46,6 +46,20 @@ fn for_each_curve(check: impl Fn(&str, &Curve, Points<'_>, &Value)) {
         };
         check(name, &curve, Points { x: curve.sizes(), y: curve.miss_ratios() }, case);
     }
+}
+
+fn proposer(options: &KneeOptions) -> Proposer {
+    let Detector::Filtered(proposer) = options.method.detector() else { panic!("kneeliverse has no Bend") };
+    proposer
+}
+
+fn detect(reduced: Points<'_>, full: Points<'_>, options: &KneeOptions) -> Vec<usize> {
+    proposer(options).propose(reduced, full, options)
+}
+
+fn single_knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
+    let Proposer::Recursive(knee) = proposer(options) else { panic!("{} is not recursive", options.method) };
+    knee(points, options)
 }
 
 /// The library's options for `method`, with the reference's parameters under our names.
@@ -131,11 +145,7 @@ fn check_detectors(points: Points<'_>, full: Points<'_>, stage: &Value, context:
             run.get(key).inspect(|expected| assert_matches(found, expected, &format!("{context} {method} {key}")))
         };
         if let Some(expected) = run.get("single").filter(|single| !single.is_object()) {
-            assert_eq!(
-                &Value::from(options.method.single_knee().unwrap()(points, &options)),
-                expected,
-                "{context} {method}"
-            );
+            assert_eq!(&Value::from(single_knee(points, &options)), expected, "{context} {method}");
         }
         let raw = detect(points, full, &options);
         assert!(check("raw", &raw).is_some());

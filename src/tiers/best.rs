@@ -15,6 +15,9 @@ use crate::mrc::Sizes;
 
 const BASELINE_SIZES: usize = 50;
 const SHARE_OF_BASELINE: u64 = 5;
+/// Even50 in two tiers takes at most 50 + 50² = 2,550 simulations, of which we spend 510. In three tiers it takes
+/// 127,550, and a fifth of that would be too slow, so they get twice the two-tier budget: 1,020. The two is a choice.
+const MAX_USUAL_PASSES: u64 = 2 * (BASELINE_SIZES * (1 + BASELINE_SIZES)) as u64 / SHARE_OF_BASELINE;
 /// More points than this get more simulations, in proportion.
 const USUAL_POINTS: u64 = 20;
 const MAX_PASSES_PER_CURVE: usize = 90;
@@ -27,10 +30,10 @@ const MAX_TO_SWAP: usize = 60;
 const SWAP_ROUNDS: usize = 6;
 
 pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoint>, Cancelled> {
-    // Three tiers get what two would, twice over: a fifth of their Even50 is far more than they need.
     let baseline: u64 =
         bench.passes_for_grid(&Sizes::even(BASELINE_SIZES, bench.trace.footprint.max(BASELINE_SIZES as u64)));
-    let passes: u64 = (baseline / SHARE_OF_BASELINE).min(1020) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
+    let passes: u64 =
+        (baseline / SHARE_OF_BASELINE).min(MAX_USUAL_PASSES) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
     bench.progress.begin_stage(Some(passes));
     let passes: usize = if bench.hierarchy.is_exclusive {
         MAX_CURVES_BELOW.pow(bench.hierarchy.tiers() as u32 - 1) + 1

@@ -35,6 +35,13 @@ impl OutputFormat {
         }
     }
 
+    fn header(self) -> &'static [u8] {
+        match self {
+            Self::Csv => b"time,key,size\n",
+            Self::Tragen | Self::OracleGeneral => b"",
+        }
+    }
+
     fn write_request(self, text: &mut Vec<u8>, seconds: f64, object: &Object, is_first: bool) -> io::Result<()> {
         // The nudge keeps a time that is a whole second from falling just short of it.
         let whole = (seconds * (1.0 + 1e-12)) as u64;
@@ -142,7 +149,7 @@ impl Mix {
         format: OutputFormat,
         progress: &Progress,
     ) -> io::Result<()> {
-        let mut text: Vec<u8> = if format == OutputFormat::Csv { b"time,key,size\n".to_vec() } else { Vec::new() };
+        let mut text = format.header().to_vec();
         let mut elapsed: f64 = 0.0;
         let mut objects: u64 = 0;
         for batch in batches {

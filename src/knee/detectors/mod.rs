@@ -36,17 +36,42 @@ named_enum! {
 /// Finds one knee among at least three points.
 type SingleKnee = fn(Points<'_>, &KneeOptions) -> Option<usize>;
 
+/// Finds all knees, rising, among the points of the simplified curve. It is given those, then the full curve.
+type AllKnees = fn(Points<'_>, Points<'_>, &KneeOptions) -> Vec<usize>;
+
+/// How a method is run.
+#[derive(Clone, Copy)]
+pub(super) enum Detector {
+    /// Bend simplifies the curve and settles its knees by itself.
+    Bend,
+    /// Proposes candidates on the simplified curve, for the shared filters.
+    Filtered(Proposer),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Proposer {
+    /// Run again on each side of its knee.
+    Recursive(SingleKnee),
+    /// Run once, on at least three points.
+    Once(AllKnees),
+    /// Every point but the first.
+    EveryPoint,
+}
+
 impl Method {
-    pub(super) fn single_knee(self) -> Option<SingleKnee> {
-        match self {
-            Self::Curvature => Some(curvature::by_derivatives),
-            Self::Menger => Some(curvature::by_circles),
-            Self::Dfdt => Some(dfdt::knee),
-            Self::KneedleRec => Some(kneedle::highest_peak),
-            Self::LMethod => Some(lmethod::knee),
-            Self::AutoElbow => Some(autoelbow::knee),
-            Self::Bend | Self::Z | Self::Kneedle | Self::KneedleAll | Self::Fusion => None,
-        }
+    pub(super) fn detector(self) -> Detector {
+        Detector::Filtered(match self {
+            Self::Bend => return Detector::Bend,
+            Self::Z => Proposer::Once(z_method::knees),
+            Self::Curvature => Proposer::Recursive(curvature::by_derivatives),
+            Self::Dfdt => Proposer::Recursive(dfdt::knee),
+            Self::Kneedle | Self::KneedleAll => Proposer::Once(|reduced, _, options| kneedle::knees(reduced, options)),
+            Self::KneedleRec => Proposer::Recursive(kneedle::highest_peak),
+            Self::LMethod => Proposer::Recursive(lmethod::knee),
+            Self::Menger => Proposer::Recursive(curvature::by_circles),
+            Self::Fusion => Proposer::EveryPoint,
+            Self::AutoElbow => Proposer::Recursive(autoelbow::knee),
+        })
     }
 
     /// For the ticks of an axis.
@@ -59,7 +84,7 @@ impl Method {
     }
 
     pub(super) fn is_recursive(self) -> bool {
-        self.single_knee().is_some()
+        matches!(self.detector(), Detector::Filtered(Proposer::Recursive(_)))
     }
 }
 
@@ -90,14 +115,15 @@ impl Reduced {
     }
 }
 
-/// The candidates of one of the published methods, rising.
-pub(super) fn detect(reduced: Points<'_>, full: Points<'_>, options: &KneeOptions) -> Vec<usize> {
-    match options.method {
-        _ if reduced.len() < 3 && options.method != Method::Fusion => Vec::new(),
-        method if let Some(single) = method.single_knee() => recurse(reduced, single, options),
-        Method::Z => z_method::knees(reduced, full, options),
-        Method::Kneedle | Method::KneedleAll => kneedle::knees(reduced, options),
-        _ => (1..reduced.len()).collect(),
+impl Proposer {
+    /// The candidates, as rising indices into `reduced`.
+    pub(super) fn propose(self, reduced: Points<'_>, full: Points<'_>, options: &KneeOptions) -> Vec<usize> {
+        match self {
+            Self::Recursive(_) | Self::Once(_) if reduced.len() < 3 => Vec::new(),
+            Self::Recursive(single) => recurse(reduced, single, options),
+            Self::Once(all) => all(reduced, full, options),
+            Self::EveryPoint => (1..reduced.len()).collect(),
+        }
     }
 }
 
@@ -113,9 +139,9 @@ fn recurse(points: Points<'_>, single: SingleKnee, options: &KneeOptions) -> Vec
         }
         let Some(knee) = single(points.span(first, last), options).map(|offset| first + offset) else { continue };
         knees.push(knee);
-        // The library never ends when the knee is the last point.
+        // A knee at the last point would leave the same stretch to search again; kneeliverse loops for ever there.
         pending.extend((knee < last).then_some((first, knee)));
-        // It also starts the right side after the knee, which hides a knee at the next point.
+        // kneeliverse starts the right side after the knee, which hides a knee at the next point.
         pending.extend((knee < last).then_some((knee + usize::from(options.is_library() || knee == first), last)));
     }
     knees.sort_unstable();

@@ -62,7 +62,7 @@ pub(super) fn settle(descent: &Descent<'_>, candidates: &mut Candidates) {
             _ if row == 0 || row == last => Some(Filter::End),
             _ if row <= since => Some(Filter::Same),
             _ if y[since] - y[row] < MIN_DROP.max(4.0 * descent.noise) => Some(Filter::Small),
-            _ if descent.excess(row) > descent.least_hump() => Some(Filter::Worst),
+            _ if descent.excess(row) > descent.min_hump() => Some(Filter::Worst),
             _ if !bends(SHORTEST_ARM) && !bends(4.0 * SHORTEST_ARM) => Some(Filter::Shallow),
             _ => None,
         };
