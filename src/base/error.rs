@@ -185,9 +185,9 @@ pub(crate) fn advice(message: &str) -> String {
 
 /// A value from a file, made safe and short enough to stand in a message.
 pub(crate) fn quoted(value: impl AsRef<[u8]>) -> String {
-    const LONGEST: usize = 48;
+    const MAX_CHARS: usize = 48;
     let text = String::from_utf8_lossy(value.as_ref());
-    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { '?' } else { c }).collect();
-    let ellipsis: &str = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
+    let shown: String = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { '?' } else { c }).collect();
+    let ellipsis: &str = if text.chars().nth(MAX_CHARS).is_some() { "…" } else { "" };
     format!("\"{shown}{ellipsis}\"")
 }

@@ -1,6 +1,6 @@
 //! Up to four doubly linked lists over dense ids, in one array. An object is in at most one.
 
-use super::simulation::{Access, Setup, Weights};
+use super::simulation::{Access, ObjectWeights, SimulationSetup};
 use crate::base::prefetch::prefetch;
 use crate::trace::Id;
 
@@ -21,16 +21,16 @@ pub(super) struct Lists {
     /// The objects, then one sentinel per list that closes it into a ring.
     nodes: Vec<Node>,
     first_sentinel: Id,
-    weights: Weights,
+    weights: ObjectWeights,
     loads: [u64; LISTS],
 }
 
 impl Lists {
-    pub(super) fn new(setup: Setup<'_>) -> Self {
+    pub(super) fn new(setup: SimulationSetup<'_>) -> Self {
         let objects: usize = setup.references.objects();
         let nodes: Vec<Node> =
             (0..(objects + LISTS) as Id).map(|id| Node { newer: id, older: id, list: NO_LIST, mark: 0 }).collect();
-        Self { nodes, first_sentinel: objects as Id, weights: Weights::new(setup), loads: [0; LISTS] }
+        Self { nodes, first_sentinel: objects as Id, weights: ObjectWeights::new(setup), loads: [0; LISTS] }
     }
 
     #[inline]

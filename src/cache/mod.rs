@@ -12,5 +12,5 @@ mod stack;
 mod tests;
 
 pub use policy::{CapacityUnit, Policy};
-pub(crate) use simulation::{MissMarks, Misses, Setup};
+pub(crate) use simulation::{MissMarks, Misses, SimulationSetup};
 pub(crate) use stack::StackDistances;

@@ -9,7 +9,7 @@
 //!   slow versions.
 //! - In bytes its ARC moves the target by a few bytes, where ours moves it by the object's size.
 
-use super::{CapacityUnit, Policy, Setup};
+use super::{CapacityUnit, Policy, SimulationSetup};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::trace::{DenseIds, Key, References};
@@ -76,7 +76,7 @@ fn trace(seed: u64) -> References {
 
 fn check(references: &References, unit: CapacityUnit, capacities: [u64; 4], pinned: &[Row]) {
     let misses = |policy: Policy, capacity: u64| {
-        policy.simulate(Setup { references, capacity, unit, seed: 7 }, &Progress::default()).unwrap().requests
+        policy.simulate(SimulationSetup { references, capacity, unit, seed: 7 }, &Progress::default()).unwrap().requests
     };
     let rows: Vec<Row> =
         Policy::ALL.iter().map(|&policy| (policy, capacities.map(|capacity| misses(policy, capacity)))).collect();

@@ -3,7 +3,7 @@
 use super::policies::{
     AdaptiveReplacement, Belady, Clock, Fifo, Lfu, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
 };
-use super::simulation::{MissMarks, Misses, Setup, replay};
+use super::simulation::{MissMarks, Misses, SimulationSetup, replay};
 use crate::base::named::named_enum;
 use crate::base::progress::{Cancelled, Progress};
 
@@ -48,13 +48,13 @@ impl CapacityUnit {
 
 impl Policy {
     /// Runs one cache, starting empty, over all references. Each advances `progress` by one.
-    pub(crate) fn simulate(self, setup: Setup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
+    pub(crate) fn simulate(self, setup: SimulationSetup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
         self.simulate_marking(setup, progress, None)
     }
 
     pub(crate) fn simulate_marking(
         self,
-        setup: Setup<'_>,
+        setup: SimulationSetup<'_>,
         progress: &Progress,
         marks: Option<&mut MissMarks>,
     ) -> Result<Misses, Cancelled> {

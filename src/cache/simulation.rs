@@ -8,7 +8,7 @@ use crate::trace::{Id, References};
 const REFERENCES_PER_CHECK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Setup<'a> {
+pub(crate) struct SimulationSetup<'a> {
     pub(crate) references: &'a References,
     pub(crate) capacity: u64,
     pub(crate) unit: CapacityUnit,
@@ -51,7 +51,7 @@ impl MissMarks {
 
 pub(super) fn replay(
     mut cache: impl Cache,
-    setup: Setup<'_>,
+    setup: SimulationSetup<'_>,
     progress: &Progress,
     mut marks: Option<&mut MissMarks>,
 ) -> Result<Misses, Cancelled> {
@@ -84,10 +84,10 @@ pub(super) fn replay(
 }
 
 /// The weight that each object was inserted with. It takes no memory when capacity counts objects.
-pub(super) struct Weights(Vec<u64>);
+pub(super) struct ObjectWeights(Vec<u64>);
 
-impl Weights {
-    pub(super) fn new(setup: Setup<'_>) -> Self {
+impl ObjectWeights {
+    pub(super) fn new(setup: SimulationSetup<'_>) -> Self {
         Self(if setup.unit == CapacityUnit::Bytes { vec![0; setup.references.objects()] } else { Vec::new() })
     }
 
@@ -106,13 +106,13 @@ impl Weights {
 
 /// How full a cache is, for the policies that keep no lists.
 pub(super) struct Room {
-    weights: Weights,
+    weights: ObjectWeights,
     free: u64,
 }
 
 impl Room {
-    pub(super) fn new(setup: Setup<'_>) -> Self {
-        Self { weights: Weights::new(setup), free: setup.capacity }
+    pub(super) fn new(setup: SimulationSetup<'_>) -> Self {
+        Self { weights: ObjectWeights::new(setup), free: setup.capacity }
     }
 
     pub(super) fn lacks(&self, access: Access) -> bool {

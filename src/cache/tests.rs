@@ -14,7 +14,10 @@ type Object = (Id, u64);
 
 fn misses(policy: Policy, trace: &[Object], capacity: u64, unit: CapacityUnit) -> u64 {
     let references: References = trace.iter().copied().collect();
-    policy.simulate(Setup { references: &references, capacity, unit, seed: 7 }, &Progress::default()).unwrap().requests
+    policy
+        .simulate(SimulationSetup { references: &references, capacity, unit, seed: 7 }, &Progress::default())
+        .unwrap()
+        .requests
 }
 
 fn load<'a>(objects: impl IntoIterator<Item = &'a Object>) -> u64 {

@@ -130,7 +130,8 @@ impl Labelled {
         let truth: Option<Truth> =
             self.annotator.clone().map(|name| Truth::Annotator(Annotator(name))).or(self.votes.map(Truth::AtLeast));
         session.edit(Gesture::Single, |document| {
-            (document.truth, document.tolerance) = (truth.unwrap_or_else(|| document.truth.clone()), self.tolerance)
+            document.truth = truth.unwrap_or_else(|| document.truth.clone());
+            document.tolerance = self.tolerance;
         });
         part.files.extend(session.document().files().map(Path::to_owned));
         part.cases.extend(session.cases().into_iter().map(|(_, case)| case));

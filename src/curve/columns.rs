@@ -169,11 +169,11 @@ impl Roles {
         while take(&|name| COUNT_NAMES.contains(&name)).is_some() {}
         let error: Option<usize> = take(&|name| name == "error");
         if numeric.iter().any(|&column| is_ratio(column)) {
-            let exceeds = |column: usize, most: f64| sampled_values(layout, column).iter().any(|&value| value > most);
+            let exceeds = |column: usize, limit: f64| sampled_values(layout, column).iter().any(|&value| value > limit);
             let is_percent = numeric.iter().any(|&column| is_ratio(column) && exceeds(column, 1.05));
             numeric.retain(|&column| {
-                let most: f64 = if is_percent || written(column).contains('%') { 105.0 } else { 1.05 };
-                let is_other = !is_ratio(column) && exceeds(column, most);
+                let limit: f64 = if is_percent || written(column).contains('%') { 105.0 } else { 1.05 };
+                let is_other = !is_ratio(column) && exceeds(column, limit);
                 warnings.extend(
                     is_other.then(|| format!("the column \"{}\" holds no ratios and is left out", written(column))),
                 );

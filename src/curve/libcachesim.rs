@@ -1,6 +1,6 @@
 //! What libCacheSim's `cachesim` and `mrcProfiler` print.
 
-use super::series::{ParsedPoint, Series};
+use super::series::{ParsedPoint, ParsedSeries};
 use super::{Scale, Values};
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
@@ -26,8 +26,8 @@ pub(super) fn profiler_field<'a>(head: &'a [String], name: &str) -> Option<&'a s
 }
 
 /// One series per trace and policy. Log lines in between are passed over.
-pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<Vec<Series>> {
-    let mut found: Vec<(String, Series)> = Vec::new();
+pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<Vec<ParsedSeries>> {
+    let mut found: Vec<(String, ParsedSeries)> = Vec::new();
     let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_line()? {
         let line: String = without_colours(&decode_line(line));
@@ -40,7 +40,7 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
             .iter()
             .position(|(other, series)| other == trace.trim() && series.name == policy)
             .unwrap_or_else(|| {
-                let series = Series {
+                let series = ParsedSeries {
                     name: policy.to_owned(),
                     unit,
                     values: Some(Values::Miss),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::series::Series;
+use super::series::ParsedSeries;
 use super::{Curve, libcachesim, table};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
@@ -89,7 +89,7 @@ fn parse(input: Input, options: &CurveOptions) -> Result<CurveFile> {
     let head: Vec<String> =
         head_lines(&input).ok_or_else(|| Error::malformed("binary data where a curve was expected"))?;
     let mut warnings: Vec<String> = Vec::new();
-    let mut series: Vec<Series> = if libcachesim::is_cachesim_output(&head) {
+    let mut series: Vec<ParsedSeries> = if libcachesim::is_cachesim_output(&head) {
         libcachesim::read_cachesim(input, &mut warnings)?
     } else {
         table::read(input, head, options, &mut warnings)?
@@ -101,6 +101,6 @@ fn parse(input: Input, options: &CurveOptions) -> Result<CurveFile> {
     if series.is_empty() {
         return Err(Error::new(ErrorKind::Empty, "the file holds no rows of data"));
     }
-    let curves: Vec<NamedCurve> = Series::finish(series, options, &mut warnings)?;
+    let curves: Vec<NamedCurve> = ParsedSeries::finish(series, options, &mut warnings)?;
     Ok(CurveFile { curves, warnings })
 }

@@ -17,7 +17,7 @@ pub(super) struct ParsedPoint {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Series {
+pub(super) struct ParsedSeries {
     pub(super) name: String,
     pub(super) unit: SizeUnit,
     /// What the file itself says, if anything.
@@ -26,7 +26,7 @@ pub(super) struct Series {
     pub(super) points: Vec<ParsedPoint>,
 }
 
-impl Series {
+impl ParsedSeries {
     /// What is not stated is guessed once for the whole file: a policy below 1% is still in per cent.
     pub(super) fn finish(
         mut all: Vec<Self>,

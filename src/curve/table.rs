@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::columns::{Roles, decimal_mark, is_curve_column, size_mark};
-use super::series::{ParsedPoint, Series};
+use super::series::{ParsedPoint, ParsedSeries};
 use super::{CurveOptions, Scale, libcachesim};
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
@@ -43,7 +43,7 @@ pub(super) fn read(
     head: Vec<String>,
     options: &CurveOptions,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Series>> {
+) -> Result<Vec<ParsedSeries>> {
     let layout = layout(&head, options.delimiter);
     let roles = Roles::assign(&layout, warnings)?;
     let mut marks: Vec<DecimalMark> = (0..layout.columns()).map(|column| decimal_mark(&layout, column)).collect();
@@ -79,7 +79,7 @@ struct Table {
     roles: Roles,
     marks: Vec<DecimalMark>,
     fields: Fields,
-    series: Vec<Series>,
+    series: Vec<ParsedSeries>,
     /// Where each group's series start, one for each column of ratios.
     starts: HashMap<String, usize>,
 }
@@ -119,7 +119,7 @@ impl Table {
             else {
                 continue;
             };
-            let series: &mut Series = &mut self.series[start + offset];
+            let series: &mut ParsedSeries = &mut self.series[start + offset];
             if value.suffix == Suffix::Percent {
                 series.scale = Some(Scale::Percent);
             }
@@ -154,7 +154,7 @@ impl Table {
         }
         let stated = |column: usize| SizeUnit::described_as(&decode_line(self.fields.get(line, column)));
         let unit: SizeUnit = self.roles.units.and_then(stated).unwrap_or(self.roles.unit);
-        self.series.extend(self.roles.ratios.iter().map(|column| Series {
+        self.series.extend(self.roles.ratios.iter().map(|column| ParsedSeries {
             name: format!("{group} {}", column.name).trim().to_owned(),
             unit,
             values: column.values,

@@ -171,7 +171,7 @@ pub(super) fn highest(scores: impl IntoIterator<Item = (usize, f64)>) -> Option<
 }
 
 /// The first of the scores that is exactly least.
-pub(super) fn least(scores: impl IntoIterator<Item = (usize, f64)>) -> Option<usize> {
+pub(super) fn lowest(scores: impl IntoIterator<Item = (usize, f64)>) -> Option<usize> {
     scores.into_iter().reduce(|best, next| if next.1 < best.1 { next } else { best }).map(|(index, _)| index)
 }
 

@@ -67,7 +67,7 @@ impl KneeOptions {
     /// The preset's values for `method`. The library lacks [`Method::Bend`], so that has one preset only.
     pub fn new(method: Method, preset: Preset) -> Self {
         let preset = if method == Method::Bend { Preset::Default } else { preset };
-        let is_library = preset == Preset::Kneeliverse;
+        let is_kneeliverse = preset == Preset::Kneeliverse;
         let has_filters = !matches!(method, Method::Z | Method::Bend);
         Self {
             method,
@@ -86,19 +86,19 @@ impl KneeOptions {
             dz: 0.5,
             t1: if method == Method::KneedleRec { 0.01 } else { 0.001 },
             t2: match method {
-                _ if !is_library => 2,
+                _ if !is_kneeliverse => 2,
                 Method::LMethod | Method::Menger => 4,
                 _ => 3,
             },
-            tau: if is_library { 1.0 } else { 0.0 },
-            sensitivity: if is_library { 1.0 } else { 0.25 },
+            tau: if is_kneeliverse { 1.0 } else { 0.0 },
+            sensitivity: if is_kneeliverse { 1.0 } else { 0.25 },
             worst_filter: has_filters,
             corner_filter: has_filters,
             corner: 0.33,
             cluster_filter: has_filters,
             cluster: 0.05,
             linkage: Linkage::Average,
-            ranking: if is_library { Ranking::Hull } else { Ranking::Gain },
+            ranking: if is_kneeliverse { Ranking::Hull } else { Ranking::Gain },
             even_points: false,
             tx: 0.05,
             ty: 0.05,
@@ -107,7 +107,7 @@ impl KneeOptions {
     }
 
     /// Whether the library's faults are kept.
-    pub(super) fn is_library(&self) -> bool {
+    pub(super) fn is_kneeliverse(&self) -> bool {
         self.preset == Preset::Kneeliverse && self.method != Method::Bend
     }
 }

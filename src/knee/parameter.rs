@@ -131,8 +131,8 @@ impl Parameter {
 
     pub(crate) fn get(self, options: &KneeOptions) -> f64 {
         match self.field(&mut options.clone()) {
-            Field::Real(value) => *value,
-            Field::Whole(value) => *value as f64,
+            OptionField::Real(value) => *value,
+            OptionField::Whole(value) => *value as f64,
         }
     }
 
@@ -140,15 +140,15 @@ impl Parameter {
     pub(crate) fn set(self, options: &mut KneeOptions, value: f64) {
         let value: f64 = value.max(*self.allowed().start()).min(*self.allowed().end());
         match self.field(options) {
-            Field::Real(field) => *field = value,
-            Field::Whole(field) => *field = value.round() as usize,
+            OptionField::Real(field) => *field = value,
+            OptionField::Whole(field) => *field = value.round() as usize,
         }
     }
 
-    fn field(self, options: &mut KneeOptions) -> Field<'_> {
-        Field::Real(match self {
-            Self::Points => return Field::Whole(&mut options.points),
-            Self::T2 => return Field::Whole(&mut options.t2),
+    fn field(self, options: &mut KneeOptions) -> OptionField<'_> {
+        OptionField::Real(match self {
+            Self::Points => return OptionField::Whole(&mut options.points),
+            Self::T2 => return OptionField::Whole(&mut options.t2),
             Self::Threshold => &mut options.threshold,
             Self::MinAngle => &mut options.min_angle,
             Self::MinGain => &mut options.min_gain,
@@ -166,7 +166,7 @@ impl Parameter {
     }
 }
 
-enum Field<'a> {
+enum OptionField<'a> {
     Real(&'a mut f64),
     Whole(&'a mut usize),
 }

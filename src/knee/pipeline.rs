@@ -12,13 +12,13 @@ use crate::curve::{Curve, SizeAxis};
 pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     let options: &KneeOptions = &options.within_limits();
     let raw = Points { x: curve.sizes(), y: curve.miss_ratios() };
-    let shape: Option<Shape> = if options.is_library() { None } else { Shape::new(curve, options.axis) };
+    let shape: Option<Shape> = if options.is_kneeliverse() { None } else { Shape::new(curve, options.axis) };
     let first_row: usize = shape.as_ref().map_or(0, |shape| shape.first_row);
     let raw: Points<'_> = raw.span(first_row, raw.last());
     let (mut simplified, mut candidates) = match (&shape, options.method.detector()) {
         (Some(shape), _) => corrected(raw, shape, options),
-        (None, Detector::Filtered(proposer)) if options.is_library() && raw.len() > 2 => {
-            as_the_library(proposer, raw, options)
+        (None, Detector::Filtered(proposer)) if options.is_kneeliverse() && raw.len() > 2 => {
+            as_kneeliverse(proposer, raw, options)
         }
         (None, _) => (simplify::ends(raw), Candidates(Vec::new())),
     };
@@ -30,7 +30,7 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     Knees { knees, simplified, candidates: candidates.0 }
 }
 
-fn as_the_library(proposer: Proposer, raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
+fn as_kneeliverse(proposer: Proposer, raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {
     let reduced = Reduced::new(raw, simplify::simplify(raw, 0.0, options));
     let mut candidates = detect(proposer, &reduced, raw, options);
     if options.method == Method::Z {

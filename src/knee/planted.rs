@@ -26,7 +26,7 @@ pub struct Planted {
     pub knees: Vec<f64>,
 }
 
-struct Cliff {
+struct PlantedCliff {
     foot: f64,
     width: f64,
     drop: f64,
@@ -42,8 +42,8 @@ impl Planted {
         let slope: f64 = if random.random_bool(0.6) { random.random_range(0.02..0.3) } else { 0.0 };
         let shares: Vec<f64> = (0..count).map(|_| random.random_range(1.0..4.0)).collect();
         let total: f64 = random.random_range(0.45..0.85) - slope / 2.0;
-        let cliffs: Vec<Cliff> = (shares.iter().zip(0..))
-            .map(|(share, index)| Cliff {
+        let cliffs: Vec<PlantedCliff> = (shares.iter().zip(0..))
+            .map(|(share, index)| PlantedCliff {
                 foot: 0.02 + slot * (f64::from(index) + random.random_range(0.6..1.0)),
                 width: 0.001 * 60f64.powf(random.random()),
                 drop: total * share / shares.iter().sum::<f64>(),

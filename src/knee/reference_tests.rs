@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::detectors::{Detector, Proposer, Reduced, z_method};
 use super::geometry::Points;
-use super::simplify::{Weights, simplify};
+use super::simplify::{Weighting, simplify};
 use super::*;
 use crate::Progress;
 use crate::base::named::Named;
@@ -96,7 +96,7 @@ fn simplifying_matches_the_library() {
     for_each_curve(|name, _, full, case| {
         for (metric, cost) in case["whole_curve_chord_cost"].as_object().unwrap() {
             let metric: Metric = metric.parse().unwrap();
-            let found = metric.mean(metric.sum(full, Weights::ByPoint, f64::INFINITY), full.len() as f64);
+            let found = metric.mean(metric.sum(full, Weighting::ByPoint, f64::INFINITY), full.len() as f64);
             assert!((found / cost.as_f64().unwrap() - 1.0).abs() < 1e-6, "{name} {metric}");
         }
         for (key, rdp) in [("rdp", RdpMode::Threshold), ("rdp_fixed", RdpMode::Count), ("rdp_global", RdpMode::Global)]

@@ -9,8 +9,9 @@ const MIN_SINGLE_STEPS: usize = 8;
 /// The unit that `y`, which spans 1, was rounded to.
 fn unit_of(y: &[f64]) -> Option<f64> {
     let steps = || y.array_windows().map(|[a, b]| (a - b).abs()).filter(|&step| step > 0.0);
-    let levels: f64 = steps()
-        .try_fold(0.0, |most: f64, step| Some(most.max(step.recip().round())).filter(|most| most <= LEVELS.end()))?;
+    let levels: f64 = steps().try_fold(0.0, |levels: f64, step| {
+        Some(levels.max(step.recip().round())).filter(|levels| levels <= LEVELS.end())
+    })?;
     let is_whole = |step: f64| (step * levels - (step * levels).round()).abs() < 1e-3;
     let singles = steps().filter(|step| step * levels < 1.5).count();
     (LEVELS.contains(&levels) && singles >= MIN_SINGLE_STEPS && steps().all(is_whole)).then_some(levels.recip())

@@ -10,7 +10,7 @@ const LIFT: f64 = 0.1;
 const GRID: f64 = 1.0 / (1u64 << 40) as f64;
 /// Smoothing stops at this much noise, or at this share of the points to each side.
 const TOLERATED_NOISE: f64 = 0.0005;
-const WIDEST_SMOOTHING: f64 = 0.003;
+const MAX_SMOOTHING: f64 = 0.003;
 
 /// `x` runs from 0 to 1, and `y` spans 1.
 pub(super) struct Shape {
@@ -52,7 +52,7 @@ impl Shape {
         if noise == 0.0 {
             undo_rounding(&x, &mut y);
         }
-        let reach = ((noise / TOLERATED_NOISE).powi(2) / 2.0).min(WIDEST_SMOOTHING * y.len() as f64) as usize;
+        let reach = ((noise / TOLERATED_NOISE).powi(2) / 2.0).min(MAX_SMOOTHING * y.len() as f64) as usize;
         let y: Vec<f64> = if reach > 0 { moving_mean(&y, reach) } else { y };
         Some(Self { first_row, x, y, noise: noise / ((2 * reach + 1) as f64).sqrt() })
     }

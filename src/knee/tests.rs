@@ -297,11 +297,11 @@ proptest! {
             T::ALL[usize::from(choice) % T::ALL.len()]
         }
         let mut options = KneeOptions::new(pick(picks[0]), pick(picks[1]));
-options.rdp = pick(picks[2]);
-options.metric = pick(picks[3]);
-options.order = pick(picks[4]);
-options.linkage = pick(picks[5]);
-options.ranking = pick(picks[6]);
+        options.rdp = pick(picks[2]);
+        options.metric = pick(picks[3]);
+        options.order = pick(picks[4]);
+        options.linkage = pick(picks[5]);
+        options.ranking = pick(picks[6]);
         [options.worst_filter, options.corner_filter, options.cluster_filter, options.even_points, options.extremes] = [1, 2, 4, 8, 16].map(|bit| picks[7] & bit > 0);
         for (parameter, value) in Parameter::ALL.iter().zip(values) {
             parameter.set(&mut options, parameter.usual().end() * (f64::from(value / 16) / 15.0).powi(3));

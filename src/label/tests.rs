@@ -140,13 +140,13 @@ fn a_box_has_quartiles_whiskers_and_outliers() {
 }
 
 /// Tries every pairing.
-fn most_pairs(knees: &[f64], labels: &[f64]) -> usize {
+fn max_pairs(knees: &[f64], labels: &[f64]) -> usize {
     let Some((label, rest)) = labels.split_first() else { return 0 };
-    let with = |knee: usize| 1 + most_pairs(&[&knees[..knee], &knees[knee + 1..]].concat(), rest);
+    let with = |knee: usize| 1 + max_pairs(&[&knees[..knee], &knees[knee + 1..]].concat(), rest);
     (0..knees.len())
         .filter(|&knee| (knees[knee] - label).abs() <= 10.0)
         .map(with)
-        .fold(most_pairs(knees, rest), usize::max)
+        .fold(max_pairs(knees, rest), usize::max)
 }
 
 proptest! {
@@ -156,7 +156,7 @@ proptest! {
 let knees: Vec<f64> = knees.into_iter().map(f64::from).collect();
 let labels: Vec<f64> = labels.into_iter().map(f64::from).collect();
         let matching = Matching::best(&line(), &knees, &labels, Tolerance::default());
-        prop_assert_eq!((0..knees.len()).filter(|&knee| matching.is_hit(knee)).count(), most_pairs(&knees, &labels));
+        prop_assert_eq!((0..knees.len()).filter(|&knee| matching.is_hit(knee)).count(), max_pairs(&knees, &labels));
         prop_assert!(labels.iter().zip(&matching.knee_of_label).all(|(label, knee)| knee.is_none_or(|knee| (knees[knee] - label).abs() <= 10.0)));
     }
 }

@@ -78,7 +78,7 @@ impl Counts {
             rows.push(row.ok_or_else(refusal)?);
         }
         let shares = rows.iter().map(|&(_, share)| share);
-        let rarest = |least: f64, share: f64| if share > 0.0 { least.min(share) } else { least };
+        let rarest = |lowest: f64, share: f64| if share > 0.0 { lowest.min(share) } else { lowest };
         let sum: f64 = shares.clone().sum();
         let rarest: f64 = shares.fold(1.0, rarest);
         if (sum - 1.0).abs() > 0.005 {

@@ -9,7 +9,7 @@ use crate::trace::{DenseIds, Key, lackey};
 
 /// The block of whatever comes before the first label.
 pub(super) const UNLABELLED: &str = "(no block)";
-const DEEPEST_NESTING: usize = 1 << 16;
+const MAX_NESTING: usize = 1 << 16;
 
 /// Blocks are numbered in order of first appearance, after [`UNLABELLED`].
 pub(super) type BlockId = usize;
@@ -20,16 +20,16 @@ pub(super) enum Event {
     /// A block goes on, after one that it called.
     Resume(BlockId),
     Instruction,
-    Access(Access),
+    Access(MemoryAccess),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Access {
+pub(super) struct MemoryAccess {
     pub(super) address: u64,
     pub(super) bytes: u64,
 }
 
-impl Access {
+impl MemoryAccess {
     /// As in Cachegrind, an access that is wider than a line and a vector register, such as XSAVE, is cut short.
     #[inline]
     pub(super) fn lines(self, line: u64) -> std::ops::Range<u64> {
@@ -50,15 +50,15 @@ pub(crate) enum Content {
 impl Content {
     pub(crate) fn of(input: &Input) -> Self {
         let head: Vec<String> = head_lines(input).unwrap_or_default();
-        let items: Vec<Option<Item<'_>>> = head.iter().map(|line| Item::parse(line.as_bytes())).collect();
-        let count = |is_wanted: fn(&Option<Item<'_>>) -> bool| items.iter().filter(|item| is_wanted(item)).count();
+        let items: Vec<Option<TraceLine<'_>>> = head.iter().map(|line| TraceLine::parse(line.as_bytes())).collect();
+        let count = |is_wanted: fn(&Option<TraceLine<'_>>) -> bool| items.iter().filter(|item| is_wanted(item)).count();
         let is_cold_row = |line: &String| {
             matches!(line.split([',', '\t', ' ']).collect::<Vec<&str>>()[..], ["-1" | "-1.0", .., share]
                 if share.parse::<f64>().is_ok_and(|share| 0.0 < share && share < 1.0))
         };
-        if count(|item| matches!(item, Some(Item::Start { .. }))) > 0 {
+        if count(|item| matches!(item, Some(TraceLine::Start { .. }))) > 0 {
             Self::LabelledTrace
-        } else if count(|item| matches!(item, Some(Item::Event(_)))) > count(|item| item.is_none()) {
+        } else if count(|item| matches!(item, Some(TraceLine::Event(_)))) > count(|item| item.is_none()) {
             Self::UnlabelledTrace
         } else if head.iter().filter(|line| is_cold_row(line)).count() == 1 {
             Self::Profile
@@ -72,14 +72,14 @@ impl Content {
     }
 }
 
-enum Item<'a> {
+enum TraceLine<'a> {
     Remark,
     Start { label: &'a [u8], is_nested: bool },
     Done,
     Event(Event),
 }
 
-impl<'a> Item<'a> {
+impl<'a> TraceLine<'a> {
     #[inline]
     fn parse(line: &'a [u8]) -> Option<Self> {
         let line: &[u8] = line.trim_ascii();
@@ -87,7 +87,7 @@ impl<'a> Item<'a> {
             return Some(Self::Event(if kind == b'I' {
                 Event::Instruction
             } else {
-                Event::Access(Access { address, bytes })
+                Event::Access(MemoryAccess { address, bytes })
             }));
         }
         if let Some(label) = line.strip_prefix(b"SB ") {
@@ -104,7 +104,7 @@ impl<'a> Item<'a> {
         }
         let address: &[u8] = line.strip_prefix(b"LOAD:").or_else(|| line.strip_prefix(b"STORE:")).unwrap_or(line);
         let address: u64 = parse_hex(address.trim_ascii().strip_prefix(b"0x")?)?;
-        Some(Self::Event(Event::Access(Access { address, bytes: 1 })))
+        Some(Self::Event(Event::Access(MemoryAccess { address, bytes: 1 })))
     }
 }
 
@@ -115,21 +115,21 @@ pub(super) fn read_events(input: Input, mut observe: impl FnMut(Event)) -> Resul
     let mut names = vec![UNLABELLED.to_owned()];
     let mut open: Vec<BlockId> = Vec::new();
     while let Some((number, line)) = lines.next_line()? {
-        match Item::parse(line).ok_or_else(|| unknown_line(line).at(Place::Line(number)))? {
-            Item::Remark => {}
-            Item::Event(event) => observe(event),
-            Item::Start { label, is_nested } => {
+        match TraceLine::parse(line).ok_or_else(|| unknown_line(line).at(Place::Line(number)))? {
+            TraceLine::Remark => {}
+            TraceLine::Event(event) => observe(event),
+            TraceLine::Start { label, is_nested } => {
                 let block: BlockId = ids.id(Key::number(xxh3_64(label))) as usize + 1;
                 if block == names.len() {
                     names.push(decode_line(label).into_owned());
                 }
-                if open.len() == DEEPEST_NESTING {
-                    open.drain(..DEEPEST_NESTING / 2);
+                if open.len() == MAX_NESTING {
+                    open.drain(..MAX_NESTING / 2);
                 }
                 open.extend(is_nested.then_some(block));
                 observe(Event::Enter(block));
             }
-            Item::Done => {
+            TraceLine::Done => {
                 open.pop();
                 observe(Event::Resume(open.last().copied().unwrap_or(0)));
             }

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::events::{Access, Event, UNLABELLED};
+use super::events::{Event, MemoryAccess, UNLABELLED};
 use crate::base::progress::{Cancelled, Progress};
 
 const WORD: u64 = 8;
@@ -28,9 +28,9 @@ pub(super) fn run(progress: &Progress, mut observe: impl FnMut(Event)) -> Result
     let mut execute = |part: Part, words: &[(u64, u64)]| {
         observe(Event::Enter(part as usize));
         (0..words.len() + 3).for_each(|_| observe(Event::Instruction));
-        words
-            .iter()
-            .for_each(|(array, index)| observe(Event::Access(Access { address: array + index * WORD, bytes: WORD })));
+        words.iter().for_each(|(array, index)| {
+            observe(Event::Access(MemoryAccess { address: array + index * WORD, bytes: WORD }))
+        });
     };
     let pairs = |from: u64, to: u64| (from..to).flat_map(move |row| (from..to).map(move |column| (row, column)));
     progress.begin_stage(Some(ROUNDS));

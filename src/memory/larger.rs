@@ -11,7 +11,7 @@ use crate::base::units::{counted, format_percent};
 
 const QUANTILES: usize = 1000;
 /// Nothing is taken to grow faster than the input to this power.
-const STEEPEST_POWER: i32 = 3;
+const MAX_POWER: i32 = 3;
 
 impl Block {
     fn run_times(&mut self, executions: f64) {
@@ -25,13 +25,14 @@ impl Block {
 /// The way from two traced inputs to a third.
 #[derive(Clone, Copy)]
 struct Growth {
-    most: f64,
+    max_factor: f64,
+    /// How many times the step between the traced inputs fits between the second and the wanted one.
     steps: f64,
 }
 
 impl Growth {
     fn next(self, first: f64, second: f64) -> f64 {
-        if first > 0.0 { second * (second / first).clamp(1.0, self.most).powf(self.steps) } else { second }
+        if first > 0.0 { second * (second / first).clamp(1.0, self.max_factor).powf(self.steps) } else { second }
     }
 
     fn profile(self, [(first, earlier), (second, later)]: [(&ReuseProfile, f64); 2], references: f64) -> ReuseProfile {
@@ -89,7 +90,7 @@ impl Program {
     pub(super) fn fit(&mut self, smaller: &Self, counts: Option<&Counts>, inputs: [f64; 3]) -> Result<()> {
         let [first, second, wanted] = inputs;
         let growth = Growth {
-            most: (second / first).powi(STEEPEST_POWER),
+            max_factor: (second / first).powi(MAX_POWER),
             steps: (wanted / second).ln() / (second / first).ln(),
         };
         if smaller.references >= self.references {

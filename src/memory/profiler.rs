@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::events::{Access, BlockId, Event};
+use super::events::{BlockId, Event, MemoryAccess};
 use super::profile::coarse;
 use super::program::Block;
 use super::{Program, ReuseProfile, Weights};
@@ -11,7 +11,7 @@ use crate::cache::{CapacityUnit, StackDistances};
 use crate::trace::{DenseIds, Key};
 
 /// A longer execution is sampled in parts, so that a trace with no labels is sampled too.
-const LONGEST_WINDOW: u64 = 1024;
+const MAX_WINDOW: u64 = 1024;
 
 /// Counts by a pair of numbers, in order of first appearance.
 #[derive(Default)]
@@ -45,7 +45,7 @@ struct Granularity {
 impl Granularity {
     /// An access that straddles lines counts once, at the larger distance.
     #[inline]
-    fn distance(&mut self, access: Access) -> Option<u64> {
+    fn distance(&mut self, access: MemoryAccess) -> Option<u64> {
         let depths = access.lines(self.line).map(|line| self.stack.access(self.ids.id(Key::number(line)), 1));
         let depth: u64 = depths.fold(1, |deepest, depth| depth.unwrap_or(u64::MAX).max(deepest));
         let slot: usize = if depth == u64::MAX { 0 } else { depth as usize };
@@ -56,7 +56,7 @@ impl Granularity {
 }
 
 #[derive(Clone, Default)]
-struct Tally {
+struct BlockCounts {
     executions: u64,
     references: u64,
     instructions: u64,
@@ -70,14 +70,15 @@ struct Tally {
 /// once is never lost, and none counts for more than its share.
 pub(super) struct Profiler {
     granularities: Vec<Granularity>,
-    blocks: Vec<Tally>,
+    blocks: Vec<BlockCounts>,
     branches: PairCounts,
     current: BlockId,
     last_entered: Option<BlockId>,
     group: u64,
     random: Pcg64Mcg,
-    /// The references of the current execution, and whether it is a sample.
-    window: (u64, bool),
+    /// The references so far in the current execution.
+    window_length: u64,
+    is_window_sampled: bool,
 }
 
 impl Profiler {
@@ -91,13 +92,14 @@ impl Profiler {
         };
         Self {
             granularities: line_sizes.iter().map(granularity).collect(),
-            blocks: vec![Tally::default()],
+            blocks: vec![BlockCounts::default()],
             branches: PairCounts::default(),
             current: 0,
             last_entered: None,
             group: (share.recip().round() as u64).max(1),
             random: Pcg64Mcg::seed_from_u64(seed),
-            window: (0, false),
+            window_length: 0,
+            is_window_sampled: false,
         }
     }
 
@@ -106,32 +108,35 @@ impl Profiler {
         match event {
             Event::Instruction => self.blocks[self.current].instructions += 1,
             Event::Access(access) => self.access(access),
-            Event::Resume(block) => (self.current, self.window.0) = (block, 0),
+            Event::Resume(block) => {
+                self.current = block;
+                self.window_length = 0;
+            }
             Event::Enter(block) => {
-                self.blocks.resize_with(self.blocks.len().max(block + 1), Tally::default);
+                self.blocks.resize_with(self.blocks.len().max(block + 1), BlockCounts::default);
                 self.blocks[block].executions += 1;
                 if let Some(from) = self.last_entered.replace(block) {
                     self.branches.add(from, Some(block as u64), 1);
                 }
                 self.current = block;
-                self.window.0 = 0;
+                self.window_length = 0;
             }
         }
     }
 
     #[inline]
-    fn access(&mut self, access: Access) {
-        if self.group > 1 && self.window.0.is_multiple_of(LONGEST_WINDOW) {
+    fn access(&mut self, access: MemoryAccess) {
+        if self.group > 1 && self.window_length.is_multiple_of(MAX_WINDOW) {
             self.open_window();
         }
-        let tally: &mut Tally = &mut self.blocks[self.current];
+        let tally: &mut BlockCounts = &mut self.blocks[self.current];
         tally.references += 1;
-        self.window.0 += 1;
+        self.window_length += 1;
         for (index, granularity) in self.granularities.iter_mut().enumerate() {
             let distance: Option<u64> = granularity.distance(access).map(coarse);
             if self.group == 1 {
                 granularity.by_block.add(self.current, distance, 1);
-            } else if self.window.1 {
+            } else if self.is_window_sampled {
                 tally.sample.push((index, distance));
             }
         }
@@ -141,10 +146,10 @@ impl Profiler {
         if self.blocks[self.current].grouped == self.group {
             self.close_group(self.current);
         }
-        let tally: &mut Tally = &mut self.blocks[self.current];
+        let tally: &mut BlockCounts = &mut self.blocks[self.current];
         tally.grouped += 1;
-        self.window.1 = self.random.random_range(0..tally.grouped) == 0;
-        if self.window.1 {
+        self.is_window_sampled = self.random.random_range(0..tally.grouped) == 0;
+        if self.is_window_sampled {
             tally.sample.clear();
         }
     }
@@ -159,7 +164,7 @@ impl Profiler {
     pub(super) fn finish(mut self, names: Vec<String>) -> Program {
         (0..self.blocks.len()).for_each(|block| self.close_group(block));
         self.last_entered.into_iter().for_each(|last| self.branches.add(last, None, 1));
-        let block = |(name, tally): (String, &Tally)| Block {
+        let block = |(name, tally): (String, &BlockCounts)| Block {
             name,
             executions: tally.executions.max(u64::from(tally.references > 0)) as f64,
             references: tally.references as f64,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::counts::Counts;
 use super::events::{Content, Event, read_events};
 use super::profiler::Profiler;
-use super::simulation::Hierarchy;
+use super::simulation::CacheSimulator;
 use super::{Equations, Geometry, Machine, Program, Simulated, Weights, Work, example};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::{Input, file_name};
@@ -193,7 +193,8 @@ impl ProgramSetup {
         progress: &Progress,
     ) -> Result<Analysed> {
         let mut profiler = Profiler::new(line_sizes, self.sample_rate, self.seed);
-        let mut caches: Vec<Hierarchy> = hierarchies.iter().map(|geometries| Hierarchy::new(geometries)).collect();
+        let mut caches: Vec<CacheSimulator> =
+            hierarchies.iter().map(|geometries| CacheSimulator::new(geometries)).collect();
         let observe = |event: Event| {
             profiler.observe(event);
             caches.iter_mut().for_each(|hierarchy| hierarchy.observe(event));

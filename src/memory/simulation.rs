@@ -64,7 +64,7 @@ impl SetAssociativeCache {
 }
 
 /// Each level sees the accesses that the one before it misses.
-pub(super) struct Hierarchy {
+pub(super) struct CacheSimulator {
     caches: Vec<SetAssociativeCache>,
     references: u64,
 }
@@ -83,7 +83,7 @@ impl Simulated {
     }
 }
 
-impl Hierarchy {
+impl CacheSimulator {
     pub(super) fn new(geometries: &[Geometry]) -> Self {
         Self { caches: geometries.iter().copied().map(SetAssociativeCache::new).collect(), references: 0 }
     }

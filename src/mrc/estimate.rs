@@ -39,7 +39,7 @@ impl Sub for Traffic {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Estimate {
+pub(super) struct MissEstimate {
     pub(super) size: u64,
     pub(super) missed: Traffic,
     /// Half the width of the 95% band, in requests.
@@ -59,18 +59,18 @@ pub(super) fn error_from_parts(parts: &[f64], rate: Rate) -> f64 {
 
 /// What all curves of one trace share.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Totals {
+pub(super) struct TraceTotals {
     pub(super) traffic: Traffic,
     pub(super) unit: SizeUnit,
     /// Whether requests differ in size, so that byte miss ratios say something of their own.
     pub(super) sizes_differ: bool,
 }
 
-impl Totals {
+impl TraceTotals {
     /// Dividing by the whole trace's traffic, not the sample's, is the SHARDS adjustment.
-    pub(super) fn curve(&self, estimates: impl Iterator<Item = Estimate>, rate: Rate) -> Curve {
+    pub(super) fn curve(&self, estimates: impl Iterator<Item = MissEstimate>, rate: Rate) -> Curve {
         let mut columns: [Vec<f64>; 4] = Default::default();
-        for Estimate { size, missed, error } in estimates {
+        for MissEstimate { size, missed, error } in estimates {
             let missed: Traffic = if size == 0 { self.traffic } else { missed };
             columns[0].push(size as f64);
             columns[1].push((missed.requests / self.traffic.requests).clamp(0.0, 1.0));

@@ -1,7 +1,7 @@
 //! The whole LRU curve from one pass over a trace or a sample of it.
 
 use super::CapacityUnit;
-use super::estimate::{Estimate, Traffic, error_from_parts};
+use super::estimate::{MissEstimate, Traffic, error_from_parts};
 use super::histogram::Histogram;
 use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::StackDistances;
@@ -133,8 +133,8 @@ impl OnePass {
         self.whole.hits.step_sizes(footprint)
     }
 
-    pub(super) fn estimate(&self, size: u64, rate: Rate) -> Estimate {
+    pub(super) fn estimate(&self, size: u64, rate: Rate) -> MissEstimate {
         let parts: Vec<f64> = self.parts.iter().map(|part| part.missed_at(size).requests).collect();
-        Estimate { size, missed: self.whole.missed_at(size), error: error_from_parts(&parts, rate) }
+        MissEstimate { size, missed: self.whole.missed_at(size), error: error_from_parts(&parts, rate) }
     }
 }

@@ -1,6 +1,6 @@
 //! Reads a trace once, and keeps what its summary and its curves need.
 
-use super::estimate::{Totals, Traffic};
+use super::estimate::{TraceTotals, Traffic};
 use super::one_pass::OnePass;
 use super::sweep::{Sweep, Workload};
 use super::tracker::Tracker;
@@ -26,7 +26,7 @@ struct Pass {
     tracker: Option<Tracker>,
     sample: Option<Sample>,
     is_auto: bool,
-    most_stored: u64,
+    max_stored: u64,
     references: u64,
     bytes: u128,
     smallest: u64,
@@ -34,7 +34,7 @@ struct Pass {
 }
 
 impl Pass {
-    fn take(&mut self, batch: &[Reference]) -> Result<()> {
+    fn add(&mut self, batch: &[Reference]) -> Result<()> {
         self.references += batch.len() as u64;
         for reference in batch {
             self.bytes += u128::from(reference.size);
@@ -42,8 +42,8 @@ impl Pass {
             self.largest = self.largest.max(reference.size);
         }
         if let Some(tracker) = &mut self.tracker {
-            tracker.offer(batch);
-            let is_store_full = tracker.stored.is_some() && self.references > self.most_stored;
+            tracker.add(batch);
+            let is_store_full = tracker.stored.is_some() && self.references > self.max_stored;
             if !self.is_auto && (is_store_full || tracker.keys() > MAX_KEYS) {
                 return Err(Error::unsupported(
                     "the trace is too large to compute at this sample rate; give a lower one, or auto",
@@ -58,7 +58,7 @@ impl Pass {
             }
         }
         if let Some(sample) = &mut self.sample {
-            sample.offer(batch);
+            sample.add(batch);
             // A hot key can outweigh any rate, so the paper's lowest rate is a floor.
             while self.is_auto && sample.kept.len() > AUTO_SAMPLE_REFERENCES && sample.rate.share() > 2e-4 {
                 sample.lower_to(Rate::new(sample.rate.share() / 10.0));
@@ -72,7 +72,7 @@ pub(crate) struct Scan {
     pub(crate) reading: Reading,
     pub(crate) summary: Summary,
     options: MrcOptions,
-    pub(super) totals: Totals,
+    pub(super) totals: TraceTotals,
     pub(super) footprint: u64,
     lru: Option<(OnePass, Rate)>,
     pub(super) workload: Option<Workload>,
@@ -92,27 +92,27 @@ impl Scan {
 
     fn read(trace: TraceStream, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
         let unit: SizeUnit = size_unit(&trace.reading, options.unit)?;
-        let (rate, most_keys): (Rate, Option<usize>) = match options.sampling {
+        let (rate, max_keys): (Rate, Option<usize>) = match options.sampling {
             Sampling::Auto => (Rate::EXACT, None),
             Sampling::Rate(share) if share > 0.0 && share <= 1.0 => (Rate::new(share), None),
             Sampling::Rate(share) => {
                 return Err(Error::unsupported(format!("a sample rate must be above 0 and at most 1, not {share}")));
             }
-            Sampling::Keys(most) => (Rate::EXACT, Some(most.get())),
+            Sampling::Keys(keys) => (Rate::EXACT, Some(keys.get())),
         };
         if options.sizes.count() == 0 {
             return Err(Error::unsupported("no cache sizes were given"));
         }
         // In bytes only simulation is exact whatever the sizes of the objects do.
         let lru_is_one_pass: bool =
-            options.unit == CapacityUnit::Objects || options.sizes == Sizes::Auto || most_keys.is_some();
+            options.unit == CapacityUnit::Objects || options.sizes == Sizes::Auto || max_keys.is_some();
         let wants_one_pass: bool = lru_is_one_pass && policies.contains(&Policy::Lru);
         let wants_simulation: bool = policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass);
         let is_auto = options.sampling == Sampling::Auto;
-        let is_sampled = rate < Rate::EXACT || most_keys.is_some();
+        let is_sampled = rate < Rate::EXACT || max_keys.is_some();
 
         let sampler = Sampler::new(options.seed);
-        let mut tracker = Tracker::new(sampler, rate, most_keys);
+        let mut tracker = Tracker::new(sampler, rate, max_keys);
         tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled));
         tracker.stored = (wants_simulation && !is_sampled).then(References::default);
         let sample_rate: Option<Rate> =
@@ -124,18 +124,18 @@ impl Scan {
             tracker: Some(tracker),
             sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
             is_auto,
-            most_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
+            max_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
             references: 0,
             bytes: 0,
             smallest: u64::MAX,
             largest: 0,
         };
-        let (reading, tally) = trace.stream(progress, |batch| pass.take(&batch.references))?;
+        let (reading, tally) = trace.stream(progress, |batch| pass.add(&batch.references))?;
 
         let tracker = pass.tracker.unwrap_or_else(|| {
             let mut tracker = Tracker::new(sampler, pass.sample.as_ref().map_or(rate, |sample| sample.rate), None);
             tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, true));
-            pass.sample.iter().for_each(|sample| tracker.offer(&sample.kept));
+            pass.sample.iter().for_each(|sample| tracker.add(&sample.kept));
             tracker
         });
         let keeps_no_key: bool = tracker.keys() == 0;
@@ -154,7 +154,7 @@ impl Scan {
         let footprint: u64 =
             summary.unique_bytes.filter(|_| options.unit == CapacityUnit::Bytes).unwrap_or(summary.objects);
         let traffic = Traffic { requests: pass.references as f64, bytes: pass.bytes as f64 };
-        let totals = Totals { traffic, unit, sizes_differ: pass.smallest != pass.largest };
+        let totals = TraceTotals { traffic, unit, sizes_differ: pass.smallest != pass.largest };
         Ok(Self {
             reading,
             summary,

@@ -4,11 +4,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rayon::prelude::*;
 
-use super::estimate::{Estimate, Totals, Traffic, error_from_parts};
+use super::estimate::{MissEstimate, TraceTotals, Traffic, error_from_parts};
 use super::{Mrc, MrcOptions, Policy, Sizes};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
-use crate::cache::Setup;
+use crate::cache::SimulationSetup;
 use crate::plan::{Factor, Planner, Strategy};
 use crate::trace::{Rate, References, Sample, Sampler};
 
@@ -52,7 +52,7 @@ pub(super) struct Sweep<'a> {
     pub(super) policy: Policy,
     workload: &'a Workload,
     options: &'a MrcOptions,
-    totals: Totals,
+    totals: TraceTotals,
     footprint: u64,
     /// The next round is the last.
     planned: Vec<Vec<u64>>,
@@ -60,7 +60,7 @@ pub(super) struct Sweep<'a> {
     /// For `Sizes::Iris`, which plans one size at a time.
     iris: Option<Planner>,
     /// In order of size.
-    estimates: Vec<Estimate>,
+    estimates: Vec<MissEstimate>,
 }
 
 impl<'a> Sweep<'a> {
@@ -68,7 +68,7 @@ impl<'a> Sweep<'a> {
         policy: Policy,
         workload: &'a Workload,
         options: &'a MrcOptions,
-        totals: Totals,
+        totals: TraceTotals,
         footprint: u64,
     ) -> Self {
         let smallest: u64 = footprint.div_ceil(workload.whole.objects() as u64).max(1);
@@ -126,9 +126,9 @@ impl<'a> Sweep<'a> {
                 .par_iter()
                 .with_max_len(1)
                 .map(|&size| self.estimate(size, progress))
-                .collect::<Result<Vec<Estimate>, Cancelled>>()
+                .collect::<Result<Vec<MissEstimate>, Cancelled>>()
         };
-        let round: Vec<Estimate> = catch_unwind(AssertUnwindSafe(simulate_all))
+        let round: Vec<MissEstimate> = catch_unwind(AssertUnwindSafe(simulate_all))
             .map_err(|_| Error::unsupported(format!("the {} simulation failed", self.policy)))??;
         if let Some(planner) = &mut self.iris {
             for estimate in &round {
@@ -151,17 +151,17 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    fn estimate(&self, size: u64, progress: &Progress) -> Result<Estimate, Cancelled> {
+    fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate, Cancelled> {
         let missed_by = |references: &References, share: f64| -> Result<Traffic, Cancelled> {
             let capacity: u64 = if share == 1.0 { size } else { (size as f64 * share).round() as u64 };
-            let setup = Setup { references, capacity, unit: self.options.unit, seed: self.options.seed };
+            let setup = SimulationSetup { references, capacity, unit: self.options.unit, seed: self.options.seed };
             Ok(Traffic::scaled_up(self.policy.simulate(setup, progress)?, share))
         };
         let share: f64 = self.workload.rate.share();
         let parts: Vec<f64> = (self.workload.parts.iter())
             .map(|part| Ok(missed_by(part, share / Sampler::PARTS as f64)?.requests))
             .collect::<Result<_, Cancelled>>()?;
-        Ok(Estimate {
+        Ok(MissEstimate {
             size,
             missed: missed_by(&self.workload.whole, share)?,
             error: error_from_parts(&parts, self.workload.rate),

@@ -19,14 +19,14 @@ pub(super) struct Tracker {
 
 /// Fixed-size SHARDS: the keys of highest rank leave, and the rate falls to keep them out.
 struct KeyBudget {
-    most: usize,
+    max_keys: usize,
     /// With each key's first size.
     by_rank: BinaryHeap<(Rate, Key, u64)>,
 }
 
 impl Tracker {
-    pub(super) fn new(sampler: Sampler, rate: Rate, most_keys: Option<usize>) -> Self {
-        let budget: Option<KeyBudget> = most_keys.map(|most| KeyBudget { most, by_rank: BinaryHeap::new() });
+    pub(super) fn new(sampler: Sampler, rate: Rate, max_keys: Option<usize>) -> Self {
+        let budget: Option<KeyBudget> = max_keys.map(|max_keys| KeyBudget { max_keys, by_rank: BinaryHeap::new() });
         Self {
             sampler,
             rate,
@@ -43,18 +43,18 @@ impl Tracker {
         self.ids.len()
     }
 
-    pub(super) fn offer(&mut self, batch: &[Reference]) {
+    pub(super) fn add(&mut self, batch: &[Reference]) {
         if self.rate == Rate::EXACT {
-            self.take(batch);
+            self.add_sampled(batch);
         } else {
             let kept: Vec<Reference> =
                 batch.iter().filter(|reference| self.sampler.rank(reference.key) < self.rate).copied().collect();
-            self.take(&kept);
+            self.add_sampled(&kept);
         }
         self.keep_to_budget();
     }
 
-    fn take(&mut self, batch: &[Reference]) {
+    fn add_sampled(&mut self, batch: &[Reference]) {
         self.ids.number(batch, &mut self.batch_ids);
         for (reference, &id) in batch.iter().zip(&self.batch_ids) {
             if self.census.count(id, reference.size)
@@ -74,7 +74,7 @@ impl Tracker {
     fn keep_to_budget(&mut self) {
         let Some(budget) = &mut self.budget else { return };
         while let Some(&(rank, key, size)) = budget.by_rank.peek()
-            && (budget.by_rank.len() > budget.most || rank >= self.rate)
+            && (budget.by_rank.len() > budget.max_keys || rank >= self.rate)
         {
             budget.by_rank.pop();
             self.rate = rank;

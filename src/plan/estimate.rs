@@ -2,7 +2,7 @@
 
 use super::Planner;
 use super::kriging::{Kriging, POWER};
-use super::mesh::Spot;
+use super::mesh::UnitPoint;
 use super::spline::Cubic;
 use crate::base::named::named_enum;
 
@@ -41,14 +41,14 @@ enum Fit<'a> {
 impl<'a> Estimate<'a> {
     /// `None` until every starting point is measured.
     pub(crate) fn new(planner: &'a Planner, estimator: Option<Estimator>) -> Option<Self> {
-        let mut points: Vec<(Spot, f64)> = planner
+        let mut points: Vec<(UnitPoint, f64)> = planner
             .spots
             .iter()
             .enumerate()
             .map(|(point, &spot)| Some((spot, planner.response(point)?)))
             .collect::<Option<_>>()?;
         points.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
-        let (spots, y): (Vec<Spot>, Vec<f64>) = points.into_iter().unzip();
+        let (spots, y): (Vec<UnitPoint>, Vec<f64>) = points.into_iter().unzip();
         let x: Vec<f64> = spots.iter().map(|spot| spot.x).collect();
         Some(Self(match Estimator::or_usual(estimator, planner.factors.len()) {
             Estimator::Pchip => Fit::Cubic(Cubic::pchip(x, y)),

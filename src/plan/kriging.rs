@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::mesh::Spot;
+use super::mesh::UnitPoint;
 
 /// Half the expected square difference between two responses, by their distance.
 pub(super) type Variogram = fn(f64) -> f64;
@@ -11,14 +11,14 @@ pub(super) type Variogram = fn(f64) -> f64;
 pub(super) const POWER: Variogram = |distance| distance * distance.sqrt();
 
 pub(super) struct Kriging {
-    spots: Vec<Spot>,
+    spots: Vec<UnitPoint>,
     variogram: Variogram,
     /// The system solved for the responses, so that a prediction is one dot product.
     weights: DVector<f64>,
 }
 
 impl Kriging {
-    pub(super) fn new(spots: Vec<Spot>, responses: &[f64], variogram: Variogram) -> Option<Self> {
+    pub(super) fn new(spots: Vec<UnitPoint>, responses: &[f64], variogram: Variogram) -> Option<Self> {
         let mut kriging = Self { spots, variogram, weights: DVector::zeros(0) };
         // The system is not positive definite, so it needs pivoting.
         kriging.weights = kriging
@@ -35,19 +35,19 @@ impl Kriging {
         )
     }
 
-    fn column(&self, spot: Spot) -> DVector<f64> {
+    fn column(&self, spot: UnitPoint) -> DVector<f64> {
         DVector::from_iterator(
             self.spots.len() + 1,
             self.spots.iter().map(|other| (self.variogram)((other - spot).norm())).chain([1.0]),
         )
     }
 
-    pub(super) fn at(&self, spot: Spot) -> f64 {
+    pub(super) fn at(&self, spot: UnitPoint) -> f64 {
         self.column(spot).dot(&self.weights)
     }
 
     #[cfg(test)]
-    pub(super) fn variance(&self, spot: Spot) -> f64 {
+    pub(super) fn variance(&self, spot: UnitPoint) -> f64 {
         self.system().lu().solve(&self.column(spot)).unwrap().dot(&self.column(spot))
     }
 }

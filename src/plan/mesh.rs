@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 /// Unused dimensions are 0.
-pub(crate) type Spot = Vector3<f64>;
+pub(crate) type UnitPoint = Vector3<f64>;
 
 /// A grid's points lie on common spheres, so only a clear breach of one counts.
 const INSIDE: f64 = 1.0 - 1e-10;
@@ -15,25 +15,26 @@ pub(crate) struct Simplex {
     /// Indices of points, rising.
     pub(crate) corners: Vec<usize>,
     pub(super) volume: f64,
-    pub(super) circumcentre: Spot,
+    pub(super) circumcentre: UnitPoint,
     square_radius: f64,
     /// Takes an offset from the first corner to the weights of the others.
     to_weights: Matrix3<f64>,
 }
 
 impl Simplex {
-    fn new(mut corners: Vec<usize>, spots: &[Spot]) -> Option<Self> {
+    fn new(mut corners: Vec<usize>, spots: &[UnitPoint]) -> Option<Self> {
         corners.sort_unstable();
-        let origin: Spot = spots[corners[0]];
+        let origin: UnitPoint = spots[corners[0]];
         let dimensions = corners.len() - 1;
         let edges: Matrix3<f64> = Matrix3::from_fn(|edge, axis| {
             if edge < dimensions { (spots[corners[edge + 1]] - origin)[axis] } else { f64::from(edge == axis) }
         });
-        let squares = Spot::from_fn(|edge, _| if edge < dimensions { edges.row(edge).norm_squared() } else { 0.0 });
+        let squares =
+            UnitPoint::from_fn(|edge, _| if edge < dimensions { edges.row(edge).norm_squared() } else { 0.0 });
         let inverse: Matrix3<f64> = edges
             .try_inverse()
             .filter(|_| edges.determinant().abs() > FLAT * squares.max().sqrt().powi(dimensions as i32))?;
-        let offset: Spot = inverse * squares / 2.0;
+        let offset: UnitPoint = inverse * squares / 2.0;
         let volume: f64 = edges.determinant().abs() / [1.0, 1.0, 2.0, 6.0][dimensions];
         Some(Self {
             corners,
@@ -44,20 +45,20 @@ impl Simplex {
         })
     }
 
-    pub(super) fn mean_corner(&self, spots: &[Spot]) -> Spot {
-        self.corners.iter().map(|&corner| spots[corner]).sum::<Spot>() / self.corners.len() as f64
+    pub(super) fn mean_corner(&self, spots: &[UnitPoint]) -> UnitPoint {
+        self.corners.iter().map(|&corner| spots[corner]).sum::<UnitPoint>() / self.corners.len() as f64
     }
 
     /// The weight of each corner in `spot`. None is negative if it lies inside.
-    pub(super) fn weights(&self, spot: Spot, spots: &[Spot]) -> impl Iterator<Item = f64> + use<> {
-        let others: Spot = self.to_weights * (spot - spots[self.corners[0]]);
+    pub(super) fn weights(&self, spot: UnitPoint, spots: &[UnitPoint]) -> impl Iterator<Item = f64> + use<> {
+        let others: UnitPoint = self.to_weights * (spot - spots[self.corners[0]]);
         [1.0 - others.sum(), others.x, others.y, others.z].into_iter().take(self.corners.len())
     }
 }
 
 /// Kuhn's split of a grid: in each cell, a simplex for each order of walking the axes from the low corner
 /// to the high one. `spots` starts with the grid's points, the last axis changing fastest.
-pub(super) fn split_grid(counts: &[usize], spots: &[Spot]) -> Vec<Simplex> {
+pub(super) fn split_grid(counts: &[usize], spots: &[UnitPoint]) -> Vec<Simplex> {
     const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
     let stride = |axis: usize| counts[axis + 1..].iter().product::<usize>();
     let cells = (0..counts.iter().product())
@@ -69,7 +70,7 @@ pub(super) fn split_grid(counts: &[usize], spots: &[Spot]) -> Vec<Simplex> {
     cells.flat_map(|low| orders().filter_map(move |order| Simplex::new(walk(low, order), spots))).collect()
 }
 
-pub(super) fn insert(simplices: &mut Vec<Simplex>, point: usize, spots: &[Spot]) {
+pub(super) fn insert(simplices: &mut Vec<Simplex>, point: usize, spots: &[UnitPoint]) {
     let is_breached =
         |simplex: &mut Simplex| (spots[point] - simplex.circumcentre).norm_squared() < simplex.square_radius * INSIDE;
     let mut faces: Vec<Vec<usize>> = Vec::new();

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Factor;
 use super::input::combinations;
-use super::mesh::{self, Simplex, Spot};
+use super::mesh::{self, Simplex, UnitPoint};
 use crate::base::error::Result;
 use crate::base::named::named_enum;
 use crate::curve::Curve;
@@ -48,7 +48,7 @@ pub(crate) struct Planner {
     strategy: Strategy,
     /// The starting grid first, measured or not.
     pub(crate) values: Vec<Vec<f64>>,
-    pub(crate) spots: Vec<Spot>,
+    pub(crate) spots: Vec<UnitPoint>,
     /// For each point, the sum and the number of its results.
     sums: Vec<(f64, u32)>,
     starts: usize,
@@ -88,8 +88,8 @@ impl Planner {
         planner
     }
 
-    pub(crate) fn spot(&self, values: &[f64]) -> Spot {
-        Spot::from_fn(|axis, _| self.factors.get(axis).map_or(0.0, |factor| factor.unit(values[axis])))
+    pub(crate) fn spot(&self, values: &[f64]) -> UnitPoint {
+        UnitPoint::from_fn(|axis, _| self.factors.get(axis).map_or(0.0, |factor| factor.unit(values[axis])))
     }
 
     pub(crate) fn starting_points(&self) -> usize {
@@ -102,7 +102,7 @@ impl Planner {
         (count > 0).then(|| sum / f64::from(count))
     }
 
-    fn find(&self, spot: Spot) -> Option<usize> {
+    fn find(&self, spot: UnitPoint) -> Option<usize> {
         self.spots.iter().position(|other| (other - spot).amax() < SAME)
     }
 
@@ -143,7 +143,7 @@ impl Planner {
         self.regions.iter().map(|region| gain(region).unwrap_or(0.0)).collect()
     }
 
-    /// The next experiment, or `None` once no region offers a new point.
+    /// The next experiment, or `None` once no region has a new point left.
     pub(crate) fn next(&self) -> Option<Vec<f64>> {
         if let Some(start) = (0..self.starts).find(|&start| self.sums[start].1 == 0) {
             return Some(self.values[start].clone());
@@ -154,7 +154,7 @@ impl Planner {
             std::iter::from_fn(|| {
                 let best: usize = self.best_of(&left, &gains)?;
                 left.retain(|&region| region != best);
-                Some(self.offer(&self.regions[best], centre))
+                Some(self.proposal(&self.regions[best], centre))
             })
             .find(|values| self.find(self.spot(values)).is_none())
         })
@@ -173,7 +173,7 @@ impl Planner {
         })
     }
 
-    fn offer(&self, region: &Simplex, centre: Centre) -> Vec<f64> {
+    fn proposal(&self, region: &Simplex, centre: Centre) -> Vec<f64> {
         if let ([factor], &[a, b]) = (&self.factors[..], &region.corners[..]) {
             let middle: f64 = factor.value(self.spots[a].x.midpoint(self.spots[b].x), f64::floor);
             let low: f64 = self.values[a][0].min(self.values[b][0]);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::kriging::{Kriging, POWER, Variogram};
-use super::mesh::Spot;
+use super::mesh::UnitPoint;
 use super::spline::Cubic;
 use super::tests::{compared, proposals};
 use super::*;
@@ -128,8 +128,8 @@ fn interpolation_and_kriging_match() {
         let spots = |key: &str| {
             parsed::<Vec<Vec<f64>>>(&case[key])
                 .iter()
-                .map(|p| Spot::from_fn(|axis, _| p.get(axis).copied().unwrap_or(0.0)))
-                .collect::<Vec<Spot>>()
+                .map(|p| UnitPoint::from_fn(|axis, _| p.get(axis).copied().unwrap_or(0.0)))
+                .collect::<Vec<UnitPoint>>()
         };
         let kriging = Kriging::new(spots("points"), &parsed::<Vec<f64>>(&case["values"]), variogram).unwrap();
         let (predictions, variances): (Vec<f64>, Vec<f64>) =
@@ -143,21 +143,21 @@ fn interpolation_and_kriging_match() {
 #[test]
 #[ignore = "needs the reference data"]
 fn error_reduction_on_real_curves() {
-    let real = [("usr0", 1.5), ("web2", 0.8)].map(|(name, least)| {
+    let real = [("usr0", 1.5), ("web2", 0.8)].map(|(name, min_reduction)| {
         let file = crate::curve::read(
             &reference_path(&format!("data/curves/{name}.csv")),
             &Default::default(),
             &Default::default(),
         )
         .unwrap();
-        (name, Truth::Curve(Arc::new(file.curves[0].curve.clone())), least)
+        (name, Truth::Curve(Arc::new(file.curves[0].curve.clone())), min_reduction)
     });
-    for (name, truth, least) in
+    for (name, truth, min_reduction) in
         Family::ALL.iter().map(|&family| (family.title(), Truth::Family(family), -1.0)).chain(real)
     {
         let [(single, multi), (exploring, _)] =
             [false, true].map(|explores| compared(&truth, Strategy { explores, ..Strategy::default() }));
         println!("| {name} | {single:.2} | {multi:.2} | {exploring:.2} |");
-        assert!(single >= least, "{name}: {single}");
+        assert!(single >= min_reduction, "{name}: {single}");
     }
 }

@@ -22,11 +22,11 @@ pub(super) fn proposals(planner: &mut Planner, count: usize, response: impl Fn(&
 
 #[test]
 fn iris_beats_equal_spacing_on_the_papers_families() {
-    for (family, least) in
+    for (family, min_reduction) in
         [(Family::Queue, 5.0), (Family::HockeyStick, 2.0), (Family::Bell2, 0.8), (Family::Bell3, 0.5)]
     {
         let (single, _) = compared(&Truth::Family(family), Strategy::default());
-        assert!(single >= least, "{family}: {single}");
+        assert!(single >= min_reduction, "{family}: {single}");
     }
 }
 

@@ -136,11 +136,13 @@ fn guess_delimiter(lines: &[(usize, &str)]) -> Delimiter {
         let cells: Vec<String> = Delimiter::Spaces.split(line);
         cells.len() > 1 && cells.iter().all(|cell| is_numeric(cell) && !cell.starts_with(',') && !cell.ends_with(','))
     };
-    let most = |count: usize| count * 2 > lines.len();
+    let is_majority = |count: usize| count * 2 > lines.len();
     match Delimiter::ALL.iter().copied().find(|&delimiter| splits_most(delimiter)) {
-        Some(Delimiter::Comma) if most(lines.iter().filter(is_spaced_number_with_comma).count()) => Delimiter::Spaces,
+        Some(Delimiter::Comma) if is_majority(lines.iter().filter(is_spaced_number_with_comma).count()) => {
+            Delimiter::Spaces
+        }
         Some(Delimiter::Spaces)
-            if most(
+            if is_majority(
                 lines.iter().filter(|(_, line)| line.ends_with(" %") && line.matches(' ').count() == 1).count(),
             ) =>
         {

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::TierPoint;
-use super::level::{Bench, Level};
+use super::level::{Exploration, Tier};
 use super::pareto::{contribution, non_dominated};
 use crate::base::progress::Cancelled;
 use crate::mrc::Sizes;
@@ -29,22 +29,22 @@ const POOLED_PER_CURVE: usize = 150;
 const MAX_TO_SWAP: usize = 60;
 const SWAP_ROUNDS: usize = 6;
 
-pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoint>, Cancelled> {
-    let baseline: u64 =
-        bench.passes_for_grid(&Sizes::even(BASELINE_SIZES, bench.trace.footprint.max(BASELINE_SIZES as u64)));
+pub(super) fn best_points(exploration: &Exploration<'_>, count: usize) -> Result<Vec<TierPoint>, Cancelled> {
+    let baseline: u64 = exploration
+        .passes_for_grid(&Sizes::even(BASELINE_SIZES, exploration.trace.footprint.max(BASELINE_SIZES as u64)));
     let passes: u64 =
         (baseline / SHARE_OF_BASELINE).min(MAX_USUAL_PASSES) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
-    bench.progress.begin_stage(Some(passes));
-    let passes: usize = if bench.hierarchy.is_exclusive {
-        MAX_CURVES_BELOW.pow(bench.hierarchy.tiers() as u32 - 1) + 1
+    exploration.progress.begin_stage(Some(passes));
+    let passes: usize = if exploration.hierarchy.is_exclusive {
+        MAX_CURVES_BELOW.pow(exploration.hierarchy.tiers() as u32 - 1) + 1
     } else {
         passes as usize
     };
-    let pool: Vec<TierPoint> = gather(Level::top(bench), passes, &[])?;
+    let pool: Vec<TierPoint> = gather(Tier::top(exploration), passes, &[])?;
     let objectives = |points: &[TierPoint]| {
         points
             .iter()
-            .map(|point| point.objectives(bench.hierarchy.tiers(), bench.trace.footprint))
+            .map(|point| point.objectives(exploration.hierarchy.tiers(), exploration.trace.footprint))
             .collect::<Vec<Vec<f64>>>()
     };
     let front: Vec<TierPoint> = pool
@@ -56,7 +56,7 @@ pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoi
     let objectives: Vec<Vec<f64>> = objectives(&front);
     let mut picked: Vec<usize> = greedy(&objectives, count);
     for _ in (0..SWAP_ROUNDS).filter(|_| count <= MAX_TO_SWAP) {
-        bench.progress.check()?;
+        exploration.progress.check()?;
         if !swap(&objectives, &mut picked) {
             break;
         }
@@ -65,12 +65,12 @@ pub(super) fn best_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoi
 }
 
 /// The points of this level and of some below it, in about `passes` passes.
-fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
-    let smallest: u64 = level.bench.smallest_size();
+fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
+    let smallest: u64 = level.exploration.smallest_size();
     let depth: usize = level.depth;
-    let footprint: u64 = level.bench.trace.footprint;
+    let footprint: u64 = level.exploration.trace.footprint;
     let own: usize = if level.is_one_pass() {
-        1 + usize::from(!level.is_last() && level.bench.needs_own_pass(depth, smallest))
+        1 + usize::from(!level.is_last() && level.exploration.needs_own_pass(depth, smallest))
     } else if level.is_last() {
         passes
     } else {
@@ -78,23 +78,23 @@ fn gather(mut level: Level<'_>, passes: usize, hints: &[u64]) -> Result<Vec<Tier
     }
     .min(MAX_PASSES_PER_CURVE);
     let curve: Vec<TierPoint> = level.curve(own, &[&hints[..hints.len().min(own * 2 / 3)], &[smallest]].concat())?;
-    let worth_most = |curve: &[TierPoint], depth: usize, count: usize| -> Vec<TierPoint> {
+    let best_on_curve = |curve: &[TierPoint], depth: usize, count: usize| -> Vec<TierPoint> {
         let objectives: Vec<Vec<f64>> =
             curve.iter().map(|point| vec![point.sizes[depth] as f64 / footprint as f64, point.miss_ratio()]).collect();
         greedy_in_two(&objectives, count).into_iter().map(|index| curve[index]).collect()
     };
-    let mut pool: Vec<TierPoint> = worth_most(&curve, depth, POOLED_PER_CURVE);
+    let mut pool: Vec<TierPoint> = best_on_curve(&curve, depth, POOLED_PER_CURVE);
     let left: usize = passes.saturating_sub(own);
     if level.is_last() || left == 0 {
         return Ok(pool);
     }
-    let is_next_cheap = level.bench.is_one_pass(depth + 1) && depth + 2 == level.bench.hierarchy.tiers();
+    let is_next_cheap = level.exploration.is_one_pass(depth + 1) && depth + 2 == level.exploration.hierarchy.tiers();
     let first_share: usize = if is_next_cheap { 1 } else { left / 4 }.max(1);
     let first: Vec<TierPoint> = gather(level.below(smallest), first_share, hints)?;
     let next_alone: Vec<TierPoint> =
         first.iter().copied().filter(|point| point.sizes[depth + 2..].iter().all(|&size| size == 0)).collect();
     let hints: Vec<u64> =
-        worth_most(&next_alone, depth + 1, HINTS).iter().map(|point| point.sizes[depth + 1]).collect();
+        best_on_curve(&next_alone, depth + 1, HINTS).iter().map(|point| point.sizes[depth + 1]).collect();
     let others: usize =
         ((left - first_share) / if is_next_cheap { 1 } else { first_share.min(HINTS * 3 / 2) }).min(MAX_CURVES_BELOW);
     let sizes: Vec<u64> =

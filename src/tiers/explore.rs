@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::level::{Bench, Level};
+use super::level::{Exploration, Tier};
 use super::{Hierarchy, Selection, SizeScale, TierPoint, best, pareto};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
@@ -148,7 +148,7 @@ impl Hierarchy {
 
     /// The simulations that `even:count` takes on this trace.
     pub(crate) fn passes_for_even(&self, trace: &InMemoryTrace, count: u16) -> u64 {
-        Bench::new(trace, self, &Progress::default()).passes_for_grid(&Sizes::even(count.into(), trace.footprint))
+        Exploration::new(trace, self, &Progress::default()).passes_for_grid(&Sizes::even(count.into(), trace.footprint))
     }
 }
 
@@ -162,12 +162,12 @@ pub(crate) fn explore(
 ) -> Result<Explored> {
     hierarchy.check(trace.capacity)?;
     selection.check()?;
-    let bench: Bench<'_> = Bench::new(trace, hierarchy, progress);
+    let exploration: Exploration<'_> = Exploration::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);
         let footprint = trace.footprint;
         let unit = trace.unit;
-        let simulations = bench.passes.load(std::sync::atomic::Ordering::Relaxed);
+        let simulations = exploration.passes.load(std::sync::atomic::Ordering::Relaxed);
         Explored {
             hierarchy: hierarchy.clone(),
             selection: selection.clone(),
@@ -183,7 +183,7 @@ pub(crate) fn explore(
     };
     let even = |count: u16| Sizes::even(count.into(), trace.footprint);
     let grid = |lists: Vec<Vec<u64>>, has_upper_alone: bool| {
-        on_grid(&bench, &lists, has_upper_alone, &|points| partial(explored(points, false)))
+        on_grid(&exploration, &lists, has_upper_alone, &|points| partial(explored(points, false)))
     };
     progress.begin_stage(None);
     let points: Vec<TierPoint> = match selection {
@@ -202,28 +202,28 @@ pub(crate) fn explore(
                 .collect(),
             false,
         )?,
-        Selection::Best(count) => best::best_points(&bench, usize::from(*count))?,
-        Selection::Iris(count) => super::iris::iris_points(&bench, usize::from(*count))?,
-        Selection::Knees(options) => on_knees(Level::top(&bench), options)?,
+        Selection::Best(count) => best::best_points(&exploration, usize::from(*count))?,
+        Selection::Iris(count) => super::iris::iris_points(&exploration, usize::from(*count))?,
+        Selection::Knees(options) => on_knees(Tier::top(&exploration), options)?,
     };
     Ok(explored(points, true).scored())
 }
 
 fn on_grid(
-    bench: &Bench<'_>,
+    exploration: &Exploration<'_>,
     lists: &[Vec<u64>],
     has_upper_alone: bool,
     partial: &(dyn Fn(Vec<TierPoint>) + Sync),
 ) -> Result<Vec<TierPoint>> {
-    if lists.len() != bench.hierarchy.tiers()
+    if lists.len() != exploration.hierarchy.tiers()
         || lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MAX_POINTS
     {
         return Err(Error::unsupported(
             "a grid needs a list of sizes for each tier, and may have two million points at most",
         ));
     }
-    bench.progress.begin_stage(Some(bench.passes_for_grid(&lists[0])));
-    let mut top: Level<'_> = Level::top(bench);
+    exploration.progress.begin_stage(Some(exploration.passes_for_grid(&lists[0])));
+    let mut top: Tier<'_> = Tier::top(exploration);
     let alone: Vec<TierPoint> = top.measure(&lists[0])?;
     let points: Mutex<Vec<TierPoint>> = Mutex::new(if has_upper_alone { alone } else { Vec::new() });
     // Both ends first, then ever finer, so that a partial surface already has its shape.
@@ -241,7 +241,7 @@ fn on_grid(
     Ok(points.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
 }
 
-fn rest_of_grid(mut level: Level<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<TierPoint>, Cancelled> {
+fn rest_of_grid(mut level: Tier<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<TierPoint>, Cancelled> {
     let here: Vec<TierPoint> = level.measure(&lists[level.depth])?;
     if level.is_last() {
         return Ok(here);
@@ -253,8 +253,8 @@ fn rest_of_grid(mut level: Level<'_>, lists: &[Vec<u64>], has_upper_alone: bool)
     Ok(here.into_iter().filter(|_| has_upper_alone).chain(lower.concat()).collect())
 }
 
-fn on_knees(mut level: Level<'_>, options: &KneeOptions) -> Result<Vec<TierPoint>, Cancelled> {
-    let points: Vec<TierPoint> = level.curve(PASSES_PER_CURVE, &[level.bench.smallest_size()])?;
+fn on_knees(mut level: Tier<'_>, options: &KneeOptions) -> Result<Vec<TierPoint>, Cancelled> {
+    let points: Vec<TierPoint> = level.curve(PASSES_PER_CURVE, &[level.exploration.smallest_size()])?;
     // The detector sees the tier's own curve: the share of what reaches it that it misses.
     let local = |point: &TierPoint| {
         point.miss_ratio() / level.depth.checked_sub(1).map_or(1.0, |above| point.passed[above]).max(f64::MIN_POSITIVE)

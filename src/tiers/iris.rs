@@ -1,19 +1,19 @@
 //! `iris:N`: the sizes at which IRIS would learn the surface's shape. It does not aim at hypervolume.
 
 use super::TierPoint;
-use super::level::{Bench, Level};
+use super::level::{Exploration, Tier};
 use crate::base::error::Result;
 use crate::plan::{Factor, Planner, Strategy};
 
-pub(super) fn iris_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoint>> {
-    let smallest: u64 = bench.smallest_size();
-    let footprint: u64 = bench.trace.footprint;
+pub(super) fn iris_points(exploration: &Exploration<'_>, count: usize) -> Result<Vec<TierPoint>> {
+    let smallest: u64 = exploration.smallest_size();
+    let footprint: u64 = exploration.trace.footprint;
     let factor = |(name, low): (&&str, u64)| Factor::integer(name, low, footprint.max(low + 1));
     let factors: Vec<Factor> =
-        ["l1", "l2", "l3"][..bench.hierarchy.tiers()].iter().zip([smallest, 0, 0]).map(factor).collect();
+        ["l1", "l2", "l3"][..exploration.hierarchy.tiers()].iter().zip([smallest, 0, 0]).map(factor).collect();
     let mut planner = Planner::new(&factors, Strategy::default(), &[])?;
     // The levels of the last point, which the next often shares.
-    let mut levels: Vec<Level<'_>> = vec![Level::top(bench)];
+    let mut levels: Vec<Tier<'_>> = vec![Tier::top(exploration)];
     let mut points: Vec<TierPoint> = Vec::new();
     while let Some(values) = (points.len() < count).then(|| planner.next()).flatten() {
         let mut point = TierPoint::NO_CACHE;
@@ -22,7 +22,7 @@ pub(super) fn iris_points(bench: &Bench<'_>, count: usize) -> Result<Vec<TierPoi
             if depth + 1 < values.len()
                 && (levels.len() == depth + 1 || points.last().is_none_or(|last| last.sizes[depth] != size))
             {
-                let below: Level<'_> = levels[depth].below(size);
+                let below: Tier<'_> = levels[depth].below(size);
                 levels.splice(depth + 1.., [below]);
             }
         }

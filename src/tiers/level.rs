@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::stack_profile::StackProfile;
 use super::{Hierarchy, TierPoint};
 use crate::base::progress::{Cancelled, Progress};
-use crate::cache::{MissMarks, Setup};
+use crate::cache::{MissMarks, SimulationSetup};
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::References;
 
@@ -17,7 +17,7 @@ use crate::trace::References;
 const FOOTPRINT_PER_LARGEST: f64 = 200.0;
 
 /// What all levels of one exploration share.
-pub(super) struct Bench<'a> {
+pub(super) struct Exploration<'a> {
     pub(super) trace: &'a InMemoryTrace,
     pub(super) hierarchy: &'a Hierarchy,
     pub(super) progress: &'a Progress,
@@ -27,7 +27,7 @@ pub(super) struct Bench<'a> {
     stack_from: Option<u64>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Exploration<'a> {
     pub(super) fn new(trace: &'a InMemoryTrace, hierarchy: &'a Hierarchy, progress: &'a Progress) -> Self {
         let is_small = |&largest: &u64| largest as f64 * FOOTPRINT_PER_LARGEST <= trace.footprint as f64 * trace.share;
         let stack_from: Option<u64> = match trace.capacity {
@@ -77,8 +77,8 @@ impl<'a> Bench<'a> {
     }
 }
 
-pub(super) struct Level<'a> {
-    pub(super) bench: &'a Bench<'a>,
+pub(super) struct Tier<'a> {
+    pub(super) exploration: &'a Exploration<'a>,
     pub(super) depth: usize,
     above: TierPoint,
     references: Arc<References>,
@@ -87,96 +87,100 @@ pub(super) struct Level<'a> {
     simulated: BTreeMap<u64, (u64, MissMarks)>,
 }
 
-impl<'a> Level<'a> {
-    pub(super) fn top(bench: &'a Bench<'a>) -> Self {
+impl<'a> Tier<'a> {
+    pub(super) fn top(exploration: &'a Exploration<'a>) -> Self {
         Self {
-            bench,
+            exploration,
             depth: 0,
             above: TierPoint::NO_CACHE,
-            references: bench.trace.references.clone(),
+            references: exploration.trace.references.clone(),
             profile: None,
             simulated: BTreeMap::new(),
         }
     }
 
     pub(super) fn is_last(&self) -> bool {
-        self.depth + 1 == self.bench.hierarchy.tiers()
+        self.depth + 1 == self.exploration.hierarchy.tiers()
     }
 
     pub(super) fn is_one_pass(&self) -> bool {
-        self.bench.is_one_pass(self.depth)
+        self.exploration.is_one_pass(self.depth)
     }
 
     /// The points with this tier at each of `sizes` and none below. No size is simulated twice.
     pub(super) fn measure(&mut self, sizes: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
-        let is_new = |size: &u64| self.bench.needs_own_pass(self.depth, *size) && !self.simulated.contains_key(size);
+        let is_new =
+            |size: &u64| self.exploration.needs_own_pass(self.depth, *size) && !self.simulated.contains_key(size);
         let new: Vec<u64> = sizes.iter().copied().filter(is_new).collect();
         let outcomes: Vec<(u64, MissMarks)> =
             new.par_iter().with_max_len(1).map(|&size| self.simulate(size)).collect::<Result<_, Cancelled>>()?;
         self.simulated.extend(new.into_iter().zip(outcomes));
         if self.is_one_pass() && self.profile.is_none() {
-            let keeps_distances: bool = !self.is_last() && !self.bench.hierarchy.is_exclusive;
+            let keeps_distances: bool = !self.is_last() && !self.exploration.hierarchy.is_exclusive;
             self.profile =
-                Some(Arc::new(StackProfile::new(&self.references, self.bench.trace.capacity, keeps_distances)));
-            self.bench.count_pass()?;
+                Some(Arc::new(StackProfile::new(&self.references, self.exploration.trace.capacity, keeps_distances)));
+            self.exploration.count_pass()?;
         }
         Ok(sizes.iter().map(|&size| self.point(size)).collect())
     }
 
     fn simulate(&self, size: u64) -> Result<(u64, MissMarks), Cancelled> {
-        let trace = self.bench.trace;
-        let policy = self.bench.hierarchy.policies[self.depth];
-        let setup = Setup {
+        let trace = self.exploration.trace;
+        let policy = self.exploration.hierarchy.policies[self.depth];
+        let setup = SimulationSetup {
             references: &self.references,
-            capacity: self.bench.scaled(size),
+            capacity: self.exploration.scaled(size),
             unit: trace.capacity,
             seed: trace.seed,
         };
         let mut marks = MissMarks::default();
-        let misses =
-            policy.simulate_marking(setup, &self.bench.progress.silent(), (!self.is_last()).then_some(&mut marks))?;
-        self.bench.count_pass()?;
+        let misses = policy.simulate_marking(
+            setup,
+            &self.exploration.progress.silent(),
+            (!self.is_last()).then_some(&mut marks),
+        )?;
+        self.exploration.count_pass()?;
         Ok((misses.requests, marks))
     }
 
     fn profile_for(&self, size: u64) -> Option<&StackProfile> {
-        self.profile.as_deref().filter(|_| !self.bench.needs_own_pass(self.depth, size))
+        self.profile.as_deref().filter(|_| !self.exploration.needs_own_pass(self.depth, size))
     }
 
     /// `size` must have been measured.
     fn point(&self, size: u64) -> TierPoint {
         let before: f64 = self.above.miss_ratio();
         // Exclusive LRU tiers act as one cache of their total size.
-        let reach: u64 = if self.bench.hierarchy.is_exclusive {
+        let reach: u64 = if self.exploration.hierarchy.is_exclusive {
             self.above.sizes.iter().fold(size, |sum, &size| sum.saturating_add(size))
         } else {
             size
         };
         let misses: u64 = match self.profile_for(size) {
             _ if size == 0 => return self.above,
-            Some(profile) => profile.misses(self.bench.scaled(reach)),
+            Some(profile) => profile.misses(self.exploration.scaled(reach)),
             None => self.simulated[&size].0,
         };
         self.above.with_tier(
             self.depth,
             size,
-            (misses as f64 / self.bench.trace.share / self.bench.trace.requests as f64).min(before),
+            (misses as f64 / self.exploration.trace.share / self.exploration.trace.requests as f64).min(before),
         )
     }
 
     /// The next tier, which sees exactly what this one misses at a measured `size`.
     pub(super) fn below(&self, size: u64) -> Self {
-        let is_exclusive = self.bench.hierarchy.is_exclusive;
+        let is_exclusive = self.exploration.hierarchy.is_exclusive;
         let references: Arc<References> = match self.profile_for(size) {
             _ if size == 0 || is_exclusive => self.references.clone(),
-            Some(profile) => Arc::new(profile.missed(&self.references, self.bench.scaled(size))),
+            Some(profile) => Arc::new(profile.missed(&self.references, self.exploration.scaled(size))),
             None => {
                 let marks: &MissMarks = &self.simulated[&size].1;
                 Arc::new(self.references.filtered(|position| marks.has(position)))
             }
         };
         Self {
-            bench: self.bench,
+            exploration: self.exploration,
             depth: self.depth + 1,
             above: self.point(size),
             references,
@@ -189,8 +193,8 @@ impl<'a> Level<'a> {
     /// first `hints` and an even spread, then wherever the curve falls most between two of them.
     pub(super) fn curve(&mut self, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
         const FINE_STEPS: usize = 4000;
-        let smallest: u64 = self.bench.smallest_size();
-        let footprint: u64 = self.bench.trace.footprint;
+        let smallest: u64 = self.exploration.smallest_size();
+        let footprint: u64 = self.exploration.trace.footprint;
         let (even, halvings): (usize, usize) = if self.is_one_pass() {
             (FINE_STEPS, 12)
         } else {
@@ -204,7 +208,7 @@ impl<'a> Level<'a> {
             sizes.sort_unstable();
             sizes.dedup();
             if self.is_one_pass() {
-                let too_small: usize = sizes.partition_point(|&size| self.bench.needs_own_pass(self.depth, size));
+                let too_small: usize = sizes.partition_point(|&size| self.exploration.needs_own_pass(self.depth, size));
                 sizes.drain(passes.saturating_sub(1).min(too_small)..too_small);
             }
             let points: Vec<TierPoint> = self.measure(&sizes)?;

@@ -7,7 +7,7 @@ use crate::mrc::{InMemoryTrace, MrcOptions, Policy, TraceStream};
 use crate::testing::{reference_json, reference_path};
 use crate::trace::{Format, TraceOptions};
 
-fn held(file: &str) -> InMemoryTrace {
+fn in_memory(file: &str) -> InMemoryTrace {
     let reading = TraceOptions { format: file.starts_with("web12").then_some(Format::Be32), ..TraceOptions::default() };
     let input = Input::open(&reference_path(&format!("data/traces/{file}")), &Progress::default()).unwrap();
     InMemoryTrace::read(TraceStream::from_input(input, &reading).unwrap(), &MrcOptions::default(), &Progress::default())
@@ -28,7 +28,7 @@ fn the_two_tier_tables_are_matched_count_for_count() {
     let reference = reference_json("mrc.json");
     assert_eq!(reference["two_tier"].as_array().unwrap().len(), 4);
     for case in reference["two_tier"].as_array().unwrap() {
-        let trace = held(case["file"].as_str().unwrap());
+        let trace = in_memory(case["file"].as_str().unwrap());
         let sizes = vec![parsed(&case["l1_sizes"]), parsed(&case["l2_sizes"])];
         let points = run(&trace, parsed(&case["policy"]), Selection::Given(sizes)).points;
         let misses = |point: &TierPoint, tier: usize| (point.passed[tier] * trace.requests as f64).round() as u64;
@@ -78,7 +78,7 @@ fn twenty_points_hold_nearly_all_of_even50_for_a_fifth_of_its_work() {
     // ARC's Even50 on the three long traces takes minutes; `benches/peers.py tiers` runs those.
     for (policy, files) in [(Policy::Lru, &all[..]), (Policy::Arc, &all[..2])] {
         let shares = files.iter().map(|file| {
-            let trace = held(file);
+            let trace = in_memory(file);
             let even = run(&trace, policy, Selection::Even(50));
             let best = run(&trace, policy, Selection::Best(20));
             assert!(

@@ -8,7 +8,7 @@ use crate::mrc::{CapacityUnit, InMemoryTrace, MrcOptions, Policy, Sampling, Trac
 use crate::testing::seeded;
 use crate::trace::{Synthetic, TraceOptions};
 
-fn held(keys: &[u8]) -> InMemoryTrace {
+fn in_memory(keys: &[u8]) -> InMemoryTrace {
     let text: String = keys.iter().map(|key| format!("k{key}\n")).collect();
     InMemoryTrace::read(
         TraceStream::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
@@ -61,7 +61,7 @@ proptest! {
     fn hierarchies_equal_a_plain_simulation(keys in prop::collection::vec(0u8..14, 1..200), tiers in prop::collection::vec((any::<bool>(), 0u64..9), 2..=3), is_exclusive: bool) {
         let tiers: Vec<(Policy, u64)> = tiers.into_iter().map(|(is_lru, size)| (if is_lru || is_exclusive { Policy::Lru } else { Policy::Fifo }, size)).collect();
         let (policies, sizes): (Vec<Policy>, Vec<Vec<u64>>) = tiers.iter().map(|&(policy, size)| (policy, vec![size])).unzip();
-        let point = run(&held(&keys), &policies, is_exclusive, Selection::Given(sizes)).points[0];
+        let point = run(&in_memory(&keys), &policies, is_exclusive, Selection::Given(sizes)).points[0];
         let passed: Vec<usize> = point.passed[..tiers.len()].iter().map(|share| (share * keys.len() as f64).round() as usize).collect();
         prop_assert_eq!(passed, slow_hierarchy(&keys, &tiers, is_exclusive));
     }
@@ -76,7 +76,7 @@ proptest! {
 
     #[test]
     fn every_selection_works_on_any_small_trace(keys in prop::collection::vec(0u8..30, 1..60), policies in prop::collection::vec(prop::sample::select(&[Policy::Lru, Policy::Arc][..]), 2..=3)) {
-        let trace = held(&keys);
+        let trace = in_memory(&keys);
         let best = run(&trace, &policies, false, Selection::Best(5));
         prop_assert!(best.points.len() <= 5 && best.front.len() == best.points.len());
         for point in run(&trace, &policies, false, Selection::Iris(30)).points {
@@ -90,7 +90,7 @@ proptest! {
 
 #[test]
 fn even_has_the_points_and_the_passes_that_it_promises() {
-    let trace = held(&(0..=255).cycle().take(2000).collect::<Vec<u8>>());
+    let trace = in_memory(&(0..=255).cycle().take(2000).collect::<Vec<u8>>());
     for (policies, points, passes) in [
         (&[Policy::Lru; 2][..], 20, 5),
         (&[Policy::Arc; 2], 20, 20),

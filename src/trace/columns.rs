@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 
 use super::read_plan::{Contents, Parser, Syntax};
-use super::request::{Op, Request, Target, Volume};
+use super::request::{Op, Request, Target, VolumeId};
 use super::{Column, Key, Ops, TimeUnit, TraceOptions};
 use crate::base::error::{Error, Result, quoted};
 use crate::base::named::Named;
@@ -168,7 +168,7 @@ impl Columns {
         };
 
         let volume =
-            self.volumes.iter().fold(Volume::default(), |volume, &column| volume.within(fields.get(line, column)));
+            self.volumes.iter().fold(VolumeId::default(), |volume, &column| volume.within(fields.get(line, column)));
         let target = match self.addressing {
             Addressing::Opaque if fields.get(line, self.key).is_empty() => return Err(refuse(self.key, "a key")),
             Addressing::Opaque => Target::Object(Key::text(fields.get(line, self.key)).on(volume)),

@@ -12,7 +12,7 @@ use crate::text::parse_u64;
 
 /// The most references one record may stand for: a 16 GiB request in 4 KiB blocks.
 const MAX_REFERENCES_PER_RECORD: u64 = 1 << 22;
-const LARGEST_SIZE: u64 = 1 << 44;
+const MAX_SIZE: u64 = 1 << 44;
 const BATCH: usize = 1 << 14;
 
 /// An object's identity, in 64 well-mixed bits. Numbers map one to one; text is hashed.
@@ -21,9 +21,9 @@ pub(crate) struct Key(pub(super) u64);
 
 /// The disk, host or file that an address belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Volume(u64);
+pub(super) struct VolumeId(u64);
 
-impl Volume {
+impl VolumeId {
     pub(super) fn within(self, name: &[u8]) -> Self {
         Self(xxh3_64_with_seed(name, self.0))
     }
@@ -50,7 +50,7 @@ impl Key {
         }
     }
 
-    pub(super) fn on(self, volume: Volume) -> Self {
+    pub(super) fn on(self, volume: VolumeId) -> Self {
         Self(self.0 ^ volume.0)
     }
 }
@@ -86,7 +86,7 @@ pub(super) enum Target {
     Object(Key),
     /// The request's bytes, starting `address` steps of `unit` bytes into a volume.
     Range {
-        volume: Volume,
+        volume: VolumeId,
         address: u64,
         unit: u64,
     },
@@ -151,7 +151,7 @@ impl<'a> Splitter<'a> {
         if !matches!((self.ops, request.op), (Ops::All, _) | (Ops::Reads, Op::Read) | (Ops::Writes, Op::Write)) {
             return Ok(());
         }
-        if request.size > LARGEST_SIZE {
+        if request.size > MAX_SIZE {
             return Err(Error::malformed(format!("a size of {} bytes is past the limit of 16 TiB", request.size)));
         }
         let key = match (request.target, self.block_size) {
@@ -168,7 +168,7 @@ impl<'a> Splitter<'a> {
         Ok(())
     }
 
-    fn split(&mut self, request: &Request, volume: Volume, address: u64, unit: u64, block: NonZeroU64) -> Result<()> {
+    fn split(&mut self, request: &Request, volume: VolumeId, address: u64, unit: u64, block: NonZeroU64) -> Result<()> {
         let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
         let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
         let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0) };

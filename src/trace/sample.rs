@@ -56,7 +56,7 @@ impl Sample {
         Self { sampler, rate, kept: Vec::new() }
     }
 
-    pub(crate) fn offer(&mut self, batch: &[Reference]) {
+    pub(crate) fn add(&mut self, batch: &[Reference]) {
         self.kept.extend(batch.iter().filter(|reference| self.sampler.rank(reference.key) < self.rate));
     }
 

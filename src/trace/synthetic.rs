@@ -7,7 +7,7 @@ use rand_distr::{Distribution, Zipf};
 use rand_pcg::Pcg64Mcg;
 
 use super::read_plan::Contents;
-use super::request::{Request, Splitter, Target, Volume};
+use super::request::{Request, Splitter, Target, VolumeId};
 use super::{Deliver, Ops, Reading, Tally};
 use crate::base::error::Result;
 use crate::base::named::named_enum;
@@ -79,7 +79,7 @@ impl Synthetic {
                 Pattern::Scan => issued[stream],
             };
             issued[stream] += 1;
-            let volume = Volume::default().within(&stream.to_le_bytes());
+            let volume = VolumeId::default().within(&stream.to_le_bytes());
             splitter.push(Request::new(Target::Range { volume, address, unit: BLOCK.get() }, BLOCK.get()))?;
         }
         Ok(splitter.finish())

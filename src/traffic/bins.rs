@@ -35,7 +35,7 @@ impl Bins {
     }
 
     /// The distribution of the sum of two distances, added into `sum`. Fixed bins add by index, as in TRAGEN.
-    pub(super) fn convolve(self, a: &[(u32, f64)], b: &[(u32, f64)], sum: &mut Tally) {
+    pub(super) fn convolve(self, a: &[(u32, f64)], b: &[(u32, f64)], sum: &mut ShareSums) {
         /// How many bins above the larger of two distances their sum lies, by the bins between them.
         static LIFTS: LazyLock<Vec<f64>> = LazyLock::new(|| {
             (0..256).map(|apart| PER_DOUBLING * (1.0 + (-f64::from(apart) / PER_DOUBLING).exp2()).log2()).collect()
@@ -63,7 +63,7 @@ impl Bins {
 
     /// Spreads each bin evenly over the geometric ones that it covers.
     pub(super) fn to_geometric(self, shares: &[(u32, f64)]) -> Shares {
-        let mut tally = Tally::default();
+        let mut tally = ShareSums::default();
         for &(bin, share) in shares {
             let [low, high] = self.edges(bin);
             let low: f64 = low.max(high / 64.0);
@@ -78,9 +78,9 @@ impl Bins {
 
 /// Shares by bin, while they are being added up.
 #[derive(Default)]
-pub(super) struct Tally(Vec<f64>);
+pub(super) struct ShareSums(Vec<f64>);
 
-impl Tally {
+impl ShareSums {
     fn up_to(&mut self, bin: u32) -> &mut [f64] {
         if self.0.len() <= bin as usize {
             self.0.resize(bin as usize + 1, 0.0);
@@ -115,16 +115,16 @@ impl Reuse {
 
     /// The distances between which all but a trifle of the reuses lie.
     pub(super) fn main_distances(&self) -> [f64; 2] {
-        const TRIFLE: f64 = 2e-4;
-        let past_trifle = |bins: &mut dyn Iterator<Item = &(u32, f64)>| {
+        const NEGLIGIBLE: f64 = 2e-4;
+        let past_negligible = |bins: &mut dyn Iterator<Item = &(u32, f64)>| {
             let mut sum: f64 = 0.0;
             let found = bins.filter(|(_, share)| {
                 sum += share;
-                sum > TRIFLE
+                sum > NEGLIGIBLE
             });
             self.bins.edges(found.map(|&(bin, _)| bin).next().unwrap_or(0))
         };
-        [past_trifle(&mut self.shares.iter())[0], past_trifle(&mut self.shares.iter().rev())[1]]
+        [past_negligible(&mut self.shares.iter())[0], past_negligible(&mut self.shares.iter().rev())[1]]
     }
 
     /// LRU's miss ratio at each of the rising `sizes`. Within a bin it is interpolated.

@@ -4,8 +4,8 @@ use std::sync::{Arc, LazyLock};
 
 use serde::Deserialize;
 
-use super::bins::{Bins, Reuse, Tally};
-use super::model::{Descriptor, Model, Row, Sizes, Totals};
+use super::bins::{Bins, Reuse, ShareSums};
+use super::model::{ClassTotals, Descriptor, Model, Row, SizeDistribution};
 use super::{Matched, Mix, Volume, VolumeUnit};
 
 /// A log-normal distribution is cut off this many deviations from its median.
@@ -15,11 +15,11 @@ const REACH: f64 = 3.0;
 pub(super) struct BuiltinClass {
     pub(super) name: String,
     pub(super) description: String,
-    traffic: Traffic,
+    traffic: Recipe,
 }
 
 #[derive(Deserialize)]
-enum Traffic {
+enum Recipe {
     Shaped {
         requests_per_second: f64,
         median_kb: f64,
@@ -57,12 +57,12 @@ fn log_normal(median: f64, spread: f64) -> Vec<(u32, f64)> {
 impl BuiltinClass {
     pub(super) fn model(&self) -> Model {
         match &self.traffic {
-            Traffic::Shaped { requests_per_second, median_kb, size_spread, cold_requests, cold_bytes, reuse } => {
+            Recipe::Shaped { requests_per_second, median_kb, size_spread, cold_requests, cold_bytes, reuse } => {
                 let sizes = log_normal(median_kb * 1e3, *size_spread)
                     .into_iter()
                     .map(|(bin, share)| (Bins::Geometric.edges(bin)[1].round(), share));
                 let reuse = [cold_requests, cold_bytes].map(|cold| {
-                    let mut tally = Tally::default();
+                    let mut tally = ShareSums::default();
                     for hump in reuse {
                         log_normal(hump.median_gb * 1e9, hump.spread)
                             .into_iter()
@@ -70,9 +70,9 @@ impl BuiltinClass {
                     }
                     Reuse { bins: Bins::Geometric, shares: tally.shares() }
                 });
-                steady(*requests_per_second, Sizes::normalised(sizes.collect()), reuse)
+                steady(*requests_per_second, SizeDistribution::normalised(sizes.collect()), reuse)
             }
-            Traffic::Mixed(parts) => {
+            Recipe::Mixed(parts) => {
                 let members = || {
                     classes()
                         .iter()
@@ -85,17 +85,17 @@ impl BuiltinClass {
                     .collect();
                 let [by_requests, by_bytes] = [Matched::Requests, Matched::Bytes]
                     .map(|matched| Mix::of(members.clone(), matched).expect("a test builds every class"));
-                steady(by_requests.pace.1, by_requests.sizes, [by_requests.reuse, by_bytes.reuse])
+                steady(by_requests.rate, by_requests.sizes, [by_requests.reuse, by_bytes.reuse])
             }
         }
     }
 }
 
 /// A stream at a steady rate, in which a reuse's gap follows from its distance.
-fn steady(requests_per_second: f64, sizes: Sizes, reuse: [Reuse; 2]) -> Model {
+fn steady(requests_per_second: f64, sizes: SizeDistribution, reuse: [Reuse; 2]) -> Model {
     let requests: f64 = requests_per_second;
     let bytes: f64 = requests_per_second * sizes.mean();
-    let totals = Totals {
+    let totals = ClassTotals {
         requests,
         bytes,
         seconds: 1.0,

@@ -3,10 +3,10 @@
 //! During a gap every class brings in distinct bytes, and these add. So the mix's distances at a gap
 //! are the convolution of the classes' distances at that gap.
 
-use super::bins::{Bins, FIXED_SECONDS, MAX_BINS, Reuse, Shares, Tally};
+use super::bins::{Bins, FIXED_SECONDS, MAX_BINS, Reuse, ShareSums, Shares};
 use super::model::{Descriptor, Row};
 
-pub(super) struct Part<'a> {
+pub(super) struct MixedClass<'a> {
     pub(super) descriptor: &'a Descriptor,
     /// How many times faster than measured the class is played.
     pub(super) speed: f64,
@@ -27,7 +27,7 @@ struct Stretch {
     rows: Vec<usize>,
 }
 
-pub(super) fn add(parts: &[Part<'_>]) -> Reuse {
+pub(super) fn add(parts: &[MixedClass<'_>]) -> Reuse {
     if let [only] = parts {
         return only.descriptor.reuse();
     }
@@ -53,7 +53,7 @@ pub(super) fn add(parts: &[Part<'_>]) -> Reuse {
 }
 
 /// Gaps shrink by the speed. In fixed bins each row moves to the bin that its lower edge falls in.
-fn scaled(part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
+fn scaled(part: &MixedClass<'_>, bins: Bins) -> Vec<Conditional> {
     let start = |row: &Row| {
         if bins == Bins::Fixed {
             (row.seconds[0] / part.speed / FIXED_SECONDS).floor() * FIXED_SECONDS
@@ -80,7 +80,7 @@ fn scaled(part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
 
 /// A fine model knows what arrives during gaps that it has no row for: every byte before its first row, only new
 /// objects after its last, and a steady flow in between. Without that, a class with few reuses would seem to take no room.
-fn with_missing_rows(rows: Vec<Conditional>, part: &Part<'_>, bins: Bins) -> Vec<Conditional> {
+fn with_missing_rows(rows: Vec<Conditional>, part: &MixedClass<'_>, bins: Bins) -> Vec<Conditional> {
     /// About one geometric bin. Wider steps show as a ripple in the mix's curve.
     const STEP: f64 = 1.045;
     /// The rows go on to this many times the longest gap.
@@ -117,7 +117,7 @@ fn with_missing_rows(rows: Vec<Conditional>, part: &Part<'_>, bins: Bins) -> Vec
 
 /// Convolution is linear, so the stretches that share the first class's row need it only once.
 fn sum_over(stretches: &[Stretch], classes: &[Vec<Conditional>], bins: Bins) -> Shares {
-    let mut sum = Tally::default();
+    let mut sum = ShareSums::default();
     let Some((class, rest)) = classes.split_first() else { return Vec::new() };
     let row_of = |stretch: &Stretch| stretch.rows[stretch.rows.len() - classes.len()];
     for group in stretches.chunk_by(|a, b| row_of(a) == row_of(b)) {

@@ -9,7 +9,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use rand_pcg::Pcg64Mcg;
 
 use super::bins::Reuse;
-use super::model::Sizes;
+use super::model::SizeDistribution;
 use super::next_list::{Object, Tree};
 use crate::base::error::{Error, Result};
 
@@ -33,7 +33,7 @@ impl Generator {
     /// `written` gives a size as the output will hold it, so that distances are right in the file's own terms.
     pub(super) fn new(
         reuse: &Reuse,
-        sizes: &Sizes,
+        sizes: &SizeDistribution,
         written: impl Fn(f64) -> u64,
         requests: u64,
         seed: u64,

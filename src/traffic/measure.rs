@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::bins::{Bins, FIXED_SECONDS};
-use super::model::{Descriptor, Model, Sizes, Totals, gap_bin};
+use super::model::{ClassTotals, Descriptor, Model, SizeDistribution, gap_bin};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::cache::StackDistances;
@@ -13,7 +13,7 @@ use crate::trace::{DenseIds, Id};
 /// TRAGEN's smallest size, for traces that give none.
 const UNSTATED_BYTES: u64 = 1000;
 
-struct Object {
+struct ObjectHistory {
     size: u64,
     requests: u64,
     last_request: u64,
@@ -27,10 +27,10 @@ type Cells = HashMap<(u32, u32), [f64; 2]>;
 /// A trace's reuses, both in geometric bins and in TRAGEN's.
 pub(crate) struct Measured {
     stack: StackDistances,
-    objects: Vec<Object>,
+    objects: Vec<ObjectHistory>,
     geometric: Cells,
     fixed: Cells,
-    totals: Totals,
+    totals: ClassTotals,
     /// Clocks step backwards in real traces, so this is the latest time seen.
     now: f64,
     pub(crate) warnings: Vec<String>,
@@ -38,7 +38,7 @@ pub(crate) struct Measured {
 
 impl Default for Measured {
     fn default() -> Self {
-        let totals = Totals { requests: 0.0, bytes: 0.0, seconds: 0.0, cold_requests: 0.0, cold_bytes: 0.0 };
+        let totals = ClassTotals { requests: 0.0, bytes: 0.0, seconds: 0.0, cold_requests: 0.0, cold_bytes: 0.0 };
         Self {
             stack: StackDistances::new(CapacityUnit::Bytes),
             objects: Vec::new(),
@@ -86,7 +86,7 @@ impl Measured {
         self.totals.requests += 1.0;
         self.totals.bytes += size as f64;
         let Some(distance) = self.stack.access(id, size) else {
-            self.objects.push(Object {
+            self.objects.push(ObjectHistory {
                 size,
                 requests: 1,
                 last_request: request,
@@ -97,7 +97,7 @@ impl Measured {
             self.totals.cold_bytes += size as f64;
             return;
         };
-        let object: &mut Object = &mut self.objects[id as usize];
+        let object: &mut ObjectHistory = &mut self.objects[id as usize];
         // Counting the gap in requests keeps a clock that ticks once a second from blurring it.
         let fine: (u32, u32) = (gap_bin((request - object.last_request) as f64), Bins::Geometric.of(distance as f64));
         let coarse: (u32, u32) = (
@@ -112,8 +112,8 @@ impl Measured {
         }
     }
 
-    fn totals(&self) -> Totals {
-        Totals { seconds: if self.now > 0.0 { self.now } else { self.totals.requests }, ..self.totals }
+    fn totals(&self) -> ClassTotals {
+        ClassTotals { seconds: if self.now > 0.0 { self.now } else { self.totals.requests }, ..self.totals }
     }
 
     /// By requests, and by bytes.
@@ -133,7 +133,7 @@ impl Measured {
 
     pub(super) fn model(&self) -> Model {
         let [by_requests, by_bytes] = self.descriptors(Bins::Geometric);
-        let sizes = Sizes::normalised(
+        let sizes = SizeDistribution::normalised(
             self.size_groups(|_, _| 0).into_iter().map(|((_, size), share)| (size as f64, share)).collect(),
         );
         Model { by_requests, by_bytes, sizes, warnings: Vec::new() }

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::bins::{Bins, FIXED_BYTES, Reuse};
-use super::calculus::{self, Part};
-use super::model::{Model, Sizes};
+use super::calculus::{self, MixedClass};
+use super::model::{Model, SizeDistribution};
 use super::{Catalogue, Matched, MixSetup, Volume};
 use crate::base::error::{Error, Result};
 use crate::base::units::{SizeUnit, format_bytes, format_count};
@@ -19,9 +19,11 @@ const SPEEDS: std::ops::RangeInclusive<f64> = 1e-9..=1e12;
 /// Traffic classes at their volumes, as one stream of requests. [`Catalogue::mix`] makes one.
 pub struct Mix {
     pub(super) reuse: Reuse,
-    pub(super) sizes: Sizes,
-    /// What the clock counts, and how much of it passes in a second.
-    pub(super) pace: (Matched, f64),
+    pub(super) sizes: SizeDistribution,
+    /// Whether a generated trace's time advances with each request or with each byte.
+    pub(super) clock: Matched,
+    /// The requests or bytes in each second.
+    pub(super) rate: f64,
     matched: Matched,
     classes: Vec<(String, Arc<Model>)>,
     /// Each class's share of the new objects.
@@ -54,8 +56,12 @@ impl Mix {
         };
         let shares = |rates: Vec<f64>| rates.iter().map(|rate| rate / rates.iter().sum::<f64>()).collect::<Vec<f64>>();
         let weights: Vec<f64> = shares(rates(&|model| model.descriptor(matched).totals.rate(matched)));
-        let parts: Vec<Part<'_>> = (classes.iter().zip(&speeds).zip(weights))
-            .map(|(((_, model, _), &speed), weight)| Part { descriptor: model.descriptor(matched), speed, weight })
+        let parts: Vec<MixedClass<'_>> = (classes.iter().zip(&speeds).zip(weights))
+            .map(|(((_, model, _), &speed), weight)| MixedClass {
+                descriptor: model.descriptor(matched),
+                speed,
+                weight,
+            })
             .collect();
         let object_weights: Vec<f64> =
             shares(rates(&|model| model.by_requests.totals.cold_requests.max(1e-9) / model.by_requests.totals.seconds));
@@ -70,8 +76,9 @@ impl Mix {
         };
         Ok(Self {
             reuse: calculus::add(&parts),
-            sizes: Sizes::normalised(sizes.collect()),
-            pace: (clock, rates(&|model| model.descriptor(matched).totals.rate(clock)).iter().sum()),
+            sizes: SizeDistribution::normalised(sizes.collect()),
+            clock,
+            rate: rates(&|model| model.descriptor(matched).totals.rate(clock)).iter().sum(),
             matched,
             warnings: classes
                 .iter()
@@ -167,7 +174,7 @@ impl Mix {
 
     /// The time that `requests` will span.
     pub(crate) fn seconds(&self, requests: u64) -> f64 {
-        requests as f64 * (if self.pace.0 == Matched::Bytes { self.sizes.mean() } else { 1.0 }) / self.pace.1
+        requests as f64 * (if self.clock == Matched::Bytes { self.sizes.mean() } else { 1.0 }) / self.rate
     }
 }
 

@@ -1,7 +1,7 @@
 //! A traffic class: two footprint descriptors and a distribution of sizes.
 
 use super::Matched;
-use super::bins::{Bins, Reuse, Shares, Tally};
+use super::bins::{Bins, Reuse, ShareSums, Shares};
 
 /// Geometric bins of gap, in requests.
 const GAPS_PER_DOUBLING: f64 = 12.0;
@@ -24,7 +24,7 @@ pub(super) struct Row {
 
 /// The first line of a descriptor's file.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Totals {
+pub(super) struct ClassTotals {
     pub(super) requests: f64,
     pub(super) bytes: f64,
     pub(super) seconds: f64,
@@ -32,7 +32,7 @@ pub(super) struct Totals {
     pub(super) cold_bytes: f64,
 }
 
-impl Totals {
+impl ClassTotals {
     /// Requests or bytes in each second.
     pub(super) fn rate(self, of: Matched) -> f64 {
         (if of == Matched::Bytes { self.bytes } else { self.requests }) / self.seconds
@@ -46,7 +46,7 @@ impl Totals {
 /// The share of all requests, or of all bytes, at each gap and stack distance.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Descriptor {
-    pub(super) totals: Totals,
+    pub(super) totals: ClassTotals,
     pub(super) bins: Bins,
     /// In order of gap.
     pub(super) rows: Vec<Row>,
@@ -55,7 +55,7 @@ pub(super) struct Descriptor {
 impl Descriptor {
     /// From `(gap bin, distance bin, share)` in any order, with `seconds` giving a gap bin's edges.
     pub(super) fn new(
-        totals: Totals,
+        totals: ClassTotals,
         bins: Bins,
         cells: impl IntoIterator<Item = (u32, u32, f64)>,
         seconds: impl Fn(u32) -> [f64; 2],
@@ -73,14 +73,14 @@ impl Descriptor {
     }
 
     /// With geometric bins, whose gaps count requests.
-    pub(super) fn geometric(totals: Totals, cells: impl IntoIterator<Item = (u32, u32, f64)>) -> Self {
+    pub(super) fn geometric(totals: ClassTotals, cells: impl IntoIterator<Item = (u32, u32, f64)>) -> Self {
         Self::new(totals, Bins::Geometric, cells, |gap| {
             gap_edges(gap).map(|requests| requests / totals.rate(Matched::Requests))
         })
     }
 
     pub(super) fn reuse(&self) -> Reuse {
-        let mut tally = Tally::default();
+        let mut tally = ShareSums::default();
         self.rows.iter().flat_map(|row| &row.shares).for_each(|&(bin, share)| tally.add(bin, share));
         Reuse { bins: self.bins, shares: tally.shares() }
     }
@@ -88,9 +88,9 @@ impl Descriptor {
 
 /// Each size in bytes, with its share of the distinct objects. The shares add up to 1.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Sizes(pub(super) Vec<(f64, f64)>);
+pub(super) struct SizeDistribution(pub(super) Vec<(f64, f64)>);
 
-impl Sizes {
+impl SizeDistribution {
     pub(super) fn normalised(mut weights: Vec<(f64, f64)>) -> Self {
         weights.retain(|&(_, weight)| weight > 0.0);
         weights.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -112,7 +112,7 @@ impl Sizes {
 pub(super) struct Model {
     pub(super) by_requests: Descriptor,
     pub(super) by_bytes: Descriptor,
-    pub(super) sizes: Sizes,
+    pub(super) sizes: SizeDistribution,
     pub(super) warnings: Vec<String>,
 }
 

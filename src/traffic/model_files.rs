@@ -1,4 +1,4 @@
-//! TRAGEN's folder layout. Sizes in it are in KB of 1,000 bytes.
+//! TRAGEN's folder layout. SizeDistribution in it are in KB of 1,000 bytes.
 //!
 //! A model that we write also has `fd-fine.txt` and `bfd-fine.txt`, with geometric bins. TRAGEN ignores them.
 
@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::bins::{Bins, FIXED_SECONDS, MAX_BINS};
-use super::model::{Descriptor, Model, Sizes, Totals, gap_bin};
+use super::model::{ClassTotals, Descriptor, Model, SizeDistribution, gap_bin};
 use super::{Matched, Measured};
 use crate::base::atomic;
 use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
@@ -51,7 +51,7 @@ fn read_numbers(path: &Path, mut take: impl FnMut(&[f64]) -> Result<()>) -> Resu
 }
 
 fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
-    let mut totals: Option<Totals> = None;
+    let mut totals: Option<ClassTotals> = None;
     let mut cells: Vec<(u32, u32, f64)> = Vec::new();
     read_numbers(path, |numbers| {
         match (totals, numbers) {
@@ -60,7 +60,7 @@ fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
                     && (0.0..=requests).contains(&cold_requests)
                     && (0.0..=kb * 1.000_001).contains(&cold_kb);
                 totals = Some(
-                    Some(Totals {
+                    Some(ClassTotals {
                         requests,
                         bytes: kb * KB,
                         seconds: last - first,
@@ -120,7 +120,7 @@ fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
     })
 }
 
-fn read_sizes(path: &Path, warnings: &mut Vec<String>) -> Result<Sizes> {
+fn read_sizes(path: &Path, warnings: &mut Vec<String>) -> Result<SizeDistribution> {
     let mut weights: Vec<(f64, f64)> = Vec::new();
     read_numbers(path, |numbers| match *numbers {
         [_group] => Ok(()),
@@ -140,7 +140,7 @@ fn read_sizes(path: &Path, warnings: &mut Vec<String>) -> Result<Sizes> {
         ((sum - 1.0).abs() > SUM_TOLERANCE)
             .then(|| format!("the shares in sz.txt add up to {sum:.3}, and are scaled to 1")),
     );
-    Ok(Sizes::normalised(weights))
+    Ok(SizeDistribution::normalised(weights))
 }
 
 impl Model {
@@ -165,7 +165,7 @@ impl Model {
 }
 
 fn descriptor_text(descriptor: &Descriptor) -> String {
-    let Totals { requests, bytes, seconds, cold_requests, cold_bytes } = descriptor.totals;
+    let ClassTotals { requests, bytes, seconds, cold_requests, cold_bytes } = descriptor.totals;
     let mut text = format!("{requests} {} 0 {seconds} {cold_requests} {}\n", bytes / KB, cold_bytes / KB);
     for row in &descriptor.rows {
         row.shares

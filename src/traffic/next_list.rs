@@ -135,10 +135,10 @@ impl Branch {
 }
 
 /// Appending leaves the full node full, since most of a long list is only ever appended.
-fn overflow<T>(items: &mut VecDeque<T>, most: usize, is_append: bool) -> Option<VecDeque<T>> {
-    (items.len() > most).then(|| {
-        let mut rest: VecDeque<T> = VecDeque::with_capacity(most + 1);
-        rest.extend(items.drain(if is_append { most } else { most / 2 }..));
+fn overflow<T>(items: &mut VecDeque<T>, max_len: usize, is_append: bool) -> Option<VecDeque<T>> {
+    (items.len() > max_len).then(|| {
+        let mut rest: VecDeque<T> = VecDeque::with_capacity(max_len + 1);
+        rest.extend(items.drain(if is_append { max_len } else { max_len / 2 }..));
         rest
     })
 }

@@ -154,8 +154,8 @@ impl Mix {
         let mut objects: u64 = 0;
         for batch in batches {
             for object in &batch {
-                format.write_request(&mut text, elapsed / self.pace.1, object, object.id > objects)?;
-                elapsed += if self.pace.0 == Matched::Bytes { object.size as f64 } else { 1.0 };
+                format.write_request(&mut text, elapsed / self.rate, object, object.id > objects)?;
+                elapsed += if self.clock == Matched::Bytes { object.size as f64 } else { 1.0 };
                 objects = objects.max(object.id);
             }
             out.write_all(&text)?;

@@ -6,7 +6,7 @@ use super::generator::Generator;
 use super::{Matched, Measured};
 use crate::base::error::Result;
 use crate::base::progress::{Cancelled, Progress};
-use crate::cache::{MissMarks, Setup};
+use crate::cache::{MissMarks, SimulationSetup};
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::{Id, References};
 
@@ -64,7 +64,7 @@ impl Validation {
                 let run = |references: &References| {
                     hit_rates(
                         *policy,
-                        Setup { references, capacity, unit: CapacityUnit::Bytes, seed },
+                        SimulationSetup { references, capacity, unit: CapacityUnit::Bytes, seed },
                         length,
                         progress,
                     )
@@ -104,7 +104,12 @@ impl Validation {
 }
 
 /// By requests and by bytes, over the last `scored` references.
-fn hit_rates(policy: Policy, setup: Setup<'_>, scored: usize, progress: &Progress) -> Result<[f64; 2], Cancelled> {
+fn hit_rates(
+    policy: Policy,
+    setup: SimulationSetup<'_>,
+    scored: usize,
+    progress: &Progress,
+) -> Result<[f64; 2], Cancelled> {
     let mut marks = MissMarks::default();
     let end = setup.references.ids().len();
     policy.simulate_marking(setup, &progress.silent(), Some(&mut marks))?;

@@ -4,7 +4,7 @@
 //! the paper's step, so that it adapts as fast as it does in objects.
 
 use crate::cache::lists::{List, Lists};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 // The paper's T1, T2, B1 and B2.
@@ -20,7 +20,7 @@ pub(in crate::cache) struct AdaptiveReplacement {
 }
 
 impl AdaptiveReplacement {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self { lists: Lists::new(setup), capacity: setup.capacity, recent_target: 0.0 }
     }
 

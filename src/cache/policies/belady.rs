@@ -1,6 +1,6 @@
 //! Belady's optimum, without bypass. A resident object is known by the position of its next use.
 
-use crate::cache::simulation::{Access, Cache, Room, Setup};
+use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
 use crate::trace::{Id, References};
 
 pub(in crate::cache) struct Belady<'a> {
@@ -12,7 +12,7 @@ pub(in crate::cache) struct Belady<'a> {
 }
 
 impl<'a> Belady<'a> {
-    pub(in crate::cache) fn new(setup: Setup<'a>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'a>) -> Self {
         let next_uses: &[u32] = setup.references.next_uses();
         Self {
             references: setup.references,

@@ -1,13 +1,13 @@
 //! CLOCK, with the bit clear on insertion.
 
 use super::fifo::{Fifo, QUEUE};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Clock(Fifo);
 
 impl Clock {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self(Fifo::new(setup))
     }
 }

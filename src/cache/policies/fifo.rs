@@ -1,7 +1,7 @@
 //! First in, first out.
 
 use crate::cache::lists::{List, Lists};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(super) const QUEUE: List = 0;
@@ -13,7 +13,7 @@ pub(in crate::cache) struct Fifo {
 }
 
 impl Fifo {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self { lists: Lists::new(setup), capacity: setup.capacity }
     }
 

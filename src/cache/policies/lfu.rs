@@ -2,7 +2,7 @@
 
 use super::fifo::{Fifo, QUEUE};
 use crate::base::prefetch::prefetch;
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Lfu {
@@ -13,7 +13,7 @@ pub(in crate::cache) struct Lfu {
 }
 
 impl Lfu {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self { queue: Fifo::new(setup), counts: vec![0; setup.references.objects()], newest_with: vec![None; 2] }
     }
 

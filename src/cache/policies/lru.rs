@@ -1,13 +1,13 @@
 //! Least recently used.
 
 use super::fifo::{Fifo, QUEUE};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Lru(Fifo);
 
 impl Lru {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self(Fifo::new(setup))
     }
 }

@@ -2,7 +2,7 @@
 //! unmarked one is evicted; when all are marked, a new phase clears the marks.
 
 use super::Random;
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Markers {
@@ -12,7 +12,7 @@ pub(in crate::cache) struct Markers {
 }
 
 impl Markers {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self { pool: Random::new(setup), unmarked: 0 }
     }
 

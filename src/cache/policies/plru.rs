@@ -4,7 +4,7 @@
 //! not be a power of two and may count bytes.
 
 use crate::base::prefetch::prefetch;
-use crate::cache::simulation::{Access, Cache, Room, Setup};
+use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Plru {
@@ -24,7 +24,7 @@ struct Node {
 }
 
 impl Plru {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         let levels: Vec<Vec<Node>> = vec![vec![Node::default()]];
         Self {
             leaves: vec![0; setup.references.objects()],

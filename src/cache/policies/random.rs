@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use crate::base::prefetch::prefetch;
-use crate::cache::simulation::{Access, Cache, Room, Setup};
+use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
 use crate::trace::Id;
 
 /// Also the pool under Markers.
@@ -17,7 +17,7 @@ pub(in crate::cache) struct Random {
 }
 
 impl Random {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         let generator = Pcg64Mcg::seed_from_u64(setup.seed);
         Self { residents: Vec::new(), places: vec![0; setup.references.objects()], room: Room::new(setup), generator }
     }

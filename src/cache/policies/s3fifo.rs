@@ -1,7 +1,7 @@
 //! S3-FIFO (Yang et al., SOSP 2023), as libCacheSim 0.3.5 runs it.
 
 use crate::cache::lists::{List, Lists};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 const SMALL: List = 0;
@@ -19,7 +19,7 @@ pub(in crate::cache) struct S3Fifo {
 }
 
 impl S3Fifo {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         // In floating point, to round as libCacheSim does.
         let share = |fraction: f64| (setup.capacity as f64 * fraction) as u64;
         Self {

@@ -1,7 +1,7 @@
 //! Segmented LRU with equal segments, as libCacheSim runs it: SLRU with two, S4LRU with four.
 
 use crate::cache::lists::{List, Lists};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Segmented {
@@ -12,7 +12,7 @@ pub(in crate::cache) struct Segmented {
 }
 
 impl Segmented {
-    pub(in crate::cache) fn new(setup: Setup<'_>, segments: List) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>, segments: List) -> Self {
         Self {
             lists: Lists::new(setup),
             capacity: setup.capacity,

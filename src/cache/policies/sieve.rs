@@ -1,7 +1,7 @@
 //! SIEVE (Zhang et al., NSDI 2024).
 
 use super::fifo::{Fifo, QUEUE};
-use crate::cache::simulation::{Access, Cache, Setup};
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Sieve {
@@ -10,7 +10,7 @@ pub(in crate::cache) struct Sieve {
 }
 
 impl Sieve {
-    pub(in crate::cache) fn new(setup: Setup<'_>) -> Self {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self { queue: Fifo::new(setup), hand: None }
     }
 }

@@ -1,7 +1,7 @@
 //! Dynamic first-derivative thresholding.
 
 use crate::knee::KneeOptions;
-use crate::knee::geometry::{Points, least};
+use crate::knee::geometry::{Points, lowest};
 
 pub(super) fn knee(points: Points<'_>, _: &KneeOptions) -> Option<usize> {
     let slopes: Vec<f64> = points.derivatives().into_iter().map(|[slope, _]| slope).collect();
@@ -9,7 +9,7 @@ pub(super) fn knee(points: Points<'_>, _: &KneeOptions) -> Option<usize> {
     let mut previous: usize = 0;
     loop {
         let threshold: f64 = isodata(&slopes[cut..]);
-        let knee: usize = least((cut + 1..points.last()).map(|point| (point, (slopes[point] - threshold).abs())))?;
+        let knee: usize = lowest((cut + 1..points.last()).map(|point| (point, (slopes[point] - threshold).abs())))?;
         cut = knee.div_ceil(2);
         if knee <= previous || points.len() - cut <= 2 {
             return Some(knee);

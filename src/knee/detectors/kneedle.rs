@@ -4,7 +4,7 @@ use super::Method;
 use super::orientation::Orientation;
 use crate::knee::KneeOptions;
 use crate::knee::filters::union;
-use crate::knee::geometry::{Points, least, unit_scaled};
+use crate::knee::geometry::{Points, lowest, unit_scaled};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Relief {
@@ -15,7 +15,7 @@ enum Relief {
 
 pub(super) fn highest_peak(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     let difference: Vec<f64> = difference(points, Orientation::of(points, options), options);
-    least(peaks(&difference, options).into_iter().map(|peak| (peak, -difference[peak])))
+    lowest(peaks(&difference, options).into_iter().map(|peak| (peak, -difference[peak])))
 }
 
 pub(super) fn knees(points: Points<'_>, options: &KneeOptions) -> Vec<usize> {
@@ -28,11 +28,11 @@ pub(super) fn knees(points: Points<'_>, options: &KneeOptions) -> Vec<usize> {
             confirmed_peaks(&difference, options)
         }
     };
-    if options.is_library() { union(&of(false), &of(true)) } else { of(false) }
+    if options.is_kneeliverse() { union(&of(false), &of(true)) } else { of(false) }
 }
 
 fn difference(points: Points<'_>, orientation: Orientation, options: &KneeOptions) -> Vec<f64> {
-    let tau: f64 = if options.is_library() { options.tau } else { options.tau / 100.0 };
+    let tau: f64 = if options.is_kneeliverse() { options.tau } else { options.tau / 100.0 };
     let scaled = unit_scaled(points.x).into_iter().zip(unit_scaled(&smoothed(points, tau)));
     scaled
         .map(|(u, v)| match (orientation.is_rising, orientation.is_concave) {
@@ -60,12 +60,13 @@ fn smoothed(points: Points<'_>, tau: f64) -> Vec<f64> {
 
 /// The library sees only strict peaks. We also take the first point of a level top.
 fn relief(difference: &[f64], point: usize, options: &KneeOptions) -> Relief {
-    let level: f64 = if options.is_library() { 0.0 } else { 1e-9 };
+    let level: f64 = if options.is_kneeliverse() { 0.0 } else { 1e-9 };
     let here: f64 = difference[point];
     let before: Option<f64> =
         point.checked_sub(1).map(|before| difference[before]).filter(|before| (before - here).abs() > level);
-    let after =
-        || difference[point + 1..].iter().copied().find(|after| options.is_library() || (after - here).abs() > level);
+    let after = || {
+        difference[point + 1..].iter().copied().find(|after| options.is_kneeliverse() || (after - here).abs() > level)
+    };
     match before.and_then(|before| Some((before, after()?))) {
         Some((before, after)) if here > before && here > after => Relief::Peak,
         Some((before, after)) if here < before && here < after => Relief::Valley,
@@ -86,7 +87,7 @@ fn confirmed_peaks(difference: &[f64], options: &KneeOptions) -> Vec<usize> {
         match relief(difference, point, options) {
             Relief::Peak => (pending, bar) = (Some(point), here - options.sensitivity / (difference.len() - 1) as f64),
             // The library moves the bar first, and so loses a fall that ends in a valley above 0.
-            Relief::Valley if options.is_library() => bar = 0.0,
+            Relief::Valley if options.is_kneeliverse() => bar = 0.0,
             _ => {}
         }
         if here <= bar {

@@ -1,13 +1,13 @@
 //! The L-method: the split at which two chords fit best.
 
 use crate::knee::KneeOptions;
-use crate::knee::geometry::{Points, least};
+use crate::knee::geometry::{Points, lowest};
 
 const MIN_POINTS: usize = 10;
 
 pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     // The library keeps two points clear of each end, and so misses a knee next to one.
-    let margin: usize = if options.is_library() && points.len() > 3 { 2 } else { 1 };
+    let margin: usize = if options.is_kneeliverse() && points.len() > 3 { 2 } else { 1 };
     let mut count = points.len();
     let mut previous = points.len();
     let mut seen: Vec<[usize; 2]> = Vec::new();
@@ -31,7 +31,7 @@ fn best_split(points: Points<'_>, margin: usize) -> Option<usize> {
         weighted(points.x[split] - points.x[0], left[split])
             + weighted(points.x[last] - points.x[split], right[last - split])
     };
-    least((margin..=margin.max(last - margin)).map(|split| (split, error(split))))
+    lowest((margin..=margin.max(last - margin)).map(|split| (split, error(split))))
 }
 
 /// The squared error of the chord from the first point of `order` to each of the others, in one pass.

@@ -10,7 +10,7 @@ mod orientation;
 pub(super) mod z_method;
 
 use super::geometry::Points;
-use super::simplify::Weights;
+use super::simplify::Weighting;
 use super::{KneeOptions, Metric};
 use crate::base::named::named_enum;
 
@@ -133,7 +133,7 @@ fn recurse(points: Points<'_>, single: SingleKnee, options: &KneeOptions) -> Vec
     let mut pending: Vec<(usize, usize)> = vec![(0, points.last())];
     while let Some((first, last)) = pending.pop() {
         if last + 1 - first <= options.t2
-            || !Metric::Smape.reaches(points.span(first, last), Weights::ByPoint, options.t1)
+            || !Metric::Smape.reaches(points.span(first, last), Weighting::ByPoint, options.t1)
         {
             continue;
         }
@@ -142,7 +142,7 @@ fn recurse(points: Points<'_>, single: SingleKnee, options: &KneeOptions) -> Vec
         // A knee at the last point would leave the same stretch to search again; kneeliverse loops for ever there.
         pending.extend((knee < last).then_some((first, knee)));
         // kneeliverse starts the right side after the knee, which hides a knee at the next point.
-        pending.extend((knee < last).then_some((knee + usize::from(options.is_library() || knee == first), last)));
+        pending.extend((knee < last).then_some((knee + usize::from(options.is_kneeliverse() || knee == first), last)));
     }
     knees.sort_unstable();
     knees.dedup();

@@ -14,6 +14,9 @@ impl Orientation {
     pub(super) fn of(points: Points<'_>, options: &KneeOptions) -> Self {
         let chord = points.chord();
         let bulge: f64 = points.iter().map(|(x, y)| y - chord.at(x)).sum();
-        Self { is_rising: options.is_library() && chord.slope > 0.0, is_concave: options.is_library() && bulge > 0.0 }
+        Self {
+            is_rising: options.is_kneeliverse() && chord.slope > 0.0,
+            is_concave: options.is_kneeliverse() && bulge > 0.0,
+        }
     }
 }

@@ -1,23 +1,23 @@
 //! Z-Method (Estro et al., 2023): outliers of the second derivative, picked from the sharpest down.
 
 use crate::knee::KneeOptions;
-use crate::knee::geometry::{Points, extent, least};
+use crate::knee::geometry::{Points, extent, lowest};
 
 const FIRST_LIMIT: f64 = 3.0;
 
 pub(in crate::knee) fn knees(points: Points<'_>, full: Points<'_>, options: &KneeOptions) -> Vec<usize> {
     let (low, high) = extent(full.y);
-    if options.is_library() && (points.len() < 4 || low == 1.0) {
+    if options.is_kneeliverse() && (points.len() < 4 || low == 1.0) {
         return Vec::new();
     }
-    let gap_x: f64 = if options.is_library() {
+    let gap_x: f64 = if options.is_kneeliverse() {
         (full.x[full.last()] * options.dx).floor().max(1.0)
     } else {
         full.width() * options.dx
     };
     let mut knees: Vec<usize> = pick(points, gap_x, (high - low) * options.dy, options);
     knees.sort_unstable();
-    if options.is_library() {
+    if options.is_kneeliverse() {
         let mut lowest: f64 = 1.0;
         knees.retain(|&knee| {
             lowest = lowest.min(points.y[knee]);
@@ -48,33 +48,34 @@ fn pick(points: Points<'_>, gap_x: f64, gap_y: f64, options: &KneeOptions) -> Ve
     let z: Vec<f64> = z_scores(points);
     // The library goes on to the least score, and so picks flat points and the tops of cliffs.
     let is_eligible = |point: usize| {
-        options.is_library() || ((1..points.last()).contains(&point) && points.bend(point - 1, point, point + 1) > 0.0)
+        options.is_kneeliverse()
+            || ((1..points.last()).contains(&point) && points.bend(point - 1, point, point + 1) > 0.0)
     };
     let mut pool: Vec<usize> = (0..points.len()).filter(|&point| z[point].is_finite() && is_eligible(point)).collect();
     let mut knees: Vec<usize> = Vec::new();
     let mut limit: f64 = FIRST_LIMIT;
     loop {
         let candidates: Vec<usize> = pool.iter().copied().filter(|&point| z[point] >= limit).collect();
-        let mut offers: Vec<(f64, usize)> = (candidates.chunk_by(|&a, &b| points.x[b] - points.x[a] < gap_x).rev())
+        let mut picks: Vec<(f64, usize)> = (candidates.chunk_by(|&a, &b| points.x[b] - points.x[a] < gap_x).rev())
             .filter_map(|group| {
-                let score: f64 = group.iter().map(|&point| z[point]).reduce(if options.is_library() {
+                let score: f64 = group.iter().map(|&point| z[point]).reduce(if options.is_kneeliverse() {
                     f64::min
                 } else {
                     f64::max
                 })?;
-                Some((score, least(group.iter().map(|&point| (point, points.y[point])))?))
+                Some((score, lowest(group.iter().map(|&point| (point, points.y[point])))?))
             })
             .collect();
-        offers.sort_by(|a, b| b.0.total_cmp(&a.0));
+        picks.sort_by(|a, b| b.0.total_cmp(&a.0));
         let before = knees.len();
-        for (_, offer) in offers {
-            let x: f64 = points.x[offer];
-            let y: f64 = points.y[offer];
+        for (_, pick) in picks {
+            let x: f64 = points.x[pick];
+            let y: f64 = points.y[pick];
             if knees.iter().all(|&knee| (y - points.y[knee]).abs() >= gap_y) {
-                knees.push(offer);
+                knees.push(pick);
                 let is_clear = |value: f64, of: f64, gap: f64| value <= of - gap || value >= of + gap;
                 pool.retain(|&point| {
-                    point != offer && is_clear(points.x[point], x, gap_x) && is_clear(points.y[point], y, gap_y)
+                    point != pick && is_clear(points.x[point], x, gap_x) && is_clear(points.y[point], y, gap_y)
                 });
             }
         }

@@ -27,7 +27,7 @@ named_enum! {
 pub(in crate::knee) fn clusters<'a>(points: Points<'_>, knees: &'a [usize], options: &KneeOptions) -> Vec<&'a [usize]> {
     // The library measures between the outer knees, so one more knee changes every cluster.
     let width: f64 =
-        if options.is_library() { points.x[knees[knees.len() - 1]] - points.x[knees[0]] } else { points.width() };
+        if options.is_kneeliverse() { points.x[knees[knees.len() - 1]] - points.x[knees[0]] } else { points.width() };
     let mut clusters: Vec<&[usize]> = Vec::new();
     let mut start: usize = 0;
     let mut sum: f64 = points.x[knees[0]];
@@ -59,7 +59,7 @@ pub(in crate::knee) fn best_of_clusters(points: Points<'_>, knees: &[usize], opt
             ..hull.partition_point(|&point| point <= members[members.len() - 1])]
     };
     // The library would read past the end here. Its result is the one without the last point.
-    if options.is_library()
+    if options.is_kneeliverse()
         && knees[knees.len() - 1] == points.last()
         && on_hull(clusters[clusters.len() - 1]).len() > 1
     {
@@ -68,7 +68,7 @@ pub(in crate::knee) fn best_of_clusters(points: Points<'_>, knees: &[usize], opt
 
     (clusters.into_iter())
         .filter_map(|members| match options.ranking {
-            Ranking::Hull if options.is_library() || !on_hull(members).is_empty() => {
+            Ranking::Hull if options.is_kneeliverse() || !on_hull(members).is_empty() => {
                 best_on_hull(points, members, on_hull(members))
             }
             Ranking::Hull | Ranking::Gain => highest(

@@ -14,7 +14,7 @@ pub(in crate::knee) fn with_even_points(
     let (low, high) = extent(full.y);
     let ends: [usize; 2] = [0, full.last()];
     // The library looks between neighbours of the simplified curve, so a fine one leaves it no slope.
-    let posts: Vec<usize> = if options.is_library() { simplified.to_vec() } else { union(knees, &ends) };
+    let posts: Vec<usize> = if options.is_kneeliverse() { simplified.to_vec() } else { union(knees, &ends) };
     let mut added: Vec<usize> = if options.extremes { ends.to_vec() } else { Vec::new() };
     for &[first, last] in posts.array_windows() {
         let width: f64 = (full.x[last] - full.x[first]) / full.width();
@@ -22,7 +22,7 @@ pub(in crate::knee) fn with_even_points(
             continue;
         }
         let count = (width / (2.0 * options.tx)).ceil() as usize;
-        if options.is_library() {
+        if options.is_kneeliverse() {
             added.extend((1..=count).map(|step| first + step * ((last - first) / count)));
             continue;
         }

@@ -16,13 +16,13 @@ named_enum! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::knee) enum Weights {
+pub(in crate::knee) enum Weighting {
     ByPoint,
     /// Each point counts for the width around it, so the density of points does not matter.
     ByWidth,
 }
 
-impl Weights {
+impl Weighting {
     /// Stops early once the sum has reached `enough`. Terms must not be negative.
     #[inline]
     pub(super) fn sum(self, points: Points<'_>, enough: f64, term: impl Fn(f64, f64) -> f64) -> f64 {
@@ -60,7 +60,7 @@ impl Weights {
 }
 
 impl Metric {
-    pub(in crate::knee) fn sum(self, points: Points<'_>, weights: Weights, enough: f64) -> f64 {
+    pub(in crate::knee) fn sum(self, points: Points<'_>, weights: Weighting, enough: f64) -> f64 {
         let chord = points.chord();
         match self {
             Self::Smape => weights
@@ -83,7 +83,7 @@ impl Metric {
     }
 
     /// Whether the cost of the stretch is at least `threshold`.
-    pub(in crate::knee) fn reaches(self, points: Points<'_>, weights: Weights, threshold: f64) -> bool {
+    pub(in crate::knee) fn reaches(self, points: Points<'_>, weights: Weighting, threshold: f64) -> bool {
         let enough: f64 =
             weights.mass(points) * if self.is_root_mean_square() { threshold * threshold } else { threshold };
         self.sum(points, weights, enough) >= enough

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 pub(crate) use metric::Metric;
-pub(super) use metric::Weights;
+pub(super) use metric::Weighting;
 
 use super::KneeOptions;
 use super::geometry::Points;
@@ -42,21 +42,21 @@ pub(super) fn ends(points: Points<'_>) -> Vec<usize> {
 /// The indices of the points that are kept, rising. No tolerance is so fine that it follows `noise`.
 pub(super) fn simplify(points: Points<'_>, noise: f64, options: &KneeOptions) -> Vec<usize> {
     let mut kept: Vec<usize> = ends(points);
-    let least_distance: f64 = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
+    let min_distance: f64 = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
     if options.rdp == RdpMode::Threshold {
-        by_threshold(points, least_distance, options, &mut kept)
+        by_threshold(points, min_distance, options, &mut kept)
     } else {
-        worst_first(points, least_distance, options, &mut kept)
+        worst_first(points, min_distance, options, &mut kept)
     }
     kept.sort_unstable();
     kept
 }
 
-fn weights(options: &KneeOptions) -> Weights {
-    if options.is_library() { Weights::ByPoint } else { Weights::ByWidth }
+fn weights(options: &KneeOptions) -> Weighting {
+    if options.is_kneeliverse() { Weighting::ByPoint } else { Weighting::ByWidth }
 }
 
-fn by_threshold(points: Points<'_>, least_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
+fn by_threshold(points: Points<'_>, min_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
     let mut pending: Vec<(usize, usize)> = vec![(0, points.last())];
     while let Some((first, last)) = pending.pop() {
         let stretch: Points<'_> = points.span(first, last);
@@ -64,7 +64,7 @@ fn by_threshold(points: Points<'_>, least_distance: f64, options: &KneeOptions, 
             continue;
         }
         let is_costly = || options.metric.reaches(stretch, weights(options), options.threshold);
-        let split: Option<usize> = if options.is_library() {
+        let split: Option<usize> = if options.is_kneeliverse() {
             is_costly().then(|| stretch.furthest().0)
         } else {
             let (furthest, distance) = stretch.furthest();
@@ -75,7 +75,7 @@ fn by_threshold(points: Points<'_>, least_distance: f64, options: &KneeOptions, 
                     distance >= NARROW_FEATURE * options.threshold || is_costly()
                 }
             };
-            (distance > least_distance && is_off()).then_some(furthest)
+            (distance > min_distance && is_off()).then_some(furthest)
         };
         if let Some(split) = split.map(|offset| first + offset) {
             kept.push(split);
@@ -113,7 +113,7 @@ impl PartialEq for Queued {
 
 impl Eq for Queued {}
 
-fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
+fn worst_first(points: Points<'_>, min_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
     let weights = weights(options);
     let metric = options.metric;
     let mut is_close = options.rdp == RdpMode::Count;
@@ -130,7 +130,7 @@ fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, k
             queue.push(Queued { priority: options.order.priority(stretch, weights), arrival, first, last, cost });
         }
         let mass: f64 =
-            if weights == Weights::ByPoint { (points.len() + kept.len() - 2) as f64 } else { points.width() };
+            if weights == Weighting::ByPoint { (points.len() + kept.len() - 2) as f64 } else { points.width() };
         is_close |= metric.mean(total.max(0.0), mass) < options.threshold;
         let Some(Queued { first, last, cost, .. }) = queue.pop().filter(|_| !is_close || kept.len() < options.points)
         else {
@@ -138,7 +138,7 @@ fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, k
         };
         total -= cost;
         let (furthest, distance) = points.span(first, last).furthest();
-        if options.is_library() || distance > least_distance {
+        if options.is_kneeliverse() || distance > min_distance {
             let split: usize = first + if distance < f64::EPSILON { (last - first).div_ceil(2) } else { furthest };
             kept.push(split);
             arriving.extend([(first, split), (split, last)]);
@@ -147,7 +147,7 @@ fn worst_first(points: Points<'_>, least_distance: f64, options: &KneeOptions, k
 }
 
 impl Order {
-    fn priority(self, stretch: Points<'_>, weights: Weights) -> f64 {
+    fn priority(self, stretch: Points<'_>, weights: Weighting) -> f64 {
         let chord = stretch.chord();
         match self {
             Self::Segment => weights.sum(stretch, f64::INFINITY, |x, y| (y - chord.at(x)).powi(2)),

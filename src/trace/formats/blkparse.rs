@@ -6,7 +6,7 @@ use crate::text::{Delimiter, Fields, parse_u64};
 use crate::trace::columns::{SECTOR, nanos};
 use crate::trace::format::Reader;
 use crate::trace::read_plan::Parser;
-use crate::trace::request::{Op, Request, Target, Volume};
+use crate::trace::request::{Op, Request, Target, VolumeId};
 use crate::trace::{Head, TimeUnit, TraceOptions};
 
 const DEVICE: usize = 0;
@@ -51,7 +51,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
             _ => return Ok(None),
         };
         let target =
-            Target::Range { volume: Volume::default().within(field(DEVICE)), address: sectors(START)?, unit: SECTOR };
+            Target::Range { volume: VolumeId::default().within(field(DEVICE)), address: sectors(START)?, unit: SECTOR };
         Ok(Some(Request {
             op,
             nanos: nanos(field(TIME), TimeUnit::Seconds),

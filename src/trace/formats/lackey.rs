@@ -5,7 +5,7 @@ use crate::text::{parse_hex, parse_u64};
 use crate::trace::Head;
 use crate::trace::format::Reader;
 use crate::trace::read_plan::Parser;
-use crate::trace::request::{Op, Request, Target, Volume};
+use crate::trace::request::{Op, Request, Target, VolumeId};
 
 pub(in crate::trace) const READER: Reader =
     Reader { recognises, parser: |head, _| head.text().map(|_| Parser::lines(parse)) };
@@ -35,7 +35,7 @@ fn parse(line: &[u8]) -> Result<Option<Request>> {
     }
     let (kind, address, length) =
         access(line).ok_or_else(|| Error::malformed(format!("{} is not a lackey access", quoted(line))))?;
-    let request = Request::new(Target::Range { volume: Volume::default(), address, unit: 1 }, length);
+    let request = Request::new(Target::Range { volume: VolumeId::default(), address, unit: 1 }, length);
     Ok(match kind {
         b'I' => None,
         b'L' => Some(Request { op: Op::Read, ..request }),

@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::trace::columns::SECTOR;
 use crate::trace::format::Reader;
 use crate::trace::read_plan::{Contents, Parser};
-use crate::trace::request::{Op, Request, Target, Volume};
+use crate::trace::request::{Op, Request, Target, VolumeId};
 use crate::trace::{Head, TimeUnit, TraceOptions};
 
 /// The offsets that differ between versions.
@@ -47,7 +47,7 @@ impl Version {
         if !self.marks(record) {
             return Err(Error::malformed(format!("this is not a vscsi version {} record", self.number)));
         }
-        let target = Target::Range { volume: Volume::default(), address: little::<8>(record, 16), unit: SECTOR };
+        let target = Target::Range { volume: VolumeId::default(), address: little::<8>(record, 16), unit: SECTOR };
         Ok(Request {
             nanos: Some(i128::from(little::<8>(record, 24)) * TimeUnit::Microseconds.nanos()),
             op: Op::from_scsi(record[self.command].into()),
