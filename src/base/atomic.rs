@@ -47,7 +47,7 @@ impl Write for Cancellable<'_> {
     }
 }
 
-/// For a writer that goes back over what it has written.
+/// Like `write`, but hands over the file itself, for a writer that must seek in it.
 pub(crate) fn write_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> Result<()> {
     replace(path, fill).map_err(|error| Error::from(error).in_file(path))
 }
@@ -99,7 +99,8 @@ fn draft(folder: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
     Ok(named.into_temp_path())
 }
 
-/// With links followed, so that a link stays one. The file need not exist.
+/// The path with symbolic links followed, so that writing replaces a link's target and not the link. The file need not
+/// exist.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
     fs::canonicalize(path).or_else(|_| std::path::absolute(path))
 }

@@ -119,7 +119,7 @@ impl Error {
         advice(&Self(Box::new(Details { file: None, ..(*self.0).clone() })).to_string())
     }
 
-    /// The innermost caller knows best, so a place once set stays.
+    /// Adds the place, unless the code that made the error already gave one, which is more exact.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
         self
@@ -172,7 +172,7 @@ impl From<io::Error> for Error {
     }
 }
 
-/// A message as a sentence for the window, where a control takes the place of a flag.
+/// Rewords a message for the window, which has controls and no flags: "give --format" becomes "choose the format".
 pub(crate) fn advice(message: &str) -> String {
     let message: String = message
         .replace("give --", "choose the ")

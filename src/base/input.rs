@@ -148,7 +148,7 @@ impl Read for Watched {
     }
 }
 
-/// Turns a decoder's complaint into one that says where the stream broke.
+/// Wraps a decompressor, and adds to its errors the byte at which the stream broke.
 struct Unpacked {
     inner: Stream,
     compression: Compression,

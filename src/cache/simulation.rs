@@ -34,7 +34,7 @@ pub(super) trait Cache {
     /// Evicts until the missed object fits, then inserts it. It is no heavier than the cache.
     fn admit(&mut self, access: Access);
     fn prefetch(&self, id: Id);
-    /// Called nearer the access than `prefetch`, when the object's own entry has arrived.
+    /// Prefetches what the object's entry points to. It is called after `prefetch` has had time to load that entry.
     fn prefetch_neighbours(&self, _: Id) {}
 }
 

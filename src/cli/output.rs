@@ -119,7 +119,7 @@ impl Output {
         }
         let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         match fill(&mut out).and_then(|()| out.flush()) {
-            // The reader has all that it wants, as `head` does.
+            // A closed pipe, as after `head`, is not an error.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::from(error).in_file(Path::new("standard output")))
             }

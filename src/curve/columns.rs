@@ -86,7 +86,7 @@ pub(super) fn sampled_values(layout: &Layout, column: usize) -> Vec<f64> {
     layout.cells(column).filter_map(|cell| Number::parse(cell, mark)).map(|number| number.value).collect()
 }
 
-/// The column's own evidence comes first, then that of the others.
+/// The decimal mark that a cell of this column shows beyond doubt, or failing that a cell of another.
 pub(super) fn proven_mark(layout: &Layout, column: usize) -> Option<DecimalMark> {
     let proven = |column: usize| layout.cells(column).find_map(DecimalMark::proven_by);
     proven(column).or_else(|| (0..layout.columns()).find_map(proven))
@@ -96,7 +96,8 @@ pub(super) fn decimal_mark(layout: &Layout, column: usize) -> DecimalMark {
     proven_mark(layout, column).unwrap_or(DecimalMark::Point)
 }
 
-/// With no proof, the point in `1.500` parts thousands if semicolons or the order of the sizes say so.
+/// The decimal mark of the sizes. If no cell settles it, `1.500` is read as 1500 when semicolon delimiters or the order
+/// of the sizes suggest that.
 pub(super) fn size_mark(layout: &Layout, column: usize, warnings: &mut Vec<String>) -> DecimalMark {
     if let Some(mark) = proven_mark(layout, column) {
         return mark;
@@ -140,7 +141,8 @@ impl Roles {
         let is_ratio = |column: usize| stated_values(&name(column)).is_some();
         let size: Option<usize> = match numeric[..] {
             [_] if groups.is_empty() || layout.header.is_some() => None,
-            // Numbers beside text alone: the text was meant to be numbers.
+            // One numeric column followed by text: the text is most likely ratios with bad values, so it is read and
+            // reported.
             [only] if groups[0] > only => {
                 numeric.push(groups.remove(0));
                 Some(numeric.remove(0))
@@ -249,7 +251,7 @@ fn counts_rows(layout: &Layout, numeric: &[usize]) -> bool {
         && (is_whole_and_rising || second.iter().any(|&value| value > 105.0))
 }
 
-/// Fractions first and sizes second.
+/// Whether the first column looks like the ratios and the second like the sizes.
 fn is_reversed(layout: &Layout, first: usize, second: usize) -> bool {
     let first: Vec<f64> = sampled_values(layout, first);
     let second: Vec<f64> = sampled_values(layout, second);

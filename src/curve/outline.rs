@@ -93,7 +93,7 @@ impl Outline {
     }
 }
 
-/// Gallops first, since the answer is near the front and far memory is slow.
+/// How many sizes lie below `edge`. It searches from the front in growing steps, because the answer is usually small.
 fn count_below(sizes: &[f64], edge: f64) -> usize {
     let mut reach: usize = 1;
     while reach < sizes.len() && sizes[reach] < edge {

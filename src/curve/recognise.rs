@@ -27,7 +27,7 @@ pub(crate) fn recognise(input: &Input) -> FileKind {
     }
 }
 
-/// Whole numbers alone could as well be keys.
+/// Whether the file cannot be a trace. Whole numbers alone are not enough, as they could be keys.
 pub(crate) fn is_surely_curve(input: &Input) -> bool {
     let has_ratio = |line: &String| line.contains(['.', '%']) || line.contains(";0,");
     recognise(input) == FileKind::Curve && head_lines(input).is_some_and(|lines| lines.iter().any(has_ratio))

@@ -4,7 +4,7 @@ use super::{Curve, CurveOptions, NamedCurve, Scale, Values};
 use crate::base::error::{Error, Place, Result};
 use crate::base::units::{SizeUnit, counted};
 
-/// Sampled curves overshoot a little.
+/// How far a ratio may lie outside its range, as those of sampled curves do.
 const OVERSHOOT: f64 = 0.05;
 
 #[derive(Clone, Copy)]
@@ -27,7 +27,8 @@ pub(super) struct ParsedSeries {
 }
 
 impl ParsedSeries {
-    /// What is not stated is guessed once for the whole file: a policy below 1% is still in per cent.
+    /// Makes the curves. Their scale is guessed once for the whole file, so one that stays below 1% is not taken for
+    /// fractions.
     pub(super) fn finish(
         mut all: Vec<Self>,
         options: &CurveOptions,
@@ -133,7 +134,7 @@ impl ParsedSeries {
         }
         let miss_ratio = |value: f64| {
             let exact: f64 = if is_hit { (whole - value) / whole } else { value / whole };
-            // Takes off the binary dust of the conversion, so that 43.1% gives 0.431.
+            // Rounds away the floating-point error of the conversion, so that 43.1% gives exactly 0.431.
             if is_hit || whole > 1.0 { (exact * 1e15).round() / 1e15 } else { exact }
         };
         let column = |pick: &dyn Fn(&ParsedPoint) -> Option<f64>| {

@@ -32,7 +32,7 @@ pub(crate) fn sizes_on(curve: &Curve, input: Input) -> Result<Vec<f64>> {
     Ok(sizes)
 }
 
-/// `5,000` is no size with its ratio.
+/// Whether a comma taken as the delimiter is really a thousands separator: `5,000` is one size, not a size and a ratio.
 fn is_split_at_thousands(layout: &Layout) -> bool {
     layout.delimiter == Delimiter::Comma
         && layout.rows.iter().all(|row| Number::parse(&row.join(","), DecimalMark::Point).is_some())

@@ -22,7 +22,7 @@ pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
     layout
 }
 
-/// `0,95` then `0,9`: no table of sizes repeats its first column so.
+/// Lines such as `0,95` and `0,9` are one column with decimal commas, because a column of sizes would not repeat.
 fn is_one_column_with_decimal_commas(layout: &Layout) -> bool {
     let is_digits = |cell: &String| {
         cell.trim_end_matches(['%', ' ']).bytes().all(|byte| byte.is_ascii_digit() || b"eE-+".contains(&byte))

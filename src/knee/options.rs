@@ -64,7 +64,7 @@ impl Default for KneeOptions {
 }
 
 impl KneeOptions {
-    /// The preset's values for `method`. The library lacks [`Method::Bend`], so that has one preset only.
+    /// The preset's values for `method`. kneeliverse lacks [`Method::Bend`], so that has one preset only.
     pub fn new(method: Method, preset: Preset) -> Self {
         let preset = if method == Method::Bend { Preset::Default } else { preset };
         let is_kneeliverse = preset == Preset::Kneeliverse;
@@ -106,7 +106,7 @@ impl KneeOptions {
         }
     }
 
-    /// Whether the library's faults are kept.
+    /// Whether to do exactly as kneeliverse does, faults included.
     pub(super) fn is_kneeliverse(&self) -> bool {
         self.preset == Preset::Kneeliverse && self.method != Method::Bend
     }

@@ -62,7 +62,7 @@ fn single_knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     knee(points, options)
 }
 
-/// The library's options for `method`, with the reference's parameters under our names.
+/// kneeliverse's options for `method`, with the reference's parameters under our names.
 fn options(method: Method, parameters: &Value) -> KneeOptions {
     let mut options = KneeOptions::new(method, Preset::Kneeliverse);
     for (name, value) in parameters.as_object().unwrap() {
@@ -80,7 +80,7 @@ fn options(method: Method, parameters: &Value) -> KneeOptions {
     options
 }
 
-/// Where the library fails there is nothing to match, but our answer must be in order.
+/// Where kneeliverse fails there is nothing to match, but our answer must be in order.
 #[track_caller]
 fn assert_matches(found: &[usize], expected: &Value, context: &str) {
     if expected.get("library_error").is_some() {

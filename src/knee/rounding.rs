@@ -2,7 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
-/// Fewer equal steps may be true cliffs, and more are too small to pass for any.
+/// A curve with this many equally spaced levels is taken as rounded. With fewer the steps may be real cliffs, and with
+/// more they are too small to matter.
 const LEVELS: RangeInclusive<f64> = 30.0..=1000.0;
 const MIN_SINGLE_STEPS: usize = 8;
 
@@ -31,7 +32,7 @@ pub(super) fn undo_rounding(x: &[f64], y: &mut [f64]) {
         let after = stretches.get(index + 1);
         let [left, right]: [f64; 2] = match (before, after) {
             (Some(before), Some(after)) => [lean(before), lean(after)],
-            // An end goes on as its neighbour does, unless it is long enough to be truly level.
+            // The first and last stretch take their neighbour's tilt, unless they are long enough to be truly level.
             (Some(before), None) if rows.len() <= 2 * before.0.len() => [lean(before), -lean(before)],
             (None, Some(after)) if rows.len() <= 2 * after.0.len() => [-lean(after), lean(after)],
             _ => continue,

@@ -4,7 +4,7 @@ use super::geometry::{Points, extent};
 use super::rounding::undo_rounding;
 use crate::curve::{Curve, SizeAxis};
 
-/// Keeps relative costs from magnifying rounding at the bottom of the curve.
+/// Added to every `y`. Relative error metrics divide by `y`, and near 0 they would magnify rounding errors.
 const LIFT: f64 = 0.1;
 /// Coordinates lie on this grid, so that a change of unit gives the very same numbers and the same ties.
 const GRID: f64 = 1.0 / (1u64 << 40) as f64;
@@ -62,14 +62,15 @@ impl Shape {
     }
 }
 
-/// Adding a large number pushes the low bits out.
+/// Rounds to a multiple of `GRID`, by adding and subtracting a number so large that the lower bits are lost.
 #[inline]
 fn on_grid(value: f64) -> f64 {
     const LARGE: f64 = GRID / f64::EPSILON;
     (value + LARGE) - LARGE
 }
 
-/// From the median second difference, which cliffs do not disturb. A curve that seldom turns up is clean.
+/// Estimates the noise's standard deviation from the median second difference, which cliffs do not disturb. It is 0 for
+/// a curve that seldom changes direction.
 fn noise_of(y: &[f64]) -> f64 {
     const SAMPLES: usize = 1000;
     const MEDIAN_PER_DEVIATION: f64 = 1.652;

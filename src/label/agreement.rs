@@ -36,7 +36,7 @@ impl Truth {
             Self::AtLeast(votes) => (verdicts(), votes.get()),
             Self::Majority => (verdicts(), verdicts().len() / 2 + 1),
         };
-        // Labels that all lie apart are no agreement that the curve has no knees.
+        // An empty consensus counts only if enough annotators said "no knees", not if their labels merely disagree.
         let has_none = verdicts.iter().filter(|labels| labels.is_empty()).count() >= votes;
         Some(consensus(verdicts, votes, tolerance.on(curve))).filter(|agreed| has_none || !agreed.is_empty())
     }

@@ -16,7 +16,7 @@ use crate::knee::Method;
 pub(crate) struct Annotator(pub(crate) String);
 
 impl Annotator {
-    /// Whose the labels of `<name>_expected.csv` files are.
+    /// The annotator under which labels from `<name>_expected.csv` files are kept.
     pub(crate) fn of_expected_files() -> Self {
         Self("expected files".to_owned())
     }
@@ -94,7 +94,7 @@ impl Annotation {
         self.labels.iter().map(|label| label.size).collect()
     }
 
-    /// The labels, if they are the annotator's whole verdict.
+    /// The sizes of the labels, or `None` if the annotator has not finished the curve.
     pub(crate) fn verdict(&self) -> Option<Vec<f64>> {
         matches!(self.status, Status::Done | Status::NoKnees).then(|| self.sizes())
     }
@@ -119,7 +119,7 @@ impl Annotation {
         }
     }
 
-    /// A label never lands on another, which would lose one of them.
+    /// Moves a label, unless another is already at `to`.
     pub(crate) fn shift(&mut self, from: f64, to: f64) {
         let is_free = self.labels.iter().all(|label| label.size != to);
         let Some(label) = self.labels.iter_mut().find(|label| label.size == from && is_free) else { return };
@@ -240,7 +240,7 @@ impl LabelBook {
         self.curves().find(|(other, labels)| *other != curve && labels.name == name).map(|(other, _)| other)
     }
 
-    /// Only the annotations that `earlier` does not have just so.
+    /// Keeps only the annotations that are new or changed since `earlier`.
     pub(crate) fn without(mut self, earlier: Option<&Self>) -> Self {
         for (&curve, labels) in &mut self.0 {
             labels.by.retain(|annotator, annotation| {

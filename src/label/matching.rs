@@ -66,7 +66,7 @@ impl Matching {
         Self { knee_of_label, knees: knees.len(), points: curve.len() }
     }
 
-    /// The library's rule: each label tries its nearest knee only.
+    /// kneeliverse's rule: each label tries its nearest knee only.
     fn greedy(curve: &Curve, knees: &[f64], labels: &[f64], tolerance: Tolerance) -> Self {
         let mut is_used: Vec<bool> = vec![false; knees.len()];
         let is_in_reach = |knee: usize, label: f64| (knees[knee] - label).abs() / curve.width() <= tolerance.0;

@@ -46,7 +46,7 @@ pub(crate) fn table_text<'a>(book: &LabelBook, curve_of: impl Fn(Fingerprint) ->
             );
         }
     }
-    // Without the mark, Excel reads accents in a legacy code page.
+    // Without a byte-order mark, Excel reads accents in a legacy code page.
     format!("\u{feff}{}", csv_text(Delimiter::Comma, &COLUMNS, rows))
 }
 

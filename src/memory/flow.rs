@@ -91,7 +91,8 @@ impl Flow {
     }
 }
 
-/// Leads every branch into `block` straight on. Gives the times that it runs for each run of a block before it.
+/// Removes `block` by joining its predecessors to its successors. Returns how often it runs for each run of each
+/// predecessor, or `None` if it has no exit.
 fn eliminate(
     block: usize,
     onward: &mut [BTreeMap<usize, f64>],

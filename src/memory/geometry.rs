@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::{Error, Result};
 use crate::base::units::format_bytes;
 
-/// The simulation keeps a tag for each.
+/// Limited because the simulation keeps a tag in memory for every line.
 const MAX_LINES: u64 = 1 << 28;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Geometry, Machine};
 
-/// The system tells no latencies, so those are the first preset's.
+/// This computer's caches. The system reports no latencies, so those come from the first preset.
 pub(crate) fn this_machine() -> Option<Machine> {
     described_in(Path::new("/sys/devices/system/cpu/cpu0"), &fs::read_to_string("/proc/cpuinfo").unwrap_or_default())
 }

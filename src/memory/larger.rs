@@ -22,7 +22,7 @@ impl Block {
     }
 }
 
-/// The way from two traced inputs to a third.
+/// Extrapolates a quantity from two traced input sizes to a third, as a power of the size.
 #[derive(Clone, Copy)]
 struct Growth {
     max_factor: f64,

@@ -95,7 +95,7 @@ impl Machine {
         }
     }
 
-    /// Those of each level, then that of memory.
+    /// The cost of an access to each level, then to memory.
     pub(super) fn costs(&self) -> impl Iterator<Item = Cost> {
         self.levels.iter().map(|level| level.cost).chain([self.memory])
     }

@@ -21,7 +21,7 @@ struct Companion {
     line_bytes: u64,
     references: Option<f64>,
     instructions: Option<f64>,
-    /// Of the profile's bytes, so that another profile of the same name does not take this for its own.
+    /// A hash of the profile's file, so that these facts are not applied to another profile of the same name.
     checksum: String,
 }
 

@@ -62,7 +62,7 @@ struct BlockCounts {
     instructions: u64,
     /// The executions of the current group so far.
     grouped: u64,
-    /// The distances of the one among them that is the sample, each with its granularity.
+    /// The distances in the execution sampled from that group, each with the index of its line size.
     sample: Vec<(usize, Option<u64>)>,
 }
 

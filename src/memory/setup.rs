@@ -38,7 +38,7 @@ pub(crate) struct ProgramSetup {
     pub(crate) larger: Larger,
     pub(crate) counts: Option<PathBuf>,
     pub(crate) smaller: Option<PathBuf>,
-    /// Those of the smaller trace, of the main one, and to estimate for.
+    /// The input sizes of the smaller trace, of the main one, and of the run to estimate.
     pub(crate) input_sizes: [f64; 3],
 }
 
@@ -99,7 +99,7 @@ impl MemorySetup {
 pub(crate) struct Analysed {
     pub(crate) program: Program,
     pub(crate) is_trace: bool,
-    /// The estimate that was made. One whose file has not been chosen yet is not.
+    /// The kind of estimate that was made. One that needs a file is not made until that file is chosen.
     pub(crate) larger: Larger,
     /// One for each hierarchy that was asked for, if there is a trace of this input.
     pub(crate) simulated: Vec<Simulated>,

@@ -84,7 +84,7 @@ impl Histogram {
         let mut sizes: Vec<u64> = vec![1];
         for distance in steps.iter().map(|step| step.0).chain([footprint]) {
             let previous: u64 = sizes[sizes.len() - 1];
-            // Without the top of a lone step, the line to its foot would pass for a slope.
+            // After a long level stretch, the size just before the step is added too, so that it is drawn as a step.
             sizes.extend((distance > previous + 1 + footprint / 2000).then(|| distance - 1));
             sizes.extend((distance > previous).then_some(distance));
         }

@@ -9,7 +9,7 @@ use crate::base::progress::Progress;
 use crate::base::units::SizeUnit;
 use crate::trace::References;
 
-/// `auto` plans for this many passes whatever is asked, so that all results on a trace share one sample.
+/// `Sampling::Auto` chooses its rate as if for this many simulations, so that all results on a trace share one sample.
 const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
 
 /// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
@@ -18,7 +18,7 @@ pub struct InMemoryTrace {
     pub(crate) references: Arc<References>,
     /// The share of the keys that `references` has.
     pub(crate) share: f64,
-    /// Of the whole trace.
+    /// The requests of the whole trace, not of the sample.
     pub(crate) requests: u64,
     pub(crate) footprint: u64,
     pub(crate) capacity: CapacityUnit,

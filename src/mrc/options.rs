@@ -58,7 +58,7 @@ impl Sizes {
         (1..=count).map(|step| ((2 * step * u128::from(footprint) + count) / (2 * count)) as u64).collect()
     }
 
-    /// The sizes in rising order, unless they are left to us.
+    /// The sizes in rising order, or `None` if they are chosen while the curve is computed.
     pub(super) fn fixed(&self, footprint: u64) -> Option<Vec<u64>> {
         match self {
             Self::Auto | Self::Iris(_) => None,

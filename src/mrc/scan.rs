@@ -21,7 +21,8 @@ const MAX_KEYS: usize = 2_000_000_000;
 const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
 const SAMPLED_CURVE_POINTS: usize = 2000;
 
-/// The state of one pass. `auto` keeps a sample on the side, to fall back on if exactness grows too dear.
+/// The state of one pass. With `Sampling::Auto` it also keeps a sample, to use if the trace proves too large to be
+/// exact.
 struct Pass {
     tracker: Option<Tracker>,
     sample: Option<Sample>,
@@ -59,7 +60,7 @@ impl Pass {
         }
         if let Some(sample) = &mut self.sample {
             sample.add(batch);
-            // A hot key can outweigh any rate, so the paper's lowest rate is a floor.
+            // One hot key can keep the sample too large at any rate, so the rate stops at the paper's lowest, 0.0001.
             while self.is_auto && sample.kept.len() > AUTO_SAMPLE_REFERENCES && sample.rate.share() > 2e-4 {
                 sample.lower_to(Rate::new(sample.rate.share() / 10.0));
             }
@@ -103,7 +104,7 @@ impl Scan {
         if options.sizes.count() == 0 {
             return Err(Error::unsupported("no cache sizes were given"));
         }
-        // In bytes only simulation is exact whatever the sizes of the objects do.
+        // In bytes, one pass is inexact if objects change size or exceed the cache, so a list of sizes is simulated.
         let lru_is_one_pass: bool =
             options.unit == CapacityUnit::Objects || options.sizes == Sizes::Auto || max_keys.is_some();
         let wants_one_pass: bool = lru_is_one_pass && policies.contains(&Policy::Lru);

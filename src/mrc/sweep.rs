@@ -54,7 +54,7 @@ pub(super) struct Sweep<'a> {
     options: &'a MrcOptions,
     totals: TraceTotals,
     footprint: u64,
-    /// The next round is the last.
+    /// The sizes of each round still to simulate. Rounds are taken from the end.
     planned: Vec<Vec<u64>>,
     cliff_rounds: usize,
     /// For `Sizes::Iris`, which plans one size at a time.
@@ -82,7 +82,7 @@ impl<'a> Sweep<'a> {
             let mut sizes: Vec<u64> = Sizes::even(EVEN_SIZES, footprint);
             let entry = footprint as f64 / workload.whole.objects() as f64;
             let smallest = if workload.rate == Rate::EXACT { entry } else { entry * MIN_MINIATURE_ENTRIES } as u64;
-            // Halvings of the first size, for the log axis.
+            // The first size is halved a few times, so that the curve also has detail on a log axis.
             let small: Vec<u64> = (1..=SMALL_SIZES)
                 .rev()
                 .map(|halvings| sizes[0] >> halvings)

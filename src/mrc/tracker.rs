@@ -17,7 +17,8 @@ pub(super) struct Tracker {
     pub(super) stored: Option<References>,
 }
 
-/// Fixed-size SHARDS: the keys of highest rank leave, and the rate falls to keep them out.
+/// Fixed-size SHARDS: when there are too many keys, those with the highest hash are dropped and the rate is lowered to
+/// exclude them.
 struct KeyBudget {
     max_keys: usize,
     /// With each key's first size.

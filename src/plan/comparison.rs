@@ -44,7 +44,7 @@ impl Truth {
         }
     }
 
-    /// Lets the planner go on until it has measured `budget` points, or has none left to offer.
+    /// Lets the planner go on until it has measured `budget` points, or can propose no more.
     pub(crate) fn run(&self, planner: &mut Planner, budget: usize) {
         let measured =
             |planner: &Planner| (0..planner.spots.len()).filter(|&point| planner.response(point).is_some()).count();

@@ -63,7 +63,7 @@ impl Factor {
         }
     }
 
-    /// Not rounded, and not held within the range.
+    /// The value at `unit`, where 0 is the low end and 1 the high. It is neither rounded nor clamped.
     pub(crate) fn at(&self, unit: f64) -> f64 {
         if self.is_log {
             self.low * (self.high / self.low).powf(unit)
@@ -72,7 +72,7 @@ impl Factor {
         }
     }
 
-    /// A value that can be run: in range, and whole or else free of binary dust.
+    /// Like `at`, but fit for an experiment: in range, and rounded to a whole number or to 13 digits.
     pub(super) fn value(&self, unit: f64, to_whole: fn(f64) -> f64) -> f64 {
         let tidy: f64 = format!("{:.12e}", self.at(unit)).parse().unwrap_or(self.low);
         match unit {

@@ -7,7 +7,7 @@ use super::mesh::UnitPoint;
 /// Half the expected square difference between two responses, by their distance.
 pub(super) type Variogram = fn(f64) -> f64;
 
-/// It has nothing to fit, and its scale does not change a prediction.
+/// The power variogram, distance^1.5. It needs no fitting, because scaling it does not change a prediction.
 pub(super) const POWER: Variogram = |distance| distance * distance.sqrt();
 
 pub(super) struct Kriging {

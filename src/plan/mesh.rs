@@ -2,10 +2,10 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-/// Unused dimensions are 0.
+/// A point in the unit box, with each input scaled to run from 0 to 1. Unused dimensions are 0.
 pub(crate) type UnitPoint = Vector3<f64>;
 
-/// A grid's points lie on common spheres, so only a clear breach of one counts.
+/// Grid points lie exactly on one another's circumspheres, so a point is inside one only by more than rounding error.
 const INSIDE: f64 = 1.0 - 1e-10;
 /// A simplex is flat if its volume is below this share of the cube on its longest edge.
 const FLAT: f64 = 1e-11;

@@ -13,7 +13,7 @@ use crate::curve::Curve;
 const TIE: f64 = 1e-9;
 /// Points closer than this in the unit box are one.
 const SAME: f64 = 1e-9;
-/// A starting point may be entered rounded.
+/// A result this close to an unmeasured starting point counts for it, as the user may have typed it rounded.
 const NEAR_A_START: f64 = 2e-3;
 const EXPLORES_EVERY: usize = 4;
 

@@ -8,7 +8,7 @@ use super::Factor;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, is_numeric, plain_name, unguarded};
 
-/// Fitting takes cubic time in these.
+/// Limited because Kriging and splines take cubic time in the number of results.
 pub(crate) const MAX_RESULTS: usize = 2000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -35,7 +35,7 @@ impl Default for PlanSetup {
 }
 
 impl PlanSetup {
-    /// With the indices of the results that are out of range, and so left out.
+    /// A planner that knows the results so far, and the indices of those left out for being out of range.
     pub(crate) fn planner(&self) -> Result<(Planner, Vec<usize>)> {
         let mut planner = Planner::new(&self.factors, self.strategy, &self.start)?;
         let left_out: Vec<usize> = (0..self.results.len())

@@ -10,7 +10,7 @@ fn utf16_encoding(head: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(head) {
         return (encoding != UTF_8).then_some(encoding);
     }
-    // With no mark, UTF-16 still shows as a zero beside nearly every character.
+    // Without a byte-order mark, UTF-16 still shows as a zero byte beside nearly every character.
     let pairs: &[[u8; 2]] = head.as_chunks().0;
     let mostly =
         |zero: usize| pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() * 10 > pairs.len() * 9;

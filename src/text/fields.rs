@@ -37,7 +37,7 @@ impl Delimiter {
     }
 }
 
-/// Where the fields of the line last split lie. One value serves a whole file.
+/// The positions of the fields in the latest line. It is reused for every line, to save allocating.
 pub(crate) struct Fields {
     delimiter: Delimiter,
     ranges: Vec<Range<usize>>,
@@ -94,7 +94,8 @@ impl Fields {
         self.ranges.get(index).map_or(&[], |range| &line[range.clone()])
     }
 
-    /// Makes one field of those from `index` on that take the line past `count` fields.
+    /// If the line has more than `count` fields, joins the surplus into the field at `index`, such as a key with
+    /// commas.
     pub(crate) fn join_surplus(&mut self, index: usize, count: usize) {
         if let Some(surplus @ 1..) = self.ranges.len().checked_sub(count).filter(|_| index < count) {
             self.ranges[index].end = self.ranges[index + surplus].end;

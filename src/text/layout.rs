@@ -29,7 +29,7 @@ pub(crate) fn is_blank(line: &[u8]) -> bool {
     }
 }
 
-/// `#N/A` and its kind are bad values, which must not pass for comments.
+/// Spreadsheet errors such as `#N/A` start with `#`, but must be reported as bad values, not skipped as comments.
 fn is_spreadsheet_error(text: &[u8]) -> bool {
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].iter().any(|error| text.starts_with(error.as_bytes()))
 }
@@ -170,7 +170,7 @@ fn is_header(row: &[String], below: &[Vec<String>], known_name: fn(&str) -> bool
     let names_a_column = |(column, cell): (usize, &String)| {
         known_name(&plain_name(cell)) && filled_cells(below, column).all(|other| other != cell)
     };
-    // One word among numbers is a bad value in the first row.
+    // A first row that mixes words and numbers is data with a bad value, not a header.
     let all_words: bool = over_numbers.iter().all(|cell| cell.is_empty() || is_word(cell))
         && over_numbers.iter().any(|cell| is_word(cell));
     // In one column of keys, an unknown word may well be a key.

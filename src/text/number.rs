@@ -63,7 +63,8 @@ fn plain_digits(text: &str, mark: DecimalMark) -> Option<String> {
 }
 
 impl DecimalMark {
-    /// The mark under which alone `cell` is a number. `1,234` proves nothing.
+    /// The decimal mark, if `cell` is a number with only one of the two. `1,234` is one with either, so it gives
+    /// `None`.
     pub(crate) fn proven_by(cell: &str) -> Option<Self> {
         match (Number::parse(cell, Self::Point), Number::parse(cell, Self::Comma)) {
             (Some(_), None) => Some(Self::Point),

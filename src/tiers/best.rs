@@ -23,7 +23,7 @@ const USUAL_POINTS: u64 = 20;
 const MAX_PASSES_PER_CURVE: usize = 90;
 const MAX_CURVES_BELOW: usize = 24;
 const HINTS: usize = 14;
-/// What each curve gives to the pool.
+/// The most points that one curve adds to the pool.
 const POOLED_PER_CURVE: usize = 150;
 /// Swapping is quadratic in the points picked, and with many it gains little.
 const MAX_TO_SWAP: usize = 60;
@@ -130,7 +130,8 @@ fn greedy_in_two(curve: &[Vec<f64>], count: usize) -> Vec<usize> {
     picked
 }
 
-/// Picks the point that adds most, again and again. A gain only ever shrinks, so most are not looked at anew.
+/// Repeatedly picks the point that adds the most hypervolume. Gains only shrink, so old ones serve as upper bounds and
+/// few are computed again.
 fn greedy(points: &[Vec<f64>], count: usize) -> Vec<usize> {
     let mut picked: Vec<usize> = Vec::new();
     // The bits of a positive number sort as the number does.

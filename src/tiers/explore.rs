@@ -14,11 +14,11 @@ use crate::curve::{Curve, SizeAxis};
 use crate::knee::{self, KneeOptions};
 use crate::mrc::{InMemoryTrace, Sizes};
 
-/// A tier is offered from the footprint over this, in so many steps of equal factor.
+/// Tiers are priced from 1/2000 of the footprint up to all of it, at `PRICED_STEPS` log-spaced sizes.
 const SMALLEST_SHARE: f64 = 2000.0;
 const PRICED_STEPS: u32 = 160;
 
-/// The sizes at which a policy with no stack is simulated to give a detector its curve.
+/// At how many sizes a policy other than one-pass LRU is simulated, to give a detector its curve.
 const PASSES_PER_CURVE: usize = 80;
 const MAX_POINTS: usize = 2_000_000;
 
@@ -80,7 +80,7 @@ impl Explored {
         self.front.binary_search(&index).is_ok()
     }
 
-    /// Without those that have a token tier, such as an L1 of one block, which nobody would buy.
+    /// The points, except those with a tier so small, such as an L1 of one block, that nobody would buy it.
     pub(crate) fn points_worth_pricing(&self) -> impl Iterator<Item = TierPoint> {
         self.points.iter().copied().filter(|&point| self.is_worth_pricing(point))
     }

@@ -13,7 +13,8 @@ use crate::cache::{MissMarks, SimulationSetup};
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::References;
 
-/// With an object above the footprint over this, so many sizes need simulating that all of them are.
+/// In bytes, one-pass LRU is wrong below the largest object's size. If that is over 1/200 of the footprint, every size
+/// is simulated instead.
 const FOOTPRINT_PER_LARGEST: f64 = 200.0;
 
 /// What all levels of one exploration share.

@@ -2,7 +2,7 @@
 
 use crate::curve::SizeAxis;
 
-/// Below the footprint over this, a log edge turns linear, so that it has a place for no cache.
+/// Below 1/4096 of the footprint a log axis turns linear, so that it can show size 0.
 const LOG_SPAN: f64 = 4096.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -36,7 +36,7 @@ pub(super) struct Columns {
     pub(super) time_unit: TimeUnit,
     pub(super) op: Option<usize>,
     pub(super) repeats: Option<usize>,
-    /// Fields past this many are commas within the key.
+    /// If a row has more fields than this, the surplus is taken to come from commas inside the key.
     pub(super) key_absorbs_past: Option<usize>,
     /// The width of every row, where a row of another width would shift its columns.
     pub(super) exact_width: Option<usize>,
@@ -89,7 +89,7 @@ impl Columns {
         self.op = one(&options.op_column)?.or(self.op);
         self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
         self.time_unit = options.time_unit.unwrap_or(self.time_unit);
-        // Times feed only the summary, so dates are no reason to refuse a trace.
+        // Curves do not need times, so a time column that is not numeric, such as dates, is ignored and not refused.
         self.time = self.time.filter(|&column| layout.cells(column).any(is_numeric));
         if let Some(unit) = options.address_unit {
             if self.sizes.is_empty() {
@@ -242,7 +242,7 @@ fn spelled_number(cell: &str, unit: u64) -> Option<u64> {
     }
 }
 
-/// Whole times never pass through a float.
+/// Whole numbers are parsed as integers, because a float would lose the last digits of a time in nanoseconds.
 #[inline]
 pub(super) fn nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
     if let Some(whole) = parse_u64(cell) {

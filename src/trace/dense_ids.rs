@@ -65,7 +65,7 @@ impl DenseIds {
         let mut place: usize = self.find(key);
         let id = Some(self.slots[place].id).filter(|&id| id != VACANT)?;
         self.slots[place] = EMPTY;
-        // The rest of the run may have probed past the gap.
+        // Later keys may have probed past this slot, and an empty slot would hide them, so they are inserted again.
         loop {
             place = self.wrap(place + 1);
             let slot = std::mem::replace(&mut self.slots[place], EMPTY);

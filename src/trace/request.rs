@@ -137,7 +137,7 @@ impl<'a> Splitter<'a> {
         Self { block_size, ops, batch: Batch::with_room(), deliver, tally: Tally::default() }
     }
 
-    /// A refused request leaves no trace, so that its row can be skipped.
+    /// A request that is refused changes nothing, so the reader can skip its row and go on.
     #[inline]
     pub(super) fn push(&mut self, request: Request) -> Result<()> {
         if request.op == Op::Modify {

@@ -33,7 +33,7 @@ impl Sampler {
         Self { salt: mix(seed ^ 0x9E37_79B9_7F4A_7C15) }
     }
 
-    /// The highest rate that leaves `key` out.
+    /// The hash of `key`, as a rate: the key is in every sample whose rate is above this.
     #[inline]
     pub(crate) fn rank(self, key: Key) -> Rate {
         Rate(mix(key.0 ^ self.salt) >> 16)

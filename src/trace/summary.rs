@@ -47,7 +47,7 @@ impl Default for Tally {
 impl Tally {
     #[inline]
     pub(super) fn count(&mut self, request: &Request, references: u64) {
-        // A request that touches no block may claim any count.
+        // The repeat count of a request that touches no block has passed no limit, so it is capped here.
         let repeats: u64 = request.repeats.min(references.max(1));
         self.references += references;
         self.requests += repeats;
@@ -72,7 +72,7 @@ impl Tally {
     /// Requests per second over time. The last bin is left out, as it is only part full.
     fn rates(&self) -> Vec<[f64; 2]> {
         let filled: &[u64] = &self.by_time[..(self.latest >> self.bin_shift) as usize];
-        // Clocks that tick once a second would otherwise draw a comb.
+        // With a coarse clock most bins are empty, so neighbours are merged to give a steady rate.
         let merged: usize =
             (filled.len() / filled.iter().filter(|&&count| count > 0).count().max(1)).clamp(1, 16).next_power_of_two();
         let seconds: f64 = (1u64 << self.bin_shift) as f64 * merged as f64 / 1e9;

@@ -36,7 +36,7 @@ impl Bins {
 
     /// The distribution of the sum of two distances, added into `sum`. Fixed bins add by index, as in TRAGEN.
     pub(super) fn convolve(self, a: &[(u32, f64)], b: &[(u32, f64)], sum: &mut ShareSums) {
-        /// How many bins above the larger of two distances their sum lies, by the bins between them.
+        /// For two distances `n` bins apart, entry `n` is how many bins above the larger one their sum lies.
         static LIFTS: LazyLock<Vec<f64>> = LazyLock::new(|| {
             (0..256).map(|apart| PER_DOUBLING * (1.0 + (-f64::from(apart) / PER_DOUBLING).exp2()).log2()).collect()
         });
@@ -113,7 +113,7 @@ impl Reuse {
         self.bins.edges(self.shares.last().map_or(0, |&(bin, _)| bin))[1]
     }
 
-    /// The distances between which all but a trifle of the reuses lie.
+    /// The range of distances that holds nearly all reuses.
     pub(super) fn main_distances(&self) -> [f64; 2] {
         const NEGLIGIBLE: f64 = 2e-4;
         let past_negligible = |bins: &mut dyn Iterator<Item = &(u32, f64)>| {

@@ -38,7 +38,7 @@ pub(super) fn add(parts: &[MixedClass<'_>]) -> Reuse {
     edges.sort_by(f64::total_cmp);
     edges.dedup();
     let stretch = |&[from, to]: &[f64; 2]| {
-        // A class with no row here lends its nearest below, or else its first.
+        // A class with no row for these gaps uses its nearest row below them, or else its first.
         let rows: Vec<usize> = classes
             .iter()
             .map(|rows| rows.partition_point(|conditional| conditional.row.seconds[0] <= from).saturating_sub(1))

@@ -117,7 +117,7 @@ impl Catalogue {
     }
 }
 
-/// TRAGEN's list is good for labels only: its rates are inexact, and in mixed units.
+/// Each class's description, from TRAGEN's list. Its rates are not used: they are inexact, and in mixed units.
 fn descriptions(root: &Path) -> BTreeMap<String, String> {
     let bytes: Vec<u8> = fs::read(root.join("available_fds.txt")).unwrap_or_default();
     let rows = decode_file(&bytes).lines().map(|line| Delimiter::Comma.split(line)).collect::<Vec<Vec<String>>>();

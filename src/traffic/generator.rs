@@ -13,7 +13,7 @@ use super::model::SizeDistribution;
 use super::next_list::{Object, Tree};
 use crate::base::error::{Error, Result};
 
-/// About 4 GB of list.
+/// The most objects that the list may hold, which take about 4 GB.
 const MAX_LISTED: f64 = 2e8;
 
 pub(super) struct Generator {
@@ -22,7 +22,7 @@ pub(super) struct Generator {
     sizes: Vec<u64>,
     size_draw: WeightedAliasIndex<f64>,
     mean_size: f64,
-    /// One more than there are bins, which stands for never again.
+    /// Draws a bin of distance. The index after the last bin means that the object is never requested again.
     bin_draw: WeightedAliasIndex<f64>,
     bins: Vec<[f64; 2]>,
     last_id: u64,

@@ -11,7 +11,7 @@ use crate::base::progress::Progress;
 
 pub(super) const RECORD: usize = 24;
 const RECORDS_PER_READ: u64 = 1 << 16;
-/// In a record's last field until then: whether it is its object's first request.
+/// Until it is linked, a record's last field holds this value if it is its object's first request.
 const FIRST: i64 = 1;
 /// Ids below this index an array. The rest go in a map, which holds an object only back to its first request.
 const DIRECT_IDS: u64 = if cfg!(test) { 1000 } else { 1 << 23 };

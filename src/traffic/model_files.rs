@@ -87,7 +87,8 @@ fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
                         "the gap {seconds}, the distance {kb} or the share {share} is negative or too large"
                     )));
                 }
-                // Each number is a bin's lower edge, and a nudge puts it safely inside.
+                // Each number is a bin's lower edge. It is raised a little, so that rounding cannot put it in the bin
+                // below.
                 let gap: u32 = if bins == Bins::Fixed {
                     (seconds / FIXED_SECONDS) as u32
                 } else {

@@ -43,7 +43,7 @@ impl OutputFormat {
     }
 
     fn write_request(self, text: &mut Vec<u8>, seconds: f64, object: &Object, is_first: bool) -> io::Result<()> {
-        // The nudge keeps a time that is a whole second from falling just short of it.
+        // The tiny factor keeps rounding error from turning a whole second into the one before.
         let whole = (seconds * (1.0 + 1e-12)) as u64;
         match self {
             Self::Tragen => writeln!(text, "{whole},{},{}", object.id, object.size / 1000),

@@ -33,7 +33,7 @@ impl<'a> Belady<'a> {
 
 impl Cache for Belady<'_> {
     fn hit(&mut self, access: Access) -> bool {
-        // Past positions may stay in the set: every resident is awaited later than they are.
+        // The current position need not be removed: eviction takes the highest one, and every resident's is higher.
         let is_resident = self.awaited.contains(access.position);
         if is_resident {
             self.await_next_use(access);

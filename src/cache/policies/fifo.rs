@@ -17,7 +17,7 @@ impl Fifo {
         Self { lists: Lists::new(setup), capacity: setup.capacity }
     }
 
-    /// The oldest object, for as long as the newcomer does not fit.
+    /// The oldest object if `access` does not fit yet, and `None` once it does.
     #[inline]
     pub(super) fn oldest_in_the_way_of(&self, access: Access) -> Option<Id> {
         self.lists.oldest(QUEUE).filter(|_| self.lists.load(QUEUE) > self.capacity - access.weight)

@@ -17,7 +17,8 @@ impl Lfu {
         Self { queue: Fifo::new(setup), counts: vec![0; setup.references.objects()], newest_with: vec![None; 2] }
     }
 
-    /// Takes `id` out of the run of its count. Returns the last object with that count or less, itself aside.
+    /// Objects with the same count form a run in the queue. This takes `id` out of its run, and returns the last other
+    /// object with that count or less.
     fn leave_run(&mut self, id: Id) -> Option<Id> {
         let count: u32 = self.counts[id as usize];
         let newest: &mut Option<Id> = &mut self.newest_with[count as usize];

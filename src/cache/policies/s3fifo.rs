@@ -61,7 +61,7 @@ impl Cache for S3Fifo {
         let uses: &mut u8 = self.lists.mark(access.id);
         *uses = (*uses + 1).min(MAX_USES);
         match self.lists.list_of(access.id) {
-            // A ghost is used up even by a request too large to admit.
+            // A request removes its ghost entry even if the object is too large to admit.
             Some(GHOSTS) if access.weight > self.small_share => {
                 self.lists.remove(access.id);
                 false

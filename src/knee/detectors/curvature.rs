@@ -22,7 +22,7 @@ pub(super) fn by_circles(points: Points<'_>, options: &KneeOptions) -> Option<us
     })
 }
 
-/// The library ignores the sign, and so picks the tops of cliffs too.
+/// kneeliverse ignores the sign, and so picks the tops of cliffs too.
 fn sharpest(points: Points<'_>, options: &KneeOptions, signed_curvature: impl Fn(usize) -> f64) -> Option<usize> {
     let interior = (1..points.last()).map(|point| (point, signed_curvature(point)));
     if options.is_kneeliverse() {

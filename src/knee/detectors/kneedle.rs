@@ -58,7 +58,7 @@ fn smoothed(points: Points<'_>, tau: f64) -> Vec<f64> {
     mean
 }
 
-/// The library sees only strict peaks. We also take the first point of a level top.
+/// kneeliverse sees only strict peaks. We also take the first point of a level top.
 fn relief(difference: &[f64], point: usize, options: &KneeOptions) -> Relief {
     let level: f64 = if options.is_kneeliverse() { 0.0 } else { 1e-9 };
     let here: f64 = difference[point];
@@ -86,7 +86,7 @@ fn confirmed_peaks(difference: &[f64], options: &KneeOptions) -> Vec<usize> {
     for (point, &here) in difference.iter().enumerate() {
         match relief(difference, point, options) {
             Relief::Peak => (pending, bar) = (Some(point), here - options.sensitivity / (difference.len() - 1) as f64),
-            // The library moves the bar first, and so loses a fall that ends in a valley above 0.
+            // kneeliverse moves the bar first, and so loses a fall that ends in a valley above 0.
             Relief::Valley if options.is_kneeliverse() => bar = 0.0,
             _ => {}
         }

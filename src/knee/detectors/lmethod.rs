@@ -6,7 +6,7 @@ use crate::knee::geometry::{Points, lowest};
 const MIN_POINTS: usize = 10;
 
 pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
-    // The library keeps two points clear of each end, and so misses a knee next to one.
+    // kneeliverse keeps two points clear of each end, and so misses a knee next to one.
     let margin: usize = if options.is_kneeliverse() && points.len() > 3 { 2 } else { 1 };
     let mut count = points.len();
     let mut previous = points.len();

@@ -10,7 +10,7 @@ pub(super) struct Orientation {
 }
 
 impl Orientation {
-    /// On a miss-ratio curve only a convex bend is a knee. The library takes whichever way the stretch bulges.
+    /// On a miss-ratio curve only a convex bend is a knee. kneeliverse takes whichever way the stretch bulges.
     pub(super) fn of(points: Points<'_>, options: &KneeOptions) -> Self {
         let chord = points.chord();
         let bulge: f64 = points.iter().map(|(x, y)| y - chord.at(x)).sum();

@@ -23,7 +23,7 @@ pub(in crate::knee) fn knees(points: Points<'_>, full: Points<'_>, options: &Kne
             lowest = lowest.min(points.y[knee]);
             points.y[knee] <= lowest
         });
-        // The library finds its knees again by their sizes, cut to whole numbers.
+        // kneeliverse finds its knees again by their sizes, cut to whole numbers.
         knees.iter_mut().for_each(|knee| *knee = points.x.partition_point(|&x| x < points.x[*knee].trunc()));
         knees.dedup();
     }
@@ -46,7 +46,7 @@ pub(in crate::knee) fn z_scores(points: Points<'_>) -> Vec<f64> {
 
 fn pick(points: Points<'_>, gap_x: f64, gap_y: f64, options: &KneeOptions) -> Vec<usize> {
     let z: Vec<f64> = z_scores(points);
-    // The library goes on to the least score, and so picks flat points and the tops of cliffs.
+    // kneeliverse goes on to the least score, and so picks flat points and the tops of cliffs.
     let is_eligible = |point: usize| {
         options.is_kneeliverse()
             || ((1..points.last()).contains(&point) && points.bend(point - 1, point, point + 1) > 0.0)

@@ -25,7 +25,7 @@ named_enum! {
 }
 
 pub(in crate::knee) fn clusters<'a>(points: Points<'_>, knees: &'a [usize], options: &KneeOptions) -> Vec<&'a [usize]> {
-    // The library measures between the outer knees, so one more knee changes every cluster.
+    // kneeliverse measures between the outer knees, so one more knee changes every cluster.
     let width: f64 =
         if options.is_kneeliverse() { points.x[knees[knees.len() - 1]] - points.x[knees[0]] } else { points.width() };
     let mut clusters: Vec<&[usize]> = Vec::new();
@@ -58,7 +58,7 @@ pub(in crate::knee) fn best_of_clusters(points: Points<'_>, knees: &[usize], opt
         &hull[hull.partition_point(|&point| point < members[0])
             ..hull.partition_point(|&point| point <= members[members.len() - 1])]
     };
-    // The library would read past the end here. Its result is the one without the last point.
+    // kneeliverse would read past the end here. Its result is the one without the last point.
     if options.is_kneeliverse()
         && knees[knees.len() - 1] == points.last()
         && on_hull(clusters[clusters.len() - 1]).len() > 1

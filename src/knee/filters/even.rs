@@ -13,7 +13,7 @@ pub(in crate::knee) fn with_even_points(
 ) -> Vec<usize> {
     let (low, high) = extent(full.y);
     let ends: [usize; 2] = [0, full.last()];
-    // The library looks between neighbours of the simplified curve, so a fine one leaves it no slope.
+    // kneeliverse looks between neighbours of the simplified curve, so a fine one leaves it no slope.
     let posts: Vec<usize> = if options.is_kneeliverse() { simplified.to_vec() } else { union(knees, &ends) };
     let mut added: Vec<usize> = if options.extremes { ends.to_vec() } else { Vec::new() };
     for &[first, last] in posts.array_windows() {
@@ -30,7 +30,7 @@ pub(in crate::knee) fn with_even_points(
         for step in 1..count {
             let x = full.x[first] + (full.x[last] - full.x[first]) * step as f64 / count as f64;
             let row: usize = full.x.partition_point(|&other| other < x - 1e-9).min(last);
-            // The plateau before a cliff is no slope.
+            // Only a stretch that falls gets a point, so the plateau before a cliff gets none.
             if row < last && (full.y[previous] - full.y[row]) / (high - low) > options.ty / count as f64 {
                 added.push(row);
             }

@@ -21,7 +21,7 @@ pub(super) fn union(a: &[usize], b: &[usize]) -> Vec<usize> {
     all
 }
 
-/// The library's worst-knee filter.
+/// kneeliverse's worst-knee filter.
 pub(super) fn no_worse_than_the_last(points: Points<'_>, knees: &[usize]) -> Vec<usize> {
     let mut kept: Vec<usize> = knees.to_vec();
     kept.dedup_by(|later, earlier| points.y[*later] > points.y[*earlier]);

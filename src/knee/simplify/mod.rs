@@ -39,7 +39,7 @@ pub(super) fn ends(points: Points<'_>) -> Vec<usize> {
     if points.len() > 1 { vec![0, points.last()] } else { vec![0] }
 }
 
-/// The indices of the points that are kept, rising. No tolerance is so fine that it follows `noise`.
+/// The indices of the points that are kept, rising. Wiggles within `noise` are dropped, however fine the tolerance.
 pub(super) fn simplify(points: Points<'_>, noise: f64, options: &KneeOptions) -> Vec<usize> {
     let mut kept: Vec<usize> = ends(points);
     let min_distance: f64 = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
@@ -86,7 +86,7 @@ fn by_threshold(points: Points<'_>, min_distance: f64, options: &KneeOptions, ke
 
 struct Queued {
     priority: f64,
-    /// The later of two equals goes first.
+    /// The order of creation, which breaks ties in favour of the later one.
     arrival: usize,
     first: usize,
     last: usize,

@@ -19,7 +19,7 @@ const COUNT: usize = 9;
 
 pub(in crate::trace) const READER: Reader = Reader { recognises: |head| kept_action(head).is_some(), parser };
 
-/// Queued, or for a trace recorded without those events, issued or else completed.
+/// The one event that stands for a request: queued, or if the trace has none, issued, or else completed.
 fn kept_action(head: &Head<'_>) -> Option<&'static str> {
     let events: Vec<Vec<String>> = head.lines.iter().take(500).map(|line| Delimiter::Spaces.split(line)).collect();
     let is_event = |row: &&Vec<String>| row.len() > COUNT && is_device(row[DEVICE].as_bytes()) && row[PLUS] == "+";

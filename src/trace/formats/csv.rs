@@ -144,7 +144,7 @@ fn looks_like_time_id_size(layout: &Layout) -> bool {
         && mostly(layout.cells(2).filter(|cell| is_numeric(cell)).count())
 }
 
-/// Times since 1970 show their unit by their length. Anything shorter is taken as seconds.
+/// Guesses the unit of Unix timestamps from their number of digits. Shorter numbers are taken as seconds.
 fn time_unit(layout: &Layout, column: usize) -> TimeUnit {
     match layout.cells(column).next().and_then(|cell| parse_u64(cell.as_bytes())).and_then(u64::checked_ilog10) {
         Some(12) => TimeUnit::Milliseconds,

@@ -21,7 +21,7 @@ fn decode(record: &[u8]) -> Result<Request> {
     Ok(Request::new(Target::Object(Key::number(number)), 1))
 }
 
-/// The width to suggest, where the keys are small enough to show it.
+/// Guesses between 32-bit and 64-bit keys from their leading zero bytes, which only small keys have.
 pub(in crate::trace) fn likely(bytes: &[u8]) -> Option<Format> {
     let leads_with_zeros =
         |width: usize, zeros: usize| bytes.chunks(width).all(|key| key.iter().take(zeros).all(|&byte| byte == 0));

@@ -191,7 +191,7 @@ pub(in crate::trace) const META_BLOCK: Reader = Reader {
         let layout: &Layout = head.text()?;
         let block: usize = required(layout, &["block_id"])?;
         let mut columns = Columns::new(layout, block);
-        // Unsplit, the object is the storage block, whichever part of it is asked for.
+        // When requests are not split into blocks, the key is the storage block's id and the offset is ignored.
         if options.block_size != Some(BlockSize::None) && options.key_column.is_none() {
             columns.key = required(layout, &["io_offset"])?;
             columns.addressing = Addressing::Range(1);
