@@ -121,7 +121,7 @@ pub(crate) fn format_significant(value: f64, digits: i32) -> String {
 /// The binary unit in which `bytes` reads best, and its size.
 pub(crate) fn byte_unit(bytes: f64) -> (&'static str, f64) {
     const NAMES: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
-    let power: usize = ((bytes.abs().max(1.0).log2() / 10.0) as usize).min(NAMES.len() - 1);
+    let power = ((bytes.abs().max(1.0).log2() / 10.0) as usize).min(NAMES.len() - 1);
     (NAMES[power], 1024f64.powi(power as i32))
 }
 
@@ -148,7 +148,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 pub(crate) fn format_percent(ratio: f64) -> String {
-    let percent: f64 = ratio * 100.0;
+    let percent = ratio * 100.0;
     if percent != 0.0 && percent.abs() < 0.1 {
         format!("{}%", format_significant(percent, 2))
     } else {

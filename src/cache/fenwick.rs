@@ -11,7 +11,7 @@ impl Fenwick {
     /// Sums wrap, so adding `value.wrapping_neg()` takes `value` away.
     #[inline]
     pub(super) fn add(&mut self, index: usize, value: u64) {
-        let mut node: usize = index + 1;
+        let mut node = index + 1;
         while let Some(sum) = self.0.get_mut(node) {
             *sum = sum.wrapping_add(value);
             node += node & node.wrapping_neg();
@@ -20,7 +20,7 @@ impl Fenwick {
 
     #[inline]
     pub(super) fn sum_before(&self, index: usize) -> u64 {
-        let mut node: usize = index;
+        let mut node = index;
         let mut sum: u64 = 0;
         while node > 0 {
             sum = sum.wrapping_add(self.0[node]);

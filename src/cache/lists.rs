@@ -27,7 +27,7 @@ pub(super) struct Lists {
 
 impl Lists {
     pub(super) fn new(setup: SimulationSetup<'_>) -> Self {
-        let objects: usize = setup.references.objects();
+        let objects = setup.references.objects();
         let nodes: Vec<Node> =
             (0..(objects + LISTS) as Id).map(|id| Node { newer: id, older: id, list: NO_LIST, mark: 0 }).collect();
         Self { nodes, first_sentinel: objects as Id, weights: ObjectWeights::new(setup), loads: [0; LISTS] }

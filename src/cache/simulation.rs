@@ -59,7 +59,7 @@ pub(super) fn replay(
     let mut misses = Misses::default();
     marks.iter_mut().for_each(|marks| marks.0 = vec![0; ids.len().div_ceil(64)]);
     for start in (0..ids.len()).step_by(REFERENCES_PER_CHECK) {
-        let end: usize = ids.len().min(start + REFERENCES_PER_CHECK);
+        let end = ids.len().min(start + REFERENCES_PER_CHECK);
         for position in start..end {
             if let Some(&later) = ids.get(position + 2 * LOOKAHEAD) {
                 cache.prefetch(later);

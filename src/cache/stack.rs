@@ -45,7 +45,7 @@ impl ByteLedger {
     }
 
     fn sum_from(&self, position: usize) -> u64 {
-        let block: usize = position / BYTE_BLOCK;
+        let block = position / BYTE_BLOCK;
         let within: u64 = self.weights[block * BYTE_BLOCK..position].iter().sum();
         self.total.wrapping_sub(self.per_block.sum_before(block)).wrapping_sub(within)
     }
@@ -147,7 +147,7 @@ impl StackDistances {
         }
         self.latest = latest;
         self.next -= self.retired_count as usize;
-        let room: usize = (2 * self.latest.len() + 1).next_multiple_of(8 * BLOCK);
+        let room = (2 * self.latest.len() + 1).next_multiple_of(8 * BLOCK);
         self.retired = vec![0; room / 64];
         self.retired_per_block = Fenwick::zeros(room / BLOCK);
         self.retired_count = 0;

@@ -200,7 +200,7 @@ pub(super) fn in_steps(
     unit: CapacityUnit,
     block_size: Option<NonZeroU64>,
 ) -> Vec<u64> {
-    let converts: bool = unit == CapacityUnit::Objects && sizes.iter().any(|size| size.is_bytes);
+    let converts = unit == CapacityUnit::Objects && sizes.iter().any(|size| size.is_bytes);
     match block_size.filter(|_| converts) {
         Some(bytes) => say(format_args!(
             "note: {}: sizes are printed in blocks of {}",

@@ -73,7 +73,7 @@ pub(super) fn watched<T>(title: impl Display, work: impl FnOnce(&Progress) -> T)
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {elapsed}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let message = title.to_string();
-    let watched: Progress = progress.clone();
+    let watched = progress.clone();
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let bar = ProgressBar::new(1000).with_style(style).with_message(message);

@@ -16,7 +16,7 @@ pub(super) fn is_cachesim_output(head: &[String]) -> bool {
 
 /// The index of the header of mrcProfiler's table, below its preamble.
 pub(super) fn profiler_header(head: &[String]) -> Option<usize> {
-    let header: usize = head.iter().position(|line| line.contains("cache_size") && line.contains("miss_rate"))?;
+    let header = head.iter().position(|line| line.contains("cache_size") && line.contains("miss_rate"))?;
     head[..header].iter().any(|line| line.starts_with("profiler:") || line.starts_with("n_req:")).then_some(header)
 }
 
@@ -84,7 +84,7 @@ fn parse_result(line: u64, fields: &str) -> Result<(ParsedPoint, SizeUnit)> {
             .transpose()
     };
     let size: Number = number(fields.split(',').next().unwrap_or(fields))?;
-    let value: f64 = labelled(RATIO_LABEL)?
+    let value = labelled(RATIO_LABEL)?
         .ok_or_else(|| Error::malformed("the line is cut short: it has a cache size and no miss ratio"))?;
     let unit: SizeUnit = if size.suffix == Suffix::Bytes { SizeUnit::Bytes } else { SizeUnit::Objects };
     Ok((ParsedPoint { line, size: size.value, value, byte_value: labelled("byte miss ratio")?, error: None }, unit))

@@ -51,13 +51,13 @@ impl Outline {
     pub(crate) fn extremes(&self, curve: &Curve, rows: Range<usize>) -> [usize; 2] {
         let values: &[f64] = curve.miss_ratios();
         let mut found = Extremes::of(values, rows.start);
-        let mut start: usize = rows.start;
-        let mut end: usize = rows.end;
+        let mut start = rows.start;
+        let mut end = rows.end;
         for depth in 0..=self.levels.len() {
             let item =
                 |index: usize| if depth == 0 { Extremes::of(values, index) } else { self.levels[depth - 1][index] };
-            let inner_start: usize = start.div_ceil(FAN_OUT);
-            let inner_end: usize = end / FAN_OUT;
+            let inner_start = start.div_ceil(FAN_OUT);
+            let inner_end = end / FAN_OUT;
             if depth == self.levels.len() || inner_start >= inner_end {
                 found = (start..end).map(item).fold(found, Extremes::join);
                 break;
@@ -75,10 +75,10 @@ impl Outline {
     pub(crate) fn rows(&self, curve: &Curve, edges: impl IntoIterator<Item = f64>) -> Vec<usize> {
         let sizes: &[f64] = curve.sizes();
         let mut edges = edges.into_iter();
-        let mut start: usize = edges.next().map_or(0, |edge| sizes.partition_point(|&size| size < edge));
+        let mut start = edges.next().map_or(0, |edge| sizes.partition_point(|&size| size < edge));
         let mut rows: Vec<usize> = Vec::from_iter(start.checked_sub(1));
         for edge in edges {
-            let end: usize = start + count_below(&sizes[start..], edge);
+            let end = start + count_below(&sizes[start..], edge);
             if end - start <= 4 {
                 rows.extend(start..end);
             } else {

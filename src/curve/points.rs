@@ -146,14 +146,14 @@ impl Curve {
     }
 
     pub(crate) fn nearest_row(&self, size: f64) -> usize {
-        let above: usize = self.sizes.partition_point(|&other| other < size).min(self.len() - 1);
-        let below: usize = above.saturating_sub(1);
+        let above = self.sizes.partition_point(|&other| other < size).min(self.len() - 1);
+        let below = above.saturating_sub(1);
         if size - self.sizes[below] <= self.sizes[above] - size { below } else { above }
     }
 
     /// The miss ratio at `size`, on a straight line between the points on either side. `None` outside the curve.
     pub fn miss_ratio_at(&self, size: f64) -> Option<f64> {
-        let above: usize = self.sizes.partition_point(|&other| other < size);
+        let above = self.sizes.partition_point(|&other| other < size);
         if *self.sizes.get(above)? == size {
             return Some(self.miss_ratios[above]);
         }

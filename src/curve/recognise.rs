@@ -15,7 +15,7 @@ named_enum! {
 }
 
 pub(crate) fn recognise(input: &Input) -> FileKind {
-    let head: Head<'_> = Head::new(input, &TraceOptions::default());
+    let head = Head::new(input, &TraceOptions::default());
     let is_from_libcachesim =
         libcachesim::is_cachesim_output(&head.lines) || libcachesim::profiler_header(&head.lines).is_some();
     let is_loose_text =
@@ -55,13 +55,13 @@ fn holds_ratios(layout: &Layout) -> bool {
         [] => false,
         [only] if layout.columns() > 1 => has_fractions(only) && is_in_range(only),
         [only] => {
-            let falls: bool = only.is_sorted_by(|a, b| a >= b) && only.first() > only.last();
+            let falls = only.is_sorted_by(|a, b| a >= b) && only.first() > only.last();
             has_fractions(only)
                 || layout.cells(0).any(|cell| cell.contains(['%', '.'])) && is_in_range(only)
                 || falls && is_in_range(only)
         }
         [first, rest @ ..] => {
-            let sizes_differ: bool = first.windows(2).all(|pair| pair[0] != pair[1]);
+            let sizes_differ = first.windows(2).all(|pair| pair[0] != pair[1]);
             let is_steady = |values: &Vec<f64>| values.is_sorted() || values.is_sorted_by(|a, b| a >= b);
             let is_reversed = rest.len() == 1
                 && has_fractions(first)

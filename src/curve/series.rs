@@ -78,10 +78,10 @@ impl ParsedSeries {
 
     /// How far the last fifth lies above the first.
     fn rise(&self) -> f64 {
-        let count: usize = self.points.len().div_ceil(5);
+        let count = self.points.len().div_ceil(5);
         let mean = |points: &[ParsedPoint]| points.iter().map(|point| point.value).sum::<f64>() / count as f64;
-        let start: f64 = mean(&self.points[..count]);
-        let end: f64 = mean(&self.points[self.points.len() - count..]);
+        let start = mean(&self.points[..count]);
+        let end = mean(&self.points[self.points.len() - count..]);
         let (low, high) = self
             .points
             .iter()
@@ -133,7 +133,7 @@ impl ParsedSeries {
             ));
         }
         let miss_ratio = |value: f64| {
-            let exact: f64 = if is_hit { (whole - value) / whole } else { value / whole };
+            let exact = if is_hit { (whole - value) / whole } else { value / whole };
             // Rounds away the floating-point error of the conversion, so that 43.1% gives exactly 0.431.
             if is_hit || whole > 1.0 { (exact * 1e15).round() / 1e15 } else { exact }
         };

@@ -19,7 +19,7 @@ pub(crate) fn sizes_on(curve: &Curve, input: Input) -> Result<Vec<f64>> {
     }
     let has_pairs = layout.columns() > 1 && !layout.rows.is_empty();
     let roles: Option<Roles> = has_pairs.then(|| Roles::assign(&layout, &mut Vec::new()).ok()).flatten();
-    let column: usize = roles.and_then(|roles| roles.size).unwrap_or(0);
+    let column = roles.and_then(|roles| roles.size).unwrap_or(0);
     let mark = proven_mark(&layout, column);
     let mut lines = Lines::new(input);
     let mut sizes = Vec::new();
@@ -42,11 +42,11 @@ fn is_split_at_thousands(layout: &Layout) -> bool {
 /// Where the file does not show its decimal mark, the curve tells what `5.000` means.
 fn size_on(curve: &Curve, cell: &str, mark: Option<DecimalMark>) -> Result<f64> {
     let read = |mark: DecimalMark| Number::parse(cell, mark).map(|number| number.value);
-    let size: f64 = read(mark.unwrap_or(DecimalMark::Point))
+    let size = read(mark.unwrap_or(DecimalMark::Point))
         .ok_or_else(|| Error::malformed(format!("{} is not a size", quoted(cell))))?;
-    let first: f64 = curve.sizes()[0];
-    let last: f64 = curve.sizes()[curve.len() - 1];
-    let margin: f64 = 0.05 * curve.width();
+    let first = curve.sizes()[0];
+    let last = curve.sizes()[curve.len() - 1];
+    let margin = 0.05 * curve.width();
     let lowest: f64 = if first > 1.0 { (first - margin).max(first / 2.0) } else { 0.0 };
     let fits = |size: &f64| (lowest..=last + margin).contains(size);
     match read(DecimalMark::Comma).filter(|_| mark.is_none() && cell.contains('.')).filter(fits) {

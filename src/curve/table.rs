@@ -13,7 +13,7 @@ use crate::text::{DecimalMark, Delimiter, Fields, Layout, Lines, Number, Suffix,
 const MAX_CURVES: usize = 1000;
 
 pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
-    let start: usize = libcachesim::profiler_header(head).unwrap_or(0);
+    let start = libcachesim::profiler_header(head).unwrap_or(0);
     let mut layout = Layout::detect(&head[start..], delimiter, None, is_curve_column);
     if delimiter.is_none() && is_one_column_with_decimal_commas(&layout) {
         layout = Layout::detect(head, Some(Delimiter::None), None, is_curve_column);
@@ -27,8 +27,8 @@ fn is_one_column_with_decimal_commas(layout: &Layout) -> bool {
     let is_digits = |cell: &String| {
         cell.trim_end_matches(['%', ' ']).bytes().all(|byte| byte.is_ascii_digit() || b"eE-+".contains(&byte))
     };
-    let repeats: bool = layout.rows.windows(2).any(|pair| pair[0][0] == pair[1][0] && pair[0] != pair[1]);
-    let has_one_name: bool = layout.header.as_ref().is_some_and(|header| header.len() == 1);
+    let repeats = layout.rows.windows(2).any(|pair| pair[0][0] == pair[1][0] && pair[0] != pair[1]);
+    let has_one_name = layout.header.as_ref().is_some_and(|header| header.len() == 1);
     let is_no_ratio = layout.cells(1).any(|cell| cell.len() > 3 || (cell.len() > 1 && cell.starts_with('0')));
     let is_ratio_too = layout.cells(0).all(|cell| cell.parse::<u8>().is_ok_and(|whole| whole <= 100));
     layout.delimiter == Delimiter::Comma
@@ -109,9 +109,9 @@ impl Table {
         };
         let byte_value: Option<f64> = optional(self.roles.byte_ratio)?;
         let error: Option<f64> = optional(self.roles.error)?;
-        let start: usize = self.group_start(line)?;
+        let start = self.group_start(line)?;
         for offset in 0..self.roles.ratios.len() {
-            let column: usize = self.roles.ratios[offset].index;
+            let column = self.roles.ratios[offset].index;
             // One curve of several may lack a size that the others have.
             let may_be_empty = self.roles.ratios.len() > 1 && self.fields.len() > column;
             let Some(value) =
@@ -126,7 +126,7 @@ impl Table {
             if size.is_some_and(|size| size.suffix == Suffix::Bytes) {
                 series.unit = SizeUnit::Bytes;
             }
-            let size: f64 = size.map_or(series.points.len() as f64 + 1.0, |size| size.value);
+            let size = size.map_or(series.points.len() as f64 + 1.0, |size| size.value);
             series.points.push(ParsedPoint { line: number, size, value: value.value, byte_value, error });
         }
         Ok(())

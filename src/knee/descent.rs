@@ -114,8 +114,8 @@ impl<'a> Descent<'a> {
                 lowest
             })
             .collect();
-        let tail: usize = y.partition_point(|&y| y > lowest + TAIL.max(TAIL_PER_NOISE * shape.noise)).max(1);
-        let stretch: f64 = 1.0 / (FRAME_PER_DESCENT * points.x[tail]);
+        let tail = y.partition_point(|&y| y > lowest + TAIL.max(TAIL_PER_NOISE * shape.noise)).max(1);
+        let stretch = 1.0 / (FRAME_PER_DESCENT * points.x[tail]);
         Self { shape: points, x: points.x.iter().map(|x| x * stretch).collect(), y, noise: shape.noise }
     }
 
@@ -141,23 +141,23 @@ impl<'a> Descent<'a> {
         let mut low: usize = 0;
         let mut high = self.x.len() - 1;
         while low < high {
-            let middle: usize = low.midpoint(high);
+            let middle = low.midpoint(high);
             if self.position(middle) < position { low = middle + 1 } else { high = middle }
         }
         low
     }
 
     fn point_at(&self, position: f64) -> [f64; 2] {
-        let after: usize = self.row_at(position).max(1);
-        let from: f64 = self.position(after - 1);
-        let to: f64 = self.position(after);
-        let share: f64 = ((position - from) / (to - from).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let after = self.row_at(position).max(1);
+        let from = self.position(after - 1);
+        let to = self.position(after);
+        let share = ((position - from) / (to - from).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         [&self.x, &self.y].map(|values| values[after - 1] + share * (values[after] - values[after - 1]))
     }
 
     fn level_at(&self, x: f64) -> f64 {
-        let after: usize = self.row_across(x).max(1);
-        let share: f64 = ((x - self.x[after - 1]) / (self.x[after] - self.x[after - 1])).clamp(0.0, 1.0);
+        let after = self.row_across(x).max(1);
+        let share = ((x - self.x[after - 1]) / (self.x[after] - self.x[after - 1])).clamp(0.0, 1.0);
         self.y[after - 1] + share * (self.y[after] - self.y[after - 1])
     }
 
@@ -174,7 +174,7 @@ impl<'a> Descent<'a> {
     }
 
     fn arms(&self, position: f64, arm: f64, since: usize) -> [f64; 2] {
-        let frame: f64 = 1.0 + self.y[0] - self.y[self.y.len() - 1];
+        let frame = 1.0 + self.y[0] - self.y[self.y.len() - 1];
         [(position - arm).max(self.position(since)), (position + arm).min(frame.max(position + SHORTEST_ARM))]
     }
 
@@ -191,8 +191,8 @@ impl<'a> Descent<'a> {
     /// The row furthest below the chord from the start to `end`, and the turn between the two.
     pub(super) fn bulge_before(&self, end: usize) -> Option<(usize, Turn)> {
         let depth = |row: usize| self.x[row] * (self.y[end] - self.y[0]) - (self.y[row] - self.y[0]) * self.x[end];
-        let row: usize = (1..end).max_by(|&a, &b| depth(a).total_cmp(&depth(b)))?;
-        let arm: f64 = self.position(row);
+        let row = (1..end).max_by(|&a, &b| depth(a).total_cmp(&depth(b)))?;
+        let arm = self.position(row);
         Some((row, Turn { arriving: self.angle(0.0, arm), leaving: self.angle(arm, self.position(end)), arm }))
     }
 
@@ -212,7 +212,7 @@ impl<'a> Descent<'a> {
 
     /// Whether the curve climbs a hump after `row` before the path goes on down.
     pub(super) fn rises_after(&self, row: usize, arm: f64) -> bool {
-        let end: usize = self.row_at(self.position(row) + arm.max(2.0 * SHORTEST_ARM));
+        let end = self.row_at(self.position(row) + arm.max(2.0 * SHORTEST_ARM));
         (row..=end).any(|later| self.excess(later) > self.min_hump())
     }
 
@@ -223,10 +223,10 @@ impl<'a> Descent<'a> {
     /// Walks back from `foot`, at most to `since`, for as long as the path is well steeper than it leaves.
     pub(super) fn cliff(&self, foot: usize, turn: Turn, since: usize) -> Cliff {
         let slope_of = |angle: f64| angle.clamp(0.0, MAX_SLOPE_ANGLE).to_radians().tan();
-        let steep: f64 = slope_of(turn.leaving + CLIFF_ANGLE_SHARE * turn.flattening());
-        let floor: f64 = slope_of(turn.leaving);
+        let steep = slope_of(turn.leaving + CLIFF_ANGLE_SHARE * turn.flattening());
+        let floor = slope_of(turn.leaving);
         let height = |row: usize, slope: f64| self.y[row] - self.y[foot] - slope * self.across(row, foot);
-        let mut top: usize = foot;
+        let mut top = foot;
         let mut best: f64 = 0.0;
         for row in (since..foot).rev() {
             if height(row, steep) > best {
@@ -237,12 +237,11 @@ impl<'a> Descent<'a> {
             }
         }
         // The far side of a hump only returns to the slope that the hump interrupted.
-        let level_from: usize =
-            self.y.partition_point(|&y| y > self.y[top.saturating_sub(1)] + self.noise).clamp(since, top);
+        let level_from = self.y.partition_point(|&y| y > self.y[top.saturating_sub(1)] + self.noise).clamp(since, top);
         let is_after_hump = (level_from..=top).any(|row| self.excess(row) > self.min_hump());
-        let trend: f64 = {
+        let trend = {
             let before: f64 = (self.x[level_from] - TREND_WIDTH).max(self.x[since]);
-            let earlier: f64 = (self.level_at(before) - self.y[level_from]) / (self.x[level_from] - before).max(1e-9);
+            let earlier = (self.level_at(before) - self.y[level_from]) / (self.x[level_from] - before).max(1e-9);
             if level_from == since { floor.min(1.0) } else { earlier.min(floor).min(1.0) }
         };
         Cliff { top, gain: height(top, floor) - if is_after_hump { trend * self.across(level_from, top) } else { 0.0 } }
@@ -262,11 +261,13 @@ impl<'a> Descent<'a> {
         // A fall from the very start is an elbow, whose tail is no floor, and a slope that ends in a wall has no tail.
         let is_wall =
             self.noise == 0.0 && self.turn(self.position(corner), SHORTEST_ARM / 2.0, 0).arriving > WALL_ANGLE;
-        let reach: f64 = (SETTLING_PER_CLIFF_WIDTH * self.across(cliff.top, corner))
-            .min(if cliff.top == 0 || is_wall { MAX_SETTLING_WITHOUT_TAIL } else { MAX_SETTLING });
-        let last: usize = self.x.partition_point(|&x| x <= self.x[corner] + reach) - 1;
-        let end: usize =
-            self.row_across(self.x[last] + reach.max(LEDGE)).max(last + MIN_FLOOR_POINTS).min(self.x.len() - 1);
+        let reach = (SETTLING_PER_CLIFF_WIDTH * self.across(cliff.top, corner)).min(if cliff.top == 0 || is_wall {
+            MAX_SETTLING_WITHOUT_TAIL
+        } else {
+            MAX_SETTLING
+        });
+        let last = self.x.partition_point(|&x| x <= self.x[corner] + reach) - 1;
+        let end = self.row_across(self.x[last] + reach.max(LEDGE)).max(last + MIN_FLOOR_POINTS).min(self.x.len() - 1);
         // The floor's line runs through the middle of each half of the stretch beyond that reach.
         let mean = |rows: RangeInclusive<usize>| {
             [&self.x[..], self.shape.y]
@@ -275,10 +276,10 @@ impl<'a> Descent<'a> {
         let [x0, y0] = mean(last..=last.midpoint(end));
         let [x1, y1] = mean(last.midpoint(end)..=end);
         let slope: f64 = if x1 > x0 { ((y0 - y1) / (x1 - x0)).max(0.0) } else { 0.0 };
-        let slack: f64 = (LEFT_AT_FLOOR * cliff.gain).max(NOISE_AT_FLOOR * self.noise);
+        let slack = (LEFT_AT_FLOOR * cliff.gain).max(NOISE_AT_FLOOR * self.noise);
         let is_down = |row: usize| self.y[row] <= (y0 + slope * (x0 - self.x[row])).max(self.y[last]) + slack;
         // Noise can put the corner on a low point that is already past the foot.
-        let first: usize = self
+        let first = self
             .y
             .partition_point(|&y| y > self.y[corner] + CORNER_PER_NOISE * self.noise)
             .max(cliff.top + 1)
@@ -289,11 +290,11 @@ impl<'a> Descent<'a> {
     /// Moves a point on a cliff, or near its foot, to the floor. Any other stays.
     pub(super) fn settle(&self, row: usize) -> usize {
         const STEP: f64 = SHORTEST_ARM / 2.0;
-        let mut position: f64 = self.position(row);
+        let mut position = self.position(row);
         while self.angle(position, position + STEP) > ON_CLIFF_ANGLE {
             position += STEP / 2.0;
         }
-        let corner: usize = self.corner(self.row_at(position), SHORTEST_ARM, 0);
+        let corner = self.corner(self.row_at(position), SHORTEST_ARM, 0);
         let turn = self.turn(self.position(corner), SHORTEST_ARM, 0);
         if turn.flattening() < MIN_FOOT_FLATTENING {
             return self.row_at(position);

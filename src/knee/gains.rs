@@ -13,12 +13,12 @@ pub(crate) struct Gain {
 }
 
 pub(crate) fn gains(curve: &Curve, knees: &[Knee]) -> Vec<Gain> {
-    let per_step: f64 = curve.unit().bytes_each().map_or(1.0, |bytes| bytes / GIB);
+    let per_step = curve.unit().bytes_each().map_or(1.0, |bytes| bytes / GIB);
     let previous = std::iter::once(curve.point(0)).chain(knees.iter().map(|knee| [knee.size, knee.miss_ratio]));
     (knees.iter().zip(previous))
         .map(|(knee, [size, miss_ratio])| {
-            let ratio: f64 = miss_ratio - knee.miss_ratio;
-            let added: f64 = (knee.size - size) * per_step;
+            let ratio = miss_ratio - knee.miss_ratio;
+            let added = (knee.size - size) * per_step;
             Gain { ratio, per_size: if added > 0.0 { ratio / added } else { 0.0 } }
         })
         .collect()

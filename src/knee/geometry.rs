@@ -32,11 +32,11 @@ impl Chord {
     /// To the chord as a finite segment. Free of branches, so that loops over it vectorise.
     #[inline]
     pub(super) fn square_distance(&self, x: f64, y: f64) -> f64 {
-        let dx: f64 = x - self.x;
-        let dy: f64 = y - self.y;
-        let across: f64 = dx * self.rise - dy * self.width;
-        let along: f64 = dx * self.width + dy * self.rise;
-        let beyond: f64 = larger(larger(-along, along - (self.width * self.width + self.rise * self.rise)), 0.0);
+        let dx = x - self.x;
+        let dy = y - self.y;
+        let across = dx * self.rise - dy * self.width;
+        let along = dx * self.width + dy * self.rise;
+        let beyond = larger(larger(-along, along - (self.width * self.width + self.rise * self.rise)), 0.0);
         (across * across + beyond * beyond) * self.inverse_square_length
     }
 }
@@ -70,11 +70,11 @@ impl<'a> Points<'a> {
     }
 
     pub(super) fn chord(self) -> Chord {
-        let x: f64 = self.x[0];
-        let y: f64 = self.y[0];
-        let width: f64 = self.width();
-        let rise: f64 = self.y[self.last()] - self.y[0];
-        let slope: f64 = rise / width;
+        let x = self.x[0];
+        let y = self.y[0];
+        let width = self.width();
+        let rise = self.y[self.last()] - self.y[0];
+        let slope = rise / width;
         Chord {
             x,
             y,
@@ -111,11 +111,11 @@ impl<'a> Points<'a> {
         let mut highest: f64 = 0.0;
         let mut from: usize = 0;
         for start in (0..inner.len()).step_by(BLOCK) {
-            let found: f64 = block_highest(start);
+            let found = block_highest(start);
             from = if found * NEAR_SQUARED > highest { start } else { from };
             highest = larger(found, highest);
         }
-        let offset: usize = inner
+        let offset = inner
             .span(from, inner.last())
             .iter()
             .position(|(x, y)| chord.square_distance(x, y) >= highest * NEAR_SQUARED)
@@ -134,12 +134,12 @@ impl<'a> Points<'a> {
     pub(super) fn derivatives(self) -> Vec<[f64; 2]> {
         (0..self.len())
             .map(|point| {
-                let middle: usize = point.clamp(1, self.last() - 1);
-                let h1: f64 = self.x[middle] - self.x[middle - 1];
-                let h2: f64 = self.x[middle + 1] - self.x[middle];
-                let s1: f64 = (self.y[middle] - self.y[middle - 1]) / h1;
-                let s2: f64 = (self.y[middle + 1] - self.y[middle]) / h2;
-                let second: f64 = 2.0 * (s2 - s1) / (h1 + h2);
+                let middle = point.clamp(1, self.last() - 1);
+                let h1 = self.x[middle] - self.x[middle - 1];
+                let h2 = self.x[middle + 1] - self.x[middle];
+                let s1 = (self.y[middle] - self.y[middle - 1]) / h1;
+                let s2 = (self.y[middle + 1] - self.y[middle]) / h2;
+                let second = 2.0 * (s2 - s1) / (h1 + h2);
                 [(h2 * s1 + h1 * s2) / (h1 + h2) + second * (self.x[point] - self.x[middle]), second]
             })
             .collect()
@@ -166,7 +166,7 @@ const NEAR: f64 = 1e-9;
 /// The first of the scores that is highest, to within rounding.
 pub(super) fn highest(scores: impl IntoIterator<Item = (usize, f64)>) -> Option<usize> {
     let scores: Vec<(usize, f64)> = scores.into_iter().collect();
-    let top: f64 = scores.iter().map(|&(_, score)| score).reduce(f64::max)?;
+    let top = scores.iter().map(|&(_, score)| score).reduce(f64::max)?;
     scores.into_iter().find(|&(_, score)| score == top || score >= top - NEAR * top.abs()).map(|(index, _)| index)
 }
 

@@ -138,7 +138,7 @@ impl Parameter {
 
     /// Takes the nearest allowed value.
     pub(crate) fn set(self, options: &mut KneeOptions, value: f64) {
-        let value: f64 = value.max(*self.allowed().start()).min(*self.allowed().end());
+        let value = value.max(*self.allowed().start()).min(*self.allowed().end());
         match self.field(options) {
             OptionField::Real(field) => *field = value,
             OptionField::Whole(field) => *field = value.round() as usize,
@@ -218,7 +218,7 @@ impl KneeOptions {
 
     /// A session file may have been edited by hand.
     pub(super) fn within_limits(&self) -> Self {
-        let mut options: Self = self.clone();
+        let mut options = self.clone();
         Parameter::ALL.iter().for_each(|parameter| parameter.set(&mut options, parameter.get(self)));
         options
     }

@@ -13,7 +13,7 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     let options: &KneeOptions = &options.within_limits();
     let raw = Points { x: curve.sizes(), y: curve.miss_ratios() };
     let shape: Option<Shape> = if options.is_kneeliverse() { None } else { Shape::new(curve, options.axis) };
-    let first_row: usize = shape.as_ref().map_or(0, |shape| shape.first_row);
+    let first_row = shape.as_ref().map_or(0, |shape| shape.first_row);
     let raw: Points<'_> = raw.span(first_row, raw.last());
     let (mut simplified, mut candidates) = match (&shape, options.method.detector()) {
         (Some(shape), _) => corrected(raw, shape, options),
@@ -55,7 +55,7 @@ fn as_kneeliverse(proposer: Proposer, raw: Points<'_>, options: &KneeOptions) ->
 
 fn corrected(raw: Points<'_>, shape: &Shape, options: &KneeOptions) -> (Vec<usize>, Candidates) {
     let points: Points<'_> = shape.points();
-    let descent: Descent<'_> = Descent::new(shape);
+    let descent = Descent::new(shape);
     let (reduced, mut candidates) = match options.method.detector() {
         Detector::Bend => {
             let reduced = Reduced::new(points, detectors::bend::vertices(&descent, options));
@@ -117,15 +117,14 @@ fn rank(raw: Points<'_>, candidates: &mut Candidates, options: &KneeOptions) -> 
     let mut alive: Vec<&mut Candidate> = candidates.alive().collect();
     alive.sort_by_key(|candidate| candidate.settled);
     let (low, high) = super::geometry::extent(if alive.is_empty() { &[] } else { raw.y });
-    let mut before: f64 = raw.y[0];
+    let mut before = raw.y[0];
     for candidate in &mut alive {
-        let drop: f64 =
-            (std::mem::replace(&mut before, raw.y[candidate.settled]) - raw.y[candidate.settled]) / (high - low);
+        let drop = (std::mem::replace(&mut before, raw.y[candidate.settled]) - raw.y[candidate.settled]) / (high - low);
         // Rounding keeps equal drops equal in any unit.
         candidate.worth = Some((candidate.worth.unwrap_or(drop) * 1e9).round());
     }
     alive.sort_by(|a, b| b.worth.unwrap_or(0.0).total_cmp(&a.worth.unwrap_or(0.0)));
-    let count: usize = options.best.map_or(alive.len(), |best| best.get().min(alive.len()));
+    let count = options.best.map_or(alive.len(), |best| best.get().min(alive.len()));
     alive[count..].iter_mut().for_each(|candidate| candidate.dropped_by = Some(Filter::NotBest));
     let mut knees: Vec<Knee> = (alive[..count].iter().zip(1..))
         .map(|(candidate, rank)| Knee {

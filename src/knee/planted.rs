@@ -68,7 +68,7 @@ impl Planted {
                         cliff.drop * (1.0 - (cliff.profile)((1.0 + (x - cliff.foot) / cliff.width).clamp(0.0, 1.0)))
                     })
                     .sum();
-                let raised: f64 = if (plateau.0..plateau.1).contains(&x) {
+                let raised = if (plateau.0..plateau.1).contains(&x) {
                     hump * (PI * (x - plateau.0) / (plateau.1 - plateau.0)).sin().powi(2)
                 } else {
                     0.0

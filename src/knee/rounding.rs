@@ -10,7 +10,7 @@ const MIN_SINGLE_STEPS: usize = 8;
 /// The unit that `y`, which spans 1, was rounded to.
 fn unit_of(y: &[f64]) -> Option<f64> {
     let steps = || y.array_windows().map(|[a, b]| (a - b).abs()).filter(|&step| step > 0.0);
-    let levels: f64 = steps().try_fold(0.0, |levels: f64, step| {
+    let levels = steps().try_fold(0.0, |levels: f64, step| {
         Some(levels.max(step.recip().round())).filter(|levels| levels <= LEVELS.end())
     })?;
     let is_whole = |step: f64| (step * levels - (step * levels).round()).abs() < 1e-3;
@@ -37,8 +37,8 @@ pub(super) fn undo_rounding(x: &[f64], y: &mut [f64]) {
             (None, Some(after)) if rows.len() <= 2 * after.0.len() => [-lean(after), lean(after)],
             _ => continue,
         };
-        let from: f64 = x[rows.start].midpoint(x[rows.start.saturating_sub(1)]);
-        let to: f64 = x[rows.end - 1].midpoint(x[rows.end.min(x.len() - 1)]);
+        let from = x[rows.start].midpoint(x[rows.start.saturating_sub(1)]);
+        let to = x[rows.end - 1].midpoint(x[rows.end.min(x.len() - 1)]);
         rows.clone().for_each(|row| y[row] = level + left + (right - left) * (x[row] - from) / (to - from));
     }
 }

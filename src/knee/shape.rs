@@ -25,16 +25,16 @@ pub(super) struct Shape {
 impl Shape {
     /// `None` for a curve too short or too flat to have a knee.
     pub(super) fn new(curve: &Curve, axis: SizeAxis) -> Option<Self> {
-        let first_row: usize = axis.first_row(curve);
+        let first_row = axis.first_row(curve);
         let sizes: &[f64] = &curve.sizes()[first_row..];
         let ratios: &[f64] = &curve.miss_ratios()[first_row..];
         let (low, high) = extent(ratios);
         if sizes.len() < 3 || high - low <= 1e-9 * high.abs() {
             return None;
         }
-        let start: f64 = axis.place(sizes[0]);
-        let across: f64 = 1.0 / (axis.place(sizes[sizes.len() - 1]) - start);
-        let down: f64 = 1.0 / (high - low);
+        let start = axis.place(sizes[0]);
+        let across = 1.0 / (axis.place(sizes[sizes.len() - 1]) - start);
+        let down = 1.0 / (high - low);
         if !across.is_finite() || !down.is_finite() {
             return None;
         }
@@ -48,7 +48,7 @@ impl Shape {
             }
         }
         let mut y: Vec<f64> = ratios.iter().map(|ratio| on_grid((ratio - low) * down) + LIFT).collect();
-        let noise: f64 = noise_of(&y);
+        let noise = noise_of(&y);
         if noise == 0.0 {
             undo_rounding(&x, &mut y);
         }
@@ -80,7 +80,7 @@ fn noise_of(y: &[f64]) -> f64 {
     if jitters.len() < 20 || reversals * 6 < jitters.len() {
         return 0.0;
     }
-    let middle: usize = jitters.len() / 2;
+    let middle = jitters.len() / 2;
     *jitters.select_nth_unstable_by(middle, f64::total_cmp).1 / MEDIAN_PER_DEVIATION
 }
 

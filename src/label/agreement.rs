@@ -104,7 +104,7 @@ impl Agreement {
             let mut scores: Vec<f64> = Vec::new();
             for (position, (first, first_labels)) in verdicts.iter().enumerate() {
                 for (second, second_labels) in &verdicts[position + 1..] {
-                    let score: f64 = Matching::best(curve, first_labels, second_labels, tolerance).confusion().f1();
+                    let score = Matching::best(curve, first_labels, second_labels, tolerance).confusion().f1();
                     agreement.pairs.entry(((*first).clone(), (*second).clone())).or_default().push(score);
                     scores.push(score);
                 }

@@ -43,7 +43,7 @@ impl Matching {
 
     /// As many pairs as there can be. On a line, giving each label in turn the first knee in reach does that.
     pub(crate) fn best(curve: &Curve, knees: &[f64], labels: &[f64], tolerance: Tolerance) -> Self {
-        let reach: f64 = tolerance.on(curve);
+        let reach = tolerance.on(curve);
         let mut order: Vec<usize> = (0..labels.len()).collect();
         order.sort_by(|&a, &b| labels[a].total_cmp(&labels[b]));
         let mut knee_of_label: Vec<Option<usize>> = vec![None; labels.len()];
@@ -86,8 +86,8 @@ impl Matching {
 
     pub(crate) fn confusion(&self) -> Confusion {
         let hits = self.knee_of_label.iter().flatten().count();
-        let false_alarms: usize = self.knees - hits;
-        let misses: usize = self.knee_of_label.len() - hits;
+        let false_alarms = self.knees - hits;
+        let misses = self.knee_of_label.len() - hits;
         Confusion { hits, false_alarms, misses, others: self.points.saturating_sub(hits + false_alarms + misses) }
     }
 }

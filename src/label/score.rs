@@ -67,7 +67,7 @@ impl Spread {
             let place = share * (values.len() - 1) as f64;
             values[place as usize] + place.fract() * (values[place.ceil() as usize] - values[place as usize])
         });
-        let reach: f64 = 1.5 * (quartiles[2] - quartiles[0]);
+        let reach = 1.5 * (quartiles[2] - quartiles[0]);
         let (inside, outliers): (Vec<f64>, Vec<f64>) =
             values.iter().partition(|value| (quartiles[0] - reach..=quartiles[2] + reach).contains(value));
         let whiskers: [f64; 2] =

@@ -83,12 +83,12 @@ fn mean(scores: &[f64], cases: &[usize]) -> f64 {
 }
 
 fn varied(options: &KneeOptions, reach: f64, random: &mut Pcg64Mcg) -> KneeOptions {
-    let mut varied: KneeOptions = options.clone();
+    let mut varied = options.clone();
     for parameter in options.parameters() {
         let scaled = |value: f64| if parameter.is_logarithmic() { value.ln() } else { value };
-        let low: f64 = scaled(*parameter.usual().start());
-        let high: f64 = scaled(*parameter.usual().end());
-        let here: f64 = scaled(parameter.get(options)).max(low).min(high);
+        let low = scaled(*parameter.usual().start());
+        let high = scaled(*parameter.usual().end());
+        let here = scaled(parameter.get(options)).max(low).min(high);
         let drawn: f64 =
             random.random_range((here - reach * (high - low)).max(low)..=(here + reach * (high - low)).min(high));
         parameter.set(&mut varied, rounded(parameter, if parameter.is_logarithmic() { drawn.exp() } else { drawn }));

@@ -80,7 +80,7 @@ impl Counts {
         let shares = rows.iter().map(|&(_, share)| share);
         let rarest = |lowest: f64, share: f64| if share > 0.0 { lowest.min(share) } else { lowest };
         let sum: f64 = shares.clone().sum();
-        let rarest: f64 = shares.fold(1.0, rarest);
+        let rarest = shares.fold(1.0, rarest);
         if (sum - 1.0).abs() > 0.005 {
             return Err(Error::malformed(format!("the blocks' probabilities sum to {sum:.4}, not to 1")));
         }
@@ -137,7 +137,7 @@ fn parse_probability(cell: &str, sheet: &Sheet) -> Option<f64> {
         Number::parse(text.trim(), sheet.mark)
             .map(|Number { value, suffix }| if suffix == Suffix::Percent { value / 100.0 } else { value })
     };
-    let probability: f64 =
+    let probability =
         cell.split_once('/').map_or_else(|| number(cell), |(taken, all)| Some(number(taken)? / number(all)?))?;
     (0.0..=1.0).contains(&probability).then_some(probability)
 }

@@ -108,7 +108,7 @@ fn eliminate(
         sources[to].extend(&before);
     }
     let bypass = |from: usize| {
-        let times: f64 = onward[from].remove(&block).unwrap_or(0.0) / leaving;
+        let times = onward[from].remove(&block).unwrap_or(0.0) / leaving;
         exits.iter().for_each(|(&to, chance)| *onward[from].entry(to).or_default() += times * chance);
         (from, times)
     };

@@ -61,7 +61,7 @@ impl Geometry {
         let ways = self.ways as f64;
         let distance = distance as f64;
         let chance = ways / self.lines() as f64;
-        let mean: f64 = distance * chance;
+        let mean = distance * chance;
         // By Chernoff's bound, the tail beyond this is below 1e-17.
         if (ways - mean).abs() > 9.0 * mean.sqrt() + 40.0 {
             return f64::from(mean < ways);
@@ -69,7 +69,7 @@ impl Geometry {
         // The first term can underflow, so the sum is kept relative to it.
         let mut term: f64 = 1.0;
         let mut sum: f64 = 1.0;
-        let mut log_scale: f64 = distance * (-chance).ln_1p();
+        let mut log_scale = distance * (-chance).ln_1p();
         for in_set in 1..self.ways {
             term *= (distance - (in_set - 1) as f64) / in_set as f64 * (chance / (1.0 - chance));
             sum += term;

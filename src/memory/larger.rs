@@ -39,12 +39,11 @@ impl Growth {
         let cold = |profile: &ReuseProfile, references: f64| {
             profile.cold / profile.total().max(f64::MIN_POSITIVE) * references
         };
-        let cold: f64 = self.next(cold(first, earlier), cold(second, later)).min(references);
+        let cold = self.next(cold(first, earlier), cold(second, later)).min(references);
         let before: Vec<u64> = first.quantiles(QUANTILES);
         let distances: Vec<u64> = second.quantiles(QUANTILES);
         let reuses = distances.iter().enumerate().map(|(index, &distance)| {
-            let grown: f64 =
-                self.next(before.get(index).map_or(0.0, |&before| before as f64 + 1.0), distance as f64 + 1.0);
+            let grown = self.next(before.get(index).map_or(0.0, |&before| before as f64 + 1.0), distance as f64 + 1.0);
             (Some(grown.min(1e15).round() as u64 - 1), (references - cold) / distances.len() as f64)
         });
         reuses.chain([(None, cold)]).collect()
@@ -71,7 +70,7 @@ impl Program {
                 "none of these blocks makes a reference in the trace; both must come from the same binary, with block labels",
             ));
         }
-        let unknown: f64 = 1.0 - matched / counts.total();
+        let unknown = 1.0 - matched / counts.total();
         self.warnings.extend((counts.is_complete && unknown > 0.001).then(|| {
             format!(
                 "{} of the larger run's executions are of blocks that the trace never ran, and are left out",

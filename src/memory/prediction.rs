@@ -64,7 +64,7 @@ impl Prediction {
             if equations == Equations::Conditional {
                 *miss_ratio = miss_ratio.min(left);
             }
-            let passed_on: f64 = if equations == Equations::Conditional { *miss_ratio } else { left * *miss_ratio };
+            let passed_on = if equations == Equations::Conditional { *miss_ratio } else { left * *miss_ratio };
             served.push(std::mem::replace(&mut left, passed_on) - passed_on);
         }
         served.push(left);
@@ -75,7 +75,7 @@ impl Prediction {
             latency: parts.iter().map(|part| part.latency).sum(),
             interval: parts.iter().map(|part| part.interval).sum(),
         };
-        let computing: f64 = work.operations.iter().try_fold(0.0, |sum, (operation, count)| {
+        let computing = work.operations.iter().try_fold(0.0, |sum, (operation, count)| {
             let cycles: Option<&f64> = machine.operations.get(operation);
             cycles
                 .map(|cycles| sum + count * cycles)

@@ -47,7 +47,7 @@ impl ReuseProfile {
 
     /// Every distance, with weights that sum to `total`. `None` is cold, and comes first.
     pub(crate) fn scaled_to(&self, total: f64) -> impl Iterator<Item = (Option<u64>, f64)> {
-        let factor: f64 = total / self.total();
+        let factor = total / self.total();
         let entries = std::iter::once((None, self.cold))
             .chain(self.reuses.iter().map(|&(distance, weight)| (Some(distance), weight)));
         entries.filter(|&(_, weight)| weight > 0.0).map(move |(distance, weight)| (distance, weight * factor))
@@ -69,7 +69,7 @@ impl ReuseProfile {
             .collect();
         let first: u64 = ways.unwrap_or(1);
         let reach: u64 = self.reuses.last().map_or(0, |&(distance, _)| distance);
-        let last: f64 = (4.0 * reach.max(first).max(16) as f64).min((u64::MAX / 2 / line) as f64);
+        let last = (4.0 * reach.max(first).max(16) as f64).min((u64::MAX / 2 / line) as f64);
         let sizes = (0..).map(|step: i32| first as f64 * (f64::from(step) / SIZES_PER_DOUBLING).exp2());
         let mut lines: Vec<u64> = sizes.take_while(|&lines| lines <= last).map(|lines| lines.round() as u64).collect();
         let steps = few

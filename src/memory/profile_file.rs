@@ -59,7 +59,7 @@ pub(super) fn parse(sheet: &Sheet) -> Result<(ReuseProfile, Option<f64>)> {
                 quoted(&cells[first])
             )));
         }
-        let share: f64 = if share.suffix == Suffix::Percent { share.value / 100.0 } else { share.value };
+        let share = if share.suffix == Suffix::Percent { share.value / 100.0 } else { share.value };
         if !(0.0..=1.0).contains(&share) {
             return Err(Error::malformed(format!("the probability {} is not between 0 and 1", quoted(&cells[last]))));
         }

@@ -52,8 +52,8 @@ pub(super) fn error_from_parts(parts: &[f64], rate: Rate) -> f64 {
         return 0.0;
     }
     let count = Sampler::PARTS as f64;
-    let mean: f64 = parts.iter().sum::<f64>() / count;
-    let variance: f64 = parts.iter().map(|part| (part - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    let mean = parts.iter().sum::<f64>() / count;
+    let variance = parts.iter().map(|part| (part - mean).powi(2)).sum::<f64>() / (count - 1.0);
     STUDENT_T * (variance / count * (1.0 - rate.share())).sqrt()
 }
 

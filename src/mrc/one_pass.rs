@@ -71,7 +71,7 @@ impl OnePass {
         if self.parts.is_empty() {
             self.add_exact(batch, ids);
         } else {
-            let scale: f64 = 1.0 / rate.share();
+            let scale = 1.0 / rate.share();
             for (reference, &id) in batch.iter().zip(ids) {
                 let weight: u64 = self.unit.weight(reference.size);
                 self.whole.add_sampled(id, weight, reference.size, scale);

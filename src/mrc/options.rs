@@ -64,7 +64,7 @@ impl Sizes {
             Self::Auto | Self::Iris(_) => None,
             Self::Even(count) => Some(Self::even(count.get(), footprint)),
             Self::Given(sizes) => {
-                let mut sorted: Vec<u64> = sizes.clone();
+                let mut sorted = sizes.clone();
                 sorted.sort_unstable();
                 sorted.dedup();
                 Some(sorted)

@@ -105,10 +105,10 @@ impl Scan {
             return Err(Error::unsupported("no cache sizes were given"));
         }
         // In bytes, one pass is inexact if objects change size or exceed the cache, so a list of sizes is simulated.
-        let lru_is_one_pass: bool =
+        let lru_is_one_pass =
             options.unit == CapacityUnit::Objects || options.sizes == Sizes::Auto || max_keys.is_some();
-        let wants_one_pass: bool = lru_is_one_pass && policies.contains(&Policy::Lru);
-        let wants_simulation: bool = policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass);
+        let wants_one_pass = lru_is_one_pass && policies.contains(&Policy::Lru);
+        let wants_simulation = policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass);
         let is_auto = options.sampling == Sampling::Auto;
         let is_sampled = rate < Rate::EXACT || max_keys.is_some();
 
@@ -139,7 +139,7 @@ impl Scan {
             pass.sample.iter().for_each(|sample| tracker.add(&sample.kept));
             tracker
         });
-        let keeps_no_key: bool = tracker.keys() == 0;
+        let keeps_no_key = tracker.keys() == 0;
         let Tracker { rate, census, mut lru, stored, .. } = tracker;
         let workload: Option<Workload> = stored
             .map(Workload::exact)

@@ -105,8 +105,8 @@ impl<'a> Sweep<'a> {
     }
 
     pub(super) fn references_to_simulate(&self) -> u64 {
-        let sizes: usize = self.planned.iter().map(Vec::len).sum::<usize>() + self.cliff_rounds * SIZES_PER_CLIFF_ROUND;
-        let sizes: usize = if self.iris.is_some() { self.options.sizes.count() } else { sizes };
+        let sizes = self.planned.iter().map(Vec::len).sum::<usize>() + self.cliff_rounds * SIZES_PER_CLIFF_ROUND;
+        let sizes = if self.iris.is_some() { self.options.sizes.count() } else { sizes };
         let passes: usize = if self.workload.parts.is_empty() { 1 } else { 2 };
         (sizes * passes * self.workload.whole.ids().len()) as u64
     }
@@ -157,7 +157,7 @@ impl<'a> Sweep<'a> {
             let setup = SimulationSetup { references, capacity, unit: self.options.unit, seed: self.options.seed };
             Ok(Traffic::scaled_up(self.policy.simulate(setup, progress)?, share))
         };
-        let share: f64 = self.workload.rate.share();
+        let share = self.workload.rate.share();
         let parts: Vec<f64> = (self.workload.parts.iter())
             .map(|part| Ok(missed_by(part, share / Sampler::PARTS as f64)?.requests))
             .collect::<Result<_, Cancelled>>()?;

@@ -25,8 +25,8 @@ impl Truth {
         match self {
             Self::Family(family) => family.factors(),
             Self::Curve(curve) => {
-                let low: f64 = curve.sizes()[0];
-                let high: f64 = curve.sizes()[curve.len() - 1];
+                let low = curve.sizes()[0];
+                let high = curve.sizes()[curve.len() - 1];
                 vec![Factor {
                     is_integer: curve.sizes().iter().all(|size| size.fract() == 0.0),
                     ..Factor::real("size", low, high)
@@ -96,11 +96,11 @@ impl Comparison {
         let mut planner = Planner::new(&factors, strategy, start)?;
         let probes: Vec<([f64; 3], f64)> =
             truth.probes(&factors).iter().map(|values| (planner.spot(values).into(), truth.at(values))).collect();
-        let lowest: f64 = probes.iter().map(|probe| probe.1).fold(f64::MAX, f64::min);
-        let whole: f64 = probes.iter().map(|probe| probe.1 - lowest).sum::<f64>().max(1e-9);
+        let lowest = probes.iter().map(|probe| probe.1).fold(f64::MAX, f64::min);
+        let whole = probes.iter().map(|probe| probe.1 - lowest).sum::<f64>().max(1e-9);
         let errors = |planners: Vec<(usize, Planner)>| -> Result<Errors> {
             let error = |(budget, planner): &(usize, Planner)| {
-                let estimate: Estimate<'_> = Estimate::new(planner, estimator).filter(|_| progress.check().is_ok())?;
+                let estimate = Estimate::new(planner, estimator).filter(|_| progress.check().is_ok())?;
                 Some((
                     *budget,
                     100.0 * probes.iter().map(|&(place, actual)| (estimate.at(place) - actual).abs()).sum::<f64>()
@@ -114,7 +114,7 @@ impl Comparison {
         let (counts, stages) = [(5..=33usize, 4..=11), (4..=10, 4..=7), (4..=6, 4..=5)][factors.len() - 1].clone();
         let single = counts.map(|count| {
             let mut grid = Planner::on_grid(&factors, strategy, &levels(count));
-            let budget: usize = grid.starting_points();
+            let budget = grid.starting_points();
             truth.run(&mut grid, budget);
             (budget, grid)
         });

@@ -23,8 +23,8 @@ fn bell(place: &[f64], centre: &[f64], width: f64) -> f64 {
 
 /// The response time of M/M/m, in service times, by Erlang's formulas.
 fn queue(servers: u8, utilisation: f64) -> f64 {
-    let offered: f64 = f64::from(servers) * utilisation;
-    let blocked: f64 =
+    let offered = f64::from(servers) * utilisation;
+    let blocked =
         (1..=servers).fold(1.0, |blocked, server| offered * blocked / (f64::from(server) + offered * blocked));
     1.0 + blocked / (1.0 - utilisation * (1.0 - blocked)) / (f64::from(servers) * (1.0 - utilisation))
 }
@@ -42,7 +42,7 @@ fn network(demands: [f64; 3], think: f64) -> f64 {
 
 impl Family {
     pub(super) fn factors(self) -> Vec<Factor> {
-        let count: usize = match self {
+        let count = match self {
             Self::Queue | Self::HockeyStick | Self::Bell | Self::HiddenBell => 1,
             Self::Bell2 | Self::Queue2 | Self::Network2 => 2,
             Self::Bell3 | Self::Network3 => 3,

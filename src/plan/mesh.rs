@@ -26,7 +26,7 @@ impl Simplex {
         corners.sort_unstable();
         let origin: UnitPoint = spots[corners[0]];
         let dimensions = corners.len() - 1;
-        let edges: Matrix3<f64> = Matrix3::from_fn(|edge, axis| {
+        let edges = Matrix3::from_fn(|edge, axis| {
             if edge < dimensions { (spots[corners[edge + 1]] - origin)[axis] } else { f64::from(edge == axis) }
         });
         let squares =
@@ -35,7 +35,7 @@ impl Simplex {
             .try_inverse()
             .filter(|_| edges.determinant().abs() > FLAT * squares.max().sqrt().powi(dimensions as i32))?;
         let offset: UnitPoint = inverse * squares / 2.0;
-        let volume: f64 = edges.determinant().abs() / [1.0, 1.0, 2.0, 6.0][dimensions];
+        let volume = edges.determinant().abs() / [1.0, 1.0, 2.0, 6.0][dimensions];
         Some(Self {
             corners,
             volume,

@@ -118,7 +118,7 @@ impl Planner {
         let open_start = || {
             (0..self.starts).find(|&start| self.sums[start].1 == 0 && (self.spots[start] - spot).amax() < NEAR_A_START)
         };
-        let point: usize = self.find(spot).or_else(open_start).unwrap_or(self.spots.len());
+        let point = self.find(spot).or_else(open_start).unwrap_or(self.spots.len());
         if point == self.spots.len() {
             self.values.push(values.to_vec());
             self.spots.push(spot);
@@ -152,7 +152,7 @@ impl Planner {
         [self.strategy.centre, Centre::Mean].into_iter().find_map(|centre| {
             let mut left: Vec<usize> = (0..self.regions.len()).collect();
             std::iter::from_fn(|| {
-                let best: usize = self.best_of(&left, &gains)?;
+                let best = self.best_of(&left, &gains)?;
                 left.retain(|&region| region != best);
                 Some(self.proposal(&self.regions[best], centre))
             })
@@ -163,7 +163,7 @@ impl Planner {
     /// On a tie the larger region wins, then the one nearer the origin.
     fn best_of(&self, regions: &[usize], gains: &[f64]) -> Option<usize> {
         let leaders = |regions: &[usize], score: &dyn Fn(usize) -> f64| {
-            let best: f64 = regions.iter().map(|&region| score(region)).fold(f64::MIN, f64::max);
+            let best = regions.iter().map(|&region| score(region)).fold(f64::MIN, f64::max);
             regions.iter().copied().filter(|&region| score(region) >= best - TIE * best.abs()).collect::<Vec<usize>>()
         };
         let tied: Vec<usize> =
@@ -175,8 +175,8 @@ impl Planner {
 
     fn proposal(&self, region: &Simplex, centre: Centre) -> Vec<f64> {
         if let ([factor], &[a, b]) = (&self.factors[..], &region.corners[..]) {
-            let middle: f64 = factor.value(self.spots[a].x.midpoint(self.spots[b].x), f64::floor);
-            let low: f64 = self.values[a][0].min(self.values[b][0]);
+            let middle = factor.value(self.spots[a].x.midpoint(self.spots[b].x), f64::floor);
+            let low = self.values[a][0].min(self.values[b][0]);
             // On a log scale the middle of a short interval rounds down to its end.
             return vec![if factor.is_integer && middle <= low {
                 (low.floor() + 1.0).min(factor.high)
@@ -193,8 +193,8 @@ impl Planner {
 /// curve does not reach across the input's range, it is stretched to.
 pub(crate) fn guessed_start(factor: &Factor, guess: &Curve, count: usize) -> Vec<f64> {
     const STEPS: usize = 4096;
-    let first: f64 = guess.sizes()[0];
-    let last: f64 = guess.sizes()[guess.len() - 1];
+    let first = guess.sizes()[0];
+    let last = guess.sizes()[guess.len() - 1];
     let is_own_scale = factor.low >= first - 0.02 * guess.width()
         && factor.high <= last + 0.02 * guess.width()
         && factor.high - factor.low > 0.01 * guess.width();

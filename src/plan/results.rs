@@ -78,7 +78,7 @@ impl ResultsFile {
 /// with a warning if another could be meant.
 fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<(Vec<usize>, Option<String>)> {
     let Some(header) = &layout.header else {
-        let fits: bool = [0, factors.len() + 1].contains(&layout.columns());
+        let fits = [0, factors.len() + 1].contains(&layout.columns());
         let cause = || {
             format!(
                 "with no header a row needs {} numbers, the inputs and then the response, and these have {}",
@@ -106,7 +106,7 @@ fn find_columns(layout: &Layout, factors: &[Factor]) -> Result<(Vec<usize>, Opti
     };
     let named: Option<usize> = layout.find(&["response", "result", "y"]).filter(is_free);
     let after_inputs = (columns.iter().copied().min().unwrap_or(0)..header.len()).chain(0..header.len());
-    let response: usize = named.into_iter().chain(after_inputs).find(is_free).ok_or_else(|| missing("the response"))?;
+    let response = named.into_iter().chain(after_inputs).find(is_free).ok_or_else(|| missing("the response"))?;
     let has_rival =
         (0..header.len()).filter(is_free).any(|other| other != response && layout.cells(other).any(is_numeric));
     let warning: Option<String> = (named.is_none() && has_rival).then(|| {

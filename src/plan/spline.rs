@@ -19,7 +19,7 @@ impl Cubic {
         let (h, d) = intervals(&x, &y);
         let last = x.len() - 1;
         let at_end = |outer: usize, inner: usize| {
-            let slope: f64 = ((2.0 * h[outer] + h[inner]) * d[outer] - h[outer] * d[inner]) / (h[outer] + h[inner]);
+            let slope = ((2.0 * h[outer] + h[inner]) * d[outer] - h[outer] * d[inner]) / (h[outer] + h[inner]);
             if slope * d[outer] <= 0.0 {
                 0.0
             } else if d[outer] * d[inner] <= 0.0 && slope.abs() > 3.0 * d[outer].abs() {
@@ -48,8 +48,8 @@ impl Cubic {
         let mut system: DMatrix<f64> = DMatrix::zeros(x.len(), x.len());
         let mut right: DVector<f64> = DVector::zeros(x.len());
         for point in 1..last {
-            let before: f64 = h[point - 1];
-            let after: f64 = h[point];
+            let before = h[point - 1];
+            let after = h[point];
             system[(point, point - 1)] = after;
             system[(point, point)] = 2.0 * (before + after);
             system[(point, point + 1)] = before;
@@ -76,10 +76,10 @@ impl Cubic {
     }
 
     pub(super) fn at(&self, x: f64) -> f64 {
-        let end: usize = self.x.partition_point(|&other| other < x).clamp(1, self.x.len() - 1);
-        let width: f64 = self.x[end] - self.x[end - 1];
-        let rise: f64 = self.y[end] - self.y[end - 1];
-        let t: f64 = (x - self.x[end - 1]) / width;
+        let end = self.x.partition_point(|&other| other < x).clamp(1, self.x.len() - 1);
+        let width = self.x[end] - self.x[end - 1];
+        let rise = self.y[end] - self.y[end - 1];
+        let t = (x - self.x[end - 1]) / width;
         self.y[end - 1]
             + t * rise
             + t * (1.0 - t)

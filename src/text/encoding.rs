@@ -40,7 +40,7 @@ pub(crate) fn head_lines(input: &Input) -> Option<Vec<String>> {
     const ESCAPE: u8 = 0x1B;
     let head: Cow<'_, [u8]> = head_bytes(input);
     let is_control = |&byte: &u8| byte < b' ' && !byte.is_ascii_whitespace() && byte != ESCAPE;
-    let mostly_ascii: bool = head.iter().filter(|byte| byte.is_ascii()).count() * 2 > head.len();
+    let mostly_ascii = head.iter().filter(|byte| byte.is_ascii()).count() * 2 > head.len();
     let is_utf8 = utf16_encoding(&input.head).is_none()
         && std::str::from_utf8(&head).err().is_none_or(|error| error.error_len().is_none());
     if head.iter().any(is_control) || !(mostly_ascii || is_utf8) {

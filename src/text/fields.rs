@@ -51,7 +51,7 @@ impl Fields {
     #[inline]
     pub(crate) fn split(&mut self, line: &[u8]) {
         self.ranges.clear();
-        let by_spaces: bool = self.delimiter == Delimiter::Spaces;
+        let by_spaces = self.delimiter == Delimiter::Spaces;
         let separator: u8 = self.delimiter.byte();
         let separates = |byte: u8| byte == separator || (by_spaces && byte == b'\t');
         let is_padding = |byte: u8| matches!(byte, b' ' | b'\t') && (by_spaces || byte != separator);
@@ -64,11 +64,11 @@ impl Fields {
                 return;
             }
             let closing: Option<usize> = (line.get(start) == Some(&b'"')).then(|| closing_quote(line, start)).flatten();
-            let mut end: usize = closing.unwrap_or(start);
+            let mut end = closing.unwrap_or(start);
             while end < line.len() && !separates(line[end]) {
                 end += 1;
             }
-            let mut last: usize = end;
+            let mut last = end;
             while last > start && is_padding(line[last - 1]) {
                 last -= 1;
             }
@@ -105,7 +105,7 @@ impl Fields {
 }
 
 fn closing_quote(line: &[u8], opening: usize) -> Option<usize> {
-    let mut position: usize = opening + 1;
+    let mut position = opening + 1;
     loop {
         position += memchr::memchr(b'"', &line[position..])?;
         if line.get(position + 1) != Some(&b'"') {

@@ -57,11 +57,11 @@ impl Layout {
             .collect();
         let delimiter = delimiter.or(declared).unwrap_or_else(|| guess_delimiter(&filled));
         let mut rows: Vec<Vec<String>> = filled.iter().map(|(_, line)| delimiter.split(line)).collect();
-        let titles: usize = count_titles(&rows, known_name);
-        let named: bool = has_header
+        let titles = count_titles(&rows, known_name);
+        let named = has_header
             .unwrap_or_else(|| rows.get(titles).is_some_and(|row| is_header(row, &rows[titles + 1..], known_name)));
-        let skipped: usize = (titles + usize::from(named)).min(rows.len());
-        let first_data_index: usize = filled.get(skipped).map_or(lines.len(), |&(index, _)| index);
+        let skipped = (titles + usize::from(named)).min(rows.len());
+        let first_data_index = filled.get(skipped).map_or(lines.len(), |&(index, _)| index);
         let mut header: Option<Vec<String>> = rows.get(titles).filter(|_| named).cloned();
         if let Some((names, units)) = titles
             .checked_sub(1)
@@ -159,7 +159,7 @@ fn is_numeric_column(rows: &[Vec<String>], column: usize) -> bool {
 
 /// Words that stand for a missing number are bad data, never a header.
 fn is_word(cell: &str) -> bool {
-    let stands_for_number: bool =
+    let stands_for_number =
         ["nan", "inf", "infinity", "na", "n_a", "null", "none"].contains(&plain_name(cell).as_str());
     !cell.is_empty() && !is_numeric(cell) && !stands_for_number && !is_spreadsheet_error(cell.as_bytes())
 }
@@ -171,7 +171,7 @@ fn is_header(row: &[String], below: &[Vec<String>], known_name: fn(&str) -> bool
         known_name(&plain_name(cell)) && filled_cells(below, column).all(|other| other != cell)
     };
     // A first row that mixes words and numbers is data with a bad value, not a header.
-    let all_words: bool = over_numbers.iter().all(|cell| cell.is_empty() || is_word(cell))
+    let all_words = over_numbers.iter().all(|cell| cell.is_empty() || is_word(cell))
         && over_numbers.iter().any(|cell| is_word(cell));
     // In one column of keys, an unknown word may well be a key.
     row.iter().enumerate().any(names_a_column)
@@ -191,7 +191,7 @@ fn is_row_of_units(row: &[String]) -> bool {
 /// Lines of prose above the table.
 fn count_titles(rows: &[Vec<String>], known_name: fn(&str) -> bool) -> usize {
     let filled = |row: &Vec<String>| row.iter().filter(|cell| !cell.is_empty()).count();
-    let width: usize = usual(rows.iter().map(filled)).unwrap_or(0);
+    let width = usual(rows.iter().map(filled)).unwrap_or(0);
     (0..rows.len().saturating_sub(1))
         .take_while(|&index| {
             let row = &rows[index];
@@ -220,7 +220,7 @@ fn commented_header(
 ) -> Option<Vec<String>> {
     let comment: &str = above.iter().rev().find(|line| !line.trim().is_empty())?.trim().strip_prefix('#')?;
     let names: Vec<String> = delimiter.split(comment);
-    let fits: bool = names.len() == rows.first()?.len();
+    let fits = names.len() == rows.first()?.len();
     let is_surely_names = !matches!(delimiter, Delimiter::Spaces | Delimiter::None)
         || names.iter().any(|name| known_name(&plain_name(name)));
     (fits && is_surely_names && is_header(&names, rows, known_name)).then_some(names)

@@ -61,7 +61,7 @@ impl Lines {
         if self.end == self.buffer.len() {
             return Err(Error::malformed("the line is longer than the limit of 1 MiB").at(Place::Line(self.number + 1)));
         }
-        let count: usize = self.stream.read(&mut self.buffer[self.end..])?;
+        let count = self.stream.read(&mut self.buffer[self.end..])?;
         if let Some(zero) = memchr::memchr(0, &self.buffer[self.end..self.end + count]) {
             let line =
                 self.number + 1 + memchr::memchr_iter(self.ending, &self.buffer[..self.end + zero]).count() as u64;

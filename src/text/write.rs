@@ -7,7 +7,7 @@ pub(crate) fn spreadsheet_safe(text: &str) -> String {
     let start: &str = text.trim_start();
     let is_numeral = start.starts_with(|c: char| c.is_ascii_digit())
         && !text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
-    let needs_guard: bool =
+    let needs_guard =
         is_numeral || start.starts_with(['=', '+', '-', '@', '\'']) || text.starts_with(['\t', '\r', ' ']);
     if needs_guard { format!("'{text}") } else { text.to_owned() }
 }

@@ -35,7 +35,7 @@ pub(super) fn best_points(exploration: &Exploration<'_>, count: usize) -> Result
     let passes: u64 =
         (baseline / SHARE_OF_BASELINE).min(MAX_USUAL_PASSES) * (count as u64).max(USUAL_POINTS) / USUAL_POINTS;
     exploration.progress.begin_stage(Some(passes));
-    let passes: usize = if exploration.hierarchy.is_exclusive {
+    let passes = if exploration.hierarchy.is_exclusive {
         MAX_CURVES_BELOW.pow(exploration.hierarchy.tiers() as u32 - 1) + 1
     } else {
         passes as usize
@@ -67,9 +67,9 @@ pub(super) fn best_points(exploration: &Exploration<'_>, count: usize) -> Result
 /// The points of this level and of some below it, in about `passes` passes.
 fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
     let smallest: u64 = level.exploration.smallest_size();
-    let depth: usize = level.depth;
+    let depth = level.depth;
     let footprint: u64 = level.exploration.trace.footprint;
-    let own: usize = if level.is_one_pass() {
+    let own = if level.is_one_pass() {
         1 + usize::from(!level.is_last() && level.exploration.needs_own_pass(depth, smallest))
     } else if level.is_last() {
         passes
@@ -84,7 +84,7 @@ fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierP
         greedy_in_two(&objectives, count).into_iter().map(|index| curve[index]).collect()
     };
     let mut pool: Vec<TierPoint> = best_on_curve(&curve, depth, POOLED_PER_CURVE);
-    let left: usize = passes.saturating_sub(own);
+    let left = passes.saturating_sub(own);
     if level.is_last() || left == 0 {
         return Ok(pool);
     }
@@ -116,7 +116,7 @@ fn greedy_in_two(curve: &[Vec<f64>], count: usize) -> Vec<usize> {
     };
     while picked.len() < count {
         let gain = |point: &Vec<f64>| {
-            let after: usize = place(&corners, point);
+            let after = place(&corners, point);
             (corners[after][0] - point[0]).max(0.0) * (corners[after - 1][1] - point[1].max(corners[after][1]))
         };
         let Some((index, _)) =
@@ -159,7 +159,7 @@ fn swap(points: &[Vec<f64>], picked: &mut [usize]) -> bool {
         let rest: Vec<&[f64]> =
             picked.iter().filter(|&&index| index != picked[slot]).map(|&index| points[index].as_slice()).collect();
         let gains: Vec<f64> = points.par_iter().map(|point| contribution(point, rest.iter().copied())).collect();
-        let best: usize = (0..points.len())
+        let best = (0..points.len())
             .fold(picked[slot], |best, index| if gains[index] > gains[best] + 1e-12 { index } else { best });
         has_changed |= std::mem::replace(&mut picked[slot], best) != best;
     }

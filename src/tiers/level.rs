@@ -117,7 +117,7 @@ impl<'a> Tier<'a> {
             new.par_iter().with_max_len(1).map(|&size| self.simulate(size)).collect::<Result<_, Cancelled>>()?;
         self.simulated.extend(new.into_iter().zip(outcomes));
         if self.is_one_pass() && self.profile.is_none() {
-            let keeps_distances: bool = !self.is_last() && !self.exploration.hierarchy.is_exclusive;
+            let keeps_distances = !self.is_last() && !self.exploration.hierarchy.is_exclusive;
             self.profile =
                 Some(Arc::new(StackProfile::new(&self.references, self.exploration.trace.capacity, keeps_distances)));
             self.exploration.count_pass()?;
@@ -150,7 +150,7 @@ impl<'a> Tier<'a> {
 
     /// `size` must have been measured.
     fn point(&self, size: u64) -> TierPoint {
-        let before: f64 = self.above.miss_ratio();
+        let before = self.above.miss_ratio();
         // Exclusive LRU tiers act as one cache of their total size.
         let reach: u64 = if self.exploration.hierarchy.is_exclusive {
             self.above.sizes.iter().fold(size, |sum, &size| sum.saturating_add(size))
@@ -209,7 +209,7 @@ impl<'a> Tier<'a> {
             sizes.sort_unstable();
             sizes.dedup();
             if self.is_one_pass() {
-                let too_small: usize = sizes.partition_point(|&size| self.exploration.needs_own_pass(self.depth, size));
+                let too_small = sizes.partition_point(|&size| self.exploration.needs_own_pass(self.depth, size));
                 sizes.drain(passes.saturating_sub(1).min(too_small)..too_small);
             }
             let points: Vec<TierPoint> = self.measure(&sizes)?;

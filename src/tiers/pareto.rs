@@ -40,10 +40,10 @@ pub(super) fn hypervolume(points: &[Vec<f64>], reference: &[f64]) -> f64 {
 fn volume(mut points: Vec<&[f64]>, reference: &[f64]) -> f64 {
     points.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let mut total: f64 = 0.0;
-    let mut lowest: f64 = reference[1];
+    let mut lowest = reference[1];
     let mut stairs = Stairs::default();
     for (index, point) in points.iter().enumerate() {
-        let depth: f64 = points.get(index + 1).map_or(reference[0], |next| next[0]) - point[0];
+        let depth = points.get(index + 1).map_or(reference[0], |next| next[0]) - point[0];
         total += depth
             * match reference[1..] {
                 [top] => {
@@ -69,13 +69,13 @@ struct Stairs {
 impl Stairs {
     /// Returns the new area.
     fn add(&mut self, [x, y]: [f64; 2], [right, top]: [f64; 2]) -> f64 {
-        let start: usize = self.corners.partition_point(|corner| corner[0] < x);
-        let mut ceiling: f64 = start.checked_sub(1).map_or(top, |before| self.corners[before][1]);
+        let start = self.corners.partition_point(|corner| corner[0] < x);
+        let mut ceiling = start.checked_sub(1).map_or(top, |before| self.corners[before][1]);
         if ceiling <= y || self.corners.get(start).is_some_and(|corner| corner[0] == x && corner[1] <= y) {
             return self.area;
         }
-        let end: usize = start + self.corners[start..].partition_point(|corner| corner[1] >= y);
-        let mut left: f64 = x;
+        let end = start + self.corners[start..].partition_point(|corner| corner[1] >= y);
+        let mut left = x;
         for &[next, lower] in &self.corners[start..end] {
             self.area += (next - left) * (ceiling - y);
             left = next;

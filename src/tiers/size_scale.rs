@@ -27,7 +27,7 @@ impl SizeScale {
     }
 
     pub(crate) fn size_at(self, place: f64) -> u64 {
-        let stretched: f64 = place * self.stretched(self.footprint as f64);
+        let stretched = place * self.stretched(self.footprint as f64);
         (if self.axis == SizeAxis::Log { stretched.exp_m1() * self.log_start() } else { stretched }).round() as u64
     }
 

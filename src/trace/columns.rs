@@ -153,7 +153,7 @@ impl Columns {
                 .exact_width
                 .is_some_and(|width| (width..fields.len()).any(|extra| !fields.get(line, extra).is_empty()))
         {
-            let expected: usize = self.exact_width.unwrap_or(self.needed).max(self.needed);
+            let expected = self.exact_width.unwrap_or(self.needed).max(self.needed);
             return Err(Error::malformed(format!(
                 "expected {expected} fields and found {} in {}",
                 fields.len(),
@@ -231,7 +231,7 @@ fn spelled_number(cell: &str, unit: u64) -> Option<u64> {
     let read = |mark: DecimalMark| {
         let number = Number::parse(cell, mark).filter(|number| number.suffix != Suffix::Percent)?;
         let is_scaled = unit > 1 || number.suffix == Suffix::Bytes;
-        let value: f64 = if number.suffix == Suffix::Bytes { number.value } else { number.value * unit as f64 };
+        let value = if number.suffix == Suffix::Bytes { number.value } else { number.value * unit as f64 };
         ((0.0..EXACT_IN_A_FLOAT).contains(&value) && (is_scaled || value.fract() == 0.0))
             .then_some(value.round() as u64)
     };

@@ -47,7 +47,7 @@ impl DenseIds {
 
     #[inline]
     pub(crate) fn id(&mut self, key: Key) -> Id {
-        let place: usize = self.find(key);
+        let place = self.find(key);
         if self.slots[place].id != VACANT {
             return self.slots[place].id;
         }
@@ -62,7 +62,7 @@ impl DenseIds {
 
     /// Forgets `key`. Its id goes to the next new key.
     pub(crate) fn release(&mut self, key: Key) -> Option<Id> {
-        let mut place: usize = self.find(key);
+        let mut place = self.find(key);
         let id = Some(self.slots[place].id).filter(|&id| id != VACANT)?;
         self.slots[place] = EMPTY;
         // Later keys may have probed past this slot, and an empty slot would hide them, so they are inserted again.
@@ -86,7 +86,7 @@ impl DenseIds {
     /// Where `key` is, or would go.
     #[inline]
     fn find(&self, key: Key) -> usize {
-        let mut place: usize = self.home(key);
+        let mut place = self.home(key);
         while { self.slots[place].key } != key && self.slots[place].id != VACANT {
             place = self.wrap(place + 1);
         }
@@ -104,7 +104,7 @@ impl DenseIds {
     }
 
     fn put_back(&mut self, slot: Slot) {
-        let place: usize = self.find(slot.key);
+        let place = self.find(slot.key);
         self.slots[place] = slot;
     }
 

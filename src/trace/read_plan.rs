@@ -145,7 +145,7 @@ impl ReadPlan {
     /// Streams the references of `input` to `deliver`, in file order.
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(Reading, Tally)> {
         let mut reading = Reading { compression: input.compression, ..self.reading };
-        let mut splitter: Splitter<'_> = Splitter::new(reading.block_size, reading.ops, deliver);
+        let mut splitter = Splitter::new(reading.block_size, reading.ops, deliver);
         let mut bad_rows = BadRows { allowed: self.skip_bad_rows, count: 0, first: None };
         match self.syntax {
             Syntax::Records { header_bytes, record_bytes, promised, decode } => {

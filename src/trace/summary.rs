@@ -73,9 +73,9 @@ impl Tally {
     fn rates(&self) -> Vec<[f64; 2]> {
         let filled: &[u64] = &self.by_time[..(self.latest >> self.bin_shift) as usize];
         // With a coarse clock most bins are empty, so neighbours are merged to give a steady rate.
-        let merged: usize =
+        let merged =
             (filled.len() / filled.iter().filter(|&&count| count > 0).count().max(1)).clamp(1, 16).next_power_of_two();
-        let seconds: f64 = (1u64 << self.bin_shift) as f64 * merged as f64 / 1e9;
+        let seconds = (1u64 << self.bin_shift) as f64 * merged as f64 / 1e9;
         filled
             .chunks_exact(merged)
             .enumerate()

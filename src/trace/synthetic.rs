@@ -62,7 +62,7 @@ impl Synthetic {
 
     pub(crate) fn generate(self, deliver: Deliver<'_>) -> Result<Tally> {
         let mut random = Pcg64Mcg::seed_from_u64(1);
-        let mut splitter: Splitter<'_> = Splitter::new(Some(BLOCK), Ops::All, deliver);
+        let mut splitter = Splitter::new(Some(BLOCK), Ops::All, deliver);
         let mut issued: Vec<u64> = vec![0; self.mix().len()];
         for _ in 0..REQUESTS {
             let mut draw: f64 = random.random();
@@ -70,7 +70,7 @@ impl Synthetic {
                 draw -= share;
                 draw < 0.0
             });
-            let stream: usize = chosen.unwrap_or(0);
+            let stream = chosen.unwrap_or(0);
             let address: u64 = match self.mix()[stream].1 {
                 Pattern::Zipf { blocks, skew } => {
                     Zipf::new(blocks as f64, skew).map_or(0, |zipf| zipf.sample(&mut random) as u64)

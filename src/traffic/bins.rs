@@ -49,11 +49,11 @@ impl Bins {
                 if self == Self::Fixed {
                     bins[(first + second) as usize] += share * other;
                 } else {
-                    let lift: f64 = lifts.get(first.abs_diff(second) as usize).copied().unwrap_or(0.0);
+                    let lift = lifts.get(first.abs_diff(second) as usize).copied().unwrap_or(0.0);
                     let whole = lift as usize;
-                    let both: f64 = share * other;
-                    let bin: usize = first.max(second) as usize + whole;
-                    let upper: f64 = both * (lift - whole as f64);
+                    let both = share * other;
+                    let bin = first.max(second) as usize + whole;
+                    let upper = both * (lift - whole as f64);
                     bins[bin] += both - upper;
                     bins[bin + 1] += upper;
                 }
@@ -66,7 +66,7 @@ impl Bins {
         let mut tally = ShareSums::default();
         for &(bin, share) in shares {
             let [low, high] = self.edges(bin);
-            let low: f64 = low.max(high / 64.0);
+            let low = low.max(high / 64.0);
             for part in Self::Geometric.of(low)..=Self::Geometric.of(high) {
                 let [from, to] = Self::Geometric.edges(part);
                 tally.add(part, share * (to.min(high) - from.max(low)).max(0.0) / (high - low));
@@ -152,8 +152,8 @@ impl Reuse {
             .map(|&(bin, share)| {
                 let [low, high] = self.bins.edges(bin);
                 let half = |missing: f64| (high - low) / 2.0 / (mean_size * missing.max(1e-9));
-                let start: f64 = requests + (low - reached) / (mean_size * missing.max(1e-9));
-                let middle: f64 = start + half(missing - share / 4.0);
+                let start = requests + (low - reached) / (mean_size * missing.max(1e-9));
+                let middle = start + half(missing - share / 4.0);
                 requests = middle + half(missing - 0.75 * share);
                 reached = high;
                 missing -= share;

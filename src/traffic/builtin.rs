@@ -93,8 +93,8 @@ impl BuiltinClass {
 
 /// A stream at a steady rate, in which a reuse's gap follows from its distance.
 fn steady(requests_per_second: f64, sizes: SizeDistribution, reuse: [Reuse; 2]) -> Model {
-    let requests: f64 = requests_per_second;
-    let bytes: f64 = requests_per_second * sizes.mean();
+    let requests = requests_per_second;
+    let bytes = requests_per_second * sizes.mean();
     let totals = ClassTotals {
         requests,
         bytes,

@@ -69,8 +69,7 @@ fn scaled(part: &MixedClass<'_>, bins: Bins) -> Vec<Conditional> {
             .chunk_by(|a, b| a.0 == b.0)
             .map(|same| (same[0].0, same.iter().map(|(_, share)| share).sum::<f64>() / total))
             .collect();
-        let end: f64 =
-            if bins == Bins::Fixed { start(&rows[0]) + FIXED_SECONDS } else { rows[0].seconds[1] / part.speed };
+        let end = if bins == Bins::Fixed { start(&rows[0]) + FIXED_SECONDS } else { rows[0].seconds[1] / part.speed };
         let shares = if part.descriptor.bins == bins { shares } else { part.descriptor.bins.to_geometric(&shares) };
         Conditional { row: Row { seconds: [start(&rows[0]), end], shares }, mass: total * part.weight }
     };
@@ -89,28 +88,28 @@ fn with_missing_rows(rows: Vec<Conditional>, part: &MixedClass<'_>, bins: Bins) 
     let flowing = |[from, to]: [f64; 2], bytes_at: &dyn Fn(f64) -> f64| -> Vec<Conditional> {
         let starts = std::iter::successors(Some(from), |start| Some(start * STEP).filter(|next| next > start));
         let massless = |start: f64| {
-            let end: f64 = to.min(start * STEP);
+            let end = to.min(start * STEP);
             let bin: u32 = bins.of(bytes_at(start.midpoint(end))).min(MAX_BINS);
             Conditional { row: Row { seconds: [start, end], shares: vec![(bin, 1.0)] }, mass: 0.0 }
         };
         starts.take_while(|&start| start * (1.0 + 1e-9) < to).map(massless).collect()
     };
     let mean = |row: &Row| row.shares.iter().map(|&(bin, share)| share * bins.edges(bin)[1]).sum::<f64>();
-    let one_request: f64 = totals.seconds / totals.requests / part.speed;
-    let bytes_per_second: f64 = totals.bytes / totals.seconds * part.speed;
-    let first: f64 = rows.first().map_or(one_request, |first| first.row.seconds[0]);
+    let one_request = totals.seconds / totals.requests / part.speed;
+    let bytes_per_second = totals.bytes / totals.seconds * part.speed;
+    let first = rows.first().map_or(one_request, |first| first.row.seconds[0]);
     let mut filled: Vec<Conditional> = flowing([one_request / 1000.0, first], &|gap| bytes_per_second * gap);
-    let mut last: f64 = first;
+    let mut last = first;
     let mut reached: f64 = 0.0;
     for conditional in rows {
         let [start, end]: [f64; 2] = conditional.row.seconds;
-        let next: f64 = mean(&conditional.row);
+        let next = mean(&conditional.row);
         filled.extend(flowing([last, start], &|gap| reached + (next - reached) * (gap - last) / (start - last)));
         last = end;
         reached = next;
         filled.push(conditional);
     }
-    let new_bytes_per_second: f64 = bytes_per_second * totals.cold_bytes / totals.bytes;
+    let new_bytes_per_second = bytes_per_second * totals.cold_bytes / totals.bytes;
     filled.extend(flowing([last, last * BEYOND], &|gap| reached + new_bytes_per_second * (gap - last)));
     filled
 }

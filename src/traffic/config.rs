@@ -55,7 +55,7 @@ pub(super) fn parse(text: &str) -> Result<(MixSetup, Vec<String>)> {
             .as_str()
             .ok_or_else(|| refuse("traffic_class", &class["traffic_class"], "a name"))?
             .trim();
-        let amount: f64 = number(&class["traffic_volume"])
+        let amount = number(&class["traffic_volume"])
             .ok_or_else(|| refuse(&format!("the traffic_volume of {name}"), &class["traffic_volume"], "a number"))?;
         if setup.classes.insert(name.to_owned(), Volume { amount, unit }).is_some() {
             return Err(Error::ambiguous(format!("the class {name} is listed twice")));

@@ -78,7 +78,7 @@ impl Iterator for Generator {
             object.id = self.last_id;
         }
         let Some(&[low, high]) = self.bins.get(self.bin_draw.sample(&mut self.random)) else { return Some(object) };
-        let ahead: f64 = (low + (high - low) * self.random.random::<f64>() - object.size as f64).max(0.0);
+        let ahead = (low + (high - low) * self.random.random::<f64>() - object.size as f64).max(0.0);
         // Behind far more objects than there are requests left, it would never come up again.
         if ahead < (2.0 * self.left as f64 + 1e4) * self.mean_size {
             while (self.list.bytes() as f64) < ahead {

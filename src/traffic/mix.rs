@@ -43,7 +43,7 @@ impl Mix {
         }
         let speed = |(name, model, volume): &(String, Arc<Model>, Volume)| {
             let (counts, each) = volume.unit.per_second();
-            let speed: f64 = volume.amount * each / model.descriptor(matched).totals.rate(counts);
+            let speed = volume.amount * each / model.descriptor(matched).totals.rate(counts);
             let cause: &str =
                 if volume.amount > 0.0 { "is out of all proportion to the class's own" } else { "must be above 0" };
             SPEEDS.contains(&speed).then_some(speed).ok_or_else(|| {
@@ -105,7 +105,7 @@ impl Mix {
     /// The smallest cache that the prediction says something about, and why.
     pub(crate) fn resolution(&self) -> (f64, &'static str) {
         let is_coarse = self.classes.iter().any(|(_, model)| model.descriptor(self.matched).bins == Bins::Fixed);
-        let largest_object: f64 = self.sizes.0.last().map_or(1.0, |&(size, _)| size);
+        let largest_object = self.sizes.0.last().map_or(1.0, |&(size, _)| size);
         let limits = [
             (10.0 * self.sizes.mean(), "a cache holds only a few objects"),
             (if is_coarse { FIXED_BYTES } else { 0.0 }, "TRAGEN's bins of 200 MB say nothing"),
@@ -124,7 +124,7 @@ impl Mix {
     /// Evenly spaced on a log axis, up to where the curve is level.
     pub(crate) fn usual_sizes(&self) -> Vec<f64> {
         let [from, to]: [f64; 2] = self.reuse.main_distances();
-        let smallest: f64 = if self.reuse.bins == Bins::Fixed {
+        let smallest = if self.reuse.bins == Bins::Fixed {
             FIXED_BYTES
         } else {
             self.sizes.mean().max(from / 4.0).log2().ceil().exp2()
@@ -163,7 +163,7 @@ impl Mix {
         let short: Curve = self.curve_within(requests, sizes);
         let gaps: Vec<f64> =
             short.miss_ratios().iter().zip(endless.miss_ratios()).map(|(short, endless)| short - endless).collect();
-        let from: usize = gaps.iter().position(|&gap| gap > NOTICEABLE_GAP)?;
+        let from = gaps.iter().position(|&gap| gap > NOTICEABLE_GAP)?;
         Some(format!(
             "{} requests are too few for caches above {}: the trace will miss up to {:.1} points more there than the model",
             format_count(requests as f64),

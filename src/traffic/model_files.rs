@@ -106,8 +106,8 @@ fn read_descriptor(path: &Path, bins: Bins, of: Matched) -> Result<Descriptor> {
         Ok(())
     })?;
     let totals = totals.ok_or_else(|| Error::new(ErrorKind::Empty, "the file has no header").in_file(path))?;
-    let sum: f64 = cells.iter().fold(0.0, |sum, cell| sum + cell.2);
-    let warm: f64 = 1.0 - totals.cold_share(of);
+    let sum = cells.iter().fold(0.0, |sum, cell| sum + cell.2);
+    let warm = 1.0 - totals.cold_share(of);
     if (sum - warm).abs() > SUM_TOLERANCE {
         return Err(Error::malformed(format!(
             "the shares add up to {sum:.4}, where the header says {warm:.4}; rows are missing or repeated"

@@ -51,7 +51,7 @@ impl Tree {
     }
 
     fn over(children: VecDeque<Self>) -> Self {
-        let holds_leaves: bool = children.front().is_some_and(|child| matches!(child.node, Node::Leaf(_)));
+        let holds_leaves = children.front().is_some_and(|child| matches!(child.node, Node::Leaf(_)));
         let bytes: u64 = children.iter().map(|child| child.bytes).sum();
         Self { bytes, node: Node::Branch(Branch { children, waiting: Vec::new(), holds_leaves }) }
     }
@@ -67,8 +67,7 @@ impl Tree {
                     ahead = ahead.saturating_sub(other.size);
                     passes_middle
                 };
-                let index: usize =
-                    if is_append { objects.len() } else { objects.iter().take_while(stays_ahead).count() };
+                let index = if is_append { objects.len() } else { objects.iter().take_while(stays_ahead).count() };
                 objects.insert(index, object);
                 let rest: VecDeque<Object> = overflow(objects, LEAF, is_append)?;
                 Self { bytes: rest.iter().map(|object| object.size).sum(), node: Node::Leaf(rest) }
@@ -126,7 +125,7 @@ impl Branch {
     fn hand_down(&mut self, mut ahead: u64, object: Object) {
         let is_append = ahead == u64::MAX;
         let stays_ahead = |child: &&Tree| ahead.checked_sub(child.bytes).inspect(|&rest| ahead = rest).is_some();
-        let index: usize =
+        let index =
             if is_append { self.children.len() - 1 } else { self.children.iter().take_while(stays_ahead).count() };
         if let Some(sibling) = self.children[index].insert_below(ahead, object) {
             self.children.insert(index + 1, sibling);

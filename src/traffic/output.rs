@@ -1,6 +1,5 @@
 //! Writes a generated trace, as it is made.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -96,9 +95,9 @@ impl Mix {
 
     pub(crate) fn estimated_file_bytes(&self, setup: &MixSetup) -> f64 {
         let digits = |number: f64| number.max(1.0).log10().floor() + 1.0;
-        let objects: f64 = setup.requests as f64 * self.reuse.within(setup.requests, self.sizes.mean()).cold_share();
+        let objects = setup.requests as f64 * self.reuse.within(setup.requests, self.sizes.mean()).cold_share();
         let size_digits = |unit: f64| self.sizes.0.iter().map(|(size, share)| share * digits(size / unit)).sum::<f64>();
-        let line: f64 = digits(self.seconds(setup.requests) / 2.0) + digits(objects / 3.0) + 3.0;
+        let line = digits(self.seconds(setup.requests) / 2.0) + digits(objects / 3.0) + 3.0;
         setup.requests as f64
             * match setup.format {
                 OutputFormat::Tragen => line + size_digits(1000.0),
@@ -110,7 +109,7 @@ impl Mix {
     /// The file appears under its name only once it is whole.
     pub(crate) fn generate_file(&self, path: &Path, setup: &MixSetup, progress: &Progress) -> Result<()> {
         atomic::write_file(path, |file| {
-            let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 18, file);
+            let mut out = BufWriter::with_capacity(1 << 18, file);
             self.generate(&mut out, setup, progress)?;
             out.flush()?;
             if setup.format == OutputFormat::OracleGeneral {

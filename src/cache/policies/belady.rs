@@ -78,8 +78,8 @@ impl PositionSet {
 
     /// The set must not be empty.
     fn pop_last(&mut self) -> usize {
-        let last: usize = self.0.iter().rev().fold(0, |word, level| word * 64 + level[word].ilog2() as usize);
-        let mut position: usize = last;
+        let last = self.0.iter().rev().fold(0, |word, level| word * 64 + level[word].ilog2() as usize);
+        let mut position = last;
         for level in &mut self.0 {
             level[position / 64] &= !(1 << (position % 64));
             position /= 64;

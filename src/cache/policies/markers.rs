@@ -36,7 +36,7 @@ impl Cache for Markers {
             if self.unmarked == 0 {
                 self.unmarked = self.pool.residents.len();
             }
-            let place: usize = self.pool.draw_place(self.unmarked);
+            let place = self.pool.draw_place(self.unmarked);
             self.mark(place);
             self.pool.evict(self.unmarked);
         }

@@ -42,7 +42,7 @@ impl Plru {
     }
 
     fn evict(&mut self) {
-        let leaf: usize = self.levels.windows(2).rev().fold(0, |node, pair| {
+        let leaf = self.levels.windows(2).rev().fold(0, |node, pair| {
             let pointed_at: usize = 2 * node + usize::from(pair[1][node].points_right);
             pointed_at ^ usize::from(!pair[0][pointed_at].is_occupied)
         });
@@ -80,7 +80,7 @@ impl Cache for Plru {
         while self.room.lacks(access) {
             self.evict();
         }
-        let leaf: usize = self.freed.pop().unwrap_or_else(|| self.new_leaf());
+        let leaf = self.freed.pop().unwrap_or_else(|| self.new_leaf());
         self.room.take(access);
         self.holders[leaf] = access.id;
         self.leaves[access.id as usize] = leaf as u32 + 1;

@@ -52,7 +52,7 @@ impl Cache for Random {
 
     fn admit(&mut self, access: Access) {
         while self.room.lacks(access) {
-            let place: usize = self.draw_place(self.residents.len());
+            let place = self.draw_place(self.residents.len());
             self.evict(place);
         }
         self.room.take(access);

@@ -21,8 +21,8 @@ pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     let corner_u = f64::from(is_rising != is_concave);
     let corner_v = f64::from(is_concave);
     let score = |point: usize| {
-        let from_opposite: f64 = (u[point] - (1.0 - corner_u)).powi(2) + (v[point] - (1.0 - corner_v)).powi(2);
-        let from_corner: f64 = (u[point] - corner_u).powi(2) + 2.0 * (v[point] - corner_v).powi(2);
+        let from_opposite = (u[point] - (1.0 - corner_u)).powi(2) + (v[point] - (1.0 - corner_v)).powi(2);
+        let from_corner = (u[point] - corner_u).powi(2) + 2.0 * (v[point] - corner_v).powi(2);
         if from_corner == 0.0 { 0.0 } else { from_opposite / from_corner }
     };
     let margin = usize::from(!options.is_kneeliverse());

@@ -51,7 +51,7 @@ const MAX_PROBES: u32 = 200;
 
 /// The descent, simplified. The flat tail beyond the frame is one line, however long it is.
 pub(in crate::knee) fn vertices(descent: &Descent<'_>, options: &KneeOptions) -> Vec<usize> {
-    let last: usize = descent.points().last();
+    let last = descent.points().last();
     let mut rows: Vec<usize> = simplify::simplify(descent.points().span(0, descent.frame_end()), 0.0, options);
     if descent.frame_end() < last
         && descent.points().y[rows[rows.len() - 2]] <= descent.points().y[last] + options.threshold
@@ -132,12 +132,12 @@ impl Search<'_> {
     }
 
     fn judge(&self, vertex: usize, arm: f64) -> Result<Found, Filter> {
-        let since: usize = self.previous_floor(vertex);
+        let since = self.previous_floor(vertex);
         if self.is_bend_taken(vertex, arm) {
             return Err(Filter::Same);
         }
         let is_own_corner = arm > SHORTEST_ARM && self.descent.is_crisp(vertex);
-        let corner: usize = if is_own_corner { vertex } else { self.descent.corner(vertex, arm, since) };
+        let corner = if is_own_corner { vertex } else { self.descent.corner(vertex, arm, since) };
         let turn = self.turn(corner, arm);
         if !self.is_sharp(turn) {
             return Err(Filter::Shallow);
@@ -151,7 +151,7 @@ impl Search<'_> {
         }
         // A lone smooth bend has no corner of its own; its elbow is where it bulges most.
         let is_elbow = arm > SHORTEST_ARM && cliff.top == 0 && self.found.is_empty();
-        let floor: usize =
+        let floor =
             if is_elbow { self.descent.corner(corner, WHOLE_CURVE_ARM, 0) } else { self.descent.floor(corner, cliff) };
         if self.descent.room_after(floor) < MIN_ROOM {
             return Err(Filter::End);
@@ -164,12 +164,12 @@ impl Search<'_> {
 
     /// Whether a knee already stands in the same bend: close by, or with no straight stretch between.
     fn is_bend_taken(&self, row: usize, arm: f64) -> bool {
-        let next: usize = self.found.partition_point(|found| found.floor < row);
-        let here: f64 = self.descent.position(row);
+        let next = self.found.partition_point(|found| found.floor < row);
+        let here = self.descent.position(row);
         let since: usize = if arm > SHORTEST_ARM { self.previous_floor(row) } else { 0 };
         let flattening = |position: f64| self.descent.turn(position, arm, since).flattening();
         self.found[next.saturating_sub(1)..self.found.len().min(next + 1)].iter().any(|found| {
-            let there: f64 = self.descent.position(found.corner.max(since));
+            let there = self.descent.position(found.corner.max(since));
             let probes: u32 = ((PROBES_PER_ARM * (there - here).abs() / arm) as u32).clamp(MIN_PROBES, MAX_PROBES);
             let between = |probe: u32| here + (there - here) * f64::from(probe) / f64::from(probes);
             // A long arm that reaches round a later knee measures that knee's turn.
@@ -184,13 +184,13 @@ impl Search<'_> {
     /// ones reach round the cliff.
     fn opening_elbow(&self) -> Option<(usize, f64)> {
         let first: &Found = self.found.first()?;
-        let end: usize = if self.descent.rises_after(first.corner, SHORTEST_ARM) && first.top == 0 {
+        let end = if self.descent.rises_after(first.corner, SHORTEST_ARM) && first.top == 0 {
             first.corner
         } else {
             first.top
         };
         let (row, turn) = self.descent.bulge_before(end)?;
-        let drop: f64 = self.descent.points().y[0] - self.descent.points().y[row];
+        let drop = self.descent.points().y[0] - self.descent.points().y[row];
         (self.is_sharp(turn)
             && drop >= GAINS_PER_ELBOW * self.min_gain()
             && self.descent.across(row, end) >= MIN_SPACING)
@@ -204,14 +204,14 @@ impl Search<'_> {
         alive.sort_by_key(|candidate| candidate.settled);
         let mut kept: Vec<&mut Candidate> = Vec::new();
         for (candidate, found) in alive.into_iter().zip(&self.found) {
-            let since: usize = kept.last().map_or(0, |earlier| earlier.settled);
-            let corner: usize = found.corner.max(since);
+            let since = kept.last().map_or(0, |earlier| earlier.settled);
+            let corner = found.corner.max(since);
             let turns = ARMS.map(|arm| self.descent.turn(self.descent.position(corner), arm, since));
             let turn = turns
                 .into_iter()
                 .find(|&turn| self.is_sharp(turn) && self.descent.cliff(corner, turn, since).gain >= self.min_gain())
                 .unwrap_or(turns[0]);
-            let drop: f64 = y[self.descent.cliff(corner, turn, since).top] - y[found.floor];
+            let drop = y[self.descent.cliff(corner, turn, since).top] - y[found.floor];
             let step_above =
                 kept.last_mut().filter(|earlier| self.descent.across(earlier.settled, found.floor) < MIN_SPACING);
             match step_above.and_then(|earlier| Some((earlier.worth?, earlier))) {

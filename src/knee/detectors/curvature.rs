@@ -7,7 +7,7 @@ pub(super) fn by_derivatives(points: Points<'_>, options: &KneeOptions) -> Optio
     let derivatives: Vec<[f64; 2]> = points.derivatives();
     sharpest(points, options, |point| {
         let [slope, second] = derivatives[point];
-        let stretch: f64 = 1.0 + slope * slope;
+        let stretch = 1.0 + slope * slope;
         second / (stretch * stretch.sqrt())
     })
 }
@@ -15,8 +15,8 @@ pub(super) fn by_derivatives(points: Points<'_>, options: &KneeOptions) -> Optio
 pub(super) fn by_circles(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     let square_side = |a: usize, b: usize| (points.x[a] - points.x[b]).powi(2) + (points.y[a] - points.y[b]).powi(2);
     sharpest(points, options, |point| {
-        let before: usize = point - 1;
-        let after: usize = point + 1;
+        let before = point - 1;
+        let after = point + 1;
         2.0 * points.bend(before, point, after)
             / (square_side(before, point) * square_side(point, after) * square_side(before, after)).sqrt()
     })

@@ -8,8 +8,8 @@ pub(super) fn knee(points: Points<'_>, _: &KneeOptions) -> Option<usize> {
     let mut cut: usize = 0;
     let mut previous: usize = 0;
     loop {
-        let threshold: f64 = isodata(&slopes[cut..]);
-        let knee: usize = lowest((cut + 1..points.last()).map(|point| (point, (slopes[point] - threshold).abs())))?;
+        let threshold = isodata(&slopes[cut..]);
+        let knee = lowest((cut + 1..points.last()).map(|point| (point, (slopes[point] - threshold).abs())))?;
         cut = knee.div_ceil(2);
         if knee <= previous || points.len() - cut <= 2 {
             return Some(knee);
@@ -31,7 +31,7 @@ fn isodata(values: &[f64]) -> f64 {
         if counts.contains(&0.0) {
             break;
         }
-        let previous: f64 = std::mem::replace(&mut threshold, (sums[0] / counts[0] + sums[1] / counts[1]) / 2.0);
+        let previous = std::mem::replace(&mut threshold, (sums[0] / counts[0] + sums[1] / counts[1]) / 2.0);
         if (threshold - previous).abs() < 1e-6 {
             break;
         }

@@ -32,7 +32,7 @@ pub(super) fn knees(points: Points<'_>, options: &KneeOptions) -> Vec<usize> {
 }
 
 fn difference(points: Points<'_>, orientation: Orientation, options: &KneeOptions) -> Vec<f64> {
-    let tau: f64 = if options.is_kneeliverse() { options.tau } else { options.tau / 100.0 };
+    let tau = if options.is_kneeliverse() { options.tau } else { options.tau / 100.0 };
     let scaled = unit_scaled(points.x).into_iter().zip(unit_scaled(&smoothed(points, tau)));
     scaled
         .map(|(u, v)| match (orientation.is_rising, orientation.is_concave) {
@@ -48,9 +48,9 @@ fn difference(points: Points<'_>, orientation: Orientation, options: &KneeOption
 fn smoothed(points: Points<'_>, tau: f64) -> Vec<f64> {
     let mut mean: Vec<f64> = points.y.to_vec();
     for point in (1..points.len()).filter(|_| tau > 0.0) {
-        let age: f64 = (points.x[point] - points.x[point - 1]) / tau;
-        let weight: f64 = (-age).exp();
-        let mean_weight: f64 = (1.0 - weight) / age;
+        let age = (points.x[point] - points.x[point - 1]) / tau;
+        let weight = (-age).exp();
+        let mean_weight = (1.0 - weight) / age;
         mean[point] = weight * mean[point - 1]
             + (1.0 - mean_weight) * points.y[point]
             + (mean_weight - weight) * points.y[point - 1];
@@ -61,7 +61,7 @@ fn smoothed(points: Points<'_>, tau: f64) -> Vec<f64> {
 /// kneeliverse sees only strict peaks. We also take the first point of a level top.
 fn relief(difference: &[f64], point: usize, options: &KneeOptions) -> Relief {
     let level: f64 = if options.is_kneeliverse() { 0.0 } else { 1e-9 };
-    let here: f64 = difference[point];
+    let here = difference[point];
     let before: Option<f64> =
         point.checked_sub(1).map(|before| difference[before]).filter(|before| (before - here).abs() > level);
     let after = || {

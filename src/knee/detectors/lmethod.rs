@@ -12,7 +12,7 @@ pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
     let mut previous = points.len();
     let mut seen: Vec<[usize; 2]> = Vec::new();
     loop {
-        let knee: usize = best_split(points.span(0, count - 1), margin)?;
+        let knee = best_split(points.span(0, count - 1), margin)?;
         if knee == previous || seen.contains(&[knee, previous]) {
             return Some(knee);
         }
@@ -23,7 +23,7 @@ pub(super) fn knee(points: Points<'_>, options: &KneeOptions) -> Option<usize> {
 }
 
 fn best_split(points: Points<'_>, margin: usize) -> Option<usize> {
-    let last: usize = points.last();
+    let last = points.last();
     let left: Vec<f64> = chord_errors(points, 0..=last);
     let right: Vec<f64> = chord_errors(points, (0..=last).rev());
     let weighted = |width: f64, error: f64| width / points.width() * (width / points.width() * error).sqrt();
@@ -43,8 +43,8 @@ fn chord_errors(points: Points<'_>, order: impl Iterator<Item = usize>) -> Vec<f
     order
         .map(|point| {
             let (x0, y0) = *origin.get_or_insert((points.x[point], points.y[point]));
-            let x: f64 = points.x[point] - x0;
-            let y: f64 = points.y[point] - y0;
+            let x = points.x[point] - x0;
+            let y = points.y[point] - y0;
             // The point itself lies on its chord, so only earlier ones count.
             let error: f64 = if x == 0.0 { 0.0 } else { yy - 2.0 * (y / x) * xy + (y / x).powi(2) * xx };
             xx += x * x;

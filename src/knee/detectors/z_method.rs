@@ -10,7 +10,7 @@ pub(in crate::knee) fn knees(points: Points<'_>, full: Points<'_>, options: &Kne
     if options.is_kneeliverse() && (points.len() < 4 || low == 1.0) {
         return Vec::new();
     }
-    let gap_x: f64 = if options.is_kneeliverse() {
+    let gap_x = if options.is_kneeliverse() {
         (full.x[full.last()] * options.dx).floor().max(1.0)
     } else {
         full.width() * options.dx
@@ -39,8 +39,8 @@ pub(in crate::knee) fn z_scores(points: Points<'_>) -> Vec<f64> {
             .sum::<f64>()
             / points.width()
     };
-    let mean: f64 = mean_of(&|value| value);
-    let deviation: f64 = mean_of(&|value| (value - mean).powi(2)).sqrt();
+    let mean = mean_of(&|value| value);
+    let deviation = mean_of(&|value| (value - mean).powi(2)).sqrt();
     second.iter().map(|value| if deviation > 0.0 { (value - mean) / deviation } else { value - mean }).collect()
 }
 
@@ -53,7 +53,7 @@ fn pick(points: Points<'_>, gap_x: f64, gap_y: f64, options: &KneeOptions) -> Ve
     };
     let mut pool: Vec<usize> = (0..points.len()).filter(|&point| z[point].is_finite() && is_eligible(point)).collect();
     let mut knees: Vec<usize> = Vec::new();
-    let mut limit: f64 = FIRST_LIMIT;
+    let mut limit = FIRST_LIMIT;
     loop {
         let candidates: Vec<usize> = pool.iter().copied().filter(|&point| z[point] >= limit).collect();
         let mut picks: Vec<(f64, usize)> = (candidates.chunk_by(|&a, &b| points.x[b] - points.x[a] < gap_x).rev())
@@ -69,8 +69,8 @@ fn pick(points: Points<'_>, gap_x: f64, gap_y: f64, options: &KneeOptions) -> Ve
         picks.sort_by(|a, b| b.0.total_cmp(&a.0));
         let before = knees.len();
         for (_, pick) in picks {
-            let x: f64 = points.x[pick];
-            let y: f64 = points.y[pick];
+            let x = points.x[pick];
+            let y = points.y[pick];
             if knees.iter().all(|&knee| (y - points.y[knee]).abs() >= gap_y) {
                 knees.push(pick);
                 let is_clear = |value: f64, of: f64, gap: f64| value <= of - gap || value >= of + gap;

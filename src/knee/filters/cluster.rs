@@ -26,13 +26,13 @@ named_enum! {
 
 pub(in crate::knee) fn clusters<'a>(points: Points<'_>, knees: &'a [usize], options: &KneeOptions) -> Vec<&'a [usize]> {
     // kneeliverse measures between the outer knees, so one more knee changes every cluster.
-    let width: f64 =
+    let width =
         if options.is_kneeliverse() { points.x[knees[knees.len() - 1]] - points.x[knees[0]] } else { points.width() };
     let mut clusters: Vec<&[usize]> = Vec::new();
     let mut start: usize = 0;
-    let mut sum: f64 = points.x[knees[0]];
+    let mut sum = points.x[knees[0]];
     for next in 1..knees.len() {
-        let reference: f64 = match options.linkage {
+        let reference = match options.linkage {
             Linkage::Single => points.x[knees[next - 1]],
             Linkage::Complete => points.x[knees[start]],
             Linkage::Centroid | Linkage::Average => sum / (next - start) as f64,
@@ -84,21 +84,21 @@ pub(in crate::knee) fn best_of_clusters(points: Points<'_>, knees: &[usize], opt
 
 /// How far the curve falls over the last `reach` before a point.
 fn recent_drop(points: Points<'_>, point: usize, reach: f64) -> f64 {
-    let from: f64 = (points.x[point] - reach).max(points.x[0]);
-    let after: usize = points.x.partition_point(|&x| x < from).max(1);
+    let from = (points.x[point] - reach).max(points.x[0]);
+    let after = points.x.partition_point(|&x| x < from).max(1);
     points.span(after - 1, after).chord().at(from) - points.y[point]
 }
 
 fn best_fit(points: Points<'_>, members: &[usize], ranking: Ranking) -> Option<usize> {
-    let first: usize = members[0];
-    let last: usize = members[members.len() - 1];
-    let top: f64 = members.iter().map(|&member| points.y[member]).reduce(f64::max)?;
+    let first = members[0];
+    let last = members[members.len() - 1];
+    let top = members.iter().map(|&member| points.y[member]).reduce(f64::max)?;
     let left: Vec<f64> = running_fits(points, first..=last);
     let right: Vec<f64> = running_fits(points, (first..last).rev());
     highest(members.iter().map(|&member| {
-        let left: f64 = left[member - first];
+        let left = left[member - first];
         let right: f64 = if member < last { right[last - 1 - member] } else { 1.0 };
-        let fit: f64 = match ranking {
+        let fit = match ranking {
             Ranking::Left => left,
             Ranking::Right => right,
             _ => left.midpoint(right),
@@ -112,10 +112,10 @@ fn running_fits(points: Points<'_>, order: impl Iterator<Item = usize>) -> Vec<f
     let [mut count, mut mean_x, mut mean_y, mut xx, mut xy, mut yy]: [f64; 6] = [0.0; 6];
     order
         .map(|point| {
-            let x: f64 = points.x[point];
-            let y: f64 = points.y[point];
-            let dx: f64 = x - mean_x;
-            let dy: f64 = y - mean_y;
+            let x = points.x[point];
+            let y = points.y[point];
+            let dx = x - mean_x;
+            let dy = y - mean_y;
             count += 1.0;
             mean_x += dx / count;
             mean_y += dy / count;
@@ -133,8 +133,8 @@ fn best_on_hull(points: Points<'_>, members: &[usize], on_hull: &[usize]) -> Opt
         [only] => return Some(if members.contains(only) { *only } else { members[0] }),
         _ => {}
     }
-    let first: usize = members[0].saturating_sub(1);
-    let last: usize = points.last().min(members[members.len() - 1] + 1);
+    let first = members[0].saturating_sub(1);
+    let last = points.last().min(members[members.len() - 1] + 1);
     let side = |from: usize, to: usize| {
         if from == to {
             0.0
@@ -146,6 +146,6 @@ fn best_on_hull(points: Points<'_>, members: &[usize], on_hull: &[usize]) -> Opt
         .iter()
         .map(|&member| on_hull.binary_search(&member).is_ok().then(|| side(first, member) + side(member, last)))
         .collect();
-    let worst: f64 = errors.iter().flatten().copied().fold(0.0, f64::max);
+    let worst = errors.iter().flatten().copied().fold(0.0, f64::max);
     highest(members.iter().zip(errors).map(|(&member, error)| (member, error.map_or(0.0, |error| worst - error))))
 }

@@ -17,7 +17,7 @@ pub(in crate::knee) fn with_even_points(
     let posts: Vec<usize> = if options.is_kneeliverse() { simplified.to_vec() } else { union(knees, &ends) };
     let mut added: Vec<usize> = if options.extremes { ends.to_vec() } else { Vec::new() };
     for &[first, last] in posts.array_windows() {
-        let width: f64 = (full.x[last] - full.x[first]) / full.width();
+        let width = (full.x[last] - full.x[first]) / full.width();
         if width <= 2.0 * options.tx || (full.y[first] - full.y[last]).abs() / (high - low) <= options.ty {
             continue;
         }
@@ -26,10 +26,10 @@ pub(in crate::knee) fn with_even_points(
             added.extend((1..=count).map(|step| first + step * ((last - first) / count)));
             continue;
         }
-        let mut previous: usize = first;
+        let mut previous = first;
         for step in 1..count {
             let x = full.x[first] + (full.x[last] - full.x[first]) * step as f64 / count as f64;
-            let row: usize = full.x.partition_point(|&other| other < x - 1e-9).min(last);
+            let row = full.x.partition_point(|&other| other < x - 1e-9).min(last);
             // Only a stretch that falls gets a point, so the plateau before a cliff gets none.
             if row < last && (full.y[previous] - full.y[row]) / (high - low) > options.ty / count as f64 {
                 added.push(row);

@@ -41,9 +41,9 @@ pub(super) fn is_cliff_top(points: Points<'_>, point: usize, threshold: f64) -> 
     }
     let [x0, x1, x2] = [0, 1, 2].map(|step| points.x[point + step - 1]);
     let [y0, y1, y2] = [0, 1, 2].map(|step| points.y[point + step - 1]);
-    let shared_height: f64 = (y1.max(y2).min(y0.max(y2)) - y1.min(y2).max(y0.min(y2))).max(0.0);
-    let shared: f64 = (x1 - x0) * shared_height;
-    let either: f64 = (x1 - x0) * (y1 - y2).abs() + (x2 - x0) * (y0 - y2).abs() - shared;
+    let shared_height = (y1.max(y2).min(y0.max(y2)) - y1.min(y2).max(y0.min(y2))).max(0.0);
+    let shared = (x1 - x0) * shared_height;
+    let either = (x1 - x0) * (y1 - y2).abs() + (x2 - x0) * (y0 - y2).abs() - shared;
     (if shared > 0.0 { shared / either } else { 0.0 }) >= threshold
 }
 
@@ -51,12 +51,12 @@ pub(super) fn is_cliff_top(points: Points<'_>, point: usize, threshold: f64) -> 
 pub(super) fn settle(descent: &Descent<'_>, candidates: &mut Candidates) {
     const MIN_ANGLE: f64 = 8.0;
     const MIN_DROP: f64 = 0.005;
-    let last: usize = descent.points().last();
+    let last = descent.points().last();
     let y: &[f64] = descent.points().y;
     let mut since: usize = 0;
     for candidate in candidates.alive() {
         candidate.settled = if candidate.row == 0 { 0 } else { descent.settle(candidate.row) };
-        let row: usize = candidate.settled;
+        let row = candidate.settled;
         let bends = |arm: f64| descent.turn(descent.position(row), arm, since).flattening() >= MIN_ANGLE;
         candidate.dropped_by = match row {
             _ if row == 0 || row == last => Some(Filter::End),

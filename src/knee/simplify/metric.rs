@@ -27,15 +27,15 @@ impl Weighting {
     #[inline]
     pub(super) fn sum(self, points: Points<'_>, enough: f64, term: impl Fn(f64, f64) -> f64) -> f64 {
         const BLOCK: usize = 128;
-        let last: usize = points.last();
-        let mut sum: f64 = if self == Self::ByPoint {
+        let last = points.last();
+        let mut sum = if self == Self::ByPoint {
             term(points.x[0], points.y[0]) + term(points.x[last], points.y[last])
         } else {
             0.0
         };
         let mut terms: [f64; BLOCK] = [0.0; BLOCK];
         for start in (1..last).step_by(BLOCK) {
-            let count: usize = BLOCK.min(last - start);
+            let count = BLOCK.min(last - start);
             let x = &points.x[start - 1..=start + count];
             let y = &points.y[start..start + count];
             let terms = &mut terms[..count];
@@ -84,8 +84,7 @@ impl Metric {
 
     /// Whether the cost of the stretch is at least `threshold`.
     pub(in crate::knee) fn reaches(self, points: Points<'_>, weights: Weighting, threshold: f64) -> bool {
-        let enough: f64 =
-            weights.mass(points) * if self.is_root_mean_square() { threshold * threshold } else { threshold };
+        let enough = weights.mass(points) * if self.is_root_mean_square() { threshold * threshold } else { threshold };
         self.sum(points, weights, enough) >= enough
     }
 }

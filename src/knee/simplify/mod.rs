@@ -42,7 +42,7 @@ pub(super) fn ends(points: Points<'_>) -> Vec<usize> {
 /// The indices of the points that are kept, rising. Wiggles within `noise` are dropped, however fine the tolerance.
 pub(super) fn simplify(points: Points<'_>, noise: f64, options: &KneeOptions) -> Vec<usize> {
     let mut kept: Vec<usize> = ends(points);
-    let min_distance: f64 = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
+    let min_distance = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
     if options.rdp == RdpMode::Threshold {
         by_threshold(points, min_distance, options, &mut kept)
     } else {
@@ -117,7 +117,7 @@ fn worst_first(points: Points<'_>, min_distance: f64, options: &KneeOptions, kep
     let weights = weights(options);
     let metric = options.metric;
     let mut is_close = options.rdp == RdpMode::Count;
-    let mut queue: BinaryHeap<Queued> = BinaryHeap::new();
+    let mut queue = BinaryHeap::new();
     let mut arriving: Vec<(usize, usize)> = vec![(0, points.last())];
     let mut total: f64 = 0.0;
     let mut arrival: usize = 0;
@@ -129,8 +129,7 @@ fn worst_first(points: Points<'_>, min_distance: f64, options: &KneeOptions, kep
             arrival += 1;
             queue.push(Queued { priority: options.order.priority(stretch, weights), arrival, first, last, cost });
         }
-        let mass: f64 =
-            if weights == Weighting::ByPoint { (points.len() + kept.len() - 2) as f64 } else { points.width() };
+        let mass = if weights == Weighting::ByPoint { (points.len() + kept.len() - 2) as f64 } else { points.width() };
         is_close |= metric.mean(total.max(0.0), mass) < options.threshold;
         let Some(Queued { first, last, cost, .. }) = queue.pop().filter(|_| !is_close || kept.len() < options.points)
         else {
@@ -139,7 +138,7 @@ fn worst_first(points: Points<'_>, min_distance: f64, options: &KneeOptions, kep
         total -= cost;
         let (furthest, distance) = points.span(first, last).furthest();
         if options.is_kneeliverse() || distance > min_distance {
-            let split: usize = first + if distance < f64::EPSILON { (last - first).div_ceil(2) } else { furthest };
+            let split = first + if distance < f64::EPSILON { (last - first).div_ceil(2) } else { furthest };
             kept.push(split);
             arriving.extend([(first, split), (split, last)]);
         }

@@ -24,7 +24,7 @@ pub(crate) fn is_remark(line: &[u8]) -> bool {
 #[inline]
 pub(crate) fn access(line: &[u8]) -> Option<(u8, u64, u64)> {
     let [kind @ (b'I' | b'L' | b'S' | b'M'), b' ', rest @ ..] = line else { return None };
-    let comma: usize = rest.iter().rposition(|&byte| byte == b',')?;
+    let comma = rest.iter().rposition(|&byte| byte == b',')?;
     Some((*kind, parse_hex(rest[..comma].trim_ascii_start())?, parse_u64(&rest[comma + 1..])?))
 }
 

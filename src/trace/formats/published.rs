@@ -128,7 +128,7 @@ pub(in crate::trace) const TENCENT: Reader = Reader {
         let layout: &Layout = head.text()?;
         let mut columns = positional(layout, [1, 2, 0, 3], Addressing::Range(SECTOR), &[4]);
         columns.size_unit = SECTOR;
-        let all_aligned: bool =
+        let all_aligned =
             layout.cells(1).filter_map(|cell| parse_u64(cell.as_bytes())).all(|offset| offset % SECTOR == 0);
         let doubt: Option<String> = (all_aligned && layout.rows.len() >= 20 && options.address_unit.is_none())
             .then(|| "offsets are taken as sectors, but all are multiples of 512; for the re-release in bytes, give --address-unit 1".to_owned());
@@ -189,7 +189,7 @@ pub(in crate::trace) const META_BLOCK: Reader = Reader {
     recognises: |head| header_has(head, &["block_id", "io_size", "io_offset", "op_name"]),
     parser: |head, options| {
         let layout: &Layout = head.text()?;
-        let block: usize = required(layout, &["block_id"])?;
+        let block = required(layout, &["block_id"])?;
         let mut columns = Columns::new(layout, block);
         // When requests are not split into blocks, the key is the storage block's id and the offset is ignored.
         if options.block_size != Some(BlockSize::None) && options.key_column.is_none() {
