@@ -92,9 +92,7 @@ fn violations(read_file: ReadFile<'_>) -> Vec<String> {
 #[test]
 fn imports_only_go_down() {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let mut found = violations(&|file| std::fs::read_to_string(source.join(file)).ok());
-    // The window's own layers are not in place yet.
-    found.retain(|line| !(line.starts_with("app::") && (line.contains("imports app") || line.ends_with("no row"))));
+    let found = violations(&|file| std::fs::read_to_string(source.join(file)).ok());
     assert!(found.is_empty(), "{found:#?}");
 }
 
