@@ -72,7 +72,12 @@ pub const PARSERS: [Parser; 11] = [
     },
     Parser {
         name: "session",
-        samples: || texts(&[include_str!("../tests/sessions/version-1.ron")]),
+        samples: || {
+            texts(&[
+                include_str!("../tests/sessions/version-1.ron"),
+                include_str!("../tests/sessions/version-2-filled.ron"),
+            ])
+        },
         read: |path| Snapshot::read(path).map(drop),
     },
     Parser {

@@ -123,6 +123,8 @@ pub(crate) fn data_files_in(folder: &Path) -> Result<Vec<PathBuf>> {
         path.is_file()
             && ![".", "readme", "license", "licence"].iter().any(|start| name.starts_with(start))
             && ![".md", ".ron", ".png", ".svg", ".pdf", ".json", "_expected.csv"].iter().any(|end| name.ends_with(end))
+            // The backups of a session.
+            && ![".ron.bak", ".ron.damaged"].iter().any(|ending| name.contains(ending))
     });
     files.sort();
     if files.is_empty() {

@@ -7,3 +7,4 @@ pub(crate) mod named;
 pub(crate) mod prefetch;
 pub(crate) mod progress;
 pub(crate) mod units;
+pub(crate) mod version;

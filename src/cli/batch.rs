@@ -10,9 +10,10 @@ use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::base::input::{data_files_in, file_name};
 use crate::base::units::counted;
+use crate::base::version::{ENGINE_VERSION, FIRST_ENGINE};
 use crate::mrc::Policy;
 
-/// Holds, for each finished curve, the trace and the flags that it was made from.
+/// Holds, for each finished curve, the engine version, the trace and the flags that it was made from.
 const RECEIPTS: &str = ".kneescope";
 
 pub(super) fn run(command: &Mrc) -> Result<(), Failure> {
@@ -56,16 +57,25 @@ fn receipt_path(output: &Path) -> PathBuf {
     output.with_file_name(RECEIPTS).join(file_name(output))
 }
 
+fn read_receipt(output: &Path) -> Option<String> {
+    let receipt = fs::read_to_string(receipt_path(output)).ok()?;
+    Some(if receipt.starts_with("engine ") { receipt } else { format!("engine {FIRST_ENGINE}\n{receipt}") })
+}
+
 fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Result<(), Failure> {
     let output = |policy: Policy| {
         folder.join(format!("{}.{policy}.{}", file_name(trace), if command.output.json { "json" } else { "csv" }))
     };
     let metadata = fs::metadata(trace).map_err(|error| Error::from(error).in_file(trace))?;
-    let receipt =
-        format!("{} bytes, {:?}\n{:?}\n{:?}\n", metadata.len(), metadata.modified().ok(), command.sizes, command.flags);
-    let is_finished = |policy: Policy| {
-        output(policy).is_file() && fs::read_to_string(receipt_path(&output(policy))).is_ok_and(|kept| kept == receipt)
-    };
+    let receipt = format!(
+        "engine {ENGINE_VERSION}\n{} bytes, {:?}\n{:?}\n{:?}\n",
+        metadata.len(),
+        metadata.modified().ok(),
+        command.sizes,
+        command.flags
+    );
+    let is_finished =
+        |policy: Policy| output(policy).is_file() && read_receipt(&output(policy)).is_some_and(|kept| kept == receipt);
     let missing: Vec<Policy> = command.policy.iter().copied().filter(|&policy| !is_finished(policy)).collect();
     if missing.is_empty() {
         say(format_args!("{}: skipped, already finished", trace.display()));

@@ -126,7 +126,9 @@ impl Labelled {
     }
 
     fn read_session(&self, path: &Path, part: &mut Gathered) -> Result<()> {
-        let mut session: Session = Snapshot::read(path)?.0.into();
+        let (snapshot, _) = Snapshot::read(path)?;
+        part.warnings.extend(snapshot.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+        let mut session = Session::from(snapshot);
         let truth: Option<Truth> =
             self.annotator.clone().map(|name| Truth::Annotator(Annotator(name))).or(self.votes.map(Truth::AtLeast));
         session.edit(Gesture::Single, |document| {

@@ -13,7 +13,7 @@ mod tests;
 mod tune;
 
 pub(crate) use agreement::{Agreement, Truth};
-pub(crate) use book::{Annotation, Annotator, Label, LabelBook, Merged, Origin, Status};
+pub(crate) use book::{Annotation, Annotator, CurveLabels, Label, LabelBook, Merged, Origin, Status};
 pub(crate) use expected::{curve_stem, expected_path, expected_text, is_expected_path, labels_beside, read_expected};
 pub(crate) use matching::{Confusion, Matching, Tolerance};
 pub(crate) use score::{Case, Spread, score_all};

@@ -23,7 +23,7 @@ mod tests;
 pub(crate) use events::Content;
 pub(crate) use geometry::Geometry;
 pub(crate) use host::this_machine;
-pub(crate) use machine::{Cost, Machine, Operation};
+pub(crate) use machine::{Cost, Level, Machine, Operation};
 pub(crate) use prediction::{Equations, Prediction, Work};
 pub(crate) use profile::ReuseProfile;
 pub(crate) use program::{Program, Weights};

@@ -3,8 +3,6 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::input::file_name;
 use crate::curve::{CurveOptions, FileKind, SizeAxis};
 use crate::knee::{KneeOptions, Method, Preset};
@@ -16,8 +14,7 @@ use crate::tiers::TierSetup;
 use crate::trace::{Synthetic, TraceOptions};
 use crate::traffic::MixSetup;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Document {
     pub(crate) sources: Vec<Source>,
     pub(crate) detection: Detection,
@@ -44,16 +41,14 @@ impl Document {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct SourceId(pub(super) u32);
 
 /// One way of reading one source. Results are kept by it, so undoing a change of settings costs nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Revision(pub(super) u32);
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Origin {
     File(PathBuf),
     Synthetic(Synthetic),
@@ -66,19 +61,16 @@ pub(crate) enum Origin {
     Detached,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Source {
     pub(crate) id: SourceId,
     pub(crate) revision: Revision,
     pub(crate) name: String,
     pub(crate) origin: Origin,
-    #[serde(default)]
     pub(crate) settings: Settings,
     /// The curves that are wanted, if it is a trace.
-    #[serde(default)]
     pub(crate) policies: Vec<Policy>,
     /// The form that the Traffic view made this file from.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) generated_from: Option<Box<MixSetup>>,
 }
 
@@ -108,8 +100,7 @@ impl Origin {
 }
 
 /// How a source is read and its curves computed.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
     pub(crate) kind: Option<FileKind>,
     pub(crate) curve: CurveOptions,
@@ -119,8 +110,7 @@ pub(crate) struct Settings {
     pub(crate) is_confirmed: bool,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Detection {
     /// The method whose knees fill the table.
     pub(crate) method: Method,
@@ -128,7 +118,7 @@ pub(crate) struct Detection {
     pub(crate) preset: Preset,
     pub(crate) best: Option<NonZeroUsize>,
     /// Options that differ from their preset's.
-    changed: Vec<KneeOptions>,
+    pub(super) changed: Vec<KneeOptions>,
 }
 
 impl Detection {

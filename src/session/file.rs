@@ -1,37 +1,19 @@
-//! Session files: versioned RON, with paths relative to the file.
+//! Reading and saving a session file, whose paths are relative to it.
 
-use std::collections::BTreeMap;
-use std::convert::Infallible;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::packed::Packed;
-use super::{CurveData, Document, Loaded, Origin, Revision, Snapshot, ViewState};
+use super::backup::{self, Backup, is_backup_ending};
+use super::stored::{Sealed, decode, newer_version, with_trailer};
+pub(super) use super::stored::{SessionFile, from_ron, to_ron};
+use super::{Document, Origin, Snapshot};
 use crate::base::atomic;
-use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
-use crate::mrc::CapacityUnit;
-use crate::text::decode_file;
-
-const VERSION: u32 = 1;
-
-/// The version comes first, where any release can find it.
-#[derive(Serialize, Deserialize)]
-pub(super) struct SessionFile {
-    version: u32,
-    document: Document,
-    #[serde(default)]
-    view: ViewState,
-    #[serde(default)]
-    results: BTreeMap<Revision, Loaded<String>>,
-    #[serde(default)]
-    pub(super) curves: Vec<Arc<Packed>>,
-}
+use crate::base::error::{Error, Result};
+use crate::base::input::file_name;
 
 /// What a file held when we last read or wrote it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,113 +38,19 @@ pub(crate) enum Saved {
     Conflict,
 }
 
+/// Backups count as sessions.
 pub(crate) fn is_session_path(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron"))
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    ending == "ron" || (is_backup_ending(&ending) && is_session_path(&path.with_extension("")))
 }
 
-impl SessionFile {
-    pub(super) fn new(snapshot: &Snapshot) -> Self {
-        let data: Vec<&CurveData> =
-            snapshot.results.values().flat_map(|loaded| &loaded.entries).map(|entry| entry.data.as_ref()).collect();
-        let mut curves: Vec<Arc<Packed>> = data.iter().map(|data| data.packed().clone()).collect();
-        curves.sort_by(|a, b| a.key.cmp(&b.key));
-        curves.dedup_by(|a, b| a.key == b.key);
-        let results = snapshot.results.iter().map(|(&revision, loaded)| {
-            let Ok(keyed) = loaded.try_map(|data| Ok::<String, Infallible>(data.packed().key.clone()));
-            (revision, keyed)
-        });
-        Self {
-            version: VERSION,
-            document: snapshot.document.clone(),
-            view: snapshot.view.clone(),
-            results: results.collect(),
-            curves,
+fn move_paths(document: &mut Document, change: impl Fn(&Path) -> PathBuf) {
+    document.memory.program.files_mut().for_each(|path| *path = change(path));
+    for source in &mut document.sources {
+        if let Origin::File(path) = &mut source.origin {
+            *path = change(path);
         }
     }
-
-    pub(super) fn parse(bytes: &[u8]) -> Result<Self> {
-        let text = decode_file(bytes);
-        match stated_version(&text) {
-            None if text.trim().is_empty() => Err(Error::new(ErrorKind::Empty, "the file is empty")),
-            None => Err(Error::malformed("this is not a kneescope session: it does not start with a version")),
-            Some(version) if version > VERSION.into() => Err(Error::unsupported(format!(
-                "this session has format version {version}, and this kneescope reads up to {VERSION}. Open it with a newer kneescope; the file is untouched"
-            ))),
-            Some(_) => from_ron(&text),
-        }
-    }
-
-    pub(super) fn into_snapshot(self) -> Result<Snapshot> {
-        let curves: BTreeMap<&str, Arc<CurveData>> = self
-            .curves
-            .par_iter()
-            .map(|packed| Ok((packed.key.as_str(), CurveData::new(packed.unpack()?))))
-            .collect::<Result<_>>()?;
-        let find = |key: &String| {
-            curves
-                .get(key.as_str())
-                .cloned()
-                .ok_or_else(|| Error::malformed(format!("the stored curve {} is missing", quoted(key))))
-        };
-        let results = self
-            .results
-            .iter()
-            .map(|(&revision, loaded)| Ok((revision, Arc::new(loaded.try_map(find)?))))
-            .collect::<Result<_>>()?;
-        let mut snapshot = Snapshot { document: self.document, view: self.view, results, warnings: Vec::new() };
-        snapshot.document.labels.check()?;
-        let results = snapshot.results.values().flat_map(|loaded| &loaded.explored).map(|explored| &explored.hierarchy);
-        results
-            .chain([&snapshot.document.tiers.hierarchy])
-            .try_for_each(|hierarchy| hierarchy.check(CapacityUnit::Objects))?;
-        snapshot.document.tiers.check()?;
-        snapshot.document.memory.check()?;
-        if !(0.0..=1.0).contains(&snapshot.document.tolerance.0) {
-            return Err(Error::malformed(format!(
-                "the tolerance {} does not lie between 0 and 1",
-                snapshot.document.tolerance.0
-            )));
-        }
-        snapshot
-            .view
-            .bounds
-            .take_if(|[low, high]| !(0..2).all(|axis| low[axis] < high[axis] && (high[axis] - low[axis]).is_finite()));
-        Ok(snapshot)
-    }
-
-    fn move_paths(&mut self, change: impl Fn(&Path) -> PathBuf) {
-        self.document.memory.program.files_mut().for_each(|path| *path = change(path));
-        for source in &mut self.document.sources {
-            if let Origin::File(path) = &mut source.origin {
-                *path = change(path);
-            }
-        }
-    }
-}
-
-pub(super) fn to_ron(value: &impl Serialize) -> Result<String> {
-    let style = ron::ser::PrettyConfig::new().depth_limit(5).indentor("  ").new_line("\n");
-    ron::ser::to_string_pretty(value, style)
-        .map(|text| text + "\n")
-        .map_err(|error| Error::unsupported(error.to_string()))
-}
-
-pub(super) fn from_ron<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
-    ron::from_str(text).map_err(|error| {
-        Error::malformed(format!("the session is damaged: {}", error.code))
-            .at(Place::Line(error.span.start.line as u64))
-    })
-}
-
-fn stated_version(text: &str) -> Option<u64> {
-    let start: String = text
-        .lines()
-        .filter(|line| !line.trim_start().starts_with("//"))
-        .flat_map(str::chars)
-        .filter(|c| !c.is_whitespace())
-        .take(200)
-        .collect();
-    start.split_once("(version:")?.1.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }
 
 /// Without `..`, so that the same file always has the same path.
@@ -175,19 +63,33 @@ fn normalised(path: &Path) -> PathBuf {
     })
 }
 
+/// With links followed. The file need not exist.
+fn real_path(path: &Path) -> Result<PathBuf> {
+    Ok(fs::canonicalize(path).or_else(|_| std::path::absolute(path))?)
+}
+
 fn folder_of(path: &Path) -> Result<PathBuf> {
-    let absolute: PathBuf = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let absolute = real_path(path)?;
     Ok(fs::canonicalize(absolute.parent().unwrap_or(&absolute))?)
 }
 
 impl Snapshot {
     pub(crate) fn read(path: &Path) -> Result<(Self, DiskVersion)> {
         let read = || -> Result<(Self, DiskVersion)> {
-            let bytes: Vec<u8> = fs::read(path)?;
-            let mut file = SessionFile::parse(&bytes)?;
-            let folder: PathBuf = folder_of(path)?;
-            file.move_paths(|relative| normalised(&folder.join(relative)));
-            Ok((file.into_snapshot()?, DiskVersion::of(&bytes)))
+            let bytes = fs::read(path)?;
+            let restored = SessionFile::parse(&bytes)?.restore()?;
+            let mut snapshot = restored.snapshot;
+            let folder = folder_of(path)?;
+            move_paths(&mut snapshot.document, |relative| normalised(&folder.join(relative)));
+            if restored.is_damaged {
+                let earlier = backup::newest(&real_path(path)?)
+                    .map(|backup| format!(" An earlier save is in {}.", file_name(&backup)))
+                    .unwrap_or_default();
+                snapshot.warnings.push(format!(
+                    "Saving over this file keeps it beside the new one, under a name that ends in .damaged.{earlier}"
+                ));
+            }
+            Ok((snapshot, DiskVersion::of(&bytes)))
         };
         read().map_err(|error| error.in_file(path))
     }
@@ -196,37 +98,62 @@ impl Snapshot {
         SessionFile::parse(text.as_bytes())?.into_snapshot()
     }
 
+    /// The file that it replaces is kept as a backup.
     pub(crate) fn write(&self, path: &Path, overwrite: Overwrite) -> Result<Saved> {
         atomic::protect_inputs(path, self.document.files())?;
         self.replace(path, overwrite).map_err(|error| error.in_file(path))
     }
 
-    fn replace(&self, path: &Path, overwrite: Overwrite) -> Result<Saved> {
-        let mut file = SessionFile::new(self);
-        let folder: PathBuf = folder_of(path)?;
+    fn text_for(&self, folder: &Path) -> Result<String> {
+        let mut moved = self.clone();
         // Forward slashes work on every system.
-        file.move_paths(|absolute| {
-            pathdiff::diff_paths(absolute, &folder)
+        move_paths(&mut moved.document, |absolute| {
+            pathdiff::diff_paths(absolute, folder)
                 .unwrap_or_else(|| absolute.to_owned())
                 .to_string_lossy()
                 .replace(std::path::MAIN_SEPARATOR, "/")
                 .into()
         });
-        let text: String = to_ron(&file)?;
+        to_ron(&SessionFile::new(&moved))
+    }
+
+    fn replace(&self, path: &Path, overwrite: Overwrite) -> Result<Saved> {
+        let folder = folder_of(path)?;
+        let body = self.text_for(&folder)?;
         // Keeps two windows from both passing the check. Where folders cannot be locked, the check stands alone.
         let _lock: Option<File> = File::open(&folder).ok().filter(|folder| folder.lock().is_ok());
-        match fs::read(path) {
-            Ok(bytes) if matches!(overwrite, Overwrite::IfStill(known) if known != DiskVersion::of(&bytes)) => {
+        let previous: Option<Vec<u8>> = match fs::read(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            bytes => Some(bytes?),
+        };
+        if let Some(bytes) = &previous {
+            let version = DiskVersion::of(bytes);
+            let text = decode(bytes);
+            if matches!(overwrite, Overwrite::IfStill(known) if known != version) {
                 return Ok(Saved::Conflict);
             }
-            Ok(bytes) if stated_version(&decode_file(&bytes)).is_some_and(|version| version > VERSION.into()) => {
+            if newer_version(&text).is_some() {
                 return Err(Error::unsupported(
                     "a newer kneescope wrote this session, so it is not overwritten; choose another name",
                 ));
             }
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
-            _ => atomic::write(path, text.as_bytes())?,
+            // Saving twice must not push out the backup for a copy of the session itself.
+            if text == with_trailer(&body, Sealed::new(&text).backup()) {
+                return Ok(Saved::As(version));
+            }
         }
+        let session = real_path(path)?;
+        let inputs: Vec<&Path> = self.document.files().collect();
+        let content = previous.as_deref().filter(|bytes| !bytes.is_empty());
+        let backup = content.and_then(|bytes| Backup::plan(&session, bytes, &inputs));
+        let text = with_trailer(&body, backup.as_ref().and_then(Backup::hash));
+        atomic::write_file(path, |mut draft| {
+            draft.write_all(text.as_bytes())?;
+            // The old backup goes only once the new file has found room on the disk.
+            backup
+                .iter()
+                .try_for_each(|backup| draft.sync_all().and_then(|()| backup.write().map_err(io::Error::other)))
+        })?;
         Ok(Saved::As(DiskVersion::of(text.as_bytes())))
     }
 }

@@ -36,7 +36,7 @@ pub(crate) fn load(
     progress: &Progress,
     report: &mut dyn FnMut(Update),
 ) -> Result<()> {
-    let (feed, stamp): (TraceStream, Option<Stamp>) = match origin {
+    let (stream, stamp): (TraceStream, Option<Stamp>) = match origin {
         Origin::File(path) => {
             let stamp: Option<Stamp> = Stamp::of(path);
             let input = Input::open(path, progress)?;
@@ -54,15 +54,9 @@ pub(crate) fn load(
         }
         Origin::Detached => return Err(Error::unsupported("these curves have no file to read again")),
     };
-    let scan = Scan::new(feed, policies, &settings.mrc, progress)?;
+    let scan = Scan::new(stream, policies, &settings.mrc, progress)?;
     let trace = Some((scan.reading.clone(), scan.summary.clone()));
-    report(Update::Read(Box::new(Loaded {
-        stamp,
-        trace,
-        warnings: scan.reading.warnings.clone(),
-        entries: Vec::new(),
-        explored: Vec::new(),
-    })));
+    report(Update::Read(Box::new(Loaded { trace, warnings: scan.reading.warnings.clone(), ..Loaded::new(stamp) })));
     scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
         Ok(mrc) => {
             let name = policy.title().to_owned();
@@ -103,41 +97,9 @@ pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progr
     })
 }
 
-fn confirmed(feed: TraceStream, path: &Path, settings: &Settings) -> Result<TraceStream> {
-    if feed.is_unsure && !settings.is_confirmed {
-        return Err(Error::ambiguous(feed.reading.warnings.join("; ")).in_file(path));
+fn confirmed(stream: TraceStream, path: &Path, settings: &Settings) -> Result<TraceStream> {
+    if stream.is_unsure && !settings.is_confirmed {
+        return Err(Error::ambiguous(stream.reading.warnings.join("; ")).in_file(path));
     }
-    Ok(feed)
-}
-
-impl Loaded {
-    pub(crate) fn of_file(file: CurveFile, stamp: Option<Stamp>) -> Self {
-        let mut entries: Vec<Entry> = Vec::new();
-        for named in file.curves {
-            let mut names = std::iter::once(named.name.clone())
-                .chain((2..).map(|number: u32| format!("{} ({number})", named.name)));
-            let name: String = names.find(|name| entries.iter().all(|entry| entry.name != *name)).unwrap_or_default();
-            entries.push(Entry {
-                name,
-                policy: None,
-                sample_rate: 1.0,
-                is_complete: true,
-                warnings: Vec::new(),
-                data: CurveData::new(named.curve),
-            });
-        }
-        Self { stamp, trace: None, warnings: file.warnings, entries, explored: Vec::new() }
-    }
-
-    /// Replaces a coarser curve of the same policy.
-    pub(super) fn put(&mut self, entry: Entry) {
-        // A resumed sweep starts coarse again, and the finer curve stays until that catches up.
-        let is_finer = |other: &Entry| other.policy == entry.policy && other.data.curve.len() > entry.data.curve.len();
-        if !entry.is_complete && self.entries.iter().any(is_finer) {
-            return;
-        }
-        self.entries.retain(|other| other.policy != entry.policy);
-        self.entries.push(entry);
-        self.entries.sort_by_key(|entry| entry.policy);
-    }
+    Ok(stream)
 }

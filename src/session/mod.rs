@@ -1,15 +1,16 @@
 //! The saved document with its edits and undo, and the curves that were computed for it.
 
+mod backup;
 mod document;
 mod exchange;
 mod file;
 mod load;
-mod packed;
 mod preview;
 mod recovery;
 mod results;
 mod stamp;
 mod state;
+mod stored;
 #[cfg(test)]
 mod tests;
 mod unsaved;

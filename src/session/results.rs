@@ -2,11 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
-use super::packed::Packed;
 use super::stamp::Stamp;
-use crate::curve::{Curve, Fingerprint, Outline};
+use super::stored::Packed;
+use crate::base::version::{ENGINE_VERSION, UNKNOWN_ENGINE};
+use crate::curve::{Curve, CurveFile, Fingerprint, Outline};
 use crate::mrc::Policy;
 use crate::tiers::{Explored, Hierarchy, Selection};
 use crate::trace::{Reading, Summary};
@@ -34,7 +33,7 @@ impl CurveData {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Entry<D = Arc<CurveData>> {
     /// Unique within its source; empty for the only curve of a file.
     pub(crate) name: String,
@@ -46,15 +45,18 @@ pub(crate) struct Entry<D = Arc<CurveData>> {
     pub(crate) data: D,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Loaded<D = Arc<CurveData>> {
+    /// The version of the engine that computed all of this.
+    pub(crate) engine: u32,
     pub(crate) stamp: Option<Stamp>,
     /// `None` for a file of curves.
     pub(crate) trace: Option<(Reading, Summary)>,
     pub(crate) warnings: Vec<String>,
     pub(crate) entries: Vec<Entry<D>>,
+    /// The names of curves that a damaged session file has cost, until they are computed again.
+    pub(crate) lost: Vec<String>,
     /// Tier results, the newest last.
-    #[serde(default)]
     pub(crate) explored: Vec<Arc<Explored>>,
 }
 
@@ -70,23 +72,94 @@ impl<D> Loaded<D> {
         self.stamp.zip(other.stamp).is_none_or(|(own, other)| own.has_content_of(other))
     }
 
-    pub(super) fn try_map<T, E>(&self, mut convert: impl FnMut(&D) -> Result<T, E>) -> Result<Loaded<T>, E> {
-        let entries = self.entries.iter().map(|Entry { name, policy, sample_rate, is_complete, warnings, data }| {
-            Ok(Entry {
-                name: name.clone(),
-                policy: *policy,
-                sample_rate: *sample_rate,
-                is_complete: *is_complete,
-                warnings: warnings.clone(),
-                data: convert(data)?,
+    pub(crate) fn is_current(&self) -> bool {
+        self.engine == ENGINE_VERSION
+    }
+
+    /// With each curve in another form. Those for which `convert` has none are left out.
+    pub(super) fn filter_map<T>(&self, convert: impl Fn(&Entry<D>) -> Option<T>) -> Loaded<T> {
+        let entries = self.entries.iter().filter_map(|entry| {
+            Some(Entry {
+                name: entry.name.clone(),
+                policy: entry.policy,
+                sample_rate: entry.sample_rate,
+                is_complete: entry.is_complete,
+                warnings: entry.warnings.clone(),
+                data: convert(entry)?,
             })
         });
-        Ok(Loaded {
+        Loaded {
+            engine: self.engine,
             stamp: self.stamp,
             trace: self.trace.clone(),
             warnings: self.warnings.clone(),
-            entries: entries.collect::<Result<_, E>>()?,
+            entries: entries.collect(),
+            lost: self.lost.clone(),
             explored: self.explored.clone(),
-        })
+        }
+    }
+}
+
+impl Entry {
+    /// A curve that was read, not computed.
+    pub(super) fn of_file(name: String, data: Arc<CurveData>) -> Self {
+        Self { name, policy: None, sample_rate: 1.0, is_complete: true, warnings: Vec::new(), data }
+    }
+}
+
+impl Loaded {
+    pub(super) fn new(stamp: Option<Stamp>) -> Self {
+        Self {
+            engine: ENGINE_VERSION,
+            stamp,
+            trace: None,
+            warnings: Vec::new(),
+            entries: Vec::new(),
+            lost: Vec::new(),
+            explored: Vec::new(),
+        }
+    }
+
+    pub(crate) fn of_file(file: CurveFile, stamp: Option<Stamp>) -> Self {
+        let mut entries: Vec<Entry> = Vec::new();
+        for named in file.curves {
+            let mut names = std::iter::once(named.name.clone())
+                .chain((2..).map(|number: u32| format!("{} ({number})", named.name)));
+            let name = names.find(|name| entries.iter().all(|entry| entry.name != *name)).unwrap_or_default();
+            entries.push(Entry::of_file(name, CurveData::new(named.curve)));
+        }
+        Self { warnings: file.warnings, entries, ..Self::new(stamp) }
+    }
+
+    /// Replaces a coarser curve of the same policy.
+    pub(super) fn put(&mut self, entry: Entry) {
+        // A resumed sweep starts coarse again, and the finer curve stays until that catches up.
+        let is_finer = |other: &Entry| other.policy == entry.policy && other.data.curve.len() > entry.data.curve.len();
+        if !entry.is_complete && self.entries.iter().any(is_finer) {
+            return;
+        }
+        self.note_new_result();
+        self.lost.retain(|name| *name != entry.name);
+        self.entries.retain(|other| other.policy != entry.policy);
+        self.entries.push(entry);
+        self.entries.sort_by_key(|entry| entry.policy);
+    }
+
+    /// Takes the lost curves of a file of curves from a new reading of it. The others stay as they are.
+    pub(super) fn refill(&mut self, again: &Self) {
+        if self.trace.is_some() || self.lost.is_empty() {
+            return;
+        }
+        self.note_new_result();
+        let lost = std::mem::take(&mut self.lost);
+        self.entries.extend(again.entries.iter().filter(|entry| lost.contains(&entry.name)).cloned());
+        self.entries.sort_by_key(|entry| again.entries.iter().position(|other| other.name == entry.name));
+    }
+
+    /// Once this engine adds to the results of another, neither may take them all for its own.
+    pub(super) fn note_new_result(&mut self) {
+        if !self.is_current() {
+            self.engine = UNKNOWN_ENGINE;
+        }
     }
 }

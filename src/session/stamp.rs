@@ -5,17 +5,16 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// A longer file is judged by its length and by this much of each end.
 const SAMPLED_BYTES: u64 = 4 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
-    length: u64,
-    modified_nanos: u64,
-    digest: u64,
+    pub(super) length: u64,
+    pub(super) modified_nanos: u64,
+    pub(super) digest: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
-
 use super::SourceId;
 use crate::base::named::named_enum;
 use crate::curve::{SizeAxis, Values};
@@ -62,7 +60,7 @@ named_enum! {
 }
 
 /// What the Plan view is about.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum PlanSubject {
     #[default]
     Own,
@@ -70,14 +68,13 @@ pub(crate) enum PlanSubject {
     Curve(CurveId),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct CurveId {
     pub(crate) source: SourceId,
     pub(crate) name: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ViewState {
     pub(crate) tab: Tab,
     /// A name that its source does not have stands for the source's first curve.

@@ -31,7 +31,7 @@ pub use format::Format;
 pub(crate) use format::{Head, is_trace_column};
 pub(crate) use formats::lackey;
 pub use options::{BlockSize, Column, Ops, TimeUnit, TraceOptions};
-pub(crate) use read_plan::{ReadPlan, Reading};
+pub(crate) use read_plan::{Contents, ReadPlan, Reading};
 pub(crate) use references::References;
 pub(crate) use request::{Batch, Deliver, Key, Reference};
 pub(crate) use sample::{Rate, Sample, Sampler};

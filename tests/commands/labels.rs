@@ -46,3 +46,20 @@ fn the_example_session_can_be_scored() {
     assert!(scores["results"].as_array().unwrap().len() == 24 && scores["summary"][0]["mean_mcc"].as_f64() > Some(0.9));
     folder.refuses("score s.ron --annotator nobody", 1, "[\"planted\"]");
 }
+
+#[test]
+fn commands_warn_of_what_is_amiss_in_a_session() {
+    let sound = include_str!("../../sessions/planted-knees.ron");
+    let folder = Folder::new();
+    folder.write("cut.ron", &sound[..sound.len() - 200]);
+    folder.write("other.ron", sound.replace("stamp:", "engine: 999, stamp:").replace("version: 1", "version: 2"));
+    for (file, warning, curves) in
+        [("cut.ron", "is cut off at line", 23), ("other.ron", "version 999 of the engine", 24)]
+    {
+        let scored = folder.run(&format!("score {file}"));
+        assert_eq!(scored.out.lines().count(), 1 + curves);
+        for Outcome { code, err, .. } in [scored, folder.run(&format!("tune {file} --method z"))] {
+            assert!(code == 0 && err.starts_with(&format!("warning: {file}: ")) && err.contains(warning), "{err}");
+        }
+    }
+}

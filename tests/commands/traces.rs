@@ -49,6 +49,21 @@ fn a_batch_goes_past_a_bad_file_and_repeats_no_work() {
 }
 
 #[test]
+fn a_batch_repeats_the_work_of_another_engine() {
+    let folder = Folder::new();
+    folder.write("in/a", LOOP).out("mrc in -o out");
+    let curve = folder.read("out/a.lru.csv");
+    let receipt = folder.read("out/.kneescope/a.lru.csv");
+    let (engine, rest) = receipt.split_once('\n').unwrap();
+    // A receipt with no such line is from the first engine.
+    for (line, is_current) in [("engine 999\n", false), ("", engine == "engine 1")] {
+        folder.write("out/.kneescope/a.lru.csv", format!("{line}{rest}")).write("out/a.lru.csv", "earlier");
+        assert_eq!(folder.run("mrc in -o out").err.contains("skipped"), is_current);
+        assert_eq!(folder.read("out/a.lru.csv"), if is_current { "earlier" } else { &curve });
+    }
+}
+
+#[test]
 fn bad_input_exits_with_1_and_bad_usage_with_2() {
     let folder = Folder::new();
     folder.write("t", LOOP).write("rows.csv", "key,size\na,1\nb,big\nc,2\n").write("curve.csv", two_steps());

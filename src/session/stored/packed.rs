@@ -9,36 +9,39 @@ use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::convert::Stores;
+use super::schema;
 use crate::base::error::{Error, Result};
 use crate::base::units::SizeUnit;
 use crate::curve::Curve;
 
 const MAX_POINTS: usize = 1 << 27;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Packed {
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(in crate::session) struct Packed {
     /// Names the curve in its session file, and shows damage.
-    pub(super) key: String,
-    unit: SizeUnit,
+    pub(in crate::session) key: String,
+    unit: schema::SizeUnit,
     points: usize,
     /// Sizes, miss ratios, byte miss ratios and errors; an absent column is empty.
     columns: Vec<String>,
 }
 
 impl Packed {
-    pub(super) fn new(curve: &Curve) -> Self {
+    pub(in crate::session) fn new(curve: &Curve) -> Self {
         let columns: Vec<String> = curve.columns().into_iter().map(pack).collect();
-        Self { key: key(curve.unit(), &columns), unit: curve.unit(), points: curve.len(), columns }
+        Self { key: key(curve.unit(), &columns), unit: Stores::store(&curve.unit()), points: curve.len(), columns }
     }
 
-    pub(super) fn unpack(&self) -> Result<Curve> {
-        let columns: Option<Vec<Vec<f64>>> = self.columns.iter().map(|text| unpack(text, self.points)).collect();
-        let columns: Option<[Vec<f64>; 4]> =
-            columns.and_then(|columns| columns.try_into().ok()).filter(|_| key(self.unit, &self.columns) == self.key);
-        Curve::from_columns(
-            columns.ok_or_else(|| Error::malformed(format!("the stored curve {} is damaged", self.key)))?,
-            self.unit,
-        )
+    pub(in crate::session) fn unpack(&self) -> Result<Curve> {
+        let unit: SizeUnit = self.unit.restore();
+        let columns = || -> Option<[Vec<f64>; 4]> {
+            let columns: Vec<_> = self.columns.iter().map(|text| unpack(text, self.points)).collect::<Option<_>>()?;
+            columns.try_into().ok()
+        };
+        let sound = (key(unit, &self.columns) == self.key).then(columns).flatten();
+        Curve::from_columns(sound.ok_or_else(|| Error::malformed("the stored curve is damaged"))?, unit)
     }
 }
 
@@ -76,7 +79,8 @@ fn unpack(text: &str, count: usize) -> Option<Vec<f64>> {
     let mut planes: Vec<u8> = Vec::new();
     zstd::Decoder::new(STANDARD.decode(text).ok()?.as_slice())
         .ok()?
-        .take(8 * count.min(MAX_POINTS) as u64)
+        // The key does not cover the count, so one byte more shows a count that is too low.
+        .take(8 * count.min(MAX_POINTS) as u64 + 1)
         .read_to_end(&mut planes)
         .ok()?;
     let mut bits: u64 = 0;

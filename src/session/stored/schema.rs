@@ -1,0 +1,560 @@
+//! The session format: every field and variant that a file can hold, in the order of the file.
+//!
+//! docs/sessions.md says how to change it. To rename something in memory alone, rename it here too and keep its stored
+//! name with `#[serde(rename = "…")]`.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::convert::{Stores, default_of_memory, stored_as_is, stored_enums, stored_structs, stored_unwrapped};
+use super::maps::{Map, MultiMap, Pairs};
+use crate::base::{input, units};
+use crate::curve::Fingerprint;
+use crate::{curve, figure, knee, label, memory, mrc, plan, session, text, tiers, trace, traffic};
+
+stored_as_is!(bool, u16, u32, u64, usize, f32, f64, NonZeroU64, NonZeroUsize, String, PathBuf);
+
+// Choices are stored by the names that their tables give them for flags and files.
+stored_as_is! {
+    curve::FileKind, curve::Scale, curve::SizeAxis, curve::Values,
+    input::Compression, text::Delimiter,
+    knee::Linkage, knee::Method, knee::Metric, knee::Order, knee::Preset, knee::Ranking, knee::RdpMode,
+    label::Status,
+    memory::Equations, memory::Larger, memory::Weights,
+    mrc::CapacityUnit, mrc::Policy,
+    plan::Centre, plan::Estimator, plan::Family,
+    session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
+    trace::Format, trace::Ops, trace::Synthetic, trace::TimeUnit,
+    traffic::Matched, traffic::OutputFormat, traffic::VolumeUnit,
+}
+
+stored_unwrapped! {
+    u32 => session::SourceId,
+    u32 => session::Revision,
+    f64 => label::Tolerance,
+    String => label::Annotator,
+}
+
+stored_structs! {
+    #[serde(default)]
+    struct Document for session::Document {
+        sources: Vec<Source>,
+        detection: Detection,
+        tolerance: f64,
+        truth: Truth,
+        labels: Labels,
+        tiers: Tiers,
+        traffic: Mix,
+        plan: Plan,
+        memory: Memory,
+    }
+}
+
+// Sources
+
+stored_structs! {
+    struct Source for session::Source {
+        id: u32,
+        revision: u32,
+        name: String,
+        origin: Origin,
+        #[serde(default)]
+        settings: Settings,
+        #[serde(default)]
+        policies: Vec<mrc::Policy>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        generated_from: Option<Box<Mix>>,
+    }
+
+    #[serde(default)]
+    struct Settings for session::Settings {
+        kind: Option<curve::FileKind>,
+        curve: CurveOptions,
+        trace: TraceOptions,
+        mrc: MrcOptions,
+        is_confirmed: bool,
+    }
+
+    #[serde(default)]
+    struct CurveOptions for curve::CurveOptions {
+        values: Option<curve::Values>,
+        scale: Option<curve::Scale>,
+        unit: Option<SizeUnit>,
+        delimiter: Option<text::Delimiter>,
+    }
+
+    #[serde(default)]
+    struct TraceOptions for trace::TraceOptions {
+        format: Option<trace::Format>,
+        delimiter: Option<text::Delimiter>,
+        header: Option<bool>,
+        key_column: Option<Column>,
+        size_columns: Vec<Column>,
+        time_column: Option<Column>,
+        op_column: Option<Column>,
+        volume_columns: Vec<Column>,
+        address_unit: Option<NonZeroU64>,
+        size_unit: Option<NonZeroU64>,
+        time_unit: Option<trace::TimeUnit>,
+        block_size: Option<BlockSize>,
+        ops: trace::Ops,
+        skip_bad_rows: bool,
+    }
+
+    #[serde(default)]
+    struct MrcOptions for mrc::MrcOptions {
+        unit: mrc::CapacityUnit,
+        sizes: Sizes,
+        sampling: Sampling,
+        seed: u64,
+    }
+}
+
+stored_enums! {
+    enum Origin for session::Origin {
+        File(path: PathBuf),
+        Synthetic(workload: trace::Synthetic),
+        Planted { seed: u32, points: u16 },
+        Detached,
+    }
+
+    #[derive(Clone, Copy, Debug)]
+    enum SizeUnit for units::SizeUnit {
+        Unstated,
+        Objects,
+        Blocks(bytes: u64),
+        Bytes,
+    }
+
+    enum Column for trace::Column {
+        Name(name: String),
+        Number(number: usize),
+    }
+
+    enum BlockSize for trace::BlockSize {
+        None,
+        Bytes(bytes: NonZeroU64),
+    }
+
+    enum Sizes for mrc::Sizes {
+        Auto,
+        Even(count: NonZeroUsize),
+        Given(sizes: Vec<u64>),
+        Iris(count: NonZeroUsize),
+    }
+
+    enum Sampling for mrc::Sampling {
+        Auto,
+        Rate(rate: f64),
+        Keys(count: NonZeroUsize),
+    }
+}
+
+// Knees
+
+stored_structs! {
+    #[serde(default)]
+    struct Detection for session::Detection {
+        method: knee::Method,
+        overlaid: Vec<knee::Method>,
+        preset: knee::Preset,
+        best: Option<NonZeroUsize>,
+        changed: Vec<KneeOptions>,
+    }
+
+    #[serde(default)]
+    struct KneeOptions for knee::KneeOptions {
+        method: knee::Method,
+        preset: knee::Preset,
+        axis: curve::SizeAxis,
+        best: Option<NonZeroUsize>,
+        rdp: knee::RdpMode,
+        metric: knee::Metric,
+        order: knee::Order,
+        threshold: f64,
+        points: usize,
+        min_angle: f64,
+        min_gain: f64,
+        dx: f64,
+        dy: f64,
+        dz: f64,
+        t1: f64,
+        t2: usize,
+        tau: f64,
+        sensitivity: f64,
+        worst_filter: bool,
+        corner_filter: bool,
+        corner: f64,
+        cluster_filter: bool,
+        cluster: f64,
+        linkage: knee::Linkage,
+        ranking: knee::Ranking,
+        even_points: bool,
+        tx: f64,
+        ty: f64,
+        extremes: bool,
+    }
+}
+
+// Labels
+
+pub(super) type Labels = MultiMap<Fingerprint, CurveLabels>;
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct CurveLabels {
+    pub(super) name: String,
+    pub(super) by: MultiMap<String, Annotation>,
+}
+
+impl Stores<label::LabelBook> for Labels {
+    fn store(book: &label::LabelBook) -> Self {
+        let curves = book.curves().map(|(curve, label::CurveLabels { name, by })| {
+            let by = by.iter().map(|(annotator, annotation)| (annotator.0.clone(), Annotation::store(annotation)));
+            (curve, CurveLabels { name: name.clone(), by: Pairs(by.collect()) })
+        });
+        Self(curves.collect())
+    }
+
+    /// Merging keeps both entries of a repeated curve or annotator.
+    fn restore(self) -> label::LabelBook {
+        let mut book = label::LabelBook::default();
+        for (curve, CurveLabels { name, by }) in self.0 {
+            for (annotator, annotation) in by.0 {
+                let mut single = label::LabelBook::default();
+                single.edit(curve, &name, &label::Annotator(annotator), |blank| *blank = annotation.restore());
+                book.merge(single);
+            }
+        }
+        book
+    }
+}
+
+stored_structs! {
+    #[serde(default)]
+    struct Annotation for label::Annotation {
+        status: label::Status,
+        labels: Vec<Label>,
+        note: String,
+    }
+
+    struct Label for label::Label {
+        size: f64,
+        #[serde(default)]
+        origin: LabelOrigin,
+    }
+}
+
+stored_enums! {
+    enum LabelOrigin for label::Origin {
+        Placed,
+        Accepted(method: knee::Method),
+        Adjusted(method: knee::Method),
+        Imported,
+        Planted,
+    }
+
+    enum Truth for label::Truth {
+        Majority,
+        AtLeast(votes: NonZeroUsize),
+        Annotator(name: String),
+    }
+}
+
+// Tiers
+
+stored_structs! {
+    #[serde(default)]
+    struct Tiers for tiers::TierSetup {
+        hierarchy: Hierarchy,
+        selections: Vec<Selection>,
+        is_fine: bool,
+        devices: [Device; 3],
+        origin: Device,
+        object_bytes: Option<NonZeroU64>,
+        budget_dollars: Option<f64>,
+        target_micros: Option<f64>,
+    }
+
+    #[serde(default)]
+    struct Hierarchy for tiers::Hierarchy {
+        policies: Vec<mrc::Policy>,
+        is_exclusive: bool,
+    }
+
+    struct Device for tiers::Device {
+        name: String,
+        dollars_per_gib: f64,
+        latency_micros: f64,
+    }
+}
+
+stored_enums! {
+    enum Selection for tiers::Selection {
+        Even(count: u16),
+        Best(count: u16),
+        Iris(count: u16),
+        Knees(options: Box<KneeOptions>),
+        Surface(count: u16),
+        LogSurface(count: u16),
+        Given(sizes: Vec<Vec<u64>>),
+    }
+}
+
+// Traffic
+
+stored_structs! {
+    #[serde(default)]
+    struct Mix for traffic::MixSetup {
+        matched: traffic::Matched,
+        requests: u64,
+        unit: traffic::VolumeUnit,
+        classes: Map<String, Volume>,
+        seed: u64,
+        format: traffic::OutputFormat,
+    }
+
+    struct Volume for traffic::Volume {
+        amount: f64,
+        unit: traffic::VolumeUnit,
+    }
+}
+
+// Plan
+
+stored_structs! {
+    #[serde(default)]
+    struct Plan for plan::PlanSetup {
+        factors: Vec<Factor>,
+        response: String,
+        budget: usize,
+        strategy: Strategy,
+        estimator: Option<plan::Estimator>,
+        start: Vec<f64>,
+        results: Vec<Outcome>,
+    }
+
+    struct Factor for plan::Factor {
+        name: String,
+        low: f64,
+        high: f64,
+        #[serde(default)]
+        is_integer: bool,
+        #[serde(default)]
+        is_log: bool,
+    }
+
+    #[serde(default)]
+    struct Strategy for plan::Strategy {
+        alpha: Option<f64>,
+        centre: plan::Centre,
+        explores: bool,
+    }
+
+    struct Outcome for plan::Outcome {
+        values: Vec<f64>,
+        response: f64,
+    }
+}
+
+// Memory
+
+stored_structs! {
+    #[serde(default)]
+    struct Memory for memory::MemorySetup {
+        program: Program,
+        machines: Vec<Machine>,
+        equations: memory::Equations,
+        work: Work,
+    }
+
+    #[serde(default)]
+    struct Program for memory::ProgramSetup {
+        file: Option<PathBuf>,
+        profile_line: Option<u64>,
+        sample_rate: f64,
+        seed: u64,
+        weights: memory::Weights,
+        larger: memory::Larger,
+        counts: Option<PathBuf>,
+        smaller: Option<PathBuf>,
+        input_sizes: [f64; 3],
+    }
+
+    struct Machine for memory::Machine {
+        name: String,
+        gigahertz: f64,
+        levels: Vec<Level>,
+        memory: Cost,
+        #[serde(default = "usual_burst")]
+        burst: f64,
+        operations: Map<memory::Operation, f64>,
+    }
+
+    struct Level for memory::Level {
+        geometry: Geometry,
+        cost: Cost,
+    }
+
+    struct Geometry for memory::Geometry {
+        bytes: u64,
+        ways: u64,
+        line: u64,
+    }
+
+    struct Cost for memory::Cost {
+        latency: f64,
+        interval: f64,
+    }
+
+    #[serde(default)]
+    struct Work for memory::Work {
+        references: Option<f64>,
+        operations: Map<memory::Operation, f64>,
+    }
+}
+
+fn usual_burst() -> f64 {
+    8.0
+}
+
+// The view
+
+stored_structs! {
+    #[serde(default)]
+    struct View for session::ViewState {
+        tab: session::Tab,
+        selected: Option<CurveId>,
+        overlaid: Vec<u32>,
+        hidden: Vec<CurveId>,
+        axis: curve::SizeAxis,
+        values: curve::Values,
+        weighting: session::Weighting,
+        shows_simplified: bool,
+        shows_hull: bool,
+        shows_stages: bool,
+        bounds: Option<[[f64; 2]; 2]>,
+        tier_page: session::TierPage,
+        tier_axis: curve::SizeAxis,
+        camera: Camera,
+        plan_subject: PlanSubject,
+        traffic_page: session::TrafficPage,
+        memory_page: session::MemoryPage,
+    }
+
+    struct CurveId for session::CurveId {
+        source: u32,
+        name: String,
+    }
+
+    struct Camera for figure::Camera {
+        yaw: f32,
+        pitch: f32,
+        zoom: f32,
+    }
+}
+
+stored_enums! {
+    enum PlanSubject for session::PlanSubject {
+        Own,
+        Family(family: plan::Family),
+        Curve(curve: CurveId),
+    }
+}
+
+// Results. Each names its curves by their keys.
+
+stored_structs! {
+    struct Results for session::Loaded<String> {
+        /// Since version 2.
+        #[serde(default)]
+        engine: u32,
+        stamp: Option<Stamp>,
+        trace: Option<(Reading, Summary)>,
+        warnings: Vec<String>,
+        entries: Vec<Entry>,
+        /// Since version 2.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        lost: Vec<String>,
+        #[serde(default)]
+        explored: Vec<Box<Explored>>,
+    }
+
+    struct Stamp for session::Stamp {
+        length: u64,
+        modified_nanos: u64,
+        digest: u64,
+    }
+
+    #[serde(default)]
+    struct Reading for trace::Reading {
+        format: Option<trace::Format>,
+        compression: Option<input::Compression>,
+        contents: Contents,
+        columns: Vec<(String, String)>,
+        block_size: Option<NonZeroU64>,
+        ops: trace::Ops,
+        skipped_rows: u64,
+        warnings: Vec<String>,
+    }
+
+    #[serde(default)]
+    struct Contents for trace::Contents {
+        sizes: bool,
+        ops: bool,
+        byte_ranges: bool,
+    }
+
+    #[serde(default)]
+    struct Summary for trace::Summary {
+        records: u64,
+        requests: u64,
+        objects: u64,
+        objects_seen_once: u64,
+        is_estimated: bool,
+        bytes: Option<u64>,
+        unique_bytes: Option<u64>,
+        seconds: Option<f64>,
+        read_share: Option<f64>,
+        popularity: Vec<[f64; 2]>,
+        sizes: Vec<[f64; 2]>,
+        rates: Vec<[f64; 2]>,
+    }
+
+    struct Entry for session::Entry<String> {
+        name: String,
+        policy: Option<mrc::Policy>,
+        sample_rate: f64,
+        is_complete: bool,
+        warnings: Vec<String>,
+        data: String,
+    }
+
+    struct Explored for tiers::Explored {
+        hierarchy: Hierarchy,
+        selection: Selection,
+        footprint: u64,
+        unit: SizeUnit,
+        sample_rate: f64,
+        simulations: u64,
+        is_complete: bool,
+        hypervolume: f64,
+        front: Vec<usize>,
+        points: Vec<TierPoint>,
+    }
+}
+
+/// The sizes, and the share of requests that passes each tier. It has no field names, as a surface has thousands.
+type TierPoint = ([u64; 3], [f64; 3]);
+
+impl Stores<tiers::TierPoint> for TierPoint {
+    fn store(point: &tiers::TierPoint) -> Self {
+        (point.sizes, point.passed)
+    }
+
+    fn restore(self) -> tiers::TierPoint {
+        tiers::TierPoint { sizes: self.0, passed: self.1 }
+    }
+}
