@@ -13,6 +13,15 @@ use crate::label::{
     read_table, table_text,
 };
 
+/// What some files of labels gave.
+#[derive(Default)]
+pub(crate) struct ImportedLabels {
+    pub(crate) books: Vec<LabelBook>,
+    /// Of sessions among the files that could not be read whole. Each names its file.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) errors: Vec<Error>,
+}
+
 impl Session {
     pub(crate) fn labels_text(&self) -> String {
         table_text(&self.document().labels, |fingerprint| {
@@ -55,26 +64,30 @@ impl Session {
     }
 
     /// Reads sessions, tables of labels, `_expected.csv` files and folders of those. A bad file stops alone.
-    pub(crate) fn read_labels(&self, paths: &[PathBuf]) -> (Vec<LabelBook>, Vec<Error>) {
-        let mut books: Vec<LabelBook> = Vec::new();
-        let mut errors: Vec<Error> = Vec::new();
+    pub(crate) fn read_labels(&self, paths: &[PathBuf]) -> ImportedLabels {
+        let mut imported = ImportedLabels::default();
         for path in paths {
             let inside: Option<Vec<PathBuf>> = fs::read_dir(path).ok().map(|entries| {
                 entries.flatten().map(|entry| entry.path()).filter(|path| is_expected_path(path)).collect()
             });
             if inside.as_ref().is_some_and(Vec::is_empty) {
-                errors.push(Error::unsupported("the folder holds no _expected.csv files").in_file(path));
+                imported.errors.push(Error::unsupported("the folder holds no _expected.csv files").in_file(path));
             }
             for file in inside.unwrap_or_else(|| vec![path.clone()]) {
-                self.read_label_file(&file).map_or_else(|error| errors.push(error), |book| books.push(book));
+                match self.read_label_file(&file, &mut imported.warnings) {
+                    Ok(book) => imported.books.push(book),
+                    Err(error) => imported.errors.push(error),
+                }
             }
         }
-        (books, errors)
+        imported
     }
 
-    fn read_label_file(&self, path: &Path) -> Result<LabelBook> {
+    fn read_label_file(&self, path: &Path, warnings: &mut Vec<String>) -> Result<LabelBook> {
         if is_session_path(path) {
-            return Ok(Snapshot::read(path)?.0.document.labels);
+            let (snapshot, _) = Snapshot::read(path)?;
+            warnings.extend(snapshot.warnings.iter().map(|warning| format!("{}: {warning}", file_name(path))));
+            return Ok(snapshot.document.labels);
         }
         if !is_expected_path(path) {
             return read_table(path);

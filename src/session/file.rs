@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::backup::{self, Backup, is_backup_ending};
-use super::stored::{Sealed, decode, newer_version, with_trailer};
-pub(super) use super::stored::{SessionFile, from_ron, to_ron};
+use super::stored::{Sealed, SessionFile, decode, newer_version, to_ron, with_trailer};
 use super::{Document, Origin, Snapshot};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};

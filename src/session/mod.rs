@@ -17,6 +17,7 @@ mod unsaved;
 mod view;
 
 pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId};
+pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use load::{Update, load, open_trace, read_into_memory};
 pub(crate) use preview::Preview;

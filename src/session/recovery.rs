@@ -6,12 +6,11 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::file::{SessionFile, from_ron, to_ron};
+use super::stored::{SessionFile, from_ron, to_ron};
 use super::{DiskVersion, Snapshot, Unsaved};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
@@ -151,7 +150,7 @@ impl Recovery {
             for entry in fs::read_dir(&self.folder)? {
                 let path: PathBuf = entry?.path();
                 if path.to_string_lossy().ends_with(CURVE_ENDING) {
-                    file.curves.push(Arc::new(from_ron(&fs::read_to_string(path)?)?));
+                    file.add_curve_file(&path);
                 }
             }
             file.into_snapshot()

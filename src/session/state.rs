@@ -201,7 +201,10 @@ impl Session {
 
     /// A second pass over a trace, for more policies, keeps the curves of the first.
     pub(crate) fn put_loaded(&mut self, revision: Revision, loaded: Loaded) {
-        self.results.entry(revision).or_insert_with(|| Arc::new(loaded));
+        match self.results.get_mut(&revision) {
+            Some(known) => Arc::make_mut(known).refill(&loaded),
+            None => drop(self.results.insert(revision, Arc::new(loaded))),
+        }
         self.edition += 1;
     }
 
@@ -214,7 +217,9 @@ impl Session {
 
     pub(crate) fn put_explored(&mut self, revision: Revision, explored: Explored) {
         if let Some(loaded) = self.results.get_mut(&revision) {
-            let kept: &mut Vec<Arc<Explored>> = &mut Arc::make_mut(loaded).explored;
+            let loaded = Arc::make_mut(loaded);
+            loaded.note_new_result();
+            let kept = &mut loaded.explored;
             kept.retain(|other| (&other.hierarchy, &other.selection) != (&explored.hierarchy, &explored.selection));
             kept.push(Arc::new(explored));
             kept.drain(..kept.len().saturating_sub(TIER_RESULTS));
@@ -224,11 +229,18 @@ impl Session {
 
     /// The policies still to compute, or `None` if the source needs no work.
     pub(crate) fn missing_work(&self, source: &Source) -> Option<Vec<Policy>> {
+        if source.origin == Origin::Detached {
+            return None;
+        }
         let Some(loaded) = self.loaded(source) else { return Some(source.policies.clone()) };
+        if loaded.trace.is_none() {
+            // A file of curves has no policies, but is read again for those that the session has lost.
+            return (!loaded.lost.is_empty()).then(Vec::new);
+        }
         let is_missing =
             |policy: &Policy| !loaded.entries.iter().any(|entry| entry.policy == Some(*policy) && entry.is_complete);
         Some(source.policies.iter().copied().filter(is_missing).collect::<Vec<Policy>>())
-            .filter(|missing| loaded.trace.is_some() && !missing.is_empty())
+            .filter(|missing| !missing.is_empty())
     }
 
     pub(crate) fn curves_of<'a>(&'a self, source: &'a Source) -> impl Iterator<Item = OpenCurve<'a>> {

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use crate::app::context::{PathKind, ViewContext, Workspace};
 use crate::base::atomic;
-use crate::base::error::Error;
 use crate::base::units::counted;
 use crate::label::{LabelBook, Merged};
-use crate::session::{Gesture, Session};
+use crate::session::{Gesture, ImportedLabels, Session};
 
 pub(super) fn export_curve(context: &mut ViewContext<'_>) {
     let curve = context.session.selected().map(|open| open.entry.data.curve.clone());
@@ -39,7 +38,9 @@ pub(super) fn import_labels(context: &mut ViewContext<'_>, paths: Vec<PathBuf>) 
     context.start("Importing labels", move |_| Ok(copy.read_labels(&paths)), add_labels);
 }
 
-fn add_labels(Workspace { session, notices, .. }: &mut Workspace<'_>, (books, errors): (Vec<LabelBook>, Vec<Error>)) {
+fn add_labels(Workspace { session, notices, .. }: &mut Workspace<'_>, imported: ImportedLabels) {
+    let ImportedLabels { books, warnings, errors } = imported;
+    warnings.into_iter().for_each(|warning| notices.warn(warning));
     errors.into_iter().for_each(|error| notices.error(error));
     let is_open = |fingerprint| session.curves().any(|open| open.entry.data.fingerprint == fingerprint);
     let unmatched: Vec<String> = books

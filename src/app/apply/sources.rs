@@ -98,9 +98,10 @@ impl Kneescope {
         let Some(source) = self.session.document().source(id).cloned() else { return };
         let has_changed = self.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
         let has_new_settings = settings != Settings { is_confirmed: settings.is_confirmed, ..source.settings.clone() };
+        let has_new_engine = self.session.loaded(&source).is_some_and(|loaded| !loaded.is_current());
         let revision = self.session.new_revision();
         let earlier: Option<Source> =
-            (self.is_labelled(&source) && (has_changed || has_new_settings)).then(|| Source {
+            (self.is_labelled(&source) && (has_changed || has_new_settings || has_new_engine)).then(|| Source {
                 id: self.session.new_source(Origin::Detached).id,
                 name: format!("{} (as labelled)", source.name),
                 origin: Origin::Detached,

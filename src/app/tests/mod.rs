@@ -7,6 +7,7 @@ mod labelling;
 mod leaving;
 mod memory;
 mod plan;
+mod stored;
 mod tiers;
 mod traffic;
 mod walks;

@@ -97,7 +97,7 @@ impl SessionFile {
         }
         let mut file = match read_whole(&text) {
             Ok(file) => file,
-            Err(fault) => repair::repair(&text)?
+            Err(fault) => repair::repair(&text, &fault)?
                 .or_else(|| salvage::salvage(&text, version.map_or(VERSION, |version| version as u32), &fault))
                 .ok_or_else(|| fault.into_error(&text))?,
         };

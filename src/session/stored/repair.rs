@@ -66,8 +66,11 @@ impl BadKey {
     }
 }
 
-/// `None` if the file has other faults too.
-pub(super) fn repair(text: &str) -> Result<Option<SessionFile>> {
+/// `fault` is the first in `text`. `None` if the file has other kinds of fault too.
+pub(super) fn repair(text: &str, fault: &Fault) -> Result<Option<SessionFile>> {
+    if BadKey::of(fault, text).is_none() {
+        return Ok(None);
+    }
     let mut text = text.to_owned();
     let mut damage: Vec<String> = Vec::new();
     let mut refusal: Option<Error> = None;
@@ -80,7 +83,7 @@ pub(super) fn repair(text: &str) -> Result<Option<SessionFile>> {
         let line = line_at(&text, key.place.start);
         let refuse = |reason: &str| Error::malformed(format!("{}. {reason}", key.complaint)).at(Place::Line(line));
         if damage.len() == MAX_REPAIRS {
-            return Err(refuse(&format!("So are {MAX_REPAIRS} before it, so the session is not opened")));
+            return Err(refuse(&format!("There are {MAX_REPAIRS} such faults before it, which is too many")));
         }
         if let Some(corrected) = key.corrected(&text) {
             damage.push(format!("On line {line}, {}. It was read as that.", key.complaint));

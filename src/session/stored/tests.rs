@@ -15,8 +15,15 @@ const FILLED: [&str; VERSION as usize] = [
 ];
 const LATEST: &str = FILLED[FILLED.len() - 1];
 
+/// Without the warning that the frozen sessions get once the engine has moved on.
+fn read(bytes: &[u8]) -> Result<Snapshot> {
+    let mut snapshot = SessionFile::parse(bytes)?.into_snapshot()?;
+    snapshot.warnings.retain(|warning| !warning.contains("come from version 1 of the engine"));
+    Ok(snapshot)
+}
+
 fn open(text: &str) -> Snapshot {
-    Snapshot::parse(text).unwrap()
+    read(text.as_bytes()).unwrap()
 }
 
 fn written(snapshot: &Snapshot) -> String {

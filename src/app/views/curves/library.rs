@@ -66,9 +66,16 @@ fn source_state(ui: &Ui, context: &ViewContext<'_>, source: &Source) -> (String,
             (_, Activity::Simulating(_)) => ("Simulating…", colours.weak),
             (_, Activity::Cancelled) => ("Cancelled", colours.warning),
             (_, Activity::Failed(_)) => ("Could not be read", colours.error),
+            _ if source.origin == Origin::Detached && loaded.is_none_or(|loaded| loaded.entries.is_empty()) => {
+                ("Its curves are gone", colours.error)
+            }
+            _ if loaded.is_some_and(|loaded| !loaded.is_current()) => ("From another version", colours.warning),
             (Some(Freshness::Missing), _) => ("File missing; saved curves", colours.warning),
             _ => {
                 let Some(loaded) = loaded else { return (String::new(), colours.weak) };
+                if source.origin == Origin::Detached && !loaded.lost.is_empty() {
+                    return (format!("{} gone", counted(loaded.lost.len(), "curve")), colours.warning);
+                }
                 let size: String = match (&loaded.trace, &loaded.entries[..]) {
                     (Some((reading, _)), _) if reading.skipped_rows > 0 => {
                         return (
@@ -233,6 +240,15 @@ fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
             {
                 context.act(Action::Resume(source.revision));
             }
+            if can_compute_again(context, source)
+                && button(
+                    ui,
+                    "Compute again",
+                    "Compute its curves with this version. Labelled curves stay as they are, beside the new ones",
+                )
+            {
+                context.act(Action::ReadAs(source.id, Box::new(source.settings.clone())));
+            }
             let is_trace = context.session.loaded(source).is_some_and(|loaded| loaded.trace.is_some());
             if is_trace && source.origin != Origin::Detached {
                 if source.policies.len() < Policy::ALL.len() {
@@ -254,6 +270,13 @@ fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
             }
         });
     });
+}
+
+/// Whether another version computed the results of a source that is still as it was then.
+fn can_compute_again(context: &ViewContext<'_>, source: &Source) -> bool {
+    source.origin != Origin::Detached
+        && context.session.loaded(source).is_some_and(|loaded| !loaded.is_current())
+        && context.loader.freshness.get(&source.revision).is_none_or(|&freshness| freshness == Freshness::Same)
 }
 
 fn policies(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {

@@ -14,7 +14,9 @@ const PLOT_HEIGHT: f32 = 122.0;
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        for warning in open.loaded.warnings.iter().chain(&open.entry.warnings) {
+        let engine = (!open.loaded.is_current())
+            .then(|| "another version of the engine computed this curve, and this one may give another".to_owned());
+        for warning in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
             ui.add(
                 Label::new(
                     RichText::new(format!("⚠ {}", crate::base::error::advice(warning)))

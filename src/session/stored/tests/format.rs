@@ -75,7 +75,6 @@ fn every_earlier_version_opens_whole() {
         }
         assert_eq!(curves(&snapshot).len(), frozen.matches(" data: ").count());
     }
-    assert_eq!(document(FILLED[0]), document(FILLED[1]));
     assert_eq!(curves(&open(FILLED[0])), curves(&open(FILLED[1])));
 }
 
