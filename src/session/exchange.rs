@@ -86,7 +86,9 @@ impl Session {
     fn read_label_file(&self, path: &Path, warnings: &mut Vec<String>) -> Result<LabelBook> {
         if is_session_path(path) {
             let (snapshot, _) = Snapshot::read(path)?;
-            warnings.extend(snapshot.warnings.iter().map(|warning| format!("{}: {warning}", file_name(path))));
+            if !snapshot.warnings.is_empty() {
+                warnings.push(format!("{}: {}", file_name(path), snapshot.warnings.join(" ")));
+            }
             return Ok(snapshot.document.labels);
         }
         if !is_expected_path(path) {

@@ -174,7 +174,10 @@ impl Kneescope {
         if has_work {
             self.offer_undo(old);
         }
-        new.warnings.into_iter().for_each(|warning| self.notices.warn(warning));
+        if !new.warnings.is_empty() {
+            // As one notice, because only the last few notices are shown.
+            self.notices.warn(new.warnings.join(" "));
+        }
         self.take_over(new.offer);
         self.autosave.request();
         self.check_files();

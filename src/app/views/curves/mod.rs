@@ -22,7 +22,7 @@ use crate::base::named::Named;
 use crate::curve::Fingerprint;
 use crate::figure::Figure;
 use crate::mrc::Policy;
-use crate::session::{Gesture, OpenCurve, SourceId, Tab, ViewState};
+use crate::session::{Gesture, OpenCurve, Origin, SourceId, Tab, ViewState};
 use crate::text::Delimiter;
 
 #[derive(Default)]
@@ -79,6 +79,12 @@ fn welcome(ui: &mut Ui, context: &mut ViewContext<'_>) {
 fn no_curve_yet(ui: &mut Ui, context: &mut ViewContext<'_>) {
     let Some(source) = context.session.selected_source() else { return };
     match context.loader.activity(context.session, source) {
+        Activity::Ready if source.origin == Origin::Detached => empty_state(
+            ui,
+            "These curves are gone",
+            "The session's file was damaged. Its backup may have them.",
+            |_| {},
+        ),
         Activity::Ready => {
             empty_state(ui, "No policy is chosen", "Choose one under the trace's name in the library.", |_| {})
         }
