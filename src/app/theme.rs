@@ -6,7 +6,7 @@ use egui::{
     vec2,
 };
 
-use crate::figure::{REGULAR_FONT, SEMIBOLD_FONT, series_colour};
+use crate::figure::{Colour, Pen, REGULAR_FONT, SEMIBOLD_FONT};
 
 pub(super) struct Palette {
     pub(super) panel: Color32,
@@ -33,52 +33,51 @@ const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-const DARK: Palette = Palette {
-    panel: rgb(0x1b1f26),
-    canvas: rgb(0x12151a),
-    control: rgb(0x2a303a),
-    hover: rgb(0x363e4b),
-    line: rgb(0x303743),
-    grid: rgb(0x242a33),
-    text: rgb(0xd3d8e0),
-    strong: rgb(0xf4f6f9),
-    weak: rgb(0x929caa),
-    accent: rgb(0x56aaf0),
-    on_accent: rgb(0x0b1622),
-    selection: rgb(0x24425f),
-    good: rgb(0x34c498),
-    warning: rgb(0xe8bc4e),
-    error: rgb(0xf7816c),
-    label: rgb(0xf5a040),
-};
+pub(super) const fn opaque(colour: Colour, is_dark: bool) -> Color32 {
+    let [red, green, blue] = colour.rgb(is_dark);
+    Color32::from_rgb(red, green, blue)
+}
 
-const LIGHT: Palette = Palette {
-    panel: rgb(0xf4f5f8),
-    canvas: rgb(0xffffff),
-    control: rgb(0xe2e6ec),
-    hover: rgb(0xd3d9e2),
-    line: rgb(0xd5dae2),
-    grid: rgb(0xe9ecf0),
-    text: rgb(0x262c36),
-    strong: rgb(0x0c0f14),
-    weak: rgb(0x5d6775),
-    accent: rgb(0x0a6cb0),
-    on_accent: rgb(0xffffff),
-    selection: rgb(0xcde3f6),
-    good: rgb(0x00805d),
-    warning: rgb(0x936400),
-    error: rgb(0xbb3a20),
-    label: rgb(0xd56a00),
-};
+impl Palette {
+    /// The colours that plots use too come from [`Colour`], so that an exported figure has the same.
+    const fn new(is_dark: bool) -> Self {
+        Self {
+            panel: rgb(if is_dark { 0x1b1f26 } else { 0xf4f5f8 }),
+            control: rgb(if is_dark { 0x2a303a } else { 0xe2e6ec }),
+            hover: rgb(if is_dark { 0x363e4b } else { 0xd3d9e2 }),
+            on_accent: rgb(if is_dark { 0x0b1622 } else { 0xffffff }),
+            selection: rgb(if is_dark { 0x24425f } else { 0xcde3f6 }),
+            canvas: opaque(Colour::CANVAS, is_dark),
+            line: opaque(Colour::LINE, is_dark),
+            grid: opaque(Colour::GRID, is_dark),
+            text: opaque(Colour::TEXT, is_dark),
+            strong: opaque(Colour::STRONG, is_dark),
+            weak: opaque(Colour::WEAK, is_dark),
+            accent: opaque(Colour::ACCENT, is_dark),
+            good: opaque(Colour::GOOD, is_dark),
+            warning: opaque(Colour::WARNING, is_dark),
+            error: opaque(Colour::ERROR, is_dark),
+            label: opaque(Colour::LABEL, is_dark),
+        }
+    }
+}
+
+const DARK: Palette = Palette::new(true);
+const LIGHT: Palette = Palette::new(false);
 
 pub(super) fn palette(ui: &Ui) -> &'static Palette {
     if ui.visuals().dark_mode { &DARK } else { &LIGHT }
 }
 
+/// A plot's colour in the current theme, at full strength.
+pub(super) fn colour(ui: &Ui, colour: Colour) -> Color32 {
+    opaque(colour, ui.visuals().dark_mode)
+}
+
 /// The colour of a series, and whether it is dashed.
 pub(super) fn series(ui: &Ui, index: usize) -> (Color32, bool) {
-    let ([red, green, blue], is_dashed) = series_colour(index, ui.visuals().dark_mode);
-    (Color32::from_rgb(red, green, blue), is_dashed)
+    let pen = Pen::series(index, 1.0);
+    (colour(ui, pen.colour), pen.is_dashed)
 }
 
 pub(super) fn body_font() -> FontId {
@@ -91,7 +90,7 @@ pub(super) fn small_font() -> FontId {
 
 /// Fonts take effect a frame after they are added, and the first frame must not fail.
 pub(super) fn bold_font(ui: &Ui, size: f32) -> FontId {
-    let family: FontFamily = bold_family();
+    let family = bold_family();
     FontId::new(
         size,
         if ui.fonts(|fonts| fonts.definitions().families.contains_key(&family)) {

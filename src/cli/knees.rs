@@ -13,11 +13,11 @@ use crate::base::error::{Error, Result};
 use crate::base::input::{Input, file_name};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::curve::{self, Curve, CurveOptions, FileKind, NamedCurve, Outline, SizeAxis, Values};
-use crate::figure::{Frame, Series, curve_figure};
+use crate::curve::{self, Curve, CurveOptions, FileKind, NamedCurve, SizeAxis};
+use crate::figure::{CurvePlot, Frame, Provenance, Series};
 use crate::knee::{self, KneeOptions, Method, Preset};
 use crate::mrc::{Policy, TraceStream};
-use crate::session::Settings;
+use crate::session::{CurveData, Settings};
 use crate::trace::TraceOptions;
 
 #[derive(Debug, clap::Args)]
@@ -70,7 +70,8 @@ impl Knees {
             &self.set,
         )?;
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
-        let curves: Vec<NamedCurve> = self.chosen(watched(self.input.display(), |progress| self.read(progress))?)?;
+        let (curves, provenance) = watched(self.input.display(), |progress| self.read(progress))?;
+        let curves = self.chosen(curves)?;
         let mut found: Vec<knee::Knees> = Vec::new();
         let mut reports: Vec<Value> = Vec::new();
         let mut rows: Vec<Value> = Vec::new();
@@ -93,10 +94,11 @@ impl Knees {
             whole["curves"] = reports.into();
         }
         self.output.emit(&whole, &["size", "miss_ratio", "curve"][..curves.len().min(2) + 1], &rows)?;
-        Ok(self.plot.iter().try_for_each(|path| self.draw(path, &curves, &found, &options))?)
+        Ok(self.plot.iter().try_for_each(|path| self.draw(path, &curves, provenance, &found, &options))?)
     }
 
-    fn read(&self, progress: &Progress) -> Result<Vec<NamedCurve>> {
+    /// A trace gives one curve, and says how it was computed.
+    fn read(&self, progress: &Progress) -> Result<(Vec<NamedCurve>, Option<Provenance>)> {
         let input = Input::open(&self.input, progress)?;
         let reading: TraceOptions = self.trace_flags.reading();
         let curve_options = self.curve_flags.options();
@@ -108,7 +110,7 @@ impl Knees {
         {
             let file = curve::read_input(input, &CurveOptions { delimiter: reading.delimiter, ..curve_options })?;
             warn(&self.input, &file.warnings);
-            return Ok(file.curves);
+            return Ok((file.curves, None));
         }
         let computed = mrc::compute(
             &self.input,
@@ -119,11 +121,12 @@ impl Knees {
             progress,
         )?;
         computed.errors.into_iter().try_for_each(Err)?;
-        Ok(computed
+        let provenance = computed.curves.first().map(|(policy, mrc)| mrc::provenance(*policy, mrc, &self.trace_flags));
+        let curves = computed
             .curves
             .into_iter()
-            .map(|(policy, mrc)| NamedCurve { name: policy.title().to_owned(), curve: mrc.curve })
-            .collect())
+            .map(|(policy, mrc)| NamedCurve { name: policy.title().to_owned(), curve: mrc.curve });
+        Ok((curves.collect(), provenance))
     }
 
     fn chosen(&self, mut curves: Vec<NamedCurve>) -> Result<Vec<NamedCurve>> {
@@ -136,21 +139,29 @@ impl Knees {
         })
     }
 
-    fn draw(&self, path: &Path, curves: &[NamedCurve], found: &[knee::Knees], options: &KneeOptions) -> Result<()> {
-        let outlines: Vec<Outline> = curves.iter().map(|named| Outline::new(&named.curve)).collect();
-        let series: Vec<Series<'_>> = (curves.iter().zip(found).zip(&outlines).enumerate())
-            .map(|(colour, ((NamedCurve { name, curve }, knees), outline))| Series {
+    fn draw(
+        &self,
+        path: &Path,
+        curves: &[NamedCurve],
+        provenance: Option<Provenance>,
+        found: &[knee::Knees],
+        options: &KneeOptions,
+    ) -> Result<()> {
+        let frame = Frame::new(options.axis, curves[0].curve.unit());
+        let data: Vec<_> = curves.iter().map(|named| CurveData::new(named.curve.clone())).collect();
+        let series = curves.iter().zip(found).zip(&data).enumerate().map(|(colour, ((named, knees), data))| {
+            let title = curve::curve_title(&file_name(&self.input), &named.name);
+            let name = provenance.map(|provenance| provenance.series_name(&title, frame)).unwrap_or(title);
+            Series {
                 knees: vec![(options.method, knees.rows())],
-                simplified: if curves.len() == 1 { knees.simplified.clone() } else { Vec::new() },
-                ..Series::plain(curve::curve_title(&file_name(&self.input), name), curve, outline, colour)
-            })
-            .collect();
-        curve_figure(
-            Frame { axis: options.axis, values: Values::Miss, is_by_bytes: false, unit: curves[0].curve.unit() },
-            None,
-            &series,
-        )
-        .write(path)
+                simplified: if curves.len() == 1 { &knees.simplified } else { &[] },
+                ..Series::new(name, &data.curve, &data.outline, colour)
+            }
+        });
+        CurvePlot { knee_preset: options.preset, ..CurvePlot::new(frame, None, series.collect()) }
+            .plot("Knees")
+            .figure()
+            .write(path)
     }
 }
 

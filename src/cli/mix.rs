@@ -10,8 +10,9 @@ use super::Failure;
 use super::flags::choice;
 use super::output::{Output, figure_path, json_size, say, warn};
 use crate::base::units::{TypedSize, format_bytes};
-use crate::curve::{Curve, Outline, SizeAxis, SizeUnit, Values};
-use crate::figure::{Frame, Series, curve_figure};
+use crate::curve::{SizeAxis, SizeUnit};
+use crate::figure::{CurvePlot, Frame, Series};
+use crate::session::CurveData;
 use crate::traffic::{self, Catalogue, Matched, MixSetup, Volume, read_config};
 
 #[derive(Debug, clap::Args)]
@@ -107,21 +108,14 @@ impl Mix {
         let whole: Value = json!({"match": setup.matched, "classes": classes, "mean_object_bytes": mix.mean_object_bytes(), "seconds": seconds, "points": points});
         self.output.emit(&whole, &["size", "miss_ratio"], &points)?;
         let Some(path) = &self.plot else { return Ok(()) };
-        let curves: Vec<(String, Curve)> =
-            std::iter::once(("Mix".to_owned(), curve)).chain(mix.class_curves(&sizes)).collect();
-        let outlines: Vec<Outline> = curves.iter().map(|(_, curve)| Outline::new(curve)).collect();
-        let series: Vec<Series<'_>> = curves
+        let curves = std::iter::once(("Mix".to_owned(), curve)).chain(mix.class_curves(&sizes));
+        let curves: Vec<_> = curves.map(|(name, curve)| (name, CurveData::new(curve))).collect();
+        let series = curves
             .iter()
-            .zip(&outlines)
             .enumerate()
-            .map(|(colour, ((name, curve), outline))| Series::plain(name.clone(), curve, outline, colour))
-            .collect();
-        let frame = Frame {
-            axis: SizeAxis::Log,
-            values: Values::Miss,
-            is_by_bytes: setup.matched == Matched::Bytes,
-            unit: SizeUnit::Bytes,
-        };
-        Ok(curve_figure(frame, None, &series).write(path)?)
+            .map(|(colour, (name, data))| Series::new(name.clone(), &data.curve, &data.outline, colour));
+        let frame =
+            Frame { is_by_bytes: setup.matched == Matched::Bytes, ..Frame::new(SizeAxis::Log, SizeUnit::Bytes) };
+        Ok(CurvePlot::new(frame, None, series.collect()).plot("Mix").figure().write(path)?)
     }
 }

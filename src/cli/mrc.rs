@@ -12,9 +12,10 @@ use crate::base::error::{Error, Result};
 use crate::base::input::Input;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::curve::{self, Curve, Outline, SizeAxis, Values};
-use crate::figure::{Frame, Series, curve_figure};
+use crate::curve::{self, Curve, SizeAxis};
+use crate::figure::{CurvePlot, Frame, Provenance, Series, policy_colour};
 use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
+use crate::session::CurveData;
 use crate::trace::{Summary, TraceOptions};
 
 #[derive(Debug, clap::Args)]
@@ -48,7 +49,7 @@ pub(super) struct Computed {
 
 pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<TraceStream> {
     let input = Input::open(path, progress)?;
-    let reading: TraceOptions = flags.reading();
+    let reading = flags.reading();
     if reading == TraceOptions::default() && curve::is_surely_curve(&input) {
         return Err(Error::ambiguous("this looks like a curve, not a trace; try the knees command, or give --format")
             .in_file(path));
@@ -58,15 +59,15 @@ pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -
 
 pub(super) fn compute(
     path: &Path,
-    feed: TraceStream,
+    stream: TraceStream,
     policies: &[Policy],
     sizes: &SizeFlags,
     flags: &TraceFlags,
     progress: &Progress,
 ) -> Result<Computed> {
     let options =
-        MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, feed.reading.block_size), ..flags.computing() };
-    let scan = Scan::new(feed, policies, &options, progress)?;
+        MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, stream.reading.block_size), ..flags.computing() };
+    let scan = Scan::new(stream, policies, &options, progress)?;
     warn(path, &scan.reading.warnings);
     let mut curves: Vec<(Policy, mrc::Mrc)> = Vec::new();
     let mut errors: Vec<Error> = Vec::new();
@@ -77,7 +78,7 @@ pub(super) fn compute(
     });
     curves.sort_by_key(|(policy, _)| policies.iter().position(|asked| asked == policy));
     for (policy, mrc) in &curves {
-        let sampled: Option<String> = (mrc.sample_rate < 1.0)
+        let sampled = (mrc.sample_rate < 1.0)
             .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
         warn(path, mrc.warnings.iter().chain(&sampled));
     }
@@ -124,20 +125,19 @@ impl Mrc {
     }
 
     fn draw(&self, path: &Path, curves: &[(Policy, mrc::Mrc)]) -> Result<()> {
-        let outlines: Vec<Outline> = curves.iter().map(|(_, mrc)| Outline::new(&mrc.curve)).collect();
-        let series: Vec<Series<'_>> = (curves.iter().zip(&outlines).enumerate())
-            .map(|(colour, ((policy, mrc), outline))| {
-                Series::plain(policy.title().to_owned(), &mrc.curve, outline, colour)
-            })
-            .collect();
-        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
-        curve_figure(
-            Frame { axis, values: Values::Miss, is_by_bytes: false, unit: curves[0].1.curve.unit() },
-            None,
-            &series,
-        )
-        .write(path)
+        let axis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
+        let frame = Frame::new(axis, curves[0].1.curve.unit());
+        let data: Vec<_> = curves.iter().map(|(_, mrc)| CurveData::new(mrc.curve.clone())).collect();
+        let series = curves.iter().zip(&data).map(|((policy, mrc), data)| {
+            let name = provenance(*policy, mrc, &self.flags).series_name(policy.title(), frame);
+            Series::new(name, &data.curve, &data.outline, policy_colour(*policy, &self.policy, 0))
+        });
+        CurvePlot::new(frame, None, series.collect()).plot("Curves").figure().write(path)
     }
+}
+
+pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, flags: &TraceFlags) -> Provenance {
+    Provenance { policy: Some(policy), capacity: flags.computing().unit, sample_rate: mrc.sample_rate }
 }
 
 fn misses(summary: &Summary, miss_ratio: f64) -> u64 {
@@ -182,11 +182,21 @@ fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {
     let curves = curves.iter().map(|(policy, mrc::Mrc { curve, sample_rate, warnings })| {
         let points = (0..curve.len()).map(|row| {
             let [size, miss_ratio] = curve.point(row);
-let byte_miss_ratio = byte_miss_ratios(summary, curve).map(|ratios| ratios[row]);
-let error = curve.errors().map(|errors| errors[row]);
-            json!({"size": json_size(size), "miss_ratio": miss_ratio, "byte_miss_ratio": byte_miss_ratio, "misses": misses(summary, miss_ratio), "error": error})
+            json!({
+                "size": json_size(size),
+                "miss_ratio": miss_ratio,
+                "byte_miss_ratio": byte_miss_ratios(summary, curve).map(|ratios| ratios[row]),
+                "misses": misses(summary, miss_ratio),
+                "error": curve.errors().map(|errors| errors[row]),
+            })
         });
-        json!({"policy": policy, "unit": curve.unit().describe(), "sample_rate": sample_rate, "warnings": warnings, "points": points.collect::<Value>()})
+        json!({
+            "policy": policy,
+            "unit": curve.unit().describe(),
+            "sample_rate": sample_rate,
+            "warnings": warnings,
+            "points": points.collect::<Value>(),
+        })
     });
     json!({"requests": summary.requests, "objects": summary.objects, "curves": curves.collect::<Value>()})
 }

@@ -256,8 +256,8 @@ impl Plan {
         } else {
             self.output.emit(&whole, &columns, &results)?
         }
-        self.plot
-            .iter()
-            .try_for_each(|path| PlanPicture::new(planner, setup.estimator, &setup.response, 0.5).figure().write(path))
+        self.plot.iter().try_for_each(|path| {
+            PlanPicture::new(planner, setup.estimator, &setup.response, 0.5).plot(&[], false).figure().write(path)
+        })
     }
 }

@@ -15,7 +15,7 @@ use crate::base::input::{data_files_in, file_name};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile};
-use crate::figure::box_figure;
+use crate::figure::BoxPlot;
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{Annotator, Case, Confusion, Spread, Tolerance, Truth, expected_path, read_expected, score_all};
 use crate::session::{Gesture, Session, Snapshot, is_session_path};
@@ -206,7 +206,10 @@ impl Score {
         let whole: Value =
             json!({"results": rows, "summary": summary.collect::<Value>(), "tolerance": self.labelled.tolerance});
         self.output.emit(&whole, &[&["curve", "method"][..], &Confusion::NAMES].concat(), &rows)?;
-        self.plot.iter().try_for_each(|path| box_figure(&boxes).write(path))?;
+        if let Some(path) = &self.plot {
+            let scores = self.method.iter().copied().zip(scores.iter().map(Vec::as_slice)).collect();
+            BoxPlot { scores, selected: None }.plot().figure().write(path)?;
+        }
         Failure::after(&errors)
     }
 }

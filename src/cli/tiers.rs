@@ -1,7 +1,7 @@
 //! `kneescope tiers`.
 
-use std::num::NonZeroU64;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -11,9 +11,9 @@ use super::mrc::open_trace;
 use super::output::{Output, figure_path, warn, watched};
 use crate::base::error::Result;
 use crate::base::units::{NotASize, TypedSize};
-use crate::figure::{Camera, surface_figure};
+use crate::figure::{Camera, sample_note, surface_figure};
 use crate::knee::Preset;
-use crate::mrc::{InMemoryTrace, Policy, TraceStream};
+use crate::mrc::{InMemoryTrace, Policy};
 use crate::tiers::{Explored, Grid, Hierarchy, MAX_TIERS, Selection, explore};
 
 #[derive(Debug, clap::Args)]
@@ -63,7 +63,7 @@ fn size_list(text: &str) -> Result<Vec<TypedSize>, NotASize> {
 impl Tiers {
     pub(super) fn run(self) -> Result<(), Failure> {
         let hierarchy = self.hierarchy()?;
-        let chosen: Selection = match self.select.clone().unwrap_or(Selection::Best(20)) {
+        let chosen = match self.select.clone().unwrap_or(Selection::Best(20)) {
             Selection::Knees(options)
                 if let Selection::Knees(options) =
                     Selection::knees(options.method, self.preset.unwrap_or(options.preset)) =>
@@ -76,10 +76,10 @@ impl Tiers {
             other => other,
         };
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
-        let (trace, block_size): (InMemoryTrace, Option<NonZeroU64>) = watched(self.trace.display(), |progress| {
-            let feed: TraceStream = open_trace(&self.trace, &self.flags, progress)?;
-            let block_size: Option<NonZeroU64> = feed.reading.block_size;
-            InMemoryTrace::read(feed, &self.flags.computing(), progress).map(|trace| (trace, block_size))
+        let (trace, block_size) = watched(self.trace.display(), |progress| {
+            let stream = open_trace(&self.trace, &self.flags, progress)?;
+            let block_size = stream.reading.block_size;
+            InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, block_size))
         })?;
         warn(&self.trace, &trace.warnings);
         let given: Vec<Vec<u64>> =
@@ -89,21 +89,21 @@ impl Tiers {
                 .map_err(|error| error.in_file(&self.trace))
         };
         let explored = run(&if given.is_empty() { chosen } else { Selection::Given(given) })?;
-        let count: u16 = hierarchy.baseline_sizes();
-        let surface: Option<Explored> =
-            (self.compare || self.plot.is_some()).then(|| run(&Selection::Surface(count))).transpose()?;
-        let baseline: Option<Explored> =
+        let count = hierarchy.baseline_sizes();
+        let surface = (self.compare || self.plot.is_some()).then(|| run(&Selection::Surface(count))).transpose()?;
+        let baseline =
             surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(&trace, count)));
         self.report(&explored, baseline.as_ref(), trace.requests)?;
-        let surface: Option<Explored> = if self.log { Some(run(&Selection::LogSurface(count))?) } else { surface };
+        let surface = if self.log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
-            surface_figure(&grid, Camera::default(), &[&explored], baseline.as_ref()).write(path)?;
+            let notes = Vec::from_iter(sample_note(explored.sample_rate));
+            surface_figure(&Arc::new(grid), Camera::default(), &[&explored], baseline.as_ref(), notes).write(path)?;
         }
         Ok(())
     }
 
     fn hierarchy(&self) -> Result<Hierarchy, Failure> {
-        let tiers: usize = self.tiers.map_or_else(|| self.policy.len().max(self.sizes.len()).max(2), usize::from);
+        let tiers = self.tiers.map_or_else(|| self.policy.len().max(self.sizes.len()).max(2), usize::from);
         if ![1, tiers].contains(&self.policy.len()) || ![0, tiers].contains(&self.sizes.len()) {
             return Err(Failure::Usage(format!(
                 "{tiers} tiers need one policy or {tiers}, and --sizes {tiers} times or not at all"
@@ -118,7 +118,7 @@ impl Tiers {
     }
 
     fn report(&self, explored: &Explored, baseline: Option<&Explored>, requests: u64) -> Result<()> {
-        let tiers: usize = explored.hierarchy.tiers();
+        let tiers = explored.hierarchy.tiers();
         let mut points: Vec<Value> = Vec::new();
         let mut rows: Vec<Value> = Vec::new();
         for (index, point) in explored.points.iter().enumerate() {
@@ -131,19 +131,18 @@ impl Tiers {
                 json!({"l1": l1, "l2": l2, "l3": l3, "miss_ratio": point.miss_ratio(), "non_dominated": is_on_front}),
             );
         }
-        let mut whole: Value = json!({
+        let mut whole = json!({
             "footprint": explored.footprint, "requests": requests, "unit": explored.unit.describe(), "sample_rate": explored.sample_rate,
             "policies": explored.hierarchy.policies, "selection": explored.selection.to_string(),
             "hypervolume": explored.hypervolume, "rni": explored.rni(), "simulations": explored.simulations,
         });
+        let share = baseline.and_then(|baseline| explored.hypervolume_share(baseline));
         if let Some(baseline) = baseline {
             whole["baseline"] = json!({"selection": baseline.selection.to_string(), "hypervolume": baseline.hypervolume, "simulations": baseline.simulations});
-            whole["hypervolume_share"] = json!(explored.hypervolume / baseline.hypervolume);
+            whole["hypervolume_share"] = json!(share);
         }
         if !self.output.json {
-            let share: String = whole["hypervolume_share"]
-                .as_f64()
-                .map_or_else(String::new, |share| format!(" ({:.1}% of the even grid's)", 100.0 * share));
+            let share = share.map_or_else(String::new, |share| format!(" ({:.1}% of the even grid's)", 100.0 * share));
             super::output::say(format_args!(
                 "note: hypervolume {:.6}{share}, RNI {:.2}, {} simulations",
                 explored.hypervolume,

@@ -1,45 +1,59 @@
-//! The box plot of each method's MCC.
+//! The box plot of each method's MCC, with a dot for every curve.
 
-use super::canvas::{INK, Paint};
-use super::{Figure, Tick, marker_outline, round_ticks, series_colour};
+use super::{Axis, Colour, Item, Marker, MarkerShape, Pen, Place, Plot, Scale};
 use crate::knee::Method;
-use crate::label::Spread;
+use crate::label::{Confusion, Spread};
 
-const HALF_WIDTH: f64 = 0.28;
+const HALF_WIDTH: f64 = 0.3;
+/// Its multiples' fractions spread the dots evenly across a box, with no randomness.
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
-pub(crate) fn box_figure(boxes: &[(Method, Spread)]) -> Figure {
-    let names: Vec<Tick> = (0..)
-        .zip(boxes)
-        .map(|(index, (method, _))| Tick { place: f64::from(index), label: method.short_title().to_owned() })
-        .collect();
-    let bottom: f64 = boxes.iter().map(|(_, spread)| spread.lowest()).fold(0.0, f64::min) - 0.04;
-    let mut figure = Figure::new(
-        [[-0.6, bottom], [boxes.len() as f64 - 0.4, 1.04]],
-        ("Method", &names),
-        ("MCC", &round_ticks([bottom, 1.04], 8.0)),
-    );
-    let colour = series_colour(0, false).0;
-    let dot = marker_outline(Method::Bend, 2.5);
-    let diamond = marker_outline(Method::Z, 3.5);
-    for (Tick { place: x, .. }, (_, spread)) in names.iter().zip(boxes) {
-        let [lower, median, upper] = spread.quartiles;
-        let left = x - HALF_WIDTH;
-        let right = x + HALF_WIDTH;
-        let outline: [[f64; 2]; 5] = [[left, lower], [right, lower], [right, upper], [left, upper], [left, lower]];
-        figure.draw(outline, Paint::Fill { colour, opacity: 0.25 });
-        figure.draw(outline, Paint::solid(colour, 1.3));
-        for (from, to) in [lower, upper].into_iter().zip(spread.whiskers) {
-            figure.draw(
-                [[*x, from], [*x, to], [x - HALF_WIDTH / 2.0, to], [x + HALF_WIDTH / 2.0, to]],
-                Paint::solid(colour, 1.3),
-            );
-        }
-        figure.draw([[left, median], [right, median]], Paint::solid(INK, 2.2));
-        figure.mark([*x, spread.mean], &diamond, Paint::Fill { colour: INK, opacity: 1.0 });
-        spread.outliers.iter().for_each(|&value| figure.mark([*x, value], &dot, Paint::solid(colour, 1.0)));
+pub(crate) struct BoxPlot<'a> {
+    /// Each method's score on each curve. The boxes stand at 0, 1, 2…
+    pub(crate) scores: Vec<(Method, &'a [Confusion])>,
+    pub(crate) selected: Option<Method>,
+}
+
+impl BoxPlot<'_> {
+    pub(crate) const KEY: &'static str = "Box: quartiles and median  ·  ◆ mean  ·  a dot for each curve";
+
+    /// Where each curve's dot is in one box.
+    pub(crate) fn dots(&self, column: usize) -> impl Iterator<Item = Place> {
+        self.scores[column].1.iter().enumerate().map(move |(index, score)| {
+            let offset = (0.5 + GOLDEN_RATIO * index as f64).fract() - 0.5;
+            [column as f64 + 1.5 * HALF_WIDTH * offset, score.mcc()]
+        })
     }
-    figure.explain("Median", &[], Paint::solid(INK, 2.2));
-    figure.explain("Mean", &diamond, Paint::Fill { colour: INK, opacity: 1.0 });
-    figure.explain("Outlying curve", &dot, Paint::solid(colour, 1.0));
-    figure
+
+    pub(crate) fn plot(&self) -> Plot<'static> {
+        let spreads: Vec<Spread> =
+            self.scores.iter().map(|(_, scores)| Spread::of(scores.iter().map(|score| score.mcc()))).collect();
+        let names = self.scores.iter().map(|(method, _)| method.short_title().to_owned());
+        let axes = [Axis::new("", Scale::Names(names.collect())), Axis::new("MCC", Scale::Linear)];
+        let bottom = spreads.iter().map(Spread::lowest).fold(0.0, f64::min) - 0.05;
+        let mut plot = Plot::new("Box plot of scores", axes, [[-0.6, bottom], [spreads.len() as f64 - 0.4, 1.05]]);
+        plot.tick_spacing[1] = 45.0;
+        for (column, spread) in spreads.iter().enumerate() {
+            self.add_box(&mut plot, column, spread);
+        }
+        plot.notes.push(Self::KEY.to_owned());
+        plot
+    }
+
+    fn add_box(&self, plot: &mut Plot<'_>, column: usize, spread: &Spread) {
+        let colour = if self.selected == Some(self.scores[column].0) { Colour::LABEL } else { Colour::ACCENT };
+        let pen = Pen::solid(colour, 1.3);
+        let x = column as f64;
+        let level = |y: f64, reach: f64| [[x - reach, y], [x + reach, y]];
+        let [lower, median, upper] = spread.quartiles;
+        let corners = [[x - HALF_WIDTH, lower], [x + HALF_WIDTH, upper]];
+        plot.items.push(Item::Bar { corners, fill: colour.faded(0.22), edge: Some(pen) });
+        let whiskers = [lower, upper].into_iter().zip(spread.whiskers);
+        let segments = whiskers.flat_map(|(from, to)| [[[x, from], [x, to]], level(to, HALF_WIDTH / 2.0)]);
+        plot.items.push(Item::Segments { segments: segments.collect(), pen });
+        plot.mark(self.dots(column), Marker::dot(2.2, colour.faded(0.8)));
+        plot.items.push(Item::Line { points: level(median, HALF_WIDTH).into(), pen: Pen::solid(Colour::STRONG, 2.2) });
+        let mean = Marker::filled(MarkerShape::Diamond, 4.2, Colour::STRONG).edged(Colour::CANVAS, 1.0);
+        plot.mark([[x, spread.mean]], mean);
+    }
 }

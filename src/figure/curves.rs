@@ -1,125 +1,229 @@
-//! The figure of curves with their knees.
+//! The plot of curves with their knees, and what curves are called and coloured wherever they are drawn.
 
 use std::sync::Arc;
 
-use super::canvas::{COLUMNS, INK, Paint};
-use super::{Figure, Frame, marker_outline, marker_radius, ratio_ticks, series_colour};
+use super::{Bounds, Colour, Dots, Frame, Item, LegendEntry, Marker, MarkerShape, Pen, Place, Plot, Swatch};
 use crate::base::named::Named;
-use crate::curve::{Curve, Outline};
-use crate::knee::Method;
+use crate::curve::{Curve, Outline, SizeAxis};
+use crate::knee::{Candidate, Method, Preset};
+use crate::mrc::{CapacityUnit, Policy};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
+/// Grey and dashed, as a bound should be.
+const BELADY_COLOUR: usize = 15;
+/// Beyond this many, marks would hide the curve.
+const MAX_MARKS: usize = 600;
+/// A few for each pixel.
+const MAX_GUIDE_POINTS: usize = 4000;
+
+/// How a curve was computed, as far as its name must say so.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Provenance {
+    pub(crate) policy: Option<Policy>,
+    pub(crate) capacity: CapacityUnit,
+    pub(crate) sample_rate: f64,
+}
+
+impl Provenance {
+    /// Belady is optimal only where every object counts as one, in the cache and in the ratio.
+    pub(crate) fn series_name(self, name: &str, frame: Frame) -> String {
+        let is_bound =
+            self.policy == Some(Policy::Belady) && self.capacity == CapacityUnit::Objects && !frame.is_by_bytes;
+        sampled_name(&format!("{name}{}", if is_bound { " (bound)" } else { "" }), self.sample_rate)
+    }
+}
+
+/// Marks what was estimated from a sample of the keys.
+pub(crate) fn sampled_name(name: &str, sample_rate: f64) -> String {
+    format!("{name}{}", if sample_rate < 1.0 { " (sampled)" } else { "" })
+}
+
+/// The `policies` take the colours from `first` on, in their order. Belady has its own.
+pub(crate) fn policy_colour(policy: Policy, policies: &[Policy], first: usize) -> usize {
+    let mut others = policies.iter().filter(|&&other| other != Policy::Belady);
+    others.position(|&other| other == policy).map_or(BELADY_COLOUR, |index| first + index)
+}
+
+/// One curve and what is marked on it. Rows must rise.
 pub(crate) struct Series<'a> {
+    /// In the legend.
     pub(crate) name: String,
-    pub(crate) curve: &'a Curve,
+    /// In the table.
+    pub(crate) title: String,
+    pub(crate) curve: &'a Arc<Curve>,
     pub(crate) outline: &'a Outline,
-    pub(crate) colour: usize,
-    /// The rows of each method's knees.
+    pub(crate) pen: Pen,
+    /// Drawn behind the others, with smaller knees.
+    pub(crate) is_background: bool,
+    /// Only in the legend.
+    pub(crate) is_hidden: bool,
+    /// The rows of each method's knees, the chosen method first.
     pub(crate) knees: Vec<(Method, Vec<usize>)>,
     /// The rows of the simplified curve and of the hull, or none.
-    pub(crate) simplified: Vec<usize>,
-    pub(crate) hull: Vec<usize>,
-    /// Where the user has put labels.
-    pub(crate) labels: Vec<[f64; 2]>,
+    pub(crate) simplified: &'a [usize],
+    pub(crate) hull: &'a [usize],
+    /// To show which of them the filters dropped or moved.
+    pub(crate) candidates: &'a [Candidate],
 }
 
 impl<'a> Series<'a> {
-    pub(crate) fn plain(name: String, curve: &'a Curve, outline: &'a Outline, colour: usize) -> Self {
+    pub(crate) fn new(name: String, curve: &'a Arc<Curve>, outline: &'a Outline, colour: usize) -> Self {
         Self {
+            title: name.clone(),
             name,
             curve,
             outline,
-            colour,
+            pen: Pen::series(colour, 2.0),
+            is_background: false,
+            is_hidden: false,
             knees: Vec::new(),
-            simplified: Vec::new(),
-            hull: Vec::new(),
-            labels: Vec::new(),
+            simplified: &[],
+            hull: &[],
+            candidates: &[],
         }
     }
 }
 
-pub(crate) fn curve_figure(frame: Frame, bounds: Option<[[f64; 2]; 2]>, all: &[Series<'_>]) -> Figure {
-    let bounds @ [[left, bottom], [right, top]] =
-        bounds.unwrap_or_else(|| frame.fit(all.iter().map(|series| (series.curve, series.outline))));
-    let mut figure = Figure::new(
-        bounds,
-        (&frame.size_title(), &frame.size_ticks([left, right], 9.0)),
-        (frame.ratio_title(), &ratio_ticks([bottom, top], 8.0)),
-    );
-    for series in all {
-        let (colour, is_dashed) = series_colour(series.colour, false);
-        let rows: Vec<usize> = frame.rows(series.curve, series.outline, [left, right], COLUMNS);
-        if let Some(errors) = series.curve.errors() {
-            let edge = |row: usize, side: f64| {
-                let [x, y] = frame.point(series.curve, row);
-                [x, (y + side * errors[row]).clamp(0.0, 1.0)]
-            };
-            figure.draw(
-                rows.iter().map(|&row| edge(row, 1.0)).chain(rows.iter().rev().map(|&row| edge(row, -1.0))),
-                Paint::Fill { colour, opacity: 0.18 },
-            );
-        }
-        // Under the curve, so that they show only where they leave it, and its colour stays true.
-        for (_, rows, paint) in guides(series) {
-            figure.draw(rows.iter().map(|&row| frame.point(series.curve, row)), paint);
-        }
-        let line = Paint::Line { colour, width: 2.0, is_dashed };
-        figure.draw(rows.iter().map(|&row| frame.point(series.curve, row)), line);
-        if series.curve.len() == 1 {
-            figure.mark(frame.point(series.curve, 0), &marker_outline(Method::Bend, 3.0), line);
-        }
-        figure.explain(&series.name, &[], line);
+pub(crate) struct CurvePlot<'a> {
+    pub(crate) frame: Frame,
+    pub(crate) bounds: Bounds,
+    pub(crate) series: Vec<Series<'a>>,
+    /// Under the default preset the axis changes which points are knees, and the legend says when it has.
+    pub(crate) knee_preset: Preset,
+}
+
+impl<'a> CurvePlot<'a> {
+    /// With no `bounds`, it fits the curves that are shown.
+    pub(crate) fn new(frame: Frame, bounds: Option<Bounds>, series: Vec<Series<'a>>) -> Self {
+        let shown = series.iter().filter(|series| !series.is_hidden);
+        let bounds = bounds.unwrap_or_else(|| frame.fit(shown.map(|series| (series.curve.as_ref(), series.outline))));
+        Self { frame, bounds, series, knee_preset: Preset::Default }
     }
-    let mut explained: Vec<String> = Vec::new();
-    for series in all {
-        let mut explain = |figure: &mut Figure, name: String, outline: &[[f32; 2]], paint: Paint| {
-            if !explained.contains(&name) {
-                figure.explain(&name, outline, paint);
-                explained.push(name);
+
+    /// The legend has an entry for each series in turn, and then one for each of [`Self::methods`].
+    pub(crate) fn plot(&self, name: &str) -> Plot<'a> {
+        let mut plot = Plot::new(name, self.frame.axes(), self.bounds);
+        plot.legend.extend(self.series.iter().map(|series| LegendEntry {
+            is_hidden: series.is_hidden,
+            ..LegendEntry::new(&series.name, Swatch::line(series.pen))
+        }));
+        let is_by_log_axis = self.knee_preset == Preset::Default && self.frame.axis == SizeAxis::Log;
+        let remark = if is_by_log_axis { ", found on the log axis" } else { "" };
+        for (layer, method) in self.methods().into_iter().enumerate() {
+            let marker = Marker { fill: (layer == 0).then_some(Colour::WEAK), ..Marker::knee_swatch(method) };
+            plot.explain(&format!("{} knees{remark}", method.title()), Swatch::Marker(marker));
+        }
+        let mut shown: Vec<&Series<'a>> = self.series.iter().filter(|series| !series.is_hidden).collect();
+        let table = curves_table(shown.iter().map(|series| (series.title.clone(), series.curve.clone())).collect());
+        shown.sort_by_key(|series| !series.is_background);
+        plot.items.extend(shown.iter().map(|&&Series { curve, outline, pen, .. }| Item::Curve {
+            frame: self.frame,
+            curve,
+            outline,
+            pen,
+            dots: Dots::IfCoarse,
+        }));
+        for series in shown {
+            self.add_guides(&mut plot, series);
+            self.add_candidates(&mut plot, series);
+            self.add_knees(&mut plot, series);
+        }
+        plot.with_table(table)
+    }
+
+    /// Those whose knees are marked on any curve.
+    pub(crate) fn methods(&self) -> Vec<Method> {
+        let mut methods = Vec::new();
+        for &(method, _) in self.series.iter().flat_map(|series| &series.knees) {
+            if !methods.contains(&method) {
+                methods.push(method);
             }
-        };
-        for (name, _, paint) in guides(series) {
-            explain(&mut figure, name.to_owned(), &[], paint);
         }
-        if !series.labels.is_empty() {
-            let pin = vec![[0.0, -6.0], [-6.0, -18.0], [6.0, -18.0]];
-            let paint = Paint::Fill { colour: series_colour(1, false).0, opacity: 1.0 };
-            series.labels.iter().for_each(|&label| figure.mark(label, &pin, paint));
-            explain(&mut figure, "Labels".to_owned(), &marker_outline(Method::Kneedle, 5.0), paint);
+        methods
+    }
+
+    /// The rows of the knees and candidates that are drawn.
+    pub(crate) fn marked_rows(&self, series: &Series<'_>) -> Vec<usize> {
+        let knees = series.knees.iter().flat_map(|(_, rows)| self.visible(series, rows).take(MAX_MARKS));
+        self.visible_candidates(series).map(|candidate| candidate.row).chain(knees).collect()
+    }
+
+    fn place(&self, series: &Series<'_>, row: usize) -> Place {
+        self.frame.point(series.curve, row)
+    }
+
+    /// The rows in view and one to each side, so that a line leaves the view.
+    fn visible(&self, series: &Series<'_>, rows: &[usize]) -> impl Iterator<Item = usize> {
+        let [from, to] = self.bounds.map(|[edge, _]| rows.partition_point(|&row| self.place(series, row)[0] < edge));
+        let rows = &rows[from.saturating_sub(1)..rows.len().min(to + 1)];
+        rows.iter().copied().step_by(rows.len() / MAX_GUIDE_POINTS + 1)
+    }
+
+    fn visible_places(&self, series: &Series<'_>, rows: &[usize]) -> Vec<Place> {
+        self.visible(series, rows).map(|row| self.place(series, row)).collect()
+    }
+
+    fn visible_candidates(&self, series: &Series<'_>) -> impl Iterator<Item = Candidate> {
+        let [low, high] = self.bounds;
+        let is_in_view = move |place: Place| (0..2).all(|axis| (low[axis]..=high[axis]).contains(&place[axis]));
+        series.candidates.iter().copied().filter(move |each| is_in_view(self.place(series, each.row))).take(MAX_MARKS)
+    }
+
+    fn add_guides(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
+        if !series.hull.is_empty() {
+            let pen = Pen::dashed(Colour::WEAK, 1.2);
+            plot.items.push(Item::Line { points: self.visible_places(series, series.hull), pen });
+            plot.explain_in_file("Convex hull", Swatch::Line(pen));
         }
+        if !series.simplified.is_empty() {
+            let pen = Pen::solid(Colour::STRONG.faded(0.7), 0.9);
+            let points = self.visible_places(series, series.simplified);
+            plot.items.push(Item::Line { points: points.clone(), pen });
+            if points.len() <= MAX_MARKS {
+                plot.mark(points, Marker::dot(1.9, Colour::STRONG));
+            }
+            plot.explain_in_file("Simplified (RDP)", Swatch::Line(pen));
+        }
+    }
+
+    fn add_candidates(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
+        const DROPPED: Marker = Marker::hollow(MarkerShape::Cross, 4.0, Colour::ERROR, 1.6);
+        const MOVED: Marker = Marker::hollow(MarkerShape::Circle, 3.5, Colour::GOOD, 1.4);
+        for candidate in self.visible_candidates(series) {
+            let at = self.place(series, candidate.row);
+            if candidate.dropped_by.is_some() {
+                plot.mark([at], DROPPED);
+                plot.explain_in_file("Dropped by a filter", Swatch::Marker(DROPPED));
+            } else if candidate.settled != candidate.row {
+                let points = vec![at, self.place(series, candidate.settled)];
+                plot.mark([at], MOVED);
+                plot.items.push(Item::Line { points, pen: Pen::solid(Colour::GOOD, 1.4) });
+                plot.explain_in_file("Moved to its cliff's floor", Swatch::Marker(MOVED));
+            }
+        }
+    }
+
+    fn add_knees(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
         for (layer, (method, rows)) in series.knees.iter().enumerate() {
-            let outline = marker_outline(*method, marker_radius(layer));
-            let colour = series_colour(series.colour, false).0;
-            for point in rows.iter().map(|&row| frame.point(series.curve, row)) {
-                if layer == 0 {
-                    figure.mark(point, &outline, Paint::Fill { colour, opacity: 1.0 });
-                }
-                figure.mark(point, &outline, Paint::solid(INK, 1.2));
-            }
-            explain(
-                &mut figure,
-                format!("Knees by {}", method.title()),
-                &marker_outline(*method, marker_radius(0)),
-                Paint::solid(INK, 1.2),
-            );
+            // The markers of overlaid methods nest, so that all show where they agree.
+            let nested = if layer == 0 { 5.5 } else { 7.0 + 3.0 * (layer as f32).powf(0.8) };
+            let marker = Marker {
+                shape: MarkerShape::of_knees(*method),
+                radius: if series.is_background { 4.0 } else { nested },
+                fill: (layer == 0).then_some(series.pen.colour.opaque()),
+                edge: Some(Pen::solid(if series.is_background { Colour::CANVAS } else { Colour::STRONG }, 1.3)),
+            };
+            plot.mark(self.visible(series, rows).take(MAX_MARKS).map(|row| self.place(series, row)), marker);
         }
     }
-    figure
-}
-
-fn guides<'a>(series: &'a Series<'_>) -> impl Iterator<Item = (&'static str, &'a Vec<usize>, Paint)> {
-    [("Simplified (RDP)", &series.simplified, false), ("Convex hull", &series.hull, true)]
-        .into_iter()
-        .filter(|(_, rows, _)| !rows.is_empty())
-        .map(|(name, rows, is_dashed)| (name, rows, Paint::Line { colour: INK, width: 0.7, is_dashed }))
 }
 
 /// Every point of each named curve.
-pub(crate) fn curves_table(curves: Vec<(String, Arc<Curve>)>) -> impl Fn() -> String + Send {
+pub(super) fn curves_table(curves: Vec<(String, Arc<Curve>)>) -> impl Fn() -> String + Send + Sync {
     move || {
         let rows = curves.iter().flat_map(|(name, curve)| {
-            let name: String = spreadsheet_safe(name);
-            let unit: String = curve.unit().describe();
+            let name = spreadsheet_safe(name);
+            let unit = curve.unit().describe();
             (0..curve.len()).map(move |row| {
                 let [size, miss_ratio] = curve.point(row).map(|number| number.to_string());
                 vec![name.clone(), size, miss_ratio, unit.clone()]

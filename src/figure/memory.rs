@@ -11,20 +11,31 @@ const BARS_PER_DECADE: f64 = 10.0;
 const PROFILE_COLOUR: usize = 7;
 const STEPS: u32 = 400;
 
-fn owner(machines: &[Machine], number: usize) -> &'static str {
+/// What a name starts with when two machines are compared.
+fn machine_prefix(machines: &[Machine], number: usize) -> &'static str {
     if machines.len() > 1 { ["A: ", "B: "][number % 2] } else { "" }
 }
 
-/// Each level of each machine: its name, its colour, and whether it is the second machine's.
-fn levels(machines: &[Machine]) -> impl Iterator<Item = (String, usize, bool, Geometry)> {
+struct CacheLevel {
+    name: String,
+    /// 0 for L1.
+    depth: usize,
+    is_of_second_machine: bool,
+    geometry: Geometry,
+}
+
+fn levels(machines: &[Machine]) -> impl Iterator<Item = CacheLevel> {
     machines.iter().enumerate().flat_map(move |(number, machine)| {
-        machine.levels.iter().enumerate().map(move |(index, level)| {
-            (format!("{}{}", owner(machines, number), machine.level_name(index)), index, number > 0, level.geometry)
+        machine.levels.iter().enumerate().map(move |(depth, level)| CacheLevel {
+            name: format!("{}{}", machine_prefix(machines, number), machine.level_name(depth)),
+            depth,
+            is_of_second_machine: number > 0,
+            geometry: level.geometry,
         })
     })
 }
 
-/// The paper's Figures 3 and 5 in one.
+/// How often each reuse distance occurs, under each level's chance of a hit at that distance.
 pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> Diagram {
     let mut bars: BTreeMap<u32, f64> = BTreeMap::new();
     for (distance, share) in profile.scaled_to(1.0).filter_map(|(distance, share)| Some((distance?, share))) {
@@ -35,12 +46,12 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
     let bars = bars.into_iter().map(|(bar, share)| [distance_at(f64::from(bar) / BARS_PER_DECADE), share]);
     let mut layers =
         vec![Layer::new(name, Mark::Bars([-0.4, 0.4].map(|half| half / BARS_PER_DECADE)), PROFILE_COLOUR, bars)];
-    let reach: u64 = levels(machines)
-        .map(|(.., geometry)| 4 * geometry.lines())
+    let reach = levels(machines)
+        .map(|level| 4 * level.geometry.lines())
         .chain(profile.reuses.last().map(|&(distance, _)| distance))
         .max()
         .unwrap_or(1);
-    for (name, colour, is_second, geometry) in levels(machines) {
+    for CacheLevel { name, depth, is_of_second_machine, geometry } in levels(machines) {
         let evenly =
             (0..=STEPS).map(|step| distance_at((reach as f64).log10() * f64::from(step) / f64::from(STEPS)) as u64);
         let mut distances: Vec<u64> = evenly.chain([geometry.lines() - 1, geometry.lines()]).collect();
@@ -49,8 +60,8 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
         let chances = distances.into_iter().map(|distance| [distance as f64, geometry.hit_chance(distance)]);
         layers.push(Layer::new(
             format!("{name} P(h|D)"),
-            if is_second { Mark::Dashed } else { Mark::Line },
-            colour,
+            if is_of_second_machine { Mark::Dashed } else { Mark::Line },
+            depth,
             chances,
         ));
     }
@@ -63,7 +74,7 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
 }
 
 pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) -> Diagram {
-    let largest: f64 = levels(machines).map(|(.., geometry)| 1.5 * geometry.bytes as f64).fold(0.0, f64::max);
+    let largest = levels(machines).map(|level| 1.5 * level.geometry.bytes as f64).fold(0.0, f64::max);
     let lines =
         curves.iter().zip([(Mark::Line, PROFILE_COLOUR), (Mark::Dashed, 5)]).map(|((name, curve), (mark, colour))| {
             let [last, floor] = curve.point(curve.len() - 1);
@@ -74,8 +85,8 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
                 (0..curve.len()).map(|row| curve.point(row)).chain((largest > last).then_some([largest, floor])),
             )
         });
-    let rules = levels(machines).map(|(name, level, is_second, geometry)| {
-        let colour: usize = if is_second { [3, 4, 6][level % 3] } else { level };
+    let rules = levels(machines).map(|CacheLevel { name, depth, is_of_second_machine, geometry }| {
+        let colour = if is_of_second_machine { [3, 4, 6][depth % 3] } else { depth };
         Layer::new(
             format!("{name}, {}", SizeUnit::Bytes.format(geometry.bytes as f64)),
             Mark::Rule,
@@ -87,7 +98,7 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
     Diagram::new("Cache size plot", across, ("Miss ratio", Scale::Ratio), lines.chain(rules).collect())
 }
 
-/// With a line on the program, and one on each machine.
+/// With notes that name the program and describe each machine.
 pub(crate) fn memory_figure(
     diagram: &Diagram,
     subject: &str,
@@ -104,14 +115,16 @@ pub(crate) fn memory_figure(
                     format_percent(1.0 - miss_ratio)
                 )
             });
-        let time: Option<String> =
-            prediction.total_seconds().map(|seconds| format!("predicted {}", format_duration(seconds)));
+        let time = prediction.total_seconds().map(|seconds| format!("predicted {}", format_duration(seconds)));
         format!(
             "{}{}: {}",
-            owner(machines, number),
+            machine_prefix(machines, number),
             machine.title(),
             levels.chain(time).collect::<Vec<String>>().join(";  ")
         )
     });
-    notes.fold(diagram.figure().with_note(subject), |figure, note| figure.with_note(&note))
+    let mut plot = diagram.plot();
+    plot.notes.push(subject.to_owned());
+    plot.notes.extend(notes);
+    plot.figure()
 }

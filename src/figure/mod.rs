@@ -1,27 +1,52 @@
-//! Figures as SVG and PNG, and the axes, colours and markers that they share with the window.
+//! What each plot contains, as data, and its export as SVG, PNG and CSV.
+//!
+//! A file here describes one kind of plot, as a [`Plot`]: axes, [`Item`]s with colours by role, a legend, notes and a
+//! table. Items draw themselves on a [`Painter`], of which there are two: `svg` here, and the window's.
 
 mod axis;
 mod boxes;
-mod canvas;
+mod cost;
 mod curves;
 mod diagram;
+mod export;
+mod frame;
 mod heat_map;
+mod item;
+mod labels;
+mod marker;
 mod memory;
+mod page;
+mod painter;
 mod plan;
+mod plot;
+mod projection;
 mod raster;
 mod style;
 mod surface;
-mod tiers;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod ticks;
+mod tier_points;
 
-pub(crate) use axis::{Frame, Tick, ratio_ticks, round_ticks};
-pub(crate) use boxes::box_figure;
-pub(crate) use canvas::Figure;
-pub(crate) use curves::{Series, curve_figure, curves_table};
-pub(crate) use diagram::{Diagram, Layer, Mark, Scale};
+pub(crate) use axis::{Axis, Scale};
+pub(crate) use boxes::BoxPlot;
+pub(crate) use cost::CostPlot;
+pub(crate) use curves::{CurvePlot, Provenance, Series, policy_colour, sampled_name};
+pub(crate) use diagram::{Diagram, Layer, Mark};
+pub(crate) use export::Figure;
+pub(crate) use frame::Frame;
 pub(crate) use heat_map::HeatMap;
+pub(crate) use item::{Dots, Item};
+pub(crate) use labels::{LabelPlot, Verdicts};
+pub(crate) use marker::{Marker, MarkerShape};
 pub(crate) use memory::{memory_figure, profile_diagram, sizes_diagram};
+pub(crate) use painter::{Bounds, MeshCell, Painter, Place, Spot, Text, Viewport};
 pub(crate) use plan::PlanPicture;
+pub(crate) use plot::{ColourBar, LegendEntry, Plot, Swatch};
+pub(crate) use projection::Camera;
 pub(crate) use raster::icon;
-pub(crate) use style::{REGULAR_FONT, Rgb, SEMIBOLD_FONT, marker_outline, marker_radius, series_colour};
-pub(crate) use surface::{Camera, Spot, SurfaceView, ratio_colour};
-pub(crate) use tiers::{CostPlot, cost_figure, selection_scores, surface_figure};
+pub(crate) use style::{Colour, Pen, REGULAR_FONT, Rgb, SEMIBOLD_FONT, ramp_colour};
+pub(crate) use surface::{Surface, surface_figure};
+pub(crate) use ticks::Tick;
+pub(crate) use tier_points::{SCORES_KEY, sample_note, selection_caption};

@@ -1,8 +1,4 @@
-//! Fonts, series colours and marker shapes.
-
-use std::f32::consts::TAU;
-
-use crate::knee::Method;
+//! Fonts, colours by role, and pens.
 
 pub(crate) const REGULAR_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Regular.otf");
 pub(crate) const SEMIBOLD_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-SemiBold.otf");
@@ -31,36 +27,96 @@ const ON_DARK: [Rgb; 8] = [
     [178, 184, 194],
 ];
 
-/// The colour of a series, and whether it is dashed because the colours have run out.
-pub(crate) fn series_colour(index: usize, is_on_dark: bool) -> (Rgb, bool) {
-    ((if is_on_dark { ON_DARK } else { ON_LIGHT })[index % ON_LIGHT.len()], (index / ON_LIGHT.len()) % 2 == 1)
+/// Viridis, which rises evenly in lightness.
+const RAMP: [[f32; 3]; 6] =
+    [[72., 36., 117.], [62., 84., 140.], [41., 126., 142.], [36., 166., 133.], [112., 206., 87.], [244., 230., 40.]];
+
+/// A colour named by its role, so that one description serves both themes. Files use the light one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Colour {
+    on_light: Rgb,
+    on_dark: Rgb,
+    pub(crate) opacity: f32,
 }
 
-/// Markers of overlaid methods nest, so that all show where they agree.
-pub(crate) fn marker_radius(layer: usize) -> f32 {
-    if layer == 0 { 5.5 } else { 7.0 + 3.0 * (layer as f32).powf(0.8) }
+impl Colour {
+    /// Behind the plot.
+    pub(crate) const CANVAS: Self = Self::themed(0xffffff, 0x12151a);
+    pub(crate) const GRID: Self = Self::themed(0xe9ecf0, 0x242a33);
+    /// Borders and walls.
+    pub(crate) const LINE: Self = Self::themed(0xd5dae2, 0x303743);
+    pub(crate) const TEXT: Self = Self::themed(0x262c36, 0xd3d8e0);
+    pub(crate) const STRONG: Self = Self::themed(0x0c0f14, 0xf4f6f9);
+    pub(crate) const WEAK: Self = Self::themed(0x5d6775, 0x929caa);
+    pub(crate) const ACCENT: Self = Self::themed(0x0a6cb0, 0x56aaf0);
+    pub(crate) const GOOD: Self = Self::themed(0x00805d, 0x34c498);
+    pub(crate) const WARNING: Self = Self::themed(0x936400, 0xe8bc4e);
+    pub(crate) const ERROR: Self = Self::themed(0xbb3a20, 0xf7816c);
+    /// The user's own labels, and whatever else calls for the user's attention.
+    pub(crate) const LABEL: Self = Self::themed(0xd56a00, 0xf5a040);
+    pub(super) const WHITE: Self = Self::fixed([255; 3]);
+    pub(super) const BLACK: Self = Self::fixed([0; 3]);
+
+    const fn themed(on_light: u32, on_dark: u32) -> Self {
+        let [_, on_light @ ..] = on_light.to_be_bytes();
+        let [_, on_dark @ ..] = on_dark.to_be_bytes();
+        Self { on_light, on_dark, opacity: 1.0 }
+    }
+
+    /// The same in both themes, for what is drawn over a colour map.
+    pub(super) const fn fixed(rgb: Rgb) -> Self {
+        Self { on_light: rgb, on_dark: rgb, opacity: 1.0 }
+    }
+
+    pub(crate) const fn series(index: usize) -> Self {
+        Self { on_light: ON_LIGHT[index % ON_LIGHT.len()], on_dark: ON_DARK[index % ON_DARK.len()], opacity: 1.0 }
+    }
+
+    pub(crate) const fn faded(self, opacity: f32) -> Self {
+        Self { opacity: self.opacity * opacity, ..self }
+    }
+
+    pub(super) const fn opaque(self) -> Self {
+        Self { opacity: 1.0, ..self }
+    }
+
+    pub(crate) const fn rgb(self, is_on_dark: bool) -> Rgb {
+        if is_on_dark { self.on_dark } else { self.on_light }
+    }
 }
 
-/// The corners of a method's marker around (0, 0), with y down.
-pub(crate) fn marker_outline(method: Method, radius: f32) -> Vec<[f32; 2]> {
-    let (corners, turn, outer, inner): (u8, f32, f32, f32) = match method {
-        Method::Bend => (24, 0.0, 1.0, 1.0),
-        Method::Z => (4, 0.0, 1.25, 1.25),
-        Method::Curvature => (4, 0.125, 1.25, 1.25),
-        Method::Dfdt => (3, 0.0, 1.35, 1.35),
-        Method::Kneedle => (3, 0.5, 1.35, 1.35),
-        Method::KneedleAll => (3, 0.25, 1.35, 1.35),
-        Method::KneedleRec => (3, 0.75, 1.35, 1.35),
-        Method::LMethod => (5, 0.0, 1.15, 1.15),
-        Method::Menger => (10, 0.0, 1.45, 0.65),
-        Method::Fusion => (8, 0.0, 1.5, 0.55),
-        Method::AutoElbow => (8, 0.125, 1.5, 0.55),
-    };
-    (0..corners)
-        .map(|corner| {
-            let angle: f32 = TAU * (turn + f32::from(corner) / f32::from(corners));
-            let reach: f32 = radius * if corner % 2 == 0 { outer } else { inner };
-            [reach * angle.sin(), -reach * angle.cos()]
-        })
-        .collect()
+/// How a line is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pen {
+    pub(crate) colour: Colour,
+    pub(crate) width: f32,
+    pub(crate) is_dashed: bool,
+}
+
+impl Pen {
+    pub(crate) const fn solid(colour: Colour, width: f32) -> Self {
+        Self { colour, width, is_dashed: false }
+    }
+
+    pub(crate) const fn dashed(colour: Colour, width: f32) -> Self {
+        Self { colour, width, is_dashed: true }
+    }
+
+    /// When the colours run out they start again, dashed.
+    pub(crate) const fn series(index: usize, width: f32) -> Self {
+        Self { colour: Colour::series(index), width, is_dashed: (index / ON_LIGHT.len()) % 2 == 1 }
+    }
+
+    pub(crate) const fn faded(self, opacity: f32) -> Self {
+        Self { colour: self.colour.faded(opacity), ..self }
+    }
+}
+
+/// The colour of `value` on a colour map that spans `low` to `high`.
+pub(crate) fn ramp_colour(value: f64, [low, high]: [f64; 2]) -> Rgb {
+    let place = ((value - low) / (high - low).max(1e-12)).clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
+    let below = (place as usize).min(RAMP.len() - 2);
+    [0, 1, 2].map(|channel| {
+        (RAMP[below][channel] + (RAMP[below + 1][channel] - RAMP[below][channel]) * (place - below as f32)) as u8
+    })
 }

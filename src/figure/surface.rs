@@ -1,264 +1,92 @@
-//! A miss surface seen from a camera, as flat shapes that the window and a file both draw.
+//! The shaded miss surface with a selection's points. It has no flat axes, so it draws on a painter directly.
 
-use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-use super::axis::edge_ticks;
-use super::{Rgb, Tick, ratio_ticks};
-use crate::tiers::{Grid, TierPoint};
+use super::page::{Page, WIDTH, body_text};
+use super::projection::Projection;
+use super::tier_points::{grid_table, point_legend, point_markers};
+use super::{
+    Camera, Colour, ColourBar, Figure, MeshCell, Painter, Pen, Rgb, SCORES_KEY, Spot, Text, selection_caption,
+};
+use crate::tiers::{Explored, Grid, TierPoint};
 
-/// The box is this high, where its floor is 1 by 1.
-const HEIGHT: f32 = 0.62;
-/// The width and height of a long one.
-const TICK_LABEL: Spot = [50.0, 17.0];
-/// Viridis, which rises evenly in lightness.
-const RAMP: [[f32; 3]; 6] =
-    [[72., 36., 117.], [62., 84., 140.], [41., 126., 142.], [36., 166., 133.], [112., 206., 87.], [244., 230., 40.]];
-
-pub(crate) type Spot = [f32; 2];
-
-/// The colour of a miss ratio within `range`.
-pub(crate) fn ratio_colour(ratio: f64, [low, high]: [f64; 2]) -> Rgb {
-    let place = ((ratio - low) / (high - low).max(1e-12)).clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
-    let below: usize = (place as usize).min(RAMP.len() - 2);
-    [0, 1, 2].map(|channel| {
-        (RAMP[below][channel] + (RAMP[below + 1][channel] - RAMP[below][channel]) * (place - below as f32)) as u8
-    })
+/// Projected and shaded once, to be drawn for each selection.
+pub(crate) struct Surface<'a> {
+    projection: Projection<'a>,
+    vertices: Vec<(Spot, Rgb)>,
+    cells: Vec<MeshCell>,
 }
 
-/// Angles are in degrees. There is no perspective, so equal sizes look equal anywhere.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Camera {
-    pub(crate) yaw: f32,
-    pub(crate) pitch: f32,
-    pub(crate) zoom: f32,
-}
-
-impl Default for Camera {
-    fn default() -> Self {
-        Self { yaw: 128.0, pitch: 27.0, zoom: 1.0 }
-    }
-}
-
-impl Camera {
-    pub(crate) fn within_limits(self) -> Self {
-        let is_sound = [self.yaw, self.pitch, self.zoom].iter().all(|value| value.is_finite());
-        if is_sound {
-            Self {
-                yaw: self.yaw.rem_euclid(360.0),
-                pitch: self.pitch.clamp(4.0, 89.0),
-                zoom: self.zoom.clamp(0.5, 8.0),
-            }
-        } else {
-            Self::default()
-        }
-    }
-}
-
-/// Text that stands off from a spot in a direction.
-pub(crate) struct Caption {
-    pub(crate) at: Spot,
-    pub(crate) outward: Spot,
-    pub(crate) text: String,
-    pub(crate) is_title: bool,
-}
-
-/// Spots are measured from the middle of the pane, with y down.
-pub(crate) struct SurfaceView<'a> {
-    pub(crate) grid: &'a Grid,
-    pub(crate) range: [f64; 2],
-    /// The directions, along the floor, to the right and away from the viewer.
-    right: [f32; 2],
-    away: [f32; 2],
-    pitch: (f32, f32),
-    scale: f32,
-}
-
-impl<'a> SurfaceView<'a> {
-    pub(crate) fn new(grid: &'a Grid, camera: Camera, [width, height]: Spot) -> Self {
-        let camera = camera.within_limits();
-        let (sin, cos) = camera.yaw.to_radians().sin_cos();
-        let pitch = camera.pitch.to_radians().sin_cos();
-        let [low, high] = grid.ratio_range();
-        // Sized for the widest turn, so that orbiting does not make it breathe.
-        let fit: f32 = ((width - 96.0) / 1.42).min((height - 56.0) / (1.42 * pitch.0 + HEIGHT * pitch.1)).max(40.0);
-        let range: [f64; 2] = [(low * 10.0).floor() / 10.0, high.max(low + 0.01)];
-        Self { grid, range, right: [cos, sin], away: [-sin, cos], pitch, scale: fit * camera.zoom }
+impl<'a> Surface<'a> {
+    /// To fit a pane of this `size`.
+    pub(crate) fn new(grid: &'a Grid, camera: Camera, size: [f32; 2]) -> Self {
+        let projection = Projection::new(grid, camera, size);
+        Self { vertices: projection.vertices(), cells: projection.cells().collect(), projection }
     }
 
-    fn height(&self, ratio: f64) -> f32 {
-        HEIGHT * ((ratio - self.range[0]) / (self.range[1] - self.range[0])) as f32
+    /// Where a point lies from the pane's centre.
+    pub(crate) fn offset(&self, point: TierPoint) -> Spot {
+        self.projection.spot(point)
     }
 
-    fn project(&self, [x, y, ratio]: [f64; 3]) -> Spot {
-        let x: f32 = x as f32 - 0.5;
-        let y: f32 = y as f32 - 0.5;
-        let up: f32 = self.height(ratio) - HEIGHT / 2.0;
-        [
-            self.scale * (x * self.right[0] + y * self.right[1]),
-            -self.scale * ((x * self.away[0] + y * self.away[1]) * self.pitch.0 + up * self.pitch.1),
-        ]
+    /// Each point of the grid, with its [`Self::offset`].
+    pub(crate) fn grid_offsets(&self) -> impl Iterator<Item = (TierPoint, Spot)> {
+        self.projection.grid.points.iter().zip(&self.vertices).map(|(&point, &(offset, _))| (point, offset))
     }
 
-    pub(crate) fn spot(&self, point: TierPoint) -> Spot {
-        self.project(self.grid.place(point))
-    }
-
-    /// Whether the surface rises between the point and the viewer.
     pub(crate) fn is_hidden(&self, point: TierPoint) -> bool {
-        let [x, y, ratio] = self.grid.place(point);
-        let climb = self.pitch.0 / self.pitch.1;
-        let ground = |reach: f32| {
-            Some((
-                reach,
-                self.grid.ratio_near(x - f64::from(reach * self.away[0]), y - f64::from(reach * self.away[1]))?,
-            ))
-        };
-        (2..36u8)
-            .map_while(|step| ground(f32::from(step) * 0.04))
-            .any(|(reach, ground)| self.height(ground) > self.height(ratio) + reach * climb + 0.01)
+        self.projection.is_hidden(point)
     }
 
-    /// Each point of the grid, with its colour under a light above the viewer's left shoulder.
-    pub(crate) fn vertices(&self) -> Vec<(Spot, Rgb)> {
-        let points: &[TierPoint] = &self.grid.points;
-        let columns: usize = self.grid.columns;
-        let light: [f32; 3] =
-            [-0.42 * self.away[0] - 0.42 * self.right[0], -0.42 * self.away[1] - 0.42 * self.right[1], 0.8];
-        let places: Vec<[f64; 3]> = points.iter().map(|&point| self.grid.place(point)).collect();
-        let slope = |from: usize, to: usize, axis: usize| {
-            (self.height(places[to][2]) - self.height(places[from][2])) / (places[to][axis] - places[from][axis]) as f32
-        };
-        (0..points.len())
-            .map(|index| {
-                let column: usize = index % columns;
-                let along_x: f32 = slope(
-                    index.checked_sub(columns).unwrap_or(index),
-                    Some(index + columns).filter(|&next| next < points.len()).unwrap_or(index),
-                    0,
-                );
-                let along_y: f32 = slope(index - usize::from(column > 0), index + usize::from(column + 1 < columns), 1);
-                let facing: f32 = (light[2] - along_x * light[0] - along_y * light[1])
-                    / (1.0 + along_x * along_x + along_y * along_y).sqrt();
-                let brightness: f32 = 0.58 + 0.5 * facing.max(0.0);
-                (
-                    self.project(places[index]),
-                    ratio_colour(places[index][2], self.range).map(|channel| (f32::from(channel) * brightness) as u8),
-                )
-            })
-            .collect()
+    pub(crate) fn colour_bar(&self) -> ColourBar {
+        ColourBar { title: "Miss ratio".to_owned(), range: self.projection.range, ticks: self.projection.ratio_ticks() }
     }
 
-    /// The corners of every cell, from the back to the front. Each starts with its far corner, and
-    /// says whether a wire runs from there to its second and to its last.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = ([usize; 4], [bool; 2])> {
-        let rows: usize = self.grid.rows();
-        let columns: usize = self.grid.columns;
-        let from_far = |count: usize, away: f32| {
-            (0..count - 1)
-                .map(move |step| if away > 0.0 { (count - 1 - step, count - 2 - step) } else { (step, step + 1) })
-        };
-        let is_wire = |line: usize, count: usize| line.is_multiple_of(((count - 1) / 10).max(1));
-        let away: [f32; 2] = self.away;
-        from_far(rows, away[0]).flat_map(move |(far_row, near_row)| {
-            from_far(columns, away[1]).map(move |(far, near)| {
-                (
-                    [
-                        far_row * columns + far,
-                        far_row * columns + near,
-                        near_row * columns + near,
-                        near_row * columns + far,
-                    ],
-                    [is_wire(far_row, rows), is_wire(far, columns)],
-                )
-            })
-        })
-    }
-
-    fn size_ticks(&self) -> Vec<Tick> {
-        edge_ticks(self.grid, f64::from(self.scale / 50.0).max(2.5))
-    }
-
-    pub(crate) fn ratio_ticks(&self) -> Vec<Tick> {
-        ratio_ticks(
-            [self.range[0] - 1e-9, self.range[1] + 1e-9],
-            f64::from(self.scale * HEIGHT * self.pitch.1 / 24.0).clamp(1.0, 6.0),
-        )
-    }
-
-    fn far_corner(&self) -> [f64; 2] {
-        self.away.map(|away| f64::from(away > 0.0))
-    }
-
-    /// The grid on the floor and on the two far walls.
-    pub(crate) fn walls(&self) -> Vec<[Spot; 3]> {
-        let [far_x, far_y] = self.far_corner();
-        let [floor, top] = self.range;
-        let sizes = self.size_ticks().into_iter().map(|tick| tick.place).chain([1.0]);
-        let upright = sizes.flat_map(|size| {
-            [
-                [[size, 1.0 - far_y, floor], [size, far_y, floor], [size, far_y, top]],
-                [[1.0 - far_x, size, floor], [far_x, size, floor], [far_x, size, top]],
-            ]
-        });
-        let level = self.ratio_ticks().into_iter().map(|Tick { place, .. }| {
-            [[1.0 - far_x, far_y, place], [far_x, far_y, place], [far_x, 1.0 - far_y, place]]
-        });
-        upright.chain(level).map(|line| line.map(|corner| self.project(corner))).collect()
-    }
-
-    /// Sizes along the two near edges of the floor, and ratios up the leftmost edge.
-    pub(crate) fn captions(&self) -> Vec<Caption> {
-        let far: [f64; 2] = self.far_corner();
-        let floor: f64 = self.range[0];
-        let mut captions: Vec<Caption> = Vec::new();
-        for axis in 0..2 {
-            let on_edge = |size: f64| {
-                self.project(if axis == 0 { [size, 1.0 - far[1], floor] } else { [1.0 - far[0], size, floor] })
-            };
-            let from: Spot = on_edge(0.0);
-            let to: Spot = on_edge(1.0);
-            let length: f32 = (to[0] - from[0]).hypot(to[1] - from[1]).max(1e-3);
-            let across: Spot = [(from[1] - to[1]) / length, (to[0] - from[0]) / length];
-            let outward: Spot = if across[0] * (from[0] + to[0])
-                + across[1] * (from[1] + to[1] - 2.0 * self.project([0.5, 0.5, floor])[1])
-                > 0.0
-            {
-                across
-            } else {
-                across.map(|part| -part)
-            };
-            // An edge seen nearly end on has no room for its ticks, and the near corner belongs to neither.
-            let has_room = |tick: &Tick| length > 0.3 * self.scale && (tick.place - (1.0 - far[axis])).abs() > 0.07;
-            captions.extend(self.size_ticks().into_iter().filter(has_room).map(|tick| Caption {
-                at: on_edge(tick.place),
-                outward,
-                text: tick.label,
-                is_title: false,
-            }));
-            let [x, y] = on_edge(0.5);
-            let past_ticks: f32 = TICK_LABEL[0] * outward[0].abs() + TICK_LABEL[1] * outward[1].abs();
-            let at: Spot = [x + outward[0] * past_ticks, y + outward[1] * past_ticks];
-            captions.push(Caption { at, outward, text: self.grid.size_title(axis), is_title: true });
+    /// The selection's points go over everything, and those behind the surface are fainter.
+    pub(crate) fn draw(&self, painter: &mut dyn Painter, centre: Spot, selection: Option<&Explored>) {
+        let at = |[x, y]: Spot| [centre[0] + x, centre[1] + y];
+        for line in self.projection.walls() {
+            painter.line(&line.map(at), Pen::solid(Colour::LINE, 1.0));
         }
-        let [x, y] = self.right.map(|right| f64::from(right < 0.0));
-        captions.extend(
-            self.ratio_ticks()
-                .into_iter()
-                .filter(|tick| self.height(tick.place) * self.pitch.1 * self.scale > 12.0)
-                .map(|tick| Caption {
-                    at: self.project([x, y, tick.place]),
-                    outward: [-1.0, 0.0],
-                    text: tick.label,
-                    is_title: false,
-                }),
-        );
-        let [left, top] = self.project([x, y, self.range[1]]);
-        captions.push(Caption {
-            at: [left - 8.0, top - 6.0],
-            outward: [0.0, -1.0],
-            text: "Miss ratio".to_owned(),
-            is_title: true,
-        });
-        captions
+        painter.mesh(&self.vertices.iter().map(|&(offset, rgb)| (at(offset), rgb)).collect::<Vec<_>>(), &self.cells);
+        for caption in self.projection.captions() {
+            let [across, down] = caption.outward;
+            let [x, y] = at(caption.at);
+            let side = caption.outward.map(|part| part / across.abs().max(down.abs()).max(1e-6));
+            let tick = Text::small(&caption.text, [x + 5.0 * across, y + 5.0 * down], side, Colour::WEAK);
+            painter.text(if caption.is_title { Text { size: 12.5, colour: Colour::TEXT, ..tick } } else { tick });
+        }
+        for (point, marker) in selection.into_iter().flat_map(|explored| point_markers(self.projection.grid, explored))
+        {
+            marker.faded(if self.is_hidden(point) { 0.5 } else { 1.0 }).draw(painter, at(self.offset(point)));
+        }
     }
+}
+
+/// A pane for each selection, two in a row, with `notes` under them.
+pub(crate) fn surface_figure(
+    grid: &Arc<Grid>,
+    camera: Camera,
+    selections: &[&Explored],
+    baseline: Option<&Explored>,
+    mut notes: Vec<String>,
+) -> Figure {
+    let panes = selections.len().max(1);
+    let columns = panes.min(2);
+    let width = (WIDTH - 20.0) / columns as f32;
+    let height = if columns == 1 { 470.0 } else { 340.0 };
+    let mut page = Page::new(height * panes.div_ceil(columns) as f32 + 8.0);
+    let surface = Surface::new(grid, Camera { zoom: 1.0, ..camera }, [width, height - 60.0]);
+    for pane in 0..panes {
+        let x = width * ((pane % columns) as f32 + 0.5) + 10.0;
+        let y = height * ((pane / columns) as f32 + 0.5) - 14.0;
+        let selection = selections.get(pane).copied();
+        surface.draw(&mut page.svg, [x, y], selection);
+        if let Some(explored) = selection {
+            let caption = selection_caption(explored, baseline).join(": ");
+            page.svg.text(body_text(&caption, [x, y + height / 2.0 - 6.0], [0.0; 2]));
+        }
+    }
+    notes.insert(0, SCORES_KEY.to_owned());
+    page.finish(Some(&surface.colour_bar()), &point_legend(), &notes, Some(Arc::new(grid_table(grid.clone()))))
 }

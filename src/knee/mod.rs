@@ -30,7 +30,7 @@ mod tests;
 
 pub use detectors::Method;
 pub(crate) use filters::{Linkage, Ranking};
-pub(crate) use gains::{Gain, gains, per_size_title};
+pub(crate) use gains::{gains, per_size_title};
 pub use options::{KneeOptions, Preset};
 pub use parameter::BadParameter;
 pub(crate) use parameter::{Parameter, Stage};

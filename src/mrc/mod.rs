@@ -21,7 +21,7 @@ use std::path::Path;
 
 pub use in_memory::InMemoryTrace;
 pub use options::{MrcOptions, Sampling, Sizes};
-pub(crate) use ranking::{Standing, mean_ratio, ratio_at_share, standings};
+pub(crate) use ranking::{PolicyRank, mean_ratio, rank_policies, ratio_at_share};
 pub(crate) use scan::Scan;
 
 use crate::base::error::Error;

@@ -1,26 +1,29 @@
 //! How the policies compare over several traces.
 
+use std::sync::Arc;
+
 use super::Policy;
 use crate::base::named::Named;
 use crate::curve::Curve;
 
+/// The number of evenly spaced sizes that a mean is taken over.
 const MEAN_OVER: u32 = 100;
 
 /// The miss ratio at a share of the size `largest`, or at the nearest end of the curve.
 pub(crate) fn ratio_at_share(curve: &Curve, share: f64, largest: f64) -> f64 {
-    let size: f64 = (share * largest).round();
+    let size = (share * largest).round();
     curve.miss_ratio_at(size).unwrap_or_else(|| curve.miss_ratios()[curve.nearest_row(size)])
 }
 
-/// Over even sizes up to `largest`.
+/// The mean miss ratio over even sizes up to `largest`.
 pub(crate) fn mean_ratio(curve: &Curve, largest: f64) -> f64 {
     let shares = (1..=MEAN_OVER).map(|step| f64::from(step) / f64::from(MEAN_OVER));
     shares.map(|share| ratio_at_share(curve, share, largest)).sum::<f64>() / f64::from(MEAN_OVER)
 }
 
-/// Every trace counts alike, however long it is.
+/// How one policy does over several traces. Every trace counts alike, however long it is.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Standing {
+pub(crate) struct PolicyRank {
     pub(crate) policy: Policy,
     pub(crate) mean_ratio: f64,
     /// The share of LRU's misses that it saves on each trace.
@@ -29,7 +32,7 @@ pub(crate) struct Standing {
     pub(crate) wins: usize,
 }
 
-impl Standing {
+impl PolicyRank {
     pub(crate) fn mean_saving(&self) -> f64 {
         self.savings.iter().sum::<f64>() / self.savings.len() as f64
     }
@@ -41,10 +44,10 @@ impl Standing {
 }
 
 /// The policies that every trace has a curve of, the best first. There are none unless LRU is among them.
-pub(crate) fn standings(traces: &[Vec<(Policy, &Curve)>]) -> Vec<Standing> {
+pub(crate) fn rank_policies(traces: &[Vec<(Policy, Arc<Curve>)>]) -> Vec<PolicyRank> {
     let means = |policy: Policy| {
-        let of_trace = |curves: &Vec<(Policy, &Curve)>| {
-            let largest: f64 = curves.iter().map(|(_, curve)| curve.sizes()[curve.len() - 1]).fold(0.0, f64::max);
+        let of_trace = |curves: &Vec<(Policy, Arc<Curve>)>| {
+            let largest = curves.iter().map(|(_, curve)| curve.sizes()[curve.len() - 1]).fold(0.0, f64::max);
             curves.iter().find(|(own, _)| *own == policy).map(|(_, curve)| mean_ratio(curve, largest))
         };
         traces.iter().map(of_trace).collect::<Option<Vec<f64>>>()
@@ -53,14 +56,15 @@ pub(crate) fn standings(traces: &[Vec<(Policy, &Curve)>]) -> Vec<Standing> {
     let all: Vec<(Policy, Vec<f64>)> =
         Policy::ALL.iter().filter_map(|&policy| Some((policy, means(policy)?))).collect();
     let rivals = || all.iter().filter(|(policy, _)| *policy != Policy::Belady);
-    let standing = |(policy, own): &(Policy, Vec<f64>)| Standing {
+    let rank = |(policy, own): &(Policy, Vec<f64>)| PolicyRank {
         policy: *policy,
         mean_ratio: own.iter().sum::<f64>() / own.len() as f64,
         savings: own.iter().zip(&lru).map(|(own, lru)| if *lru > 0.0 { 1.0 - own / lru } else { 0.0 }).collect(),
         wins: (0..own.len()).filter(|&trace| rivals().all(|(_, other)| own[trace] <= other[trace])).count(),
     };
-    let mut standings: Vec<Standing> = all.iter().map(standing).collect();
-    standings.sort_by_key(|standing| standing.policy != Policy::Belady);
-    standings.sort_by(|a, b| b.mean_saving().total_cmp(&a.mean_saving()));
-    standings
+    let mut ranks: Vec<PolicyRank> = all.iter().map(rank).collect();
+    // The bound leads any policy that only ties with it.
+    ranks.sort_by_key(|rank| rank.policy != Policy::Belady);
+    ranks.sort_by(|a, b| b.mean_saving().total_cmp(&a.mean_saving()));
+    ranks
 }

@@ -118,13 +118,19 @@ proptest! {
 }
 
 #[test]
-fn standings_hold_the_policies_that_every_trace_has() {
-    let [high, middle, low] = [0.5, 0.25, 0.125].map(|ratio| crate::testing::curve_of([ratio; 10]));
-    let first = vec![(Policy::Lru, &high), (Policy::Arc, &middle), (Policy::Belady, &low), (Policy::Fifo, &low)];
-    let second = vec![(Policy::Lru, &middle), (Policy::Arc, &high), (Policy::Belady, &low)];
-    let rows = standings(&[first, second]);
+fn a_ranking_holds_the_policies_that_every_trace_has() {
+    let [high, middle, low] =
+        [0.5, 0.25, 0.125].map(|ratio| std::sync::Arc::new(crate::testing::curve_of([ratio; 10])));
+    let first = vec![
+        (Policy::Lru, high.clone()),
+        (Policy::Arc, middle.clone()),
+        (Policy::Belady, low.clone()),
+        (Policy::Fifo, low.clone()),
+    ];
+    let second = vec![(Policy::Lru, middle.clone()), (Policy::Arc, high.clone()), (Policy::Belady, low.clone())];
+    let rows = rank_policies(&[first, second]);
     assert_eq!(rows.iter().map(|row| row.policy).collect::<Vec<_>>(), [Policy::Belady, Policy::Lru, Policy::Arc]);
-    assert_eq!(rows[2], Standing { policy: Policy::Arc, mean_ratio: 0.375, savings: vec![0.5, -1.0], wins: 1 });
+    assert_eq!(rows[2], PolicyRank { policy: Policy::Arc, mean_ratio: 0.375, savings: vec![0.5, -1.0], wins: 1 });
     assert_eq!((rows[2].mean_saving(), rows[2].worst()), (-0.25, (1, -1.0)));
-    assert_eq!([standings(&[]), standings(&[vec![(Policy::Arc, &low)]])], [[], []]);
+    assert_eq!([rank_policies(&[]), rank_policies(&[vec![(Policy::Arc, low.clone())]])], [[], []]);
 }

@@ -72,6 +72,11 @@ impl OpenCurve<'_> {
     pub(crate) fn title(&self) -> String {
         crate::curve::curve_title(&self.source.name, &self.entry.name)
     }
+
+    pub(crate) fn provenance(&self) -> crate::figure::Provenance {
+        let capacity = self.source.settings.mrc.unit;
+        crate::figure::Provenance { policy: self.entry.policy, capacity, sample_rate: self.entry.sample_rate }
+    }
 }
 
 impl From<Snapshot> for Session {

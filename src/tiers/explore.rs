@@ -76,6 +76,15 @@ impl Explored {
         self.front.len() as f64 / self.points.len().max(1) as f64
     }
 
+    /// `None` if the baseline has no hypervolume to take a share of, as when nothing is ever reused.
+    pub(crate) fn hypervolume_share(&self, baseline: &Self) -> Option<f64> {
+        (baseline.hypervolume > 0.0).then(|| self.hypervolume / baseline.hypervolume)
+    }
+
+    pub(crate) fn is_of(&self, hierarchy: &Hierarchy, selection: &Selection) -> bool {
+        self.hierarchy == *hierarchy && self.selection == *selection
+    }
+
     pub(crate) fn is_on_front(&self, index: usize) -> bool {
         self.front.binary_search(&index).is_ok()
     }

@@ -42,6 +42,12 @@ impl Grid {
         self.points.len() / self.columns
     }
 
+    /// With three tiers, whether this is the slice nearest to `point`.
+    pub(crate) fn holds(&self, point: TierPoint) -> bool {
+        let depth = |point: TierPoint| self.size_scale.place(point.sizes[0] as f64);
+        self.tier == 0 || (depth(point) - depth(self.points[0])).abs() <= 0.5 / (self.columns - 1) as f64
+    }
+
     /// The places of the two sizes, and the miss ratio.
     pub(crate) fn place(&self, point: TierPoint) -> [f64; 3] {
         [

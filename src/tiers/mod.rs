@@ -12,12 +12,14 @@ mod iris;
 mod level;
 mod pareto;
 mod price;
+mod pricing;
 #[cfg(test)]
 mod reference_tests;
 mod selection;
 mod setup;
 mod size_scale;
 mod stack_profile;
+mod table_one;
 #[cfg(test)]
 mod tests;
 
@@ -26,7 +28,9 @@ pub(crate) use explore::explore;
 pub(crate) use grid::Grid;
 pub(crate) use hierarchy::MAX_TIERS;
 pub use hierarchy::{Hierarchy, TierPoint};
-pub(crate) use price::{CostModel, Device, PricedConfig, format_latency, format_money};
+pub(crate) use price::{Answer, CostModel, Device, PricedConfig, format_latency, format_money};
+pub(crate) use pricing::{Pricing, PricingInputs};
 pub use selection::Selection;
 pub(crate) use setup::{MAX_SELECTIONS, TierSetup};
 pub(crate) use size_scale::SizeScale;
+pub(crate) use table_one::{MeanScores, TableOne};

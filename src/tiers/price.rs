@@ -38,19 +38,33 @@ impl PricedConfig {
     pub(crate) fn tiers_used(self) -> usize {
         self.point.sizes.iter().filter(|&&size| size > 0).count()
     }
+
+    /// The tier that it uses, if it uses just one.
+    pub(crate) fn only_tier(self) -> Option<usize> {
+        self.point.sizes.iter().position(|&size| size > 0).filter(|_| self.tiers_used() == 1)
+    }
+}
+
+/// What to buy, and the same in words.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Answer {
+    /// `None` if nothing meets the target.
+    pub(crate) config: Option<PricedConfig>,
+    pub(crate) sentence: String,
 }
 
 pub(crate) struct CostModel {
-    tiers: Vec<Device>,
+    pub(crate) tiers: Vec<Device>,
     origin: Device,
     bytes_each: f64,
+    /// The cheapest first.
     pub(crate) configs: Vec<PricedConfig>,
-    /// The offers that nothing beats in both cost and latency, the cheapest first.
+    /// The configurations that nothing beats in both cost and latency, the cheapest first.
     pub(crate) front: Vec<PricedConfig>,
 }
 
 impl CostModel {
-    /// Having no cache is always on offer.
+    /// Having no cache is always among the configurations.
     pub(crate) fn new(
         points: impl IntoIterator<Item = TierPoint>,
         tiers: &[Device],
@@ -70,40 +84,47 @@ impl CostModel {
     }
 
     pub(crate) fn price(&self, point: TierPoint) -> PricedConfig {
-        let mut dollars: f64 = 0.0;
-        let mut latency_micros: f64 = point.miss_ratio() * self.origin.latency_micros;
-        let mut reaching: f64 = 1.0;
+        let mut dollars = 0.0;
+        let mut latency_micros = point.miss_ratio() * self.origin.latency_micros;
+        let mut reaching = 1.0;
         for ((device, size), passed) in self.tiers.iter().zip(point.sizes).zip(point.passed) {
             dollars += device.dollars_per_gib * size as f64 * self.bytes_each / GIB;
-            latency_micros += device.latency_micros * (std::mem::replace(&mut reaching, passed) - passed);
+            latency_micros += device.latency_micros * (reaching - passed);
+            reaching = passed;
         }
         PricedConfig { point, dollars, latency_micros }
     }
 
-    fn fastest(&self) -> PricedConfig {
+    pub(crate) fn dearest(&self) -> PricedConfig {
+        self.configs[self.configs.len() - 1]
+    }
+
+    pub(crate) fn fastest(&self) -> PricedConfig {
         self.front[self.front.len() - 1]
     }
 
-    /// A first budget and target to show: what buys nine tenths of the possible gain, and half of that gain.
-    pub(crate) fn suggestions(&self) -> (f64, f64) {
-        let part_way = |share: f64| {
-            self.front[0].latency_micros + share * (self.fastest().latency_micros - self.front[0].latency_micros)
-        };
-        let rounded_up = |value: f64| {
-            let step: f64 = 10f64.powf(value.max(1e-9).log10().floor() - 1.0);
-            (value / step).ceil() * step
-        };
-        (rounded_up(self.for_target(part_way(0.9)).0.map_or(0.0, |config| config.dollars)), rounded_up(part_way(0.5)))
+    fn best_within(&self, dollars: f64) -> PricedConfig {
+        self.front[self.front.partition_point(|config| config.dollars <= dollars).saturating_sub(1)]
     }
 
-    /// Each series of the cost plot, with its name.
-    pub(crate) fn series_names(&self) -> Vec<(usize, String)> {
-        self.tiers
-            .iter()
-            .map(|device| format!("{} alone", device.name))
-            .enumerate()
-            .chain([(super::MAX_TIERS, "Several tiers".to_owned())])
-            .collect()
+    fn cheapest_within(&self, latency_micros: f64) -> Option<PricedConfig> {
+        self.front.iter().copied().find(|config| config.latency_micros <= latency_micros)
+    }
+
+    /// The latency once `share` of the possible gain is made.
+    fn latency_after(&self, share: f64) -> f64 {
+        let slowest = self.front[0].latency_micros;
+        slowest + share * (self.fastest().latency_micros - slowest)
+    }
+
+    /// What buys nine tenths of the possible gain.
+    pub(super) fn suggested_budget(&self) -> f64 {
+        round_up(self.cheapest_within(self.latency_after(0.9)).map_or(0.0, |config| config.dollars))
+    }
+
+    /// Half of the possible gain.
+    pub(super) fn suggested_target(&self) -> f64 {
+        round_up(self.latency_after(0.5))
     }
 
     pub(crate) fn shopping_list(&self, config: PricedConfig) -> String {
@@ -127,51 +148,57 @@ impl CostModel {
         )
     }
 
-    pub(crate) fn for_budget(&self, dollars: f64) -> (PricedConfig, String) {
-        let best: PricedConfig =
-            self.front[self.front.partition_point(|config| config.dollars <= dollars).saturating_sub(1)];
-        (best, format!("The best for {} is {}.", format_money(dollars), self.outcome(best)))
+    pub(crate) fn for_budget(&self, dollars: f64) -> Answer {
+        let best = self.best_within(dollars);
+        Answer {
+            config: Some(best),
+            sentence: format!("The best for {} is {}.", format_money(dollars), self.outcome(best)),
+        }
     }
 
-    /// What a buyer should know beside the two answers.
-    pub(crate) fn remarks(&self, (dollars, latency_micros): (f64, f64)) -> Vec<String> {
-        let best: PricedConfig = self.for_budget(dollars).0;
-        let fastest: PricedConfig = self.fastest();
-        let thrifty: Option<PricedConfig> = self.for_target(NEARLY * best.latency_micros).0;
-        let thrift = thrifty.filter(|config| config.dollars < best.dollars / 2.0);
-        let reaches_floor: bool =
-            latency_micros < fastest.latency_micros || best.point.miss_ratio() <= NEARLY * fastest.point.miss_ratio();
-        let floor: Option<String> = reaches_floor.then(|| {
-            format!(
+    pub(crate) fn for_target(&self, latency_micros: f64) -> Answer {
+        let target = format_latency(latency_micros);
+        let config = self.cheapest_within(latency_micros);
+        let sentence = match config {
+            Some(cheapest) => format!("The cheapest way to stay within {target} is {}.", self.outcome(cheapest)),
+            None => format!("Nothing reaches {target}: the fastest is {}.", self.outcome(self.fastest())),
+        };
+        Answer { config, sentence }
+    }
+
+    /// Says so if half the money would do nearly as well, or if the trace's cold misses limit the answers.
+    pub(super) fn remarks(&self, budget_dollars: f64, target_micros: f64) -> Vec<String> {
+        let best = self.best_within(budget_dollars);
+        let fastest = self.fastest();
+        let mut remarks = Vec::new();
+        if let Some(cheaper) = self.cheapest_within(NEARLY * best.latency_micros)
+            && cheaper.dollars < best.dollars / 2.0
+        {
+            remarks.push(format!("Nearly as fast for far less: {}.", self.outcome(cheaper)));
+        }
+        if target_micros < fastest.latency_micros || best.point.miss_ratio() <= NEARLY * fastest.point.miss_ratio() {
+            remarks.push(format!(
                 "{} of this trace's requests miss at any size. A longer trace may miss less, and favour a larger cache.",
                 format_percent(fastest.point.miss_ratio())
-            )
-        });
-        thrift
-            .map(|config| format!("Nearly as fast for far less: {}.", self.outcome(config)))
-            .into_iter()
-            .chain(floor)
-            .collect()
+            ));
+        }
+        remarks
     }
 
-    /// The front without the offers that barely improve on a cheaper one, unless they are `wanted`.
+    /// The front without the configurations that barely improve on a cheaper one, unless they are `wanted`.
     pub(crate) fn shortlist(&self, wanted: &[TierPoint]) -> Vec<TierPoint> {
-        let mut configs: Vec<PricedConfig> = self.front.clone();
+        let mut configs = self.front.clone();
         configs.dedup_by(|later, earlier| {
             NEARLY * later.latency_micros > earlier.latency_micros && !wanted.contains(&later.point)
         });
         configs.iter().map(|config| config.point).collect()
     }
+}
 
-    pub(crate) fn for_target(&self, latency_micros: f64) -> (Option<PricedConfig>, String) {
-        let target: String = format_latency(latency_micros);
-        match self.front.iter().find(|config| config.latency_micros <= latency_micros) {
-            Some(&cheapest) => {
-                (Some(cheapest), format!("The cheapest way to stay within {target} is {}.", self.outcome(cheapest)))
-            }
-            None => (None, format!("Nothing reaches {target}: the fastest is {}.", self.outcome(self.fastest()))),
-        }
-    }
+/// To two significant digits.
+fn round_up(value: f64) -> f64 {
+    let step = 10f64.powf(value.max(1e-9).log10().floor() - 1.0);
+    (value / step).ceil() * step
 }
 
 pub(crate) fn format_money(dollars: f64) -> String {

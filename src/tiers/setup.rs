@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::{Device, Hierarchy, MAX_TIERS, Selection};
 use crate::base::error::{Error, Result};
 use crate::curve::SizeAxis;
-use crate::knee::{Method, Preset};
 
 pub(crate) const MAX_SELECTIONS: usize = 4;
 
@@ -70,15 +69,5 @@ impl TierSetup {
             axis,
             if self.is_fine && self.hierarchy.tiers() == 2 { 100 } else { self.hierarchy.baseline_sizes() },
         )
-    }
-
-    /// The rows of the paper's Table I, and our own.
-    pub(crate) fn table_one_rows() -> Vec<Selection> {
-        let z = |preset: Preset| Selection::knees(Method::Z, preset);
-        [4, 10, 13, 50]
-            .map(Selection::Even)
-            .into_iter()
-            .chain([z(Preset::Kneeliverse), z(Preset::Default), Selection::Iris(20), Selection::Best(20)])
-            .collect()
     }
 }

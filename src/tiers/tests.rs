@@ -204,7 +204,7 @@ fn sampling_scales_every_tier() {
 }
 
 #[test]
-fn the_market_answers_in_a_sentence() {
+fn the_cost_model_answers_in_a_sentence() {
     let point = |sizes: [u64; 2], passed: [f64; 2]| TierPoint {
         sizes: [sizes[0], sizes[1], 0],
         passed: [passed[0], passed[1], passed[1]],
@@ -221,25 +221,25 @@ fn the_market_answers_in_a_sentence() {
         [(0, 8000.0), (1, 872.0), (2, 832.0)]
     );
     assert_eq!(
-        cost_model.for_budget(5.0).1,
+        cost_model.for_budget(5.0).sentence,
         "The best for $5.00 is 10 GiB of NVMe, which costs $1.20 and gives a mean latency of 872 µs."
     );
     assert_eq!(
-        cost_model.for_target(850.0).1,
+        cost_model.for_target(850.0).sentence,
         "The cheapest way to stay within 850 µs is 1 GiB of DRAM and 10 GiB of NVMe, which costs $5.20 and gives a mean latency of 832 µs."
     );
     assert!(
-        cost_model.for_target(10.0).1.starts_with("Nothing reaches 10 µs")
-            && cost_model.for_budget(0.5).1.contains("is no cache")
+        cost_model.for_target(10.0).sentence.starts_with("Nothing reaches 10 µs")
+            && cost_model.for_budget(0.5).sentence.contains("is no cache")
     );
 }
 
 #[test]
-fn a_far_cheaper_offer_that_is_nearly_as_fast_is_named() {
+fn a_far_cheaper_configuration_that_is_nearly_as_fast_is_named() {
     let presets = Device::presets();
     let points = [TierPoint::NO_CACHE.with_tier(0, 100, 0.5), TierPoint::NO_CACHE.with_tier(1, 100, 0.5)];
     let cost_model = CostModel::new(points, &presets[..2], &presets[3], crate::base::units::GIB);
-    assert!(cost_model.remarks((500.0, 9e3))[0].starts_with("Nearly as fast for far less: 100 GiB of NVMe"));
+    assert!(cost_model.remarks(500.0, 9e3)[0].starts_with("Nearly as fast for far less: 100 GiB of NVMe"));
     assert_eq!(cost_model.shortlist(&[]), [TierPoint::NO_CACHE, points[1]]);
     assert_eq!(cost_model.shortlist(&points).len(), 3);
 }

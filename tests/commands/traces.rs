@@ -97,3 +97,29 @@ fn tiers_takes_a_selection_or_an_exact_grid() {
     folder.refuses("tiers t --policy arc --exclusive", 2, "needs LRU in every tier");
     folder.refuses("tiers t --tiers 3 --sizes 1 --sizes 2", 2, "--sizes 3 times");
 }
+
+#[test]
+fn a_figure_says_what_is_sampled_and_what_is_a_bound() {
+    let folder = Folder::new();
+    folder.write("t", (0..20_000).map(|request| format!("k{}\n", request % 2000)).collect::<String>());
+    for (command, text) in [
+        ("mrc t --sample-rate 0.1", ">LRU (sampled)<"),
+        ("mrc t --policy lru,belady", ">LRU<"),
+        ("mrc t --policy lru,belady", ">Belady (bound)<"),
+        ("knees t --sample-rate 0.1", ">t · LRU (sampled)<"),
+        ("tiers t --sample-rate 0.1", ">Sampled from "),
+    ] {
+        folder.out(&format!("{command} --plot figure.svg"));
+        assert!(folder.read("figure.svg").contains(text), "{command} must say {text}");
+    }
+}
+
+#[test]
+fn a_trace_with_no_reuse_has_no_hypervolume_share() {
+    let folder = Folder::new();
+    folder.write("t", "a\nb\nc\nd\n");
+    let report = folder.json("tiers t --compare --plot surface.svg");
+    assert_eq!(report["baseline"]["hypervolume"], 0.0);
+    assert_eq!(report.get("hypervolume_share"), Some(&serde_json::Value::Null));
+    assert!(folder.read("surface.svg").contains("H n/a"));
+}

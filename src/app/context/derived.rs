@@ -70,6 +70,11 @@ impl<K: PartialEq, V: Send + 'static> Derived<K, V> {
         self.result()?.as_ref().ok()
     }
 
+    /// The value, only if it is for these inputs.
+    pub(in crate::app) fn value_for(&self, key: &K) -> Option<&V> {
+        self.value().filter(|_| self.key.as_ref() == Some(key))
+    }
+
     /// Why there is no value for the present inputs.
     pub(in crate::app) fn error(&self) -> Option<&Error> {
         self.result()?.as_ref().err().filter(|_| self.running.is_none())

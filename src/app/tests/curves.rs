@@ -119,3 +119,43 @@ fn an_unsure_trace_is_asked_about_and_every_policy_is_one_click_away() {
     window.click("Summary");
     assert!(window.has("key: what") && window.has("5.00%"));
 }
+
+#[test]
+fn a_ranking_names_its_own_traces_while_a_newer_one_is_computed() {
+    let mut window = Window::open(&[]);
+    window.click("All traces");
+    let arc_row = |window: &Window| window.rows().into_iter().find(|row| row.starts_with("ARC")).unwrap();
+    let before = arc_row(&window);
+    assert!(before.contains(" of 3"), "{before}");
+    window.apply(Action::Change(Box::new(|workspace| {
+        workspace.session.edit(crate::session::Gesture::Single, |document| drop(document.sources.remove(0)));
+    })));
+    window.harness.step();
+    assert_eq!(arc_row(&window), before);
+    assert!(window.harness.get_by_label("Export chart…").accesskit_node().is_disabled());
+    window.settle();
+    assert!(arc_row(&window).contains(" of 2"));
+    assert!(!window.harness.get_by_label("Export chart…").accesskit_node().is_disabled());
+}
+
+#[test]
+fn an_exported_figure_has_every_entry_of_the_windows_legend() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[]);
+    for view in ["Curves", "Traffic", "Plan", "Memory", "Tiers"] {
+        window.click(view);
+        if view == "Tiers" {
+            window.harness.get_by_role_and_label(Role::Button, "Cost").click();
+            window.settle();
+        }
+        let entries = window.harness.query_all_by_label_contains("Legend: ");
+        let names: Vec<String> = entries.filter_map(|entry| entry.accesskit_node().label()).collect();
+        window.apply(Action::WriteFigure(folder.join(format!("{view}.svg"))));
+        window.settle();
+        let svg = std::fs::read_to_string(folder.join(format!("{view}.svg"))).unwrap();
+        assert!(!names.is_empty(), "{view}");
+        for name in &names {
+            assert!(svg.contains(&format!(">{}<", name.trim_start_matches("Legend: "))), "{view} lacks {name}");
+        }
+    }
+}

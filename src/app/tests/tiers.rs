@@ -87,6 +87,10 @@ fn table_one_is_computed_and_exported() {
     window.click("Export…");
     window.enter_path(&folder.join("table.csv"));
     assert_eq!(std::fs::read_to_string(folder.join("table.csv")).unwrap().lines().count(), 17);
+
+    window.harness.get_by_role_and_label(Role::CheckBox, "loops").click();
+    window.until(|window| window.has("mean of 0 traces"));
+    assert!(!window.has("Even50 | 2550"), "the means of other traces must go at once");
 }
 
 #[test]
@@ -98,4 +102,32 @@ fn a_curve_gives_no_second_tier_and_the_example_does() {
     window.click("Two-tier example");
     window.click("Discard changes");
     assert!(window.has("Even13, 14 simulations: P 182"));
+}
+
+#[test]
+fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
+    let (_guard, folder) = folder();
+    let paths = [20, 300].map(|objects: u32| {
+        let rows: String = (0..3000).map(|request| format!("k{},{}\n", request % objects, 1 << 30)).collect();
+        let path = folder.join(format!("loop{objects}.csv"));
+        std::fs::write(&path, format!("key,size\n{rows}")).unwrap();
+        path
+    });
+    let mut window = Window::open(&[&paths[0], &paths[1]]);
+    window.click("Tiers");
+    window.harness.get_by_role_and_label(Role::Button, "Cost").click();
+    window.settle();
+    window.choose("Trace", "loop20.csv");
+    window.choose("Trace", "loop300.csv");
+    assert!(window.has("is 300 GiB of NVMe"));
+
+    let source = window.app().session.document().sources[0].id;
+    window.apply(Action::Select(crate::session::CurveId { source, name: String::new() }));
+    window.apply(Action::WriteFigure(folder.join("cost.svg")));
+    window.harness.step();
+    assert!(!window.has("is 300 GiB of NVMe"), "the new prices cannot have arrived, and the old must be gone");
+    window.settle();
+    assert!(window.has("is 20 GiB of NVMe"));
+    let svg = std::fs::read_to_string(folder.join("cost.svg")).unwrap();
+    assert!(svg.contains("loop20.csv") && svg.contains("is 20 GiB of NVMe") && !svg.contains("300 GiB"));
 }

@@ -89,7 +89,7 @@ pub(in crate::app) fn choose_among<T: PartialEq>(
                 ui.spacing_mut().item_spacing.y = 1.0;
                 let mut has_changed = false;
                 for (choice, title, help) in choices {
-                    let item: Response = ui.selectable_value(value, choice, title);
+                    let item = ui.selectable_value(value, choice, title);
                     has_changed |= if help.is_empty() { item } else { item.on_hover_text(help) }.changed();
                 }
                 has_changed
@@ -118,7 +118,7 @@ pub(in crate::app) fn choose_or_detect<T: Named>(
     value: &mut Option<T>,
     found: Option<T>,
 ) -> bool {
-    let detect: String = found
+    let detect = found
         .filter(|_| value.is_none())
         .map_or_else(|| "Detect".to_owned(), |found| format!("{} (detected)", found.title()));
     let choices = T::ALL.iter().map(|&choice| (Some(choice), choice.title().to_owned(), choice.help()));
@@ -172,8 +172,8 @@ pub(in crate::app) fn slider(
     allowed: RangeInclusive<f64>,
     (is_log, is_whole): (bool, bool),
 ) -> Option<f64> {
-    let mut typed: f64 = value;
-    let mut dragged: f64 = value;
+    let mut typed = value;
+    let mut dragged = value;
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         ui.spacing_mut().interact_size.y = 18.0;
@@ -181,7 +181,7 @@ pub(in crate::app) fn slider(
         ui.horizontal(|ui| {
             ui.label(name).on_hover_text(help);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let speed: f64 = if is_whole { 0.1 } else { value.max(usual.end() / 100.0) / 100.0 };
+                let speed = if is_whole { 0.1 } else { value.max(usual.end() / 100.0) / 100.0 };
                 let number = DragValue::new(&mut typed)
                     .range(allowed)
                     .clamp_existing_to_range(false)
@@ -213,8 +213,8 @@ pub(in crate::app) fn slider(
 pub(in crate::app) fn progress_bar(ui: &mut Ui, width: f32, fraction: Option<f32>) {
     let (rect, response) = ui.allocate_exact_size(vec2(width, 5.0), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::ProgressIndicator, true, "Progress"));
-    let wander: f32 = 0.375 * (1.0 + (ui.input(|input| input.time) * 2.0).sin() as f32);
-    let (from, to): (f32, f32) = fraction.map_or((wander, wander + 0.25), |fraction| (0.0, fraction));
+    let wander = 0.375 * (1.0 + (ui.input(|input| input.time) * 2.0).sin() as f32);
+    let (from, to) = fraction.map_or((wander, wander + 0.25), |fraction| (0.0, fraction));
     ui.painter().rect_filled(rect, 2.5, palette(ui).control);
     ui.painter().rect_filled(
         Rect::from_x_y_ranges(rect.left() + from * width..=rect.left() + to * width, rect.y_range()),
@@ -229,12 +229,10 @@ pub(in crate::app) fn close_button(ui: &mut Ui, name: &str) -> bool {
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
     let is_lit = response.hovered() || response.has_focus();
     ui.painter().rect_filled(rect, 4.0, if is_lit { palette(ui).hover } else { Color32::TRANSPARENT });
-    super::cross(
-        ui.painter(),
-        rect.center(),
-        3.5,
-        egui::Stroke::new(1.3, if is_lit { palette(ui).strong } else { palette(ui).weak }),
-    );
+    let stroke = egui::Stroke::new(1.3, if is_lit { palette(ui).strong } else { palette(ui).weak });
+    for arm in [egui::vec2(3.5, 3.5), egui::vec2(3.5, -3.5)] {
+        ui.painter().line_segment([rect.center() - arm, rect.center() + arm], stroke);
+    }
     response.on_hover_text(name).clicked()
 }
 

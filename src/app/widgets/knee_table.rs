@@ -6,7 +6,7 @@ use super::table::{Cell, Column, Table};
 use crate::base::units::{GIB, byte_unit, format_percent, format_significant};
 use crate::curve::Curve;
 use crate::figure::Frame;
-use crate::knee::{Gain, Knees, gains, per_size_title};
+use crate::knee::{Knees, gains, per_size_title};
 
 /// In percentage points, which are not per cent of anything.
 fn points(ratio: f64) -> String {
@@ -15,10 +15,10 @@ fn points(ratio: f64) -> String {
 
 pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {
     // A GiB is no measure for a cache that is far smaller.
-    let largest: Option<f64> = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
-    let (unit, bytes): (&str, f64) =
+    let largest = curve.unit().bytes_each().map(|bytes| bytes * curve.point(curve.len() - 1)[0]);
+    let (unit, bytes) =
         largest.filter(|&bytes| bytes < GIB / 2.0).map_or((per_size_title(curve.unit()), GIB), byte_unit);
-    let gains: Vec<Gain> = gains(curve, &found.knees);
+    let gains = gains(curve, &found.knees);
     let per_size = format!("Gain per {unit}");
     let columns = [
         Column::number("Size", "The cache size at the knee"),
@@ -34,7 +34,7 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
         selected: found.knees.iter().position(|knee| Some(knee.row) == *picked),
         sort: None,
     };
-    let clicked: Option<usize> = table.show(ui, |index| {
+    let clicked = table.show(ui, |index| {
         let knee = found.knees[index];
         let gain = gains[index];
         [

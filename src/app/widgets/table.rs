@@ -58,7 +58,7 @@ impl Sort {
     ) -> Vec<usize> {
         let mut order: Vec<usize> = (0..rows).collect();
         order.sort_by(|&a, &b| {
-            let (a, b): (usize, usize) = if self.is_descending { (b, a) } else { (a, b) };
+            let (a, b) = if self.is_descending { (b, a) } else { (a, b) };
             if self.column == 0 {
                 name(a).cmp(name(b))
             } else {
@@ -97,7 +97,7 @@ impl Table<'_> {
             let area = ScrollArea::vertical().id_salt(self.name).auto_shrink(false).min_scrolled_height(ROW_HEIGHT);
             let rows = area.show_rows(ui, ROW_HEIGHT, self.rows, |ui, range| {
                 if let Some(row) = self.selected.filter(|_| is_newly_selected) {
-                    let top: f32 = ui.cursor().top() + (row as f32 - range.start as f32) * ROW_HEIGHT;
+                    let top = ui.cursor().top() + (row as f32 - range.start as f32) * ROW_HEIGHT;
                     ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + ROW_HEIGHT), None);
                 }
                 range.filter(|&row| self.row(ui, row, &cells(row)).clicked()).last()
@@ -108,8 +108,8 @@ impl Table<'_> {
     }
 
     fn cell_rects(&self, row: Rect) -> Vec<Rect> {
-        let unit: f32 = row.width() / self.columns.iter().map(|column| column.weight).sum::<f32>();
-        let mut left: f32 = row.left();
+        let unit = row.width() / self.columns.iter().map(|column| column.weight).sum::<f32>();
+        let mut left = row.left();
         (self.columns.iter())
             .map(|column| {
                 left += unit * column.weight;
@@ -131,7 +131,7 @@ impl Table<'_> {
                     is_descending: if sort.column == index { !sort.is_descending } else { index > 0 },
                 };
             }
-            let arrow: &str = self
+            let arrow = self
                 .sort
                 .as_deref()
                 .filter(|sort| sort.column == index)
@@ -174,6 +174,6 @@ pub(in crate::app) fn paint_text(ui: &Ui, cell: Rect, align: Align, text: &str, 
     let mut job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
     job.wrap = TextWrapping::truncate_at_width(cell.width() - PADDING - 2.0);
     let galley = ui.painter().layout_job(job);
-    let left: f32 = if align == Align::Max { cell.right() - PADDING - galley.size().x } else { cell.left() + PADDING };
+    let left = if align == Align::Max { cell.right() - PADDING - galley.size().x } else { cell.left() + PADDING };
     ui.painter().galley(pos2(left, cell.center().y - galley.size().y / 2.0), galley, colour);
 }

@@ -2,24 +2,24 @@
 
 use std::num::NonZeroUsize;
 
-use egui::{Align, Layout, ScrollArea, Sense, Stroke, Ui, vec2};
+use egui::{Align, Layout, ScrollArea, Sense, Ui, vec2};
 
 use super::plotted::Plotted;
 use crate::app::context::ViewContext;
-use crate::app::theme::palette;
-use crate::app::widgets::{choose, fold, heading, marker, note, slider, toggle};
+use crate::app::widgets::{ScreenPainter, choose, fold, heading, note, slider, toggle};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_count};
 use crate::curve::SizeAxis;
+use crate::figure::Marker;
 use crate::knee::{Filter, KneeOptions, Knees, Method, Preset, RdpMode, Stage};
 use crate::session::{Detection, Gesture};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&Plotted<'_>>) {
-    let before: &Detection = &context.session.document().detection;
+    let before = &context.session.document().detection;
     let mut detection = before.clone();
-    let mut options: KneeOptions = before.options(before.method);
+    let mut options = before.options(before.method);
     let line = plotted.and_then(Plotted::selected);
-    let knees: Option<&Knees> = line.and_then(|line| line.main_knees());
+    let knees = line.and_then(|line| line.main_knees());
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         method(ui, &mut detection, &mut options);
         if options.preset == Preset::Kneeliverse && context.session.view.axis == SizeAxis::Log {
@@ -82,12 +82,12 @@ fn method(ui: &mut Ui, detection: &mut Detection, options: &mut KneeOptions) {
 
 /// The slider's right end stands for all knees.
 fn best(ui: &mut Ui, detection: &mut Detection, knees: Option<&Knees>) {
-    let found: usize = knees.map_or(0, |knees| {
+    let found = knees.map_or(0, |knees| {
         knees.candidates.iter().filter(|candidate| matches!(candidate.dropped_by, None | Some(Filter::NotBest))).count()
     });
     let most = found.max(2) as f64;
-    let name: &str = if detection.best.is_some() { "Best knees" } else { "Best knees (all)" };
-    let shown: f64 = detection.best.map_or(found as f64, |best| best.get() as f64);
+    let name = if detection.best.is_some() { "Best knees" } else { "Best knees (all)" };
+    let shown = detection.best.map_or(found as f64, |best| best.get() as f64);
     ui.add_enabled_ui(found > 1 || detection.best.is_some(), |ui| {
         if let Some(count) = slider(
             ui,
@@ -104,7 +104,7 @@ fn best(ui: &mut Ui, detection: &mut Detection, knees: Option<&Knees>) {
 
 fn sliders(ui: &mut Ui, options: &mut KneeOptions, stage: Stage) {
     for parameter in options.parameters().into_iter().filter(|parameter| parameter.stage() == stage) {
-        let kind: (bool, bool) = (parameter.is_logarithmic(), parameter.is_whole());
+        let kind = (parameter.is_logarithmic(), parameter.is_whole());
         if let Some(value) = slider(
             ui,
             (parameter.title(), parameter.help()),
@@ -173,7 +173,7 @@ fn other_methods(ui: &mut Ui, detection: &mut Detection) {
     for &method in Method::ALL.iter().filter(|&&method| method != detection.method) {
         ui.horizontal(|ui| {
             let (sample, _) = ui.allocate_exact_size(vec2(16.0, 16.0), Sense::hover());
-            marker(ui.painter(), sample.center(), method, 4.5, None, Stroke::new(1.2, palette(ui).strong));
+            Marker::knee_swatch(method).draw(&mut ScreenPainter::new(ui), sample.center().into());
             if let Some(is_on) = toggle(ui, detection.overlaid.contains(&method), method.title(), method.help()) {
                 detection.overlaid.retain(|&other| other != method);
                 detection.overlaid.extend(is_on.then_some(method));

@@ -109,15 +109,14 @@ impl View for CurvesView {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, context));
             return;
         }
-        let plotted: Option<Plotted<'_>> = Plotted::new(context);
+        let plotted = Plotted::new(context);
         context.panels.list(ui, "library", |ui| library::show(ui, context, &mut self.filter, plotted.as_ref()));
         context.panels.inspector(ui, "inspector", |ui| inspector::show(ui, context, plotted.as_ref()));
-        let mut picked: Option<usize> = self.picked_row(plotted.as_ref());
+        let mut picked = self.picked_row(plotted.as_ref());
         context.panels.below(ui, "results", 212.0, |ui| {
             results::show(ui, context, plotted.as_ref(), &mut self.page, &mut self.policy_ranking, &mut picked);
         });
-        let mut fingerprint: Option<Fingerprint> =
-            plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
+        let mut fingerprint = plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {
             Some(plotted) => {
                 if let Some(clicked) = plot::show(ui, context, plotted, picked) {
@@ -171,8 +170,7 @@ impl View for CurvesView {
             | PlotCommand::ZoomOut
             | PlotCommand::PanLeft
             | PlotCommand::PanRight => {
-                let focus: Option<f64> =
-                    selected.zip(picked).map(|(line, row)| plotted.frame.point(&line.data.curve, row)[0]);
+                let focus = selected.zip(picked).map(|(line, row)| plotted.frame.point(&line.data.curve, row)[0]);
                 let bounds = moved_by(command, plotted.bounds, focus).flatten();
                 context.look(move |view| view.bounds = bounds);
             }

@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{Bounds, frame_of};
-use crate::figure::{Figure, Frame, Series, curve_figure};
+use crate::app::widgets::frame_of;
+use crate::figure::{Bounds, CurvePlot, Figure, Frame, Pen, Series, policy_colour};
 use crate::knee::{Knees, Method};
 use crate::mrc::Policy;
-use crate::session::{CurveData, OpenCurve, Weighting};
+use crate::session::{CurveData, OpenCurve, Session, Weighting};
 
-/// Grey and dashed, as a bound should be.
-const BELADY_COLOUR: usize = 15;
 /// With more curves than this, only the selected one shows its knees.
 const MAX_WITH_KNEES: usize = 12;
 
@@ -23,6 +21,8 @@ pub(super) struct Line<'a> {
     pub(super) is_hidden: bool,
     /// The chosen method first. Only the selected curve has the others.
     pub(super) knees: Vec<(Method, Option<Arc<Knees>>)>,
+    /// The rows of the convex hull, if the view shows it for this curve.
+    hull: Option<Arc<Vec<usize>>>,
 }
 
 impl Line<'_> {
@@ -46,31 +46,8 @@ impl<'a> Plotted<'a> {
         let session = context.session;
         let view = &context.session.view;
         let selected = session.selected();
-        let selected_source = session.selected_source()?.id;
-        let mut coloured: Vec<(OpenCurve<'a>, usize)> = Vec::new();
-        let mut next_colour: usize = 0;
-        for source in session
-            .document()
-            .sources
-            .iter()
-            .filter(|source| source.id == selected_source || view.overlaid.contains(&source.id))
-        {
-            // Colours go by what is asked for, so that they stay put while curves arrive.
-            let policies: Vec<Policy> =
-                source.policies.iter().copied().filter(|&policy| policy != Policy::Belady).collect();
-            let colour = |index: usize, open: OpenCurve<'_>| match open.entry.policy {
-                Some(policy) => policies
-                    .iter()
-                    .position(|&other| other == policy)
-                    .map_or(BELADY_COLOUR, |index| next_colour + index),
-                None => next_colour + index,
-            };
-            coloured.extend(session.curves_of(source).enumerate().map(|(index, open)| (open, colour(index, open))));
-            next_colour += session
-                .loaded(source)
-                .map_or(0, |loaded| if loaded.trace.is_some() { policies.len() } else { loaded.entries.len() });
-        }
-        let anchor: &CurveData = &selected.or(coloured.first().map(|(open, _)| *open))?.entry.data;
+        let coloured = coloured_curves(session)?;
+        let anchor = &selected.or(coloured.first().map(|(open, _)| *open))?.entry.data;
         let has_byte_ratios = anchor.by_bytes.is_some();
         let frame =
             Frame { is_by_bytes: has_byte_ratios && view.weighting == Weighting::Bytes, ..frame_of(session, anchor) };
@@ -91,7 +68,8 @@ impl<'a> Plotted<'a> {
                     let knees = methods
                         .map(|method| (method, context.knees.knees(data, detection.shown_options(method, view.axis))))
                         .collect();
-                    Line { open, data, colour, is_selected, is_hidden, knees }
+                    let hull = (is_selected && view.shows_hull).then(|| context.knees.hull(data)).flatten();
+                    Line { open, data, colour, is_selected, is_hidden, knees, hull }
                 })
             })
             .collect();
@@ -104,8 +82,8 @@ impl<'a> Plotted<'a> {
         let mut others: Vec<&str> =
             coloured.iter().filter(|(open, _)| is_left_out(open)).map(|(open, _)| open.source.name.as_str()).collect();
         others.dedup();
-        let left_out: Option<String> = others.first().map(|first| {
-            let more: String = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
+        let left_out = others.first().map(|first| {
+            let more = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
             format!("{first}{more} not shown: other units")
         });
         let has_many_sources = lines.iter().any(|line| line.open.source.id != lines[0].open.source.id);
@@ -127,62 +105,79 @@ impl<'a> Plotted<'a> {
         self.lines.iter().filter(|line| !line.is_hidden)
     }
 
-    /// The axis changes which points are knees, so the legend says when it has.
-    pub(super) fn axis_remark(&self, context: &ViewContext<'_>) -> &'static str {
-        let detection = &context.session.document().detection;
-        let follows_axis: bool = detection.options(detection.method).preset == crate::knee::Preset::Default;
-        if follows_axis && self.frame.axis == crate::curve::SizeAxis::Log { ", found on the log axis" } else { "" }
-    }
-
     /// As short as tells it from the others, and honest about sampling and bounds.
     pub(super) fn name(&self, line: &Line<'_>) -> String {
         let entry = line.open.entry;
-        let name: String =
-            if self.has_many_sources || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
-        let is_bound = entry.policy == Some(Policy::Belady)
-            && line.open.source.settings.mrc.unit == crate::mrc::CapacityUnit::Objects
-            && !self.frame.is_by_bytes;
-        format!(
-            "{name}{}{}",
-            if is_bound { " (bound)" } else { "" },
-            if entry.sample_rate < 1.0 { " (sampled)" } else { "" }
-        )
+        let name = if self.has_many_sources || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
+        line.open.provenance().series_name(&name, self.frame)
     }
+
+    /// A series for each of the lines, in their order.
+    pub(super) fn curves(&self, session: &Session) -> CurvePlot<'_> {
+        let series = self.lines.iter().map(|line| {
+            let stages = line.main_knees().filter(|_| line.is_selected);
+            let rows = |knees: &Option<Arc<Knees>>| knees.as_deref().map(Knees::rows).unwrap_or_default();
+            Series {
+                name: self.name(line),
+                title: line.open.title(),
+                curve: &line.data.curve,
+                outline: &line.data.outline,
+                pen: if line.is_selected {
+                    Pen::series(line.colour, 2.4)
+                } else {
+                    Pen::series(line.colour, 1.5).faded(0.85)
+                },
+                is_background: !line.is_selected,
+                is_hidden: line.is_hidden,
+                knees: line.knees.iter().map(|(method, knees)| (*method, rows(knees))).collect(),
+                simplified: stages.filter(|_| session.view.shows_simplified).map_or(&[], |knees| &knees.simplified),
+                hull: line.hull.as_deref().map_or(&[], Vec::as_slice),
+                candidates: stages.filter(|_| session.view.shows_stages).map_or(&[], |knees| &knees.candidates),
+            }
+        });
+        let detection = &session.document().detection;
+        let knee_preset = detection.options(detection.method).preset;
+        CurvePlot { frame: self.frame, bounds: self.bounds, series: series.collect(), knee_preset }
+    }
+
+    /// What the window says around the plot, for a figure that has none of that.
+    fn note(&self) -> String {
+        let remarks = [
+            self.selected().filter(|_| !self.has_many_sources).map(|line| line.open.source.name.clone()),
+            self.shown().any(|line| line.open.source.is_synthetic()).then(|| "synthetic".to_owned()),
+            self.shown().any(|line| !line.open.entry.is_complete).then(|| "still being simulated".to_owned()),
+            (self.selected().filter(|_| self.shown().any(|line| line.knees.is_empty())))
+                .map(|line| format!("knees of {} only", self.name(line))),
+            self.left_out.clone(),
+        ];
+        remarks.into_iter().flatten().collect::<Vec<String>>().join("; ")
+    }
+}
+
+/// The curves of the selected source and of those laid over it, each with its colour.
+fn coloured_curves(session: &Session) -> Option<Vec<(OpenCurve<'_>, usize)>> {
+    let selected = session.selected_source()?.id;
+    let sources = session.document().sources.iter();
+    let mut curves = Vec::new();
+    let mut first = 0;
+    for source in sources.filter(|source| source.id == selected || session.view.overlaid.contains(&source.id)) {
+        // Colours go by the policies that are asked for, so that they stay put while curves arrive.
+        curves.extend(session.curves_of(source).enumerate().map(|(index, open)| {
+            (open, open.entry.policy.map_or(first + index, |policy| policy_colour(policy, &source.policies, first)))
+        }));
+        first += match session.loaded(source) {
+            Some(loaded) if loaded.trace.is_none() => loaded.entries.len(),
+            Some(_) => source.policies.iter().filter(|&&policy| policy != Policy::Belady).count(),
+            None => 0,
+        };
+    }
+    Some(curves)
 }
 
 /// The plot as it is on screen.
 pub(super) fn figure(context: &mut ViewContext<'_>) -> Option<Figure> {
     let plotted = Plotted::new(context)?;
-    let view = &context.session.view;
-    let series: Vec<Series<'_>> = (plotted.shown())
-        .map(|line| Series {
-            knees: line.knees.iter().filter_map(|(method, knees)| Some((*method, knees.as_ref()?.rows()))).collect(),
-            simplified: line
-                .main_knees()
-                .filter(|_| line.is_selected && view.shows_simplified)
-                .map(|knees| knees.simplified.clone())
-                .unwrap_or_default(),
-            hull: (line.is_selected && view.shows_hull)
-                .then(|| context.knees.hull(line.data))
-                .flatten()
-                .map(|rows| rows.to_vec())
-                .unwrap_or_default(),
-            ..Series::plain(plotted.name(line), &line.data.curve, &line.data.outline, line.colour)
-        })
-        .collect();
-    let curves = plotted.shown().map(|line| (line.open.title(), line.data.curve.clone()));
-    let notes = [
-        plotted.selected().filter(|_| !plotted.has_many_sources).map(|line| line.open.source.name.clone()),
-        plotted.shown().any(|line| line.open.source.is_synthetic()).then(|| "synthetic".to_owned()),
-        plotted.shown().any(|line| !line.open.entry.is_complete).then(|| "still being simulated".to_owned()),
-        (plotted.selected().filter(|_| plotted.shown().any(|line| line.knees.is_empty())))
-            .map(|line| format!("knees of {} only", plotted.name(line))),
-        plotted.left_out.clone(),
-    ];
-    let note = notes.into_iter().flatten().collect::<Vec<String>>().join("; ");
-    Some(
-        curve_figure(plotted.frame, Some(plotted.bounds), &series)
-            .with_note(&note)
-            .with_data(crate::figure::curves_table(curves.collect())),
-    )
+    let mut plot = plotted.curves(context.session).plot("Curves");
+    plot.notes.push(plotted.note());
+    Some(plot.figure())
 }

@@ -1,77 +1,90 @@
 //! The policies ranked over all open traces.
 
+use std::sync::Arc;
+
 use egui::{Button, Ui};
 
-use crate::app::context::{Action, Command, ViewContext};
+use crate::app::context::{Action, Command, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, note};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_percent};
-use crate::curve::Curve;
-use crate::figure::{Diagram, Layer, Mark, Scale};
-use crate::mrc::{Policy, Standing, standings};
-use crate::session::{CurveId, Session, Source};
+use crate::curve::{Curve, Fingerprint};
+use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
+use crate::mrc::{Policy, PolicyRank, rank_policies};
+use crate::session::{CurveData, Session, Source, SourceId};
+
+/// What a ranking depends on, for one trace.
+#[derive(Clone, PartialEq)]
+struct RankedTrace {
+    id: SourceId,
+    name: String,
+    is_synthetic: bool,
+    curves: Vec<(Policy, Fingerprint)>,
+}
+
+/// It keeps its own list of traces, so that its rows name the right ones while a newer ranking is computed.
+struct Ranking {
+    traces: Vec<RankedTrace>,
+    rows: Vec<PolicyRank>,
+}
 
 #[derive(Default)]
 pub(super) struct PolicyRanking {
-    edition: Option<u64>,
-    rows: Vec<Standing>,
+    ranking: Derived<Vec<RankedTrace>, Ranking>,
+}
+
+fn finished_curves<'a>(session: &'a Session, source: &'a Source) -> impl Iterator<Item = (Policy, &'a CurveData)> {
+    let curves = session.curves_of(source).filter(|open| open.entry.is_complete);
+    curves.filter_map(|open| Some((open.entry.policy?, open.entry.data.as_ref())))
 }
 
 impl PolicyRanking {
-    fn poll(&mut self, session: &Session) {
-        if self.edition.replace(session.edition()) != Some(session.edition()) {
-            let finished = |source| {
-                let curves = session.curves_of(source).filter(|open| open.entry.is_complete);
-                curves.filter_map(|open| Some((open.entry.policy?, &*open.entry.data.curve))).collect()
-            };
-            self.rows = standings(&session.traces().map(finished).collect::<Vec<Vec<(Policy, &Curve)>>>());
-        }
+    pub(super) fn update(&mut self, context: &ViewContext<'_>) {
+        let session = context.session;
+        let traces = session.traces().map(|source| RankedTrace {
+            id: source.id,
+            name: source.name.clone(),
+            is_synthetic: source.is_synthetic(),
+            curves: finished_curves(session, source).map(|(policy, data)| (policy, data.fingerprint)).collect(),
+        });
+        self.ranking.update(context.jobs, "Ranking the policies", traces.collect(), |traces| {
+            let traces = traces.clone();
+            let of_trace =
+                |source| finished_curves(session, source).map(|(policy, data)| (policy, data.curve.clone())).collect();
+            let curves: Vec<Vec<(Policy, Arc<Curve>)>> = session.traces().map(of_trace).collect();
+            move |_: &_| Ok(Ranking { traces, rows: rank_policies(&curves) })
+        });
     }
 
     /// From right to left.
-    pub(super) fn buttons(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        self.poll(context.session);
-        let export = ui.add_enabled(!self.rows.is_empty(), Button::new("Export chart…"));
-        if export.on_hover_text("Write these savings as a bar chart, or as CSV").clicked() {
-            let traces: Vec<&Source> = context.session.traces().collect();
-            let kind: &str =
-                if traces.iter().any(|trace| trace.is_synthetic()) { ", synthetic among them" } else { "" };
-            let note =
-                format!("Over {}{kind}, each at 100 even sizes up to its footprint", counted(traces.len(), "trace"));
-            context.export_figure(self.diagram().figure().with_note(&note));
+    pub(super) fn buttons(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let current =
+            self.ranking.value().filter(|ranking| self.ranking.progress().is_none() && !ranking.rows.is_empty());
+        let export = ui.add_enabled(current.is_some(), Button::new("Export chart…"));
+        if export.on_hover_text("Write these savings as a bar chart, or as CSV").clicked()
+            && let Some(ranking) = current
+        {
+            context.export_figure(ranking.figure());
         }
         if context.session.traces().any(|trace| trace.policies.len() < Policy::ALL.len()) {
             Command::CompareOnAll.add(ui, context, Button::new("Simulate every policy"));
-        } else if self.rows.len() < Policy::ALL.len() {
+        } else if self.ranking.value().is_some_and(|ranking| ranking.rows.len() < Policy::ALL.len()) {
             ui.add(egui::Label::new(egui::RichText::new("Unfinished policies are left out").weak()).truncate());
         }
     }
 
-    fn diagram(&self) -> Diagram {
-        let rows = || self.rows.iter().filter(|row| row.policy != Policy::Lru);
-        let bars = |name: &str, reach: [f64; 2], colour: usize, saving: fn(&Standing) -> f64| {
-            let points = (0..).zip(rows()).map(|(place, row)| [f64::from(place), saving(row)]);
-            Layer::new(name, Mark::Bars(reach), colour, points)
+    pub(super) fn show(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let Some(Ranking { traces, rows }) = self.ranking.value() else {
+            if let Some(error) = self.ranking.error() {
+                note(ui, error.in_words());
+            }
+            return;
         };
-        Diagram::new(
-            "Policies against LRU",
-            ("Policy", Scale::Names(rows().map(|row| row.policy.title().to_owned()).collect())),
-            ("Share of LRU's misses saved", Scale::Change),
-            vec![
-                bars("Mean", [-0.36, -0.02], 0, Standing::mean_saving),
-                bars("Worst trace", [0.02, 0.36], 1, |row| row.worst().1),
-            ],
-        )
-    }
-
-    pub(super) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        self.poll(context.session);
-        if self.rows.is_empty() {
+        if rows.is_empty() {
             note(ui, "This ranks the policies that every open trace has finished, once LRU is among them.");
             return;
         }
-        let traces: Vec<&Source> = context.session.traces().collect();
         let columns = [
             Column::text("Policy", "Those that every trace has finished. Click one to see it on its worst trace", 1.1),
             Column::number("Mean miss ratio", "Over 100 even sizes up to each footprint. Every trace counts alike"),
@@ -83,17 +96,17 @@ impl PolicyRanking {
         let colours = palette(ui);
         let saving =
             |share: f64| Cell::coloured(format_percent(share), if share < 0.0 { colours.error } else { colours.text });
-        let table = Table { name: "standings", columns: &columns, rows: self.rows.len(), selected: None, sort: None };
-        let clicked: Option<usize> = table.show(ui, |index| {
-            let row = &self.rows[index];
-            let (worst, least) = self.rows[index].worst();
-            let mut cells: Vec<Cell> = vec![
+        let table = Table { name: "policy ranking", columns: &columns, rows: rows.len(), selected: None, sort: None };
+        let clicked = table.show(ui, |index| {
+            let row = &rows[index];
+            let (worst, worst_saving) = row.worst();
+            let mut cells = vec![
                 row.policy.title().to_owned().into(),
                 format_percent(row.mean_ratio).into(),
                 saving(row.mean_saving()),
                 if row.policy == Policy::Belady { String::new() } else { format!("{} of {}", row.wins, traces.len()) }
                     .into(),
-                saving(least),
+                saving(worst_saving),
                 traces[worst].name.clone().into(),
             ];
             if row.policy == Policy::Lru {
@@ -102,10 +115,36 @@ impl PolicyRanking {
             }
             cells
         });
-        let curve: Option<CurveId> = clicked.map(|index| &self.rows[index]).and_then(|row| {
-            let mut curves = context.session.curves_of(traces[row.worst().0]);
+        let curve = clicked.map(|index| &rows[index]).and_then(|row| {
+            let mut curves = context.session.curves_of(context.session.document().source(traces[row.worst().0].id)?);
             curves.find(|open| open.entry.policy == Some(row.policy)).map(|open| open.id())
         });
         context.actions.extend(curve.map(Action::Select));
+    }
+}
+
+impl Ranking {
+    fn figure(&self) -> Figure {
+        let rows = || self.rows.iter().filter(|row| row.policy != Policy::Lru);
+        let bars = |name: &str, reach: [f64; 2], colour: usize, saving: fn(&PolicyRank) -> f64| {
+            let points = (0..).zip(rows()).map(|(place, row)| [f64::from(place), saving(row)]);
+            Layer::new(name, Mark::Bars(reach), colour, points)
+        };
+        let diagram = Diagram::new(
+            "Policies against LRU",
+            ("Policy", Scale::Names(rows().map(|row| row.policy.title().to_owned()).collect())),
+            ("Share of LRU's misses saved", Scale::Change),
+            vec![
+                bars("Mean", [-0.36, -0.02], 0, PolicyRank::mean_saving),
+                bars("Worst trace", [0.02, 0.36], 1, |row| row.worst().1),
+            ],
+        );
+        let kind = if self.traces.iter().any(|trace| trace.is_synthetic) { ", synthetic among them" } else { "" };
+        let mut plot = diagram.plot();
+        plot.notes.push(format!(
+            "Over {}{kind}, each at 100 even sizes up to its footprint",
+            counted(self.traces.len(), "trace")
+        ));
+        plot.figure()
     }
 }

@@ -14,16 +14,16 @@ const SHARES: [f64; 4] = [0.01, 0.05, 0.2, 0.5];
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, selected: &Line<'_>) {
     let curve = &selected.data.curve;
-    let largest: f64 = curve.point(curve.len() - 1)[0];
+    let largest = curve.point(curve.len() - 1)[0];
     let ratio = |line: &Line<'_>, share: f64| ratio_at_share(&line.data.curve, share, largest);
     let siblings = plotted.lines.iter().filter(|line| line.open.source.id == selected.open.source.id);
     let mut rows: Vec<(&Line<'_>, f64)> = siblings.map(|line| (line, mean_ratio(&line.data.curve, largest))).collect();
     // The bound leads any policy that only ties with it.
     rows.sort_by_key(|(line, _)| line.open.entry.policy != Some(Policy::Belady));
     rows.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let titles: [String; 4] = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
+    let titles = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
     let mean_title = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
-    let mut columns: Vec<Column<'_>> = vec![
+    let mut columns = vec![
         Column::text("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.3),
         Column::number(&mean_title, "Over 100 even sizes up to the largest"),
     ];
@@ -36,13 +36,12 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
         selected: rows.iter().position(|(line, _)| line.is_selected),
         sort: None,
     };
-    let clicked: Option<usize> = table.without_scrolling_to_selection(ui).show(ui, |row| {
+    let clicked = table.without_scrolling_to_selection(ui).show(ui, |row| {
         let (line, mean) = rows[row];
         let ratios = std::iter::once(mean)
             .chain(SHARES.map(|share| ratio(line, share)))
             .map(|ratio| format_percent(plotted.frame.y(ratio)));
-        let name: String =
-            if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
+        let name = if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
         let name =
             Cell::coloured(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, colours[row]);
         std::iter::once(name).chain(ratios.map(Cell::from)).collect()

@@ -2,7 +2,7 @@
 
 use egui::{Align, Layout, Ui};
 
-use super::plotted::{Line, Plotted};
+use super::plotted::Plotted;
 use super::policy_ranking::PolicyRanking;
 use super::{ranking, summary};
 use crate::app::context::{Command, ViewContext};
@@ -33,13 +33,16 @@ pub(super) fn show(
     policy_ranking: &mut PolicyRanking,
     picked: &mut Option<usize>,
 ) {
-    let line: Option<&Line<'_>> = plotted.and_then(Plotted::selected);
-    let warnings: usize = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
-    let has_standings = context.session.traces().nth(1).is_some();
-    if *page == Page::PolicyRanking && !has_standings {
+    let line = plotted.and_then(Plotted::selected);
+    let warnings = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
+    let has_several_traces = context.session.traces().nth(1).is_some();
+    if *page == Page::PolicyRanking && !has_several_traces {
         *page = Page::Ranking;
     }
-    let shown: Page = if context.session.view.shows_stages { Page::Stages } else { *page };
+    let shown = if context.session.view.shows_stages { Page::Stages } else { *page };
+    if shown == Page::PolicyRanking {
+        policy_ranking.update(context);
+    }
     ui.horizontal(|ui| {
         let pages = [
             (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
@@ -48,7 +51,7 @@ pub(super) fn show(
             (Page::PolicyRanking, "All traces", "The policies ranked over every open trace"),
             (Page::Source, "Summary", "What the file holds, and how it was read"),
         ];
-        let pages = pages.into_iter().filter(|(page, ..)| has_standings || *page != Page::PolicyRanking);
+        let pages = pages.into_iter().filter(|(page, ..)| has_several_traces || *page != Page::PolicyRanking);
         if let Some(chosen) = segmented_among(ui, shown, pages) {
             *page = if chosen == Page::Stages { *page } else { chosen };
             context.look(move |view| view.shows_stages = chosen == Page::Stages);
@@ -97,7 +100,7 @@ fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: 
         let count = found.candidates.iter().filter(|candidate| candidate.dropped_by == Some(filter)).count();
         (count > 0).then(|| format!("{count} {}", filter.title().to_lowercase()))
     });
-    let dropped: String = Some(dropped.collect::<Vec<String>>().join(", "))
+    let dropped = Some(dropped.collect::<Vec<String>>().join(", "))
         .filter(|list| !list.is_empty())
         .map_or_else(String::new, |list| format!("   (dropped: {list})"));
     let counts = [
@@ -113,39 +116,38 @@ fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: 
         Column::text("Fate", "What became of it", 1.4),
         Column::text("Why", "The stage that decided", 4.0),
     ];
-    let selected: Option<usize> = found.candidates.iter().position(|candidate| Some(candidate.row) == *picked);
+    let selected = found.candidates.iter().position(|candidate| Some(candidate.row) == *picked);
     let colours = palette(ui);
-    let clicked: Option<usize> =
-        Table { name: "stages", columns: &columns, rows: found.candidates.len(), selected, sort: None }.show(
-            ui,
-            |index| {
-                let candidate = found.candidates[index];
-                let size = |row: usize| curve.unit().format(curve.sizes()[row]);
-                let (fate, why): (Cell, String) = match candidate.dropped_by {
-                    Some(filter) => {
-                        (Cell::coloured(format!("× {}", filter.title()), colours.error), filter.help().to_owned())
-                    }
-                    None if candidate.settled != candidate.row => (
-                        Cell::coloured("● Knee", colours.good),
-                        format!("Settled on the floor of its cliff, at {}", size(candidate.settled)),
-                    ),
-                    None => (Cell::coloured("● Knee", colours.good), "Passed every filter".to_owned()),
-                };
-                vec![
-                    size(candidate.row).into(),
-                    format_percent(frame.y(curve.miss_ratios()[candidate.row])).into(),
-                    fate,
-                    Cell::coloured(why, colours.weak),
-                ]
-            },
-        );
+    let clicked = Table { name: "stages", columns: &columns, rows: found.candidates.len(), selected, sort: None }.show(
+        ui,
+        |index| {
+            let candidate = found.candidates[index];
+            let size = |row: usize| curve.unit().format(curve.sizes()[row]);
+            let (fate, why) = match candidate.dropped_by {
+                Some(filter) => {
+                    (Cell::coloured(format!("× {}", filter.title()), colours.error), filter.help().to_owned())
+                }
+                None if candidate.settled != candidate.row => (
+                    Cell::coloured("● Knee", colours.good),
+                    format!("Settled on the floor of its cliff, at {}", size(candidate.settled)),
+                ),
+                None => (Cell::coloured("● Knee", colours.good), "Passed every filter".to_owned()),
+            };
+            vec![
+                size(candidate.row).into(),
+                format_percent(frame.y(curve.miss_ratios()[candidate.row])).into(),
+                fate,
+                Cell::coloured(why, colours.weak),
+            ]
+        },
+    );
     *picked = clicked.map(|index| found.candidates[index].row).or(*picked);
 }
 
 /// The selected curve's knees in full precision, for every method on screen.
 pub(super) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delimiter) -> Option<String> {
-    let plotted: Plotted<'_> = Plotted::new(context)?;
-    let line: &Line<'_> = plotted.selected()?;
+    let plotted = Plotted::new(context)?;
+    let line = plotted.selected()?;
     let curve = &line.data.curve;
     let mut rows: Vec<Vec<String>> = Vec::new();
     for (method, found) in &line.knees {
@@ -161,6 +163,6 @@ pub(super) fn knees_text(context: &mut ViewContext<'_>, delimiter: Delimiter) ->
         }));
     }
     let per_size = format!("gain_per_{}", per_size_title(curve.unit()).to_lowercase());
-    let ratio: &str = if plotted.frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
+    let ratio = if plotted.frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
     Some(csv_text(delimiter, &["size", ratio, "gain", &per_size, "rank", "unit", "method", "curve"], rows))
 }

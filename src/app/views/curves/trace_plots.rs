@@ -8,7 +8,7 @@ use crate::trace::Summary;
 /// Those that have something to show.
 pub(super) fn diagrams(summary: &Summary) -> Vec<Diagram> {
     let layer = |name: &str, mark: Mark, points: &[[f64; 2]]| vec![Layer::new(name, mark, 0, points.iter().copied())];
-    let (unit, name): (f64, &str) = time_unit(summary.rates.last().map_or(0.0, |[seconds, _]| *seconds));
+    let (unit, name) = time_unit(summary.rates.last().map_or(0.0, |[seconds, _]| *seconds));
     let rates: Vec<[f64; 2]> = summary.rates.iter().map(|&[seconds, rate]| [seconds / unit, rate]).collect();
     let doubling = Mark::Bars([0.08, 0.92].map(|share| share * 2f64.log10()));
     let all = [

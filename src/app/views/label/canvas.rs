@@ -1,15 +1,13 @@
 //! The plot on which labels are placed, moved and removed.
 
-use egui::{
-    Align, Align2, CursorIcon, Layout, PointerButton, Pos2, Rect, RichText, Shape, Stroke, StrokeKind, Ui, Vec2, pos2,
-    vec2,
-};
+use egui::{Align, Align2, CursorIcon, Layout, PointerButton, Pos2, Rect, RichText, StrokeKind, Ui, Vec2, vec2};
 
-use super::{Click, Comparison, LabelView, Sheet, queue};
+use super::{Click, LabelView, Sheet, queue};
 use crate::app::context::{Command, ViewContext};
-use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Axes, Canvas, Chart, cross, marker, segmented, title};
+use crate::app::theme::{palette, small_font};
+use crate::app::widgets::{Canvas, segmented, title};
 use crate::base::units::format_percent;
+use crate::figure::{Item, LabelPlot, Plot, Series, Verdicts};
 use crate::session::Gesture;
 
 const LABEL_REACH: f32 = 11.0;
@@ -20,18 +18,14 @@ const MAGNIFICATION: f32 = 8.0;
 impl LabelView {
     pub(super) fn canvas(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
         self.toolbar(ui, context, sheet);
-        let canvas = Chart {
-            name: "Curve to label",
-            bounds: sheet.bounds,
-            axes: Axes::of_curves(sheet.frame, sheet.bounds, ui.available_size()),
-        }
-        .show(ui);
-        let points: Vec<(usize, Pos2)> = self.draw(ui, context, sheet, &canvas);
-        let aim: Option<f64> = canvas
+        let plot = self.label_plot(context, sheet).plot();
+        let canvas = Canvas::axes(ui, &plot);
+        self.draw(ui, sheet, &canvas, &plot.items);
+        let aim = canvas
             .response
             .hover_pos()
             .or(canvas.response.interact_pointer_pos())
-            .map(|pointer| aimed_at(ui, context, sheet, &canvas, &points, pointer));
+            .map(|pointer| aimed_at(ui, context, sheet, &canvas, pointer));
         self.follow_mouse(ui, context, sheet, &canvas, aim);
         if let Some(bounds) = canvas.navigate(ui, !self.cursor_state.is_dragging) {
             self.cursor_state.bounds = bounds;
@@ -41,8 +35,8 @@ impl LabelView {
             .input(|input| input.pointer.time_since_last_movement() < 1.5 || self.cursor_state.cursor.is_none())
             && !self.cursor_state.is_dragging;
         let Some(size) = aim.filter(|_| is_mouse_last).or(self.cursor_state.cursor) else { return };
-        let [_, ratio]: [f64; 2] = sheet.point(size);
-        let at: Pos2 = canvas.screen(sheet.point(size));
+        let [_, ratio] = sheet.point(size);
+        let at = canvas.screen(sheet.point(size));
         canvas.painter.circle_stroke(at, 4.5, (1.5, palette(ui).strong));
         canvas.card(
             ui,
@@ -50,7 +44,7 @@ impl LabelView {
             &[(format!("{}   {}", sheet.curve.unit().format(size), format_percent(ratio)), palette(ui).text)],
         );
         if self.has_magnifier {
-            self.magnify(ui, context, sheet, &canvas, at);
+            self.magnify(ui, sheet, &canvas, plot, at);
         }
     }
 
@@ -71,41 +65,43 @@ impl LabelView {
         });
     }
 
-    /// Returns the points of the curve that were drawn.
-    fn draw(&self, ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas) -> Vec<(usize, Pos2)> {
-        let colours = palette(ui);
-        let painter = &canvas.painter;
-        let at = |size: f64| canvas.screen(sheet.point(size));
-        for &size in sheet.comparison.iter().flat_map(|comparison| &comparison.labels) {
-            let reach: f64 = context.session.document().tolerance.on(sheet.curve);
-            let [left, right] = [size - reach, size + reach].map(|edge| at(edge).x);
-            painter.rect_filled(
-                Rect::from_x_y_ranges(left..=right, canvas.rect().y_range()),
-                0.0,
-                colours.label.gamma_multiply(0.11),
-            );
+    pub(super) fn label_plot<'a>(&self, context: &ViewContext<'a>, sheet: &'a Sheet<'a>) -> LabelPlot<'a> {
+        let document = context.session.document();
+        let data = &sheet.open.entry.data;
+        let title = sheet.open.title();
+        let name = sheet.open.provenance().series_name(&title, sheet.frame);
+        let others = document.labels.annotations(data.fingerprint).filter(|(name, _)| Some(*name) != sheet.annotator);
+        LabelPlot {
+            frame: sheet.frame,
+            bounds: sheet.bounds,
+            series: Series { title, ..Series::new(name, &data.curve, &data.outline, 0) },
+            labels: self.shown_labels(sheet),
+            others: others.map(|(name, annotation)| (name.0.as_str(), annotation.sizes())).collect(),
+            verdicts: sheet.comparison.as_ref().map(|comparison| Verdicts {
+                method: comparison.method,
+                knees: &comparison.knees.knees,
+                labels: &comparison.labels,
+                matching: &comparison.matching,
+                tolerance: document.tolerance.on(sheet.curve),
+            }),
         }
+    }
+
+    /// With the click that is about to become one.
+    fn shown_labels(&self, sheet: &Sheet<'_>) -> Vec<f64> {
+        sheet.own.sizes().into_iter().chain(self.cursor_state.click.as_ref().map(|click| click.size)).collect()
+    }
+
+    /// The cursor, and the plot's items over it.
+    fn draw(&self, ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, items: &[Item<'_>]) {
         if let Some(size) = self.cursor_state.cursor {
-            painter.vline(at(size).x, canvas.rect().y_range(), (1.0, colours.weak));
-        }
-        let points: Vec<(usize, Pos2)> = canvas.trace(sheet.frame, &sheet.open.entry.data);
-        canvas.line(points.iter().map(|&(_, at)| at), theme::series(ui, 0), 2.0);
-        canvas.dots(
-            points.iter().filter(|_| points.len() as f32 * 9.0 < canvas.rect().width()).map(|&(_, at)| at),
-            2.4,
-            theme::series(ui, 0).0,
-        );
-        if let Some(comparison) = &sheet.comparison {
-            others(ui, context, sheet, canvas);
-            verdicts(ui, sheet, canvas, comparison);
-        }
-        for size in sheet.own.sizes().into_iter().chain(self.cursor_state.click.as_ref().map(|click| click.size)) {
-            if self.cursor_state.cursor == Some(size) {
-                painter.circle_filled(at(size), 12.0, colours.label.gamma_multiply(0.3));
+            let at = canvas.screen(sheet.point(size));
+            canvas.painter.vline(at.x, canvas.rect().y_range(), (1.0, palette(ui).weak));
+            if self.shown_labels(sheet).contains(&size) {
+                canvas.painter.circle_filled(at, 12.0, palette(ui).label.gamma_multiply(0.3));
             }
-            painter.circle(at(size), 5.5, colours.label, (1.5, colours.canvas));
         }
-        points
+        canvas.draw(ui, items);
     }
 
     fn follow_mouse(
@@ -117,15 +113,14 @@ impl LabelView {
         aim: Option<f64>,
     ) {
         let response = &canvas.response;
-        let sizes: Vec<f64> = sheet.own.sizes();
+        let sizes = sheet.own.sizes();
         let label_at = |pointer: Option<Pos2>| {
-            Canvas::pick(pointer?, sizes.iter().map(|&size| canvas.screen(sheet.point(size))), LABEL_REACH)
-                .map(|index| sizes[index])
+            Canvas::nearest(pointer?, sizes.iter().map(|&size| (size, canvas.screen(sheet.point(size)))), LABEL_REACH)
         };
         let (now, origin, is_pressed) =
             ui.input(|input| (input.time, input.pointer.press_origin(), input.pointer.primary_down()));
-        let hovered: Option<f64> = label_at(response.hover_pos());
-        let wait: f64 = ui.ctx().options(|options| options.input_options.max_double_click_delay);
+        let hovered = label_at(response.hover_pos());
+        let wait = ui.ctx().options(|options| options.input_options.max_double_click_delay);
         if response.hovered() {
             ui.ctx().set_cursor_icon(if hovered.is_some() { CursorIcon::Grab } else { CursorIcon::Crosshair });
         }
@@ -165,7 +160,7 @@ impl LabelView {
         }
     }
 
-    fn magnify(&self, ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas, centre: Pos2) {
+    fn magnify(&self, ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, mut plot: Plot<'_>, centre: Pos2) {
         let corner = |align: Align2| align.align_size_within_rect(MAGNIFIER, canvas.rect().shrink2(vec2(8.0, 52.0)));
         let rect = if corner(Align2::RIGHT_TOP).expand(30.0).contains(centre) {
             corner(Align2::LEFT_BOTTOM)
@@ -181,7 +176,9 @@ impl LabelView {
             rect,
             [canvas.place(seen.left_bottom()), canvas.place(seen.right_top())],
         );
-        self.draw(ui, context, sheet, &inset);
+        // The other annotators' rows would fill so small a view.
+        plot.items.retain(|item| !matches!(item, Item::Pins { .. }));
+        self.draw(ui, sheet, &inset, &plot.items);
         inset.painter.circle_stroke(rect.center(), 4.5, (1.5, palette(ui).strong));
         inset.painter.text(
             rect.right_top() + vec2(-8.0, 6.0),
@@ -194,75 +191,17 @@ impl LabelView {
 }
 
 /// The size that a click would label: the nearest point, so that a cliff can be hit from the side.
-fn aimed_at(
-    ui: &Ui,
-    context: &mut ViewContext<'_>,
-    sheet: &Sheet<'_>,
-    canvas: &Canvas,
-    points: &[(usize, Pos2)],
-    pointer: Pos2,
-) -> f64 {
-    let x: f64 = canvas.place(canvas.rect().clamp(pointer))[0];
-    let near = || Canvas::pick(pointer, points.iter().map(|&(_, at)| at), CURVE_REACH).map(|index| points[index].0);
-    let floor: Option<f64> = ui.input(|input| input.modifiers.shift).then(|| sheet.floor_near(context, x)).flatten();
+fn aimed_at(ui: &Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas, pointer: Pos2) -> f64 {
+    let x = canvas.place(canvas.rect().clamp(pointer))[0];
+    let near = || {
+        Canvas::nearest(
+            pointer,
+            canvas.rows_near(sheet.frame, &sheet.open.entry.data, pointer, CURVE_REACH),
+            CURVE_REACH,
+        )
+    };
+    let floor = ui.input(|input| input.modifiers.shift).then(|| sheet.floor_near(context, x)).flatten();
     floor.unwrap_or_else(|| {
         sheet.curve.sizes()[near().unwrap_or_else(|| sheet.curve.nearest_row(sheet.frame.size_at(sheet.curve, x)))]
     })
-}
-
-/// Other annotators' labels, each on a line of its own along the top of the plot.
-fn others(ui: &Ui, context: &ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas) {
-    let annotations = context
-        .session
-        .document()
-        .labels
-        .annotations(sheet.open.entry.data.fingerprint)
-        .filter(|(name, _)| Some(*name) != sheet.annotator);
-    for ((name, annotation), index) in annotations.zip(0u8..8).filter(|_| canvas.rect().width() > MAGNIFIER.x) {
-        let y = canvas.rect().top() + 10.0 + 15.0 * f32::from(index);
-        let colour = theme::series(ui, [3, 6, 4, 5][usize::from(index) % 4]).0;
-        canvas.painter.text(pos2(canvas.rect().right() - 4.0, y), Align2::RIGHT_CENTER, &name.0, small_font(), colour);
-        for at in annotation.sizes().into_iter().map(|size| canvas.screen(sheet.point(size))) {
-            canvas.painter.vline(at.x, y..=at.y.max(y), (1.0, colour.gamma_multiply(0.4)));
-            canvas.painter.add(Shape::convex_polygon(
-                vec![pos2(at.x - 4.5, y - 4.0), pos2(at.x + 4.5, y - 4.0), pos2(at.x, y + 4.5)],
-                colour,
-                Stroke::NONE,
-            ));
-        }
-    }
-}
-
-/// Hits, false alarms and misses differ in shape and in word, not in colour alone.
-fn verdicts(ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, comparison: &Comparison) {
-    let colours = palette(ui);
-    let painter = &canvas.painter;
-    // Below the knee, since the cursor's readout stands above it.
-    let caption = |at: Pos2, text: &str, colour| {
-        let (side, align) =
-            if at.x + 80.0 < canvas.rect().right() { (10.0, Align2::LEFT_TOP) } else { (-10.0, Align2::RIGHT_TOP) };
-        painter.text(at + vec2(side, 7.0), align, text, small_font(), colour)
-    };
-    for (index, knee) in comparison.knees.knees.iter().enumerate().take(300) {
-        let at: Pos2 = canvas.screen(sheet.point(knee.size));
-        if comparison.matching.is_hit(index) {
-            marker(painter, at, comparison.method, 9.5, None, Stroke::new(2.0, colours.good));
-            caption(at, "hit", colours.good);
-        } else {
-            cross(painter, at, 6.0, Stroke::new(2.2, colours.error));
-            caption(at, "false alarm", colours.error);
-        }
-    }
-    for (&size, _) in
-        comparison.labels.iter().zip(&comparison.matching.knee_of_label).filter(|(_, knee)| knee.is_none())
-    {
-        let at: Pos2 = canvas.screen(sheet.point(size));
-        painter.rect_stroke(
-            Rect::from_center_size(at, Vec2::splat(18.0)),
-            1.0,
-            (2.0, colours.warning),
-            StrokeKind::Middle,
-        );
-        painter.text(at + vec2(-12.0, 9.0), Align2::RIGHT_TOP, "miss", small_font(), colours.warning);
-    }
 }

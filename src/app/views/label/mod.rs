@@ -11,10 +11,10 @@ use egui::{CentralPanel, Ui};
 
 use crate::app::context::{Command, Handover, LabelCommand, PlotCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{Bounds, empty_state, frame_of, primary};
+use crate::app::widgets::{empty_state, frame_of, primary};
 use crate::base::units::{counted, format_score};
 use crate::curve::{Curve, Fingerprint};
-use crate::figure::{Figure, Frame, Series, curve_figure, curves_table};
+use crate::figure::{Bounds, Figure, Frame};
 use crate::knee::{Knees, Method};
 use crate::label::{Annotation, Annotator, Confusion, Label, Matching, Origin};
 use crate::session::{Gesture, OpenCurve, ViewState};
@@ -110,13 +110,8 @@ impl Sheet<'_> {
         }
     }
 
-    /// Labels that were imported need not lie on a point of the curve.
     fn point(&self, size: f64) -> [f64; 2] {
-        let [x, y] = self.frame.point(self.curve, self.curve.nearest_row(size));
-        [
-            Some(self.frame.x(self.curve, size)).filter(|x| x.is_finite()).unwrap_or(x),
-            self.curve.miss_ratio_at(size).map_or(y, |ratio| self.frame.y(ratio)),
-        ]
+        self.frame.point_at(self.curve, size)
     }
 
     /// The floor of the cliff nearest to `x`, or `None` if the curve has no cliff.
@@ -242,19 +237,9 @@ impl View for LabelView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let sheet: Sheet<'_> = self.sheet(context)?;
-        let data = &sheet.open.entry.data;
-        let labels: Vec<f64> =
-            sheet.comparison.as_ref().map_or_else(|| sheet.own.sizes(), |comparison| comparison.labels.clone());
-        let series = Series {
-            knees: sheet.comparison.iter().map(|comparison| (comparison.method, comparison.knees.rows())).collect(),
-            labels: labels.into_iter().map(|size| sheet.point(size)).collect(),
-            ..Series::plain(sheet.open.title(), sheet.curve, &data.outline, 0)
-        };
-        Some(
-            curve_figure(sheet.frame, Some(sheet.bounds), &[series])
-                .with_note(&sheet.comparison.as_ref().map(Comparison::summary).unwrap_or_default())
-                .with_data(curves_table(vec![(sheet.open.title(), data.curve.clone())])),
-        )
+        let mut plot = self.label_plot(context, &sheet).plot();
+        plot.notes.extend(sheet.comparison.as_ref().map(Comparison::summary));
+        Some(plot.figure())
     }
 
     fn has_plot_keys(&self) -> bool {

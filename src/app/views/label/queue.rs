@@ -7,6 +7,7 @@ use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{body_font, palette, small_font};
 use crate::app::widgets::{Canvas, frame_of, heading, paint_text, segmented_among};
 use crate::base::units::counted;
+use crate::figure::{Colour, Dots, Item, Pen};
 use crate::label::{Annotation, Status};
 use crate::session::{Freshness, OpenCurve};
 
@@ -125,7 +126,8 @@ fn row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, is_selec
     let frame = frame_of(context.session, data);
     let canvas =
         Canvas::inset(ui, response.clone(), thumbnail.shrink(2.0), frame.fit([(data.curve.as_ref(), &data.outline)]));
-    canvas.line(canvas.trace(frame, data).into_iter().map(|(_, at)| at), (colours.accent, false), 1.1);
+    let pen = Pen::solid(Colour::ACCENT, 1.1);
+    canvas.draw(ui, &[Item::Curve { frame, curve: &data.curve, outline: &data.outline, pen, dots: Dots::Never }]);
     for label in annotation.iter().flat_map(|annotation| &annotation.labels) {
         ui.painter().circle_filled(
             canvas.screen(frame.point(&data.curve, data.curve.nearest_row(label.size))),

@@ -14,7 +14,7 @@ use outlook::{Outlook, Question};
 
 use crate::app::context::{Action, Command, Derived, Handover, Jobs, MemoryCommand, PathKind, View, ViewContext};
 use crate::app::theme::{canvas_frame, palette};
-use crate::app::widgets::{Sort, diagram_legend, diagram_plot, empty_state, primary, progress_bar, segmented, title};
+use crate::app::widgets::{Sort, diagram_plot, empty_state, legend, primary, progress_bar, segmented, title};
 use crate::base::error::{Result, advice};
 use crate::base::progress::Progress;
 use crate::figure::{Figure, memory_figure};
@@ -113,7 +113,7 @@ impl MemoryView {
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing = egui::vec2(12.0, 0.0);
             ui.spacing_mut().interact_size.y = 20.0;
-            diagram_legend(ui, diagram);
+            legend(ui, &diagram.plot());
         });
         diagram_plot(ui, context, diagram);
     }

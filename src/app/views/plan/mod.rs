@@ -194,6 +194,7 @@ impl View for PlanView {
     }
 
     fn figure(&mut self, _: &mut ViewContext<'_>) -> Option<Figure> {
-        Some(self.drawn.value()?.picture.figure())
+        let drawn = self.drawn.value()?;
+        Some(drawn.picture.plot(&drawn.truth, self.shows_gain).figure())
     }
 }

@@ -6,11 +6,10 @@ use egui::Ui;
 
 use super::Drawn;
 use crate::app::context::ViewContext;
-use crate::app::widgets::{choose_among, diagram_legend, diagram_plot, heading, note, primary, slider};
+use crate::app::widgets::{choose_among, diagram_plot, heading, legend, note, primary, slider};
 use crate::base::named::Named;
 use crate::curve::Fingerprint;
-use crate::figure::{Diagram, Layer, Mark, Scale};
-use crate::knee::Method;
+use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale};
 use crate::plan::{Comparison, Family, Truth};
 use crate::session::{CurveData, CurveId, PlanSubject};
 
@@ -143,9 +142,9 @@ pub(super) fn errors(ui: &mut Ui, context: &mut ViewContext<'_>, comparison: Opt
         return drop(note(ui, "The comparison with equal spacing appears here."));
     };
     let series = [
-        ("IRIS", &comparison.iris, Method::Bend),
-        ("Equal spacing", &comparison.single_stage, Method::Curvature),
-        ("Equal spacing in stages", &comparison.multi_stage, Method::Dfdt),
+        ("IRIS", &comparison.iris, MarkerShape::Circle),
+        ("Equal spacing", &comparison.single_stage, MarkerShape::Square),
+        ("Equal spacing in stages", &comparison.multi_stage, MarkerShape::TriangleUp),
     ];
     let layers = series.into_iter().enumerate().map(|(index, (name, errors, shape))| {
         let reduction: Option<f64> = comparison.error_reduction(errors).filter(|_| index > 0);
@@ -162,7 +161,7 @@ pub(super) fn errors(ui: &mut Ui, context: &mut ViewContext<'_>, comparison: Opt
         Diagram::new("Error by budget plot", ("Experiments", Scale::Linear), ("Error (AAE, %)", Scale::Log), layers);
     ui.horizontal(|ui| {
         heading(ui, "Error by budget");
-        diagram_legend(ui, &diagram);
+        legend(ui, &diagram.plot());
         note(ui, "An ER of 1 is half the error.");
     });
     diagram_plot(ui, context, &diagram);

@@ -14,7 +14,7 @@ use crate::app::widgets::{Sort, empty_state, failed_job, primary, progress_bar};
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::figure::{Figure, box_figure};
+use crate::figure::{BoxPlot, Figure};
 use crate::knee::{KneeOptions, Method};
 use crate::label::{Agreement, Case, Confusion, Spread, Tuned, score_all};
 use crate::session::{CurveId, Session, Tab, ViewState};
@@ -151,10 +151,9 @@ impl View for ScoreView {
     }
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        let boxes: Vec<(Method, Spread)> =
-            self.scored()?.methods.iter().map(|scored| (scored.method, scored.mcc.clone())).collect();
         let table = self.table(context)?;
-        Some(box_figure(&boxes).with_data(move || table.clone()))
+        let boxes = BoxPlot { selected: None, ..self.box_plot(self.scored()?) };
+        Some(boxes.plot().with_table(move || table.clone()).figure())
     }
 
     fn table(&mut self, _: &mut ViewContext<'_>) -> Option<String> {

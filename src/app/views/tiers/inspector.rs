@@ -8,11 +8,11 @@ use crate::app::widgets::{choose, choose_among, close_button, field, heading, no
 use crate::base::named::Named;
 use crate::knee::{Method, Preset};
 use crate::mrc::CapacityUnit;
-use crate::session::{CurveId, Gesture, SourceId, TierPage};
-use crate::tiers::{Hierarchy, MAX_SELECTIONS, Selection, TierSetup};
+use crate::session::{CurveId, Gesture, TierPage};
+use crate::tiers::{Hierarchy, MAX_SELECTIONS, Selection};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
-    let mut setup: TierSetup = study.setup.clone();
+    let mut setup = study.setup.clone();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         trace(ui, context, study);
         if page == TierPage::Cost {
@@ -52,7 +52,7 @@ fn trace(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
             }
         });
     });
-    let mut id: SourceId = study.source.id;
+    let mut id = study.source.id;
     let name = |source: &crate::session::Source| {
         format!("{}{}", source.name, if source.is_synthetic() { " (synthetic)" } else { "" })
     };
@@ -99,7 +99,7 @@ fn selections(ui: &mut Ui, selections: &mut Vec<Selection>) {
     let has_iris =
         |selections: &[Selection]| selections.iter().any(|selection| matches!(selection, Selection::Iris(_)));
     let mut removed: Option<usize> = None;
-    let had_iris: bool = has_iris(selections);
+    let had_iris = has_iris(selections);
     for (index, selection) in selections.iter_mut().enumerate() {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -3,6 +3,7 @@
 mod cost;
 mod heat_map;
 mod inspector;
+mod panes;
 mod points;
 mod prices;
 mod study;
@@ -14,11 +15,11 @@ use std::collections::BTreeSet;
 use egui::{Align, CentralPanel, Layout, Ui};
 use study::Study;
 
-use crate::app::context::{Action, Command, PathKind, PlotCommand, TierRequest, TiersCommand, View, ViewContext};
+use crate::app::context::{Action, Command, PathKind, PlotCommand, TiersCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{Bounds, empty_state, neighbour_index, note, primary, progress_bar, segmented};
+use crate::app::widgets::{empty_state, neighbour_index, note, primary, progress_bar, segmented};
 use crate::base::error::ErrorKind;
-use crate::figure::{Camera, Figure, HeatMap, cost_figure, surface_figure};
+use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, surface_figure};
 use crate::session::{SourceId, TierPage, ViewState};
 use crate::tiers::{Explored, TierPoint};
 
@@ -34,6 +35,7 @@ pub(in crate::app) struct TiersView {
     /// The traces that Table I leaves out, once it has been asked for.
     table_without: BTreeSet<SourceId>,
     wants_table: bool,
+    table_cache: table_one::TableCache,
 }
 
 impl TiersView {
@@ -48,7 +50,7 @@ impl TiersView {
                 .filter(|grid| grid.tier > 0 && matches!(page, TierPage::Surface | TierPage::HeatMap))
             {
                 let steps = (grid.columns - 1) as f64;
-                let mut step: f64 = (grid.size_scale.place(grid.points[0].sizes[0] as f64) * steps).round();
+                let mut step = (grid.size_scale.place(grid.points[0].sizes[0] as f64) * steps).round();
                 ui.label(format!("Slice at L1 = {}", grid.unit.format(grid.points[0].sizes[0] as f64)));
                 if ui
                     .add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false))
@@ -84,8 +86,8 @@ impl TiersView {
                         egui::Label::new(egui::RichText::new(error.advice()).color(ui.visuals().warn_fg_color))
                             .truncate(),
                     );
-                } else if let Some(rate) = study.surface.map(|surface| surface.sample_rate).filter(|&rate| rate < 1.0) {
-                    note(ui, format!("Sampled from {} of the keys", crate::base::units::format_percent(rate)));
+                } else if let Some(text) = study.sample_note() {
+                    note(ui, text);
                 }
             });
         });
@@ -98,7 +100,7 @@ impl TiersView {
 }
 
 fn no_trace(ui: &mut Ui, context: &mut ViewContext<'_>) {
-    let headline: &str = if context.session.curves().next().is_some() {
+    let headline = if context.session.curves().next().is_some() {
         "A curve alone cannot give a second tier"
     } else {
         "Open a trace to size its tiers"
@@ -122,9 +124,9 @@ impl View for TiersView {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, context));
             return;
         };
-        let page: TierPage = context.session.view.tier_page;
-        let requests: Vec<TierRequest> =
-            if page == TierPage::Table { self.table_requests(context) } else { study.requests() };
+        let study = study.with_prices(context.jobs, &mut self.cache);
+        let page = context.session.view.tier_page;
+        let requests = if page == TierPage::Table { self.table_requests(context) } else { study.requests() };
         if context.explorer.requests() != requests {
             self.picked.take_if(|_| {
                 context.explorer.requests().first().is_none_or(|old| {
@@ -176,19 +178,20 @@ impl View for TiersView {
     }
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        let study: Study<'_> = Study::new(context, self.slice, &mut self.cache)?;
-        let figure = match (context.session.view.tier_page, study.grid.as_deref()?) {
-            (TierPage::Cost, _) => study
-                .cost_model
-                .as_deref()
-                .map(|cost_model| cost_figure(cost_model, prices::questions(&study, cost_model)))?,
-            (TierPage::HeatMap, grid) => HeatMap::new(grid).figure(study.focused(self.focus)),
-            (_, grid) => {
-                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
-                surface_figure(grid, context.session.view.camera, &selections, study.baseline)
+        let study = Study::new(context, self.slice, &mut self.cache)?;
+        let grid = study.grid.as_ref()?;
+        Some(match context.session.view.tier_page {
+            TierPage::Cost => {
+                let mut plot = CostPlot::new(&study.current_pricing(&self.cache)?).plot(self.cost_bounds);
+                plot.notes.extend(study.notes());
+                plot.figure()
             }
-        };
-        Some(figure.with_note(&study.note()))
+            TierPage::HeatMap => HeatMap::new(grid).figure(study.focused(self.focus), study.baseline, study.notes()),
+            TierPage::Surface | TierPage::Table => {
+                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
+                surface_figure(grid, context.session.view.camera, &selections, study.baseline, study.notes())
+            }
+        })
     }
 
     /// Table I, or the points of every selection.
@@ -196,7 +199,8 @@ impl View for TiersView {
         if context.session.view.tier_page == TierPage::Table {
             Some(self.table_one_text(context))
         } else {
-            Some(points::text(&Study::new(context, self.slice, &mut self.cache)?))
+            let study = Study::new(context, self.slice, &mut self.cache)?;
+            Some(points::text(&study, study.current_pricing(&self.cache).as_deref()))
         }
     }
 
@@ -225,7 +229,7 @@ impl View for TiersView {
                 else {
                     return;
                 };
-                let here: Option<usize> = explored.points.iter().position(|&point| Some(point) == self.picked);
+                let here = explored.points.iter().position(|&point| Some(point) == self.picked);
                 let next = neighbour_index(explored.points.len(), here, command == PlotCommand::NextMark);
                 next.into_iter().for_each(|index| self.pick(explored.points[index]));
             }

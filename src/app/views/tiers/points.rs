@@ -2,17 +2,16 @@
 
 use egui::{Ui, vec2};
 
-use super::{Study, TiersView, prices};
+use super::{Study, TiersView};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, diagram_plot, heading, note};
 use crate::base::units::format_percent;
 use crate::curve::SizeAxis;
-use crate::figure::{Diagram, Layer, Mark, Scale};
-use crate::knee::Method;
+use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale};
 use crate::session::TierPage;
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{CostModel, Grid, TierPoint, format_latency, format_money};
+use crate::tiers::{Grid, Pricing, TierPoint, format_latency, format_money};
 
 const TIER_NAMES: [&str; 3] = ["L1", "L2", "L3"];
 
@@ -31,20 +30,16 @@ impl TiersView {
 
     fn point_table(&mut self, ui: &mut Ui, study: &Study<'_>, page: TierPage) {
         ui.set_min_width(ui.available_width());
-        let (Some(surface), focused) = (study.surface, study.focused(self.focus)) else { return };
-        let cost_model = study.cost_model.as_deref();
-        let points: Vec<TierPoint> = match (cost_model.filter(|_| page == TierPage::Cost), focused) {
-            (Some(cost_model), _) => {
-                let (budget, target): (f64, f64) = prices::questions(study, cost_model);
-                let answers = [Some(cost_model.for_budget(budget).0), cost_model.for_target(target).0];
-                cost_model.shortlist(
-                    &answers.iter().flatten().map(|config| config.point).chain(self.picked).collect::<Vec<TierPoint>>(),
-                )
-            }
+        let Some(surface) = study.surface else { return };
+        let focused = study.focused(self.focus);
+        let cost_model = study.pricing.as_ref().map(|pricing| &pricing.cost_model);
+        let advice = study.pricing.as_ref().filter(|_| page == TierPage::Cost);
+        let points = match (advice, focused) {
+            (Some(pricing), _) => pricing.shortlist(self.picked),
             (None, Some(explored)) => explored.points.clone(),
             (None, None) => return drop(note(ui, "The points of a selection appear here.")),
         };
-        let focused = focused.filter(|_| page != TierPage::Cost || cost_model.is_none());
+        let focused = focused.filter(|_| advice.is_none());
         heading(
             ui,
             &focused.map_or_else(
@@ -52,7 +47,7 @@ impl TiersView {
                 |explored| format!("Points of {}", explored.selection.title()),
             ),
         );
-        let tiers: usize = study.setup.hierarchy.tiers();
+        let tiers = study.setup.hierarchy.tiers();
         let mut columns: Vec<Column<'_>> =
             TIER_NAMES[..tiers].iter().map(|name| Column::number(name, "The size of this tier")).collect();
         columns.push(Column::number("Miss ratio", "The share of requests that miss every tier"));
@@ -69,33 +64,30 @@ impl TiersView {
                 1.25,
             )
         }));
-        let for_budget = |cost_model: &CostModel| cost_model.for_budget(prices::questions(study, cost_model).0).0.point;
-        let shown: Option<TierPoint> =
-            self.picked.or_else(|| cost_model.filter(|_| page == TierPage::Cost).map(for_budget));
+        let shown = self.picked.or_else(|| Some(advice?.for_budget.config?.point));
         let colours = palette(ui);
         let selected = points.iter().position(|&point| Some(point) == shown);
-        let name: &str = if focused.is_some() { "tier points" } else { "offers" };
-        let clicked: Option<usize> =
-            Table { name, columns: &columns, rows: points.len(), selected, sort: None }.show(ui, |row| {
-                let point = points[row];
-                let config = cost_model.map(|cost_model| cost_model.price(points[row]));
-                let sizes = point.sizes[..tiers]
-                    .iter()
-                    .map(|&size| if size == 0 { "none".to_owned() } else { surface.unit.format(size as f64) });
-                let texts = sizes.chain([format_percent(point.miss_ratio())]).chain(
-                    config
-                        .into_iter()
-                        .flat_map(|config| [format_money(config.dollars), format_latency(config.latency_micros)]),
-                );
-                let front = focused.map(|explored| {
-                    if explored.is_on_front(row) {
-                        Cell::coloured("● unbeaten", colours.label)
-                    } else {
-                        Cell::coloured("○ beaten", colours.weak)
-                    }
-                });
-                texts.map(Cell::from).chain(front).collect()
+        let name = if focused.is_some() { "tier points" } else { "priced configurations" };
+        let clicked = Table { name, columns: &columns, rows: points.len(), selected, sort: None }.show(ui, |row| {
+            let point = points[row];
+            let config = cost_model.map(|cost_model| cost_model.price(point));
+            let sizes = point.sizes[..tiers]
+                .iter()
+                .map(|&size| if size == 0 { "none".to_owned() } else { surface.unit.format(size as f64) });
+            let texts = sizes.chain([format_percent(point.miss_ratio())]).chain(
+                config
+                    .into_iter()
+                    .flat_map(|config| [format_money(config.dollars), format_latency(config.latency_micros)]),
+            );
+            let front = focused.map(|explored| {
+                if explored.is_on_front(row) {
+                    Cell::coloured("● unbeaten", colours.label)
+                } else {
+                    Cell::coloured("○ beaten", colours.weak)
+                }
             });
+            texts.map(Cell::from).chain(front).collect()
+        });
         clicked.into_iter().for_each(|row| self.pick(points[row]));
     }
 
@@ -104,9 +96,9 @@ impl TiersView {
         let upper = TIER_NAMES[grid.tier];
         let lower = TIER_NAMES[grid.tier + 1];
         let size = row[0].sizes[grid.tier];
-        let about: &str = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
+        let about = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
         heading(ui, &format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
-        let bytes: f64 = grid.unit.bytes_each().unwrap_or(1.0);
+        let bytes = grid.unit.bytes_each().unwrap_or(1.0);
         let place = |point: TierPoint| [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()];
         let has_place = |point: &&TierPoint| grid.size_scale.axis == SizeAxis::Linear || point.sizes[grid.tier + 1] > 0;
         let layers = vec![
@@ -116,7 +108,12 @@ impl TiersView {
                 0,
                 row.iter().filter(has_place).copied().map(place),
             ),
-            Layer::new("", Mark::Points(Method::Bend), 1, self.picked.filter(|point| has_place(&point)).map(place)),
+            Layer::new(
+                "",
+                Mark::Points(MarkerShape::Circle),
+                1,
+                self.picked.filter(|point| has_place(&point)).map(place),
+            ),
         ];
         let across = (&*grid.size_title(1), Scale::Size(grid.size_scale.axis, grid.unit));
         diagram_plot(
@@ -127,11 +124,12 @@ impl TiersView {
     }
 }
 
-pub(super) fn text(study: &Study<'_>) -> String {
-    let tiers: usize = study.setup.hierarchy.tiers();
+/// The points of every selection, as CSV.
+pub(super) fn text(study: &Study<'_>, pricing: Option<&Pricing>) -> String {
+    let tiers = study.setup.hierarchy.tiers();
     let rows = study.selections.iter().flatten().flat_map(|explored| {
         explored.points.iter().enumerate().map(|(index, &point)| {
-            let config = study.cost_model.as_ref().map(|cost_model| cost_model.price(point));
+            let config = pricing.map(|pricing| pricing.cost_model.price(point));
             let priced = [config.map(|config| config.dollars), config.map(|config| config.latency_micros)]
                 .map(|value| value.map(|value| value.to_string()).unwrap_or_default());
             let rest = [

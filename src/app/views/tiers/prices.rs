@@ -9,20 +9,16 @@ use crate::app::context::ViewContext;
 use crate::app::widgets::{choose_among, field, heading, note, slider};
 use crate::base::units::{TypedSize, format_bytes, format_significant};
 use crate::session::Gesture;
-use crate::tiers::{CostModel, Device, TierSetup};
-
-/// The budget and the target: the user's, or else a pair that shows something.
-pub(super) fn questions(study: &Study<'_>, cost_model: &CostModel) -> (f64, f64) {
-    let (budget, target): (f64, f64) = cost_model.suggestions();
-    (study.setup.budget_dollars.unwrap_or(budget), study.setup.target_micros.unwrap_or(target))
-}
+use crate::tiers::{Device, TierSetup};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, setup: &mut TierSetup) {
-    if let Some(cost_model) = study.cost_model.as_deref() {
-        let (budget, target) = questions(study, cost_model);
-        let dearest = cost_model.configs[cost_model.configs.len() - 1].dollars.max(1e-6);
-        let slowest = cost_model.front[0].latency_micros.max(1e-3) / 1e3;
-        let fastest: f64 = (cost_model.front[cost_model.front.len() - 1].latency_micros / 1e3).max(slowest / 1e4);
+    if let Some(pricing) = &study.pricing {
+        // The setup is ahead of the prices while a slider moves.
+        let budget = setup.budget_dollars.unwrap_or(pricing.budget_dollars);
+        let target = setup.target_micros.unwrap_or(pricing.target_micros);
+        let dearest = pricing.cost_model.dearest().dollars.max(1e-6);
+        let slowest = pricing.cost_model.front[0].latency_micros.max(1e-3) / 1e3;
+        let fastest = (pricing.cost_model.fastest().latency_micros / 1e3).max(slowest / 1e4);
         setup.budget_dollars = slider(
             ui,
             ("Budget, $", "The most that the caches may cost"),
@@ -56,7 +52,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>
 
 fn device(ui: &mut Ui, label: &str, device: &mut Device, is_bought: bool) {
     let presets = Device::presets().iter().filter(|preset| !is_bought || preset.dollars_per_gib > 0.0);
-    let mut name: String = device.name.clone();
+    let mut name = device.name.clone();
     if choose_among(
         ui,
         label,
@@ -68,7 +64,7 @@ fn device(ui: &mut Ui, label: &str, device: &mut Device, is_bought: bool) {
     }
     field(ui, "", "", |ui| {
         let mut number = |value: &mut f64, (prefix, suffix): (&str, &str), name: &str| {
-            let speed: f64 = value.max(0.01) / 100.0;
+            let speed = value.max(0.01) / 100.0;
             let drag = DragValue::new(value)
                 .range(0.0..=1e9)
                 .speed(speed)
@@ -88,7 +84,7 @@ fn device(ui: &mut Ui, label: &str, device: &mut Device, is_bought: bool) {
 }
 
 pub(super) fn object_size(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
-    let known: Option<f64> = study.setup.object_bytes.map(|bytes| bytes.get() as f64).or(study.mean_object_bytes);
+    let known = study.setup.object_bytes.map(|bytes| bytes.get() as f64).or(study.mean_object_bytes);
     let id = egui::Id::unique("object size");
     let mut text: String =
         ui.data(|data| data.get_temp(id)).unwrap_or_else(|| known.map(format_bytes).unwrap_or_default());

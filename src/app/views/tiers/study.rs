@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::app::context::{TierRequest, ViewContext};
+use crate::app::context::{Derived, Jobs, TierRequest, ViewContext};
 use crate::curve::SizeAxis;
+use crate::figure::sample_note;
 use crate::mrc::{CapacityUnit, Policy};
-use crate::session::Source;
-use crate::tiers::{CostModel, Explored, Grid, MAX_SELECTIONS, Selection, TierSetup};
+use crate::session::{Revision, Source};
+use crate::tiers::{Explored, Grid, Hierarchy, MAX_SELECTIONS, Pricing, PricingInputs, Selection, TierSetup};
 
 /// A slow surface is first drawn with this many sizes.
 const PREVIEW_SIZES: u16 = 8;
@@ -20,19 +21,32 @@ pub(super) struct Study<'a> {
     /// In the order of the setup's; `None` until it is computed.
     pub(super) selections: Vec<Option<&'a Explored>>,
     pub(super) grid: Option<Arc<Grid>>,
-    /// `None` while the size of an object is unknown.
-    pub(super) cost_model: Option<Arc<CostModel>>,
+    /// `None` until a surface has arrived.
+    pub(super) pricing_inputs: Option<PricingInputs>,
+    /// Of this trace and hierarchy, but perhaps a few frames behind the other inputs.
+    pub(super) pricing: Option<Arc<Pricing>>,
     /// The mean size of an object, if capacity counts objects and the trace gives their sizes.
     pub(super) mean_object_bytes: Option<f64>,
     pub(super) counts_objects: bool,
 }
 
-/// The grid and the market, with what they were made from.
+/// What is kept from frame to frame.
 #[derive(Default)]
 pub(super) struct StudyCache {
-    key: Option<(u64, crate::session::Revision, [usize; 2], u64, SizeAxis)>,
-    grid: Option<Arc<Grid>>,
-    cost_model: Option<Arc<CostModel>>,
+    /// The grid, with the surface and the slice that it was cut from.
+    grid: Option<(Arc<Explored>, u64, Option<Arc<Grid>>)>,
+    /// The trace and the hierarchy that `pricing` is of.
+    priced: Option<(Revision, Hierarchy)>,
+    pub(super) pricing: Derived<PricingInputs, Option<Arc<Pricing>>>,
+}
+
+impl StudyCache {
+    fn grid(&mut self, surface: &Arc<Explored>, slice: u64) -> Option<Arc<Grid>> {
+        self.grid.take_if(|(old, old_slice, _)| !Arc::ptr_eq(old, surface) || *old_slice != slice);
+        let (.., grid) =
+            self.grid.get_or_insert_with(|| (surface.clone(), slice, Grid::new(surface, slice).map(Arc::new)));
+        grid.clone()
+    }
 }
 
 impl<'a> Study<'a> {
@@ -40,66 +54,69 @@ impl<'a> Study<'a> {
         let session = context.session;
         let setup = &context.session.document().tiers;
         let (source, loaded) = session.selected_trace()?;
-        let find = |selection: &Selection| loaded.explored(&setup.hierarchy, selection);
-        let part = context
-            .explorer
-            .part
-            .as_ref()
+        let find =
+            |selection: &Selection| loaded.explored.iter().find(|explored| explored.is_of(&setup.hierarchy, selection));
+        let partial = (context.explorer.part.as_ref())
             .filter(|(revision, part)| *revision == source.revision && part.hierarchy == setup.hierarchy)
-            .map(|(_, part)| part.as_ref());
-        let rows = |surface: &&Explored| surface.points.chunk_by(|a, b| a.sizes[0] == b.sizes[0]).count();
+            .map(|(_, part)| part);
+        let rows = |surface: &&Arc<Explored>| surface.points.chunk_by(|a, b| a.sizes[0] == b.sizes[0]).count();
         let finest = |axis: SizeAxis| {
             let coarser =
                 [PREVIEW_SIZES, setup.hierarchy.baseline_sizes()].map(|count| Selection::surface(axis, count));
-            let part = part.filter(|part| part.selection.surface_axis() == Some(axis));
-            find(&setup.surface(axis)).or_else(|| coarser.iter().filter_map(find).chain(part).max_by_key(rows))
+            let partial = partial.filter(|part| part.selection.surface_axis() == Some(axis));
+            find(&setup.surface(axis)).or_else(|| coarser.iter().filter_map(find).chain(partial).max_by_key(rows))
         };
-        let axis: SizeAxis = session.view.tier_axis;
-        // Prices come from the linear surface, so that the answer does not depend on how it is drawn.
-        let surface = finest(SizeAxis::Linear);
-        let drawn = finest(axis).or_else(|| finest(SizeAxis::Linear));
-        let selections: Vec<Option<&Explored>> = setup.selections.iter().take(MAX_SELECTIONS).map(find).collect();
+        let axis = session.view.tier_axis;
+        let linear = finest(SizeAxis::Linear);
+        let drawn = finest(axis).or(linear);
+        let selections = setup.selections.iter().take(MAX_SELECTIONS).map(find);
         let (reading, summary) = loaded.trace.as_ref()?;
-        let counts_objects: bool = source.settings.mrc.unit == CapacityUnit::Objects && reading.block_size.is_none();
-        let mean_object_bytes: Option<f64> = summary.unique_bytes.map(|bytes| bytes as f64 / summary.objects as f64);
-        let key = (
-            session.edition(),
-            source.revision,
-            [surface, drawn].map(|each| each.map_or(0, |each| each.points.len())),
-            slice,
-            axis,
-        );
-        if cache.key.replace(key) != Some(key) {
-            cache.grid = drawn.and_then(|surface| Grid::new(surface, slice)).map(Arc::new);
-            let bytes_each = surface.and_then(|surface| {
-                surface.unit.bytes_each().or(setup.object_bytes.map(|bytes| bytes.get() as f64)).or(mean_object_bytes)
-            });
-            let points =
-                surface.iter().chain(selections.iter().flatten()).flat_map(|explored| explored.points_worth_pricing());
-            let exact = loaded.entries.iter().filter(|entry| entry.sample_rate == 1.0);
-            let curves = setup.hierarchy.policies.iter().enumerate().filter_map(|(depth, &policy)| {
-                Some((depth, exact.clone().find(|entry| entry.policy == Some(policy))?))
-            });
-            let points = points.chain(curves.flat_map(|(depth, entry)| {
-                surface.map(|surface| surface.points_alone(depth, &entry.data.curve)).unwrap_or_default()
-            }));
-            cache.cost_model = bytes_each.map(|bytes| {
-                Arc::new(CostModel::new(points, &setup.devices[..setup.hierarchy.tiers()], &setup.origin, bytes))
-            });
-        }
-        let baseline: Option<&Explored> = find(&Selection::Even(setup.hierarchy.baseline_sizes()));
+        let mean_object_bytes = summary.unique_bytes.map(|bytes| bytes as f64 / summary.objects as f64);
+        let exact = loaded.entries.iter().filter(|entry| entry.sample_rate == 1.0);
+        // Prices come from the linear surface, so that the answer does not depend on how it is drawn.
+        let pricing_inputs = linear.map(|surface| PricingInputs {
+            setup: setup.clone(),
+            surface: surface.clone(),
+            selections: selections.clone().flatten().cloned().collect(),
+            exact_curves: exact.filter_map(|entry| Some((entry.policy?, entry.data.curve.clone()))).collect(),
+            mean_object_bytes,
+        });
         Some(Self {
             source,
             setup,
             axis,
-            surface: surface.or(drawn),
-            baseline,
-            selections,
-            grid: cache.grid.clone(),
-            cost_model: cache.cost_model.clone(),
+            surface: linear.or(drawn).map(Arc::as_ref),
+            baseline: find(&Selection::Even(setup.hierarchy.baseline_sizes())).map(Arc::as_ref),
+            selections: selections.map(|found| found.map(Arc::as_ref)).collect(),
+            grid: drawn.and_then(|surface| cache.grid(surface, slice)),
+            pricing_inputs,
+            pricing: None,
             mean_object_bytes,
-            counts_objects,
+            counts_objects: source.settings.mrc.unit == CapacityUnit::Objects && reading.block_size.is_none(),
         })
+    }
+
+    /// Takes the latest prices, and has them computed anew if their inputs have changed.
+    pub(super) fn with_prices(mut self, jobs: &Jobs, cache: &mut StudyCache) -> Self {
+        let subject = self.pricing_inputs.as_ref().map(|_| (self.source.revision, self.setup.hierarchy.clone()));
+        if cache.priced != subject {
+            cache.priced = subject;
+            cache.pricing = Derived::default();
+        }
+        if let Some(inputs) = self.pricing_inputs.clone() {
+            let prepare = |inputs: &PricingInputs| {
+                let inputs = inputs.clone();
+                move |_: &_| Ok(inputs.price().map(Arc::new))
+            };
+            self.pricing = cache.pricing.update(jobs, "Pricing the tiers", inputs, prepare).cloned().flatten();
+        }
+        self
+    }
+
+    /// For an export, which must not have older prices. In the moment that the job is behind, they are computed here.
+    pub(super) fn current_pricing(&self, cache: &StudyCache) -> Option<Arc<Pricing>> {
+        let inputs = self.pricing_inputs.as_ref()?;
+        cache.pricing.value_for(inputs).cloned().unwrap_or_else(|| inputs.price().map(Arc::new))
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -107,10 +124,15 @@ impl<'a> Study<'a> {
     }
 
     /// What a figure is of.
-    pub(super) fn note(&self) -> String {
+    pub(super) fn notes(&self) -> Vec<String> {
         let remarks = [(self.source.is_synthetic(), "; synthetic"), (!self.is_complete(), "; still being simulated")];
         let remarks: String = remarks.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
-        format!("{}, {}{remarks}", self.source.name, self.setup.hierarchy.title())
+        let subject = format!("{}, {}{remarks}", self.source.name, self.setup.hierarchy.title());
+        std::iter::once(subject).chain(self.sample_note()).collect()
+    }
+
+    pub(super) fn sample_note(&self) -> Option<String> {
+        sample_note(self.surface?.sample_rate)
     }
 
     pub(super) fn focused(&self, focus: usize) -> Option<&'a Explored> {
@@ -123,10 +145,9 @@ impl<'a> Study<'a> {
         let is_quick = hierarchy.tiers() > 2
             || (hierarchy.policies.last() == Some(&Policy::Lru)
                 && self.source.settings.mrc.unit == CapacityUnit::Objects);
-        let first: Selection =
-            if is_quick { self.setup.surface(self.axis) } else { Selection::surface(self.axis, PREVIEW_SIZES) };
+        let first = if is_quick { self.setup.surface(self.axis) } else { Selection::surface(self.axis, PREVIEW_SIZES) };
         let selections = self.setup.selections.iter().take(MAX_SELECTIONS).cloned();
-        let (baseline, others): (Vec<Selection>, Vec<Selection>) =
+        let (baseline, others): (Vec<_>, Vec<_>) =
             selections.partition(|selection| *selection == Selection::Even(hierarchy.baseline_sizes()));
         let all = std::iter::once(first)
             .chain(others)

@@ -1,18 +1,23 @@
 //! The paper's Table I, over the open traces.
 
+use std::sync::Arc;
+
 use egui::{ScrollArea, Ui};
 
 use super::TiersView;
-use crate::app::context::{TierRequest, ViewContext};
+use crate::app::context::{Derived, TierRequest, ViewContext};
 use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title, toggle};
 use crate::base::units::{counted, format_significant};
-use crate::mrc::Policy;
-use crate::session::{Loaded, Session, Source};
-use crate::text::{Delimiter, csv_text};
-use crate::tiers::{Hierarchy, Selection, TierSetup};
+use crate::session::{Loaded, Revision, Session, Source};
+use crate::tiers::{Explored, Hierarchy, MeanScores, TableOne};
 
-const POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
-const BASELINE: Selection = Selection::Even(50);
+#[derive(Default)]
+pub(super) struct TableCache {
+    /// The traces that `table` counts.
+    traces: Vec<Revision>,
+    /// By the session's edition.
+    table: Derived<u64, TableOne>,
+}
 
 impl TiersView {
     fn chosen<'a>(&self, session: &'a Session) -> Vec<(&'a Source, &'a Loaded)> {
@@ -21,9 +26,9 @@ impl TiersView {
 
     pub(super) fn table_requests(&self, context: &ViewContext<'_>) -> Vec<TierRequest> {
         let mut requests: Vec<TierRequest> = Vec::new();
-        for policy in POLICIES.into_iter().filter(|_| self.wants_table) {
+        for policy in TableOne::POLICIES.into_iter().filter(|_| self.wants_table) {
             for (source, _) in self.chosen(context.session) {
-                requests.extend(TierSetup::table_one_rows().into_iter().map(|selection| TierRequest {
+                requests.extend(TableOne::selections().into_iter().map(|selection| TierRequest {
                     revision: source.revision,
                     hierarchy: Hierarchy::two_of(policy),
                     selection,
@@ -33,18 +38,23 @@ impl TiersView {
         requests
     }
 
-    /// The means of points, hypervolume in per cent, RNI and simulations, once every chosen trace has them.
-    fn means(&self, session: &Session, policy: Policy, selection: &Selection) -> Option<[f64; 4]> {
-        let chosen = self.chosen(session);
-        let hierarchy = Hierarchy::two_of(policy);
-        chosen.first()?;
-        chosen.iter().try_fold([0.0; 4], |sums, (_, loaded)| {
-            let own = loaded.explored(&hierarchy, selection)?;
-            let baseline = loaded.explored(&hierarchy, &BASELINE)?;
-            let share: f64 = if baseline.hypervolume > 0.0 { own.hypervolume / baseline.hypervolume } else { 1.0 };
-            let values: [f64; 4] = [own.points.len() as f64, 100.0 * share, own.rni(), own.simulations as f64];
-            Some(std::array::from_fn(|column| sums[column] + values[column] / chosen.len() as f64))
-        })
+    fn chosen_results(&self, session: &Session) -> Vec<Vec<Arc<Explored>>> {
+        self.chosen(session).into_iter().map(|(_, loaded)| loaded.explored.clone()).collect()
+    }
+
+    fn chosen_revisions(&self, session: &Session) -> Vec<Revision> {
+        self.chosen(session).iter().map(|(source, _)| source.revision).collect()
+    }
+
+    /// The table may lag behind the newest results, but is never of other traces than the ticked ones.
+    fn update_table(&mut self, context: &ViewContext<'_>) {
+        let traces = self.chosen_revisions(context.session);
+        if self.table_cache.traces != traces {
+            self.table_cache = TableCache { traces, table: Derived::default() };
+        }
+        let results = self.chosen_results(context.session);
+        let prepare = |_: &u64| move |_: &_| Ok(TableOne::new(&results));
+        self.table_cache.table.update(context.jobs, "Averaging Table I", context.session.edition(), prepare);
     }
 
     pub(super) fn table_controls(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
@@ -76,18 +86,23 @@ impl TiersView {
         });
     }
 
-    pub(super) fn table_one(&self, ui: &mut Ui, context: &ViewContext<'_>) {
-        let rows: Vec<Selection> = TierSetup::table_one_rows();
+    pub(super) fn table_one(&mut self, ui: &mut Ui, context: &ViewContext<'_>) {
+        self.update_table(context);
+        let table = self.table_cache.table.value();
+        let rows = TableOne::selections();
         let count = self.chosen(context.session).len();
         let columns = [
             Column::text("Selection", "How the sizes are chosen", 1.6),
             Column::number("Points", "Fewer is better"),
-            Column::number("Hypervolume, % of Even50", "Higher is better"),
+            Column::number(
+                "Hypervolume, % of Even50",
+                "Higher is better. A trace on which Even50 has none is left out",
+            ),
             Column::number("RNI", "The share of points that no other beats. Higher is better"),
             Column::number("Simulations", "Passes over a stream of references. Fewer is better"),
         ];
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for policy in POLICIES {
+            for policy in TableOne::POLICIES {
                 let name = format!("{}, mean of {}", Hierarchy::two_of(policy).title(), counted(count, "trace"));
                 ui.add_space(8.0);
                 title(ui, &name);
@@ -95,17 +110,8 @@ impl TiersView {
                     Table { name: &name, columns: &columns, rows: rows.len(), selected: None, sort: None }.show(
                         ui,
                         |row| {
-                            let show = |[points, share, rni, simulations]: [f64; 4]| {
-                                [
-                                    format_significant(points, 3),
-                                    format!("{share:.1}"),
-                                    format!("{rni:.2}"),
-                                    format!("{simulations:.0}"),
-                                ]
-                            };
-                            let cells: [String; 4] = self
-                                .means(context.session, policy, &rows[row])
-                                .map_or_else(|| ["…"; 4].map(str::to_owned), show);
+                            let scores = table.and_then(|table| table.scores(policy, &rows[row]));
+                            let cells = scores.map_or_else(|| ["…"; 4].map(str::to_owned), score_cells);
                             std::iter::once(rows[row].title()).chain(cells).map(Cell::from).collect()
                         },
                     );
@@ -114,21 +120,20 @@ impl TiersView {
         });
     }
 
+    /// In the moment that the job is behind, the means are taken here.
     pub(super) fn table_one_text(&self, context: &ViewContext<'_>) -> String {
-        let rows = POLICIES
-            .into_iter()
-            .flat_map(|policy| TierSetup::table_one_rows().into_iter().map(move |selection| (policy, selection)));
-        let rows = rows.filter_map(|(policy, selection)| {
-            let means = self.means(context.session, policy, &selection)?.map(|mean| mean.to_string());
-            Some(
-                [&[selection.title(), policy.to_string(), self.chosen(context.session).len().to_string()][..], &means]
-                    .concat(),
-            )
-        });
-        csv_text(
-            Delimiter::Comma,
-            &["selection", "policy", "traces", "points", "hypervolume_percent", "rni", "simulations"],
-            rows,
-        )
+        let TableCache { traces, table } = &self.table_cache;
+        let current =
+            table.value_for(&context.session.edition()).filter(|_| *traces == self.chosen_revisions(context.session));
+        current.map_or_else(|| TableOne::new(&self.chosen_results(context.session)).csv(), TableOne::csv)
     }
+}
+
+fn score_cells(scores: MeanScores) -> [String; 4] {
+    [
+        format_significant(scores.points, 3),
+        scores.hypervolume_percent.map_or_else(|| "n/a".to_owned(), |percent| format!("{percent:.1}")),
+        format!("{:.2}", scores.rni),
+        format!("{:.0}", scores.simulations),
+    ]
 }

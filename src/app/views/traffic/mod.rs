@@ -16,8 +16,8 @@ use prediction::Prediction;
 
 use crate::app::context::{Derived, PathKind, PlotCommand, TrafficCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{Bounds, moved_by, segmented};
-use crate::figure::Figure;
+use crate::app::widgets::{moved_by, segmented};
+use crate::figure::{Bounds, Figure};
 use crate::session::{TrafficPage, ViewState};
 use crate::traffic::{Catalogue, MixSetup};
 
@@ -107,7 +107,7 @@ impl View for TrafficView {
         if context.session.view.traffic_page == TrafficPage::Twin {
             return self.twin.figure();
         }
-        Some(plot::figure(context, self.predicted()?.as_ref(), self.bounds))
+        Some(plot::describe(context, self.predicted()?.as_ref(), self.bounds).figure())
     }
 
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {

@@ -2,22 +2,22 @@
 
 use std::sync::Arc;
 
-use egui::{Align, Align2, Color32, Label, Layout, Rect, RichText, Stroke, Ui};
+use egui::{Align, Label, Layout, RichText, Ui};
 
 use super::{Prediction, TrafficView};
 use crate::app::context::{Action, Command, ViewContext};
-use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Axes, Bounds, Chart, empty_state, knee_table, legend_entry, line_sample, marker, title};
+use crate::app::theme::{self, palette};
+use crate::app::widgets::{Canvas, empty_state, knee_table, legend, title};
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
-use crate::figure::{Figure, Frame, Series, curve_figure, marker_radius};
+use crate::figure::{Bounds, Colour, CurvePlot, Frame, Item, Pen, Plot, Series};
 use crate::knee::Knees;
 use crate::session::{CurveData, CurveId, OpenCurve, Tab};
 use crate::traffic::Matched;
 
 /// Dashed, in the mix's own colour.
 const EXPECTED_COLOUR: usize = 8;
-/// Those that are not like the mix's or the measured curve's.
+/// The series colours that are unlike the mix's and the measured curve's.
 const CLASS_COLOURS: [usize; 5] = [2, 3, 4, 6, 7];
 
 fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame {
@@ -42,7 +42,7 @@ fn measured<'a>(context: &ViewContext<'a>, prediction: &Prediction) -> Option<(O
         .sources
         .iter()
         .rfind(|source| source.generated_from.as_deref() == Some(&prediction.setup))?;
-    let open: OpenCurve<'a> = context.session.curves_of(source).find(|open| {
+    let open = context.session.curves_of(source).find(|open| {
         open.entry.policy == Some(crate::mrc::Policy::Lru) && open.entry.data.curve.unit() == SizeUnit::Bytes
     })?;
     Some((
@@ -56,47 +56,64 @@ fn measured<'a>(context: &ViewContext<'a>, prediction: &Prediction) -> Option<(O
     ))
 }
 
-/// Name, curve, colour and width, from the back to the front.
-fn lines<'a>(context: &ViewContext<'a>, prediction: &'a Prediction) -> Vec<(String, &'a CurveData, usize, f32)> {
-    // A class keeps its colour whichever others are ticked.
-    let colour = |name: &str| {
-        let place: usize = prediction.catalogue.classes.iter().position(|class| class.name == name).unwrap_or(0);
-        CLASS_COLOURS[place % CLASS_COLOURS.len()] + EXPECTED_COLOUR * (place / CLASS_COLOURS.len())
+/// From the back to the front.
+fn series<'a>(context: &ViewContext<'a>, prediction: &'a Prediction, knees: Option<&Knees>) -> Vec<Series<'a>> {
+    let line = |name: String, data: &'a CurveData, colour: usize, width: f32| Series {
+        pen: Pen::series(colour, width),
+        ..Series::new(name, &data.curve, &data.outline, colour)
     };
-    let classes = prediction.classes.iter().filter(|_| prediction.classes.len() > 1);
-    let classes = classes.map(|(name, data)| (format!("{name} alone"), data.as_ref(), colour(name), 1.2));
-    let own = [
-        (
-            format!("Expected of {} requests", format_count(prediction.setup.requests as f64)),
-            prediction.expected.as_ref(),
-            EXPECTED_COLOUR,
-            1.4,
-        ),
-        ("Mix".to_owned(), &prediction.mix, 0, 2.6),
-    ];
-    classes
-        .chain(own)
-        .chain(
-            measured(context, prediction)
-                .map(|(open, data)| (format!("Measured in {}", open.source.name), data, 1, 1.8)),
-        )
-        .collect()
+    let mut all = Vec::new();
+    for (name, data) in prediction.classes.iter().filter(|_| prediction.classes.len() > 1) {
+        // A class keeps its colour whichever others are ticked.
+        let place = prediction.catalogue.classes.iter().position(|class| class.name == *name).unwrap_or(0);
+        let colour = CLASS_COLOURS[place % CLASS_COLOURS.len()] + EXPECTED_COLOUR * (place / CLASS_COLOURS.len());
+        all.push(line(format!("{name} alone"), data, colour, 1.2));
+    }
+    let name = format!("Expected of {} requests", format_count(prediction.setup.requests as f64));
+    all.push(line(name, &prediction.expected, EXPECTED_COLOUR, 1.4));
+    let method = context.session.document().detection.method;
+    let knees = vec![(method, knees.map(Knees::rows).unwrap_or_default())];
+    all.push(Series { knees, ..line("Mix".to_owned(), &prediction.mix, 0, 2.6) });
+    if let Some((open, data)) = measured(context, prediction) {
+        let title = format!("Measured in {}", open.source.name);
+        let name = open.provenance().series_name(&title, frame(context, prediction));
+        all.push(Series { title, ..line(name, data, 1, 1.8) });
+    }
+    all
 }
 
-fn fit(frame: Frame, prediction: &Prediction) -> Bounds {
-    let [low, high] = frame.fit([(prediction.mix.curve.as_ref(), &prediction.mix.outline)]);
-    [[low[0], -0.03], [high[0], 1.03]]
+/// With no `bounds`, it shows the mix's sizes and every ratio.
+pub(super) fn describe<'a, 'session: 'a>(
+    context: &mut ViewContext<'session>,
+    prediction: &'a Prediction,
+    bounds: Option<Bounds>,
+) -> Plot<'a> {
+    let frame = frame(context, prediction);
+    let [[left, _], [right, _]] = frame.fit([(prediction.mix.curve.as_ref(), &prediction.mix.outline)]);
+    let knees = knees(context, prediction);
+    let detection = &context.session.document().detection;
+    let curves = CurvePlot {
+        frame,
+        bounds: bounds.unwrap_or([[left, -0.03], [right, 1.03]]),
+        series: series(context, prediction, knees.as_deref()),
+        knee_preset: detection.options(detection.method).preset,
+    };
+    let mut plot = curves.plot("Predicted curve");
+    // The legend starts with the curve in front.
+    plot.legend[..curves.series.len()].reverse();
+    let range = [f64::NEG_INFINITY, prediction.resolution.0.log10()];
+    plot.items.insert(0, Item::Span { range, fill: Colour::WARNING.faded(0.08), label: "Not resolved" });
+    plot
 }
 
 impl TrafficView {
     pub(super) fn plot(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let prediction: Arc<Prediction> = match self.prediction.result() {
+        let prediction = match self.prediction.result() {
             Some(Ok(prediction)) => prediction.clone(),
             Some(Err(error)) => return empty_state(ui, "This mix has no curve", &error.in_words(), |_| {}),
             None => return,
         };
         let frame = frame(context, &prediction);
-        let lines = lines(context, &prediction);
         let colours = palette(ui);
         ui.horizontal(|ui| {
             title(ui, "Predicted LRU curve");
@@ -105,59 +122,20 @@ impl TrafficView {
                 ui.add_enabled_ui(self.bounds.is_some(), |ui| Command::Fit.button(ui, context));
             });
         });
-        ui.horizontal_wrapped(|ui| {
-            for (name, _, colour, _) in lines.iter().rev() {
-                let (sample, _) = legend_entry(ui, name, false);
-                line_sample(ui.painter(), sample, theme::series(ui, *colour), 2.5);
-            }
-        });
-        let bounds = *self.shown_bounds.insert(self.bounds.unwrap_or_else(|| fit(frame, &prediction)));
-        let canvas =
-            Chart { name: "Predicted curve", bounds, axes: Axes::of_curves(frame, bounds, ui.available_size()) }
-                .show(ui);
-        let unresolved: Rect = canvas.rect().with_max_x(canvas.screen([prediction.resolution.0.log10(), 0.0]).x);
-        if unresolved.width() > 0.0 {
-            canvas.painter.rect_filled(unresolved, 0.0, colours.warning.gamma_multiply(0.08));
-            canvas.painter.text(
-                unresolved.left_bottom() + egui::vec2(6.0, -18.0),
-                Align2::LEFT_BOTTOM,
-                "Not resolved",
-                small_font(),
-                colours.warning,
-            );
-        }
-        for &(_, data, colour, width) in &lines {
-            canvas.line(canvas.trace(frame, data).into_iter().map(|(_, at)| at), theme::series(ui, colour), width);
-        }
-        for row in knees(context, &prediction).iter().flat_map(|knees| knees.rows()) {
-            let at = canvas.screen(frame.point(&prediction.mix.curve, row));
-            let method = context.session.document().detection.method;
-            marker(
-                &canvas.painter,
-                at,
-                method,
-                marker_radius(0),
-                Some(theme::series(ui, 0).0),
-                Stroke::new(1.3, colours.strong),
-            );
-        }
+        let plot = describe(context, &prediction, self.bounds);
+        ui.horizontal_wrapped(|ui| legend(ui, &plot));
+        self.shown_bounds = Some(plot.bounds);
+        let canvas = Canvas::show(ui, &plot);
         self.bounds = canvas.navigate(ui, true).unwrap_or(self.bounds);
-        if let Some(pointer) = canvas.response.hover_pos().filter(|_| !canvas.response.dragged()) {
-            let size: f64 = SizeAxis::Log.size_at(canvas.place(pointer)[0]);
-            let values = lines.iter().rev().filter_map(|(name, data, colour, _)| {
-                Some((
-                    format!("{}   {name}", format_percent(frame.y(data.curve.miss_ratio_at(size)?))),
-                    theme::series(ui, *colour).0,
-                ))
-            });
+        if let Some(pointer) = canvas.resting_pointer() {
+            let size = SizeAxis::Log.size_at(canvas.place(pointer)[0]);
+            let mut lines = vec![(format_bytes(size), colours.strong)];
+            lines.extend(series(context, &prediction, None).iter().rev().filter_map(|series| {
+                let ratio = format_percent(frame.y(series.curve.miss_ratio_at(size)?));
+                Some((format!("{ratio}   {}", series.name), theme::colour(ui, series.pen.colour)))
+            }));
             canvas.painter.vline(pointer.x, canvas.rect().y_range(), (1.0, colours.weak.gamma_multiply(0.45)));
-            canvas.card(
-                ui,
-                pointer,
-                &std::iter::once((format_bytes(size), colours.strong))
-                    .chain(values)
-                    .collect::<Vec<(String, Color32)>>(),
-            );
+            canvas.card(ui, pointer, &lines);
         }
     }
 }
@@ -166,7 +144,7 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
     ui.take_available_height();
     let (resolution, reason) = prediction.resolution;
     if let Some((open, data)) = measured(context, prediction) {
-        let last: f64 = data.curve.miss_ratios()[data.curve.len() - 1];
+        let last = data.curve.miss_ratios()[data.curve.len() - 1];
         let gap = |model: &CurveData| {
             let points = (0..model.curve.len())
                 .map(|row| model.curve.point(row))
@@ -192,7 +170,7 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
             }
         });
     }
-    let unresolved: Option<String> =
+    let unresolved =
         (prediction.mix.curve.sizes()[0] < resolution).then(|| format!("below {}, {reason}", format_bytes(resolution)));
     ui.spacing_mut().item_spacing.y = 2.0;
     for warning in prediction.warnings.iter().chain(&unresolved) {
@@ -208,17 +186,4 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
     if let Some(knees) = knees(context, prediction) {
         knee_table(ui, frame(context, prediction), &prediction.mix.curve, &knees, &mut None);
     }
-}
-
-pub(super) fn figure(context: &mut ViewContext<'_>, prediction: &Prediction, bounds: Option<Bounds>) -> Figure {
-    let frame = frame(context, prediction);
-    let method = context.session.document().detection.method;
-    let rows: Vec<usize> = knees(context, prediction).map(|knees| knees.rows()).unwrap_or_default();
-    let curves = lines(context, prediction).into_iter().map(|(name, data, ..)| (name, data.curve.clone())).collect();
-    let series = lines(context, prediction).into_iter().map(|(name, data, colour, _)| Series {
-        knees: Vec::from_iter((colour == 0).then(|| (method, rows.clone()))),
-        ..Series::plain(name, &data.curve, &data.outline, colour)
-    });
-    curve_figure(frame, Some(bounds.unwrap_or_else(|| fit(frame, prediction))), &series.collect::<Vec<Series<'_>>>())
-        .with_data(crate::figure::curves_table(curves))
 }

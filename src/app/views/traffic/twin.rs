@@ -5,13 +5,12 @@ use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 use crate::app::context::{Action, Command, Job, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{
-    Cell, Column, Table, choose_among, diagram_legend, diagram_plot, empty_state, heading, note, primary, progress_bar,
-    title,
+    Cell, Column, Table, choose_among, diagram_plot, empty_state, heading, legend, note, primary, progress_bar, title,
 };
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
-use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
+use crate::figure::{Diagram, Figure, Layer, Mark, Scale, sampled_name};
 use crate::session::{CurveId, SourceId, read_into_memory};
 use crate::text::{Delimiter, csv_text};
 use crate::traffic::Validation;
@@ -153,8 +152,8 @@ impl TwinPage {
             };
         };
         ui.horizontal(|ui| {
-            title(ui, &format!("{}{}", subject.name, if validation.sample_rate < 1.0 { " (sampled)" } else { "" }));
-            diagram_legend(ui, &bars(validation, self.size, 0));
+            title(ui, &sampled_name(&subject.name, validation.sample_rate));
+            legend(ui, &bars(validation, self.size, 0).plot());
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
             });
@@ -167,7 +166,10 @@ impl TwinPage {
     }
 
     pub(super) fn figure(&self) -> Option<Figure> {
-        Some(bars(self.finished()?.1, self.size, 0).figure())
+        let (subject, validation) = self.finished()?;
+        let mut plot = bars(validation, self.size, 0).plot();
+        plot.notes.push(sampled_name(&subject.name, validation.sample_rate));
+        Some(plot.figure())
     }
 
     pub(super) fn text(&self) -> Option<String> {

@@ -1,0 +1,53 @@
+//! A plot's legend and colour bar.
+
+use egui::{FontId, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use super::ScreenPainter;
+use crate::app::theme::palette;
+use crate::figure::{Colour, ColourBar, LegendEntry, MeshCell, Painter, Plot, Text, ramp_colour};
+
+/// The room that a colour bar takes at the right of its plot.
+pub(in crate::app) const BAR_WIDTH: f32 = 58.0;
+const SWATCH_WIDTH: f32 = 17.0;
+const NAME_INDENT: f32 = 22.0;
+
+/// Adds its entries to the row that `ui` lays out.
+pub(in crate::app) fn legend(ui: &mut Ui, plot: &Plot<'_>) {
+    for entry in plot.legend.iter().filter(|entry| !entry.is_for_file_only) {
+        legend_entry(ui, entry);
+    }
+}
+
+pub(in crate::app) fn legend_entry(ui: &mut Ui, entry: &LegendEntry) -> Response {
+    let colour = palette(ui).text.gamma_multiply(if entry.is_hidden { 0.4 } else { 1.0 });
+    let galley = ui.painter().layout_no_wrap(entry.name.clone(), FontId::proportional(12.0), colour);
+    let (rect, response) = ui.allocate_exact_size(vec2(NAME_INDENT + galley.size().x, 20.0), Sense::click());
+    response.widget_info(|| {
+        WidgetInfo::selected(Role::CheckBox, true, !entry.is_hidden, format!("Legend: {}", entry.name))
+    });
+    ui.painter().galley(rect.left_center() + vec2(NAME_INDENT, -galley.size().y / 2.0), galley, colour);
+    let swatch = entry.swatch.faded(if entry.is_hidden { 0.25 } else { 1.0 });
+    swatch.draw(&mut ScreenPainter::new(ui), [rect.left() + SWATCH_WIDTH / 2.0, rect.center().y], SWATCH_WIDTH);
+    response
+}
+
+/// Upright, at the right edge of `area`.
+pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, bar: &ColourBar) {
+    const STEPS: u8 = 20;
+    // Above the middle, since a plot has its axis or its caption below it.
+    let centre = pos2(area.right() - BAR_WIDTH + 12.0, area.center().y - 19.0);
+    let rect = Rect::from_center_size(centre, vec2(11.0, (area.height() - 110.0).clamp(40.0, 240.0)));
+    let y = |share: f64| rect.bottom() - rect.height() * share as f32;
+    let shares = (0..=STEPS).map(|step| f64::from(step) / f64::from(STEPS));
+    let vertices: Vec<_> = shares
+        .flat_map(|share| [rect.left(), rect.right()].map(|x| ([x, y(share)], ramp_colour(share, [0.0, 1.0]))))
+        .collect();
+    let mut painter = ScreenPainter::new(ui);
+    painter.mesh(&vertices, &MeshCell::of_grid(vertices.len(), 2));
+    painter.text(Text::small(&bar.title, [area.right(), rect.top() - 10.0], [-1.0, -1.0], Colour::WEAK));
+    let [low, high] = bar.range;
+    for tick in &bar.ticks {
+        let at = [rect.right() + 5.0, y((tick.place - low) / (high - low))];
+        painter.text(Text::small(&tick.label, at, [1.0, 0.0], Colour::WEAK));
+    }
+}

@@ -1,0 +1,41 @@
+//! A plot that is ready to be written as SVG, PNG or CSV.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::raster;
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
+
+/// Makes the plotted numbers as CSV, which may be slow.
+pub(super) type Table = Arc<dyn Fn() -> String + Send + Sync>;
+
+/// It borrows nothing, so another thread can write it.
+pub(crate) struct Figure {
+    pub(super) svg: String,
+    pub(super) table: Option<Table>,
+}
+
+impl Figure {
+    /// Whether the name is that of a picture.
+    pub(crate) fn can_write(path: &Path) -> bool {
+        has_ending(path, "svg") || has_ending(path, "png")
+    }
+
+    /// The name's ending chooses the format.
+    pub(crate) fn write(&self, path: &Path) -> Result<()> {
+        let refusal = |cause: &str| Error::unsupported(cause).in_file(path);
+        match &self.table {
+            Some(table) if has_ending(path, "csv") => atomic::write(path, table().as_bytes()),
+            _ if has_ending(path, "svg") => atomic::write(path, self.svg.as_bytes()),
+            _ if has_ending(path, "png") => {
+                atomic::write(path, &raster::png(&self.svg).ok_or_else(|| refusal("the figure could not be rendered"))?)
+            }
+            _ => Err(refusal("the name must end in .svg or .png, or in .csv for the data")),
+        }
+    }
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}

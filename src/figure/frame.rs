@@ -1,0 +1,99 @@
+//! Where a curve's points go.
+
+use super::{Axis, Bounds, Place, Scale};
+use crate::base::units::SizeUnit;
+use crate::curve::{Curve, Outline, SizeAxis, Values};
+
+/// The coordinates of a plot of curves. Sizes are in bytes wherever their unit allows, so block sizes can mix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub(crate) axis: SizeAxis,
+    pub(crate) values: Values,
+    pub(crate) is_by_bytes: bool,
+    /// The unit of the curve that the plot is about.
+    pub(crate) unit: SizeUnit,
+}
+
+impl Frame {
+    /// Miss ratios by requests.
+    pub(crate) fn new(axis: SizeAxis, unit: SizeUnit) -> Self {
+        Self { axis, values: Values::Miss, is_by_bytes: false, unit }
+    }
+
+    /// Bytes and counts cannot share an axis.
+    pub(crate) fn admits(self, curve: &Curve) -> bool {
+        curve.unit().bytes_each().is_some() == self.unit.bytes_each().is_some()
+    }
+
+    pub(crate) fn x(self, curve: &Curve, size: f64) -> f64 {
+        self.axis.place(size * curve.unit().bytes_each().unwrap_or(1.0))
+    }
+
+    pub(crate) fn size_at(self, curve: &Curve, x: f64) -> f64 {
+        self.axis.size_at(x) / curve.unit().bytes_each().unwrap_or(1.0)
+    }
+
+    pub(crate) fn y(self, miss_ratio: f64) -> f64 {
+        if self.values == Values::Hit { 1.0 - miss_ratio } else { miss_ratio }
+    }
+
+    pub(crate) fn point(self, curve: &Curve, row: usize) -> Place {
+        let [size, miss_ratio] = curve.point(row.max(self.axis.first_row(curve)).min(curve.len() - 1));
+        [self.x(curve, size).max(-300.0), self.y(miss_ratio)]
+    }
+
+    /// Where a size lies on the curve. It need not be one of the curve's own, as an imported label may not be.
+    pub(crate) fn point_at(self, curve: &Curve, size: f64) -> Place {
+        let [x, y] = self.point(curve, curve.nearest_row(size));
+        [
+            Some(self.x(curve, size)).filter(|x| x.is_finite()).unwrap_or(x),
+            curve.miss_ratio_at(size).map_or(y, |ratio| self.y(ratio)),
+        ]
+    }
+
+    /// The rows to draw across `columns` pixels from `left` to `right`.
+    pub(crate) fn rows(self, curve: &Curve, outline: &Outline, [left, right]: [f64; 2], columns: usize) -> Vec<usize> {
+        let edges = (0..=columns)
+            .map(|column| self.size_at(curve, left + (right - left) * column as f64 / columns.max(1) as f64));
+        outline.rows(curve, edges)
+    }
+
+    /// A view that holds the curves, with a margin.
+    pub(crate) fn fit<'a>(self, curves: impl IntoIterator<Item = (&'a Curve, &'a Outline)>) -> Bounds {
+        let mut bounds: Option<Bounds> = None;
+        for (curve, outline) in curves {
+            let [low, high] = outline.extremes(curve, 0..curve.len());
+            for [x, y] in [0, low, high, curve.len() - 1].map(|row| self.point(curve, row)) {
+                let [min, max] = bounds.unwrap_or([[x, y]; 2]);
+                bounds = Some([[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]);
+            }
+        }
+        let [[left, bottom], [right, top]] = bounds.unwrap_or([[0.0; 2], [1.0; 2]]);
+        // Starting at zero keeps proportions honest, unless that would squash the curve.
+        let left = if self.axis == SizeAxis::Linear && left < 0.25 * right { 0.0 } else { left };
+        let bottom = if bottom < 0.5 * top { bottom.min(0.0) } else { bottom };
+        let margin =
+            |low: f64, high: f64, share: f64| if high > low { (high - low) * share } else { high.abs().max(0.1) * 0.1 };
+        let across = margin(left, right, 0.02);
+        let up = margin(bottom, top, 0.04);
+        [[left - across, bottom - up], [right + across, top + up]]
+    }
+
+    pub(super) fn axes(self) -> [Axis; 2] {
+        [Axis::new(self.size_title(), Scale::Size(self.axis, self.unit)), Axis::new(self.ratio_title(), Scale::Ratio)]
+    }
+
+    fn size_title(self) -> String {
+        let unit = if self.unit == SizeUnit::Objects { " (objects)" } else { "" };
+        format!("Cache size{unit}{}", if self.axis == SizeAxis::Log { ", log scale" } else { "" })
+    }
+
+    pub(crate) fn ratio_title(self) -> &'static str {
+        match (self.is_by_bytes, self.values) {
+            (false, Values::Miss) => "Miss ratio",
+            (false, Values::Hit) => "Hit ratio",
+            (true, Values::Miss) => "Byte miss ratio",
+            (true, Values::Hit) => "Byte hit ratio",
+        }
+    }
+}

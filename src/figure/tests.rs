@@ -1,0 +1,82 @@
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::svg::Svg;
+use super::*;
+use crate::base::named::Named;
+use crate::curve::{Curve, Outline, SizeAxis, SizeUnit};
+use crate::knee::Method;
+use crate::mrc::{CapacityUnit, Policy};
+use crate::testing::curve_of;
+
+fn frame() -> Frame {
+    Frame::new(SizeAxis::Linear, SizeUnit::Objects)
+}
+
+fn slope(points: u32) -> (Arc<Curve>, Outline) {
+    let curve = curve_of((0..points).map(|row| 1.0 - f64::from(row) / f64::from(points)));
+    let outline = Outline::new(&curve);
+    (Arc::new(curve), outline)
+}
+
+#[test]
+fn every_detector_has_a_marker_that_is_drawn_unlike_the_others() {
+    let drawn = Method::ALL.iter().map(|&method| {
+        let mut svg = Svg::default();
+        Marker::knee_swatch(method).draw(&mut svg, [10.0; 2]);
+        svg.document([20.0; 2])
+    });
+    assert_eq!(drawn.collect::<BTreeSet<String>>().len(), Method::ALL.len());
+}
+
+#[test]
+fn belady_is_a_bound_only_where_objects_count_alike() {
+    let belady = Provenance { policy: Some(Policy::Belady), capacity: CapacityUnit::Objects, sample_rate: 1.0 };
+    assert_eq!(belady.series_name("B", frame()), "B (bound)");
+    assert_eq!(belady.series_name("B", Frame { is_by_bytes: true, ..frame() }), "B");
+    assert_eq!(Provenance { capacity: CapacityUnit::Bytes, ..belady }.series_name("B", frame()), "B");
+    assert_eq!(
+        Provenance { policy: Some(Policy::Lru), sample_rate: 0.1, ..belady }.series_name("L", frame()),
+        "L (sampled)"
+    );
+}
+
+#[test]
+fn a_hidden_series_is_in_neither_the_picture_nor_the_table() {
+    let (curve, outline) = slope(2);
+    let series = |name: &str, is_hidden| Series { is_hidden, ..Series::new(name.to_owned(), &curve, &outline, 0) };
+    let plot = CurvePlot::new(frame(), None, vec![series("off", true), series("on", false)]).plot("");
+    assert_eq!(plot.legend.iter().map(|entry| entry.is_hidden).collect::<Vec<_>>(), [true, false]);
+    let figure = plot.figure();
+    assert!(figure.svg.contains(">on<") && !figure.svg.contains(">off<"));
+    assert_eq!(figure.table.unwrap()(), "curve,size,miss_ratio,unit\non,1,1,objects\non,2,0.5,objects\n");
+}
+
+#[test]
+fn a_long_curve_is_thinned_to_the_pixels() {
+    let (curve, outline) = slope(500_000);
+    let plot = CurvePlot::new(frame(), None, vec![Series::new("long".to_owned(), &curve, &outline, 0)]).plot("");
+    let points = plot.figure().svg.matches(',').count();
+    assert!((1500..8000).contains(&points), "{points}");
+}
+
+#[test]
+fn a_bar_below_zero_hangs_from_the_axis() {
+    let bars = Layer::new("saving", Mark::Bars([-0.4, 0.4]), 0, [[0.0, -0.5], [1.0, 0.0], [2.0, 0.25]]);
+    let plot = Diagram::new("", ("", Scale::Linear), ("", Scale::Change), vec![bars]).plot();
+    let heights = plot.items.iter().filter_map(|item| match item {
+        Item::Bar { corners: [[_, foot], [_, head]], .. } => Some([*foot, *head]),
+        _ => None,
+    });
+    assert_eq!(heights.collect::<Vec<_>>(), [[0.0, -0.5], [0.0, 0.25]]);
+    assert!(plot.bounds[0][1] < -0.5);
+}
+
+#[test]
+fn a_viewport_maps_places_to_spots_and_back() {
+    let viewport =
+        Viewport { bounds: [[10.0, 0.0], [20.0, 1.0]], area: [[100.0, 50.0], [300.0, 150.0]], pixels_per_point: 1.5 };
+    assert_eq!(viewport.spot([12.5, 0.75]), [150.0, 75.0]);
+    assert_eq!(viewport.place([150.0, 75.0]), [12.5, 0.75]);
+    assert_eq!(viewport.columns(), 300);
+}

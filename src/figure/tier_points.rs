@@ -1,0 +1,70 @@
+//! What the surface and the heat map share: a selection's points and scores, the colour range and the table.
+
+use std::sync::Arc;
+
+use super::{Colour, LegendEntry, Marker, Swatch};
+use crate::base::units::{counted, format_percent};
+use crate::text::{Delimiter, csv_text};
+use crate::tiers::{Explored, Grid, TierPoint};
+
+pub(crate) const SCORES_KEY: &str = "P: points chosen. H: their hypervolume, as a share of the full even grid's. R: the share of them that no other beats.";
+
+/// The selection's name, and its scores as in `P 20 · H 99.5% · R 1.00`.
+pub(crate) fn selection_caption(explored: &Explored, baseline: Option<&Explored>) -> [String; 2] {
+    let share = match baseline.map(|baseline| explored.hypervolume_share(baseline)) {
+        None => "…".to_owned(),
+        Some(None) => "n/a".to_owned(),
+        Some(Some(share)) => format!("{:.1}%", 100.0 * share),
+    };
+    [
+        format!("{}, {}", explored.selection.title(), counted(explored.simulations as usize, "simulation")),
+        format!("P {}  ·  H {share}  ·  R {:.2}", explored.points.len(), explored.rni()),
+    ]
+}
+
+/// `None` for exact results.
+pub(crate) fn sample_note(sample_rate: f64) -> Option<String> {
+    (sample_rate < 1.0).then(|| format!("Sampled from {} of the keys", format_percent(sample_rate)))
+}
+
+/// The miss ratios that the colours span. It starts at a round one, and is never empty.
+pub(super) fn colour_range(grid: &Grid) -> [f64; 2] {
+    let [low, high] = grid.ratio_range();
+    [(low * 10.0).floor() / 10.0, high.max(low + 0.01)]
+}
+
+fn point_marker(radius: f32, is_on_front: bool) -> Marker {
+    let dot = if is_on_front {
+        Marker::dot(radius, Colour::fixed([255, 122, 56]))
+    } else {
+        Marker::dot(0.6 * radius, Colour::WHITE)
+    };
+    // An edge would swallow the smallest dots.
+    if dot.radius > 1.5 { dot.edged(Colour::fixed([20, 22, 28]), 1.1) } else { dot }
+}
+
+/// The points that lie on the grid's slice. The more there are, the smaller each is.
+pub(super) fn point_markers(grid: &Grid, explored: &Explored) -> impl Iterator<Item = (TierPoint, Marker)> {
+    let radius = (30.0 / (explored.points.len() as f32).sqrt()).clamp(1.4, 4.8);
+    let points = explored.points.iter().enumerate().filter(|&(_, &point)| grid.holds(point));
+    points.map(move |(index, &point)| (point, point_marker(radius, explored.is_on_front(index))))
+}
+
+pub(super) fn point_legend() -> [LegendEntry; 2] {
+    [("Not dominated", true), ("Dominated", false)].map(|(name, is_on_front)| LegendEntry {
+        is_for_file_only: true,
+        ..LegendEntry::new(name, Swatch::Marker(point_marker(4.8, is_on_front)))
+    })
+}
+
+/// The columns `l1`, `l2`, `l3` and `miss_ratio`.
+pub(super) fn point_cells(point: TierPoint) -> impl Iterator<Item = String> {
+    point.sizes.into_iter().map(|size| size.to_string()).chain([point.miss_ratio().to_string()])
+}
+
+pub(super) fn grid_table(grid: Arc<Grid>) -> impl Fn() -> String + Send + Sync {
+    move || {
+        let rows = grid.points.iter().map(|&point| point_cells(point).chain([grid.unit.describe()]).collect());
+        csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "unit"], rows)
+    }
+}
