@@ -61,7 +61,8 @@ fn planted_example() -> Session {
         session.edit(Gesture::Single, |document| document.sources.push(source));
     }
     session.view.tab = Tab::Score;
-    session
+    // As if just opened, with nothing to undo.
+    session.snapshot().into()
 }
 
 #[test]
