@@ -1,5 +1,6 @@
 //! The painter that draws a plot's shapes in the window.
 
+use egui::epaint::{Vertex, WHITE_UV};
 use egui::{Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, Vec2, pos2};
 
 use crate::app::theme;
@@ -70,7 +71,8 @@ impl Painter for ScreenPainter {
     fn band(&mut self, pairs: &[[Spot; 2]], fill: Colour) {
         let fill = self.colour(fill);
         let mut mesh = Mesh::default();
-        add_strip(&mut mesh, pairs.as_flattened().iter().map(|spot| (spot.into(), fill)));
+        pairs.as_flattened().iter().for_each(|spot| mesh.colored_vertex(spot.into(), fill));
+        join_strip(&mut mesh, 0);
         self.painter.add(mesh);
     }
 
@@ -79,19 +81,27 @@ impl Painter for ScreenPainter {
         let mut mesh = Mesh::default();
         mesh.reserve_vertices(2 * vertices.len());
         mesh.reserve_triangles(3 * vertices.len());
-        for &(spot, [red, green, blue]) in vertices {
-            mesh.colored_vertex(spot.into(), Color32::from_rgb(red, green, blue));
-        }
+        mesh.vertices.extend(vertices.iter().map(|&([x, y], [red, green, blue])| Vertex {
+            pos: pos2(x, y),
+            uv: WHITE_UV,
+            color: Color32::from_rgb(red, green, blue),
+        }));
         for cell in cells {
             let [a, b, c, d] = cell.corners;
-            mesh.indices.extend([a, b, c, a, c, d]);
+            mesh.indices.extend_from_slice(&[a, b, c, a, c, d]);
+            if cell.wires == [false; 2] {
+                continue;
+            }
             for ends in cell.wires() {
                 let [from, to] = ends.map(|end| Pos2::from(vertices[end].0));
                 let side = (to - from).normalized().rot90();
+                let first = mesh.vertices.len() as u32;
                 // Clear at both edges, which smooths it.
-                let lengthwise = [(-side, 0), (Vec2::ZERO, 70), (side, 0)]
-                    .map(|(offset, alpha)| [from, to].map(|end| (end + offset, Color32::from_black_alpha(alpha))));
-                add_strip(&mut mesh, lengthwise.as_flattened().iter().copied());
+                for (offset, alpha) in [(-side, 0), (Vec2::ZERO, 70), (side, 0)] {
+                    mesh.colored_vertex(from + offset, Color32::from_black_alpha(alpha));
+                    mesh.colored_vertex(to + offset, Color32::from_black_alpha(alpha));
+                }
+                join_strip(&mut mesh, first);
             }
         }
         self.painter.add(mesh);
@@ -105,11 +115,11 @@ impl Painter for ScreenPainter {
     }
 }
 
-/// Each vertex makes a triangle with the two before it.
-fn add_strip(mesh: &mut Mesh, vertices: impl Iterator<Item = (Pos2, Color32)>) {
-    let first = mesh.vertices.len() as u32;
-    vertices.for_each(|(position, colour)| mesh.colored_vertex(position, colour));
-    (first + 2..mesh.vertices.len() as u32).for_each(|last| mesh.add_triangle(last - 2, last - 1, last));
+/// From `first` on, each vertex makes a triangle with the two after it.
+fn join_strip(mesh: &mut Mesh, first: u32) {
+    for last in first + 2..mesh.vertices.len() as u32 {
+        mesh.indices.extend_from_slice(&[last - 2, last - 1, last]);
+    }
 }
 
 /// Pulls both ends in to the left or right edge of `reach`. On a zoomed plot they can lie millions of pixels out.
