@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::raster;
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 /// Makes the plotted numbers as CSV, which may be slow.
 pub(super) type Table = Arc<dyn Fn() -> String + Send + Sync>;
@@ -24,15 +25,20 @@ impl Figure {
 
     /// The name's ending chooses the format.
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
+        self.write_cancellably(path, &Progress::default())
+    }
+
+    pub(crate) fn write_cancellably(&self, path: &Path, progress: &Progress) -> Result<()> {
         let refusal = |cause: &str| Error::unsupported(cause).in_file(path);
-        match &self.table {
-            Some(table) if has_ending(path, "csv") => atomic::write(path, table().as_bytes()),
-            _ if has_ending(path, "svg") => atomic::write(path, self.svg.as_bytes()),
+        let bytes: Vec<u8> = match &self.table {
+            Some(table) if has_ending(path, "csv") => table().into_bytes(),
+            _ if has_ending(path, "svg") => self.svg.clone().into_bytes(),
             _ if has_ending(path, "png") => {
-                atomic::write(path, &raster::png(&self.svg).ok_or_else(|| refusal("the figure could not be rendered"))?)
+                raster::png(&self.svg).ok_or_else(|| refusal("the figure could not be rendered"))?
             }
-            _ => Err(refusal("the name must end in .svg or .png, or in .csv for the data")),
-        }
+            _ => return Err(refusal("the name must end in .svg or .png, or in .csv for the data")),
+        };
+        atomic::write_cancellably(path, progress, |out| out.write_all(&bytes))
     }
 }
 

@@ -98,7 +98,7 @@ impl ViewContext<'_> {
     }
 
     pub(in crate::app) fn write_figure(&mut self, path: PathBuf, figure: Option<Figure>) {
-        self.write_file(path, figure, |figure, path, _| figure.write(path));
+        self.write_file(path, figure, |figure, path, progress| figure.write_cancellably(path, progress));
     }
 
     pub(in crate::app) fn write_text(&mut self, path: PathBuf, text: Option<String>) {
