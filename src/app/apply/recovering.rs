@@ -107,15 +107,15 @@ fn read(recovery: &Recovery) -> Result<Replacement> {
         copy.saved = copy.saved.and_then(|document| saved_part(document, state.unsaved));
         return Ok(copy);
     };
-    if state.unsaved == Unsaved::Nothing && home.is_unchanged() == Some(true) {
+    if state.unsaved == Unsaved::Nothing && copy.warnings.is_empty() && home.is_unchanged() == Some(true) {
         return Ok(copy);
     }
     match Snapshot::read(&home.path) {
-        Ok((on_disk, version)) if version == home.version => copy.saved = Some(on_disk.document),
-        // The copy has nothing of its own, and the file is newer.
+        // The copy has no edits of its own, and is older than the file or damaged.
         Ok((on_disk, version)) if state.unsaved == Unsaved::Nothing => {
             return Ok(Replacement::of_snapshot(on_disk, Some(Home { version, ..home })));
         }
+        Ok((on_disk, version)) if version == home.version => copy.saved = Some(on_disk.document),
         Ok(_) => copy.saved = None,
         Err(error) => {
             copy.warnings.push(format!("{error}. This is the copy that the last window kept."));

@@ -240,3 +240,15 @@ fn a_recovery_folder_of_format_1_is_resumed() {
     let window = start_again(&folder, &[]);
     assert!(annotators(&window) == ["planted"] && window.has("Not saved · recovery copy kept"));
 }
+
+#[test]
+fn a_damaged_copy_of_a_saved_session_gives_way_to_its_file() {
+    let (_guard, folder, mut window) = with_a_label();
+    save_as(&mut window, &folder.join("s.ron"));
+    window.quit();
+    let copy = fs::read_dir(folder.join("data/recovery")).unwrap().next().unwrap().unwrap().path().join("session.ron");
+    let text = fs::read_to_string(&copy).unwrap();
+    fs::write(&copy, &text[..text.find("labels").unwrap()]).unwrap();
+    let window = start_again(&folder, &[]);
+    assert!(annotators(&window) == ["first"] && window.has("Saved in s.ron"));
+}
