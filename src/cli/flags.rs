@@ -113,6 +113,9 @@ pub(super) struct TraceFlags {
     /// Split byte ranges into blocks of this size; none keeps one object per request [default: 4096]
     #[arg(long, value_name = "BYTES|none", value_parser = block_size)]
     block_size: Option<BlockSize>,
+    /// The size of every object, for a trace of keys that gives none
+    #[arg(long, value_name = "BYTES", value_parser = byte_count)]
+    object_size: Option<NonZeroU64>,
     /// Which requests count
     #[arg(long, default_value = "all", value_parser = choice::<Ops>())]
     ops: Ops,
@@ -154,6 +157,7 @@ impl TraceFlags {
             size_unit: self.size_unit,
             time_unit: self.time_unit,
             block_size: self.block_size,
+            object_size: self.object_size,
             ops: self.ops,
             skip_bad_rows: self.skip_bad_rows,
         }

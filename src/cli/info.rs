@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::Failure;
 use super::flags::TraceFlags;
 use super::mrc::open_trace;
-use super::output::{Output, warn, watched};
+use super::output::{Output, say, warn, watched};
 use crate::mrc::Scan;
 
 #[derive(Debug, clap::Args)]
@@ -27,6 +27,10 @@ impl Info {
             Scan::new(open_trace(&self.trace, &self.flags, progress)?, &[], &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &reading.warnings);
+        // A row of CSV has no place for lists.
+        for (heading, text) in reading.account().into_iter().filter(|_| !self.output.json) {
+            say(format_args!("note: {}: {}: {text}", self.trace.display(), heading.to_lowercase()));
+        }
         let facts: Value = json!({
             "format": reading.format,
             "requests": summary.requests,
@@ -43,6 +47,9 @@ impl Info {
             "block_size": reading.block_size,
             "ops": reading.ops,
             "skipped_rows": reading.skipped_rows,
+            "left_out_rows": reading.left_out.iter().map(|(_, rows)| rows).sum::<u64>(),
+            "left_out": reading.left_out.into_iter().map(|(reason, rows)| (reason, Value::from(rows))).collect::<Map<String, Value>>(),
+            "unused_columns": reading.unused_columns,
             "columns": reading.columns.into_iter().map(|(role, column)| (role, Value::from(column))).collect::<Map<String, Value>>(),
             "warnings": reading.warnings,
         });

@@ -73,19 +73,19 @@ impl OnePass {
         } else {
             let scale = 1.0 / rate.share();
             for (reference, &id) in batch.iter().zip(ids) {
-                let weight: u64 = self.unit.weight(reference.size);
-                self.whole.add_sampled(id, weight, reference.size, scale);
+                let weight: u64 = self.unit.weight(reference.size());
+                self.whole.add_sampled(id, weight, reference.size(), scale);
                 self.parts[self.sampler.part(reference.key)].add_sampled(
                     id,
                     weight,
-                    reference.size,
+                    reference.size(),
                     scale * Sampler::PARTS as f64,
                 );
             }
         }
         if self.unit == CapacityUnit::Bytes {
             for (reference, &id) in batch.iter().zip(ids) {
-                let weight: u64 = self.unit.weight(reference.size);
+                let weight: u64 = self.unit.weight(reference.size());
                 self.sizes_change |= weight != self.whole.stack.weight_of(id);
                 self.largest_weight = self.largest_weight.max(weight);
             }
@@ -98,11 +98,11 @@ impl OnePass {
         self.distances.clear();
         for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
             stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
-            self.distances.push(stack.access(id, self.unit.weight(reference.size)));
+            self.distances.push(stack.access(id, self.unit.weight(reference.size())));
         }
         for (index, (reference, distance)) in batch.iter().zip(&self.distances).enumerate() {
             hits.prefetch(self.distances.get(index + 2 * LOOKAHEAD).copied().flatten().unwrap_or(0));
-            let traffic = Traffic { requests: 1.0, bytes: reference.size as i64 as f64 };
+            let traffic = Traffic { requests: 1.0, bytes: reference.size() as i64 as f64 };
             *all += traffic;
             if let Some(distance) = *distance {
                 hits.add(distance, traffic);

@@ -38,9 +38,9 @@ impl Pass {
     fn add(&mut self, batch: &[Reference]) -> Result<()> {
         self.references += batch.len() as u64;
         for reference in batch {
-            self.bytes += u128::from(reference.size);
-            self.smallest = self.smallest.min(reference.size);
-            self.largest = self.largest.max(reference.size);
+            self.bytes += u128::from(reference.size());
+            self.smallest = self.smallest.min(reference.size());
+            self.largest = self.largest.max(reference.size());
         }
         if let Some(tracker) = &mut self.tracker {
             tracker.add(batch);

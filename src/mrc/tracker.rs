@@ -58,14 +58,14 @@ impl Tracker {
     fn add_sampled(&mut self, batch: &[Reference]) {
         self.ids.number(batch, &mut self.batch_ids);
         for (reference, &id) in batch.iter().zip(&self.batch_ids) {
-            if self.census.count(id, reference.size)
+            if self.census.count(id, reference.size())
                 && let Some(budget) = &mut self.budget
             {
-                budget.by_rank.push((self.sampler.rank(reference.key), reference.key, reference.size));
+                budget.by_rank.push((self.sampler.rank(reference.key), reference.key, reference.size()));
             }
         }
         if let Some(stored) = &mut self.stored {
-            batch.iter().zip(&self.batch_ids).for_each(|(reference, &id)| stored.push(id, reference.size));
+            batch.iter().zip(&self.batch_ids).for_each(|(reference, &id)| stored.push(id, reference.size()));
         }
         if let Some(lru) = &mut self.lru {
             lru.add(batch, &self.batch_ids, self.rate);

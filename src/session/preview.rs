@@ -79,7 +79,7 @@ impl Preview {
         if !self.is_text {
             self.columns = ["Reference", "Object", "Size"].map(str::to_owned).into();
             let size = |reference: &Reference| {
-                if reading.contents.sizes { format_bytes(reference.size as f64) } else { "not given".to_owned() }
+                if reading.contents.sizes { format_bytes(reference.size() as f64) } else { "not given".to_owned() }
             };
             self.rows = (1..=ROWS)
                 .zip(first.iter().zip(objects))

@@ -104,6 +104,42 @@ impl Fields {
     }
 }
 
+/// The most lines that one row may run over.
+pub(super) const MAX_RECORD_LINES: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Quoting {
+    Closed,
+    /// The text ends inside a quoted field.
+    Open,
+    /// A quote ends in the middle of a field, so it was not one that quotes.
+    Broken,
+}
+
+/// Only the delimiters of spreadsheets allow a line break in a field.
+pub(super) fn quoting(text: &[u8], delimiter: Delimiter) -> Quoting {
+    if matches!(delimiter, Delimiter::Spaces | Delimiter::None) {
+        return Quoting::Closed;
+    }
+    let after_spaces =
+        |from: usize| from + text[from..].iter().take_while(|&&byte| byte == b' ' || byte == b'\r').count();
+    let mut start: usize = 0;
+    loop {
+        start = after_spaces(start);
+        if text.get(start) == Some(&b'"') {
+            let Some(closing) = closing_quote(text, start) else { return Quoting::Open };
+            start = after_spaces(closing + 1);
+            if text.get(start).is_some_and(|&byte| byte != delimiter.byte()) {
+                return Quoting::Broken;
+            }
+        }
+        match memchr::memchr(delimiter.byte(), &text[start..]) {
+            Some(length) => start += length + 1,
+            None => return Quoting::Closed,
+        }
+    }
+}
+
 fn closing_quote(line: &[u8], opening: usize) -> Option<usize> {
     let mut position = opening + 1;
     loop {

@@ -2,11 +2,20 @@
 
 use std::io::Read;
 
+use super::Delimiter;
 use super::encoding::{decoded_stream, line_ending};
+use super::fields::{MAX_RECORD_LINES, Quoting, quoting};
 use crate::base::error::{Error, Place, Result};
 use crate::base::input::{Input, Stream};
 
 const LONGEST_LINE: usize = 1 << 20;
+
+pub(crate) struct Line<'a> {
+    pub(crate) number: u64,
+    pub(crate) text: &'a [u8],
+    /// Only the last line of a file can lack one.
+    pub(crate) has_ending: bool,
+}
 
 pub(crate) struct Lines {
     stream: Stream,
@@ -15,6 +24,8 @@ pub(crate) struct Lines {
     start: usize,
     end: usize,
     exhausted: bool,
+    /// False while the buffer has no quote in it, which saves looking for one in each line.
+    may_hold_quote: bool,
     number: u64,
 }
 
@@ -28,6 +39,7 @@ impl Lines {
             start: 0,
             end: 0,
             exhausted: false,
+            may_hold_quote: false,
             number: 0,
         }
     }
@@ -35,22 +47,65 @@ impl Lines {
     /// The next line and its number, without its ending.
     #[inline]
     pub(crate) fn next_line(&mut self) -> Result<Option<(u64, &[u8])>> {
-        loop {
-            let pending: &[u8] = &self.buffer[self.start..self.end];
-            let length: usize = match memchr::memchr(self.ending, pending) {
-                Some(length) => length,
-                None if !self.exhausted => {
-                    self.refill()?;
-                    continue;
-                }
-                None if pending.is_empty() => return Ok(None),
-                None => pending.len(),
-            };
-            let line: &[u8] = &self.buffer[self.start..self.start + length];
-            self.start = (self.start + length + 1).min(self.end);
-            self.number += 1;
-            return Ok(Some((self.number, line.strip_suffix(b"\r").unwrap_or(line))));
+        Ok(self.next_with_ending()?.map(|line| (line.number, line.text)))
+    }
+
+    #[inline]
+    pub(crate) fn next_with_ending(&mut self) -> Result<Option<Line<'_>>> {
+        Ok(self.length_from(0)?.map(|length| self.take(length, 1)))
+    }
+
+    /// Like [`Self::next_line`], but a quoted field may hold line breaks. The number is that of the first line.
+    #[inline]
+    pub(crate) fn next_record(&mut self, delimiter: Delimiter) -> Result<Option<(u64, &[u8])>> {
+        let Some(length) = self.length_from(0)? else { return Ok(None) };
+        let has_quote =
+            self.may_hold_quote && memchr::memchr(b'"', &self.buffer[self.start..self.start + length]).is_some();
+        let (length, lines) = if has_quote { self.record_length(length, delimiter)? } else { (length, 1) };
+        let line = self.take(length, lines);
+        Ok(Some((line.number, line.text)))
+    }
+
+    /// The bytes and the lines of the record whose first line is `first` bytes long. A quote that is never closed
+    /// properly is just a character, and the record is then that line alone.
+    #[cold]
+    fn record_length(&mut self, first: usize, delimiter: Delimiter) -> Result<(usize, u64)> {
+        let mut length = first;
+        for lines in 1..=MAX_RECORD_LINES {
+            match quoting(&self.buffer[self.start..self.start + length], delimiter) {
+                Quoting::Closed => return Ok((length, lines as u64)),
+                Quoting::Broken => break,
+                Quoting::Open if length > LONGEST_LINE / 2 => break,
+                Quoting::Open => match self.length_from(length + 1)? {
+                    Some(longer) => length = longer,
+                    None => break,
+                },
+            }
         }
+        Ok((first, 1))
+    }
+
+    /// How many unread bytes come before the first line ending at or after `offset`.
+    #[inline]
+    fn length_from(&mut self, offset: usize) -> Result<Option<usize>> {
+        loop {
+            let pending: &[u8] = self.buffer.get(self.start + offset..self.end).unwrap_or_default();
+            match memchr::memchr(self.ending, pending) {
+                Some(length) => return Ok(Some(offset + length)),
+                None if !self.exhausted => self.refill()?,
+                None => return Ok((!pending.is_empty()).then_some(offset + pending.len())),
+            }
+        }
+    }
+
+    #[inline]
+    fn take(&mut self, length: usize, lines: u64) -> Line<'_> {
+        let text: &[u8] = &self.buffer[self.start..self.start + length];
+        let has_ending = self.start + length < self.end;
+        let number = self.number + 1;
+        self.start += length + usize::from(has_ending);
+        self.number += lines;
+        Line { number, text: text.strip_suffix(b"\r").unwrap_or(text), has_ending }
     }
 
     #[cold]
@@ -69,6 +124,7 @@ impl Lines {
         }
         self.end += count;
         self.exhausted = count == 0;
+        self.may_hold_quote = memchr::memchr(b'"', &self.buffer[..self.end]).is_some();
         Ok(())
     }
 }
@@ -100,6 +156,17 @@ mod tests {
         ] {
             assert_eq!(lines(&bytes).unwrap(), ["größe", "1"], "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_quoted_field_may_hold_line_breaks_but_a_stray_quote_swallows_nothing() {
+        let records = |text: &str| {
+            let mut reader = Lines::new(Input::from_bytes(text).unwrap());
+            std::iter::from_fn(|| reader.next_record(Delimiter::Comma).unwrap().map(|(number, _)| number))
+                .collect::<Vec<u64>>()
+        };
+        assert_eq!(records("a,\"x\r\n\n\"\"y\"\"\",1\r\nb,\"z\"\r\nc"), [1, 4, 5]);
+        assert_eq!(records("a,\"x\nb,y\nc,\"z\nd,5\" disk"), [1, 2, 3, 4]);
     }
 
     #[test]

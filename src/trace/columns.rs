@@ -2,16 +2,22 @@
 
 use std::num::NonZeroU64;
 
-use super::read_plan::{Contents, Parser, Syntax};
+use super::cells::{operation, whole_number};
+use super::parser::{Contents, Parser, Syntax};
+use super::read_plan::doubtful;
 use super::request::{Op, Request, Target, VolumeId};
-use super::{Column, Key, Ops, TimeUnit, TraceOptions};
+use super::sink::Sink;
+use super::time::{date_nanos, nanos, time_of_day_nanos};
+use super::{Column, Key, TimeUnit, TraceOptions};
 use crate::base::error::{Error, Result, quoted};
 use crate::base::named::Named;
-use crate::text::{
-    DecimalMark, Delimiter, Fields, Layout, Number, Suffix, decode_line, is_numeric, parse_u64, plain_name,
-};
+use crate::base::units::{counted, format_count};
+use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, parse_u64, plain_name};
 
 pub(super) const SECTOR: u64 = 512;
+/// A column that was guessed to be the time is doubted if it changes this seldom in `MANY_ROWS`.
+const FEW_TIMES: u64 = 5;
+const MANY_ROWS: u64 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Addressing {
@@ -21,6 +27,14 @@ pub(super) enum Addressing {
     Range(u64),
     /// The key is the number of a block of this size, which is never regrouped.
     OwnBlocks(NonZeroU64),
+}
+
+/// How the time column is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Clock {
+    Number,
+    Date,
+    TimeOfDay,
 }
 
 #[derive(Clone, Debug)]
@@ -34,15 +48,59 @@ pub(super) struct Columns {
     pub(super) size_unit: u64,
     pub(super) time: Option<usize>,
     pub(super) time_unit: TimeUnit,
+    /// The day that a time of day lies in.
+    pub(super) date: Option<usize>,
     pub(super) op: Option<usize>,
+    /// The file's own codes for operations. With none, they go by the usual words.
+    pub(super) op_codes: Vec<(String, Op)>,
     pub(super) repeats: Option<usize>,
+    pub(super) ttl: Option<usize>,
     /// If a row has more fields than this, the surplus is taken to come from commas inside the key.
     pub(super) key_absorbs_past: Option<usize>,
     /// The width of every row, where a row of another width would shift its columns.
     pub(super) exact_width: Option<usize>,
+    /// Whether the columns were told apart by their values alone.
+    pub(super) is_guessed: bool,
     names: Vec<String>,
     needed: usize,
-    op_must_be_known: bool,
+    clock: Clock,
+    /// Whether addresses are in hex with no `0x`.
+    is_hex: bool,
+}
+
+/// What the rows showed that is no reason to refuse them.
+#[derive(Default)]
+pub(super) struct Irregularities {
+    rows: u64,
+    last_time: Option<i128>,
+    time_changes: u64,
+    bad_times: u64,
+    first_bad_time: Option<String>,
+    first_unknown_op: Option<String>,
+}
+
+impl Irregularities {
+    pub(super) fn report(self, columns: &Columns, sink: &mut Sink<'_>) {
+        if let Some(first) = self.first_bad_time {
+            sink.warn(format!(
+                "kept {} with no time, as it could not be read; the first was {first}",
+                counted(self.bad_times as usize, "row")
+            ));
+        }
+        if let Some(first) = self.first_unknown_op {
+            sink.warn(format!("the first operation that is not known is {first}"));
+        }
+        if let Some(time) =
+            columns.time.filter(|_| columns.is_guessed && self.rows >= MANY_ROWS && self.time_changes <= FEW_TIMES)
+        {
+            sink.warn(doubtful(&format!(
+                "{} was taken as the time, but takes only {} in {} rows. Check the columns, and give --key-column",
+                columns.name(time),
+                counted(self.time_changes as usize, "value"),
+                format_count(self.rows as f64)
+            )));
+        }
+    }
 }
 
 impl Columns {
@@ -57,81 +115,148 @@ impl Columns {
             size_unit: 1,
             time: None,
             time_unit: TimeUnit::Seconds,
+            date: None,
             op: None,
+            op_codes: Vec::new(),
             repeats: None,
+            ttl: None,
             key_absorbs_past: None,
             exact_width: None,
+            is_guessed: false,
             names: (0..layout.columns()).map(|column| layout.column_name(column)).collect(),
             needed: 0,
-            op_must_be_known: false,
+            clock: Clock::Number,
+            is_hex: false,
         }
     }
 
     /// Applies the user's choices over the format's own.
-    pub(super) fn into_parser(
+    pub(super) fn into_parser(self, layout: &Layout, options: &TraceOptions) -> Result<Parser> {
+        self.into_parser_with(layout, options, |columns| Syntax::Table(Box::new(columns)))
+    }
+
+    /// The same for rows that are not delimited text. `syntax` makes their reader from the settled columns.
+    pub(super) fn into_parser_with(
         mut self,
         layout: &Layout,
         options: &TraceOptions,
-        mut guesses: Vec<String>,
+        syntax: impl FnOnce(Self) -> Syntax,
     ) -> Result<Parser> {
+        self.apply(layout, options)?;
+        let notes: Vec<String> = Vec::from_iter(self.settle_clock(layout));
+        let has_own_unit =
+            self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
+        let guess = (self.size_unit > 1 && has_own_unit)
+            .then(|| "sizes that carry their own unit are read in that unit".to_owned());
+        let addresses = || layout.cells(self.key).map(str::as_bytes);
+        self.is_hex = self.addressing != Addressing::Opaque
+            && addresses().all(|cell| parse_hex(cell).is_some())
+            && addresses().filter(|cell| !is_decimal(cell)).count() * 10 > layout.rows.len();
+        self.needed = self.used().map(|(_, column)| column + 1).max().unwrap_or(0);
+        let contents = Contents {
+            sizes: !self.sizes.is_empty(),
+            ops: self.op.is_some(),
+            byte_ranges: matches!(self.addressing, Addressing::Range(_)),
+        };
+        let columns = self.roles();
+        let is_blank = |column: usize| {
+            layout.cells(column).next().is_none()
+                && layout.header.as_ref().is_none_or(|names| names.get(column).is_none_or(String::is_empty))
+        };
+        let unused_columns =
+            self.unused().filter(|&column| !is_blank(column)).map(|column| self.name(column)).collect();
+        Ok(Parser {
+            columns,
+            unused_columns,
+            takes_columns: true,
+            notes,
+            guesses: Vec::from_iter(guess),
+            ..Parser::new(syntax(self), contents)
+        })
+    }
+
+    pub(super) fn apply(&mut self, layout: &Layout, options: &TraceOptions) -> Result<()> {
         let one = |column: &Option<Column>| column.as_ref().map(|column| locate(layout, column)).transpose();
-        let many = |columns: &[Column], otherwise: Vec<usize>| -> Result<Vec<usize>> {
+        let many = |columns: &[Column], otherwise: &[usize]| -> Result<Vec<usize>> {
             if columns.is_empty() {
-                Ok(otherwise)
+                Ok(otherwise.to_vec())
             } else {
                 columns.iter().map(|column| locate(layout, column)).collect()
             }
         };
         self.key = one(&options.key_column)?.unwrap_or(self.key);
-        self.sizes = many(&options.size_columns, self.sizes)?;
-        self.volumes = many(&options.volume_columns, self.volumes)?;
+        self.sizes = many(&options.size_columns, &self.sizes)?;
+        self.volumes = many(&options.volume_columns, &self.volumes)?;
         self.time = one(&options.time_column)?.or(self.time);
         self.op = one(&options.op_column)?.or(self.op);
         self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
         self.time_unit = options.time_unit.unwrap_or(self.time_unit);
-        // Curves do not need times, so a time column that is not numeric, such as dates, is ignored and not refused.
-        self.time = self.time.filter(|&column| layout.cells(column).any(is_numeric));
         if let Some(unit) = options.address_unit {
             if self.sizes.is_empty() {
                 return Err(Error::ambiguous("addresses need a length to be split into blocks; give --size-column"));
             }
             self.addressing = Addressing::Range(unit.get());
         }
-        if self.size_unit > 1
-            && self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']))
-        {
-            guesses.push("sizes that carry their own unit are read in that unit".to_owned());
-        }
-        self.needed = self.used().map(|(_, column)| column + 1).max().unwrap_or(0);
-        self.op_must_be_known = options.ops != Ops::All;
-        let contents = Contents {
-            sizes: !self.sizes.is_empty(),
-            ops: self.op.is_some(),
-            byte_ranges: matches!(self.addressing, Addressing::Range(_)),
+        Ok(())
+    }
+
+    /// Curves need no times, so a column of them that cannot be read is dropped with a note, and not refused.
+    fn settle_clock(&mut self, layout: &Layout) -> Option<String> {
+        let date = self.date.take();
+        let column = self.time?;
+        let any = |column: usize, read: fn(&[u8]) -> Option<i128>| {
+            layout.cells(column).any(|cell| read(cell.as_bytes()).is_some())
         };
-        Ok(Parser { syntax: Syntax::Table(Box::new(self)), contents, guesses })
+        let numbers = layout.cells(column).filter(|cell| is_numeric(cell)).count();
+        if numbers * 2 > layout.cells(column).count() {
+            self.clock = Clock::Number;
+        } else if any(column, date_nanos) {
+            self.clock = Clock::Date;
+        } else if any(column, time_of_day_nanos) {
+            self.clock = Clock::TimeOfDay;
+            self.date = date.filter(|&date| any(date, date_nanos));
+        } else {
+            self.time = None;
+            let example = quoted(layout.cells(column).next()?);
+            return Some(format!(
+                "{} is not used: {example} is neither a number nor a date such as 2026-03-04 10:00:00",
+                self.name(column)
+            ));
+        }
+        None
     }
 
     fn used(&self) -> impl Iterator<Item = (&'static str, usize)> {
-        let single = [("key", Some(self.key)), ("time", self.time), ("op", self.op), ("count", self.repeats)];
+        let single = [
+            ("key", Some(self.key)),
+            ("time", self.date),
+            ("time", self.time),
+            ("op", self.op),
+            ("count", self.repeats),
+        ];
         (single.into_iter().filter_map(|(role, column)| Some((role, column?))))
             .chain(self.sizes.iter().map(|&column| ("size", column)))
             .chain(self.volumes.iter().map(|&column| ("volume", column)))
     }
 
-    fn name(&self, column: usize) -> String {
+    /// The columns that play no part in the result. A TTL is among them, as it is only counted for a warning.
+    pub(super) fn unused(&self) -> impl Iterator<Item = usize> {
+        (0..self.names.len()).filter(|&column| self.used().all(|(_, used)| used != column))
+    }
+
+    pub(super) fn name(&self, column: usize) -> String {
         self.names.get(column).cloned().unwrap_or_else(|| format!("column {}", column + 1))
     }
 
-    pub(super) fn roles(&self) -> Vec<(String, String)> {
+    fn roles(&self) -> Vec<(String, String)> {
         let unit = |bytes: u64| if bytes == 1 { " (bytes)".to_owned() } else { format!(" ({bytes}-byte units)") };
         let used: Vec<(&str, usize)> = self.used().collect();
         let describe = |group: &[(&str, usize)]| {
             let names: Vec<String> = group.iter().map(|&(_, column)| self.name(column)).collect();
-            let detail: String = match (group[0].0, self.addressing) {
+            let detail = match (group[0].0, self.addressing) {
                 ("key", Addressing::Range(bytes)) => unit(bytes),
                 ("size", _) => unit(self.size_unit),
-                ("time", _) => format!(" ({})", self.time_unit.title().to_lowercase()),
+                ("time", _) if self.clock == Clock::Number => format!(" ({})", self.time_unit.title().to_lowercase()),
                 _ => String::new(),
             };
             (group[0].0.to_owned(), names.join(" + ") + &detail)
@@ -139,8 +264,18 @@ impl Columns {
         used.chunk_by(|a, b| a.0 == b.0).map(describe).collect()
     }
 
+    /// The delimiter, if a quoted field may run over several lines. A format whose keys are any text has no quoting.
+    pub(super) fn row_delimiter(&self) -> Delimiter {
+        if self.key_absorbs_past.is_some() { Delimiter::None } else { self.delimiter }
+    }
+
     #[inline]
-    pub(super) fn parse(&self, line: &[u8], fields: &mut Fields) -> Result<Request> {
+    pub(super) fn parse(
+        &self,
+        line: &[u8],
+        fields: &mut Fields,
+        irregularities: &mut Irregularities,
+    ) -> Result<Request> {
         fields.split(line);
         if self.key != 0 && fields.get(line, 0).eq_ignore_ascii_case(b"total") {
             return Err(Error::malformed("this is a row of totals, not a request; remove it, or give --skip-bad-rows"));
@@ -148,11 +283,8 @@ impl Columns {
         if let Some(width) = self.key_absorbs_past {
             fields.join_surplus(self.key, width);
         }
-        if fields.len() < self.needed
-            || self
-                .exact_width
-                .is_some_and(|width| (width..fields.len()).any(|extra| !fields.get(line, extra).is_empty()))
-        {
+        let has_surplus = |width: usize| (width..fields.len()).any(|extra| !fields.get(line, extra).is_empty());
+        if fields.len() < self.needed || self.exact_width.is_some_and(has_surplus) {
             let expected = self.exact_width.unwrap_or(self.needed).max(self.needed);
             return Err(Error::malformed(format!(
                 "expected {expected} fields and found {} in {}",
@@ -160,40 +292,99 @@ impl Columns {
                 quoted(line)
             )));
         }
+        self.request(|column| fields.get(line, column), irregularities)
+    }
+
+    /// The request of a row, whose columns `cell` gives.
+    #[inline]
+    pub(super) fn request<'a>(
+        &self,
+        cell: impl Fn(usize) -> &'a [u8],
+        irregularities: &mut Irregularities,
+    ) -> Result<Request> {
         let refuse = |column: usize, expected: &str| {
-            Error::malformed(format!("{} in {} is not {expected}", quoted(fields.get(line, column)), self.name(column)))
+            Error::malformed(format!("{} in {} is not {expected}", quoted(cell(column)), self.name(column)))
         };
         let whole = |column: usize, unit: u64| {
-            whole_number(fields.get(line, column), unit).ok_or_else(|| refuse(column, "a whole number, zero or more"))
+            whole_number(cell(column), unit).ok_or_else(|| refuse(column, "a whole number, zero or more"))
         };
-
-        let volume =
-            self.volumes.iter().fold(VolumeId::default(), |volume, &column| volume.within(fields.get(line, column)));
+        let address = || {
+            if self.is_hex {
+                parse_hex(cell(self.key)).ok_or_else(|| refuse(self.key, "an address in hex"))
+            } else {
+                whole(self.key, 1)
+            }
+        };
+        let volume = self.volumes.iter().fold(VolumeId::default(), |volume, &column| volume.within(cell(column)));
         let target = match self.addressing {
-            Addressing::Opaque if fields.get(line, self.key).is_empty() => return Err(refuse(self.key, "a key")),
-            Addressing::Opaque => Target::Object(Key::text(fields.get(line, self.key)).on(volume)),
-            Addressing::Range(unit) => Target::Range { volume, address: whole(self.key, 1)?, unit },
-            Addressing::OwnBlocks(unit) => Target::Range { volume, address: whole(self.key, 1)?, unit: unit.get() },
+            Addressing::Opaque if cell(self.key).is_empty() => return Err(refuse(self.key, "a key")),
+            Addressing::Opaque => Target::Object(Key::text(cell(self.key)).on(volume)),
+            Addressing::Range(unit) => Target::Range { volume, address: address()?, unit },
+            Addressing::OwnBlocks(unit) => Target::Range { volume, address: address()?, unit: unit.get() },
         };
         let mut request = Request::new(target, u64::from(self.sizes.is_empty()));
         for &column in &self.sizes {
-            request.size = request.size.saturating_add(whole(column, self.size_unit)?);
-        }
-        if let Some(column) = self.time {
-            request.nanos =
-                Some(nanos(fields.get(line, column), self.time_unit).ok_or_else(|| refuse(column, "a time"))?);
-        }
-        if let Some(column) = self.op {
-            request.op = operation(fields.get(line, column));
-            if request.op == Op::Other && self.op_must_be_known {
-                return Err(refuse(column, "a known read or write"));
-            }
+            let size = whole(column, self.size_unit)?;
+            request.size = request.size.saturating_add(size);
+            request.is_size_known &= size > 0;
         }
         if let Some(column) = self.repeats {
             request.repeats = whole(column, 1)?;
         }
+        if let Some(column) = self.time {
+            request.nanos = match self.clock {
+                Clock::Number => Some(nanos(cell(column), self.time_unit).ok_or_else(|| refuse(column, "a time"))?),
+                Clock::Date | Clock::TimeOfDay => self.dated(cell(column), self.date.map(&cell), irregularities),
+            };
+            if self.is_guessed {
+                irregularities.rows += 1;
+                irregularities.time_changes +=
+                    u64::from(std::mem::replace(&mut irregularities.last_time, request.nanos) != request.nanos);
+            }
+        }
+        if let Some(column) = self.op {
+            request.op = self.operation(cell(column));
+            match request.op {
+                Op::Write => {
+                    // A get of size 0 is a recorded miss, but a set of size 0 stores an empty value.
+                    request.is_size_known = true;
+                    request.has_ttl = self.ttl.and_then(|column| parse_u64(cell(column))).is_some_and(|ttl| ttl > 0);
+                }
+                Op::Other => drop(irregularities.first_unknown_op.get_or_insert_with(|| quoted(cell(column)))),
+                Op::Read | Op::Delete | Op::Modify => {}
+            }
+        }
         Ok(request)
     }
+
+    fn dated(&self, time: &[u8], date: Option<&[u8]>, irregularities: &mut Irregularities) -> Option<i128> {
+        let nanos = match self.clock {
+            Clock::TimeOfDay => {
+                time_of_day_nanos(time).zip(date.map_or(Some(0), date_nanos)).map(|(time, day)| time + day)
+            }
+            Clock::Date | Clock::Number => date_nanos(time),
+        };
+        if nanos.is_none() {
+            irregularities.bad_times += 1;
+            irregularities.first_bad_time.get_or_insert_with(|| quoted(time));
+        }
+        nanos
+    }
+
+    #[inline]
+    pub(super) fn operation(&self, cell: &[u8]) -> Op {
+        if self.op_codes.is_empty() {
+            return operation(cell);
+        }
+        self.op_codes
+            .iter()
+            .find(|(code, _)| code.as_bytes().eq_ignore_ascii_case(cell))
+            .map_or(Op::Other, |&(_, op)| op)
+    }
+}
+
+fn is_decimal(cell: &[u8]) -> bool {
+    cell.iter().all(u8::is_ascii_digit)
 }
 
 pub(super) fn locate(layout: &Layout, column: &Column) -> Result<usize> {
@@ -210,64 +401,5 @@ pub(super) fn describe_columns(layout: &Layout) -> String {
             format!("the header has {}", names.iter().take(24).map(quoted).collect::<Vec<String>>().join(", "))
         }
         None => format!("the file has no header, and columns 1 to {}", layout.columns()),
-    }
-}
-
-/// The cell's value times `unit`. A cell with its own unit, such as `4 KiB`, is already in bytes.
-#[inline]
-fn whole_number(cell: &[u8], unit: u64) -> Option<u64> {
-    match parse_u64(cell) {
-        Some(number) => Some(number.saturating_mul(unit)),
-        None => spelled_number(&decode_line(cell), unit),
-    }
-}
-
-#[cold]
-fn spelled_number(cell: &str, unit: u64) -> Option<u64> {
-    const EXACT_IN_A_FLOAT: f64 = (1u64 << 53) as f64;
-    if let Some(hex) = cell.strip_prefix("0x").or_else(|| cell.strip_prefix("0X")) {
-        return u64::from_str_radix(hex, 16).ok()?.checked_mul(unit);
-    }
-    let read = |mark: DecimalMark| {
-        let number = Number::parse(cell, mark).filter(|number| number.suffix != Suffix::Percent)?;
-        let is_scaled = unit > 1 || number.suffix == Suffix::Bytes;
-        let value = if number.suffix == Suffix::Bytes { number.value } else { number.value * unit as f64 };
-        ((0.0..EXACT_IN_A_FLOAT).contains(&value) && (is_scaled || value.fract() == 0.0))
-            .then_some(value.round() as u64)
-    };
-    match (read(DecimalMark::Point), read(DecimalMark::Comma)) {
-        // In a unit larger than a byte, a point is a decimal point.
-        (Some(point), Some(comma)) if point != comma => (unit > 1 && cell.contains('.')).then_some(point),
-        (point, comma) => point.or(comma),
-    }
-}
-
-/// Whole numbers are parsed as integers, because a float would lose the last digits of a time in nanoseconds.
-#[inline]
-pub(super) fn nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
-    if let Some(whole) = parse_u64(cell) {
-        return Some(i128::from(whole) * unit.nanos());
-    }
-    let text = decode_line(cell);
-    let number = Number::parse(&text, DecimalMark::Point).or_else(|| Number::parse(&text, DecimalMark::Comma))?;
-    (number.value.abs() < 1e20).then_some((number.value * unit.nanos() as f64) as i128)
-}
-
-pub(super) fn operation(cell: &[u8]) -> Op {
-    const READS: [&str; 4] = ["read", "get", "load", "head"];
-    const WRITES: [&str; 14] = [
-        "writ", "set", "put", "add", "replace", "cas", "append", "prepend", "del", "incr", "decr", "store", "post",
-        "update",
-    ];
-    let starts = |word: &&str| cell.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()));
-    match cell.strip_prefix(b"0x").unwrap_or(cell) {
-        b"r" | b"R" | b"l" | b"L" | b"0" => Op::Read,
-        b"w" | b"W" | b"s" | b"S" | b"1" => Op::Write,
-        _ if READS.iter().any(starts) => Op::Read,
-        _ if WRITES.iter().any(starts) => Op::Write,
-        hex => std::str::from_utf8(hex)
-            .ok()
-            .and_then(|hex| u16::from_str_radix(hex, 16).ok())
-            .map_or(Op::Other, Op::from_scsi),
     }
 }

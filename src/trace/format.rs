@@ -2,7 +2,7 @@
 
 use super::TraceOptions;
 use super::formats::{blkparse, csv, key_array, keys, lackey, lcs, oracle_general, published, vscsi};
-use super::read_plan::Parser;
+use super::parser::Parser;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::named::{Named, named_enum};

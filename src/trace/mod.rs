@@ -13,25 +13,32 @@
 //! # Ok::<(), kneescope::UnknownName>(())
 //! ```
 
+mod cells;
 mod columns;
 mod dense_ids;
 mod format;
 mod formats;
 mod options;
+mod parser;
 mod read_plan;
+mod reading;
 mod references;
 mod request;
 mod sample;
+mod sink;
 mod stream;
 mod summary;
 mod synthetic;
+mod time;
 
 pub(crate) use dense_ids::{DenseIds, Id};
 pub use format::Format;
 pub(crate) use format::{Head, is_trace_column};
 pub(crate) use formats::lackey;
 pub use options::{BlockSize, Column, Ops, TimeUnit, TraceOptions};
-pub(crate) use read_plan::{Contents, ReadPlan, Reading};
+pub(crate) use parser::Contents;
+pub(crate) use read_plan::ReadPlan;
+pub(crate) use reading::Reading;
 pub(crate) use references::References;
 pub(crate) use request::{Batch, Deliver, Key, Reference};
 pub(crate) use sample::{Rate, Sample, Sampler};

@@ -38,6 +38,8 @@ pub struct TraceOptions {
     pub time_unit: Option<TimeUnit>,
     /// How byte ranges become objects.
     pub block_size: Option<BlockSize>,
+    /// The size of every object, in bytes, for a trace of keys that gives none.
+    pub object_size: Option<NonZeroU64>,
     /// Which requests count.
     pub ops: Ops,
     /// Count and pass over malformed rows, where the default is to stop at the first.

@@ -3,95 +3,22 @@
 use std::io::{self, Read};
 use std::num::NonZeroU64;
 
-use serde::{Deserialize, Serialize};
-
-use super::columns::{Addressing, Columns};
-use super::request::{Request, Splitter};
-use super::{BlockSize, Deliver, Format, Head, Ops, Tally, TraceOptions};
+use super::columns::{Addressing, Columns, Irregularities};
+use super::parser::{LineParser, Parser, Syntax};
+use super::sink::Sink;
+use super::{BlockSize, Contents, Deliver, Format, Head, Ops, Reading, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Place, Result};
-use crate::base::input::{Compression, Input, Stream};
+use crate::base::input::{Input, Stream};
 use crate::base::named::Named;
-use crate::base::units::{counted, format_bytes};
+use crate::base::units::counted;
 use crate::text::{Fields, Lines, is_blank};
 
 const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
 
-/// What a format's records carry.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Contents {
-    pub(crate) sizes: bool,
-    pub(crate) ops: bool,
-    pub(crate) byte_ranges: bool,
-}
-
-impl Contents {
-    pub(super) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true };
-}
-
-pub(super) type Decode = fn(&[u8]) -> Result<Request>;
-type LineParser = Box<dyn FnMut(&[u8]) -> Result<Option<Request>> + Send>;
-
-pub(super) enum Syntax {
-    Records { header_bytes: u64, record_bytes: usize, promised: Option<u64>, decode: Decode },
-    Table(Box<Columns>),
-    Lines(LineParser),
-}
-
-pub(super) struct Parser {
-    pub(super) syntax: Syntax,
-    pub(super) contents: Contents,
-    /// What had to be assumed, in the user's terms.
-    pub(super) guesses: Vec<String>,
-}
-
-impl Parser {
-    pub(super) fn records(record_bytes: usize, contents: Contents, decode: Decode) -> Self {
-        Self {
-            syntax: Syntax::Records { header_bytes: 0, record_bytes, promised: None, decode },
-            contents,
-            guesses: Vec::new(),
-        }
-    }
-
-    pub(super) fn lines(parse: impl FnMut(&[u8]) -> Result<Option<Request>> + Send + 'static) -> Self {
-        Self { syntax: Syntax::Lines(Box::new(parse)), contents: Contents::BLOCK_IO, guesses: Vec::new() }
-    }
-}
-
-/// How a trace was read. It is shown with the curve and saved with it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Reading {
-    /// `None` for a trace generated in memory.
-    pub(crate) format: Option<Format>,
-    pub(crate) compression: Option<Compression>,
-    pub(crate) contents: Contents,
-    /// Each role, such as `key`, with the column that fills it.
-    pub(crate) columns: Vec<(String, String)>,
-    pub(crate) block_size: Option<NonZeroU64>,
-    pub(crate) ops: Ops,
-    pub(crate) skipped_rows: u64,
-    pub(crate) warnings: Vec<String>,
-}
-
-impl Reading {
-    pub(crate) fn describe(&self) -> String {
-        let mut parts: Vec<String> = vec![self.format.map_or("Synthetic trace", Named::title).to_owned()];
-        parts.extend(self.compression.map(|compression| compression.title().to_owned()));
-        match self.block_size {
-            Some(bytes) => parts.push(format!("{} blocks", format_bytes(bytes.get() as f64))),
-            None if self.contents.byte_ranges => parts.push("one object per request".to_owned()),
-            None => {}
-        }
-        parts.extend(self.contents.ops.then(|| self.ops.title().to_lowercase()));
-        parts.join(", ")
-    }
-}
-
 pub(crate) struct ReadPlan {
     syntax: Syntax,
     skip_bad_rows: bool,
+    object_size: Option<NonZeroU64>,
     pub(crate) reading: Reading,
     /// Whether something had to be assumed that the user should confirm.
     pub(crate) is_unsure: bool,
@@ -100,59 +27,51 @@ pub(crate) struct ReadPlan {
 impl ReadPlan {
     pub(crate) fn new(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
         let format = options.format.map_or_else(|| Format::detect(head), Ok)?;
-        let Parser { syntax, contents, guesses } = (format.reader().parser)(head, options)?;
-        if options.ops != Ops::All && !contents.ops {
-            return Err(Error::unsupported(format!(
-                "this {format} trace does not tell reads from writes, so it cannot keep only {}",
-                options.ops
-            )));
-        }
-        let is_unsure = !guesses.is_empty();
-        let mut warnings: Vec<String> = guesses;
-        let (columns, own_block): (Vec<(String, String)>, Option<NonZeroU64>) = match &syntax {
-            Syntax::Table(columns) => (
-                columns.roles(),
-                if let Addressing::OwnBlocks(bytes) = columns.addressing { Some(bytes) } else { None },
-            ),
-            _ if options.key_column.is_some() || !options.size_columns.is_empty() => {
-                return Err(Error::unsupported(format!("a {format} trace has no columns to choose from")));
-            }
-            _ => (Vec::new(), None),
+        let parser = (format.reader().parser)(head, options)?;
+        refuse_idle_options(format, &parser, options)?;
+        let Parser { syntax, mut contents, columns, unused_columns, notes, guesses, doubts, .. } = parser;
+        let is_unsure = !guesses.is_empty() || !doubts.is_empty();
+        let mut warnings: Vec<String> =
+            doubts.iter().map(|doubt| doubtful(doubt)).chain(guesses).chain(notes).collect();
+        let own_block: Option<NonZeroU64> = match &syntax {
+            Syntax::Table(columns) if let Addressing::OwnBlocks(bytes) = columns.addressing => Some(bytes),
+            _ => options.object_size,
         };
         let block_size: Option<NonZeroU64> = match options.block_size {
             Some(BlockSize::Bytes(bytes)) if contents.byte_ranges => Some(bytes),
             None if contents.byte_ranges => Some(DEFAULT_BLOCK),
             Some(BlockSize::Bytes(bytes)) if Some(bytes) != own_block => {
+                let advice = if contents.sizes { "" } else { ". To size its objects, give --object-size" };
                 warnings.push(format!(
-                    "the block size is not used: this {format} trace names objects, not ranges of bytes"
+                    "the block size is not used: this {format} trace names objects, not ranges of bytes{advice}"
                 ));
                 own_block
             }
             _ => own_block,
         };
+        contents.sizes |= options.object_size.is_some();
         let reading = Reading {
             format: Some(format),
             contents,
             columns,
+            unused_columns,
             block_size,
             ops: options.ops,
             warnings,
             ..Reading::default()
         };
-        Ok(Self { syntax, skip_bad_rows: options.skip_bad_rows, reading, is_unsure })
+        Ok(Self { syntax, skip_bad_rows: options.skip_bad_rows, object_size: options.object_size, reading, is_unsure })
     }
 
     /// Streams the references of `input` to `deliver`, in file order.
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(Reading, Tally)> {
         let mut reading = Reading { compression: input.compression, ..self.reading };
-        let mut splitter = Splitter::new(reading.block_size, reading.ops, deliver);
+        let mut sink = Sink::new(&reading, self.object_size, deliver);
         let mut bad_rows = BadRows { allowed: self.skip_bad_rows, count: 0, first: None };
         match self.syntax {
             Syntax::Records { header_bytes, record_bytes, promised, decode } => {
-                let count: u64 =
-                    read_records(input.into_stream(), header_bytes, record_bytes, &mut bad_rows, |record| {
-                        splitter.push(decode(record)?)
-                    })?;
+                let take = |record: &[u8]| sink.push(decode(record)?);
+                let count = read_records(input.into_stream(), header_bytes, record_bytes, &mut bad_rows, take)?;
                 if let Some(promised) = promised.filter(|&promised| promised > count) {
                     return Err(Error::new(
                         ErrorKind::Truncated,
@@ -160,28 +79,10 @@ impl ReadPlan {
                     ));
                 }
             }
-            Syntax::Table(columns) => {
-                let mut fields = Fields::new(columns.delimiter);
-                let mut comments: usize = 0;
-                read_lines(input, columns.first_data_line, &mut bad_rows, |line| {
-                    if is_blank(line) || line == b"*" {
-                        comments += usize::from(line.contains(&b'#'));
-                        return Ok(());
-                    }
-                    splitter.push(columns.parse(line, &mut fields)?)
-                })?;
-                reading.warnings.extend(
-                    (comments > 0)
-                        .then(|| format!("{} starting with # passed over as comments", counted(comments, "line"))),
-                );
-            }
-            Syntax::Lines(mut parse) => {
-                read_lines(input, 1, &mut bad_rows, |line| {
-                    parse(line)?.map_or(Ok(()), |request| splitter.push(request))
-                })?;
-            }
+            Syntax::Table(columns) => read_table(input, &columns, &mut sink, &mut bad_rows)?,
+            Syntax::Lines(parse) => read_lines(input, parse, &mut sink, &mut bad_rows)?,
         }
-        let tally = splitter.finish();
+        let tally = sink.finish(&mut reading);
         reading.skipped_rows = bad_rows.count;
         reading.warnings.extend(
             bad_rows
@@ -189,17 +90,65 @@ impl ReadPlan {
                 .map(|first| format!("skipped {}; the first was {first}", counted(bad_rows.count as usize, "bad row"))),
         );
         if tally.references == 0 {
-            let kind: &str = if reading.ops == Ops::All { "requests" } else { reading.ops.name() };
-            return Err(Error::new(ErrorKind::Empty, format!("the trace holds no {kind}")));
+            return Err(no_references(&reading));
         }
-        if tally.zero_sized > 0 && matches!(reading.format, Some(Format::OracleGeneral | Format::Lcs)) {
-            reading.warnings.push(format!(
-                "counted {} of size 0, which libCacheSim would leave out",
-                counted(tally.zero_sized as usize, "request")
-            ));
-        }
+        reading.warnings.extend(remarks(&reading, &tally));
         Ok((reading, tally))
     }
+}
+
+/// Marks a warning that the reading may be wrong, which must not be taken for a routine note.
+pub(super) fn doubtful(doubt: &str) -> String {
+    format!("doubtful reading: {doubt}")
+}
+
+/// An option that could have no effect is an error, because the result would not be what the user asked for.
+fn refuse_idle_options(format: Format, parser: &Parser, options: &TraceOptions) -> Result<()> {
+    let Contents { ops, byte_ranges, .. } = parser.contents;
+    let has_own_blocks =
+        matches!(&parser.syntax, Syntax::Table(columns) if matches!(columns.addressing, Addressing::OwnBlocks(_)));
+    let refusal = if options.ops != Ops::All && !ops {
+        format!("this {format} trace does not tell reads from writes, so it cannot keep only {}", options.ops)
+    } else if !parser.takes_columns && (options.key_column.is_some() || !options.size_columns.is_empty()) {
+        format!("a {format} trace has no columns to choose from")
+    } else if options.object_size.is_some() && (byte_ranges || has_own_blocks) {
+        format!("this {format} trace names ranges of bytes, so its objects cannot be given a size")
+    } else {
+        return Ok(());
+    };
+    Err(Error::unsupported(refusal))
+}
+
+fn no_references(reading: &Reading) -> Error {
+    let kind = if reading.ops == Ops::All { "requests" } else { reading.ops.name() };
+    let reasons: Vec<String> = reading.left_out.iter().map(|(reason, rows)| format!("{rows} {reason}")).collect();
+    let left_out = if reasons.is_empty() { String::new() } else { format!(". Rows left out: {}", reasons.join("; ")) };
+    Error::new(ErrorKind::Empty, format!("the trace holds no {kind}{left_out}"))
+}
+
+/// What counted as a plain reference although a real cache, or another tool, would treat it otherwise.
+fn remarks(reading: &Reading, tally: &Tally) -> Vec<String> {
+    let mut remarks: Vec<String> = Vec::new();
+    if tally.zero_sized > 0 && matches!(reading.format, Some(Format::OracleGeneral | Format::Lcs)) {
+        remarks.push(format!(
+            "counted {} of size 0, which libCacheSim would leave out",
+            counted(tally.zero_sized as usize, "request")
+        ));
+    }
+    if reading.contents.ops && tally.unclassified() > 0 {
+        remarks.push(format!(
+            "counted {} whose operation is neither a read nor a write",
+            counted(tally.unclassified() as usize, "request")
+        ));
+    }
+    if tally.deletes + tally.with_ttl > 0 {
+        remarks.push(format!(
+            "the trace has {} and {} with a TTL. Nothing is removed or expires here, so a get can hit where a real cache would miss",
+            counted(tally.deletes as usize, "delete"),
+            counted(tally.with_ttl as usize, "write")
+        ));
+    }
+    remarks
 }
 
 struct BadRows {
@@ -220,18 +169,36 @@ impl BadRows {
     }
 }
 
-fn read_lines(
-    input: Input,
-    first_line: u64,
-    bad_rows: &mut BadRows,
-    mut take: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<()> {
+fn read_table(input: Input, columns: &Columns, sink: &mut Sink<'_>, bad_rows: &mut BadRows) -> Result<()> {
     let mut lines = Lines::new(input);
-    while let Some((number, line)) = lines.next_line()? {
-        if number >= first_line
-            && let Err(error) = take(line)
+    let mut fields = Fields::new(columns.delimiter);
+    let mut irregularities = Irregularities::default();
+    while let Some((number, row)) = lines.next_record(columns.row_delimiter())? {
+        if number < columns.first_data_line {
+            continue;
+        }
+        if row == b"*" {
+            sink.pass_over("with only a *, which marks a checkpoint");
+        } else if is_blank(row) {
+            if row.contains(&b'#') {
+                sink.leave_out("starting with #, passed over as comments");
+            }
+        } else if let Err(error) =
+            columns.parse(row, &mut fields, &mut irregularities).and_then(|request| sink.push(request))
         {
             bad_rows.report(error.at(Place::Line(number)))?;
+        }
+    }
+    irregularities.report(columns, sink);
+    Ok(())
+}
+
+fn read_lines(input: Input, mut parse: LineParser, sink: &mut Sink<'_>, bad_rows: &mut BadRows) -> Result<()> {
+    let mut lines = Lines::new(input);
+    while let Some(line) = lines.next_with_ending()? {
+        sink.line_lacks_ending = !line.has_ending;
+        if let Err(error) = parse(line.text, sink) {
+            bad_rows.report(error.at(Place::Line(line.number)))?;
         }
     }
     Ok(())

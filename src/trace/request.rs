@@ -58,14 +58,36 @@ impl Key {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reference {
     pub(crate) key: Key,
-    /// In bytes; 1 where the trace has no sizes.
-    pub(crate) size: u64,
+    /// The size, with [`SIZE_UNKNOWN`] added. One field keeps a reference at 16 bytes.
+    marked_size: u64,
+}
+
+const SIZE_UNKNOWN: u64 = 1 << 63;
+
+impl Reference {
+    #[inline]
+    pub(crate) fn new(key: Key, size: u64, is_size_known: bool) -> Self {
+        Self { key, marked_size: if is_size_known { size } else { size | SIZE_UNKNOWN } }
+    }
+
+    /// The request's own size in bytes; 1 where the trace has no sizes.
+    #[inline]
+    pub(crate) fn size(self) -> u64 {
+        self.marked_size & !SIZE_UNKNOWN
+    }
+
+    /// Whether its size is also the object's.
+    #[inline]
+    pub(crate) fn is_size_known(self) -> bool {
+        self.marked_size & SIZE_UNKNOWN == 0
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Op {
     Read,
     Write,
+    Delete,
     /// A read and then a write of the same bytes.
     Modify,
     Other,
@@ -75,7 +97,8 @@ impl Op {
     pub(super) fn from_scsi(opcode: u16) -> Self {
         match opcode {
             0x08 | 0x28 | 0x88 | 0xA8 => Self::Read,
-            0x0A | 0x2A | 0x8A | 0xAA => Self::Write,
+            // Plain writes, then the three lengths of WRITE AND VERIFY, and WRITE LONG.
+            0x0A | 0x2A | 0x8A | 0xAA | 0x2E | 0x8E | 0xAE | 0x3F => Self::Write,
             _ => Self::Other,
         }
     }
@@ -96,6 +119,10 @@ pub(super) enum Target {
 pub(super) struct Request {
     pub(super) target: Target,
     pub(super) size: u64,
+    /// False where `size` says nothing of the object's, as for a recorded miss or a partial response.
+    pub(super) is_size_known: bool,
+    /// Whether it gives the object a time to live.
+    pub(super) has_ttl: bool,
     pub(super) nanos: Option<i128>,
     pub(super) op: Op,
     pub(super) repeats: u64,
@@ -103,7 +130,7 @@ pub(super) struct Request {
 
 impl Request {
     pub(super) fn new(target: Target, size: u64) -> Self {
-        Self { target, size, nanos: None, op: Op::Other, repeats: 1 }
+        Self { target, size, is_size_known: true, has_ttl: false, nanos: None, op: Op::Other, repeats: 1 }
     }
 }
 
@@ -130,11 +157,24 @@ pub(super) struct Splitter<'a> {
     batch: Batch,
     deliver: Deliver<'a>,
     tally: Tally,
+    /// Requests that gave no reference: of the kind that is not kept, of no known kind, and of no bytes.
+    filtered: u64,
+    unclassified: u64,
+    empty: u64,
 }
 
 impl<'a> Splitter<'a> {
     pub(super) fn new(block_size: Option<NonZeroU64>, ops: Ops, deliver: Deliver<'a>) -> Self {
-        Self { block_size, ops, batch: Batch::with_room(), deliver, tally: Tally::default() }
+        Self {
+            block_size,
+            ops,
+            batch: Batch::with_room(),
+            deliver,
+            tally: Tally::default(),
+            filtered: 0,
+            unclassified: 0,
+            empty: 0,
+        }
     }
 
     /// A request that is refused changes nothing, so the reader can skip its row and go on.
@@ -148,7 +188,11 @@ impl<'a> Splitter<'a> {
 
     #[inline]
     fn take(&mut self, request: Request) -> Result<()> {
-        if !matches!((self.ops, request.op), (Ops::All, _) | (Ops::Reads, Op::Read) | (Ops::Writes, Op::Write)) {
+        if !matches!(
+            (self.ops, request.op),
+            (Ops::All, _) | (Ops::Reads, Op::Read) | (Ops::Writes, Op::Write | Op::Delete)
+        ) {
+            *if request.op == Op::Other { &mut self.unclassified } else { &mut self.filtered } += 1;
             return Ok(());
         }
         if request.size > MAX_SIZE {
@@ -163,7 +207,7 @@ impl<'a> Splitter<'a> {
         };
         self.admit(&request, 1)?;
         for _ in 0..request.repeats {
-            self.emit(Reference { key, size: request.size })?;
+            self.emit(Reference::new(key, request.size, request.is_size_known))?;
         }
         Ok(())
     }
@@ -177,7 +221,7 @@ impl<'a> Splitter<'a> {
         self.admit(request, last - first + 1)?;
         for _ in 0..request.repeats {
             for number in first..=last {
-                self.emit(Reference { key: Key::number(number).on(volume), size: block.get() })?;
+                self.emit(Reference::new(Key::number(number).on(volume), block.get(), true))?;
             }
         }
         Ok(())
@@ -193,6 +237,7 @@ impl<'a> Splitter<'a> {
             )));
         }
         self.tally.count(request, references);
+        self.empty += u64::from(references == 0);
         if let Some(nanos) = request
             .nanos
             .filter(|&nanos| references > 0 && self.batch.moments.last().is_none_or(|&(_, last)| last != nanos))
@@ -211,6 +256,17 @@ impl<'a> Splitter<'a> {
             return Err(Cancelled);
         }
         Ok(())
+    }
+
+    /// The requests that gave no reference: why, how many, and whether the user has asked for that.
+    pub(super) fn dropped(&self) -> [(&'static str, u64, bool); 3] {
+        let filtered =
+            if self.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
+        [
+            (filtered, self.filtered, true),
+            ("with an operation that is neither a read nor a write", self.unclassified, false),
+            ("with a length or count of 0", self.empty, false),
+        ]
     }
 
     pub(super) fn finish(self) -> Tally {

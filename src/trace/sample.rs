@@ -71,7 +71,7 @@ impl Sample {
     pub(crate) fn references(&self, part: Option<usize>) -> References {
         let mut ids = DenseIds::default();
         (self.kept.iter().filter(|reference| part.is_none_or(|part| self.sampler.part(reference.key) == part)))
-            .map(|reference| (ids.id(reference.key), reference.size))
+            .map(|reference| (ids.id(reference.key), reference.size()))
             .collect()
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 
-use super::read_plan::Contents;
+use super::parser::Contents;
 use super::request::{Request, Splitter, Target};
 use super::{Batch, Deliver, Head, Key, Ops, ReadPlan, Reading, Synthetic, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Result};

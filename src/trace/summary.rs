@@ -12,9 +12,11 @@ const RATE_BINS: usize = 128;
 pub(crate) struct Tally {
     pub(crate) references: u64,
     pub(super) zero_sized: u64,
-    requests: u64,
+    pub(super) requests: u64,
     reads: u64,
     writes: u64,
+    pub(super) deletes: u64,
+    pub(super) with_ttl: u64,
     bytes: u128,
     by_size: [u64; 65],
     first_nanos: Option<i128>,
@@ -33,6 +35,8 @@ impl Default for Tally {
             requests: 0,
             reads: 0,
             writes: 0,
+            deletes: 0,
+            with_ttl: 0,
             bytes: 0,
             by_size: [0; 65],
             first_nanos: None,
@@ -53,6 +57,8 @@ impl Tally {
         self.requests += repeats;
         self.reads += repeats * u64::from(request.op == Op::Read);
         self.writes += repeats * u64::from(request.op == Op::Write);
+        self.deletes += repeats * u64::from(request.op == Op::Delete);
+        self.with_ttl += repeats * u64::from(request.has_ttl);
         self.zero_sized += u64::from(request.size == 0);
         self.bytes += u128::from(request.size) * u128::from(repeats);
         self.by_size[request.size.max(1).ilog2() as usize] += repeats;
@@ -67,6 +73,11 @@ impl Tally {
             }
             self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += repeats;
         }
+    }
+
+    /// The requests that are neither reads, writes nor deletes.
+    pub(super) fn unclassified(&self) -> u64 {
+        self.requests - self.reads - self.writes - self.deletes
     }
 
     /// Requests per second over time. The last bin is left out, as it is only part full.
@@ -164,7 +175,8 @@ impl Summary {
             bytes: has_sizes.then_some(tally.bytes.min(u64::MAX.into()) as u64),
             unique_bytes: has_sizes.then(|| scaled(census.unique_bytes)),
             seconds: tally.first_nanos.map(|_| (tally.latest as f64 - tally.earliest as f64) / 1e9),
-            read_share: (tally.reads + tally.writes > 0).then(|| tally.reads as f64 / tally.requests as f64),
+            read_share: (tally.reads + tally.writes + tally.deletes > 0)
+                .then(|| tally.reads as f64 / tally.requests as f64),
             sizes: powers.map(|power| [2f64.powi(power as i32), tally.by_size[power] as f64]).collect(),
             rates: tally.rates(),
             popularity: census.popularity(1.0 / share),

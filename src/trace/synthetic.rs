@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Zipf};
 use rand_pcg::Pcg64Mcg;
 
-use super::read_plan::Contents;
+use super::parser::Contents;
 use super::request::{Request, Splitter, Target, VolumeId};
 use super::{Deliver, Ops, Reading, Tally};
 use crate::base::error::Result;

@@ -64,7 +64,7 @@ impl Measured {
                 while let Some(&(_, nanos)) = moments.next_if(|(from, _)| *from <= index) {
                     seconds = Some((nanos - *first.get_or_insert(nanos)) as f64 / 1e9);
                 }
-                measured.add(ids.id(reference.key), if has_sizes { reference.size } else { UNSTATED_BYTES }, seconds);
+                measured.add(ids.id(reference.key), if has_sizes { reference.size() } else { UNSTATED_BYTES }, seconds);
             }
             Ok(())
         })?;

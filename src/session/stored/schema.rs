@@ -99,6 +99,7 @@ stored_structs! {
         size_unit: Option<NonZeroU64>,
         time_unit: Option<trace::TimeUnit>,
         block_size: Option<BlockSize>,
+        object_size: Option<NonZeroU64>,
         ops: trace::Ops,
         skip_bad_rows: bool,
     }
@@ -494,6 +495,8 @@ stored_structs! {
         compression: Option<input::Compression>,
         contents: Contents,
         columns: Vec<(String, String)>,
+        unused_columns: Vec<String>,
+        left_out: Vec<(String, u64)>,
         block_size: Option<NonZeroU64>,
         ops: trace::Ops,
         skipped_rows: u64,

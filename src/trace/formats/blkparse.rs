@@ -3,10 +3,12 @@
 
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{Delimiter, Fields, parse_u64};
-use crate::trace::columns::{SECTOR, nanos};
+use crate::trace::Contents;
+use crate::trace::columns::SECTOR;
 use crate::trace::format::Reader;
-use crate::trace::read_plan::Parser;
+use crate::trace::parser::Parser;
 use crate::trace::request::{Op, Request, Target, VolumeId};
+use crate::trace::time::nanos;
 use crate::trace::{Head, TimeUnit, TraceOptions};
 
 const DEVICE: usize = 0;
@@ -34,7 +36,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let action: &str = kept_action(head).unwrap_or("Q");
     let mut fields = Fields::new(Delimiter::Spaces);
-    Ok(Parser::lines(move |line| {
+    let mut parse = move |line: &[u8]| -> Result<Option<Request>> {
         fields.split(line);
         let field = |index: usize| fields.get(line, index);
         if !is_device(field(DEVICE)) || field(ACTION) != action.as_bytes() || field(PLUS) != b"+" {
@@ -57,5 +59,12 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
             nanos: nanos(field(TIME), TimeUnit::Seconds),
             ..Request::new(target, sectors(COUNT)?.saturating_mul(SECTOR))
         }))
+    };
+    Ok(Parser::lines(Contents::BLOCK_IO, move |line, sink| {
+        let Some(request) = parse(line)? else {
+            sink.pass_over("of other events");
+            return Ok(());
+        };
+        sink.push(request)
     }))
 }

@@ -5,7 +5,7 @@ use crate::base::units::SizeSuffix;
 use crate::text::{Layout, is_numeric, parse_u64, plain_name};
 use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locate};
 use crate::trace::format::Reader;
-use crate::trace::read_plan::Parser;
+use crate::trace::parser::Parser;
 use crate::trace::{Head, TimeUnit, TraceOptions};
 
 // Each list is in order of preference. A bare `id` is often a row number, so it comes last.
@@ -74,7 +74,7 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         stated_time_unit(layout, column).unwrap_or_else(|| time_unit(layout, column))
     });
     columns.exact_width = layout.header.as_ref().map(|_| layout.columns());
-    columns.into_parser(layout, options, guesses)
+    Ok(Parser { guesses, ..columns.into_parser(layout, options)? })
 }
 
 fn by_name(layout: &Layout, key: usize, options: &TraceOptions) -> Columns {

@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::trace::format::Reader;
-use crate::trace::read_plan::{Contents, Parser};
+use crate::trace::parser::{Contents, Parser};
 use crate::trace::request::{Request, Target};
 use crate::trace::{Format, Key};
 

@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::text::{Delimiter, Layout, is_blank};
 use crate::trace::columns::Columns;
 use crate::trace::format::Reader;
-use crate::trace::read_plan::Parser;
+use crate::trace::parser::Parser;
 use crate::trace::{Head, TraceOptions, is_trace_column};
 
 pub(in crate::trace) const READER: Reader = Reader {
@@ -23,5 +23,5 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     if layout.rows.iter().flatten().any(|key| key.eq_ignore_ascii_case("nan")) {
         guesses.push("NaN is counted as a key like any other".to_owned());
     }
-    Columns::new(&layout, 0).into_parser(&layout, options, guesses)
+    Ok(Parser { guesses, ..Columns::new(&layout, 0).into_parser(&layout, options)? })
 }

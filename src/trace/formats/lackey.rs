@@ -2,13 +2,20 @@
 
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{parse_hex, parse_u64};
+use crate::trace::Contents;
 use crate::trace::Head;
 use crate::trace::format::Reader;
-use crate::trace::read_plan::Parser;
+use crate::trace::parser::Parser;
 use crate::trace::request::{Op, Request, Target, VolumeId};
 
-pub(in crate::trace) const READER: Reader =
-    Reader { recognises, parser: |head, _| head.text().map(|_| Parser::lines(parse)) };
+pub(in crate::trace) const READER: Reader = Reader {
+    recognises,
+    parser: |head, _| {
+        head.text().map(|_| {
+            Parser::lines(Contents::BLOCK_IO, |line, sink| parse(line)?.map_or(Ok(()), |request| sink.push(request)))
+        })
+    },
+};
 
 fn recognises(head: &Head<'_>) -> bool {
     let lines = || head.lines.iter().map(|line| line.trim().as_bytes()).filter(|line| !is_remark(line)).take(200);

@@ -3,7 +3,7 @@
 use super::{little, oracle_general};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::trace::format::Reader;
-use crate::trace::read_plan::{Contents, Decode, Parser, Syntax};
+use crate::trace::parser::{Contents, Decode, Parser, Syntax};
 use crate::trace::request::{Op, Request};
 use crate::trace::{Head, TraceOptions};
 
@@ -44,17 +44,15 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         _ => return Err(Error::unsupported(format!("lcs version {version} is not one of 1 to 8"))),
     };
     let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
-    Ok(Parser {
-        syntax: Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode },
-        contents: Contents { ops: version > 1, ..oracle_general::CONTENTS },
-        guesses: Vec::new(),
-    })
+    let syntax = Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode };
+    Ok(Parser::new(syntax, Contents { ops: version > 1, ..oracle_general::CONTENTS }))
 }
 
 /// libCacheSim's `req_op_e`: get, gets and read; then set to decr, write and update.
 fn operation(code: u8) -> Op {
     match code {
         1 | 2 | 12 => Op::Read,
+        9 => Op::Delete,
         3..=11 | 13 | 14 => Op::Write,
         _ => Op::Other,
     }

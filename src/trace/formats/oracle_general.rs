@@ -4,7 +4,7 @@
 use super::little;
 use crate::base::error::{Error, Result};
 use crate::trace::format::Reader;
-use crate::trace::read_plan::{Contents, Parser};
+use crate::trace::parser::{Contents, Parser};
 use crate::trace::request::{Request, Target};
 use crate::trace::{Head, Key, TimeUnit};
 
@@ -36,5 +36,10 @@ pub(super) fn decode(record: &[u8]) -> Result<Request> {
 /// The time and id that every libCacheSim record starts with.
 pub(super) fn timed_object(record: &[u8], size: u64) -> Request {
     let nanos = i128::from(little::<4>(record, 0)) * TimeUnit::Seconds.nanos();
-    Request { nanos: Some(nanos), ..Request::new(Target::Object(Key::number(little::<8>(record, 4))), size) }
+    // Conversions of key-value traces write a recorded miss as size 0.
+    Request {
+        nanos: Some(nanos),
+        is_size_known: size > 0,
+        ..Request::new(Target::Object(Key::number(little::<8>(record, 4))), size)
+    }
 }

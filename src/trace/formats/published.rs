@@ -4,8 +4,10 @@ use std::num::NonZeroU64;
 
 use crate::base::error::{Error, Result};
 use crate::text::{Delimiter, Layout, is_numeric, parse_u64};
-use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, operation};
+use crate::trace::cells::operation;
+use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns};
 use crate::trace::format::Reader;
+use crate::trace::parser::Parser;
 use crate::trace::request::Op;
 use crate::trace::{BlockSize, Head, TimeUnit};
 
@@ -86,18 +88,14 @@ pub(in crate::trace) const MSR: Reader = Reader {
     parser: |head, options| {
         let mut columns = positional(head.text()?, [4, 5, 0, 3], Addressing::Range(1), &[1, 2]);
         columns.time_unit = TimeUnit::Ticks;
-        columns.into_parser(head.text()?, options, Vec::new())
+        columns.into_parser(head.text()?, options)
     },
 };
 
 pub(in crate::trace) const SPC: Reader = Reader {
     recognises: |head| rows_fit(head, &[Whole, Whole, Whole, Operation, Decimal], &["asu", "lba", "size", "opcode"]),
     parser: |head, options| {
-        positional(head.text()?, [1, 2, 4, 3], Addressing::Range(SECTOR), &[0]).into_parser(
-            head.text()?,
-            options,
-            Vec::new(),
-        )
+        positional(head.text()?, [1, 2, 4, 3], Addressing::Range(SECTOR), &[0]).into_parser(head.text()?, options)
     },
 };
 
@@ -109,7 +107,7 @@ pub(in crate::trace) const ALIBABA: Reader = Reader {
     parser: |head, options| {
         let mut columns = positional(head.text()?, [2, 3, 4, 1], Addressing::Range(1), &[0]);
         columns.time_unit = TimeUnit::Microseconds;
-        columns.into_parser(head.text()?, options, Vec::new())
+        columns.into_parser(head.text()?, options)
     },
 };
 
@@ -132,7 +130,7 @@ pub(in crate::trace) const TENCENT: Reader = Reader {
             layout.cells(1).filter_map(|cell| parse_u64(cell.as_bytes())).all(|offset| offset % SECTOR == 0);
         let doubt: Option<String> = (all_aligned && layout.rows.len() >= 20 && options.address_unit.is_none())
             .then(|| "offsets are taken as sectors, but all are multiples of 512; for the re-release in bytes, give --address-unit 1".to_owned());
-        columns.into_parser(layout, options, Vec::from_iter(doubt))
+        Ok(Parser { doubts: Vec::from_iter(doubt), ..columns.into_parser(layout, options)? })
     },
 };
 
@@ -145,7 +143,7 @@ pub(in crate::trace) const SYSTOR: Reader = Reader {
         };
         let roles: [usize; 4] =
             [column("offset", 4)?, column("size", 5)?, column("timestamp", 0)?, column("io_type", 2)?];
-        positional(layout, roles, Addressing::Range(1), &[column("lun", 3)?]).into_parser(layout, options, Vec::new())
+        positional(layout, roles, Addressing::Range(1), &[column("lun", 3)?]).into_parser(layout, options)
     },
 };
 
@@ -168,7 +166,7 @@ pub(in crate::trace) const TWITTER: Reader = Reader {
         let mut columns = positional(head.text()?, [1, 2, 0, 5], Addressing::Opaque, &[]);
         columns.sizes.push(3);
         columns.key_absorbs_past = Some(7);
-        columns.into_parser(head.text()?, options, Vec::new())
+        columns.into_parser(head.text()?, options)
     },
 };
 
@@ -181,7 +179,7 @@ pub(in crate::trace) const META_KV: Reader = Reader {
         columns.repeats = Some(required(layout, &["op_count"])?);
         columns.time = layout.find(&["op_time"]);
         columns.op = layout.find(&["op"]);
-        columns.into_parser(layout, options, Vec::new())
+        columns.into_parser(layout, options)
     },
 };
 
@@ -201,7 +199,7 @@ pub(in crate::trace) const META_BLOCK: Reader = Reader {
         columns.time = layout.find(&["op_time"]);
         columns.op = layout.find(&["op_name"]);
         columns.repeats = layout.find(&["op_count"]);
-        let mut parser = columns.into_parser(layout, options, Vec::new())?;
+        let mut parser = columns.into_parser(layout, options)?;
         parser.contents.byte_ranges |= options.key_column.is_none();
         Ok(parser)
     },
@@ -221,7 +219,7 @@ pub(in crate::trace) const WIKIPEDIA: Reader = Reader {
         let mut columns = Columns::new(layout, key);
         columns.sizes = vec![size];
         columns.time = layout.find(&["relative_unix"]).or(Some(0));
-        columns.into_parser(layout, options, Vec::new())
+        columns.into_parser(layout, options)
     },
 };
 
@@ -239,7 +237,7 @@ pub(in crate::trace) const ARC: Reader = Reader {
         columns.addressing = Addressing::OwnBlocks(const { NonZeroU64::new(SECTOR).unwrap() });
         columns.sizes = vec![1];
         columns.size_unit = SECTOR;
-        columns.into_parser(head.text()?, options, Vec::new())
+        columns.into_parser(head.text()?, options)
     },
 };
 
@@ -251,6 +249,6 @@ pub(in crate::trace) const TRAGEN: Reader = Reader {
         columns.time = Some(0);
         columns.sizes = vec![2];
         columns.size_unit = 1000;
-        columns.into_parser(head.text()?, options, Vec::new())
+        columns.into_parser(head.text()?, options)
     },
 };

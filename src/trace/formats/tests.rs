@@ -12,7 +12,7 @@ fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec
     let mut ids = DenseIds::default();
     let mut all = Vec::new();
     let (reading, _) = plan.read(input, &mut |batch| {
-        all.extend(batch.references.iter().map(|r| (ids.id(r.key), r.size)));
+        all.extend(batch.references.iter().map(|r| (ids.id(r.key), r.size())));
         true
     })?;
     Ok((reading, all))

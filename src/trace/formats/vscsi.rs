@@ -4,7 +4,7 @@ use super::little;
 use crate::base::error::{Error, Result};
 use crate::trace::columns::SECTOR;
 use crate::trace::format::Reader;
-use crate::trace::read_plan::{Contents, Parser};
+use crate::trace::parser::{Contents, Parser};
 use crate::trace::request::{Op, Request, Target, VolumeId};
 use crate::trace::{Head, TimeUnit, TraceOptions};
 

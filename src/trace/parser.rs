@@ -1,0 +1,73 @@
+//! What a format's reader gives: how to decode the file, and what it has assumed.
+
+use serde::{Deserialize, Serialize};
+
+use super::columns::Columns;
+use super::request::Request;
+use super::sink::Sink;
+use crate::base::error::Result;
+
+/// What a format's records carry.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Contents {
+    pub(crate) sizes: bool,
+    pub(crate) ops: bool,
+    pub(crate) byte_ranges: bool,
+}
+
+impl Contents {
+    pub(super) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true };
+}
+
+pub(super) type Decode = fn(&[u8]) -> Result<Request>;
+pub(super) type LineParser = Box<dyn FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send>;
+
+pub(super) enum Syntax {
+    Records { header_bytes: u64, record_bytes: usize, promised: Option<u64>, decode: Decode },
+    Table(Box<Columns>),
+    Lines(LineParser),
+}
+
+pub(super) struct Parser {
+    pub(super) syntax: Syntax,
+    pub(super) contents: Contents,
+    /// Each role, such as `key`, with the column or field that fills it.
+    pub(super) columns: Vec<(String, String)>,
+    pub(super) unused_columns: Vec<String>,
+    /// Whether the user's choice of columns is heeded.
+    pub(super) takes_columns: bool,
+    /// What the user should know of how it is read.
+    pub(super) notes: Vec<String>,
+    /// What was assumed on good evidence. The window has the user confirm it.
+    pub(super) guesses: Vec<String>,
+    /// Signs that it is read wrongly. The window has the user confirm the reading.
+    pub(super) doubts: Vec<String>,
+}
+
+impl Parser {
+    pub(super) fn new(syntax: Syntax, contents: Contents) -> Self {
+        Self {
+            syntax,
+            contents,
+            columns: Vec::new(),
+            unused_columns: Vec::new(),
+            takes_columns: false,
+            notes: Vec::new(),
+            guesses: Vec::new(),
+            doubts: Vec::new(),
+        }
+    }
+
+    pub(super) fn records(record_bytes: usize, contents: Contents, decode: Decode) -> Self {
+        Self::new(Syntax::Records { header_bytes: 0, record_bytes, promised: None, decode }, contents)
+    }
+
+    /// `parse` is given every line, and must tell the sink of each that gives no request.
+    pub(super) fn lines(
+        contents: Contents,
+        parse: impl FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send + 'static,
+    ) -> Self {
+        Self::new(Syntax::Lines(Box::new(parse)), contents)
+    }
+}
