@@ -161,6 +161,25 @@ fn trace_samples() -> Vec<Vec<u8>> {
         text(Format::Tragen, "0,1,4\n1,1,4\n"),
         text(Format::Blkparse, "8,0 3 1 0.0 697 Q W 7 + 2 [a]\n"),
         text(Format::Lackey, LACKEY),
+        text(
+            Format::Redis,
+            "OK\n1.5 [0 [::1]:5] \"set\" \"a\\xff\" \"b\\n\" \"EX\" \"9\"\n2.5 [1 lua] \"ZUNIONSTORE\" \"c\" \"2\" \"a\" \"b\"\n",
+        ),
+        text(
+            Format::Memcached,
+            "OK\r\nts=1.5 gid=1 type=item_get key=a%3A status=not_found clsid=0 cfd=9 size=0\n\
+             ts=1.6 gid=2 type=item_store key=a%3A status=stored cmd=set ttl=9 clsid=1 cfd=9 size=5\nskipped=2\n",
+        ),
+        text(
+            Format::W3c,
+            "#Fields: date time cs-method cs-uri-stem sc-status sc-bytes\n2024-02-29 10:00:00 GET /a 200 5\n",
+        ),
+        text(
+            Format::AccessLog,
+            "a.example:80 ::1 - - [29/Feb/2024:10:00:00 +0100] \"GET /a\\\" HTTP/1.1\" 200 5 \"-\"\n",
+        ),
+        text(Format::Squid, "1.500   7 ::1 TCP_MISS/200 5 GET http://a.example/ - HIER_DIRECT/::1 text/plain\n"),
+        text(Format::Fio, "fio version 3 iolog\n1 /a add\n2 /a read 4000 512\n3 /a sync 0 0\n"),
         text(Format::Be32, "abcdefgh"),
         text(Format::Be64, "abcdefgh"),
         (Format::OracleGeneral, oracle.repeat(2)),

@@ -1,6 +1,7 @@
 //! The table of trace formats, and detection from a file's first bytes.
 
 use super::TraceOptions;
+use super::formats::{access_log, fio, memcached, redis, squid, w3c};
 use super::formats::{blkparse, csv, key_array, keys, lackey, lcs, oracle_general, published, vscsi};
 use super::parser::Parser;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -20,6 +21,12 @@ named_enum! {
         Be64 = "be64", "64-bit keys (be64)", "A bare array of big-endian 64-bit keys";
         Lackey = "lackey", "Valgrind lackey", "The loads and stores of valgrind --tool=lackey --trace-mem=yes";
         Blkparse = "blkparse", "blkparse", "blkparse's default text output";
+        Redis = "redis", "Redis MONITOR", "The output of MONITOR in Redis or Valkey";
+        Memcached = "memcached", "memcached watch", "The output of memcached's watch fetchers mutations";
+        W3c = "w3c", "W3C log", "The W3C extended logs of CloudFront and IIS";
+        AccessLog = "access-log", "Access log", "The common and combined logs of nginx, Apache and varnishncsa";
+        Squid = "squid", "Squid log", "Squid's native access log";
+        Fio = "fio", "fio I/O log", "fio's write_iolog, versions 2 and 3";
         MetaKv = "meta-kv", "Meta key-value", "CacheLib's kvcache traces";
         MetaBlock = "meta-block", "Meta block", "CacheLib's block storage traces";
         Systor = "systor", "SYSTOR '17", "Timestamp, response, type, LUN, offset, size";
@@ -53,6 +60,12 @@ impl Format {
             Self::Be64 => key_array::BE64,
             Self::Lackey => lackey::READER,
             Self::Blkparse => blkparse::READER,
+            Self::Redis => redis::READER,
+            Self::Memcached => memcached::READER,
+            Self::W3c => w3c::READER,
+            Self::AccessLog => access_log::READER,
+            Self::Squid => squid::READER,
+            Self::Fio => fio::READER,
             Self::MetaKv => published::META_KV,
             Self::MetaBlock => published::META_BLOCK,
             Self::Systor => published::SYSTOR,
@@ -67,6 +80,10 @@ impl Format {
             Self::Keys => keys::READER,
             Self::Csv => csv::READER,
         }
+    }
+
+    pub(super) fn is_log(self) -> bool {
+        matches!(self, Self::Redis | Self::Memcached | Self::W3c | Self::AccessLog | Self::Squid | Self::Fio)
     }
 
     pub(crate) fn detect(head: &Head<'_>) -> Result<Self> {

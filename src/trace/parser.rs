@@ -21,12 +21,27 @@ impl Contents {
 }
 
 pub(super) type Decode = fn(&[u8]) -> Result<Request>;
-pub(super) type LineParser = Box<dyn FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send>;
+
+/// Reads a text format line by line. A closure will do, unless the reader holds requests back.
+pub(super) trait LineParser: Send {
+    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()>;
+
+    /// Called after the last line.
+    fn finish(&mut self, _: &mut Sink<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<F: FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send> LineParser for F {
+    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        self(line, sink)
+    }
+}
 
 pub(super) enum Syntax {
     Records { header_bytes: u64, record_bytes: usize, promised: Option<u64>, decode: Decode },
     Table(Box<Columns>),
-    Lines(LineParser),
+    Lines(Box<dyn LineParser>),
 }
 
 pub(super) struct Parser {

@@ -26,7 +26,11 @@ pub(crate) struct ReadPlan {
 
 impl ReadPlan {
     pub(crate) fn new(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
-        let format = options.format.map_or_else(|| Format::detect(head), Ok)?;
+        let format = match options.format.map_or_else(|| Format::detect(head), Ok)? {
+            // A log is also a table, and whoever names its key column wants it read as one.
+            format if format.is_log() && options.format.is_none() && options.key_column.is_some() => Format::Csv,
+            format => format,
+        };
         let parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
         let Parser { syntax, mut contents, columns, unused_columns, notes, guesses, doubts, .. } = parser;
@@ -193,15 +197,20 @@ fn read_table(input: Input, columns: &Columns, sink: &mut Sink<'_>, bad_rows: &m
     Ok(())
 }
 
-fn read_lines(input: Input, mut parse: LineParser, sink: &mut Sink<'_>, bad_rows: &mut BadRows) -> Result<()> {
+fn read_lines(
+    input: Input,
+    mut parser: Box<dyn LineParser>,
+    sink: &mut Sink<'_>,
+    bad_rows: &mut BadRows,
+) -> Result<()> {
     let mut lines = Lines::new(input);
     while let Some(line) = lines.next_with_ending()? {
         sink.line_lacks_ending = !line.has_ending;
-        if let Err(error) = parse(line.text, sink) {
+        if let Err(error) = parser.parse(line.text, sink) {
             bad_rows.report(error.at(Place::Line(line.number)))?;
         }
     }
-    Ok(())
+    parser.finish(sink)
 }
 
 /// Returns how many records there were.

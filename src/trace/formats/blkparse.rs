@@ -1,70 +1,150 @@
 //! blkparse's default output: `8,0 3 1 0.000000000 697 Q W 223490 + 8 [kjournald]`.
 //! An I/O appears once per step of its way through the kernel, so only one step is kept.
 
-use crate::base::error::{Error, Result, quoted};
-use crate::text::{Delimiter, Fields, parse_u64};
-use crate::trace::Contents;
+use super::log::{first_lines, take_word, unreadable, with_fields};
+use crate::base::error::Result;
+use crate::text::parse_u64;
 use crate::trace::columns::SECTOR;
 use crate::trace::format::Reader;
 use crate::trace::parser::Parser;
 use crate::trace::request::{Op, Request, Target, VolumeId};
+use crate::trace::sink::Sink;
 use crate::trace::time::nanos;
-use crate::trace::{Head, TimeUnit, TraceOptions};
+use crate::trace::{Contents, Head, TimeUnit, TraceOptions};
 
-const DEVICE: usize = 0;
-const TIME: usize = 3;
-const ACTION: usize = 5;
-const FLAGS: usize = 6;
-const START: usize = 7;
-const PLUS: usize = 8;
-const COUNT: usize = 9;
+/// How the lines of blkparse's and blktrace's closing summaries and messages start.
+const SUMMARY_STARTS: [&str; 17] = [
+    "CPU",
+    "Total",
+    "Read ",
+    "Reads ",
+    "Write ",
+    "Writes ",
+    "PC Read",
+    "IO unplugs:",
+    "Allocation wait:",
+    "Dispatch wait:",
+    "Completion wait:",
+    "Throughput (R/W):",
+    "Events (",
+    "Skips:",
+    "Input file ",
+    "=== ",
+    "#",
+];
 
 pub(in crate::trace) const READER: Reader = Reader { recognises: |head| kept_action(head).is_some(), parser };
 
-/// The one event that stands for a request: queued, or if the trace has none, issued, or else completed.
-fn kept_action(head: &Head<'_>) -> Option<&'static str> {
-    let events: Vec<Vec<String>> = head.lines.iter().take(500).map(|line| Delimiter::Spaces.split(line)).collect();
-    let is_event = |row: &&Vec<String>| row.len() > COUNT && is_device(row[DEVICE].as_bytes()) && row[PLUS] == "+";
-    ["Q", "D", "C"].into_iter().find(|action| events.iter().filter(is_event).any(|row| row[ACTION] == *action))
+struct Event<'a> {
+    device: &'a [u8],
+    time: &'a [u8],
+    action: &'a [u8],
+    flags: &'a [u8],
+    /// What follows the flags, which depends on the action.
+    details: &'a [u8],
 }
 
-fn is_device(cell: &[u8]) -> bool {
-    cell.contains(&b',') && cell.splitn(2, |&byte| byte == b',').all(|number| parse_u64(number).is_some())
+impl<'a> Event<'a> {
+    #[inline]
+    fn parse(mut line: &'a [u8]) -> Option<Self> {
+        let [device, _cpu, _sequence, time, _pid, action, flags] = std::array::from_fn(|_| take_word(&mut line));
+        (is_device(device) && !flags.is_empty()).then_some(Self { device, time, action, flags, details: line })
+    }
+
+    /// The first sector and the count of sectors.
+    #[inline]
+    fn sectors(&self) -> Option<(u64, u64)> {
+        let mut details = self.details;
+        let [start, b"+", count] = std::array::from_fn(|_| take_word(&mut details)) else { return None };
+        parse_u64(start).zip(parse_u64(count))
+    }
+
+    /// A whole event ends with its process or its error code, in brackets.
+    fn is_whole(&self) -> bool {
+        self.details.trim_ascii_end().ends_with(b"]")
+    }
+
+    /// A flush or a command to the drive has no `start + count`.
+    fn is_without_sectors(&self) -> bool {
+        let mut details = self.details;
+        let [first, second] = std::array::from_fn(|_| take_word(&mut details));
+        self.is_whole() && (first.starts_with(b"[") || second != b"+")
+    }
+}
+
+fn is_device(word: &[u8]) -> bool {
+    word.contains(&b',') && word.splitn(2, |&byte| byte == b',').all(|number| parse_u64(number).is_some())
+}
+
+fn is_summary(line: &[u8]) -> bool {
+    // `blkparse -s` heads each program's figures with `name (pid)` or `name (pid, ...)`.
+    let program = line.strip_suffix(b", ...)").or_else(|| line.strip_suffix(b")"));
+    let pid = program.and_then(|start| start.rsplit(|&byte| byte == b'(').next()).and_then(parse_u64);
+    pid.is_some() || SUMMARY_STARTS.iter().any(|start| line.starts_with(start.as_bytes()))
+}
+
+/// The one event that stands for a request: queued, or if the trace has none, issued, or else completed.
+fn kept_action(head: &Head<'_>) -> Option<&'static str> {
+    let events: Vec<Event<'_>> =
+        first_lines(head).filter_map(Event::parse).filter(|event| event.sectors().is_some()).collect();
+    ["Q", "D", "C"].into_iter().find(|action| events.iter().any(|event| event.action == action.as_bytes()))
+}
+
+struct Events {
+    kept_action: &'static str,
+    /// Whether the latest kept event named its process. A custom layout may end at the count of sectors.
+    names_processes: bool,
+    has_begun: bool,
+}
+
+impl Events {
+    fn read(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        let Some(event) = Event::parse(line) else { return self.read_other(line.trim_ascii(), sink) };
+        self.has_begun = true;
+        if event.action != self.kept_action.as_bytes() {
+            sink.pass_over("of other steps of a request, or messages");
+            return Ok(());
+        }
+        let is_cut = sink.is_cut_short() && self.names_processes && !event.details.contains(&b'[');
+        let op = match event.flags.iter().find(|flag| b"RWD".contains(flag)) {
+            Some(b'R') => Some(Op::Read),
+            Some(b'W') => Some(Op::Write),
+            // A discard moves no data, and may span a whole disk.
+            _ => None,
+        };
+        match (event.sectors().filter(|_| !is_cut), op, nanos(event.time, TimeUnit::Seconds)) {
+            (Some((address, count)), Some(op), nanos @ Some(_)) => {
+                self.names_processes = event.is_whole();
+                let target = Target::Range { volume: VolumeId::default().within(event.device), address, unit: SECTOR };
+                sink.push(Request { op, nanos, ..Request::new(target, count.saturating_mul(SECTOR)) })?;
+            }
+            (Some(_), None, _) => sink.pass_over("that discard or move no data"),
+            (None, ..) if event.is_without_sectors() => sink.pass_over("that discard or move no data"),
+            _ => unreadable(line, "a blkparse event", sink)?,
+        }
+        Ok(())
+    }
+
+    fn read_other(&self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        if is_summary(line) {
+            sink.pass_over("of blkparse's summary and remarks");
+        } else if !self.has_begun && !line.is_empty() {
+            sink.leave_out("of text above the first event");
+        } else {
+            unreadable(line, "a blkparse event", sink)?;
+        }
+        Ok(())
+    }
 }
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let action: &str = kept_action(head).unwrap_or("Q");
-    let mut fields = Fields::new(Delimiter::Spaces);
-    let mut parse = move |line: &[u8]| -> Result<Option<Request>> {
-        fields.split(line);
-        let field = |index: usize| fields.get(line, index);
-        if !is_device(field(DEVICE)) || field(ACTION) != action.as_bytes() || field(PLUS) != b"+" {
-            return Ok(None);
-        }
-        let sectors = |index: usize| {
-            parse_u64(field(index))
-                .ok_or_else(|| Error::malformed(format!("{} is not a number of sectors", quoted(field(index)))))
-        };
-        let op = match field(FLAGS).iter().find(|flag| b"RWD".contains(flag)) {
-            Some(b'R') => Op::Read,
-            Some(b'W') => Op::Write,
-            // A discard moves no data, and may span a whole disk.
-            _ => return Ok(None),
-        };
-        let target =
-            Target::Range { volume: VolumeId::default().within(field(DEVICE)), address: sectors(START)?, unit: SECTOR };
-        Ok(Some(Request {
-            op,
-            nanos: nanos(field(TIME), TimeUnit::Seconds),
-            ..Request::new(target, sectors(COUNT)?.saturating_mul(SECTOR))
-        }))
-    };
-    Ok(Parser::lines(Contents::BLOCK_IO, move |line, sink| {
-        let Some(request) = parse(line)? else {
-            sink.pass_over("of other events");
-            return Ok(());
-        };
-        sink.push(request)
-    }))
+    let kept_action = kept_action(head).unwrap_or("Q");
+    let mut events = Events { kept_action, names_processes: false, has_begun: false };
+    let op = format!("flags of each {kept_action} event");
+    Ok(with_fields(
+        Parser::lines(Contents::BLOCK_IO, move |line, sink| events.read(line, sink)),
+        &[("key", "device and sector"), ("size", "sectors"), ("time", "time"), ("op", &op)],
+        &["CPU", "sequence", "pid", "process"],
+    ))
 }

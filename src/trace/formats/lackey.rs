@@ -1,21 +1,21 @@
 //! Valgrind lackey's memory trace: ` L 04d0a9c8,4`. Instruction fetches are not data references.
 
-use crate::base::error::{Error, Result, quoted};
+use super::log::{unreadable, with_fields};
+use crate::base::error::Result;
 use crate::text::{parse_hex, parse_u64};
-use crate::trace::Contents;
-use crate::trace::Head;
 use crate::trace::format::Reader;
 use crate::trace::parser::Parser;
 use crate::trace::request::{Op, Request, Target, VolumeId};
+use crate::trace::sink::Sink;
+use crate::trace::{Contents, Head, TraceOptions};
 
-pub(in crate::trace) const READER: Reader = Reader {
-    recognises,
-    parser: |head, _| {
-        head.text().map(|_| {
-            Parser::lines(Contents::BLOCK_IO, |line, sink| parse(line)?.map_or(Ok(()), |request| sink.push(request)))
-        })
-    },
-};
+pub(in crate::trace) const READER: Reader = Reader { recognises, parser };
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let used = [("key", "address"), ("size", "length"), ("op", "kind")];
+    Ok(with_fields(Parser::lines(Contents::BLOCK_IO, parse), &used, &[]))
+}
 
 fn recognises(head: &Head<'_>) -> bool {
     let lines = || head.lines.iter().map(|line| line.trim().as_bytes()).filter(|line| !is_remark(line)).take(200);
@@ -35,18 +35,21 @@ pub(crate) fn access(line: &[u8]) -> Option<(u8, u64, u64)> {
     Some((*kind, parse_hex(rest[..comma].trim_ascii_start())?, parse_u64(&rest[comma + 1..])?))
 }
 
-fn parse(line: &[u8]) -> Result<Option<Request>> {
-    let line: &[u8] = line.trim_ascii();
-    if is_remark(line) {
-        return Ok(None);
+fn parse(line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+    let line = line.trim_ascii();
+    match access(line) {
+        Some((b'I', ..)) => sink.pass_over("that fetch an instruction"),
+        Some((kind, address, length)) => {
+            let op = match kind {
+                b'L' => Op::Read,
+                b'S' => Op::Write,
+                _ => Op::Modify,
+            };
+            let target = Target::Range { volume: VolumeId::default(), address, unit: 1 };
+            sink.push(Request { op, ..Request::new(target, length) })?;
+        }
+        None if is_remark(line) && !line.is_empty() => sink.pass_over("with Valgrind's messages or marks"),
+        None => unreadable(line, "a lackey access", sink)?,
     }
-    let (kind, address, length) =
-        access(line).ok_or_else(|| Error::malformed(format!("{} is not a lackey access", quoted(line))))?;
-    let request = Request::new(Target::Range { volume: VolumeId::default(), address, unit: 1 }, length);
-    Ok(match kind {
-        b'I' => None,
-        b'L' => Some(Request { op: Op::Read, ..request }),
-        b'S' => Some(Request { op: Op::Write, ..request }),
-        _ => Some(Request { op: Op::Modify, ..request }),
-    })
+    Ok(())
 }

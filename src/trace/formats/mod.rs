@@ -1,15 +1,26 @@
 //! One reader per format. The published CSV layouts differ only in their columns and share a file.
 
+pub(super) mod access_log;
 pub(super) mod blkparse;
 pub(super) mod csv;
+pub(super) mod fio;
+mod http;
 pub(super) mod key_array;
 pub(super) mod keys;
 pub(crate) mod lackey;
 pub(super) mod lcs;
+mod log;
+pub(super) mod memcached;
 pub(super) mod oracle_general;
 pub(super) mod published;
+pub(super) mod redis;
+mod redis_commands;
+pub(super) mod squid;
 pub(super) mod vscsi;
+pub(super) mod w3c;
 
+#[cfg(test)]
+mod log_tests;
 #[cfg(test)]
 mod tests;
 

@@ -1,0 +1,80 @@
+//! fio's I/O log: `file action offset length`, in bytes. Version 3 starts each line with microseconds.
+
+use super::log::{first_lines, take_word, unreadable, with_fields};
+use crate::base::error::{Error, Result};
+use crate::text::parse_u64;
+use crate::trace::format::Reader;
+use crate::trace::parser::Parser;
+use crate::trace::request::{Op, Request, Target, VolumeId};
+use crate::trace::time::nanos;
+use crate::trace::{Contents, Head, TimeUnit, TraceOptions};
+
+pub(in crate::trace) const READER: Reader =
+    Reader { recognises: |head| first_lines(head).any(|line| header_promises_times(line).is_some()), parser };
+
+/// `None` if the line is no header.
+fn header_promises_times(line: &[u8]) -> Option<bool> {
+    match line {
+        b"fio version 2 iolog" => Some(false),
+        b"fio version 3 iolog" => Some(true),
+        _ => None,
+    }
+}
+
+enum Entry {
+    Transfer(Request),
+    /// Why the line is no request.
+    Other(&'static str),
+}
+
+/// Lines are read from their end, because a file's name may hold spaces.
+fn take_last_word<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let space = text.iter().rposition(u8::is_ascii_whitespace)?;
+    let word = &text[space + 1..];
+    *text = text[..space].trim_ascii();
+    Some(word)
+}
+
+fn parse(mut line: &[u8], has_time: bool) -> Option<Entry> {
+    let nanos = if has_time { Some(nanos(take_word(&mut line), TimeUnit::Microseconds)?) } else { None };
+    let last = take_last_word(&mut line)?;
+    if matches!(last, b"add" | b"open" | b"close") {
+        return Some(Entry::Other("that add, open or close a file"));
+    }
+    let (length, address) = (parse_u64(last)?, parse_u64(take_last_word(&mut line)?)?);
+    let op = match take_last_word(&mut line)? {
+        b"read" => Op::Read,
+        b"write" => Op::Write,
+        b"trim" | b"sync" | b"datasync" | b"sync_file_range" | b"wait" => {
+            return Some(Entry::Other("that trim, sync or wait"));
+        }
+        _ => return None,
+    };
+    let target = Target::Range { volume: VolumeId::default().within(line), address, unit: 1 };
+    Some(Entry::Transfer(Request { op, nanos, ..Request::new(target, length) }))
+}
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let mut has_times: bool = first_lines(head)
+        .find_map(header_promises_times)
+        .ok_or_else(|| Error::malformed("the first line is not \"fio version 2 iolog\" or \"fio version 3 iolog\""))?;
+    let mut used = vec![("key", "file and offset"), ("size", "length"), ("op", "action")];
+    used.extend(has_times.then_some(("time", "timestamp")));
+    let parser = Parser::lines(Contents::BLOCK_IO, move |line, sink| {
+        let line = line.trim_ascii();
+        // fio appends to a log that exists, so a header can come anywhere.
+        if let Some(promised) = header_promises_times(line) {
+            has_times = promised;
+            sink.pass_over("naming the log's version");
+            return Ok(());
+        }
+        match parse(line, has_times) {
+            Some(Entry::Transfer(request)) => sink.push(request)?,
+            Some(Entry::Other(reason)) => sink.pass_over(reason),
+            None => unreadable(line, "a line of a fio log", sink)?,
+        }
+        Ok(())
+    });
+    Ok(with_fields(parser, &used, &[]))
+}

@@ -1,0 +1,49 @@
+//! Which lines of a web server's or proxy's log are references to a cache, whatever the log's layout.
+
+use crate::base::error::Result;
+use crate::text::parse_u64;
+use crate::trace::request::{Key, Op, Request, Target};
+use crate::trace::sink::Sink;
+
+/// One request and its response.
+pub(super) struct Exchange<'a> {
+    pub(super) method: &'a [u8],
+    pub(super) key: Key,
+    pub(super) status: u64,
+    /// What was sent, or 0 if the log does not say.
+    pub(super) bytes: u64,
+    pub(super) was_aborted: bool,
+    pub(super) nanos: Option<i128>,
+}
+
+impl Exchange<'_> {
+    #[inline]
+    pub(super) fn record(&self, sink: &mut Sink<'_>) -> Result<()> {
+        match (self.method, self.status) {
+            (b"GET", 200 | 206 | 304) => {
+                return sink.push(Request {
+                    op: Op::Read,
+                    nanos: self.nanos,
+                    // A 206 carries a part of the object, and a 304 none of it.
+                    is_size_known: self.status == 200 && self.bytes > 0 && !self.was_aborted,
+                    ..Request::new(Target::Object(self.key), self.bytes)
+                });
+            }
+            (b"GET", _) => sink.leave_out("with a status other than 200, 206 or 304"),
+            (method, _) if is_method(method) => sink.leave_out("with a method other than GET"),
+            _ => sink.leave_out("with no valid HTTP request"),
+        }
+        Ok(())
+    }
+}
+
+fn is_method(word: &[u8]) -> bool {
+    word.first().is_some_and(u8::is_ascii_uppercase)
+        && word.iter().all(|byte| byte.is_ascii_uppercase() || b"-_".contains(byte))
+}
+
+/// Logs write `-` for no status or no bytes.
+#[inline]
+pub(super) fn number_or_dash(field: &[u8]) -> Option<u64> {
+    if field == b"-" { Some(0) } else { parse_u64(field) }
+}

@@ -1,0 +1,63 @@
+//! What the readers of logs have in common: detection by vote, words, and lines that cannot be read.
+
+use crate::base::error::{Error, Result, quoted};
+use crate::trace::parser::Parser;
+use crate::trace::request::{Key, Op, Request, Target};
+use crate::trace::sink::Sink;
+use crate::trace::{Contents, Head};
+
+/// The first lines of a file, trimmed, without the blank ones.
+pub(super) fn first_lines<'a>(head: &'a Head<'_>) -> impl Iterator<Item = &'a [u8]> {
+    head.lines.iter().map(|line| line.as_bytes().trim_ascii()).filter(|line| !line.is_empty()).take(500)
+}
+
+/// Whether most `lines` fit. A few that do not are then errors with a line number, not a reason to try other formats.
+pub(super) fn most_fit<'a>(lines: impl Iterator<Item = &'a [u8]>, fits: impl Fn(&[u8]) -> bool) -> bool {
+    let votes: Vec<bool> = lines.map(fits).collect();
+    // The last line may have been cut.
+    let against = votes.iter().rev().skip(1).filter(|&&fits| !fits).count();
+    votes.iter().filter(|&&fits| fits).count() > against
+}
+
+/// Accounts for a line that is not `expected`. That is an error, unless the recording stopped in the middle of it.
+#[cold]
+pub(super) fn unreadable(line: &[u8], expected: &str, sink: &mut Sink<'_>) -> Result<()> {
+    if line.trim_ascii().is_empty() {
+        sink.pass_over("blank");
+    } else if sink.is_cut_short() {
+        sink.leave_out("cut short at the end of the file");
+    } else {
+        return Err(Error::malformed(format!("{} is not {expected}", quoted(line.trim_ascii()))));
+    }
+    Ok(())
+}
+
+/// Takes the first word off `text`. It is empty if there is none.
+#[inline]
+pub(super) fn take_word<'a>(text: &mut &'a [u8]) -> &'a [u8] {
+    let trimmed = text.trim_ascii_start();
+    let (word, rest) = trimmed.split_at(trimmed.iter().position(u8::is_ascii_whitespace).unwrap_or(trimmed.len()));
+    *text = rest;
+    word
+}
+
+/// A log of requests for whole objects.
+pub(super) fn objects(has_sizes: bool) -> Contents {
+    Contents { sizes: has_sizes, ops: true, byte_ranges: false }
+}
+
+/// A request to a key-value store. Its size is key plus value, and is unknown if the log does not show the value.
+#[inline]
+pub(super) fn item_request(op: Op, key: Key, key_bytes: u64, value_bytes: Option<u64>) -> Request {
+    let size = key_bytes.saturating_add(value_bytes.unwrap_or(0));
+    Request { op, is_size_known: value_bytes.is_some(), ..Request::new(Target::Object(key), size) }
+}
+
+/// Says which of the log's fields fill each role, and which are not used.
+pub(super) fn with_fields(parser: Parser, used: &[(&str, &str)], unused: &[&str]) -> Parser {
+    Parser {
+        columns: used.iter().map(|&(role, field)| (role.to_owned(), field.to_owned())).collect(),
+        unused_columns: unused.iter().map(|&field| field.to_owned()).collect(),
+        ..parser
+    }
+}

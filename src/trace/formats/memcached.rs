@@ -1,0 +1,208 @@
+//! memcached's `watch fetchers mutations`: `ts=S.U gid=N type=item_get key=K status=found clsid=1 cfd=24 size=5`.
+//!
+//! The server looks a key up before it stores or deletes it, and logs that as a get. No client asked for it, so each
+//! request is held back until it is clear that it is not such a lookup.
+
+use std::collections::VecDeque;
+
+use super::log::{first_lines, item_request, most_fit, objects, take_word, unreadable, with_fields};
+use crate::base::error::Result;
+use crate::text::parse_u64;
+use crate::trace::format::Reader;
+use crate::trace::parser::{LineParser, Parser, Syntax};
+use crate::trace::request::{Key, Op, Request};
+use crate::trace::sink::Sink;
+use crate::trace::{Head, TraceOptions};
+
+/// How many requests are held back. Other threads' lines can come between a lookup and its store.
+const HELD_REQUESTS: usize = 4096;
+/// A lookup is nearly always this close to its store. A client that stores after a miss needs a round trip.
+const LOOKUP_NANOS: i128 = 100_000;
+/// The largest item that memcached can be set to take.
+const MAX_ITEM_BYTES: u64 = 1 << 30;
+
+pub(in crate::trace) const READER: Reader = Reader {
+    recognises: |head| most_fit(first_lines(head).filter(|line| *line != b"OK"), |line| parse(line).is_some()),
+    parser,
+};
+
+enum Entry {
+    Item(Event),
+    /// The count of lines that the server dropped because the watcher was slow.
+    Skipped(u64),
+    /// An eviction, a connection or the like.
+    Other,
+}
+
+#[derive(Clone, Copy)]
+struct Event {
+    op: Op,
+    key: Key,
+    key_bytes: u64,
+    /// Old versions do not log it.
+    value_bytes: Option<u64>,
+    /// Whether a get found the item, or a store stored it.
+    has_succeeded: bool,
+    has_ttl: bool,
+    /// A delete names none.
+    connection: Option<u64>,
+    nanos: i128,
+}
+
+impl Event {
+    /// Whether `self` could be the lookup with which the server began `write`.
+    fn begins(&self, write: &Self) -> bool {
+        self.op == Op::Read && self.key == write.key && write.connection.is_none_or(|own| self.connection == Some(own))
+    }
+
+    fn request(&self, has_sizes: bool) -> Request {
+        let request = if has_sizes {
+            let value_bytes = self.value_bytes.filter(|_| self.has_succeeded && self.op != Op::Delete);
+            item_request(self.op, self.key, self.key_bytes, value_bytes)
+        } else {
+            item_request(self.op, self.key, 0, Some(1))
+        };
+        Request { nanos: Some(self.nanos), has_ttl: self.has_ttl, ..request }
+    }
+}
+
+/// The part after the point is a count of microseconds with no leading zeros: `5.42` is 5.000042 seconds.
+fn time_nanos(text: &[u8]) -> Option<i128> {
+    let point = memchr::memchr(b'.', text)?;
+    let micros = parse_u64(&text[point + 1..]).filter(|&micros| micros < 1_000_000)?;
+    Some((i128::from(parse_u64(&text[..point])?) * 1_000_000 + i128::from(micros)) * 1000)
+}
+
+fn parse(mut line: &[u8]) -> Option<Entry> {
+    let first = take_word(&mut line);
+    if let Some(count) = first.strip_prefix(b"skipped=") {
+        return parse_u64(count).map(Entry::Skipped);
+    }
+    if first == b"[skipped:" {
+        return parse_u64(take_word(&mut line).strip_suffix(b"]")?).map(Entry::Skipped);
+    }
+    let nanos = time_nanos(first.strip_prefix(b"ts=")?)?;
+    parse_u64(take_word(&mut line).strip_prefix(b"gid=")?)?;
+    let op = match take_word(&mut line) {
+        b"type=item_get" => Op::Read,
+        b"type=item_store" => Op::Write,
+        b"type=deleted" => Op::Delete,
+        _ => return (!line.is_empty()).then_some(Entry::Other),
+    };
+    let key = take_word(&mut line).strip_prefix(b"key=")?;
+    let (mut status, mut value_bytes, mut connection, mut has_ttl, mut has_class) = (None, None, None, false, false);
+    while !line.trim_ascii_start().is_empty() {
+        let field = take_word(&mut line);
+        match field.split_at(field.iter().position(|&byte| byte == b'=')? + 1) {
+            (b"status=", value) => status = Some(value),
+            (b"size=", value) => value_bytes = Some(parse_u64(value).filter(|&bytes| bytes <= MAX_ITEM_BYTES)?),
+            (b"cfd=", value) => connection = Some(parse_u64(value)?),
+            (b"ttl=", value) => has_ttl = value != b"0",
+            (b"clsid=", _) => has_class = true,
+            _ => {}
+        }
+    }
+    let has_succeeded = match (op, status) {
+        (Op::Delete, _) => has_class.then_some(true)?,
+        (_, Some(b"found" | b"stored")) => true,
+        (_, Some(b"not_found" | b"expired" | b"flushed" | b"not_stored" | b"exists" | b"too_large" | b"no_memory")) => {
+            false
+        }
+        _ => return None,
+    };
+    // Each `%XX` stands for one byte.
+    let key_bytes = key.len().saturating_sub(2 * key.iter().filter(|&&byte| byte == b'%').count()) as u64;
+    Some(Entry::Item(Event {
+        op,
+        key: Key::text(key),
+        key_bytes,
+        value_bytes,
+        has_succeeded,
+        has_ttl,
+        connection,
+        nanos,
+    }))
+}
+
+struct Watch {
+    has_sizes: bool,
+    has_lookups: bool,
+    held: VecDeque<Event>,
+    skipped: u64,
+}
+
+impl Watch {
+    fn drop_lookup(&mut self, write: &Event, sink: &mut Sink<'_>) {
+        let is_related = |event: &Event| match write.connection {
+            Some(_) => event.connection == write.connection,
+            None => event.key == write.key,
+        };
+        if let Some(place) = self.held.iter().rposition(is_related).filter(|&place| self.held[place].begins(write)) {
+            self.held.remove(place);
+            sink.pass_over("with the server's own lookup before a store or delete");
+        }
+    }
+
+    fn take(&mut self, event: Event, sink: &mut Sink<'_>) -> Result<()> {
+        if self.has_lookups && event.op != Op::Read {
+            self.drop_lookup(&event, sink);
+        }
+        if event.op == Op::Write && !event.has_succeeded {
+            sink.leave_out("with a store that the server refused");
+            return Ok(());
+        }
+        self.held.push_back(event);
+        self.release(HELD_REQUESTS, sink)
+    }
+
+    fn release(&mut self, keep: usize, sink: &mut Sink<'_>) -> Result<()> {
+        let surplus = self.held.len().saturating_sub(keep);
+        self.held.drain(..surplus).try_for_each(|event| sink.push(event.request(self.has_sizes)))
+    }
+}
+
+impl LineParser for Watch {
+    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        match parse(line) {
+            Some(Entry::Item(event)) => self.take(event, sink)?,
+            Some(Entry::Skipped(count)) => {
+                self.skipped = self.skipped.saturating_add(count);
+                sink.pass_over("reporting lost lines");
+            }
+            Some(Entry::Other) => sink.pass_over("of other events, such as evictions"),
+            None if line.trim_ascii() == b"OK" => sink.pass_over("with the server's OK"),
+            None => unreadable(line, "a line of memcached's watch", sink)?,
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        if self.skipped > 0 {
+            sink.warn(format!(
+                "memcached dropped {} of its lines because the watcher fell behind, so requests are missing",
+                self.skipped
+            ));
+        }
+        self.release(0, sink)
+    }
+}
+
+/// Whether stores come with their lookups. If they do not, a get just before a store is the client's own.
+fn has_lookups(events: &[Event]) -> bool {
+    let stores = events.iter().filter(|event| event.op == Op::Write).count();
+    let is_pair = |[get, store]: &&[Event; 2]| {
+        store.op == Op::Write && get.begins(store) && (0..LOOKUP_NANOS).contains(&(store.nanos - get.nanos))
+    };
+    events.array_windows().filter(is_pair).count() * 2 >= stores
+}
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let as_event = |line: &[u8]| if let Entry::Item(event) = parse(line)? { Some(event) } else { None };
+    let events: Vec<Event> = first_lines(head).filter_map(as_event).collect();
+    let has_sizes = events.is_empty() || events.iter().any(|event| event.value_bytes.is_some());
+    let watch = Watch { has_sizes, has_lookups: has_lookups(&events), held: VecDeque::new(), skipped: 0 };
+    let mut used = vec![("key", "key"), ("time", "ts"), ("op", "type and status")];
+    used.extend(has_sizes.then_some(("size", "key + size")));
+    Ok(with_fields(Parser::new(Syntax::Lines(Box::new(watch)), objects(has_sizes)), &used, &["gid", "cmd", "clsid"]))
+}

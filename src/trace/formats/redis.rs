@@ -1,0 +1,211 @@
+//! The `MONITOR` of Redis and Valkey: `1700000000.123456 [0 127.0.0.1:50000] "set" "key" "value"`.
+//! It shows no replies, so only a write tells an object's size.
+
+use std::ops::Range;
+
+use super::log::{first_lines, item_request, most_fit, objects, take_word, unreadable, with_fields};
+use super::redis_commands::Command;
+use crate::base::error::{Result, quoted};
+use crate::text::parse_u64;
+use crate::trace::format::Reader;
+use crate::trace::parser::Parser;
+use crate::trace::request::{Key, Op, Request, VolumeId};
+use crate::trace::sink::Sink;
+use crate::trace::time::nanos;
+use crate::trace::{Head, TimeUnit, TraceOptions};
+
+const COLLECTION_SIZES: &str =
+    "a hash, list or set is sized by what one command adds to it, so one that grows over many commands is too small";
+
+pub(in crate::trace) const READER: Reader = Reader { recognises, parser };
+
+fn recognises(head: &Head<'_>) -> bool {
+    most_fit(first_lines(head).filter(|line| !is_chatter(line)), |line| Call::parse(line, &mut Vec::new()).is_some())
+}
+
+/// What the server and redis-cli say before and after the commands.
+fn is_chatter(line: &[u8]) -> bool {
+    matches!(line, b"OK" | b"+OK" | b"Error: Server closed the connection")
+        || line.starts_with(b"Warning: Using a password")
+}
+
+/// A quoted word of a line.
+struct Word {
+    /// Its escapes are left in. The server has one spelling for each byte, so equal keys look equal.
+    text: Range<usize>,
+    /// Its length with the escapes undone.
+    bytes: u64,
+}
+
+/// Returns `None` unless `line[start..]` is quoted words with a space between them.
+fn split_words(line: &[u8], mut start: usize, words: &mut Vec<Word>) -> Option<()> {
+    words.clear();
+    while start < line.len() {
+        start += line[start..].starts_with(b" \"").then_some(2)?;
+        let (mut end, mut escape_bytes) = (start, 0);
+        loop {
+            end += memchr::memchr2(b'"', b'\\', line.get(end..)?)?;
+            if line[end] == b'"' {
+                break;
+            }
+            let length = if *line.get(end + 1)? == b'x' { 4 } else { 2 };
+            end += length;
+            escape_bytes += length - 1;
+        }
+        words.push(Word { text: start..end, bytes: (end - start - escape_bytes) as u64 });
+        start = end + 1;
+    }
+    Some(())
+}
+
+/// One command as it was logged.
+struct Call<'a> {
+    line: &'a [u8],
+    nanos: i128,
+    database: VolumeId,
+    name: &'a [u8],
+    arguments: &'a [Word],
+}
+
+impl<'a> Call<'a> {
+    fn parse(line: &'a [u8], words: &'a mut Vec<Word>) -> Option<Self> {
+        // Read straight from the socket, each line starts with the protocol's `+`.
+        let mut rest = line.strip_prefix(b"+").unwrap_or(line);
+        let nanos = nanos(take_word(&mut rest), TimeUnit::Seconds)?;
+        let database = take_word(&mut rest).strip_prefix(b"[").filter(|number| parse_u64(number).is_some())?;
+        // The client may hold brackets of its own, as `[::1]:6379` does.
+        let quote = memchr::memchr_iter(b'"', rest).find(|&quote| rest[..quote].ends_with(b"] "))?;
+        split_words(line, line.len() - rest.len() + quote - 1, words)?;
+        let (name, arguments) = words.split_first()?;
+        Some(Self {
+            line,
+            nanos,
+            database: VolumeId::default().within(database),
+            name: &line[name.text.clone()],
+            arguments,
+        })
+    }
+
+    fn text(&self, word: &Word) -> &'a [u8] {
+        &self.line[word.text.clone()]
+    }
+
+    fn request(&self, op: Op, key: &Word, value_bytes: Option<u64>) -> Request {
+        let request = item_request(op, Key::text(self.text(key)).on(self.database), key.bytes, value_bytes);
+        Request { nanos: Some(self.nanos), ..request }
+    }
+
+    fn sets_ttl(&self, options: &[Word]) -> bool {
+        let is_expiry =
+            |word: &[u8]| ["EX", "PX", "EXAT", "PXAT"].iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        options.iter().any(|option| is_expiry(self.text(option)))
+    }
+
+    /// The number at `place`, as a count of the groups of `width` words that follow it: those words, and the rest.
+    fn counted(&self, place: usize, width: usize) -> Option<(&'a [Word], &'a [Word])> {
+        let count = usize::try_from(parse_u64(self.text(self.arguments.get(place)?))?).ok()?;
+        self.arguments[place + 1..].split_at_checked(count.checked_mul(width)?)
+    }
+
+    /// Adds a request for each key. Returns `None` if the arguments do not fit the command.
+    fn requests(&self, command: Command, requests: &mut Vec<Request>) -> Option<()> {
+        let arguments = self.arguments;
+        let first = arguments.first()?;
+        let each = |op: Op, keys: &'a [Word]| keys.iter().map(move |key| self.request(op, key, None));
+        let set =
+            |key: &Word, bytes: u64, has_ttl: bool| Request { has_ttl, ..self.request(Op::Write, key, Some(bytes)) };
+        let pairs = |words: &'a [Word], has_ttl: bool| {
+            let (pairs, odd) = words.as_chunks();
+            odd.is_empty().then(|| pairs.iter().map(move |[key, value]| set(key, value.bytes, has_ttl)))
+        };
+        match command {
+            Command::Leading(ops) => {
+                requests
+                    .extend(ops.iter().zip(arguments.get(..ops.len())?).map(|(&op, key)| self.request(op, key, None)));
+            }
+            Command::All(op) => requests.extend(each(op, arguments)),
+            Command::BlockingPop => requests.extend(each(Op::Write, arguments.split_last()?.1)),
+            Command::Combine { place } => {
+                let (destination, sources) = arguments.get(place..)?.split_at_checked(1)?;
+                requests.extend(each(Op::Read, sources).chain(each(Op::Write, destination)));
+            }
+            Command::Counted { place, op } => requests.extend(each(op, self.counted(place, 1)?.0)),
+            Command::CombineCounted => {
+                requests.extend(each(Op::Read, self.counted(1, 1)?.0).chain(each(Op::Write, &arguments[..1])));
+            }
+            Command::Streams => {
+                let start = 1 + arguments.iter().position(|word| self.text(word).eq_ignore_ascii_case(b"STREAMS"))?;
+                requests.extend(each(Op::Read, &arguments[start..][..(arguments.len() - start) / 2]));
+            }
+            Command::Set { value, has_ttl } => {
+                let (value, options) = arguments.get(value..)?.split_first()?;
+                requests.push(set(first, value.bytes, has_ttl || self.sets_ttl(options)));
+            }
+            Command::SetMany => requests.extend(pairs(arguments, false)?),
+            Command::SetCounted => {
+                let (words, options) = self.counted(0, 2)?;
+                requests.extend(pairs(words, self.sets_ttl(options))?);
+            }
+            Command::Add => {
+                let bytes = arguments[1..].iter().map(|member| member.bytes).reduce(|sum, bytes| sum + bytes)?;
+                requests.push(set(first, bytes, false));
+            }
+            Command::Expire => requests.push(Request { has_ttl: true, ..self.request(Op::Write, first, None) }),
+            Command::GetAndDelete => requests.extend([Op::Read, Op::Delete].map(|op| self.request(op, first, None))),
+            Command::Script | Command::Flush | Command::Keyless => {}
+        }
+        (!requests.is_empty()).then_some(())
+    }
+}
+
+/// The buffers that every line reuses, and the warnings that have been given.
+#[derive(Default)]
+struct Monitor {
+    words: Vec<Word>,
+    requests: Vec<Request>,
+    has_met_collection: bool,
+    has_met_unknown_command: bool,
+}
+
+impl Monitor {
+    fn read(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        let Some(call) = Call::parse(line, &mut self.words) else {
+            if !is_chatter(line) {
+                return unreadable(line, "a line of MONITOR", sink);
+            }
+            sink.pass_over("with the server's OK or a message from redis-cli");
+            return Ok(());
+        };
+        self.requests.clear();
+        match Command::named(call.name) {
+            Some(Command::Keyless) => sink.pass_over("with a command that uses no key"),
+            Some(Command::Script) => sink.pass_over("starting a script, whose own commands are counted"),
+            Some(Command::Flush) => sink.leave_out("with a command that flushes or moves many keys"),
+            Some(command) if call.requests(command, &mut self.requests).is_some() => {
+                if matches!(command, Command::Add) && !std::mem::replace(&mut self.has_met_collection, true) {
+                    sink.warn(COLLECTION_SIZES);
+                }
+                return self.requests.iter().try_for_each(|&request| sink.push(request));
+            }
+            // The server logs such a command too, and then answers it with an error.
+            Some(_) => sink.leave_out("with arguments that do not fit the command"),
+            None => {
+                if !std::mem::replace(&mut self.has_met_unknown_command, true) {
+                    sink.warn(format!("the first unknown command is {}", quoted(call.name)));
+                }
+                sink.leave_out("with an unknown command");
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let mut monitor = Monitor::default();
+    Ok(with_fields(
+        Parser::lines(objects(true), move |line, sink| monitor.read(line.trim_ascii(), sink)),
+        &[("key", "database and key"), ("size", "key + value of a write"), ("time", "time"), ("op", "command")],
+        &["client"],
+    ))
+}

@@ -1,0 +1,168 @@
+//! Which arguments of each Redis or Valkey command are keys, and what it does to them.
+
+use crate::trace::request::Op::{self, Delete, Read, Write};
+
+/// The shape of a command. Arguments count from 0, after its name.
+#[derive(Clone, Copy)]
+pub(super) enum Command {
+    /// The first arguments are keys, one for each operation.
+    Leading(&'static [Op]),
+    /// Every argument is a key.
+    All(Op),
+    /// Every argument is a key, but for a timeout at the end.
+    BlockingPop,
+    /// The argument at `place` is written, and those after it are read.
+    Combine {
+        place: usize,
+    },
+    /// The argument at `place` counts the keys that follow it.
+    Counted {
+        place: usize,
+        op: Op,
+    },
+    /// A key that is written, then a count of keys that are read.
+    CombineCounted,
+    /// After the word `STREAMS` come keys, then as many ids.
+    Streams,
+    /// A key, with its whole value at `value`. Options may follow.
+    Set {
+        value: usize,
+        has_ttl: bool,
+    },
+    /// Keys and their values by turns.
+    SetMany,
+    /// A count of pairs, the pairs, then options.
+    SetCounted,
+    /// A key, then members for a hash, list, set or stream.
+    Add,
+    Expire,
+    GetAndDelete,
+    /// Its own commands are logged on the lines that follow.
+    Script,
+    /// It removes or moves keys that it does not name.
+    Flush,
+    /// It uses no value, although it may name a key.
+    Keyless,
+}
+
+impl Command {
+    /// Commands may be sent in any case.
+    pub(super) fn named(name: &[u8]) -> Option<Self> {
+        let mut buffer = [0; 24];
+        let upper = buffer.get_mut(..name.len())?;
+        upper.copy_from_slice(name);
+        upper.make_ascii_uppercase();
+        Some(match str::from_utf8(upper).ok()? {
+            "GET"
+            | "GETEX"
+            | "GETRANGE"
+            | "SUBSTR"
+            | "STRLEN"
+            | "GETBIT"
+            | "BITCOUNT"
+            | "BITPOS"
+            | "BITFIELD_RO"
+            | "DUMP"
+            | "TYPE"
+            | "TTL"
+            | "PTTL"
+            | "EXPIRETIME"
+            | "PEXPIRETIME"
+            | "SORT"
+            | "SORT_RO"
+            | "HGET"
+            | "HGETALL"
+            | "HGETEX"
+            | "HMGET"
+            | "HEXISTS"
+            | "HKEYS"
+            | "HVALS"
+            | "HLEN"
+            | "HSTRLEN"
+            | "HRANDFIELD"
+            | "HSCAN"
+            | "HTTL"
+            | "HPTTL"
+            | "HEXPIRETIME"
+            | "HPEXPIRETIME"
+            | "LINDEX"
+            | "LLEN"
+            | "LPOS"
+            | "LRANGE"
+            | "SCARD"
+            | "SISMEMBER"
+            | "SMISMEMBER"
+            | "SMEMBERS"
+            | "SRANDMEMBER"
+            | "SSCAN"
+            | "ZCARD"
+            | "ZCOUNT"
+            | "ZLEXCOUNT"
+            | "ZSCORE"
+            | "ZMSCORE"
+            | "ZRANDMEMBER"
+            | "ZRANGE"
+            | "ZRANGEBYLEX"
+            | "ZRANGEBYSCORE"
+            | "ZRANK"
+            | "ZREVRANGE"
+            | "ZREVRANGEBYLEX"
+            | "ZREVRANGEBYSCORE"
+            | "ZREVRANK"
+            | "ZSCAN"
+            | "XLEN"
+            | "XPENDING"
+            | "XRANGE"
+            | "XREVRANGE"
+            | "GEODIST"
+            | "GEOHASH"
+            | "GEOPOS"
+            | "GEOSEARCH"
+            | "GEORADIUS"
+            | "GEORADIUS_RO"
+            | "GEORADIUSBYMEMBER"
+            | "GEORADIUSBYMEMBER_RO"
+            | "JSON.GET" => Self::Leading(&[Read]),
+            "APPEND" | "SETRANGE" | "SETBIT" | "BITFIELD" | "INCR" | "INCRBY" | "INCRBYFLOAT" | "DECR" | "DECRBY"
+            | "PERSIST" | "PFADD" | "RESTORE" | "RESTORE-ASKING" | "HDEL" | "HGETDEL" | "HINCRBY" | "HINCRBYFLOAT"
+            | "HEXPIRE" | "HEXPIREAT" | "HPEXPIRE" | "HPEXPIREAT" | "HPERSIST" | "LINSERT" | "LPOP" | "RPOP"
+            | "LREM" | "LSET" | "LTRIM" | "SPOP" | "SREM" | "ZINCRBY" | "ZPOPMAX" | "ZPOPMIN" | "ZREM"
+            | "ZREMRANGEBYLEX" | "ZREMRANGEBYRANK" | "ZREMRANGEBYSCORE" | "XACK" | "XAUTOCLAIM" | "XCLAIM" | "XDEL"
+            | "XSETID" | "XTRIM" | "JSON.DEL" => Self::Leading(&[Write]),
+            "DELIFEQ" | "DELEX" | "MOVE" => Self::Leading(&[Delete]),
+            "LCS" => Self::Leading(&[Read, Read]),
+            "COPY" => Self::Leading(&[Read, Write]),
+            "GEOSEARCHSTORE" | "ZRANGESTORE" => Self::Leading(&[Write, Read]),
+            "LMOVE" | "BLMOVE" | "RPOPLPUSH" | "BRPOPLPUSH" | "SMOVE" => Self::Leading(&[Write, Write]),
+            "RENAME" | "RENAMENX" => Self::Leading(&[Delete, Write]),
+            "MGET" | "EXISTS" | "TOUCH" | "PFCOUNT" | "SDIFF" | "SINTER" | "SUNION" => Self::All(Read),
+            "DEL" | "UNLINK" => Self::All(Delete),
+            "BLPOP" | "BRPOP" | "BZPOPMAX" | "BZPOPMIN" => Self::BlockingPop,
+            "PFMERGE" | "SDIFFSTORE" | "SINTERSTORE" | "SUNIONSTORE" => Self::Combine { place: 0 },
+            "BITOP" => Self::Combine { place: 1 },
+            "SINTERCARD" | "ZDIFF" | "ZINTER" | "ZINTERCARD" | "ZUNION" => Self::Counted { place: 0, op: Read },
+            "LMPOP" | "ZMPOP" => Self::Counted { place: 0, op: Write },
+            "BLMPOP" | "BZMPOP" => Self::Counted { place: 1, op: Write },
+            "ZDIFFSTORE" | "ZINTERSTORE" | "ZUNIONSTORE" => Self::CombineCounted,
+            "XREAD" | "XREADGROUP" => Self::Streams,
+            "SET" | "SETNX" | "GETSET" => Self::Set { value: 1, has_ttl: false },
+            "SETEX" | "PSETEX" => Self::Set { value: 2, has_ttl: true },
+            "MSET" | "MSETNX" => Self::SetMany,
+            "MSETEX" => Self::SetCounted,
+            "HSET" | "HMSET" | "HSETNX" | "HSETEX" | "LPUSH" | "LPUSHX" | "RPUSH" | "RPUSHX" | "SADD" | "ZADD"
+            | "XADD" | "GEOADD" | "JSON.SET" => Self::Add,
+            "EXPIRE" | "PEXPIRE" | "EXPIREAT" | "PEXPIREAT" => Self::Expire,
+            "GETDEL" => Self::GetAndDelete,
+            "EVAL" | "EVALSHA" | "EVAL_RO" | "EVALSHA_RO" | "FCALL" | "FCALL_RO" => Self::Script,
+            "FLUSHALL" | "FLUSHDB" | "SWAPDB" | "MIGRATE" => Self::Flush,
+            "PING" | "ECHO" | "AUTH" | "HELLO" | "SELECT" | "QUIT" | "RESET" | "CLIENT" | "COMMAND" | "COMMANDLOG"
+            | "CONFIG" | "INFO" | "TIME" | "ROLE" | "LASTSAVE" | "LATENCY" | "SLOWLOG" | "MEMORY" | "OBJECT"
+            | "MODULE" | "ACL" | "DEBUG" | "LOLWUT" | "MULTI" | "EXEC" | "DISCARD" | "WATCH" | "UNWATCH" | "WAIT"
+            | "WAITAOF" | "SCRIPT" | "FUNCTION" | "DBSIZE" | "KEYS" | "SCAN" | "RANDOMKEY" | "CLUSTER"
+            | "CLUSTERSCAN" | "ASKING" | "READONLY" | "READWRITE" | "REPLCONF" | "PUBLISH" | "SPUBLISH" | "PUBSUB"
+            | "SUBSCRIBE" | "PSUBSCRIBE" | "SSUBSCRIBE" | "UNSUBSCRIBE" | "PUNSUBSCRIBE" | "SUNSUBSCRIBE"
+            | "XGROUP" | "XINFO" => Self::Keyless,
+            _ => return None,
+        })
+    }
+}

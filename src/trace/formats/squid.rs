@@ -1,0 +1,55 @@
+//! Squid's native log: `seconds.ms elapsed client result/status bytes method URL user hierarchy/peer type`.
+
+use super::http::Exchange;
+use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fields};
+use crate::base::error::Result;
+use crate::text::parse_u64;
+use crate::trace::format::Reader;
+use crate::trace::parser::Parser;
+use crate::trace::request::Key;
+use crate::trace::time::nanos;
+use crate::trace::{Head, TimeUnit, TraceOptions};
+
+const STRIPPED_QUERIES: &str = "some URLs end in ?, so Squid has dropped their queries and different objects count as one. \
+                                Set strip_query_terms off in squid.conf";
+
+pub(in crate::trace) const READER: Reader =
+    Reader { recognises: |head| most_fit(first_lines(head), |line| parse(line).is_some()), parser };
+
+/// The exchange and its URL.
+fn parse(mut line: &[u8]) -> Option<(Exchange<'_>, &[u8])> {
+    let [time, elapsed, _client, outcome, bytes, method, url, _user] = std::array::from_fn(|_| take_word(&mut line));
+    parse_u64(elapsed.strip_prefix(b"-").unwrap_or(elapsed))?;
+    let (result, status) = outcome.split_at(memchr::memchr(b'/', outcome)?);
+    // The slash of `hierarchy/peer` shows that the line was not cut within the URL.
+    if !result.first()?.is_ascii_uppercase() || !line.contains(&b'/') {
+        return None;
+    }
+    let exchange = Exchange {
+        method,
+        key: Key::text(url),
+        status: parse_u64(&status[1..])?,
+        bytes: parse_u64(bytes)?,
+        was_aborted: result.ends_with(b"_ABORTED") || result.ends_with(b"_TIMEDOUT"),
+        nanos: Some(nanos(time, TimeUnit::Seconds)?),
+    };
+    Some((exchange, url))
+}
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let mut has_warned = false;
+    let parser = Parser::lines(objects(true), move |line, sink| {
+        let Some((exchange, url)) = parse(line) else { return unreadable(line, "a line of Squid's log", sink) };
+        if !has_warned && url.ends_with(b"?") {
+            has_warned = true;
+            sink.warn(STRIPPED_QUERIES);
+        }
+        exchange.record(sink)
+    });
+    Ok(with_fields(
+        parser,
+        &[("key", "URL"), ("size", "bytes"), ("time", "time"), ("op", "method and status")],
+        &["elapsed", "client", "user", "hierarchy", "type"],
+    ))
+}

@@ -1,0 +1,144 @@
+//! W3C extended logs, as CloudFront and IIS write them. A `#Fields:` line names the columns, and may come again
+//! with other names when a server restarts or files are joined.
+
+use super::http::{Exchange, number_or_dash};
+use super::log::{first_lines, objects, unreadable};
+use crate::base::error::{Error, Result, quoted};
+use crate::text::{Delimiter, Fields, decode_line};
+use crate::trace::format::Reader;
+use crate::trace::parser::Parser;
+use crate::trace::request::{Key, VolumeId};
+use crate::trace::sink::Sink;
+use crate::trace::time::{date_nanos, time_of_day_nanos};
+use crate::trace::{Head, TraceOptions};
+
+pub(in crate::trace) const READER: Reader =
+    Reader { recognises: |head| first_names(head).is_some_and(|names| Schema::new(names).is_ok()), parser };
+
+/// What follows `#Fields:`, if that is how the line starts.
+fn field_names(line: &[u8]) -> Option<&[u8]> {
+    let (directive, names) = line.split_at_checked("#Fields:".len())?;
+    directive.eq_ignore_ascii_case(b"#Fields:").then_some(names)
+}
+
+fn first_names<'a>(head: &'a Head<'_>) -> Option<&'a [u8]> {
+    first_lines(head).find_map(field_names)
+}
+
+/// The names of the columns, and the place of each that is used.
+struct Schema {
+    names: Vec<String>,
+    host: Option<usize>,
+    path: usize,
+    query: Option<usize>,
+    bytes: Option<usize>,
+    date: Option<usize>,
+    time: Option<usize>,
+    method: Option<usize>,
+    status: Option<usize>,
+}
+
+impl Schema {
+    fn new(names: &[u8]) -> Result<Self> {
+        let names: Vec<String> = decode_line(names).split_whitespace().map(str::to_owned).collect();
+        let find = |wanted: &str| names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
+        let path = find("cs-uri-stem").or_else(|| find("cs-uri")).or_else(|| find("cs-uri-path"));
+        Ok(Self {
+            host: find("cs(Host)").or_else(|| find("cs-host")).or_else(|| find("s-sitename")),
+            path: path.ok_or_else(|| Error::malformed("#Fields names neither cs-uri-stem nor cs-uri"))?,
+            query: find("cs-uri-query"),
+            bytes: find("sc-bytes").or_else(|| find("sc-content-len")).or_else(|| find("bytes")),
+            date: find("date"),
+            time: find("time"),
+            method: find("cs-method"),
+            status: find("sc-status"),
+            names,
+        })
+    }
+
+    fn roles(&self) -> [(&'static str, Vec<usize>); 4] {
+        let present = |places: &[Option<usize>]| places.iter().flatten().copied().collect();
+        [
+            ("key", present(&[self.host, Some(self.path), self.query])),
+            ("size", present(&[self.bytes])),
+            ("time", present(&[self.date, self.time])),
+            ("op", present(&[self.method, self.status])),
+        ]
+    }
+
+    fn used(&self) -> Vec<(String, String)> {
+        let names =
+            |places: Vec<usize>| places.iter().map(|&place| &*self.names[place]).collect::<Vec<_>>().join(" + ");
+        let filled = self.roles().into_iter().filter(|(_, places)| !places.is_empty());
+        filled.map(|(role, places)| (role.to_owned(), names(places))).collect()
+    }
+
+    fn unused(&self) -> Vec<String> {
+        let used: Vec<usize> = self.roles().into_iter().flat_map(|(_, places)| places).collect();
+        self.names.iter().enumerate().filter(|(place, _)| !used.contains(place)).map(|(_, name)| name.clone()).collect()
+    }
+}
+
+struct Log {
+    schema: Schema,
+    has_sizes: bool,
+    /// CloudFront parts its fields with tabs, and IIS with spaces.
+    by_tabs: Fields,
+    by_spaces: Fields,
+    /// The latest date, and the time at its midnight.
+    day: (Vec<u8>, Option<i128>),
+}
+
+impl Log {
+    fn read(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        if line.starts_with(b"#") {
+            if let Some(names) = field_names(line).filter(|_| !sink.is_cut_short()) {
+                self.schema = Schema::new(names)?;
+            }
+            sink.pass_over("starting with #");
+            return Ok(());
+        }
+        let schema = &self.schema;
+        let fields = if line.trim_ascii().contains(&b'\t') { &mut self.by_tabs } else { &mut self.by_spaces };
+        fields.split(line);
+        let has_surplus = || (schema.names.len()..fields.len()).any(|place| !fields.get(line, place).is_empty());
+        let is_cut_at_tab = sink.is_cut_short() && line.ends_with(b"\t");
+        if fields.len() < schema.names.len() || has_surplus() || is_cut_at_tab {
+            return unreadable(line, &format!("a row of the {} fields that #Fields names", schema.names.len()), sink);
+        }
+        let field = |place: usize| fields.get(line, place);
+        let bad = |place: usize| Error::malformed(format!("{} is no {}", quoted(field(place)), schema.names[place]));
+        let number = |place: Option<usize>| place.map(|place| number_or_dash(field(place)).ok_or_else(|| bad(place)));
+        let mut nanos: Option<i128> = None;
+        if let Some(place) = schema.date {
+            if self.day.0 != field(place) {
+                field(place).clone_into(&mut self.day.0);
+                self.day.1 = date_nanos(field(place));
+            }
+            nanos = Some(self.day.1.ok_or_else(|| bad(place))?);
+        }
+        if let Some(place) = schema.time {
+            nanos = Some(nanos.unwrap_or(0) + time_of_day_nanos(field(place)).ok_or_else(|| bad(place))?);
+        }
+        let site = VolumeId::default().within(schema.host.map_or(b"-", field));
+        let exchange = Exchange {
+            method: schema.method.map_or(b"GET", field),
+            key: Key::text(field(schema.path)).on(site.within(schema.query.map_or(b"-", field))),
+            status: number(schema.status).unwrap_or(Ok(200))?,
+            bytes: if self.has_sizes { number(schema.bytes).unwrap_or(Ok(0))? } else { 1 },
+            was_aborted: false,
+            nanos,
+        };
+        exchange.record(sink)
+    }
+}
+
+fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+    head.text()?;
+    let names = first_names(head).ok_or_else(|| Error::malformed("no #Fields line names the columns"))?;
+    let schema = Schema::new(names)?;
+    let (columns, unused_columns, has_sizes) = (schema.used(), schema.unused(), schema.bytes.is_some());
+    let (by_tabs, by_spaces) = (Fields::new(Delimiter::Tab), Fields::new(Delimiter::Spaces));
+    let mut log = Log { schema, has_sizes, by_tabs, by_spaces, day: (Vec::new(), None) };
+    Ok(Parser { columns, unused_columns, ..Parser::lines(objects(has_sizes), move |line, sink| log.read(line, sink)) })
+}
