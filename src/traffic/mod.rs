@@ -22,6 +22,7 @@ mod setup;
 #[cfg(test)]
 mod tests;
 mod twin;
+mod whole_numbers;
 
 pub use catalogue::{Catalogue, Class};
 pub(crate) use config::read_config;

@@ -1,6 +1,7 @@
-//! TRAGEN's folder layout. SizeDistribution in it are in KB of 1,000 bytes.
+//! TRAGEN's folder layout. Sizes in it are in KB of 1,000 bytes.
 //!
-//! A model that we write also has `fd-fine.txt` and `bfd-fine.txt`, with geometric bins. TRAGEN ignores them.
+//! A model that we write also has `fd-fine.txt`, `bfd-fine.txt` and `sz-fine.txt`, with geometric bins and with times
+//! and sizes that are not rounded. TRAGEN ignores them.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -8,6 +9,7 @@ use std::path::Path;
 
 use super::bins::{Bins, FIXED_SECONDS, MAX_BINS};
 use super::model::{ClassTotals, Descriptor, Model, SizeDistribution, gap_bin};
+use super::whole_numbers::{KB, groups_in_whole_kb};
 use super::{Matched, Measured};
 use crate::base::atomic;
 use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
@@ -16,7 +18,6 @@ use crate::base::progress::Progress;
 use crate::text::{DecimalMark, Delimiter, Fields, Lines, Number, decode_line, is_blank};
 
 pub(super) const REQUIRED: [&str; 3] = ["fd.txt", "bfd.txt", "sz.txt"];
-const KB: f64 = 1000.0;
 /// Shares are written with about twelve digits, so a larger gap in their sum means lost rows.
 const SUM_TOLERANCE: f64 = 0.005;
 
@@ -144,24 +145,44 @@ fn read_sizes(path: &Path, warnings: &mut Vec<String>) -> Result<SizeDistributio
     Ok(SizeDistribution::normalised(weights))
 }
 
+/// What `STEM-fine.txt` holds, if it is there and `STEM.txt` was made from it. Otherwise `coarse`.
+fn finest<T>(
+    folder: &Path,
+    stem: &str,
+    coarse: T,
+    read: impl FnOnce(&Path) -> Result<T>,
+    is_source_of: impl FnOnce(&T, &T) -> bool,
+    warnings: &mut Vec<String>,
+) -> Result<T> {
+    let path = folder.join(format!("{stem}-fine.txt"));
+    if !path.exists() {
+        return Ok(coarse);
+    }
+    let fine: T = read(&path)?;
+    if is_source_of(&fine, &coarse) {
+        return Ok(fine);
+    }
+    warnings.push(format!("{stem}-fine.txt is of another trace than {stem}.txt, and is not used"));
+    Ok(coarse)
+}
+
 impl Model {
     pub(super) fn read(folder: &Path) -> Result<Self> {
         let mut warnings: Vec<String> = Vec::new();
         let mut descriptor = |stem: &str, of: Matched| -> Result<Descriptor> {
             let coarse = read_descriptor(&folder.join(format!("{stem}.txt")), Bins::Fixed, of)?;
-            let fine_path = folder.join(format!("{stem}-fine.txt"));
-            let fine: Option<Descriptor> =
-                fine_path.exists().then(|| read_descriptor(&fine_path, Bins::Geometric, of)).transpose()?;
-            warnings.extend(
-                fine.as_ref()
-                    .filter(|fine| fine.totals != coarse.totals)
-                    .map(|_| format!("{stem}-fine.txt is of another trace than {stem}.txt, and is not used")),
-            );
-            Ok(fine.filter(|fine| fine.totals == coarse.totals).unwrap_or(coarse))
+            // Older models have the exact totals in both files.
+            let is_source_of = |fine: &Descriptor, coarse: &Descriptor| {
+                [fine.totals.in_whole_numbers(), fine.totals].contains(&coarse.totals)
+            };
+            finest(folder, stem, coarse, |path| read_descriptor(path, Bins::Geometric, of), is_source_of, &mut warnings)
         };
         let by_requests = descriptor("fd", Matched::Requests)?;
         let by_bytes = descriptor("bfd", Matched::Bytes)?;
-        Ok(Self { by_requests, by_bytes, sizes: read_sizes(&folder.join("sz.txt"), &mut warnings)?, warnings })
+        let coarse = read_sizes(&folder.join("sz.txt"), &mut warnings)?;
+        let read_fine = |path: &Path| read_sizes(path, &mut Vec::new());
+        let sizes = finest(folder, "sz", coarse, read_fine, SizeDistribution::rounds_to, &mut warnings)?;
+        Ok(Self { by_requests, by_bytes, sizes, warnings })
     }
 }
 
@@ -179,14 +200,20 @@ fn descriptor_text(descriptor: &Descriptor) -> String {
     text
 }
 
-fn groups_text(shares: BTreeMap<(i64, u64), f64>) -> String {
+fn groups_text(shares: &BTreeMap<(i64, u64), f64>) -> String {
     let mut text = String::new();
     let mut open: Option<i64> = None;
-    for ((group, size), share) in shares {
+    for (&(group, size), share) in shares {
         let opening: String = if open.replace(group) == Some(group) { String::new() } else { format!("{group}\n") };
         writeln!(text, "{opening}{} {share}", size as f64 / KB).ok();
     }
     text
+}
+
+/// TRAGEN counts a group only when the next one opens, so an empty group comes last.
+fn popularity_text(shares: &BTreeMap<(i64, u64), f64>) -> String {
+    let most_requests: i64 = shares.last_key_value().map_or(0, |(&(requests, _), _)| requests);
+    format!("{}{}\n", groups_text(shares), most_requests + 1)
 }
 
 impl Measured {
@@ -197,14 +224,17 @@ impl Measured {
         let by_gap = |requests: u64, gap: f64| {
             if requests == 1 { -1 } else { ((gap / FIXED_SECONDS).floor() * FIXED_SECONDS) as i64 }
         };
+        let sizes = self.size_groups(by_gap);
+        let popularity = self.size_groups(|requests, _| requests as i64);
         // `fd.txt` comes last, since a folder is a class once it has that.
-        let files: [(&str, String); 6] = [
-            ("sz.txt", groups_text(self.size_groups(by_gap))),
-            ("popularity.txt", groups_text(self.size_groups(|requests, _| requests as i64))),
+        let files: [(&str, String); 7] = [
+            ("sz-fine.txt", groups_text(&sizes)),
+            ("sz.txt", groups_text(&groups_in_whole_kb(&sizes))),
+            ("popularity.txt", popularity_text(&groups_in_whole_kb(&popularity))),
             ("bfd-fine.txt", descriptor_text(&fine_bfd)),
             ("fd-fine.txt", descriptor_text(&fine_fd)),
-            ("bfd.txt", descriptor_text(&bfd)),
-            ("fd.txt", descriptor_text(&fd)),
+            ("bfd.txt", descriptor_text(&bfd.for_tragen(Matched::Bytes))),
+            ("fd.txt", descriptor_text(&fd.for_tragen(Matched::Requests))),
         ];
         files.iter().try_for_each(|(name, _)| atomic::protect_inputs(&folder.join(name), trace))?;
         std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;

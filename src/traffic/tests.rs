@@ -114,12 +114,69 @@ fn a_model_reads_back_and_tragen_sees_its_own_bins() {
     trace.write(folder.path(), None).unwrap();
     assert_eq!(
         std::fs::read_to_string(folder.path().join("fd.txt")).unwrap(),
-        "4 300012.288 0 500 2 300004.096\n0 0 0.25\n400 200000 0.25\n"
+        "4 300012 0 500 2 300004\n0 0 0.25\n400 200000 0.25\n"
     );
-    assert_eq!(std::fs::read_to_string(folder.path().join("sz.txt")).unwrap(), "-1\n300000 0.5\n200\n4.096 0.5\n");
+    assert_eq!(std::fs::read_to_string(folder.path().join("sz.txt")).unwrap(), "-1\n300000 0.5\n200\n4 0.5\n");
     let model = Model::read(folder.path()).unwrap();
     assert_eq!((model.by_requests.reuse(), &model.sizes), (trace.model().by_requests.reuse(), &trace.model().sizes));
     assert_eq!(model.by_requests.reuse().miss_ratios(&[4096.0, 4e8]), [0.75, 0.5]);
+}
+
+#[test]
+fn tragens_files_hold_whole_numbers_and_ours_the_exact_ones() {
+    for text in [
+        "time,key,size\n0.1,a,120\n0.2,b,130\n0.35,a,120\n",
+        "time,key,size\n0.5,a,1499\n3.25,b,2500\n7.75,a,1499\n8,c,1\n",
+        "time,key,size\n1,a,10\n1,b,20\n",
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let trace = measured(text);
+        trace.write(folder.path(), None).unwrap();
+        let rows = |name: &str| -> Vec<Vec<String>> {
+            let text = std::fs::read_to_string(folder.path().join(name)).unwrap();
+            text.lines().map(|line| line.split(' ').map(str::to_owned).collect()).collect()
+        };
+        let whole = |cell: &String| cell.parse::<u64>().unwrap();
+        for descriptor in [rows("fd.txt"), rows("bfd.txt")] {
+            let header: Vec<u64> = descriptor[0].iter().map(whole).collect();
+            assert!(header[1] > 0 && header[3] > header[2] && header[5] > 0, "{header:?}");
+            let edges: Vec<[u64; 2]> = descriptor[1..].iter().map(|row| [whole(&row[0]), whole(&row[1])]).collect();
+            assert!(edges.iter().any(|&[_, distance]| distance > 0), "{edges:?}");
+        }
+        for sizes in [rows("sz.txt"), rows("popularity.txt")] {
+            assert!(sizes.iter().filter(|row| row.len() == 2).all(|row| whole(&row[0]) > 0), "{sizes:?}");
+        }
+        assert_eq!(rows("popularity.txt").last().unwrap().len(), 1);
+        assert_eq!(Model::read(folder.path()).unwrap(), trace.model());
+
+        for name in ["fd-fine.txt", "bfd-fine.txt", "sz-fine.txt"] {
+            std::fs::remove_file(folder.path().join(name)).unwrap();
+        }
+        assert_eq!(Model::read(folder.path()).unwrap().warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn a_model_with_fractions_in_tragens_files_still_reads_exactly() {
+    let folder = tempfile::tempdir().unwrap();
+    let trace = measured("time,key,size\n0,a,250\n1,b,250\n1.5,a,250\n1.5,a,250\n");
+    trace.write(folder.path(), None).unwrap();
+    let descriptor = "4 1 0 1.5 2 0.5\n0 0 0.5\n";
+    for (name, text) in [("fd.txt", descriptor), ("bfd.txt", descriptor), ("sz.txt", "-1\n0.25 0.5\n0\n0.25 0.5\n")] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    std::fs::remove_file(folder.path().join("sz-fine.txt")).unwrap();
+    assert_eq!(Model::read(folder.path()).unwrap(), trace.model());
+}
+
+#[test]
+fn edited_sizes_win_over_the_exact_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    measured("key,size\na,250\na,250\n").write(folder.path(), None).unwrap();
+    std::fs::write(folder.path().join("sz.txt"), "0\n7 1\n").unwrap();
+    let model = Model::read(folder.path()).unwrap();
+    assert_eq!(model.sizes.0, [(7000.0, 1.0)]);
+    assert_eq!(model.warnings, ["sz-fine.txt is of another trace than sz.txt, and is not used"]);
 }
 
 #[test]
