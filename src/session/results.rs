@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::stamp::Stamp;
 use super::stored::Packed;
-use crate::base::version::{ENGINE_VERSION, UNKNOWN_ENGINE};
+use crate::base::version::{ENGINE_VERSION, OLDEST_ENGINE_WITHOUT_TRACE_FILE, UNKNOWN_ENGINE};
 use crate::curve::{Curve, CurveFile, Fingerprint, Outline};
 use crate::mrc::Policy;
 use crate::tiers::{Explored, Hierarchy, Selection};
@@ -72,8 +72,11 @@ impl<D> Loaded<D> {
         self.stamp.zip(other.stamp).is_none_or(|(own, other)| own.has_content_of(other))
     }
 
+    /// Whether these results can stand as this engine's own.
     pub(crate) fn is_current(&self) -> bool {
-        self.engine == ENGINE_VERSION
+        let is_of_trace_file = self.trace.as_ref().is_some_and(|(reading, _)| reading.format.is_some());
+        let oldest: u32 = if is_of_trace_file { ENGINE_VERSION } else { OLDEST_ENGINE_WITHOUT_TRACE_FILE };
+        (oldest..=ENGINE_VERSION).contains(&self.engine)
     }
 
     /// With each curve in another form. Those for which `convert` has none are left out.
@@ -158,8 +161,6 @@ impl Loaded {
 
     /// Once this engine adds to the results of another, neither may take them all for its own.
     pub(super) fn note_new_result(&mut self) {
-        if !self.is_current() {
-            self.engine = UNKNOWN_ENGINE;
-        }
+        self.engine = if self.is_current() { ENGINE_VERSION } else { UNKNOWN_ENGINE };
     }
 }

@@ -236,3 +236,14 @@ fn results_of_another_engine_open_whole_and_stay_marked() {
     assert_warns(&snapshot, &format!("\"Web store\" come from version {other} of the engine"));
     assert_eq!(open(&written(&snapshot)).warnings, snapshot.warnings);
 }
+
+#[test]
+fn the_first_engines_results_are_marked_only_where_a_trace_file_was_read() {
+    let snapshot = Snapshot::parse(include_str!("../../../../tests/sessions/version-1.ron")).unwrap();
+    assert_eq!(snapshot.warnings.len(), 1);
+    assert_warns(&snapshot, "The results of \"loop.csv\" come from version 1 of the engine");
+    let session = Session::from(snapshot);
+    let state: Vec<(&str, bool)> =
+        session.curves().map(|open| (open.source.name.as_str(), open.loaded.is_current())).collect();
+    assert_eq!(state, [("loop.csv", false), ("loop.csv", false), ("steps.csv", true)]);
+}
