@@ -69,7 +69,7 @@ pub(super) fn replay(
             let access = Access { id: ids[position], weight: setup.unit.weight(size), position };
             if !cache.hit(access) {
                 misses.requests += 1;
-                misses.bytes += u128::from(size);
+                misses.bytes += u128::from(setup.references.request_size(position));
                 if let Some(marks) = &mut marks {
                     marks.0[position / 64] |= 1 << (position % 64);
                 }

@@ -44,6 +44,12 @@ impl ByteLedger {
         weight
     }
 
+    fn set(&mut self, position: usize, weight: u64) {
+        let change: u64 = weight.wrapping_sub(std::mem::replace(&mut self.weights[position], weight));
+        self.per_block.add(position / BYTE_BLOCK, change);
+        self.total = self.total.wrapping_add(change);
+    }
+
     fn sum_from(&self, position: usize) -> u64 {
         let block = position / BYTE_BLOCK;
         let within: u64 = self.weights[block * BYTE_BLOCK..position].iter().sum();
@@ -65,7 +71,7 @@ impl StackDistances {
     }
 
     /// The smallest LRU cache in which this reference hits, or `None` for a first use.
-    /// An object keeps the weight it first came with.
+    /// An object keeps the weight it first came with, until it is resized.
     #[inline]
     pub(crate) fn access(&mut self, id: Id, mut weight: u64) -> Option<u64> {
         if self.next == self.retired.len() * 64 {
@@ -89,6 +95,13 @@ impl StackDistances {
         }
         self.next += 1;
         distance
+    }
+
+    /// Gives a known object another weight, where it lies.
+    pub(crate) fn resize(&mut self, id: Id, weight: u64) {
+        if let Some(ledger) = &mut self.bytes {
+            ledger.set(self.latest[id as usize] as usize, weight);
+        }
     }
 
     /// The weight that a known object counts with.

@@ -12,6 +12,8 @@ mod ranking;
 #[cfg(test)]
 mod reference_tests;
 mod scan;
+#[cfg(test)]
+mod sizeless_tests;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -67,28 +67,37 @@ impl OnePass {
         }
     }
 
-    pub(super) fn add(&mut self, batch: &[Reference], ids: &[Id], rate: Rate) {
-        if self.parts.is_empty() {
-            self.add_exact(batch, ids);
-        } else {
-            let scale = 1.0 / rate.share();
-            for (reference, &id) in batch.iter().zip(ids) {
-                let weight: u64 = self.unit.weight(reference.size());
-                self.whole.add_sampled(id, weight, reference.size(), scale);
-                self.parts[self.sampler.part(reference.key)].add_sampled(
-                    id,
-                    weight,
-                    reference.size(),
-                    scale * Sampler::PARTS as f64,
-                );
-            }
+    /// `resized` lists, in order, the places in the batch at which an object gets its first real size.
+    pub(super) fn add(&mut self, batch: &[Reference], ids: &[Id], resized: &[usize], rate: Rate) {
+        if self.unit == CapacityUnit::Objects {
+            return self.add_run(batch, ids, rate);
         }
-        if self.unit == CapacityUnit::Bytes {
-            for (reference, &id) in batch.iter().zip(ids) {
-                let weight: u64 = self.unit.weight(reference.size());
-                self.sizes_change |= weight != self.whole.stack.weight_of(id);
-                self.largest_weight = self.largest_weight.max(weight);
-            }
+        let mut start: usize = 0;
+        for &index in resized {
+            self.add_run(&batch[start..index], &ids[start..index], rate);
+            let weight: u64 = self.unit.weight(batch[index].size());
+            self.stacks_of(batch[index].key).for_each(|stack| stack.resize(ids[index], weight));
+            start = index;
+        }
+        self.add_run(&batch[start..], &ids[start..], rate);
+        for (reference, &id) in batch.iter().zip(ids) {
+            let weight: u64 = self.unit.weight(reference.size());
+            self.sizes_change |= reference.is_size_known() && weight != self.whole.stack.weight_of(id);
+            self.largest_weight = self.largest_weight.max(weight);
+        }
+    }
+
+    /// For references during which no object is resized.
+    fn add_run(&mut self, batch: &[Reference], ids: &[Id], rate: Rate) {
+        if self.parts.is_empty() {
+            return self.add_exact(batch, ids);
+        }
+        let scale = 1.0 / rate.share();
+        for (reference, &id) in batch.iter().zip(ids) {
+            let size: u64 = reference.size();
+            let weight: u64 = self.unit.weight(size);
+            self.whole.add_sampled(id, weight, size, scale);
+            self.parts[self.sampler.part(reference.key)].add_sampled(id, weight, size, scale * Sampler::PARTS as f64);
         }
     }
 
@@ -110,11 +119,14 @@ impl OnePass {
         }
     }
 
+    /// The stacks that hold `key`: the whole sample's, and its part's.
+    fn stacks_of(&mut self, key: Key) -> impl Iterator<Item = &mut StackDistances> {
+        let part: Option<&mut DistanceTally> = self.parts.get_mut(self.sampler.part(key));
+        std::iter::once(&mut self.whole).chain(part).map(|tally| &mut tally.stack)
+    }
+
     pub(super) fn forget(&mut self, key: Key, id: Id) {
-        self.whole.stack.forget(id);
-        if let Some(part) = self.parts.get_mut(self.sampler.part(key)) {
-            part.stack.forget(id);
-        }
+        self.stacks_of(key).for_each(|stack| stack.forget(id));
     }
 
     /// Ends the pass. Only then can the curve be read.

@@ -8,7 +8,7 @@ use super::{CapacityUnit, Mrc, MrcOptions, Policy, Sampling, Sizes};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, format_bytes, format_count};
-use crate::trace::{Rate, Reading, Reference, References, Sample, Sampler, Summary, TraceStream};
+use crate::trace::{Rate, Reading, Reference, ReferencesBuilder, Sample, Sampler, Summary, TraceStream};
 
 /// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
 const AFFORDABLE_KEYS: usize = 40_000_000;
@@ -115,7 +115,7 @@ impl Scan {
         let sampler = Sampler::new(options.seed);
         let mut tracker = Tracker::new(sampler, rate, max_keys);
         tracker.lru = wants_one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled));
-        tracker.stored = (wants_simulation && !is_sampled).then(References::default);
+        tracker.stored = (wants_simulation && !is_sampled).then(ReferencesBuilder::default);
         let sample_rate: Option<Rate> =
             if is_auto { Some(Rate::new(0.1)) } else { (wants_simulation && is_sampled).then_some(rate) };
         let affordable: u64 = AFFORDABLE_STORED_REFERENCES
@@ -142,7 +142,7 @@ impl Scan {
         let keeps_no_key = tracker.keys() == 0;
         let Tracker { rate, census, mut lru, stored, .. } = tracker;
         let workload: Option<Workload> = stored
-            .map(Workload::exact)
+            .map(|stored| Workload::exact(stored.finish()))
             .or_else(|| pass.sample.as_ref().filter(|_| wants_simulation).map(Workload::sampled));
         if keeps_no_key || workload.as_ref().is_some_and(Workload::is_empty) {
             return Err(Error::new(

@@ -3,36 +3,53 @@
 use std::collections::BinaryHeap;
 
 use super::one_pass::OnePass;
-use crate::trace::{Census, DenseIds, Id, Key, Rate, Reference, References, Sampler};
+use crate::trace::{Census, DenseIds, Id, Key, Rate, Reference, ReferencesBuilder, Sampler, Sighting};
 
 pub(super) struct Tracker {
     sampler: Sampler,
     pub(super) rate: Rate,
     ids: DenseIds,
     batch_ids: Vec<Id>,
+    /// The places in the batch at which an object gets its first real size.
+    resized: Vec<usize>,
     budget: Option<KeyBudget>,
     pub(super) census: Census,
     pub(super) lru: Option<OnePass>,
     /// Every reference, for exact simulation.
-    pub(super) stored: Option<References>,
+    pub(super) stored: Option<ReferencesBuilder>,
 }
 
 /// Fixed-size SHARDS: when there are too many keys, those with the highest hash are dropped and the rate is lowered to
 /// exclude them.
 struct KeyBudget {
     max_keys: usize,
-    /// With each key's first size.
-    by_rank: BinaryHeap<(Rate, Key, u64)>,
+    by_rank: BinaryHeap<(Rate, Key)>,
+    /// The size that the census counts each object at, by id.
+    sizes: Vec<u64>,
+}
+
+impl KeyBudget {
+    fn note(&mut self, id: Id, reference: Reference, sighting: Sighting, sampler: Sampler) {
+        match sighting {
+            Sighting::Again => return,
+            Sighting::New => self.by_rank.push((sampler.rank(reference.key), reference.key)),
+            Sighting::FirstRealSize => {}
+        }
+        self.sizes.resize(self.sizes.len().max(id as usize + 1), 0);
+        self.sizes[id as usize] = reference.size();
+    }
 }
 
 impl Tracker {
     pub(super) fn new(sampler: Sampler, rate: Rate, max_keys: Option<usize>) -> Self {
-        let budget: Option<KeyBudget> = max_keys.map(|max_keys| KeyBudget { max_keys, by_rank: BinaryHeap::new() });
+        let budget: Option<KeyBudget> =
+            max_keys.map(|max_keys| KeyBudget { max_keys, by_rank: BinaryHeap::new(), sizes: Vec::new() });
         Self {
             sampler,
             rate,
             ids: DenseIds::default(),
             batch_ids: Vec::new(),
+            resized: Vec::new(),
             budget,
             census: Census::default(),
             lru: None,
@@ -57,30 +74,33 @@ impl Tracker {
 
     fn add_sampled(&mut self, batch: &[Reference]) {
         self.ids.number(batch, &mut self.batch_ids);
-        for (reference, &id) in batch.iter().zip(&self.batch_ids) {
-            if self.census.count(id, reference.size())
-                && let Some(budget) = &mut self.budget
-            {
-                budget.by_rank.push((self.sampler.rank(reference.key), reference.key, reference.size()));
+        self.resized.clear();
+        for (index, (&reference, &id)) in batch.iter().zip(&self.batch_ids).enumerate() {
+            let sighting: Sighting = self.census.count(id, reference);
+            if sighting == Sighting::FirstRealSize {
+                self.resized.push(index);
+            }
+            if let Some(budget) = &mut self.budget {
+                budget.note(id, reference, sighting, self.sampler);
             }
         }
         if let Some(stored) = &mut self.stored {
-            batch.iter().zip(&self.batch_ids).for_each(|(reference, &id)| stored.push(id, reference.size()));
+            batch.iter().zip(&self.batch_ids).for_each(|(&reference, &id)| stored.push(id, reference));
         }
         if let Some(lru) = &mut self.lru {
-            lru.add(batch, &self.batch_ids, self.rate);
+            lru.add(batch, &self.batch_ids, &self.resized, self.rate);
         }
     }
 
     fn keep_to_budget(&mut self) {
         let Some(budget) = &mut self.budget else { return };
-        while let Some(&(rank, key, size)) = budget.by_rank.peek()
+        while let Some(&(rank, key)) = budget.by_rank.peek()
             && (budget.by_rank.len() > budget.max_keys || rank >= self.rate)
         {
             budget.by_rank.pop();
             self.rate = rank;
             if let Some(id) = self.ids.release(key) {
-                self.census.forget(id, size);
+                self.census.forget(id, budget.sizes[id as usize]);
                 self.lru.iter_mut().for_each(|lru| lru.forget(key, id));
             }
         }

@@ -14,6 +14,7 @@
 //! ```
 
 mod cells;
+mod census;
 mod columns;
 mod dense_ids;
 mod format;
@@ -26,11 +27,13 @@ mod references;
 mod request;
 mod sample;
 mod sink;
+mod stand_ins;
 mod stream;
 mod summary;
 mod synthetic;
 mod time;
 
+pub(crate) use census::{Census, Sighting};
 pub(crate) use dense_ids::{DenseIds, Id};
 pub use format::Format;
 pub(crate) use format::{Head, is_trace_column};
@@ -39,9 +42,10 @@ pub use options::{BlockSize, Column, Ops, TimeUnit, TraceOptions};
 pub(crate) use parser::Contents;
 pub(crate) use read_plan::ReadPlan;
 pub(crate) use reading::Reading;
-pub(crate) use references::References;
+pub(crate) use references::{References, ReferencesBuilder};
 pub(crate) use request::{Batch, Deliver, Key, Reference};
 pub(crate) use sample::{Rate, Sample, Sampler};
+pub(crate) use stand_ins::StandIns;
 pub use stream::TraceStream;
-pub(crate) use summary::{Census, Summary, Tally};
+pub(crate) use summary::{Summary, Tally};
 pub(crate) use synthetic::Synthetic;

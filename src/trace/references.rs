@@ -2,14 +2,16 @@
 
 use std::sync::OnceLock;
 
-use super::Id;
+use super::{Id, Reference};
 
 #[derive(Debug, Default)]
 pub(crate) struct References {
     ids: Vec<Id>,
     first_size: u64,
-    /// Empty while every size equals the first.
+    /// The object's size at each reference. Empty while every size equals the first.
     sizes: Vec<u64>,
+    /// Each request's own size. Empty if that is always the object's.
+    request_sizes: Vec<u64>,
     objects: usize,
     next_uses: OnceLock<Vec<u32>>,
 }
@@ -34,9 +36,16 @@ impl References {
         &self.ids
     }
 
+    /// The room that the object takes if this reference stores it.
     #[inline]
     pub(crate) fn size(&self, position: usize) -> u64 {
         self.sizes.get(position).copied().unwrap_or(self.first_size)
+    }
+
+    /// What the reference counts for in a byte miss ratio.
+    #[inline]
+    pub(crate) fn request_size(&self, position: usize) -> u64 {
+        self.request_sizes.get(position).copied().unwrap_or_else(|| self.size(position))
     }
 
     /// The largest size, unless some object changes its own.
@@ -52,9 +61,17 @@ impl References {
         let positions = || (0..self.ids.len()).filter(|&position| passes(position));
         let mut ids: Vec<Id> = Vec::with_capacity(self.ids.len());
         ids.extend(positions().map(|position| self.ids[position]));
-        let sizes: Vec<u64> =
-            if self.sizes.is_empty() { Vec::new() } else { positions().map(|position| self.sizes[position]).collect() };
-        Self { ids, first_size: self.first_size, sizes, objects: self.objects, next_uses: OnceLock::new() }
+        let passing = |sizes: &[u64]| -> Vec<u64> {
+            if sizes.is_empty() { Vec::new() } else { positions().map(|position| sizes[position]).collect() }
+        };
+        Self {
+            ids,
+            first_size: self.first_size,
+            sizes: passing(&self.sizes),
+            request_sizes: passing(&self.request_sizes),
+            objects: self.objects,
+            next_uses: OnceLock::new(),
+        }
     }
 
     pub(crate) fn objects(&self) -> usize {
@@ -80,6 +97,52 @@ impl FromIterator<(Id, u64)> for References {
         for (id, size) in pairs {
             references.push(id, size);
         }
+        references
+    }
+}
+
+/// Collects the references of a trace, of which some may not give their object's size.
+#[derive(Default)]
+pub(crate) struct ReferencesBuilder {
+    references: References,
+    /// Whether each reference lacks its object's size, up to the last one that does.
+    is_sizeless: Vec<bool>,
+}
+
+impl ReferencesBuilder {
+    #[inline]
+    pub(crate) fn push(&mut self, id: Id, reference: Reference) {
+        if !reference.is_size_known() {
+            self.is_sizeless.resize(self.references.ids.len(), false);
+            self.is_sizeless.push(true);
+        }
+        self.references.push(id, reference.size());
+    }
+
+    /// A reference with no size gets its object's last real size, or else the first that is to come, so that no policy
+    /// has to resize what it holds. An object that never gets one keeps the size of its first request.
+    pub(crate) fn finish(self) -> References {
+        let Self { mut references, is_sizeless } = self;
+        if is_sizeless.is_empty() || references.sizes.is_empty() {
+            return references;
+        }
+        let is_real = |position: usize| is_sizeless.get(position) != Some(&true);
+        let requests = || references.ids.iter().zip(&references.sizes).enumerate();
+        // Going backwards, what is written last is each object's first size, and then its first real one.
+        let mut current: Vec<u64> = vec![0; references.objects];
+        for (_, (&id, &size)) in requests().rev().chain(requests().rev().filter(|&(position, _)| is_real(position))) {
+            current[id as usize] = size;
+        }
+        let sizes: Vec<u64> = requests()
+            .map(|(position, (&id, &size))| {
+                if is_real(position) {
+                    current[id as usize] = size;
+                }
+                current[id as usize]
+            })
+            .collect();
+        references.first_size = sizes[0];
+        references.request_sizes = std::mem::replace(&mut references.sizes, sizes);
         references
     }
 }

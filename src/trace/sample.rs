@@ -1,7 +1,7 @@
 //! Spatial sampling (Waldspurger et al., FAST 2015): a key is always in the sample or always out.
 
 use super::request::mix;
-use super::{DenseIds, Key, Reference, References};
+use super::{DenseIds, Key, Reference, References, ReferencesBuilder};
 
 /// The share of keys kept, as a threshold on their hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,8 +70,9 @@ impl Sample {
     /// The whole sample, or one of its parts, under dense ids.
     pub(crate) fn references(&self, part: Option<usize>) -> References {
         let mut ids = DenseIds::default();
+        let mut references = ReferencesBuilder::default();
         (self.kept.iter().filter(|reference| part.is_none_or(|part| self.sampler.part(reference.key) == part)))
-            .map(|reference| (ids.id(reference.key), reference.size()))
-            .collect()
+            .for_each(|&reference| references.push(ids.id(reference.key), reference));
+        references.finish()
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Id;
+use super::Census;
 use super::request::{Op, Request};
 
 const RATE_BINS: usize = 128;
@@ -92,45 +92,6 @@ impl Tally {
             .enumerate()
             .map(|(bin, counts)| [bin as f64 * seconds, counts.iter().sum::<u64>() as f64 / seconds])
             .collect()
-    }
-}
-
-/// What is known of each object, by dense id.
-#[derive(Default)]
-pub(crate) struct Census {
-    references: Vec<u32>,
-    /// Objects count at their first size.
-    unique_bytes: u64,
-}
-
-impl Census {
-    /// Returns whether the object is new.
-    #[inline]
-    pub(crate) fn count(&mut self, id: Id, size: u64) -> bool {
-        if id as usize == self.references.len() {
-            self.references.push(0);
-        }
-        let count: &mut u32 = &mut self.references[id as usize];
-        let is_new = *count == 0;
-        *count = count.saturating_add(1);
-        self.unique_bytes = self.unique_bytes.saturating_add(size.max(1) * u64::from(is_new));
-        is_new
-    }
-
-    pub(crate) fn forget(&mut self, id: Id, first_size: u64) {
-        self.references[id as usize] = 0;
-        self.unique_bytes = self.unique_bytes.saturating_sub(first_size.max(1));
-    }
-
-    /// References to the object at each of some log-spaced ranks.
-    fn popularity(mut self, scale: f64) -> Vec<[f64; 2]> {
-        self.references.sort_unstable_by(|a, b| b.cmp(a));
-        let last = self.references.len();
-        std::iter::successors((last > 0).then_some(1), |&rank: &usize| {
-            (rank < last).then(|| (rank + rank.div_ceil(4)).min(last))
-        })
-        .map(|rank| [(rank as f64 * scale).round(), f64::from(self.references[rank - 1])])
-        .collect()
     }
 }
 

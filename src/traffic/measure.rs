@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::cache::StackDistances;
 use crate::mrc::{CapacityUnit, TraceStream};
-use crate::trace::{DenseIds, Id};
+use crate::trace::{DenseIds, Id, StandIns};
 
 /// TRAGEN's smallest size, for traces that give none.
 const UNSTATED_BYTES: u64 = 1000;
@@ -55,6 +55,7 @@ impl Measured {
     pub(crate) fn of_stream(trace: TraceStream, progress: &Progress) -> Result<Self> {
         let mut measured = Self::default();
         let mut ids = DenseIds::default();
+        let mut stand_ins = StandIns::default();
         let has_sizes = trace.reading.contents.sizes;
         let mut first: Option<i128> = None;
         let mut seconds: Option<f64> = None;
@@ -64,7 +65,12 @@ impl Measured {
                 while let Some(&(_, nanos)) = moments.next_if(|(from, _)| *from <= index) {
                     seconds = Some((nanos - *first.get_or_insert(nanos)) as f64 / 1e9);
                 }
-                measured.add(ids.id(reference.key), if has_sizes { reference.size() } else { UNSTATED_BYTES }, seconds);
+                let id: Id = ids.id(reference.key);
+                let size: u64 = if has_sizes { reference.size() } else { UNSTATED_BYTES };
+                if stand_ins.note(id, *reference, id as usize == measured.objects()).is_some() {
+                    measured.resize(id, size);
+                }
+                measured.add(id, size, size, seconds);
             }
             Ok(())
         })?;
@@ -78,23 +84,29 @@ impl Measured {
         Ok(measured)
     }
 
-    /// Ids must be dense.
-    pub(super) fn add(&mut self, id: Id, size: u64, seconds: Option<f64>) {
-        let size: u64 = size.max(1);
+    fn resize(&mut self, id: Id, size: u64) {
+        self.stack.resize(id, size.max(1));
+        self.objects[id as usize].size = size.max(1);
+    }
+
+    /// Ids must be dense. `object_size` counts only for a new object.
+    pub(super) fn add(&mut self, id: Id, object_size: u64, request_size: u64, seconds: Option<f64>) {
+        let object_size: u64 = object_size.max(1);
+        let bytes = request_size.max(1) as f64;
         let request = self.totals.requests as u64;
         self.now = self.now.max(seconds.unwrap_or(self.totals.requests));
         self.totals.requests += 1.0;
-        self.totals.bytes += size as f64;
-        let Some(distance) = self.stack.access(id, size) else {
+        self.totals.bytes += bytes;
+        let Some(distance) = self.stack.access(id, object_size) else {
             self.objects.push(ObjectHistory {
-                size,
+                size: object_size,
                 requests: 1,
                 last_request: request,
                 first_seconds: self.now,
                 last_seconds: self.now,
             });
             self.totals.cold_requests += 1.0;
-            self.totals.cold_bytes += size as f64;
+            self.totals.cold_bytes += bytes;
             return;
         };
         let object: &mut ObjectHistory = &mut self.objects[id as usize];
@@ -108,7 +120,7 @@ impl Measured {
         object.last_request = request;
         object.last_seconds = self.now;
         for cell in [self.geometric.entry(fine).or_default(), self.fixed.entry(coarse).or_default()] {
-            *cell = [cell[0] + 1.0, cell[1] + size as f64];
+            *cell = [cell[0] + 1.0, cell[1] + bytes];
         }
     }
 

@@ -44,7 +44,7 @@ impl Validation {
         progress.begin_stage(Some((3 * Self::POLICIES.len() * Self::SHARES.len()) as u64));
         for (position, &id) in original.ids().iter().enumerate() {
             footprint += if id as usize == measured.objects() { original.size(position).max(1) } else { 0 };
-            measured.add(id, original.size(position), None);
+            measured.add(id, original.size(position), original.request_size(position), None);
         }
         let model = measured.model();
         let twin = |matched: Matched| -> Result<References> {
@@ -115,7 +115,7 @@ fn hit_rates(
     policy.simulate_marking(setup, &progress.silent(), Some(&mut marks))?;
     progress.advance(1)?;
     let hits = || (end - scored..end).filter(|&position| !marks.has(position));
-    let size = |position: usize| setup.references.size(position).max(1) as f64;
+    let size = |position: usize| setup.references.request_size(position).max(1) as f64;
     Ok([
         hits().count() as f64 / scored as f64,
         hits().map(size).sum::<f64>() / (end - scored..end).map(size).sum::<f64>(),

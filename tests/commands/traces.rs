@@ -123,3 +123,29 @@ fn a_trace_with_no_reuse_has_no_hypervolume_share() {
     assert_eq!(report.get("hypervolume_share"), Some(&serde_json::Value::Null));
     assert!(folder.read("surface.svg").contains("H n/a"));
 }
+
+#[test]
+fn tiers_models_and_twins_take_the_size_that_follows_a_recorded_miss() {
+    let trace = |missed_value: u32| -> String {
+        let fill = (0..300).map(|key| format!("k{key},10,{missed_value},get\nk{key},10,1990,set\n"));
+        let reuse = (0..900).map(|request| format!("k{},10,1990,get\n", request * request % 299));
+        std::iter::once("key,key_size,value_size,op\n".to_owned()).chain(fill).chain(reuse).collect()
+    };
+    let folder = Folder::new();
+    folder.write("misses", trace(0)).write("sized", trace(1990));
+    assert_eq!(folder.json("info misses")["unique_bytes"], 600_000);
+    for policy in ["lru", "arc"] {
+        let tiers = |name: &str| {
+            folder.out(&format!("tiers {name} --unit bytes --policy {policy} --sizes 1KB,50KB --sizes 100KB,400KB"))
+        };
+        assert_eq!(tiers("misses"), tiers("sized"));
+    }
+    let [own, expected] = ["misses", "sized"].map(|name| {
+        folder.out(&format!("model {name} -o models/{name}"));
+        let curve = folder.out(&format!("mix --models models --class {name}=1 --sizes 1KB,10KB,200KB,1MB"));
+        let twin = folder.out(&format!("twin {name}"));
+        let by_requests: Vec<String> = twin.lines().map(|row| row.rsplitn(3, ',').last().unwrap().to_owned()).collect();
+        (folder.read(&format!("models/{name}/sz.txt")), curve, by_requests)
+    });
+    assert_eq!(own, expected);
+}

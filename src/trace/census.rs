@@ -1,0 +1,58 @@
+//! Counts a trace's distinct objects and their bytes.
+
+use super::{Id, Reference, StandIns};
+
+/// What a reference tells of its object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sighting {
+    New,
+    /// The object has had a stand-in for its size until now.
+    FirstRealSize,
+    Again,
+}
+
+/// What is known of each object, by dense id.
+#[derive(Default)]
+pub(crate) struct Census {
+    pub(super) references: Vec<u32>,
+    /// Objects count at their first real size.
+    pub(super) unique_bytes: u64,
+    stand_ins: StandIns,
+}
+
+impl Census {
+    #[inline]
+    pub(crate) fn count(&mut self, id: Id, reference: Reference) -> Sighting {
+        if id as usize == self.references.len() {
+            self.references.push(0);
+        }
+        let count: &mut u32 = &mut self.references[id as usize];
+        let is_new = *count == 0;
+        *count = count.saturating_add(1);
+        let size: u64 = reference.size().max(1);
+        if let Some(stand_in) = self.stand_ins.note(id, reference, is_new) {
+            self.unique_bytes = self.unique_bytes.saturating_sub(stand_in).saturating_add(size);
+            return Sighting::FirstRealSize;
+        }
+        self.unique_bytes = self.unique_bytes.saturating_add(size * u64::from(is_new));
+        if is_new { Sighting::New } else { Sighting::Again }
+    }
+
+    /// `size` is the one that the object counts at.
+    pub(crate) fn forget(&mut self, id: Id, size: u64) {
+        self.references[id as usize] = 0;
+        self.stand_ins.remove(id);
+        self.unique_bytes = self.unique_bytes.saturating_sub(size.max(1));
+    }
+
+    /// References to the object at each of some log-spaced ranks.
+    pub(super) fn popularity(mut self, scale: f64) -> Vec<[f64; 2]> {
+        self.references.sort_unstable_by(|a, b| b.cmp(a));
+        let last = self.references.len();
+        std::iter::successors((last > 0).then_some(1), |&rank: &usize| {
+            (rank < last).then(|| (rank + rank.div_ceil(4)).min(last))
+        })
+        .map(|rank| [(rank as f64 * scale).round(), f64::from(self.references[rank - 1])])
+        .collect()
+    }
+}
