@@ -41,6 +41,14 @@ impl Key {
         Self(mix(number))
     }
 
+    /// The number that gives this key. For a key that was text, it is a hash.
+    pub(super) fn to_number(self) -> u64 {
+        // The steps of `mix`, undone in reverse order.
+        let mut bits: u64 = (self.0 ^ (self.0 >> 31) ^ (self.0 >> 62)).wrapping_mul(0x3196_42B2_D24D_8EC3);
+        bits = (bits ^ (bits >> 27) ^ (bits >> 54)).wrapping_mul(0x96DE_1B17_3F11_9089);
+        bits ^ (bits >> 30) ^ (bits >> 60)
+    }
+
     /// `8` is the number 8, so text and binary copies of a trace agree. `08` and `0x8` are other keys.
     #[inline]
     pub(super) fn text(text: &[u8]) -> Self {
@@ -58,28 +66,38 @@ impl Key {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reference {
     pub(crate) key: Key,
-    /// The size, with [`SIZE_UNKNOWN`] added. One field keeps a reference at 16 bytes.
+    /// The size, with the operation and [`SIZE_UNKNOWN`] in the top bits. One field keeps a reference at 16 bytes.
     marked_size: u64,
 }
 
 const SIZE_UNKNOWN: u64 = 1 << 63;
+const OP_SHIFT: u32 = 60;
+const SIZE_BITS: u64 = (1 << OP_SHIFT) - 1;
 
 impl Reference {
     #[inline]
-    pub(crate) fn new(key: Key, size: u64, is_size_known: bool) -> Self {
-        Self { key, marked_size: if is_size_known { size } else { size | SIZE_UNKNOWN } }
+    fn new(key: Key, size: u64, is_size_known: bool, op: Op) -> Self {
+        Self {
+            key,
+            marked_size: size.min(SIZE_BITS) | (op as u64) << OP_SHIFT | if is_size_known { 0 } else { SIZE_UNKNOWN },
+        }
     }
 
     /// The request's own size in bytes; 1 where the trace has no sizes.
     #[inline]
     pub(crate) fn size(self) -> u64 {
-        self.marked_size & !SIZE_UNKNOWN
+        self.marked_size & SIZE_BITS
     }
 
     /// Whether its size is also the object's.
     #[inline]
     pub(crate) fn is_size_known(self) -> bool {
         self.marked_size & SIZE_UNKNOWN == 0
+    }
+
+    pub(super) fn op(self) -> Op {
+        let code: u64 = (self.marked_size & !SIZE_UNKNOWN) >> OP_SHIFT;
+        [Op::Read, Op::Write, Op::Delete].into_iter().find(|&op| op as u64 == code).unwrap_or(Op::Other)
     }
 }
 
@@ -207,7 +225,7 @@ impl<'a> Splitter<'a> {
         };
         self.admit(&request, 1)?;
         for _ in 0..request.repeats {
-            self.emit(Reference::new(key, request.size, request.is_size_known))?;
+            self.emit(Reference::new(key, request.size, request.is_size_known, request.op))?;
         }
         Ok(())
     }
@@ -221,7 +239,7 @@ impl<'a> Splitter<'a> {
         self.admit(request, last - first + 1)?;
         for _ in 0..request.repeats {
             for number in first..=last {
-                self.emit(Reference::new(Key::number(number).on(volume), block.get(), true))?;
+                self.emit(Reference::new(Key::number(number).on(volume), block.get(), true, request.op))?;
             }
         }
         Ok(())
