@@ -1,6 +1,7 @@
 //! The commands. Each gives what the window gives, without a display.
 
 mod batch;
+mod convert;
 mod flags;
 mod generate;
 mod info;
@@ -52,6 +53,8 @@ impl Arguments {
 pub enum Command {
     /// Say what a trace holds and how it is read
     Info(info::Info),
+    /// Write a trace's references as CSV, or as oracleGeneral for libCacheSim
+    Convert(convert::Convert),
     /// Compute the miss-ratio curves of traces
     Mrc(mrc::Mrc),
     /// Find the knees of a curve or a trace
@@ -82,6 +85,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
             Self::Info(command) => command.run(),
+            Self::Convert(command) => command.run(),
             Self::Mrc(command) => command.run(),
             Self::Knees(command) => command.run(),
             Self::Score(command) => command.run(),

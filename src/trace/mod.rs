@@ -16,9 +16,11 @@
 mod cells;
 mod census;
 mod columns;
+mod convert;
 mod dense_ids;
 mod format;
 mod formats;
+pub(crate) mod links;
 mod options;
 mod parser;
 mod read_plan;
@@ -34,6 +36,7 @@ mod synthetic;
 mod time;
 
 pub(crate) use census::{Census, Sighting};
+pub(crate) use convert::{Conversion, ConvertedFormat};
 pub(crate) use dense_ids::{DenseIds, Id};
 pub use format::Format;
 pub(crate) use format::{Head, is_trace_column};

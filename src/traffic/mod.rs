@@ -9,7 +9,6 @@ mod calculus;
 mod catalogue;
 mod config;
 mod generator;
-mod links;
 mod measure;
 mod mix;
 mod model;

@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
 
 use super::generator::Generator;
-use super::links::{RECORD, link_next_requests};
 use super::next_list::Object;
 use super::{Matched, Mix, MixSetup};
 use crate::base::atomic;
@@ -13,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
 use crate::base::progress::Progress;
 use crate::trace::Format;
+use crate::trace::links::{RECORD, link_next_requests};
 
 const REQUESTS_PER_CHECK: u64 = 1 << 14;
 
@@ -113,7 +113,7 @@ impl Mix {
             self.generate(&mut out, setup, progress)?;
             out.flush()?;
             if setup.format == OutputFormat::OracleGeneral {
-                link_next_requests(file, setup.requests, progress)
+                link_next_requests(file, setup.requests, progress, |_| {})
             } else {
                 Ok(())
             }

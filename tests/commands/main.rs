@@ -1,5 +1,6 @@
 //! The commands, run as a user runs them, and the library, called as another crate calls it.
 
+mod convert;
 mod curves;
 mod labels;
 mod library;

@@ -45,6 +45,7 @@ impl Kneescope {
             WindowCommand::Save if has_home => self.save_home(),
             WindowCommand::Save | WindowCommand::SaveAs => ask(ask_to_save),
             WindowCommand::ExportCurve => ask(exchange::export_curve),
+            WindowCommand::ExportTrace => ask(exchange::export_trace),
             WindowCommand::ExportFigure => ask(|context| context.export_main_figure()),
             WindowCommand::ImportLabels => {
                 ask(|context| context.ask_paths("Import labels", "Import", PathKind::Files, exchange::import_labels))

@@ -100,6 +100,7 @@ commands! {
         Save = "Save", "Save sources, curves, parameters, labels and the view", CTRL + S;
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
         ExportCurve = "Export curve…", "Write every point of the selected curve as CSV" => has_curve;
+        ExportTrace = "Export trace…", "Write the selected trace as it is read and sampled: as CSV, or as .oracleGeneral for libCacheSim" => has_trace;
         ExportFigure = "Export figure…", "Write the plot as SVG or PNG, or its data as CSV", CTRL_SHIFT + E;
         ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is overwritten", CTRL + I;
         ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table" => has_labels;

@@ -105,10 +105,14 @@ impl ViewContext<'_> {
         self.write_file(path, text, |text, path, _| atomic::write(path, text.as_bytes()));
     }
 
+    /// The files that no export may replace.
+    pub(in crate::app) fn input_files(&self) -> Vec<PathBuf> {
+        self.session.document().files().chain(self.session_file).map(Path::to_owned).collect()
+    }
+
     /// Writes in the background, but never over a file that the session reads.
     fn write_file<T: Send + 'static>(&mut self, path: PathBuf, content: Option<T>, write: Write<T>) {
-        let inputs: Vec<PathBuf> =
-            self.session.document().files().chain(self.session_file).map(Path::to_owned).collect();
+        let inputs = self.input_files();
         let name = file_name(&path);
         let title = format!("Writing {name}");
         let work = move |progress: &Progress| {

@@ -98,7 +98,7 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
         &[
             &[],
             &[Save, SaveAs],
-            &[ExportKnees, ExportCurve, ExportFigure, ExportScores, ExportTiers, ExportTraffic],
+            &[ExportKnees, ExportCurve, ExportTrace, ExportFigure, ExportScores, ExportTiers, ExportTraffic],
             &[ImportLabels, ExportLabels, ExportExpected],
             &[Quit],
         ],

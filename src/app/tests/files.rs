@@ -104,3 +104,20 @@ fn a_changed_file_is_reported_and_its_labels_stay_with_the_old_curve() {
     assert!(window.has("a.csv: Not looked at yet") && window.has("a.csv (as labelled): ✓ Done, 1 knee"));
     assert!(window.has("labels for a curve of this name with other points"));
 }
+
+#[test]
+fn the_selected_trace_is_exported_from_the_file_menu() {
+    let (_guard, folder) = folder();
+    let text = "time,key,size\n1,7,100\n2.5,8,200\n3,7,100\n";
+    fs::write(folder.join("t.csv"), text).unwrap();
+    let mut window = Window::open(&[&folder.join("t.csv")]);
+    window.click("File");
+    window.click("Export trace…");
+    window.enter_path(&folder.join("copy.csv"));
+    assert!(window.has("Wrote 3 references to copy.csv"));
+    assert_eq!(fs::read_to_string(folder.join("copy.csv")).unwrap(), text);
+
+    window.command("export trace");
+    window.enter_path(&folder.join("t.oracleGeneral"));
+    assert_eq!(fs::read(folder.join("t.oracleGeneral")).unwrap().len(), 3 * 24);
+}

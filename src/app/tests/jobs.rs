@@ -239,3 +239,21 @@ fn undoing_an_edit_made_during_loading_keeps_the_labels_that_loading_brought() {
     window.press(Modifiers::COMMAND, &[Key::Z]);
     assert!(annotators(&window).is_empty(), "undoing the opening takes its labels with it");
 }
+
+#[test]
+fn the_export_of_a_trace_can_be_cancelled_and_never_replaces_its_input() {
+    let (_guard, folder) = folder();
+    let trace = write_trace(&folder.join("keys.txt"));
+    let before = fs::read(&trace).unwrap();
+    let mut window = Window::open(&[&trace]);
+    window.run_on(Command::ExportTrace, &trace);
+    window.settle();
+    assert!(window.has("this is an input file") && fs::read(&trace).unwrap() == before);
+
+    // A demo workload is long enough to be still running when it is cancelled.
+    let mut window = Window::open(&[]);
+    window.run_on(Command::ExportTrace, &folder.join("demo.oracleGeneral"));
+    window.apply(Action::CancelJobs);
+    window.settle();
+    assert!(window.has("Cancelled") && !folder.join("demo.oracleGeneral").exists());
+}

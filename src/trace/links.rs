@@ -9,15 +9,21 @@ use crate::base::error::Error;
 use crate::base::prefetch::{LOOKAHEAD, prefetch};
 use crate::base::progress::Progress;
 
-pub(super) const RECORD: usize = 24;
+pub(crate) const RECORD: usize = 24;
 const RECORDS_PER_READ: u64 = 1 << 16;
 /// Until it is linked, a record's last field holds this value if it is its object's first request.
 const FIRST: i64 = 1;
 /// Ids below this index an array. The rest go in a map, which holds an object only back to its first request.
 const DIRECT_IDS: u64 = if cfg!(test) { 1000 } else { 1 << 23 };
 
-/// Goes through the file backwards. Records count from 1, and -1 stands for none.
-pub(super) fn link_next_requests(mut file: &File, requests: u64, progress: &Progress) -> io::Result<()> {
+/// Goes through the file backwards. Records count from 1, and -1 stands for none. `amend` may change each record's
+/// time or size on the way.
+pub(crate) fn link_next_requests(
+    mut file: &File,
+    requests: u64,
+    progress: &Progress,
+    mut amend: impl FnMut(&mut [u8; RECORD]),
+) -> io::Result<()> {
     progress.begin_stage(Some(requests));
     let mut direct: Vec<i64> = vec![0; DIRECT_IDS.min(requests + 1) as usize];
     let mut mapped: HashMap<i64, i64> = HashMap::default();
@@ -42,6 +48,7 @@ pub(super) fn link_next_requests(mut file: &File, requests: u64, progress: &Prog
                 None => mapped.insert(id, number),
             };
             records[index][16..].copy_from_slice(&next.unwrap_or(-1).to_le_bytes());
+            amend(&mut records[index]);
         }
         file.seek(place)?;
         file.write_all(&bytes)?;

@@ -1,0 +1,119 @@
+//! Writes references as CSV, with only the columns that the trace can fill.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+
+use super::{TimedReference, Writer};
+use crate::trace::request::Op;
+use crate::trace::{Contents, Reference};
+
+const NANOS_PER_SECOND: u128 = 1_000_000_000;
+
+pub(super) struct CsvWriter<'a> {
+    file: &'a File,
+    contents: Contents,
+    is_started: bool,
+    has_times: bool,
+    /// Whether `size` is written as `key_size,value_size`. A value size of 0 then marks a request that has bytes of
+    /// its own and yet does not give its object's size.
+    splits_sizes: bool,
+    text: Vec<u8>,
+}
+
+impl<'a> CsvWriter<'a> {
+    pub(super) fn new(file: &'a File, contents: Contents) -> Self {
+        Self { file, contents, is_started: false, has_times: false, splits_sizes: false, text: Vec::new() }
+    }
+
+    fn header(&self) -> String {
+        let size: &str = if self.splits_sizes { "key_size,value_size" } else { "size" };
+        let columns = [("time", self.has_times), ("key", true), (size, self.contents.sizes), ("op", self.contents.ops)];
+        let names: Vec<&str> = columns.into_iter().filter_map(|(name, is_used)| is_used.then_some(name)).collect();
+        names.join(",") + "\n"
+    }
+
+    fn add_row(&mut self, TimedReference { reference, nanos }: TimedReference) -> io::Result<()> {
+        if let Some(nanos) = nanos.filter(|_| self.has_times) {
+            write_seconds(&mut self.text, nanos)?;
+            self.text.push(b',');
+        }
+        write!(self.text, "{}", reference.key.to_number())?;
+        if self.splits_sizes {
+            let [key_size, value_size] = split(reference.size(), reference.is_size_known());
+            write!(self.text, ",{key_size},{value_size}")?;
+        } else if self.contents.sizes {
+            write!(self.text, ",{}", reference.size())?;
+        }
+        if self.contents.ops {
+            write!(self.text, ",{}", op_word(reference))?;
+        }
+        writeln!(self.text)
+    }
+
+    /// Writes the file again from its start, with two columns for the sizes that it holds.
+    fn split_written_sizes(&mut self) -> io::Result<()> {
+        let mut earlier: File = tempfile::tempfile()?;
+        self.file.rewind()?;
+        io::copy(&mut self.file, &mut earlier)?;
+        earlier.rewind()?;
+        // Every line gets longer, so nothing of the old ones is left at the end.
+        self.file.rewind()?;
+        let mut out = BufWriter::new(self.file);
+        out.write_all(self.header().as_bytes())?;
+        let size_column: usize = 1 + usize::from(self.has_times);
+        for line in BufReader::new(earlier).lines().skip(1) {
+            let mut cells: Vec<String> = line?.split(',').map(str::to_owned).collect();
+            let [key_size, value_size] = split(cells[size_column].parse().map_err(io::Error::other)?, true);
+            cells[size_column] = format!("{key_size},{value_size}");
+            writeln!(out, "{}", cells.join(","))?;
+        }
+        out.flush()
+    }
+}
+
+impl Writer for CsvWriter<'_> {
+    fn write(&mut self, batch: &[TimedReference]) -> io::Result<()> {
+        let needs_split = |timed: &TimedReference| !timed.reference.is_size_known() && timed.reference.size() > 0;
+        if self.contents.sizes && !self.splits_sizes && batch.iter().any(needs_split) {
+            self.splits_sizes = true;
+            if self.is_started {
+                self.split_written_sizes()?;
+            }
+        }
+        self.text.clear();
+        if !std::mem::replace(&mut self.is_started, true) {
+            self.has_times = batch[0].nanos.is_some();
+            self.text = self.header().into_bytes();
+        }
+        batch.iter().try_for_each(|&timed| self.add_row(timed))?;
+        self.file.write_all(&self.text)
+    }
+}
+
+/// A key size and a value size that add up to `size`. A real size keeps only its sum, and gives the key one byte,
+/// because a 0 in either column is read as a recorded miss.
+fn split(size: u64, is_real: bool) -> [u64; 2] {
+    if is_real { [size.min(1), size.saturating_sub(1)] } else { [size, 0] }
+}
+
+fn op_word(reference: Reference) -> &'static str {
+    match reference.op() {
+        Op::Read => "read",
+        // A write is always read as giving its object's size, so one that does not, such as an append, is `other`.
+        Op::Write if reference.is_size_known() => "write",
+        Op::Delete => "delete",
+        _ => "other",
+    }
+}
+
+/// With as many decimals as it takes to be exact.
+fn write_seconds(text: &mut Vec<u8>, nanos: i128) -> io::Result<()> {
+    let sign: &str = if nanos < 0 { "-" } else { "" };
+    write!(text, "{sign}{}", nanos.unsigned_abs() / NANOS_PER_SECOND)?;
+    let fraction: u128 = nanos.unsigned_abs() % NANOS_PER_SECOND;
+    if fraction > 0 {
+        write!(text, ".{fraction:09}")?;
+        while text.pop_if(|digit| *digit == b'0').is_some() {}
+    }
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Writes a trace's references, as they were read, filtered and sampled, in a format that other tools take.
+
+mod csv;
+mod oracle_general;
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use self::csv::CsvWriter;
+use self::oracle_general::OracleGeneralWriter;
+use super::{Rate, Reference, Sampler, TraceStream};
+use crate::base::atomic;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::file_name;
+use crate::base::named::named_enum;
+use crate::base::progress::Progress;
+
+named_enum! {
+    /// How a converted trace is written.
+    pub enum ConvertedFormat {
+        Csv = "csv", "CSV", "Time, key, size and operation, with a header";
+        OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's binary records, with each object's next request";
+    }
+}
+
+impl ConvertedFormat {
+    /// The format that a file's name suggests.
+    pub(crate) fn of_name(path: &Path) -> Self {
+        let name: String = file_name(path).to_lowercase();
+        if name.ends_with(".oraclegeneral") || name.ends_with(".bin") { Self::OracleGeneral } else { Self::Csv }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct TimedReference {
+    reference: Reference,
+    /// `None` in a trace with no times.
+    nanos: Option<i128>,
+}
+
+trait Writer {
+    /// `batch` is never empty.
+    fn write(&mut self, batch: &[TimedReference]) -> io::Result<()>;
+    /// Completes the file, and returns warnings of what it could not keep.
+    fn finish(&mut self, _: &Progress) -> io::Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conversion {
+    pub(crate) format: ConvertedFormat,
+    pub(crate) rate: Rate,
+    pub(crate) seed: u64,
+}
+
+pub(crate) struct Converted {
+    pub(crate) references: u64,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Conversion {
+    /// The file appears under its name only once it is whole.
+    pub(crate) fn write(self, trace: TraceStream, path: &Path, progress: &Progress) -> Result<Converted> {
+        let mut converted = Converted { references: 0, warnings: Vec::new() };
+        atomic::write_file(path, |file| {
+            converted = self.fill(trace, file, path, progress).map_err(io::Error::other)?;
+            Ok(())
+        })?;
+        Ok(converted)
+    }
+
+    /// `file` must be empty, and open for reading too, as a writer may go back over it. Errors call it `name`.
+    pub(crate) fn fill(self, trace: TraceStream, file: &File, name: &Path, progress: &Progress) -> Result<Converted> {
+        let in_output = |error: io::Error| Error::from(error).in_file(name);
+        let with_name = trace.error_namer();
+        let mut writer: Box<dyn Writer> = match self.format {
+            ConvertedFormat::Csv => Box::new(CsvWriter::new(file, trace.reading.contents)),
+            ConvertedFormat::OracleGeneral => Box::new(OracleGeneralWriter::new(file)),
+        };
+        let sampler = Sampler::new(self.seed);
+        let mut kept: Vec<TimedReference> = Vec::new();
+        let mut nanos: Option<i128> = None;
+        let mut references: u64 = 0;
+        let streamed = trace.stream(progress, |batch| {
+            let mut moments = batch.moments.iter().peekable();
+            // References that come before the first readable time share it.
+            nanos = nanos.or(batch.moments.first().map(|&(_, first)| first));
+            kept.clear();
+            for (index, &reference) in batch.references.iter().enumerate() {
+                while let Some(&(_, now)) = moments.next_if(|(from, _)| *from <= index) {
+                    nanos = Some(now);
+                }
+                if sampler.rank(reference.key) < self.rate {
+                    kept.push(TimedReference { reference, nanos });
+                }
+            }
+            references += kept.len() as u64;
+            if kept.is_empty() { Ok(()) } else { writer.write(&kept).map_err(in_output) }
+        });
+        let (reading, _) = streamed.map_err(&with_name)?;
+        if references == 0 {
+            let cause = "the sample holds none of this trace's keys; give a higher sample rate";
+            return Err(with_name(Error::new(ErrorKind::Empty, cause)));
+        }
+        let mut warnings: Vec<String> = reading.warnings;
+        warnings.extend(writer.finish(progress).map_err(in_output)?);
+        Ok(Converted { references, warnings })
+    }
+}
