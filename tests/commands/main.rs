@@ -6,6 +6,8 @@ mod labels;
 mod library;
 mod memory;
 mod plan;
+#[cfg(unix)]
+mod servers;
 mod traces;
 mod traffic;
 

@@ -1,0 +1,178 @@
+//! Real servers on Unix sockets. Each is sent known requests and recorded as docs/getting-a-trace.md says.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::Folder;
+
+/// A program that is stopped when the test ends, however it ends.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+#[track_caller]
+fn wait_until(what: &str, is_so: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !is_so() {
+        assert!(start.elapsed() < Duration::from_secs(60), "waited in vain for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+impl Folder {
+    /// Starts a program in the folder, with its standard output in the file `output`.
+    fn start(&self, program: &str, arguments: &[&str], output: &str) -> Running {
+        let mut command = Command::new(program);
+        command.args(arguments).current_dir(self.path(""));
+        command.stdin(Stdio::piped()).stdout(File::create(self.path(output)).unwrap());
+        Running(command.spawn().unwrap_or_else(|error| panic!("{program} could not be started: {error}")))
+    }
+
+    fn start_server(&self, program: &str, arguments: &[&str]) -> Running {
+        let server = self.start(program, arguments, "server.out");
+        wait_until(program, || UnixStream::connect(self.path("socket")).is_ok());
+        server
+    }
+
+    /// Sends `requests` on a connection of their own, and returns all the replies.
+    fn send(&self, requests: &str) -> String {
+        let mut stream = UnixStream::connect(self.path("socket")).unwrap();
+        stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+        stream.write_all(requests.as_bytes()).unwrap();
+        // nginx may have answered and closed already.
+        stream.shutdown(Shutdown::Write).ok();
+        let mut replies = Vec::new();
+        stream.read_to_end(&mut replies).unwrap();
+        String::from_utf8_lossy(&replies).into_owned()
+    }
+
+    #[track_caller]
+    fn wait_for_log(&self, text: &str) {
+        let has_line = |log: String| log.contains(text) && log.ends_with('\n');
+        wait_until(text, || fs::read_to_string(self.path("log")).is_ok_and(has_line));
+    }
+
+    #[track_caller]
+    fn assert_log(&self, flags: &str, expected: Value) {
+        let info = self.json(&format!("info log {flags}"));
+        for (name, value) in expected.as_object().unwrap() {
+            assert_eq!(&info[name], value, "{name} in {info}");
+        }
+    }
+}
+
+/// The value of `key0` is 100 bytes long, that of `key1` 200, and so on.
+fn items() -> impl Iterator<Item = (String, String)> {
+    (0..10).map(|number| (format!("key{number}"), "v".repeat(100 * (number + 1))))
+}
+
+/// Keys and values together.
+const ITEM_BYTES: u64 = 40 + 5500;
+
+/// The number that follows `name` in a server's statistics.
+fn statistic(statistics: &str, name: &str) -> u64 {
+    statistics.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim().parse().unwrap()
+}
+
+#[test]
+#[ignore = "needs redis-server and redis-cli"]
+fn redis_monitor_gives_back_the_requests() {
+    let folder = Folder::new();
+    let _server = folder.start_server("redis-server", &["--port", "0", "--unixsocket", "socket", "--save", ""]);
+    let _monitor = folder.start("redis-cli", &["-s", "socket", "monitor"], "log");
+    folder.wait_for_log("OK");
+    for (key, value) in items() {
+        folder.send(&format!("GET {key}\r\nset {key} {value} EX 600\r\nMGET {key} key0\r\n"));
+    }
+    folder.send("SELECT 1\r\nSET key0 \"\\x00\\xff\\n\\\"\"\r\nEVAL \"return redis.call('get', KEYS[1])\" 1 key0\r\n");
+    folder.send("MULTI\r\nEXISTS key1\r\nDEL key1 key2\r\nEXEC\r\nHGETALL key1\r\nTTL key3\r\nSTRLEN key3\r\n");
+    let statistics = folder.send("INFO stats\r\nECHO finished\r\n");
+    folder.wait_for_log("finished");
+
+    folder.assert_log(
+        "",
+        json!({"format": "redis", "requests": 48, "objects": 11, "read_share": 35.0 / 48.0, "unique_bytes": ITEM_BYTES + 8}),
+    );
+    let lookups = statistic(&statistics, "keyspace_hits:") + statistic(&statistics, "keyspace_misses:");
+    folder.assert_log("--ops reads", json!({"requests": lookups}));
+}
+
+#[test]
+#[ignore = "needs memcached and nc"]
+fn memcached_watch_gives_back_the_requests() {
+    let folder = Folder::new();
+    // memcached refuses to run as root without -u, and ignores it for other users.
+    let _server = folder.start_server("memcached", &["-s", folder.path("socket").to_str().unwrap(), "-u", "root"]);
+    let mut watcher = folder.start("nc", &["-U", "socket"], "log");
+    watcher.0.stdin.take().unwrap().write_all(b"watch fetchers mutations\r\n").unwrap();
+    folder.wait_for_log("OK");
+    let mut requests: String = items()
+        .map(|(key, value)| format!("get {key}\r\nset {key} 0 600 {}\r\n{value}\r\nget {key} key0\r\n", value.len()))
+        .collect();
+    requests += "add key0 0 0 1\r\nx\r\nset a:b 0 0 2\r\nxy\r\nget a:b\r\nstats\r\n";
+    let statistics = folder.send(&requests);
+    folder.wait_for_log("key=a%3Ab status=found");
+
+    folder.assert_log(
+        "",
+        json!({"format": "memcached", "requests": 42, "objects": 11, "read_share": 31.0 / 42.0, "unique_bytes": ITEM_BYTES + 5}),
+    );
+    folder.assert_log("--ops reads", json!({"requests": statistic(&statistics, "STAT cmd_get")}));
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn the_access_log_of_nginx_gives_back_the_requests() {
+    let folder = Folder::new();
+    let root = folder.path("").display().to_string();
+    let temporary: String =
+        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|name| format!("{name}_temp_path temp;")).concat();
+    let configuration = format!(
+        r#"daemon off; master_process off; pid pid; events {{}}
+        http {{
+            {temporary}
+            log_format trace '$host $remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
+            access_log log combined;
+            access_log hosts trace;
+            server {{ listen unix:{root}socket; root files; }}
+        }}"#
+    );
+    folder.write("nginx.conf", configuration);
+    for (name, content) in items() {
+        folder.write(&format!("files/{name}"), content);
+    }
+    let _server = folder.start_server("/usr/sbin/nginx", &["-p", &root, "-c", "nginx.conf", "-e", "stderr"]);
+    let ask = |request: &str, header: &str, status: &str| {
+        let reply = folder.send(&format!("{request} HTTP/1.0\r\n{header}\r\n\r\n"));
+        assert!(reply.starts_with(&format!("HTTP/1.1 {status}")), "{request}: {reply}");
+    };
+    for (name, _) in items() {
+        ask(&format!("GET /{name}"), "Range: bytes=0-9", "206");
+        ask(&format!("GET /{name}"), "If-None-Match: *", "304");
+        ask(&format!("GET /{name}"), "User-Agent: a \"quoted\" name", "200");
+    }
+    ask("GET /key0?v=2", "Accept: */*", "200");
+    ask("GET /key0", "Host: other.example", "200");
+    ask("HEAD /key0", "Accept: */*", "200");
+    ask("POST /key0", "Content-Length: 0", "405");
+    ask("\x16\x03\x01 \"", "Accept: */*", "400");
+    ask("GET /missing", "Accept: */*", "404");
+    folder.wait_for_log("/missing");
+
+    folder.assert_log(
+        "",
+        json!({"format": "access-log", "requests": 32, "objects": 11, "read_share": 1.0, "unique_bytes": 5600, "left_out_rows": 4}),
+    );
+    assert_eq!(folder.json("info hosts")["objects"], 12);
+}
