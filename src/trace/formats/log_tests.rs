@@ -233,6 +233,7 @@ fn a_memcached_log_may_lack_lookups_and_sizes() {
 ts=1.5000 gid=2 type=item_store key=a status=stored cmd=set
 ";
     let log = Log::detected(Format::Memcached, text);
+    assert!(log.warns_of("every get is counted"));
     assert_eq!((log.ids, log.reading.contents.sizes), (vec![0, 0], false));
 }
 

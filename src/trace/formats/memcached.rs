@@ -201,8 +201,13 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let as_event = |line: &[u8]| if let Entry::Item(event) = parse(line)? { Some(event) } else { None };
     let events: Vec<Event> = first_lines(head).filter_map(as_event).collect();
     let has_sizes = events.is_empty() || events.iter().any(|event| event.value_bytes.is_some());
-    let watch = Watch { has_sizes, has_lookups: has_lookups(&events), held: VecDeque::new(), skipped: 0 };
+    let has_lookups = has_lookups(&events);
+    let watch = Watch { has_sizes, has_lookups, held: VecDeque::new(), skipped: 0 };
+    let mut parser = Parser::new(Syntax::Lines(Box::new(watch)), objects(has_sizes));
+    if !has_lookups && events.iter().any(|event| event.op == Op::Read) {
+        parser.notes.push("the server's own lookups before its stores do not show, so every get is counted".to_owned());
+    }
     let mut used = vec![("key", "key"), ("time", "ts"), ("op", "type and status")];
     used.extend(has_sizes.then_some(("size", "key + size")));
-    Ok(with_fields(Parser::new(Syntax::Lines(Box::new(watch)), objects(has_sizes)), &used, &["gid", "cmd", "clsid"]))
+    Ok(with_fields(parser, &used, &["gid", "cmd", "clsid"]))
 }
