@@ -158,6 +158,9 @@ fn trace_samples() -> Vec<Vec<u8>> {
             Format::Wikipedia,
             "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n0\t5\tjpeg\t90\t0.1\n",
         ),
+        text(Format::Disksim, "0.5 1 800 16 1\n1.5 0 816 8 0\n"),
+        text(Format::Baleen, "7 0 4096 1600000000.5 1 0 0 3 1 20\n"),
+        text(Format::Jsonl, "{\"ts\": \"2026-03-04T10:00:00Z\", \"req\": {\"size\": 5}, \"keys\": [1, \"a\\n\"]}\n"),
         text(Format::Tragen, "0,1,4\n1,1,4\n"),
         text(Format::Blkparse, "8,0 3 1 0.0 697 Q W 7 + 2 [a]\n"),
         text(Format::Lackey, LACKEY),
@@ -188,7 +191,16 @@ fn trace_samples() -> Vec<Vec<u8>> {
     ];
     let place = |format: Format| Format::ALL.iter().position(|&other| other == format).unwrap_or(0) as u8;
     let forced = samples.into_iter().map(|(format, bytes)| [vec![place(format)], bytes].concat());
-    forced.chain([b"\xFFkey;size\na;1\nb;2\n".to_vec()]).collect()
+    forced
+        .chain(
+            [
+                "key;size\na;1\nb;2\n",
+                "1 7 100 get\n2 8 50 set\n",
+                "# date, op [Get:1], lba, sectors\n2026-03-04,1,ff,\"8\"\n",
+            ]
+            .map(|text| [b"\xFF", text.as_bytes()].concat()),
+        )
+        .collect()
 }
 
 fn trace(path: &Path) -> Result<()> {

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::Settings;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, advice};
 use crate::base::input::Input;
 use crate::base::progress::Progress;
 use crate::base::units::{counted, format_bytes, format_percent};
 use crate::curve::{self, FileKind};
 use crate::text::Layout;
-use crate::trace::{DenseIds, Format, Head, ReadPlan, Reading, Reference};
+use crate::trace::{Candidate, DenseIds, Format, Head, Question, ReadPlan, Reading, Reference};
 
 const ROWS: usize = 6;
 
@@ -17,6 +17,12 @@ const ROWS: usize = 6;
 pub(crate) struct Preview {
     pub(crate) kind: Option<FileKind>,
     pub(crate) is_text: bool,
+    /// False for a format whose fields are fixed, such as a server's log.
+    pub(crate) takes_columns: bool,
+    /// The readings that the user must choose from, each with what it makes of the start of the file.
+    pub(crate) candidates: Vec<(Candidate, String)>,
+    /// How many references and objects the start of the trace has.
+    counts: Option<String>,
     pub(crate) likely_format: Option<Format>,
     pub(crate) columns: Vec<String>,
     /// The first rows of a text file, or the first references of a binary one.
@@ -56,7 +62,18 @@ impl Preview {
         }
         self.show(head.layout.as_ref());
         self.likely_format = head.likely_format();
+        self.takes_columns = self.is_text;
+        if let Some(Question { reason, candidates }) = Question::open(&head, &settings.trace) {
+            self.candidates =
+                candidates.into_iter().filter_map(|candidate| try_out(path, settings, candidate, progress)).collect();
+            return Err(Error::ambiguous(reason));
+        }
         let plan = ReadPlan::new(&head, &settings.trace)?;
+        self.takes_columns = plan.takes_columns;
+        if self.is_text && !plan.takes_columns {
+            self.columns = vec!["Line".to_owned()];
+            self.rows = head.lines.iter().take(ROWS).map(|line| vec![line.clone()]).collect();
+        }
         if self.likely_format.is_some_and(|format| settings.trace.format == Some(format)) {
             self.findings.push("The file has no mark of its format, so this one is a guess".to_owned());
         }
@@ -70,11 +87,12 @@ impl Preview {
         let mut ids = DenseIds::default();
         let objects: Vec<u32> = first.iter().map(|reference| ids.id(reference.key)).collect();
         if let Some(&last) = objects.iter().max() {
-            self.findings.push(format!(
+            let counts = format!(
                 "The first {} name {}",
                 counted(first.len(), "reference"),
                 counted(last as usize + 1, "object")
-            ));
+            );
+            self.findings.push(self.counts.insert(counts).clone());
         }
         if !self.is_text {
             self.columns = ["Reference", "Object", "Size"].map(str::to_owned).into();
@@ -86,7 +104,10 @@ impl Preview {
                 .map(|(number, (reference, id))| vec![number.to_string(), format!("#{}", id + 1), size(reference)])
                 .collect();
         }
-        self.findings.extend(reading.warnings.iter().cloned());
+        if !reading.unused_columns.is_empty() {
+            self.findings.push(format!("Not used: {}", reading.unused_columns.join(", ")));
+        }
+        self.findings.extend(reading.warnings.iter().map(|warning| advice(warning)));
         outcome.map(drop).or_else(|error| if error.kind() == ErrorKind::Cancelled { Ok(()) } else { Err(error) })
     }
 
@@ -97,4 +118,17 @@ impl Preview {
             self.rows = layout.rows.iter().take(ROWS).cloned().collect();
         }
     }
+}
+
+/// `None` if the start of the file cannot be read that way.
+fn try_out(path: &Path, settings: &Settings, candidate: Candidate, progress: &Progress) -> Option<(Candidate, String)> {
+    let settings = Settings { kind: Some(FileKind::Trace), trace: candidate.options.clone(), ..settings.clone() };
+    let input = Input::open(path, progress).ok()?;
+    let is_settled = Question::open(&Head::new(&input, &settings.trace), &settings.trace).is_none();
+    let counts = if is_settled {
+        Preview::new(path, &settings, progress).counts?
+    } else {
+        "That leaves another question".to_owned()
+    };
+    Some((candidate, counts))
 }

@@ -1,5 +1,6 @@
 //! Finds the delimiter, the header and the first row of data from the start of a file.
 
+use super::fields::{MAX_RECORD_LINES, Quoting, quoting};
 use super::{Delimiter, is_numeric};
 use crate::base::named::Named;
 use crate::base::units::SizeSuffix;
@@ -50,13 +51,10 @@ impl Layout {
         known_name: fn(&str) -> bool,
     ) -> Self {
         let declared: Option<Delimiter> = lines.first().and_then(|line| declared_delimiter(line));
-        let filled: Vec<(usize, &str)> = (lines.iter().map(String::as_str).enumerate())
-            .skip(usize::from(declared.is_some()))
-            .filter(|(_, line)| !is_blank(line.as_bytes()))
-            .take(SAMPLE_ROWS)
-            .collect();
-        let delimiter = delimiter.or(declared).unwrap_or_else(|| guess_delimiter(&filled));
-        let mut rows: Vec<Vec<String>> = filled.iter().map(|(_, line)| delimiter.split(line)).collect();
+        let start = usize::from(declared.is_some());
+        let delimiter = delimiter.or(declared).unwrap_or_else(|| guess_delimiter(lines));
+        let filled: Vec<(usize, String)> = sample_rows(lines, start, delimiter);
+        let mut rows: Vec<Vec<String>> = filled.iter().map(|(_, row)| delimiter.split(row)).collect();
         let titles = count_titles(&rows, known_name);
         let named = has_header
             .unwrap_or_else(|| rows.get(titles).is_some_and(|row| is_header(row, &rows[titles + 1..], known_name)));
@@ -79,6 +77,7 @@ impl Layout {
             header = Some(names.iter().zip(units).map(with_unit).collect());
         }
         rows.drain(..skipped);
+        header = header.map(|names| with_brackets_joined(names, &rows));
         if header.is_none() {
             header = commented_header(&lines[..first_data_index], delimiter, &rows, known_name);
         }
@@ -126,8 +125,66 @@ fn usual(counts: impl Iterator<Item = usize>) -> Option<usize> {
     sorted.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map(|run| run[0])
 }
 
+/// The first rows that hold data, each with the index of its first line. A quoted field may run over several.
+fn sample_rows(lines: &[String], mut index: usize, delimiter: Delimiter) -> Vec<(usize, String)> {
+    let mut rows: Vec<(usize, String)> = Vec::new();
+    while index < lines.len() && rows.len() < SAMPLE_ROWS {
+        let joined = |count: usize| lines[index..index + count].join("\n");
+        let states = (1..=MAX_RECORD_LINES.min(lines.len() - index))
+            .map(|count| (count, quoting(joined(count).as_bytes(), delimiter)));
+        let end = states.into_iter().find(|&(_, state)| state != Quoting::Open);
+        let count = end.filter(|&(_, state)| state == Quoting::Closed).map_or(1, |(count, _)| count);
+        rows.extend(Some((index, joined(count))).filter(|(_, row)| !is_blank(row.as_bytes())));
+        index += count;
+    }
+    rows
+}
+
+fn guess_delimiter(lines: &[String]) -> Delimiter {
+    // The later lines of a quoted field must not count as rows that lack the delimiter.
+    let spreadsheet_rows =
+        [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Comma].map(|delimiter| sample_rows(lines, 0, delimiter));
+    let rows = spreadsheet_rows.iter().max_by_key(|rows| rows.iter().filter(|(_, row)| row.contains('\n')).count());
+    let rows: Vec<(usize, &str)> = rows.into_iter().flatten().map(|(index, row)| (*index, row.as_str())).collect();
+    let found = first_that_splits(&rows);
+    if is_inside_fields(found, &rows) { Delimiter::Comma } else { found }
+}
+
+/// Whether the file has commas between its fields, and `found` only within one, as in the key `user|7`.
+fn is_inside_fields(found: Delimiter, lines: &[(usize, &str)]) -> bool {
+    let split =
+        |delimiter: Delimiter| -> Vec<Vec<String>> { lines.iter().map(|(_, line)| delimiter.split(line)).collect() };
+    let numeric_columns = |rows: &[Vec<String>]| {
+        (0..usual(rows.iter().map(Vec::len)).unwrap_or(0)).filter(|&column| is_numeric_column(rows, column)).count()
+    };
+    if !matches!(found, Delimiter::Pipe | Delimiter::Semicolon) {
+        return false;
+    }
+    let by_found = split(found);
+    let by_commas = split(Delimiter::Comma);
+    let has_stray_comma = |row: &&Vec<String>| row.iter().any(|cell| cell.contains(',') && !is_numeric(cell));
+    let has_header_of_commas = by_found.first().is_some_and(|names| names.len() == 1)
+        && by_commas.len() > 1
+        && by_commas[0].len() > 1
+        && by_commas.iter().all(|row| row.len() == by_commas[0].len());
+    by_found.iter().filter(has_stray_comma).count() * 2 > lines.len()
+        && (has_header_of_commas || numeric_columns(&by_commas) > numeric_columns(&by_found))
+}
+
+/// Puts together again a name such as `op [Put:0, Get:1]`, which the delimiter has cut.
+fn with_brackets_joined(names: Vec<String>, rows: &[Vec<String>]) -> Vec<String> {
+    let mut joined: Vec<String> = Vec::new();
+    for name in &names {
+        match joined.last_mut().filter(|last| last.matches(['(', '[']).count() > last.matches([')', ']']).count()) {
+            Some(last) => *last = format!("{last}, {name}"),
+            None => joined.push(name.clone()),
+        }
+    }
+    if usual(rows.iter().map(Vec::len)) == Some(joined.len()) { joined } else { names }
+}
+
 /// The first delimiter that splits most lines. Commas come late, as they may be decimal marks.
-fn guess_delimiter(lines: &[(usize, &str)]) -> Delimiter {
+fn first_that_splits(lines: &[(usize, &str)]) -> Delimiter {
     let splits_most = |delimiter: Delimiter| {
         let split = lines.iter().filter(|(_, line)| delimiter.split(line).len() > 1).count();
         split * 2 > lines.len()
@@ -218,12 +275,33 @@ fn commented_header(
     rows: &[Vec<String>],
     known_name: fn(&str) -> bool,
 ) -> Option<Vec<String>> {
-    let comment: &str = above.iter().rev().find(|line| !line.trim().is_empty())?.trim().strip_prefix('#')?;
-    let names: Vec<String> = delimiter.split(comment);
-    let fits = names.len() == rows.first()?.len();
-    let is_surely_names = !matches!(delimiter, Delimiter::Spaces | Delimiter::None)
-        || names.iter().any(|name| known_name(&plain_name(name)));
-    (fits && is_surely_names && is_header(&names, rows, known_name)).then_some(names)
+    let width = rows.first()?.len();
+    let is_known = |name: &String| known_name(&plain_name(name.split(['(', '[']).next().unwrap_or(name)));
+    let comments =
+        above.iter().rev().filter(|line| !line.trim().is_empty()).map_while(|line| line.trim().strip_prefix('#'));
+    comments.enumerate().find_map(|(distance, comment)| {
+        let comment = comment.trim_start_matches('#');
+        let comment = ["columns:", "fields:", "format:"]
+            .iter()
+            .find_map(|label| {
+                comment
+                    .trim_start()
+                    .get(..label.len())
+                    .filter(|start| start.eq_ignore_ascii_case(label))
+                    .map(|_| &comment.trim_start()[label.len()..])
+            })
+            .unwrap_or(comment);
+        [delimiter, Delimiter::Comma, Delimiter::Spaces].into_iter().find_map(|between| {
+            let names = with_brackets_joined(between.split(comment), rows);
+            // Any sentence can be split at its spaces, so that needs a known name too.
+            let is_plainly_a_header =
+                distance == 0 && between == delimiter && !matches!(delimiter, Delimiter::Spaces | Delimiter::None);
+            (names.len() == width
+                && (is_plainly_a_header || names.iter().any(is_known))
+                && is_header(&names, rows, known_name))
+            .then_some(names)
+        })
+    })
 }
 
 #[cfg(test)]

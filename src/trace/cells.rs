@@ -44,11 +44,27 @@ pub(super) fn operation(cell: &[u8]) -> Op {
 }
 
 fn rarer_operation(cell: &[u8]) -> Op {
-    const READS: [&str; 7] = ["read", "get", "load", "head", "mget", "lookup", "fetch"];
-    const DELETES: [&str; 3] = ["del", "remove", "unlink"];
-    const WRITES: [&str; 15] = [
-        "writ", "set", "put", "add", "replace", "cas", "append", "prepend", "incr", "decr", "store", "post", "update",
-        "insert", "mset",
+    const READS: [&str; 10] =
+        ["diskread", "rest.get", "rest.head", "read", "get", "load", "head", "mget", "lookup", "fetch"];
+    const DELETES: [&str; 4] = ["rest.del", "del", "remove", "unlink"];
+    const WRITES: [&str; 17] = [
+        "diskwrite",
+        "rest.put",
+        "writ",
+        "set",
+        "put",
+        "add",
+        "replace",
+        "cas",
+        "append",
+        "prepend",
+        "incr",
+        "decr",
+        "store",
+        "post",
+        "update",
+        "insert",
+        "mset",
     ];
     let starts = |word: &&str| cell.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()));
     let are_block_flags = |flags: &[u8]| flags.iter().all(|flag| b"AFMS".contains(flag));

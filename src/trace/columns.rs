@@ -4,20 +4,17 @@ use std::num::NonZeroU64;
 
 use super::cells::{operation, whole_number};
 use super::parser::{Contents, Parser, Syntax};
-use super::read_plan::doubtful;
+
+use super::irregularities::Irregularities;
 use super::request::{Op, Request, Target, VolumeId};
-use super::sink::Sink;
 use super::time::{date_nanos, nanos, time_of_day_nanos};
 use super::{Column, Key, TimeUnit, TraceOptions};
 use crate::base::error::{Error, Result, quoted};
 use crate::base::named::Named;
-use crate::base::units::{counted, format_count};
+
 use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, parse_u64, plain_name};
 
 pub(super) const SECTOR: u64 = 512;
-/// A column that was guessed to be the time is doubted if it changes this seldom in `MANY_ROWS`.
-const FEW_TIMES: u64 = 5;
-const MANY_ROWS: u64 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Addressing {
@@ -66,41 +63,6 @@ pub(super) struct Columns {
     clock: Clock,
     /// Whether addresses are in hex with no `0x`.
     is_hex: bool,
-}
-
-/// What the rows showed that is no reason to refuse them.
-#[derive(Default)]
-pub(super) struct Irregularities {
-    rows: u64,
-    last_time: Option<i128>,
-    time_changes: u64,
-    bad_times: u64,
-    first_bad_time: Option<String>,
-    first_unknown_op: Option<String>,
-}
-
-impl Irregularities {
-    pub(super) fn report(self, columns: &Columns, sink: &mut Sink<'_>) {
-        if let Some(first) = self.first_bad_time {
-            sink.warn(format!(
-                "kept {} with no time, as it could not be read; the first was {first}",
-                counted(self.bad_times as usize, "row")
-            ));
-        }
-        if let Some(first) = self.first_unknown_op {
-            sink.warn(format!("the first operation that is not known is {first}"));
-        }
-        if let Some(time) =
-            columns.time.filter(|_| columns.is_guessed && self.rows >= MANY_ROWS && self.time_changes <= FEW_TIMES)
-        {
-            sink.warn(doubtful(&format!(
-                "{} was taken as the time, but takes only {} in {} rows. Check the columns, and give --key-column",
-                columns.name(time),
-                counted(self.time_changes as usize, "value"),
-                format_count(self.rows as f64)
-            )));
-        }
-    }
 }
 
 impl Columns {
@@ -337,9 +299,7 @@ impl Columns {
                 Clock::Date | Clock::TimeOfDay => self.dated(cell(column), self.date.map(&cell), irregularities),
             };
             if self.is_guessed {
-                irregularities.rows += 1;
-                irregularities.time_changes +=
-                    u64::from(std::mem::replace(&mut irregularities.last_time, request.nanos) != request.nanos);
+                irregularities.note_guessed_time(request.nanos);
             }
         }
         if let Some(column) = self.op {
@@ -350,7 +310,7 @@ impl Columns {
                     request.is_size_known = true;
                     request.has_ttl = self.ttl.and_then(|column| parse_u64(cell(column))).is_some_and(|ttl| ttl > 0);
                 }
-                Op::Other => drop(irregularities.first_unknown_op.get_or_insert_with(|| quoted(cell(column)))),
+                Op::Other => irregularities.note_unknown_op(cell(column)),
                 Op::Read | Op::Delete | Op::Modify => {}
             }
         }
@@ -365,8 +325,7 @@ impl Columns {
             Clock::Date | Clock::Number => date_nanos(time),
         };
         if nanos.is_none() {
-            irregularities.bad_times += 1;
-            irregularities.first_bad_time.get_or_insert_with(|| quoted(time));
+            irregularities.note_bad_time(time);
         }
         nanos
     }

@@ -1,15 +1,15 @@
 //! The table of trace formats, and detection from a file's first bytes.
 
-use super::TraceOptions;
-use super::formats::{access_log, fio, memcached, redis, squid, w3c};
-use super::formats::{blkparse, csv, key_array, keys, lackey, lcs, oracle_general, published, vscsi};
+use super::formats::{
+    access_log, blkparse, csv, fio, jsonl, key_array, keys, lackey, lcs, memcached, oracle_general, published, redis,
+    squid, vscsi, w3c,
+};
 use super::parser::Parser;
+use super::{TraceOptions, is_trace_column};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::named::{Named, named_enum};
 use crate::text::{Layout, head_lines};
-
-pub(crate) use csv::is_trace_column;
 
 named_enum! {
     /// A trace format. Detection tries them in this order, the loosest last.
@@ -19,6 +19,7 @@ named_enum! {
         OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's 24-byte records";
         Be32 = "be32", "32-bit keys (be32)", "A bare array of big-endian 32-bit keys";
         Be64 = "be64", "64-bit keys (be64)", "A bare array of big-endian 64-bit keys";
+        Jsonl = "jsonl", "JSON Lines", "An object on each line, with fields by name. A list of keys is one reference to each";
         Lackey = "lackey", "Valgrind lackey", "The loads and stores of valgrind --tool=lackey --trace-mem=yes";
         Blkparse = "blkparse", "blkparse", "blkparse's default text output";
         Redis = "redis", "Redis MONITOR", "The output of MONITOR in Redis or Valkey";
@@ -28,6 +29,7 @@ named_enum! {
         Squid = "squid", "Squid log", "Squid's native access log";
         Fio = "fio", "fio I/O log", "fio's write_iolog, versions 2 and 3";
         MetaKv = "meta-kv", "Meta key-value", "CacheLib's kvcache traces";
+        Baleen = "baleen", "Baleen", "Meta's block storage traces as Baleen has them, with numbers for operations";
         MetaBlock = "meta-block", "Meta block", "CacheLib's block storage traces";
         Systor = "systor", "SYSTOR '17", "Timestamp, response, type, LUN, offset, size";
         Wikipedia = "wikipedia", "Wikipedia CDN", "The 2019 text and upload traces";
@@ -36,6 +38,7 @@ named_enum! {
         Spc = "spc", "SPC (UMass)", "ASU, sector, bytes, opcode, seconds";
         Alibaba = "alibaba", "Alibaba block", "Device, opcode, offset, length, microseconds";
         Tencent = "tencent", "Tencent block", "Seconds, sector, sectors, type, volume";
+        Disksim = "disksim", "DiskSim", "Time, disk, sector, sectors, 1 for a read";
         Arc = "arc", "ARC paper (.lis)", "First block, block count and two unused numbers";
         Tragen = "tragen", "TRAGEN", "Seconds, object, size in KB";
         Keys = "keys", "One key per line", "One key per line, a number or any text";
@@ -75,6 +78,9 @@ impl Format {
             Self::Spc => published::SPC,
             Self::Alibaba => published::ALIBABA,
             Self::Tencent => published::TENCENT,
+            Self::Jsonl => jsonl::READER,
+            Self::Baleen => published::BALEEN,
+            Self::Disksim => published::DISKSIM,
             Self::Arc => published::ARC,
             Self::Tragen => published::TRAGEN,
             Self::Keys => keys::READER,
@@ -84,6 +90,18 @@ impl Format {
 
     pub(super) fn is_log(self) -> bool {
         matches!(self, Self::Redis | Self::Memcached | Self::W3c | Self::AccessLog | Self::Squid | Self::Fio)
+    }
+
+    /// The format that the user has named, or else the one that is detected.
+    pub(super) fn choose(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
+        if let Some(format) = options.format {
+            return Ok(format);
+        }
+        let format = Self::detect(head)?;
+        // These are also tables, and whoever names a key column in one wants it read as a table.
+        let has_header = head.layout.as_ref().is_some_and(|layout| layout.header.is_some());
+        let is_also_table = format.is_log() || format == Self::Disksim || (format == Self::Baleen && !has_header);
+        Ok(if is_also_table && options.key_column.is_some() { Self::Csv } else { format })
     }
 
     pub(crate) fn detect(head: &Head<'_>) -> Result<Self> {
@@ -120,8 +138,10 @@ impl<'a> Head<'a> {
 
     pub(crate) fn new(input: &'a Input, options: &TraceOptions) -> Self {
         let lines: Option<Vec<String>> = head_lines(input);
-        let layout: Option<Layout> =
-            lines.as_ref().map(|lines| Layout::detect(lines, options.delimiter, options.header, is_trace_column));
+        let layout: Option<Layout> = lines.as_ref().map(|lines| {
+            let of_json = matches!(options.format, None | Some(Format::Jsonl)).then(|| jsonl::layout(lines)).flatten();
+            of_json.unwrap_or_else(|| Layout::detect(lines, options.delimiter, options.header, is_trace_column))
+        });
         Self { bytes: &input.head, lines: lines.unwrap_or_default(), layout }
     }
 

@@ -3,10 +3,10 @@
 use std::io::{self, Read};
 use std::num::NonZeroU64;
 
-use super::columns::{Addressing, Columns, Irregularities};
+use super::columns::{Addressing, Columns};
 use super::parser::{LineParser, Parser, Syntax};
 use super::sink::Sink;
-use super::{BlockSize, Contents, Deliver, Format, Head, Ops, Reading, Tally, TraceOptions};
+use super::{BlockSize, Contents, Deliver, Format, Head, Ops, Question, Reading, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Place, Result};
 use crate::base::input::{Input, Stream};
 use crate::base::named::Named;
@@ -22,18 +22,19 @@ pub(crate) struct ReadPlan {
     pub(crate) reading: Reading,
     /// Whether something had to be assumed that the user should confirm.
     pub(crate) is_unsure: bool,
+    /// Whether the user may choose its columns.
+    pub(crate) takes_columns: bool,
 }
 
 impl ReadPlan {
     pub(crate) fn new(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
-        let format = match options.format.map_or_else(|| Format::detect(head), Ok)? {
-            // A log is also a table, and whoever names its key column wants it read as one.
-            format if format.is_log() && options.format.is_none() && options.key_column.is_some() => Format::Csv,
-            format => format,
-        };
+        if let Some(question) = Question::open(head, options) {
+            return Err(question.into());
+        }
+        let format = Format::choose(head, options)?;
         let parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
-        let Parser { syntax, mut contents, columns, unused_columns, notes, guesses, doubts, .. } = parser;
+        let Parser { syntax, mut contents, columns, unused_columns, notes, guesses, doubts, takes_columns } = parser;
         let is_unsure = !guesses.is_empty() || !doubts.is_empty();
         let mut warnings: Vec<String> =
             doubts.iter().map(|doubt| doubtful(doubt)).chain(guesses).chain(notes).collect();
@@ -64,7 +65,14 @@ impl ReadPlan {
             warnings,
             ..Reading::default()
         };
-        Ok(Self { syntax, skip_bad_rows: options.skip_bad_rows, object_size: options.object_size, reading, is_unsure })
+        Ok(Self {
+            syntax,
+            skip_bad_rows: options.skip_bad_rows,
+            object_size: options.object_size,
+            reading,
+            is_unsure,
+            takes_columns,
+        })
     }
 
     /// Streams the references of `input` to `deliver`, in file order.
@@ -139,17 +147,14 @@ fn remarks(reading: &Reading, tally: &Tally) -> Vec<String> {
             counted(tally.zero_sized as usize, "request")
         ));
     }
-    if reading.contents.ops && tally.unclassified() > 0 {
+
+    let deletes = (tally.deletes > 0).then(|| counted(tally.deletes as usize, "delete"));
+    let expiring = (tally.with_ttl > 0).then(|| format!("{} with a TTL", counted(tally.with_ttl as usize, "write")));
+    let removals: Vec<String> = deletes.into_iter().chain(expiring).collect();
+    if !removals.is_empty() {
         remarks.push(format!(
-            "counted {} whose operation is neither a read nor a write",
-            counted(tally.unclassified() as usize, "request")
-        ));
-    }
-    if tally.deletes + tally.with_ttl > 0 {
-        remarks.push(format!(
-            "the trace has {} and {} with a TTL. Nothing is removed or expires here, so a get can hit where a real cache would miss",
-            counted(tally.deletes as usize, "delete"),
-            counted(tally.with_ttl as usize, "write")
+            "the trace has {}. Nothing is removed or expires here, so a get can hit where a real cache would miss",
+            removals.join(" and ")
         ));
     }
     remarks
@@ -176,7 +181,7 @@ impl BadRows {
 fn read_table(input: Input, columns: &Columns, sink: &mut Sink<'_>, bad_rows: &mut BadRows) -> Result<()> {
     let mut lines = Lines::new(input);
     let mut fields = Fields::new(columns.delimiter);
-    let mut irregularities = Irregularities::default();
+
     while let Some((number, row)) = lines.next_record(columns.row_delimiter())? {
         if number < columns.first_data_line {
             continue;
@@ -188,12 +193,12 @@ fn read_table(input: Input, columns: &Columns, sink: &mut Sink<'_>, bad_rows: &m
                 sink.leave_out("starting with #, passed over as comments");
             }
         } else if let Err(error) =
-            columns.parse(row, &mut fields, &mut irregularities).and_then(|request| sink.push(request))
+            columns.parse(row, &mut fields, &mut sink.irregularities).and_then(|request| sink.push(request))
         {
             bad_rows.report(error.at(Place::Line(number)))?;
         }
     }
-    irregularities.report(columns, sink);
+
     Ok(())
 }
 

@@ -175,10 +175,17 @@ pub(super) struct Splitter<'a> {
     batch: Batch,
     deliver: Deliver<'a>,
     tally: Tally,
-    /// Requests that gave no reference: of the kind that is not kept, of no known kind, and of no bytes.
-    filtered: u64,
-    unclassified: u64,
-    empty: u64,
+    pub(super) dropped: Dropped,
+}
+
+/// Counts of the requests that gave no reference.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dropped {
+    /// Reads where only writes are kept, or the reverse.
+    pub(super) filtered: u64,
+    /// Neither reads nor writes, where only one kind is kept.
+    pub(super) unclassified: u64,
+    pub(super) empty: u64,
 }
 
 impl<'a> Splitter<'a> {
@@ -189,9 +196,7 @@ impl<'a> Splitter<'a> {
             batch: Batch::with_room(),
             deliver,
             tally: Tally::default(),
-            filtered: 0,
-            unclassified: 0,
-            empty: 0,
+            dropped: Dropped::default(),
         }
     }
 
@@ -210,7 +215,10 @@ impl<'a> Splitter<'a> {
             (self.ops, request.op),
             (Ops::All, _) | (Ops::Reads, Op::Read) | (Ops::Writes, Op::Write | Op::Delete)
         ) {
-            *if request.op == Op::Other { &mut self.unclassified } else { &mut self.filtered } += 1;
+            match request.op {
+                Op::Other => self.dropped.unclassified += 1,
+                _ => self.dropped.filtered += 1,
+            }
             return Ok(());
         }
         if request.size > MAX_SIZE {
@@ -255,7 +263,7 @@ impl<'a> Splitter<'a> {
             )));
         }
         self.tally.count(request, references);
-        self.empty += u64::from(references == 0);
+        self.dropped.empty += u64::from(references == 0);
         if let Some(nanos) = request
             .nanos
             .filter(|&nanos| references > 0 && self.batch.moments.last().is_none_or(|&(_, last)| last != nanos))
@@ -274,17 +282,6 @@ impl<'a> Splitter<'a> {
             return Err(Cancelled);
         }
         Ok(())
-    }
-
-    /// The requests that gave no reference: why, how many, and whether the user has asked for that.
-    pub(super) fn dropped(&self) -> [(&'static str, u64, bool); 3] {
-        let filtered =
-            if self.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
-        [
-            (filtered, self.filtered, true),
-            ("with an operation that is neither a read nor a write", self.unclassified, false),
-            ("with a length or count of 0", self.empty, false),
-        ]
     }
 
     pub(super) fn finish(self) -> Tally {

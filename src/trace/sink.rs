@@ -2,8 +2,9 @@
 
 use std::num::NonZeroU64;
 
-use super::request::{Request, Splitter};
-use super::{Deliver, Reading, Tally};
+use super::irregularities::Irregularities;
+use super::request::{Dropped, Request, Splitter};
+use super::{Deliver, Ops, Reading, Tally};
 use crate::base::error::Result;
 use crate::base::units::counted;
 
@@ -21,6 +22,7 @@ pub(super) struct Sink<'a> {
     left_out: Vec<LeftOut>,
     warnings: Vec<String>,
     unused_columns: Vec<String>,
+    pub(super) irregularities: Irregularities,
     pub(super) line_lacks_ending: bool,
 }
 
@@ -32,6 +34,7 @@ impl<'a> Sink<'a> {
             left_out: Vec::new(),
             warnings: Vec::new(),
             unused_columns: Vec::new(),
+            irregularities: Irregularities::default(),
             line_lacks_ending: false,
         }
     }
@@ -87,9 +90,14 @@ impl<'a> Sink<'a> {
 
     /// Delivers the last references, and adds its account to `reading`.
     pub(super) fn finish(mut self, reading: &mut Reading) -> Tally {
-        for (reason, rows, is_routine) in self.splitter.dropped() {
-            self.count(reason, rows, is_routine);
-        }
+        let example =
+            self.irregularities.first_unknown_op.as_ref().map(|op| format!(", such as {op},")).unwrap_or_default();
+        let Dropped { filtered, unclassified, empty } = self.splitter.dropped;
+        let unwanted =
+            if reading.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
+        self.count(unwanted, filtered, true);
+        self.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
+        self.count("with a length or count of 0", empty, false);
         let tally = self.splitter.finish();
         let unusual: Vec<&LeftOut> = self.left_out.iter().filter(|left_out| !left_out.is_routine).collect();
         if !unusual.is_empty() {
@@ -98,7 +106,13 @@ impl<'a> Sink<'a> {
                 unusual.iter().map(|left_out| format!("{} {}", left_out.rows, left_out.reason)).collect();
             reading.warnings.push(format!("left out {}: {}", counted(total as usize, "row"), parts.join("; ")));
         }
-        reading.warnings.extend(self.warnings);
+        if reading.contents.ops && tally.unclassified() > 0 {
+            reading.warnings.push(format!(
+                "counted {} whose operation{example} is neither a read nor a write",
+                counted(tally.unclassified() as usize, "request")
+            ));
+        }
+        reading.warnings.extend(self.warnings.into_iter().chain(self.irregularities.warnings()));
         reading.unused_columns.extend(self.unused_columns);
         reading.left_out.extend(self.left_out.into_iter().map(|left_out| (left_out.reason, left_out.rows)));
         tally

@@ -3,17 +3,18 @@
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
-use egui::{Context, Label, RichText, Ui};
+use egui::{Context, DragValue, Label, RichText, Ui};
 
 use super::{buttons, modal};
 use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, heading, note};
-use crate::base::units::{SizeUnit, format_bytes, format_count, format_significant};
+use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, field, heading, note};
+use crate::base::error::advice;
+use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format_significant};
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
 use crate::session::{Preview, Settings, Source, SourceId};
-use crate::trace::{BlockSize, Column, TraceOptions};
+use crate::trace::{BlockSize, Candidate, Column, TraceOptions};
 
 const MAX_COLUMNS: usize = 10;
 const DELIMITER_HELP: &str = "What separates the fields of a line";
@@ -24,6 +25,8 @@ pub(in crate::app) struct ImportDialog {
     path: Option<PathBuf>,
     settings: Settings,
     preview: Derived<Settings, Preview>,
+    /// The readings that the file leaves open. They stay on offer once one is chosen.
+    candidates: Vec<(Candidate, String)>,
 }
 
 impl ImportDialog {
@@ -34,6 +37,7 @@ impl ImportDialog {
             path: source.path().map(Into::into),
             settings: source.settings.clone(),
             preview: Derived::default(),
+            candidates: Vec::new(),
         }
     }
 
@@ -50,6 +54,9 @@ impl ImportDialog {
             })
         });
         let preview = preview.unwrap_or(&blank);
+        if !preview.candidates.is_empty() {
+            self.candidates.clone_from(&preview.candidates);
+        }
         let settings = &mut self.settings;
         if settings.trace.format.is_none() && preview.likely_format.is_some() {
             settings.trace.format = preview.likely_format;
@@ -59,11 +66,17 @@ impl ImportDialog {
             if self.path.is_none() {
                 computing(ui, &mut settings.mrc);
             } else {
-                rows(ui, preview);
+                // With readings to choose from, fewer rows leave room for them on a small screen.
+                rows(ui, preview, if self.candidates.is_empty() { 164.0 } else { 118.0 });
                 ui.separator();
-                ui.spacing_mut().item_spacing.x = 22.0;
-                ui.columns_const(|columns| choices(columns, settings, preview));
-                ui.spacing_mut().item_spacing.x = 8.0;
+                if !self.candidates.is_empty() {
+                    candidates(ui, &mut settings.trace, &self.candidates);
+                    ui.separator();
+                }
+                ui.scope(|ui| {
+                    ui.spacing_mut().item_spacing.x = 22.0;
+                    ui.columns_const(|columns| choices(columns, settings, preview));
+                });
                 ui.separator();
                 outcome(ui, preview);
             }
@@ -76,7 +89,23 @@ impl ImportDialog {
     }
 }
 
-fn rows(ui: &mut Ui, preview: &Preview) {
+fn candidates(ui: &mut Ui, options: &mut TraceOptions, candidates: &[(Candidate, String)]) {
+    heading(ui, "Which of these is true?");
+    for (candidate, counts) in candidates {
+        ui.horizontal(|ui| {
+            if ui
+                .radio(*options == candidate.options, advice(&candidate.condition))
+                .on_hover_text("Read the file this way")
+                .clicked()
+            {
+                options.clone_from(&candidate.options);
+            }
+            ui.add(Label::new(RichText::new(counts).weak()).truncate());
+        });
+    }
+}
+
+fn rows(ui: &mut Ui, preview: &Preview, height: f32) {
     let columns: Vec<widgets::Column<'_>> = preview
         .columns
         .iter()
@@ -84,7 +113,7 @@ fn rows(ui: &mut Ui, preview: &Preview) {
         .map(|name| widgets::Column::text(name, "The first rows of the file", 1.0))
         .collect();
     let table = Table { name: "preview", columns: &columns, rows: preview.rows.len(), selected: None, sort: None };
-    ui.allocate_ui(egui::vec2(ui.available_width(), 164.0), |ui| {
+    ui.allocate_ui(egui::vec2(ui.available_width(), height), |ui| {
         table.show(ui, |row| preview.rows[row].iter().map(|cell| cell.clone().into()).collect())
     });
 }
@@ -124,8 +153,7 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
     ) {
         *trace = TraceOptions { format: trace.format, ..TraceOptions::default() };
     }
-    let has_columns: bool =
-        preview.is_text && preview.reading.as_ref().is_none_or(|reading| !reading.columns.is_empty());
+    let has_columns = preview.takes_columns;
     if has_columns {
         choose_or_detect(first, "Separator", DELIMITER_HELP, &mut trace.delimiter, None);
         let headers = [(None, "Detect"), (Some(true), "Column names"), (Some(false), "Data")];
@@ -163,7 +191,24 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
         drop(note(second, "This format has fixed fields."))
     }
     heading(third, "Curves");
+    if trace.object_size.is_some() || preview.reading.as_ref().is_some_and(|reading| !reading.contents.sizes) {
+        object_size(third, &mut trace.object_size);
+    }
     computing(third, &mut settings.mrc);
+}
+
+fn object_size(ui: &mut Ui, size: &mut Option<NonZeroU64>) {
+    let help = "The trace gives no sizes. With one for every object, such as 64 MiB, cache sizes are shown in bytes";
+    let mut bytes: u64 = size.map_or(0, NonZeroU64::get);
+    let number = DragValue::new(&mut bytes)
+        .speed(0.0)
+        .update_while_editing(false)
+        .custom_formatter(|bytes, _| if bytes == 0.0 { "Not given".to_owned() } else { format_bytes(bytes) })
+        .custom_parser(|text| {
+            if text.trim().is_empty() { Some(0.0) } else { Some(text.parse::<TypedSize>().ok()?.amount as f64) }
+        });
+    field(ui, "Object size", help, |ui| ui.add(number).accessible_name("Size of every object").on_hover_text(help));
+    *size = NonZeroU64::new(bytes);
 }
 
 fn curve_choices(first: &mut Ui, second: &mut Ui, options: &mut CurveOptions) {

@@ -121,3 +121,27 @@ fn the_selected_trace_is_exported_from_the_file_menu() {
     window.enter_path(&folder.join("t.oracleGeneral"));
     assert_eq!(fs::read(folder.join("t.oracleGeneral")).unwrap().len(), 3 * 24);
 }
+
+#[test]
+fn two_readings_are_offered_with_a_preview_and_the_summary_accounts_for_the_columns() {
+    let (_guard, folder) = folder();
+    let rows: String = (0..20).map(|request| format!("{},32,9\n", request % 2 * 32)).collect();
+    fs::write(folder.join("disk.csv"), format!("lba,size,latency\n{rows}")).unwrap();
+    let mut window = Window::open(&[&folder.join("disk.csv")]);
+    assert!(window.has("80 references name 8 objects") && window.has("20 references name 2 objects"));
+    window.click("The sizes count sectors");
+    window.click("Read");
+    window.click("Summary");
+    assert!(window.has("size: size (512-byte units)") && window.has("Columns not used  ·  latency"));
+}
+
+#[test]
+fn a_size_for_each_key_turns_the_axis_into_bytes() {
+    let (_guard, folder) = folder();
+    fs::write(folder.join("prompts.jsonl"), "{\"hash_ids\": [1, 2, 3]}\n".repeat(9)).unwrap();
+    let mut window = Window::open(&[&folder.join("prompts.jsonl")]);
+    window.click("Options…");
+    window.type_into("Size of every object", "64 MiB");
+    window.click("Read");
+    assert_eq!(window.app().session.selected().unwrap().entry.data.curve.unit().format(3.0), "192 MiB");
+}

@@ -1,156 +1,267 @@
 //! Delimited text in no published layout: columns go by their names, or by the user's word.
 
+use std::num::NonZeroU64;
+
+use super::headerless;
 use crate::base::error::{Error, Result};
-use crate::base::units::SizeSuffix;
-use crate::text::{Layout, is_numeric, parse_u64, plain_name};
+use crate::text::{Layout, parse_u64};
 use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locate};
+use crate::trace::evidence::Sampled;
 use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
-use crate::trace::{Head, TimeUnit, TraceOptions};
+use crate::trace::names::{self, Header, Name};
+use crate::trace::parser::{Parser, Syntax};
+use crate::trace::request::Op;
+use crate::trace::{Candidate, Column, Format, Question, TimeUnit, TraceOptions};
 
-// Each list is in order of preference. A bare `id` is often a row number, so it comes last.
-const OBJECT_NAMES: &[&str] = &["key", "obj_id", "object_id", "object", "obj", "item_id", "item", "url", "uri", "hash"];
-const SECTOR_NAMES: &[&str] = &["lbn", "lba", "sector"];
-const OFFSET_NAMES: &[&str] = &["offset", "byte_offset", "offset_bytes"];
-const LOOSE_KEY_NAMES: &[&str] =
-    &["block_id", "block", "page_id", "page", "address", "addr", "path", "file", "keys", "id"];
-const SIZE_NAMES: &[&str] =
-    &["size", "obj_size", "object_size", "size_bytes", "io_size", "request_size", "req_size", "length", "len", "bytes"];
-const SECTOR_COUNT_NAMES: &[&str] = &["sectors", "nr_sectors", "num_sectors", "sector_count"];
-const TIME_NAMES: &[&str] = &["time", "timestamp", "ts", "clock_time", "real_time", "op_time", "relative_unix"];
-const OP_NAMES: &[&str] = &["op", "operation", "opcode", "io_type", "rw", "cmd", "op_name", "method", "type"];
-const VOLUME_NAMES: &[&str] = &[
-    "host",
-    "hostname",
-    "volume",
-    "volume_id",
-    "disk",
-    "disk_number",
-    "device",
-    "device_id",
-    "dev",
-    "lun",
-    "asu",
-    "file",
-    "file_name",
-    "file_id",
-    "path",
-    "inode",
-];
+/// With fewer rows than this, odd values may be chance.
+const ENOUGH_ROWS: usize = 8;
+const MANY_ROWS: usize = 100;
 
-pub(in crate::trace) const READER: Reader =
-    Reader { recognises: |head| head.layout.as_ref().is_some_and(|layout| !layout.rows.is_empty()), parser };
+pub(in crate::trace) const READER: Reader = Reader {
+    recognises: |head| head.layout.as_ref().is_some_and(|layout| !layout.rows.is_empty()),
+    parser: |head, options| parser(head.text()?, options, |columns| Syntax::Table(Box::new(columns))),
+};
 
-/// Whether a name in its plain spelling is one that traces give their keys or times.
-pub(crate) fn is_trace_column(name: &str) -> bool {
-    [OBJECT_NAMES, SECTOR_NAMES, OFFSET_NAMES, LOOSE_KEY_NAMES, TIME_NAMES].iter().any(|names| names.contains(&name))
-}
-
-fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
-    let layout: &Layout = head.text()?;
-    let named_key: Option<usize> =
-        [OBJECT_NAMES, SECTOR_NAMES, OFFSET_NAMES, LOOSE_KEY_NAMES].iter().find_map(|names| layout.find(names));
-    let chosen_key: Option<usize> = options.key_column.as_ref().map(|column| locate(layout, column)).transpose()?;
-    let mut guesses: Vec<String> = Vec::new();
-    let mut columns = match chosen_key.or(named_key).or((layout.columns() == 1).then_some(0)) {
-        Some(key) => by_name(layout, key, options),
-        None if looks_like_time_id_size(layout) => {
-            guesses.push("with no header, the columns are taken as time, key and size in bytes; if the sizes are in KB, give --format tragen".to_owned());
-            let mut columns = Columns::new(layout, 1);
-            columns.time = Some(0);
-            columns.sizes = vec![2];
-            columns
-        }
+pub(super) fn parser(
+    layout: &Layout,
+    options: &TraceOptions,
+    syntax: impl FnOnce(Columns) -> Syntax,
+) -> Result<Parser> {
+    let header = Header::of(layout);
+    let (mut columns, guess) = match key_column(layout, &header, options)? {
+        Some(key) => (by_name(layout, &header, key, options)?, None),
         None => {
-            return Err(Error::ambiguous(format!(
-                "cannot tell which column holds the keys: {}. Give --key-column, or --format keys if each line is one key",
-                describe_columns(layout)
-            )));
+            headerless::guess(layout, options).map(|(columns, guess)| (columns, Some(guess))).map_err(Error::from)?
         }
     };
-    let time: Option<usize> =
-        options.time_column.as_ref().and_then(|column| locate(layout, column).ok()).or(columns.time);
-    columns.time_unit = time.map_or(TimeUnit::Seconds, |column| {
-        stated_time_unit(layout, column).unwrap_or_else(|| time_unit(layout, column))
-    });
+    columns.apply(layout, options)?;
+    if let Some(time) = columns.time {
+        columns.time_unit = header.name(time).time_unit().unwrap_or_else(|| time_unit(layout, &header, &columns, time));
+    }
     columns.exact_width = layout.header.as_ref().map(|_| layout.columns());
-    Ok(Parser { guesses, ..columns.into_parser(layout, options)? })
+    let doubts: Vec<String> = odd_units(layout, &header, &columns, options)
+        .map(|question| question.reason)
+        .into_iter()
+        .chain(doubts(layout, &header, &columns, options))
+        .collect();
+    let has_bare_codes = columns.op_codes.is_empty()
+        && columns.op.is_some_and(|op| is_flag(layout, op) && !header.name(op).is_any(&["is_write"]));
+    let note = columns
+        .op
+        .filter(|_| has_bare_codes)
+        .map(|op| format!("in {}, 0 is taken as a read and 1 as a write", columns.name(op)));
+    let mut parser = columns.into_parser_with(layout, options, syntax)?;
+    parser.guesses.extend(guess);
+    parser.notes.extend(note);
+    parser.doubts = doubts;
+    Ok(parser)
 }
 
-fn by_name(layout: &Layout, key: usize, options: &TraceOptions) -> Columns {
+/// With `--format` given, a reading that is only odd goes ahead with a warning.
+pub(in crate::trace) fn question(layout: &Layout, options: &TraceOptions) -> Option<Question> {
+    let header = Header::of(layout);
+    let Some(key) = key_column(layout, &header, options).ok()? else {
+        return headerless::guess(layout, options).err();
+    };
+    let columns = by_name(layout, &header, key, options).ok().filter(|_| options.format.is_none())?;
+    odd_units(layout, &header, &columns, options).or_else(|| unused_disk(layout, &header, &columns, options))
+}
+
+fn key_column(layout: &Layout, header: &Header, options: &TraceOptions) -> Result<Option<usize>> {
+    let lists = [names::OBJECTS, names::SECTORS, names::OFFSETS, names::PLACES, names::LOOSE_KEYS];
+    let named = || lists.iter().find_map(|names| header.all(names).first().copied());
+    let chosen = options.key_column.as_ref().map(|column| locate(layout, column)).transpose()?;
+    Ok(chosen.or_else(named).or((layout.columns() == 1).then_some(0)))
+}
+
+fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions) -> Result<Columns> {
     let mut columns = Columns::new(layout, key);
-    let other = |names: &[&str]| layout.find(names).filter(|&column| column != key);
-    let size: Option<usize> = other(SIZE_NAMES).or_else(|| other(SECTOR_COUNT_NAMES));
-    columns.sizes =
-        match (size.or_else(|| with_unit(layout, SIZE_NAMES, size_unit)), other(&["key_size"]), other(&["value_size"]))
-        {
-            (Some(size), ..) | (None, None, Some(size)) => vec![size],
-            (None, Some(key_size), Some(value_size)) => vec![key_size, value_size],
-            (None, _, None) => Vec::new(),
-        };
-    let size: Option<usize> =
-        options.size_columns.first().map_or(columns.sizes.first().copied(), |column| locate(layout, column).ok());
-    columns.size_unit = size.and_then(|column| size_unit(layout, column)).unwrap_or(1);
-    columns.time = other(TIME_NAMES).or_else(|| with_unit(layout, TIME_NAMES, stated_time_unit));
-    columns.op = other(OP_NAMES);
-    let key_name: String = plain_name(&layout.column_name(key));
-    let unit: Option<u64> = [(SECTOR_NAMES, SECTOR), (OFFSET_NAMES, 1)]
-        .iter()
-        .find(|(names, _)| names.contains(&key_name.as_str()))
-        .map(|&(_, unit)| unit);
-    if let Some(unit) = unit.filter(|_| !columns.sizes.is_empty() || !options.size_columns.is_empty()) {
+    let others = |names: &[&str]| header.all(names).into_iter().filter(move |&column| column != key);
+    let other = |names: &[&str]| others(names).next();
+    let size = other(names::SIZES).or_else(|| header.matching(Name::is_qualified_size).find(|&column| column != key));
+    columns.sizes = match (size, other(&["key_size"]), other(&["value_size"])) {
+        (Some(size), ..) | (None, None, Some(size)) => vec![size],
+        (None, Some(key_size), Some(value_size)) => vec![key_size, value_size],
+        (None, _, None) => Vec::new(),
+    };
+    columns.time = other(names::TIMES);
+    columns.date = other(&["date", "day"]).filter(|&date| Some(date) != columns.time);
+    columns.repeats = other(&["op_count"]);
+    columns.ttl = other(&["ttl"]);
+    let holds_ops = |&column: &usize| {
+        let is_known = |cell: &str| columns.operation(cell.as_bytes()) != Op::Other;
+        !header.name(column).op_codes().is_empty() || layout.cells(column).any(is_known)
+    };
+    // A column of nothing but ones is as likely to be all gets as all writes.
+    let shows_its_meaning = |&column: &usize| !is_flag(layout, column) || Sampled::of(layout, column).distinct() > 1;
+    let op = others(names::OPS).chain(others(names::OTHER_OPS).filter(shows_its_meaning)).find(holds_ops);
+    columns.op = op
+        .or_else(|| other(&["is_read"]))
+        .or_else(|| others(names::OTHER_OPS).find(|&column| !header.name(column).op_codes().is_empty()));
+    columns.apply(layout, &TraceOptions { address_unit: None, ..options.clone() })?;
+
+    if let Some(op) = columns.op {
+        columns.op_codes = op_codes(header.name(op));
+    }
+    let stated_unit = columns.sizes.first().and_then(|&size| header.name(size).size_unit());
+    columns.size_unit = options.size_unit.map(NonZeroU64::get).or(stated_unit).unwrap_or(1);
+    let name = header.name(key);
+    let address_unit =
+        [(names::SECTORS, SECTOR), (names::OFFSETS, 1)].into_iter().find(|(names, _)| name.is_any(names));
+    let address_unit =
+        options.address_unit.map(NonZeroU64::get).or(address_unit.map(|(_, usual)| name.size_unit().unwrap_or(usual)));
+    if let Some(unit) = address_unit.filter(|_| !columns.sizes.is_empty()) {
         columns.addressing = Addressing::Range(unit);
     }
-    if unit.is_some() || options.address_unit.is_some() || ["block", "address", "addr"].contains(&key_name.as_str()) {
-        columns.volumes = VOLUME_NAMES.iter().filter_map(|name| other(&[name])).collect();
+    if options.volume_columns.is_empty() {
+        if address_unit.is_some() || name.is_any(names::PLACES) {
+            columns.volumes = header.matching(Name::is_volume).filter(|&column| column != key).collect();
+        } else if name.is_any(names::PATHS) && Sampled::of(layout, key).mostly(|path| path.starts_with('/')) {
+            columns.volumes.extend(other(names::WEB_HOSTS));
+        }
     }
-    columns
+    Ok(columns)
 }
 
-/// A column such as `size (KiB)` or `time_ms`.
-fn with_unit<T>(layout: &Layout, names: &[&str], unit: fn(&Layout, usize) -> Option<T>) -> Option<usize> {
-    (0..layout.columns()).find(|&column| {
-        plain_name(&layout.column_name(column)).rsplit_once('_').is_some_and(|(name, _)| names.contains(&name))
-            && unit(layout, column).is_some()
-    })
-}
-
-fn size_unit(layout: &Layout, column: usize) -> Option<u64> {
-    let name: String = plain_name(&layout.column_name(column));
-    match name.rsplit('_').next()? {
-        word if word == "sectors" || name == "sector_count" => Some(SECTOR),
-        word => SizeSuffix::parse(word).filter(|suffix| suffix.is_bytes).map(|suffix| suffix.factor),
-    }
-}
-
-fn stated_time_unit(layout: &Layout, column: usize) -> Option<TimeUnit> {
-    match plain_name(&layout.column_name(column)).rsplit('_').next()? {
-        "s" | "sec" | "seconds" => Some(TimeUnit::Seconds),
-        "ms" => Some(TimeUnit::Milliseconds),
-        "us" | "µs" => Some(TimeUnit::Microseconds),
-        "ns" => Some(TimeUnit::Nanoseconds),
-        _ => None,
+fn op_codes(name: &Name) -> Vec<(String, Op)> {
+    let flag = |yes: Op, no: Op| {
+        [("1", yes), ("true", yes), ("0", no), ("false", no)].map(|(code, op)| (code.to_owned(), op)).into()
+    };
+    if name.is_any(&["is_read"]) {
+        flag(Op::Read, Op::Write)
+    } else if name.is_any(&["is_write"]) {
+        flag(Op::Write, Op::Read)
+    } else {
+        name.op_codes()
     }
 }
 
-/// The layout of webcachesim and LRB traces.
-fn looks_like_time_id_size(layout: &Layout) -> bool {
-    let times: Vec<f64> = layout.cells(0).filter_map(|cell| cell.parse().ok()).collect();
-    let mostly = |count: usize| count * 10 >= layout.rows.len() * 9;
-    layout.header.is_none()
-        && layout.columns() >= 3
-        && mostly(times.len())
-        && mostly(1 + times.windows(2).filter(|pair| pair[0] <= pair[1]).count())
-        && mostly(layout.cells(2).filter(|cell| is_numeric(cell)).count())
+fn is_flag(layout: &Layout, column: usize) -> bool {
+    Sampled::of(layout, column).mostly(|cell| cell == "0" || cell == "1")
 }
 
-/// Guesses the unit of Unix timestamps from their number of digits. Shorter numbers are taken as seconds.
-fn time_unit(layout: &Layout, column: usize) -> TimeUnit {
-    match layout.cells(column).next().and_then(|cell| parse_u64(cell.as_bytes())).and_then(u64::checked_ilog10) {
+/// Guesses the unit of Unix timestamps from their number of digits. Shorter numbers are taken as seconds, except
+/// beside the `hash_ids` of an LLM prefix trace, whose whole times are milliseconds.
+fn time_unit(layout: &Layout, header: &Header, columns: &Columns, time: usize) -> TimeUnit {
+    let whole_part = layout.cells(time).next().and_then(|cell| parse_u64(cell.split('.').next()?.as_bytes()));
+    match whole_part.and_then(u64::checked_ilog10) {
+        Some(9) => TimeUnit::Seconds,
         Some(12) => TimeUnit::Milliseconds,
         Some(15) => TimeUnit::Microseconds,
         Some(17) => TimeUnit::Ticks,
         Some(18) => TimeUnit::Nanoseconds,
+        _ if header.name(columns.key).is_any(&["hash_ids"]) && !layout.cells(time).any(|cell| cell.contains('.')) => {
+            TimeUnit::Milliseconds
+        }
         _ => TimeUnit::Seconds,
     }
+}
+
+/// A disk moves whole sectors, so lengths that are not whole sectors in bytes are likely to count sectors.
+fn odd_units(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Option<Question> {
+    let (Addressing::Range(address_unit), &[size]) = (columns.addressing, &columns.sizes[..]) else { return None };
+    if options.size_unit.is_some() || header.name(size).size_unit().is_some() {
+        return None;
+    }
+    let sizes = Sampled::of(layout, size);
+    let has_volume = |holds: fn(&Name) -> bool| columns.volumes.iter().any(|&column| holds(header.name(column)));
+    let is_odd = if address_unit == SECTOR {
+        sizes.is_whole() && sizes.share_of_wholes(|bytes| bytes.is_multiple_of(SECTOR)) < 0.5
+    } else {
+        let is_of_disk = has_volume(Name::is_disk)
+            || (!has_volume(Name::is_file) && sizes.wholes_mostly(|size| size.is_multiple_of(8)));
+        is_of_disk
+            && options.address_unit.is_none()
+            && sizes.len() >= ENOUGH_ROWS
+            && sizes.share_of_wholes(|bytes| bytes < SECTOR) > 0.5
+    };
+    let candidate = |condition: &str, address_unit: Option<u64>, size_unit: u64| Candidate {
+        condition: condition.to_owned(),
+        options: TraceOptions {
+            address_unit: address_unit.and_then(NonZeroU64::new).or(options.address_unit),
+            size_unit: NonZeroU64::new(size_unit),
+            ..options.clone()
+        },
+    };
+    let mut candidates =
+        vec![candidate("the sizes count sectors", None, SECTOR), candidate("the sizes count bytes", None, 1)];
+    if address_unit != SECTOR && !Sampled::of(layout, columns.key).is_aligned() {
+        candidates[0] = candidate("the offsets and the sizes count sectors", Some(SECTOR), SECTOR);
+    }
+    let example = sizes.wholes().find(|bytes| !bytes.is_multiple_of(SECTOR)).filter(|_| is_odd)?;
+    let reason = format!(
+        "as bytes, {} gives disk requests of {example} bytes, and a disk moves whole sectors of 512",
+        columns.name(size)
+    );
+    Some(Question { reason, candidates })
+}
+
+/// Without its disk, one address on several disks would be taken for one object.
+fn unused_disk(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Option<Question> {
+    let disk = columns
+        .unused()
+        .find(|&column| header.name(column).resembles_disk() && Sampled::of(layout, column).distinct() > 1);
+    let disk = disk.filter(|_| options.volume_columns.is_empty())?;
+    let name = columns.name(disk);
+    let volume_columns: Vec<Column> =
+        columns.volumes.iter().chain([&disk]).map(|&column| Column::Number(column + 1)).collect();
+    let format = Some(options.format.unwrap_or(if layout.delimiter == crate::text::Delimiter::None {
+        Format::Jsonl
+    } else {
+        Format::Csv
+    }));
+    let candidates = vec![
+        Candidate {
+            condition: format!("each {name} has keys of its own"),
+            options: TraceOptions { volume_columns, ..options.clone() },
+        },
+        Candidate {
+            condition: format!("a key is the same object on every {name}"),
+            options: TraceOptions { format, ..options.clone() },
+        },
+    ];
+    Some(Question { reason: format!("{name} is named like a disk, and is not used"), candidates })
+}
+
+/// Signs that a column which was chosen by its name is not what the name suggests.
+fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Vec<String> {
+    let mut doubts: Vec<String> =
+        Vec::from_iter(unused_disk(layout, header, columns, options).map(|question| question.reason));
+    let keys = Sampled::of(layout, columns.key);
+    let key_name = columns.name(columns.key);
+    if options.key_column.is_none() && layout.header.is_some() && columns.unused().next().is_some() {
+        if keys.len() >= MANY_ROWS && keys.distinct() <= 2 && columns.volumes.is_empty() {
+            doubts.push(format!("{key_name} was taken as the key, but has at most two values in the first {} rows; {}. Give --key-column", keys.len(), describe_columns(layout)));
+        } else if keys.len() >= ENOUGH_ROWS && header.name(columns.key).is_any(&["id"]) && keys.counts_rows() {
+            doubts.push(format!(
+                "{key_name} was taken as the key, but only numbers the rows; {}. Give --key-column",
+                describe_columns(layout)
+            ));
+        }
+    }
+    if let Some(time) = columns.time.filter(|_| options.time_column.is_none()) {
+        let times = Sampled::of(layout, time);
+        if times.len() >= 2 * ENOUGH_ROWS && times.is_whole() && times.distinct() <= 5 && !times.runs_forward() {
+            doubts.push(format!(
+                "{} was taken as the time, but goes back and forth among {} values",
+                columns.name(time),
+                times.distinct()
+            ));
+        }
+    }
+    if let (Addressing::Range(1), &[size], None) = (columns.addressing, &columns.sizes[..], options.address_unit) {
+        let is_of_file = columns.volumes.iter().any(|&column| header.name(column).is_file());
+        let moves_sectors = columns.size_unit == SECTOR || Sampled::of(layout, size).is_aligned();
+        let is_stated = header.name(columns.key).size_unit().is_some();
+        if keys.len() >= ENOUGH_ROWS
+            && moves_sectors
+            && !is_of_file
+            && !is_stated
+            && keys.is_whole()
+            && keys.share_of_wholes(|offset| offset.is_multiple_of(SECTOR)) < 0.5
+        {
+            doubts.push(format!("{key_name} was taken as bytes, but does not fall on sectors. If it counts sectors, give --address-unit 512"));
+        }
+    }
+    doubts
 }

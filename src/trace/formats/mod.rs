@@ -1,10 +1,12 @@
-//! One reader per format. The published CSV layouts differ only in their columns and share a file.
+//! One reader per format. The published CSV layouts differ only in their columns and share a folder.
 
 pub(super) mod access_log;
 pub(super) mod blkparse;
 pub(super) mod csv;
 pub(super) mod fio;
+mod headerless;
 mod http;
+pub(super) mod jsonl;
 pub(super) mod key_array;
 pub(super) mod keys;
 pub(crate) mod lackey;
@@ -19,6 +21,8 @@ pub(super) mod squid;
 pub(super) mod vscsi;
 pub(super) mod w3c;
 
+#[cfg(test)]
+mod detection_tests;
 #[cfg(test)]
 mod log_tests;
 #[cfg(test)]

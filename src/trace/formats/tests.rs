@@ -6,7 +6,7 @@ use crate::base::named::Named;
 use crate::trace::{BlockSize, Column, DenseIds, Format, Head, Ops, ReadPlan, Reading, TraceOptions};
 
 /// How the trace was read, and each reference as a dense id and a size.
-fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec<(u32, u64)>)> {
+pub(super) fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec<(u32, u64)>)> {
     let input = Input::from_bytes(bytes)?;
     let plan = ReadPlan::new(&Head::new(&input, options), options)?;
     let mut ids = DenseIds::default();
@@ -23,7 +23,7 @@ fn detected(bytes: impl AsRef<[u8]>) -> (Format, Vec<(u32, u64)>) {
     (reading.format.unwrap(), references)
 }
 
-fn refusal(bytes: impl AsRef<[u8]>) -> String {
+pub(super) fn refusal(bytes: impl AsRef<[u8]>) -> String {
     read(bytes, &TraceOptions::default()).unwrap_err().to_string()
 }
 

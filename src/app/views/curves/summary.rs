@@ -43,12 +43,12 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
 }
 
 fn how_it_was_read(open: OpenCurve<'_>, reading: &Reading) -> String {
-    let columns = reading.columns.iter().map(|(role, column)| format!("{role}: {column}"));
+    let account = reading.account().into_iter().map(|(heading, text)| format!("\n{heading}  ·  {text}"));
     let sampling: String = match open.entry.sample_rate {
         1.0 => "exact".to_owned(),
         rate => format!("sampled from {} of the keys, with a 95% band", format_percent(rate)),
     };
-    std::iter::once(reading.describe()).chain(columns).chain([sampling]).collect::<Vec<String>>().join("  ·  ")
+    format!("{}  ·  {sampling}{}", reading.describe(), account.collect::<String>())
 }
 
 fn curve_facts(ui: &mut Ui, open: OpenCurve<'_>) {

@@ -1,0 +1,130 @@
+//! The column layouts of public trace collections. With no header, one is claimed only if the first rows agree with
+//! everything that its source fixes, and do not fit another reading as well.
+
+mod block;
+mod object;
+
+pub(in crate::trace) use block::{
+    ALIBABA, ARC, BALEEN, DISKSIM, META_BLOCK, MSR, SPC, SYSTOR, TENCENT, tencent_question,
+};
+pub(in crate::trace) use object::{META_KV, TRAGEN, TWITTER, WIKIPEDIA};
+
+use crate::base::error::{Error, Result};
+use crate::base::named::Named;
+use crate::text::{Delimiter, Layout, is_numeric, parse_u64};
+use crate::trace::cells::operation;
+use crate::trace::columns::describe_columns;
+use crate::trace::request::Op;
+use crate::trace::{Candidate, Format, Head, TraceOptions};
+
+/// How well a file's first rows fit a layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Fit {
+    No,
+    /// Nothing speaks against it, but they could as well be something else.
+    Possible,
+    Sure,
+}
+
+impl Fit {
+    fn of(agrees: bool, has_rival: bool) -> Self {
+        match (agrees, has_rival) {
+            (false, _) => Self::No,
+            (true, true) => Self::Possible,
+            (true, false) => Self::Sure,
+        }
+    }
+}
+
+fn is_sure(head: &Head<'_>, fit: fn(&Layout) -> Fit) -> bool {
+    head.layout.as_ref().is_some_and(|layout| fit(layout) == Fit::Sure)
+}
+
+/// The layouts that the file may be in, although they cannot be claimed.
+pub(super) fn possible(layout: &Layout, options: &TraceOptions) -> Vec<Candidate> {
+    let fits: [(Format, Fit); 5] = [
+        (Format::Spc, block::spc_fit(layout)),
+        (Format::Tencent, block::tencent_fit(layout)),
+        (Format::Disksim, block::disksim_fit(layout)),
+        (Format::Arc, block::arc_fit(layout)),
+        (Format::MetaKv, object::meta_kv_fit(layout)),
+    ];
+    let candidate = |format: Format| Candidate {
+        condition: format!("it is in the {} format", format.title()),
+        options: TraceOptions { format: Some(format), ..options.clone() },
+    };
+    fits.into_iter()
+        .filter(|&(_, fit)| fit == Fit::Possible && options.format.is_none())
+        .map(|(format, _)| candidate(format))
+        .collect()
+}
+
+/// What one field of a headerless layout looks like.
+#[derive(Clone, Copy)]
+enum Field {
+    Whole,
+    Decimal,
+    Flag,
+    /// `R` or `W`, in either case.
+    Letter,
+    /// Such as `get` or `Write`.
+    Word,
+    Any,
+}
+
+impl Field {
+    fn fits(self, cell: &str) -> bool {
+        match self {
+            Self::Whole => parse_u64(cell.as_bytes()).is_some(),
+            Self::Decimal => is_numeric(cell),
+            Self::Flag => cell == "0" || cell == "1",
+            Self::Letter => ["r", "R", "w", "W"].contains(&cell),
+            Self::Word => {
+                cell.len() > 2 && cell.starts_with(char::is_alphabetic) && operation(cell.as_bytes()) != Op::Other
+            }
+            Self::Any => true,
+        }
+    }
+}
+
+/// Whether the file has no header, and its rows start with these fields. Most rows must fit, not all: a bad row is then
+/// reported by its line, not as an unknown format.
+fn has_shape(layout: &Layout, shape: &[Field]) -> bool {
+    let fits =
+        |row: &&Vec<String>| row.len() >= shape.len() && shape.iter().zip(*row).all(|(field, cell)| field.fits(cell));
+    layout.header.is_none() && layout.rows.iter().filter(fits).count() * 2 > layout.rows.len()
+}
+
+/// Whether the header starts with the collection's own names.
+fn has_own_header(layout: &Layout, names: &[&str]) -> bool {
+    names.iter().enumerate().all(|(column, name)| layout.find(&[name]) == Some(column))
+}
+
+fn header_has(layout: &Layout, names: &[&str]) -> bool {
+    names.iter().all(|name| layout.find(&[name]).is_some())
+}
+
+/// Commas, or what a spreadsheet puts in their place on saving.
+fn is_comma_separated(layout: &Layout) -> bool {
+    !matches!(layout.delimiter, Delimiter::Spaces | Delimiter::None)
+}
+
+fn is_space_separated(layout: &Layout) -> bool {
+    matches!(layout.delimiter, Delimiter::Spaces | Delimiter::Tab)
+}
+
+fn required(layout: &Layout, names: &[&str]) -> Result<usize> {
+    layout.find(names).ok_or_else(|| {
+        Error::malformed(format!("this format needs a column named \"{}\"; {}", names[0], describe_columns(layout)))
+    })
+}
+
+/// The column of that name, or where the file has no header the one at `position`.
+fn named_or_at(layout: &Layout, name: &str, position: usize) -> Result<usize> {
+    if layout.header.is_some() { required(layout, &[name]) } else { Ok(position) }
+}
+
+/// The same for a column that may be missing.
+fn optional(layout: &Layout, name: &str, position: usize) -> Option<usize> {
+    if layout.header.is_some() { layout.find(&[name]) } else { (position < layout.columns()).then_some(position) }
+}

@@ -1,0 +1,54 @@
+//! What a table's rows showed that is no reason to refuse them, but that the user must hear of.
+
+use super::read_plan::doubtful;
+use crate::base::error::quoted;
+use crate::base::units::{counted, format_count};
+
+/// A column that was guessed to be the time is doubted if it has this few values in `MANY_ROWS`.
+const FEW_TIMES: u64 = 5;
+const MANY_ROWS: u64 = 1000;
+
+#[derive(Default)]
+pub(super) struct Irregularities {
+    guessed_times: u64,
+    last_time: Option<i128>,
+    time_changes: u64,
+    bad_times: u64,
+    first_bad_time: Option<String>,
+    /// The first operation that is neither a read nor a write, in quotes.
+    pub(super) first_unknown_op: Option<String>,
+}
+
+impl Irregularities {
+    #[inline]
+    pub(super) fn note_guessed_time(&mut self, nanos: Option<i128>) {
+        self.guessed_times += 1;
+        self.time_changes += u64::from(std::mem::replace(&mut self.last_time, nanos) != nanos);
+    }
+
+    pub(super) fn note_bad_time(&mut self, cell: &[u8]) {
+        self.bad_times += 1;
+        self.first_bad_time.get_or_insert_with(|| quoted(cell));
+    }
+
+    pub(super) fn note_unknown_op(&mut self, cell: &[u8]) {
+        self.first_unknown_op.get_or_insert_with(|| quoted(cell));
+    }
+
+    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
+        let bad_times = self.first_bad_time.as_ref().map(|first| {
+            format!(
+                "kept {} without a time, as it could not be read; the first was {first}",
+                counted(self.bad_times as usize, "row")
+            )
+        });
+        let still_clock = (self.guessed_times >= MANY_ROWS && self.time_changes <= FEW_TIMES).then(|| {
+            doubtful(&format!(
+                "column 1 was taken as the time, but has only {} in {} rows. If the columns are not time, key and size, give --key-column",
+                counted(self.time_changes as usize, "value"),
+                format_count(self.guessed_times as f64)
+            ))
+        });
+        still_clock.into_iter().chain(bad_times)
+    }
+}
