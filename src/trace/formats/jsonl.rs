@@ -58,9 +58,8 @@ pub(in crate::trace) fn layout(lines: &[String]) -> Option<Layout> {
             if column < MAX_FIELDS {
                 names.extend((column == names.len()).then(|| name.to_owned()));
                 row.resize(row.len().max(column + 1), String::new());
-                row[column] = items(value)?
-                    .map_or(Ok(text(value)?), |items| items.first().map_or(Ok(Cow::from("")), |first| text(first)))?
-                    .into_owned();
+                let shown: Option<&RawValue> = items(value)?.map_or(Some(value), |items| items.first().copied());
+                row[column] = shown.map(text).transpose()?.unwrap_or_default().into_owned();
             }
             Ok(())
         };
@@ -85,7 +84,7 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
             columns,
             requests: Vec::new(),
         };
-        Syntax::Lines(Box::new(move |line, sink| reader.read(line, sink)))
+        Syntax::Lines(Box::new(move |line: &[u8], sink: &mut Sink<'_>| reader.read(line, sink)))
     })
 }
 
