@@ -168,7 +168,7 @@ fn redis_keys_are_sized_only_by_writes() {
     assert_eq!(log.sizes, [None, Some(6), None, None, None, Some(1), None, None, Some(3), Some(4)]);
     assert_eq!((log.micros, kept(REDIS, Ops::Reads)), (500_000, 4));
     assert_eq!(["OK", "no key", "script"].map(|word| log.left_out(word)), [1, 1, 1]);
-    assert!(log.warns_of("2 deletes and 2 writes with a TTL"));
+    assert!(log.warns_of("2 deletes and 2 writes with a TTL") && log.warns_of("never written"));
     let from_socket: String = REDIS.lines().map(|line| format!("+{line}\r\n")).collect();
     assert_eq!(Log::detected(Format::Redis, from_socket), log);
 }

@@ -14,6 +14,8 @@ use crate::trace::sink::Sink;
 use crate::trace::time::nanos;
 use crate::trace::{Head, TimeUnit, TraceOptions};
 
+const NO_REPLIES: &str =
+    "MONITOR shows no replies, so a key that is never written counts at its name's length, and bytes can be too few";
 const COLLECTION_SIZES: &str =
     "a hash, list or set is sized by what one command adds to it, so one that grows over many commands is too small";
 
@@ -203,8 +205,10 @@ impl Monitor {
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let mut monitor = Monitor::default();
+    let mut parser = Parser::lines(objects(true), move |line, sink| monitor.read(line.trim_ascii(), sink));
+    parser.notes.push(NO_REPLIES.to_owned());
     Ok(with_fields(
-        Parser::lines(objects(true), move |line, sink| monitor.read(line.trim_ascii(), sink)),
+        parser,
         &[("key", "database and key"), ("size", "key + value of a write"), ("time", "time"), ("op", "command")],
         &["client"],
     ))
