@@ -1,0 +1,104 @@
+//! Opens a file or standard input as a stream: unpacked, with its first bytes ready to inspect.
+
+mod compression;
+mod folder;
+mod foreign;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
+
+pub(crate) use compression::Compression;
+pub(crate) use folder::data_files_in;
+
+const HEAD_BYTES: u64 = 1 << 16;
+
+pub(crate) type Stream = Box<dyn Read + Send>;
+
+pub(crate) struct Input {
+    pub(crate) path: PathBuf,
+    pub(crate) compression: Option<Compression>,
+    /// The first bytes after unpacking.
+    pub(crate) head: Vec<u8>,
+    rest: Stream,
+}
+
+impl Input {
+    /// `-` is standard input. Reading advances `progress` and fails once that is cancelled.
+    pub(crate) fn open(path: &Path, progress: &Progress) -> Result<Self> {
+        let open = || -> Result<Self> {
+            let (inner, length): (Stream, Option<u64>) = if path == Path::new("-") {
+                (Box::new(io::stdin()), None)
+            } else {
+                let file = File::open(path)?;
+                let length: u64 = file.metadata()?.len();
+                (Box::new(file), Some(length))
+            };
+            progress.begin_stage(length);
+            Self::from_stream(path, Box::new(Watched { inner, progress: progress.clone() }))
+        };
+        open().map_err(|error| error.in_file(path))
+    }
+
+    pub(crate) fn from_stream(path: &Path, mut rest: Stream) -> Result<Self> {
+        let mut start: Vec<u8> = read_head(&mut rest)?;
+        let first_frame: usize = compression::pass_skippable_frames(&mut start, &mut rest)?;
+        let compression: Option<Compression> = Compression::detect(&start[first_frame..]);
+        if compression.is_none() && foreign::is_lz4(&start[first_frame..]) {
+            start.drain(..first_frame);
+        }
+        rest = Box::new(Cursor::new(start).chain(rest));
+        if let Some(compression) = compression {
+            rest = compression.unpack(rest)?;
+        }
+        let head: Vec<u8> = read_head(&mut rest)?;
+        if head.is_empty() {
+            return Err(Error::new(ErrorKind::Empty, "the file is empty"));
+        }
+        if let Some(cause) = foreign::explain(&head, path, compression) {
+            return Err(Error::unsupported(cause));
+        }
+        Ok(Self { path: path.to_owned(), compression, head, rest })
+    }
+
+    #[cfg(test)]
+    pub(crate) fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
+        Self::from_stream(Path::new("test"), Box::new(Cursor::new(bytes.as_ref().to_vec())))
+    }
+
+    pub(crate) fn head_is_whole_file(&self) -> bool {
+        (self.head.len() as u64) < HEAD_BYTES
+    }
+
+    pub(crate) fn into_stream(self) -> Stream {
+        Box::new(Cursor::new(self.head).chain(self.rest))
+    }
+}
+
+fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
+    let mut head: Vec<u8> = Vec::new();
+    stream.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+pub(crate) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+struct Watched {
+    inner: Stream,
+    progress: Progress,
+}
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count: usize = self.inner.read(buffer)?;
+        self.progress.advance(count as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        Ok(count)
+    }
+}
