@@ -45,6 +45,11 @@ pub const PARSERS: [Parser; 11] = [
                 "policy,size,hit ratio\nlru,1k,0.1\nlru,2k,0.5\narc,1k,0.2\narc,2k,0.6\n",
                 "t.bin LRU cache size     1MiB,  100 req, miss ratio 0.5, byte miss ratio 0.4\n",
                 "0.9\n0.5\n0.1\n",
+                "t LRU cache size 0GiB, 9 req, miss ratio 0.5\nt LRU cache size 1GiB, 9 req, miss ratio 0.4\nt LRU cache size 7, 9 req, miss ratio 0.6\n",
+                "cache_name,num_shard_bits,ghost_capacity,capacity,miss_ratio,total_accesses\nlru,0,0,1024,0.9000,7\nghost_lru,4,512,1024,-1.0000,0\n",
+                "Policy,500,\"1,000\"\nlinked.Lru,0.10,0.50\nopt.Clairvoyant,0.20,\n",
+                "trace;policy;1MiB;1,5MiB;mean\na;LRU;90%;50,5%;70%\n",
+                "trace,block_size,size,miss_ratio,note\n1,512,1,0.9,a\n1,512,2,0.5,b\n1,4096,1,0.8,c\n1,4096,2,0.4,d\n",
             ])
         },
         read: |path| {

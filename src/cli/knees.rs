@@ -13,11 +13,11 @@ use crate::base::error::{Error, Result};
 use crate::base::input::{Input, file_name};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::curve::{self, Curve, CurveOptions, FileKind, NamedCurve, SizeAxis};
+use crate::curve::{self, Curve, CurveOptions, Evidence, FileKind, NamedCurve, SizeAxis};
 use crate::figure::{CurvePlot, Frame, Provenance, Series};
 use crate::knee::{self, KneeOptions, Method, Preset};
 use crate::mrc::{Policy, TraceStream};
-use crate::session::{CurveData, Settings};
+use crate::session::CurveData;
 use crate::trace::TraceOptions;
 
 #[derive(Debug, clap::Args)]
@@ -104,10 +104,23 @@ impl Knees {
         let curve_options = self.curve_flags.options();
         let kind: Option<FileKind> =
             self.read_as.or((curve_options != CurveOptions::default()).then_some(FileKind::Curve));
-        if (Settings { kind, trace: TraceOptions { delimiter: None, ..reading.clone() }, ..Settings::default() })
-            .kind_of(&input)
-            == FileKind::Curve
-        {
+        let evidence: Option<Evidence> =
+            (kind.is_none() && !mrc::says_trace(&reading)).then(|| curve::curve_evidence(&input)).flatten();
+        let has_row_flags = reading.header.is_some() || reading.skip_bad_rows;
+        let evidence = evidence.filter(|&evidence| evidence > Evidence::WholeNumbers || !has_row_flags);
+        if kind == Some(FileKind::Curve) || evidence.is_some() {
+            if has_row_flags {
+                warn(
+                    &self.input,
+                    &["--header and --skip-bad-rows are for traces, and this is read as a curve".to_owned()],
+                );
+            }
+            if evidence == Some(Evidence::WholeNumbers) {
+                warn(
+                    &self.input,
+                    &["these whole numbers are read as a curve; if they are a trace, give --read-as trace".to_owned()],
+                );
+            }
             let file = curve::read_input(input, &CurveOptions { delimiter: reading.delimiter, ..curve_options })?;
             warn(&self.input, &file.warnings);
             return Ok((file.curves, None));
@@ -149,7 +162,16 @@ impl Knees {
     ) -> Result<()> {
         let frame = Frame::new(options.axis, curves[0].curve.unit());
         let data: Vec<_> = curves.iter().map(|named| CurveData::new(named.curve.clone())).collect();
-        let series = curves.iter().zip(found).zip(&data).enumerate().map(|(colour, ((named, knees), data))| {
+        let is_in_bytes = |named: &NamedCurve| named.curve.unit().bytes_each().is_some();
+        let shares_axis = |named: &NamedCurve| is_in_bytes(named) == is_in_bytes(&curves[0]);
+        let left_out: Vec<String> = (curves.iter().filter(|named| !shares_axis(named)))
+            .map(|named| {
+                format!("\"{}\" has sizes in another unit and is not drawn; to draw it, give --curve", named.name)
+            })
+            .collect();
+        warn(&self.input, &left_out);
+        let drawn = curves.iter().zip(found).zip(&data).filter(|((named, _), _)| shares_axis(named));
+        let series = drawn.enumerate().map(|(colour, ((named, knees), data))| {
             let title = curve::curve_title(&file_name(&self.input), &named.name);
             let name = provenance.map(|provenance| provenance.series_name(&title, frame)).unwrap_or(title);
             Series {

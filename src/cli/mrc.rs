@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::input::Input;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::curve::{self, Curve, SizeAxis};
+use crate::curve::{self, Curve, Evidence, SizeAxis};
 use crate::figure::{CurvePlot, Frame, Provenance, Series, policy_colour};
 use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
 use crate::session::CurveData;
@@ -47,12 +47,18 @@ pub(super) struct Computed {
     pub(super) errors: Vec<Error>,
 }
 
+/// Whether the flags go beyond the layout of rows, which a curve has too.
+pub(super) fn says_trace(reading: &TraceOptions) -> bool {
+    TraceOptions { delimiter: None, header: None, skip_bad_rows: false, ..reading.clone() } != TraceOptions::default()
+}
+
 pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<TraceStream> {
     let input = Input::open(path, progress)?;
     let reading = flags.reading();
-    if reading == TraceOptions::default() && curve::is_surely_curve(&input) {
-        return Err(Error::ambiguous("this looks like a curve, not a trace; try the knees command, or give --format")
-            .in_file(path));
+    if !says_trace(&reading) && curve::curve_evidence(&input) > Some(Evidence::WholeNumbers) {
+        let cause =
+            "this looks like a curve, not a trace; the knees command reads curves. If it is a trace, give --key-column";
+        return Err(Error::ambiguous(cause).in_file(path));
     }
     TraceStream::from_input(input, &reading)
 }

@@ -1,12 +1,20 @@
 //! Decides which columns of a table hold sizes, ratios and the names of curves.
 
+use std::collections::HashSet;
+
 use super::{Scale, Values};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::base::units::{SizeSuffix, SizeUnit};
 use crate::text::{DecimalMark, Delimiter, Layout, Number, is_numeric, plain_name};
 
 const SIZE_WORDS: &[&str] =
     &["size", "sizes", "capacity", "cachesize", "x", "blocks", "objects", "pages", "entries", "items"];
+/// With one of these, a name such as `block_size` is more likely a setting of the cache than its size.
+const SETTING_WORDS: &[&str] = &["block", "page", "line", "object", "obj", "item", "ghost", "window", "sample"];
+const TIME_WORDS: &[&str] =
+    &["time", "timestamp", "ts", "date", "seconds", "runtime", "elapsed", "latency", "duration"];
+/// Columns that tell curves apart even if they hold numbers.
+const RUN_NAMES: &[&str] = &["trace", "file", "workload", "run", "seed"];
 const INDEX_NAMES: &[&str] = &["", "index", "idx", "row", "no", "unnamed_0", "id"];
 const COUNT_NAMES: &[&str] = &[
     "misses",
@@ -76,6 +84,43 @@ pub(super) fn stated_values(name: &str) -> Option<Values> {
     }
 }
 
+pub(super) fn stated_scale(written: &str) -> Option<Scale> {
+    (written.contains('%') || has_word(&plain_name(written), &["pct", "percent", "percentage"]))
+        .then_some(Scale::Percent)
+}
+
+pub(super) fn is_size_name(name: &str) -> bool {
+    has_word(name, SIZE_WORDS)
+}
+
+pub(super) fn is_time_name(name: &str) -> bool {
+    let is_unit = |word: &&str| ["s", "sec", "ms", "us", "µs", "ns"].contains(word);
+    name.rsplit('_').find(|word| !is_unit(word)).is_some_and(|word| TIME_WORDS.contains(&word))
+}
+
+/// Whether a column holds text that repeats. Text that differs on every row names rows, not curves.
+pub(super) fn names_curves(layout: &Layout, column: usize) -> bool {
+    !layout.cells(column).any(is_numeric) && (layout.rows.len() < 3 || repeats(layout, &[column]))
+}
+
+/// Whether two sampled rows have the same cells, not all empty, in `columns`.
+fn repeats(layout: &Layout, columns: &[usize]) -> bool {
+    let mut seen: HashSet<Vec<&String>> = HashSet::new();
+    (layout.rows.iter().filter(|row| Some(*row) != layout.header.as_ref()))
+        .map(|row| columns.iter().filter_map(|&column| row.get(column)).collect::<Vec<&String>>())
+        .any(|cells| cells.iter().any(|cell| !cell.is_empty()) && !seen.insert(cells))
+}
+
+/// The warning that names columns which are not read.
+pub(super) fn left_out(layout: &Layout, columns: impl IntoIterator<Item = usize>) -> Option<String> {
+    let names: Vec<String> = columns.into_iter().map(|column| quoted(layout.column_name(column))).collect();
+    match &names[..] {
+        [] => None,
+        [only] => Some(format!("the column {only} is not used")),
+        _ => Some(format!("the columns {} are not used", names.join(", "))),
+    }
+}
+
 pub(super) fn is_curve_column(name: &str) -> bool {
     stated_values(name).is_some() || has_word(name, SIZE_WORDS) || name == "y"
 }
@@ -132,12 +177,18 @@ impl Roles {
         if numeric.is_empty() || layout.rows.is_empty() {
             return Err(Error::new(ErrorKind::Empty, "the file holds no rows of numbers"));
         }
+        let is_run = |column: &mut usize| RUN_NAMES.contains(&name(*column).as_str()) && repeats(layout, &[*column]);
+        let mut settings: Vec<usize> =
+            if numeric.len() > 2 { numeric.extract_if(.., is_run).collect() } else { Vec::new() };
+        if numeric.is_empty() {
+            return Err(Error::new(ErrorKind::Empty, "no column holds ratios"));
+        }
         if numeric.len() > 2 && is_row_number(layout, &numeric, &name(numeric[0])) {
             numeric.remove(0);
         }
-        let named_size: Option<usize> = numeric
-            .iter()
-            .position(|&column| has_word(&name(column), SIZE_WORDS) && stated_values(&name(column)).is_none());
+        let named_size: Option<usize> = (0..numeric.len())
+            .filter(|&at| is_size_name(&name(numeric[at])) && stated_values(&name(numeric[at])).is_none())
+            .min_by_key(|&at| has_word(&name(numeric[at]), SETTING_WORDS));
         let is_ratio = |column: usize| stated_values(&name(column)).is_some();
         let size: Option<usize> = match numeric[..] {
             [_] if groups.is_empty() || layout.header.is_some() => None,
@@ -161,6 +212,9 @@ impl Roles {
                 written(numeric[0])
             )));
         }
+        if let Some(column) = size.filter(|&column| is_time_name(&name(column))) {
+            warnings.push(format!("the column {} is taken as the cache size", quoted(written(column))));
+        }
         let mut take = |is_wanted: &dyn Fn(&str) -> bool| {
             numeric
                 .iter()
@@ -168,17 +222,21 @@ impl Roles {
                 .filter(|_| numeric.len() > 1)
                 .map(|at| numeric.remove(at))
         };
-        while take(&|name| COUNT_NAMES.contains(&name)).is_some() {}
+        while take(&|name| COUNT_NAMES.contains(&name) || is_time_name(name) && stated_values(name).is_none()).is_some()
+        {
+        }
         let error: Option<usize> = take(&|name| name == "error");
         if numeric.iter().any(|&column| is_ratio(column)) {
             let exceeds = |column: usize, limit: f64| sampled_values(layout, column).iter().any(|&value| value > limit);
             let is_percent = numeric.iter().any(|&column| is_ratio(column) && exceeds(column, 1.05));
             numeric.retain(|&column| {
                 let limit: f64 = if is_percent || written(column).contains('%') { 105.0 } else { 1.05 };
-                let is_other = !is_ratio(column) && exceeds(column, limit);
-                warnings.extend(
-                    is_other.then(|| format!("the column \"{}\" holds no ratios and is left out", written(column))),
-                );
+                let is_other = !is_ratio(column)
+                    && (exceeds(column, limit)
+                        || has_word(&name(column), SIZE_WORDS) && has_word(&name(column), SETTING_WORDS));
+                if is_other && sampled_values(layout, column).iter().all(|value| value.fract() == 0.0) {
+                    settings.push(column);
+                }
                 !is_other
             });
         }
@@ -201,22 +259,32 @@ impl Roles {
                     layout.column_name(index)
                 },
                 values: stated_values(&name(index)),
-                scale: (written(index).contains('%') || has_word(&name(index), &["pct", "percent", "percentage"]))
-                    .then_some(Scale::Percent),
+                scale: stated_scale(written(index)),
             })
             .collect();
         let names_units = |column: &mut usize| {
             name(*column) == "unit" && layout.cells(*column).all(|cell| SizeUnit::described_as(cell).is_some())
         };
         let units: Option<usize> = groups.extract_if(.., names_units).next();
-        // Text that differs on every row names rows, not curves.
-        groups.retain(|&column| {
-            layout.rows.len() < 3
-                || layout
-                    .cells(column)
-                    .enumerate()
-                    .any(|(row, cell)| layout.cells(column).take(row).any(|earlier| earlier == cell))
-        });
+        groups.retain(|&column| names_curves(layout, column));
+        // Where sizes repeat, a column of settings, such as a block size, may be what tells the curves apart.
+        for column in settings {
+            let keys: Vec<usize> = groups.iter().copied().chain(size).collect();
+            let is_run = RUN_NAMES.contains(&name(column).as_str());
+            let runs: usize = layout.cells(column).collect::<HashSet<&str>>().len();
+            if is_run || (repeats(layout, &keys) && runs > 1 && runs * 2 <= layout.rows.len()) {
+                groups.push(column);
+            }
+        }
+        let used: Vec<usize> = (ratios.iter().map(|ratio| ratio.index))
+            .chain(groups.iter().copied())
+            .chain([size, byte_ratio, error, units].into_iter().flatten())
+            .collect();
+        warnings.extend(left_out(
+            layout,
+            (0..layout.columns())
+                .filter(|&column| !(used.contains(&column) || is_unseen(column) && name(column).is_empty())),
+        ));
         Ok(Self {
             size,
             unit: size.map_or(SizeUnit::Unstated, |column| stated_unit(&name(column))),
@@ -261,7 +329,7 @@ fn is_reversed(layout: &Layout, first: usize, second: usize) -> bool {
 }
 
 /// Sizes keep the numbers that the file has: `size (MiB)` counts blocks of 1 MiB.
-fn stated_unit(name: &str) -> SizeUnit {
+pub(super) fn stated_unit(name: &str) -> SizeUnit {
     match name.split('_').filter_map(SizeSuffix::parse).find(|suffix| suffix.is_bytes) {
         Some(SizeSuffix { factor: 1, .. }) => SizeUnit::Bytes,
         Some(SizeSuffix { factor, .. }) => SizeUnit::Blocks(factor),

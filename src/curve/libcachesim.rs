@@ -1,11 +1,11 @@
 //! What libCacheSim's `cachesim` and `mrcProfiler` print.
 
-use super::series::{ParsedPoint, ParsedSeries};
+use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, too_many_curves};
 use super::{Scale, Values};
-use crate::base::error::{Error, Place, Result, quoted};
+use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
 use crate::base::input::Input;
 use crate::base::units::{SizeUnit, counted};
-use crate::text::{DecimalMark, Lines, Number, Suffix, decode_line};
+use crate::text::{DecimalMark, Lines, Number, Suffix, decode_line, is_blank};
 
 const SIZE_LABEL: &str = " cache size";
 const RATIO_LABEL: &str = "miss ratio";
@@ -25,20 +25,31 @@ pub(super) fn profiler_field<'a>(head: &'a [String], name: &str) -> Option<&'a s
     head.iter().find_map(|line| line.strip_prefix(name)?.strip_prefix(':')).map(str::trim)
 }
 
-/// One series per trace and policy. Log lines in between are passed over.
+/// One series per trace, policy and unit of size. Log lines in between are passed over.
 pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<Vec<ParsedSeries>> {
     let mut found: Vec<(String, ParsedSeries)> = Vec::new();
+    let mut cut_to_zero: Vec<(u64, String)> = Vec::new();
+    let mut other_lines: Option<(u64, usize)> = None;
     let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_line()? {
         let line: String = without_colours(&decode_line(line));
-        let Some((run, fields)) = line.split_once(SIZE_LABEL).filter(|_| !line.trim_start().starts_with('[')) else {
+        if line.trim_start().starts_with('[') || is_blank(line.as_bytes()) {
+            continue;
+        }
+        let Some((run, fields)) = line.split_once(SIZE_LABEL) else {
+            other_lines.get_or_insert((number, 0)).1 += 1;
             continue;
         };
         let (trace, policy): (&str, &str) = run.trim().rsplit_once(char::is_whitespace).unwrap_or(("", run.trim()));
         let (point, unit) = parse_result(number, fields).map_err(|error| error.at(Place::Line(number)))?;
+        let size: &str = fields.split(',').next().unwrap_or(fields).trim();
+        if point.size == 0.0 && unit == SizeUnit::Bytes && size != "0B" {
+            cut_to_zero.push((number, size.to_owned()));
+            continue;
+        }
         let index: usize = found
             .iter()
-            .position(|(other, series)| other == trace.trim() && series.name == policy)
+            .position(|(other, series)| other == trace.trim() && series.name == policy && series.unit == unit)
             .unwrap_or_else(|| {
                 let series = ParsedSeries {
                     name: policy.to_owned(),
@@ -50,13 +61,34 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
                 found.push((trace.trim().to_owned(), series));
                 found.len() - 1
             });
+        if index == MAX_CURVES {
+            return Err(too_many_curves().at(Place::Line(number)));
+        }
         found[index].1.points.push(point);
+    }
+    if let Some((line, size)) = cut_to_zero.first() {
+        let cut = format!("cachesim cut {} to {size}", counted(cut_to_zero.len(), "size"));
+        let remedy: &str = "it prints every size in the unit of the first, so list the smallest first";
+        if found.is_empty() {
+            return Err(Error::new(ErrorKind::Empty, format!("{cut}, and no other is left; {remedy}")));
+        }
+        warnings.push(format!("{cut} (the first on line {line}), and those results are left out; {remedy}"));
+    }
+    warnings.extend(other_lines.map(|(first, count)| {
+        format!("{} with no result left out, the first on line {first}", counted(count, "line"))
+    }));
+    let has_both_units = found.iter().any(|(_, series)| series.unit != found[0].1.unit);
+    if has_both_units {
+        warnings.push("some sizes are in bytes and some count objects, so they make separate curves".to_owned());
     }
     let has_many_traces = found.iter().any(|(trace, _)| *trace != found[0].0);
     let mut merged: usize = 0;
     for (trace, series) in &mut found {
         if has_many_traces {
             series.name = format!("{} {}", trace.rsplit('/').next().unwrap_or(trace), series.name);
+        }
+        if has_both_units {
+            series.name = format!("{} ({})", series.name, series.unit.describe());
         }
         // cachesim cuts sizes to whole units and appends to its result file, so sizes repeat.
         series.points.sort_by(|a, b| a.size.total_cmp(&b.size));

@@ -8,12 +8,15 @@
 //! # Ok::<(), kneescope::Error>(())
 //! ```
 
+mod across;
+mod caffeine;
 mod columns;
 mod libcachesim;
 mod outline;
 mod points;
 mod read;
 mod recognise;
+mod rocksdb;
 mod series;
 mod sizes;
 mod table;
@@ -24,9 +27,8 @@ pub(crate) use outline::Outline;
 pub use points::Curve;
 pub(crate) use points::{Fingerprint, SizeAxis};
 pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
-pub(crate) use read::{curve_title, read_input};
-pub(crate) use recognise::{FileKind, is_surely_curve, recognise};
+pub(crate) use read::{curve_title, layout, read_input};
+pub(crate) use recognise::{Evidence, FileKind, curve_evidence, recognise};
 pub(crate) use sizes::sizes_on;
-pub(crate) use table::layout;
 
 pub use crate::base::units::SizeUnit;

@@ -4,14 +4,15 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::across::Across;
 use super::series::ParsedSeries;
-use super::{Curve, libcachesim, table};
+use super::{Curve, caffeine, libcachesim, table};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::named::named_enum;
 use crate::base::progress::Progress;
 use crate::base::units::SizeUnit;
-use crate::text::{Delimiter, head_lines};
+use crate::text::{Delimiter, Layout, head_lines};
 
 named_enum! {
     /// What the values in a curve file measure.
@@ -75,7 +76,7 @@ impl CurveFile {
     }
 }
 
-/// Reads delimited text, or the output of libCacheSim's `cachesim` or `mrcProfiler`.
+/// Reads delimited text, or what libCacheSim, RocksDB's block cache analyser or Caffeine's simulator wrote.
 pub fn read(path: &Path, options: &CurveOptions, progress: &Progress) -> Result<CurveFile, Error> {
     read_input(Input::open(path, progress)?, options)
 }
@@ -85,17 +86,28 @@ pub(crate) fn read_input(input: Input, options: &CurveOptions) -> Result<CurveFi
     parse(input, options).map_err(|error| error.in_file(&path))
 }
 
+/// The header and the first rows of a curve file, as they are read.
+pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
+    Across::detect(head, delimiter).map_or_else(|| table::layout(head, delimiter), |across| across.layout)
+}
+
 fn parse(input: Input, options: &CurveOptions) -> Result<CurveFile> {
     let head: Vec<String> =
         head_lines(&input).ok_or_else(|| Error::malformed("binary data where a curve was expected"))?;
+    caffeine::refuse_single_report(&head)?;
     let mut warnings: Vec<String> = Vec::new();
     let mut series: Vec<ParsedSeries> = if libcachesim::is_cachesim_output(&head) {
         libcachesim::read_cachesim(input, &mut warnings)?
+    } else if let Some(across) = Across::detect(&head, options.delimiter) {
+        across.read(input, &head, options, &mut warnings)?
     } else {
         table::read(input, head, options, &mut warnings)?
     };
     warnings.extend(
-        series.iter().filter(|one| one.points.is_empty()).map(|one| format!("the column \"{}\" is empty", one.name)),
+        series
+            .iter()
+            .filter(|one| one.points.is_empty())
+            .map(|one| format!("\"{}\" has no values and is left out", one.name)),
     );
     series.retain(|one| !one.points.is_empty());
     if series.is_empty() {

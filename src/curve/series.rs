@@ -7,6 +7,12 @@ use crate::base::units::{SizeUnit, counted};
 /// How far a ratio may lie outside its range, as those of sampled curves do.
 const OVERSHOOT: f64 = 0.05;
 
+pub(super) const MAX_CURVES: usize = 1000;
+
+pub(super) fn too_many_curves() -> Error {
+    Error::unsupported(format!("the file holds more than {MAX_CURVES} curves"))
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct ParsedPoint {
     pub(super) line: u64,
@@ -140,6 +146,14 @@ impl ParsedSeries {
         let column = |pick: &dyn Fn(&ParsedPoint) -> Option<f64>| {
             self.points.iter().map(pick).collect::<Option<Vec<f64>>>().unwrap_or_default()
         };
+        let is_patchy = |has: fn(&ParsedPoint) -> bool| self.points.iter().any(has) && !self.points.iter().all(has);
+        let of_curve: String = if self.name.is_empty() { String::new() } else { format!(" of \"{}\"", self.name) };
+        for (is_patchy, what) in [
+            (is_patchy(|point| point.byte_value.is_some()), "byte miss ratios"),
+            (is_patchy(|point| point.error.is_some()), "errors"),
+        ] {
+            warnings.extend(is_patchy.then(|| format!("the {what}{of_curve} are left out, as some sizes have none")));
+        }
         let columns: [Vec<f64>; 4] = [
             column(&|point| Some(point.size)),
             column(&|point| Some(miss_ratio(point.value))),

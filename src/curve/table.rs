@@ -3,16 +3,14 @@
 use std::collections::HashMap;
 
 use super::columns::{Roles, decimal_mark, is_curve_column, size_mark};
-use super::series::{ParsedPoint, ParsedSeries};
-use super::{CurveOptions, Scale, libcachesim};
+use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, too_many_curves};
+use super::{CurveOptions, Scale, libcachesim, rocksdb};
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
-use crate::base::units::SizeUnit;
-use crate::text::{DecimalMark, Delimiter, Fields, Layout, Lines, Number, Suffix, decode_line, is_blank};
+use crate::base::units::{SizeUnit, counted};
+use crate::text::{DecimalMark, Delimiter, Fields, Layout, Lines, Number, Suffix, decode_line, is_blank, is_numeric};
 
-const MAX_CURVES: usize = 1000;
-
-pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
+pub(super) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
     let start = libcachesim::profiler_header(head).unwrap_or(0);
     let mut layout = Layout::detect(&head[start..], delimiter, None, is_curve_column);
     if delimiter.is_none() && is_one_column_with_decimal_commas(&layout) {
@@ -38,6 +36,34 @@ fn is_one_column_with_decimal_commas(layout: &Layout) -> bool {
         && (repeats || has_one_name || is_no_ratio)
 }
 
+/// The warning for lines above the table that are neither its header nor comments.
+pub(super) fn titles_warning(head: &[String], layout: &Layout) -> Option<String> {
+    // A header may take several lines: one of units, or more of a quoted name.
+    let is_in_header = |cell: &String| {
+        cell == "-" || layout.header.iter().flatten().any(|name| name.contains(cell.trim_matches(['[', ']', '"'])))
+    };
+    let is_header = |line: &str| layout.delimiter.split(line).iter().all(is_in_header);
+    let mut titles = (head.iter().take(layout.first_data_line as usize - 1))
+        .filter(|line| !is_blank(line.as_bytes()) && !line.trim_matches('"').starts_with("sep=") && !is_header(line));
+    let first: &String = titles.next()?;
+    Some(format!("{} above the table left out, starting with {}", counted(1 + titles.count(), "line"), quoted(first)))
+}
+
+pub(super) fn bare_sizes_warning() -> String {
+    "some sizes have a unit of bytes and some have none; those are read as bytes too".to_owned()
+}
+
+pub(super) fn check_width<'a>(cells: impl Iterator<Item = &'a [u8]>, width: usize) -> Result<()> {
+    match cells.enumerate().skip(width).find(|(_, cell)| !cell.is_empty()) {
+        Some((column, cell)) => Err(Error::malformed(format!(
+            "{} stands in column {}, and other rows have {width}",
+            quoted(cell),
+            column + 1
+        ))),
+        None => Ok(()),
+    }
+}
+
 pub(super) fn read(
     input: Input,
     head: Vec<String>,
@@ -45,10 +71,15 @@ pub(super) fn read(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<ParsedSeries>> {
     let layout = layout(&head, options.delimiter);
-    let roles = Roles::assign(&layout, warnings)?;
+    let from_rocksdb: Option<Roles> = rocksdb::roles(&layout, warnings);
+    let is_from_rocksdb = from_rocksdb.is_some();
+    let roles = from_rocksdb.map_or_else(|| Roles::assign(&layout, warnings), Ok)?;
     let mut marks: Vec<DecimalMark> = (0..layout.columns()).map(|column| decimal_mark(&layout, column)).collect();
     if let Some(column) = roles.size {
         marks[column] = size_mark(&layout, column, warnings);
+    }
+    if libcachesim::profiler_header(&head).is_none() {
+        warnings.extend(titles_warning(&head, &layout));
     }
     let mut table = Table {
         fields: Fields::new(layout.delimiter),
@@ -57,12 +88,19 @@ pub(super) fn read(
         marks,
         series: Vec::new(),
         starts: HashMap::new(),
+        groups: Vec::new(),
+        has_bare_sizes: false,
     };
     let mut lines = Lines::new(input);
-    while let Some((number, line)) = lines.next_line()? {
+    while let Some((number, line)) = lines.next_record(table.layout.delimiter)? {
         if number >= table.layout.first_data_line && !is_blank(line) {
             table.take_row(number, line).map_err(|error| error.at(Place::Line(number)))?;
         }
+    }
+    if is_from_rocksdb {
+        rocksdb::finish(&mut table.series, &table.groups, warnings);
+    } else if table.has_bare_sizes {
+        warnings.push(bare_sizes_warning());
     }
     if let (Some(policy), [series]) = (libcachesim::profiler_field(&head, "cache_algorithm"), &mut table.series[..]) {
         policy.clone_into(&mut series.name);
@@ -81,22 +119,17 @@ struct Table {
     fields: Fields,
     series: Vec<ParsedSeries>,
     /// Where each group's series start, one for each column of ratios.
-    starts: HashMap<String, usize>,
+    starts: HashMap<Vec<String>, usize>,
+    /// The cells that name each group, in the order of `series`.
+    groups: Vec<Vec<String>>,
+    /// Whether some curve in bytes has a size that was written with no unit.
+    has_bare_sizes: bool,
 }
 
 impl Table {
     fn take_row(&mut self, number: u64, line: &[u8]) -> Result<()> {
         self.fields.split(line);
-        if let Some(surplus) =
-            (self.marks.len()..self.fields.len()).find(|&column| !self.fields.get(line, column).is_empty())
-        {
-            return Err(Error::malformed(format!(
-                "{} stands in column {}, and other rows have {}",
-                quoted(self.fields.get(line, surplus)),
-                surplus + 1,
-                self.marks.len()
-            )));
-        }
+        check_width((0..self.fields.len()).map(|column| self.fields.get(line, column)), self.marks.len())?;
         let size: Option<Number> = match self.roles.size.map(|column| self.required(line, column)).transpose() {
             // Files that were joined repeat their header.
             Err(_) if self.layout.header.as_ref() == Some(&self.layout.delimiter.split(&decode_line(line))) => {
@@ -123,8 +156,17 @@ impl Table {
             if value.suffix == Suffix::Percent {
                 series.scale = Some(Scale::Percent);
             }
-            if size.is_some_and(|size| size.suffix == Suffix::Bytes) {
-                series.unit = SizeUnit::Bytes;
+            match size {
+                Some(size) if size.suffix == Suffix::Bytes => {
+                    self.has_bare_sizes |=
+                        series.unit != SizeUnit::Bytes && series.points.iter().any(|point| point.size > 0.0);
+                    series.unit = SizeUnit::Bytes;
+                }
+                Some(size) => {
+                    self.has_bare_sizes |=
+                        series.unit != self.roles.unit && self.roles.units.is_none() && size.value > 0.0
+                }
+                None => {}
             }
             let size = size.map_or(series.points.len() as f64 + 1.0, |size| size.value);
             series.points.push(ParsedPoint { line: number, size, value: value.value, byte_value, error });
@@ -136,22 +178,21 @@ impl Table {
         if self.roles.groups.is_empty() && !self.series.is_empty() {
             return Ok(0);
         }
-        let group = self
-            .roles
-            .groups
-            .iter()
-            .map(|&column| decode_line(self.fields.get(line, column)))
-            .collect::<Vec<_>>()
-            .join(" ");
-        if let Some(&start) = self.starts.get(&group) {
+        let cells: Vec<String> =
+            self.roles.groups.iter().map(|&column| decode_line(self.fields.get(line, column)).into_owned()).collect();
+        if let Some(&start) = self.starts.get(&cells) {
             return Ok(start);
         }
         let start = self.series.len();
         if start + self.roles.ratios.len() > MAX_CURVES {
-            return Err(Error::unsupported(format!(
-                "the file holds more than {MAX_CURVES} curves; if it is a trace, give --read-as trace"
-            )));
+            return Err(too_many_curves());
         }
+        // A number alone would not say what it counts.
+        let part = |(&column, cell): (&usize, &String)| match self.layout.cells(column).all(is_numeric) {
+            true => format!("{} {cell}", self.layout.column_name(column)),
+            false => cell.clone(),
+        };
+        let group: String = self.roles.groups.iter().zip(&cells).map(part).collect::<Vec<String>>().join(" ");
         let stated = |column: usize| SizeUnit::described_as(&decode_line(self.fields.get(line, column)));
         let unit: SizeUnit = self.roles.units.and_then(stated).unwrap_or(self.roles.unit);
         self.series.extend(self.roles.ratios.iter().map(|column| ParsedSeries {
@@ -161,7 +202,8 @@ impl Table {
             scale: column.scale,
             points: Vec::new(),
         }));
-        self.starts.insert(group, start);
+        self.starts.insert(cells.clone(), start);
+        self.groups.push(cells);
         Ok(start)
     }
 

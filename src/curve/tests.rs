@@ -131,15 +131,154 @@ fn traces_are_not_taken_for_curves() {
         "time,key,size\n0.5,1,10\n0.7,2,10",
         "1 77 4096\n1 78 512\n2 77 4096",
         "1\n2\n3\n4",
+        "time,key,size,cache_hit\n0.25,4,10,0\n0.5,4,10,1",
+        "ts,url,hit_ratio\n1,/a,0\n2,/a,0.5",
+        "key,hit\na,0\na,1",
+        "key,hits\na,3\nb,12",
+        "file,size,is_miss\na,10,1\na,10,0\nb,20,1",
+        "filename,file_offset,cache_hit,start_time,disk_time\nf,0,1,1600000000.5,0.02\ng,512,0,1600000001.5,0.01",
+        "time,file,size,latency\n0.5,a,300,0.9\n1.5,b,200,0.1\n2.5,a,300,0.2\n3.5,c,100,0.7",
+        "0.5,7,100\n1.5,8,100\n2.5,9,100",
+        "0,1000,50\n1,2000,50\n2,3000,50",
+        "0.5,7\n1.5,8\n2.5,7",
+        "0.5,a\n1.25,b\n2.75,a",
+        "7,0.5\n8,1.5\n7,2.5",
+        "7,4096,0.1\n8,512,0.2\n7,4096,0.3",
+        "1600000000,7,0.25\n1600000001,7,0.25\n1600000002,8,0.25",
+        "0.031 0 9000 8 1\n0.250 1 72 16 0\n1.875 0 9000 8 1",
+        "{\"key\": 1, \"hit_ratio\": 0.5}\n{\"key\": 2, \"hit_ratio\": 0.25}",
+        "1600000000.25 [0 127.0.0.1:5000] \"GET\" \"miss\"\n1600000000.75 [0 127.0.0.1:5000] \"GET\" \"b\"",
+        "GET /a MISS 0.031\nGET /b MISS 0.250\nGET /a HIT 0.001\nGET /c MISS 0.120",
+        "cache miss a 0.031\ncache hit b 0.250\ncache hit a 0.001\ncache miss c 0.120",
+        "cache:17,100,3600\ncache:18,250,3600",
+        "alice,1,200\nbob,2,50\ncarol,3,70",
     ] {
         assert_eq!(recognise(&Input::from_bytes(text).unwrap()), FileKind::Trace, "{text}");
     }
 }
 
+#[test]
+fn a_curve_may_name_its_trace_and_its_time() {
+    for (text, name) in [
+        ("time,size,miss_ratio\n0.2,1,0.9\n0.1,2,0.5\n0.3,3,0.1", ""),
+        ("size,LRU,requests\n1,0.9,5000\n2,0.5,5000\n3,0.1,5000", "LRU"),
+        ("block,mr\n1,0.9\n2,0.5\n3,0.1", ""),
+        ("file,size,miss\nt,1,90\nt,2,50\nt,3,10", "t"),
+        ("file,size,LRU,time\nt,1,0.9,12.5\nt,2,0.5,300.1\nt,3,0.1,2", "t LRU"),
+        ("trace,size,miss_ratio,time_s\n1,1,0.9,0.2\n1,2,0.5,0.1\n1,3,0.1,0.4", "trace 1"),
+    ] {
+        assert_eq!(recognise(&Input::from_bytes(text).unwrap()), FileKind::Curve, "{text}");
+        assert_eq!(named(text), [(name.to_owned(), vec![0.9, 0.5, 0.1])]);
+    }
+}
+
+#[test]
+fn rocksdb_gives_a_curve_in_bytes_for_each_configuration() {
+    let text = "cache_name,num_shard_bits,ghost_capacity,capacity,miss_ratio,total_accesses\n\
+        lru,0,0,1024,0.9000,70\nlru,0,0,2048,0.5000,70\nlru,6,0,1024,0.9500,70\nlru,6,0,2048,-1.0000,0\n\
+        ghost_lru,0,1048576,1024,0.8000,70\nghost_lru,0,2097152,1024,0.7000,70\n";
+    let expected = [
+        ("lru, 0 shard bits", vec![0.009, 0.005]),
+        ("lru, 6 shard bits", vec![0.0095]),
+        ("ghost_lru, 0 shard bits, ghost 1 MiB", vec![0.008]),
+        ("ghost_lru, 0 shard bits, ghost 2 MiB", vec![0.007]),
+    ];
+    assert_eq!(named(text), expected.map(|(name, ratios)| (name.to_owned(), ratios)));
+    let CurveFile { curves, warnings } = file(text).unwrap();
+    assert_eq!((curves[0].curve.sizes(), curves[0].curve.unit()), (&[1024.0, 2048.0][..], SizeUnit::Bytes));
+    assert_eq!(warnings, ["the column \"total_accesses\" is not used", "1 row with no accesses left out"]);
+}
+
+#[test]
+fn sizes_may_run_across_the_header() {
+    for text in [
+        "Policy,500,\"1,000\",\"2,000\"\nlinked.Lru,10.00,50.00,90.00\nopt.Clairvoyant,20.00,,95.00",
+        "Policy;500;1.000;2.000\na;0,9;0,5;0,1\nb;0,8;;0,05",
+        "Results\n\n,500,1k,2k,mean\na,90%,50%,10%,50%\nb,80%,,5%,42%",
+        "trace\tpolicy\t2000\t500\t1000\nt\ta\t0.1\t0.9\t0.5\nt\tb\t0.05\t0.8\t",
+        "size,500,1000,2000\nhit ratio,0.1,0.5,0.9\nmiss ratio,0.8,,0.05",
+        "Verfahren,500,1000,2000\na,90,50,10\nb,80,,5",
+    ] {
+        assert_eq!(recognise(&Input::from_bytes(text).unwrap()), FileKind::Curve, "{text}");
+        let curves = file(text).unwrap_or_else(|error| panic!("{text}: {error}")).curves;
+        assert_eq!(points(&curves[0].curve), [[500.0, 0.9], [1000.0, 0.5], [2000.0, 0.1]], "{text}");
+        assert_eq!(points(&curves[1].curve), [[500.0, 0.8], [2000.0, 0.05]], "{text}");
+    }
+    let curve = file("scheme,1KiB,2KiB\nLRU,0.9,0.5").unwrap().curves.remove(0).curve;
+    assert_eq!((curve.sizes(), curve.unit()), (&[1024.0, 2048.0][..], SizeUnit::Bytes));
+    assert_eq!(named("100,200,400,800\n0.9,0.5,0.2,0.1"), [(String::new(), vec![0.9, 0.5, 0.2, 0.1])]);
+    assert!(file("policy,tiny,2,3\na,0.9,0.5,0.1").unwrap_err().message().contains("\"tiny\" in the header"));
+    assert!(file("policy,1,2\na,0.9,0.5\nb,0.9,0.5\nTotal,1.8,1").unwrap_err().message().contains("totals"));
+    assert_eq!(named("cache,1,90\ncache,2,50"), [("cache".to_owned(), vec![0.9, 0.5])]);
+    for (row, message) in [("b,0.5,x", "\"x\" at the size \"2\""), ("b,0.5", "ends before"), ("b,1,1,1", "column 4")] {
+        let error = file(&format!("policy,1,2\na,0.9,0.5\n{row}")).unwrap_err();
+        assert!(error.line() == Some(3) && error.message().contains(message), "{error}");
+    }
+}
+
+#[test]
+fn caffeine_reports_are_in_per_cent_and_need_several_sizes() {
+    assert_eq!(named("Policy,1,2\nlinked.Lru,0.10,0.50")[0].1, [0.999, 0.995]);
+    assert_eq!(named("Policy,1,2\nopt.Unbounded,70.00,70.00")[0].1, [0.3, 0.3]);
+    assert_eq!(named("Policy,1,2\nlinked.Lru,70.00,20.00")[0].1, [0.7, 0.2]);
+    for text in [
+        "Policy,Hit Rate,Miss Rate,Hits,Misses,Requests\nlinked.Lru,25.00,75.00,1,3,4",
+        "╔═══╗\n║ Policy │ Hit Rate │ Hits │ Misses │ Requests ║\n║ linked.Lru │ 25.00 % │ 1 │ 3 │ 4 ║",
+    ] {
+        assert!(file(text).unwrap_err().message().contains("one cache size"), "{text}");
+    }
+}
+
+#[test]
+fn cachesim_keeps_units_apart_and_drops_sizes_cut_to_zero() {
+    let text: String = [("3GiB", 0.1), ("0GiB", 0.8), ("0GiB", 0.9), ("50", 0.7)]
+        .map(|(size, ratio)| format!("t FIFO cache size {size}, 9 req, miss ratio {ratio}\n"))
+        .concat();
+    assert_eq!(named(&text), [("FIFO (bytes)".to_owned(), vec![0.1]), ("FIFO (objects)".to_owned(), vec![0.7])]);
+    assert!(file(&text).unwrap().warnings[0].starts_with("cachesim cut 2 sizes to 0GiB (the first on line 2)"));
+}
+
+#[test]
+fn a_quoted_cell_may_hold_line_breaks() {
+    let rows: String = (3..300).map(|size| format!("{size},0.1,\n")).collect();
+    let text = format!("size,miss_ratio,note\n{rows}1,0.9,\"not a row:\n2,0.5,\"\n");
+    assert_eq!(file(&text).unwrap().curves[0].curve.sizes()[..2], [1.0, 3.0]);
+    assert_eq!(named("policy,1,2\n\"L\nRU\",0.9,0.5\nARC,0.8,0.4")[0], ("L\nRU".to_owned(), vec![0.9, 0.5]));
+}
+
+#[test]
+fn a_column_of_settings_tells_curves_apart() {
+    let text = "block_size,cache_size,miss_ratio\n512,1,0.9\n512,2,0.5\n4096,1,0.8\n4096,2,0.4";
+    let expected = [("block_size 512".to_owned(), vec![0.9, 0.5]), ("block_size 4096".to_owned(), vec![0.8, 0.4])];
+    assert_eq!(named(text), expected);
+}
+
+#[test]
+fn nothing_is_left_out_in_silence() {
+    for (text, warning) in [
+        (
+            "size,miss_ratio,hit_ratio,hits,note\n1,0.9,0.1,1,a\n2,0.5,0.5,5,b",
+            "\"hit_ratio\", \"hits\", \"note\" are not",
+        ),
+        ("size,miss_ratio,host\n1,0.9,a\n2,0.5,b\n3,0.1,c", "\"host\" is not used"),
+        ("policy,1,2,mean\nLRU,0.9,0.5,0.7", "\"mean\" is not used"),
+        ("policy,1,2\nLRU,0.9,0.5\nARC,,", "\"ARC\" has no values"),
+        ("Run 7\nsize,miss_ratio\n1,0.9\n2,0.5", "1 line above the table"),
+        ("size,miss_ratio,byte_miss_ratio\n1,0.9,0.8\n2,0.5,", "byte miss ratios are left out"),
+        ("size,miss_ratio\n512,0.9\n1KiB,0.5", "read as bytes too"),
+        ("time,miss_ratio\n1,0.9\n2,0.5", "taken as the cache size"),
+        ("t LRU cache size 1, 9 req, miss ratio 0.5\nt LRU cache si", "1 line with no result"),
+    ] {
+        let warnings = file(text).unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{text}: {warnings:?}");
+    }
+    assert_eq!(file("# A comment\nsize,LRU\nMiB,%\n1,90\n2,50").unwrap().warnings, [""; 0]);
+}
+
 proptest! {
     #![proptest_config(seeded(2000))]
     #[test]
-    fn any_text_gives_sound_curves_or_an_error(text in "(size|miss|hit| cache size| req,|miss ratio|LRU|[0-9]{1,3}|0\\.[0-9]|[,;\t \"%#k-]|\n|\n){1,40}") {
+    fn any_text_gives_sound_curves_or_an_error(text in "(size|policy|miss|hit| cache size| req,|miss ratio|LRU|[0-9]{1,3}|0\\.[0-9]|[,;\t \"%#k-]|\n|\n){1,40}") {
         if let Ok(input) = Input::from_bytes(&text) {
             recognise(&input);
         }
