@@ -241,7 +241,7 @@ fn undoing_an_edit_made_during_loading_keeps_the_labels_that_loading_brought() {
 }
 
 #[test]
-fn the_export_of_a_trace_can_be_cancelled_and_never_replaces_its_input() {
+fn the_export_of_a_trace_never_replaces_its_input() {
     let (_guard, folder) = folder();
     let trace = write_trace(&folder.join("keys.txt"));
     let before = fs::read(&trace).unwrap();
@@ -249,11 +249,19 @@ fn the_export_of_a_trace_can_be_cancelled_and_never_replaces_its_input() {
     window.run_on(Command::ExportTrace, &trace);
     window.settle();
     assert!(window.has("this is an input file") && fs::read(&trace).unwrap() == before);
+}
 
-    // A demo workload is long enough to be still running when it is cancelled.
-    let mut window = Window::open(&[]);
-    window.run_on(Command::ExportTrace, &folder.join("demo.oracleGeneral"));
+#[test]
+#[cfg(target_os = "linux")]
+fn the_export_of_a_trace_can_be_cancelled() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_trace(&folder.join("keys.txt"))]);
+    // Opening a named pipe waits for its reader, so the job cannot end before it is cancelled.
+    let pipe = folder.join("pipe");
+    rustix::fs::mkfifoat(rustix::fs::CWD, &pipe, rustix::fs::Mode::RWXU).unwrap();
+    window.run_on(Command::ExportTrace, &pipe);
     window.apply(Action::CancelJobs);
+    let _reader = fs::File::options().read(true).write(true).open(&pipe).unwrap();
     window.settle();
-    assert!(window.has("Cancelled") && !folder.join("demo.oracleGeneral").exists());
+    assert!(window.has("Cancelled") && !window.has("Wrote"));
 }
