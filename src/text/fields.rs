@@ -97,6 +97,10 @@ impl Fields {
     /// If the line has more than `count` fields, joins the surplus into the field at `index`, such as a key with
     /// commas.
     pub(crate) fn join_surplus(&mut self, index: usize, count: usize) {
+        // A separator at the end of the line is no part of the key.
+        if self.ranges.len() > count {
+            self.ranges.pop_if(|last| last.start == last.end);
+        }
         if let Some(surplus @ 1..) = self.ranges.len().checked_sub(count).filter(|_| index < count) {
             self.ranges[index].end = self.ranges[index + surplus].end;
             self.ranges.drain(index + 1..=index + surplus);

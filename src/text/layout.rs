@@ -79,7 +79,11 @@ impl Layout {
         rows.drain(..skipped);
         header = header.map(|names| with_brackets_joined(names, &rows));
         if header.is_none() {
-            header = commented_header(&lines[..first_data_index], delimiter, &rows, known_name);
+            let above = &lines[..first_data_index];
+            let trimmed = without_empty_last_column(&rows);
+            header = commented_header(above, delimiter, &trimmed, known_name)
+                .or_else(|| commented_header(above, delimiter, &rows, known_name));
+            rows = trimmed;
         }
         Self { delimiter, header, first_data_line: first_data_index as u64 + 1, rows }
     }
@@ -169,6 +173,12 @@ fn is_inside_fields(found: Delimiter, lines: &[(usize, &str)]) -> bool {
         && by_commas.iter().all(|row| row.len() == by_commas[0].len());
     by_found.iter().filter(has_stray_comma).count() * 2 > lines.len()
         && (has_header_of_commas || numeric_columns(&by_commas) > numeric_columns(&by_found))
+}
+
+/// A separator at the end of every row makes no column.
+fn without_empty_last_column(rows: &[Vec<String>]) -> Vec<Vec<String>> {
+    let has_one = rows.iter().all(|row| row.len() > 2 && row.last().is_some_and(String::is_empty));
+    rows.iter().map(|row| row[..row.len() - usize::from(has_one)].to_vec()).collect()
 }
 
 /// Puts together again a name such as `op [Put:0, Get:1]`, which the delimiter has cut.

@@ -69,8 +69,8 @@ fn rarer_operation(cell: &[u8]) -> Op {
     let starts = |word: &&str| cell.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()));
     let are_block_flags = |flags: &[u8]| flags.iter().all(|flag| b"AFMS".contains(flag));
     match cell.strip_prefix(b"0x").unwrap_or(cell) {
-        b"0" => Op::Read,
-        b"1" => Op::Write,
+        b"0" | b"0.0" => Op::Read,
+        b"1" | b"1.0" => Op::Write,
         _ if READS.iter().any(starts) => Op::Read,
         _ if WRITES.iter().any(starts) => Op::Write,
         _ if DELETES.iter().any(starts) => Op::Delete,

@@ -335,6 +335,8 @@ impl Columns {
         if self.op_codes.is_empty() {
             return operation(cell);
         }
+        // A table that has been through pandas may have 1.0 for 1.
+        let cell = cell.strip_suffix(b".0").unwrap_or(cell);
         self.op_codes
             .iter()
             .find(|(code, _)| code.as_bytes().eq_ignore_ascii_case(cell))

@@ -13,6 +13,8 @@ use crate::text::Layout;
 const MIN_EPOCH: f64 = 5e8;
 /// 32 MiB. Disks are asked for less at a time.
 pub(super) const MAX_SECTORS: u64 = 1 << 16;
+/// Of one machine. Larger numbers are more likely to be process ids or keys.
+pub(super) const MAX_DISKS: u64 = 1024;
 
 /// The sampled cells of one column.
 pub(super) struct Sampled<'a> {
@@ -113,7 +115,11 @@ impl<'a> Sampled<'a> {
 
     /// Whether its operations are a disk's: reads and writes, and not gets and sets.
     pub(super) fn has_disk_operations(&self) -> bool {
-        self.has_operation_words() && self.mostly(|cell| cell.starts_with(['r', 'R', 'w', 'W']))
+        let is_of_disk = |cell: &str| {
+            let word = cell.to_lowercase();
+            (word.len() <= 3 && word.starts_with(['r', 'w'])) || word.contains("read") || word.contains("write")
+        };
+        self.has_operation_words() && self.mostly(is_of_disk)
     }
 }
 

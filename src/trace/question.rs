@@ -1,6 +1,6 @@
 //! What the user is asked when a file can be read in more than one way.
 
-use super::formats::{csv, published};
+use super::formats::{csv, jsonl, published};
 use super::{Column, Format, Head, TraceOptions};
 use crate::base::error::Error;
 
@@ -24,7 +24,8 @@ impl Question {
     pub(crate) fn open(head: &Head<'_>, options: &TraceOptions) -> Option<Self> {
         let layout = head.layout.as_ref()?;
         match Format::choose(head, options).ok()? {
-            Format::Csv | Format::Jsonl => csv::question(layout, options),
+            Format::Csv => csv::question(layout, options),
+            Format::Jsonl => csv::question(&jsonl::layout(&head.lines)?, options),
             Format::Tencent if options.format.is_none() => published::tencent_question(layout, options),
             _ => None,
         }

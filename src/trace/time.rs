@@ -36,7 +36,10 @@ fn spelled_nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
 /// Reads ISO 8601, the access log's `17/May/2015:10:05:03 +0000`, and other forms whose day and month cannot be
 /// mistaken. A date with no offset is taken as UTC.
 pub(super) fn date_nanos(cell: &[u8]) -> Option<i128> {
-    const FORMS: [&str; 6] = [
+    const FORMS: [&str; 9] = [
+        "%d %b %Y %H:%M:%S%.f",
+        "%d-%b-%Y %H:%M:%S%.f",
+        "%b %d, %Y %H:%M:%S%.f",
         "%d/%b/%Y:%H:%M:%S%.f %z",
         "%d/%b/%Y:%H:%M:%S%.f",
         "%Y/%m/%d %H:%M:%S%.f",
@@ -80,6 +83,8 @@ mod tests {
             "2015-05-17 08:05:03 -0200",
             "[17/May/2015:11:05:03 +0100]",
             "2015/05/17 10:05:03",
+            "17 May 2015 10:05:03",
+            "May 17, 2015 10:05:03",
             "17.05.2015 10:05:03",
             "Sun, 17 May 2015 10:05:03 GMT",
         ] {

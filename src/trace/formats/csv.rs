@@ -150,7 +150,9 @@ fn time_unit(layout: &Layout, header: &Header, columns: &Columns, time: usize) -
         Some(15) => TimeUnit::Microseconds,
         Some(17) => TimeUnit::Ticks,
         Some(18) => TimeUnit::Nanoseconds,
-        _ if header.name(columns.key).is_any(&["hash_ids"]) && !layout.cells(time).any(|cell| cell.contains('.')) => {
+        _ if header.name(columns.key).is_any(&["hash_ids"])
+            && Sampled::of(layout, time).wholes().count() == layout.cells(time).count() =>
+        {
             TimeUnit::Milliseconds
         }
         _ => TimeUnit::Seconds,

@@ -228,7 +228,9 @@ fn bad_json_names_its_line_or_its_remedy() {
         assert!(refusal.starts_with(message), "{refusal}");
     }
     assert_eq!(reading("{\"key\": 1}\n{\"key\": 2").left_out, [("cut off at the end of the file".to_owned(), 1)]);
-    assert!(refusal("[\n {\"key\": 1}\n]").contains("jq -c '.[]'"));
+    for list in ["[\n {\"key\": 1}\n]", "[{\"key\": 1, \"size\": 2},\n{\"key\": 2, \"size\": 2}]"] {
+        assert!(refusal(list).contains("jq -c '.[]'"), "{list}");
+    }
     let unnamed = rows(9, |n| format!("{{\"at\": {n}, \"what\": \"k{}\"}}", n % 3));
     assert!(offered(&unnamed) == [(9, 3)] && !refusal(&unnamed).contains("--format keys"));
 }
@@ -238,4 +240,27 @@ fn every_kind_of_scsi_write_is_a_write() {
     let text =
         format!("lbn,size,op\n{}", ["28", "2a", "2e", "3f", "8e", "ae"].map(|op| format!("0,512,{op}\n")).concat());
     assert_eq!(counts_with(&text, &TraceOptions { ops: Ops::Writes, ..TraceOptions::default() }), (5, 1));
+}
+
+#[test]
+fn a_published_layout_survives_a_spreadsheet() {
+    for row in [
+        "0,a,2,10,1,get,0",
+        "7,R,8192,4096,1577808000000626",
+        "128166385295514663,hm,0,Read,8192,4096,9",
+        "1538323200,16,8,0,5",
+    ] {
+        let text = format!("{row}\n{row}\n");
+        let original = read(&text, &TraceOptions::default()).unwrap();
+        for saved in [
+            text.replace('\n', ",\r\n"),
+            text.replace(',', ";"),
+            text.replace(',', "\t"),
+            text.replace("8192", "8192.0").replace("4096", "\"4,096\""),
+        ] {
+            let (reading, references) =
+                read(&saved, &TraceOptions::default()).unwrap_or_else(|error| panic!("{saved}: {error}"));
+            assert_eq!((reading.format, &references), (original.0.format, &original.1), "{saved}");
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use super::published;
 use crate::text::{Delimiter, Layout, is_numeric};
 use crate::trace::columns::{Columns, SECTOR, describe_columns};
-use crate::trace::evidence::{MAX_SECTORS, Sampled, share_of_changing_sizes};
+use crate::trace::evidence::{MAX_DISKS, MAX_SECTORS, Sampled, share_of_changing_sizes};
 use crate::trace::{Candidate, Column, Format, Question, TraceOptions};
 
 /// A key with no more values than this may be a disk's number, a flag or a type.
@@ -155,7 +155,10 @@ impl Table<'_> {
         let &[address, size] =
             pairs.max_by_key(|&&[address, _]| (self.columns[address].distinct(), self.columns[address].largest()))?;
         let is_volume = |&column: &usize| {
-            column < address && self.columns[column].could_be_volumes() && self.columns[column].distinct() > 1
+            column < address
+                && self.columns[column].largest() < MAX_DISKS
+                && self.columns[column].could_be_volumes()
+                && self.columns[column].distinct() > 1
         };
         let volume = rest.iter().copied().find(is_volume);
         let size_unit = if self.columns[size].is_aligned() { 1 } else { SECTOR };

@@ -10,7 +10,7 @@ use super::{
 use crate::base::error::Result;
 use crate::text::Layout;
 use crate::trace::columns::{Addressing, Columns, SECTOR};
-use crate::trace::evidence::{MAX_SECTORS, Sampled, share_of_changing_sizes};
+use crate::trace::evidence::{MAX_DISKS, MAX_SECTORS, Sampled, share_of_changing_sizes};
 use crate::trace::format::Reader;
 use crate::trace::parser::Parser;
 use crate::trace::request::Op;
@@ -182,7 +182,6 @@ pub(in crate::trace) const DISKSIM: Reader = Reader {
 };
 
 pub(super) fn disksim_fit(layout: &Layout) -> Fit {
-    const MAX_DISKS: u64 = 1024;
     let column = |index: usize| Sampled::of(layout, index);
     let has_disks = column(1).could_be_volumes() && column(1).largest() < MAX_DISKS;
     let agrees = layout.columns() == 5

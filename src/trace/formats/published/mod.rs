@@ -11,8 +11,8 @@ pub(in crate::trace) use object::{META_KV, TRAGEN, TWITTER, WIKIPEDIA};
 
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
-use crate::text::{Delimiter, Layout, is_numeric, parse_u64};
-use crate::trace::cells::operation;
+use crate::text::{Delimiter, Layout, is_numeric};
+use crate::trace::cells::{operation, whole_number};
 use crate::trace::columns::describe_columns;
 use crate::trace::request::Op;
 use crate::trace::{Candidate, Format, Head, TraceOptions};
@@ -75,9 +75,9 @@ enum Field {
 impl Field {
     fn fits(self, cell: &str) -> bool {
         match self {
-            Self::Whole => parse_u64(cell.as_bytes()).is_some(),
+            Self::Whole => whole_number(cell.as_bytes(), 1).is_some(),
             Self::Decimal => is_numeric(cell),
-            Self::Flag => cell == "0" || cell == "1",
+            Self::Flag => whole_number(cell.as_bytes(), 1).is_some_and(|flag| flag <= 1),
             Self::Letter => ["r", "R", "w", "W"].contains(&cell),
             Self::Word => {
                 cell.len() > 2 && cell.starts_with(char::is_alphabetic) && operation(cell.as_bytes()) != Op::Other

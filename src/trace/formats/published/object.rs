@@ -3,6 +3,7 @@
 use super::Field::{Any, Whole, Word};
 use super::{Fit, has_shape, header_has, is_comma_separated, is_sure, named_or_at, optional, required};
 use crate::text::Layout;
+use crate::trace::cells::whole_number;
 use crate::trace::columns::Columns;
 use crate::trace::evidence::Sampled;
 use crate::trace::format::Reader;
@@ -26,7 +27,7 @@ fn twitter_fit(layout: &Layout) -> Fit {
     // Keys may hold commas, so the fields after the key are counted from the end.
     let fits = |row: &&Vec<String>| {
         let Some(last) = row.get(2..).and_then(|rest| rest.last_chunk::<5>()) else { return false };
-        let has_short_key = last[0].parse().is_ok_and(|bytes: u64| bytes <= MAX_KEY_BYTES);
+        let has_short_key = whole_number(last[0].as_bytes(), 1).is_some_and(|bytes| bytes <= MAX_KEY_BYTES);
         has_short_key
             && Whole.fits(&row[0])
             && [Whole, Whole, Any, Word, Whole].iter().zip(last).all(|(field, cell)| field.fits(cell))
