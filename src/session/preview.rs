@@ -87,11 +87,13 @@ impl Preview {
         let mut ids = DenseIds::default();
         let objects: Vec<u32> = first.iter().map(|reference| ids.id(reference.key)).collect();
         if let Some(&last) = objects.iter().max() {
-            let counts = format!(
-                "The first {} name {}",
-                counted(first.len(), "reference"),
-                counted(last as usize + 1, "object")
-            );
+            let objects = match reading.block_size {
+                Some(bytes) => {
+                    format!("{} of {}", counted(last as usize + 1, "block"), format_bytes(bytes.get() as f64))
+                }
+                None => counted(last as usize + 1, "object"),
+            };
+            let counts = format!("The first {} name {objects}", counted(first.len(), "reference"));
             self.findings.push(self.counts.insert(counts).clone());
         }
         if !self.is_text {

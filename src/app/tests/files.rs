@@ -128,7 +128,7 @@ fn two_readings_are_offered_with_a_preview_and_the_summary_accounts_for_the_colu
     let rows: String = (0..20).map(|request| format!("{},32,9\n", request % 2 * 32)).collect();
     fs::write(folder.join("disk.csv"), format!("lba,size,latency\n{rows}")).unwrap();
     let mut window = Window::open(&[&folder.join("disk.csv")]);
-    assert!(window.has("80 references name 8 objects") && window.has("20 references name 2 objects"));
+    assert!(window.has("80 references name 8 blocks of 4 KiB") && window.has("20 references name 2 blocks of 4 KiB"));
     window.click("The sizes count sectors");
     window.click("Read");
     window.click("Summary");
