@@ -279,6 +279,8 @@ impl Roles {
         let used: Vec<usize> = (ratios.iter().map(|ratio| ratio.index))
             .chain(groups.iter().copied())
             .chain([size, byte_ratio, error, units].into_iter().flatten())
+            // `mrc` writes the count beside the ratio, which says the same.
+            .chain((0..layout.columns()).filter(|&column| name(column) == "misses"))
             .collect();
         warnings.extend(left_out(
             layout,

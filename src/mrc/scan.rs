@@ -20,6 +20,7 @@ const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
 const MAX_KEYS: usize = 2_000_000_000;
 const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
 const SAMPLED_CURVE_POINTS: usize = 2000;
+const NOTABLE_SHARE_WITHOUT_SIZE: f64 = 0.01;
 
 /// The state of one pass. With `Sampling::Auto` it also keeps a sample, to use if the trace proves too large to be
 /// exact.
@@ -131,7 +132,7 @@ impl Scan {
             smallest: u64::MAX,
             largest: 0,
         };
-        let (reading, tally) = trace.stream(progress, |batch| pass.add(&batch.references))?;
+        let (mut reading, tally) = trace.stream(progress, |batch| pass.add(&batch.references))?;
 
         let tracker = pass.tracker.unwrap_or_else(|| {
             let mut tracker = Tracker::new(sampler, pass.sample.as_ref().map_or(rate, |sample| sample.rate), None);
@@ -151,6 +152,14 @@ impl Scan {
             ));
         }
         lru.iter_mut().for_each(OnePass::finish);
+        let without_size: f64 = if unit == SizeUnit::Bytes { census.share_without_size() } else { 0.0 };
+        if without_size >= NOTABLE_SHARE_WITHOUT_SIZE {
+            reading.warnings.push(format!(
+                "the trace never gives the size of {:.0}% of its objects, so they count as small; \
+                 a cache that holds them needs more bytes",
+                without_size * 100.0
+            ));
+        }
         let summary = Summary::new(&tally, census, rate.share(), reading.contents.sizes);
         let footprint: u64 =
             summary.unique_bytes.filter(|_| options.unit == CapacityUnit::Bytes).unwrap_or(summary.objects);

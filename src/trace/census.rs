@@ -45,6 +45,11 @@ impl Census {
         self.unique_bytes = self.unique_bytes.saturating_sub(size.max(1));
     }
 
+    /// The share of objects that the trace has given no size of their own.
+    pub(crate) fn share_without_size(&self) -> f64 {
+        self.stand_ins.count() as f64 / self.references.iter().filter(|&&count| count > 0).count().max(1) as f64
+    }
+
     /// References to the object at each of some log-spaced ranks.
     pub(super) fn popularity(mut self, scale: f64) -> Vec<[f64; 2]> {
         self.references.sort_unstable_by(|a, b| b.cmp(a));

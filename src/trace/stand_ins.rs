@@ -23,6 +23,10 @@ impl StandIns {
         None
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.0.iter().filter(|&&size| size > 0).count()
+    }
+
     #[inline]
     pub(super) fn remove(&mut self, id: Id) -> Option<u64> {
         self.0.get_mut(id as usize).map(std::mem::take).filter(|&size| size > 0)

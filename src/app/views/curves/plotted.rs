@@ -79,8 +79,12 @@ impl<'a> Plotted<'a> {
             )
         };
         let is_left_out = |open: &OpenCurve<'_>| lines.iter().all(|line| !std::ptr::eq(line.open.entry, open.entry));
-        let mut others: Vec<&str> =
-            coloured.iter().filter(|(open, _)| is_left_out(open)).map(|(open, _)| open.source.name.as_str()).collect();
+        let name = |open: &OpenCurve<'_>| -> String {
+            let is_partly_plotted: bool = lines.iter().any(|line| line.open.source.id == open.source.id);
+            if is_partly_plotted { open.title() } else { open.source.name.clone() }
+        };
+        let mut others: Vec<String> =
+            coloured.iter().filter(|(open, _)| is_left_out(open)).map(|(open, _)| name(open)).collect();
         others.dedup();
         let left_out = others.first().map(|first| {
             let more = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
