@@ -86,7 +86,8 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
     };
     columns.time = other(names::TIMES);
     columns.date = other(&["date", "day"]).filter(|&date| Some(date) != columns.time);
-    columns.repeats = other(&["op_count"]);
+    // Asking for plain CSV is the way to get one reference for each row of a CacheLib trace.
+    columns.repeats = other(&["op_count"]).filter(|_| options.format != Some(Format::Csv));
     columns.ttl = other(&["ttl"]);
     let holds_ops = |&column: &usize| {
         let is_known = |cell: &str| columns.operation(cell.as_bytes()) != Op::Other;
