@@ -175,6 +175,12 @@ impl From<io::Error> for Error {
 /// Rewords a message for the window, which has controls and no flags: "give --format" becomes "choose the format".
 pub(crate) fn advice(message: &str) -> String {
     let message: String = message
+        .replace("give --ops gets", "set Requests to Gets scored in the options")
+        .replace("give --ops all", "set Requests to Reads and writes in the options")
+        .replace("give --ops reads", "set Requests to Reads only in the options")
+        .replace("give --unit bytes", "set Capacity to Bytes in the options")
+        .replace("give --key-size", "set the key size in the options")
+        .replace("give --request-rate", "set a request rate in the options")
         .replace("give --", "choose the ")
         .replace("Give --", "Choose the ")
         .replace(" --", " the ")

@@ -183,9 +183,37 @@ pub(crate) fn format_duration(seconds: f64) -> String {
     format!("{} {name}", format_significant(seconds / size, 3))
 }
 
+/// The seconds in a time such as `80us`, `1.5 h` or `30`. A bare number is in seconds.
+pub(crate) fn parse_duration(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit: f64 = match text[number.len()..].to_lowercase().as_str() {
+        "ns" => 1e-9,
+        "us" | "µs" | "μs" => 1e-6,
+        "ms" => 1e-3,
+        "" | "s" | "sec" | "second" | "seconds" => 1.0,
+        "m" | "min" | "minute" | "minutes" => 60.0,
+        "h" | "hour" | "hours" => 3600.0,
+        "d" | "day" | "days" => 86_400.0,
+        _ => return None,
+    };
+    Some(number.trim().parse::<f64>().ok()? * unit).filter(|seconds| (0.0..1e15).contains(seconds))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn durations_are_read_as_they_are_typed_and_shown() {
+        for (text, seconds) in
+            [("30", 30.0), ("250ms", 0.25), ("5 min", 300.0), ("1.5H", 5400.0), ("2 days", 172_800.0)]
+        {
+            assert_eq!(parse_duration(text), Some(seconds), "{text}");
+            assert_eq!(parse_duration(&format_duration(seconds)), Some(seconds), "{text}");
+        }
+        assert_eq!(["", "-1", "h", "3 weeks", "inf", "nan"].map(parse_duration), [None; 6]);
+    }
 
     #[test]
     fn sizes_take_suffixes() {

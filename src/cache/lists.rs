@@ -1,4 +1,4 @@
-//! Up to four doubly linked lists over dense ids, in one array. An object is in at most one.
+//! A few doubly linked lists over dense ids, in one array. An object is in at most one.
 
 use super::simulation::{Access, ObjectWeights, SimulationSetup};
 use crate::base::prefetch::prefetch;
@@ -6,7 +6,6 @@ use crate::trace::Id;
 
 pub(super) type List = u8;
 
-const LISTS: usize = 4;
 const NO_LIST: List = List::MAX;
 
 #[derive(Clone, Copy)]
@@ -17,7 +16,7 @@ struct Node {
     mark: u8,
 }
 
-pub(super) struct Lists {
+pub(super) struct Lists<const LISTS: usize = 4> {
     /// The objects, then one sentinel per list that closes it into a ring.
     nodes: Vec<Node>,
     first_sentinel: Id,
@@ -25,7 +24,7 @@ pub(super) struct Lists {
     loads: [u64; LISTS],
 }
 
-impl Lists {
+impl<const LISTS: usize> Lists<LISTS> {
     pub(super) fn new(setup: SimulationSetup<'_>) -> Self {
         let objects = setup.references.objects();
         let nodes: Vec<Node> =
@@ -36,6 +35,26 @@ impl Lists {
     #[inline]
     pub(super) fn list_of(&self, id: Id) -> Option<List> {
         Some(self.nodes[id as usize].list).filter(|&list| list != NO_LIST)
+    }
+
+    /// The weight of an object that is in one of the lists.
+    #[inline]
+    pub(super) fn weight(&self, id: Id) -> Option<u64> {
+        self.list_of(id).map(|_| self.weights.get(id))
+    }
+
+    /// Gives an object that is in a list its new weight, where it lies.
+    pub(super) fn reweigh(&mut self, access: Access) {
+        let load: &mut u64 = &mut self.loads[usize::from(self.nodes[access.id as usize].list) % LISTS];
+        *load = *load - self.weights.get(access.id) + access.weight;
+        self.weights.set(access);
+    }
+
+    /// Removes an object, if it is in any list.
+    pub(super) fn forget(&mut self, id: Id) {
+        if self.list_of(id).is_some() {
+            self.remove(id);
+        }
     }
 
     /// The summed weight of a list's objects.
@@ -105,6 +124,14 @@ impl Lists {
         self.remove(id);
         self.prefetch_next_victim(list);
         Some(id)
+    }
+
+    /// Drops the oldest of `list` until its load is within `limit`.
+    #[inline]
+    pub(super) fn trim(&mut self, list: List, limit: u64) {
+        while self.load(list) > limit {
+            self.pop_oldest(list);
+        }
     }
 
     /// Makes the oldest of `from`, if it has any, the newest of `to`.

@@ -5,8 +5,8 @@
 //! S4LRU, and with `n-seg=2` our SLRU.
 //!
 //! The other rows are our own output, because libcachesim cannot confirm them:
-//! - It has no Markers and no PLRU, and its Random draws other numbers. `tests.rs` checks those three against plain,
-//!   slow versions.
+//! - It has no Markers, PLRU, PFOO-L or servers, its Random draws other numbers, and its W-TinyLFU is another variant.
+//!   `tests.rs` checks those against plain, slow versions.
 //! - In bytes its ARC moves the target by a few bytes, where ours moves it by the object's size.
 
 use super::{CapacityUnit, Policy, SimulationSetup};
@@ -31,6 +31,14 @@ const MISSES_IN_OBJECTS: &[Row] = &[
     (Policy::Random, [19048, 17108, 12420, 7614]),
     (Policy::Markers, [18989, 16830, 12568, 6162]),
     (Policy::Plru, [19055, 16686, 11771, 5859]),
+    (Policy::TwoQ, [18090, 14915, 9886, 6039]),  // confirmed
+    (Policy::Lirs, [17692, 14291, 8388, 4868]),  // confirmed
+    (Policy::Gdsf, [18888, 16143, 11643, 5295]), // confirmed
+    (Policy::WTinyLfu, [17810, 14488, 8422, 4890]),
+    (Policy::RedisLru, [19076, 17079, 12448, 7586]),
+    (Policy::RedisLfu, [18759, 15841, 10351, 5219]),
+    (Policy::Memcached, [18969, 16138, 11887, 5750]),
+    (Policy::PfooL, [14725, 11223, 5527, 4111]),
 ];
 
 const BYTE_CAPACITIES: [u64; 4] = [2500, 10_000, 35_000, 75_000];
@@ -48,6 +56,11 @@ const MISSES_IN_BYTES: &[Row] = &[
     (Policy::Random, [19195, 17170, 12282, 7356]),
     (Policy::Markers, [19118, 16980, 12516, 6048]),
     (Policy::Plru, [19078, 16753, 11558, 6059]),
+    (Policy::TwoQ, [18104, 15139, 9955, 5937]), // confirmed
+    (Policy::Lirs, [16899, 14400, 8394, 4843]), // confirmed, but for 16901 at the first size
+    (Policy::Gdsf, [17935, 14665, 9423, 4925]), // confirmed
+    (Policy::WTinyLfu, [18005, 14617, 9520, 4945]),
+    (Policy::PfooL, [13702, 9786, 5162, 4098]),
 ];
 
 /// 20,000 references: 70% to skewed keys that drift, 20% to a loop, and 10% to keys used once. Each key has one size.
@@ -76,10 +89,12 @@ fn trace(seed: u64) -> References {
 
 fn check(references: &References, unit: CapacityUnit, capacities: [u64; 4], pinned: &[Row]) {
     let misses = |policy: Policy, capacity: u64| {
-        policy.simulate(SimulationSetup { references, capacity, unit, seed: 7 }, &Progress::default()).unwrap().requests
+        policy.simulate(SimulationSetup::new(references, capacity, unit, 7), &Progress::default()).unwrap().requests
     };
+    // No server starts in so few bytes.
+    let policies = Policy::ALL.iter().filter(|policy| !(policy.is_server() && unit == CapacityUnit::Bytes));
     let rows: Vec<Row> =
-        Policy::ALL.iter().map(|&policy| (policy, capacities.map(|capacity| misses(policy, capacity)))).collect();
+        policies.map(|&policy| (policy, capacities.map(|capacity| misses(policy, capacity)))).collect();
     assert_eq!(rows, pinned);
     for (index, (policy, counts)) in rows.iter().enumerate() {
         for (other, other_counts) in &rows[..index] {

@@ -1,10 +1,13 @@
 //! The table of replacement policies.
 
 use super::policies::{
-    AdaptiveReplacement, Belady, Clock, Fifo, Lfu, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
+    AdaptiveReplacement, Belady, Clock, Fifo, Gdsf, Lfu, Lirs, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
+    TwoQueues, WindowTinyLfu,
 };
+use super::servers::{Memcached, Redis, Score};
 use super::simulation::{MissMarks, Misses, SimulationSetup, replay};
-use crate::base::named::named_enum;
+use super::{MemoryLimits, ReuseCosts};
+use crate::base::named::{Named, named_enum};
 use crate::base::progress::{Cancelled, Progress};
 
 named_enum! {
@@ -21,10 +24,36 @@ named_enum! {
         Slru = "slru", "SLRU", "Two LRU segments; a hit moves an object up";
         S4lru = "s4lru", "S4LRU", "Four LRU segments; a hit moves an object up one";
         Lfu = "lfu", "LFU", "Evicts the object used least often";
-        Belady = "belady", "Belady", "Knows the future: no policy misses less when capacity counts objects";
+        Belady = "belady", "Belady", "Knows the future: no policy that stores its misses does better when capacity counts objects";
         Random = "random", "Random", "Evicts any object";
         Markers = "markers", "Markers", "Evicts any object not used in the current phase";
         Plru = "plru", "PLRU", "Approximates LRU with a tree of bits, as processors do";
+        TwoQ = "2q", "2Q", "Only an object that comes back after leaving a FIFO enters the main LRU";
+        Lirs = "lirs", "LIRS", "Keeps the objects whose uses lie closest together, and so withstands loops and scans";
+        Gdsf = "gdsf", "GDSF", "Evicts the object with the fewest uses for its size, as Squid can";
+        WTinyLfu = "wtinylfu", "W-TinyLFU", "Caffeine's: admits an object only if it is used more often than its victim";
+        RedisLru = "redis-lru", "Redis LRU", "Redis with allkeys-lru. In bytes, a size is its maxmemory";
+        RedisLfu = "redis-lfu", "Redis LFU", "Redis with allkeys-lfu. In bytes, a size is its maxmemory";
+        Memcached = "memcached", "memcached", "memcached with its slab classes. In bytes, a size is its memory limit, -m";
+        PfooL = "pfoo-l", "PFOO-L", "No policy misses less, even when capacity counts bytes. None need come close";
+    }
+}
+
+named_enum! {
+    /// How menus group the policies.
+    pub(crate) enum PolicyFamily {
+        Deployed = "deployed", "In real systems", "Policies that servers, libraries, file systems and processors run";
+        Research = "research", "From research", "Policies from the literature";
+        Bound = "bound", "Bounds", "They know the future, and show how much a better policy could gain";
+    }
+}
+
+impl PolicyFamily {
+    /// The servers first, as their curves need no translating.
+    pub(crate) fn policies(self) -> Vec<Policy> {
+        let mut policies: Vec<Policy> = Policy::ALL.iter().copied().filter(|policy| policy.family() == self).collect();
+        policies.sort_by_key(|policy| !policy.is_server());
+        policies
     }
 }
 
@@ -47,11 +76,68 @@ impl CapacityUnit {
 }
 
 impl Policy {
+    pub(crate) fn family(self) -> PolicyFamily {
+        match self {
+            Self::Belady | Self::PfooL => PolicyFamily::Bound,
+            Self::Sieve | Self::S3Fifo | Self::S4lru | Self::Markers | Self::Lirs => PolicyFamily::Research,
+            Self::Lru
+            | Self::Arc
+            | Self::Fifo
+            | Self::Clock
+            | Self::Slru
+            | Self::Lfu
+            | Self::Random
+            | Self::Plru
+            | Self::TwoQ
+            | Self::Gdsf
+            | Self::WTinyLfu
+            | Self::RedisLru
+            | Self::RedisLfu
+            | Self::Memcached => PolicyFamily::Deployed,
+        }
+    }
+
+    pub(crate) fn is_bound(self) -> bool {
+        self.family() == PolicyFamily::Bound
+    }
+
+    /// Whether it models a server, whose choices depend on the time and whose memory has overheads.
+    pub(crate) fn is_server(self) -> bool {
+        matches!(self, Self::RedisLru | Self::RedisLfu | Self::Memcached)
+    }
+
+    /// A few that differ in kind and can be told apart in one plot, with the bound that holds in `unit`.
+    pub(crate) fn handful(unit: CapacityUnit) -> [Self; 6] {
+        let bound = if unit == CapacityUnit::Bytes { Self::PfooL } else { Self::Belady };
+        [Self::Lru, Self::Arc, Self::Fifo, Self::S3Fifo, Self::WTinyLfu, bound]
+    }
+
+    /// `None` unless it is a server with capacity in bytes. The size of `setup` is not used.
+    pub(crate) fn memory_limits(
+        self,
+        setup: SimulationSetup<'_>,
+        progress: &Progress,
+    ) -> Result<Option<MemoryLimits>, Cancelled> {
+        if !self.is_server() || setup.unit != CapacityUnit::Bytes {
+            return Ok(None);
+        }
+        let unlimited = SimulationSetup { size: u64::MAX, capacity: u64::MAX, ..setup };
+        Ok(Some(if self == Self::Memcached {
+            let mut server = Memcached::new(unlimited);
+            replay(&mut server, unlimited, progress, None)?;
+            server.limits()
+        } else {
+            let mut server = Redis::new(unlimited, Score::IdleTime);
+            replay(&mut server, unlimited, progress, None)?;
+            server.limits()
+        }))
+    }
     /// Runs one cache, starting empty, over all references. Each advances `progress` by one.
     pub(crate) fn simulate(self, setup: SimulationSetup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
         self.simulate_marking(setup, progress, None)
     }
 
+    /// PFOO-L is no cache, and marks nothing.
     pub(crate) fn simulate_marking(
         self,
         setup: SimulationSetup<'_>,
@@ -59,19 +145,27 @@ impl Policy {
         marks: Option<&mut MissMarks>,
     ) -> Result<Misses, Cancelled> {
         match self {
-            Self::Lru => replay(Lru::new(setup), setup, progress, marks),
-            Self::Arc => replay(AdaptiveReplacement::new(setup), setup, progress, marks),
-            Self::Fifo => replay(Fifo::new(setup), setup, progress, marks),
-            Self::Clock => replay(Clock::new(setup), setup, progress, marks),
-            Self::Sieve => replay(Sieve::new(setup), setup, progress, marks),
-            Self::S3Fifo => replay(S3Fifo::new(setup), setup, progress, marks),
-            Self::Slru => replay(Segmented::new(setup, 2), setup, progress, marks),
-            Self::S4lru => replay(Segmented::new(setup, 4), setup, progress, marks),
-            Self::Lfu => replay(Lfu::new(setup), setup, progress, marks),
-            Self::Belady => replay(Belady::new(setup), setup, progress, marks),
-            Self::Random => replay(Random::new(setup), setup, progress, marks),
-            Self::Markers => replay(Markers::new(setup), setup, progress, marks),
-            Self::Plru => replay(Plru::new(setup), setup, progress, marks),
+            Self::Lru => replay(&mut Lru::new(setup), setup, progress, marks),
+            Self::Arc => replay(&mut AdaptiveReplacement::new(setup), setup, progress, marks),
+            Self::Fifo => replay(&mut Fifo::new(setup), setup, progress, marks),
+            Self::Clock => replay(&mut Clock::new(setup), setup, progress, marks),
+            Self::Sieve => replay(&mut Sieve::new(setup), setup, progress, marks),
+            Self::S3Fifo => replay(&mut S3Fifo::new(setup), setup, progress, marks),
+            Self::Slru => replay(&mut Segmented::new(setup, 2), setup, progress, marks),
+            Self::S4lru => replay(&mut Segmented::new(setup, 4), setup, progress, marks),
+            Self::Lfu => replay(&mut Lfu::new(setup), setup, progress, marks),
+            Self::Belady => replay(&mut Belady::new(setup), setup, progress, marks),
+            Self::Random => replay(&mut Random::new(setup), setup, progress, marks),
+            Self::Markers => replay(&mut Markers::new(setup), setup, progress, marks),
+            Self::Plru => replay(&mut Plru::new(setup), setup, progress, marks),
+            Self::TwoQ => replay(&mut TwoQueues::new(setup), setup, progress, marks),
+            Self::Lirs => replay(&mut Lirs::new(setup), setup, progress, marks),
+            Self::Gdsf => replay(&mut Gdsf::new(setup), setup, progress, marks),
+            Self::WTinyLfu => replay(&mut WindowTinyLfu::new(setup), setup, progress, marks),
+            Self::RedisLru => replay(&mut Redis::new(setup, Score::IdleTime), setup, progress, marks),
+            Self::RedisLfu => replay(&mut Redis::new(setup, Score::Frequency), setup, progress, marks),
+            Self::Memcached => replay(&mut Memcached::new(setup), setup, progress, marks),
+            Self::PfooL => Ok(ReuseCosts::new(setup.references, setup.unit).misses(setup.capacity)),
         }
     }
 }

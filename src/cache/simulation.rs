@@ -1,18 +1,58 @@
 //! The frame that every policy runs in.
 
-use super::CapacityUnit;
+use std::num::NonZeroU64;
+
+use super::{ASSUMED_KEY_BYTES, CapacityUnit};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::base::progress::{Cancelled, Progress};
-use crate::trace::{Id, References};
+use crate::trace::{Action, Id, References};
 
 const REFERENCES_PER_CHECK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub(crate) struct SimulationSetup<'a> {
     pub(crate) references: &'a References,
-    pub(crate) capacity: u64,
-    pub(crate) unit: CapacityUnit,
-    pub(crate) seed: u64,
+    /// The size of the cache that the whole trace would meet.
+    pub(super) size: u64,
+    /// The share of the trace's keys that `references` has.
+    pub(super) share: f64,
+    /// `size`, scaled down to the sample.
+    pub(super) capacity: u64,
+    pub(super) unit: CapacityUnit,
+    pub(super) seed: u64,
+    /// For the keys whose length the trace does not give.
+    pub(super) assumed_key_bytes: u64,
+}
+
+impl<'a> SimulationSetup<'a> {
+    pub(crate) fn new(references: &'a References, size: u64, unit: CapacityUnit, seed: u64) -> Self {
+        Self { references, size, share: 1.0, capacity: size, unit, seed, assumed_key_bytes: ASSUMED_KEY_BYTES }
+    }
+
+    pub(crate) fn of_sample(self, share: f64) -> Self {
+        Self {
+            share,
+            capacity: if share == 1.0 { self.size } else { (self.size as f64 * share).round() as u64 },
+            ..self
+        }
+    }
+
+    pub(crate) fn with_key_bytes(self, bytes: Option<NonZeroU64>) -> Self {
+        Self { assumed_key_bytes: bytes.map_or(ASSUMED_KEY_BYTES, NonZeroU64::get), ..self }
+    }
+
+    pub(crate) fn capacity(self) -> u64 {
+        self.capacity
+    }
+
+    /// How much of an object of `size` is its key.
+    pub(super) fn key_bytes(&self, id: Id, size: u64) -> u64 {
+        match self.references.key_facts(id).bytes {
+            0 => self.assumed_key_bytes,
+            bytes => bytes.into(),
+        }
+        .min(size)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +73,25 @@ pub(super) trait Cache {
     fn hit(&mut self, access: Access) -> bool;
     /// Evicts until the missed object fits, then inserts it. It is no heavier than the cache.
     fn admit(&mut self, access: Access);
+    /// The weight of a resident object.
+    fn weight_of(&self, id: Id) -> Option<u64>;
+    /// Gives a resident object its new weight where it lies, and evicts until the cache fits again.
+    fn resize(&mut self, access: Access);
+    /// Forgets the object, if it is resident or remembered as a ghost.
+    fn remove(&mut self, id: Id);
+
+    /// Stores the object at its new weight, as a use of it. It is no heavier than the cache.
+    fn set(&mut self, access: Access) {
+        if self.hit(access) && self.weight_of(access.id).is_some_and(|weight| weight != access.weight) {
+            self.resize(access);
+        }
+        if self.weight_of(access.id).is_none() {
+            self.admit(access);
+        }
+    }
+
+    /// The references that follow are in this second.
+    fn tick(&mut self, _second: u32) {}
     fn prefetch(&self, id: Id);
     /// Prefetches what the object's entry points to. It is called after `prefetch` has had time to load that entry.
     fn prefetch_neighbours(&self, _: Id) {}
@@ -50,40 +109,71 @@ impl MissMarks {
 }
 
 pub(super) fn replay(
-    mut cache: impl Cache,
+    cache: &mut impl Cache,
     setup: SimulationSetup<'_>,
     progress: &Progress,
     mut marks: Option<&mut MissMarks>,
 ) -> Result<Misses, Cancelled> {
-    let ids: &[Id] = setup.references.ids();
+    let references = setup.references;
+    let ids: &[Id] = references.ids();
     let mut misses = Misses::default();
+    let mut reported: usize = 0;
     marks.iter_mut().for_each(|marks| marks.0 = vec![0; ids.len().div_ceil(64)]);
-    for start in (0..ids.len()).step_by(REFERENCES_PER_CHECK) {
-        let end = ids.len().min(start + REFERENCES_PER_CHECK);
-        for position in start..end {
-            if let Some(&later) = ids.get(position + 2 * LOOKAHEAD) {
-                cache.prefetch(later);
-                cache.prefetch_neighbours(ids[position + LOOKAHEAD / 2]);
+    for (span, second) in references.ticks().spans(ids.len()) {
+        cache.tick(second);
+        for start in span.clone().step_by(REFERENCES_PER_CHECK) {
+            let end = span.end.min(start + REFERENCES_PER_CHECK);
+            for position in start..end {
+                if let Some(&later) = ids.get(position + 2 * LOOKAHEAD) {
+                    cache.prefetch(later);
+                    cache.prefetch_neighbours(ids[position + LOOKAHEAD / 2]);
+                }
+                let access =
+                    Access { id: ids[position], weight: setup.unit.weight(references.size(position)), position };
+                let has_missed = match references.action(position) {
+                    Action::Get => get(cache, access, setup.capacity),
+                    action => operate(cache, action, access, setup.capacity),
+                };
+                if has_missed {
+                    misses.requests += 1;
+                    misses.bytes += u128::from(references.request_size(position));
+                    if let Some(marks) = &mut marks {
+                        marks.0[position / 64] |= 1 << (position % 64);
+                    }
+                }
             }
-            let size: u64 = setup.references.size(position);
-            let access = Access { id: ids[position], weight: setup.unit.weight(size), position };
-            if !cache.hit(access) {
-                misses.requests += 1;
-                misses.bytes += u128::from(setup.references.request_size(position));
-                if let Some(marks) = &mut marks {
-                    marks.0[position / 64] |= 1 << (position % 64);
-                }
-                if access.weight <= setup.capacity {
-                    cache.admit(access);
-                }
+            if end - reported >= REFERENCES_PER_CHECK || end == ids.len() {
+                progress.advance((end - std::mem::replace(&mut reported, end)) as u64)?;
             }
         }
-        progress.advance((end - start) as u64)?;
     }
     Ok(misses)
 }
 
-/// The weight that each object was inserted with. It takes no memory when capacity counts objects.
+/// Returns whether it missed.
+#[inline(always)]
+fn get(cache: &mut impl Cache, access: Access, capacity: u64) -> bool {
+    let has_missed = !cache.hit(access);
+    if has_missed && access.weight <= capacity {
+        cache.admit(access);
+    }
+    has_missed
+}
+
+/// Returns whether it counts as a miss. It is kept out of the loop, which most traces run on gets alone.
+#[inline(never)]
+fn operate(cache: &mut impl Cache, action: Action, access: Access, capacity: u64) -> bool {
+    match action {
+        Action::Get | Action::Other => return get(cache, access, capacity),
+        Action::RecordedMiss => return !cache.hit(access),
+        Action::Touch => _ = cache.hit(access),
+        Action::Set if access.weight <= capacity => cache.set(access),
+        Action::Set | Action::Delete | Action::Expire => cache.remove(access.id),
+    }
+    false
+}
+
+/// The weight that each object is stored at. It takes no memory when capacity counts objects.
 pub(super) struct ObjectWeights(Vec<u64>);
 
 impl ObjectWeights {
@@ -107,24 +197,34 @@ impl ObjectWeights {
 /// How full a cache is, for the policies that keep no lists.
 pub(super) struct Room {
     weights: ObjectWeights,
-    free: u64,
+    used: u64,
+    capacity: u64,
 }
 
 impl Room {
     pub(super) fn new(setup: SimulationSetup<'_>) -> Self {
-        Self { weights: ObjectWeights::new(setup), free: setup.capacity }
+        Self { weights: ObjectWeights::new(setup), used: 0, capacity: setup.capacity }
     }
 
-    pub(super) fn lacks(&self, access: Access) -> bool {
-        self.free < access.weight
+    pub(super) fn lacks(&self, weight: u64) -> bool {
+        self.used > self.capacity - weight
+    }
+
+    pub(super) fn weight(&self, id: Id) -> u64 {
+        self.weights.get(id)
     }
 
     pub(super) fn take(&mut self, access: Access) {
         self.weights.set(access);
-        self.free -= access.weight;
+        self.used += access.weight;
     }
 
     pub(super) fn release(&mut self, id: Id) {
-        self.free += self.weights.get(id);
+        self.used -= self.weights.get(id);
+    }
+
+    pub(super) fn reweigh(&mut self, access: Access) {
+        self.release(access.id);
+        self.take(access);
     }
 }

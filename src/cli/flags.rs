@@ -2,16 +2,17 @@
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::Path;
+use std::time::Duration;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 
 use super::Failure;
 use super::output::say;
 use crate::base::named::Named;
-use crate::base::units::{SizeUnit, TypedSize, format_bytes};
+use crate::base::units::{SizeUnit, TypedSize, format_bytes, parse_duration};
 use crate::curve::{CurveOptions, Scale, Values};
 use crate::knee::{KneeOptions, Method};
-use crate::mrc::{CapacityUnit, MrcOptions, Sampling, Sizes};
+use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Sampling, Sizes};
 use crate::text::Delimiter;
 use crate::trace::{BlockSize, Column, Format, Ops, TimeUnit, TraceOptions};
 
@@ -72,6 +73,20 @@ fn sample_rate(text: &str) -> Result<Sampling, &'static str> {
     }
 }
 
+fn expiry(text: &str) -> Result<Expiry, &'static str> {
+    match (text, parse_duration(text)) {
+        ("trace", _) => Ok(Expiry::Trace),
+        ("none", _) | (_, Some(0.0)) => Ok(Expiry::Never),
+        (_, Some(seconds)) => Ok(Expiry::After(Duration::from_secs_f64(seconds))),
+        _ => Err("give trace, none, or a time such as 30s, 5min or 2h"),
+    }
+}
+
+fn request_rate(text: &str) -> Result<f64, &'static str> {
+    let rate = text.parse::<f64>().ok().or_else(|| Some(text.parse::<TypedSize>().ok()?.amount as f64));
+    rate.filter(|rate| rate.is_finite() && *rate > 0.0).ok_or("give the requests a second, such as 40000 or 40k")
+}
+
 fn size_unit(text: &str) -> Result<SizeUnit, String> {
     match text {
         "objects" => Ok(SizeUnit::Objects),
@@ -98,6 +113,9 @@ pub(super) struct TraceFlags {
     /// The column that tells reads from writes
     #[arg(long, value_name = "COLUMN", value_parser = column)]
     op_column: Option<Column>,
+    /// The column of times to live, in seconds
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    ttl_column: Option<Column>,
     /// The column that names a key's disk or host; A+B takes two
     #[arg(long, value_name = "COLUMN", value_parser = column, value_delimiter = '+')]
     volume_column: Vec<Column>,
@@ -116,9 +134,18 @@ pub(super) struct TraceFlags {
     /// The size of every object, for a trace of keys that gives none
     #[arg(long, value_name = "BYTES", value_parser = byte_count)]
     object_size: Option<NonZeroU64>,
-    /// Which requests count
-    #[arg(long, default_value = "all", value_parser = choice::<Ops>())]
-    ops: Ops,
+    /// Which requests count [default: gets for Redis and memcached logs, otherwise all]
+    #[arg(long, value_parser = choice::<Ops>())]
+    pub(super) ops: Option<Ops>,
+    /// With --ops gets: expire by the trace's own TTLs, never, or after a time such as 5min
+    #[arg(long, value_name = "trace|none|TIME", default_value = "trace", value_parser = expiry)]
+    expiry: Expiry,
+    /// Requests a second, in place of the trace's own times, for TTLs and the servers' policies
+    #[arg(long, value_name = "R", value_parser = request_rate)]
+    request_rate: Option<f64>,
+    /// How much of an object's size is its key, where the trace does not say [default: 20]
+    #[arg(long, value_name = "BYTES", value_parser = byte_count)]
+    key_size: Option<NonZeroU64>,
     /// What separates the fields of a text file [default: detect]
     #[arg(long, value_name = "NAME", value_parser = choice::<Delimiter>())]
     pub(super) delimiter: Option<Delimiter>,
@@ -158,7 +185,8 @@ impl TraceFlags {
             time_unit: self.time_unit,
             block_size: self.block_size,
             object_size: self.object_size,
-            ops: self.ops,
+            ops: self.ops.unwrap_or_default(),
+            ttl_column: self.ttl_column.clone(),
             skip_bad_rows: self.skip_bad_rows,
         }
     }
@@ -169,6 +197,9 @@ impl TraceFlags {
             sizes: Sizes::Auto,
             sampling: self.sample_size.map_or(self.sample_rate, Sampling::Keys),
             seed: self.seed,
+            expiry: self.expiry,
+            request_rate: self.request_rate,
+            key_bytes: self.key_size,
         }
     }
 }

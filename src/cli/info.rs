@@ -31,6 +31,7 @@ impl Info {
         for (heading, text) in reading.account().into_iter().filter(|_| !self.output.json) {
             say(format_args!("note: {}: {}: {text}", self.trace.display(), heading.to_lowercase()));
         }
+        let operations = summary.operations;
         let facts: Value = json!({
             "format": reading.format,
             "requests": summary.requests,
@@ -49,6 +50,11 @@ impl Info {
             "skipped_rows": reading.skipped_rows,
             "left_out_rows": reading.left_out.iter().map(|(_, rows)| rows).sum::<u64>(),
             "left_out": reading.left_out.into_iter().map(|(reason, rows)| (reason, Value::from(rows))).collect::<Map<String, Value>>(),
+            "sets": operations.map(|found| found.sets),
+            "deletes": operations.map(|found| found.deletes),
+            "expired": operations.map(|found| found.expired),
+            "peak_objects": operations.map(|found| found.peak_objects),
+            "peak_bytes": operations.and_then(|found| found.peak_bytes),
             "unused_columns": reading.unused_columns,
             "columns": reading.columns.into_iter().map(|(role, column)| (role, Value::from(column))).collect::<Map<String, Value>>(),
             "warnings": reading.warnings,

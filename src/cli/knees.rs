@@ -16,7 +16,7 @@ use crate::base::progress::Progress;
 use crate::curve::{self, Curve, CurveOptions, Evidence, FileKind, NamedCurve, SizeAxis};
 use crate::figure::{CurvePlot, Frame, Provenance, Series};
 use crate::knee::{self, KneeOptions, Method, Preset};
-use crate::mrc::{Policy, TraceStream};
+use crate::mrc::Policy;
 use crate::session::CurveData;
 use crate::trace::TraceOptions;
 
@@ -127,14 +127,17 @@ impl Knees {
         }
         let computed = mrc::compute(
             &self.input,
-            TraceStream::from_input(input, &reading)?,
+            mrc::stream_of(input, &self.trace_flags)?,
             &[self.policy],
             &self.sizes,
             &self.trace_flags,
             progress,
         )?;
         computed.errors.into_iter().try_for_each(Err)?;
-        let provenance = computed.curves.first().map(|(policy, mrc)| mrc::provenance(*policy, mrc, &self.trace_flags));
+        let provenance = computed
+            .curves
+            .first()
+            .map(|(policy, mrc)| mrc::provenance(*policy, mrc, &computed.summary, &self.trace_flags));
         let curves = computed
             .curves
             .into_iter()

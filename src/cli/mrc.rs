@@ -16,7 +16,7 @@ use crate::curve::{self, Curve, Evidence, SizeAxis};
 use crate::figure::{CurvePlot, Frame, Provenance, Series, policy_colour};
 use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
 use crate::session::CurveData;
-use crate::trace::{Summary, TraceOptions};
+use crate::trace::{Format, Summary, TraceOptions};
 
 #[derive(Debug, clap::Args)]
 pub struct Mrc {
@@ -60,7 +60,15 @@ pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -
             "this looks like a curve, not a trace; the knees command reads curves. If it is a trace, give --key-column";
         return Err(Error::ambiguous(cause).in_file(path));
     }
-    TraceStream::from_input(input, &reading)
+    stream_of(input, flags)
+}
+
+pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
+    let mut plan = TraceStream::plan(&input, &flags.reading())?;
+    if flags.ops.is_none() && matches!(plan.reading.format, Some(Format::Redis | Format::Memcached)) {
+        plan.score_gets();
+    }
+    Ok(TraceStream::from_plan(input, plan))
 }
 
 pub(super) fn compute(
@@ -110,7 +118,7 @@ impl Mrc {
         let computed = self.compute(path, &self.policy)?;
         if !computed.curves.is_empty() {
             self.output.write(|out| self.write(out, &computed.summary, &computed.curves))?;
-            self.plot.iter().try_for_each(|plot| self.draw(plot, &computed.curves))?;
+            self.plot.iter().try_for_each(|plot| self.draw(plot, &computed))?;
         }
         Failure::after(&computed.errors)
     }
@@ -130,20 +138,20 @@ impl Mrc {
         if self.output.json { writeln!(out, "{}", as_json(summary, curves)) } else { write_csv(out, summary, curves) }
     }
 
-    fn draw(&self, path: &Path, curves: &[(Policy, mrc::Mrc)]) -> Result<()> {
+    fn draw(&self, path: &Path, Computed { summary, curves, .. }: &Computed) -> Result<()> {
         let axis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
         let frame = Frame::new(axis, curves[0].1.curve.unit());
         let data: Vec<_> = curves.iter().map(|(_, mrc)| CurveData::new(mrc.curve.clone())).collect();
         let series = curves.iter().zip(&data).map(|((policy, mrc), data)| {
-            let name = provenance(*policy, mrc, &self.flags).series_name(policy.title(), frame);
+            let name = provenance(*policy, mrc, summary, &self.flags).series_name(policy.title(), frame);
             Series::new(name, &data.curve, &data.outline, policy_colour(*policy, &self.policy, 0))
         });
         CurvePlot::new(frame, None, series.collect()).plot("Curves").figure().write(path)
     }
 }
 
-pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, flags: &TraceFlags) -> Provenance {
-    Provenance { policy: Some(policy), capacity: flags.computing().unit, sample_rate: mrc.sample_rate }
+pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flags: &TraceFlags) -> Provenance {
+    Provenance::new(Some(policy), flags.computing().unit, mrc.sample_rate, Some(summary))
 }
 
 fn misses(summary: &Summary, miss_ratio: f64) -> u64 {

@@ -28,7 +28,7 @@ impl Twin {
             InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
-        let validation = watched("simulating", |progress| Validation::new(&trace, trace.seed, progress))
+        let validation = watched("simulating", |progress| Validation::new(&trace, trace.options.seed, progress))
             .map_err(|error| error.in_file(&self.trace))?;
         let row = |(policy, size, rates): (_, u64, [f64; 4])| {
             Validation::COLUMNS

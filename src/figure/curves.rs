@@ -8,9 +8,11 @@ use crate::curve::{Curve, Outline, SizeAxis};
 use crate::knee::{Candidate, Method, Preset};
 use crate::mrc::{CapacityUnit, Policy};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
+use crate::trace::Summary;
 
-/// Grey and dashed, as a bound should be.
+/// Dashed, as bounds should be.
 const BELADY_COLOUR: usize = 15;
+const PFOO_COLOUR: usize = 14;
 /// Beyond this many, marks would hide the curve.
 const MAX_MARKS: usize = 600;
 /// A few for each pixel.
@@ -22,13 +24,33 @@ pub(crate) struct Provenance {
     pub(crate) policy: Option<Policy>,
     pub(crate) capacity: CapacityUnit,
     pub(crate) sample_rate: f64,
+    pub(crate) has_unfilled_misses: bool,
 }
 
 impl Provenance {
-    /// Belady is optimal only where every object counts as one, in the cache and in the ratio.
+    pub(crate) fn new(
+        policy: Option<Policy>,
+        capacity: CapacityUnit,
+        sample_rate: f64,
+        summary: Option<&Summary>,
+    ) -> Self {
+        let operations = summary.and_then(|summary| summary.operations);
+        Self {
+            policy,
+            capacity,
+            sample_rate,
+            has_unfilled_misses: operations.is_some_and(|found| found.has_unfilled_misses),
+        }
+    }
+
+    /// Belady is optimal only where every object counts as one, in the cache and in the ratio, and misses are stored.
     pub(crate) fn series_name(self, name: &str, frame: Frame) -> String {
-        let is_bound =
-            self.policy == Some(Policy::Belady) && self.capacity == CapacityUnit::Objects && !frame.is_by_bytes;
+        let is_bound = match self.policy {
+            Some(Policy::Belady) => {
+                self.capacity == CapacityUnit::Objects && !frame.is_by_bytes && !self.has_unfilled_misses
+            }
+            policy => policy.is_some_and(Policy::is_bound),
+        };
         sampled_name(&format!("{name}{}", if is_bound { " (bound)" } else { "" }), self.sample_rate)
     }
 }
@@ -38,10 +60,11 @@ pub(crate) fn sampled_name(name: &str, sample_rate: f64) -> String {
     format!("{name}{}", if sample_rate < 1.0 { " (sampled)" } else { "" })
 }
 
-/// The `policies` take the colours from `first` on, in their order. Belady has its own.
+/// The `policies` take the colours from `first` on, in their order. The bounds have their own.
 pub(crate) fn policy_colour(policy: Policy, policies: &[Policy], first: usize) -> usize {
-    let mut others = policies.iter().filter(|&&other| other != Policy::Belady);
-    others.position(|&other| other == policy).map_or(BELADY_COLOUR, |index| first + index)
+    let own = if policy == Policy::PfooL { PFOO_COLOUR } else { BELADY_COLOUR };
+    let mut others = policies.iter().filter(|other| !other.is_bound());
+    others.position(|&other| other == policy).map_or(own, |index| first + index)
 }
 
 /// One curve and what is marked on it. Rows must rise.
@@ -90,6 +113,8 @@ pub(crate) struct CurvePlot<'a> {
     pub(crate) series: Vec<Series<'a>>,
     /// Under the default preset the axis changes which points are knees, and the legend says when it has.
     pub(crate) knee_preset: Preset,
+    /// Where on the size axis the peak of unexpired data lies.
+    pub(crate) peak: Option<f64>,
 }
 
 impl<'a> CurvePlot<'a> {
@@ -97,7 +122,7 @@ impl<'a> CurvePlot<'a> {
     pub(crate) fn new(frame: Frame, bounds: Option<Bounds>, series: Vec<Series<'a>>) -> Self {
         let shown = series.iter().filter(|series| !series.is_hidden);
         let bounds = bounds.unwrap_or_else(|| frame.fit(shown.map(|series| (series.curve.as_ref(), series.outline))));
-        Self { frame, bounds, series, knee_preset: Preset::Default }
+        Self { frame, bounds, series, knee_preset: Preset::Default, peak: None }
     }
 
     /// The legend has an entry for each series in turn, and then one for each of [`Self::methods`].
@@ -116,6 +141,11 @@ impl<'a> CurvePlot<'a> {
         let mut shown: Vec<&Series<'a>> = self.series.iter().filter(|series| !series.is_hidden).collect();
         let table = curves_table(shown.iter().map(|series| (series.title.clone(), series.curve.clone())).collect());
         shown.sort_by_key(|series| !series.is_background);
+        plot.items.extend(self.peak.map(|x| Item::UprightRule {
+            x,
+            pen: Pen::dashed(Colour::WEAK, 1.0),
+            label: "Peak unexpired",
+        }));
         plot.items.extend(shown.iter().map(|&&Series { curve, outline, pen, .. }| Item::Curve {
             frame: self.frame,
             curve,

@@ -18,12 +18,13 @@ pub struct InMemoryTrace {
     pub(crate) references: Arc<References>,
     /// The share of the keys that `references` has.
     pub(crate) share: f64,
-    /// The requests of the whole trace, not of the sample.
+    /// The scored requests of the whole trace, not of the sample.
     pub(crate) requests: u64,
     pub(crate) footprint: u64,
     pub(crate) capacity: CapacityUnit,
     pub(crate) unit: SizeUnit,
-    pub(crate) seed: u64,
+    pub(crate) options: MrcOptions,
+    pub(crate) has_times: bool,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -35,13 +36,14 @@ impl InMemoryTrace {
 
     /// Reads `trace` to its end. `options` gives the unit of capacity, the sampling and the seed; its sizes are unused.
     pub fn read(trace: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self, Error> {
-        // FIFO must be simulated, so asking for it makes the scan keep the references.
+        // Asking for a server makes the scan keep the references, with all that any policy needs of them.
         let scan = Scan::new(
             trace,
-            &[Policy::Fifo],
+            &[Policy::RedisLru],
             &MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), ..options.clone() },
             progress,
         )?;
+        let has_times = scan.has_times();
         let (references, share) =
             scan.workload.ok_or_else(|| Error::unsupported("the trace could not be held in memory"))?.into_whole();
         let mut warnings: Vec<String> = scan.reading.warnings;
@@ -50,7 +52,7 @@ impl InMemoryTrace {
                 .then(|| format!("every tier is estimated from one sample of the keys, at the rate {share:.3e}")),
         );
         let requests = scan.summary.requests;
-        let footprint = scan.footprint;
+        let footprint = scan.extent.footprint;
         let unit = scan.totals.unit;
         Ok(Self {
             references: Arc::new(references),
@@ -59,7 +61,8 @@ impl InMemoryTrace {
             footprint,
             capacity: options.unit,
             unit,
-            seed: options.seed,
+            options: options.clone(),
+            has_times,
             warnings,
         })
     }

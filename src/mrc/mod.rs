@@ -3,11 +3,16 @@
 //! [`compute`] gives one policy's curve from a file. [`compute_each`] gives several from one reading of any
 //! [`TraceStream`]. The [crate's front page](crate) has an example.
 
+mod caveats;
 mod estimate;
+mod extent;
 mod histogram;
 mod in_memory;
 mod one_pass;
+#[cfg(test)]
+mod operation_tests;
 mod options;
+mod pass;
 mod ranking;
 #[cfg(test)]
 mod reference_tests;
@@ -18,6 +23,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tracker;
+mod workload;
 
 use std::path::Path;
 
@@ -28,8 +34,10 @@ pub(crate) use scan::Scan;
 
 use crate::base::error::Error;
 use crate::base::progress::Progress;
+pub(crate) use crate::cache::{ASSUMED_KEY_BYTES, PolicyFamily};
 pub use crate::cache::{CapacityUnit, Policy};
 use crate::curve::Curve;
+pub use crate::trace::Expiry;
 use crate::trace::TraceOptions;
 pub(crate) use crate::trace::TraceStream;
 

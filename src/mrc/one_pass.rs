@@ -23,9 +23,22 @@ impl DistanceTally {
 
     /// One reference of a sample stands for `scale` of them, each `scale` times as far apart.
     fn add_sampled(&mut self, id: Id, weight: u64, size: u64, scale: f64) {
+        let distance = self.stack.access(id, weight);
+        self.count(distance, size, scale);
+    }
+
+    fn add_operation(&mut self, id: Id, reference: Reference, weight: u64, scale: f64) {
+        let distance = self.stack.apply(id, reference.action(), weight, reference.is_size_known());
+        if reference.action().is_scored() {
+            self.count(distance, reference.size(), scale);
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, distance: Option<u64>, size: u64, scale: f64) {
         let traffic = Traffic { requests: scale, bytes: size as f64 * scale };
         self.all += traffic;
-        if let Some(distance) = self.stack.access(id, weight) {
+        if let Some(distance) = distance {
             self.hits.add((distance as f64 * scale).round() as u64, traffic);
         }
     }
@@ -38,6 +51,8 @@ impl DistanceTally {
 pub(super) struct OnePass {
     unit: CapacityUnit,
     sampler: Sampler,
+    scores_only_gets: bool,
+    has_forgotten: bool,
     whole: DistanceTally,
     /// Empty for an exact curve.
     parts: Vec<DistanceTally>,
@@ -47,7 +62,7 @@ pub(super) struct OnePass {
 }
 
 impl OnePass {
-    pub(super) fn new(unit: CapacityUnit, sampler: Sampler, is_sampled: bool) -> Self {
+    pub(super) fn new(unit: CapacityUnit, sampler: Sampler, is_sampled: bool, scores_only_gets: bool) -> Self {
         let hits: Histogram = match (is_sampled, unit) {
             (true, _) => Histogram::sparse(SAMPLED_STEPS),
             (false, CapacityUnit::Objects) => Histogram::Dense(Vec::new()),
@@ -59,6 +74,8 @@ impl OnePass {
         Self {
             unit,
             sampler,
+            scores_only_gets,
+            has_forgotten: false,
             whole: DistanceTally::new(unit, hits),
             parts,
             distances: Vec::new(),
@@ -69,6 +86,9 @@ impl OnePass {
 
     /// `resized` lists, in order, the places in the batch at which an object gets its first real size.
     pub(super) fn add(&mut self, batch: &[Reference], ids: &[Id], resized: &[usize], rate: Rate) {
+        if self.scores_only_gets {
+            return self.add_operations(batch, ids, rate);
+        }
         if self.unit == CapacityUnit::Objects {
             return self.add_run(batch, ids, rate);
         }
@@ -85,6 +105,25 @@ impl OnePass {
             self.sizes_change |= reference.is_size_known() && weight != self.whole.stack.weight_of(id);
             self.largest_weight = self.largest_weight.max(weight);
         }
+    }
+
+    fn add_operations(&mut self, batch: &[Reference], ids: &[Id], rate: Rate) {
+        let scale = 1.0 / rate.share();
+        for (index, (&reference, &id)) in batch.iter().zip(ids).enumerate() {
+            self.whole.stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
+            let weight: u64 = self.unit.weight(reference.size());
+            self.largest_weight = self.largest_weight.max(weight);
+            self.whole.add_operation(id, reference, weight, scale);
+            if let Some(part) = self.parts.get_mut(self.sampler.part(reference.key)) {
+                part.add_operation(id, reference, weight, scale * Sampler::PARTS as f64);
+            }
+        }
+    }
+
+    /// Whether the operations so far leave it equal to simulation. A key that leaves the sample cannot take its holes
+    /// along.
+    pub(super) fn is_exact(&self) -> bool {
+        self.whole.stack.is_exact() && !(self.has_forgotten && self.whole.stack.has_had_holes())
     }
 
     /// For references during which no object is resized.
@@ -126,6 +165,7 @@ impl OnePass {
     }
 
     pub(super) fn forget(&mut self, key: Key, id: Id) {
+        self.has_forgotten = true;
         self.stacks_of(key).for_each(|stack| stack.forget(id));
     }
 

@@ -1,10 +1,12 @@
 //! What to compute from a trace.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 
 use serde::{Deserialize, Serialize};
 
 use super::CapacityUnit;
+use crate::cache::SimulationSetup;
+use crate::trace::{Expiry, References};
 
 /// How curves are computed. The default counts objects, and is exact wherever that is affordable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,6 +21,19 @@ pub struct MrcOptions {
     pub sampling: Sampling,
     /// Seeds the sample and the randomised policies.
     pub seed: u64,
+    /// When objects expire, if only gets are scored.
+    pub expiry: Expiry,
+    /// Requests a second, in place of the trace's own times. TTLs and the servers' policies need one or the other.
+    pub request_rate: Option<f64>,
+    /// How much of an object's size is its key, where the trace does not say. Only Redis's memory depends on it.
+    pub key_bytes: Option<NonZeroU64>,
+}
+
+impl MrcOptions {
+    /// A cache of `size`, which meets `references` that have a `share` of the trace's keys.
+    pub(crate) fn simulation<'a>(&self, references: &'a References, size: u64, share: f64) -> SimulationSetup<'a> {
+        SimulationSetup::new(references, size, self.unit, self.seed).of_sample(share).with_key_bytes(self.key_bytes)
+    }
 }
 
 /// The cache sizes of a curve.

@@ -55,7 +55,7 @@ pub(crate) fn rank_policies(traces: &[Vec<(Policy, Arc<Curve>)>]) -> Vec<PolicyR
     let Some(lru) = means(Policy::Lru).filter(|means| !means.is_empty()) else { return Vec::new() };
     let all: Vec<(Policy, Vec<f64>)> =
         Policy::ALL.iter().filter_map(|&policy| Some((policy, means(policy)?))).collect();
-    let rivals = || all.iter().filter(|(policy, _)| *policy != Policy::Belady);
+    let rivals = || all.iter().filter(|(policy, _)| !policy.is_bound());
     let rank = |(policy, own): &(Policy, Vec<f64>)| PolicyRank {
         policy: *policy,
         mean_ratio: own.iter().sum::<f64>() / own.len() as f64,
@@ -64,7 +64,7 @@ pub(crate) fn rank_policies(traces: &[Vec<(Policy, Arc<Curve>)>]) -> Vec<PolicyR
     };
     let mut ranks: Vec<PolicyRank> = all.iter().map(rank).collect();
     // The bound leads any policy that only ties with it.
-    ranks.sort_by_key(|rank| rank.policy != Policy::Belady);
+    ranks.sort_by_key(|rank| !rank.policy.is_bound());
     ranks.sort_by(|a, b| b.mean_saving().total_cmp(&a.mean_saving()));
     ranks
 }

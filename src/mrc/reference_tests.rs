@@ -93,3 +93,23 @@ fn shards_at_a_tenth_stays_close_to_the_exact_curve() {
     assert!(errors[10] <= 0.007, "{errors:?}");
     assert!(covered >= 1890, "{covered}");
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn two_q_lirs_and_gdsf_match_libcachesim() {
+    let path = reference_path("data/traces/cloudPhysicsIO.oracleGeneral.bin");
+    let expected = [
+        (Policy::TwoQ, [0.771735, 0.814774]),
+        (Policy::Lirs, [0.748990, 0.798124]),
+        (Policy::Gdsf, [0.801681, 0.790396]),
+    ];
+    for (policy, ratios) in expected {
+        for ((unit, size), ratio) in
+            [(CapacityUnit::Objects, 5000), (CapacityUnit::Bytes, 100 << 20)].into_iter().zip(ratios)
+        {
+            let options = MrcOptions { unit, sizes: Sizes::Given(vec![size]), ..MrcOptions::default() };
+            let curve = compute(&path, &TraceOptions::default(), policy, &options, &Progress::default()).unwrap().curve;
+            assert!((curve.miss_ratios()[0] - ratio).abs() < 1e-4, "{policy} in {unit}: {:?}", curve.miss_ratios());
+        }
+    }
+}

@@ -19,7 +19,8 @@ fn scan(gets: &[Get], policies: &[Policy], sizes: Sizes, sampling: Sampling) -> 
     let rows: String = gets.iter().map(|(key, value)| format!("k{key},{KEY_BYTES},{value},get\n")).collect();
     let input = Input::from_bytes(format!("key,key_size,value_size,op\n{rows}")).unwrap();
     let trace = TraceStream::from_input(input, &TraceOptions::default()).unwrap();
-    let options = MrcOptions { unit: CapacityUnit::Bytes, sizes, sampling, seed: 0 };
+    let options =
+        MrcOptions { unit: CapacityUnit::Bytes, sizes, sampling, request_rate: Some(10.0), ..MrcOptions::default() };
     Scan::new(trace, policies, &options, &Progress::default()).unwrap()
 }
 

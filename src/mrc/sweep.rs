@@ -5,12 +5,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rayon::prelude::*;
 
 use super::estimate::{MissEstimate, TraceTotals, Traffic, error_from_parts};
+use super::extent::Extent;
+use super::workload::Workload;
 use super::{Mrc, MrcOptions, Policy, Sizes};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
-use crate::cache::SimulationSetup;
+use crate::cache::ReuseCosts;
 use crate::plan::{Factor, Planner, Strategy};
-use crate::trace::{Rate, References, Sample, Sampler};
+use crate::trace::{Rate, References, Sampler};
 
 const EVEN_SIZES: usize = 64;
 const SMALL_SIZES: u32 = 8;
@@ -19,41 +21,15 @@ const SIZES_PER_CLIFF_ROUND: usize = 8;
 /// Below this many entries a scaled-down cache misleads (Waldspurger et al., ATC 2017).
 const MIN_MINIATURE_ENTRIES: f64 = 100.0;
 
-/// The references to simulate: a whole trace, or a sample and its parts.
-pub(super) struct Workload {
-    whole: References,
-    parts: Vec<References>,
-    rate: Rate,
-}
-
-impl Workload {
-    pub(super) fn exact(whole: References) -> Self {
-        Self { whole, parts: Vec::new(), rate: Rate::EXACT }
-    }
-
-    pub(super) fn sampled(sample: &Sample) -> Self {
-        let parts: Vec<References> = (0..Sampler::PARTS)
-            .filter(|_| sample.rate < Rate::EXACT)
-            .map(|part| sample.references(Some(part)))
-            .collect();
-        Self { whole: sample.references(None), parts, rate: sample.rate }
-    }
-
-    pub(super) fn into_whole(self) -> (References, f64) {
-        (self.whole, self.rate.share())
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.whole.ids().is_empty()
-    }
-}
-
 pub(super) struct Sweep<'a> {
     pub(super) policy: Policy,
     workload: &'a Workload,
     options: &'a MrcOptions,
     totals: TraceTotals,
-    footprint: u64,
+    extent: Extent,
+    /// For PFOO-L, those of the whole workload and then of each part.
+    reuse_costs: Vec<ReuseCosts>,
+    caveats: Vec<String>,
     /// The sizes of each round still to simulate. Rounds are taken from the end.
     planned: Vec<Vec<u64>>,
     cliff_rounds: usize,
@@ -69,34 +45,39 @@ impl<'a> Sweep<'a> {
         workload: &'a Workload,
         options: &'a MrcOptions,
         totals: TraceTotals,
-        footprint: u64,
+        extent: Extent,
+        caveats: Vec<String>,
     ) -> Self {
-        let smallest: u64 = footprint.div_ceil(workload.whole.objects() as u64).max(1);
+        let Extent { footprint, start, end, .. } = extent;
+        let smallest: u64 = start + (footprint - start).div_ceil(workload.whole.objects() as u64).max(1);
         let iris: Option<Planner> = matches!(options.sizes, Sizes::Iris(_))
-            .then(|| Planner::new(&[Factor::integer("size", smallest, footprint)], Strategy::default(), &[]).ok())
+            .then(|| Planner::new(&[Factor::integer("size", smallest, end)], Strategy::default(), &[]).ok())
             .flatten();
         let fixed: Option<Vec<u64>> =
             if iris.is_some() { Some(vec![smallest]) } else { options.sizes.fixed(footprint) };
         let cliff_rounds: usize = if fixed.is_some() { 0 } else { CLIFF_ROUNDS };
         let sizes: Vec<u64> = fixed.unwrap_or_else(|| {
-            let mut sizes: Vec<u64> = Sizes::even(EVEN_SIZES, footprint);
-            let entry = footprint as f64 / workload.whole.objects() as f64;
+            let mut sizes: Vec<u64> = extent.even(EVEN_SIZES);
+            let entry = (footprint - start) as f64 / workload.whole.objects() as f64;
             let smallest = if workload.rate == Rate::EXACT { entry } else { entry * MIN_MINIATURE_ENTRIES } as u64;
             // The first size is halved a few times, so that the curve also has detail on a log axis.
             let small: Vec<u64> = (1..=SMALL_SIZES)
                 .rev()
-                .map(|halvings| sizes[0] >> halvings)
-                .filter(|&size| size >= smallest.max(1))
+                .map(|halvings| start + ((sizes[0] - start) >> halvings) / extent.step * extent.step)
+                .filter(|&size| size >= start + smallest.max(1))
                 .collect();
             sizes.splice(..0, small);
             sizes
         });
+        let streams = std::iter::once(&workload.whole).chain(&workload.parts).filter(|_| policy == Policy::PfooL);
         Self {
             policy,
             workload,
             options,
             totals,
-            footprint,
+            extent,
+            reuse_costs: streams.map(|references| ReuseCosts::new(references, options.unit)).collect(),
+            caveats,
             planned: fine_to_coarse(sizes),
             cliff_rounds,
             iris,
@@ -108,7 +89,7 @@ impl<'a> Sweep<'a> {
         let sizes = self.planned.iter().map(Vec::len).sum::<usize>() + self.cliff_rounds * SIZES_PER_CLIFF_ROUND;
         let sizes = if self.iris.is_some() { self.options.sizes.count() } else { sizes };
         let passes: usize = if self.workload.parts.is_empty() { 1 } else { 2 };
-        (sizes * passes * self.workload.whole.ids().len()) as u64
+        if self.reuse_costs.is_empty() { (sizes * passes * self.workload.whole.ids().len()) as u64 } else { 0 }
     }
 
     pub(super) fn is_finished(&self) -> bool {
@@ -152,18 +133,21 @@ impl<'a> Sweep<'a> {
     }
 
     fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate, Cancelled> {
-        let missed_by = |references: &References, share: f64| -> Result<Traffic, Cancelled> {
-            let capacity: u64 = if share == 1.0 { size } else { (size as f64 * share).round() as u64 };
-            let setup = SimulationSetup { references, capacity, unit: self.options.unit, seed: self.options.seed };
-            Ok(Traffic::scaled_up(self.policy.simulate(setup, progress)?, share))
+        let missed_by = |stream: usize, references: &References, share: f64| -> Result<Traffic, Cancelled> {
+            let setup = self.options.simulation(references, size, share);
+            let misses = match self.reuse_costs.get(stream) {
+                Some(costs) => costs.misses(setup.capacity()),
+                None => self.policy.simulate(setup, progress)?,
+            };
+            Ok(Traffic::scaled_up(misses, share))
         };
         let share = self.workload.rate.share();
-        let parts: Vec<f64> = (self.workload.parts.iter())
-            .map(|part| Ok(missed_by(part, share / Sampler::PARTS as f64)?.requests))
+        let parts: Vec<f64> = (self.workload.parts.iter().zip(1..))
+            .map(|(part, stream)| Ok(missed_by(stream, part, share / Sampler::PARTS as f64)?.requests))
             .collect::<Result<_, Cancelled>>()?;
         Ok(MissEstimate {
             size,
-            missed: missed_by(&self.workload.whole, share)?,
+            missed: missed_by(0, &self.workload.whole, share)?,
             error: error_from_parts(&parts, self.workload.rate),
         })
     }
@@ -171,13 +155,10 @@ impl<'a> Sweep<'a> {
     /// The middles of the intervals where a straight line may be furthest off.
     fn sizes_on_cliffs(&self) -> Vec<u64> {
         let mut intervals: Vec<(f64, u64)> = (self.estimates.windows(2))
-            .filter(|pair| pair[1].size - pair[0].size > 1)
-            .map(|pair| {
-                let width: u64 = pair[1].size - pair[0].size;
-                (
-                    (pair[0].missed.requests - pair[1].missed.requests).abs() * (width as f64).sqrt(),
-                    pair[0].size + width / 2,
-                )
+            .filter_map(|pair| {
+                let fall = (pair[0].missed.requests - pair[1].missed.requests).abs();
+                let middle: u64 = self.extent.between(pair[0].size, pair[1].size)?;
+                Some((fall * ((pair[1].size - pair[0].size) as f64).sqrt(), middle))
             })
             .collect();
         intervals.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -185,15 +166,16 @@ impl<'a> Sweep<'a> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let trusted = MIN_MINIATURE_ENTRIES * self.footprint as f64 / self.workload.whole.objects() as f64;
+        let trusted = MIN_MINIATURE_ENTRIES * self.extent.footprint as f64 / self.workload.whole.objects() as f64;
         let has_tiny = self.workload.rate < Rate::EXACT
             && self.estimates.iter().any(|estimate| (1..trusted as u64).contains(&estimate.size));
-        Vec::from_iter(has_tiny.then(|| {
+        let too_few = has_tiny.then(|| {
             format!(
                 "below a size of {} the sampled cache holds too few objects to trust",
                 self.totals.unit.format(trusted.round())
             )
-        }))
+        });
+        self.caveats.iter().cloned().chain(too_few).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::one_pass::OnePass;
-use crate::trace::{Census, DenseIds, Id, Key, Rate, Reference, ReferencesBuilder, Sampler, Sighting};
+use crate::trace::{Action, Census, DenseIds, Events, Id, Key, Rate, Reference, ReferencesBuilder, Sampler, Sighting};
 
 pub(super) struct Tracker {
     sampler: Sampler,
@@ -14,8 +14,9 @@ pub(super) struct Tracker {
     resized: Vec<usize>,
     budget: Option<KeyBudget>,
     pub(super) census: Census,
+    /// It is dropped once operations make it differ from simulation.
     pub(super) lru: Option<OnePass>,
-    /// Every reference, for exact simulation.
+    /// Every reference, for exact simulation. Only a tracker of all keys has them.
     pub(super) stored: Option<ReferencesBuilder>,
 }
 
@@ -61,13 +62,13 @@ impl Tracker {
         self.ids.len()
     }
 
-    pub(super) fn add(&mut self, batch: &[Reference]) {
+    pub(super) fn add(&mut self, events: Events<'_>) {
         if self.rate == Rate::EXACT {
-            self.add_sampled(batch);
+            self.add_sampled(events.references);
+            self.stored.iter_mut().for_each(|stored| stored.extend(events, &self.batch_ids));
         } else {
-            let kept: Vec<Reference> =
-                batch.iter().filter(|reference| self.sampler.rank(reference.key) < self.rate).copied().collect();
-            self.add_sampled(&kept);
+            let is_kept = |reference: &&Reference| self.sampler.rank(reference.key) < self.rate;
+            self.add_sampled(&events.references.iter().filter(is_kept).copied().collect::<Vec<Reference>>());
         }
         self.keep_to_budget();
     }
@@ -76,6 +77,9 @@ impl Tracker {
         self.ids.number(batch, &mut self.batch_ids);
         self.resized.clear();
         for (index, (&reference, &id)) in batch.iter().zip(&self.batch_ids).enumerate() {
+            if reference.action() == Action::Expire {
+                continue;
+            }
             let sighting: Sighting = self.census.count(id, reference);
             if sighting == Sighting::FirstRealSize {
                 self.resized.push(index);
@@ -84,12 +88,11 @@ impl Tracker {
                 budget.note(id, reference, sighting, self.sampler);
             }
         }
-        if let Some(stored) = &mut self.stored {
-            batch.iter().zip(&self.batch_ids).for_each(|(&reference, &id)| stored.push(id, reference));
-        }
+
         if let Some(lru) = &mut self.lru {
             lru.add(batch, &self.batch_ids, &self.resized, self.rate);
         }
+        self.lru.take_if(|lru| !lru.is_exact());
     }
 
     fn keep_to_budget(&mut self) {

@@ -11,7 +11,7 @@ use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
 use crate::mrc::{InMemoryTrace, Policy, Scan, TraceStream};
-use crate::trace::TraceOptions;
+use crate::trace::{Ops, TraceOptions};
 
 pub(crate) enum Update {
     /// The file has been read. A trace's curves follow.
@@ -23,9 +23,9 @@ pub(crate) enum Update {
 impl Settings {
     /// Options that only a trace has say that it is one.
     pub(crate) fn kind_of(&self, input: &Input) -> FileKind {
-        self.kind.unwrap_or_else(|| {
-            if self.trace == TraceOptions::default() { curve::recognise(input) } else { FileKind::Trace }
-        })
+        let is_plain =
+            [Ops::All, Ops::Auto].into_iter().any(|ops| self.trace == TraceOptions { ops, ..TraceOptions::default() });
+        self.kind.unwrap_or_else(|| if is_plain { curve::recognise(input) } else { FileKind::Trace })
     }
 }
 

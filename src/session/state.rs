@@ -8,7 +8,7 @@ use crate::base::named::Named;
 use crate::label::Case;
 use crate::mrc::Policy;
 use crate::tiers::Explored;
-use crate::trace::Synthetic;
+use crate::trace::{Ops, Summary, Synthetic};
 
 const UNDO_STEPS: usize = 300;
 /// For each trace: Table I and the last few hierarchies.
@@ -74,8 +74,17 @@ impl OpenCurve<'_> {
     }
 
     pub(crate) fn provenance(&self) -> crate::figure::Provenance {
-        let capacity = self.source.settings.mrc.unit;
-        crate::figure::Provenance { policy: self.entry.policy, capacity, sample_rate: self.entry.sample_rate }
+        crate::figure::Provenance::new(
+            self.entry.policy,
+            self.source.settings.mrc.unit,
+            self.entry.sample_rate,
+            self.summary(),
+        )
+    }
+
+    /// `None` for a curve that was read from a file.
+    pub(crate) fn summary(&self) -> Option<&Summary> {
+        self.loaded.trace.as_ref().map(|(_, summary)| summary)
     }
 }
 
@@ -124,15 +133,25 @@ impl Session {
 
     pub(crate) fn new_source(&mut self, origin: Origin) -> Source {
         let revision = self.new_revision();
+        let mut settings = Settings::default();
+        if matches!(origin, Origin::File(_)) {
+            settings.trace.ops = Ops::Auto;
+        }
         Source {
             id: SourceId(revision.0),
             revision,
             name: origin.name(),
             origin,
-            settings: Settings::default(),
+            settings,
             policies: FIRST_POLICIES.to_vec(),
             generated_from: None,
         }
+    }
+
+    /// The same file or workload as `source`, to be read in another way. It is not yet in the document.
+    pub(crate) fn variant_of(&mut self, source: &Source, name: String, settings: Settings) -> Source {
+        let revision = self.new_revision();
+        Source { id: SourceId(revision.0), revision, name, settings, ..source.clone() }
     }
 
     pub(crate) fn new_revision(&mut self) -> Revision {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::state::FIRST_POLICIES;
 use super::{Document, Settings, Source};
 use crate::label::Annotator;
+use crate::trace::Ops;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Unsaved {
@@ -22,9 +23,13 @@ impl Unsaved {
             return Self::Nothing;
         }
         let is_as_opened = |source: &Source| {
+            let mut as_opened = Settings::default();
+            if matches!(source.settings.trace.ops, Ops::Auto | Ops::Gets) {
+                as_opened.trace.ops = source.settings.trace.ops;
+            }
             source.path().is_some()
                 && source.generated_from.is_none()
-                && source.settings == Settings::default()
+                && source.settings == as_opened
                 && source.policies == FIRST_POLICIES
         };
         let has_only_files = now.sources.iter().all(|source| saved.sources.contains(source) || is_as_opened(source));

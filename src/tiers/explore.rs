@@ -171,6 +171,7 @@ pub(crate) fn explore(
 ) -> Result<Explored> {
     hierarchy.check(trace.capacity)?;
     selection.check()?;
+    hierarchy.policies.iter().try_for_each(|policy| policy.check_times(trace.has_times))?;
     let exploration: Exploration<'_> = Exploration::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);

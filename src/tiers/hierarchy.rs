@@ -56,6 +56,9 @@ impl Hierarchy {
         if !(2..=MAX_TIERS).contains(&self.tiers()) {
             return Err(Error::unsupported(format!("a hierarchy has 2 or {MAX_TIERS} tiers, not {}", self.tiers())));
         }
+        if self.policies.contains(&Policy::PfooL) {
+            return Err(Error::unsupported("PFOO-L is a bound on one cache and no policy, so it cannot be a tier"));
+        }
         if self.is_exclusive && (!self.is_all_lru() || unit == CapacityUnit::Bytes) {
             return Err(Error::unsupported("an exclusive hierarchy needs LRU in every tier, with capacity in objects"));
         }

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::stack_profile::StackProfile;
+use super::stack_profile::{StackProfile, is_stack_exact};
 use super::{Hierarchy, TierPoint};
 use crate::base::progress::{Cancelled, Progress};
-use crate::cache::{MissMarks, SimulationSetup};
+use crate::cache::MissMarks;
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::References;
 
@@ -32,8 +32,10 @@ impl<'a> Exploration<'a> {
     pub(super) fn new(trace: &'a InMemoryTrace, hierarchy: &'a Hierarchy, progress: &'a Progress) -> Self {
         let is_small = |&largest: &u64| largest as f64 * FOOTPRINT_PER_LARGEST <= trace.footprint as f64 * trace.share;
         let stack_from: Option<u64> = match trace.capacity {
+            _ if !hierarchy.policies.contains(&Policy::Lru) || !is_stack_exact(&trace.references, trace.capacity) => {
+                None
+            }
             CapacityUnit::Objects => Some(0),
-            CapacityUnit::Bytes if !hierarchy.policies.contains(&Policy::Lru) => None,
             CapacityUnit::Bytes => trace.references.largest_if_steady().map(|size| size.max(1)).filter(is_small),
         };
         Self { trace, hierarchy, progress, passes: AtomicU64::new(0), stack_from }
@@ -56,7 +58,7 @@ impl<'a> Exploration<'a> {
                 .saturating_pow(depth as u32)
                 .saturating_mul(own as u64 + u64::from(self.is_one_pass(depth)))
         };
-        if self.hierarchy.is_exclusive {
+        if self.hierarchy.is_exclusive && self.stack_from.is_some() {
             1
         } else {
             (0..self.hierarchy.tiers()).map(of_tier).fold(0, u64::saturating_add)
@@ -128,12 +130,7 @@ impl<'a> Tier<'a> {
     fn simulate(&self, size: u64) -> Result<(u64, MissMarks), Cancelled> {
         let trace = self.exploration.trace;
         let policy = self.exploration.hierarchy.policies[self.depth];
-        let setup = SimulationSetup {
-            references: &self.references,
-            capacity: self.exploration.scaled(size),
-            unit: trace.capacity,
-            seed: trace.seed,
-        };
+        let setup = trace.options.simulation(&self.references, self.reach(size), trace.share);
         let mut marks = MissMarks::default();
         let misses = policy.simulate_marking(
             setup,
@@ -148,18 +145,19 @@ impl<'a> Tier<'a> {
         self.profile.as_deref().filter(|_| !self.exploration.needs_own_pass(self.depth, size))
     }
 
+    /// Exclusive LRU tiers act as one cache of their total size.
+    fn reach(&self, size: u64) -> u64 {
+        let above = self.above.sizes.iter().filter(|_| self.exploration.hierarchy.is_exclusive);
+        above.fold(size, |sum, &size| sum.saturating_add(size))
+    }
+
     /// `size` must have been measured.
     fn point(&self, size: u64) -> TierPoint {
         let before = self.above.miss_ratio();
-        // Exclusive LRU tiers act as one cache of their total size.
-        let reach: u64 = if self.exploration.hierarchy.is_exclusive {
-            self.above.sizes.iter().fold(size, |sum, &size| sum.saturating_add(size))
-        } else {
-            size
-        };
+
         let misses: u64 = match self.profile_for(size) {
             _ if size == 0 => return self.above,
-            Some(profile) => profile.misses(self.exploration.scaled(reach)),
+            Some(profile) => profile.misses(self.exploration.scaled(self.reach(size))),
             None => self.simulated[&size].0,
         };
         self.above.with_tier(
@@ -169,7 +167,7 @@ impl<'a> Tier<'a> {
         )
     }
 
-    /// The next tier, which sees exactly what this one misses at a measured `size`.
+    /// The next tier, which sees the gets that this one misses at a measured `size`, and every set, delete and expiry.
     pub(super) fn below(&self, size: u64) -> Self {
         let is_exclusive = self.exploration.hierarchy.is_exclusive;
         let references: Arc<References> = match self.profile_for(size) {
@@ -177,7 +175,7 @@ impl<'a> Tier<'a> {
             Some(profile) => Arc::new(profile.missed(&self.references, self.exploration.scaled(size))),
             None => {
                 let marks: &MissMarks = &self.simulated[&size].1;
-                Arc::new(self.references.filtered(|position| marks.has(position)))
+                Arc::new(self.references.passed_down(|position| marks.has(position)))
             }
         };
         Self {

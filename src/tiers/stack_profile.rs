@@ -11,13 +11,31 @@ pub(super) enum StackProfile {
     Bytes { distances: Vec<u64>, sorted: Vec<u64> },
 }
 
+/// A reference that is not scored has distance 0, so it is never among the misses.
 fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<Item = Option<u64>> {
     let ids = references.ids();
     let mut stack = StackDistances::new(unit);
     (0..ids.len()).map(move |position| {
         ids.get(position + LOOKAHEAD).into_iter().for_each(|&later| stack.prefetch(later));
-        stack.access(ids[position], unit.weight(references.size(position)))
+        let weight: u64 = unit.weight(references.size(position));
+        if !references.has_operations() {
+            return stack.access(ids[position], weight);
+        }
+        let action = references.action(position);
+        let distance = stack.apply(ids[position], action, weight, true);
+        if action.is_scored() { distance } else { Some(0) }
     })
+}
+
+/// Whether the operations leave LRU's stack equal to simulation. Then they do in the tiers below, too.
+pub(super) fn is_stack_exact(references: &References, unit: CapacityUnit) -> bool {
+    let mut stack = StackDistances::new(unit);
+
+    !references.has_operations()
+        || references.ids().iter().enumerate().all(|(position, &id)| {
+            stack.apply(id, references.action(position), unit.weight(references.size(position)), true);
+            stack.is_exact()
+        })
 }
 
 impl StackProfile {
@@ -50,15 +68,15 @@ impl StackProfile {
         }
     }
 
-    /// Those of its own `references` that miss.
+    /// What reaches the next tier of its own `references`.
     pub(super) fn missed(&self, references: &References, capacity: u64) -> References {
         match self {
             Self::Objects { distances, .. } => {
                 let capacity: u32 = capacity.min((u32::MAX - 1).into()) as u32;
-                references.filtered(|position| distances[position] > capacity)
+                references.passed_down(|position| distances[position] > capacity)
             }
             Self::Bytes { distances, .. } => {
-                references.filtered(|position| distances[position] > capacity.min(u64::MAX - 1))
+                references.passed_down(|position| distances[position] > capacity.min(u64::MAX - 1))
             }
         }
     }

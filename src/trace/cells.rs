@@ -43,6 +43,12 @@ pub(super) fn operation(cell: &[u8]) -> Op {
     }
 }
 
+/// Whether a write changes a value that is there, and so leaves its TTL running.
+#[inline]
+pub(super) fn changes_part(op: &[u8]) -> bool {
+    op.len() > 3 && ["append", "prepend", "incr", "decr"].iter().any(|word| op.eq_ignore_ascii_case(word.as_bytes()))
+}
+
 fn rarer_operation(cell: &[u8]) -> Op {
     const READS: [&str; 10] =
         ["diskread", "rest.get", "rest.head", "read", "get", "load", "head", "mget", "lookup", "fetch"];
@@ -73,6 +79,7 @@ fn rarer_operation(cell: &[u8]) -> Op {
         b"1" | b"1.0" => Op::Write,
         _ if READS.iter().any(starts) => Op::Read,
         _ if WRITES.iter().any(starts) => Op::Write,
+        _ if cell.eq_ignore_ascii_case(b"touch") => Op::Touch,
         _ if DELETES.iter().any(starts) => Op::Delete,
         [b'R', flags @ ..] if are_block_flags(flags) => Op::Read,
         [b'W', flags @ ..] | [b'F', b'W', flags @ ..] if are_block_flags(flags) => Op::Write,

@@ -2,17 +2,17 @@
 
 use std::num::NonZeroU64;
 
-use super::cells::{operation, whole_number};
+use super::cells::{changes_part, operation, whole_number};
 use super::parser::{Contents, Parser, Syntax};
 
 use super::irregularities::Irregularities;
 use super::request::{Op, Request, Target, VolumeId};
 use super::time::{date_nanos, nanos, time_of_day_nanos};
-use super::{Column, Key, TimeUnit, TraceOptions};
+use super::{Column, Key, TimeUnit, TraceOptions, Ttl};
 use crate::base::error::{Error, Result, quoted};
 use crate::base::named::Named;
 
-use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, parse_u64, plain_name};
+use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, plain_name};
 
 pub(super) const SECTOR: u64 = 512;
 
@@ -43,6 +43,8 @@ pub(super) struct Columns {
     pub(super) volumes: Vec<usize>,
     pub(super) sizes: Vec<usize>,
     pub(super) size_unit: u64,
+    /// The one of `sizes` that holds the key's length.
+    pub(super) key_size: Option<usize>,
     pub(super) time: Option<usize>,
     pub(super) time_unit: TimeUnit,
     /// The day that a time of day lies in.
@@ -60,6 +62,7 @@ pub(super) struct Columns {
     pub(super) is_guessed: bool,
     names: Vec<String>,
     needed: usize,
+    ttl_unit: TimeUnit,
     clock: Clock,
     /// Whether addresses are in hex with no `0x`.
     is_hex: bool,
@@ -75,6 +78,7 @@ impl Columns {
             volumes: Vec::new(),
             sizes: Vec::new(),
             size_unit: 1,
+            key_size: None,
             time: None,
             time_unit: TimeUnit::Seconds,
             date: None,
@@ -87,6 +91,7 @@ impl Columns {
             is_guessed: false,
             names: (0..layout.columns()).map(|column| layout.column_name(column)).collect(),
             needed: 0,
+            ttl_unit: TimeUnit::Seconds,
             clock: Clock::Number,
             is_hex: false,
         }
@@ -119,7 +124,11 @@ impl Columns {
             sizes: !self.sizes.is_empty(),
             ops: self.op.is_some(),
             byte_ranges: matches!(self.addressing, Addressing::Range(_)),
+            ttls: self.ttl.is_some(),
         };
+        let has_gets = |op: usize| layout.cells(op).any(|cell| self.operation(cell.as_bytes()) == Op::Read);
+        let is_key_value = self.addressing == Addressing::Opaque && self.op.map_or(contents.ttls, has_gets);
+        let ttl_column = self.ttl.map(|column| self.name(column));
         let columns = self.roles();
         let is_blank = |column: usize| {
             layout.cells(column).next().is_none()
@@ -130,6 +139,8 @@ impl Columns {
         Ok(Parser {
             columns,
             unused_columns,
+            ttl_column,
+            is_key_value,
             takes_columns: true,
             notes,
             guesses: Vec::from_iter(guess),
@@ -151,6 +162,14 @@ impl Columns {
         self.volumes = many(&options.volume_columns, &self.volumes)?;
         self.time = one(&options.time_column)?.or(self.time);
         self.op = one(&options.op_column)?.or(self.op);
+        self.ttl = one(&options.ttl_column)?.or(self.ttl).filter(|&column| column < layout.columns());
+        if self
+            .ttl
+            .is_some_and(|column| self.name(column).to_lowercase().trim_end_matches([')', ']', '"']).ends_with("ms"))
+        {
+            self.ttl_unit = TimeUnit::Milliseconds;
+        }
+        self.key_size = self.key_size.or(layout.find(&["key_size"]));
         self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
         self.time_unit = options.time_unit.unwrap_or(self.time_unit);
         if let Some(unit) = options.address_unit {
@@ -201,7 +220,7 @@ impl Columns {
             .chain(self.volumes.iter().map(|&column| ("volume", column)))
     }
 
-    /// The columns that play no part in the result. A TTL is among them, as it is only counted for a warning.
+    /// The columns that play no part in the result. A TTL is among them, until the plan decides to score gets.
     pub(super) fn unused(&self) -> impl Iterator<Item = usize> {
         (0..self.names.len()).filter(|&column| self.used().all(|(_, used)| used != column))
     }
@@ -289,6 +308,11 @@ impl Columns {
             let size = whole(column, self.size_unit)?;
             request.size = request.size.saturating_add(size);
             request.is_size_known &= size > 0;
+            if self.key_size == Some(column) {
+                request.key_bytes = size;
+            } else {
+                request.has_value &= size > 0;
+            }
         }
         if let Some(column) = self.repeats {
             request.repeats = whole(column, 1)?;
@@ -305,16 +329,43 @@ impl Columns {
         if let Some(column) = self.op {
             request.op = self.operation(cell(column));
             match request.op {
-                Op::Write => {
-                    // A get of size 0 is a recorded miss, but a set of size 0 stores an empty value.
-                    request.is_size_known = true;
-                    request.has_ttl = self.ttl.and_then(|column| parse_u64(cell(column))).is_some_and(|ttl| ttl > 0);
+                Op::Write => self.finish_write(&mut request, cell(column), self.ttl.map(&cell), irregularities),
+                Op::Touch => {
+                    request.ttl = self.ttl.map_or(Ttl::Keep, |column| self.ttl(cell(column), irregularities));
+                    irregularities.note_unknown_op(cell(column));
                 }
                 Op::Other => irregularities.note_unknown_op(cell(column)),
                 Op::Read | Op::Delete | Op::Modify => {}
             }
+        } else if let Some(column) = self.ttl {
+            // With no sets, a TTL runs from the get that stores the object.
+            request.ttl = self.ttl(cell(column), irregularities).nanos().map_or(Ttl::Keep, Ttl::SetIfNone);
         }
         Ok(request)
+    }
+
+    #[inline]
+    fn finish_write(&self, request: &mut Request, op: &[u8], ttl: Option<&[u8]>, irregularities: &mut Irregularities) {
+        request.ttl = ttl.map_or(Ttl::Keep, |ttl| self.ttl(ttl, irregularities));
+        request.has_value = true;
+        if changes_part(op) {
+            request.ttl = if request.ttl == Ttl::Clear { Ttl::Keep } else { request.ttl };
+        } else {
+            // A get of size 0 is a recorded miss, but a set of size 0 stores an empty value.
+            request.is_size_known = true;
+        }
+    }
+
+    #[inline]
+    fn ttl(&self, cell: &[u8], irregularities: &mut Irregularities) -> Ttl {
+        match nanos(cell, self.ttl_unit) {
+            Some(nanos @ 1..) => Ttl::after(nanos),
+            Some(0) => Ttl::Clear,
+            _ => {
+                irregularities.note_bad_ttl(cell);
+                Ttl::Clear
+            }
+        }
     }
 
     fn dated(&self, time: &[u8], date: Option<&[u8]>, irregularities: &mut Irregularities) -> Option<i128> {

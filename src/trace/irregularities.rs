@@ -15,6 +15,8 @@ pub(super) struct Irregularities {
     time_changes: u64,
     bad_times: u64,
     first_bad_time: Option<String>,
+    bad_ttls: u64,
+    first_bad_ttl: Option<String>,
     /// The first operation that is neither a read nor a write, in quotes.
     pub(super) first_unknown_op: Option<String>,
 }
@@ -29,6 +31,14 @@ impl Irregularities {
     pub(super) fn note_bad_time(&mut self, cell: &[u8]) {
         self.bad_times += 1;
         self.first_bad_time.get_or_insert_with(|| quoted(cell));
+    }
+
+    /// An empty cell is a plain way to give no TTL.
+    pub(super) fn note_bad_ttl(&mut self, cell: &[u8]) {
+        if !cell.is_empty() {
+            self.bad_ttls += 1;
+            self.first_bad_ttl.get_or_insert_with(|| quoted(cell));
+        }
     }
 
     pub(super) fn note_unknown_op(&mut self, cell: &[u8]) {
@@ -49,6 +59,12 @@ impl Irregularities {
                 format_count(self.guessed_times as f64)
             ))
         });
-        still_clock.into_iter().chain(bad_times)
+        let bad_ttls = self.first_bad_ttl.as_ref().map(|first| {
+            format!(
+                "took {} as having no TTL, as theirs is not a number of seconds, zero or more; the first was {first}",
+                counted(self.bad_ttls as usize, "row")
+            )
+        });
+        still_clock.into_iter().chain(bad_times).chain(bad_ttls)
     }
 }

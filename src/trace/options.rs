@@ -28,6 +28,8 @@ pub struct TraceOptions {
     pub time_column: Option<Column>,
     /// The column that tells reads from writes.
     pub op_column: Option<Column>,
+    /// The column of times to live, in seconds.
+    pub ttl_column: Option<Column>,
     /// The columns that name the disk or host that a key belongs to.
     pub volume_columns: Vec<Column>,
     /// Makes keys addresses, each step being this many bytes: 512 for sectors.
@@ -89,6 +91,8 @@ named_enum! {
         All = "all", "Reads and writes", "Every request is a reference";
         Reads = "reads", "Reads only", "Only reads are references";
         Writes = "writes", "Writes only", "Only writes and deletes are references";
+        Gets = "gets", "Gets scored", "Only gets are scored; sets store, deletes remove, and TTLs expire";
+        Auto = "auto", "Automatic", "Gets are scored in a trace of a key-value store; in any other, every request is a reference";
     }
 }
 

@@ -14,10 +14,11 @@ pub(crate) struct Contents {
     pub(crate) sizes: bool,
     pub(crate) ops: bool,
     pub(crate) byte_ranges: bool,
+    pub(crate) ttls: bool,
 }
 
 impl Contents {
-    pub(super) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true };
+    pub(super) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true, ttls: false };
 }
 
 pub(super) type Decode = fn(&[u8]) -> Result<Request>;
@@ -50,6 +51,10 @@ pub(super) struct Parser {
     /// Each role, such as `key`, with the column or field that fills it.
     pub(super) columns: Vec<(String, String)>,
     pub(super) unused_columns: Vec<String>,
+    /// The column or field of TTLs, which is used only if gets are scored.
+    pub(super) ttl_column: Option<String>,
+    /// Whether it has the gets of a key-value store, so that sets, deletes and TTLs have their usual meaning.
+    pub(super) is_key_value: bool,
     /// Whether the user's choice of columns is heeded.
     pub(super) takes_columns: bool,
     /// What the user should know of how it is read.
@@ -67,6 +72,8 @@ impl Parser {
             contents,
             columns: Vec::new(),
             unused_columns: Vec::new(),
+            ttl_column: None,
+            is_key_value: false,
             takes_columns: false,
             notes: Vec::new(),
             guesses: Vec::new(),

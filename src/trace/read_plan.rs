@@ -19,6 +19,7 @@ pub(crate) struct ReadPlan {
     syntax: Syntax,
     skip_bad_rows: bool,
     object_size: Option<NonZeroU64>,
+    ttl_column: Option<String>,
     pub(crate) reading: Reading,
     /// Whether something had to be assumed that the user should confirm.
     pub(crate) is_unsure: bool,
@@ -34,7 +35,23 @@ impl ReadPlan {
         let format = Format::choose(head, options)?;
         let parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
-        let Parser { syntax, mut contents, columns, unused_columns, notes, guesses, doubts, takes_columns } = parser;
+        let ops: Ops = match options.ops {
+            Ops::Auto if parser.is_key_value => Ops::Gets,
+            Ops::Auto => Ops::All,
+            chosen => chosen,
+        };
+        let Parser {
+            syntax,
+            mut contents,
+            columns,
+            unused_columns,
+            ttl_column,
+            notes,
+            guesses,
+            doubts,
+            takes_columns,
+            ..
+        } = parser;
         let is_unsure = !guesses.is_empty() || !doubts.is_empty();
         let mut warnings: Vec<String> =
             doubts.iter().map(|doubt| doubtful(doubt)).chain(guesses).chain(notes).collect();
@@ -61,18 +78,32 @@ impl ReadPlan {
             columns,
             unused_columns,
             block_size,
-            ops: options.ops,
+            ops,
             warnings,
             ..Reading::default()
         };
-        Ok(Self {
+        let mut plan = Self {
             syntax,
             skip_bad_rows: options.skip_bad_rows,
             object_size: options.object_size,
+            ttl_column,
             reading,
             is_unsure,
             takes_columns,
-        })
+        };
+        if ops == Ops::Gets {
+            plan.score_gets();
+        }
+        Ok(plan)
+    }
+
+    /// Reads as under [`Ops::Gets`].
+    pub(crate) fn score_gets(&mut self) {
+        self.reading.ops = Ops::Gets;
+        if let Some(name) = self.ttl_column.take() {
+            self.reading.unused_columns.retain(|unused| *unused != name);
+            self.reading.columns.push(("ttl".to_owned(), name));
+        }
     }
 
     /// Streams the references of `input` to `deliver`, in file order.
@@ -119,9 +150,11 @@ fn refuse_idle_options(format: Format, parser: &Parser, options: &TraceOptions) 
     let Contents { ops, byte_ranges, .. } = parser.contents;
     let has_own_blocks =
         matches!(&parser.syntax, Syntax::Table(columns) if matches!(columns.addressing, Addressing::OwnBlocks(_)));
-    let refusal = if options.ops != Ops::All && !ops {
+    let refusal = if matches!(options.ops, Ops::Reads | Ops::Writes) && !ops {
         format!("this {format} trace does not tell reads from writes, so it cannot keep only {}", options.ops)
-    } else if !parser.takes_columns && (options.key_column.is_some() || !options.size_columns.is_empty()) {
+    } else if !parser.takes_columns
+        && (options.key_column.is_some() || options.ttl_column.is_some() || !options.size_columns.is_empty())
+    {
         format!("a {format} trace has no columns to choose from")
     } else if options.object_size.is_some() && (byte_ranges || has_own_blocks) {
         format!("this {format} trace names ranges of bytes, so its objects cannot be given a size")
@@ -149,11 +182,16 @@ fn remarks(reading: &Reading, tally: &Tally) -> Vec<String> {
     }
 
     let deletes = (tally.deletes > 0).then(|| counted(tally.deletes as usize, "delete"));
-    let expiring = (tally.with_ttl > 0).then(|| format!("{} with a TTL", counted(tally.with_ttl as usize, "write")));
+    let expiring = (tally.with_ttl > 0).then(|| {
+        format!(
+            "{} with a TTL",
+            counted(tally.with_ttl as usize, if reading.contents.ops { "write" } else { "request" })
+        )
+    });
     let removals: Vec<String> = deletes.into_iter().chain(expiring).collect();
-    if !removals.is_empty() {
+    if !removals.is_empty() && reading.ops != Ops::Gets {
         remarks.push(format!(
-            "the trace has {}. Nothing is removed or expires here, so a get can hit where a real cache would miss",
+            "the trace has {}. Nothing is removed or expires here, so a get can hit where a real cache would miss; to apply them, give --ops gets",
             removals.join(" and ")
         ));
     }

@@ -37,7 +37,7 @@ impl Reading {
             None if self.contents.byte_ranges => parts.push("one object per request".to_owned()),
             None => {}
         }
-        parts.extend(self.contents.ops.then(|| self.ops.title().to_lowercase()));
+        parts.extend((self.contents.ops || self.ops == Ops::Gets).then(|| self.ops.title().to_lowercase()));
         parts.join(", ")
     }
 

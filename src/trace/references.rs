@@ -2,7 +2,24 @@
 
 use std::sync::OnceLock;
 
-use super::{Id, Reference};
+use super::{Action, Events, Id, Reference, Ticks};
+
+/// What is kept of each reference beside its object and size.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Detail {
+    /// Without them, every reference is a get.
+    pub(crate) actions: bool,
+    /// What a server's memory depends on.
+    pub(crate) key_facts: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct KeyFacts {
+    /// The key's length, or 0 if the trace does not say.
+    pub(crate) bytes: u16,
+    /// Whether it is ever given a TTL.
+    pub(crate) has_ttl: bool,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct References {
@@ -12,6 +29,11 @@ pub(crate) struct References {
     sizes: Vec<u64>,
     /// Each request's own size. Empty if that is always the object's.
     request_sizes: Vec<u64>,
+    /// Up to the last one that is not a get.
+    actions: Vec<Action>,
+    ticks: Ticks,
+    /// By id, up to the last key of which anything is known.
+    key_facts: Vec<KeyFacts>,
     objects: usize,
     next_uses: OnceLock<Vec<u32>>,
 }
@@ -36,6 +58,29 @@ impl References {
         &self.ids
     }
 
+    #[inline]
+    pub(crate) fn action(&self, position: usize) -> Action {
+        self.actions.get(position).copied().unwrap_or(Action::Get)
+    }
+
+    /// Whether any reference is not a plain get.
+    pub(crate) fn has_operations(&self) -> bool {
+        !self.actions.is_empty()
+    }
+
+    pub(crate) fn has_key_lengths(&self) -> bool {
+        self.key_facts.iter().any(|facts| facts.bytes > 0)
+    }
+
+    pub(crate) fn ticks(&self) -> &Ticks {
+        &self.ticks
+    }
+
+    #[inline]
+    pub(crate) fn key_facts(&self, id: Id) -> KeyFacts {
+        self.key_facts.get(id as usize).copied().unwrap_or_default()
+    }
+
     /// The room that the object takes if this reference stores it.
     #[inline]
     pub(crate) fn size(&self, position: usize) -> u64 {
@@ -56,8 +101,9 @@ impl References {
         })
     }
 
-    /// The references whose positions pass, under the same ids.
-    pub(crate) fn filtered(&self, passes: impl Fn(usize) -> bool) -> Self {
+    /// What reaches the tier below a cache, under the same ids: the gets that it missed, and all other operations.
+    pub(crate) fn passed_down(&self, has_missed: impl Fn(usize) -> bool) -> Self {
+        let passes = |position: usize| has_missed(position) || !self.action(position).is_scored();
         let positions = || (0..self.ids.len()).filter(|&position| passes(position));
         let mut ids: Vec<Id> = Vec::with_capacity(self.ids.len());
         ids.extend(positions().map(|position| self.ids[position]));
@@ -69,6 +115,9 @@ impl References {
             first_size: self.first_size,
             sizes: passing(&self.sizes),
             request_sizes: passing(&self.request_sizes),
+            actions: (0..self.actions.len()).filter(|&position| passes(position)).map(|at| self.actions[at]).collect(),
+            ticks: self.ticks.filtered(self.ids.len(), passes),
+            key_facts: self.key_facts.clone(),
             objects: self.objects,
             next_uses: OnceLock::new(),
         }
@@ -78,13 +127,18 @@ impl References {
         self.objects
     }
 
-    /// For each position, the next one that refers to the same object, or [`Self::NEVER`].
+    /// For each position, the next get of the same object, or [`Self::NEVER`] if it is set or removed before any.
     pub(crate) fn next_uses(&self) -> &[u32] {
         self.next_uses.get_or_init(|| {
             let mut upcoming: Vec<u32> = vec![Self::NEVER; self.objects];
             let mut next_uses: Vec<u32> = vec![0; self.ids.len()];
             for (position, &id) in self.ids.iter().enumerate().rev() {
-                next_uses[position] = std::mem::replace(&mut upcoming[id as usize], position as u32);
+                next_uses[position] = upcoming[id as usize];
+                match self.action(position) {
+                    Action::Get | Action::RecordedMiss => upcoming[id as usize] = position as u32,
+                    Action::Set | Action::Delete | Action::Expire => upcoming[id as usize] = Self::NEVER,
+                    Action::Touch | Action::Other => {}
+                }
             }
             next_uses
         })
@@ -102,16 +156,43 @@ impl FromIterator<(Id, u64)> for References {
 }
 
 /// Collects the references of a trace, of which some may not give their object's size.
-#[derive(Default)]
 pub(crate) struct ReferencesBuilder {
     references: References,
+    detail: Detail,
     /// Whether each reference lacks its object's size, up to the last one that does.
     is_sizeless: Vec<bool>,
 }
 
 impl ReferencesBuilder {
+    pub(crate) fn new(detail: Detail) -> Self {
+        Self { references: References::default(), detail, is_sizeless: Vec::new() }
+    }
+
+    /// `ids` has one for each of the events.
+    pub(crate) fn extend(&mut self, events: Events<'_>, ids: &[Id]) {
+        for (span, second) in events.ticks.spans(ids.len()) {
+            self.tick(second);
+            span.for_each(|index| self.push(ids[index], events.references[index]));
+        }
+    }
+
+    pub(super) fn tick(&mut self, second: u32) {
+        self.references.ticks.note(self.references.ids.len(), second);
+    }
+
     #[inline]
-    pub(crate) fn push(&mut self, id: Id, reference: Reference) {
+    pub(super) fn push(&mut self, id: Id, reference: Reference) {
+        let References { ids, actions, key_facts, .. } = &mut self.references;
+        if self.detail.actions && reference.action() != Action::Get {
+            actions.resize(ids.len(), Action::Get);
+            actions.push(reference.action());
+        }
+        if self.detail.key_facts && (reference.key_bytes() > 0 || reference.starts_ttl()) {
+            key_facts.resize(key_facts.len().max(id as usize + 1), KeyFacts::default());
+            let facts = &mut key_facts[id as usize];
+            facts.bytes = facts.bytes.max(reference.key_bytes());
+            facts.has_ttl |= reference.starts_ttl();
+        }
         if !reference.is_size_known() {
             self.is_sizeless.resize(self.references.ids.len(), false);
             self.is_sizeless.push(true);
@@ -122,7 +203,7 @@ impl ReferencesBuilder {
     /// A reference with no size gets its object's last real size, or else the first that is to come, so that no policy
     /// has to resize what it holds. An object that never gets one keeps the size of its first request.
     pub(crate) fn finish(self) -> References {
-        let Self { mut references, is_sizeless } = self;
+        let Self { mut references, is_sizeless, .. } = self;
         if is_sizeless.is_empty() || references.sizes.is_empty() {
             return references;
         }

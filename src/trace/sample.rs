@@ -1,7 +1,7 @@
 //! Spatial sampling (Waldspurger et al., FAST 2015): a key is always in the sample or always out.
 
 use super::request::mix;
-use super::{DenseIds, Key, Reference, References, ReferencesBuilder};
+use super::{DenseIds, Detail, Events, Key, Reference, References, ReferencesBuilder, Ticks};
 
 /// The share of keys kept, as a threshold on their hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,31 +48,46 @@ impl Sampler {
 pub(crate) struct Sample {
     sampler: Sampler,
     pub(crate) rate: Rate,
-    pub(crate) kept: Vec<Reference>,
+    kept: Vec<Reference>,
+    ticks: Ticks,
 }
 
 impl Sample {
     pub(crate) fn new(sampler: Sampler, rate: Rate) -> Self {
-        Self { sampler, rate, kept: Vec::new() }
+        Self { sampler, rate, kept: Vec::new(), ticks: Ticks::default() }
     }
 
-    pub(crate) fn add(&mut self, batch: &[Reference]) {
-        self.kept.extend(batch.iter().filter(|reference| self.sampler.rank(reference.key) < self.rate));
+    pub(crate) fn kept(&self) -> Events<'_> {
+        Events { references: &self.kept, ticks: &self.ticks }
+    }
+
+    pub(crate) fn add(&mut self, Events { references, ticks }: Events<'_>) {
+        for (span, second) in ticks.spans(references.len()) {
+            self.ticks.note(self.kept.len(), second);
+            self.kept.extend(references[span].iter().filter(|reference| self.sampler.rank(reference.key) < self.rate));
+        }
     }
 
     pub(crate) fn lower_to(&mut self, rate: Rate) {
         if rate < self.rate {
             self.rate = rate;
-            self.kept.retain(|reference| self.sampler.rank(reference.key) < rate);
+            let passes = |reference: &Reference| self.sampler.rank(reference.key) < rate;
+            self.ticks = self.ticks.filtered(self.kept.len(), |position| passes(&self.kept[position]));
+            self.kept.retain(passes);
         }
     }
 
     /// The whole sample, or one of its parts, under dense ids.
-    pub(crate) fn references(&self, part: Option<usize>) -> References {
+    pub(crate) fn references(&self, part: Option<usize>, detail: Detail) -> References {
         let mut ids = DenseIds::default();
-        let mut references = ReferencesBuilder::default();
-        (self.kept.iter().filter(|reference| part.is_none_or(|part| self.sampler.part(reference.key) == part)))
-            .for_each(|&reference| references.push(ids.id(reference.key), reference));
+        let mut references = ReferencesBuilder::new(detail);
+        let is_in_part = |reference: &&Reference| part.is_none_or(|part| self.sampler.part(reference.key) == part);
+        for (span, second) in self.ticks.spans(self.kept.len()) {
+            references.tick(second);
+            for &reference in self.kept[span].iter().filter(is_in_part) {
+                references.push(ids.id(reference.key), reference);
+            }
+        }
         references.finish()
     }
 }

@@ -3,7 +3,8 @@
 use std::num::NonZeroU64;
 
 use super::irregularities::Irregularities;
-use super::request::{Dropped, Request, Splitter};
+use super::request::Request;
+use super::splitter::{Dropped, Splitter};
 use super::{Deliver, Ops, Reading, Tally};
 use crate::base::error::Result;
 use crate::base::units::counted;
@@ -29,7 +30,7 @@ pub(super) struct Sink<'a> {
 impl<'a> Sink<'a> {
     pub(super) fn new(reading: &Reading, object_size: Option<NonZeroU64>, deliver: Deliver<'a>) -> Self {
         Self {
-            splitter: Splitter::new(reading.block_size, reading.ops, deliver),
+            splitter: Splitter::new(reading, deliver),
             object_size,
             left_out: Vec::new(),
             warnings: Vec::new(),

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 
 use super::parser::Contents;
-use super::request::{Request, Splitter, Target};
-use super::{Batch, Deliver, Head, Key, Ops, ReadPlan, Reading, Synthetic, Tally, TraceOptions};
+use super::request::{Request, Target};
+use super::splitter::Splitter;
+use super::{Batch, Deliver, Head, Key, ReadPlan, Reading, Synthetic, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::progress::Progress;
@@ -47,7 +48,7 @@ impl TraceStream {
     fn from_memory(references: impl Iterator<Item = (u64, u64)> + Send + 'static, contents: Contents) -> Self {
         let reading = move || Reading { contents, ..Reading::default() };
         let produce: Producer = Box::new(move |deliver| {
-            let mut splitter = Splitter::new(None, Ops::All, deliver);
+            let mut splitter = Splitter::new(&reading(), deliver);
             for (key, size) in references {
                 splitter.push(Request::new(Target::Object(Key::number(key)), size))?;
             }
@@ -61,14 +62,21 @@ impl TraceStream {
     }
 
     pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
-        let path = input.path.clone();
-        let plan = ReadPlan::new(&Head::new(&input, options), options).map_err(|error| error.in_file(&path))?;
-        Ok(Self {
-            path: Some(path),
+        let plan = Self::plan(&input, options)?;
+        Ok(Self::from_plan(input, plan))
+    }
+
+    pub(crate) fn plan(input: &Input, options: &TraceOptions) -> Result<ReadPlan> {
+        ReadPlan::new(&Head::new(input, options), options).map_err(|error| error.in_file(&input.path))
+    }
+
+    pub(crate) fn from_plan(input: Input, plan: ReadPlan) -> Self {
+        Self {
+            path: Some(input.path.clone()),
             reading: plan.reading.clone(),
             is_unsure: plan.is_unsure,
             produce: Box::new(|deliver| plan.read(input, deliver)),
-        })
+        }
     }
 
     pub(crate) fn synthetic(workload: Synthetic) -> Self {

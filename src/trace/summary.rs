@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Census;
 use super::request::{Op, Request};
+use super::{Census, Unlimited};
 
 const RATE_BINS: usize = 128;
 
@@ -16,7 +16,7 @@ pub(crate) struct Tally {
     reads: u64,
     writes: u64,
     pub(super) deletes: u64,
-    pub(super) with_ttl: u64,
+    pub(crate) with_ttl: u64,
     bytes: u128,
     by_size: [u64; 65],
     first_nanos: Option<i128>,
@@ -58,7 +58,7 @@ impl Tally {
         self.reads += repeats * u64::from(request.op == Op::Read);
         self.writes += repeats * u64::from(request.op == Op::Write);
         self.deletes += repeats * u64::from(request.op == Op::Delete);
-        self.with_ttl += repeats * u64::from(request.has_ttl);
+        self.with_ttl += repeats * u64::from(request.ttl.nanos().is_some());
         self.zero_sized += u64::from(request.size == 0);
         self.bytes += u128::from(request.size) * u128::from(repeats);
         self.by_size[request.size.max(1).ilog2() as usize] += repeats;
@@ -73,6 +73,10 @@ impl Tally {
             }
             self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += repeats;
         }
+    }
+
+    pub(crate) fn has_operations(&self) -> bool {
+        self.writes + self.deletes + self.with_ttl > 0
     }
 
     /// The requests that are neither reads, writes nor deletes.
@@ -95,12 +99,50 @@ impl Tally {
     }
 }
 
+/// What a trace's operations do, where only gets are scored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Operations {
+    pub(crate) sets: u64,
+    pub(crate) deletes: u64,
+    /// The requests that give a TTL.
+    pub(crate) ttls: u64,
+    /// Whether the figures below are scaled up from a sample.
+    pub(crate) is_estimated: bool,
+    pub(crate) expired: u64,
+    /// The gets that miss in a cache of any size.
+    pub(crate) unavoidable_misses: u64,
+    /// The most that is ever stored and neither deleted nor expired.
+    pub(crate) peak_objects: u64,
+    pub(crate) peak_bytes: Option<u64>,
+    /// See [`Unlimited::has_unfilled_misses`].
+    pub(crate) has_unfilled_misses: bool,
+}
+
+impl Operations {
+    /// `unlimited` covers a `share` of the objects.
+    pub(crate) fn new(tally: &Tally, unlimited: Unlimited, share: f64, has_sizes: bool) -> Self {
+        let scaled = |count: u64| (count as f64 / share).round() as u64;
+        Self {
+            sets: tally.writes,
+            deletes: tally.deletes,
+            ttls: tally.with_ttl,
+            is_estimated: share < 1.0,
+            expired: scaled(unlimited.expired),
+            unavoidable_misses: scaled(unlimited.misses),
+            peak_objects: scaled(unlimited.peak_objects),
+            peak_bytes: has_sizes.then(|| scaled(unlimited.peak_bytes)),
+            has_unfilled_misses: unlimited.has_unfilled_misses,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Summary {
     /// Requests in the file, before they are split into blocks.
     pub(crate) records: u64,
-    /// Cache references, after splitting.
+    /// The references that are scored, after splitting.
     pub(crate) requests: u64,
     pub(crate) objects: u64,
     pub(crate) objects_seen_once: u64,
@@ -110,6 +152,7 @@ pub(crate) struct Summary {
     pub(crate) unique_bytes: Option<u64>,
     pub(crate) seconds: Option<f64>,
     pub(crate) read_share: Option<f64>,
+    pub(crate) operations: Option<Operations>,
     /// Rank and references.
     pub(crate) popularity: Vec<[f64; 2]>,
     /// The lower edge of each power-of-two range of sizes, and its requests.
@@ -140,12 +183,14 @@ impl Summary {
                 .then(|| tally.reads as f64 / tally.requests as f64),
             sizes: powers.map(|power| [2f64.powi(power as i32), tally.by_size[power] as f64]).collect(),
             rates: tally.rates(),
+            operations: None,
             popularity: census.popularity(1.0 / share),
         }
     }
 
     /// The miss ratio of an infinite cache.
     pub(crate) fn cold_miss_ratio(&self) -> f64 {
-        self.objects as f64 / self.requests.max(1) as f64
+        let misses: u64 = self.operations.map_or(self.objects, |operations| operations.unavoidable_misses);
+        (misses as f64 / self.requests.max(1) as f64).min(1.0)
     }
 }

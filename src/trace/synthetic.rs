@@ -7,8 +7,9 @@ use rand_distr::{Distribution, Zipf};
 use rand_pcg::Pcg64Mcg;
 
 use super::parser::Contents;
-use super::request::{Request, Splitter, Target, VolumeId};
-use super::{Deliver, Ops, Reading, Tally};
+use super::request::{Request, Target, VolumeId};
+use super::splitter::Splitter;
+use super::{Deliver, Reading, Tally};
 use crate::base::error::Result;
 use crate::base::named::named_enum;
 
@@ -62,7 +63,7 @@ impl Synthetic {
 
     pub(crate) fn generate(self, deliver: Deliver<'_>) -> Result<Tally> {
         let mut random = Pcg64Mcg::seed_from_u64(1);
-        let mut splitter = Splitter::new(Some(BLOCK), Ops::All, deliver);
+        let mut splitter = Splitter::new(&self.reading(), deliver);
         let mut issued: Vec<u64> = vec![0; self.mix().len()];
         for _ in 0..REQUESTS {
             let mut draw: f64 = random.random();

@@ -7,7 +7,7 @@ use jiff::{Timestamp, civil};
 use super::TimeUnit;
 use crate::text::{DecimalMark, Number, decode_line, parse_u64};
 
-const NANOS_PER_SECOND: i128 = 1_000_000_000;
+pub(super) const NANOS_PER_SECOND: i128 = 1_000_000_000;
 
 /// Plain numbers are parsed as integers, because a float would lose the last digits of a time since 1970.
 #[inline]

@@ -9,6 +9,7 @@ use crate::base::progress::Progress;
 use crate::cache::StackDistances;
 use crate::mrc::{CapacityUnit, TraceStream};
 use crate::trace::{DenseIds, Id, StandIns};
+use crate::trace::{Ops, TimedReference};
 
 /// TRAGEN's smallest size, for traces that give none.
 const UNSTATED_BYTES: u64 = 1000;
@@ -59,15 +60,15 @@ impl Measured {
         let has_sizes = trace.reading.contents.sizes;
         let mut first: Option<i128> = None;
         let mut seconds: Option<f64> = None;
-        let (reading, _) = trace.stream(progress, |batch| {
-            let mut moments = batch.moments.iter().peekable();
-            for (index, reference) in batch.references.iter().enumerate() {
-                while let Some(&(_, nanos)) = moments.next_if(|(from, _)| *from <= index) {
-                    seconds = Some((nanos - *first.get_or_insert(nanos)) as f64 / 1e9);
-                }
+        let mut clock: Option<i128> = None;
+
+        let (reading, tally) = trace.stream(progress, |batch| {
+            for TimedReference { reference, nanos, .. } in batch.timed(&mut clock) {
+                seconds = nanos.map(|nanos| (nanos - *first.get_or_insert(nanos)) as f64 / 1e9);
+
                 let id: Id = ids.id(reference.key);
                 let size: u64 = if has_sizes { reference.size() } else { UNSTATED_BYTES };
-                if stand_ins.note(id, *reference, id as usize == measured.objects()).is_some() {
+                if stand_ins.note(id, reference, id as usize == measured.objects()).is_some() {
                     measured.resize(id, size);
                 }
                 measured.add(id, size, size, seconds);
@@ -75,6 +76,9 @@ impl Measured {
             Ok(())
         })?;
         measured.warnings = reading.warnings;
+        measured.warnings.extend((reading.ops == Ops::Gets && tally.has_operations()).then(|| {
+            "a model has no operations or TTLs, so sets and deletes count as requests. For the gets alone, give --ops reads".to_owned()
+        }));
         measured
             .warnings
             .extend((!has_sizes).then(|| "the trace gives no sizes, so every object counts as 1 KB".to_owned()));

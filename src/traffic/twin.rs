@@ -64,7 +64,7 @@ impl Validation {
                 let run = |references: &References| {
                     hit_rates(
                         *policy,
-                        SimulationSetup { references, capacity, unit: CapacityUnit::Bytes, seed },
+                        SimulationSetup::new(references, capacity, CapacityUnit::Bytes, seed),
                         length,
                         progress,
                     )

@@ -32,7 +32,8 @@ fn every_policy_gives_the_same_curve_from_memory_as_from_a_file() {
     folder.write("t.csv", format!("key,size\n{rows}"));
     let mut sampled = MrcOptions::default();
     sampled.sampling = Sampling::Rate(0.5);
-    for options in [MrcOptions::default(), in_bytes(), sampled] {
+    for mut options in [MrcOptions::default(), in_bytes(), sampled] {
+        options.request_rate = Some(100.0);
         let from_memory = curves(TraceStream::from_sized_keys(references.clone()), Policy::ALL, &options).unwrap();
         assert_eq!(from_memory.len(), Policy::ALL.len());
         for (&policy, mrc) in Policy::ALL.iter().zip(from_memory) {

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use super::Folder;
 
 /// A program that is stopped when the test ends, however it ends.
-struct Running(Child);
+pub(super) struct Running(Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -22,7 +22,7 @@ impl Drop for Running {
 }
 
 #[track_caller]
-fn wait_until(what: &str, is_so: impl Fn() -> bool) {
+pub(super) fn wait_until(what: &str, is_so: impl Fn() -> bool) {
     let start = Instant::now();
     while !is_so() {
         assert!(start.elapsed() < Duration::from_secs(60), "waited in vain for {what}");
@@ -39,7 +39,7 @@ impl Folder {
         Running(command.spawn().unwrap_or_else(|error| panic!("{program} could not be started: {error}")))
     }
 
-    fn start_server(&self, program: &str, arguments: &[&str]) -> Running {
+    pub(super) fn start_server(&self, program: &str, arguments: &[&str]) -> Running {
         let server = self.start(program, arguments, "server.out");
         wait_until(program, || UnixStream::connect(self.path("socket")).is_ok());
         server
@@ -100,8 +100,9 @@ fn redis_monitor_gives_back_the_requests() {
     let statistics = folder.send("INFO stats\r\nECHO finished\r\n");
     folder.wait_for_log("finished");
 
+    folder.assert_log("", json!({"ops": "gets", "requests": 35, "sets": 11, "deletes": 2}));
     folder.assert_log(
-        "",
+        "--ops all",
         json!({"format": "redis", "requests": 48, "objects": 11, "read_share": 35.0 / 48.0, "unique_bytes": ITEM_BYTES + 8}),
     );
     let lookups = statistic(&statistics, "keyspace_hits:") + statistic(&statistics, "keyspace_misses:");
@@ -124,8 +125,9 @@ fn memcached_watch_gives_back_the_requests() {
     let statistics = folder.send(&requests);
     folder.wait_for_log("key=a%3Ab status=found");
 
+    folder.assert_log("", json!({"ops": "gets", "requests": 31, "sets": 11}));
     folder.assert_log(
-        "",
+        "--ops all",
         json!({"format": "memcached", "requests": 42, "objects": 11, "read_share": 31.0 / 42.0, "unique_bytes": ITEM_BYTES + 5}),
     );
     folder.assert_log("--ops reads", json!({"requests": statistic(&statistics, "STAT cmd_get")}));

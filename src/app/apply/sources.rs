@@ -8,6 +8,7 @@ use crate::app::dialogs::Dialog;
 use crate::base::error::{Error, ErrorKind};
 use crate::base::units::counted;
 use crate::session::{CurveId, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab};
+use crate::trace::Ops;
 
 /// What became of the session's files since they were read.
 pub(in crate::app) struct FileCheck {
@@ -49,10 +50,34 @@ impl Kneescope {
 
     pub(super) fn on_load_event(&mut self, event: LoadEvent) {
         match event {
-            LoadEvent::Read(id) => self.clear_demo_for(id),
+            LoadEvent::Read(id) => {
+                self.settle_ops(id);
+                self.clear_demo_for(id);
+            }
+            LoadEvent::NeedsRate(id, error) => match self.session.document().source(id) {
+                Some(source) if self.dialog.is_none() && self.leaving.is_none() => {
+                    self.dialog = Some(Dialog::request_rate(source))
+                }
+                _ => self.notices.error(error),
+            },
             LoadEvent::Trouble(error) => self.notices.error(error),
             LoadEvent::Failed(id, error) => self.on_load_failure(id, error),
         }
+    }
+
+    /// Once a trace has been read, the choice of requests that was made for it stands as the user's own.
+    fn settle_ops(&mut self, id: SourceId) {
+        let Some(source) = self.session.document().source(id).filter(|source| source.settings.trace.ops == Ops::Auto)
+        else {
+            return;
+        };
+        let revision = source.revision;
+        let reading = self.session.loaded(source).and_then(|loaded| loaded.trace.as_ref());
+        let ops = reading.map_or(Ops::All, |(reading, _)| reading.ops);
+        self.session.amend(id, |document| {
+            let read = document.sources.iter_mut().filter(|source| source.revision == revision);
+            read.for_each(|source| source.settings.trace.ops = ops);
+        });
     }
 
     /// The demo's workloads go when a file has been read, unless the user has labelled them.

@@ -133,8 +133,8 @@ commands! {
     CurvesCommand for ViewCommand::Curves {
         ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E => shows_knees;
         CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet" => shows_knees;
-        ComparePolicies = "Compare policies", "Plot this trace alone under every policy, with Belady as the bound" => has_trace;
-        CompareOnAll = "Compare policies on all traces", "Simulate every policy on every open trace, and rank them" => has_two_traces;
+        ComparePolicies = "Compare policies", "Plot this trace alone under a handful of policies, with a bound" => has_trace;
+        CompareOnAll = "Compare policies on all traces", "Simulate the same policies on every open trace, and rank them" => has_two_traces;
     }
     LabelCommand for ViewCommand::Label {
         CursorLeft = "Cursor left", "Move the cursor along the curve", PLAIN + ArrowLeft;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, channel};
 
 use super::job::{Job, Jobs};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::label::{LabelBook, labels_beside};
 use crate::mrc::Policy;
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
@@ -33,6 +33,8 @@ pub(in crate::app) enum Activity<'a> {
 pub(in crate::app) enum LoadEvent {
     Read(SourceId),
     Failed(SourceId, Error),
+    /// A policy cannot be simulated until the user gives a request rate.
+    NeedsRate(SourceId, Error),
     /// Something went wrong beside curves that are sound.
     Trouble(Error),
 }
@@ -137,7 +139,12 @@ impl Loader {
                 Update::PolicyFailed(error) => {
                     // The job goes on with the other policies, and this one is not tried again.
                     self.stopped.insert(source.revision, (error.clone(), source.policies.clone()));
-                    events.push(LoadEvent::Trouble(error));
+                    let needs_rate = error.kind() == ErrorKind::Ambiguous;
+                    events.push(if needs_rate {
+                        LoadEvent::NeedsRate(source.id, error)
+                    } else {
+                        LoadEvent::Trouble(error)
+                    });
                 }
             }
             match labels {

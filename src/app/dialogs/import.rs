@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use egui::{Context, DragValue, Label, RichText, Ui};
 
-use super::{buttons, modal};
+use super::{buttons, modal, servers};
 use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, field, heading, note};
@@ -14,7 +14,7 @@ use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
 use crate::session::{Preview, Settings, Source, SourceId};
-use crate::trace::{BlockSize, Candidate, Column, TraceOptions};
+use crate::trace::{BlockSize, Candidate, Column, Ops, TraceOptions};
 
 const MAX_COLUMNS: usize = 10;
 const DELIMITER_HELP: &str = "What separates the fields of a line";
@@ -151,7 +151,7 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
         &mut trace.format,
         preview.reading.as_ref().and_then(|reading| reading.format),
     ) {
-        *trace = TraceOptions { format: trace.format, ..TraceOptions::default() };
+        *trace = TraceOptions { format: trace.format, ops: Ops::Auto, ..TraceOptions::default() };
     }
     let has_columns = preview.takes_columns;
     if has_columns {
@@ -259,6 +259,13 @@ fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
     }
     pick(ui, "Time", "time", "The column of timestamps", &mut trace.time_column);
     pick(ui, "Operation", "op", "The column that tells reads from writes", &mut trace.op_column);
+    pick(
+        ui,
+        "TTL",
+        "ttl",
+        "The column of times to live, in seconds. It is used where gets are scored",
+        &mut trace.ttl_column,
+    );
     pick_nth(
         ui,
         "Volume",
@@ -325,4 +332,5 @@ fn computing(ui: &mut Ui, options: &mut MrcOptions) {
         &mut options.sizes,
         std::iter::once(automatic).chain(counts).chain(by_iris).collect(),
     );
+    servers::assumptions(ui, options);
 }

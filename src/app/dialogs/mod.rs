@@ -5,6 +5,7 @@ mod keys;
 mod leaving;
 mod palette;
 mod path;
+mod servers;
 
 use std::path::PathBuf;
 
@@ -19,6 +20,7 @@ use crate::session::Source;
 pub(super) enum Dialog {
     Path(Box<path::PathDialog>),
     Import(Box<import::ImportDialog>),
+    RequestRate(Box<servers::RateQuestion>),
     Keys,
     Palette(palette::Palette),
 
@@ -35,11 +37,16 @@ impl Dialog {
         Self::Import(Box::new(import::ImportDialog::new(source)))
     }
 
+    pub(super) fn request_rate(source: &Source) -> Self {
+        Self::RequestRate(Box::new(servers::RateQuestion::new(source)))
+    }
+
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         match self {
             Self::Path(dialog) => dialog.show(egui_ctx, context),
             Self::Import(dialog) => dialog.show(egui_ctx, context),
+            Self::RequestRate(dialog) => dialog.show(egui_ctx, context),
             Self::Palette(palette) => palette.show(egui_ctx, context),
             Self::Keys => modal(egui_ctx, "Keys and mouse", 900.0, |ui| {
                 keys::show(ui);

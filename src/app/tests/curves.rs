@@ -104,7 +104,7 @@ fn every_method_can_be_chosen_and_the_stages_name_each_filter() {
 }
 
 #[test]
-fn an_unsure_trace_is_asked_about_and_every_policy_is_one_click_away() {
+fn an_unsure_trace_is_asked_about_and_other_policies_are_one_click_away() {
     let (_guard, folder) = folder();
     let rows: String = (0..600).map(|request| format!("t{request},thing{},x\n", request % 30)).collect();
     std::fs::write(folder.join("odd.csv"), format!("when,what,time\n{rows}")).unwrap();
@@ -114,7 +114,7 @@ fn an_unsure_trace_is_asked_about_and_every_policy_is_one_click_away() {
     assert!(window.has("The first 600 references name 30 objects"));
     window.click("Read");
     window.click("Compare policies");
-    assert_eq!(window.app().session.curves().count(), Policy::ALL.len());
+    assert_eq!(window.app().session.curves().count(), Policy::handful(Default::default()).len());
     assert!(window.has("Legend: Belady (bound)"));
     window.click("Summary");
     assert!(window.has("key: what") && window.has("5.00%"));

@@ -160,7 +160,7 @@ fn the_next_start_has_the_curves_and_the_view_with_the_demo_one_click_away() {
 
     fs::remove_file(trace).unwrap();
     let mut window = start_again(&folder, &[]);
-    assert!(curves > 10 && window.app().session.curves().count() == curves);
+    assert!(curves == 6 && window.app().session.curves().count() == curves);
     assert_eq!(window.app().session.view.axis, crate::curve::SizeAxis::Log);
     assert_eq!(recovery_folders(&folder), 1);
     save_as(&mut window, &folder.join("s.ron"));

@@ -6,6 +6,7 @@ mod jobs;
 mod labelling;
 mod leaving;
 mod memory;
+mod operations;
 mod plan;
 mod stored;
 mod tiers;
@@ -188,6 +189,12 @@ impl Window {
 
     fn type_into(&mut self, number: &str, text: &str) {
         self.harness.get_by_role_and_label(Role::SpinButton, number).click();
+        self.settle();
+        self.enter(text);
+    }
+
+    fn type_text(&mut self, field: &str, text: &str) {
+        self.harness.get_by_role_and_label(Role::TextInput, field).click();
         self.settle();
         self.enter(text);
     }

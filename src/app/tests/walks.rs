@@ -41,12 +41,16 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
     );
     window.click("All traces");
     assert_eq!(window.rows().len(), 2);
-    window.click("Simulate every policy");
-    assert_eq!(window.rows()[1], "LFU | 48.98% | 7.13% | 5 of 5 | 0.00% | =a <&>");
+    window.click("Policies…");
+    window.click("LFU");
+    window.keys(&[Key::Escape]);
+    window.click("Compare policies on all");
+    let lfu = window.rows().into_iter().find(|row| row.starts_with("LFU")).unwrap();
+    assert!(lfu.starts_with("LFU | 48.98% | 7.13% | ") && lfu.ends_with(" of 5 | 0.00% | =a <&>"), "{lfu}");
     window.click("Export chart…");
     window.enter_path(&folder.join("savings.csv"));
     let savings = fs::read_to_string(folder.join("savings.csv")).unwrap();
-    assert!(savings.lines().count() == 1 + 2 * 12 && savings.contains("\nMean,Belady,0.157"), "{savings}");
+    assert!(savings.lines().count() == 1 + 2 * 6 && savings.contains("\nMean,Belady,0.157"), "{savings}");
 }
 
 #[test]

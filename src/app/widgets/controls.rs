@@ -110,6 +110,28 @@ pub(in crate::app) fn choose<T: Named>(ui: &mut Ui, label: &str, value: &mut T) 
     )
 }
 
+/// The same for a long family, with a heading over each group.
+pub(in crate::app) fn choose_grouped<'a, T: Named>(
+    ui: &mut Ui,
+    label: &str,
+    value: &mut T,
+    groups: impl Iterator<Item = (&'a str, Vec<T>)>,
+) {
+    field(ui, label, value.help(), |ui| {
+        let list = ComboBox::from_id_salt(label).width(ui.available_width()).height(480.0).selected_text(value.title());
+        let list = list.show_ui(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for (title, choices) in groups {
+                note(ui, title);
+                for choice in choices {
+                    ui.selectable_value(value, choice, choice.title()).on_hover_text(choice.help());
+                }
+            }
+        });
+        list.response.accessible_name(label).on_hover_text(value.help());
+    });
+}
+
 /// `None` leaves the choice to detection, which has `found` this.
 pub(in crate::app) fn choose_or_detect<T: Named>(
     ui: &mut Ui,

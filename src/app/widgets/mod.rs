@@ -10,11 +10,12 @@ mod painter;
 mod panels;
 mod stepping;
 mod table;
+mod typed;
 
 pub(super) use chart::{Canvas, frame_of};
 pub(super) use controls::{
-    choose, choose_among, choose_or_detect, close_button, empty_state, facts, failed_job, field, fold, heading, note,
-    primary, progress_bar, segmented, segmented_among, slider, title, toggle,
+    choose, choose_among, choose_grouped, choose_or_detect, close_button, empty_state, facts, failed_job, field, fold,
+    heading, note, primary, progress_bar, segmented, segmented_among, slider, title, toggle,
 };
 pub(super) use diagram::diagram_plot;
 pub(super) use knee_table::knee_table;
@@ -23,3 +24,5 @@ pub(super) use navigation::moved_by;
 pub(super) use painter::{ScreenPainter, line_sample};
 pub(super) use stepping::{neighbour, neighbour_index};
 pub(super) use table::{Cell, Column, Sort, Table, paint_text};
+
+pub(super) use typed::typed;

@@ -76,6 +76,19 @@ impl Cache for AdaptiveReplacement {
         self.lists.insert(RECENT, access);
     }
 
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.lists.weight(id).filter(|_| matches!(self.lists.list_of(id), Some(RECENT | FREQUENT)))
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.lists.reweigh(access);
+        self.make_room(0, false);
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.lists.forget(id);
+    }
+
     fn prefetch(&self, id: Id) {
         self.lists.prefetch(id);
     }

@@ -7,26 +7,53 @@ pub(in crate::cache) struct Belady<'a> {
     references: &'a References,
     next_uses: &'a [u32],
     awaited: PositionSet,
+    /// It may still list an object that has been removed or stored anew.
     never_used_again: Vec<Id>,
+    /// Each resident's next use. With gets alone nothing asks for an object between its uses, and this stays empty.
+    next_use_of: Vec<Option<u32>>,
     room: Room,
 }
 
 impl<'a> Belady<'a> {
     pub(in crate::cache) fn new(setup: SimulationSetup<'a>) -> Self {
-        let next_uses: &[u32] = setup.references.next_uses();
+        let references = setup.references;
+        let next_uses: &[u32] = references.next_uses();
         Self {
-            references: setup.references,
+            references,
             next_uses,
             awaited: PositionSet::new(next_uses.len()),
             never_used_again: Vec::new(),
+            next_use_of: vec![None; if references.has_operations() { references.objects() } else { 0 }],
             room: Room::new(setup),
         }
     }
 
     fn await_next_use(&mut self, access: Access) {
-        match self.next_uses[access.position] {
+        let next_use: u32 = self.next_uses[access.position];
+        self.note(access.id, Some(next_use));
+        match next_use {
             References::NEVER => self.never_used_again.push(access.id),
             position => self.awaited.insert(position as usize),
+        }
+    }
+
+    fn note(&mut self, id: Id, next_use: Option<u32>) {
+        if let Some(known) = self.next_use_of.get_mut(id as usize) {
+            *known = next_use;
+        }
+    }
+
+    fn make_room(&mut self, weight: u64) {
+        while self.room.lacks(weight) {
+            let victim: Id = match self.never_used_again.pop() {
+                Some(id) if self.next_use_of.get(id as usize).is_some_and(|&next| next != Some(References::NEVER)) => {
+                    continue;
+                }
+                Some(id) => id,
+                None => self.references.ids()[self.awaited.pop_last()],
+            };
+            self.note(victim, None);
+            self.room.release(victim);
         }
     }
 }
@@ -34,7 +61,10 @@ impl<'a> Belady<'a> {
 impl Cache for Belady<'_> {
     fn hit(&mut self, access: Access) -> bool {
         // The current position need not be removed: eviction takes the highest one, and every resident's is higher.
-        let is_resident = self.awaited.contains(access.position);
+        let is_resident = self
+            .next_use_of
+            .get(access.id as usize)
+            .map_or_else(|| self.awaited.contains(access.position), Option::is_some);
         if is_resident {
             self.await_next_use(access);
         }
@@ -42,13 +72,25 @@ impl Cache for Belady<'_> {
     }
 
     fn admit(&mut self, access: Access) {
-        while self.room.lacks(access) {
-            let victim: Id =
-                self.never_used_again.pop().unwrap_or_else(|| self.references.ids()[self.awaited.pop_last()]);
-            self.room.release(victim);
-        }
+        self.make_room(access.weight);
         self.room.take(access);
         self.await_next_use(access);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.next_use_of[id as usize].map(|_| self.room.weight(id))
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.room.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        // No get of it is awaited, as none comes before its removal.
+        if self.next_use_of[id as usize].take().is_some() {
+            self.room.release(id);
+        }
     }
 
     fn prefetch(&self, _: Id) {}

@@ -10,6 +10,17 @@ impl Clock {
     pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self(Fifo::new(setup))
     }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while let Some(oldest) = self.0.oldest_in_the_way_of(weight) {
+            if std::mem::take(self.0.lists.mark(oldest)) == 0 {
+                self.0.lists.pop_oldest(QUEUE);
+            } else {
+                self.0.lists.move_oldest(QUEUE, QUEUE);
+            }
+        }
+    }
 }
 
 impl Cache for Clock {
@@ -20,14 +31,21 @@ impl Cache for Clock {
 
     #[inline]
     fn admit(&mut self, access: Access) {
-        while let Some(oldest) = self.0.oldest_in_the_way_of(access) {
-            if std::mem::take(self.0.lists.mark(oldest)) == 0 {
-                self.0.lists.pop_oldest(QUEUE);
-            } else {
-                self.0.lists.move_oldest(QUEUE, QUEUE);
-            }
-        }
+        self.make_room(access.weight);
         self.0.lists.insert(QUEUE, access);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.0.weight_of(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.0.lists.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.0.remove(id);
     }
 
     fn prefetch(&self, id: Id) {

@@ -17,16 +17,23 @@ impl Fifo {
         Self { lists: Lists::new(setup), capacity: setup.capacity }
     }
 
-    /// The oldest object if `access` does not fit yet, and `None` once it does.
+    /// The oldest object if `weight` does not fit yet, and `None` once it does.
     #[inline]
-    pub(super) fn oldest_in_the_way_of(&self, access: Access) -> Option<Id> {
-        self.lists.oldest(QUEUE).filter(|_| self.lists.load(QUEUE) > self.capacity - access.weight)
+    pub(super) fn oldest_in_the_way_of(&self, weight: u64) -> Option<Id> {
+        self.lists.oldest(QUEUE).filter(|_| self.lists.load(QUEUE) > self.capacity - weight)
     }
 
     #[inline]
     pub(super) fn mark_if_resident(&mut self, access: Access) -> bool {
         *self.lists.mark(access.id) = 1;
         self.hit(access)
+    }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while self.oldest_in_the_way_of(weight).is_some() {
+            self.lists.pop_oldest(QUEUE);
+        }
     }
 }
 
@@ -38,10 +45,21 @@ impl Cache for Fifo {
 
     #[inline]
     fn admit(&mut self, access: Access) {
-        while self.oldest_in_the_way_of(access).is_some() {
-            self.lists.pop_oldest(QUEUE);
-        }
+        self.make_room(access.weight);
         self.lists.insert(QUEUE, access);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.lists.weight(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.lists.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.lists.forget(id);
     }
 
     fn prefetch(&self, id: Id) {

@@ -37,6 +37,14 @@ impl Lfu {
         self.counts[id as usize] = count;
         self.queue.lists.move_after(QUEUE, id, self.newest_with[count as usize].replace(id).or(last_below));
     }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while let Some(victim) = self.queue.oldest_in_the_way_of(weight) {
+            self.leave_run(victim);
+            self.queue.lists.pop_oldest(QUEUE);
+        }
+    }
 }
 
 impl Cache for Lfu {
@@ -50,12 +58,25 @@ impl Cache for Lfu {
     }
 
     fn admit(&mut self, access: Access) {
-        while let Some(victim) = self.queue.oldest_in_the_way_of(access) {
-            self.leave_run(victim);
-            self.queue.lists.pop_oldest(QUEUE);
-        }
+        self.make_room(access.weight);
         self.queue.lists.insert(QUEUE, access);
         self.join_run(access.id, 1, None);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.queue.weight_of(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.queue.lists.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        if self.weight_of(id).is_some() {
+            self.leave_run(id);
+            self.queue.remove(id);
+        }
     }
 
     fn prefetch(&self, id: Id) {

@@ -27,6 +27,18 @@ impl Cache for Lru {
         self.0.admit(access);
     }
 
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.0.weight_of(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.0.resize(access);
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.0.remove(id);
+    }
+
     fn prefetch(&self, id: Id) {
         self.0.prefetch(id);
     }

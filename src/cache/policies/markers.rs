@@ -2,6 +2,7 @@
 //! unmarked one is evicted; when all are marked, a new phase clears the marks.
 
 use super::Random;
+use crate::cache::residents::draw_place;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
@@ -18,13 +19,25 @@ impl Markers {
 
     fn mark(&mut self, place: usize) {
         self.unmarked -= 1;
-        self.pool.swap(place, self.unmarked);
+        self.pool.residents.swap(place, self.unmarked);
+    }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while self.pool.room.lacks(weight) {
+            if self.unmarked == 0 {
+                self.unmarked = self.pool.residents.len();
+            }
+            let place = draw_place(&mut self.pool.generator, self.unmarked);
+            self.mark(place);
+            self.pool.evict(self.unmarked);
+        }
     }
 }
 
 impl Cache for Markers {
     fn hit(&mut self, access: Access) -> bool {
-        let Some(place) = self.pool.place_of(access.id) else { return false };
+        let Some(place) = self.pool.residents.place_of(access.id) else { return false };
         if place < self.unmarked {
             self.mark(place);
         }
@@ -32,15 +45,24 @@ impl Cache for Markers {
     }
 
     fn admit(&mut self, access: Access) {
-        while self.pool.room.lacks(access) {
-            if self.unmarked == 0 {
-                self.unmarked = self.pool.residents.len();
-            }
-            let place = self.pool.draw_place(self.unmarked);
-            self.mark(place);
-            self.pool.evict(self.unmarked);
-        }
+        self.make_room(access.weight);
         self.pool.admit(access);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.pool.weight_of(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.pool.room.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        if let Some(place) = self.pool.residents.place_of(id).filter(|&place| place < self.unmarked) {
+            self.mark(place);
+        }
+        self.pool.remove(id);
     }
 
     fn prefetch(&self, id: Id) {

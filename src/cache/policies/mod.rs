@@ -1,10 +1,14 @@
-//! One file per policy. `docs/traces.md` states the rules that they follow.
+//! One file per policy. `docs/policies.md` states the rules that they follow.
 
 mod arc;
 mod belady;
 mod clock;
 mod fifo;
+mod frequency_sketch;
+mod gdsf;
+mod hill_climber;
 mod lfu;
+mod lirs;
 mod lru;
 mod markers;
 mod plru;
@@ -12,8 +16,11 @@ mod random;
 mod s3fifo;
 mod segmented;
 mod sieve;
+mod two_queues;
+mod window_tiny_lfu;
 
 pub(super) use self::{
-    arc::AdaptiveReplacement, belady::Belady, clock::Clock, fifo::Fifo, lfu::Lfu, lru::Lru, markers::Markers,
-    plru::Plru, random::Random, s3fifo::S3Fifo, segmented::Segmented, sieve::Sieve,
+    arc::AdaptiveReplacement, belady::Belady, clock::Clock, fifo::Fifo, frequency_sketch::FrequencySketch, gdsf::Gdsf,
+    hill_climber::HillClimber, lfu::Lfu, lirs::Lirs, lru::Lru, markers::Markers, plru::Plru, random::Random,
+    s3fifo::S3Fifo, segmented::Segmented, sieve::Sieve, two_queues::TwoQueues, window_tiny_lfu::WindowTinyLfu,
 };

@@ -46,6 +46,10 @@ impl Plru {
             let pointed_at: usize = 2 * node + usize::from(pair[1][node].points_right);
             pointed_at ^ usize::from(!pair[0][pointed_at].is_occupied)
         });
+        self.vacate(leaf);
+    }
+
+    fn vacate(&mut self, leaf: usize) {
         for (height, level) in self.levels.iter_mut().enumerate() {
             level[leaf >> height].is_occupied = false;
             if level.get((leaf >> height) ^ 1).is_some_and(|sibling| sibling.is_occupied) {
@@ -55,6 +59,10 @@ impl Plru {
         self.leaves[self.holders[leaf] as usize] = 0;
         self.room.release(self.holders[leaf]);
         self.freed.push(leaf);
+    }
+
+    fn leaf_of(&self, id: Id) -> Option<usize> {
+        (self.leaves[id as usize] as usize).checked_sub(1)
     }
 
     fn new_leaf(&mut self) -> usize {
@@ -67,24 +75,42 @@ impl Plru {
         self.holders.push(0);
         self.holders.len() - 1
     }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while self.room.lacks(weight) {
+            self.evict();
+        }
+    }
 }
 
 impl Cache for Plru {
     fn hit(&mut self, access: Access) -> bool {
-        let Some(leaf) = (self.leaves[access.id as usize] as usize).checked_sub(1) else { return false };
+        let Some(leaf) = self.leaf_of(access.id) else { return false };
         self.touch(leaf);
         true
     }
 
     fn admit(&mut self, access: Access) {
-        while self.room.lacks(access) {
-            self.evict();
-        }
+        self.make_room(access.weight);
         let leaf = self.freed.pop().unwrap_or_else(|| self.new_leaf());
         self.room.take(access);
         self.holders[leaf] = access.id;
         self.leaves[access.id as usize] = leaf as u32 + 1;
         self.touch(leaf);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.leaf_of(id).map(|_| self.room.weight(id))
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.room.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.leaf_of(id).into_iter().for_each(|leaf| self.vacate(leaf));
     }
 
     fn prefetch(&self, id: Id) {

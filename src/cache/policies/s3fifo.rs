@@ -46,12 +46,22 @@ impl S3Fifo {
         while let Some(oldest) = self.lists.oldest(SMALL) {
             if std::mem::take(self.lists.mark(oldest)) < USES_TO_PROMOTE {
                 self.lists.move_oldest(SMALL, GHOSTS);
-                while self.lists.load(GHOSTS) > self.ghost_share {
-                    self.lists.pop_oldest(GHOSTS);
-                }
+                self.lists.trim(GHOSTS, self.ghost_share);
                 return;
             }
             self.lists.move_oldest(SMALL, MAIN);
+        }
+    }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while self.lists.load(SMALL) + self.lists.load(MAIN) > self.capacity - weight {
+            self.has_evicted = true;
+            if self.lists.load(MAIN) > self.capacity - self.small_share || self.lists.load(SMALL) == 0 {
+                self.evict_from_main();
+            } else {
+                self.evict_from_small();
+            }
         }
     }
 }
@@ -78,20 +88,26 @@ impl Cache for S3Fifo {
         if was_ghost {
             self.lists.remove(access.id);
         }
-        while self.lists.load(SMALL) + self.lists.load(MAIN) > self.capacity - access.weight {
-            self.has_evicted = true;
-            if self.lists.load(MAIN) > self.capacity - self.small_share || self.lists.load(SMALL) == 0 {
-                self.evict_from_main();
-            } else {
-                self.evict_from_small();
-            }
-        }
+        self.make_room(access.weight);
         if was_ghost {
             self.lists.insert(MAIN, access);
         } else if access.weight < self.small_share {
             let is_warming_up = !self.has_evicted && self.lists.load(SMALL) >= self.small_share;
             self.lists.insert(if is_warming_up { MAIN } else { SMALL }, access);
         }
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.lists.weight(id).filter(|_| self.lists.list_of(id) != Some(GHOSTS))
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.lists.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.lists.forget(id);
     }
 
     fn prefetch(&self, id: Id) {

@@ -31,6 +31,13 @@ impl Segmented {
             }
         }
     }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while self.lists.total_load() > self.capacity - weight {
+            (0..self.segments).find_map(|segment| self.lists.pop_oldest(segment));
+        }
+    }
 }
 
 impl Cache for Segmented {
@@ -44,11 +51,28 @@ impl Cache for Segmented {
 
     fn admit(&mut self, access: Access) {
         let Some(segment_room) = self.segment_limit.checked_sub(access.weight) else { return };
-        while self.lists.total_load() > self.capacity - access.weight {
-            (0..self.segments).find_map(|segment| self.lists.pop_oldest(segment));
-        }
+        self.make_room(access.weight);
         let with_room: Option<List> = (0..self.segments).find(|&segment| self.lists.load(segment) <= segment_room);
         self.lists.insert(with_room.unwrap_or(0), access);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.lists.weight(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        match self.lists.list_of(access.id).filter(|_| access.weight <= self.segment_limit) {
+            Some(segment) => {
+                self.lists.reweigh(access);
+                self.spill(segment);
+                self.make_room(0);
+            }
+            None => self.lists.forget(access.id),
+        }
+    }
+
+    fn remove(&mut self, id: Id) {
+        self.lists.forget(id);
     }
 
     fn prefetch(&self, id: Id) {

@@ -13,6 +13,17 @@ impl Sieve {
     pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         Self { queue: Fifo::new(setup), hand: None }
     }
+
+    #[inline]
+    fn make_room(&mut self, weight: u64) {
+        while let Some(oldest) = self.queue.oldest_in_the_way_of(weight) {
+            let under_hand: Id = self.hand.unwrap_or(oldest);
+            self.hand = self.queue.lists.newer(under_hand);
+            if std::mem::take(self.queue.lists.mark(under_hand)) == 0 {
+                self.queue.lists.remove(under_hand);
+            }
+        }
+    }
 }
 
 impl Cache for Sieve {
@@ -23,14 +34,24 @@ impl Cache for Sieve {
 
     #[inline]
     fn admit(&mut self, access: Access) {
-        while let Some(oldest) = self.queue.oldest_in_the_way_of(access) {
-            let under_hand: Id = self.hand.unwrap_or(oldest);
-            self.hand = self.queue.lists.newer(under_hand);
-            if std::mem::take(self.queue.lists.mark(under_hand)) == 0 {
-                self.queue.lists.remove(under_hand);
-            }
-        }
+        self.make_room(access.weight);
         self.queue.lists.insert(QUEUE, access);
+    }
+
+    fn weight_of(&self, id: Id) -> Option<u64> {
+        self.queue.weight_of(id)
+    }
+
+    fn resize(&mut self, access: Access) {
+        self.queue.lists.reweigh(access);
+        self.make_room(0);
+    }
+
+    fn remove(&mut self, id: Id) {
+        if self.hand == Some(id) {
+            self.hand = self.queue.lists.newer(id);
+        }
+        self.queue.remove(id);
     }
 
     fn prefetch(&self, id: Id) {

@@ -5,6 +5,7 @@
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +15,7 @@ use crate::base::{input, units};
 use crate::curve::Fingerprint;
 use crate::{curve, figure, knee, label, memory, mrc, plan, session, text, tiers, trace, traffic};
 
-stored_as_is!(bool, u16, u32, u64, usize, f32, f64, NonZeroU64, NonZeroUsize, String, PathBuf);
+stored_as_is!(bool, u16, u32, u64, usize, f32, f64, NonZeroU64, NonZeroUsize, String, PathBuf, Duration);
 
 // Choices are stored by the names that their tables give them for flags and files.
 stored_as_is! {
@@ -94,6 +95,7 @@ stored_structs! {
         size_columns: Vec<Column>,
         time_column: Option<Column>,
         op_column: Option<Column>,
+        ttl_column: Option<Column>,
         volume_columns: Vec<Column>,
         address_unit: Option<NonZeroU64>,
         size_unit: Option<NonZeroU64>,
@@ -110,6 +112,9 @@ stored_structs! {
         sizes: Sizes,
         sampling: Sampling,
         seed: u64,
+        expiry: Expiry,
+        request_rate: Option<f64>,
+        key_bytes: Option<NonZeroU64>,
     }
 }
 
@@ -144,6 +149,12 @@ stored_enums! {
         Even(count: NonZeroUsize),
         Given(sizes: Vec<u64>),
         Iris(count: NonZeroUsize),
+    }
+
+    enum Expiry for trace::Expiry {
+        Trace,
+        Never,
+        After(ttl: Duration),
     }
 
     enum Sampling for mrc::Sampling {
@@ -508,6 +519,20 @@ stored_structs! {
         sizes: bool,
         ops: bool,
         byte_ranges: bool,
+        ttls: bool,
+    }
+
+    #[serde(default)]
+    struct Operations for trace::Operations {
+        sets: u64,
+        deletes: u64,
+        ttls: u64,
+        is_estimated: bool,
+        expired: u64,
+        unavoidable_misses: u64,
+        peak_objects: u64,
+        peak_bytes: Option<u64>,
+        has_unfilled_misses: bool,
     }
 
     #[serde(default)]
@@ -521,6 +546,7 @@ stored_structs! {
         unique_bytes: Option<u64>,
         seconds: Option<f64>,
         read_share: Option<f64>,
+        operations: Option<Operations>,
         popularity: Vec<[f64; 2]>,
         sizes: Vec<[f64; 2]>,
         rates: Vec<[f64; 2]>,

@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
-use super::{TimedReference, Writer};
-use crate::trace::request::Op;
-use crate::trace::{Contents, Reference};
+use super::Writer;
+use crate::trace::{Action, Contents, TimedReference, Ttl};
 
 const NANOS_PER_SECOND: u128 = 1_000_000_000;
 
@@ -27,25 +26,41 @@ impl<'a> CsvWriter<'a> {
 
     fn header(&self) -> String {
         let size: &str = if self.splits_sizes { "key_size,value_size" } else { "size" };
-        let columns = [("time", self.has_times), ("key", true), (size, self.contents.sizes), ("op", self.contents.ops)];
+        let columns = [
+            ("time", self.has_times),
+            ("key", true),
+            (size, self.contents.sizes),
+            ("op", self.contents.ops),
+            ("ttl", self.contents.ttls),
+        ];
         let names: Vec<&str> = columns.into_iter().filter_map(|(name, is_used)| is_used.then_some(name)).collect();
         names.join(",") + "\n"
     }
 
-    fn add_row(&mut self, TimedReference { reference, nanos }: TimedReference) -> io::Result<()> {
+    fn add_row(&mut self, TimedReference { reference, nanos, ttl }: TimedReference) -> io::Result<()> {
         if let Some(nanos) = nanos.filter(|_| self.has_times) {
             write_seconds(&mut self.text, nanos)?;
             self.text.push(b',');
         }
         write!(self.text, "{}", reference.key.to_number())?;
         if self.splits_sizes {
-            let [key_size, value_size] = split(reference.size(), reference.is_size_known());
+            let [key_size, value_size] =
+                split(reference.size(), reference.key_bytes().into(), reference.is_size_known());
             write!(self.text, ",{key_size},{value_size}")?;
         } else if self.contents.sizes {
             write!(self.text, ",{}", reference.size())?;
         }
         if self.contents.ops {
-            write!(self.text, ",{}", op_word(reference))?;
+            write!(
+                self.text,
+                ",{}",
+                op_word(reference.action(), reference.is_size_known() && !(self.contents.ttls && ttl == Ttl::Keep))
+            )?;
+        }
+        if self.contents.ttls {
+            self.text.push(b',');
+            // A TTL of 0 would be read as none, so one that has run out is written as the shortest.
+            write_seconds(&mut self.text, ttl.nanos().map_or(0, |nanos| nanos.max(1)).into())?;
         }
         writeln!(self.text)
     }
@@ -63,7 +78,7 @@ impl<'a> CsvWriter<'a> {
         let size_column: usize = 1 + usize::from(self.has_times);
         for line in BufReader::new(earlier).lines().skip(1) {
             let mut cells: Vec<String> = line?.split(',').map(str::to_owned).collect();
-            let [key_size, value_size] = split(cells[size_column].parse().map_err(io::Error::other)?, true);
+            let [key_size, value_size] = split(cells[size_column].parse().map_err(io::Error::other)?, 0, true);
             cells[size_column] = format!("{key_size},{value_size}");
             writeln!(out, "{}", cells.join(","))?;
         }
@@ -90,19 +105,22 @@ impl Writer for CsvWriter<'_> {
     }
 }
 
-/// A key size and a value size that add up to `size`. A real size keeps only its sum, and gives the key one byte,
-/// because a 0 in either column is read as a recorded miss.
-fn split(size: u64, is_real: bool) -> [u64; 2] {
-    if is_real { [size.min(1), size.saturating_sub(1)] } else { [size, 0] }
+/// A key size and a value size that add up to `size`. A key of unknown length gets one byte, because a 0 in either
+/// column is read as a size that is not the object's.
+fn split(size: u64, key_bytes: u64, is_real: bool) -> [u64; 2] {
+    let key_bytes = if is_real { key_bytes.min(size.saturating_sub(1)).max(size.min(1)) } else { size };
+    [key_bytes, size - key_bytes]
 }
 
-fn op_word(reference: Reference) -> &'static str {
-    match reference.op() {
-        Op::Read => "read",
-        // A write is always read as giving its object's size, so one that does not, such as an append, is `other`.
-        Op::Write if reference.is_size_known() => "write",
-        Op::Delete => "delete",
-        _ => "other",
+/// `is_whole` says of a set that it replaces both the value and the TTL.
+fn op_word(action: Action, is_whole: bool) -> &'static str {
+    match action {
+        Action::Get | Action::RecordedMiss => "read",
+        Action::Set if is_whole => "write",
+        Action::Set => "append",
+        Action::Touch => "touch",
+        Action::Delete | Action::Expire => "delete",
+        Action::Other => "other",
     }
 }
 

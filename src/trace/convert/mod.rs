@@ -9,7 +9,7 @@ use std::path::Path;
 
 use self::csv::CsvWriter;
 use self::oracle_general::OracleGeneralWriter;
-use super::{Rate, Reference, Sampler, TraceStream};
+use super::{Ops, Rate, Sampler, TimedReference, TraceStream};
 use crate::base::atomic;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::file_name;
@@ -19,7 +19,7 @@ use crate::base::progress::Progress;
 named_enum! {
     /// How a converted trace is written.
     pub enum ConvertedFormat {
-        Csv = "csv", "CSV", "Time, key, size and operation, with a header";
+        Csv = "csv", "CSV", "Time, key, size, operation and TTL, with a header";
         OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's binary records, with each object's next request";
     }
 }
@@ -30,13 +30,6 @@ impl ConvertedFormat {
         let name: String = file_name(path).to_lowercase();
         if name.ends_with(".oraclegeneral") || name.ends_with(".bin") { Self::OracleGeneral } else { Self::Csv }
     }
-}
-
-#[derive(Clone, Copy)]
-struct TimedReference {
-    reference: Reference,
-    /// `None` in a trace with no times.
-    nanos: Option<i128>,
 }
 
 trait Writer {
@@ -81,31 +74,26 @@ impl Conversion {
         };
         let sampler = Sampler::new(self.seed);
         let mut kept: Vec<TimedReference> = Vec::new();
-        let mut nanos: Option<i128> = None;
+        let mut clock: Option<i128> = None;
         let mut references: u64 = 0;
         let streamed = trace.stream(progress, |batch| {
-            let mut moments = batch.moments.iter().peekable();
-            // References that come before the first readable time share it.
-            nanos = nanos.or(batch.moments.first().map(|&(_, first)| first));
             kept.clear();
-            for (index, &reference) in batch.references.iter().enumerate() {
-                while let Some(&(_, now)) = moments.next_if(|(from, _)| *from <= index) {
-                    nanos = Some(now);
-                }
-                if sampler.rank(reference.key) < self.rate {
-                    kept.push(TimedReference { reference, nanos });
-                }
-            }
+            kept.extend(batch.timed(&mut clock).filter(|timed| sampler.rank(timed.reference.key) < self.rate));
             references += kept.len() as u64;
             if kept.is_empty() { Ok(()) } else { writer.write(&kept).map_err(in_output) }
         });
-        let (reading, _) = streamed.map_err(&with_name)?;
+        let (reading, tally) = streamed.map_err(&with_name)?;
         if references == 0 {
             let cause = "the sample holds none of this trace's keys; give a higher sample rate";
             return Err(with_name(Error::new(ErrorKind::Empty, cause)));
         }
         let mut warnings: Vec<String> = reading.warnings;
         warnings.extend(writer.finish(progress).map_err(in_output)?);
+        if self.format == ConvertedFormat::OracleGeneral && reading.ops == Ops::Gets && tally.has_operations() {
+            warnings.push(
+                "oracleGeneral has no operations or TTLs, so sets and deletes became plain requests. CSV keeps them; for the gets alone, give --ops reads".to_owned(),
+            );
+        }
         Ok(Converted { references, warnings })
     }
 }

@@ -6,12 +6,12 @@
 use std::fs::File;
 use std::io::{self, Write};
 
-use super::{TimedReference, Writer};
+use super::Writer;
 use crate::base::error::Error;
 use crate::base::progress::Progress;
 use crate::base::units::counted;
 use crate::trace::links::{RECORD, link_next_requests};
-use crate::trace::{DenseIds, Key, Reference, TimeUnit};
+use crate::trace::{DenseIds, Key, Reference, TimeUnit, TimedReference};
 
 /// Stands in a record until its object's first real size is known.
 const SIZE_TO_COME: u32 = 0;
@@ -89,7 +89,7 @@ impl<'a> OracleGeneralWriter<'a> {
 impl Writer for OracleGeneralWriter<'_> {
     fn write(&mut self, batch: &[TimedReference]) -> io::Result<()> {
         self.bytes.clear();
-        for &TimedReference { reference, nanos } in batch {
+        for &TimedReference { reference, nanos, .. } in batch {
             self.records += 1;
             let time: u32 = self.time(nanos)?;
             let (size, is_first) = self.size(reference)?;

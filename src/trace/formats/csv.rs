@@ -5,6 +5,7 @@ use std::num::NonZeroU64;
 use super::headerless;
 use crate::base::error::{Error, Result};
 use crate::text::{Layout, parse_u64};
+use crate::trace::cells::whole_number;
 use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locate};
 use crate::trace::evidence::Sampled;
 use crate::trace::format::Reader;
@@ -88,7 +89,7 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
     columns.date = other(&["date", "day"]).filter(|&date| Some(date) != columns.time);
     // Asking for plain CSV is the way to get one reference for each row of a CacheLib trace.
     columns.repeats = other(&["op_count"]).filter(|_| options.format != Some(Format::Csv));
-    columns.ttl = other(&["ttl"]);
+    columns.ttl = other(&["ttl", "ttl_s", "ttl_sec", "ttl_secs", "ttl_seconds", "ttl_ms", "time_to_live"]);
     let holds_ops = |&column: &usize| {
         let is_known = |cell: &str| columns.operation(cell.as_bytes()) != Op::Other;
         !header.name(column).op_codes().is_empty() || layout.cells(column).any(is_known)
@@ -115,7 +116,9 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
         columns.addressing = Addressing::Range(unit);
     }
     if options.volume_columns.is_empty() {
-        if address_unit.is_some() || name.is_any(names::PLACES) {
+        // A block's number repeats on every disk, but an id such as a hash names one block wherever it is asked for.
+        let is_numbered = || Sampled::of(layout, key).mostly(|cell| whole_number(cell.as_bytes(), 1).is_some());
+        if address_unit.is_some() || (name.is_any(names::PLACES) && is_numbered()) {
             columns.volumes = header.matching(Name::is_volume).filter(|&column| column != key).collect();
         } else if name.is_any(names::PATHS) && Sampled::of(layout, key).mostly(|path| path.starts_with('/')) {
             columns.volumes.extend(other(names::WEB_HOSTS));

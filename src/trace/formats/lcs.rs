@@ -5,7 +5,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::trace::format::Reader;
 use crate::trace::parser::{Contents, Decode, Parser, Syntax};
 use crate::trace::request::{Op, Request};
-use crate::trace::{Head, TraceOptions};
+use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
 
 pub(super) const MAGIC: u64 = 0x1234_5678_9ABC_DEF0;
 const HEADER_BYTES: usize = 8192;
@@ -30,11 +30,11 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         ));
     }
     let version: u64 = little::<8>(header, 8);
-    let narrow = |record: &[u8]| {
-        Ok(Request { op: operation(record[16]), ..oracle_general::timed_object(record, little::<4>(record, 12)) })
-    };
+    let narrow =
+        |record: &[u8]| Ok(with_op(oracle_general::timed_object(record, little::<4>(record, 12)), record[16], None));
     let wide = |record: &[u8]| {
-        Ok(Request { op: operation(record[20]), ..oracle_general::timed_object(record, little::<8>(record, 12)) })
+        let request = oracle_general::timed_object(record, little::<8>(record, 12));
+        Ok(with_op(request, record[20], Some(little::<4>(record, 24))))
     };
     let (record_bytes, decode): (usize, Decode) = match version {
         1 => (oracle_general::RECORD_BYTES, oracle_general::decode),
@@ -45,7 +45,22 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     };
     let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
     let syntax = Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode };
-    Ok(Parser::new(syntax, Contents { ops: version > 1, ..oracle_general::CONTENTS }))
+    let first_records = head.bytes[HEADER_BYTES..].chunks_exact(record_bytes);
+    let ops: Vec<Op> = first_records.filter_map(|record| Some(decode(record).ok()?.op)).collect();
+    Ok(Parser {
+        is_key_value: ops.contains(&Op::Read) && !ops.contains(&Op::Other),
+        ..Parser::new(syntax, Contents { ops: version > 1, ttls: version > 2, ..oracle_general::CONTENTS })
+    })
+}
+
+fn with_op(request: Request, code: u8, ttl_seconds: Option<u64>) -> Request {
+    let op = operation(code);
+    let ttl = match ttl_seconds.filter(|_| op == Op::Write) {
+        Some(seconds @ 1..) => Ttl::after(i128::from(seconds) * TimeUnit::Seconds.nanos()),
+        Some(0) => Ttl::Clear,
+        None => Ttl::Keep,
+    };
+    Request { op, ttl, has_value: request.has_value || op == Op::Write, ..request }
 }
 
 /// libCacheSim's `req_op_e`: get, gets and read; then set to decr, write and update.

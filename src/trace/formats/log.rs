@@ -43,14 +43,24 @@ pub(super) fn take_word<'a>(text: &mut &'a [u8]) -> &'a [u8] {
 
 /// A log of requests for whole objects.
 pub(super) fn objects(has_sizes: bool) -> Contents {
-    Contents { sizes: has_sizes, ops: true, byte_ranges: false }
+    Contents { sizes: has_sizes, ops: true, ..Contents::default() }
+}
+
+/// A log of a key-value store, whose TTLs are in `ttl_field`.
+pub(super) fn of_store(parser: Parser, ttl_field: &str) -> Parser {
+    Parser {
+        contents: Contents { ttls: true, ..parser.contents },
+        ttl_column: Some(ttl_field.to_owned()),
+        is_key_value: true,
+        ..parser
+    }
 }
 
 /// A request to a key-value store. Its size is key plus value, and is unknown if the log does not show the value.
 #[inline]
 pub(super) fn item_request(op: Op, key: Key, key_bytes: u64, value_bytes: Option<u64>) -> Request {
     let size = key_bytes.saturating_add(value_bytes.unwrap_or(0));
-    Request { op, is_size_known: value_bytes.is_some(), ..Request::new(Target::Object(key), size) }
+    Request { op, key_bytes, is_size_known: value_bytes.is_some(), ..Request::new(Target::Object(key), size) }
 }
 
 /// Says which of the log's fields fill each role, and which are not used.

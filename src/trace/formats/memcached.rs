@@ -5,14 +5,14 @@
 
 use std::collections::VecDeque;
 
-use super::log::{first_lines, item_request, most_fit, objects, take_word, unreadable, with_fields};
+use super::log::{first_lines, item_request, most_fit, objects, of_store, take_word, unreadable, with_fields};
 use crate::base::error::Result;
 use crate::text::parse_u64;
 use crate::trace::format::Reader;
 use crate::trace::parser::{LineParser, Parser, Syntax};
 use crate::trace::request::{Key, Op, Request};
 use crate::trace::sink::Sink;
-use crate::trace::{Head, TraceOptions};
+use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
 
 /// How many requests are held back. Other threads' lines can come between a lookup and its store.
 const HELD_REQUESTS: usize = 4096;
@@ -43,7 +43,7 @@ struct Event {
     value_bytes: Option<u64>,
     /// Whether a get found the item, or a store stored it.
     has_succeeded: bool,
-    has_ttl: bool,
+    ttl: Ttl,
     /// A delete names none.
     connection: Option<u64>,
     nanos: i128,
@@ -62,7 +62,7 @@ impl Event {
         } else {
             item_request(self.op, self.key, 0, Some(1))
         };
-        Request { nanos: Some(self.nanos), has_ttl: self.has_ttl, ..request }
+        Request { nanos: Some(self.nanos), ttl: self.ttl, has_value: self.has_succeeded, ..request }
     }
 }
 
@@ -71,6 +71,12 @@ fn time_nanos(text: &[u8]) -> Option<i128> {
     let point = memchr::memchr(b'.', text)?;
     let micros = parse_u64(&text[point + 1..]).filter(|&micros| micros < 1_000_000)?;
     Some((i128::from(parse_u64(&text[..point])?) * 1_000_000 + i128::from(micros)) * 1000)
+}
+
+/// The seconds that are left, as a 32-bit number that wraps around if the time has passed already.
+fn logged_ttl(text: &[u8]) -> Option<Ttl> {
+    let seconds = str::from_utf8(text).ok()?.parse::<i64>().ok()? as i32;
+    Some(if seconds == 0 { Ttl::Clear } else { Ttl::after(i128::from(seconds) * TimeUnit::Seconds.nanos()) })
 }
 
 fn parse(mut line: &[u8]) -> Option<Entry> {
@@ -90,14 +96,18 @@ fn parse(mut line: &[u8]) -> Option<Entry> {
         _ => return (!line.is_empty()).then_some(Entry::Other),
     };
     let key = take_word(&mut line).strip_prefix(b"key=")?;
-    let (mut status, mut value_bytes, mut connection, mut has_ttl, mut has_class) = (None, None, None, false, false);
+    let (mut status, mut value_bytes, mut connection) = (None, None, None);
+    let mut ttl = Ttl::Keep;
+    let mut is_partial = false;
+    let mut has_class = false;
     while !line.trim_ascii_start().is_empty() {
         let field = take_word(&mut line);
         match field.split_at(field.iter().position(|&byte| byte == b'=')? + 1) {
             (b"status=", value) => status = Some(value),
             (b"size=", value) => value_bytes = Some(parse_u64(value).filter(|&bytes| bytes <= MAX_ITEM_BYTES)?),
             (b"cfd=", value) => connection = Some(parse_u64(value)?),
-            (b"ttl=", value) => has_ttl = value != b"0",
+            (b"ttl=", value) => ttl = logged_ttl(value)?,
+            (b"cmd=", value) => is_partial = matches!(value, b"append" | b"prepend"),
             (b"clsid=", _) => has_class = true,
             _ => {}
         }
@@ -116,9 +126,10 @@ fn parse(mut line: &[u8]) -> Option<Entry> {
         op,
         key: Key::text(key),
         key_bytes,
-        value_bytes,
+        // Only the part that is added is logged, and the TTL stays as it was.
+        value_bytes: value_bytes.filter(|_| !is_partial),
         has_succeeded,
-        has_ttl,
+        ttl: if is_partial { Ttl::Keep } else { ttl },
         connection,
         nanos,
     }))
@@ -209,5 +220,5 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     }
     let mut used = vec![("key", "key"), ("time", "ts"), ("op", "type and status")];
     used.extend(has_sizes.then_some(("size", "key + size")));
-    Ok(with_fields(parser, &used, &["gid", "cmd", "clsid"]))
+    Ok(with_fields(of_store(parser, "ttl"), &used, &["gid", "ttl", "clsid"]))
 }

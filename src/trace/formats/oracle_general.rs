@@ -9,7 +9,7 @@ use crate::trace::request::{Request, Target};
 use crate::trace::{Head, Key, TimeUnit};
 
 pub(super) const RECORD_BYTES: usize = 24;
-pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false };
+pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false, ttls: false };
 
 pub(in crate::trace) const READER: Reader =
     Reader { recognises, parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode)) };
@@ -40,6 +40,7 @@ pub(super) fn timed_object(record: &[u8], size: u64) -> Request {
     Request {
         nanos: Some(nanos),
         is_size_known: size > 0,
+        has_value: size > 0,
         ..Request::new(Target::Object(Key::number(little::<8>(record, 4))), size)
     }
 }

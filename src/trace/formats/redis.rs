@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use super::log::{first_lines, item_request, most_fit, objects, take_word, unreadable, with_fields};
-use super::redis_commands::Command;
+use super::log::{first_lines, item_request, most_fit, objects, of_store, take_word, unreadable, with_fields};
+use super::redis_commands::{Command, TimeForm};
 use crate::base::error::{Result, quoted};
 use crate::text::parse_u64;
 use crate::trace::format::Reader;
@@ -12,7 +12,7 @@ use crate::trace::parser::Parser;
 use crate::trace::request::{Key, Op, Request, VolumeId};
 use crate::trace::sink::Sink;
 use crate::trace::time::nanos;
-use crate::trace::{Head, TimeUnit, TraceOptions};
+use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
 
 const NO_REPLIES: &str =
     "MONITOR shows no replies, so a key that is never written counts at its name's length, and bytes can be too few";
@@ -97,10 +97,25 @@ impl<'a> Call<'a> {
         Request { nanos: Some(self.nanos), ..request }
     }
 
-    fn sets_ttl(&self, options: &[Word]) -> bool {
-        let is_expiry =
-            |word: &[u8]| ["EX", "PX", "EXAT", "PXAT"].iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
-        options.iter().any(|option| is_expiry(self.text(option)))
+    fn has_option(&self, options: &[Word], name: &str) -> bool {
+        options.iter().any(|option| self.text(option).eq_ignore_ascii_case(name.as_bytes()))
+    }
+
+    /// `None` if `time` is not a whole number.
+    fn ttl(&self, time: &Word, form: TimeForm) -> Option<Ttl> {
+        let count: i64 = str::from_utf8(self.text(time)).ok()?.parse().ok()?;
+        Some(Ttl::after(i128::from(count) * form.unit.nanos() - if form.is_absolute { self.nanos } else { 0 }))
+    }
+
+    /// What the options of a `SET` or a `GETEX` do to the TTL.
+    fn ttl_by_options(&self, options: &[Word], otherwise: Ttl) -> Option<Ttl> {
+        let timed = |(place, option): (usize, &Word)| Some((place + 1, TimeForm::of_option(self.text(option))?));
+        match options.iter().enumerate().find_map(timed) {
+            Some((place, form)) => self.ttl(options.get(place)?, form),
+            None if self.has_option(options, "KEEPTTL") => Some(Ttl::Keep),
+            None if self.has_option(options, "PERSIST") => Some(Ttl::Clear),
+            None => Some(otherwise),
+        }
     }
 
     /// The number at `place`, as a count of the groups of `width` words that follow it: those words, and the rest.
@@ -114,11 +129,11 @@ impl<'a> Call<'a> {
         let arguments = self.arguments;
         let first = arguments.first()?;
         let each = |op: Op, keys: &'a [Word]| keys.iter().map(move |key| self.request(op, key, None));
-        let set =
-            |key: &Word, bytes: u64, has_ttl: bool| Request { has_ttl, ..self.request(Op::Write, key, Some(bytes)) };
-        let pairs = |words: &'a [Word], has_ttl: bool| {
+        let set = |key: &Word, bytes: u64, ttl: Ttl| Request { ttl, ..self.request(Op::Write, key, Some(bytes)) };
+        let touch = |ttl: Ttl| Request { ttl, has_value: false, ..self.request(Op::Write, first, None) };
+        let pairs = |words: &'a [Word], ttl: Ttl| {
             let (pairs, odd) = words.as_chunks();
-            odd.is_empty().then(|| pairs.iter().map(move |[key, value]| set(key, value.bytes, has_ttl)))
+            odd.is_empty().then(|| pairs.iter().map(move |[key, value]| set(key, value.bytes, ttl)))
         };
         match command {
             Command::Leading(ops) => {
@@ -139,20 +154,31 @@ impl<'a> Call<'a> {
                 let start = 1 + arguments.iter().position(|word| self.text(word).eq_ignore_ascii_case(b"STREAMS"))?;
                 requests.extend(each(Op::Read, &arguments[start..][..(arguments.len() - start) / 2]));
             }
-            Command::Set { value, has_ttl } => {
-                let (value, options) = arguments.get(value..)?.split_first()?;
-                requests.push(set(first, value.bytes, has_ttl || self.sets_ttl(options)));
+            Command::Set => {
+                let (value, options) = arguments[1..].split_first()?;
+                requests.push(set(first, value.bytes, self.ttl_by_options(options, Ttl::Clear)?));
             }
-            Command::SetMany => requests.extend(pairs(arguments, false)?),
+            Command::SetWithTtl(form) => {
+                requests.push(set(first, arguments.get(2)?.bytes, self.ttl(&arguments[1], form)?));
+            }
+            Command::SetMany => requests.extend(pairs(arguments, Ttl::Clear)?),
             Command::SetCounted => {
                 let (words, options) = self.counted(0, 2)?;
-                requests.extend(pairs(words, self.sets_ttl(options))?);
+                requests.extend(pairs(words, self.ttl_by_options(options, Ttl::Clear)?)?);
             }
             Command::Add => {
                 let bytes = arguments[1..].iter().map(|member| member.bytes).reduce(|sum, bytes| sum + bytes)?;
-                requests.push(set(first, bytes, false));
+                requests.push(set(first, bytes, Ttl::Keep));
             }
-            Command::Expire => requests.push(Request { has_ttl: true, ..self.request(Op::Write, first, None) }),
+            Command::Expire(form) => requests.push(touch(match self.ttl(arguments.get(1)?, form)? {
+                Ttl::Set(nanos) if self.has_option(&arguments[2..], "NX") => Ttl::SetIfNone(nanos),
+                ttl => ttl,
+            })),
+            Command::Persist => requests.push(touch(Ttl::Clear)),
+            Command::GetAndExpire => {
+                let ttl = self.ttl_by_options(&arguments[1..], Ttl::Keep)?;
+                requests.push(Request { ttl, ..self.request(Op::Read, first, None) });
+            }
             Command::GetAndDelete => requests.extend([Op::Read, Op::Delete].map(|op| self.request(op, first, None))),
             Command::Script | Command::Flush | Command::Keyless => {}
         }
@@ -208,7 +234,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let mut parser = Parser::lines(objects(true), move |line, sink| monitor.read(line.trim_ascii(), sink));
     parser.notes.push(NO_REPLIES.to_owned());
     Ok(with_fields(
-        parser,
+        of_store(parser, "EX, EXPIRE and their kin"),
         &[("key", "database and key"), ("size", "key + value of a write"), ("time", "time"), ("op", "command")],
         &["client"],
     ))

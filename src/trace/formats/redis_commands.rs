@@ -1,6 +1,27 @@
 //! Which arguments of each Redis or Valkey command are keys, and what it does to them.
 
+use crate::trace::TimeUnit;
 use crate::trace::request::Op::{self, Delete, Read, Write};
+
+/// How a command or an option gives an expiry.
+#[derive(Clone, Copy)]
+pub(super) struct TimeForm {
+    pub(super) unit: TimeUnit,
+    /// Whether it counts from 1970, and not from now.
+    pub(super) is_absolute: bool,
+}
+
+impl TimeForm {
+    const EX: Self = Self { unit: TimeUnit::Seconds, is_absolute: false };
+    const PX: Self = Self { unit: TimeUnit::Milliseconds, is_absolute: false };
+    const EXAT: Self = Self { is_absolute: true, ..Self::EX };
+    const PXAT: Self = Self { is_absolute: true, ..Self::PX };
+
+    pub(super) fn of_option(word: &[u8]) -> Option<Self> {
+        let options = [("EX", Self::EX), ("PX", Self::PX), ("EXAT", Self::EXAT), ("PXAT", Self::PXAT)];
+        options.into_iter().find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes())).map(|(_, form)| form)
+    }
+}
 
 /// The shape of a command. Arguments count from 0, after its name.
 #[derive(Clone, Copy)]
@@ -24,18 +45,20 @@ pub(super) enum Command {
     CombineCounted,
     /// After the word `STREAMS` come keys, then as many ids.
     Streams,
-    /// A key, with its whole value at `value`. Options may follow.
-    Set {
-        value: usize,
-        has_ttl: bool,
-    },
+    /// A key and its whole value. Options may follow.
+    Set,
+    /// A key, its TTL and its whole value.
+    SetWithTtl(TimeForm),
     /// Keys and their values by turns.
     SetMany,
     /// A count of pairs, the pairs, then options.
     SetCounted,
     /// A key, then members for a hash, list, set or stream.
     Add,
-    Expire,
+    Expire(TimeForm),
+    Persist,
+    /// A key, then options that change its TTL.
+    GetAndExpire,
     GetAndDelete,
     /// Its own commands are logged on the lines that follow.
     Script,
@@ -54,7 +77,6 @@ impl Command {
         upper.make_ascii_uppercase();
         Some(match str::from_utf8(upper).ok()? {
             "GET"
-            | "GETEX"
             | "GETRANGE"
             | "SUBSTR"
             | "STRLEN"
@@ -124,11 +146,11 @@ impl Command {
             | "GEORADIUSBYMEMBER_RO"
             | "JSON.GET" => Self::Leading(&[Read]),
             "APPEND" | "SETRANGE" | "SETBIT" | "BITFIELD" | "INCR" | "INCRBY" | "INCRBYFLOAT" | "DECR" | "DECRBY"
-            | "PERSIST" | "PFADD" | "RESTORE" | "RESTORE-ASKING" | "HDEL" | "HGETDEL" | "HINCRBY" | "HINCRBYFLOAT"
-            | "HEXPIRE" | "HEXPIREAT" | "HPEXPIRE" | "HPEXPIREAT" | "HPERSIST" | "LINSERT" | "LPOP" | "RPOP"
-            | "LREM" | "LSET" | "LTRIM" | "SPOP" | "SREM" | "ZINCRBY" | "ZPOPMAX" | "ZPOPMIN" | "ZREM"
-            | "ZREMRANGEBYLEX" | "ZREMRANGEBYRANK" | "ZREMRANGEBYSCORE" | "XACK" | "XAUTOCLAIM" | "XCLAIM" | "XDEL"
-            | "XSETID" | "XTRIM" | "JSON.DEL" => Self::Leading(&[Write]),
+            | "PFADD" | "RESTORE" | "RESTORE-ASKING" | "HDEL" | "HGETDEL" | "HINCRBY" | "HINCRBYFLOAT" | "HEXPIRE"
+            | "HEXPIREAT" | "HPEXPIRE" | "HPEXPIREAT" | "HPERSIST" | "LINSERT" | "LPOP" | "RPOP" | "LREM" | "LSET"
+            | "LTRIM" | "SPOP" | "SREM" | "ZINCRBY" | "ZPOPMAX" | "ZPOPMIN" | "ZREM" | "ZREMRANGEBYLEX"
+            | "ZREMRANGEBYRANK" | "ZREMRANGEBYSCORE" | "XACK" | "XAUTOCLAIM" | "XCLAIM" | "XDEL" | "XSETID"
+            | "XTRIM" | "JSON.DEL" => Self::Leading(&[Write]),
             "DELIFEQ" | "DELEX" | "MOVE" => Self::Leading(&[Delete]),
             "LCS" => Self::Leading(&[Read, Read]),
             "COPY" => Self::Leading(&[Read, Write]),
@@ -145,13 +167,19 @@ impl Command {
             "BLMPOP" | "BZMPOP" => Self::Counted { place: 1, op: Write },
             "ZDIFFSTORE" | "ZINTERSTORE" | "ZUNIONSTORE" => Self::CombineCounted,
             "XREAD" | "XREADGROUP" => Self::Streams,
-            "SET" | "SETNX" | "GETSET" => Self::Set { value: 1, has_ttl: false },
-            "SETEX" | "PSETEX" => Self::Set { value: 2, has_ttl: true },
+            "SET" | "SETNX" | "GETSET" => Self::Set,
+            "SETEX" => Self::SetWithTtl(TimeForm::EX),
+            "PSETEX" => Self::SetWithTtl(TimeForm::PX),
             "MSET" | "MSETNX" => Self::SetMany,
             "MSETEX" => Self::SetCounted,
             "HSET" | "HMSET" | "HSETNX" | "HSETEX" | "LPUSH" | "LPUSHX" | "RPUSH" | "RPUSHX" | "SADD" | "ZADD"
             | "XADD" | "GEOADD" | "JSON.SET" => Self::Add,
-            "EXPIRE" | "PEXPIRE" | "EXPIREAT" | "PEXPIREAT" => Self::Expire,
+            "EXPIRE" => Self::Expire(TimeForm::EX),
+            "PEXPIRE" => Self::Expire(TimeForm::PX),
+            "EXPIREAT" => Self::Expire(TimeForm::EXAT),
+            "PEXPIREAT" => Self::Expire(TimeForm::PXAT),
+            "PERSIST" => Self::Persist,
+            "GETEX" => Self::GetAndExpire,
             "GETDEL" => Self::GetAndDelete,
             "EVAL" | "EVALSHA" | "EVAL_RO" | "EVALSHA_RO" | "FCALL" | "FCALL_RO" => Self::Script,
             "FLUSHALL" | "FLUSHDB" | "SWAPDB" | "MIGRATE" => Self::Flush,

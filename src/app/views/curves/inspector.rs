@@ -21,6 +21,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&
     let line = plotted.and_then(Plotted::selected);
     let knees = line.and_then(|line| line.main_knees());
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        line.into_iter().for_each(|line| super::expiry::show(ui, context, line.open));
         method(ui, &mut detection, &mut options);
         if options.preset == Preset::Kneeliverse && context.session.view.axis == SizeAxis::Log {
             note(ui, "The kneeliverse preset always looks for knees on the linear axis.");

@@ -1,14 +1,15 @@
 //! The list of what is open.
 
-use egui::{Align, Color32, Layout, Rect, Response, RichText, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2};
+use egui::{Align, Color32, Layout, Rect, Response, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2};
 
 use super::plotted::Plotted;
+use super::policy_menu;
 use crate::app::context::{Action, Activity, Command, ViewContext};
 use crate::app::theme::{self, body_font, palette, small_font};
 use crate::app::widgets::{close_button, heading, line_sample, paint_text, progress_bar};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_significant};
-use crate::mrc::Policy;
+
 use crate::session::{CurveId, Freshness, Gesture, OpenCurve, Origin, Source, SourceId};
 
 const SOURCE_HEIGHT: f32 = 38.0;
@@ -251,14 +252,14 @@ fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
             }
             let is_trace = context.session.loaded(source).is_some_and(|loaded| loaded.trace.is_some());
             if is_trace && source.origin != Origin::Detached {
-                if source.policies.len() < Policy::ALL.len() {
+                if policy_menu::has_more_to_compare([source]) {
                     Command::ComparePolicies.button(ui, context);
                 }
                 let menu = egui::containers::menu::MenuConfig::new()
                     .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
                 egui::containers::menu::MenuButton::new("Policies…")
                     .config(menu)
-                    .ui(ui, |ui| policies(ui, context, source))
+                    .ui(ui, |ui| policy_menu::show(ui, context, source))
                     .0
                     .on_hover_text("Choose the policies to simulate");
                 Command::MakeClass.add(ui, context, egui::Button::new("Make a class"));
@@ -277,24 +278,4 @@ fn can_compute_again(context: &ViewContext<'_>, source: &Source) -> bool {
     source.origin != Origin::Detached
         && context.session.loaded(source).is_some_and(|loaded| !loaded.is_current())
         && context.loader.freshness.get(&source.revision).is_none_or(|&freshness| freshness == Freshness::Same)
-}
-
-fn policies(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
-    ui.spacing_mut().item_spacing.y = 0.0;
-    for &policy in Policy::ALL {
-        let id: SourceId = source.id;
-        let mut is_wanted = source.policies.contains(&policy);
-        if ui.checkbox(&mut is_wanted, RichText::new(policy.title())).on_hover_text(policy.help()).changed() {
-            let policies: Vec<Policy> = source
-                .policies
-                .iter()
-                .copied()
-                .filter(|&other| other != policy)
-                .chain(is_wanted.then_some(policy))
-                .collect();
-            context.edit(Gesture::Single, move |document| {
-                document.source_mut(id).into_iter().for_each(|source| source.policies.clone_from(&policies))
-            });
-        }
-    }
 }

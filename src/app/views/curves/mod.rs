@@ -1,10 +1,12 @@
 //! The Curves view: the library, the plot, the detector's controls and the results.
 
+mod expiry;
 mod inspector;
 mod legend;
 mod library;
 mod plot;
 mod plotted;
+mod policy_menu;
 mod policy_ranking;
 mod ranking;
 mod results;
@@ -18,7 +20,7 @@ use plotted::Plotted;
 use crate::app::context::{Action, Activity, Command, CurvesCommand, PathKind, PlotCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
 use crate::app::widgets::{empty_state, moved_by, neighbour, neighbour_index, primary};
-use crate::base::named::Named;
+
 use crate::curve::Fingerprint;
 use crate::figure::Figure;
 use crate::mrc::Policy;
@@ -35,14 +37,19 @@ pub(in crate::app) struct CurvesView {
 }
 
 impl CurvesView {
-    /// Has every policy simulated, on the selected trace or on all, and shows the ranking.
+    /// Adds a handful of policies, on the selected trace or on all, and shows the ranking.
     fn compare_policies(&mut self, context: &mut ViewContext<'_>, is_on_all: bool) {
         let Some(id) = context.session.selected_source().map(|source| source.id) else { return };
         let compared: Vec<SourceId> =
             context.session.traces().map(|trace| trace.id).filter(|&other| is_on_all || other == id).collect();
         context.edit(Gesture::Single, move |document| {
-            let sources = document.sources.iter_mut().filter(|source| compared.contains(&source.id));
-            sources.for_each(|source| source.policies = Policy::ALL.to_vec());
+            let wanted =
+                policy_menu::to_compare(document.sources.iter().filter(|source| compared.contains(&source.id)));
+            for source in document.sources.iter_mut().filter(|source| compared.contains(&source.id)) {
+                let missing: Vec<Policy> =
+                    wanted.iter().copied().filter(|policy| !source.policies.contains(policy)).collect();
+                source.policies.extend(missing);
+            }
         });
         context.look(move |view| {
             view.overlaid.retain(|&other| other == id);

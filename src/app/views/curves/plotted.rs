@@ -6,7 +6,7 @@ use crate::app::context::ViewContext;
 use crate::app::widgets::frame_of;
 use crate::figure::{Bounds, CurvePlot, Figure, Frame, Pen, Series, policy_colour};
 use crate::knee::{Knees, Method};
-use crate::mrc::Policy;
+use crate::mrc::{CapacityUnit, Policy};
 use crate::session::{CurveData, OpenCurve, Session, Weighting};
 
 /// With more curves than this, only the selected one shows its knees.
@@ -28,6 +28,16 @@ pub(super) struct Line<'a> {
 impl Line<'_> {
     pub(super) fn main_knees(&self) -> Option<&Knees> {
         self.knees.first()?.1.as_deref()
+    }
+
+    /// The size past which deletes and expiry leave nothing more to hold. A server's sizes count its overheads too.
+    fn peak(&self) -> Option<f64> {
+        let operations = self.open.summary()?.operations.filter(|found| found.deletes + found.expired > 0)?;
+        match self.open.source.settings.mrc.unit {
+            CapacityUnit::Objects => Some(operations.peak_objects as f64),
+            CapacityUnit::Bytes if self.open.entry.policy.is_some_and(Policy::is_server) => None,
+            CapacityUnit::Bytes => operations.peak_bytes.map(|bytes| bytes as f64),
+        }
     }
 }
 
@@ -141,7 +151,11 @@ impl<'a> Plotted<'a> {
         });
         let detection = &session.document().detection;
         let knee_preset = detection.options(detection.method).preset;
-        CurvePlot { frame: self.frame, bounds: self.bounds, series: series.collect(), knee_preset }
+        let peak = self
+            .selected()
+            .filter(|line| !line.is_hidden)
+            .and_then(|line| Some(self.frame.x(&line.data.curve, line.peak()?)));
+        CurvePlot { frame: self.frame, bounds: self.bounds, series: series.collect(), knee_preset, peak }
     }
 
     /// What the window says around the plot, for a figure that has none of that.
@@ -171,7 +185,7 @@ fn coloured_curves(session: &Session) -> Option<Vec<(OpenCurve<'_>, usize)>> {
         }));
         first += match session.loaded(source) {
             Some(loaded) if loaded.trace.is_none() => loaded.entries.len(),
-            Some(_) => source.policies.iter().filter(|&&policy| policy != Policy::Belady).count(),
+            Some(_) => source.policies.iter().filter(|policy| !policy.is_bound()).count(),
             None => 0,
         };
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use egui::{Button, Ui};
 
+use super::policy_menu;
 use crate::app::context::{Action, Command, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, note};
@@ -67,9 +68,13 @@ impl PolicyRanking {
         {
             context.export_figure(ranking.figure());
         }
-        if context.session.traces().any(|trace| trace.policies.len() < Policy::ALL.len()) {
-            Command::CompareOnAll.add(ui, context, Button::new("Simulate every policy"));
-        } else if self.ranking.value().is_some_and(|ranking| ranking.rows.len() < Policy::ALL.len()) {
+        if policy_menu::has_more_to_compare(context.session.traces()) {
+            Command::CompareOnAll.add(ui, context, Button::new("Compare policies on all"));
+        } else if self
+            .ranking
+            .value()
+            .is_some_and(|ranking| ranking.rows.len() < policy_menu::to_compare(context.session.traces()).len())
+        {
             ui.add(egui::Label::new(egui::RichText::new("Unfinished policies are left out").weak()).truncate());
         }
     }
@@ -104,8 +109,7 @@ impl PolicyRanking {
                 row.policy.title().to_owned().into(),
                 format_percent(row.mean_ratio).into(),
                 saving(row.mean_saving()),
-                if row.policy == Policy::Belady { String::new() } else { format!("{} of {}", row.wins, traces.len()) }
-                    .into(),
+                if row.policy.is_bound() { String::new() } else { format!("{} of {}", row.wins, traces.len()) }.into(),
                 saving(worst_saving),
                 traces[worst].name.clone().into(),
             ];

@@ -19,7 +19,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     let siblings = plotted.lines.iter().filter(|line| line.open.source.id == selected.open.source.id);
     let mut rows: Vec<(&Line<'_>, f64)> = siblings.map(|line| (line, mean_ratio(&line.data.curve, largest))).collect();
     // The bound leads any policy that only ties with it.
-    rows.sort_by_key(|(line, _)| line.open.entry.policy != Some(Policy::Belady));
+    rows.sort_by_key(|(line, _)| !line.open.entry.policy.is_some_and(Policy::is_bound));
     rows.sort_by(|a, b| a.1.total_cmp(&b.1));
     let titles = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
     let mean_title = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());

@@ -71,13 +71,17 @@ fn curve_facts(ui: &mut Ui, open: OpenCurve<'_>) {
 fn trace_facts(ui: &mut Ui, summary: &Summary) {
     let about: &str = if summary.is_estimated { "≈ " } else { "" };
     let rows = [
-        ("Requests", Some(format_count(summary.requests as f64))),
+        (if summary.operations.is_some() { "Gets" } else { "Requests" }, Some(format_count(summary.requests as f64))),
         ("Objects", Some(format!("{about}{}", format_count(summary.objects as f64)))),
         ("Seen once", Some(format!("{about}{}", format_count(summary.objects_seen_once as f64)))),
         ("Cold-miss floor", Some(format!("{about}{}", format_percent(summary.cold_miss_ratio())))),
         ("Bytes requested", summary.bytes.map(|bytes| format_bytes(bytes as f64))),
         ("Duration", summary.seconds.map(format_duration)),
         ("Reads", summary.read_share.map(format_percent)),
+        ("Sets", summary.operations.map(|found| format_count(found.sets as f64))),
+        ("Deletes", summary.operations.map(|found| format_count(found.deletes as f64))),
+        ("Expired", summary.operations.map(|found| format_count(found.expired as f64))),
+        ("Peak unexpired", summary.operations.map(super::expiry::peak_text)),
     ];
     facts(ui, rows.into_iter().filter_map(|(name, value)| Some((name, value?))));
 }

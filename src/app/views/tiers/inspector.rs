@@ -4,10 +4,10 @@ use egui::{Align, DragValue, Layout, ScrollArea, Ui};
 
 use super::{Study, prices};
 use crate::app::context::{Action, ViewContext};
-use crate::app::widgets::{choose, choose_among, close_button, field, heading, note, segmented_among};
+use crate::app::widgets::{choose_among, choose_grouped, close_button, field, heading, note, segmented_among};
 use crate::base::named::Named;
 use crate::knee::{Method, Preset};
-use crate::mrc::CapacityUnit;
+use crate::mrc::{CapacityUnit, Policy, PolicyFamily};
 use crate::session::{CurveId, Gesture, TierPage};
 use crate::tiers::{Hierarchy, MAX_SELECTIONS, Selection};
 
@@ -84,7 +84,10 @@ fn hierarchy(ui: &mut Ui, hierarchy: &mut Hierarchy, unit: CapacityUnit) {
         hierarchy.policies.resize(count, hierarchy.policies.last().copied().unwrap_or_default());
     }
     for (tier, policy) in (1..).zip(&mut hierarchy.policies) {
-        choose(ui, &format!("L{tier} policy"), policy);
+        let groups = PolicyFamily::ALL.iter().map(|family| {
+            (family.title(), family.policies().into_iter().filter(|&policy| policy != Policy::PfooL).collect())
+        });
+        choose_grouped(ui, &format!("L{tier} policy"), policy, groups);
     }
     let can_demote = hierarchy.is_all_lru() && unit == CapacityUnit::Objects;
     hierarchy.is_exclusive &= can_demote;

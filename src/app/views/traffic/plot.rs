@@ -93,6 +93,7 @@ pub(super) fn describe<'a, 'session: 'a>(
     let knees = knees(context, prediction);
     let detection = &context.session.document().detection;
     let curves = CurvePlot {
+        peak: None,
         frame,
         bounds: bounds.unwrap_or([[left, -0.03], [right, 1.03]]),
         series: series(context, prediction, knees.as_deref()),

@@ -2,6 +2,13 @@
 //!
 //! Every reference takes the next position. A position retires once its object is used again, so
 //! the distance of a reuse is the number of live positions from the previous use on.
+//!
+//! A delete or an expiry leaves a hole: a live position with no object. Taking the position out would let an object that
+//! a small cache has evicted back into it. Each use fills the hole nearest the top.
+
+mod operations;
+
+use std::collections::BinaryHeap;
 
 use super::CapacityUnit;
 use super::fenwick::Fenwick;
@@ -20,6 +27,8 @@ pub(crate) struct StackDistances {
     retired_per_block: Fenwick,
     retired_count: u64,
     bytes: Option<ByteLedger>,
+    holes: BinaryHeap<u32>,
+    doubts: operations::Doubts,
 }
 
 /// The weight at each live position.
@@ -67,6 +76,8 @@ impl StackDistances {
             retired_per_block: Fenwick::default(),
             retired_count: 0,
             bytes,
+            holes: BinaryHeap::new(),
+            doubts: operations::Doubts::default(),
         }
     }
 
@@ -81,20 +92,32 @@ impl StackDistances {
             self.latest.resize(id as usize + 1, UNSEEN);
         }
         let previous: u32 = std::mem::replace(&mut self.latest[id as usize], self.next as u32);
-        let distance: Option<u64> = (previous != UNSEEN).then(|| {
-            let position = previous as usize;
-            let distance: u64 = match &self.bytes {
-                Some(ledger) => ledger.sum_from(position),
-                None => (self.next - position) as u64 - (self.retired_count - self.retired_before(position)),
-            };
-            weight = self.retire(position);
-            distance
-        });
+        let previous: Option<u32> = (previous != UNSEEN).then_some(previous);
+        let distance: Option<u64> = previous.map(|position| self.depth_at(position as usize));
+        if let Some(position) = if self.holes.is_empty() { previous } else { self.fill_hole(previous) } {
+            let freed: u64 = self.retire(position as usize);
+            weight = if previous.is_some() { freed } else { weight };
+        }
         if let Some(ledger) = &mut self.bytes {
             ledger.push(weight);
         }
         self.next += 1;
         distance
+    }
+
+    #[inline]
+    fn depth_at(&self, position: usize) -> u64 {
+        match &self.bytes {
+            Some(ledger) => ledger.sum_from(position),
+            None => (self.next - position) as u64 - (self.retired_count - self.retired_before(position)),
+        }
+    }
+
+    /// Turns the `previous` position into a hole, and takes the one nearest the top.
+    #[inline(never)]
+    fn fill_hole(&mut self, previous: Option<u32>) -> Option<u32> {
+        self.holes.extend(previous);
+        self.holes.pop()
     }
 
     /// Gives a known object another weight, where it lies.
@@ -155,10 +178,12 @@ impl StackDistances {
             })
             .collect();
         let mut latest: Vec<u32> = std::mem::take(&mut self.latest);
-        for position in latest.iter_mut().filter(|position| **position != UNSEEN) {
+        let mut holes: Vec<u32> = std::mem::take(&mut self.holes).into_vec();
+        for position in latest.iter_mut().filter(|position| **position != UNSEEN).chain(&mut holes) {
             *position -= before_word[*position as usize / 64] + self.retired_in_word_before(*position as usize);
         }
         self.latest = latest;
+        self.holes = holes.into();
         self.next -= self.retired_count as usize;
         let room = (2 * self.latest.len() + 1).next_multiple_of(8 * BLOCK);
         self.retired = vec![0; room / 64];

@@ -1,0 +1,67 @@
+//! What the models of Redis and memcached must be told where a trace is silent.
+
+use std::num::NonZeroU64;
+
+use egui::{Context, Ui};
+
+use super::{buttons, modal};
+use crate::app::context::{Action, ViewContext};
+use crate::app::widgets::{field, typed};
+use crate::base::units::{TypedSize, format_bytes, format_count};
+use crate::mrc::{ASSUMED_KEY_BYTES, MrcOptions};
+use crate::session::{Gesture, Source};
+
+/// What the question starts from: a moderately busy server.
+const FIRST_RATE: f64 = 10_000.0;
+
+pub(super) fn assumptions(ui: &mut Ui, options: &mut MrcOptions) {
+    let amount =
+        |text: &str| Some(text.trim_end_matches("/s").parse::<TypedSize>().ok()?.amount).filter(|&amount| amount > 0);
+    let help = "Requests a second, in place of the trace's own times. TTLs, Redis and memcached need one or the other";
+    let rate = options.request_rate.map(|rate| format!("{}/s", format_count(rate)));
+    if let Some(rate) =
+        field(ui, "Request rate", help, |ui| typed(ui, ("Request rate", help), rate, "The trace's own", amount))
+    {
+        options.request_rate = rate.map(|rate| rate as f64);
+    }
+    let help =
+        "How much of an object's size is its key, where the trace does not say. Redis stores keys and values apart";
+    let bytes = format_bytes(options.key_bytes.map_or(ASSUMED_KEY_BYTES, NonZeroU64::get) as f64);
+    if let Some(bytes) = field(ui, "Key size", help, |ui| typed(ui, ("Key size", help), Some(bytes), "", amount)) {
+        options.key_bytes = bytes.and_then(NonZeroU64::new);
+    }
+}
+
+pub(in crate::app) struct RateQuestion(Source);
+
+impl RateQuestion {
+    pub(super) fn new(source: &Source) -> Self {
+        let mut source = source.clone();
+        source.settings.mrc.request_rate = Some(FIRST_RATE);
+        Self(source)
+    }
+
+    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
+        let Source { id, name, settings, .. } = &mut self.0;
+        let id = *id;
+        modal(egui_ctx, "How fast do requests come?", 420.0, |ui| {
+            ui.label(format!(
+                "{name} has no times. Redis and memcached evict by the clock, so their curves depend on the rate."
+            ));
+            ui.add_space(6.0);
+            assumptions(ui, &mut settings.mrc);
+            let choice = buttons(ui, "Cancel", &[("Simulate", "Compute this trace's curves at this rate")]);
+            if choice.is_some_and(|choice| choice.is_some()) && settings.mrc.request_rate.is_some() {
+                context.act(Action::ReadAs(id, Box::new(settings.clone())));
+            } else if choice.is_some() {
+                context.edit(Gesture::Single, move |document| {
+                    document
+                        .source_mut(id)
+                        .into_iter()
+                        .for_each(|source| source.policies.retain(|policy| !policy.is_server()));
+                });
+            }
+            choice.is_none()
+        })
+    }
+}

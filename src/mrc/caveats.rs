@@ -1,0 +1,64 @@
+//! What a policy needs of a trace, and what must be said of its curve there.
+
+use super::{ASSUMED_KEY_BYTES, CapacityUnit, Policy, Scan, Sizes};
+use crate::base::error::{Error, Result};
+use crate::base::named::Named;
+use crate::base::units::format_bytes;
+use crate::cache::MemoryLimits;
+
+impl Policy {
+    /// `has_times` is true too if the user has given a request rate.
+    pub(crate) fn check_times(self, has_times: bool) -> Result<()> {
+        if self.is_server() && !has_times {
+            return Err(Error::ambiguous(format!(
+                "what {} evicts depends on how fast requests come, and the trace has no times; give --request-rate",
+                self.title()
+            )));
+        }
+        Ok(())
+    }
+}
+
+impl Scan {
+    pub(super) fn caveats(&self, policy: Policy, limits: Option<MemoryLimits>) -> Vec<String> {
+        let is_in_bytes = self.options.unit == CapacityUnit::Bytes;
+        let has_unfilled_misses = self.summary.operations.is_some_and(|operations| operations.has_unfilled_misses);
+        let mut caveats: Vec<String> = Vec::new();
+        if policy == Policy::Belady && is_in_bytes && self.totals.sizes_differ {
+            caveats.push(
+                "Belady is no bound where objects differ in size and capacity counts bytes; PFOO-L is".to_owned(),
+            );
+        } else if policy == Policy::Belady && has_unfilled_misses {
+            caveats.push("Belady is no bound on this trace, whose recorded misses store nothing; PFOO-L is".to_owned());
+        }
+        if policy.is_server() {
+            caveats.extend(self.server_caveats(policy, limits));
+        }
+        caveats
+    }
+
+    fn server_caveats(&self, policy: Policy, limits: Option<MemoryLimits>) -> impl Iterator<Item = String> {
+        let name = policy.title();
+        let in_keys =
+            limits.is_none().then(|| format!("{name}'s sizes count keys; for its memory limit, give --unit bytes"));
+        let is_clock_still = self.options.request_rate.is_none() && self.summary.seconds == Some(0.0);
+        let still_clock = is_clock_still
+            .then(|| format!("every request has the same time, so {name} sees no key grow old; give --request-rate"));
+        let has_key_lengths = self.workload.as_ref().is_some_and(|workload| workload.whole.has_key_lengths());
+        let assumed_keys = (limits.is_some() && policy != Policy::Memcached && !has_key_lengths).then(|| {
+            let bytes: u64 = self.options.key_bytes.map_or(ASSUMED_KEY_BYTES, Into::into);
+            format!("the trace gives no key lengths, so {bytes} bytes of each object are taken as its key; to change that, give --key-size")
+        });
+        let is_asked_for = |limits: &MemoryLimits| match &self.options.sizes {
+            Sizes::Given(sizes) => sizes.iter().any(|&size| size < limits.taken_anyway),
+            _ => limits.least + limits.step < limits.taken_anyway,
+        };
+        let past_limit = limits.filter(is_asked_for).map(|limits| {
+            format!(
+                "{name} gives every slab class a page even past its limit, so here it takes at least {}",
+                format_bytes(limits.taken_anyway as f64)
+            )
+        });
+        [in_keys, still_clock, assumed_keys, past_limit].into_iter().flatten()
+    }
+}

@@ -1,0 +1,186 @@
+//! One pass over a trace: what is followed, stored and sampled while its references stream by.
+
+use super::estimate::Traffic;
+use super::one_pass::OnePass;
+use super::tracker::Tracker;
+use super::workload::Workload;
+use super::{MrcOptions, Sampling};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::trace::{Batch, Census, Detail, Expiry, Ops, Playback, Rate, Reading, ReferencesBuilder, Sample, Sampler};
+
+/// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
+const AFFORDABLE_KEYS: usize = 40_000_000;
+const AFFORDABLE_STORED_REFERENCES: u64 = 250_000_000;
+const AFFORDABLE_SIMULATED_REFERENCES: u64 = 2_500_000_000;
+/// The knee paper keeps between 100,000 references and this many.
+const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
+/// Ids and positions are 32 bits.
+const MAX_KEYS: usize = 2_000_000_000;
+const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
+
+/// What a pass must leave behind.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    pub(super) one_pass: bool,
+    pub(super) workload: bool,
+    /// The times and key lengths that the servers' policies need.
+    pub(super) server_details: bool,
+}
+
+/// The references that are scored, sampled or not.
+pub(super) struct Scored {
+    references: u64,
+    bytes: u128,
+    smallest: u64,
+    largest: u64,
+}
+
+impl Scored {
+    #[inline]
+    fn add(&mut self, size: u64) {
+        self.references += 1;
+        self.bytes += u128::from(size);
+        self.smallest = self.smallest.min(size);
+        self.largest = self.largest.max(size);
+    }
+
+    pub(super) fn traffic(&self) -> Traffic {
+        Traffic { requests: self.references as f64, bytes: self.bytes as f64 }
+    }
+
+    pub(super) fn sizes_differ(&self) -> bool {
+        self.smallest != self.largest
+    }
+}
+
+/// What a pass has left behind.
+pub(super) struct Passed {
+    pub(super) scored: Scored,
+    /// That of `census` and `lru`.
+    pub(super) rate: Rate,
+    pub(super) census: Census,
+    pub(super) lru: Option<OnePass>,
+    pub(super) workload: Option<Workload>,
+}
+
+/// With `Sampling::Auto` it also keeps a sample, to use if the trace proves too large to be exact.
+pub(super) struct Pass<'a> {
+    options: &'a MrcOptions,
+    wanted: Wanted,
+    detail: Detail,
+    sampler: Sampler,
+    playback: Playback,
+    tracker: Option<Tracker>,
+    sample: Option<Sample>,
+    max_stored: u64,
+    events: u64,
+    scored: Scored,
+}
+
+impl<'a> Pass<'a> {
+    pub(super) fn new(reading: &Reading, options: &'a MrcOptions, wanted: Wanted) -> Result<Self> {
+        let (rate, max_keys): (Rate, Option<usize>) = match options.sampling {
+            Sampling::Auto => (Rate::EXACT, None),
+            Sampling::Rate(share) if share > 0.0 && share <= 1.0 => (Rate::new(share), None),
+            Sampling::Rate(share) => {
+                return Err(Error::unsupported(format!("a sample rate must be above 0 and at most 1, not {share}")));
+            }
+            Sampling::Keys(keys) => (Rate::EXACT, Some(keys.get())),
+        };
+        let is_auto = options.sampling == Sampling::Auto;
+        let is_sampled = rate < Rate::EXACT || max_keys.is_some();
+        let detail = Detail { actions: reading.ops == Ops::Gets, key_facts: wanted.server_details };
+        let has_expiry = detail.actions && (options.expiry != Expiry::Trace || reading.contents.ttls);
+        let expiry = if has_expiry { options.expiry } else { Expiry::Never };
+
+        let sampler = Sampler::new(options.seed);
+        let mut tracker = Tracker::new(sampler, rate, max_keys);
+        tracker.lru = wanted.one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled, detail.actions));
+        tracker.stored = (wanted.workload && !is_sampled).then(|| ReferencesBuilder::new(detail));
+        let sample_rate: Option<Rate> =
+            if is_auto { Some(Rate::new(0.1)) } else { (wanted.workload && is_sampled).then_some(rate) };
+        let affordable: u64 = AFFORDABLE_STORED_REFERENCES
+            .min(AFFORDABLE_SIMULATED_REFERENCES / options.sizes.count() as u64)
+            .max(AUTO_SAMPLE_REFERENCES as u64);
+        Ok(Self {
+            options,
+            wanted,
+            detail,
+            sampler,
+            playback: Playback::new(expiry, options.request_rate, wanted.server_details, sampler),
+            tracker: Some(tracker),
+            sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
+            max_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
+            events: 0,
+            scored: Scored { references: 0, bytes: 0, smallest: u64::MAX, largest: 0 },
+        })
+    }
+
+    /// The highest at which anything is still kept.
+    fn rate(&self) -> Rate {
+        let sampled = self.sample.as_ref().map(|sample| sample.rate);
+        self.tracker.as_ref().map(|tracker| tracker.rate).or(sampled).unwrap_or(Rate::EXACT)
+    }
+
+    pub(super) fn add(&mut self, batch: &Batch) -> Result<()> {
+        let is_auto = self.options.sampling == Sampling::Auto;
+        let scored = batch.references.iter().filter(|reference| !self.detail.actions || reference.action().is_scored());
+        scored.for_each(|reference| self.scored.add(reference.size()));
+        let rate = self.rate();
+        let events = self.playback.play(batch, rate);
+        self.events += events.references.len() as u64;
+        if let Some(tracker) = &mut self.tracker {
+            tracker.add(events);
+            let is_store_full = tracker.stored.is_some() && self.events > self.max_stored;
+            if !is_auto && (is_store_full || tracker.keys() > MAX_KEYS) {
+                return Err(Error::unsupported(
+                    "the trace is too large to compute at this sample rate; give a lower one, or auto",
+                ));
+            }
+            if is_store_full {
+                tracker.stored = None;
+            }
+            self.sample.iter_mut().for_each(|sample| sample.lower_to(tracker.rate));
+            if is_auto && tracker.keys() > AFFORDABLE_KEYS {
+                self.tracker = None;
+            }
+        }
+        if let Some(sample) = &mut self.sample {
+            sample.add(events);
+            // One hot key can keep the sample too large at any rate, so the rate stops at the paper's lowest, 0.0001.
+            while is_auto && sample.kept().references.len() > AUTO_SAMPLE_REFERENCES && sample.rate.share() > 2e-4 {
+                sample.lower_to(Rate::new(sample.rate.share() / 10.0));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<Passed> {
+        if self.scored.references == 0 {
+            return Err(Error::unsupported("the trace has no gets to score; to count every request, give --ops all"));
+        }
+        let rate = self.rate();
+        let tracker = self.tracker.unwrap_or_else(|| {
+            let mut tracker = Tracker::new(self.sampler, rate, None);
+            tracker.lru = (self.wanted.one_pass)
+                .then(|| OnePass::new(self.options.unit, self.sampler, true, self.detail.actions));
+            self.sample.iter().for_each(|sample| tracker.add(sample.kept()));
+            tracker
+        });
+        let keeps_no_key = tracker.keys() == 0;
+        let Tracker { rate, census, lru, stored, .. } = tracker;
+        let sampled = || {
+            self.sample.as_ref().filter(|_| self.wanted.workload).map(|sample| Workload::sampled(sample, self.detail))
+        };
+        let workload: Option<Workload> = stored.map(|stored| Workload::exact(stored.finish())).or_else(sampled);
+        if keeps_no_key || workload.as_ref().is_some_and(Workload::is_empty) {
+            return Err(Error::new(
+                ErrorKind::Empty,
+                "the sample holds none of this trace's keys; give a higher sample rate",
+            ));
+        }
+        let mut lru = lru.filter(OnePass::is_exact);
+        lru.iter_mut().for_each(OnePass::finish);
+        Ok(Passed { scored: self.scored, rate, census, lru, workload })
+    }
+}

@@ -1,0 +1,134 @@
+//! One use of one object, packed into 16 bytes, and the batches in which such references travel.
+
+use super::request::Request;
+use super::{Key, Ttl};
+
+/// What a reference does to a cache under [`Ops::Gets`](super::Ops::Gets). Under the other choices, each is a get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    /// Stores the object if it misses.
+    Get,
+    /// A get that found no value when the trace was recorded, and so has none to store.
+    RecordedMiss,
+    Set,
+    /// Uses the object if it is there, as a change of its TTL does.
+    Touch,
+    Delete,
+    Expire,
+    /// The trace does not say. It is never given to a cache.
+    Other,
+}
+
+impl Action {
+    /// By the three bits that stand for each in a [`Reference`].
+    const BY_CODE: [Self; 8] =
+        [Self::Get, Self::RecordedMiss, Self::Set, Self::Touch, Self::Delete, Self::Expire, Self::Other, Self::Other];
+
+    #[inline]
+    pub(crate) fn is_scored(self) -> bool {
+        matches!(self, Self::Get | Self::RecordedMiss)
+    }
+
+    #[inline]
+    pub(crate) fn removes(self) -> bool {
+        matches!(self, Self::Delete | Self::Expire)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reference {
+    pub(crate) key: Key,
+    /// From the lowest bit: the size, the key's length, the action, and two flags.
+    packed: u64,
+}
+
+const KEY_SHIFT: u32 = 46;
+const ACTION_SHIFT: u32 = 59;
+const MAX_SIZE: u64 = (1 << KEY_SHIFT) - 1;
+const MAX_KEY_BYTES: u64 = (1 << (ACTION_SHIFT - KEY_SHIFT)) - 1;
+const STARTS_TTL: u64 = 1 << 62;
+const SIZE_UNKNOWN: u64 = 1 << 63;
+
+impl Reference {
+    #[inline]
+    pub(super) fn new(key: Key, size: u64, request: &Request) -> Self {
+        let packed = size.min(MAX_SIZE)
+            | request.key_bytes.min(MAX_KEY_BYTES) << KEY_SHIFT
+            | (request.action() as u64) << ACTION_SHIFT
+            | if request.is_size_known { 0 } else { SIZE_UNKNOWN };
+        Self { key, packed }
+    }
+
+    pub(super) fn expiry(key: Key) -> Self {
+        Self { key, packed: (Action::Expire as u64) << ACTION_SHIFT | SIZE_UNKNOWN }
+    }
+
+    /// The request's own size in bytes; 1 where the trace has no sizes.
+    #[inline]
+    pub(crate) fn size(self) -> u64 {
+        self.packed & MAX_SIZE
+    }
+
+    /// Whether its size is also the object's.
+    #[inline]
+    pub(crate) fn is_size_known(self) -> bool {
+        self.packed & SIZE_UNKNOWN == 0
+    }
+
+    /// How much of the size is the key, or 0 if the trace does not say.
+    #[inline]
+    pub(super) fn key_bytes(self) -> u16 {
+        (self.packed >> KEY_SHIFT & MAX_KEY_BYTES) as u16
+    }
+
+    #[inline]
+    pub(crate) fn action(self) -> Action {
+        Action::BY_CODE[(self.packed >> ACTION_SHIFT & 7) as usize]
+    }
+
+    #[inline]
+    pub(super) fn starts_ttl(self) -> bool {
+        self.packed & STARTS_TTL != 0
+    }
+
+    pub(super) fn starting_ttl(self) -> Self {
+        Self { packed: self.packed | STARTS_TTL, ..self }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) references: Vec<Reference>,
+    /// Each change of the clock: the index of the first reference at that time, and the nanoseconds.
+    pub(crate) moments: Vec<(usize, i128)>,
+    /// The index of each reference that changes its key's expiry, and how.
+    pub(super) ttls: Vec<(usize, Ttl)>,
+}
+
+/// A reference with all that its batch says of it.
+#[derive(Clone, Copy)]
+pub(crate) struct TimedReference {
+    pub(crate) reference: Reference,
+    /// `None` in a trace with no times.
+    pub(crate) nanos: Option<i128>,
+    pub(super) ttl: Ttl,
+}
+
+impl Batch {
+    /// `clock` carries the time from one batch to the next. References before the first readable time share it.
+    pub(crate) fn timed<'a>(&'a self, clock: &'a mut Option<i128>) -> impl Iterator<Item = TimedReference> + 'a {
+        let mut moments = self.moments.iter().peekable();
+        let mut ttls = self.ttls.iter().peekable();
+        *clock = clock.or(self.moments.first().map(|&(_, first)| first));
+        self.references.iter().enumerate().map(move |(index, &reference)| {
+            while let Some(&(_, now)) = moments.next_if(|(from, _)| *from <= index) {
+                *clock = Some(now);
+            }
+            let ttl = ttls.next_if(|(at, _)| *at == index).map_or(Ttl::Keep, |&(_, ttl)| ttl);
+            TimedReference { reference, nanos: *clock, ttl }
+        })
+    }
+}
+
+/// Takes a batch, and returns whether more are wanted.
+pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Batch) -> bool;

@@ -1,0 +1,156 @@
+//! How requests become cache references.
+
+use std::num::NonZeroU64;
+
+use super::request::{Op, Request, Target, VolumeId};
+use super::{Batch, Deliver, Key, Ops, Reading, Reference, Tally, Ttl};
+use crate::base::error::{Error, Result};
+use crate::base::progress::Cancelled;
+use crate::base::units::format_count;
+
+/// The most references one record may stand for: a 16 GiB request in 4 KiB blocks.
+const MAX_REFERENCES_PER_RECORD: u64 = 1 << 22;
+const MAX_SIZE: u64 = 1 << 44;
+const BATCH: usize = 1 << 14;
+
+fn empty_batch() -> Batch {
+    Batch { references: Vec::with_capacity(BATCH), ..Batch::default() }
+}
+
+/// Filters requests, splits them into blocks, and hands the references on in batches.
+pub(super) struct Splitter<'a> {
+    block_size: Option<NonZeroU64>,
+    ops: Ops,
+    /// Whether the trace tells its operations apart.
+    has_ops: bool,
+    batch: Batch,
+    deliver: Deliver<'a>,
+    tally: Tally,
+    pub(super) dropped: Dropped,
+}
+
+/// Counts of the requests that gave no reference.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dropped {
+    /// Reads where only writes are kept, or the reverse.
+    pub(super) filtered: u64,
+    /// Neither reads nor writes, where their kind matters.
+    pub(super) unclassified: u64,
+    pub(super) empty: u64,
+}
+
+impl<'a> Splitter<'a> {
+    pub(super) fn new(reading: &Reading, deliver: Deliver<'a>) -> Self {
+        Self {
+            block_size: reading.block_size,
+            ops: reading.ops,
+            has_ops: reading.contents.ops,
+            batch: empty_batch(),
+            deliver,
+            tally: Tally::default(),
+            dropped: Dropped::default(),
+        }
+    }
+
+    /// A request that is refused changes nothing, so the reader can skip its row and go on.
+    #[inline]
+    pub(super) fn push(&mut self, request: Request) -> Result<()> {
+        if request.op == Op::Modify {
+            return [Op::Read, Op::Write].into_iter().try_for_each(|op| self.take(Request { op, ..request }));
+        }
+        self.take(request)
+    }
+
+    #[inline]
+    fn take(&mut self, mut request: Request) -> Result<()> {
+        let is_kept = match self.ops {
+            Ops::All | Ops::Auto => true,
+            Ops::Reads => request.op == Op::Read,
+            Ops::Writes => matches!(request.op, Op::Write | Op::Delete),
+            Ops::Gets => {
+                request.is_size_known &= !matches!(request.op, Op::Delete | Op::Touch);
+                if !self.has_ops {
+                    request.op = Op::Read;
+                } else if request.op == Op::Touch {
+                    request = Request { op: Op::Write, has_value: false, ..request };
+                }
+                request.op != Op::Other
+            }
+        };
+        if !is_kept {
+            match request.op {
+                Op::Other | Op::Touch => self.dropped.unclassified += 1,
+                _ => self.dropped.filtered += 1,
+            }
+            return Ok(());
+        }
+        if request.size > MAX_SIZE {
+            return Err(Error::malformed(format!("a size of {} bytes is past the limit of 16 TiB", request.size)));
+        }
+        let key = match (request.target, self.block_size) {
+            (Target::Object(key), _) => key,
+            (Target::Range { volume, address, .. }, None) => Key::number(address).on(volume),
+            (Target::Range { volume, address, unit }, Some(block)) => {
+                return self.split(&request, volume, address, unit, block);
+            }
+        };
+        self.admit(&request, 1)?;
+        for _ in 0..request.repeats {
+            self.emit(Reference::new(key, request.size, &request), request.ttl)?;
+        }
+        Ok(())
+    }
+
+    fn split(&mut self, request: &Request, volume: VolumeId, address: u64, unit: u64, block: NonZeroU64) -> Result<()> {
+        let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
+        let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
+        let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0) };
+        let first: u64 = start / block;
+        let last: u64 = start.checked_add(extent).ok_or_else(past_the_end)? / block;
+        self.admit(request, last - first + 1)?;
+        let of_block = Request { is_size_known: true, has_value: true, key_bytes: 0, ..*request };
+        for _ in 0..request.repeats {
+            for number in first..=last {
+                self.emit(Reference::new(Key::number(number).on(volume), block.get(), &of_block), request.ttl)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn admit(&mut self, request: &Request, blocks: u64) -> Result<()> {
+        let references: u64 = blocks.saturating_mul(request.repeats);
+        if references > MAX_REFERENCES_PER_RECORD {
+            return Err(Error::malformed(format!(
+                "this record stands for {references} references, past the limit of {}",
+                format_count(MAX_REFERENCES_PER_RECORD as f64)
+            )));
+        }
+        self.tally.count(request, references);
+        self.dropped.empty += u64::from(references == 0);
+        if let Some(nanos) = request
+            .nanos
+            .filter(|&nanos| references > 0 && self.batch.moments.last().is_none_or(|&(_, last)| last != nanos))
+        {
+            self.batch.moments.push((self.batch.references.len(), nanos));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn emit(&mut self, reference: Reference, ttl: Ttl) -> Result<(), Cancelled> {
+        if ttl != Ttl::Keep {
+            self.batch.ttls.push((self.batch.references.len(), ttl));
+        }
+        self.batch.references.push(reference);
+        if self.batch.references.len() == BATCH && !(self.deliver)(std::mem::replace(&mut self.batch, empty_batch())) {
+            return Err(Cancelled);
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Tally {
+        (self.deliver)(self.batch);
+        self.tally
+    }
+}
