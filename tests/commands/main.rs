@@ -5,7 +5,10 @@ mod curves;
 mod labels;
 mod library;
 mod memory;
+mod operations;
 mod plan;
+#[cfg(unix)]
+mod replays;
 #[cfg(unix)]
 mod servers;
 mod traces;
