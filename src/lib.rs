@@ -54,6 +54,7 @@
 // Parts of the engine serve only the window. The default build finds what is truly unused.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+mod advice;
 #[cfg(feature = "gui")]
 #[doc(hidden)]
 pub mod app;

@@ -3,5 +3,12 @@
 mod frame;
 mod knees;
 
-criterion::criterion_group!(benches, knees::on_web2, knees::on_a_long_curve, frame::panning, frame::orbiting);
+criterion::criterion_group!(
+    benches,
+    knees::on_web2,
+    knees::on_a_long_curve,
+    frame::panning,
+    frame::moving_my_size,
+    frame::orbiting
+);
 criterion::criterion_main!(benches);

@@ -155,7 +155,7 @@ impl Kneescope {
             _ => None,
         };
         self.with_context(&egui_ctx, |Parts { views, dialog, notices }, context| {
-            if dialog.is_none() && question.is_none() {
+            if dialog.is_none() && question.is_none() && !widgets::is_modal_open(&egui_ctx) {
                 let commands = context::pressed(&egui_ctx, context);
                 context.actions.extend(commands.into_iter().map(Action::Command));
             }

@@ -105,6 +105,79 @@ impl std::str::FromStr for TypedSize {
     }
 }
 
+/// A cache size as a user asks for it, before it is known what a curve's sizes count.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum AskedSize {
+    /// In the curve's own unit.
+    Count(u64),
+    Bytes(u64),
+    /// Of the footprint.
+    Share(f64),
+}
+
+impl AskedSize {
+    /// In `unit`. `None` for bytes where sizes count objects.
+    pub(crate) fn on(self, unit: SizeUnit, footprint: f64) -> Option<f64> {
+        match (self, unit) {
+            (Self::Share(share), _) => Some(share_of(footprint, share)),
+            (Self::Bytes(_), SizeUnit::Objects) => None,
+            (Self::Bytes(bytes), SizeUnit::Blocks(block)) => Some((bytes / block.max(1)) as f64),
+            (Self::Count(amount) | Self::Bytes(amount), _) => Some(amount as f64),
+        }
+    }
+
+    /// As a flag takes it, with no digit lost.
+    pub(crate) fn exact_text(self) -> String {
+        match self {
+            Self::Count(count) => count.to_string(),
+            Self::Bytes(bytes) => match byte_unit(bytes as f64) {
+                (name, each) if bytes.is_multiple_of(each as u64) => format!("{}{name}", bytes / each as u64),
+                _ => format!("{bytes}B"),
+            },
+            Self::Share(share) => format!("{}%", format_significant(share * 100.0, 12)),
+        }
+    }
+}
+
+impl std::fmt::Display for AskedSize {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::Count(count) => f.write_str(&format_count(count as f64)),
+            Self::Bytes(bytes) => f.write_str(&format_bytes(bytes as f64)),
+            Self::Share(share) => write!(f, "{}%", format_significant(share * 100.0, 4)),
+        }
+    }
+}
+
+impl std::str::FromStr for AskedSize {
+    type Err = NotASize;
+
+    fn from_str(text: &str) -> Result<Self, NotASize> {
+        if text.trim_end().ends_with('%') {
+            let share = parse_percent(text).filter(|share| (0.0..=1000.0).contains(share));
+            return share.map(Self::Share).ok_or_else(|| NotASize(text.to_owned()));
+        }
+        let TypedSize { amount, is_bytes } = text.parse()?;
+        Ok(if is_bytes { Self::Bytes(amount) } else { Self::Count(amount) })
+    }
+}
+
+/// The nearest whole size, but no cache only for a share of 0.
+pub(crate) fn share_of(footprint: f64, share: f64) -> f64 {
+    (share * footprint).round().max(if share > 0.0 { 1.0 } else { 0.0 })
+}
+
+/// The share that `12.5%` stands for. The sign is optional.
+pub(crate) fn parse_percent(text: &str) -> Option<f64> {
+    // Moving the point in the text keeps 7% equal to 0.07, which dividing would not.
+    format!("{}e-2", text.trim().trim_end_matches('%').trim_end()).parse().ok()
+}
+
+/// A difference of two ratios, in percentage points.
+pub(crate) fn format_points(difference: f64) -> String {
+    format!("{:.2} points", difference * 100.0)
+}
+
 /// `value` to about `digits` significant figures, with no trailing zeros.
 pub(crate) fn format_significant(value: f64, digits: i32) -> String {
     if value == 0.0 || !value.is_finite() {

@@ -34,10 +34,11 @@ impl ReuseCosts {
         let mut held: Vec<Option<Held>> = vec![None; references.objects()];
         let mut reuses: Vec<Reuse> = Vec::new();
         let mut gets = Misses::default();
+        let warm_up = references.warm_up();
         for (position, &id) in references.ids().iter().enumerate() {
             let action = references.action(position);
             let held = &mut held[id as usize];
-            if action.is_scored() {
+            if action.is_scored() && position >= warm_up {
                 let bytes: u64 = references.request_size(position);
                 gets.requests += 1;
                 gets.bytes += u128::from(bytes);

@@ -90,14 +90,14 @@ pub(super) trait Cache {
         }
     }
 
-    /// The references that follow are in this second.
+    /// The references that follow are in this second, which may be the same as before.
     fn tick(&mut self, _second: u32) {}
     fn prefetch(&self, id: Id);
     /// Prefetches what the object's entry points to. It is called after `prefetch` has had time to load that entry.
     fn prefetch_neighbours(&self, _: Id) {}
 }
 
-/// A bit for each reference, set if it missed.
+/// A bit for each reference, set if it missed, in the warm-up too.
 #[derive(Default)]
 pub(crate) struct MissMarks(Vec<u64>);
 
@@ -119,8 +119,9 @@ pub(super) fn replay(
     let mut misses = Misses::default();
     let mut reported: usize = 0;
     marks.iter_mut().for_each(|marks| marks.0 = vec![0; ids.len().div_ceil(64)]);
-    for (span, second) in references.ticks().spans(ids.len()) {
-        cache.tick(second);
+    for (span, moment) in references.ticks().spans(ids.len()) {
+        cache.tick(moment.second);
+        let before = misses;
         for start in span.clone().step_by(REFERENCES_PER_CHECK) {
             let end = span.end.min(start + REFERENCES_PER_CHECK);
             for position in start..end {
@@ -145,6 +146,9 @@ pub(super) fn replay(
             if end - reported >= REFERENCES_PER_CHECK || end == ids.len() {
                 progress.advance((end - std::mem::replace(&mut reported, end)) as u64)?;
             }
+        }
+        if moment.is_warm_up {
+            misses = before;
         }
     }
     Ok(misses)

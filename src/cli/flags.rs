@@ -9,12 +9,12 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use super::Failure;
 use super::output::say;
 use crate::base::named::Named;
-use crate::base::units::{SizeUnit, TypedSize, format_bytes, parse_duration};
-use crate::curve::{CurveOptions, Scale, Values};
-use crate::knee::{KneeOptions, Method};
-use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Sampling, Sizes};
+use crate::base::units::{AskedSize, SizeUnit, TypedSize, format_bytes, parse_duration};
+use crate::curve::{CurveOptions, Scale, SizeAxis, Values};
+use crate::knee::{KneeOptions, Method, Preset};
+use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Sampling, Sizes, WarmUp};
 use crate::text::Delimiter;
-use crate::trace::{BlockSize, Column, Format, Ops, TimeUnit, TraceOptions};
+use crate::trace::{BlockSize, Column, Format, Ops, Period, TimeUnit, TraceOptions};
 
 /// Parses a family's choices by name, and lists them in the help.
 #[derive(Clone)]
@@ -82,6 +82,18 @@ fn expiry(text: &str) -> Result<Expiry, &'static str> {
     }
 }
 
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    parse_duration(text).ok_or("give seconds, or a time such as 5min or 2h")
+}
+
+fn whole_count(text: &str) -> Result<u64, String> {
+    Ok(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
+}
+
+fn warm_up(text: &str) -> Result<WarmUp, &'static str> {
+    WarmUp::parse(text).ok_or("give a number of references, or a share below 100% such as 10%")
+}
+
 fn request_rate(text: &str) -> Result<f64, &'static str> {
     let rate = text.parse::<f64>().ok().or_else(|| Some(text.parse::<TypedSize>().ok()?.amount as f64));
     rate.filter(|rate| rate.is_finite() && *rate > 0.0).ok_or("give the requests a second, such as 40000 or 40k")
@@ -137,6 +149,21 @@ pub(super) struct TraceFlags {
     /// Which requests count [default: gets for Redis and memcached logs, otherwise all]
     #[arg(long, value_parser = choice::<Ops>())]
     pub(super) ops: Option<Ops>,
+    /// Read only the requests from this many seconds after the first
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["from_reference", "to_reference"])]
+    from: Option<f64>,
+    /// Read only the requests before this many seconds after the first
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["from_reference", "to_reference"])]
+    to: Option<f64>,
+    /// Pass over this many references
+    #[arg(long, value_name = "N", value_parser = whole_count)]
+    from_reference: Option<u64>,
+    /// Stop after this many references, with those that were passed over
+    #[arg(long, value_name = "N", value_parser = whole_count)]
+    to_reference: Option<u64>,
+    /// The first references fill the cache and are not scored
+    #[arg(long, value_name = "N|P%", value_parser = warm_up)]
+    warm_up: Option<WarmUp>,
     /// With --ops gets: expire by the trace's own TTLs, never, or after a time such as 5min
     #[arg(long, value_name = "trace|none|TIME", default_value = "trace", value_parser = expiry)]
     expiry: Expiry,
@@ -187,8 +214,15 @@ impl TraceFlags {
             object_size: self.object_size,
             ops: self.ops.unwrap_or_default(),
             ttl_column: self.ttl_column.clone(),
+            period: self.period(),
             skip_bad_rows: self.skip_bad_rows,
         }
+    }
+
+    fn period(&self) -> Option<Period> {
+        let by_time = self.from.or(self.to).map(|_| Period::Seconds { from: self.from.unwrap_or(0.0), to: self.to });
+        let by_count = Period::References { from: self.from_reference.unwrap_or(0), to: self.to_reference };
+        by_time.or(self.from_reference.or(self.to_reference).map(|_| by_count))
     }
 
     pub(super) fn computing(&self) -> MrcOptions {
@@ -200,6 +234,7 @@ impl TraceFlags {
             expiry: self.expiry,
             request_rate: self.request_rate,
             key_bytes: self.key_size,
+            warm_up: self.warm_up,
         }
     }
 }
@@ -207,9 +242,9 @@ impl TraceFlags {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Cache sizes")]
 pub(super) struct SizeFlags {
-    /// These sizes, such as 1000,100k or 64MiB,1GiB
+    /// These sizes, such as 1000,100k or 64MiB,1GiB, or shares of the footprint such as 1%,10%
     #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
-    sizes: Vec<TypedSize>,
+    sizes: Vec<AskedSize>,
     /// This many sizes, evenly spaced up to the footprint
     #[arg(long, value_name = "N", value_parser = point_count, conflicts_with = "sizes")]
     points: Option<NonZeroUsize>,
@@ -223,19 +258,14 @@ impl SizeFlags {
         if self.sizes.is_empty() {
             self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even })
         } else {
-            Sizes::Given(in_steps(&self.sizes, path, unit, block_size))
+            in_steps(&self.sizes, path, unit, block_size)
         }
     }
 }
 
 /// Where capacity counts blocks, a size in bytes becomes the blocks that it holds.
-pub(super) fn in_steps(
-    sizes: &[TypedSize],
-    path: &Path,
-    unit: CapacityUnit,
-    block_size: Option<NonZeroU64>,
-) -> Vec<u64> {
-    let converts = unit == CapacityUnit::Objects && sizes.iter().any(|size| size.is_bytes);
+pub(super) fn in_steps(asked: &[AskedSize], path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>) -> Sizes {
+    let converts = unit == CapacityUnit::Objects && asked.iter().any(|size| matches!(size, AskedSize::Bytes(_)));
     match block_size.filter(|_| converts) {
         Some(bytes) => say(format_args!(
             "note: {}: sizes are printed in blocks of {}",
@@ -249,7 +279,16 @@ pub(super) fn in_steps(
         None => {}
     }
     let per_step: u64 = block_size.filter(|_| converts).map_or(1, NonZeroU64::get);
-    sizes.iter().map(|size| if size.is_bytes { size.amount / per_step } else { size.amount }).collect()
+    let mut sizes: Vec<u64> = Vec::new();
+    let mut shares: Vec<f64> = Vec::new();
+    for &size in asked {
+        match size {
+            AskedSize::Count(count) => sizes.push(count),
+            AskedSize::Bytes(bytes) => sizes.push(bytes / per_step),
+            AskedSize::Share(share) => shares.push(share),
+        }
+    }
+    if shares.is_empty() { Sizes::Given(sizes) } else { Sizes::WithShares { sizes, shares } }
 }
 
 #[derive(Debug, clap::Args)]
@@ -269,6 +308,32 @@ pub(super) struct CurveFlags {
 impl CurveFlags {
     pub(super) fn options(&self) -> CurveOptions {
         CurveOptions { values: self.values, scale: self.scale, unit: self.curve_unit, delimiter: None }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct DetectorFlags {
+    /// bend (our own), z, curvature, dfdt, kneedle, kneedle-all, kneedle-rec, lmethod, menger, fusion or autoelbow
+    #[arg(long, value_name = "M", default_value = "bend", value_parser = method)]
+    method: Method,
+    /// The starting values and rules
+    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
+    preset: Preset,
+    /// Change a parameter, such as threshold=0.005 or metric=rpd; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// Keep only the K knees that are worth most
+    #[arg(long, value_name = "K")]
+    best: Option<NonZeroUsize>,
+    /// Look for knees on a log size axis
+    #[arg(long)]
+    log: bool,
+}
+
+impl DetectorFlags {
+    pub(super) fn options(&self) -> Result<KneeOptions, Failure> {
+        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
+        with_settings(KneeOptions { axis, best: self.best, ..KneeOptions::new(self.method, self.preset) }, &self.set)
     }
 }
 

@@ -1,56 +1,36 @@
 //! `kneescope knees`.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::flags::{CurveFlags, SizeFlags, TraceFlags, choice, method, with_settings};
-use super::output::{Output, figure_path, json_size, warn, watched};
+use super::curve_or_trace::{KindFlags, Opened};
+use super::flags::{DetectorFlags, SizeFlags, TraceFlags, choice};
+use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::{Failure, mrc};
-use crate::base::error::{Error, Result};
-use crate::base::input::{Input, file_name};
+use crate::base::error::Result;
+use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::curve::{self, Curve, CurveOptions, Evidence, FileKind, NamedCurve, SizeAxis};
+use crate::curve::{self, Curve, NamedCurve};
 use crate::figure::{CurvePlot, Frame, Provenance, Series};
-use crate::knee::{self, KneeOptions, Method, Preset};
+use crate::knee::{self, KneeOptions};
 use crate::mrc::Policy;
 use crate::session::CurveData;
-use crate::trace::TraceOptions;
 
 #[derive(Debug, clap::Args)]
 pub struct Knees {
     /// A curve or a trace, or - for standard input
     #[arg(value_name = "CURVE|TRACE")]
     input: PathBuf,
-    /// bend (our own), z, curvature, dfdt, kneedle, kneedle-all, kneedle-rec, lmethod, menger, fusion or autoelbow
-    #[arg(long, value_name = "M", default_value = "bend", value_parser = method)]
-    method: Method,
-    /// The starting values and rules
-    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
-    preset: Preset,
-    /// Change a parameter, such as threshold=0.005 or metric=rpd; may be repeated
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
-    /// Keep only the K knees that are worth most
-    #[arg(long, value_name = "K")]
-    best: Option<NonZeroUsize>,
-    /// Look for knees on a log size axis
-    #[arg(long)]
-    log: bool,
+    #[command(flatten)]
+    detector: DetectorFlags,
     /// The policy whose curve a trace gives
     #[arg(long, value_name = "P", default_value = "lru", value_parser = choice::<Policy>())]
     policy: Policy,
-    /// Only the curve with this name, of a file that holds several
-    #[arg(long, value_name = "NAME")]
-    curve: Option<String>,
-    /// What the file is [default: detect]
-    #[arg(long, value_name = "KIND", value_parser = choice::<FileKind>())]
-    read_as: Option<FileKind>,
     #[command(flatten)]
-    curve_flags: CurveFlags,
+    kind: KindFlags,
     #[command(flatten)]
     sizes: SizeFlags,
     #[command(flatten)]
@@ -64,14 +44,10 @@ pub struct Knees {
 
 impl Knees {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
-        let options: KneeOptions = with_settings(
-            KneeOptions { axis, best: self.best, ..KneeOptions::new(self.method, self.preset) },
-            &self.set,
-        )?;
+        let options: KneeOptions = self.detector.options()?;
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
         let (curves, provenance) = watched(self.input.display(), |progress| self.read(progress))?;
-        let curves = self.chosen(curves)?;
+
         let mut found: Vec<knee::Knees> = Vec::new();
         let mut reports: Vec<Value> = Vec::new();
         let mut rows: Vec<Value> = Vec::new();
@@ -85,6 +61,12 @@ impl Knees {
                     .iter()
                     .map(|knee| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "curve": name})),
             );
+            if let Some(why) = knees.why_none(curve) {
+                say(format_args!(
+                    "note: {} has no knees: {why}",
+                    curve::curve_title(&self.input.display().to_string(), name)
+                ));
+            }
             found.push(knees);
         }
         let mut whole: Value = reports[0].clone();
@@ -99,40 +81,11 @@ impl Knees {
 
     /// A trace gives one curve, and says how it was computed.
     fn read(&self, progress: &Progress) -> Result<(Vec<NamedCurve>, Option<Provenance>)> {
-        let input = Input::open(&self.input, progress)?;
-        let reading: TraceOptions = self.trace_flags.reading();
-        let curve_options = self.curve_flags.options();
-        let kind: Option<FileKind> =
-            self.read_as.or((curve_options != CurveOptions::default()).then_some(FileKind::Curve));
-        let evidence: Option<Evidence> =
-            (kind.is_none() && !mrc::says_trace(&reading)).then(|| curve::curve_evidence(&input)).flatten();
-        let has_row_flags = reading.header.is_some() || reading.skip_bad_rows;
-        let evidence = evidence.filter(|&evidence| evidence > Evidence::WholeNumbers || !has_row_flags);
-        if kind == Some(FileKind::Curve) || evidence.is_some() {
-            if has_row_flags {
-                warn(
-                    &self.input,
-                    &["--header and --skip-bad-rows are for traces, and this is read as a curve".to_owned()],
-                );
-            }
-            if evidence == Some(Evidence::WholeNumbers) {
-                warn(
-                    &self.input,
-                    &["these whole numbers are read as a curve; if they are a trace, give --read-as trace".to_owned()],
-                );
-            }
-            let file = curve::read_input(input, &CurveOptions { delimiter: reading.delimiter, ..curve_options })?;
-            warn(&self.input, &file.warnings);
-            return Ok((file.curves, None));
-        }
-        let computed = mrc::compute(
-            &self.input,
-            mrc::stream_of(input, &self.trace_flags)?,
-            &[self.policy],
-            &self.sizes,
-            &self.trace_flags,
-            progress,
-        )?;
+        let stream = match self.kind.open(&self.input, &self.trace_flags, progress)? {
+            Opened::Curves(curves) => return Ok((curves, None)),
+            Opened::Trace(stream) => *stream,
+        };
+        let computed = mrc::compute(&self.input, stream, &[self.policy], &self.sizes, &self.trace_flags, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;
         let provenance = computed
             .curves
@@ -142,17 +95,7 @@ impl Knees {
             .curves
             .into_iter()
             .map(|(policy, mrc)| NamedCurve { name: policy.title().to_owned(), curve: mrc.curve });
-        Ok((curves.collect(), provenance))
-    }
-
-    fn chosen(&self, mut curves: Vec<NamedCurve>) -> Result<Vec<NamedCurve>> {
-        let Some(wanted) = &self.curve else { return Ok(curves) };
-        let names: Vec<String> = curves.iter().map(|curve| format!("\"{}\"", curve.name)).collect();
-        curves.retain(|curve| curve.name.eq_ignore_ascii_case(wanted));
-        Some(curves).filter(|curves| !curves.is_empty()).ok_or_else(|| {
-            Error::unsupported(format!("no curve is called \"{wanted}\"; the file has {}", names.join(", ")))
-                .in_file(&self.input)
-        })
+        Ok((self.kind.chosen(&self.input, curves.collect())?, provenance))
     }
 
     fn draw(
@@ -183,10 +126,14 @@ impl Knees {
                 ..Series::new(name, &data.curve, &data.outline, colour)
             }
         });
-        CurvePlot { knee_preset: options.preset, ..CurvePlot::new(frame, None, series.collect()) }
-            .plot("Knees")
-            .figure()
-            .write(path)
+        let mut plot = CurvePlot {
+            knee_preset: options.preset,
+            labels_knees: true,
+            ..CurvePlot::new(frame, None, series.collect())
+        }
+        .plot("Knees");
+        plot.notes.extend(provenance.map(|_| mrc::assumptions(&self.trace_flags)));
+        plot.figure().write(path)
     }
 }
 
@@ -197,5 +144,5 @@ fn report(name: &str, curve: &Curve, found: &knee::Knees, seconds: f64) -> Value
         .map(|candidate| json!({"size": json_size(curve.sizes()[candidate.row]), "dropped_by": candidate.dropped_by}));
     let knees = (found.knees.iter().zip(knee::gains(curve, &found.knees)))
         .map(|(knee, gain)| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "gain": gain.ratio, "rank": knee.rank}));
-    json!({"knees": knees.collect::<Value>(), "rdp_points": found.simplified.len(), "seconds": seconds, "curve": name, "points": curve.len(), "unit": curve.unit().describe(), "candidates": candidates.collect::<Value>()})
+    json!({"knees": knees.collect::<Value>(), "rdp_points": found.simplified.len(), "seconds": seconds, "curve": name, "points": curve.len(), "unit": curve.unit().describe(), "candidates": candidates.collect::<Value>(), "why_none": found.why_none(curve)})
 }

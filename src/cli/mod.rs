@@ -1,7 +1,9 @@
 //! The commands. Each gives what the window gives, without a display.
 
+mod advise;
 mod batch;
 mod convert;
+mod curve_or_trace;
 mod flags;
 mod generate;
 mod info;
@@ -12,8 +14,10 @@ mod model;
 mod mrc;
 mod output;
 mod plan;
+mod rank;
 mod score;
 mod tiers;
+mod timeline;
 mod tune;
 mod twin;
 
@@ -59,6 +63,12 @@ pub enum Command {
     Mrc(mrc::Mrc),
     /// Find the knees of a curve or a trace
     Knees(knees::Knees),
+    /// Say what a size gives, and what size a target needs
+    Advise(advise::Advise),
+    /// Follow one warm cache through a trace, window by window
+    Timeline(timeline::Timeline),
+    /// Rank policies over several traces
+    Rank(rank::Rank),
     /// Score detectors against labelled knees
     Score(score::Score),
     /// Search a detector's parameters for the best score
@@ -88,6 +98,9 @@ impl Command {
             Self::Convert(command) => command.run(),
             Self::Mrc(command) => command.run(),
             Self::Knees(command) => command.run(),
+            Self::Advise(command) => command.run(),
+            Self::Timeline(command) => command.run(),
+            Self::Rank(command) => command.run(),
             Self::Score(command) => command.run(),
             Self::Tune(command) => command.run(),
             Self::Tiers(command) => command.run(),

@@ -15,7 +15,7 @@ use crate::base::progress::Progress;
 use crate::curve::{self, Curve, Evidence, SizeAxis};
 use crate::figure::{CurvePlot, Frame, Provenance, Series, policy_colour};
 use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
-use crate::session::CurveData;
+use crate::session::{CurveData, Settings};
 use crate::trace::{Format, Summary, TraceOptions};
 
 #[derive(Debug, clap::Args)]
@@ -45,6 +45,11 @@ pub(super) struct Computed {
     pub(super) summary: Summary,
     pub(super) curves: Vec<(Policy, mrc::Mrc)>,
     pub(super) errors: Vec<Error>,
+}
+
+pub(super) fn without_repeats(policies: &[Policy]) -> Vec<Policy> {
+    let firsts = policies.iter().enumerate().filter(|(index, policy)| !policies[..*index].contains(policy));
+    firsts.map(|(_, &policy)| policy).collect()
 }
 
 /// Whether the flags go beyond the layout of rows, which a curve has too.
@@ -81,7 +86,10 @@ pub(super) fn compute(
 ) -> Result<Computed> {
     let options =
         MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, stream.reading.block_size), ..flags.computing() };
-    let scan = Scan::new(stream, policies, &options, progress)?;
+    curves_of(path, &Scan::new(stream, policies, &options, progress)?, policies, progress)
+}
+
+pub(super) fn curves_of(path: &Path, scan: &Scan, policies: &[Policy], progress: &Progress) -> Result<Computed> {
     warn(path, &scan.reading.warnings);
     let mut curves: Vec<(Policy, mrc::Mrc)> = Vec::new();
     let mut errors: Vec<Error> = Vec::new();
@@ -96,18 +104,12 @@ pub(super) fn compute(
             .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
         warn(path, mrc.warnings.iter().chain(&sampled));
     }
-    Ok(Computed { summary: scan.summary, curves, errors })
+    Ok(Computed { summary: scan.summary.clone(), curves, errors })
 }
 
 impl Mrc {
     pub(super) fn run(mut self) -> Result<(), Failure> {
-        self.policy = self
-            .policy
-            .iter()
-            .enumerate()
-            .filter(|(index, policy)| !self.policy[..*index].contains(policy))
-            .map(|(_, &policy)| policy)
-            .collect();
+        self.policy = without_repeats(&self.policy);
         let names_a_folder =
             |path: &PathBuf| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
         let path: &Path = match &self.traces[..] {
@@ -144,10 +146,17 @@ impl Mrc {
         let data: Vec<_> = curves.iter().map(|(_, mrc)| CurveData::new(mrc.curve.clone())).collect();
         let series = curves.iter().zip(&data).map(|((policy, mrc), data)| {
             let name = provenance(*policy, mrc, summary, &self.flags).series_name(policy.title(), frame);
-            Series::new(name, &data.curve, &data.outline, policy_colour(*policy, &self.policy, 0))
+            Series::new(name, &data.curve, &data.outline, policy_colour(*policy, &self.policy))
         });
-        CurvePlot::new(frame, None, series.collect()).plot("Curves").figure().write(path)
+        let mut plot = CurvePlot::new(frame, None, series.collect()).plot("Curves");
+        plot.notes.push(assumptions(&self.flags));
+        plot.figure().write(path)
     }
+}
+
+/// What the flags leave out of a trace, for a figure's caption.
+pub(super) fn assumptions(flags: &TraceFlags) -> String {
+    Settings { trace: flags.reading(), mrc: flags.computing(), ..Settings::default() }.qualifiers().join(", ")
 }
 
 pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flags: &TraceFlags) -> Provenance {

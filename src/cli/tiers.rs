@@ -10,7 +10,7 @@ use super::flags::{TraceFlags, choice, in_steps, with_settings};
 use super::mrc::open_trace;
 use super::output::{Output, figure_path, warn, watched};
 use crate::base::error::Result;
-use crate::base::units::{NotASize, TypedSize};
+use crate::base::units::{AskedSize, NotASize};
 use crate::figure::{Camera, sample_note, surface_figure};
 use crate::knee::Preset;
 use crate::mrc::{InMemoryTrace, Policy};
@@ -31,7 +31,7 @@ pub struct Tiers {
     select: Option<Selection>,
     /// Exactly this grid: give it once for each tier. A size of 0 leaves that tier out
     #[arg(long, value_name = "A,B,..", value_parser = size_list)]
-    sizes: Vec<::std::vec::Vec<TypedSize>>,
+    sizes: Vec<::std::vec::Vec<AskedSize>>,
     /// Keep each object in one tier only, and move it down when it is evicted (LRU)
     #[arg(long)]
     exclusive: bool,
@@ -56,7 +56,7 @@ pub struct Tiers {
     log: bool,
 }
 
-fn size_list(text: &str) -> Result<Vec<TypedSize>, NotASize> {
+fn size_list(text: &str) -> Result<Vec<AskedSize>, NotASize> {
     text.split(',').map(str::parse).collect()
 }
 
@@ -82,8 +82,13 @@ impl Tiers {
             InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, block_size))
         })?;
         warn(&self.trace, &trace.warnings);
-        let given: Vec<Vec<u64>> =
-            self.sizes.iter().map(|sizes| in_steps(sizes, &self.trace, trace.capacity, block_size)).collect();
+        let given: Vec<Vec<u64>> = self
+            .sizes
+            .iter()
+            .map(|sizes| {
+                in_steps(sizes, &self.trace, trace.capacity, block_size).fixed(trace.footprint).unwrap_or_default()
+            })
+            .collect();
         let run = |selection: &Selection| {
             watched(selection, |progress| explore(&trace, &hierarchy, selection, progress, &|_| {}))
                 .map_err(|error| error.in_file(&self.trace))

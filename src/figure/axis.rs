@@ -2,7 +2,7 @@
 
 use super::Tick;
 use super::ticks::{edge_ticks, percent_ticks, ratio_ticks, round_ticks, size_ticks};
-use crate::base::units::{SizeUnit, format_count, format_percent, format_short};
+use crate::base::units::{SizeUnit, format_count, format_percent, format_short, format_significant};
 use crate::curve::SizeAxis;
 use crate::tiers::{SizeScale, format_latency, format_money};
 
@@ -29,6 +29,8 @@ pub(crate) enum Scale {
     Change,
     /// In bytes wherever the unit allows.
     Size(SizeAxis, SizeUnit),
+    /// A size as a share of the footprint.
+    Share(SizeAxis),
     /// A tier's size, from 0, at no cache, to 1, at the footprint.
     TierSize(SizeScale, SizeUnit),
     LogDollars,
@@ -42,7 +44,9 @@ pub(crate) enum Scale {
 impl Scale {
     pub(super) fn place(&self, value: f64) -> f64 {
         match self {
-            Self::Log | Self::LogDollars | Self::Size(SizeAxis::Log, _) => value.max(1e-300).log10(),
+            Self::Log | Self::LogDollars | Self::Size(SizeAxis::Log, _) | Self::Share(SizeAxis::Log) => {
+                value.max(1e-300).log10()
+            }
             Self::LogFromZero => (value + 1.0).log10(),
             Self::TierSize(scale, _) => scale.place(value),
             _ => value,
@@ -50,7 +54,7 @@ impl Scale {
     }
 
     /// About `count` ticks between two places.
-    pub(super) fn ticks(&self, range @ [low, high]: [f64; 2], count: f64) -> Vec<Tick> {
+    pub(crate) fn ticks(&self, range @ [low, high]: [f64; 2], count: f64) -> Vec<Tick> {
         let short = |value: f64| Tick { place: self.place(value), label: format_short(value) };
         let decades =
             || round_ticks(range, count.min(high - low)).into_iter().map(|tick| 10f64.powf(tick.place.round()));
@@ -66,6 +70,12 @@ impl Scale {
             Self::Ratio => ratio_ticks(range, count),
             Self::Change => percent_ticks(range, count),
             &Self::Size(axis, unit) => size_ticks(axis, unit, range, count),
+            Self::Share(SizeAxis::Linear) => percent_ticks([low.max(0.0), high], count),
+            Self::Share(SizeAxis::Log) => {
+                relabel(size_ticks(SizeAxis::Log, SizeUnit::Unstated, range, count), |place| {
+                    format!("{}%", format_significant(10f64.powf(place + 2.0), 4))
+                })
+            }
             &Self::TierSize(scale, unit) => edge_ticks(scale, unit, count),
             // Nudged up, or rounding would write ten cents as if it were just under that.
             Self::LogDollars => relabel(size_ticks(SizeAxis::Log, SizeUnit::Unstated, range, count), |place| {
@@ -82,7 +92,7 @@ impl Scale {
     /// For a readout.
     pub(crate) fn format(&self, value: f64) -> String {
         match self {
-            Self::Ratio | Self::Change => format_percent(value),
+            Self::Ratio | Self::Change | Self::Share(_) => format_percent(value),
             Self::Size(_, unit) => unit.format(value / unit.bytes_each().unwrap_or(1.0)),
             Self::TierSize(_, unit) => unit.format(value),
             Self::LogDollars => format_money(value),

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Bounds, Colour, Dots, Frame, Item, LegendEntry, Marker, MarkerShape, Pen, Place, Plot, Swatch};
 use crate::base::named::Named;
-use crate::curve::{Curve, Outline, SizeAxis};
+use crate::base::units::{AskedSize, format_percent};
+use crate::curve::{Curve, Outline, SizeAxis, Values};
 use crate::knee::{Candidate, Method, Preset};
 use crate::mrc::{CapacityUnit, Policy};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
@@ -60,11 +61,17 @@ pub(crate) fn sampled_name(name: &str, sample_rate: f64) -> String {
     format!("{name}{}", if sample_rate < 1.0 { " (sampled)" } else { "" })
 }
 
-/// The `policies` take the colours from `first` on, in their order. The bounds have their own.
-pub(crate) fn policy_colour(policy: Policy, policies: &[Policy], first: usize) -> usize {
-    let own = if policy == Policy::PfooL { PFOO_COLOUR } else { BELADY_COLOUR };
+impl Policy {
+    /// The bounds have colours of their own.
+    pub(crate) fn own_colour(self) -> Option<usize> {
+        self.is_bound().then_some(if self == Self::PfooL { PFOO_COLOUR } else { BELADY_COLOUR })
+    }
+}
+
+/// The `policies` take the colours in their order.
+pub(crate) fn policy_colour(policy: Policy, policies: &[Policy]) -> usize {
     let mut others = policies.iter().filter(|other| !other.is_bound());
-    others.position(|&other| other == policy).map_or(own, |index| first + index)
+    policy.own_colour().or(others.position(|&other| other == policy)).unwrap_or(0)
 }
 
 /// One curve and what is marked on it. Rows must rise.
@@ -107,6 +114,14 @@ impl<'a> Series<'a> {
     }
 }
 
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cursors {
+    /// Its place on the size axis, and the size in words.
+    pub(crate) size: Option<(f64, String)>,
+    /// A miss ratio.
+    pub(crate) target: Option<f64>,
+}
+
 pub(crate) struct CurvePlot<'a> {
     pub(crate) frame: Frame,
     pub(crate) bounds: Bounds,
@@ -115,6 +130,9 @@ pub(crate) struct CurvePlot<'a> {
     pub(crate) knee_preset: Preset,
     /// Where on the size axis the peak of unexpired data lies.
     pub(crate) peak: Option<f64>,
+    pub(crate) cursors: Cursors,
+    /// Whether the knees of the foremost curve say their size and ratio, as a picture has no pointer to ask with.
+    pub(crate) labels_knees: bool,
 }
 
 impl<'a> CurvePlot<'a> {
@@ -122,7 +140,15 @@ impl<'a> CurvePlot<'a> {
     pub(crate) fn new(frame: Frame, bounds: Option<Bounds>, series: Vec<Series<'a>>) -> Self {
         let shown = series.iter().filter(|series| !series.is_hidden);
         let bounds = bounds.unwrap_or_else(|| frame.fit(shown.map(|series| (series.curve.as_ref(), series.outline))));
-        Self { frame, bounds, series, knee_preset: Preset::Default, peak: None }
+        Self {
+            frame,
+            bounds,
+            series,
+            knee_preset: Preset::Default,
+            peak: None,
+            cursors: Cursors::default(),
+            labels_knees: false,
+        }
     }
 
     /// The legend has an entry for each series in turn, and then one for each of [`Self::methods`].
@@ -153,6 +179,10 @@ impl<'a> CurvePlot<'a> {
             pen,
             dots: Dots::IfCoarse,
         }));
+        self.add_cursors(&mut plot);
+        if let Some(series) = shown.last().filter(|_| self.labels_knees) {
+            self.label_knees(&mut plot, series);
+        }
         for series in shown {
             self.add_guides(&mut plot, series);
             self.add_candidates(&mut plot, series);
@@ -199,6 +229,42 @@ impl<'a> CurvePlot<'a> {
         series.candidates.iter().copied().filter(move |each| is_in_view(self.place(series, each.row))).take(MAX_MARKS)
     }
 
+    fn add_cursors(&self, plot: &mut Plot<'_>) {
+        // No curve has this colour.
+        let pen = Pen::solid(Colour::TEXT, 1.0);
+        let [[left, bottom], [right, top]] = self.bounds;
+        if let Some((x, size)) = self.cursors.size.as_ref().filter(|(x, _)| (left..=right).contains(x)) {
+            plot.items.push(Item::UprightRule { x: *x, pen, label: "" });
+            let text = format!("My size, {size}").into();
+            plot.items.push(Item::Caption { at: [*x, top], offset: [5.0, 18.0], text, colour: pen.colour });
+        }
+        if let Some(y) = self.cursors.target.map(|target| self.frame.y(target)).filter(|y| (bottom..=top).contains(y)) {
+            plot.items.push(Item::LevelRule { y, pen, label: "" });
+            let text = format!("Target, {}", AskedSize::Share(y)).into();
+            plot.items.push(Item::Caption { at: [left, y], offset: [22.0, -3.0], text, colour: pen.colour });
+        }
+    }
+
+    /// A knee that is close to a labelled one goes without.
+    fn label_knees(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
+        const LABEL_SIZE: [f64; 2] = [0.13, 0.04];
+        let [low, high] = self.bounds;
+        let mut last: Option<Place> = None;
+        for row in series.knees.iter().take(1).flat_map(|(_, rows)| self.visible(series, rows)) {
+            let at = self.place(series, row);
+            let is_clear = |other: Place| {
+                (0..2).any(|axis| (at[axis] - other[axis]).abs() > LABEL_SIZE[axis] * (high[axis] - low[axis]))
+            };
+            if last.is_none_or(is_clear) {
+                last = Some(at);
+                let text =
+                    format!("{}, {}", series.curve.unit().format(series.curve.sizes()[row]), format_percent(at[1]));
+                let above = if self.frame.values == Values::Hit { 7.0 } else { -7.0 };
+                plot.items.push(Item::Caption { at, offset: [8.0, above], text: text.into(), colour: Colour::STRONG });
+            }
+        }
+    }
+
     fn add_guides(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
         if !series.hull.is_empty() {
             let pen = Pen::dashed(Colour::WEAK, 1.2);
@@ -209,10 +275,11 @@ impl<'a> CurvePlot<'a> {
             let pen = Pen::solid(Colour::STRONG.faded(0.7), 0.9);
             let points = self.visible_places(series, series.simplified);
             plot.items.push(Item::Line { points: points.clone(), pen });
+            // The line lies on the curve, where it cannot be told from it. Its points are what shows.
             if points.len() <= MAX_MARKS {
                 plot.mark(points, Marker::dot(1.9, Colour::STRONG));
+                plot.explain_in_file("Points kept by RDP", Swatch::Marker(Marker::dot(1.9, Colour::STRONG)));
             }
-            plot.explain_in_file("Simplified (RDP)", Swatch::Line(pen));
         }
     }
 

@@ -23,6 +23,11 @@ impl Figure {
         has_ending(path, "svg") || has_ending(path, "png")
     }
 
+    /// With two pixels for each unit of the page, as in a PNG. It is slow work.
+    pub(crate) fn pixels(&self) -> Result<raster::Pixels> {
+        raster::pixels(&self.svg, 2.0).ok_or_else(|| Error::unsupported("the figure could not be rendered"))
+    }
+
     /// The name's ending chooses the format.
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
         self.write_cancellably(path, &Progress::default())

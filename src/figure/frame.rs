@@ -10,6 +10,8 @@ pub(crate) struct Frame {
     pub(crate) axis: SizeAxis,
     pub(crate) values: Values,
     pub(crate) is_by_bytes: bool,
+    /// Whether sizes are shares of each curve's last one, which for a trace is its footprint.
+    pub(crate) is_relative: bool,
     /// The unit of the curve that the plot is about.
     pub(crate) unit: SizeUnit,
 }
@@ -17,20 +19,29 @@ pub(crate) struct Frame {
 impl Frame {
     /// Miss ratios by requests.
     pub(crate) fn new(axis: SizeAxis, unit: SizeUnit) -> Self {
-        Self { axis, values: Values::Miss, is_by_bytes: false, unit }
+        Self { axis, values: Values::Miss, is_by_bytes: false, is_relative: false, unit }
     }
 
-    /// Bytes and counts cannot share an axis.
+    /// Bytes and counts can share only a relative axis.
     pub(crate) fn admits(self, curve: &Curve) -> bool {
-        curve.unit().bytes_each().is_some() == self.unit.bytes_each().is_some()
+        self.is_relative || curve.unit().bytes_each().is_some() == self.unit.bytes_each().is_some()
+    }
+
+    /// What one step of the curve's size is on the axis.
+    pub(crate) fn step(self, curve: &Curve) -> f64 {
+        if self.is_relative {
+            curve.sizes()[curve.len() - 1].max(f64::MIN_POSITIVE).recip()
+        } else {
+            curve.unit().bytes_each().unwrap_or(1.0)
+        }
     }
 
     pub(crate) fn x(self, curve: &Curve, size: f64) -> f64 {
-        self.axis.place(size * curve.unit().bytes_each().unwrap_or(1.0))
+        self.axis.place(size * self.step(curve))
     }
 
     pub(crate) fn size_at(self, curve: &Curve, x: f64) -> f64 {
-        self.axis.size_at(x) / curve.unit().bytes_each().unwrap_or(1.0)
+        self.axis.size_at(x) / self.step(curve)
     }
 
     pub(crate) fn y(self, miss_ratio: f64) -> f64 {
@@ -80,11 +91,16 @@ impl Frame {
     }
 
     pub(super) fn axes(self) -> [Axis; 2] {
-        [Axis::new(self.size_title(), Scale::Size(self.axis, self.unit)), Axis::new(self.ratio_title(), Scale::Ratio)]
+        let sizes = if self.is_relative { Scale::Share(self.axis) } else { Scale::Size(self.axis, self.unit) };
+        [Axis::new(self.size_title(), sizes), Axis::new(self.ratio_title(), Scale::Ratio)]
     }
 
     fn size_title(self) -> String {
-        let unit = if self.unit == SizeUnit::Objects { " (objects)" } else { "" };
+        let unit = match self.unit {
+            _ if self.is_relative => " (share of the footprint)",
+            SizeUnit::Objects => " (objects)",
+            _ => "",
+        };
         format!("Cache size{unit}{}", if self.axis == SizeAxis::Log { ", log scale" } else { "" })
     }
 

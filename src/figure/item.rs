@@ -1,5 +1,7 @@
 //! What can be on a plot, and how each such thing is drawn.
 
+use std::borrow::Cow;
+
 use super::{Bounds, Colour, Frame, Marker, MarkerShape, MeshCell, Painter, Pen, Place, Rgb, Spot, Text, Viewport};
 use crate::curve::{Curve, Outline};
 
@@ -83,7 +85,7 @@ pub(crate) enum Item<'a> {
     Caption {
         at: Place,
         offset: Spot,
-        text: &'a str,
+        text: Cow<'a, str>,
         colour: Colour,
     },
     /// A few characters on a dark plate, to be read on any colour.
@@ -166,7 +168,7 @@ impl Item<'_> {
                     painter.rectangle([[from, top], [to, bottom]], 0.0, fill, None);
                 }
             }
-            Self::Caption { at, offset: [across, down], text, colour } => {
+            Self::Caption { at, offset: [across, down], ref text, colour } => {
                 let [x, y] = spot(at);
                 let overflows = x + across + Text::small(text, [x, y], [0.0; 2], colour).width() > right;
                 let across = if overflows { -across.abs() } else { across };

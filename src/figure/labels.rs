@@ -73,7 +73,7 @@ impl<'a> LabelPlot<'a> {
         let mut add = |size: f64, text: &'static str, marker: Marker, colour: Colour, offset: [f32; 2]| {
             let at = self.place(size);
             plot.mark([at], marker);
-            plot.items.push(Item::Caption { at, offset, text, colour });
+            plot.items.push(Item::Caption { at, offset, text: text.into(), colour });
         };
         let hit = Marker::hollow(MarkerShape::of_knees(verdicts.method), 9.5, Colour::GOOD, 2.0);
         let false_alarm = Marker::hollow(MarkerShape::Cross, 6.0, Colour::ERROR, 2.2);

@@ -27,12 +27,17 @@ pub(super) fn png(svg: &str) -> Option<Vec<u8>> {
     render(svg, 2.0)?.encode_png().ok()
 }
 
+/// An image's width and height, and its pixels as RGBA.
+pub(crate) type Pixels = ([u32; 2], Vec<u8>);
+
+pub(super) fn pixels(svg: &str, scale: f32) -> Option<Pixels> {
+    let image: tiny_skia::Pixmap = render(svg, scale)?;
+    let colours = image.pixels().iter().map(tiny_skia::PremultipliedColorU8::demultiply);
+    let bytes = colours.flat_map(|colour| [colour.red(), colour.green(), colour.blue(), colour.alpha()]);
+    Some(([image.width(), image.height()], bytes.collect()))
+}
+
 /// The length of its side, and its pixels as RGBA.
 pub(crate) fn icon() -> Option<(u32, Vec<u8>)> {
-    let image: tiny_skia::Pixmap = render(include_str!("../../assets/icon.svg"), 1.0)?;
-    let colours = image.pixels().iter().map(tiny_skia::PremultipliedColorU8::demultiply);
-    Some((
-        image.width(),
-        colours.flat_map(|colour| [colour.red(), colour.green(), colour.blue(), colour.alpha()]).collect(),
-    ))
+    pixels(include_str!("../../assets/icon.svg"), 1.0).map(|([side, _], bytes)| (side, bytes))
 }

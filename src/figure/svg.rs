@@ -20,7 +20,8 @@ impl Svg {
 
     /// What `draw` paints is cut off at `area`.
     pub(super) fn clipped(&mut self, area: [Spot; 2], draw: impl FnOnce(&mut Self)) {
-        let id = self.elements.len();
+        // Equal areas may share an id, so several figures can stand in one page.
+        let id = area.as_flattened().iter().map(|edge| format!("{edge:.0}")).collect::<Vec<String>>().join("_");
         self.add(format_args!(
             "<clipPath id=\"c{id}\"><rect {}/></clipPath>\n<g clip-path=\"url(#c{id})\">",
             extent(area)
@@ -97,14 +98,19 @@ impl Painter for Svg {
             side => ("middle", x + side * text.width() / 2.0),
         };
         let baseline = y + text.size * (0.35 + 0.6 * text.side[1]);
-        let content = (text.content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
-            .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+        let content = escaped(text.content);
         self.add(format_args!(
             "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" font-size=\"{:.1}\" {}>{content}</text>",
             text.size,
             colour("fill", text.colour)
         ));
     }
+}
+
+/// As text in SVG or HTML, where it cannot be taken for markup.
+pub(super) fn escaped(text: &str) -> String {
+    (text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
+        .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 
 fn point_list(points: &[Spot]) -> impl fmt::Display {

@@ -3,7 +3,7 @@
 //! The curve's height is 1. So is the width of its frame: the part before the flat tail, and a margin. Angles are in
 //! degrees below the level. The thresholds come from trial: `docs/knees.md` shows what changing the main ones does.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::geometry::{Points, larger};
 use super::shape::Shape;
@@ -27,7 +27,7 @@ const STRAY_PER_NOISE: f64 = 6.0;
 const HUMP_PER_NOISE: f64 = 5.0;
 
 /// A cliff reaches back for as long as the path is steeper than its floor by this share of the turn at its foot.
-/// At 0.15 the tests of rounded curves fail, and at 0.5 `usr0.csv` loses its second knee.
+/// With less, the steps of a rounded curve join the cliff. With more, a cliff that starts gently is cut short.
 const CLIFF_ANGLE_SHARE: f64 = 0.3;
 /// Keeps the tangent of a vertical drop finite.
 const MAX_SLOPE_ANGLE: f64 = 89.0;
@@ -38,20 +38,19 @@ const MAX_LEDGE_FACTOR: f64 = 3.0;
 const TREND_WIDTH: f64 = 0.1;
 
 /// A corner is crisp if, over a tenth of the shortest arm, the path arrives steeper than 70° (a slope of 2.7) and
-/// leaves flatter than 22° (0.4). Its knee is then not moved, which keeps that of `usr0.csv` at 3,278 and not 3,596.
-/// Moving either angle by 10° changes little.
+/// leaves flatter than 22° (0.4). Its knee is then not moved, since the slope after it is no tail of the cliff.
 const CRISP_ARM: f64 = 0.004;
 const CRISP_ARRIVING: f64 = 70.0;
 const CRISP_LEAVING: f64 = 22.0;
-/// A cliff that ends steeper than this (a slope of 19) is a wall, with no tail to follow. At 89° a knee of
-/// `web0_reduced.csv` slides from 55,500 to 62,900.
+/// A cliff that ends steeper than this (a slope of 19) is a wall, with no tail to follow. With a stricter limit,
+/// the knee of a coarse cliff slides along the slope after it.
 const WALL_ANGLE: f64 = 87.0;
 
 /// A knee may move right from its corner, to reach the floor, by this share of its cliff's width: a wide cliff has a
-/// long tail. The value is not critical, and 0.4 scores slightly better on planted curves.
-const SETTLING_PER_CLIFF_WIDTH: f64 = 0.7;
+/// long tail. At 0.7 a knee follows the tail so far that a coarser copy often puts it elsewhere.
+const SETTLING_PER_CLIFF_WIDTH: f64 = 0.3;
 /// The limit on that move, and the tighter one after a wall or at an opening elbow.
-const MAX_SETTLING: f64 = 0.05;
+const MAX_SETTLING: f64 = 0.03;
 const MAX_SETTLING_WITHOUT_TAIL: f64 = 0.01;
 /// The floor is reached when this share of the drop is left, or this many standard deviations of the noise.
 const LEFT_AT_FLOOR: f64 = 0.01;
@@ -60,6 +59,9 @@ const NOISE_AT_FLOOR: f64 = 1.5;
 const CORNER_PER_NOISE: f64 = 3.0;
 /// The floor's line is fitted over at least this many steps, where the curve has them.
 const MIN_FLOOR_POINTS: usize = 4;
+
+/// A smooth bend's middle is taken over the points that lie within this share of its depth.
+const BULGE_BAND: f64 = 0.05;
 
 /// Another detector's candidate is on a cliff while the path ahead is steeper than this, and slides down it.
 const ON_CLIFF_ANGLE: f64 = 55.0;
@@ -72,6 +74,8 @@ pub(super) struct Descent<'a> {
     x: Vec<f64>,
     y: Vec<f64>,
     pub(super) noise: f64,
+    /// See [`Shape::highest`].
+    pub(super) highest: f64,
 }
 
 /// The angles, in degrees below the level, at which the path comes to a point and leaves it.
@@ -114,9 +118,16 @@ impl<'a> Descent<'a> {
                 lowest
             })
             .collect();
-        let tail = y.partition_point(|&y| y > lowest + TAIL.max(TAIL_PER_NOISE * shape.noise)).max(1);
+        // A taut string slopes by its slack along even the flattest tail.
+        let tail = y.partition_point(|&y| y > lowest + shape.slack + TAIL.max(TAIL_PER_NOISE * shape.noise)).max(1);
         let stretch = 1.0 / (FRAME_PER_DESCENT * points.x[tail]);
-        Self { shape: points, x: points.x.iter().map(|x| x * stretch).collect(), y, noise: shape.noise }
+        Self {
+            shape: points,
+            x: points.x.iter().map(|x| x * stretch).collect(),
+            y,
+            noise: shape.noise,
+            highest: shape.highest,
+        }
     }
 
     pub(super) fn points(&self) -> Points<'_> {
@@ -178,14 +189,38 @@ impl<'a> Descent<'a> {
         [(position - arm).max(self.position(since)), (position + arm).min(frame.max(position + SHORTEST_ARM))]
     }
 
-    /// The row near `row` that lies furthest below the chord between the ends of its arms.
-    pub(super) fn corner(&self, row: usize, arm: f64, since: usize) -> usize {
+    /// The rows between the ends of the arms around `row`, and how far each lies below the chord between those ends.
+    fn depths(&self, row: usize, arm: f64, since: usize) -> (Range<usize>, impl Fn(usize) -> f64) {
         let [start, end] = self.arms(self.position(row), arm, since);
         let [x0, y0] = self.point_at(start);
         let [x1, y1] = self.point_at(end);
-        let depth = |row: usize| (self.x[row] - x0) * (y1 - y0) - (self.y[row] - y0) * (x1 - x0);
         let rows = self.row_at(start).max(since + 1).min(row)..self.row_at(end).max(row + 1);
+        (rows, move |row: usize| (self.x[row] - x0) * (y1 - y0) - (self.y[row] - y0) * (x1 - x0))
+    }
+
+    /// The row near `row` that lies furthest below the chord between the ends of its arms.
+    pub(super) fn corner(&self, row: usize, arm: f64, since: usize) -> usize {
+        let (rows, depth) = self.depths(row, arm, since);
         rows.fold((row, depth(row)), |best, row| if depth(row) > best.1 + 1e-12 { (row, depth(row)) } else { best }).0
+    }
+
+    /// The same for a smooth bend. Its deepest point jumps about with the least wiggle, so this is the middle of its
+    /// deepest part.
+    pub(super) fn middle_of_bend(&self, row: usize, arm: f64, since: usize) -> usize {
+        let corner = self.corner(row, arm, since);
+        let (rows, depth) = self.depths(row, arm, since);
+        let level = depth(corner) * (1.0 - BULGE_BAND);
+        let inner = rows.start.max(1)..rows.end.min(self.x.len() - 1);
+        let (mass, moment) = inner.fold((0.0, 0.0), |(mass, moment), row| {
+            let weight = (depth(row) - level).max(0.0) * self.across(row - 1, row + 1);
+            (mass + weight, moment + weight * self.x[row])
+        });
+        if mass <= 0.0 || self.is_crisp(corner) {
+            return corner;
+        }
+        let middle = moment / mass;
+        let after = self.row_across(middle).max(1);
+        if self.x[after] - middle > middle - self.x[after - 1] + 1e-12 { after - 1 } else { after }
     }
 
     /// The row furthest below the chord from the start to `end`, and the turn between the two.

@@ -10,8 +10,11 @@
 //! # Ok::<(), kneescope::Error>(())
 //! ```
 
+#[cfg(test)]
+mod copy_tests;
 mod descent;
 mod detectors;
+mod explain;
 mod filters;
 mod gains;
 mod geometry;
@@ -25,6 +28,7 @@ mod rounding;
 mod shape;
 mod simplify;
 mod stages;
+mod taut;
 #[cfg(test)]
 mod tests;
 

@@ -11,23 +11,44 @@ use crate::curve::{Curve, SizeAxis};
 /// Finds the knees of `curve`. A curve with no bend has none.
 pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     let options: &KneeOptions = &options.within_limits();
+    let Some(from_zero) = with_empty_cache(curve, options) else { return find_as_given(curve, options) };
+    let mut found = find_as_given(&from_zero, options);
+    found.rows_mut().for_each(|row| *row = row.saturating_sub(1));
+    found.simplified.dedup();
+    found
+}
+
+/// A sampled curve lacks the smallest sizes, and with them the height that Bend measures all else by. This puts back
+/// what is known of them: that a cache of size 0 misses everything.
+fn with_empty_cache(curve: &Curve, options: &KneeOptions) -> Option<Curve> {
+    const LONGEST_GAP: f64 = 0.1;
+    let first: f64 = curve.sizes()[0];
+    let has_gap = curve.errors().is_some() && first > 0.0 && first <= LONGEST_GAP * curve.width();
+    (has_gap && options.method == Method::Bend && options.axis == SizeAxis::Linear).then(|| {
+        Curve::from_sorted([&[0.0], curve.sizes()].concat(), [&[1.0], curve.miss_ratios()].concat(), curve.unit())
+    })
+}
+
+fn find_as_given(curve: &Curve, options: &KneeOptions) -> Knees {
     let raw = Points { x: curve.sizes(), y: curve.miss_ratios() };
-    let shape: Option<Shape> = if options.is_kneeliverse() { None } else { Shape::new(curve, options.axis) };
+    let mut shape: Option<Shape> = if options.is_kneeliverse() { None } else { Shape::new(curve, options.axis) };
+    if let Some(shape) = shape.as_mut().filter(|_| options.method == Method::Bend) {
+        shape.pull_taut(options.min_gain * detectors::bend::SLACK_PER_GAIN);
+    }
     let first_row = shape.as_ref().map_or(0, |shape| shape.first_row);
     let raw: Points<'_> = raw.span(first_row, raw.last());
-    let (mut simplified, mut candidates) = match (&shape, options.method.detector()) {
+    let (simplified, mut candidates) = match (&shape, options.method.detector()) {
         (Some(shape), _) => corrected(raw, shape, options),
         (None, Detector::Filtered(proposer)) if options.is_kneeliverse() && raw.len() > 2 => {
             as_kneeliverse(proposer, raw, options)
         }
         (None, _) => (simplify::ends(raw), Candidates(Vec::new())),
     };
-    let mut knees: Vec<Knee> = rank(raw, &mut candidates, options);
-    let rows = simplified.iter_mut().chain(knees.iter_mut().map(|knee| &mut knee.row));
-    rows.chain(candidates.0.iter_mut().flat_map(|candidate| [&mut candidate.row, &mut candidate.settled]))
-        .for_each(|row| *row += first_row);
+    let knees: Vec<Knee> = rank(raw, &mut candidates, options);
     candidates.0.sort_by_key(|candidate| candidate.row);
-    Knees { knees, simplified, candidates: candidates.0 }
+    let mut found = Knees { knees, simplified, candidates: candidates.0 };
+    found.rows_mut().for_each(|row| *row += first_row);
+    found
 }
 
 fn as_kneeliverse(proposer: Proposer, raw: Points<'_>, options: &KneeOptions) -> (Vec<usize>, Candidates) {

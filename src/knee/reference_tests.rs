@@ -261,7 +261,7 @@ fn the_default_on_the_other_real_curves() {
     let sizes = |name| {
         find(&real_curve(name), &KneeOptions::default()).knees.iter().map(|knee| knee.size).collect::<Vec<f64>>()
     };
-    assert_eq!(sizes("usr0"), [117.0, 3278.0]);
+    assert_eq!(sizes("usr0"), [117.0, 3275.0]);
     let web0 = sizes("web0_reduced");
     assert!(matches!(web0[..], [380.0..=1320.0, 24_500.0, 53_740.0..=55_500.0, 163_060.0]), "{web0:?}");
 }

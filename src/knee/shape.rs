@@ -2,6 +2,7 @@
 
 use super::geometry::{Points, extent};
 use super::rounding::undo_rounding;
+use super::taut::pull_taut;
 use crate::curve::{Curve, SizeAxis};
 
 /// Added to every `y`. Relative error metrics divide by `y`, and near 0 they would magnify rounding errors.
@@ -20,6 +21,10 @@ pub(super) struct Shape {
     y: Vec<f64>,
     /// The standard deviation of the noise that is left in `y`.
     pub(super) noise: f64,
+    /// The highest miss ratio, in the unit of `y`. It is far above 1 for a curve that hardly falls.
+    pub(super) highest: f64,
+    /// How far `y` may have been moved by pulling it taut.
+    pub(super) slack: f64,
 }
 
 impl Shape {
@@ -54,7 +59,13 @@ impl Shape {
         }
         let reach = ((noise / TOLERATED_NOISE).powi(2) / 2.0).min(MAX_SMOOTHING * y.len() as f64) as usize;
         let y: Vec<f64> = if reach > 0 { moving_mean(&y, reach) } else { y };
-        Some(Self { first_row, x, y, noise: noise / ((2 * reach + 1) as f64).sqrt() })
+        Some(Self { first_row, highest: high * down, slack: 0.0, x, y, noise: noise / ((2 * reach + 1) as f64).sqrt() })
+    }
+
+    /// Straightens every wiggle within `slack`, a share of the highest miss ratio.
+    pub(super) fn pull_taut(&mut self, slack: f64) {
+        self.slack = on_grid(slack * self.highest);
+        pull_taut(&self.x, &mut self.y, self.slack);
     }
 
     pub(super) fn points(&self) -> Points<'_> {

@@ -28,6 +28,11 @@ pub struct Knees {
 }
 
 impl Knees {
+    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut usize> {
+        let of_candidates =
+            self.candidates.iter_mut().flat_map(|candidate| [&mut candidate.row, &mut candidate.settled]);
+        self.simplified.iter_mut().chain(self.knees.iter_mut().map(|knee| &mut knee.row)).chain(of_candidates)
+    }
     pub(crate) fn rows(&self) -> Vec<usize> {
         self.knees.iter().map(|knee| knee.row).collect()
     }

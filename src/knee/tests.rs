@@ -74,6 +74,25 @@ fn the_shortest_curves() {
 }
 
 #[test]
+fn a_cliff_that_ends_at_the_last_point_has_its_knee_there() {
+    for length in [3, 10, 100, 20_000] {
+        let of_loop = sampled(length, |size| if size < f64::from(length) { 1.0 } else { 0.05 });
+        assert_eq!(sizes(&of_loop, &KneeOptions::default()), [f64::from(length)]);
+    }
+    let two_loops = through(&[(1.0, 0.9), (300.0, 0.88), (301.0, 0.5), (990.0, 0.47), (1000.0, 0.1)]);
+    assert_eq!(sizes(&two_loops, &KneeOptions::default()), [301.0, 1000.0]);
+}
+
+#[test]
+fn a_curve_with_no_knees_says_why() {
+    let why = |curve: Curve| find(&curve, &KneeOptions::default()).why_none(&curve).unwrap();
+    assert!(why(curve_of([0.9, 0.1])).contains("three points"));
+    assert!(why(sampled(100, |size| if size < 50.0 { 0.999 } else { 0.995 })).contains("from 99.90% to 99.50%"));
+    assert!(why(sampled(100, |size| 1.0 - size / 200.0)).contains("straight line"));
+    assert!(why(sampled(100, |size| 1.0 - (size / 100.0).powi(2))).contains("flatten"));
+}
+
+#[test]
 fn a_flat_tail_starts_at_the_knee() {
     assert_eq!(default_knees(&curve_of([1.0, 0.7, 0.4, 0.1, 0.1, 0.1, 0.1, 0.1])), [4.0]);
 }
@@ -262,7 +281,7 @@ fn mcc_on_planted(prepare: fn(&Curve) -> Curve) -> f64 {
 fn the_default_finds_planted_knees() {
     let [mean, rounded] = [Curve::clone, to_two_decimals].map(mcc_on_planted);
     println!("mean MCC {mean:.3}, and {rounded:.3} when rounded");
-    assert!(mean >= 0.95 && rounded >= 0.9, "{mean}, {rounded}");
+    assert!(mean >= 0.97 && rounded >= 0.9, "{mean}, {rounded}");
 }
 
 fn any_curve() -> impl Strategy<Value = Curve> {

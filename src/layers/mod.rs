@@ -14,7 +14,7 @@ const CRATE_ROWS: Rows = &[
     &["app", "cli", "fuzz_targets"],
     &["session"],
     &["figure"],
-    &["label", "tiers", "traffic", "memory"],
+    &["advice", "label", "tiers", "traffic", "memory"],
     &["knee", "mrc"],
     &["plan"],
     &["curve", "cache"],

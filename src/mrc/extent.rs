@@ -3,7 +3,7 @@
 use super::Sizes;
 use crate::cache::MemoryLimits;
 
-/// A curve goes on this far past the peak of what is stored, so that it is seen to be level there.
+/// Sizes go on this far past the peak of what is stored, so that it is seen to be level there.
 const PAST_PEAK: f64 = 1.25;
 /// However little a trace needs, memcached's curve has a few points.
 const FEWEST_STEPS: u64 = 8;
@@ -12,7 +12,7 @@ const FEWEST_STEPS: u64 = 8;
 pub(super) struct Extent {
     /// The size that holds every object.
     pub(super) footprint: u64,
-    /// Where a curve ends unless its sizes are given. Deletes and expiry can bring it far below the footprint.
+    /// Where a curve has become level, so that no sizes are spent beyond it. Deletes and expiry can bring it far below the footprint.
     pub(super) end: u64,
     /// Sizes are above this, by multiples of `step`.
     pub(super) start: u64,

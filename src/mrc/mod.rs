@@ -8,6 +8,7 @@ mod estimate;
 mod extent;
 mod histogram;
 mod in_memory;
+mod lru_timeline;
 mod one_pass;
 #[cfg(test)]
 mod operation_tests;
@@ -22,15 +23,19 @@ mod sizeless_tests;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod timeline;
+#[cfg(test)]
+mod timeline_tests;
 mod tracker;
 mod workload;
 
 use std::path::Path;
 
 pub use in_memory::InMemoryTrace;
-pub use options::{MrcOptions, Sampling, Sizes};
+pub use options::{MrcOptions, Sampling, Sizes, WarmUp};
 pub(crate) use ranking::{PolicyRank, mean_ratio, rank_policies, ratio_at_share};
-pub(crate) use scan::Scan;
+pub(crate) use scan::{Replay, Scan};
+pub(crate) use timeline::{Timeline, WindowedMisses, windowed_misses};
 
 use crate::base::error::Error;
 use crate::base::progress::Progress;

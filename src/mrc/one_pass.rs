@@ -22,14 +22,14 @@ impl DistanceTally {
     }
 
     /// One reference of a sample stands for `scale` of them, each `scale` times as far apart.
-    fn add_sampled(&mut self, id: Id, weight: u64, size: u64, scale: f64) {
+    fn add_sampled(&mut self, id: Id, weight: u64, scored_size: Option<u64>, scale: f64) {
         let distance = self.stack.access(id, weight);
-        self.count(distance, size, scale);
+        scored_size.into_iter().for_each(|size| self.count(distance, size, scale));
     }
 
-    fn add_operation(&mut self, id: Id, reference: Reference, weight: u64, scale: f64) {
+    fn add_operation(&mut self, id: Id, reference: Reference, weight: u64, is_scored: bool, scale: f64) {
         let distance = self.stack.apply(id, reference.action(), weight, reference.is_size_known());
-        if reference.action().is_scored() {
+        if is_scored {
             self.count(distance, reference.size(), scale);
         }
     }
@@ -53,6 +53,8 @@ pub(super) struct OnePass {
     sampler: Sampler,
     scores_only_gets: bool,
     has_forgotten: bool,
+    /// How many of the next references are warm-up.
+    pub(super) unscored: usize,
     whole: DistanceTally,
     /// Empty for an exact curve.
     parts: Vec<DistanceTally>,
@@ -76,6 +78,7 @@ impl OnePass {
             sampler,
             scores_only_gets,
             has_forgotten: false,
+            unscored: 0,
             whole: DistanceTally::new(unit, hits),
             parts,
             distances: Vec::new(),
@@ -113,9 +116,10 @@ impl OnePass {
             self.whole.stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
             let weight: u64 = self.unit.weight(reference.size());
             self.largest_weight = self.largest_weight.max(weight);
-            self.whole.add_operation(id, reference, weight, scale);
+            let is_scored = self.pass_warm_up(1) == 0 && reference.action().is_scored();
+            self.whole.add_operation(id, reference, weight, is_scored, scale);
             if let Some(part) = self.parts.get_mut(self.sampler.part(reference.key)) {
-                part.add_operation(id, reference, weight, scale * Sampler::PARTS as f64);
+                part.add_operation(id, reference, weight, is_scored, scale * Sampler::PARTS as f64);
             }
         }
     }
@@ -126,6 +130,14 @@ impl OnePass {
         self.whole.stack.is_exact() && !(self.has_forgotten && self.whole.stack.has_had_holes())
     }
 
+    /// How many of the next `count` references are warm-up.
+    #[inline]
+    fn pass_warm_up(&mut self, count: usize) -> usize {
+        let unscored = self.unscored.min(count);
+        self.unscored -= unscored;
+        unscored
+    }
+
     /// For references during which no object is resized.
     fn add_run(&mut self, batch: &[Reference], ids: &[Id], rate: Rate) {
         if self.parts.is_empty() {
@@ -133,8 +145,8 @@ impl OnePass {
         }
         let scale = 1.0 / rate.share();
         for (reference, &id) in batch.iter().zip(ids) {
-            let size: u64 = reference.size();
-            let weight: u64 = self.unit.weight(size);
+            let weight: u64 = self.unit.weight(reference.size());
+            let size: Option<u64> = (self.pass_warm_up(1) == 0).then_some(reference.size());
             self.whole.add_sampled(id, weight, size, scale);
             self.parts[self.sampler.part(reference.key)].add_sampled(id, weight, size, scale * Sampler::PARTS as f64);
         }
@@ -142,13 +154,14 @@ impl OnePass {
 
     /// Distances first and counts after, so that each loop can prefetch for itself.
     fn add_exact(&mut self, batch: &[Reference], ids: &[Id]) {
+        let unscored = self.pass_warm_up(batch.len());
         let DistanceTally { stack, hits, all } = &mut self.whole;
         self.distances.clear();
         for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
             stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
             self.distances.push(stack.access(id, self.unit.weight(reference.size())));
         }
-        for (index, (reference, distance)) in batch.iter().zip(&self.distances).enumerate() {
+        for (index, (reference, distance)) in batch.iter().zip(&self.distances).enumerate().skip(unscored) {
             hits.prefetch(self.distances.get(index + 2 * LOOKAHEAD).copied().flatten().unwrap_or(0));
             let traffic = Traffic { requests: 1.0, bytes: reference.size() as i64 as f64 };
             *all += traffic;

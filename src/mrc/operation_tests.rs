@@ -154,7 +154,7 @@ proptest! {
         let scan = scan(&text(&requests), &[Policy::Lru], &MrcOptions { expiry, ..MrcOptions::default() });
         let slow = |capacity| slow::misses(Policy::Lru, Run { steps: &steps, capacity, unit: CapacityUnit::Objects, seed: 0, with_ttl: &[] });
         prop_assert!(scan.is_lru_one_pass());
-        prop_assert_eq!(misses(&scan, Policy::Lru), (1..=scan.extent.end).map(slow).collect::<Vec<u64>>());
+        prop_assert_eq!(misses(&scan, Policy::Lru), (1..=scan.extent.footprint).map(slow).collect::<Vec<u64>>());
         let operations = scan.summary.operations.unwrap();
         prop_assert_eq!([slow(operations.peak_objects), slow(1000)], [operations.unavoidable_misses; 2]);
     }

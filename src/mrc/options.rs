@@ -1,10 +1,12 @@
 //! What to compute from a trace.
 
+use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
 
 use serde::{Deserialize, Serialize};
 
 use super::CapacityUnit;
+use crate::base::units::{AskedSize, share_of};
 use crate::cache::SimulationSetup;
 use crate::trace::{Expiry, References};
 
@@ -27,6 +29,46 @@ pub struct MrcOptions {
     pub request_rate: Option<f64>,
     /// How much of an object's size is its key, where the trace does not say. Only Redis's memory depends on it.
     pub key_bytes: Option<NonZeroU64>,
+    /// The start of the trace that fills the cache and is not scored.
+    pub warm_up: Option<WarmUp>,
+}
+
+/// How much of a trace is not scored.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum WarmUp {
+    /// This many references.
+    References(u64),
+    /// This share of them, rounded down. The trace is first read to count them.
+    Share(f64),
+}
+
+impl WarmUp {
+    /// Reads `50000`, `50k` or `10%`.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        match text.parse().ok()? {
+            AskedSize::Count(count) => Some(Self::References(count)),
+            AskedSize::Share(share) => (share < 1.0).then_some(Self::Share(share)),
+            AskedSize::Bytes(_) => None,
+        }
+    }
+
+    pub(super) fn among(self, references: u64) -> u64 {
+        match self {
+            Self::References(count) => count,
+            // The nudge keeps 29% of 100 from being 28.
+            Self::Share(share) => (share * references as f64 * (1.0 + 1e-15)) as u64,
+        }
+    }
+}
+
+impl fmt::Display for WarmUp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::References(count) => write!(f, "{count}"),
+            Self::Share(share) => f.write_str(&AskedSize::Share(share).exact_text()),
+        }
+    }
 }
 
 impl MrcOptions {
@@ -49,6 +91,13 @@ pub enum Sizes {
     Given(Vec<u64>),
     /// This many, each chosen by IRIS from those before it. One-pass LRU still gives every step.
     Iris(NonZeroUsize),
+    /// Exactly these sizes, and these shares of the footprint.
+    WithShares {
+        /// In the unit of capacity.
+        sizes: Vec<u64>,
+        /// 0.1 for 10%.
+        shares: Vec<f64>,
+    },
 }
 
 /// Which keys of a trace are looked at.
@@ -74,10 +123,14 @@ impl Sizes {
     }
 
     /// The sizes in rising order, or `None` if they are chosen while the curve is computed.
-    pub(super) fn fixed(&self, footprint: u64) -> Option<Vec<u64>> {
+    pub(crate) fn fixed(&self, footprint: u64) -> Option<Vec<u64>> {
         match self {
             Self::Auto | Self::Iris(_) => None,
             Self::Even(count) => Some(Self::even(count.get(), footprint)),
+            Self::WithShares { sizes, shares } => {
+                let of_shares = shares.iter().map(|&share| share_of(footprint as f64, share) as u64);
+                Self::Given(sizes.iter().copied().chain(of_shares).collect()).fixed(footprint)
+            }
             Self::Given(sizes) => {
                 let mut sorted = sizes.clone();
                 sorted.sort_unstable();
@@ -92,6 +145,7 @@ impl Sizes {
             Self::Auto => Self::AUTO_COUNT,
             Self::Even(count) | Self::Iris(count) => count.get(),
             Self::Given(sizes) => sizes.len(),
+            Self::WithShares { sizes, shares } => sizes.len() + shares.len(),
         }
     }
 }

@@ -6,7 +6,10 @@ use super::tracker::Tracker;
 use super::workload::Workload;
 use super::{MrcOptions, Sampling};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::trace::{Batch, Census, Detail, Expiry, Ops, Playback, Rate, Reading, ReferencesBuilder, Sample, Sampler};
+use crate::trace::{
+    Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, ReferencesBuilder, Sample, Sampler,
+    Slice, Slicing, Span,
+};
 
 /// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
 const AFFORDABLE_KEYS: usize = 40_000_000;
@@ -25,6 +28,9 @@ pub(super) struct Wanted {
     pub(super) workload: bool,
     /// The times and key lengths that the servers' policies need.
     pub(super) server_details: bool,
+    /// In references.
+    pub(super) warm_up: u64,
+    pub(super) slicing: Option<Slicing>,
 }
 
 /// The references that are scored, sampled or not.
@@ -59,6 +65,8 @@ pub(super) struct Passed {
     /// That of `census` and `lru`.
     pub(super) rate: Rate,
     pub(super) census: Census,
+    pub(super) warmed_objects: f64,
+    pub(super) slices: (Vec<Slice>, Span),
     pub(super) lru: Option<OnePass>,
     pub(super) workload: Option<Workload>,
 }
@@ -73,6 +81,8 @@ pub(super) struct Pass<'a> {
     tracker: Option<Tracker>,
     sample: Option<Sample>,
     max_stored: u64,
+
+    references: u64,
     events: u64,
     scored: Scored,
 }
@@ -107,10 +117,19 @@ impl<'a> Pass<'a> {
             wanted,
             detail,
             sampler,
-            playback: Playback::new(expiry, options.request_rate, wanted.server_details, sampler),
+            playback: Playback::new(PlaybackSetup {
+                scores_only_gets: detail.actions,
+                expiry,
+                request_rate: options.request_rate,
+                keeps_seconds: wanted.server_details,
+                warm_up: wanted.warm_up,
+                slicing: wanted.slicing,
+                sampler,
+            }),
             tracker: Some(tracker),
             sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
             max_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
+            references: 0,
             events: 0,
             scored: Scored { references: 0, bytes: 0, smallest: u64::MAX, largest: 0 },
         })
@@ -124,7 +143,11 @@ impl<'a> Pass<'a> {
 
     pub(super) fn add(&mut self, batch: &Batch) -> Result<()> {
         let is_auto = self.options.sampling == Sampling::Auto;
-        let scored = batch.references.iter().filter(|reference| !self.detail.actions || reference.action().is_scored());
+        let warm_up = self.wanted.warm_up.saturating_sub(self.references).min(batch.references.len() as u64);
+        self.references += batch.references.len() as u64;
+        let scored = batch.references[warm_up as usize..]
+            .iter()
+            .filter(|reference| !self.detail.actions || reference.action().is_scored());
         scored.for_each(|reference| self.scored.add(reference.size()));
         let rate = self.rate();
         let events = self.playback.play(batch, rate);
@@ -156,6 +179,9 @@ impl<'a> Pass<'a> {
     }
 
     pub(super) fn finish(self) -> Result<Passed> {
+        if self.references <= self.wanted.warm_up {
+            return Err(super::scan::nothing_after_warm_up(self.references));
+        }
         if self.scored.references == 0 {
             return Err(Error::unsupported("the trace has no gets to score; to count every request, give --ops all"));
         }
@@ -168,7 +194,7 @@ impl<'a> Pass<'a> {
             tracker
         });
         let keeps_no_key = tracker.keys() == 0;
-        let Tracker { rate, census, lru, stored, .. } = tracker;
+        let Tracker { rate, census, warmed_objects, lru, stored, .. } = tracker;
         let sampled = || {
             self.sample.as_ref().filter(|_| self.wanted.workload).map(|sample| Workload::sampled(sample, self.detail))
         };
@@ -181,6 +207,14 @@ impl<'a> Pass<'a> {
         }
         let mut lru = lru.filter(OnePass::is_exact);
         lru.iter_mut().for_each(OnePass::finish);
-        Ok(Passed { scored: self.scored, rate, census, lru, workload })
+        Ok(Passed {
+            scored: self.scored,
+            rate,
+            census,
+            warmed_objects,
+            slices: self.playback.into_slices(),
+            lru,
+            workload,
+        })
     }
 }

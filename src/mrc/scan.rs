@@ -1,19 +1,27 @@
 //! Reads a trace once, and keeps what its summary and its curves need.
 
-use super::estimate::TraceTotals;
+use super::estimate::{TraceTotals, Traffic};
 use super::extent::Extent;
 use super::one_pass::OnePass;
 use super::pass::{Pass, Passed, Wanted};
 use super::sweep::Sweep;
 use super::workload::Workload;
-use super::{CapacityUnit, Expiry, Mrc, MrcOptions, Policy, Sampling, Sizes};
+use super::{CapacityUnit, Expiry, Mrc, MrcOptions, Policy, Sampling, Sizes, WarmUp};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, counted, format_bytes, format_count};
-use crate::trace::{Operations, Ops, Rate, Reading, Summary, TraceStream, Unlimited};
+use crate::trace::{Operations, Ops, Rate, Reading, Slice, Slicing, Span, Summary, TraceStream, Unlimited};
 
 const SAMPLED_CURVE_POINTS: usize = 2000;
 const NOTABLE_SHARE_WITHOUT_SIZE: f64 = 0.01;
+
+/// What a scan keeps for later questions, beyond what its curves need.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Replay {
+    /// The references or their sample, even if one pass gives every curve.
+    pub(crate) references: bool,
+    pub(crate) slicing: Option<Slicing>,
+}
 
 pub(crate) struct Scan {
     pub(crate) reading: Reading,
@@ -23,6 +31,10 @@ pub(crate) struct Scan {
     pub(super) extent: Extent,
     lru: Option<(OnePass, Rate)>,
     pub(super) workload: Option<Workload>,
+    has_server_details: bool,
+    pub(super) slices: Vec<Slice>,
+    /// What the slices cover.
+    pub(super) span: Span,
 }
 
 impl Scan {
@@ -33,16 +45,38 @@ impl Scan {
         options: &MrcOptions,
         progress: &Progress,
     ) -> Result<Self> {
-        let with_name = trace.error_namer();
-        Self::read(trace, policies, options, progress).map_err(with_name)
+        Self::for_replay(trace, policies, options, Replay::default(), progress)
     }
 
-    fn read(trace: TraceStream, policies: &[Policy], options: &MrcOptions, progress: &Progress) -> Result<Self> {
+    pub(crate) fn for_replay(
+        trace: TraceStream,
+        policies: &[Policy],
+        options: &MrcOptions,
+        replay: Replay,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let with_name = trace.error_namer();
+        Self::read(trace, policies, options, replay, progress).map_err(with_name)
+    }
+
+    fn read(
+        trace: TraceStream,
+        policies: &[Policy],
+        options: &MrcOptions,
+        replay: Replay,
+        progress: &Progress,
+    ) -> Result<Self> {
         let unit: SizeUnit = size_unit(&trace.reading, options.unit)?;
         check(&trace.reading, options)?;
-        let mut pass = Pass::new(&trace.reading, options, wanted(&trace.reading, policies, options))?;
+        let (trace, span) = match options.warm_up {
+            Some(WarmUp::Share(_)) => trace.measured(progress)?,
+            _ => (trace, Span::default()),
+        };
+        let warm_up: u64 = options.warm_up.map_or(0, |warm_up| warm_up.among(span.references));
+        let wanted = Wanted { warm_up, ..wanted(&trace.reading, policies, options, replay) };
+        let mut pass = Pass::new(&trace.reading, options, wanted)?;
         let (mut reading, tally) = trace.stream(progress, |batch| pass.add(batch))?;
-        let Passed { scored, rate, census, lru, workload } = pass.finish()?;
+        let Passed { scored, rate, census, warmed_objects, slices: (slices, span), lru, workload } = pass.finish()?;
 
         let without_size: f64 = if unit == SizeUnit::Bytes { census.share_without_size() } else { 0.0 };
         if without_size >= NOTABLE_SHARE_WITHOUT_SIZE {
@@ -58,11 +92,11 @@ impl Scan {
             .as_ref()
             .filter(|_| reading.ops == Ops::Gets)
             .map(|workload| Operations::new(&tally, Unlimited::of(&workload.whole), workload.rate.share(), has_sizes));
-        let summary = Summary {
-            requests: totals.traffic.requests as u64,
-            operations,
-            ..Summary::new(&tally, census, rate.share(), has_sizes)
-        };
+        let mut summary = Summary::new(&tally, census, rate.share(), has_sizes);
+        summary.requests = totals.traffic.requests as u64;
+        summary.operations = operations;
+        summary.warm_up =
+            (warm_up > 0).then(|| (warm_up, summary.objects.saturating_sub(warmed_objects.round() as u64)));
         if reading.ops == Ops::Gets && summary.seconds.is_none() && options.request_rate.is_none() {
             match options.expiry {
                 Expiry::After(_) => {
@@ -87,12 +121,50 @@ impl Scan {
             extent,
             lru: lru.map(|lru| (lru, rate)),
             workload,
+            has_server_details: wanted.server_details,
+            slices,
+            span,
         })
     }
 
     #[cfg(test)]
     pub(super) fn is_lru_one_pass(&self) -> bool {
         self.lru.is_some()
+    }
+
+    pub(crate) fn footprint(&self) -> u64 {
+        self.extent.footprint
+    }
+
+    /// Whether it has kept what it takes to simulate `policy` at any size.
+    pub(crate) fn can_replay(&self, policy: Policy) -> bool {
+        self.workload.is_some() && (self.has_server_details || !policy.is_server())
+    }
+
+    pub(super) fn workload_for(&self, policy: Policy) -> Result<&Workload> {
+        policy.check_times(self.has_times())?;
+        let workload = self.workload.as_ref().filter(|_| self.can_replay(policy));
+        workload.ok_or_else(|| Error::unsupported(format!("the trace was not read for {policy}")))
+    }
+
+    /// The miss ratio at exactly this size, by requests or by their bytes.
+    pub(crate) fn ratio_at(&self, policy: Policy, size: u64, is_by_bytes: bool, progress: &Progress) -> Result<f64> {
+        let missed: Traffic = match &self.lru {
+            _ if size == 0 => self.totals.traffic,
+            Some((lru, rate)) if policy == Policy::Lru && self.options.unit == CapacityUnit::Objects => {
+                lru.estimate(size, *rate).missed
+            }
+            _ => {
+                let workload = self.workload_for(policy)?;
+                let share = workload.rate.share();
+                Traffic::scaled_up(
+                    policy.simulate(self.options.simulation(&workload.whole, size, share), &progress.silent())?,
+                    share,
+                )
+            }
+        };
+        let all = self.totals.traffic;
+        Ok(if is_by_bytes { missed.bytes / all.bytes } else { missed.requests / all.requests }.clamp(0.0, 1.0))
     }
 
     /// Whether it has times of its own, or has been given a request rate.
@@ -149,10 +221,10 @@ impl Scan {
 
     fn one_pass_curve(&self, lru: &OnePass, rate: Rate) -> Mrc {
         let sizes: Vec<u64> = self.options.sizes.fixed(self.extent.footprint).unwrap_or_else(|| match rate {
-            Rate::EXACT => lru.step_sizes(self.extent.end),
+            Rate::EXACT => lru.step_sizes(self.extent.footprint),
             _ => Sizes::even(
                 SAMPLED_CURVE_POINTS.min((self.summary.objects as f64 * rate.share()).ceil() as usize),
-                self.extent.end,
+                self.extent.footprint,
             ),
         });
         let mut warnings: Vec<String> = Vec::new();
@@ -178,7 +250,7 @@ impl Scan {
     }
 }
 
-fn check(reading: &Reading, options: &MrcOptions) -> Result<()> {
+pub(super) fn check(reading: &Reading, options: &MrcOptions) -> Result<()> {
     if options.sizes.count() == 0 {
         return Err(Error::unsupported("no cache sizes were given"));
     }
@@ -191,7 +263,14 @@ fn check(reading: &Reading, options: &MrcOptions) -> Result<()> {
     Ok(())
 }
 
-fn wanted(reading: &Reading, policies: &[Policy], options: &MrcOptions) -> Wanted {
+pub(super) fn nothing_after_warm_up(references: u64) -> Error {
+    Error::unsupported(format!(
+        "the warm-up leaves nothing to score: the trace has {}",
+        counted(references as usize, "reference")
+    ))
+}
+
+fn wanted(reading: &Reading, policies: &[Policy], options: &MrcOptions, replay: Replay) -> Wanted {
     // In bytes, one pass is inexact if objects change size or exceed the cache, so a list of sizes is simulated.
     let lru_is_one_pass = options.unit == CapacityUnit::Objects
         || options.sizes == Sizes::Auto
@@ -199,8 +278,12 @@ fn wanted(reading: &Reading, policies: &[Policy], options: &MrcOptions) -> Wante
     Wanted {
         one_pass: lru_is_one_pass && policies.contains(&Policy::Lru),
         // Operations can make one pass inexact at any point, and the summary needs them too.
-        workload: reading.ops == Ops::Gets || policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass),
+        workload: replay.references
+            || reading.ops == Ops::Gets
+            || policies.iter().any(|&policy| policy != Policy::Lru || !lru_is_one_pass),
         server_details: policies.iter().any(|policy| policy.is_server()),
+        warm_up: 0,
+        slicing: replay.slicing,
     }
 }
 

@@ -67,6 +67,7 @@ impl<'a> Sweep<'a> {
                 .filter(|&size| size >= start + smallest.max(1))
                 .collect();
             sizes.splice(..0, small);
+            sizes.extend((end < footprint).then_some(footprint));
             sizes
         });
         let streams = std::iter::once(&workload.whole).chain(&workload.parts).filter(|_| policy == Policy::PfooL);

@@ -14,6 +14,8 @@ pub(super) struct Tracker {
     resized: Vec<usize>,
     budget: Option<KeyBudget>,
     pub(super) census: Census,
+    /// The objects that are first used in the warm-up, scaled up to the whole trace.
+    pub(super) warmed_objects: f64,
     /// It is dropped once operations make it differ from simulation.
     pub(super) lru: Option<OnePass>,
     /// Every reference, for exact simulation. Only a tracker of all keys has them.
@@ -53,6 +55,7 @@ impl Tracker {
             resized: Vec::new(),
             budget,
             census: Census::default(),
+            warmed_objects: 0.0,
             lru: None,
             stored: None,
         }
@@ -63,17 +66,20 @@ impl Tracker {
     }
 
     pub(super) fn add(&mut self, events: Events<'_>) {
+        let warm_up = events.ticks.warm_up(events.references.len());
         if self.rate == Rate::EXACT {
-            self.add_sampled(events.references);
+            self.add_sampled(events.references, warm_up);
             self.stored.iter_mut().for_each(|stored| stored.extend(events, &self.batch_ids));
         } else {
             let is_kept = |reference: &&Reference| self.sampler.rank(reference.key) < self.rate;
-            self.add_sampled(&events.references.iter().filter(is_kept).copied().collect::<Vec<Reference>>());
+            let kept: Vec<Reference> = events.references.iter().filter(is_kept).copied().collect();
+            self.add_sampled(&kept, events.references[..warm_up].iter().filter(is_kept).count());
         }
         self.keep_to_budget();
     }
 
-    fn add_sampled(&mut self, batch: &[Reference]) {
+    /// The first `warm_up` of the references are not scored.
+    fn add_sampled(&mut self, batch: &[Reference], warm_up: usize) {
         self.ids.number(batch, &mut self.batch_ids);
         self.resized.clear();
         for (index, (&reference, &id)) in batch.iter().zip(&self.batch_ids).enumerate() {
@@ -81,6 +87,9 @@ impl Tracker {
                 continue;
             }
             let sighting: Sighting = self.census.count(id, reference);
+            if index < warm_up && sighting == Sighting::New {
+                self.warmed_objects += 1.0 / self.rate.share();
+            }
             if sighting == Sighting::FirstRealSize {
                 self.resized.push(index);
             }
@@ -90,6 +99,7 @@ impl Tracker {
         }
 
         if let Some(lru) = &mut self.lru {
+            lru.unscored = warm_up;
             lru.add(batch, &self.batch_ids, &self.resized, self.rate);
         }
         self.lru.take_if(|lru| !lru.is_exact());

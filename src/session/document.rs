@@ -3,20 +3,24 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use crate::advice::Question;
 use crate::base::input::file_name;
+use crate::base::named::Named;
+use crate::base::units::format_count;
 use crate::curve::{CurveOptions, FileKind, SizeAxis};
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{LabelBook, Tolerance, Truth};
 use crate::memory::MemorySetup;
-use crate::mrc::{MrcOptions, Policy};
+use crate::mrc::{MrcOptions, Policy, WarmUp};
 use crate::plan::PlanSetup;
 use crate::tiers::TierSetup;
-use crate::trace::{Synthetic, TraceOptions};
+use crate::trace::{Ops, Synthetic, TraceOptions};
 use crate::traffic::MixSetup;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Document {
     pub(crate) sources: Vec<Source>,
+    pub(crate) question: Question,
     pub(crate) detection: Detection,
     pub(crate) tolerance: Tolerance,
     pub(crate) truth: Truth,
@@ -79,6 +83,16 @@ impl Source {
         self.origin.is_synthetic() || self.generated_from.is_some()
     }
 
+    /// Whether there is a file or a workload behind it, to read again in another way.
+    pub(crate) fn can_be_read(&self) -> bool {
+        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_))
+    }
+
+    /// Its name, with whatever its settings leave out.
+    pub(crate) fn caption(&self) -> String {
+        with_remarks(&self.name, &self.settings.qualifiers())
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
         if let Origin::File(path) = &self.origin { Some(path) } else { None }
     }
@@ -88,7 +102,7 @@ impl Origin {
     pub(super) fn name(&self) -> String {
         match self {
             Self::File(path) => file_name(path),
-            Self::Synthetic(workload) => crate::base::named::Named::title(*workload).to_owned(),
+            Self::Synthetic(workload) => workload.title().to_owned(),
             Self::Planted { seed, .. } => format!("Planted {seed:02}"),
             Self::Detached => "Curve".to_owned(),
         }
@@ -108,6 +122,27 @@ pub(crate) struct Settings {
     pub(crate) mrc: MrcOptions,
     /// Whether guesses may stand without asking.
     pub(crate) is_confirmed: bool,
+}
+
+impl Settings {
+    /// A few words for each way in which less than every request is counted.
+    pub(crate) fn qualifiers(&self) -> Vec<String> {
+        let warm_up = |warm_up: WarmUp| match warm_up {
+            WarmUp::References(count) => format!("warm-up of {}", format_count(count as f64)),
+            WarmUp::Share(_) => format!("{warm_up} warm-up"),
+        };
+        let ops = Some(self.trace.ops).filter(|ops| !matches!(ops, Ops::All | Ops::Auto));
+        let qualifiers = [
+            ops.map(|ops| ops.title().to_lowercase()),
+            self.trace.period.map(|period| period.to_string()),
+            self.mrc.warm_up.map(warm_up),
+        ];
+        qualifiers.into_iter().flatten().collect()
+    }
+}
+
+pub(crate) fn with_remarks(name: &str, remarks: &[String]) -> String {
+    if remarks.is_empty() { name.to_owned() } else { format!("{name} ({})", remarks.join(", ")) }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,6 +1,7 @@
 //! Reads a source and computes its curves, reporting each as it gets finer.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::stamp::Stamp;
 use super::{CurveData, Entry, Freshness, Loaded, Origin, Settings, Source};
@@ -10,14 +11,18 @@ use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
-use crate::mrc::{InMemoryTrace, Policy, Scan, TraceStream};
-use crate::trace::{Ops, TraceOptions};
+use crate::mrc::{InMemoryTrace, Policy, Replay, Sampling, Scan, TraceStream};
+use crate::trace::{Ops, Slicing, TraceOptions};
+
+const REPLAY: Replay = Replay { references: true, slicing: Some(Slicing::Growing) };
 
 pub(crate) enum Update {
     /// The file has been read. A trace's curves follow.
     Read(Box<Loaded>),
     Curve(Entry),
     PolicyFailed(Error),
+    /// What it takes to simulate the trace again, at any size.
+    Replay(Arc<Scan>),
 }
 
 impl Settings {
@@ -54,9 +59,18 @@ pub(crate) fn load(
         }
         Origin::Detached => return Err(Error::unsupported("these curves have no file to read again")),
     };
-    let scan = Scan::new(stream, policies, &settings.mrc, progress)?;
+    // An exact LRU curve may be of a trace that is far too long to hold.
+    let is_bounded = settings.mrc.sampling != Sampling::Rate(1.0);
+    let scan = Arc::new(Scan::for_replay(
+        stream,
+        policies,
+        &settings.mrc,
+        Replay { references: is_bounded, ..REPLAY },
+        progress,
+    )?);
     let trace = Some((scan.reading.clone(), scan.summary.clone()));
     report(Update::Read(Box::new(Loaded { trace, warnings: scan.reading.warnings.clone(), ..Loaded::new(stamp) })));
+    report(Update::Replay(scan.clone()));
     scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
         Ok(mrc) => {
             let name = policy.title().to_owned();
@@ -74,6 +88,15 @@ pub(crate) fn load(
         Err(error) => report(Update::PolicyFailed(error)),
     });
     Ok(progress.check()?)
+}
+
+/// Reads a trace again, for questions that its curves cannot answer.
+pub(crate) fn read_for_replay(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Scan> {
+    let mut options = source.settings.mrc.clone();
+    if options.sampling == Sampling::Rate(1.0) && source.policies == [Policy::Lru] {
+        options.sampling = Sampling::Auto;
+    }
+    Scan::for_replay(open_trace(source, stamp, progress)?, &source.policies, &options, REPLAY, progress)
 }
 
 pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<InMemoryTrace> {

@@ -1,6 +1,8 @@
 //! The saved document with its edits and undo, and the curves that were computed for it.
 
 mod backup;
+mod change;
+mod command_line;
 mod document;
 mod exchange;
 mod file;
@@ -16,14 +18,16 @@ mod tests;
 mod unsaved;
 mod view;
 
-pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId};
+pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId, with_remarks};
 pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
-pub(crate) use load::{Update, load, open_trace, read_into_memory};
+pub(crate) use load::{Update, load, open_trace, read_for_replay, read_into_memory};
 pub(crate) use preview::Preview;
 pub(crate) use recovery::{Home, Recovery, WindowState};
 pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
 pub(crate) use unsaved::Unsaved;
-pub(crate) use view::{CurveId, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState, Weighting};
+pub(crate) use view::{
+    CurveId, CurveLayout, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState, Weighting,
+};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, ViewState};
+use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, ViewState, change};
 use crate::base::named::Named;
 use crate::label::Case;
 use crate::mrc::Policy;
@@ -37,6 +37,20 @@ struct Step {
     document: Document,
     /// Undo goes back to the curve that the edit was made on.
     selected: Option<CurveId>,
+    /// What was plotted, if the edit changed that too.
+    ticks: Option<Ticks>,
+}
+
+#[derive(Debug, PartialEq)]
+struct Ticks {
+    overlaid: BTreeSet<SourceId>,
+    hidden: BTreeSet<CurveId>,
+}
+
+impl Ticks {
+    fn of(view: &ViewState) -> Self {
+        Self { overlaid: view.overlaid.clone(), hidden: view.hidden.clone() }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -148,10 +162,32 @@ impl Session {
         }
     }
 
-    /// The same file or workload as `source`, to be read in another way. It is not yet in the document.
-    pub(crate) fn variant_of(&mut self, source: &Source, name: String, settings: Settings) -> Source {
-        let revision = self.new_revision();
-        Source { id: SourceId(revision.0), revision, name, settings, ..source.clone() }
+    /// Adds a copy of a source that is read in another way, and plots it over the original. `variant` still has the
+    /// original's id. It takes the place of `replaced`, if there is one.
+    pub(crate) fn lay_over(&mut self, mut variant: Source, replaced: Option<SourceId>) -> SourceId {
+        let original = variant.id;
+        variant.revision = self.new_revision();
+        variant.id = replaced.unwrap_or(SourceId(variant.revision.0));
+        let id = variant.id;
+        self.view.bounds = None;
+        self.edit_and_tick(
+            |view| view.overlaid.extend([original, id]),
+            |document| match document.source_mut(id) {
+                Some(earlier) => *earlier = variant,
+                None => document.sources.push(variant),
+            },
+        );
+        id
+    }
+
+    /// Adds curves that no file holds, and selects them.
+    pub(crate) fn add_detached(&mut self, name: String, loaded: Loaded) {
+        let source = Source { name, ..self.new_source(Origin::Detached) };
+        let revision = source.revision;
+        self.view.bounds = None;
+        self.view.selected = Some(CurveId { source: source.id, name: String::new() });
+        self.edit(Gesture::Single, |document| document.sources.push(source));
+        self.put_loaded(revision, loaded);
     }
 
     pub(crate) fn new_revision(&mut self) -> Revision {
@@ -161,13 +197,24 @@ impl Session {
 
     /// An edit that changes nothing leaves no step to undo.
     pub(crate) fn edit(&mut self, gesture: Gesture, change: impl FnOnce(&mut Document)) {
+        self.record(gesture, None, change);
+    }
+
+    /// An edit that also changes which curves are plotted. Undo takes back both.
+    pub(crate) fn edit_and_tick(&mut self, tick: impl FnOnce(&mut ViewState), change: impl FnOnce(&mut Document)) {
+        let before = Ticks::of(&self.view);
+        tick(&mut self.view);
+        self.record(Gesture::Single, Some(before).filter(|before| *before != Ticks::of(&self.view)), change);
+    }
+
+    fn record(&mut self, gesture: Gesture, ticks: Option<Ticks>, change: impl FnOnce(&mut Document)) {
         let before: Document = self.document.clone();
         change(&mut self.document);
-        if self.document == before {
+        if self.document == before && ticks.is_none() {
             return;
         }
         if self.gesture.replace(gesture) != Some(gesture) || gesture == Gesture::Single {
-            self.undo.push(Step { document: before, selected: self.view.selected.clone() });
+            self.undo.push(Step { document: before, selected: self.view.selected.clone(), ticks });
             self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
         }
         self.redo.clear();
@@ -200,23 +247,34 @@ impl Session {
         !self.redo.is_empty()
     }
 
-    pub(crate) fn undo(&mut self) {
-        let step: Option<Step> = self.undo.pop().map(|step| self.go_to(step));
-        self.redo.extend(step);
+    /// Returns what was undone, in words.
+    pub(crate) fn undo(&mut self) -> Option<String> {
+        let step = self.undo.pop()?;
+        let words = change::describe(&step.document, &self.document);
+        let back = self.go_to(step);
+        self.redo.push(back);
+        Some(words)
     }
 
-    pub(crate) fn redo(&mut self) {
-        let step: Option<Step> = self.redo.pop().map(|step| self.go_to(step));
-        self.undo.extend(step);
+    pub(crate) fn redo(&mut self) -> Option<String> {
+        let step = self.redo.pop()?;
+        let words = change::describe(&self.document, &step.document);
+        let back = self.go_to(step);
+        self.undo.push(back);
+        Some(words)
     }
 
     fn go_to(&mut self, step: Step) -> Step {
+        let ticks = step.ticks.map(|Ticks { overlaid, hidden }| Ticks {
+            overlaid: std::mem::replace(&mut self.view.overlaid, overlaid),
+            hidden: std::mem::replace(&mut self.view.hidden, hidden),
+        });
         if step.document.labels != self.document.labels {
             self.view.selected.clone_from(&step.selected);
         }
         self.gesture = None;
         self.edition += 1;
-        Step { document: std::mem::replace(&mut self.document, step.document), selected: step.selected }
+        Step { document: std::mem::replace(&mut self.document, step.document), selected: step.selected, ticks }
     }
 
     pub(crate) fn loaded(&self, source: &Source) -> Option<&Loaded> {

@@ -18,6 +18,7 @@ fn open(session: &mut Session, path: &Path) {
         Update::Read(loaded) => session.put_loaded(source.revision, *loaded),
         Update::Curve(entry) => session.put_curve(source.revision, entry),
         Update::PolicyFailed(error) => panic!("{error}"),
+        Update::Replay(_) => {}
     };
     load(&source.origin, &source.settings, &source.policies, &Progress::default(), &mut take).unwrap();
     session.edit(Gesture::Single, |document| document.sources.push(source));

@@ -59,6 +59,16 @@ named_enum! {
     }
 }
 
+named_enum! {
+    #[derive(Default)]
+    pub(crate) enum CurveLayout {
+        #[default]
+        Together = "together", "Curves together", "The selected source and the ticked ones, in one plot";
+        Difference = "difference", "Difference from a baseline", "How far each of those lies above or below one of them";
+        SideBySide = "side-by-side", "Side by side", "A small plot for each source in the library";
+    }
+}
+
 /// What the Plan view is about.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum PlanSubject {
@@ -82,6 +92,12 @@ pub(crate) struct ViewState {
     /// Sources that are plotted even when none of their curves is selected.
     pub(crate) overlaid: BTreeSet<SourceId>,
     pub(crate) hidden: BTreeSet<CurveId>,
+    /// The colour that each curve got when it was first plotted, or that the user has given it.
+    pub(crate) colours: Vec<(CurveId, usize)>,
+    pub(crate) layout: CurveLayout,
+    pub(crate) baseline: Option<CurveId>,
+    /// Whether sizes are shown as shares of each footprint.
+    pub(crate) is_relative: bool,
     pub(crate) axis: SizeAxis,
     pub(crate) values: Values,
     pub(crate) weighting: Weighting,
@@ -98,6 +114,13 @@ pub(crate) struct ViewState {
     pub(crate) memory_page: MemoryPage,
 }
 
+impl ViewState {
+    pub(crate) fn give_colour(&mut self, id: CurveId, colour: usize) {
+        self.colours.retain(|(other, _)| *other != id);
+        self.colours.push((id, colour));
+    }
+}
+
 impl Default for ViewState {
     fn default() -> Self {
         Self {
@@ -105,6 +128,10 @@ impl Default for ViewState {
             selected: None,
             overlaid: BTreeSet::new(),
             hidden: BTreeSet::new(),
+            colours: Vec::new(),
+            layout: CurveLayout::default(),
+            baseline: None,
+            is_relative: false,
             axis: SizeAxis::default(),
             values: Values::Miss,
             weighting: Weighting::default(),

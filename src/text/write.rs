@@ -27,3 +27,10 @@ pub(crate) fn csv_text(delimiter: Delimiter, header: &[&str], rows: impl IntoIte
     }
     String::from_utf8_lossy(&writer.into_inner().expect(IN_MEMORY)).into_owned()
 }
+
+/// As one word for a POSIX shell.
+pub(crate) fn for_shell(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.chars().all(|letter| letter.is_alphanumeric() || "_-+=.,/%:".contains(letter));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}

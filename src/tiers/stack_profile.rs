@@ -40,9 +40,11 @@ pub(super) fn is_stack_exact(references: &References, unit: CapacityUnit) -> boo
 
 impl StackProfile {
     pub(super) fn new(references: &References, unit: CapacityUnit, keeps_distances: bool) -> Self {
+        let warm_up = references.warm_up();
         if unit == CapacityUnit::Bytes {
             let mut sorted: Vec<u64> = distances_of(references, unit).map(|found| found.unwrap_or(u64::MAX)).collect();
             let distances: Vec<u64> = if keeps_distances { sorted.clone() } else { Vec::new() };
+            sorted.drain(..warm_up);
             sorted.sort_unstable();
             return Self::Bytes { distances, sorted };
         }
@@ -50,8 +52,9 @@ impl StackProfile {
             .map(|found| found.map_or(u32::MAX, |distance| distance as u32))
             .collect();
         let mut misses: Vec<u32> = vec![0; references.objects() + 1];
-        distances.iter().filter(|&&distance| distance != u32::MAX).for_each(|&distance| misses[distance as usize] += 1);
-        let mut left = distances.len() as u32;
+        let scored: &[u32] = &distances[warm_up..];
+        scored.iter().filter(|&&distance| distance != u32::MAX).for_each(|&distance| misses[distance as usize] += 1);
+        let mut left = scored.len() as u32;
         for count in &mut misses {
             left -= *count;
             *count = left;

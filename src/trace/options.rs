@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Format;
 use crate::base::named::named_enum;
+use crate::base::units::{format_count, format_duration};
 use crate::text::Delimiter;
 
 /// How to read a trace. The default detects everything from the file's content.
@@ -44,8 +45,42 @@ pub struct TraceOptions {
     pub object_size: Option<NonZeroU64>,
     /// Which requests count.
     pub ops: Ops,
+    /// Only this part of the trace is read.
+    pub period: Option<Period>,
     /// Count and pass over malformed rows, where the default is to stop at the first.
     pub skip_bad_rows: bool,
+}
+
+/// A part of a trace, from `from` up to but not including `to`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Period {
+    /// By the time since the first request.
+    Seconds {
+        /// Its start.
+        from: f64,
+        /// Its end, or `None` for that of the trace.
+        to: Option<f64>,
+    },
+    /// By the references that come before a request.
+    References {
+        /// Its start.
+        from: u64,
+        /// Its end, or `None` for that of the trace.
+        to: Option<u64>,
+    },
+}
+
+impl fmt::Display for Period {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (from, to): (String, Option<String>) = match *self {
+            Self::Seconds { from, to } => (format_duration(from), to.map(format_duration)),
+            Self::References { from, to } => {
+                (format!("reference {}", format_count(from as f64)), to.map(|to| format_count(to as f64)))
+            }
+        };
+        write!(f, "{from} to {}", to.as_deref().unwrap_or("the end"))
+    }
 }
 
 /// How a request for a range of bytes becomes references.

@@ -7,8 +7,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::expiries::Expiries;
+use super::slices::Slicer;
 use super::time::NANOS_PER_SECOND;
-use super::{Action, Batch, Rate, Reference, Sampler, Ticks, TimedReference, Ttl};
+use super::{Action, Batch, Moment, Rate, Reference, Sampler, Slice, Slicing, Span, Ticks, TimedReference, Ttl};
 use crate::base::units::format_duration;
 
 /// When objects expire under [`Ops::Gets`](super::Ops::Gets).
@@ -41,35 +42,43 @@ pub(crate) struct Events<'a> {
     pub(crate) ticks: &'a Ticks,
 }
 
-pub(crate) struct Playback {
-    expiry: Expiry,
+#[derive(Clone, Copy)]
+pub(crate) struct PlaybackSetup {
+    pub(crate) scores_only_gets: bool,
+    pub(crate) expiry: Expiry,
     /// Requests a second, which replace the trace's own times.
-    request_rate: Option<f64>,
-    keeps_ticks: bool,
-    sampler: Sampler,
+    pub(crate) request_rate: Option<f64>,
+    pub(crate) keeps_seconds: bool,
+    /// How many references are not scored.
+    pub(crate) warm_up: u64,
+    pub(crate) slicing: Option<Slicing>,
+    pub(crate) sampler: Sampler,
+}
+
+pub(crate) struct Playback {
+    setup: PlaybackSetup,
+    slicer: Option<Slicer>,
     expiries: Expiries,
     clock: Option<i128>,
     requests: u64,
     /// The start of the first request's minute, so that minutes turn when a server's would.
     origin: Option<i128>,
-    second: u32,
+    moment: Moment,
     next_second_nanos: i128,
     references: Vec<Reference>,
     ticks: Ticks,
 }
 
 impl Playback {
-    pub(crate) fn new(expiry: Expiry, request_rate: Option<f64>, keeps_ticks: bool, sampler: Sampler) -> Self {
+    pub(crate) fn new(setup: PlaybackSetup) -> Self {
         Self {
-            expiry,
-            request_rate,
-            keeps_ticks,
-            sampler,
+            setup,
+            slicer: setup.slicing.map(Slicer::new),
             expiries: Expiries::default(),
             clock: None,
             requests: 0,
             origin: None,
-            second: 0,
+            moment: Moment::default(),
             next_second_nanos: i128::MIN,
             references: Vec::new(),
             ticks: Ticks::default(),
@@ -78,19 +87,27 @@ impl Playback {
 
     /// Only the keys that pass `rate` are sure to be among the events.
     pub(crate) fn play<'a>(&'a mut self, batch: &'a Batch, rate: Rate) -> Events<'a> {
-        if self.expiry == Expiry::Never && !self.keeps_ticks {
+        let PlaybackSetup { scores_only_gets, expiry, request_rate, keeps_seconds, warm_up, sampler, .. } = self.setup;
+        self.ticks.clear();
+        if expiry == Expiry::Never && !keeps_seconds && self.slicer.is_none() && self.requests >= warm_up {
             return Events { references: &batch.references, ticks: &self.ticks };
         }
         self.references.clear();
-        self.ticks.clear();
-        self.ticks.note(0, self.second);
         let mut clock = self.clock;
         for timed in batch.timed(&mut clock) {
-            let paced = self.request_rate.map(|rate| (self.requests as f64 * 1e9 / rate) as i128);
+            let now = request_rate.map(|rate| paced_nanos(self.requests, rate).into()).or(timed.nanos);
+            self.moment.is_warm_up = self.requests < warm_up;
             self.requests += 1;
-            let now = paced.or(timed.nanos);
-            now.into_iter().for_each(|now| self.advance(now));
-            if rate == Rate::EXACT || self.sampler.rank(timed.reference.key) < rate {
+            if let Some(slicer) = &mut self.slicer {
+                let is_scored = !self.moment.is_warm_up && (!scores_only_gets || timed.reference.action().is_scored());
+                self.moment.slice = slicer.count(now, is_scored);
+            }
+            now.into_iter().for_each(|now| self.advance_second(now));
+            self.ticks.note(self.references.len(), self.moment);
+            while let Some(key) = now.and_then(|now| self.expiries.pop_due(now)) {
+                self.references.push(Reference::expiry(key));
+            }
+            if rate == Rate::EXACT || sampler.rank(timed.reference.key) < rate {
                 let has_started_ttl = now.is_some_and(|now| self.change_expiry(timed, now));
                 self.references.push(if has_started_ttl { timed.reference.starting_ttl() } else { timed.reference });
             }
@@ -99,17 +116,18 @@ impl Playback {
         Events { references: &self.references, ticks: &self.ticks }
     }
 
+    /// The slices, and the span that they cover.
+    pub(crate) fn into_slices(self) -> (Vec<Slice>, Span) {
+        self.slicer.map(|slicer| (slicer.slices, slicer.span)).unwrap_or_default()
+    }
+
     #[inline]
-    fn advance(&mut self, now: i128) {
-        if self.keeps_ticks && now >= self.next_second_nanos {
+    fn advance_second(&mut self, now: i128) {
+        if self.setup.keeps_seconds && now >= self.next_second_nanos {
             let origin: i128 = *self.origin.get_or_insert(now - now.rem_euclid(60 * NANOS_PER_SECOND));
             let seconds: i128 = (now - origin) / NANOS_PER_SECOND;
             self.next_second_nanos = origin + (seconds + 1) * NANOS_PER_SECOND;
-            self.second = u32::try_from(seconds).unwrap_or(u32::MAX);
-            self.ticks.note(self.references.len(), self.second);
-        }
-        while let Some(key) = self.expiries.pop_due(now) {
-            self.references.push(Reference::expiry(key));
+            self.moment.second = u32::try_from(seconds).unwrap_or(u32::MAX);
         }
     }
 
@@ -117,7 +135,7 @@ impl Playback {
     #[inline]
     fn change_expiry(&mut self, TimedReference { reference, ttl, .. }: TimedReference, now: i128) -> bool {
         let nanos = |ttl: Duration| u64::try_from(ttl.as_nanos()).unwrap_or(u64::MAX);
-        let ttl: Ttl = match (self.expiry, reference.action()) {
+        let ttl: Ttl = match (self.setup.expiry, reference.action()) {
             (Expiry::Never, _) => Ttl::Keep,
             (_, Action::Delete) => Ttl::Clear,
             (Expiry::Trace, _) => ttl,
@@ -136,4 +154,10 @@ impl Playback {
         }
         false
     }
+}
+
+/// When the reference with this index comes, at `rate` of them a second.
+#[inline]
+pub(crate) fn paced_nanos(index: u64, rate: f64) -> u64 {
+    (index as f64 * 1e9 / rate) as u64
 }

@@ -3,6 +3,7 @@
 use super::formats::{csv, jsonl, published};
 use super::{Column, Format, Head, TraceOptions};
 use crate::base::error::Error;
+use crate::text::for_shell;
 
 /// One way to read the file.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,30 +46,28 @@ impl From<Question> for Error {
     }
 }
 
-/// The flags that ask for the format, columns and units of `options`.
 fn flags(options: &TraceOptions) -> String {
-    let name = |column: &Column| match column {
-        Column::Name(name) if name.chars().all(|letter| letter.is_alphanumeric() || "_.-".contains(letter)) => {
-            name.clone()
-        }
-        other => other.to_string(),
-    };
-    let several = |columns: &[Column]| {
-        Some(columns.iter().map(name).collect::<Vec<String>>().join("+")).filter(|text| !text.is_empty())
-    };
-    let values: [(&str, Option<String>); 8] = [
-        ("format", options.format.map(|format| format.to_string())),
-        ("key-column", options.key_column.as_ref().map(name)),
-        ("size-column", several(&options.size_columns)),
-        ("time-column", options.time_column.as_ref().map(name)),
-        ("op-column", options.op_column.as_ref().map(name)),
-        ("volume-column", several(&options.volume_columns)),
-        ("address-unit", options.address_unit.map(|bytes| bytes.to_string())),
-        ("size-unit", options.size_unit.map(|bytes| bytes.to_string())),
-    ];
-    values
-        .into_iter()
-        .filter_map(|(flag, value)| Some(format!("--{flag} {}", value?)))
-        .collect::<Vec<String>>()
-        .join(" ")
+    let flags = options.layout_flags().into_iter().map(|(flag, value)| format!("--{flag} {}", for_shell(&value)));
+    flags.collect::<Vec<String>>().join(" ")
+}
+
+impl TraceOptions {
+    /// The flags that ask for its format, columns and units, each with its value.
+    pub(crate) fn layout_flags(&self) -> Vec<(&'static str, String)> {
+        let name = |column: &Column| if let Column::Name(name) = column { name.clone() } else { column.to_string() };
+        let several = |columns: &[Column]| {
+            Some(columns.iter().map(name).collect::<Vec<String>>().join("+")).filter(|text| !text.is_empty())
+        };
+        let values: [(&str, Option<String>); 8] = [
+            ("format", self.format.map(|format| format.to_string())),
+            ("key-column", self.key_column.as_ref().map(name)),
+            ("size-column", several(&self.size_columns)),
+            ("time-column", self.time_column.as_ref().map(name)),
+            ("op-column", self.op_column.as_ref().map(name)),
+            ("volume-column", several(&self.volume_columns)),
+            ("address-unit", self.address_unit.map(|bytes| bytes.to_string())),
+            ("size-unit", self.size_unit.map(|bytes| bytes.to_string())),
+        ];
+        values.into_iter().filter_map(|(flag, value)| Some((flag, value?))).collect()
+    }
 }

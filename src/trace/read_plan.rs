@@ -17,8 +17,7 @@ const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
 
 pub(crate) struct ReadPlan {
     syntax: Syntax,
-    skip_bad_rows: bool,
-    object_size: Option<NonZeroU64>,
+    pub(super) options: TraceOptions,
     ttl_column: Option<String>,
     pub(crate) reading: Reading,
     /// Whether something had to be assumed that the user should confirm.
@@ -79,18 +78,11 @@ impl ReadPlan {
             unused_columns,
             block_size,
             ops,
+            period: options.period,
             warnings,
             ..Reading::default()
         };
-        let mut plan = Self {
-            syntax,
-            skip_bad_rows: options.skip_bad_rows,
-            object_size: options.object_size,
-            ttl_column,
-            reading,
-            is_unsure,
-            takes_columns,
-        };
+        let mut plan = Self { syntax, options: options.clone(), ttl_column, reading, is_unsure, takes_columns };
         if ops == Ops::Gets {
             plan.score_gets();
         }
@@ -109,8 +101,8 @@ impl ReadPlan {
     /// Streams the references of `input` to `deliver`, in file order.
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(Reading, Tally)> {
         let mut reading = Reading { compression: input.compression, ..self.reading };
-        let mut sink = Sink::new(&reading, self.object_size, deliver);
-        let mut bad_rows = BadRows { allowed: self.skip_bad_rows, count: 0, first: None };
+        let mut sink = Sink::new(&reading, self.options.object_size, deliver);
+        let mut bad_rows = BadRows { allowed: self.options.skip_bad_rows, count: 0, first: None };
         match self.syntax {
             Syntax::Records { header_bytes, record_bytes, promised, decode } => {
                 let take = |record: &[u8]| sink.push(decode(record)?);

@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Contents, Format, Ops};
+use super::{Contents, Format, Ops, Period};
 use crate::base::input::Compression;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
@@ -24,6 +24,7 @@ pub(crate) struct Reading {
     pub(crate) left_out: Vec<(String, u64)>,
     pub(crate) block_size: Option<NonZeroU64>,
     pub(crate) ops: Ops,
+    pub(crate) period: Option<Period>,
     pub(crate) skipped_rows: u64,
     pub(crate) warnings: Vec<String>,
 }
@@ -38,6 +39,7 @@ impl Reading {
             None => {}
         }
         parts.extend((self.contents.ops || self.ops == Ops::Gets).then(|| self.ops.title().to_lowercase()));
+        parts.extend(self.period.map(|period| period.to_string()));
         parts.join(", ")
     }
 

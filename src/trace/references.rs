@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Action, Events, Id, Reference, Ticks};
+use super::{Action, Events, Id, Moment, Reference, Ticks};
 
 /// What is kept of each reference beside its object and size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,6 +70,11 @@ impl References {
 
     pub(crate) fn has_key_lengths(&self) -> bool {
         self.key_facts.iter().any(|facts| facts.bytes > 0)
+    }
+
+    /// The first position that is scored.
+    pub(crate) fn warm_up(&self) -> usize {
+        self.ticks.warm_up(self.ids.len())
     }
 
     pub(crate) fn ticks(&self) -> &Ticks {
@@ -170,14 +175,14 @@ impl ReferencesBuilder {
 
     /// `ids` has one for each of the events.
     pub(crate) fn extend(&mut self, events: Events<'_>, ids: &[Id]) {
-        for (span, second) in events.ticks.spans(ids.len()) {
-            self.tick(second);
+        for (span, moment) in events.ticks.spans(ids.len()) {
+            self.tick(moment);
             span.for_each(|index| self.push(ids[index], events.references[index]));
         }
     }
 
-    pub(super) fn tick(&mut self, second: u32) {
-        self.references.ticks.note(self.references.ids.len(), second);
+    pub(super) fn tick(&mut self, moment: Moment) {
+        self.references.ticks.note(self.references.ids.len(), moment);
     }
 
     #[inline]

@@ -62,8 +62,8 @@ impl Sample {
     }
 
     pub(crate) fn add(&mut self, Events { references, ticks }: Events<'_>) {
-        for (span, second) in ticks.spans(references.len()) {
-            self.ticks.note(self.kept.len(), second);
+        for (span, moment) in ticks.spans(references.len()) {
+            self.ticks.note(self.kept.len(), moment);
             self.kept.extend(references[span].iter().filter(|reference| self.sampler.rank(reference.key) < self.rate));
         }
     }
@@ -82,8 +82,8 @@ impl Sample {
         let mut ids = DenseIds::default();
         let mut references = ReferencesBuilder::new(detail);
         let is_in_part = |reference: &&Reference| part.is_none_or(|part| self.sampler.part(reference.key) == part);
-        for (span, second) in self.ticks.spans(self.kept.len()) {
-            references.tick(second);
+        for (span, moment) in self.ticks.spans(self.kept.len()) {
+            references.tick(moment);
             for &reference in self.kept[span].iter().filter(is_in_part) {
                 references.push(ids.id(reference.key), reference);
             }

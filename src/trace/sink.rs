@@ -93,10 +93,11 @@ impl<'a> Sink<'a> {
     pub(super) fn finish(mut self, reading: &mut Reading) -> Tally {
         let example =
             self.irregularities.first_unknown_op.as_ref().map(|op| format!(", such as {op},")).unwrap_or_default();
-        let Dropped { filtered, unclassified, empty } = self.splitter.dropped;
+        let Dropped { filtered, unclassified, empty, outside_period } = self.splitter.dropped;
         let unwanted =
             if reading.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
         self.count(unwanted, filtered, true);
+        self.count("outside the period", outside_period, true);
         self.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
         self.count("with a length or count of 0", empty, false);
         let tally = self.splitter.finish();

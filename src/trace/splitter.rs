@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 
 use super::request::{Op, Request, Target, VolumeId};
-use super::{Batch, Deliver, Key, Ops, Reading, Reference, Tally, Ttl};
+use super::{Batch, Deliver, Key, Ops, Period, Reading, Reference, Tally, Ttl};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Cancelled;
 use crate::base::units::format_count;
@@ -23,6 +23,11 @@ pub(super) struct Splitter<'a> {
     ops: Ops,
     /// Whether the trace tells its operations apart.
     has_ops: bool,
+    period: Option<Period>,
+    /// The times of the first request and of the last that had one.
+    clock: Option<[i128; 2]>,
+    /// The references so far, with those outside the period.
+    position: u64,
     batch: Batch,
     deliver: Deliver<'a>,
     tally: Tally,
@@ -37,6 +42,7 @@ pub(super) struct Dropped {
     /// Neither reads nor writes, where their kind matters.
     pub(super) unclassified: u64,
     pub(super) empty: u64,
+    pub(super) outside_period: u64,
 }
 
 impl<'a> Splitter<'a> {
@@ -45,6 +51,9 @@ impl<'a> Splitter<'a> {
             block_size: reading.block_size,
             ops: reading.ops,
             has_ops: reading.contents.ops,
+            period: reading.period,
+            clock: None,
+            position: 0,
             batch: empty_batch(),
             deliver,
             tally: Tally::default(),
@@ -63,6 +72,11 @@ impl<'a> Splitter<'a> {
 
     #[inline]
     fn take(&mut self, mut request: Request) -> Result<()> {
+        if self.period.is_some()
+            && let Some(now) = request.nanos
+        {
+            self.clock = Some([self.clock.map_or(now, |[first, _]| first), now]);
+        }
         let is_kept = match self.ops {
             Ops::All | Ops::Auto => true,
             Ops::Reads => request.op == Op::Read,
@@ -94,7 +108,9 @@ impl<'a> Splitter<'a> {
                 return self.split(&request, volume, address, unit, block);
             }
         };
-        self.admit(&request, 1)?;
+        if !self.admit(&request, 1)? {
+            return Ok(());
+        }
         for _ in 0..request.repeats {
             self.emit(Reference::new(key, request.size, &request), request.ttl)?;
         }
@@ -104,10 +120,12 @@ impl<'a> Splitter<'a> {
     fn split(&mut self, request: &Request, volume: VolumeId, address: u64, unit: u64, block: NonZeroU64) -> Result<()> {
         let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
         let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
-        let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0) };
+        let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0).map(drop) };
         let first: u64 = start / block;
         let last: u64 = start.checked_add(extent).ok_or_else(past_the_end)? / block;
-        self.admit(request, last - first + 1)?;
+        if !self.admit(request, last - first + 1)? {
+            return Ok(());
+        }
         let of_block = Request { is_size_known: true, has_value: true, key_bytes: 0, ..*request };
         for _ in 0..request.repeats {
             for number in first..=last {
@@ -117,14 +135,39 @@ impl<'a> Splitter<'a> {
         Ok(())
     }
 
+    fn is_in(&mut self, period: Period, references: u64) -> Result<bool> {
+        let position: u64 = self.position;
+        self.position += references;
+        Ok(match period {
+            Period::References { from, to } => from <= position && to.is_none_or(|to| position < to),
+            Period::Seconds { from, to } => {
+                let no_times = || {
+                    Error::unsupported(
+                        "a period in seconds needs times, and this request has none; give --from-reference",
+                    )
+                };
+                let [first, now] = self.clock.ok_or_else(no_times)?;
+                let nanos = |seconds: f64| (seconds * 1e9).round() as i128;
+                nanos(from) <= (now - first).max(0) && to.is_none_or(|to| now - first < nanos(to))
+            }
+        })
+    }
+
+    /// Counts the request, unless it lies outside the period. Returns whether it does count.
     #[inline]
-    fn admit(&mut self, request: &Request, blocks: u64) -> Result<()> {
+    fn admit(&mut self, request: &Request, blocks: u64) -> Result<bool> {
         let references: u64 = blocks.saturating_mul(request.repeats);
         if references > MAX_REFERENCES_PER_RECORD {
             return Err(Error::malformed(format!(
                 "this record stands for {references} references, past the limit of {}",
                 format_count(MAX_REFERENCES_PER_RECORD as f64)
             )));
+        }
+        if let Some(period) = self.period
+            && !self.is_in(period, references)?
+        {
+            self.dropped.outside_period += 1;
+            return Ok(false);
         }
         self.tally.count(request, references);
         self.dropped.empty += u64::from(references == 0);
@@ -134,7 +177,7 @@ impl<'a> Splitter<'a> {
         {
             self.batch.moments.push((self.batch.references.len(), nanos));
         }
-        Ok(())
+        Ok(true)
     }
 
     #[inline]

@@ -7,10 +7,10 @@ use std::sync::mpsc::sync_channel;
 use super::parser::Contents;
 use super::request::{Request, Target};
 use super::splitter::Splitter;
-use super::{Batch, Deliver, Head, Key, ReadPlan, Reading, Synthetic, Tally, TraceOptions};
+use super::{Batch, Deliver, Head, Key, ReadPlan, Reading, Span, Synthetic, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
-use crate::base::progress::Progress;
+use crate::base::progress::{Cancelled, Progress};
 
 /// How far parsing may run ahead of the work on its results.
 const BATCHES_AHEAD: usize = 8;
@@ -25,6 +25,8 @@ pub struct TraceStream {
     /// Whether something had to be assumed that the user should confirm.
     pub(crate) is_unsure: bool,
     produce: Producer,
+    /// How it was opened, which lets a file be opened again.
+    options: Option<TraceOptions>,
 }
 
 impl TraceStream {
@@ -58,7 +60,7 @@ impl TraceStream {
             }
             Ok((reading(), tally))
         });
-        Self { path: None, reading: reading(), is_unsure: false, produce }
+        Self { path: None, reading: reading(), is_unsure: false, produce, options: None }
     }
 
     pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
@@ -75,13 +77,20 @@ impl TraceStream {
             path: Some(input.path.clone()),
             reading: plan.reading.clone(),
             is_unsure: plan.is_unsure,
+            options: Some(TraceOptions { ops: plan.reading.ops, ..plan.options.clone() }),
             produce: Box::new(|deliver| plan.read(input, deliver)),
         }
     }
 
     pub(crate) fn synthetic(workload: Synthetic) -> Self {
         let produce: Producer = Box::new(move |deliver| Ok((workload.reading(), workload.generate(deliver)?)));
-        Self { path: Some(workload.to_string().into()), reading: workload.reading(), is_unsure: false, produce }
+        Self {
+            path: Some(workload.to_string().into()),
+            reading: workload.reading(),
+            is_unsure: false,
+            produce,
+            options: None,
+        }
     }
 
     /// A function that adds this trace's name to an error, and outlives the stream.
@@ -91,6 +100,27 @@ impl TraceStream {
             Some(path) => error.in_file(path),
             None => error,
         }
+    }
+
+    /// Reads ahead to learn how long the trace is. A file is then read twice, and anything else is held in memory.
+    pub(crate) fn measured(mut self, progress: &Progress) -> Result<(Self, Span)> {
+        if let Some((path, options)) = self.path.clone().zip(self.options.clone()).filter(|(path, _)| path.is_file()) {
+            let (_, tally) = self.stream(progress, |_| Ok(()))?;
+            return Ok((Self::open(&path, &options, progress)?, tally.span()));
+        }
+        let mut batches: Vec<Batch> = Vec::new();
+        let (reading, tally) = (self.produce)(&mut |batch| {
+            batches.push(batch);
+            progress.check().is_ok()
+        })?;
+        let span = tally.span();
+        self.produce =
+            Box::new(
+                |deliver| {
+                    if batches.into_iter().all(deliver) { Ok((reading, tally)) } else { Err(Cancelled.into()) }
+                },
+            );
+        Ok((self, span))
     }
 
     /// Parses on another thread while `consume` runs on this one.

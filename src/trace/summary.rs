@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::request::{Op, Request};
-use super::{Census, Unlimited};
+use super::{Census, Span, Unlimited};
 
 const RATE_BINS: usize = 128;
 
@@ -73,6 +73,10 @@ impl Tally {
             }
             self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += repeats;
         }
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        Span { references: self.references, nanos: self.latest as u64 }
     }
 
     pub(crate) fn has_operations(&self) -> bool {
@@ -153,6 +157,8 @@ pub(crate) struct Summary {
     pub(crate) seconds: Option<f64>,
     pub(crate) read_share: Option<f64>,
     pub(crate) operations: Option<Operations>,
+    /// The references that fill the cache unscored, and how many objects are first used after them.
+    pub(crate) warm_up: Option<(u64, u64)>,
     /// Rank and references.
     pub(crate) popularity: Vec<[f64; 2]>,
     /// The lower edge of each power-of-two range of sizes, and its requests.
@@ -184,13 +190,15 @@ impl Summary {
             sizes: powers.map(|power| [2f64.powi(power as i32), tally.by_size[power] as f64]).collect(),
             rates: tally.rates(),
             operations: None,
+            warm_up: None,
             popularity: census.popularity(1.0 / share),
         }
     }
 
     /// The miss ratio of an infinite cache.
     pub(crate) fn cold_miss_ratio(&self) -> f64 {
-        let misses: u64 = self.operations.map_or(self.objects, |operations| operations.unavoidable_misses);
+        let first_uses: u64 = self.warm_up.map_or(self.objects, |(_, first_uses)| first_uses);
+        let misses: u64 = self.operations.map_or(first_uses, |operations| operations.unavoidable_misses);
         (misses as f64 / self.requests.max(1) as f64).min(1.0)
     }
 }

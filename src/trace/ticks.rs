@@ -1,26 +1,36 @@
-//! A clock of whole seconds over a run of references, which is all the time that a server's policy looks at.
+//! What simulations know of the time over a run of references.
 
 use std::ops::Range;
 
-/// Positions fit in 32 bits, as in [`References`](super::References).
-#[derive(Clone, Copy, Debug)]
-struct Tick {
-    position: u32,
-    second: u32,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Moment {
+    /// Whole seconds are all that a server's policy looks at.
+    pub(crate) second: u32,
+    /// Which [`Slice`](super::Slice) of the trace it is in.
+    pub(crate) slice: u32,
+    /// Whether it fills the cache without being scored.
+    pub(crate) is_warm_up: bool,
 }
 
-/// Where each new second starts. Before the first tick, the second is 0.
+/// Positions fit in 32 bits, as in [`References`](super::References).
+#[derive(Clone, Copy, Debug, Default)]
+struct Tick {
+    position: u32,
+    moment: Moment,
+}
+
+/// Where each new moment starts. Before the first tick, it is the default one.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ticks(Vec<Tick>);
 
 impl Ticks {
-    /// The references from `position` on are in `second`. Neither may go back.
+    /// The references from `position` on are at `moment`. Neither may go back.
     #[inline]
-    pub(super) fn note(&mut self, position: usize, second: u32) {
+    pub(super) fn note(&mut self, position: usize, moment: Moment) {
         match self.0.last_mut() {
-            Some(last) if last.position as usize == position => last.second = second,
-            last if last.as_ref().map_or(0, |last| last.second) == second => {}
-            _ => self.0.push(Tick { position: position as u32, second }),
+            Some(last) if last.position as usize == position => last.moment = moment,
+            last if last.as_ref().map_or_else(Moment::default, |last| last.moment) == moment => {}
+            _ => self.0.push(Tick { position: position as u32, moment }),
         }
     }
 
@@ -28,22 +38,27 @@ impl Ticks {
         self.0.clear();
     }
 
-    /// The positions of each second, among `length` references.
-    pub(crate) fn spans(&self, length: usize) -> impl Iterator<Item = (Range<usize>, u32)> {
-        let starts = std::iter::once(Tick { position: 0, second: 0 }).chain(self.0.iter().copied());
+    /// The positions of each moment, among `length` references.
+    pub(crate) fn spans(&self, length: usize) -> impl Iterator<Item = (Range<usize>, Moment)> {
+        let starts = std::iter::once(Tick::default()).chain(self.0.iter().copied());
         let ends = self.0.iter().map(|tick| tick.position as usize).chain([length]);
         starts
             .zip(ends)
-            .map(|(tick, end)| (tick.position as usize..end, tick.second))
+            .map(|(tick, end)| (tick.position as usize..end, tick.moment))
             .filter(|(span, _)| !span.is_empty())
     }
 
-    /// The clock of those among `length` references whose positions pass.
+    /// How many of `length` references are the warm-up.
+    pub(crate) fn warm_up(&self, length: usize) -> usize {
+        self.spans(length).find(|(_, moment)| !moment.is_warm_up).map_or(length, |(span, _)| span.start)
+    }
+
+    /// The ticks of those among `length` references whose positions pass.
     pub(super) fn filtered(&self, length: usize, passes: impl Fn(usize) -> bool) -> Self {
         let mut filtered = Self::default();
         let mut kept: usize = 0;
-        for (span, second) in self.spans(length).filter(|_| !self.0.is_empty()) {
-            filtered.note(kept, second);
+        for (span, moment) in self.spans(length).filter(|_| !self.0.is_empty()) {
+            filtered.note(kept, moment);
             kept += span.filter(|&position| passes(position)).count();
         }
         filtered

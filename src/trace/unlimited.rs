@@ -21,6 +21,7 @@ impl Unlimited {
         let mut held: Vec<u64> = vec![0; references.objects()];
         let mut objects: u64 = 0;
         let mut bytes: u64 = 0;
+        let warm_up = references.warm_up();
         let mut unfilled: Option<Id> = None;
         for (position, &id) in references.ids().iter().enumerate() {
             let action = references.action(position);
@@ -28,7 +29,7 @@ impl Unlimited {
             let is_replaced = action == Action::Set || action.removes();
             unlimited.has_unfilled_misses |= unfilled.take().is_some_and(|missed| missed != id || !is_replaced);
             unfilled = (action == Action::RecordedMiss && before > 0).then_some(id);
-            unlimited.misses += u64::from(action.is_scored() && before == 0);
+            unlimited.misses += u64::from(action.is_scored() && before == 0 && position >= warm_up);
             unlimited.expired += u64::from(action == Action::Expire && before > 0);
             let after: u64 = match action {
                 Action::Delete | Action::Expire => 0,

@@ -7,6 +7,7 @@ mod library;
 mod memory;
 mod operations;
 mod plan;
+mod questions;
 #[cfg(unix)]
 mod replays;
 #[cfg(unix)]

@@ -46,15 +46,29 @@ impl Kneescope {
             WindowCommand::Save | WindowCommand::SaveAs => ask(ask_to_save),
             WindowCommand::ExportCurve => ask(exchange::export_curve),
             WindowCommand::ExportTrace => ask(exchange::export_trace),
-            WindowCommand::ExportFigure => ask(|context| context.export_main_figure()),
+            WindowCommand::ExportFigure => {
+                self.with_context(egui_ctx, |parts, context| {
+                    parts.views.get(context.session.view.tab).export_figure(context)
+                });
+            }
+            WindowCommand::CopyFigure => self.with_context(egui_ctx, |parts, context| {
+                match parts.views.get(context.session.view.tab).figure(context) {
+                    Some(figure) => context.copy_figure(egui_ctx, figure),
+                    None => context.tell("There is no figure to copy yet"),
+                }
+            }),
             WindowCommand::ImportLabels => {
                 ask(|context| context.ask_paths("Import labels", "Import", PathKind::Files, exchange::import_labels))
             }
             WindowCommand::ExportLabels => ask(exchange::export_labels),
             WindowCommand::ExportExpected => ask(exchange::export_expected),
             WindowCommand::Quit => self.quit(),
-            WindowCommand::Undo => self.session.undo(),
-            WindowCommand::Redo => self.session.redo(),
+            WindowCommand::Undo => {
+                self.session.undo().into_iter().for_each(|what| self.notices.inform(format!("Undid {what}")))
+            }
+            WindowCommand::Redo => {
+                self.session.redo().into_iter().for_each(|what| self.notices.inform(format!("Redid {what}")))
+            }
             WindowCommand::Present => self.present(egui_ctx),
             WindowCommand::ToggleControls => self.toggle_controls(),
             WindowCommand::SystemTheme => egui_ctx.set_theme(ThemePreference::System),

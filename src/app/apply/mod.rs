@@ -62,6 +62,7 @@ impl Kneescope {
             }),
             Action::CopyText(text) => egui_ctx.copy_text(text),
             Action::AskSettings(id) => self.dialog = self.session.document().source(id).map(Dialog::import),
+            Action::Duplicate(id) => self.dialog = self.session.document().source(id).map(Dialog::duplicate),
             Action::ReadAs(id, settings) => self.read_again(id, *settings),
             Action::Resume(revision) => self.loader.resume(revision),
             Action::TierRequest(requests) => self.explorer.set_requests(requests),

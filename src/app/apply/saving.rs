@@ -23,7 +23,7 @@ pub(in crate::app) enum SaveStep {
 }
 
 impl Kneescope {
-    pub(super) fn unsaved(&self) -> Unsaved {
+    pub(in crate::app) fn unsaved(&self) -> Unsaved {
         let saved: Option<&Document> = self.saved.as_ref().filter(|_| !self.has_home_changed);
         match saved.map(|saved| Unsaved::between(saved, self.session.document())) {
             // Which files a named session holds is a choice of the user's.

@@ -31,6 +31,8 @@ pub(in crate::app) enum Action {
     CopyText(String),
     AskSettings(SourceId),
     ReadAs(SourceId, Box<Settings>),
+    /// Asks how to read a source once more, and lays that copy over it.
+    Duplicate(SourceId),
     /// Goes on reading a source that failed or was cancelled.
     Resume(Revision),
     /// The tier results to compute, in place of any asked for before.

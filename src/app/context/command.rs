@@ -102,6 +102,7 @@ commands! {
         ExportCurve = "Export curve…", "Write every point of the selected curve as CSV" => has_curve;
         ExportTrace = "Export trace…", "Write the selected trace as it is read and sampled: as CSV, or as .oracleGeneral for libCacheSim" => has_trace;
         ExportFigure = "Export figure…", "Write the plot as SVG or PNG, or its data as CSV", CTRL_SHIFT + E;
+        CopyFigure = "Copy figure", "Copy the plot to the clipboard as a picture";
         ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is overwritten", CTRL + I;
         ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table" => has_labels;
         ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve" => has_labels;
@@ -133,6 +134,10 @@ commands! {
     CurvesCommand for ViewCommand::Curves {
         ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E => shows_knees;
         CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet" => shows_knees;
+
+        ExportReport = "Export report…", "Write the figures, answers and assumptions as one HTML page" => shows_knees;
+        CopyCommandLine = "Copy as command", "Copy the command line that gives these curves and answers" => shows_file;
+        PasteCurve = "Paste a curve", "Add the curve that was copied from a spreadsheet. Ctrl+V does the same" => shows_curves;
         ComparePolicies = "Compare policies", "Plot this trace alone under a handful of policies, with a bound" => has_trace;
         CompareOnAll = "Compare policies on all traces", "Simulate the same policies on every open trace, and rank them" => has_two_traces;
     }
@@ -205,6 +210,14 @@ fn has_plan_results(session: &Session) -> bool {
 
 fn shows_knees(session: &Session) -> bool {
     session.view.tab == Tab::Curves && has_curve(session)
+}
+
+fn shows_curves(session: &Session) -> bool {
+    session.view.tab == Tab::Curves
+}
+
+fn shows_file(session: &Session) -> bool {
+    shows_knees(session) && session.selected_source().is_some_and(|source| source.path().is_some())
 }
 
 fn shows_scores(session: &Session) -> bool {

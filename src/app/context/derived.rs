@@ -70,6 +70,11 @@ impl<K: PartialEq, V: Send + 'static> Derived<K, V> {
         self.result()?.as_ref().ok()
     }
 
+    /// The inputs that the last result is for.
+    pub(in crate::app) fn key(&self) -> Option<&K> {
+        self.key.as_ref()
+    }
+
     /// The value, only if it is for these inputs.
     pub(in crate::app) fn value_for(&self, key: &K) -> Option<&V> {
         self.value().filter(|_| self.key.as_ref() == Some(key))

@@ -1,12 +1,13 @@
 //! Starts a job for every source that lacks curves, and stops those that are no longer wanted.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
 use super::job::{Job, Jobs};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::label::{LabelBook, labels_beside};
-use crate::mrc::Policy;
+use crate::mrc::{Policy, Scan};
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
 
 /// Each job uses every core in turn, so more would only take more memory.
@@ -45,6 +46,8 @@ pub(in crate::app) struct Loader {
     /// Why a source is not tried again, and what was wanted of it then.
     stopped: BTreeMap<Revision, (Error, Vec<Policy>)>,
     pub(in crate::app) freshness: BTreeMap<Revision, Freshness>,
+    /// The references of one trace, kept so that questions about it need no second reading.
+    replay: Option<(Revision, Arc<Scan>)>,
 }
 
 impl Loader {
@@ -70,6 +73,11 @@ impl Loader {
     fn stop(&mut self, source: &Source, cause: Error) {
         self.running.remove(&source.revision);
         self.stopped.insert(source.revision, (cause, source.policies.clone()));
+    }
+
+    pub(in crate::app) fn replay(&self, source: &Source) -> Option<&Arc<Scan>> {
+        let (revision, scan) = self.replay.as_ref()?;
+        (*revision == source.revision && source.policies.iter().all(|&policy| scan.can_replay(policy))).then_some(scan)
     }
 
     pub(in crate::app) fn resume(&mut self, revision: Revision) {
@@ -134,6 +142,11 @@ impl Loader {
                     loading.job.set_title(job_title("Simulating", source));
                     session.put_loaded(source.revision, *loaded);
                     events.push(LoadEvent::Read(source.id));
+                }
+                Update::Replay(scan) => {
+                    if session.selected_source().is_some_and(|selected| selected.id == source.id) {
+                        self.replay = Some((source.revision, scan));
+                    }
                 }
                 Update::Curve(entry) => session.put_curve(source.revision, entry),
                 Update::PolicyFailed(error) => {

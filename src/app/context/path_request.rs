@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use egui::{ColorImage, Context};
+
 use super::action::Action;
 use super::view_context::ViewContext;
 use crate::base::atomic;
@@ -93,8 +95,24 @@ impl ViewContext<'_> {
 
     /// Asks where to write one of a view's smaller plots.
     pub(in crate::app) fn export_figure(&mut self, figure: Figure) {
-        let kind = PathKind::NewFile(".svg");
+        self.export_figure_as(PathKind::NewFile(".svg"), figure);
+    }
+
+    pub(in crate::app) fn export_figure_as(&mut self, kind: PathKind, figure: Figure) {
         self.ask_path(FIGURE_TITLE, "Export", kind, |context, path| context.write_figure(path, Some(figure)));
+    }
+
+    /// Draws `figure` in the background, and puts it on the clipboard.
+    pub(in crate::app) fn copy_figure(&mut self, egui_ctx: &Context, figure: Figure) {
+        let egui_ctx = egui_ctx.clone();
+        self.start(
+            "Drawing the figure",
+            move |_| image_of(&figure),
+            move |workspace, image| {
+                egui_ctx.copy_image(image);
+                workspace.notices.inform("Copied the figure".to_owned());
+            },
+        );
     }
 
     pub(in crate::app) fn write_figure(&mut self, path: PathBuf, figure: Option<Figure>) {
@@ -127,3 +145,8 @@ impl ViewContext<'_> {
 
 /// Writes content of one type to a file.
 type Write<T> = fn(T, &Path, &Progress) -> Result<()>;
+
+pub(in crate::app) fn image_of(figure: &Figure) -> Result<ColorImage> {
+    let (size, bytes) = figure.pixels()?;
+    Ok(ColorImage::from_rgba_unmultiplied(size.map(|side| side as usize), &bytes))
+}

@@ -30,6 +30,11 @@ pub(in crate::app) trait View {
     /// The main plot, as it is on screen. `None` while there is none.
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure>;
 
+    /// Starts the export of its main plot.
+    fn export_figure(&mut self, context: &mut ViewContext<'_>) {
+        context.export_main_figure();
+    }
+
     /// The main table as CSV. `None` while there is none.
     fn table(&mut self, _context: &mut ViewContext<'_>) -> Option<String> {
         None

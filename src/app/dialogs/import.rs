@@ -21,6 +21,8 @@ const DELIMITER_HELP: &str = "What separates the fields of a line";
 
 pub(in crate::app) struct ImportDialog {
     id: SourceId,
+    /// The source, if the choices are for a copy of it.
+    original: Option<Source>,
     name: String,
     path: Option<PathBuf>,
     settings: Settings,
@@ -33,12 +35,17 @@ impl ImportDialog {
     pub(super) fn new(source: &Source) -> Self {
         Self {
             id: source.id,
+            original: None,
             name: source.name.clone(),
             path: source.path().map(Into::into),
             settings: source.settings.clone(),
             preview: Derived::default(),
             candidates: Vec::new(),
         }
+    }
+
+    pub(super) fn for_copy(source: &Source) -> Self {
+        Self { original: Some(source.clone()), name: format!("a copy of {}", source.name), ..Self::new(source) }
     }
 
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
@@ -82,11 +89,24 @@ impl ImportDialog {
             }
             let choice = buttons(ui, "Cancel", &[("Read", "Read it this way. The choices are saved with the session")]);
             if choice.flatten().is_some() {
-                context.act(Action::ReadAs(self.id, Box::new(Settings { is_confirmed: true, ..settings.clone() })));
+                let settings = Settings { is_confirmed: true, ..settings.clone() };
+                match self.original.clone() {
+                    Some(original) => {
+                        context.change(|workspace| _ = workspace.session.lay_over(copy_of(original, settings), None))
+                    }
+                    None => context.act(Action::ReadAs(self.id, Box::new(settings))),
+                }
             }
             choice.is_none()
         })
     }
+}
+
+/// Its name says that it is a copy, unless its caption tells it from the original anyway.
+fn copy_of(original: Source, settings: Settings) -> Source {
+    let is_told_apart = settings.qualifiers() != original.settings.qualifiers();
+    let name = if is_told_apart { original.name.clone() } else { format!("{} copy", original.name) };
+    Source { name, settings, ..original }
 }
 
 fn candidates(ui: &mut Ui, options: &mut TraceOptions, candidates: &[(Candidate, String)]) {

@@ -25,7 +25,15 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, invit
             ui.spacing_mut().button_padding.x = 8.0;
             ui.menu_button("File", |ui| file_menu(ui, context));
             ui.menu_button("Edit", |ui| {
-                groups(ui, context, &[&[Undo, Redo], &[CopyKnees, ComparePolicies, CompareOnAll, MakeClass]])
+                groups(
+                    ui,
+                    context,
+                    &[
+                        &[Undo, Redo],
+                        &[CopyKnees, CopyFigure, CopyCommandLine, PasteCurve],
+                        &[ComparePolicies, CompareOnAll, MakeClass],
+                    ],
+                )
             });
             ui.menu_button("View", |ui| view_menu(ui, context));
             ui.menu_button("Help", |ui| {
@@ -98,7 +106,16 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
         &[
             &[],
             &[Save, SaveAs],
-            &[ExportKnees, ExportCurve, ExportTrace, ExportFigure, ExportScores, ExportTiers, ExportTraffic],
+            &[
+                ExportKnees,
+                ExportCurve,
+                ExportTrace,
+                ExportFigure,
+                ExportReport,
+                ExportScores,
+                ExportTiers,
+                ExportTraffic,
+            ],
             &[ImportLabels, ExportLabels, ExportExpected],
             &[Quit],
         ],

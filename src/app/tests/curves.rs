@@ -78,10 +78,10 @@ fn every_method_can_be_chosen_and_the_stages_name_each_filter() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("steps.csv"), &STEPS)]);
     for &method in Method::ALL.iter().rev() {
-        window.choose("Method", method.title());
+        window.choose("Knees by", method.title());
         assert!(window.first_cells().contains(&"500".to_owned()), "{method}: {:?}", window.rows());
     }
-    window.choose("Method", "Fusion");
+    window.choose("Knees by", "Fusion");
     window.click("Stages");
     assert!(
         window.rows()[0].starts_with("199 | 95.00% | × Cliff top")
@@ -89,7 +89,13 @@ fn every_method_can_be_chosen_and_the_stages_name_each_filter() {
         "{:?}",
         window.rows()
     );
+    window.click("More on knees");
+    window.pause();
+    window.harness.get_by_label("Overlay other methods").scroll_to_me();
+    window.pause();
     window.click("Overlay other methods");
+    window.pause();
+    window.harness.get_by_label("Z-Method").scroll_to_me();
     window.pause();
     window.click("Z-Method");
     window.press(Modifiers::COMMAND, &[Key::E]);

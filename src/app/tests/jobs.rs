@@ -134,7 +134,7 @@ fn an_exit_that_cannot_be_put_off_still_waits_for_a_figure() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
     let gate = window.start_slow_export(&folder.join("slow.csv"));
-    window.run_on(Command::ExportFigure, &folder.join("figure.csv"));
+    window.apply(Action::WriteFigure(folder.join("figure.csv")));
     std::thread::spawn(move || {
         std::thread::sleep(Duration::from_millis(200));
         drop(gate);

@@ -8,6 +8,7 @@ mod leaving;
 mod memory;
 mod operations;
 mod plan;
+mod questions;
 mod stored;
 mod tiers;
 mod traffic;

@@ -24,6 +24,7 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
     assert_eq!(window.first_cells()[0], "Belady", "{:?}", window.rows());
     for name in ["figure.svg", "figure.png", "figure.csv"] {
         window.command("export fig");
+        window.click("Export…");
         window.enter_path(&folder.join(name));
     }
     let svg = fs::read_to_string(folder.join("figure.svg")).unwrap();
@@ -119,6 +120,9 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
         for ending in ["svg", "csv"] {
             let path = folder.join(format!("{stop}.{ending}"));
             window.press(Modifiers::COMMAND | Modifiers::SHIFT, &[Key::E]);
+            if window.has("Preview of the figure") {
+                window.click("Export…");
+            }
             window.enter_path(&path);
             assert!(path.is_file(), "{stop}.{ending}");
         }

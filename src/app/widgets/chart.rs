@@ -172,5 +172,5 @@ impl Canvas {
 
 /// The axes that the user has chosen, in the unit of this curve.
 pub(in crate::app) fn frame_of(session: &Session, data: &CurveData) -> Frame {
-    Frame { axis: session.view.axis, values: session.view.values, is_by_bytes: false, unit: data.curve.unit() }
+    Frame { values: session.view.values, ..Frame::new(session.view.axis, data.curve.unit()) }
 }

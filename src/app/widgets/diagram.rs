@@ -23,7 +23,9 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
     }
     if ui.rect_contains_pointer(canvas.rect()) {
         let corner = Rect::from_min_size(canvas.rect().right_top() + vec2(-66.0, 2.0), vec2(64.0, 20.0));
-        let button = ui.new_child(UiBuilder::new().max_rect(corner)).add(Button::new("Export…").small());
+        let button = ui
+            .new_child(UiBuilder::new().max_rect(corner))
+            .add(Button::new("Export…").small().wrap_mode(egui::TextWrapMode::Extend));
         if button
             .accessible_name("Export this plot")
             .on_hover_text("Write this plot as SVG or PNG, or its data as CSV")

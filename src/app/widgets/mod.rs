@@ -5,6 +5,7 @@ mod controls;
 mod diagram;
 mod knee_table;
 mod legend;
+mod modal;
 mod navigation;
 mod painter;
 mod panels;
@@ -26,3 +27,5 @@ pub(super) use stepping::{neighbour, neighbour_index};
 pub(super) use table::{Cell, Column, Sort, Table, paint_text};
 
 pub(super) use typed::typed;
+
+pub(super) use modal::{buttons, buttons_with_help, is_modal_open, modal};

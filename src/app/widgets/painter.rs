@@ -135,12 +135,40 @@ fn trim_ends(points: &mut [Pos2], reach: Rect) {
     }
 }
 
+/// Cuts a path into dashes, each a path of its own. egui draws every segment of a dash apart, and those shorter than a
+/// pixel vanish.
+fn dashes(points: &[Pos2]) -> Vec<Vec<Pos2>> {
+    const DASH: f32 = 7.0;
+    const GAP: f32 = 4.0;
+    let mut dashes: Vec<Vec<Pos2>> = Vec::new();
+    let mut dash: Option<Vec<Pos2>> = points.first().map(|&first| vec![first]);
+    let mut left: f32 = DASH;
+    for &[mut from, to] in points.array_windows() {
+        while from.distance(to) > left {
+            from += (to - from).normalized() * left;
+            match dash.take() {
+                Some(ended) => dashes.push([ended, vec![from]].concat()),
+                None => dash = Some(vec![from]),
+            }
+            left = if dash.is_some() { DASH } else { GAP };
+        }
+        left -= from.distance(to);
+        dash.iter_mut().for_each(|dash| dash.push(to));
+    }
+    dashes.extend(dash);
+    dashes.iter_mut().for_each(|dash| dash.dedup_by(|later, earlier| later.distance_sq(*earlier) < 0.25));
+    dashes.retain(|dash| dash.len() > 1);
+    dashes
+}
+
 fn stroke_line(painter: &egui::Painter, points: &[Pos2], stroke: Stroke, is_dashed: bool) {
     let length: f32 = points.array_windows().map(|[a, b]| a.distance(*b)).sum();
     match *points {
         [only] => drop(painter.circle_filled(only, stroke.width + 1.0, stroke.color)),
         _ if is_dashed && length < SHORT_LINE => painter.extend(Shape::dashed_line(points, stroke, 4.0, 2.5)),
-        _ if is_dashed && length < MAX_DASHED_LENGTH => painter.extend(Shape::dashed_line(points, stroke, 7.0, 4.0)),
+        _ if is_dashed && length < MAX_DASHED_LENGTH => {
+            dashes(points).iter().for_each(|dash| stroke_line(painter, dash, stroke, false));
+        }
         [from, to] => drop(painter.line_segment([from, to], stroke)),
         _ => {
             // A path narrows where it doubles back, so it is cut at every sharp turn.
@@ -164,4 +192,17 @@ pub(in crate::app) fn line_sample(
     width: f32,
 ) {
     stroke_line(painter, &[rect.left_center(), rect.right_center()], Stroke::new(width, colour), is_dashed);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plateau_of_many_short_steps_gets_whole_dashes() {
+        let points: Vec<Pos2> = (0..=1100).map(|step| pos2(step as f32 * 0.1, 5.0)).collect();
+        let dashes = dashes(&points);
+        assert_eq!(dashes.len(), 10);
+        assert!(dashes.iter().all(|dash| (6.4..7.1).contains(&(dash[dash.len() - 1].x - dash[0].x))), "{dashes:?}");
+    }
 }

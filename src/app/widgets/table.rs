@@ -23,6 +23,11 @@ impl<'a> Column<'a> {
     pub(in crate::app) fn number(title: &'a str, help: &'a str) -> Self {
         Self { title, help, weight: 1.0, align: Align::Max }
     }
+
+    /// With this share of the width, where a number has 1.
+    pub(in crate::app) fn weighing(self, weight: f32) -> Self {
+        Self { weight, ..self }
+    }
 }
 
 pub(in crate::app) struct Cell {
@@ -78,6 +83,11 @@ pub(in crate::app) struct Table<'a> {
 }
 
 impl Table<'_> {
+    /// What it takes to show all of its rows.
+    pub(in crate::app) fn height(&self) -> f32 {
+        (self.rows + 1) as f32 * ROW_HEIGHT
+    }
+
     /// For a table whose first rows matter more than the selected one.
     pub(in crate::app) fn without_scrolling_to_selection(self, ui: &Ui) -> Self {
         ui.data_mut(|data| data.insert_temp(egui::Id::unique(self.name), self.selected));

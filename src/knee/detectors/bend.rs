@@ -3,9 +3,11 @@
 //! Turns are measured with short arms first, which finds the feet of cliffs, then with ever longer
 //! ones between the knees found so far, which finds wide cliffs and smooth elbows.
 //!
+//! The curve is first pulled taut, so that a rounded, resampled or sampled copy of it has much the same turns.
+//!
 //! An arm is the length of curve on each side of a point over which an angle is measured. Angles are in degrees, and
-//! lengths are in the units of [`Descent`]. The thresholds come from trial, not from theory: `docs/knees.md` shows
-//! what changing each of the main ones does.
+//! lengths are in the units of [`Descent`]. The thresholds come from trial, not from theory: `docs/knees.md` names
+//! the tests that judge a change to them.
 
 use crate::knee::descent::{Descent, SHORTEST_ARM, Turn};
 use crate::knee::stages::Candidates;
@@ -18,13 +20,13 @@ const WHOLE_CURVE_ARM: f64 = 3.0;
 /// A cliff that arrives steeper than this counts as vertical, and needs only `NEAR_VERTICAL_ANGLE_SHARE` of
 /// `min_angle`. Angles hide changes of slope there: from 88° to 70° is only 18°, but a tenth of the slope.
 const NEAR_VERTICAL: f64 = 86.0;
-/// Low enough to keep the foot of the opening drop in `web0_reduced.csv`, which 0.85 loses.
+/// Low enough to keep the foot of the opening drop in `web0_reduced.csv`.
 const NEAR_VERTICAL_ANGLE_SHARE: f64 = 0.7;
 /// Only a vertex that turns by this share of `min_angle` is examined. It is below the least share that can pass,
 /// because the true corner near a vertex may turn more than the vertex does.
 const SHORTLIST_ANGLE_SHARE: f64 = 0.6;
 /// Where the curve turns by less than this share of `min_angle` it is straight, which separates two knees.
-/// Anything from 0.15 to 0.5 scores alike.
+/// It is low, so that the shoulder of one bend is not taken for a straight stretch.
 const STRAIGHT_ANGLE_SHARE: f64 = 0.3;
 /// Any slope flattens where a hump begins, so a knee before a hump must arrive this much steeper than `min_angle`.
 const EXTRA_ANGLE_BEFORE_RISE: f64 = 18.0;
@@ -38,6 +40,18 @@ const MIN_STEP_SHARE: f64 = 0.1;
 /// A point within one arm before a knee belongs to that knee's bend, but never from further off than this.
 const MAX_SHARED_BEND: f64 = 0.5;
 
+/// How far the taut curve may stray, as a share of the highest miss ratio, for each unit of `min_gain`. By default that
+/// is 0.006, a little more than rounding to two decimals can move a ratio.
+pub(in crate::knee) const SLACK_PER_GAIN: f64 = 0.24;
+/// Pulling a curve taut shortens its drops, so this share of `min_gain` is enough.
+const GAIN_SHARE_WHEN_TAUT: f64 = 0.85;
+/// A drop must also be this share of `min_gain` of the highest miss ratio, so a curve that hardly falls has no knees.
+const GAIN_SHARE_OF_HIGHEST: f64 = 0.6;
+/// A bend that only the longer arms see must end a drop of this many times the least.
+const GAINS_PER_WIDE_BEND: f64 = 3.0;
+/// A cliff at the end has no floor to turn onto. It must be this many times as steep as the way to it, and this steep.
+const END_CLIFF_CONTRAST: f64 = 10.0;
+const END_CLIFF_SLOPE: f64 = 2.0;
 /// A drop must be this many standard deviations of the noise, so that noise alone does not make one.
 const GAIN_PER_NOISE: f64 = 6.0;
 /// A smooth elbow before the first cliff must end a drop of this many times `min_gain`.
@@ -110,6 +124,9 @@ pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options:
         nearest.dropped_by = None;
         nearest.worth = Some(drop);
     }
+    if let Some((row, drop)) = search.end_cliff(vertices) {
+        candidates.0.push(Candidate { worth: Some(drop), ..Candidate::at(row) });
+    }
     candidates
 }
 
@@ -128,7 +145,8 @@ impl Search<'_> {
     }
 
     fn min_gain(&self) -> f64 {
-        self.options.min_gain.max(GAIN_PER_NOISE * self.descent.noise)
+        let least = self.options.min_gain * (GAIN_SHARE_OF_HIGHEST * self.descent.highest).max(GAIN_SHARE_WHEN_TAUT);
+        least.max(GAIN_PER_NOISE * self.descent.noise)
     }
 
     fn judge(&self, vertex: usize, arm: f64) -> Result<Found, Filter> {
@@ -136,14 +154,17 @@ impl Search<'_> {
         if self.is_bend_taken(vertex, arm) {
             return Err(Filter::Same);
         }
-        let is_own_corner = arm > SHORTEST_ARM && self.descent.is_crisp(vertex);
-        let corner = if is_own_corner { vertex } else { self.descent.corner(vertex, arm, since) };
+        let corner = match arm {
+            SHORTEST_ARM => self.descent.corner(vertex, arm, since),
+            _ if self.descent.is_crisp(vertex) => vertex,
+            _ => self.descent.middle_of_bend(vertex, arm, since),
+        };
         let turn = self.turn(corner, arm);
         if !self.is_sharp(turn) {
             return Err(Filter::Shallow);
         }
         let cliff = self.descent.cliff(corner, turn, since);
-        if cliff.gain < self.min_gain() {
+        if cliff.gain < self.min_gain() * if arm > SHORTEST_ARM { GAINS_PER_WIDE_BEND } else { 1.0 } {
             return Err(Filter::Small);
         }
         if turn.arriving < self.options.min_angle + EXTRA_ANGLE_BEFORE_RISE && self.descent.rises_after(corner, arm) {
@@ -151,8 +172,11 @@ impl Search<'_> {
         }
         // A lone smooth bend has no corner of its own; its elbow is where it bulges most.
         let is_elbow = arm > SHORTEST_ARM && cliff.top == 0 && self.found.is_empty();
-        let floor =
-            if is_elbow { self.descent.corner(corner, WHOLE_CURVE_ARM, 0) } else { self.descent.floor(corner, cliff) };
+        let floor = if is_elbow {
+            self.descent.middle_of_bend(corner, WHOLE_CURVE_ARM, 0)
+        } else {
+            self.descent.floor(corner, cliff)
+        };
         if self.descent.room_after(floor) < MIN_ROOM {
             return Err(Filter::End);
         }
@@ -195,6 +219,25 @@ impl Search<'_> {
             && drop >= GAINS_PER_ELBOW * self.min_gain()
             && self.descent.across(row, end) >= MIN_SPACING)
             .then_some((row, drop))
+    }
+
+    /// The foot and the height of a cliff that the curve ends on, as that of a loop does.
+    fn end_cliff(&self, vertices: &[usize]) -> Option<(usize, f64)> {
+        let descent = self.descent;
+        let y: &[f64] = descent.points().y;
+        let last = y.len() - 1;
+        let foot = y.partition_point(|&level| level > y[last]);
+        let since = self.previous_floor(y.len());
+        if descent.room_after(foot) >= MIN_ROOM || (since > 0 && descent.room_after(since) < MIN_SPACING) {
+            return None;
+        }
+        let slope = |from: usize, to: usize| (y[from] - y[to]) / descent.across(from, to);
+        let is_cliff = |&top: &usize| {
+            (since + 1..foot).contains(&top)
+                && slope(top, foot) >= END_CLIFF_SLOPE.max(END_CLIFF_CONTRAST * slope(since, top))
+                && y[top] - y[foot] >= self.min_gain()
+        };
+        vertices.iter().copied().rfind(is_cliff).map(|top| (foot, y[top] - y[foot]))
     }
 
     /// Measures each drop again now that its neighbours are known, since it cannot reach past them.

@@ -21,6 +21,7 @@ const MAX_LISTED_GAPS: usize = 20;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
     Source,
+    Question,
     Detection,
     Tolerance,
     Truth,
@@ -35,8 +36,9 @@ enum Part {
 }
 
 /// Each part with its field in the file, and with what all that the field holds is called.
-const FIELDS: [(Part, &str, &str); 12] = [
+const FIELDS: [(Part, &str, &str); 13] = [
     (Part::Source, "sources", "sources"),
+    (Part::Question, "question", "cursors"),
     (Part::Detection, "detection", "knee settings"),
     (Part::Tolerance, "tolerance", "tolerance"),
     (Part::Truth, "truth", "choice of ground truth"),
@@ -201,6 +203,7 @@ impl Salvage<'_> {
         let SessionFile { document, view, results, curves, .. } = &mut self.file;
         let end = match part {
             Part::Source => read_item(text, start, &mut document.sources),
+            Part::Question => read_field(text, start, &mut document.question),
             Part::Detection => read_field(text, start, &mut document.detection),
             Part::Tolerance => read_field(text, start, &mut document.tolerance),
             Part::Truth => read_field(text, start, &mut document.truth),

@@ -13,7 +13,7 @@ use super::convert::{Stores, default_of_memory, stored_as_is, stored_enums, stor
 use super::maps::{Map, MultiMap, Pairs};
 use crate::base::{input, units};
 use crate::curve::Fingerprint;
-use crate::{curve, figure, knee, label, memory, mrc, plan, session, text, tiers, trace, traffic};
+use crate::{advice, curve, figure, knee, label, memory, mrc, plan, session, text, tiers, trace, traffic};
 
 stored_as_is!(bool, u16, u32, u64, usize, f32, f64, NonZeroU64, NonZeroUsize, String, PathBuf, Duration);
 
@@ -26,7 +26,7 @@ stored_as_is! {
     memory::Equations, memory::Larger, memory::Weights,
     mrc::CapacityUnit, mrc::Policy,
     plan::Centre, plan::Estimator, plan::Family,
-    session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
+    session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
     trace::Format, trace::Ops, trace::Synthetic, trace::TimeUnit,
     traffic::Matched, traffic::OutputFormat, traffic::VolumeUnit,
 }
@@ -42,6 +42,7 @@ stored_structs! {
     #[serde(default)]
     struct Document for session::Document {
         sources: Vec<Source>,
+        question: Question,
         detection: Detection,
         tolerance: f64,
         truth: Truth,
@@ -103,6 +104,7 @@ stored_structs! {
         block_size: Option<BlockSize>,
         object_size: Option<NonZeroU64>,
         ops: trace::Ops,
+        period: Option<Period>,
         skip_bad_rows: bool,
     }
 
@@ -115,6 +117,13 @@ stored_structs! {
         expiry: Expiry,
         request_rate: Option<f64>,
         key_bytes: Option<NonZeroU64>,
+        warm_up: Option<WarmUp>,
+    }
+
+    #[serde(default)]
+    struct Question for advice::Question {
+        size: Option<AskedSize>,
+        target: Option<f64>,
     }
 }
 
@@ -149,6 +158,23 @@ stored_enums! {
         Even(count: NonZeroUsize),
         Given(sizes: Vec<u64>),
         Iris(count: NonZeroUsize),
+        WithShares { sizes: Vec<u64>, shares: Vec<f64> },
+    }
+
+    enum AskedSize for units::AskedSize {
+        Count(count: u64),
+        Bytes(bytes: u64),
+        Share(share: f64),
+    }
+
+    enum Period for trace::Period {
+        Seconds { from: f64, to: Option<f64> },
+        References { from: u64, to: Option<u64> },
+    }
+
+    enum WarmUp for mrc::WarmUp {
+        References(count: u64),
+        Share(share: f64),
     }
 
     enum Expiry for trace::Expiry {
@@ -441,6 +467,10 @@ stored_structs! {
         selected: Option<CurveId>,
         overlaid: Vec<u32>,
         hidden: Vec<CurveId>,
+        colours: Vec<(CurveId, usize)>,
+        layout: session::CurveLayout,
+        baseline: Option<CurveId>,
+        is_relative: bool,
         axis: curve::SizeAxis,
         values: curve::Values,
         weighting: session::Weighting,
@@ -510,6 +540,7 @@ stored_structs! {
         left_out: Vec<(String, u64)>,
         block_size: Option<NonZeroU64>,
         ops: trace::Ops,
+        period: Option<Period>,
         skipped_rows: u64,
         warnings: Vec<String>,
     }
@@ -547,6 +578,7 @@ stored_structs! {
         seconds: Option<f64>,
         read_share: Option<f64>,
         operations: Option<Operations>,
+        warm_up: Option<(u64, u64)>,
         popularity: Vec<[f64; 2]>,
         sizes: Vec<[f64; 2]>,
         rates: Vec<[f64; 2]>,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::Ui;
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{heading, note, toggle, typed};
+use crate::app::widgets::{fold, note, toggle, typed};
 use crate::base::units::{format_bytes, format_count, format_duration, parse_duration};
 use crate::mrc::{Expiry, Policy};
 use crate::session::{CurveId, Gesture, OpenCurve, Origin, Session, Source};
@@ -55,8 +55,14 @@ fn applies_to(open: OpenCurve<'_>) -> bool {
 }
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
-    let Some(summary) = open.summary().filter(|_| applies_to(open)) else { return };
-    heading(ui, "Expiry");
+    if let Some(summary) = open.summary().filter(|_| applies_to(open)) {
+        fold(ui, "What if expiry changes?", "Lay other TTLs over the trace's own", |ui| {
+            choices(ui, context, open, summary)
+        });
+    }
+}
+
+fn choices(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, summary: &Summary) {
     let session = context.session;
     let plotted: Vec<&Source> = family(session, open.source)
         .filter(|other| other.id == open.source.id || session.view.overlaid.contains(&other.id))
@@ -90,7 +96,6 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
         });
     }
     note(ui, "Each peak is the most that is stored at once. More memory than that buys nothing.");
-    ui.separator();
 }
 
 fn ttl_field(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, ttl: Duration) {
@@ -111,24 +116,15 @@ fn lay_over(context: &mut ViewContext<'_>, open: OpenCurve<'_>, expiry: Expiry) 
         let session = &mut *workspace.session;
         let earlier: Option<Source> =
             family(session, &source).find(|other| is_same_kind(other.settings.mrc.expiry, expiry)).cloned();
-        session.view.bounds = None;
-        session.view.overlaid.insert(source.id);
         if let Some(known) = earlier.as_ref().filter(|earlier| earlier.settings.mrc.expiry == expiry) {
-            session.view.overlaid.insert(known.id);
-            return;
+            session.view.bounds = None;
+            return session.view.overlaid.extend([source.id, known.id]);
         }
-        let mut settings = source.settings.clone();
-        settings.trace.ops = Ops::Gets;
-        settings.mrc.expiry = expiry;
         let plain_name = source.name.trim_end_matches(&format!(", {}", source.settings.mrc.expiry));
-        let mut variant = session.variant_of(&source, format!("{plain_name}, {expiry}"), settings);
-        variant.policies = vec![policy];
-        variant.id = earlier.map_or(variant.id, |earlier| earlier.id);
-        session.view.overlaid.insert(variant.id);
-        session.edit(Gesture::Single, |document| match document.source_mut(variant.id) {
-            Some(earlier) => *earlier = variant,
-            None => document.sources.push(variant),
-        });
+        let mut variant = Source { name: format!("{plain_name}, {expiry}"), policies: vec![policy], ..source.clone() };
+        variant.settings.trace.ops = Ops::Gets;
+        variant.settings.mrc.expiry = expiry;
+        session.lay_over(variant, earlier.map(|earlier| earlier.id));
     });
 }
 

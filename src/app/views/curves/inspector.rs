@@ -1,10 +1,12 @@
-//! The detector's controls. Every change shows at once.
+//! The right panel: the user's questions and their answers, above the detector's controls. Every change shows at once.
 
 use std::num::NonZeroUsize;
 
 use egui::{Align, Layout, ScrollArea, Sense, Ui, vec2};
 
-use super::plotted::Plotted;
+use super::answers::Answer;
+use super::plotted::{Line, Plotted};
+use super::{expiry, questions};
 use crate::app::context::ViewContext;
 use crate::app::widgets::{ScreenPainter, choose, fold, heading, note, slider, toggle};
 use crate::base::named::Named;
@@ -14,21 +16,42 @@ use crate::figure::Marker;
 use crate::knee::{Filter, KneeOptions, Knees, Method, Preset, RdpMode, Stage};
 use crate::session::{Detection, Gesture};
 
-pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&Plotted<'_>>) {
+/// The detector's controls may take this share of the panel from the answers.
+const DETECTOR_SHARE: f32 = 0.6;
+
+pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&Plotted<'_>>, answers: &[Answer<'_>]) {
+    let line = plotted.and_then(Plotted::selected);
+    questions::fields(ui, context, line.map(|line| line.open));
+    let height_id = ui.scope_id().with("detector height");
+    let detector_height: f32 = ui.data(|data| data.get_temp(height_id)).unwrap_or(0.0);
+    let height = ui.available_height() - detector_height.min(DETECTOR_SHARE * ui.available_height()) - 16.0;
+    ScrollArea::vertical().id_salt("answers").max_height(height).auto_shrink(false).show(ui, |ui| {
+        plotted.into_iter().for_each(|plotted| questions::show(ui, context, plotted, answers));
+        line.into_iter().for_each(|line| expiry::show(ui, context, line.open));
+    });
+    ui.separator();
+    let shown = ScrollArea::vertical().id_salt("detector").show(ui, |ui| detector(ui, context, line));
+    if shown.content_size.y != detector_height {
+        ui.data_mut(|data| data.insert_temp(height_id, shown.content_size.y));
+        ui.ctx().request_repaint();
+    }
+}
+
+fn detector(ui: &mut Ui, context: &mut ViewContext<'_>, line: Option<&Line<'_>>) {
     let before = &context.session.document().detection;
     let mut detection = before.clone();
     let mut options = before.options(before.method);
-    let line = plotted.and_then(Plotted::selected);
     let knees = line.and_then(|line| line.main_knees());
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        line.into_iter().for_each(|line| super::expiry::show(ui, context, line.open));
-        method(ui, &mut detection, &mut options);
-        if options.preset == Preset::Kneeliverse && context.session.view.axis == SizeAxis::Log {
-            note(ui, "The kneeliverse preset always looks for knees on the linear axis.");
-        }
+    ui.spacing_mut().item_spacing.y = 3.0;
+    choose(ui, "Knees by", &mut detection.method);
+    if options.preset == Preset::Kneeliverse && context.session.view.axis == SizeAxis::Log {
+        note(ui, "The kneeliverse preset always looks for knees on the linear axis.");
+    }
+    sliders(ui, &mut options, Stage::Detect);
+    sliders(ui, &mut options, Stage::Simplify);
+    fold(ui, "More on knees", "Presets, simplifying, filters and other methods", |ui| {
+        preset(ui, &mut detection, &mut options);
         best(ui, &mut detection, knees);
-        sliders(ui, &mut options, Stage::Detect);
-        ui.separator();
         ui.horizontal(|ui| {
             heading(ui, "Simplify (RDP)");
             if let Some((line, knees)) = line.zip(knees) {
@@ -42,9 +65,8 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&
                 });
             }
         });
-        sliders(ui, &mut options, Stage::Simplify);
         overlays(ui, context);
-        fold(ui, "More on simplifying", "How the curve is simplified", |ui| simplifying(ui, &mut options));
+        simplifying(ui, &mut options);
         fold(ui, "Filters", "Thin out the detector's candidates, or fill in long slopes", |ui| {
             filters(ui, &mut options)
         });
@@ -58,9 +80,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&
     }
 }
 
-fn method(ui: &mut Ui, detection: &mut Detection, options: &mut KneeOptions) {
+fn preset(ui: &mut Ui, detection: &mut Detection, options: &mut KneeOptions) {
     ui.horizontal(|ui| {
-        heading(ui, "Knees");
+        heading(ui, options.method.title());
         let preset = KneeOptions::new(options.method, options.preset);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if ui
@@ -73,7 +95,7 @@ fn method(ui: &mut Ui, detection: &mut Detection, options: &mut KneeOptions) {
             }
         });
     });
-    choose(ui, "Method", &mut detection.method);
+
     if detection.methods().any(|method| method != Method::Bend) {
         choose(ui, "Preset", &mut detection.preset);
     }

@@ -10,6 +10,7 @@ use crate::base::named::Named;
 use crate::curve::Values;
 use crate::figure::LegendEntry;
 use crate::knee::Method;
+use crate::session::Weighting;
 
 /// More entries than this would crowd out the plot; the library lists them all.
 const MAX_ENTRIES: usize = 18;
@@ -31,17 +32,17 @@ pub(super) fn toolbar(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plot
                 view.bounds = view.bounds.map(|[low, high]| [[low[0], 1.0 - high[1]], [high[0], 1.0 - low[1]]]);
             });
         }
-        if let Some(weighting) = plotted.has_byte_ratios.then(|| segmented(ui, view.weighting)).flatten() {
+        if let Some(weighting) = (plotted.has_byte_ratios || view.weighting == Weighting::Bytes)
+            .then(|| segmented(ui, view.weighting))
+            .flatten()
+        {
             context.look(move |view| {
                 view.weighting = weighting;
                 view.bounds = None;
             });
         }
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            if let Some(source) = plotted.selected().map(|line| line.open.source) {
-                title(ui, &format!("{}{}", source.name, if source.is_synthetic() { " (synthetic)" } else { "" }));
-            }
-        });
+        super::layouts::menu(ui, context, plotted);
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &super::export::title_of(plotted)));
     });
 }
 
@@ -74,7 +75,7 @@ pub(super) fn show(
         if let Some(left_out) = &plotted.left_out {
             let text = egui::RichText::new(left_out).size(12.0).color(palette(ui).warning);
             ui.add(egui::Label::new(text).extend())
-                .on_hover_text("Bytes and counts cannot share an axis. Select such a curve to see it");
+                .on_hover_text("Bytes and counts share an axis only in per cent of the footprint. Choose that under Compare, or select such a curve");
         }
     });
 }

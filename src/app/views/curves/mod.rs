@@ -1,16 +1,27 @@
-//! The Curves view: the library, the plot, the detector's controls and the results.
+//! The Curves view: the library, the plot, the user's questions with their answers, and the results.
 
+mod answers;
+mod colours;
+mod cursors;
 mod expiry;
+mod export;
 mod inspector;
+mod lanes;
+mod layouts;
 mod legend;
 mod library;
+mod library_menus;
 mod plot;
 mod plotted;
 mod policy_menu;
 mod policy_ranking;
+mod questions;
 mod ranking;
+mod replay;
+mod report;
 mod results;
 mod summary;
+mod timeline;
 mod trace_plots;
 
 use egui::{CentralPanel, Ui};
@@ -22,9 +33,9 @@ use crate::app::theme::canvas_frame;
 use crate::app::widgets::{empty_state, moved_by, neighbour, neighbour_index, primary};
 
 use crate::curve::Fingerprint;
-use crate::figure::Figure;
+use crate::figure::{Figure, Sheet};
 use crate::mrc::Policy;
-use crate::session::{Gesture, OpenCurve, Origin, SourceId, Tab, ViewState};
+use crate::session::{CurveLayout, Document, OpenCurve, Origin, SourceId, Tab, ViewState};
 use crate::text::Delimiter;
 
 #[derive(Default)]
@@ -32,17 +43,24 @@ pub(in crate::app) struct CurvesView {
     filter: String,
     /// A row of the selected curve, picked in the plot or in a table.
     picked: Option<(Fingerprint, usize)>,
-    page: results::Page,
-    policy_ranking: policy_ranking::PolicyRanking,
+    pages: results::Pages,
+    adviser: answers::Adviser,
+    replayer: replay::Replayer,
+    preview: export::Preview,
+    /// Whether the clipboard is to be asked for its text in the next frame.
+    wants_paste: bool,
 }
 
 impl CurvesView {
     /// Adds a handful of policies, on the selected trace or on all, and shows the ranking.
     fn compare_policies(&mut self, context: &mut ViewContext<'_>, is_on_all: bool) {
         let Some(id) = context.session.selected_source().map(|source| source.id) else { return };
-        let compared: Vec<SourceId> =
-            context.session.traces().map(|trace| trace.id).filter(|&other| is_on_all || other == id).collect();
-        context.edit(Gesture::Single, move |document| {
+        let compared: Vec<SourceId> = if is_on_all {
+            policy_ranking::whole_traces(context.session).map(|trace| trace.id).collect()
+        } else {
+            vec![id]
+        };
+        let add_policies = move |document: &mut Document| {
             let wanted =
                 policy_menu::to_compare(document.sources.iter().filter(|source| compared.contains(&source.id)));
             for source in document.sources.iter_mut().filter(|source| compared.contains(&source.id)) {
@@ -50,15 +68,16 @@ impl CurvesView {
                     wanted.iter().copied().filter(|policy| !source.policies.contains(policy)).collect();
                 source.policies.extend(missing);
             }
-        });
-        context.look(move |view| {
+        };
+        let plot_alone = move |view: &mut ViewState| {
             view.overlaid.retain(|&other| other == id);
             view.hidden.retain(|hidden| hidden.source != id);
             view.bounds = None;
             view.shows_stages = false;
             view.tab = Tab::Curves;
-        });
-        self.page = if is_on_all { results::Page::PolicyRanking } else { results::Page::Ranking };
+        };
+        context.change(move |workspace| workspace.session.edit_and_tick(plot_alone, add_policies));
+        self.pages.shown = if is_on_all { results::Page::PolicyRanking } else { results::Page::Ranking };
     }
 
     fn picked_row(&self, plotted: Option<&Plotted<'_>>) -> Option<usize> {
@@ -112,27 +131,43 @@ impl View for CurvesView {
     type Command = CurvesCommand;
 
     fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        if std::mem::take(&mut self.wants_paste) {
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::RequestPaste);
+        }
+        library_menus::take_pasted(ui, context);
         if context.session.document().sources.is_empty() {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, context));
             return;
         }
         let plotted = Plotted::new(context);
         context.panels.list(ui, "library", |ui| library::show(ui, context, &mut self.filter, plotted.as_ref()));
-        context.panels.inspector(ui, "inspector", |ui| inspector::show(ui, context, plotted.as_ref()));
+        let answers = plotted
+            .as_ref()
+            .map(|plotted| self.adviser.answers(context, plotted, &mut self.replayer))
+            .unwrap_or_default();
+        context.panels.inspector(ui, "inspector", |ui| inspector::show(ui, context, plotted.as_ref(), &answers));
         let mut picked = self.picked_row(plotted.as_ref());
         context.panels.below(ui, "results", 212.0, |ui| {
-            results::show(ui, context, plotted.as_ref(), &mut self.page, &mut self.policy_ranking, &mut picked);
+            results::show(ui, context, plotted.as_ref(), &mut self.pages, &mut self.replayer, &mut picked);
         });
         let mut fingerprint = plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {
             Some(plotted) => {
-                if let Some(clicked) = plot::show(ui, context, plotted, picked) {
-                    (fingerprint, picked) = clicked.unzip();
+                legend::toolbar(ui, context, plotted);
+                match context.session.view.layout {
+                    CurveLayout::Together => {
+                        if let Some(clicked) = plot::show(ui, context, plotted, picked) {
+                            (fingerprint, picked) = clicked.unzip();
+                        }
+                    }
+                    CurveLayout::Difference => layouts::show_difference(ui, context, plotted),
+                    CurveLayout::SideBySide => layouts::show_side_by_side(ui, context, &self.filter),
                 }
             }
             None => no_curve_yet(ui, context),
         });
         self.picked = fingerprint.zip(picked);
+        self.preview.show(ui.ctx(), context, &self.filter);
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
@@ -150,13 +185,38 @@ impl View for CurvesView {
                     context.tell("Copied the table of knees");
                 }
             }
+            CurvesCommand::ExportReport => {
+                let Some((figure, plotted)) =
+                    export::figure(context, &Sheet::default(), &self.filter).zip(Plotted::new(context))
+                else {
+                    return;
+                };
+                let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
+                let scan = plotted.selected().and_then(|line| context.loader.replay(line.open.source).cloned());
+                report::export(context, &plotted, &answers, &figure, scan);
+            }
+            CurvesCommand::CopyCommandLine => {
+                let Some(plotted) = Plotted::new(context) else { return };
+                context.act(Action::CopyText(report::commands(context.session, &plotted).join("\n")));
+                context.tell("Copied the command");
+            }
+            CurvesCommand::PasteCurve => self.wants_paste = true,
             CurvesCommand::ComparePolicies => self.compare_policies(context, false),
             CurvesCommand::CompareOnAll => self.compare_policies(context, true),
         }
     }
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        plotted::figure(context)
+        let sheet = self.preview.sheet(context);
+        export::figure(context, &sheet, &self.filter)
+    }
+
+    fn export_figure(&mut self, context: &mut ViewContext<'_>) {
+        if context.session.selected().is_some() {
+            self.preview.open()
+        } else {
+            context.tell("There is no figure to export yet")
+        }
     }
 
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
@@ -189,8 +249,10 @@ impl View for CurvesView {
                     .map(|row| (line.data.fingerprint, row));
             }
             PlotCommand::PreviousCurve | PlotCommand::NextCurve => {
-                let curves: Vec<OpenCurve<'_>> =
-                    context.session.curves().filter(|open| library::passes(&self.filter, &open.title())).collect();
+                let curves: Vec<OpenCurve<'_>> = library::listed(context.session, &self.filter)
+                    .into_iter()
+                    .flat_map(|source| context.session.curves_of(source))
+                    .collect();
                 let here = context
                     .session
                     .selected()

@@ -2,8 +2,8 @@
 
 use egui::{Pos2, Ui};
 
-use super::legend;
 use super::plotted::{Line, Plotted};
+use super::{cursors, legend};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{self, palette};
 use crate::app::widgets::Canvas;
@@ -28,7 +28,6 @@ pub(super) fn show(
     plotted: &Plotted<'_>,
     picked: Option<usize>,
 ) -> Option<Option<(Fingerprint, usize)>> {
-    legend::toolbar(ui, context, plotted);
     let frame = plotted.frame;
     let curves = plotted.curves(context.session);
     let plot = curves.plot("Plot of curves");
@@ -41,7 +40,8 @@ pub(super) fn show(
     if let Some(bounds) = canvas.navigate(ui, true) {
         context.look(move |view| view.bounds = bounds);
     }
-    let pointer = canvas.resting_pointer()?;
+    let is_on_cursor = cursors::interact(ui, context, &canvas, plotted, &curves.cursors);
+    let pointer = canvas.resting_pointer().filter(|_| !is_on_cursor && !canvas.response.context_menu_opened())?;
     let shown = || plotted.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden);
     let on_marks = shown().flat_map(|(line, _)| {
         curves.marked_rows(&curves.series[line]).into_iter().map(move |row| Target { line, row })
@@ -97,8 +97,11 @@ fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, poin
     let mut lines = vec![(format!("{}{blocks}", curve.unit().format(size)), colours.strong)];
     let mut values: Vec<(f64, &Line<'_>)> = (plotted.shown())
         .filter_map(|other| {
-            let same_size =
-                size * curve.unit().bytes_each().unwrap_or(1.0) / other.data.curve.unit().bytes_each().unwrap_or(1.0);
+            let same_size = if frame.step(curve) == frame.step(&other.data.curve) {
+                size
+            } else {
+                size * frame.step(curve) / frame.step(&other.data.curve)
+            };
             Some((frame.y(other.data.curve.miss_ratio_at(same_size)?), other))
         })
         .collect();

@@ -2,12 +2,17 @@
 
 use std::sync::Arc;
 
+use super::colours::colours_of;
+use crate::advice::Subject;
 use crate::app::context::ViewContext;
 use crate::app::widgets::frame_of;
-use crate::figure::{Bounds, CurvePlot, Figure, Frame, Pen, Series, policy_colour};
+use crate::base::units::AskedSize;
+use crate::curve::SizeAxis;
+use crate::figure::{Bounds, Cursors, CurvePlot, Frame, Pen, Series};
 use crate::knee::{Knees, Method};
 use crate::mrc::{CapacityUnit, Policy};
-use crate::session::{CurveData, OpenCurve, Session, Weighting};
+use crate::session::{CurveData, OpenCurve, Session, Source, Weighting, with_remarks};
+use crate::trace::Ops;
 
 /// With more curves than this, only the selected one shows its knees.
 const MAX_WITH_KNEES: usize = 12;
@@ -26,6 +31,9 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
+    pub(super) fn subject(&self) -> Subject<'_> {
+        Subject { curve: &self.data.curve, outline: &self.data.outline, policy: self.open.entry.policy }
+    }
     pub(super) fn main_knees(&self) -> Option<&Knees> {
         self.knees.first()?.1.as_deref()
     }
@@ -48,21 +56,37 @@ pub(super) struct Plotted<'a> {
     /// Names the sources that cannot share the axes.
     pub(super) left_out: Option<String>,
     pub(super) has_byte_ratios: bool,
-    has_many_sources: bool,
+    has_many_names: bool,
 }
 
 impl<'a> Plotted<'a> {
+    /// The selected source, and those that are laid over it.
     pub(super) fn new(context: &mut ViewContext<'a>) -> Option<Self> {
         let session = context.session;
+        let selected = session.selected_source()?.id;
+        let sources = session.document().sources.iter();
+        let mut plotted = Self::of(
+            context,
+            sources.filter(|source| source.id == selected || session.view.overlaid.contains(&source.id)),
+        )?;
+        plotted.bounds = session.view.bounds.unwrap_or(plotted.bounds);
+        Some(plotted)
+    }
+
+    /// Fitted to the curves of `sources`.
+    pub(super) fn of(context: &mut ViewContext<'a>, sources: impl Iterator<Item = &'a Source>) -> Option<Self> {
+        let session = context.session;
         let view = &context.session.view;
-        let selected = session.selected();
-        let coloured = coloured_curves(session)?;
-        let anchor = &selected.or(coloured.first().map(|(open, _)| *open))?.entry.data;
+        let curves: Vec<OpenCurve<'a>> = sources.flat_map(|source| session.curves_of(source)).collect();
+        let coloured: Vec<(OpenCurve<'a>, usize)> = curves.iter().copied().zip(colours_of(context, &curves)).collect();
+        let selected =
+            session.selected().filter(|selected| curves.iter().any(|open| std::ptr::eq(open.entry, selected.entry)));
+        let anchor = &selected.or(curves.first().copied())?.entry.data;
         let has_byte_ratios = anchor.by_bytes.is_some();
-        let frame =
-            Frame { is_by_bytes: has_byte_ratios && view.weighting == Weighting::Bytes, ..frame_of(session, anchor) };
+        let is_by_bytes = has_byte_ratios && view.weighting == Weighting::Bytes;
+        let frame = Frame { is_by_bytes, is_relative: view.is_relative, ..frame_of(session, anchor) };
         let detection = &session.document().detection;
-        let is_crowded = coloured.iter().filter(|(open, _)| !view.hidden.contains(&open.id())).count() > MAX_WITH_KNEES;
+        let is_crowded = curves.iter().filter(|open| !view.hidden.contains(&open.id())).count() > MAX_WITH_KNEES;
         let lines: Vec<Line<'a>> = (coloured.iter())
             .filter_map(|&(open, colour)| {
                 let data: &CurveData =
@@ -83,11 +107,6 @@ impl<'a> Plotted<'a> {
                 })
             })
             .collect();
-        let fit = || {
-            frame.fit(
-                lines.iter().filter(|line| !line.is_hidden).map(|line| (line.data.curve.as_ref(), &line.data.outline)),
-            )
-        };
         let is_left_out = |open: &OpenCurve<'_>| lines.iter().all(|line| !std::ptr::eq(line.open.entry, open.entry));
         let name = |open: &OpenCurve<'_>| -> String {
             let is_partly_plotted: bool = lines.iter().any(|line| line.open.source.id == open.source.id);
@@ -100,15 +119,8 @@ impl<'a> Plotted<'a> {
             let more = if others.len() > 1 { format!(" and {} more", others.len() - 1) } else { String::new() };
             format!("{first}{more} not shown: other units")
         });
-        let has_many_sources = lines.iter().any(|line| line.open.source.id != lines[0].open.source.id);
-        Some(Self {
-            frame,
-            bounds: view.bounds.unwrap_or_else(fit),
-            left_out,
-            lines,
-            has_byte_ratios,
-            has_many_sources,
-        })
+        let has_many_names = lines.iter().any(|line| line.open.source.name != lines[0].open.source.name);
+        Some(Self { frame, bounds: fit(frame, &lines, session), left_out, lines, has_byte_ratios, has_many_names })
     }
 
     pub(super) fn selected(&self) -> Option<&Line<'a>> {
@@ -122,7 +134,13 @@ impl<'a> Plotted<'a> {
     /// As short as tells it from the others, and honest about sampling and bounds.
     pub(super) fn name(&self, line: &Line<'_>) -> String {
         let entry = line.open.entry;
-        let name = if self.has_many_sources || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
+        let mut qualifiers: Vec<String> = line.open.source.settings.qualifiers();
+        // Scoring gets is the usual way to read such a trace, and the title says so.
+        if self.lines.iter().all(|other| other.open.source.settings.trace.ops == Ops::Gets) {
+            qualifiers.drain(..1);
+        }
+        let name = if self.has_many_names || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
+        let name = with_remarks(&name, &qualifiers);
         line.open.provenance().series_name(&name, self.frame)
     }
 
@@ -133,7 +151,7 @@ impl<'a> Plotted<'a> {
             let rows = |knees: &Option<Arc<Knees>>| knees.as_deref().map(Knees::rows).unwrap_or_default();
             Series {
                 name: self.name(line),
-                title: line.open.title(),
+                title: with_remarks(&line.open.title(), &line.open.source.settings.qualifiers()),
                 curve: &line.data.curve,
                 outline: &line.data.outline,
                 pen: if line.is_selected {
@@ -155,47 +173,53 @@ impl<'a> Plotted<'a> {
             .selected()
             .filter(|line| !line.is_hidden)
             .and_then(|line| Some(self.frame.x(&line.data.curve, line.peak()?)));
-        CurvePlot { frame: self.frame, bounds: self.bounds, series: series.collect(), knee_preset, peak }
+        let question = session.document().question;
+        let cursors = Cursors { size: question.size.and_then(|asked| self.cursor(asked)), target: question.target };
+        CurvePlot {
+            frame: self.frame,
+            bounds: self.bounds,
+            series: series.collect(),
+            knee_preset,
+            peak,
+            cursors,
+            labels_knees: false,
+        }
     }
 
-    /// What the window says around the plot, for a figure that has none of that.
-    fn note(&self) -> String {
-        let remarks = [
-            self.selected().filter(|_| !self.has_many_sources).map(|line| line.open.source.name.clone()),
-            self.shown().any(|line| line.open.source.is_synthetic()).then(|| "synthetic".to_owned()),
-            self.shown().any(|line| !line.open.entry.is_complete).then(|| "still being simulated".to_owned()),
-            (self.selected().filter(|_| self.shown().any(|line| line.knees.is_empty())))
-                .map(|line| format!("knees of {} only", self.name(line))),
-            self.left_out.clone(),
-        ];
-        remarks.into_iter().flatten().collect::<Vec<String>>().join("; ")
+    /// The curve that the axis and the answers go by.
+    pub(super) fn anchor(&self) -> Option<&Line<'a>> {
+        self.selected().or(self.lines.first())
+    }
+
+    fn cursor(&self, asked: AskedSize) -> Option<(f64, String)> {
+        let line = self.anchor()?;
+        Some((self.frame.x(&line.data.curve, line.subject().size_of(asked)?), asked.to_string()))
     }
 }
 
-/// The curves of the selected source and of those laid over it, each with its colour.
-fn coloured_curves(session: &Session) -> Option<Vec<(OpenCurve<'_>, usize)>> {
-    let selected = session.selected_source()?.id;
-    let sources = session.document().sources.iter();
-    let mut curves = Vec::new();
-    let mut first = 0;
-    for source in sources.filter(|source| source.id == selected || session.view.overlaid.contains(&source.id)) {
-        // Colours go by the policies that are asked for, so that they stay put while curves arrive.
-        curves.extend(session.curves_of(source).enumerate().map(|(index, open)| {
-            (open, open.entry.policy.map_or(first + index, |policy| policy_colour(policy, &source.policies, first)))
-        }));
-        first += match session.loaded(source) {
-            Some(loaded) if loaded.trace.is_none() => loaded.entries.len(),
-            Some(_) => source.policies.iter().filter(|policy| !policy.is_bound()).count(),
-            None => 0,
-        };
+/// Holds the curves and both cursors, but not a long level stretch past the peak of unexpired data.
+fn fit(frame: Frame, lines: &[Line<'_>], session: &Session) -> Bounds {
+    const PAST_PEAK: f64 = 1.25;
+    const MARGIN: f64 = 0.04;
+    let shown = || lines.iter().filter(|line| !line.is_hidden);
+    let [mut low, mut high] = frame.fit(shown().map(|line| (line.data.curve.as_ref(), &line.data.outline)));
+    let ends = shown().map(|line| Some(frame.x(&line.data.curve, PAST_PEAK * line.peak()?.max(1.0))));
+    if let Some(end) = ends.collect::<Option<Vec<f64>>>().and_then(|ends| ends.into_iter().reduce(f64::max))
+        && frame.axis == SizeAxis::Linear
+        && (0.0..high[0]).contains(&end)
+    {
+        [low[0], high[0]] = [-0.02 * end, end];
     }
-    Some(curves)
-}
-
-/// The plot as it is on screen.
-pub(super) fn figure(context: &mut ViewContext<'_>) -> Option<Figure> {
-    let plotted = Plotted::new(context)?;
-    let mut plot = plotted.curves(context.session).plot("Curves");
-    plot.notes.push(plotted.note());
-    Some(plot.figure())
+    let question = session.document().question;
+    let size = shown().next().and_then(|line| Some(frame.x(&line.data.curve, line.subject().size_of(question.size?)?)));
+    for (axis, place) in [size, question.target.map(|target| frame.y(target))].into_iter().enumerate() {
+        // A cursor far off would squash the curves, and stays out of view.
+        let length = high[axis] - low[axis];
+        match place {
+            Some(place) if (high[axis]..high[axis] + length).contains(&place) => high[axis] = place + MARGIN * length,
+            Some(place) if (low[axis] - length..low[axis]).contains(&place) => low[axis] = place - MARGIN * length,
+            _ => {}
+        }
+    }
+    [low, high]
 }

@@ -12,8 +12,8 @@ use crate::base::named::Named;
 use crate::base::units::{counted, format_percent};
 use crate::curve::{Curve, Fingerprint};
 use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
-use crate::mrc::{Policy, PolicyRank, rank_policies};
-use crate::session::{CurveData, Session, Source, SourceId};
+use crate::mrc::{Expiry, Policy, PolicyRank, rank_policies};
+use crate::session::{CurveData, Session, Source, SourceId, Weighting};
 
 /// What a ranking depends on, for one trace.
 #[derive(Clone, PartialEq)]
@@ -35,17 +35,28 @@ pub(super) struct PolicyRanking {
     ranking: Derived<Vec<RankedTrace>, Ranking>,
 }
 
+/// A period or another expiry of a trace is no further trace.
+pub(super) fn whole_traces(session: &Session) -> impl Iterator<Item = &Source> {
+    session
+        .traces()
+        .filter(|source| source.settings.trace.period.is_none() && source.settings.mrc.expiry == Expiry::Trace)
+}
+
 fn finished_curves<'a>(session: &'a Session, source: &'a Source) -> impl Iterator<Item = (Policy, &'a CurveData)> {
     let curves = session.curves_of(source).filter(|open| open.entry.is_complete);
-    curves.filter_map(|open| Some((open.entry.policy?, open.entry.data.as_ref())))
+    curves.filter_map(|open| {
+        // Where all requests have one size, the two ratios are equal.
+        let by_bytes = open.entry.data.by_bytes.as_ref().filter(|_| session.view.weighting == Weighting::Bytes);
+        Some((open.entry.policy?, by_bytes.unwrap_or(&open.entry.data).as_ref()))
+    })
 }
 
 impl PolicyRanking {
     pub(super) fn update(&mut self, context: &ViewContext<'_>) {
         let session = context.session;
-        let traces = session.traces().map(|source| RankedTrace {
+        let traces = whole_traces(session).map(|source| RankedTrace {
             id: source.id,
-            name: source.name.clone(),
+            name: source.caption(),
             is_synthetic: source.is_synthetic(),
             curves: finished_curves(session, source).map(|(policy, data)| (policy, data.fingerprint)).collect(),
         });
@@ -53,7 +64,7 @@ impl PolicyRanking {
             let traces = traces.clone();
             let of_trace =
                 |source| finished_curves(session, source).map(|(policy, data)| (policy, data.curve.clone())).collect();
-            let curves: Vec<Vec<(Policy, Arc<Curve>)>> = session.traces().map(of_trace).collect();
+            let curves: Vec<Vec<(Policy, Arc<Curve>)>> = whole_traces(session).map(of_trace).collect();
             move |_: &_| Ok(Ranking { traces, rows: rank_policies(&curves) })
         });
     }
@@ -68,12 +79,12 @@ impl PolicyRanking {
         {
             context.export_figure(ranking.figure());
         }
-        if policy_menu::has_more_to_compare(context.session.traces()) {
+        if policy_menu::has_more_to_compare(whole_traces(context.session)) {
             Command::CompareOnAll.add(ui, context, Button::new("Compare policies on all"));
         } else if self
             .ranking
             .value()
-            .is_some_and(|ranking| ranking.rows.len() < policy_menu::to_compare(context.session.traces()).len())
+            .is_some_and(|ranking| ranking.rows.len() < policy_menu::to_compare(whole_traces(context.session)).len())
         {
             ui.add(egui::Label::new(egui::RichText::new("Unfinished policies are left out").weak()).truncate());
         }
@@ -92,7 +103,10 @@ impl PolicyRanking {
         }
         let columns = [
             Column::text("Policy", "Those that every trace has finished. Click one to see it on its worst trace", 1.1),
-            Column::number("Mean miss ratio", "Over 100 even sizes up to each footprint. Every trace counts alike"),
+            Column::number(
+                if context.session.view.weighting == Weighting::Bytes { "Mean byte misses" } else { "Mean miss ratio" },
+                "Over 100 even sizes up to each footprint. Every trace counts alike",
+            ),
             Column::number("Saves over LRU", "The share of LRU's misses that it avoids, in the mean over the traces"),
             Column::number("Best on", "The traces on which no other policy misses less"),
             Column::number("At worst", "Its saving over LRU on the trace that suits it least"),

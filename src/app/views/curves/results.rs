@@ -3,7 +3,9 @@
 use egui::{Align, Layout, Ui};
 
 use super::plotted::Plotted;
-use super::policy_ranking::PolicyRanking;
+use super::policy_ranking::{PolicyRanking, whole_traces};
+use super::replay::Replayer;
+use super::timeline::{self, Strip};
 use super::{ranking, summary};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
@@ -20,22 +22,31 @@ pub(super) enum Page {
     #[default]
     Knees,
     Stages,
+    OverTime,
     Ranking,
     PolicyRanking,
     Source,
+}
+
+/// The pages, and what they keep between frames.
+#[derive(Default)]
+pub(super) struct Pages {
+    pub(super) shown: Page,
+    policy_ranking: PolicyRanking,
+    strip: Strip,
 }
 
 pub(super) fn show(
     ui: &mut Ui,
     context: &mut ViewContext<'_>,
     plotted: Option<&Plotted<'_>>,
-    page: &mut Page,
-    policy_ranking: &mut PolicyRanking,
+    Pages { shown: page, policy_ranking, strip }: &mut Pages,
+    replayer: &mut Replayer,
     picked: &mut Option<usize>,
 ) {
     let line = plotted.and_then(Plotted::selected);
     let warnings = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
-    let has_several_traces = context.session.traces().nth(1).is_some();
+    let has_several_traces = whole_traces(context.session).nth(1).is_some();
     if *page == Page::PolicyRanking && !has_several_traces {
         *page = Page::Ranking;
     }
@@ -47,6 +58,11 @@ pub(super) fn show(
         let pages = [
             (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
             (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
+            (
+                Page::OverTime,
+                "Over time",
+                "The miss ratio at my size, the request rate and the working set, through the trace",
+            ),
             (Page::Ranking, "Ranking", "This source's policies or curves, the best first"),
             (Page::PolicyRanking, "All traces", "The policies ranked over every open trace"),
             (Page::Source, "Summary", "What the file holds, and how it was read"),
@@ -71,6 +87,11 @@ pub(super) fn show(
             if shown == Page::PolicyRanking {
                 return policy_ranking.buttons(ui, context);
             }
+            if let Some(line) = line.filter(|line| {
+                shown == Page::OverTime && line.open.loaded.trace.is_some() && line.open.source.can_be_read()
+            }) {
+                return timeline::controls(ui, context, line.open.source);
+            }
             if shown == Page::Knees {
                 Command::ExportKnees.add(ui, context, egui::Button::new("Export…"));
                 Command::CopyKnees.add(ui, context, egui::Button::new("Copy"));
@@ -85,10 +106,10 @@ pub(super) fn show(
         (Page::Ranking, _) => ranking::show(ui, context, plotted, line),
         (Page::PolicyRanking, _) => policy_ranking.show(ui, context),
         (Page::Source, _) => summary::show(ui, context, line.open),
-        (Page::Knees, Some(knees)) if knees.knees.is_empty() => drop(note(
-            ui,
-            "This method finds no knee on this curve. Stages shows why; a lower limit in the inspector may find more.",
-        )),
+        (Page::OverTime, _) => strip.show(ui, context, line, replayer),
+        (Page::Knees, Some(knees)) if let Some(why) = knees.why_none(&line.data.curve) => {
+            note(ui, format!("This method finds no knee: {why}. Lower limits on the right may find some."));
+        }
         (Page::Knees, Some(knees)) => knee_table(ui, plotted.frame, &line.data.curve, knees, picked),
         (Page::Stages, Some(knees)) => stage_table(ui, plotted.frame, &line.data.curve, knees, picked),
         (_, None) => {}

@@ -30,7 +30,11 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
         note(ui, how_it_was_read(open, reading));
         ui.horizontal_top(|ui| {
             ui.allocate_ui_with_layout(vec2(196.0, PLOT_HEIGHT), egui::Layout::top_down(egui::Align::Min), |ui| {
-                trace_facts(ui, summary)
+                trace_facts(
+                    ui,
+                    summary,
+                    reading.contents.byte_ranges && reading.block_size.is_some() || summary.requests > summary.records,
+                )
             });
             let plots: Vec<Diagram> = super::trace_plots::diagrams(summary);
             let width: f32 =
@@ -68,16 +72,23 @@ fn curve_facts(ui: &mut Ui, open: OpenCurve<'_>) {
     );
 }
 
-fn trace_facts(ui: &mut Ui, summary: &Summary) {
+/// `is_split` says that one request may touch several blocks.
+fn trace_facts(ui: &mut Ui, summary: &Summary, is_split: bool) {
     let about: &str = if summary.is_estimated { "≈ " } else { "" };
+    let scored: &str = match (is_split, summary.operations.is_some() || summary.warm_up.is_some()) {
+        (true, false) => "Block references",
+        (true, true) => "Blocks scored",
+        (false, _) => "Scored",
+    };
     let rows = [
-        (if summary.operations.is_some() { "Gets" } else { "Requests" }, Some(format_count(summary.requests as f64))),
-        ("Objects", Some(format!("{about}{}", format_count(summary.objects as f64)))),
+        ("Requests", Some(format_count(summary.records as f64))),
+        (scored, (summary.records != summary.requests).then(|| format_count(summary.requests as f64))),
+        (if is_split { "Blocks" } else { "Objects" }, Some(format!("{about}{}", format_count(summary.objects as f64)))),
         ("Seen once", Some(format!("{about}{}", format_count(summary.objects_seen_once as f64)))),
         ("Cold-miss floor", Some(format!("{about}{}", format_percent(summary.cold_miss_ratio())))),
         ("Bytes requested", summary.bytes.map(|bytes| format_bytes(bytes as f64))),
         ("Duration", summary.seconds.map(format_duration)),
-        ("Reads", summary.read_share.map(format_percent)),
+        ("Requests that read", summary.read_share.map(format_percent)),
         ("Sets", summary.operations.map(|found| format_count(found.sets as f64))),
         ("Deletes", summary.operations.map(|found| format_count(found.deletes as f64))),
         ("Expired", summary.operations.map(|found| format_count(found.expired as f64))),

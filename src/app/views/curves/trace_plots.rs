@@ -13,10 +13,10 @@ pub(super) fn diagrams(summary: &Summary) -> Vec<Diagram> {
     let doubling = Mark::Bars([0.08, 0.92].map(|share| share * 2f64.log10()));
     let all = [
         Diagram::new(
-            "Requests by rank",
+            "References by rank",
             ("Rank of the object, log scale", Scale::Log),
-            ("Requests, log scale", Scale::Log),
-            layer("requests", Mark::Line, &summary.popularity),
+            ("References, log scale", Scale::Log),
+            layer("references", Mark::Line, &summary.popularity),
         ),
         Diagram::new(
             "Requests by size",

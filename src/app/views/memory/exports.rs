@@ -6,7 +6,7 @@ use super::Outlook;
 use crate::app::context::{PathKind, ViewContext, Workspace};
 use crate::base::atomic;
 use crate::curve::{CurveFile, NamedCurve, SizeAxis};
-use crate::session::{CurveId, Gesture, Loaded, Origin, Source, Tab};
+use crate::session::{Loaded, Tab};
 
 pub(super) fn profile(context: &mut ViewContext<'_>, outlook: Option<Arc<Outlook>>) {
     context.export("Export the reuse profile", PathKind::NewFile("-profile.dat"), outlook, |outlook, path, _| {
@@ -31,15 +31,9 @@ pub(super) fn send_to_curves(context: &mut ViewContext<'_>, outlook: Arc<Outlook
         Ok(Loaded::of_file(CurveFile { curves, warnings: outlook.program().warnings.clone() }, None))
     };
     context.start("Preparing the curves", prepare, |Workspace { session, .. }, loaded| {
-        let source = Source { name, ..session.new_source(Origin::Detached) };
-        let revision = source.revision;
-        let view = &mut session.view;
-        view.overlaid.clear();
-        view.tab = Tab::Curves;
-        view.axis = SizeAxis::Log;
-        view.bounds = None;
-        view.selected = Some(CurveId { source: source.id, name: String::new() });
-        session.edit(Gesture::Single, |document| document.sources.push(source));
-        session.put_loaded(revision, loaded);
+        session.view.overlaid.clear();
+        session.view.tab = Tab::Curves;
+        session.view.axis = SizeAxis::Log;
+        session.add_detached(name, loaded);
     });
 }

@@ -26,6 +26,7 @@ fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame {
         values: context.session.view.values,
         is_by_bytes: prediction.setup.matched == Matched::Bytes,
         unit: SizeUnit::Bytes,
+        is_relative: false,
     }
 }
 
@@ -94,6 +95,8 @@ pub(super) fn describe<'a, 'session: 'a>(
     let detection = &context.session.document().detection;
     let curves = CurvePlot {
         peak: None,
+        cursors: Default::default(),
+        labels_knees: false,
         frame,
         bounds: bounds.unwrap_or([[left, -0.03], [right, 1.03]]),
         series: series(context, prediction, knees.as_deref()),

@@ -1,0 +1,221 @@
+//! What the plotted curves say about my size and my target. It is read off the curves at once, and then simulated at
+//! exactly those sizes for the selected trace.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cursors::three_figures;
+use super::plotted::{Line, Plotted};
+use super::replay::Replayer;
+use crate::advice::{Advice, Neighbourhood, Sentence, Simulate, Subject};
+use crate::app::context::{Derived, ViewContext};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_percent, format_points, format_short};
+use crate::curve::Fingerprint;
+use crate::mrc::{Policy, Scan};
+use crate::session::CurveData;
+
+/// First uses are said to dominate from this share of the misses on.
+const DOMINATING: f64 = 0.5;
+
+pub(super) struct Answer<'a> {
+    pub(super) line: &'a Line<'a>,
+    pub(super) advice: Advice,
+    /// Whether the ratios at my size, and the size for my target, are only read off a coarse curve.
+    is_size_rough: bool,
+    is_target_rough: bool,
+}
+
+/// For each curve that is simulated.
+type Exact<T> = Vec<(Fingerprint, Policy, T)>;
+type Curves = Vec<(Fingerprint, Policy)>;
+
+#[derive(Default)]
+pub(super) struct Adviser {
+    at_size: Derived<(Curves, AskedSize), Exact<Option<Neighbourhood>>>,
+    for_target: Derived<(Curves, f64), Exact<Option<f64>>>,
+}
+
+/// The work of asking each of `lines` one question.
+fn simulation<T: Send, Ask: Fn(Subject<'_>, Simulate<'_>) -> Result<T> + Send + Sync>(
+    scan: &Arc<Scan>,
+    lines: &[&Line<'_>],
+    is_by_bytes: bool,
+    ask: Ask,
+) -> impl FnOnce(&Progress) -> Result<Exact<T>> + use<T, Ask> {
+    let scan = scan.clone();
+    let data = |line: &Line<'_>| {
+        line.open.entry.data.by_bytes.as_ref().filter(|_| is_by_bytes).unwrap_or(&line.open.entry.data).clone()
+    };
+    let curves: Vec<(Arc<CurveData>, Policy)> =
+        lines.iter().filter_map(|line| Some((data(line), line.open.entry.policy?))).collect();
+    move |progress| {
+        let of_curve = |(data, policy): &(Arc<CurveData>, Policy)| {
+            let subject = Subject { curve: &data.curve, outline: &data.outline, policy: Some(*policy) };
+            Ok((data.fingerprint, *policy, ask(subject, &|size| scan.ratio_at(*policy, size, is_by_bytes, progress))?))
+        };
+        curves.par_iter().map(of_curve).collect()
+    }
+}
+
+fn of_line<T: Copy>(exact: Option<&Exact<T>>, line: &Line<'_>) -> Option<T> {
+    let is_its = |(fingerprint, policy, _): &&(Fingerprint, Policy, T)| {
+        (*fingerprint, Some(*policy)) == (line.data.fingerprint, line.open.entry.policy)
+    };
+    exact?.iter().find(is_its).map(|&(.., value)| value)
+}
+
+impl Adviser {
+    /// One for each curve that is shown, and for the selected one even if it is hidden.
+    pub(super) fn answers<'a>(
+        &mut self,
+        context: &ViewContext<'_>,
+        plotted: &'a Plotted<'a>,
+        replayer: &mut Replayer,
+    ) -> Vec<Answer<'a>> {
+        let question = context.session.document().question;
+        let lines = || plotted.lines.iter().filter(|line| !line.is_hidden || line.is_selected);
+        let source = plotted.selected().map(|line| line.open.source.id);
+        let is_simulated = |line: &&Line<'_>| {
+            Some(line.open.source.id) == source && line.open.entry.is_complete && line.subject().needs_simulation()
+        };
+        let simulated: Vec<&Line<'_>> = lines().filter(is_simulated).collect();
+        let curves: Curves =
+            simulated.iter().filter_map(|line| Some((line.data.fingerprint, line.open.entry.policy?))).collect();
+        let is_asked = question.size.is_some() || question.target.is_some();
+        let is_by_bytes = plotted.frame.is_by_bytes;
+        if let Some(scan) = simulated.first().filter(|_| is_asked).and_then(|line| replayer.scan(context, line.open)) {
+            if let Some(asked) = question.size {
+                self.at_size.update(context.jobs, "Simulating my size", (curves.clone(), asked), |_| {
+                    simulation(&scan, &simulated, is_by_bytes, move |subject, simulate| {
+                        subject.size_of(asked).map(|size| subject.simulate_around(size, simulate)).transpose()
+                    })
+                });
+            }
+            if let Some(target) = question.target {
+                self.for_target.update(context.jobs, "Searching for my target", (curves.clone(), target), |_| {
+                    simulation(&scan, &simulated, is_by_bytes, move |subject, simulate| {
+                        subject.simulate_target(target, simulate)
+                    })
+                });
+            }
+        }
+        let at_size = question.size.and_then(|asked| self.at_size.value_for(&(curves.clone(), asked)));
+        let for_target = question.target.and_then(|target| self.for_target.value_for(&(curves.clone(), target)));
+        let answer = |line: &'a Line<'a>| {
+            let mut advice = line.subject().advise(question, line.main_knees().map_or(&[], |found| &found.knees));
+            let ratios = of_line(at_size, line).flatten();
+            let size = of_line(for_target, line);
+            advice.at.iter_mut().zip(ratios).for_each(|(at, ratios)| at.ratios = ratios);
+            advice.target.iter_mut().zip(size).for_each(|(wanted, size)| wanted.size = size);
+            let is_rough = line.subject().needs_simulation();
+            Answer {
+                line,
+                advice,
+                is_size_rough: is_rough && ratios.is_none(),
+                is_target_rough: is_rough && size.is_none(),
+            }
+        };
+        lines().map(answer).collect()
+    }
+}
+
+impl Answer<'_> {
+    /// The share of the misses at my size that are first uses, if they dominate.
+    pub(super) fn first_use_share(&self, plotted: &Plotted<'_>) -> Option<f64> {
+        let summary = self.line.open.summary().filter(|_| !plotted.frame.is_by_bytes)?;
+        let curve = &self.line.data.curve;
+        let knee = || Some(self.line.main_knees()?.knees.iter().min_by_key(|knee| knee.rank)?.miss_ratio);
+        let ratio = self.advice.miss_ratio().or_else(knee).unwrap_or(curve.miss_ratios()[0]);
+        Some((summary.cold_miss_ratio() / ratio).min(1.0))
+            .filter(|&share| share >= DOMINATING && summary.cold_miss_ratio() > 0.0)
+    }
+
+    /// Its ratio at my size, the difference from `lru`, and its size for my target.
+    pub(super) fn cells(&self, lru: Option<&Self>) -> [String; 3] {
+        let ratio = self.advice.miss_ratio();
+        let other = lru.filter(|lru| !std::ptr::eq(*lru, self)).and_then(|lru| lru.advice.miss_ratio());
+        let size = self.advice.target.and_then(|wanted| wanted.size);
+        [
+            ratio.map_or("–".to_owned(), |ratio| {
+                if self.is_size_rough { format!("≈{:.1}%", ratio * 100.0) } else { format_percent(ratio) }
+            }),
+            ratio
+                .zip(other)
+                .map_or_else(String::new, |(own, lru)| format!("{:+.2}", ((own - lru) * 1e4).round() / 100.0 + 0.0)),
+            size.map_or("never".to_owned(), |size| {
+                if self.is_target_rough { rough_size(self.advice.unit, size) } else { self.advice.unit.format(size) }
+            }),
+        ]
+    }
+}
+
+/// With no more figures than a coarse curve can give.
+fn rough_size(unit: SizeUnit, size: f64) -> String {
+    let Some(bytes) = unit.bytes_each().map(|each| size * each) else {
+        return format!("≈{}", format_short(three_figures(size)));
+    };
+    let (name, unit_bytes) = byte_unit(bytes);
+    format!("≈{} {name}", three_figures(bytes / unit_bytes))
+}
+
+/// The LRU curve of the same source.
+pub(super) fn lru_beside<'a, 'b>(answers: &'a [Answer<'b>], answer: &Answer<'_>) -> Option<&'a Answer<'b>> {
+    answers.iter().find(|other| {
+        other.line.open.source.id == answer.line.open.source.id && other.line.open.entry.policy == Some(Policy::Lru)
+    })
+}
+
+/// Which of the selected source's policies misses least at my size.
+fn winner(answers: &[Answer<'_>], selected: &Answer<'_>) -> Option<Sentence> {
+    let is_rival = |other: &&Answer<'_>| {
+        other.line.open.source.id == selected.line.open.source.id
+            && !other.line.open.entry.policy.is_some_and(Policy::is_bound)
+    };
+    let mut rivals: Vec<(&Answer<'_>, f64)> =
+        answers.iter().filter(is_rival).filter_map(|other| Some((other, other.advice.miss_ratio()?))).collect();
+    rivals.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let [(best, least), (second, next), ..] = rivals[..] else { return None };
+    let [name, second_name] = [best, second].map(|answer| &answer.line.open.entry.name);
+    Some(Sentence::Detail(if next - least < 0.000_05 {
+        format!("{name} and {second_name} tie for the fewest misses here.")
+    } else {
+        format!("{name} misses least here, {} below {second_name}.", format_points(next - least))
+    }))
+}
+
+/// The answers for the selected curve.
+pub(super) fn sentences(plotted: &Plotted<'_>, answers: &[Answer<'_>]) -> Vec<Sentence> {
+    let Some(selected) = answers.iter().find(|answer| answer.line.is_selected) else { return Vec::new() };
+    let entry = selected.line.open.entry;
+    let name: &str = if entry.name.is_empty() { "this curve" } else { &entry.name };
+    let roughly = |sentence: Sentence, is_rough: bool| match sentence {
+        Sentence::Answer(text) if is_rough => {
+            Sentence::Answer(text.replace(" misses ", " misses ≈").replace(" needs ", " needs ≈"))
+        }
+        other => other,
+    };
+    let on_size = selected.advice.on_size(name, if plotted.frame.is_by_bytes { "bytes" } else { "requests" });
+    let mut sentences: Vec<Sentence> =
+        on_size.into_iter().map(|sentence| roughly(sentence, selected.is_size_rough)).collect();
+    sentences.extend(winner(answers, selected));
+    sentences.extend(selected.advice.on_target(name).map(|sentence| roughly(sentence, selected.is_target_rough)));
+    sentences.push(selected.advice.on_enough());
+    sentences
+}
+
+/// The table's columns, as indices into [`Answer::cells`], each with its title and help.
+pub(super) fn columns(answers: &[Answer<'_>]) -> Vec<(usize, &'static str, &'static str)> {
+    let has_size = answers.iter().any(|answer| answer.advice.at.is_some());
+    let has_target = answers.iter().any(|answer| answer.advice.target.is_some());
+    let has_rival =
+        answers.iter().any(|answer| lru_beside(answers, answer).is_some_and(|lru| !std::ptr::eq(lru, answer)));
+    let all = [
+        (has_size, (0, "Misses", "The miss ratio at my size. One with ≈ lies between two simulated sizes")),
+        (has_size && has_rival, (1, "vs LRU", "Percentage points above or below LRU on the same trace")),
+        (has_target, (2, "Needs", "The smallest size that meets my target")),
+    ];
+    all.into_iter().filter_map(|(is_there, column)| is_there.then_some(column)).collect()
+}

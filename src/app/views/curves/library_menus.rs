@@ -1,0 +1,117 @@
+//! What a right-click in the library offers, and pasting a curve into it.
+
+use egui::{Event, Response, Sense, TextEdit, Ui, WidgetInfo, vec2};
+
+use super::colours::PENS;
+use crate::app::context::{Action, ViewContext};
+use crate::app::theme;
+use crate::app::widgets::{is_modal_open, line_sample, note};
+use crate::base::input::Input;
+use crate::curve::{self, CurveOptions};
+use crate::session::{Gesture, Loaded, OpenCurve, Source};
+
+fn menu(response: &Response, contents: impl FnOnce(&mut Ui)) {
+    egui::Popup::context_menu(response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        ui.set_width(220.0);
+        contents(ui);
+    });
+}
+
+fn is_chosen(ui: &mut Ui, text: &str, help: &str) -> bool {
+    let is_clicked = ui.button(text).on_hover_text(help).clicked();
+    if is_clicked {
+        ui.close();
+    }
+    is_clicked
+}
+
+pub(super) fn of_source(response: &Response, context: &mut ViewContext<'_>, source: &Source) {
+    let id = source.id;
+    menu(response, |ui| {
+        rename(ui, context, source);
+        let curves: Vec<OpenCurve<'_>> = context.session.curves_of(source).collect();
+        if let [only] = curves[..] {
+            recolour(ui, context, only);
+        }
+        ui.separator();
+        let help = "Open it once more, over this one, and choose how that copy is read";
+        if source.can_be_read() && is_chosen(ui, "Duplicate with other options…", help) {
+            context.act(Action::Duplicate(id));
+        }
+        if is_chosen(ui, "Remove", "Remove it from the library. The file is not touched") {
+            context.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
+        }
+    });
+}
+
+pub(super) fn of_curve(response: &Response, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+    let id = open.source.id;
+    menu(response, |ui| {
+        recolour(ui, context, open);
+        if let Some(policy) = open.entry.policy
+            && is_chosen(ui, "Remove", "Take this policy off the trace")
+        {
+            context.edit(Gesture::Single, move |document| {
+                document.source_mut(id).into_iter().for_each(|source| source.policies.retain(|&other| other != policy));
+            });
+        }
+    });
+}
+
+fn rename(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
+    note(ui, "Name");
+    let draft = ui.scope_id().with("draft");
+    let mut name: String = ui.data(|data| data.get_temp(draft)).unwrap_or_else(|| source.name.clone());
+    let response = ui.add(TextEdit::singleline(&mut name).margin(4)).accessible_name("Name of the source");
+    if response.changed() && !name.trim().is_empty() {
+        let (id, name) = (source.id, name.trim().to_owned());
+        context.edit(Gesture::Ongoing("name"), move |document| {
+            document.source_mut(id).into_iter().for_each(|source| source.name.clone_from(&name))
+        });
+    }
+    let has_focus = response.has_focus();
+    ui.data_mut(|data| if has_focus { _ = data.insert_temp(draft, name) } else { data.remove::<String>(draft) });
+    if response.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+        ui.close();
+    }
+}
+
+fn recolour(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+    note(ui, "Colour");
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = vec2(1.0, 0.0);
+        for pen in 0..PENS {
+            let (rect, response) = ui.allocate_exact_size(vec2(26.0, 20.0), Sense::click());
+            response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, format!("Colour {}", pen + 1)));
+            if response.hovered() {
+                ui.painter().rect_filled(rect, 4.0, theme::palette(ui).hover);
+            }
+            line_sample(ui.painter(), rect.shrink(4.0), theme::series(ui, pen), 5.0);
+            if response.clicked() {
+                let id = open.id();
+                context.look(move |view| view.give_colour(id, pen));
+                ui.close();
+            }
+        }
+    });
+}
+
+/// Takes text that is pasted while no field has the focus as a table of curves.
+pub(super) fn take_pasted(ui: &Ui, context: &mut ViewContext<'_>) {
+    let is_for_the_view = !ui.ctx().text_edit_focused() && !is_modal_open(ui.ctx());
+    let pasted = |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
+    let Some(text) = ui.input(|input| input.events.iter().find_map(pasted)).filter(|_| is_for_the_view) else {
+        return;
+    };
+    let read = move |_: &_| {
+        let input = Input::from_stream("the pasted text".as_ref(), Box::new(std::io::Cursor::new(text)))?;
+        Ok(Loaded::of_file(curve::read_input(input, &CurveOptions::default())?, None))
+    };
+    context.start("Reading the pasted curve", read, |workspace, loaded| {
+        let session = &mut *workspace.session;
+        let is_free = |name: &String| session.document().sources.iter().all(|source| source.name != *name);
+        let name = (1..).map(|number: u32| format!("Pasted {number}")).find(is_free).unwrap_or_default();
+        session.view.overlaid.extend(session.selected_source().map(|source| source.id));
+        session.add_detached(name, loaded);
+    });
+}

@@ -1,0 +1,95 @@
+//! `kneescope rank`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::flags::{SizeFlags, TraceFlags, choice};
+use super::output::{Output, watched};
+use super::{Failure, mrc};
+use crate::base::error::{Error, Result};
+use crate::base::input::{data_files_in, file_name};
+use crate::curve::Curve;
+use crate::mrc::{Policy, rank_policies};
+use crate::session::Weighting;
+
+#[derive(Debug, clap::Args)]
+pub struct Rank {
+    /// Traces, or folders of them
+    #[arg(value_name = "TRACE", required = true)]
+    traces: Vec<PathBuf>,
+    /// The policies, with commas. LRU is always among them [default: a handful, with a bound]
+    #[arg(long, value_name = "P", value_delimiter = ',', value_parser = choice::<Policy>())]
+    policy: Vec<Policy>,
+    /// What a miss ratio counts
+    #[arg(long, default_value = "requests", value_parser = choice::<Weighting>())]
+    by: Weighting,
+    #[command(flatten)]
+    sizes: SizeFlags,
+    #[command(flatten)]
+    flags: TraceFlags,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Rank {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let asked =
+            if self.policy.is_empty() { &Policy::handful(self.flags.computing().unit)[..] } else { &self.policy };
+        let policies: Vec<Policy> = mrc::without_repeats(&[&[Policy::Lru], asked].concat());
+        let mut paths: Vec<PathBuf> = Vec::new();
+        for path in &self.traces {
+            paths.extend(if path.is_dir() { data_files_in(path)? } else { vec![path.clone()] });
+        }
+        self.output.check(None, &paths)?;
+        let mut names: Vec<String> = Vec::new();
+        let mut curves: Vec<Vec<(Policy, Arc<Curve>)>> = Vec::new();
+        let mut errors: Vec<Error> = Vec::new();
+        for path in &paths {
+            match self.curves_of(path, &policies) {
+                Ok(of_trace) => {
+                    names.push(file_name(path));
+                    curves.push(of_trace);
+                }
+                Err(error) => errors.push(error),
+            }
+        }
+        let rows: Vec<Value> = (rank_policies(&curves).iter())
+            .map(|rank| {
+                let (worst, worst_saving) = rank.worst();
+                json!({
+                    "policy": rank.policy,
+                    "mean_miss_ratio": rank.mean_ratio,
+                    "saving_over_lru": rank.mean_saving(),
+                    "best_on": (!rank.policy.is_bound()).then_some(rank.wins),
+                    "worst_saving": worst_saving,
+                    "worst_trace": names[worst],
+                })
+            })
+            .collect();
+        if !rows.is_empty() {
+            let columns = ["policy", "mean_miss_ratio", "saving_over_lru", "best_on", "worst_saving", "worst_trace"];
+            self.output.emit(&json!({"by": self.by, "traces": names, "results": rows}), &columns, &rows)?;
+        }
+        Failure::after(&errors)
+    }
+
+    fn curves_of(&self, path: &Path, policies: &[Policy]) -> Result<Vec<(Policy, Arc<Curve>)>> {
+        let computed = watched(path.display(), |progress| {
+            mrc::compute(
+                path,
+                mrc::open_trace(path, &self.flags, progress)?,
+                policies,
+                &self.sizes,
+                &self.flags,
+                progress,
+            )
+        })?;
+        computed.errors.into_iter().try_for_each(Err)?;
+        // Where all requests have one size, the two ratios are equal.
+        let weighted =
+            |curve: Curve| (self.by == Weighting::Bytes).then(|| curve.by_bytes()).flatten().unwrap_or(curve);
+        Ok(computed.curves.into_iter().map(|(policy, mrc)| (policy, Arc::new(weighted(mrc.curve)))).collect())
+    }
+}

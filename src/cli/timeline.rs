@@ -1,0 +1,79 @@
+//! `kneescope timeline`.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Failure;
+use super::flags::{TraceFlags, choice, in_steps};
+use super::mrc::{assumptions, open_trace};
+use super::output::{Output, figure_path, json_size, say, warn, watched};
+use crate::base::units::AskedSize;
+use crate::figure::{Diagram, Layer, Mark, Scale};
+use crate::mrc::{MrcOptions, Policy, WindowedMisses, windowed_misses};
+use crate::trace::TimeAxis;
+
+#[derive(Debug, clap::Args)]
+pub struct Timeline {
+    /// A trace, or - for standard input
+    trace: PathBuf,
+    /// The cache sizes, such as 1000,100k or 64MiB or 10%
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',', required = true)]
+    sizes: Vec<AskedSize>,
+    /// The cache's policy
+    #[arg(long, value_name = "P", default_value = "lru", value_parser = choice::<Policy>())]
+    policy: Policy,
+    /// How many windows
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    windows: u32,
+    /// What is equal in them. A trace with no times is split by its requests
+    #[arg(long, default_value = "time", value_parser = choice::<TimeAxis>())]
+    by: TimeAxis,
+    #[command(flatten)]
+    flags: TraceFlags,
+    #[command(flatten)]
+    output: Output,
+    /// Draw the miss ratios over time
+    #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
+    plot: Option<PathBuf>,
+}
+
+impl Timeline {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
+        let WindowedMisses { timeline, by_size, warnings } = watched(self.trace.display(), |progress| {
+            let stream = open_trace(&self.trace, &self.flags, progress)?;
+            let sizes = in_steps(&self.sizes, &self.trace, self.flags.computing().unit, stream.reading.block_size);
+            let options = MrcOptions { sizes, ..self.flags.computing() };
+            windowed_misses(stream, self.policy, &options, (self.by, self.windows as usize), progress)
+        })?;
+        warn(&self.trace, &warnings);
+        if timeline.axis != self.by {
+            say(format_args!(
+                "note: {}: the trace has no times that differ, so start and end count references",
+                self.trace.display()
+            ));
+        }
+        let ratios: Vec<(u64, Vec<Option<f64>>)> =
+            by_size.iter().map(|(size, misses)| (*size, timeline.miss_ratios(misses))).collect();
+        let mut rows: Vec<Value> = Vec::new();
+        for (window, (edges, requests)) in timeline.edges.array_windows().zip(&timeline.requests).enumerate() {
+            let [start, end] = edges.map(json_size);
+            rows.extend(ratios.iter().map(|(size, ratios)| {
+                json!({"window": window, "start": start, "end": end, "size": size, "requests": requests, "miss_ratio": ratios[window]})
+            }));
+        }
+        let whole = json!({"policy": self.policy, "by": timeline.axis, "windows": rows});
+        self.output.emit(&whole, &["window", "start", "end", "size", "requests", "miss_ratio"], &rows)?;
+        let Some(path) = &self.plot else { return Ok(()) };
+        let layers = ratios.iter().enumerate().map(|(colour, (size, ratios))| {
+            let points = timeline.edges.iter().zip(ratios).filter_map(|(&start, &ratio)| Some([start, ratio?]));
+            Layer::new(format!("Size {size}"), Mark::Line, colour, points)
+        });
+        let across = if timeline.axis == TimeAxis::Time { "Time (s)" } else { "References" };
+        let mut plot =
+            Diagram::new("Timeline", (across, Scale::Linear), ("Miss ratio", Scale::Ratio), layers.collect()).plot();
+        plot.notes.push(assumptions(&self.flags));
+        Ok(plot.figure().write(path)?)
+    }
+}

@@ -1,0 +1,114 @@
+//! `advise`, `timeline`, `rank`, warm-ups and periods, against an LRU cache that is too plain to be wrong.
+
+use super::*;
+
+/// Keys whose popularity drifts, one every half second.
+fn keys() -> Vec<u64> {
+    (0..3000u64).map(|index| (index * 2_654_435_761 % 1009).pow(2) / 9000 + index / 100).collect()
+}
+
+fn with_trace() -> Folder {
+    let rows: String =
+        keys().iter().zip(0..).map(|(key, index)| format!("{},k{key}\n", f64::from(index) / 2.0)).collect();
+    let folder = Folder::new();
+    folder.write("t.csv", format!("time,key\n{rows}"));
+    folder
+}
+
+fn plain_misses(keys: &[u64], size: usize) -> Vec<bool> {
+    let mut cache: Vec<u64> = Vec::new();
+    let is_miss = |&key: &u64| {
+        let found = cache.iter().position(|&other| other == key).map(|place| cache.remove(place));
+        cache.insert(0, key);
+        cache.truncate(size);
+        found.is_none()
+    };
+    keys.iter().map(is_miss).collect()
+}
+
+fn ratio(misses: &[bool]) -> f64 {
+    misses.iter().filter(|&&is_miss| is_miss).count() as f64 / misses.len() as f64
+}
+
+#[test]
+fn advice_is_that_of_a_plain_cache() {
+    let folder = with_trace();
+    let all = keys();
+    for (flags, scored, skipped) in [
+        ("", &all[..], 0),
+        ("--warm-up 700", &all[..], 700),
+        ("--warm-up 10%", &all[..], 300),
+        ("--from 100 --to 900", &all[200..1800], 0),
+        ("--from-reference 1000 --warm-up 50%", &all[1000..], 1000),
+    ] {
+        let at = |size: usize| ratio(&plain_misses(scored, size)[skipped..]);
+        let answer = &folder.json(&format!("advise t.csv --at 37 --target 0.3 {flags}"))["results"][0];
+        for (field, size) in [("miss_ratio_at_half", 18), ("miss_ratio", 37), ("miss_ratio_at_double", 74)] {
+            assert_eq!(answer[field], at(size), "{field} {flags}");
+        }
+        assert_eq!(answer["size"], (1..).find(|&size| at(size) <= 0.3).unwrap(), "{flags}");
+    }
+}
+
+#[test]
+fn a_policy_is_simulated_at_exactly_the_size_that_is_asked_about() {
+    let folder = with_trace();
+    let arc = |size: u64| {
+        folder.json(&format!("advise t.csv --policy arc --points 3 --at {size}"))["results"][0]["miss_ratio"]
+            .as_f64()
+            .unwrap()
+    };
+    let table = folder.out("mrc t.csv --policy arc --sizes 37");
+    assert!(table.contains(&format!("{:.4}", arc(37))[..5]), "{table}");
+    let size = folder.json("advise t.csv --policy arc --points 3 --target 40%")["results"][0]["size"].as_u64().unwrap();
+    assert!(arc(size) <= 0.4 && arc(size - 1) > 0.4);
+}
+
+#[test]
+fn each_window_of_a_timeline_is_that_of_a_plain_cache() {
+    let folder = with_trace();
+    let piped = folder.piped("timeline - --sizes 20,60 --windows 6 --by requests --json", folder.read("t.csv"));
+    for timeline in [folder.json("timeline t.csv --sizes 20,60 --windows 6"), serde_json::from_str(&piped.out).unwrap()]
+    {
+        let rows = timeline["windows"].as_array().unwrap();
+        assert_eq!(rows.len(), 12);
+        for row in rows {
+            let [window, size] = ["window", "size"].map(|field| row[field].as_u64().unwrap() as usize);
+            assert_eq!(row["requests"], 500, "{row}");
+            assert_eq!(row["miss_ratio"], ratio(&plain_misses(&keys(), size)[window * 500..][..500]), "{row}");
+        }
+    }
+}
+
+#[test]
+fn sizes_may_be_shares_of_the_footprint() {
+    let folder = Folder::new();
+    folder.write("loop.txt", (0..1000).map(|index| format!("k{}\n", index % 100)).collect::<String>());
+    assert_eq!(folder.out("mrc loop.txt --sizes 10%,7,100%"), folder.out("mrc loop.txt --sizes 7,10,100"));
+    assert!(folder.out("knees loop.txt").lines().nth(1).unwrap().split([',', ' ']).any(|cell| cell == "100"));
+}
+
+#[test]
+fn a_question_that_has_no_answer_says_why() {
+    let folder = with_trace();
+    folder.write("flat.csv", "size,miss_ratio\n1,0.5\n2,0.5\n3,0.5\n").write("keys.txt", "a\nb\na\n");
+    assert!(folder.run("knees flat.csv").err.contains("no knees"));
+    folder.refuses("advise t.csv --warm-up 3000", 1, "leaves nothing to score");
+    folder.refuses("advise t.csv --target 1.5", 2, "from 0 to 1");
+    folder.refuses("advise t.csv --at 1MiB", 1, "--unit bytes");
+    folder.refuses("mrc t.csv --from 9000", 1, "t.csv");
+    folder.refuses("mrc keys.txt --from 1", 1, "keys.txt");
+}
+
+#[test]
+fn a_ranking_by_bytes_weighs_large_objects_more() {
+    let folder = Folder::new();
+    let row = |index: u32| if index.is_multiple_of(2) { "hot,10\n".to_owned() } else { format!("cold{index},990\n") };
+    folder.write("traces/a.csv", format!("key,size\n{}", (0..200).map(row).collect::<String>()));
+    let lru = |by: &str| {
+        folder.json(&format!("rank traces --policy lru --sizes 5 --by {by}"))["results"][0]["mean_miss_ratio"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!((lru("requests") - 0.505).abs() < 1e-9 && (lru("bytes") - 0.9901).abs() < 1e-9);
+}
