@@ -33,8 +33,13 @@ pub(super) fn pull_taut(x: &[f64], y: &mut [f64], slack: f64) {
     let mut upper: VecDeque<Point> = fixed.clone().into();
     let mut lower = upper.clone();
     for row in 1..last {
-        thread([x[row], y[row] + slack], 1.0, &mut upper, &mut lower, &mut fixed);
-        thread([x[row], y[row] - slack], -1.0, &mut lower, &mut upper, &mut fixed);
+        // The string can only touch a wall where that juts into the tube.
+        let bend = turn([x[row - 1], y[row - 1]], [x[row], y[row]], [x[row + 1], y[row + 1]]);
+        if bend > 0.0 {
+            thread([x[row], y[row] + slack], 1.0, &mut upper, &mut lower, &mut fixed);
+        } else if bend < 0.0 {
+            thread([x[row], y[row] - slack], -1.0, &mut lower, &mut upper, &mut fixed);
+        }
     }
     thread([x[last], y[last]], 1.0, &mut upper, &mut lower, &mut fixed);
     fixed.extend(upper.into_iter().skip(1));
