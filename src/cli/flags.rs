@@ -145,7 +145,7 @@ pub(super) struct TraceFlags {
     block_size: Option<BlockSize>,
     /// The size of every object, for a trace of keys that gives none
     #[arg(long, value_name = "BYTES", value_parser = byte_count)]
-    object_size: Option<NonZeroU64>,
+    pub(super) object_size: Option<NonZeroU64>,
     /// Which requests count [default: gets for Redis and memcached logs, otherwise all]
     #[arg(long, value_parser = choice::<Ops>())]
     pub(super) ops: Option<Ops>,

@@ -2,6 +2,7 @@
 
 mod advise;
 mod batch;
+mod buy;
 mod convert;
 mod curve_or_trace;
 mod flags;
@@ -75,6 +76,8 @@ pub enum Command {
     Tune(tune::Tune),
     /// Choose the sizes of two or three tiers, and score the choice
     Tiers(tiers::Tiers),
+    /// Find the cheapest sizes of some devices for a latency, or the fastest for a budget
+    Buy(buy::Buy),
     /// Make a traffic class from a trace
     Model(model::Model),
     /// Predict the LRU curve of a mix of traffic classes
@@ -104,6 +107,7 @@ impl Command {
             Self::Score(command) => command.run(),
             Self::Tune(command) => command.run(),
             Self::Tiers(command) => command.run(),
+            Self::Buy(command) => command.run(),
             Self::Model(command) => command.run(),
             Self::Mix(command) => command.run(),
             Self::Generate(command) => command.run(),

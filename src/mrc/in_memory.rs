@@ -21,6 +21,8 @@ pub struct InMemoryTrace {
     /// The scored requests of the whole trace, not of the sample.
     pub(crate) requests: u64,
     pub(crate) footprint: u64,
+    /// If the trace gives sizes.
+    pub(crate) mean_object_bytes: Option<f64>,
     pub(crate) capacity: CapacityUnit,
     pub(crate) unit: SizeUnit,
     pub(crate) options: MrcOptions,
@@ -59,6 +61,7 @@ impl InMemoryTrace {
             share,
             requests,
             footprint,
+            mean_object_bytes: scan.summary.unique_bytes.map(|bytes| bytes as f64 / scan.summary.objects as f64),
             capacity: options.unit,
             unit,
             options: options.clone(),

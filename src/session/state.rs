@@ -303,6 +303,8 @@ impl Session {
             loaded.note_new_result();
             let kept = &mut loaded.explored;
             kept.retain(|other| (&other.hierarchy, &other.selection) != (&explored.hierarchy, &explored.selection));
+            // Every move of a slider is a new search, and only the last is of use.
+            kept.retain(|other| !(other.selection.is_of_purchases() && explored.selection.is_of_purchases()));
             kept.push(Arc::new(explored));
             kept.drain(..kept.len().saturating_sub(TIER_RESULTS));
             self.edition += 1;

@@ -212,6 +212,10 @@ pub(crate) fn explore(
                 .collect(),
             false,
         )?,
+        Selection::Purchases(enquiry) => {
+            let so_far = |points: &[TierPoint]| partial(explored(points.to_vec(), false));
+            return Ok(explored(enquiry.search(trace, hierarchy, progress, &so_far)?, true));
+        }
         Selection::Best(count) => best::best_points(&exploration, usize::from(*count))?,
         Selection::Iris(count) => super::iris::iris_points(&exploration, usize::from(*count))?,
         Selection::Knees(options) => on_knees(Tier::top(&exploration), options)?,

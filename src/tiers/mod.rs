@@ -15,6 +15,9 @@ mod price;
 mod pricing;
 #[cfg(test)]
 mod reference_tests;
+mod search;
+#[cfg(test)]
+mod search_tests;
 mod selection;
 mod setup;
 mod size_scale;
@@ -30,6 +33,7 @@ pub(crate) use hierarchy::MAX_TIERS;
 pub use hierarchy::{Hierarchy, TierPoint};
 pub(crate) use price::{Answer, CostModel, Device, PricedConfig, format_latency, format_money};
 pub(crate) use pricing::{Pricing, PricingInputs};
+pub(crate) use search::{Enquiry, Goal};
 pub use selection::Selection;
 pub(crate) use setup::{MAX_SELECTIONS, TierSetup};
 pub(crate) use size_scale::SizeScale;

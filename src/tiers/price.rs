@@ -78,6 +78,7 @@ impl CostModel {
         cost_model
             .configs
             .sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
+        cost_model.configs.dedup();
         cost_model.front.clone_from(&cost_model.configs);
         cost_model.front.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
         cost_model

@@ -12,6 +12,8 @@ pub(crate) struct PricingInputs {
     pub(crate) setup: TierSetup,
     pub(crate) surface: Arc<Explored>,
     pub(crate) selections: Vec<Arc<Explored>>,
+    /// What searches have found. One for other prices or goals still holds true simulations.
+    pub(crate) searches: Vec<Arc<Explored>>,
     /// They price a tier alone at finer steps than the surface has, so none may be sampled.
     pub(crate) exact_curves: Vec<(Policy, Arc<Curve>)>,
     /// If the trace gives sizes.
@@ -24,6 +26,7 @@ impl PartialEq for PricingInputs {
         self.setup == other.setup
             && self.mean_object_bytes == other.mean_object_bytes
             && self.results().map(Arc::as_ptr).eq(other.results().map(Arc::as_ptr))
+            && self.searches.iter().map(Arc::as_ptr).eq(other.searches.iter().map(Arc::as_ptr))
             && self.curve_addresses().eq(other.curve_addresses())
     }
 }
@@ -52,9 +55,15 @@ impl PricingInputs {
         let points =
             self.results().flat_map(|explored| explored.points_worth_pricing()).chain(self.single_tier_points());
         let devices = setup.devices.get(..setup.hierarchy.tiers())?;
-        let cost_model = CostModel::new(points, devices, &setup.origin, self.bytes_each()?);
-        let budget_dollars = setup.budget_dollars.unwrap_or_else(|| cost_model.suggested_budget());
-        let target_micros = setup.target_micros.unwrap_or_else(|| cost_model.suggested_target());
+        let bytes_each = self.bytes_each()?;
+        // The suggestions leave out the searches, which would otherwise move the goals that they are for.
+        let coarse = CostModel::new(points, devices, &setup.origin, bytes_each);
+        let budget_dollars = setup.budget_dollars.unwrap_or_else(|| coarse.suggested_budget());
+        let target_micros = setup.target_micros.unwrap_or_else(|| coarse.suggested_target());
+        let found = self.searches.iter().flat_map(|search| search.points.iter().copied());
+        let points =
+            coarse.configs.iter().map(|config| config.point).chain(found).filter(|&point| point != TierPoint::NO_CACHE);
+        let cost_model = CostModel::new(points, devices, &setup.origin, bytes_each);
         Some(Pricing {
             budget_dollars,
             target_micros,
@@ -105,6 +114,7 @@ mod tests {
             setup: TierSetup::default(),
             surface: Arc::new(Explored { points, ..explored(Selection::Surface(50), 0.0) }),
             selections: Vec::new(),
+            searches: Vec::new(),
             exact_curves: Vec::new(),
             mean_object_bytes: Some(crate::base::units::GIB),
         }

@@ -7,7 +7,7 @@ use crate::mrc::{InMemoryTrace, MrcOptions, Policy, TraceStream};
 use crate::testing::{reference_json, reference_path};
 use crate::trace::{Format, TraceOptions};
 
-fn in_memory(file: &str) -> InMemoryTrace {
+pub(super) fn in_memory(file: &str) -> InMemoryTrace {
     let reading = TraceOptions { format: file.starts_with("web12").then_some(Format::Be32), ..TraceOptions::default() };
     let input = Input::open(&reference_path(&format!("data/traces/{file}")), &Progress::default()).unwrap();
     InMemoryTrace::read(TraceStream::from_input(input, &reading).unwrap(), &MrcOptions::default(), &Progress::default())

@@ -8,7 +8,7 @@ use crate::mrc::{CapacityUnit, InMemoryTrace, MrcOptions, Policy, Sampling, Trac
 use crate::testing::seeded;
 use crate::trace::{Synthetic, TraceOptions};
 
-fn in_memory(keys: &[u8]) -> InMemoryTrace {
+pub(super) fn in_memory(keys: &[u8]) -> InMemoryTrace {
     let text: String = keys.iter().map(|key| format!("k{key}\n")).collect();
     InMemoryTrace::read(
         TraceStream::from_input(Input::from_bytes(text).unwrap(), &TraceOptions::default()).unwrap(),
@@ -18,7 +18,7 @@ fn in_memory(keys: &[u8]) -> InMemoryTrace {
     .unwrap()
 }
 
-fn run(trace: &InMemoryTrace, policies: &[Policy], is_exclusive: bool, selection: Selection) -> Explored {
+pub(super) fn run(trace: &InMemoryTrace, policies: &[Policy], is_exclusive: bool, selection: Selection) -> Explored {
     explore(trace, &Hierarchy { policies: policies.to_vec(), is_exclusive }, &selection, &Progress::default(), &|_| {})
         .unwrap()
 }

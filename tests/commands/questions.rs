@@ -112,3 +112,18 @@ fn a_ranking_by_bytes_weighs_large_objects_more() {
     };
     assert!((lru("requests") - 0.505).abs() < 1e-9 && (lru("bytes") - 0.9901).abs() < 1e-9);
 }
+
+#[test]
+fn buy_finds_the_one_size_that_holds_a_loop() {
+    let folder = Folder::new();
+    folder.write("loop.txt", (0..1370).map(|index| format!("k{}\n", index % 137)).collect::<String>());
+    let offer = "buy loop.txt --device DRAM:4:1us --device NVMe:0.125:80us --origin 1ms";
+    let answer = folder.json(&format!("{offer} --object-size 1GiB --target 200us"));
+    assert_eq!(answer["bytes"], serde_json::json!([0, 137u64 << 30]));
+    assert_eq!((&answer["dollars"], &answer["miss_ratio"]), (&17.125.into(), &0.1.into()));
+    assert!((answer["latency_micros"].as_f64().unwrap() - 172.0).abs() < 1e-9);
+    assert_eq!(folder.json(&format!("{offer} --object-size 1GiB --budget 17"))["dollars"], 0.0);
+    folder.refuses(&format!("{offer} --object-size 1GiB --target 50us"), 1, "Nothing reaches 50 µs");
+    folder.refuses(&format!("{offer} --target 200us"), 1, "--object-size");
+    folder.refuses(&format!("{offer} --target 200"), 2, "with its unit");
+}

@@ -56,6 +56,7 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     assert!(window.has("6.04% of this trace's requests miss at any size"));
     window.type_into("Target latency, ms value", "4.5");
     assert!(window.has("within 4.5 ms is 40 GiB of NVMe"));
+    assert!(window.has("Writes and looking in a tier are free") && !window.has("may yet improve"));
 
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("s.ron"));

@@ -322,6 +322,13 @@ stored_structs! {
         is_exclusive: bool,
     }
 
+    struct Enquiry for tiers::Enquiry {
+        devices: Vec<Device>,
+        origin: Device,
+        bytes_each: f64,
+        goals: Vec<Goal>,
+    }
+
     struct Device for tiers::Device {
         name: String,
         dollars_per_gib: f64,
@@ -338,6 +345,12 @@ stored_enums! {
         Surface(count: u16),
         LogSurface(count: u16),
         Given(sizes: Vec<Vec<u64>>),
+        Purchases(enquiry: Box<Enquiry>),
+    }
+
+    enum Goal for tiers::Goal {
+        Budget(dollars: f64),
+        Target(micros: f64),
     }
 }
 

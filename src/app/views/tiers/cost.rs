@@ -12,6 +12,8 @@ use crate::tiers::{PricedConfig, Pricing, format_latency, format_money};
 /// A configuration on the front wins over a nearer one behind it, within this reach.
 const FRONT_REACH: f32 = 7.0;
 const POINT_REACH: f32 = 14.0;
+const MODEL: &str = "A request takes the latency of the device that serves it. Writes and looking in a tier are free.";
+pub(super) const UNFINISHED: &str = "The search is not finished, so these answers may yet improve.";
 
 impl TiersView {
     pub(super) fn cost(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
@@ -25,8 +27,11 @@ impl TiersView {
         };
         let colours = palette(ui);
         self.answers(ui, context, pricing);
-        if !study.is_complete() {
-            ui.colored_label(colours.warning, "The simulation is not finished, so these answers may yet improve.");
+        // The line is always there, so that the plot does not jump while a slider moves.
+        if study.is_searched() {
+            ui.weak(MODEL);
+        } else {
+            ui.colored_label(colours.warning, UNFINISHED);
         }
         let costs = CostPlot::new(pricing);
         let plot = costs.plot(self.cost_bounds);

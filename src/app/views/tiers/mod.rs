@@ -126,7 +126,7 @@ impl View for TiersView {
         };
         let study = study.with_prices(context.jobs, &mut self.cache);
         let page = context.session.view.tier_page;
-        let requests = if page == TierPage::Table { self.table_requests(context) } else { study.requests() };
+        let requests = if page == TierPage::Table { self.table_requests(context) } else { study.requests(page) };
         if context.explorer.requests() != requests {
             self.picked.take_if(|_| {
                 context.explorer.requests().first().is_none_or(|old| {
@@ -184,6 +184,7 @@ impl View for TiersView {
             TierPage::Cost => {
                 let mut plot = CostPlot::new(&study.current_pricing(&self.cache)?).plot(self.cost_bounds);
                 plot.notes.extend(study.notes());
+                plot.notes.extend((!study.is_searched()).then(|| cost::UNFINISHED.to_owned()));
                 plot.figure()
             }
             TierPage::HeatMap => HeatMap::new(grid).figure(study.focused(self.focus), study.baseline, study.notes()),

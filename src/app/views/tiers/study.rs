@@ -6,8 +6,10 @@ use crate::app::context::{Derived, Jobs, TierRequest, ViewContext};
 use crate::curve::SizeAxis;
 use crate::figure::sample_note;
 use crate::mrc::{CapacityUnit, Policy};
-use crate::session::{Revision, Source};
-use crate::tiers::{Explored, Grid, Hierarchy, MAX_SELECTIONS, Pricing, PricingInputs, Selection, TierSetup};
+use crate::session::{Revision, Source, TierPage};
+use crate::tiers::{
+    Enquiry, Explored, Goal, Grid, Hierarchy, MAX_SELECTIONS, Pricing, PricingInputs, Selection, TierSetup,
+};
 
 /// A slow surface is first drawn with this many sizes.
 const PREVIEW_SIZES: u16 = 8;
@@ -28,6 +30,8 @@ pub(super) struct Study<'a> {
     /// The mean size of an object, if capacity counts objects and the trace gives their sizes.
     pub(super) mean_object_bytes: Option<f64>,
     pub(super) counts_objects: bool,
+    /// Whether a linear surface is finished, so that there are prices whatever is cancelled.
+    has_lasting_prices: bool,
 }
 
 /// What is kept from frame to frame.
@@ -73,11 +77,13 @@ impl<'a> Study<'a> {
         let (reading, summary) = loaded.trace.as_ref()?;
         let mean_object_bytes = summary.unique_bytes.map(|bytes| bytes as f64 / summary.objects as f64);
         let exact = loaded.entries.iter().filter(|entry| entry.sample_rate == 1.0);
+        let of_hierarchy = || loaded.explored.iter().filter(|each| each.hierarchy == setup.hierarchy);
         // Prices come from the linear surface, so that the answer does not depend on how it is drawn.
         let pricing_inputs = linear.map(|surface| PricingInputs {
             setup: setup.clone(),
             surface: surface.clone(),
             selections: selections.clone().flatten().cloned().collect(),
+            searches: of_hierarchy().chain(partial).filter(|each| each.selection.is_of_purchases()).cloned().collect(),
             exact_curves: exact.filter_map(|entry| Some((entry.policy?, entry.data.curve.clone()))).collect(),
             mean_object_bytes,
         });
@@ -92,6 +98,7 @@ impl<'a> Study<'a> {
             pricing_inputs,
             pricing: None,
             mean_object_bytes,
+            has_lasting_prices: of_hierarchy().any(|each| each.selection.surface_axis() == Some(SizeAxis::Linear)),
             counts_objects: source.settings.mrc.unit == CapacityUnit::Objects && reading.block_size.is_none(),
         })
     }
@@ -123,6 +130,27 @@ impl<'a> Study<'a> {
         self.baseline.is_some() && self.selections.iter().all(Option::is_some)
     }
 
+    /// The search that the Cost page needs. A suggested budget or target waits until it has stopped moving.
+    fn purchases(&self) -> Option<Selection> {
+        let pricing = self.pricing.as_ref().filter(|_| self.has_lasting_prices)?;
+        let budget = self.setup.budget_dollars.or(self.is_complete().then_some(pricing.budget_dollars));
+        let target = self.setup.target_micros.or(self.is_complete().then_some(pricing.target_micros));
+        let enquiry = Enquiry {
+            devices: self.setup.devices.get(..self.setup.hierarchy.tiers())?.to_vec(),
+            origin: self.setup.origin.clone(),
+            bytes_each: self.pricing_inputs.as_ref()?.bytes_each()?,
+            goals: budget.map(Goal::Budget).into_iter().chain(target.map(Goal::Target)).collect(),
+        };
+        (!enquiry.goals.is_empty()).then(|| Selection::Purchases(Box::new(enquiry)))
+    }
+
+    /// Whether both answers are those of a finished search.
+    pub(super) fn is_searched(&self) -> bool {
+        let wanted: Option<Selection> = self.purchases();
+        let mut searches = self.pricing_inputs.iter().flat_map(|inputs| &inputs.searches);
+        self.is_complete() && searches.any(|search| search.is_complete && Some(&search.selection) == wanted.as_ref())
+    }
+
     /// What a figure is of.
     pub(super) fn notes(&self) -> Vec<String> {
         let remarks = [(self.source.is_synthetic(), "; synthetic"), (!self.is_complete(), "; still being simulated")];
@@ -140,7 +168,7 @@ impl<'a> Study<'a> {
     }
 
     /// A quick surface comes first. A slow one comes last, after a preview and the selections.
-    pub(super) fn requests(&self) -> Vec<TierRequest> {
+    pub(super) fn requests(&self, page: TierPage) -> Vec<TierRequest> {
         let hierarchy = &self.setup.hierarchy;
         let is_quick = hierarchy.tiers() > 2
             || (hierarchy.policies.last() == Some(&Policy::Lru)
@@ -150,6 +178,7 @@ impl<'a> Study<'a> {
         let (baseline, others): (Vec<_>, Vec<_>) =
             selections.partition(|selection| *selection == Selection::Even(hierarchy.baseline_sizes()));
         let all = std::iter::once(first)
+            .chain(self.purchases().filter(|_| page == TierPage::Cost))
             .chain(others)
             .chain([self.axis, SizeAxis::Linear].map(|axis| self.setup.surface(axis)))
             .chain(baseline);
