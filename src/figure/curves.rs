@@ -241,8 +241,19 @@ impl<'a> CurvePlot<'a> {
         if let Some(y) = self.cursors.target.map(|target| self.frame.y(target)).filter(|y| (bottom..=top).contains(y)) {
             plot.items.push(Item::LevelRule { y, pen, label: "" });
             let text = format!("Target, {}", AskedSize::Share(y)).into();
-            plot.items.push(Item::Caption { at: [left, y], offset: [22.0, -3.0], text, colour: pen.colour });
+            let (x, across) = if self.ends_near_target() { (left, 22.0) } else { (right, -6.0) };
+            plot.items.push(Item::Caption { at: [x, y], offset: [across, -3.0], text, colour: pen.colour });
         }
+    }
+
+    /// Whether a curve would run through a label at the right end of the target's line.
+    fn ends_near_target(&self) -> bool {
+        const LABEL_HEIGHT: f64 = 0.06;
+        let shown = self.series.iter().filter(|series| !series.is_hidden);
+        let ends = shown.flat_map(|Series { curve, .. }| {
+            [0.9, 1.0].map(|share| curve.miss_ratio_at(share * curve.sizes()[curve.len() - 1]))
+        });
+        ends.flatten().any(|ratio| self.cursors.target.is_some_and(|target| (ratio - target).abs() < LABEL_HEIGHT))
     }
 
     /// A knee that is close to a labelled one goes without.
