@@ -59,7 +59,7 @@ pub(crate) struct CostModel {
     bytes_each: f64,
     /// The cheapest first.
     pub(crate) configs: Vec<PricedConfig>,
-    /// The configurations that nothing beats in both cost and latency, the cheapest first.
+    /// See [`front_of`].
     pub(crate) front: Vec<PricedConfig>,
 }
 
@@ -75,12 +75,9 @@ impl CostModel {
             Self { tiers: tiers.to_vec(), origin: origin.clone(), bytes_each, configs: Vec::new(), front: Vec::new() };
         cost_model.configs =
             points.into_iter().chain([TierPoint::NO_CACHE]).map(|point| cost_model.price(point)).collect();
-        cost_model
-            .configs
-            .sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
+        sort_by_cost(&mut cost_model.configs);
         cost_model.configs.dedup();
-        cost_model.front.clone_from(&cost_model.configs);
-        cost_model.front.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
+        cost_model.front = front_of(cost_model.configs.clone());
         cost_model
     }
 
@@ -194,6 +191,17 @@ impl CostModel {
         });
         configs.iter().map(|config| config.point).collect()
     }
+}
+
+fn sort_by_cost(configs: &mut [PricedConfig]) {
+    configs.sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
+}
+
+/// The configurations that nothing beats in both cost and latency, the cheapest first.
+pub(super) fn front_of(mut configs: Vec<PricedConfig>) -> Vec<PricedConfig> {
+    sort_by_cost(&mut configs);
+    configs.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
+    configs
 }
 
 /// To two significant digits.

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::level::{Exploration, Tier};
+use super::price::front_of;
 use super::{CostModel, Device, Hierarchy, PricedConfig, TierPoint};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
@@ -76,12 +77,6 @@ fn multiplying(exploration: &Exploration<'_>, step: f64) -> impl Iterator<Item =
     let smallest = exploration.smallest_size() as f64;
     let sizes = std::iter::successors(Some(exploration.trace.footprint as f64), move |size| Some(size / step));
     sizes.take_while(move |&size| size >= smallest.max(1.0)).map(|size| size.round() as u64)
-}
-
-fn front_of(mut configs: Vec<PricedConfig>) -> Vec<PricedConfig> {
-    configs.sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
-    configs.dedup_by(|later, earlier| later.latency_micros >= earlier.latency_micros);
-    configs
 }
 
 impl Search<'_> {
