@@ -14,7 +14,8 @@ use crate::mrc::Policy;
 use crate::session::{CurveId, CurveLayout, Session, Source};
 
 const NARROWEST_PANEL: f32 = 235.0;
-const PANEL_HEIGHT: f32 = 190.0;
+/// Two rows of it fit a window that is 720 high.
+const PANEL_HEIGHT: f32 = 170.0;
 
 pub(super) fn menu(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
     let view = &context.session.view;
