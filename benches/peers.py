@@ -4,7 +4,7 @@ Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
 
     python3 benches/peers.py [SUITE ...]
 
-The suites are peers, scale, labels, tiers, traffic, plan and memory; with none, all run.
+The suites are peers, scale, labels, tiers, buy, traffic, plan and memory; with none, all run.
 Inputs are generated from fixed seeds.
 """
 
@@ -165,6 +165,15 @@ def tiers(_: Path) -> None:
             print(f"{policy} {selection:24} {means}   each: {' '.join(f'{share:.1f}' for share in shares)}", flush=True)
 
 
+def buy(_: Path) -> None:
+    """It reads OLTP from KNEESCOPE_REFERENCE_DIR."""
+    trace = Path(os.environ["KNEESCOPE_REFERENCE_DIR"]) / "data" / "traces" / "OLTP.lis.zst"
+    question = "--device DRAM:4:1us --device NVMe:0.12:80us --origin 500us --target 150us --json"
+    for title, more in (("two devices", ""), ("three devices", "--device SATA:0.07:250us")):
+        result = run([KNEESCOPE, "buy", str(trace), *question.split(), *more.split()], times=5)
+        print(f"OLTP, {title:14} ${json.loads(result.output)['dollars']:.5f}   {result}")
+
+
 def traffic(folder: Path) -> None:
     """It reads TRAGEN's models and real traces from KNEESCOPE_REFERENCE_DIR."""
     data = Path(os.environ["KNEESCOPE_REFERENCE_DIR"]) / "data"
@@ -183,7 +192,8 @@ def traffic(folder: Path) -> None:
     for trace in ("OLTP.lis.zst", "cloudPhysicsIO.vscsi", "cloudPhysicsIO.oracleGeneral.bin"):
         twin = json.loads(run_once([KNEESCOPE, "twin", "--json", str(data / "traces" / trace)]).output)
         for row in twin["difference_points"]:
-            print(f"{trace} {row.pop('policy'):8}", "  ".join(f"{name} {points:.1f}" for name, points in row.items()))
+            title = f"{trace} {row.pop('policy'):8} {row.pop('verdict'):10}"
+            print(title, "  ".join(f"{name} {points:.1f}" for name, points in row.items()))
 
 
 def plan(folder: Path) -> None:
@@ -260,6 +270,7 @@ def main() -> None:
         "scale": scale,
         "labels": labels,
         "tiers": tiers,
+        "buy": buy,
         "traffic": traffic,
         "plan": plan,
         "memory": memory,

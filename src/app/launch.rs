@@ -16,7 +16,8 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
                 .map(|(side, rgba)| egui::IconData { rgba, width: side, height: side })
                 .unwrap_or_default(),
         )
-        .with_inner_size([1360.0, 820.0])
+        // With a title bar and a desktop's panel, this still fits a screen of 1280 by 720.
+        .with_inner_size([1260.0, 640.0])
         .with_min_inner_size([1000.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };
     let data = eframe::storage_dir(APP_ID).unwrap_or_else(|| std::env::temp_dir().join(APP_ID));

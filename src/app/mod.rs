@@ -16,7 +16,9 @@ use std::path::PathBuf;
 
 use apply::{FileCheck, Leaving, OpeningQueue, Recovered, Replacement, SaveStep};
 use autosave::Autosave;
-use context::{Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, ViewContext};
+use context::{
+    Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, Stop, ViewContext,
+};
 use dialogs::Dialog;
 use egui::{CentralPanel, Context, Ui};
 pub use launch::run;
@@ -46,7 +48,7 @@ pub struct Kneescope {
     notices: Notices,
     panels: Panels,
     /// The stop that the tour is at.
-    tour: Option<usize>,
+    tour: Option<Stop>,
     title: String,
     jobs: Jobs,
     pending: Vec<PendingJob>,
@@ -150,12 +152,14 @@ impl Kneescope {
         let question = self.leaving_question();
         let tour = self.tour;
         let invitation = match tour {
+            None if !self.session.document().talk.is_empty() => Some(shell::Invitation::Talk),
             None if self.is_demo => Some(shell::Invitation::Tour),
             None if self.recovered.is_resumed => Some(shell::Invitation::Demo),
             _ => None,
         };
         self.with_context(&egui_ctx, |Parts { views, dialog, notices }, context| {
             if dialog.is_none() && question.is_none() && !widgets::is_modal_open(&egui_ctx) {
+                shell::tour_keys(&egui_ctx, context, tour);
                 let commands = context::pressed(&egui_ctx, context);
                 context.actions.extend(commands.into_iter().map(Action::Command));
             }

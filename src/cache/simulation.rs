@@ -97,14 +97,46 @@ pub(super) trait Cache {
     fn prefetch_neighbours(&self, _: Id) {}
 }
 
-/// A bit for each reference, set if it missed, in the warm-up too.
+/// Two bits for each reference, in the warm-up too.
 #[derive(Default)]
-pub(crate) struct MissMarks(Vec<u64>);
+pub(crate) struct MissMarks {
+    missed: Vec<u64>,
+    /// The sets that found no object to overwrite.
+    stored_anew: Vec<u64>,
+}
+
+#[inline]
+fn has_bit(bits: &[u64], position: usize) -> bool {
+    bits[position / 64] >> (position % 64) & 1 == 1
+}
 
 impl MissMarks {
+    fn new(references: &References) -> Self {
+        let words: usize = references.ids().len().div_ceil(64);
+        Self { missed: vec![0; words], stored_anew: vec![0; if references.has_operations() { words } else { 0 }] }
+    }
+
+    /// Whether it is a get that missed.
     #[inline]
     pub(crate) fn has(&self, position: usize) -> bool {
-        self.0[position / 64] >> (position % 64) & 1 == 1
+        has_bit(&self.missed, position)
+    }
+
+    /// With a final flush, there is one for each set that finds its object clean or gone.
+    pub(crate) fn write_backs(&self, references: &References) -> u64 {
+        let warm_up: usize = references.warm_up();
+        let mut is_dirty: Vec<bool> = vec![false; references.objects()];
+        let mut count: u64 = 0;
+        for (position, &id) in references.ids().iter().enumerate() {
+            let is_dirty: &mut bool = &mut is_dirty[id as usize];
+            if references.action(position) == Action::Set {
+                count += u64::from(position >= warm_up && (!*is_dirty || has_bit(&self.stored_anew, position)));
+                *is_dirty = true;
+            } else if self.has(position) {
+                *is_dirty = false;
+            }
+        }
+        count
     }
 }
 
@@ -118,7 +150,7 @@ pub(super) fn replay(
     let ids: &[Id] = references.ids();
     let mut misses = Misses::default();
     let mut reported: usize = 0;
-    marks.iter_mut().for_each(|marks| marks.0 = vec![0; ids.len().div_ceil(64)]);
+    marks.iter_mut().for_each(|marks| **marks = MissMarks::new(references));
     for (span, moment) in references.ticks().spans(ids.len()) {
         cache.tick(moment.second);
         let before = misses;
@@ -133,13 +165,19 @@ pub(super) fn replay(
                     Access { id: ids[position], weight: setup.unit.weight(references.size(position)), position };
                 let has_missed = match references.action(position) {
                     Action::Get => get(cache, access, setup.capacity),
-                    action => operate(cache, action, access, setup.capacity),
+                    action => {
+                        if let Some(marks) = marks.as_mut().filter(|_| action == Action::Set) {
+                            let is_new: bool = cache.weight_of(access.id).is_none() || access.weight > setup.capacity;
+                            marks.stored_anew[position / 64] |= u64::from(is_new) << (position % 64);
+                        }
+                        operate(cache, action, access, setup.capacity)
+                    }
                 };
                 if has_missed {
                     misses.requests += 1;
                     misses.bytes += u128::from(references.request_size(position));
                     if let Some(marks) = &mut marks {
-                        marks.0[position / 64] |= 1 << (position % 64);
+                        marks.missed[position / 64] |= 1 << (position % 64);
                     }
                 }
             }

@@ -11,10 +11,11 @@ use super::mrc::open_trace;
 use super::output::{Output, figure_path, warn, watched};
 use crate::base::error::Result;
 use crate::base::units::{AskedSize, NotASize};
+use crate::curve::SizeAxis;
 use crate::figure::{Camera, sample_note, surface_figure};
 use crate::knee::Preset;
 use crate::mrc::{InMemoryTrace, Policy};
-use crate::tiers::{Explored, Grid, Hierarchy, MAX_TIERS, Selection, explore};
+use crate::tiers::{Explored, Grid, Hierarchy, MAX_TIERS, Selection, SizeScale, TierPoint, explore};
 
 #[derive(Debug, clap::Args)]
 pub struct Tiers {
@@ -51,13 +52,24 @@ pub struct Tiers {
     /// Draw the points on the surface, which is computed for that
     #[arg(long, value_name = "FILE.svg|png", value_parser = figure_path)]
     plot: Option<PathBuf>,
-    /// Draw the surface on log size axes
+    /// Draw the surface on log size axes [default: whichever suits the trace]
     #[arg(long, requires = "plot")]
     log: bool,
+    /// Draw the surface on linear size axes
+    #[arg(long, requires = "plot", conflicts_with = "log")]
+    linear: bool,
 }
 
 fn size_list(text: &str) -> Result<Vec<AskedSize>, NotASize> {
     text.split(',').map(str::parse).collect()
+}
+
+fn suits_log(footprint: u64, run: impl Fn(&Selection) -> Result<Explored>, tiers: usize) -> Result<bool> {
+    let mut sizes: Vec<Vec<u64>> = vec![vec![0]; tiers];
+    sizes[0] = SizeScale::telling_sizes(footprint).into();
+    let points: Vec<TierPoint> = run(&Selection::Given(sizes))?.points;
+    let at = |size: u64| points.iter().find(|point| point.sizes[0] == size).map_or(1.0, |point| point.miss_ratio());
+    Ok(SizeScale::suited(footprint, at) == SizeAxis::Log)
 }
 
 impl Tiers {
@@ -90,7 +102,7 @@ impl Tiers {
             })
             .collect();
         let run = |selection: &Selection| {
-            watched(selection, |progress| explore(&trace, &hierarchy, selection, progress, &|_| {}))
+            watched(selection, |progress| explore(&trace, &hierarchy, selection, &[], progress, &|_| {}))
                 .map_err(|error| error.in_file(&self.trace))
         };
         let explored = run(&if given.is_empty() { chosen } else { Selection::Given(given) })?;
@@ -99,7 +111,9 @@ impl Tiers {
         let baseline =
             surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(&trace, count)));
         self.report(&explored, baseline.as_ref(), trace.requests)?;
-        let surface = if self.log { Some(run(&Selection::LogSurface(count))?) } else { surface };
+        let is_log: bool =
+            self.log || (self.plot.is_some() && !self.linear && suits_log(trace.footprint, run, hierarchy.tiers())?);
+        let surface = if is_log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
             let notes = Vec::from_iter(sample_note(explored.sample_rate));
             surface_figure(&Arc::new(grid), Camera::default(), &[&explored], baseline.as_ref(), notes).write(path)?;

@@ -39,7 +39,7 @@ impl Twin {
         let rows: Vec<Value> = validation.rows().map(row).collect();
         let differences = Validation::POLICIES.iter().enumerate().map(|(index, policy)| {
             let [[requests_mean, requests_largest], [bytes_mean, bytes_largest]] = validation.differences(index);
-            json!({"policy": policy, "requests_mean": requests_mean, "requests_largest": requests_largest, "bytes_mean": bytes_mean, "bytes_largest": bytes_largest})
+            json!({"policy": policy, "requests_mean": requests_mean, "requests_largest": requests_largest, "bytes_mean": bytes_mean, "bytes_largest": bytes_largest, "verdict": validation.verdict(index)})
         });
         Ok(self.output.emit(
             &json!({"results": rows, "difference_points": differences.collect::<Value>()}),

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::tier_points::point_cells;
 use super::{Axis, Bounds, Colour, Item, Marker, MarkerShape, Pen, Place, Plot, Scale, Swatch};
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{MAX_TIERS, PricedConfig, Pricing};
+use crate::tiers::{Goal, MAX_TIERS, Offer, Pricing};
 
-/// For the configurations that use one tier alone.
+/// For the offers that use one tier alone. Blue and green are the answers' own.
 const TIER_MARKERS: [Marker; MAX_TIERS] = [
-    Marker::filled(MarkerShape::Square, 2.6, Colour::series(0)),
-    Marker::filled(MarkerShape::TriangleUp, 2.8, Colour::series(2)),
-    Marker::filled(MarkerShape::Diamond, 2.8, Colour::series(3)),
+    Marker::filled(MarkerShape::Square, 2.6, Colour::series(3)),
+    Marker::filled(MarkerShape::TriangleUp, 2.8, Colour::series(4)),
+    Marker::filled(MarkerShape::Diamond, 2.8, Colour::series(6)),
 ];
 /// More grey dots than this show nothing more.
 const MAX_MIXED: usize = 3000;
@@ -19,88 +19,99 @@ const MAX_MIXED: usize = 3000;
 /// Cost is on a log axis, since devices differ in price by powers of ten.
 pub(crate) struct CostPlot<'a> {
     pricing: &'a Arc<Pricing>,
-    /// The view that holds every configuration.
+    /// The view that holds every offer of note.
     fit: Bounds,
 }
 
 impl<'a> CostPlot<'a> {
-    pub(crate) const BUDGET_COLOUR: Colour = Colour::GOOD;
-    pub(crate) const TARGET_COLOUR: Colour = Colour::ACCENT;
+    pub(crate) fn colour(goal: Goal) -> Colour {
+        match goal {
+            Goal::Budget(_) => Colour::GOOD,
+            Goal::Target(_) => Colour::ACCENT,
+            Goal::Today(_) | Goal::Survey => Colour::TEXT,
+        }
+    }
 
     pub(crate) fn new(pricing: &'a Arc<Pricing>) -> Self {
-        let configs = &pricing.cost_model.configs;
-        let dearest = pricing.cost_model.dearest().dollars.max(1e-9);
-        let cheapest = configs.iter().map(|config| config.dollars).find(|&dollars| dollars > 0.0);
-        let cheapest = cheapest.unwrap_or(dearest).max(dearest / 1e6);
-        let slowest = configs.iter().map(|config| config.latency_micros).fold(1e-3, f64::max);
-        Self { pricing, fit: [[cheapest.log10() - 0.2, -0.03 * slowest], [dearest.log10() + 0.1, 1.05 * slowest]] }
+        let offers = || pricing.offers.iter().chain(pricing.answers().map(|answer| &answer.offer));
+        let dearest: f64 = offers().map(|offer| offer.dollars).fold(1e-9, f64::max);
+        let cheapest: f64 =
+            offers().map(|offer| offer.dollars).filter(|&dollars| dollars > 0.0).fold(dearest, f64::min);
+        let left: f64 = cheapest.max(dearest / 1e5).log10() - 0.2;
+        let slowest: f64 = offers().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
+        // The right margin is for the target's label.
+        let right: f64 = dearest.log10() + 0.08 * (dearest.log10() - left);
+        Self { pricing, fit: [[left, -0.03 * slowest], [right, 1.05 * slowest]] }
     }
 
     /// What is free, or nearly, stands at the left edge.
-    pub(crate) fn place(&self, config: PricedConfig) -> Place {
-        [config.dollars.log10().max(self.fit[0][0] + 0.03), config.latency_micros]
+    pub(crate) fn place(&self, offer: Offer) -> Place {
+        [offer.dollars.log10().max(self.fit[0][0] + 0.03), offer.latency_micros]
     }
 
-    /// With no `bounds`, it shows every configuration.
+    /// With no `bounds`, it shows every offer.
     pub(crate) fn plot(&self, bounds: Option<Bounds>) -> Plot<'static> {
         let axes = [Axis::new("Cost, log scale", Scale::LogDollars), Axis::new("Mean latency", Scale::Microseconds)];
         let mut plot = Plot::new("Cost and latency", axes, bounds.unwrap_or(self.fit));
         plot.tick_spacing = [80.0, 56.0];
-        self.add_configs(&mut plot);
+        self.add_offers(&mut plot);
         self.add_answers(&mut plot);
         let pricing = self.pricing.clone();
-        plot.with_table(move || {
-            let rows = pricing.cost_model.configs.iter().map(|config| {
-                let price = [config.dollars, config.latency_micros].map(|number| number.to_string());
-                point_cells(config.point).chain(price).collect()
-            });
-            csv_text(Delimiter::Comma, &["l1", "l2", "l3", "miss_ratio", "dollars", "latency_micros"], rows)
-        })
+        plot.with_table(move || CostPlot::csv(&pricing))
     }
 
-    fn add_configs(&self, plot: &mut Plot<'_>) {
-        let model = &self.pricing.cost_model;
+    pub(crate) fn csv(pricing: &Pricing) -> String {
+        let mut offers: Vec<Offer> = pricing.offers.clone();
+        offers.sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
+        offers.dedup();
+        let rows = offers.into_iter().map(|offer| {
+            let numbers = [offer.dollars, offer.latency_micros].into_iter().chain(offer.bytes.map(f64::round));
+            let numbers = numbers.map(|number| number.to_string());
+            point_cells(offer.sizing.point).chain(numbers).chain([pricing.prices.policies(offer)]).collect()
+        });
+        let sizes = ["l1", "l2", "l3", "miss_ratio"];
+        let prices = ["dollars", "latency_micros", "l1_bytes", "l2_bytes", "l3_bytes", "policy"];
+        csv_text(Delimiter::Comma, &[&sizes[..], &prices].concat(), rows)
+    }
+
+    fn add_offers(&self, plot: &mut Plot<'_>) {
+        let Pricing { offers, front, prices, .. } = self.pricing.as_ref();
         let places = |tier: Option<usize>| -> Vec<Place> {
-            model.configs.iter().filter(|config| config.only_tier() == tier).map(|&config| self.place(config)).collect()
+            offers.iter().filter(|offer| offer.sizing.only_tier() == tier).map(|&offer| self.place(offer)).collect()
         };
         let mixed = places(None);
-        plot.mark(
-            mixed.iter().copied().step_by(mixed.len() / MAX_MIXED + 1),
-            Marker::dot(1.3, Colour::WEAK.faded(0.45)),
-        );
-        // A staircase, since between two configurations more money buys nothing.
-        let front: Vec<Place> = model.front.iter().map(|&config| self.place(config)).collect();
+        plot.mark(mixed.iter().copied().step_by(mixed.len() / MAX_MIXED + 1), Marker::dot(1.8, Colour::WEAK));
+        // A staircase, since between two offers more money buys nothing.
+        let front: Vec<Place> = front.iter().map(|&offer| self.place(offer)).collect();
         let steps = front.array_windows().flat_map(|&[from, to]| [[to[0], from[1]], to]);
         let pen = Pen::series(1, 1.8);
         plot.items.push(Item::Line { points: front.first().copied().into_iter().chain(steps).collect(), pen });
-        for (tier, (device, marker)) in model.tiers.iter().zip(TIER_MARKERS).enumerate() {
+        for (tier, (device, marker)) in prices.devices.iter().zip(TIER_MARKERS).enumerate() {
             plot.mark(places(Some(tier)), marker);
             plot.explain(&format!("{} alone", device.name), Swatch::Marker(Marker { radius: 3.2, ..marker }));
         }
-        plot.explain("Several tiers", Swatch::Marker(Marker::dot(3.2, Colour::series(7))));
-        plot.explain("Pareto front", Swatch::Line(pen));
+        plot.explain("Several tiers", Swatch::Marker(Marker::dot(2.6, Colour::WEAK)));
+        plot.explain("Fastest at each cost", Swatch::Line(pen));
     }
 
     fn add_answers(&self, plot: &mut Plot<'_>) {
-        let Pricing { budget_dollars, target_micros, for_budget, for_target, remarks, .. } = self.pricing.as_ref();
-        let x = Scale::LogDollars.place(*budget_dollars);
-        plot.items.push(Item::UprightRule { x, pen: Pen::dashed(Self::BUDGET_COLOUR, 1.0), label: "Budget" });
-        plot.items.push(Item::LevelRule {
-            y: *target_micros,
-            pen: Pen::dashed(Self::TARGET_COLOUR, 1.0),
-            label: "Target",
-        });
-        for (name, answer, colour) in [
-            ("Best for the budget", for_budget, Self::BUDGET_COLOUR),
-            ("Cheapest for the target", for_target, Self::TARGET_COLOUR),
-        ] {
-            if let Some(config) = answer.config {
+        for answer in self.pricing.answers() {
+            let colour: Colour = Self::colour(answer.goal);
+            let pen = Pen::dashed(colour, 1.0);
+            let at: Place = self.place(answer.offer);
+            plot.items.push(match answer.goal {
+                Goal::Budget(dollars) => {
+                    Item::UprightRule { x: Scale::LogDollars.place(dollars), pen, label: "Budget" }
+                }
+                Goal::Target(y) => Item::LevelRule { y, pen, label: "Target" },
+                _ => Item::Caption { at, offset: [10.0, -10.0], text: "Today".into(), colour },
+            });
+            if answer.is_met() {
                 let ring = Marker::hollow(MarkerShape::Circle, 7.0, colour, 2.2);
-                plot.mark([self.place(config)], ring);
-                plot.explain_in_file(name, Swatch::Marker(Marker { radius: 4.5, ..ring }));
+                plot.mark([at], ring);
+                plot.explain_in_file(&answer.title(), Swatch::Marker(Marker { radius: 4.5, ..ring }));
             }
-            plot.notes.push(answer.sentence.clone());
+            plot.notes.push(answer.sentence(&self.pricing.prices));
         }
-        plot.notes.extend_from_slice(remarks);
     }
 }

@@ -65,7 +65,7 @@ impl<'a> HeatMap<'a> {
     ) -> Figure {
         let mut plot = self.plot("Heat map", selection, PLOT_SIZE);
         if let Some(explored) = selection {
-            plot.notes.extend([selection_caption(explored, baseline).join(": "), SCORES_KEY.to_owned()]);
+            plot.notes.extend([selection_caption(explored, baseline).join("; "), SCORES_KEY.to_owned()]);
         }
         plot.notes.extend(notes);
         plot.figure()

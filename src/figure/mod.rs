@@ -53,4 +53,4 @@ pub(crate) use report::Report;
 pub(crate) use style::{Colour, Pen, REGULAR_FONT, Rgb, SEMIBOLD_FONT, ramp_colour};
 pub(crate) use surface::{Surface, surface_figure};
 pub(crate) use ticks::Tick;
-pub(crate) use tier_points::{SCORES_KEY, sample_note, selection_caption};
+pub(crate) use tier_points::{SCORES_KEY, point_legend, sample_note, selection_caption};

@@ -202,6 +202,7 @@ impl<'a> Projection<'a> {
         let far = self.far_corner();
         let floor = self.range[0];
         let mut captions: Vec<Caption> = Vec::new();
+        let mut taken: Vec<Spot> = Vec::new();
         for axis in 0..2 {
             let on_edge = |size: f64| {
                 self.project(if axis == 0 { [size, 1.0 - far[1], floor] } else { [1.0 - far[0], size, floor] })
@@ -218,14 +219,19 @@ impl<'a> Projection<'a> {
             } else {
                 across.map(|part| -part)
             };
-            // An edge seen nearly end on has no room for its ticks, and the near corner belongs to neither.
-            let has_room = |tick: &Tick| length > 0.3 * self.scale && (tick.place - (1.0 - far[axis])).abs() > 0.07;
-            captions.extend(self.size_ticks().into_iter().filter(has_room).map(|tick| Caption {
-                at: on_edge(tick.place),
-                outward,
-                text: tick.label,
-                is_title: false,
-            }));
+            // The near corner belongs to neither edge. One that is seen end on keeps as many ticks as have room.
+            let mut ticks: Vec<Tick> = self.size_ticks();
+            ticks.retain(|tick| (tick.place - (1.0 - far[axis])).abs() > 0.07);
+            for tick in ticks.into_iter().rev() {
+                let at: Spot = on_edge(tick.place);
+                let middle: Spot = [0, 1].map(|side| at[side] + outward[side] * TICK_LABEL[side] / 2.0);
+                let is_clear =
+                    |other: &Spot| (0..2).any(|side| (middle[side] - other[side]).abs() >= 0.8 * TICK_LABEL[side]);
+                if taken.iter().all(is_clear) {
+                    taken.push(middle);
+                    captions.push(Caption { at, outward, text: tick.label, is_title: false });
+                }
+            }
             let [x, y] = on_edge(0.5);
             let past_ticks = TICK_LABEL[0] * outward[0].abs() + TICK_LABEL[1] * outward[1].abs();
             let at = [x + outward[0] * past_ticks, y + outward[1] * past_ticks];

@@ -83,7 +83,7 @@ pub(crate) fn surface_figure(
         let selection = selections.get(pane).copied();
         surface.draw(&mut page.svg, [x, y], selection);
         if let Some(explored) = selection {
-            let caption = selection_caption(explored, baseline).join(": ");
+            let caption = selection_caption(explored, baseline).join("; ");
             page.svg.text(body_text(&caption, [x, y + height / 2.0 - 6.0], [0.0; 2]));
         }
     }

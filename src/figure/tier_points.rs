@@ -7,18 +7,23 @@ use crate::base::units::{counted, format_percent};
 use crate::text::{Delimiter, csv_text};
 use crate::tiers::{Explored, Grid, TierPoint};
 
-pub(crate) const SCORES_KEY: &str = "P: points chosen. H: their hypervolume, as a share of the full even grid's. R: the share of them that no other beats.";
+pub(crate) const SCORES_KEY: &str = "Coverage is the hypervolume: how much of the room between the tiers' sizes and the miss ratio the points cover, as a share of what a full even grid covers. A point is beaten if another is no larger in any tier and misses less.";
 
-/// The selection's name, and its scores as in `P 20 · H 99.5% · R 1.00`.
-pub(crate) fn selection_caption(explored: &Explored, baseline: Option<&Explored>) -> [String; 2] {
+/// The selection's name, what it took, and how good it is.
+pub(crate) fn selection_caption(explored: &Explored, baseline: Option<&Explored>) -> [String; 3] {
     let share = match baseline.map(|baseline| explored.hypervolume_share(baseline)) {
         None => "…".to_owned(),
         Some(None) => "n/a".to_owned(),
         Some(Some(share)) => format!("{:.1}%", 100.0 * share),
     };
     [
-        format!("{}, {}", explored.selection.title(), counted(explored.simulations as usize, "simulation")),
-        format!("P {}  ·  H {share}  ·  R {:.2}", explored.points.len(), explored.rni()),
+        explored.selection.title(),
+        format!(
+            "{} from {}",
+            counted(explored.points.len(), "point"),
+            counted(explored.simulations as usize, "simulation")
+        ),
+        format!("coverage {share}, {} beaten", explored.points.len().saturating_sub(explored.front.len())),
     ]
 }
 
@@ -50,11 +55,9 @@ pub(super) fn point_markers(grid: &Grid, explored: &Explored) -> impl Iterator<I
     points.map(move |(index, &point)| (point, point_marker(radius, explored.is_on_front(index))))
 }
 
-pub(super) fn point_legend() -> [LegendEntry; 2] {
-    [("Not dominated", true), ("Dominated", false)].map(|(name, is_on_front)| LegendEntry {
-        is_for_file_only: true,
-        ..LegendEntry::new(name, Swatch::Marker(point_marker(4.8, is_on_front)))
-    })
+pub(crate) fn point_legend() -> [LegendEntry; 2] {
+    [("Sizes worth trying", true), ("Beaten by one that is no larger and misses less", false)]
+        .map(|(name, is_on_front)| LegendEntry::new(name, Swatch::Marker(point_marker(4.8, is_on_front))))
 }
 
 /// The columns `l1`, `l2`, `l3` and `miss_ratio`.

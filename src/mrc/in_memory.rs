@@ -13,13 +13,18 @@ use crate::trace::References;
 const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
 
 /// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct InMemoryTrace {
     pub(crate) references: Arc<References>,
     /// The share of the keys that `references` has.
     pub(crate) share: f64,
     /// The scored requests of the whole trace, not of the sample.
     pub(crate) requests: u64,
+    /// Its writes after the warm-up, if only gets are scored.
+    pub(crate) sets: u64,
+    pub(crate) scored_seconds: Option<f64>,
+    /// How many real requests each of its own stands for. It is 1, except in a model's miniature.
+    pub(crate) requests_each: f64,
     pub(crate) footprint: u64,
     /// If the trace gives sizes.
     pub(crate) mean_object_bytes: Option<f64>,
@@ -60,6 +65,9 @@ impl InMemoryTrace {
             references: Arc::new(references),
             share,
             requests,
+            sets: scan.sets,
+            scored_seconds: scan.scored_seconds,
+            requests_each: 1.0,
             footprint,
             mean_object_bytes: scan.summary.unique_bytes.map(|bytes| bytes as f64 / scan.summary.objects as f64),
             capacity: options.unit,

@@ -35,6 +35,7 @@ pub use in_memory::InMemoryTrace;
 pub use options::{MrcOptions, Sampling, Sizes, WarmUp};
 pub(crate) use ranking::{PolicyRank, mean_ratio, rank_policies, ratio_at_share};
 pub(crate) use scan::{Replay, Scan};
+pub(crate) use sweep::SimulatedSizes;
 pub(crate) use timeline::{Timeline, WindowedMisses, windowed_misses};
 
 use crate::base::error::Error;

@@ -7,8 +7,8 @@ use super::workload::Workload;
 use super::{MrcOptions, Sampling};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::trace::{
-    Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, ReferencesBuilder, Sample, Sampler,
-    Slice, Slicing, Span,
+    Action, Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, ReferencesBuilder, Sample,
+    Sampler, Slice, Slicing, Span,
 };
 
 /// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
@@ -35,6 +35,8 @@ pub(super) struct Wanted {
 
 /// The references that are scored, sampled or not.
 pub(super) struct Scored {
+    /// Those after the warm-up, where only gets are scored.
+    pub(super) sets: u64,
     references: u64,
     bytes: u128,
     smallest: u64,
@@ -62,6 +64,8 @@ impl Scored {
 /// What a pass has left behind.
 pub(super) struct Passed {
     pub(super) scored: Scored,
+    /// Scored or not.
+    pub(super) references: u64,
     /// That of `census` and `lru`.
     pub(super) rate: Rate,
     pub(super) census: Census,
@@ -131,7 +135,7 @@ impl<'a> Pass<'a> {
             max_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
             references: 0,
             events: 0,
-            scored: Scored { references: 0, bytes: 0, smallest: u64::MAX, largest: 0 },
+            scored: Scored { sets: 0, references: 0, bytes: 0, smallest: u64::MAX, largest: 0 },
         })
     }
 
@@ -149,6 +153,10 @@ impl<'a> Pass<'a> {
             .iter()
             .filter(|reference| !self.detail.actions || reference.action().is_scored());
         scored.for_each(|reference| self.scored.add(reference.size()));
+        if self.detail.actions {
+            let later = batch.references[warm_up as usize..].iter();
+            self.scored.sets += later.filter(|reference| reference.action() == Action::Set).count() as u64;
+        }
         let rate = self.rate();
         let events = self.playback.play(batch, rate);
         self.events += events.references.len() as u64;
@@ -209,6 +217,7 @@ impl<'a> Pass<'a> {
         lru.iter_mut().for_each(OnePass::finish);
         Ok(Passed {
             scored: self.scored,
+            references: self.references,
             rate,
             census,
             warmed_objects,

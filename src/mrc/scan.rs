@@ -4,7 +4,7 @@ use super::estimate::{TraceTotals, Traffic};
 use super::extent::Extent;
 use super::one_pass::OnePass;
 use super::pass::{Pass, Passed, Wanted};
-use super::sweep::Sweep;
+use super::sweep::{SimulatedSizes, Sweep};
 use super::workload::Workload;
 use super::{CapacityUnit, Expiry, Mrc, MrcOptions, Policy, Sampling, Sizes, WarmUp};
 use crate::base::error::{Error, Result};
@@ -35,6 +35,10 @@ pub(crate) struct Scan {
     pub(super) slices: Vec<Slice>,
     /// What the slices cover.
     pub(super) span: Span,
+    pub(super) sets: u64,
+    pub(crate) simulated: SimulatedSizes,
+    /// How long the trace lasts after its warm-up.
+    pub(super) scored_seconds: Option<f64>,
 }
 
 impl Scan {
@@ -76,7 +80,8 @@ impl Scan {
         let wanted = Wanted { warm_up, ..wanted(&trace.reading, policies, options, replay) };
         let mut pass = Pass::new(&trace.reading, options, wanted)?;
         let (mut reading, tally) = trace.stream(progress, |batch| pass.add(batch))?;
-        let Passed { scored, rate, census, warmed_objects, slices: (slices, span), lru, workload } = pass.finish()?;
+        let Passed { scored, references, rate, census, warmed_objects, slices: (slices, span), lru, workload } =
+            pass.finish()?;
 
         let without_size: f64 = if unit == SizeUnit::Bytes { census.share_without_size() } else { 0.0 };
         if without_size >= NOTABLE_SHARE_WITHOUT_SIZE {
@@ -113,7 +118,12 @@ impl Scan {
             (CapacityUnit::Bytes, Some(bytes)) => Extent::new(bytes, operations.and_then(|found| found.peak_bytes)),
             _ => Extent::new(summary.objects, operations.map(|found| found.peak_objects)),
         };
+        let seconds: Option<f64> = options.request_rate.map(|rate| references as f64 / rate).or(summary.seconds);
+        let scored_share: f64 = 1.0 - warm_up as f64 / references as f64;
         Ok(Self {
+            sets: scored.sets,
+            simulated: SimulatedSizes::default(),
+            scored_seconds: seconds.filter(|&seconds| seconds > 0.0).map(|seconds| seconds * scored_share),
             reading,
             summary,
             options: options.clone(),
@@ -203,7 +213,7 @@ impl Scan {
         progress.begin_stage(Some(sweeps.iter().map(Sweep::references_to_simulate).sum()));
         while !sweeps.is_empty() {
             sweeps.retain_mut(|sweep| {
-                let result: Result<Mrc> = sweep.refine(progress);
+                let result: Result<Mrc> = sweep.refine(&self.simulated, progress);
                 let is_last = result.is_err() || sweep.is_finished();
                 report(sweep.policy, result, is_last);
                 !is_last

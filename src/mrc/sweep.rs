@@ -1,6 +1,8 @@
 //! Simulates one policy at many sizes in parallel, coarse first.
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
@@ -20,6 +22,16 @@ const CLIFF_ROUNDS: usize = 4;
 const SIZES_PER_CLIFF_ROUND: usize = 8;
 /// Below this many entries a scaled-down cache misleads (Waldspurger et al., ATC 2017).
 const MIN_MINIATURE_ENTRIES: f64 = 100.0;
+
+/// The sizes that have been simulated on one reading of a trace. A sweep that is given them again resumes.
+#[derive(Clone, Default)]
+pub(crate) struct SimulatedSizes(Arc<Mutex<BTreeMap<(Policy, u64), MissEstimate>>>);
+
+impl SimulatedSizes {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<(Policy, u64), MissEstimate>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 pub(super) struct Sweep<'a> {
     pub(super) policy: Policy,
@@ -89,8 +101,12 @@ impl<'a> Sweep<'a> {
     pub(super) fn references_to_simulate(&self) -> u64 {
         let sizes = self.planned.iter().map(Vec::len).sum::<usize>() + self.cliff_rounds * SIZES_PER_CLIFF_ROUND;
         let sizes = if self.iris.is_some() { self.options.sizes.count() } else { sizes };
+        sizes as u64 * self.references_per_size()
+    }
+
+    fn references_per_size(&self) -> u64 {
         let passes: usize = if self.workload.parts.is_empty() { 1 } else { 2 };
-        if self.reuse_costs.is_empty() { (sizes * passes * self.workload.whole.ids().len()) as u64 } else { 0 }
+        if self.reuse_costs.is_empty() { (passes * self.workload.whole.ids().len()) as u64 } else { 0 }
     }
 
     pub(super) fn is_finished(&self) -> bool {
@@ -98,7 +114,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Simulates one more round of sizes, and returns the curve so far.
-    pub(super) fn refine(&mut self, progress: &Progress) -> Result<Mrc> {
+    pub(super) fn refine(&mut self, known: &SimulatedSizes, progress: &Progress) -> Result<Mrc> {
         let sizes: Vec<u64> = self.planned.pop().unwrap_or_else(|| {
             self.cliff_rounds -= 1;
             self.sizes_on_cliffs()
@@ -107,7 +123,7 @@ impl<'a> Sweep<'a> {
             sizes
                 .par_iter()
                 .with_max_len(1)
-                .map(|&size| self.estimate(size, progress))
+                .map(|&size| self.recall_or_estimate(size, known, progress))
                 .collect::<Result<Vec<MissEstimate>, Cancelled>>()
         };
         let round: Vec<MissEstimate> = catch_unwind(AssertUnwindSafe(simulate_all))
@@ -131,6 +147,20 @@ impl<'a> Sweep<'a> {
             sample_rate: rate.share(),
             warnings: self.warnings(),
         })
+    }
+
+    fn recall_or_estimate(
+        &self,
+        size: u64,
+        known: &SimulatedSizes,
+        progress: &Progress,
+    ) -> Result<MissEstimate, Cancelled> {
+        if let Some(&estimate) = known.lock().get(&(self.policy, size)) {
+            return progress.advance(self.references_per_size()).map(|()| estimate);
+        }
+        let estimate: MissEstimate = self.estimate(size, progress)?;
+        known.lock().insert((self.policy, size), estimate);
+        Ok(estimate)
     }
 
     fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate, Cancelled> {

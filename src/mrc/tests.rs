@@ -50,6 +50,31 @@ fn a_simulated_curve_is_reported_coarse_first() {
 }
 
 #[test]
+fn a_cancelled_sweep_resumes_with_the_sizes_that_it_has() {
+    let of_rounds = |simulated: &SimulatedSizes, rounds: usize| {
+        let text: String = (0..1009 * rounds).map(|request| format!("k{}\n", request * request % 1009)).collect();
+        let mut scan = scan(&text, &[Policy::Arc], &MrcOptions::default()).unwrap();
+        scan.simulated = simulated.clone();
+        scan
+    };
+    let simulated = SimulatedSizes::default();
+    let progress = Progress::default();
+    let mut coarse = None;
+    of_rounds(&simulated, 4).curves(&[Policy::Arc], &progress, &mut |_, mrc, _| {
+        coarse = coarse.take().or(mrc.ok());
+        progress.cancel();
+    });
+    let coarse = coarse.unwrap().curve;
+    // A longer trace misses less, which shows the sizes that were not simulated again.
+    let keeps_coarse = |scan: Scan| {
+        let curve = scan.curve(Policy::Arc, &Progress::default()).unwrap().curve;
+        assert!(curve.len() > coarse.len());
+        coarse.sizes().iter().all(|&size| curve.miss_ratio_at(size) == coarse.miss_ratio_at(size))
+    };
+    assert!(keeps_coarse(of_rounds(&simulated, 5)) && !keeps_coarse(of_rounds(&SimulatedSizes::default(), 5)));
+}
+
+#[test]
 fn sampled_curves_say_so_and_stay_near_the_exact_one() {
     let budget = Sampling::Keys(NonZeroUsize::new(4000).unwrap());
     for (policy, sampling) in [

@@ -27,6 +27,7 @@ pub(super) fn describe(before: &Document, after: &Document) -> String {
         (before.tiers != after.tiers, "the tiers"),
         (before.traffic != after.traffic, "the traffic mix"),
         (before.plan != after.plan, "the plan"),
+        (before.talk != after.talk, "the steps of the talk"),
         (before.memory != after.memory, "the program or its machines"),
     ];
     let part = parts.into_iter().find_map(|(differs, part)| differs.then_some(part));

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use super::ViewState;
 use crate::advice::Question;
 use crate::base::input::file_name;
 use crate::base::named::Named;
@@ -15,7 +16,7 @@ use crate::mrc::{MrcOptions, Policy, WarmUp};
 use crate::plan::PlanSetup;
 use crate::tiers::TierSetup;
 use crate::trace::{Ops, Synthetic, TraceOptions};
-use crate::traffic::MixSetup;
+use crate::traffic::{Miniature, MixSetup};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Document {
@@ -29,6 +30,15 @@ pub(crate) struct Document {
     pub(crate) traffic: MixSetup,
     pub(crate) plan: PlanSetup,
     pub(crate) memory: MemorySetup,
+    pub(crate) talk: Vec<TalkStep>,
+}
+
+/// A view that the user has pinned, to show in a talk.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TalkStep {
+    pub(crate) caption: String,
+    pub(crate) has_controls: bool,
+    pub(crate) shows: ViewState,
 }
 
 impl Document {
@@ -56,6 +66,8 @@ pub(crate) struct Revision(pub(super) u32);
 pub(crate) enum Origin {
     File(PathBuf),
     Synthetic(Synthetic),
+    /// A mix of traffic classes in its steady state.
+    Modelled(Box<Miniature>),
     /// A generated curve with planted knees.
     Planted {
         seed: u32,
@@ -85,7 +97,7 @@ impl Source {
 
     /// Whether there is a file or a workload behind it, to read again in another way.
     pub(crate) fn can_be_read(&self) -> bool {
-        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_))
+        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_) | Origin::Modelled(_))
     }
 
     /// Its name, with whatever its settings leave out.
@@ -104,12 +116,13 @@ impl Origin {
             Self::File(path) => file_name(path),
             Self::Synthetic(workload) => workload.title().to_owned(),
             Self::Planted { seed, .. } => format!("Planted {seed:02}"),
+            Self::Modelled(_) => "Mix in its steady state".to_owned(),
             Self::Detached => "Curve".to_owned(),
         }
     }
 
     pub(crate) fn is_synthetic(&self) -> bool {
-        matches!(self, Self::Synthetic(_) | Self::Planted { .. })
+        matches!(self, Self::Synthetic(_) | Self::Modelled(_) | Self::Planted { .. })
     }
 }
 

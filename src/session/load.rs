@@ -11,7 +11,7 @@ use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
-use crate::mrc::{InMemoryTrace, Policy, Replay, Sampling, Scan, TraceStream};
+use crate::mrc::{InMemoryTrace, Policy, Replay, Sampling, Scan, SimulatedSizes, TraceStream};
 use crate::trace::{Ops, Slicing, TraceOptions};
 
 const REPLAY: Replay = Replay { references: true, slicing: Some(Slicing::Growing) };
@@ -38,6 +38,7 @@ pub(crate) fn load(
     origin: &Origin,
     settings: &Settings,
     policies: &[Policy],
+    simulated: SimulatedSizes,
     progress: &Progress,
     report: &mut dyn FnMut(Update),
 ) -> Result<()> {
@@ -52,6 +53,7 @@ pub(crate) fn load(
             (confirmed(TraceStream::from_input(input, &settings.trace)?, path, settings)?, stamp)
         }
         Origin::Synthetic(workload) => (TraceStream::synthetic(*workload), None),
+        Origin::Modelled(miniature) => (miniature.stream()?, None),
         Origin::Planted { seed, points } => {
             let curve = Planted::new((*seed).into(), usize::from(*points).max(2)).curve;
             report(Update::Read(Box::new(Loaded::of_file(CurveFile::of(curve), None))));
@@ -61,13 +63,10 @@ pub(crate) fn load(
     };
     // An exact LRU curve may be of a trace that is far too long to hold.
     let is_bounded = settings.mrc.sampling != Sampling::Rate(1.0);
-    let scan = Arc::new(Scan::for_replay(
-        stream,
-        policies,
-        &settings.mrc,
-        Replay { references: is_bounded, ..REPLAY },
-        progress,
-    )?);
+    let mut scan =
+        Scan::for_replay(stream, policies, &settings.mrc, Replay { references: is_bounded, ..REPLAY }, progress)?;
+    scan.simulated = simulated;
+    let scan = Arc::new(scan);
     let trace = Some((scan.reading.clone(), scan.summary.clone()));
     report(Update::Read(Box::new(Loaded { trace, warnings: scan.reading.warnings.clone(), ..Loaded::new(stamp) })));
     report(Update::Replay(scan.clone()));
@@ -100,7 +99,11 @@ pub(crate) fn read_for_replay(source: &Source, stamp: Option<Stamp>, progress: &
 }
 
 pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<InMemoryTrace> {
-    InMemoryTrace::read(open_trace(source, stamp, progress)?, &source.settings.mrc, progress)
+    let mut trace = InMemoryTrace::read(open_trace(source, stamp, progress)?, &source.settings.mrc, progress)?;
+    if let Origin::Modelled(miniature) = &source.origin {
+        trace.requests_each = miniature.objects_per_block as f64;
+    }
+    Ok(trace)
 }
 
 /// Opens a trace again. It must still be the file that had `stamp`.
@@ -114,6 +117,7 @@ pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progr
         }
         Origin::File(path) => TraceStream::from_input(Input::open(path, progress)?, &source.settings.trace)?,
         Origin::Synthetic(workload) => TraceStream::synthetic(*workload),
+        Origin::Modelled(miniature) => miniature.stream()?,
         Origin::Planted { .. } | Origin::Detached => {
             return Err(Error::unsupported("there is no trace behind these curves"));
         }

@@ -18,7 +18,7 @@ mod tests;
 mod unsaved;
 mod view;
 
-pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId, with_remarks};
+pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId, TalkStep, with_remarks};
 pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use load::{Update, load, open_trace, read_for_replay, read_into_memory};

@@ -7,7 +7,7 @@ use super::stored::Packed;
 use crate::base::version::{ENGINE_VERSION, OLDEST_ENGINE_WITHOUT_TRACE_FILE, UNKNOWN_ENGINE};
 use crate::curve::{Curve, CurveFile, Fingerprint, Outline};
 use crate::mrc::Policy;
-use crate::tiers::{Explored, Hierarchy, Selection};
+use crate::tiers::{Explored, Findings, Hierarchy, Selection};
 use crate::trace::{Reading, Summary};
 
 /// A curve with what drawing and saving it need. Making one is slow work.
@@ -58,6 +58,8 @@ pub(crate) struct Loaded<D = Arc<CurveData>> {
     pub(crate) lost: Vec<String>,
     /// Tier results, the newest last.
     pub(crate) explored: Vec<Arc<Explored>>,
+    /// The last search for what to buy, for each kind of goal.
+    pub(crate) findings: Vec<Arc<Findings>>,
 }
 
 impl<D> Loaded<D> {
@@ -99,6 +101,7 @@ impl<D> Loaded<D> {
             entries: entries.collect(),
             lost: self.lost.clone(),
             explored: self.explored.clone(),
+            findings: self.findings.clone(),
         }
     }
 }
@@ -120,6 +123,7 @@ impl Loaded {
             entries: Vec::new(),
             lost: Vec::new(),
             explored: Vec::new(),
+            findings: Vec::new(),
         }
     }
 

@@ -7,11 +7,11 @@ use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source
 use crate::base::named::Named;
 use crate::label::Case;
 use crate::mrc::Policy;
-use crate::tiers::Explored;
+use crate::tiers::{Explored, Findings, Hierarchy, Selection, TableOne, TierSetup};
 use crate::trace::{Ops, Summary, Synthetic};
 
 const UNDO_STEPS: usize = 300;
-/// For each trace: Table I and the last few hierarchies.
+/// For each trace.
 const TIER_RESULTS: usize = 32;
 pub(super) const FIRST_POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
 
@@ -119,6 +119,7 @@ impl Session {
         let mut session = Self::default();
         session.document.sources =
             Synthetic::ALL.iter().map(|&workload| session.new_source(Origin::Synthetic(workload))).collect();
+        session.document.tiers = TierSetup::demo();
         session.view.overlaid = session.document.sources.iter().step_by(2).map(|source| source.id).collect();
         session
     }
@@ -297,18 +298,34 @@ impl Session {
         }
     }
 
+    /// A surface is large, so beside Table I's results only those of the present hierarchy and the one before stay.
     pub(crate) fn put_explored(&mut self, revision: Revision, explored: Explored) {
-        if let Some(loaded) = self.results.get_mut(&revision) {
-            let loaded = Arc::make_mut(loaded);
-            loaded.note_new_result();
-            let kept = &mut loaded.explored;
-            kept.retain(|other| (&other.hierarchy, &other.selection) != (&explored.hierarchy, &explored.selection));
-            // Every move of a slider is a new search, and only the last is of use.
-            kept.retain(|other| !(other.selection.is_of_purchases() && explored.selection.is_of_purchases()));
-            kept.push(Arc::new(explored));
-            kept.drain(..kept.len().saturating_sub(TIER_RESULTS));
-            self.edition += 1;
-        }
+        let Some(loaded) = self.results.get_mut(&revision).map(Arc::make_mut) else { return };
+        let setup: &TierSetup = &self.document.tiers;
+        loaded.note_new_result();
+        let kept: &mut Vec<Arc<Explored>> = &mut loaded.explored;
+        let earlier = kept.iter().rfind(|other| other.hierarchy != setup.hierarchy && !TableOne::counts(other));
+        let earlier: Option<Hierarchy> = earlier.map(|other| other.hierarchy.clone());
+        kept.retain(|other| {
+            let is_of_use: bool = other.hierarchy == setup.hierarchy || Some(&other.hierarchy) == earlier.as_ref();
+            // Each picked point has sizes of its own simulated.
+            let is_passing: bool =
+                matches!(other.selection, Selection::Given(_)) && !setup.selections.contains(&other.selection);
+            let is_replaced: bool = other.is_of(&explored.hierarchy, &explored.selection)
+                || (is_passing && matches!(explored.selection, Selection::Given(_)));
+            (is_of_use || TableOne::counts(other)) && !is_replaced
+        });
+        kept.push(Arc::new(explored));
+        kept.drain(..kept.len().saturating_sub(TIER_RESULTS));
+        self.edition += 1;
+    }
+
+    pub(crate) fn put_findings(&mut self, revision: Revision, findings: Findings) {
+        let Some(loaded) = self.results.get_mut(&revision).map(Arc::make_mut) else { return };
+        loaded.note_new_result();
+        loaded.findings.retain(|other| !other.enquiry.goal.is_of_kind(findings.enquiry.goal));
+        loaded.findings.push(Arc::new(findings));
+        self.edition += 1;
     }
 
     /// The policies still to compute, or `None` if the source needs no work.
@@ -346,17 +363,16 @@ impl Session {
 
     /// The traces that can be read again for more simulations, or whose tier results were saved.
     pub(crate) fn replayable_traces(&self) -> impl Iterator<Item = (&Source, &Loaded)> {
-        self.traces()
-            .filter_map(|source| Some((source, self.loaded(source)?)))
-            .filter(|(source, loaded)| source.origin != Origin::Detached || !loaded.explored.is_empty())
+        self.traces().filter_map(|source| Some((source, self.loaded(source)?))).filter(|(source, loaded)| {
+            source.origin != Origin::Detached || !loaded.explored.is_empty() || !loaded.findings.is_empty()
+        })
     }
 
-    /// The selected one of the replayable traces, or else the first.
+    /// The selected one of the replayable traces, or else the one that was selected last, or else the first.
     pub(crate) fn selected_trace(&self) -> Option<(&Source, &Loaded)> {
-        let selected: Option<SourceId> = self.selected_source().map(|source| source.id);
-        self.replayable_traces()
-            .find(|(source, _)| Some(source.id) == selected)
-            .or_else(|| self.replayable_traces().next())
+        let find = |id: SourceId| self.replayable_traces().find(|(source, _)| source.id == id);
+        let wanted = self.selected_source().map(|source| source.id).into_iter().chain(self.view.last_trace);
+        wanted.filter_map(find).chain(self.replayable_traces()).next()
     }
 
     pub(crate) fn selected_source(&self) -> Option<&Source> {

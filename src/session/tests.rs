@@ -20,7 +20,8 @@ fn open(session: &mut Session, path: &Path) {
         Update::PolicyFailed(error) => panic!("{error}"),
         Update::Replay(_) => {}
     };
-    load(&source.origin, &source.settings, &source.policies, &Progress::default(), &mut take).unwrap();
+    load(&source.origin, &source.settings, &source.policies, Default::default(), &Progress::default(), &mut take)
+        .unwrap();
     session.edit(Gesture::Single, |document| document.sources.push(source));
 }
 

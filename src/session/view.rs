@@ -37,7 +37,7 @@ named_enum! {
         Surface = "surface", "Surface", "The miss ratio at every pair of sizes, in three dimensions";
         HeatMap = "heat-map", "Heat map", "The same from above, with contours";
         Cost = "cost", "Cost", "Price against latency, and what to buy";
-        Table = "table", "Table I", "The ways to choose sizes, compared over the open traces";
+        Table = "table", "Compare methods", "The ways to choose sizes, compared over the open traces as in the paper's Table I";
     }
 }
 
@@ -46,7 +46,7 @@ named_enum! {
     pub(crate) enum TrafficPage {
         #[default]
         Mix = "mix", "Mix and generate", "Choose classes and volumes, and generate a trace";
-        Twin = "twin", "Twin check", "Compare a trace with a synthetic twin under eight policies";
+        Twin = "twin", "Twin check", "Compare a trace with a synthetic twin under nine policies";
     }
 }
 
@@ -108,6 +108,12 @@ pub(crate) struct ViewState {
     pub(crate) bounds: Option<[[f64; 2]; 2]>,
     pub(crate) tier_page: TierPage,
     pub(crate) tier_axis: SizeAxis,
+    /// Until then, the trace decides between linear and log.
+    pub(crate) has_chosen_tier_axis: bool,
+    /// The trace that was selected last, which stands in while a file of curves is.
+    pub(crate) last_trace: Option<SourceId>,
+    pub(crate) wants_table_one: bool,
+    pub(crate) table_one_without: BTreeSet<SourceId>,
     pub(crate) camera: Camera,
     pub(crate) plan_subject: PlanSubject,
     pub(crate) traffic_page: TrafficPage,
@@ -141,6 +147,10 @@ impl Default for ViewState {
             bounds: None,
             tier_page: TierPage::default(),
             tier_axis: SizeAxis::default(),
+            has_chosen_tier_axis: false,
+            last_trace: None,
+            wants_table_one: false,
+            table_one_without: BTreeSet::new(),
             camera: Camera::default(),
             plan_subject: PlanSubject::default(),
             traffic_page: TrafficPage::default(),

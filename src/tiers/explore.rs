@@ -21,6 +21,8 @@ const PRICED_STEPS: u32 = 160;
 /// At how many sizes a policy other than one-pass LRU is simulated, to give a detector its curve.
 const PASSES_PER_CURVE: usize = 80;
 const MAX_POINTS: usize = 2_000_000;
+/// Copying more after each row would cost as much as simulating them.
+const MAX_PARTIAL_POINTS: usize = 20_000;
 
 /// The points that a [`Selection`] gave on one trace, and how good a choice they are.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -152,7 +154,7 @@ impl Hierarchy {
         selection: &Selection,
         progress: &Progress,
     ) -> Result<Explored, Error> {
-        explore(trace, self, selection, progress, &|_| {})
+        explore(trace, self, selection, &[], progress, &|_| {})
     }
 
     /// The simulations that `even:count` takes on this trace.
@@ -161,17 +163,18 @@ impl Hierarchy {
     }
 }
 
-/// A grid is passed to `partial` each time another size of L1 is finished.
+/// A grid is passed to `partial` each time another size of L1 is finished. Given such points as `done`, it resumes.
 pub(crate) fn explore(
     trace: &InMemoryTrace,
     hierarchy: &Hierarchy,
     selection: &Selection,
+    done: &[TierPoint],
     progress: &Progress,
     partial: &(dyn Fn(Explored) + Sync),
 ) -> Result<Explored> {
     hierarchy.check(trace.capacity)?;
     selection.check()?;
-    hierarchy.policies.iter().try_for_each(|policy| policy.check_times(trace.has_times))?;
+    hierarchy.check_on(trace)?;
     let exploration: Exploration<'_> = Exploration::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);
@@ -193,7 +196,7 @@ pub(crate) fn explore(
     };
     let even = |count: u16| Sizes::even(count.into(), trace.footprint);
     let grid = |lists: Vec<Vec<u64>>, has_upper_alone: bool| {
-        on_grid(&exploration, &lists, has_upper_alone, &|points| partial(explored(points, false)))
+        on_grid(&exploration, &lists, has_upper_alone, done, &|points| partial(explored(points, false)))
     };
     progress.begin_stage(None);
     let points: Vec<TierPoint> = match selection {
@@ -212,10 +215,7 @@ pub(crate) fn explore(
                 .collect(),
             false,
         )?,
-        Selection::Purchases(enquiry) => {
-            let so_far = |points: &[TierPoint]| partial(explored(points.to_vec(), false));
-            return Ok(explored(enquiry.search(trace, hierarchy, progress, &so_far)?, true));
-        }
+
         Selection::Best(count) => best::best_points(&exploration, usize::from(*count))?,
         Selection::Iris(count) => super::iris::iris_points(&exploration, usize::from(*count))?,
         Selection::Knees(options) => on_knees(Tier::top(&exploration), options)?,
@@ -227,6 +227,7 @@ fn on_grid(
     exploration: &Exploration<'_>,
     lists: &[Vec<u64>],
     has_upper_alone: bool,
+    done: &[TierPoint],
     partial: &(dyn Fn(Vec<TierPoint>) + Sync),
 ) -> Result<Vec<TierPoint>> {
     if lists.len() != exploration.hierarchy.tiers()
@@ -236,22 +237,29 @@ fn on_grid(
             "a grid needs a list of sizes for each tier, and may have two million points at most",
         ));
     }
-    exploration.progress.begin_stage(Some(exploration.passes_for_grid(&lists[0])));
-    let mut top: Tier<'_> = Tier::top(exploration);
-    let alone: Vec<TierPoint> = top.measure(&lists[0])?;
-    let points: Mutex<Vec<TierPoint>> = Mutex::new(if has_upper_alone { alone } else { Vec::new() });
     // Both ends first, then ever finer, so that a partial surface already has its shape.
     let mut order: Vec<usize> = (0..lists[0].len()).collect();
     order.sort_by_key(|&index| (index + 1 != lists[0].len(), std::cmp::Reverse(index.trailing_zeros())));
-    order.into_iter().par_bridge().try_for_each(|index| {
-        let row: Vec<TierPoint> = rest_of_grid(top.below(lists[0][index]), lists, has_upper_alone)?;
+    let is_left = |size: &u64| done.iter().all(|point| point.sizes[0] != *size);
+    let sizes: Vec<u64> = order.into_iter().map(|index| lists[0][index]).filter(is_left).collect();
+    let passes: u64 = exploration.passes_for_grid(&lists[0]);
+    exploration.progress.begin_stage(Some(passes));
+    exploration.progress.advance(passes / lists[0].len() as u64 * (lists[0].len() - sizes.len()) as u64)?;
+    let mut top: Tier<'_> = Tier::top(exploration);
+    let alone: Vec<TierPoint> = top.measure(&sizes)?;
+    let points: Mutex<Vec<TierPoint>> = Mutex::new(done.to_vec());
+    sizes.into_iter().zip(alone).par_bridge().try_for_each(|(size, alone)| {
+        let row: Vec<TierPoint> = rest_of_grid(top.below(size), lists, has_upper_alone)?;
         let mut points = points.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        points.extend(row);
-        if !has_upper_alone {
+        points.extend(row.into_iter().chain(has_upper_alone.then_some(alone)));
+        if points.len() <= MAX_PARTIAL_POINTS {
             partial(points.clone());
         }
         Ok::<(), Cancelled>(())
     })?;
+    if !done.is_empty() {
+        exploration.passes.store(passes, std::sync::atomic::Ordering::Relaxed);
+    }
     Ok(points.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
-use crate::mrc::{CapacityUnit, Policy};
+use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 
 pub(crate) const MAX_TIERS: usize = 3;
 
@@ -48,6 +48,11 @@ impl Hierarchy {
         self.policies.len()
     }
 
+    /// With only the tiers at `depths`.
+    pub(super) fn part(&self, depths: &[usize]) -> Self {
+        Self { policies: depths.iter().map(|&depth| self.policies[depth]).collect(), is_exclusive: self.is_exclusive }
+    }
+
     pub(crate) fn is_all_lru(&self) -> bool {
         self.policies.iter().all(|&policy| policy == Policy::Lru)
     }
@@ -56,6 +61,15 @@ impl Hierarchy {
         if !(2..=MAX_TIERS).contains(&self.tiers()) {
             return Err(Error::unsupported(format!("a hierarchy has 2 or {MAX_TIERS} tiers, not {}", self.tiers())));
         }
+        self.check_policies(unit)
+    }
+
+    pub(super) fn check_on(&self, trace: &InMemoryTrace) -> Result<()> {
+        self.check_policies(trace.capacity)?;
+        self.policies.iter().try_for_each(|policy| policy.check_times(trace.has_times))
+    }
+
+    fn check_policies(&self, unit: CapacityUnit) -> Result<()> {
         if self.policies.contains(&Policy::PfooL) {
             return Err(Error::unsupported("PFOO-L is a bound on one cache and no policy, so it cannot be a tier"));
         }

@@ -26,6 +26,7 @@ pub(super) struct Exploration<'a> {
     pub(super) passes: AtomicU64,
     /// The capacity from which LRU's stack is exact. In bytes, every object must fit and keep its size.
     stack_from: Option<u64>,
+    counts_write_backs: bool,
 }
 
 impl<'a> Exploration<'a> {
@@ -38,7 +39,11 @@ impl<'a> Exploration<'a> {
             CapacityUnit::Objects => Some(0),
             CapacityUnit::Bytes => trace.references.largest_if_steady().map(|size| size.max(1)).filter(is_small),
         };
-        Self { trace, hierarchy, progress, passes: AtomicU64::new(0), stack_from }
+        Self { trace, hierarchy, progress, passes: AtomicU64::new(0), stack_from, counts_write_backs: false }
+    }
+
+    pub(super) fn counting_write_backs(self, counts_write_backs: bool) -> Self {
+        Self { counts_write_backs, ..self }
     }
 
     /// Whether one pass gives the tier's miss ratio at every size, but for a few very small ones.
@@ -83,11 +88,19 @@ impl<'a> Exploration<'a> {
 pub(super) struct Tier<'a> {
     pub(super) exploration: &'a Exploration<'a>,
     pub(super) depth: usize,
-    above: TierPoint,
+    pub(super) above: TierPoint,
     references: Arc<References>,
     profile: Option<Arc<StackProfile>>,
-    /// For each simulated size, the misses and, if a tier follows, which references they were.
-    simulated: BTreeMap<u64, (u64, MissMarks)>,
+    write_back_profile: Option<StackProfile>,
+    simulated: BTreeMap<u64, Simulated>,
+}
+
+/// What one size of a tier gave.
+struct Simulated {
+    misses: u64,
+    write_backs: u64,
+    /// Empty in the lowest tier.
+    marks: MissMarks,
 }
 
 impl<'a> Tier<'a> {
@@ -98,6 +111,7 @@ impl<'a> Tier<'a> {
             above: TierPoint::NO_CACHE,
             references: exploration.trace.references.clone(),
             profile: None,
+            write_back_profile: None,
             simulated: BTreeMap::new(),
         }
     }
@@ -115,19 +129,21 @@ impl<'a> Tier<'a> {
         let is_new =
             |size: &u64| self.exploration.needs_own_pass(self.depth, *size) && !self.simulated.contains_key(size);
         let new: Vec<u64> = sizes.iter().copied().filter(is_new).collect();
-        let outcomes: Vec<(u64, MissMarks)> =
+        let outcomes: Vec<Simulated> =
             new.par_iter().with_max_len(1).map(|&size| self.simulate(size)).collect::<Result<_, Cancelled>>()?;
         self.simulated.extend(new.into_iter().zip(outcomes));
         if self.is_one_pass() && self.profile.is_none() {
             let keeps_distances = !self.is_last() && !self.exploration.hierarchy.is_exclusive;
             self.profile =
                 Some(Arc::new(StackProfile::new(&self.references, self.exploration.trace.capacity, keeps_distances)));
+            self.write_back_profile = (self.counts_write_backs())
+                .then(|| StackProfile::of_write_backs(&self.references, self.exploration.trace.capacity));
             self.exploration.count_pass()?;
         }
         Ok(sizes.iter().map(|&size| self.point(size)).collect())
     }
 
-    fn simulate(&self, size: u64) -> Result<(u64, MissMarks), Cancelled> {
+    fn simulate(&self, size: u64) -> Result<Simulated, Cancelled> {
         let trace = self.exploration.trace;
         let policy = self.exploration.hierarchy.policies[self.depth];
         let setup = trace.options.simulation(&self.references, self.reach(size), trace.share);
@@ -135,10 +151,27 @@ impl<'a> Tier<'a> {
         let misses = policy.simulate_marking(
             setup,
             &self.exploration.progress.silent(),
-            (!self.is_last()).then_some(&mut marks),
+            (!self.is_last() || self.counts_write_backs()).then_some(&mut marks),
         )?;
         self.exploration.count_pass()?;
-        Ok((misses.requests, marks))
+        let write_backs: u64 =
+            if self.counts_write_backs() { std::mem::take(&mut marks).write_backs(&self.references) } else { 0 };
+        Ok(Simulated { misses: misses.requests, write_backs, marks })
+    }
+
+    /// Only the lowest tier holds what the origin lacks.
+    fn counts_write_backs(&self) -> bool {
+        self.exploration.counts_write_backs && self.is_last()
+    }
+
+    /// For each read of the whole trace, at a measured `size` above 0.
+    pub(super) fn write_backs(&self, size: u64) -> f64 {
+        let count: u64 = match self.simulated.get(&size) {
+            Some(simulated) => simulated.write_backs,
+            None => self.write_back_profile.as_ref().map_or(0, |profile| profile.misses(self.exploration.scaled(size))),
+        };
+        let trace = self.exploration.trace;
+        (count as f64 / trace.share).min(trace.sets as f64) / trace.requests as f64
     }
 
     fn profile_for(&self, size: u64) -> Option<&StackProfile> {
@@ -158,7 +191,7 @@ impl<'a> Tier<'a> {
         let misses: u64 = match self.profile_for(size) {
             _ if size == 0 => return self.above,
             Some(profile) => profile.misses(self.exploration.scaled(self.reach(size))),
-            None => self.simulated[&size].0,
+            None => self.simulated[&size].misses,
         };
         self.above.with_tier(
             self.depth,
@@ -174,7 +207,7 @@ impl<'a> Tier<'a> {
             _ if size == 0 || is_exclusive => self.references.clone(),
             Some(profile) => Arc::new(profile.missed(&self.references, self.exploration.scaled(size))),
             None => {
-                let marks: &MissMarks = &self.simulated[&size].1;
+                let marks: &MissMarks = &self.simulated[&size].marks;
                 Arc::new(self.references.passed_down(|position| marks.has(position)))
             }
         };
@@ -184,6 +217,7 @@ impl<'a> Tier<'a> {
             above: self.point(size),
             references,
             profile: self.profile.clone().filter(|_| is_exclusive),
+            write_back_profile: None,
             simulated: BTreeMap::new(),
         }
     }

@@ -5,19 +5,17 @@
 //! [crate's front page](crate) has an example.
 
 mod best;
+mod buying;
 mod explore;
 mod grid;
 mod hierarchy;
 mod iris;
 mod level;
 mod pareto;
-mod price;
-mod pricing;
+
 #[cfg(test)]
 mod reference_tests;
-mod search;
-#[cfg(test)]
-mod search_tests;
+
 mod selection;
 mod setup;
 mod size_scale;
@@ -26,14 +24,15 @@ mod table_one;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use buying::{
+    Answer, Device, Enquiry, Findings, Fleet, Goal, Load, Offer, PriceList, Pricing, PricingInputs, Sizing,
+    WritePolicy, format_latency, format_money,
+};
 pub use explore::Explored;
 pub(crate) use explore::explore;
 pub(crate) use grid::Grid;
 pub(crate) use hierarchy::MAX_TIERS;
 pub use hierarchy::{Hierarchy, TierPoint};
-pub(crate) use price::{Answer, CostModel, Device, PricedConfig, format_latency, format_money};
-pub(crate) use pricing::{Pricing, PricingInputs};
-pub(crate) use search::{Enquiry, Goal};
 pub use selection::Selection;
 pub(crate) use setup::{MAX_SELECTIONS, TierSetup};
 pub(crate) use size_scale::SizeScale;

@@ -15,7 +15,7 @@ pub(super) fn in_memory(file: &str) -> InMemoryTrace {
 }
 
 fn run(trace: &InMemoryTrace, policy: Policy, selection: Selection) -> Explored {
-    explore(trace, &Hierarchy::two_of(policy), &selection, &Progress::default(), &|_| {}).unwrap()
+    explore(trace, &Hierarchy::two_of(policy), &selection, &[], &Progress::default(), &|_| {}).unwrap()
 }
 
 fn parsed<T: serde::de::DeserializeOwned>(value: &serde_json::Value) -> T {

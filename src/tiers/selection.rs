@@ -5,7 +5,6 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Enquiry;
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::curve::SizeAxis;
@@ -35,10 +34,6 @@ pub enum Selection {
     LogSurface(u16),
     /// Exactly these sizes, a list for each tier.
     Given(Vec<Vec<u64>>),
-    /// What a search finds worth buying at some prices.
-    #[doc(hidden)]
-    #[non_exhaustive]
-    Purchases(Box<Enquiry>),
 }
 
 impl Selection {
@@ -68,10 +63,6 @@ impl Selection {
         if axis == SizeAxis::Log { Self::LogSurface(count) } else { Self::Surface(count) }
     }
 
-    pub(crate) fn is_of_purchases(&self) -> bool {
-        matches!(self, Self::Purchases(_))
-    }
-
     /// `None` unless this is a surface.
     pub(crate) fn surface_axis(&self) -> Option<SizeAxis> {
         match self {
@@ -92,7 +83,6 @@ impl Selection {
             Self::Knees(options) => options.method.title().to_owned(),
             Self::Iris(count) => format!("IRIS {count}"),
             Self::Given(_) => "Given sizes".to_owned(),
-            Self::Purchases(_) => "the purchases".to_owned(),
         }
     }
 }
@@ -106,7 +96,6 @@ impl fmt::Display for Selection {
             Self::Knees(options) => options.method.fmt(f),
             Self::Iris(count) => write!(f, "iris:{count}"),
             Self::Given(_) => f.write_str("sizes"),
-            Self::Purchases(_) => f.write_str("purchases"),
         }
     }
 }

@@ -2,16 +2,14 @@
 
 use std::num::NonZeroU64;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Device, Hierarchy, MAX_TIERS, Selection};
+use super::{Device, Enquiry, Fleet, Goal, Hierarchy, MAX_TIERS, Selection, WritePolicy};
 use crate::base::error::{Error, Result};
 use crate::curve::SizeAxis;
+use crate::mrc::Policy;
 
 pub(crate) const MAX_SELECTIONS: usize = 4;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TierSetup {
     pub(crate) hierarchy: Hierarchy,
     /// Shown side by side.
@@ -24,11 +22,17 @@ pub(crate) struct TierSetup {
     pub(crate) object_bytes: Option<NonZeroU64>,
     pub(crate) budget_dollars: Option<f64>,
     pub(crate) target_micros: Option<f64>,
+    /// Policies that the search for what to buy also tries.
+    pub(crate) compared: Vec<Policy>,
+    pub(crate) fleet: Fleet,
+    pub(crate) writes: WritePolicy,
+    /// The bytes of each device that a node has now.
+    pub(crate) today: Option<[u64; MAX_TIERS]>,
 }
 
 impl Default for TierSetup {
     fn default() -> Self {
-        let preset = |index: usize| Device::presets()[index].clone();
+        let preset = |index: usize| Device::presets()[index].in_any_size();
         Self {
             hierarchy: Hierarchy::default(),
             selections: vec![Selection::Best(20)],
@@ -38,6 +42,10 @@ impl Default for TierSetup {
             object_bytes: None,
             budget_dollars: None,
             target_micros: None,
+            compared: Vec::new(),
+            fleet: Fleet::default(),
+            writes: WritePolicy::Free,
+            today: None,
         }
     }
 }
@@ -50,13 +58,42 @@ impl Hierarchy {
 }
 
 impl TierSetup {
+    /// A service that hosts many small workloads like the demo's, and so far caches in DRAM alone.
+    pub(crate) fn demo() -> Self {
+        let count = |count: u64| NonZeroU64::new(count).unwrap_or(NonZeroU64::MIN);
+        Self {
+            devices: [0, 1, 2].map(|index| Device::presets()[index].clone()),
+            fleet: Fleet { nodes: count(12), workloads: count(1000) },
+            today: Some([384 << 30, 0, 0]),
+            budget_dollars: Some(10_000.0),
+            target_micros: Some(3000.0),
+            ..Self::default()
+        }
+    }
+
+    /// The first question about what to buy, with `bytes_each` to pay for with each unit of cache.
+    pub(crate) fn survey(&self, bytes_each: f64) -> Enquiry {
+        Enquiry {
+            hierarchy: self.hierarchy.clone(),
+            compared: self.compared.clone(),
+            devices: self.devices.iter().take(self.hierarchy.tiers()).cloned().collect(),
+            origin: self.origin.clone(),
+            bytes_each,
+            fleet: self.fleet,
+            writes: self.writes,
+            goal: Goal::Survey,
+        }
+    }
     /// For a setup that was read from a file, which may have been edited by hand.
     pub(crate) fn check(&self) -> Result<()> {
-        let figures = self
-            .devices
-            .iter()
-            .chain([&self.origin])
-            .flat_map(|device| [device.dollars_per_gib, device.latency_micros]);
+        let figures = self.devices.iter().chain([&self.origin]).flat_map(|device| {
+            [
+                device.dollars_per_gib,
+                device.latency_micros,
+                device.write_latency(),
+                device.drive_writes_per_day.unwrap_or(0.0),
+            ]
+        });
         match figures.chain(self.budget_dollars).chain(self.target_micros).find(|figure| !(0.0..=1e15).contains(figure))
         {
             Some(figure) => Err(Error::malformed(format!("{figure} is not a price or a latency"))),

@@ -12,6 +12,17 @@ pub(crate) struct SizeScale {
 }
 
 impl SizeScale {
+    /// Log if most of a cache's gain comes within the first two of a linear surface's steps, where it would be one spike.
+    pub(crate) fn suited(footprint: u64, miss_ratio_at: impl Fn(u64) -> f64) -> SizeAxis {
+        let [early, whole] = Self::telling_sizes(footprint).map(|size| 1.0 - miss_ratio_at(size));
+        if early > whole / 2.0 { SizeAxis::Log } else { SizeAxis::Linear }
+    }
+
+    /// Those that [`Self::suited`] asks about.
+    pub(crate) fn telling_sizes(footprint: u64) -> [u64; 2] {
+        [footprint.div_ceil(25), footprint]
+    }
+
     /// The smallest size from which equal steps multiply.
     pub(crate) fn log_start(self) -> f64 {
         (self.footprint as f64 / LOG_SPAN).max(1.0)
@@ -42,6 +53,13 @@ impl SizeScale {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_axis_is_log_if_the_misses_fall_in_small_caches() {
+        assert_eq!(SizeScale::suited(100_000, |size| 1.0 - size as f64 / 1e5), SizeAxis::Linear);
+        assert_eq!(SizeScale::suited(100_000, |size| 1.0 / (1.0 + size as f64 / 100.0)), SizeAxis::Log);
+        assert_eq!(SizeScale::suited(100_000, |_| 1.0), SizeAxis::Linear);
+    }
 
     #[test]
     fn log_steps_run_from_no_cache_to_the_footprint() {

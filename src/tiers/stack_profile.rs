@@ -3,7 +3,7 @@
 use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::StackDistances;
 use crate::mrc::CapacityUnit;
-use crate::trace::References;
+use crate::trace::{Action, References};
 
 /// `distances` has one for each reference, or none if no tier follows. A first use has the largest value.
 pub(super) enum StackProfile {
@@ -11,19 +11,17 @@ pub(super) enum StackProfile {
     Bytes { distances: Vec<u64>, sorted: Vec<u64> },
 }
 
-/// A reference that is not scored has distance 0, so it is never among the misses.
-fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<Item = Option<u64>> {
+fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<Item = (Action, Option<u64>)> {
     let ids = references.ids();
     let mut stack = StackDistances::new(unit);
     (0..ids.len()).map(move |position| {
         ids.get(position + LOOKAHEAD).into_iter().for_each(|&later| stack.prefetch(later));
         let weight: u64 = unit.weight(references.size(position));
         if !references.has_operations() {
-            return stack.access(ids[position], weight);
+            return (Action::Get, stack.access(ids[position], weight));
         }
         let action = references.action(position);
-        let distance = stack.apply(ids[position], action, weight, true);
-        if action.is_scored() { distance } else { Some(0) }
+        (action, stack.apply(ids[position], action, weight, true))
     })
 }
 
@@ -40,17 +38,39 @@ pub(super) fn is_stack_exact(references: &References, unit: CapacityUnit) -> boo
 
 impl StackProfile {
     pub(super) fn new(references: &References, unit: CapacityUnit, keeps_distances: bool) -> Self {
+        // A reference that is not scored has distance 0, so it is never among the misses.
+        let scored =
+            distances_of(references, unit).map(|(action, found)| if action.is_scored() { found } else { Some(0) });
+        Self::of(scored, references, unit, keeps_distances)
+    }
+
+    /// Its "misses" are the write-backs, with a final flush. A write leads to one in the caches that have lost its
+    /// object at any time since the write before: those below the largest distance in between.
+    pub(super) fn of_write_backs(references: &References, unit: CapacityUnit) -> Self {
+        let mut largest: Vec<Option<u64>> = vec![None; references.objects()];
+        let at_writes = distances_of(references, unit).zip(references.ids()).map(|((action, found), &id)| {
+            let since: &mut Option<u64> = &mut largest[id as usize];
+            *since = since.zip(found).map(|(earlier, now)| earlier.max(now));
+            if action == Action::Set { since.replace(0) } else { Some(0) }
+        });
+        Self::of(at_writes, references, unit, false)
+    }
+
+    fn of(
+        found: impl Iterator<Item = Option<u64>>,
+        references: &References,
+        unit: CapacityUnit,
+        keeps_distances: bool,
+    ) -> Self {
         let warm_up = references.warm_up();
         if unit == CapacityUnit::Bytes {
-            let mut sorted: Vec<u64> = distances_of(references, unit).map(|found| found.unwrap_or(u64::MAX)).collect();
+            let mut sorted: Vec<u64> = found.map(|found| found.unwrap_or(u64::MAX)).collect();
             let distances: Vec<u64> = if keeps_distances { sorted.clone() } else { Vec::new() };
             sorted.drain(..warm_up);
             sorted.sort_unstable();
             return Self::Bytes { distances, sorted };
         }
-        let distances: Vec<u32> = distances_of(references, CapacityUnit::Objects)
-            .map(|found| found.map_or(u32::MAX, |distance| distance as u32))
-            .collect();
+        let distances: Vec<u32> = found.map(|found| found.map_or(u32::MAX, |distance| distance as u32)).collect();
         let mut misses: Vec<u32> = vec![0; references.objects() + 1];
         let scored: &[u32] = &distances[warm_up..];
         scored.iter().filter(|&&distance| distance != u32::MAX).for_each(|&distance| misses[distance as usize] += 1);

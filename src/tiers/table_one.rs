@@ -24,6 +24,10 @@ pub(crate) struct TableOne {
 }
 
 impl TableOne {
+    pub(crate) fn counts(explored: &Explored) -> bool {
+        Self::POLICIES.iter().any(|&policy| explored.hierarchy == Hierarchy::two_of(policy))
+            && Self::selections().contains(&explored.selection)
+    }
     /// Each is used in both tiers.
     pub(crate) const POLICIES: [Policy; 2] = [Policy::Lru, Policy::Arc];
 

@@ -19,8 +19,15 @@ pub(super) fn in_memory(keys: &[u8]) -> InMemoryTrace {
 }
 
 pub(super) fn run(trace: &InMemoryTrace, policies: &[Policy], is_exclusive: bool, selection: Selection) -> Explored {
-    explore(trace, &Hierarchy { policies: policies.to_vec(), is_exclusive }, &selection, &Progress::default(), &|_| {})
-        .unwrap()
+    explore(
+        trace,
+        &Hierarchy { policies: policies.to_vec(), is_exclusive },
+        &selection,
+        &[],
+        &Progress::default(),
+        &|_| {},
+    )
+    .unwrap()
 }
 
 fn database(sampling: Sampling) -> InMemoryTrace {
@@ -204,42 +211,15 @@ fn sampling_scales_every_tier() {
 }
 
 #[test]
-fn the_cost_model_answers_in_a_sentence() {
-    let point = |sizes: [u64; 2], passed: [f64; 2]| TierPoint {
-        sizes: [sizes[0], sizes[1], 0],
-        passed: [passed[0], passed[1], passed[1]],
+fn a_grid_resumes_from_its_finished_rows() {
+    let trace = in_memory(&(0..2000u64).map(|index| (index * index % 251) as u8).collect::<Vec<_>>());
+    let hierarchy = Hierarchy::two_of(Policy::Arc);
+    let from = |done: &[TierPoint]| {
+        explore(&trace, &hierarchy, &Selection::Surface(6), done, &Progress::default(), &|_| {}).unwrap()
     };
-    let points = [point([1, 0], [0.5, 0.5]), point([0, 10], [1.0, 0.1]), point([1, 10], [0.5, 0.1])];
-    let setup = TierSetup::default();
-    let cost_model = CostModel::new(points, &setup.devices[..2], &setup.origin, crate::base::units::GIB);
-    assert_eq!(
-        cost_model
-            .front
-            .iter()
-            .map(|config| (config.tiers_used(), config.latency_micros.round_ties_even()))
-            .collect::<Vec<_>>(),
-        [(0, 8000.0), (1, 872.0), (2, 832.0)]
-    );
-    assert_eq!(
-        cost_model.for_budget(5.0).sentence,
-        "The best for $5.00 is 10 GiB of NVMe, which costs $1.20 and gives a mean latency of 872 µs."
-    );
-    assert_eq!(
-        cost_model.for_target(850.0).sentence,
-        "The cheapest way to stay within 850 µs is 1 GiB of DRAM and 10 GiB of NVMe, which costs $5.20 and gives a mean latency of 832 µs."
-    );
-    assert!(
-        cost_model.for_target(10.0).sentence.starts_with("Nothing reaches 10 µs")
-            && cost_model.for_budget(0.5).sentence.contains("is no cache")
-    );
-}
-
-#[test]
-fn a_far_cheaper_configuration_that_is_nearly_as_fast_is_named() {
-    let presets = Device::presets();
-    let points = [TierPoint::NO_CACHE.with_tier(0, 100, 0.5), TierPoint::NO_CACHE.with_tier(1, 100, 0.5)];
-    let cost_model = CostModel::new(points, &presets[..2], &presets[3], crate::base::units::GIB);
-    assert!(cost_model.remarks(500.0, 9e3)[0].starts_with("Nearly as fast for far less: 100 GiB of NVMe"));
-    assert_eq!(cost_model.shortlist(&[]), [TierPoint::NO_CACHE, points[1]]);
-    assert_eq!(cost_model.shortlist(&points).len(), 3);
+    let whole = from(&[]);
+    let mut done: Vec<TierPoint> = whole.points.iter().copied().filter(|point| point.sizes[0] < 50).collect();
+    assert_eq!(from(&done), whole);
+    done[0].passed = [0.123; 3];
+    assert_eq!(from(&done).points[0], done[0], "a finished row is not simulated again");
 }

@@ -128,6 +128,13 @@ impl References {
         }
     }
 
+    /// What a cache meets if writes go around it.
+    pub(crate) fn with_sets_as_deletes(&self) -> Self {
+        let mut references: Self = self.passed_down(|_| true);
+        references.actions.iter_mut().filter(|action| **action == Action::Set).for_each(|set| *set = Action::Delete);
+        references
+    }
+
     pub(crate) fn objects(&self) -> usize {
         self.objects
     }

@@ -1,6 +1,7 @@
 //! A source of references: a file, a program's own keys, or one of the demo's workloads.
 
 use std::fmt;
+use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 
@@ -38,17 +39,26 @@ impl TraceStream {
     /// One reference to each key, in order. The objects have no sizes, so capacity must count objects.
     pub fn from_keys(keys: impl IntoIterator<Item = u64>) -> Self {
         let keys: Vec<u64> = keys.into_iter().collect();
-        Self::from_memory(keys.into_iter().map(|key| (key, 1)), Contents::default())
+        Self::from_memory(keys.into_iter().map(|key| (key, 1)), Contents::default(), None)
     }
 
     /// One reference for each `(key, size in bytes)`, in order.
     pub fn from_sized_keys(references: impl IntoIterator<Item = (u64, u64)>) -> Self {
         let references: Vec<(u64, u64)> = references.into_iter().collect();
-        Self::from_memory(references.into_iter(), Contents { sizes: true, ..Contents::default() })
+        Self::from_memory(references.into_iter(), Contents { sizes: true, ..Contents::default() }, None)
     }
 
-    fn from_memory(references: impl Iterator<Item = (u64, u64)> + Send + 'static, contents: Contents) -> Self {
-        let reading = move || Reading { contents, ..Reading::default() };
+    pub(crate) fn from_blocks(blocks: impl Iterator<Item = u64> + Send + 'static, bytes: NonZeroU64) -> Self {
+        let references = blocks.map(move |block| (block, bytes.get()));
+        Self::from_memory(references, Contents { sizes: true, ..Contents::default() }, Some(bytes))
+    }
+
+    fn from_memory(
+        references: impl Iterator<Item = (u64, u64)> + Send + 'static,
+        contents: Contents,
+        block_size: Option<NonZeroU64>,
+    ) -> Self {
+        let reading = move || Reading { contents, block_size, ..Reading::default() };
         let produce: Producer = Box::new(move |deliver| {
             let mut splitter = Splitter::new(&reading(), deliver);
             for (key, size) in references {

@@ -159,17 +159,23 @@ impl Mix {
 
     /// Says from which of `sizes` a trace of `requests` misses noticeably more than the model.
     pub(crate) fn length_warning(&self, requests: u64, sizes: &[f64]) -> Option<String> {
+        let (from, gap) = self.shortfall(requests, sizes)?;
+        Some(format!(
+            "{} requests are too few for caches above {}: the trace will miss up to {:.1} points more there than the model",
+            format_count(requests as f64),
+            format_bytes(from),
+            100.0 * gap
+        ))
+    }
+
+    /// The first of `sizes` at which a trace of `requests` misses noticeably more than the model, and the gap at the last.
+    pub(crate) fn shortfall(&self, requests: u64, sizes: &[f64]) -> Option<(f64, f64)> {
         let endless: Curve = self.curve(sizes);
         let short: Curve = self.curve_within(requests, sizes);
         let gaps: Vec<f64> =
             short.miss_ratios().iter().zip(endless.miss_ratios()).map(|(short, endless)| short - endless).collect();
         let from = gaps.iter().position(|&gap| gap > NOTICEABLE_GAP)?;
-        Some(format!(
-            "{} requests are too few for caches above {}: the trace will miss up to {:.1} points more there than the model",
-            format_count(requests as f64),
-            format_bytes(sizes[from]),
-            100.0 * gaps[gaps.len() - 1]
-        ))
+        Some((sizes[from], gaps[gaps.len() - 1]))
     }
 
     /// The time that `requests` will span.

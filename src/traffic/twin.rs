@@ -5,10 +5,20 @@ use rayon::prelude::*;
 use super::generator::Generator;
 use super::{Matched, Measured};
 use crate::base::error::Result;
+use crate::base::named::named_enum;
 use crate::base::progress::{Cancelled, Progress};
 use crate::cache::{MissMarks, SimulationSetup};
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 use crate::trace::{Id, References};
+
+named_enum! {
+    /// What a twin is good for under one policy.
+    pub(crate) enum Verdict {
+        Close = "close", "Close", "Within 2 points at every size: the twin can stand in for the trace";
+        Rough = "rough", "Rough", "Within 5 points at every size: good for the curve's shape, not for a figure";
+        Misleading = "misleading", "Misleading", "More than 5 points off at some size: use the real trace";
+    }
+}
 
 /// Hit rates of the trace, then of its twin.
 pub(crate) type Pair = [f64; 2];
@@ -23,7 +33,7 @@ pub(crate) struct Validation {
 }
 
 impl Validation {
-    pub(crate) const POLICIES: [Policy; 8] = [
+    pub(crate) const POLICIES: [Policy; 9] = [
         Policy::Lru,
         Policy::Fifo,
         Policy::Random,
@@ -32,6 +42,7 @@ impl Validation {
         Policy::Markers,
         Policy::Clock,
         Policy::Plru,
+        Policy::Arc,
     ];
     pub(crate) const SHARES: [f64; 6] = [0.01, 0.02, 0.05, 0.1, 0.25, 0.5];
 
@@ -92,6 +103,23 @@ impl Validation {
         of_policy.flat_map(|(policy, rates)| {
             self.sizes.iter().zip(rates).map(move |(&size, &[[a, b], [c, d]])| (policy, size, [a, b, c, d]))
         })
+    }
+
+    /// The index of the size at which the twin is furthest off, by requests or with `kind` 1 by bytes.
+    pub(crate) fn worst_size(&self, policy: usize, kind: usize) -> usize {
+        let gap =
+            |size: &usize| (self.hit_rates[policy][*size][kind][0] - self.hit_rates[policy][*size][kind][1]).abs();
+        (0..self.sizes.len()).max_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)
+    }
+
+    /// By the largest difference, in requests or in bytes.
+    pub(crate) fn verdict(&self, policy: usize) -> Verdict {
+        let [[_, by_requests], [_, by_bytes]] = self.differences(policy);
+        match by_requests.max(by_bytes) {
+            ..=2.0 => Verdict::Close,
+            ..=5.0 => Verdict::Rough,
+            _ => Verdict::Misleading,
+        }
     }
 
     /// The mean and the largest difference over the sizes, in points, by requests and then by bytes.

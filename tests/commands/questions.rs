@@ -127,3 +127,18 @@ fn buy_finds_the_one_size_that_holds_a_loop() {
     folder.refuses(&format!("{offer} --target 200us"), 1, "--object-size");
     folder.refuses(&format!("{offer} --target 200"), 2, "with its unit");
 }
+
+#[test]
+fn buy_prices_a_fleet_of_whole_drives_and_its_writes_against_today() {
+    let folder = Folder::new();
+    let row = |time: u32| format!("{time},k{},{},{}\n", time % 301, 1 << 30, if time % 5 == 4 { "set" } else { "get" });
+    folder.write("t.csv", format!("time,key,size,op\n{}", (0..9030).map(row).collect::<String>()));
+    let offer = "buy t.csv --device DRAM:4:1us --device NVMe:0.125:80us --origin 8ms --target 1ms --nodes 10";
+    let answer = folder.json(&format!("{offer} --step NVMe=256GiB --today DRAM=320GiB --compare fifo --writes back"));
+    assert_eq!(answer["bytes"], serde_json::json!([0, 512u64 << 30]));
+    assert_eq!((&answer["dollars"], &answer["today"]["dollars"]), (&640.0.into(), &12_800.0.into()));
+    assert_eq!(answer["compared"].as_array().unwrap().len(), 2);
+    assert!((answer["origin_writes"].as_f64().unwrap() - 301.0 / 9030.0).abs() < 1e-9, "each object once");
+    folder.refuses(&format!("{offer} --writes through"), 1, "Nothing reaches 1 ms");
+    folder.refuses(&format!("{offer} --step HDD=1TiB"), 2, "no --device is called HDD");
+}

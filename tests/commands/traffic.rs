@@ -21,7 +21,7 @@ fn a_modelled_trace_predicts_and_regenerates_its_own_curve() {
     assert!(
         folder.read("made").starts_with("0,1,8\n") && folder.read("made").lines().nth(1000).unwrap().starts_with("20,")
     );
-    assert_eq!(folder.out("twin t.csv").lines().count(), 49);
+    assert_eq!(folder.out("twin t.csv").lines().count(), 55);
 }
 
 #[test]

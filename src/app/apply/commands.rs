@@ -5,7 +5,7 @@ use egui::{Context, ThemePreference};
 use super::showing::{LARGER_L2, PLANNED_EXPERIMENTS, PLANTED_KNEES, TRAFFIC_MIX, TWO_TIERS};
 use super::{Replacement, exchange};
 use crate::app::Kneescope;
-use crate::app::context::{Action, Command, PathKind, Route, ViewContext, WindowCommand};
+use crate::app::context::{Action, Command, PathKind, Route, Stop, ViewContext, WindowCommand};
 use crate::app::dialogs::Dialog;
 use crate::session::Session;
 
@@ -75,6 +75,8 @@ impl Kneescope {
             WindowCommand::DarkTheme => egui_ctx.set_theme(ThemePreference::Dark),
             WindowCommand::LightTheme => egui_ctx.set_theme(ThemePreference::Light),
             WindowCommand::Tour => self.start_tour(),
+            WindowCommand::PinStep => self.pin_step(),
+            WindowCommand::Talk => self.go_on_tour(Some(Stop::Own(0))),
             WindowCommand::ShowPalette => self.dialog = Some(Dialog::Palette(Default::default())),
             WindowCommand::ShowKeys => self.dialog = Some(Dialog::Keys),
         }

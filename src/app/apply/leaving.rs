@@ -5,6 +5,7 @@ use std::time::Duration;
 use egui::{Context, ViewportCommand};
 
 use crate::app::Kneescope;
+use crate::app::context::Stop;
 use crate::app::context::{Action, Command, Explorer, LeaveChoice, Loader, OfferId, PendingJob, Remedy, Severity};
 use crate::app::dialogs::LeavingQuestion;
 use crate::app::views::Views;
@@ -164,6 +165,7 @@ impl Kneescope {
         };
         self.has_home_changed = false;
         self.views = Views::default();
+        self.tour.take_if(|stop| matches!(stop, Stop::Own(_)));
         self.dialog = None;
         self.loader = Loader::default();
         self.explorer = Explorer::default();

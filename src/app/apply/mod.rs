@@ -62,6 +62,7 @@ impl Kneescope {
             }),
             Action::CopyText(text) => egui_ctx.copy_text(text),
             Action::AskSettings(id) => self.dialog = self.session.document().source(id).map(Dialog::import),
+            Action::AskRate(id) => self.dialog = self.session.document().source(id).map(Dialog::request_rate),
             Action::Duplicate(id) => self.dialog = self.session.document().source(id).map(Dialog::duplicate),
             Action::ReadAs(id, settings) => self.read_again(id, *settings),
             Action::Resume(revision) => self.loader.resume(revision),
@@ -122,6 +123,7 @@ impl Kneescope {
         if egui_ctx.input(|input| input.events.contains(&Event::WindowFocused(true))) {
             self.check_files();
         }
+        self.session.view.last_trace = self.session.selected_trace().map(|(source, _)| source.id);
         self.poll_autosave(egui_ctx);
         self.poll_leaving(egui_ctx);
         if edition != self.session.edition() {

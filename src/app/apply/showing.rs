@@ -1,15 +1,14 @@
 //! Examples, the tour and presentations.
 
-use egui::Context;
+use egui::{Context, Vec2, ViewportCommand, vec2};
 
 use super::Replacement;
-use crate::app::context::Panels;
+use crate::app::context::{Panels, Stop};
 use crate::app::{Kneescope, shell};
-use crate::session::Snapshot;
+use crate::session::{Gesture, Snapshot, TalkStep};
 
-const PRESENTATION_ZOOM: f32 = 1.4;
-/// The least width, in points, that the views fit in. The zoom stops there.
-const NARROWEST: f32 = 900.0;
+/// What a presentation is laid out in, in points. The zoom makes that fill the screen.
+const STAGE: Vec2 = vec2(1066.0, 600.0);
 
 pub(super) const PLANTED_KNEES: &str = include_str!("../../../sessions/planted-knees.ron");
 pub(super) const TWO_TIERS: &str = include_str!("../../../sessions/two-tiers.ron");
@@ -29,30 +28,52 @@ impl Kneescope {
         if !self.is_demo && self.session.document().sources.is_empty() {
             self.leave_for(Replacement::demo());
         }
-        self.go_on_tour(Some(0));
+        self.go_on_tour(Some(Stop::BuiltIn(0)));
     }
 
-    pub(super) fn go_on_tour(&mut self, stop: Option<usize>) {
+    pub(super) fn go_on_tour(&mut self, stop: Option<Stop>) {
         self.tour = stop;
-        stop.into_iter().for_each(|stop| shell::visit(stop, &mut self.session.view));
+        let has_controls: Option<bool> = stop.and_then(|stop| shell::visit(stop, &mut self.session));
+        if let Some(has_controls) = has_controls.filter(|_| self.panels.is_presenting()) {
+            self.panels = if has_controls { Panels::Controls } else { Panels::None };
+        }
     }
 
+    /// It follows the step that is shown, or else the last.
+    pub(super) fn pin_step(&mut self) {
+        let count: usize = self.session.document().talk.len();
+        let place: usize = if let Some(Stop::Own(shown)) = self.tour { count.min(shown + 1) } else { count };
+        let step = TalkStep {
+            caption: String::new(),
+            has_controls: self.panels == Panels::Controls,
+            shows: self.session.view.clone(),
+        };
+        self.session.edit(Gesture::Single, |document| document.talk.insert(place, step));
+        self.tour = Some(Stop::Own(place));
+    }
+
+    /// A session with steps of its own starts on them.
     pub(super) fn present(&mut self, egui_ctx: &Context) {
-        let zoom = egui_ctx.zoom_factor();
-        let width = egui_ctx.content_rect().width();
         if self.panels.is_presenting() {
-            self.end_presentation(egui_ctx);
-        } else {
-            self.panels = Panels::None;
-            self.preferences.zoom_before_presenting = Some(zoom);
-            egui_ctx.set_zoom_factor(zoom * (width / 1200.0).max(PRESENTATION_ZOOM).min(width / NARROWEST).max(1.0));
+            return self.end_presentation(egui_ctx);
         }
+        let zoom: f32 = egui_ctx.zoom_factor();
+        let screen: Vec2 =
+            egui_ctx.input(|input| input.viewport().monitor_size).unwrap_or(egui_ctx.content_rect().size());
+        self.panels = Panels::None;
+        self.preferences.zoom_before_presenting = Some(zoom);
+        egui_ctx.set_zoom_factor(zoom * (screen / STAGE).min_elem());
+        egui_ctx.send_viewport_cmd(ViewportCommand::Fullscreen(true));
+        self.go_on_tour(self.tour.or((!self.session.document().talk.is_empty()).then_some(Stop::Own(0))));
     }
 
     /// It is also called at the start, because egui remembers the zoom of a window that was closed while presenting.
     pub(in crate::app) fn end_presentation(&mut self, egui_ctx: &Context) {
         self.panels = Panels::All;
-        self.preferences.zoom_before_presenting.take().into_iter().for_each(|zoom| egui_ctx.set_zoom_factor(zoom));
+        if let Some(zoom) = self.preferences.zoom_before_presenting.take() {
+            egui_ctx.set_zoom_factor(zoom);
+            egui_ctx.send_viewport_cmd(ViewportCommand::Fullscreen(false));
+        }
     }
 
     pub(super) fn toggle_controls(&mut self) {

@@ -7,7 +7,10 @@ use crate::app::context::{Action, Job, LoadEvent, Remedy, Severity};
 use crate::app::dialogs::Dialog;
 use crate::base::error::{Error, ErrorKind};
 use crate::base::units::counted;
-use crate::session::{CurveId, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab};
+use crate::session::{
+    CurveId, Document, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab,
+};
+use crate::tiers::TierSetup;
 use crate::trace::Ops;
 
 /// What became of the session's files since they were read.
@@ -87,9 +90,16 @@ impl Kneescope {
             return;
         }
         self.is_demo = false;
+        let leave_deployment = |document: &mut Document| {
+            if document.tiers == TierSetup::demo() {
+                document.tiers = TierSetup::default();
+            }
+        };
         if !document.sources.iter().any(|source| source.origin.is_synthetic() && self.is_labelled(source)) {
             self.session.amend(id, |document| document.sources.retain(|source| !source.origin.is_synthetic()));
         }
+        self.session.amend(id, leave_deployment);
+        self.saved.iter_mut().for_each(leave_deployment);
     }
 
     fn is_labelled(&self, source: &Source) -> bool {

@@ -30,6 +30,8 @@ pub(in crate::app) enum Action {
     WriteTable(PathBuf),
     CopyText(String),
     AskSettings(SourceId),
+    /// Asks for the request rate of a trace that has no times.
+    AskRate(SourceId),
     ReadAs(SourceId, Box<Settings>),
     /// Asks how to read a source once more, and lays that copy over it.
     Duplicate(SourceId),
@@ -38,12 +40,19 @@ pub(in crate::app) enum Action {
     /// The tier results to compute, in place of any asked for before.
     TierRequest(Vec<TierRequest>),
     /// Goes to a stop of the tour, or ends it.
-    Tour(Option<usize>),
+    Tour(Option<Stop>),
     AnswerLeaving(LeaveChoice),
     AnswerOffer(OfferId, OfferChoice),
     /// Opens again the session whose changes were last discarded.
     UndoDiscard,
     Resolve(Resolution),
+}
+
+/// A place in the built-in tour, or among the user's own steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::app) enum Stop {
+    BuiltIn(usize),
+    Own(usize),
 }
 
 /// What an action or a finished job may change.

@@ -109,12 +109,14 @@ commands! {
         Quit = "Quit", "Close the window. The next start goes on from here", CTRL + Q;
         Undo = "Undo", "Take back the last change", CTRL + Z => Session::can_undo;
         Redo = "Redo", "Make the change again", CTRL_SHIFT + Z, CTRL + Y => Session::can_redo;
-        Present = "Presentation mode", "Large type and no side panels, or back again", PLAIN + F5;
+        Present = "Presentation mode", "Full screen with large type, or back again", PLAIN + F5;
         ToggleControls = "Controls", "Show or hide the side panels in a presentation", PLAIN + F6;
         SystemTheme = "System theme", "Dark or light, as the system is";
         DarkTheme = "Dark theme", "Light on dark";
         LightTheme = "Light theme", "Dark on light, which suits a projector";
         Tour = "Take the tour", "A minute's walk through the views";
+        PinStep = "Pin this view as a step", "Add what is on screen to your talk, with a caption", CTRL + P;
+        Talk = "Go through my steps", "Show the views that you have pinned, one after another" => has_talk;
         ShowPalette = "Find a command…", "Search every command by name", CTRL + K, CTRL_SHIFT + P;
         ShowKeys = "Keys and mouse", "List every key and mouse gesture", PLAIN + Questionmark, PLAIN + F1;
     }
@@ -165,7 +167,7 @@ commands! {
         ExportScores = "Export scores…", "Write every method's score on every curve as CSV" => shows_scores;
     }
     TiersCommand for ViewCommand::Tiers {
-        ExportTiers = "Export tier table…", "Write the points of every selection, or Table I, as CSV" => shows_tiers;
+        ExportTiers = "Export tier table…", "Write the points of every selection, the offers or the comparison of methods, as CSV" => shows_tiers;
     }
     TrafficCommand for ViewCommand::Traffic {
         ExportTraffic = "Export traffic data…", "Write the predicted curve, or the hit rates of the twin check, as CSV" => shows_traffic;
@@ -202,6 +204,10 @@ fn has_two_traces(session: &Session) -> bool {
 
 fn has_labels(session: &Session) -> bool {
     !session.document().labels.is_empty()
+}
+
+fn has_talk(session: &Session) -> bool {
+    !session.document().talk.is_empty()
 }
 
 fn has_plan_results(session: &Session) -> bool {

@@ -1,31 +1,96 @@
-//! Computes the tier selections and surfaces that the Tiers view asks for, one after another.
+//! Computes the surfaces, selections and purchases that the Tiers view asks for, one after another.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
 use super::job::{Job, Jobs};
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::mrc::InMemoryTrace;
-use crate::session::{Revision, Session, Source, Stamp, read_into_memory};
-use crate::tiers::{Explored, Hierarchy, Selection, explore};
+use crate::session::{Loaded, Revision, Session, Source, Stamp, read_into_memory};
+use crate::tiers::{Enquiry, Explored, Findings, Hierarchy, Selection, explore};
+use crate::trace::Ops;
+
+/// How many unfinished grids are kept to resume from.
+const MAX_PARTS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::app) struct TierRequest {
     pub(in crate::app) revision: Revision,
-    pub(in crate::app) hierarchy: Hierarchy,
-    pub(in crate::app) selection: Selection,
+    pub(in crate::app) work: TierWork,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::app) enum TierWork {
+    Explore(Hierarchy, Selection),
+    Buy(Box<Enquiry>),
+}
+
+impl TierWork {
+    fn is_done_in(&self, loaded: &Loaded) -> bool {
+        match self {
+            Self::Explore(hierarchy, selection) => loaded.explored(hierarchy, selection).is_some(),
+            Self::Buy(enquiry) => loaded.findings.iter().any(|findings| findings.enquiry == **enquiry),
+        }
+    }
+
+    fn prices_writes(&self) -> bool {
+        matches!(self, Self::Buy(enquiry) if enquiry.writes.is_priced())
+    }
+
+    fn title(&self) -> String {
+        match self {
+            Self::Explore(hierarchy, selection) if selection.surface_axis().is_some() => {
+                format!("Simulating the surface of {}", hierarchy.title())
+            }
+            Self::Explore(hierarchy, selection) => format!("Simulating {} of {}", selection.title(), hierarchy.title()),
+            Self::Buy(_) => "Searching for what to buy".to_owned(),
+        }
+    }
+
+    fn run(
+        &self,
+        trace: &InMemoryTrace,
+        part: Option<&Explored>,
+        progress: &Progress,
+        tell: &(dyn Fn(News) + Sync),
+    ) -> Result<()> {
+        match self {
+            Self::Buy(enquiry) => {
+                let found = |findings: Findings| tell(News::Found(Box::new(findings)));
+                found(enquiry.search(trace, progress, &found)?);
+            }
+            Self::Explore(hierarchy, selection) => {
+                let done = part.map_or(&[][..], Explored::points);
+                let explored =
+                    explore(trace, hierarchy, selection, done, progress, &|part| tell(News::Explored(part)))?;
+                // The even grid that selections are scored against lies within a fine surface, so it is taken from there.
+                let count: u16 = hierarchy.baseline_sizes();
+                if matches!(selection, Selection::Surface(own) if own.is_multiple_of(count)) {
+                    tell(News::Explored(explored.even_part(count, hierarchy.passes_for_even(trace, count))));
+                }
+                tell(News::Explored(explored));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Results come both unfinished and finished.
 enum News {
     Read(Arc<InMemoryTrace>),
-    Part(Explored),
+    Explored(Explored),
+    Found(Box<Findings>),
 }
 
 struct Exploration {
     request: TierRequest,
-    job: Job<Vec<Explored>>,
+    job: Job<()>,
     news: Receiver<News>,
 }
+
+/// Which reading a trace in memory is: its source's revision, and whether it tells writes from reads.
+type TraceKey = (Revision, bool);
 
 #[derive(Default)]
 pub(in crate::app) struct Explorer {
@@ -33,9 +98,11 @@ pub(in crate::app) struct Explorer {
     requests: Vec<TierRequest>,
     running: Option<Exploration>,
     /// The trace that was read last.
-    trace: Option<(Revision, Arc<InMemoryTrace>)>,
-    /// What has arrived of the surface in the making.
-    pub(in crate::app) part: Option<(Revision, Arc<Explored>)>,
+    trace: Option<(TraceKey, Arc<InMemoryTrace>)>,
+    /// What has arrived of unfinished grids, the newest last.
+    parts: Vec<(Revision, Arc<Explored>)>,
+    /// The same of the last search.
+    found: Option<(Revision, Arc<Findings>)>,
     /// Why nothing is computed until the requests change.
     pub(in crate::app) stopped: Option<Error>,
 }
@@ -62,12 +129,20 @@ impl Explorer {
         self.running.as_ref().map(|running| (&running.request, running.job.progress().fraction()))
     }
 
+    pub(in crate::app) fn parts(&self, revision: Revision) -> impl Iterator<Item = &Arc<Explored>> {
+        self.parts.iter().filter(move |(own, _)| *own == revision).map(|(_, part)| part)
+    }
+
+    pub(in crate::app) fn found_so_far(&self, revision: Revision) -> Option<&Arc<Findings>> {
+        self.found.as_ref().filter(|(own, _)| *own == revision).map(|(_, findings)| findings)
+    }
+
     pub(in crate::app) fn poll(&mut self, jobs: &Jobs, session: &mut Session) {
         self.collect(session);
         let missing = |request: &TierRequest| {
             let source = session.document().sources.iter().find(|source| source.revision == request.revision)?;
             let loaded = session.loaded(source)?;
-            loaded.explored(&request.hierarchy, &request.selection).is_none().then_some((source, loaded.stamp))
+            (!request.work.is_done_in(loaded)).then_some((source, loaded.stamp))
         };
         let next = self
             .requests
@@ -75,10 +150,7 @@ impl Explorer {
             .filter(|_| self.stopped.is_none())
             .find_map(|request| Some((request, missing(request)?)));
         if self.running().map(|(request, _)| request) != next.map(|(request, _)| request) {
-            self.running = next.map(|(request, (source, stamp))| {
-                let trace = self.trace.clone().filter(|(revision, _)| *revision == request.revision);
-                Exploration::start(jobs, request.clone(), source.clone(), stamp, trace.map(|(_, trace)| trace))
-            });
+            self.running = next.map(|(request, (source, stamp))| self.start(jobs, request, source.clone(), stamp));
             jobs.waker()();
         }
     }
@@ -86,53 +158,57 @@ impl Explorer {
     /// Takes in what the running job has sent.
     fn collect(&mut self, session: &mut Session) {
         let Some(Exploration { request, job, news }) = &mut self.running else { return };
-        let ended: Option<Result<Vec<Explored>>> = job.poll();
+        let revision: Revision = request.revision;
+        let ended: Option<Result<()>> = job.poll();
         for news in news.try_iter() {
             match news {
-                News::Read(trace) => self.trace = Some((request.revision, trace)),
-                News::Part(part) => self.part = Some((request.revision, Arc::new(part))),
+                News::Read(trace) => self.trace = Some(((revision, request.work.prices_writes()), trace)),
+                News::Explored(new) => {
+                    self.parts.retain(|(own, part)| *own != revision || !part.is_of(&new.hierarchy, &new.selection));
+                    if new.is_complete {
+                        session.put_explored(revision, new);
+                    } else {
+                        self.parts.push((revision, Arc::new(new)));
+                        self.parts.drain(..self.parts.len().saturating_sub(MAX_PARTS));
+                    }
+                }
+                News::Found(findings) if findings.is_complete => {
+                    self.found = None;
+                    session.put_findings(revision, *findings);
+                }
+                News::Found(findings) => self.found = Some((revision, findings.into())),
             }
         }
-        match ended {
-            None => return,
-            Some(Ok(results)) => {
-                results.into_iter().for_each(|explored| session.put_explored(request.revision, explored))
-            }
-            Some(Err(error)) => self.stopped = Some(error),
+        if let Some(result) = ended {
+            self.stopped = result.err();
+            self.running = None;
         }
-        self.running = None;
-        self.part = None;
     }
-}
 
-impl Exploration {
-    /// The source is read unless `trace` already holds it.
-    fn start(
-        jobs: &Jobs,
-        request: TierRequest,
-        source: Source,
-        stamp: Option<Stamp>,
-        trace: Option<Arc<InMemoryTrace>>,
-    ) -> Self {
+    fn start(&self, jobs: &Jobs, request: &TierRequest, mut source: Source, stamp: Option<Stamp>) -> Exploration {
+        let work: TierWork = request.work.clone();
+        let key: TraceKey = (request.revision, work.prices_writes());
+        let trace = self.trace.clone().filter(|(own, _)| *own == key).map(|(_, trace)| trace);
+        if work.prices_writes() && source.settings.trace.ops != Ops::Reads {
+            source.settings.trace.ops = Ops::Gets;
+        }
+        let part: Option<Arc<Explored>> = match &work {
+            TierWork::Explore(hierarchy, selection) => {
+                self.parts(request.revision).find(|part| part.is_of(hierarchy, selection)).cloned()
+            }
+            TierWork::Buy(_) => None,
+        };
         let (sender, news) = channel();
         let wake = jobs.waker();
-        let TierRequest { hierarchy, selection, .. } = request.clone();
-        let subject = if selection.surface_axis().is_some() { "the surface".to_owned() } else { selection.title() };
-        let job = jobs.spawn(format!("Simulating {subject} of {}", hierarchy.title()), move |progress| {
+        let job = jobs.spawn(work.title(), move |progress| {
             let tell = |news: News| {
                 sender.send(news).ok();
                 wake();
             };
             let trace = trace.map_or_else(|| read_into_memory(&source, stamp, progress).map(Arc::new), Ok)?;
             tell(News::Read(trace.clone()));
-            let explored = explore(&trace, &hierarchy, &selection, progress, &|part| tell(News::Part(part)))?;
-            // The even grid that selections are scored against lies within a fine surface, so it is taken from there.
-            let count: u16 = hierarchy.baseline_sizes();
-            let has_baseline = matches!(selection, Selection::Surface(own) if own.is_multiple_of(count));
-            let baseline: Option<Explored> =
-                has_baseline.then(|| explored.even_part(count, hierarchy.passes_for_even(&trace, count)));
-            Ok(baseline.into_iter().chain([explored]).collect())
+            work.run(&trace, part.as_deref(), progress, &tell)
         });
-        Self { request, job, news }
+        Exploration { request: request.clone(), job, news }
     }
 }

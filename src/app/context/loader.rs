@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, channel};
 use super::job::{Job, Jobs};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::label::{LabelBook, labels_beside};
-use crate::mrc::{Policy, Scan};
+use crate::mrc::{Policy, Scan, SimulatedSizes};
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
 
 /// Each job uses every core in turn, so more would only take more memory.
@@ -48,6 +48,8 @@ pub(in crate::app) struct Loader {
     pub(in crate::app) freshness: BTreeMap<Revision, Freshness>,
     /// The references of one trace, kept so that questions about it need no second reading.
     replay: Option<(Revision, Arc<Scan>)>,
+    /// Of the sources whose curves are unfinished.
+    simulated: BTreeMap<Revision, SimulatedSizes>,
 }
 
 impl Loader {
@@ -118,10 +120,9 @@ impl Loader {
         let sources = session.selected_source().into_iter().chain(&session.document().sources);
         for source in sources {
             if self.running.len() < MAX_JOBS && matches!(self.activity(session, source), Activity::Waiting) {
-                self.running.insert(
-                    source.revision,
-                    Loading::start(jobs, source.clone(), session.missing_work(source).unwrap_or_default()),
-                );
+                let policies: Vec<Policy> = session.missing_work(source).unwrap_or_default();
+                let simulated: SimulatedSizes = self.simulated.entry(source.revision).or_default().clone();
+                self.running.insert(source.revision, Loading::start(jobs, source.clone(), policies, simulated));
             }
         }
         events
@@ -135,6 +136,7 @@ impl Loader {
                 Update::Read(loaded) if session.loaded(source).is_some_and(|known| !known.is_of_same_file(&loaded)) => {
                     // Curves of two different traces must not stand side by side as one.
                     self.freshness.insert(source.revision, Freshness::Changed);
+                    self.simulated.remove(&source.revision);
                     return self.stop(source, crate::Cancelled.into());
                 }
                 Update::Read(loaded) => {
@@ -168,6 +170,7 @@ impl Loader {
             }
         }
         match ended {
+            Some(Ok(())) => drop(self.simulated.remove(&source.revision)),
             Some(Err(error)) => {
                 self.stop(source, error.clone());
                 events.extend((!error.is_cancelled()).then_some(LoadEvent::Failed(source.id, error)));
@@ -184,12 +187,12 @@ impl Loader {
 }
 
 impl Loading {
-    fn start(jobs: &Jobs, source: Source, policies: Vec<Policy>) -> Self {
+    fn start(jobs: &Jobs, source: Source, policies: Vec<Policy>, simulated: SimulatedSizes) -> Self {
         let (sender, updates) = channel();
         let wake = jobs.waker();
         let wanted = policies.clone();
         let job = jobs.spawn(job_title("Reading", &source), move |progress| {
-            load(&source.origin, &source.settings, &wanted, progress, &mut |update| {
+            load(&source.origin, &source.settings, &wanted, simulated, progress, &mut |update| {
                 let labels: Option<Result<LabelBook>> = match (&update, source.path()) {
                     (Update::Read(loaded), Some(path)) => Some(labels_beside(
                         path,

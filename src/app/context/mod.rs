@@ -15,13 +15,13 @@ mod preferences;
 mod view;
 mod view_context;
 
-pub(super) use action::{Action, Handover, LeaveChoice, OfferChoice, OfferId, Resolution, Workspace};
+pub(super) use action::{Action, Handover, LeaveChoice, OfferChoice, OfferId, Resolution, Stop, Workspace};
 pub(super) use command::{
     Command, CurvesCommand, LabelCommand, MemoryCommand, PlanCommand, PlotCommand, Route, ScoreCommand, TiersCommand,
     TrafficCommand, ViewCommand, WindowCommand,
 };
 pub(super) use derived::Derived;
-pub(super) use explorer::{Explorer, TierRequest};
+pub(super) use explorer::{Explorer, TierRequest, TierWork};
 pub(super) use job::{Job, Jobs, RunningJob};
 pub(super) use keys::{Scope, pressed};
 pub(super) use knee_cache::KneeCache;

@@ -16,6 +16,9 @@ const MOUSE: [(&str, &str); 8] = [
     ("Remove a label", "Right-click it"),
 ];
 
+const TOUR: [(&str, &str); 3] =
+    [("Next step", "→, PageDown"), ("Step before", "←, PageUp"), ("Leave the full screen", "Escape")];
+
 pub(super) fn show(ui: &mut Ui) {
     let list = |ui: &mut Ui, title: &str, scope: Scope| {
         heading(ui, title);
@@ -38,6 +41,8 @@ pub(super) fn show(ui: &mut Ui) {
                 heading(second, "Mouse");
                 facts(second, MOUSE.map(|(what, how)| (what, how.to_owned())));
                 list(third, "While labelling", Scope::Label);
+                heading(third, "In a tour or a talk");
+                facts(third, TOUR.map(|(what, how)| (what, how.to_owned())));
             });
         },
     );

@@ -1,4 +1,4 @@
-//! What the models of Redis and memcached must be told where a trace is silent.
+//! What the models of Redis, memcached and flash wear must be told where a trace is silent.
 
 use std::num::NonZeroU64;
 
@@ -46,7 +46,7 @@ impl RateQuestion {
         let id = *id;
         modal(egui_ctx, "How fast do requests come?", 420.0, |ui| {
             ui.label(format!(
-                "{name} has no times. Redis and memcached evict by the clock, so their curves depend on the rate."
+                "{name} has no times. The curves of Redis and memcached depend on the rate, and so does a day's wear on flash."
             ));
             ui.add_space(6.0);
             assumptions(ui, &mut settings.mrc);

@@ -16,6 +16,7 @@ const TAB_WIDTH: f32 = 72.0;
 #[derive(Clone, Copy)]
 pub(in crate::app) enum Invitation {
     Tour,
+    Talk,
     Demo,
 }
 
@@ -23,26 +24,11 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, invit
     Panel::top("menu").frame(side_frame(ui).inner_margin(Margin::symmetric(8, 5))).show(ui, |ui| {
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
-            ui.menu_button("File", |ui| file_menu(ui, context));
-            ui.menu_button("Edit", |ui| {
-                groups(
-                    ui,
-                    context,
-                    &[
-                        &[Undo, Redo],
-                        &[CopyKnees, CopyFigure, CopyCommandLine, PasteCurve],
-                        &[ComparePolicies, CompareOnAll, MakeClass],
-                    ],
-                )
-            });
-            ui.menu_button("View", |ui| view_menu(ui, context));
-            ui.menu_button("Help", |ui| {
-                groups(ui, context, &[&[Tour, ShowPalette, ShowKeys]]);
-                ui.separator();
-                ui.weak(concat!("kneescope ", env!("CARGO_PKG_VERSION")));
-            });
+            if !context.panels.is_presenting() {
+                menus(ui, context);
+            }
             let spare = ui.available_width() - TAB_WIDTH * Tab::ALL.len() as f32;
-            ui.add_space((spare - 190.0).max(0.0) / 2.0);
+            ui.add_space(if context.panels.is_presenting() { 0.0 } else { (spare - 190.0).max(0.0) / 2.0 });
             ui.spacing_mut().button_padding.x = 14.0;
             ui.spacing_mut().item_spacing.x = 2.0;
             for &tab in Tab::ALL {
@@ -61,14 +47,37 @@ pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, invit
     });
 }
 
+fn menus(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    ui.menu_button("File", |ui| file_menu(ui, context));
+    ui.menu_button("Edit", |ui| {
+        groups(
+            ui,
+            context,
+            &[
+                &[Undo, Redo],
+                &[CopyKnees, CopyFigure, CopyCommandLine, PasteCurve],
+                &[ComparePolicies, CompareOnAll, MakeClass],
+            ],
+        )
+    });
+    ui.menu_button("View", |ui| view_menu(ui, context));
+    ui.menu_button("Help", |ui| {
+        groups(ui, context, &[&[Tour, ShowPalette, ShowKeys]]);
+        ui.separator();
+        ui.weak(concat!("kneescope ", env!("CARGO_PKG_VERSION")));
+    });
+}
+
 fn corner(ui: &mut Ui, context: &mut ViewContext<'_>, invitation: Option<Invitation>) {
     ui.spacing_mut().button_padding.x = 8.0;
     if context.panels.is_presenting() {
         Present.add(ui, context, Button::new("Leave"));
         ToggleControls.add(ui, context, Button::selectable(context.panels == Panels::Controls, ToggleControls.title()));
-    } else if let Some(invitation) = invitation {
+    }
+    if let Some(invitation) = invitation {
         let (command, text) = match invitation {
             Invitation::Tour => (Tour, Tour.title()),
+            Invitation::Talk => (Talk, Talk.title()),
             Invitation::Demo => (OpenDemo, "Open the demo"),
         };
         command.add(ui, context, Button::new(RichText::new(text).color(palette(ui).accent)));
@@ -124,7 +133,7 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
 
 fn view_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
     let views: Vec<Command> = Tab::ALL.iter().copied().map(Show).collect();
-    groups(ui, context, &[&views, &[Fit, ToggleLog, Present], &[]]);
+    groups(ui, context, &[&views, &[Fit, ToggleLog], &[Present, PinStep, Talk], &[]]);
     let current: ThemePreference = ui.ctx().options(|options| options.theme_preference);
     for (command, theme) in Command::THEMES {
         if ui.radio(current == theme, command.title()).on_hover_text(command.help()).clicked() {

@@ -10,7 +10,7 @@ use egui::{Align2, Context, FontId, Id, LayerId, Order};
 pub(super) use menu::{Invitation, menu_bar};
 pub(super) use notices::notice_strips;
 pub(super) use status::{SaveState, status_bar};
-pub(super) use tour::{tour, visit};
+pub(super) use tour::{tour, tour_keys, visit};
 
 pub(super) fn drop_hint(egui_ctx: &Context) {
     if egui_ctx.input(|input| !input.raw.hovered_files.is_empty()) {

@@ -34,13 +34,19 @@ pub(in crate::app) fn status_bar(
     hint: &str,
     state: &SaveState,
 ) {
+    // An audience sees it only while there is something to wait for.
+    if context.panels.is_presenting() && context.jobs.listed().is_empty() {
+        return;
+    }
     let frame = side_frame(ui).inner_margin(Margin::symmetric(12, 0));
     Panel::bottom("status").frame(frame).exact_size(28.0).show(ui, |ui| {
         ui.style_mut().override_font_id = Some(egui::FontId::proportional(12.0));
         ui.spacing_mut().interact_size.y = 18.0;
         ui.spacing_mut().button_padding.y = 1.0;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            save_state(ui, state);
+            if !context.panels.is_presenting() {
+                save_state(ui, state);
+            }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 let has_jobs = jobs(ui, context);
                 if let Some(news) = notices.news(ui.input(|input| input.time)) {

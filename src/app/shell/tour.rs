@@ -1,92 +1,200 @@
-//! A short walk through the demo, in a strip under the menus.
+//! A short walk through the demo, or through the user's own steps, in a strip under the menus.
 
-use egui::{Align, Label, Layout, Margin, Panel, Ui};
+use egui::{Align, Context, Key, Label, Layout, Margin, Modifiers, Panel, TextEdit, Ui};
 
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, Stop, ViewContext};
 use crate::app::theme::{palette, side_frame};
-use crate::app::widgets::{close_button, primary, title};
-use crate::session::{Tab, TierPage, ViewState};
+use crate::app::widgets::{close_button, primary, title, toggle};
+use crate::plan::Family;
+use crate::session::{CurveLayout, Gesture, PlanSubject, Session, Tab, TalkStep, TierPage, TrafficPage, ViewState};
 
-struct Stop {
-    tab: Tab,
+struct TourStop {
+    show: fn(&mut ViewState),
+    /// Whether it speaks of the side panels, which a presentation then shows.
+    has_controls: bool,
     title: &'static str,
     text: &'static str,
 }
 
-const COST: &str = "What to buy";
-
-const STOPS: [Stop; 8] = [
-    Stop {
-        tab: Tab::Curves,
+const STOPS: [TourStop; 8] = [
+    TourStop {
+        show: |view| {
+            view.tab = Tab::Curves;
+            view.layout = CurveLayout::Together;
+        },
+        has_controls: true,
         title: "Curves and knees",
         text: "Each line is a workload's miss ratio by cache size. A dot is a knee, after which more cache buys little. Drag a slider on the right, and the knees follow.",
     },
-    Stop {
-        tab: Tab::Label,
+    TourStop {
+        show: |view| view.tab = Tab::Label,
+        has_controls: true,
         title: "Your own knees",
         text: "Give your name, click where you see a knee and press Enter. The Score view then tells which detector agrees with you most.",
     },
-    Stop {
-        tab: Tab::Tiers,
+    TourStop {
+        show: |view| {
+            view.tab = Tab::Tiers;
+            view.tier_page = TierPage::Surface;
+        },
+        has_controls: false,
         title: "Two tiers",
         text: "This is the miss ratio at every pair of L1 and L2 sizes; drag to turn it. The dots are the few sizes that are worth trying.",
     },
-    Stop {
-        tab: Tab::Tiers,
-        title: COST,
-        text: "With prices, the same points answer two questions. Change the budget or the target on the right.",
+    TourStop {
+        show: |view| {
+            view.tab = Tab::Tiers;
+            view.tier_page = TierPage::Cost;
+        },
+        has_controls: true,
+        title: "What to buy",
+        text: "With prices, a search finds the cheapest way to a latency and the most for a budget. Change either on the right.",
     },
-    Stop {
-        tab: Tab::Traffic,
+    TourStop {
+        show: |view| {
+            view.tab = Tab::Traffic;
+            view.traffic_page = TrafficPage::Mix;
+        },
+        has_controls: true,
         title: "Traffic with no trace",
         text: "Tick classes and type their volumes, and the curve follows. Generate writes a trace that caches like it.",
     },
-    Stop {
-        tab: Tab::Plan,
+    TourStop {
+        show: |view| {
+            view.tab = Tab::Plan;
+            view.plan_subject = PlanSubject::Family(Family::HockeyStick);
+        },
+        has_controls: true,
         title: "Costly experiments",
-        text: "It proposes the run that teaches most, and you type the result. To watch it work, choose a response under Plan for.",
+        text: "Each dot is a run that was chosen to teach the most. Press Play to watch, or choose My own experiments under Plan for.",
     },
-    Stop {
-        tab: Tab::Memory,
+    TourStop {
+        show: |view| view.tab = Tab::Memory,
+        has_controls: true,
         title: "A program's caches",
         text: "Choose L2 and drag its size: hit rates and time follow. Compare puts a second machine beside it.",
     },
-    Stop {
-        tab: Tab::Curves,
+    TourStop {
+        show: |view| {
+            view.tab = Tab::Curves;
+            view.layout = CurveLayout::Together;
+        },
+        has_controls: false,
         title: "Your turn",
         text: "Drop a trace or a curve on this window. Ctrl+K finds any command, and ? lists the keys.",
     },
 ];
 
-/// Shows what a stop is about.
-pub(in crate::app) fn visit(stop: usize, view: &mut ViewState) {
-    view.tab = STOPS[stop].tab;
-    view.tier_page = if STOPS[stop].title == COST { TierPage::Cost } else { TierPage::Surface };
+/// Shows what a stop is about, and returns whether that takes the side panels.
+pub(in crate::app) fn visit(stop: Stop, session: &mut Session) -> Option<bool> {
+    match stop {
+        Stop::BuiltIn(index) => {
+            (STOPS[index].show)(&mut session.view);
+            Some(STOPS[index].has_controls)
+        }
+        Stop::Own(index) => {
+            let step: TalkStep = session.document().talk.get(index)?.clone();
+            session.view = step.shows;
+            Some(step.has_controls)
+        }
+    }
 }
 
-pub(in crate::app) fn tour(ui: &mut Ui, context: &mut ViewContext<'_>, stop: usize) {
+struct Place {
+    index: usize,
+    count: usize,
+    previous: Option<Stop>,
+    next: Option<Stop>,
+}
+
+fn place(stop: Stop, session: &Session) -> Place {
+    let (at, index, count): (fn(usize) -> Stop, usize, usize) = match stop {
+        Stop::BuiltIn(index) => (Stop::BuiltIn, index, STOPS.len()),
+        Stop::Own(index) => (Stop::Own, index, session.document().talk.len()),
+    };
+    Place { index, count, previous: index.checked_sub(1).map(at), next: (index + 1 < count).then(|| at(index + 1)) }
+}
+
+/// Takes the keys of a presenter's remote, ahead of the view's own. A field that is typed in keeps its arrows.
+pub(in crate::app) fn tour_keys(egui_ctx: &Context, context: &mut ViewContext<'_>, stop: Option<Stop>) {
+    let is_free: bool = egui_ctx.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(egui_ctx);
+    let take =
+        |key: Key| egui_ctx.input_mut(|input| input.modifiers.is_none() && input.consume_key(Modifiers::NONE, key));
+    if context.panels.is_presenting() && is_free && take(Key::Escape) {
+        context.act(Action::Command(Command::Present));
+    }
+    let Some(Place { previous, next, .. }) = stop.map(|stop| place(stop, context.session)) else { return };
+    for (page, arrow, goal) in [(Key::PageDown, Key::ArrowRight, next), (Key::PageUp, Key::ArrowLeft, previous)] {
+        if (take(page) || (is_free && take(arrow))) && goal.is_some() {
+            context.act(Action::Tour(goal));
+        }
+    }
+}
+
+pub(in crate::app) fn tour(ui: &mut Ui, context: &mut ViewContext<'_>, stop: Stop) {
+    let Place { index, count, previous, next } = place(stop, context.session);
+    if index >= count {
+        return context.act(Action::Tour(None));
+    }
     let frame = side_frame(ui).fill(palette(ui).selection).inner_margin(Margin::symmetric(12, 0));
     Panel::top("tour").frame(frame).exact_size(48.0).show(ui, |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let next: Option<usize> = Some(stop + 1).filter(|&next| next < STOPS.len());
             if close_button(ui, "End the tour") {
                 context.act(Action::Tour(None));
             }
-            if ui
-                .add(primary(ui, if next.is_some() { "Next" } else { "Finish" }))
-                .on_hover_text("Go on with the tour")
-                .clicked()
-            {
+            let onward = primary(ui, if next.is_some() { "Next" } else { "Finish" });
+            if ui.add(onward).on_hover_text("Go on (→ or PageDown)").clicked() {
                 context.act(Action::Tour(next));
             }
-            if ui.add_enabled(stop > 0, egui::Button::new("Back")).on_hover_text("Go to the stop before").clicked() {
-                context.act(Action::Tour(stop.checked_sub(1)));
+            let back = ui.add_enabled(previous.is_some(), egui::Button::new("Back"));
+            if back.on_hover_text("Go to the step before (← or PageUp)").clicked() {
+                context.act(Action::Tour(previous));
             }
-            ui.label(format!("{} of {}", stop + 1, STOPS.len()));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                title(ui, STOPS[stop].title);
-                ui.add(Label::new(STOPS[stop].text).wrap());
-            });
+            ui.label(format!("{} of {count}", index + 1));
+            match stop {
+                Stop::Own(_) if !context.panels.is_presenting() => edit_step(ui, context, index),
+                Stop::Own(_) => say(ui, &context.session.document().talk[index].caption, ""),
+                Stop::BuiltIn(_) => say(ui, STOPS[index].title, STOPS[index].text),
+            }
         });
     });
+}
+
+fn say(ui: &mut Ui, headline: &str, text: &str) {
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        title(ui, headline);
+        ui.add(Label::new(text).wrap());
+    });
+}
+
+fn edit_step(ui: &mut Ui, context: &mut ViewContext<'_>, index: usize) {
+    let before: &[TalkStep] = &context.session.document().talk;
+    let mut talk: Vec<TalkStep> = before.to_vec();
+    let mut goal: Option<usize> = None;
+    ui.separator();
+    let is_removed: bool = ui.button("Remove").on_hover_text("Take this step out of the talk").clicked();
+    if ui
+        .add_enabled(index > 0, egui::Button::new("Move earlier"))
+        .on_hover_text("Swap it with the step before")
+        .clicked()
+    {
+        talk.swap(index - 1, index);
+        goal = Some(index - 1);
+    }
+    let step: &mut TalkStep = &mut talk[goal.unwrap_or(index)];
+    if ui.button("Pin again").on_hover_text("Make this step show what is on screen now").clicked() {
+        step.shows = context.session.view.clone();
+    }
+    let help = "Show the side panels at this step of a presentation";
+    step.has_controls = toggle(ui, step.has_controls, "With controls", help).unwrap_or(step.has_controls);
+    let caption = TextEdit::singleline(&mut step.caption).hint_text("What this step shows").margin(4);
+    ui.add(caption.desired_width(ui.available_width())).accessible_name("Caption");
+    if is_removed {
+        talk.remove(index);
+        goal = Some(index.saturating_sub(1));
+    }
+    if talk != before {
+        context.edit(Gesture::Ongoing("talk"), |document| document.talk = talk);
+    }
+    goal.into_iter().for_each(|index| context.act(Action::Tour(Some(Stop::Own(index)))));
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::tiers::TableOne;
 
 const SURFACE: &str = "Miss surface";
 
@@ -20,7 +21,7 @@ fn two_loops() -> (TempDir, PathBuf, Window) {
 #[test]
 fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     let (_guard, folder, mut window) = two_loops();
-    assert!(window.has("Best 20, ") && window.has("R 1.00") && window.has("L2's curve at L1 = 0"));
+    assert!(window.has("Best 20: ") && window.has("Sizes worth trying") && window.has("L2's curve at L1 = 0"));
     let before = window.app().session.view.camera;
     let centre = window.harness.get_by_label(SURFACE).rect().center();
     window.drag(centre, centre + egui::vec2(-50.0, 50.0), PointerButton::Primary);
@@ -38,7 +39,7 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     window.click("Linear");
     window.click("Heat map");
     window.click(&window.rows()[0]);
-    assert!(window.has("Heat map 1") && window.has("L2's curve at L1 ≈ 0"));
+    assert!(window.has("Heat map 1") && window.has("L2's curve at L1 = ") && !window.has("L1 ≈"));
 
     window.harness.get_by_role_and_label(Role::Button, "Cost").click();
     window.settle();
@@ -48,20 +49,20 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     window.enter("1 GiB");
     // 220 objects hold both loops, and 500 of 8,280 requests are first uses.
     assert!(
-        window.has("The best for $27.00 is 220 GiB of NVMe, which costs $26.40 and gives a mean latency of 558 µs."),
+        window.has("Fastest for $27.00: 220 GiB NVMe under LRU, for $26.40 and a mean latency of 558 µs."),
         "{:?}",
         window.rows()
     );
 
     assert!(window.has("6.04% of this trace's requests miss at any size"));
     window.type_into("Target latency, ms value", "4.5");
-    assert!(window.has("within 4.5 ms is 40 GiB of NVMe"));
-    assert!(window.has("Writes and looking in a tier are free") && !window.has("may yet improve"));
+    assert!(window.has("within 4.5 ms: 40 GiB NVMe"));
+    assert!(window.has("Writes are free") && !window.has("Not final"));
 
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("s.ron"));
     std::fs::remove_file(folder.join("loops")).unwrap();
-    assert!(Window::open(&[&folder.join("s.ron")]).has("220 GiB of NVMe"), "results need no trace once they are saved");
+    assert!(Window::open(&[&folder.join("s.ron")]).has(": 220 GiB NVMe"), "results need no trace once they are saved");
 }
 
 #[test]
@@ -69,20 +70,23 @@ fn selections_stand_side_by_side_and_three_tiers_have_slices() {
     let (_guard, _, mut window) = two_loops();
     (0..3).for_each(|_| window.click("Add a selection"));
     assert!(
-        window.has("Even4, 5 simulations: P 20")
-            && window.has("Even13, 14 simulations: P 182")
-            && window.has("Z-Method (kneeliverse), ")
+        window.has("Even4: 20 points from 5 simulations")
+            && window.has("Even13: 182 points from 14 simulations")
+            && window.has("Z-Method (kneeliverse): ")
     );
     window.choose("L2 policy", "ARC");
-    assert!(window.has("Even4, 17 simulations: P 20"));
+    assert!(window.has("Even4: 20 points from 17 simulations"));
     window.click("Three");
-    assert!(window.has("P 84") && window.has("Slice at L1 = 0") && window.has("L3's curve at L2 = 0"));
+    assert!(window.has("84 points") && window.has("Slice at L1 = 0") && window.has("L3's curve at L2 = 0"));
+    window.choose("L2 policy", "FIFO");
+    let (_, loaded) = window.app().session.selected_trace().unwrap();
+    assert!(loaded.explored.iter().all(|each| each.hierarchy.tiers() == 3 || TableOne::counts(each)));
 }
 
 #[test]
 fn table_one_is_computed_and_exported() {
     let (_guard, folder, mut window) = two_loops();
-    window.click("Table I");
+    window.click("Compare methods");
     window.click("Compute the table");
     assert!(window.has("Even50 | 2550 | 100.0 | ") && !window.rows().concat().contains('…'));
     window.click("Export…");
@@ -92,6 +96,9 @@ fn table_one_is_computed_and_exported() {
     window.harness.get_by_role_and_label(Role::CheckBox, "loops").click();
     window.until(|window| window.has("mean of 0 traces"));
     assert!(!window.has("Even50 | 2550"), "the means of other traces must go at once");
+    window.press(Modifiers::COMMAND, &[Key::S]);
+    window.enter_path(&folder.join("s.ron"));
+    assert!(Window::open(&[&folder.join("s.ron")]).has("mean of 0 traces"));
 }
 
 #[test]
@@ -102,7 +109,7 @@ fn a_curve_gives_no_second_tier_and_the_example_does() {
     assert!(window.has("A curve alone cannot give a second tier"));
     window.click("Two-tier example");
     window.click("Discard changes");
-    assert!(window.has("Even13, 14 simulations: P 182"));
+    assert!(window.has("Even13: 182 points from 14 simulations"));
 }
 
 #[test]
@@ -120,15 +127,51 @@ fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
     window.settle();
     window.choose("Trace", "loop20.csv");
     window.choose("Trace", "loop300.csv");
-    assert!(window.has("is 300 GiB of NVMe"));
+    assert!(window.has(": 300 GiB NVMe"));
+
+    window.drop_files([write_curve(&folder.join("curve.csv"), &[(500, 0.1)])]);
+    assert_eq!(window.app().session.selected_trace().unwrap().0.name, "loop300.csv", "a curve is no other trace");
+    window.click("Tiers");
 
     let source = window.app().session.document().sources[0].id;
     window.apply(Action::Select(crate::session::CurveId { source, name: String::new() }));
     window.apply(Action::WriteFigure(folder.join("cost.svg")));
     window.harness.step();
-    assert!(!window.has("is 300 GiB of NVMe"), "the new prices cannot have arrived, and the old must be gone");
+    assert!(!window.has(": 300 GiB NVMe"), "the new prices cannot have arrived, and the old must be gone");
     window.settle();
-    assert!(window.has("is 20 GiB of NVMe"));
+    assert!(window.has(": 20 GiB NVMe"));
     let svg = std::fs::read_to_string(folder.join("cost.svg")).unwrap();
-    assert!(svg.contains("loop20.csv") && svg.contains("is 20 GiB of NVMe") && !svg.contains("300 GiB"));
+    assert!(svg.contains("loop20.csv") && svg.contains(": 20 GiB NVMe") && !svg.contains("300 GiB"));
+}
+
+#[test]
+fn a_buyer_compares_whole_drives_on_many_nodes_with_what_they_have() {
+    let (_guard, folder) = folder();
+    let row = |time: u32| format!("{time},k{},{},{}\n", time % 301, 1 << 30, if time % 5 == 4 { "set" } else { "get" });
+    std::fs::write(folder.join("t.csv"), format!("time,key,size,op\n{}", (0..9030).map(row).collect::<String>()))
+        .unwrap();
+    let mut window = Window::open(&[&folder.join("t.csv")]);
+    window.click("Tiers");
+    window.harness.get_by_role_and_label(Role::Button, "Cost").click();
+    window.settle();
+    window.type_into("Nodes", "10");
+    window.click("Whole modules and drives");
+    window.type_text("L1 device: Have today", "320 GiB");
+    window.type_into("Target latency, ms value", "1");
+    assert!(window.has("Today: 320 GiB DRAM on each of 10 nodes under LRU, for $12,800"));
+    assert!(window.has("Cheapest within 1 ms: 512 GiB NVMe on each of 10 nodes under LRU, for $614 "));
+    assert!(window.has("$12,186 less, "));
+
+    window.type_into("L2 device price", "0.24");
+    assert!(window.has("for $1,229 "));
+    window.harness.get_by_role_and_label(Role::ComboBox, "L2 device").click();
+    window.settle();
+    window.harness.get_by_role_and_label(Role::Button, "NVMe").click();
+    window.settle();
+    assert!(window.has("for $614 "), "picking a device again restores its figures");
+
+    window.choose("Writes", "Write-through");
+    assert!(window.has("Nothing reaches 1 ms"), "a fifth of the requests wait 8 ms");
+    window.choose("Writes", "Write-back");
+    assert!(window.has("Cheapest within 1 ms: 512 GiB NVMe") && window.has("drive writes (rated 1)"));
 }

@@ -4,6 +4,9 @@ use std::fs;
 
 use super::*;
 use crate::app::apply::EXAMPLES;
+use crate::session::Tab;
+use crate::tiers::Goal;
+use crate::traffic::{Catalogue, Mix};
 
 #[test]
 fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
@@ -88,26 +91,68 @@ fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector
 }
 
 #[test]
-fn a_presenter_builds_a_mix_generates_it_turns_its_surface_and_ends_on_what_to_buy() {
+fn a_presenter_builds_a_mix_generates_it_and_ends_on_a_purchase_that_agrees_with_the_model() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
-    window.keys(&[Key::F5]);
     window.click("Traffic");
-    assert!(window.harness.ctx.zoom_factor() > 1.3 && !window.has("Generate…"));
+    window.keys(&[Key::F5]);
+    assert!(window.harness.ctx.zoom_factor() > 1.1);
+    assert!(!window.has("Generate…") && !window.has("File") && !window.has("Not saved"));
     window.keys(&[Key::F6]);
-    window.click("web");
+    window.click("video");
+    assert!(window.app().session.document().traffic.classes.keys().eq(["images", "video", "web"]));
     window.type_into("Trace length", "8k");
     window.click("Generate…");
     window.enter_path(&folder.join("mix.csv"));
     window.keys(&[Key::F6]);
-    window.click("Tiers");
+    assert!(window.has("8,000 requests are too few"));
+    window.click("Open in Tiers");
     let before = window.app().session.view.camera;
     window.keys(&[Key::A, Key::ArrowDown]);
     assert!(window.has("Miss surface") && window.app().session.view.camera != before);
     window.click("Cost");
-    assert!(window.has("The best for $") && window.has("which costs $"));
-    window.keys(&[Key::F5]);
-    assert!(window.harness.ctx.zoom_factor() == 1.0 && window.has("Worth buying"));
+    window.keys(&[Key::F6]);
+    window.type_into("Target latency, ms value", "2");
+    assert!(window.has("Nothing reaches 2 ms") && window.has("8,000 requests are too few"));
+    assert!(window.has("The trace is too short to tell"));
+
+    window.click("Use a long enough trace");
+    assert!(window.has("Cheapest within 2 ms: ") && !window.has("too few") && !window.has("too short"));
+    let session = &window.app().session;
+    let findings = &session.selected_trace().unwrap().1.findings;
+    let bought = findings.iter().find(|each| each.enquiry.goal == Goal::Target(2000.0)).unwrap().answer().unwrap();
+    let mix = Mix::new(&session.document().traffic, &Catalogue::new(&[]).unwrap()).unwrap();
+    let largest = bought.bytes.into_iter().fold(0.0, f64::max);
+    let modelled = mix.curve(&[largest / 2.0, largest]).miss_ratios()[1];
+    assert!((bought.sizing.point.miss_ratio() - modelled).abs() < 0.005, "{bought:?} {modelled}");
+    window.press(Modifiers::COMMAND, &[Key::S]);
+    window.enter_path(&folder.join("talk.ron"));
+    assert!(Window::open(&[&folder.join("talk.ron")]).has("Cheapest within 2 ms: "));
+    window.keys(&[Key::Escape]);
+    assert!(window.harness.ctx.zoom_factor() == 1.0 && window.has("File"));
+}
+
+#[test]
+fn pinned_steps_are_saved_and_follow_a_presenters_keys() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    for (view, caption) in [("Curves", "The cliff"), ("Plan", "What to run next")] {
+        window.click(view);
+        window.press(Modifiers::COMMAND, &[Key::P]);
+        window.type_text("Caption", caption);
+    }
+    window.press(Modifiers::COMMAND, &[Key::S]);
+    window.enter_path(&folder.join("talk.ron"));
+    let mut window = Window::open(&[&folder.join("talk.ron")]);
+    for (key, tab, caption) in [
+        (Key::F5, Tab::Curves, "The cliff"),
+        (Key::PageDown, Tab::Plan, "What to run next"),
+        (Key::ArrowRight, Tab::Plan, "What to run next"),
+        (Key::ArrowLeft, Tab::Curves, "The cliff"),
+    ] {
+        window.keys(&[key]);
+        assert!(window.app().session.view.tab == tab && window.has(caption), "{key:?}");
+    }
 }
 
 #[test]

@@ -30,13 +30,14 @@ enum Part {
     Traffic,
     Plan,
     Memory,
+    Talk,
     View,
     Results,
     Curve,
 }
 
 /// Each part with its field in the file, and with what all that the field holds is called.
-const FIELDS: [(Part, &str, &str); 13] = [
+const FIELDS: [(Part, &str, &str); 14] = [
     (Part::Source, "sources", "sources"),
     (Part::Question, "question", "cursors"),
     (Part::Detection, "detection", "knee settings"),
@@ -47,6 +48,7 @@ const FIELDS: [(Part, &str, &str); 13] = [
     (Part::Traffic, "traffic", "traffic mix"),
     (Part::Plan, "plan", "plan and its results"),
     (Part::Memory, "memory", "Memory settings"),
+    (Part::Talk, "talk", "steps of the talk"),
     (Part::View, "view", "state of the views"),
     (Part::Results, "results", "computed results"),
     (Part::Curve, "curves", "stored curves"),
@@ -212,6 +214,7 @@ impl Salvage<'_> {
             Part::Traffic => read_field(text, start, &mut document.traffic),
             Part::Plan => read_field(text, start, &mut document.plan),
             Part::Memory => read_field(text, start, &mut document.memory),
+            Part::Talk => read_field(text, start, &mut document.talk),
             Part::View => read_field(text, start, view),
             Part::Results => read_entry(text, start, &mut results.0),
             Part::Curve => read_item(text, start, curves),

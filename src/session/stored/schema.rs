@@ -27,6 +27,7 @@ stored_as_is! {
     mrc::CapacityUnit, mrc::Policy,
     plan::Centre, plan::Estimator, plan::Family,
     session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
+    tiers::WritePolicy,
     trace::Format, trace::Ops, trace::Synthetic, trace::TimeUnit,
     traffic::Matched, traffic::OutputFormat, traffic::VolumeUnit,
 }
@@ -51,6 +52,14 @@ stored_structs! {
         traffic: Mix,
         plan: Plan,
         memory: Memory,
+        talk: Vec<TalkStep>,
+    }
+
+    struct TalkStep for session::TalkStep {
+        caption: String,
+        #[serde(default)]
+        has_controls: bool,
+        shows: View,
     }
 }
 
@@ -131,6 +140,7 @@ stored_enums! {
     enum Origin for session::Origin {
         File(path: PathBuf),
         Synthetic(workload: trace::Synthetic),
+        Modelled(miniature: Box<Miniature>),
         Planted { seed: u32, points: u16 },
         Detached,
     }
@@ -314,6 +324,16 @@ stored_structs! {
         object_bytes: Option<NonZeroU64>,
         budget_dollars: Option<f64>,
         target_micros: Option<f64>,
+        compared: Vec<mrc::Policy>,
+        fleet: Fleet,
+        writes: tiers::WritePolicy,
+        today: Option<[u64; 3]>,
+    }
+
+    #[serde(default)]
+    struct Fleet for tiers::Fleet {
+        nodes: NonZeroU64,
+        workloads: NonZeroU64,
     }
 
     #[serde(default)]
@@ -323,16 +343,26 @@ stored_structs! {
     }
 
     struct Enquiry for tiers::Enquiry {
+        hierarchy: Hierarchy,
+        compared: Vec<mrc::Policy>,
         devices: Vec<Device>,
         origin: Device,
         bytes_each: f64,
-        goals: Vec<Goal>,
+        fleet: Fleet,
+        writes: tiers::WritePolicy,
+        goal: Goal,
     }
 
     struct Device for tiers::Device {
         name: String,
         dollars_per_gib: f64,
         latency_micros: f64,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        write_micros: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        step_bytes: Option<NonZeroU64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        drive_writes_per_day: Option<f64>,
     }
 }
 
@@ -345,12 +375,13 @@ stored_enums! {
         Surface(count: u16),
         LogSurface(count: u16),
         Given(sizes: Vec<Vec<u64>>),
-        Purchases(enquiry: Box<Enquiry>),
     }
 
     enum Goal for tiers::Goal {
+        Survey,
         Budget(dollars: f64),
         Target(micros: f64),
+        Today(bytes: [u64; 3]),
     }
 }
 
@@ -365,6 +396,15 @@ stored_structs! {
         classes: Map<String, Volume>,
         seed: u64,
         format: traffic::OutputFormat,
+    }
+
+    struct Miniature for traffic::Miniature {
+        block_bytes: NonZeroU64,
+        objects_per_block: u64,
+        warm_up: u64,
+        requests_per_second: f64,
+        reuse: Vec<(u32, f64)>,
+        seed: u64,
     }
 
     struct Volume for traffic::Volume {
@@ -493,6 +533,10 @@ stored_structs! {
         bounds: Option<[[f64; 2]; 2]>,
         tier_page: session::TierPage,
         tier_axis: curve::SizeAxis,
+        has_chosen_tier_axis: bool,
+        last_trace: Option<u32>,
+        wants_table_one: bool,
+        table_one_without: Vec<u32>,
         camera: Camera,
         plan_subject: PlanSubject,
         traffic_page: session::TrafficPage,
@@ -535,6 +579,8 @@ stored_structs! {
         lost: Vec<String>,
         #[serde(default)]
         explored: Vec<Box<Explored>>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        findings: Vec<Box<Findings>>,
     }
 
     struct Stamp for session::Stamp {
@@ -617,6 +663,27 @@ stored_structs! {
         hypervolume: f64,
         front: Vec<usize>,
         points: Vec<TierPoint>,
+    }
+
+    struct Findings for tiers::Findings {
+        enquiry: Enquiry,
+        is_complete: bool,
+        sample_rate: f64,
+        writes_per_read: f64,
+        sizings: Vec<Sizing>,
+        margin: f64,
+        load: Option<Load>,
+    }
+
+    struct Sizing for tiers::Sizing {
+        policies: [mrc::Policy; 3],
+        point: TierPoint,
+        write_backs: f64,
+    }
+
+    struct Load for tiers::Load {
+        requests_per_second: f64,
+        bytes_per_day: [f64; 3],
     }
 }
 

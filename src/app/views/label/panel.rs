@@ -60,7 +60,11 @@ impl LabelView {
                 )
                 .wrap(),
             );
-            if self.is_blind && ui.memory(|memory| memory.focused().is_none()) && !response.lost_focus() {
+            if self.is_blind
+                && !context.panels.is_presenting()
+                && ui.memory(|memory| memory.focused().is_none())
+                && !response.lost_focus()
+            {
                 response.request_focus();
             }
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Rect, Ui, UiBuilder, vec2};
 
-use super::panes::panes;
+use super::panes::{MAX_STRETCH, panes};
 use super::{Study, TiersView};
 use crate::app::widgets::{Canvas, colour_bar};
 use crate::figure::HeatMap;
@@ -21,9 +21,10 @@ impl TiersView {
         colour_bar(ui, area, &map.colour_bar);
         for pane in &panes(area, study) {
             let room = pane.picture.shrink2(vec2(6.0, 2.0));
-            let side = (room.width() - AXIS_ROOM).min(room.height());
-            let rect = Rect::from_center_size(room.center(), vec2(side + AXIS_ROOM, side));
-            let plot = map.plot(&format!("Heat map {}", pane.index + 1), pane.selection, [side - AXIS_ROOM; 2]);
+            let size = room.size().min(MAX_STRETCH * vec2(room.height(), room.width()));
+            let rect = Rect::from_center_size(room.center(), size);
+            let inside: [f32; 2] = [size.x - 2.0 * AXIS_ROOM, size.y - AXIS_ROOM];
+            let plot = map.plot(&format!("Heat map {}", pane.index + 1), pane.selection, inside);
             let canvas = Canvas::show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), &plot);
             self.caption(ui, study, pane);
             let position = |point: TierPoint| canvas.screen(map.place(point));

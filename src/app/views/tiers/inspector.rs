@@ -9,18 +9,20 @@ use crate::base::named::Named;
 use crate::knee::{Method, Preset};
 use crate::mrc::{CapacityUnit, Policy, PolicyFamily};
 use crate::session::{CurveId, Gesture, TierPage};
-use crate::tiers::{Hierarchy, MAX_SELECTIONS, Selection};
+use crate::tiers::{Hierarchy, MAX_SELECTIONS, Selection, WritePolicy};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
     let mut setup = study.setup.clone();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         trace(ui, context, study);
         if page == TierPage::Cost {
-            note(ui, format!("{}, as set on the Surface page", setup.hierarchy.title()));
             ui.separator();
             return prices::show(ui, context, study, &mut setup);
         }
         hierarchy(ui, &mut setup.hierarchy, study.source.settings.mrc.unit);
+        if setup.hierarchy.is_exclusive {
+            setup.writes = WritePolicy::Free;
+        }
         if setup.hierarchy.tiers() == 2 {
             let steps = [
                 (false, "50", "50 sizes in each tier"),

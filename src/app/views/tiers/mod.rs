@@ -1,27 +1,30 @@
 //! The Tiers view: the miss surface of a hierarchy, the sizes worth trying, and what to buy.
 
+mod cards;
 mod cost;
+mod devices;
 mod heat_map;
 mod inspector;
 mod panes;
 mod points;
 mod prices;
+mod short_trace;
 mod study;
 mod surface;
 mod table_one;
 
-use std::collections::BTreeSet;
-
 use egui::{Align, CentralPanel, Layout, Ui};
 use study::Study;
 
-use crate::app::context::{Action, Command, PathKind, PlotCommand, TiersCommand, View, ViewContext};
+use crate::app::context::{Action, Activity, Command, Derived, PathKind, PlotCommand, TiersCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, neighbour_index, note, primary, progress_bar, segmented};
+use crate::app::widgets::{empty_state, legend_entry, neighbour_index, note, primary, progress_bar, segmented};
 use crate::base::error::ErrorKind;
-use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, surface_figure};
-use crate::session::{SourceId, TierPage, ViewState};
-use crate::tiers::{Explored, TierPoint};
+use crate::curve::SizeAxis;
+use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, point_legend, surface_figure};
+use crate::session::{Revision, TierPage, ViewState};
+use crate::tiers::{Explored, Grid, Hierarchy, Sizing, TierPoint};
+use crate::traffic::MixSetup;
 
 #[derive(Default)]
 pub(in crate::app) struct TiersView {
@@ -32,35 +35,20 @@ pub(in crate::app) struct TiersView {
     slice: u64,
     cost_bounds: Option<Bounds>,
     cache: study::StudyCache,
-    /// The traces that Table I leaves out, once it has been asked for.
-    table_without: BTreeSet<SourceId>,
-    wants_table: bool,
+    picked_sizing: Option<Sizing>,
+    /// The trace and the hierarchy that the picks and the cost plot's bounds are of.
+    subject: Option<(Revision, Hierarchy)>,
+    shortfall: Derived<MixSetup, Option<short_trace::Shortfall>>,
     table_cache: table_one::TableCache,
 }
 
 impl TiersView {
-    fn toolbar(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
+    fn toolbar(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
         ui.horizontal(|ui| {
             if let Some(page) = segmented(ui, page) {
                 context.look(move |view| view.tier_page = page);
             }
-            if let Some(grid) = study
-                .grid
-                .as_ref()
-                .filter(|grid| grid.tier > 0 && matches!(page, TierPage::Surface | TierPage::HeatMap))
-            {
-                let steps = (grid.columns - 1) as f64;
-                let mut step = (grid.size_scale.place(grid.points[0].sizes[0] as f64) * steps).round();
-                ui.label(format!("Slice at L1 = {}", grid.unit.format(grid.points[0].sizes[0] as f64)));
-                if ui
-                    .add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false))
-                    .accessible_name("Slice")
-                    .on_hover_text("The size of L1 that L2 and L3 are shown under")
-                    .changed()
-                {
-                    self.slice = grid.size_scale.size_at(step / steps);
-                }
-            }
+
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 Command::ExportTiers.add(ui, context, egui::Button::new("Export…"));
                 if page == TierPage::Surface {
@@ -71,7 +59,7 @@ impl TiersView {
                 if matches!(page, TierPage::Surface | TierPage::HeatMap)
                     && let Some(axis) = segmented(ui, study.axis)
                 {
-                    context.look(move |view| view.tier_axis = axis);
+                    choose_axis(context, axis);
                 }
                 if let Some(error) = &context.explorer.stopped {
                     let is_cancelled = error.kind() == ErrorKind::Cancelled;
@@ -93,10 +81,38 @@ impl TiersView {
         });
     }
 
+    /// The slider comes first, so that its label's length does not move it.
+    fn slice_and_legend(&mut self, ui: &mut Ui, grid: &Grid) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().interact_size.y = 18.0;
+            point_legend().iter().for_each(|entry| drop(legend_entry(ui, entry)));
+            if grid.tier == 0 {
+                return;
+            }
+            let steps = (grid.columns - 1) as f64;
+            let size = grid.points[0].sizes[0] as f64;
+            let mut step = (grid.size_scale.place(size) * steps).round();
+            ui.add_space(12.0);
+            let slider = ui.add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false));
+            if slider.accessible_name("Slice").on_hover_text("The size of L1 that L2 and L3 are shown under").changed()
+            {
+                self.slice = grid.size_scale.size_at(step / steps);
+            }
+            ui.label(format!("Slice at L1 = {}", grid.unit.format(size)));
+        });
+    }
+
     fn pick(&mut self, point: TierPoint) {
         self.picked = Some(point);
         self.slice = point.sizes[0];
     }
+}
+
+fn choose_axis(context: &mut ViewContext<'_>, axis: SizeAxis) {
+    context.look(move |view| {
+        view.tier_axis = axis;
+        view.has_chosen_tier_axis = true;
+    });
 }
 
 fn no_trace(ui: &mut Ui, context: &mut ViewContext<'_>) {
@@ -120,35 +136,59 @@ impl View for TiersView {
     type Command = TiersCommand;
 
     fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        if let Some(source) =
+            context.session.selected_source().filter(|source| context.session.loaded(source).is_none())
+            && let Activity::Reading(fraction) = context.loader.activity(context.session, source)
+        {
+            CentralPanel::no_frame()
+                .frame(canvas_frame(ui))
+                .show(ui, |ui| empty_state(ui, "Reading…", &source.name, |ui| progress_bar(ui, 240.0, fraction)));
+            return;
+        }
         let Some(study) = Study::new(context, self.slice, &mut self.cache) else {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, context));
             return;
         };
-        let study = study.with_prices(context.jobs, &mut self.cache);
-        let page = context.session.view.tier_page;
-        let requests = if page == TierPage::Table { self.table_requests(context) } else { study.requests(page) };
+        let page: TierPage = study.page;
+        let subject = Some((study.source.revision, study.setup.hierarchy.clone()));
+        if self.subject != subject {
+            self.subject = subject;
+            self.picked = None;
+            self.picked_sizing = None;
+            self.cost_bounds = None;
+        }
+        let requests =
+            if page == TierPage::Table { Self::table_requests(context) } else { study.requests(self.picked) };
         if context.explorer.requests() != requests {
-            self.picked.take_if(|_| {
-                context.explorer.requests().first().is_none_or(|old| {
-                    requests.first().is_none_or(|new| (old.revision, &old.hierarchy) != (new.revision, &new.hierarchy))
-                })
-            });
             context.act(Action::TierRequest(requests));
         }
         context.panels.inspector(ui, "tiers", |ui| match page {
-            TierPage::Table => self.table_controls(ui, context),
+            TierPage::Table => Self::table_controls(ui, context),
             _ => inspector::show(ui, context, &study, page),
         });
-        if page != TierPage::Table {
-            context.panels.below(ui, "tier points", 196.0, |ui| self.below(ui, context, &study, page));
+        match (page, &study.pricing) {
+            (TierPage::Table, _) | (TierPage::Cost, None) => {}
+            (TierPage::Cost, Some(pricing)) => {
+                context.panels.below(ui, "offers", 136.0, |ui| self.offer_table(ui, pricing))
+            }
+            _ => context.panels.below(ui, "tier points", 176.0, |ui| self.below(ui, context, &study)),
         }
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
-            self.toolbar(ui, context, &study, page);
+            Self::toolbar(ui, context, &study, page);
+            if page != TierPage::Table {
+                self.warn_of_short_trace(ui, context, &study);
+            }
             match (page, &study.grid) {
                 (TierPage::Table, _) => self.table_one(ui, context),
-                (TierPage::Surface, Some(grid)) => self.surfaces(ui, context, &study, grid),
-                (TierPage::HeatMap, Some(grid)) => self.heat_maps(ui, &study, grid),
-                (TierPage::Cost, Some(_)) => self.cost(ui, context, &study),
+                (TierPage::Cost, _) => self.cost(ui, context, &study),
+                (TierPage::Surface, Some(grid)) => {
+                    self.slice_and_legend(ui, grid);
+                    self.surfaces(ui, context, &study, grid);
+                }
+                (TierPage::HeatMap, Some(grid)) => {
+                    self.slice_and_legend(ui, grid);
+                    self.heat_maps(ui, &study, grid);
+                }
                 (_, None) => match (&context.explorer.stopped, context.explorer.running()) {
                     (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
                     (None, running) => {
@@ -179,30 +219,32 @@ impl View for TiersView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let study = Study::new(context, self.slice, &mut self.cache)?;
-        let grid = study.grid.as_ref()?;
-        Some(match context.session.view.tier_page {
+        let notes: Vec<String> = study.notes().into_iter().chain(self.length_warning(&study)).collect();
+        Some(match study.page {
             TierPage::Cost => {
-                let mut plot = CostPlot::new(&study.current_pricing(&self.cache)?).plot(self.cost_bounds);
-                plot.notes.extend(study.notes());
-                plot.notes.extend((!study.is_searched()).then(|| cost::UNFINISHED.to_owned()));
+                let pricing = study.pricing.as_ref()?;
+                let mut plot = CostPlot::new(pricing).plot(self.cost_bounds);
+                plot.notes.extend(self.remarks(&study, pricing).into_iter().chain(notes));
                 plot.figure()
             }
-            TierPage::HeatMap => HeatMap::new(grid).figure(study.focused(self.focus), study.baseline, study.notes()),
+            TierPage::HeatMap => {
+                HeatMap::new(study.grid.as_ref()?).figure(study.focused(self.focus), study.baseline, notes)
+            }
             TierPage::Surface | TierPage::Table => {
                 let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
-                surface_figure(grid, context.session.view.camera, &selections, study.baseline, study.notes())
+                surface_figure(study.grid.as_ref()?, context.session.view.camera, &selections, study.baseline, notes)
             }
         })
     }
 
-    /// Table I, or the points of every selection.
+    /// Table I, the offers, or the points of every selection.
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
-        if context.session.view.tier_page == TierPage::Table {
-            Some(self.table_one_text(context))
-        } else {
-            let study = Study::new(context, self.slice, &mut self.cache)?;
-            Some(points::text(&study, study.current_pricing(&self.cache).as_deref()))
-        }
+        let study = Study::new(context, self.slice, &mut self.cache)?;
+        Some(match study.page {
+            TierPage::Table => self.table_one_text(context),
+            TierPage::Cost => CostPlot::csv(study.pricing.as_ref()?),
+            TierPage::Surface | TierPage::HeatMap => points::text(&study),
+        })
     }
 
     fn has_plot_keys(&self) -> bool {
@@ -222,8 +264,14 @@ impl View for TiersView {
             PlotCommand::PanRight => camera.yaw -= 10.0,
             PlotCommand::PreviousCurve => camera.pitch -= 6.0,
             PlotCommand::NextCurve => camera.pitch += 6.0,
-            PlotCommand::ToggleLog => context.look(|view| view.tier_axis = view.tier_axis.other()),
-            PlotCommand::Deselect => self.picked = None,
+            PlotCommand::ToggleLog => {
+                let study = Study::new(context, self.slice, &mut self.cache);
+                study.into_iter().for_each(|study| choose_axis(context, study.axis.other()));
+            }
+            PlotCommand::Deselect => {
+                self.picked = None;
+                self.picked_sizing = None;
+            }
             PlotCommand::PreviousMark | PlotCommand::NextMark => {
                 let Some(explored) =
                     Study::new(context, self.slice, &mut self.cache).and_then(|study| study.focused(self.focus))

@@ -3,13 +3,15 @@
 use egui::{Align2, Pos2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::{Study, TiersView};
-use crate::app::theme::{body_font, bold_font, palette};
+use crate::app::theme::{bold_font, palette, small_font};
 use crate::app::widgets::{BAR_WIDTH, Canvas};
 use crate::base::units::format_percent;
 use crate::figure::{SCORES_KEY, selection_caption};
 use crate::tiers::{Explored, Grid, TierPoint};
 
-const CAPTION_HEIGHT: f32 = 38.0;
+const CAPTION_HEIGHT: f32 = 54.0;
+/// A heat map may be this many times as high as it is wide, or as wide as it is high.
+pub(super) const MAX_STRETCH: f32 = 1.6;
 const POINT_REACH: f32 = 10.0;
 
 pub(super) struct Pane<'a> {
@@ -29,7 +31,7 @@ pub(super) fn panes<'a>(area: Rect, study: &Study<'a>) -> Vec<Pane<'a>> {
     // A surface is about a quarter wider than it is high.
     let picture_width = |columns: usize| cell(columns).x.min(1.25 * (cell(columns).y - CAPTION_HEIGHT));
     let columns = if count > 2 && picture_width(2) > picture_width(count) { 2 } else { count };
-    let size = cell(columns).min(vec2(f32::MAX, cell(columns).x + CAPTION_HEIGHT));
+    let size = cell(columns).min(vec2(f32::MAX, MAX_STRETCH * cell(columns).x + CAPTION_HEIGHT));
     let start = area.center() - size * layout(columns) / 2.0;
     let pane = |index: usize| {
         let corner = start + size * vec2((index % columns) as f32, (index / columns) as f32);
@@ -42,19 +44,27 @@ pub(super) fn panes<'a>(area: Rect, study: &Study<'a>) -> Vec<Pane<'a>> {
 impl TiersView {
     pub(super) fn caption(&self, ui: &Ui, study: &Study<'_>, pane: &Pane<'_>) {
         let Some(selection) = study.setup.selections.get(pane.index) else { return };
-        let [title, scores] = match pane.selection {
+        let [title, effort, scores] = match pane.selection {
             Some(explored) => selection_caption(explored, study.baseline),
-            None => [selection.title(), "Not computed yet".to_owned()],
+            None => [selection.title(), "Not computed yet".to_owned(), String::new()],
         };
         let colours = palette(ui);
         let has_focus = study.selections.len() > 1 && pane.index == self.focus.min(study.selections.len() - 1);
         let colour = if has_focus { colours.accent } else { colours.strong };
         let rect = Rect::from_min_size(pane.picture.left_bottom(), vec2(pane.picture.width(), CAPTION_HEIGHT));
         ui.painter().text(rect.center_top() + vec2(0.0, 2.0), Align2::CENTER_TOP, &title, bold_font(ui, 13.0), colour);
-        ui.painter().text(rect.center_bottom(), Align2::CENTER_BOTTOM, &scores, body_font(), colours.text);
+        for (text, down) in [(&effort, 21.0), (&scores, 37.0)] {
+            ui.painter().text(
+                rect.center_top() + vec2(0.0, down),
+                Align2::CENTER_TOP,
+                text,
+                small_font(),
+                colours.text,
+            );
+        }
         ui.interact(rect, ui.scope_id().with(pane.index), Sense::hover())
-            .on_hover_text(format!("{SCORES_KEY} Orange points are those"))
-            .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{title}: {scores}")));
+            .on_hover_text(SCORES_KEY)
+            .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{title}: {effort}; {scores}")));
     }
 
     /// Rings the picked point, describes the one under the pointer, and picks that on a click. A selection's point

@@ -1,85 +1,91 @@
-//! The controls of the Cost page: devices, budget and target.
+//! The controls of the Cost page: the question and the deployment.
 
 use std::num::NonZeroU64;
 
 use egui::{DragValue, Ui};
 
-use super::Study;
-use crate::app::context::ViewContext;
-use crate::app::widgets::{choose_among, field, heading, note, slider};
-use crate::base::units::{TypedSize, format_bytes, format_significant};
+use super::{Study, devices};
+use crate::app::context::{Action, ViewContext};
+use crate::app::widgets::{choose, field, heading, slider, toggle};
+use crate::base::named::Named;
+use crate::base::units::{TypedSize, format_bytes, format_count};
+use crate::mrc::Policy;
 use crate::session::Gesture;
-use crate::tiers::{Device, TierSetup};
+use crate::tiers::{Pricing, TierSetup, WritePolicy};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, setup: &mut TierSetup) {
     if let Some(pricing) = &study.pricing {
-        // The setup is ahead of the prices while a slider moves.
-        let budget = setup.budget_dollars.unwrap_or(pricing.budget_dollars);
-        let target = setup.target_micros.unwrap_or(pricing.target_micros);
-        let dearest = pricing.cost_model.dearest().dollars.max(1e-6);
-        let slowest = pricing.cost_model.front[0].latency_micros.max(1e-3) / 1e3;
-        let fastest = (pricing.cost_model.fastest().latency_micros / 1e3).max(slowest / 1e4);
-        setup.budget_dollars = slider(
-            ui,
-            ("Budget, $", "The most that the caches may cost"),
-            budget,
-            dearest / 1e4..=dearest,
-            0.0..=1e12,
-            (true, false),
-        )
-        .or(setup.budget_dollars);
-        let typed: Option<f64> = slider(
-            ui,
-            ("Target latency, ms", "The most that a request may take on average"),
-            target / 1e3,
-            0.9 * fastest..=slowest,
-            0.0..=1e9,
-            (true, false),
-        );
-        setup.target_micros = typed.map(|millis| millis * 1e3).or(setup.target_micros);
+        goals(ui, pricing, setup);
         if study.counts_objects {
             object_size(ui, context, study);
         }
         ui.separator();
     }
-    heading(ui, "Devices");
-    for (tier, chosen) in (1..).zip(&mut setup.devices[..setup.hierarchy.tiers()]) {
-        device(ui, &format!("L{tier} device"), chosen, true);
+    heading(ui, "Deployment");
+    count(ui, "Nodes", "Sizes are those of one node, and costs those of all", "", &mut setup.fleet.nodes);
+    let help = "How many workloads like this trace share a node's devices. They have no object in common";
+    count(ui, "Workloads", help, " on each", &mut setup.fleet.workloads);
+    ui.add_enabled_ui(!setup.hierarchy.is_exclusive, |ui| choose(ui, "Writes", &mut setup.writes))
+        .response
+        .on_disabled_hover_text("Writes are not priced in an exclusive hierarchy");
+    let has_times: bool = study.loaded.trace.as_ref().is_some_and(|(_, summary)| summary.seconds.is_some());
+    if setup.writes != WritePolicy::Free && !has_times {
+        let help = "The trace has no times, and a day's writes depend on them";
+        let rate: Option<f64> = study.source.settings.mrc.request_rate;
+        let text: String =
+            rate.map_or_else(|| "Give one…".to_owned(), |rate| format!("{} a second…", format_count(rate)));
+        if field(ui, "Request rate", help, |ui| ui.button(text).on_hover_text(help).clicked()) {
+            context.act(Action::AskRate(study.source.id));
+        }
     }
-    device(ui, "Origin", &mut setup.origin, false);
-    note(ui, "The presets are round figures, not quotes: type your own.");
+    policies(ui, setup);
+    ui.separator();
+    devices::show(ui, setup);
 }
 
-fn device(ui: &mut Ui, label: &str, device: &mut Device, is_bought: bool) {
-    let presets = Device::presets().iter().filter(|preset| !is_bought || preset.dollars_per_gib > 0.0);
-    let mut name = device.name.clone();
-    if choose_among(
-        ui,
-        label,
-        "Start from a preset, then change its figures",
-        &mut name,
-        presets.map(|preset| (preset.name.clone(), preset.name.clone(), "")).collect(),
-    ) {
-        Device::presets().iter().filter(|preset| preset.name == name).for_each(|preset| device.clone_from(preset));
-    }
-    field(ui, "", "", |ui| {
-        let mut number = |value: &mut f64, (prefix, suffix): (&str, &str), name: &str| {
-            let speed = value.max(0.01) / 100.0;
-            let drag = DragValue::new(value)
-                .range(0.0..=1e9)
-                .speed(speed)
-                .max_decimals(6)
-                .custom_formatter(|value, _| format_significant(value, 4))
-                .prefix(prefix)
-                .suffix(suffix);
-            ui.add(drag.update_while_editing(false))
-                .accessible_name(format!("{label} {name}"))
-                .on_hover_text(format!("Its {name}. Drag, or click to type"));
-        };
-        if is_bought {
-            number(&mut device.dollars_per_gib, ("$", "/GiB"), "price");
-        }
-        number(&mut device.latency_micros, ("", " µs"), "latency");
+fn goals(ui: &mut Ui, pricing: &Pricing, setup: &mut TierSetup) {
+    let dearest: f64 = pricing.offers.iter().map(|offer| offer.dollars).fold(1e-6, f64::max);
+    let slowest: f64 = pricing.front[0].latency_micros.max(1e-3) / 1e3;
+    let fastest: f64 = (pricing.fastest().latency_micros / 1e3).max(slowest / 1e4);
+    let target = ("Target latency, ms", "The most that a request may take on average");
+    let millis = slider(ui, target, pricing.target_micros / 1e3, 0.9 * fastest..=slowest, 0.0..=1e9, (true, false));
+    // To the picosecond, as the command line takes it.
+    setup.target_micros = millis.map(|millis| (millis * 1e9).round() / 1e6).or(setup.target_micros);
+    let budget = ("Budget, $", "The most that the caches of all nodes may cost");
+    let dollars = slider(ui, budget, pricing.budget_dollars, dearest / 1e4..=dearest, 0.0..=1e12, (true, false));
+    setup.budget_dollars = dollars.or(setup.budget_dollars);
+}
+
+fn count(ui: &mut Ui, name: &str, help: &str, suffix: &str, count: &mut NonZeroU64) {
+    let mut typed: u64 = count.get();
+    let speed: f64 = (typed as f64 / 100.0).max(0.1);
+    let number = DragValue::new(&mut typed).range(1..=1_000_000_000).speed(speed).suffix(suffix);
+    field(ui, name, help, |ui| ui.add(number.update_while_editing(false)).accessible_name(name).on_hover_text(help));
+    *count = NonZeroU64::new(typed).unwrap_or(*count);
+}
+
+fn policies(ui: &mut Ui, setup: &mut TierSetup) {
+    let help = "The Surface page sets each tier's policy. Tick others to try them in the same search";
+    let others: String =
+        if setup.compared.is_empty() { String::new() } else { format!(", {} more", setup.compared.len()) };
+    let list = egui::ComboBox::from_id_salt("compared")
+        .selected_text(format!("{}{others}", setup.hierarchy.title()))
+        .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+        .height(420.0)
+        .truncate();
+    field(ui, "Policies", help, |ui| {
+        let list = list.width(ui.available_width()).show_ui(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            ui.weak("Also try in all tiers");
+            for &policy in Policy::ALL.iter().filter(|policy| !policy.is_bound()) {
+                match toggle(ui, setup.compared.contains(&policy), policy.title(), policy.help()) {
+                    Some(true) => setup.compared.push(policy),
+                    Some(false) => setup.compared.retain(|&other| other != policy),
+                    None => {}
+                }
+            }
+        });
+        list.response.accessible_name("Policies").on_hover_text(help);
     });
 }
 

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use egui::{ScrollArea, Ui};
 
 use super::TiersView;
-use crate::app::context::{Derived, TierRequest, ViewContext};
+use crate::app::context::{Derived, TierRequest, TierWork, ViewContext};
 use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title, toggle};
 use crate::base::units::{counted, format_significant};
+use crate::figure::SCORES_KEY;
 use crate::session::{Loaded, Revision, Session, Source};
 use crate::tiers::{Explored, Hierarchy, MeanScores, TableOne};
 
@@ -20,66 +21,62 @@ pub(super) struct TableCache {
 }
 
 impl TiersView {
-    fn chosen<'a>(&self, session: &'a Session) -> Vec<(&'a Source, &'a Loaded)> {
-        session.replayable_traces().filter(|(source, _)| !self.table_without.contains(&source.id)).collect()
+    fn chosen(session: &Session) -> Vec<(&Source, &Loaded)> {
+        session.replayable_traces().filter(|(source, _)| !session.view.table_one_without.contains(&source.id)).collect()
     }
 
-    pub(super) fn table_requests(&self, context: &ViewContext<'_>) -> Vec<TierRequest> {
+    pub(super) fn table_requests(context: &ViewContext<'_>) -> Vec<TierRequest> {
         let mut requests: Vec<TierRequest> = Vec::new();
-        for policy in TableOne::POLICIES.into_iter().filter(|_| self.wants_table) {
-            for (source, _) in self.chosen(context.session) {
+        for policy in TableOne::POLICIES.into_iter().filter(|_| context.session.view.wants_table_one) {
+            for (source, _) in Self::chosen(context.session) {
                 requests.extend(TableOne::selections().into_iter().map(|selection| TierRequest {
                     revision: source.revision,
-                    hierarchy: Hierarchy::two_of(policy),
-                    selection,
+                    work: TierWork::Explore(Hierarchy::two_of(policy), selection),
                 }));
             }
         }
         requests
     }
 
-    fn chosen_results(&self, session: &Session) -> Vec<Vec<Arc<Explored>>> {
-        self.chosen(session).into_iter().map(|(_, loaded)| loaded.explored.clone()).collect()
+    fn chosen_results(session: &Session) -> Vec<Vec<Arc<Explored>>> {
+        Self::chosen(session).into_iter().map(|(_, loaded)| loaded.explored.clone()).collect()
     }
 
-    fn chosen_revisions(&self, session: &Session) -> Vec<Revision> {
-        self.chosen(session).iter().map(|(source, _)| source.revision).collect()
+    fn chosen_revisions(session: &Session) -> Vec<Revision> {
+        Self::chosen(session).iter().map(|(source, _)| source.revision).collect()
     }
 
     /// The table may lag behind the newest results, but is never of other traces than the ticked ones.
     fn update_table(&mut self, context: &ViewContext<'_>) {
-        let traces = self.chosen_revisions(context.session);
+        let traces = Self::chosen_revisions(context.session);
         if self.table_cache.traces != traces {
             self.table_cache = TableCache { traces, table: Derived::default() };
         }
-        let results = self.chosen_results(context.session);
+        let results = Self::chosen_results(context.session);
         let prepare = |_: &u64| move |_: &_| Ok(TableOne::new(&results));
         self.table_cache.table.update(context.jobs, "Averaging Table I", context.session.edition(), prepare);
     }
 
-    pub(super) fn table_controls(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+    pub(super) fn table_controls(ui: &mut Ui, context: &mut ViewContext<'_>) {
         heading(ui, "Traces");
         note(
             ui,
             "The table takes the mean over these. ARC's Even50 needs 2,550 simulations for each, so give a long trace a sample in its options.",
         );
         if ui
-            .add_enabled(!self.wants_table, primary(ui, "Compute the table"))
+            .add_enabled(!context.session.view.wants_table_one, primary(ui, "Compute the table"))
             .on_hover_text("Run every selection under LRU and ARC on each ticked trace")
             .clicked()
         {
-            self.wants_table = true;
+            context.look(|view| view.wants_table_one = true);
         }
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for (source, _) in context.session.replayable_traces() {
-                match toggle(
-                    ui,
-                    !self.table_without.contains(&source.id),
-                    &source.name,
-                    "Count this trace in the table",
-                ) {
-                    Some(true) => self.table_without.retain(|&other| other != source.id),
-                    Some(false) => self.table_without.extend([source.id]),
+                let id = source.id;
+                let is_counted: bool = !context.session.view.table_one_without.contains(&id);
+                match toggle(ui, is_counted, &source.name, "Count this trace in the table") {
+                    Some(true) => context.look(move |view| view.table_one_without.retain(|&other| other != id)),
+                    Some(false) => context.look(move |view| view.table_one_without.extend([id])),
                     None => {}
                 }
             }
@@ -90,17 +87,22 @@ impl TiersView {
         self.update_table(context);
         let table = self.table_cache.table.value();
         let rows = TableOne::selections();
-        let count = self.chosen(context.session).len();
+        let count = Self::chosen(context.session).len();
         let columns = [
             Column::text("Selection", "How the sizes are chosen", 1.6),
             Column::number("Points", "Fewer is better"),
             Column::number(
-                "Hypervolume, % of Even50",
-                "Higher is better. A trace on which Even50 has none is left out",
+                "Coverage, % of Even50",
+                "The paper's hypervolume. Higher is better. A trace on which Even50 has none is left out",
             ),
-            Column::number("RNI", "The share of points that no other beats. Higher is better"),
+            Column::number("Share with no better point", "The paper's RNI. Higher is better"),
             Column::number("Simulations", "Passes over a stream of references. Fewer is better"),
         ];
+        note(
+            ui,
+            "Which way of choosing sizes finds the good ones with the fewest simulations? This is Table I of the knee paper. Even50 tries 50 evenly spaced sizes in each tier.",
+        );
+        note(ui, SCORES_KEY);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for policy in TableOne::POLICIES {
                 let name = format!("{}, mean of {}", Hierarchy::two_of(policy).title(), counted(count, "trace"));
@@ -124,8 +126,8 @@ impl TiersView {
     pub(super) fn table_one_text(&self, context: &ViewContext<'_>) -> String {
         let TableCache { traces, table } = &self.table_cache;
         let current =
-            table.value_for(&context.session.edition()).filter(|_| *traces == self.chosen_revisions(context.session));
-        current.map_or_else(|| TableOne::new(&self.chosen_results(context.session)).csv(), TableOne::csv)
+            table.value_for(&context.session.edition()).filter(|_| *traces == Self::chosen_revisions(context.session));
+        current.map_or_else(|| TableOne::new(&Self::chosen_results(context.session)).csv(), TableOne::csv)
     }
 }
 

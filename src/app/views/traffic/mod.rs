@@ -76,7 +76,7 @@ impl View for TrafficView {
         if page == TrafficPage::Mix
             && let Some(prediction) = self.predicted()
         {
-            context.panels.below(ui, "traffic knees", 190.0, |ui| plot::below(ui, context, &prediction));
+            context.panels.below(ui, "traffic knees", 136.0, |ui| plot::below(ui, context, &prediction));
         }
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
             if page == TrafficPage::Mix { self.plot(ui, context) } else { self.twin.results(ui, context) }

@@ -126,6 +126,7 @@ impl TrafficView {
                 ui.add_enabled_ui(self.bounds.is_some(), |ui| Command::Fit.button(ui, context));
             });
         });
+        remarks(ui, context, &prediction);
         let plot = describe(context, &prediction, self.bounds);
         ui.horizontal_wrapped(|ui| legend(ui, &plot));
         self.shown_bounds = Some(plot.bounds);
@@ -144,8 +145,8 @@ impl TrafficView {
     }
 }
 
-pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
-    ui.take_available_height();
+/// They stand above the plot, where a presentation shows them too.
+fn remarks(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
     let (resolution, reason) = prediction.resolution;
     if let Some((open, data)) = measured(context, prediction) {
         let last = data.curve.miss_ratios()[data.curve.len() - 1];
@@ -164,7 +165,6 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
             gap(&prediction.expected),
             gap(&prediction.mix)
         );
-        ui.label(text);
         ui.horizontal(|ui| {
             for (name, tab) in [("Open in Curves", Tab::Curves), ("Open in Tiers", Tab::Tiers)] {
                 if ui.button(name).on_hover_text("The generated trace is in the library").clicked() {
@@ -172,11 +172,12 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
                     context.look(move |view| view.tab = tab);
                 }
             }
+            ui.add(Label::new(RichText::new(text).size(12.0)).wrap());
         });
     }
     let unresolved =
         (prediction.mix.curve.sizes()[0] < resolution).then(|| format!("below {}, {reason}", format_bytes(resolution)));
-    ui.spacing_mut().item_spacing.y = 2.0;
+
     for warning in prediction.warnings.iter().chain(&unresolved) {
         ui.add(
             Label::new(
@@ -187,6 +188,9 @@ pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Pre
             .wrap(),
         );
     }
+}
+
+pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
     if let Some(knees) = knees(context, prediction) {
         knee_table(ui, frame(context, prediction), &prediction.mix.curve, &knees, &mut None);
     }

@@ -1,4 +1,4 @@
-//! The paper's validation: a trace's hit rates beside its twin's, under eight policies.
+//! The paper's validation: a trace's hit rates beside its twin's, under nine policies.
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 
@@ -13,25 +13,22 @@ use crate::base::units::{format_bytes, format_count};
 use crate::figure::{Diagram, Figure, Layer, Mark, Scale, sampled_name};
 use crate::session::{CurveId, SourceId, read_into_memory};
 use crate::text::{Delimiter, csv_text};
-use crate::traffic::Validation;
+use crate::traffic::{Validation, Verdict};
+
+const WORST_SIZES: &str = "Where each policy differs most";
 
 struct Subject {
     name: String,
     has_sizes: bool,
 }
 
+#[derive(Default)]
 pub(super) struct TwinPage {
     subject: Option<Subject>,
     running: Option<Job<Validation>>,
     result: Option<Result<Validation>>,
-    /// The index of the cache size that the bars show.
-    size: usize,
-}
-
-impl Default for TwinPage {
-    fn default() -> Self {
-        Self { subject: None, running: None, result: None, size: 3 }
-    }
+    /// The index of the cache size that the bars show. `None` for each policy's worst.
+    size: Option<usize>,
 }
 
 impl TwinPage {
@@ -99,18 +96,22 @@ impl TwinPage {
                 format!("{} objects", format_count(validation.sizes[index] as f64))
             }
         };
-        let sizes = Validation::SHARES
-            .iter()
-            .enumerate()
-            .map(|(index, share)| (index, format!("{}, {:.0}% of the footprint", size(index), share * 100.0), ""));
-        choose_among(ui, "Cache size", "The size that the bars are for", &mut self.size, sizes.collect());
-        heading(ui, "Difference over all six sizes, in points");
+        let sizes = Validation::SHARES.iter().enumerate().map(|(index, share)| {
+            (Some(index), format!("{}, {:.0}% of the footprint", size(index), share * 100.0), "")
+        });
+        choose_among(
+            ui,
+            "Cache size",
+            "The size that the bars are for",
+            &mut self.size,
+            std::iter::once((None, WORST_SIZES.to_owned(), "")).chain(sizes).collect(),
+        );
+        heading(ui, "Largest difference over six sizes, in points");
         let columns = [
             Column::text("Policy", "The replacement policy", 1.1),
-            Column::number("Mean", "The mean difference in request hit rate"),
-            Column::number("Largest", "The largest difference in request hit rate"),
-            Column::number("By bytes", "The mean difference in byte hit rate"),
-            Column::number("Largest", "The largest difference in byte hit rate"),
+            Column::text("Verdict", "Close within 2 points, rough within 5, and otherwise misleading", 1.3),
+            Column::number("Requests", "The largest difference in request hit rate"),
+            Column::number("Bytes", "The largest difference in byte hit rate"),
         ];
         let colours = palette(ui);
         Table {
@@ -121,11 +122,16 @@ impl TwinPage {
             sort: None,
         }
         .show(ui, |row| {
-            let cell = |points: f64| {
-                Cell::coloured(format!("{points:.1}"), if points > 5.0 { colours.warning } else { colours.text })
+            let verdict: Verdict = validation.verdict(row);
+            let colour = match verdict {
+                Verdict::Close => colours.good,
+                Verdict::Rough => colours.text,
+                Verdict::Misleading => colours.warning,
             };
-            std::iter::once(Validation::POLICIES[row].title().to_owned().into())
-                .chain(validation.differences(row).concat().into_iter().map(cell))
+            let largest = validation.differences(row).map(|[_, points]| Cell::from(format!("{points:.1}")));
+            [Validation::POLICIES[row].title().to_owned().into(), Cell::coloured(verdict.title(), colour)]
+                .into_iter()
+                .chain(largest)
                 .collect()
         });
     }
@@ -134,12 +140,9 @@ impl TwinPage {
         let Some((subject, validation)) = self.finished() else {
             return match &self.result {
                 Some(Err(error)) => empty_state(ui, "The trace could not be compared", &error.in_words(), |_| {}),
-                _ if self.running.is_some() => empty_state(
-                    ui,
-                    "Simulating…",
-                    "Eight policies at six sizes, on the trace and on its twins.",
-                    |_| {},
-                ),
+                _ if self.running.is_some() => {
+                    empty_state(ui, "Simulating…", "Nine policies at six sizes, on the trace and on its twins.", |_| {})
+                }
                 _ if context.session.replayable_traces().next().is_some() => {
                     empty_state(ui, "How good is a synthetic twin?", "Choose a trace on the left, and compare.", |_| {})
                 }
@@ -158,8 +161,12 @@ impl TwinPage {
                 Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
             });
         });
-        let (left, right): (Rect, Rect) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.5);
-        for (kind, area) in [left, right].into_iter().enumerate() {
+        verdicts(validation).into_iter().for_each(|line| drop(ui.label(line)));
+        if self.size.is_none() {
+            note(ui, "Each policy is shown at the cache size where its twin is furthest off.");
+        }
+        let (upper, lower): (Rect, Rect) = ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.5);
+        for (kind, area) in [upper, lower].into_iter().enumerate() {
             let mut half: Ui = ui.new_child(UiBuilder::new().max_rect(area.shrink2(vec2(6.0, 0.0))));
             diagram_plot(&mut half, context, &bars(validation, self.size, kind));
         }
@@ -169,6 +176,7 @@ impl TwinPage {
         let (subject, validation) = self.finished()?;
         let mut plot = bars(validation, self.size, 0).plot();
         plot.notes.push(sampled_name(&subject.name, validation.sample_rate));
+        plot.notes.extend(self.size.is_none().then(|| WORST_SIZES.to_owned()).into_iter().chain(verdicts(validation)));
         Some(plot.figure())
     }
 
@@ -180,12 +188,24 @@ impl TwinPage {
     }
 }
 
+/// A line for each verdict that some policy gets.
+fn verdicts(validation: &Validation) -> Vec<String> {
+    let line = |&verdict: &Verdict| {
+        let policies =
+            Validation::POLICIES.iter().enumerate().filter(|&(index, _)| validation.verdict(index) == verdict);
+        let names: Vec<&str> = policies.map(|(_, policy)| policy.title()).collect();
+        (!names.is_empty()).then(|| format!("{} under {}. {}.", verdict.title(), names.join(", "), verdict.help()))
+    };
+    Verdict::ALL.iter().filter_map(line).collect()
+}
+
 /// Of the request hit rates, or with `kind` 1 of the byte hit rates.
-fn bars(validation: &Validation, size: usize, kind: usize) -> Diagram {
+fn bars(validation: &Validation, size: Option<usize>, kind: usize) -> Diagram {
     let layers = [("Trace (left)", [-0.36, -0.02]), ("Twin (right)", [0.02, 0.36])].into_iter().enumerate().map(
         |(side, (name, reach))| {
-            let points =
-                (0..).zip(&validation.hit_rates).map(|(policy, sizes)| [f64::from(policy), sizes[size][kind][side]]);
+            let points = validation.hit_rates.iter().enumerate().map(move |(policy, sizes)| {
+                [policy as f64, sizes[size.unwrap_or_else(|| validation.worst_size(policy, kind))][kind][side]]
+            });
             Layer::new(name, Mark::Bars(reach), side, points)
         },
     );

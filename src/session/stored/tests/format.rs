@@ -87,7 +87,7 @@ fn the_examples_open_with_no_warning() {
 
 #[test]
 fn every_name_that_a_session_may_hold_is_still_known() {
-    use crate::{base, curve, knee, label, memory, mrc, plan, session, text, trace, traffic};
+    use crate::{base, curve, knee, label, memory, mrc, plan, session, text, tiers, trace, traffic};
     fn known<T: Named>(names: &str) {
         names.split(' ').for_each(|name| assert!(T::from_name(name).is_ok(), "{name}"));
     }
@@ -121,6 +121,7 @@ fn every_name_that_a_session_may_hold_is_still_known() {
     known::<text::Delimiter>("tab semicolon pipe comma space none");
     known::<trace::Format>("lcs vscsi oracle-general be32 be64 lackey blkparse meta-kv meta-block systor");
     known::<trace::Format>("wikipedia msr twitter spc alibaba tencent arc tragen keys csv");
+    known::<tiers::WritePolicy>("free through back around");
     known::<trace::Ops>("all reads writes");
     known::<trace::Synthetic>("database build-farm web-store");
     known::<trace::TimeUnit>("s ms us 100ns ns");

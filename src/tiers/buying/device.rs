@@ -1,0 +1,43 @@
+//! What a tier or the origin is made of.
+
+use std::num::NonZeroU64;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+pub(crate) struct Device {
+    pub(crate) name: String,
+    pub(crate) dollars_per_gib: f64,
+    /// Of a read.
+    pub(crate) latency_micros: f64,
+    /// `None` if a write takes as long as a read.
+    pub(crate) write_micros: Option<f64>,
+    /// The module or drive that it is sold in. `None` for any size.
+    pub(crate) step_bytes: Option<NonZeroU64>,
+    /// How often flash may be written in whole each day. `None` for a device that does not wear.
+    pub(crate) drive_writes_per_day: Option<f64>,
+}
+
+impl Device {
+    /// From the fastest to the slowest.
+    pub(crate) fn presets() -> &'static [Self] {
+        static PRESETS: LazyLock<Vec<Device>> = LazyLock::new(|| {
+            ron::from_str(include_str!("../../../assets/devices.ron")).expect("a test reads this file")
+        });
+        &PRESETS
+    }
+
+    pub(crate) fn in_any_size(&self) -> Self {
+        Self { step_bytes: None, ..self.clone() }
+    }
+
+    /// That of the preset which it started from.
+    pub(crate) fn usual_step(&self) -> Option<NonZeroU64> {
+        Self::presets().iter().find(|preset| preset.name == self.name).unwrap_or(&Self::presets()[0]).step_bytes
+    }
+
+    pub(crate) fn write_latency(&self) -> f64 {
+        self.write_micros.unwrap_or(self.latency_micros)
+    }
+}

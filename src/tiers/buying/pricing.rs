@@ -1,0 +1,221 @@
+//! From what has been simulated to advice: the cheapest for a target, the best for a budget, and what one has today.
+
+use std::sync::Arc;
+
+use super::price::front_of;
+use super::words::format_money;
+use super::{Enquiry, Findings, Goal, Load, Offer, PriceList, Sizing};
+use crate::base::units::format_percent;
+use crate::curve::Curve;
+use crate::mrc::Policy;
+use crate::tiers::{Explored, MAX_TIERS, TierPoint};
+
+/// Latencies and miss ratios within this factor are as good as equal.
+const NEARLY: f64 = 1.05;
+
+/// What is asked and known of one trace.
+#[derive(Clone, Debug)]
+pub(crate) struct PricingInputs {
+    pub(crate) survey: Enquiry,
+    pub(crate) budget_dollars: Option<f64>,
+    pub(crate) target_micros: Option<f64>,
+    pub(crate) today: Option<[u64; MAX_TIERS]>,
+    /// Also those that are unfinished, or for other prices.
+    pub(crate) findings: Vec<Arc<Findings>>,
+    /// These and the curves stand in until a survey arrives, which it never does if the trace's file is gone.
+    pub(crate) explored: Vec<Arc<Explored>>,
+    /// They price a tier alone at finer steps than a surface has, so none may be sampled.
+    pub(crate) exact_curves: Vec<(Policy, Arc<Curve>)>,
+}
+
+/// Results are compared by identity, since comparing their points would take as long as pricing them.
+impl PartialEq for PricingInputs {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.survey, self.budget_dollars, self.target_micros, self.today)
+            == (&other.survey, other.budget_dollars, other.target_micros, other.today)
+            && self.findings.iter().map(Arc::as_ptr).eq(other.findings.iter().map(Arc::as_ptr))
+            && self.explored.iter().map(Arc::as_ptr).eq(other.explored.iter().map(Arc::as_ptr))
+            && self.exact_curves.len() == other.exact_curves.len()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Answer {
+    pub(crate) goal: Goal,
+    /// The fastest there is, if nothing meets the target.
+    pub(crate) offer: Offer,
+    /// See [`Findings::margin`]. `None` until the search is finished.
+    pub(crate) margin: Option<f64>,
+    pub(crate) load: Option<Load>,
+    /// Each policy's own answer, the best first, if several were compared.
+    pub(crate) by_policy: Vec<Offer>,
+}
+
+impl Answer {
+    fn among(goal: Goal, front: &[Offer]) -> Option<Self> {
+        let offer: Offer = goal.answer(front).or(front.last().copied())?;
+        Some(Self { goal, offer, margin: None, load: None, by_policy: Vec::new() })
+    }
+
+    /// `None` if nothing has been found yet.
+    pub(crate) fn of(findings: &Findings) -> Option<Self> {
+        let goal: Goal = findings.enquiry.goal;
+        let mut by_policy: Vec<Offer> = findings.offers();
+        by_policy.retain(|offer| goal.answer(&[*offer]).is_some() && findings.sizings.len() > 1);
+        by_policy.sort_by(|a, b| goal.score(Some(*a)).total_cmp(&goal.score(Some(*b))));
+        let margin: Option<f64> = findings.is_complete.then_some(findings.margin);
+        Some(Self { margin, load: findings.load, by_policy, ..Self::among(goal, &findings.front())? })
+    }
+
+    pub(crate) fn is_met(&self) -> bool {
+        self.goal.answer(&[self.offer]).is_some()
+    }
+}
+
+pub(crate) struct Pricing {
+    pub(crate) prices: PriceList,
+    /// The searches that make these answers final, the most urgent first.
+    pub(crate) enquiries: Vec<Enquiry>,
+    pub(crate) offers: Vec<Offer>,
+    /// The cheapest first. It starts with no cache, or with one that is free.
+    pub(crate) front: Vec<Offer>,
+    /// The user's; or else today's, or one that shows something. So is the target.
+    pub(crate) budget_dollars: f64,
+    pub(crate) target_micros: f64,
+    pub(crate) for_budget: Answer,
+    pub(crate) for_target: Answer,
+    pub(crate) today: Option<Answer>,
+    pub(crate) sample_rate: f64,
+}
+
+impl PricingInputs {
+    fn finished(&self, goal: Goal) -> Option<&Findings> {
+        let enquiry: Enquiry = self.survey.asking(goal);
+        self.findings.iter().map(Arc::as_ref).find(|findings| findings.is_complete && findings.enquiry == enquiry)
+    }
+
+    /// Those that simulated the same caches, at whatever prices.
+    fn usable(&self) -> impl Iterator<Item = &Findings> {
+        self.findings.iter().map(Arc::as_ref).filter(|Findings { enquiry, .. }| {
+            (&enquiry.hierarchy, enquiry.writes) == (&self.survey.hierarchy, self.survey.writes)
+                && enquiry.compared.iter().all(|policy| self.survey.compared.contains(policy))
+                && !matches!(enquiry.goal, Goal::Today(_))
+        })
+    }
+
+    fn stand_ins(&self) -> Vec<Sizing> {
+        let hierarchy = &self.survey.hierarchy;
+        let explored =
+            self.explored.iter().filter(|each| each.hierarchy == *hierarchy && !self.survey.writes.is_priced());
+        let Some(first) = explored.clone().next() else { return Vec::new() };
+        let alone = hierarchy.policies.iter().enumerate().flat_map(|(depth, policy)| {
+            let curve = self.exact_curves.iter().find(|(own, _)| own == policy);
+            curve.map(|(_, curve)| first.points_alone(depth, curve)).unwrap_or_default()
+        });
+        let points = explored.flat_map(|each| each.points_worth_pricing()).chain(alone).chain([TierPoint::NO_CACHE]);
+        points.map(|point| Sizing::new(hierarchy, point)).collect()
+    }
+
+    /// What to search while there are no prices yet.
+    pub(crate) fn first_enquiries(&self) -> Vec<Enquiry> {
+        self.today.map(Goal::Today).into_iter().chain([Goal::Survey]).map(|goal| self.survey.asking(goal)).collect()
+    }
+
+    /// `None` until something has been simulated.
+    pub(crate) fn price(&self) -> Option<Pricing> {
+        let known: Option<&Findings> = self.usable().next();
+        let prices: PriceList = self.survey.price_list(known.map_or(0.0, |findings| findings.writes_per_read));
+        let mut sizings: Vec<Sizing> = self.usable().flat_map(|findings| &findings.sizings).copied().collect();
+        if !self.usable().any(|findings| findings.is_complete && findings.enquiry.goal == Goal::Survey) {
+            sizings.extend(self.stand_ins());
+        }
+        let offers: Vec<Offer> = sizings.into_iter().map(|sizing| prices.price(sizing)).collect();
+        let front: Vec<Offer> = front_of(offers.clone());
+        let today: Option<Answer> = self.today.and_then(|bytes| Answer::of(self.finished(Goal::Today(bytes))?));
+
+        // Suggestions come from the survey alone, or the searches would move the goals that they are for.
+        let surveyed: Option<Vec<Offer>> = self.finished(Goal::Survey).map(Findings::front);
+        let [budget, target] = match &today {
+            Some(today) if today.offer.dollars > 0.0 => [today.offer.dollars, today.offer.latency_micros],
+            _ => suggestions(surveyed.as_ref().unwrap_or(&front))?,
+        };
+        let budget_dollars: f64 = self.budget_dollars.unwrap_or(budget);
+        let target_micros: f64 = self.target_micros.unwrap_or(target);
+        let goals: [Goal; 2] = [Goal::Target(target_micros), Goal::Budget(budget_dollars)];
+        let [for_target, for_budget] =
+            goals.map(|goal| self.finished(goal).map_or_else(|| Answer::among(goal, &front), Answer::of));
+        let searches = goals.into_iter().filter(|_| surveyed.is_some()).map(|goal| self.survey.asking(goal));
+        let stored_rate: Option<f64> = self.explored.first().map(|explored| explored.sample_rate);
+        Some(Pricing {
+            enquiries: self.first_enquiries().into_iter().chain(searches).collect(),
+            sample_rate: known.map(|findings| findings.sample_rate).or(stored_rate)?,
+            for_budget: for_budget?,
+            for_target: for_target?,
+            prices,
+            offers,
+            front,
+            budget_dollars,
+            target_micros,
+            today,
+        })
+    }
+}
+
+/// The budget that buys nine tenths of the possible gain, and the target that is half of it.
+fn suggestions(front: &[Offer]) -> Option<[f64; 2]> {
+    let slowest: f64 = front.first()?.latency_micros;
+    let fastest: f64 = front.last()?.latency_micros;
+    let after = |share: f64| slowest + share * (fastest - slowest);
+    Some([Goal::Target(after(0.9)).answer(front)?.dollars, after(0.5)].map(round_up))
+}
+
+/// To two significant digits, as the number that one would type.
+fn round_up(value: f64) -> f64 {
+    let power: f64 = value.max(1e-9).log10().floor() - 1.0;
+    format!("{}e{power}", (value / 10f64.powf(power)).ceil()).parse().unwrap_or(value)
+}
+
+impl Pricing {
+    /// Today's first.
+    pub(crate) fn answers(&self) -> impl Iterator<Item = &Answer> {
+        self.today.iter().chain([&self.for_target, &self.for_budget])
+    }
+
+    pub(crate) fn fastest(&self) -> Offer {
+        self.front[self.front.len() - 1]
+    }
+
+    /// Says so if half the money would do nearly as well.
+    pub(crate) fn bargain(&self) -> Option<String> {
+        let best: Offer = self.for_budget.offer;
+        let cheaper: Offer = Goal::Target(NEARLY * best.latency_micros).answer(&self.front)?;
+        (cheaper.dollars < best.dollars / 2.0).then(|| {
+            let list: String = self.prices.shopping_list(cheaper);
+            format!("Within 5% of the budget's latency for {}: {list}.", format_money(cheaper.dollars))
+        })
+    }
+
+    /// Says so if the trace's first uses limit an answer.
+    pub(crate) fn cold_start(&self) -> Option<String> {
+        let floor: f64 = self.fastest().sizing.point.miss_ratio();
+        let is_at_floor: bool = self.for_budget.offer.sizing.point.miss_ratio() <= NEARLY * floor;
+        (floor > 0.0 && (is_at_floor || !self.for_target.is_met())).then(|| {
+            let share: String = format_percent(floor);
+            format!("{share} of this trace's requests miss at any size. A longer trace or a warm-up may miss less.")
+        })
+    }
+
+    /// The answers and `picked`, and the offers of the front that improve clearly on a cheaper one.
+    pub(crate) fn shortlist(&self, picked: Option<Offer>) -> Vec<Offer> {
+        let wanted: Vec<Offer> = [self.for_target.offer, self.for_budget.offer].into_iter().chain(picked).collect();
+        let mut offers: Vec<Offer> = self.front.clone();
+        offers.dedup_by(|later, earlier| NEARLY * later.latency_micros > earlier.latency_micros);
+        // Two rows that round to one price would seem to contradict each other.
+        offers.dedup_by(|later, earlier| format_money(later.dollars) == format_money(earlier.dollars));
+        offers.retain(|offer| wanted.iter().all(|other| format_money(other.dollars) != format_money(offer.dollars)));
+        offers.extend(wanted);
+        offers.sort_by(|a, b| a.dollars.total_cmp(&b.dollars));
+        offers.dedup();
+        offers
+    }
+}
