@@ -66,8 +66,10 @@ impl<'a> Projection<'a> {
         let camera = camera.within_limits();
         let (sin, cos) = camera.yaw.to_radians().sin_cos();
         let (sin_pitch, cos_pitch) = camera.pitch.to_radians().sin_cos();
+        // Seen from the side, the floor has no corners for its titles to stand beside, so they need room below it.
+        let margin: f32 = 56.0 + 44.0 * (1.0 - camera.pitch / Camera::default().pitch).max(0.0);
         // Sized for the widest turn, where the floor spans its diagonal, so that orbiting does not change the scale.
-        let fit = ((width - 96.0) / 1.42).min((height - 56.0) / (1.42 * sin_pitch + HEIGHT * cos_pitch)).max(40.0);
+        let fit = ((width - 96.0) / 1.42).min((height - margin) / (1.42 * sin_pitch + HEIGHT * cos_pitch)).max(40.0);
         Self {
             grid,
             range: colour_range(grid),
