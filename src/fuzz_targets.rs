@@ -73,7 +73,7 @@ pub const PARSERS: [Parser; 11] = [
                 "curve_id,curve,annotator,status,size,miss_ratio,origin,note\nc00000000000000a1,a.csv,first,done,3,0.2,placed,\"two\nlines\"\n",
             ])
         },
-        read: |path| crate::label::read_table(path).map(drop),
+        read: |path| crate::label::read_table(path, &|_, _| Ok(())).map(drop),
     },
     Parser {
         name: "session",

@@ -9,7 +9,7 @@ use kneescope::knee::Planted;
 
 const POINTS: usize = 5_000_000;
 
-type Window = (Context, Kneescope);
+pub(crate) type Window = (Context, Kneescope);
 
 /// In the middle of the plot.
 const ON_THE_PLOT: Pos2 = pos2(700.0, 350.0);
@@ -85,14 +85,18 @@ fn open(path: &Path, content: &str) -> Window {
     std::fs::write(path, content).unwrap();
     let context = Context::default();
     let mut window = (context.clone(), Kneescope::new(&context, None, None, vec![path.to_owned()]));
+    settle(&mut window);
+    window
+}
+
+pub(crate) fn settle(window: &mut Window) {
     for _ in 0..4 {
-        frame(&mut window, Vec::new());
+        frame(window, Vec::new());
         while window.1.is_busy() {
             std::thread::sleep(Duration::from_millis(20));
-            frame(&mut window, Vec::new());
+            frame(window, Vec::new());
         }
     }
-    window
 }
 
 fn grab(mut window: Window, pos: Pos2) -> Window {
@@ -106,7 +110,7 @@ fn grab(mut window: Window, pos: Pos2) -> Window {
     window
 }
 
-fn frame((context, app): &mut Window, events: Vec<Event>) -> CursorIcon {
+pub(crate) fn frame((context, app): &mut Window, events: Vec<Event>) -> CursorIcon {
     let input = RawInput {
         screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1400.0, 900.0))),
         events,

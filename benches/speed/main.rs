@@ -2,6 +2,7 @@
 
 mod frame;
 mod knees;
+mod recovery;
 
 criterion::criterion_group!(
     benches,
@@ -9,6 +10,7 @@ criterion::criterion_group!(
     knees::on_a_long_curve,
     frame::panning,
     frame::moving_my_size,
-    frame::orbiting
+    frame::orbiting,
+    recovery::first_edit
 );
 criterion::criterion_main!(benches);

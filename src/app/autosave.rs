@@ -8,7 +8,7 @@ use egui::Context;
 
 use super::context::{Job, Jobs};
 use crate::base::error::{Error, Result};
-use crate::session::{Document, Home, Recovery, Snapshot, WindowState};
+use crate::session::{Document, Extent, Home, Recovery, Snapshot, WindowState};
 
 /// The least time between two writes, so that a dragged slider does not write on every frame.
 const PAUSE: Duration = Duration::from_millis(120);
@@ -36,7 +36,7 @@ pub(super) struct Autosave {
     folders: Arc<Mutex<Folders>>,
     /// Those that the next job is to add to `folders`.
     superseded: Vec<Recovery>,
-    running: Option<Job<Document>>,
+    running: Option<Job<(Document, Extent)>>,
     is_due: bool,
     last_start: Option<Instant>,
     /// The session's edition when a write was last asked for.
@@ -87,7 +87,10 @@ impl Autosave {
 
     /// Takes in the result of the last write. Returns its error, unless the write before failed too.
     pub(super) fn collect(&mut self) -> Option<Error> {
-        let result: Result<Document> = Job::take_result(&mut self.running)?;
+        let result: Result<Document> = Job::take_result(&mut self.running)?.map(|(document, extent)| {
+            self.is_due |= extent == Extent::LacksCurves;
+            document
+        });
         let had_failed = self.trouble().is_some();
         self.stored.insert(result).as_ref().err().filter(|_| !had_failed).cloned()
     }
@@ -115,22 +118,26 @@ impl Autosave {
         self.running = Some(jobs.spawn_writer("Writing the recovery copy", move |_| {
             let mut folders = folders.lock().unwrap_or_else(PoisonError::into_inner);
             folders.superseded.extend(superseded);
-            folders.store(&root, &copy)?;
-            Ok(copy.snapshot.document)
+            let extent: Extent = folders.store(&root, &copy)?;
+            Ok((copy.snapshot.document, extent))
         }));
     }
 }
 
 impl Folders {
-    fn store(&mut self, root: &Path, RecoveryCopy { snapshot, home, state }: &RecoveryCopy) -> Result<()> {
+    fn store(&mut self, root: &Path, RecoveryCopy { snapshot, home, state }: &RecoveryCopy) -> Result<Extent> {
         if home.is_none() && snapshot.document == Document::default() {
             // An empty session is nothing to come back to.
             self.superseded.extend(self.own.take());
         } else {
             let own = self.own.take().map_or_else(|| Recovery::create(root), Ok)?;
-            self.own.insert(own).store(snapshot, home.as_ref(), *state)?;
+            let own: &mut Recovery = self.own.insert(own);
+            self.superseded.iter().for_each(|earlier| own.link_curves_of(earlier, snapshot));
+            if own.store(snapshot, home.as_ref(), *state)? == Extent::LacksCurves {
+                return Ok(Extent::LacksCurves);
+            }
         }
         self.superseded.drain(..).for_each(Recovery::discard);
-        Ok(())
+        Ok(Extent::Whole)
     }
 }

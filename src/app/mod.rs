@@ -12,6 +12,7 @@ mod theme;
 mod views;
 mod widgets;
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use apply::{FileCheck, Leaving, OpeningQueue, Recovered, Replacement, SaveStep};
@@ -24,6 +25,7 @@ use egui::{CentralPanel, Context, Ui};
 pub use launch::run;
 use views::Views;
 
+use crate::label::Delivery;
 use crate::session::{Document, Home, Session};
 
 pub struct Kneescope {
@@ -38,6 +40,8 @@ pub struct Kneescope {
     is_demo: bool,
     views: Views,
     dialog: Option<Dialog>,
+    /// Labels that differ from known ones, until the user is asked about them.
+    deliveries: VecDeque<Delivery>,
     loader: Loader,
     explorer: Explorer,
     saving: Option<Job<SaveStep>>,
@@ -91,6 +95,7 @@ impl Kneescope {
             is_demo: false,
             views: Views::default(),
             dialog: None,
+            deliveries: VecDeque::new(),
             loader: Loader::default(),
             explorer: Explorer::default(),
             saving: None,

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::curve_or_trace::{KindFlags, Opened};
-use super::flags::{DetectorFlags, SizeFlags, TraceFlags, choice};
+use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
+use super::parameters::DetectorFlags;
 use super::{Failure, mrc};
 use crate::advice::{Advice, Question, Sentence, Subject};
 use crate::base::error::{Error, Result};
@@ -71,7 +72,7 @@ impl Advise {
     pub(super) fn run(mut self) -> Result<(), Failure> {
         self.policy = mrc::without_repeats(&self.policy);
         let options = self.detector.options()?;
-        self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
+        self.output.check(self.plot.as_deref(), &self.detector.files_beside(&self.input))?;
         let all = watched(self.input.display(), |progress| self.advise_all(&options, progress))
             .map_err(|error| error.in_file(&self.input))?;
         for Advised { name, advice, .. } in &all {

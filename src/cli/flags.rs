@@ -6,12 +6,11 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 
-use super::Failure;
 use super::output::say;
 use crate::base::named::Named;
 use crate::base::units::{AskedSize, SizeUnit, TypedSize, format_bytes, parse_duration};
-use crate::curve::{CurveOptions, Scale, SizeAxis, Values};
-use crate::knee::{KneeOptions, Method, Preset};
+use crate::curve::{CurveOptions, Scale, Values};
+
 use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Sampling, Sizes, WarmUp};
 use crate::text::Delimiter;
 use crate::trace::{BlockSize, Column, Format, Ops, Period, TimeUnit, TraceOptions};
@@ -309,45 +308,4 @@ impl CurveFlags {
     pub(super) fn options(&self) -> CurveOptions {
         CurveOptions { values: self.values, scale: self.scale, unit: self.curve_unit, delimiter: None }
     }
-}
-
-#[derive(Debug, clap::Args)]
-pub(super) struct DetectorFlags {
-    /// bend (our own), z, curvature, dfdt, kneedle, kneedle-all, kneedle-rec, lmethod, menger, fusion or autoelbow
-    #[arg(long, value_name = "M", default_value = "bend", value_parser = method)]
-    method: Method,
-    /// The starting values and rules
-    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
-    preset: Preset,
-    /// Change a parameter, such as threshold=0.005 or metric=rpd; may be repeated
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
-    /// Keep only the K knees that are worth most
-    #[arg(long, value_name = "K")]
-    best: Option<NonZeroUsize>,
-    /// Look for knees on a log size axis
-    #[arg(long)]
-    log: bool,
-}
-
-impl DetectorFlags {
-    pub(super) fn options(&self) -> Result<KneeOptions, Failure> {
-        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
-        with_settings(KneeOptions { axis, best: self.best, ..KneeOptions::new(self.method, self.preset) }, &self.set)
-    }
-}
-
-/// `default` stands for the product's own method.
-pub(super) fn method(text: &str) -> Result<Method, crate::UnknownName> {
-    if text == "default" { Ok(Method::default()) } else { text.parse() }
-}
-
-pub(super) fn with_settings(mut options: KneeOptions, settings: &[String]) -> Result<KneeOptions, Failure> {
-    for setting in settings {
-        let (name, value) = setting
-            .split_once('=')
-            .ok_or_else(|| Failure::Usage(format!("--set takes NAME=VALUE, not \"{setting}\"")))?;
-        options.set(name.trim(), value.trim()).map_err(|error| Failure::Usage(format!("--set: {error}")))?;
-    }
-    Ok(options)
 }

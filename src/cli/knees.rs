@@ -6,8 +6,9 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::curve_or_trace::{KindFlags, Opened};
-use super::flags::{DetectorFlags, SizeFlags, TraceFlags, choice};
+use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
+use super::parameters::DetectorFlags;
 use super::{Failure, mrc};
 use crate::base::error::Result;
 use crate::base::input::file_name;
@@ -45,7 +46,7 @@ pub struct Knees {
 impl Knees {
     pub(super) fn run(self) -> Result<(), Failure> {
         let options: KneeOptions = self.detector.options()?;
-        self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
+        self.output.check(self.plot.as_deref(), &self.detector.files_beside(&self.input))?;
         let (curves, provenance) = watched(self.input.display(), |progress| self.read(progress))?;
 
         let mut found: Vec<knee::Knees> = Vec::new();

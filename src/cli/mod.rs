@@ -9,11 +9,13 @@ mod flags;
 mod generate;
 mod info;
 mod knees;
+mod labels;
 mod memory;
 mod mix;
 mod model;
 mod mrc;
 mod output;
+mod parameters;
 mod plan;
 mod rank;
 mod score;
@@ -74,6 +76,9 @@ pub enum Command {
     Score(score::Score),
     /// Search a detector's parameters for the best score
     Tune(tune::Tune),
+    /// Export or import a session's labels, or see how its annotators agree
+    #[command(subcommand)]
+    Labels(labels::Labels),
     /// Choose the sizes of two or three tiers, and score the choice
     Tiers(tiers::Tiers),
     /// Find the cheapest sizes of some devices for a latency, or the fastest for a budget
@@ -106,6 +111,7 @@ impl Command {
             Self::Rank(command) => command.run(),
             Self::Score(command) => command.run(),
             Self::Tune(command) => command.run(),
+            Self::Labels(command) => command.run(),
             Self::Tiers(command) => command.run(),
             Self::Buy(command) => command.run(),
             Self::Model(command) => command.run(),

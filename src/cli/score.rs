@@ -8,23 +8,27 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::Failure;
-use super::flags::{CurveFlags, choice, method, with_settings};
+use super::flags::CurveFlags;
 use super::output::{Output, figure_path, say, watched};
+use super::parameters::{ParameterFlags, method};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::{data_files_in, file_name};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile};
 use crate::figure::BoxPlot;
-use crate::knee::{KneeOptions, Method, Preset};
-use crate::label::{Annotator, Case, Confusion, Spread, Tolerance, Truth, expected_path, read_expected, score_all};
-use crate::session::{Gesture, Session, Snapshot, is_session_path};
+use crate::knee::{KneeOptions, Method};
+use crate::label::{
+    Annotator, Case, Confusion, Dependence, Spread, Tolerance, Truth, expected_path, mean_interval, read_expected,
+    score_all,
+};
+use crate::session::{Detection, Gesture, Session, Snapshot, is_session_path};
 
 #[derive(Debug, clap::Args)]
 pub struct Score {
-    /// A method's name, several with commas, or all
-    #[arg(long, value_name = "M|all", default_value = "bend", value_parser = methods)]
-    method: ::std::vec::Vec<Method>,
+    /// A method's name, several with commas, or all [default: bend]
+    #[arg(long, value_name = "M|all", value_parser = methods)]
+    method: Option<::std::vec::Vec<Method>>,
     #[command(flatten)]
     labelled: Labelled,
     #[command(flatten)]
@@ -51,12 +55,8 @@ pub(super) struct Labelled {
     /// Sessions, or curves and folders of them with labels in <name>_expected.csv
     #[arg(value_name = "CURVE|FOLDER|SESSION", required = true)]
     inputs: Vec<PathBuf>,
-    /// The starting values and rules; kneeliverse also pairs knees with labels greedily
-    #[arg(long, default_value = "default", value_parser = choice::<Preset>())]
-    pub(super) preset: Preset,
-    /// Change a parameter, such as threshold=0.005; may be repeated
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
+    #[command(flatten)]
+    pub(super) start: ParameterFlags,
     /// How far a knee may lie from its label, as a share of the curve's width
     #[arg(long, default_value = "0.01", value_parser = tolerance)]
     pub(super) tolerance: Tolerance,
@@ -66,6 +66,9 @@ pub(super) struct Labelled {
     /// In a session, score against knees that at least K annotators have labelled
     #[arg(long, value_name = "K", conflicts_with = "annotator")]
     votes: Option<NonZeroUsize>,
+    /// In a session, leave out work that was accepted from a detector, snapped or not placed blind
+    #[arg(long)]
+    independent: bool,
     #[command(flatten)]
     curve_flags: CurveFlags,
 }
@@ -77,13 +80,10 @@ pub(super) struct Gathered {
     pub(super) errors: Vec<Error>,
     pub(super) files: Vec<PathBuf>,
     warnings: Vec<String>,
+    dependence: Dependence,
 }
 
 impl Labelled {
-    pub(super) fn options(&self, method: Method) -> Result<KneeOptions, Failure> {
-        with_settings(KneeOptions::new(method, self.preset), &self.set)
-    }
-
     /// A bad file does not keep the others from being scored.
     pub(super) fn gather(&self) -> Result<Gathered, Failure> {
         let mut files: Vec<(PathBuf, bool)> = Vec::new();
@@ -106,12 +106,13 @@ impl Labelled {
                 part
             })
             .collect();
-        let mut all = Gathered::default();
+        let mut all = Gathered { files: Vec::from_iter(self.start.parameters.clone()), ..Gathered::default() };
         for part in parts {
             part.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
             all.cases.extend(part.cases);
             all.errors.extend(part.errors);
             all.files.extend(part.files);
+            all.dependence.add(part.dependence);
         }
         if all.cases.is_empty() {
             Failure::after(&all.errors)?;
@@ -134,14 +135,19 @@ impl Labelled {
         session.edit(Gesture::Single, |document| {
             document.truth = truth.unwrap_or_else(|| document.truth.clone());
             document.tolerance = self.tolerance;
+            document.labelling.is_independent_only |= self.independent;
         });
+        part.dependence = session.dependence();
+        let doubts = [session.twins_warning(), session.outside_warning(), part.dependence.warning()];
+        part.warnings.extend(doubts.iter().flatten().map(|warning| format!("{}: {warning}", path.display())));
         part.files.extend(session.document().files().map(Path::to_owned));
         part.cases.extend(session.cases().into_iter().map(|(_, case)| case));
         if part.cases.is_empty() {
             let names: Vec<String> =
                 session.document().labels.annotators().iter().map(|name| format!("\"{name}\"")).collect();
             let cause = format!(
-                "no curve has finished labels by: {}. The session's annotators are [{}]",
+                "no curve has finished{} labels by: {}. The session's annotators are [{}]",
+                if session.document().labelling.is_independent_only { ", independent" } else { "" },
                 session.document().truth.title(),
                 names.join(", ")
             );
@@ -176,17 +182,19 @@ impl Labelled {
 
 impl Score {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let detectors: Vec<KneeOptions> =
-            self.method.iter().map(|&method| self.labelled.options(method)).collect::<Result<_, Failure>>()?;
-        let Gathered { cases, errors, files, .. } = self.labelled.gather()?;
+        let start: Detection = self.labelled.start.start()?;
+        let methods: Vec<Method> = self.method.unwrap_or_else(|| vec![start.method]);
+        let detectors = methods.iter().map(|&method| self.labelled.start.applied_to(start.options(method)));
+        let detectors: Vec<KneeOptions> = detectors.collect::<Result<_, Failure>>()?;
+        let Gathered { cases, errors, files, dependence, .. } = self.labelled.gather()?;
         self.output.check(self.plot.as_deref(), &files)?;
         let scores: Vec<Vec<Confusion>> = watched("scoring", |progress| {
             progress.begin_stage(Some((cases.len() * detectors.len()) as u64));
-            score_all(&cases, &detectors, self.labelled.tolerance, self.labelled.preset, progress)
+            score_all(&cases, &detectors, self.labelled.tolerance, start.preset, progress)
         })?;
         let mut rows: Vec<Value> = Vec::new();
         for (index, case) in cases.iter().enumerate() {
-            rows.extend(self.method.iter().zip(&scores).map(|(method, scores)| {
+            rows.extend(methods.iter().zip(&scores).map(|(method, scores)| {
                 let numbers = Confusion::NAMES.into_iter().zip(scores[index].numbers()).enumerate();
                 let numbers = numbers.map(|(column, (name, number))| {
                     (name, if column < 4 { json!(number as u64) } else { json!(number) })
@@ -194,21 +202,23 @@ impl Score {
                 [("curve", json!(case.name)), ("method", json!(method))].into_iter().chain(numbers).collect::<Value>()
             }));
         }
-        let boxes: Vec<(Method, Spread)> = self
-            .method
-            .iter()
-            .zip(&scores)
-            .map(|(&method, scores)| (method, Spread::of(scores.iter().map(|score| score.mcc()))))
-            .collect();
-        let summary = boxes.iter().map(
-            |(method, spread)| json!({"method": method, "mean_mcc": spread.mean, "median_mcc": spread.quartiles[1]}),
-        );
+        let summary = methods.iter().zip(&scores).map(|(&method, scores)| {
+            let mccs: Vec<f64> = scores.iter().map(|score| score.mcc()).collect();
+            let spread = Spread::of(mccs.iter().copied());
+            json!({
+                "method": method,
+                "mean_mcc": spread.mean,
+                "median_mcc": spread.quartiles[1],
+                "mean_mcc_interval": mean_interval(&mccs),
+                "is_circular": dependence.is_circular_for(method),
+            })
+        });
         let whole: Value =
             json!({"results": rows, "summary": summary.collect::<Value>(), "tolerance": self.labelled.tolerance});
         self.output.emit(&whole, &[&["curve", "method"][..], &Confusion::NAMES].concat(), &rows)?;
         if let Some(path) = &self.plot {
-            let scores = self.method.iter().copied().zip(scores.iter().map(Vec::as_slice)).collect();
-            BoxPlot { scores, selected: None }.plot().figure().write(path)?;
+            let scores = methods.iter().copied().zip(scores.iter().map(Vec::as_slice)).collect();
+            BoxPlot::new(scores).plot().figure().write(path)?;
         }
         Failure::after(&errors)
     }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::Failure;
-use super::flags::{TraceFlags, choice, in_steps, with_settings};
+use super::flags::{TraceFlags, choice, in_steps};
 use super::mrc::open_trace;
 use super::output::{Output, figure_path, warn, watched};
+use super::parameters::with_settings;
 use crate::base::error::Result;
 use crate::base::units::{AskedSize, NotASize};
 use crate::curve::SizeAxis;

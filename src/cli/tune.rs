@@ -3,17 +3,18 @@
 use serde_json::{Map, Value, json};
 
 use super::Failure;
-use super::flags::method;
 use super::output::{Output, json_size, say, watched};
+use super::parameters::method;
 use super::score::{Gathered, Labelled};
 use crate::knee::{KneeOptions, Method};
 use crate::label::tune;
+use crate::session::Detection;
 
 #[derive(Debug, clap::Args)]
 pub struct Tune {
-    /// The method to tune
-    #[arg(long, value_name = "M", default_value = "bend", value_parser = method)]
-    method: Method,
+    /// The method to tune [default: bend]
+    #[arg(long, value_name = "M", value_parser = method)]
+    method: Option<Method>,
     /// Seeds the search and the folds
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -25,7 +26,8 @@ pub struct Tune {
 
 impl Tune {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let start: KneeOptions = self.labelled.options(self.method)?;
+        let saved: Detection = self.labelled.start.start()?;
+        let start: KneeOptions = self.labelled.start.applied_to(saved.options(self.method.unwrap_or(saved.method)))?;
         let Gathered { cases, errors, files, .. } = self.labelled.gather()?;
         self.output.check(None, &files)?;
         let tuned = watched("tuning", |progress| tune(&cases, &start, self.labelled.tolerance, self.seed, progress))?;
@@ -38,7 +40,7 @@ impl Tune {
             .into_iter()
             .map(|parameter| (parameter.to_string(), json_size(parameter.get(&tuned.options))))
             .collect();
-        let mut whole: Value = json!({"method": self.method, "curves": cases.len(), "mcc_before": tuned.before, "mcc_fitted": tuned.fitted, "mcc_cross_validated": tuned.cross_validated});
+        let mut whole: Value = json!({"method": start.method, "curves": cases.len(), "mcc_before": tuned.before, "mcc_fitted": tuned.fitted, "mcc_cross_validated": tuned.cross_validated});
         let row: Map<String, Value> = whole
             .as_object()
             .into_iter()

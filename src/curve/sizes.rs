@@ -6,6 +6,24 @@ use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
 use crate::text::{DecimalMark, Delimiter, Layout, Lines, Number, decode_line, head_lines, is_blank};
 
+impl Curve {
+    /// Whether a label may have this size. One that was read off a coarser copy may lie just past an end.
+    pub(crate) fn admits(&self, size: f64) -> bool {
+        let first: f64 = self.sizes()[0];
+        let margin: f64 = 0.05 * self.width();
+        let lowest: f64 = if first > 1.0 { (first - margin).max(first / 2.0) } else { 0.0 };
+        (lowest..=self.sizes()[self.len() - 1] + margin).contains(&size)
+    }
+
+    pub(crate) fn check_label(&self, size: f64) -> Result<()> {
+        let [first, last] = [0, self.len() - 1].map(|row| self.sizes()[row]);
+        if self.admits(size) {
+            return Ok(());
+        }
+        Err(Error::malformed(format!("size {size} lies outside the curve, which runs from {first} to {last}")))
+    }
+}
+
 /// The sizes, in the file's order. The list may be empty, and may lack ratios.
 pub(crate) fn sizes_on(curve: &Curve, input: Input) -> Result<Vec<f64>> {
     let head: Vec<String> =
@@ -46,9 +64,7 @@ fn size_on(curve: &Curve, cell: &str, mark: Option<DecimalMark>) -> Result<f64> 
         .ok_or_else(|| Error::malformed(format!("{} is not a size", quoted(cell))))?;
     let first = curve.sizes()[0];
     let last = curve.sizes()[curve.len() - 1];
-    let margin = 0.05 * curve.width();
-    let lowest: f64 = if first > 1.0 { (first - margin).max(first / 2.0) } else { 0.0 };
-    let fits = |size: &f64| (lowest..=last + margin).contains(size);
+    let fits = |size: &f64| curve.admits(*size);
     match read(DecimalMark::Comma).filter(|_| mark.is_none() && cell.contains('.')).filter(fits) {
         Some(grouped) if !fits(&size) || (size.fract() != 0.0 && first.fract() == 0.0 && last.fract() == 0.0) => {
             Ok(grouped)
@@ -56,7 +72,6 @@ fn size_on(curve: &Curve, cell: &str, mark: Option<DecimalMark>) -> Result<f64> 
         Some(grouped) => {
             Err(Error::ambiguous(format!("{} may be {size} or {grouped}; write it with no separator", quoted(cell))))
         }
-        None if fits(&size) => Ok(size),
-        None => Err(Error::malformed(format!("size {size} lies outside the curve, which runs from {first} to {last}"))),
+        None => curve.check_label(size).map(|()| size),
     }
 }

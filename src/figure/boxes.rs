@@ -1,6 +1,7 @@
 //! The box plot of each method's MCC, with a dot for every curve.
 
-use super::{Axis, Colour, Item, Marker, MarkerShape, Pen, Place, Plot, Scale};
+use super::{Axis, Colour, Item, Marker, MarkerShape, Pen, Place, Plot, Scale, Swatch};
+use crate::base::units::format_score;
 use crate::knee::Method;
 use crate::label::{Confusion, Spread};
 
@@ -12,10 +13,18 @@ pub(crate) struct BoxPlot<'a> {
     /// Each method's score on each curve. The boxes stand at 0, 1, 2…
     pub(crate) scores: Vec<(Method, &'a [Confusion])>,
     pub(crate) selected: Option<Method>,
+    /// The annotators' mean MCC against each other.
+    pub(crate) ceiling: Option<f64>,
+    /// The title of another preset, and each method's mean under it.
+    pub(crate) other_preset: Option<(&'a str, Vec<Option<f64>>)>,
 }
 
-impl BoxPlot<'_> {
-    pub(crate) const KEY: &'static str = "Box: quartiles and median  ·  ◆ mean  ·  a dot for each curve";
+impl<'a> BoxPlot<'a> {
+    pub(crate) const KEY: &'static str = "Box: quartiles and median  ·  a dot for each curve";
+
+    pub(crate) fn new(scores: Vec<(Method, &'a [Confusion])>) -> Self {
+        Self { scores, selected: None, ceiling: None, other_preset: None }
+    }
 
     /// Where each curve's dot is in one box.
     pub(crate) fn dots(&self, column: usize) -> impl Iterator<Item = Place> {
@@ -36,6 +45,21 @@ impl BoxPlot<'_> {
         for (column, spread) in spreads.iter().enumerate() {
             self.add_box(&mut plot, column, spread);
         }
+        plot.explain("Mean", Swatch::Marker(mean_marker()));
+        if let Some((title, means)) = &self.other_preset {
+            let marker = Marker::hollow(MarkerShape::Diamond, 4.2, Colour::STRONG, 1.3);
+            let places = means.iter().enumerate().filter_map(|(column, mean)| Some([column as f64, (*mean)?]));
+            plot.mark(places, marker);
+            plot.explain(&format!("Mean, {}", title.to_lowercase()), Swatch::Marker(marker));
+        }
+        if let Some(ceiling) = self.ceiling {
+            let pen = Pen::solid(Colour::GOOD, 1.3);
+            plot.items.insert(0, Item::Line { points: plot.bounds.map(|[x, _]| [x, ceiling]).into(), pen });
+            plot.explain(
+                &format!("Ceiling: annotators against each other, {}", format_score(ceiling)),
+                Swatch::line(pen),
+            );
+        }
         plot.notes.push(Self::KEY.to_owned());
         plot
     }
@@ -53,7 +77,10 @@ impl BoxPlot<'_> {
         plot.items.push(Item::Segments { segments: segments.collect(), pen });
         plot.mark(self.dots(column), Marker::dot(2.2, colour.faded(0.8)));
         plot.items.push(Item::Line { points: level(median, HALF_WIDTH).into(), pen: Pen::solid(Colour::STRONG, 2.2) });
-        let mean = Marker::filled(MarkerShape::Diamond, 4.2, Colour::STRONG).edged(Colour::CANVAS, 1.0);
-        plot.mark([[x, spread.mean]], mean);
+        plot.mark([[x, spread.mean]], mean_marker());
     }
+}
+
+fn mean_marker() -> Marker {
+    Marker::filled(MarkerShape::Diamond, 4.2, Colour::STRONG).edged(Colour::CANVAS, 1.0)
 }

@@ -6,7 +6,7 @@ use crate::base::named::Named;
 use crate::knee::{Knee, Method};
 use crate::label::Matching;
 
-/// More captions than this cannot be read.
+/// More markers than this cannot be told apart.
 const MAX_KNEES: usize = 300;
 const MAX_OTHERS: u8 = 8;
 /// The series colours that are unlike the curve's, a label's and a hit's.
@@ -18,6 +18,10 @@ pub(crate) struct LabelPlot<'a> {
     pub(crate) series: Series<'a>,
     /// The sizes that the user has labelled.
     pub(crate) labels: Vec<f64>,
+    /// Those of them that are marked as unsure.
+    pub(crate) unsure: Vec<f64>,
+    /// In review, the sizes that the keys from 1 up stand for.
+    pub(crate) keyed: Vec<f64>,
     /// Each other annotator's name and sizes.
     pub(crate) others: Vec<(&'a str, Vec<f64>)>,
     pub(crate) verdicts: Option<Verdicts<'a>>,
@@ -28,7 +32,8 @@ pub(crate) struct Verdicts<'a> {
     pub(crate) method: Method,
     pub(crate) knees: &'a [Knee],
     pub(crate) labels: &'a [f64],
-    pub(crate) matching: &'a Matching,
+    /// `None` if the curve has no ground truth, so that no knee is right or wrong.
+    pub(crate) matching: Option<&'a Matching>,
     /// How far a knee may lie from a label, in the curve's unit.
     pub(crate) tolerance: f64,
 }
@@ -60,6 +65,22 @@ impl<'a> LabelPlot<'a> {
             plot.mark(self.labels.iter().map(|&size| self.place(size)), marker);
             plot.explain_in_file("Labels", Swatch::Marker(marker));
         }
+        for (key, &size) in (1u8..).zip(&self.keyed) {
+            plot.items.push(Item::Caption {
+                at: self.place(size),
+                offset: [6.0, -6.0],
+                text: key.to_string().into(),
+                colour: Colour::ACCENT,
+            });
+        }
+        for &size in &self.unsure {
+            plot.items.push(Item::Caption {
+                at: self.place(size),
+                offset: [-13.0, 9.0],
+                text: "?".into(),
+                colour: Colour::LABEL,
+            });
+        }
         plot.with_table(curves_table(vec![(self.series.title.clone(), curve.clone())]))
     }
 
@@ -67,31 +88,34 @@ impl<'a> LabelPlot<'a> {
         self.frame.point_at(self.series.curve, size)
     }
 
-    /// Hits, false alarms and misses differ in shape and in word, not in colour alone. The words stand below the
-    /// curve, since the window's readout stands above it.
+    /// Hits, false alarms and misses differ in shape, not in colour alone.
     fn add_verdicts(&self, plot: &mut Plot<'_>, verdicts: &Verdicts<'_>) {
-        let mut add = |size: f64, text: &'static str, marker: Marker, colour: Colour, offset: [f32; 2]| {
-            let at = self.place(size);
-            plot.mark([at], marker);
-            plot.items.push(Item::Caption { at, offset, text: text.into(), colour });
+        let mut add = |name: &str, marker: Marker, sizes: Vec<f64>| {
+            plot.mark(sizes.iter().take(MAX_KNEES).map(|&size| self.place(size)), marker);
+            plot.explain(name, Swatch::Marker(Marker { radius: 5.0, ..marker }));
         };
-        let hit = Marker::hollow(MarkerShape::of_knees(verdicts.method), 9.5, Colour::GOOD, 2.0);
-        let false_alarm = Marker::hollow(MarkerShape::Cross, 6.0, Colour::ERROR, 2.2);
-        let miss = Marker::hollow(MarkerShape::Square, 10.2, Colour::WARNING, 2.0);
-        for (index, knee) in verdicts.knees.iter().enumerate().take(MAX_KNEES) {
-            if verdicts.matching.is_hit(index) {
-                add(knee.size, "hit", hit, Colour::GOOD, [10.0, 7.0]);
-            } else {
-                add(knee.size, "false alarm", false_alarm, Colour::ERROR, [10.0, 7.0]);
-            }
-        }
-        for (&size, knee) in verdicts.labels.iter().zip(&verdicts.matching.knee_of_label) {
-            if knee.is_none() {
-                add(size, "miss", miss, Colour::WARNING, [-12.0, 9.0]);
-            }
-        }
-        let name = format!("{} knees at a label", verdicts.method.title());
-        plot.explain_in_file(&name, Swatch::Marker(Marker { radius: 5.0, ..hit }));
-        plot.explain_in_file("Tolerance", Swatch::Patch(Colour::LABEL.faded(0.2)));
+        let knees = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<f64> {
+            (0..verdicts.knees.len())
+                .filter(|&index| is_wanted(index))
+                .map(|index| verdicts.knees[index].size)
+                .collect()
+        };
+        let ring = |colour: Colour| Marker::hollow(MarkerShape::of_knees(verdicts.method), 9.5, colour, 2.0);
+        let Some(matching) = verdicts.matching else {
+            return add(&format!("{} knees", verdicts.method.title()), ring(Colour::STRONG), knees(&|_| true));
+        };
+        let missed = verdicts.labels.iter().zip(&matching.knee_of_label).filter(|(_, knee)| knee.is_none());
+        add(&format!("{}: hit", verdicts.method.title()), ring(Colour::GOOD), knees(&|knee| matching.is_hit(knee)));
+        add(
+            "False alarm",
+            Marker::hollow(MarkerShape::Cross, 6.0, Colour::ERROR, 2.2),
+            knees(&|knee| !matching.is_hit(knee)),
+        );
+        add(
+            "Missed",
+            Marker::hollow(MarkerShape::Square, 10.2, Colour::WARNING, 2.0),
+            missed.map(|(&size, _)| size).collect(),
+        );
+        plot.explain("Tolerance", Swatch::Patch(Colour::LABEL.faded(0.2)));
     }
 }

@@ -84,7 +84,13 @@ impl KneeOptions {
             dx: 0.01,
             dy: 0.01,
             dz: 0.5,
-            t1: if method == Method::KneedleRec { 0.01 } else { 0.001 },
+            t1: match method {
+                // At or below RDP's tolerance, every stretch with a vertex is searched, so all of them become
+                // candidates whatever the method picks.
+                _ if !is_kneeliverse && method.is_recursive() => 0.05,
+                Method::KneedleRec => 0.01,
+                _ => 0.001,
+            },
             t2: match method {
                 _ if !is_kneeliverse => 2,
                 Method::LMethod | Method::Menger => 4,

@@ -45,20 +45,32 @@ impl From<UnknownName> for BadParameter {
     }
 }
 
-const CHOICES: [&str; 12] = [
-    "rdp",
-    "metric",
-    "order",
-    "linkage",
-    "ranking",
-    "axis",
-    "best",
-    "worst-filter",
-    "corner-filter",
-    "cluster-filter",
-    "even-points",
-    "extremes",
+/// The settings that are no numbers, each with its title in the window.
+const CHOICES: [(&str, &str); 12] = [
+    ("rdp", "Stop"),
+    ("metric", "Cost"),
+    ("order", "Split first by"),
+    ("linkage", "Linkage"),
+    ("ranking", "Ranking"),
+    ("axis", "Axis"),
+    ("best", "Best"),
+    ("worst-filter", "Worst-knee filter"),
+    ("corner-filter", "Cliff filter"),
+    ("cluster-filter", "Cluster filter"),
+    ("even-points", "Even points on long slopes"),
+    ("extremes", "And both ends"),
 ];
+
+fn is_spelt(text: &str, name: &str) -> bool {
+    let letters = |text: &str| text.replace(|letter: char| !letter.is_alphanumeric(), "").to_lowercase();
+    letters(text) == letters(name)
+}
+
+/// By its name, or by its title in the window.
+fn named<T: Named>(text: &str) -> Result<T, UnknownName> {
+    T::from_name(text)
+        .or_else(|error| T::ALL.iter().copied().find(|choice| is_spelt(text, choice.title())).ok_or(error))
+}
 
 impl Parameter {
     /// The values worth trying, for sliders and tuning.
@@ -172,7 +184,7 @@ enum OptionField<'a> {
 }
 
 impl KneeOptions {
-    /// Sets a parameter by the name that `kneescope knees --set NAME=VALUE` takes.
+    /// Sets a parameter by the name that `kneescope knees --set NAME=VALUE` takes, or by its title in the window.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), BadParameter> {
         let refuse = |wanted: &str| BadParameter(format!("{name} must be {wanted}, not \"{value}\""));
         let switch = || match value {
@@ -180,13 +192,14 @@ impl KneeOptions {
             "false" | "off" => Ok(false),
             _ => Err(refuse("on or off")),
         };
-        match name.replace('_', "-").as_str() {
-            "rdp" => self.rdp = value.parse()?,
-            "metric" => self.metric = value.parse()?,
-            "order" => self.order = value.parse()?,
-            "linkage" => self.linkage = value.parse()?,
-            "ranking" => self.ranking = value.parse()?,
-            "axis" => self.axis = value.parse()?,
+        let choice = CHOICES.iter().find(|(own, title)| is_spelt(name, own) || is_spelt(name, title));
+        match choice.map_or("", |(own, _)| own) {
+            "rdp" => self.rdp = named(value)?,
+            "metric" => self.metric = named(value)?,
+            "order" => self.order = named(value)?,
+            "linkage" => self.linkage = named(value)?,
+            "ranking" => self.ranking = named(value)?,
+            "axis" => self.axis = named(value)?,
             "best" => self.best = Some(value.parse::<NonZeroUsize>().map_err(|_| refuse("a whole number above 0"))?),
             "worst-filter" => self.worst_filter = switch()?,
             "corner-filter" => self.corner_filter = switch()?,
@@ -194,8 +207,8 @@ impl KneeOptions {
             "even-points" => self.even_points = switch()?,
             "extremes" => self.extremes = switch()?,
             _ => {
-                let parameter: Parameter =
-                    name.parse().map_err(|error| BadParameter(format!("{error}, {}", CHOICES.join(", "))))?;
+                let parameter: Parameter = named(name)
+                    .map_err(|error| BadParameter(format!("{error}, {}", CHOICES.map(|(own, _)| own).join(", "))))?;
                 let range: RangeInclusive<f64> = parameter.allowed();
                 let number: Option<f64> = value
                     .parse()

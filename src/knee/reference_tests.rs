@@ -257,6 +257,23 @@ fn on_web2_the_default_gives_the_four_floors_and_no_method_misses_the_largest() 
 
 #[test]
 #[ignore = "needs the reference data"]
+fn on_real_curves_no_two_corrected_methods_give_the_same_knees() {
+    let curves = ["usr0", "web0_reduced", "web2"].map(real_curve);
+    let methods = [Method::Curvature, Method::Dfdt, Method::LMethod, Method::Menger, Method::Fusion, Method::AutoElbow];
+    let knees = methods
+        .map(|method| curves.each_ref().map(|curve| find(curve, &KneeOptions::new(method, Preset::Default)).knees));
+    for (first, second) in (0..methods.len()).flat_map(|second| (0..second).map(move |first| (first, second))) {
+        let differs = |curve: usize| {
+            let [a, b] =
+                [first, second].map(|method| knees[method][curve].iter().map(|knee| knee.size).collect::<Vec<_>>());
+            crate::label::Matching::best(&curves[curve], &a, &b, Default::default()).confusion().f1() < 1.0
+        };
+        assert!((0..curves.len()).any(differs), "{} and {}", methods[first], methods[second]);
+    }
+}
+
+#[test]
+#[ignore = "needs the reference data"]
 fn the_default_on_the_other_real_curves() {
     let sizes = |name| {
         find(&real_curve(name), &KneeOptions::default()).knees.iter().map(|knee| knee.size).collect::<Vec<f64>>()

@@ -93,6 +93,20 @@ fn a_curve_with_no_knees_says_why() {
 }
 
 #[test]
+fn a_parameter_is_set_by_its_name_or_its_title() {
+    let with = |name: &str, value: &str| {
+        let mut options = KneeOptions::default();
+        options.set(name, value).map(|()| options).unwrap()
+    };
+    for parameter in Parameter::ALL {
+        let value = parameter.usual().end().to_string();
+        assert_eq!(with(parameter.title(), &value), with(parameter.name(), &value));
+    }
+    assert_eq!(with("cliff-filter", "on"), with("corner_filter", "on"));
+    assert_eq!(with("Split first by", Order::Area.title()), with("order", "area"));
+}
+
+#[test]
 fn a_flat_tail_starts_at_the_knee() {
     assert_eq!(default_knees(&curve_of([1.0, 0.7, 0.4, 0.1, 0.1, 0.1, 0.1, 0.1])), [4.0]);
 }

@@ -1,15 +1,13 @@
 //! What several annotators agree on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Annotator, LabelBook, Matching, Tolerance};
+use super::{Annotation, Annotator, Confusion, LabelBook, Matching, Tolerance};
 use crate::curve::{Curve, Fingerprint};
 
 /// Whose labels detectors are scored against.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Truth {
     /// Knees that more than half of those who finished a curve have labelled.
     #[default]
@@ -20,6 +18,17 @@ pub(crate) enum Truth {
 }
 
 impl Truth {
+    /// The finished work that decides a curve's labels. A verdict overrides the votes of a consensus.
+    pub(crate) fn witnesses<'a>(&self, book: &'a LabelBook, fingerprint: Fingerprint) -> Vec<&'a Annotation> {
+        let mut work: Vec<&Annotation> = match (self, book.resolution(fingerprint)) {
+            (Self::Annotator(annotator), _) => book.get(fingerprint, annotator).into_iter().collect(),
+            (_, Some(verdict)) => vec![verdict],
+            (_, None) => book.annotations(fingerprint).map(|(_, annotation)| annotation).collect(),
+        };
+        work.retain(|annotation| annotation.is_finished());
+        work
+    }
+
     /// `None` if the curve cannot be scored.
     pub(crate) fn labels(
         &self,
@@ -28,17 +37,16 @@ impl Truth {
         curve: &Curve,
         tolerance: Tolerance,
     ) -> Option<Vec<f64>> {
-        let verdicts = || {
-            book.annotations(fingerprint).filter_map(|(_, annotation)| annotation.verdict()).collect::<Vec<Vec<f64>>>()
-        };
-        let (verdicts, votes): (Vec<Vec<f64>>, usize) = match self {
-            Self::Annotator(annotator) => return book.get(fingerprint, annotator)?.verdict(),
-            Self::AtLeast(votes) => (verdicts(), votes.get()),
-            Self::Majority => (verdicts(), verdicts().len() / 2 + 1),
+        let mut votes: Vec<Vec<f64>> = self.witnesses(book, fingerprint).into_iter().map(Annotation::sizes).collect();
+        let needed: usize = match (self, book.resolution(fingerprint)) {
+            (Self::Annotator(_), _) | (_, Some(_)) => return votes.pop(),
+            (Self::AtLeast(needed), None) => needed.get(),
+            (Self::Majority, None) => votes.len() / 2 + 1,
         };
         // An empty consensus counts only if enough annotators said "no knees", not if their labels merely disagree.
-        let has_none = verdicts.iter().filter(|labels| labels.is_empty()).count() >= votes;
-        Some(consensus(verdicts, votes, tolerance.on(curve))).filter(|agreed| has_none || !agreed.is_empty())
+        let has_none: bool = votes.iter().filter(|labels| labels.is_empty()).count() >= needed;
+        let agreed: Vec<f64> = groups(votes, needed, tolerance.on(curve)).iter().map(|group| group.centre).collect();
+        Some(agreed).filter(|agreed| has_none || !agreed.is_empty())
     }
 
     pub(crate) fn title(&self) -> String {
@@ -50,15 +58,22 @@ impl Truth {
     }
 }
 
+/// Labels within reach of one of them.
+pub(super) struct Group {
+    pub(super) centre: f64,
+    /// Each label's annotator and size.
+    pub(super) members: Vec<(usize, f64)>,
+}
+
 /// Takes the best-supported group of labels again and again. Each annotator has one vote in a group.
-fn consensus(mut verdicts: Vec<Vec<f64>>, votes: usize, reach: f64) -> Vec<f64> {
-    let mut agreed: Vec<f64> = Vec::new();
+pub(super) fn groups(mut votes: Vec<Vec<f64>>, needed: usize, reach: f64) -> Vec<Group> {
+    let mut agreed: Vec<Group> = Vec::new();
     loop {
         let group_around = |centre: f64| -> Vec<(usize, f64)> {
             let nearest = |labels: &Vec<f64>| {
                 labels.iter().copied().min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs()))
             };
-            verdicts
+            votes
                 .iter()
                 .enumerate()
                 .filter_map(|(annotator, labels)| Some((annotator, nearest(labels)?)))
@@ -67,53 +82,63 @@ fn consensus(mut verdicts: Vec<Vec<f64>>, votes: usize, reach: f64) -> Vec<f64> 
         };
         let spread =
             |centre: f64, group: &[(usize, f64)]| group.iter().map(|(_, size)| (size - centre).abs()).sum::<f64>();
-        let groups = verdicts.iter().flatten().map(|&centre| (centre, group_around(centre)));
+        let groups = votes.iter().flatten().map(|&centre| (centre, group_around(centre)));
         let best =
             groups.min_by(|a, b| b.1.len().cmp(&a.1.len()).then(spread(a.0, &a.1).total_cmp(&spread(b.0, &b.1))));
-        let Some((centre, group)) = best.filter(|(_, group)| group.len() >= votes) else { break };
-        for (annotator, size) in group {
-            verdicts[annotator].retain(|&other| other != size);
+        let Some((centre, members)) = best.filter(|(_, group)| group.len() >= needed) else { break };
+        for &(annotator, size) in &members {
+            votes[annotator].retain(|&other| other != size);
         }
-        agreed.push(centre);
+        agreed.push(Group { centre, members });
     }
-    agreed.sort_by(f64::total_cmp);
+    agreed.sort_by(|a, b| a.centre.total_cmp(&b.centre));
     agreed
 }
 
-/// Agreement is the F1 of one annotator's labels against another's, which is the same both ways.
+/// How one annotator's labels match another's. F1 and MCC are the same both ways.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Agreement {
-    /// For each pair, the agreement on every curve that both have finished.
-    pub(crate) pairs: BTreeMap<(Annotator, Annotator), Vec<f64>>,
-    /// The index of each curve that is not agreed on, with its mean agreement; the lowest first.
-    pub(crate) disputed: Vec<(usize, f64)>,
+    /// For each pair, on every curve that both have finished.
+    pub(crate) pairs: BTreeMap<(Annotator, Annotator), Vec<Confusion>>,
+    /// The curves that are not agreed on, with the mean F1 of their pairs. Some may since have been resolved.
+    pub(crate) disputed: BTreeMap<Fingerprint, f64>,
+    /// For each curve that several have finished, the mean MCC of their pairs.
+    mcc_by_curve: Vec<f64>,
 }
 
 impl Agreement {
+    /// A curve that is given twice counts once.
     pub(crate) fn new<'a>(
         book: &LabelBook,
         curves: impl IntoIterator<Item = (Fingerprint, &'a Curve)>,
         tolerance: Tolerance,
     ) -> Self {
         let mut agreement = Self::default();
-        for (index, (fingerprint, curve)) in curves.into_iter().enumerate() {
-            let verdicts: Vec<(&Annotator, Vec<f64>)> = book
+        let mut seen: BTreeSet<Fingerprint> = BTreeSet::new();
+        for (fingerprint, curve) in curves.into_iter().filter(|(fingerprint, _)| seen.insert(*fingerprint)) {
+            let votes: Vec<(&Annotator, Vec<f64>)> = book
                 .annotations(fingerprint)
-                .filter_map(|(name, annotation)| Some((name, annotation.verdict()?)))
+                .filter_map(|(name, annotation)| Some((name, annotation.vote()?)))
                 .collect();
-            let mut scores: Vec<f64> = Vec::new();
-            for (position, (first, first_labels)) in verdicts.iter().enumerate() {
-                for (second, second_labels) in &verdicts[position + 1..] {
-                    let score = Matching::best(curve, first_labels, second_labels, tolerance).confusion().f1();
+            let mut scores: Vec<Confusion> = Vec::new();
+            for (position, (first, first_labels)) in votes.iter().enumerate() {
+                for (second, second_labels) in &votes[position + 1..] {
+                    let score: Confusion = Matching::best(curve, first_labels, second_labels, tolerance).confusion();
                     agreement.pairs.entry(((*first).clone(), (*second).clone())).or_default().push(score);
                     scores.push(score);
                 }
             }
-            if scores.iter().any(|&score| score < 1.0) {
-                agreement.disputed.push((index, scores.iter().sum::<f64>() / scores.len() as f64));
+            if scores.iter().any(|score| score.f1() < 1.0) {
+                agreement.disputed.insert(fingerprint, Confusion::mean(&scores, Confusion::f1));
             }
+            agreement.mcc_by_curve.extend((!scores.is_empty()).then(|| Confusion::mean(&scores, Confusion::mcc)));
         }
-        agreement.disputed.sort_by(|a, b| a.1.total_cmp(&b.1));
         agreement
+    }
+
+    /// What an annotator scores against another, as a mean MCC. `None` if no two share a curve.
+    pub(crate) fn ceiling(&self) -> Option<f64> {
+        let curves: usize = self.mcc_by_curve.len();
+        (curves > 0).then(|| self.mcc_by_curve.iter().sum::<f64>() / curves as f64)
     }
 }

@@ -109,6 +109,10 @@ impl Confusion {
     /// The columns of a table of scores.
     pub(crate) const NAMES: [&str; 8] = ["tp", "fp", "fn", "tn", "mcc", "precision", "recall", "f1"];
 
+    pub(crate) fn mean(scores: &[Self], score: fn(Self) -> f64) -> f64 {
+        scores.iter().copied().map(score).sum::<f64>() / scores.len() as f64
+    }
+
     pub(crate) fn numbers(self) -> [f64; 8] {
         let [tp, fp, fn_, tn]: [f64; 4] = self.counts();
         [tp, fp, fn_, tn, self.mcc(), self.precision(), self.recall(), self.f1()]

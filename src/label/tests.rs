@@ -5,17 +5,17 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::Progress;
-use crate::base::input::Input;
+
 use crate::curve::Curve;
 use crate::knee::{KneeOptions, Method, Planted, Preset};
 use crate::testing::{curve_of, seeded};
 
 /// Its width is 1000, so the tolerance is 10.
-fn line() -> Curve {
+pub(super) fn line() -> Curve {
     curve_of((0..=1000).map(|row| 1.0 - f64::from(row) / 1000.0))
 }
 
-fn book_of(entries: &[(&str, &[f64])]) -> LabelBook {
+pub(super) fn book_of(entries: &[(&str, &[f64])]) -> LabelBook {
     let mut book = LabelBook::default();
     for (name, sizes) in entries {
         book.edit(line().fingerprint(), "line", &Annotator((*name).to_owned()), |annotation| {
@@ -50,9 +50,11 @@ fn a_consensus_counts_each_annotator_once() {
     let at_least = |votes| labels(Truth::AtLeast(NonZeroUsize::new(votes).unwrap()));
     assert_eq!(labels(Truth::Majority), Some(vec![104.0, 800.0]));
     assert_eq!((at_least(3), at_least(4)), (Some(vec![104.0]), None));
-    let agreement = Agreement::new(&book, [(line().fingerprint(), &line())], Tolerance::default());
-    assert_eq!(agreement.pairs.into_values().collect::<Vec<_>>(), [[0.4], [0.4], [1.0]]);
-    assert_eq!(agreement.disputed, [(0, 0.6)]);
+    let agreement = Agreement::new(&book, [(line().fingerprint(), &line()); 2], Tolerance::default());
+    assert!((agreement.ceiling().unwrap() - 0.604).abs() < 0.001, "{agreement:?}");
+    let f1s = |scores: Vec<Confusion>| scores.into_iter().map(Confusion::f1).collect::<Vec<_>>();
+    assert_eq!(agreement.pairs.into_values().map(f1s).collect::<Vec<_>>(), [[0.4], [0.4], [1.0]], "a copy counts once");
+    assert_eq!(agreement.disputed.into_values().collect::<Vec<_>>(), [0.6]);
 }
 
 #[test]
@@ -63,29 +65,47 @@ fn a_curve_with_nothing_agreed_on_is_not_scored() {
 }
 
 #[test]
-fn merging_overwrites_nothing_and_twice_adds_nothing() {
-    let mut book = book_of(&[("a", &[100.0])]);
-    let other = book_of(&[("a", &[200.0]), ("b", &[300.0])]);
-    assert_eq!(book.merge(other.clone()).added, 2);
-    assert_eq!(book, book_of(&[("a", &[100.0]), ("a (2)", &[200.0]), ("b", &[300.0])]));
-    assert_eq!(book.merge(other), Merged { known: 2, ..Merged::default() });
+fn a_verdict_starts_from_the_majority_and_overrides_the_votes_once_it_is_concluded() {
+    let mut book = book_of(&[("a", &[100.0, 500.0]), ("b", &[104.0, 800.0])]);
+    let (curve, tolerance) = (line().fingerprint(), Tolerance::default());
+    let votes =
+        |proposal: &Proposal| proposal.votes.iter().map(|vote| vote.map(|label| label.size)).collect::<Vec<_>>();
+    assert_eq!(
+        book.proposals(curve, &line(), tolerance).iter().map(votes).collect::<Vec<_>>(),
+        [[Some(100.0), Some(104.0)], [Some(500.0), None], [None, Some(800.0)]]
+    );
+    assert_eq!(book.verdict_or_draft(curve, &line(), tolerance).sizes(), [100.0]);
+    let truths =
+        [Truth::Majority, Truth::AtLeast(NonZeroUsize::new(3).unwrap()), Truth::Annotator(Annotator("a".into()))];
+    let labels = |book: &LabelBook| truths.each_ref().map(|truth| truth.labels(book, curve, &line(), tolerance));
+    book.edit(curve, "line", Author::Review, |verdict| verdict.add(Label::new(800.0, Origin::Placed)));
+    assert_eq!(labels(&book), [Some(vec![100.0]), None, Some(vec![100.0, 500.0])]);
+    book.edit(curve, "line", Author::Review, Annotation::finish);
+    assert_eq!(labels(&book), [Some(vec![800.0]), Some(vec![800.0]), Some(vec![100.0, 500.0])]);
+    book.edit(curve, "line", Author::Review, |verdict| verdict.status = Status::Skipped);
+    assert_eq!(labels(&book)[0], None);
+    assert_eq!(book.annotators().len(), 2);
 }
 
 #[test]
-fn the_table_keeps_text_as_text_and_reads_back_whole() {
-    let mut book = book_of(&[("=cmd()", &[100.0, 250.5]), ("007", &[]), ("Zoë; \"Z\"", &[7.0])]);
-    let curve = line();
-    book.edit(curve.fingerprint(), "line", &Annotator("007".to_owned()), |annotation| {
-        annotation.note = "-2, or\nnot".to_owned()
-    });
-    let text = table_text(&book, |_| Some(&curve));
-    assert!(
-        text.contains(",'=cmd(),done,100,0.901,placed,") && text.contains(",'007,no-knees,,,,\"'-2, or\nnot\""),
-        "{text}"
-    );
-    assert_eq!(table::parse(Input::from_bytes(&text).unwrap()).unwrap(), book);
-    let error = table::parse(Input::from_bytes(text.replace("250.5", "soon")).unwrap()).unwrap_err();
-    assert_eq!(error.to_string(), "line 5: \"soon\" is not a size");
+fn carried_labels_take_the_nearest_size_and_wait_for_review() {
+    let mut book = book_of(&[("a", &[101.0, 900.0]), ("b", &[99.0])]);
+    let new = Curve::new((1..=10).map(|row| (f64::from(row) * 100.0, 0.5)), Default::default()).unwrap();
+    assert_eq!(book.carry_over(line().fingerprint(), 2.0, new.fingerprint(), "line", &new), 1);
+    let carried: Vec<_> = book.all_on(new.fingerprint()).map(|(_, work)| (work.status, work.sizes())).collect();
+    assert_eq!(carried, vec![(Status::Open, vec![200.0]); 3]);
+    assert_eq!(Truth::Majority.labels(&book, new.fingerprint(), &new, Tolerance::default()), None);
+}
+
+#[test]
+fn the_interval_of_a_mean_is_that_of_theory_and_a_margin_is_judged_curve_by_curve() {
+    let scores: Vec<f64> = (0..100).map(|curve| f64::from(curve % 2)).collect();
+    let [low, high] = mean_interval(&scores).unwrap();
+    assert!((low - 0.402).abs() < 0.015 && (high - 0.598).abs() < 0.015, "{low} {high}");
+    let always_behind: Vec<f64> = scores.iter().map(|score| score - 0.01).collect();
+    let sometimes_ahead: Vec<f64> = scores.iter().map(|score| 0.99 - score).collect();
+    assert!(is_clearly_ahead(&scores, &always_behind) && !is_clearly_ahead(&scores, &sometimes_ahead));
+    assert!(!is_clearly_ahead(&scores, &scores) && mean_interval(&[0.5]).is_none());
 }
 
 #[test]

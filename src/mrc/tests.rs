@@ -65,11 +65,14 @@ fn a_cancelled_sweep_resumes_with_the_sizes_that_it_has() {
         progress.cancel();
     });
     let coarse = coarse.unwrap().curve;
-    // A longer trace misses less, which shows the sizes that were not simulated again.
+    // A longer trace has more misses, which shows the sizes that were not simulated again.
     let keeps_coarse = |scan: Scan| {
         let curve = scan.curve(Policy::Arc, &Progress::default()).unwrap().curve;
         assert!(curve.len() > coarse.len());
-        coarse.sizes().iter().all(|&size| curve.miss_ratio_at(size) == coarse.miss_ratio_at(size))
+        let misses = |curve: &crate::curve::Curve, rounds: f64, size| {
+            (curve.miss_ratio_at(size).unwrap() * rounds * 1009.0).round()
+        };
+        coarse.sizes().iter().all(|&size| misses(&curve, 5.0, size) == misses(&coarse, 4.0, size))
     };
     assert!(keeps_coarse(of_rounds(&simulated, 5)) && !keeps_coarse(of_rounds(&SimulatedSizes::default(), 5)));
 }

@@ -23,7 +23,11 @@ pub(super) fn describe(before: &Document, after: &Document) -> String {
         (before.question.target != after.question.target, "my target"),
         (before.labels != after.labels, "the labels"),
         (before.detection != after.detection, "the knee settings"),
-        (before.tolerance != after.tolerance || before.truth != after.truth, "the scoring"),
+        (before.labelling.guidelines != after.labelling.guidelines, "the guidelines"),
+        (
+            before.tolerance != after.tolerance || before.truth != after.truth || before.labelling != after.labelling,
+            "the scoring",
+        ),
         (before.tiers != after.tiers, "the tiers"),
         (before.traffic != after.traffic, "the traffic mix"),
         (before.plan != after.plan, "the plan"),

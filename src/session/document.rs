@@ -26,11 +26,20 @@ pub(crate) struct Document {
     pub(crate) tolerance: Tolerance,
     pub(crate) truth: Truth,
     pub(crate) labels: LabelBook,
+    pub(crate) labelling: Labelling,
     pub(crate) tiers: TierSetup,
     pub(crate) traffic: MixSetup,
     pub(crate) plan: PlanSetup,
     pub(crate) memory: MemorySetup,
     pub(crate) talk: Vec<TalkStep>,
+}
+
+/// The rules of a set of labelled curves.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Labelling {
+    pub(crate) guidelines: String,
+    /// Whether scores leave out work that a detector or another annotator may have swayed.
+    pub(crate) is_independent_only: bool,
 }
 
 /// A view that the user has pinned, to show in a talk.

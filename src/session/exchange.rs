@@ -1,6 +1,6 @@
 //! Labels into and out of a session.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,8 @@ use super::{OpenCurve, Session, Snapshot, is_session_path};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
+use crate::base::units::counted;
+use crate::curve::Fingerprint;
 use crate::label::{
     Annotation, Annotator, LabelBook, Origin, expected_path, expected_text, is_expected_path, read_expected,
     read_table, table_text,
@@ -17,18 +19,35 @@ use crate::label::{
 #[derive(Default)]
 pub(crate) struct ImportedLabels {
     pub(crate) books: Vec<LabelBook>,
-    /// Of sessions among the files that could not be read whole. Each names its file.
+    /// Of sessions that could not be read whole, and of labels whose curves are not open.
     pub(crate) warnings: Vec<String>,
     pub(crate) errors: Vec<Error>,
 }
 
 impl Session {
     pub(crate) fn labels_text(&self) -> String {
-        table_text(&self.document().labels, |fingerprint| {
-            self.curves()
-                .find(|open| open.entry.data.fingerprint == fingerprint)
-                .map(|open| open.entry.data.curve.as_ref())
-        })
+        table_text(&self.document().labels, |fingerprint| self.curve_with(fingerprint))
+    }
+
+    /// A label that the session already holds passes, so that its own export can always be read back.
+    fn check_label(&self, curve: Fingerprint, size: f64) -> Result<()> {
+        let is_known = || self.document().labels.all_on(curve).any(|(_, work)| work.sizes().contains(&size));
+        match self.curve_with(curve) {
+            _ if is_known() => Ok(()),
+            Some(curve) => curve.check_label(size),
+            None if size < 0.0 => Err(Error::malformed(format!("{size} is not a size"))),
+            None => Ok(()),
+        }
+    }
+
+    fn check_labels(&self, book: &LabelBook) -> Result<()> {
+        for (curve, labels) in book.curves() {
+            for (author, work) in &labels.by {
+                let checked: Result<()> = work.labels.iter().try_for_each(|label| self.check_label(curve, label.size));
+                checked.map_err(|error| Error::malformed(format!("\"{author}\" on \"{}\": {error}", labels.name)))?;
+            }
+        }
+        Ok(())
     }
 
     fn expected_name(&self, open: OpenCurve<'_>) -> PathBuf {
@@ -80,6 +99,18 @@ impl Session {
                 }
             }
         }
+        let all = imported.books.iter().flat_map(LabelBook::curves);
+        let unmatched: BTreeMap<Fingerprint, &str> = all
+            .filter(|(curve, _)| self.curve_with(*curve).is_none() && !self.document().labels.has(*curve))
+            .map(|(curve, labels)| (curve, labels.name.as_str()))
+            .collect();
+        if let Some(name) = unmatched.values().next() {
+            imported.warnings.push(format!(
+                "The labels for {}, such as \"{name}\", match nothing that is open: \
+                 the file is missing here or has other content. They are kept.",
+                counted(unmatched.len(), "curve")
+            ));
+        }
         imported
     }
 
@@ -89,10 +120,11 @@ impl Session {
             if !snapshot.warnings.is_empty() {
                 warnings.push(format!("{}: {}", file_name(path), snapshot.warnings.join(" ")));
             }
+            self.check_labels(&snapshot.document.labels).map_err(|error| error.in_file(path))?;
             return Ok(snapshot.document.labels);
         }
         if !is_expected_path(path) {
-            return read_table(path);
+            return read_table(path, &|curve, size| self.check_label(curve, size));
         }
         let open: Option<OpenCurve<'_>> =
             self.curves().find(|&open| file_name(&self.expected_name(open)) == file_name(path));

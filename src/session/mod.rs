@@ -6,6 +6,7 @@ mod command_line;
 mod document;
 mod exchange;
 mod file;
+mod ground_truth;
 mod load;
 mod preview;
 mod recovery;
@@ -18,12 +19,14 @@ mod tests;
 mod unsaved;
 mod view;
 
-pub(crate) use document::{Detection, Document, Origin, Revision, Settings, Source, SourceId, TalkStep, with_remarks};
+pub(crate) use document::{
+    Detection, Document, Labelling, Origin, Revision, Settings, Source, SourceId, TalkStep, with_remarks,
+};
 pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use load::{Update, load, open_trace, read_for_replay, read_into_memory};
 pub(crate) use preview::Preview;
-pub(crate) use recovery::{Home, Recovery, WindowState};
+pub(crate) use recovery::{Extent, Home, Recovery, WindowState};
 pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};

@@ -1,17 +1,17 @@
 //! Keeps a copy of a window's session on disk, and finds what other windows have left behind.
 //!
 //! Each window has a folder that it holds a lock on. Curves are written once each, so an edit
-//! rewrites only the small file that names them.
+//! rewrites only the small file that names them. Many new curves are written a few at a time, so that no edit waits for them.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
 use super::stored::{SessionFile, from_ron, to_ron};
-use super::{DiskVersion, Snapshot, Unsaved};
+use super::{DiskVersion, Entry, Origin, Snapshot, Source, Unsaved};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 
@@ -23,6 +23,17 @@ const FOLDER_PREFIX: &str = "window-";
 const CURVE_ENDING: &str = ".curve";
 /// A folder with no session in it is left alone for this long, as a window may be just about to lock it.
 const GRACE: Duration = Duration::from_secs(60);
+
+/// For how long one store starts on the curves of further sources.
+const CURVE_TIME: Duration = Duration::from_millis(100);
+
+/// Whether a copy holds every curve. It always holds the document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    /// Storing again goes on with the rest.
+    LacksCurves,
+}
 
 /// The session file that the work belongs to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -110,19 +121,61 @@ impl Recovery {
         fs::metadata(self.folder.join(SESSION)).and_then(|metadata| metadata.modified()).ok()
     }
 
-    /// Once this returns, the snapshot survives a crash.
-    pub(crate) fn store(&mut self, snapshot: &Snapshot, home: Option<&Home>, state: WindowState) -> Result<()> {
-        fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).in_file(&self.folder))?;
-        let mut file = SessionFile::new(snapshot);
-        let mut needed: BTreeSet<String> = BTreeSet::new();
-        for curve in std::mem::take(&mut file.curves) {
-            let name = format!("{}{CURVE_ENDING}", curve.key);
-            if !self.stored_curves.contains(&name) || !self.folder.join(&name).exists() {
-                atomic::write(&self.folder.join(&name), to_ron(&curve)?.as_bytes())?;
-                self.stored_curves.insert(name.clone());
+    /// Shares the curves of `earlier`, which is far quicker than writing them again.
+    pub(crate) fn link_curves_of(&mut self, earlier: &Self, snapshot: &Snapshot) {
+        let entries = snapshot.results.values().flat_map(|loaded| &loaded.entries);
+        for name in entries.filter_map(|entry| entry.data.known_key()).map(curve_file) {
+            if fs::hard_link(earlier.folder.join(&name), self.folder.join(&name)).is_ok() {
+                self.stored_curves.insert(name);
             }
-            needed.insert(name);
         }
+    }
+
+    /// Returns `snapshot` without the results whose curves there was no time for.
+    fn store_curves(&mut self, snapshot: &Snapshot, time: Duration) -> Result<Snapshot> {
+        let started = Instant::now();
+        let mut part: Snapshot = snapshot.clone();
+        let mut sources: Vec<&Source> = snapshot.document.sources.iter().collect();
+        // Those that no file could give again come first.
+        sources.sort_by_key(|source| source.origin != Origin::Detached);
+        let mut has_written: bool = false;
+        for source in sources {
+            let Some(loaded) = snapshot.results.get(&source.revision) else { continue };
+            let is_stored = |entry: &&Entry| entry.data.known_key().is_some_and(|key| self.holds(&curve_file(key)));
+            let (stored, missing): (Vec<&Entry>, Vec<&Entry>) = loaded.entries.iter().partition(is_stored);
+            if has_written && started.elapsed() >= time && stored.is_empty() && !missing.is_empty() {
+                part.results.remove(&source.revision);
+                continue;
+            }
+            for curve in missing.into_iter().map(|entry| entry.data.packed()) {
+                atomic::write(&self.folder.join(curve_file(&curve.key)), to_ron(curve)?.as_bytes())?;
+                self.stored_curves.insert(curve_file(&curve.key));
+                has_written = true;
+            }
+        }
+        Ok(part)
+    }
+
+    fn holds(&self, name: &str) -> bool {
+        self.stored_curves.contains(name) && self.folder.join(name).exists()
+    }
+
+    /// Once this returns, the document survives a crash.
+    pub(crate) fn store(&mut self, snapshot: &Snapshot, home: Option<&Home>, state: WindowState) -> Result<Extent> {
+        self.store_within(CURVE_TIME, snapshot, home, state)
+    }
+
+    pub(super) fn store_within(
+        &mut self,
+        time: Duration,
+        snapshot: &Snapshot,
+        home: Option<&Home>,
+        state: WindowState,
+    ) -> Result<Extent> {
+        fs::create_dir_all(&self.folder).map_err(|error| Error::from(error).in_file(&self.folder))?;
+        let part: Snapshot = self.store_curves(snapshot, time)?;
+        let mut file = SessionFile::new(&part);
+        let needed: BTreeSet<String> = file.curves.drain(..).map(|curve| curve_file(&curve.key)).collect();
         // The old details go before the new session comes. A crash in between then leaves unsaved work that belongs to
         // no file, and never new work that is marked as saved or as another file's.
         let details = (home.cloned(), state);
@@ -141,7 +194,7 @@ impl Recovery {
         for unused in std::mem::replace(&mut self.stored_curves, needed.clone()).difference(&needed) {
             fs::remove_file(self.folder.join(unused)).ok();
         }
-        Ok(())
+        Ok(if part.results.len() == snapshot.results.len() { Extent::Whole } else { Extent::LacksCurves })
     }
 
     pub(crate) fn read(&self) -> Result<(Snapshot, Option<Home>)> {
@@ -157,7 +210,9 @@ impl Recovery {
         };
         let home: Option<Home> =
             fs::read_to_string(self.folder.join(HOME)).ok().and_then(|text| from_ron(&text).ok()).flatten();
-        Ok((read().map_err(|error| error.in_file(&self.folder.join(SESSION)))?, home))
+        let mut snapshot: Snapshot = read().map_err(|error| error.in_file(&self.folder.join(SESSION)))?;
+        home.iter().for_each(|home| fill_from(home, &mut snapshot));
+        Ok((snapshot, home))
     }
 
     pub(crate) fn discard(self) {
@@ -165,6 +220,26 @@ impl Recovery {
         fs::remove_file(self.folder.join(SESSION)).ok();
         drop(self.lock);
         fs::remove_dir_all(&self.folder).ok();
+    }
+}
+
+fn curve_file(key: &str) -> String {
+    format!("{key}{CURVE_ENDING}")
+}
+
+/// A copy that was cut short lacks curves that the session's own file has.
+fn fill_from(home: &Home, Snapshot { document, results, .. }: &mut Snapshot) {
+    let lacking: Vec<&Source> =
+        document.sources.iter().filter(|source| !results.contains_key(&source.revision)).collect();
+    let saved = (!lacking.is_empty()).then(|| Snapshot::read(&home.path).ok()).flatten();
+    let Some((mut saved, _)) = saved.filter(|(_, version)| *version == home.version) else { return };
+    for source in lacking {
+        let is_same = |other: &Source| {
+            (other.revision, &other.origin, &other.settings) == (source.revision, &source.origin, &source.settings)
+        };
+        if saved.document.sources.iter().any(is_same) {
+            results.extend(saved.results.remove_entry(&source.revision));
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::stamp::Stamp;
 use super::stored::Packed;
+use crate::base::error::Result;
 use crate::base::version::{ENGINE_VERSION, OLDEST_ENGINE_WITHOUT_TRACE_FILE, UNKNOWN_ENGINE};
 use crate::curve::{Curve, CurveFile, Fingerprint, Outline};
 use crate::mrc::Policy;
@@ -26,6 +27,18 @@ impl CurveData {
         let fingerprint = curve.fingerprint();
         let by_bytes = curve.by_bytes().map(Self::new);
         Arc::new(Self { curve: Arc::new(curve), outline, fingerprint, by_bytes, packed: OnceLock::new() })
+    }
+
+    /// With the form that it was stored in, which saves making that again.
+    pub(super) fn unpacked(packed: &Arc<Packed>) -> Result<Arc<Self>> {
+        let data: Arc<Self> = Self::new(packed.unpack()?);
+        data.packed.get_or_init(|| packed.clone());
+        Ok(data)
+    }
+
+    /// Its key, if that takes no work.
+    pub(super) fn known_key(&self) -> Option<&str> {
+        self.packed.get().map(|packed| packed.key.as_str())
     }
 
     pub(super) fn packed(&self) -> &Arc<Packed> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, ViewState, change};
 use crate::base::named::Named;
-use crate::label::Case;
+
 use crate::mrc::Policy;
 use crate::tiers::{Explored, Findings, Hierarchy, Selection, TableOne, TierSetup};
 use crate::trace::{Ops, Summary, Synthetic};
@@ -384,19 +384,5 @@ impl Session {
         self.curves_of(source)
             .find(|open| self.view.selected.as_ref().is_some_and(|id| open.is(id)))
             .or_else(|| self.curves_of(source).next())
-    }
-
-    /// The curves that have a ground truth. One that is open twice counts once.
-    pub(crate) fn cases(&self) -> Vec<(CurveId, Case)> {
-        let mut seen: BTreeSet<_> = BTreeSet::new();
-        (self.curves().filter(|open| seen.insert(open.entry.data.fingerprint)))
-            .filter_map(|open| {
-                let document = &self.document;
-                let data = &open.entry.data;
-                let labels: Vec<f64> =
-                    document.truth.labels(&document.labels, data.fingerprint, &data.curve, document.tolerance)?;
-                Some((open.id(), Case { name: open.title(), curve: data.curve.clone(), labels }))
-            })
-            .collect()
     }
 }

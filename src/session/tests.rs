@@ -33,18 +33,13 @@ fn add_label(session: &mut Session, gesture: Gesture, size: f64) {
     let fingerprint = session.selected().unwrap().entry.data.fingerprint;
     session.edit(gesture, |document| {
         document.labels.edit(fingerprint, "curve", &Annotator("test".to_owned()), |annotation| {
-            annotation.add(Label { size, origin: Default::default() })
+            annotation.add(Label::new(size, Default::default()))
         });
     });
 }
 
 fn labels(document: &Document) -> Vec<f64> {
-    document
-        .labels
-        .curves()
-        .filter_map(|(_, labels)| labels.by.get(&Annotator("test".to_owned())))
-        .flat_map(|annotation| annotation.sizes())
-        .collect()
+    document.labels.work_of(&Annotator("test".to_owned())).flat_map(|annotation| annotation.sizes()).collect()
 }
 
 /// What `sessions/planted-knees.ron` was made from.
@@ -138,6 +133,30 @@ fn the_shipped_example_holds_the_planted_knees() {
     assert_eq!((truth(&shipped).len(), truth(&shipped)), (24, truth(&planted_example())));
 }
 
+#[test]
+fn a_recovery_copy_holds_the_labels_before_it_holds_every_curve() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut session = planted_example();
+    let path = folder.path().join("named.ron");
+    let Saved::As(version) = session.snapshot().write(&path, Overwrite::Always).unwrap() else { panic!() };
+    add_label(&mut session, Gesture::Single, 7.0);
+    let snapshot = session.snapshot();
+    let mut recovery = Recovery::create(folder.path()).unwrap();
+    let store = |recovery: &mut Recovery, home: Option<&Home>| {
+        let extent = recovery.store_within(std::time::Duration::ZERO, &snapshot, home, WindowState::default()).unwrap();
+        let (copy, _) = recovery.read().unwrap();
+        assert!(copy.document == snapshot.document && copy.warnings.is_empty(), "{:?}", copy.warnings);
+        (extent, copy.results.len())
+    };
+    assert_eq!(store(&mut recovery, None), (Extent::LacksCurves, 1));
+    assert_eq!(store(&mut recovery, Some(&Home { path, version })), (Extent::LacksCurves, 24), "the file has the rest");
+    assert_eq!((3..=24).map(|_| store(&mut recovery, None)).last(), Some((Extent::Whole, 24)));
+    let mut next = Recovery::create(folder.path()).unwrap();
+    next.link_curves_of(&recovery, &snapshot);
+    recovery.discard();
+    assert_eq!(store(&mut next, None), (Extent::Whole, 24));
+}
+
 const WRITER_FOLDER: &str = "KNEESCOPE_TEST_WRITER_FOLDER";
 
 /// The test starts itself as the process to kill. That one adds labels for ever, and reports each save.
@@ -148,7 +167,7 @@ fn no_kill_loses_an_edit_that_was_reported_saved() {
         let mut recovery = Recovery::create(Path::new(&folder)).unwrap();
         for size in 1..100_000 {
             add_label(&mut session, Gesture::Single, size.into());
-            recovery.store(&session.snapshot(), None, WindowState::default()).unwrap();
+            while recovery.store(&session.snapshot(), None, WindowState::default()).unwrap() == Extent::LacksCurves {}
             session.snapshot().write(&Path::new(&folder).join("named.ron"), Overwrite::Always).unwrap();
             println!("saved {size}");
         }

@@ -106,6 +106,8 @@ pub(crate) struct ViewState {
     pub(crate) shows_stages: bool,
     /// The lower left and upper right of the plot, or `None` to fit the curves.
     pub(crate) bounds: Option<[[f64; 2]; 2]>,
+    /// Shuffles the Label view's queue.
+    pub(crate) queue_seed: Option<u64>,
     pub(crate) tier_page: TierPage,
     pub(crate) tier_axis: SizeAxis,
     /// Until then, the trace decides between linear and log.
@@ -145,6 +147,7 @@ impl Default for ViewState {
             shows_hull: false,
             shows_stages: false,
             bounds: None,
+            queue_seed: None,
             tier_page: TierPage::default(),
             tier_axis: SizeAxis::default(),
             has_chosen_tier_axis: false,

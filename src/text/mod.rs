@@ -15,4 +15,4 @@ pub(crate) use layout::{Layout, is_blank, plain_name};
 pub(crate) use lines::Lines;
 pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_hex, parse_u64};
 pub(crate) use sheet::Sheet;
-pub(crate) use write::{csv_text, for_shell, spreadsheet_safe, unguarded};
+pub(crate) use write::{csv_text, for_shell, quoted_csv_text, spreadsheet_safe, unguarded};

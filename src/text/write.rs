@@ -18,9 +18,17 @@ pub(crate) fn unguarded(text: &str) -> &str {
 }
 
 pub(crate) fn csv_text(delimiter: Delimiter, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    written(csv::WriterBuilder::new().delimiter(delimiter.byte()), header, rows)
+}
+
+/// With commas, and quotes around every cell.
+pub(crate) fn quoted_csv_text(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    written(csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always), header, rows)
+}
+
+fn written(style: &mut csv::WriterBuilder, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     const IN_MEMORY: &str = "writing to memory cannot fail";
-    let mut writer: csv::Writer<Vec<u8>> =
-        csv::WriterBuilder::new().delimiter(delimiter.byte()).flexible(true).from_writer(Vec::new());
+    let mut writer: csv::Writer<Vec<u8>> = style.flexible(true).from_writer(Vec::new());
     writer.write_record(header).expect(IN_MEMORY);
     for row in rows {
         writer.write_record(row).expect(IN_MEMORY);

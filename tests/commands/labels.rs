@@ -63,3 +63,48 @@ fn commands_warn_of_what_is_amiss_in_a_session() {
         }
     }
 }
+
+#[test]
+fn labels_are_exported_imported_and_compared() {
+    let folder = Folder::new();
+    let sound = include_str!("../../sessions/planted-knees.ron");
+    let table = folder.write("s.ron", sound).out("labels export s.ron");
+    folder.write("other.csv", table.replace(",planted,done", ",other,done"));
+    folder.out("labels import s.ron other.csv -o both.ron");
+    let agreement = folder.json("labels agreement both.ron");
+    assert_eq!(agreement["annotators"], serde_json::json!(["other", "planted"]));
+    assert_eq!(
+        agreement["pairs"],
+        serde_json::json!([{"a": "other", "b": "planted", "f1": 1.0, "curves": 24, "mcc": 1.0}])
+    );
+
+    let mut rows: Vec<String> = table.lines().map(|row| row.replace(",planted,done", ", Other,done")).collect();
+    let size = rows[1].split(',').nth(4).unwrap().to_owned();
+    folder.write("far.csv", rows.join("\n").replacen(&format!("done,{size},"), "done,99999999,", 1));
+    folder.refuses("labels import both.ron far.csv --replace -o new.ron", 1, "line 2: size 99999999 lies outside");
+    rows.remove(1);
+    folder.write("again.csv", rows.join("\n"));
+    folder.refuses("labels import both.ron again.csv -o new.ron", 1, "other on Planted ");
+    folder.refuses("labels import both.ron again.csv --replace -o both.ron", 1, "this is an input file");
+    folder.out("labels import both.ron again.csv --replace -o new.ron");
+    let agreement = folder.json("labels agreement new.ron");
+    assert!(agreement["annotators"].as_array().unwrap().len() == 2 && agreement["disputed"] == 1, "{agreement}");
+
+    let Outcome { code, out, err, .. } =
+        folder.write("cut.ron", &sound[..sound.len() / 2]).run("labels export cut.ron");
+    assert!(code == 0 && err.contains("is cut off") && out.lines().count() == table.lines().count(), "{err}");
+}
+
+#[test]
+fn parameters_come_from_a_session_or_by_the_titles_of_the_window() {
+    let folder = labelled();
+    let changed = r#"(method: "menger", changed: [(method: "menger", threshold: 0.02, t1: 3.0)])"#;
+    folder.write("p.ron", format!("(version: 2, document: (detection: {changed}))"));
+    let saved = folder.json("knees set/a.csv --parameters p.ron");
+    assert!(saved["method"] == "menger" && saved["knees"] == serde_json::json!([]), "{saved}");
+    assert_ne!(folder.json("knees set/a.csv --parameters p.ron --set Straightness=0.001")["knees"], saved["knees"]);
+    assert_eq!(folder.json("score set --parameters p.ron")["summary"][0]["mean_mcc"], 0.0);
+    assert_eq!(folder.json("tune set --parameters p.ron")["mcc_before"], 0.0);
+    assert_ne!(folder.json("score set --method menger")["summary"][0]["mean_mcc"], 0.0);
+    folder.refuses("knees set/a.csv --parameters p.ron -o p.ron", 1, "this is an input file");
+}

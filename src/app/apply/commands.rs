@@ -3,9 +3,9 @@
 use egui::{Context, ThemePreference};
 
 use super::showing::{LARGER_L2, PLANNED_EXPERIMENTS, PLANTED_KNEES, TRAFFIC_MIX, TWO_TIERS};
-use super::{Replacement, exchange};
+use super::{Replacement, exchange, labels};
 use crate::app::Kneescope;
-use crate::app::context::{Action, Command, PathKind, Route, Stop, ViewContext, WindowCommand};
+use crate::app::context::{Action, Command, Handover, PathKind, Route, Stop, ViewContext, WindowCommand};
 use crate::app::dialogs::Dialog;
 use crate::session::Session;
 
@@ -58,17 +58,16 @@ impl Kneescope {
                 }
             }),
             WindowCommand::ImportLabels => {
-                ask(|context| context.ask_paths("Import labels", "Import", PathKind::Files, exchange::import_labels))
+                ask(|context| context.ask_paths("Import labels", "Import", PathKind::Files, labels::import_labels))
             }
-            WindowCommand::ExportLabels => ask(exchange::export_labels),
-            WindowCommand::ExportExpected => ask(exchange::export_expected),
+            WindowCommand::ExportLabels => ask(labels::export_labels),
+            WindowCommand::ExportExpected => ask(labels::export_expected),
             WindowCommand::Quit => self.quit(),
-            WindowCommand::Undo => {
-                self.session.undo().into_iter().for_each(|what| self.notices.inform(format!("Undid {what}")))
-            }
-            WindowCommand::Redo => {
-                self.session.redo().into_iter().for_each(|what| self.notices.inform(format!("Redid {what}")))
-            }
+            WindowCommand::LabelFolder => ask(labels::label_folder),
+            WindowCommand::ShowAnnotators => self.dialog = Some(Dialog::Annotators),
+            WindowCommand::ReviewDisputes => self.apply(egui_ctx, Action::HandOver(Handover::Disputes)),
+            WindowCommand::Undo => self.step_through_history("Undid", Session::undo),
+            WindowCommand::Redo => self.step_through_history("Redid", Session::redo),
             WindowCommand::Present => self.present(egui_ctx),
             WindowCommand::ToggleControls => self.toggle_controls(),
             WindowCommand::SystemTheme => egui_ctx.set_theme(ThemePreference::System),

@@ -1,16 +1,16 @@
-//! Curves, traces and labels out of the session, and labels into it, from whichever view is shown.
+//! Curves and traces out of the session, from whichever view is shown.
 
 use std::path::PathBuf;
 
-use crate::app::context::{PathKind, ViewContext, Workspace};
+use crate::app::context::{PathKind, ViewContext};
 use crate::base::atomic;
 use crate::base::error::advice;
 use crate::base::input::file_name;
 use crate::base::progress::Progress;
 use crate::base::units::counted;
-use crate::label::{LabelBook, Merged};
+
 use crate::mrc::Sampling;
-use crate::session::{Gesture, ImportedLabels, Session, open_trace};
+use crate::session::open_trace;
 use crate::trace::{Conversion, ConvertedFormat, Rate};
 
 pub(super) fn export_curve(context: &mut ViewContext<'_>) {
@@ -45,54 +45,4 @@ pub(super) fn export_trace(context: &mut ViewContext<'_>) {
             warnings.into_iter().for_each(|warning| workspace.notices.warn(advice(&warning)))
         });
     });
-}
-
-pub(super) fn export_labels(context: &mut ViewContext<'_>) {
-    let copy = Session::from(context.session.snapshot());
-    context.export("Export all labels", PathKind::NewFile("-labels.csv"), Some(copy), |copy, path, _| {
-        atomic::write(path, copy.labels_text().as_bytes())
-    });
-}
-
-pub(super) fn export_expected(context: &mut ViewContext<'_>) {
-    context.ask_path("Choose a folder for the label files", "Export", PathKind::Folder, |context, folder| {
-        let copy = Session::from(context.session.snapshot());
-        let work = move |_: &_| {
-            let count = copy.export_expected(&folder)?;
-            Ok((format!("Wrote {} into {}", counted(count, "label file"), folder.display()), ()))
-        };
-        context.start_writing("Writing label files", work, |_, ()| {});
-    });
-}
-
-pub(super) fn import_labels(context: &mut ViewContext<'_>, paths: Vec<PathBuf>) {
-    let copy = Session::from(context.session.snapshot());
-    context.start("Importing labels", move |_| Ok(copy.read_labels(&paths)), add_labels);
-}
-
-fn add_labels(Workspace { session, notices, .. }: &mut Workspace<'_>, imported: ImportedLabels) {
-    let ImportedLabels { books, warnings, errors } = imported;
-    warnings.into_iter().for_each(|warning| notices.warn(warning));
-    errors.into_iter().for_each(|error| notices.error(error));
-    let is_open = |fingerprint| session.curves().any(|open| open.entry.data.fingerprint == fingerprint);
-    let unmatched: Vec<String> = books
-        .iter()
-        .flat_map(LabelBook::curves)
-        .filter(|(curve, _)| !is_open(*curve))
-        .map(|(_, labels)| labels.name.clone())
-        .collect();
-    let mut merged: Option<Merged> = None;
-    session.edit(Gesture::Single, |document| {
-        merged = books.into_iter().map(|book| document.labels.merge(book)).reduce(Merged::plus)
-    });
-    let Some(merged) = merged else { return };
-    match unmatched.first() {
-        Some(name) => notices.warn(format!(
-            "{merged} Those for {}, such as \"{name}\", match nothing that is open: \
-             the file is missing here or has other content. They are kept.",
-            counted(unmatched.len(), "curve")
-        )),
-        None if merged.kept_apart.is_empty() => notices.inform(merged.to_string()),
-        None => notices.warn(merged.to_string()),
-    }
 }

@@ -167,6 +167,7 @@ impl Kneescope {
         self.views = Views::default();
         self.tour.take_if(|stop| matches!(stop, Stop::Own(_)));
         self.dialog = None;
+        self.deliveries.clear();
         self.loader = Loader::default();
         self.explorer = Explorer::default();
         self.pending.retain(PendingJob::writes_file);
@@ -180,6 +181,7 @@ impl Kneescope {
             // As one notice, because only the last few notices are shown.
             self.notices.warn(new.warnings.join(" "));
         }
+        self.offer_to_merge_twins();
         self.take_over(new.offer);
         self.autosave.request();
         self.check_files();

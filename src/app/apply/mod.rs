@@ -2,6 +2,7 @@
 
 mod commands;
 mod exchange;
+mod labels;
 mod leaving;
 mod opening;
 mod recovering;
@@ -32,7 +33,11 @@ impl Kneescope {
                 self.finish_input(egui_ctx);
                 self.run(egui_ctx, command);
             }
-            Action::Change(change) => change(&mut self.workspace()),
+            Action::Change(change) => {
+                let labelled = self.session.labelled_curves();
+                change(&mut self.workspace());
+                self.tell_of_removed(&labelled);
+            }
             Action::Select(id) => {
                 self.finish_input(egui_ctx);
                 self.select(id);
@@ -52,6 +57,7 @@ impl Kneescope {
             }
             Action::Open(paths) => self.open(paths),
             Action::SaveAs(path) => self.save_as(path),
+            Action::SaveOver(home) => self.save_over(home),
             Action::WriteFigure(path) => self.with_context(egui_ctx, |parts, context| {
                 let figure = parts.views.get(tab).figure(context);
                 context.write_figure(path, figure);
@@ -76,7 +82,12 @@ impl Kneescope {
     }
 
     fn workspace(&mut self) -> Workspace<'_> {
-        Workspace { session: &mut self.session, preferences: &mut self.preferences, notices: &mut self.notices }
+        Workspace {
+            session: &mut self.session,
+            preferences: &mut self.preferences,
+            notices: &mut self.notices,
+            deliveries: &mut self.deliveries,
+        }
     }
 
     /// A click that a view holds back, to see whether it is half of a double-click, must come before what follows it.
@@ -113,6 +124,7 @@ impl Kneescope {
         self.poll_saving();
         self.poll_opening(egui_ctx);
         self.poll_file_check();
+        self.ask_about_delivery(egui_ctx);
         // Results that kept arriving would keep the recovery copy behind, and so the window from closing.
         if !self.is_quitting() {
             for event in self.loader.poll(&self.jobs, &mut self.session) {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use egui::Context;
 
-use super::{Replacement, exchange};
+use super::{Replacement, labels};
 use crate::app::Kneescope;
 use crate::app::context::{Action, Handover, Job};
 use crate::base::error::{Error, Result};
@@ -139,7 +139,7 @@ impl Kneescope {
             self.apply(egui_ctx, Action::HandOver(Handover::Program(path)));
         }
         if !files.labels.is_empty() {
-            self.with_context(egui_ctx, |_, context| exchange::import_labels(context, files.labels));
+            self.with_context(egui_ctx, |_, context| labels::import_labels(context, files.labels));
         }
     }
 }

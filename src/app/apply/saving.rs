@@ -10,8 +10,8 @@ use crate::app::context::{Job, Resolution};
 use crate::app::dialogs::Dialog;
 use crate::app::shell::SaveState;
 use crate::base::input::file_name;
-use crate::label::LabelBook;
-use crate::session::{Document, Gesture, Home, Overwrite, Saved, Snapshot, Unsaved, WindowState};
+use crate::label::{Delivery, LabelBook, Prefer};
+use crate::session::{Document, Home, Overwrite, Saved, Snapshot, Unsaved, WindowState};
 
 /// How a job of saving has ended.
 pub(in crate::app) enum SaveStep {
@@ -46,8 +46,12 @@ impl Kneescope {
 
     pub(super) fn save_home(&mut self) {
         if let Some(home) = self.home.clone() {
-            self.save_to(home.path, Overwrite::IfStill(home.version));
+            self.save_over(home);
         }
+    }
+
+    pub(super) fn save_over(&mut self, home: Home) {
+        self.save_to(home.path, Overwrite::IfStill(home.version));
     }
 
     pub(super) fn save_as(&mut self, path: PathBuf) {
@@ -93,12 +97,19 @@ impl Kneescope {
                 self.stay_open();
             }
             Some(Ok(SaveStep::Conflict(path))) => self.dialog = Some(Dialog::Conflict(path)),
-            Some(Ok(SaveStep::ReadTheirs(theirs, labels))) => {
+            Some(Ok(SaveStep::ReadTheirs(theirs, mut labels))) => {
                 // Labels that were already there at our last save are not new, and must not undo what we changed since.
-                let labels = labels.without(self.saved.as_ref().map(|saved| &saved.labels));
-                self.session
-                    .edit(Gesture::Single, |document| self.notices.inform(document.labels.merge(labels).to_string()));
-                self.save_to(theirs.path, Overwrite::IfStill(theirs.version));
+                if let Some(saved) = &self.saved {
+                    labels.retain(|curve, author, work| saved.labels.get(curve, author.clone()) != Some(work));
+                }
+                let delivery = Delivery::of(vec![labels]);
+                let known: &LabelBook = &self.session.document().labels;
+                if delivery.differences(known).is_empty() {
+                    self.workspace().take(&delivery, Prefer::Known);
+                    self.save_over(theirs);
+                } else {
+                    self.dialog = Some(Dialog::delivery(delivery, known, Some(theirs)));
+                }
             }
             Some(Ok(SaveStep::Written(home, document))) => {
                 self.preferences.remember(&home.path);

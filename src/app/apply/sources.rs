@@ -63,6 +63,7 @@ impl Kneescope {
                 }
                 _ => self.notices.error(error),
             },
+            LoadEvent::OtherLabels(delivery) => self.workspace().deliver(delivery),
             LoadEvent::Trouble(error) => self.notices.error(error),
             LoadEvent::Failed(id, error) => self.on_load_failure(id, error),
         }

@@ -1,5 +1,6 @@
 //! What a view, a menu or a dialog can ask for. Actions are applied after the frame is drawn.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use super::command::Command;
@@ -9,7 +10,8 @@ use super::path_request::PathRequest;
 use super::pending::PendingJob;
 use super::preferences::Preferences;
 use crate::knee::Method;
-use crate::session::{CurveId, Revision, Session, Settings, SourceId, Tab};
+use crate::label::{Annotator, Delivery, Prefer};
+use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, SourceId, Tab};
 
 pub(in crate::app) enum Action {
     Command(Command),
@@ -24,6 +26,8 @@ pub(in crate::app) enum Action {
     AskPath(PathRequest),
     Open(Vec<PathBuf>),
     SaveAs(PathBuf),
+    /// Saves over a file whose labels have been merged, unless it has changed again.
+    SaveOver(Home),
     /// Writes the main plot of the view that is shown.
     WriteFigure(PathBuf),
     /// Writes the main table of the view that is shown.
@@ -60,6 +64,36 @@ pub(in crate::app) struct Workspace<'a> {
     pub(in crate::app) session: &'a mut Session,
     pub(in crate::app) preferences: &'a mut Preferences,
     pub(in crate::app) notices: &'a mut Notices,
+    /// Those that wait for the user's answer.
+    pub(in crate::app) deliveries: &'a mut VecDeque<Delivery>,
+}
+
+impl Workspace<'_> {
+    /// Takes labels at once, or has the user asked if they differ from known ones.
+    pub(in crate::app) fn deliver(&mut self, mut delivery: Delivery) {
+        if delivery.differences(&self.session.document().labels).is_empty() {
+            return self.take(&delivery, Prefer::Known);
+        }
+        match self.deliveries.back_mut() {
+            Some(last) if last.handover.is_none() && delivery.handover.is_none() => {
+                last.books.append(&mut delivery.books)
+            }
+            _ => self.deliveries.push_back(delivery),
+        }
+    }
+
+    pub(in crate::app) fn take(&mut self, delivery: &Delivery, prefer: Prefer) {
+        let mut news = String::new();
+        let user: Option<Annotator> = self.preferences.annotator_in(&self.session.document().labels);
+        self.session.edit(Gesture::Single, |document| news = document.take(delivery, prefer).to_string());
+        if let Some((from, to)) = &delivery.handover {
+            news = format!("The labels of \"{from}\" are now those of \"{to}\"");
+            if user.as_ref() == Some(from) {
+                self.preferences.annotator = Some(to.clone());
+            }
+        }
+        self.notices.inform(news);
+    }
 }
 
 /// What to do with a job's result, back on the UI thread.
@@ -69,6 +103,10 @@ pub(super) type OnDone = Box<dyn FnOnce(&mut Workspace<'_>) + Send>;
 pub(in crate::app) enum Handover {
     /// Mark this method's errors on the selected curve.
     Review(Method),
+    /// Go through the disputed curves.
+    Disputes,
+    /// Label with nothing else in view.
+    Blind,
     /// Analyse this memory trace or reuse profile.
     Program(PathBuf),
 }
@@ -76,7 +114,7 @@ pub(in crate::app) enum Handover {
 impl Handover {
     pub(in crate::app) fn tab(&self) -> Tab {
         match self {
-            Self::Review(_) => Tab::Label,
+            Self::Review(_) | Self::Disputes | Self::Blind => Tab::Label,
             Self::Program(_) => Tab::Memory,
         }
     }

@@ -90,6 +90,7 @@ commands! {
         New = "New session", "Close everything and start empty", CTRL + N;
         Open = "Open…", "Open traces, curves or a session", CTRL + O;
         OpenFolder = "Open folder…", "Open every trace and curve in a folder", CTRL_SHIFT + O;
+        LabelFolder = "Label a folder blind…", "Open a folder straight into the Label view, with no detector's knees shown";
         OpenPath = "Open by path…", "Type or paste the path of a file or a folder", CTRL + L;
         OpenDemo = "Demo workloads", "Three synthetic workloads under LRU and ARC";
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
@@ -103,7 +104,9 @@ commands! {
         ExportTrace = "Export trace…", "Write the selected trace as it is read and sampled: as CSV, or as .oracleGeneral for libCacheSim" => has_trace;
         ExportFigure = "Export figure…", "Write the plot as SVG or PNG, or its data as CSV", CTRL_SHIFT + E;
         CopyFigure = "Copy figure", "Copy the plot to the clipboard as a picture";
-        ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is overwritten", CTRL + I;
+        ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is replaced unasked", CTRL + I;
+        ShowAnnotators = "Annotators…", "Rename, merge or delete those who have labelled" => has_labels;
+        ReviewDisputes = "Review disputed curves", "See everyone's labels side by side, and give a verdict" => has_labels;
         ExportLabels = "Export all labels…", "Write every annotator's labels as one CSV table" => has_labels;
         ExportExpected = "Export for kneeliverse…", "Write the ground truth into a folder, as one _expected.csv file for each curve" => has_labels;
         Quit = "Quit", "Close the window. The next start goes on from here", CTRL + Q;
@@ -158,8 +161,10 @@ commands! {
         Done = "Done", "Every knee here has a label. Go to the next curve that is left", PLAIN + Enter;
         NoKnees = "No knees", "This curve has no knee. Go to the next curve that is left", PLAIN + N;
         Skip = "Skip", "Leave this curve out of the scores. Go to the next curve that is left", PLAIN + K;
+        ToggleUnsure = "Unsure", "Mark the label at the cursor as unsure, or as sure again. It still counts", PLAIN + U;
         EditNote = "Write a note", "Type a note on this curve", PLAIN + T;
         ToggleBlind = "Blind", "Hide detectors and other people's labels, so that they cannot sway you", PLAIN + B;
+        ToggleReview = "Label or review", "Switch between your own labels and the verdicts on disputed curves", PLAIN + R;
         ToggleMagnifier = "Magnifier", "Show the curve around the cursor enlarged", PLAIN + M;
         AcceptKnees = "Accept these knees", "Take the detector's knees as labels. They are recorded as accepted", PLAIN + Y;
     }

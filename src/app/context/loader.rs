@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use super::job::{Job, Jobs};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::label::{LabelBook, labels_beside};
+use crate::label::{Delivery, LabelBook, Prefer, labels_beside};
 use crate::mrc::{Policy, Scan, SimulatedSizes};
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
 
@@ -38,6 +38,8 @@ pub(in crate::app) enum LoadEvent {
     NeedsRate(SourceId, Error),
     /// Something went wrong beside curves that are sound.
     Trouble(Error),
+    /// The labels beside a file differ from those that were read before.
+    OtherLabels(Delivery),
 }
 
 #[derive(Default)]
@@ -164,7 +166,12 @@ impl Loader {
             }
             match labels {
                 Some(Ok(labels)) if labels.is_empty() => {}
-                Some(Ok(labels)) => session.amend(source.id, |document| drop(document.labels.merge(labels.clone()))),
+                Some(Ok(labels)) => {
+                    let delivery = Delivery::of(vec![labels]);
+                    session.amend(source.id, |document| drop(document.take(&delivery, Prefer::Known)));
+                    let differs: bool = !delivery.differences(&session.document().labels).is_empty();
+                    events.extend(differs.then_some(LoadEvent::OtherLabels(delivery)));
+                }
                 Some(Err(error)) => events.push(LoadEvent::Trouble(error)),
                 None => {}
             }

@@ -1,12 +1,12 @@
 //! What is remembered from one run to the next, apart from any session.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use serde::{Deserialize, Serialize};
 
-use crate::label::Annotator;
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use crate::label::{Annotator, LabelBook};
 
 const RECENT_FILES: usize = 10;
 pub(in crate::app) const OWN_CLASSES: &str = "classes";
@@ -33,6 +33,11 @@ pub(in crate::app) struct Preferences {
 }
 
 impl Preferences {
+    /// The user's name, as `book` spells it.
+    pub(in crate::app) fn annotator_in(&self, book: &LabelBook) -> Option<Annotator> {
+        self.annotator.as_ref().map(|name| book.known_as(name).unwrap_or(name).clone())
+    }
+
     pub(in crate::app) fn model_folders(&self) -> impl Iterator<Item = PathBuf> {
         self.own_classes.iter().chain(&self.models).cloned()
     }

@@ -41,8 +41,10 @@ pub(super) fn show(ui: &mut Ui) {
                 heading(second, "Mouse");
                 facts(second, MOUSE.map(|(what, how)| (what, how.to_owned())));
                 list(third, "While labelling", Scope::Label);
-                heading(third, "In a tour or a talk");
-                facts(third, TOUR.map(|(what, how)| (what, how.to_owned())));
+                heading(third, "In review");
+                facts(third, [("Take or drop a label", "1 to 9".to_owned())]);
+                heading(first, "In a tour or a talk");
+                facts(first, TOUR.map(|(what, how)| (what, how.to_owned())));
             });
         },
     );

@@ -1,5 +1,7 @@
 //! The dialogs. One is open at a time.
 
+mod annotators;
+mod delivery;
 mod import;
 mod keys;
 mod leaving;
@@ -15,12 +17,15 @@ pub(super) use leaving::LeavingQuestion;
 use crate::app::context::{Action, Command, PathRequest, Resolution, ViewContext};
 use crate::app::widgets::{buttons, buttons_with_help, modal};
 use crate::base::input::file_name;
-use crate::session::Source;
+use crate::label::{Delivery, LabelBook};
+use crate::session::{Home, Source};
 
 pub(super) enum Dialog {
     Path(Box<path::PathDialog>),
     Import(Box<import::ImportDialog>),
     RequestRate(Box<servers::RateQuestion>),
+    Annotators,
+    Delivery(Box<delivery::DeliveryQuestion>),
     Keys,
     Palette(palette::Palette),
 
@@ -45,12 +50,19 @@ impl Dialog {
         Self::RequestRate(Box::new(servers::RateQuestion::new(source)))
     }
 
+    /// `then_save` is the file that the labels come from, if the session is to be saved over it.
+    pub(super) fn delivery(delivery: Delivery, known: &LabelBook, then_save: Option<Home>) -> Self {
+        Self::Delivery(Box::new(delivery::DeliveryQuestion::new(delivery, known, then_save)))
+    }
+
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         match self {
             Self::Path(dialog) => dialog.show(egui_ctx, context),
             Self::Import(dialog) => dialog.show(egui_ctx, context),
             Self::RequestRate(dialog) => dialog.show(egui_ctx, context),
+            Self::Annotators => annotators::show(egui_ctx, context),
+            Self::Delivery(question) => question.show(egui_ctx, context),
             Self::Palette(palette) => palette.show(egui_ctx, context),
             Self::Keys => modal(egui_ctx, "Keys and mouse", 900.0, |ui| {
                 keys::show(ui);

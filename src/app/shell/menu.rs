@@ -55,6 +55,7 @@ fn menus(ui: &mut Ui, context: &mut ViewContext<'_>) {
             context,
             &[
                 &[Undo, Redo],
+                &[ShowAnnotators, ReviewDisputes],
                 &[CopyKnees, CopyFigure, CopyCommandLine, PasteCurve],
                 &[ComparePolicies, CompareOnAll, MakeClass],
             ],
@@ -96,7 +97,7 @@ fn groups(ui: &mut Ui, context: &mut ViewContext<'_>, groups: &[&[Command]]) {
 }
 
 fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
-    groups(ui, context, &[&[New, Open, OpenFolder, OpenPath, OpenProgram]]);
+    groups(ui, context, &[&[New, Open, OpenFolder, LabelFolder, OpenPath, OpenProgram]]);
     ui.add_enabled_ui(!context.preferences.recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
             for path in &context.preferences.recent {

@@ -4,7 +4,7 @@ use crate::label::{Annotation, Origin, Status};
 const PLOT: &str = "Curve to label";
 
 /// Three curves: two knees, one knee, and none.
-fn three_curves(name: &str) -> (TempDir, PathBuf, Window) {
+pub(super) fn three_curves(name: &str) -> (TempDir, PathBuf, Window) {
     let (guard, folder) = folder();
     std::fs::create_dir(folder.join("curves")).unwrap();
     for (file, steps) in [("a.csv", &[(200, 0.5), (600, 0.1)][..]), ("b.csv", &[(400, 0.2)]), ("c.csv", &[])] {
@@ -16,7 +16,7 @@ fn three_curves(name: &str) -> (TempDir, PathBuf, Window) {
     (guard, folder, window)
 }
 
-fn own(window: &Window) -> Vec<Annotation> {
+pub(super) fn own(window: &Window) -> Vec<Annotation> {
     let app = window.app();
     let of = |open: crate::session::OpenCurve<'_>| {
         app.session
@@ -28,7 +28,7 @@ fn own(window: &Window) -> Vec<Annotation> {
     app.session.curves().map(|open| of(open).unwrap_or_default()).collect()
 }
 
-fn sizes(window: &Window) -> Vec<Vec<f64>> {
+pub(super) fn sizes(window: &Window) -> Vec<Vec<f64>> {
     own(window).iter().map(Annotation::sizes).collect()
 }
 
@@ -110,7 +110,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     window.press(Modifiers::COMMAND, &[Key::Num3]);
     assert!(window.has("first and second: F1 0.83 on 2 curves"));
     // The majority leaves a.csv one label, so its second knee is a false alarm.
-    assert!(window.has("Bend | 0.902 | 1.000 | 0.833 | 1.000 | 0.889"), "{:?}", window.rows());
+    assert!(window.has("Bend | 0.902 | 0.71 to 1.00 | – | 0.833 | 1.000 | 0.889"), "{:?}", window.rows());
     window.click("File");
     window.click("Export for kneeliverse…");
     window.enter_path(&folder.join("out"));
@@ -119,7 +119,8 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     window.click("Tune Bend");
     assert!(window.has("Cross-validated"));
     window.choose("Labels of", "second");
-    assert!(window.has("Bend | 1.000 | 1.000") && window.has("MCC on 2 labelled curves"));
+    assert!(window.has("Bend | 1.000 | 1.00 to 1.00") && window.has("MCC on 2 labelled curves"));
+    assert!(window.has("tuning is out of date") && !window.has("Cross-validated"));
     window.choose("Labels of", "first");
     window.click("a.csv | 0.707 | 1 | 1 | 0");
     assert!(window.has("MCC 0.707") && window.has("1 false"));

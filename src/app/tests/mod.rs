@@ -2,6 +2,7 @@
 
 mod curves;
 mod files;
+mod ground_truth;
 mod jobs;
 mod labelling;
 mod leaving;

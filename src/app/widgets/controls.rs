@@ -26,6 +26,10 @@ pub(in crate::app) fn note(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.add(Label::new(RichText::new(text).size(12.0).weak()).wrap())
 }
 
+pub(in crate::app) fn warning(ui: &mut Ui, text: &str) {
+    ui.add(Label::new(RichText::new(format!("⚠ {text}")).size(12.0).color(palette(ui).warning)).wrap());
+}
+
 pub(in crate::app) fn primary<'a>(ui: &Ui, text: &str) -> Button<'a> {
     if !ui.is_enabled() {
         return Button::new(text.to_owned());

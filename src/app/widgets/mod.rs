@@ -16,7 +16,7 @@ mod typed;
 pub(super) use chart::{Canvas, frame_of};
 pub(super) use controls::{
     choose, choose_among, choose_grouped, choose_or_detect, close_button, empty_state, facts, failed_job, field, fold,
-    heading, note, primary, progress_bar, segmented, segmented_among, slider, title, toggle,
+    heading, note, primary, progress_bar, segmented, segmented_among, slider, title, toggle, warning,
 };
 pub(super) use diagram::diagram_plot;
 pub(super) use knee_table::knee_table;
@@ -24,7 +24,7 @@ pub(super) use legend::{BAR_WIDTH, colour_bar, legend, legend_entry};
 pub(super) use navigation::moved_by;
 pub(super) use painter::{ScreenPainter, line_sample};
 pub(super) use stepping::{neighbour, neighbour_index};
-pub(super) use table::{Cell, Column, Sort, Table, paint_text};
+pub(super) use table::{Cell, Column, Sort, Table, fitted, paint_text};
 
 pub(super) use typed::typed;
 

@@ -13,15 +13,21 @@ pub(in crate::app) struct Column<'a> {
     help: &'a str,
     weight: f32,
     align: Align,
+    keeps_ends: bool,
 }
 
 impl<'a> Column<'a> {
     pub(in crate::app) fn text(title: &'a str, help: &'a str, weight: f32) -> Self {
-        Self { title, help, weight, align: Align::Min }
+        Self { title, help, weight, align: Align::Min, keeps_ends: false }
+    }
+
+    /// Text that loses its middle where it does not fit.
+    pub(in crate::app) fn name(title: &'a str, help: &'a str, weight: f32) -> Self {
+        Self { keeps_ends: true, ..Self::text(title, help, weight) }
     }
 
     pub(in crate::app) fn number(title: &'a str, help: &'a str) -> Self {
-        Self { title, help, weight: 1.0, align: Align::Max }
+        Self { title, help, weight: 1.0, align: Align::Max, keeps_ends: false }
     }
 
     /// With this share of the width, where a number has 1.
@@ -173,7 +179,16 @@ impl Table<'_> {
             ui.painter().rect_filled(rect, 4.0, if is_selected { palette(ui).selection } else { palette(ui).control });
         }
         for ((column, cell), rect) in self.columns.iter().zip(cells).zip(self.cell_rects(rect)) {
-            paint_text(ui, rect, column.align, &cell.text, body_font(), cell.colour.unwrap_or(palette(ui).text));
+            let shortened: Option<String> =
+                column.keeps_ends.then(|| fitted(ui, &cell.text, rect.width() - PADDING - 6.0));
+            paint_text(
+                ui,
+                rect,
+                column.align,
+                shortened.as_ref().unwrap_or(&cell.text),
+                body_font(),
+                cell.colour.unwrap_or(palette(ui).text),
+            );
         }
         response
     }
@@ -186,4 +201,15 @@ pub(in crate::app) fn paint_text(ui: &Ui, cell: Rect, align: Align, text: &str, 
     let galley = ui.painter().layout_job(job);
     let left = if align == Align::Max { cell.right() - PADDING - galley.size().x } else { cell.left() + PADDING };
     ui.painter().galley(pos2(left, cell.center().y - galley.size().y / 2.0), galley, colour);
+}
+
+/// Cuts the middle out, since the names of a corpus tend to differ at their ends.
+pub(in crate::app) fn fitted(ui: &Ui, name: &str, room: f32) -> String {
+    let letters: Vec<char> = name.chars().collect();
+    let width = |text: &String| ui.painter().layout_no_wrap(text.clone(), body_font(), Color32::WHITE).size().x;
+    let cut = |kept: usize| -> String {
+        letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect()
+    };
+    let shorter = (0..letters.len().min((room / 5.0) as usize)).rev().map(cut);
+    std::iter::once(name.to_owned()).chain(shorter).find(|text| width(text) <= room).unwrap_or_default()
 }

@@ -140,7 +140,7 @@ fn separate_sources(Snapshot { document, warnings, .. }: &mut Snapshot, numbers:
 }
 
 fn unpack(packed: &[Arc<Packed>], lines: &BTreeMap<String, usize>, warnings: &mut Vec<String>) -> Curves {
-    let unpacked: Vec<_> = packed.par_iter().map(|packed| packed.unpack().map(CurveData::new)).collect();
+    let unpacked: Vec<_> = packed.par_iter().map(CurveData::unpacked).collect();
     let mut curves = Curves::new();
     for (packed, data) in packed.iter().zip(unpacked) {
         match data {

@@ -26,6 +26,7 @@ enum Part {
     Tolerance,
     Truth,
     Labels,
+    Labelling,
     Tiers,
     Traffic,
     Plan,
@@ -37,13 +38,14 @@ enum Part {
 }
 
 /// Each part with its field in the file, and with what all that the field holds is called.
-const FIELDS: [(Part, &str, &str); 14] = [
+const FIELDS: [(Part, &str, &str); 15] = [
     (Part::Source, "sources", "sources"),
     (Part::Question, "question", "cursors"),
     (Part::Detection, "detection", "knee settings"),
     (Part::Tolerance, "tolerance", "tolerance"),
     (Part::Truth, "truth", "choice of ground truth"),
     (Part::Labels, "labels", "labels"),
+    (Part::Labelling, "labelling", "guidelines"),
     (Part::Tiers, "tiers", "Tiers settings"),
     (Part::Traffic, "traffic", "traffic mix"),
     (Part::Plan, "plan", "plan and its results"),
@@ -210,6 +212,7 @@ impl Salvage<'_> {
             Part::Tolerance => read_field(text, start, &mut document.tolerance),
             Part::Truth => read_field(text, start, &mut document.truth),
             Part::Labels => read_entry(text, start, &mut document.labels.0),
+            Part::Labelling => read_field(text, start, &mut document.labelling),
             Part::Tiers => read_field(text, start, &mut document.tiers),
             Part::Traffic => read_field(text, start, &mut document.traffic),
             Part::Plan => read_field(text, start, &mut document.plan),

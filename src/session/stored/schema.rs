@@ -7,6 +7,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::convert::{Stores, default_of_memory, stored_as_is, stored_enums, stored_structs, stored_unwrapped};
@@ -48,6 +49,7 @@ stored_structs! {
         tolerance: f64,
         truth: Truth,
         labels: Labels,
+        labelling: Labelling,
         tiers: Tiers,
         traffic: Mix,
         plan: Plan,
@@ -255,28 +257,41 @@ pub(super) type Labels = MultiMap<Fingerprint, CurveLabels>;
 pub(super) struct CurveLabels {
     pub(super) name: String,
     pub(super) by: MultiMap<String, Annotation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) verdict: Option<Annotation>,
 }
 
 impl Stores<label::LabelBook> for Labels {
     fn store(book: &label::LabelBook) -> Self {
         let curves = book.curves().map(|(curve, label::CurveLabels { name, by })| {
-            let by = by.iter().map(|(annotator, annotation)| (annotator.0.clone(), Annotation::store(annotation)));
-            (curve, CurveLabels { name: name.clone(), by: Pairs(by.collect()) })
+            let verdict: Option<Annotation> = by.get(&label::Author::Review).map(Annotation::store);
+            let by = book.annotations(curve).map(|(annotator, work)| (annotator.0.clone(), Annotation::store(work)));
+            (curve, CurveLabels { name: name.clone(), by: Pairs(by.collect()), verdict })
         });
         Self(curves.collect())
     }
 
-    /// Merging keeps both entries of a repeated curve or annotator.
+    /// Both entries of a repeated curve or annotator are kept.
     fn restore(self) -> label::LabelBook {
         let mut book = label::LabelBook::default();
-        for (curve, CurveLabels { name, by }) in self.0 {
-            for (annotator, annotation) in by.0 {
-                let mut single = label::LabelBook::default();
-                single.edit(curve, &name, &label::Annotator(annotator), |blank| *blank = annotation.restore());
-                book.merge(single);
+        for (curve, CurveLabels { name, by, verdict }) in self.0 {
+            let by = by.0.into_iter().map(|(name, work)| (label::Author::Annotator(label::Annotator(name)), work));
+            for (author, work) in by.chain(verdict.map(|verdict| (label::Author::Review, verdict))) {
+                book.add_apart(curve, &name, &author, work.restore());
             }
         }
         book
+    }
+}
+
+/// In seconds since 1970.
+impl Stores<Timestamp> for i64 {
+    fn store(time: &Timestamp) -> Self {
+        time.as_second()
+    }
+
+    fn restore(self) -> Timestamp {
+        Timestamp::from_second(self).unwrap_or_default()
     }
 }
 
@@ -292,6 +307,22 @@ stored_structs! {
         size: f64,
         #[serde(default)]
         origin: LabelOrigin,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        is_unsure: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        placing: Option<Placing>,
+    }
+
+    struct Placing for label::Placing {
+        at: i64,
+        is_blind: bool,
+        is_snapped: bool,
+    }
+
+    #[serde(default)]
+    struct Labelling for session::Labelling {
+        guidelines: String,
+        is_independent_only: bool,
     }
 }
 
@@ -531,6 +562,7 @@ stored_structs! {
         shows_hull: bool,
         shows_stages: bool,
         bounds: Option<[[f64; 2]; 2]>,
+        queue_seed: Option<u64>,
         tier_page: session::TierPage,
         tier_axis: curve::SizeAxis,
         has_chosen_tier_axis: bool,

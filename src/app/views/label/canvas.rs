@@ -2,10 +2,10 @@
 
 use egui::{Align, Align2, CursorIcon, Layout, PointerButton, Pos2, Rect, RichText, StrokeKind, Ui, Vec2, vec2};
 
-use super::{Click, LabelView, Sheet, queue};
+use super::{Click, LabelView, Sheet, queue_row, review};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::{palette, small_font};
-use crate::app::widgets::{Canvas, segmented, title};
+use crate::app::widgets::{Canvas, legend, segmented, title};
 use crate::base::units::format_percent;
 use crate::figure::{Item, LabelPlot, Plot, Series, Verdicts};
 use crate::session::Gesture;
@@ -15,10 +15,23 @@ const CURVE_REACH: f32 = 36.0;
 const MAGNIFIER: Vec2 = vec2(230.0, 170.0);
 const MAGNIFICATION: f32 = 8.0;
 
+/// Where a label would go.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    pub(super) size: f64,
+    pub(super) is_snapped: bool,
+}
+
 impl LabelView {
     pub(super) fn canvas(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
         self.toolbar(ui, context, sheet);
         let plot = self.label_plot(context, sheet).plot();
+        if sheet.comparison.is_some() {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().interact_size.y = 18.0;
+                legend(ui, &plot);
+            });
+        }
         let canvas = Canvas::axes(ui, &plot);
         self.draw(ui, sheet, &canvas, &plot.items);
         let aim = canvas
@@ -34,7 +47,7 @@ impl LabelView {
         let is_mouse_last = ui
             .input(|input| input.pointer.time_since_last_movement() < 1.5 || self.cursor_state.cursor.is_none())
             && !self.cursor_state.is_dragging;
-        let Some(size) = aim.filter(|_| is_mouse_last).or(self.cursor_state.cursor) else { return };
+        let Some(size) = aim.filter(|_| is_mouse_last).map(|aim| aim.size).or(self.cursor_state.cursor) else { return };
         let [_, ratio] = sheet.point(size);
         let at = canvas.screen(sheet.point(size));
         canvas.painter.circle_stroke(at, 4.5, (1.5, palette(ui).strong));
@@ -59,7 +72,7 @@ impl LabelView {
                 context,
                 egui::Button::new(Command::ToggleMagnifier.title()).selected(self.has_magnifier),
             );
-            let (state, colour) = queue::describe(ui, Some(&sheet.own));
+            let (state, colour) = queue_row::describe(ui, sheet.author.as_ref(), Some(&sheet.own));
             ui.label(RichText::new(state).color(colour));
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &sheet.open.title()));
         });
@@ -70,18 +83,21 @@ impl LabelView {
         let data = &sheet.open.entry.data;
         let title = sheet.open.title();
         let name = sheet.open.provenance().series_name(&title, sheet.frame);
-        let others = document.labels.annotations(data.fingerprint).filter(|(name, _)| Some(*name) != sheet.annotator);
+        let others = document.labels.all_on(data.fingerprint);
+        let others = others.filter(|(author, _)| self.shows_others() && Some(*author) != sheet.author.as_ref());
         LabelPlot {
             frame: sheet.frame,
             bounds: sheet.bounds,
             series: Series { title, ..Series::new(name, &data.curve, &data.outline, 0) },
             labels: self.shown_labels(sheet),
-            others: others.map(|(name, annotation)| (name.0.as_str(), annotation.sizes())).collect(),
+            unsure: sheet.own.labels.iter().filter(|label| label.is_unsure).map(|label| label.size).collect(),
+            keyed: sheet.proposals.iter().take(review::KEYS.len()).map(|proposal| proposal.label.size).collect(),
+            others: others.map(|(author, annotation)| (author.name(), annotation.sizes())).collect(),
             verdicts: sheet.comparison.as_ref().map(|comparison| Verdicts {
                 method: comparison.method,
                 knees: &comparison.knees.knees,
                 labels: &comparison.labels,
-                matching: &comparison.matching,
+                matching: comparison.matching.as_ref(),
                 tolerance: document.tolerance.on(sheet.curve),
             }),
         }
@@ -89,7 +105,7 @@ impl LabelView {
 
     /// With the click that is about to become one.
     fn shown_labels(&self, sheet: &Sheet<'_>) -> Vec<f64> {
-        sheet.own.sizes().into_iter().chain(self.cursor_state.click.as_ref().map(|click| click.size)).collect()
+        sheet.own.sizes().into_iter().chain(self.cursor_state.click.as_ref().map(|click| click.label.size)).collect()
     }
 
     /// The cursor, and the plot's items over it.
@@ -110,7 +126,7 @@ impl LabelView {
         context: &mut ViewContext<'_>,
         sheet: &Sheet<'_>,
         canvas: &Canvas,
-        aim: Option<f64>,
+        aim: Option<Aim>,
     ) {
         let response = &canvas.response;
         let sizes = sheet.own.sizes();
@@ -140,16 +156,13 @@ impl LabelView {
         }
         if response.double_clicked() || response.triple_clicked() {
             self.cursor_state.click = None;
-        } else if let Some(size) = hovered.or(aim).filter(|_| response.clicked()) {
+        } else if let Some(size) = hovered.or(aim.map(|aim| aim.size)).filter(|_| response.clicked()) {
             self.commit_click(context);
             self.cursor_state.cursor = Some(size);
-            self.cursor_state.click = (hovered.is_none() && sheet.is_editable()).then(|| Click {
-                size,
-                time: now,
-                curve: sheet.open.entry.data.fingerprint,
-                name: sheet.open.title(),
-            });
-            if sheet.annotator.is_none() {
+            let label = sheet.new_label(size, aim.is_some_and(|aim| aim.is_snapped));
+            self.cursor_state.click =
+                sheet.target().filter(|_| hovered.is_none()).map(|target| Click { label, time: now, target });
+            if sheet.author.is_none() {
                 context.tell("Give your name first, on the right");
             }
         }
@@ -191,7 +204,7 @@ impl LabelView {
 }
 
 /// The size that a click would label: the nearest point, so that a cliff can be hit from the side.
-fn aimed_at(ui: &Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas, pointer: Pos2) -> f64 {
+fn aimed_at(ui: &Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas, pointer: Pos2) -> Aim {
     let x = canvas.place(canvas.rect().clamp(pointer))[0];
     let near = || {
         Canvas::nearest(
@@ -201,7 +214,8 @@ fn aimed_at(ui: &Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, canvas: &
         )
     };
     let floor = ui.input(|input| input.modifiers.shift).then(|| sheet.floor_near(context, x)).flatten();
-    floor.unwrap_or_else(|| {
+    let size: f64 = floor.unwrap_or_else(|| {
         sheet.curve.sizes()[near().unwrap_or_else(|| sheet.curve.nearest_row(sheet.frame.size_at(sheet.curve, x)))]
-    })
+    });
+    Aim { size, is_snapped: floor.is_some() }
 }

@@ -1,9 +1,10 @@
 //! Labelling by keyboard.
 
+use super::canvas::Aim;
 use super::{LabelView, Sheet, queue};
 use crate::app::context::{Action, LabelCommand, PlotCommand, ViewContext};
 use crate::app::widgets::{moved_by, neighbour_index};
-use crate::label::{Label, Origin, Status};
+use crate::label::{Annotation, Label, Origin, Status};
 use crate::session::{Gesture, OpenCurve};
 
 /// One step of the cursor, as a share of the view's width.
@@ -34,7 +35,7 @@ impl LabelView {
             PlotCommand::Deselect => self.cursor_state.cursor = None,
             PlotCommand::PreviousCurve | PlotCommand::NextCurve => {
                 let curves: Vec<OpenCurve<'_>> = self.queued(context);
-                let here: Option<usize> = curves.iter().position(|open| open.is(&sheet.open.id()));
+                let here: Option<usize> = curves.iter().position(|open| open.fingerprint() == sheet.open.fingerprint());
                 let next: Option<usize> = neighbour_index(curves.len(), here, command == PlotCommand::NextCurve);
                 context.actions.extend(next.map(|index| Action::Select(curves[index].id())));
             }
@@ -55,32 +56,21 @@ impl LabelView {
                     .filter(|_| command == LabelCommand::PlaceOnFloor)
                     .and_then(|size| sheet.floor_near(context, sheet.point(size)[0]));
                 let Some(size) = floor.or(cursor) else { return self.step(sheet, 1, 0.0) };
-                sheet.annotate(context, Gesture::Single, move |annotation| {
-                    annotation.add(Label { size, origin: Origin::Placed })
-                });
+                let label: Label = sheet.new_label(size, floor.is_some());
+                sheet.annotate(context, Gesture::Single, move |annotation| annotation.add(label));
                 self.go_to(sheet, size);
             }
             LabelCommand::NudgeLeft | LabelCommand::NudgeRight => {
                 let Some(from) = cursor.filter(|size| sheet.own.sizes().contains(size)) else { return };
-                self.shift(
-                    context,
-                    sheet,
-                    from,
-                    stepped(sheet, from, if command == LabelCommand::NudgeLeft { -1 } else { 1 }, STEP / 4.0),
-                );
+                let size: f64 =
+                    stepped(sheet, from, if command == LabelCommand::NudgeLeft { -1 } else { 1 }, STEP / 4.0);
+                self.shift(context, sheet, from, Aim { size, is_snapped: false });
             }
-            LabelCommand::DeleteLabel => {
-                let reach: f64 = 3.0 * STEP * (sheet.bounds[1][0] - sheet.bounds[0][0]);
-                let distance =
-                    |size: f64| cursor.map_or(f64::MAX, |cursor| (sheet.point(size)[0] - sheet.point(cursor)[0]).abs());
-                if let Some(size) = sheet
-                    .own
-                    .sizes()
-                    .into_iter()
-                    .filter(|&size| distance(size) <= reach)
-                    .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-                {
-                    sheet.annotate(context, Gesture::Single, move |annotation| annotation.remove(size));
+            LabelCommand::DeleteLabel | LabelCommand::ToggleUnsure => {
+                let change =
+                    if command == LabelCommand::DeleteLabel { Annotation::remove } else { Annotation::toggle_unsure };
+                if let Some(size) = cursor.and_then(|cursor| label_near(sheet, cursor)) {
+                    sheet.annotate(context, Gesture::Single, move |annotation| change(annotation, size));
                 }
             }
 
@@ -91,6 +81,8 @@ impl LabelView {
                 self.is_blind = !self.is_blind;
                 self.uses_truth = false;
             }
+            LabelCommand::ToggleReview if self.is_reviewing => self.is_reviewing = false,
+            LabelCommand::ToggleReview => self.start_review(context),
             LabelCommand::ToggleMagnifier => self.has_magnifier = !self.has_magnifier,
             LabelCommand::AcceptKnees => accept(context, sheet),
         }
@@ -119,9 +111,18 @@ impl LabelView {
         }
     }
 
-    pub(super) fn shift(&mut self, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, from: f64, to: f64) {
+    pub(super) fn shift(
+        &mut self,
+        context: &mut ViewContext<'_>,
+        sheet: &Sheet<'_>,
+        from: f64,
+        Aim { size: to, is_snapped }: Aim,
+    ) {
         if sheet.is_editable() && !sheet.own.sizes().contains(&to) {
-            sheet.annotate(context, Gesture::Ongoing("move a label"), move |annotation| annotation.shift(from, to));
+            let placing = sheet.placing(is_snapped);
+            sheet.annotate(context, Gesture::Ongoing("move a label"), move |annotation| {
+                annotation.shift(from, to, placing)
+            });
             self.go_to(sheet, to);
         }
     }
@@ -147,17 +148,26 @@ impl LabelView {
         sheet.annotate(context, Gesture::Single, move |annotation| {
             if command == LabelCommand::Skip { annotation.status = Status::Skipped } else { annotation.finish() }
         });
-        let curves: Vec<OpenCurve<'_>> = context.session.curves().collect();
-        let here = curves.iter().position(|open| open.is(&sheet.open.id())).unwrap_or(0);
+        let curves: Vec<OpenCurve<'_>> = self.queued(context);
+        let here: usize = curves.iter().position(|open| open.fingerprint() == sheet.open.fingerprint()).unwrap_or(0);
         let is_left = |open: &&OpenCurve<'_>| {
-            open.entry.data.fingerprint != sheet.open.entry.data.fingerprint
-                && queue::status(context, **open) == Status::Open
+            let status: Status = queue::status(&context.session.document().labels, sheet.author.as_ref(), **open);
+            let is_to_do: bool =
+                status == Status::Open || (status == Status::Skipped && self.filter == queue::Filter::Skipped);
+            is_to_do && open.fingerprint() != sheet.open.fingerprint()
         };
         match curves[here..].iter().chain(&curves[..here]).find(is_left) {
             Some(next) => context.act(Action::Select(next.id())),
-            None => context.tell("That was the last curve. Save the session, then see the Score view"),
+            None => context.tell("That was the last curve of this list. Save the session, then see the Score view"),
         }
     }
+}
+
+fn label_near(sheet: &Sheet<'_>, cursor: f64) -> Option<f64> {
+    let reach: f64 = 3.0 * STEP * (sheet.bounds[1][0] - sheet.bounds[0][0]);
+    let distance = |size: f64| (sheet.point(size)[0] - sheet.point(cursor)[0]).abs();
+    let near = sheet.own.sizes().into_iter().filter(|&size| distance(size) <= reach);
+    near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
 }
 
 /// Moves by `share` of the view, and by one point at least.
@@ -176,8 +186,11 @@ fn accept(context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
     let reach: f64 = context.session.document().tolerance.on(sheet.curve);
     let origin = Origin::Accepted(comparison.method);
     let is_new = |size: &f64| sheet.own.labels.iter().all(|label| (label.size - size).abs() > reach);
-    let sizes: Vec<f64> = comparison.knees.knees.iter().map(|knee| knee.size).filter(is_new).collect();
-    sheet.annotate(context, Gesture::Single, move |annotation| {
-        sizes.into_iter().for_each(|size| annotation.add(Label { size, origin }))
-    });
+    let sizes = comparison.knees.knees.iter().map(|knee| knee.size).filter(is_new);
+    let labels: Vec<Label> = sizes.map(|size| Label { origin, ..sheet.new_label(size, false) }).collect();
+    if !labels.is_empty() {
+        sheet.annotate(context, Gesture::Single, |annotation| {
+            labels.into_iter().for_each(|label| annotation.add(label))
+        });
+    }
 }

@@ -1,34 +1,45 @@
-//! The Label view: a queue of curves, and the tools to mark their knees by mouse or by keys.
+//! The Label view: a queue of curves, the tools to mark their knees by mouse or by keys, and the review of disputes.
 
 mod canvas;
+mod comparison;
+mod identity;
 mod keys;
 mod panel;
 mod queue;
+mod queue_row;
+mod review;
+mod sheet;
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
 use egui::{CentralPanel, Ui};
+use sheet::{Comparison, Sheet, Sight, Target};
 
 use crate::app::context::{Command, Handover, LabelCommand, PlotCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, frame_of, primary};
-use crate::base::units::{counted, format_score};
-use crate::curve::{Curve, Fingerprint};
+use crate::app::widgets::{empty_state, primary};
+use crate::curve::Fingerprint;
 use crate::figure::{Bounds, Figure, Frame};
-use crate::knee::{Knees, Method};
-use crate::label::{Annotation, Annotator, Confusion, Label, Matching, Origin};
-use crate::session::{Gesture, OpenCurve, ViewState};
+use crate::knee::Method;
+use crate::label::Label;
+use crate::session::{Gesture, ViewState};
 
 pub(in crate::app) struct LabelView {
     is_blind: bool,
+    /// Whether edits go to a curve's verdict, and not to the user's own labels.
+    is_reviewing: bool,
     has_magnifier: bool,
-    shows_only_left: bool,
+    filter: queue::Filter,
+    search: String,
     /// The detector to compare with, if not the one chosen in the Curves view.
     method: Option<Method>,
     /// Whether the detector is judged by the ground truth, and not by the user's own labels.
     uses_truth: bool,
-    typed_name: String,
+    name_field: identity::NameField,
     wants_note: bool,
+    is_editing_guidelines: bool,
+    /// Going blind again does not make a label on these curves blind.
+    seen: BTreeSet<(Fingerprint, Sight)>,
     cursor_state: CursorState,
 }
 
@@ -45,152 +56,35 @@ struct CursorState {
 
 /// A click that becomes a label unless a second one follows at once.
 struct Click {
-    size: f64,
+    label: Label,
     time: f64,
-    curve: Fingerprint,
-    name: String,
+    target: Target,
 }
 
 impl Default for LabelView {
     fn default() -> Self {
         Self {
             is_blind: true,
+            is_reviewing: false,
             has_magnifier: false,
-            shows_only_left: false,
+            filter: queue::Filter::All,
+            search: String::new(),
             method: None,
             uses_truth: false,
-            typed_name: String::new(),
+            name_field: identity::NameField::default(),
             wants_note: false,
+            is_editing_guidelines: false,
+            seen: BTreeSet::new(),
             cursor_state: CursorState::default(),
         }
     }
 }
 
-/// The curve being labelled.
-struct Sheet<'a> {
-    open: OpenCurve<'a>,
-    curve: &'a Curve,
-    frame: Frame,
-    bounds: Bounds,
-    annotator: Option<&'a Annotator>,
-    own: Annotation,
-    /// `None` while blind.
-    comparison: Option<Comparison>,
-}
-
-struct Comparison {
-    method: Method,
-    knees: Arc<Knees>,
-    labels: Vec<f64>,
-    matching: Matching,
-}
-
-impl Comparison {
-    fn summary(&self) -> String {
-        let confusion @ Confusion { hits, false_alarms, misses, .. } = self.matching.confusion();
-        let mcc = format_score(confusion.mcc());
-        format!("{}, {}, {misses} missed; MCC {mcc}", counted(hits, "hit"), counted(false_alarms, "false alarm"))
-    }
-}
-
-impl Sheet<'_> {
-    /// Labels are tied to a curve's exact points, so one that is still being simulated cannot take any.
-    fn is_editable(&self) -> bool {
-        self.annotator.is_some() && self.open.entry.is_complete
-    }
-
-    fn annotate(
-        &self,
-        context: &mut ViewContext<'_>,
-        gesture: Gesture,
-        change: impl FnOnce(&mut Annotation) + 'static,
-    ) {
-        if self.is_editable() {
-            annotate(context, gesture, self.open.entry.data.fingerprint, self.open.title(), change);
-        }
-    }
-
-    fn point(&self, size: f64) -> [f64; 2] {
-        self.frame.point_at(self.curve, size)
-    }
-
-    /// The floor of the cliff nearest to `x`, or `None` if the curve has no cliff.
-    fn floor_near(&self, context: &mut ViewContext<'_>, x: f64) -> Option<f64> {
-        let distance = |row: &usize| (self.frame.point(self.curve, *row)[0] - x).abs();
-        context
-            .knees
-            .floors(&self.open.entry.data, self.frame.axis)?
-            .iter()
-            .copied()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            .map(|row| self.curve.sizes()[row])
-    }
-}
-
-fn annotate(
-    context: &mut ViewContext<'_>,
-    gesture: Gesture,
-    curve: Fingerprint,
-    name: String,
-    change: impl FnOnce(&mut Annotation) + 'static,
-) {
-    if let Some(annotator) = context.preferences.annotator.clone() {
-        context.edit(gesture, move |document| document.labels.edit(curve, &name, &annotator, change));
-    }
-}
-
 impl LabelView {
     fn commit_click(&mut self, context: &mut ViewContext<'_>) {
-        if let Some(Click { size, curve, name, .. }) = self.cursor_state.click.take() {
-            annotate(context, Gesture::Single, curve, name, move |annotation| {
-                annotation.add(Label { size, origin: Origin::Placed })
-            });
+        if let Some(Click { label, target, .. }) = self.cursor_state.click.take() {
+            target.edit(context, Gesture::Single, move |annotation| annotation.add(label));
         }
-    }
-
-    fn sheet<'a>(&mut self, context: &mut ViewContext<'a>) -> Option<Sheet<'a>> {
-        let open = context.session.selected()?;
-        let document = context.session.document();
-        let data = &open.entry.data;
-        let annotator = context.preferences.annotator.as_ref();
-        let frame = frame_of(context.session, data);
-        if self.cursor_state.curve != Some((data.fingerprint, frame)) {
-            self.commit_click(context);
-            self.cursor_state = CursorState { curve: Some((data.fingerprint, frame)), ..CursorState::default() };
-        }
-        // This starts the search for cliff floors, so that they are ready for the first Shift+click.
-        context.knees.floors(data, frame.axis);
-        let own: Annotation =
-            annotator.and_then(|name| document.labels.get(data.fingerprint, name)).cloned().unwrap_or_default();
-        let method = self.method.unwrap_or(document.detection.method);
-        let comparison = (!self.is_blind)
-            .then(|| context.knees.knees(data, document.detection.options(method)))
-            .flatten()
-            .map(|knees| {
-                let labels: Vec<f64> = if self.uses_truth {
-                    document
-                        .truth
-                        .labels(&document.labels, data.fingerprint, &data.curve, document.tolerance)
-                        .unwrap_or_default()
-                } else {
-                    own.sizes()
-                };
-                let sizes: Vec<f64> = knees.knees.iter().map(|knee| knee.size).collect();
-                Comparison {
-                    method,
-                    matching: Matching::new(
-                        &data.curve,
-                        &sizes,
-                        &labels,
-                        document.tolerance,
-                        document.detection.preset,
-                    ),
-                    knees,
-                    labels,
-                }
-            });
-        let bounds = self.cursor_state.bounds.unwrap_or_else(|| frame.fit([(data.curve.as_ref(), &data.outline)]));
-        Some(Sheet { open, curve: &data.curve, frame, bounds, annotator, own, comparison })
     }
 }
 
@@ -205,7 +99,7 @@ impl View for LabelView {
                     "Open a folder of curves to label",
                     "Each curve joins a queue. Every label is on disk as soon as you place it.",
                     |ui| {
-                        Command::OpenFolder.add(ui, context, primary(ui, Command::OpenFolder.title()));
+                        Command::LabelFolder.add(ui, context, primary(ui, Command::LabelFolder.title()));
                         Command::OpenPlanted.button(ui, context);
                     },
                 );
@@ -221,10 +115,17 @@ impl View for LabelView {
             return;
         };
         context.panels.inspector(ui, "labelling", |ui| self.panel(ui, context, &sheet));
+        if self.is_reviewing {
+            review::take_by_key(ui, context, &sheet);
+            context.panels.below(ui, "proposals", 182.0, |ui| review::proposals(ui, context, &sheet));
+        }
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, context, &sheet));
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
+        if self.is_reviewing {
+            return "1 to 9 take or drop a label  ·  click the curve to place another  ·  Enter resolves it";
+        }
         "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  \
          ? lists the keys"
     }
@@ -238,7 +139,7 @@ impl View for LabelView {
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let sheet: Sheet<'_> = self.sheet(context)?;
         let mut plot = self.label_plot(context, &sheet).plot();
-        plot.notes.extend(sheet.comparison.as_ref().map(Comparison::summary));
+        plot.notes.extend(sheet.comparison.as_ref().and_then(Comparison::summary));
         Some(plot.figure())
     }
 
@@ -252,11 +153,23 @@ impl View for LabelView {
         }
     }
 
-    fn accept(&mut self, handover: Handover, _: &mut ViewContext<'_>) {
-        if let Handover::Review(method) = handover {
-            self.is_blind = false;
-            self.uses_truth = true;
-            self.method = Some(method);
+    fn accept(&mut self, handover: Handover, context: &mut ViewContext<'_>) {
+        match handover {
+            Handover::Review(method) => {
+                self.is_blind = false;
+                self.is_reviewing = false;
+                self.uses_truth = true;
+                self.method = Some(method);
+            }
+            Handover::Disputes => {
+                self.is_blind = true;
+                self.start_review(context);
+            }
+            Handover::Blind => {
+                self.is_blind = true;
+                self.is_reviewing = false;
+            }
+            Handover::Program(_) => {}
         }
     }
 

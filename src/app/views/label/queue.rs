@@ -1,92 +1,95 @@
-//! The queue of curves, with thumbnails and progress.
+//! The queue of curves: its order, its filters and its progress.
 
-use egui::{Align, Color32, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
+use egui::{Button, ComboBox, DragValue, Rect, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::LabelView;
-use crate::app::context::{Action, ViewContext};
-use crate::app::theme::{body_font, palette, small_font};
-use crate::app::widgets::{Canvas, frame_of, heading, paint_text, segmented_among};
-use crate::base::units::counted;
-use crate::figure::{Colour, Dots, Item, Pen};
-use crate::label::{Annotation, Status};
-use crate::session::{Freshness, OpenCurve};
+use super::queue_row::{self, ROW_HEIGHT};
+use crate::app::context::{Action, Command, ViewContext};
+use crate::app::theme::palette;
+use crate::app::widgets::segmented_among;
+use crate::base::named::{Named, named_enum};
+use crate::label::{Agreement, Annotation, Author, LabelBook, Status};
+use crate::session::OpenCurve;
 
-const ROW_HEIGHT: f32 = 48.0;
-
-fn own<'a>(context: &ViewContext<'a>, open: OpenCurve<'_>) -> Option<&'a Annotation> {
-    context.session.document().labels.get(open.entry.data.fingerprint, context.preferences.annotator.as_ref()?)
-}
-
-pub(super) fn status(context: &ViewContext<'_>, open: OpenCurve<'_>) -> Status {
-    own(context, open).map_or(Status::Open, |annotation| annotation.status)
-}
-
-pub(super) fn describe(ui: &Ui, annotation: Option<&Annotation>) -> (String, Color32) {
-    let colours = palette(ui);
-    let labels = annotation.map_or(0, |annotation| annotation.labels.len());
-    match annotation.map_or(Status::Open, |annotation| annotation.status) {
-        Status::Open if labels == 0 => ("Not looked at yet".to_owned(), colours.weak),
-        Status::Open => (format!("Started, {}", counted(labels, "label")), colours.label),
-        Status::Done => (format!("✓ Done, {}", counted(labels, "knee")), colours.good),
-        Status::NoKnees => ("✓ No knees".to_owned(), colours.good),
-        Status::Skipped => ("→ Skipped".to_owned(), colours.warning),
+named_enum! {
+    pub(super) enum Filter {
+        All = "all", "All", "Every curve";
+        Left = "left", "Left", "Those that you have not finished or skipped";
+        Disputed = "disputed", "Disputed", "Those on which annotators differ, and that are not resolved";
+        Skipped = "skipped", "Skipped", "Those that you have skipped";
+        Noted = "noted", "Noted", "Those with a note. While you are blind, only your own count";
+        Unsure = "unsure", "Unsure", "Those with an unsure label. While you are blind, only your own count";
     }
+}
+
+pub(super) fn status(book: &LabelBook, author: Option<&Author>, open: OpenCurve<'_>) -> Status {
+    author.and_then(|author| book.get(open.fingerprint(), author.clone())).map_or(Status::Open, |work| work.status)
 }
 
 impl LabelView {
-    /// The curve on screen stays in the list, whatever the filter says.
+    /// All that there is to do, in order. Review starts with the curves that are least agreed on.
+    pub(super) fn workload<'a>(&self, context: &ViewContext<'a>) -> Vec<OpenCurve<'a>> {
+        let session = context.session;
+        let book: &LabelBook = &session.document().labels;
+        let mut curves: Vec<OpenCurve<'a>> = session.distinct_curves().collect();
+        if self.is_reviewing {
+            let disputed = session.agreement_in(book).disputed;
+            let agreement = |open: &OpenCurve<'_>| disputed.get(&open.fingerprint()).copied();
+            curves.retain(|open| agreement(open).is_some() || book.get(open.fingerprint(), Author::Review).is_some());
+            curves.sort_by(|a, b| agreement(a).unwrap_or(1.0).total_cmp(&agreement(b).unwrap_or(1.0)));
+        } else if let Some(seed) = session.view.queue_seed {
+            // By content, so that one seed gives one order on every machine, whatever else is open.
+            curves.sort_by_cached_key(|open| xxh3_64_with_seed(open.fingerprint().to_string().as_bytes(), seed));
+        }
+        curves
+    }
+
+    /// What the search and the filter leave. The curve on screen stays, whatever they say.
     pub(super) fn queued<'a>(&self, context: &ViewContext<'a>) -> Vec<OpenCurve<'a>> {
-        let selected: Option<OpenCurve<'a>> = context.session.selected();
-        let is_listed = |open: &OpenCurve<'_>| {
-            !self.shows_only_left
-                || status(context, *open) == Status::Open
-                || selected.is_some_and(|selected| std::ptr::eq(selected.entry, open.entry))
+        let book: &LabelBook = &context.session.document().labels;
+        let author: Option<Author> = self.author(context);
+        let agreement: Option<Agreement> =
+            (self.filter == Filter::Disputed).then(|| context.session.agreement_in(book));
+        let search: String = self.search.to_lowercase();
+        let is_listed = |open: OpenCurve<'_>| {
+            let curve = open.fingerprint();
+            let visible =
+                book.all_on(curve).filter(|(other, _)| self.shows_others() || Some(*other) == author.as_ref());
+            let visible: Vec<&Annotation> = visible.map(|(_, work)| work).collect();
+            let has_word = |word: &str| {
+                open.title().to_lowercase().contains(word)
+                    || visible.iter().any(|work| work.note.to_lowercase().contains(word))
+            };
+            search.split_whitespace().all(has_word)
+                && match self.filter {
+                    Filter::All => true,
+                    Filter::Left => status(book, author.as_ref(), open) == Status::Open,
+                    Filter::Skipped => status(book, author.as_ref(), open) == Status::Skipped,
+                    Filter::Disputed => {
+                        book.resolution(curve).is_none()
+                            && agreement.iter().any(|found| found.disputed.contains_key(&curve))
+                    }
+                    Filter::Noted => visible.iter().any(|work| !work.note.is_empty()),
+                    Filter::Unsure => visible.iter().flat_map(|work| &work.labels).any(|label| label.is_unsure),
+                }
         };
-        context.session.curves().filter(is_listed).collect()
+        let selected = context.session.selected().map(|open| open.fingerprint());
+        let mut curves: Vec<OpenCurve<'a>> = self.workload(context);
+        curves.retain(|&open| Some(open.fingerprint()) == selected || is_listed(open));
+        curves
     }
 
     pub(super) fn queue(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let statuses: Vec<Status> = context.session.curves().map(|open| status(context, open)).collect();
-        let count = |wanted: &[Status]| statuses.iter().filter(|status| wanted.contains(status)).count();
-        let finished = count(&[Status::Done, Status::NoKnees]);
-        let skipped = count(&[Status::Skipped]);
-        ui.horizontal(|ui| {
-            heading(ui, "Queue");
-            let filters = [
-                (false, "All", "List every curve"),
-                (true, "Left", "List only the curves that you have not finished or skipped"),
-            ];
-            let chosen = ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
-                segmented_among(ui, self.shows_only_left, filters)
-            });
-            self.shows_only_left = chosen.inner.unwrap_or(self.shows_only_left);
-        });
-        let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), 5.0), Sense::hover());
-        for (upto, colour) in [
-            (statuses.len(), palette(ui).control),
-            (finished + skipped, palette(ui).warning),
-            (finished, palette(ui).good),
-        ] {
-            ui.painter().rect_filled(
-                bar.with_max_x(bar.left() + bar.width() * upto as f32 / statuses.len() as f32),
-                2.5,
-                colour,
-            );
-        }
-        ui.label(
-            egui::RichText::new(format!(
-                "{finished} of {} done, {skipped} skipped, {} left",
-                statuses.len(),
-                count(&[Status::Open])
-            ))
-            .size(12.0)
-            .weak(),
-        );
+        self.controls(ui, context);
+        let author: Option<Author> = self.author(context);
+        let book: &LabelBook = &context.session.document().labels;
+        let statuses: Vec<Status> =
+            self.workload(context).into_iter().map(|open| status(book, author.as_ref(), open)).collect();
+        progress(ui, &statuses, if self.is_reviewing { "resolved" } else { "done" });
         let curves: Vec<OpenCurve<'_>> = self.queued(context);
-        let selected: Option<usize> = context
-            .session
-            .selected()
-            .and_then(|selected| curves.iter().position(|open| std::ptr::eq(open.entry, selected.entry)));
+        let shown = context.session.selected().map(|open| open.fingerprint());
+        let selected: Option<usize> = curves.iter().position(|open| Some(open.fingerprint()) == shown);
         let has_moved = ui
             .data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("queue")), selected))
             != selected;
@@ -99,64 +102,68 @@ impl LabelView {
                     None,
                 );
             }
-            range.for_each(|index| row(ui, context, curves[index], selected == Some(index)));
+            range.for_each(|index| {
+                queue_row::show(ui, context, author.as_ref(), curves[index], selected == Some(index))
+            });
+        });
+    }
+
+    fn controls(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        ui.horizontal(|ui| {
+            let modes = [
+                (false, "My labels", "Label curves yourself (R)"),
+                (true, "Review", "Give verdicts on disputed curves (R)"),
+            ];
+            if segmented_among(ui, self.is_reviewing, modes).is_some() {
+                context.act(Action::Command(Command::ToggleReview));
+            }
+        });
+        let search = TextEdit::singleline(&mut self.search).hint_text("Search names and notes").margin(4);
+        ui.add(search.desired_width(f32::INFINITY)).accessible_name("Search the queue");
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let list =
+                ComboBox::from_id_salt("filter").width(84.0).selected_text(self.filter.title()).show_ui(ui, |ui| {
+                    for &filter in Filter::ALL {
+                        ui.selectable_value(&mut self.filter, filter, filter.title()).on_hover_text(filter.help());
+                    }
+                });
+            list.response.accessible_name("Show").on_hover_text(self.filter.help());
+            if !self.is_reviewing {
+                shuffle(ui, context);
+            }
         });
     }
 }
 
-fn row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, is_selected: bool) {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
-    let annotation = own(context, open);
-    let colours = palette(ui);
-    let data = &open.entry.data;
-    let has_changed = context.loader.freshness.get(&open.source.revision) == Some(&Freshness::Changed);
-    let (state, colour) =
-        if has_changed { ("Changed on disk".to_owned(), colours.warning) } else { describe(ui, annotation) };
-    response
-        .widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_selected, format!("{}: {state}", open.title())));
-    if is_selected || response.hovered() || response.has_focus() {
-        ui.painter().rect_filled(
-            rect.shrink2(vec2(0.0, 1.0)),
-            5.0,
-            if is_selected { colours.selection } else { colours.control.gamma_multiply(0.7) },
-        );
+fn shuffle(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    let before: Option<u64> = context.session.view.queue_seed;
+    let mut seed: Option<u64> = before;
+    let help = "Mix the order, so that tiredness does not always fall on the same curves";
+    if ui.add(Button::new("Shuffle").selected(seed.is_some())).on_hover_text(help).clicked() {
+        seed = seed.xor(Some(0));
     }
-    let thumbnail = Rect::from_min_size(rect.min + vec2(5.0, 6.0), vec2(64.0, ROW_HEIGHT - 12.0));
-    ui.painter().rect_filled(thumbnail, 3.0, colours.canvas);
-    let frame = frame_of(context.session, data);
-    let canvas =
-        Canvas::inset(ui, response.clone(), thumbnail.shrink(2.0), frame.fit([(data.curve.as_ref(), &data.outline)]));
-    let pen = Pen::solid(Colour::ACCENT, 1.1);
-    canvas.draw(ui, &[Item::Curve { frame, curve: &data.curve, outline: &data.outline, pen, dots: Dots::Never }]);
-    for label in annotation.iter().flat_map(|annotation| &annotation.labels) {
-        ui.painter().circle_filled(
-            canvas.screen(frame.point(&data.curve, data.curve.nearest_row(label.size))),
-            2.0,
-            colours.label,
-        );
+    if let Some(seed) = &mut seed {
+        ui.add(DragValue::new(seed).prefix("seed "))
+            .accessible_name("Seed")
+            .on_hover_text("The same seed gives the same order");
     }
-    let text = rect.with_min_x(thumbnail.right());
-    paint_text(
-        ui,
-        text.with_max_y(rect.center().y + 6.0),
-        Align::Min,
-        &fitted(ui, &open.title(), text.width() - 14.0),
-        body_font(),
-        colours.strong,
-    );
-    paint_text(ui, text.with_min_y(rect.center().y - 5.0), Align::Min, &state, small_font(), colour);
-    if response.on_hover_text(open.title()).clicked() {
-        context.act(Action::Select(open.id()));
+    if seed != before {
+        context.look(move |view| view.queue_seed = seed);
     }
 }
 
-/// Cuts the middle out, since the names of a corpus tend to differ at their ends.
-fn fitted(ui: &Ui, name: &str, room: f32) -> String {
-    let letters: Vec<char> = name.chars().collect();
-    let width = |text: &String| ui.painter().layout_no_wrap(text.clone(), body_font(), Color32::WHITE).size().x;
-    let cut = |kept: usize| -> String {
-        letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect()
-    };
-    let shorter = (0..letters.len().min((room / 5.0) as usize)).rev().map(cut);
-    std::iter::once(name.to_owned()).chain(shorter).find(|text| width(text) <= room).unwrap_or_default()
+fn progress(ui: &mut Ui, statuses: &[Status], verb: &str) {
+    let count = |wanted: &[Status]| statuses.iter().filter(|status| wanted.contains(status)).count();
+    let [all, finished, skipped] = [statuses.len(), count(&[Status::Done, Status::NoKnees]), count(&[Status::Skipped])];
+    if all == 0 {
+        return drop(ui.label(RichText::new("No curve is disputed").size(12.0).weak()));
+    }
+    let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), 5.0), Sense::hover());
+    let colours = palette(ui);
+    for (upto, colour) in [(all, colours.control), (finished + skipped, colours.warning), (finished, colours.good)] {
+        ui.painter().rect_filled(bar.with_max_x(bar.left() + bar.width() * upto as f32 / all as f32), 2.5, colour);
+    }
+    let text: String = format!("{finished} of {all} {verb}, {skipped} skipped, {} left", all - finished - skipped);
+    ui.label(RichText::new(text).size(12.0).weak());
 }

@@ -2,26 +2,25 @@
 
 use egui::{Align, Layout, Ui};
 
-use super::{Board, ScoreView, Scored};
+use super::{Board, ScoreView};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Canvas, progress_bar, title};
+use crate::app::widgets::{Canvas, legend, progress_bar, title, warning};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_score};
 use crate::figure::BoxPlot;
-use crate::knee::Preset;
 
 const DOT_REACH: f32 = 6.0;
-const FEW_CURVES: usize = 10;
-/// Means that are closer than this count as level.
-const LEVEL: f64 = 0.005;
-/// A mean below this names no winner.
-const WEAK: f64 = 0.25;
 
 impl ScoreView {
     pub(super) fn box_plot<'a>(&self, board: &'a Board) -> BoxPlot<'a> {
         let scores = board.methods.iter().map(|scored| (scored.method, scored.by_case.as_slice()));
-        BoxPlot { scores: scores.collect(), selected: Some(self.method) }
+        BoxPlot {
+            scores: scores.collect(),
+            selected: Some(self.method),
+            ceiling: board.agreement.ceiling(),
+            other_preset: Some((board.other_preset, board.methods.iter().map(|scored| scored.other_mean).collect())),
+        }
     }
 
     pub(super) fn boxes(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
@@ -33,9 +32,19 @@ impl ScoreView {
                 self.board.progress().into_iter().for_each(|progress| progress_bar(ui, 80.0, progress.fraction()));
             });
         });
-        ui.label(verdict(board, context.session.document().detection.preset));
+        if self.board.progress().is_some() {
+            ui.colored_label(palette(ui).warning, "Out of date: these scores are from before the last change.");
+        } else {
+            ui.label(&board.conclusion);
+        }
+        board.warnings.iter().cloned().chain(board.dependence.warning()).for_each(|text| warning(ui, &text));
         let boxes = self.box_plot(board);
-        let canvas = Canvas::show(ui, &boxes.plot());
+        let plot = boxes.plot();
+        ui.horizontal(|ui| {
+            ui.spacing_mut().interact_size.y = 18.0;
+            legend(ui, &plot);
+        });
+        let canvas = Canvas::show(ui, &plot);
         let Some(pointer) = canvas.response.hover_pos() else { return };
         let column = (canvas.place(pointer)[0].round().max(0.0) as usize).min(board.methods.len() - 1);
         let scored = &board.methods[column];
@@ -58,32 +67,4 @@ impl ScoreView {
             }
         }
     }
-}
-
-fn verdict(board: &Board, preset: Preset) -> String {
-    let Some(best) = board.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)) else {
-        return String::new();
-    };
-    let name = best.method.short_title();
-    let mean = format_score(best.mcc.mean);
-    if best.mcc.mean < WEAK {
-        return format!(
-            "No method matches these labels: the best mean is {mean}. If the labels are rough or the curves have few points, widen the tolerance."
-        );
-    }
-    let others = board.methods.iter().filter(|other| best.mcc.mean - other.mcc.mean < LEVEL).count() - 1;
-    let twins = |one: &Scored| board.methods.iter().filter(|other| other.by_case == one.by_case).count();
-    let alike = board.methods.iter().map(twins).max().unwrap_or(0);
-    format!(
-        "{name} matches these labels best, with a mean of {mean}{}.{}{}",
-        if others > 0 { format!(", level with {}", counted(others, "other")) } else { String::new() },
-        if board.cases.len() < FEW_CURVES { " Label ten curves or more before you trust that." } else { "" },
-        if alike > 3 && preset == Preset::Default {
-            format!(
-                " {alike} methods score alike, as the corrected ones share their filters; the kneeliverse preset tells them apart."
-            )
-        } else {
-            String::new()
-        }
-    )
 }

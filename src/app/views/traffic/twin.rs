@@ -6,12 +6,13 @@ use crate::app::context::{Action, Command, Job, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{
     Cell, Column, Table, choose_among, diagram_plot, empty_state, heading, legend, note, primary, progress_bar, title,
+    warning,
 };
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
 use crate::figure::{Diagram, Figure, Layer, Mark, Scale, sampled_name};
-use crate::session::{CurveId, SourceId, read_into_memory};
+use crate::session::{CurveId, Revision, SourceId, read_into_memory};
 use crate::text::{Delimiter, csv_text};
 use crate::traffic::{Validation, Verdict};
 
@@ -20,6 +21,8 @@ const WORST_SIZES: &str = "Where each policy differs most";
 struct Subject {
     name: String,
     has_sizes: bool,
+    revision: Revision,
+    seed: u64,
 }
 
 #[derive(Default)]
@@ -75,6 +78,8 @@ impl TwinPage {
                 let seed = session.document().traffic.seed;
                 self.subject = Some(Subject {
                     name: source.name.clone(),
+                    revision: source.revision,
+                    seed,
                     has_sizes: loaded.trace.as_ref().is_some_and(|(reading, _)| reading.contents.sizes),
                 });
                 self.result = None;
@@ -161,6 +166,12 @@ impl TwinPage {
                 Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
             });
         });
+        let document = context.session.document();
+        if document.traffic.seed != subject.seed
+            || document.sources.iter().all(|source| source.revision != subject.revision)
+        {
+            warning(ui, "Out of date: the trace or the seed has changed since this comparison.");
+        }
         verdicts(validation).into_iter().for_each(|line| drop(ui.label(line)));
         if self.size.is_none() {
             note(ui, "Each policy is shown at the cache size where its twin is furthest off.");
