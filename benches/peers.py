@@ -4,7 +4,7 @@ Needs `pip install numpy libcachesim==0.3.5`, GNU time and a release build:
 
     python3 benches/peers.py [SUITE ...]
 
-The suites are peers, scale, labels, tiers, buy, traffic, plan and memory; with none, all run.
+The suites are peers, scale, sampling, labels, tiers, buy, traffic, plan and memory; with none, all run.
 Inputs are generated from fixed seeds.
 """
 
@@ -127,6 +127,18 @@ def scale(folder: Path) -> None:
     laps = ((keys + np.uint64(lap * OBJECTS)).astype(">u8").tobytes() for lap in range(100))
     piped = run_once([KNEESCOPE, "mrc", "-", "--format", "be64", "--sample-size", "8192"], laps)
     print(f"a billion piped, 8,192 keys        {piped}")
+
+
+def sampling(folder: Path) -> None:
+    """SHARDS beside merely reading the file."""
+    trace = folder / "zipf.oracleGeneral"
+    for chunks in (5, 50):
+        with trace.open("wb") as file:
+            file.writelines(map(records, zipf_keys(chunks)))
+        reading = run(["dd", f"if={trace}", "of=/dev/null", "bs=1M"], times=5)
+        ours = run([KNEESCOPE, "mrc", str(trace), "--sample-rate", "0.01"], times=5)
+        times = ours.seconds / reading.seconds
+        print(f"SHARDS at 0.01, {chunks * 10:3} million   {ours}   reading {reading}   {times:.1f} times as long")
 
 
 def labels(folder: Path) -> None:
@@ -268,6 +280,7 @@ def main() -> None:
     suites: dict[str, Callable[[Path], None]] = {
         "peers": peers,
         "scale": scale,
+        "sampling": sampling,
         "labels": labels,
         "tiers": tiers,
         "buy": buy,

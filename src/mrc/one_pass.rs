@@ -1,5 +1,7 @@
 //! The whole LRU curve from one pass over a trace or a sample of it.
 
+use multiversion::multiversion;
+
 use super::CapacityUnit;
 use super::estimate::{MissEstimate, Traffic, error_from_parts};
 use super::histogram::Histogram;
@@ -156,11 +158,7 @@ impl OnePass {
     fn add_exact(&mut self, batch: &[Reference], ids: &[Id]) {
         let unscored = self.pass_warm_up(batch.len());
         let DistanceTally { stack, hits, all } = &mut self.whole;
-        self.distances.clear();
-        for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
-            stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
-            self.distances.push(stack.access(id, self.unit.weight(reference.size())));
-        }
+        measure_all(stack, self.unit, batch, ids, &mut self.distances);
         for (index, (reference, distance)) in batch.iter().zip(&self.distances).enumerate().skip(unscored) {
             hits.prefetch(self.distances.get(index + 2 * LOOKAHEAD).copied().flatten().unwrap_or(0));
             let traffic = Traffic { requests: 1.0, bytes: reference.size() as i64 as f64 };
@@ -201,5 +199,21 @@ impl OnePass {
     pub(super) fn estimate(&self, size: u64, rate: Rate) -> MissEstimate {
         let parts: Vec<f64> = self.parts.iter().map(|part| part.missed_at(size).requests).collect();
         MissEstimate { size, missed: self.whole.missed_at(size), error: error_from_parts(&parts, rate) }
+    }
+}
+
+/// Replaces `distances` by that of each reference. Counting bits is much of it, which not every x86-64 does in one step.
+#[multiversion(targets("x86_64+popcnt"))]
+fn measure_all(
+    stack: &mut StackDistances,
+    unit: CapacityUnit,
+    batch: &[Reference],
+    ids: &[Id],
+    distances: &mut Vec<Option<u64>>,
+) {
+    distances.clear();
+    for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
+        stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
+        distances.push(stack.access(id, unit.weight(reference.size())));
     }
 }

@@ -6,9 +6,10 @@ use super::tracker::Tracker;
 use super::workload::Workload;
 use super::{MrcOptions, Sampling};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::units::format_count;
 use crate::trace::{
-    Action, Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, ReferencesBuilder, Sample,
-    Sampler, Slice, Slicing, Span,
+    Action, Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, Reference, ReferencesBuilder,
+    Sample, Sampler, Slice, Slicing, Span,
 };
 
 /// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
@@ -20,6 +21,8 @@ const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
 /// Ids and positions are 32 bits.
 const MAX_KEYS: usize = 2_000_000_000;
 const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
+/// At 16 bytes each, 4 GB.
+const MAX_SAMPLED_REFERENCES: usize = 250_000_000;
 
 /// What a pass must leave behind.
 #[derive(Clone, Copy)]
@@ -44,12 +47,23 @@ pub(super) struct Scored {
 }
 
 impl Scored {
+    /// For one batch, whose bytes fit in 64 bits.
     #[inline]
-    fn add(&mut self, size: u64) {
-        self.references += 1;
-        self.bytes += u128::from(size);
-        self.smallest = self.smallest.min(size);
-        self.largest = self.largest.max(size);
+    fn add<'a>(&mut self, batch: impl Iterator<Item = &'a Reference>) {
+        let [mut count, mut bytes, mut smallest, mut largest]: [u64; 4] = [0, 0, self.smallest, self.largest];
+        for size in batch.map(|reference| reference.size()) {
+            count += 1;
+            bytes += size;
+            smallest = smallest.min(size);
+            largest = largest.max(size);
+        }
+        *self = Self {
+            references: self.references + count,
+            bytes: self.bytes + u128::from(bytes),
+            smallest,
+            largest,
+            ..*self
+        };
     }
 
     pub(super) fn traffic(&self) -> Traffic {
@@ -149,13 +163,12 @@ impl<'a> Pass<'a> {
         let is_auto = self.options.sampling == Sampling::Auto;
         let warm_up = self.wanted.warm_up.saturating_sub(self.references).min(batch.references.len() as u64);
         self.references += batch.references.len() as u64;
-        let scored = batch.references[warm_up as usize..]
-            .iter()
-            .filter(|reference| !self.detail.actions || reference.action().is_scored());
-        scored.for_each(|reference| self.scored.add(reference.size()));
+        let later: &[Reference] = &batch.references[warm_up as usize..];
         if self.detail.actions {
-            let later = batch.references[warm_up as usize..].iter();
-            self.scored.sets += later.filter(|reference| reference.action() == Action::Set).count() as u64;
+            self.scored.add(later.iter().filter(|reference| reference.action().is_scored()));
+            self.scored.sets += later.iter().filter(|reference| reference.action() == Action::Set).count() as u64;
+        } else {
+            self.scored.add(later.iter());
         }
         let rate = self.rate();
         let events = self.playback.play(batch, rate);
@@ -178,6 +191,12 @@ impl<'a> Pass<'a> {
         }
         if let Some(sample) = &mut self.sample {
             sample.add(events);
+            if !is_auto && sample.kept().references.len() > MAX_SAMPLED_REFERENCES {
+                return Err(Error::unsupported(format!(
+                    "the sample has grown past {} references; give a lower sample rate or size, or auto",
+                    format_count(MAX_SAMPLED_REFERENCES as f64)
+                )));
+            }
             // One hot key can keep the sample too large at any rate, so the rate stops at the paper's lowest, 0.0001.
             while is_auto && sample.kept().references.len() > AUTO_SAMPLE_REFERENCES && sample.rate.share() > 2e-4 {
                 sample.lower_to(Rate::new(sample.rate.share() / 10.0));

@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::one_pass::OnePass;
+use crate::base::prefetch::LOOKAHEAD;
 use crate::trace::{Action, Census, DenseIds, Events, Id, Key, Rate, Reference, ReferencesBuilder, Sampler, Sighting};
 
 pub(super) struct Tracker {
@@ -83,6 +84,7 @@ impl Tracker {
         self.ids.number(batch, &mut self.batch_ids);
         self.resized.clear();
         for (index, (&reference, &id)) in batch.iter().zip(&self.batch_ids).enumerate() {
+            self.census.prefetch(self.batch_ids.get(index + 2 * LOOKAHEAD).copied().unwrap_or(id));
             if reference.action() == Action::Expire {
                 continue;
             }

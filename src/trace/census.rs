@@ -1,6 +1,7 @@
 //! Counts a trace's distinct objects and their bytes.
 
 use super::{Id, Reference, StandIns};
+use crate::base::prefetch::prefetch;
 
 /// What a reference tells of its object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,11 @@ impl Census {
         }
         self.unique_bytes = self.unique_bytes.saturating_add(size * u64::from(is_new));
         if is_new { Sighting::New } else { Sighting::Again }
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, id: Id) {
+        prefetch(&self.references, id as usize);
     }
 
     /// `size` is the one that the object counts at.

@@ -23,6 +23,10 @@ impl Contents {
 
 pub(super) type Decode = fn(&[u8]) -> Result<Request>;
 
+/// Given a record that was just pushed and the bytes after it, pushes those that follow and differ only in key and
+/// size. Returns how many it took.
+pub(super) type DecodeRun = fn(&[u8], &[u8], &mut Sink<'_>) -> Result<usize>;
+
 /// Reads a text format line by line. A closure will do, unless the reader holds requests back.
 pub(super) trait LineParser: Send {
     fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()>;
@@ -40,7 +44,13 @@ impl<F: FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send> LineParser for F {
 }
 
 pub(super) enum Syntax {
-    Records { header_bytes: u64, record_bytes: usize, promised: Option<u64>, decode: Decode },
+    Records {
+        header_bytes: u64,
+        record_bytes: usize,
+        promised: Option<u64>,
+        decode: Decode,
+        decode_run: Option<DecodeRun>,
+    },
     Table(Box<Columns>),
     Lines(Box<dyn LineParser>),
 }
@@ -82,7 +92,14 @@ impl Parser {
     }
 
     pub(super) fn records(record_bytes: usize, contents: Contents, decode: Decode) -> Self {
-        Self::new(Syntax::Records { header_bytes: 0, record_bytes, promised: None, decode }, contents)
+        Self::new(Syntax::Records { header_bytes: 0, record_bytes, promised: None, decode, decode_run: None }, contents)
+    }
+
+    pub(super) fn with_runs(mut self, of_run: DecodeRun) -> Self {
+        if let Syntax::Records { decode_run, .. } = &mut self.syntax {
+            *decode_run = Some(of_run);
+        }
+        self
     }
 
     /// `parse` is given every line, and must tell the sink of each that gives no request.

@@ -104,8 +104,11 @@ impl ReadPlan {
         let mut sink = Sink::new(&reading, self.options.object_size, deliver);
         let mut bad_rows = BadRows { allowed: self.options.skip_bad_rows, count: 0, first: None };
         match self.syntax {
-            Syntax::Records { header_bytes, record_bytes, promised, decode } => {
-                let take = |record: &[u8]| sink.push(decode(record)?);
+            Syntax::Records { header_bytes, record_bytes, promised, decode, decode_run } => {
+                let take = |record: &[u8], rest: &[u8]| {
+                    sink.push(decode(record)?)?;
+                    decode_run.map_or(Ok(0), |decode_run| decode_run(record, rest, &mut sink))
+                };
                 let count = read_records(input.into_stream(), header_bytes, record_bytes, &mut bad_rows, take)?;
                 if let Some(promised) = promised.filter(|&promised| promised > count) {
                     return Err(Error::new(
@@ -248,35 +251,53 @@ fn read_lines(
     parser.finish(sink)
 }
 
-/// Returns how many records there were.
+/// Returns how many records there were. `take` is given a record and the bytes after it, and returns how many more
+/// records it took from those.
 fn read_records(
     mut stream: Stream,
     header_bytes: u64,
     record_bytes: usize,
     bad_rows: &mut BadRows,
-    mut take: impl FnMut(&[u8]) -> Result<()>,
+    mut take: impl FnMut(&[u8], &[u8]) -> Result<usize>,
 ) -> Result<u64> {
     const RECORDS_PER_READ: usize = 1 << 13;
+    const CACHE_LINE: usize = 64;
     io::copy(&mut (&mut stream).take(header_bytes), &mut io::sink())?;
     let place = |before: u64| Place::Record { number: before + 1, byte: header_bytes + before * record_bytes as u64 };
-    let mut buffer: Vec<u8> = Vec::with_capacity(record_bytes * RECORDS_PER_READ);
+    // On AMD's Zen 3 the kernel copies several times as slowly to an address just past a page's start, which is where
+    // the allocator puts a large block.
+    let mut room: Vec<u8> = vec![0; record_bytes * RECORDS_PER_READ + CACHE_LINE];
+    let start: usize = room.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+    let buffer: &mut [u8] = &mut room[start..][..record_bytes * RECORDS_PER_READ];
     let mut count: u64 = 0;
-    while (&mut stream).take((record_bytes * RECORDS_PER_READ) as u64).read_to_end(&mut buffer)? > 0 {
-        for record in buffer.chunks(record_bytes) {
-            let taken: Result<()> = if record.len() == record_bytes {
-                take(record)
-            } else {
-                Err(Error::new(
+    while let length @ 1.. = fill(&mut stream, buffer)? {
+        let mut rest: &[u8] = &buffer[..length];
+        while !rest.is_empty() {
+            let taken: Result<usize> = match rest.split_at_checked(record_bytes) {
+                Some((record, later)) => take(record, later),
+                None => Err(Error::new(
                     ErrorKind::Truncated,
-                    format!("the file is truncated: this record has {} of its {record_bytes} bytes", record.len()),
-                ))
+                    format!("the file is truncated: this record has {} of its {record_bytes} bytes", rest.len()),
+                )),
             };
-            if let Err(error) = taken {
-                bad_rows.report(error.at(place(count)))?;
-            }
-            count += 1;
+            let records: usize = 1 + taken.or_else(|error| bad_rows.report(error.at(place(count))).map(|()| 0))?;
+            rest = rest.get(records * record_bytes..).unwrap_or_default();
+            count += records as u64;
         }
-        buffer.clear();
     }
     Ok(count)
+}
+
+/// Returns how much of `buffer` it filled, which is less than all only at the end.
+fn fill(stream: &mut Stream, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut length: usize = 0;
+    while length < buffer.len() {
+        match stream.read(&mut buffer[length..]) {
+            Ok(0) => break,
+            Ok(count) => length += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(length)
 }

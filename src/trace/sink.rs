@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use super::irregularities::Irregularities;
 use super::request::Request;
 use super::splitter::{Dropped, Splitter};
-use super::{Deliver, Ops, Reading, Tally};
+use super::{Deliver, Key, Ops, Reading, Tally};
 use crate::base::error::Result;
 use crate::base::units::counted;
 
@@ -47,6 +47,12 @@ impl<'a> Sink<'a> {
             request.is_size_known = true;
         }
         self.splitter.push(request)
+    }
+
+    /// See [`Splitter::push_run`].
+    #[inline]
+    pub(super) fn push_run(&mut self, nanos: i128, run: impl Iterator<Item = (Key, u64)>) -> Result<usize> {
+        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(nanos, run) }
     }
 
     /// Counts a row that the user may have expected to be a request, and warns of it. `reason` follows a number, as

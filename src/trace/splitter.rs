@@ -70,6 +70,23 @@ impl<'a> Splitter<'a> {
         self.take(request)
     }
 
+    /// Takes requests that have only a key and a size of 1 byte to 4 GiB, and come at the time of the last one.
+    /// Returns how many it took. The others go through [`Self::push`], which gives the same far more slowly.
+    #[inline]
+    pub(super) fn push_run(&mut self, nanos: i128, run: impl Iterator<Item = (Key, u64)>) -> Result<usize> {
+        let is_now: bool = self.batch.moments.last().is_some_and(|&(_, last)| last == nanos);
+        if !is_now || self.period.is_some() || !matches!(self.ops, Ops::All | Ops::Auto) {
+            return Ok(0);
+        }
+        let start: usize = self.batch.references.len();
+        let plain = |(key, size): (Key, u64)| Reference::new(key, size, &Request::new(Target::Object(key), size));
+        self.batch.references.extend(run.take(BATCH - start).map(plain));
+        let count: usize = self.batch.references.len() - start;
+        self.tally.count_run(nanos, &self.batch.references[start..]);
+        self.deliver_if_full()?;
+        Ok(count)
+    }
+
     #[inline]
     fn take(&mut self, mut request: Request) -> Result<()> {
         if self.period.is_some()
@@ -186,6 +203,11 @@ impl<'a> Splitter<'a> {
             self.batch.ttls.push((self.batch.references.len(), ttl));
         }
         self.batch.references.push(reference);
+        self.deliver_if_full()
+    }
+
+    #[inline]
+    fn deliver_if_full(&mut self) -> Result<(), Cancelled> {
         if self.batch.references.len() == BATCH && !(self.deliver)(std::mem::replace(&mut self.batch, empty_batch())) {
             return Err(Cancelled);
         }

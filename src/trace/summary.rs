@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::request::{Op, Request};
-use super::{Census, Span, Unlimited};
+use super::{Census, Reference, Span, Unlimited};
 
 const RATE_BINS: usize = 128;
 
@@ -63,16 +63,37 @@ impl Tally {
         self.bytes += u128::from(request.size) * u128::from(repeats);
         self.by_size[request.size.max(1).ilog2() as usize] += repeats;
         if let Some(nanos) = request.nanos {
-            let since_first: i64 =
-                (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-            self.earliest = self.earliest.min(since_first);
-            self.latest = self.latest.max(since_first);
-            while self.latest >> self.bin_shift >= RATE_BINS as i64 {
-                self.by_time = std::array::from_fn(|bin| self.by_time.iter().skip(2 * bin).take(2).sum());
-                self.bin_shift += 1;
-            }
-            self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += repeats;
+            self.count_time(nanos, repeats);
         }
+    }
+
+    /// For requests with no operation, all at one time, each of 1 byte to 4 GiB.
+    pub(super) fn count_run(&mut self, nanos: i128, run: &[Reference]) {
+        let sizes = || run.iter().map(|reference| reference.size());
+        let count: u64 = run.len() as u64;
+        self.references += count;
+        self.requests += count;
+        self.bytes += u128::from(sizes().sum::<u64>());
+        let (any, all): (u64, u64) = sizes().fold((0, u64::MAX), |(any, all), size| (any | size, all & size));
+        match all.checked_ilog2() {
+            // Adding to one bin again and again would wait for memory each time.
+            Some(bin) if Some(bin) == any.checked_ilog2() => self.by_size[bin as usize] += count,
+            _ => sizes().for_each(|size| self.by_size[size.max(1).ilog2() as usize] += 1),
+        }
+        self.count_time(nanos, count);
+    }
+
+    #[inline]
+    fn count_time(&mut self, nanos: i128, requests: u64) {
+        let since_first: i64 =
+            (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+        self.earliest = self.earliest.min(since_first);
+        self.latest = self.latest.max(since_first);
+        while self.latest >> self.bin_shift >= RATE_BINS as i64 {
+            self.by_time = std::array::from_fn(|bin| self.by_time.iter().skip(2 * bin).take(2).sum());
+            self.bin_shift += 1;
+        }
+        self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += requests;
     }
 
     pub(crate) fn span(&self) -> Span {

@@ -83,7 +83,7 @@ impl StackDistances {
 
     /// The smallest LRU cache in which this reference hits, or `None` for a first use.
     /// An object keeps the weight it first came with, until it is resized.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn access(&mut self, id: Id, mut weight: u64) -> Option<u64> {
         if self.next == self.retired.len() * 64 {
             self.compact();
@@ -105,7 +105,7 @@ impl StackDistances {
         distance
     }
 
-    #[inline]
+    #[inline(always)]
     fn depth_at(&self, position: usize) -> u64 {
         match &self.bytes {
             Some(ledger) => ledger.sum_from(position),
@@ -145,15 +145,17 @@ impl StackDistances {
         prefetch(&self.latest, id as usize);
     }
 
-    #[inline]
+    #[inline(always)]
     fn retired_before(&self, position: usize) -> u64 {
-        let words: &[u64] = &self.retired[position / BLOCK * (BLOCK / 64)..position / 64];
-        let within: u32 =
-            words.iter().map(|word| word.count_ones()).sum::<u32>() + self.retired_in_word_before(position);
+        let words: &[u64] = &self.retired[position / BLOCK * (BLOCK / 64)..][..BLOCK / 64];
+        // All words are counted and some masked, since the processor cannot predict where a shorter loop would end.
+        let whole =
+            words.iter().enumerate().map(|(index, word)| word.count_ones() * u32::from(index < position % BLOCK / 64));
+        let within: u32 = whole.sum::<u32>() + self.retired_in_word_before(position);
         self.retired_per_block.sum_before(position / BLOCK) + u64::from(within)
     }
 
-    #[inline]
+    #[inline(always)]
     fn retired_in_word_before(&self, position: usize) -> u32 {
         (self.retired[position / 64] & ((1 << (position % 64)) - 1)).count_ones()
     }

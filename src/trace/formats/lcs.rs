@@ -44,7 +44,8 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         _ => return Err(Error::unsupported(format!("lcs version {version} is not one of 1 to 8"))),
     };
     let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
-    let syntax = Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode };
+    let syntax =
+        Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode, decode_run: None };
     let first_records = head.bytes[HEADER_BYTES..].chunks_exact(record_bytes);
     let ops: Vec<Op> = first_records.filter_map(|record| Some(decode(record).ok()?.op)).collect();
     Ok(Parser {

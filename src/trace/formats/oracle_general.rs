@@ -6,13 +6,16 @@ use crate::base::error::{Error, Result};
 use crate::trace::format::Reader;
 use crate::trace::parser::{Contents, Parser};
 use crate::trace::request::{Request, Target};
+use crate::trace::sink::Sink;
 use crate::trace::{Head, Key, TimeUnit};
 
 pub(super) const RECORD_BYTES: usize = 24;
 pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false, ttls: false };
 
-pub(in crate::trace) const READER: Reader =
-    Reader { recognises, parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode)) };
+pub(in crate::trace) const READER: Reader = Reader {
+    recognises,
+    parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode).with_runs(decode_run)),
+};
 
 fn recognises(head: &Head<'_>) -> bool {
     let records = || head.bytes.chunks_exact(RECORD_BYTES);
@@ -31,6 +34,17 @@ pub(super) fn decode(record: &[u8]) -> Result<Request> {
         )));
     }
     Ok(timed_object(record, little::<4>(record, 12)))
+}
+
+fn decode_run(first: &[u8], rest: &[u8], sink: &mut Sink<'_>) -> Result<usize> {
+    let seconds: u64 = little::<4>(first, 0);
+    let (records, _) = rest.as_chunks::<RECORD_BYTES>();
+    let run = records.iter().map_while(|record| {
+        let size: u64 = little::<4>(record, 12);
+        let is_alike: bool = little::<4>(record, 0) == seconds && size > 0 && is_position(little::<8>(record, 16));
+        is_alike.then(|| (Key::number(little::<8>(record, 4)), size))
+    });
+    sink.push_run(i128::from(seconds) * TimeUnit::Seconds.nanos(), run)
 }
 
 /// The time and id that every libCacheSim record starts with.

@@ -186,3 +186,29 @@ proptest! {
 fn a_row_of_totals_is_no_request() {
     assert!(refusal("run,key,size\n1,5,10\n1,6,10\nTotal,11,20\n").contains("line 4: this is a row of totals"));
 }
+
+#[test]
+fn records_that_are_taken_in_runs_give_what_they_give_one_by_one() {
+    let record = |index: u32| {
+        let size = if index < 20_000 { 4096 } else { index * 31 % 9000 * u32::from(!index.is_multiple_of(97)) };
+        let mut record = oracle_record((index * 7 % 5003).into(), size);
+        record[..4].copy_from_slice(&(if index < 45_000 { index / 17_001 } else { index / 3 }).to_le_bytes());
+        record[23] = if index == 30_000 { 0x40 } else { 0xFF };
+        record
+    };
+    let bytes: Vec<u8> = (0..50_000).flat_map(record).collect();
+    // A period makes every record go the general way.
+    let [in_runs, singly] = [None, Some(crate::trace::Period::References { from: 0, to: None })].map(|period| {
+        let options = TraceOptions { period, skip_bad_rows: true, ..TraceOptions::default() };
+        let input = Input::from_bytes(&bytes).unwrap();
+        let mut batches = Vec::new();
+        let plan = ReadPlan::new(&Head::new(&input, &options), &options).unwrap();
+        let mut keep = |batch: crate::trace::Batch| {
+            batches.push((batch.references, batch.moments));
+            true
+        };
+        let (reading, tally) = plan.read(input, &mut keep).unwrap();
+        (batches, reading.warnings, format!("{tally:?}"))
+    });
+    assert!(in_runs == singly && in_runs.1.concat().contains("30001"), "{:?}", in_runs.1);
+}
