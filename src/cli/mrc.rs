@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::flags::{SizeFlags, TraceFlags, choice};
@@ -174,7 +175,10 @@ fn byte_miss_ratios<'a>(summary: &Summary, curve: &'a Curve) -> Option<&'a [f64]
     })
 }
 
+/// An exact curve has a row for each object, so they are formatted on all cores, a few megabytes at a time.
 fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> io::Result<()> {
+    const ROWS_PER_TASK: usize = 4096;
+    const TASKS_AT_ONCE: usize = 16;
     let has_bytes = byte_miss_ratios(summary, &curves[0].1.curve).is_some();
     let has_errors = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
     let extras =
@@ -185,17 +189,26 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
         extras.iter().filter(|(is_there, _)| *is_there).map(|(_, name)| *name).collect::<String>()
     )?;
     for (policy, mrc::Mrc { curve, .. }) in curves {
-        for row in 0..curve.len() {
-            let [size, miss_ratio] = curve.point(row);
-            write!(out, "{},{miss_ratio}", size as u64)?;
-            if let Some(ratios) = byte_miss_ratios(summary, curve) {
-                write!(out, ",{}", ratios[row])?;
+        let text_from = |first: usize| -> io::Result<Vec<u8>> {
+            let mut text: Vec<u8> = Vec::new();
+            for row in first..curve.len().min(first + ROWS_PER_TASK) {
+                let [size, miss_ratio] = curve.point(row);
+                write!(text, "{},{miss_ratio}", size as u64)?;
+                if let Some(ratios) = byte_miss_ratios(summary, curve) {
+                    write!(text, ",{}", ratios[row])?;
+                }
+                write!(text, ",{}", misses(summary, miss_ratio))?;
+                if has_errors {
+                    write!(text, ",{}", curve.errors().map_or(0.0, |errors| errors[row]))?;
+                }
+                if curves.len() > 1 { writeln!(text, ",{policy}")? } else { writeln!(text)? }
             }
-            write!(out, ",{}", misses(summary, miss_ratio))?;
-            if has_errors {
-                write!(out, ",{}", curve.errors().map_or(0.0, |errors| errors[row]))?;
-            }
-            if curves.len() > 1 { writeln!(out, ",{policy}")? } else { writeln!(out)? }
+            Ok(text)
+        };
+        let firsts: Vec<usize> = (0..curve.len()).step_by(ROWS_PER_TASK).collect();
+        for firsts in firsts.chunks(TASKS_AT_ONCE) {
+            let texts: Vec<Vec<u8>> = firsts.par_iter().map(|&first| text_from(first)).collect::<io::Result<_>>()?;
+            texts.iter().try_for_each(|text| out.write_all(text))?;
         }
     }
     Ok(())

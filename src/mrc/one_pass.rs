@@ -89,6 +89,11 @@ impl OnePass {
         }
     }
 
+    /// Whether it is exact, in objects and with no operations, so that it needs nothing from the census.
+    pub(super) fn needs_only_ids(&self) -> bool {
+        self.parts.is_empty() && self.unit == CapacityUnit::Objects && !self.scores_only_gets
+    }
+
     /// `resized` lists, in order, the places in the batch at which an object gets its first real size.
     pub(super) fn add(&mut self, batch: &[Reference], ids: &[Id], resized: &[usize], rate: Rate) {
         if self.scores_only_gets {

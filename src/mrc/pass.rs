@@ -213,13 +213,14 @@ impl<'a> Pass<'a> {
             return Err(Error::unsupported("the trace has no gets to score; to count every request, give --ops all"));
         }
         let rate = self.rate();
-        let tracker = self.tracker.unwrap_or_else(|| {
+        let mut tracker = self.tracker.unwrap_or_else(|| {
             let mut tracker = Tracker::new(self.sampler, rate, None);
             tracker.lru = (self.wanted.one_pass)
                 .then(|| OnePass::new(self.options.unit, self.sampler, true, self.detail.actions));
             self.sample.iter().for_each(|sample| tracker.add(sample.kept()));
             tracker
         });
+        tracker.catch_up();
         let keeps_no_key = tracker.keys() == 0;
         let Tracker { rate, census, warmed_objects, lru, stored, .. } = tracker;
         let sampled = || {

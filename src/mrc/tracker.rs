@@ -19,8 +19,27 @@ pub(super) struct Tracker {
     pub(super) warmed_objects: f64,
     /// It is dropped once operations make it differ from simulation.
     pub(super) lru: Option<OnePass>,
+    /// What `lru` has still to be given. See [`Self::catch_up`].
+    backlog: Backlog,
     /// Every reference, for exact simulation. Only a tracker of all keys has them.
     pub(super) stored: Option<ReferencesBuilder>,
+}
+
+/// A batch whose keys are numbered.
+#[derive(Default)]
+struct Backlog {
+    references: Vec<Reference>,
+    ids: Vec<Id>,
+    warm_up: usize,
+}
+
+impl Backlog {
+    fn give_to(&mut self, lru: &mut OnePass) {
+        lru.unscored = self.warm_up;
+        lru.add(&self.references, &self.ids, &[], Rate::EXACT);
+        self.references.clear();
+        self.ids.clear();
+    }
 }
 
 /// Fixed-size SHARDS: when there are too many keys, those with the highest hash are dropped and the rate is lowered to
@@ -58,6 +77,7 @@ impl Tracker {
             census: Census::default(),
             warmed_objects: 0.0,
             lru: None,
+            backlog: Backlog::default(),
             stored: None,
         }
     }
@@ -81,6 +101,36 @@ impl Tracker {
 
     /// The first `warm_up` of the references are not scored.
     fn add_sampled(&mut self, batch: &[Reference], warm_up: usize) {
+        if let Some(mut lru) = self.lru.take_if(|lru| lru.needs_only_ids()) {
+            // Numbering keys and measuring distances take about as long, so each gets a core. A thread of its own
+            // does not wait behind the simulations in rayon's pool.
+            let mut backlog: Backlog = std::mem::take(&mut self.backlog);
+            std::thread::scope(|scope| {
+                scope.spawn(|| self.count(batch, warm_up));
+                backlog.give_to(&mut lru);
+            });
+            backlog.references.extend_from_slice(batch);
+            backlog.ids.extend_from_slice(&self.batch_ids);
+            self.backlog = Backlog { warm_up, ..backlog };
+            self.lru = Some(lru);
+            return;
+        }
+        self.count(batch, warm_up);
+        if let Some(lru) = &mut self.lru {
+            lru.unscored = warm_up;
+            lru.add(batch, &self.batch_ids, &self.resized, self.rate);
+        }
+        self.lru.take_if(|lru| !lru.is_exact());
+    }
+
+    /// Must follow the last batch.
+    pub(super) fn catch_up(&mut self) {
+        if let Some(lru) = self.lru.as_mut().filter(|lru| lru.needs_only_ids()) {
+            self.backlog.give_to(lru);
+        }
+    }
+
+    fn count(&mut self, batch: &[Reference], warm_up: usize) {
         self.ids.number(batch, &mut self.batch_ids);
         self.resized.clear();
         for (index, (&reference, &id)) in batch.iter().zip(&self.batch_ids).enumerate() {
@@ -99,12 +149,6 @@ impl Tracker {
                 budget.note(id, reference, sighting, self.sampler);
             }
         }
-
-        if let Some(lru) = &mut self.lru {
-            lru.unscored = warm_up;
-            lru.add(batch, &self.batch_ids, &self.resized, self.rate);
-        }
-        self.lru.take_if(|lru| !lru.is_exact());
     }
 
     fn keep_to_budget(&mut self) {
