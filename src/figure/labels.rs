@@ -68,7 +68,7 @@ impl<'a> LabelPlot<'a> {
         for (key, &size) in (1u8..).zip(&self.keyed) {
             plot.items.push(Item::Caption {
                 at: self.place(size),
-                offset: [6.0, -6.0],
+                offset: [-6.0, 6.0],
                 text: key.to_string().into(),
                 colour: Colour::ACCENT,
             });
