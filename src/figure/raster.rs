@@ -7,16 +7,12 @@ use super::REGULAR_FONT;
 fn render(svg: &str, scale: f32) -> Option<tiny_skia::Pixmap> {
     // Inter has the alphabets of Europe. A name in another script needs the system's fonts, which are slow to list.
     let needs_more = svg.contains(|c: char| c > '\u{52f}' && c.is_alphabetic());
-    let font = usvg::FontdbResolver::new(move || {
-        let mut fonts = usvg::fontdb::Database::new();
-        fonts.load_font_data(REGULAR_FONT.to_vec());
-        if needs_more {
-            fonts.load_system_fonts();
-        }
-        fonts
-    });
-    let resolvers = usvg::Resolvers { font: &font, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).ok()?;
+    let mut options = usvg::Options::default();
+    options.fontdb_mut().load_font_data(REGULAR_FONT.to_vec());
+    if needs_more {
+        options.fontdb_mut().load_system_fonts();
+    }
+    let tree = usvg::Tree::from_str(svg, &options).ok()?;
     let size = tree.size().to_int_size().scale_by(scale)?;
     let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height())?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
