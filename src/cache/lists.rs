@@ -32,13 +32,13 @@ impl<const LISTS: usize> Lists<LISTS> {
         Self { nodes, first_sentinel: objects as Id, weights: ObjectWeights::new(setup), loads: [0; LISTS] }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn list_of(&self, id: Id) -> Option<List> {
         Some(self.nodes[id as usize].list).filter(|&list| list != NO_LIST)
     }
 
     /// The weight of an object that is in one of the lists.
-    #[inline]
+    #[inline(always)]
     pub(super) fn weight(&self, id: Id) -> Option<u64> {
         self.list_of(id).map(|_| self.weights.get(id))
     }
@@ -58,58 +58,66 @@ impl<const LISTS: usize> Lists<LISTS> {
     }
 
     /// The summed weight of a list's objects.
-    #[inline]
+    #[inline(always)]
     pub(super) fn load(&self, list: List) -> u64 {
         self.loads[usize::from(list) % LISTS]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn total_load(&self) -> u64 {
         self.loads.iter().sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn mark(&mut self, id: Id) -> &mut u8 {
         &mut self.nodes[id as usize].mark
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn oldest(&self, list: List) -> Option<Id> {
         self.newer(self.sentinel(list))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn newer(&self, id: Id) -> Option<Id> {
         Some(self.nodes[id as usize].newer).filter(|&id| id < self.first_sentinel)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn older(&self, id: Id) -> Option<Id> {
         Some(self.nodes[id as usize].older).filter(|&id| id < self.first_sentinel)
     }
 
     /// Adds an object that is in no list as the newest of `list`, unmarked.
-    #[inline]
+    #[inline(always)]
     pub(super) fn insert(&mut self, list: List, access: Access) {
         self.weights.set(access);
         *self.mark(access.id) = 0;
         self.link_newest(list, access.id);
     }
 
-    #[inline]
+    /// The same, but just after `older`, or at the oldest end.
+    #[inline(always)]
+    pub(super) fn insert_after(&mut self, list: List, access: Access, older: Option<Id>) {
+        self.weights.set(access);
+        *self.mark(access.id) = 0;
+        self.link(list, access.id, older.unwrap_or(self.sentinel(list)));
+    }
+
+    #[inline(always)]
     pub(super) fn move_to(&mut self, list: List, id: Id) {
         self.remove(id);
         self.link_newest(list, id);
     }
 
     /// Moves `id` to just after `older`, or to the oldest end of `list`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn move_after(&mut self, list: List, id: Id, older: Option<Id>) {
         self.remove(id);
         self.link(list, id, older.unwrap_or(self.sentinel(list)));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove(&mut self, id: Id) {
         let Node { newer, older, list, .. } = self.nodes[id as usize];
         self.nodes[newer as usize].older = older;
@@ -118,16 +126,27 @@ impl<const LISTS: usize> Lists<LISTS> {
         self.loads[usize::from(list) % LISTS] -= self.weights.get(id);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop_oldest(&mut self, list: List) -> Option<Id> {
-        let id = self.oldest(list)?;
-        self.remove(id);
-        self.prefetch_next_victim(list);
+        let id: Id = self.unlink_oldest(list)?;
+        self.nodes[id as usize].list = NO_LIST;
+        Some(id)
+    }
+
+    #[inline(always)]
+    fn unlink_oldest(&mut self, list: List) -> Option<Id> {
+        let id: Id = self.oldest(list)?;
+        let sentinel: Id = self.sentinel(list);
+        let next: Id = self.nodes[id as usize].newer;
+        self.nodes[sentinel as usize].newer = next;
+        self.nodes[next as usize].older = sentinel;
+        self.loads[usize::from(list) % LISTS] -= self.weights.get(id);
+        self.prefetch(self.nodes[next as usize].newer);
         Some(id)
     }
 
     /// Drops the oldest of `list` until its load is within `limit`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn trim(&mut self, list: List, limit: u64) {
         while self.load(list) > limit {
             self.pop_oldest(list);
@@ -135,48 +154,42 @@ impl<const LISTS: usize> Lists<LISTS> {
     }
 
     /// Makes the oldest of `from`, if it has any, the newest of `to`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn move_oldest(&mut self, from: List, to: List) {
-        if let Some(id) = self.pop_oldest(from) {
+        if let Some(id) = self.unlink_oldest(from) {
             self.link_newest(to, id);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prefetch(&self, id: Id) {
         prefetch(&self.nodes, id as usize);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prefetch_neighbours(&self, id: Id) {
         let Node { newer, older, .. } = self.nodes[id as usize];
         self.prefetch(newer);
         self.prefetch(older);
     }
 
-    #[inline]
-    fn prefetch_next_victim(&self, list: List) {
-        let oldest: Id = self.nodes[self.sentinel(list) as usize].newer;
-        self.prefetch(self.nodes[oldest as usize].newer);
-    }
-
-    #[inline]
+    #[inline(always)]
     fn sentinel(&self, list: List) -> Id {
         self.first_sentinel + Id::from(list)
     }
 
-    #[inline]
+    #[inline(always)]
     fn link_newest(&mut self, list: List, id: Id) {
         let sentinel: Id = self.sentinel(list);
         self.link_between(list, id, self.nodes[sentinel as usize].older, sentinel);
     }
 
-    #[inline]
+    #[inline(always)]
     fn link(&mut self, list: List, id: Id, older: Id) {
         self.link_between(list, id, older, self.nodes[older as usize].newer);
     }
 
-    #[inline]
+    #[inline(always)]
     fn link_between(&mut self, list: List, id: Id, older: Id, newer: Id) {
         let node: &mut Node = &mut self.nodes[id as usize];
         node.newer = newer;

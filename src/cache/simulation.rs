@@ -1,6 +1,7 @@
 //! The frame that every policy runs in.
 
 use std::num::NonZeroU64;
+use std::ops::Range;
 
 use super::{ASSUMED_KEY_BYTES, CapacityUnit};
 use crate::base::prefetch::LOOKAHEAD;
@@ -150,36 +151,19 @@ pub(super) fn replay(
     let ids: &[Id] = references.ids();
     let mut misses = Misses::default();
     let mut reported: usize = 0;
+    let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && marks.is_none();
     marks.iter_mut().for_each(|marks| **marks = MissMarks::new(references));
     for (span, moment) in references.ticks().spans(ids.len()) {
         cache.tick(moment.second);
         let before = misses;
         for start in span.clone().step_by(REFERENCES_PER_CHECK) {
             let end = span.end.min(start + REFERENCES_PER_CHECK);
-            for position in start..end {
-                if let Some(&later) = ids.get(position + 2 * LOOKAHEAD) {
-                    cache.prefetch(later);
-                    cache.prefetch_neighbours(ids[position + LOOKAHEAD / 2]);
-                }
-                let access =
-                    Access { id: ids[position], weight: setup.unit.weight(references.size(position)), position };
-                let has_missed = match references.action(position) {
-                    Action::Get => get(cache, access, setup.capacity),
-                    action => {
-                        if let Some(marks) = marks.as_mut().filter(|_| action == Action::Set) {
-                            let is_new: bool = cache.weight_of(access.id).is_none() || access.weight > setup.capacity;
-                            marks.stored_anew[position / 64] |= u64::from(is_new) << (position % 64);
-                        }
-                        operate(cache, action, access, setup.capacity)
-                    }
-                };
-                if has_missed {
-                    misses.requests += 1;
-                    misses.bytes += u128::from(references.request_size(position));
-                    if let Some(marks) = &mut marks {
-                        marks.missed[position / 64] |= 1 << (position % 64);
-                    }
-                }
+            if is_plain {
+                let requests: u64 = replay_gets(cache, ids, start..end, setup.capacity);
+                misses.requests += requests;
+                misses.bytes += u128::from(requests) * u128::from(references.request_size(0));
+            } else {
+                replay_any(cache, setup, start..end, &mut misses, marks.as_deref_mut());
             }
             if end - reported >= REFERENCES_PER_CHECK || end == ids.len() {
                 progress.advance((end - std::mem::replace(&mut reported, end)) as u64)?;
@@ -190,6 +174,72 @@ pub(super) fn replay(
         }
     }
     Ok(misses)
+}
+
+/// Gets of objects that all weigh 1, with nothing else in the loop. Returns how many missed.
+#[inline(never)]
+fn replay_gets(cache: &mut impl Cache, ids: &[Id], positions: Range<usize>, capacity: u64) -> u64 {
+    let mut misses: u64 = 0;
+    let own: &[Id] = &ids[positions.clone()];
+    let accesses = positions.zip(own).map(|(position, &id)| Access { id, weight: 1, position });
+    if is_mostly_sequential(own) {
+        for access in accesses {
+            misses += u64::from(get(cache, access, capacity));
+        }
+    } else {
+        for access in accesses {
+            prefetch_ahead(cache, ids, access.position);
+            misses += u64::from(get(cache, access, capacity));
+        }
+    }
+    misses
+}
+
+/// The blocks of one request have ids in a row. The processor prefetches those itself, and hints only slow it down.
+fn is_mostly_sequential(ids: &[Id]) -> bool {
+    let probes = ids.windows(2).step_by(127);
+    4 * probes.clone().filter(|pair| pair[0] + 1 == pair[1]).count() > 3 * probes.len()
+}
+
+#[inline(never)]
+fn replay_any(
+    cache: &mut impl Cache,
+    setup: SimulationSetup<'_>,
+    positions: Range<usize>,
+    misses: &mut Misses,
+    mut marks: Option<&mut MissMarks>,
+) {
+    let references = setup.references;
+    let ids: &[Id] = references.ids();
+    for position in positions {
+        prefetch_ahead(cache, ids, position);
+        let access = Access { id: ids[position], weight: setup.unit.weight(references.size(position)), position };
+        let has_missed = match references.action(position) {
+            Action::Get => get(cache, access, setup.capacity),
+            action => {
+                if let Some(marks) = marks.as_mut().filter(|_| action == Action::Set) {
+                    let is_new: bool = cache.weight_of(access.id).is_none() || access.weight > setup.capacity;
+                    marks.stored_anew[position / 64] |= u64::from(is_new) << (position % 64);
+                }
+                operate(cache, action, access, setup.capacity)
+            }
+        };
+        if has_missed {
+            misses.requests += 1;
+            misses.bytes += u128::from(references.request_size(position));
+            if let Some(marks) = &mut marks {
+                marks.missed[position / 64] |= 1 << (position % 64);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch_ahead(cache: &impl Cache, ids: &[Id], position: usize) {
+    if let Some(&later) = ids.get(position + 2 * LOOKAHEAD) {
+        cache.prefetch(later);
+        cache.prefetch_neighbours(ids[position + LOOKAHEAD / 2]);
+    }
 }
 
 /// Returns whether it missed.
@@ -263,6 +313,12 @@ impl Room {
 
     pub(super) fn release(&mut self, id: Id) {
         self.used -= self.weights.get(id);
+    }
+
+    /// Where capacity counts objects, it does not ask which one leaves.
+    #[inline]
+    pub(super) fn release_lazily(&mut self, id: impl FnOnce() -> Id) {
+        self.used -= if self.weights.0.is_empty() { 1 } else { self.weights.get(id()) };
     }
 
     pub(super) fn reweigh(&mut self, access: Access) {

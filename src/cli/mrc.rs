@@ -193,9 +193,10 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
             let mut text: Vec<u8> = Vec::new();
             for row in first..curve.len().min(first + ROWS_PER_TASK) {
                 let [size, miss_ratio] = curve.point(row);
-                write!(text, "{},{miss_ratio}", size as u64)?;
+                write!(text, "{}", size as u64)?;
+                write_ratio(&mut text, miss_ratio)?;
                 if let Some(ratios) = byte_miss_ratios(summary, curve) {
-                    write!(text, ",{}", ratios[row])?;
+                    write_ratio(&mut text, ratios[row])?;
                 }
                 write!(text, ",{}", misses(summary, miss_ratio))?;
                 if has_errors {
@@ -212,6 +213,16 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
         }
     }
     Ok(())
+}
+
+/// After a comma. zmij is much quicker than `Display`, and within this range gives the same form.
+fn write_ratio(text: &mut Vec<u8>, ratio: f64) -> io::Result<()> {
+    text.push(b',');
+    if (1e-4..1.0).contains(&ratio) {
+        text.write_all(zmij::Buffer::new().format_finite(ratio).as_bytes())
+    } else {
+        write!(text, "{ratio}")
+    }
 }
 
 fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {

@@ -3,6 +3,7 @@
 //! [`compute`] gives one policy's curve from a file. [`compute_each`] gives several from one reading of any
 //! [`TraceStream`]. The [crate's front page](crate) has an example.
 
+mod budget;
 mod caveats;
 mod estimate;
 mod extent;
@@ -17,6 +18,7 @@ mod pass;
 mod ranking;
 #[cfg(test)]
 mod reference_tests;
+mod rough;
 mod scan;
 #[cfg(test)]
 mod sizeless_tests;

@@ -41,7 +41,7 @@ impl DistanceTally {
         let traffic = Traffic { requests: scale, bytes: size as f64 * scale };
         self.all += traffic;
         if let Some(distance) = distance {
-            self.hits.add((distance as f64 * scale).round() as u64, traffic);
+            self.hits.add((distance as f64 * scale + 0.5) as u64, traffic);
         }
     }
 
@@ -208,7 +208,7 @@ impl OnePass {
 }
 
 /// Replaces `distances` by that of each reference. Counting bits is much of it, which not every x86-64 does in one step.
-#[multiversion(targets("x86_64+popcnt"))]
+#[multiversion(targets("x86_64+avx2+bmi2+popcnt", "x86_64+popcnt"))]
 fn measure_all(
     stack: &mut StackDistances,
     unit: CapacityUnit,
@@ -218,7 +218,10 @@ fn measure_all(
 ) {
     distances.clear();
     for (index, (reference, &id)) in batch.iter().zip(ids).enumerate() {
-        stack.prefetch(ids.get(index + LOOKAHEAD).copied().unwrap_or(id));
+        if let Some(&later) = ids.get(index + 2 * LOOKAHEAD) {
+            stack.prefetch(later);
+            stack.prefetch_position(ids[index + LOOKAHEAD / 2]);
+        }
         distances.push(stack.access(id, unit.weight(reference.size())));
     }
 }

@@ -104,7 +104,7 @@ pub enum Sizes {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Sampling {
-    /// All if that is affordable; otherwise the power of ten that leaves at most a million references.
+    /// All if that is affordable; otherwise the largest share that is.
     #[default]
     Auto,
     /// This share, above 0 and at most 1. A share of 1 is exact.

@@ -1,28 +1,21 @@
 //! One pass over a trace: what is followed, stored and sampled while its references stream by.
 
+use super::budget::{AFFORDABLE_KEYS, AutoBudget, check_sample, next_rate_below};
 use super::estimate::Traffic;
 use super::one_pass::OnePass;
 use super::tracker::Tracker;
 use super::workload::Workload;
 use super::{MrcOptions, Sampling};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::units::format_count;
+use crate::base::progress::Progress;
 use crate::trace::{
     Action, Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, Reference, ReferencesBuilder,
-    Sample, Sampler, Slice, Slicing, Span,
+    Sample, Sampler, Sieve, SizeCount, Slice, Slicing, Span,
 };
 
-/// What `auto` computes exactly: about 3 GB of keys, and about a minute of simulation per policy.
-const AFFORDABLE_KEYS: usize = 40_000_000;
-const AFFORDABLE_STORED_REFERENCES: u64 = 250_000_000;
-const AFFORDABLE_SIMULATED_REFERENCES: u64 = 2_500_000_000;
-/// The knee paper keeps between 100,000 references and this many.
-const AUTO_SAMPLE_REFERENCES: usize = 1_000_000;
 /// Ids and positions are 32 bits.
 const MAX_KEYS: usize = 2_000_000_000;
 const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
-/// At 16 bytes each, 4 GB.
-const MAX_SAMPLED_REFERENCES: usize = 250_000_000;
 
 /// What a pass must leave behind.
 #[derive(Clone, Copy)]
@@ -40,38 +33,16 @@ pub(super) struct Wanted {
 pub(super) struct Scored {
     /// Those after the warm-up, where only gets are scored.
     pub(super) sets: u64,
-    references: u64,
-    bytes: u128,
-    smallest: u64,
-    largest: u64,
+    sizes: SizeCount,
 }
 
 impl Scored {
-    /// For one batch, whose bytes fit in 64 bits.
-    #[inline]
-    fn add<'a>(&mut self, batch: impl Iterator<Item = &'a Reference>) {
-        let [mut count, mut bytes, mut smallest, mut largest]: [u64; 4] = [0, 0, self.smallest, self.largest];
-        for size in batch.map(|reference| reference.size()) {
-            count += 1;
-            bytes += size;
-            smallest = smallest.min(size);
-            largest = largest.max(size);
-        }
-        *self = Self {
-            references: self.references + count,
-            bytes: self.bytes + u128::from(bytes),
-            smallest,
-            largest,
-            ..*self
-        };
-    }
-
     pub(super) fn traffic(&self) -> Traffic {
-        Traffic { requests: self.references as f64, bytes: self.bytes as f64 }
+        Traffic { requests: self.sizes.references as f64, bytes: self.sizes.bytes as f64 }
     }
 
     pub(super) fn sizes_differ(&self) -> bool {
-        self.smallest != self.largest
+        self.sizes.smallest != self.sizes.largest
     }
 }
 
@@ -98,7 +69,8 @@ pub(super) struct Pass<'a> {
     playback: Playback,
     tracker: Option<Tracker>,
     sample: Option<Sample>,
-    max_stored: u64,
+    /// `None` unless sampling is `auto`.
+    auto: Option<AutoBudget>,
 
     references: u64,
     events: u64,
@@ -115,7 +87,8 @@ impl<'a> Pass<'a> {
             }
             Sampling::Keys(keys) => (Rate::EXACT, Some(keys.get())),
         };
-        let is_auto = options.sampling == Sampling::Auto;
+        let auto: Option<AutoBudget> = (options.sampling == Sampling::Auto)
+            .then(|| AutoBudget::new(wanted.workload.then(|| options.sizes.count())));
         let is_sampled = rate < Rate::EXACT || max_keys.is_some();
         let detail = Detail { actions: reading.ops == Ops::Gets, key_facts: wanted.server_details };
         let has_expiry = detail.actions && (options.expiry != Expiry::Trace || reading.contents.ttls);
@@ -126,10 +99,7 @@ impl<'a> Pass<'a> {
         tracker.lru = wanted.one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled, detail.actions));
         tracker.stored = (wanted.workload && !is_sampled).then(|| ReferencesBuilder::new(detail));
         let sample_rate: Option<Rate> =
-            if is_auto { Some(Rate::new(0.1)) } else { (wanted.workload && is_sampled).then_some(rate) };
-        let affordable: u64 = AFFORDABLE_STORED_REFERENCES
-            .min(AFFORDABLE_SIMULATED_REFERENCES / options.sizes.count() as u64)
-            .max(AUTO_SAMPLE_REFERENCES as u64);
+            auto.map(AutoBudget::first_rate).or((wanted.workload && is_sampled).then_some(rate));
         Ok(Self {
             options,
             wanted,
@@ -146,10 +116,10 @@ impl<'a> Pass<'a> {
             }),
             tracker: Some(tracker),
             sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
-            max_stored: if is_auto { affordable } else { MAX_STORED_REFERENCES },
+            auto,
             references: 0,
             events: 0,
-            scored: Scored { sets: 0, references: 0, bytes: 0, smallest: u64::MAX, largest: 0 },
+            scored: Scored { sets: 0, sizes: SizeCount::default() },
         })
     }
 
@@ -159,24 +129,23 @@ impl<'a> Pass<'a> {
         self.tracker.as_ref().map(|tracker| tracker.rate).or(sampled).unwrap_or(Rate::EXACT)
     }
 
-    pub(super) fn add(&mut self, batch: &Batch) -> Result<()> {
-        let is_auto = self.options.sampling == Sampling::Auto;
-        let warm_up = self.wanted.warm_up.saturating_sub(self.references).min(batch.references.len() as u64);
-        self.references += batch.references.len() as u64;
-        let later: &[Reference] = &batch.references[warm_up as usize..];
-        if self.detail.actions {
-            self.scored.add(later.iter().filter(|reference| reference.action().is_scored()));
-            self.scored.sets += later.iter().filter(|reference| reference.action() == Action::Set).count() as u64;
-        } else {
-            self.scored.add(later.iter());
-        }
+    /// What the reader may leave out, before the first batch.
+    pub(super) fn sieve(&self) -> Option<Sieve> {
+        let is_fixed: bool = matches!(self.options.sampling, Sampling::Rate(share) if share < 1.0);
+        (is_fixed && self.playback.is_idle()).then(|| Sieve { sampler: self.sampler, rate: self.rate() })
+    }
+
+    /// `read` tells how much of the file has been read.
+    pub(super) fn add(&mut self, batch: &Batch, read: &Progress) -> Result<()> {
+        self.score(batch);
         let rate = self.rate();
         let events = self.playback.play(batch, rate);
         self.events += events.references.len() as u64;
         if let Some(tracker) = &mut self.tracker {
             tracker.add(events);
-            let is_store_full = tracker.stored.is_some() && self.events > self.max_stored;
-            if !is_auto && (is_store_full || tracker.keys() > MAX_KEYS) {
+            let max_stored: u64 = self.auto.map_or(MAX_STORED_REFERENCES, AutoBudget::max_stored);
+            let is_store_full = tracker.stored.is_some() && self.events > max_stored;
+            if self.auto.is_none() && (is_store_full || tracker.keys() > MAX_KEYS) {
                 return Err(Error::unsupported(
                     "the trace is too large to compute at this sample rate; give a lower one, or auto",
                 ));
@@ -185,31 +154,42 @@ impl<'a> Pass<'a> {
                 tracker.stored = None;
             }
             self.sample.iter_mut().for_each(|sample| sample.lower_to(tracker.rate));
-            if is_auto && tracker.keys() > AFFORDABLE_KEYS {
-                self.tracker = None;
-            }
         }
-        if let Some(sample) = &mut self.sample {
-            sample.add(events);
-            if !is_auto && sample.kept().references.len() > MAX_SAMPLED_REFERENCES {
-                return Err(Error::unsupported(format!(
-                    "the sample has grown past {} references; give a lower sample rate or size, or auto",
-                    format_count(MAX_SAMPLED_REFERENCES as f64)
-                )));
-            }
-            // One hot key can keep the sample too large at any rate, so the rate stops at the paper's lowest, 0.0001.
-            while is_auto && sample.kept().references.len() > AUTO_SAMPLE_REFERENCES && sample.rate.share() > 2e-4 {
-                sample.lower_to(Rate::new(sample.rate.share() / 10.0));
-            }
+        self.tracker.take_if(|tracker| self.auto.is_some() && tracker.keys() > AFFORDABLE_KEYS);
+        let Some(sample) = &mut self.sample else { return Ok(()) };
+        sample.add(events);
+        let Some(auto) = self.auto else {
+            // A limit on keys lowers the rate as it goes, so the start says little of the end.
+            let is_fixed: bool = matches!(self.options.sampling, Sampling::Rate(_));
+            return check_sample(sample.kept().references.len() as u64, read.fraction().filter(|_| is_fixed));
+        };
+        let room: u64 = auto.sample_room(self.tracker.as_ref().map_or(AFFORDABLE_KEYS, Tracker::keys));
+        while sample.kept().references.len() as u64 > room
+            && let Some(lower) = next_rate_below(sample.rate)
+        {
+            sample.lower_to(lower);
         }
         Ok(())
+    }
+
+    fn score(&mut self, batch: &Batch) {
+        let warm_up = self.wanted.warm_up.saturating_sub(self.references).min(batch.references.len() as u64);
+        self.references += batch.references.len() as u64 + batch.sieved.references;
+        self.scored.sizes.add(batch.sieved);
+        let later: &[Reference] = &batch.references[warm_up as usize..];
+        if self.detail.actions {
+            self.scored.sizes.add(SizeCount::of(later.iter().filter(|reference| reference.action().is_scored())));
+            self.scored.sets += later.iter().filter(|reference| reference.action() == Action::Set).count() as u64;
+        } else {
+            self.scored.sizes.add(SizeCount::of(later.iter()));
+        }
     }
 
     pub(super) fn finish(self) -> Result<Passed> {
         if self.references <= self.wanted.warm_up {
             return Err(super::scan::nothing_after_warm_up(self.references));
         }
-        if self.scored.references == 0 {
+        if self.scored.sizes.references == 0 {
             return Err(Error::unsupported("the trace has no gets to score; to count every request, give --ops all"));
         }
         let rate = self.rate();

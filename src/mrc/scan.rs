@@ -1,5 +1,7 @@
 //! Reads a trace once, and keeps what its summary and its curves need.
 
+use rayon::prelude::*;
+
 use super::estimate::{TraceTotals, Traffic};
 use super::extent::Extent;
 use super::one_pass::OnePass;
@@ -29,7 +31,7 @@ pub(crate) struct Scan {
     pub(super) options: MrcOptions,
     pub(super) totals: TraceTotals,
     pub(super) extent: Extent,
-    lru: Option<(OnePass, Rate)>,
+    pub(super) lru: Option<(OnePass, Rate)>,
     pub(super) workload: Option<Workload>,
     has_server_details: bool,
     pub(super) slices: Vec<Slice>,
@@ -72,14 +74,16 @@ impl Scan {
     ) -> Result<Self> {
         let unit: SizeUnit = size_unit(&trace.reading, options.unit)?;
         check(&trace.reading, options)?;
-        let (trace, span) = match options.warm_up {
+        let (mut trace, span) = match options.warm_up {
             Some(WarmUp::Share(_)) => trace.measured(progress)?,
             _ => (trace, Span::default()),
         };
         let warm_up: u64 = options.warm_up.map_or(0, |warm_up| warm_up.among(span.references));
         let wanted = Wanted { warm_up, ..wanted(&trace.reading, policies, options, replay) };
         let mut pass = Pass::new(&trace.reading, options, wanted)?;
-        let (mut reading, tally) = trace.stream(progress, |batch| pass.add(batch))?;
+        trace.sieve = pass.sieve();
+        let read: Progress = trace.read.clone();
+        let (mut reading, tally) = trace.stream(progress, |batch| pass.add(batch, &read))?;
         let Passed { scored, references, rate, census, warmed_objects, slices: (slices, span), lru, workload } =
             pass.finish()?;
 
@@ -212,21 +216,34 @@ impl Scan {
         }
         progress.begin_stage(Some(sweeps.iter().map(Sweep::references_to_simulate).sum()));
         while !sweeps.is_empty() {
-            sweeps.retain_mut(|sweep| {
-                let result: Result<Mrc> = sweep.refine(&self.simulated, progress);
-                let is_last = result.is_err() || sweep.is_finished();
-                report(sweep.policy, result, is_last);
-                !is_last
-            });
+            // Several policies share a round, so that no core waits for the last size of one.
+            for group in sweeps.chunks_mut(rayon::current_num_threads()) {
+                let results: Vec<Result<Mrc>> =
+                    group.par_iter_mut().with_max_len(1).map(|sweep| sweep.refine(&self.simulated, progress)).collect();
+                for (sweep, result) in group.iter().zip(results) {
+                    report(sweep.policy, result, sweep.is_finished());
+                }
+            }
+            sweeps.retain(|sweep| !sweep.is_finished());
         }
     }
 
     fn sweep<'a>(&'a self, policy: Policy, workload: &'a Workload, progress: &Progress) -> Result<Sweep<'a>> {
+        let (extent, caveats): (Extent, Vec<String>) = self.range_of(policy, workload, progress)?;
+        Ok(Sweep::new(policy, workload, &self.options, self.totals, extent, caveats))
+    }
+
+    /// The sizes that a policy's curve covers, and what the user should know of it.
+    pub(super) fn range_of(
+        &self,
+        policy: Policy,
+        workload: &Workload,
+        progress: &Progress,
+    ) -> Result<(Extent, Vec<String>)> {
         policy.check_times(self.has_times())?;
         let setup = self.options.simulation(&workload.whole, 0, workload.rate.share());
         let limits = policy.memory_limits(setup, &progress.silent())?;
-        let extent = limits.map_or(self.extent, Extent::of_server);
-        Ok(Sweep::new(policy, workload, &self.options, self.totals, extent, self.caveats(policy, limits)))
+        Ok((limits.map_or(self.extent, Extent::of_server), self.caveats(policy, limits)))
     }
 
     fn one_pass_curve(&self, lru: &OnePass, rate: Rate) -> Mrc {

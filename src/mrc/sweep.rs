@@ -49,6 +49,7 @@ pub(super) struct Sweep<'a> {
     iris: Option<Planner>,
     /// In order of size.
     estimates: Vec<MissEstimate>,
+    has_failed: bool,
 }
 
 impl<'a> Sweep<'a> {
@@ -95,6 +96,7 @@ impl<'a> Sweep<'a> {
             cliff_rounds,
             iris,
             estimates: Vec::new(),
+            has_failed: false,
         }
     }
 
@@ -110,7 +112,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub(super) fn is_finished(&self) -> bool {
-        self.planned.is_empty() && self.cliff_rounds == 0
+        self.has_failed || (self.planned.is_empty() && self.cliff_rounds == 0)
     }
 
     /// Simulates one more round of sizes, and returns the curve so far.
@@ -126,8 +128,12 @@ impl<'a> Sweep<'a> {
                 .map(|&size| self.recall_or_estimate(size, known, progress))
                 .collect::<Result<Vec<MissEstimate>, Cancelled>>()
         };
-        let round: Vec<MissEstimate> = catch_unwind(AssertUnwindSafe(simulate_all))
-            .map_err(|_| Error::unsupported(format!("the {} simulation failed", self.policy)))??;
+        let round: Result<Vec<MissEstimate>> = match catch_unwind(AssertUnwindSafe(simulate_all)) {
+            Ok(round) => round.map_err(Error::from),
+            Err(_) => Err(Error::unsupported(format!("the {} simulation failed", self.policy))),
+        };
+        self.has_failed = round.is_err();
+        let round: Vec<MissEstimate> = round?;
         if let Some(planner) = &mut self.iris {
             for estimate in &round {
                 planner.record(&[estimate.size as f64], estimate.missed.requests);

@@ -162,3 +162,20 @@ fn a_ranking_holds_the_policies_that_every_trace_has() {
     assert_eq!((rows[2].mean_saving(), rows[2].worst()), (-0.25, (1, -1.0)));
     assert_eq!([rank_policies(&[]), rank_policies(&[vec![(Policy::Arc, low.clone())]])], [[], []]);
 }
+
+#[test]
+fn a_long_trace_has_a_rough_curve_for_each_simulated_policy() {
+    let progress = Progress::default();
+    let keys = (0..900_000u64).map(|step| step * step % 100_003 % (1 + step % 4 * 20_000));
+    let policies = [Policy::Lru, Policy::Arc, Policy::Fifo, Policy::Sieve, Policy::Clock, Policy::Lfu, Policy::Belady];
+    let scan = Scan::new(TraceStream::from_keys(keys), &policies, &MrcOptions::default(), &progress).unwrap();
+    let rough = scan.rough_curves(&policies, &progress);
+    assert_eq!(rough.iter().map(|(policy, _)| *policy).collect::<Vec<_>>(), policies[1..]);
+    for (policy, mrc) in rough {
+        assert!(mrc.sample_rate < 0.5 && mrc.curve.errors().is_none() && mrc.curve.len() == 10);
+        let [size, ratio] = mrc.curve.point(4);
+        let exact = scan.ratio_at(policy, size as u64, false, &progress).unwrap();
+        assert!((ratio - exact).abs() < 0.03, "{policy}: {ratio} for {exact}");
+    }
+    assert!(scan.rough_curves(&policies[..2], &progress).is_empty());
+}

@@ -11,7 +11,7 @@ use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
-use crate::mrc::{InMemoryTrace, Policy, Replay, Sampling, Scan, SimulatedSizes, TraceStream};
+use crate::mrc::{InMemoryTrace, Mrc, Policy, Replay, Sampling, Scan, SimulatedSizes, TraceStream};
 use crate::trace::{Ops, Slicing, TraceOptions};
 
 const REPLAY: Replay = Replay { references: true, slicing: Some(Slicing::Growing) };
@@ -70,23 +70,20 @@ pub(crate) fn load(
     let trace = Some((scan.reading.clone(), scan.summary.clone()));
     report(Update::Read(Box::new(Loaded { trace, warnings: scan.reading.warnings.clone(), ..Loaded::new(stamp) })));
     report(Update::Replay(scan.clone()));
+    for (policy, mrc) in scan.rough_curves(policies, progress) {
+        report(Update::Curve(entry(policy, mrc, false)));
+    }
     scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
-        Ok(mrc) => {
-            let name = policy.title().to_owned();
-            let data = CurveData::new(mrc.curve);
-            report(Update::Curve(Entry {
-                name,
-                policy: Some(policy),
-                sample_rate: mrc.sample_rate,
-                is_complete,
-                warnings: mrc.warnings,
-                data,
-            }));
-        }
+        Ok(mrc) => report(Update::Curve(entry(policy, mrc, is_complete))),
         Err(error) if error.kind() == ErrorKind::Cancelled => {}
         Err(error) => report(Update::PolicyFailed(error)),
     });
     Ok(progress.check()?)
+}
+
+fn entry(policy: Policy, Mrc { curve, sample_rate, warnings }: Mrc, is_complete: bool) -> Entry {
+    let name: String = policy.title().to_owned();
+    Entry { name, policy: Some(policy), sample_rate, is_complete, warnings, data: CurveData::new(curve) }
 }
 
 /// Reads a trace again, for questions that its curves cannot answer.

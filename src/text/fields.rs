@@ -2,8 +2,12 @@
 
 use std::ops::Range;
 
+use wide::u8x16;
+
 use super::decode_line;
 use crate::base::named::named_enum;
+
+const LANES: usize = 16;
 
 named_enum! {
     /// What separates the fields of a line.
@@ -50,6 +54,34 @@ impl Fields {
 
     #[inline]
     pub(crate) fn split(&mut self, line: &[u8]) {
+        if self.delimiter == Delimiter::Spaces || !self.split_plain(line) {
+            self.split_any(line);
+        }
+    }
+
+    /// Splits a line with no padding and no quotes, as most are, sixteen bytes at a time. Returns whether it was one.
+    #[inline]
+    fn split_plain(&mut self, line: &[u8]) -> bool {
+        self.ranges.clear();
+        let mut start: usize = 0;
+        for offset in (0..line.len()).step_by(64) {
+            // A short last block starts early, to fill the lanes.
+            let early: usize = offset - offset.min(line.len().saturating_sub(LANES));
+            let block: &[u8] = &line[offset - early..line.len().min(offset + 64)];
+            let Some(mut separators) = separators_in(block, self.delimiter.byte()) else { return false };
+            separators >>= early;
+            while separators != 0 {
+                let end: usize = offset + separators.trailing_zeros() as usize;
+                self.ranges.push(start..end);
+                start = end + 1;
+                separators &= separators - 1;
+            }
+        }
+        self.ranges.push(start..line.len());
+        true
+    }
+
+    fn split_any(&mut self, line: &[u8]) {
         self.ranges.clear();
         let by_spaces = self.delimiter == Delimiter::Spaces;
         let separator: u8 = self.delimiter.byte();
@@ -108,6 +140,23 @@ impl Fields {
     }
 }
 
+/// A bit for each of 16 to 64 bytes that is `separator`, or `None` if they are fewer, or if another may be padding or a
+/// quote.
+#[inline]
+fn separators_in(block: &[u8], separator: u8) -> Option<u64> {
+    let (mut separators, mut doubtful): (u64, u32) = (0, 0);
+    let mut look_at = |bytes: &[u8; LANES], offset: usize| {
+        let bytes = u8x16::from(*bytes);
+        let matches: u32 = bytes.simd_eq(u8x16::splat(separator)).to_bitmask();
+        doubtful |= bytes.min(u8x16::splat(b'"')).simd_eq(bytes).to_bitmask() & !matches;
+        separators |= u64::from(matches) << offset;
+    };
+    // The last bytes may overlap those before them.
+    look_at(block.last_chunk()?, block.len() - LANES);
+    block.as_chunks().0.iter().enumerate().for_each(|(index, bytes)| look_at(bytes, LANES * index));
+    (doubtful == 0).then_some(separators)
+}
+
 /// The most lines that one row may run over.
 pub(super) const MAX_RECORD_LINES: usize = 200;
 
@@ -158,6 +207,18 @@ fn closing_quote(line: &[u8], opening: usize) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn sixteen_bytes_at_a_time_split_as_one_at_a_time(line in "[a1,;é#\\-]{0,200}[ \t\"]?[a,\t]{0,9}") {
+            for delimiter in [Delimiter::Comma, Delimiter::Tab, Delimiter::None] {
+                let (mut fast, mut slow) = (Fields::new(delimiter), Fields::new(delimiter));
+                fast.split(line.as_bytes());
+                slow.split_any(line.as_bytes());
+                proptest::prop_assert_eq!(fast.ranges, slow.ranges);
+            }
+        }
+    }
 
     #[test]
     fn fields_are_trimmed_and_unquoted() {

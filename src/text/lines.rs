@@ -2,13 +2,15 @@
 
 use std::io::Read;
 
-use super::Delimiter;
 use super::encoding::{decoded_stream, line_ending};
 use super::fields::{MAX_RECORD_LINES, Quoting, quoting};
+use super::{Delimiter, Rows};
 use crate::base::error::{Error, Place, Result};
 use crate::base::input::{Input, Stream};
 
 const LONGEST_LINE: usize = 1 << 20;
+/// More at once would not stay in the core's cache until it is used.
+const READ_BYTES: usize = 1 << 16;
 
 pub(crate) struct Line<'a> {
     pub(crate) number: u64,
@@ -66,6 +68,24 @@ impl Lines {
         Ok(Some((line.number, line.text)))
     }
 
+    /// Replaces `rows` by the next records, of about `bytes` in all. Returns whether more may follow. After an error,
+    /// `rows` holds those before it.
+    pub(crate) fn next_rows(&mut self, delimiter: Delimiter, bytes: usize, rows: &mut Rows) -> Result<bool> {
+        rows.clear();
+        while rows.bytes() < bytes {
+            let pending: &[u8] = &self.buffer[self.start..self.end.min(self.start + bytes)];
+            if let Some(last) = (!self.may_hold_quote).then(|| memchr::memrchr(self.ending, pending)).flatten() {
+                rows.push_lines(self.number + 1, &pending[..=last], self.ending);
+                self.number += memchr::memchr_iter(self.ending, pending).count() as u64;
+                self.start += last + 1;
+                break;
+            }
+            let Some((number, row)) = self.next_record(delimiter)? else { return Ok(false) };
+            rows.push(number, row);
+        }
+        Ok(true)
+    }
+
     /// The bytes and the lines of the record whose first line is `first` bytes long. A quote that is never closed
     /// properly is just a character, and the record is then that line alone.
     #[cold]
@@ -116,15 +136,17 @@ impl Lines {
         if self.end == self.buffer.len() {
             return Err(Error::malformed("the line is longer than the limit of 1 MiB").at(Place::Line(self.number + 1)));
         }
-        let count = self.stream.read(&mut self.buffer[self.end..])?;
-        if let Some(zero) = memchr::memchr(0, &self.buffer[self.end..self.end + count]) {
+        let count = self.stream.read(&mut self.buffer[self.end..(self.end + READ_BYTES).min(LONGEST_LINE + 1)])?;
+        let fresh: &[u8] = &self.buffer[self.end..self.end + count];
+        let is_plain: bool = memchr::memchr2(0, b'"', fresh).is_none();
+        if !is_plain && let Some(zero) = memchr::memchr(0, fresh) {
             let line =
                 self.number + 1 + memchr::memchr_iter(self.ending, &self.buffer[..self.end + zero]).count() as u64;
             return Err(Error::malformed("binary data where text was expected").at(Place::Line(line)));
         }
+        self.may_hold_quote = !is_plain || self.buffer[..self.end].contains(&b'"');
         self.end += count;
         self.exhausted = count == 0;
-        self.may_hold_quote = memchr::memchr(b'"', &self.buffer[..self.end]).is_some();
         Ok(())
     }
 }

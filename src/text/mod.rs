@@ -5,6 +5,7 @@ mod fields;
 mod layout;
 mod lines;
 mod number;
+mod rows;
 mod sheet;
 mod write;
 
@@ -14,5 +15,6 @@ pub(crate) use fields::Fields;
 pub(crate) use layout::{Layout, is_blank, plain_name};
 pub(crate) use lines::Lines;
 pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_hex, parse_u64};
+pub(crate) use rows::Rows;
 pub(crate) use sheet::Sheet;
 pub(crate) use write::{csv_text, for_shell, quoted_csv_text, spreadsheet_safe, unguarded};

@@ -7,6 +7,7 @@ use crate::text::{DecimalMark, Number, Suffix, decode_line, parse_u64};
 #[inline]
 pub(super) fn whole_number(cell: &[u8], unit: u64) -> Option<u64> {
     match parse_u64(cell) {
+        Some(number) if unit == 1 => Some(number),
         Some(number) => Some(number.saturating_mul(unit)),
         None => spelled_number(&decode_line(cell), unit),
     }

@@ -15,6 +15,7 @@ use crate::base::named::Named;
 use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, plain_name};
 
 pub(super) const SECTOR: u64 = 512;
+const WHOLE: &str = "a whole number, zero or more";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Addressing {
@@ -250,13 +251,15 @@ impl Columns {
         if self.key_absorbs_past.is_some() { Delimiter::None } else { self.delimiter }
     }
 
+    /// Fills `request` where it lies, as copying one that has just been written field by field is slow.
     #[inline]
     pub(super) fn parse(
         &self,
         line: &[u8],
         fields: &mut Fields,
         irregularities: &mut Irregularities,
-    ) -> Result<Request> {
+        request: &mut Request,
+    ) -> Result<()> {
         fields.split(line);
         if self.key != 0 && fields.get(line, 0).eq_ignore_ascii_case(b"total") {
             return Err(Error::malformed("this is a row of totals, not a request; remove it, or give --skip-bad-rows"));
@@ -273,7 +276,7 @@ impl Columns {
                 quoted(line)
             )));
         }
-        self.request(|column| fields.get(line, column), irregularities)
+        self.fill(request, |column| fields.get(line, column), irregularities)
     }
 
     /// The request of a row, whose columns `cell` gives.
@@ -283,12 +286,19 @@ impl Columns {
         cell: impl Fn(usize) -> &'a [u8],
         irregularities: &mut Irregularities,
     ) -> Result<Request> {
-        let refuse = |column: usize, expected: &str| {
-            Error::malformed(format!("{} in {} is not {expected}", quoted(cell(column)), self.name(column)))
-        };
-        let whole = |column: usize, unit: u64| {
-            whole_number(cell(column), unit).ok_or_else(|| refuse(column, "a whole number, zero or more"))
-        };
+        let mut request: Request = Request::UNFILLED;
+        self.fill(&mut request, cell, irregularities).map(|()| request)
+    }
+
+    #[inline]
+    fn fill<'a>(
+        &self,
+        request: &mut Request,
+        cell: impl Fn(usize) -> &'a [u8],
+        irregularities: &mut Irregularities,
+    ) -> Result<()> {
+        let refuse = |column: usize, expected: &str| self.refusal(column, cell(column), expected);
+        let whole = |column: usize, unit: u64| whole_number(cell(column), unit).ok_or_else(|| refuse(column, WHOLE));
         let address = || {
             if self.is_hex {
                 parse_hex(cell(self.key)).ok_or_else(|| refuse(self.key, "an address in hex"))
@@ -303,9 +313,9 @@ impl Columns {
             Addressing::Range(unit) => Target::Range { volume, address: address()?, unit },
             Addressing::OwnBlocks(unit) => Target::Range { volume, address: address()?, unit: unit.get() },
         };
-        let mut request = Request::new(target, u64::from(self.sizes.is_empty()));
+        *request = Request::new(target, u64::from(self.sizes.is_empty()));
         for &column in &self.sizes {
-            let size = whole(column, self.size_unit)?;
+            let size: u64 = whole_number(cell(column), self.size_unit).ok_or_else(|| refuse(column, WHOLE))?;
             request.size = request.size.saturating_add(size);
             request.is_size_known &= size > 0;
             if self.key_size == Some(column) {
@@ -329,7 +339,7 @@ impl Columns {
         if let Some(column) = self.op {
             request.op = self.operation(cell(column));
             match request.op {
-                Op::Write => self.finish_write(&mut request, cell(column), self.ttl.map(&cell), irregularities),
+                Op::Write => self.finish_write(request, cell(column), self.ttl.map(&cell), irregularities),
                 Op::Touch => {
                     request.ttl = self.ttl.map_or(Ttl::Keep, |column| self.ttl(cell(column), irregularities));
                     irregularities.note_unknown_op(cell(column));
@@ -341,7 +351,12 @@ impl Columns {
             // With no sets, a TTL runs from the get that stores the object.
             request.ttl = self.ttl(cell(column), irregularities).nanos().map_or(Ttl::Keep, Ttl::SetIfNone);
         }
-        Ok(request)
+        Ok(())
+    }
+
+    #[cold]
+    fn refusal(&self, column: usize, cell: &[u8], expected: &str) -> Error {
+        Error::malformed(format!("{} in {} is not {expected}", quoted(cell), self.name(column)))
     }
 
     #[inline]

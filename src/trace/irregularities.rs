@@ -11,6 +11,7 @@ const MANY_ROWS: u64 = 1000;
 #[derive(Default)]
 pub(super) struct Irregularities {
     guessed_times: u64,
+    first_time: Option<i128>,
     last_time: Option<i128>,
     time_changes: u64,
     bad_times: u64,
@@ -24,6 +25,9 @@ pub(super) struct Irregularities {
 impl Irregularities {
     #[inline]
     pub(super) fn note_guessed_time(&mut self, nanos: Option<i128>) {
+        if self.guessed_times == 0 {
+            self.first_time = nanos;
+        }
         self.guessed_times += 1;
         self.time_changes += u64::from(std::mem::replace(&mut self.last_time, nanos) != nanos);
     }
@@ -43,6 +47,22 @@ impl Irregularities {
 
     pub(super) fn note_unknown_op(&mut self, cell: &[u8]) {
         self.first_unknown_op.get_or_insert_with(|| quoted(cell));
+    }
+
+    /// Adds what the rows that follow showed.
+    pub(super) fn append(&mut self, later: Self) {
+        if later.guessed_times > 0 {
+            // `later` has compared its first time with none, not with the last of these.
+            self.time_changes += later.time_changes - u64::from(later.first_time.is_some());
+            self.note_guessed_time(later.first_time);
+            self.guessed_times += later.guessed_times - 1;
+            self.last_time = later.last_time;
+        }
+        self.bad_times += later.bad_times;
+        self.bad_ttls += later.bad_ttls;
+        self.first_bad_time = self.first_bad_time.take().or(later.first_bad_time);
+        self.first_bad_ttl = self.first_bad_ttl.take().or(later.first_bad_ttl);
+        self.first_unknown_op = self.first_unknown_op.take().or(later.first_unknown_op);
     }
 
     pub(super) fn warnings(&self) -> impl Iterator<Item = String> {

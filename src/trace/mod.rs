@@ -13,6 +13,7 @@
 //! # Ok::<(), kneescope::UnknownName>(())
 //! ```
 
+mod bad_rows;
 mod cells;
 mod census;
 mod columns;
@@ -31,17 +32,22 @@ mod playback;
 mod question;
 mod read_plan;
 mod reading;
+mod records;
 mod reference;
 mod references;
 mod request;
+mod run;
 mod sample;
 mod sink;
 mod slices;
 mod splitter;
 mod stand_ins;
 mod stream;
+#[cfg(test)]
+mod stream_tests;
 mod summary;
 mod synthetic;
+mod table;
 mod ticks;
 mod time;
 mod unlimited;
@@ -60,10 +66,10 @@ pub(crate) use playback::{Events, Playback, PlaybackSetup, paced_nanos};
 pub(crate) use question::{Candidate, Question};
 pub(crate) use read_plan::ReadPlan;
 pub(crate) use reading::Reading;
-pub(crate) use reference::{Action, Batch, Deliver, Reference, TimedReference};
+pub(crate) use reference::{Action, Batch, Deliver, Reference, SizeCount, TimedReference};
 pub(crate) use references::{Detail, References, ReferencesBuilder};
 pub(crate) use request::{Key, Ttl};
-pub(crate) use sample::{Rate, Sample, Sampler};
+pub(crate) use sample::{Rate, Sample, Sampler, Sieve};
 pub(crate) use slices::{Slice, Slicing, Span, TimeAxis, Windows};
 pub(crate) use stand_ins::StandIns;
 pub use stream::TraceStream;

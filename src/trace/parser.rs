@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Sieve;
 use super::columns::Columns;
 use super::request::Request;
+use super::run::Sampled;
 use super::sink::Sink;
 use crate::base::error::Result;
 
@@ -23,9 +25,23 @@ impl Contents {
 
 pub(super) type Decode = fn(&[u8]) -> Result<Request>;
 
-/// Given a record that was just pushed and the bytes after it, pushes those that follow and differ only in key and
-/// size. Returns how many it took.
-pub(super) type DecodeRun = fn(&[u8], &[u8], &mut Sink<'_>) -> Result<usize>;
+/// How a format's plain records are taken in bulk.
+#[derive(Clone, Copy)]
+pub(super) struct Runs {
+    /// The indices of the records in these bytes whose keys pass the sieve.
+    pub(super) sift: fn(&[u8], Sieve) -> Vec<usize>,
+    /// Pushes the plain records at the start of these bytes, and returns how many it took.
+    pub(super) push: fn(&[u8], Option<Sampled<'_>>, &mut Sink<'_>) -> Result<usize>,
+}
+
+pub(super) struct Records {
+    pub(super) header_bytes: u64,
+    pub(super) record_bytes: usize,
+    /// How many there are, by the header.
+    pub(super) promised: Option<u64>,
+    pub(super) decode: Decode,
+    pub(super) runs: Option<Runs>,
+}
 
 /// Reads a text format line by line. A closure will do, unless the reader holds requests back.
 pub(super) trait LineParser: Send {
@@ -44,13 +60,7 @@ impl<F: FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send> LineParser for F {
 }
 
 pub(super) enum Syntax {
-    Records {
-        header_bytes: u64,
-        record_bytes: usize,
-        promised: Option<u64>,
-        decode: Decode,
-        decode_run: Option<DecodeRun>,
-    },
+    Records(Records),
     Table(Box<Columns>),
     Lines(Box<dyn LineParser>),
 }
@@ -92,12 +102,15 @@ impl Parser {
     }
 
     pub(super) fn records(record_bytes: usize, contents: Contents, decode: Decode) -> Self {
-        Self::new(Syntax::Records { header_bytes: 0, record_bytes, promised: None, decode, decode_run: None }, contents)
+        Self::new(
+            Syntax::Records(Records { header_bytes: 0, record_bytes, promised: None, decode, runs: None }),
+            contents,
+        )
     }
 
-    pub(super) fn with_runs(mut self, of_run: DecodeRun) -> Self {
-        if let Syntax::Records { decode_run, .. } = &mut self.syntax {
-            *decode_run = Some(of_run);
+    pub(super) fn with_runs(mut self, runs: Runs) -> Self {
+        if let Syntax::Records(records) = &mut self.syntax {
+            records.runs = Some(runs);
         }
         self
     }

@@ -85,11 +85,17 @@ impl Playback {
         }
     }
 
+    /// Whether, from now on, neither the time nor the position of a reference matters.
+    pub(crate) fn is_idle(&self) -> bool {
+        let PlaybackSetup { expiry, keeps_seconds, warm_up, .. } = self.setup;
+        expiry == Expiry::Never && !keeps_seconds && self.slicer.is_none() && self.requests >= warm_up
+    }
+
     /// Only the keys that pass `rate` are sure to be among the events.
     pub(crate) fn play<'a>(&'a mut self, batch: &'a Batch, rate: Rate) -> Events<'a> {
-        let PlaybackSetup { scores_only_gets, expiry, request_rate, keeps_seconds, warm_up, sampler, .. } = self.setup;
+        let PlaybackSetup { scores_only_gets, request_rate, warm_up, sampler, .. } = self.setup;
         self.ticks.clear();
-        if expiry == Expiry::Never && !keeps_seconds && self.slicer.is_none() && self.requests >= warm_up {
+        if self.is_idle() {
             return Events { references: &batch.references, ticks: &self.ticks };
         }
         self.references.clear();

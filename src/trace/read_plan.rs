@@ -1,17 +1,20 @@
 //! Settles how a trace will be read, then streams it.
 
-use std::io::{self, Read};
 use std::num::NonZeroU64;
 
-use super::columns::{Addressing, Columns};
+use super::bad_rows::BadRows;
+use super::columns::Addressing;
 use super::parser::{LineParser, Parser, Syntax};
+
 use super::sink::Sink;
-use super::{BlockSize, Contents, Deliver, Format, Head, Ops, Question, Reading, Tally, TraceOptions};
+use super::table::read_table;
+use super::{BlockSize, Contents, Deliver, Format, Head, Ops, Question, Reading, Sieve, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Place, Result};
-use crate::base::input::{Input, Stream};
+use crate::base::input::Input;
 use crate::base::named::Named;
+use crate::base::turns::reading_threads;
 use crate::base::units::counted;
-use crate::text::{Fields, Lines, is_blank};
+use crate::text::Lines;
 
 const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
 
@@ -24,6 +27,8 @@ pub(crate) struct ReadPlan {
     pub(crate) is_unsure: bool,
     /// Whether the user may choose its columns.
     pub(crate) takes_columns: bool,
+    sieve: Option<Sieve>,
+    pub(super) threads: usize,
 }
 
 impl ReadPlan {
@@ -82,7 +87,16 @@ impl ReadPlan {
             warnings,
             ..Reading::default()
         };
-        let mut plan = Self { syntax, options: options.clone(), ttl_column, reading, is_unsure, takes_columns };
+        let mut plan = Self {
+            syntax,
+            options: options.clone(),
+            ttl_column,
+            reading,
+            is_unsure,
+            takes_columns,
+            sieve: None,
+            threads: reading_threads(),
+        };
         if ops == Ops::Gets {
             plan.score_gets();
         }
@@ -98,35 +112,26 @@ impl ReadPlan {
         }
     }
 
+    pub(super) fn with_sieve(self, sieve: Option<Sieve>) -> Self {
+        Self { sieve, ..self }
+    }
+
     /// Streams the references of `input` to `deliver`, in file order.
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(Reading, Tally)> {
         let mut reading = Reading { compression: input.compression, ..self.reading };
         let mut sink = Sink::new(&reading, self.options.object_size, deliver);
-        let mut bad_rows = BadRows { allowed: self.options.skip_bad_rows, count: 0, first: None };
+        let mut bad_rows = BadRows::new(self.options.skip_bad_rows);
+        let threads: usize = if input.head_is_whole_file() { 1 } else { self.threads };
         match self.syntax {
-            Syntax::Records { header_bytes, record_bytes, promised, decode, decode_run } => {
-                let take = |record: &[u8], rest: &[u8]| {
-                    sink.push(decode(record)?)?;
-                    decode_run.map_or(Ok(0), |decode_run| decode_run(record, rest, &mut sink))
-                };
-                let count = read_records(input.into_stream(), header_bytes, record_bytes, &mut bad_rows, take)?;
-                if let Some(promised) = promised.filter(|&promised| promised > count) {
-                    return Err(Error::new(
-                        ErrorKind::Truncated,
-                        format!("the file is truncated: its header promises {promised} records and it holds {count}"),
-                    ));
-                }
+            Syntax::Records(records) => {
+                records.read(input.into_stream(), self.sieve, threads, &mut sink, &mut bad_rows)?
             }
-            Syntax::Table(columns) => read_table(input, &columns, &mut sink, &mut bad_rows)?,
-            Syntax::Lines(parse) => read_lines(input, parse, &mut sink, &mut bad_rows)?,
+            Syntax::Table(columns) => read_table(input, &columns, threads, &mut sink, &mut bad_rows)?,
+            Syntax::Lines(parse) => read_lines(input.unpacked_ahead(), parse, &mut sink, &mut bad_rows)?,
         }
         let tally = sink.finish(&mut reading);
         reading.skipped_rows = bad_rows.count;
-        reading.warnings.extend(
-            bad_rows
-                .first
-                .map(|first| format!("skipped {}; the first was {first}", counted(bad_rows.count as usize, "bad row"))),
-        );
+        reading.warnings.extend(bad_rows.warning());
         if tally.references == 0 {
             return Err(no_references(&reading));
         }
@@ -193,48 +198,6 @@ fn remarks(reading: &Reading, tally: &Tally) -> Vec<String> {
     remarks
 }
 
-struct BadRows {
-    allowed: bool,
-    count: u64,
-    first: Option<Error>,
-}
-
-impl BadRows {
-    #[cold]
-    fn report(&mut self, error: Error) -> Result<()> {
-        if !self.allowed || error.kind() == ErrorKind::Cancelled {
-            return Err(error);
-        }
-        self.count += 1;
-        self.first.get_or_insert(error);
-        Ok(())
-    }
-}
-
-fn read_table(input: Input, columns: &Columns, sink: &mut Sink<'_>, bad_rows: &mut BadRows) -> Result<()> {
-    let mut lines = Lines::new(input);
-    let mut fields = Fields::new(columns.delimiter);
-
-    while let Some((number, row)) = lines.next_record(columns.row_delimiter())? {
-        if number < columns.first_data_line {
-            continue;
-        }
-        if row == b"*" {
-            sink.pass_over("with only a *, which marks a checkpoint");
-        } else if is_blank(row) {
-            if row.contains(&b'#') {
-                sink.leave_out("starting with #, passed over as comments");
-            }
-        } else if let Err(error) =
-            columns.parse(row, &mut fields, &mut sink.irregularities).and_then(|request| sink.push(request))
-        {
-            bad_rows.report(error.at(Place::Line(number)))?;
-        }
-    }
-
-    Ok(())
-}
-
 fn read_lines(
     input: Input,
     mut parser: Box<dyn LineParser>,
@@ -249,55 +212,4 @@ fn read_lines(
         }
     }
     parser.finish(sink)
-}
-
-/// Returns how many records there were. `take` is given a record and the bytes after it, and returns how many more
-/// records it took from those.
-fn read_records(
-    mut stream: Stream,
-    header_bytes: u64,
-    record_bytes: usize,
-    bad_rows: &mut BadRows,
-    mut take: impl FnMut(&[u8], &[u8]) -> Result<usize>,
-) -> Result<u64> {
-    const RECORDS_PER_READ: usize = 1 << 13;
-    const CACHE_LINE: usize = 64;
-    io::copy(&mut (&mut stream).take(header_bytes), &mut io::sink())?;
-    let place = |before: u64| Place::Record { number: before + 1, byte: header_bytes + before * record_bytes as u64 };
-    // On AMD's Zen 3 the kernel copies several times as slowly to an address just past a page's start, which is where
-    // the allocator puts a large block.
-    let mut room: Vec<u8> = vec![0; record_bytes * RECORDS_PER_READ + CACHE_LINE];
-    let start: usize = room.as_ptr().addr().wrapping_neg() % CACHE_LINE;
-    let buffer: &mut [u8] = &mut room[start..][..record_bytes * RECORDS_PER_READ];
-    let mut count: u64 = 0;
-    while let length @ 1.. = fill(&mut stream, buffer)? {
-        let mut rest: &[u8] = &buffer[..length];
-        while !rest.is_empty() {
-            let taken: Result<usize> = match rest.split_at_checked(record_bytes) {
-                Some((record, later)) => take(record, later),
-                None => Err(Error::new(
-                    ErrorKind::Truncated,
-                    format!("the file is truncated: this record has {} of its {record_bytes} bytes", rest.len()),
-                )),
-            };
-            let records: usize = 1 + taken.or_else(|error| bad_rows.report(error.at(place(count))).map(|()| 0))?;
-            rest = rest.get(records * record_bytes..).unwrap_or_default();
-            count += records as u64;
-        }
-    }
-    Ok(count)
-}
-
-/// Returns how much of `buffer` it filled, which is less than all only at the end.
-fn fill(stream: &mut Stream, buffer: &mut [u8]) -> io::Result<usize> {
-    let mut length: usize = 0;
-    while length < buffer.len() {
-        match stream.read(&mut buffer[length..]) {
-            Ok(0) => break,
-            Ok(count) => length += count,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(length)
 }

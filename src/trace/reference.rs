@@ -103,6 +103,46 @@ pub(crate) struct Batch {
     pub(crate) moments: Vec<(usize, i128)>,
     /// The index of each reference that changes its key's expiry, and how.
     pub(super) ttls: Vec<(usize, Ttl)>,
+    /// The references that a [`Sieve`](super::Sieve) has left out.
+    pub(crate) sieved: SizeCount,
+}
+
+/// How many references there are, and of what sizes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SizeCount {
+    pub(crate) references: u64,
+    pub(crate) bytes: u128,
+    pub(crate) smallest: u64,
+    pub(crate) largest: u64,
+}
+
+impl Default for SizeCount {
+    fn default() -> Self {
+        Self { references: 0, bytes: 0, smallest: u64::MAX, largest: 0 }
+    }
+}
+
+impl SizeCount {
+    /// For at most one batch, whose bytes fit in 64 bits.
+    #[inline]
+    pub(crate) fn of<'a>(references: impl Iterator<Item = &'a Reference>) -> Self {
+        let mut count = Self::default();
+        let mut bytes: u64 = 0;
+        for size in references.map(|reference| reference.size()) {
+            count.references += 1;
+            count.smallest = count.smallest.min(size);
+            count.largest = count.largest.max(size);
+            bytes += size;
+        }
+        Self { bytes: bytes.into(), ..count }
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.references += other.references;
+        self.bytes += other.bytes;
+        self.smallest = self.smallest.min(other.smallest);
+        self.largest = self.largest.max(other.largest);
+    }
 }
 
 /// A reference with all that its batch says of it.
@@ -131,4 +171,4 @@ impl Batch {
 }
 
 /// Takes a batch, and returns whether more are wanted.
-pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Batch) -> bool;
+pub(crate) type Deliver<'a> = &'a mut (dyn FnMut(Batch) -> bool + Send);

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Action, Events, Id, Moment, Reference, Ticks};
+use super::{Action, Events, Id, Key, Moment, Rate, Reference, Sampler, Ticks};
 
 /// What is kept of each reference beside its object and size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,6 +68,10 @@ impl References {
         !self.actions.is_empty()
     }
 
+    pub(crate) fn are_gets_of_one_size(&self) -> bool {
+        self.actions.is_empty() && self.sizes.is_empty()
+    }
+
     pub(crate) fn has_key_lengths(&self) -> bool {
         self.key_facts.iter().any(|facts| facts.bytes > 0)
     }
@@ -108,7 +112,22 @@ impl References {
 
     /// What reaches the tier below a cache, under the same ids: the gets that it missed, and all other operations.
     pub(crate) fn passed_down(&self, has_missed: impl Fn(usize) -> bool) -> Self {
-        let passes = |position: usize| has_missed(position) || !self.action(position).is_scored();
+        self.filtered(|position| has_missed(position) || !self.action(position).is_scored())
+    }
+
+    /// Those of a share of the objects, numbered anew.
+    pub(crate) fn thinned(&self, rate: Rate) -> Self {
+        let sampler = Sampler::new(0);
+        let is_kept = |id: Id| sampler.rank(Key::number(id.into())) < rate;
+        let kept: Vec<Id> = (0..self.objects as Id).filter(|&id| is_kept(id)).collect();
+        let mut thinned: Self = self.filtered(|position| is_kept(self.ids[position]));
+        thinned.ids.iter_mut().for_each(|id| *id = kept.partition_point(|other| other < id) as Id);
+        thinned.key_facts = kept.iter().map_while(|&id| self.key_facts.get(id as usize).copied()).collect();
+        thinned.objects = kept.len();
+        thinned
+    }
+
+    fn filtered(&self, passes: impl Fn(usize) -> bool + Copy) -> Self {
         let positions = || (0..self.ids.len()).filter(|&position| passes(position));
         let mut ids: Vec<Id> = Vec::with_capacity(self.ids.len());
         ids.extend(positions().map(|position| self.ids[position]));

@@ -20,6 +20,7 @@ impl VolumeId {
 }
 
 /// The finaliser of SplitMix64, which is a bijection.
+#[inline]
 pub(super) fn mix(mut bits: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
@@ -27,6 +28,7 @@ pub(super) fn mix(mut bits: u64) -> u64 {
 }
 
 impl Key {
+    #[inline]
     pub(crate) fn number(number: u64) -> Self {
         Self(mix(number))
     }
@@ -129,7 +131,10 @@ pub(super) struct Request {
 }
 
 impl Request {
-    pub(super) fn new(target: Target, size: u64) -> Self {
+    /// Stands in for one that is about to be written.
+    pub(super) const UNFILLED: Self = Self::new(Target::Object(Key(0)), 0);
+
+    pub(super) const fn new(target: Target, size: u64) -> Self {
         Self {
             target,
             size,

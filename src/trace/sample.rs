@@ -44,6 +44,13 @@ impl Sampler {
     }
 }
 
+/// Lets a reader leave out, as early as it can, references that a sample will not keep. It need not leave out any.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sieve {
+    pub(crate) sampler: Sampler,
+    pub(crate) rate: Rate,
+}
+
 /// The references that pass a rate. The rate can be lowered as the trace goes by.
 pub(crate) struct Sample {
     sampler: Sampler,

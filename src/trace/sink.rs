@@ -4,8 +4,9 @@ use std::num::NonZeroU64;
 
 use super::irregularities::Irregularities;
 use super::request::Request;
+use super::run::{Record, Sampled};
 use super::splitter::{Dropped, Splitter};
-use super::{Deliver, Key, Ops, Reading, Tally};
+use super::{Deliver, Ops, Reading, Tally};
 use crate::base::error::Result;
 use crate::base::units::counted;
 
@@ -51,8 +52,8 @@ impl<'a> Sink<'a> {
 
     /// See [`Splitter::push_run`].
     #[inline]
-    pub(super) fn push_run(&mut self, nanos: i128, run: impl Iterator<Item = (Key, u64)>) -> Result<usize> {
-        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(nanos, run) }
+    pub(super) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
+        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(records, sampled) }
     }
 
     /// Counts a row that the user may have expected to be a request, and warns of it. `reason` follows a number, as

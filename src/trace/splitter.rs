@@ -3,7 +3,8 @@
 use std::num::NonZeroU64;
 
 use super::request::{Op, Request, Target, VolumeId};
-use super::{Batch, Deliver, Key, Ops, Period, Reading, Reference, Tally, Ttl};
+use super::run::{Plain, Record, Run, Sampled, in_nanos};
+use super::{Batch, Deliver, Key, Ops, Period, Reading, Reference, SizeCount, Tally, Ttl};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Cancelled;
 use crate::base::units::format_count;
@@ -65,29 +66,47 @@ impl<'a> Splitter<'a> {
     #[inline]
     pub(super) fn push(&mut self, request: Request) -> Result<()> {
         if request.op == Op::Modify {
-            return [Op::Read, Op::Write].into_iter().try_for_each(|op| self.take(Request { op, ..request }));
+            return self.push_modify(request);
         }
         self.take(request)
     }
 
-    /// Takes requests that have only a key and a size of 1 byte to 4 GiB, and come at the time of the last one.
-    /// Returns how many it took. The others go through [`Self::push`], which gives the same far more slowly.
-    #[inline]
-    pub(super) fn push_run(&mut self, nanos: i128, run: impl Iterator<Item = (Key, u64)>) -> Result<usize> {
-        let is_now: bool = self.batch.moments.last().is_some_and(|&(_, last)| last == nanos);
-        if !is_now || self.period.is_some() || !matches!(self.ops, Ops::All | Ops::Auto) {
-            return Ok(0);
-        }
-        let start: usize = self.batch.references.len();
-        let plain = |(key, size): (Key, u64)| Reference::new(key, size, &Request::new(Target::Object(key), size));
-        self.batch.references.extend(run.take(BATCH - start).map(plain));
-        let count: usize = self.batch.references.len() - start;
-        self.tally.count_run(nanos, &self.batch.references[start..]);
-        self.deliver_if_full()?;
-        Ok(count)
+    #[inline(never)]
+    fn push_modify(&mut self, request: Request) -> Result<()> {
+        [Op::Read, Op::Write].into_iter().try_for_each(|op| self.take(Request { op, ..request }))
     }
 
+    /// Takes plain records from the start of `records`, and returns how many. The others go through [`Self::push`],
+    /// which gives the same far more slowly. With `sampled`, the batches hold only those, and do not tell every time.
     #[inline]
+    pub(super) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
+        if self.period.is_some() || !matches!(self.ops, Ops::All | Ops::Auto) {
+            return Ok(0);
+        }
+        let room: usize = BATCH - self.batch.references.len();
+        let Some(run) = Run::at_start_of(&records[..records.len().min(room)]) else { return Ok(0) };
+        self.tally.count_run(&run);
+        let Batch { references, moments, sieved, .. } = &mut self.batch;
+        let start: usize = references.len();
+        if let Some(sampled) = sampled {
+            references.extend(sampled.among(run.requests().len()).map(|index| records[index].plain().reference()));
+            let kept = SizeCount::of(references[start..].iter());
+            let references: u64 = run.sizes.references - kept.references;
+            sieved.add(SizeCount { references, bytes: run.sizes.bytes - kept.bytes, ..run.sizes });
+        } else {
+            references.extend(run.requests().map(Plain::reference));
+            let changing: usize = if run.earliest == run.latest { 1 } else { usize::MAX };
+            for (position, plain) in (start..).zip(run.requests()).take(changing) {
+                if moments.last().is_none_or(|&(_, last)| last != in_nanos(plain.seconds)) {
+                    moments.push((position, in_nanos(plain.seconds)));
+                }
+            }
+        }
+        self.deliver_if_full()?;
+        Ok(run.sizes.references as usize)
+    }
+
+    #[inline(always)]
     fn take(&mut self, mut request: Request) -> Result<()> {
         if self.period.is_some()
             && let Some(now) = request.nanos
@@ -171,7 +190,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// Counts the request, unless it lies outside the period. Returns whether it does count.
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, request: &Request, blocks: u64) -> Result<bool> {
         let references: u64 = blocks.saturating_mul(request.repeats);
         if references > MAX_REFERENCES_PER_RECORD {
@@ -197,7 +216,7 @@ impl<'a> Splitter<'a> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn emit(&mut self, reference: Reference, ttl: Ttl) -> Result<(), Cancelled> {
         if ttl != Ttl::Keep {
             self.batch.ttls.push((self.batch.references.len(), ttl));

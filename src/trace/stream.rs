@@ -8,15 +8,15 @@ use std::sync::mpsc::sync_channel;
 use super::parser::Contents;
 use super::request::{Request, Target};
 use super::splitter::Splitter;
-use super::{Batch, Deliver, Head, Key, ReadPlan, Reading, Span, Synthetic, Tally, TraceOptions};
+use super::{Batch, Deliver, Head, Key, ReadPlan, Reading, Sieve, Span, Synthetic, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::progress::{Cancelled, Progress};
 
 /// How far parsing may run ahead of the work on its results.
-const BATCHES_AHEAD: usize = 8;
+const BATCHES_AHEAD: usize = 16;
 
-type Producer = Box<dyn FnOnce(Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
+type Producer = Box<dyn FnOnce(Option<Sieve>, Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
 
 /// A trace that is ready to be read, once.
 pub struct TraceStream {
@@ -28,6 +28,9 @@ pub struct TraceStream {
     produce: Producer,
     /// How it was opened, which lets a file be opened again.
     options: Option<TraceOptions>,
+    /// How much of its file has been read.
+    pub(crate) read: Progress,
+    pub(crate) sieve: Option<Sieve>,
 }
 
 impl TraceStream {
@@ -59,7 +62,7 @@ impl TraceStream {
         block_size: Option<NonZeroU64>,
     ) -> Self {
         let reading = move || Reading { contents, block_size, ..Reading::default() };
-        let produce: Producer = Box::new(move |deliver| {
+        let produce: Producer = Box::new(move |_, deliver| {
             let mut splitter = Splitter::new(&reading(), deliver);
             for (key, size) in references {
                 splitter.push(Request::new(Target::Object(Key::number(key)), size))?;
@@ -70,7 +73,15 @@ impl TraceStream {
             }
             Ok((reading(), tally))
         });
-        Self { path: None, reading: reading(), is_unsure: false, produce, options: None }
+        Self {
+            path: None,
+            reading: reading(),
+            is_unsure: false,
+            produce,
+            options: None,
+            read: Progress::default(),
+            sieve: None,
+        }
     }
 
     pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
@@ -85,21 +96,25 @@ impl TraceStream {
     pub(crate) fn from_plan(input: Input, plan: ReadPlan) -> Self {
         Self {
             path: Some(input.path.clone()),
+            read: input.read.clone(),
+            sieve: None,
             reading: plan.reading.clone(),
             is_unsure: plan.is_unsure,
             options: Some(TraceOptions { ops: plan.reading.ops, ..plan.options.clone() }),
-            produce: Box::new(|deliver| plan.read(input, deliver)),
+            produce: Box::new(|sieve, deliver| plan.with_sieve(sieve).read(input, deliver)),
         }
     }
 
     pub(crate) fn synthetic(workload: Synthetic) -> Self {
-        let produce: Producer = Box::new(move |deliver| Ok((workload.reading(), workload.generate(deliver)?)));
+        let produce: Producer = Box::new(move |_, deliver| Ok((workload.reading(), workload.generate(deliver)?)));
         Self {
             path: Some(workload.to_string().into()),
             reading: workload.reading(),
             is_unsure: false,
             produce,
             options: None,
+            read: Progress::default(),
+            sieve: None,
         }
     }
 
@@ -119,14 +134,15 @@ impl TraceStream {
             return Ok((Self::open(&path, &options, progress)?, tally.span()));
         }
         let mut batches: Vec<Batch> = Vec::new();
-        let (reading, tally) = (self.produce)(&mut |batch| {
+        let (reading, tally) = (self.produce)(None, &mut |batch| {
             batches.push(batch);
             progress.check().is_ok()
         })?;
         let span = tally.span();
+        self.read = Progress::default();
         self.produce =
             Box::new(
-                |deliver| {
+                |_, deliver| {
                     if batches.into_iter().all(deliver) { Ok((reading, tally)) } else { Err(Cancelled.into()) }
                 },
             );
@@ -141,7 +157,7 @@ impl TraceStream {
     ) -> Result<(Reading, Tally)> {
         let (sender, receiver) = sync_channel::<Batch>(BATCHES_AHEAD);
         std::thread::scope(|scope| {
-            let reader = scope.spawn(move || (self.produce)(&mut |batch| sender.send(batch).is_ok()));
+            let reader = scope.spawn(move || (self.produce)(self.sieve, &mut |batch| sender.send(batch).is_ok()));
             for batch in receiver {
                 progress.check()?;
                 consume(&batch)?;

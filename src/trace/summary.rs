@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::request::{Op, Request};
-use super::{Census, Reference, Span, Unlimited};
+use super::run::{Record, Run, in_nanos};
+use super::{Census, SizeCount, Span, Unlimited};
 
 const RATE_BINS: usize = 128;
 
@@ -25,6 +26,8 @@ pub(crate) struct Tally {
     /// Each bin spans `1 << bin_shift` nanoseconds, and bins merge in pairs as time goes on.
     by_time: [u64; RATE_BINS],
     bin_shift: u32,
+    /// The time that was looked up last, and its bin. Many requests share one time.
+    last_bin: Option<(i128, usize)>,
 }
 
 impl Default for Tally {
@@ -44,12 +47,13 @@ impl Default for Tally {
             latest: 0,
             by_time: [0; RATE_BINS],
             bin_shift: 0,
+            last_bin: None,
         }
     }
 }
 
 impl Tally {
-    #[inline]
+    #[inline(always)]
     pub(super) fn count(&mut self, request: &Request, references: u64) {
         // The repeat count of a request that touches no block has passed no limit, so it is capped here.
         let repeats: u64 = request.repeats.min(references.max(1));
@@ -63,28 +67,34 @@ impl Tally {
         self.bytes += u128::from(request.size) * u128::from(repeats);
         self.by_size[request.size.max(1).ilog2() as usize] += repeats;
         if let Some(nanos) = request.nanos {
-            self.count_time(nanos, repeats);
+            let known: Option<usize> = self.last_bin.filter(|&(last, _)| last == nanos).map(|(_, bin)| bin);
+            self.by_time[known.unwrap_or_else(|| self.time_bin(nanos))] += repeats;
         }
-    }
-
-    /// For requests with no operation, all at one time, each of 1 byte to 4 GiB.
-    pub(super) fn count_run(&mut self, nanos: i128, run: &[Reference]) {
-        let sizes = || run.iter().map(|reference| reference.size());
-        let count: u64 = run.len() as u64;
-        self.references += count;
-        self.requests += count;
-        self.bytes += u128::from(sizes().sum::<u64>());
-        let (any, all): (u64, u64) = sizes().fold((0, u64::MAX), |(any, all), size| (any | size, all & size));
-        match all.checked_ilog2() {
-            // Adding to one bin again and again would wait for memory each time.
-            Some(bin) if Some(bin) == any.checked_ilog2() => self.by_size[bin as usize] += count,
-            _ => sizes().for_each(|size| self.by_size[size.max(1).ilog2() as usize] += 1),
-        }
-        self.count_time(nanos, count);
     }
 
     #[inline]
-    fn count_time(&mut self, nanos: i128, requests: u64) {
+    pub(super) fn count_run(&mut self, run: &Run<'_, impl Record>) {
+        let SizeCount { references, bytes, smallest, largest } = run.sizes;
+        self.references += references;
+        self.requests += references;
+        self.bytes += bytes;
+        if smallest.ilog2() == largest.ilog2() {
+            self.by_size[largest.ilog2() as usize] += references;
+        } else {
+            run.requests().for_each(|plain| self.by_size[plain.size.max(1).ilog2() as usize] += 1);
+        }
+        self.first_nanos = self.first_nanos.or(run.requests().next().map(|plain| in_nanos(plain.seconds)));
+        // The latest goes first, as it can widen the bins.
+        let last_bin: usize = self.time_bin(in_nanos(run.latest));
+        if self.time_bin(in_nanos(run.earliest)) == last_bin {
+            self.by_time[last_bin] += references;
+        } else {
+            run.requests().for_each(|plain| self.by_time[self.time_bin(in_nanos(plain.seconds))] += 1);
+        }
+    }
+
+    #[inline]
+    fn time_bin(&mut self, nanos: i128) -> usize {
         let since_first: i64 =
             (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
         self.earliest = self.earliest.min(since_first);
@@ -93,7 +103,7 @@ impl Tally {
             self.by_time = std::array::from_fn(|bin| self.by_time.iter().skip(2 * bin).take(2).sum());
             self.bin_shift += 1;
         }
-        self.by_time[(since_first.max(0) >> self.bin_shift) as usize] += requests;
+        self.last_bin.insert((nanos, (since_first.max(0) >> self.bin_shift) as usize)).1
     }
 
     pub(crate) fn span(&self) -> Span {

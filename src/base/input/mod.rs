@@ -1,5 +1,6 @@
 //! Opens a file or standard input as a stream: unpacked, with its first bytes ready to inspect.
 
+mod ahead;
 mod compression;
 mod folder;
 mod foreign;
@@ -25,6 +26,8 @@ pub(crate) struct Input {
     pub(crate) compression: Option<Compression>,
     /// The first bytes after unpacking.
     pub(crate) head: Vec<u8>,
+    /// How much of the file has been read.
+    pub(crate) read: Progress,
     rest: Stream,
 }
 
@@ -40,7 +43,10 @@ impl Input {
                 (Box::new(file), Some(length))
             };
             progress.begin_stage(length);
-            Self::from_stream(path, Box::new(Watched { inner, progress: progress.clone() }))
+            let read = Progress::default();
+            read.begin_stage(length);
+            let watched = Watched { inner, watchers: [progress.clone(), read.clone()] };
+            Ok(Self { read, ..Self::from_stream(path, Box::new(watched))? })
         };
         open().map_err(|error| error.in_file(path))
     }
@@ -63,7 +69,7 @@ impl Input {
         if let Some(cause) = foreign::explain(&head, path, compression) {
             return Err(Error::unsupported(cause));
         }
-        Ok(Self { path: path.to_owned(), compression, head, rest })
+        Ok(Self { path: path.to_owned(), compression, head, read: Progress::default(), rest })
     }
 
     #[cfg(test)]
@@ -73,6 +79,14 @@ impl Input {
 
     pub(crate) fn head_is_whole_file(&self) -> bool {
         (self.head.len() as u64) < HEAD_BYTES
+    }
+
+    /// If it is compressed and long, a thread of its own unpacks it from now on.
+    pub(crate) fn unpacked_ahead(self) -> Self {
+        if self.compression.is_none() || self.head_is_whole_file() {
+            return self;
+        }
+        Self { rest: Box::new(ahead::ReadAhead::new(self.rest)), ..self }
     }
 
     pub(crate) fn into_stream(self) -> Stream {
@@ -92,13 +106,15 @@ pub(crate) fn file_name(path: &Path) -> String {
 
 struct Watched {
     inner: Stream,
-    progress: Progress,
+    watchers: [Progress; 2],
 }
 
 impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count: usize = self.inner.read(buffer)?;
-        self.progress.advance(count as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        for watcher in &self.watchers {
+            watcher.advance(count as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        }
         Ok(count)
     }
 }

@@ -25,7 +25,7 @@ impl AdaptiveReplacement {
     }
 
     /// The paper's REPLACE, until `weight` fits.
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64, was_frequent_ghost: bool) {
         while self.lists.load(RECENT) + self.lists.load(FREQUENT) > self.capacity - weight {
             let recent = self.lists.load(RECENT) as i64 as f64;
@@ -38,7 +38,7 @@ impl AdaptiveReplacement {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn revive(&mut self, access: Access, ghosts: List) {
         let (other, direction): (List, f64) =
             if ghosts == RECENT_GHOSTS { (FREQUENT_GHOSTS, 1.0) } else { (RECENT_GHOSTS, -1.0) };
@@ -51,7 +51,7 @@ impl AdaptiveReplacement {
 }
 
 impl Cache for AdaptiveReplacement {
-    #[inline]
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         let is_resident = matches!(self.lists.list_of(access.id), Some(RECENT | FREQUENT));
         if is_resident {
@@ -60,7 +60,7 @@ impl Cache for AdaptiveReplacement {
         is_resident
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         if let Some(ghosts) = self.lists.list_of(access.id) {
             return self.revive(access, ghosts);

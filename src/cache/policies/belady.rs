@@ -28,6 +28,7 @@ impl<'a> Belady<'a> {
         }
     }
 
+    #[inline(always)]
     fn await_next_use(&mut self, access: Access) {
         let next_use: u32 = self.next_uses[access.position];
         self.note(access.id, Some(next_use));
@@ -43,6 +44,7 @@ impl<'a> Belady<'a> {
         }
     }
 
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while self.room.lacks(weight) {
             let victim: Id = match self.never_used_again.pop() {
@@ -59,6 +61,7 @@ impl<'a> Belady<'a> {
 }
 
 impl Cache for Belady<'_> {
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         // The current position need not be removed: eviction takes the highest one, and every resident's is higher.
         let is_resident = self
@@ -71,6 +74,7 @@ impl Cache for Belady<'_> {
         is_resident
     }
 
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
         self.room.take(access);
@@ -97,38 +101,58 @@ impl Cache for Belady<'_> {
 }
 
 /// A bit per position, and above each level a bit per word that is not empty.
-struct PositionSet(Vec<Vec<u64>>);
+struct PositionSet {
+    bits: Vec<u64>,
+    levels: Vec<Vec<u64>>,
+    /// No word of `bits` after this one has any.
+    last_word: usize,
+}
 
 impl PositionSet {
     fn new(positions: usize) -> Self {
-        let words = std::iter::successors(Some(positions.div_ceil(64).max(1)), |&words| {
+        let mut words = std::iter::successors(Some(positions.div_ceil(64).max(1)), |&words| {
             (words > 1).then(|| words.div_ceil(64))
-        });
-        Self(words.map(|words| vec![0; words]).collect())
+        })
+        .map(|words| vec![0; words]);
+        Self { bits: words.next().unwrap_or_default(), levels: words.collect(), last_word: 0 }
     }
 
     fn contains(&self, position: usize) -> bool {
-        self.0[0][position / 64] >> (position % 64) & 1 == 1
+        self.bits[position / 64] >> (position % 64) & 1 == 1
     }
 
-    fn insert(&mut self, mut position: usize) {
-        for level in &mut self.0 {
-            level[position / 64] |= 1 << (position % 64);
-            position /= 64;
+    #[inline(always)]
+    fn insert(&mut self, position: usize) {
+        let mut word: usize = position / 64;
+        self.last_word = self.last_word.max(word);
+        let before: u64 = self.bits[word];
+        self.bits[word] |= 1 << (position % 64);
+        if before == 0 {
+            for level in &mut self.levels {
+                level[word / 64] |= 1 << (word % 64);
+                word /= 64;
+            }
         }
     }
 
     /// The set must not be empty.
+    #[inline(always)]
     fn pop_last(&mut self) -> usize {
-        let last = self.0.iter().rev().fold(0, |word, level| word * 64 + level[word].ilog2() as usize);
-        let mut position = last;
-        for level in &mut self.0 {
-            level[position / 64] &= !(1 << (position % 64));
-            position /= 64;
-            if level[position] != 0 {
-                break;
+        if self.bits[self.last_word] == 0 {
+            self.last_word = self.levels.iter().rev().fold(0, |word, level| word * 64 + level[word].ilog2() as usize);
+        }
+        let mut word: usize = self.last_word;
+        let bit: u32 = self.bits[word].ilog2();
+        self.bits[word] ^= 1 << bit;
+        if self.bits[word] == 0 {
+            for level in &mut self.levels {
+                level[word / 64] &= !(1 << (word % 64));
+                word /= 64;
+                if level[word] != 0 {
+                    break;
+                }
             }
         }
-        last
+        self.last_word * 64 + bit as usize
     }
 }

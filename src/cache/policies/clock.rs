@@ -11,7 +11,7 @@ impl Clock {
         Self(Fifo::new(setup))
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while let Some(oldest) = self.0.oldest_in_the_way_of(weight) {
             if std::mem::take(self.0.lists.mark(oldest)) == 0 {
@@ -24,12 +24,12 @@ impl Clock {
 }
 
 impl Cache for Clock {
-    #[inline]
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         self.0.mark_if_resident(access)
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
         self.0.lists.insert(QUEUE, access);

@@ -29,7 +29,7 @@ impl Fifo {
         self.hit(access)
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while self.oldest_in_the_way_of(weight).is_some() {
             self.lists.pop_oldest(QUEUE);
@@ -38,12 +38,12 @@ impl Fifo {
 }
 
 impl Cache for Fifo {
-    #[inline]
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         self.lists.list_of(access.id).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
         self.lists.insert(QUEUE, access);

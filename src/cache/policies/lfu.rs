@@ -19,6 +19,7 @@ impl Lfu {
 
     /// Objects with the same count form a run in the queue. This takes `id` out of its run, and returns the last other
     /// object with that count or less.
+    #[inline(always)]
     fn leave_run(&mut self, id: Id) -> Option<Id> {
         let count: u32 = self.counts[id as usize];
         let newest: &mut Option<Id> = &mut self.newest_with[count as usize];
@@ -30,6 +31,7 @@ impl Lfu {
         older
     }
 
+    #[inline(always)]
     fn join_run(&mut self, id: Id, count: u32, last_below: Option<Id>) {
         if count as usize == self.newest_with.len() {
             self.newest_with.push(None);
@@ -38,7 +40,7 @@ impl Lfu {
         self.queue.lists.move_after(QUEUE, id, self.newest_with[count as usize].replace(id).or(last_below));
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while let Some(victim) = self.queue.oldest_in_the_way_of(weight) {
             self.leave_run(victim);
@@ -48,6 +50,7 @@ impl Lfu {
 }
 
 impl Cache for Lfu {
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         let is_resident = self.queue.hit(access);
         if is_resident {
@@ -57,10 +60,11 @@ impl Cache for Lfu {
         is_resident
     }
 
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
-        self.queue.lists.insert(QUEUE, access);
-        self.join_run(access.id, 1, None);
+        self.counts[access.id as usize] = 1;
+        self.queue.lists.insert_after(QUEUE, access, self.newest_with[1].replace(access.id));
     }
 
     fn weight_of(&self, id: Id) -> Option<u64> {
@@ -82,5 +86,9 @@ impl Cache for Lfu {
     fn prefetch(&self, id: Id) {
         self.queue.prefetch(id);
         prefetch(&self.counts, id as usize);
+    }
+
+    fn prefetch_neighbours(&self, id: Id) {
+        self.queue.lists.prefetch_neighbours(id);
     }
 }

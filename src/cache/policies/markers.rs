@@ -17,12 +17,13 @@ impl Markers {
         Self { pool: Random::new(setup), unmarked: 0 }
     }
 
+    #[inline(always)]
     fn mark(&mut self, place: usize) {
         self.unmarked -= 1;
         self.pool.residents.swap(place, self.unmarked);
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while self.pool.room.lacks(weight) {
             if self.unmarked == 0 {
@@ -36,6 +37,7 @@ impl Markers {
 }
 
 impl Cache for Markers {
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         let Some(place) = self.pool.residents.place_of(access.id) else { return false };
         if place < self.unmarked {
@@ -44,6 +46,7 @@ impl Cache for Markers {
         true
     }
 
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
         self.pool.admit(access);

@@ -20,10 +20,12 @@ impl Random {
         Self { residents: Residents::new(setup.references.objects()), room: Room::new(setup), generator }
     }
 
+    #[inline(always)]
     pub(super) fn evict(&mut self, place: usize) {
         self.room.release(self.residents.remove_at(place));
     }
 
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while self.room.lacks(weight) {
             let place = draw_place(&mut self.generator, self.residents.len());
@@ -33,10 +35,12 @@ impl Random {
 }
 
 impl Cache for Random {
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         self.residents.place_of(access.id).is_some()
     }
 
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
         self.room.take(access);

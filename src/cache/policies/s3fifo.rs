@@ -31,6 +31,7 @@ impl S3Fifo {
         }
     }
 
+    #[inline(always)]
     fn evict_from_main(&mut self) {
         while let Some(oldest) = self.lists.oldest(MAIN) {
             let Some(uses) = self.lists.mark(oldest).checked_sub(1) else {
@@ -42,6 +43,7 @@ impl S3Fifo {
         }
     }
 
+    #[inline(always)]
     fn evict_from_small(&mut self) {
         while let Some(oldest) = self.lists.oldest(SMALL) {
             if std::mem::take(self.lists.mark(oldest)) < USES_TO_PROMOTE {
@@ -53,7 +55,7 @@ impl S3Fifo {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while self.lists.load(SMALL) + self.lists.load(MAIN) > self.capacity - weight {
             self.has_evicted = true;
@@ -67,6 +69,7 @@ impl S3Fifo {
 }
 
 impl Cache for S3Fifo {
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         let uses: &mut u8 = self.lists.mark(access.id);
         *uses = (*uses + 1).min(MAX_USES);
@@ -80,6 +83,7 @@ impl Cache for S3Fifo {
         }
     }
 
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         if access.weight > self.small_share {
             return;

@@ -4,56 +4,76 @@ use crate::cache::lists::{List, Lists};
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
-pub(in crate::cache) struct Segmented {
+pub(in crate::cache) struct Segmented<const SEGMENTS: List> {
     lists: Lists,
     capacity: u64,
-    segments: List,
     segment_limit: u64,
 }
 
-impl Segmented {
-    pub(in crate::cache) fn new(setup: SimulationSetup<'_>, segments: List) -> Self {
-        Self {
-            lists: Lists::new(setup),
-            capacity: setup.capacity,
-            segments,
-            segment_limit: setup.capacity / u64::from(segments),
-        }
+impl<const SEGMENTS: List> Segmented<SEGMENTS> {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
+        Self { lists: Lists::new(setup), capacity: setup.capacity, segment_limit: setup.capacity / u64::from(SEGMENTS) }
     }
 
-    fn spill(&mut self, segment: List) {
-        while self.lists.load(segment) > self.segment_limit {
-            if let Some(below) = segment.checked_sub(1) {
-                self.lists.move_oldest(segment, below);
-                self.spill(below);
+    #[inline(always)]
+    fn spill(&mut self, mut segment: List) {
+        let overfull: List = segment;
+        loop {
+            if self.lists.load(segment) > self.segment_limit {
+                match segment.checked_sub(1) {
+                    Some(below) => {
+                        self.lists.move_oldest(segment, below);
+                        segment = below;
+                    }
+                    None => _ = self.lists.pop_oldest(segment),
+                }
+            } else if segment == overfull {
+                return;
             } else {
-                self.lists.pop_oldest(segment);
+                segment += 1;
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
+    fn promote(&mut self, id: Id, segment: List) {
+        self.lists.move_to(segment, id);
+        self.spill(segment);
+    }
+
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while self.lists.total_load() > self.capacity - weight {
-            (0..self.segments).find_map(|segment| self.lists.pop_oldest(segment));
+            if self.lists.pop_oldest(0).is_none() {
+                (1..SEGMENTS).find_map(|segment| self.lists.pop_oldest(segment));
+            }
         }
     }
 }
 
-impl Cache for Segmented {
+impl<const SEGMENTS: List> Cache for Segmented<SEGMENTS> {
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         let Some(segment) = self.lists.list_of(access.id) else { return false };
-        let above: List = (segment + 1).min(self.segments - 1);
-        self.lists.move_to(above, access.id);
-        self.spill(above);
+        // Each arm knows its lists, which saves waiting for their loads and ends to be looked up.
+        match segment {
+            0 => self.promote(access.id, 1),
+            1 if SEGMENTS > 2 => self.promote(access.id, 2),
+            _ => self.promote(access.id, SEGMENTS - 1),
+        }
         true
     }
 
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         let Some(segment_room) = self.segment_limit.checked_sub(access.weight) else { return };
         self.make_room(access.weight);
-        let with_room: Option<List> = (0..self.segments).find(|&segment| self.lists.load(segment) <= segment_room);
-        self.lists.insert(with_room.unwrap_or(0), access);
+        let with_room: Option<List> = (0..SEGMENTS).find(|&segment| self.lists.load(segment) <= segment_room);
+        match with_room {
+            // Nearly always, and a constant makes it quicker.
+            None | Some(0) => self.lists.insert(0, access),
+            Some(segment) => self.lists.insert(segment, access),
+        }
     }
 
     fn weight_of(&self, id: Id) -> Option<u64> {

@@ -14,7 +14,7 @@ impl Sieve {
         Self { queue: Fifo::new(setup), hand: None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, weight: u64) {
         while let Some(oldest) = self.queue.oldest_in_the_way_of(weight) {
             let under_hand: Id = self.hand.unwrap_or(oldest);
@@ -27,12 +27,12 @@ impl Sieve {
 }
 
 impl Cache for Sieve {
-    #[inline]
+    #[inline(always)]
     fn hit(&mut self, access: Access) -> bool {
         self.queue.mark_if_resident(access)
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
         self.queue.lists.insert(QUEUE, access);

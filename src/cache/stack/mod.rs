@@ -6,25 +6,27 @@
 //! A delete or an expiry leaves a hole: a live position with no object. Taking the position out would let an object that
 //! a small cache has evicted back into it. Each use fills the hole nearest the top.
 
+mod counts;
 mod operations;
 
 use std::collections::BinaryHeap;
 
+use self::counts::PrefixCounts;
 use super::CapacityUnit;
 use super::fenwick::Fenwick;
 use crate::base::prefetch::prefetch;
 use crate::trace::Id;
 
 const UNSEEN: u32 = u32::MAX;
-/// One cache line of bits. Counting per block keeps the tree small enough to stay in the processor's cache.
-const BLOCK: usize = 512;
+/// The room for positions grows in steps of this many.
+const ROOM_STEP: usize = 4096;
 const BYTE_BLOCK: usize = 16;
 
 pub(crate) struct StackDistances {
     latest: Vec<u32>,
     next: usize,
     retired: Vec<u64>,
-    retired_per_block: Fenwick,
+    retired_per_word: PrefixCounts,
     retired_count: u64,
     bytes: Option<ByteLedger>,
     holes: BinaryHeap<u32>,
@@ -73,7 +75,7 @@ impl StackDistances {
             latest: Vec::new(),
             next: 0,
             retired: Vec::new(),
-            retired_per_block: Fenwick::default(),
+            retired_per_word: PrefixCounts::default(),
             retired_count: 0,
             bytes,
             holes: BinaryHeap::new(),
@@ -145,14 +147,21 @@ impl StackDistances {
         prefetch(&self.latest, id as usize);
     }
 
+    /// Prefetches what the object's entry points to, once [`Self::prefetch`] has had time to load that.
+    #[inline]
+    pub(crate) fn prefetch_position(&self, id: Id) {
+        let word: usize = self
+            .latest
+            .get(id as usize)
+            .filter(|&&position| position != UNSEEN)
+            .map_or(0, |&position| position as usize / 64);
+        prefetch(&self.retired, word);
+        self.retired_per_word.prefetch(word);
+    }
+
     #[inline(always)]
     fn retired_before(&self, position: usize) -> u64 {
-        let words: &[u64] = &self.retired[position / BLOCK * (BLOCK / 64)..][..BLOCK / 64];
-        // All words are counted and some masked, since the processor cannot predict where a shorter loop would end.
-        let whole =
-            words.iter().enumerate().map(|(index, word)| word.count_ones() * u32::from(index < position % BLOCK / 64));
-        let within: u32 = whole.sum::<u32>() + self.retired_in_word_before(position);
-        self.retired_per_block.sum_before(position / BLOCK) + u64::from(within)
+        u64::from(self.retired_per_word.sum_before(position / 64) + self.retired_in_word_before(position))
     }
 
     #[inline(always)]
@@ -161,10 +170,10 @@ impl StackDistances {
     }
 
     /// Returns the weight that was there.
-    #[inline]
+    #[inline(always)]
     fn retire(&mut self, position: usize) -> u64 {
         self.retired[position / 64] |= 1 << (position % 64);
-        self.retired_per_block.add(position / BLOCK, 1);
+        self.retired_per_word.add_one(position / 64);
         self.retired_count += 1;
         self.bytes.as_mut().map_or(1, |ledger| ledger.retire(position))
     }
@@ -187,9 +196,9 @@ impl StackDistances {
         self.latest = latest;
         self.holes = holes.into();
         self.next -= self.retired_count as usize;
-        let room = (2 * self.latest.len() + 1).next_multiple_of(8 * BLOCK);
+        let room = (2 * self.latest.len() + 1).next_multiple_of(ROOM_STEP);
         self.retired = vec![0; room / 64];
-        self.retired_per_block = Fenwick::zeros(room / BLOCK);
+        self.retired_per_word = PrefixCounts::zeros(room / 64);
         self.retired_count = 0;
         if let Some(ledger) = &mut self.bytes {
             let old: ByteLedger = std::mem::replace(

@@ -3,7 +3,7 @@
 use super::{little, oracle_general};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::trace::format::Reader;
-use crate::trace::parser::{Contents, Decode, Parser, Syntax};
+use crate::trace::parser::{Contents, Decode, Parser, Records, Syntax};
 use crate::trace::request::{Op, Request};
 use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
 
@@ -45,7 +45,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     };
     let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
     let syntax =
-        Syntax::Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode, decode_run: None };
+        Syntax::Records(Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode, runs: None });
     let first_records = head.bytes[HEADER_BYTES..].chunks_exact(record_bytes);
     let ops: Vec<Op> = first_records.filter_map(|record| Some(decode(record).ok()?.op)).collect();
     Ok(Parser {

@@ -4,9 +4,9 @@
 use super::little;
 use crate::base::error::{Error, Result};
 use crate::trace::format::Reader;
-use crate::trace::parser::{Contents, Parser};
+use crate::trace::parser::{Contents, Parser, Runs};
 use crate::trace::request::{Request, Target};
-use crate::trace::sink::Sink;
+use crate::trace::run::{Plain, Record, sift};
 use crate::trace::{Head, Key, TimeUnit};
 
 pub(super) const RECORD_BYTES: usize = 24;
@@ -14,7 +14,7 @@ pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_r
 
 pub(in crate::trace) const READER: Reader = Reader {
     recognises,
-    parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode).with_runs(decode_run)),
+    parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode).with_runs(RUNS)),
 };
 
 fn recognises(head: &Head<'_>) -> bool {
@@ -22,8 +22,11 @@ fn recognises(head: &Head<'_>) -> bool {
     records().all(|record| is_position(little::<8>(record, 16))) && records().any(|record| little::<4>(record, 12) > 0)
 }
 
+/// Positions and the marks for none come mixed, so this must not branch on which it is.
+#[inline]
 fn is_position(next_access: u64) -> bool {
-    matches!(next_access as i64, -2..0x1000_0000_0000 | i64::MAX)
+    let is_unmarked: bool = next_access != i64::MAX as u64;
+    (-2..0x1000_0000_0000).contains(&std::hint::select_unpredictable(is_unmarked, next_access as i64, 0))
 }
 
 pub(super) fn decode(record: &[u8]) -> Result<Request> {
@@ -36,15 +39,21 @@ pub(super) fn decode(record: &[u8]) -> Result<Request> {
     Ok(timed_object(record, little::<4>(record, 12)))
 }
 
-fn decode_run(first: &[u8], rest: &[u8], sink: &mut Sink<'_>) -> Result<usize> {
-    let seconds: u64 = little::<4>(first, 0);
-    let (records, _) = rest.as_chunks::<RECORD_BYTES>();
-    let run = records.iter().map_while(|record| {
-        let size: u64 = little::<4>(record, 12);
-        let is_alike: bool = little::<4>(record, 0) == seconds && size > 0 && is_position(little::<8>(record, 16));
-        is_alike.then(|| (Key::number(little::<8>(record, 4)), size))
-    });
-    sink.push_run(i128::from(seconds) * TimeUnit::Seconds.nanos(), run)
+const RUNS: Runs = Runs {
+    sift: |bytes, sieve| sift(bytes.as_chunks::<RECORD_BYTES>().0, sieve),
+    push: |bytes, sampled, sink| sink.push_run(bytes.as_chunks::<RECORD_BYTES>().0, sampled),
+};
+
+impl Record for [u8; RECORD_BYTES] {
+    #[inline]
+    fn is_plain(&self) -> bool {
+        little::<4>(self, 12) > 0 && is_position(little::<8>(self, 16))
+    }
+
+    #[inline]
+    fn plain(&self) -> Plain {
+        Plain { seconds: little::<4>(self, 0) as u32, number: little::<8>(self, 4), size: little::<4>(self, 12) as u32 }
+    }
 }
 
 /// The time and id that every libCacheSim record starts with.

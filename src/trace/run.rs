@@ -1,0 +1,115 @@
+//! Runs of the plainest requests, which are counted and sampled in bulk.
+
+use multiversion::multiversion;
+
+use super::request::{Request, Target};
+use super::time::NANOS_PER_SECOND;
+use super::{Key, Reference, Sieve, SizeCount};
+
+/// A request with no operation, whose size is known and not 0.
+#[derive(Clone, Copy)]
+pub(super) struct Plain {
+    pub(super) seconds: u32,
+    pub(super) number: u64,
+    pub(super) size: u32,
+}
+
+impl Plain {
+    #[inline]
+    pub(super) fn key(self) -> Key {
+        Key::number(self.number)
+    }
+
+    #[inline]
+    pub(super) fn reference(self) -> Reference {
+        Reference::new(self.key(), self.size.into(), &Request::new(Target::Object(self.key()), self.size.into()))
+    }
+}
+
+#[inline]
+pub(super) fn in_nanos(seconds: u32) -> i128 {
+    i128::from(seconds) * NANOS_PER_SECOND
+}
+
+/// The binary record of a format that has such requests.
+pub(super) trait Record {
+    fn is_plain(&self) -> bool;
+    /// It means nothing unless the record is plain.
+    fn plain(&self) -> Plain;
+}
+
+/// The indices of the records whose keys pass.
+#[multiversion(targets("x86_64+avx2+bmi2"))]
+pub(super) fn sift<R: Record>(records: &[R], sieve: Sieve) -> Vec<usize> {
+    const BLOCK: usize = 64;
+    let mut indices: Vec<usize> = Vec::new();
+    // Hashing a block at a time, with no branch, lets the processor do several keys at once.
+    let mut numbers: [u64; BLOCK] = [0; BLOCK];
+    for (block, first) in records.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+        numbers.iter_mut().zip(block).for_each(|(number, record)| *number = record.plain().number);
+        let mut passes: u64 = 0;
+        for (index, &number) in numbers.iter().enumerate() {
+            passes |= u64::from(sieve.sampler.rank(Key::number(number)) < sieve.rate) << index;
+        }
+        passes &= u64::MAX >> (BLOCK - block.len());
+        while passes != 0 {
+            indices.push(first + passes.trailing_zeros() as usize);
+            passes &= passes - 1;
+        }
+    }
+    indices
+}
+
+/// Which of a chunk's records have passed a sieve, from one of them on.
+#[derive(Clone, Copy)]
+pub(super) struct Sampled<'a> {
+    pub(super) indices: &'a [usize],
+    pub(super) first: usize,
+}
+
+impl Sampled<'_> {
+    /// Those among the next `count`, counted from the first.
+    pub(super) fn among(self, count: usize) -> impl Iterator<Item = usize> {
+        let later: &[usize] = &self.indices[self.indices.partition_point(|&index| index < self.first)..];
+        later.iter().map(move |index| index - self.first).take_while(move |&index| index < count)
+    }
+}
+
+/// Plain records, at least one, and the ranges of their sizes and times.
+pub(super) struct Run<'a, R> {
+    records: &'a [R],
+    pub(super) sizes: SizeCount,
+    pub(super) earliest: u32,
+    pub(super) latest: u32,
+}
+
+impl<'a, R: Record> Run<'a, R> {
+    /// The plain records at the start of `records`.
+    #[inline(never)]
+    pub(super) fn at_start_of(records: &'a [R]) -> Option<Self> {
+        let [mut earliest, mut smallest]: [u32; 2] = [u32::MAX; 2];
+        let [mut latest, mut largest]: [u32; 2] = [0; 2];
+        let mut bytes: u64 = 0;
+        let mut count: usize = 0;
+        for Plain { seconds, size, .. } in records.iter().take_while(|record| record.is_plain()).map(R::plain) {
+            earliest = earliest.min(seconds);
+            latest = latest.max(seconds);
+            smallest = smallest.min(size);
+            largest = largest.max(size);
+            bytes += u64::from(size);
+            count += 1;
+        }
+        let sizes = SizeCount {
+            references: count as u64,
+            bytes: bytes.into(),
+            smallest: smallest.into(),
+            largest: largest.into(),
+        };
+        (count > 0).then(|| Self { records: &records[..count], sizes, earliest, latest })
+    }
+
+    #[inline]
+    pub(super) fn requests(&self) -> impl ExactSizeIterator<Item = Plain> {
+        self.records.iter().map(R::plain)
+    }
+}
