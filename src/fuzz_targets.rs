@@ -8,7 +8,7 @@ use crate::base::input::Input;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::curve::{CurveOptions, SizeUnit};
-use crate::memory::{Equations, Larger, Machine, Prediction, ProgramSetup, Work};
+use crate::memory::{Block, Equations, Larger, Machine, Prediction, Program, ProgramSetup, Work};
 use crate::plan::{Factor, ResultsFile};
 use crate::session::Snapshot;
 use crate::trace::{Format, TraceOptions};
@@ -36,7 +36,20 @@ fn texts(texts: &[&str]) -> Vec<Vec<u8>> {
 const LACKEY: &str =
     "==1== Lackey\nSB 00401000\nI  00401000,4\n L 00004000,8\nSB 00401010\n M 0000403c,8\n S 00004000,4\n";
 
-pub const PARSERS: [Parser; 11] = [
+/// An ELF file whose only function, `main`, is its entry point at 0x401000.
+fn tiny_executable() -> Vec<u8> {
+    let words = |words: &[u64]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let header = [0x0001_0102_464C_457F, 0, 0x0001_003E_0002, 0x40_1000, 0, 120, 64 << 32, 0x0003_0004_0040_0000];
+    let symbols = [0, 0, 0, 0x0001_0012_0000_0001, 0x40_1000, 16];
+    let no_section = [0; 8];
+    let code = [1 << 32, 6, 0x40_1000, 0, 16, 0, 1, 0];
+    let symbol_table = [2 << 32, 0, 0, 64, 48, 1 << 32 | 3, 8, 24];
+    let string_table = [3 << 32, 0, 0, 112, 8, 0, 1, 0];
+    let sections: Vec<u64> = [no_section, code, symbol_table, string_table].concat();
+    [words(&header), words(&symbols), b"\0main\0\0\0".to_vec(), words(&sections)].concat()
+}
+
+pub const PARSERS: [Parser; 12] = [
     Parser {
         name: "curve",
         samples: || {
@@ -111,6 +124,14 @@ pub const PARSERS: [Parser; 11] = [
         },
         read: |path| {
             predict(ProgramSetup { file: Some(path.to_owned()), ..ProgramSetup::default() }, &Machine::default())
+        },
+    },
+    Parser {
+        name: "executable",
+        samples: || vec![tiny_executable()],
+        read: |path| {
+            let blocks = vec![Block { name: "00401000".to_owned(), ..Block::default() }];
+            Program { blocks, ..Program::default() }.name_blocks(path)
         },
     },
     Parser {

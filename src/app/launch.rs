@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Kneescope;
+use winit::raw_window_handle::{HasWindowHandle, RawWindowHandle};
+
+use super::{Kneescope, desktop};
 
 const APP_ID: &str = "kneescope";
 const COMMANDS_WORK: &str = "The commands work without one: see kneescope --help";
@@ -19,11 +21,34 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         // With a title bar and a desktop's panel, this still fits a screen of 1280 by 720.
         .with_inner_size([1260.0, 640.0])
         .with_min_inner_size([1000.0, 600.0]);
-    let options = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };
+    let options =
+        eframe::NativeOptions { viewport, event_loop_builder: prefer_x11(), ..eframe::NativeOptions::default() };
     let data = eframe::storage_dir(APP_ID).unwrap_or_else(|| std::env::temp_dir().join(APP_ID));
-    let create: eframe::AppCreator<'_> =
-        Box::new(|creation| Ok(Box::new(Kneescope::new(&creation.egui_ctx, creation.storage, Some(data), paths))));
+    let create: eframe::AppCreator<'_> = Box::new(|creation| {
+        let mut app = Kneescope::new(&creation.egui_ctx, creation.storage, Some(data), paths);
+        app.file_dialogs = desktop::file_dialogs(creation.winit_window().cloned());
+        if creation.window_handle().is_ok_and(|handle| matches!(handle.as_raw(), RawWindowHandle::Wayland(_))) {
+            app.takes_drops = false;
+            app.notices.inform("Dropping files does not work under Wayland: open them with Ctrl+O".to_owned());
+        }
+        Ok(Box::new(app))
+    });
     eframe::run_native(APP_ID, options, create).map_err(explain)
+}
+
+/// winit reports dropped files under X11 alone, so XWayland is taken where it is running.
+#[cfg(target_os = "linux")]
+fn prefer_x11() -> Option<eframe::EventLoopBuilderHook> {
+    use winit::platform::x11::EventLoopBuilderExtX11;
+    let display: String = std::env::var("DISPLAY").ok()?;
+    let number: &str = display.strip_prefix(':')?.split('.').next()?;
+    std::fs::metadata(format!("/tmp/.X11-unix/X{number}")).ok()?;
+    Some(Box::new(|builder| _ = builder.with_x11()))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_x11() -> Option<eframe::EventLoopBuilderHook> {
+    None
 }
 
 fn explain(error: eframe::Error) -> String {

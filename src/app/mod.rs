@@ -3,6 +3,7 @@
 mod apply;
 mod autosave;
 mod context;
+mod desktop;
 mod dialogs;
 mod launch;
 mod shell;
@@ -48,6 +49,9 @@ pub struct Kneescope {
     checking_files: Option<Job<FileCheck>>,
 
     // These belong to the window.
+    file_dialogs: desktop::FileDialogs,
+    /// False under Wayland, where winit reports no dropped files.
+    takes_drops: bool,
     preferences: Preferences,
     notices: Notices,
     panels: Panels,
@@ -104,6 +108,8 @@ impl Kneescope {
                 own_classes: data.map(|data| data.join(context::OWN_CLASSES)),
                 ..storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default()
             },
+            file_dialogs: desktop::file_dialogs(None),
+            takes_drops: true,
             notices: Notices::default(),
             panels: Panels::default(),
             tour: None,
@@ -192,6 +198,7 @@ impl Kneescope {
             session_file: self.home.as_ref().map(|home| home.path.as_path()),
             preferences: &self.preferences,
             panels: self.panels,
+            takes_drops: self.takes_drops,
             has_plot_keys: self.views.get(self.session.view.tab).has_plot_keys(),
             jobs: &self.jobs,
             loader: &self.loader,

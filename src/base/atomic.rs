@@ -102,7 +102,7 @@ fn draft(folder: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
 /// The path with symbolic links followed, so that writing replaces a link's target and not the link. The file need not
 /// exist.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
+    dunce::canonicalize(path).or_else(|_| std::path::absolute(path))
 }
 
 /// The standard stream, if it is redirected to or from the file at `path`.

@@ -8,9 +8,11 @@ use super::mrc::{Computed, Mrc};
 use super::output::say;
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
-use crate::base::input::{data_files_in, file_name};
+use crate::base::input::{Input, data_files_in, file_name};
+use crate::base::progress::Progress;
 use crate::base::units::counted;
 use crate::base::version::{ENGINE_VERSION, FIRST_ENGINE};
+use crate::curve::{self, Curve, CurveOptions, FileKind};
 use crate::mrc::Policy;
 
 /// Holds, for each finished curve, the engine version, the trace and the flags that it was made from.
@@ -92,4 +94,54 @@ fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Resul
     }
     say(format_args!("{}: wrote {}", trace.display(), counted(curves.len(), "curve")));
     Failure::after(&errors)
+}
+
+/// A file that a run over many traces has written.
+pub(super) struct WrittenCurve {
+    /// Its path, without the policy and the ending.
+    pub(super) trace: PathBuf,
+    pub(super) policy: Policy,
+    path: PathBuf,
+}
+
+impl WrittenCurve {
+    /// Those among `paths`, with the curves of each trace together, and then the other paths.
+    pub(super) fn among(mut paths: Vec<PathBuf>) -> (Vec<Self>, Vec<PathBuf>) {
+        let mut written: Vec<Self> = paths.iter().filter_map(|path| Self::at(path)).collect();
+        paths.retain(|path| written.iter().all(|curve| curve.path != *path));
+        written.sort_by(|a, b| (&a.trace, a.policy).cmp(&(&b.trace, b.policy)));
+        (written, paths)
+    }
+
+    fn at(path: &Path) -> Option<Self> {
+        let stem: PathBuf = (path.extension()? == "csv").then(|| path.with_extension(""))?;
+        let policy: Policy = stem.extension()?.to_str()?.parse().ok()?;
+        let holds_curve =
+            || Input::open(path, &Progress::default()).is_ok_and(|input| curve::recognise(&input) == FileKind::Curve);
+        (receipt_path(path).exists() || holds_curve()).then(|| Self {
+            trace: stem.with_extension(""),
+            policy,
+            path: path.to_owned(),
+        })
+    }
+
+    /// The curve of each of `policies`, from the files of one trace.
+    pub(super) fn read(files: &[Self], policies: &[Policy]) -> Result<Vec<(Policy, Curve)>> {
+        let refusal = |cause: String| Error::unsupported(format!("left out, as {cause}")).in_file(&files[0].trace);
+        let file_of = |&policy: &Policy| {
+            let missing =
+                || refusal(format!("it has no curve of {policy}; run mrc again with that among the policies"));
+            files.iter().find(|file| file.policy == policy).ok_or_else(missing)
+        };
+        let files: Vec<&Self> = policies.iter().map(file_of).collect::<Result<_>>()?;
+        let receipts: Vec<String> = files.iter().filter_map(|file| read_receipt(&file.path)).collect();
+        if receipts.iter().any(|receipt| *receipt != receipts[0]) {
+            return Err(refusal("its curves come from different flags or contents; run mrc again".to_owned()));
+        }
+        let read = |file: &Self| {
+            let mut found = curve::read(&file.path, &CurveOptions::default(), &Progress::default())?;
+            Ok((file.policy, found.curves.swap_remove(0).curve))
+        };
+        files.into_iter().map(read).collect()
+    }
 }

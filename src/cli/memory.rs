@@ -9,15 +9,19 @@ use super::flags::{byte_count, choice};
 use super::output::{Output, figure_path, json_size, warn, watched};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
+use crate::base::units::{format_duration, format_percent};
 use crate::figure::{memory_figure, profile_diagram};
 use crate::memory::{
-    Analysed, Equations, Geometry, Larger, Machine, MemorySetup, Operation, Prediction, ProgramSetup, Weights, Work,
-    this_machine,
+    Analysed, Block, BlockMisses, Equations, Forecast, Geometry, Larger, Machine, MemorySetup, Operation, Prediction,
+    ProgramSetup, Weights, Work, this_machine,
 };
 use crate::text::plain_name;
 
 const COLUMNS: [&str; 8] =
     ["level", "size", "ways", "line", "miss_ratio_model", "miss_ratio_simulated", "latency_cycles", "seconds"];
+
+const BLOCK_COLUMNS: [&str; 8] =
+    ["block", "function", "file", "line", "executions", "references", "l1_misses_simulated", "l1_misses_model"];
 
 #[derive(Debug, clap::Args)]
 pub struct Memory {
@@ -30,6 +34,12 @@ pub struct Memory {
     /// A cache in place of the machine's, once for each level from L1 on. Here K, KB and KiB are all 1024 bytes
     #[arg(long, value_name = "SIZE:WAYS:LINE", value_parser = level, value_delimiter = ',')]
     level: Vec<Geometry>,
+    /// The program that was traced, to name blocks by function and source line
+    #[arg(long, value_name = "FILE")]
+    program: Option<PathBuf>,
+    /// List the blocks that miss most, in place of the levels
+    #[arg(long)]
+    blocks: bool,
     /// How hit rates give latency
     #[arg(long, value_parser = choice::<Equations>(), default_value = "conditional")]
     equations: Equations,
@@ -143,6 +153,7 @@ impl Memory {
             counts: self.counts.clone(),
             smaller: self.fit_from.clone(),
             input_sizes: self.input_sizes,
+            executable: self.program.clone(),
         };
         let work = Work {
             references: self.references.map(|count| count.get() as f64),
@@ -157,12 +168,15 @@ impl Memory {
         for path in [&self.output.output, &self.plot, &self.write_profile, &self.write_branches].into_iter().flatten() {
             atomic::protect_inputs(path, setup.program.files().chain([Path::new(&self.machine)]))?;
         }
-        let Analysed { program, simulated, larger, .. } = watched(self.input.display(), |progress| {
+        let Analysed { mut program, simulated, larger, .. } = watched(self.input.display(), |progress| {
             setup.program.analyse(&setup.line_sizes(), &[machine.geometries()], progress)
         })?;
         warn(&self.input, &program.warnings);
-        let prediction = Prediction::new(&program, machine, &setup.work, setup.equations)
-            .map_err(|error| error.in_file(&self.input))?;
+        self.program.iter().try_for_each(|path| program.name_blocks(path))?;
+        let forecast =
+            Forecast::new(&program, machine, &setup, simulated.first()).map_err(|error| error.in_file(&self.input))?;
+        let prediction: &Prediction = &forecast.modelled;
+        warn(&self.input, &where_the_model_is_off(&forecast, machine));
         if prediction.seconds.is_none() {
             warn(
                 &self.input,
@@ -181,8 +195,7 @@ impl Memory {
         self.write_branches.iter().try_for_each(|path| atomic::write(path, program.branches_text().as_bytes()))?;
         self.plot.iter().try_for_each(|path| {
             let diagram = profile_diagram(&program.profiles[program.line_index(line)?], &setup.machines);
-            memory_figure(&diagram, &setup.program.name(), &setup.machines, std::slice::from_ref(&prediction))
-                .write(path)
+            memory_figure(&diagram, &setup.program.name(), &setup.machines, std::slice::from_ref(&forecast)).write(path)
         })?;
         let levels = machine.geometries().into_iter().enumerate().map(|(index, Geometry { bytes, ways, line })| {
             json!({
@@ -192,7 +205,13 @@ impl Memory {
                 "misses_simulated": simulated.first().map(|simulated| simulated.misses[index]),
             })
         });
-        let whole: Value = json!({
+        let blocks: Vec<Value> = if self.blocks || self.program.is_some() {
+            let worst: Vec<BlockMisses> = program.worst_blocks(&machine.geometries(), simulated.first())?;
+            worst.iter().map(|misses| block_row(&program.blocks[misses.block], misses)).collect()
+        } else {
+            Vec::new()
+        };
+        let mut whole: Value = json!({
             "references": prediction.references.map(|count| json_size(count.round())),
             "levels": levels.clone().collect::<Value>(),
             "latency_cycles": prediction.mean.latency,
@@ -202,11 +221,44 @@ impl Memory {
             "cycles_per_instruction": machine.operations.get(&Operation::Instruction),
             "machine": machine.name,
             "input": larger,
+            "latency_cycles_simulated": forecast.simulated.as_ref().map(|simulated| simulated.mean.latency),
+            "seconds_simulated": forecast.simulated.as_ref().and_then(Prediction::total_seconds),
         });
+        if !blocks.is_empty() {
+            whole["blocks"] = blocks.clone().into();
+        }
+        if self.blocks {
+            return Ok(self.output.emit(&whole, &BLOCK_COLUMNS, &blocks)?);
+        }
         let row = |mut level: Value| {
             ["latency_cycles", "seconds"].into_iter().for_each(|field| level[field] = whole[field].clone());
             level
         };
         Ok(self.output.emit(&whole, &COLUMNS, &levels.map(row).collect::<Vec<Value>>())?)
     }
+}
+
+fn block_row(block: &Block, misses: &BlockMisses) -> Value {
+    let line: Option<&(String, u32)> = block.source.as_ref().and_then(|source| source.line.as_ref());
+    json!({
+        "block": block.name,
+        "function": block.source.as_ref().map(|source| &source.function),
+        "file": line.map(|(file, _)| file),
+        "line": line.map(|(_, number)| number),
+        "executions": json_size(block.executions.round()),
+        "references": json_size(block.references.round()),
+        "l1_misses_simulated": misses.simulated.as_ref().map(|levels| json_size(levels[0])),
+        "l1_misses_model": json_size(misses.modelled[0].round()),
+    })
+}
+
+/// The fields `seconds` and `latency_cycles` are the model's, so the user must hear when that is wrong.
+fn where_the_model_is_off(forecast: &Forecast, machine: &Machine) -> Option<String> {
+    let level: usize = (0..machine.levels.len()).find(|&level| forecast.is_model_off(level))?;
+    let [model, simulation] = [&forecast.modelled, forecast.best_known()].map(|prediction| {
+        let time = prediction.total_seconds().map(|seconds| format!(" and {}", format_duration(seconds)));
+        let hits: String = format_percent(1.0 - prediction.miss_ratios[level]);
+        format!("{hits} hits by {}{}", machine.level_name(level), time.unwrap_or_default())
+    });
+    Some(format!("the model is off for this program: it gives {model}, where the simulation gives {simulation}"))
 }

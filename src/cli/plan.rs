@@ -15,8 +15,8 @@ use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::figure::PlanPicture;
 use crate::plan::{
-    Centre, Estimator, Factor, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile, Strategy, guessed_start,
-    last_number,
+    Aim, Centre, Conclusion, Estimator, Factor, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile, Strategy,
+    guessed_start, last_number,
 };
 use crate::text::{DecimalMark, Number};
 
@@ -48,6 +48,9 @@ pub struct Plan {
     /// A curve file whose shape places the starting points of a single input
     #[arg(long, value_name = "CURVE")]
     guess: Option<PathBuf>,
+    /// A higher response is better, as with a throughput
+    #[arg(long)]
+    maximise: bool,
     /// Stop when RESULTS has this many rows
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_RESULTS as i64))]
     budget: Option<u16>,
@@ -159,6 +162,7 @@ impl Plan {
         Ok(PlanSetup {
             factors,
             response: "response".to_owned(),
+            aim: if self.maximise { Aim::Highest } else { Aim::Lowest },
             budget,
             strategy,
             estimator: self.estimator,
@@ -242,22 +246,43 @@ impl Plan {
         };
         let results: Vec<Value> =
             setup.results.iter().map(|outcome| row(&[&outcome.values[..], &[outcome.response]].concat())).collect();
+        let conclusion: Option<Conclusion> = (next.is_none() || self.output.json)
+            .then(|| Conclusion::new(planner, setup.estimator, setup.aim))
+            .flatten();
         if next.is_none() {
+            for [title, answer, detail] in conclusion.iter().flat_map(|found| found.in_words("response")) {
+                say(format_args!("note: {title}: {answer}; {detail}"));
+            }
             say(if setup.results.len() < setup.budget {
                 "note: every point has been measured"
             } else {
                 "note: the budget is spent; give a larger one to go on"
             });
         }
+        let finished: Option<Conclusion> = conclusion.clone().filter(|_| next.is_none());
         let next: Option<Value> = next.map(|values| row(&values));
-        let whole: Value = json!({"next": next, "results": results, "seconds": seconds});
+        let answer = conclusion.map(|Conclusion { best, best_response, knees, errors, .. }| {
+            let knees = knees.iter().map(|knee| {
+                json!({"input": columns[knee.factor], "value": knee.value, "response": knee.response, "gain": knee.gain})
+            });
+            let errors = errors.map(|errors| {
+                json!({
+                    "results": errors.count, "mean_error": errors.mean, "share_of_range": errors.share,
+                    "worst_error": errors.worst, "worst_at": row(&errors.worst_at),
+                })
+            });
+            json!({"best": row(&[&best[..], &[best_response]].concat()), "knees": knees.collect::<Value>(), "left_out": errors})
+        });
+        let whole: Value = json!({"next": next, "results": results, "seconds": seconds, "answer": answer});
         if self.program.is_empty() {
             self.output.emit(&whole, &columns[..setup.factors.len()], next.as_slice())?
         } else {
             self.output.emit(&whole, &columns, &results)?
         }
         self.plot.iter().try_for_each(|path| {
-            PlanPicture::new(planner, setup.estimator, &setup.response, 0.5).plot(&[], false).figure().write(path)
+            let mut picture = PlanPicture::new(planner, setup.estimator, &setup.response, 0.5);
+            finished.iter().for_each(|conclusion| picture.conclude(conclusion.clone()));
+            picture.plot(&[], false).figure().write(path)
         })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::batch::WrittenCurve;
 use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, watched};
 use super::{Failure, mrc};
@@ -16,10 +17,10 @@ use crate::session::Weighting;
 
 #[derive(Debug, clap::Args)]
 pub struct Rank {
-    /// Traces, or folders of them
+    /// Traces, folders of them, or a folder of the curves that `mrc -o FOLDER/` has written
     #[arg(value_name = "TRACE", required = true)]
     traces: Vec<PathBuf>,
-    /// The policies, with commas. LRU is always among them [default: a handful, with a bound]
+    /// The policies, with commas. LRU is always among them [default: those of the curves, or a handful]
     #[arg(long, value_name = "P", value_delimiter = ',', value_parser = choice::<Policy>())]
     policy: Vec<Policy>,
     /// What a miss ratio counts
@@ -35,9 +36,6 @@ pub struct Rank {
 
 impl Rank {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let asked =
-            if self.policy.is_empty() { &Policy::handful(self.flags.computing().unit)[..] } else { &self.policy };
-        let policies: Vec<Policy> = mrc::without_repeats(&[&[Policy::Lru], asked].concat());
         let mut paths: Vec<PathBuf> = Vec::new();
         for path in &self.traces {
             paths.extend(if path.is_dir() { data_files_in(path)? } else { vec![path.clone()] });
@@ -46,11 +44,21 @@ impl Rank {
         let mut names: Vec<String> = Vec::new();
         let mut curves: Vec<Vec<(Policy, Arc<Curve>)>> = Vec::new();
         let mut errors: Vec<Error> = Vec::new();
-        for path in &paths {
-            match self.curves_of(path, &policies) {
+        let (written, traces): (Vec<WrittenCurve>, Vec<PathBuf>) = WrittenCurve::among(paths);
+        let asked: Vec<Policy> = match (&self.policy[..], &written[..]) {
+            ([], []) => Policy::handful(self.flags.computing().unit).to_vec(),
+            ([], _) => written.iter().map(|curve| curve.policy).collect(),
+            (given, _) => given.to_vec(),
+        };
+        let policies: Vec<Policy> = mrc::without_repeats(&[&[Policy::Lru], &asked[..]].concat());
+        let read = written
+            .chunk_by(|a, b| a.trace == b.trace)
+            .map(|of_trace| (&of_trace[0].trace, WrittenCurve::read(of_trace, &policies)));
+        for (path, outcome) in read.chain(traces.iter().map(|path| (path, self.curves_of(path, &policies)))) {
+            match outcome {
                 Ok(of_trace) => {
                     names.push(file_name(path));
-                    curves.push(of_trace);
+                    curves.push(of_trace.into_iter().map(|(policy, curve)| (policy, self.weighted(curve))).collect());
                 }
                 Err(error) => errors.push(error),
             }
@@ -75,7 +83,7 @@ impl Rank {
         Failure::after(&errors)
     }
 
-    fn curves_of(&self, path: &Path, policies: &[Policy]) -> Result<Vec<(Policy, Arc<Curve>)>> {
+    fn curves_of(&self, path: &Path, policies: &[Policy]) -> Result<Vec<(Policy, Curve)>> {
         let computed = watched(path.display(), |progress| {
             mrc::compute(
                 path,
@@ -87,9 +95,11 @@ impl Rank {
             )
         })?;
         computed.errors.into_iter().try_for_each(Err)?;
-        // Where all requests have one size, the two ratios are equal.
-        let weighted =
-            |curve: Curve| (self.by == Weighting::Bytes).then(|| curve.by_bytes()).flatten().unwrap_or(curve);
-        Ok(computed.curves.into_iter().map(|(policy, mrc)| (policy, Arc::new(weighted(mrc.curve)))).collect())
+        Ok(computed.curves.into_iter().map(|(policy, mrc)| (policy, mrc.curve)).collect())
+    }
+
+    /// Where all requests have one size, the two ratios are equal.
+    fn weighted(&self, curve: Curve) -> Arc<Curve> {
+        Arc::new((self.by == Weighting::Bytes).then(|| curve.by_bytes()).flatten().unwrap_or(curve))
     }
 }

@@ -63,6 +63,16 @@ impl Scale {
         };
         match self {
             Self::Linear => relabel(round_ticks(range, count), format_short),
+            // Zoomed in this far, there may be no power of ten in view.
+            Self::Log if high - low < 1.0 => {
+                round_ticks(range.map(|end| 10f64.powf(end)), count).iter().map(|tick| short(tick.place)).collect()
+            }
+            Self::LogFromZero if high - low < 1.0 => {
+                round_ticks(range.map(|end| (10f64.powf(end) - 1.0).max(0.0)), count)
+                    .iter()
+                    .map(|tick| short(tick.place))
+                    .collect()
+            }
             Self::Log => decades().map(short).collect(),
             Self::LogFromZero => {
                 std::iter::once(0.0).chain(decades()).map(short).filter(|tick| tick.place <= high).collect()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Axis, Bounds, Colour, Figure, Item, Marker, MarkerShape, Pen, Place, Plot, Scale, Swatch};
+use super::{Axis, Bounds, Colour, Item, Marker, MarkerShape, Pen, Place, Plot, Scale, Swatch};
 use crate::text::{Delimiter, csv_text, plain_name, spreadsheet_safe};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,10 +98,6 @@ impl Diagram {
         }
         let copy = self.clone();
         plot.with_table(move || copy.table())
-    }
-
-    pub(crate) fn figure(&self) -> Figure {
-        self.plot().figure()
     }
 
     /// Returns what stands for the layer in the legend.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Diagram, Figure, Layer, Mark, Scale};
 use crate::base::units::{SizeUnit, format_duration, format_percent};
 use crate::curve::{Curve, SizeAxis};
-use crate::memory::{Geometry, Machine, Prediction, ReuseProfile};
+use crate::memory::{Forecast, Geometry, Machine, ReuseProfile};
 
 const BARS_PER_DECADE: f64 = 10.0;
 const PROFILE_COLOUR: usize = 7;
@@ -42,7 +42,10 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
         *bars.entry(((distance as f64 + 1.0).log10() * BARS_PER_DECADE).round() as u32).or_default() += share;
     }
     let distance_at = |place: f64| 10f64.powf(place).round() - 1.0;
-    let name = format!("P(D), with {} cold", format_percent(profile.cold / profile.total().max(f64::MIN_POSITIVE)));
+    let name = format!(
+        "Share of references, with {} cold",
+        format_percent(profile.cold / profile.total().max(f64::MIN_POSITIVE))
+    );
     let bars = bars.into_iter().map(|(bar, share)| [distance_at(f64::from(bar) / BARS_PER_DECADE), share]);
     let mut layers =
         vec![Layer::new(name, Mark::Bars([-0.4, 0.4].map(|half| half / BARS_PER_DECADE)), PROFILE_COLOUR, bars)];
@@ -59,7 +62,7 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
         distances.dedup();
         let chances = distances.into_iter().map(|distance| [distance as f64, geometry.hit_chance(distance)]);
         layers.push(Layer::new(
-            format!("{name} P(h|D)"),
+            format!("{name} hit chance"),
             if is_of_second_machine { Mark::Dashed } else { Mark::Line },
             depth,
             chances,
@@ -99,13 +102,9 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
 }
 
 /// With notes that name the program and describe each machine.
-pub(crate) fn memory_figure(
-    diagram: &Diagram,
-    subject: &str,
-    machines: &[Machine],
-    predictions: &[Prediction],
-) -> Figure {
-    let notes = machines.iter().zip(predictions).enumerate().map(|(number, (machine, prediction))| {
+pub(crate) fn memory_figure(diagram: &Diagram, subject: &str, machines: &[Machine], forecasts: &[Forecast]) -> Figure {
+    let notes = machines.iter().zip(forecasts).enumerate().map(|(number, (machine, forecast))| {
+        let prediction = forecast.best_known();
         let levels =
             machine.levels.iter().zip(&prediction.miss_ratios).enumerate().map(|(index, (level, miss_ratio))| {
                 format!(
@@ -117,9 +116,10 @@ pub(crate) fn memory_figure(
             });
         let time = prediction.total_seconds().map(|seconds| format!("predicted {}", format_duration(seconds)));
         format!(
-            "{}{}: {}",
+            "{}{}, {}: {}",
             machine_prefix(machines, number),
             machine.title(),
+            if forecast.simulated.is_some() { "simulated" } else { "by the model" },
             levels.chain(time).collect::<Vec<String>>().join(";  ")
         )
     });

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::base::units::format_significant;
 use crate::curve::{SizeAxis, SizeUnit};
-use crate::plan::{Estimate, Estimator, Factor, Planner};
+use crate::plan::{Conclusion, Estimate, Estimator, Factor, Planner};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 const LINE_STEPS: usize = 600;
@@ -36,6 +36,7 @@ pub(crate) struct PlanPicture {
     regions: Vec<Region>,
     pub(crate) points: Vec<MeasuredPoint>,
     pub(crate) next: Option<Vec<f64>>,
+    pub(crate) conclusion: Option<Conclusion>,
     /// The lowest and the highest response.
     pub(crate) range: [f64; 2],
     /// The third input's place, from 0 to 1.
@@ -54,6 +55,7 @@ impl PlanPicture {
             regions: Vec::new(),
             points: Vec::new(),
             next: planner.next(),
+            conclusion: None,
             range: [0.0, 1.0],
             slice,
         };
@@ -94,6 +96,13 @@ impl PlanPicture {
             [0.0, 1.0]
         };
         picture
+    }
+
+    /// Shows the answer in place of the next experiment.
+    pub(crate) fn conclude(&mut self, conclusion: Conclusion) {
+        self.next = None;
+        self.regions.iter_mut().for_each(|region| region.gain = 0.0);
+        self.conclusion = Some(conclusion);
     }
 
     /// Where each value of the estimate belongs.
@@ -142,6 +151,7 @@ impl PlanPicture {
             Marker::dot(3.5, Colour::STRONG).edged(Colour::CANVAS, 1.3),
         );
         self.add_next(&mut plot);
+        self.add_conclusion(&mut plot);
         plot.notes.extend(self.slice_title(self.slice));
         plot.with_table(self.table())
     }
@@ -158,7 +168,9 @@ impl PlanPicture {
         plot.items.push(Item::Line { points: along(truth), pen: truth_pen });
         plot.items.push(Item::Line { points: along(&self.estimate), pen: estimate_pen });
         plot.explain("Estimate", Swatch::line(estimate_pen));
-        plot.explain("Gain", Swatch::Patch(Colour::LABEL.faded(0.3)));
+        if self.next.is_some() {
+            plot.explain("Worth a look", Swatch::Patch(Colour::LABEL.faded(0.3)));
+        }
         if !truth.is_empty() {
             plot.explain("Truth", Swatch::Line(truth_pen));
         }
@@ -184,6 +196,27 @@ impl PlanPicture {
             (0..outline.len()).map(|side| [outline[side], outline[(side + 1) % outline.len()]])
         });
         plot.items.push(Item::Segments { segments: sides.collect(), pen: Pen::solid(edge, 0.8) });
+    }
+
+    fn add_conclusion(&self, plot: &mut Plot<'_>) {
+        let Some(Conclusion { best, best_response, knees, .. }) = &self.conclusion else { return };
+        let units: Vec<f64> = self.factors.iter().zip(best).map(|(factor, &value)| factor.unit(value)).collect();
+        let ring = Marker::hollow(MarkerShape::Circle, 9.0, Colour::LABEL, 2.2);
+        if units.get(2).is_none_or(|depth| (depth - self.slice).abs() <= SLICE_REACH) {
+            plot.mark([[units[0], units.get(1).copied().unwrap_or(*best_response)]], ring);
+            plot.explain("Best", Swatch::Marker(Marker { radius: 4.5, ..ring }));
+        }
+        if let ([knee], [factor]) = (&knees[..], &self.factors[..]) {
+            let pen = Pen::dashed(Colour::LABEL, 1.6);
+            plot.items.push(Item::UprightRule { x: factor.unit(knee.value), pen, label: "" });
+            plot.explain("Knee", Swatch::Rule(pen));
+        }
+        plot.notes.extend(
+            self.conclusion
+                .iter()
+                .flat_map(|conclusion| conclusion.in_words(&self.response))
+                .map(|[title, answer, _]| format!("{title}: {answer}")),
+        );
     }
 
     fn add_next(&self, plot: &mut Plot<'_>) {

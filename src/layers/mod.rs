@@ -24,7 +24,8 @@ const CRATE_ROWS: Rows = &[
 ];
 
 /// The same inside `app`.
-const APP_ROWS: Rows = &[&[FRAME], &["shell", "dialogs"], &["views"], &["widgets"], &["theme"], &["context"]];
+const APP_ROWS: Rows =
+    &[&[FRAME], &["shell", "dialogs"], &["views"], &["widgets"], &["theme", "desktop"], &["context"]];
 
 /// Stands for `app` itself, `apply`, and every single file beside them that has no row. These may name one another.
 const FRAME: &str = "the frame";

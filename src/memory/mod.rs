@@ -17,6 +17,7 @@ mod program;
 mod reference_tests;
 mod setup;
 mod simulation;
+mod symbols;
 #[cfg(test)]
 mod tests;
 
@@ -24,8 +25,13 @@ pub(crate) use events::Content;
 pub(crate) use geometry::Geometry;
 pub(crate) use host::this_machine;
 pub(crate) use machine::{Cost, Level, Machine, Operation};
-pub(crate) use prediction::{Equations, Prediction, Work};
+pub(crate) use prediction::{Equations, Forecast, Prediction, Work};
 pub(crate) use profile::ReuseProfile;
-pub(crate) use program::{Program, Weights};
+pub(crate) use program::{Block, BlockMisses, Program, Weights};
 pub(crate) use setup::{Analysed, Larger, MemorySetup, ProgramSetup};
 pub(crate) use simulation::Simulated;
+pub(crate) use symbols::SourcePlace;
+
+/// Records a trace whose blocks are those of the program. It takes the program's own command after it.
+pub(crate) const RECORDING_COMMAND: &str = "valgrind --tool=lackey --trace-mem=yes --trace-superblocks=yes \
+                                            --vex-guest-chase=no --vex-iropt-unroll-thresh=0 --log-file=trace.txt";

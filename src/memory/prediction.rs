@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cost, Machine, Operation, Program};
+use super::{Cost, Machine, MemorySetup, Operation, Program, Simulated};
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
 
@@ -25,6 +25,16 @@ pub(crate) struct Work {
     pub(crate) operations: BTreeMap<Operation, f64>,
 }
 
+impl Work {
+    fn or_that_of(&self, program: &Program) -> Self {
+        let mut work = Self { references: self.references.or(program.references), ..self.clone() };
+        if work.operations.is_empty() {
+            work.operations.extend(program.instructions.map(|count| (Operation::Instruction, count)));
+        }
+        work
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Prediction {
     /// For each level, as a share of all references.
@@ -38,18 +48,20 @@ pub(crate) struct Prediction {
 }
 
 impl Prediction {
+    /// By the paper's model.
     pub(crate) fn new(program: &Program, machine: &Machine, work: &Work, equations: Equations) -> Result<Self> {
         machine.check()?;
         let miss_ratios = machine
             .levels
             .iter()
             .map(|level| Ok(program.profiles[program.line_index(level.geometry.line)?].miss_ratio(level.geometry)));
-        let mut work = work.clone();
-        work.references = work.references.or(program.references);
-        if work.operations.is_empty() {
-            work.operations.extend(program.instructions.map(|count| (Operation::Instruction, count)));
-        }
-        Self::of_miss_ratios(miss_ratios.collect::<Result<_>>()?, machine, &work, equations)
+        Self::of_miss_ratios(miss_ratios.collect::<Result<_>>()?, machine, &work.or_that_of(program), equations)
+    }
+
+    /// With the miss ratios of a simulation of the machine's caches.
+    fn simulated(program: &Program, machine: &Machine, work: &Work, simulated: &Simulated) -> Result<Self> {
+        let miss_ratios: Vec<f64> = (0..simulated.misses.len()).map(|level| simulated.miss_ratio(level)).collect();
+        Self::of_miss_ratios(miss_ratios, machine, &work.or_that_of(program), Equations::Conditional)
     }
 
     pub(super) fn of_miss_ratios(
@@ -92,5 +104,39 @@ impl Prediction {
 
     pub(crate) fn total_seconds(&self) -> Option<f64> {
         self.seconds.as_ref().map(|parts| parts.iter().sum())
+    }
+}
+
+/// What is known of a program on one machine.
+#[derive(Clone, Debug)]
+pub(crate) struct Forecast {
+    pub(crate) modelled: Prediction,
+    pub(crate) simulated: Option<Prediction>,
+}
+
+impl Forecast {
+    /// `simulated` is of this machine's caches.
+    pub(crate) fn new(
+        program: &Program,
+        machine: &Machine,
+        setup: &MemorySetup,
+        simulated: Option<&Simulated>,
+    ) -> Result<Self> {
+        Ok(Self {
+            modelled: Prediction::new(program, machine, &setup.work, setup.equations)?,
+            simulated: simulated
+                .map(|found| Prediction::simulated(program, machine, &setup.work, found))
+                .transpose()?,
+        })
+    }
+
+    /// The simulation's, if there is one.
+    pub(crate) fn best_known(&self) -> &Prediction {
+        self.simulated.as_ref().unwrap_or(&self.modelled)
+    }
+
+    /// Whether the model's miss ratio at this level is more than two points from the simulation's.
+    pub(crate) fn is_model_off(&self, level: usize) -> bool {
+        (self.modelled.miss_ratios[level] - self.best_known().miss_ratios[level]).abs() > 0.02
     }
 }

@@ -166,6 +166,7 @@ impl Profiler {
         self.last_entered.into_iter().for_each(|last| self.branches.add(last, None, 1));
         let block = |(name, tally): (String, &BlockCounts)| Block {
             name,
+            source: None,
             executions: tally.executions.max(u64::from(tally.references > 0)) as f64,
             references: tally.references as f64,
             instructions: tally.instructions as f64,

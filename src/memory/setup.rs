@@ -40,6 +40,8 @@ pub(crate) struct ProgramSetup {
     pub(crate) smaller: Option<PathBuf>,
     /// The input sizes of the smaller trace, of the main one, and of the run to estimate.
     pub(crate) input_sizes: [f64; 3],
+    /// The program that was traced, for the names of its blocks.
+    pub(crate) executable: Option<PathBuf>,
 }
 
 impl Default for ProgramSetup {
@@ -54,6 +56,7 @@ impl Default for ProgramSetup {
             counts: None,
             smaller: None,
             input_sizes: [1.0, 2.0, 4.0],
+            executable: None,
         }
     }
 }
@@ -96,6 +99,7 @@ impl MemorySetup {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(crate) struct Analysed {
     pub(crate) program: Program,
     pub(crate) is_trace: bool,
@@ -115,12 +119,17 @@ impl ProgramSetup {
         0.0 < first && first < second && second <= wanted && wanted.is_finite()
     }
 
+    /// The three input sizes are typed one at a time. Until they rise, the smaller trace is left out of the estimate.
+    pub(crate) fn as_far_as_given(&self) -> Self {
+        Self { smaller: self.smaller.clone().filter(|_| self.has_rising_sizes()), ..self.clone() }
+    }
+
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.file, &self.counts, &self.smaller].into_iter().filter_map(Option::as_deref)
+        [&self.file, &self.counts, &self.smaller, &self.executable].into_iter().filter_map(Option::as_deref)
     }
 
     pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        [&mut self.file, &mut self.counts, &mut self.smaller].into_iter().flatten()
+        [&mut self.file, &mut self.counts, &mut self.smaller, &mut self.executable].into_iter().flatten()
     }
 
     /// Reads the main file once, so that it may be a pipe.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Geometry;
-use super::events::Event;
+use super::events::{BlockId, Event};
 
 /// Above this, searching a set costs more than keeping an index.
 const MAX_SCANNED_WAYS: u64 = 128;
@@ -67,13 +67,17 @@ impl SetAssociativeCache {
 pub(super) struct CacheSimulator {
     caches: Vec<SetAssociativeCache>,
     references: u64,
+    block: BlockId,
+    by_block: Vec<Vec<u64>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Simulated {
     pub(crate) geometries: Vec<Geometry>,
     pub(crate) misses: Vec<u64>,
-    references: u64,
+    pub(crate) references: u64,
+    /// For each level, the misses of each block, up to the last that has any.
+    pub(crate) by_block: Vec<Vec<u64>>,
 }
 
 impl Simulated {
@@ -85,23 +89,34 @@ impl Simulated {
 
 impl CacheSimulator {
     pub(super) fn new(geometries: &[Geometry]) -> Self {
-        Self { caches: geometries.iter().copied().map(SetAssociativeCache::new).collect(), references: 0 }
+        Self {
+            caches: geometries.iter().copied().map(SetAssociativeCache::new).collect(),
+            references: 0,
+            block: 0,
+            by_block: vec![Vec::new(); geometries.len()],
+        }
     }
 
     #[inline]
     pub(super) fn observe(&mut self, event: Event) {
-        let Event::Access(access) = event else { return };
+        let access = match event {
+            Event::Access(access) => access,
+            Event::Enter(block) | Event::Resume(block) => return self.block = block,
+            Event::Instruction => return,
+        };
         self.references += 1;
-        for cache in &mut self.caches {
+        for (cache, by_block) in self.caches.iter_mut().zip(&mut self.by_block) {
             if access.lines(cache.line).filter(|&line| !cache.is_hit(line)).count() == 0 {
                 return;
             }
             cache.misses += 1;
+            by_block.resize(by_block.len().max(self.block + 1), 0);
+            by_block[self.block] += 1;
         }
     }
 
     pub(super) fn finish(self, geometries: &[Geometry]) -> Simulated {
         let misses: Vec<u64> = self.caches.iter().map(|cache| cache.misses).collect();
-        Simulated { geometries: geometries.to_vec(), misses, references: self.references }
+        Simulated { geometries: geometries.to_vec(), misses, references: self.references, by_block: self.by_block }
     }
 }

@@ -61,7 +61,7 @@ pub(super) fn check_sample(references: u64, share_read: Option<f32>) -> Result<(
     let is_long: bool = references > MAX_SAMPLED_REFERENCES / 25;
     let forecast: Option<f64> = share_read.map(|share| references as f64 / f64::from(share));
     let growth: String = match forecast.filter(|&forecast| is_long && forecast > 2.0 * MAX_SAMPLED_REFERENCES as f64) {
-        Some(forecast) => format!("would hold about {} references,", format_count(forecast)),
+        Some(forecast) => format!("would hold about {} references,", format_count((forecast / 1e7).round() * 1e7)),
         None if references > MAX_SAMPLED_REFERENCES => "has grown".to_owned(),
         None => return Ok(()),
     };
@@ -90,6 +90,8 @@ mod tests {
         assert!(check_sample(250_000_000, None).is_ok());
         assert!(check_sample(250_000_001, None).unwrap_err().to_string().contains("has grown past the limit of 250"));
         assert!(check_sample(11_000_000, Some(0.04)).is_ok() && check_sample(1_000_000, Some(1e-5)).is_ok());
-        assert!(check_sample(11_000_000, Some(0.01)).unwrap_err().to_string().contains("would hold about 1.1"));
+        assert!(
+            check_sample(11_000_000, Some(0.01)).unwrap_err().to_string().contains("would hold about 1,100,000,000")
+        );
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
+use crate::base::units::format_significant;
 
 pub(crate) const MAX_FACTORS: usize = 3;
 
@@ -49,6 +50,12 @@ impl Factor {
             return Err(Error::unsupported(format!("the input \"{name}\" {fault}")));
         }
         Ok(())
+    }
+
+    /// `threads = 8, mib = 512`.
+    pub(crate) fn settings(factors: &[Self], values: &[f64]) -> String {
+        let setting = |(factor, &value): (&Self, &f64)| format!("{} = {}", factor.name, format_significant(value, 6));
+        factors.iter().zip(values).map(setting).collect::<Vec<String>>().join(", ")
     }
 
     pub(crate) fn admits(&self, value: f64) -> bool {

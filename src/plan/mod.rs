@@ -1,6 +1,7 @@
 //! IRIS: which experiment to run next.
 
 mod comparison;
+mod conclusion;
 mod estimate;
 mod families;
 mod input;
@@ -17,6 +18,7 @@ mod spline;
 mod tests;
 
 pub(crate) use comparison::{Comparison, Truth};
+pub(crate) use conclusion::{Aim, Conclusion};
 pub(crate) use estimate::{Estimate, Estimator};
 pub(crate) use families::Family;
 pub(crate) use input::{Factor, MAX_FACTORS};

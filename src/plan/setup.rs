@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Estimator, Factor, Outcome, Planner, Strategy};
+use super::{Aim, Estimator, Factor, Outcome, Planner, Strategy};
 use crate::base::error::Result;
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
@@ -11,6 +11,7 @@ use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 pub(crate) struct PlanSetup {
     pub(crate) factors: Vec<Factor>,
     pub(crate) response: String,
+    pub(crate) aim: Aim,
     pub(crate) budget: usize,
     pub(crate) strategy: Strategy,
     pub(crate) estimator: Option<Estimator>,
@@ -25,6 +26,7 @@ impl Default for PlanSetup {
         Self {
             factors,
             response: "latency_ms".to_owned(),
+            aim: Aim::default(),
             budget: 15,
             strategy: Strategy::default(),
             estimator: None,

@@ -64,12 +64,12 @@ fn normalised(path: &Path) -> PathBuf {
 
 /// With links followed. The file need not exist.
 fn real_path(path: &Path) -> Result<PathBuf> {
-    Ok(fs::canonicalize(path).or_else(|_| std::path::absolute(path))?)
+    Ok(dunce::canonicalize(path).or_else(|_| std::path::absolute(path))?)
 }
 
 fn folder_of(path: &Path) -> Result<PathBuf> {
     let absolute = real_path(path)?;
-    Ok(fs::canonicalize(absolute.parent().unwrap_or(&absolute))?)
+    Ok(dunce::canonicalize(absolute.parent().unwrap_or(&absolute))?)
 }
 
 impl Snapshot {
@@ -107,7 +107,10 @@ impl Snapshot {
         let mut moved = self.clone();
         // Forward slashes work on every system.
         move_paths(&mut moved.document, |absolute| {
-            pathdiff::diff_paths(absolute, folder)
+            // On Windows, no relative path leads to another drive.
+            (absolute.components().next() == folder.components().next())
+                .then(|| pathdiff::diff_paths(absolute, folder))
+                .flatten()
                 .unwrap_or_else(|| absolute.to_owned())
                 .to_string_lossy()
                 .replace(std::path::MAIN_SEPARATOR, "/")

@@ -70,6 +70,16 @@ pub(crate) fn load(
     let trace = Some((scan.reading.clone(), scan.summary.clone()));
     report(Update::Read(Box::new(Loaded { trace, warnings: scan.reading.warnings.clone(), ..Loaded::new(stamp) })));
     report(Update::Replay(scan.clone()));
+    simulate(&scan, policies, progress, report)
+}
+
+/// Reports a rough curve for each policy, and then ever finer ones.
+pub(crate) fn simulate(
+    scan: &Scan,
+    policies: &[Policy],
+    progress: &Progress,
+    report: &mut dyn FnMut(Update),
+) -> Result<()> {
     for (policy, mrc) in scan.rough_curves(policies, progress) {
         report(Update::Curve(entry(policy, mrc, false)));
     }

@@ -7,6 +7,7 @@ mod document;
 mod exchange;
 mod file;
 mod ground_truth;
+mod kept_profile;
 mod load;
 mod preview;
 mod recovery;
@@ -24,7 +25,8 @@ pub(crate) use document::{
 };
 pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
-pub(crate) use load::{Update, load, open_trace, read_for_replay, read_into_memory};
+pub(crate) use kept_profile::{KeptProfile, Profiled};
+pub(crate) use load::{Update, load, open_trace, read_for_replay, read_into_memory, simulate};
 pub(crate) use preview::Preview;
 pub(crate) use recovery::{Extent, Home, Recovery, WindowState};
 pub(crate) use results::{CurveData, Entry, Loaded};

@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{CurveId, Document, Entry, Loaded, Origin, Revision, Settings, Source, SourceId, ViewState, change};
+use super::{
+    CurveId, Document, Entry, KeptProfile, Loaded, Origin, Profiled, Revision, Settings, Source, SourceId, ViewState,
+    change,
+};
 use crate::base::named::Named;
 
 use crate::mrc::Policy;
@@ -21,6 +24,8 @@ pub(crate) struct Snapshot {
     pub(crate) document: Document,
     pub(crate) view: ViewState,
     pub(crate) results: BTreeMap<Revision, Arc<Loaded>>,
+    /// That of the document's program.
+    pub(crate) profile: Option<Arc<KeptProfile>>,
     /// What could not be read from its file, a sentence each. They are not saved.
     pub(crate) warnings: Vec<String>,
 }
@@ -58,6 +63,7 @@ pub(crate) struct Session {
     document: Document,
     pub(crate) view: ViewState,
     results: BTreeMap<Revision, Arc<Loaded>>,
+    profiled: Option<Profiled>,
     undo: Vec<Step>,
     redo: Vec<Step>,
     gesture: Option<Gesture>,
@@ -103,13 +109,14 @@ impl OpenCurve<'_> {
 }
 
 impl From<Snapshot> for Session {
-    fn from(Snapshot { document, view, results, .. }: Snapshot) -> Self {
+    fn from(Snapshot { document, view, results, profile, .. }: Snapshot) -> Self {
         let numbers = document
             .sources
             .iter()
             .flat_map(|source| [source.id.0, source.revision.0])
             .chain(results.keys().map(|revision| revision.0));
-        Self { last_number: numbers.max().unwrap_or(0), document, view, results, ..Self::default() }
+        let profiled = profile.map(|profile| Profiled::new(document.memory.program.as_far_as_given(), profile));
+        Self { last_number: numbers.max().unwrap_or(0), profiled, document, view, results, ..Self::default() }
     }
 }
 
@@ -142,6 +149,9 @@ impl Session {
             document: self.document.clone(),
             view: self.view.clone(),
             results: results.collect(),
+            profile: (self.profiled.as_ref())
+                .filter(|profiled| profiled.setup == self.document.memory.program.as_far_as_given())
+                .map(|profiled| profiled.profile.clone()),
             warnings: Vec::new(),
         }
     }
@@ -280,6 +290,16 @@ impl Session {
 
     pub(crate) fn loaded(&self, source: &Source) -> Option<&Loaded> {
         self.results.get(&source.revision).map(Arc::as_ref)
+    }
+
+    /// The last profile of a program, which may be of other settings than the document's.
+    pub(crate) fn profiled(&self) -> Option<&Profiled> {
+        self.profiled.as_ref()
+    }
+
+    pub(crate) fn put_profiled(&mut self, profiled: Profiled) {
+        self.profiled = Some(profiled);
+        self.edition += 1;
     }
 
     /// A second pass over a trace, for more policies, keeps the curves of the first.

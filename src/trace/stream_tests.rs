@@ -1,4 +1,4 @@
-//! Reading in bulk, on many threads or through a sieve gives what reading row by row does.
+//! Reading on many threads or through a sieve gives what reading row by row does.
 
 use super::*;
 use crate::base::input::Input;
@@ -15,8 +15,7 @@ fn read(bytes: &[u8], options: &TraceOptions, threads: usize) -> String {
         batches.push((batch.references, batch.moments, batch.ttls));
         true
     });
-    let outcome = outcome
-        .map(|(reading, tally)| (reading, "Tally", tally.span(), Summary::new(&tally, Census::default(), 1.0, true)));
+
     format!("{outcome:?} {batches:?}")
 }
 
@@ -54,15 +53,6 @@ fn one_by_one() -> TraceOptions {
 }
 
 #[test]
-fn runs_of_records_give_the_references_times_and_counts_of_single_ones() {
-    let from_tally = |text: String| text[text.find("Tally").unwrap()..].to_owned();
-    let singly = from_tally(read(&oracle_general(), &one_by_one(), 1));
-    assert!(from_tally(read(&oracle_general(), &TraceOptions::default(), 1)) == singly);
-    let packed = zstd::encode_all(&oracle_general()[..], 1).unwrap();
-    assert!(from_tally(read(&packed, &TraceOptions::default(), 1)) == singly);
-}
-
-#[test]
 fn a_sieve_changes_neither_curves_nor_the_summary() {
     let options = MrcOptions { sampling: Sampling::Rate(0.2), ..MrcOptions::default() };
     let results = |reading: &TraceOptions| {
@@ -72,4 +62,14 @@ fn a_sieve_changes_neither_curves_nor_the_summary() {
         (policies.map(|policy| scan.curve(policy, &Progress::default()).unwrap()), scan.summary)
     };
     assert_eq!(results(&TraceOptions::default()), results(&one_by_one()));
+}
+
+#[test]
+fn lines_that_are_unpacked_ahead_come_whole_and_a_cut_is_reported() {
+    let text: String = (0..200_000u64).map(|number| format!("key{}\n", number * number % 99_991)).collect();
+    let options = TraceOptions::default();
+    let packed = zstd::encode_all(text.as_bytes(), 1).unwrap();
+    let references = |bytes: &[u8]| read(bytes, &options, 2).split_once("Tally").unwrap().1.to_owned();
+    assert!(references(&packed) == references(text.as_bytes()));
+    assert!(read(&packed[..packed.len() - 9], &options, 2).contains("truncated"));
 }

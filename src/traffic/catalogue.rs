@@ -60,7 +60,7 @@ impl Catalogue {
                 .flatten()
                 .map(|entry| entry.path())
                 .collect();
-            folders.extend(fs::canonicalize(&root));
+            folders.extend(dunce::canonicalize(&root));
             // One file is enough to be listed, so that a broken model names what it lacks.
             folders.retain(|folder| REQUIRED.iter().any(|name| folder.join(name).is_file()));
             folders.sort();

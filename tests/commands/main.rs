@@ -4,6 +4,8 @@ mod convert;
 mod curves;
 mod labels;
 mod library;
+#[cfg(unix)]
+mod manual;
 mod memory;
 mod operations;
 mod plan;

@@ -105,3 +105,27 @@ fn real_programs_agree_with_cachegrind() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs Valgrind and a C compiler"]
+fn blocks_are_named_from_a_position_independent_program_or_a_static_one() {
+    let folder = Folder::new();
+    let run = |line: &str| {
+        let mut words = line.split_whitespace();
+        assert_cmd::Command::new(words.next().unwrap()).current_dir(folder.path("")).args(words).assert().success();
+    };
+    folder.write("columns.c", include_str!("../programs/columns.c")).write("other.c", "int main(void) { return 0; }");
+    run("cc -g -o other other.c");
+    for linking in ["-fPIE -pie", "-static"] {
+        run(&format!("cc -g -O1 {linking} -o columns columns.c"));
+        run("valgrind --tool=lackey --trace-mem=yes --trace-superblocks=yes --vex-guest-chase=no \
+             --vex-iropt-unroll-thresh=0 --log-file=trace.txt ./columns");
+        let result = folder.json("memory trace.txt --program columns");
+        let worst = &result["blocks"][0];
+        assert!(worst["function"] == "walk" && worst["line"] == 9, "{worst}");
+        assert!(worst["l1_misses_simulated"] == worst["references"], "{worst}");
+        assert!(result["seconds_simulated"].as_f64() > result["seconds"].as_f64());
+        assert!(folder.run("memory trace.txt").err.contains("the model is off"));
+        folder.refuses("memory trace.txt --program other", 1, "another build");
+    }
+}

@@ -142,3 +142,26 @@ fn buy_prices_a_fleet_of_whole_drives_and_its_writes_against_today() {
     folder.refuses(&format!("{offer} --writes through"), 1, "Nothing reaches 1 ms");
     folder.refuses(&format!("{offer} --step HDD=1TiB"), 2, "no --device is called HDD");
 }
+
+#[test]
+fn a_folder_of_results_ranks_as_its_traces_do() {
+    let folder = Folder::new();
+    for (name, step) in [("a.csv", 7), ("b.1.csv", 11)] {
+        let row = |row: u64| format!("{row},{},{}\n", row * row / step % 97, 1 + row * row / step % 97);
+        folder.write(&format!("traces/{name}"), format!("time,key,size\n{}", (0..3000).map(row).collect::<String>()));
+    }
+    folder.out("mrc traces --policy lru,fifo,arc -o curves/");
+    for by in ["requests", "bytes"] {
+        let of_traces = folder.json(&format!("rank traces --policy fifo,arc --by {by}"));
+        assert_eq!(folder.json(&format!("rank curves --by {by}")), of_traces);
+    }
+    std::fs::remove_file(folder.path("curves/a.csv.arc.csv")).unwrap();
+    let partial = folder.run("rank curves");
+    assert!(
+        partial.code == 1
+            && partial.err.contains("a.csv: left out, as it has no curve of arc")
+            && partial.out.contains("b.1.csv")
+    );
+    folder.out("mrc traces/a.csv --policy arc --unit bytes -o curves/");
+    assert!(folder.run("rank curves").err.contains("different flags"));
+}

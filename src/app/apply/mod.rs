@@ -53,7 +53,10 @@ impl Kneescope {
                 self.explorer.cancel();
             }
             Action::AskPath(request) => {
-                self.with_context(egui_ctx, |parts, context| *parts.dialog = Some(Dialog::path(context, request)))
+                let dialogs = self.file_dialogs.clone();
+                self.with_context(egui_ctx, |parts, context| {
+                    *parts.dialog = Some(Dialog::path(context, request, &dialogs))
+                })
             }
             Action::Open(paths) => self.open(paths),
             Action::SaveAs(path) => self.save_as(path),

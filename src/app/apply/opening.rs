@@ -1,7 +1,6 @@
 //! Opening what the user names, drops or chooses: files, folders and sessions.
 
 use std::collections::VecDeque;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use egui::Context;
@@ -56,7 +55,7 @@ struct Files {
 impl Arrival {
     /// Only the first session is opened. Further ones give their labels.
     fn add(&mut self, given: &Path) -> Result<()> {
-        let path = fs::canonicalize(given).map_err(|error| Error::from(error).in_file(given))?;
+        let path = dunce::canonicalize(given).map_err(|error| Error::from(error).in_file(given))?;
         let files = &mut self.files;
         if path.is_dir() {
             files.data.extend(data_files_in(&path)?.into_iter().filter(|file| !is_label_file(file)));

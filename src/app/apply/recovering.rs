@@ -12,7 +12,7 @@ use crate::app::Kneescope;
 use crate::app::context::{Action, Job, Jobs, OfferChoice, OfferId, Remedy, Severity};
 use crate::base::error::Result;
 use crate::base::input::file_name;
-use crate::base::units::{counted, format_duration};
+use crate::base::units::{counted, format_age};
 use crate::session::{Document, Home, Recovery, Snapshot, Unsaved, WindowState};
 
 /// A session that this many windows in a row have died with may be the cause, so it is offered and not resumed.
@@ -95,7 +95,7 @@ fn describe(recovery: &Recovery) -> String {
         ),
         Err(error) => error.to_string(),
     };
-    format!("from {} ago: {content}", format_duration(age.as_secs().max(1) as f64))
+    format!("from {}: {content}", format_age(age.as_secs()))
 }
 
 /// The session in a recovery folder, with as much counted as saved as still is.

@@ -8,7 +8,7 @@ use super::job::{Job, Jobs};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::label::{Delivery, LabelBook, Prefer, labels_beside};
 use crate::mrc::{Policy, Scan, SimulatedSizes};
-use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load};
+use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load, simulate};
 
 /// Each job uses every core in turn, so more would only take more memory.
 const MAX_JOBS: usize = 2;
@@ -124,7 +124,15 @@ impl Loader {
             if self.running.len() < MAX_JOBS && matches!(self.activity(session, source), Activity::Waiting) {
                 let policies: Vec<Policy> = session.missing_work(source).unwrap_or_default();
                 let simulated: SimulatedSizes = self.simulated.entry(source.revision).or_default().clone();
-                self.running.insert(source.revision, Loading::start(jobs, source.clone(), policies, simulated));
+                // LRU's one pass needs the trace itself. Any other policy can run on the references that were kept.
+                let kept = self
+                    .replay(source)
+                    .filter(|_| session.loaded(source).is_some() && !policies.contains(&Policy::Lru));
+                let loading: Loading = match kept {
+                    Some(scan) => Loading::on_references(jobs, source, policies, scan.clone()),
+                    None => Loading::start(jobs, source.clone(), policies, simulated),
+                };
+                self.running.insert(source.revision, loading);
             }
         }
         events
@@ -183,7 +191,13 @@ impl Loader {
                 events.extend((!error.is_cancelled()).then_some(LoadEvent::Failed(source.id, error)));
             }
             None if session.missing_work(source).is_some_and(|missing| {
-                missing.is_empty() || missing.iter().any(|policy| loading.policies.contains(policy))
+                let is_covered = |policy: &Policy| loading.policies.contains(policy);
+                // A policy that is added does not wait for the others: all start again, and those resume.
+                if loading.is_read {
+                    missing.iter().all(is_covered)
+                } else {
+                    missing.is_empty() || missing.iter().any(is_covered)
+                }
             }) =>
             {
                 self.running.insert(source.revision, loading);
@@ -194,6 +208,19 @@ impl Loader {
 }
 
 impl Loading {
+    fn on_references(jobs: &Jobs, source: &Source, policies: Vec<Policy>, scan: Arc<Scan>) -> Self {
+        let (sender, updates) = channel();
+        let wake = jobs.waker();
+        let wanted = policies.clone();
+        let job = jobs.spawn(job_title("Simulating", source), move |progress| {
+            simulate(&scan, &wanted, progress, &mut |update| {
+                sender.send((update, None)).ok();
+                wake();
+            })
+        });
+        Self { job, updates, policies, is_read: true }
+    }
+
     fn start(jobs: &Jobs, source: Source, policies: Vec<Policy>, simulated: SimulatedSizes) -> Self {
         let (sender, updates) = channel();
         let wake = jobs.waker();

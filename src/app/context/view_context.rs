@@ -33,6 +33,8 @@ pub(in crate::app) struct ViewContext<'a> {
     pub(in crate::app) session_file: Option<&'a Path>,
     pub(in crate::app) preferences: &'a Preferences,
     pub(in crate::app) panels: Panels,
+    /// Whether files can be dropped on the window.
+    pub(in crate::app) takes_drops: bool,
     /// Whether the view on screen can be moved about by keys.
     pub(in crate::app) has_plot_keys: bool,
     pub(in crate::app) jobs: &'a Jobs,

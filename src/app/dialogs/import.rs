@@ -134,7 +134,7 @@ fn rows(ui: &mut Ui, preview: &Preview, height: f32) {
         .collect();
     let table = Table { name: "preview", columns: &columns, rows: preview.rows.len(), selected: None, sort: None };
     ui.allocate_ui(egui::vec2(ui.available_width(), height), |ui| {
-        table.show(ui, |row| preview.rows[row].iter().map(|cell| cell.clone().into()).collect())
+        table.show_in_order(ui, |row| preview.rows[row].iter().map(|cell| cell.clone().into()).collect())
     });
 }
 

@@ -15,6 +15,7 @@ use egui::Context;
 pub(super) use leaving::LeavingQuestion;
 
 use crate::app::context::{Action, Command, PathRequest, Resolution, ViewContext};
+use crate::app::desktop::FileDialogs;
 use crate::app::widgets::{buttons, buttons_with_help, modal};
 use crate::base::input::file_name;
 use crate::label::{Delivery, LabelBook};
@@ -34,8 +35,8 @@ pub(super) enum Dialog {
 }
 
 impl Dialog {
-    pub(super) fn path(context: &ViewContext<'_>, request: PathRequest) -> Self {
-        Self::Path(Box::new(path::PathDialog::new(context, request)))
+    pub(super) fn path(context: &ViewContext<'_>, request: PathRequest, dialogs: &FileDialogs) -> Self {
+        Self::Path(Box::new(path::PathDialog::new(context, request, dialogs)))
     }
 
     pub(super) fn import(source: &Source) -> Self {

@@ -48,6 +48,9 @@ impl Palette {
             found.sort_by_key(|&(rank, _)| rank);
             let row = if field.accessible_name("Command").changed() { 0 } else { self.row };
             self.row = (row + usize::from(down)).saturating_sub(usize::from(up)).min(found.len().saturating_sub(1));
+            if found.is_empty() {
+                crate::app::widgets::note(ui, "No command of this view matches.");
+            }
             let columns = [
                 Column::text("Command", "Those that work in this view", 1.9),
                 Column::text("What it does", "The search covers this too", 4.0),
@@ -65,7 +68,7 @@ impl Palette {
                 ]
             };
             let clicked: Option<usize> =
-                ui.allocate_ui(vec2(ui.available_width(), 300.0), |ui| table.show(ui, cells)).inner;
+                ui.allocate_ui(vec2(ui.available_width(), 300.0), |ui| table.show_in_order(ui, cells)).inner;
             let chosen: Option<&(u8, Command)> = clicked.or(enter.then_some(self.row)).and_then(|row| found.get(row));
             context.actions.extend(chosen.map(|&(_, command)| Action::Command(command)));
             chosen.is_none()

@@ -1,21 +1,19 @@
 //! Asks for a path: by the system's dialog, or by typing where the system has none.
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Id, Key, TextEdit, Ui};
 
 use super::{buttons, modal};
 use crate::app::context::{Derived, Job, PathKind, PathRequest, ViewContext};
+use crate::app::desktop::{FileDialogs, PathAnswer, PathQuestion};
 use crate::app::theme::palette;
 use crate::app::widgets::{Column, Table, note};
 use crate::base::input::file_name;
 use crate::label::curve_stem;
 use crate::session::Tab;
 
-/// Where the system has no dialog, asking for one returns at once as if cancelled. No user cancels this fast.
-const FASTEST_CANCEL: Duration = Duration::from_millis(400);
 const MAX_SUGGESTIONS: usize = 2000;
 
 #[derive(Default)]
@@ -26,8 +24,8 @@ struct Listing {
 
 pub(in crate::app) struct PathDialog {
     request: PathRequest,
-    /// Gives `None` if the system has no dialog, and no paths if the user cancelled it.
-    system: Option<Job<Option<Vec<PathBuf>>>>,
+    /// Dropping it closes the system's dialog.
+    system: Option<Job<PathAnswer>>,
     text: String,
     wants_focus: bool,
     listing: Derived<String, Listing>,
@@ -65,27 +63,32 @@ fn suggestion(context: &ViewContext<'_>, kind: PathKind) -> (PathBuf, String) {
 }
 
 impl PathDialog {
-    pub(super) fn new(context: &ViewContext<'_>, request: PathRequest) -> Self {
+    pub(super) fn new(context: &ViewContext<'_>, request: PathRequest, dialogs: &FileDialogs) -> Self {
         let PathRequest { title, kind, .. } = request;
         let (folder, name) = suggestion(context, kind);
         let text = folder.join(&name).display().to_string();
-        // Tests must never open a real dialog on someone's desktop.
-        let system = (kind != PathKind::Typed && !cfg!(test))
-            .then(|| context.jobs.spawn("Waiting for a path", move |_| Ok(ask_system(title, kind, &folder, &name))));
+        let system = (kind != PathKind::Typed).then(|| {
+            let wait = dialogs(PathQuestion { title, kind, folder, name });
+            context.jobs.spawn("Waiting for a path", move |progress| Ok(wait(progress)))
+        });
         Self { request, system, text, wants_focus: true, listing: Derived::default(), check: None, existing: None }
     }
 
     /// Returns whether it stays open.
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
         let PathRequest { title, kind, .. } = self.request;
-        if let Some(Ok(Some(paths))) = Job::take_result(&mut self.system) {
-            if paths.iter().all(|path| with_ending(kind, path.clone()) == *path) {
+        match Job::take_result(&mut self.system) {
+            Some(Ok(PathAnswer::Cancelled)) => return false,
+            Some(Ok(PathAnswer::Chosen(paths))) if with_ending(kind, paths[0].clone()) == paths[0] => {
                 self.choose(context, paths);
                 return false;
             }
             // With an ending added, the system has not asked about overwriting this name.
-            self.text = paths[0].display().to_string();
-            self.submit(context);
+            Some(Ok(PathAnswer::Chosen(paths))) => {
+                self.text = paths[0].display().to_string();
+                self.submit(context);
+            }
+            Some(Ok(PathAnswer::NoDialog) | Err(_)) | None => {}
         }
         if self.system.is_some() {
             return modal(egui_ctx, title, 380.0, |ui| {
@@ -147,7 +150,7 @@ impl PathDialog {
         let table = Table { name: "suggestions", columns: &columns, rows: names.len(), selected: None, sort: None };
         let clicked: Option<usize> = ui
             .allocate_ui(egui::vec2(ui.available_width(), 230.0), |ui| {
-                table.show(ui, |row| vec![names[row].clone().into()])
+                table.show_in_order(ui, |row| vec![names[row].clone().into()])
             })
             .inner;
         if let Some(name) = clicked.map(|row| names[row].as_str()).or_else(|| shared_start(names).filter(|_| completes))
@@ -174,19 +177,6 @@ impl PathDialog {
         }
         choice != Some(None)
     }
-}
-
-fn ask_system(title: &str, kind: PathKind, folder: &Path, name: &str) -> Option<Vec<PathBuf>> {
-    let started = Instant::now();
-    let dialog = rfd::FileDialog::new().set_title(title).set_directory(folder);
-    let chosen: Option<Vec<PathBuf>> = match kind {
-        PathKind::Folder => dialog.pick_folder().map(|path| vec![path]),
-        PathKind::Files | PathKind::Typed => dialog.pick_files(),
-        PathKind::NewFile(_) | PathKind::NewFileOfSource(_) | PathKind::NewSession => {
-            dialog.set_file_name(name).save_file().map(|path| vec![path])
-        }
-    };
-    chosen.or_else(|| (started.elapsed() > FASTEST_CANCEL).then(Vec::new))
 }
 
 /// As a shell would take it: without quotes, and with `~` for the home folder.

@@ -81,7 +81,7 @@ const STOPS: [TourStop; 8] = [
         },
         has_controls: false,
         title: "Your turn",
-        text: "Drop a trace or a curve on this window. Ctrl+K finds any command, and ? lists the keys.",
+        text: "Open a trace or a curve of your own with Ctrl+O. Ctrl+K finds any command, and ? lists the keys.",
     },
 ];
 

@@ -150,6 +150,9 @@ fn an_exported_figure_has_every_entry_of_the_windows_legend() {
     let mut window = Window::open(&[]);
     for view in ["Curves", "Traffic", "Plan", "Memory", "Tiers"] {
         window.click(view);
+        if view == "Plan" {
+            window.type_text("Result", "7");
+        }
         if view == "Tiers" {
             window.harness.get_by_role_and_label(Role::Button, "Cost").click();
             window.settle();

@@ -38,8 +38,13 @@ fn load_a_trace_enlarge_l2_and_see_the_time_fall() {
     window.enter_path(&folder.join("s.ron"));
     assert!(std::fs::read_to_string(folder.join("s.ron")).unwrap().contains("Some(\"laps.txt\")"));
 
+    let window = Window::open(&[&folder.join("s.ron")]);
+    assert!(microseconds(&window) == times && !window.has("The trace is not here"));
+    std::fs::remove_file(folder.join("laps.txt")).unwrap();
     let mut window = Window::open(&[&folder.join("s.ron")]);
-    assert_eq!(microseconds(&window), times);
+    assert!(microseconds(&window) == times && window.has("The trace is not here"));
+    window.type_into("Ways value", "2");
+    assert!(window.has("Times follow the model, which"));
     window.click("Send to Curves");
     assert!(window.first_cells().iter().any(|size| size == "512.1 KiB"), "{:?}", window.rows());
 }
@@ -79,4 +84,31 @@ fn an_edited_machine_is_saved_as_a_preset() {
     window.harness.get_by_label("Save as preset").click_accesskit();
     window.settle();
     assert_eq!(window.app().preferences.machines[0].levels[0].geometry.describe(), "32.06 KiB, 3-way");
+}
+
+#[test]
+fn the_time_and_the_blocks_follow_the_simulation_where_the_model_is_off() {
+    let (_guard, folder) = folder();
+    // Sixteen lines that share one set of L1 and of L2, whose eight ways they overflow.
+    let laps = |stride: u64| {
+        (0..16_000).map(|step| format!("SB 00401000\n L {:08x},8\n", step % 16 * stride)).collect::<String>()
+    };
+    std::fs::write(folder.join("a.txt"), laps(32_768)).unwrap();
+    let mut window = Window::open(&[&folder.join("a.txt")]);
+    assert!(
+        window.has("L1  32 KiB, 8-way | 0.00% | ⚠ 99.90%")
+            && window.has("00401000 | 16,000 | 16,000 | 16,000 | 16,000 | 16 | 16"),
+        "{:?}",
+        window.rows()
+    );
+    let conflicting = microseconds(&window)[0];
+    window.press(Modifiers::COMMAND, &[Key::S]);
+    window.enter_path(&folder.join("s.ron"));
+
+    std::fs::write(folder.join("a.txt"), laps(64)).unwrap();
+    let mut window = Window::open(&[&folder.join("s.ron")]);
+    assert!(microseconds(&window)[0] < conflicting / 3.0, "a changed trace is read again");
+    window.click("Choose the traced program…");
+    window.enter_path(&folder.join("a.txt"));
+    assert!(window.has("not a compiled program") && window.has("Predicted time"));
 }

@@ -1,6 +1,7 @@
 //! The window, driven as a user drives it: by clicks and keys, with no display.
 
 mod curves;
+mod desktop;
 mod files;
 mod ground_truth;
 mod jobs;
@@ -14,6 +15,7 @@ mod stored;
 mod tiers;
 mod traffic;
 mod walks;
+mod widgets;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -89,7 +91,10 @@ impl Window {
             .with_max_steps(100_000)
             .with_os(egui::os::OperatingSystem::Nix);
         let mut window = Self {
-            harness: builder.build_eframe(|creation| Kneescope::new(&creation.egui_ctx, None, recovery, paths)),
+            harness: builder.build_eframe(|creation| Kneescope {
+                file_dialogs: std::rc::Rc::new(|_| Box::new(|_| super::desktop::PathAnswer::NoDialog)),
+                ..Kneescope::new(&creation.egui_ctx, None, recovery, paths)
+            }),
         };
         window.settle();
         window

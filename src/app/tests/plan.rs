@@ -12,13 +12,19 @@ fn plan_by_hand_save_reopen_and_continue() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
     window.click("Plan");
+    assert!(window.has("Find a good setting"));
     window.type_into("Lower end of input 1", "0");
     window.type_into("Upper end of input 1", "80");
     window.type_into("Number of experiments", "4");
     for (size, result) in [("0", "9"), ("40", "8,5"), ("80", "1"), ("60", "1.5")] {
         record(&mut window, &format!("cache_mib = {size}"), result);
     }
-    assert!(window.has("The budget is spent") && window.rows()[2] == "2 | 40 | 8.5");
+    assert!(
+        window.has("cache_mib = 80")
+            && window.has("latency_ms = 1, as measured")
+            && window.has("Untested")
+            && window.rows()[2] == "2 | 40 | 8.5"
+    );
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("plan.ron"));
 

@@ -54,7 +54,7 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
         window.rows()
     );
 
-    assert!(window.has("6.04% of this trace's requests miss at any size"));
+    assert!(window.has("6.04% of this trace's reads miss at any size"));
     window.type_into("Target latency, ms value", "4.5");
     assert!(window.has("within 4.5 ms: 40 GiB NVMe"));
     assert!(window.has("Writes are free") && !window.has("Not final"));

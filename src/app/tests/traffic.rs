@@ -15,10 +15,10 @@ fn fill_in_the_form_generate_and_find_the_curve_in_the_library() {
     window.type_into("Volume of downloads", "40");
     window.type_into("Trace length", "30k");
     assert!(!window.rows().is_empty() && window.rows() != before, "the knees follow the form");
-    assert!(window.has("for 12.5 min of traffic") && window.has("30,000 requests are too few"));
+    assert!(window.has("for 12 min 30 s of traffic") && window.has("30,000 requests are too few"));
     let knees = window.rows();
     window.choose("3  Volumes in", "Gigabits per second");
-    assert!(window.rows() == knees && window.has("for 12.5 min of traffic"), "another unit is the same traffic");
+    assert!(window.rows() == knees && window.has("for 12 min 30 s of traffic"), "another unit is the same traffic");
 
     window.click("Generate…");
     window.enter_path(&folder.join("made.csv"));

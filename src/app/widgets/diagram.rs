@@ -17,8 +17,8 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
         plot.axes[0].title.clone_from(&diagram.name);
         plot.axes[1].title.clear();
     }
-    let canvas = Canvas::show(ui, &plot);
-    if let Some(pointer) = canvas.response.hover_pos() {
+    let canvas = Canvas::zoomable(ui, &mut plot);
+    if let Some(pointer) = canvas.resting_pointer() {
         readout(ui, &canvas, diagram, pointer);
     }
     if ui.rect_contains_pointer(canvas.rect()) {
@@ -31,7 +31,9 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
             .on_hover_text("Write this plot as SVG or PNG, or its data as CSV")
             .clicked()
         {
-            context.export_figure(diagram.figure());
+            let mut shown = diagram.plot();
+            shown.bounds = plot.bounds;
+            context.export_figure(shown.figure());
         }
     }
 }

@@ -9,6 +9,7 @@ mod modal;
 mod navigation;
 mod painter;
 mod panels;
+mod sorting;
 mod stepping;
 mod table;
 mod typed;

@@ -1,13 +1,40 @@
 //! Panning and zooming a plot, by mouse and by key.
 
-use egui::{CursorIcon, PointerButton, Pos2, Rect, StrokeKind, Ui};
+use egui::{Button, CursorIcon, PointerButton, Pos2, Rect, StrokeKind, Ui, UiBuilder, UiKind, Vec2, vec2};
 
 use super::Canvas;
 use crate::app::context::PlotCommand;
 use crate::app::theme::palette;
-use crate::figure::Bounds;
+use crate::figure::{Bounds, Plot};
 
 impl Canvas {
+    /// Shows a plot that remembers its own zoom, within the bounds that it comes with. It is left with those shown.
+    pub(in crate::app) fn zoomable(ui: &mut Ui, plot: &mut Plot<'_>) -> Self {
+        let id = ui.scope_id().with(("zoom", &plot.name));
+        let whole: Bounds = plot.bounds;
+        // A zoom is for what was plotted then.
+        let zoom: Option<Bounds> =
+            ui.data(|data| data.get_temp::<[Bounds; 2]>(id)).filter(|[then, _]| *then == whole).map(|[_, zoom]| zoom);
+        plot.bounds = zoom.unwrap_or(whole);
+        let canvas = Self::show(ui, plot);
+        let is_scrolling: bool =
+            ui.stack().contained_in(UiKind::ScrollArea) && ui.input(|input| input.smooth_scroll_delta != Vec2::ZERO);
+        let mut wanted: Option<Option<Bounds>> = (!is_scrolling).then(|| canvas.navigate(ui, true)).flatten();
+        if plot.bounds != whole {
+            let corner = Rect::from_min_size(canvas.rect().right_top() + vec2(-102.0, 2.0), vec2(34.0, 20.0));
+            let button = Button::new("Fit").small().wrap_mode(egui::TextWrapMode::Extend);
+            let fit = ui.new_child(UiBuilder::new().max_rect(corner)).add(button);
+            if fit.accessible_name("Fit this plot").on_hover_text("Show all of it (double-click)").clicked() {
+                wanted = Some(None);
+            }
+        }
+        if let Some(wanted) = wanted {
+            ui.data_mut(|data| data.insert_temp(id, [whole, wanted.map_or(whole, |wanted| within(wanted, whole))]));
+            ui.ctx().request_repaint();
+        }
+        canvas
+    }
+
     /// Pans, zooms or resets by the mouse. Returns the new bounds, where `None` means fit.
     pub(in crate::app) fn navigate(&self, ui: &Ui, may_pan: bool) -> Option<Option<Bounds>> {
         let response = &self.response;
@@ -59,6 +86,18 @@ fn limited(wanted: Bounds, otherwise: Bounds) -> Bounds {
     let is_sound =
         |axis: usize| (1e-9 * wanted[1][axis].abs().max(1e-3)..1e30).contains(&(wanted[1][axis] - wanted[0][axis]));
     if is_sound(0) && is_sound(1) { wanted } else { otherwise }
+}
+
+/// `wanted`, moved into `whole` and no larger than that.
+fn within(mut wanted: Bounds, whole: Bounds) -> Bounds {
+    for axis in 0..2 {
+        let span: f64 = wanted[1][axis] - wanted[0][axis];
+        let low: f64 = wanted[0][axis].min(whole[1][axis] - span).max(whole[0][axis]);
+        let is_whole: bool = span >= (whole[1][axis] - whole[0][axis]) * (1.0 - 1e-9);
+        [wanted[0][axis], wanted[1][axis]] =
+            if is_whole { whole.map(|corner| corner[axis]) } else { [low, low + span] };
+    }
+    wanted
 }
 
 fn zoomed(bounds: Bounds, centre: [f64; 2], factors: [f64; 2]) -> Bounds {

@@ -1,12 +1,15 @@
-//! A table with selectable rows and sortable columns. Only the rows in view are laid out.
+//! A table with selectable rows, and columns that sort and resize. Only the rows in view are laid out.
 
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use egui_extras::TableBuilder;
 
+use super::sorting::order_by_text;
 use crate::app::theme::{body_font, palette, small_font};
 
 const ROW_HEIGHT: f32 = 23.0;
 const PADDING: f32 = 8.0;
+const MIN_COLUMN_WIDTH: f32 = 28.0;
 
 pub(in crate::app) struct Column<'a> {
     title: &'a str,
@@ -33,6 +36,18 @@ impl<'a> Column<'a> {
     /// With this share of the width, where a number has 1.
     pub(in crate::app) fn weighing(self, weight: f32) -> Self {
         Self { weight, ..self }
+    }
+
+    /// Returns whether it was clicked.
+    fn heading(&self, ui: &mut Ui, may_sort: bool, is_descending: Option<bool>) -> bool {
+        let (cell, response) =
+            ui.allocate_exact_size(ui.available_size(), if may_sort { Sense::click() } else { Sense::hover() });
+        response.widget_info(|| WidgetInfo::labeled(Role::ColumnHeader, true, self.title));
+        let arrow: &str = is_descending.map_or("", |is_descending| if is_descending { " ↓" } else { " ↑" });
+        let is_lit: bool = !arrow.is_empty() || (may_sort && response.hovered());
+        let colour: Color32 = if is_lit { palette(ui).strong } else { palette(ui).weak };
+        paint_text(ui, cell, self.align, &format!("{}{arrow}", self.title), small_font(), colour);
+        response.on_hover_text(self.help).clicked()
     }
 }
 
@@ -85,7 +100,17 @@ pub(in crate::app) struct Table<'a> {
     pub(in crate::app) columns: &'a [Column<'a>],
     pub(in crate::app) rows: usize,
     pub(in crate::app) selected: Option<usize>,
+    /// For a view that sorts its own rows. Without it, the table sorts by what the cells say.
     pub(in crate::app) sort: Option<&'a mut Sort>,
+}
+
+/// What a table remembers between frames.
+#[derive(Clone, Default)]
+struct Arrangement {
+    /// Each column's share of the width.
+    shares: Vec<f32>,
+    width: f32,
+    sort: Option<Sort>,
 }
 
 impl Table<'_> {
@@ -101,70 +126,108 @@ impl Table<'_> {
     }
 
     /// Returns the row that was clicked.
-    pub(in crate::app) fn show(mut self, ui: &mut Ui, mut cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
+    pub(in crate::app) fn show(self, ui: &mut Ui, cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
+        self.show_sorted_if(true, ui, cells)
+    }
+
+    /// For rows whose order is their meaning.
+    pub(in crate::app) fn show_in_order(self, ui: &mut Ui, cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
+        self.show_sorted_if(false, ui, cells)
+    }
+
+    fn show_sorted_if(
+        mut self,
+        may_sort: bool,
+        ui: &mut Ui,
+        mut cells: impl FnMut(usize) -> Vec<Cell>,
+    ) -> Option<usize> {
         let id = egui::Id::unique(self.name);
         let is_newly_selected =
             ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(id), self.selected)) != self.selected;
+        let known: Option<Arrangement> = ui.data(|data| data.get_temp(id));
+        let mut arrangement: Arrangement =
+            known.filter(|known| known.shares.len() == self.columns.len()).unwrap_or_else(|| self.first_arrangement());
         let table = ui.scope(|ui| {
             // The scroll bar lies over the cells' padding, so that rows stay under their headings.
-            ui.spacing_mut().item_spacing.y = 0.0;
+            ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
             ui.spacing_mut().scroll.floating_allocated_width = 0.0;
-            self.header(ui);
+            if let Some(column) = self.header(ui, &mut arrangement, may_sort) {
+                self.sort_by(column, &mut arrangement.sort);
+            }
+            let order: Option<Vec<usize>> = arrangement.sort.map(|sort| {
+                let text =
+                    |row: usize| cells(row).into_iter().nth(sort.column).map(|cell| cell.text).unwrap_or_default();
+                let is_number: bool = self.columns[sort.column].align == Align::Max;
+                order_by_text(&(0..self.rows).map(text).collect::<Vec<String>>(), is_number, sort.is_descending)
+            });
+            let row_at = |place: usize| order.as_ref().map_or(place, |order| order[place]);
             let area = ScrollArea::vertical().id_salt(self.name).auto_shrink(false).min_scrolled_height(ROW_HEIGHT);
             let rows = area.show_rows(ui, ROW_HEIGHT, self.rows, |ui, range| {
-                if let Some(row) = self.selected.filter(|_| is_newly_selected) {
-                    let top = ui.cursor().top() + (row as f32 - range.start as f32) * ROW_HEIGHT;
+                let newly_selected: Option<usize> = self.selected.filter(|_| is_newly_selected);
+                if let Some(place) = newly_selected.and_then(|row| (0..self.rows).find(|&place| row_at(place) == row)) {
+                    let top = ui.cursor().top() + (place as f32 - range.start as f32) * ROW_HEIGHT;
                     ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + ROW_HEIGHT), None);
                 }
-                range.filter(|&row| self.row(ui, row, &cells(row)).clicked()).last()
+                range.map(row_at).filter(|&row| self.row(ui, &arrangement.shares, row, &cells(row)).clicked()).last()
             });
             rows.inner
         });
+        ui.data_mut(|data| data.insert_temp(id, arrangement));
         table.inner
     }
 
-    fn cell_rects(&self, row: Rect) -> Vec<Rect> {
-        let unit = row.width() / self.columns.iter().map(|column| column.weight).sum::<f32>();
-        let mut left = row.left();
-        (self.columns.iter())
-            .map(|column| {
-                left += unit * column.weight;
-                Rect::from_x_y_ranges(left - unit * column.weight..=left, row.y_range())
-            })
-            .collect()
+    fn first_arrangement(&self) -> Arrangement {
+        let total: f32 = self.columns.iter().map(|column| column.weight).sum();
+        Arrangement { shares: self.columns.iter().map(|column| column.weight / total).collect(), ..Default::default() }
     }
 
-    fn header(&mut self, ui: &mut Ui) {
-        let (rect, whole) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
-        for (index, (column, cell)) in self.columns.iter().zip(self.cell_rects(rect)).enumerate() {
-            let response = ui
-                .interact(cell, whole.id.with(index), if self.sort.is_some() { Sense::click() } else { Sense::hover() })
-                .on_hover_text(column.help);
-            response.widget_info(|| WidgetInfo::labeled(Role::ColumnHeader, true, column.title));
-            if let Some(sort) = self.sort.as_deref_mut().filter(|_| response.clicked()) {
-                *sort = Sort {
-                    column: index,
-                    is_descending: if sort.column == index { !sort.is_descending } else { index > 0 },
-                };
-            }
-            let arrow = self
-                .sort
-                .as_deref()
-                .filter(|sort| sort.column == index)
-                .map_or("", |sort| if sort.is_descending { " ↓" } else { " ↑" });
-            paint_text(
-                ui,
-                cell,
-                column.align,
-                &format!("{}{arrow}", column.title),
-                small_font(),
-                if arrow.is_empty() { palette(ui).weak } else { palette(ui).strong },
-            );
+    /// Numbers start with the largest. A second click turns the order round, and a third restores the rows' own.
+    fn sort_by(&mut self, column: usize, own: &mut Option<Sort>) {
+        let first = Sort { column, is_descending: self.columns[column].align == Align::Max };
+        let second = Sort { is_descending: !first.is_descending, ..first };
+        match &mut self.sort {
+            Some(sort) => **sort = if **sort == first { second } else { first },
+            None if *own == Some(second) => *own = None,
+            None => *own = Some(if *own == Some(first) { second } else { first }),
         }
-        ui.painter().hline(rect.x_range(), rect.bottom() - 0.5, (1.0, palette(ui).line));
     }
 
-    fn row(&self, ui: &mut Ui, row: usize, cells: &[Cell]) -> Response {
+    /// Returns the column that was clicked. egui_extras lays out the header alone, as its handles would otherwise lie
+    /// over the rows and take their clicks.
+    fn header(&self, ui: &mut Ui, arrangement: &mut Arrangement, may_sort: bool) -> Option<usize> {
+        let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width().max(1.0), ROW_HEIGHT), Sense::hover());
+        ui.painter().hline(rect.x_range(), rect.bottom() - 0.5, (1.0, palette(ui).line));
+        let mut ui: Ui = ui.new_child(UiBuilder::new().max_rect(rect));
+        ui.shrink_clip_rect(rect);
+        let edge: Color32 = if ui.rect_contains_pointer(rect) { palette(&ui).line } else { Color32::TRANSPARENT };
+        ui.visuals_mut().widgets.noninteractive.bg_stroke.color = edge;
+        let mut builder = TableBuilder::new(&mut ui).id_salt(self.name).vscroll(false).min_scrolled_height(0.0);
+        // It remembers widths, where the columns should keep their shares as the window is resized.
+        if std::mem::replace(&mut arrangement.width, rect.width()) != rect.width() {
+            builder.reset();
+        }
+        let mut room: f32 = rect.width();
+        for (index, share) in arrangement.shares.iter().enumerate() {
+            let later: usize = self.columns.len() - 1 - index;
+            let least: f32 = MIN_COLUMN_WIDTH.min(rect.width() / self.columns.len() as f32 / 2.0);
+            let resizable = egui_extras::Column::initial(share * rect.width()).resizable(true);
+            let column = if later == 0 { egui_extras::Column::remainder() } else { resizable };
+            builder = builder.column(column.clip(true).range(least..=least.max(room - later as f32 * least)));
+            room -= share * rect.width();
+        }
+        let sort: Option<Sort> = self.sort.as_deref().copied().or(arrangement.sort);
+        let mut clicked: Option<usize> = None;
+        let header = builder.header(ROW_HEIGHT, |mut row| {
+            for (index, column) in self.columns.iter().enumerate() {
+                let direction = sort.filter(|sort| sort.column == index).map(|sort| sort.is_descending);
+                row.col(|ui| clicked = clicked.or(column.heading(ui, may_sort, direction).then_some(index)));
+            }
+        });
+        header.body(|body| arrangement.shares = body.widths().iter().map(|width| width / rect.width()).collect());
+        clicked
+    }
+
+    fn row(&self, ui: &mut Ui, shares: &[f32], row: usize, cells: &[Cell]) -> Response {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
         let is_selected = self.selected == Some(row);
         response.widget_info(|| {
@@ -178,7 +241,10 @@ impl Table<'_> {
         if is_selected || response.hovered() || response.has_focus() {
             ui.painter().rect_filled(rect, 4.0, if is_selected { palette(ui).selection } else { palette(ui).control });
         }
-        for ((column, cell), rect) in self.columns.iter().zip(cells).zip(self.cell_rects(rect)) {
+        let mut left: f32 = rect.left();
+        for ((column, cell), share) in self.columns.iter().zip(cells).zip(shares) {
+            let rect = Rect::from_x_y_ranges(left..=left + share * rect.width(), rect.y_range());
+            left = rect.right();
             let shortened: Option<String> =
                 column.keeps_ends.then(|| fitted(ui, &cell.text, rect.width() - PADDING - 6.0));
             paint_text(

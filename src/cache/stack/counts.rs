@@ -36,7 +36,7 @@ impl PrefixCounts {
     pub(super) fn add_one(&mut self, mut index: usize) {
         for level in &mut self.0 {
             for (sums, &step) in level[index / FAN_OUT].0.iter_mut().zip(STEPS[index % FAN_OUT].as_chunks().0) {
-                *sums += u32x4::new(step);
+                *sums += u32x4::from_array(step);
             }
             index /= FAN_OUT;
         }

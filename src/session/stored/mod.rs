@@ -7,6 +7,7 @@ mod convert;
 mod maps;
 mod migrate;
 mod packed;
+mod profile;
 mod repair;
 mod restore;
 mod salvage;
@@ -44,6 +45,9 @@ pub(super) struct SessionFile {
     document: schema::Document,
     #[serde(default)]
     view: schema::View,
+    /// That of the Memory view's program.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    profile: Option<String>,
     /// By the revision of their source.
     #[serde(default)]
     results: MultiMap<u32, schema::Results>,
@@ -73,6 +77,7 @@ impl SessionFile {
             version: VERSION,
             document: Stores::store(&snapshot.document),
             view: Stores::store(&snapshot.view),
+            profile: snapshot.profile.as_deref().map(profile::pack),
             results: Pairs(results.collect()),
             curves,
             damage: Vec::new(),

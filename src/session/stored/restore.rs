@@ -36,6 +36,11 @@ impl SessionFile {
         let mut snapshot =
             Snapshot { document: self.document.restore(), view: self.view.restore(), warnings, ..Snapshot::default() };
         snapshot.document.labels.check()?;
+        if let Some(text) = self.profile {
+            snapshot.profile = super::profile::unpack(text).map(Arc::new);
+            let lost = "The stored profile of the program is damaged. The Memory view reads its trace again.";
+            snapshot.warnings.extend(snapshot.profile.is_none().then(|| lost.to_owned()));
+        }
         reset_impossible_settings(&mut snapshot);
         let mut numbers = FreeNumbers::new(&snapshot.document, self.results.0.iter().map(|(revision, _)| *revision));
         separate_sources(&mut snapshot, &mut numbers);
@@ -74,7 +79,7 @@ fn repeated_labels(labels: &schema::Labels) -> Vec<String> {
     warnings
 }
 
-fn reset_impossible_settings(Snapshot { document, view, warnings, .. }: &mut Snapshot) {
+fn reset_impossible_settings(Snapshot { document, view, profile, warnings, .. }: &mut Snapshot) {
     let mut warn = |field: &str, error: Error| {
         warnings.push(format!("The field \"{field}\" was reset to its default, because {error}."));
     };
@@ -85,6 +90,7 @@ fn reset_impossible_settings(Snapshot { document, view, warnings, .. }: &mut Sna
     if let Err(error) = document.memory.check() {
         warn("memory", error);
         document.memory = Default::default();
+        *profile = None;
     }
     if !(0.0..=1.0).contains(&document.tolerance.0) {
         warn("tolerance", Error::malformed(format!("{} does not lie between 0 and 1", document.tolerance.0)));

@@ -33,12 +33,13 @@ enum Part {
     Memory,
     Talk,
     View,
+    Profile,
     Results,
     Curve,
 }
 
 /// Each part with its field in the file, and with what all that the field holds is called.
-const FIELDS: [(Part, &str, &str); 15] = [
+const FIELDS: [(Part, &str, &str); 16] = [
     (Part::Source, "sources", "sources"),
     (Part::Question, "question", "cursors"),
     (Part::Detection, "detection", "knee settings"),
@@ -52,6 +53,7 @@ const FIELDS: [(Part, &str, &str); 15] = [
     (Part::Memory, "memory", "Memory settings"),
     (Part::Talk, "talk", "steps of the talk"),
     (Part::View, "view", "state of the views"),
+    (Part::Profile, "profile", "profile of the program"),
     (Part::Results, "results", "computed results"),
     (Part::Curve, "curves", "stored curves"),
 ];
@@ -161,6 +163,8 @@ pub(super) fn salvage(text: &str, version: u32, fault: &Fault) -> Option<Session
     let mut salvage = Salvage { text, file, found: BTreeSet::new(), gaps: Vec::new() };
     salvage.scan();
     let damage = salvage.report(fault);
+    // A profile says nothing without the settings that it is for.
+    salvage.file.profile.take_if(|_| !salvage.found.contains(&Part::Memory));
     (!salvage.found.is_empty()).then_some(SessionFile { damage, ..salvage.file })
 }
 
@@ -204,7 +208,7 @@ impl Salvage<'_> {
         if !part.is_listed() && self.found.contains(&part) {
             return Err(Fault { cause: ron::Error::Message("the field is repeated".to_owned()), at: start });
         }
-        let SessionFile { document, view, results, curves, .. } = &mut self.file;
+        let SessionFile { document, view, profile, results, curves, .. } = &mut self.file;
         let end = match part {
             Part::Source => read_item(text, start, &mut document.sources),
             Part::Question => read_field(text, start, &mut document.question),
@@ -219,6 +223,7 @@ impl Salvage<'_> {
             Part::Memory => read_field(text, start, &mut document.memory),
             Part::Talk => read_field(text, start, &mut document.talk),
             Part::View => read_field(text, start, view),
+            Part::Profile => read_field(text, start, profile),
             Part::Results => read_entry(text, start, &mut results.0),
             Part::Curve => read_item(text, start, curves),
         }?;

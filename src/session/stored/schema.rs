@@ -26,7 +26,7 @@ stored_as_is! {
     label::Status,
     memory::Equations, memory::Larger, memory::Weights,
     mrc::CapacityUnit, mrc::Policy,
-    plan::Centre, plan::Estimator, plan::Family,
+    plan::Aim, plan::Centre, plan::Estimator, plan::Family,
     session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
     tiers::WritePolicy,
     trace::Format, trace::Ops, trace::Synthetic, trace::TimeUnit,
@@ -451,6 +451,7 @@ stored_structs! {
     struct Plan for plan::PlanSetup {
         factors: Vec<Factor>,
         response: String,
+        aim: plan::Aim,
         budget: usize,
         strategy: Strategy,
         estimator: Option<plan::Estimator>,
@@ -503,6 +504,7 @@ stored_structs! {
         counts: Option<PathBuf>,
         smaller: Option<PathBuf>,
         input_sizes: [f64; 3],
+        executable: Option<PathBuf>,
     }
 
     struct Machine for memory::Machine {

@@ -201,7 +201,7 @@ impl Pricing {
         let is_at_floor: bool = self.for_budget.offer.sizing.point.miss_ratio() <= NEARLY * floor;
         (floor > 0.0 && (is_at_floor || !self.for_target.is_met())).then(|| {
             let share: String = format_percent(floor);
-            format!("{share} of this trace's requests miss at any size. A longer trace or a warm-up may miss less.")
+            format!("{share} of this trace's reads miss at any size. A longer trace or a warm-up may miss less.")
         })
     }
 

@@ -208,7 +208,8 @@ fn records_that_are_taken_in_runs_give_what_they_give_one_by_one() {
             true
         };
         let (reading, tally) = plan.read(input, &mut keep).unwrap();
-        (batches, reading.warnings, format!("{tally:?}"))
+        // Its last field only saves looking a time up twice.
+        (batches, reading.warnings, format!("{tally:?}").split_once("last_bin").unwrap().0.to_owned())
     });
     assert!(in_runs == singly && in_runs.1.concat().contains("30001"), "{:?}", in_runs.1);
 }

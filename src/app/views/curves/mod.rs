@@ -93,7 +93,11 @@ fn welcome(ui: &mut Ui, context: &mut ViewContext<'_>) {
     empty_state(
         ui,
         "Open a trace or a curve",
-        "Drop files or a folder here. Formats and compression are detected.",
+        if context.takes_drops {
+            "Drop files or a folder here. Formats and compression are detected."
+        } else {
+            "Formats and compression are detected. Dropping files does not work under Wayland."
+        },
         |ui| {
             Command::Open.add(ui, context, primary(ui, Command::Open.title()));
             Command::OpenPath.button(ui, context);

@@ -6,30 +6,23 @@ use super::{MemoryView, Outlook};
 use crate::app::theme::{self, palette, small_font};
 use crate::app::widgets::{note, paint_text, title};
 use crate::base::units::{format_duration, format_percent, format_significant};
-use crate::memory::{Larger, Machine, Operation, Prediction, Simulated};
+use crate::memory::{Forecast, Machine, Operation, Prediction};
 
 const ROW_HEIGHT: f32 = 18.0;
 /// Where each column ends, as a share of the width.
-const EDGES: [f32; 5] = [0.0, 0.44, 0.63, 0.82, 1.0];
-/// Further apart than this, the model is marked as off.
-const NOTABLE_GAP: f64 = 0.02;
+const EDGES: [f32; 5] = [0.0, 0.41, 0.64, 0.83, 1.0];
 
 impl MemoryView {
     pub(super) fn cards(&self, ui: &mut Ui, outlook: &Outlook) {
         let machines = &outlook.question.setup.machines;
-        let analysed = &outlook.question.analysed;
-        let longest: f64 = outlook.predictions.iter().filter_map(Prediction::total_seconds).fold(0.0, f64::max);
-        let simulated: &[Simulated] = self.simulated.value().map_or(&[], Vec::as_slice);
-        let awaited: &str =
-            if analysed.is_trace && analysed.larger == Larger::AsTraced && self.simulated.progress().is_some() {
-                "…"
-            } else {
-                "–"
-            };
+        let times = || outlook.forecasts.iter().map(|forecast| forecast.best_known().total_seconds());
+        let longest: f64 = times().flatten().fold(0.0, f64::max);
+        let awaited: &str = if self.simulated.progress().is_some() { "…" } else { "–" };
         ui.columns(machines.len(), |columns| {
             for (index, ui) in columns.iter_mut().enumerate() {
                 let machine: &Machine = &machines[index];
-                let prediction: &Prediction = &outlook.predictions[index];
+                let forecast: &Forecast = &outlook.forecasts[index];
+                let prediction: &Prediction = forecast.best_known();
                 Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(10).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 0.0;
                     let name = if machines.len() > 1 {
@@ -37,32 +30,34 @@ impl MemoryView {
                     } else {
                         machine.title()
                     };
-                    headline(ui, &name, prediction, outlook.predictions[0].total_seconds().filter(|_| index > 0));
+                    headline(ui, &name, forecast, outlook.forecasts.first().filter(|_| index > 0));
                     ui.add_space(4.0);
                     breakdown(ui, machine, prediction, longest);
                     ui.add_space(4.0);
                     let is_by_instructions =
-                        outlook.question.setup.work.operations.is_empty() && analysed.program.instructions.is_some();
+                        outlook.question.setup.work.operations.is_empty() && outlook.program().instructions.is_some();
                     summary(ui, machine, prediction, is_by_instructions);
-                    levels(
-                        ui,
-                        machine,
-                        prediction,
-                        simulated.iter().find(|simulated| simulated.geometries == machine.geometries()),
-                        awaited,
-                    );
+                    levels(ui, machine, forecast, awaited);
+                    basis(ui, forecast, self.simulated.progress().is_some());
                 });
             }
         });
     }
 }
 
-fn headline(ui: &mut Ui, name: &str, prediction: &Prediction, first: Option<f64>) {
+fn headline(ui: &mut Ui, name: &str, forecast: &Forecast, first: Option<&Forecast>) {
+    // Like is compared with like: both simulated, or both by the model.
+    let times = |first: &Forecast| match (&forecast.simulated, &first.simulated) {
+        (Some(own), Some(first)) => own.total_seconds().zip(first.total_seconds()),
+        _ => forecast.modelled.total_seconds().zip(first.modelled.total_seconds()),
+    };
     ui.allocate_ui_with_layout(vec2(ui.available_width(), 22.0), Layout::right_to_left(Align::Center), |ui| {
-        match prediction.total_seconds() {
+        match forecast.best_known().total_seconds() {
             Some(seconds) => {
-                title(ui, &format!("Predicted time {}", format_duration(seconds))).on_hover_text("The model runs one thing at a time and prefetches nothing, so compare times rather than trust them");
-                if let Some(first) = first.filter(|&first| first > 0.0) {
+                title(ui, &format!("Predicted time {}", format_duration(seconds))).on_hover_text(
+                    "It takes one thing at a time, with no prefetching, so compare times rather than trust them",
+                );
+                if let Some((seconds, first)) = first.and_then(times).filter(|&(_, first)| first > 0.0) {
                     note(ui, format!("{:+.1}%", 100.0 * (seconds / first - 1.0))).on_hover_text("Against machine A");
                 }
             }
@@ -104,7 +99,7 @@ fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instru
     let help =
         format!("Over all references, the latency is {latency} cycles, and the reciprocal throughput {interval}");
     let headings =
-        [format!("Mean latency {latency} cycles"), "Hits so far".to_owned(), "Simulated".to_owned(), "Time".to_owned()];
+        [format!("Mean latency {latency} cycles"), "Hits, simulated".to_owned(), "Model".to_owned(), "Time".to_owned()];
     row(ui, None, headings, [palette(ui).weak; 4], &help);
     let cost: Option<&f64> = machine.operations.get(&Operation::Instruction).filter(|_| is_by_instructions);
     let name = cost.map_or_else(
@@ -116,7 +111,8 @@ fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instru
     row(ui, Some(part_colour(ui, machine, 0)), cells, [palette(ui).text; 4], help);
 }
 
-fn levels(ui: &mut Ui, machine: &Machine, prediction: &Prediction, simulated: Option<&Simulated>, awaited: &str) {
+fn levels(ui: &mut Ui, machine: &Machine, forecast: &Forecast, awaited: &str) {
+    let prediction: &Prediction = forecast.best_known();
     let colours = palette(ui);
     for index in 0..=machine.levels.len() {
         let Some(level) = machine.levels.get(index) else {
@@ -124,13 +120,13 @@ fn levels(ui: &mut Ui, machine: &Machine, prediction: &Prediction, simulated: Op
             let cells = ["Memory".to_owned(), String::new(), String::new(), time(prediction, index + 1)];
             return row(ui, Some(part_colour(ui, machine, index + 1)), cells, [colours.text; 4], &help);
         };
-        let model: f64 = prediction.miss_ratios[index];
-        let exact: Option<f64> = simulated.map(|simulated| simulated.miss_ratio(index));
-        let is_off = exact.is_some_and(|exact| (exact - model).abs() > NOTABLE_GAP);
+        let model: f64 = forecast.modelled.miss_ratios[index];
+        let exact: Option<f64> = forecast.simulated.as_ref().map(|simulated| simulated.miss_ratios[index]);
+        let is_off: bool = forecast.is_model_off(index);
         let cells = [
             format!("{}  {}", machine.level_name(index), level.geometry.describe()),
-            format!("{}{}", if is_off { "⚠ " } else { "" }, format_percent(1.0 - model)),
             exact.map_or_else(|| awaited.to_owned(), |exact| format_percent(1.0 - exact)),
+            format!("{}{}", if is_off { "⚠ " } else { "" }, format_percent(1.0 - model)),
             time(prediction, index + 1),
         ];
         let help = if is_off {
@@ -142,10 +138,23 @@ fn levels(ui: &mut Ui, machine: &Machine, prediction: &Prediction, simulated: Op
             ui,
             Some(part_colour(ui, machine, index + 1)),
             cells,
-            [colours.text, if is_off { colours.warning } else { colours.text }, colours.text, colours.text],
+            [colours.text, colours.text, if is_off { colours.warning } else { colours.weak }, colours.text],
             help,
         );
     }
+}
+
+/// What the times rest on.
+fn basis(ui: &mut Ui, forecast: &Forecast, is_simulating: bool) {
+    let text: String = match (&forecast.simulated, forecast.modelled.total_seconds()) {
+        (Some(_), Some(seconds)) => {
+            format!("Times follow the simulation. The model gives {}.", format_duration(seconds))
+        }
+        (None, _) if is_simulating => "Times follow the model until the simulation is done.".to_owned(),
+        _ => "Times follow the model, which cannot see conflicts within a set.".to_owned(),
+    };
+    ui.add_space(3.0);
+    ui.add(egui::Label::new(egui::RichText::new(text).size(12.0).weak()).truncate());
 }
 
 fn row(ui: &mut Ui, swatch: Option<Color32>, cells: [String; 4], colours: [Color32; 4], help: &str) {

@@ -9,17 +9,17 @@ mod program;
 
 use std::sync::Arc;
 
-use egui::{Align, CentralPanel, Label, Layout, RichText, ScrollArea, Ui};
-use outlook::{Outlook, Question};
+use egui::{Align, CentralPanel, Layout, ScrollArea, Ui};
+use outlook::{Outlook, Question, Subject};
 
 use crate::app::context::{Action, Command, Derived, Handover, Jobs, MemoryCommand, PathKind, View, ViewContext};
-use crate::app::theme::{canvas_frame, palette};
-use crate::app::widgets::{Sort, diagram_plot, empty_state, legend, primary, progress_bar, segmented, title};
+use crate::app::theme::canvas_frame;
+use crate::app::widgets::{diagram_plot, empty_state, legend, note, primary, progress_bar, segmented, title, warning};
 use crate::base::error::{Result, advice};
 use crate::base::progress::Progress;
 use crate::figure::{Figure, memory_figure};
-use crate::memory::{Analysed, Geometry, Larger, Machine, MemorySetup, ProgramSetup, Simulated, Work, this_machine};
-use crate::session::{Gesture, MemoryPage, ViewState};
+use crate::memory::{Geometry, Larger, Machine, MemorySetup, ProgramSetup, Work, this_machine};
+use crate::session::{Gesture, KeptProfile, MemoryPage, Profiled, ViewState};
 
 /// The files, and how many times the user has asked to read them again.
 type Reading = (ProgramSetup, u32);
@@ -28,8 +28,9 @@ type Hierarchies = Vec<Vec<Geometry>>;
 
 #[derive(Default)]
 pub(in crate::app) struct MemoryView {
-    analysed: Derived<(Reading, Vec<u64>), Arc<Analysed>>,
-    simulated: Derived<(Reading, Hierarchies), Vec<Simulated>>,
+    profiled: Derived<(Reading, Vec<u64>), Profiled>,
+    /// The last profile, with the simulations of the present caches.
+    simulated: Derived<(Subject, Hierarchies), Profiled>,
     outlook: Derived<Question, Arc<Outlook>>,
     host: Derived<(), Option<Machine>>,
     rereads: u32,
@@ -38,7 +39,6 @@ pub(in crate::app) struct MemoryView {
     level: usize,
     /// The name of the block whose profile is shown.
     block: Option<String>,
-    sort: Option<Sort>,
 }
 
 impl MemoryView {
@@ -48,38 +48,38 @@ impl MemoryView {
     }
 
     fn outlook(&self) -> Option<Arc<Outlook>> {
-        self.analysed.value().and(self.outlook.value().cloned())
+        self.profiled.value().and(self.outlook.value().cloned())
     }
 
     /// Keeps the prediction up to date with no more work than the change needs: the trace is profiled again only for
     /// a new line size, and simulated again only for new caches.
-    fn follow(&mut self, jobs: &Jobs, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
+    fn follow(&mut self, context: &mut ViewContext<'_>, setup: &MemorySetup) -> Option<Result<Arc<Outlook>>> {
+        let jobs: &Jobs = context.jobs;
         self.host.update(jobs, "Looking up this computer's caches", (), |()| |_: &_| Ok(this_machine()));
-        let mut reading = (setup.program.clone(), self.rereads);
-        // The three input sizes are typed one at a time. Until they rise, the smaller trace is left out of the estimate.
-        reading.0.smaller.take_if(|_| !setup.program.has_rising_sizes());
-        self.analysed.update(jobs, "Profiling the program", (reading.clone(), setup.line_sizes()), |key| {
+        let reading: Reading = (setup.program.as_far_as_given(), self.rereads);
+        self.profiled.update(jobs, "Profiling the program", (reading, setup.line_sizes()), |key| {
             let ((program, _), lines) = key.clone();
-            move |progress: &_| program.analyse(&lines, &[], progress).map(Arc::new)
+            let known: Option<Profiled> = context.session.profiled().cloned();
+            move |progress: &_| Profiled::of(program, &lines, known, progress)
         });
-        let analysed: Arc<Analysed> = match self.analysed.result()? {
-            Ok(analysed) => analysed.clone(),
+        let profiled: Profiled = match self.profiled.result()? {
+            Ok(profiled) => profiled.clone(),
             Err(error) => return Some(Err(error.clone())),
         };
-        let is_current = self.analysed.progress().is_none();
-        if is_current && analysed.is_trace && analysed.larger == Larger::AsTraced {
-            let hierarchies: Hierarchies = setup.machines.iter().map(Machine::geometries).collect();
-            let program = ProgramSetup { file: reading.0.file, ..ProgramSetup::default() };
-            self.simulated.update(jobs, "Simulating the caches", ((program, self.rereads), hierarchies), |key| {
-                let ((program, _), hierarchies) = key.clone();
-                move |progress: &_| program.simulate(&hierarchies, progress)
-            });
-        } else {
-            self.simulated = Derived::default();
-        }
-        if is_current {
-            let question =
-                Question { analysed, setup: setup.clone(), machine: self.machine, block: self.block.clone() };
+        if self.profiled.progress().is_none() {
+            let profiled: Profiled = self.simulate(jobs, profiled, setup);
+            let is_kept: bool =
+                context.session.profiled().is_some_and(|kept| Arc::ptr_eq(&kept.profile, &profiled.profile));
+            if !is_kept && setup.program.file.is_some() {
+                let copy: Profiled = profiled.clone();
+                context.change(|workspace| workspace.session.put_profiled(copy));
+            }
+            let question = Question {
+                subject: Subject(profiled.profile),
+                setup: setup.clone(),
+                machine: self.machine,
+                block: self.block.clone(),
+            };
             self.outlook.update(jobs, "Predicting", question, |question| {
                 let question = question.clone();
                 move |_: &_| Outlook::new(question).map(Arc::new)
@@ -88,14 +88,41 @@ impl MemoryView {
         self.outlook.result().cloned()
     }
 
+    /// Returns `profiled` with the simulations that there are so far.
+    fn simulate(&mut self, jobs: &Jobs, profiled: Profiled, setup: &MemorySetup) -> Profiled {
+        let KeptProfile { analysed, simulated, .. } = &*profiled.profile;
+        let hierarchies: Hierarchies = setup.machines.iter().map(Machine::geometries).collect();
+        let is_known = |caches: &Vec<Geometry>| simulated.iter().any(|known| known.geometries == *caches);
+        let can_simulate: bool = analysed.is_trace && analysed.larger == Larger::AsTraced && !profiled.lacks_files;
+        if !can_simulate || hierarchies.iter().all(is_known) {
+            self.simulated = Derived::default();
+            return profiled;
+        }
+        let key = (Subject(profiled.profile.clone()), hierarchies);
+        let last = self.simulated.update(jobs, "Simulating the caches", key, |(_, hierarchies)| {
+            let (profiled, hierarchies) = (profiled.clone(), hierarchies.clone());
+            move |progress: &_| Ok(profiled.with_simulated(profiled.setup.simulate(&hierarchies, progress)?))
+        });
+        last.filter(|last| Arc::ptr_eq(&last.profile.analysed, analysed)).cloned().unwrap_or(profiled)
+    }
+
     fn results(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, outlook: &Outlook) {
         self.cards(ui, outlook);
-        for warning in &outlook.question.analysed.program.warnings {
-            ui.add(
-                Label::new(RichText::new(format!("⚠ {}.", advice(warning))).size(12.0).color(palette(ui).warning))
-                    .wrap(),
-            );
+        outlook.program().warnings.iter().for_each(|text| warning(ui, &format!("{}.", advice(text))));
+        if let Some(profiled) = self.profiled.value() {
+            profiled.naming_error.iter().for_each(|error| warning(ui, &error.in_words()));
+            if profiled.lacks_files {
+                note(
+                    ui,
+                    "The trace is not here, so this is the profile that the session kept. Other caches get the model alone.",
+                );
+            }
         }
+        self.simulated
+            .error()
+            .filter(|error| !error.is_cancelled())
+            .iter()
+            .for_each(|error| warning(ui, &error.in_words()));
         let page: MemoryPage = context.session.view.memory_page;
         ui.horizontal(|ui| {
             if let Some(page) = segmented(ui, page) {
@@ -126,7 +153,7 @@ impl View for MemoryView {
         let before: &MemorySetup = &context.session.document().memory;
         let mut setup: MemorySetup = before.clone();
         self.machine = self.machine.min(setup.machines.len() - 1);
-        let outlook: Option<Result<Arc<Outlook>>> = self.follow(context.jobs, before);
+        let outlook: Option<Result<Arc<Outlook>>> = self.follow(context, before);
         let sound: Option<&Outlook> = outlook.as_ref().and_then(|outlook| outlook.as_deref().ok());
         context.panels.form(ui, "memory form", 320.0, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -139,7 +166,7 @@ impl View for MemoryView {
         if let Some(outlook) = sound.filter(|outlook| !outlook.blocks.is_empty()) {
             context.panels.below(ui, "memory blocks", 164.0, |ui| self.blocks(ui, outlook));
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (&outlook, self.analysed.progress()) {
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (&outlook, self.profiled.progress()) {
             (Some(Ok(outlook)), _) => self.results(ui, context, outlook),
             (Some(Err(error)), None) => empty_state(ui, "There is no prediction", &error.in_words(), |ui| {
                 Command::OpenProgram.add(ui, context, primary(ui, "Open a trace or profile…"));
@@ -157,7 +184,7 @@ impl View for MemoryView {
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
-        "Choose a level and drag its sliders: hit rates and time follow  ·  drop a lackey trace here"
+        "Choose a level and drag its sliders: hit rates and time follow  ·  click a block for its own profile"
     }
 
     fn run(&mut self, command: MemoryCommand, context: &mut ViewContext<'_>) {
@@ -177,6 +204,11 @@ impl View for MemoryView {
                     context.edit(Gesture::Single, |document| document.memory.program.smaller = Some(path))
                 })
             }
+            MemoryCommand::ChooseExecutable => {
+                context.ask_path("Choose the program that was traced", "Use", PathKind::Files, |context, path| {
+                    context.edit(Gesture::Single, |document| document.memory.program.executable = Some(path))
+                })
+            }
             MemoryCommand::ExportProfile => exports::profile(context, self.outlook()),
             MemoryCommand::ExportBranches => exports::branches(context, self.outlook()),
             MemoryCommand::SendToCurves => {
@@ -188,7 +220,7 @@ impl View for MemoryView {
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let outlook = self.outlook()?;
         let diagram = outlook.diagram(context.session.view.memory_page);
-        Some(memory_figure(diagram, &outlook.subject, &outlook.question.setup.machines, &outlook.predictions))
+        Some(memory_figure(diagram, &outlook.subject, &outlook.question.setup.machines, &outlook.forecasts))
     }
 
     fn accept(&mut self, handover: Handover, context: &mut ViewContext<'_>) {

@@ -10,13 +10,16 @@ use crate::app::widgets::{choose, choose_among, close_button, field, fold, headi
 use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::base::units::{format_count, format_significant};
-use crate::memory::{Larger, MemorySetup, Operation, ProgramSetup, Work};
+use crate::memory::{Larger, MemorySetup, Operation, ProgramSetup, RECORDING_COMMAND, Work};
 
 pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut MemorySetup, outlook: Option<&Outlook>) {
     ui.horizontal(|ui| {
         heading(ui, "Program");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             Command::OpenProgram.add(ui, context, Button::new("Open…"));
+            ui.menu_button("Record…", |ui| ui.vertical(recording))
+                .response
+                .on_hover_text("How to trace a program of your own");
             if setup.program.file.is_some()
                 && ui.button("Example").on_hover_text("Go back to the built-in program").clicked()
             {
@@ -28,14 +31,14 @@ pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
     let Some(program) = outlook.map(Outlook::program) else {
         // This line stands in for the counts while profiling, so that the controls below neither jump nor lose focus.
         note(ui, setup.program.name());
-        return larger_input(ui, context, &mut setup.program);
+        return of_trace(ui, context, &mut setup.program);
     };
     let counts = [(program.references, "references"), (program.instructions, "instructions")];
     let counts: Vec<String> =
         counts.iter().filter_map(|(count, noun)| Some(format!("{} {noun}", format_count((*count)?.round())))).collect();
     note(ui, if counts.is_empty() { "A reuse profile".to_owned() } else { counts.join(", ") });
-    if outlook.is_some_and(|outlook| outlook.question.analysed.is_trace) {
-        return larger_input(ui, context, &mut setup.program);
+    if outlook.is_some_and(|outlook| outlook.analysed().is_trace) {
+        return of_trace(ui, context, &mut setup.program);
     }
     let lines = (0..=12).map(|power: u32| (Some(1 << power), format!("{}-byte lines", 1 << power), ""));
     let choices = std::iter::once((None, "Not stated".to_owned(), "")).chain(lines).collect();
@@ -49,7 +52,21 @@ pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
     setup.work.references = Some(references).filter(|&count| count > 0.0 && Some(count) != program.references);
 }
 
-fn larger_input(ui: &mut Ui, context: &mut ViewContext<'_>, program: &mut ProgramSetup) {
+fn recording(ui: &mut Ui) {
+    let command: String = format!("{RECORDING_COMMAND} ./program");
+    ui.set_width(420.0);
+    ui.label("Build your program with -g, run it on a small input like this, and open trace.txt:");
+    ui.add(egui::Label::new(egui::RichText::new(&command).monospace()).wrap());
+    note(ui, "A trace takes about 70 bytes for each load or store.");
+    if ui.button("Copy the command").on_hover_text("Put it on the clipboard").clicked() {
+        ui.ctx().copy_text(command);
+    }
+}
+
+fn of_trace(ui: &mut Ui, context: &mut ViewContext<'_>, program: &mut ProgramSetup) {
+    if program.file.is_some() {
+        file(ui, context, "Names from", Command::ChooseExecutable, &mut program.executable);
+    }
     choose(ui, "Input", &mut program.larger);
     if program.larger == Larger::Fitted {
         file(ui, context, "Smaller trace", Command::ChooseSmaller, &mut program.smaller);
@@ -103,7 +120,7 @@ pub(super) fn method(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
     fold(ui, "Operation counts", "What the program computes, if you know", |ui| operations(ui, &mut setup.work));
     fold(ui, "Method", "Sampling, the equations as printed, and exports", |ui| {
         choose(ui, "Hit rates", &mut setup.equations);
-        if outlook.is_none_or(|outlook| outlook.question.analysed.is_trace) {
+        if outlook.is_none_or(|outlook| outlook.analysed().is_trace) {
             choose(ui, "Blocks by", &mut setup.program.weights);
             let rates = [(1.0, "Every execution"), (0.1, "10% of executions"), (0.01, "1% of executions")];
             let rates = rates.map(|(rate, title)| (rate, title.to_owned(), ""));

@@ -3,7 +3,7 @@
 use egui::{Align, DragValue, Layout, TextEdit, Ui};
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{close_button, field, heading, note};
+use crate::app::widgets::{choose, close_button, field, heading, note};
 use crate::base::units::format_significant;
 use crate::plan::{Factor, MAX_FACTORS, MAX_RESULTS, PlanSetup, guessed_start};
 use crate::text::{DecimalMark, Number};
@@ -74,6 +74,7 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup
             .accessible_name("Name of the response")
             .on_hover_text("What you measure")
     });
+    choose(ui, "Better is", &mut setup.aim);
     let help = "The plan stops after this many results. Raise it to go on";
     field(ui, "Budget", help, |ui| {
         ui.add(DragValue::new(&mut setup.budget).range(1..=MAX_RESULTS).speed(0.2).suffix(" experiments"))

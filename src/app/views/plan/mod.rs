@@ -1,5 +1,6 @@
 //! The Plan view: the app proposes an experiment, the user gives its result, and the estimate follows.
 
+mod answer;
 mod canvas;
 mod controls;
 mod form;
@@ -16,7 +17,7 @@ use crate::app::widgets::empty_state;
 use crate::base::error::Result;
 use crate::curve::Fingerprint;
 use crate::figure::{Figure, PlanPicture};
-use crate::plan::{Comparison, PlanSetup, Planner, ResultsFile, Truth};
+use crate::plan::{Comparison, Conclusion, PlanSetup, Planner, ResultsFile, Truth};
 use crate::session::{Gesture, PlanSubject, ViewState};
 
 /// What a picture or a comparison is of.
@@ -120,6 +121,10 @@ fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, 
         None => (setup.planner()?, &setup.response),
     };
     let mut picture = PlanPicture::new(&planner, setup.estimator, response, *slice);
+    let is_over: bool = known.is_none() && (setup.results.len() >= setup.budget || picture.next.is_none());
+    if let Some(conclusion) = is_over.then(|| Conclusion::new(&planner, setup.estimator, setup.aim)).flatten() {
+        picture.conclude(conclusion);
+    }
     let truth: Vec<f64> = match (&known, &planner.factors[..]) {
         (Some((truth, _)), [factor]) => picture.places().map(|[x, _]| truth.at(&[factor.at(x)])).collect(),
         _ => Vec::new(),
@@ -162,6 +167,11 @@ impl View for PlanView {
                     self.next_experiment(ui, context, drawn);
                 } else {
                     self.replay.play(ui, drawn);
+                }
+                match &drawn.picture.conclusion {
+                    Some(conclusion) => answer::cards(ui, conclusion, &drawn.picture.response),
+                    None if truth.is_none() && before.results.is_empty() => return answer::purpose(ui, context),
+                    None => {}
                 }
                 self.canvas(ui, drawn);
             }

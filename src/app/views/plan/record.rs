@@ -19,30 +19,29 @@ impl PlanView {
         let next = drawn.picture.next.as_ref().filter(|values| values.len() == setup.factors.len());
         ui.horizontal(|ui| {
             let Some(values) = next.filter(|_| done < setup.budget) else {
-                let too_few = format!(
-                    "The budget is below the {} starting points. Raise it to get an estimate",
-                    drawn.starting_points
-                );
-                title(
-                    ui,
-                    if next.is_none() {
-                        "Every point has been measured"
-                    } else if done < drawn.starting_points {
-                        &too_few
-                    } else {
-                        "The budget is spent. Raise it to go on"
-                    },
-                );
+                match (&drawn.picture.conclusion, done < setup.budget) {
+                    (None, _) => {
+                        let starts: usize = drawn.starting_points;
+                        title(
+                            ui,
+                            &format!("The budget is below the {starts} starting points. Raise it to get an estimate"),
+                        );
+                    }
+                    (Some(_), true) => drop(title(ui, "Every setting has been measured")),
+                    (Some(_), false) => {
+                        title(ui, &format!("After {}", counted(done, "experiment")));
+                        let more = ui.add_enabled(done < MAX_RESULTS, egui::Button::new("Plan 5 more"));
+                        if more.on_hover_text("Raise the budget, for a closer estimate").clicked() {
+                            context.edit(Gesture::Single, move |document| {
+                                document.plan.budget = MAX_RESULTS.min(done + 5)
+                            });
+                        }
+                    }
+                }
                 return;
             };
-            let settings: Vec<String> = setup
-                .factors
-                .iter()
-                .zip(values)
-                .map(|(factor, &value)| format!("{} = {}", factor.name, format_significant(value, 6)))
-                .collect();
             ui.weak(format!("Experiment {} of {}", done + 1, setup.budget));
-            title(ui, &format!("Run {}", settings.join(", ")));
+            title(ui, &format!("Run {}", Factor::settings(&setup.factors, values)));
             let id = egui::Id::unique("result");
             // While the field is empty, Undo and Redo are meant for the recorded results and not for its text.
             if self.typed.is_empty() && ui.memory(|memory| memory.has_focus(id)) {

@@ -39,13 +39,13 @@ impl ScoreView {
         }
         board.warnings.iter().cloned().chain(board.dependence.warning()).for_each(|text| warning(ui, &text));
         let boxes = self.box_plot(board);
-        let plot = boxes.plot();
+        let mut plot = boxes.plot();
         ui.horizontal(|ui| {
             ui.spacing_mut().interact_size.y = 18.0;
             legend(ui, &plot);
         });
-        let canvas = Canvas::show(ui, &plot);
-        let Some(pointer) = canvas.response.hover_pos() else { return };
+        let canvas = Canvas::zoomable(ui, &mut plot);
+        let Some(pointer) = canvas.resting_pointer() else { return };
         let column = (canvas.place(pointer)[0].round().max(0.0) as usize).min(board.methods.len() - 1);
         let scored = &board.methods[column];
         let case = Canvas::nearest(pointer, boxes.dots(column).map(|dot| canvas.screen(dot)).enumerate(), DOT_REACH);

@@ -37,7 +37,7 @@ fn generate(context: &mut ViewContext<'_>, catalogue: Arc<Catalogue>, path: Path
     let work = move |progress: &Progress| {
         atomic::protect_inputs(&path, inputs.iter().map(PathBuf::as_path))?;
         Mix::new(&setup, &catalogue)?.generate_file(&path, &setup, progress)?;
-        Ok((format!("Wrote {name}"), (std::fs::canonicalize(&path).unwrap_or(path), setup)))
+        Ok((format!("Wrote {name}"), (dunce::canonicalize(&path).unwrap_or(path), setup)))
     };
     context.start_writing(title, work, add_to_library);
 }

@@ -110,6 +110,7 @@ fn every_name_that_a_session_may_hold_is_still_known() {
     known::<memory::Weights>("references executions");
     known::<mrc::CapacityUnit>("objects bytes");
     known::<mrc::Policy>("lru arc fifo clock sieve s3fifo slru s4lru lfu belady random markers plru");
+    known::<plan::Aim>("lowest highest");
     known::<plan::Centre>("circumcentre mean");
     known::<plan::Estimator>("pchip spline not-a-knot linear kriging");
     known::<plan::Family>("mm1 hockey-stick bell hidden-bell bell-2d mm4-2d network-2d bell-3d network-3d");
