@@ -1,7 +1,5 @@
 //! A first look at every policy's curve, from a small sample, for a user who is waiting.
 
-use std::num::NonZeroUsize;
-
 use rayon::prelude::*;
 
 use super::extent::Extent;
@@ -11,8 +9,8 @@ use super::{Mrc, MrcOptions, Policy, Scan, Sizes};
 use crate::base::progress::Progress;
 use crate::trace::Rate;
 
-/// As many as a sweep's first round has at most.
-const SIZES: NonZeroUsize = NonZeroUsize::new(10).unwrap();
+/// In per cent of the largest. They are as many as a sweep takes in its first round.
+const SIZES: [usize; 10] = [1, 4, 12, 25, 37, 50, 62, 75, 87, 100];
 /// For all policies and sizes together. They take about a third of a second on two cores.
 const SIMULATED_REFERENCES: f64 = 25e6;
 
@@ -27,7 +25,11 @@ impl Scan {
         let progress: Progress = progress.silent();
         let curve_of = |policy: Policy| -> Option<(Policy, Mrc)> {
             let (extent, caveats): (Extent, Vec<String>) = self.range_of(policy, &workload, &progress).ok()?;
-            let options = MrcOptions { sizes: Sizes::Given(extent.even(SIZES.get())), ..self.options.clone() };
+            let all: Vec<u64> = extent.even(100);
+            let sizes = SIZES
+                .iter()
+                .filter_map(|percent| all.get((percent * all.len()).div_ceil(100).checked_sub(1)?).copied());
+            let options = MrcOptions { sizes: Sizes::Given(sizes.collect()), ..self.options.clone() };
             let mut sweep = Sweep::new(policy, &workload, &options, self.totals, extent, caveats);
             let mrc: Mrc = sweep.refine(&SimulatedSizes::default(), &progress).ok()?;
             // It has no parts, and a band of no width would claim that it is exact.
@@ -38,7 +40,7 @@ impl Scan {
 }
 
 fn thinned(workload: &Workload, policies: usize) -> Option<Workload> {
-    let share: f64 = SIMULATED_REFERENCES / (policies * SIZES.get() * workload.whole.ids().len()) as f64;
+    let share: f64 = SIMULATED_REFERENCES / (policies * SIZES.len() * workload.whole.ids().len()) as f64;
     let thinned = (share < 0.5).then(|| Workload {
         whole: workload.whole.thinned(Rate::new(share)),
         parts: Vec::new(),
