@@ -38,6 +38,7 @@ pub(super) enum PathAnswer {
     /// At least one.
     Chosen(Vec<PathBuf>),
     Cancelled,
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "other systems always have one"))]
     NoDialog,
 }
 
