@@ -18,7 +18,7 @@ fn two_steps() -> Curve {
 fn a_size_just_before_a_cliff_is_warned_of() {
     let texts = |size| {
         advise(&two_steps(), size, 0.3)
-            .on_size("LRU", "requests")
+            .on_size("LRU", "requests", false)
             .iter()
             .map(|each| each.text().to_owned())
             .collect::<Vec<_>>()
@@ -43,7 +43,7 @@ fn a_size_just_before_a_cliff_is_warned_of() {
 
 #[test]
 fn a_target_that_no_size_meets_says_what_can_be_had() {
-    let text = |target| advise(&two_steps(), 1, target).on_target("LRU").unwrap().text().to_owned();
+    let text = |target| advise(&two_steps(), 1, target).on_target("LRU", false).unwrap().text().to_owned();
     assert_eq!(text(0.4), "For 40% misses, LRU needs 50.");
     assert_eq!(text(0.05), "No size gets LRU to 5%. Its lowest is 10.00%.");
     assert_eq!(advise(&two_steps(), 1, 0.0).enough, 150.0);

@@ -28,9 +28,14 @@ fn effect(before: f64, after: f64) -> String {
     }
 }
 
+/// Marks a figure that was read off a coarse curve.
+fn about(is_rough: bool) -> &'static str {
+    if is_rough { "≈" } else { "" }
+}
+
 impl Advice {
     /// `name` is the curve's, and `misses` says what is missed: "requests" or "bytes".
-    pub(crate) fn on_size(&self, name: &str, misses: &str) -> Vec<Sentence> {
+    pub(crate) fn on_size(&self, name: &str, misses: &str, is_rough: bool) -> Vec<Sentence> {
         let Some(AtSize { size, ratios: [half, here, double], next_knee, cliff_foot }) = self.at else {
             return Vec::new();
         };
@@ -44,7 +49,12 @@ impl Advice {
         let step =
             |[to, ratio]: [f64; 2]| format!("{} more, at {}, {}", format(to - size), format(to), effect(here, ratio));
         let sentences = [
-            Some(Sentence::Answer(format!("At {}, {name} misses {} of {misses}.", format(size), format_percent(here)))),
+            Some(Sentence::Answer(format!(
+                "At {}, {name} misses {}{} of {misses}.",
+                format(size),
+                about(is_rough),
+                format_percent(here)
+            ))),
             (!changes.is_empty()).then(|| Sentence::Detail(changes.join(" "))),
             cliff_foot.map(|foot| Sentence::Warning(format!("You are just before a cliff: {}.", step(foot)))),
             next_knee
@@ -54,11 +64,15 @@ impl Advice {
         sentences.into_iter().flatten().collect()
     }
 
-    pub(crate) fn on_target(&self, name: &str) -> Option<Sentence> {
+    pub(crate) fn on_target(&self, name: &str, is_rough: bool) -> Option<Sentence> {
         let ForTarget { target, size } = self.target?;
         let target = format_percent(target).replace(".00%", "%");
         Some(match size {
-            Some(size) => Sentence::Answer(format!("For {target} misses, {name} needs {}.", self.unit.format(size))),
+            Some(size) => Sentence::Answer(format!(
+                "For {target} misses, {name} needs {}{}.",
+                about(is_rough),
+                self.unit.format(size)
+            )),
             None => Sentence::Warning(format!(
                 "No size gets {name} to {target}. Its lowest is {}.",
                 format_percent(self.lowest)

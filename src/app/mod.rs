@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use apply::{FileCheck, Leaving, OpeningQueue, Recovered, Replacement, SaveStep};
 use autosave::Autosave;
 use context::{
-    Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, Stop, ViewContext,
+    Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, Stop, ViewContext, Zooms,
 };
 use dialogs::Dialog;
 use egui::{CentralPanel, Context, Ui};
@@ -40,6 +40,7 @@ pub struct Kneescope {
     /// The demo makes way for the first file that opens.
     is_demo: bool,
     views: Views,
+    zooms: Zooms,
     dialog: Option<Dialog>,
     /// Labels that differ from known ones, until the user is asked about them.
     deliveries: VecDeque<Delivery>,
@@ -98,6 +99,7 @@ impl Kneescope {
             has_home_changed: false,
             is_demo: false,
             views: Views::default(),
+            zooms: Zooms::default(),
             dialog: None,
             deliveries: VecDeque::new(),
             loader: Loader::default(),
@@ -155,6 +157,7 @@ impl Kneescope {
             self.session.end_gesture();
         }
         self.poll(&egui_ctx);
+        self.knees.forget_unused();
     }
 
     fn draw(&mut self, ui: &mut Ui) {
@@ -204,6 +207,7 @@ impl Kneescope {
             loader: &self.loader,
             explorer: &self.explorer,
             knees: &mut self.knees,
+            zooms: &mut self.zooms,
             actions: &mut actions,
         };
         act(Parts { views: &mut self.views, dialog: &mut self.dialog, notices: &mut self.notices }, &mut context);
@@ -224,7 +228,6 @@ impl eframe::App for Kneescope {
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.show(ui);
-        self.knees.forget_unused();
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {

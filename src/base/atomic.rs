@@ -38,7 +38,7 @@ struct Cancellable<'a> {
 
 impl Write for Cancellable<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.progress.check().map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        self.progress.check()?;
         self.out.write(bytes)
     }
 
@@ -102,7 +102,16 @@ fn draft(folder: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
 /// The path with symbolic links followed, so that writing replaces a link's target and not the link. The file need not
 /// exist.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
-    dunce::canonicalize(path).or_else(|_| std::path::absolute(path))
+    const MAX_LINKS: usize = 40;
+    let mut path: PathBuf = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        match (dunce::canonicalize(&path), fs::read_link(&path)) {
+            (Ok(whole), _) => return Ok(whole),
+            (Err(_), Ok(target)) => path = path.with_file_name("").join(target),
+            (Err(_), Err(_)) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links lead in a circle"))
 }
 
 /// The standard stream, if it is redirected to or from the file at `path`.
@@ -112,6 +121,18 @@ fn behind(path: &Path, stream: io::Result<Handle>) -> Option<Handle> {
 
 pub(crate) fn is_same(one: &Path, other: &Path) -> bool {
     resolved(one).is_ok_and(|one| resolved(other).is_ok_and(|other| one == other))
+}
+
+/// Refuses outputs that would replace one another or one of the user's input files.
+pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
+    for (index, output) in outputs.iter().enumerate() {
+        let is_file: bool = output.is_file() || !output.exists();
+        if is_file && outputs[..index].iter().any(|earlier| is_same(earlier, output)) {
+            return Err(Error::unsupported("two outputs would be written here; they need two names").in_file(output));
+        }
+        protect_inputs(output, inputs.iter().copied())?;
+    }
+    Ok(())
 }
 
 /// Refuses an output path that is one of the user's input files.

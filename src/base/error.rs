@@ -4,6 +4,7 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::rewording::advice;
 use crate::base::progress::Cancelled;
 
 /// The broad cause of an [`Error`].
@@ -156,6 +157,12 @@ impl From<Cancelled> for Error {
     }
 }
 
+impl From<Cancelled> for io::Error {
+    fn from(cancelled: Cancelled) -> Self {
+        Self::other(Error::from(cancelled))
+    }
+}
+
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         // Our own readers pass their errors through `io::Read`.
@@ -170,23 +177,6 @@ impl From<io::Error> for Error {
             Self::new(ErrorKind::Io, cause)
         })
     }
-}
-
-/// Rewords a message for the window, which has controls and no flags: "give --format" becomes "choose the format".
-pub(crate) fn advice(message: &str) -> String {
-    let message: String = message
-        .replace("give --ops gets", "set Requests to Gets scored in the options")
-        .replace("give --ops all", "set Requests to Reads and writes in the options")
-        .replace("give --ops reads", "set Requests to Reads only in the options")
-        .replace("give --unit bytes", "set Capacity to Bytes in the options")
-        .replace("give --key-size", "set the key size in the options")
-        .replace("give --request-rate", "set a request rate in the options")
-        .replace("give --", "choose the ")
-        .replace("Give --", "Choose the ")
-        .replace(" --", " the ")
-        .replace("-column", " column");
-    let mut letters = message.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 /// A value from a file, made safe and short enough to stand in a message.

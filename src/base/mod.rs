@@ -6,6 +6,7 @@ pub(crate) mod input;
 pub(crate) mod named;
 pub(crate) mod prefetch;
 pub(crate) mod progress;
+pub(crate) mod rewording;
 pub(crate) mod turns;
 pub(crate) mod units;
 pub(crate) mod version;

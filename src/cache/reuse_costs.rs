@@ -15,7 +15,7 @@ struct Reuse {
 
 /// Where an object that a cache may be holding was last met, and the least weight at which it may be held.
 #[derive(Clone, Copy)]
-struct Held {
+struct LastUse {
     since: usize,
     weight: u64,
 }
@@ -31,7 +31,7 @@ pub(crate) struct ReuseCosts {
 
 impl ReuseCosts {
     pub(crate) fn new(references: &References, unit: CapacityUnit) -> Self {
-        let mut held: Vec<Option<Held>> = vec![None; references.objects()];
+        let mut held: Vec<Option<LastUse>> = vec![None; references.objects()];
         let mut reuses: Vec<Reuse> = Vec::new();
         let mut gets = Misses::default();
         let warm_up = references.warm_up();
@@ -42,7 +42,7 @@ impl ReuseCosts {
                 let bytes: u64 = references.request_size(position);
                 gets.requests += 1;
                 gets.bytes += u128::from(bytes);
-                reuses.extend(held.map(|Held { since, weight }| Reuse {
+                reuses.extend(held.map(|LastUse { since, weight }| Reuse {
                     cost: weight as f64 * (position - since) as f64,
                     bytes: bytes as f64,
                 }));
@@ -51,10 +51,10 @@ impl ReuseCosts {
             *held = match action {
                 // A hit keeps the stored weight, and a miss stores the new one.
                 Action::Get => {
-                    Some(Held { since: position, weight: held.map_or(weight, |held| held.weight.min(weight)) })
+                    Some(LastUse { since: position, weight: held.map_or(weight, |held| held.weight.min(weight)) })
                 }
-                Action::RecordedMiss => held.map(|held| Held { since: position, ..held }),
-                Action::Set => Some(Held { since: position, weight }),
+                Action::RecordedMiss => held.map(|held| LastUse { since: position, ..held }),
+                Action::Set => Some(LastUse { since: position, weight }),
                 Action::Delete | Action::Expire => None,
                 Action::Touch | Action::Other => *held,
             };

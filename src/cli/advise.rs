@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::curve_or_trace::not_drawn;
 use super::curve_or_trace::{KindFlags, Opened};
 use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::parameters::DetectorFlags;
-use super::{Failure, mrc};
+use super::{Failure, trace};
 use crate::advice::{Advice, Question, Sentence, Subject};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
@@ -63,6 +64,7 @@ struct Advised {
     name: String,
     policy: Option<Policy>,
     sample_rate: f64,
+    is_by_bytes: bool,
     data: Arc<CurveData>,
     knees: Knees,
     advice: Advice,
@@ -70,14 +72,14 @@ struct Advised {
 
 impl Advise {
     pub(super) fn run(mut self) -> Result<(), Failure> {
-        self.policy = mrc::without_repeats(&self.policy);
+        self.policy = trace::without_repeats(&self.policy);
         let options = self.detector.options()?;
         self.output.check(self.plot.as_deref(), &self.detector.files_beside(&self.input))?;
         let all = watched(self.input.display(), |progress| self.advise_all(&options, progress))
             .map_err(|error| error.in_file(&self.input))?;
         for Advised { name, advice, .. } in &all {
             let cautions =
-                advice.on_size(name, "").into_iter().filter(|sentence| matches!(sentence, Sentence::Warning(_)));
+                advice.on_size(name, "", false).into_iter().filter(|sentence| matches!(sentence, Sentence::Warning(_)));
             cautions.for_each(|caution| say(format_args!("note: {name}: {}", caution.text())));
         }
         let lru = all.iter().find(|each| each.policy == Some(Policy::Lru)).and_then(|lru| lru.advice.miss_ratio());
@@ -105,7 +107,7 @@ impl Advise {
         };
         let replay = Replay { references: unit == CapacityUnit::Bytes, slicing: None };
         let scan = Scan::for_replay(stream, &self.policy, &computing, replay, progress)?;
-        let computed = mrc::curves_of(&self.input, &scan, &self.policy, progress)?;
+        let computed = trace::curves_of(&self.input, &scan, &self.policy, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;
         let of_policy = |(policy, mrc): (Policy, crate::mrc::Mrc)| {
             let mut advised = self.advise(policy.to_string(), Some(policy), mrc.curve, options)?;
@@ -130,6 +132,7 @@ impl Advise {
         if by_bytes == Some(None) {
             warn(&self.input, &[format!("{name} has no byte miss ratios of its own, so those of requests are used")]);
         }
+        let is_by_bytes: bool = matches!(by_bytes, Some(Some(_)));
         let data = CurveData::new(by_bytes.flatten().unwrap_or(curve));
         let knees = knee::find(&data.curve, options);
         let subject = Subject { curve: &data.curve, outline: &data.outline, policy };
@@ -138,12 +141,14 @@ impl Advise {
             let remedy = if policy.is_some() { "--unit bytes" } else { "--curve-unit" };
             return Err(Error::unsupported(format!("--at is in bytes, and the sizes count objects; give {remedy}")));
         }
-        Ok(Advised { name, policy, sample_rate: 1.0, data, knees, advice })
+        Ok(Advised { name, policy, sample_rate: 1.0, is_by_bytes, data, knees, advice })
     }
 
     fn draw(&self, path: &Path, all: &[Advised], options: &KneeOptions) -> Result<()> {
         let first: &Advised = &all[0];
-        let frame = Frame { is_by_bytes: self.by == Weighting::Bytes, ..Frame::new(options.axis, first.advice.unit) };
+        let frame = Frame { is_by_bytes: first.is_by_bytes, ..Frame::new(options.axis, first.advice.unit) };
+        let left_out = all.iter().filter(|each| !frame.admits(&each.data.curve));
+        warn(&self.input, &left_out.map(|each| not_drawn(&each.name)).collect::<Vec<String>>());
         let series = all.iter().filter(|each| frame.admits(&each.data.curve)).enumerate().map(|(index, each)| {
             let name = sampled_name(each.policy.map_or(&each.name, |policy| policy.title()), each.sample_rate);
             let colour = each.policy.map_or(index, |policy| policy_colour(policy, &self.policy));
@@ -159,7 +164,7 @@ impl Advise {
             first.advice.at.map(|at| (frame.x(&first.data.curve, at.size), first.advice.unit.format(at.size)));
         curves.cursors.target = self.target;
         let mut plot = curves.plot("Advice");
-        plot.notes.extend([file_name(&self.input), mrc::assumptions(&self.flags)]);
+        plot.notes.extend([file_name(&self.input), trace::assumptions(&self.flags)]);
         plot.figure().write(path)
     }
 }

@@ -4,14 +4,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use super::mrc::{Computed, Mrc};
+use super::mrc::Mrc;
 use super::output::say;
+use super::trace::Computed;
+use super::trace::files_among;
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
-use crate::base::input::{Input, data_files_in, file_name};
+use crate::base::input::{Input, file_name};
 use crate::base::progress::Progress;
 use crate::base::units::counted;
-use crate::base::version::{ENGINE_VERSION, FIRST_ENGINE};
+use crate::base::version::ENGINE_VERSION;
 use crate::curve::{self, Curve, CurveOptions, FileKind};
 use crate::mrc::Policy;
 
@@ -25,10 +27,7 @@ pub(super) fn run(command: &Mrc) -> Result<(), Failure> {
     if command.plot.is_some() || command.traces.iter().any(|trace| trace == Path::new("-")) {
         return Err(usage("--plot and standard input take a single trace, and -o with a file's name"));
     }
-    let mut traces: Vec<PathBuf> = Vec::new();
-    for path in &command.traces {
-        traces.extend(if path.is_dir() { data_files_in(path)? } else { vec![path.clone()] });
-    }
+    let mut traces: Vec<PathBuf> = files_among(&command.traces)?;
     traces.retain(|trace| !receipt_path(trace).exists());
     traces.sort_by_key(|trace| (file_name(trace), trace.clone()));
     traces.dedup();
@@ -60,8 +59,7 @@ fn receipt_path(output: &Path) -> PathBuf {
 }
 
 fn read_receipt(output: &Path) -> Option<String> {
-    let receipt = fs::read_to_string(receipt_path(output)).ok()?;
-    Some(if receipt.starts_with("engine ") { receipt } else { format!("engine {FIRST_ENGINE}\n{receipt}") })
+    fs::read_to_string(receipt_path(output)).ok()
 }
 
 fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Result<(), Failure> {

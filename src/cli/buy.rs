@@ -8,8 +8,8 @@ use serde_json::{Map, Value, json};
 
 use super::Failure;
 use super::flags::{TraceFlags, byte_count, choice};
-use super::mrc::open_trace;
 use super::output::{Output, json_size, say, warn, watched};
+use super::trace::open_trace;
 use crate::base::error::{Error, Result};
 
 use crate::base::units::parse_duration;
@@ -148,7 +148,8 @@ impl Buy {
             say(format_args!("note: {} {}.", answer.sentence(prices), answer.certainty()));
             let change: Option<String> = today.map(|today| format!("{} than today", answer.change_from(today.offer)));
             let load: Option<String> = self.writes.is_priced().then(|| answer.origin_load(prices));
-            for note in [change, answer.ranking(prices), load].into_iter().flatten() {
+            let keep = today.filter(|today| answer.is_beaten_by(today.offer)).map(|_| "keep what you have".to_owned());
+            for note in [change, keep, answer.ranking(prices), load].into_iter().flatten() {
                 say(format_args!("note: {note}"));
             }
         }
@@ -180,6 +181,11 @@ impl Buy {
         }
         for &policy in self.policy.iter().chain(&self.compare) {
             Hierarchy::new(&[policy; 2]).map_err(|error| Failure::Usage(error.to_string()))?;
+        }
+        for (place, device) in self.device.iter().enumerate() {
+            if self.place_of(&device.name)? != place {
+                return Err(Failure::Usage(format!("two devices are called {}; give each its own name", device.name)));
+            }
         }
         let mut devices: Vec<Device> = self.device.clone();
         for (name, bytes) in &self.step {

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::Failure;
 use super::flags::{TraceFlags, choice};
-use super::mrc::open_trace;
 use super::output::{Output, say, warn, watched};
+use super::trace::open_trace;
+use super::trace::warn_of_idle_warm_up;
 use crate::base::error::Result;
 use crate::base::units::counted;
 use crate::mrc::{MrcOptions, Sampling};
@@ -56,6 +57,7 @@ impl Convert {
             Ok(converted)
         })?;
         warn(&self.trace, &converted.warnings);
+        warn_of_idle_warm_up(&self.trace, &self.flags);
         say(format_args!("wrote {}", counted(converted.references as usize, "reference")));
         Ok(())
     }

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::flags::{CurveFlags, TraceFlags, choice};
-use super::mrc;
 use super::output::warn;
+use super::trace;
 use crate::base::error::{Error, Result};
 use crate::base::input::Input;
 use crate::base::progress::Progress;
@@ -36,7 +36,7 @@ impl KindFlags {
         let kind: Option<FileKind> =
             self.read_as.or((curve_options != CurveOptions::default()).then_some(FileKind::Curve));
         let evidence: Option<Evidence> =
-            (kind.is_none() && !mrc::says_trace(&reading)).then(|| curve::curve_evidence(&input)).flatten();
+            (kind.is_none() && !trace::says_trace(&reading)).then(|| curve::curve_evidence(&input)).flatten();
         let has_row_flags = reading.header.is_some() || reading.skip_bad_rows;
         let evidence = evidence.filter(|&evidence| evidence > Evidence::WholeNumbers || !has_row_flags);
         if kind == Some(FileKind::Curve) || evidence.is_some() {
@@ -53,7 +53,7 @@ impl KindFlags {
             warn(path, &file.warnings);
             return Ok(Opened::Curves(self.chosen(path, file.curves)?));
         }
-        Ok(Opened::Trace(Box::new(mrc::stream_of(input, trace_flags)?)))
+        Ok(Opened::Trace(Box::new(trace::stream_of(input, trace_flags)?)))
     }
 
     pub(super) fn chosen(&self, path: &Path, mut curves: Vec<NamedCurve>) -> Result<Vec<NamedCurve>> {
@@ -65,4 +65,8 @@ impl KindFlags {
                 .in_file(path)
         })
     }
+}
+
+pub(super) fn not_drawn(curve: &str) -> String {
+    format!("\"{curve}\" has sizes in another unit and is not drawn; to draw it, give --curve")
 }

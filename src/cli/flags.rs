@@ -296,7 +296,7 @@ pub(super) struct CurveFlags {
     /// What the values measure [default: by the header, else by their direction]
     #[arg(long, value_parser = choice::<Values>())]
     values: Option<Values>,
-    /// How the values are written [default: per cent if any is above 1]
+    /// How the values are written [default: per cent if any is above 1.05]
     #[arg(long, value_parser = choice::<Scale>())]
     scale: Option<Scale>,
     /// What the curve's sizes count

@@ -6,8 +6,8 @@ use serde_json::{Map, Value, json};
 
 use super::Failure;
 use super::flags::TraceFlags;
-use super::mrc::open_trace;
 use super::output::{Output, say, warn, watched};
+use super::trace::open_trace;
 use crate::mrc::Scan;
 
 #[derive(Debug, clap::Args)]

@@ -5,11 +5,12 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::curve_or_trace::not_drawn;
 use super::curve_or_trace::{KindFlags, Opened};
 use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::parameters::DetectorFlags;
-use super::{Failure, mrc};
+use super::{Failure, trace};
 use crate::base::error::Result;
 use crate::base::input::file_name;
 use crate::base::named::Named;
@@ -86,12 +87,12 @@ impl Knees {
             Opened::Curves(curves) => return Ok((curves, None)),
             Opened::Trace(stream) => *stream,
         };
-        let computed = mrc::compute(&self.input, stream, &[self.policy], &self.sizes, &self.trace_flags, progress)?;
+        let computed = trace::compute(&self.input, stream, &[self.policy], &self.sizes, &self.trace_flags, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;
         let provenance = computed
             .curves
             .first()
-            .map(|(policy, mrc)| mrc::provenance(*policy, mrc, &computed.summary, &self.trace_flags));
+            .map(|(policy, mrc)| trace::provenance(*policy, mrc, &computed.summary, &self.trace_flags));
         let curves = computed
             .curves
             .into_iter()
@@ -109,13 +110,9 @@ impl Knees {
     ) -> Result<()> {
         let frame = Frame::new(options.axis, curves[0].curve.unit());
         let data: Vec<_> = curves.iter().map(|named| CurveData::new(named.curve.clone())).collect();
-        let is_in_bytes = |named: &NamedCurve| named.curve.unit().bytes_each().is_some();
-        let shares_axis = |named: &NamedCurve| is_in_bytes(named) == is_in_bytes(&curves[0]);
-        let left_out: Vec<String> = (curves.iter().filter(|named| !shares_axis(named)))
-            .map(|named| {
-                format!("\"{}\" has sizes in another unit and is not drawn; to draw it, give --curve", named.name)
-            })
-            .collect();
+        let shares_axis = |named: &NamedCurve| frame.admits(&named.curve);
+        let left_out: Vec<String> =
+            (curves.iter().filter(|named| !shares_axis(named))).map(|named| not_drawn(&named.name)).collect();
         warn(&self.input, &left_out);
         let drawn = curves.iter().zip(found).zip(&data).filter(|((named, _), _)| shares_axis(named));
         let series = drawn.enumerate().map(|(colour, ((named, knees), data))| {
@@ -133,7 +130,7 @@ impl Knees {
             ..CurvePlot::new(frame, None, series.collect())
         }
         .plot("Knees");
-        plot.notes.extend(provenance.map(|_| mrc::assumptions(&self.trace_flags)));
+        plot.notes.extend(provenance.map(|_| trace::assumptions(&self.trace_flags)));
         plot.figure().write(path)
     }
 }
@@ -145,5 +142,14 @@ fn report(name: &str, curve: &Curve, found: &knee::Knees, seconds: f64) -> Value
         .map(|candidate| json!({"size": json_size(curve.sizes()[candidate.row]), "dropped_by": candidate.dropped_by}));
     let knees = (found.knees.iter().zip(knee::gains(curve, &found.knees)))
         .map(|(knee, gain)| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "gain": gain.ratio, "rank": knee.rank}));
-    json!({"knees": knees.collect::<Value>(), "rdp_points": found.simplified.len(), "seconds": seconds, "curve": name, "points": curve.len(), "unit": curve.unit().describe(), "candidates": candidates.collect::<Value>(), "why_none": found.why_none(curve)})
+    json!({
+        "knees": knees.collect::<Value>(),
+        "rdp_points": found.simplified.len(),
+        "seconds": seconds,
+        "curve": name,
+        "points": curve.len(),
+        "unit": curve.unit().describe(),
+        "candidates": candidates.collect::<Value>(),
+        "why_none": found.why_none(curve),
+    })
 }

@@ -13,7 +13,7 @@ use crate::base::units::{format_duration, format_percent};
 use crate::figure::{memory_figure, profile_diagram};
 use crate::memory::{
     Analysed, Block, BlockMisses, Equations, Forecast, Geometry, Larger, Machine, MemorySetup, Operation, Prediction,
-    ProgramSetup, Weights, Work, this_machine,
+    ProgramSetup, Weights, Work, companion_path, this_machine,
 };
 use crate::text::plain_name;
 
@@ -165,8 +165,14 @@ impl Memory {
     pub(super) fn run(self) -> Result<(), Failure> {
         let setup: MemorySetup = self.setup()?;
         let machine: &Machine = &setup.machines[0];
-        for path in [&self.output.output, &self.plot, &self.write_profile, &self.write_branches].into_iter().flatten() {
-            atomic::protect_inputs(path, setup.program.files().chain([Path::new(&self.machine)]))?;
+        let companion: Option<PathBuf> = self.write_profile.as_deref().map(companion_path);
+        let outputs = [&self.output.output, &self.plot, &self.write_profile, &companion, &self.write_branches];
+        let outputs: Vec<&Path> =
+            outputs.into_iter().filter_map(Option::as_deref).filter(|path| *path != "-").collect();
+        let inputs: Vec<&Path> = setup.program.files().chain([Path::new(&self.machine)]).collect();
+        atomic::check_outputs(&outputs, &inputs)?;
+        if self.fit_from.is_none() && self.input_sizes != ProgramSetup::default().input_sizes {
+            warn(&self.input, &["--input-sizes is not used without --fit-from".to_owned()]);
         }
         let Analysed { mut program, simulated, larger, .. } = watched(self.input.display(), |progress| {
             setup.program.analyse(&setup.line_sizes(), &[machine.geometries()], progress)
@@ -195,7 +201,8 @@ impl Memory {
         self.write_branches.iter().try_for_each(|path| atomic::write(path, program.branches_text().as_bytes()))?;
         self.plot.iter().try_for_each(|path| {
             let diagram = profile_diagram(&program.profiles[program.line_index(line)?], &setup.machines);
-            memory_figure(&diagram, &setup.program.name(), &setup.machines, std::slice::from_ref(&forecast)).write(path)
+            memory_figure(diagram.plot(), &setup.program.name(), &setup.machines, std::slice::from_ref(&forecast))
+                .write(path)
         })?;
         let levels = machine.geometries().into_iter().enumerate().map(|(index, Geometry { bytes, ways, line })| {
             json!({

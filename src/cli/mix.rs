@@ -58,7 +58,7 @@ impl MixFlags {
     pub(super) fn inputs(&self, catalogue: &Catalogue) -> Vec<PathBuf> {
         let folders = catalogue.classes.iter().filter_map(|class| std::fs::read_dir(class.folder.as_ref()?).ok());
         let is_model_file = |path: &PathBuf| {
-            ["fd.txt", "fd-fine.txt", "sz.txt", "sz-fine.txt", "popularity.txt"]
+            ["fd.txt", "fd-fine.txt", "sz.txt", "sz-fine.txt", "popularity.txt", "available_fds.txt"]
                 .iter()
                 .any(|end| path.to_string_lossy().ends_with(end))
         };

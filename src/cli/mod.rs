@@ -21,6 +21,7 @@ mod rank;
 mod score;
 mod tiers;
 mod timeline;
+mod trace;
 mod tune;
 mod twin;
 

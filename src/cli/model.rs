@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::flags::TraceFlags;
-use super::mrc::open_trace;
 use super::output::{Output, warn, watched};
+use super::trace::open_trace;
+use super::trace::warn_of_idle_warm_up;
 use crate::base::input::file_name;
 use crate::mrc::Sampling;
 use crate::traffic::Measured;
@@ -36,8 +37,14 @@ impl Model {
             measured.warnings.push("a model is made from every key, so the sampling flags are not used".to_owned());
         }
         warn(&self.trace, &measured.warnings);
+        warn_of_idle_warm_up(&self.trace, &self.flags);
         measured.write(&self.output, Some(&self.trace))?;
-        let facts: Value = json!({"class": file_name(&self.output), "requests": measured.requests(), "objects": measured.objects(), "requests_per_second": measured.requests_per_second()});
+        let facts: Value = json!({
+            "class": file_name(&self.output),
+            "requests": measured.requests(),
+            "objects": measured.objects(),
+            "requests_per_second": measured.requests_per_second(),
+        });
         Ok(Output { json: self.json, output: None }.emit(
             &facts,
             &["class", "requests", "objects", "requests_per_second"],

@@ -7,17 +7,16 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::flags::{SizeFlags, TraceFlags, choice};
-use super::output::{Output, figure_path, json_size, warn, watched};
+use super::output::{Output, figure_path, json_size, watched};
+use super::trace::{Computed, assumptions, compute, open_trace, provenance, without_repeats};
 use super::{Failure, batch};
-use crate::base::error::{Error, Result};
-use crate::base::input::Input;
+use crate::base::error::Result;
 use crate::base::named::Named;
-use crate::base::progress::Progress;
-use crate::curve::{self, Curve, Evidence, SizeAxis};
-use crate::figure::{CurvePlot, Frame, Provenance, Series, policy_colour};
-use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
-use crate::session::{CurveData, Settings};
-use crate::trace::{Format, Summary, TraceOptions};
+use crate::curve::{Curve, SizeAxis};
+use crate::figure::{CurvePlot, Frame, Series, policy_colour};
+use crate::mrc::{self, Policy};
+use crate::session::CurveData;
+use crate::trace::Summary;
 
 #[derive(Debug, clap::Args)]
 pub struct Mrc {
@@ -39,73 +38,6 @@ pub struct Mrc {
     /// Draw sizes on a log axis
     #[arg(long, requires = "plot")]
     log: bool,
-}
-
-/// The curves of one trace. A policy that failed is among the errors.
-pub(super) struct Computed {
-    pub(super) summary: Summary,
-    pub(super) curves: Vec<(Policy, mrc::Mrc)>,
-    pub(super) errors: Vec<Error>,
-}
-
-pub(super) fn without_repeats(policies: &[Policy]) -> Vec<Policy> {
-    let firsts = policies.iter().enumerate().filter(|(index, policy)| !policies[..*index].contains(policy));
-    firsts.map(|(_, &policy)| policy).collect()
-}
-
-/// Whether the flags go beyond the layout of rows, which a curve has too.
-pub(super) fn says_trace(reading: &TraceOptions) -> bool {
-    TraceOptions { delimiter: None, header: None, skip_bad_rows: false, ..reading.clone() } != TraceOptions::default()
-}
-
-pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<TraceStream> {
-    let input = Input::open(path, progress)?;
-    let reading = flags.reading();
-    if !says_trace(&reading) && curve::curve_evidence(&input) > Some(Evidence::WholeNumbers) {
-        let cause =
-            "this looks like a curve, not a trace; the knees command reads curves. If it is a trace, give --key-column";
-        return Err(Error::ambiguous(cause).in_file(path));
-    }
-    stream_of(input, flags)
-}
-
-pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
-    let mut plan = TraceStream::plan(&input, &flags.reading())?;
-    if flags.ops.is_none() && matches!(plan.reading.format, Some(Format::Redis | Format::Memcached)) {
-        plan.score_gets();
-    }
-    Ok(TraceStream::from_plan(input, plan))
-}
-
-pub(super) fn compute(
-    path: &Path,
-    stream: TraceStream,
-    policies: &[Policy],
-    sizes: &SizeFlags,
-    flags: &TraceFlags,
-    progress: &Progress,
-) -> Result<Computed> {
-    let options =
-        MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, stream.reading.block_size), ..flags.computing() };
-    curves_of(path, &Scan::new(stream, policies, &options, progress)?, policies, progress)
-}
-
-pub(super) fn curves_of(path: &Path, scan: &Scan, policies: &[Policy], progress: &Progress) -> Result<Computed> {
-    warn(path, &scan.reading.warnings);
-    let mut curves: Vec<(Policy, mrc::Mrc)> = Vec::new();
-    let mut errors: Vec<Error> = Vec::new();
-    scan.curves(policies, progress, &mut |policy, result, is_last| match result {
-        Ok(mrc) if is_last => curves.push((policy, mrc)),
-        Ok(_) => {}
-        Err(error) => errors.push(error.in_file(path)),
-    });
-    curves.sort_by_key(|(policy, _)| policies.iter().position(|asked| asked == policy));
-    for (policy, mrc) in &curves {
-        let sampled = (mrc.sample_rate < 1.0)
-            .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
-        warn(path, mrc.warnings.iter().chain(&sampled));
-    }
-    Ok(Computed { summary: scan.summary.clone(), curves, errors })
 }
 
 impl Mrc {
@@ -153,15 +85,6 @@ impl Mrc {
         plot.notes.push(assumptions(&self.flags));
         plot.figure().write(path)
     }
-}
-
-/// What the flags leave out of a trace, for a figure's caption.
-pub(super) fn assumptions(flags: &TraceFlags) -> String {
-    Settings { trace: flags.reading(), mrc: flags.computing(), ..Settings::default() }.qualifiers().join(", ")
-}
-
-pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flags: &TraceFlags) -> Provenance {
-    Provenance::new(Some(policy), flags.computing().unit, mrc.sample_rate, Some(summary))
 }
 
 fn misses(summary: &Summary, miss_ratio: f64) -> u64 {

@@ -101,16 +101,9 @@ pub(super) struct Output {
 impl Output {
     /// Refuses, before any work is done, to write over an input.
     pub(super) fn check(&self, plot: Option<&Path>, inputs: &[PathBuf]) -> Result<(), Error> {
-        if let Some(plot) = plot.filter(|plot| self.output.as_ref().is_some_and(|output| atomic::is_same(output, plot)))
-        {
-            return Err(Error::unsupported("-o and --plot need two names").in_file(plot));
-        }
-        self.output
-            .as_deref()
-            .filter(|path| *path != Path::new("-"))
-            .into_iter()
-            .chain(plot)
-            .try_for_each(|path| atomic::protect_inputs(path, inputs.iter().map(PathBuf::as_path)))
+        let file: Option<&Path> = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let outputs: Vec<&Path> = file.into_iter().chain(plot).collect();
+        atomic::check_outputs(&outputs, &inputs.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())
     }
 
     pub(super) fn write(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {

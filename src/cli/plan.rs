@@ -14,13 +14,12 @@ use super::output::{Output, figure_path, json_size, say, warn};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::figure::PlanPicture;
+use crate::plan::GUESSED_POINTS;
 use crate::plan::{
     Aim, Centre, Conclusion, Estimator, Factor, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile, Strategy,
     guessed_start, last_number,
 };
 use crate::text::{DecimalMark, Number};
-
-const GUESSED_POINTS: usize = 5;
 
 #[derive(Debug, clap::Args)]
 pub struct Plan {
@@ -157,6 +156,10 @@ impl Plan {
             ),
             (Some(_), _) => return Err(Failure::Usage("--guess is for a single input".to_owned())),
         };
+        if let Some(wanted) = self.estimator.filter(|wanted| !wanted.suits(factors.len())) {
+            let used: Estimator = Estimator::or_usual(None, factors.len());
+            warn(&self.results, &[format!("{wanted} is for a single input, so the estimate is by {used}")]);
+        }
         let budget = self.budget.map_or(MAX_RESULTS, usize::from);
         let strategy = Strategy { alpha: self.alpha, centre: self.centre, explores: self.explore };
         Ok(PlanSetup {

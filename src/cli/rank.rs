@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::batch::WrittenCurve;
 use super::flags::{SizeFlags, TraceFlags, choice};
-use super::output::{Output, watched};
-use super::{Failure, mrc};
+use super::output::{Output, warn, watched};
+use super::{Failure, trace};
 use crate::base::error::{Error, Result};
-use crate::base::input::{data_files_in, file_name};
+use crate::base::input::file_name;
 use crate::curve::Curve;
 use crate::mrc::{Policy, rank_policies};
 use crate::session::Weighting;
@@ -36,10 +36,7 @@ pub struct Rank {
 
 impl Rank {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let mut paths: Vec<PathBuf> = Vec::new();
-        for path in &self.traces {
-            paths.extend(if path.is_dir() { data_files_in(path)? } else { vec![path.clone()] });
-        }
+        let paths: Vec<PathBuf> = trace::files_among(&self.traces)?;
         self.output.check(None, &paths)?;
         let mut names: Vec<String> = Vec::new();
         let mut curves: Vec<Vec<(Policy, Arc<Curve>)>> = Vec::new();
@@ -50,7 +47,7 @@ impl Rank {
             ([], _) => written.iter().map(|curve| curve.policy).collect(),
             (given, _) => given.to_vec(),
         };
-        let policies: Vec<Policy> = mrc::without_repeats(&[&[Policy::Lru], &asked[..]].concat());
+        let policies: Vec<Policy> = trace::without_repeats(&[&[Policy::Lru], &asked[..]].concat());
         let read = written
             .chunk_by(|a, b| a.trace == b.trace)
             .map(|of_trace| (&of_trace[0].trace, WrittenCurve::read(of_trace, &policies)));
@@ -58,6 +55,15 @@ impl Rank {
             match outcome {
                 Ok(of_trace) => {
                     names.push(file_name(path));
+                    let lacks_bytes = |(_, curve): &(Policy, Curve)| {
+                        curve.byte_miss_ratios().is_none() && curve.unit().bytes_each().is_none()
+                    };
+                    if self.by == Weighting::Bytes && of_trace.iter().any(lacks_bytes) {
+                        warn(
+                            path,
+                            &["it has no byte miss ratios of its own, so those of requests are used".to_owned()],
+                        );
+                    }
                     curves.push(of_trace.into_iter().map(|(policy, curve)| (policy, self.weighted(curve))).collect());
                 }
                 Err(error) => errors.push(error),
@@ -85,9 +91,9 @@ impl Rank {
 
     fn curves_of(&self, path: &Path, policies: &[Policy]) -> Result<Vec<(Policy, Curve)>> {
         let computed = watched(path.display(), |progress| {
-            mrc::compute(
+            trace::compute(
                 path,
-                mrc::open_trace(path, &self.flags, progress)?,
+                trace::open_trace(path, &self.flags, progress)?,
                 policies,
                 &self.sizes,
                 &self.flags,

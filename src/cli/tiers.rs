@@ -7,9 +7,10 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::flags::{TraceFlags, choice, in_steps};
-use super::mrc::open_trace;
 use super::output::{Output, figure_path, warn, watched};
 use super::parameters::with_settings;
+use super::trace::assumptions;
+use super::trace::open_trace;
 use crate::base::error::Result;
 use crate::base::units::{AskedSize, NotASize};
 use crate::curve::SizeAxis;
@@ -86,7 +87,13 @@ impl Tiers {
             _ if !self.set.is_empty() => {
                 return Err(Failure::Usage("--set needs --select with a detector's name".to_owned()));
             }
-            other => other,
+            other => {
+                warn(
+                    &self.trace,
+                    &self.preset.map(|_| "--preset is used only by a detector under --select".to_owned()),
+                );
+                other
+            }
         };
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
         let (trace, block_size) = watched(self.trace.display(), |progress| {
@@ -116,7 +123,8 @@ impl Tiers {
             self.log || (self.plot.is_some() && !self.linear && suits_log(trace.footprint, run, hierarchy.tiers())?);
         let surface = if is_log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
-            let notes = Vec::from_iter(sample_note(explored.sample_rate));
+            let notes: Vec<String> =
+                sample_note(explored.sample_rate).into_iter().chain([assumptions(&self.flags)]).collect();
             surface_figure(&Arc::new(grid), Camera::default(), &[&explored], baseline.as_ref(), notes).write(path)?;
         }
         Ok(())

@@ -6,11 +6,11 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::flags::{TraceFlags, choice, in_steps};
-use super::mrc::{assumptions, open_trace};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
-use crate::base::units::AskedSize;
-use crate::figure::{Diagram, Layer, Mark, Scale};
-use crate::mrc::{MrcOptions, Policy, WindowedMisses, windowed_misses};
+use super::trace::{assumptions, open_trace};
+use crate::base::units::{AskedSize, format_bytes, format_count};
+use crate::figure::{Diagram, Layer, Mark, Scale, sample_note};
+use crate::mrc::{CapacityUnit, MrcOptions, Policy, WindowedMisses, windowed_misses};
 use crate::trace::TimeAxis;
 
 #[derive(Debug, clap::Args)]
@@ -41,7 +41,7 @@ pub struct Timeline {
 impl Timeline {
     pub(super) fn run(self) -> Result<(), Failure> {
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
-        let WindowedMisses { timeline, by_size, warnings } = watched(self.trace.display(), |progress| {
+        let WindowedMisses { timeline, by_size, sample_rate, warnings } = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
             let sizes = in_steps(&self.sizes, &self.trace, self.flags.computing().unit, stream.reading.block_size);
             let options = MrcOptions { sizes, ..self.flags.computing() };
@@ -68,12 +68,14 @@ impl Timeline {
         let Some(path) = &self.plot else { return Ok(()) };
         let layers = ratios.iter().enumerate().map(|(colour, (size, ratios))| {
             let points = timeline.edges.iter().zip(ratios).filter_map(|(&start, &ratio)| Some([start, ratio?]));
-            Layer::new(format!("Size {size}"), Mark::Line, colour, points)
+            let in_words = if self.flags.computing().unit == CapacityUnit::Bytes { format_bytes } else { format_count };
+            Layer::new(format!("Size {}", in_words(*size as f64)), Mark::Line, colour, points)
         });
         let across = if timeline.axis == TimeAxis::Time { "Time (s)" } else { "References" };
         let mut plot =
             Diagram::new("Timeline", (across, Scale::Linear), ("Miss ratio", Scale::Ratio), layers.collect()).plot();
         plot.notes.push(assumptions(&self.flags));
+        plot.notes.extend(sample_note(sample_rate));
         Ok(plot.figure().write(path)?)
     }
 }

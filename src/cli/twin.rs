@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::flags::TraceFlags;
-use super::mrc::open_trace;
 use super::output::{Output, warn, watched};
+use super::trace::open_trace;
+use super::trace::warn_of_idle_warm_up;
 use crate::mrc::InMemoryTrace;
 use crate::traffic::Validation;
 
@@ -28,6 +29,7 @@ impl Twin {
             InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
+        warn_of_idle_warm_up(&self.trace, &self.flags);
         let validation = watched("simulating", |progress| Validation::new(&trace, trace.options.seed, progress))
             .map_err(|error| error.in_file(&self.trace))?;
         let row = |(policy, size, rates): (_, u64, [f64; 4])| {
@@ -39,7 +41,14 @@ impl Twin {
         let rows: Vec<Value> = validation.rows().map(row).collect();
         let differences = Validation::POLICIES.iter().enumerate().map(|(index, policy)| {
             let [[requests_mean, requests_largest], [bytes_mean, bytes_largest]] = validation.differences(index);
-            json!({"policy": policy, "requests_mean": requests_mean, "requests_largest": requests_largest, "bytes_mean": bytes_mean, "bytes_largest": bytes_largest, "verdict": validation.verdict(index)})
+            json!({
+                "policy": policy,
+                "requests_mean": requests_mean,
+                "requests_largest": requests_largest,
+                "bytes_mean": bytes_mean,
+                "bytes_largest": bytes_largest,
+                "verdict": validation.verdict(index),
+            })
         });
         Ok(self.output.emit(
             &json!({"results": rows, "difference_points": differences.collect::<Value>()}),

@@ -162,7 +162,7 @@ impl Curve {
         Some(y0 + (y1 - y0) * (size - x0) / (x1 - x0))
     }
 
-    /// In a form that reads back as the same curve.
+    /// In a form that reads back as the same points. Of their unit it keeps only whether they are bytes.
     pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let names: [&str; 4] = [
             if self.unit.bytes_each().is_some() { "size_bytes" } else { "size" },

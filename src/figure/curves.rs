@@ -165,7 +165,8 @@ impl<'a> CurvePlot<'a> {
             plot.explain(&format!("{} knees{remark}", method.title()), Swatch::Marker(marker));
         }
         let mut shown: Vec<&Series<'a>> = self.series.iter().filter(|series| !series.is_hidden).collect();
-        let table = curves_table(shown.iter().map(|series| (series.title.clone(), series.curve.clone())).collect());
+        let table =
+            curves_table(shown.iter().map(|series| (series.title.clone(), series.curve.clone())).collect(), self.frame);
         shown.sort_by_key(|series| !series.is_background);
         plot.items.extend(self.peak.map(|x| Item::UprightRule {
             x,
@@ -327,7 +328,7 @@ impl<'a> CurvePlot<'a> {
 }
 
 /// Every point of each named curve.
-pub(super) fn curves_table(curves: Vec<(String, Arc<Curve>)>) -> impl Fn() -> String + Send + Sync {
+pub(super) fn curves_table(curves: Vec<(String, Arc<Curve>)>, frame: Frame) -> impl Fn() -> String + Send + Sync {
     move || {
         let rows = curves.iter().flat_map(|(name, curve)| {
             let name = spreadsheet_safe(name);
@@ -337,6 +338,7 @@ pub(super) fn curves_table(curves: Vec<(String, Arc<Curve>)>) -> impl Fn() -> St
                 vec![name.clone(), size, miss_ratio, unit.clone()]
             })
         });
-        csv_text(Delimiter::Comma, &["curve", "size", "miss_ratio", "unit"], rows)
+        let ratio: &str = if frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
+        csv_text(Delimiter::Comma, &["curve", "size", ratio, "unit"], rows)
     }
 }

@@ -69,12 +69,25 @@ impl Frame {
         outline.rows(curve, edges)
     }
 
+    /// A log axis leaves out most of a long level stretch between the first two points, where nothing fits the cache.
+    fn start_of(self, curve: &Curve) -> f64 {
+        const MAX_EMPTY_FACTOR: f64 = 16.0;
+        let is_level: bool = matches!(curve.miss_ratios(), [first, second, _, ..] if first == second);
+        if self.axis == SizeAxis::Log && is_level {
+            self.x(curve, curve.sizes()[1] / MAX_EMPTY_FACTOR)
+        } else {
+            f64::MIN
+        }
+    }
+
     /// A view that holds the curves, with a margin.
     pub(crate) fn fit<'a>(self, curves: impl IntoIterator<Item = (&'a Curve, &'a Outline)>) -> Bounds {
         let mut bounds: Option<Bounds> = None;
         for (curve, outline) in curves {
             let [low, high] = outline.extremes(curve, 0..curve.len());
+            let start: f64 = self.start_of(curve);
             for [x, y] in [0, low, high, curve.len() - 1].map(|row| self.point(curve, row)) {
+                let x: f64 = x.max(start);
                 let [min, max] = bounds.unwrap_or([[x, y]; 2]);
                 bounds = Some([[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]);
             }

@@ -81,7 +81,7 @@ impl<'a> LabelPlot<'a> {
                 colour: Colour::LABEL,
             });
         }
-        plot.with_table(curves_table(vec![(self.series.title.clone(), curve.clone())]))
+        plot.with_table(curves_table(vec![(self.series.title.clone(), curve.clone())], self.frame))
     }
 
     fn place(&self, size: f64) -> Place {

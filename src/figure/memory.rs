@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Plot;
 use super::{Diagram, Figure, Layer, Mark, Scale};
 use crate::base::units::{SizeUnit, format_duration, format_percent};
 use crate::curve::{Curve, SizeAxis};
@@ -102,7 +103,7 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
 }
 
 /// With notes that name the program and describe each machine.
-pub(crate) fn memory_figure(diagram: &Diagram, subject: &str, machines: &[Machine], forecasts: &[Forecast]) -> Figure {
+pub(crate) fn memory_figure(mut plot: Plot<'_>, subject: &str, machines: &[Machine], forecasts: &[Forecast]) -> Figure {
     let notes = machines.iter().zip(forecasts).enumerate().map(|(number, (machine, forecast))| {
         let prediction = forecast.best_known();
         let levels =
@@ -123,7 +124,7 @@ pub(crate) fn memory_figure(diagram: &Diagram, subject: &str, machines: &[Machin
             levels.chain(time).collect::<Vec<String>>().join(";  ")
         )
     });
-    let mut plot = diagram.plot();
+
     plot.notes.push(subject.to_owned());
     plot.notes.extend(notes);
     plot.figure()

@@ -101,7 +101,9 @@ impl PlanPicture {
     /// Shows the answer in place of the next experiment.
     pub(crate) fn conclude(&mut self, conclusion: Conclusion) {
         self.next = None;
-        self.regions.iter_mut().for_each(|region| region.gain = 0.0);
+        if !self.is_map() {
+            self.regions.iter_mut().for_each(|region| region.gain = 0.0);
+        }
         self.conclusion = Some(conclusion);
     }
 
@@ -115,9 +117,12 @@ impl PlanPicture {
 
     /// The inputs and the estimated response nearest to a place on the plot.
     pub(crate) fn estimate_near(&self, [x, y]: Place) -> Option<(Vec<f64>, f64)> {
-        let gap = |[across, up]: Place| (across - x).abs() + if self.is_map() { (up - y).abs() } else { 0.0 };
-        let ([x, y], &response) = self.places().zip(&self.estimate).min_by(|a, b| gap(a.0).total_cmp(&gap(b.0)))?;
-        Some((self.factors.iter().zip([x, y, self.slice]).map(|(factor, unit)| factor.at(unit)).collect(), response))
+        let value = |(factor, unit): (&Factor, f64)| factor.value(unit.clamp(0.0, 1.0), f64::round);
+        let inputs: Vec<f64> = self.factors.iter().zip([x, y, self.slice]).map(value).collect();
+        let units: Vec<f64> = self.factors.iter().zip(&inputs).map(|(factor, &value)| factor.unit(value)).collect();
+        let gap = |place: Place| place.iter().zip(&units).map(|(own, unit)| (own - unit).abs()).sum::<f64>();
+        let (_, &response) = self.places().zip(&self.estimate).min_by(|a, b| gap(a.0).total_cmp(&gap(b.0)))?;
+        Some((inputs, response))
     }
 
     /// With two inputs or more, the response is a colour.
@@ -182,7 +187,7 @@ impl PlanPicture {
                 corners: region.outline.clone(),
                 fill: Colour::LABEL.faded(0.7 * region.gain.powi(2) as f32),
             }));
-            plot.explain_in_file("Gain", Swatch::Patch(Colour::LABEL.faded(0.5)));
+            plot.explain("Worth a look", Swatch::Patch(Colour::LABEL.faded(0.5)));
             Colour::WEAK.faded(0.6)
         } else {
             let colours = self.estimate.iter().map(|&response| ramp_colour(response, self.range));

@@ -1,7 +1,7 @@
 //! The best miss ratio reached so far, as a path to walk along: its angles, its drops and its floors.
 //!
 //! The curve's height is 1. So is the width of its frame: the part before the flat tail, and a margin. Angles are in
-//! degrees below the level. The thresholds come from trial: `docs/knees.md` shows what changing the main ones does.
+//! degrees below the level. The thresholds come from trial.
 
 use std::ops::{Range, RangeInclusive};
 

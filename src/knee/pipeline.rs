@@ -21,9 +21,9 @@ pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
 /// A sampled curve lacks the smallest sizes, and with them the height that Bend measures all else by. This puts back
 /// what is known of them: that a cache of size 0 misses everything.
 fn with_empty_cache(curve: &Curve, options: &KneeOptions) -> Option<Curve> {
-    const LONGEST_GAP: f64 = 0.1;
+    const MAX_GAP: f64 = 0.1;
     let first: f64 = curve.sizes()[0];
-    let has_gap = curve.errors().is_some() && first > 0.0 && first <= LONGEST_GAP * curve.width();
+    let has_gap = curve.errors().is_some() && first > 0.0 && first <= MAX_GAP * curve.width();
     (has_gap && options.method == Method::Bend && options.axis == SizeAxis::Linear).then(|| {
         Curve::from_sorted([&[0.0], curve.sizes()].concat(), [&[1.0], curve.miss_ratios()].concat(), curve.unit())
     })

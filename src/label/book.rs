@@ -82,6 +82,10 @@ impl LabelBook {
         self.0.is_empty()
     }
 
+    pub(super) fn name_of(&self, curve: Fingerprint) -> Option<&str> {
+        self.0.get(&curve).map(|labels| labels.name.as_str()).filter(|name| !name.is_empty())
+    }
+
     pub(crate) fn has(&self, curve: Fingerprint) -> bool {
         self.0.contains_key(&curve)
     }

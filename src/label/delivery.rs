@@ -125,7 +125,7 @@ impl Receipt {
             }
             Some(known) if known.status != Status::Open || !known.labels.is_empty() => {
                 self.differences.push(Difference {
-                    curve: name.to_owned(),
+                    curve: book.name_of(curve).unwrap_or(name).to_owned(),
                     author: author.clone(),
                     known: known.clone(),
                     delivered: delivered.clone(),

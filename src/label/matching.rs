@@ -63,6 +63,17 @@ impl Matching {
                 taken_from = *knee;
             }
         }
+        // And a label that was left without takes a knee that is nearer to it than to its own label.
+        for &label in &order {
+            if knee_of_label[label].is_none() {
+                let gap = |label: usize, knee: usize| (knees[knee] - labels[label]).abs();
+                let pairs = knee_of_label.iter().enumerate().filter_map(|(other, &knee)| Some((other, knee?)));
+                let nearer = pairs.filter(|&(other, knee)| gap(label, knee) < gap(other, knee));
+                if let Some((other, _)) = nearer.min_by(|a, b| gap(label, a.1).total_cmp(&gap(label, b.1))) {
+                    knee_of_label.swap(label, other);
+                }
+            }
+        }
         Self { knee_of_label, knees: knees.len(), points: curve.len() }
     }
 

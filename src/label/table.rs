@@ -187,6 +187,9 @@ fn take_row(book: &mut LabelBook, row: &Row, mark: DecimalMark, check: SizeCheck
             return Err(Error::malformed("the row has a label, but its status says that there are no knees"));
         }
         let placing: Option<Placing> = match placed_at.trim() {
+            "" if yes_or_no(snapped)? || (!blind.trim().is_empty() && !yes_or_no(blind)?) => {
+                return Err(Error::malformed("a label that was snapped or not blind needs its time under placed_at"));
+            }
             "" => None,
             time => Some(Placing {
                 at: time.parse::<Timestamp>().map_err(|_| refuse(time, "a time such as 2026-03-01T09:30:00Z"))?,

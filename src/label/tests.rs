@@ -180,3 +180,10 @@ let labels: Vec<f64> = labels.into_iter().map(f64::from).collect();
         prop_assert!(labels.iter().zip(&matching.knee_of_label).all(|(label, knee)| knee.is_none_or(|knee| (knees[knee] - label).abs() <= 10.0)));
     }
 }
+
+#[test]
+fn of_two_labels_in_reach_of_one_knee_the_further_one_is_missed() {
+    let curve = crate::curve::Curve::new([(0.0, 1.0), (1000.0, 0.0)], crate::curve::SizeUnit::Objects).unwrap();
+    let matching = Matching::best(&curve, &[9.0, 500.0], &[1.0, 10.0, 500.0], Tolerance::default());
+    assert_eq!(matching.knee_of_label, [None, Some(0), Some(1)]);
+}

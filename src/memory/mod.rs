@@ -27,6 +27,7 @@ pub(crate) use host::this_machine;
 pub(crate) use machine::{Cost, Level, Machine, Operation};
 pub(crate) use prediction::{Equations, Forecast, Prediction, Work};
 pub(crate) use profile::ReuseProfile;
+pub(crate) use profile_file::companion_path;
 pub(crate) use program::{Block, BlockMisses, Program, Weights};
 pub(crate) use setup::{Analysed, Larger, MemorySetup, ProgramSetup};
 pub(crate) use simulation::Simulated;

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Cost, Machine, MemorySetup, Operation, Program, Simulated};
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
@@ -18,8 +16,7 @@ named_enum! {
 }
 
 /// Counts from the user, which take the place of the trace's own.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Work {
     pub(crate) references: Option<f64>,
     pub(crate) operations: BTreeMap<Operation, f64>,

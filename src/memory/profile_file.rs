@@ -25,7 +25,8 @@ struct Companion {
     checksum: String,
 }
 
-fn companion_path(profile: &Path) -> PathBuf {
+/// Where the line size and the counts of a profile are kept.
+pub(crate) fn companion_path(profile: &Path) -> PathBuf {
     profile.with_added_extension("json")
 }
 
@@ -102,6 +103,11 @@ impl Program {
             format!("{},{share}\n", distance.map_or(-1, |distance| distance as i64))
         };
         let text: String = self.profiles[self.line_index(line)?].scaled_to(1.0).map(row).collect();
+        let beside: PathBuf = companion_path(path);
+        if std::fs::read(&beside).is_ok_and(|bytes| serde_json::from_slice::<Companion>(&bytes).is_err()) {
+            let cause: &str = "the profile's line size would be written over this file; choose another name";
+            return Err(Error::unsupported(cause).in_file(&beside));
+        }
         atomic::write(path, text.as_bytes())?;
         if self.line_sizes.is_empty() || !path.is_file() {
             return Ok(());
@@ -112,6 +118,6 @@ impl Program {
             instructions: self.instructions,
             checksum: checksum(text.as_bytes()),
         };
-        atomic::write_with(&companion_path(path), |out| Ok(serde_json::to_writer_pretty(out, &companion)?))
+        atomic::write_with(&beside, |out| Ok(serde_json::to_writer_pretty(out, &companion)?))
     }
 }

@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use super::counts::Counts;
 use super::events::{Content, Event, read_events};
 use super::profiler::Profiler;
@@ -24,8 +22,7 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ProgramSetup {
     /// A trace or a reuse profile; `None` is the built-in example.
     pub(crate) file: Option<PathBuf>,
@@ -61,8 +58,7 @@ impl Default for ProgramSetup {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct MemorySetup {
     pub(crate) program: ProgramSetup,
     /// One, or two to compare.

@@ -50,8 +50,10 @@ impl Scan {
             format!("the trace gives no key lengths, so {bytes} bytes of each object are taken as its key; to change that, give --key-size")
         });
         let is_asked_for = |limits: &MemoryLimits| match &self.options.sizes {
-            Sizes::Given(sizes) => sizes.iter().any(|&size| size < limits.taken_anyway),
-            _ => limits.least + limits.step < limits.taken_anyway,
+            given @ (Sizes::Given(_) | Sizes::WithShares { .. }) => {
+                given.fixed(self.footprint()).into_iter().flatten().any(|size| size < limits.taken_anyway)
+            }
+            Sizes::Auto | Sizes::Even(_) | Sizes::Iris(_) => limits.least + limits.step < limits.taken_anyway,
         };
         let past_limit = limits.filter(is_asked_for).map(|limits| {
             format!(
@@ -61,4 +63,9 @@ impl Scan {
         });
         [in_keys, still_clock, assumed_keys, past_limit].into_iter().flatten()
     }
+}
+
+/// `None` where every key is kept.
+pub(super) fn sample_caveat(share: f64) -> Option<String> {
+    (share < 1.0).then(|| format!("the ratios are estimated from a sample of the keys, at the rate {share:.3e}"))
 }

@@ -11,18 +11,18 @@ use crate::trace::{Rate, Sampler};
 const STUDENT_T: f64 = 2.365;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Traffic {
+pub(super) struct RequestsAndBytes {
     pub(super) requests: f64,
     pub(super) bytes: f64,
 }
 
-impl Traffic {
+impl RequestsAndBytes {
     pub(super) fn scaled_up(misses: Misses, share: f64) -> Self {
         Self { requests: misses.requests as f64 / share, bytes: misses.bytes as f64 / share }
     }
 }
 
-impl AddAssign for Traffic {
+impl AddAssign for RequestsAndBytes {
     #[inline]
     fn add_assign(&mut self, other: Self) {
         self.requests += other.requests;
@@ -30,7 +30,7 @@ impl AddAssign for Traffic {
     }
 }
 
-impl Sub for Traffic {
+impl Sub for RequestsAndBytes {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -41,7 +41,7 @@ impl Sub for Traffic {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MissEstimate {
     pub(super) size: u64,
-    pub(super) missed: Traffic,
+    pub(super) missed: RequestsAndBytes,
     /// Half the width of the 95% band, in requests.
     pub(super) error: f64,
 }
@@ -60,7 +60,7 @@ pub(super) fn error_from_parts(parts: &[f64], rate: Rate) -> f64 {
 /// What all curves of one trace share.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TraceTotals {
-    pub(super) traffic: Traffic,
+    pub(super) traffic: RequestsAndBytes,
     pub(super) unit: SizeUnit,
     /// Whether requests differ in size, so that byte miss ratios say something of their own.
     pub(super) sizes_differ: bool,
@@ -71,7 +71,7 @@ impl TraceTotals {
     pub(super) fn curve(&self, estimates: impl Iterator<Item = MissEstimate>, rate: Rate) -> Curve {
         let mut columns: [Vec<f64>; 4] = Default::default();
         for MissEstimate { size, missed, error } in estimates {
-            let missed: Traffic = if size == 0 { self.traffic } else { missed };
+            let missed: RequestsAndBytes = if size == 0 { self.traffic } else { missed };
             columns[0].push(size as f64);
             columns[1].push((missed.requests / self.traffic.requests).clamp(0.0, 1.0));
             columns[2].extend(self.sizes_differ.then(|| (missed.bytes / self.traffic.bytes).clamp(0.0, 1.0)));

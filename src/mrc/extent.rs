@@ -6,7 +6,7 @@ use crate::cache::MemoryLimits;
 /// Sizes go on this far past the peak of what is stored, so that it is seen to be level there.
 const PAST_PEAK: f64 = 1.25;
 /// However little a trace needs, memcached's curve has a few points.
-const FEWEST_STEPS: u64 = 8;
+const MIN_STEPS: u64 = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Extent {
@@ -27,7 +27,7 @@ impl Extent {
     }
 
     pub(super) fn of_server(MemoryLimits { least, step, enough, .. }: MemoryLimits) -> Self {
-        let end: u64 = enough.max(least + FEWEST_STEPS * step);
+        let end: u64 = enough.max(least + MIN_STEPS * step);
         Self { footprint: end, end, start: least, step }
     }
 

@@ -1,18 +1,18 @@
 //! Traffic by stack distance.
 
-use super::estimate::Traffic;
+use super::estimate::RequestsAndBytes;
 use crate::base::prefetch::prefetch;
 
 pub(super) enum Histogram {
     /// Indexed by distance, for exact distances in objects.
-    Dense(Vec<Traffic>),
+    Dense(Vec<RequestsAndBytes>),
     Sparse(Steps),
 }
 
 /// Distinct distances, which merge with their neighbours only when there are too many.
 /// A merged step stands at its largest distance, where the curve is still exact.
 pub(super) struct Steps {
-    steps: Vec<(u64, Traffic)>,
+    steps: Vec<(u64, RequestsAndBytes)>,
     limit: usize,
     significant_bits: u32,
 }
@@ -23,11 +23,11 @@ impl Histogram {
     }
 
     #[inline]
-    pub(super) fn add(&mut self, distance: u64, traffic: Traffic) {
+    pub(super) fn add(&mut self, distance: u64, traffic: RequestsAndBytes) {
         match self {
             Self::Dense(bins) => {
                 if distance as usize >= bins.len() {
-                    bins.resize(distance as usize + 1, Traffic::default());
+                    bins.resize(distance as usize + 1, RequestsAndBytes::default());
                 }
                 bins[distance as usize] += traffic;
             }
@@ -53,8 +53,8 @@ impl Histogram {
 
     /// Turns each bin into the traffic that hits at its distance or less.
     pub(super) fn accumulate(&mut self) {
-        let mut sum = Traffic::default();
-        let add_up = |bin: &mut Traffic| {
+        let mut sum = RequestsAndBytes::default();
+        let add_up = |bin: &mut RequestsAndBytes| {
             sum += *bin;
             *bin = sum;
         };
@@ -68,7 +68,7 @@ impl Histogram {
     }
 
     /// Only after [`Self::accumulate`].
-    pub(super) fn hits_at(&self, size: u64) -> Traffic {
+    pub(super) fn hits_at(&self, size: u64) -> RequestsAndBytes {
         match self {
             Self::Dense(bins) => bins.get(size as usize).or(bins.last()).copied(),
             Self::Sparse(Steps { steps, .. }) => {

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use super::caveats::sample_caveat;
 use super::{CapacityUnit, MrcOptions, Policy, Scan, Sizes, TraceStream};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -54,10 +55,7 @@ impl InMemoryTrace {
         let (references, share) =
             scan.workload.ok_or_else(|| Error::unsupported("the trace could not be held in memory"))?.into_whole();
         let mut warnings: Vec<String> = scan.reading.warnings;
-        warnings.extend(
-            (share < 1.0)
-                .then(|| format!("every tier is estimated from one sample of the keys, at the rate {share:.3e}")),
-        );
+        warnings.extend(sample_caveat(share));
         let requests = scan.summary.requests;
         let footprint = scan.extent.footprint;
         let unit = scan.totals.unit;
@@ -69,7 +67,7 @@ impl InMemoryTrace {
             scored_seconds: scan.scored_seconds,
             requests_each: 1.0,
             footprint,
-            mean_object_bytes: scan.summary.unique_bytes.map(|bytes| bytes as f64 / scan.summary.objects as f64),
+            mean_object_bytes: scan.summary.mean_object_bytes(),
             capacity: options.unit,
             unit,
             options: options.clone(),

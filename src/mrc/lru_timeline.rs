@@ -88,6 +88,7 @@ pub(super) fn lru_by_window(
     let tallies = tally(distances, &ends, warm_up, &sizes).map_err(in_spool)?;
     let misses = |index: usize| tallies.iter().map(|tally| tally[index + 1..].iter().sum::<u64>() as f64).collect();
     Ok(WindowedMisses {
+        sample_rate: 1.0,
         timeline: Timeline::new(windows, tallies.iter().map(|tally| tally.iter().sum()).collect()),
         by_size: sizes.iter().enumerate().map(|(index, &size)| (size, misses(index))).collect(),
         warnings: reading.warnings,

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::CapacityUnit;
-use super::estimate::{MissEstimate, Traffic, error_from_parts};
+use super::estimate::{MissEstimate, RequestsAndBytes, error_from_parts};
 use super::histogram::Histogram;
 use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::StackDistances;
@@ -15,12 +15,12 @@ const SAMPLED_STEPS: usize = 1 << 15;
 struct DistanceTally {
     stack: StackDistances,
     hits: Histogram,
-    all: Traffic,
+    all: RequestsAndBytes,
 }
 
 impl DistanceTally {
     fn new(unit: CapacityUnit, hits: Histogram) -> Self {
-        Self { stack: StackDistances::new(unit), hits, all: Traffic::default() }
+        Self { stack: StackDistances::new(unit), hits, all: RequestsAndBytes::default() }
     }
 
     /// One reference of a sample stands for `scale` of them, each `scale` times as far apart.
@@ -38,14 +38,14 @@ impl DistanceTally {
 
     #[inline]
     fn count(&mut self, distance: Option<u64>, size: u64, scale: f64) {
-        let traffic = Traffic { requests: scale, bytes: size as f64 * scale };
+        let traffic = RequestsAndBytes { requests: scale, bytes: size as f64 * scale };
         self.all += traffic;
         if let Some(distance) = distance {
             self.hits.add((distance as f64 * scale + 0.5) as u64, traffic);
         }
     }
 
-    fn missed_at(&self, size: u64) -> Traffic {
+    fn missed_at(&self, size: u64) -> RequestsAndBytes {
         self.all - self.hits.hits_at(size)
     }
 }
@@ -166,7 +166,7 @@ impl OnePass {
         measure_all(stack, self.unit, batch, ids, &mut self.distances);
         for (index, (reference, distance)) in batch.iter().zip(&self.distances).enumerate().skip(unscored) {
             hits.prefetch(self.distances.get(index + 2 * LOOKAHEAD).copied().flatten().unwrap_or(0));
-            let traffic = Traffic { requests: 1.0, bytes: reference.size() as i64 as f64 };
+            let traffic = RequestsAndBytes { requests: 1.0, bytes: reference.size() as i64 as f64 };
             *all += traffic;
             if let Some(distance) = *distance {
                 hits.add(distance, traffic);

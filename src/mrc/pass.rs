@@ -1,7 +1,7 @@
 //! One pass over a trace: what is followed, stored and sampled while its references stream by.
 
 use super::budget::{AFFORDABLE_KEYS, AutoBudget, check_sample, next_rate_below};
-use super::estimate::Traffic;
+use super::estimate::RequestsAndBytes;
 use super::one_pass::OnePass;
 use super::tracker::Tracker;
 use super::workload::Workload;
@@ -9,8 +9,8 @@ use super::{MrcOptions, Sampling};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::trace::{
-    Action, Batch, Census, Detail, Expiry, Ops, Playback, PlaybackSetup, Rate, Reading, Reference, ReferencesBuilder,
-    Sample, Sampler, Sieve, SizeCount, Slice, Slicing, Span,
+    Action, Batch, Census, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate, Reading, Reference,
+    ReferencesBuilder, Sample, Sampler, SizeCount, Slice, Slicing, Span,
 };
 
 /// Ids and positions are 32 bits.
@@ -37,8 +37,8 @@ pub(super) struct Scored {
 }
 
 impl Scored {
-    pub(super) fn traffic(&self) -> Traffic {
-        Traffic { requests: self.sizes.references as f64, bytes: self.sizes.bytes as f64 }
+    pub(super) fn traffic(&self) -> RequestsAndBytes {
+        RequestsAndBytes { requests: self.sizes.references as f64, bytes: self.sizes.bytes as f64 }
     }
 
     pub(super) fn sizes_differ(&self) -> bool {
@@ -130,9 +130,9 @@ impl<'a> Pass<'a> {
     }
 
     /// What the reader may leave out, before the first batch.
-    pub(super) fn sieve(&self) -> Option<Sieve> {
+    pub(super) fn key_filter(&self) -> Option<KeyFilter> {
         let is_fixed: bool = matches!(self.options.sampling, Sampling::Rate(share) if share < 1.0);
-        (is_fixed && self.playback.is_idle()).then(|| Sieve { sampler: self.sampler, rate: self.rate() })
+        (is_fixed && self.playback.is_idle()).then(|| KeyFilter { sampler: self.sampler, rate: self.rate() })
     }
 
     /// `read` tells how much of the file has been read.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::estimate::{TraceTotals, Traffic};
+use super::estimate::{RequestsAndBytes, TraceTotals};
 use super::extent::Extent;
 use super::one_pass::OnePass;
 use super::pass::{Pass, Passed, Wanted};
@@ -81,7 +81,7 @@ impl Scan {
         let warm_up: u64 = options.warm_up.map_or(0, |warm_up| warm_up.among(span.references));
         let wanted = Wanted { warm_up, ..wanted(&trace.reading, policies, options, replay) };
         let mut pass = Pass::new(&trace.reading, options, wanted)?;
-        trace.sieve = pass.sieve();
+        trace.key_filter = pass.key_filter();
         let read: Progress = trace.read.clone();
         let (mut reading, tally) = trace.stream(progress, |batch| pass.add(batch, &read))?;
         let Passed { scored, references, rate, census, warmed_objects, slices: (slices, span), lru, workload } =
@@ -163,7 +163,7 @@ impl Scan {
 
     /// The miss ratio at exactly this size, by requests or by their bytes.
     pub(crate) fn ratio_at(&self, policy: Policy, size: u64, is_by_bytes: bool, progress: &Progress) -> Result<f64> {
-        let missed: Traffic = match &self.lru {
+        let missed: RequestsAndBytes = match &self.lru {
             _ if size == 0 => self.totals.traffic,
             Some((lru, rate)) if policy == Policy::Lru && self.options.unit == CapacityUnit::Objects => {
                 lru.estimate(size, *rate).missed
@@ -171,7 +171,7 @@ impl Scan {
             _ => {
                 let workload = self.workload_for(policy)?;
                 let share = workload.rate.share();
-                Traffic::scaled_up(
+                RequestsAndBytes::scaled_up(
                     policy.simulate(self.options.simulation(&workload.whole, size, share), &progress.silent())?,
                     share,
                 )

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::estimate::{MissEstimate, TraceTotals, Traffic, error_from_parts};
+use super::estimate::{MissEstimate, RequestsAndBytes, TraceTotals, error_from_parts};
 use super::extent::Extent;
 use super::workload::Workload;
 use super::{Mrc, MrcOptions, Policy, Sizes};
@@ -170,13 +170,13 @@ impl<'a> Sweep<'a> {
     }
 
     fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate, Cancelled> {
-        let missed_by = |stream: usize, references: &References, share: f64| -> Result<Traffic, Cancelled> {
+        let missed_by = |stream: usize, references: &References, share: f64| -> Result<RequestsAndBytes, Cancelled> {
             let setup = self.options.simulation(references, size, share);
             let misses = match self.reuse_costs.get(stream) {
                 Some(costs) => costs.misses(setup.capacity()),
                 None => self.policy.simulate(setup, progress)?,
             };
-            Ok(Traffic::scaled_up(misses, share))
+            Ok(RequestsAndBytes::scaled_up(misses, share))
         };
         let share = self.workload.rate.share();
         let parts: Vec<f64> = (self.workload.parts.iter().zip(1..))

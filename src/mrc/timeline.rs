@@ -1,5 +1,6 @@
 //! One warm cache over a trace, window by window.
 
+use super::caveats::sample_caveat;
 use super::lru_timeline::lru_by_window;
 use super::{CapacityUnit, MrcOptions, Policy, Replay, Sampling, Scan};
 use crate::base::error::{Error, Result};
@@ -113,6 +114,7 @@ pub(crate) struct WindowedMisses {
     pub(crate) timeline: Timeline,
     /// Each size, rising, with the misses of each window.
     pub(crate) by_size: Vec<(u64, Vec<f64>)>,
+    pub(crate) sample_rate: f64,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -139,10 +141,11 @@ pub(crate) fn windowed_misses(
     let sizes: Vec<u64> = options.sizes.fixed(scan.footprint()).unwrap_or_default();
     let at_size = |size: u64| Ok((size, scan.misses_by_window(&timeline, policy, size, progress)?));
     let by_size = sizes.into_par_iter().map(at_size).collect::<Result<_>>().map_err(with_name)?;
-    let sampled = scan.workload.as_ref().map(|workload| workload.rate.share()).filter(|&share| share < 1.0);
-    let mut warnings: Vec<String> = scan.reading.warnings;
-    warnings.extend(
-        sampled.map(|share| format!("the ratios are estimated from a sample of the keys, at the rate {share:.3e}")),
-    );
-    Ok(WindowedMisses { timeline, by_size, warnings })
+    let sample_rate: f64 = scan.workload.as_ref().map_or(1.0, |workload| workload.rate.share());
+    let mut warnings: Vec<String> = scan.reading.warnings.clone();
+    if let Some(workload) = &scan.workload {
+        warnings.extend(scan.range_of(policy, workload, progress)?.1);
+    }
+    warnings.extend(sample_caveat(sample_rate));
+    Ok(WindowedMisses { timeline, by_size, sample_rate, warnings })
 }

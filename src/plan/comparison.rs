@@ -14,13 +14,13 @@ use crate::curve::Curve;
 const MAX_PROBES: usize = 200_000;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Truth {
+pub(crate) enum KnownResponse {
     Family(Family),
     /// Joined by straight lines.
     Curve(Arc<Curve>),
 }
 
-impl Truth {
+impl KnownResponse {
     pub(crate) fn factors(&self) -> Vec<Factor> {
         match self {
             Self::Family(family) => family.factors(),
@@ -86,7 +86,7 @@ impl Comparison {
     }
 
     pub(crate) fn new(
-        truth: &Truth,
+        truth: &KnownResponse,
         strategy: Strategy,
         start: &[f64],
         estimator: Option<Estimator>,

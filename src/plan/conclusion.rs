@@ -87,7 +87,7 @@ impl Conclusion {
     pub(crate) fn in_words(&self, response: &str) -> [[String; 3]; 3] {
         let best: String = Factor::settings(&self.factors, &self.best);
         let measured: String = format!("{response} = {}, as measured", format_significant(self.best_response, 4));
-        [["Best setting found".to_owned(), best, measured], self.knee_words(response), self.trust_words()]
+        [["Best setting found".to_owned(), best, measured], self.knee_words(response), self.trust_words(response)]
     }
 
     fn knee_words(&self, response: &str) -> [String; 3] {
@@ -101,12 +101,15 @@ impl Conclusion {
                 format_significant(knee.response, 3),
                 100.0 * knee.gain
             ),
-            _ => "Each with the other inputs at their best".to_owned(),
+            knees => {
+                let responses: Vec<String> = knees.iter().map(|knee| format_significant(knee.response, 3)).collect();
+                format!("{response} is about {} there, with the other inputs at their best", responses.join(" and "))
+            }
         };
         ["Knee".to_owned(), if places.is_empty() { "None".to_owned() } else { places.join(", ") }, detail]
     }
 
-    fn trust_words(&self) -> [String; 3] {
+    fn trust_words(&self, response: &str) -> [String; 3] {
         let title: String = "The estimate".to_owned();
         let Some(errors) = self.errors.as_ref().filter(|errors| errors.count >= FEW_CHECKS) else {
             return [title, "Untested".to_owned(), "There are too few results to leave any out".to_owned()];
@@ -117,7 +120,8 @@ impl Conclusion {
             _ => "Unreliable",
         };
         let detail: String = format!(
-            "Left out in turn, results are missed by {:.1}% of their range on average, and at worst by {} ({})",
+            "When a result is left out, {response} there is off by {} on average ({:.1}% of its range), and at worst by {} ({})",
+            format_significant(errors.mean, 2),
             100.0 * errors.share,
             format_significant(errors.worst, 2),
             Factor::settings(&self.factors, &errors.worst_at)

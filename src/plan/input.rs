@@ -1,20 +1,16 @@
 //! An input of the experiments, and its map to the unit interval.
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::error::{Error, Result};
 use crate::base::units::format_significant;
 
 pub(crate) const MAX_FACTORS: usize = 3;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Factor {
     pub(crate) name: String,
     pub(crate) low: f64,
     pub(crate) high: f64,
-    #[serde(default)]
     pub(crate) is_integer: bool,
-    #[serde(default)]
     pub(crate) is_log: bool,
 }
 
@@ -80,7 +76,7 @@ impl Factor {
     }
 
     /// Like `at`, but fit for an experiment: in range, and rounded to a whole number or to 13 digits.
-    pub(super) fn value(&self, unit: f64, to_whole: fn(f64) -> f64) -> f64 {
+    pub(crate) fn value(&self, unit: f64, to_whole: fn(f64) -> f64) -> f64 {
         let tidy: f64 = format!("{:.12e}", self.at(unit)).parse().unwrap_or(self.low);
         match unit {
             ..=0.0 => self.low,

@@ -17,12 +17,12 @@ mod spline;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use comparison::{Comparison, Truth};
+pub(crate) use comparison::{Comparison, KnownResponse};
 pub(crate) use conclusion::{Aim, Conclusion};
 pub(crate) use estimate::{Estimate, Estimator};
 pub(crate) use families::Family;
 pub(crate) use input::{Factor, MAX_FACTORS};
-pub(crate) use planner::{Centre, Planner, Strategy, guessed_start};
+pub(crate) use planner::{Centre, GUESSED_POINTS, Planner, Strategy, guessed_start};
 pub(crate) use printed::last_number;
 pub(crate) use results::{MAX_RESULTS, Outcome, ResultsFile};
 pub(crate) use setup::PlanSetup;

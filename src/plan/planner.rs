@@ -1,8 +1,6 @@
 //! The heart of IRIS: split the region with the highest gain, A^α · R^(1−α), where A is its size and R
 //! the range of the response over its corners.
 
-use serde::{Deserialize, Serialize};
-
 use super::Factor;
 use super::input::combinations;
 use super::mesh::{self, Simplex, UnitPoint};
@@ -26,8 +24,7 @@ named_enum! {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Strategy {
     /// `None` takes the usual value for the number of inputs.
     pub(crate) alpha: Option<f64>,
@@ -94,6 +91,11 @@ impl Planner {
 
     pub(crate) fn starting_points(&self) -> usize {
         self.starts
+    }
+
+    /// How many of those have no result yet.
+    pub(crate) fn open_starts(&self) -> usize {
+        self.sums[..self.starts].iter().filter(|(_, count)| *count == 0).count()
     }
 
     /// The mean of a point's results.
@@ -188,6 +190,9 @@ impl Planner {
         self.factors.iter().zip(&spot).map(|(factor, &unit)| factor.value(unit, f64::round)).collect()
     }
 }
+
+/// How many points a plan takes from a guess.
+pub(crate) const GUESSED_POINTS: usize = 5;
 
 /// An educated guess: `count` values of `factor` between which the curve changes by equal amounts. If the
 /// curve does not reach across the input's range, it is stretched to.

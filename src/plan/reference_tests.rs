@@ -150,10 +150,10 @@ fn error_reduction_on_real_curves() {
             &Default::default(),
         )
         .unwrap();
-        (name, Truth::Curve(Arc::new(file.curves[0].curve.clone())), min_reduction)
+        (name, KnownResponse::Curve(Arc::new(file.curves[0].curve.clone())), min_reduction)
     });
     for (name, truth, min_reduction) in
-        Family::ALL.iter().map(|&family| (family.title(), Truth::Family(family), -1.0)).chain(real)
+        Family::ALL.iter().map(|&family| (family.title(), KnownResponse::Family(family), -1.0)).chain(real)
     {
         let [(single, multi), (exploring, _)] =
             [false, true].map(|explores| compared(&truth, Strategy { explores, ..Strategy::default() }));

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
 use super::Factor;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, is_numeric, plain_name, unguarded};
@@ -11,7 +9,7 @@ use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, is_numeric
 /// Limited because Kriging and splines take cubic time in the number of results.
 pub(crate) const MAX_RESULTS: usize = 2000;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outcome {
     pub(crate) values: Vec<f64>,
     pub(crate) response: f64,

@@ -1,13 +1,10 @@
 //! A plan as the user keeps it in a session. It never names a program.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Aim, Estimator, Factor, Outcome, Planner, Strategy};
 use crate::base::error::Result;
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct PlanSetup {
     pub(crate) factors: Vec<Factor>,
     pub(crate) response: String,
@@ -27,7 +24,7 @@ impl Default for PlanSetup {
             factors,
             response: "latency_ms".to_owned(),
             aim: Aim::default(),
-            budget: 15,
+            budget: Self::usual_budget(1),
             strategy: Strategy::default(),
             estimator: None,
             start: Vec::new(),
@@ -37,6 +34,11 @@ impl Default for PlanSetup {
 }
 
 impl PlanSetup {
+    /// The starting grid, and a dozen experiments that IRIS chooses.
+    pub(crate) fn usual_budget(factors: usize) -> usize {
+        3usize.pow(factors as u32) + 12
+    }
+
     /// A planner that knows the results so far, and the indices of those left out for being out of range.
     pub(crate) fn planner(&self) -> Result<(Planner, Vec<usize>)> {
         let mut planner = Planner::new(&self.factors, self.strategy, &self.start)?;

@@ -4,7 +4,7 @@ use super::{Strategy, *};
 use crate::Progress;
 use crate::testing::{curve_of, seeded};
 
-pub(super) fn compared(truth: &Truth, strategy: Strategy) -> (f64, f64) {
+pub(super) fn compared(truth: &KnownResponse, strategy: Strategy) -> (f64, f64) {
     let comparison = Comparison::new(truth, strategy, &[], None, &Progress::default()).unwrap();
     [&comparison.single_stage, &comparison.multi_stage]
         .map(|baseline| comparison.error_reduction(baseline).unwrap())
@@ -25,7 +25,7 @@ fn iris_beats_equal_spacing_on_the_papers_families() {
     for (family, min_reduction) in
         [(Family::Queue, 5.0), (Family::HockeyStick, 2.0), (Family::Bell2, 0.8), (Family::Bell3, 0.5)]
     {
-        let (single, _) = compared(&Truth::Family(family), Strategy::default());
+        let (single, _) = compared(&KnownResponse::Family(family), Strategy::default());
         assert!(single >= min_reduction, "{family}: {single}");
     }
 }
@@ -34,7 +34,7 @@ fn iris_beats_equal_spacing_on_the_papers_families() {
 fn only_exploring_finds_a_peak_between_equal_corners() {
     let last_error = |explores| {
         Comparison::new(
-            &Truth::Family(Family::HiddenBell),
+            &KnownResponse::Family(Family::HiddenBell),
             Strategy { explores, ..Strategy::default() },
             &[],
             None,

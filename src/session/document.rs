@@ -55,6 +55,11 @@ impl Document {
         self.sources.iter().find(|source| source.id == id)
     }
 
+    /// The source that is at this revision, if one still is.
+    pub(crate) fn revised(&self, revision: Revision) -> Option<&Source> {
+        self.sources.iter().find(|source| source.revision == revision)
+    }
+
     pub(crate) fn source_mut(&mut self, id: SourceId) -> Option<&mut Source> {
         self.sources.iter_mut().find(|source| source.id == id)
     }

@@ -64,12 +64,17 @@ impl Profiled {
         known: Option<Self>,
         progress: &Progress,
     ) -> Result<Self> {
-        let known: Option<Self> = known.filter(|known| {
-            without_names(&known.setup) == without_names(&setup)
-                && line_sizes.iter().all(|&line| known.profile.analysed.program.line_index(line).is_ok())
-        });
+        let known: Option<Self> = known.filter(|known| without_names(&known.setup) == without_names(&setup));
         let freshness: Vec<Freshness> = known.iter().flat_map(|known| known.profile.freshness(&setup)).collect();
-        let mut profiled: Self = match known.filter(|_| !freshness.contains(&Freshness::Changed)) {
+        let lacking: Option<&u64> = known.as_ref().and_then(|known| {
+            line_sizes.iter().find(|&&line| known.profile.analysed.program.line_index(line).is_err())
+        });
+        if let Some(line) = lacking.filter(|_| freshness.contains(&Freshness::Missing)) {
+            return Err(Error::unsupported(format!(
+                "the trace is not here, and the session kept no profile for {line}-byte lines. Undo the change of Line, or open the trace"
+            )));
+        }
+        let mut profiled: Self = match known.filter(|_| lacking.is_none() && !freshness.contains(&Freshness::Changed)) {
             Some(known) => Self { lacks_files: freshness.contains(&Freshness::Missing), ..known },
             None => Self::new(without_names(&setup), Arc::new(KeptProfile::read(&setup, line_sizes, progress)?)),
         };

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::Settings;
-use crate::base::error::{Error, ErrorKind, Result, advice};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::progress::Progress;
+use crate::base::rewording::advice;
 use crate::base::units::{counted, format_bytes, format_percent};
 use crate::curve::{self, FileKind};
 use crate::text::Layout;
-use crate::trace::{Candidate, DenseIds, Format, Head, Question, ReadPlan, Reading, Reference};
+use crate::trace::{Ambiguity, Candidate, DenseIds, Format, Head, ReadPlan, Reading, Reference};
 
 const ROWS: usize = 6;
 
@@ -63,7 +64,7 @@ impl Preview {
         self.show(head.layout.as_ref());
         self.likely_format = head.likely_format();
         self.takes_columns = self.is_text;
-        if let Some(Question { reason, candidates }) = Question::open(&head, &settings.trace) {
+        if let Some(Ambiguity { reason, candidates }) = Ambiguity::open(&head, &settings.trace) {
             self.candidates =
                 candidates.into_iter().filter_map(|candidate| try_out(path, settings, candidate, progress)).collect();
             return Err(Error::ambiguous(reason));
@@ -126,7 +127,7 @@ impl Preview {
 fn try_out(path: &Path, settings: &Settings, candidate: Candidate, progress: &Progress) -> Option<(Candidate, String)> {
     let settings = Settings { kind: Some(FileKind::Trace), trace: candidate.options.clone(), ..settings.clone() };
     let input = Input::open(path, progress).ok()?;
-    let is_settled = Question::open(&Head::new(&input, &settings.trace), &settings.trace).is_none();
+    let is_settled = Ambiguity::open(&Head::new(&input, &settings.trace), &settings.trace).is_none();
     let counts = if is_settled {
         Preview::new(path, &settings, progress).counts?
     } else {

@@ -77,10 +77,7 @@ pub(crate) struct Loaded<D = Arc<CurveData>> {
 
 impl<D> Loaded<D> {
     pub(crate) fn explored(&self, hierarchy: &Hierarchy, selection: &Selection) -> Option<&Explored> {
-        self.explored
-            .iter()
-            .map(Arc::as_ref)
-            .find(|explored| explored.hierarchy == *hierarchy && explored.selection == *selection)
+        self.explored.iter().map(Arc::as_ref).find(|explored| explored.is_of(hierarchy, selection))
     }
 
     pub(crate) fn is_of_same_file(&self, other: &Self) -> bool {

@@ -196,7 +196,7 @@ impl Session {
         let source = Source { name, ..self.new_source(Origin::Detached) };
         let revision = source.revision;
         self.view.bounds = None;
-        self.view.selected = Some(CurveId { source: source.id, name: String::new() });
+        self.view.selected = Some(CurveId::first_of(source.id));
         self.edit(Gesture::Single, |document| document.sources.push(source));
         self.put_loaded(revision, loaded);
     }

@@ -84,6 +84,13 @@ pub(crate) struct CurveId {
     pub(crate) name: String,
 }
 
+impl CurveId {
+    /// No curve need have this name, so the source's first one stands in.
+    pub(crate) fn first_of(source: SourceId) -> Self {
+        Self { source, name: String::new() }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ViewState {
     pub(crate) tab: Tab,

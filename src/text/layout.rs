@@ -268,12 +268,18 @@ fn count_titles(rows: &[Vec<String>], known_name: fn(&str) -> bool) -> usize {
             let header_follows = |offset: usize| {
                 rows.get(index + offset).is_some_and(|later| is_header(later, &rows[index + offset + 1..], known_name))
             };
+            let has_known_name = |row: &[String]| row.iter().any(|cell| known_name(&plain_name(cell)));
+            // Words over numbers may be a first row of data, so they do not displace a header of known names.
+            let is_known_header = width > 1
+                && filled(row) == width
+                && has_known_name(row)
+                && !has_known_name(next)
+                && !is_row_of_units(next);
             is_prose
                 && (is_narrow
-                    || header_follows(1)
+                    || (header_follows(1) && !is_known_header)
                     || (filled(row) != width
-                        && (header_follows(2)
-                            || filled(row) > next.len() + 1 && !row.iter().any(|cell| known_name(&plain_name(cell))))))
+                        && (header_follows(2) || filled(row) > next.len() + 1 && !has_known_name(row))))
         })
         .count()
 }

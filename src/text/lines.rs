@@ -8,7 +8,7 @@ use super::{Delimiter, Rows};
 use crate::base::error::{Error, Place, Result};
 use crate::base::input::{Input, Stream};
 
-const LONGEST_LINE: usize = 1 << 20;
+const MAX_LINE_BYTES: usize = 1 << 20;
 /// More at once would not stay in the core's cache until it is used.
 const READ_BYTES: usize = 1 << 16;
 
@@ -37,7 +37,7 @@ impl Lines {
         Self {
             stream: decoded_stream(input),
             ending,
-            buffer: vec![0; LONGEST_LINE + 1],
+            buffer: vec![0; MAX_LINE_BYTES + 1],
             start: 0,
             end: 0,
             exhausted: false,
@@ -95,7 +95,7 @@ impl Lines {
             match quoting(&self.buffer[self.start..self.start + length], delimiter) {
                 Quoting::Closed => return Ok((length, lines as u64)),
                 Quoting::Broken => break,
-                Quoting::Open if length > LONGEST_LINE / 2 => break,
+                Quoting::Open if length > MAX_LINE_BYTES / 2 => break,
                 Quoting::Open => match self.length_from(length + 1)? {
                     Some(longer) => length = longer,
                     None => break,
@@ -136,7 +136,7 @@ impl Lines {
         if self.end == self.buffer.len() {
             return Err(Error::malformed("the line is longer than the limit of 1 MiB").at(Place::Line(self.number + 1)));
         }
-        let count = self.stream.read(&mut self.buffer[self.end..(self.end + READ_BYTES).min(LONGEST_LINE + 1)])?;
+        let count = self.stream.read(&mut self.buffer[self.end..(self.end + READ_BYTES).min(MAX_LINE_BYTES + 1)])?;
         let fresh: &[u8] = &self.buffer[self.end..self.end + count];
         let is_plain: bool = memchr::memchr2(0, b'"', fresh).is_none();
         if !is_plain && let Some(zero) = memchr::memchr(0, fresh) {
@@ -193,7 +193,7 @@ mod tests {
 
     #[test]
     fn an_endless_line_and_a_zero_byte_name_their_line() {
-        let endless = format!("a\n{}", "x".repeat(LONGEST_LINE + 1));
+        let endless = format!("a\n{}", "x".repeat(MAX_LINE_BYTES + 1));
         assert_eq!(lines(endless).unwrap_err().to_string(), "line 2: the line is longer than the limit of 1 MiB");
         assert!(lines("aaaa\nbbbb\nc\0\n").unwrap_err().to_string().starts_with("line 3: binary data"));
     }

@@ -3,7 +3,6 @@
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::level::{Exploration, Tier};
 use super::{Hierarchy, Selection, SizeScale, TierPoint, best, pareto};
@@ -25,7 +24,7 @@ const MAX_POINTS: usize = 2_000_000;
 const MAX_PARTIAL_POINTS: usize = 20_000;
 
 /// The points that a [`Selection`] gave on one trace, and how good a choice they are.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Explored {
     pub(crate) hierarchy: Hierarchy,
     pub(crate) selection: Selection,

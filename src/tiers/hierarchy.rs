@@ -1,7 +1,5 @@
 //! A stack of caches, and one choice of their sizes.
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
@@ -9,8 +7,7 @@ use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
 pub(crate) const MAX_TIERS: usize = 3;
 
 /// Caches in a row, each of which sees the misses of the one above. The default is two tiers of LRU.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Hierarchy {
     /// One for each tier, from the top.
     pub(crate) policies: Vec<Policy>,
@@ -86,28 +83,12 @@ impl Hierarchy {
 }
 
 /// One size for each tier, and the miss ratios that those sizes give. Tiers count from 0 at the top.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Stored", into = "Stored")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TierPoint {
     /// An absent tier has size 0, and passes on all that reaches it.
     pub(crate) sizes: [u64; MAX_TIERS],
     /// The share of all requests that has missed every tier down to this one.
     pub(crate) passed: [f64; MAX_TIERS],
-}
-
-/// Stored without field names, because a surface has thousands of points.
-type Stored = ([u64; MAX_TIERS], [f64; MAX_TIERS]);
-
-impl From<Stored> for TierPoint {
-    fn from((sizes, passed): Stored) -> Self {
-        Self { sizes, passed }
-    }
-}
-
-impl From<TierPoint> for Stored {
-    fn from(point: TierPoint) -> Self {
-        (point.sizes, point.passed)
-    }
 }
 
 impl TierPoint {

@@ -92,11 +92,11 @@ pub(super) struct Tier<'a> {
     references: Arc<References>,
     profile: Option<Arc<StackProfile>>,
     write_back_profile: Option<StackProfile>,
-    simulated: BTreeMap<u64, Simulated>,
+    simulated: BTreeMap<u64, TierOutcome>,
 }
 
 /// What one size of a tier gave.
-struct Simulated {
+struct TierOutcome {
     misses: u64,
     write_backs: u64,
     /// Empty in the lowest tier.
@@ -129,7 +129,7 @@ impl<'a> Tier<'a> {
         let is_new =
             |size: &u64| self.exploration.needs_own_pass(self.depth, *size) && !self.simulated.contains_key(size);
         let new: Vec<u64> = sizes.iter().copied().filter(is_new).collect();
-        let outcomes: Vec<Simulated> =
+        let outcomes: Vec<TierOutcome> =
             new.par_iter().with_max_len(1).map(|&size| self.simulate(size)).collect::<Result<_, Cancelled>>()?;
         self.simulated.extend(new.into_iter().zip(outcomes));
         if self.is_one_pass() && self.profile.is_none() {
@@ -143,7 +143,7 @@ impl<'a> Tier<'a> {
         Ok(sizes.iter().map(|&size| self.point(size)).collect())
     }
 
-    fn simulate(&self, size: u64) -> Result<Simulated, Cancelled> {
+    fn simulate(&self, size: u64) -> Result<TierOutcome, Cancelled> {
         let trace = self.exploration.trace;
         let policy = self.exploration.hierarchy.policies[self.depth];
         let setup = trace.options.simulation(&self.references, self.reach(size), trace.share);
@@ -156,7 +156,7 @@ impl<'a> Tier<'a> {
         self.exploration.count_pass()?;
         let write_backs: u64 =
             if self.counts_write_backs() { std::mem::take(&mut marks).write_backs(&self.references) } else { 0 };
-        Ok(Simulated { misses: misses.requests, write_backs, marks })
+        Ok(TierOutcome { misses: misses.requests, write_backs, marks })
     }
 
     /// Only the lowest tier holds what the origin lacks.

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::curve::SizeAxis;
@@ -13,7 +11,7 @@ use crate::knee::{KneeOptions, Method, Preset};
 const MAX_COUNT: u16 = 1000;
 
 /// Which sizes of the tiers are tried. A count is from 1 to 1,000. It also parses from the text that `--select` takes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Selection {
     /// This many sizes in each tier, evenly spaced up to the footprint; upper tiers also alone.

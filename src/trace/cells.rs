@@ -3,6 +3,9 @@
 use super::request::Op;
 use crate::text::{DecimalMark, Number, Suffix, decode_line, parse_u64};
 
+/// A get whose size is not known. A plain `read` with no value is a recorded miss, which stores nothing.
+pub(super) const UNSIZED_READ: &str = "read-unsized";
+
 /// The cell's value times `unit`. A cell with its own unit, such as `4 KiB`, is already in bytes.
 #[inline]
 pub(super) fn whole_number(cell: &[u8], unit: u64) -> Option<u64> {

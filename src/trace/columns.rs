@@ -2,7 +2,8 @@
 
 use std::num::NonZeroU64;
 
-use super::cells::{changes_part, operation, whole_number};
+use super::cells::{UNSIZED_READ, changes_part, operation, whole_number};
+use super::names::Name;
 use super::parser::{Contents, Parser, Syntax};
 
 use super::irregularities::Irregularities;
@@ -29,7 +30,7 @@ pub(super) enum Addressing {
 
 /// How the time column is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Clock {
+enum TimeNotation {
     Number,
     Date,
     TimeOfDay,
@@ -64,7 +65,7 @@ pub(super) struct Columns {
     names: Vec<String>,
     needed: usize,
     ttl_unit: TimeUnit,
-    clock: Clock,
+    notation: TimeNotation,
     /// Whether addresses are in hex with no `0x`.
     is_hex: bool,
 }
@@ -93,7 +94,7 @@ impl Columns {
             names: (0..layout.columns()).map(|column| layout.column_name(column)).collect(),
             needed: 0,
             ttl_unit: TimeUnit::Seconds,
-            clock: Clock::Number,
+            notation: TimeNotation::Number,
             is_hex: false,
         }
     }
@@ -111,7 +112,7 @@ impl Columns {
         syntax: impl FnOnce(Self) -> Syntax,
     ) -> Result<Parser> {
         self.apply(layout, options)?;
-        let notes: Vec<String> = Vec::from_iter(self.settle_clock(layout));
+        let notes: Vec<String> = Vec::from_iter(self.settle_notation(layout));
         let has_own_unit =
             self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
         let guess = (self.size_unit > 1 && has_own_unit)
@@ -164,12 +165,7 @@ impl Columns {
         self.time = one(&options.time_column)?.or(self.time);
         self.op = one(&options.op_column)?.or(self.op);
         self.ttl = one(&options.ttl_column)?.or(self.ttl).filter(|&column| column < layout.columns());
-        if self
-            .ttl
-            .is_some_and(|column| self.name(column).to_lowercase().trim_end_matches([')', ']', '"']).ends_with("ms"))
-        {
-            self.ttl_unit = TimeUnit::Milliseconds;
-        }
+        self.ttl_unit = self.ttl.and_then(|column| Name::new(&self.name(column)).time_unit()).unwrap_or(self.ttl_unit);
         self.key_size = self.key_size.or(layout.find(&["key_size"]));
         self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
         self.time_unit = options.time_unit.unwrap_or(self.time_unit);
@@ -183,7 +179,7 @@ impl Columns {
     }
 
     /// Curves need no times, so a column of them that cannot be read is dropped with a note, and not refused.
-    fn settle_clock(&mut self, layout: &Layout) -> Option<String> {
+    fn settle_notation(&mut self, layout: &Layout) -> Option<String> {
         let date = self.date.take();
         let column = self.time?;
         let any = |column: usize, read: fn(&[u8]) -> Option<i128>| {
@@ -191,11 +187,11 @@ impl Columns {
         };
         let numbers = layout.cells(column).filter(|cell| is_numeric(cell)).count();
         if numbers * 2 > layout.cells(column).count() {
-            self.clock = Clock::Number;
+            self.notation = TimeNotation::Number;
         } else if any(column, date_nanos) {
-            self.clock = Clock::Date;
+            self.notation = TimeNotation::Date;
         } else if any(column, time_of_day_nanos) {
-            self.clock = Clock::TimeOfDay;
+            self.notation = TimeNotation::TimeOfDay;
             self.date = date.filter(|&date| any(date, date_nanos));
         } else {
             self.time = None;
@@ -238,7 +234,9 @@ impl Columns {
             let detail = match (group[0].0, self.addressing) {
                 ("key", Addressing::Range(bytes)) => unit(bytes),
                 ("size", _) => unit(self.size_unit),
-                ("time", _) if self.clock == Clock::Number => format!(" ({})", self.time_unit.title().to_lowercase()),
+                ("time", _) if self.notation == TimeNotation::Number => {
+                    format!(" ({})", self.time_unit.title().to_lowercase())
+                }
                 _ => String::new(),
             };
             (group[0].0.to_owned(), names.join(" + ") + &detail)
@@ -328,9 +326,13 @@ impl Columns {
             request.repeats = whole(column, 1)?;
         }
         if let Some(column) = self.time {
-            request.nanos = match self.clock {
-                Clock::Number => Some(nanos(cell(column), self.time_unit).ok_or_else(|| refuse(column, "a time"))?),
-                Clock::Date | Clock::TimeOfDay => self.dated(cell(column), self.date.map(&cell), irregularities),
+            request.nanos = match self.notation {
+                TimeNotation::Number => {
+                    Some(nanos(cell(column), self.time_unit).ok_or_else(|| refuse(column, "a time"))?)
+                }
+                TimeNotation::Date | TimeNotation::TimeOfDay => {
+                    self.dated(cell(column), self.date.map(&cell), irregularities)
+                }
             };
             if self.is_guessed {
                 irregularities.note_guessed_time(request.nanos);
@@ -345,7 +347,8 @@ impl Columns {
                     irregularities.note_unknown_op(cell(column));
                 }
                 Op::Other => irregularities.note_unknown_op(cell(column)),
-                Op::Read | Op::Delete | Op::Modify => {}
+                Op::Read => request.has_value |= cell(column) == UNSIZED_READ.as_bytes(),
+                Op::Delete | Op::Modify => {}
             }
         } else if let Some(column) = self.ttl {
             // With no sets, a TTL runs from the get that stores the object.
@@ -384,11 +387,11 @@ impl Columns {
     }
 
     fn dated(&self, time: &[u8], date: Option<&[u8]>, irregularities: &mut Irregularities) -> Option<i128> {
-        let nanos = match self.clock {
-            Clock::TimeOfDay => {
+        let nanos = match self.notation {
+            TimeNotation::TimeOfDay => {
                 time_of_day_nanos(time).zip(date.map_or(Some(0), date_nanos)).map(|(time, day)| time + day)
             }
-            Clock::Date | Clock::Number => date_nanos(time),
+            TimeNotation::Date | TimeNotation::Number => date_nanos(time),
         };
         if nanos.is_none() {
             irregularities.note_bad_time(time);

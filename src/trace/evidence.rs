@@ -17,11 +17,11 @@ pub(super) const MAX_SECTORS: u64 = 1 << 16;
 pub(super) const MAX_DISKS: u64 = 1024;
 
 /// The sampled cells of one column.
-pub(super) struct Sampled<'a> {
+pub(super) struct ColumnSample<'a> {
     cells: Vec<&'a str>,
 }
 
-impl<'a> Sampled<'a> {
+impl<'a> ColumnSample<'a> {
     pub(super) fn of(layout: &'a Layout, column: usize) -> Self {
         Self { cells: layout.cells(column).collect() }
     }

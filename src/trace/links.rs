@@ -5,7 +5,6 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use foldhash::HashMap;
 
-use crate::base::error::Error;
 use crate::base::prefetch::{LOOKAHEAD, prefetch};
 use crate::base::progress::Progress;
 
@@ -52,7 +51,7 @@ pub(crate) fn link_next_requests(
         }
         file.seek(place)?;
         file.write_all(&bytes)?;
-        progress.advance(end - start).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+        progress.advance(end - start)?;
         end = start;
     }
     Ok(())

@@ -13,6 +13,7 @@
 //! # Ok::<(), kneescope::UnknownName>(())
 //! ```
 
+mod ambiguity;
 mod bad_rows;
 mod cells;
 mod census;
@@ -29,7 +30,6 @@ mod names;
 mod options;
 mod parser;
 mod playback;
-mod question;
 mod read_plan;
 mod reading;
 mod records;
@@ -52,6 +52,7 @@ mod ticks;
 mod time;
 mod unlimited;
 
+pub(crate) use ambiguity::{Ambiguity, Candidate};
 pub(crate) use census::{Census, Sighting};
 pub(crate) use convert::{Conversion, ConvertedFormat};
 pub(crate) use dense_ids::{DenseIds, Id};
@@ -63,13 +64,12 @@ pub use options::{BlockSize, Column, Ops, Period, TimeUnit, TraceOptions};
 pub(crate) use parser::Contents;
 pub use playback::Expiry;
 pub(crate) use playback::{Events, Playback, PlaybackSetup, paced_nanos};
-pub(crate) use question::{Candidate, Question};
 pub(crate) use read_plan::ReadPlan;
 pub(crate) use reading::Reading;
 pub(crate) use reference::{Action, Batch, Deliver, Reference, SizeCount, TimedReference};
 pub(crate) use references::{Detail, References, ReferencesBuilder};
 pub(crate) use request::{Key, Ttl};
-pub(crate) use sample::{Rate, Sample, Sampler, Sieve};
+pub(crate) use sample::{KeyFilter, Rate, Sample, Sampler};
 pub(crate) use slices::{Slice, Slicing, Span, TimeAxis, Windows};
 pub(crate) use stand_ins::StandIns;
 pub use stream::TraceStream;

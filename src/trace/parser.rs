@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Sieve;
+use super::KeyFilter;
 use super::columns::Columns;
 use super::request::Request;
 use super::run::Sampled;
@@ -28,8 +28,8 @@ pub(super) type Decode = fn(&[u8]) -> Result<Request>;
 /// How a format's plain records are taken in bulk.
 #[derive(Clone, Copy)]
 pub(super) struct Runs {
-    /// The indices of the records in these bytes whose keys pass the sieve.
-    pub(super) sift: fn(&[u8], Sieve) -> Vec<usize>,
+    /// The indices of the records in these bytes whose keys pass the key filter.
+    pub(super) sift: fn(&[u8], KeyFilter) -> Vec<usize>,
     /// Pushes the plain records at the start of these bytes, and returns how many it took.
     pub(super) push: fn(&[u8], Option<Sampled<'_>>, &mut Sink<'_>) -> Result<usize>,
 }

@@ -8,7 +8,7 @@ use super::parser::{LineParser, Parser, Syntax};
 
 use super::sink::Sink;
 use super::table::read_table;
-use super::{BlockSize, Contents, Deliver, Format, Head, Ops, Question, Reading, Sieve, Tally, TraceOptions};
+use super::{Ambiguity, BlockSize, Contents, Deliver, Format, Head, KeyFilter, Ops, Reading, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Place, Result};
 use crate::base::input::Input;
 use crate::base::named::Named;
@@ -27,18 +27,19 @@ pub(crate) struct ReadPlan {
     pub(crate) is_unsure: bool,
     /// Whether the user may choose its columns.
     pub(crate) takes_columns: bool,
-    sieve: Option<Sieve>,
+    key_filter: Option<KeyFilter>,
     pub(super) threads: usize,
 }
 
 impl ReadPlan {
     pub(crate) fn new(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
-        if let Some(question) = Question::open(head, options) {
+        if let Some(question) = Ambiguity::open(head, options) {
             return Err(question.into());
         }
         let format = Format::choose(head, options)?;
-        let parser = (format.reader().parser)(head, options)?;
+        let mut parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
+        parser.notes.extend(idle_layout_note(format, &parser, options));
         let ops: Ops = match options.ops {
             Ops::Auto if parser.is_key_value => Ops::Gets,
             Ops::Auto => Ops::All,
@@ -94,7 +95,7 @@ impl ReadPlan {
             reading,
             is_unsure,
             takes_columns,
-            sieve: None,
+            key_filter: None,
             threads: reading_threads(),
         };
         if ops == Ops::Gets {
@@ -112,8 +113,8 @@ impl ReadPlan {
         }
     }
 
-    pub(super) fn with_sieve(self, sieve: Option<Sieve>) -> Self {
-        Self { sieve, ..self }
+    pub(super) fn with_sieve(self, key_filter: Option<KeyFilter>) -> Self {
+        Self { key_filter, ..self }
     }
 
     /// Streams the references of `input` to `deliver`, in file order.
@@ -124,7 +125,7 @@ impl ReadPlan {
         let threads: usize = if input.head_is_whole_file() { 1 } else { self.threads };
         match self.syntax {
             Syntax::Records(records) => {
-                records.read(input.into_stream(), self.sieve, threads, &mut sink, &mut bad_rows)?
+                records.read(input.into_stream(), self.key_filter, threads, &mut sink, &mut bad_rows)?
             }
             Syntax::Table(columns) => read_table(input, &columns, threads, &mut sink, &mut bad_rows)?,
             Syntax::Lines(parse) => read_lines(input.unpacked_ahead(), parse, &mut sink, &mut bad_rows)?,
@@ -155,13 +156,28 @@ fn refuse_idle_options(format: Format, parser: &Parser, options: &TraceOptions) 
     } else if !parser.takes_columns
         && (options.key_column.is_some() || options.ttl_column.is_some() || !options.size_columns.is_empty())
     {
-        format!("a {format} trace has no columns to choose from")
+        format!("this {format} trace has no columns to choose from")
     } else if options.object_size.is_some() && (byte_ranges || has_own_blocks) {
         format!("this {format} trace names ranges of bytes, so its objects cannot be given a size")
     } else {
         return Ok(());
     };
     Err(Error::unsupported(refusal))
+}
+
+/// These are not refused, as one set of options may be meant for traces of several formats.
+fn idle_layout_note(format: Format, parser: &Parser, options: &TraceOptions) -> Option<String> {
+    let given = [
+        ("time column", options.time_column.is_some()),
+        ("op column", options.op_column.is_some()),
+        ("volume column", !options.volume_columns.is_empty()),
+        ("size unit", options.size_unit.is_some()),
+        ("address unit", options.address_unit.is_some()),
+        ("time unit", options.time_unit.is_some()),
+    ];
+    let idle: Vec<&str> = given.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect();
+    (!parser.takes_columns && !idle.is_empty())
+        .then(|| format!("this {format} trace has fixed fields, so it takes no {}", idle.join(" or ")))
 }
 
 fn no_references(reading: &Reading) -> Error {

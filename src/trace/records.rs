@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::Sieve;
+use super::KeyFilter;
 use super::bad_rows::BadRows;
 use super::parser::Records;
 use super::run::Sampled;
@@ -20,7 +20,7 @@ struct Chunk {
     room: Vec<u8>,
     filled: Range<usize>,
     failure: Option<io::Error>,
-    /// The indices of the records that pass the sieve.
+    /// The indices of the records that pass the key filter.
     sampled: Vec<usize>,
 }
 
@@ -51,15 +51,15 @@ impl Records {
     pub(super) fn read(
         &self,
         mut stream: Stream,
-        sieve: Option<Sieve>,
+        key_filter: Option<KeyFilter>,
         threads: usize,
         sink: &mut Sink<'_>,
         bad_rows: &mut BadRows,
     ) -> Result<()> {
         io::copy(&mut (&mut stream).take(self.header_bytes), &mut io::sink())?;
         let sift = |chunk: &mut Chunk| {
-            if let Some((runs, sieve)) = self.runs.zip(sieve) {
-                chunk.sampled = (runs.sift)(&chunk.room[chunk.filled.clone()], sieve);
+            if let Some((runs, key_filter)) = self.runs.zip(key_filter) {
+                chunk.sampled = (runs.sift)(&chunk.room[chunk.filled.clone()], key_filter);
             }
         };
         let mut count: u64 = 0;
@@ -68,7 +68,8 @@ impl Records {
             let bytes: &[u8] = &chunk.room[chunk.filled.clone()];
             let mut index: usize = 0;
             while let Some(rest @ [_, ..]) = bytes.get(index * self.record_bytes..) {
-                let sampled: Option<Sampled<'_>> = sieve.map(|_| Sampled { indices: &chunk.sampled, first: index });
+                let sampled: Option<Sampled<'_>> =
+                    key_filter.map(|_| Sampled { indices: &chunk.sampled, first: index });
                 let place = |before: u64| Place::Record {
                     number: before + 1,
                     byte: self.header_bytes + before * self.record_bytes as u64,

@@ -103,7 +103,7 @@ pub(crate) struct Batch {
     pub(crate) moments: Vec<(usize, i128)>,
     /// The index of each reference that changes its key's expiry, and how.
     pub(super) ttls: Vec<(usize, Ttl)>,
-    /// The references that a [`Sieve`](super::Sieve) has left out.
+    /// The references that a [`KeyFilter`](super::KeyFilter) has left out.
     pub(crate) sieved: SizeCount,
 }
 

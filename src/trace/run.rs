@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::request::{Request, Target};
 use super::time::NANOS_PER_SECOND;
-use super::{Key, Reference, Sieve, SizeCount};
+use super::{Key, KeyFilter, Reference, SizeCount};
 
 /// A request with no operation, whose size is known and not 0.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ pub(super) trait Record {
 
 /// The indices of the records whose keys pass.
 #[multiversion(targets("x86_64+avx2+bmi2"))]
-pub(super) fn sift<R: Record>(records: &[R], sieve: Sieve) -> Vec<usize> {
+pub(super) fn sift<R: Record>(records: &[R], key_filter: KeyFilter) -> Vec<usize> {
     const BLOCK: usize = 64;
     let mut indices: Vec<usize> = Vec::new();
     // Hashing a block at a time, with no branch, lets the processor do several keys at once.
@@ -49,7 +49,7 @@ pub(super) fn sift<R: Record>(records: &[R], sieve: Sieve) -> Vec<usize> {
         numbers.iter_mut().zip(block).for_each(|(number, record)| *number = record.plain().number);
         let mut passes: u64 = 0;
         for (index, &number) in numbers.iter().enumerate() {
-            passes |= u64::from(sieve.sampler.rank(Key::number(number)) < sieve.rate) << index;
+            passes |= u64::from(key_filter.sampler.rank(Key::number(number)) < key_filter.rate) << index;
         }
         passes &= u64::MAX >> (BLOCK - block.len());
         while passes != 0 {
@@ -60,7 +60,7 @@ pub(super) fn sift<R: Record>(records: &[R], sieve: Sieve) -> Vec<usize> {
     indices
 }
 
-/// Which of a chunk's records have passed a sieve, from one of them on.
+/// Which of a chunk's records have passed a key filter, from one of them on.
 #[derive(Clone, Copy)]
 pub(super) struct Sampled<'a> {
     pub(super) indices: &'a [usize],

@@ -46,7 +46,7 @@ impl Sampler {
 
 /// Lets a reader leave out, as early as it can, references that a sample will not keep. It need not leave out any.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sieve {
+pub(crate) struct KeyFilter {
     pub(crate) sampler: Sampler,
     pub(crate) rate: Rate,
 }

@@ -8,7 +8,7 @@ use std::sync::mpsc::sync_channel;
 use super::parser::Contents;
 use super::request::{Request, Target};
 use super::splitter::Splitter;
-use super::{Batch, Deliver, Head, Key, ReadPlan, Reading, Sieve, Span, Synthetic, Tally, TraceOptions};
+use super::{Batch, Deliver, Head, Key, KeyFilter, ReadPlan, Reading, Span, Synthetic, Tally, TraceOptions};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::progress::{Cancelled, Progress};
@@ -16,7 +16,7 @@ use crate::base::progress::{Cancelled, Progress};
 /// How far parsing may run ahead of the work on its results.
 const BATCHES_AHEAD: usize = 16;
 
-type Producer = Box<dyn FnOnce(Option<Sieve>, Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
+type Producer = Box<dyn FnOnce(Option<KeyFilter>, Deliver<'_>) -> Result<(Reading, Tally)> + Send>;
 
 /// A trace that is ready to be read, once.
 pub struct TraceStream {
@@ -30,7 +30,7 @@ pub struct TraceStream {
     options: Option<TraceOptions>,
     /// How much of its file has been read.
     pub(crate) read: Progress,
-    pub(crate) sieve: Option<Sieve>,
+    pub(crate) key_filter: Option<KeyFilter>,
 }
 
 impl TraceStream {
@@ -80,7 +80,7 @@ impl TraceStream {
             produce,
             options: None,
             read: Progress::default(),
-            sieve: None,
+            key_filter: None,
         }
     }
 
@@ -97,11 +97,11 @@ impl TraceStream {
         Self {
             path: Some(input.path.clone()),
             read: input.read.clone(),
-            sieve: None,
+            key_filter: None,
             reading: plan.reading.clone(),
             is_unsure: plan.is_unsure,
             options: Some(TraceOptions { ops: plan.reading.ops, ..plan.options.clone() }),
-            produce: Box::new(|sieve, deliver| plan.with_sieve(sieve).read(input, deliver)),
+            produce: Box::new(|key_filter, deliver| plan.with_sieve(key_filter).read(input, deliver)),
         }
     }
 
@@ -114,7 +114,7 @@ impl TraceStream {
             produce,
             options: None,
             read: Progress::default(),
-            sieve: None,
+            key_filter: None,
         }
     }
 
@@ -157,7 +157,7 @@ impl TraceStream {
     ) -> Result<(Reading, Tally)> {
         let (sender, receiver) = sync_channel::<Batch>(BATCHES_AHEAD);
         std::thread::scope(|scope| {
-            let reader = scope.spawn(move || (self.produce)(self.sieve, &mut |batch| sender.send(batch).is_ok()));
+            let reader = scope.spawn(move || (self.produce)(self.key_filter, &mut |batch| sender.send(batch).is_ok()));
             for batch in receiver {
                 progress.check()?;
                 consume(&batch)?;

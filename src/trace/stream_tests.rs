@@ -1,4 +1,4 @@
-//! Reading on many threads or through a sieve gives what reading row by row does.
+//! Reading on many threads or through a key filter gives what reading row by row does.
 
 use super::*;
 use crate::base::input::Input;

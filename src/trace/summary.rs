@@ -199,6 +199,10 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
+    pub(crate) fn mean_object_bytes(&self) -> Option<f64> {
+        self.unique_bytes.map(|bytes| bytes as f64 / self.objects as f64)
+    }
+
     /// `census` covers a `share` of the objects.
     pub(crate) fn new(tally: &Tally, mut census: Census, share: f64, has_sizes: bool) -> Self {
         census.references.retain(|&count| count > 0);

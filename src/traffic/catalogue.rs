@@ -10,6 +10,7 @@ use super::model_files::REQUIRED;
 use super::{Matched, Mix, MixSetup, Volume, VolumeUnit, builtin};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
+use crate::base::rewording::capitalised;
 use crate::text::{Delimiter, decode_file};
 
 /// One kind of traffic, such as video or web pages. Its model is read when a mix first needs it.
@@ -121,8 +122,5 @@ impl Catalogue {
 fn descriptions(root: &Path) -> BTreeMap<String, String> {
     let bytes: Vec<u8> = fs::read(root.join("available_fds.txt")).unwrap_or_default();
     let rows = decode_file(&bytes).lines().map(|line| Delimiter::Comma.split(line)).collect::<Vec<Vec<String>>>();
-    rows.into_iter()
-        .filter(|row| row.len() > 2)
-        .map(|row| (row[1].clone(), crate::base::error::advice(&row[2])))
-        .collect()
+    rows.into_iter().filter(|row| row.len() > 2).map(|row| (row[1].clone(), capitalised(&row[2]))).collect()
 }

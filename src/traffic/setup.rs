@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
 use super::OutputFormat;
 use crate::base::named::{Named, named_enum};
 
@@ -41,7 +39,7 @@ impl VolumeUnit {
 }
 
 /// How much of a class a mix has. It also parses from text such as `100` or `2Gbit/s`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Volume {
     pub(crate) amount: f64,
     pub(crate) unit: VolumeUnit,
@@ -75,8 +73,7 @@ impl FromStr for Volume {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct MixSetup {
     pub(crate) matched: Matched,
     pub(crate) requests: u64,

@@ -121,3 +121,20 @@ fn a_refusal_names_its_cause_and_changes_no_file() {
     folder.refuses("convert large -o ./large", 1, "this is an input file");
     assert_eq!([folder.read("out.bin"), folder.read("large")], ["earlier", large]);
 }
+
+#[test]
+fn a_get_of_unknown_size_still_stores_its_object_after_converting() {
+    let folder = Folder::new();
+    let line = |step: u64| {
+        let command = match step % 7 {
+            0 => format!("\"SET\" \"k{}\" \"value\" \"EX\" \"20\"", step * step % 23),
+            1 => format!("\"DEL\" \"k{}\"", step % 31),
+            _ => format!("\"GET\" \"k{}\"", step * step % 37),
+        };
+        format!("{}.000000 [0 127.0.0.1:5000] {command}\n", 1_700_000_000 + step)
+    };
+    folder.write("log", (0..400).map(line).collect::<String>()).out("convert log -o copy.csv");
+    for flags in ["--ops gets", "--ops gets --unit bytes --policy lru,fifo --points 5"] {
+        assert_eq!(folder.out(&format!("mrc copy.csv {flags}")), folder.out(&format!("mrc log {flags}")), "{flags}");
+    }
+}

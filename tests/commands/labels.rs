@@ -85,6 +85,11 @@ fn labels_are_exported_imported_and_compared() {
     rows.remove(1);
     folder.write("again.csv", rows.join("\n"));
     folder.refuses("labels import both.ron again.csv -o new.ron", 1, "other on Planted ");
+    let id = rows[1].split(',').next().unwrap();
+    folder.write("bare.csv", format!("curve_id,annotator,size\n{id},other,2\n"));
+    folder.refuses("labels import both.ron bare.csv -o new.ron", 1, "other on Planted ");
+    folder.write("undated.csv", format!("curve_id,annotator,size,blind,snapped\n{id},third,2,no,yes\n"));
+    folder.refuses("labels import both.ron undated.csv -o new.ron", 1, "line 2: a label that was snapped");
     folder.refuses("labels import both.ron again.csv --replace -o both.ron", 1, "this is an input file");
     folder.out("labels import both.ron again.csv --replace -o new.ron");
     let agreement = folder.json("labels agreement new.ron");

@@ -129,3 +129,16 @@ fn blocks_are_named_from_a_position_independent_program_or_a_static_one() {
         folder.refuses("memory trace.txt --program other", 1, "another build");
     }
 }
+
+#[test]
+fn no_output_replaces_the_trace_or_another_output() {
+    let folder = Folder::new();
+    let trace = "SB 00401000\n L 00100000,8\n".repeat(9);
+    folder.write("t.json", &trace).write("other.json", "{}");
+    folder.refuses("memory t.json --write-profile t", 1, "t.json: this is an input file");
+    for outputs in ["-o a.svg --plot a.svg", "--write-profile p --write-branches p", "--write-profile p -o p.json"] {
+        folder.refuses(&format!("memory t.json {outputs}"), 1, "they need two names");
+    }
+    folder.refuses("memory t.json --write-profile other", 1, "other.json: the profile's line size would be written");
+    assert_eq!([folder.read("t.json"), folder.read("other.json")], [trace, "{}".to_owned()]);
+}

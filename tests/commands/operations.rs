@@ -108,3 +108,14 @@ fn a_server_asks_for_a_rate_and_states_what_it_assumes() {
     assert_eq!(folder.miss_ratio(&format!("{redis} --sizes 2MB")), 0.25);
     assert!(folder.out(&format!("mrc {redis}")).lines().last().unwrap().contains(",0.25,"));
 }
+
+#[test]
+fn a_ttl_is_in_the_unit_that_its_column_names() {
+    let folder = Folder::new();
+    let columns =
+        [("ttl", 5), ("ttl_ms", 5000), ("ttl_millis", 5000), ("TTL (milliseconds)", 5000), ("ttl_us", 5_000_000)];
+    for (name, ttl) in columns {
+        folder.write("t", format!("time,key,op,{name}\n0,a,set,{ttl}\n1,a,get,0\n10,a,get,0\n"));
+        assert_eq!(folder.json("mrc t --ops gets --sizes 9")["curves"][0]["points"][0]["miss_ratio"], 0.5, "{name}");
+    }
+}

@@ -149,3 +149,57 @@ fn tiers_models_and_twins_take_the_size_that_follows_a_recorded_miss() {
     });
     assert_eq!(own, expected);
 }
+
+#[test]
+fn a_first_row_of_words_does_not_displace_the_header() {
+    let folder = Folder::new();
+    folder.write("t", "key,op\nz,get\n".to_owned() + &(0..20).map(|key| format!("{key},get\n")).collect::<String>());
+    assert_eq!(folder.json("info t")["requests"], 21);
+}
+
+#[test]
+fn a_flag_that_has_no_effect_or_a_doubtful_result_gets_a_warning() {
+    let folder = Folder::new();
+    let rows: String =
+        (0..900).map(|step: u64| format!("{step},k{},{}\n", step * step % 97, 900 + step % 97)).collect();
+    folder
+        .write("t", format!("time,key,size\n{rows}"))
+        .write("keys", "a\nb\na\nc\n".repeat(9))
+        .out("convert t -o t.bin");
+    for (arguments, warning) in [
+        ("mrc t.bin --time-unit ms --size-unit 512", "takes no size unit or time unit"),
+        ("convert t -o - --warm-up 50%", "does not use --warm-up"),
+        ("model t -o class --warm-up 50%", "does not use --warm-up"),
+        ("tiers t --select even:2 --preset kneeliverse", "--preset is used only by a detector"),
+        ("plan runs.csv --input a=0..1 --input b=0..1 --estimator spline", "spline is for a single input"),
+        ("rank keys --by bytes --policy fifo", "those of requests are used"),
+        ("timeline t --policy redis-lru --sizes 10", "sizes count keys"),
+        ("mrc t --policy memcached --unit bytes --sizes 1KiB,50%", "takes at least"),
+    ] {
+        let outcome = folder.run(arguments);
+        assert!(outcome.code == 0 && outcome.err.contains(warning), "{arguments}: {}", outcome.err);
+    }
+    folder.refuses(
+        "buy t --origin 1ms --target 900us --device A:4:1us --device A:1:9us",
+        2,
+        "two devices are called A",
+    );
+    for (arguments, caption) in [
+        ("tiers t --select even:2 --warm-up 50%", "50% warm-up"),
+        ("timeline t --unit bytes --sizes 10KiB --sample-rate 0.5", "Sampled from 50"),
+        ("timeline t --unit bytes --sizes 10KiB", "Size 10 KiB"),
+        ("advise keys --by bytes", ">Miss ratio<"),
+    ] {
+        folder.out(&format!("{arguments} --plot a.svg"));
+        assert!(folder.read("a.svg").contains(caption), "{arguments}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_output_goes_through_a_link_whose_target_is_not_there_yet() {
+    let folder = Folder::new();
+    std::os::unix::fs::symlink("real.csv", folder.path("link.csv")).unwrap();
+    folder.write("keys", "a\nb\na\n").out("mrc keys -o link.csv");
+    assert!(folder.path("link.csv").is_symlink() && folder.read("real.csv").starts_with("size,"));
+}

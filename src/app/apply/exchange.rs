@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crate::app::context::{PathKind, ViewContext};
 use crate::base::atomic;
-use crate::base::error::advice;
 use crate::base::input::file_name;
 use crate::base::progress::Progress;
+use crate::base::rewording::advice;
 use crate::base::units::counted;
 
 use crate::mrc::Sampling;

@@ -165,6 +165,7 @@ impl Kneescope {
         };
         self.has_home_changed = false;
         self.views = Views::default();
+        self.zooms = Default::default();
         self.tour.take_if(|stop| matches!(stop, Stop::Own(_)));
         self.dialog = None;
         self.deliveries.clear();

@@ -25,14 +25,14 @@ pub(in crate::app) struct Recovered {
     search: Option<Job<Found>>,
     /// Whether no file was named, so that the search decides what opens.
     resumes: bool,
-    offers: BTreeMap<OfferId, Offer>,
+    offers: BTreeMap<OfferId, RecoveredWork>,
     /// Whether the open session is the one that the last window had.
     pub(in crate::app) is_resumed: bool,
     /// How many windows in a row have died with the open session, and when this one took it over.
     crashes: Option<(u8, Instant)>,
 }
 
-struct Offer {
+struct RecoveredWork {
     recovery: Arc<Recovery>,
     /// Its age and content, in words.
     description: String,
@@ -43,7 +43,7 @@ struct Offer {
 #[derive(Default)]
 struct Found {
     last: Option<(Recovery, Replacement, WindowState)>,
-    offers: Vec<Offer>,
+    offers: Vec<RecoveredWork>,
 }
 
 impl Recovered {
@@ -76,7 +76,11 @@ fn find(root: &Path, resumes: bool) -> Found {
             }
         }
         if state.unsaved == Unsaved::Work {
-            found.offers.push(Offer { description: describe(&recovery), recovery: Arc::new(recovery), choice: None });
+            found.offers.push(RecoveredWork {
+                description: describe(&recovery),
+                recovery: Arc::new(recovery),
+                choice: None,
+            });
         } else if !is_newest {
             recovery.discard();
         }
@@ -151,7 +155,7 @@ impl Kneescope {
         }
         // Work that was to be restored and is still here could not be read, or the user kept the open session.
         if self.opening.is_empty() && self.leaving.is_none() {
-            let is_unrestored = |offer: &Offer| offer.choice == Some(OfferChoice::Restore);
+            let is_unrestored = |offer: &RecoveredWork| offer.choice == Some(OfferChoice::Restore);
             if let Some((&id, _)) = self.recovered.offers.iter().find(|(_, offer)| is_unrestored(offer)) {
                 self.offer(id);
             }
@@ -222,7 +226,7 @@ impl Kneescope {
     pub(super) fn take_over(&mut self, offer: Option<OfferId>) {
         self.recovered.is_resumed = false;
         self.recovered.crashes = None;
-        let offer: Option<Offer> = offer.and_then(|id| self.recovered.offers.remove(&id));
+        let offer: Option<RecoveredWork> = offer.and_then(|id| self.recovered.offers.remove(&id));
         if let Some(recovery) = offer.and_then(|offer| Arc::into_inner(offer.recovery)) {
             self.autosave.supersede(recovery);
         }

@@ -47,7 +47,7 @@ impl Kneescope {
         } else {
             self.session.view.overlaid.clear()
         }
-        self.session.view.selected = Some(CurveId { source: first, name: String::new() });
+        self.session.view.selected = Some(CurveId::first_of(first));
         self.session.view.bounds = None;
     }
 

@@ -189,7 +189,7 @@ commands! {
         OpenProgram = "Open a memory trace…", "Open a lackey or PPT trace, or a reuse profile, in the Memory view";
         ChooseCounts = "Choose block counts…", "A counts-only trace of the larger run, or a table of block,count or of from,to,probability" => shows_memory;
         ChooseSmaller = "Choose the smaller trace…", "A trace of the same binary on a smaller input" => shows_memory;
-        ChooseExecutable = "Choose the traced program…", "Name the blocks by function and source line. Build the program with -g for the lines" => shows_memory;
+        ChooseExecutable = "Choose the traced program…", "The binary that Valgrind ran, to name the blocks by function and source line. Build it with -g" => shows_memory;
         ExportProfile = "Export reuse profile…", "Write the program's profile in PPT's format" => shows_memory;
         ExportBranches = "Export branches…", "Write the traced branch probabilities, to edit for a larger input" => shows_memory;
         SendToCurves = "Send to Curves", "Add this miss-ratio curve to the library, and see its knees" => shows_memory;

@@ -139,8 +139,9 @@ impl Explorer {
 
     pub(in crate::app) fn poll(&mut self, jobs: &Jobs, session: &mut Session) {
         self.collect(session);
+        self.trace.take_if(|((revision, _), _)| session.document().revised(*revision).is_none());
         let missing = |request: &TierRequest| {
-            let source = session.document().sources.iter().find(|source| source.revision == request.revision)?;
+            let source = session.document().revised(request.revision)?;
             let loaded = session.loaded(source)?;
             (!request.work.is_done_in(loaded)).then_some((source, loaded.stamp))
         };

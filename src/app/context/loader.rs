@@ -111,10 +111,13 @@ impl Loader {
     }
 
     pub(in crate::app) fn poll(&mut self, jobs: &Jobs, session: &mut Session) -> Vec<LoadEvent> {
+        self.replay.take_if(|(revision, _)| session.document().revised(*revision).is_none());
+        // What failed and was given up is tried afresh if it is asked for again.
+        let is_given_up = |source: &Source| session.missing_work(source).is_none();
+        self.stopped.retain(|&revision, _| !session.document().revised(revision).is_some_and(is_given_up));
         let mut events: Vec<LoadEvent> = Vec::new();
         for (revision, loading) in std::mem::take(&mut self.running) {
-            let Some(source) = session.document().sources.iter().find(|source| source.revision == revision).cloned()
-            else {
+            let Some(source) = session.document().revised(revision).cloned() else {
                 continue;
             };
             self.collect(loading, &source, session, &mut events);
@@ -128,10 +131,7 @@ impl Loader {
                 let kept = self
                     .replay(source)
                     .filter(|_| session.loaded(source).is_some() && !policies.contains(&Policy::Lru));
-                let loading: Loading = match kept {
-                    Some(scan) => Loading::on_references(jobs, source, policies, scan.clone()),
-                    None => Loading::start(jobs, source.clone(), policies, simulated),
-                };
+                let loading = Loading::start(jobs, source.clone(), policies, kept.cloned(), simulated);
                 self.running.insert(source.revision, loading);
             }
         }
@@ -208,25 +208,20 @@ impl Loader {
 }
 
 impl Loading {
-    fn on_references(jobs: &Jobs, source: &Source, policies: Vec<Policy>, scan: Arc<Scan>) -> Self {
+    /// With references that were `kept`, the source is not read again.
+    fn start(
+        jobs: &Jobs,
+        source: Source,
+        policies: Vec<Policy>,
+        kept: Option<Arc<Scan>>,
+        simulated: SimulatedSizes,
+    ) -> Self {
         let (sender, updates) = channel();
         let wake = jobs.waker();
         let wanted = policies.clone();
-        let job = jobs.spawn(job_title("Simulating", source), move |progress| {
-            simulate(&scan, &wanted, progress, &mut |update| {
-                sender.send((update, None)).ok();
-                wake();
-            })
-        });
-        Self { job, updates, policies, is_read: true }
-    }
-
-    fn start(jobs: &Jobs, source: Source, policies: Vec<Policy>, simulated: SimulatedSizes) -> Self {
-        let (sender, updates) = channel();
-        let wake = jobs.waker();
-        let wanted = policies.clone();
-        let job = jobs.spawn(job_title("Reading", &source), move |progress| {
-            load(&source.origin, &source.settings, &wanted, simulated, progress, &mut |update| {
+        let is_read: bool = kept.is_some();
+        let job = jobs.spawn(job_title(if is_read { "Simulating" } else { "Reading" }, &source), move |progress| {
+            let mut tell = |update: Update| {
                 let labels: Option<Result<LabelBook>> = match (&update, source.path()) {
                     (Update::Read(loaded), Some(path)) => Some(labels_beside(
                         path,
@@ -236,9 +231,13 @@ impl Loading {
                 };
                 sender.send((update, labels)).ok();
                 wake();
-            })
+            };
+            match kept {
+                Some(scan) => simulate(&scan, &wanted, progress, &mut tell),
+                None => load(&source.origin, &source.settings, &wanted, simulated, progress, &mut tell),
+            }
         });
-        Self { job, updates, policies, is_read: false }
+        Self { job, updates, policies, is_read }
     }
 }
 

@@ -14,6 +14,7 @@ mod pending;
 mod preferences;
 mod view;
 mod view_context;
+mod zooms;
 
 pub(super) use action::{Action, Handover, LeaveChoice, OfferChoice, OfferId, Resolution, Stop, Workspace};
 pub(super) use command::{
@@ -32,3 +33,4 @@ pub(super) use pending::PendingJob;
 pub(super) use preferences::{OWN_CLASSES, Preferences};
 pub(super) use view::View;
 pub(super) use view_context::{Panels, ViewContext};
+pub(super) use zooms::Zooms;

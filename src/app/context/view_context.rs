@@ -8,9 +8,10 @@ use super::job::Jobs;
 use super::knee_cache::KneeCache;
 use super::loader::Loader;
 use super::preferences::Preferences;
+use super::zooms::Zooms;
 use crate::curve::SizeAxis;
 use crate::knee::Method;
-use crate::session::{CurveId, Document, Gesture, Session, ViewState};
+use crate::session::{CurveId, Document, Gesture, Session, SourceId, ViewState};
 
 /// Which of the panels around a view's plot are shown. They make way for it in a presentation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +42,7 @@ pub(in crate::app) struct ViewContext<'a> {
     pub(in crate::app) loader: &'a Loader,
     pub(in crate::app) explorer: &'a Explorer,
     pub(in crate::app) knees: &'a mut KneeCache,
+    pub(in crate::app) zooms: &'a mut Zooms,
     pub(in crate::app) actions: &'a mut Vec<Action>,
 }
 
@@ -56,6 +58,10 @@ impl ViewContext<'_> {
     /// Changes the document, in a step that can be undone.
     pub(in crate::app) fn edit(&mut self, gesture: Gesture, change: impl FnOnce(&mut Document) + 'static) {
         self.change(move |workspace| workspace.session.edit(gesture, change));
+    }
+
+    pub(in crate::app) fn remove_source(&mut self, id: SourceId) {
+        self.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
     }
 
     /// Changes what the user is looking at, which undo leaves alone.

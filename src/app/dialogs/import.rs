@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use egui::{Context, DragValue, Label, RichText, Ui};
 
-use super::{buttons, modal, servers};
+use super::{buttons_or_enter, modal, servers};
 use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, field, heading, note};
-use crate::base::error::advice;
+use crate::base::rewording::advice;
 use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format_significant};
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
@@ -87,7 +87,8 @@ impl ImportDialog {
                 ui.separator();
                 outcome(ui, preview);
             }
-            let choice = buttons(ui, "Cancel", &[("Read", "Read it this way. The choices are saved with the session")]);
+            let choice =
+                buttons_or_enter(ui, "Cancel", &[("Read", "Read it this way. The choices are saved with the session")]);
             if choice.flatten().is_some() {
                 let settings = Settings { is_confirmed: true, ..settings.clone() };
                 match self.original.clone() {

@@ -16,7 +16,7 @@ pub(super) use leaving::LeavingQuestion;
 
 use crate::app::context::{Action, Command, PathRequest, Resolution, ViewContext};
 use crate::app::desktop::FileDialogs;
-use crate::app::widgets::{buttons, buttons_with_help, modal};
+use crate::app::widgets::{buttons, buttons_or_enter, buttons_with_help, modal};
 use crate::base::input::file_name;
 use crate::label::{Delivery, LabelBook};
 use crate::session::{Home, Source};

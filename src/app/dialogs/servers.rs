@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use egui::{Context, Ui};
 
-use super::{buttons, modal};
+use super::{buttons_or_enter, modal};
 use crate::app::context::{Action, ViewContext};
 use crate::app::widgets::{field, typed};
 use crate::base::units::{TypedSize, format_bytes, format_count};
@@ -32,36 +32,43 @@ pub(super) fn assumptions(ui: &mut Ui, options: &mut MrcOptions) {
     }
 }
 
-pub(in crate::app) struct RateQuestion(Source);
+pub(in crate::app) struct RateQuestion {
+    source: Source,
+    had_rate: bool,
+}
 
 impl RateQuestion {
     pub(super) fn new(source: &Source) -> Self {
         let mut source = source.clone();
-        source.settings.mrc.request_rate = Some(FIRST_RATE);
-        Self(source)
+        let had_rate: bool = source.settings.mrc.request_rate.is_some();
+        source.settings.mrc.request_rate.get_or_insert(FIRST_RATE);
+        Self { source, had_rate }
     }
 
     pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
-        let Source { id, name, settings, .. } = &mut self.0;
+        let Source { id, name, settings, .. } = &mut self.source;
         let id = *id;
-        modal(egui_ctx, "How fast do requests come?", 420.0, |ui| {
+        let mut is_answered: bool = false;
+        let is_open: bool = modal(egui_ctx, "How fast do requests come?", 420.0, |ui| {
             ui.label(format!(
                 "{name} has no times. The curves of Redis and memcached depend on the rate, and so does a day's wear on flash."
             ));
             ui.add_space(6.0);
             assumptions(ui, &mut settings.mrc);
-            let choice = buttons(ui, "Cancel", &[("Simulate", "Compute this trace's curves at this rate")]);
-            if choice.is_some_and(|choice| choice.is_some()) && settings.mrc.request_rate.is_some() {
-                context.act(Action::ReadAs(id, Box::new(settings.clone())));
-            } else if choice.is_some() {
-                context.edit(Gesture::Single, move |document| {
-                    document
-                        .source_mut(id)
-                        .into_iter()
-                        .for_each(|source| source.policies.retain(|policy| !policy.is_server()));
-                });
-            }
+            let choice = buttons_or_enter(ui, "Cancel", &[("Simulate", "Compute this trace's curves at this rate")]);
+            is_answered = choice.flatten().is_some() && settings.mrc.request_rate.is_some();
             choice.is_none()
-        })
+        });
+        if is_answered {
+            context.act(Action::ReadAs(id, Box::new(settings.clone())));
+        } else if !is_open && !self.had_rate {
+            context.edit(Gesture::Single, move |document| {
+                document
+                    .source_mut(id)
+                    .into_iter()
+                    .for_each(|source| source.policies.retain(|policy| !policy.is_server()));
+            });
+        }
+        is_open
     }
 }

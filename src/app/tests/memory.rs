@@ -45,6 +45,9 @@ fn load_a_trace_enlarge_l2_and_see_the_time_fall() {
     assert!(microseconds(&window) == times && window.has("The trace is not here"));
     window.type_into("Ways value", "2");
     assert!(window.has("Times follow the model, which"));
+    window.choose("Line", "32 bytes");
+    assert!(window.has("kept no profile for 32-byte lines"));
+    window.press(Modifiers::COMMAND, &[Key::Z]);
     window.click("Send to Curves");
     assert!(window.first_cells().iter().any(|size| size == "512.1 KiB"), "{:?}", window.rows());
 }

@@ -47,9 +47,24 @@ fn a_server_on_a_trace_with_no_times_asks_for_the_rate() {
     window.click("Policies…");
     assert!(["In real systems", "From research", "Bounds"].iter().all(|group| window.has(group)));
     window.click("Redis LRU");
+    window.keys(&[Key::Escape, Key::Escape]);
+    assert!(window.app().session.selected_source().unwrap().policies.iter().all(|policy| !policy.is_server()));
+    window.click("Policies…");
+    window.click("Redis LRU");
     assert!(window.has("How fast do requests come?"));
     window.type_text("Request rate", "2k");
     window.click("Simulate");
     assert_eq!(window.app().session.selected_source().unwrap().settings.mrc.request_rate, Some(2000.0));
     assert!(window.has("Legend: Redis LRU"));
+
+    let id = window.app().session.selected_source().unwrap().id;
+    let before = window.app().session.document().clone();
+    for key in [Key::Escape, Key::Enter] {
+        window.apply(Action::AskRate(id));
+        window.settle();
+        window.keys(&[key]);
+        assert!(!window.has("How fast do requests come?"));
+        let source = window.app().session.selected_source().unwrap();
+        assert!(source.settings == before.sources[0].settings && source.policies == before.sources[0].policies);
+    }
 }

@@ -66,3 +66,17 @@ fn known_responses_are_replayed_beside_equal_spacing() {
     window.click("Discard changes");
     assert!(window.has("Experiment 15 of 30"));
 }
+
+#[test]
+fn the_budget_follows_the_inputs_and_one_that_is_too_small_is_flagged_at_once() {
+    let (_guard, folder) = folder();
+    let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    window.click("Plan");
+    window.click("Add an input");
+    window.click("Add an input");
+    assert!(window.has("Experiment 1 of 39") && !window.has("An estimate needs"));
+    window.type_into("Number of experiments", "15");
+    assert!(window.has("An estimate needs 27 more experiments"));
+    window.click("Raise the budget to 27");
+    assert!(window.has("Experiment 1 of 27") && !window.has("An estimate needs"));
+}

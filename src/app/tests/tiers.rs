@@ -134,7 +134,7 @@ fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
     window.click("Tiers");
 
     let source = window.app().session.document().sources[0].id;
-    window.apply(Action::Select(crate::session::CurveId { source, name: String::new() }));
+    window.apply(Action::Select(crate::session::CurveId::first_of(source)));
     window.apply(Action::WriteFigure(folder.join("cost.svg")));
     window.harness.step();
     assert!(!window.has(": 300 GiB NVMe"), "the new prices cannot have arrived, and the old must be gone");
@@ -174,4 +174,10 @@ fn a_buyer_compares_whole_drives_on_many_nodes_with_what_they_have() {
     assert!(window.has("Nothing reaches 1 ms"), "a fifth of the requests wait 8 ms");
     window.choose("Writes", "Write-back");
     assert!(window.has("Cheapest within 1 ms: 512 GiB NVMe") && window.has("drive writes (rated 1)"));
+
+    assert!(!window.has("Keep what you have"));
+    window.choose("Writes", "Not priced");
+    window.type_text("L1 device: Have today", "0 B");
+    window.type_text("L2 device: Have today", "320 GiB");
+    assert!(window.has("Keep what you have"), "no drive that is sold is as cheap");
 }

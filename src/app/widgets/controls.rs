@@ -282,3 +282,18 @@ pub(in crate::app) fn failed_job(ui: &mut Ui, headline: &str, error: &Error) -> 
     });
     tries_again
 }
+
+/// As [`failed_job`], in one line.
+pub(in crate::app) fn failed_note(ui: &mut Ui, error: &Error) -> bool {
+    let row = ui.horizontal_wrapped(|ui| {
+        note(ui, format!("{}.", error.advice()));
+        ui.button("Try again").on_hover_text("Compute it again").clicked()
+    });
+    row.inner
+}
+
+/// Fills the rest of a row. Returns whether Cancel was clicked.
+pub(in crate::app) fn cancellable_progress(ui: &mut Ui, fraction: Option<f32>, help: &str) -> bool {
+    progress_bar(ui, ui.available_width() - 76.0, fraction);
+    ui.button("Cancel").on_hover_text(help).clicked()
+}

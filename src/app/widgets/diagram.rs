@@ -17,7 +17,7 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
         plot.axes[0].title.clone_from(&diagram.name);
         plot.axes[1].title.clear();
     }
-    let canvas = Canvas::zoomable(ui, &mut plot);
+    let canvas = Canvas::zoomable(ui, context.zooms, &mut plot);
     if let Some(pointer) = canvas.resting_pointer() {
         readout(ui, &canvas, diagram, pointer);
     }
@@ -31,9 +31,8 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
             .on_hover_text("Write this plot as SVG or PNG, or its data as CSV")
             .clicked()
         {
-            let mut shown = diagram.plot();
-            shown.bounds = plot.bounds;
-            context.export_figure(shown.figure());
+            let figure = context.zooms.applied(diagram.plot()).figure();
+            context.export_figure(figure);
         }
     }
 }

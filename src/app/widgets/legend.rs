@@ -34,6 +34,7 @@ pub(in crate::app) fn legend_entry(ui: &mut Ui, entry: &LegendEntry) -> Response
 /// Upright, at the right edge of `area`.
 pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, bar: &ColourBar) {
     const STEPS: u8 = 20;
+    const LABEL_HEIGHT: f32 = 14.0;
     // Above the middle, since a plot has its axis or its caption below it.
     let centre = pos2(area.right() - BAR_WIDTH + 12.0, area.center().y - 19.0);
     let rect = Rect::from_center_size(centre, vec2(11.0, (area.height() - 110.0).clamp(40.0, 240.0)));
@@ -46,7 +47,8 @@ pub(in crate::app) fn colour_bar(ui: &Ui, area: Rect, bar: &ColourBar) {
     painter.mesh(&vertices, &MeshCell::of_grid(vertices.len(), 2));
     painter.text(Text::small(&bar.title, [area.right(), rect.top() - 10.0], [-1.0, -1.0], Colour::WEAK));
     let [low, high] = bar.range;
-    for tick in &bar.ticks {
+    let every: usize = (LABEL_HEIGHT * bar.ticks.len() as f32 / rect.height()).ceil().max(1.0) as usize;
+    for tick in bar.ticks.iter().step_by(every) {
         let at = [rect.right() + 5.0, y((tick.place - low) / (high - low))];
         painter.text(Text::small(&tick.label, at, [1.0, 0.0], Colour::WEAK));
     }

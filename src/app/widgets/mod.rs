@@ -16,8 +16,9 @@ mod typed;
 
 pub(super) use chart::{Canvas, frame_of};
 pub(super) use controls::{
-    choose, choose_among, choose_grouped, choose_or_detect, close_button, empty_state, facts, failed_job, field, fold,
-    heading, note, primary, progress_bar, segmented, segmented_among, slider, title, toggle, warning,
+    cancellable_progress, choose, choose_among, choose_grouped, choose_or_detect, close_button, empty_state, facts,
+    failed_job, failed_note, field, fold, heading, note, primary, progress_bar, segmented, segmented_among, slider,
+    title, toggle, warning,
 };
 pub(super) use diagram::diagram_plot;
 pub(super) use knee_table::knee_table;
@@ -27,6 +28,6 @@ pub(super) use painter::{ScreenPainter, line_sample};
 pub(super) use stepping::{neighbour, neighbour_index};
 pub(super) use table::{Cell, Column, Sort, Table, fitted, paint_text};
 
-pub(super) use typed::typed;
+pub(super) use typed::{pasted, typed};
 
-pub(super) use modal::{buttons, buttons_with_help, is_modal_open, modal};
+pub(super) use modal::{buttons, buttons_or_enter, buttons_with_help, is_modal_open, modal};

@@ -3,19 +3,15 @@
 use egui::{Button, CursorIcon, PointerButton, Pos2, Rect, StrokeKind, Ui, UiBuilder, UiKind, Vec2, vec2};
 
 use super::Canvas;
-use crate::app::context::PlotCommand;
+use crate::app::context::{PlotCommand, Zooms};
 use crate::app::theme::palette;
 use crate::figure::{Bounds, Plot};
 
 impl Canvas {
     /// Shows a plot that remembers its own zoom, within the bounds that it comes with. It is left with those shown.
-    pub(in crate::app) fn zoomable(ui: &mut Ui, plot: &mut Plot<'_>) -> Self {
-        let id = ui.scope_id().with(("zoom", &plot.name));
+    pub(in crate::app) fn zoomable(ui: &mut Ui, zooms: &mut Zooms, plot: &mut Plot<'_>) -> Self {
         let whole: Bounds = plot.bounds;
-        // A zoom is for what was plotted then.
-        let zoom: Option<Bounds> =
-            ui.data(|data| data.get_temp::<[Bounds; 2]>(id)).filter(|[then, _]| *then == whole).map(|[_, zoom]| zoom);
-        plot.bounds = zoom.unwrap_or(whole);
+        zooms.apply(plot);
         let canvas = Self::show(ui, plot);
         let is_scrolling: bool =
             ui.stack().contained_in(UiKind::ScrollArea) && ui.input(|input| input.smooth_scroll_delta != Vec2::ZERO);
@@ -29,7 +25,7 @@ impl Canvas {
             }
         }
         if let Some(wanted) = wanted {
-            ui.data_mut(|data| data.insert_temp(id, [whole, wanted.map_or(whole, |wanted| within(wanted, whole))]));
+            zooms.set(&plot.name, whole, wanted.map_or(whole, |wanted| within(wanted, whole)));
             ui.ctx().request_repaint();
         }
         canvas

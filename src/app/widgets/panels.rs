@@ -5,6 +5,9 @@ use egui::{Panel, Ui};
 use crate::app::context::Panels;
 use crate::app::theme::side_frame;
 
+/// What a table leaves for the plot and its headings.
+const MIN_ROOM_ABOVE: f32 = 320.0;
+
 impl Panels {
     /// A list that the user can widen.
     pub(in crate::app) fn list(self, ui: &mut Ui, name: &'static str, contents: impl FnOnce(&mut Ui)) {
@@ -22,7 +25,8 @@ impl Panels {
     pub(in crate::app) fn below(self, ui: &mut Ui, name: &'static str, height: f32, contents: impl FnOnce(&mut Ui)) {
         if self == Self::All {
             let panel = Panel::bottom(name).frame(side_frame(ui)).resizable(true);
-            panel.default_size(height).size_range(110.0..=520.0).show(ui, |ui| {
+            let tallest: f32 = (ui.available_height() - MIN_ROOM_ABOVE).max(height).min(520.0);
+            panel.default_size(height).size_range(110.0..=tallest.max(110.0)).show(ui, |ui| {
                 ui.take_available_height();
                 contents(ui);
             });

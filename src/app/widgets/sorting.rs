@@ -5,15 +5,28 @@ use std::cmp::Ordering;
 use crate::base::units::parse_duration;
 use crate::text::{DecimalMark, Number};
 
-/// The indices of `texts` in order. In a column of numbers, a cell with none comes last either way.
-pub(super) fn order_by_text(texts: &[String], is_number: bool, is_descending: bool) -> Vec<usize> {
-    let values: Vec<Option<f64>> = texts.iter().map(|text| is_number.then(|| value(text)).flatten()).collect();
+pub(super) enum SortKey {
+    Number(f64),
+    Text(String),
+}
+
+impl SortKey {
+    /// In a column of numbers, a cell with no `exact` value has the one that its text gives.
+    pub(super) fn new(text: &str, exact: Option<f64>, is_number: bool) -> Self {
+        let number: Option<f64> = exact.or_else(|| is_number.then(|| value(text)).flatten());
+        number.map_or_else(|| Self::Text(text.to_lowercase()), Self::Number)
+    }
+}
+
+/// The indices of `keys` in order. Among numbers, a text comes last either way.
+pub(super) fn order_of(keys: &[SortKey], is_descending: bool) -> Vec<usize> {
     let directed = |order: Ordering| if is_descending { order.reverse() } else { order };
-    let mut order: Vec<usize> = (0..texts.len()).collect();
-    order.sort_by(|&a, &b| match (values[a], values[b]) {
-        (Some(a), Some(b)) => directed(a.total_cmp(&b)),
-        (None, None) => directed(alphanumeric_sort::compare_str(texts[a].to_lowercase(), texts[b].to_lowercase())),
-        (a, b) => a.is_none().cmp(&b.is_none()),
+    let mut order: Vec<usize> = (0..keys.len()).collect();
+    order.sort_by(|&a, &b| match (&keys[a], &keys[b]) {
+        (SortKey::Number(a), SortKey::Number(b)) => directed(a.total_cmp(b)),
+        (SortKey::Text(a), SortKey::Text(b)) => directed(alphanumeric_sort::compare_str(a, b)),
+        (SortKey::Number(_), SortKey::Text(_)) => Ordering::Less,
+        (SortKey::Text(_), SortKey::Number(_)) => Ordering::Greater,
     });
     order
 }
@@ -31,6 +44,15 @@ fn value(text: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn order_by_text(texts: &[String], is_number: bool, is_descending: bool) -> Vec<usize> {
+        order_of(&texts.iter().map(|text| SortKey::new(text, None, is_number)).collect::<Vec<_>>(), is_descending)
+    }
+
+    #[test]
+    fn an_exact_value_parts_what_rounding_has_tied() {
+        assert_eq!(order_of(&[0.9712, 0.9708].map(|value| SortKey::new("0.971", Some(value), true)), false), [1, 0]);
+    }
 
     #[test]
     fn quantities_sort_by_their_value_and_names_by_their_numbers() {

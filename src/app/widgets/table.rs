@@ -1,15 +1,19 @@
 //! A table with selectable rows, and columns that sort and resize. Only the rows in view are laid out.
 
+use std::sync::Arc;
+
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
 use egui_extras::TableBuilder;
 
-use super::sorting::order_by_text;
+use super::sorting::{SortKey, order_of};
 use crate::app::theme::{body_font, palette, small_font};
 
 const ROW_HEIGHT: f32 = 23.0;
 const PADDING: f32 = 8.0;
 const MIN_COLUMN_WIDTH: f32 = 28.0;
+/// A longer table is a computed result that changes as a whole, so this many of its rows tell whether it has.
+const MAX_WATCHED_ROWS: usize = 2000;
 
 pub(in crate::app) struct Column<'a> {
     title: &'a str,
@@ -54,17 +58,23 @@ impl<'a> Column<'a> {
 pub(in crate::app) struct Cell {
     text: String,
     colour: Option<Color32>,
+    /// What it sorts by, where its text is rounded.
+    value: Option<f64>,
 }
 
 impl Cell {
     pub(in crate::app) fn coloured(text: impl Into<String>, colour: Color32) -> Self {
-        Self { text: text.into(), colour: Some(colour) }
+        Self { text: text.into(), colour: Some(colour), value: None }
+    }
+
+    pub(in crate::app) fn number(value: f64, format: impl FnOnce(f64) -> String) -> Self {
+        Self { text: format(value), colour: None, value: Some(value) }
     }
 }
 
 impl From<String> for Cell {
     fn from(text: String) -> Self {
-        Self { text, colour: None }
+        Self { text, colour: None, value: None }
     }
 }
 
@@ -74,34 +84,13 @@ pub(in crate::app) struct Sort {
     pub(in crate::app) is_descending: bool,
 }
 
-impl Sort {
-    /// The rows in order. Column 0 holds names, and `number` gives the others.
-    pub(in crate::app) fn order<'a>(
-        self,
-        rows: usize,
-        name: impl Fn(usize) -> &'a str,
-        number: impl Fn(usize, usize) -> f64,
-    ) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..rows).collect();
-        order.sort_by(|&a, &b| {
-            let (a, b) = if self.is_descending { (b, a) } else { (a, b) };
-            if self.column == 0 {
-                name(a).cmp(name(b))
-            } else {
-                number(a, self.column).total_cmp(&number(b, self.column))
-            }
-        });
-        order
-    }
-}
-
 pub(in crate::app) struct Table<'a> {
     pub(in crate::app) name: &'a str,
     pub(in crate::app) columns: &'a [Column<'a>],
     pub(in crate::app) rows: usize,
     pub(in crate::app) selected: Option<usize>,
-    /// For a view that sorts its own rows. Without it, the table sorts by what the cells say.
-    pub(in crate::app) sort: Option<&'a mut Sort>,
+    /// The order that it starts in, if not that of its rows.
+    pub(in crate::app) sort: Option<Sort>,
 }
 
 /// What a table remembers between frames.
@@ -111,6 +100,8 @@ struct Arrangement {
     shares: Vec<f32>,
     width: f32,
     sort: Option<Sort>,
+    /// The rows in order, and a hash of what they were sorted from.
+    order: Option<(egui::Id, Arc<[usize]>)>,
 }
 
 impl Table<'_> {
@@ -135,12 +126,7 @@ impl Table<'_> {
         self.show_sorted_if(false, ui, cells)
     }
 
-    fn show_sorted_if(
-        mut self,
-        may_sort: bool,
-        ui: &mut Ui,
-        mut cells: impl FnMut(usize) -> Vec<Cell>,
-    ) -> Option<usize> {
+    fn show_sorted_if(self, may_sort: bool, ui: &mut Ui, mut cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
         let id = egui::Id::unique(self.name);
         let is_newly_selected =
             ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(id), self.selected)) != self.selected;
@@ -152,14 +138,9 @@ impl Table<'_> {
             ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
             ui.spacing_mut().scroll.floating_allocated_width = 0.0;
             if let Some(column) = self.header(ui, &mut arrangement, may_sort) {
-                self.sort_by(column, &mut arrangement.sort);
+                arrangement.sort = self.next_sort(column, arrangement.sort);
             }
-            let order: Option<Vec<usize>> = arrangement.sort.map(|sort| {
-                let text =
-                    |row: usize| cells(row).into_iter().nth(sort.column).map(|cell| cell.text).unwrap_or_default();
-                let is_number: bool = self.columns[sort.column].align == Align::Max;
-                order_by_text(&(0..self.rows).map(text).collect::<Vec<String>>(), is_number, sort.is_descending)
-            });
+            let order: Option<Arc<[usize]>> = self.order(&mut arrangement, &mut cells);
             let row_at = |place: usize| order.as_ref().map_or(place, |order| order[place]);
             let area = ScrollArea::vertical().id_salt(self.name).auto_shrink(false).min_scrolled_height(ROW_HEIGHT);
             let rows = area.show_rows(ui, ROW_HEIGHT, self.rows, |ui, range| {
@@ -178,18 +159,37 @@ impl Table<'_> {
 
     fn first_arrangement(&self) -> Arrangement {
         let total: f32 = self.columns.iter().map(|column| column.weight).sum();
-        Arrangement { shares: self.columns.iter().map(|column| column.weight / total).collect(), ..Default::default() }
+        let shares: Vec<f32> = self.columns.iter().map(|column| column.weight / total).collect();
+        Arrangement { shares, sort: self.sort, ..Default::default() }
     }
 
-    /// Numbers start with the largest. A second click turns the order round, and a third restores the rows' own.
-    fn sort_by(&mut self, column: usize, own: &mut Option<Sort>) {
+    /// Numbers start with the largest. A second click turns the order round, and a third restores the first one.
+    fn next_sort(&self, column: usize, present: Option<Sort>) -> Option<Sort> {
         let first = Sort { column, is_descending: self.columns[column].align == Align::Max };
         let second = Sort { is_descending: !first.is_descending, ..first };
-        match &mut self.sort {
-            Some(sort) => **sort = if **sort == first { second } else { first },
-            None if *own == Some(second) => *own = None,
-            None => *own = Some(if *own == Some(first) { second } else { first }),
+        if present == Some(first) {
+            Some(second)
+        } else if present == Some(second) && self.sort != present {
+            self.sort
+        } else {
+            Some(first)
         }
+    }
+
+    /// Sorts again only when the rows have changed.
+    fn order(&self, arrangement: &mut Arrangement, cells: &mut impl FnMut(usize) -> Vec<Cell>) -> Option<Arc<[usize]>> {
+        let Sort { column, is_descending } = arrangement.sort?;
+        let mut cell = |row: usize| cells(row).into_iter().nth(column).unwrap_or_else(|| String::new().into());
+        let watched = (0..self.rows).step_by(self.rows.div_ceil(MAX_WATCHED_ROWS).max(1)).map(&mut cell);
+        let start = egui::Id::unique((column, is_descending, self.rows));
+        let content = watched.fold(start, |hash, cell| hash.with((cell.text, cell.value.map(f64::to_bits))));
+        arrangement.order.take_if(|(sorted, _)| *sorted != content);
+        let (_, order) = arrangement.order.get_or_insert_with(|| {
+            let is_number: bool = self.columns[column].align == Align::Max;
+            let keys = (0..self.rows).map(cell).map(|cell| SortKey::new(&cell.text, cell.value, is_number));
+            (content, order_of(&keys.collect::<Vec<SortKey>>(), is_descending).into())
+        });
+        Some(order.clone())
     }
 
     /// Returns the column that was clicked. egui_extras lays out the header alone, as its handles would otherwise lie
@@ -215,7 +215,7 @@ impl Table<'_> {
             builder = builder.column(column.clip(true).range(least..=least.max(room - later as f32 * least)));
             room -= share * rect.width();
         }
-        let sort: Option<Sort> = self.sort.as_deref().copied().or(arrangement.sort);
+        let sort: Option<Sort> = arrangement.sort;
         let mut clicked: Option<usize> = None;
         let header = builder.header(ROW_HEIGHT, |mut row| {
             for (index, column) in self.columns.iter().enumerate() {

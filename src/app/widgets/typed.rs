@@ -1,7 +1,8 @@
-//! A field for a value that is typed with its unit, such as `512 MiB` or `5 min`.
+//! Text from the user: a value that is typed with its unit, such as `512 MiB` or `5 min`, or a pasted table.
 
-use egui::{Key, TextEdit, Ui};
+use egui::{Event, Key, TextEdit, Ui};
 
+use super::is_modal_open;
 use crate::app::theme::palette;
 
 /// Gives the value once the user has finished typing, with `Some(None)` for an emptied field. Text that `parse` refuses
@@ -33,4 +34,11 @@ pub(in crate::app) fn typed<T>(
     ui.data_mut(|data| data.remove::<String>(id));
     // A value that was not touched keeps the digits that its text leaves out.
     read(&text).filter(|_| text != shown && !ui.input(|input| input.key_pressed(Key::Escape)))
+}
+
+/// Text that was pasted into the view itself: not into a field, nor while a dialog is open.
+pub(in crate::app) fn pasted(ui: &Ui) -> Option<String> {
+    let text = |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
+    let is_for_the_view: bool = !ui.ctx().text_edit_focused() && !is_modal_open(ui.ctx());
+    ui.input(|input| input.events.iter().find_map(text)).filter(|_| is_for_the_view)
 }

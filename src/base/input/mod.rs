@@ -113,7 +113,7 @@ impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count: usize = self.inner.read(buffer)?;
         for watcher in &self.watchers {
-            watcher.advance(count as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+            watcher.advance(count as u64)?;
         }
         Ok(count)
     }

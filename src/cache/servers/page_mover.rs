@@ -5,7 +5,7 @@
 pub(super) const WINDOW: usize = 30;
 /// A page moves only if the receiver's items are younger than this share of the giver's age.
 const AGE_RATIO: f64 = 0.8;
-const LEAST_PAGES_OF_GIVER: u64 = 3;
+const MIN_GIVER_PAGES: u64 = 3;
 /// A quiet class with more free pages than this gives one back.
 const SPARE_PAGES: f64 = 2.5;
 /// A class counts as evicting if it has this share of all evictions, or any in most seconds.
@@ -77,7 +77,7 @@ impl PageMover {
         let is_evicting = |sum: Activity| {
             sum.evicting_seconds > (WINDOW / 2) as f64 || sum.eviction_share > EVICTING_SHARE * WINDOW as f64
         };
-        let givers = classes().filter(|(_, class)| class.last.pages >= LEAST_PAGES_OF_GIVER);
+        let givers = classes().filter(|(_, class)| class.last.pages >= MIN_GIVER_PAGES);
         let (from, oldest) = givers.rev().max_by_key(|(_, class)| age(class))?;
         let (to, youngest) =
             classes().filter(|(_, class)| is_evicting(class.sum)).min_by_key(|(_, class)| age(class))?;

@@ -11,7 +11,7 @@ const FORCED_LOAD: f64 = 1.618;
 const SHRINKING_LOAD: f64 = 0.1;
 const OBJECT_HEADER: u64 = 16;
 /// A value up to this long shares one allocation with its header.
-const LONGEST_EMBEDDED: u64 = 44;
+const MAX_EMBEDDED_BYTES: u64 = 44;
 const EMBEDDED_OVERHEAD: u64 = 20;
 
 /// jemalloc's size class: 8, multiples of 16 up to 128, then four to each doubling.
@@ -65,7 +65,7 @@ impl RedisMemory {
     }
 
     pub(in crate::cache) fn item(key_bytes: u64, value_bytes: u64, has_ttl: bool) -> Item {
-        let value: u64 = if value_bytes <= LONGEST_EMBEDDED {
+        let value: u64 = if value_bytes <= MAX_EMBEDDED_BYTES {
             allocation(EMBEDDED_OVERHEAD + value_bytes)
         } else {
             allocation(OBJECT_HEADER) + string(value_bytes)

@@ -67,6 +67,12 @@ impl Answer {
         Some(Self { margin, load: findings.load, by_policy, ..Self::among(goal, &findings.front())? })
     }
 
+    /// Today's sizes need not be ones that are sold, so they can beat all that is.
+    pub(crate) fn is_beaten_by(&self, today: Offer) -> bool {
+        let score = |offer: Offer| self.goal.score(self.goal.answer(&[offer]));
+        score(today) < score(self.offer)
+    }
+
     pub(crate) fn is_met(&self) -> bool {
         self.goal.answer(&[self.offer]).is_some()
     }

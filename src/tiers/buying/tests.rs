@@ -210,33 +210,37 @@ fn a_stored_surface_is_priced_while_there_is_no_search() {
     assert_eq!(pricing.for_target.certainty(), "Not final: the search is unfinished");
 }
 
-#[test]
-#[ignore = "needs the reference data"]
-fn on_every_real_trace_the_answer_is_within_two_per_cent_of_a_fine_grid() {
-    let folder = std::fs::read_dir(crate::testing::reference_path("data/traces")).unwrap();
-    let mut names: Vec<String> = folder.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
-    names.retain(|name| name != "README.md");
-    assert!(names.len() >= 13);
-    for name in names {
-        let trace = crate::tiers::reference_tests::in_memory(&name);
-        let sizes = |count: u16| {
-            let size = |step| (trace.footprint as f64).powf(f64::from(step) / f64::from(count - 1)).round() as u64;
-            (0..count).map(size).chain([0]).collect()
-        };
-        let grid = run(&trace, &[Policy::Lru; 2], false, Selection::Given(vec![sizes(100), sizes(500)])).points;
-        let mut worst: f64 = 0.0;
-        for origin in [500.0, 8000.0] {
-            let survey = enquiry(2, Policy::Lru, origin, Goal::Survey);
-            let front = front(&survey, &grid);
-            let fastest = front.last().unwrap().latency_micros;
-            for share in [0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9] {
-                let goal = Goal::Target(fastest + share * (origin - fastest));
-                let [found, best] =
-                    [buy(&trace, &survey.asking(goal)), goal.answer(&front)].map(|offer| offer.unwrap().dollars);
-                assert!(found <= 1.02 * best, "{name}, {origin}, {goal:?}: {found} {best}");
-                worst = worst.max(found / best);
+mod reference_tests {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs the reference data"]
+    fn on_every_real_trace_the_answer_is_within_two_per_cent_of_a_fine_grid() {
+        let folder = std::fs::read_dir(crate::testing::reference_path("data/traces")).unwrap();
+        let mut names: Vec<String> = folder.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
+        names.retain(|name| name != "README.md");
+        assert!(names.len() >= 13);
+        for name in names {
+            let trace = crate::tiers::reference_tests::in_memory(&name);
+            let sizes = |count: u16| {
+                let size = |step| (trace.footprint as f64).powf(f64::from(step) / f64::from(count - 1)).round() as u64;
+                (0..count).map(size).chain([0]).collect()
+            };
+            let grid = run(&trace, &[Policy::Lru; 2], false, Selection::Given(vec![sizes(100), sizes(500)])).points;
+            let mut worst: f64 = 0.0;
+            for origin in [500.0, 8000.0] {
+                let survey = enquiry(2, Policy::Lru, origin, Goal::Survey);
+                let front = front(&survey, &grid);
+                let fastest = front.last().unwrap().latency_micros;
+                for share in [0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9] {
+                    let goal = Goal::Target(fastest + share * (origin - fastest));
+                    let [found, best] =
+                        [buy(&trace, &survey.asking(goal)), goal.answer(&front)].map(|offer| offer.unwrap().dollars);
+                    assert!(found <= 1.02 * best, "{name}, {origin}, {goal:?}: {found} {best}");
+                    worst = worst.max(found / best);
+                }
             }
+            println!("{name}: at most {worst:.4} times the grid's best");
         }
-        println!("{name}: at most {worst:.4} times the grid's best");
     }
 }

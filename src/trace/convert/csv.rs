@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
 use super::Writer;
+use crate::trace::cells::UNSIZED_READ;
 use crate::trace::{Action, Contents, TimedReference, Ttl};
 
 const NANOS_PER_SECOND: u128 = 1_000_000_000;
@@ -51,10 +52,15 @@ impl<'a> CsvWriter<'a> {
             write!(self.text, ",{}", reference.size())?;
         }
         if self.contents.ops {
+            let has_value: bool = !self.contents.sizes || (reference.is_size_known() && reference.size() > 0);
             write!(
                 self.text,
                 ",{}",
-                op_word(reference.action(), reference.is_size_known() && !(self.contents.ttls && ttl == Ttl::Keep))
+                op_word(
+                    reference.action(),
+                    has_value,
+                    reference.is_size_known() && !(self.contents.ttls && ttl == Ttl::Keep)
+                )
             )?;
         }
         if self.contents.ttls {
@@ -113,8 +119,9 @@ fn split(size: u64, key_bytes: u64, is_real: bool) -> [u64; 2] {
 }
 
 /// `is_whole` says of a set that it replaces both the value and the TTL.
-fn op_word(action: Action, is_whole: bool) -> &'static str {
+fn op_word(action: Action, has_value: bool, is_whole: bool) -> &'static str {
     match action {
+        Action::Get if !has_value => UNSIZED_READ,
         Action::Get | Action::RecordedMiss => "read",
         Action::Set if is_whole => "write",
         Action::Set => "append",

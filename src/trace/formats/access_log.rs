@@ -86,12 +86,12 @@ fn is_host_name(word: &[u8]) -> bool {
 
 /// The latest date that was read. Parsing one is slow, and a busy server writes the same on many lines.
 #[derive(Default)]
-struct Clock {
+struct LastDate {
     date: Vec<u8>,
     nanos: Option<i128>,
 }
 
-impl Clock {
+impl LastDate {
     fn nanos(&mut self, date: &[u8]) -> Result<i128> {
         if self.date != date {
             date.clone_into(&mut self.date);
@@ -103,7 +103,7 @@ impl Clock {
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let mut clock = Clock::default();
+    let mut clock = LastDate::default();
     let parser = Parser::lines(objects(true), move |line, sink| {
         let Some(entry) = Entry::parse(line) else { return unreadable(line, "a line of an access log", sink) };
         let (method, target) = entry.method_and_target();

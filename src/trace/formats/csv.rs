@@ -7,12 +7,12 @@ use crate::base::error::{Error, Result};
 use crate::text::{Layout, parse_u64};
 use crate::trace::cells::whole_number;
 use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locate};
-use crate::trace::evidence::Sampled;
+use crate::trace::evidence::ColumnSample;
 use crate::trace::format::Reader;
 use crate::trace::names::{self, Header, Name};
 use crate::trace::parser::{Parser, Syntax};
 use crate::trace::request::Op;
-use crate::trace::{Candidate, Column, Format, Question, TimeUnit, TraceOptions};
+use crate::trace::{Ambiguity, Candidate, Column, Format, TimeUnit, TraceOptions};
 
 /// With fewer rows than this, odd values may be chance.
 const ENOUGH_ROWS: usize = 8;
@@ -59,7 +59,7 @@ pub(super) fn parser(
 }
 
 /// With `--format` given, a reading that is only odd goes ahead with a warning.
-pub(in crate::trace) fn question(layout: &Layout, options: &TraceOptions) -> Option<Question> {
+pub(in crate::trace) fn question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
     let header = Header::of(layout);
     let Some(key) = key_column(layout, &header, options).ok()? else {
         return headerless::guess(layout, options).err();
@@ -95,7 +95,8 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
         !header.name(column).op_codes().is_empty() || layout.cells(column).any(is_known)
     };
     // A column of nothing but ones is as likely to be all gets as all writes.
-    let shows_its_meaning = |&column: &usize| !is_flag(layout, column) || Sampled::of(layout, column).distinct() > 1;
+    let shows_its_meaning =
+        |&column: &usize| !is_flag(layout, column) || ColumnSample::of(layout, column).distinct() > 1;
     let op = others(names::OPS).chain(others(names::OTHER_OPS).filter(shows_its_meaning)).find(holds_ops);
     columns.op = op
         .or_else(|| other(&["is_read"]))
@@ -117,10 +118,10 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
     }
     if options.volume_columns.is_empty() {
         // A block's number repeats on every disk, but an id such as a hash names one block wherever it is asked for.
-        let is_numbered = || Sampled::of(layout, key).mostly(|cell| whole_number(cell.as_bytes(), 1).is_some());
+        let is_numbered = || ColumnSample::of(layout, key).mostly(|cell| whole_number(cell.as_bytes(), 1).is_some());
         if address_unit.is_some() || (name.is_any(names::PLACES) && is_numbered()) {
             columns.volumes = header.matching(Name::is_volume).filter(|&column| column != key).collect();
-        } else if name.is_any(names::PATHS) && Sampled::of(layout, key).mostly(|path| path.starts_with('/')) {
+        } else if name.is_any(names::PATHS) && ColumnSample::of(layout, key).mostly(|path| path.starts_with('/')) {
             columns.volumes.extend(other(names::WEB_HOSTS));
         }
     }
@@ -141,7 +142,7 @@ fn op_codes(name: &Name) -> Vec<(String, Op)> {
 }
 
 fn is_flag(layout: &Layout, column: usize) -> bool {
-    Sampled::of(layout, column).mostly(|cell| cell == "0" || cell == "1")
+    ColumnSample::of(layout, column).mostly(|cell| cell == "0" || cell == "1")
 }
 
 /// Guesses the unit of Unix timestamps from their number of digits. Shorter numbers are taken as seconds, except
@@ -155,7 +156,7 @@ fn time_unit(layout: &Layout, header: &Header, columns: &Columns, time: usize) -
         Some(17) => TimeUnit::Ticks,
         Some(18) => TimeUnit::Nanoseconds,
         _ if header.name(columns.key).is_any(&["hash_ids"])
-            && Sampled::of(layout, time).wholes().count() == layout.cells(time).count() =>
+            && ColumnSample::of(layout, time).wholes().count() == layout.cells(time).count() =>
         {
             TimeUnit::Milliseconds
         }
@@ -164,12 +165,12 @@ fn time_unit(layout: &Layout, header: &Header, columns: &Columns, time: usize) -
 }
 
 /// A disk moves whole sectors, so lengths that are not whole sectors in bytes are likely to count sectors.
-fn odd_units(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Option<Question> {
+fn odd_units(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Option<Ambiguity> {
     let (Addressing::Range(address_unit), &[size]) = (columns.addressing, &columns.sizes[..]) else { return None };
     if options.size_unit.is_some() || header.name(size).size_unit().is_some() {
         return None;
     }
-    let sizes = Sampled::of(layout, size);
+    let sizes = ColumnSample::of(layout, size);
     let has_volume = |holds: fn(&Name) -> bool| columns.volumes.iter().any(|&column| holds(header.name(column)));
     let is_odd = if address_unit == SECTOR {
         sizes.is_whole() && sizes.share_of_wholes(|bytes| bytes.is_multiple_of(SECTOR)) < 0.5
@@ -191,7 +192,7 @@ fn odd_units(layout: &Layout, header: &Header, columns: &Columns, options: &Trac
     };
     let mut candidates =
         vec![candidate("the sizes count sectors", None, SECTOR), candidate("the sizes count bytes", None, 1)];
-    if address_unit != SECTOR && !Sampled::of(layout, columns.key).is_aligned() {
+    if address_unit != SECTOR && !ColumnSample::of(layout, columns.key).is_aligned() {
         candidates[0] = candidate("the offsets and the sizes count sectors", Some(SECTOR), SECTOR);
     }
     let example = sizes.wholes().find(|bytes| !bytes.is_multiple_of(SECTOR)).filter(|_| is_odd)?;
@@ -199,14 +200,14 @@ fn odd_units(layout: &Layout, header: &Header, columns: &Columns, options: &Trac
         "as bytes, {} gives disk requests of {example} bytes, and a disk moves whole sectors of 512",
         columns.name(size)
     );
-    Some(Question { reason, candidates })
+    Some(Ambiguity { reason, candidates })
 }
 
 /// Without its disk, one address on several disks would be taken for one object.
-fn unused_disk(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Option<Question> {
+fn unused_disk(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Option<Ambiguity> {
     let disk = columns
         .unused()
-        .find(|&column| header.name(column).resembles_disk() && Sampled::of(layout, column).distinct() > 1);
+        .find(|&column| header.name(column).resembles_disk() && ColumnSample::of(layout, column).distinct() > 1);
     let disk = disk.filter(|_| options.volume_columns.is_empty())?;
     let name = columns.name(disk);
     let volume_columns: Vec<Column> =
@@ -226,14 +227,14 @@ fn unused_disk(layout: &Layout, header: &Header, columns: &Columns, options: &Tr
             options: TraceOptions { format, ..options.clone() },
         },
     ];
-    Some(Question { reason: format!("{name} is named like a disk, and is not used"), candidates })
+    Some(Ambiguity { reason: format!("{name} is named like a disk, and is not used"), candidates })
 }
 
 /// Signs that a column which was chosen by its name is not what the name suggests.
 fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Vec<String> {
     let mut doubts: Vec<String> =
         Vec::from_iter(unused_disk(layout, header, columns, options).map(|question| question.reason));
-    let keys = Sampled::of(layout, columns.key);
+    let keys = ColumnSample::of(layout, columns.key);
     let key_name = columns.name(columns.key);
     if options.key_column.is_none() && layout.header.is_some() && columns.unused().next().is_some() {
         if keys.len() >= MANY_ROWS && keys.distinct() <= 2 && columns.volumes.is_empty() {
@@ -246,7 +247,7 @@ fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOp
         }
     }
     if let Some(time) = columns.time.filter(|_| options.time_column.is_none()) {
-        let times = Sampled::of(layout, time);
+        let times = ColumnSample::of(layout, time);
         if times.len() >= 2 * ENOUGH_ROWS && times.is_whole() && times.distinct() <= 5 && !times.runs_forward() {
             doubts.push(format!(
                 "{} was taken as the time, but goes back and forth among {} values",
@@ -257,7 +258,7 @@ fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOp
     }
     if let (Addressing::Range(1), &[size], None) = (columns.addressing, &columns.sizes[..], options.address_unit) {
         let is_of_file = columns.volumes.iter().any(|&column| header.name(column).is_file());
-        let moves_sectors = columns.size_unit == SECTOR || Sampled::of(layout, size).is_aligned();
+        let moves_sectors = columns.size_unit == SECTOR || ColumnSample::of(layout, size).is_aligned();
         let is_stated = header.name(columns.key).size_unit().is_some();
         if keys.len() >= ENOUGH_ROWS
             && moves_sectors

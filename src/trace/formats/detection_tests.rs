@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 
 use super::tests::{read, refusal};
 use crate::base::input::Input;
-use crate::trace::{Format, Head, Ops, Question, ReadPlan, Reading, Summary, TraceOptions};
+use crate::trace::{Ambiguity, Format, Head, Ops, ReadPlan, Reading, Summary, TraceOptions};
 
 fn rows(count: u64, row: impl Fn(u64) -> String) -> String {
     (0..count).map(|number| row(number) + "\n").collect()
@@ -36,7 +36,7 @@ fn offered(text: &str) -> Vec<(usize, usize)> {
     let input = Input::from_bytes(text).unwrap();
     let options = TraceOptions::default();
     let question =
-        Question::open(&Head::new(&input, &options), &options).unwrap_or_else(|| panic!("{:?}", reading(text)));
+        Ambiguity::open(&Head::new(&input, &options), &options).unwrap_or_else(|| panic!("{:?}", reading(text)));
     assert_eq!(refusal(text).matches("\n  If ").count(), question.candidates.len());
     question.candidates.iter().map(|candidate| counts_with(text, &candidate.options)).collect()
 }

@@ -5,15 +5,16 @@ use std::num::NonZeroU64;
 use super::published;
 use crate::text::{Delimiter, Layout, is_numeric};
 use crate::trace::columns::{Columns, SECTOR, describe_columns};
-use crate::trace::evidence::{MAX_DISKS, MAX_SECTORS, Sampled, share_of_changing_sizes};
-use crate::trace::{Candidate, Column, Format, Question, TraceOptions};
+use crate::trace::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
+use crate::trace::{Ambiguity, Candidate, Column, Format, TraceOptions};
 
 /// A key with no more values than this may be a disk's number, a flag or a type.
 const FEW_KEYS: usize = 16;
 
 /// The columns and a sentence that says what was assumed, or else the readings to choose from.
-pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns, String), Question> {
-    let table = Table { layout, columns: (0..layout.columns()).map(|column| Sampled::of(layout, column)).collect() };
+pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns, String), Ambiguity> {
+    let table =
+        Table { layout, columns: (0..layout.columns()).map(|column| ColumnSample::of(layout, column)).collect() };
     let published: Vec<Candidate> = published::possible(layout, options);
     let mut reason = format!("cannot tell which column holds the keys: {}", describe_columns(layout));
     if layout.header.is_none() && published.is_empty() {
@@ -30,16 +31,16 @@ pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns,
         }
     }
     let own = [table.as_ranges(options), table.as_objects(options), table.as_whole_lines(options)];
-    Err(Question { reason, candidates: published.into_iter().chain(own.into_iter().flatten()).collect() })
+    Err(Ambiguity { reason, candidates: published.into_iter().chain(own.into_iter().flatten()).collect() })
 }
 
 struct Table<'a> {
     layout: &'a Layout,
-    columns: Vec<Sampled<'a>>,
+    columns: Vec<ColumnSample<'a>>,
 }
 
 impl Table<'_> {
-    fn find(&self, holds: impl Fn(&Sampled<'_>) -> bool) -> Option<usize> {
+    fn find(&self, holds: impl Fn(&ColumnSample<'_>) -> bool) -> Option<usize> {
         self.columns.iter().position(holds)
     }
 
@@ -81,12 +82,13 @@ impl Table<'_> {
 
     fn against_time_key_size(&self) -> Option<String> {
         let [_, keys, sizes, others @ ..] = &self.columns[..] else { return None };
-        let has_better_keys = |other: &Sampled<'_>| other.distinct() > 4 * keys.distinct() && !other.runs_forward();
+        let has_better_keys =
+            |other: &ColumnSample<'_>| other.distinct() > 4 * keys.distinct() && !other.runs_forward();
         let has_few_keys = keys.distinct() <= 2 && keys.len() >= 100
             || keys.distinct() <= FEW_KEYS && keys.len() >= 50 && others.iter().any(has_better_keys);
         Some(if self.op() == Some(1) {
             "column 2 holds operations".to_owned()
-        } else if others.iter().any(Sampled::has_disk_operations) {
+        } else if others.iter().any(ColumnSample::has_disk_operations) {
             "it has reads and writes, as a trace of a disk does".to_owned()
         } else if has_few_keys {
             format!("column 2 has only {} different values in {} rows", keys.distinct(), keys.len())

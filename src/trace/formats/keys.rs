@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::text::{Delimiter, Layout, is_blank};
 use crate::trace::columns::Columns;
-use crate::trace::evidence::Sampled;
+use crate::trace::evidence::ColumnSample;
 use crate::trace::format::Reader;
 use crate::trace::parser::Parser;
 use crate::trace::{Head, TraceOptions, is_trace_column};
@@ -25,7 +25,7 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         guesses.push("NaN is counted as a key like any other".to_owned());
     }
     let has_fields = head.layout.as_ref().is_some_and(|own| own.columns() > 1 || super::jsonl::is_json(&head.lines));
-    let keys = Sampled::of(&layout, 0);
+    let keys = ColumnSample::of(&layout, 0);
     let doubt = (has_fields && keys.len() > 1 && keys.distinct() == keys.len()).then(|| {
         "each whole line is taken as one key, but the lines have several fields, and none of the first comes again"
             .to_owned()

@@ -40,7 +40,7 @@ pub(super) fn decode(record: &[u8]) -> Result<Request> {
 }
 
 const RUNS: Runs = Runs {
-    sift: |bytes, sieve| sift(bytes.as_chunks::<RECORD_BYTES>().0, sieve),
+    sift: |bytes, key_filter| sift(bytes.as_chunks::<RECORD_BYTES>().0, key_filter),
     push: |bytes, sampled, sink| sink.push_run(bytes.as_chunks::<RECORD_BYTES>().0, sampled),
 };
 

@@ -127,7 +127,7 @@ impl Answer<'_> {
     pub(super) fn first_use_share(&self, plotted: &Plotted<'_>) -> Option<f64> {
         let summary = self.line.open.summary().filter(|_| !plotted.frame.is_by_bytes)?;
         let curve = &self.line.data.curve;
-        let knee = || Some(self.line.main_knees()?.knees.iter().min_by_key(|knee| knee.rank)?.miss_ratio);
+        let knee = || Some(self.line.best_knee()?.miss_ratio);
         let ratio = self.advice.miss_ratio().or_else(knee).unwrap_or(curve.miss_ratios()[0]);
         Some((summary.cold_miss_ratio() / ratio).min(1.0))
             .filter(|&share| share >= DOMINATING && summary.cold_miss_ratio() > 0.0)
@@ -191,17 +191,11 @@ pub(super) fn sentences(plotted: &Plotted<'_>, answers: &[Answer<'_>]) -> Vec<Se
     let Some(selected) = answers.iter().find(|answer| answer.line.is_selected) else { return Vec::new() };
     let entry = selected.line.open.entry;
     let name: &str = if entry.name.is_empty() { "this curve" } else { &entry.name };
-    let roughly = |sentence: Sentence, is_rough: bool| match sentence {
-        Sentence::Answer(text) if is_rough => {
-            Sentence::Answer(text.replace(" misses ", " misses ≈").replace(" needs ", " needs ≈"))
-        }
-        other => other,
-    };
-    let on_size = selected.advice.on_size(name, if plotted.frame.is_by_bytes { "bytes" } else { "requests" });
-    let mut sentences: Vec<Sentence> =
-        on_size.into_iter().map(|sentence| roughly(sentence, selected.is_size_rough)).collect();
+
+    let misses: &str = if plotted.frame.is_by_bytes { "bytes" } else { "requests" };
+    let mut sentences: Vec<Sentence> = selected.advice.on_size(name, misses, selected.is_size_rough);
     sentences.extend(winner(answers, selected));
-    sentences.extend(selected.advice.on_target(name).map(|sentence| roughly(sentence, selected.is_target_rough)));
+    sentences.extend(selected.advice.on_target(name, selected.is_target_rough));
     sentences.push(selected.advice.on_enough());
     sentences
 }

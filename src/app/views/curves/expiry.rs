@@ -8,7 +8,7 @@ use crate::app::context::ViewContext;
 use crate::app::widgets::{fold, note, toggle, typed};
 use crate::base::units::{format_bytes, format_count, format_duration, parse_duration};
 use crate::mrc::{Expiry, Policy};
-use crate::session::{CurveId, Gesture, OpenCurve, Origin, Session, Source};
+use crate::session::{CurveId, OpenCurve, Origin, Session, Source};
 use crate::trace::{Operations, Ops, Summary};
 
 /// The TTL that is offered first is this share of the trace's duration, so that it is seen to matter.
@@ -95,7 +95,7 @@ fn choices(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, summ
             });
         });
     }
-    note(ui, "Each peak is the most that is stored at once. More memory than that buys nothing.");
+    note(ui, "Each peak is the most that is stored at once. Under LRU, more memory than that buys nothing.");
 }
 
 fn ttl_field(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, ttl: Duration) {
@@ -136,10 +136,10 @@ fn take_off(context: &mut ViewContext<'_>, source: &Source, plotted: &[&Source])
         view.overlaid.remove(&id);
         view.bounds = None;
         if view.selected.as_ref().is_none_or(|selected| selected.source == id) {
-            view.selected = Some(CurveId { source: other, name: String::new() });
+            view.selected = Some(CurveId::first_of(other));
         }
     });
     if source.settings.mrc.expiry != Expiry::Trace {
-        context.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
+        context.remove_source(id);
     }
 }

@@ -5,7 +5,7 @@ use egui::{ColorImage, Context, TextEdit, TextureHandle, Ui, vec2};
 use super::plotted::Plotted;
 use super::{layouts, library};
 use crate::app::context::{Derived, PathKind, ViewContext, image_of};
-use crate::app::widgets::{buttons, modal, note, segmented_among};
+use crate::app::widgets::{buttons_or_enter, modal, note, segmented_among};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_percent};
 use crate::figure::{Figure, Plot, Sheet, small_multiples};
@@ -85,7 +85,7 @@ pub(super) fn figure(context: &mut ViewContext<'_>, sheet: &Sheet, filter: &str)
         CurveLayout::Together => {
             crate::figure::CurvePlot { labels_knees: true, ..plotted.curves(session) }.plot("Curves")
         }
-        CurveLayout::Difference => layouts::difference(session, &plotted)?.plot(),
+        CurveLayout::Difference => context.zooms.applied(layouts::difference(session, &plotted)?.plot()),
         CurveLayout::SideBySide => {
             let sources = library::listed(session, filter).into_iter();
             let panels: Vec<(&Source, Plotted<'_>)> =
@@ -141,7 +141,7 @@ impl Preview {
                 ("Export…", "Write it as SVG or PNG, or its data as CSV"),
                 ("Copy", "Copy it to the clipboard as a picture"),
             ];
-            let choice = buttons(ui, "Cancel", &choices);
+            let choice = buttons_or_enter(ui, "Cancel", &choices);
             match choice.flatten().and_then(|index| Some((index, figure(context, &sheet, filter)?))) {
                 Some((0, figure)) => context.export_figure_as(PathKind::NewFileOfSource(".svg"), figure),
                 Some((_, figure)) => context.copy_figure(egui_ctx, figure),

@@ -122,6 +122,6 @@ fn show_panel<'a>(ui: &mut Ui, context: &mut ViewContext<'a>, source: &'a Source
     plot.name = format!("Small plot of {}", plot.name);
     plot.axes.iter_mut().for_each(|axis| axis.title.clear());
     if Canvas::show(ui, &plot).response.clicked() {
-        context.act(Action::Select(CurveId { source: source.id, name: String::new() }));
+        context.act(Action::Select(CurveId::first_of(source.id)));
     }
 }

@@ -7,11 +7,11 @@ use super::{library_menus, policy_menu};
 use crate::app::context::{Action, Activity, Command, ViewContext};
 use crate::app::theme::{self, body_font, palette, small_font};
 use crate::app::widgets::{close_button, heading, line_sample, paint_text, progress_bar};
-use crate::base::error::advice;
 use crate::base::named::Named;
+use crate::base::rewording::advice;
 use crate::base::units::{counted, format_significant};
 
-use crate::session::{CurveId, Freshness, Gesture, OpenCurve, Origin, Session, Source, SourceId};
+use crate::session::{CurveId, Freshness, OpenCurve, Origin, Session, Source, SourceId};
 
 const SOURCE_HEIGHT: f32 = 38.0;
 const INDENT: f32 = 22.0;
@@ -172,7 +172,7 @@ fn source_row(
             &mut ui.new_child(egui::UiBuilder::new().max_rect(corner)),
             "Remove from the library. The file is not touched",
         ) {
-            context.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
+            context.remove_source(id);
         }
     } else if let Some(line) =
         plotted.into_iter().flat_map(|plotted| &plotted.lines).find(|line| line.open.source.id == id && !has_own_rows)

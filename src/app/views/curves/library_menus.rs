@@ -1,11 +1,12 @@
 //! What a right-click in the library offers, and pasting a curve into it.
 
-use egui::{Event, Response, Sense, TextEdit, Ui, WidgetInfo, vec2};
+use egui::{Response, Sense, TextEdit, Ui, WidgetInfo, vec2};
 
 use super::colours::PENS;
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme;
-use crate::app::widgets::{is_modal_open, line_sample, note};
+use crate::app::widgets::pasted;
+use crate::app::widgets::{line_sample, note};
 use crate::base::input::Input;
 use crate::curve::{self, CurveOptions};
 use crate::session::{Gesture, Loaded, OpenCurve, Source};
@@ -39,7 +40,7 @@ pub(super) fn of_source(response: &Response, context: &mut ViewContext<'_>, sour
             context.act(Action::Duplicate(id));
         }
         if is_chosen(ui, "Remove", "Remove it from the library. The file is not touched") {
-            context.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
+            context.remove_source(id);
         }
     });
 }
@@ -98,11 +99,7 @@ fn recolour(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
 
 /// Takes text that is pasted while no field has the focus as a table of curves.
 pub(super) fn take_pasted(ui: &Ui, context: &mut ViewContext<'_>) {
-    let is_for_the_view = !ui.ctx().text_edit_focused() && !is_modal_open(ui.ctx());
-    let pasted = |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
-    let Some(text) = ui.input(|input| input.events.iter().find_map(pasted)).filter(|_| is_for_the_view) else {
-        return;
-    };
+    let Some(text) = pasted(ui) else { return };
     let read = move |_: &_| {
         let input = Input::from_stream("the pasted text".as_ref(), Box::new(std::io::Cursor::new(text)))?;
         Ok(Loaded::of_file(curve::read_input(input, &CurveOptions::default())?, None))

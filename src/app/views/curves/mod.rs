@@ -125,7 +125,7 @@ fn no_curve_yet(ui: &mut Ui, context: &mut ViewContext<'_>) {
             |_| {},
         ),
         Activity::Cancelled => empty_state(ui, "Reading was cancelled", "Resume it in the library.", |_| {}),
-        _ => {
+        Activity::Waiting | Activity::Reading(_) | Activity::Simulating(_) => {
             empty_state(ui, &format!("Reading {}…", source.name), "The curve appears as soon as there is one.", |_| {})
         }
     }

@@ -9,6 +9,7 @@ use crate::app::widgets::frame_of;
 use crate::base::units::AskedSize;
 use crate::curve::SizeAxis;
 use crate::figure::{Bounds, Cursors, CurvePlot, Frame, Pen, Series};
+use crate::knee::Knee;
 use crate::knee::{Knees, Method};
 use crate::mrc::{CapacityUnit, Policy};
 use crate::session::{CurveData, OpenCurve, Session, Source, Weighting, with_remarks};
@@ -34,6 +35,11 @@ impl Line<'_> {
     pub(super) fn subject(&self) -> Subject<'_> {
         Subject { curve: &self.data.curve, outline: &self.data.outline, policy: self.open.entry.policy }
     }
+
+    pub(super) fn best_knee(&self) -> Option<&Knee> {
+        self.main_knees()?.knees.iter().min_by_key(|knee| knee.rank)
+    }
+
     pub(super) fn main_knees(&self) -> Option<&Knees> {
         self.knees.first()?.1.as_deref()
     }

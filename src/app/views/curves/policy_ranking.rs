@@ -86,7 +86,8 @@ impl PolicyRanking {
             .value()
             .is_some_and(|ranking| ranking.rows.len() < policy_menu::to_compare(whole_traces(context.session)).len())
         {
-            ui.add(egui::Label::new(egui::RichText::new("Unfinished policies are left out").weak()).truncate());
+            ui.add(egui::Label::new(egui::RichText::new("More to come").weak()).truncate())
+                .on_hover_text("Policies that are not finished on every trace are left out");
         }
     }
 

@@ -1,4 +1,4 @@
-//! Below the plot: the table of knees, the stages that led to them, and the source's summary.
+//! Below the plot: the tabs of the pages, and those of the knees and of the stages that led to them.
 
 use egui::{Align, Layout, Ui};
 

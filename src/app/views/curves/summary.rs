@@ -1,10 +1,11 @@
 //! What a source holds, and how it was read.
 
-use egui::{Label, RichText, ScrollArea, Ui, vec2};
+use egui::{ScrollArea, Ui, vec2};
 
 use crate::app::context::ViewContext;
-use crate::app::theme::palette;
+use crate::app::widgets::warning;
 use crate::app::widgets::{diagram_plot, facts, note};
+use crate::base::rewording::advice;
 use crate::base::units::{format_bytes, format_count, format_duration, format_percent};
 use crate::figure::Diagram;
 use crate::session::OpenCurve;
@@ -16,15 +17,8 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let engine = (!open.loaded.is_current())
             .then(|| "another version of the engine computed this curve, and this one may give another".to_owned());
-        for warning in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
-            ui.add(
-                Label::new(
-                    RichText::new(format!("⚠ {}", crate::base::error::advice(warning)))
-                        .size(12.0)
-                        .color(palette(ui).warning),
-                )
-                .wrap(),
-            );
+        for text in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
+            warning(ui, &advice(text));
         }
         let Some((reading, summary)) = &open.loaded.trace else { return curve_facts(ui, open) };
         note(ui, how_it_was_read(open, reading));

@@ -9,12 +9,12 @@ use super::plotted::Line;
 use super::replay::Replayer;
 use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Canvas, note, typed};
+use crate::app::widgets::{Canvas, failed_note, note, typed};
 use crate::base::progress::Progress;
 use crate::base::units::{format_percent, format_short};
 use crate::figure::{Colour, Item, Pen, Scale};
 use crate::mrc::{Policy, WarmUp};
-use crate::session::{Gesture, Session, Source, SourceId};
+use crate::session::{Session, Source, SourceId};
 use crate::trace::{Period, TimeAxis};
 
 const LABEL_WIDTH: f32 = 132.0;
@@ -30,7 +30,7 @@ pub(super) struct Strip {
 /// My size, or else the best knee, or else a tenth of the footprint. A bound gives way to LRU.
 pub(super) fn key_of(session: &Session, line: &Line<'_>) -> Key {
     let mine = session.document().question.size.and_then(|asked| line.subject().size_of(asked));
-    let knee = || Some(line.main_knees()?.knees.iter().min_by_key(|knee| knee.rank)?.size);
+    let knee = || Some(line.best_knee()?.size);
     let size = mine.or_else(knee).unwrap_or_else(|| (line.data.curve.width() / 10.0).ceil());
     (
         line.open.source.revision,
@@ -41,7 +41,14 @@ pub(super) fn key_of(session: &Session, line: &Line<'_>) -> Key {
 
 /// The copy of `source` that reads only a period of it.
 fn period_of<'a>(session: &'a Session, source: &Source) -> Option<(&'a Source, Period)> {
-    let is_copy = |other: &&Source| other.id != source.id && other.origin == source.origin && other.name == source.name;
+    let of_whole = |source: &Source| {
+        let mut settings = source.settings.clone();
+        settings.trace.period = None;
+        settings.mrc.warm_up = None;
+        settings
+    };
+    let is_copy =
+        |other: &&Source| other.id != source.id && other.origin == source.origin && of_whole(other) == of_whole(source);
     session.document().sources.iter().filter(is_copy).find_map(|other| Some((other, other.settings.trace.period?)))
 }
 
@@ -62,7 +69,7 @@ pub(super) fn controls(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Sour
         && ui.button("Clear the period").on_hover_text("Remove the period's curve").clicked()
     {
         let id: SourceId = copy.id;
-        context.edit(Gesture::Single, move |document| document.sources.retain(|source| source.id != id));
+        context.remove_source(id);
     }
 }
 
@@ -96,13 +103,15 @@ impl Strip {
             return drop(note(ui, "A curve does not say when its misses came. Open a trace to follow it over time."));
         }
         let Some(lanes) = self.lanes(context, line, replayer) else {
-            return drop(note(
-                ui,
-                self.lanes
-                    .error()
-                    .or(replayer.error())
-                    .map_or("Following the trace…".to_owned(), |error| error.advice()),
-            ));
+            match self.lanes.error().or(replayer.error()).map(|error| failed_note(ui, error)) {
+                Some(true) => {
+                    self.lanes.retry();
+                    *replayer = Replayer::default();
+                }
+                Some(false) => {}
+                None => drop(note(ui, "Following the trace…")),
+            }
+            return;
         };
         let can_drag = source.path().is_some()
             && source.settings.trace.period.is_none()

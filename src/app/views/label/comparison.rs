@@ -7,6 +7,7 @@ use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{choose, choose_among, facts, heading, note};
 use crate::base::units::{format_count, format_score};
+use crate::curve::SizeAxis;
 use crate::label::Confusion;
 
 impl LabelView {
@@ -36,6 +37,9 @@ impl LabelView {
         match &comparison.matching {
             Some(matching) => scores(ui, matching.confusion()),
             None => drop(note(ui, "The ground truth leaves this curve out, so it has no score.")),
+        }
+        if context.session.view.axis == SizeAxis::Log {
+            note(ui, "Scores take the knees and the tolerance of the linear axis.");
         }
         ui.add_enabled_ui(sheet.is_editable() && !comparison.knees.knees.is_empty(), |ui| {
             Command::AcceptKnees.button(ui, context)

@@ -30,6 +30,7 @@ pub(in crate::app) struct LabelView {
     is_reviewing: bool,
     has_magnifier: bool,
     filter: queue::Filter,
+    disputes: queue::Disputes,
     search: String,
     /// The detector to compare with, if not the one chosen in the Curves view.
     method: Option<Method>,
@@ -68,6 +69,7 @@ impl Default for LabelView {
             is_reviewing: false,
             has_magnifier: false,
             filter: queue::Filter::All,
+            disputes: queue::Disputes::default(),
             search: String::new(),
             method: None,
             uses_truth: false,

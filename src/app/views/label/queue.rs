@@ -1,5 +1,9 @@
 //! The queue of curves: its order, its filters and its progress.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use egui::{Button, ComboBox, DragValue, Rect, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -9,8 +13,9 @@ use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::segmented_among;
 use crate::base::named::{Named, named_enum};
-use crate::label::{Agreement, Annotation, Author, LabelBook, Status};
-use crate::session::OpenCurve;
+use crate::curve::Fingerprint;
+use crate::label::{Annotation, Author, LabelBook, Status};
+use crate::session::{OpenCurve, Session};
 
 named_enum! {
     pub(super) enum Filter {
@@ -27,6 +32,21 @@ pub(super) fn status(book: &LabelBook, author: Option<&Author>, open: OpenCurve<
     author.and_then(|author| book.get(open.fingerprint(), author.clone())).map_or(Status::Open, |work| work.status)
 }
 
+/// The disputed curves with their agreement, kept for as long as the session does not change.
+#[derive(Default)]
+pub(super) struct Disputes(RefCell<Option<(u64, Rc<Disputed>)>>);
+
+type Disputed = BTreeMap<Fingerprint, f64>;
+
+impl Disputes {
+    fn of(&self, session: &Session) -> Rc<Disputed> {
+        let mut known = self.0.borrow_mut();
+        known.take_if(|(edition, _)| *edition != session.edition());
+        let find = || (session.edition(), session.agreement_in(&session.document().labels).disputed.into());
+        known.get_or_insert_with(find).1.clone()
+    }
+}
+
 impl LabelView {
     /// All that there is to do, in order. Review starts with the curves that are least agreed on.
     pub(super) fn workload<'a>(&self, context: &ViewContext<'a>) -> Vec<OpenCurve<'a>> {
@@ -34,7 +54,7 @@ impl LabelView {
         let book: &LabelBook = &session.document().labels;
         let mut curves: Vec<OpenCurve<'a>> = session.distinct_curves().collect();
         if self.is_reviewing {
-            let disputed = session.agreement_in(book).disputed;
+            let disputed = self.disputes.of(session);
             let agreement = |open: &OpenCurve<'_>| disputed.get(&open.fingerprint()).copied();
             curves.retain(|open| agreement(open).is_some() || book.get(open.fingerprint(), Author::Review).is_some());
             curves.sort_by(|a, b| agreement(a).unwrap_or(1.0).total_cmp(&agreement(b).unwrap_or(1.0)));
@@ -49,8 +69,7 @@ impl LabelView {
     pub(super) fn queued<'a>(&self, context: &ViewContext<'a>) -> Vec<OpenCurve<'a>> {
         let book: &LabelBook = &context.session.document().labels;
         let author: Option<Author> = self.author(context);
-        let agreement: Option<Agreement> =
-            (self.filter == Filter::Disputed).then(|| context.session.agreement_in(book));
+        let disputed = (self.filter == Filter::Disputed).then(|| self.disputes.of(context.session));
         let search: String = self.search.to_lowercase();
         let is_listed = |open: OpenCurve<'_>| {
             let curve = open.fingerprint();
@@ -68,7 +87,7 @@ impl LabelView {
                     Filter::Skipped => status(book, author.as_ref(), open) == Status::Skipped,
                     Filter::Disputed => {
                         book.resolution(curve).is_none()
-                            && agreement.iter().any(|found| found.disputed.contains_key(&curve))
+                            && disputed.iter().any(|disputed| disputed.contains_key(&curve))
                     }
                     Filter::Noted => visible.iter().any(|work| !work.note.is_empty()),
                     Filter::Unsure => visible.iter().flat_map(|work| &work.labels).any(|label| label.is_unsure),

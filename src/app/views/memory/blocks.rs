@@ -12,25 +12,37 @@ impl MemoryView {
         let is_simulated: bool = outlook.forecasts[outlook.question.machine].simulated.is_some();
         let method: &str = if is_simulated { "Simulated" } else { "By the model" };
         ui.horizontal(|ui| {
-            heading(ui, &format!("Blocks that miss most on {}", machine.name));
-            note(ui, format!("{method}. Click one for its own profile."));
+            heading(ui, &format!("Blocks that miss most on {}", outlook.machine_title(outlook.question.machine)));
+            let program = &outlook.question.setup.program;
+            let lacks_names: bool = program.file.is_some() && program.executable.is_none();
+            let hint: &str = if lacks_names {
+                "For source lines, give your binary under Names from"
+            } else {
+                "Click one for its own profile"
+            };
+            note(ui, format!("{method}. {hint}."));
         });
         let titles: Vec<String> =
             (0..machine.levels.len()).map(|level| format!("{} misses", machine.level_name(level))).collect();
         let mut columns: Vec<Column<'_>> = vec![
-            Column::name("Block", "Its function and line once you choose the traced program, and else its label", 2.2),
+            Column::name(
+                "Block",
+                "The function and line where it starts. An address stands for code with no name, such as a library's",
+                2.2,
+            ),
             Column::number("Executions", "How often it runs"),
             Column::number("References", "Its loads and stores"),
         ];
         columns.extend(titles.iter().map(|title| Column::number(title, method)));
-        columns.extend(is_simulated.then(|| Column::number("L1, by the model", "What the paper's model gives")));
+        // It stays while a simulation is awaited, so that the table keeps its order and its widths.
+        columns.push(Column::number("L1, by the model", "What the paper's model gives"));
         let block = |row: usize| &outlook.program().blocks[outlook.blocks[row].block];
         let rows: usize = outlook.blocks.len();
         let selected: Option<usize> = (0..rows).find(|&row| Some(&block(row).name) == self.block.as_ref());
         let clicked = Table { name: "memory blocks", columns: &columns, rows, selected, sort: None }.show(ui, |row| {
             let misses = &outlook.blocks[row];
             let counts = [block(row).executions, block(row).references].into_iter();
-            let counts = counts.chain(misses.best_known().to_vec()).chain(is_simulated.then_some(misses.modelled[0]));
+            let counts = counts.chain(misses.best_known().to_vec()).chain([misses.modelled[0]]);
             let counts = counts.map(|count| format_count(count.round()));
             std::iter::once(block(row).title()).chain(counts).map(Cell::from).collect()
         });

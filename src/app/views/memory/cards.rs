@@ -25,12 +25,12 @@ impl MemoryView {
                 let prediction: &Prediction = forecast.best_known();
                 Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(10).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 0.0;
-                    let name = if machines.len() > 1 {
-                        format!("{}: {}", ["A", "B"][index], machine.title())
-                    } else {
-                        machine.title()
-                    };
-                    headline(ui, &name, forecast, outlook.forecasts.first().filter(|_| index > 0));
+                    headline(
+                        ui,
+                        &outlook.machine_title(index),
+                        forecast,
+                        outlook.forecasts.first().filter(|_| index > 0),
+                    );
                     ui.add_space(4.0);
                     breakdown(ui, machine, prediction, longest);
                     ui.add_space(4.0);
@@ -46,6 +46,7 @@ impl MemoryView {
 }
 
 fn headline(ui: &mut Ui, name: &str, forecast: &Forecast, first: Option<&Forecast>) {
+    let is_mixed: bool = first.is_some_and(|first| first.simulated.is_some() != forecast.simulated.is_some());
     // Like is compared with like: both simulated, or both by the model.
     let times = |first: &Forecast| match (&forecast.simulated, &first.simulated) {
         (Some(own), Some(first)) => own.total_seconds().zip(first.total_seconds()),
@@ -58,7 +59,14 @@ fn headline(ui: &mut Ui, name: &str, forecast: &Forecast, first: Option<&Forecas
                     "It takes one thing at a time, with no prefetching, so compare times rather than trust them",
                 );
                 if let Some((seconds, first)) = first.and_then(times).filter(|&(_, first)| first > 0.0) {
-                    note(ui, format!("{:+.1}%", 100.0 * (seconds / first - 1.0))).on_hover_text("Against machine A");
+                    let change: String = format!("{:+.1}%", 100.0 * (seconds / first - 1.0));
+                    if is_mixed {
+                        note(ui, format!("model {change}")).on_hover_text(
+                            "Against machine A. Only one of them is simulated, so this compares the model's times",
+                        );
+                    } else {
+                        note(ui, change).on_hover_text("Against machine A");
+                    }
                 }
             }
             None => drop(note(ui, "For a time, fill in References")),

@@ -15,8 +15,9 @@ use outlook::{Outlook, Question, Subject};
 use crate::app::context::{Action, Command, Derived, Handover, Jobs, MemoryCommand, PathKind, View, ViewContext};
 use crate::app::theme::canvas_frame;
 use crate::app::widgets::{diagram_plot, empty_state, legend, note, primary, progress_bar, segmented, title, warning};
-use crate::base::error::{Result, advice};
+use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::rewording::advice;
 use crate::figure::{Figure, memory_figure};
 use crate::memory::{Geometry, Larger, Machine, MemorySetup, ProgramSetup, Work, this_machine};
 use crate::session::{Gesture, KeptProfile, MemoryPage, Profiled, ViewState};
@@ -219,8 +220,8 @@ impl View for MemoryView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let outlook = self.outlook()?;
-        let diagram = outlook.diagram(context.session.view.memory_page);
-        Some(memory_figure(diagram, &outlook.subject, &outlook.question.setup.machines, &outlook.forecasts))
+        let plot = context.zooms.applied(outlook.diagram(context.session.view.memory_page).plot());
+        Some(memory_figure(plot, &outlook.subject, &outlook.question.setup.machines, &outlook.forecasts))
     }
 
     fn accept(&mut self, handover: Handover, context: &mut ViewContext<'_>) {

@@ -73,6 +73,13 @@ impl Outlook {
         &self.diagrams[usize::from(page == MemoryPage::Sizes)]
     }
 
+    /// With its letter, where two are compared.
+    pub(super) fn machine_title(&self, index: usize) -> String {
+        let machines: &[Machine] = &self.question.setup.machines;
+        let letter: &str = if machines.len() > 1 { ["A: ", "B: "][index] } else { "" };
+        format!("{letter}{}", machines[index].title())
+    }
+
     pub(super) fn program(&self) -> &Program {
         &self.analysed().program
     }

@@ -6,7 +6,7 @@ use egui::{Align, Button, DragValue, Layout, Ui};
 
 use super::Outlook;
 use crate::app::context::{Command, ViewContext};
-use crate::app::widgets::{choose, choose_among, close_button, field, fold, heading, note};
+use crate::app::widgets::{choose, choose_among, close_button, field, fold, heading, note, primary};
 use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::base::units::{format_count, format_significant};
@@ -58,7 +58,7 @@ fn recording(ui: &mut Ui) {
     ui.label("Build your program with -g, run it on a small input like this, and open trace.txt:");
     ui.add(egui::Label::new(egui::RichText::new(&command).monospace()).wrap());
     note(ui, "A trace takes about 70 bytes for each load or store.");
-    if ui.button("Copy the command").on_hover_text("Put it on the clipboard").clicked() {
+    if ui.add(primary(ui, "Copy the command")).on_hover_text("Put it on the clipboard").clicked() {
         ui.ctx().copy_text(command);
     }
 }

@@ -19,7 +19,15 @@ pub(super) fn purpose(ui: &mut Ui, context: &mut ViewContext<'_>) {
 }
 
 pub(super) fn cards(ui: &mut Ui, conclusion: &Conclusion, response: &str) {
-    let words: [[String; 3]; 3] = conclusion.in_words(response);
+    let mut words: [[String; 3]; 3] = conclusion.in_words(response);
+    let has_several: bool = conclusion.best.len() > 1;
+    if has_several {
+        // A line may break between two settings, but not within one.
+        for [_, answer, _] in &mut words {
+            *answer = answer.replace(" = ", "\u{a0}=\u{a0}").replace(" ≈ ", "\u{a0}≈\u{a0}");
+        }
+    }
+    let size: f32 = if has_several { 15.0 } else { 18.0 };
     Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(Margin::symmetric(12, 9)).show(ui, |ui| {
         ui.spacing_mut().item_spacing = egui::vec2(20.0, 2.0);
         ui.columns(words.len(), |columns| {
@@ -27,7 +35,7 @@ pub(super) fn cards(ui: &mut Ui, conclusion: &Conclusion, response: &str) {
                 ui.vertical(|ui| {
                     ui.label(RichText::new(title).font(bold_font(ui, 13.0)).color(palette(ui).accent));
                     ui.add(
-                        Label::new(RichText::new(answer).font(bold_font(ui, 18.0)).color(palette(ui).strong)).wrap(),
+                        Label::new(RichText::new(answer).font(bold_font(ui, size)).color(palette(ui).strong)).wrap(),
                     );
                     note(ui, detail);
                 });

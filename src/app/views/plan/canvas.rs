@@ -3,6 +3,7 @@
 use egui::{Align, Layout, Pos2, Ui, UiBuilder};
 
 use super::{Drawn, PlanView};
+use crate::app::context::Zooms;
 use crate::app::theme::palette;
 use crate::app::widgets::{BAR_WIDTH, Canvas, colour_bar, legend, segmented_among};
 use crate::base::units::format_significant;
@@ -11,8 +12,8 @@ use crate::figure::PlanPicture;
 const POINT_REACH: f32 = 9.0;
 
 impl PlanView {
-    pub(super) fn canvas(&mut self, ui: &mut Ui, Drawn { picture, truth, .. }: &Drawn) {
-        let plot = picture.plot(truth, self.shows_gain);
+    pub(super) fn canvas(&mut self, ui: &mut Ui, zooms: &mut Zooms, Drawn { picture, truth, .. }: &Drawn) {
+        let mut plot = picture.plot(truth, self.shows_gain);
         ui.horizontal(|ui| {
             legend(ui, &plot);
             if picture.is_map() {
@@ -21,11 +22,11 @@ impl PlanView {
         });
         let area = ui.available_rect_before_wrap();
         let beside_bar = if picture.is_map() { area.with_max_x(area.right() - BAR_WIDTH - 16.0) } else { area };
-        let canvas = Canvas::show(&mut ui.new_child(UiBuilder::new().max_rect(beside_bar)), &plot);
+        let canvas = Canvas::zoomable(&mut ui.new_child(UiBuilder::new().max_rect(beside_bar)), zooms, &mut plot);
         if let Some(bar) = &plot.colour_bar {
             colour_bar(ui, area, bar);
         }
-        if let Some(pointer) = canvas.response.hover_pos() {
+        if let Some(pointer) = canvas.resting_pointer() {
             readout(ui, &canvas, picture, pointer);
         }
     }
@@ -49,22 +50,23 @@ impl PlanView {
 
 /// Of the measured point under the pointer, or else of the estimate there.
 fn readout(ui: &Ui, canvas: &Canvas, picture: &PlanPicture, pointer: Pos2) {
-    let equation = |name: &str, value: f64| format!("{name} = {}", format_significant(value, 5));
-    let card = |inputs: &[f64], response: f64, kind: &str| {
-        let mut lines = vec![(format!("{}, {kind}", equation(&picture.response, response)), palette(ui).strong)];
+    let equation = |name: &str, value: f64, digits: i32| format!("{name} = {}", format_significant(value, digits));
+    let card = |inputs: &[f64], response: f64, (kind, digits): (&str, i32)| {
+        let mut lines =
+            vec![(format!("{}, {kind}", equation(&picture.response, response, digits)), palette(ui).strong)];
         lines.extend(
             picture
                 .factors
                 .iter()
                 .zip(inputs)
-                .map(|(factor, &value)| (equation(&factor.name, value), palette(ui).text)),
+                .map(|(factor, &value)| (equation(&factor.name, value, 5), palette(ui).text)),
         );
         canvas.card(ui, pointer, &lines);
     };
     let measured = picture.points.iter().map(|point| (point, canvas.screen(point.place)));
     if let Some(point) = Canvas::nearest(pointer, measured, POINT_REACH) {
-        card(&point.inputs, point.response, "measured");
+        card(&point.inputs, point.response, ("measured", 5));
     } else if let Some((inputs, response)) = picture.estimate_near(canvas.place(pointer)) {
-        card(&inputs, response, "estimated");
+        card(&inputs, response, ("estimated", 3));
     }
 }

@@ -5,10 +5,9 @@ use egui::{Align, DragValue, Layout, TextEdit, Ui};
 use crate::app::context::ViewContext;
 use crate::app::widgets::{choose, close_button, field, heading, note};
 use crate::base::units::format_significant;
+use crate::plan::GUESSED_POINTS;
 use crate::plan::{Factor, MAX_FACTORS, MAX_RESULTS, PlanSetup, guessed_start};
 use crate::text::{DecimalMark, Number};
-
-pub(super) const GUESSED_POINTS: usize = 5;
 
 pub(super) fn number(ui: &mut Ui, value: &mut f64, name: &str, help: &str) {
     let speed = value.abs().max(0.1) / 100.0;
@@ -30,6 +29,7 @@ pub(super) fn typed_number(text: &str) -> Option<f64> {
 
 pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup) {
     let may_reshape = setup.results.is_empty();
+    let factors_before: usize = setup.factors.len();
     ui.horizontal(|ui| {
         heading(ui, "Inputs");
         let add = ui
@@ -68,6 +68,9 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, setup: &mut PlanSetup
         }
     }
     setup.factors.drain(removed.map_or(0..0, |index| index..index + 1));
+    if setup.budget == PlanSetup::usual_budget(factors_before) {
+        setup.budget = PlanSetup::usual_budget(setup.factors.len());
+    }
     ui.separator();
     field(ui, "Response", "What you measure", |ui| {
         ui.add(TextEdit::singleline(&mut setup.response).margin(4).desired_width(f32::INFINITY))

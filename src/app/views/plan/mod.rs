@@ -13,11 +13,11 @@ use egui::{CentralPanel, ScrollArea, Ui};
 
 use crate::app::context::{Derived, PathKind, PlanCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::empty_state;
+use crate::app::widgets::{empty_state, failed_note};
 use crate::base::error::Result;
 use crate::curve::Fingerprint;
 use crate::figure::{Figure, PlanPicture};
-use crate::plan::{Comparison, Conclusion, PlanSetup, Planner, ResultsFile, Truth};
+use crate::plan::{Comparison, Conclusion, KnownResponse, PlanSetup, Planner, ResultsFile};
 use crate::session::{Gesture, PlanSubject, ViewState};
 
 /// What a picture or a comparison is of.
@@ -34,6 +34,8 @@ struct Question {
 struct Drawn {
     picture: PlanPicture,
     starting_points: usize,
+    /// Those of them that are still to be measured.
+    open_starts: usize,
     /// The indices of the results that are out of range.
     left_out: Vec<usize>,
     /// Along a single input, where the response is known.
@@ -71,7 +73,7 @@ impl PlanView {
     fn follow(
         &mut self,
         context: &ViewContext<'_>,
-        truth: Option<(Truth, Option<Fingerprint>)>,
+        truth: Option<(KnownResponse, Option<Fingerprint>)>,
     ) -> Option<Result<Arc<Drawn>>> {
         let guess = self.replay.guess(context).filter(|_| truth.is_some());
         let curves: [Option<Fingerprint>; 2] =
@@ -85,10 +87,10 @@ impl PlanView {
         };
         let truth = truth.map(|(truth, _)| truth);
         let guess = guess.map(|data| data.curve.clone());
-        let start = move |truth: &Truth| {
+        let start = move |truth: &KnownResponse| {
             guess
                 .iter()
-                .flat_map(|guess| crate::plan::guessed_start(&truth.factors()[0], guess, form::GUESSED_POINTS))
+                .flat_map(|guess| crate::plan::guessed_start(&truth.factors()[0], guess, crate::plan::GUESSED_POINTS))
                 .collect::<Vec<f64>>()
         };
         match truth.clone() {
@@ -111,12 +113,12 @@ impl PlanView {
     }
 }
 
-fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, Vec<f64>)>) -> Result<Drawn> {
+fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&KnownResponse, Vec<f64>)>) -> Result<Drawn> {
     let ((planner, left_out), response): ((Planner, Vec<usize>), &str) = match &known {
         Some((truth, start)) => {
             let mut planner = Planner::new(&truth.factors(), setup.strategy, start)?;
             truth.run(&mut planner, *steps);
-            ((planner, Vec::new()), if matches!(truth, Truth::Curve(_)) { "miss ratio" } else { "response" })
+            ((planner, Vec::new()), if matches!(truth, KnownResponse::Curve(_)) { "miss ratio" } else { "response" })
         }
         None => (setup.planner()?, &setup.response),
     };
@@ -130,7 +132,13 @@ fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&Truth, 
         _ => Vec::new(),
     };
     picture.range = truth.iter().fold(picture.range, |[low, high], &y| [low.min(y), high.max(y)]);
-    Ok(Drawn { picture, starting_points: planner.starting_points(), left_out, truth })
+    Ok(Drawn {
+        picture,
+        starting_points: planner.starting_points(),
+        open_starts: planner.open_starts(),
+        left_out,
+        truth,
+    })
 }
 
 impl View for PlanView {
@@ -139,7 +147,7 @@ impl View for PlanView {
     fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let before: &PlanSetup = &context.session.document().plan;
         let mut setup: PlanSetup = before.clone();
-        let truth: Option<(Truth, Option<Fingerprint>)> = replay::truth(context);
+        let truth: Option<(KnownResponse, Option<Fingerprint>)> = replay::truth(context);
         let drawn: Option<Result<Arc<Drawn>>> = self.follow(context, truth.clone());
         let sound: Option<&Drawn> = drawn.as_ref().and_then(|drawn| drawn.as_deref().ok());
         context.panels.form(ui, "plan form", 344.0, |ui| {
@@ -154,8 +162,14 @@ impl View for PlanView {
                 controls::show(ui, &mut setup, factors);
             });
         });
-        context.panels.below(ui, "plan results", 216.0, |ui| {
-            if truth.is_some() {
+        context.panels.below(ui, "plan results", 190.0, |ui| {
+            if truth.is_some()
+                && let Some(error) = self.comparison.error()
+            {
+                if failed_note(ui, error) {
+                    self.comparison.retry();
+                }
+            } else if truth.is_some() {
                 replay::errors(ui, context, self.comparison.value(), self.replay.steps)
             } else {
                 self.results(ui, context, &mut setup, sound)
@@ -173,7 +187,7 @@ impl View for PlanView {
                     None if truth.is_none() && before.results.is_empty() => return answer::purpose(ui, context),
                     None => {}
                 }
-                self.canvas(ui, drawn);
+                self.canvas(ui, context.zooms, drawn);
             }
             Some(Err(error)) => empty_state(ui, "This plan cannot start", &error.advice(), |_| {}),
             None => {}
@@ -183,8 +197,14 @@ impl View for PlanView {
         }
     }
 
-    fn hint(&self, _: &ViewState) -> &'static str {
-        "Run the proposed experiment, type its result and press Enter  ·  or choose a known response under Plan for"
+    fn hint(&self, state: &ViewState) -> &'static str {
+        if state.plan_subject != PlanSubject::Own {
+            "Play or step through the experiments  ·  to plan your own, change Plan for"
+        } else if self.drawn.value().is_some_and(|drawn| drawn.picture.conclusion.is_some()) {
+            "Point at the plot for an estimate  ·  Ctrl+Shift+E exports the figure"
+        } else {
+            "Run the proposed experiment, type its result and press Enter  ·  or choose a known response under Plan for"
+        }
     }
 
     fn run(&mut self, command: PlanCommand, context: &mut ViewContext<'_>) {
@@ -203,8 +223,8 @@ impl View for PlanView {
         }
     }
 
-    fn figure(&mut self, _: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let drawn = self.drawn.value()?;
-        Some(drawn.picture.plot(&drawn.truth, self.shows_gain).figure())
+        Some(context.zooms.applied(drawn.picture.plot(&drawn.truth, self.shows_gain)).figure())
     }
 }

@@ -1,12 +1,12 @@
 //! Asking for the next result, and the table of those so far.
 
-use egui::{Align, Event, Key, Layout, TextEdit, Ui};
+use egui::{Align, Key, Layout, TextEdit, Ui};
 
 use super::form::{number, typed_number};
 use super::{Drawn, PlanView};
 use crate::app::context::{Action, Command, ViewContext, Workspace};
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title};
+use crate::app::widgets::{Cell, Column, Table, heading, note, pasted, primary, title, warning};
 use crate::base::error::Result;
 use crate::base::units::{counted, format_significant};
 use crate::plan::{Factor, MAX_RESULTS, Outcome, PlanSetup, ResultsFile};
@@ -20,13 +20,7 @@ impl PlanView {
         ui.horizontal(|ui| {
             let Some(values) = next.filter(|_| done < setup.budget) else {
                 match (&drawn.picture.conclusion, done < setup.budget) {
-                    (None, _) => {
-                        let starts: usize = drawn.starting_points;
-                        title(
-                            ui,
-                            &format!("The budget is below the {starts} starting points. Raise it to get an estimate"),
-                        );
-                    }
+                    (None, _) => drop(title(ui, "There is no estimate yet")),
                     (Some(_), true) => drop(title(ui, "Every setting has been measured")),
                     (Some(_), false) => {
                         title(ui, &format!("After {}", counted(done, "experiment")));
@@ -68,16 +62,23 @@ impl PlanView {
                 || is_entered
             {
                 field.request_focus();
-                match typed_number(&self.typed).filter(|_| self.drawn.progress().is_none()) {
+                match typed_number(&self.typed) {
+                    Some(_) if self.drawn.progress().is_some() => {
+                        context.tell("The next experiment is still being chosen. Record it in a moment")
+                    }
                     Some(response) => {
                         let outcome = Outcome { values: values.clone(), response };
                         context.edit(Gesture::Single, |document| document.plan.results.push(outcome));
                         self.typed.clear();
                     }
-                    None => context.tell("Type the result as a number with no thousands separator, such as 1250.5"),
+                    None => context
+                        .tell("Type the result as a plain number such as 1250.5, with no unit or thousands separator"),
                 }
             }
         });
+        if self.drawn.progress().is_none() {
+            offer_enough_budget(ui, context, drawn);
+        }
     }
 
     pub(super) fn results(
@@ -87,18 +88,17 @@ impl PlanView {
         setup: &mut PlanSetup,
         drawn: Option<&Drawn>,
     ) {
-        let pasted: Option<String> = ui.input(|input| {
-            input.events.iter().find_map(|event| if let Event::Paste(text) = event { Some(text.clone()) } else { None })
-        });
-        if let Some(text) = pasted.filter(|_| !ui.ctx().text_edit_focused()) {
+        if let Some(text) = pasted(ui) {
             add_results(context, move |factors| ResultsFile::parse(&text, factors));
         }
         self.selected.take_if(|row| *row >= setup.results.len());
         ui.horizontal(|ui| {
             heading(ui, "Results");
             if let Some(row) = self.selected {
+                let names: Vec<String> = setup.columns().into_iter().map(str::to_owned).collect();
                 let Outcome { values, response } = &mut setup.results[row];
-                for (value, index) in values.iter_mut().chain([response]).zip(1..) {
+                for ((value, name), index) in values.iter_mut().chain([response]).zip(names).zip(1..) {
+                    note(ui, name.chars().take(12).collect::<String>());
                     number(ui, value, &format!("Corrected value {index}"), "Click and type to correct it");
                 }
                 if ui.button("Delete").on_hover_text("Remove this result").clicked() {
@@ -116,6 +116,7 @@ impl PlanView {
                     .on_hover_text("Remove every result. Undo brings them back")
                     .clicked()
                 {
+                    context.tell(format!("Removed {}. Undo brings them back", counted(setup.results.len(), "result")));
                     setup.results.clear();
                 }
             });
@@ -128,7 +129,7 @@ impl PlanView {
                 .map(|name| Column::number(name, "Repeats of a point are averaged"))
                 .chain([Column::text("", "", 1.2)]),
         );
-        let warning = palette(ui).warning;
+        let caution = palette(ui).warning;
         let last = setup.results.len().saturating_sub(1);
         let clicked: Option<usize> = Table {
             name: "plan results",
@@ -146,12 +147,29 @@ impl PlanView {
                 .map(|&value| format_significant(value, 6));
             let remark: Option<Cell> = drawn
                 .filter(|drawn| drawn.left_out.contains(&row))
-                .map(|_| Cell::coloured("Out of range, and left out", warning));
+                .map(|_| Cell::coloured("Out of range, and left out", caution));
             std::iter::once((row + 1).to_string()).chain(numbers).map(Cell::from).chain(remark).collect()
         })
         .map(|place| last - place);
         self.selected = if clicked.is_some() && clicked == self.selected { None } else { clicked.or(self.selected) };
     }
+}
+
+/// There is no estimate until every starting point is measured, so a budget that ends sooner buys no answer.
+fn offer_enough_budget(ui: &mut Ui, context: &mut ViewContext<'_>, drawn: &Drawn) {
+    let setup: &PlanSetup = &context.session.document().plan;
+    let needed: usize = MAX_RESULTS.min(setup.results.len() + drawn.open_starts);
+    if drawn.open_starts == 0 || needed <= setup.budget {
+        return;
+    }
+    ui.horizontal(|ui| {
+        if ui.button(format!("Raise the budget to {needed}")).on_hover_text("The least that gives an answer").clicked()
+        {
+            context.edit(Gesture::Single, move |document| document.plan.budget = needed);
+        }
+        let more: String = counted(drawn.open_starts, "more experiment");
+        warning(ui, &format!("An estimate needs {more}, at the ends and the middle of the ranges."));
+    });
 }
 
 /// Adds the results that `read` finds for the plan's inputs.

@@ -10,7 +10,7 @@ use crate::app::widgets::{choose_among, diagram_plot, heading, legend, note, pri
 use crate::base::named::Named;
 use crate::curve::Fingerprint;
 use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale};
-use crate::plan::{Comparison, Family, Truth};
+use crate::plan::{Comparison, Family, KnownResponse};
 use crate::session::{CurveData, CurveId, PlanSubject};
 
 const SECONDS_TO_PLAY: f64 = 14.0;
@@ -28,15 +28,15 @@ impl Default for Replay {
     }
 }
 
-pub(super) fn truth(context: &ViewContext<'_>) -> Option<(Truth, Option<Fingerprint>)> {
+pub(super) fn truth(context: &ViewContext<'_>) -> Option<(KnownResponse, Option<Fingerprint>)> {
     match &context.session.view.plan_subject {
         PlanSubject::Own => None,
-        PlanSubject::Family(family) => Some((Truth::Family(*family), None)),
+        PlanSubject::Family(family) => Some((KnownResponse::Family(*family), None)),
         PlanSubject::Curve(id) => context
             .session
             .curves()
             .find(|open| open.is(id))
-            .map(|open| (Truth::Curve(open.entry.data.curve.clone()), Some(open.entry.data.fingerprint))),
+            .map(|open| (KnownResponse::Curve(open.entry.data.curve.clone()), Some(open.entry.data.fingerprint))),
     }
 }
 

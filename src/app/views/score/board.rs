@@ -103,6 +103,9 @@ fn conclusion(methods: &[Scored], dependence: &Dependence) -> String {
             "{name} leads with a mean of {mean}, but that score is circular: it chose labels that it is judged by."
         );
     }
+    if best.interval.is_none() {
+        return format!("{name} leads with {mean}, but so few curves cannot tell methods apart. Label ten or more.");
+    }
     let level = rest.iter().filter(|other| !is_clearly_ahead(&mccs(&best.by_case), &mccs(&other.by_case)));
     let level: Vec<&str> = level.map(|other| other.method.short_title()).collect();
     let caution: &str =

@@ -44,7 +44,7 @@ impl ScoreView {
             ui.spacing_mut().interact_size.y = 18.0;
             legend(ui, &plot);
         });
-        let canvas = Canvas::zoomable(ui, &mut plot);
+        let canvas = Canvas::zoomable(ui, context.zooms, &mut plot);
         let Some(pointer) = canvas.resting_pointer() else { return };
         let column = (canvas.place(pointer)[0].round().max(0.0) as usize).min(board.methods.len() - 1);
         let scored = &board.methods[column];

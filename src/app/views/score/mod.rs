@@ -13,7 +13,7 @@ use egui::{CentralPanel, Ui};
 
 use crate::app::context::{Command, Derived, PathKind, ScoreCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{Sort, empty_state, failed_job, primary, progress_bar};
+use crate::app::widgets::{empty_state, failed_job, primary, progress_bar};
 use crate::base::progress::Progress;
 use crate::figure::{BoxPlot, Figure};
 use crate::knee::Method;
@@ -21,27 +21,13 @@ use crate::label::Confusion;
 use crate::session::{Session, Tab, ViewState};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
+#[derive(Default)]
 pub(in crate::app) struct ScoreView {
     /// By the session's edition.
     board: Derived<u64, Arc<Board>>,
     method: Method,
-    method_sort: Sort,
-    curve_sort: Sort,
-    tuning: tuning::Tuning,
-}
 
-impl Default for ScoreView {
-    fn default() -> Self {
-        let method_sort = Sort { column: 1, is_descending: true };
-        let curve_sort = Sort { column: 1, is_descending: false };
-        Self {
-            board: Derived::default(),
-            method: Method::default(),
-            method_sort,
-            curve_sort,
-            tuning: Default::default(),
-        }
-    }
+    tuning: tuning::Tuning,
 }
 
 impl ScoreView {
@@ -106,7 +92,11 @@ impl View for ScoreView {
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
-        "Click a method to list its curves, and a curve to see its errors"
+        if self.board.value().is_some_and(|board| !board.cases.is_empty()) {
+            "Click a method to list its curves, and a curve to see its errors"
+        } else {
+            "Scores come from the curves that are marked done in the Label view"
+        }
     }
 
     fn run(&mut self, command: ScoreCommand, context: &mut ViewContext<'_>) {
@@ -118,7 +108,7 @@ impl View for ScoreView {
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let table = self.table(context)?;
         let boxes = BoxPlot { selected: None, ..self.box_plot(self.scored(context)?) };
-        Some(boxes.plot().with_table(move || table.clone()).figure())
+        Some(context.zooms.applied(boxes.plot()).with_table(move || table.clone()).figure())
     }
 
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {

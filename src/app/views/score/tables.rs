@@ -5,7 +5,7 @@ use egui::{Align, Layout, Ui, vec2};
 use super::{Board, ScoreView, Scored};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, heading};
+use crate::app::widgets::{Cell, Column, Sort, Table, heading};
 use crate::base::named::Named;
 use crate::base::units::format_score;
 use crate::label::Confusion;
@@ -26,18 +26,7 @@ impl ScoreView {
 
     fn methods(&mut self, ui: &mut Ui, board: &Board) {
         heading(ui, "Methods");
-        let numbers = |scored: &Scored| {
-            let [precision, recall, f1] = [Confusion::precision, Confusion::recall, Confusion::f1]
-                .map(|score| Confusion::mean(&scored.by_case, score));
-            let lowest: f64 = scored.interval.map_or(-1.0, |[low, _]| low);
-            [scored.mcc.mean, lowest, scored.other_mean.unwrap_or(-1.0), precision, recall, f1]
-        };
-        let numbers: Vec<[f64; 6]> = board.methods.iter().map(numbers).collect();
-        let order: Vec<usize> = self.method_sort.order(
-            numbers.len(),
-            |row| board.methods[row].method.title(),
-            |row, column| numbers[row][column - 1],
-        );
+
         let columns = [
             Column::text("Method", "Click a heading to sort", 2.3),
             Column::number("MCC", "Matthews correlation, mean over the curves: 1 is perfect"),
@@ -48,34 +37,28 @@ impl ScoreView {
             Column::number("Recall", "The share of labels that have a knee, mean over the curves"),
             Column::number("F1", "The harmonic mean of precision and recall, mean over the curves"),
         ];
-        let selected: Option<usize> = order.iter().position(|&row| board.methods[row].method == self.method);
-        let clicked: Option<usize> = Table {
-            name: "methods",
-            columns: &columns,
-            rows: order.len(),
-            selected,
-            sort: Some(&mut self.method_sort),
-        }
-        .show(ui, |row| {
-            let Scored { method, interval, other_mean, .. } = board.methods[order[row]];
-            let [mcc, _, _, precision, recall, f1] = numbers[order[row]].map(format_score);
-            let interval = interval.map(|[low, high]| format!("{low:.2} to {high:.2}"));
-            let [interval, other] =
-                [interval, other_mean.map(format_score)].map(|text| text.unwrap_or_else(|| "–".to_owned()));
-            [method.title().to_owned(), mcc, interval, other, precision, recall, f1].map(Cell::from).into()
+        let selected: Option<usize> = board.methods.iter().position(|scored| scored.method == self.method);
+        let sort = Some(Sort { column: 1, is_descending: true });
+        let table = Table { name: "methods", columns: &columns, rows: board.methods.len(), selected, sort };
+        let clicked: Option<usize> = table.show(ui, |row| {
+            let Scored { method, interval, other_mean, mcc, by_case } = &board.methods[row];
+            let score = |value: f64| Cell::number(value, format_score);
+            let none = || Cell::from("–".to_owned());
+            let interval =
+                interval.map_or_else(none, |[low, high]| Cell::number(low, |_| format!("{low:.2} to {high:.2}")));
+            let [precision, recall, f1] = [Confusion::precision, Confusion::recall, Confusion::f1]
+                .map(|measure| score(Confusion::mean(by_case, measure)));
+            let other: Cell = other_mean.map_or_else(none, score);
+            vec![method.title().to_owned().into(), score(mcc.mean), interval, other, precision, recall, f1]
         });
-        self.method = clicked.map_or(self.method, |row| board.methods[order[row]].method);
+        self.method = clicked.map_or(self.method, |row| board.methods[row].method);
     }
 
-    fn curves(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
+    fn curves(&self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
         heading(ui, &format!("{} on each curve", self.method.title()));
         let scores = &board.of(self.method).by_case;
         let colours = palette(ui);
-        let numbers = |row: usize| {
-            [scores[row].mcc(), scores[row].hits as f64, scores[row].false_alarms as f64, scores[row].misses as f64]
-        };
-        let order: Vec<usize> =
-            self.curve_sort.order(scores.len(), |row| &board.cases[row].name, |row, column| numbers(row)[column - 1]);
+
         let columns = [
             Column::name("Curve", "Click a row to see the curve with its errors marked", 3.2),
             Column::number("MCC", "Matthews correlation: 1 is perfect"),
@@ -86,25 +69,25 @@ impl ScoreView {
         let clicked: Option<usize> = Table {
             name: "scored curves",
             columns: &columns,
-            rows: order.len(),
+            rows: scores.len(),
             selected: None,
-            sort: Some(&mut self.curve_sort),
+            sort: Some(Sort { column: 1, is_descending: false }),
         }
         .show(ui, |row| {
-            let name = &board.cases[order[row]].name;
-            let score: Confusion = scores[order[row]];
+            let name = &board.cases[row].name;
+            let score: Confusion = scores[row];
             let errors =
                 |count: usize, colour| Cell::coloured(count.to_string(), if count > 0 { colour } else { colours.weak });
             vec![
                 name.to_owned().into(),
-                format_score(score.mcc()).into(),
+                Cell::number(score.mcc(), format_score),
                 score.hits.to_string().into(),
                 errors(score.false_alarms, colours.error),
                 errors(score.misses, colours.warning),
             ]
         });
         if let Some(row) = clicked {
-            context.review(board.ids[order[row]].clone(), self.method);
+            context.review(board.ids[row].clone(), self.method);
         }
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use egui::{Button, DragValue, Ui};
 
 use crate::app::context::{Job, ViewContext};
-use crate::app::widgets::{facts, heading, note, primary, progress_bar, warning};
+use crate::app::widgets::cancellable_progress;
+use crate::app::widgets::{facts, heading, note, primary, warning};
 use crate::base::named::Named;
 use crate::base::units::{format_score, format_significant};
 use crate::knee::{KneeOptions, Method};
@@ -17,6 +18,8 @@ pub(super) struct Tuning {
     seed: u64,
     running: Option<Job<(Inputs, Tuned)>>,
     finished: Option<(Inputs, Tuned)>,
+    /// Whether that holds, at this edition of the session.
+    holds: Option<(u64, bool)>,
 }
 
 struct Inputs {
@@ -44,12 +47,13 @@ impl Tuning {
     pub(super) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, method: Method) {
         if let Some(ended) = Job::take_result(&mut self.running) {
             self.finished = ended.ok();
+            self.holds = None;
         }
         heading(ui, "Tuning");
         ui.horizontal(|ui| {
             if let Some(job) = &self.running {
-                progress_bar(ui, ui.available_width() - 76.0, job.progress().fraction());
-                self.running.take_if(|_| ui.button("Cancel").on_hover_text("Stop tuning").clicked());
+                let fraction: Option<f32> = job.progress().fraction();
+                self.running.take_if(|_| cancellable_progress(ui, fraction, "Stop tuning"));
                 return;
             }
             let help = "Search the chosen method's parameters for the highest mean MCC";
@@ -61,8 +65,13 @@ impl Tuning {
                 .on_hover_text("The same seed gives the same result");
         });
         let Some((inputs, tuned)) = &self.finished else { return };
-        let now = Inputs::new(context.session, tuned.options.method);
-        if inputs.has_truth_of(&now) && [&inputs.start, &tuned.options].contains(&&now.start) {
+        let edition: u64 = context.session.edition();
+        self.holds.take_if(|(checked, _)| *checked != edition);
+        let (_, holds) = *self.holds.get_or_insert_with(|| {
+            let now = Inputs::new(context.session, tuned.options.method);
+            (edition, inputs.has_truth_of(&now) && [&inputs.start, &tuned.options].contains(&&now.start))
+        });
+        if holds {
             result(ui, context, tuned);
         } else {
             warning(ui, "The last tuning is out of date: the ground truth or the parameters have changed since.");

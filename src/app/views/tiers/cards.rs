@@ -49,10 +49,15 @@ fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Opti
     bold(ui, format!("{}  ·  {}", format_money(offer.dollars), answer.latency()), 20.0, colours.strong);
     bold(ui, prices.shopping_list(offer), 13.0, colours.text);
     let nodes: String = prices.nodes().map(|nodes| format!(", {nodes}")).unwrap_or_default();
-    line(ui, format!("{}{nodes}", prices.policies(offer)), false);
+    if offer.bytes.iter().any(|&bytes| bytes > 0.0) {
+        line(ui, format!("{}{nodes}", prices.policies(offer)), false);
+    }
     ui.add_space(3.0);
     if let Some(today) = pricing.today.as_ref().filter(|_| !matches!(answer.goal, Goal::Today(_))) {
         ui.add(Label::new(answer.change_from(today.offer)).wrap());
+        if answer.margin.is_some() && answer.is_beaten_by(today.offer) {
+            bold(ui, "Keep what you have".to_owned(), 13.0, colours.good);
+        }
     }
     line(ui, answer.origin_load(prices), false);
     answer.wear(prices).into_iter().for_each(|(wear, is_too_much)| line(ui, wear, is_too_much));

@@ -65,7 +65,7 @@ fn trace(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
         &mut id,
         context.session.replayable_traces().map(|(source, _)| (source.id, name(source), "")).collect(),
     ) {
-        context.act(Action::Select(CurveId { source: id, name: String::new() }));
+        context.act(Action::Select(CurveId::first_of(id)));
     }
     if let Some(other) = context.session.selected().filter(|open| open.loaded.trace.is_none()) {
         note(

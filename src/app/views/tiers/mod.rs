@@ -18,7 +18,9 @@ use study::Study;
 
 use crate::app::context::{Action, Activity, Command, Derived, PathKind, PlotCommand, TiersCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, legend_entry, neighbour_index, note, primary, progress_bar, segmented};
+use crate::app::widgets::{
+    empty_state, legend_entry, moved_by, neighbour_index, note, primary, progress_bar, segmented,
+};
 use crate::base::error::ErrorKind;
 use crate::curve::SizeAxis;
 use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, point_legend, surface_figure};
@@ -43,7 +45,7 @@ pub(in crate::app) struct TiersView {
 }
 
 impl TiersView {
-    fn toolbar(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
+    fn toolbar(&self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
         ui.horizontal(|ui| {
             if let Some(page) = segmented(ui, page) {
                 context.look(move |view| view.tier_page = page);
@@ -55,6 +57,9 @@ impl TiersView {
                     ui.add_enabled_ui(context.session.view.camera != Default::default(), |ui| {
                         Command::Fit.add(ui, context, egui::Button::new("Reset view"))
                     });
+                }
+                if page == TierPage::Cost {
+                    ui.add_enabled_ui(self.cost_bounds.is_some(), |ui| Command::Fit.button(ui, context));
                 }
                 if matches!(page, TierPage::Surface | TierPage::HeatMap)
                     && let Some(axis) = segmented(ui, study.axis)
@@ -164,17 +169,19 @@ impl View for TiersView {
         }
         context.panels.inspector(ui, "tiers", |ui| match page {
             TierPage::Table => Self::table_controls(ui, context),
-            _ => inspector::show(ui, context, &study, page),
+            TierPage::Surface | TierPage::HeatMap | TierPage::Cost => inspector::show(ui, context, &study, page),
         });
         match (page, &study.pricing) {
             (TierPage::Table, _) | (TierPage::Cost, None) => {}
             (TierPage::Cost, Some(pricing)) => {
                 context.panels.below(ui, "offers", 136.0, |ui| self.offer_table(ui, pricing))
             }
-            _ => context.panels.below(ui, "tier points", 176.0, |ui| self.below(ui, context, &study)),
+            (TierPage::Surface | TierPage::HeatMap, _) => {
+                context.panels.below(ui, "tier points", 176.0, |ui| self.below(ui, context, &study))
+            }
         }
         CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
-            Self::toolbar(ui, context, &study, page);
+            self.toolbar(ui, context, &study, page);
             if page != TierPage::Table {
                 self.warn_of_short_trace(ui, context, &study);
             }
@@ -206,7 +213,8 @@ impl View for TiersView {
             TierPage::Surface => {
                 "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"
             }
-            TierPage::HeatMap | TierPage::Cost => "Click to pick a point  ·  Ctrl+Shift+E exports the figure",
+            TierPage::Cost => "Click to pick a point  ·  drag to pan  ·  scroll to zoom  ·  double-click to fit",
+            TierPage::HeatMap => "Click to pick a point  ·  Ctrl+Shift+E exports the figure",
             TierPage::Table => "Tick the traces, then compute the table",
         }
     }
@@ -230,7 +238,8 @@ impl View for TiersView {
             TierPage::HeatMap => {
                 HeatMap::new(study.grid.as_ref()?).figure(study.focused(self.focus), study.baseline, notes)
             }
-            TierPage::Surface | TierPage::Table => {
+            TierPage::Table => return None,
+            TierPage::Surface => {
                 let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
                 surface_figure(study.grid.as_ref()?, context.session.view.camera, &selections, study.baseline, notes)
             }
@@ -252,12 +261,16 @@ impl View for TiersView {
     }
 
     fn navigate(&mut self, command: PlotCommand, context: &mut ViewContext<'_>) {
+        let page: TierPage = context.session.view.tier_page;
         let mut camera = context.session.view.camera;
+        if page == TierPage::Cost {
+            let study = Study::new(context, self.slice, &mut self.cache);
+            let shown =
+                study.and_then(|study| Some(CostPlot::new(study.pricing.as_ref()?).plot(self.cost_bounds).bounds));
+            self.cost_bounds = shown.and_then(|shown| moved_by(command, shown, None)).unwrap_or(self.cost_bounds);
+        }
         match command {
-            PlotCommand::Fit => {
-                camera = Camera::default();
-                self.cost_bounds = None;
-            }
+            PlotCommand::Fit => camera = Camera::default(),
             PlotCommand::ZoomIn => camera.zoom *= 1.2,
             PlotCommand::ZoomOut => camera.zoom /= 1.2,
             PlotCommand::PanLeft => camera.yaw += 10.0,
@@ -283,6 +296,8 @@ impl View for TiersView {
                 next.into_iter().for_each(|index| self.pick(explored.points[index]));
             }
         }
-        context.look(move |view| view.camera = camera.within_limits());
+        if page == TierPage::Surface {
+            context.look(move |view| view.camera = camera.within_limits());
+        }
     }
 }

@@ -81,6 +81,6 @@ fn add_to_library(Workspace { session, .. }: &mut Workspace<'_>, name: String, m
         session.edit(Gesture::Single, |document| document.sources.push(source));
         id
     });
-    session.view.selected = Some(CurveId { source: id, name: String::new() });
+    session.view.selected = Some(CurveId::first_of(id));
     session.view.bounds = None;
 }

@@ -84,7 +84,7 @@ impl<'a> Study<'a> {
         let axis: SizeAxis = axis_for(&session.view, loaded);
         let drawn = finest(axis).or_else(|| finest(axis.other()));
         let (reading, summary) = loaded.trace.as_ref()?;
-        let mean_object_bytes = summary.unique_bytes.map(|bytes| bytes as f64 / summary.objects as f64);
+        let mean_object_bytes = summary.mean_object_bytes();
         let unit_bytes: Option<f64> = match source.settings.mrc.unit {
             CapacityUnit::Bytes => Some(1.0),
             CapacityUnit::Objects => reading.block_size.map(|bytes| bytes.get() as f64),

@@ -5,7 +5,8 @@ use egui::{Align, DragValue, Label, Layout, Panel, RichText, ScrollArea, Ui};
 use super::{Prediction, TrafficView};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{choose, field, heading, note, primary, progress_bar, segmented};
+use crate::app::widgets::cancellable_progress;
+use crate::app::widgets::{choose, field, heading, note, primary, segmented};
 use crate::base::named::Named;
 use crate::base::units::{TypedSize, format_bytes, format_count, format_duration, format_significant};
 use crate::session::Gesture;
@@ -130,8 +131,7 @@ impl TrafficView {
         choose(ui, "5  Write as", &mut setup.format);
         field(ui, "", "", |ui| {
             if let Some(progress) = super::generating::progress(context) {
-                progress_bar(ui, ui.available_width() - 76.0, progress.fraction());
-                if ui.button("Cancel").on_hover_text("Stop generating. No file is left").clicked() {
+                if cancellable_progress(ui, progress.fraction(), "Stop generating. No file is left") {
                     progress.cancel();
                 }
                 return;

@@ -48,7 +48,7 @@ fn add_to_library(Workspace { session, notices, .. }: &mut Workspace<'_>, (path,
     source.settings.mrc.unit = CapacityUnit::Bytes;
     source.policies = vec![Policy::Lru];
     source.generated_from = Some(Box::new(setup));
-    session.view.selected = Some(CurveId { source: source.id, name: String::new() });
+    session.view.selected = Some(CurveId::first_of(source.id));
     session.view.bounds = None;
     notices.inform(format!("Wrote {}, which is now in the library", source.name));
     session.edit(Gesture::Single, |document| {

@@ -83,7 +83,10 @@ impl View for TrafficView {
         });
     }
 
-    fn hint(&self, _: &ViewState) -> &'static str {
+    fn hint(&self, state: &ViewState) -> &'static str {
+        if state.traffic_page == TrafficPage::Twin {
+            return "Choose a trace, and see how close a synthetic copy of it comes under each policy";
+        }
         "Tick classes and type their volumes: the curve follows  ·  drag to pan  ·  scroll to zoom"
     }
 
@@ -105,7 +108,7 @@ impl View for TrafficView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         if context.session.view.traffic_page == TrafficPage::Twin {
-            return self.twin.figure();
+            return self.twin.figure(context.zooms);
         }
         Some(plot::describe(context, self.predicted()?.as_ref(), self.bounds).figure())
     }
@@ -123,7 +126,10 @@ impl View for TrafficView {
         true
     }
 
-    fn navigate(&mut self, command: PlotCommand, _: &mut ViewContext<'_>) {
+    fn navigate(&mut self, command: PlotCommand, context: &mut ViewContext<'_>) {
+        if context.session.view.traffic_page == TrafficPage::Twin {
+            return;
+        }
         self.bounds = self.shown_bounds.and_then(|bounds| moved_by(command, bounds, None)).unwrap_or(self.bounds);
     }
 }

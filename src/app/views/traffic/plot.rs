@@ -7,7 +7,9 @@ use egui::{Align, Label, Layout, RichText, Ui};
 use super::{Prediction, TrafficView};
 use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::{self, palette};
+use crate::app::widgets::warning;
 use crate::app::widgets::{Canvas, empty_state, knee_table, legend, title};
+use crate::base::rewording::advice;
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{Bounds, Colour, CurvePlot, Frame, Item, Pen, Plot, Series};
@@ -178,15 +180,8 @@ fn remarks(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) 
     let unresolved =
         (prediction.mix.curve.sizes()[0] < resolution).then(|| format!("below {}, {reason}", format_bytes(resolution)));
 
-    for warning in prediction.warnings.iter().chain(&unresolved) {
-        ui.add(
-            Label::new(
-                RichText::new(format!("⚠ {}.", crate::base::error::advice(warning)))
-                    .size(12.0)
-                    .color(palette(ui).warning),
-            )
-            .wrap(),
-        );
+    for text in prediction.warnings.iter().chain(&unresolved) {
+        warning(ui, &format!("{}.", advice(text)));
     }
 }
 

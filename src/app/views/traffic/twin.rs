@@ -2,11 +2,12 @@
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 
+use crate::app::context::Zooms;
 use crate::app::context::{Action, Command, Job, ViewContext};
 use crate::app::theme::palette;
+use crate::app::widgets::cancellable_progress;
 use crate::app::widgets::{
-    Cell, Column, Table, choose_among, diagram_plot, empty_state, heading, legend, note, primary, progress_bar, title,
-    warning,
+    Cell, Column, Table, choose_among, diagram_plot, empty_state, heading, legend, note, primary, title, warning,
 };
 use crate::base::error::Result;
 use crate::base::named::Named;
@@ -62,12 +63,12 @@ impl TwinPage {
             &mut id,
             session.replayable_traces().map(|(source, _)| (source.id, source.name.clone(), "")).collect(),
         ) {
-            context.act(Action::Select(CurveId { source: id, name: String::new() }));
+            context.act(Action::Select(CurveId::first_of(id)));
         }
         ui.horizontal(|ui| {
             if let Some(job) = &self.running {
-                progress_bar(ui, ui.available_width() - 76.0, job.progress().fraction());
-                self.running.take_if(|_| ui.button("Cancel").on_hover_text("Stop simulating").clicked());
+                let fraction: Option<f32> = job.progress().fraction();
+                self.running.take_if(|_| cancellable_progress(ui, fraction, "Stop simulating"));
             } else if ui
                 .add(primary(ui, "Compare with its twin"))
                 .on_hover_text("Model the trace, generate from the model, and simulate both")
@@ -183,9 +184,9 @@ impl TwinPage {
         }
     }
 
-    pub(super) fn figure(&self) -> Option<Figure> {
+    pub(super) fn figure(&self, zooms: &Zooms) -> Option<Figure> {
         let (subject, validation) = self.finished()?;
-        let mut plot = bars(validation, self.size, 0).plot();
+        let mut plot = zooms.applied(bars(validation, self.size, 0).plot());
         plot.notes.push(sampled_name(&subject.name, validation.sample_rate));
         plot.notes.extend(self.size.is_none().then(|| WORST_SIZES.to_owned()).into_iter().chain(verdicts(validation)));
         Some(plot.figure())

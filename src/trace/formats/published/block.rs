@@ -10,11 +10,11 @@ use super::{
 use crate::base::error::Result;
 use crate::text::Layout;
 use crate::trace::columns::{Addressing, Columns, SECTOR};
-use crate::trace::evidence::{MAX_DISKS, MAX_SECTORS, Sampled, share_of_changing_sizes};
+use crate::trace::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
 use crate::trace::format::Reader;
 use crate::trace::parser::Parser;
 use crate::trace::request::Op;
-use crate::trace::{BlockSize, Candidate, Format, Question, TimeUnit, TraceOptions};
+use crate::trace::{Ambiguity, BlockSize, Candidate, Format, TimeUnit, TraceOptions};
 
 /// The address, size, time and operation columns of a layout that goes by position.
 fn positional(layout: &Layout, [address, size, time, op]: [usize; 4], address_unit: u64, volumes: &[usize]) -> Columns {
@@ -27,7 +27,7 @@ fn positional(layout: &Layout, [address, size, time, op]: [usize; 4], address_un
     columns
 }
 
-fn could_count_sectors(sizes: &Sampled<'_>) -> bool {
+fn could_count_sectors(sizes: &ColumnSample<'_>) -> bool {
     sizes.wholes_mostly(|sectors| (1..=MAX_SECTORS).contains(&sectors))
 }
 
@@ -41,7 +41,7 @@ pub(in crate::trace) const MSR: Reader = Reader {
 };
 
 fn msr_fit(layout: &Layout) -> Fit {
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     let is_named = has_own_header(layout, &["timestamp", "hostname", "disk_number", "type", "offset", "size"]);
     let has_shape = [Word, Letter].iter().any(|&op| has_shape(layout, &[Decimal, Any, Whole, op, Whole, Whole]));
     let agrees = has_shape
@@ -58,7 +58,7 @@ pub(in crate::trace) const SPC: Reader = Reader {
 };
 
 pub(super) fn spc_fit(layout: &Layout) -> Fit {
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     if has_own_header(layout, &["asu", "lba", "size", "opcode"]) {
         return Fit::of(layout.columns() >= 5 && column(2).is_aligned(), false);
     }
@@ -80,7 +80,7 @@ pub(in crate::trace) const ALIBABA: Reader = Reader {
 };
 
 fn alibaba_fit(layout: &Layout) -> Fit {
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     let is_named = has_own_header(layout, &["device_id", "opcode", "offset", "length"]);
     let has_shape = has_shape(layout, &[Whole, Letter, Whole, Whole, Decimal]) && is_comma_separated(layout);
     let has_time_last =
@@ -104,7 +104,7 @@ pub(in crate::trace) const TENCENT: Reader = Reader {
 pub(super) fn tencent_fit(layout: &Layout) -> Fit {
     /// The ten days from 1 October 2018 that the collection covers, with a day to spare at each end.
     const RECORDED: Range<u64> = 1_538_200_000..1_539_300_000;
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     if has_own_header(layout, &["timestamp", "offset", "size", "io_type", "volume_id"]) {
         return Fit::of(layout.columns() == 5, false);
     }
@@ -121,10 +121,10 @@ pub(super) fn tencent_fit(layout: &Layout) -> Fit {
 }
 
 /// The collection was released again with offsets in bytes, in the same columns.
-pub(in crate::trace) fn tencent_question(layout: &Layout, options: &TraceOptions) -> Option<Question> {
+pub(in crate::trace) fn tencent_question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
     const ENOUGH_ROWS: usize = 8;
     let is_all_aligned =
-        |column: usize| Sampled::of(layout, column).share_of_wholes(|number| number.is_multiple_of(SECTOR)) == 1.0;
+        |column: usize| ColumnSample::of(layout, column).share_of_wholes(|number| number.is_multiple_of(SECTOR)) == 1.0;
     let in_bytes =
         [is_all_aligned(1) && options.address_unit.is_none(), is_all_aligned(2) && options.size_unit.is_none()];
     let (columns, units): (&str, [u64; 2]) = match in_bytes {
@@ -143,7 +143,7 @@ pub(in crate::trace) fn tencent_question(layout: &Layout, options: &TraceOptions
             ..options.clone()
         },
     };
-    Some(Question {
+    Some(Ambiguity {
         reason: format!("Tencent's {columns} count sectors, but here all are multiples of 512"),
         candidates: vec![candidate("bytes", units), candidate("sectors", [SECTOR; 2])],
     })
@@ -182,7 +182,7 @@ pub(in crate::trace) const DISKSIM: Reader = Reader {
 };
 
 pub(super) fn disksim_fit(layout: &Layout) -> Fit {
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     let has_disks = column(1).could_be_volumes() && column(1).largest() < MAX_DISKS;
     let agrees = layout.columns() == 5
         && has_shape(layout, &[Decimal, Whole, Whole, Whole, Flag])
@@ -214,7 +214,7 @@ pub(in crate::trace) const ARC: Reader = Reader {
 
 /// The third column is mostly 0, or in some of the traces 10. The fourth numbers the requests, or is 0 throughout.
 pub(super) fn arc_fit(layout: &Layout) -> Fit {
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     let is_third_zero = column(2).share_of_wholes(|number| number == 0) > 0.5;
     let is_third_idle = is_third_zero || (column(2).distinct() <= 3 && column(2).largest() < 100);
     let is_numbered = column(3).counts_rows() || column(3).largest() == 0;
@@ -254,7 +254,7 @@ pub(in crate::trace) const BALEEN: Reader = Reader {
 fn baleen_fit(layout: &Layout) -> Fit {
     /// A storage block has 8 MiB.
     const BLOCK_BYTES: u64 = 8 << 20;
-    let column = |index: usize| Sampled::of(layout, index);
+    let column = |index: usize| ColumnSample::of(layout, index);
     let has_codes = |op: usize| column(op).is_whole() && column(op).wholes_mostly(|code| (1..=6).contains(&code));
     if layout.header.is_some() {
         return Fit::of(

@@ -5,7 +5,7 @@ use super::{Fit, has_shape, header_has, is_comma_separated, is_sure, named_or_at
 use crate::text::Layout;
 use crate::trace::cells::whole_number;
 use crate::trace::columns::Columns;
-use crate::trace::evidence::Sampled;
+use crate::trace::evidence::ColumnSample;
 use crate::trace::format::Reader;
 
 pub(in crate::trace) const TWITTER: Reader = Reader {
@@ -34,7 +34,10 @@ fn twitter_fit(layout: &Layout) -> Fit {
             && [Whole, Whole, Any, Word, Whole].iter().zip(last).all(|(field, cell)| field.fits(cell))
     };
     let has_shape = layout.header.is_none() && layout.rows.iter().filter(fits).count() * 2 > layout.rows.len();
-    Fit::of(has_shape && Sampled::of(layout, 0).runs_forward() && !Sampled::of(layout, 5).has_disk_operations(), false)
+    Fit::of(
+        has_shape && ColumnSample::of(layout, 0).runs_forward() && !ColumnSample::of(layout, 5).has_disk_operations(),
+        false,
+    )
 }
 
 pub(in crate::trace) const META_KV: Reader = Reader {
@@ -62,8 +65,8 @@ pub(super) fn meta_kv_fit(layout: &Layout) -> Fit {
         && has_shape(layout, &[Any, Word, Whole, Whole, Whole]);
     Fit::of(
         has_shape
-            && !Sampled::of(layout, 1).has_disk_operations()
-            && Sampled::of(layout, 3).wholes_mostly(|count| count > 0),
+            && !ColumnSample::of(layout, 1).has_disk_operations()
+            && ColumnSample::of(layout, 3).wholes_mostly(|count| count > 0),
         true,
     )
 }

@@ -14,13 +14,13 @@ pub(crate) struct Candidate {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Question {
+pub(crate) struct Ambiguity {
     /// Why the file's content does not settle it.
     pub(crate) reason: String,
     pub(crate) candidates: Vec<Candidate>,
 }
 
-impl Question {
+impl Ambiguity {
     /// `None` if `options` and the file's content leave one reading, or none at all.
     pub(crate) fn open(head: &Head<'_>, options: &TraceOptions) -> Option<Self> {
         let layout = head.layout.as_ref()?;
@@ -33,8 +33,8 @@ impl Question {
     }
 }
 
-impl From<Question> for Error {
-    fn from(Question { reason, candidates }: Question) -> Self {
+impl From<Ambiguity> for Error {
+    fn from(Ambiguity { reason, candidates }: Ambiguity) -> Self {
         let ways =
             candidates.iter().map(|candidate| format!("\n  If {}: {}", candidate.condition, flags(&candidate.options)));
         let otherwise = if candidates.is_empty() {

@@ -1,0 +1,104 @@
+//! What the commands that read a trace have in common.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{SizeFlags, TraceFlags};
+use super::output::warn;
+use crate::base::error::{Error, Result};
+use crate::base::input::{Input, data_files_in};
+use crate::base::progress::Progress;
+use crate::curve::{self, Evidence};
+use crate::figure::Provenance;
+use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
+use crate::session::Settings;
+use crate::trace::{Format, Summary, TraceOptions};
+
+/// The curves of one trace. A policy that failed is among the errors.
+pub(super) struct Computed {
+    pub(super) summary: Summary,
+    pub(super) curves: Vec<(Policy, mrc::Mrc)>,
+    pub(super) errors: Vec<Error>,
+}
+
+pub(super) fn without_repeats(policies: &[Policy]) -> Vec<Policy> {
+    let firsts = policies.iter().enumerate().filter(|(index, policy)| !policies[..*index].contains(policy));
+    firsts.map(|(_, &policy)| policy).collect()
+}
+
+/// Whether the flags go beyond the layout of rows, which a curve has too.
+pub(super) fn says_trace(reading: &TraceOptions) -> bool {
+    TraceOptions { delimiter: None, header: None, skip_bad_rows: false, ..reading.clone() } != TraceOptions::default()
+}
+
+pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<TraceStream> {
+    let input = Input::open(path, progress)?;
+    let reading = flags.reading();
+    if !says_trace(&reading) && curve::curve_evidence(&input) > Some(Evidence::WholeNumbers) {
+        let cause =
+            "this looks like a curve, not a trace; the knees command reads curves. If it is a trace, give --key-column";
+        return Err(Error::ambiguous(cause).in_file(path));
+    }
+    stream_of(input, flags)
+}
+
+pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
+    let mut plan = TraceStream::plan(&input, &flags.reading())?;
+    if flags.ops.is_none() && matches!(plan.reading.format, Some(Format::Redis | Format::Memcached)) {
+        plan.score_gets();
+    }
+    Ok(TraceStream::from_plan(input, plan))
+}
+
+pub(super) fn compute(
+    path: &Path,
+    stream: TraceStream,
+    policies: &[Policy],
+    sizes: &SizeFlags,
+    flags: &TraceFlags,
+    progress: &Progress,
+) -> Result<Computed> {
+    let options =
+        MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, stream.reading.block_size), ..flags.computing() };
+    curves_of(path, &Scan::new(stream, policies, &options, progress)?, policies, progress)
+}
+
+pub(super) fn curves_of(path: &Path, scan: &Scan, policies: &[Policy], progress: &Progress) -> Result<Computed> {
+    warn(path, &scan.reading.warnings);
+    let mut curves: Vec<(Policy, mrc::Mrc)> = Vec::new();
+    let mut errors: Vec<Error> = Vec::new();
+    scan.curves(policies, progress, &mut |policy, result, is_last| match result {
+        Ok(mrc) if is_last => curves.push((policy, mrc)),
+        Ok(_) => {}
+        Err(error) => errors.push(error.in_file(path)),
+    });
+    curves.sort_by_key(|(policy, _)| policies.iter().position(|asked| asked == policy));
+    for (policy, mrc) in &curves {
+        let sampled = (mrc.sample_rate < 1.0)
+            .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
+        warn(path, mrc.warnings.iter().chain(&sampled));
+    }
+    Ok(Computed { summary: scan.summary.clone(), curves, errors })
+}
+
+/// What the flags leave out of a trace, for a figure's caption.
+pub(super) fn assumptions(flags: &TraceFlags) -> String {
+    Settings { trace: flags.reading(), mrc: flags.computing(), ..Settings::default() }.qualifiers().join(", ")
+}
+
+pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flags: &TraceFlags) -> Provenance {
+    Provenance::new(Some(policy), flags.computing().unit, mrc.sample_rate, Some(summary))
+}
+
+/// For a command that scores nothing, or has a warm-up of its own.
+pub(super) fn warn_of_idle_warm_up(path: &Path, flags: &TraceFlags) {
+    warn(path, &flags.computing().warm_up.map(|_| "this command does not use --warm-up".to_owned()));
+}
+
+/// With the files of each folder in its place.
+pub(super) fn files_among(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files: Vec<PathBuf> = Vec::new();
+    for path in paths {
+        files.extend(if path.is_dir() { data_files_in(path)? } else { vec![path.clone()] });
+    }
+    Ok(files)
+}
