@@ -1,6 +1,7 @@
 //! A few doubly linked lists over dense ids, in one array. An object is in at most one.
 
-use super::simulation::{Access, ObjectWeights, SimulationSetup};
+use super::room::ObjectWeights;
+use super::simulation::{Access, SimulationSetup};
 use crate::base::prefetch::prefetch;
 use crate::trace::Id;
 

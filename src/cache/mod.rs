@@ -8,6 +8,7 @@ mod policies;
 mod policy;
 mod residents;
 mod reuse_costs;
+mod room;
 mod servers;
 mod simulation;
 #[cfg(test)]

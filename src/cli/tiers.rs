@@ -77,7 +77,7 @@ fn suits_log(footprint: u64, run: impl Fn(&Selection) -> Result<Explored>, tiers
 impl Tiers {
     pub(super) fn run(self) -> Result<(), Failure> {
         let hierarchy = self.hierarchy()?;
-        let chosen = match self.select.clone().unwrap_or(Selection::Best(20)) {
+        let chosen = match self.select.clone().unwrap_or(Selection::USUAL) {
             Selection::Knees(options)
                 if let Selection::Knees(options) =
                     Selection::knees(options.method, self.preset.unwrap_or(options.preset)) =>

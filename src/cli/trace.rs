@@ -43,7 +43,7 @@ pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -
 
 pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
     let mut plan = TraceStream::plan(&input, &flags.reading())?;
-    if flags.ops.is_none() && matches!(plan.reading.format, Some(Format::Redis | Format::Memcached)) {
+    if flags.ops.is_none() && plan.reading.format.is_some_and(Format::is_server_log) {
         plan.score_gets();
     }
     Ok(TraceStream::from_plan(input, plan))

@@ -187,7 +187,8 @@ fn sizes_of(header: &[String], mark: Option<DecimalMark>) -> Vec<(usize, Number)
         header.iter().enumerate().filter_map(|(column, cell)| Some((column, parse(cell)?))).collect()
     };
     let rises = |sizes: &[(usize, Number)]| sizes.is_sorted_by_key(|(_, size)| size.value);
-    let (point, comma) = (read(DecimalMark::Point), read(DecimalMark::Comma));
+    let point = read(DecimalMark::Point);
+    let comma = read(DecimalMark::Comma);
     let (likely, other) = if mark == Some(DecimalMark::Comma) { (comma, point) } else { (point, comma) };
     if !rises(&likely) && rises(&other) { other } else { likely }
 }

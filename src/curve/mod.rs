@@ -9,6 +9,7 @@
 //! ```
 
 mod across;
+mod axis;
 mod caffeine;
 mod columns;
 mod libcachesim;
@@ -23,9 +24,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use axis::SizeAxis;
 pub(crate) use outline::Outline;
 pub use points::Curve;
-pub(crate) use points::{Fingerprint, SizeAxis};
+pub(crate) use points::Fingerprint;
 pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
 pub(crate) use read::{curve_title, layout, read_input};
 pub(crate) use recognise::{Evidence, FileKind, curve_evidence, recognise};

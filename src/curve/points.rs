@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::base::error::Error;
-use crate::base::named::named_enum;
 use crate::base::units::SizeUnit;
 
 /// A miss-ratio curve. It has at least one point, all are finite, and sizes strictly rise.
@@ -190,35 +189,5 @@ impl Curve {
             hasher.update(&((ratio * 1e9).round() as i64).to_le_bytes());
         }
         Fingerprint(hasher.digest())
-    }
-}
-
-named_enum! {
-    /// How sizes are laid out, for the eye and for a detector.
-    #[derive(Default)]
-    pub(crate) enum SizeAxis {
-        #[default]
-        Linear = "linear", "Linear", "Equal steps add the same size";
-        Log = "log", "Log", "Equal steps multiply the size, which shows small caches in detail";
-    }
-}
-
-impl SizeAxis {
-    #[inline]
-    pub(crate) fn place(self, size: f64) -> f64 {
-        if self == Self::Log { size.log10() } else { size }
-    }
-
-    pub(crate) fn size_at(self, place: f64) -> f64 {
-        if self == Self::Log { 10f64.powf(place) } else { place }
-    }
-
-    pub(crate) fn other(self) -> Self {
-        if self == Self::Log { Self::Linear } else { Self::Log }
-    }
-
-    /// A log axis has no place for size 0.
-    pub(crate) fn first_row(self, curve: &Curve) -> usize {
-        usize::from(self == Self::Log && curve.sizes[0] <= 0.0)
     }
 }

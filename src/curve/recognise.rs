@@ -153,7 +153,8 @@ fn is_steady(values: &[f64]) -> bool {
 
 /// Whether the numbers are one column of sizes, with ratios beside it that change little from one size to the next.
 fn are_ratios_by_size(layout: &Layout, numbers: &[&Column]) -> bool {
-    let (first, second) = (numbers[0], numbers[1]);
+    let first = numbers[0];
+    let second = numbers[1];
     if numbers.len() == 2
         && first.has_fractions
         && first.values.iter().all(|&value| value <= 1.0)

@@ -9,6 +9,7 @@ mod delivery;
 mod delivery_tests;
 mod dependence;
 mod expected;
+mod leader;
 mod matching;
 #[cfg(test)]
 mod reference_tests;
@@ -22,10 +23,12 @@ mod tune;
 pub(crate) use agreement::{Agreement, Truth};
 pub(crate) use annotation::{Annotation, Label, Origin, Placing, Status};
 pub(crate) use book::{Annotator, Author, CurveLabels, LabelBook};
-pub(crate) use bootstrap::{is_clearly_ahead, mean_interval};
+
+pub(crate) use bootstrap::mean_interval;
 pub(crate) use delivery::{Delivery, Difference, Prefer, Receipt};
 pub(crate) use dependence::Dependence;
 pub(crate) use expected::{curve_stem, expected_path, expected_text, is_expected_path, labels_beside, read_expected};
+pub(crate) use leader::{Scored, leader_in_words};
 pub(crate) use matching::{Confusion, Matching, Tolerance};
 pub(crate) use review::Proposal;
 pub(crate) use score::{Case, Spread, score_all};

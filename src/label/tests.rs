@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
+use super::bootstrap::is_clearly_ahead;
 use super::*;
 use crate::Progress;
 

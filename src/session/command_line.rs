@@ -37,7 +37,7 @@ impl Words {
             |size: BlockSize| if let BlockSize::Bytes(bytes) = size { bytes.to_string() } else { "none".to_owned() };
         self.flag("block-size", trace.block_size.map(block));
         self.flag("object-size", trace.object_size);
-        let is_server_log = matches!(format, Some(Format::Redis | Format::Memcached));
+        let is_server_log = format.is_some_and(Format::is_server_log);
         self.flag("ops", Some(trace.ops).filter(|&ops| ops != Ops::All || is_server_log));
         self.switch("skip-bad-rows", trace.skip_bad_rows);
         match trace.period {

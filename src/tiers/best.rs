@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::TierPoint;
-use super::level::{Exploration, Tier};
 use super::pareto::{contribution, non_dominated};
+use super::tier::{Exploration, Tier};
 use crate::base::progress::Cancelled;
 use crate::mrc::Sizes;
 

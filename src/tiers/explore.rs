@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::level::{Exploration, Tier};
+use super::tier::{Exploration, Tier};
 use super::{Hierarchy, Selection, SizeScale, TierPoint, best, pareto};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};

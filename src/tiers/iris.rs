@@ -1,7 +1,7 @@
 //! `iris:N`: the sizes at which IRIS would learn the surface's shape. It does not aim at hypervolume.
 
 use super::TierPoint;
-use super::level::{Exploration, Tier};
+use super::tier::{Exploration, Tier};
 use crate::base::error::Result;
 use crate::plan::{Factor, Planner, Strategy};
 

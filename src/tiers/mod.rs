@@ -10,8 +10,8 @@ mod explore;
 mod grid;
 mod hierarchy;
 mod iris;
-mod level;
 mod pareto;
+mod tier;
 
 #[cfg(test)]
 mod reference_tests;

@@ -35,6 +35,9 @@ pub enum Selection {
 }
 
 impl Selection {
+    /// What is chosen unless the user asks for another.
+    pub(crate) const USUAL: Self = Self::Best(20);
+
     /// Z-Method takes the paper's gaps of 5% here.
     pub(crate) fn knees(method: Method, preset: Preset) -> Self {
         let options = KneeOptions::new(method, preset);

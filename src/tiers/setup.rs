@@ -35,7 +35,7 @@ impl Default for TierSetup {
         let preset = |index: usize| Device::presets()[index].in_any_size();
         Self {
             hierarchy: Hierarchy::default(),
-            selections: vec![Selection::Best(20)],
+            selections: vec![Selection::USUAL],
             is_fine: false,
             devices: [0, 1, 2].map(preset),
             origin: preset(3),

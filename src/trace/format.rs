@@ -54,6 +54,11 @@ pub(super) struct Reader {
 }
 
 impl Format {
+    /// The commands score the gets of these, unless they are told otherwise.
+    pub(crate) fn is_server_log(self) -> bool {
+        matches!(self, Self::Redis | Self::Memcached)
+    }
+
     pub(super) fn reader(self) -> Reader {
         match self {
             Self::Lcs => lcs::READER,

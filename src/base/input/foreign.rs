@@ -153,7 +153,9 @@ fn is_blktrace(head: &[u8]) -> bool {
                 let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
                 if is_big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) }
             };
-            let (magic, request_bytes, payload_bytes) = (number(0, 4), number(24, 4), number(46, 2));
+            let magic = number(0, 4);
+            let request_bytes = number(24, 4);
+            let payload_bytes = number(46, 2);
             // The magic number is also a Unix time. An oracleGeneral trace from then has its next time at byte 24.
             if !is_magic(magic) || (request_bytes >= magic && request_bytes % 512 != 0) {
                 return false;

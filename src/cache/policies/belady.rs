@@ -1,6 +1,7 @@
 //! Belady's optimum, without bypass. A resident object is known by the position of its next use.
 
-use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
+use crate::cache::room::Room;
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::{Id, References};
 
 pub(in crate::cache) struct Belady<'a> {

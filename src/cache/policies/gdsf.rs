@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::base::prefetch::prefetch;
-use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
+use crate::cache::room::Room;
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 /// Only scales priorities. It is libCacheSim's, so that they round and tie alike.

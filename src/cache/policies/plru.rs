@@ -4,7 +4,8 @@
 //! two and may count bytes.
 
 use crate::base::prefetch::prefetch;
-use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
+use crate::cache::room::Room;
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 pub(in crate::cache) struct Plru {
@@ -49,7 +50,8 @@ const PATHS: [[u64; 2]; CHILDREN] = {
     let mut paths: [[u64; 2]; CHILDREN] = [[0; 2]; CHILDREN];
     let mut step: usize = 0;
     while step < CHILDREN * 6 {
-        let (child, height) = (step / 6, step % 6);
+        let child = step / 6;
+        let height = step % 6;
         paths[child][child >> height & 1] |= node_above(child, height);
         step += 1;
     }

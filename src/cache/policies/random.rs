@@ -4,7 +4,8 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
 use crate::cache::residents::{Residents, draw_place};
-use crate::cache::simulation::{Access, Cache, Room, SimulationSetup};
+use crate::cache::room::Room;
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 /// Also the pool under Markers.

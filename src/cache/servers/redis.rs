@@ -9,7 +9,8 @@ use super::redis_memory::{EMPTY_SERVER, Item, RedisMemory};
 use crate::base::prefetch::prefetch;
 use crate::cache::CapacityUnit;
 use crate::cache::residents::{Residents, draw_place};
-use crate::cache::simulation::{Access, Cache, ObjectWeights, SimulationSetup};
+use crate::cache::room::ObjectWeights;
+use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
 /// `maxmemory-samples`.

@@ -124,7 +124,8 @@ fn separate_sources(Snapshot { document, warnings, .. }: &mut Snapshot, numbers:
     let mut ids = BTreeSet::new();
     for source in &mut document.sources {
         if !ids.insert(source.id) {
-            let (name, id) = (quoted(&source.name), source.id.0);
+            let name = quoted(&source.name);
+            let id = source.id.0;
             warnings.push(format!("The source {name} repeats the id {id}. Both sources were kept."));
             source.id = SourceId(numbers.take());
         }

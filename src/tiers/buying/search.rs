@@ -12,7 +12,7 @@ use super::{Enquiry, Findings, Goal, Load, Offer, PriceList, Sizing, WritePolicy
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
 use crate::mrc::InMemoryTrace;
-use crate::tiers::level::{Exploration, Tier};
+use crate::tiers::tier::{Exploration, Tier};
 use crate::tiers::{Hierarchy, TierPoint};
 
 /// A gap is refined while it could hide an answer that is better by this share.

@@ -5,9 +5,8 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
 use super::Writer;
 use crate::trace::cells::UNSIZED_READ;
+use crate::trace::time::NANOS_PER_SECOND;
 use crate::trace::{Action, Contents, TimedReference, Ttl};
-
-const NANOS_PER_SECOND: u128 = 1_000_000_000;
 
 pub(super) struct CsvWriter<'a> {
     file: &'a File,
@@ -134,8 +133,8 @@ fn op_word(action: Action, has_value: bool, is_whole: bool) -> &'static str {
 /// With as many decimals as it takes to be exact.
 fn write_seconds(text: &mut Vec<u8>, nanos: i128) -> io::Result<()> {
     let sign: &str = if nanos < 0 { "-" } else { "" };
-    write!(text, "{sign}{}", nanos.unsigned_abs() / NANOS_PER_SECOND)?;
-    let fraction: u128 = nanos.unsigned_abs() % NANOS_PER_SECOND;
+    write!(text, "{sign}{}", nanos.unsigned_abs() / NANOS_PER_SECOND.unsigned_abs())?;
+    let fraction: u128 = nanos.unsigned_abs() % NANOS_PER_SECOND.unsigned_abs();
     if fraction > 0 {
         write!(text, ".{fraction:09}")?;
         while text.pop_if(|digit| *digit == b'0').is_some() {}

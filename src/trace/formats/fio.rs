@@ -41,7 +41,8 @@ fn parse(mut line: &[u8], has_time: bool) -> Option<Entry> {
     if matches!(last, b"add" | b"open" | b"close") {
         return Some(Entry::Other("that add, open or close a file"));
     }
-    let (length, address) = (parse_u64(last)?, parse_u64(take_last_word(&mut line)?)?);
+    let length = parse_u64(last)?;
+    let address = parse_u64(take_last_word(&mut line)?)?;
     let op = match take_last_word(&mut line)? {
         b"read" => Op::Read,
         b"write" => Op::Write,

@@ -96,7 +96,9 @@ fn parse(mut line: &[u8]) -> Option<Entry> {
         _ => return (!line.is_empty()).then_some(Entry::Other),
     };
     let key = take_word(&mut line).strip_prefix(b"key=")?;
-    let (mut status, mut value_bytes, mut connection) = (None, None, None);
+    let mut status = None;
+    let mut value_bytes = None;
+    let mut connection = None;
     let mut ttl = Ttl::Keep;
     let mut is_partial = false;
     let mut has_class = false;

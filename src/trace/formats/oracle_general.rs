@@ -9,7 +9,7 @@ use crate::trace::request::{Request, Target};
 use crate::trace::run::{Plain, Record, sift};
 use crate::trace::{Head, Key, TimeUnit};
 
-pub(super) const RECORD_BYTES: usize = 24;
+pub(super) const RECORD_BYTES: usize = crate::trace::links::RECORD;
 pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false, ttls: false };
 
 pub(in crate::trace) const READER: Reader = Reader {

@@ -44,7 +44,8 @@ fn split_words(line: &[u8], mut start: usize, words: &mut Vec<Word>) -> Option<(
     words.clear();
     while start < line.len() {
         start += line[start..].starts_with(b" \"").then_some(2)?;
-        let (mut end, mut escape_bytes) = (start, 0);
+        let mut end = start;
+        let mut escape_bytes = 0;
         loop {
             end += memchr::memchr2(b'"', b'\\', line.get(end..)?)?;
             if line[end] == b'"' {

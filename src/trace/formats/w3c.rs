@@ -137,8 +137,11 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let names = first_names(head).ok_or_else(|| Error::malformed("no #Fields line names the columns"))?;
     let schema = Schema::new(names)?;
-    let (columns, unused_columns, has_sizes) = (schema.used(), schema.unused(), schema.bytes.is_some());
-    let (by_tabs, by_spaces) = (Fields::new(Delimiter::Tab), Fields::new(Delimiter::Spaces));
+    let columns = schema.used();
+    let unused_columns = schema.unused();
+    let has_sizes = schema.bytes.is_some();
+    let by_tabs = Fields::new(Delimiter::Tab);
+    let by_spaces = Fields::new(Delimiter::Spaces);
     let mut log = Log { schema, has_sizes, by_tabs, by_spaces, day: (Vec::new(), None) };
     Ok(Parser { columns, unused_columns, ..Parser::lines(objects(has_sizes), move |line, sink| log.read(line, sink)) })
 }

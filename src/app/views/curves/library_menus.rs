@@ -65,7 +65,8 @@ fn rename(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
     let mut name: String = ui.data(|data| data.get_temp(draft)).unwrap_or_else(|| source.name.clone());
     let response = ui.add(TextEdit::singleline(&mut name).margin(4)).accessible_name("Name of the source");
     if response.changed() && !name.trim().is_empty() {
-        let (id, name) = (source.id, name.trim().to_owned());
+        let id = source.id;
+        let name = name.trim().to_owned();
         context.edit(Gesture::Ongoing("name"), move |document| {
             document.source_mut(id).into_iter().for_each(|source| source.name.clone_from(&name))
         });

@@ -15,6 +15,7 @@ mod plot;
 mod plotted;
 mod policy_menu;
 mod policy_ranking;
+mod preview;
 mod questions;
 mod ranking;
 mod replay;
@@ -46,7 +47,7 @@ pub(in crate::app) struct CurvesView {
     pages: results::Pages,
     adviser: answers::Adviser,
     replayer: replay::Replayer,
-    preview: export::Preview,
+    preview: preview::Preview,
     /// Whether the clipboard is to be asked for its text in the next frame.
     wants_paste: bool,
 }

@@ -101,7 +101,8 @@ impl MemoryView {
         }
         let key = (Subject(profiled.profile.clone()), hierarchies);
         let last = self.simulated.update(jobs, "Simulating the caches", key, |(_, hierarchies)| {
-            let (profiled, hierarchies) = (profiled.clone(), hierarchies.clone());
+            let profiled = profiled.clone();
+            let hierarchies = hierarchies.clone();
             move |progress: &_| Ok(profiled.with_simulated(profiled.setup.simulate(&hierarchies, progress)?))
         });
         last.filter(|last| Arc::ptr_eq(&last.profile.analysed, analysed)).cloned().unwrap_or(profiled)

@@ -8,7 +8,7 @@ mod tuning;
 
 use std::sync::Arc;
 
-use board::{Board, Scored};
+use board::Board;
 use egui::{CentralPanel, Ui};
 
 use crate::app::context::{Command, Derived, PathKind, ScoreCommand, View, ViewContext};

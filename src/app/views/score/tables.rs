@@ -2,13 +2,13 @@
 
 use egui::{Align, Layout, Ui, vec2};
 
-use super::{Board, ScoreView, Scored};
+use super::{Board, ScoreView};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Sort, Table, heading};
 use crate::base::named::Named;
 use crate::base::units::format_score;
-use crate::label::Confusion;
+use crate::label::{Confusion, Scored};
 
 impl ScoreView {
     pub(super) fn tables(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {

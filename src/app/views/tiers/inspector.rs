@@ -132,7 +132,7 @@ fn selections(ui: &mut Ui, selections: &mut Vec<Selection>) {
         .clicked()
     {
         let usual = [
-            Selection::Best(20),
+            Selection::USUAL,
             Selection::knees(Method::Z, Preset::Kneeliverse),
             Selection::Even(4),
             Selection::Even(13),
@@ -149,7 +149,7 @@ fn kind(ui: &mut Ui, index: usize, selection: &mut Selection) {
         other => other.title(),
     };
     let plain = [
-        (Selection::Best(20), "Our own: the points that add the most hypervolume"),
+        (Selection::USUAL, "Our own: the points that add the most hypervolume"),
         (Selection::Even(10), "Evenly spaced sizes in every tier"),
         (Selection::Iris(20), "Where the surface changes most. An even grid of as many points is shown beside it"),
     ];

@@ -1,0 +1,66 @@
+//! Which method matches the labels best, and whether that can be trusted.
+
+use super::bootstrap::{is_clearly_ahead, mean_interval};
+use super::{Confusion, Dependence, Spread};
+use crate::base::units::{counted, format_score};
+use crate::knee::Method;
+
+const FEW_CURVES: usize = 10;
+/// A mean below this names no winner.
+const WEAK: f64 = 0.25;
+const MAX_NAMED: usize = 3;
+
+/// One method's scores on all curves.
+pub(crate) struct Scored {
+    pub(crate) method: Method,
+    pub(crate) by_case: Vec<Confusion>,
+    pub(crate) mcc: Spread,
+    pub(crate) interval: Option<[f64; 2]>,
+    /// Its mean MCC under the other preset. Bend has only one.
+    pub(crate) other_mean: Option<f64>,
+}
+
+impl Scored {
+    pub(crate) fn new(method: Method, by_case: Vec<Confusion>, other_mean: Option<f64>) -> Self {
+        Self { method, mcc: Spread::of(mccs(&by_case)), interval: mean_interval(&mccs(&by_case)), other_mean, by_case }
+    }
+}
+
+fn mccs(scores: &[Confusion]) -> Vec<f64> {
+    scores.iter().map(|score| score.mcc()).collect()
+}
+
+pub(crate) fn leader_in_words(methods: &[Scored], dependence: &Dependence) -> String {
+    let mut ranked: Vec<&Scored> = methods.iter().collect();
+    ranked.sort_by(|a, b| b.mcc.mean.total_cmp(&a.mcc.mean));
+    let Some((best, rest)) = ranked.split_first() else { return String::new() };
+    let name: &str = best.method.short_title();
+    let mean: String = format_score(best.mcc.mean);
+    if best.mcc.mean < WEAK {
+        return format!(
+            "No method matches these labels: the best mean is {mean}. If the labels are rough or the curves have few points, widen the tolerance."
+        );
+    }
+    if dependence.is_circular_for(best.method) {
+        return format!(
+            "{name} leads with a mean of {mean}, but that score is circular: it chose labels that it is judged by."
+        );
+    }
+    if best.interval.is_none() {
+        return format!("{name} leads with {mean}, but so few curves cannot tell methods apart. Label ten or more.");
+    }
+    let level = rest.iter().filter(|other| !is_clearly_ahead(&mccs(&best.by_case), &mccs(&other.by_case)));
+    let level: Vec<&str> = level.map(|other| other.method.short_title()).collect();
+    let caution: &str =
+        if best.by_case.len() < FEW_CURVES { " Label ten curves or more before you trust that." } else { "" };
+    let rivals: String = match level.len() {
+        0 => {
+            return format!(
+                "{name} matches these labels best, with a mean of {mean}, and its lead is beyond chance.{caution}"
+            );
+        }
+        1..=MAX_NAMED => level.join(", "),
+        count => counted(count, "other"),
+    };
+    format!("{name} leads with a mean of {mean}, but its margin over {rivals} is within the 95% interval.{caution}")
+}
