@@ -88,7 +88,12 @@ impl<'a> Plot<'a> {
     pub(crate) fn ticks(&self, size: [f32; 2]) -> [Vec<Tick>; 2] {
         [0, 1].map(|axis| {
             let count = f64::from(size[axis] / self.tick_spacing[axis]).max(2.0);
-            self.axes[axis].scale.ticks(self.bounds.map(|corner| corner[axis]), count)
+            let [low, high] = self.bounds.map(|corner| corner[axis]);
+            let rounding: f64 = 1e-9 * (high - low);
+            // A scale with fixed ticks gives all of them, however far the plot is zoomed.
+            let mut ticks: Vec<Tick> = self.axes[axis].scale.ticks([low, high], count);
+            ticks.retain(|tick| (low - rounding..=high + rounding).contains(&tick.place));
+            ticks
         })
     }
 }

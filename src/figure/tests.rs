@@ -88,3 +88,10 @@ fn a_log_axis_starts_near_the_first_size_that_helps() {
     let [[left, _], _] = Frame::new(SizeAxis::Log, SizeUnit::Bytes).fit([(&curve, &Outline::new(&curve))]);
     assert!((5.9..6.0).contains(&left), "{left}");
 }
+
+#[test]
+fn a_zoomed_plot_has_no_ticks_outside_it() {
+    let axis = || Axis::new("", Scale::Fixed(ticks::round_ticks([0.0, 10.0], 10.0)));
+    let [across, _] = Plot::new("", [axis(), axis()], [[3.5; 2], [5.5; 2]]).ticks([500.0; 2]);
+    assert_eq!(across.iter().map(|tick| tick.place).collect::<Vec<f64>>(), [4.0, 5.0]);
+}

@@ -36,6 +36,8 @@ pub(crate) fn leader_in_words(methods: &[Scored], dependence: &Dependence) -> St
     let Some((best, rest)) = ranked.split_first() else { return String::new() };
     let name: &str = best.method.short_title();
     let mean: String = format_score(best.mcc.mean);
+    let is_tied: bool = rest.first().is_some_and(|second| second.mcc.mean == best.mcc.mean);
+    let leads: &str = if is_tied { "shares the lead" } else { "leads" };
     if best.mcc.mean < WEAK {
         return format!(
             "No method matches these labels: the best mean is {mean}. If the labels are rough or the curves have few points, widen the tolerance."
@@ -43,11 +45,11 @@ pub(crate) fn leader_in_words(methods: &[Scored], dependence: &Dependence) -> St
     }
     if dependence.is_circular_for(best.method) {
         return format!(
-            "{name} leads with a mean of {mean}, but that score is circular: it chose labels that it is judged by."
+            "{name} {leads} with a mean of {mean}, but that score is circular: it chose labels that it is judged by."
         );
     }
     if best.interval.is_none() {
-        return format!("{name} leads with {mean}, but so few curves cannot tell methods apart. Label ten or more.");
+        return format!("{name} {leads} with {mean}, but so few curves cannot tell methods apart. Label ten or more.");
     }
     let level = rest.iter().filter(|other| !is_clearly_ahead(&mccs(&best.by_case), &mccs(&other.by_case)));
     let level: Vec<&str> = level.map(|other| other.method.short_title()).collect();
@@ -62,5 +64,5 @@ pub(crate) fn leader_in_words(methods: &[Scored], dependence: &Dependence) -> St
         1..=MAX_NAMED => level.join(", "),
         count => counted(count, "other"),
     };
-    format!("{name} leads with a mean of {mean}, but its margin over {rivals} is within the 95% interval.{caution}")
+    format!("{name} {leads} with a mean of {mean}, but its margin over {rivals} is within the 95% interval.{caution}")
 }

@@ -103,7 +103,7 @@ impl Conclusion {
             ),
             knees => {
                 let responses: Vec<String> = knees.iter().map(|knee| format_significant(knee.response, 3)).collect();
-                format!("{response} is about {} there, with the other inputs at their best", responses.join(" and "))
+                format!("{response} is about {} there, with the other inputs at their best", responses.join(", "))
             }
         };
         ["Knee".to_owned(), if places.is_empty() { "None".to_owned() } else { places.join(", ") }, detail]

@@ -117,6 +117,9 @@ impl Columns {
             self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
         let guess = (self.size_unit > 1 && has_own_unit)
             .then(|| "sizes that carry their own unit are read in that unit".to_owned());
+        let durations = self.time.into_iter().chain(self.ttl);
+        let guesses: Vec<String> =
+            durations.filter_map(|column| self.doubt_about_points(layout, column)).chain(guess).collect();
         let addresses = || layout.cells(self.key).map(str::as_bytes);
         self.is_hex = self.addressing != Addressing::Opaque
             && addresses().all(|cell| parse_hex(cell).is_some())
@@ -145,7 +148,7 @@ impl Columns {
             is_key_value,
             takes_columns: true,
             notes,
-            guesses: Vec::from_iter(guess),
+            guesses,
             ..Parser::new(syntax(self), contents)
         })
     }
@@ -176,6 +179,23 @@ impl Columns {
             self.addressing = Addressing::Range(unit.get());
         }
         Ok(())
+    }
+
+    /// Where semicolons part the columns, `9.000` is often nine thousand.
+    fn doubt_about_points(&self, layout: &Layout, column: usize) -> Option<String> {
+        let may_be_grouped = |cell: &&str| {
+            cell.split_once('.')
+                .is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
+        };
+        let mut pointed = layout.cells(column).filter(|cell| cell.contains('.'));
+        let first: &str = pointed.next().filter(may_be_grouped)?;
+        (self.delimiter == Delimiter::Semicolon && pointed.all(|cell| may_be_grouped(&cell))).then(|| {
+            format!(
+                "{} in {} is read with a decimal point; if it groups thousands, remove it",
+                quoted(first),
+                self.name(column)
+            )
+        })
     }
 
     /// Curves need no times, so a column of them that cannot be read is dropped with a note, and not refused.

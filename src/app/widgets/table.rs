@@ -47,10 +47,11 @@ impl<'a> Column<'a> {
         let (cell, response) =
             ui.allocate_exact_size(ui.available_size(), if may_sort { Sense::click() } else { Sense::hover() });
         response.widget_info(|| WidgetInfo::labeled(Role::ColumnHeader, true, self.title));
-        let arrow: &str = is_descending.map_or("", |is_descending| if is_descending { " ↓" } else { " ↑" });
+        let arrow: &str = is_descending.map_or("", |is_descending| if is_descending { "↓ " } else { "↑ " });
         let is_lit: bool = !arrow.is_empty() || (may_sort && response.hovered());
         let colour: Color32 = if is_lit { palette(ui).strong } else { palette(ui).weak };
-        paint_text(ui, cell, self.align, &format!("{}{arrow}", self.title), small_font(), colour);
+        // The arrow goes first, where a narrow column does not cut it off.
+        paint_text(ui, cell, self.align, &format!("{arrow}{}", self.title), small_font(), colour);
         response.on_hover_text(self.help).clicked()
     }
 }

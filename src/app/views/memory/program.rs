@@ -55,6 +55,7 @@ pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
 fn recording(ui: &mut Ui) {
     let command: String = format!("{RECORDING_COMMAND} ./program");
     ui.set_width(420.0);
+    ui.spacing_mut().button_padding.x = 8.0;
     ui.label("Build your program with -g, run it on a small input like this, and open trace.txt:");
     ui.add(egui::Label::new(egui::RichText::new(&command).monospace()).wrap());
     note(ui, "A trace takes about 70 bytes for each load or store.");
