@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::curve_or_trace::not_drawn;
-use super::curve_or_trace::{KindFlags, Opened};
+use super::curve_or_trace::{KindFlags, Opened, not_drawn};
 use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::parameters::DetectorFlags;

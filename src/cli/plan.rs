@@ -14,10 +14,9 @@ use super::output::{Output, figure_path, json_size, say, warn};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::figure::PlanPicture;
-use crate::plan::GUESSED_POINTS;
 use crate::plan::{
-    Aim, Centre, Conclusion, Estimator, Factor, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile, Strategy,
-    guessed_start, last_number,
+    Aim, Centre, Conclusion, Estimator, Factor, GUESSED_POINTS, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile,
+    Strategy, guessed_start, last_number,
 };
 use crate::text::{DecimalMark, Number};
 

@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::TraceFlags;
 use super::output::{Output, warn, watched};
-use super::trace::open_trace;
-use super::trace::warn_of_idle_warm_up;
+use super::trace::{open_trace, warn_of_idle_warm_up};
 use crate::mrc::InMemoryTrace;
 use crate::traffic::Validation;
 

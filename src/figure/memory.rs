@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Plot;
-use super::{Diagram, Figure, Layer, Mark, Scale};
+use super::{Diagram, Figure, Layer, Mark, Plot, Scale};
 use crate::base::units::{SizeUnit, format_duration, format_percent};
 use crate::curve::{Curve, SizeAxis};
 use crate::memory::{Forecast, Geometry, Machine, ReuseProfile};

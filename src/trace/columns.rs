@@ -168,7 +168,10 @@ impl Columns {
         self.time = one(&options.time_column)?.or(self.time);
         self.op = one(&options.op_column)?.or(self.op);
         self.ttl = one(&options.ttl_column)?.or(self.ttl).filter(|&column| column < layout.columns());
-        self.ttl_unit = self.ttl.and_then(|column| Name::new(&self.name(column)).time_unit()).unwrap_or(self.ttl_unit);
+        if let Some(name) = self.ttl.map(|column| self.name(column)) {
+            let run_together = name.to_lowercase().ends_with("ms").then_some(TimeUnit::Milliseconds);
+            self.ttl_unit = Name::new(&name).time_unit().or(run_together).unwrap_or(self.ttl_unit);
+        }
         self.key_size = self.key_size.or(layout.find(&["key_size"]));
         self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
         self.time_unit = options.time_unit.unwrap_or(self.time_unit);

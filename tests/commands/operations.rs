@@ -118,6 +118,11 @@ fn a_ttl_is_in_the_unit_that_its_column_names() {
         folder.write("t", format!("time,key,op,{name}\n0,a,set,{ttl}\n1,a,get,0\n10,a,get,0\n"));
         assert_eq!(folder.json("mrc t --ops gets --sizes 9")["curves"][0]["points"][0]["miss_ratio"], 0.5, "{name}");
     }
+    folder.write("t", "time,key,op,TTLms\n0,a,set,5000\n1,a,get,0\n10,a,get,0\n");
+    assert_eq!(
+        folder.json("mrc t --ops gets --sizes 9 --ttl-column TTLms")["curves"][0]["points"][0]["miss_ratio"],
+        0.5
+    );
     folder.write("t", "time;key;op;ttl_ms\n0;a;set;5.000\n1;a;get;0\n");
     assert!(folder.run("mrc t --ops gets").err.contains("if it groups thousands"));
 }

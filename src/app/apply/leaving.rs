@@ -5,8 +5,9 @@ use std::time::Duration;
 use egui::{Context, ViewportCommand};
 
 use crate::app::Kneescope;
-use crate::app::context::Stop;
-use crate::app::context::{Action, Command, Explorer, LeaveChoice, Loader, OfferId, PendingJob, Remedy, Severity};
+use crate::app::context::{
+    Action, Command, Explorer, LeaveChoice, Loader, OfferId, PendingJob, Remedy, Severity, Stop,
+};
 use crate::app::dialogs::LeavingQuestion;
 use crate::app::views::Views;
 use crate::base::input::file_name;

@@ -8,8 +8,7 @@ use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{bold_font, palette};
 use crate::app::widgets::{Canvas, diagram_plot, legend, note, toggle};
 use crate::base::named::Named;
-use crate::figure::Item;
-use crate::figure::{Diagram, Plot};
+use crate::figure::{Diagram, Item, Plot};
 use crate::mrc::Policy;
 use crate::session::{CurveId, CurveLayout, Session, Source};
 

@@ -3,8 +3,7 @@
 use egui::{ScrollArea, Ui, vec2};
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::warning;
-use crate::app::widgets::{diagram_plot, facts, note};
+use crate::app::widgets::{diagram_plot, facts, note, warning};
 use crate::base::rewording::advice;
 use crate::base::units::{format_bytes, format_count, format_duration, format_percent};
 use crate::figure::Diagram;

@@ -5,8 +5,7 @@ use egui::{Align, DragValue, Layout, TextEdit, Ui};
 use crate::app::context::ViewContext;
 use crate::app::widgets::{choose, close_button, field, heading, note};
 use crate::base::units::format_significant;
-use crate::plan::GUESSED_POINTS;
-use crate::plan::{Factor, MAX_FACTORS, MAX_RESULTS, PlanSetup, guessed_start};
+use crate::plan::{Factor, GUESSED_POINTS, MAX_FACTORS, MAX_RESULTS, PlanSetup, guessed_start};
 use crate::text::{DecimalMark, Number};
 
 pub(super) fn number(ui: &mut Ui, value: &mut f64, name: &str, help: &str) {

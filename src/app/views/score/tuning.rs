@@ -5,8 +5,7 @@ use std::sync::Arc;
 use egui::{Button, DragValue, Ui};
 
 use crate::app::context::{Job, ViewContext};
-use crate::app::widgets::cancellable_progress;
-use crate::app::widgets::{facts, heading, note, primary, warning};
+use crate::app::widgets::{cancellable_progress, facts, heading, note, primary, warning};
 use crate::base::named::Named;
 use crate::base::units::{format_score, format_significant};
 use crate::knee::{KneeOptions, Method};

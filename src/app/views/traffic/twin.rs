@@ -2,12 +2,11 @@
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 
-use crate::app::context::Zooms;
-use crate::app::context::{Action, Command, Job, ViewContext};
+use crate::app::context::{Action, Command, Job, ViewContext, Zooms};
 use crate::app::theme::palette;
-use crate::app::widgets::cancellable_progress;
 use crate::app::widgets::{
-    Cell, Column, Table, choose_among, diagram_plot, empty_state, heading, legend, note, primary, title, warning,
+    Cell, Column, Table, cancellable_progress, choose_among, diagram_plot, empty_state, heading, legend, note, primary,
+    title, warning,
 };
 use crate::base::error::Result;
 use crate::base::named::Named;
