@@ -23,7 +23,7 @@ named_enum! {
         Lackey = "lackey", "Valgrind lackey", "The loads and stores of valgrind --tool=lackey --trace-mem=yes";
         Blkparse = "blkparse", "blkparse", "blkparse's default text output";
         Redis = "redis", "Redis MONITOR", "The output of MONITOR in Redis or Valkey";
-        Memcached = "memcached", "memcached watch", "The output of memcached's watch fetchers mutations";
+        Memcached = "memcached", "memcached watch", "The output of memcached's watch fetchers mutations deletions";
         W3c = "w3c", "W3C log", "The W3C extended logs of CloudFront and IIS";
         AccessLog = "access-log", "Access log", "The common and combined logs of nginx, Apache and varnishncsa";
         Squid = "squid", "Squid log", "Squid's native access log";

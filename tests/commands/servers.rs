@@ -39,6 +39,15 @@ impl Folder {
         Running(command.spawn().unwrap_or_else(|error| panic!("{program} could not be started: {error}")))
     }
 
+    /// Runs the first shell block under a heading of the manual, with each of `changes` made to its text.
+    fn start_recipe(&self, heading: &str, changes: &[(&str, &str)]) -> Running {
+        let (_, section) =
+            include_str!("../../docs/getting-a-trace.md").split_once(&format!("## {heading}\n")).unwrap();
+        let block = section.split("```").nth(1).unwrap().strip_prefix("sh").unwrap();
+        let script = changes.iter().fold(block.to_owned(), |script, (from, to)| script.replace(from, to));
+        self.start("sh", &["-c", &script], "recipe.out")
+    }
+
     pub(super) fn start_server(&self, program: &str, arguments: &[&str]) -> Running {
         let server = self.start(program, arguments, "server.out");
         wait_until(program, || UnixStream::connect(self.path("socket")).is_ok());
@@ -77,6 +86,8 @@ fn items() -> impl Iterator<Item = (String, String)> {
     (0..10).map(|number| (format!("key{number}"), "v".repeat(100 * (number + 1))))
 }
 
+const REDIS_ON_SOCKET: (&str, &str) = ("redis-cli ", "redis-cli -s socket ");
+
 /// Keys and values together.
 const ITEM_BYTES: u64 = 40 + 5500;
 
@@ -90,7 +101,7 @@ fn statistic(statistics: &str, name: &str) -> u64 {
 fn redis_monitor_gives_back_the_requests() {
     let folder = Folder::new();
     let _server = folder.start_server("redis-server", &["--port", "0", "--unixsocket", "socket", "--save", ""]);
-    let _monitor = folder.start("redis-cli", &["-s", "socket", "monitor"], "log");
+    let _monitor = folder.start_recipe("Redis and Valkey", &[REDIS_ON_SOCKET, ("trace.log", "log")]);
     folder.wait_for_log("OK");
     for (key, value) in items() {
         folder.send(&format!("GET {key}\r\nset {key} {value} EX 600\r\nMGET {key} key0\r\n"));
@@ -110,13 +121,39 @@ fn redis_monitor_gives_back_the_requests() {
 }
 
 #[test]
+#[ignore = "needs redis-server and redis-cli"]
+fn a_recording_that_stalls_leaves_redis_its_keys_and_its_settings() {
+    let folder = Folder::new();
+    let arguments = "--port 0 --unixsocket socket --maxmemory 20mb --maxmemory-policy allkeys-lru --appendonly no";
+    let _server = folder.start_server("redis-server", &arguments.split(' ').collect::<Vec<_>>());
+    let value = "v".repeat(600);
+    for thousand in 0..40 {
+        folder.send(&(0..1000).map(|key| format!("SET key{thousand}:{key} {value}\r\n")).collect::<String>());
+    }
+    let keys = || statistic(&folder.send("DBSIZE\r\n"), ":");
+    let limits = || folder.send("CONFIG GET client-output-buffer-limit\r\n");
+    let (keys_before, limits_before) = (keys(), limits());
+
+    // Nothing reads the recording until the file `resume` is there.
+    let stalled = "| { while [ ! -e resume ] && [ -e socket ]; do sleep 0.1; done; cat > log; }";
+    let mut recipe = folder.start_recipe("Redis and Valkey", &[REDIS_ON_SOCKET, ("> trace.log", stalled)]);
+    wait_until("the monitor", || folder.send("CLIENT LIST\r\n").contains("cmd=monitor"));
+    for _ in 0..400 {
+        folder.send(&"GET absent\r\n".repeat(1000));
+    }
+    assert!(keys() > keys_before * 9 / 10, "{} of {keys_before} keys are left", keys());
+    folder.write("resume", "");
+    recipe.0.wait().unwrap();
+    assert_eq!(limits(), limits_before);
+}
+
+#[test]
 #[ignore = "needs memcached and nc"]
 fn memcached_watch_gives_back_the_requests() {
     let folder = Folder::new();
     // memcached refuses to run as root without -u, and ignores it for other users.
     let _server = folder.start_server("memcached", &["-s", folder.path("socket").to_str().unwrap(), "-u", "root"]);
-    let mut watcher = folder.start("nc", &["-U", "socket"], "log");
-    watcher.0.stdin.take().unwrap().write_all(b"watch fetchers mutations\r\n").unwrap();
+    let _watcher = folder.start_recipe("memcached", &[("localhost 11211", "-U socket"), ("trace.log", "log")]);
     folder.wait_for_log("OK");
     let mut requests: String = items()
         .map(|(key, value)| format!("get {key}\r\nset {key} 0 600 {}\r\n{value}\r\nget {key} key0\r\n", value.len()))

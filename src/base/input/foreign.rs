@@ -93,7 +93,7 @@ const KINDS: &[Kind] = &[
     Kind {
         name: "a Redis or Valkey snapshot (RDB)",
         fits: is_redis_snapshot,
-        remedy: "it holds no requests, so record some with `redis-cli monitor > FILE.log`",
+        remedy: "it holds no requests, so record some with MONITOR, as the manual's Getting a trace says",
     },
 ];
 

@@ -88,7 +88,7 @@ fn other_kinds_of_file_are_named_with_a_command() {
         (b"\xFF\x06\0\0sNaPpY", "Snappy", "stream_decompress"),
         (b"7z\xBC\xAF\x27\x1C", "7z", "7z x t"),
         (b"\x1F\x9D\x90a\x14\0", "compress", "gzip -dc"),
-        (b"REDIS0011\xFA\x09", "snapshot", "redis-cli monitor"),
+        (b"REDIS0011\xFA\x09", "snapshot", "with MONITOR"),
         (b"\x93NUMPY\x01\0", "NumPy", "savetxt"),
         (b"PK\x03\x04\x14\0", "workbook", "unzip t"),
         (&tar, "archive", "tar -xf t"),
