@@ -82,7 +82,8 @@ pub mod tiers;
 pub mod trace;
 pub mod traffic;
 
-pub use base::error::{Error, ErrorKind};
+pub use base::error::{Error, ErrorKind, Refusal};
 pub use base::named::{Named, UnknownName};
 pub use base::progress::{Cancelled, Progress};
+pub use base::remedy::Remedy;
 pub use text::Delimiter;

@@ -69,14 +69,14 @@ pub(crate) type Simulate<'a> = &'a (dyn Fn(u64) -> Result<f64> + Sync);
 
 /// A curve to ask. Reading from it takes microseconds, however long it is.
 #[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct AskedCurve<'a> {
     pub(crate) curve: &'a Curve,
     pub(crate) outline: &'a Outline,
     /// That of a curve computed from a trace. Such a curve misses everything at size 0, and is level past its end.
     pub(crate) policy: Option<Policy>,
 }
 
-impl Subject<'_> {
+impl AskedCurve<'_> {
     fn last_size(&self) -> f64 {
         self.curve.sizes()[self.curve.len() - 1]
     }

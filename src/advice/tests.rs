@@ -5,7 +5,7 @@ use crate::knee::{self, KneeOptions};
 use crate::testing::{curve_of, seeded};
 
 fn advise(curve: &Curve, size: u64, target: f64) -> Advice {
-    let subject = Subject { curve, outline: &Outline::new(curve), policy: None };
+    let subject = AskedCurve { curve, outline: &Outline::new(curve), policy: None };
     let knees = knee::find(curve, &KneeOptions::default()).knees;
     subject.advise(Question { size: Some(AskedSize::Count(size)), target: Some(target) }, &knees)
 }
@@ -64,7 +64,7 @@ proptest! {
         let truth = |size: u64| if size < step { 0.8 } else { 0.2 };
         let shown = |size: u64| truth((size + shift * u64::from(is_lru)).saturating_sub(15 * u64::from(is_lru)));
         let curve = Curve::new((1..=11).map(|index| (index as f64 * 100.0, shown(index * 100))), SizeUnit::Bytes).unwrap();
-        let subject = Subject { curve: &curve, outline: &Outline::new(&curve), policy: Some(if is_lru { Policy::Lru } else { Policy::Arc }) };
+        let subject = AskedCurve { curve: &curve, outline: &Outline::new(&curve), policy: Some(if is_lru { Policy::Lru } else { Policy::Arc }) };
         prop_assert_eq!(subject.simulate_target(0.5, &|size| Ok(truth(size))).unwrap(), Some(step as f64));
     }
 }

@@ -128,7 +128,9 @@ pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
     for (index, output) in outputs.iter().enumerate() {
         let is_file: bool = output.is_file() || !output.exists();
         if is_file && outputs[..index].iter().any(|earlier| is_same(earlier, output)) {
-            return Err(Error::unsupported("two outputs would be written here; they need two names").in_file(output));
+            return Err(
+                Error::would_overwrite("two outputs would be written here; they need two names").in_file(output)
+            );
         }
         protect_inputs(output, inputs.iter().copied())?;
     }
@@ -141,9 +143,8 @@ pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item =
         if input == Path::new("-") { behind(output, Handle::stdin()).is_some() } else { is_same(input, output) }
     };
     if inputs.into_iter().any(is_output) {
-        return Err(
-            Error::unsupported("this is an input file, so it is not overwritten; choose another name").in_file(output)
-        );
+        return Err(Error::would_overwrite("this is an input file, so it is not overwritten; choose another name")
+            .in_file(output));
     }
     Ok(())
 }

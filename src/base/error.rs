@@ -4,7 +4,7 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::rewording::advice;
+use super::remedy::{Remedy, Warning};
 use crate::base::progress::Cancelled;
 
 /// The broad cause of an [`Error`].
@@ -21,10 +21,30 @@ pub enum ErrorKind {
     Malformed,
     /// The file can be read in more than one way, and an option must say which.
     Ambiguous,
-    /// The file is sound, but cannot give what was asked for.
+    /// The file is sound, but cannot give what was asked for. [`Error::refusal`] says why not.
     Unsupported,
     /// The work was cancelled.
     Cancelled,
+    /// A bug, in kneescope or in a caller's own policy. No other input or option is needed.
+    Fault,
+}
+
+/// Why an error of the kind [`ErrorKind::Unsupported`] was refused, and so what to change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// An option is out of range, or does not go with another.
+    InvalidOption,
+    /// The input lacks what the question needs, such as sizes, times or gets.
+    MissingData,
+    /// The work or the file is past one of kneescope's limits. A smaller question can be answered.
+    TooLarge,
+    /// The file must first be converted, or was written by a newer kneescope.
+    ForeignFormat,
+    /// Writing there would destroy a file that must be kept.
+    WouldOverwrite,
+    /// The file has changed since the results in hand were computed from it.
+    FileChanged,
 }
 
 /// Where in a file something went wrong. Lines and records count from 1.
@@ -44,7 +64,12 @@ struct Details {
     kind: ErrorKind,
     file: Option<PathBuf>,
     place: Option<Place>,
-    cause: String,
+    refusal: Option<Refusal>,
+    /// As the commands print it, with the flags that would mend it.
+    message: String,
+    /// The start of `message` that names no flag.
+    lead_length: usize,
+    remedy: Option<Remedy>,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -90,12 +115,24 @@ impl Error {
 
     /// What went wrong, without the file and the place.
     pub fn message(&self) -> &str {
-        &self.0.cause
+        &self.0.message
+    }
+
+    /// Why it was refused, if its kind is [`ErrorKind::Unsupported`].
+    pub fn refusal(&self) -> Option<Refusal> {
+        self.0.refusal
+    }
+
+    /// The change of options that would mend it, if one is known. [`Self::message`] ends in its flag.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.0.remedy
     }
 
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, file: None, place: None, cause: cause.into() }))
+        let message: String = cause.into();
+        let lead_length = message.len();
+        Self(Box::new(Details { kind, file: None, place: None, refusal: None, message, lead_length, remedy: None }))
     }
 
     pub(crate) fn malformed(cause: impl Into<String>) -> Self {
@@ -106,18 +143,61 @@ impl Error {
         Self::new(ErrorKind::Ambiguous, cause)
     }
 
-    pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Unsupported, cause)
+    pub(crate) fn fault(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Fault, cause)
+    }
+
+    pub(crate) fn refused(refusal: Refusal, cause: impl Into<String>) -> Self {
+        let mut error = Self::new(ErrorKind::Unsupported, cause);
+        error.0.refusal = Some(refusal);
+        error
+    }
+
+    pub(crate) fn invalid_option(cause: impl Into<String>) -> Self {
+        Self::refused(Refusal::InvalidOption, cause)
+    }
+
+    pub(crate) fn missing_data(cause: impl Into<String>) -> Self {
+        Self::refused(Refusal::MissingData, cause)
+    }
+
+    pub(crate) fn too_large(cause: impl Into<String>) -> Self {
+        Self::refused(Refusal::TooLarge, cause)
+    }
+
+    pub(crate) fn foreign_format(cause: impl Into<String>) -> Self {
+        Self::refused(Refusal::ForeignFormat, cause)
+    }
+
+    pub(crate) fn would_overwrite(cause: impl Into<String>) -> Self {
+        Self::refused(Refusal::WouldOverwrite, cause)
+    }
+
+    /// Ends the message with a remedy. The cause must run up to it, as in "it has no times; ".
+    pub(crate) fn with_remedy(self, remedy: Remedy) -> Self {
+        self.with_remedy_printed_as(remedy, &remedy.after(""))
+    }
+
+    /// The same, where the commands have more to say than one flag.
+    pub(crate) fn with_remedy_printed_as(mut self, remedy: Remedy, flags: &str) -> Self {
+        self.0.message += flags;
+        self.0.remedy = Some(remedy);
+        self
     }
 
     /// The whole message, for the window.
     pub(crate) fn in_words(&self) -> String {
-        self.0.file.as_ref().map_or_else(|| self.advice(), |file| format!("{}: {}", file.display(), self.advice()))
+        match &self.0.file {
+            Some(file) => format!("{}: {}", file.display(), self.cause_in_words()),
+            None => self.cause_in_words(),
+        }
     }
 
-    /// The place and the cause, for someone who is looking at the file in the window.
-    pub(crate) fn advice(&self) -> String {
-        advice(&Self(Box::new(Details { file: None, ..(*self.0).clone() })).to_string())
+    /// The place, the cause and the remedy, for someone who is looking at the file in the window.
+    pub(crate) fn cause_in_words(&self) -> String {
+        let place = self.0.place.map(|place| format!("{place}: ")).unwrap_or_default();
+        let lead = place + &self.0.message[..self.0.lead_length];
+        Warning { lead: &lead, remedy: self.0.remedy }.in_words()
     }
 
     /// Adds the place, unless the code that made the error already gave one, which is more exact.
@@ -139,13 +219,20 @@ impl fmt::Display for Error {
             Some(file) => write!(f, "{}: ", file.display())?,
             None => {}
         }
-        match self.0.place {
-            Some(Place::Line(line)) => write!(f, "line {line}: ")?,
-            Some(Place::Record { number, byte }) => write!(f, "record {number} (byte {byte}): ")?,
-            Some(Place::Byte(byte)) => write!(f, "byte {byte} of the unpacked data: ")?,
-            None => {}
+        if let Some(place) = self.0.place {
+            write!(f, "{place}: ")?;
         }
-        f.write_str(&self.0.cause)
+        f.write_str(&self.0.message)
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Record { number, byte } => write!(f, "record {number} (byte {byte})"),
+            Self::Byte(byte) => write!(f, "byte {byte} of the unpacked data"),
+        }
     }
 }
 

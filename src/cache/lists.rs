@@ -1,6 +1,6 @@
 //! A few doubly linked lists over dense ids, in one array. An object is in at most one.
 
-use super::room::ObjectWeights;
+use super::occupancy::ObjectWeights;
 use super::simulation::{Access, SimulationSetup};
 use crate::base::prefetch::prefetch;
 use crate::trace::Id;

@@ -2,13 +2,13 @@
 
 mod fenwick;
 mod lists;
+mod occupancy;
 #[cfg(test)]
 mod pinned_tests;
 mod policies;
 mod policy;
 mod residents;
 mod reuse_costs;
-mod room;
 mod servers;
 mod simulation;
 #[cfg(test)]

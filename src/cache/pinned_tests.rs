@@ -12,7 +12,7 @@
 use super::{CapacityUnit, Policy, SimulationSetup};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::trace::{DenseIds, Key, References};
+use crate::trace::{DenseIds, DenseTrace, Key};
 
 type Row = (Policy, [u64; 4]);
 
@@ -65,7 +65,7 @@ const MISSES_IN_BYTES: &[Row] = &[
 
 /// 20,000 references: 70% to skewed keys that drift, 20% to a loop, and 10% to keys used once. Each key has one size.
 /// The generator is a plain linear congruential one, so that another language can make the same trace.
-fn trace(seed: u64) -> References {
+fn trace(seed: u64) -> DenseTrace {
     let mut state = seed;
     let mut draw_below = |limit: u64| {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
@@ -87,7 +87,7 @@ fn trace(seed: u64) -> References {
     (0..20_000).map(reference).collect()
 }
 
-fn check(references: &References, unit: CapacityUnit, capacities: [u64; 4], pinned: &[Row]) {
+fn check(references: &DenseTrace, unit: CapacityUnit, capacities: [u64; 4], pinned: &[Row]) {
     let misses = |policy: Policy, capacity: u64| {
         policy.simulate(SimulationSetup::new(references, capacity, unit, 7), &Progress::default()).unwrap().requests
     };

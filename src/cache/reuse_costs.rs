@@ -5,7 +5,7 @@
 //! afford more hits than the cheapest ones that this budget buys.
 
 use super::{CapacityUnit, Misses};
-use crate::trace::{Action, References};
+use crate::trace::{Action, DenseTrace};
 
 #[derive(Clone, Copy)]
 struct Reuse {
@@ -30,7 +30,7 @@ pub(crate) struct ReuseCosts {
 }
 
 impl ReuseCosts {
-    pub(crate) fn new(references: &References, unit: CapacityUnit) -> Self {
+    pub(crate) fn new(references: &DenseTrace, unit: CapacityUnit) -> Self {
         let mut held: Vec<Option<LastUse>> = vec![None; references.objects()];
         let mut reuses: Vec<Reuse> = Vec::new();
         let mut gets = Misses::default();

@@ -6,13 +6,13 @@ use std::ops::Range;
 use super::{ASSUMED_KEY_BYTES, CapacityUnit};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::base::progress::{Cancelled, Progress};
-use crate::trace::{Action, Id, References};
+use crate::trace::{Action, DenseTrace, Id};
 
 const REFERENCES_PER_CHECK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub(crate) struct SimulationSetup<'a> {
-    pub(crate) references: &'a References,
+    pub(crate) references: &'a DenseTrace,
     /// The size of the cache that the whole trace would meet.
     pub(super) size: u64,
     /// The share of the trace's keys that `references` has.
@@ -26,7 +26,7 @@ pub(crate) struct SimulationSetup<'a> {
 }
 
 impl<'a> SimulationSetup<'a> {
-    pub(crate) fn new(references: &'a References, size: u64, unit: CapacityUnit, seed: u64) -> Self {
+    pub(crate) fn new(references: &'a DenseTrace, size: u64, unit: CapacityUnit, seed: u64) -> Self {
         Self { references, size, share: 1.0, capacity: size, unit, seed, assumed_key_bytes: ASSUMED_KEY_BYTES }
     }
 
@@ -112,7 +112,7 @@ fn has_bit(bits: &[u64], position: usize) -> bool {
 }
 
 impl MissMarks {
-    fn new(references: &References) -> Self {
+    fn new(references: &DenseTrace) -> Self {
         let words: usize = references.ids().len().div_ceil(64);
         Self { missed: vec![0; words], stored_anew: vec![0; if references.has_operations() { words } else { 0 }] }
     }
@@ -124,7 +124,7 @@ impl MissMarks {
     }
 
     /// With a final flush, there is one for each set that finds its object clean or gone.
-    pub(crate) fn write_backs(&self, references: &References) -> u64 {
+    pub(crate) fn write_backs(&self, references: &DenseTrace) -> u64 {
         let warm_up: usize = references.warm_up();
         let mut is_dirty: Vec<bool> = vec![false; references.objects()];
         let mut count: u64 = 0;
@@ -153,7 +153,7 @@ pub(super) fn replay(
     let mut reported: usize = 0;
     let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && marks.is_none();
     marks.iter_mut().for_each(|marks| **marks = MissMarks::new(references));
-    for (span, moment) in references.ticks().spans(ids.len()) {
+    for (span, moment) in references.moments().spans(ids.len()) {
         cache.tick(moment.second);
         let before = misses;
         for start in span.clone().step_by(REFERENCES_PER_CHECK) {

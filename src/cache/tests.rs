@@ -8,12 +8,12 @@ use super::*;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::testing::seeded;
-use crate::trace::{Action, Id, References};
+use crate::trace::{Action, DenseTrace, Id};
 
 type Object = (Id, u64);
 
 fn misses(policy: Policy, trace: &[Object], capacity: u64, unit: CapacityUnit) -> u64 {
-    let references: References = trace.iter().copied().collect();
+    let references: DenseTrace = trace.iter().copied().collect();
     policy.simulate(SimulationSetup::new(&references, capacity, unit, 7), &Progress::default()).unwrap().requests
 }
 

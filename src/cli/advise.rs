@@ -10,7 +10,7 @@ use super::flags::{SizeFlags, TraceFlags, choice};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::parameters::DetectorFlags;
 use super::{Failure, trace};
-use crate::advice::{Advice, Question, Sentence, Subject};
+use crate::advice::{Advice, AskedCurve, Question, Sentence};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
 use crate::base::named::Named;
@@ -111,7 +111,8 @@ impl Advise {
         let of_policy = |(policy, mrc): (Policy, crate::mrc::Mrc)| {
             let mut advised = self.advise(policy.to_string(), Some(policy), mrc.curve, options)?;
             advised.sample_rate = mrc.sample_rate;
-            let subject = Subject { curve: &advised.data.curve, outline: &advised.data.outline, policy: Some(policy) };
+            let subject =
+                AskedCurve { curve: &advised.data.curve, outline: &advised.data.outline, policy: Some(policy) };
             if subject.needs_simulation() {
                 let simulate = |size: u64| scan.ratio_at(policy, size, self.by == Weighting::Bytes, progress);
                 if let Some(at) = &mut advised.advice.at {
@@ -134,11 +135,11 @@ impl Advise {
         let is_by_bytes: bool = matches!(by_bytes, Some(Some(_)));
         let data = CurveData::new(by_bytes.flatten().unwrap_or(curve));
         let knees = knee::find(&data.curve, options);
-        let subject = Subject { curve: &data.curve, outline: &data.outline, policy };
+        let subject = AskedCurve { curve: &data.curve, outline: &data.outline, policy };
         let advice = subject.advise(Question { size: self.at, target: self.target }, &knees.knees);
         if self.at.is_some() && advice.at.is_none() {
             let remedy = if policy.is_some() { "--unit bytes" } else { "--curve-unit" };
-            return Err(Error::unsupported(format!("--at is in bytes, and the sizes count objects; give {remedy}")));
+            return Err(Error::invalid_option(format!("--at is in bytes, and the sizes count objects; give {remedy}")));
         }
         Ok(Advised { name, policy, sample_rate: 1.0, is_by_bytes, data, knees, advice })
     }

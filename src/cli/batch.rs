@@ -124,7 +124,7 @@ impl WrittenCurve {
 
     /// The curve of each of `policies`, from the files of one trace.
     pub(super) fn read(files: &[Self], policies: &[Policy]) -> Result<Vec<(Policy, Curve)>> {
-        let refusal = |cause: String| Error::unsupported(format!("left out, as {cause}")).in_file(&files[0].trace);
+        let refusal = |cause: String| Error::missing_data(format!("left out, as {cause}")).in_file(&files[0].trace);
         let file_of = |&policy: &Policy| {
             let missing =
                 || refusal(format!("it has no curve of {policy}; run mrc again with that among the policies"));

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 
 use crate::base::units::parse_duration;
 use crate::mrc::{InMemoryTrace, Policy};
-use crate::tiers::{Answer, Device, Enquiry, Fleet, Goal, Hierarchy, MAX_TIERS, Offer, PriceList, WritePolicy};
+use crate::tiers::{Answer, Device, Fleet, Goal, Hierarchy, MAX_TIERS, Offer, PriceList, PurchaseQuery, WritePolicy};
 use crate::trace::Ops;
 
 #[derive(Debug, clap::Args)]
@@ -103,7 +103,7 @@ fn rating(text: &str) -> Result<f64, &'static str> {
 
 impl Buy {
     pub(super) fn run(mut self) -> Result<(), Failure> {
-        let mut enquiry: Enquiry = self.enquiry()?;
+        let mut query: PurchaseQuery = self.query()?;
         let today: Option<Goal> = self.today()?;
         if self.writes.is_priced() && self.flags.ops != Some(Ops::Reads) {
             self.flags.ops = Some(Ops::Gets);
@@ -113,17 +113,17 @@ impl Buy {
             InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
-        let refuse = |cause: String| Error::unsupported(cause).in_file(&self.trace);
+        let refuse = |cause: String| Error::missing_data(cause).in_file(&self.trace);
         let given: Option<f64> = self.flags.object_size.map(|bytes| bytes.get() as f64);
-        enquiry.bytes_each = (trace.unit.bytes_each().or(given).or(trace.mean_object_bytes))
+        query.bytes_each = (trace.unit.bytes_each().or(given).or(trace.mean_object_bytes))
             .ok_or_else(|| refuse("the trace gives no sizes, and prices are per GiB; give --object-size".to_owned()))?;
         let search = |goal: Goal| -> Result<(Answer, PriceList)> {
-            let findings = watched("Searching", |progress| enquiry.asking(goal).search(&trace, progress, &|_| {}))
+            let findings = watched("Searching", |progress| query.asking(goal).search(&trace, progress, &|_| {}))
                 .map_err(|error| error.in_file(&self.trace))?;
             let answer: Answer = Answer::of(&findings).ok_or_else(|| refuse("nothing is on offer".to_owned()))?;
             Ok((answer, findings.price_list()))
         };
-        let (answer, prices) = search(enquiry.goal)?;
+        let (answer, prices) = search(query.goal)?;
         if !answer.is_met() {
             return Err(refuse(answer.sentence(&prices)).into());
         }
@@ -174,7 +174,7 @@ impl Buy {
     }
 
     /// Its `bytes_each` is known only once the trace is read.
-    fn enquiry(&self) -> Result<Enquiry, Failure> {
+    fn query(&self) -> Result<PurchaseQuery, Failure> {
         let count: usize = self.device.len();
         if count > MAX_TIERS || ![1, count].contains(&self.policy.len()) {
             return Err(Failure::Usage(format!("give up to {MAX_TIERS} devices, with one policy or one for each")));
@@ -198,7 +198,7 @@ impl Buy {
             devices[self.place_of(name)?].drive_writes_per_day = Some(*rating);
         }
         let policies: Vec<Policy> = self.policy.iter().copied().cycle().take(count).collect();
-        Ok(Enquiry {
+        Ok(PurchaseQuery {
             hierarchy: Hierarchy { policies, is_exclusive: false },
             compared: self.compare.clone(),
             devices,

@@ -61,7 +61,7 @@ impl KindFlags {
         let names: Vec<String> = curves.iter().map(|curve| format!("\"{}\"", curve.name)).collect();
         curves.retain(|curve| curve.name.eq_ignore_ascii_case(wanted));
         Some(curves).filter(|curves| !curves.is_empty()).ok_or_else(|| {
-            Error::unsupported(format!("no curve is called \"{wanted}\"; the file has {}", names.join(", ")))
+            Error::invalid_option(format!("no curve is called \"{wanted}\"; the file has {}", names.join(", ")))
                 .in_file(path)
         })
     }

@@ -123,7 +123,7 @@ impl Memory {
     fn machine(&self) -> Result<Machine, Failure> {
         let mut machine = match plain_name(&self.machine).as_str() {
             "this" | "this_machine" => this_machine()
-                .ok_or_else(|| Error::unsupported("this system does not tell its cache geometry; give --level"))?,
+                .ok_or_else(|| Error::missing_data("this system does not tell its cache geometry; give --level"))?,
             _ if self.machine.ends_with(".ron") => Machine::read(Path::new(&self.machine))?,
             name => {
                 Machine::presets().into_iter().find(|preset| plain_name(&preset.name) == name).ok_or_else(|| {

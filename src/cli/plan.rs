@@ -12,7 +12,7 @@ use super::Failure;
 use super::flags::choice;
 use super::output::{Output, figure_path, json_size, say, warn};
 use crate::base::atomic;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::figure::PlanPicture;
 use crate::plan::{
     Aim, Centre, Conclusion, Estimator, Factor, GUESSED_POINTS, MAX_RESULTS, Outcome, PlanSetup, Planner, ResultsFile,
@@ -190,10 +190,10 @@ impl Plan {
             .collect::<Vec<String>>()
             .join(", ");
         let failed = |cause: String| {
-            Error::unsupported(format!(
-                "the run at {at} {cause}. Earlier results are kept in {}",
-                self.results.display()
-            ))
+            Error::new(
+                ErrorKind::Io,
+                format!("the run at {at} {cause}. Earlier results are kept in {}", self.results.display()),
+            )
         };
         let run = Command::new(&words[0]).args(&words[1..]).stdin(Stdio::null()).stderr(Stdio::inherit()).output();
         let run =

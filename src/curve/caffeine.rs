@@ -4,6 +4,7 @@ use super::columns::is_size_name;
 use super::series::ParsedSeries;
 use super::{CurveOptions, Scale, Values};
 use crate::base::error::{Error, Result};
+use crate::base::remedy::Remedy;
 use crate::text::plain_name;
 
 /// The report of one run, as CSV or as a table in a box.
@@ -16,7 +17,7 @@ pub(super) fn is_single_report(head: &[String]) -> bool {
 
 pub(super) fn refuse_single_report(head: &[String]) -> Result<()> {
     if is_single_report(head) {
-        return Err(Error::unsupported(
+        return Err(Error::missing_data(
             "this is Caffeine's report for one cache size, so it holds no curve. Run its simulator:simulate task with \
              several sizes, and open the combined report, hit_rate.csv",
         ));
@@ -44,9 +45,10 @@ pub(super) fn state_metric(all: &mut [ParsedSeries], options: &CurveOptions, war
         (Values::Hit, Values::Miss)
     };
     if options.values.is_none() {
-        warnings.push(format!(
-            "Caffeine's report does not name its metric, and is read as {values} rates in per cent; if it holds {other} rates, give --values {other}"
-        ));
+        let remedy = if other == Values::Hit { Remedy::ValuesAreHits } else { Remedy::ValuesAreMisses };
+        warnings.push(remedy.after(&format!(
+            "Caffeine's report does not name its metric, and is read as {values} rates in per cent; if it holds {other} rates, "
+        )));
     }
     for series in all {
         series.values = Some(values);

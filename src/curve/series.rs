@@ -2,6 +2,7 @@
 
 use super::{Curve, CurveOptions, NamedCurve, Scale, Values};
 use crate::base::error::{Error, Place, Result};
+use crate::base::remedy::Remedy;
 use crate::base::units::{SizeUnit, counted};
 
 /// How far a ratio may lie outside its range, as those of sampled curves do.
@@ -10,7 +11,7 @@ const OVERSHOOT: f64 = 0.05;
 pub(super) const MAX_CURVES: usize = 1000;
 
 pub(super) fn too_many_curves() -> Error {
-    Error::unsupported(format!("the file holds more than {MAX_CURVES} curves"))
+    Error::too_large(format!("the file holds more than {MAX_CURVES} curves"))
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +45,7 @@ impl ParsedSeries {
             series.sort()?;
             if options.values.is_none() && series.values == Some(Values::Hit) && series.rise() < 0.0 {
                 warnings
-                    .push("these hit ratios fall with size; if they are miss ratios, give --values miss".to_owned());
+                    .push(Remedy::ValuesAreMisses.after("these hit ratios fall with size; if they are miss ratios, "));
             }
             series.values = options.values.or(series.values);
             series.scale = options.scale.or(series.scale);
@@ -57,11 +58,8 @@ impl ParsedSeries {
             && unscaled().count() >= 5
             && all.iter().any(|series| series.is_spike(stray))
         {
-            let cause = format!(
-                "{} is above 1 where every other value is a fraction; correct it, or give --scale percent",
-                stray.value
-            );
-            return Err(Error::ambiguous(cause).at(Place::Line(stray.line)));
+            let cause = format!("{} is above 1 where every other value is a fraction; correct it, or ", stray.value);
+            return Err(Error::ambiguous(cause).with_remedy(Remedy::ValuesInPercent).at(Place::Line(stray.line)));
         }
         if scale == Scale::Percent {
             warnings.push("values above 1 are read as per cent".to_owned());
@@ -70,8 +68,8 @@ impl ParsedSeries {
         let values = if rise > 0.0 { Values::Hit } else { Values::Miss };
         if values == Values::Hit {
             warnings.push(
-                "the values rise with size, so they are read as hit ratios; if they are not, give --values miss"
-                    .to_owned(),
+                Remedy::ValuesAreMisses
+                    .after("the values rise with size, so they are read as hit ratios; if they are not, "),
             );
         }
         all.into_iter().map(|series| series.into_curve(values, scale, warnings)).collect()
@@ -110,7 +108,7 @@ impl ParsedSeries {
         }
         if let Some([a, b]) = self.points.array_windows().find(|[a, b]| a.size == b.size && a.value != b.value) {
             let cause = format!("size {} has the value {} here and {} on line {}", b.size, b.value, a.value, a.line);
-            return Err(Error::ambiguous(cause).at(Place::Line(b.line)));
+            return Err(Error::ambiguous(cause).with_remedy(Remedy::ValuesInPercent).at(Place::Line(b.line)));
         }
         self.points.dedup_by(|a, b| a.size == b.size);
         Ok(())

@@ -81,7 +81,7 @@ pub(super) fn read(
     if libcachesim::profiler_header(&head).is_none() {
         warnings.extend(titles_warning(&head, &layout));
     }
-    let mut table = Table {
+    let mut table = CurveTable {
         fields: Fields::new(layout.delimiter),
         layout,
         roles,
@@ -112,7 +112,7 @@ pub(super) fn read(
     Ok(table.series)
 }
 
-struct Table {
+struct CurveTable {
     layout: Layout,
     roles: Roles,
     marks: Vec<DecimalMark>,
@@ -126,7 +126,7 @@ struct Table {
     has_bare_sizes: bool,
 }
 
-impl Table {
+impl CurveTable {
     fn take_row(&mut self, number: u64, line: &[u8]) -> Result<()> {
         self.fields.split(line);
         check_width((0..self.fields.len()).map(|column| self.fields.get(line, column)), self.marks.len())?;

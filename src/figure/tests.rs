@@ -1,7 +1,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::svg::Svg;
+use super::parts::axis::Axis;
+use super::write::svg::Svg;
 use super::*;
 use crate::base::named::Named;
 use crate::curve::{Curve, Outline, SizeAxis, SizeUnit};
@@ -91,7 +92,7 @@ fn a_log_axis_starts_near_the_first_size_that_helps() {
 
 #[test]
 fn a_zoomed_plot_has_no_ticks_outside_it() {
-    let axis = || Axis::new("", Scale::Fixed(ticks::round_ticks([0.0, 10.0], 10.0)));
+    let axis = || Axis::new("", Scale::Fixed(parts::ticks::round_ticks([0.0, 10.0], 10.0)));
     let [across, _] = Plot::new("", [axis(), axis()], [[3.5; 2], [5.5; 2]]).ticks([500.0; 2]);
     assert_eq!(across.iter().map(|tick| tick.place).collect::<Vec<f64>>(), [4.0, 5.0]);
 }

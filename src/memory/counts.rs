@@ -8,7 +8,8 @@ use super::flow::Flow;
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
 use crate::text::{
-    Delimiter, Lines, Number, Sheet, Suffix, csv_text, decode_line, head_lines, parse_hex, spreadsheet_safe, unguarded,
+    Delimiter, Lines, Number, SmallTable, Suffix, csv_text, decode_line, head_lines, parse_hex, spreadsheet_safe,
+    unguarded,
 };
 
 const PPT_BLOCK: &str = "BasicBlock: ";
@@ -53,7 +54,7 @@ impl Counts {
         } else if head_lines(&input).is_some_and(|lines| lines.iter().any(|line| line.starts_with(PPT_BLOCK))) {
             Self::of_block_table(input)
         } else {
-            Self::of_sheet(&Sheet::read(input)?)
+            Self::of_sheet(&SmallTable::read(input)?)
         }
     }
 
@@ -87,7 +88,7 @@ impl Counts {
         Ok(Self::new(rows.into_iter().flat_map(|(names, share)| names.map(|name| (name, share / rarest))), false))
     }
 
-    fn of_sheet(sheet: &Sheet) -> Result<Self> {
+    fn of_sheet(sheet: &SmallTable) -> Result<Self> {
         let label = |cells: &[String], column: usize| {
             let name: Option<&String> = cells.get(column).filter(|name| !name.is_empty());
             let name: &str = name.ok_or_else(|| Error::malformed("a block has no name"))?;
@@ -99,7 +100,7 @@ impl Counts {
         let mut counts: BTreeMap<String, f64> = BTreeMap::new();
         match sheet.columns(&[&["from", "to", "probability"], &["block", "count"]])[..] {
             [block, count] => sheet.each_row(|_, cells| {
-                Sheet::check_width(cells, sheet.layout.columns())?;
+                SmallTable::check_width(cells, sheet.layout.columns())?;
                 match sheet.number(cells, count)?.value {
                     ..0.0 => Err(Error::malformed(format!("the count {} is negative", quoted(&cells[count])))),
                     count if counts.insert(label(cells, block)?, count).is_none() => Ok(()),
@@ -109,7 +110,7 @@ impl Counts {
             [from, to, probability] => {
                 let mut flow = Flow::default();
                 sheet.each_row(|_, cells| {
-                    Sheet::check_width(cells, sheet.layout.columns())?;
+                    SmallTable::check_width(cells, sheet.layout.columns())?;
                     let cell: &str = cells.get(probability).map_or("", String::as_str);
                     let refusal =
                         || Error::malformed(format!("{} is not a probability such as 0.25 or 1/4", quoted(cell)));
@@ -132,7 +133,7 @@ impl Counts {
     }
 }
 
-fn parse_probability(cell: &str, sheet: &Sheet) -> Option<f64> {
+fn parse_probability(cell: &str, sheet: &SmallTable) -> Option<f64> {
     let number = |text: &str| {
         Number::parse(text.trim(), sheet.mark)
             .map(|Number { value, suffix }| if suffix == Suffix::Percent { value / 100.0 } else { value })

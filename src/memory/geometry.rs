@@ -33,7 +33,7 @@ impl Geometry {
         } else {
             return Ok(());
         };
-        Err(Error::unsupported(cause))
+        Err(Error::invalid_option(cause))
     }
 
     /// The possible geometry that is nearest in size.

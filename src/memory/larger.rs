@@ -66,7 +66,7 @@ impl Program {
             }
         }
         if matched == 0.0 || self.blocks.iter().all(|block| block.references == 0.0) {
-            return Err(Error::unsupported(
+            return Err(Error::missing_data(
                 "none of these blocks makes a reference in the trace; both must come from the same binary, with block labels",
             ));
         }
@@ -93,7 +93,7 @@ impl Program {
             steps: (wanted / second).ln() / (second / first).ln(),
         };
         if smaller.references >= self.references {
-            return Err(Error::unsupported("the smaller trace has no fewer references than the main one"));
+            return Err(Error::invalid_option("the smaller trace has no fewer references than the main one"));
         }
         let earlier: BTreeMap<&str, &Block> = smaller.blocks.iter().map(|block| (block.name.as_str(), block)).collect();
         let twins: Vec<Option<&Block>> = self
@@ -102,7 +102,7 @@ impl Program {
             .map(|block| earlier.get(block.name.as_str()).copied().filter(|twin| twin.executions > 0.0))
             .collect();
         if twins.iter().all(Option::is_none) {
-            return Err(Error::unsupported("the two traces share no block; both must come from the same binary"));
+            return Err(Error::missing_data("the two traces share no block; both must come from the same binary"));
         }
         let traced: Vec<f64> = self.blocks.iter().map(|block| block.references).collect();
         match counts {

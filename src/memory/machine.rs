@@ -78,7 +78,7 @@ impl Machine {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let refuse = |cause: &str| Err(Error::unsupported(format!("{}: {cause}", self.name)));
+        let refuse = |cause: &str| Err(Error::invalid_option(format!("{}: {cause}", self.name)));
         for (number, level) in (1..).zip(&self.levels) {
             level.geometry.check().or_else(|error| refuse(&format!("L{number} is impossible: {error}")))?;
         }

@@ -88,7 +88,7 @@ impl Prediction {
             let cycles: Option<&f64> = machine.operations.get(operation);
             cycles
                 .map(|cycles| sum + count * cycles)
-                .ok_or_else(|| Error::unsupported(format!("{} has no cost for {operation}", machine.name)))
+                .ok_or_else(|| Error::missing_data(format!("{} has no cost for {operation}", machine.name)))
         })?;
         let seconds = |references: f64| {
             let waiting = parts

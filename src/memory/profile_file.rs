@@ -11,7 +11,7 @@ use super::{Program, ReuseProfile};
 use crate::base::atomic;
 use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::base::input::Input;
-use crate::text::{Sheet, Suffix};
+use crate::text::{SmallTable, Suffix};
 
 /// Probabilities that were rounded for print miss 1 by this much at most.
 const SUM_TOLERANCE: f64 = 0.005;
@@ -40,7 +40,7 @@ fn companion_of(profile: &Path) -> Option<Companion> {
 }
 
 /// The profile, and its number of references if its counts agree with its probabilities.
-pub(super) fn parse(sheet: &Sheet) -> Result<(ReuseProfile, Option<f64>)> {
+pub(super) fn parse(sheet: &SmallTable) -> Result<(ReuseProfile, Option<f64>)> {
     let columns: Vec<usize> = sheet.columns(&[&["distance", "count", "probability"], &["distance", "probability"]]);
     let ([first, last] | [first, _, last]) = columns[..] else {
         return Err(Error::new(
@@ -51,7 +51,7 @@ pub(super) fn parse(sheet: &Sheet) -> Result<(ReuseProfile, Option<f64>)> {
     let mut entries: Vec<(Option<u64>, f64)> = Vec::new();
     let mut counts: Vec<f64> = Vec::new();
     sheet.each_row(|_, cells| {
-        Sheet::check_width(cells, sheet.layout.columns())?;
+        SmallTable::check_width(cells, sheet.layout.columns())?;
         let distance = sheet.number(cells, first)?.value;
         let share = sheet.number(cells, last)?;
         if distance.fract() != 0.0 || !(-1.0..1e15).contains(&distance) {
@@ -84,7 +84,7 @@ impl Program {
     /// `line` is the line size that the user says the distances count.
     pub(super) fn read_profile(input: Input, line: Option<u64>) -> Result<Self> {
         let companion: Option<Companion> = companion_of(&input.path);
-        let (profile, counted): (ReuseProfile, Option<f64>) = parse(&Sheet::read(input)?)?;
+        let (profile, counted): (ReuseProfile, Option<f64>) = parse(&SmallTable::read(input)?)?;
         let line: Option<u64> = line.or(companion.as_ref().map(|known| known.line_bytes));
         let unknown: &str = "the profile's granularity is unknown, so its distances are taken for cache lines. If they \
                              count bytes or addresses, as some of PPT's do, the miss ratios are too high";
@@ -106,7 +106,7 @@ impl Program {
         let beside: PathBuf = companion_path(path);
         if std::fs::read(&beside).is_ok_and(|bytes| serde_json::from_slice::<Companion>(&bytes).is_err()) {
             let cause: &str = "the profile's line size would be written over this file; choose another name";
-            return Err(Error::unsupported(cause).in_file(&beside));
+            return Err(Error::missing_data(cause).in_file(&beside));
         }
         atomic::write(path, text.as_bytes())?;
         if self.line_sizes.is_empty() || !path.is_file() {

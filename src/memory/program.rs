@@ -87,7 +87,7 @@ impl Program {
     pub(crate) fn line_index(&self, line: u64) -> Result<usize> {
         let Some(own) = self.line_sizes.first() else { return Ok(0) };
         self.line_sizes.iter().position(|&size| size == line).ok_or_else(|| {
-            Error::unsupported(format!(
+            Error::missing_data(format!(
                 "the profile's granularity is {own}-byte lines, so it says nothing of a cache with {line}-byte lines"
             ))
         })

@@ -142,7 +142,7 @@ impl ProgramSetup {
         match (self.larger, counts, self.smaller.as_deref()) {
             (Larger::Reweighted, Some(_), _) | (Larger::Fitted, _, Some(_)) if !analysed.is_trace => {
                 return Err(located(
-                    Error::unsupported("a profile has no blocks, so a larger input needs a trace"),
+                    Error::missing_data("a profile has no blocks, so a larger input needs a trace"),
                     self.file.as_deref(),
                 ));
             }
@@ -152,7 +152,7 @@ impl ProgramSetup {
                 analysed.larger = self.larger;
             }
             (Larger::Fitted, _, Some(_)) if !self.has_rising_sizes() => {
-                return Err(Error::unsupported(
+                return Err(Error::invalid_option(
                     "the input sizes must rise: the smaller trace's, this trace's, then the one to estimate for",
                 ));
             }

@@ -56,7 +56,7 @@ impl Program {
                 own.filter(|own| code.iter().any(|range| range.contains(own))).and_then(|own| place(&loader, own));
         }
         if self.blocks.iter().all(|block| block.source.is_none()) {
-            return Err(Error::unsupported("the program has no symbols; build it with -g, and do not strip it"));
+            return Err(Error::missing_data("the program has no symbols; build it with -g, and do not strip it"));
         }
         Ok(())
     }
@@ -74,7 +74,7 @@ fn load_offset(file: &object::File<'_>, traced: &HashSet<u64>) -> Result<u64> {
         .filter(|&offset| main.is_none_or(|main| has_run(main, offset)))
         .max_by_key(|&offset| (starts.iter().filter(|&&start| has_run(start, offset)).count(), !offset))
         .ok_or_else(|| {
-            Error::unsupported("this program's start is not in the trace, so it is another build than the traced one")
+            Error::missing_data("this program's start is not in the trace, so it is another build than the traced one")
         })
 }
 

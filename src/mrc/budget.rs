@@ -65,7 +65,7 @@ pub(super) fn check_sample(references: u64, share_read: Option<f32>) -> Result<(
         None if references > MAX_SAMPLED_REFERENCES => "has grown".to_owned(),
         None => return Ok(()),
     };
-    Err(Error::unsupported(format!(
+    Err(Error::invalid_option(format!(
         "the sample {growth} past the limit of {} references; give a lower sample rate or size, or auto",
         format_count(MAX_SAMPLED_REFERENCES as f64)
     )))

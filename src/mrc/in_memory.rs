@@ -8,7 +8,7 @@ use super::{CapacityUnit, MrcOptions, Policy, Scan, Sizes, TraceStream};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::SizeUnit;
-use crate::trace::References;
+use crate::trace::DenseTrace;
 
 /// `Sampling::Auto` chooses its rate as if for this many simulations, so that all results on a trace share one sample.
 const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
@@ -16,7 +16,7 @@ const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
 /// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
 #[derive(Clone, Debug)]
 pub struct InMemoryTrace {
-    pub(crate) references: Arc<References>,
+    pub(crate) references: Arc<DenseTrace>,
     /// The share of the keys that `references` has.
     pub(crate) share: f64,
     /// The scored requests of the whole trace, not of the sample.
@@ -53,7 +53,7 @@ impl InMemoryTrace {
         )?;
         let has_times = scan.has_times();
         let (references, share) =
-            scan.workload.ok_or_else(|| Error::unsupported("the trace could not be held in memory"))?.into_whole();
+            scan.workload.ok_or_else(|| Error::invalid_option("the trace could not be held in memory"))?.into_whole();
         let mut warnings: Vec<String> = scan.reading.warnings;
         warnings.extend(sample_caveat(share));
         let requests = scan.summary.requests;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::CapacityUnit;
 use crate::base::units::{AskedSize, share_of};
 use crate::cache::SimulationSetup;
-use crate::trace::{Expiry, References};
+use crate::trace::{DenseTrace, Expiry};
 
 /// How curves are computed. The default counts objects, and is exact wherever that is affordable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -73,7 +73,7 @@ impl fmt::Display for WarmUp {
 
 impl MrcOptions {
     /// A cache of `size`, which meets `references` that have a `share` of the trace's keys.
-    pub(crate) fn simulation<'a>(&self, references: &'a References, size: u64, share: f64) -> SimulationSetup<'a> {
+    pub(crate) fn simulation<'a>(&self, references: &'a DenseTrace, size: u64, share: f64) -> SimulationSetup<'a> {
         SimulationSetup::new(references, size, self.unit, self.seed).of_sample(share).with_key_bytes(self.key_bytes)
     }
 }

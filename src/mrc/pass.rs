@@ -9,8 +9,8 @@ use super::{MrcOptions, Sampling};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::trace::{
-    Action, Batch, Census, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate, Reading, Reference,
-    ReferencesBuilder, Sample, Sampler, SizeCount, Slice, Slicing, Span,
+    Action, Batch, Census, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate,
+    ReadReport, Reference, Sample, Sampler, SizeCount, Slice, Slicing, Span,
 };
 
 /// Ids and positions are 32 bits.
@@ -78,12 +78,12 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub(super) fn new(reading: &Reading, options: &'a MrcOptions, wanted: Wanted) -> Result<Self> {
+    pub(super) fn new(reading: &ReadReport, options: &'a MrcOptions, wanted: Wanted) -> Result<Self> {
         let (rate, max_keys): (Rate, Option<usize>) = match options.sampling {
             Sampling::Auto => (Rate::EXACT, None),
             Sampling::Rate(share) if share > 0.0 && share <= 1.0 => (Rate::new(share), None),
             Sampling::Rate(share) => {
-                return Err(Error::unsupported(format!("a sample rate must be above 0 and at most 1, not {share}")));
+                return Err(Error::invalid_option(format!("a sample rate must be above 0 and at most 1, not {share}")));
             }
             Sampling::Keys(keys) => (Rate::EXACT, Some(keys.get())),
         };
@@ -97,7 +97,7 @@ impl<'a> Pass<'a> {
         let sampler = Sampler::new(options.seed);
         let mut tracker = Tracker::new(sampler, rate, max_keys);
         tracker.lru = wanted.one_pass.then(|| OnePass::new(options.unit, sampler, is_sampled, detail.actions));
-        tracker.stored = (wanted.workload && !is_sampled).then(|| ReferencesBuilder::new(detail));
+        tracker.stored = (wanted.workload && !is_sampled).then(|| DenseTraceBuilder::new(detail));
         let sample_rate: Option<Rate> =
             auto.map(AutoBudget::first_rate).or((wanted.workload && is_sampled).then_some(rate));
         Ok(Self {
@@ -146,7 +146,7 @@ impl<'a> Pass<'a> {
             let max_stored: u64 = self.auto.map_or(MAX_STORED_REFERENCES, AutoBudget::max_stored);
             let is_store_full = tracker.stored.is_some() && self.events > max_stored;
             if self.auto.is_none() && (is_store_full || tracker.keys() > MAX_KEYS) {
-                return Err(Error::unsupported(
+                return Err(Error::invalid_option(
                     "the trace is too large to compute at this sample rate; give a lower one, or auto",
                 ));
             }
@@ -190,7 +190,9 @@ impl<'a> Pass<'a> {
             return Err(super::scan::nothing_after_warm_up(self.references));
         }
         if self.scored.sizes.references == 0 {
-            return Err(Error::unsupported("the trace has no gets to score; to count every request, give --ops all"));
+            return Err(Error::invalid_option(
+                "the trace has no gets to score; to count every request, give --ops all",
+            ));
         }
         let rate = self.rate();
         let mut tracker = self.tracker.unwrap_or_else(|| {

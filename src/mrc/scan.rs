@@ -12,7 +12,7 @@ use super::{CapacityUnit, Expiry, Mrc, MrcOptions, Policy, Sampling, Sizes, Warm
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, counted, format_bytes, format_count};
-use crate::trace::{Operations, Ops, Rate, Reading, Slice, Slicing, Span, Summary, TraceStream, Unlimited};
+use crate::trace::{Operations, Ops, Rate, ReadReport, Slice, Slicing, Span, Summary, TraceStream, Unlimited};
 
 const SAMPLED_CURVE_POINTS: usize = 2000;
 const NOTABLE_SHARE_WITHOUT_SIZE: f64 = 0.01;
@@ -26,7 +26,7 @@ pub(crate) struct Replay {
 }
 
 pub(crate) struct Scan {
-    pub(crate) reading: Reading,
+    pub(crate) reading: ReadReport,
     pub(crate) summary: Summary,
     pub(super) options: MrcOptions,
     pub(super) totals: TraceTotals,
@@ -158,7 +158,7 @@ impl Scan {
     pub(super) fn workload_for(&self, policy: Policy) -> Result<&Workload> {
         policy.check_times(self.has_times())?;
         let workload = self.workload.as_ref().filter(|_| self.can_replay(policy));
-        workload.ok_or_else(|| Error::unsupported(format!("the trace was not read for {policy}")))
+        workload.ok_or_else(|| Error::invalid_option(format!("the trace was not read for {policy}")))
     }
 
     /// The miss ratio at exactly this size, by requests or by their bytes.
@@ -188,7 +188,7 @@ impl Scan {
 
     /// The finished curve of one of the policies that this scan prepared for.
     pub(crate) fn curve(&self, policy: Policy, progress: &Progress) -> Result<Mrc> {
-        let mut last: Result<Mrc> = Err(Error::unsupported(format!("the trace was not read for {policy}")));
+        let mut last: Result<Mrc> = Err(Error::invalid_option(format!("the trace was not read for {policy}")));
         self.curves(&[policy], progress, &mut |_, result, _| last = result);
         last
     }
@@ -277,27 +277,27 @@ impl Scan {
     }
 }
 
-pub(super) fn check(reading: &Reading, options: &MrcOptions) -> Result<()> {
+pub(super) fn check(reading: &ReadReport, options: &MrcOptions) -> Result<()> {
     if options.sizes.count() == 0 {
-        return Err(Error::unsupported("no cache sizes were given"));
+        return Err(Error::invalid_option("no cache sizes were given"));
     }
     if let Some(rate) = options.request_rate.filter(|rate| !(rate.is_finite() && *rate >= 1e-6)) {
-        return Err(Error::unsupported(format!("{rate} is not a possible number of requests a second")));
+        return Err(Error::invalid_option(format!("{rate} is not a possible number of requests a second")));
     }
     if matches!(options.expiry, Expiry::After(_)) && reading.ops != Ops::Gets {
-        return Err(Error::unsupported("objects expire only where gets are scored; give --ops gets"));
+        return Err(Error::invalid_option("objects expire only where gets are scored; give --ops gets"));
     }
     Ok(())
 }
 
 pub(super) fn nothing_after_warm_up(references: u64) -> Error {
-    Error::unsupported(format!(
+    Error::invalid_option(format!(
         "the warm-up leaves nothing to score: the trace has {}",
         counted(references as usize, "reference")
     ))
 }
 
-fn wanted(reading: &Reading, policies: &[Policy], options: &MrcOptions, replay: Replay) -> Wanted {
+fn wanted(reading: &ReadReport, policies: &[Policy], options: &MrcOptions, replay: Replay) -> Wanted {
     // In bytes, one pass is inexact if objects change size or exceed the cache, so a list of sizes is simulated.
     let lru_is_one_pass = options.unit == CapacityUnit::Objects
         || options.sizes == Sizes::Auto
@@ -314,13 +314,13 @@ fn wanted(reading: &Reading, policies: &[Policy], options: &MrcOptions, replay: 
     }
 }
 
-fn size_unit(reading: &Reading, unit: CapacityUnit) -> Result<SizeUnit> {
+fn size_unit(reading: &ReadReport, unit: CapacityUnit) -> Result<SizeUnit> {
     match (unit, reading.block_size) {
         (CapacityUnit::Objects, Some(bytes)) => Ok(SizeUnit::Blocks(bytes.get())),
         (CapacityUnit::Objects, None) => Ok(SizeUnit::Objects),
         (CapacityUnit::Bytes, _) if reading.contents.sizes => Ok(SizeUnit::Bytes),
         (CapacityUnit::Bytes, _) => {
-            Err(Error::unsupported("this trace gives no sizes, so capacity cannot count bytes"))
+            Err(Error::invalid_option("this trace gives no sizes, so capacity cannot count bytes"))
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
 use crate::cache::ReuseCosts;
 use crate::plan::{Factor, Planner, Strategy};
-use crate::trace::{Rate, References, Sampler};
+use crate::trace::{DenseTrace, Rate, Sampler};
 
 const EVEN_SIZES: usize = 64;
 const SMALL_SIZES: u32 = 8;
@@ -130,7 +130,7 @@ impl<'a> Sweep<'a> {
         };
         let round: Result<Vec<MissEstimate>> = match catch_unwind(AssertUnwindSafe(simulate_all)) {
             Ok(round) => round.map_err(Error::from),
-            Err(_) => Err(Error::unsupported(format!("the {} simulation failed", self.policy))),
+            Err(_) => Err(Error::invalid_option(format!("the {} simulation failed", self.policy))),
         };
         self.has_failed = round.is_err();
         let round: Vec<MissEstimate> = round?;
@@ -170,7 +170,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate, Cancelled> {
-        let missed_by = |stream: usize, references: &References, share: f64| -> Result<RequestsAndBytes, Cancelled> {
+        let missed_by = |stream: usize, references: &DenseTrace, share: f64| -> Result<RequestsAndBytes, Cancelled> {
             let setup = self.options.simulation(references, size, share);
             let misses = match self.reuse_costs.get(stream) {
                 Some(costs) => costs.misses(setup.capacity()),

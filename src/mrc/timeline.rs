@@ -70,7 +70,7 @@ impl Scan {
         progress: &Progress,
     ) -> Result<Vec<f64>> {
         if policy == Policy::PfooL {
-            return Err(Error::unsupported("PFOO-L bounds a whole trace's misses, and does not say when they come"));
+            return Err(Error::invalid_option("PFOO-L bounds a whole trace's misses, and does not say when they come"));
         }
         let workload = self.workload_for(policy)?;
         let share = workload.rate.share();
@@ -82,7 +82,7 @@ impl Scan {
         )?;
         let mut misses: Vec<f64> = vec![0.0; timeline.requests.len()];
         for (span, moment) in
-            workload.whole.ticks().spans(workload.whole.ids().len()).filter(|(_, moment)| !moment.is_warm_up)
+            workload.whole.moments().spans(workload.whole.ids().len()).filter(|(_, moment)| !moment.is_warm_up)
         {
             misses[timeline.window_of_slice[moment.slice as usize]] +=
                 span.filter(|&position| marks.has(position)).count() as f64 / share;
@@ -96,7 +96,7 @@ impl Scan {
         let Some(workload) = &self.workload else { return sets };
         let references = &workload.whole;
         let mut last_window: Vec<u32> = vec![u32::MAX; references.objects()];
-        for (span, moment) in references.ticks().spans(references.ids().len()) {
+        for (span, moment) in references.moments().spans(references.ids().len()) {
             let window: usize = timeline.window_of_slice[moment.slice as usize];
             for position in span.filter(|&position| matches!(references.action(position), Action::Get | Action::Set)) {
                 if std::mem::replace(&mut last_window[references.ids()[position] as usize], window as u32)

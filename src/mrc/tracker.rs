@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::one_pass::OnePass;
 use crate::base::prefetch::LOOKAHEAD;
-use crate::trace::{Action, Census, DenseIds, Events, Id, Key, Rate, Reference, ReferencesBuilder, Sampler, Sighting};
+use crate::trace::{Action, Census, DenseIds, DenseTraceBuilder, Events, Id, Key, Rate, Reference, Sampler, Sighting};
 
 pub(super) struct Tracker {
     sampler: Sampler,
@@ -22,7 +22,7 @@ pub(super) struct Tracker {
     /// What `lru` has still to be given. See [`Self::catch_up`].
     backlog: Backlog,
     /// Every reference, for exact simulation. Only a tracker of all keys has them.
-    pub(super) stored: Option<ReferencesBuilder>,
+    pub(super) stored: Option<DenseTraceBuilder>,
 }
 
 /// A batch whose keys are numbered.
@@ -87,7 +87,7 @@ impl Tracker {
     }
 
     pub(super) fn add(&mut self, events: Events<'_>) {
-        let warm_up = events.ticks.warm_up(events.references.len());
+        let warm_up = events.moments.warm_up(events.references.len());
         if self.rate == Rate::EXACT {
             self.add_sampled(events.references, warm_up);
             self.stored.iter_mut().for_each(|stored| stored.extend(events, &self.batch_ids));

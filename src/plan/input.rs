@@ -25,7 +25,7 @@ impl Factor {
 
     pub(crate) fn check_all(factors: &[Self]) -> Result<()> {
         if !(1..=MAX_FACTORS).contains(&factors.len()) {
-            return Err(Error::unsupported(format!("a plan has 1 to {MAX_FACTORS} inputs, not {}", factors.len())));
+            return Err(Error::invalid_option(format!("a plan has 1 to {MAX_FACTORS} inputs, not {}", factors.len())));
         }
         for (index, Self { name, low, high, is_integer, is_log }) in factors.iter().enumerate() {
             let fault: &str = match () {
@@ -43,7 +43,7 @@ impl Factor {
                 }
                 () => continue,
             };
-            return Err(Error::unsupported(format!("the input \"{name}\" {fault}")));
+            return Err(Error::invalid_option(format!("the input \"{name}\" {fault}")));
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Factor;
 use crate::base::error::{Error, Result, quoted};
-use crate::text::{DecimalMark, Delimiter, Layout, Sheet, decode_file, is_numeric, plain_name, unguarded};
+use crate::text::{DecimalMark, Delimiter, Layout, SmallTable, decode_file, is_numeric, plain_name, unguarded};
 
 /// Limited because Kriging and splines take cubic time in the number of results.
 pub(crate) const MAX_RESULTS: usize = 2000;
@@ -36,7 +36,7 @@ impl ResultsFile {
     }
 
     pub(crate) fn parse(text: &str, factors: &[Factor]) -> Result<Self> {
-        let sheet = Sheet::parse(text);
+        let sheet = SmallTable::parse(text);
         let layout = &sheet.layout;
         let (columns, warning) = find_columns(layout, factors)?;
         let width = layout.columns().max(factors.len() + 1);
@@ -47,11 +47,11 @@ impl ResultsFile {
         Ok(file)
     }
 
-    fn take(&mut self, line: u64, cells: &[String], sheet: &Sheet) -> Result<()> {
+    fn take(&mut self, line: u64, cells: &[String], sheet: &SmallTable) -> Result<()> {
         if self.outcomes.len() == MAX_RESULTS {
             return Err(Error::malformed(format!("a table may have {MAX_RESULTS} results")));
         }
-        Sheet::check_width(cells, self.width)?;
+        SmallTable::check_width(cells, self.width)?;
         let mut values: Vec<f64> =
             self.columns.iter().map(|&column| Ok(sheet.number(cells, column)?.value)).collect::<Result<_>>()?;
         self.outcomes.extend(values.pop().map(|response| Outcome { values, response }));

@@ -66,11 +66,11 @@ impl Session {
             let text: String = expected_text(&case.curve, &case.labels);
             if !names.insert(path.clone()) {
                 return Err(
-                    Error::unsupported("two curves would share this file, so nothing was written").in_file(&path)
+                    Error::would_overwrite("two curves would share this file, so nothing was written").in_file(&path)
                 );
             }
             if fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
-                return Err(Error::unsupported(
+                return Err(Error::would_overwrite(
                     "this file holds other labels, so nothing was written; choose an empty folder",
                 )
                 .in_file(&path));
@@ -90,7 +90,7 @@ impl Session {
                 entries.flatten().map(|entry| entry.path()).filter(|path| is_expected_path(path)).collect()
             });
             if inside.as_ref().is_some_and(Vec::is_empty) {
-                imported.errors.push(Error::unsupported("the folder holds no _expected.csv files").in_file(path));
+                imported.errors.push(Error::missing_data("the folder holds no _expected.csv files").in_file(path));
             }
             for file in inside.unwrap_or_else(|| vec![path.clone()]) {
                 match self.read_label_file(&file, &mut imported.warnings) {
@@ -129,7 +129,7 @@ impl Session {
         let open: Option<OpenCurve<'_>> =
             self.curves().find(|&open| file_name(&self.expected_name(open)) == file_name(path));
         let open: OpenCurve<'_> =
-            open.ok_or_else(|| Error::unsupported("no open curve has this name; open the curve first").in_file(path))?;
+            open.ok_or_else(|| Error::missing_data("no open curve has this name; open the curve first").in_file(path))?;
         let annotation = Annotation::finished(&read_expected(path, &open.entry.data.curve)?, Origin::Imported);
         let mut book = LabelBook::default();
         book.edit(open.entry.data.fingerprint, &open.title(), &Annotator::of_expected_files(), |blank| {

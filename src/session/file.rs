@@ -135,7 +135,7 @@ impl Snapshot {
                 return Ok(Saved::Conflict);
             }
             if newer_version(&text).is_some() {
-                return Err(Error::unsupported(
+                return Err(Error::would_overwrite(
                     "a newer kneescope wrote this session, so it is not overwritten; choose another name",
                 ));
             }

@@ -70,7 +70,7 @@ impl Profiled {
             line_sizes.iter().find(|&&line| known.profile.analysed.program.line_index(line).is_err())
         });
         if let Some(line) = lacking.filter(|_| freshness.contains(&Freshness::Missing)) {
-            return Err(Error::unsupported(format!(
+            return Err(Error::missing_data(format!(
                 "the trace is not here, and the session kept no profile for {line}-byte lines. Undo the change of Line, or open the trace"
             )));
         }

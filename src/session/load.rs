@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::stamp::Stamp;
 use super::{CurveData, Entry, Freshness, Loaded, Origin, Settings, Source};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Refusal, Result};
 use crate::base::input::Input;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
+use crate::base::remedy::Warning;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
 use crate::mrc::{InMemoryTrace, Mrc, Policy, Replay, Sampling, Scan, SimulatedSizes, TraceStream};
@@ -59,7 +60,7 @@ pub(crate) fn load(
             report(Update::Read(Box::new(Loaded::of_file(CurveFile::of(curve), None))));
             return Ok(());
         }
-        Origin::Detached => return Err(Error::unsupported("these curves have no file to read again")),
+        Origin::Detached => return Err(Error::missing_data("these curves have no file to read again")),
     };
     // An exact LRU curve may be of a trace that is far too long to hold.
     let is_bounded = settings.mrc.sampling != Sampling::Rate(1.0);
@@ -117,7 +118,8 @@ pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: 
 pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<TraceStream> {
     Ok(match &source.origin {
         Origin::File(path) if stamp.is_some_and(|stamp| stamp.freshness(path) == Freshness::Changed) => {
-            return Err(Error::unsupported(
+            return Err(Error::refused(
+                Refusal::FileChanged,
                 "the file has changed since its curves were computed; read it again in the Curves view",
             )
             .in_file(path));
@@ -126,14 +128,15 @@ pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progr
         Origin::Synthetic(workload) => TraceStream::synthetic(*workload),
         Origin::Modelled(miniature) => miniature.stream()?,
         Origin::Planted { .. } | Origin::Detached => {
-            return Err(Error::unsupported("there is no trace behind these curves"));
+            return Err(Error::missing_data("there is no trace behind these curves"));
         }
     })
 }
 
 fn confirmed(stream: TraceStream, path: &Path, settings: &Settings) -> Result<TraceStream> {
     if stream.is_unsure && !settings.is_confirmed {
-        return Err(Error::ambiguous(stream.reading.warnings.join("; ")).in_file(path));
+        let doubts: Vec<String> = stream.reading.warnings.iter().map(|text| Warning::of(text).in_words()).collect();
+        return Err(Error::ambiguous(doubts.join(". ")).in_file(path));
     }
     Ok(stream)
 }

@@ -11,6 +11,7 @@ mod kept_profile;
 mod load;
 mod preview;
 mod recovery;
+mod remedies;
 mod results;
 mod stamp;
 mod state;

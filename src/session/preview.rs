@@ -6,11 +6,11 @@ use super::Settings;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::progress::Progress;
-use crate::base::rewording::advice;
+use crate::base::remedy::Warning;
 use crate::base::units::{counted, format_bytes, format_percent};
 use crate::curve::{self, FileKind};
 use crate::text::Layout;
-use crate::trace::{Ambiguity, Candidate, DenseIds, Format, Head, ReadPlan, Reading, Reference};
+use crate::trace::{Ambiguity, Candidate, DenseIds, Format, Head, ReadPlan, ReadReport, Reference};
 
 const ROWS: usize = 6;
 
@@ -28,7 +28,7 @@ pub(crate) struct Preview {
     pub(crate) columns: Vec<String>,
     /// The first rows of a text file, or the first references of a binary one.
     pub(crate) rows: Vec<Vec<String>>,
-    pub(crate) reading: Option<Reading>,
+    pub(crate) reading: Option<ReadReport>,
     /// What the settings make of the file, a sentence each.
     pub(crate) findings: Vec<String>,
     pub(crate) error: Option<Error>,
@@ -110,7 +110,7 @@ impl Preview {
         if !reading.unused_columns.is_empty() {
             self.findings.push(format!("Not used: {}", reading.unused_columns.join(", ")));
         }
-        self.findings.extend(reading.warnings.iter().map(|warning| advice(warning)));
+        self.findings.extend(reading.warnings.iter().map(|warning| Warning::of(warning).in_words()));
         outcome.map(drop).or_else(|error| if error.kind() == ErrorKind::Cancelled { Ok(()) } else { Err(error) })
     }
 

@@ -257,7 +257,7 @@ mod tests {
     #[test]
     fn a_folder_that_cannot_be_locked_is_not_left_behind() {
         let root = tempfile::tempdir().unwrap();
-        assert!(Recovery::create_with(root.path(), |_| Err(Error::unsupported("no locks here"))).is_err());
+        assert!(Recovery::create_with(root.path(), |_| Err(Error::fault("no locks here"))).is_err());
         assert_eq!(fs::read_dir(root.path()).unwrap().count(), 0);
     }
 

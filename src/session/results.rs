@@ -9,7 +9,7 @@ use crate::base::version::{ENGINE_VERSION, OLDEST_ENGINE_WITHOUT_TRACE_FILE, UNK
 use crate::curve::{Curve, CurveFile, Fingerprint, Outline};
 use crate::mrc::Policy;
 use crate::tiers::{Explored, Findings, Hierarchy, Selection};
-use crate::trace::{Reading, Summary};
+use crate::trace::{ReadReport, Summary};
 
 /// A curve with what drawing and saving it need. Making one is slow work.
 #[derive(Debug)]
@@ -64,7 +64,7 @@ pub(crate) struct Loaded<D = Arc<CurveData>> {
     pub(crate) engine: u32,
     pub(crate) stamp: Option<Stamp>,
     /// `None` for a file of curves.
-    pub(crate) trace: Option<(Reading, Summary)>,
+    pub(crate) trace: Option<(ReadReport, Summary)>,
     pub(crate) warnings: Vec<String>,
     pub(crate) entries: Vec<Entry<D>>,
     /// The names of curves that a damaged session file has cost, until they are computed again.

@@ -43,16 +43,16 @@ struct Step {
     /// Undo goes back to the curve that the edit was made on.
     selected: Option<CurveId>,
     /// What was plotted, if the edit changed that too.
-    ticks: Option<Ticks>,
+    plotted: Option<PlottedCurves>,
 }
 
 #[derive(Debug, PartialEq)]
-struct Ticks {
+struct PlottedCurves {
     overlaid: BTreeSet<SourceId>,
     hidden: BTreeSet<CurveId>,
 }
 
-impl Ticks {
+impl PlottedCurves {
     fn of(view: &ViewState) -> Self {
         Self { overlaid: view.overlaid.clone(), hidden: view.hidden.clone() }
     }
@@ -213,19 +213,19 @@ impl Session {
 
     /// An edit that also changes which curves are plotted. Undo takes back both.
     pub(crate) fn edit_and_tick(&mut self, tick: impl FnOnce(&mut ViewState), change: impl FnOnce(&mut Document)) {
-        let before = Ticks::of(&self.view);
+        let before = PlottedCurves::of(&self.view);
         tick(&mut self.view);
-        self.record(Gesture::Single, Some(before).filter(|before| *before != Ticks::of(&self.view)), change);
+        self.record(Gesture::Single, Some(before).filter(|before| *before != PlottedCurves::of(&self.view)), change);
     }
 
-    fn record(&mut self, gesture: Gesture, ticks: Option<Ticks>, change: impl FnOnce(&mut Document)) {
+    fn record(&mut self, gesture: Gesture, plotted: Option<PlottedCurves>, change: impl FnOnce(&mut Document)) {
         let before: Document = self.document.clone();
         change(&mut self.document);
-        if self.document == before && ticks.is_none() {
+        if self.document == before && plotted.is_none() {
             return;
         }
         if self.gesture.replace(gesture) != Some(gesture) || gesture == Gesture::Single {
-            self.undo.push(Step { document: before, selected: self.view.selected.clone(), ticks });
+            self.undo.push(Step { document: before, selected: self.view.selected.clone(), plotted });
             self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
         }
         self.redo.clear();
@@ -276,7 +276,7 @@ impl Session {
     }
 
     fn go_to(&mut self, step: Step) -> Step {
-        let ticks = step.ticks.map(|Ticks { overlaid, hidden }| Ticks {
+        let plotted = step.plotted.map(|PlottedCurves { overlaid, hidden }| PlottedCurves {
             overlaid: std::mem::replace(&mut self.view.overlaid, overlaid),
             hidden: std::mem::replace(&mut self.view.hidden, hidden),
         });
@@ -285,7 +285,7 @@ impl Session {
         }
         self.gesture = None;
         self.edition += 1;
-        Step { document: std::mem::replace(&mut self.document, step.document), selected: step.selected, ticks }
+        Step { document: std::mem::replace(&mut self.document, step.document), selected: step.selected, plotted }
     }
 
     pub(crate) fn loaded(&self, source: &Source) -> Option<&Loaded> {
@@ -343,7 +343,7 @@ impl Session {
     pub(crate) fn put_findings(&mut self, revision: Revision, findings: Findings) {
         let Some(loaded) = self.results.get_mut(&revision).map(Arc::make_mut) else { return };
         loaded.note_new_result();
-        loaded.findings.retain(|other| !other.enquiry.goal.is_of_kind(findings.enquiry.goal));
+        loaded.findings.retain(|other| !other.query.goal.is_of_kind(findings.query.goal));
         loaded.findings.push(Arc::new(findings));
         self.edition += 1;
     }

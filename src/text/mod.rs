@@ -6,7 +6,7 @@ mod layout;
 mod lines;
 mod number;
 mod rows;
-mod sheet;
+mod small_table;
 mod write;
 
 pub(crate) use encoding::{decode_file, decode_line, head_lines};
@@ -16,5 +16,5 @@ pub(crate) use layout::{Layout, is_blank, plain_name};
 pub(crate) use lines::Lines;
 pub(crate) use number::{DecimalMark, Number, Suffix, is_numeric, parse_hex, parse_u64};
 pub(crate) use rows::Rows;
-pub(crate) use sheet::Sheet;
+pub(crate) use small_table::SmallTable;
 pub(crate) use write::{csv_text, for_shell, quoted_csv_text, spreadsheet_safe, unguarded};

@@ -232,7 +232,7 @@ fn on_grid(
     if lists.len() != exploration.hierarchy.tiers()
         || lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MAX_POINTS
     {
-        return Err(Error::unsupported(
+        return Err(Error::invalid_option(
             "a grid needs a list of sizes for each tier, and may have two million points at most",
         ));
     }

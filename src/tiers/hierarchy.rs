@@ -56,7 +56,7 @@ impl Hierarchy {
 
     pub(crate) fn check(&self, unit: CapacityUnit) -> Result<()> {
         if !(2..=MAX_TIERS).contains(&self.tiers()) {
-            return Err(Error::unsupported(format!("a hierarchy has 2 or {MAX_TIERS} tiers, not {}", self.tiers())));
+            return Err(Error::invalid_option(format!("a hierarchy has 2 or {MAX_TIERS} tiers, not {}", self.tiers())));
         }
         self.check_policies(unit)
     }
@@ -68,10 +68,12 @@ impl Hierarchy {
 
     fn check_policies(&self, unit: CapacityUnit) -> Result<()> {
         if self.policies.contains(&Policy::PfooL) {
-            return Err(Error::unsupported("PFOO-L is a bound on one cache and no policy, so it cannot be a tier"));
+            return Err(Error::invalid_option("PFOO-L is a bound on one cache and no policy, so it cannot be a tier"));
         }
         if self.is_exclusive && (!self.is_all_lru() || unit == CapacityUnit::Bytes) {
-            return Err(Error::unsupported("an exclusive hierarchy needs LRU in every tier, with capacity in objects"));
+            return Err(Error::invalid_option(
+                "an exclusive hierarchy needs LRU in every tier, with capacity in objects",
+            ));
         }
         Ok(())
     }

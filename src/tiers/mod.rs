@@ -25,7 +25,7 @@ mod table_one;
 mod tests;
 
 pub(crate) use buying::{
-    Answer, Device, Enquiry, Findings, Fleet, Goal, Load, Offer, PriceList, Pricing, PricingInputs, Sizing,
+    Answer, Device, Findings, Fleet, Goal, Load, Offer, PriceList, Pricing, PricingInputs, PurchaseQuery, Sizing,
     WritePolicy, format_latency, format_money,
 };
 pub use explore::Explored;

@@ -51,10 +51,10 @@ impl Selection {
     pub(super) fn check(&self) -> Result<()> {
         match self {
             Self::Even(count) | Self::Best(count) | Self::Iris(count) if !(1..=MAX_COUNT).contains(count) => {
-                Err(Error::unsupported(format!("a selection's count must be from 1 to {MAX_COUNT}, not {count}")))
+                Err(Error::invalid_option(format!("a selection's count must be from 1 to {MAX_COUNT}, not {count}")))
             }
             Self::Given(lists) if lists.iter().any(Vec::is_empty) => {
-                Err(Error::unsupported("every tier needs at least one size; a size of 0 leaves a tier out"))
+                Err(Error::invalid_option("every tier needs at least one size; a size of 0 leaves a tier out"))
             }
             _ => Ok(()),
         }

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use super::{Device, Enquiry, Fleet, Goal, Hierarchy, MAX_TIERS, Selection, WritePolicy};
+use super::{Device, Fleet, Goal, Hierarchy, MAX_TIERS, PurchaseQuery, Selection, WritePolicy};
 use crate::base::error::{Error, Result};
 use crate::curve::SizeAxis;
 use crate::mrc::Policy;
@@ -72,8 +72,8 @@ impl TierSetup {
     }
 
     /// The first question about what to buy, with `bytes_each` to pay for with each unit of cache.
-    pub(crate) fn survey(&self, bytes_each: f64) -> Enquiry {
-        Enquiry {
+    pub(crate) fn survey(&self, bytes_each: f64) -> PurchaseQuery {
+        PurchaseQuery {
             hierarchy: self.hierarchy.clone(),
             compared: self.compared.clone(),
             devices: self.devices.iter().take(self.hierarchy.tiers()).cloned().collect(),

@@ -3,7 +3,7 @@
 use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::StackDistances;
 use crate::mrc::CapacityUnit;
-use crate::trace::{Action, References};
+use crate::trace::{Action, DenseTrace};
 
 /// `distances` has one for each reference, or none if no tier follows. A first use has the largest value.
 pub(super) enum StackProfile {
@@ -11,7 +11,7 @@ pub(super) enum StackProfile {
     Bytes { distances: Vec<u64>, sorted: Vec<u64> },
 }
 
-fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<Item = (Action, Option<u64>)> {
+fn distances_of(references: &DenseTrace, unit: CapacityUnit) -> impl Iterator<Item = (Action, Option<u64>)> {
     let ids = references.ids();
     let mut stack = StackDistances::new(unit);
     (0..ids.len()).map(move |position| {
@@ -26,7 +26,7 @@ fn distances_of(references: &References, unit: CapacityUnit) -> impl Iterator<It
 }
 
 /// Whether the operations leave LRU's stack equal to simulation. Then they do in the tiers below, too.
-pub(super) fn is_stack_exact(references: &References, unit: CapacityUnit) -> bool {
+pub(super) fn is_stack_exact(references: &DenseTrace, unit: CapacityUnit) -> bool {
     let mut stack = StackDistances::new(unit);
 
     !references.has_operations()
@@ -37,7 +37,7 @@ pub(super) fn is_stack_exact(references: &References, unit: CapacityUnit) -> boo
 }
 
 impl StackProfile {
-    pub(super) fn new(references: &References, unit: CapacityUnit, keeps_distances: bool) -> Self {
+    pub(super) fn new(references: &DenseTrace, unit: CapacityUnit, keeps_distances: bool) -> Self {
         // A reference that is not scored has distance 0, so it is never among the misses.
         let scored =
             distances_of(references, unit).map(|(action, found)| if action.is_scored() { found } else { Some(0) });
@@ -46,7 +46,7 @@ impl StackProfile {
 
     /// Its "misses" are the write-backs, with a final flush. A write leads to one in the caches that have lost its
     /// object at any time since the write before: those below the largest distance in between.
-    pub(super) fn of_write_backs(references: &References, unit: CapacityUnit) -> Self {
+    pub(super) fn of_write_backs(references: &DenseTrace, unit: CapacityUnit) -> Self {
         let mut largest: Vec<Option<u64>> = vec![None; references.objects()];
         let at_writes = distances_of(references, unit).zip(references.ids()).map(|((action, found), &id)| {
             let since: &mut Option<u64> = &mut largest[id as usize];
@@ -58,7 +58,7 @@ impl StackProfile {
 
     fn of(
         found: impl Iterator<Item = Option<u64>>,
-        references: &References,
+        references: &DenseTrace,
         unit: CapacityUnit,
         keeps_distances: bool,
     ) -> Self {
@@ -92,7 +92,7 @@ impl StackProfile {
     }
 
     /// What reaches the next tier of its own `references`.
-    pub(super) fn missed(&self, references: &References, capacity: u64) -> References {
+    pub(super) fn missed(&self, references: &DenseTrace, capacity: u64) -> DenseTrace {
         match self {
             Self::Objects { distances, .. } => {
                 let capacity: u32 = capacity.min((u32::MAX - 1).into()) as u32;

@@ -11,7 +11,7 @@ use super::{Hierarchy, TierPoint};
 use crate::base::progress::{Cancelled, Progress};
 use crate::cache::MissMarks;
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
-use crate::trace::References;
+use crate::trace::DenseTrace;
 
 /// In bytes, one-pass LRU is wrong below the largest object's size. If that is over 1/200 of the footprint, every size
 /// is simulated instead.
@@ -89,7 +89,7 @@ pub(super) struct Tier<'a> {
     pub(super) exploration: &'a Exploration<'a>,
     pub(super) depth: usize,
     pub(super) above: TierPoint,
-    references: Arc<References>,
+    references: Arc<DenseTrace>,
     profile: Option<Arc<StackProfile>>,
     write_back_profile: Option<StackProfile>,
     simulated: BTreeMap<u64, TierOutcome>,
@@ -203,7 +203,7 @@ impl<'a> Tier<'a> {
     /// The next tier, which sees the gets that this one misses at a measured `size`, and every set, delete and expiry.
     pub(super) fn below(&self, size: u64) -> Self {
         let is_exclusive = self.exploration.hierarchy.is_exclusive;
-        let references: Arc<References> = match self.profile_for(size) {
+        let references: Arc<DenseTrace> = match self.profile_for(size) {
             _ if size == 0 || is_exclusive => self.references.clone(),
             Some(profile) => Arc::new(profile.missed(&self.references, self.exploration.scaled(size))),
             None => {

@@ -1,15 +1,6 @@
-//! The table of trace formats, and detection from a file's first bytes.
+//! The table of trace formats.
 
-use super::formats::{
-    access_log, blkparse, csv, fio, jsonl, key_array, keys, lackey, lcs, memcached, oracle_general, published, redis,
-    squid, vscsi, w3c,
-};
-use super::parser::Parser;
-use super::{TraceOptions, is_trace_column};
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::input::Input;
-use crate::base::named::{Named, named_enum};
-use crate::text::{Layout, head_lines};
+use crate::base::named::named_enum;
 
 named_enum! {
     /// A trace format. Detection tries them in this order, the loosest last.
@@ -46,118 +37,13 @@ named_enum! {
     }
 }
 
-/// One format's two operations.
-pub(super) struct Reader {
-    /// Whether the start of a file is surely in this format.
-    pub(super) recognises: fn(&Head<'_>) -> bool,
-    pub(super) parser: fn(&Head<'_>, &TraceOptions) -> Result<Parser>,
-}
-
 impl Format {
     /// The commands score the gets of these, unless they are told otherwise.
     pub(crate) fn is_server_log(self) -> bool {
         matches!(self, Self::Redis | Self::Memcached)
     }
 
-    pub(super) fn reader(self) -> Reader {
-        match self {
-            Self::Lcs => lcs::READER,
-            Self::Vscsi => vscsi::READER,
-            Self::OracleGeneral => oracle_general::READER,
-            Self::Be32 => key_array::BE32,
-            Self::Be64 => key_array::BE64,
-            Self::Lackey => lackey::READER,
-            Self::Blkparse => blkparse::READER,
-            Self::Redis => redis::READER,
-            Self::Memcached => memcached::READER,
-            Self::W3c => w3c::READER,
-            Self::AccessLog => access_log::READER,
-            Self::Squid => squid::READER,
-            Self::Fio => fio::READER,
-            Self::MetaKv => published::META_KV,
-            Self::MetaBlock => published::META_BLOCK,
-            Self::Systor => published::SYSTOR,
-            Self::Wikipedia => published::WIKIPEDIA,
-            Self::Msr => published::MSR,
-            Self::Twitter => published::TWITTER,
-            Self::Spc => published::SPC,
-            Self::Alibaba => published::ALIBABA,
-            Self::Tencent => published::TENCENT,
-            Self::Jsonl => jsonl::READER,
-            Self::Baleen => published::BALEEN,
-            Self::Disksim => published::DISKSIM,
-            Self::Arc => published::ARC,
-            Self::Tragen => published::TRAGEN,
-            Self::Keys => keys::READER,
-            Self::Csv => csv::READER,
-        }
-    }
-
-    pub(super) fn is_log(self) -> bool {
+    pub(crate) fn is_log(self) -> bool {
         matches!(self, Self::Redis | Self::Memcached | Self::W3c | Self::AccessLog | Self::Squid | Self::Fio)
-    }
-
-    /// The format that the user has named, or else the one that is detected.
-    pub(super) fn choose(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
-        if let Some(format) = options.format {
-            return Ok(format);
-        }
-        let format = Self::detect(head)?;
-        // These are also tables, and whoever names a key column in one wants it read as a table.
-        let has_header = head.layout.as_ref().is_some_and(|layout| layout.header.is_some());
-        let is_also_table = format.is_log() || format == Self::Disksim || (format == Self::Baleen && !has_header);
-        Ok(if is_also_table && options.key_column.is_some() { Self::Csv } else { format })
-    }
-
-    pub(crate) fn detect(head: &Head<'_>) -> Result<Self> {
-        if let Some(&format) = Self::ALL.iter().find(|format| (format.reader().recognises)(head)) {
-            return Ok(format);
-        }
-        if head.layout.is_some() {
-            return Err(Error::new(ErrorKind::Empty, "the file holds no rows of data"));
-        }
-        Err(match key_array::likely(head.bytes) {
-            Some(format) => Error::ambiguous(format!(
-                "binary data with no mark of its format. It looks like a bare array of {}; if so, give --format {format}",
-                format.title()
-            )),
-            None => Error::ambiguous(
-                "binary data that is not a trace or curve in any known format. If it is a bare array of keys, give --format be32 or be64",
-            ),
-        })
-    }
-}
-
-/// The start of a file, as bytes and, if it is text, as lines and rows.
-pub(crate) struct Head<'a> {
-    pub(crate) bytes: &'a [u8],
-    pub(crate) lines: Vec<String>,
-    pub(crate) layout: Option<Layout>,
-}
-
-impl<'a> Head<'a> {
-    /// What to suggest for a file whose format cannot be detected.
-    pub(crate) fn likely_format(&self) -> Option<Format> {
-        key_array::likely(self.bytes).filter(|_| Format::detect(self).is_err())
-    }
-
-    pub(crate) fn new(input: &'a Input, options: &TraceOptions) -> Self {
-        let lines: Option<Vec<String>> = head_lines(input);
-        let layout: Option<Layout> = lines.as_ref().map(|lines| {
-            let of_json = matches!(options.format, None | Some(Format::Jsonl)).then(|| jsonl::layout(lines)).flatten();
-            of_json.unwrap_or_else(|| Layout::detect(lines, options.delimiter, options.header, is_trace_column))
-        });
-        Self { bytes: &input.head, lines: lines.unwrap_or_default(), layout }
-    }
-
-    pub(super) fn text(&self) -> Result<&Layout> {
-        self.layout.as_ref().ok_or_else(|| Error::malformed("binary data where a text format was expected"))
-    }
-
-    pub(super) fn binary(&self) -> Result<&[u8]> {
-        if self.layout.is_some() && self.bytes.len() >= 64 {
-            return Err(Error::malformed("text where a binary format was expected"));
-        }
-        Ok(self.bytes)
     }
 }

@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 
-use super::Format;
+use super::format::Format;
 use crate::base::named::named_enum;
 use crate::base::units::{format_count, format_duration};
 use crate::text::Delimiter;
@@ -143,7 +143,7 @@ named_enum! {
 }
 
 impl TimeUnit {
-    pub(super) fn nanos(self) -> i128 {
+    pub(crate) fn nanos(self) -> i128 {
         match self {
             Self::Seconds => 1_000_000_000,
             Self::Milliseconds => 1_000_000,

@@ -10,7 +10,7 @@ use super::model_files::REQUIRED;
 use super::{Matched, Mix, MixSetup, Volume, VolumeUnit, builtin};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
-use crate::base::rewording::capitalised;
+use crate::base::remedy::{Remedy, capitalised};
 use crate::text::{Delimiter, decode_file};
 
 /// One kind of traffic, such as video or web pages. Its model is read when a mix first needs it.
@@ -89,7 +89,7 @@ impl Catalogue {
         let volumes: BTreeMap<String, Volume> =
             classes.iter().map(|&(name, volume)| (name.to_owned(), volume)).collect();
         if volumes.len() < classes.len() {
-            return Err(Error::unsupported("a class is given twice; give it once, with the sum of its volumes"));
+            return Err(Error::invalid_option("a class is given twice; give it once, with the sum of its volumes"));
         }
         Mix::new(&MixSetup { matched, classes: volumes, ..MixSetup::default() }, self)
     }
@@ -99,10 +99,11 @@ impl Catalogue {
         let class: &Class =
             find(name).or_else(|| find(&name.to_lowercase().replace(['_', ' '], "-"))).ok_or_else(|| {
                 let known: Vec<&str> = self.classes.iter().map(|class| class.name.as_str()).collect();
-                Error::unsupported(format!(
-                    "there is no class \"{name}\". The classes are {}; for others, give --models",
+                Error::invalid_option(format!(
+                    "there is no class \"{name}\". The classes are {}; for others, ",
                     known.join(", ")
                 ))
+                .with_remedy(Remedy::AddModels)
             })?;
         let make = || match (&class.folder, builtin::classes().iter().find(|own| own.name == class.name)) {
             (None, Some(own)) => Ok(own.model()),

@@ -44,7 +44,7 @@ impl Generator {
         };
         let mean_size: f64 = sizes.0.iter().map(|&(size, share)| written(size) as f64 * share).sum();
         if (reuse.largest_distance() / mean_size).min(2.0 * requests as f64) > MAX_LISTED {
-            return Err(Error::unsupported(
+            return Err(Error::too_large(
                 "this mix reuses objects across more than 200 million others, which is more than the generator holds; ask for fewer requests",
             ));
         }

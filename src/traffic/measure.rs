@@ -6,9 +6,10 @@ use super::bins::{Bins, FIXED_SECONDS};
 use super::model::{ClassTotals, Descriptor, Model, SizeDistribution, gap_bin};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::remedy::Remedy;
 use crate::cache::StackDistances;
 use crate::mrc::{CapacityUnit, TraceStream};
-use crate::trace::{DenseIds, Id, StandIns};
+use crate::trace::{DenseIds, Id, PlaceholderSizes};
 use crate::trace::{Ops, TimedReference};
 
 /// TRAGEN's smallest size, for traces that give none.
@@ -56,7 +57,7 @@ impl Measured {
     pub(crate) fn of_stream(trace: TraceStream, progress: &Progress) -> Result<Self> {
         let mut measured = Self::default();
         let mut ids = DenseIds::default();
-        let mut stand_ins = StandIns::default();
+        let mut placeholder_sizes = PlaceholderSizes::default();
         let has_sizes = trace.reading.contents.sizes;
         let mut first: Option<i128> = None;
         let mut seconds: Option<f64> = None;
@@ -68,7 +69,7 @@ impl Measured {
 
                 let id: Id = ids.id(reference.key);
                 let size: u64 = if has_sizes { reference.size() } else { UNSTATED_BYTES };
-                if stand_ins.note(id, reference, id as usize == measured.objects()).is_some() {
+                if placeholder_sizes.note(id, reference, id as usize == measured.objects()).is_some() {
                     measured.resize(id, size);
                 }
                 measured.add(id, size, size, seconds);
@@ -77,7 +78,8 @@ impl Measured {
         })?;
         measured.warnings = reading.warnings;
         measured.warnings.extend((reading.ops == Ops::Gets && tally.has_operations()).then(|| {
-            "a model has no operations or TTLs, so sets and deletes count as requests. For the gets alone, give --ops reads".to_owned()
+            Remedy::KeepReads
+                .after("a model has no operations or TTLs, so sets and deletes count as requests. For the gets alone, ")
         }));
         measured
             .warnings

@@ -39,7 +39,7 @@ impl Mix {
 
     pub(super) fn of(classes: Vec<(String, Arc<Model>, Volume)>, matched: Matched) -> Result<Self> {
         if classes.is_empty() {
-            return Err(Error::unsupported("no class is chosen; a mix needs at least one"));
+            return Err(Error::invalid_option("no class is chosen; a mix needs at least one"));
         }
         let speed = |(name, model, volume): &(String, Arc<Model>, Volume)| {
             let (counts, each) = volume.unit.per_second();
@@ -47,7 +47,7 @@ impl Mix {
             let cause: &str =
                 if volume.amount > 0.0 { "is out of all proportion to the class's own" } else { "must be above 0" };
             SPEEDS.contains(&speed).then_some(speed).ok_or_else(|| {
-                Error::unsupported(format!("the volume of {name} is {} {}, and {cause}", volume.amount, volume.unit))
+                Error::invalid_option(format!("the volume of {name} is {} {}, and {cause}", volume.amount, volume.unit))
             })
         };
         let speeds: Vec<f64> = classes.iter().map(speed).collect::<Result<_>>()?;

@@ -9,7 +9,7 @@ use crate::base::named::named_enum;
 use crate::base::progress::{Cancelled, Progress};
 use crate::cache::{MissMarks, SimulationSetup};
 use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
-use crate::trace::{Id, References};
+use crate::trace::{DenseTrace, Id};
 
 named_enum! {
     /// What a twin is good for under one policy.
@@ -48,7 +48,7 @@ impl Validation {
 
     /// A model already holds its trace's cold start, so a twin is scored only once its cache is warm.
     pub(crate) fn new(trace: &InMemoryTrace, seed: u64, progress: &Progress) -> Result<Self> {
-        let original: &References = &trace.references;
+        let original: &DenseTrace = &trace.references;
         let mut measured = Measured::default();
         let length = original.ids().len();
         let mut footprint: u64 = 0;
@@ -58,7 +58,7 @@ impl Validation {
             measured.add(id, original.size(position), original.request_size(position), None);
         }
         let model = measured.model();
-        let twin = |matched: Matched| -> Result<References> {
+        let twin = |matched: Matched| -> Result<DenseTrace> {
             let generator = Generator::new(
                 &model.descriptor(matched).reuse(),
                 &model.sizes,
@@ -68,11 +68,11 @@ impl Validation {
             )?;
             Ok(generator.map(|object| ((object.id - 1) as Id, object.size)).collect())
         };
-        let twins: [References; 2] = [twin(Matched::Requests)?, twin(Matched::Bytes)?];
+        let twins: [DenseTrace; 2] = [twin(Matched::Requests)?, twin(Matched::Bytes)?];
         let sizes: [u64; 6] = Self::SHARES.map(|share| (share * footprint as f64).ceil() as u64);
         let of_policy = |policy: &Policy| {
             let at_size = |&capacity: &u64| -> Result<[Pair; 2], Cancelled> {
-                let run = |references: &References| {
+                let run = |references: &DenseTrace| {
                     hit_rates(
                         *policy,
                         SimulationSetup::new(references, capacity, CapacityUnit::Bytes, seed),

@@ -6,7 +6,7 @@ use crate::app::context::{PathKind, ViewContext};
 use crate::base::atomic;
 use crate::base::input::file_name;
 use crate::base::progress::Progress;
-use crate::base::rewording::advice;
+use crate::base::remedy::Warning;
 use crate::base::units::counted;
 
 use crate::mrc::Sampling;
@@ -42,7 +42,7 @@ pub(super) fn export_trace(context: &mut ViewContext<'_>) {
             Ok((news, converted.warnings))
         };
         context.start_writing(title, work, |workspace, warnings| {
-            warnings.into_iter().for_each(|warning| workspace.notices.warn(advice(&warning)))
+            warnings.into_iter().for_each(|warning| workspace.notices.warn(Warning::of(&warning).in_words()))
         });
     });
 }

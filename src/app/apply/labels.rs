@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use egui::Context;
 
 use crate::app::Kneescope;
-use crate::app::context::{Action, Command, Handover, PathKind, Remedy, Severity, ViewContext, Workspace};
+use crate::app::context::{Action, Command, Handover, NoticeButton, PathKind, Severity, ViewContext, Workspace};
 use crate::app::dialogs::Dialog;
 use crate::base::atomic;
 use crate::base::units::counted;
@@ -68,7 +68,7 @@ impl Kneescope {
             self.notices.add(
                 Severity::Warning,
                 warning,
-                vec![Remedy { title: "Merge them…", help: "List the annotators", action }],
+                vec![NoticeButton { title: "Merge them…", help: "List the annotators", action }],
             );
         }
     }

@@ -6,7 +6,7 @@ use egui::{Context, ViewportCommand};
 
 use crate::app::Kneescope;
 use crate::app::context::{
-    Action, Command, Explorer, LeaveChoice, Loader, OfferId, PendingJob, Remedy, Severity, Stop,
+    Action, Command, Explorer, LeaveChoice, Loader, NoticeButton, OfferId, PendingJob, Severity, Stop,
 };
 use crate::app::dialogs::LeavingQuestion;
 use crate::app::views::Views;
@@ -191,7 +191,7 @@ impl Kneescope {
 
     fn offer_undo(&mut self, old: Replacement) {
         let name = old.home.as_ref().map_or_else(|| "The last session".to_owned(), |home| file_name(&home.path));
-        let undo = Remedy { title: "Undo", help: "Open it again, with its changes", action: Action::UndoDiscard };
+        let undo = NoticeButton { title: "Undo", help: "Open it again, with its changes", action: Action::UndoDiscard };
         self.notices.add(Severity::Discarded, format!("{name} was closed without saving its changes."), vec![undo]);
         self.discarded = Some(old);
     }

@@ -61,7 +61,7 @@ impl Arrival {
             files.data.extend(data_files_in(&path)?.into_iter().filter(|file| !is_label_file(file)));
             files.has_folder = true;
         } else if !path.is_file() {
-            return Err(Error::unsupported("the window opens only files and folders; the commands can read a pipe")
+            return Err(Error::invalid_option("the window opens only files and folders; the commands can read a pipe")
                 .in_file(given));
         } else if is_session_path(&path) && self.session.is_none() {
             let (snapshot, version) = Snapshot::read(&path)?;

@@ -9,7 +9,7 @@ use egui::Context;
 
 use super::Replacement;
 use crate::app::Kneescope;
-use crate::app::context::{Action, Job, Jobs, OfferChoice, OfferId, Remedy, Severity};
+use crate::app::context::{Action, Job, Jobs, NoticeButton, OfferChoice, OfferId, Severity};
 use crate::base::error::Result;
 use crate::base::input::file_name;
 use crate::base::units::{counted, format_age};
@@ -186,19 +186,19 @@ impl Kneescope {
     fn offer(&mut self, id: OfferId) {
         let Some(offer) = self.recovered.offers.get_mut(&id) else { return };
         offer.choice = None;
-        let remedies = vec![
-            Remedy {
+        let buttons = vec![
+            NoticeButton {
                 title: "Restore",
                 help: "Open this work again",
                 action: Action::AnswerOffer(id, OfferChoice::Restore),
             },
-            Remedy {
+            NoticeButton {
                 title: "Discard",
                 help: "Delete this work when the window closes",
                 action: Action::AnswerOffer(id, OfferChoice::Discard),
             },
         ];
-        self.notices.add(Severity::Recovered, format!("Unsaved work {}.", offer.description), remedies);
+        self.notices.add(Severity::Recovered, format!("Unsaved work {}.", offer.description), buttons);
     }
 
     pub(super) fn answer_offer(&mut self, id: OfferId, choice: OfferChoice) {
@@ -210,7 +210,7 @@ impl Kneescope {
                 self.open_session(move || Ok(Replacement { offer: Some(id), ..read(&recovery)? }));
             }
             OfferChoice::Discard => {
-                let undo = Remedy {
+                let undo = NoticeButton {
                     title: "Undo",
                     help: "Keep this work",
                     action: Action::AnswerOffer(id, OfferChoice::UndoDiscard),

@@ -93,7 +93,7 @@ impl Kneescope {
             None => {}
             Some(Err(error)) => {
                 self.notices
-                    .error(format!("Not saved: {error}. The file is as it was, and your edits are still here."));
+                    .refuse(format!("Not saved: {error}. The file is as it was, and your edits are still here."));
                 self.stay_open();
             }
             Some(Ok(SaveStep::Conflict(path))) => self.dialog = Some(Dialog::Conflict(path)),
@@ -124,7 +124,7 @@ impl Kneescope {
 
     pub(super) fn poll_autosave(&mut self, egui_ctx: &Context) {
         if let Some(error) = self.autosave.collect() {
-            self.notices.error(format!(
+            self.notices.refuse(format!(
                 "Your edits cannot be kept against a crash: {error}. They are still here; save them somewhere else."
             ));
         }

@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use crate::app::Kneescope;
-use crate::app::context::{Action, Job, LoadEvent, Remedy, Severity};
+use crate::app::context::{Action, Job, LoadEvent, NoticeButton, Severity};
 use crate::app::dialogs::Dialog;
+use crate::app::widgets::REMEDY_HELP;
 use crate::base::error::{Error, ErrorKind};
+use crate::base::named::Named;
+use crate::base::remedy::Remedy;
 use crate::base::units::counted;
 use crate::session::{
     CurveId, Document, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab,
@@ -61,7 +64,13 @@ impl Kneescope {
                 Some(source) if self.dialog.is_none() && self.leaving.is_none() => {
                     self.dialog = Some(Dialog::request_rate(source))
                 }
-                _ => self.notices.error(error),
+                Some(source) => {
+                    let remedy = Remedy::GiveRequestRate;
+                    let action = Action::of_remedy(remedy, source);
+                    let button = NoticeButton { title: remedy.title(), help: REMEDY_HELP, action };
+                    self.notices.add(Severity::Error, error.in_words(), vec![button]);
+                }
+                None => {}
             },
             LoadEvent::OtherLabels(delivery) => self.workspace().deliver(delivery),
             LoadEvent::Trouble(error) => self.notices.error(error),
@@ -116,12 +125,15 @@ impl Kneescope {
         } else if matches!(error.kind(), ErrorKind::Io | ErrorKind::Empty) || source.path().is_none() {
             self.notices.error(error);
         } else {
-            let options = Remedy {
+            let options = NoticeButton {
                 title: "Reading options…",
                 help: "Choose how the file is read",
                 action: Action::AskSettings(id),
             };
-            self.notices.add(Severity::Error, error.in_words(), vec![options]);
+            let mend = error.remedy().filter(|&remedy| source.settings.with_remedy(remedy).is_some()).map(|remedy| {
+                NoticeButton { title: remedy.title(), help: REMEDY_HELP, action: Action::of_remedy(remedy, source) }
+            });
+            self.notices.add(Severity::Error, error.in_words(), mend.into_iter().chain([options]).collect());
         }
         if self.session.selected().is_none() && self.dialog.is_none() {
             let other: Option<CurveId> = self.session.curves().next().map(|open| open.id());

@@ -9,9 +9,10 @@ use super::notices::Notices;
 use super::path_request::PathRequest;
 use super::pending::PendingJob;
 use super::preferences::Preferences;
+use crate::base::remedy::Remedy;
 use crate::knee::Method;
 use crate::label::{Annotator, Delivery, Prefer};
-use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, SourceId, Tab};
+use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, Source, SourceId, Tab};
 
 pub(in crate::app) enum Action {
     Command(Command),
@@ -50,6 +51,17 @@ pub(in crate::app) enum Action {
     /// Opens again the session whose changes were last discarded.
     UndoDiscard,
     Resolve(Resolution),
+}
+
+impl Action {
+    /// Carries out `remedy` on `source`, or asks for the value that it needs.
+    pub(in crate::app) fn of_remedy(remedy: Remedy, source: &Source) -> Self {
+        match source.settings.with_remedy(remedy) {
+            Some(settings) => Self::ReadAs(source.id, Box::new(settings)),
+            None if remedy == Remedy::GiveRequestRate => Self::AskRate(source.id),
+            None => Self::AskSettings(source.id),
+        }
+    }
 }
 
 /// A place in the built-in tour, or among the user's own steps.

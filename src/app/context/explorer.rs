@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::mrc::InMemoryTrace;
 use crate::session::{Loaded, Revision, Session, Source, Stamp, read_into_memory};
-use crate::tiers::{Enquiry, Explored, Findings, Hierarchy, Selection, explore};
+use crate::tiers::{Explored, Findings, Hierarchy, PurchaseQuery, Selection, explore};
 use crate::trace::Ops;
 
 /// How many unfinished grids are kept to resume from.
@@ -23,19 +23,19 @@ pub(in crate::app) struct TierRequest {
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::app) enum TierWork {
     Explore(Hierarchy, Selection),
-    Buy(Box<Enquiry>),
+    Buy(Box<PurchaseQuery>),
 }
 
 impl TierWork {
     fn is_done_in(&self, loaded: &Loaded) -> bool {
         match self {
             Self::Explore(hierarchy, selection) => loaded.explored(hierarchy, selection).is_some(),
-            Self::Buy(enquiry) => loaded.findings.iter().any(|findings| findings.enquiry == **enquiry),
+            Self::Buy(query) => loaded.findings.iter().any(|findings| findings.query == **query),
         }
     }
 
     fn prices_writes(&self) -> bool {
-        matches!(self, Self::Buy(enquiry) if enquiry.writes.is_priced())
+        matches!(self, Self::Buy(query) if query.writes.is_priced())
     }
 
     fn title(&self) -> String {
@@ -56,9 +56,9 @@ impl TierWork {
         tell: &(dyn Fn(News) + Sync),
     ) -> Result<()> {
         match self {
-            Self::Buy(enquiry) => {
+            Self::Buy(query) => {
                 let found = |findings: Findings| tell(News::Found(Box::new(findings)));
-                found(enquiry.search(trace, progress, &found)?);
+                found(query.search(trace, progress, &found)?);
             }
             Self::Explore(hierarchy, selection) => {
                 let done = part.map_or(&[][..], Explored::points);

@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use egui::Context;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 
 /// Shorter jobs would only make the status bar flicker.
@@ -96,7 +96,7 @@ impl Jobs {
             Err(panic) => on_thread.report_fault(panic_error(&title, panic.as_ref())),
         };
         if let Err(error) = std::thread::Builder::new().spawn(run) {
-            ending.report_fault(Error::unsupported(format!("a background job could not start: {error}")));
+            ending.report_fault(Error::new(ErrorKind::Io, format!("a background job could not start: {error}")));
         }
         self.running.borrow_mut().push(status.clone());
         self.egui_ctx.request_repaint_after(LISTED_AFTER);
@@ -172,7 +172,7 @@ impl<T> Ending<T> {
 
 fn panic_error(title: &str, panic: &(dyn Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());
-    Error::unsupported(format!("{title} failed through a fault in kneescope ({})", text.unwrap_or("no details")))
+    Error::fault(format!("{title} failed through a fault in kneescope ({})", text.unwrap_or("no details")))
 }
 
 /// The handle on one job.

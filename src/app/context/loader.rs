@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
 use super::job::{Job, Jobs};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
+use crate::base::remedy::Remedy;
 use crate::label::{Delivery, LabelBook, Prefer, labels_beside};
 use crate::mrc::{Policy, Scan, SimulatedSizes};
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load, simulate};
@@ -164,7 +165,7 @@ impl Loader {
                 Update::PolicyFailed(error) => {
                     // The job goes on with the other policies, and this one is not tried again.
                     self.stopped.insert(source.revision, (error.clone(), source.policies.clone()));
-                    let needs_rate = error.kind() == ErrorKind::Ambiguous;
+                    let needs_rate = error.remedy() == Some(Remedy::GiveRequestRate);
                     events.push(if needs_rate {
                         LoadEvent::NeedsRate(source.id, error)
                     } else {

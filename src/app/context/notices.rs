@@ -1,8 +1,7 @@
 //! Errors, warnings and offers, which stay until they are dismissed; and brief news for the status bar.
 
-use std::fmt::Display;
-
 use super::action::Action;
+use crate::base::error::Error;
 
 const NEWS_SECONDS: f64 = 8.0;
 
@@ -17,7 +16,7 @@ pub(in crate::app) enum Severity {
 }
 
 /// A button on a notice.
-pub(in crate::app) struct Remedy {
+pub(in crate::app) struct NoticeButton {
     pub(in crate::app) title: &'static str,
     pub(in crate::app) help: &'static str,
     pub(in crate::app) action: Action,
@@ -26,7 +25,7 @@ pub(in crate::app) struct Remedy {
 pub(in crate::app) struct Notice {
     pub(in crate::app) severity: Severity,
     pub(in crate::app) text: String,
-    pub(in crate::app) remedies: Vec<Remedy>,
+    pub(in crate::app) buttons: Vec<NoticeButton>,
 }
 
 #[derive(Default)]
@@ -39,20 +38,26 @@ pub(in crate::app) struct Notices {
 }
 
 impl Notices {
-    pub(in crate::app) fn error(&mut self, error: impl Display) {
-        self.add(Severity::Error, error.to_string(), Vec::new());
+    pub(in crate::app) fn error(&mut self, error: Error) {
+        // Without a remedy, the message names no flag, and is shown as the commands print it.
+        let text = if error.remedy().is_some() { error.in_words() } else { error.to_string() };
+        self.add(Severity::Error, text, Vec::new());
+    }
+
+    pub(in crate::app) fn refuse(&mut self, text: impl Into<String>) {
+        self.add(Severity::Error, text.into(), Vec::new());
     }
 
     pub(in crate::app) fn warn(&mut self, text: String) {
         self.add(Severity::Warning, text, Vec::new());
     }
 
-    pub(in crate::app) fn add(&mut self, severity: Severity, text: String, remedies: Vec<Remedy>) {
+    pub(in crate::app) fn add(&mut self, severity: Severity, text: String, buttons: Vec<NoticeButton>) {
         // Two pieces of work can have one description, and each needs its own buttons.
         if matches!(severity, Severity::Error | Severity::Warning) {
             self.standing.retain(|other| other.text != text);
         }
-        self.standing.insert(0, Notice { severity, text, remedies });
+        self.standing.insert(0, Notice { severity, text, buttons });
     }
 
     pub(in crate::app) fn inform(&mut self, text: String) {
@@ -68,7 +73,7 @@ impl Notices {
 
     /// Keeps only the notices about work of earlier windows, which are not about the session.
     pub(in crate::app) fn forget_session(&mut self) {
-        let is_offer = |remedy: &Remedy| matches!(remedy.action, Action::AnswerOffer(..));
-        self.standing.retain(|notice| notice.remedies.iter().any(is_offer));
+        let is_offer = |button: &NoticeButton| matches!(button.action, Action::AnswerOffer(..));
+        self.standing.retain(|notice| notice.buttons.iter().any(is_offer));
     }
 }

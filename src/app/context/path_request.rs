@@ -135,7 +135,7 @@ impl ViewContext<'_> {
         let title = format!("Writing {name}");
         let work = move |progress: &Progress| {
             atomic::protect_inputs(&path, inputs.iter().map(PathBuf::as_path))?;
-            let nothing_yet = || Error::unsupported("nothing was written, as there is no result yet").in_file(&path);
+            let nothing_yet = || Error::missing_data("nothing was written, as there is no result yet").in_file(&path);
             write(content.ok_or_else(nothing_yet)?, &path, progress)?;
             Ok((format!("Wrote {name}"), ()))
         };

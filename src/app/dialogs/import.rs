@@ -9,7 +9,7 @@ use super::{buttons_or_enter, modal, servers};
 use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, field, heading, note};
-use crate::base::rewording::advice;
+use crate::base::remedy::capitalised;
 use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format_significant};
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
@@ -115,7 +115,7 @@ fn candidates(ui: &mut Ui, options: &mut TraceOptions, candidates: &[(Candidate,
     for (candidate, counts) in candidates {
         ui.horizontal(|ui| {
             if ui
-                .radio(*options == candidate.options, advice(&candidate.condition))
+                .radio(*options == candidate.options, capitalised(&candidate.condition))
                 .on_hover_text("Read the file this way")
                 .clicked()
             {
@@ -143,7 +143,7 @@ fn outcome(ui: &mut Ui, preview: &Preview) {
     ui.scope(|ui| {
         ui.set_min_height(40.0);
         match &preview.error {
-            Some(error) => ui.add(Label::new(RichText::new(error.advice()).color(palette(ui).warning)).wrap()),
+            Some(error) => ui.add(Label::new(RichText::new(error.cause_in_words()).color(palette(ui).warning)).wrap()),
             None => ui.add(Label::new(preview.findings.join(". ")).wrap()),
         };
     });

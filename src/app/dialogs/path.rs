@@ -24,7 +24,7 @@ struct Listing {
 
 pub(in crate::app) struct PathDialog {
     request: PathRequest,
-    /// Dropping it closes the system's dialog.
+    /// Once it is dropped, whatever is chosen in the system's dialog is ignored.
     system: Option<Job<PathAnswer>>,
     text: String,
     wants_focus: bool,

@@ -11,7 +11,7 @@ const MAX_SHOWN: usize = 3;
 enum Click {
     Dismiss,
     DismissAll,
-    Remedy(usize),
+    Button(usize),
 }
 
 pub(in crate::app) fn notice_strips(ui: &mut Ui, context: &mut ViewContext<'_>, notices: &mut Notices) {
@@ -25,8 +25,8 @@ pub(in crate::app) fn notice_strips(ui: &mut Ui, context: &mut ViewContext<'_>, 
     match clicks.last() {
         Some((index, Click::Dismiss)) => drop(notices.standing.remove(index)),
         Some((_, Click::DismissAll)) => notices.standing.clear(),
-        Some((index, Click::Remedy(remedy))) => {
-            context.act(notices.standing.remove(index).remedies.swap_remove(remedy).action)
+        Some((index, Click::Button(button))) => {
+            context.act(notices.standing.remove(index).buttons.swap_remove(button).action)
         }
         None => {}
     }
@@ -55,9 +55,9 @@ fn strip(ui: &mut Ui, index: usize, notice: &Notice, hidden_below: usize) -> Opt
             {
                 click = Some(Click::DismissAll);
             }
-            for (place, remedy) in notice.remedies.iter().enumerate().rev() {
-                if ui.button(remedy.title).on_hover_text(remedy.help).clicked() {
-                    click = Some(Click::Remedy(place));
+            for (place, button) in notice.buttons.iter().enumerate().rev() {
+                if ui.button(button.title).on_hover_text(button.help).clicked() {
+                    click = Some(Click::Button(place));
                 }
             }
             ui.horizontal(|ui| {

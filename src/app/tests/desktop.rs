@@ -29,7 +29,7 @@ fn the_systems_dialog_opens_saves_and_is_cancelled() {
 }
 
 #[test]
-fn cancelling_in_the_window_closes_the_systems_dialog() {
+fn a_path_can_be_typed_when_the_systems_dialog_does_not_appear() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
     let (sender, closed) = channel();
@@ -49,4 +49,13 @@ fn cancelling_in_the_window_closes_the_systems_dialog() {
     window.click("Type a path");
     let question = closed.try_recv().unwrap();
     assert!(question.folder == folder && question.name == "a.ron" && window.has("Type or paste a path"));
+}
+
+#[test]
+fn only_an_instant_refusal_means_that_there_is_no_dialog() {
+    let after =
+        |paths: &[&str], millis| PathAnswer::of(paths.iter().map(Into::into).collect(), Duration::from_millis(millis));
+    assert_eq!(after(&[], 10), PathAnswer::NoDialog);
+    assert_eq!(after(&[], 2000), PathAnswer::Cancelled);
+    assert_eq!(after(&["a"], 10), PathAnswer::Chosen(vec!["a".into()]));
 }

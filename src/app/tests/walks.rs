@@ -121,7 +121,7 @@ fn a_presenter_builds_a_mix_generates_it_and_ends_on_a_purchase_that_agrees_with
     assert!(window.has("Cheapest within 2 ms: ") && !window.has("too few") && !window.has("too short"));
     let session = &window.app().session;
     let findings = &session.selected_trace().unwrap().1.findings;
-    let bought = findings.iter().find(|each| each.enquiry.goal == Goal::Target(2000.0)).unwrap().answer().unwrap();
+    let bought = findings.iter().find(|each| each.query.goal == Goal::Target(2000.0)).unwrap().answer().unwrap();
     let mix = Mix::new(&session.document().traffic, &Catalogue::new(&[]).unwrap()).unwrap();
     let largest = bought.bytes.into_iter().fold(0.0, f64::max);
     let modelled = mix.curve(&[largest / 2.0, largest]).miss_ratios()[1];

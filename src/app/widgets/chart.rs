@@ -1,10 +1,7 @@
 //! Shows a plot: egui_plot draws its axes and grid, our painter its items, and a view adds what follows the pointer.
 
-use std::num::NonZero;
-
 use egui::{Color32, Pos2, Rect, Response, RichText, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2};
 use egui_plot::{AxisHints, GridMark, PlotBounds};
-use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
 use super::ScreenPainter;
 use crate::app::theme::{palette, small_font};
@@ -128,21 +125,6 @@ impl Canvas {
         let columns = (2.0 * reach * self.viewport.pixels_per_point) as usize;
         let rows = frame.rows(&data.curve, &data.outline, range, columns);
         rows.into_iter().map(move |row| (row, self.screen(frame.point(&data.curve, row))))
-    }
-
-    /// Of things and their positions, the one nearest to `pointer`, if it is within `reach`.
-    pub(in crate::app) fn nearest<T>(
-        pointer: Pos2,
-        things: impl IntoIterator<Item = (T, Pos2)>,
-        reach: f32,
-    ) -> Option<T> {
-        let near = things.into_iter().filter(|(_, position)| (position.x - pointer.x).abs() <= reach);
-        let (mut things, positions): (Vec<T>, Vec<[f64; 2]>) =
-            near.map(|(thing, position)| (thing, [position.x, position.y].map(f64::from))).unzip();
-        let tree: ImmutableKdTree<f64, 2> =
-            ImmutableKdTree::new_from_slice(NonZero::new(positions.len()).map(|_| &positions)?).ok()?;
-        let found = tree.query(&[pointer.x, pointer.y].map(f64::from)).nearest_one::<SquaredEuclidean<f64>>().execute();
-        (found.distance <= f64::from(reach * reach)).then(|| things.swap_remove(found.item as usize))
     }
 
     /// A card of text beside `anchor`, kept inside the chart. Each line has a colour.

@@ -286,7 +286,7 @@ pub(in crate::app) fn failed_job(ui: &mut Ui, headline: &str, error: &Error) -> 
 /// As [`failed_job`], in one line.
 pub(in crate::app) fn failed_note(ui: &mut Ui, error: &Error) -> bool {
     let row = ui.horizontal_wrapped(|ui| {
-        note(ui, format!("{}.", error.advice()));
+        note(ui, format!("{}.", error.cause_in_words()));
         ui.button("Try again").on_hover_text("Compute it again").clicked()
     });
     row.inner

@@ -7,8 +7,10 @@ mod knee_table;
 mod legend;
 mod modal;
 mod navigation;
+mod nearest;
 mod painter;
 mod panels;
+mod remedy;
 mod sorting;
 mod stepping;
 mod table;
@@ -31,3 +33,5 @@ pub(super) use table::{Cell, Column, Sort, Table, fitted, paint_text};
 pub(super) use typed::{pasted, typed};
 
 pub(super) use modal::{buttons, buttons_or_enter, buttons_with_help, is_modal_open, modal};
+pub(super) use nearest::{PointSet, nearest_of};
+pub(super) use remedy::{REMEDY_HELP, remedy_button};

@@ -67,7 +67,7 @@ impl Input {
             return Err(Error::new(ErrorKind::Empty, "the file is empty"));
         }
         if let Some(cause) = foreign::explain(&head, path, compression) {
-            return Err(Error::unsupported(cause));
+            return Err(Error::foreign_format(cause));
         }
         Ok(Self { path: path.to_owned(), compression, head, read: Progress::default(), rest })
     }

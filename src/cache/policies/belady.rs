@@ -1,18 +1,18 @@
 //! Belady's optimum, without bypass. A resident object is known by the position of its next use.
 
-use crate::cache::room::Room;
+use crate::cache::occupancy::Occupancy;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
-use crate::trace::{Id, References};
+use crate::trace::{DenseTrace, Id};
 
 pub(in crate::cache) struct Belady<'a> {
-    references: &'a References,
+    references: &'a DenseTrace,
     next_uses: &'a [u32],
     awaited: PositionSet,
     /// It may still list an object that has been removed or stored anew.
     never_used_again: Vec<Id>,
     /// Each resident's next use. With gets alone nothing asks for an object between its uses, and this stays empty.
     next_use_of: Vec<Option<u32>>,
-    room: Room,
+    occupancy: Occupancy,
 }
 
 impl<'a> Belady<'a> {
@@ -25,7 +25,7 @@ impl<'a> Belady<'a> {
             awaited: PositionSet::new(next_uses.len()),
             never_used_again: Vec::new(),
             next_use_of: vec![None; if references.has_operations() { references.objects() } else { 0 }],
-            room: Room::new(setup),
+            occupancy: Occupancy::new(setup),
         }
     }
 
@@ -34,7 +34,7 @@ impl<'a> Belady<'a> {
         let next_use: u32 = self.next_uses[access.position];
         self.note(access.id, Some(next_use));
         match next_use {
-            References::NEVER => self.never_used_again.push(access.id),
+            DenseTrace::NEVER => self.never_used_again.push(access.id),
             position => self.awaited.insert(position as usize),
         }
     }
@@ -47,16 +47,16 @@ impl<'a> Belady<'a> {
 
     #[inline(always)]
     fn make_room(&mut self, weight: u64) {
-        while self.room.lacks(weight) {
+        while self.occupancy.lacks(weight) {
             let victim: Id = match self.never_used_again.pop() {
-                Some(id) if self.next_use_of.get(id as usize).is_some_and(|&next| next != Some(References::NEVER)) => {
+                Some(id) if self.next_use_of.get(id as usize).is_some_and(|&next| next != Some(DenseTrace::NEVER)) => {
                     continue;
                 }
                 Some(id) => id,
                 None => self.references.ids()[self.awaited.pop_last()],
             };
             self.note(victim, None);
-            self.room.release(victim);
+            self.occupancy.release(victim);
         }
     }
 }
@@ -78,23 +78,23 @@ impl Cache for Belady<'_> {
     #[inline(always)]
     fn admit(&mut self, access: Access) {
         self.make_room(access.weight);
-        self.room.take(access);
+        self.occupancy.take(access);
         self.await_next_use(access);
     }
 
     fn weight_of(&self, id: Id) -> Option<u64> {
-        self.next_use_of[id as usize].map(|_| self.room.weight(id))
+        self.next_use_of[id as usize].map(|_| self.occupancy.weight(id))
     }
 
     fn resize(&mut self, access: Access) {
-        self.room.reweigh(access);
+        self.occupancy.reweigh(access);
         self.make_room(0);
     }
 
     fn remove(&mut self, id: Id) {
         // No get of it is awaited, as none comes before its removal.
         if self.next_use_of[id as usize].take().is_some() {
-            self.room.release(id);
+            self.occupancy.release(id);
         }
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::base::prefetch::prefetch;
-use crate::cache::room::Room;
+use crate::cache::occupancy::Occupancy;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
@@ -33,18 +33,18 @@ pub(in crate::cache) struct Gdsf {
     heap: BinaryHeap<Reverse<(Rank, Id)>>,
     /// The last victim's priority, which every new one starts from. That ages the objects that are no longer used.
     inflation: f64,
-    room: Room,
+    occupancy: Occupancy,
 }
 
 impl Gdsf {
     pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
         let entries = vec![Entry::default(); setup.references.objects()];
-        Self { entries, heap: BinaryHeap::new(), inflation: 0.0, room: Room::new(setup) }
+        Self { entries, heap: BinaryHeap::new(), inflation: 0.0, occupancy: Occupancy::new(setup) }
     }
 
     fn rank(&mut self, access: Access) {
         let entry = &mut self.entries[access.id as usize];
-        let priority = self.inflation + f64::from(entry.uses) * COST / self.room.weight(access.id) as f64;
+        let priority = self.inflation + f64::from(entry.uses) * COST / self.occupancy.weight(access.id) as f64;
         entry.rank = Rank { priority_bits: priority.to_bits(), position: access.position as u32 };
     }
 
@@ -61,7 +61,7 @@ impl Gdsf {
     fn store(&mut self, access: Access) {
         self.rank(access);
         self.enqueue(access.id);
-        while self.room.lacks(0)
+        while self.occupancy.lacks(0)
             && let Some(Reverse((rank, id))) = self.heap.pop()
         {
             let entry = self.entries[id as usize];
@@ -91,22 +91,22 @@ impl Cache for Gdsf {
 
     fn admit(&mut self, access: Access) {
         self.entries[access.id as usize].uses = 1;
-        self.room.take(access);
+        self.occupancy.take(access);
         self.store(access);
     }
 
     fn weight_of(&self, id: Id) -> Option<u64> {
-        (self.entries[id as usize].uses > 0).then(|| self.room.weight(id))
+        (self.entries[id as usize].uses > 0).then(|| self.occupancy.weight(id))
     }
 
     fn resize(&mut self, access: Access) {
-        self.room.reweigh(access);
+        self.occupancy.reweigh(access);
         self.store(access);
     }
 
     fn remove(&mut self, id: Id) {
         if std::mem::take(&mut self.entries[id as usize]).uses > 0 {
-            self.room.release(id);
+            self.occupancy.release(id);
         }
     }
 

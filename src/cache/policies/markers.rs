@@ -25,7 +25,7 @@ impl Markers {
 
     #[inline(always)]
     fn make_room(&mut self, weight: u64) {
-        while self.pool.room.lacks(weight) {
+        while self.pool.occupancy.lacks(weight) {
             if self.unmarked == 0 {
                 self.unmarked = self.pool.residents.len();
             }
@@ -57,7 +57,7 @@ impl Cache for Markers {
     }
 
     fn resize(&mut self, access: Access) {
-        self.pool.room.reweigh(access);
+        self.pool.occupancy.reweigh(access);
         self.make_room(0);
     }
 

@@ -4,7 +4,7 @@
 //! two and may count bytes.
 
 use crate::base::prefetch::prefetch;
-use crate::cache::room::Room;
+use crate::cache::occupancy::Occupancy;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 
@@ -15,7 +15,7 @@ pub(in crate::cache) struct Plru {
     freed: Vec<usize>,
     /// From the bottom up. Subtree `n` of a level has children `64n` to `64n + 63` below it.
     levels: Vec<Vec<Subtree>>,
-    room: Room,
+    occupancy: Occupancy,
 }
 
 const CHILDREN: usize = 64;
@@ -114,7 +114,7 @@ impl Plru {
             holders: Vec::new(),
             freed: Vec::new(),
             levels,
-            room: Room::new(setup),
+            occupancy: Occupancy::new(setup),
         }
     }
 
@@ -152,7 +152,7 @@ impl Plru {
 
     #[inline(always)]
     fn release(&mut self, leaf: usize) {
-        self.room.release_lazily(|| self.holders[leaf]);
+        self.occupancy.release_lazily(|| self.holders[leaf]);
     }
 
     /// For a leaf that has been released.
@@ -191,10 +191,10 @@ impl Plru {
     /// Returns the last leaf that it emptied, which the tree still counts as occupied.
     #[inline(always)]
     fn make_room(&mut self, weight: u64) -> Option<usize> {
-        while self.room.lacks(weight) {
+        while self.occupancy.lacks(weight) {
             let leaf: usize = self.victim();
             self.release(leaf);
-            if !self.room.lacks(weight) {
+            if !self.occupancy.lacks(weight) {
                 return Some(leaf);
             }
             self.vacate(leaf);
@@ -221,7 +221,7 @@ impl Cache for Plru {
     #[inline(always)]
     fn admit(&mut self, access: Access) {
         let leaf: usize;
-        if access.weight == 1 && self.room.lacks(1) {
+        if access.weight == 1 && self.occupancy.lacks(1) {
             // Any one victim makes room for it.
             leaf = self.touched_victim();
             self.release(leaf);
@@ -229,17 +229,17 @@ impl Cache for Plru {
             leaf = self.make_room(access.weight).unwrap_or_else(|| self.free_leaf());
             self.touch(leaf);
         }
-        self.room.take(access);
+        self.occupancy.take(access);
         self.holders[leaf] = access.id;
         self.leaves[access.id as usize] = leaf as u32;
     }
 
     fn weight_of(&self, id: Id) -> Option<u64> {
-        self.leaf_of(id).map(|_| self.room.weight(id))
+        self.leaf_of(id).map(|_| self.occupancy.weight(id))
     }
 
     fn resize(&mut self, access: Access) {
-        self.room.reweigh(access);
+        self.occupancy.reweigh(access);
         if let Some(leaf) = self.make_room(0) {
             self.vacate(leaf);
         }

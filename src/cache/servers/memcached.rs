@@ -31,7 +31,7 @@ const HOT: List = 0;
 const WARM: List = 1;
 const COLD: List = 2;
 const QUEUES: usize = 3;
-/// Room for the queues of every class.
+/// Occupancy for the queues of every class.
 const LISTS: usize = 128;
 
 /// An item leaves HOT or WARM if the queue has more than this per cent of its class, or if it is older than this many

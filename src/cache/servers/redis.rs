@@ -8,8 +8,8 @@ use super::MemoryLimits;
 use super::redis_memory::{EMPTY_SERVER, Item, RedisMemory};
 use crate::base::prefetch::prefetch;
 use crate::cache::CapacityUnit;
+use crate::cache::occupancy::ObjectWeights;
 use crate::cache::residents::{Residents, draw_place};
-use crate::cache::room::ObjectWeights;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
 

@@ -93,7 +93,7 @@ impl SessionFile {
             return Err(Error::new(ErrorKind::Empty, "the file is empty"));
         }
         if let Some(version) = newer_version(&text) {
-            return Err(Error::unsupported(format!(
+            return Err(Error::foreign_format(format!(
                 "this session has format version {version}, and this kneescope reads up to {VERSION}. Open it with a newer kneescope; the file is untouched"
             )));
         }
@@ -108,7 +108,7 @@ impl SessionFile {
         };
         // A version that does not stand first is found only now.
         if file.version > VERSION {
-            return Err(Error::unsupported("a newer kneescope wrote this session; open it with that"));
+            return Err(Error::foreign_format("a newer kneescope wrote this session; open it with that"));
         }
         migrate(&mut file);
         file.curve_lines = curve_lines(&text);

@@ -373,7 +373,7 @@ stored_structs! {
         is_exclusive: bool,
     }
 
-    struct Enquiry for tiers::Enquiry {
+    struct PurchaseQuery for tiers::PurchaseQuery {
         hierarchy: Hierarchy,
         compared: Vec<mrc::Policy>,
         devices: Vec<Device>,
@@ -605,7 +605,7 @@ stored_structs! {
         #[serde(default)]
         engine: u32,
         stamp: Option<Stamp>,
-        trace: Option<(Reading, Summary)>,
+        trace: Option<(ReadReport, Summary)>,
         warnings: Vec<String>,
         entries: Vec<Entry>,
         /// Since version 2.
@@ -624,7 +624,7 @@ stored_structs! {
     }
 
     #[serde(default)]
-    struct Reading for trace::Reading {
+    struct ReadReport for trace::ReadReport {
         format: Option<trace::Format>,
         compression: Option<input::Compression>,
         contents: Contents,
@@ -700,7 +700,8 @@ stored_structs! {
     }
 
     struct Findings for tiers::Findings {
-        enquiry: Enquiry,
+        #[serde(rename = "enquiry")]
+        query: PurchaseQuery,
         is_complete: bool,
         sample_rate: f64,
         writes_per_read: f64,

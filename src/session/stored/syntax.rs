@@ -78,7 +78,5 @@ pub(in crate::session) fn from_ron<T: DeserializeOwned>(text: &str) -> Result<T>
 
 pub(in crate::session) fn to_ron(value: &impl Serialize) -> Result<String> {
     let style = ron::ser::PrettyConfig::new().depth_limit(5).indentor("  ").new_line("\n");
-    ron::ser::to_string_pretty(value, style)
-        .map(|text| text + "\n")
-        .map_err(|error| Error::unsupported(error.to_string()))
+    ron::ser::to_string_pretty(value, style).map(|text| text + "\n").map_err(|error| Error::fault(error.to_string()))
 }

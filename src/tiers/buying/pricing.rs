@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::price::front_of;
 use super::words::format_money;
-use super::{Enquiry, Findings, Goal, Load, Offer, PriceList, Sizing};
+use super::{Findings, Goal, Load, Offer, PriceList, PurchaseQuery, Sizing};
 use crate::base::units::format_percent;
 use crate::curve::Curve;
 use crate::mrc::Policy;
@@ -16,7 +16,7 @@ const NEARLY: f64 = 1.05;
 /// What is asked and known of one trace.
 #[derive(Clone, Debug)]
 pub(crate) struct PricingInputs {
-    pub(crate) survey: Enquiry,
+    pub(crate) survey: PurchaseQuery,
     pub(crate) budget_dollars: Option<f64>,
     pub(crate) target_micros: Option<f64>,
     pub(crate) today: Option<[u64; MAX_TIERS]>,
@@ -59,7 +59,7 @@ impl Answer {
 
     /// `None` if nothing has been found yet.
     pub(crate) fn of(findings: &Findings) -> Option<Self> {
-        let goal: Goal = findings.enquiry.goal;
+        let goal: Goal = findings.query.goal;
         let mut by_policy: Vec<Offer> = findings.offers();
         by_policy.retain(|offer| goal.answer(&[*offer]).is_some() && findings.sizings.len() > 1);
         by_policy.sort_by(|a, b| goal.score(Some(*a)).total_cmp(&goal.score(Some(*b))));
@@ -81,7 +81,7 @@ impl Answer {
 pub(crate) struct Pricing {
     pub(crate) prices: PriceList,
     /// The searches that make these answers final, the most urgent first.
-    pub(crate) enquiries: Vec<Enquiry>,
+    pub(crate) queries: Vec<PurchaseQuery>,
     pub(crate) offers: Vec<Offer>,
     /// The cheapest first. It starts with no cache, or with one that is free.
     pub(crate) front: Vec<Offer>,
@@ -96,20 +96,20 @@ pub(crate) struct Pricing {
 
 impl PricingInputs {
     fn finished(&self, goal: Goal) -> Option<&Findings> {
-        let enquiry: Enquiry = self.survey.asking(goal);
-        self.findings.iter().map(Arc::as_ref).find(|findings| findings.is_complete && findings.enquiry == enquiry)
+        let query: PurchaseQuery = self.survey.asking(goal);
+        self.findings.iter().map(Arc::as_ref).find(|findings| findings.is_complete && findings.query == query)
     }
 
     /// Those that simulated the same caches, at whatever prices.
     fn usable(&self) -> impl Iterator<Item = &Findings> {
-        self.findings.iter().map(Arc::as_ref).filter(|Findings { enquiry, .. }| {
-            (&enquiry.hierarchy, enquiry.writes) == (&self.survey.hierarchy, self.survey.writes)
-                && enquiry.compared.iter().all(|policy| self.survey.compared.contains(policy))
-                && !matches!(enquiry.goal, Goal::Today(_))
+        self.findings.iter().map(Arc::as_ref).filter(|Findings { query, .. }| {
+            (&query.hierarchy, query.writes) == (&self.survey.hierarchy, self.survey.writes)
+                && query.compared.iter().all(|policy| self.survey.compared.contains(policy))
+                && !matches!(query.goal, Goal::Today(_))
         })
     }
 
-    fn stand_ins(&self) -> Vec<Sizing> {
+    fn placeholder_sizes(&self) -> Vec<Sizing> {
         let hierarchy = &self.survey.hierarchy;
         let explored =
             self.explored.iter().filter(|each| each.hierarchy == *hierarchy && !self.survey.writes.is_priced());
@@ -123,7 +123,7 @@ impl PricingInputs {
     }
 
     /// What to search while there are no prices yet.
-    pub(crate) fn first_enquiries(&self) -> Vec<Enquiry> {
+    pub(crate) fn first_enquiries(&self) -> Vec<PurchaseQuery> {
         self.today.map(Goal::Today).into_iter().chain([Goal::Survey]).map(|goal| self.survey.asking(goal)).collect()
     }
 
@@ -132,8 +132,8 @@ impl PricingInputs {
         let known: Option<&Findings> = self.usable().next();
         let prices: PriceList = self.survey.price_list(known.map_or(0.0, |findings| findings.writes_per_read));
         let mut sizings: Vec<Sizing> = self.usable().flat_map(|findings| &findings.sizings).copied().collect();
-        if !self.usable().any(|findings| findings.is_complete && findings.enquiry.goal == Goal::Survey) {
-            sizings.extend(self.stand_ins());
+        if !self.usable().any(|findings| findings.is_complete && findings.query.goal == Goal::Survey) {
+            sizings.extend(self.placeholder_sizes());
         }
         let offers: Vec<Offer> = sizings.into_iter().map(|sizing| prices.price(sizing)).collect();
         let front: Vec<Offer> = front_of(offers.clone());
@@ -153,7 +153,7 @@ impl PricingInputs {
         let searches = goals.into_iter().filter(|_| surveyed.is_some()).map(|goal| self.survey.asking(goal));
         let stored_rate: Option<f64> = self.explored.first().map(|explored| explored.sample_rate);
         Some(Pricing {
-            enquiries: self.first_enquiries().into_iter().chain(searches).collect(),
+            queries: self.first_enquiries().into_iter().chain(searches).collect(),
             sample_rate: known.map(|findings| findings.sample_rate).or(stored_rate)?,
             for_budget: for_budget?,
             for_target: for_target?,

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::price::front_of;
-use super::{Enquiry, Findings, Goal, Load, Offer, PriceList, Sizing, WritePolicy};
+use super::{Findings, Goal, Load, Offer, PriceList, PurchaseQuery, Sizing, WritePolicy};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Cancelled, Progress};
 use crate::mrc::InMemoryTrace;
@@ -183,7 +183,7 @@ impl Findings {
     /// With what is worth keeping of one more `front`, all of whose offers have the same policies.
     fn with(&self, front: &[Offer]) -> Self {
         let Some(fastest) = front.last() else { return self.clone() };
-        let goal: Goal = self.enquiry.goal;
+        let goal: Goal = self.query.goal;
         if goal == Goal::Survey {
             let mut kept: Vec<Offer> = front.to_vec();
             kept.dedup_by(|later, earlier| later.dollars < KEPT_STEP * earlier.dollars && later != fastest);
@@ -198,7 +198,7 @@ impl Findings {
     }
 }
 
-impl Enquiry {
+impl PurchaseQuery {
     /// `partial` is given each improvement. No subset's search depends on another's, so one more device or policy
     /// never gives a worse answer.
     pub(crate) fn search(
@@ -211,7 +211,7 @@ impl Enquiry {
         progress.begin_stage(None);
         let trace: &InMemoryTrace = &self.writes.applied(trace);
         let nothing = Findings {
-            enquiry: self.clone(),
+            query: self.clone(),
             is_complete: false,
             sample_rate: trace.share,
             writes_per_read: if self.writes.is_priced() { trace.sets as f64 / trace.requests as f64 } else { 0.0 },
@@ -231,10 +231,10 @@ impl Enquiry {
 
     fn check(&self, trace: &InMemoryTrace) -> Result<()> {
         if self.devices.len() != self.hierarchy.tiers() {
-            return Err(Error::unsupported("every tier needs one device"));
+            return Err(Error::invalid_option("every tier needs one device"));
         }
         if self.hierarchy.is_exclusive && self.writes.is_priced() {
-            return Err(Error::unsupported("writes are not priced in an exclusive hierarchy"));
+            return Err(Error::invalid_option("writes are not priced in an exclusive hierarchy"));
         }
         self.hierarchies().iter().try_for_each(|hierarchy| hierarchy.check_on(trace))
     }

@@ -15,24 +15,24 @@ use crate::tiers::{Hierarchy, Selection, TierPoint, TierSetup};
 use crate::trace::{Ops, TraceOptions};
 
 /// The first `devices` presets in any size, in front of an origin.
-fn enquiry(devices: usize, policy: Policy, origin_micros: f64, goal: Goal) -> Enquiry {
+fn query(devices: usize, policy: Policy, origin_micros: f64, goal: Goal) -> PurchaseQuery {
     let hierarchy = Hierarchy { policies: vec![policy; devices], is_exclusive: false };
     let origin = Device { latency_micros: origin_micros, ..Device::default() };
     TierSetup { hierarchy, origin, ..TierSetup::default() }.survey(512.0).asking(goal)
 }
 
-fn search(trace: &InMemoryTrace, enquiry: &Enquiry) -> Findings {
-    enquiry.search(trace, &Progress::default(), &|_| {}).unwrap()
+fn search(trace: &InMemoryTrace, query: &PurchaseQuery) -> Findings {
+    query.search(trace, &Progress::default(), &|_| {}).unwrap()
 }
 
-fn front(enquiry: &Enquiry, points: &[TierPoint]) -> Vec<Offer> {
-    let prices = enquiry.price_list(0.0);
-    price::front_of(points.iter().map(|&point| prices.price(Sizing::new(&enquiry.hierarchy, point))).collect())
+fn front(query: &PurchaseQuery, points: &[TierPoint]) -> Vec<Offer> {
+    let prices = query.price_list(0.0);
+    price::front_of(points.iter().map(|&point| prices.price(Sizing::new(&query.hierarchy, point))).collect())
 }
 
 /// The answer, once a simulation of its sizes has confirmed it.
-fn buy(trace: &InMemoryTrace, enquiry: &Enquiry) -> Option<Offer> {
-    let offer = search(trace, enquiry).answer()?;
+fn buy(trace: &InMemoryTrace, query: &PurchaseQuery) -> Option<Offer> {
+    let offer = search(trace, query).answer()?;
     let mut references = trace.references.clone();
     for depth in offer.sizing.used_tiers() {
         let mut marks = crate::cache::MissMarks::default();
@@ -55,11 +55,11 @@ fn the_answers_are_as_good_as_those_of_trying_every_pair_of_sizes_with_or_withou
     let targets = [15.0, 40.0, 70.0, 100.0, 150.0, 300.0, 450.0, 600.0].map(Goal::Target);
     for goal in targets.into_iter().chain([0.0, 1e-6, 3e-6, 1e-5, 3e-5, 1e-3].map(Goal::Budget)) {
         for steps in [[0, 0], [5000, 20_000], [700, 300]] {
-            let mut enquiry = enquiry(2, Policy::Lru, 500.0, goal);
-            enquiry.fleet.workloads = NonZeroU64::new(if steps[0] > 0 { 3 } else { 1 }).unwrap();
-            enquiry.devices.iter_mut().zip(steps).for_each(|(device, step)| device.step_bytes = NonZeroU64::new(step));
-            let found = buy(&trace, &enquiry);
-            let best = goal.score(goal.answer(&front(&enquiry, &every)));
+            let mut query = query(2, Policy::Lru, 500.0, goal);
+            query.fleet.workloads = NonZeroU64::new(if steps[0] > 0 { 3 } else { 1 }).unwrap();
+            query.devices.iter_mut().zip(steps).for_each(|(device, step)| device.step_bytes = NonZeroU64::new(step));
+            let found = buy(&trace, &query);
+            let best = goal.score(goal.answer(&front(&query, &every)));
             assert!(goal.score(found) <= 1.01 * best, "{goal:?} {steps:?}: {found:?} {best}");
             let is_on_sale = |(bytes, step): (f64, u64)| step == 0 || bytes % step as f64 == 0.0;
             assert!(found.iter().flat_map(|offer| offer.bytes).zip(steps).all(is_on_sale), "{found:?}");
@@ -71,10 +71,11 @@ fn the_answers_are_as_good_as_those_of_trying_every_pair_of_sizes_with_or_withou
 fn one_more_device_or_policy_never_costs_more() {
     let trace = skewed();
     for (policy, micros) in [(Policy::Lru, 250.0), (Policy::Lru, 2000.0), (Policy::Arc, 400.0), (Policy::Arc, 3000.0)] {
-        let of = |devices, policy| enquiry(devices, policy, 8000.0, Goal::Target(micros));
+        let of = |devices, policy| query(devices, policy, 8000.0, Goal::Target(micros));
         let costs = [1, 2, 3].map(|devices| buy(&trace, &of(devices, policy)).unwrap().dollars);
         assert!(costs[2] <= costs[1] && costs[1] <= costs[0] && costs[2] < costs[0], "{policy} {micros}: {costs:?}");
-        let both = Answer::of(&search(&trace, &Enquiry { compared: vec![Policy::Lfu], ..of(2, policy) })).unwrap();
+        let both =
+            Answer::of(&search(&trace, &PurchaseQuery { compared: vec![Policy::Lfu], ..of(2, policy) })).unwrap();
         let mut alone = [costs[1], buy(&trace, &of(2, Policy::Lfu)).unwrap().dollars];
         alone.sort_by(f64::total_cmp);
         assert_eq!(both.by_policy.iter().map(|offer| offer.dollars).collect::<Vec<_>>(), alone);
@@ -141,8 +142,8 @@ proptest! {
     ) {
         requests.push((0, false));
         let goal = Goal::Today([sizes[0], sizes[1], 0]);
-        let enquiry = Enquiry { writes, bytes_each: 1.0, ..enquiry(2, policy, 500.0, goal) };
-        let findings = search(&with_writes(&requests, unit), &enquiry);
+        let query = PurchaseQuery { writes, bytes_each: 1.0, ..query(2, policy, 500.0, goal) };
+        let findings = search(&with_writes(&requests, unit), &query);
         let [origin_reads, origin_writes] = (findings.price_list().origin_shares(findings.sizings[0]))
             .map(|share| (share * requests.len() as f64).round() as usize);
         let days = (requests.len() - 1) as f64 / 86_400.0;
@@ -160,9 +161,9 @@ fn a_write_waits_for_the_slowest_device_that_it_must_reach() {
         (WritePolicy::Back, 500.0 + 3.0 * 30.0 + 900.0 + 80.0),
         (WritePolicy::Around, 500.0 + 3.0 * 900.0 + 500.0),
     ] {
-        let mut enquiry = Enquiry { writes, ..enquiry(2, Policy::Lru, 500.0, Goal::Today([0, 512, 0])) };
-        enquiry.origin.write_micros = Some(900.0);
-        let findings = search(&trace, &enquiry);
+        let mut query = PurchaseQuery { writes, ..query(2, Policy::Lru, 500.0, Goal::Today([0, 512, 0])) };
+        query.origin.write_micros = Some(900.0);
+        let findings = search(&trace, &query);
         let answer = Answer::of(&findings).unwrap();
         assert!((answer.offer.latency_micros - total_micros / 5.0).abs() < 1e-9, "{writes}: {answer:?}");
         if writes == WritePolicy::Back {
@@ -174,7 +175,7 @@ fn a_write_waits_for_the_slowest_device_that_it_must_reach() {
 
 #[test]
 fn rounded_figures_agree_with_each_other() {
-    let prices = Enquiry { bytes_each: GIB, ..enquiry(2, Policy::Lru, 500.0, Goal::Survey) }.price_list(0.0);
+    let prices = PurchaseQuery { bytes_each: GIB, ..query(2, Policy::Lru, 500.0, Goal::Survey) }.price_list(0.0);
     let no_cache = Sizing::new(&Hierarchy::default(), TierPoint::NO_CACHE);
     let offer = |dollars, latency_micros| Offer { dollars, latency_micros, ..prices.price(no_cache) };
     let answer = |goal, offer| Answer { goal, offer, margin: None, load: None, by_policy: Vec::new() };
@@ -191,7 +192,7 @@ fn rounded_figures_agree_with_each_other() {
 
 #[test]
 fn a_stored_surface_is_priced_while_there_is_no_search() {
-    let survey = Enquiry { bytes_each: GIB, ..enquiry(2, Policy::Lru, 8000.0, Goal::Survey) };
+    let survey = PurchaseQuery { bytes_each: GIB, ..query(2, Policy::Lru, 8000.0, Goal::Survey) };
     let surface = run(&in_memory(&[1, 2, 3, 4].repeat(10)), &[Policy::Lru; 2], false, Selection::Even(4));
     let inputs = PricingInputs {
         survey,
@@ -229,7 +230,7 @@ mod reference_tests {
             let grid = run(&trace, &[Policy::Lru; 2], false, Selection::Given(vec![sizes(100), sizes(500)])).points;
             let mut worst: f64 = 0.0;
             for origin in [500.0, 8000.0] {
-                let survey = enquiry(2, Policy::Lru, origin, Goal::Survey);
+                let survey = query(2, Policy::Lru, origin, Goal::Survey);
                 let front = front(&survey, &grid);
                 let fastest = front.last().unwrap().latency_micros;
                 for share in [0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9] {

@@ -9,7 +9,7 @@ use crate::base::progress::{Cancelled, Progress};
 use crate::cache::MissMarks;
 use crate::mrc::InMemoryTrace;
 use crate::tiers::MAX_TIERS;
-use crate::trace::{Action, References};
+use crate::trace::{Action, DenseTrace};
 
 named_enum! {
     #[derive(Default)]
@@ -54,7 +54,7 @@ impl Load {
     ) -> Result<Option<Self>, Cancelled> {
         let Some(seconds) = trace.scored_seconds else { return Ok(None) };
         let mut bytes_per_day: [f64; MAX_TIERS] = [0.0; MAX_TIERS];
-        let mut references: Arc<References> = trace.references.clone();
+        let mut references: Arc<DenseTrace> = trace.references.clone();
         for depth in sizing.used_tiers() {
             let setup = trace.options.simulation(&references, sizing.point.sizes[depth], trace.share);
             let mut marks = MissMarks::default();

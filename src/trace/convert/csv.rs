@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
-use super::Writer;
-use crate::trace::cells::UNSIZED_READ;
-use crate::trace::time::NANOS_PER_SECOND;
-use crate::trace::{Action, Contents, TimedReference, Ttl};
+use super::writer::Writer;
+use crate::trace::batch::TimedReference;
+use crate::trace::cells::values::UNSIZED_READ;
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Action, NANOS_PER_SECOND, Ttl};
 
 pub(super) struct CsvWriter<'a> {
     file: &'a File,

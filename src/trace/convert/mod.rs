@@ -1,7 +1,9 @@
 //! Writes a trace's references, as they were read, filtered and sampled, in a format that other tools take.
 
 mod csv;
+pub(crate) mod links;
 mod oracle_general;
+mod writer;
 
 use std::fs::File;
 use std::io;
@@ -9,12 +11,17 @@ use std::path::Path;
 
 use self::csv::CsvWriter;
 use self::oracle_general::OracleGeneralWriter;
-use super::{Ops, Rate, Sampler, TimedReference, TraceStream};
+use self::writer::Writer;
+use super::batch::TimedReference;
+use super::options::Ops;
+use super::sampling::{Rate, Sampler};
+use super::source::stream::TraceStream;
 use crate::base::atomic;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::file_name;
 use crate::base::named::named_enum;
 use crate::base::progress::Progress;
+use crate::base::remedy::Remedy;
 
 named_enum! {
     /// How a converted trace is written.
@@ -29,15 +36,6 @@ impl ConvertedFormat {
     pub(crate) fn of_name(path: &Path) -> Self {
         let name: String = file_name(path).to_lowercase();
         if name.ends_with(".oraclegeneral") || name.ends_with(".bin") { Self::OracleGeneral } else { Self::Csv }
-    }
-}
-
-trait Writer {
-    /// `batch` is never empty.
-    fn write(&mut self, batch: &[TimedReference]) -> io::Result<()>;
-    /// Completes the file, and returns warnings of what it could not keep.
-    fn finish(&mut self, _: &Progress) -> io::Result<Vec<String>> {
-        Ok(Vec::new())
     }
 }
 
@@ -91,7 +89,7 @@ impl Conversion {
         warnings.extend(writer.finish(progress).map_err(in_output)?);
         if self.format == ConvertedFormat::OracleGeneral && reading.ops == Ops::Gets && tally.has_operations() {
             warnings.push(
-                "oracleGeneral has no operations or TTLs, so sets and deletes became plain requests. CSV keeps them; for the gets alone, give --ops reads".to_owned(),
+                Remedy::KeepReads.after("oracleGeneral has no operations or TTLs, so sets and deletes became plain requests. CSV keeps them; for the gets alone, "),
             );
         }
         Ok(Converted { references, warnings })

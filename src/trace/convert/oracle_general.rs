@@ -6,12 +6,15 @@
 use std::fs::File;
 use std::io::{self, Write};
 
-use super::Writer;
+use super::links::{RECORD, link_next_requests};
+use super::writer::Writer;
 use crate::base::error::Error;
 use crate::base::progress::Progress;
 use crate::base::units::counted;
-use crate::trace::links::{RECORD, link_next_requests};
-use crate::trace::{DenseIds, Key, Reference, TimeUnit, TimedReference};
+use crate::trace::batch::{Reference, TimedReference};
+use crate::trace::options::TimeUnit;
+use crate::trace::request::Key;
+use crate::trace::store::dense_ids::DenseIds;
 
 /// Stands in a record until its object's first real size is known.
 const SIZE_TO_COME: u32 = 0;
@@ -51,7 +54,7 @@ impl<'a> OracleGeneralWriter<'a> {
     }
 
     fn too_large(&self, what: &str) -> io::Error {
-        io::Error::other(Error::unsupported(format!(
+        io::Error::other(Error::too_large(format!(
             "reference {} {what}, which oracleGeneral's 32 bits cannot hold; write CSV instead",
             self.records
         )))

@@ -3,15 +3,16 @@
 
 use super::http::{Exchange, number_or_dash};
 use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fields};
+use super::reader::Reader;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::parse_u64;
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
+use crate::trace::cells::time::date_nanos;
+use crate::trace::decode::parser::Parser;
+use crate::trace::detect::head::Head;
+use crate::trace::options::TraceOptions;
 use crate::trace::request::{Key, VolumeId};
-use crate::trace::time::date_nanos;
-use crate::trace::{Head, TraceOptions};
 
-pub(in crate::trace) const READER: Reader =
+pub(crate) const READER: Reader =
     Reader { recognises: |head| most_fit(first_lines(head), |line| Entry::parse(line).is_some()), parser };
 
 struct Entry<'a> {

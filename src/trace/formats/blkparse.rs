@@ -2,15 +2,16 @@
 //! An I/O appears once per step of its way through the kernel, so only one step is kept.
 
 use super::log::{first_lines, take_word, unreadable, with_fields};
+use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
-use crate::trace::columns::SECTOR;
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
-use crate::trace::request::{Op, Request, Target, VolumeId};
-use crate::trace::sink::Sink;
-use crate::trace::time::nanos;
-use crate::trace::{Contents, Head, TimeUnit, TraceOptions};
+use crate::trace::cells::time::nanos;
+use crate::trace::decode::parser::Parser;
+use crate::trace::decode::sink::Sink;
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Op, Request, SECTOR, Target, VolumeId};
 
 /// How the lines of blkparse's and blktrace's closing summaries and messages start.
 const SUMMARY_STARTS: [&str; 17] = [
@@ -33,7 +34,7 @@ const SUMMARY_STARTS: [&str; 17] = [
     "#",
 ];
 
-pub(in crate::trace) const READER: Reader = Reader { recognises: |head| kept_action(head).is_some(), parser };
+pub(crate) const READER: Reader = Reader { recognises: |head| kept_action(head).is_some(), parser };
 
 struct Event<'a> {
     device: &'a [u8],

@@ -3,22 +3,25 @@
 use std::num::NonZeroU64;
 
 use super::headerless;
+use super::reader::Reader;
 use crate::base::error::{Error, Result};
+use crate::base::remedy::Remedy;
 use crate::text::{Layout, parse_u64};
-use crate::trace::cells::whole_number;
-use crate::trace::columns::{Addressing, Columns, SECTOR, describe_columns, locate};
-use crate::trace::evidence::ColumnSample;
-use crate::trace::format::Reader;
-use crate::trace::names::{self, Header, Name};
-use crate::trace::parser::{Parser, Syntax};
-use crate::trace::request::Op;
-use crate::trace::{Ambiguity, Candidate, Column, Format, TimeUnit, TraceOptions};
+use crate::trace::cells::values::whole_number;
+use crate::trace::decode::columns::{Addressing, Columns, describe_columns, locate};
+use crate::trace::decode::parser::{Parser, Syntax};
+use crate::trace::detect::ambiguity::{Ambiguity, Candidate};
+use crate::trace::detect::evidence::ColumnSample;
+use crate::trace::detect::names::{self, Header, Name};
+use crate::trace::format::Format;
+use crate::trace::options::{Column, TimeUnit, TraceOptions};
+use crate::trace::request::{Op, SECTOR};
 
 /// With fewer rows than this, odd values may be chance.
 const ENOUGH_ROWS: usize = 8;
 const MANY_ROWS: usize = 100;
 
-pub(in crate::trace) const READER: Reader = Reader {
+pub(crate) const READER: Reader = Reader {
     recognises: |head| head.layout.as_ref().is_some_and(|layout| !layout.rows.is_empty()),
     parser: |head, options| parser(head.text()?, options, |columns| Syntax::Table(Box::new(columns))),
 };
@@ -59,7 +62,7 @@ pub(super) fn parser(
 }
 
 /// With `--format` given, a reading that is only odd goes ahead with a warning.
-pub(in crate::trace) fn question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
+pub(crate) fn question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
     let header = Header::of(layout);
     let Some(key) = key_column(layout, &header, options).ok()? else {
         return headerless::guess(layout, options).err();
@@ -238,12 +241,16 @@ fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOp
     let key_name = columns.name(columns.key);
     if options.key_column.is_none() && layout.header.is_some() && columns.unused().next().is_some() {
         if keys.len() >= MANY_ROWS && keys.distinct() <= 2 && columns.volumes.is_empty() {
-            doubts.push(format!("{key_name} was taken as the key, but has at most two values in the first {} rows; {}. Give --key-column", keys.len(), describe_columns(layout)));
-        } else if keys.len() >= ENOUGH_ROWS && header.name(columns.key).is_any(&["id"]) && keys.counts_rows() {
-            doubts.push(format!(
-                "{key_name} was taken as the key, but only numbers the rows; {}. Give --key-column",
+            doubts.push(Remedy::ChooseKeyColumn.after(&format!(
+                "{key_name} was taken as the key, but has at most two values in the first {} rows; {}; ",
+                keys.len(),
                 describe_columns(layout)
-            ));
+            )));
+        } else if keys.len() >= ENOUGH_ROWS && header.name(columns.key).is_any(&["id"]) && keys.counts_rows() {
+            doubts.push(Remedy::ChooseKeyColumn.after(&format!(
+                "{key_name} was taken as the key, but only numbers the rows; {}; ",
+                describe_columns(layout)
+            )));
         }
     }
     if let Some(time) = columns.time.filter(|_| options.time_column.is_none()) {
@@ -267,7 +274,9 @@ fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOp
             && keys.is_whole()
             && keys.share_of_wholes(|offset| offset.is_multiple_of(SECTOR)) < 0.5
         {
-            doubts.push(format!("{key_name} was taken as bytes, but does not fall on sectors. If it counts sectors, give --address-unit 512"));
+            doubts.push(Remedy::AddressesInSectors.after(&format!(
+                "{key_name} was taken as bytes, but does not fall on sectors. If it counts sectors, "
+            )));
         }
     }
     doubts

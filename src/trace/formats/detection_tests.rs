@@ -5,7 +5,13 @@ use std::num::NonZeroU64;
 
 use super::tests::{read, refusal};
 use crate::base::input::Input;
-use crate::trace::{Ambiguity, Format, Head, Ops, ReadPlan, Reading, Summary, TraceOptions};
+use crate::trace::detect::ambiguity::Ambiguity;
+use crate::trace::detect::head::Head;
+use crate::trace::format::Format;
+use crate::trace::options::{Ops, TraceOptions};
+use crate::trace::read_report::ReadReport;
+use crate::trace::source::read_plan::ReadPlan;
+use crate::trace::summary::totals::Summary;
 
 fn rows(count: u64, row: impl Fn(u64) -> String) -> String {
     (0..count).map(|number| row(number) + "\n").collect()
@@ -21,7 +27,7 @@ fn counts(text: &str) -> (usize, usize) {
     counts_with(text, &TraceOptions::default())
 }
 
-fn reading(text: &str) -> Reading {
+fn reading(text: &str) -> ReadReport {
     read(text, &TraceOptions::default()).unwrap_or_else(|error| panic!("{error}")).0
 }
 

@@ -1,15 +1,17 @@
 //! fio's I/O log: `file action offset length`, in bytes. Version 3 starts each line with microseconds.
 
 use super::log::{first_lines, take_word, unreadable, with_fields};
+use super::reader::Reader;
 use crate::base::error::{Error, Result};
 use crate::text::parse_u64;
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
+use crate::trace::cells::time::nanos;
+use crate::trace::decode::parser::Parser;
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request, Target, VolumeId};
-use crate::trace::time::nanos;
-use crate::trace::{Contents, Head, TimeUnit, TraceOptions};
 
-pub(in crate::trace) const READER: Reader =
+pub(crate) const READER: Reader =
     Reader { recognises: |head| first_lines(head).any(|line| header_promises_times(line).is_some()), parser };
 
 /// `None` if the line is no header.

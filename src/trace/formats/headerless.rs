@@ -3,18 +3,24 @@
 use std::num::NonZeroU64;
 
 use super::published;
+use crate::base::remedy::Remedy;
 use crate::text::{Delimiter, Layout, is_numeric};
-use crate::trace::columns::{Columns, SECTOR, describe_columns};
-use crate::trace::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
-use crate::trace::{Ambiguity, Candidate, Column, Format, TraceOptions};
+use crate::trace::decode::columns::{Columns, describe_columns};
+use crate::trace::detect::ambiguity::{Ambiguity, Candidate};
+use crate::trace::detect::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
+use crate::trace::format::Format;
+use crate::trace::options::{Column, TraceOptions};
+use crate::trace::request::SECTOR;
 
 /// A key with no more values than this may be a disk's number, a flag or a type.
 const FEW_KEYS: usize = 16;
 
 /// The columns and a sentence that says what was assumed, or else the readings to choose from.
 pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns, String), Ambiguity> {
-    let table =
-        Table { layout, columns: (0..layout.columns()).map(|column| ColumnSample::of(layout, column)).collect() };
+    let table = UnnamedColumns {
+        layout,
+        columns: (0..layout.columns()).map(|column| ColumnSample::of(layout, column)).collect(),
+    };
     let published: Vec<Candidate> = published::possible(layout, options);
     let mut reason = format!("cannot tell which column holds the keys: {}", describe_columns(layout));
     if layout.header.is_none() && published.is_empty() {
@@ -34,12 +40,12 @@ pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns,
     Err(Ambiguity { reason, candidates: published.into_iter().chain(own.into_iter().flatten()).collect() })
 }
 
-struct Table<'a> {
+struct UnnamedColumns<'a> {
     layout: &'a Layout,
     columns: Vec<ColumnSample<'a>>,
 }
 
-impl Table<'_> {
+impl UnnamedColumns<'_> {
     fn find(&self, holds: impl Fn(&ColumnSample<'_>) -> bool) -> Option<usize> {
         self.columns.iter().position(holds)
     }
@@ -115,7 +121,11 @@ impl Table<'_> {
         columns.sizes = vec![2];
         columns.op = self.op();
         columns.is_guessed = true;
-        let tragen = if self.columns.len() == 3 { "; if the sizes are in KB, give --format tragen" } else { "" };
+        let tragen = if self.columns.len() == 3 {
+            Remedy::ReadAsTragen.after("; if the sizes are in KB, ")
+        } else {
+            String::new()
+        };
         (columns, format!("with no header, the columns are taken as time, key and size in bytes{tragen}"))
     }
 

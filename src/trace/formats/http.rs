@@ -2,8 +2,8 @@
 
 use crate::base::error::Result;
 use crate::text::parse_u64;
+use crate::trace::decode::sink::Sink;
 use crate::trace::request::{Key, Op, Request, Target};
-use crate::trace::sink::Sink;
 
 /// One request and its response.
 pub(super) struct Exchange<'a> {

@@ -1,13 +1,14 @@
 //! Bare arrays of big-endian keys. Any bytes are such an array, so they are never detected.
 
+use super::reader::Reader;
 use crate::base::error::Result;
-use crate::trace::format::Reader;
-use crate::trace::parser::{Contents, Parser};
-use crate::trace::request::{Request, Target};
-use crate::trace::{Format, Key};
+use crate::trace::decode::parser::Parser;
+use crate::trace::format::Format;
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Key, Request, Target};
 
-pub(in crate::trace) const BE32: Reader = reader::<4>();
-pub(in crate::trace) const BE64: Reader = reader::<8>();
+pub(crate) const BE32: Reader = reader::<4>();
+pub(crate) const BE64: Reader = reader::<8>();
 
 const fn reader<const WIDTH: usize>() -> Reader {
     Reader {
@@ -22,7 +23,7 @@ fn decode(record: &[u8]) -> Result<Request> {
 }
 
 /// Guesses between 32-bit and 64-bit keys from their leading zero bytes, which only small keys have.
-pub(in crate::trace) fn likely(bytes: &[u8]) -> Option<Format> {
+pub(crate) fn likely(bytes: &[u8]) -> Option<Format> {
     let leads_with_zeros =
         |width: usize, zeros: usize| bytes.chunks(width).all(|key| key.iter().take(zeros).all(|&byte| byte == 0));
     if bytes.iter().all(|&byte| byte == 0) {

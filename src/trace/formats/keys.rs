@@ -1,14 +1,17 @@
 //! One key per line.
 
+use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::{Delimiter, Layout, is_blank};
-use crate::trace::columns::Columns;
-use crate::trace::evidence::ColumnSample;
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
-use crate::trace::{Head, TraceOptions, is_trace_column};
+use crate::trace::decode::columns::Columns;
+use crate::trace::decode::parser::Parser;
+use crate::trace::detect::evidence::ColumnSample;
+use crate::trace::detect::head::Head;
+use crate::trace::detect::json::is_json;
+use crate::trace::detect::names::is_trace_column;
+use crate::trace::options::TraceOptions;
 
-pub(in crate::trace) const READER: Reader = Reader {
+pub(crate) const READER: Reader = Reader {
     recognises: |head| head.layout.as_ref().is_some_and(|layout| layout.columns() == 1 && !layout.rows.is_empty()),
     parser,
 };
@@ -24,7 +27,7 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     if layout.rows.iter().flatten().any(|key| key.eq_ignore_ascii_case("nan")) {
         guesses.push("NaN is counted as a key like any other".to_owned());
     }
-    let has_fields = head.layout.as_ref().is_some_and(|own| own.columns() > 1 || super::jsonl::is_json(&head.lines));
+    let has_fields = head.layout.as_ref().is_some_and(|own| own.columns() > 1 || is_json(&head.lines));
     let keys = ColumnSample::of(&layout, 0);
     let doubt = (has_fields && keys.len() > 1 && keys.distinct() == keys.len()).then(|| {
         "each whole line is taken as one key, but the lines have several fields, and none of the first comes again"

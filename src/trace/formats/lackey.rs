@@ -1,15 +1,17 @@
 //! Valgrind lackey's memory trace: ` L 04d0a9c8,4`. Instruction fetches are not data references.
 
 use super::log::{unreadable, with_fields};
+use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::{parse_hex, parse_u64};
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
+use crate::trace::decode::parser::Parser;
+use crate::trace::decode::sink::Sink;
+use crate::trace::detect::head::Head;
+use crate::trace::options::TraceOptions;
+use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request, Target, VolumeId};
-use crate::trace::sink::Sink;
-use crate::trace::{Contents, Head, TraceOptions};
 
-pub(in crate::trace) const READER: Reader = Reader { recognises, parser };
+pub(crate) const READER: Reader = Reader { recognises, parser };
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;

@@ -1,16 +1,18 @@
 //! libCacheSim's lcs: an 8 KiB header, then records whose layout follows its version.
 
+use super::reader::Reader;
 use super::{little, oracle_general};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::trace::format::Reader;
-use crate::trace::parser::{Contents, Decode, Parser, Records, Syntax};
-use crate::trace::request::{Op, Request};
-use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
+use crate::trace::decode::parser::{Decode, Parser, Records, Syntax};
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Op, Request, Ttl};
 
 pub(super) const MAGIC: u64 = 0x1234_5678_9ABC_DEF0;
 const HEADER_BYTES: usize = 8192;
 
-pub(in crate::trace) const READER: Reader = Reader { recognises, parser };
+pub(crate) const READER: Reader = Reader { recognises, parser };
 
 fn recognises(head: &Head<'_>) -> bool {
     head.bytes.starts_with(&MAGIC.to_le_bytes())
@@ -25,7 +27,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         .get(..HEADER_BYTES)
         .ok_or_else(|| Error::new(ErrorKind::Truncated, "the file is truncated within its 8192-byte lcs header"))?;
     if little::<8>(header, HEADER_BYTES - 8) != MAGIC {
-        return Err(Error::unsupported(
+        return Err(Error::foreign_format(
             "this lcs header is damaged, or older than December 2024; convert the trace again with libCacheSim",
         ));
     }
@@ -41,7 +43,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         2 => (28, narrow),
         3 => (36, wide),
         4..=8 => (36 + (4 << (version - 4)), wide),
-        _ => return Err(Error::unsupported(format!("lcs version {version} is not one of 1 to 8"))),
+        _ => return Err(Error::foreign_format(format!("lcs version {version} is not one of 1 to 8"))),
     };
     let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
     let syntax =

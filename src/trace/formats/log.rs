@@ -1,10 +1,11 @@
 //! What the readers of logs have in common: detection by vote, words, and lines that cannot be read.
 
 use crate::base::error::{Error, Result, quoted};
-use crate::trace::parser::Parser;
+use crate::trace::decode::parser::Parser;
+use crate::trace::decode::sink::Sink;
+use crate::trace::detect::head::Head;
+use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Op, Request, Target};
-use crate::trace::sink::Sink;
-use crate::trace::{Contents, Head};
 
 /// The first lines of a file, trimmed, without the blank ones.
 pub(super) fn first_lines<'a>(head: &'a Head<'_>) -> impl Iterator<Item = &'a [u8]> {

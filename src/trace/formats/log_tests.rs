@@ -2,11 +2,16 @@
 
 use crate::base::error::Result;
 use crate::base::input::Input;
-use crate::trace::{Column, DenseIds, Format, Head, Ops, ReadPlan, Reading, TraceOptions};
+use crate::trace::detect::head::Head;
+use crate::trace::format::Format;
+use crate::trace::options::{Column, Ops, TraceOptions};
+use crate::trace::read_report::ReadReport;
+use crate::trace::source::read_plan::ReadPlan;
+use crate::trace::store::dense_ids::DenseIds;
 
 #[derive(Debug, PartialEq)]
 struct Log {
-    reading: Reading,
+    reading: ReadReport,
     ids: Vec<u32>,
     /// `None` where the request says nothing of the object's size.
     sizes: Vec<Option<u64>>,

@@ -6,13 +6,14 @@
 use std::collections::VecDeque;
 
 use super::log::{first_lines, item_request, most_fit, objects, of_store, take_word, unreadable, with_fields};
+use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
-use crate::trace::format::Reader;
-use crate::trace::parser::{LineParser, Parser, Syntax};
-use crate::trace::request::{Key, Op, Request};
-use crate::trace::sink::Sink;
-use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
+use crate::trace::decode::parser::{LineParser, Parser, Syntax};
+use crate::trace::decode::sink::Sink;
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::request::{Key, Op, Request, Ttl};
 
 /// How many requests are held back. Other threads' lines can come between a lookup and its store.
 const HELD_REQUESTS: usize = 4096;
@@ -21,7 +22,7 @@ const LOOKUP_NANOS: i128 = 100_000;
 /// The largest item that memcached can be set to take.
 const MAX_ITEM_BYTES: u64 = 1 << 30;
 
-pub(in crate::trace) const READER: Reader = Reader {
+pub(crate) const READER: Reader = Reader {
     recognises: |head| most_fit(first_lines(head).filter(|line| *line != b"OK"), |line| parse(line).is_some()),
     parser,
 };

@@ -2,6 +2,7 @@
 
 pub(super) mod access_log;
 pub(super) mod blkparse;
+mod choice;
 pub(super) mod csv;
 pub(super) mod fio;
 mod headerless;
@@ -15,6 +16,7 @@ mod log;
 pub(super) mod memcached;
 pub(super) mod oracle_general;
 pub(super) mod published;
+mod reader;
 pub(super) mod redis;
 mod redis_commands;
 pub(super) mod squid;

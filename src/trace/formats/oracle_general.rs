@@ -2,17 +2,19 @@
 //! The next access goes stale when a trace is cut or sampled, so it serves only detection.
 
 use super::little;
+use super::reader::Reader;
 use crate::base::error::{Error, Result};
-use crate::trace::format::Reader;
-use crate::trace::parser::{Contents, Parser, Runs};
-use crate::trace::request::{Request, Target};
-use crate::trace::run::{Plain, Record, sift};
-use crate::trace::{Head, Key, TimeUnit};
+use crate::trace::decode::parser::{Parser, Runs};
+use crate::trace::decode::run::{Plain, Record, sift};
+use crate::trace::detect::head::Head;
+use crate::trace::options::TimeUnit;
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Key, Request, Target};
 
 pub(super) const RECORD_BYTES: usize = crate::trace::links::RECORD;
 pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false, ttls: false };
 
-pub(in crate::trace) const READER: Reader = Reader {
+pub(crate) const READER: Reader = Reader {
     recognises,
     parser: |head, _| head.binary().map(|_| Parser::records(RECORD_BYTES, CONTENTS, decode).with_runs(RUNS)),
 };

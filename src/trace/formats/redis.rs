@@ -4,22 +4,23 @@
 use std::ops::Range;
 
 use super::log::{first_lines, item_request, most_fit, objects, of_store, take_word, unreadable, with_fields};
+use super::reader::Reader;
 use super::redis_commands::{Command, TimeForm};
 use crate::base::error::{Result, quoted};
 use crate::text::parse_u64;
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
-use crate::trace::request::{Key, Op, Request, VolumeId};
-use crate::trace::sink::Sink;
-use crate::trace::time::nanos;
-use crate::trace::{Head, TimeUnit, TraceOptions, Ttl};
+use crate::trace::cells::time::nanos;
+use crate::trace::decode::parser::Parser;
+use crate::trace::decode::sink::Sink;
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::request::{Key, Op, Request, Ttl, VolumeId};
 
 const NO_REPLIES: &str =
     "MONITOR shows no replies, so a key that is never written counts at its name's length, and bytes can be too few";
 const COLLECTION_SIZES: &str =
     "a hash, list or set is sized by what one command adds to it, so one that grows over many commands is too small";
 
-pub(in crate::trace) const READER: Reader = Reader { recognises, parser };
+pub(crate) const READER: Reader = Reader { recognises, parser };
 
 fn recognises(head: &Head<'_>) -> bool {
     most_fit(first_lines(head).filter(|line| !is_chatter(line)), |line| Call::parse(line, &mut Vec::new()).is_some())

@@ -1,6 +1,6 @@
 //! Which arguments of each Redis or Valkey command are keys, and what it does to them.
 
-use crate::trace::TimeUnit;
+use crate::trace::options::TimeUnit;
 use crate::trace::request::Op::{self, Delete, Read, Write};
 
 /// How a command or an option gives an expiry.

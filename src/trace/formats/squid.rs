@@ -2,18 +2,19 @@
 
 use super::http::Exchange;
 use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fields};
+use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
+use crate::trace::cells::time::nanos;
+use crate::trace::decode::parser::Parser;
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::request::Key;
-use crate::trace::time::nanos;
-use crate::trace::{Head, TimeUnit, TraceOptions};
 
 const STRIPPED_QUERIES: &str = "some URLs end in ?, so Squid has dropped their queries and different objects count as one. \
                                 Set strip_query_terms off in squid.conf";
 
-pub(in crate::trace) const READER: Reader =
+pub(crate) const READER: Reader =
     Reader { recognises: |head| most_fit(first_lines(head), |line| parse(line).is_some()), parser };
 
 /// The exchange and its URL.

@@ -3,10 +3,15 @@ use proptest::prelude::*;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::named::Named;
-use crate::trace::{BlockSize, Column, DenseIds, Format, Head, Ops, ReadPlan, Reading, TraceOptions};
+use crate::trace::detect::head::Head;
+use crate::trace::format::Format;
+use crate::trace::options::{BlockSize, Column, Ops, TraceOptions};
+use crate::trace::read_report::ReadReport;
+use crate::trace::source::read_plan::ReadPlan;
+use crate::trace::store::dense_ids::DenseIds;
 
 /// How the trace was read, and each reference as a dense id and a size.
-pub(super) fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(Reading, Vec<(u32, u64)>)> {
+pub(super) fn read(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<(ReadReport, Vec<(u32, u64)>)> {
     let input = Input::from_bytes(bytes)?;
     let plan = ReadPlan::new(&Head::new(&input, options), options)?;
     let mut ids = DenseIds::default();

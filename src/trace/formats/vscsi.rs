@@ -1,12 +1,13 @@
 //! VMware's vscsiStats. Addresses are in sectors, but lengths are in bytes.
 
 use super::little;
+use super::reader::Reader;
 use crate::base::error::{Error, Result};
-use crate::trace::columns::SECTOR;
-use crate::trace::format::Reader;
-use crate::trace::parser::{Contents, Parser};
-use crate::trace::request::{Op, Request, Target, VolumeId};
-use crate::trace::{Head, TimeUnit, TraceOptions};
+use crate::trace::decode::parser::Parser;
+use crate::trace::detect::head::Head;
+use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Op, Request, SECTOR, Target, VolumeId};
 
 /// The offsets that differ between versions.
 struct Version {
@@ -19,7 +20,7 @@ struct Version {
 const V1: Version = Version { number: 1, record_bytes: 32, command: 12, length: 4 };
 const V2: Version = Version { number: 2, record_bytes: 40, command: 0, length: 8 };
 
-pub(in crate::trace) const READER: Reader = Reader { recognises: |head| V2.fits(head) || V1.fits(head), parser };
+pub(crate) const READER: Reader = Reader { recognises: |head| V2.fits(head) || V1.fits(head), parser };
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.binary()?;

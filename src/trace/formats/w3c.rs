@@ -3,16 +3,17 @@
 
 use super::http::{Exchange, number_or_dash};
 use super::log::{first_lines, objects, unreadable};
+use super::reader::Reader;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{Delimiter, Fields, decode_line};
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
+use crate::trace::cells::time::{date_nanos, time_of_day_nanos};
+use crate::trace::decode::parser::Parser;
+use crate::trace::decode::sink::Sink;
+use crate::trace::detect::head::Head;
+use crate::trace::options::TraceOptions;
 use crate::trace::request::{Key, VolumeId};
-use crate::trace::sink::Sink;
-use crate::trace::time::{date_nanos, time_of_day_nanos};
-use crate::trace::{Head, TraceOptions};
 
-pub(in crate::trace) const READER: Reader =
+pub(crate) const READER: Reader =
     Reader { recognises: |head| first_names(head).is_some_and(|names| Schema::new(names).is_ok()), parser };
 
 /// What follows `#Fields:`, if that is how the line starts.

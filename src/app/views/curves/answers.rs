@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::cursors::three_figures;
 use super::plotted::{Line, Plotted};
 use super::replay::Replayer;
-use crate::advice::{Advice, Neighbourhood, Sentence, Simulate, Subject};
+use crate::advice::{Advice, AskedCurve, Neighbourhood, Sentence, Simulate};
 use crate::app::context::{Derived, ViewContext};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -39,7 +39,7 @@ pub(super) struct Adviser {
 }
 
 /// The work of asking each of `lines` one question.
-fn simulation<T: Send, Ask: Fn(Subject<'_>, Simulate<'_>) -> Result<T> + Send + Sync>(
+fn simulation<T: Send, Ask: Fn(AskedCurve<'_>, Simulate<'_>) -> Result<T> + Send + Sync>(
     scan: &Arc<Scan>,
     lines: &[&Line<'_>],
     is_by_bytes: bool,
@@ -53,7 +53,7 @@ fn simulation<T: Send, Ask: Fn(Subject<'_>, Simulate<'_>) -> Result<T> + Send + 
         lines.iter().filter_map(|line| Some((data(line), line.open.entry.policy?))).collect();
     move |progress| {
         let of_curve = |(data, policy): &(Arc<CurveData>, Policy)| {
-            let subject = Subject { curve: &data.curve, outline: &data.outline, policy: Some(*policy) };
+            let subject = AskedCurve { curve: &data.curve, outline: &data.outline, policy: Some(*policy) };
             Ok((data.fingerprint, *policy, ask(subject, &|size| scan.ratio_at(*policy, size, is_by_bytes, progress))?))
         };
         curves.par_iter().map(of_curve).collect()

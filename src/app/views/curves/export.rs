@@ -4,7 +4,7 @@ use super::plotted::Plotted;
 use super::{layouts, library};
 use crate::app::context::ViewContext;
 use crate::base::units::{counted, format_percent};
-use crate::figure::{Figure, Plot, Sheet, small_multiples};
+use crate::figure::{Figure, PageLayout, Plot, small_multiples};
 use crate::session::{CurveLayout, OpenCurve, Source};
 
 /// A caption lists no more sources than this.
@@ -67,7 +67,7 @@ fn caption(plotted: &Plotted<'_>) -> Vec<String> {
 }
 
 /// The plot as it is on screen.
-pub(super) fn figure(context: &mut ViewContext<'_>, sheet: &Sheet, filter: &str) -> Option<Figure> {
+pub(super) fn figure(context: &mut ViewContext<'_>, page_layout: &PageLayout, filter: &str) -> Option<Figure> {
     let session = context.session;
     let plotted = Plotted::new(context)?;
     let mut plot: Plot<'_> = match session.view.layout {
@@ -82,9 +82,9 @@ pub(super) fn figure(context: &mut ViewContext<'_>, sheet: &Sheet, filter: &str)
             let plots: Vec<Plot<'_>> =
                 panels.iter().map(|(source, plotted)| layouts::panel_plot(session, plotted, source)).collect();
             let notes: Vec<String> = panels.iter().flat_map(|(_, plotted)| caption(plotted)).collect();
-            return Some(small_multiples(&plots, sheet, &notes));
+            return Some(small_multiples(&plots, page_layout, &notes));
         }
     };
     plot.notes = caption(&plotted);
-    Some(plot.figure_on(sheet))
+    Some(plot.figure_on(page_layout))
 }

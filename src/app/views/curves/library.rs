@@ -8,7 +8,7 @@ use crate::app::context::{Action, Activity, Command, ViewContext};
 use crate::app::theme::{self, body_font, palette, small_font};
 use crate::app::widgets::{close_button, heading, line_sample, paint_text, progress_bar};
 use crate::base::named::Named;
-use crate::base::rewording::advice;
+use crate::base::remedy::capitalised;
 use crate::base::units::{counted, format_significant};
 
 use crate::session::{CurveId, Freshness, OpenCurve, Origin, Session, Source, SourceId};
@@ -95,7 +95,7 @@ fn source_state(ui: &Ui, context: &ViewContext<'_>, source: &Source) -> (String,
                         );
                     }
                     (Some(_), _) if !source.settings.qualifiers().is_empty() => {
-                        advice(&source.settings.qualifiers().join(", "))
+                        capitalised(&source.settings.qualifiers().join(", "))
                     }
                     (Some((_, summary)), _) => counted(summary.records as usize, "request"),
                     (None, [only]) => counted(only.data.curve.len(), "point"),

@@ -34,7 +34,7 @@ use crate::app::theme::canvas_frame;
 use crate::app::widgets::{empty_state, moved_by, neighbour, neighbour_index, primary};
 
 use crate::curve::Fingerprint;
-use crate::figure::{Figure, Sheet};
+use crate::figure::{Figure, PageLayout};
 use crate::mrc::Policy;
 use crate::session::{CurveLayout, Document, OpenCurve, Origin, SourceId, Tab, ViewState};
 use crate::text::Delimiter;
@@ -192,7 +192,7 @@ impl View for CurvesView {
             }
             CurvesCommand::ExportReport => {
                 let Some((figure, plotted)) =
-                    export::figure(context, &Sheet::default(), &self.filter).zip(Plotted::new(context))
+                    export::figure(context, &PageLayout::default(), &self.filter).zip(Plotted::new(context))
                 else {
                     return;
                 };
@@ -212,8 +212,8 @@ impl View for CurvesView {
     }
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        let sheet = self.preview.sheet(context);
-        export::figure(context, &sheet, &self.filter)
+        let page_layout = self.preview.page_layout(context);
+        export::figure(context, &page_layout, &self.filter)
     }
 
     fn export_figure(&mut self, context: &mut ViewContext<'_>) {

@@ -6,7 +6,7 @@ use super::plotted::{Line, Plotted};
 use super::{cursors, legend};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{self, palette};
-use crate::app::widgets::Canvas;
+use crate::app::widgets::{Canvas, PointSet, nearest_of};
 use crate::base::named::Named;
 use crate::base::units::{format_count, format_percent};
 use crate::curve::Fingerprint;
@@ -51,8 +51,8 @@ pub(super) fn show(
     let on_curves = shown().flat_map(|(line, Line { data, .. })| {
         canvas.rows_near(frame, data, pointer, CURVE_REACH).map(move |(row, at)| (Target { line, row }, at))
     });
-    let mark = Canvas::nearest(pointer, on_marks, MARKER_REACH);
-    let near = mark.or_else(|| Canvas::nearest(pointer, on_curves, CURVE_REACH));
+    let mark = PointSet::new(ui, "knees", on_marks).nearest(pointer, MARKER_REACH);
+    let near = mark.or_else(|| nearest_of(on_curves, pointer, CURVE_REACH));
     if let Some(target) = near.or_else(|| point_at(plotted, canvas.place(pointer)[0])) {
         readout(ui, &canvas, plotted, target, pointer);
     }

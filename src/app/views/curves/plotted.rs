@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::colours::colours_of;
-use crate::advice::Subject;
+use crate::advice::AskedCurve;
 use crate::app::context::ViewContext;
 use crate::app::widgets::frame_of;
 use crate::base::units::AskedSize;
@@ -31,8 +31,8 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
-    pub(super) fn subject(&self) -> Subject<'_> {
-        Subject { curve: &self.data.curve, outline: &self.data.outline, policy: self.open.entry.policy }
+    pub(super) fn subject(&self) -> AskedCurve<'_> {
+        AskedCurve { curve: &self.data.curve, outline: &self.data.outline, policy: self.open.entry.policy }
     }
 
     pub(super) fn best_knee(&self) -> Option<&Knee> {

@@ -5,7 +5,7 @@ use super::plotted::Plotted;
 use crate::app::context::{Derived, PathKind, ViewContext, image_of};
 use crate::app::widgets::{buttons_or_enter, modal, note, segmented_among};
 use crate::base::named::Named;
-use crate::figure::Sheet;
+use crate::figure::PageLayout;
 use crate::session::CurveLayout;
 use egui::{ColorImage, Context, TextEdit, TextureHandle, Ui, vec2};
 
@@ -23,9 +23,9 @@ pub(super) struct Preview {
     /// The title is `None` until the user types one.
     title: Option<String>,
     size: Option<[f32; 2]>,
-    /// By the sheet and the session's edition.
-    image: Derived<(Sheet, u64), ColorImage>,
-    texture: Option<((Sheet, u64), TextureHandle)>,
+    /// By the page_layout and the session's edition.
+    image: Derived<(PageLayout, u64), ColorImage>,
+    texture: Option<((PageLayout, u64), TextureHandle)>,
 }
 
 impl Preview {
@@ -33,13 +33,13 @@ impl Preview {
         *self = Self { is_open: true, size: self.size, ..Self::default() };
     }
 
-    pub(super) fn sheet(&self, context: &mut ViewContext<'_>) -> Sheet {
+    pub(super) fn page_layout(&self, context: &mut ViewContext<'_>) -> PageLayout {
         let [width, plot_height] = self.size.unwrap_or(SIZES[1].0);
         let usual = |context: &mut ViewContext<'_>| match context.session.view.layout {
             CurveLayout::SideBySide => format!("{} of each trace", context.session.view.values.title()),
             _ => Plotted::new(context).map(|plotted| title_of(&plotted)).unwrap_or_default(),
         };
-        Sheet {
+        PageLayout {
             title: self.title.clone().filter(|_| self.is_open).unwrap_or_else(|| usual(context)),
             width,
             plot_height,
@@ -50,16 +50,16 @@ impl Preview {
         if !self.is_open {
             return;
         }
-        let sheet = self.sheet(context);
+        let page_layout = self.page_layout(context);
         self.is_open = modal(egui_ctx, "Export the figure", 820.0, |ui| {
-            self.controls(ui, sheet.clone());
-            self.picture(ui, context, &sheet, filter);
+            self.controls(ui, page_layout.clone());
+            self.picture(ui, context, &page_layout, filter);
             let choices = [
                 ("Export…", "Write it as SVG or PNG, or its data as CSV"),
                 ("Copy", "Copy it to the clipboard as a picture"),
             ];
             let choice = buttons_or_enter(ui, "Cancel", &choices);
-            match choice.flatten().and_then(|index| Some((index, figure(context, &sheet, filter)?))) {
+            match choice.flatten().and_then(|index| Some((index, figure(context, &page_layout, filter)?))) {
                 Some((0, figure)) => context.export_figure_as(PathKind::NewFileOfSource(".svg"), figure),
                 Some((_, figure)) => context.copy_figure(egui_ctx, figure),
                 None => {}
@@ -68,30 +68,31 @@ impl Preview {
         });
     }
 
-    fn controls(&mut self, ui: &mut Ui, mut sheet: Sheet) {
+    fn controls(&mut self, ui: &mut Ui, mut page_layout: PageLayout) {
         ui.horizontal(|ui| {
             ui.label("Title");
-            let edit = TextEdit::singleline(&mut sheet.title).margin(4).desired_width(ui.available_width() - 240.0);
+            let edit =
+                TextEdit::singleline(&mut page_layout.title).margin(4).desired_width(ui.available_width() - 240.0);
             if ui.add(edit).accessible_name("Title of the figure").changed() {
-                self.title = Some(sheet.title);
+                self.title = Some(page_layout.title);
             }
             ui.label("Size");
-            self.size = segmented_among(ui, [sheet.width, sheet.plot_height], SIZES).or(self.size);
+            self.size = segmented_among(ui, [page_layout.width, page_layout.plot_height], SIZES).or(self.size);
         });
     }
 
-    fn picture(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet, filter: &str) {
-        let key = (sheet.clone(), context.session.edition());
+    fn picture(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, page_layout: &PageLayout, filter: &str) {
+        let key = (page_layout.clone(), context.session.edition());
         let jobs = context.jobs;
         self.image.update(jobs, "Drawing the figure", key.clone(), |_| {
-            let figure = figure(context, sheet, filter);
+            let figure = figure(context, page_layout, filter);
             move |_: &_| figure.as_ref().map_or(Ok(ColorImage::filled([1, 1], egui::Color32::WHITE)), image_of)
         });
         let longest = ui.input(|input| input.max_texture_side);
         if let Some(image) =
             self.image.value_for(&key).filter(|_| self.texture.as_ref().is_none_or(|(shown, _)| *shown != key))
         {
-            // A very long sheet is shown from its top.
+            // A very long page_layout is shown from its top.
             let top = image.region_by_pixels([0, 0], image.size.map(|side| side.min(longest)));
             self.texture = Some((
                 key,
@@ -105,7 +106,7 @@ impl Preview {
         let room = vec2(ui.available_width(), PREVIEW_HEIGHT.min(ui.ctx().content_rect().height() - 220.0));
         ui.allocate_ui_with_layout(room, egui::Layout::centered_and_justified(egui::Direction::TopDown), |ui| {
             match (&self.texture, self.image.error()) {
-                (_, Some(error)) => note(ui, error.advice()),
+                (_, Some(error)) => note(ui, error.cause_in_words()),
                 (Some((_, texture)), _) => {
                     ui.add(egui::Image::new(texture).fit_to_exact_size(room).alt_text("Preview of the figure"))
                 }

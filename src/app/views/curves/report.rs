@@ -13,9 +13,9 @@ use crate::base::atomic;
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::base::rewording::advice;
+use crate::base::remedy::Warning;
 use crate::base::units::format_percent;
-use crate::figure::{Figure, Report, Sheet};
+use crate::figure::{Figure, PageLayout, Report};
 use crate::mrc::Scan;
 use crate::session::{Session, read_for_replay};
 
@@ -76,7 +76,9 @@ fn closing(session: &Session, plotted: &Plotted<'_>) -> (Vec<String>, Vec<String
         let account = open.loaded.trace.iter().flat_map(|(reading, _)| reading.account());
         sentences.extend(account.map(|(heading, text)| format!("{heading}: {text}.")));
         let of_curves = session.curves_of(open.source).flat_map(|open| &open.entry.warnings);
-        sentences.extend(open.loaded.warnings.iter().chain(of_curves).map(|warning| format!("{}.", advice(warning))));
+        sentences.extend(
+            open.loaded.warnings.iter().chain(of_curves).map(|warning| format!("{}.", Warning::of(warning).in_words())),
+        );
     }
     (sentences, commands(session, plotted))
 }
@@ -105,8 +107,8 @@ pub(super) fn export(
             let scan = scan.map_or_else(|| read_for_replay(&source, stamp, progress).map(Arc::new), Ok);
             match scan.and_then(|scan| Lanes::new(&scan, key, unit, progress)) {
                 Ok(lanes) => {
-                    let sheet = Sheet { plot_height: 130.0, ..Sheet::default() };
-                    lanes.diagrams().for_each(|diagram| report.figure(&diagram.plot().figure_on(&sheet)));
+                    let page_layout = PageLayout { plot_height: 130.0, ..PageLayout::default() };
+                    lanes.diagrams().for_each(|diagram| report.figure(&diagram.plot().figure_on(&page_layout)));
                 }
                 Err(error) => report.paragraph(&format!("The trace could not be followed: {}.", error.message())),
             }

@@ -3,12 +3,12 @@
 use egui::{ScrollArea, Ui, vec2};
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{diagram_plot, facts, note, warning};
-use crate::base::rewording::advice;
+use crate::app::widgets::{diagram_plot, facts, note, remedy_button, warning};
+use crate::base::remedy::Warning;
 use crate::base::units::{format_bytes, format_count, format_duration, format_percent};
 use crate::figure::Diagram;
 use crate::session::OpenCurve;
-use crate::trace::{Reading, Summary};
+use crate::trace::{ReadReport, Summary};
 
 const PLOT_HEIGHT: f32 = 122.0;
 
@@ -17,7 +17,11 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
         let engine = (!open.loaded.is_current())
             .then(|| "another version of the engine computed this curve, and this one may give another".to_owned());
         for text in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
-            warning(ui, &advice(text));
+            let said = Warning::of(text);
+            ui.horizontal_wrapped(|ui| {
+                warning(ui, &said.in_words());
+                remedy_button(ui, context, said.remedy, open.source);
+            });
         }
         let Some((reading, summary)) = &open.loaded.trace else { return curve_facts(ui, open) };
         note(ui, how_it_was_read(open, reading));
@@ -39,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
     });
 }
 
-fn how_it_was_read(open: OpenCurve<'_>, reading: &Reading) -> String {
+fn how_it_was_read(open: OpenCurve<'_>, reading: &ReadReport) -> String {
     let account = reading.account().into_iter().map(|(heading, text)| format!("\n{heading}  ·  {text}"));
     let sampling: String = match open.entry.sample_rate {
         1.0 => "exact".to_owned(),

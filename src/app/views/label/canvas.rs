@@ -2,10 +2,10 @@
 
 use egui::{Align, Align2, CursorIcon, Layout, PointerButton, Pos2, Rect, RichText, StrokeKind, Ui, Vec2, vec2};
 
-use super::{Click, LabelView, Sheet, queue_row, review};
+use super::{Click, LabelView, LabelledCurve, queue_row, review};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::{palette, small_font};
-use crate::app::widgets::{Canvas, legend, segmented, title};
+use crate::app::widgets::{Canvas, PointSet, legend, nearest_of, segmented, title};
 use crate::base::units::format_percent;
 use crate::figure::{Item, LabelPlot, Plot, Series, Verdicts};
 use crate::session::Gesture;
@@ -23,23 +23,23 @@ pub(super) struct Aim {
 }
 
 impl LabelView {
-    pub(super) fn canvas(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
-        self.toolbar(ui, context, sheet);
-        let plot = self.label_plot(context, sheet).plot();
-        if sheet.comparison.is_some() {
+    pub(super) fn canvas(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+        self.toolbar(ui, context, labelled);
+        let plot = self.label_plot(context, labelled).plot();
+        if labelled.comparison.is_some() {
             ui.horizontal(|ui| {
                 ui.spacing_mut().interact_size.y = 18.0;
                 legend(ui, &plot);
             });
         }
         let canvas = Canvas::axes(ui, &plot);
-        self.draw(ui, sheet, &canvas, &plot.items);
+        self.draw(ui, labelled, &canvas, &plot.items);
         let aim = canvas
             .response
             .hover_pos()
             .or(canvas.response.interact_pointer_pos())
-            .map(|pointer| aimed_at(ui, context, sheet, &canvas, pointer));
-        self.follow_mouse(ui, context, sheet, &canvas, aim);
+            .map(|pointer| aimed_at(ui, context, labelled, &canvas, pointer));
+        self.follow_mouse(ui, context, labelled, &canvas, aim);
         if let Some(bounds) = canvas.navigate(ui, !self.cursor_state.is_dragging) {
             self.cursor_state.bounds = bounds;
         }
@@ -48,23 +48,23 @@ impl LabelView {
             .input(|input| input.pointer.time_since_last_movement() < 1.5 || self.cursor_state.cursor.is_none())
             && !self.cursor_state.is_dragging;
         let Some(size) = aim.filter(|_| is_mouse_last).map(|aim| aim.size).or(self.cursor_state.cursor) else { return };
-        let [_, ratio] = sheet.point(size);
-        let at = canvas.screen(sheet.point(size));
+        let [_, ratio] = labelled.point(size);
+        let at = canvas.screen(labelled.point(size));
         canvas.painter.circle_stroke(at, 4.5, (1.5, palette(ui).strong));
         canvas.card(
             ui,
             at,
-            &[(format!("{}   {}", sheet.curve.unit().format(size), format_percent(ratio)), palette(ui).text)],
+            &[(format!("{}   {}", labelled.curve.unit().format(size), format_percent(ratio)), palette(ui).text)],
         );
         if self.has_magnifier {
-            self.magnify(ui, sheet, &canvas, plot, at);
+            self.magnify(ui, labelled, &canvas, plot, at);
         }
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+    fn toolbar(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
         ui.allocate_ui_with_layout(vec2(ui.available_width(), 24.0), Layout::right_to_left(Align::Center), |ui| {
             ui.add_enabled_ui(self.cursor_state.bounds.is_some(), |ui| Command::Fit.button(ui, context));
-            if let Some(axis) = segmented(ui, sheet.frame.axis) {
+            if let Some(axis) = segmented(ui, labelled.frame.axis) {
                 context.set_size_axis(axis);
             }
             Command::ToggleMagnifier.add(
@@ -72,48 +72,48 @@ impl LabelView {
                 context,
                 egui::Button::new(Command::ToggleMagnifier.title()).selected(self.has_magnifier),
             );
-            let (state, colour) = queue_row::describe(ui, sheet.author.as_ref(), Some(&sheet.own));
+            let (state, colour) = queue_row::describe(ui, labelled.author.as_ref(), Some(&labelled.own));
             ui.label(RichText::new(state).color(colour));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &sheet.open.title()));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &labelled.open.title()));
         });
     }
 
-    pub(super) fn label_plot<'a>(&self, context: &ViewContext<'a>, sheet: &'a Sheet<'a>) -> LabelPlot<'a> {
+    pub(super) fn label_plot<'a>(&self, context: &ViewContext<'a>, labelled: &'a LabelledCurve<'a>) -> LabelPlot<'a> {
         let document = context.session.document();
-        let data = &sheet.open.entry.data;
-        let title = sheet.open.title();
-        let name = sheet.open.provenance().series_name(&title, sheet.frame);
+        let data = &labelled.open.entry.data;
+        let title = labelled.open.title();
+        let name = labelled.open.provenance().series_name(&title, labelled.frame);
         let others = document.labels.all_on(data.fingerprint);
-        let others = others.filter(|(author, _)| self.shows_others() && Some(*author) != sheet.author.as_ref());
+        let others = others.filter(|(author, _)| self.shows_others() && Some(*author) != labelled.author.as_ref());
         LabelPlot {
-            frame: sheet.frame,
-            bounds: sheet.bounds,
+            frame: labelled.frame,
+            bounds: labelled.bounds,
             series: Series { title, ..Series::new(name, &data.curve, &data.outline, 0) },
-            labels: self.shown_labels(sheet),
-            unsure: sheet.own.labels.iter().filter(|label| label.is_unsure).map(|label| label.size).collect(),
-            keyed: sheet.proposals.iter().take(review::KEYS.len()).map(|proposal| proposal.label.size).collect(),
+            labels: self.shown_labels(labelled),
+            unsure: labelled.own.labels.iter().filter(|label| label.is_unsure).map(|label| label.size).collect(),
+            keyed: labelled.proposals.iter().take(review::KEYS.len()).map(|proposal| proposal.label.size).collect(),
             others: others.map(|(author, annotation)| (author.name(), annotation.sizes())).collect(),
-            verdicts: sheet.comparison.as_ref().map(|comparison| Verdicts {
+            verdicts: labelled.comparison.as_ref().map(|comparison| Verdicts {
                 method: comparison.method,
                 knees: &comparison.knees.knees,
                 labels: &comparison.labels,
                 matching: comparison.matching.as_ref(),
-                tolerance: document.tolerance.on(sheet.curve),
+                tolerance: document.tolerance.on(labelled.curve),
             }),
         }
     }
 
     /// With the click that is about to become one.
-    fn shown_labels(&self, sheet: &Sheet<'_>) -> Vec<f64> {
-        sheet.own.sizes().into_iter().chain(self.cursor_state.click.as_ref().map(|click| click.label.size)).collect()
+    fn shown_labels(&self, labelled: &LabelledCurve<'_>) -> Vec<f64> {
+        labelled.own.sizes().into_iter().chain(self.cursor_state.click.as_ref().map(|click| click.label.size)).collect()
     }
 
     /// The cursor, and the plot's items over it.
-    fn draw(&self, ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, items: &[Item<'_>]) {
+    fn draw(&self, ui: &Ui, labelled: &LabelledCurve<'_>, canvas: &Canvas, items: &[Item<'_>]) {
         if let Some(size) = self.cursor_state.cursor {
-            let at = canvas.screen(sheet.point(size));
+            let at = canvas.screen(labelled.point(size));
             canvas.painter.vline(at.x, canvas.rect().y_range(), (1.0, palette(ui).weak));
-            if self.shown_labels(sheet).contains(&size) {
+            if self.shown_labels(labelled).contains(&size) {
                 canvas.painter.circle_filled(at, 12.0, palette(ui).label.gamma_multiply(0.3));
             }
         }
@@ -124,14 +124,15 @@ impl LabelView {
         &mut self,
         ui: &Ui,
         context: &mut ViewContext<'_>,
-        sheet: &Sheet<'_>,
+        labelled: &LabelledCurve<'_>,
         canvas: &Canvas,
         aim: Option<Aim>,
     ) {
         let response = &canvas.response;
-        let sizes = sheet.own.sizes();
+        let sizes = labelled.own.sizes();
         let label_at = |pointer: Option<Pos2>| {
-            Canvas::nearest(pointer?, sizes.iter().map(|&size| (size, canvas.screen(sheet.point(size)))), LABEL_REACH)
+            let labels = sizes.iter().map(|&size| (size, canvas.screen(labelled.point(size))));
+            PointSet::new(&response.ctx, "labels", labels).nearest(pointer?, LABEL_REACH)
         };
         let (now, origin, is_pressed) =
             ui.input(|input| (input.time, input.pointer.press_origin(), input.pointer.primary_down()));
@@ -142,27 +143,27 @@ impl LabelView {
         }
         if response.drag_started_by(PointerButton::Primary)
             && let Some(size) =
-                label_at(origin).filter(|_| sheet.is_editable() && !ui.input(|input| input.modifiers.command))
+                label_at(origin).filter(|_| labelled.is_editable() && !ui.input(|input| input.modifiers.command))
         {
             self.cursor_state.cursor = Some(size);
             self.cursor_state.is_dragging = true;
         }
         self.cursor_state.is_dragging &= response.dragged();
         if let Some((from, to)) = self.cursor_state.cursor.zip(aim).filter(|_| self.cursor_state.is_dragging) {
-            self.shift(context, sheet, from, to);
+            self.shift(context, labelled, from, to);
         }
         if let Some(size) = hovered.filter(|_| response.secondary_clicked()) {
-            sheet.annotate(context, Gesture::Single, move |annotation| annotation.remove(size));
+            labelled.annotate(context, Gesture::Single, move |annotation| annotation.remove(size));
         }
         if response.double_clicked() || response.triple_clicked() {
             self.cursor_state.click = None;
         } else if let Some(size) = hovered.or(aim.map(|aim| aim.size)).filter(|_| response.clicked()) {
             self.commit_click(context);
             self.cursor_state.cursor = Some(size);
-            let label = sheet.new_label(size, aim.is_some_and(|aim| aim.is_snapped));
+            let label = labelled.new_label(size, aim.is_some_and(|aim| aim.is_snapped));
             self.cursor_state.click =
-                sheet.target().filter(|_| hovered.is_none()).map(|target| Click { label, time: now, target });
-            if sheet.author.is_none() {
+                labelled.target().filter(|_| hovered.is_none()).map(|target| Click { label, time: now, target });
+            if labelled.author.is_none() {
                 context.tell("Give your name first, on the right");
             }
         }
@@ -173,7 +174,7 @@ impl LabelView {
         }
     }
 
-    fn magnify(&self, ui: &Ui, sheet: &Sheet<'_>, canvas: &Canvas, mut plot: Plot<'_>, centre: Pos2) {
+    fn magnify(&self, ui: &Ui, labelled: &LabelledCurve<'_>, canvas: &Canvas, mut plot: Plot<'_>, centre: Pos2) {
         let corner = |align: Align2| align.align_size_within_rect(MAGNIFIER, canvas.rect().shrink2(vec2(8.0, 52.0)));
         let rect = if corner(Align2::RIGHT_TOP).expand(30.0).contains(centre) {
             corner(Align2::LEFT_BOTTOM)
@@ -191,7 +192,7 @@ impl LabelView {
         );
         // The other annotators' rows would fill so small a view.
         plot.items.retain(|item| !matches!(item, Item::Pins { .. }));
-        self.draw(ui, sheet, &inset, &plot.items);
+        self.draw(ui, labelled, &inset, &plot.items);
         inset.painter.circle_stroke(rect.center(), 4.5, (1.5, palette(ui).strong));
         inset.painter.text(
             rect.right_top() + vec2(-8.0, 6.0),
@@ -204,18 +205,25 @@ impl LabelView {
 }
 
 /// The size that a click would label: the nearest point, so that a cliff can be hit from the side.
-fn aimed_at(ui: &Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, canvas: &Canvas, pointer: Pos2) -> Aim {
+fn aimed_at(
+    ui: &Ui,
+    context: &mut ViewContext<'_>,
+    labelled: &LabelledCurve<'_>,
+    canvas: &Canvas,
+    pointer: Pos2,
+) -> Aim {
     let x = canvas.place(canvas.rect().clamp(pointer))[0];
     let near = || {
-        Canvas::nearest(
+        nearest_of(
+            canvas.rows_near(labelled.frame, &labelled.open.entry.data, pointer, CURVE_REACH),
             pointer,
-            canvas.rows_near(sheet.frame, &sheet.open.entry.data, pointer, CURVE_REACH),
             CURVE_REACH,
         )
     };
-    let floor = ui.input(|input| input.modifiers.shift).then(|| sheet.floor_near(context, x)).flatten();
+    let floor = ui.input(|input| input.modifiers.shift).then(|| labelled.floor_near(context, x)).flatten();
     let size: f64 = floor.unwrap_or_else(|| {
-        sheet.curve.sizes()[near().unwrap_or_else(|| sheet.curve.nearest_row(sheet.frame.size_at(sheet.curve, x)))]
+        labelled.curve.sizes()
+            [near().unwrap_or_else(|| labelled.curve.nearest_row(labelled.frame.size_at(labelled.curve, x)))]
     });
     Aim { size, is_snapped: floor.is_some() }
 }

@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use super::{Comparison, LabelView, Sheet};
+use super::{Comparison, LabelView, LabelledCurve};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{choose, choose_among, facts, heading, note};
@@ -15,7 +15,7 @@ impl LabelView {
         &mut self,
         ui: &mut Ui,
         context: &mut ViewContext<'_>,
-        sheet: &Sheet<'_>,
+        labelled: &LabelledCurve<'_>,
         comparison: &Comparison,
     ) {
         let mut method = comparison.method;
@@ -41,7 +41,7 @@ impl LabelView {
         if context.session.view.axis == SizeAxis::Log {
             note(ui, "Scores take the knees and the tolerance of the linear axis.");
         }
-        ui.add_enabled_ui(sheet.is_editable() && !comparison.knees.knees.is_empty(), |ui| {
+        ui.add_enabled_ui(labelled.is_editable() && !comparison.knees.knees.is_empty(), |ui| {
             Command::AcceptKnees.button(ui, context)
         });
     }

@@ -1,7 +1,7 @@
 //! Labelling by keyboard.
 
 use super::canvas::Aim;
-use super::{LabelView, Sheet, queue};
+use super::{LabelView, LabelledCurve, queue};
 use crate::app::context::{Action, LabelCommand, PlotCommand, ViewContext};
 use crate::app::widgets::{moved_by, neighbour_index};
 use crate::label::{Annotation, Label, Origin, Status};
@@ -11,7 +11,12 @@ use crate::session::{Gesture, OpenCurve};
 const STEP: f64 = 0.004;
 
 impl LabelView {
-    pub(super) fn move_by_key(&mut self, command: PlotCommand, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+    pub(super) fn move_by_key(
+        &mut self,
+        command: PlotCommand,
+        context: &mut ViewContext<'_>,
+        labelled: &LabelledCurve<'_>,
+    ) {
         let cursor = self.cursor_state.cursor;
         match command {
             PlotCommand::Fit
@@ -20,61 +25,69 @@ impl LabelView {
             | PlotCommand::PanLeft
             | PlotCommand::PanRight => {
                 self.cursor_state.bounds =
-                    moved_by(command, sheet.bounds, cursor.map(|size| sheet.point(size)[0])).flatten();
+                    moved_by(command, labelled.bounds, cursor.map(|size| labelled.point(size)[0])).flatten();
             }
-            PlotCommand::ToggleLog => context.set_size_axis(sheet.frame.axis.other()),
+            PlotCommand::ToggleLog => context.set_size_axis(labelled.frame.axis.other()),
             PlotCommand::PreviousMark | PlotCommand::NextMark => {
-                let sizes: Vec<f64> = sheet.own.sizes();
+                let sizes: Vec<f64> = labelled.own.sizes();
                 let found = if command == PlotCommand::NextMark {
                     sizes.iter().find(|&&size| cursor.is_none_or(|at| size > at))
                 } else {
                     sizes.iter().rfind(|&&size| cursor.is_none_or(|at| size < at))
                 };
-                found.into_iter().for_each(|&size| self.go_to(sheet, size));
+                found.into_iter().for_each(|&size| self.go_to(labelled, size));
             }
             PlotCommand::Deselect => self.cursor_state.cursor = None,
             PlotCommand::PreviousCurve | PlotCommand::NextCurve => {
                 let curves: Vec<OpenCurve<'_>> = self.queued(context);
-                let here: Option<usize> = curves.iter().position(|open| open.fingerprint() == sheet.open.fingerprint());
+                let here: Option<usize> =
+                    curves.iter().position(|open| open.fingerprint() == labelled.open.fingerprint());
                 let next: Option<usize> = neighbour_index(curves.len(), here, command == PlotCommand::NextCurve);
                 context.actions.extend(next.map(|index| Action::Select(curves[index].id())));
             }
         }
     }
 
-    pub(super) fn label_by_key(&mut self, command: LabelCommand, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+    pub(super) fn label_by_key(
+        &mut self,
+        command: LabelCommand,
+        context: &mut ViewContext<'_>,
+        labelled: &LabelledCurve<'_>,
+    ) {
         let cursor = self.cursor_state.cursor;
         match command {
-            LabelCommand::CursorLeft => self.step(sheet, -1, STEP),
-            LabelCommand::CursorRight => self.step(sheet, 1, STEP),
-            LabelCommand::CursorFarLeft => self.step(sheet, -1, 10.0 * STEP),
-            LabelCommand::CursorFarRight => self.step(sheet, 1, 10.0 * STEP),
-            LabelCommand::CursorPointLeft => self.step(sheet, -1, 0.0),
-            LabelCommand::CursorPointRight => self.step(sheet, 1, 0.0),
+            LabelCommand::CursorLeft => self.step(labelled, -1, STEP),
+            LabelCommand::CursorRight => self.step(labelled, 1, STEP),
+            LabelCommand::CursorFarLeft => self.step(labelled, -1, 10.0 * STEP),
+            LabelCommand::CursorFarRight => self.step(labelled, 1, 10.0 * STEP),
+            LabelCommand::CursorPointLeft => self.step(labelled, -1, 0.0),
+            LabelCommand::CursorPointRight => self.step(labelled, 1, 0.0),
             LabelCommand::Place | LabelCommand::PlaceOnFloor => {
                 let floor: Option<f64> = cursor
                     .filter(|_| command == LabelCommand::PlaceOnFloor)
-                    .and_then(|size| sheet.floor_near(context, sheet.point(size)[0]));
-                let Some(size) = floor.or(cursor) else { return self.step(sheet, 1, 0.0) };
-                let label: Label = sheet.new_label(size, floor.is_some());
-                sheet.annotate(context, Gesture::Single, move |annotation| annotation.add(label));
-                self.go_to(sheet, size);
+                    .and_then(|size| labelled.floor_near(context, labelled.point(size)[0]));
+                let Some(size) = floor.or(cursor) else { return self.step(labelled, 1, 0.0) };
+                let label: Label = labelled.new_label(size, floor.is_some());
+                labelled.annotate(context, Gesture::Single, move |annotation| annotation.add(label));
+                self.go_to(labelled, size);
             }
             LabelCommand::NudgeLeft | LabelCommand::NudgeRight => {
-                let Some(from) = cursor.filter(|size| sheet.own.sizes().contains(size)) else { return };
+                let Some(from) = cursor.filter(|size| labelled.own.sizes().contains(size)) else { return };
                 let size: f64 =
-                    stepped(sheet, from, if command == LabelCommand::NudgeLeft { -1 } else { 1 }, STEP / 4.0);
-                self.shift(context, sheet, from, Aim { size, is_snapped: false });
+                    stepped(labelled, from, if command == LabelCommand::NudgeLeft { -1 } else { 1 }, STEP / 4.0);
+                self.shift(context, labelled, from, Aim { size, is_snapped: false });
             }
             LabelCommand::DeleteLabel | LabelCommand::ToggleUnsure => {
                 let change =
                     if command == LabelCommand::DeleteLabel { Annotation::remove } else { Annotation::toggle_unsure };
-                if let Some(size) = cursor.and_then(|cursor| label_near(sheet, cursor)) {
-                    sheet.annotate(context, Gesture::Single, move |annotation| change(annotation, size));
+                if let Some(size) = cursor.and_then(|cursor| label_near(labelled, cursor)) {
+                    labelled.annotate(context, Gesture::Single, move |annotation| change(annotation, size));
                 }
             }
 
-            LabelCommand::Done | LabelCommand::NoKnees | LabelCommand::Skip => self.conclude(command, context, sheet),
+            LabelCommand::Done | LabelCommand::NoKnees | LabelCommand::Skip => {
+                self.conclude(command, context, labelled)
+            }
 
             LabelCommand::EditNote => self.wants_note = true,
             LabelCommand::ToggleBlind => {
@@ -84,21 +97,23 @@ impl LabelView {
             LabelCommand::ToggleReview if self.is_reviewing => self.is_reviewing = false,
             LabelCommand::ToggleReview => self.start_review(context),
             LabelCommand::ToggleMagnifier => self.has_magnifier = !self.has_magnifier,
-            LabelCommand::AcceptKnees => accept(context, sheet),
+            LabelCommand::AcceptKnees => accept(context, labelled),
         }
     }
 
-    fn step(&mut self, sheet: &Sheet<'_>, direction: isize, share: f64) {
-        let start =
-            || sheet.curve.sizes()[sheet.curve.nearest_row(sheet.frame.size_at(sheet.curve, sheet.bounds[0][0]))];
-        self.go_to(sheet, stepped(sheet, self.cursor_state.cursor.unwrap_or_else(start), direction, share));
+    fn step(&mut self, labelled: &LabelledCurve<'_>, direction: isize, share: f64) {
+        let start = || {
+            labelled.curve.sizes()
+                [labelled.curve.nearest_row(labelled.frame.size_at(labelled.curve, labelled.bounds[0][0]))]
+        };
+        self.go_to(labelled, stepped(labelled, self.cursor_state.cursor.unwrap_or_else(start), direction, share));
     }
 
     /// The view follows the cursor.
-    pub(super) fn go_to(&mut self, sheet: &Sheet<'_>, size: f64) {
+    pub(super) fn go_to(&mut self, labelled: &LabelledCurve<'_>, size: f64) {
         self.cursor_state.cursor = Some(size);
-        let point = sheet.point(size);
-        let [low, high] = sheet.bounds;
+        let point = labelled.point(size);
+        let [low, high] = labelled.bounds;
         let shift: [f64; 2] = [0, 1].map(|axis| {
             if (low[axis]..=high[axis]).contains(&point[axis]) {
                 0.0
@@ -107,54 +122,54 @@ impl LabelView {
             }
         });
         if shift != [0.0; 2] {
-            self.cursor_state.bounds = Some(sheet.bounds.map(|[x, y]| [x + shift[0], y + shift[1]]));
+            self.cursor_state.bounds = Some(labelled.bounds.map(|[x, y]| [x + shift[0], y + shift[1]]));
         }
     }
 
     pub(super) fn shift(
         &mut self,
         context: &mut ViewContext<'_>,
-        sheet: &Sheet<'_>,
+        labelled: &LabelledCurve<'_>,
         from: f64,
         Aim { size: to, is_snapped }: Aim,
     ) {
-        if sheet.is_editable() && !sheet.own.sizes().contains(&to) {
-            let placing = sheet.placing(is_snapped);
-            sheet.annotate(context, Gesture::Ongoing("move a label"), move |annotation| {
+        if labelled.is_editable() && !labelled.own.sizes().contains(&to) {
+            let placing = labelled.placing(is_snapped);
+            labelled.annotate(context, Gesture::Ongoing("move a label"), move |annotation| {
                 annotation.shift(from, to, placing)
             });
-            self.go_to(sheet, to);
+            self.go_to(labelled, to);
         }
     }
 
-    fn conclude(&mut self, command: LabelCommand, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+    fn conclude(&mut self, command: LabelCommand, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
         // Done needs a label, and No knees needs none: a slip of the finger must not erase labels or claim there are no knees.
-        if !sheet.is_editable()
-            || (command == LabelCommand::Done && sheet.own.labels.is_empty())
-            || (command == LabelCommand::NoKnees && !sheet.own.labels.is_empty())
+        if !labelled.is_editable()
+            || (command == LabelCommand::Done && labelled.own.labels.is_empty())
+            || (command == LabelCommand::NoKnees && !labelled.own.labels.is_empty())
         {
             let advice = if command == LabelCommand::Done {
                 "Place a label first, or press N if this curve has no knees"
             } else {
                 "Remove the labels first"
             };
-            context.tell(if sheet.is_editable() {
+            context.tell(if labelled.is_editable() {
                 advice
             } else {
                 "Give your name first, and wait for the curve to be finished"
             });
             return;
         }
-        sheet.annotate(context, Gesture::Single, move |annotation| {
+        labelled.annotate(context, Gesture::Single, move |annotation| {
             if command == LabelCommand::Skip { annotation.status = Status::Skipped } else { annotation.finish() }
         });
         let curves: Vec<OpenCurve<'_>> = self.queued(context);
-        let here: usize = curves.iter().position(|open| open.fingerprint() == sheet.open.fingerprint()).unwrap_or(0);
+        let here: usize = curves.iter().position(|open| open.fingerprint() == labelled.open.fingerprint()).unwrap_or(0);
         let is_left = |open: &&OpenCurve<'_>| {
-            let status: Status = queue::status(&context.session.document().labels, sheet.author.as_ref(), **open);
+            let status: Status = queue::status(&context.session.document().labels, labelled.author.as_ref(), **open);
             let is_to_do: bool =
                 status == Status::Open || (status == Status::Skipped && self.filter == queue::Filter::Skipped);
-            is_to_do && open.fingerprint() != sheet.open.fingerprint()
+            is_to_do && open.fingerprint() != labelled.open.fingerprint()
         };
         match curves[here..].iter().chain(&curves[..here]).find(is_left) {
             Some(next) => context.act(Action::Select(next.id())),
@@ -163,33 +178,33 @@ impl LabelView {
     }
 }
 
-fn label_near(sheet: &Sheet<'_>, cursor: f64) -> Option<f64> {
-    let reach: f64 = 3.0 * STEP * (sheet.bounds[1][0] - sheet.bounds[0][0]);
-    let distance = |size: f64| (sheet.point(size)[0] - sheet.point(cursor)[0]).abs();
-    let near = sheet.own.sizes().into_iter().filter(|&size| distance(size) <= reach);
+fn label_near(labelled: &LabelledCurve<'_>, cursor: f64) -> Option<f64> {
+    let reach: f64 = 3.0 * STEP * (labelled.bounds[1][0] - labelled.bounds[0][0]);
+    let distance = |size: f64| (labelled.point(size)[0] - labelled.point(cursor)[0]).abs();
+    let near = labelled.own.sizes().into_iter().filter(|&size| distance(size) <= reach);
     near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
 }
 
 /// Moves by `share` of the view, and by one point at least.
-fn stepped(sheet: &Sheet<'_>, size: f64, direction: isize, share: f64) -> f64 {
-    let curve = sheet.curve;
-    let x: f64 = sheet.point(size)[0] + direction as f64 * share * (sheet.bounds[1][0] - sheet.bounds[0][0]);
+fn stepped(labelled: &LabelledCurve<'_>, size: f64, direction: isize, share: f64) -> f64 {
+    let curve = labelled.curve;
+    let x: f64 = labelled.point(size)[0] + direction as f64 * share * (labelled.bounds[1][0] - labelled.bounds[0][0]);
     let here = curve.nearest_row(size);
-    let there = curve.nearest_row(sheet.frame.size_at(curve, x));
+    let there = curve.nearest_row(labelled.frame.size_at(curve, x));
     let row = if there == here { here.saturating_add_signed(direction) } else { there };
-    curve.sizes()[row.max(sheet.frame.axis.first_row(curve)).min(curve.len() - 1)]
+    curve.sizes()[row.max(labelled.frame.axis.first_row(curve)).min(curve.len() - 1)]
 }
 
 /// Takes the detector's knees, apart from those that already have a label in reach.
-fn accept(context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
-    let Some(comparison) = &sheet.comparison else { return };
-    let reach: f64 = context.session.document().tolerance.on(sheet.curve);
+fn accept(context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+    let Some(comparison) = &labelled.comparison else { return };
+    let reach: f64 = context.session.document().tolerance.on(labelled.curve);
     let origin = Origin::Accepted(comparison.method);
-    let is_new = |size: &f64| sheet.own.labels.iter().all(|label| (label.size - size).abs() > reach);
+    let is_new = |size: &f64| labelled.own.labels.iter().all(|label| (label.size - size).abs() > reach);
     let sizes = comparison.knees.knees.iter().map(|knee| knee.size).filter(is_new);
-    let labels: Vec<Label> = sizes.map(|size| Label { origin, ..sheet.new_label(size, false) }).collect();
+    let labels: Vec<Label> = sizes.map(|size| Label { origin, ..labelled.new_label(size, false) }).collect();
     if !labels.is_empty() {
-        sheet.annotate(context, Gesture::Single, |annotation| {
+        labelled.annotate(context, Gesture::Single, |annotation| {
             labels.into_iter().for_each(|label| annotation.add(label))
         });
     }

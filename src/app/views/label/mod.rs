@@ -4,16 +4,16 @@ mod canvas;
 mod comparison;
 mod identity;
 mod keys;
+mod labelled_curve;
 mod panel;
 mod queue;
 mod queue_row;
 mod review;
-mod sheet;
 
 use std::collections::BTreeSet;
 
 use egui::{CentralPanel, Ui};
-use sheet::{Comparison, Sheet, Sight, Target};
+use labelled_curve::{Comparison, LabelledCurve, Sight, Target};
 
 use crate::app::context::{Command, Handover, LabelCommand, PlotCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
@@ -108,20 +108,20 @@ impl View for LabelView {
             });
             return;
         }
-        let sheet: Option<Sheet<'_>> = self.sheet(context);
+        let labelled: Option<LabelledCurve<'_>> = self.labelled(context);
         context.panels.list(ui, "queue", |ui| self.queue(ui, context));
-        let Some(sheet) = sheet else {
+        let Some(labelled) = labelled else {
             CentralPanel::no_frame()
                 .frame(canvas_frame(ui))
                 .show(ui, |ui| empty_state(ui, "This source has no curve yet", "Choose a curve in the queue.", |_| {}));
             return;
         };
-        context.panels.inspector(ui, "labelling", |ui| self.panel(ui, context, &sheet));
+        context.panels.inspector(ui, "labelling", |ui| self.panel(ui, context, &labelled));
         if self.is_reviewing {
-            review::take_by_key(ui, context, &sheet);
-            context.panels.below(ui, "proposals", 182.0, |ui| review::proposals(ui, context, &sheet));
+            review::take_by_key(ui, context, &labelled);
+            context.panels.below(ui, "proposals", 182.0, |ui| review::proposals(ui, context, &labelled));
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, context, &sheet));
+        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, context, &labelled));
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
@@ -133,15 +133,15 @@ impl View for LabelView {
     }
 
     fn run(&mut self, command: LabelCommand, context: &mut ViewContext<'_>) {
-        if let Some(sheet) = self.sheet(context) {
-            self.label_by_key(command, context, &sheet);
+        if let Some(labelled) = self.labelled(context) {
+            self.label_by_key(command, context, &labelled);
         }
     }
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        let sheet: Sheet<'_> = self.sheet(context)?;
-        let mut plot = self.label_plot(context, &sheet).plot();
-        plot.notes.extend(sheet.comparison.as_ref().and_then(Comparison::summary));
+        let labelled: LabelledCurve<'_> = self.labelled(context)?;
+        let mut plot = self.label_plot(context, &labelled).plot();
+        plot.notes.extend(labelled.comparison.as_ref().and_then(Comparison::summary));
         Some(plot.figure())
     }
 
@@ -150,8 +150,8 @@ impl View for LabelView {
     }
 
     fn navigate(&mut self, command: PlotCommand, context: &mut ViewContext<'_>) {
-        if let Some(sheet) = self.sheet(context) {
-            self.move_by_key(command, context, &sheet);
+        if let Some(labelled) = self.labelled(context) {
+            self.move_by_key(command, context, &labelled);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use egui::{Align, Button, Key, KeyboardShortcut, Layout, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{LabelView, Sheet};
+use super::{LabelView, LabelledCurve};
 use crate::app::context::{Action, Command, ViewContext};
 use crate::app::widgets::{close_button, heading, note, primary, toggle, warning};
 use crate::base::units::format_percent;
@@ -10,19 +10,19 @@ use crate::label::{Author, Label, Origin};
 use crate::session::{Freshness, Gesture};
 
 impl LabelView {
-    pub(super) fn panel(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+    pub(super) fn panel(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             if !self.is_reviewing {
                 let takes_focus: bool = self.is_blind && !context.panels.is_presenting();
                 self.name_field.show(ui, context, takes_focus);
             }
             self.guidelines(ui, context);
-            warnings(ui, context, sheet);
+            warnings(ui, context, labelled);
             ui.separator();
-            ui.add_enabled_ui(sheet.is_editable(), |ui| self.this_curve(ui, context, sheet));
-            let others = context.session.document().labels.all_on(sheet.open.fingerprint());
+            ui.add_enabled_ui(labelled.is_editable(), |ui| self.this_curve(ui, context, labelled));
+            let others = context.session.document().labels.all_on(labelled.open.fingerprint());
             for (author, work) in
-                others.filter(|(author, _)| self.shows_others() && Some(*author) != sheet.author.as_ref())
+                others.filter(|(author, _)| self.shows_others() && Some(*author) != labelled.author.as_ref())
             {
                 if !work.note.is_empty() {
                     ui.add(egui::Label::new(format!("{author}: {}", work.note)).wrap());
@@ -34,8 +34,8 @@ impl LabelView {
             {
                 context.act(Action::Command(Command::ToggleBlind));
             }
-            match &sheet.comparison {
-                Some(comparison) => self.comparison(ui, context, sheet, comparison),
+            match &labelled.comparison {
+                Some(comparison) => self.comparison(ui, context, labelled, comparison),
                 None if self.is_reviewing => drop(note(ui, "Detectors are hidden.")),
                 None => drop(note(ui, "Detectors and other people's labels are hidden.")),
             }
@@ -76,26 +76,26 @@ impl LabelView {
         }
     }
 
-    fn this_curve(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+    fn this_curve(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 5.0;
-            let has_labels: bool = !sheet.own.labels.is_empty();
+            let has_labels: bool = !labelled.own.labels.is_empty();
             let done: &str = if self.is_reviewing { "Resolve" } else { "Done and next" };
             ui.add_enabled_ui(has_labels, |ui| Command::Done.add(ui, context, primary(ui, done)));
             ui.add_enabled_ui(!has_labels, |ui| Command::NoKnees.button(ui, context));
             Command::Skip.button(ui, context);
         });
-        self.note_field(ui, context, sheet);
+        self.note_field(ui, context, labelled);
         ui.add_space(2.0);
         heading(ui, if self.is_reviewing { "The verdict" } else { "Your labels" });
-        if sheet.own.labels.is_empty() {
+        if labelled.own.labels.is_empty() {
             note(ui, "Click the curve at a knee. Or move the cursor with ← and →, and press Space.");
         }
         ui.spacing_mut().item_spacing.y = 1.0;
-        for &label in &sheet.own.labels {
-            ui.horizontal(|ui| self.label_row(ui, context, sheet, label));
+        for &label in &labelled.own.labels {
+            ui.horizontal(|ui| self.label_row(ui, context, labelled, label));
         }
-        let curve = sheet.open.fingerprint();
+        let curve = labelled.open.fingerprint();
         if self.is_reviewing
             && context.session.document().labels.get(curve, Author::Review).is_some()
             && ui.button("Discard the verdict").on_hover_text("Let the votes decide again").clicked()
@@ -106,14 +106,14 @@ impl LabelView {
         }
     }
 
-    fn note_field(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
-        let mut text: String = sheet.own.note.clone();
+    fn note_field(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+        let mut text: String = labelled.own.note.clone();
         let edit = TextEdit::multiline(&mut text).hint_text("Note on this curve. Shift+Enter starts a new line");
         let edit = edit.return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter)).desired_rows(2).margin(4);
         let response = ui.add(edit.desired_width(f32::INFINITY));
         let response = response.accessible_name("Note").on_hover_text(Command::EditNote.tooltip(ui.ctx()));
         if response.changed() {
-            sheet.annotate(context, Gesture::Ongoing("note"), |annotation| annotation.note = text);
+            labelled.annotate(context, Gesture::Ongoing("note"), |annotation| annotation.note = text);
         }
         if response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter) && !input.modifiers.shift) {
             response.surrender_focus();
@@ -123,21 +123,22 @@ impl LabelView {
         }
     }
 
-    fn label_row(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>, label: Label) {
+    fn label_row(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>, label: Label) {
         let size: f64 = label.size;
-        let text: String = format!("{}    {}", sheet.curve.unit().format(size), format_percent(sheet.point(size)[1]));
+        let text: String =
+            format!("{}    {}", labelled.curve.unit().format(size), format_percent(labelled.point(size)[1]));
         let button = Button::selectable(self.cursor_state.cursor == Some(size), text);
         if ui.add(button).on_hover_text(format!("Select this label, which was {}", label.history())).clicked() {
-            self.go_to(sheet, size);
+            self.go_to(labelled, size);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
             if close_button(ui, "Remove this label") {
-                sheet.annotate(context, Gesture::Single, move |annotation| annotation.remove(size));
+                labelled.annotate(context, Gesture::Single, move |annotation| annotation.remove(size));
             }
             let unsure = ui.add(Button::selectable(label.is_unsure, "?")).accessible_name("Unsure");
             if unsure.on_hover_text("Mark it as unsure, or as sure again. It still counts (U)").clicked() {
-                sheet.annotate(context, Gesture::Single, move |annotation| annotation.toggle_unsure(size));
+                labelled.annotate(context, Gesture::Single, move |annotation| annotation.toggle_unsure(size));
             }
             if label.origin != Origin::Placed {
                 ui.label(RichText::new(label.origin.to_string().split(' ').next().unwrap_or_default()).small().weak());
@@ -146,9 +147,9 @@ impl LabelView {
     }
 }
 
-fn warnings(ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
-    let source = sheet.open.source;
-    if !sheet.open.entry.is_complete {
+fn warnings(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+    let source = labelled.open.source;
+    if !labelled.open.entry.is_complete {
         warning(ui, "This curve is not finished. It can be labelled once it is.");
     }
     if context.loader.freshness.get(&source.revision) == Some(&Freshness::Changed) {
@@ -157,7 +158,7 @@ fn warnings(ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
         if ui.button("Read the new version").on_hover_text(help).clicked() {
             context.act(Action::ReadAs(source.id, Box::new(source.settings.clone())));
         }
-    } else if context.session.regenerated(sheet.open).is_some() {
+    } else if context.session.regenerated(labelled.open).is_some() {
         warning(
             ui,
             "There are labels for a curve of this name with other points. They are kept, and are not applied to this one.",

@@ -2,7 +2,7 @@
 
 use egui::{Key, Modifiers, Ui};
 
-use super::{LabelView, Sheet};
+use super::{LabelView, LabelledCurve};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, is_modal_open, note};
@@ -24,36 +24,37 @@ impl LabelView {
 }
 
 /// The verdict's label that stands for this proposal.
-fn taken(context: &ViewContext<'_>, sheet: &Sheet<'_>, proposal: &Proposal) -> Option<f64> {
+fn taken(context: &ViewContext<'_>, labelled: &LabelledCurve<'_>, proposal: &Proposal) -> Option<f64> {
     let distance = |size: f64, proposal: &Proposal| (size - proposal.label.size).abs();
-    let reach: f64 = context.session.document().tolerance.on(sheet.curve);
-    let is_nearest = |size: f64| sheet.proposals.iter().all(|other| distance(size, other) >= distance(size, proposal));
-    sheet.own.sizes().into_iter().find(|&size| distance(size, proposal) <= reach && is_nearest(size))
+    let reach: f64 = context.session.document().tolerance.on(labelled.curve);
+    let is_nearest =
+        |size: f64| labelled.proposals.iter().all(|other| distance(size, other) >= distance(size, proposal));
+    labelled.own.sizes().into_iter().find(|&size| distance(size, proposal) <= reach && is_nearest(size))
 }
 
-fn take_or_drop(context: &mut ViewContext<'_>, sheet: &Sheet<'_>, proposal: &Proposal) {
+fn take_or_drop(context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>, proposal: &Proposal) {
     let label = Label { is_unsure: false, ..proposal.label };
-    match taken(context, sheet, proposal) {
-        Some(size) => sheet.annotate(context, Gesture::Single, move |verdict| verdict.remove(size)),
-        None => sheet.annotate(context, Gesture::Single, move |verdict| verdict.add(label)),
+    match taken(context, labelled, proposal) {
+        Some(size) => labelled.annotate(context, Gesture::Single, move |verdict| verdict.remove(size)),
+        None => labelled.annotate(context, Gesture::Single, move |verdict| verdict.add(label)),
     }
 }
 
-pub(super) fn take_by_key(ui: &Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+pub(super) fn take_by_key(ui: &Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
     if ui.memory(|memory| memory.focused().is_some()) || is_modal_open(ui.ctx()) {
         return;
     }
-    for (key, proposal) in KEYS.into_iter().zip(&sheet.proposals) {
+    for (key, proposal) in KEYS.into_iter().zip(&labelled.proposals) {
         if ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
-            take_or_drop(context, sheet, proposal);
+            take_or_drop(context, labelled, proposal);
         }
     }
 }
 
-pub(super) fn proposals(ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Sheet<'_>) {
+pub(super) fn proposals(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
     let book = &context.session.document().labels;
-    let work: Vec<(&Annotator, &Annotation)> = book.annotations(sheet.open.fingerprint()).collect();
-    if sheet.proposals.is_empty() {
+    let work: Vec<(&Annotator, &Annotation)> = book.annotations(labelled.open.fingerprint()).collect();
+    if labelled.proposals.is_empty() {
         return drop(note(ui, "Nobody has placed a label on this curve."));
     }
     let title = |(name, work): &(&Annotator, &Annotation)| {
@@ -64,17 +65,18 @@ pub(super) fn proposals(ui: &mut Ui, context: &mut ViewContext<'_>, sheet: &Shee
     columns.extend(titles.iter().map(|title| Column::text(title, "Their label. A question mark means unsure", 1.0)));
     columns.push(Column::text("Verdict", "It overrides the votes once the curve is resolved", 1.0));
     let colours = palette(ui);
-    let size = |size: f64| sheet.curve.unit().format(size);
-    let table = Table { name: "proposals", columns: &columns, rows: sheet.proposals.len(), selected: None, sort: None };
+    let size = |size: f64| labelled.curve.unit().format(size);
+    let table =
+        Table { name: "proposals", columns: &columns, rows: labelled.proposals.len(), selected: None, sort: None };
     let clicked: Option<usize> = table.show(ui, |row| {
-        let proposal: &Proposal = &sheet.proposals[row];
+        let proposal: &Proposal = &labelled.proposals[row];
         let key = Cell::coloured(KEYS.get(row).map_or("", |key| key.symbol_or_name()), colours.accent);
         let none = || Cell::coloured("–", colours.weak);
         let vote = |label: Label| Cell::from(size(label.size) + if label.is_unsure { " ?" } else { "" });
         let votes = proposal.votes.iter().map(|label| label.map_or_else(none, vote));
-        let verdict = taken(context, sheet, proposal)
+        let verdict = taken(context, labelled, proposal)
             .map_or_else(none, |taken| Cell::coloured(format!("✓ {}", size(taken)), colours.label));
         std::iter::once(key).chain(votes).chain([verdict]).collect()
     });
-    clicked.into_iter().for_each(|row| take_or_drop(context, sheet, &sheet.proposals[row]));
+    clicked.into_iter().for_each(|row| take_or_drop(context, labelled, &labelled.proposals[row]));
 }

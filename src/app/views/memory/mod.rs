@@ -10,14 +10,14 @@ mod program;
 use std::sync::Arc;
 
 use egui::{Align, CentralPanel, Layout, ScrollArea, Ui};
-use outlook::{Outlook, Question, Subject};
+use outlook::{Outlook, ProfileIdentity, Question};
 
 use crate::app::context::{Action, Command, Derived, Handover, Jobs, MemoryCommand, PathKind, View, ViewContext};
 use crate::app::theme::canvas_frame;
 use crate::app::widgets::{diagram_plot, empty_state, legend, note, primary, progress_bar, segmented, title, warning};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::rewording::advice;
+use crate::base::remedy::Warning;
 use crate::figure::{Figure, memory_figure};
 use crate::memory::{Geometry, Larger, Machine, MemorySetup, ProgramSetup, Work, this_machine};
 use crate::session::{Gesture, KeptProfile, MemoryPage, Profiled, ViewState};
@@ -31,7 +31,7 @@ type Hierarchies = Vec<Vec<Geometry>>;
 pub(in crate::app) struct MemoryView {
     profiled: Derived<(Reading, Vec<u64>), Profiled>,
     /// The last profile, with the simulations of the present caches.
-    simulated: Derived<(Subject, Hierarchies), Profiled>,
+    simulated: Derived<(ProfileIdentity, Hierarchies), Profiled>,
     outlook: Derived<Question, Arc<Outlook>>,
     host: Derived<(), Option<Machine>>,
     rereads: u32,
@@ -76,7 +76,7 @@ impl MemoryView {
                 context.change(|workspace| workspace.session.put_profiled(copy));
             }
             let question = Question {
-                subject: Subject(profiled.profile),
+                subject: ProfileIdentity(profiled.profile),
                 setup: setup.clone(),
                 machine: self.machine,
                 block: self.block.clone(),
@@ -99,7 +99,7 @@ impl MemoryView {
             self.simulated = Derived::default();
             return profiled;
         }
-        let key = (Subject(profiled.profile.clone()), hierarchies);
+        let key = (ProfileIdentity(profiled.profile.clone()), hierarchies);
         let last = self.simulated.update(jobs, "Simulating the caches", key, |(_, hierarchies)| {
             let profiled = profiled.clone();
             let hierarchies = hierarchies.clone();
@@ -110,7 +110,7 @@ impl MemoryView {
 
     fn results(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, outlook: &Outlook) {
         self.cards(ui, outlook);
-        outlook.program().warnings.iter().for_each(|text| warning(ui, &format!("{}.", advice(text))));
+        outlook.program().warnings.iter().for_each(|text| warning(ui, &format!("{}.", Warning::of(text).in_words())));
         if let Some(profiled) = self.profiled.value() {
             profiled.naming_error.iter().for_each(|error| warning(ui, &error.in_words()));
             if profiled.lacks_files {

@@ -10,9 +10,9 @@ use crate::session::{KeptProfile, MemoryPage};
 
 /// A profile that equals only itself, which is quick to tell.
 #[derive(Clone)]
-pub(super) struct Subject(pub(super) Arc<KeptProfile>);
+pub(super) struct ProfileIdentity(pub(super) Arc<KeptProfile>);
 
-impl PartialEq for Subject {
+impl PartialEq for ProfileIdentity {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -20,7 +20,7 @@ impl PartialEq for Subject {
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Question {
-    pub(super) subject: Subject,
+    pub(super) subject: ProfileIdentity,
     pub(super) setup: MemorySetup,
     /// The one that the blocks' misses and the curves are for.
     pub(super) machine: usize,

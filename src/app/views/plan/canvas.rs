@@ -5,7 +5,7 @@ use egui::{Align, Layout, Pos2, Ui, UiBuilder};
 use super::{Drawn, PlanView};
 use crate::app::context::Zooms;
 use crate::app::theme::palette;
-use crate::app::widgets::{BAR_WIDTH, Canvas, colour_bar, legend, segmented_among};
+use crate::app::widgets::{BAR_WIDTH, Canvas, PointSet, colour_bar, legend, segmented_among};
 use crate::base::units::format_significant;
 use crate::figure::PlanPicture;
 
@@ -64,7 +64,7 @@ fn readout(ui: &Ui, canvas: &Canvas, picture: &PlanPicture, pointer: Pos2) {
         canvas.card(ui, pointer, &lines);
     };
     let measured = picture.points.iter().map(|point| (point, canvas.screen(point.place)));
-    if let Some(point) = Canvas::nearest(pointer, measured, POINT_REACH) {
+    if let Some(point) = PointSet::new(ui, "experiments", measured).nearest(pointer, POINT_REACH) {
         card(&point.inputs, point.response, ("measured", 5));
     } else if let Some((inputs, response)) = picture.estimate_near(canvas.place(pointer)) {
         card(&inputs, response, ("estimated", 3));

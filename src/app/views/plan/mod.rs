@@ -189,7 +189,7 @@ impl View for PlanView {
                 }
                 self.canvas(ui, context.zooms, drawn);
             }
-            Some(Err(error)) => empty_state(ui, "This plan cannot start", &error.advice(), |_| {}),
+            Some(Err(error)) => empty_state(ui, "This plan cannot start", &error.cause_in_words(), |_| {}),
             None => {}
         });
         if setup != *before {

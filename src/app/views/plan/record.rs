@@ -183,10 +183,10 @@ pub(super) fn add_results(
         let ResultsFile { outcomes, warning, .. } = file;
         let plan = &session.document().plan;
         if plan.factors != factors {
-            return notices.error("The plan's inputs changed while these results were read, so none were added");
+            return notices.refuse("The plan's inputs changed while these results were read, so none were added");
         }
         if plan.results.len() + outcomes.len() > MAX_RESULTS {
-            return notices.error(format!("A plan holds {MAX_RESULTS} results at most, so none were added"));
+            return notices.refuse(format!("A plan holds {MAX_RESULTS} results at most, so none were added"));
         }
         warning.into_iter().for_each(|warning| notices.warn(format!("In these results, {warning}")));
         notices.inform(format!("Added {}", counted(outcomes.len(), "result")));

@@ -5,7 +5,7 @@ use egui::{Align, Layout, Ui};
 use super::{Board, ScoreView};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Canvas, legend, progress_bar, title, warning};
+use crate::app::widgets::{Canvas, PointSet, legend, progress_bar, title, warning};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_score};
 use crate::figure::BoxPlot;
@@ -48,7 +48,8 @@ impl ScoreView {
         let Some(pointer) = canvas.resting_pointer() else { return };
         let column = (canvas.place(pointer)[0].round().max(0.0) as usize).min(board.methods.len() - 1);
         let scored = &board.methods[column];
-        let case = Canvas::nearest(pointer, boxes.dots(column).map(|dot| canvas.screen(dot)).enumerate(), DOT_REACH);
+        let case = PointSet::new(ui, "scores", boxes.dots(column).map(|dot| canvas.screen(dot)).enumerate())
+            .nearest(pointer, DOT_REACH);
         let detail = match case {
             Some(case) => {
                 format!(

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::{Study, TiersView, cards, prices};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{Canvas, Cell, Column, Table, empty_state, legend, note, progress_bar};
+use crate::app::widgets::{Canvas, Cell, Column, PointSet, Table, empty_state, legend, note, progress_bar};
 use crate::base::units::{format_bytes, format_percent};
 use crate::figure::CostPlot;
 use crate::tiers::{Fleet, Offer, Pricing, WritePolicy, format_latency, format_money};
@@ -35,10 +35,11 @@ impl TiersView {
         }
         self.cost_bounds = canvas.navigate(ui, true).unwrap_or(self.cost_bounds);
         let Some(pointer) = canvas.resting_pointer() else { return };
-        let nearest = |offers: &[Offer], reach: f32| {
-            Canvas::nearest(pointer, offers.iter().map(|&offer| (offer, position(offer))), reach)
+        let nearest = |name: &str, offers: &[Offer], reach: f32| {
+            PointSet::new(ui, name, offers.iter().map(|&offer| (offer, position(offer)))).nearest(pointer, reach)
         };
-        let Some(offer) = nearest(&pricing.front, FRONT_REACH).or_else(|| nearest(&pricing.offers, POINT_REACH)) else {
+        let on_front = nearest("front", &pricing.front, FRONT_REACH);
+        let Some(offer) = on_front.or_else(|| nearest("offers", &pricing.offers, POINT_REACH)) else {
             return;
         };
         canvas.painter.circle_stroke(position(offer), 4.5, (1.5, colours.strong));

@@ -6,7 +6,7 @@ use egui::{Rect, Ui, UiBuilder, vec2};
 
 use super::panes::{MAX_STRETCH, panes};
 use super::{Study, TiersView};
-use crate::app::widgets::{Canvas, colour_bar};
+use crate::app::widgets::{Canvas, PointSet, colour_bar};
 use crate::figure::HeatMap;
 use crate::tiers::{Grid, TierPoint};
 
@@ -29,7 +29,8 @@ impl TiersView {
             self.caption(ui, study, pane);
             let position = |point: TierPoint| canvas.screen(map.place(point));
             let on_surface = |pointer| {
-                Canvas::nearest(pointer, grid.points.iter().map(|&point| (point, position(point))), SURFACE_REACH)
+                PointSet::new(ui, "grid", grid.points.iter().map(|&point| (point, position(point))))
+                    .nearest(pointer, SURFACE_REACH)
             };
             self.pick_in_pane(ui, &canvas, grid, pane, position, on_surface);
         }

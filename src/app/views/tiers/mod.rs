@@ -19,7 +19,7 @@ use study::Study;
 use crate::app::context::{Action, Activity, Command, Derived, PathKind, PlotCommand, TiersCommand, View, ViewContext};
 use crate::app::theme::canvas_frame;
 use crate::app::widgets::{
-    empty_state, legend_entry, moved_by, neighbour_index, note, primary, progress_bar, segmented,
+    empty_state, legend_entry, moved_by, neighbour_index, note, primary, progress_bar, remedy_button, segmented,
 };
 use crate::base::error::ErrorKind;
 use crate::curve::SizeAxis;
@@ -68,7 +68,9 @@ impl TiersView {
                 }
                 if let Some(error) = &context.explorer.stopped {
                     let is_cancelled = error.kind() == ErrorKind::Cancelled;
-                    if ui
+                    if let Some(source) = context.session.selected_source().filter(|_| error.remedy().is_some()) {
+                        remedy_button(ui, context, error.remedy(), source);
+                    } else if ui
                         .button(if is_cancelled { "Resume" } else { "Try again" })
                         .on_hover_text(error.in_words())
                         .clicked()
@@ -76,7 +78,7 @@ impl TiersView {
                         context.act(Action::TierRequest(context.explorer.requests().to_vec()));
                     }
                     ui.add(
-                        egui::Label::new(egui::RichText::new(error.advice()).color(ui.visuals().warn_fg_color))
+                        egui::Label::new(egui::RichText::new(error.cause_in_words()).color(ui.visuals().warn_fg_color))
                             .truncate(),
                     );
                 } else if let Some(text) = study.sample_note() {

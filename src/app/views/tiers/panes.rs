@@ -4,7 +4,7 @@ use egui::{Align2, Pos2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::{Study, TiersView};
 use crate::app::theme::{bold_font, palette, small_font};
-use crate::app::widgets::{BAR_WIDTH, Canvas};
+use crate::app::widgets::{BAR_WIDTH, Canvas, PointSet};
 use crate::base::units::format_percent;
 use crate::figure::{SCORES_KEY, selection_caption};
 use crate::tiers::{Explored, Grid, TierPoint};
@@ -86,7 +86,8 @@ impl TiersView {
         let Some(pointer) = canvas.resting_pointer().filter(|&pointer| canvas.rect().contains(pointer)) else { return };
         let selected =
             pane.selection.iter().flat_map(|explored| &explored.points).copied().filter(|&point| grid.holds(point));
-        let found = Canvas::nearest(pointer, selected.map(|point| (point, position(point))), POINT_REACH)
+        let found = PointSet::new(ui, "selection", selected.map(|point| (point, position(point))))
+            .nearest(pointer, POINT_REACH)
             .or_else(|| on_surface(pointer));
         if canvas.response.clicked() {
             self.picked = found;

@@ -164,9 +164,9 @@ impl<'a> Study<'a> {
 
     pub(super) fn requests(&self, picked: Option<TierPoint>) -> Vec<TierRequest> {
         let work: Vec<TierWork> = if self.page == TierPage::Cost {
-            let all = self.pricing.as_ref().map(|pricing| pricing.enquiries.clone());
-            let enquiries = all.or_else(|| self.pricing_inputs.as_ref().map(PricingInputs::first_enquiries));
-            enquiries.into_iter().flatten().map(|enquiry| TierWork::Buy(Box::new(enquiry))).collect()
+            let all = self.pricing.as_ref().map(|pricing| pricing.queries.clone());
+            let queries = all.or_else(|| self.pricing_inputs.as_ref().map(PricingInputs::first_enquiries));
+            queries.into_iter().flatten().map(|query| TierWork::Buy(Box::new(query))).collect()
         } else {
             let selections = picked.and_then(|point| self.row_under(point)).into_iter().chain(self.wanted_selections());
             selections.map(|selection| TierWork::Explore(self.setup.hierarchy.clone(), selection)).collect()

@@ -5,7 +5,7 @@ use egui::{Pos2, Response, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 use super::panes::panes;
 use super::{Study, TiersView};
 use crate::app::context::ViewContext;
-use crate::app::widgets::{Canvas, ScreenPainter, colour_bar};
+use crate::app::widgets::{Canvas, PointSet, ScreenPainter, colour_bar};
 use crate::figure::Surface;
 use crate::tiers::Grid;
 
@@ -26,8 +26,9 @@ impl TiersView {
             self.caption(ui, study, pane);
             let on_surface = |pointer: Pos2| {
                 let all = surface.grid_offsets().map(|(point, offset)| (point, centre + Vec2::from(offset)));
-                let seen = all.filter(|&(point, at)| at.distance(pointer) < SURFACE_REACH && !surface.is_hidden(point));
-                Canvas::nearest(pointer, seen, SURFACE_REACH)
+                PointSet::new(ui, "surface", all)
+                    .within(pointer, SURFACE_REACH)
+                    .find(|&point| !surface.is_hidden(point))
             };
             let canvas = Canvas::inset(ui, response.clone(), pane.picture, [[0.0; 2], [1.0; 2]]);
             self.pick_in_pane(ui, &canvas, grid, pane, |point| centre + Vec2::from(surface.offset(point)), on_surface);

@@ -27,7 +27,7 @@ pub(super) fn make(context: &mut ViewContext<'_>) {
         return;
     };
     let Some(folder) = context.preferences.own_classes.clone() else {
-        return context.change(|workspace| workspace.notices.error("There is no folder to keep classes in"));
+        return context.change(|workspace| workspace.notices.refuse("There is no folder to keep classes in"));
     };
     let models_edition = context.preferences.models_edition.clone();
     let title = format!("Modelling {}", source.name);
@@ -61,7 +61,7 @@ pub(super) fn use_models(context: &mut ViewContext<'_>, folder: PathBuf) {
     let count = move |_: &Progress| {
         let catalogue = Catalogue::new(std::slice::from_ref(&folder))?;
         match catalogue.classes.iter().filter(|class| class.folder.is_some()).count() {
-            0 => Err(Error::unsupported("no folder here has fd.txt, bfd.txt and sz.txt").in_file(&folder)),
+            0 => Err(Error::missing_data("no folder here has fd.txt, bfd.txt and sz.txt").in_file(&folder)),
             count => Ok((folder, count)),
         }
     };

@@ -8,7 +8,7 @@ use super::{Prediction, TrafficView};
 use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::{self, palette};
 use crate::app::widgets::{Canvas, empty_state, knee_table, legend, title, warning};
-use crate::base::rewording::advice;
+use crate::base::remedy::Warning;
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{Bounds, Colour, CurvePlot, Frame, Item, Pen, Plot, Series};
@@ -180,7 +180,7 @@ fn remarks(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) 
         (prediction.mix.curve.sizes()[0] < resolution).then(|| format!("below {}, {reason}", format_bytes(resolution)));
 
     for text in prediction.warnings.iter().chain(&unresolved) {
-        warning(ui, &format!("{}.", advice(text)));
+        warning(ui, &format!("{}.", Warning::of(text).in_words()));
     }
 }
 

@@ -18,7 +18,7 @@ use crate::traffic::{Validation, Verdict};
 
 const WORST_SIZES: &str = "Where each policy differs most";
 
-struct Subject {
+struct ComparedTrace {
     name: String,
     has_sizes: bool,
     revision: Revision,
@@ -27,7 +27,7 @@ struct Subject {
 
 #[derive(Default)]
 pub(super) struct TwinPage {
-    subject: Option<Subject>,
+    compared: Option<ComparedTrace>,
     running: Option<Job<Validation>>,
     result: Option<Result<Validation>>,
     /// The index of the cache size that the bars show. `None` for each policy's worst.
@@ -35,8 +35,8 @@ pub(super) struct TwinPage {
 }
 
 impl TwinPage {
-    fn finished(&self) -> Option<(&Subject, &Validation)> {
-        self.subject.as_ref().zip(self.result.as_ref()?.as_ref().ok())
+    fn finished(&self) -> Option<(&ComparedTrace, &Validation)> {
+        self.compared.as_ref().zip(self.result.as_ref()?.as_ref().ok())
     }
 
     pub(super) fn poll(&mut self) {
@@ -76,7 +76,7 @@ impl TwinPage {
                 let source = source.clone();
                 let stamp = loaded.stamp;
                 let seed = session.document().traffic.seed;
-                self.subject = Some(Subject {
+                self.compared = Some(ComparedTrace {
                     name: source.name.clone(),
                     revision: source.revision,
                     seed,
@@ -88,14 +88,14 @@ impl TwinPage {
                 }));
             }
         });
-        let Some((subject, validation)) =
-            self.subject.as_ref().zip(self.result.as_ref().and_then(|result| result.as_ref().ok()))
+        let Some((compared, validation)) =
+            self.compared.as_ref().zip(self.result.as_ref().and_then(|result| result.as_ref().ok()))
         else {
             return;
         };
         ui.separator();
         let size = |index: usize| {
-            if subject.has_sizes {
+            if compared.has_sizes {
                 format_bytes(validation.sizes[index] as f64)
             } else {
                 format!("{} objects", format_count(validation.sizes[index] as f64))
@@ -142,7 +142,7 @@ impl TwinPage {
     }
 
     pub(super) fn results(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let Some((subject, validation)) = self.finished() else {
+        let Some((compared, validation)) = self.finished() else {
             return match &self.result {
                 Some(Err(error)) => empty_state(ui, "The trace could not be compared", &error.in_words(), |_| {}),
                 _ if self.running.is_some() => {
@@ -160,15 +160,15 @@ impl TwinPage {
             };
         };
         ui.horizontal(|ui| {
-            title(ui, &sampled_name(&subject.name, validation.sample_rate));
+            title(ui, &sampled_name(&compared.name, validation.sample_rate));
             legend(ui, &bars(validation, self.size, 0).plot());
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
             });
         });
         let document = context.session.document();
-        if document.traffic.seed != subject.seed
-            || document.sources.iter().all(|source| source.revision != subject.revision)
+        if document.traffic.seed != compared.seed
+            || document.sources.iter().all(|source| source.revision != compared.revision)
         {
             warning(ui, "Out of date: the trace or the seed has changed since this comparison.");
         }
@@ -184,9 +184,9 @@ impl TwinPage {
     }
 
     pub(super) fn figure(&self, zooms: &Zooms) -> Option<Figure> {
-        let (subject, validation) = self.finished()?;
+        let (compared, validation) = self.finished()?;
         let mut plot = zooms.applied(bars(validation, self.size, 0).plot());
-        plot.notes.push(sampled_name(&subject.name, validation.sample_rate));
+        plot.notes.push(sampled_name(&compared.name, validation.sample_rate));
         plot.notes.extend(self.size.is_none().then(|| WORST_SIZES.to_owned()).into_iter().chain(verdicts(validation)));
         Some(plot.figure())
     }

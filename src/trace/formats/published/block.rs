@@ -8,13 +8,16 @@ use super::{
     Fit, has_own_header, has_shape, header_has, is_comma_separated, is_space_separated, is_sure, named_or_at, optional,
 };
 use crate::base::error::Result;
+use crate::base::remedy::Remedy;
 use crate::text::Layout;
-use crate::trace::columns::{Addressing, Columns, SECTOR};
-use crate::trace::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
-use crate::trace::format::Reader;
-use crate::trace::parser::Parser;
-use crate::trace::request::Op;
-use crate::trace::{Ambiguity, BlockSize, Candidate, Format, TimeUnit, TraceOptions};
+use crate::trace::decode::columns::{Addressing, Columns};
+use crate::trace::decode::parser::Parser;
+use crate::trace::detect::ambiguity::{Ambiguity, Candidate};
+use crate::trace::detect::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
+use crate::trace::format::Format;
+use crate::trace::formats::reader::Reader;
+use crate::trace::options::{BlockSize, TimeUnit, TraceOptions};
+use crate::trace::request::{Op, SECTOR};
 
 /// The address, size, time and operation columns of a layout that goes by position.
 fn positional(layout: &Layout, [address, size, time, op]: [usize; 4], address_unit: u64, volumes: &[usize]) -> Columns {
@@ -31,7 +34,7 @@ fn could_count_sectors(sizes: &ColumnSample<'_>) -> bool {
     sizes.wholes_mostly(|sectors| (1..=MAX_SECTORS).contains(&sectors))
 }
 
-pub(in crate::trace) const MSR: Reader = Reader {
+pub(crate) const MSR: Reader = Reader {
     recognises: |head| is_sure(head, msr_fit),
     parser: |head, options| {
         let mut columns = positional(head.text()?, [4, 5, 0, 3], 1, &[1, 2]);
@@ -52,7 +55,7 @@ fn msr_fit(layout: &Layout) -> Fit {
     Fit::of(layout.columns() == 7 && (is_named || agrees), false)
 }
 
-pub(in crate::trace) const SPC: Reader = Reader {
+pub(crate) const SPC: Reader = Reader {
     recognises: |head| is_sure(head, spc_fit),
     parser: |head, options| positional(head.text()?, [1, 2, 4, 3], SECTOR, &[0]).into_parser(head.text()?, options),
 };
@@ -70,7 +73,7 @@ pub(super) fn spc_fit(layout: &Layout) -> Fit {
     Fit::of(agrees, has_time_first || !is_comma_separated(layout))
 }
 
-pub(in crate::trace) const ALIBABA: Reader = Reader {
+pub(crate) const ALIBABA: Reader = Reader {
     recognises: |head| is_sure(head, alibaba_fit),
     parser: |head, options| {
         let mut columns = positional(head.text()?, [2, 3, 4, 1], 1, &[0]);
@@ -89,14 +92,14 @@ fn alibaba_fit(layout: &Layout) -> Fit {
     Fit::of(layout.columns() == 5 && (is_named || agrees) && column(2).is_aligned() && column(3).is_aligned(), false)
 }
 
-pub(in crate::trace) const TENCENT: Reader = Reader {
+pub(crate) const TENCENT: Reader = Reader {
     recognises: |head| is_sure(head, tencent_fit),
     parser: |head, options| {
         let layout = head.text()?;
         let mut columns = positional(layout, [1, 2, 0, 3], SECTOR, &[4]);
         columns.size_unit = SECTOR;
         let doubt = tencent_question(layout, options)
-            .map(|question| format!("{}. If they count bytes, give --address-unit 1", question.reason));
+            .map(|question| Remedy::AddressesInBytes.after(&format!("{}. If they count bytes, ", question.reason)));
         Ok(Parser { doubts: Vec::from_iter(doubt), ..columns.into_parser(layout, options)? })
     },
 };
@@ -121,7 +124,7 @@ pub(super) fn tencent_fit(layout: &Layout) -> Fit {
 }
 
 /// The collection was released again with offsets in bytes, in the same columns.
-pub(in crate::trace) fn tencent_question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
+pub(crate) fn tencent_question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
     const ENOUGH_ROWS: usize = 8;
     let is_all_aligned =
         |column: usize| ColumnSample::of(layout, column).share_of_wholes(|number| number.is_multiple_of(SECTOR)) == 1.0;
@@ -149,7 +152,7 @@ pub(in crate::trace) fn tencent_question(layout: &Layout, options: &TraceOptions
     })
 }
 
-pub(in crate::trace) const SYSTOR: Reader = Reader {
+pub(crate) const SYSTOR: Reader = Reader {
     recognises: |head| {
         head.layout
             .as_ref()
@@ -163,7 +166,7 @@ pub(in crate::trace) const SYSTOR: Reader = Reader {
     },
 };
 
-pub(in crate::trace) const DISKSIM: Reader = Reader {
+pub(crate) const DISKSIM: Reader = Reader {
     recognises: |head| is_sure(head, disksim_fit),
     parser: |head, options| {
         let layout = head.text()?;
@@ -201,7 +204,7 @@ pub(super) fn disksim_fit(layout: &Layout) -> Fit {
     Fit::of(agrees && !is_each_disk_idle, fits_objects || !is_space_separated(layout))
 }
 
-pub(in crate::trace) const ARC: Reader = Reader {
+pub(crate) const ARC: Reader = Reader {
     recognises: |head| is_sure(head, arc_fit),
     parser: |head, options| {
         let mut columns = Columns::new(head.text()?, 0);
@@ -230,7 +233,7 @@ pub(super) fn arc_fit(layout: &Layout) -> Fit {
     Fit::of(agrees && is_third_idle && (is_numbered || is_third_zero), fits_objects)
 }
 
-pub(in crate::trace) const META_BLOCK: Reader = Reader {
+pub(crate) const META_BLOCK: Reader = Reader {
     recognises: |head| head.layout.as_ref().is_some_and(|layout| header_has(layout, &META_BLOCK_NAMES)),
     parser: |head, options| {
         let layout = head.text()?;
@@ -242,7 +245,7 @@ pub(in crate::trace) const META_BLOCK: Reader = Reader {
 
 const META_BLOCK_NAMES: [&str; 4] = ["block_id", "io_size", "io_offset", "op_name"];
 
-pub(in crate::trace) const BALEEN: Reader = Reader {
+pub(crate) const BALEEN: Reader = Reader {
     recognises: |head| is_sure(head, baleen_fit),
     parser: |head, options| {
         let codes =

@@ -4,18 +4,19 @@
 mod block;
 mod object;
 
-pub(in crate::trace) use block::{
-    ALIBABA, ARC, BALEEN, DISKSIM, META_BLOCK, MSR, SPC, SYSTOR, TENCENT, tencent_question,
-};
-pub(in crate::trace) use object::{META_KV, TRAGEN, TWITTER, WIKIPEDIA};
+pub(crate) use block::{ALIBABA, ARC, BALEEN, DISKSIM, META_BLOCK, MSR, SPC, SYSTOR, TENCENT, tencent_question};
+pub(crate) use object::{META_KV, TRAGEN, TWITTER, WIKIPEDIA};
 
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::text::{Delimiter, Layout, is_numeric};
-use crate::trace::cells::{operation, whole_number};
-use crate::trace::columns::describe_columns;
+use crate::trace::cells::values::{operation, whole_number};
+use crate::trace::decode::columns::describe_columns;
+use crate::trace::detect::ambiguity::Candidate;
+use crate::trace::detect::head::Head;
+use crate::trace::format::Format;
+use crate::trace::options::TraceOptions;
 use crate::trace::request::Op;
-use crate::trace::{Candidate, Format, Head, TraceOptions};
 
 /// How well a file's first rows fit a layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

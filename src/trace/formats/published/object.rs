@@ -3,12 +3,12 @@
 use super::Field::{Any, Whole, Word};
 use super::{Fit, has_shape, header_has, is_comma_separated, is_sure, named_or_at, optional, required};
 use crate::text::Layout;
-use crate::trace::cells::whole_number;
-use crate::trace::columns::Columns;
-use crate::trace::evidence::ColumnSample;
-use crate::trace::format::Reader;
+use crate::trace::cells::values::whole_number;
+use crate::trace::decode::columns::Columns;
+use crate::trace::detect::evidence::ColumnSample;
+use crate::trace::formats::reader::Reader;
 
-pub(in crate::trace) const TWITTER: Reader = Reader {
+pub(crate) const TWITTER: Reader = Reader {
     recognises: |head| is_sure(head, twitter_fit),
     parser: |head, options| {
         let mut columns = Columns::new(head.text()?, 1);
@@ -40,7 +40,7 @@ fn twitter_fit(layout: &Layout) -> Fit {
     )
 }
 
-pub(in crate::trace) const META_KV: Reader = Reader {
+pub(crate) const META_KV: Reader = Reader {
     recognises: |head| is_sure(head, meta_kv_fit),
     parser: |head, options| {
         let layout = head.text()?;
@@ -71,7 +71,7 @@ pub(super) fn meta_kv_fit(layout: &Layout) -> Fit {
     )
 }
 
-pub(in crate::trace) const WIKIPEDIA: Reader = Reader {
+pub(crate) const WIKIPEDIA: Reader = Reader {
     recognises: |head| {
         head.layout.as_ref().is_some_and(|layout| header_has(layout, &["relative_unix", "response_size"]))
     },
@@ -90,7 +90,7 @@ pub(in crate::trace) const WIKIPEDIA: Reader = Reader {
 };
 
 /// Looks just like a trace whose sizes are in bytes, so it is never detected.
-pub(in crate::trace) const TRAGEN: Reader = Reader {
+pub(crate) const TRAGEN: Reader = Reader {
     recognises: |_| false,
     parser: |head, options| {
         let mut columns = Columns::new(head.text()?, 1);

@@ -1,0 +1,129 @@
+//! Where a curve's points go.
+
+use super::axis::{Axis, Scale};
+use super::painter::{Bounds, Place};
+use crate::base::units::SizeUnit;
+use crate::curve::{Curve, Outline, SizeAxis, Values};
+
+/// The coordinates of a plot of curves. Sizes are in bytes wherever their unit allows, so block sizes can mix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub(crate) axis: SizeAxis,
+    pub(crate) values: Values,
+    pub(crate) is_by_bytes: bool,
+    /// Whether sizes are shares of each curve's last one, which for a trace is its footprint.
+    pub(crate) is_relative: bool,
+    /// The unit of the curve that the plot is about.
+    pub(crate) unit: SizeUnit,
+}
+
+impl Frame {
+    /// Miss ratios by requests.
+    pub(crate) fn new(axis: SizeAxis, unit: SizeUnit) -> Self {
+        Self { axis, values: Values::Miss, is_by_bytes: false, is_relative: false, unit }
+    }
+
+    /// Bytes and counts can share only a relative axis.
+    pub(crate) fn admits(self, curve: &Curve) -> bool {
+        self.is_relative || curve.unit().bytes_each().is_some() == self.unit.bytes_each().is_some()
+    }
+
+    /// What one step of the curve's size is on the axis.
+    pub(crate) fn step(self, curve: &Curve) -> f64 {
+        if self.is_relative {
+            curve.sizes()[curve.len() - 1].max(f64::MIN_POSITIVE).recip()
+        } else {
+            curve.unit().bytes_each().unwrap_or(1.0)
+        }
+    }
+
+    pub(crate) fn x(self, curve: &Curve, size: f64) -> f64 {
+        self.axis.place(size * self.step(curve))
+    }
+
+    pub(crate) fn size_at(self, curve: &Curve, x: f64) -> f64 {
+        self.axis.size_at(x) / self.step(curve)
+    }
+
+    pub(crate) fn y(self, miss_ratio: f64) -> f64 {
+        if self.values == Values::Hit { 1.0 - miss_ratio } else { miss_ratio }
+    }
+
+    pub(crate) fn point(self, curve: &Curve, row: usize) -> Place {
+        let [size, miss_ratio] = curve.point(row.max(self.axis.first_row(curve)).min(curve.len() - 1));
+        [self.x(curve, size).max(-300.0), self.y(miss_ratio)]
+    }
+
+    /// Where a size lies on the curve. It need not be one of the curve's own, as an imported label may not be.
+    pub(crate) fn point_at(self, curve: &Curve, size: f64) -> Place {
+        let [x, y] = self.point(curve, curve.nearest_row(size));
+        [
+            Some(self.x(curve, size)).filter(|x| x.is_finite()).unwrap_or(x),
+            curve.miss_ratio_at(size).map_or(y, |ratio| self.y(ratio)),
+        ]
+    }
+
+    /// The rows to draw across `columns` pixels from `left` to `right`.
+    pub(crate) fn rows(self, curve: &Curve, outline: &Outline, [left, right]: [f64; 2], columns: usize) -> Vec<usize> {
+        let edges = (0..=columns)
+            .map(|column| self.size_at(curve, left + (right - left) * column as f64 / columns.max(1) as f64));
+        outline.rows(curve, edges)
+    }
+
+    /// A log axis leaves out most of a long level stretch between the first two points, where nothing fits the cache.
+    fn start_of(self, curve: &Curve) -> f64 {
+        const MAX_EMPTY_FACTOR: f64 = 16.0;
+        let is_level: bool = matches!(curve.miss_ratios(), [first, second, _, ..] if first == second);
+        if self.axis == SizeAxis::Log && is_level {
+            self.x(curve, curve.sizes()[1] / MAX_EMPTY_FACTOR)
+        } else {
+            f64::MIN
+        }
+    }
+
+    /// A view that holds the curves, with a margin.
+    pub(crate) fn fit<'a>(self, curves: impl IntoIterator<Item = (&'a Curve, &'a Outline)>) -> Bounds {
+        let mut bounds: Option<Bounds> = None;
+        for (curve, outline) in curves {
+            let [low, high] = outline.extremes(curve, 0..curve.len());
+            let start: f64 = self.start_of(curve);
+            for [x, y] in [0, low, high, curve.len() - 1].map(|row| self.point(curve, row)) {
+                let x: f64 = x.max(start);
+                let [min, max] = bounds.unwrap_or([[x, y]; 2]);
+                bounds = Some([[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]);
+            }
+        }
+        let [[left, bottom], [right, top]] = bounds.unwrap_or([[0.0; 2], [1.0; 2]]);
+        // Starting at zero keeps proportions honest, unless that would squash the curve.
+        let left = if self.axis == SizeAxis::Linear && left < 0.25 * right { 0.0 } else { left };
+        let bottom = if bottom < 0.5 * top { bottom.min(0.0) } else { bottom };
+        let margin =
+            |low: f64, high: f64, share: f64| if high > low { (high - low) * share } else { high.abs().max(0.1) * 0.1 };
+        let across = margin(left, right, 0.02);
+        let up = margin(bottom, top, 0.04);
+        [[left - across, bottom - up], [right + across, top + up]]
+    }
+
+    pub(crate) fn axes(self) -> [Axis; 2] {
+        let sizes = if self.is_relative { Scale::Share(self.axis) } else { Scale::Size(self.axis, self.unit) };
+        [Axis::new(self.size_title(), sizes), Axis::new(self.ratio_title(), Scale::Ratio)]
+    }
+
+    fn size_title(self) -> String {
+        let unit = match self.unit {
+            _ if self.is_relative => " (share of the footprint)",
+            SizeUnit::Objects => " (objects)",
+            _ => "",
+        };
+        format!("Cache size{unit}{}", if self.axis == SizeAxis::Log { ", log scale" } else { "" })
+    }
+
+    pub(crate) fn ratio_title(self) -> &'static str {
+        match (self.is_by_bytes, self.values) {
+            (false, Values::Miss) => "Miss ratio",
+            (false, Values::Hit) => "Hit ratio",
+            (true, Values::Miss) => "Byte miss ratio",
+            (true, Values::Hit) => "Byte hit ratio",
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! One file for each kind of plot. The window and the writers both draw from these descriptions.
+
+pub(super) mod boxes;
+pub(super) mod cost;
+pub(super) mod curves;
+pub(super) mod diagram;
+pub(super) mod difference;
+pub(super) mod heat_map;
+pub(super) mod labels;
+pub(super) mod memory;
+pub(super) mod naming;
+pub(super) mod plan;
+pub(super) mod projection;
+pub(super) mod surface;
+pub(super) mod tier_points;

@@ -1,0 +1,218 @@
+//! The layout of an exported picture: its title, the plot, then its legend, then its notes.
+
+use super::export::Figure;
+use super::svg::Svg;
+use crate::figure::parts::painter::{Painter, Spot, Text, Viewport};
+use crate::figure::parts::plot::{ColourBar, LegendEntry, MakeCsv, Plot};
+use crate::figure::parts::style::{Colour, Pen, ramp_colour};
+
+pub(crate) const WIDTH: f32 = 900.0;
+const PLOT_HEIGHT: f32 = 440.0;
+const LEFT: f32 = 84.0;
+const RIGHT_MARGIN: f32 = 28.0;
+const TOP: f32 = 20.0;
+const TITLE_HEIGHT: f32 = 30.0;
+/// Under a plot, for its ticks and its axis's title.
+const AXIS_HEIGHT: f32 = 60.0;
+/// Legend entries start at multiples of this, so that their rows line up.
+const LEGEND_COLUMN: f32 = 132.0;
+const ROW_HEIGHT: f32 = 23.0;
+/// The size of the plot inside its axes, unless a [`PageLayout`] gives another.
+pub(crate) const PLOT_SIZE: [f32; 2] = [WIDTH - LEFT - RIGHT_MARGIN, PLOT_HEIGHT];
+
+/// The user's say in how a figure is laid out.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct PageLayout {
+    pub(crate) title: String,
+    pub(crate) width: f32,
+    pub(crate) plot_height: f32,
+}
+
+impl Default for PageLayout {
+    fn default() -> Self {
+        Self { title: String::new(), width: WIDTH, plot_height: PLOT_HEIGHT }
+    }
+}
+
+impl PageLayout {
+    fn top(&self) -> f32 {
+        TOP + if self.title.is_empty() { 0.0 } else { TITLE_HEIGHT }
+    }
+
+    /// `height` is kept free below the title.
+    fn page(&self, height: f32) -> Page {
+        let mut page = Page { width: self.width, ..Page::new(self.top() + height) };
+        if !self.title.is_empty() {
+            let title =
+                Text { size: 18.0, colour: Colour::STRONG, ..body_text(&self.title, [LEFT, TOP + 6.0], [1.0, 0.0]) };
+            page.svg.text(Text { size: title.size * ((page.right() - LEFT) / title.width()).min(1.0), ..title });
+        }
+        page
+    }
+}
+
+pub(crate) struct Page {
+    pub(crate) svg: Svg,
+    width: f32,
+    /// Where the next legend entry or note may start.
+    cursor: Spot,
+}
+
+pub(crate) fn body_text(content: &str, at: Spot, side: [f32; 2]) -> Text<'_> {
+    Text { content, at, side, size: 13.0, colour: Colour::TEXT }
+}
+
+/// Plots side by side, each under its name, with one legend for all.
+pub(crate) fn small_multiples(plots: &[Plot<'_>], page_layout: &PageLayout, notes: &[String]) -> Figure {
+    const NARROWEST: f32 = 290.0;
+    const NAME_HEIGHT: f32 = 22.0;
+    let columns = plots.len().min((page_layout.width / NARROWEST) as usize).max(1);
+    let cell = [
+        (page_layout.width - RIGHT_MARGIN) / columns as f32,
+        NAME_HEIGHT + page_layout.plot_height / 2.5 + AXIS_HEIGHT,
+    ];
+    let mut page = page_layout.page(cell[1] * plots.len().div_ceil(columns) as f32);
+    let mut legend: Vec<LegendEntry> = Vec::new();
+    for (index, plot) in plots.iter().enumerate() {
+        let [left, top] = [cell[0] * (index % columns) as f32, page_layout.top() + cell[1] * (index / columns) as f32];
+        let name = body_text(&plot.name, [left + LEFT, top + 6.0], [1.0, 0.0]);
+        page.svg.text(Text { size: name.size * ((cell[0] - LEFT) / name.width()).min(1.0), ..name });
+        plot.draw(
+            &mut page.svg,
+            [[left + LEFT, top + NAME_HEIGHT], [left + cell[0], top + cell[1] - AXIS_HEIGHT]],
+            12.0,
+        );
+        legend
+            .extend(plot.legend.iter().filter(|entry| !legend.contains(entry)).cloned().collect::<Vec<LegendEntry>>());
+    }
+    let tables: Vec<MakeCsv> = plots.iter().filter_map(|plot| plot.table.clone()).collect();
+    let joined = move || {
+        let texts: Vec<String> = tables.iter().map(|table| table()).collect();
+        texts.iter().enumerate().flat_map(|(index, text)| text.split_inclusive('\n').skip(index.min(1))).collect()
+    };
+    page.finish(None, &legend, notes, Some(std::sync::Arc::new(joined)))
+}
+
+impl Plot<'_> {
+    pub(crate) fn figure(&self) -> Figure {
+        self.figure_on(&PageLayout::default())
+    }
+
+    pub(crate) fn figure_on(&self, page_layout: &PageLayout) -> Figure {
+        let mut page = page_layout.page(page_layout.plot_height + AXIS_HEIGHT);
+        let area = [[LEFT, page_layout.top()], [page.right(), page_layout.top() + page_layout.plot_height]];
+        self.draw(&mut page.svg, area, 15.0);
+        page.finish(self.colour_bar.as_ref(), &self.legend, &self.notes, self.table.clone())
+    }
+
+    fn draw(&self, svg: &mut Svg, area: [Spot; 2], title_size: f32) {
+        // A PNG has two pixels for each unit of the page.
+        let viewport = Viewport { bounds: self.bounds, area, pixels_per_point: 2.0 };
+        let [[left, top], [right, bottom]] = area;
+        let [across, up] = self.ticks([right - left, bottom - top]);
+        let grid = Pen::solid(Colour::GRID, 1.0);
+        let widest = across.iter().map(|tick| body_text(&tick.label, [0.0; 2], [0.0; 2]).width()).fold(1.0, f32::max);
+        let shrink = ((right - left) / across.len() as f32 / widest).min(1.0);
+        for tick in &across {
+            let [x, _] = viewport.spot([tick.place, 0.0]);
+            svg.line(&[[x, top], [x, bottom]], grid);
+            let label = body_text(&tick.label, [x, bottom + 14.5], [0.0; 2]);
+            svg.text(Text { size: shrink * label.size, ..label });
+        }
+        for tick in &up {
+            let [_, y] = viewport.spot([0.0, tick.place]);
+            svg.line(&[[left, y], [right, y]], grid);
+            svg.text(body_text(&tick.label, [left - 8.0, y], [-1.0, 0.0]));
+        }
+        svg.line(&[[left, top], [left, bottom], [right, bottom]], Pen::solid(Colour::TEXT, 1.0));
+        let title =
+            |axis: usize, at: Spot| Text { size: title_size, ..body_text(&self.axes[axis].title, at, [0.0; 2]) };
+        svg.text(title(0, [left.midpoint(right), bottom + 39.0]));
+        svg.upright_text(title(1, [left - LEFT + 30.0 - title_size, top.midpoint(bottom)]));
+        svg.clipped(area, |svg| self.items.iter().for_each(|item| item.draw(svg, viewport)));
+    }
+}
+
+impl Page {
+    /// `height` is kept free above the legend.
+    pub(crate) fn new(height: f32) -> Self {
+        Self { svg: Svg::default(), width: WIDTH, cursor: [LEFT, height + 12.0] }
+    }
+
+    fn right(&self) -> f32 {
+        self.width - RIGHT_MARGIN
+    }
+
+    pub(crate) fn finish(
+        mut self,
+        colour_bar: Option<&ColourBar>,
+        legend: &[LegendEntry],
+        notes: &[String],
+        table: Option<MakeCsv>,
+    ) -> Figure {
+        colour_bar.into_iter().for_each(|bar| self.colour_bar(bar));
+        legend.iter().filter(|entry| !entry.is_hidden).for_each(|entry| self.legend_entry(entry));
+        notes.iter().filter(|note| !note.is_empty()).for_each(|note| self.note(note));
+        self.end_row();
+        Figure { svg: self.svg.document([self.width, self.cursor[1] - 3.0]), table }
+    }
+
+    fn end_row(&mut self) {
+        if self.cursor[0] > LEFT {
+            self.cursor = [LEFT, self.cursor[1] + ROW_HEIGHT];
+        }
+    }
+
+    fn legend_entry(&mut self, entry: &LegendEntry) {
+        let width = 38.0 + body_text(&entry.name, self.cursor, [0.0; 2]).width();
+        self.cursor[0] = LEFT + ((self.cursor[0] - LEFT) / LEGEND_COLUMN).ceil() * LEGEND_COLUMN;
+        if self.cursor[0] + width > self.right() {
+            self.end_row();
+        }
+        let [x, y] = self.cursor;
+        entry.swatch.draw(&mut self.svg, [x + 11.0, y], 22.0);
+        self.svg.text(body_text(&entry.name, [x + 28.0, y], [1.0, 0.0]));
+        self.cursor[0] += width;
+    }
+
+    /// A long note goes on over several lines.
+    fn note(&mut self, note: &str) {
+        let mut lines: Vec<String> = vec![String::new()];
+        for word in note.split_inclusive(' ') {
+            let last = lines.len() - 1;
+            let longer = format!("{}{word}", lines[last]);
+            if lines[last].is_empty() || body_text(&longer, self.cursor, [0.0; 2]).width() <= self.right() - LEFT {
+                lines[last] = longer;
+            } else {
+                lines.push(word.to_owned());
+            }
+        }
+        for line in lines {
+            self.end_row();
+            self.svg.text(body_text(line.trim_end(), self.cursor, [1.0, 0.0]));
+            self.cursor[0] = self.right();
+        }
+    }
+
+    fn colour_bar(&mut self, bar: &ColourBar) {
+        const LENGTH: f32 = 260.0;
+        const STEPS: u8 = 52;
+        const MAX_TICKS: usize = 7;
+        let [x, y] = self.cursor;
+        let title = body_text(&bar.title, self.cursor, [1.0, 0.0]);
+        self.svg.text(title);
+        let start = x + 20.0 + title.width();
+        for step in 0..STEPS {
+            let [from, to] = [step, step + 1].map(|step| f32::from(step) / f32::from(STEPS));
+            let fill = Colour::fixed(ramp_colour(from.into(), [0.0, 1.0]));
+            let corners = [[start + from * LENGTH, y - 15.0], [start + to * LENGTH, y - 3.0]];
+            self.svg.rectangle(corners, 0.0, fill, Some(Pen::solid(fill, 0.6)));
+        }
+        let [low, high] = bar.range;
+        for tick in bar.ticks.iter().step_by(bar.ticks.len() / MAX_TICKS + 1) {
+            let x = start + LENGTH * ((tick.place - low) / (high - low)) as f32;
+            self.svg.text(Text::small(&tick.label, [x, y + 6.0], [0.0; 2], Colour::TEXT));
+        }
+        self.cursor[0] = start + LENGTH + 36.0;
+    }
+}

@@ -1,0 +1,66 @@
+//! One self-contained HTML page. Whatever is given to it as text stays text.
+
+use super::export::Figure;
+use super::svg::escaped;
+
+const STYLE: &str = "body { font: 16px/1.5 Inter, Helvetica, Arial, sans-serif; color: #262c36; max-width: 900px; margin: 2em auto; padding: 0 1em }
+h2 { margin-top: 1.6em } svg { max-width: 100%; height: auto } p { margin: .4em 0 }
+table { border-collapse: collapse; margin: 1em 0 } th, td { padding: .25em .9em; border-bottom: 1px solid #d5dae2; text-align: right }
+th:first-child, td:first-child { text-align: left; padding-left: 0 } pre { white-space: pre-wrap; background: #f4f5f8; padding: .8em }";
+
+pub(crate) struct Report {
+    title: String,
+    body: String,
+}
+
+fn element(tag: &str, text: &str) -> String {
+    format!("<{tag}>{}</{tag}>", escaped(text))
+}
+
+impl Report {
+    pub(crate) fn new(title: &str) -> Self {
+        Self { title: title.to_owned(), body: element("h1", title) }
+    }
+
+    fn add(&mut self, markup: &str) {
+        self.body.extend(["\n", markup]);
+    }
+
+    pub(crate) fn heading(&mut self, text: &str) {
+        self.add(&element("h2", text));
+    }
+
+    pub(crate) fn paragraph(&mut self, text: &str) {
+        self.add(&element("p", text));
+    }
+
+    pub(crate) fn strong_paragraph(&mut self, text: &str) {
+        self.add(&format!("<p>{}</p>", element("strong", text)));
+    }
+
+    pub(crate) fn code(&mut self, line: &str) {
+        self.add(&element("pre", line));
+    }
+
+    pub(crate) fn figure(&mut self, figure: &Figure) {
+        self.add(&figure.svg);
+    }
+
+    pub(crate) fn table(&mut self, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+        let header: String = header.iter().map(|title| element("th", title)).collect();
+        self.add(&format!("<table><tr>{header}</tr>"));
+        for row in rows {
+            self.add(&format!("<tr>{}</tr>", row.iter().map(|cell| element("td", cell)).collect::<String>()));
+        }
+        self.add("</table>");
+    }
+
+    pub(crate) fn html(&self) -> String {
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
+             {}\n<style>\n{STYLE}\n</style>\n{}\n</html>\n",
+            element("title", &self.title),
+            self.body
+        )
+    }
+}

@@ -1,0 +1,141 @@
+//! One use of one object, packed into 16 bytes, and the batches in which such references travel.
+
+use super::request::{Action, Key, Request, Ttl};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reference {
+    pub(crate) key: Key,
+    /// From the lowest bit: the size, the key's length, the action, and two flags.
+    packed: u64,
+}
+
+const KEY_SHIFT: u32 = 46;
+const ACTION_SHIFT: u32 = 59;
+const MAX_SIZE: u64 = (1 << KEY_SHIFT) - 1;
+const MAX_KEY_BYTES: u64 = (1 << (ACTION_SHIFT - KEY_SHIFT)) - 1;
+const STARTS_TTL: u64 = 1 << 62;
+const SIZE_UNKNOWN: u64 = 1 << 63;
+
+impl Reference {
+    #[inline]
+    pub(crate) fn new(key: Key, size: u64, request: &Request) -> Self {
+        let packed = size.min(MAX_SIZE)
+            | request.key_bytes.min(MAX_KEY_BYTES) << KEY_SHIFT
+            | (request.action() as u64) << ACTION_SHIFT
+            | if request.is_size_known { 0 } else { SIZE_UNKNOWN };
+        Self { key, packed }
+    }
+
+    pub(crate) fn expiry(key: Key) -> Self {
+        Self { key, packed: (Action::Expire as u64) << ACTION_SHIFT | SIZE_UNKNOWN }
+    }
+
+    /// The request's own size in bytes; 1 where the trace has no sizes.
+    #[inline]
+    pub(crate) fn size(self) -> u64 {
+        self.packed & MAX_SIZE
+    }
+
+    /// Whether its size is also the object's.
+    #[inline]
+    pub(crate) fn is_size_known(self) -> bool {
+        self.packed & SIZE_UNKNOWN == 0
+    }
+
+    /// How much of the size is the key, or 0 if the trace does not say.
+    #[inline]
+    pub(crate) fn key_bytes(self) -> u16 {
+        (self.packed >> KEY_SHIFT & MAX_KEY_BYTES) as u16
+    }
+
+    #[inline]
+    pub(crate) fn action(self) -> Action {
+        Action::BY_CODE[(self.packed >> ACTION_SHIFT & 7) as usize]
+    }
+
+    #[inline]
+    pub(crate) fn starts_ttl(self) -> bool {
+        self.packed & STARTS_TTL != 0
+    }
+
+    pub(crate) fn starting_ttl(self) -> Self {
+        Self { packed: self.packed | STARTS_TTL, ..self }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) references: Vec<Reference>,
+    /// Each change of the clock: the index of the first reference at that time, and the nanoseconds.
+    pub(crate) moments: Vec<(usize, i128)>,
+    /// The index of each reference that changes its key's expiry, and how.
+    pub(crate) ttls: Vec<(usize, Ttl)>,
+    /// The references that a [`KeyFilter`](crate::trace::KeyFilter) has left out.
+    pub(crate) sieved: SizeCount,
+}
+
+/// How many references there are, and of what sizes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SizeCount {
+    pub(crate) references: u64,
+    pub(crate) bytes: u128,
+    pub(crate) smallest: u64,
+    pub(crate) largest: u64,
+}
+
+impl Default for SizeCount {
+    fn default() -> Self {
+        Self { references: 0, bytes: 0, smallest: u64::MAX, largest: 0 }
+    }
+}
+
+impl SizeCount {
+    /// For at most one batch, whose bytes fit in 64 bits.
+    #[inline]
+    pub(crate) fn of<'a>(references: impl Iterator<Item = &'a Reference>) -> Self {
+        let mut count = Self::default();
+        let mut bytes: u64 = 0;
+        for size in references.map(|reference| reference.size()) {
+            count.references += 1;
+            count.smallest = count.smallest.min(size);
+            count.largest = count.largest.max(size);
+            bytes += size;
+        }
+        Self { bytes: bytes.into(), ..count }
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.references += other.references;
+        self.bytes += other.bytes;
+        self.smallest = self.smallest.min(other.smallest);
+        self.largest = self.largest.max(other.largest);
+    }
+}
+
+/// A reference with all that its batch says of it.
+#[derive(Clone, Copy)]
+pub(crate) struct TimedReference {
+    pub(crate) reference: Reference,
+    /// `None` in a trace with no times.
+    pub(crate) nanos: Option<i128>,
+    pub(crate) ttl: Ttl,
+}
+
+impl Batch {
+    /// `clock` carries the time from one batch to the next. DenseTrace before the first readable time share it.
+    pub(crate) fn timed<'a>(&'a self, clock: &'a mut Option<i128>) -> impl Iterator<Item = TimedReference> + 'a {
+        let mut moments = self.moments.iter().peekable();
+        let mut ttls = self.ttls.iter().peekable();
+        *clock = clock.or(self.moments.first().map(|&(_, first)| first));
+        self.references.iter().enumerate().map(move |(index, &reference)| {
+            while let Some(&(_, now)) = moments.next_if(|(from, _)| *from <= index) {
+                *clock = Some(now);
+            }
+            let ttl = ttls.next_if(|(at, _)| *at == index).map_or(Ttl::Keep, |&(_, ttl)| ttl);
+            TimedReference { reference, nanos: *clock, ttl }
+        })
+    }
+}
+
+/// Takes a batch, and returns whether more are wanted.
+pub(crate) type Deliver<'a> = &'a mut (dyn FnMut(Batch) -> bool + Send);

@@ -1,0 +1,4 @@
+//! The values in the cells of a text trace, however they are spelled.
+
+pub(super) mod time;
+pub(super) mod values;

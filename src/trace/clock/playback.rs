@@ -1,0 +1,171 @@
+//! Runs a trace's clock. Expiry belongs to the key and is the same in every cache, so it is settled here, once: each
+//! expiry becomes a reference of its own.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::expiries::Expiries;
+use super::moments::{Moment, Moments};
+use super::slices::{Slice, Slicer, Slicing, Span};
+use crate::base::units::format_duration;
+use crate::trace::batch::{Batch, Reference, TimedReference};
+use crate::trace::request::{Action, NANOS_PER_SECOND, Ttl};
+use crate::trace::sampling::{Rate, Sampler};
+
+/// When objects expire under [`Ops::Gets`](crate::trace::Ops::Gets).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Expiry {
+    /// By the TTLs that the trace gives.
+    #[default]
+    Trace,
+    /// Objects stay until they are evicted or deleted.
+    Never,
+    /// This long after each set, or after a get of a key that has no TTL running.
+    After(Duration),
+}
+
+impl fmt::Display for Expiry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Trace => write!(f, "the trace's TTLs"),
+            Self::Never => write!(f, "no expiry"),
+            Self::After(ttl) => write!(f, "TTL {}", format_duration(ttl.as_secs_f64())),
+        }
+    }
+}
+
+/// References as caches meet them.
+#[derive(Clone, Copy)]
+pub(crate) struct Events<'a> {
+    pub(crate) references: &'a [Reference],
+    pub(crate) moments: &'a Moments,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct PlaybackSetup {
+    pub(crate) scores_only_gets: bool,
+    pub(crate) expiry: Expiry,
+    /// Requests a second, which replace the trace's own times.
+    pub(crate) request_rate: Option<f64>,
+    pub(crate) keeps_seconds: bool,
+    /// How many references are not scored.
+    pub(crate) warm_up: u64,
+    pub(crate) slicing: Option<Slicing>,
+    pub(crate) sampler: Sampler,
+}
+
+pub(crate) struct Playback {
+    setup: PlaybackSetup,
+    slicer: Option<Slicer>,
+    expiries: Expiries,
+    clock: Option<i128>,
+    requests: u64,
+    /// The start of the first request's minute, so that minutes turn when a server's would.
+    origin: Option<i128>,
+    moment: Moment,
+    next_second_nanos: i128,
+    references: Vec<Reference>,
+    moments: Moments,
+}
+
+impl Playback {
+    pub(crate) fn new(setup: PlaybackSetup) -> Self {
+        Self {
+            setup,
+            slicer: setup.slicing.map(Slicer::new),
+            expiries: Expiries::default(),
+            clock: None,
+            requests: 0,
+            origin: None,
+            moment: Moment::default(),
+            next_second_nanos: i128::MIN,
+            references: Vec::new(),
+            moments: Moments::default(),
+        }
+    }
+
+    /// Whether, from now on, neither the time nor the position of a reference matters.
+    pub(crate) fn is_idle(&self) -> bool {
+        let PlaybackSetup { expiry, keeps_seconds, warm_up, .. } = self.setup;
+        expiry == Expiry::Never && !keeps_seconds && self.slicer.is_none() && self.requests >= warm_up
+    }
+
+    /// Only the keys that pass `rate` are sure to be among the events.
+    pub(crate) fn play<'a>(&'a mut self, batch: &'a Batch, rate: Rate) -> Events<'a> {
+        let PlaybackSetup { scores_only_gets, request_rate, warm_up, sampler, .. } = self.setup;
+        self.moments.clear();
+        if self.is_idle() {
+            return Events { references: &batch.references, moments: &self.moments };
+        }
+        self.references.clear();
+        let mut clock = self.clock;
+        for timed in batch.timed(&mut clock) {
+            let now = request_rate.map(|rate| paced_nanos(self.requests, rate).into()).or(timed.nanos);
+            self.moment.is_warm_up = self.requests < warm_up;
+            self.requests += 1;
+            if let Some(slicer) = &mut self.slicer {
+                let is_scored = !self.moment.is_warm_up && (!scores_only_gets || timed.reference.action().is_scored());
+                self.moment.slice = slicer.count(now, is_scored);
+            }
+            now.into_iter().for_each(|now| self.advance_second(now));
+            self.moments.note(self.references.len(), self.moment);
+            while let Some(key) = now.and_then(|now| self.expiries.pop_due(now)) {
+                self.references.push(Reference::expiry(key));
+            }
+            if rate == Rate::EXACT || sampler.rank(timed.reference.key) < rate {
+                let has_started_ttl = now.is_some_and(|now| self.change_expiry(timed, now));
+                self.references.push(if has_started_ttl { timed.reference.starting_ttl() } else { timed.reference });
+            }
+        }
+        self.clock = clock;
+        Events { references: &self.references, moments: &self.moments }
+    }
+
+    /// The slices, and the span that they cover.
+    pub(crate) fn into_slices(self) -> (Vec<Slice>, Span) {
+        self.slicer.map(|slicer| (slicer.slices, slicer.span)).unwrap_or_default()
+    }
+
+    #[inline]
+    fn advance_second(&mut self, now: i128) {
+        if self.setup.keeps_seconds && now >= self.next_second_nanos {
+            let origin: i128 = *self.origin.get_or_insert(now - now.rem_euclid(60 * NANOS_PER_SECOND));
+            let seconds: i128 = (now - origin) / NANOS_PER_SECOND;
+            self.next_second_nanos = origin + (seconds + 1) * NANOS_PER_SECOND;
+            self.moment.second = u32::try_from(seconds).unwrap_or(u32::MAX);
+        }
+    }
+
+    /// Returns whether a TTL has been started.
+    #[inline]
+    fn change_expiry(&mut self, TimedReference { reference, ttl, .. }: TimedReference, now: i128) -> bool {
+        let nanos = |ttl: Duration| u64::try_from(ttl.as_nanos()).unwrap_or(u64::MAX);
+        let ttl: Ttl = match (self.setup.expiry, reference.action()) {
+            (Expiry::Never, _) => Ttl::Keep,
+            (_, Action::Delete) => Ttl::Clear,
+            (Expiry::Trace, _) => ttl,
+            (Expiry::After(ttl), Action::Set) => Ttl::Set(nanos(ttl)),
+            (Expiry::After(ttl), Action::Get) => Ttl::SetIfNone(nanos(ttl)),
+            (Expiry::After(_), _) => Ttl::Keep,
+        };
+        match ttl {
+            Ttl::Keep => {}
+            Ttl::Clear => self.expiries.clear(reference.key),
+            Ttl::SetIfNone(_) if self.expiries.has(reference.key) => {}
+            Ttl::Set(nanos) | Ttl::SetIfNone(nanos) => {
+                self.expiries.set(reference.key, now + i128::from(nanos));
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// When the reference with this index comes, at `rate` of them a second.
+#[inline]
+pub(crate) fn paced_nanos(index: u64, rate: f64) -> u64 {
+    (index as f64 * 1e9 / rate) as u64
+}

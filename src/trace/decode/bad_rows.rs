@@ -1,0 +1,31 @@
+//! Rows that cannot be read: an error, or a count if the user has them skipped.
+
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::units::counted;
+
+pub(crate) struct BadRows {
+    allowed: bool,
+    pub(crate) count: u64,
+    first: Option<Error>,
+}
+
+impl BadRows {
+    pub(crate) fn new(allowed: bool) -> Self {
+        Self { allowed, count: 0, first: None }
+    }
+
+    #[cold]
+    pub(crate) fn report(&mut self, error: Error) -> Result<()> {
+        if !self.allowed || error.kind() == ErrorKind::Cancelled {
+            return Err(error);
+        }
+        self.count += 1;
+        self.first.get_or_insert(error);
+        Ok(())
+    }
+
+    pub(crate) fn warning(&self) -> Option<String> {
+        let first: &Error = self.first.as_ref()?;
+        Some(format!("skipped {}; the first was {first}", counted(self.count as usize, "bad row")))
+    }
+}

@@ -1,0 +1,414 @@
+//! The meaning of each column of a text trace, and the parsing of one row by it.
+
+use std::num::NonZeroU64;
+
+use super::irregularities::Irregularities;
+use crate::base::error::{Error, Result, quoted};
+use crate::base::named::Named;
+use crate::base::remedy::Remedy;
+use crate::trace::cells::time::{date_nanos, nanos, time_of_day_nanos};
+use crate::trace::cells::values::{UNSIZED_READ, changes_part, operation, whole_number};
+use crate::trace::detect::names::Name;
+use crate::trace::options::{Column, TimeUnit, TraceOptions};
+use crate::trace::request::{Key, Op, Request, Target, Ttl, VolumeId};
+
+use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, plain_name};
+
+const WHOLE: &str = "a whole number, zero or more";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Addressing {
+    /// The key names an object.
+    Opaque,
+    /// The key is an address, in steps of this many bytes.
+    Range(u64),
+    /// The key is the number of a block of this size, which is never regrouped.
+    OwnBlocks(NonZeroU64),
+}
+
+/// How the time column is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum TimeNotation {
+    Number,
+    Date,
+    TimeOfDay,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Columns {
+    pub(crate) delimiter: Delimiter,
+    pub(crate) first_data_line: u64,
+    pub(crate) key: usize,
+    pub(crate) addressing: Addressing,
+    pub(crate) volumes: Vec<usize>,
+    pub(crate) sizes: Vec<usize>,
+    pub(crate) size_unit: u64,
+    /// The one of `sizes` that holds the key's length.
+    pub(crate) key_size: Option<usize>,
+    pub(crate) time: Option<usize>,
+    pub(crate) time_unit: TimeUnit,
+    /// The day that a time of day lies in.
+    pub(crate) date: Option<usize>,
+    pub(crate) op: Option<usize>,
+    /// The file's own codes for operations. With none, they go by the usual words.
+    pub(crate) op_codes: Vec<(String, Op)>,
+    pub(crate) repeats: Option<usize>,
+    pub(crate) ttl: Option<usize>,
+    /// If a row has more fields than this, the surplus is taken to come from commas inside the key.
+    pub(crate) key_absorbs_past: Option<usize>,
+    /// The width of every row, where a row of another width would shift its columns.
+    pub(crate) exact_width: Option<usize>,
+    /// Whether the columns were told apart by their values alone.
+    pub(crate) is_guessed: bool,
+    names: Vec<String>,
+    needed: usize,
+    ttl_unit: TimeUnit,
+    notation: TimeNotation,
+    /// Whether addresses are in hex with no `0x`.
+    is_hex: bool,
+}
+
+impl Columns {
+    pub(crate) fn new(layout: &Layout, key: usize) -> Self {
+        Self {
+            delimiter: layout.delimiter,
+            first_data_line: layout.first_data_line,
+            key,
+            addressing: Addressing::Opaque,
+            volumes: Vec::new(),
+            sizes: Vec::new(),
+            size_unit: 1,
+            key_size: None,
+            time: None,
+            time_unit: TimeUnit::Seconds,
+            date: None,
+            op: None,
+            op_codes: Vec::new(),
+            repeats: None,
+            ttl: None,
+            key_absorbs_past: None,
+            exact_width: None,
+            is_guessed: false,
+            names: (0..layout.columns()).map(|column| layout.column_name(column)).collect(),
+            needed: 0,
+            ttl_unit: TimeUnit::Seconds,
+            notation: TimeNotation::Number,
+            is_hex: false,
+        }
+    }
+
+    /// Notes how addresses are written, and how many fields a row must have.
+    pub(crate) fn settle_addresses(&mut self, layout: &Layout) {
+        let addresses = || layout.cells(self.key).map(str::as_bytes);
+        self.is_hex = self.addressing != Addressing::Opaque
+            && addresses().all(|cell| parse_hex(cell).is_some())
+            && addresses().filter(|cell| !is_decimal(cell)).count() * 10 > layout.rows.len();
+        self.needed = self.used().map(|(_, column)| column + 1).max().unwrap_or(0);
+    }
+
+    /// Applies the user's choices over the format's own.
+    pub(crate) fn apply(&mut self, layout: &Layout, options: &TraceOptions) -> Result<()> {
+        let one = |column: &Option<Column>| column.as_ref().map(|column| locate(layout, column)).transpose();
+        let many = |columns: &[Column], otherwise: &[usize]| -> Result<Vec<usize>> {
+            if columns.is_empty() {
+                Ok(otherwise.to_vec())
+            } else {
+                columns.iter().map(|column| locate(layout, column)).collect()
+            }
+        };
+        self.key = one(&options.key_column)?.unwrap_or(self.key);
+        self.sizes = many(&options.size_columns, &self.sizes)?;
+        self.volumes = many(&options.volume_columns, &self.volumes)?;
+        self.time = one(&options.time_column)?.or(self.time);
+        self.op = one(&options.op_column)?.or(self.op);
+        self.ttl = one(&options.ttl_column)?.or(self.ttl).filter(|&column| column < layout.columns());
+        if let Some(name) = self.ttl.map(|column| self.name(column)) {
+            let run_together = name.to_lowercase().ends_with("ms").then_some(TimeUnit::Milliseconds);
+            self.ttl_unit = Name::new(&name).time_unit().or(run_together).unwrap_or(self.ttl_unit);
+        }
+        self.key_size = self.key_size.or(layout.find(&["key_size"]));
+        self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
+        self.time_unit = options.time_unit.unwrap_or(self.time_unit);
+        if let Some(unit) = options.address_unit {
+            if self.sizes.is_empty() {
+                return Err(Error::ambiguous("addresses need a length to be split into blocks; ")
+                    .with_remedy(Remedy::ChooseSizeColumn));
+            }
+            self.addressing = Addressing::Range(unit.get());
+        }
+        Ok(())
+    }
+
+    /// Where semicolons part the columns, `9.000` is often nine thousand.
+    pub(crate) fn doubt_about_points(&self, layout: &Layout, column: usize) -> Option<String> {
+        let may_be_grouped = |cell: &&str| {
+            cell.split_once('.')
+                .is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
+        };
+        let mut pointed = layout.cells(column).filter(|cell| cell.contains('.'));
+        let first: &str = pointed.next().filter(may_be_grouped)?;
+        (self.delimiter == Delimiter::Semicolon && pointed.all(|cell| may_be_grouped(&cell))).then(|| {
+            format!(
+                "{} in {} is read with a decimal point; if it groups thousands, remove it",
+                quoted(first),
+                self.name(column)
+            )
+        })
+    }
+
+    /// Curves need no times, so a column of them that cannot be read is dropped with a note, and not refused.
+    pub(crate) fn settle_notation(&mut self, layout: &Layout) -> Option<String> {
+        let date = self.date.take();
+        let column = self.time?;
+        let any = |column: usize, read: fn(&[u8]) -> Option<i128>| {
+            layout.cells(column).any(|cell| read(cell.as_bytes()).is_some())
+        };
+        let numbers = layout.cells(column).filter(|cell| is_numeric(cell)).count();
+        if numbers * 2 > layout.cells(column).count() {
+            self.notation = TimeNotation::Number;
+        } else if any(column, date_nanos) {
+            self.notation = TimeNotation::Date;
+        } else if any(column, time_of_day_nanos) {
+            self.notation = TimeNotation::TimeOfDay;
+            self.date = date.filter(|&date| any(date, date_nanos));
+        } else {
+            self.time = None;
+            let example = quoted(layout.cells(column).next()?);
+            return Some(format!(
+                "{} is not used: {example} is neither a number nor a date such as 2026-03-04 10:00:00",
+                self.name(column)
+            ));
+        }
+        None
+    }
+
+    fn used(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let single = [
+            ("key", Some(self.key)),
+            ("time", self.date),
+            ("time", self.time),
+            ("op", self.op),
+            ("count", self.repeats),
+        ];
+        (single.into_iter().filter_map(|(role, column)| Some((role, column?))))
+            .chain(self.sizes.iter().map(|&column| ("size", column)))
+            .chain(self.volumes.iter().map(|&column| ("volume", column)))
+    }
+
+    /// The columns that play no part in the result. A TTL is among them, until the plan decides to score gets.
+    pub(crate) fn unused(&self) -> impl Iterator<Item = usize> {
+        (0..self.names.len()).filter(|&column| self.used().all(|(_, used)| used != column))
+    }
+
+    pub(crate) fn name(&self, column: usize) -> String {
+        self.names.get(column).cloned().unwrap_or_else(|| format!("column {}", column + 1))
+    }
+
+    pub(crate) fn roles(&self) -> Vec<(String, String)> {
+        let unit = |bytes: u64| if bytes == 1 { " (bytes)".to_owned() } else { format!(" ({bytes}-byte units)") };
+        let used: Vec<(&str, usize)> = self.used().collect();
+        let describe = |group: &[(&str, usize)]| {
+            let names: Vec<String> = group.iter().map(|&(_, column)| self.name(column)).collect();
+            let detail = match (group[0].0, self.addressing) {
+                ("key", Addressing::Range(bytes)) => unit(bytes),
+                ("size", _) => unit(self.size_unit),
+                ("time", _) if self.notation == TimeNotation::Number => {
+                    format!(" ({})", self.time_unit.title().to_lowercase())
+                }
+                _ => String::new(),
+            };
+            (group[0].0.to_owned(), names.join(" + ") + &detail)
+        };
+        used.chunk_by(|a, b| a.0 == b.0).map(describe).collect()
+    }
+
+    /// The delimiter, if a quoted field may run over several lines. A format whose keys are any text has no quoting.
+    pub(crate) fn row_delimiter(&self) -> Delimiter {
+        if self.key_absorbs_past.is_some() { Delimiter::None } else { self.delimiter }
+    }
+
+    /// Fills `request` where it lies, as copying one that has just been written field by field is slow.
+    #[inline]
+    pub(crate) fn parse(
+        &self,
+        line: &[u8],
+        fields: &mut Fields,
+        irregularities: &mut Irregularities,
+        request: &mut Request,
+    ) -> Result<()> {
+        fields.split(line);
+        if self.key != 0 && fields.get(line, 0).eq_ignore_ascii_case(b"total") {
+            return Err(Error::malformed("this is a row of totals, not a request; remove it, or ")
+                .with_remedy(Remedy::SkipBadRows));
+        }
+        if let Some(width) = self.key_absorbs_past {
+            fields.join_surplus(self.key, width);
+        }
+        let has_surplus = |width: usize| (width..fields.len()).any(|extra| !fields.get(line, extra).is_empty());
+        if fields.len() < self.needed || self.exact_width.is_some_and(has_surplus) {
+            let expected = self.exact_width.unwrap_or(self.needed).max(self.needed);
+            return Err(Error::malformed(format!(
+                "expected {expected} fields and found {} in {}",
+                fields.len(),
+                quoted(line)
+            )));
+        }
+        self.fill(request, |column| fields.get(line, column), irregularities)
+    }
+
+    /// The request of a row, whose columns `cell` gives.
+    #[inline]
+    pub(crate) fn request<'a>(
+        &self,
+        cell: impl Fn(usize) -> &'a [u8],
+        irregularities: &mut Irregularities,
+    ) -> Result<Request> {
+        let mut request: Request = Request::UNFILLED;
+        self.fill(&mut request, cell, irregularities).map(|()| request)
+    }
+
+    #[inline]
+    fn fill<'a>(
+        &self,
+        request: &mut Request,
+        cell: impl Fn(usize) -> &'a [u8],
+        irregularities: &mut Irregularities,
+    ) -> Result<()> {
+        let refuse = |column: usize, expected: &str| self.refusal(column, cell(column), expected);
+        let whole = |column: usize, unit: u64| whole_number(cell(column), unit).ok_or_else(|| refuse(column, WHOLE));
+        let address = || {
+            if self.is_hex {
+                parse_hex(cell(self.key)).ok_or_else(|| refuse(self.key, "an address in hex"))
+            } else {
+                whole(self.key, 1)
+            }
+        };
+        let volume = self.volumes.iter().fold(VolumeId::default(), |volume, &column| volume.within(cell(column)));
+        let target = match self.addressing {
+            Addressing::Opaque if cell(self.key).is_empty() => return Err(refuse(self.key, "a key")),
+            Addressing::Opaque => Target::Object(Key::text(cell(self.key)).on(volume)),
+            Addressing::Range(unit) => Target::Range { volume, address: address()?, unit },
+            Addressing::OwnBlocks(unit) => Target::Range { volume, address: address()?, unit: unit.get() },
+        };
+        *request = Request::new(target, u64::from(self.sizes.is_empty()));
+        for &column in &self.sizes {
+            let size: u64 = whole_number(cell(column), self.size_unit).ok_or_else(|| refuse(column, WHOLE))?;
+            request.size = request.size.saturating_add(size);
+            request.is_size_known &= size > 0;
+            if self.key_size == Some(column) {
+                request.key_bytes = size;
+            } else {
+                request.has_value &= size > 0;
+            }
+        }
+        if let Some(column) = self.repeats {
+            request.repeats = whole(column, 1)?;
+        }
+        if let Some(column) = self.time {
+            request.nanos = match self.notation {
+                TimeNotation::Number => {
+                    Some(nanos(cell(column), self.time_unit).ok_or_else(|| refuse(column, "a time"))?)
+                }
+                TimeNotation::Date | TimeNotation::TimeOfDay => {
+                    self.dated(cell(column), self.date.map(&cell), irregularities)
+                }
+            };
+            if self.is_guessed {
+                irregularities.note_guessed_time(request.nanos);
+            }
+        }
+        if let Some(column) = self.op {
+            request.op = self.operation(cell(column));
+            match request.op {
+                Op::Write => self.finish_write(request, cell(column), self.ttl.map(&cell), irregularities),
+                Op::Touch => {
+                    request.ttl = self.ttl.map_or(Ttl::Keep, |column| self.ttl(cell(column), irregularities));
+                    irregularities.note_unknown_op(cell(column));
+                }
+                Op::Other => irregularities.note_unknown_op(cell(column)),
+                Op::Read => request.has_value |= cell(column) == UNSIZED_READ.as_bytes(),
+                Op::Delete | Op::Modify => {}
+            }
+        } else if let Some(column) = self.ttl {
+            // With no sets, a TTL runs from the get that stores the object.
+            request.ttl = self.ttl(cell(column), irregularities).nanos().map_or(Ttl::Keep, Ttl::SetIfNone);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn refusal(&self, column: usize, cell: &[u8], expected: &str) -> Error {
+        Error::malformed(format!("{} in {} is not {expected}", quoted(cell), self.name(column)))
+    }
+
+    #[inline]
+    fn finish_write(&self, request: &mut Request, op: &[u8], ttl: Option<&[u8]>, irregularities: &mut Irregularities) {
+        request.ttl = ttl.map_or(Ttl::Keep, |ttl| self.ttl(ttl, irregularities));
+        request.has_value = true;
+        if changes_part(op) {
+            request.ttl = if request.ttl == Ttl::Clear { Ttl::Keep } else { request.ttl };
+        } else {
+            // A get of size 0 is a recorded miss, but a set of size 0 stores an empty value.
+            request.is_size_known = true;
+        }
+    }
+
+    #[inline]
+    fn ttl(&self, cell: &[u8], irregularities: &mut Irregularities) -> Ttl {
+        match nanos(cell, self.ttl_unit) {
+            Some(nanos @ 1..) => Ttl::after(nanos),
+            Some(0) => Ttl::Clear,
+            _ => {
+                irregularities.note_bad_ttl(cell);
+                Ttl::Clear
+            }
+        }
+    }
+
+    fn dated(&self, time: &[u8], date: Option<&[u8]>, irregularities: &mut Irregularities) -> Option<i128> {
+        let nanos = match self.notation {
+            TimeNotation::TimeOfDay => {
+                time_of_day_nanos(time).zip(date.map_or(Some(0), date_nanos)).map(|(time, day)| time + day)
+            }
+            TimeNotation::Date | TimeNotation::Number => date_nanos(time),
+        };
+        if nanos.is_none() {
+            irregularities.note_bad_time(time);
+        }
+        nanos
+    }
+
+    #[inline]
+    pub(crate) fn operation(&self, cell: &[u8]) -> Op {
+        if self.op_codes.is_empty() {
+            return operation(cell);
+        }
+        // A table that has been through pandas may have 1.0 for 1.
+        let cell = cell.strip_suffix(b".0").unwrap_or(cell);
+        self.op_codes
+            .iter()
+            .find(|(code, _)| code.as_bytes().eq_ignore_ascii_case(cell))
+            .map_or(Op::Other, |&(_, op)| op)
+    }
+}
+
+fn is_decimal(cell: &[u8]) -> bool {
+    cell.iter().all(u8::is_ascii_digit)
+}
+
+pub(crate) fn locate(layout: &Layout, column: &Column) -> Result<usize> {
+    let found: Option<usize> = match column {
+        Column::Name(name) => layout.find(&[&plain_name(name)]),
+        Column::Number(number) => number.checked_sub(1).filter(|&index| index < layout.columns()),
+    };
+    found.ok_or_else(|| Error::invalid_option(format!("there is no column {column}; {}", describe_columns(layout))))
+}
+
+pub(crate) fn describe_columns(layout: &Layout) -> String {
+    match &layout.header {
+        Some(names) => {
+            format!("the header has {}", names.iter().take(24).map(quoted).collect::<Vec<String>>().join(", "))
+        }
+        None => format!("the file has no header, and columns 1 to {}", layout.columns()),
+    }
+}

@@ -1,0 +1,13 @@
+//! From bytes to references: records, rows and lines are parsed into requests, which are filtered and split into blocks.
+
+pub(super) mod bad_rows;
+pub(super) mod columns;
+pub(super) mod irregularities;
+pub(super) mod lines;
+pub(super) mod parser;
+pub(super) mod records;
+pub(super) mod run;
+pub(super) mod sink;
+pub(super) mod splitter;
+pub(super) mod table;
+pub(super) mod tally;

@@ -1,0 +1,164 @@
+//! What a format's reader gives: how to decode the file, and what it has assumed.
+
+use super::columns::{Addressing, Columns};
+use super::run::Sampled;
+use super::sink::Sink;
+use crate::base::error::Result;
+use crate::text::Layout;
+use crate::trace::options::TraceOptions;
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Op, Request};
+use crate::trace::sampling::KeyFilter;
+
+pub(crate) type Decode = fn(&[u8]) -> Result<Request>;
+
+/// How a format's plain records are taken in bulk.
+#[derive(Clone, Copy)]
+pub(crate) struct Runs {
+    /// The indices of the records in these bytes whose keys pass the key filter.
+    pub(crate) sift: fn(&[u8], KeyFilter) -> Vec<usize>,
+    /// Pushes the plain records at the start of these bytes, and returns how many it took.
+    pub(crate) push: fn(&[u8], Option<Sampled<'_>>, &mut Sink<'_>) -> Result<usize>,
+}
+
+pub(crate) struct Records {
+    pub(crate) header_bytes: u64,
+    pub(crate) record_bytes: usize,
+    /// How many there are, by the header.
+    pub(crate) promised: Option<u64>,
+    pub(crate) decode: Decode,
+    pub(crate) runs: Option<Runs>,
+}
+
+/// Reads a text format line by line. A closure will do, unless the reader holds requests back.
+pub(crate) trait LineParser: Send {
+    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()>;
+
+    /// Called after the last line.
+    fn finish(&mut self, _: &mut Sink<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<F: FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send> LineParser for F {
+    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+        self(line, sink)
+    }
+}
+
+pub(crate) enum Syntax {
+    Records(Records),
+    Table(Box<Columns>),
+    Lines(Box<dyn LineParser>),
+}
+
+pub(crate) struct Parser {
+    pub(crate) syntax: Syntax,
+    pub(crate) contents: Contents,
+    /// Each role, such as `key`, with the column or field that fills it.
+    pub(crate) columns: Vec<(String, String)>,
+    pub(crate) unused_columns: Vec<String>,
+    /// The column or field of TTLs, which is used only if gets are scored.
+    pub(crate) ttl_column: Option<String>,
+    /// Whether it has the gets of a key-value store, so that sets, deletes and TTLs have their usual meaning.
+    pub(crate) is_key_value: bool,
+    /// Whether the user's choice of columns is heeded.
+    pub(crate) takes_columns: bool,
+    /// What the user should know of how it is read.
+    pub(crate) notes: Vec<String>,
+    /// What was assumed on good evidence. The window has the user confirm it.
+    pub(crate) guesses: Vec<String>,
+    /// Signs that it is read wrongly. The window has the user confirm the reading.
+    pub(crate) doubts: Vec<String>,
+}
+
+impl Parser {
+    pub(crate) fn new(syntax: Syntax, contents: Contents) -> Self {
+        Self {
+            syntax,
+            contents,
+            columns: Vec::new(),
+            unused_columns: Vec::new(),
+            ttl_column: None,
+            is_key_value: false,
+            takes_columns: false,
+            notes: Vec::new(),
+            guesses: Vec::new(),
+            doubts: Vec::new(),
+        }
+    }
+
+    pub(crate) fn records(record_bytes: usize, contents: Contents, decode: Decode) -> Self {
+        Self::new(
+            Syntax::Records(Records { header_bytes: 0, record_bytes, promised: None, decode, runs: None }),
+            contents,
+        )
+    }
+
+    pub(crate) fn with_runs(mut self, runs: Runs) -> Self {
+        if let Syntax::Records(records) = &mut self.syntax {
+            records.runs = Some(runs);
+        }
+        self
+    }
+
+    /// `parse` is given every line, and must tell the sink of each that gives no request.
+    pub(crate) fn lines(
+        contents: Contents,
+        parse: impl FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send + 'static,
+    ) -> Self {
+        Self::new(Syntax::Lines(Box::new(parse)), contents)
+    }
+}
+
+impl Columns {
+    /// The parser of a table with these columns, once the user's choices are applied.
+    pub(crate) fn into_parser(self, layout: &Layout, options: &TraceOptions) -> Result<Parser> {
+        self.into_parser_with(layout, options, |columns| Syntax::Table(Box::new(columns)))
+    }
+
+    /// The same for rows that are not delimited text. `syntax` makes their reader from the settled columns.
+    pub(crate) fn into_parser_with(
+        mut self,
+        layout: &Layout,
+        options: &TraceOptions,
+        syntax: impl FnOnce(Self) -> Syntax,
+    ) -> Result<Parser> {
+        self.apply(layout, options)?;
+        let notes: Vec<String> = Vec::from_iter(self.settle_notation(layout));
+        let has_own_unit =
+            self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
+        let guess = (self.size_unit > 1 && has_own_unit)
+            .then(|| "sizes that carry their own unit are read in that unit".to_owned());
+        let durations = self.time.into_iter().chain(self.ttl);
+        let guesses: Vec<String> =
+            durations.filter_map(|column| self.doubt_about_points(layout, column)).chain(guess).collect();
+        self.settle_addresses(layout);
+        let contents = Contents {
+            sizes: !self.sizes.is_empty(),
+            ops: self.op.is_some(),
+            byte_ranges: matches!(self.addressing, Addressing::Range(_)),
+            ttls: self.ttl.is_some(),
+        };
+        let has_gets = |op: usize| layout.cells(op).any(|cell| self.operation(cell.as_bytes()) == Op::Read);
+        let is_key_value = self.addressing == Addressing::Opaque && self.op.map_or(contents.ttls, has_gets);
+        let ttl_column = self.ttl.map(|column| self.name(column));
+        let columns = self.roles();
+        let is_blank = |column: usize| {
+            layout.cells(column).next().is_none()
+                && layout.header.as_ref().is_none_or(|names| names.get(column).is_none_or(String::is_empty))
+        };
+        let unused_columns =
+            self.unused().filter(|&column| !is_blank(column)).map(|column| self.name(column)).collect();
+        Ok(Parser {
+            columns,
+            unused_columns,
+            ttl_column,
+            is_key_value,
+            takes_columns: true,
+            notes,
+            guesses,
+            ..Parser::new(syntax(self), contents)
+        })
+    }
+}

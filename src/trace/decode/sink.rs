@@ -1,0 +1,132 @@
+//! Where a reader puts each request, and accounts for each row that gives none.
+
+use std::num::NonZeroU64;
+
+use super::irregularities::Irregularities;
+use super::run::{Record, Sampled};
+use super::splitter::{Dropped, Splitter};
+use super::tally::Tally;
+use crate::base::error::Result;
+use crate::base::units::counted;
+use crate::trace::batch::Deliver;
+use crate::trace::options::Ops;
+use crate::trace::read_report::ReadReport;
+use crate::trace::request::Request;
+
+/// Rows that gave no reference, for one reason.
+struct LeftOut {
+    reason: String,
+    rows: u64,
+    is_routine: bool,
+}
+
+pub(crate) struct Sink<'a> {
+    splitter: Splitter<'a>,
+    /// The size that the user has given every object.
+    object_size: Option<NonZeroU64>,
+    left_out: Vec<LeftOut>,
+    warnings: Vec<String>,
+    unused_columns: Vec<String>,
+    pub(crate) irregularities: Irregularities,
+    pub(crate) line_lacks_ending: bool,
+}
+
+impl<'a> Sink<'a> {
+    pub(crate) fn new(reading: &ReadReport, object_size: Option<NonZeroU64>, deliver: Deliver<'a>) -> Self {
+        Self {
+            splitter: Splitter::new(reading, deliver),
+            object_size,
+            left_out: Vec::new(),
+            warnings: Vec::new(),
+            unused_columns: Vec::new(),
+            irregularities: Irregularities::default(),
+            line_lacks_ending: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, mut request: Request) -> Result<()> {
+        if let Some(size) = self.object_size {
+            request.size = size.get();
+            request.is_size_known = true;
+        }
+        self.splitter.push(request)
+    }
+
+    /// See [`Splitter::push_run`].
+    #[inline]
+    pub(crate) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
+        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(records, sampled) }
+    }
+
+    /// Counts a row that the user may have expected to be a request, and warns of it. `reason` follows a number, as
+    /// in "12 with another status than 200".
+    pub(crate) fn leave_out(&mut self, reason: &str) {
+        self.count(reason, 1, false);
+    }
+
+    /// Counts a row that is no request by the format's own rules. It is listed, with no warning.
+    pub(crate) fn pass_over(&mut self, reason: &str) {
+        self.count(reason, 1, true);
+    }
+
+    fn count(&mut self, reason: &str, rows: u64, is_routine: bool) {
+        match self.left_out.iter_mut().find(|known| known.reason == reason) {
+            Some(known) => known.rows += rows,
+            None if rows > 0 => self.left_out.push(LeftOut { reason: reason.to_owned(), rows, is_routine }),
+            None => {}
+        }
+    }
+
+    /// A warning that is repeated is given once.
+    pub(crate) fn warn(&mut self, text: impl Into<String>) {
+        let text = text.into();
+        if !self.warnings.contains(&text) {
+            self.warnings.push(text);
+        }
+    }
+
+    /// Lists a field that the start of the file did not show.
+    pub(crate) fn add_unused_column(&mut self, name: &str) {
+        const MAX_LISTED: usize = 100;
+        if self.unused_columns.len() < MAX_LISTED && !self.unused_columns.iter().any(|known| known == name) {
+            self.unused_columns.push(name.to_owned());
+        }
+    }
+
+    /// Whether this is the last line and has no line ending, as when a recording is stopped.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.line_lacks_ending
+    }
+
+    /// Delivers the last references, and adds its account to `reading`.
+    pub(crate) fn finish(mut self, reading: &mut ReadReport) -> Tally {
+        let example =
+            self.irregularities.first_unknown_op.as_ref().map(|op| format!(", such as {op},")).unwrap_or_default();
+        let Dropped { filtered, unclassified, empty, outside_period } = self.splitter.dropped;
+        let unwanted =
+            if reading.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
+        self.count(unwanted, filtered, true);
+        self.count("outside the period", outside_period, true);
+        self.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
+        self.count("with a length or count of 0", empty, false);
+        let tally = self.splitter.finish();
+        let unusual: Vec<&LeftOut> = self.left_out.iter().filter(|left_out| !left_out.is_routine).collect();
+        if !unusual.is_empty() {
+            let total: u64 = unusual.iter().map(|left_out| left_out.rows).sum();
+            let parts: Vec<String> =
+                unusual.iter().map(|left_out| format!("{} {}", left_out.rows, left_out.reason)).collect();
+            reading.warnings.push(format!("left out {}: {}", counted(total as usize, "row"), parts.join("; ")));
+        }
+        if reading.contents.ops && tally.unclassified() > 0 {
+            reading.warnings.push(format!(
+                "counted {} whose operation{example} is neither a read nor a write",
+                counted(tally.unclassified() as usize, "request")
+            ));
+        }
+        reading.warnings.extend(self.warnings.into_iter().chain(self.irregularities.warnings()));
+        reading.unused_columns.extend(self.unused_columns);
+        reading.left_out.extend(self.left_out.into_iter().map(|left_out| (left_out.reason, left_out.rows)));
+        tally
+    }
+}

@@ -1,0 +1,79 @@
+//! The account of how a trace was read.
+
+use std::num::NonZeroU64;
+
+use serde::{Deserialize, Serialize};
+
+use super::format::Format;
+use super::options::{Ops, Period};
+use crate::base::input::Compression;
+use crate::base::named::Named;
+use crate::base::units::{format_bytes, format_count};
+
+/// What a format's records carry.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Contents {
+    pub(crate) sizes: bool,
+    pub(crate) ops: bool,
+    pub(crate) byte_ranges: bool,
+    pub(crate) ttls: bool,
+}
+
+impl Contents {
+    pub(crate) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true, ttls: false };
+}
+
+/// How a trace was read. It is shown with the curve and saved with it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ReadReport {
+    /// `None` for a trace generated in memory.
+    pub(crate) format: Option<Format>,
+    pub(crate) compression: Option<Compression>,
+    pub(crate) contents: Contents,
+    /// Each role, such as `key`, with the column that fills it.
+    pub(crate) columns: Vec<(String, String)>,
+    pub(crate) unused_columns: Vec<String>,
+    /// Each reason why rows gave no reference, with their number. Bad rows are counted in `skipped_rows`.
+    pub(crate) left_out: Vec<(String, u64)>,
+    pub(crate) block_size: Option<NonZeroU64>,
+    pub(crate) ops: Ops,
+    pub(crate) period: Option<Period>,
+    pub(crate) skipped_rows: u64,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl ReadReport {
+    pub(crate) fn describe(&self) -> String {
+        let mut parts: Vec<String> = vec![self.format.map_or("Synthetic trace", Named::title).to_owned()];
+        parts.extend(self.compression.map(|compression| compression.title().to_owned()));
+        match self.block_size {
+            Some(bytes) => parts.push(format!("{} blocks", format_bytes(bytes.get() as f64))),
+            None if self.contents.byte_ranges => parts.push("one object per request".to_owned()),
+            None => {}
+        }
+        parts.extend((self.contents.ops || self.ops == Ops::Gets).then(|| self.ops.title().to_lowercase()));
+        parts.extend(self.period.map(|period| period.to_string()));
+        parts.join(", ")
+    }
+
+    /// What became of the columns and of the rows that gave no reference, as a heading and a text each.
+    pub(crate) fn account(&self) -> Vec<(&'static str, String)> {
+        let used = self.columns.iter().map(|(role, column)| format!("{role}: {column}"));
+        let bad_rows = (self.skipped_rows > 0).then_some(("that could not be read", self.skipped_rows));
+        let left_out = self.left_out.iter().map(|(reason, rows)| (reason.as_str(), *rows)).chain(bad_rows);
+        let left_out = left_out.map(|(reason, rows)| format!("{} {reason}", format_count(rows as f64)));
+        let parts = [
+            ("Columns used", Vec::from_iter(used).join(", ")),
+            ("Columns not used", self.unused_columns.join(", ")),
+            ("Rows left out", Vec::from_iter(left_out).join("; ")),
+        ];
+        parts.into_iter().filter(|(_, text)| !text.is_empty()).collect()
+    }
+}
+
+/// Marks a warning that the reading may be wrong, which must not be taken for a routine note.
+pub(crate) fn doubtful(doubt: &str) -> String {
+    format!("doubtful reading: {doubt}")
+}

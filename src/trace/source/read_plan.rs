@@ -1,0 +1,221 @@
+//! Settles how a trace will be read, then streams it.
+
+use std::num::NonZeroU64;
+
+use crate::base::remedy::Remedy;
+use crate::trace::batch::Deliver;
+use crate::trace::decode::bad_rows::BadRows;
+use crate::trace::decode::columns::Addressing;
+use crate::trace::decode::lines::read_lines;
+use crate::trace::decode::parser::{Parser, Syntax};
+use crate::trace::decode::sink::Sink;
+use crate::trace::decode::table::read_table;
+use crate::trace::decode::tally::Tally;
+use crate::trace::detect::ambiguity::Ambiguity;
+use crate::trace::detect::head::Head;
+use crate::trace::format::Format;
+use crate::trace::options::{BlockSize, Ops, TraceOptions};
+use crate::trace::read_report::{Contents, ReadReport, doubtful};
+use crate::trace::sampling::KeyFilter;
+
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::named::Named;
+use crate::base::ordered_work::reading_threads;
+use crate::base::units::counted;
+
+const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
+
+pub(crate) struct ReadPlan {
+    syntax: Syntax,
+    pub(crate) options: TraceOptions,
+    ttl_column: Option<String>,
+    pub(crate) reading: ReadReport,
+    /// Whether something had to be assumed that the user should confirm.
+    pub(crate) is_unsure: bool,
+    /// Whether the user may choose its columns.
+    pub(crate) takes_columns: bool,
+    key_filter: Option<KeyFilter>,
+    pub(crate) threads: usize,
+}
+
+impl ReadPlan {
+    pub(crate) fn new(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
+        if let Some(question) = Ambiguity::open(head, options) {
+            return Err(question.into());
+        }
+        let format = Format::choose(head, options)?;
+        let mut parser = (format.reader().parser)(head, options)?;
+        refuse_idle_options(format, &parser, options)?;
+        parser.notes.extend(idle_layout_note(format, &parser, options));
+        let ops: Ops = match options.ops {
+            Ops::Auto if parser.is_key_value => Ops::Gets,
+            Ops::Auto => Ops::All,
+            chosen => chosen,
+        };
+        let Parser {
+            syntax,
+            mut contents,
+            columns,
+            unused_columns,
+            ttl_column,
+            notes,
+            guesses,
+            doubts,
+            takes_columns,
+            ..
+        } = parser;
+        let is_unsure = !guesses.is_empty() || !doubts.is_empty();
+        let mut warnings: Vec<String> =
+            doubts.iter().map(|doubt| doubtful(doubt)).chain(guesses).chain(notes).collect();
+        let own_block: Option<NonZeroU64> = match &syntax {
+            Syntax::Table(columns) if let Addressing::OwnBlocks(bytes) = columns.addressing => Some(bytes),
+            _ => options.object_size,
+        };
+        let block_size: Option<NonZeroU64> = match options.block_size {
+            Some(BlockSize::Bytes(bytes)) if contents.byte_ranges => Some(bytes),
+            None if contents.byte_ranges => Some(DEFAULT_BLOCK),
+            Some(BlockSize::Bytes(bytes)) if Some(bytes) != own_block => {
+                let unused =
+                    format!("the block size is not used: this {format} trace names objects, not ranges of bytes");
+                warnings.push(if contents.sizes {
+                    unused
+                } else {
+                    Remedy::GiveObjectSize.after(&format!("{unused}. To size its objects, "))
+                });
+                own_block
+            }
+            _ => own_block,
+        };
+        contents.sizes |= options.object_size.is_some();
+        let reading = ReadReport {
+            format: Some(format),
+            contents,
+            columns,
+            unused_columns,
+            block_size,
+            ops,
+            period: options.period,
+            warnings,
+            ..ReadReport::default()
+        };
+        let mut plan = Self {
+            syntax,
+            options: options.clone(),
+            ttl_column,
+            reading,
+            is_unsure,
+            takes_columns,
+            key_filter: None,
+            threads: reading_threads(),
+        };
+        if ops == Ops::Gets {
+            plan.score_gets();
+        }
+        Ok(plan)
+    }
+
+    /// Reads as under [`Ops::Gets`].
+    pub(crate) fn score_gets(&mut self) {
+        self.reading.ops = Ops::Gets;
+        if let Some(name) = self.ttl_column.take() {
+            self.reading.unused_columns.retain(|unused| *unused != name);
+            self.reading.columns.push(("ttl".to_owned(), name));
+        }
+    }
+
+    pub(crate) fn with_sieve(self, key_filter: Option<KeyFilter>) -> Self {
+        Self { key_filter, ..self }
+    }
+
+    /// Streams the references of `input` to `deliver`, in file order.
+    pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(ReadReport, Tally)> {
+        let mut reading = ReadReport { compression: input.compression, ..self.reading };
+        let mut sink = Sink::new(&reading, self.options.object_size, deliver);
+        let mut bad_rows = BadRows::new(self.options.skip_bad_rows);
+        let threads: usize = if input.head_is_whole_file() { 1 } else { self.threads };
+        match self.syntax {
+            Syntax::Records(records) => {
+                records.read(input.into_stream(), self.key_filter, threads, &mut sink, &mut bad_rows)?
+            }
+            Syntax::Table(columns) => read_table(input, &columns, threads, &mut sink, &mut bad_rows)?,
+            Syntax::Lines(parse) => read_lines(input.unpacked_ahead(), parse, &mut sink, &mut bad_rows)?,
+        }
+        let tally = sink.finish(&mut reading);
+        reading.skipped_rows = bad_rows.count;
+        reading.warnings.extend(bad_rows.warning());
+        if tally.references == 0 {
+            return Err(no_references(&reading));
+        }
+        reading.warnings.extend(remarks(&reading, &tally));
+        Ok((reading, tally))
+    }
+}
+
+/// An option that could have no effect is an error, because the result would not be what the user asked for.
+fn refuse_idle_options(format: Format, parser: &Parser, options: &TraceOptions) -> Result<()> {
+    let Contents { ops, byte_ranges, .. } = parser.contents;
+    let has_own_blocks =
+        matches!(&parser.syntax, Syntax::Table(columns) if matches!(columns.addressing, Addressing::OwnBlocks(_)));
+    let refusal = if matches!(options.ops, Ops::Reads | Ops::Writes) && !ops {
+        format!("this {format} trace does not tell reads from writes, so it cannot keep only {}", options.ops)
+    } else if !parser.takes_columns
+        && (options.key_column.is_some() || options.ttl_column.is_some() || !options.size_columns.is_empty())
+    {
+        format!("this {format} trace has no columns to choose from")
+    } else if options.object_size.is_some() && (byte_ranges || has_own_blocks) {
+        format!("this {format} trace names ranges of bytes, so its objects cannot be given a size")
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid_option(refusal))
+}
+
+/// These are not refused, as one set of options may be meant for traces of several formats.
+fn idle_layout_note(format: Format, parser: &Parser, options: &TraceOptions) -> Option<String> {
+    let given = [
+        ("time column", options.time_column.is_some()),
+        ("op column", options.op_column.is_some()),
+        ("volume column", !options.volume_columns.is_empty()),
+        ("size unit", options.size_unit.is_some()),
+        ("address unit", options.address_unit.is_some()),
+        ("time unit", options.time_unit.is_some()),
+    ];
+    let idle: Vec<&str> = given.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect();
+    (!parser.takes_columns && !idle.is_empty())
+        .then(|| format!("this {format} trace has fixed fields, so it takes no {}", idle.join(" or ")))
+}
+
+fn no_references(reading: &ReadReport) -> Error {
+    let kind = if reading.ops == Ops::All { "requests" } else { reading.ops.name() };
+    let reasons: Vec<String> = reading.left_out.iter().map(|(reason, rows)| format!("{rows} {reason}")).collect();
+    let left_out = if reasons.is_empty() { String::new() } else { format!(". Rows left out: {}", reasons.join("; ")) };
+    Error::new(ErrorKind::Empty, format!("the trace holds no {kind}{left_out}"))
+}
+
+/// What counted as a plain reference although a real cache, or another tool, would treat it otherwise.
+fn remarks(reading: &ReadReport, tally: &Tally) -> Vec<String> {
+    let mut remarks: Vec<String> = Vec::new();
+    if tally.zero_sized > 0 && matches!(reading.format, Some(Format::OracleGeneral | Format::Lcs)) {
+        remarks.push(format!(
+            "counted {} of size 0, which libCacheSim would leave out",
+            counted(tally.zero_sized as usize, "request")
+        ));
+    }
+
+    let deletes = (tally.deletes > 0).then(|| counted(tally.deletes as usize, "delete"));
+    let expiring = (tally.with_ttl > 0).then(|| {
+        format!(
+            "{} with a TTL",
+            counted(tally.with_ttl as usize, if reading.contents.ops { "write" } else { "request" })
+        )
+    });
+    let removals: Vec<String> = deletes.into_iter().chain(expiring).collect();
+    if !removals.is_empty() && reading.ops != Ops::Gets {
+        remarks.push(Remedy::ScoreGets.after(&format!(
+            "the trace has {}. Nothing is removed or expires here, so a get can hit where a real cache would miss; to apply them, ",
+            removals.join(" and ")
+        )));
+    }
+    remarks
+}

@@ -1,0 +1,181 @@
+//! A source of references: a file, a program's own keys, or one of the demo's workloads.
+
+use std::fmt;
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::sync_channel;
+
+use super::read_plan::ReadPlan;
+use super::synthetic::Synthetic;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::Input;
+use crate::base::progress::{Cancelled, Progress};
+use crate::trace::batch::{Batch, Deliver};
+use crate::trace::clock::slices::Span;
+use crate::trace::decode::splitter::Splitter;
+use crate::trace::decode::tally::Tally;
+use crate::trace::detect::head::Head;
+use crate::trace::options::TraceOptions;
+use crate::trace::read_report::{Contents, ReadReport};
+use crate::trace::request::{Key, Request, Target};
+use crate::trace::sampling::KeyFilter;
+
+/// How far parsing may run ahead of the work on its results.
+const BATCHES_AHEAD: usize = 16;
+
+type Producer = Box<dyn FnOnce(Option<KeyFilter>, Deliver<'_>) -> Result<(ReadReport, Tally)> + Send>;
+
+/// A trace that is ready to be read, once.
+pub struct TraceStream {
+    /// What errors call the trace. A program's own keys have no name.
+    path: Option<PathBuf>,
+    pub(crate) reading: ReadReport,
+    /// Whether something had to be assumed that the user should confirm.
+    pub(crate) is_unsure: bool,
+    produce: Producer,
+    /// How it was opened, which lets a file be opened again.
+    options: Option<TraceOptions>,
+    /// How much of its file has been read.
+    pub(crate) read: Progress,
+    pub(crate) key_filter: Option<KeyFilter>,
+}
+
+impl TraceStream {
+    /// Opens a file, compressed or not, and settles its format. `progress` follows the bytes as they are read.
+    pub fn open(path: &Path, options: &TraceOptions, progress: &Progress) -> Result<Self, Error> {
+        Self::from_input(Input::open(path, progress)?, options)
+    }
+
+    /// One reference to each key, in order. The objects have no sizes, so capacity must count objects.
+    pub fn from_keys(keys: impl IntoIterator<Item = u64>) -> Self {
+        let keys: Vec<u64> = keys.into_iter().collect();
+        Self::from_memory(keys.into_iter().map(|key| (key, 1)), Contents::default(), None)
+    }
+
+    /// One reference for each `(key, size in bytes)`, in order.
+    pub fn from_sized_keys(references: impl IntoIterator<Item = (u64, u64)>) -> Self {
+        let references: Vec<(u64, u64)> = references.into_iter().collect();
+        Self::from_memory(references.into_iter(), Contents { sizes: true, ..Contents::default() }, None)
+    }
+
+    pub(crate) fn from_blocks(blocks: impl Iterator<Item = u64> + Send + 'static, bytes: NonZeroU64) -> Self {
+        let references = blocks.map(move |block| (block, bytes.get()));
+        Self::from_memory(references, Contents { sizes: true, ..Contents::default() }, Some(bytes))
+    }
+
+    fn from_memory(
+        references: impl Iterator<Item = (u64, u64)> + Send + 'static,
+        contents: Contents,
+        block_size: Option<NonZeroU64>,
+    ) -> Self {
+        let reading = move || ReadReport { contents, block_size, ..ReadReport::default() };
+        let produce: Producer = Box::new(move |_, deliver| {
+            let mut splitter = Splitter::new(&reading(), deliver);
+            for (key, size) in references {
+                splitter.push(Request::new(Target::Object(Key::number(key)), size))?;
+            }
+            let tally = splitter.finish();
+            if tally.references == 0 {
+                return Err(Error::new(ErrorKind::Empty, "the trace holds no requests"));
+            }
+            Ok((reading(), tally))
+        });
+        Self {
+            path: None,
+            reading: reading(),
+            is_unsure: false,
+            produce,
+            options: None,
+            read: Progress::default(),
+            key_filter: None,
+        }
+    }
+
+    pub(crate) fn from_input(input: Input, options: &TraceOptions) -> Result<Self> {
+        let plan = Self::plan(&input, options)?;
+        Ok(Self::from_plan(input, plan))
+    }
+
+    pub(crate) fn plan(input: &Input, options: &TraceOptions) -> Result<ReadPlan> {
+        ReadPlan::new(&Head::new(input, options), options).map_err(|error| error.in_file(&input.path))
+    }
+
+    pub(crate) fn from_plan(input: Input, plan: ReadPlan) -> Self {
+        Self {
+            path: Some(input.path.clone()),
+            read: input.read.clone(),
+            key_filter: None,
+            reading: plan.reading.clone(),
+            is_unsure: plan.is_unsure,
+            options: Some(TraceOptions { ops: plan.reading.ops, ..plan.options.clone() }),
+            produce: Box::new(|key_filter, deliver| plan.with_sieve(key_filter).read(input, deliver)),
+        }
+    }
+
+    pub(crate) fn synthetic(workload: Synthetic) -> Self {
+        let produce: Producer = Box::new(move |_, deliver| Ok((workload.reading(), workload.generate(deliver)?)));
+        Self {
+            path: Some(workload.to_string().into()),
+            reading: workload.reading(),
+            is_unsure: false,
+            produce,
+            options: None,
+            read: Progress::default(),
+            key_filter: None,
+        }
+    }
+
+    /// A function that adds this trace's name to an error, and outlives the stream.
+    pub(crate) fn error_namer(&self) -> impl Fn(Error) -> Error + use<> {
+        let path = self.path.clone();
+        move |error| match &path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+
+    /// Reads ahead to learn how long the trace is. A file is then read twice, and anything else is held in memory.
+    pub(crate) fn measured(mut self, progress: &Progress) -> Result<(Self, Span)> {
+        if let Some((path, options)) = self.path.clone().zip(self.options.clone()).filter(|(path, _)| path.is_file()) {
+            let (_, tally) = self.stream(progress, |_| Ok(()))?;
+            return Ok((Self::open(&path, &options, progress)?, tally.span()));
+        }
+        let mut batches: Vec<Batch> = Vec::new();
+        let (reading, tally) = (self.produce)(None, &mut |batch| {
+            batches.push(batch);
+            progress.check().is_ok()
+        })?;
+        let span = tally.span();
+        self.read = Progress::default();
+        self.produce =
+            Box::new(
+                |_, deliver| {
+                    if batches.into_iter().all(deliver) { Ok((reading, tally)) } else { Err(Cancelled.into()) }
+                },
+            );
+        Ok((self, span))
+    }
+
+    /// Parses on another thread while `consume` runs on this one.
+    pub(crate) fn stream(
+        self,
+        progress: &Progress,
+        mut consume: impl FnMut(&Batch) -> Result<()>,
+    ) -> Result<(ReadReport, Tally)> {
+        let (sender, receiver) = sync_channel::<Batch>(BATCHES_AHEAD);
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(move || (self.produce)(self.key_filter, &mut |batch| sender.send(batch).is_ok()));
+            for batch in receiver {
+                progress.check()?;
+                consume(&batch)?;
+            }
+            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}
+
+impl fmt::Debug for TraceStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TraceStream").field("path", &self.path).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,5 @@
+//! References held in memory: all of a trace, or those of a sample of its keys.
+
+pub(super) mod dense_ids;
+pub(super) mod dense_trace;
+pub(super) mod sample;

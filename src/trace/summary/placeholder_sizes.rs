@@ -1,0 +1,35 @@
+//! Sizes that stand in for an object's own until the trace gives it.
+//!
+//! A recorded miss, a delete or a partial response says nothing of an object's size. An object that starts with one
+//! counts at that request's size, and takes its first real size as soon as there is one.
+
+use crate::trace::batch::Reference;
+use crate::trace::store::dense_ids::Id;
+
+/// By dense id, with 0 for none. It stays empty while every object comes with its size.
+#[derive(Default)]
+pub(crate) struct PlaceholderSizes(Vec<u64>);
+
+impl PlaceholderSizes {
+    /// Returns the stand-in that `reference` replaces, if it gives a known object its first real size.
+    #[inline]
+    pub(crate) fn note(&mut self, id: Id, reference: Reference, is_new: bool) -> Option<u64> {
+        if reference.is_size_known() {
+            return self.remove(id);
+        }
+        if is_new {
+            self.0.resize(self.0.len().max(id as usize + 1), 0);
+            self.0[id as usize] = reference.size().max(1);
+        }
+        None
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.iter().filter(|&&size| size > 0).count()
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, id: Id) -> Option<u64> {
+        self.0.get_mut(id as usize).map(std::mem::take).filter(|&size| size > 0)
+    }
+}
