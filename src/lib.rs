@@ -24,31 +24,7 @@
 //! # Ok::<(), kneescope::Error>(())
 //! ```
 //!
-//! # Traffic and tiers
-//!
-//! A trace generated from two classes, and five pairs of sizes for LRU over ARC.
-//!
-//! ```
-//! use kneescope::mrc::{InMemoryTrace, MrcOptions, Policy};
-//! use kneescope::tiers::{Hierarchy, Selection};
-//! use kneescope::traffic::{Catalogue, Matched, Volume, VolumeUnit};
-//! use kneescope::{Progress, trace::TraceStream};
-//!
-//! let per_second = |requests| Volume::new(requests, VolumeUnit::Requests);
-//! let classes = [("web", per_second(1000.0)), ("images", per_second(600.0))];
-//! let mix = Catalogue::new(&[])?.mix(&classes, Matched::Requests)?;
-//! println!("LRU should miss {:?} at 1 GB", mix.lru_curve().miss_ratio_at(1e9));
-//!
-//! let progress = Progress::default();
-//! let requests = TraceStream::from_sized_keys(mix.requests(10_000, 1)?);
-//! let trace = InMemoryTrace::read(requests, &MrcOptions::default(), &progress)?;
-//! let explored = Hierarchy::new(&[Policy::Lru, Policy::Arc])?.explore(&trace, &Selection::Best(5), &progress)?;
-//! for point in explored.points() {
-//!     println!("{} and {} objects miss {:.3}", point.size(0), point.size(1), point.miss_ratio());
-//! }
-//! assert_eq!(explored.points().len(), 5);
-//! # Ok::<(), kneescope::Error>(())
-//! ```
+//! `docs/library.md` has more examples: a stream of your own requests, a policy of your own, and tiers.
 
 #![warn(missing_docs)]
 // Parts of the engine serve only the window. The default build finds what is truly unused.
@@ -71,6 +47,9 @@ pub mod knee;
 mod label;
 #[cfg(test)]
 mod layers;
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod manual {}
 mod memory;
 pub mod mrc;
 mod plan;

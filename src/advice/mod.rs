@@ -8,10 +8,11 @@ use rayon::prelude::*;
 pub(crate) use words::Sentence;
 
 use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::base::units::{AskedSize, SizeUnit};
 use crate::curve::{Curve, Outline};
 use crate::knee::Knee;
-use crate::mrc::Policy;
+use crate::mrc::{Evaluator, Policy, Weighting};
 
 /// Within this of its lowest miss ratio, a curve has almost nothing left to gain.
 const ALMOST_NOTHING: f64 = 0.005;
@@ -63,9 +64,6 @@ impl Advice {
         self.at?.ratios[1]
     }
 }
-
-/// Gives the miss ratio at exactly one size.
-pub(crate) type Simulate<'a> = &'a (dyn Fn(u64) -> Result<f64> + Sync);
 
 /// A curve to ask. Reading from it takes microseconds, however long it is.
 #[derive(Clone, Copy)]
@@ -160,35 +158,27 @@ impl AskedCurve<'_> {
         }
     }
 
-    pub(crate) fn simulate_around(&self, size: f64, simulate: Simulate<'_>) -> Result<Neighbourhood> {
-        let ratios: Vec<f64> =
-            self.around(size).into_par_iter().map(|size| simulate(size as u64)).collect::<Result<_>>()?;
+    /// The exact ratios around `size`. `evaluator` is that of this curve, and `weighting` says what its ratios count.
+    pub(crate) fn evaluate_around(
+        &self,
+        size: f64,
+        evaluator: &Evaluator,
+        weighting: Weighting,
+        progress: &Progress,
+    ) -> Result<Neighbourhood> {
+        let ratio_at = |size: f64| evaluator.miss_ratio(size as u64, weighting, &progress.silent());
+        let ratios: Vec<f64> = self.around(size).into_par_iter().map(ratio_at).collect::<Result<_>>()?;
         Ok(std::array::from_fn(|index| Some(ratios[index])))
     }
 
-    /// Bisects between the first point that reaches `target` and the one before, down to a single step of size.
-    pub(crate) fn simulate_target(&self, target: f64, simulate: Simulate<'_>) -> Result<Option<f64>> {
-        let sizes: &[f64] = self.curve.sizes();
-        let Some(row) = self.first_reaching(target) else { return Ok(None) };
-        let mut low: u64 = row.checked_sub(1).map_or(0, |before| sizes[before] as u64);
-        let mut high = sizes[row] as u64;
-        // One pass in bytes is only an estimate, so the bracket is widened until simulation agrees with it.
-        if self.policy == Some(Policy::Lru) {
-            let mut step: u64 = (high - low).max(high / 1000).max(1);
-            while simulate(high)? > target {
-                if high as f64 > 2.0 * self.last_size() {
-                    return Ok(None);
-                }
-                (low, high, step) = (high, high + step, 2 * step);
-            }
-            while low > 0 && simulate(low)? <= target {
-                (low, high, step) = (low.saturating_sub(step), low, 2 * step);
-            }
-        }
-        while high - low > 1 {
-            let middle = low.midpoint(high);
-            if simulate(middle)? <= target { high = middle } else { low = middle }
-        }
-        Ok(Some(high as f64))
+    /// The smallest size that meets `target`, to the very object or byte.
+    pub(crate) fn evaluate_target(
+        &self,
+        target: f64,
+        evaluator: &Evaluator,
+        weighting: Weighting,
+        progress: &Progress,
+    ) -> Result<Option<f64>> {
+        Ok(evaluator.smallest_size_for(target, self.curve, weighting, progress)?.map(|size| size as f64))
     }
 }

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::knee::{self, KneeOptions};
+use crate::mrc::{CapacityUnit, MrcOptions, Profile, TraceStream};
 use crate::testing::{curve_of, seeded};
 
 fn advise(curve: &Curve, size: u64, target: f64) -> Advice {
@@ -60,11 +61,15 @@ proptest! {
     }
 
     #[test]
-    fn bisection_finds_the_step_between_two_points_even_if_they_are_a_little_off(step in 1..1000u64, shift in 0..30u64, is_lru: bool) {
-        let truth = |size: u64| if size < step { 0.8 } else { 0.2 };
-        let shown = |size: u64| truth((size + shift * u64::from(is_lru)).saturating_sub(15 * u64::from(is_lru)));
+    fn a_target_is_met_at_the_very_step_even_if_a_stored_curve_is_a_little_off(objects in 1..100u64, shift in 0..30u64, is_lru: bool) {
+        // Five rounds over objects of 10 bytes.
+        let trace = TraceStream::from_sized_keys((0..5 * objects).map(|request| (request % objects, 10)));
+        let (policy, progress) = (if is_lru { Policy::Lru } else { Policy::Fifo }, Progress::default());
+        let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
+        let evaluator = Profile::read(trace, &options, &progress).unwrap().evaluator(policy).unwrap();
+        let shown = |size: u64| if size + shift < 10 * objects + 15 { 1.0 } else { 0.2 };
         let curve = Curve::new((1..=11).map(|index| (index as f64 * 100.0, shown(index * 100))), SizeUnit::Bytes).unwrap();
-        let subject = AskedCurve { curve: &curve, outline: &Outline::new(&curve), policy: Some(if is_lru { Policy::Lru } else { Policy::Arc }) };
-        prop_assert_eq!(subject.simulate_target(0.5, &|size| Ok(truth(size))).unwrap(), Some(step as f64));
+        let asked = AskedCurve { curve: &curve, outline: &Outline::new(&curve), policy: Some(policy) };
+        prop_assert_eq!(asked.evaluate_target(0.5, &evaluator, Weighting::Requests, &progress).unwrap(), Some(10.0 * objects as f64));
     }
 }

@@ -1,6 +1,6 @@
 //! Prefix sums that can be updated, both in logarithmic time.
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Fenwick(Vec<u64>);
 
 impl Fenwick {

@@ -1,5 +1,6 @@
 //! Replacement policies, simulated one size at a time, and LRU's stack distances for all sizes at once.
 
+mod custom;
 mod fenwick;
 mod lists;
 mod occupancy;
@@ -17,9 +18,10 @@ mod stack;
 #[cfg(test)]
 mod tests;
 
+pub use custom::{AnyPolicy, CacheSetup, CachedObject, CustomPolicy, EvictionPolicy};
 pub(crate) use policy::PolicyFamily;
 pub use policy::{CapacityUnit, Policy};
 pub(crate) use reuse_costs::ReuseCosts;
 pub(crate) use servers::{ASSUMED_KEY_BYTES, MemoryLimits};
-pub(crate) use simulation::{MissMarks, Misses, SimulationSetup};
+pub(crate) use simulation::{MissMarks, Misses, SimulationSetup, sample_capacity, smallest_size_holding};
 pub(crate) use stack::StackDistances;

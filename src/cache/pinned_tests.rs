@@ -89,7 +89,10 @@ fn trace(seed: u64) -> DenseTrace {
 
 fn check(references: &DenseTrace, unit: CapacityUnit, capacities: [u64; 4], pinned: &[Row]) {
     let misses = |policy: Policy, capacity: u64| {
-        policy.simulate(SimulationSetup::new(references, capacity, unit, 7), &Progress::default()).unwrap().requests
+        policy
+            .simulate(SimulationSetup::new(references, capacity, unit, 7), &Progress::default(), None)
+            .unwrap()
+            .requests
     };
     // No server starts in so few bytes.
     let policies = Policy::ALL.iter().filter(|policy| !(policy.is_server() && unit == CapacityUnit::Bytes));

@@ -132,13 +132,10 @@ impl Policy {
             server.limits()
         }))
     }
-    /// Runs one cache, starting empty, over all references. Each advances `progress` by one.
-    pub(crate) fn simulate(self, setup: SimulationSetup<'_>, progress: &Progress) -> Result<Misses, Cancelled> {
-        self.simulate_marking(setup, progress, None)
-    }
 
-    /// PFOO-L is no cache, and marks nothing.
-    pub(crate) fn simulate_marking(
+    /// Runs one cache, starting empty, over all references. Each advances `progress` by one. PFOO-L is no cache, and
+    /// marks nothing.
+    pub(super) fn simulate(
         self,
         setup: SimulationSetup<'_>,
         progress: &Progress,

@@ -10,6 +10,19 @@ use crate::trace::{Action, DenseTrace, Id};
 
 const REFERENCES_PER_CHECK: usize = 1 << 16;
 
+/// The capacity of the miniature that stands for a cache of `size`, on a sample with a `share` of the keys.
+#[inline]
+pub(crate) fn sample_capacity(size: u64, share: f64) -> u64 {
+    if share == 1.0 { size } else { (size as f64 * share).round() as u64 }
+}
+
+/// The reverse: the smallest size whose miniature has at least this capacity.
+#[inline]
+pub(crate) fn smallest_size_holding(capacity: u64, share: f64) -> u64 {
+    if share == 1.0 { capacity } else { ((capacity as f64 - 0.5) / share).ceil() as u64 }
+}
+
+/// One cache, and the references that it is to meet.
 #[derive(Clone, Copy)]
 pub(crate) struct SimulationSetup<'a> {
     pub(crate) references: &'a DenseTrace,
@@ -31,11 +44,7 @@ impl<'a> SimulationSetup<'a> {
     }
 
     pub(crate) fn of_sample(self, share: f64) -> Self {
-        Self {
-            share,
-            capacity: if share == 1.0 { self.size } else { (self.size as f64 * share).round() as u64 },
-            ..self
-        }
+        Self { share, capacity: sample_capacity(self.size, share), ..self }
     }
 
     pub(crate) fn with_key_bytes(self, bytes: Option<NonZeroU64>) -> Self {
@@ -56,12 +65,14 @@ impl<'a> SimulationSetup<'a> {
     }
 }
 
+/// The scored gets that a cache missed, and their bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Misses {
     pub(crate) requests: u64,
     pub(crate) bytes: u128,
 }
 
+/// One use of an object, as a policy sees it.
 #[derive(Clone, Copy)]
 pub(super) struct Access {
     pub(super) id: Id,
@@ -69,6 +80,7 @@ pub(super) struct Access {
     pub(super) position: usize,
 }
 
+/// What each built-in policy provides. [`replay`] calls these for every reference.
 pub(super) trait Cache {
     /// Whether the object is resident. A hit updates the policy's state, but never the object's weight.
     fn hit(&mut self, access: Access) -> bool;
@@ -91,6 +103,8 @@ pub(super) trait Cache {
         }
     }
 
+    /// An object of this weight was to be stored, and is heavier than the cache.
+    fn on_oversize(&mut self, _weight: u64) {}
     /// The references that follow are in this second, which may be the same as before.
     fn tick(&mut self, _second: u32) {}
     fn prefetch(&self, id: Id);
@@ -152,7 +166,9 @@ pub(super) fn replay(
     let mut misses = Misses::default();
     let mut reported: usize = 0;
     let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && marks.is_none();
-    marks.iter_mut().for_each(|marks| **marks = MissMarks::new(references));
+    if let Some(marks) = &mut marks {
+        **marks = MissMarks::new(references);
+    }
     for (span, moment) in references.moments().spans(ids.len()) {
         cache.tick(moment.second);
         let before = misses;
@@ -248,6 +264,8 @@ fn get(cache: &mut impl Cache, access: Access, capacity: u64) -> bool {
     let has_missed = !cache.hit(access);
     if has_missed && access.weight <= capacity {
         cache.admit(access);
+    } else if has_missed {
+        cache.on_oversize(access.weight);
     }
     has_missed
 }
@@ -260,7 +278,11 @@ fn operate(cache: &mut impl Cache, action: Action, access: Access, capacity: u64
         Action::RecordedMiss => return !cache.hit(access),
         Action::Touch => _ = cache.hit(access),
         Action::Set if access.weight <= capacity => cache.set(access),
-        Action::Set | Action::Delete | Action::Expire => cache.remove(access.id),
+        Action::Set => {
+            cache.remove(access.id);
+            cache.on_oversize(access.weight);
+        }
+        Action::Delete | Action::Expire => cache.remove(access.id),
     }
     false
 }

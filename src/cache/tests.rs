@@ -14,7 +14,7 @@ type Object = (Id, u64);
 
 fn misses(policy: Policy, trace: &[Object], capacity: u64, unit: CapacityUnit) -> u64 {
     let references: DenseTrace = trace.iter().copied().collect();
-    policy.simulate(SimulationSetup::new(&references, capacity, unit, 7), &Progress::default()).unwrap().requests
+    policy.simulate(SimulationSetup::new(&references, capacity, unit, 7), &Progress::default(), None).unwrap().requests
 }
 
 fn load<'a>(objects: impl IntoIterator<Item = &'a Object>) -> u64 {

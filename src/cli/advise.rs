@@ -19,7 +19,7 @@ use crate::base::units::{AskedSize, parse_percent};
 use crate::curve::{Curve, NamedCurve};
 use crate::figure::{CurvePlot, Frame, Series, policy_colour, sampled_name};
 use crate::knee::{self, KneeOptions, Knees};
-use crate::mrc::{CapacityUnit, MrcOptions, Policy, Replay, Scan};
+use crate::mrc::{CapacityUnit, Keep, MrcOptions, Policy, Profile};
 use crate::session::{CurveData, Weighting};
 
 #[derive(Debug, clap::Args)]
@@ -104,9 +104,9 @@ impl Advise {
             sizes: self.sizes.sizes(&self.input, unit, stream.reading.block_size),
             ..self.flags.computing()
         };
-        let replay = Replay { references: unit == CapacityUnit::Bytes, slicing: None };
-        let scan = Scan::for_replay(stream, &self.policy, &computing, replay, progress)?;
-        let computed = trace::curves_of(&self.input, &scan, &self.policy, progress)?;
+        let keep = Keep { references: unit == CapacityUnit::Bytes, slicing: None };
+        let profile = Profile::keeping(stream, &self.policy, &computing, keep, progress)?;
+        let computed = trace::curves_of(&self.input, &profile, &self.policy, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;
         let of_policy = |(policy, mrc): (Policy, crate::mrc::Mrc)| {
             let mut advised = self.advise(policy.to_string(), Some(policy), mrc.curve, options)?;
@@ -114,12 +114,12 @@ impl Advise {
             let subject =
                 AskedCurve { curve: &advised.data.curve, outline: &advised.data.outline, policy: Some(policy) };
             if subject.needs_simulation() {
-                let simulate = |size: u64| scan.ratio_at(policy, size, self.by == Weighting::Bytes, progress);
+                let evaluator = profile.evaluator(policy)?;
                 if let Some(at) = &mut advised.advice.at {
-                    at.ratios = subject.simulate_around(at.size, &simulate)?;
+                    at.ratios = subject.evaluate_around(at.size, &evaluator, self.by, progress)?;
                 }
                 if let Some(wanted) = &mut advised.advice.target {
-                    wanted.size = subject.simulate_target(wanted.target, &simulate)?;
+                    wanted.size = subject.evaluate_target(wanted.target, &evaluator, self.by, progress)?;
                 }
             }
             Ok(advised)

@@ -115,7 +115,7 @@ impl Buy {
         warn(&self.trace, &trace.warnings);
         let refuse = |cause: String| Error::missing_data(cause).in_file(&self.trace);
         let given: Option<f64> = self.flags.object_size.map(|bytes| bytes.get() as f64);
-        query.bytes_each = (trace.unit.bytes_each().or(given).or(trace.mean_object_bytes))
+        query.bytes_each = (trace.unit().bytes_each().or(given).or(trace.mean_object_bytes))
             .ok_or_else(|| refuse("the trace gives no sizes, and prices are per GiB; give --object-size".to_owned()))?;
         let search = |goal: Goal| -> Result<(Answer, PriceList)> {
             let findings = watched("Searching", |progress| query.asking(goal).search(&trace, progress, &|_| {}))
@@ -130,8 +130,8 @@ impl Buy {
         let today: Option<Answer> = today.map(search).transpose()?.map(|(today, _)| today);
         self.remark(&answer, today.as_ref(), &prices);
         let mut whole: Value = describe(&answer, &prices);
-        whole["unit"] = trace.unit.describe().into();
-        whole["sample_rate"] = trace.share.into();
+        whole["unit"] = trace.unit().describe().into();
+        whole["sample_rate"] = trace.share().into();
         if let Some(today) = &today {
             whole["today"] = describe(today, &prices);
         }

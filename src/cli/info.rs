@@ -8,7 +8,7 @@ use super::Failure;
 use super::flags::TraceFlags;
 use super::output::{Output, say, warn, watched};
 use super::trace::open_trace;
-use crate::mrc::Scan;
+use crate::mrc::Profile;
 
 #[derive(Debug, clap::Args)]
 pub struct Info {
@@ -23,8 +23,8 @@ pub struct Info {
 impl Info {
     pub(super) fn run(self) -> Result<(), Failure> {
         self.output.check(None, std::slice::from_ref(&self.trace))?;
-        let Scan { reading, summary, .. } = watched(self.trace.display(), |progress| {
-            Scan::new(open_trace(&self.trace, &self.flags, progress)?, &[], &self.flags.computing(), progress)
+        let Profile { reading, summary, .. } = watched(self.trace.display(), |progress| {
+            Profile::for_curves(open_trace(&self.trace, &self.flags, progress)?, &[], &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &reading.warnings);
         // A row of CSV has no place for lists.

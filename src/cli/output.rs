@@ -56,7 +56,12 @@ impl Failure {
 
 /// Unlike `eprintln!`, it does not panic when standard error is closed.
 pub(super) fn say(message: impl Display) {
-    writeln!(io::stderr(), "{message}").ok();
+    if cfg!(test) {
+        // Only this is captured, and shown for a test that fails.
+        eprintln!("{message}");
+    } else {
+        writeln!(io::stderr(), "{message}").ok();
+    }
 }
 
 pub(super) fn warn<'a>(path: &Path, warnings: impl IntoIterator<Item = &'a String>) {

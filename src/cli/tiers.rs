@@ -105,7 +105,7 @@ impl Tiers {
             .sizes
             .iter()
             .map(|sizes| {
-                in_steps(sizes, &self.trace, trace.capacity, block_size).fixed(trace.footprint).unwrap_or_default()
+                in_steps(sizes, &self.trace, trace.options.unit, block_size).fixed(trace.footprint).unwrap_or_default()
             })
             .collect();
         let run = |selection: &Selection| {
@@ -117,7 +117,7 @@ impl Tiers {
         let surface = (self.compare || self.plot.is_some()).then(|| run(&Selection::Surface(count))).transpose()?;
         let baseline =
             surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(&trace, count)));
-        self.report(&explored, baseline.as_ref(), trace.requests)?;
+        self.report(&explored, baseline.as_ref(), trace.requests())?;
         let is_log: bool =
             self.log || (self.plot.is_some() && !self.linear && suits_log(trace.footprint, run, hierarchy.tiers())?);
         let surface = if is_log { Some(run(&Selection::LogSurface(count))?) } else { surface };

@@ -9,7 +9,7 @@ use crate::base::input::{Input, data_files_in};
 use crate::base::progress::Progress;
 use crate::curve::{self, Evidence};
 use crate::figure::Provenance;
-use crate::mrc::{self, MrcOptions, Policy, Scan, TraceStream};
+use crate::mrc::{self, AnyPolicy, MrcOptions, Policy, Profile, TraceStream};
 use crate::session::Settings;
 use crate::trace::{Format, Summary, TraceOptions};
 
@@ -59,25 +59,25 @@ pub(super) fn compute(
 ) -> Result<Computed> {
     let options =
         MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, stream.reading.block_size), ..flags.computing() };
-    curves_of(path, &Scan::new(stream, policies, &options, progress)?, policies, progress)
+    curves_of(path, &Profile::for_curves(stream, policies, &options, progress)?, policies, progress)
 }
 
-pub(super) fn curves_of(path: &Path, scan: &Scan, policies: &[Policy], progress: &Progress) -> Result<Computed> {
-    warn(path, &scan.reading.warnings);
+pub(super) fn curves_of(path: &Path, profile: &Profile, policies: &[Policy], progress: &Progress) -> Result<Computed> {
+    warn(path, &profile.reading.warnings);
     let mut curves: Vec<(Policy, mrc::Mrc)> = Vec::new();
     let mut errors: Vec<Error> = Vec::new();
-    scan.curves(policies, progress, &mut |policy, result, is_last| match result {
-        Ok(mrc) if is_last => curves.push((policy, mrc)),
-        Ok(_) => {}
-        Err(error) => errors.push(error.in_file(path)),
-    });
-    curves.sort_by_key(|(policy, _)| policies.iter().position(|asked| asked == policy));
+    for (&policy, curve) in policies.iter().zip(profile.finished_curves(&AnyPolicy::all_of(policies), progress)) {
+        match curve {
+            Ok(mrc) => curves.push((policy, mrc)),
+            Err(error) => errors.push(error.in_file(path)),
+        }
+    }
     for (policy, mrc) in &curves {
         let sampled = (mrc.sample_rate < 1.0)
             .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
         warn(path, mrc.warnings.iter().chain(&sampled));
     }
-    Ok(Computed { summary: scan.summary.clone(), curves, errors })
+    Ok(Computed { summary: profile.summary.clone(), curves, errors })
 }
 
 /// What the flags leave out of a trace, for a figure's caption.

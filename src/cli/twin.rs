@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::TraceFlags;
 use super::output::{Output, warn, watched};
-use super::trace::{open_trace, warn_of_idle_warm_up};
-use crate::mrc::InMemoryTrace;
+use super::trace::open_trace;
+use crate::mrc::{InMemoryTrace, Weighting};
 use crate::traffic::Validation;
 
 #[derive(Debug, clap::Args)]
@@ -28,7 +28,6 @@ impl Twin {
             InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
-        warn_of_idle_warm_up(&self.trace, &self.flags);
         let validation = watched("simulating", |progress| Validation::new(&trace, trace.options.seed, progress))
             .map_err(|error| error.in_file(&self.trace))?;
         let row = |(policy, size, rates): (_, u64, [f64; 4])| {
@@ -38,15 +37,15 @@ impl Twin {
                 .collect::<Value>()
         };
         let rows: Vec<Value> = validation.rows().map(row).collect();
-        let differences = Validation::POLICIES.iter().enumerate().map(|(index, policy)| {
-            let [[requests_mean, requests_largest], [bytes_mean, bytes_largest]] = validation.differences(index);
+        let differences = validation.comparisons.iter().map(|comparison| {
+            let [requests, bytes] = [Weighting::Requests, Weighting::Bytes].map(|by| comparison.difference(by));
             json!({
-                "policy": policy,
-                "requests_mean": requests_mean,
-                "requests_largest": requests_largest,
-                "bytes_mean": bytes_mean,
-                "bytes_largest": bytes_largest,
-                "verdict": validation.verdict(index),
+                "policy": comparison.policy,
+                "requests_mean": requests.mean,
+                "requests_largest": requests.largest,
+                "bytes_mean": bytes.mean,
+                "bytes_largest": bytes.largest,
+                "verdict": comparison.verdict(),
             })
         });
         Ok(self.output.emit(

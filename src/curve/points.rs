@@ -85,7 +85,11 @@ impl Curve {
     }
 
     pub(crate) fn from_sorted(sizes: Vec<f64>, miss_ratios: Vec<f64>, unit: SizeUnit) -> Self {
-        debug_assert!(!sizes.is_empty() && sizes.len() == miss_ratios.len() && sizes.is_sorted());
+        if cfg!(test) {
+            assert!(!sizes.is_empty());
+            assert_eq!(sizes.len(), miss_ratios.len());
+            assert!(sizes.is_sorted());
+        }
         Self { sizes, miss_ratios, byte_miss_ratios: Vec::new(), errors: Vec::new(), unit }
     }
 

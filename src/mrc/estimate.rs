@@ -1,24 +1,67 @@
-//! Turns missed requests and bytes, counted or scaled up from a sample, into the points of a curve.
+//! Turns missed requests and bytes, counted or scaled up from a sample, into miss ratios and curves.
 
 use std::ops::{AddAssign, Sub};
 
+use crate::base::named::named_enum;
 use crate::base::units::SizeUnit;
 use crate::cache::Misses;
 use crate::curve::Curve;
-use crate::trace::{Rate, Sampler};
+use crate::trace::{Rate, Sampler, SizeCount};
 
 /// Student's t for 95% with `Sampler::PARTS - 1` degrees of freedom.
 const STUDENT_T: f64 = 2.365;
 
+/// One policy's curve on one trace.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mrc {
+    /// The curve.
+    pub curve: Curve,
+    /// The share of keys that it was computed from: 1 for an exact curve.
+    pub sample_rate: f64,
+    /// What the user should know about its accuracy.
+    pub warnings: Vec<String>,
+}
+
+named_enum! {
+    /// What a miss ratio counts.
+    #[derive(Default)]
+    pub(crate) enum Weighting {
+        #[default]
+        Requests = "requests", "Requests", "Every request counts once";
+        Bytes = "bytes", "Bytes", "Every request counts for its size, where the trace gives sizes";
+    }
+}
+
+/// An amount of traffic, such as all that was requested or all that missed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct RequestsAndBytes {
-    pub(super) requests: f64,
-    pub(super) bytes: f64,
+pub(crate) struct RequestsAndBytes {
+    pub(crate) requests: f64,
+    pub(crate) bytes: f64,
 }
 
 impl RequestsAndBytes {
+    /// The misses of the whole trace, from those of a `share` of its keys.
     pub(super) fn scaled_up(misses: Misses, share: f64) -> Self {
         Self { requests: misses.requests as f64 / share, bytes: misses.bytes as f64 / share }
+    }
+
+    /// What share this is of `all`. A sample can overshoot, so it is capped at 1.
+    ///
+    /// Dividing by the whole trace's traffic, and not the sample's, is the SHARDS adjustment.
+    #[inline]
+    pub(crate) fn share_of(self, all: Self, weighting: Weighting) -> f64 {
+        match weighting {
+            Weighting::Bytes if all.bytes > 0.0 => self.bytes / all.bytes,
+            _ => self.requests / all.requests,
+        }
+        .clamp(0.0, 1.0)
+    }
+}
+
+impl From<SizeCount> for RequestsAndBytes {
+    fn from(count: SizeCount) -> Self {
+        Self { requests: count.references as f64, bytes: count.bytes as f64 }
     }
 }
 
@@ -38,11 +81,12 @@ impl Sub for RequestsAndBytes {
     }
 }
 
+/// What a cache of one size misses on the whole trace.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MissEstimate {
     pub(super) size: u64,
     pub(super) missed: RequestsAndBytes,
-    /// Half the width of the 95% band, in requests.
+    /// Half the width of the 95% band, in requests. It is 0 for an exact count.
     pub(super) error: f64,
 }
 
@@ -57,27 +101,30 @@ pub(super) fn error_from_parts(parts: &[f64], rate: Rate) -> f64 {
     STUDENT_T * (variance / count * (1.0 - rate.share())).sqrt()
 }
 
-/// What all curves of one trace share.
+/// What every miss ratio of one trace is a share of.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TraceTotals {
-    pub(super) traffic: RequestsAndBytes,
-    pub(super) unit: SizeUnit,
+pub(crate) struct TraceTotals {
+    /// The scored requests of the whole trace, sampled or not.
+    pub(crate) traffic: RequestsAndBytes,
+    pub(crate) unit: SizeUnit,
     /// Whether requests differ in size, so that byte miss ratios say something of their own.
-    pub(super) sizes_differ: bool,
+    pub(crate) sizes_differ: bool,
 }
 
 impl TraceTotals {
-    /// Dividing by the whole trace's traffic, not the sample's, is the SHARDS adjustment.
-    pub(super) fn curve(&self, estimates: impl Iterator<Item = MissEstimate>, rate: Rate) -> Curve {
-        let mut columns: [Vec<f64>; 4] = Default::default();
+    /// `estimates` must rise in size. With `has_band`, the curve keeps their errors.
+    pub(super) fn curve(&self, estimates: impl Iterator<Item = MissEstimate>, has_band: bool) -> Curve {
+        let [mut sizes, mut miss_ratios, mut byte_miss_ratios, mut errors]: [Vec<f64>; 4] = Default::default();
         for MissEstimate { size, missed, error } in estimates {
-            let missed: RequestsAndBytes = if size == 0 { self.traffic } else { missed };
-            columns[0].push(size as f64);
-            columns[1].push((missed.requests / self.traffic.requests).clamp(0.0, 1.0));
-            columns[2].extend(self.sizes_differ.then(|| (missed.bytes / self.traffic.bytes).clamp(0.0, 1.0)));
-            columns[3].extend((rate < Rate::EXACT).then(|| (error / self.traffic.requests).min(1.0)));
+            sizes.push(size as f64);
+            miss_ratios.push(missed.share_of(self.traffic, Weighting::Requests));
+            if self.sizes_differ {
+                byte_miss_ratios.push(missed.share_of(self.traffic, Weighting::Bytes));
+            }
+            if has_band {
+                errors.push((error / self.traffic.requests).min(1.0));
+            }
         }
-        let [sizes, miss_ratios, byte_miss_ratios, errors] = columns;
         Curve::from_sorted(sizes, miss_ratios, self.unit).with_byte_miss_ratios(byte_miss_ratios).with_errors(errors)
     }
 }

@@ -5,10 +5,11 @@ use std::num::{NonZeroU64, NonZeroUsize};
 
 use serde::{Deserialize, Serialize};
 
-use super::CapacityUnit;
-use crate::base::units::{AskedSize, share_of};
-use crate::cache::SimulationSetup;
-use crate::trace::{DenseTrace, Expiry};
+use crate::base::error::{Error, Result};
+use crate::base::remedy::Remedy;
+use crate::base::units::{AskedSize, SizeUnit, share_of};
+use crate::cache::{CapacityUnit, SimulationSetup};
+use crate::trace::{DenseTrace, Expiry, Ops, ReadReport};
 
 /// How curves are computed. The default counts objects, and is exact wherever that is affordable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -52,14 +53,6 @@ impl WarmUp {
             AskedSize::Bytes(_) => None,
         }
     }
-
-    pub(super) fn among(self, references: u64) -> u64 {
-        match self {
-            Self::References(count) => count,
-            // The nudge keeps 29% of 100 from being 28.
-            Self::Share(share) => (share * references as f64 * (1.0 + 1e-15)) as u64,
-        }
-    }
 }
 
 impl fmt::Display for WarmUp {
@@ -72,6 +65,50 @@ impl fmt::Display for WarmUp {
 }
 
 impl MrcOptions {
+    /// Refuses options that make no sense, alone or for a trace that is read in this way.
+    pub(super) fn check(&self, reading: &ReadReport) -> Result<()> {
+        self.size_unit(reading)?;
+        if self.sizes.count() == 0 {
+            return Err(Error::invalid_option("no cache sizes were given"));
+        }
+        if let Some(rate) = self.request_rate.filter(|rate| !(rate.is_finite() && *rate >= 1e-6)) {
+            return Err(Error::invalid_option(format!("{rate} is not a possible number of requests a second")));
+        }
+        if matches!(self.expiry, Expiry::After(_)) && reading.ops != Ops::Gets {
+            return Err(
+                Error::invalid_option("objects expire only where gets are scored; ").with_remedy(Remedy::ScoreGets)
+            );
+        }
+        match self.sampling {
+            Sampling::Rate(share) if !(share > 0.0 && share <= 1.0) => {
+                Err(Error::invalid_option(format!("a sample rate must be above 0 and at most 1, not {share}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// What the sizes of this trace's curves count.
+    pub(super) fn size_unit(&self, reading: &ReadReport) -> Result<SizeUnit> {
+        match (self.unit, reading.block_size) {
+            (CapacityUnit::Objects, Some(bytes)) => Ok(SizeUnit::Blocks(bytes.get())),
+            (CapacityUnit::Objects, None) => Ok(SizeUnit::Objects),
+            (CapacityUnit::Bytes, _) if reading.contents.sizes => Ok(SizeUnit::Bytes),
+            (CapacityUnit::Bytes, _) => {
+                Err(Error::missing_data("this trace gives no sizes, so capacity cannot count bytes"))
+            }
+        }
+    }
+
+    /// How many of a trace's `references` are not scored.
+    pub(super) fn warm_up_among(&self, references: u64) -> u64 {
+        match self.warm_up {
+            None => 0,
+            Some(WarmUp::References(count)) => count,
+            // The nudge keeps 29% of 100 from being 28.
+            Some(WarmUp::Share(share)) => (share * references as f64 * (1.0 + 1e-15)) as u64,
+        }
+    }
+
     /// A cache of `size`, which meets `references` that have a `share` of the trace's keys.
     pub(crate) fn simulation<'a>(&self, references: &'a DenseTrace, size: u64, share: f64) -> SimulationSetup<'a> {
         SimulationSetup::new(references, size, self.unit, self.seed).of_sample(share).with_key_bytes(self.key_bytes)
@@ -82,7 +119,8 @@ impl MrcOptions {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Sizes {
-    /// Every step of an exact LRU curve. Otherwise about a hundred, closer together on cliffs.
+    /// For LRU, every step, or enough sizes to be within a point between them. For other policies about a hundred,
+    /// closer together on cliffs.
     #[default]
     Auto,
     /// This many, evenly spaced up to the trace's footprint.

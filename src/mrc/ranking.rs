@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Policy;
 use crate::base::named::Named;
+use crate::cache::Policy;
 use crate::curve::Curve;
 
 /// The number of evenly spaced sizes that a mean is taken over.

@@ -12,10 +12,10 @@ use crate::base::progress::Progress;
 use crate::base::remedy::Warning;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
-use crate::mrc::{InMemoryTrace, Mrc, Policy, Replay, Sampling, Scan, SimulatedSizes, TraceStream};
+use crate::mrc::{InMemoryTrace, Keep, Mrc, Policy, Profile, Sampling, SimulatedSizes, TraceStream};
 use crate::trace::{Ops, Slicing, TraceOptions};
 
-const REPLAY: Replay = Replay { references: true, slicing: Some(Slicing::Growing) };
+const FOR_QUESTIONS: Keep = Keep { references: true, slicing: Some(Slicing::Growing) };
 
 pub(crate) enum Update {
     /// The file has been read. A trace's curves follow.
@@ -23,7 +23,7 @@ pub(crate) enum Update {
     Curve(Entry),
     PolicyFailed(Error),
     /// What it takes to simulate the trace again, at any size.
-    Replay(Arc<Scan>),
+    Replay(Arc<Profile>),
 }
 
 impl Settings {
@@ -64,27 +64,27 @@ pub(crate) fn load(
     };
     // An exact LRU curve may be of a trace that is far too long to hold.
     let is_bounded = settings.mrc.sampling != Sampling::Rate(1.0);
-    let mut scan =
-        Scan::for_replay(stream, policies, &settings.mrc, Replay { references: is_bounded, ..REPLAY }, progress)?;
-    scan.simulated = simulated;
-    let scan = Arc::new(scan);
-    let trace = Some((scan.reading.clone(), scan.summary.clone()));
-    report(Update::Read(Box::new(Loaded { trace, warnings: scan.reading.warnings.clone(), ..Loaded::new(stamp) })));
-    report(Update::Replay(scan.clone()));
-    simulate(&scan, policies, progress, report)
+    let mut profile =
+        Profile::keeping(stream, policies, &settings.mrc, Keep { references: is_bounded, ..FOR_QUESTIONS }, progress)?;
+    profile.simulated = simulated;
+    let profile = Arc::new(profile);
+    let trace = Some((profile.reading.clone(), profile.summary.clone()));
+    report(Update::Read(Box::new(Loaded { trace, warnings: profile.reading.warnings.clone(), ..Loaded::new(stamp) })));
+    report(Update::Replay(profile.clone()));
+    simulate(&profile, policies, progress, report)
 }
 
 /// Reports a rough curve for each policy, and then ever finer ones.
 pub(crate) fn simulate(
-    scan: &Scan,
+    profile: &Profile,
     policies: &[Policy],
     progress: &Progress,
     report: &mut dyn FnMut(Update),
 ) -> Result<()> {
-    for (policy, mrc) in scan.rough_curves(policies, progress) {
+    for (policy, mrc) in profile.rough_curves(policies, progress) {
         report(Update::Curve(entry(policy, mrc, false)));
     }
-    scan.curves(policies, progress, &mut |policy, result, is_complete| match result {
+    profile.curves(policies, progress, &mut |policy, result, is_complete| match result {
         Ok(mrc) => report(Update::Curve(entry(policy, mrc, is_complete))),
         Err(error) if error.kind() == ErrorKind::Cancelled => {}
         Err(error) => report(Update::PolicyFailed(error)),
@@ -98,12 +98,12 @@ fn entry(policy: Policy, Mrc { curve, sample_rate, warnings }: Mrc, is_complete:
 }
 
 /// Reads a trace again, for questions that its curves cannot answer.
-pub(crate) fn read_for_replay(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Scan> {
+pub(crate) fn read_for_replay(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<Profile> {
     let mut options = source.settings.mrc.clone();
     if options.sampling == Sampling::Rate(1.0) && source.policies == [Policy::Lru] {
         options.sampling = Sampling::Auto;
     }
-    Scan::for_replay(open_trace(source, stamp, progress)?, &source.policies, &options, REPLAY, progress)
+    Profile::keeping(open_trace(source, stamp, progress)?, &source.policies, &options, FOR_QUESTIONS, progress)
 }
 
 pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<InMemoryTrace> {

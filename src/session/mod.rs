@@ -34,6 +34,6 @@ pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
 pub(crate) use unsaved::Unsaved;
-pub(crate) use view::{
-    CurveId, CurveLayout, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState, Weighting,
-};
+pub(crate) use view::{CurveId, CurveLayout, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState};
+
+pub(crate) use crate::mrc::Weighting;

@@ -6,6 +6,7 @@ use super::SourceId;
 use crate::base::named::named_enum;
 use crate::curve::{SizeAxis, Values};
 use crate::figure::Camera;
+use crate::mrc::Weighting;
 
 named_enum! {
     #[derive(Default)]
@@ -18,15 +19,6 @@ named_enum! {
         Traffic = "traffic", "Traffic", "Describe a mix of traffic, see its curve and generate its trace";
         Plan = "plan", "Plan", "Spend a small budget of experiments where they teach the most";
         Memory = "memory", "Memory", "Predict a program's hit rates and run time from its memory trace";
-    }
-}
-
-named_enum! {
-    #[derive(Default)]
-    pub(crate) enum Weighting {
-        #[default]
-        Requests = "requests", "Requests", "Every request counts once";
-        Bytes = "bytes", "Bytes", "Every request counts for its size, where the trace gives sizes";
     }
 }
 

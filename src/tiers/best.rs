@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::TierPoint;
 use super::pareto::{contribution, non_dominated};
 use super::tier::{Exploration, Tier};
-use crate::base::progress::Cancelled;
+use crate::base::error::Result;
 use crate::mrc::Sizes;
 
 const BASELINE_SIZES: usize = 50;
@@ -29,7 +29,7 @@ const POOLED_PER_CURVE: usize = 150;
 const MAX_TO_SWAP: usize = 60;
 const SWAP_ROUNDS: usize = 6;
 
-pub(super) fn best_points(exploration: &Exploration<'_>, count: usize) -> Result<Vec<TierPoint>, Cancelled> {
+pub(super) fn best_points(exploration: &Exploration<'_>, count: usize) -> Result<Vec<TierPoint>> {
     let baseline: u64 = exploration
         .passes_for_grid(&Sizes::even(BASELINE_SIZES, exploration.trace.footprint.max(BASELINE_SIZES as u64)));
     let passes: u64 =
@@ -65,7 +65,7 @@ pub(super) fn best_points(exploration: &Exploration<'_>, count: usize) -> Result
 }
 
 /// The points of this level and of some below it, in about `passes` passes.
-fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>, Cancelled> {
+fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierPoint>> {
     let smallest: u64 = level.exploration.smallest_size();
     let depth = level.depth;
     let footprint: u64 = level.exploration.trace.footprint;
@@ -90,7 +90,7 @@ fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierP
     }
     let is_next_cheap = level.exploration.is_one_pass(depth + 1) && depth + 2 == level.exploration.hierarchy.tiers();
     let first_share: usize = if is_next_cheap { 1 } else { left / 4 }.max(1);
-    let first: Vec<TierPoint> = gather(level.below(smallest), first_share, hints)?;
+    let first: Vec<TierPoint> = gather(level.below(smallest)?, first_share, hints)?;
     let next_alone: Vec<TierPoint> =
         first.iter().copied().filter(|point| point.sizes[depth + 2..].iter().all(|&size| size == 0)).collect();
     let hints: Vec<u64> =
@@ -101,8 +101,8 @@ fn gather(mut level: Tier<'_>, passes: usize, hints: &[u64]) -> Result<Vec<TierP
         pool.iter().map(|point| point.sizes[depth]).filter(|&size| size != smallest).take(others).collect();
     let lower: Vec<Vec<TierPoint>> = sizes
         .par_iter()
-        .map(|&size| gather(level.below(size), (left - first_share) / others, &hints))
-        .collect::<Result<_, Cancelled>>()?;
+        .map(|&size| gather(level.below(size)?, (left - first_share) / others, &hints))
+        .collect::<Result<_>>()?;
     pool.extend(first.into_iter().chain(lower.concat()));
     Ok(pool)
 }

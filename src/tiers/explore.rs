@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::tier::{Exploration, Tier};
 use super::{Hierarchy, Selection, SizeScale, TierPoint, best, pareto};
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Cancelled, Progress};
+use crate::base::progress::Progress;
 use crate::base::units::SizeUnit;
 use crate::curve::{Curve, SizeAxis};
 use crate::knee::{self, KneeOptions};
@@ -171,21 +171,21 @@ pub(crate) fn explore(
     progress: &Progress,
     partial: &(dyn Fn(Explored) + Sync),
 ) -> Result<Explored> {
-    hierarchy.check(trace.capacity)?;
+    hierarchy.check(trace.options.unit)?;
     selection.check()?;
     hierarchy.check_on(trace)?;
     let exploration: Exploration<'_> = Exploration::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);
         let footprint = trace.footprint;
-        let unit = trace.unit;
+        let unit = trace.unit();
         let simulations = exploration.passes.load(std::sync::atomic::Ordering::Relaxed);
         Explored {
             hierarchy: hierarchy.clone(),
             selection: selection.clone(),
             footprint,
             unit,
-            sample_rate: trace.share,
+            sample_rate: trace.share(),
             simulations,
             is_complete,
             hypervolume: 0.0,
@@ -248,13 +248,13 @@ fn on_grid(
     let alone: Vec<TierPoint> = top.measure(&sizes)?;
     let points: Mutex<Vec<TierPoint>> = Mutex::new(done.to_vec());
     sizes.into_iter().zip(alone).par_bridge().try_for_each(|(size, alone)| {
-        let row: Vec<TierPoint> = rest_of_grid(top.below(size), lists, has_upper_alone)?;
+        let row: Vec<TierPoint> = rest_of_grid(top.below(size)?, lists, has_upper_alone)?;
         let mut points = points.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         points.extend(row.into_iter().chain(has_upper_alone.then_some(alone)));
         if points.len() <= MAX_PARTIAL_POINTS {
             partial(points.clone());
         }
-        Ok::<(), Cancelled>(())
+        Ok::<(), Error>(())
     })?;
     if !done.is_empty() {
         exploration.passes.store(passes, std::sync::atomic::Ordering::Relaxed);
@@ -262,19 +262,19 @@ fn on_grid(
     Ok(points.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
 }
 
-fn rest_of_grid(mut level: Tier<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<TierPoint>, Cancelled> {
+fn rest_of_grid(mut level: Tier<'_>, lists: &[Vec<u64>], has_upper_alone: bool) -> Result<Vec<TierPoint>> {
     let here: Vec<TierPoint> = level.measure(&lists[level.depth])?;
     if level.is_last() {
         return Ok(here);
     }
     let lower: Vec<Vec<TierPoint>> = lists[level.depth]
         .par_iter()
-        .map(|&size| rest_of_grid(level.below(size), lists, has_upper_alone))
-        .collect::<Result<_, Cancelled>>()?;
+        .map(|&size| rest_of_grid(level.below(size)?, lists, has_upper_alone))
+        .collect::<Result<_>>()?;
     Ok(here.into_iter().filter(|_| has_upper_alone).chain(lower.concat()).collect())
 }
 
-fn on_knees(mut level: Tier<'_>, options: &KneeOptions) -> Result<Vec<TierPoint>, Cancelled> {
+fn on_knees(mut level: Tier<'_>, options: &KneeOptions) -> Result<Vec<TierPoint>> {
     let points: Vec<TierPoint> = level.curve(PASSES_PER_CURVE, &[level.exploration.smallest_size()])?;
     // The detector sees the tier's own curve: the share of what reaches it that it misses.
     let local = |point: &TierPoint| {
@@ -289,6 +289,6 @@ fn on_knees(mut level: Tier<'_>, options: &KneeOptions) -> Result<Vec<TierPoint>
     let lower = knees
         .par_iter()
         .filter(|_| !level.is_last())
-        .map(|knee| on_knees(level.below(knee.sizes[level.depth]), options));
-    Ok([lower.collect::<Result<Vec<Vec<TierPoint>>, Cancelled>>()?.concat(), knees].concat())
+        .map(|knee| on_knees(level.below(knee.sizes[level.depth])?, options));
+    Ok([lower.collect::<Result<Vec<Vec<TierPoint>>>>()?.concat(), knees].concat())
 }

@@ -62,7 +62,7 @@ impl Hierarchy {
     }
 
     pub(super) fn check_on(&self, trace: &InMemoryTrace) -> Result<()> {
-        self.check_policies(trace.capacity)?;
+        self.check_policies(trace.options.unit)?;
         self.policies.iter().try_for_each(|policy| policy.check_times(trace.has_times))
     }
 

@@ -22,7 +22,7 @@ pub(super) fn iris_points(exploration: &Exploration<'_>, count: usize) -> Result
             if depth + 1 < values.len()
                 && (levels.len() == depth + 1 || points.last().is_none_or(|last| last.sizes[depth] != size))
             {
-                let below: Tier<'_> = levels[depth].below(size);
+                let below: Tier<'_> = levels[depth].below(size)?;
                 levels.splice(depth + 1.., [below]);
             }
         }

@@ -1,8 +1,8 @@
 //! Caches of two or three tiers: which sizes to try, how good the choice is, and what to buy.
 //!
 //! Read a trace into an [`InMemoryTrace`](crate::mrc::InMemoryTrace), describe a [`Hierarchy`], and call
-//! [`Hierarchy::explore`] with a [`Selection`] of sizes. [`Explored`] holds the points. The
-//! [crate's front page](crate) has an example.
+//! [`Hierarchy::explore`] with a [`Selection`] of sizes. [`Explored`] holds the points.
+//! `docs/library.md` has an example.
 
 mod best;
 mod buying;
@@ -19,7 +19,6 @@ mod reference_tests;
 mod selection;
 mod setup;
 mod size_scale;
-mod stack_profile;
 mod table_one;
 #[cfg(test)]
 mod tests;

@@ -31,7 +31,7 @@ fn the_two_tier_tables_are_matched_count_for_count() {
         let trace = in_memory(case["file"].as_str().unwrap());
         let sizes = vec![parsed(&case["l1_sizes"]), parsed(&case["l2_sizes"])];
         let points = run(&trace, parsed(&case["policy"]), Selection::Given(sizes)).points;
-        let misses = |point: &TierPoint, tier: usize| (point.passed[tier] * trace.requests as f64).round() as u64;
+        let misses = |point: &TierPoint, tier: usize| (point.passed[tier] * trace.requests() as f64).round() as u64;
         assert_eq!(
             points.chunks(4).map(|row| misses(&row[0], 0)).collect::<Vec<_>>(),
             parsed::<Vec<u64>>(&case["l1_misses"]),

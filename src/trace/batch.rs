@@ -1,7 +1,9 @@
 //! One use of one object, packed into 16 bytes, and the batches in which such references travel.
 
+use super::groups::Groups;
 use super::request::{Action, Key, Request, Ttl};
 
+/// One use of one object. A request for a key is one reference, and a request for a range of bytes is one for each block.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reference {
     pub(crate) key: Key,
@@ -58,20 +60,26 @@ impl Reference {
         self.packed & STARTS_TTL != 0
     }
 
+    pub(crate) fn with_action(self, action: Action) -> Self {
+        Self { packed: self.packed & !(7 << ACTION_SHIFT) | (action as u64) << ACTION_SHIFT, ..self }
+    }
+
     pub(crate) fn starting_ttl(self) -> Self {
         Self { packed: self.packed | STARTS_TTL, ..self }
     }
 }
 
+/// Some thousands of references in order. What only some of them have, such as a time or a TTL, lies beside them.
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(crate) references: Vec<Reference>,
+    pub(crate) groups: Groups,
     /// Each change of the clock: the index of the first reference at that time, and the nanoseconds.
     pub(crate) moments: Vec<(usize, i128)>,
     /// The index of each reference that changes its key's expiry, and how.
     pub(crate) ttls: Vec<(usize, Ttl)>,
     /// The references that a [`KeyFilter`](crate::trace::KeyFilter) has left out.
-    pub(crate) sieved: SizeCount,
+    pub(crate) left_out: SizeCount,
 }
 
 /// How many references there are, and of what sizes.

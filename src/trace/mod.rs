@@ -1,6 +1,6 @@
 //! Traces: from a file in any format to a stream of cache references.
 //!
-//! A [`TraceStream`] comes from a file or from keys in memory. [`TraceOptions`] says how to read a file. Whatever it
+//! A [`TraceStream`] comes from a file, or from keys or [`Request`]s in memory. [`TraceOptions`] says how to read a file. Whatever it
 //! leaves open is detected from the content.
 //!
 //! ```
@@ -21,6 +21,7 @@ mod decode;
 mod detect;
 mod format;
 mod formats;
+mod groups;
 mod options;
 mod read_report;
 mod request;
@@ -30,7 +31,7 @@ mod store;
 mod summary;
 
 pub(crate) use batch::{Batch, Reference, SizeCount, TimedReference};
-pub(crate) use clock::moments::{Moment, Moments};
+pub(crate) use clock::moments::Moment;
 pub use clock::playback::Expiry;
 pub(crate) use clock::playback::{Events, Playback, PlaybackSetup, paced_nanos};
 pub(crate) use clock::slices::{Slice, Slicing, Span, TimeAxis, Windows};
@@ -44,14 +45,17 @@ pub use format::Format;
 pub(crate) use formats::lackey;
 pub use options::{BlockSize, Column, Ops, Period, TimeUnit, TraceOptions};
 pub(crate) use read_report::{Contents, ReadReport};
+pub(crate) use request::Action;
 pub(crate) use request::SECTOR;
-pub(crate) use request::{Action, Key};
+pub use request::{Group, Key, Request};
 pub(crate) use sampling::{KeyFilter, Rate, Sampler};
+pub(crate) use source::memory::RequestBatcher;
 pub(crate) use source::read_plan::ReadPlan;
 pub use source::stream::TraceStream;
 pub(crate) use source::synthetic::Synthetic;
-pub(crate) use store::dense_ids::{DenseIds, Id};
-pub(crate) use store::dense_trace::{DenseTrace, DenseTraceBuilder, Detail};
+pub(crate) use store::builder::{DenseTraceBuilder, Detail};
+pub(crate) use store::dense_ids::{DenseIds, Id, NumberedBatch};
+pub(crate) use store::dense_trace::DenseTrace;
 pub(crate) use store::sample::Sample;
 pub(crate) use summary::census::{Census, Sighting};
 pub(crate) use summary::placeholder_sizes::PlaceholderSizes;

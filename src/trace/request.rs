@@ -1,4 +1,6 @@
-//! What every format's reader produces.
+//! One request to a cache, as a program gives it and as every format's reader produces it.
+
+use std::time::Duration;
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -8,9 +10,38 @@ pub(crate) const NANOS_PER_SECOND: i128 = 1_000_000_000;
 /// The bytes in a disk's sector.
 pub(crate) const SECTOR: u64 = 512;
 
-/// An object's identity, in 64 well-mixed bits. Numbers map one to one; text is hashed.
+/// An object's identity, in 64 well-mixed bits. It comes from a number, which maps one to one, or from text or bytes,
+/// which are hashed. The text `8` and the number 8 are one key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Key(pub(crate) u64);
+pub struct Key(pub(crate) u64);
+
+impl From<u64> for Key {
+    fn from(number: u64) -> Self {
+        Self::number(number)
+    }
+}
+
+impl From<&[u8]> for Key {
+    fn from(bytes: &[u8]) -> Self {
+        Self::text(bytes)
+    }
+}
+
+impl From<&str> for Key {
+    fn from(text: &str) -> Self {
+        Self::text(text.as_bytes())
+    }
+}
+
+impl From<String> for Key {
+    fn from(text: String) -> Self {
+        Self::text(text.as_bytes())
+    }
+}
+
+/// A class of requests that is scored apart, such as a tenant or a key prefix. A request is in group 0 by default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Group(pub u16);
 
 /// The disk, host or file that an address belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -58,6 +89,7 @@ impl Key {
     }
 }
 
+/// What a request does, as its trace tells it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Op {
     Read,
@@ -113,6 +145,7 @@ impl Action {
     }
 }
 
+/// What a request is for: an object by its key, or bytes on a disk.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Target {
     Object(Key),
@@ -149,8 +182,17 @@ impl Ttl {
     }
 }
 
+/// One request to a cache: a key and an operation, and perhaps a size, a time, a TTL and a group.
+///
+/// ```
+/// use std::time::Duration;
+/// use kneescope::trace::{Group, Request};
+///
+/// let minute = Duration::from_secs(60);
+/// let request = Request::set("user:17").with_size(300).at(5 * minute).with_ttl(minute).in_group(Group(1));
+/// ```
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Request {
+pub struct Request {
     pub(crate) target: Target,
     pub(crate) size: u64,
     /// How much of `size` is the key, or 0 if the trace does not say.
@@ -162,10 +204,61 @@ pub(crate) struct Request {
     pub(crate) ttl: Ttl,
     pub(crate) nanos: Option<i128>,
     pub(crate) op: Op,
+    /// How many requests in a row it stands for.
     pub(crate) repeats: u64,
+    pub(crate) group: Group,
 }
 
 impl Request {
+    /// A read, which is scored. A cache that misses it stores the object.
+    pub fn get(key: impl Into<Key>) -> Self {
+        Self::of(Op::Read, key.into())
+    }
+
+    /// A write, which stores the object and is not scored. It ends any TTL that the key had.
+    pub fn set(key: impl Into<Key>) -> Self {
+        Self { ttl: Ttl::Clear, ..Self::of(Op::Write, key.into()) }
+    }
+
+    /// Removes the object from the cache.
+    pub fn delete(key: impl Into<Key>) -> Self {
+        Self::of(Op::Delete, key.into())
+    }
+
+    /// Uses the object if it is stored, and is not scored. With a TTL, it is Redis's `EXPIRE`.
+    pub fn touch(key: impl Into<Key>) -> Self {
+        Self::of(Op::Touch, key.into())
+    }
+
+    /// The object's size in bytes. A request without one takes that of its key's nearest request that has one.
+    #[must_use]
+    pub fn with_size(self, bytes: u64) -> Self {
+        Self { size: bytes, is_size_known: true, ..self }
+    }
+
+    /// When it comes, since any fixed start. A request without a time has that of the one before.
+    #[must_use]
+    pub fn at(self, time: Duration) -> Self {
+        Self { nanos: Some(time.as_nanos() as i128), ..self }
+    }
+
+    /// The key expires this long after the request. A get starts its TTL only if the key has none running.
+    #[must_use]
+    pub fn with_ttl(self, ttl: Duration) -> Self {
+        let nanos = u64::try_from(ttl.as_nanos()).unwrap_or(u64::MAX);
+        Self { ttl: if self.op == Op::Read { Ttl::SetIfNone(nanos) } else { Ttl::Set(nanos) }, ..self }
+    }
+
+    /// The group that it is scored in.
+    #[must_use]
+    pub fn in_group(self, group: Group) -> Self {
+        Self { group, ..self }
+    }
+
+    fn of(op: Op, key: Key) -> Self {
+        Self { op, is_size_known: false, ..Self::new(Target::Object(key), 1) }
+    }
+
     /// Stands in for one that is about to be written.
     pub(crate) const UNFILLED: Self = Self::new(Target::Object(Key(0)), 0);
 
@@ -180,6 +273,7 @@ impl Request {
             nanos: None,
             op: Op::Other,
             repeats: 1,
+            group: Group(0),
         }
     }
 

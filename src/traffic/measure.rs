@@ -9,7 +9,7 @@ use crate::base::progress::Progress;
 use crate::base::remedy::Remedy;
 use crate::cache::StackDistances;
 use crate::mrc::{CapacityUnit, TraceStream};
-use crate::trace::{DenseIds, Id, PlaceholderSizes};
+use crate::trace::{DenseIds, DenseTrace, Id, PlaceholderSizes};
 use crate::trace::{Ops, TimedReference};
 
 /// TRAGEN's smallest size, for traces that give none.
@@ -72,7 +72,7 @@ impl Measured {
                 if placeholder_sizes.note(id, reference, id as usize == measured.objects()).is_some() {
                     measured.resize(id, size);
                 }
-                measured.add(id, size, size, seconds);
+                measured.add(id, size, seconds);
             }
             Ok(())
         })?;
@@ -95,36 +95,57 @@ impl Measured {
         self.objects[id as usize].size = size.max(1);
     }
 
-    /// Ids must be dense. `object_size` counts only for a new object.
-    pub(super) fn add(&mut self, id: Id, object_size: u64, request_size: u64, seconds: Option<f64>) {
-        let object_size: u64 = object_size.max(1);
+    /// A model of the gets that `references` scores. Its warm-up, sets, deletes and expiry decide how far apart those are.
+    pub(super) fn of_references(references: &DenseTrace) -> Self {
+        let mut measured = Self::default();
+        let warm_up = references.warm_up();
+        for (position, &id) in references.ids().iter().enumerate() {
+            let (action, size) = (references.action(position), references.size(position).max(1));
+            measured.meet(id, size);
+            let distance = measured.stack.apply(id, action, size, true);
+            if action.is_scored() && position >= warm_up {
+                measured.now = measured.totals.requests;
+                measured.count(id, references.request_size(position), distance);
+            }
+        }
+        measured
+    }
+
+    /// `size` counts as the object's only if that is new.
+    fn add(&mut self, id: Id, size: u64, seconds: Option<f64>) {
+        self.now = self.now.max(seconds.unwrap_or(self.totals.requests));
+        self.meet(id, size.max(1));
+        let distance = self.stack.access(id, size.max(1));
+        self.count(id, size, distance);
+    }
+
+    /// Starts the history of an object that is new. Ids must be dense.
+    fn meet(&mut self, id: Id, size: u64) {
+        if id as usize == self.objects.len() {
+            let (last_request, now) = (self.totals.requests as u64, self.now);
+            self.objects.push(ObjectHistory { size, requests: 0, last_request, first_seconds: now, last_seconds: now });
+        }
+    }
+
+    /// Counts a request. With no `distance`, it misses at any size.
+    fn count(&mut self, id: Id, request_size: u64, distance: Option<u64>) {
         let bytes = request_size.max(1) as f64;
         let request = self.totals.requests as u64;
-        self.now = self.now.max(seconds.unwrap_or(self.totals.requests));
         self.totals.requests += 1.0;
         self.totals.bytes += bytes;
-        let Some(distance) = self.stack.access(id, object_size) else {
-            self.objects.push(ObjectHistory {
-                size: object_size,
-                requests: 1,
-                last_request: request,
-                first_seconds: self.now,
-                last_seconds: self.now,
-            });
+        let object = &mut self.objects[id as usize];
+        let requests_between = (request - std::mem::replace(&mut object.last_request, request)).max(1);
+        let seconds_between = self.now - std::mem::replace(&mut object.last_seconds, self.now);
+        object.requests += 1;
+        let Some(distance) = distance else {
             self.totals.cold_requests += 1.0;
             self.totals.cold_bytes += bytes;
             return;
         };
-        let object: &mut ObjectHistory = &mut self.objects[id as usize];
         // Counting the gap in requests keeps a clock that ticks once a second from blurring it.
-        let fine: (u32, u32) = (gap_bin((request - object.last_request) as f64), Bins::Geometric.of(distance as f64));
-        let coarse: (u32, u32) = (
-            ((self.now - object.last_seconds) / FIXED_SECONDS) as u32,
-            Bins::Fixed.of(distance as f64).min(super::bins::MAX_BINS),
-        );
-        object.requests += 1;
-        object.last_request = request;
-        object.last_seconds = self.now;
+        let fine: (u32, u32) = (gap_bin(requests_between as f64), Bins::Geometric.of(distance as f64));
+        let coarse: (u32, u32) =
+            ((seconds_between / FIXED_SECONDS) as u32, Bins::Fixed.of(distance as f64).min(super::bins::MAX_BINS));
         for cell in [self.geometric.entry(fine).or_default(), self.fixed.entry(coarse).or_default()] {
             *cell = [cell[0] + 1.0, cell[1] + bytes];
         }
@@ -161,7 +182,7 @@ impl Measured {
     pub(super) fn size_groups(&self, group: impl Fn(u64, f64) -> i64) -> BTreeMap<(i64, u64), f64> {
         let mut shares: BTreeMap<(i64, u64), f64> = BTreeMap::new();
         for object in &self.objects {
-            let gap = (object.last_seconds - object.first_seconds) / (object.requests - 1).max(1) as f64;
+            let gap = (object.last_seconds - object.first_seconds) / object.requests.saturating_sub(1).max(1) as f64;
             *shares.entry((group(object.requests, gap), rounded(object.size))).or_default() +=
                 1.0 / self.objects.len() as f64;
         }
@@ -170,6 +191,15 @@ impl Measured {
 
     pub(crate) fn requests(&self) -> u64 {
         self.totals.requests as u64
+    }
+
+    pub(super) fn bytes(&self) -> f64 {
+        self.totals.bytes
+    }
+
+    /// The bytes of all objects, each at its first size.
+    pub(super) fn footprint(&self) -> u64 {
+        self.objects.iter().map(|object| object.size).sum()
     }
 
     pub(crate) fn objects(&self) -> usize {

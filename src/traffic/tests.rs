@@ -7,7 +7,7 @@ use super::model::Model;
 use super::*;
 use crate::Progress;
 use crate::base::input::Input;
-use crate::mrc::{InMemoryTrace, MrcOptions, TraceStream};
+use crate::mrc::{InMemoryTrace, MrcOptions, TraceStream, Weighting};
 use crate::testing::seeded;
 use crate::trace::{Id, Synthetic, TraceOptions};
 
@@ -272,7 +272,8 @@ fn a_twin_has_its_traces_lru_curve() {
     let options = MrcOptions { sampling: crate::mrc::Sampling::Rate(0.2), ..MrcOptions::default() };
     let trace =
         InMemoryTrace::read(TraceStream::synthetic(Synthetic::WebStore), &options, &Progress::default()).unwrap();
-    let [[_, by_requests], [_, by_bytes]] = Validation::new(&trace, 0, &Progress::default()).unwrap().differences(0);
+    let lru = &Validation::new(&trace, 0, &Progress::default()).unwrap().comparisons[0];
+    let [by_requests, by_bytes] = [Weighting::Requests, Weighting::Bytes].map(|by| lru.difference(by).largest);
     assert!(by_requests < 1.0 && by_bytes < 1.0, "{by_requests} {by_bytes}");
 }
 

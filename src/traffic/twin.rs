@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::generator::Generator;
+use super::model::Model;
 use super::{Matched, Measured};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
-use crate::base::progress::{Cancelled, Progress};
-use crate::cache::{MissMarks, SimulationSetup};
-use crate::mrc::{CapacityUnit, InMemoryTrace, Policy};
+use crate::base::progress::Progress;
+use crate::base::remedy::Remedy;
+use crate::mrc::{Evaluator, InMemoryTrace, Policy, RequestsAndBytes, Weighting};
 use crate::trace::{DenseTrace, Id};
 
 named_enum! {
@@ -20,20 +21,80 @@ named_enum! {
     }
 }
 
-/// Hit rates of the trace, then of its twin.
-pub(crate) type Pair = [f64; 2];
+/// One hit rate, of a trace and of its twin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct HitRates {
+    pub(crate) trace: f64,
+    pub(crate) twin: f64,
+}
 
+impl HitRates {
+    fn points_apart(self) -> f64 {
+        100.0 * (self.trace - self.twin).abs()
+    }
+}
+
+/// A trace and its twins in one cache. There is a twin that matches requests, and one that matches bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct AtSize {
+    /// In bytes, or in objects for a trace with no sizes.
+    pub(crate) size: u64,
+    by_requests: HitRates,
+    by_bytes: HitRates,
+}
+
+impl AtSize {
+    pub(crate) fn hit_rates(&self, weighting: Weighting) -> HitRates {
+        if weighting == Weighting::Bytes { self.by_bytes } else { self.by_requests }
+    }
+}
+
+/// How far a twin is from its trace over all sizes, in points.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference {
+    pub(crate) mean: f64,
+    pub(crate) largest: f64,
+}
+
+/// A trace and its twins under one policy.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Comparison {
+    pub(crate) policy: Policy,
+    /// At each of [`Validation::SHARES`] of the footprint.
+    pub(crate) sizes: Vec<AtSize>,
+}
+
+impl Comparison {
+    /// The hit rates at the size where the twin is furthest off.
+    pub(crate) fn worst(&self, weighting: Weighting) -> HitRates {
+        let rates = self.sizes.iter().map(|at| at.hit_rates(weighting));
+        rates.max_by(|a, b| a.points_apart().total_cmp(&b.points_apart())).unwrap_or(HitRates { trace: 0.0, twin: 0.0 })
+    }
+
+    pub(crate) fn difference(&self, weighting: Weighting) -> Difference {
+        let sum: f64 = self.sizes.iter().map(|at| at.hit_rates(weighting).points_apart()).sum();
+        Difference { mean: sum / self.sizes.len() as f64, largest: self.worst(weighting).points_apart() }
+    }
+
+    /// By the largest difference, in requests or in bytes.
+    pub(crate) fn verdict(&self) -> Verdict {
+        match self.difference(Weighting::Requests).largest.max(self.difference(Weighting::Bytes).largest) {
+            ..=2.0 => Verdict::Close,
+            ..=5.0 => Verdict::Rough,
+            _ => Verdict::Misleading,
+        }
+    }
+}
+
+/// A trace beside its twins, under nine policies at six sizes.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Validation {
-    /// Each of [`Self::SHARES`] of the footprint, in bytes, or in objects for a trace with no sizes.
-    pub(crate) sizes: Vec<u64>,
-    /// For each of [`Self::POLICIES`] and each size: by requests, then by bytes.
-    pub(crate) hit_rates: Vec<Vec<[Pair; 2]>>,
+    pub(crate) comparisons: Vec<Comparison>,
     pub(crate) sample_rate: f64,
 }
 
 impl Validation {
-    pub(crate) const POLICIES: [Policy; 9] = [
+    const POLICIES: [Policy; 9] = [
         Policy::Lru,
         Policy::Fifo,
         Policy::Random,
@@ -45,107 +106,70 @@ impl Validation {
         Policy::Arc,
     ];
     pub(crate) const SHARES: [f64; 6] = [0.01, 0.02, 0.05, 0.1, 0.25, 0.5];
-
-    /// A model already holds its trace's cold start, so a twin is scored only once its cache is warm.
-    pub(crate) fn new(trace: &InMemoryTrace, seed: u64, progress: &Progress) -> Result<Self> {
-        let original: &DenseTrace = &trace.references;
-        let mut measured = Measured::default();
-        let length = original.ids().len();
-        let mut footprint: u64 = 0;
-        progress.begin_stage(Some((3 * Self::POLICIES.len() * Self::SHARES.len()) as u64));
-        for (position, &id) in original.ids().iter().enumerate() {
-            footprint += if id as usize == measured.objects() { original.size(position).max(1) } else { 0 };
-            measured.add(id, original.size(position), original.request_size(position), None);
-        }
-        let model = measured.model();
-        let twin = |matched: Matched| -> Result<DenseTrace> {
-            let generator = Generator::new(
-                &model.descriptor(matched).reuse(),
-                &model.sizes,
-                |bytes| bytes as u64,
-                2 * length as u64,
-                seed,
-            )?;
-            Ok(generator.map(|object| ((object.id - 1) as Id, object.size)).collect())
-        };
-        let twins: [DenseTrace; 2] = [twin(Matched::Requests)?, twin(Matched::Bytes)?];
-        let sizes: [u64; 6] = Self::SHARES.map(|share| (share * footprint as f64).ceil() as u64);
-        let of_policy = |policy: &Policy| {
-            let at_size = |&capacity: &u64| -> Result<[Pair; 2], Cancelled> {
-                let run = |references: &DenseTrace| {
-                    hit_rates(
-                        *policy,
-                        SimulationSetup::new(references, capacity, CapacityUnit::Bytes, seed),
-                        length,
-                        progress,
-                    )
-                };
-                let [requests, bytes] = run(original)?;
-                Ok([[requests, run(&twins[0])?[0]], [bytes, run(&twins[1])?[1]]])
-            };
-            sizes.par_iter().map(at_size).collect()
-        };
-        let hit_rates: Vec<Vec<[Pair; 2]>> =
-            Self::POLICIES.par_iter().map(of_policy).collect::<Result<_, Cancelled>>()?;
-        Ok(Self {
-            sizes: sizes.iter().map(|&size| (size as f64 / trace.share) as u64).collect(),
-            hit_rates,
-            sample_rate: trace.share,
-        })
-    }
-
     pub(crate) const COLUMNS: [&str; 6] =
         ["policy", "size", "request_hit_rate", "twin_request_hit_rate", "byte_hit_rate", "twin_byte_hit_rate"];
 
+    /// The trace is scored as for its curve. The twins are made of gets, and model those that the trace scores.
+    pub(crate) fn new(trace: &InMemoryTrace, seed: u64, progress: &Progress) -> Result<Self> {
+        progress.begin_stage(Some((Self::POLICIES.len() * Self::SHARES.len()) as u64));
+        let mut original = trace.in_bytes();
+        original.options.seed = seed;
+        let measured = Measured::of_references(&original.references);
+        if measured.requests() == 0 {
+            let cause = "the sample holds none of the scored requests; choose a higher sample rate, or ";
+            return Err(Error::missing_data(cause).with_remedy(Remedy::SampleAutomatically));
+        }
+        let model = measured.model();
+        let by_requests = twin(&original, &measured, &model, Matched::Requests)?;
+        let by_bytes = twin(&original, &measured, &model, Matched::Bytes)?;
+        let sizes =
+            Self::SHARES.map(|share| ((share * measured.footprint() as f64).ceil() / trace.share()).round() as u64);
+
+        let silent = progress.silent();
+        let compare = |&policy: &Policy| {
+            let [of_trace, by_requests, by_bytes] =
+                [&original, &by_requests, &by_bytes].map(|trace| Evaluator::new(policy, trace.clone()));
+            let at_size = |&size: &u64| {
+                let missed = of_trace.missed(size, &silent)?;
+                let rates = |twin: &Evaluator, weighting: Weighting| -> Result<HitRates> {
+                    Ok(HitRates {
+                        trace: 1.0 - missed.share_of(original.totals.traffic, weighting),
+                        twin: 1.0 - twin.miss_ratio(size, weighting, &silent)?,
+                    })
+                };
+                let (by_requests, by_bytes) =
+                    (rates(&by_requests, Weighting::Requests)?, rates(&by_bytes, Weighting::Bytes)?);
+                progress.advance(1)?;
+                Ok(AtSize { size, by_requests, by_bytes })
+            };
+            Ok(Comparison { policy, sizes: sizes.par_iter().map(at_size).collect::<Result<_>>()? })
+        };
+        let comparisons = Self::POLICIES.par_iter().map(compare).collect::<Result<_>>()?;
+        Ok(Self { comparisons, sample_rate: trace.share() })
+    }
+
     /// In the order of [`Self::COLUMNS`].
     pub(crate) fn rows(&self) -> impl Iterator<Item = (Policy, u64, [f64; 4])> {
-        let of_policy = Self::POLICIES.into_iter().zip(&self.hit_rates);
-        of_policy.flat_map(|(policy, rates)| {
-            self.sizes.iter().zip(rates).map(move |(&size, &[[a, b], [c, d]])| (policy, size, [a, b, c, d]))
-        })
-    }
-
-    /// The index of the size at which the twin is furthest off, by requests or with `kind` 1 by bytes.
-    pub(crate) fn worst_size(&self, policy: usize, kind: usize) -> usize {
-        let gap =
-            |size: &usize| (self.hit_rates[policy][*size][kind][0] - self.hit_rates[policy][*size][kind][1]).abs();
-        (0..self.sizes.len()).max_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)
-    }
-
-    /// By the largest difference, in requests or in bytes.
-    pub(crate) fn verdict(&self, policy: usize) -> Verdict {
-        let [[_, by_requests], [_, by_bytes]] = self.differences(policy);
-        match by_requests.max(by_bytes) {
-            ..=2.0 => Verdict::Close,
-            ..=5.0 => Verdict::Rough,
-            _ => Verdict::Misleading,
-        }
-    }
-
-    /// The mean and the largest difference over the sizes, in points, by requests and then by bytes.
-    pub(crate) fn differences(&self, policy: usize) -> [[f64; 2]; 2] {
-        [0, 1].map(|kind| {
-            let gaps = self.hit_rates[policy].iter().map(|pairs| 100.0 * (pairs[kind][0] - pairs[kind][1]).abs());
-            [gaps.clone().sum::<f64>() / self.sizes.len() as f64, gaps.fold(0.0, f64::max)]
+        self.comparisons.iter().flat_map(|comparison| {
+            comparison.sizes.iter().map(|&AtSize { size, by_requests, by_bytes }| {
+                (comparison.policy, size, [by_requests.trace, by_requests.twin, by_bytes.trace, by_bytes.twin])
+            })
         })
     }
 }
 
-/// By requests and by bytes, over the last `scored` references.
-fn hit_rates(
-    policy: Policy,
-    setup: SimulationSetup<'_>,
-    scored: usize,
-    progress: &Progress,
-) -> Result<[f64; 2], Cancelled> {
-    let mut marks = MissMarks::default();
-    let end = setup.references.ids().len();
-    policy.simulate_marking(setup, &progress.silent(), Some(&mut marks))?;
-    progress.advance(1)?;
-    let hits = || (end - scored..end).filter(|&position| !marks.has(position));
-    let size = |position: usize| setup.references.request_size(position).max(1) as f64;
-    Ok([
-        hits().count() as f64 / scored as f64,
-        hits().map(size).sum::<f64>() / (end - scored..end).map(size).sum::<f64>(),
-    ])
+/// A model already holds its trace's cold start, so a twin is twice as long, and is scored only once its cache is warm.
+fn twin(original: &InMemoryTrace, measured: &Measured, model: &Model, matched: Matched) -> Result<InMemoryTrace> {
+    let length = measured.requests();
+    let reuse = model.descriptor(matched).reuse();
+    let generator = Generator::new(&reuse, &model.sizes, |bytes| bytes as u64, 2 * length, original.options.seed)?;
+    let references: DenseTrace = generator.map(|object| ((object.id - 1) as Id, object.size)).collect();
+    let scored = length as usize..references.ids().len();
+    let bytes: f64 = scored.map(|position| references.size(position) as f64).sum();
+
+    let mut twin = original.with_references(references.with_warm_up(length as usize));
+    // It has as many requests as the references that it models, but other bytes, so its total is scaled to match.
+    let RequestsAndBytes { requests, bytes: all_bytes } = original.totals.traffic;
+    twin.totals.traffic = RequestsAndBytes { requests, bytes: all_bytes * bytes / measured.bytes() };
+    Ok(twin)
 }

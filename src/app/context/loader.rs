@@ -8,7 +8,7 @@ use super::job::{Job, Jobs};
 use crate::base::error::{Error, Result};
 use crate::base::remedy::Remedy;
 use crate::label::{Delivery, LabelBook, Prefer, labels_beside};
-use crate::mrc::{Policy, Scan, SimulatedSizes};
+use crate::mrc::{Policy, Profile, SimulatedSizes};
 use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load, simulate};
 
 /// Each job uses every core in turn, so more would only take more memory.
@@ -50,7 +50,7 @@ pub(in crate::app) struct Loader {
     stopped: BTreeMap<Revision, (Error, Vec<Policy>)>,
     pub(in crate::app) freshness: BTreeMap<Revision, Freshness>,
     /// The references of one trace, kept so that questions about it need no second reading.
-    replay: Option<(Revision, Arc<Scan>)>,
+    replay: Option<(Revision, Arc<Profile>)>,
     /// Of the sources whose curves are unfinished.
     simulated: BTreeMap<Revision, SimulatedSizes>,
 }
@@ -80,9 +80,10 @@ impl Loader {
         self.stopped.insert(source.revision, (cause, source.policies.clone()));
     }
 
-    pub(in crate::app) fn replay(&self, source: &Source) -> Option<&Arc<Scan>> {
-        let (revision, scan) = self.replay.as_ref()?;
-        (*revision == source.revision && source.policies.iter().all(|&policy| scan.can_replay(policy))).then_some(scan)
+    pub(in crate::app) fn replay(&self, source: &Source) -> Option<&Arc<Profile>> {
+        let (revision, profile) = self.replay.as_ref()?;
+        (*revision == source.revision && source.policies.iter().all(|&policy| profile.can_replay(policy)))
+            .then_some(profile)
     }
 
     pub(in crate::app) fn resume(&mut self, revision: Revision) {
@@ -156,9 +157,9 @@ impl Loader {
                     session.put_loaded(source.revision, *loaded);
                     events.push(LoadEvent::Read(source.id));
                 }
-                Update::Replay(scan) => {
+                Update::Replay(profile) => {
                     if session.selected_source().is_some_and(|selected| selected.id == source.id) {
-                        self.replay = Some((source.revision, scan));
+                        self.replay = Some((source.revision, profile));
                     }
                 }
                 Update::Curve(entry) => session.put_curve(source.revision, entry),
@@ -214,7 +215,7 @@ impl Loading {
         jobs: &Jobs,
         source: Source,
         policies: Vec<Policy>,
-        kept: Option<Arc<Scan>>,
+        kept: Option<Arc<Profile>>,
         simulated: SimulatedSizes,
     ) -> Self {
         let (sender, updates) = channel();
@@ -234,7 +235,7 @@ impl Loading {
                 wake();
             };
             match kept {
-                Some(scan) => simulate(&scan, &wanted, progress, &mut tell),
+                Some(profile) => simulate(&profile, &wanted, progress, &mut tell),
                 None => load(&source.origin, &source.settings, &wanted, simulated, progress, &mut tell),
             }
         });

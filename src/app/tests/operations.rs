@@ -68,3 +68,32 @@ fn a_server_on_a_trace_with_no_times_asks_for_the_rate() {
         assert!(source.settings == before.sources[0].settings && source.policies == before.sources[0].policies);
     }
 }
+
+#[test]
+fn a_warning_and_an_error_each_offer_their_remedy_as_a_button() {
+    let (_guard, folder) = folder();
+    std::fs::write(folder.join("t.csv"), "time,key,size,op\n0,a,9,set\n1,a,9,delete\n2,a,9,get\n").unwrap();
+    let mut window = Window::open(&[&folder.join("t.csv")]);
+    let read_with = |window: &mut Window, change: fn(&mut crate::session::Settings)| {
+        let source = window.app().session.selected_source().unwrap().clone();
+        let mut settings = source.settings;
+        change(&mut settings);
+        window.apply(Action::ReadAs(source.id, Box::new(settings)));
+    };
+    let ops = |window: &Window| window.app().session.selected_source().unwrap().settings.trace.ops;
+
+    read_with(&mut window, |settings| settings.trace.ops = Ops::All);
+    window.click("Source");
+    assert!(window.has("to apply them, score only the gets"));
+    window.click("Score gets");
+    assert_eq!(ops(&window), Ops::Gets);
+
+    read_with(&mut window, |settings| {
+        settings.trace.ops = Ops::Reads;
+        settings.mrc.expiry = crate::mrc::Expiry::After(Duration::from_secs(5));
+    });
+    assert!(window.has("Objects expire only where gets are scored"));
+    assert!(!window.has("--ops"));
+    window.click("Score gets");
+    assert_eq!(floors(&window), [("t.csv".to_owned(), 1.0)]);
+}

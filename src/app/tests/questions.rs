@@ -221,3 +221,18 @@ fn the_copied_command_gives_the_same_answer() {
     assert_eq!((&answer["results"][0]["miss_ratio"], &answer["results"][0]["size"]), (&0.625.into(), &250.into()));
     assert!(window.has("misses 62.50%"));
 }
+
+#[test]
+fn the_plot_and_the_panel_agree_where_large_objects_pass_a_small_cache_by() {
+    let (_guard, folder) = folder();
+    let round = |round: u32| (0..9).map(|key| format!("s{key},200\n")).chain([format!("large{round},65536\n")]);
+    std::fs::write(folder.join("t.csv"), format!("key,size\n{}", (0..30).flat_map(round).collect::<String>())).unwrap();
+    let mut window = Window::open(&[&folder.join("t.csv")]);
+    window.type_text("My size", "4 KiB");
+    window.type_text("My target", "20%");
+    let plotted = &window.app().session.selected().unwrap().entry.data.curve;
+    assert_eq!(plotted.miss_ratio_at(4096.0), Some(0.13));
+    assert!(window.has("At 4 KiB, LRU misses 13.00% of requests."));
+    assert!(window.has("For 20% misses, LRU needs 1.758 KiB."));
+    assert!(window.has("Objects of 64 KiB are too large for the smaller cache"));
+}

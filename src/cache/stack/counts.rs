@@ -23,7 +23,7 @@ const STEPS: [[u32; FAN_OUT]; FAN_OUT] = {
 };
 
 /// The levels of a tree, from the bottom up.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct PrefixCounts(Vec<Vec<Node>>);
 
 impl PrefixCounts {
@@ -44,7 +44,9 @@ impl PrefixCounts {
 
     #[inline]
     pub(super) fn prefetch(&self, index: usize) {
-        self.0.first().into_iter().for_each(|lowest| prefetch(lowest, index / FAN_OUT));
+        if let Some(lowest) = self.0.first() {
+            prefetch(lowest, index / FAN_OUT);
+        }
     }
 
     #[inline(always)]

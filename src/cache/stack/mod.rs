@@ -22,7 +22,10 @@ const UNSEEN: u32 = u32::MAX;
 const ROOM_STEP: usize = 4096;
 const BYTE_BLOCK: usize = 16;
 
+/// LRU's stack, which tells for each reference how much has been used since its object last was.
+#[derive(Clone)]
 pub(crate) struct StackDistances {
+    /// The position of each object's last use, by id.
     latest: Vec<u32>,
     next: usize,
     retired: Vec<u64>,
@@ -34,7 +37,7 @@ pub(crate) struct StackDistances {
 }
 
 /// The weight at each live position.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct ByteLedger {
     weights: Vec<u64>,
     per_block: Fenwick,
@@ -122,22 +125,30 @@ impl StackDistances {
         self.holes.pop()
     }
 
-    /// Gives a known object another weight, where it lies.
+    /// Gives an object another weight where it lies, if it is in the stack.
     pub(crate) fn resize(&mut self, id: Id, weight: u64) {
-        if let Some(ledger) = &mut self.bytes {
-            ledger.set(self.latest[id as usize] as usize, weight);
+        if let Some((position, ledger)) = self.position_of(id).zip(self.bytes.as_mut()) {
+            self.doubts.is_broken |= ledger.weights[position as usize] != weight;
+            ledger.set(position as usize, weight);
         }
     }
 
+    #[inline]
+    fn position_of(&self, id: Id) -> Option<u32> {
+        self.latest.get(id as usize).copied().filter(|&position| position != UNSEEN)
+    }
+
     /// The weight that a known object counts with.
-    pub(crate) fn weight_of(&self, id: Id) -> u64 {
+    #[inline]
+    fn weight_of(&self, id: Id) -> u64 {
         self.bytes.as_ref().map_or(1, |ledger| ledger.weights[self.latest[id as usize] as usize])
     }
 
     /// Takes an object out of the stack, if it is there.
     pub(crate) fn forget(&mut self, id: Id) {
-        let position: Option<u32> = self.latest.get_mut(id as usize).map(|latest| std::mem::replace(latest, UNSEEN));
-        if let Some(position) = position.filter(|&position| position != UNSEEN) {
+        self.doubts.has_forgotten = true;
+        if let Some(position) = self.position_of(id) {
+            self.latest[id as usize] = UNSEEN;
             self.retire(position as usize);
         }
     }
@@ -150,13 +161,14 @@ impl StackDistances {
     /// Prefetches what the object's entry points to, once [`Self::prefetch`] has had time to load that.
     #[inline]
     pub(crate) fn prefetch_position(&self, id: Id) {
-        let word: usize = self
-            .latest
-            .get(id as usize)
-            .filter(|&&position| position != UNSEEN)
-            .map_or(0, |&position| position as usize / 64);
-        prefetch(&self.retired, word);
-        self.retired_per_word.prefetch(word);
+        let position = self.position_of(id).unwrap_or(0) as usize;
+        prefetch(&self.retired, position / 64);
+        self.retired_per_word.prefetch(position / 64);
+        if let Some(ledger) = &self.bytes {
+            // A distance sums the weights of its block, which fill two cache lines.
+            prefetch(&ledger.weights, position / BYTE_BLOCK * BYTE_BLOCK);
+            prefetch(&ledger.weights, position);
+        }
     }
 
     #[inline(always)]

@@ -3,29 +3,39 @@
 use super::{StackDistances, UNSEEN};
 use crate::trace::{Action, Id};
 
-#[derive(Default)]
+/// What the references so far have done that one stack may not describe. This is the only judge of that.
+#[derive(Clone, Default)]
 pub(super) struct Doubts {
     /// An object that was just used in the caches that hold it, and not stored in the others. No one stack describes
     /// both, unless it is set or removed next.
     unsettled: Option<Id>,
-    is_broken: bool,
+    /// Whether a smaller cache may hold something that a larger one lacks, or hold it at another weight.
+    pub(super) is_broken: bool,
     has_had_holes: bool,
+    /// Whether a key has left the sample, which cannot take its holes along.
+    pub(super) has_forgotten: bool,
     first_weight: Option<u64>,
     weights_differ: bool,
+    largest_weight: u64,
 }
 
 impl StackDistances {
     /// The smallest LRU cache that holds the object when this reference comes. `weight` counts for an object that is
     /// not in the stack; for one that is, only if `is_weight_known`.
+    #[inline]
     pub(crate) fn apply(&mut self, id: Id, action: Action, weight: u64, is_weight_known: bool) -> Option<u64> {
         let is_replaced = action == Action::Set || action.removes();
         self.doubts.is_broken |= self.doubts.unsettled.take().is_some_and(|unsettled| unsettled != id || !is_replaced);
-        let position: Option<u32> = self.latest.get(id as usize).copied().filter(|&position| position != UNSEEN);
+        let position = self.position_of(id);
         match action {
             Action::Get | Action::Set | Action::Other => {
-                match position {
-                    Some(_) => self.doubts.is_broken |= is_weight_known && weight != self.weight_of(id),
-                    None => self.doubts.weights_differ |= *self.doubts.first_weight.get_or_insert(weight) != weight,
+                if position.is_some() {
+                    self.doubts.is_broken |= is_weight_known && weight != self.weight_of(id);
+                } else {
+                    self.doubts.weights_differ |= *self.doubts.first_weight.get_or_insert(weight) != weight;
+                    self.doubts.largest_weight = self.doubts.largest_weight.max(weight);
+                    // A replay stores it at the size that a later reference gives, which is not known yet.
+                    self.doubts.is_broken |= !is_weight_known && self.bytes.is_some();
                 }
                 self.access(id, weight)
             }
@@ -43,12 +53,14 @@ impl StackDistances {
         }
     }
 
-    /// Whether the distances from [`Self::apply`] are those of every cache that has room for the largest object.
-    pub(crate) fn is_exact(&self) -> bool {
-        !(self.doubts.is_broken || self.doubts.has_had_holes && self.doubts.weights_differ)
-    }
-
-    pub(crate) fn has_had_holes(&self) -> bool {
-        self.doubts.has_had_holes
+    /// The capacity from which the distances of [`Self::apply`] equal a simulation, if there is one.
+    ///
+    /// That is the largest object's weight. A smaller cache lets that object pass by, while the stack has it push
+    /// everything else down.
+    #[inline]
+    pub(crate) fn exact_from(&self) -> Option<u64> {
+        let Doubts { is_broken, has_had_holes, has_forgotten, weights_differ, largest_weight, .. } = self.doubts;
+        let is_inexact = is_broken || (has_had_holes && (weights_differ || has_forgotten));
+        (!is_inexact).then_some(if weights_differ { largest_weight } else { 0 })
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::price::front_of;
 use super::{Findings, Goal, Load, Offer, PriceList, PurchaseQuery, Sizing, WritePolicy};
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Cancelled, Progress};
+use crate::base::progress::Progress;
 use crate::mrc::InMemoryTrace;
 use crate::tiers::tier::{Exploration, Tier};
 use crate::tiers::{Hierarchy, TierPoint};
@@ -54,7 +54,7 @@ struct Gap {
 type Partial<'a> = &'a mut dyn FnMut(&[Offer]);
 
 impl Search<'_> {
-    fn branch(&self, tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch, Cancelled> {
+    fn branch(&self, tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch> {
         if tier.is_last() { self.of_lowest(tier) } else { self.of_upper(tier, partial) }
     }
 
@@ -75,12 +75,12 @@ impl Search<'_> {
         self.prices.price(Sizing { write_backs, ..Sizing::new(self.hierarchy, point) })
     }
 
-    fn priced(&self, tier: &mut Tier<'_>, sizes: &[u64]) -> Result<Vec<Offer>, Cancelled> {
+    fn priced(&self, tier: &mut Tier<'_>, sizes: &[u64]) -> Result<Vec<Offer>> {
         let points: Vec<TierPoint> = tier.measure(sizes)?;
-        Ok(points.into_iter().zip(sizes).map(|(point, &size)| self.offer(point, tier.write_backs(size))).collect())
+        points.into_iter().zip(sizes).map(|(point, &size)| Ok(self.offer(point, tier.write_backs(size)?))).collect()
     }
 
-    fn of_lowest(&self, mut tier: Tier<'_>) -> Result<Branch, Cancelled> {
+    fn of_lowest(&self, mut tier: Tier<'_>) -> Result<Branch> {
         let exploration = tier.exploration;
         let depth: usize = self.depths[tier.depth];
         let is_slow = |size: u64| exploration.needs_own_pass(exploration.hierarchy.tiers() - 1, size);
@@ -126,7 +126,7 @@ impl Search<'_> {
         self.prices.dollars_for(depth, high) - self.prices.dollars_for(depth, high.min(low + 1))
     }
 
-    fn of_upper(&self, mut tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch, Cancelled> {
+    fn of_upper(&self, mut tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch> {
         let (step, refinements) = match self.depths.len() {
             2 => (COARSE_STEP, REFINEMENTS_OF_TWO),
             _ => (COARSE_STEP * COARSE_STEP, REFINEMENTS_OF_THREE),
@@ -136,8 +136,8 @@ impl Search<'_> {
         let mut sizes: Vec<u64> = self.multiplying(&tier, step);
         loop {
             tier.measure(&sizes)?;
-            let row = |&size: &u64| Ok((size, self.branch(tier.below(size), &mut |_| {})?));
-            rows.extend(sizes.par_iter().with_max_len(1).map(row).collect::<Result<Vec<_>, Cancelled>>()?);
+            let row = |&size: &u64| Ok((size, self.branch(tier.below(size)?, &mut |_| {})?));
+            rows.extend(sizes.par_iter().with_max_len(1).map(row).collect::<Result<Vec<_>>>()?);
             let front: Vec<Offer> = front_of(rows.values().flat_map(|row| &row.front).copied().collect());
             partial(&front);
             let best: f64 = self.goal.score(self.goal.answer(&front));
@@ -213,8 +213,8 @@ impl PurchaseQuery {
         let nothing = Findings {
             query: self.clone(),
             is_complete: false,
-            sample_rate: trace.share,
-            writes_per_read: if self.writes.is_priced() { trace.sets as f64 / trace.requests as f64 } else { 0.0 },
+            sample_rate: trace.share(),
+            writes_per_read: if self.writes.is_priced() { trace.sets as f64 / trace.requests() as f64 } else { 0.0 },
             sizings: Vec::new(),
             margin: 0.0,
             load: None,
@@ -254,7 +254,7 @@ impl PurchaseQuery {
         trace: &InMemoryTrace,
         progress: &Progress,
         partial: &dyn Fn(Findings),
-    ) -> Result<Findings, Cancelled> {
+    ) -> Result<Findings> {
         let prices: PriceList = findings.price_list();
         let tiers: usize = self.devices.len();
         let depths_in = |mask: usize| (0..tiers).filter(|depth| mask >> depth & 1 == 1).collect();
@@ -279,7 +279,7 @@ impl PurchaseQuery {
     }
 
     /// With so many `bytes` of each device on a node.
-    fn sizing_of(&self, bytes: &[u64], trace: &InMemoryTrace, progress: &Progress) -> Result<Sizing, Cancelled> {
+    fn sizing_of(&self, bytes: &[u64], trace: &InMemoryTrace, progress: &Progress) -> Result<Sizing> {
         let prices: PriceList = self.price_list(0.0);
         let depths: Vec<usize> = (0..self.devices.len()).filter(|&depth| bytes[depth] > 0).collect();
         let part: Hierarchy = self.hierarchy.part(&depths);
@@ -291,7 +291,7 @@ impl PurchaseQuery {
             let size: u64 = prices.size_in(bytes[depth] as f64).max(1);
             sizing = search.priced(&mut tier, &[size])?[0].sizing;
             if !tier.is_last() {
-                tier = tier.below(size);
+                tier = tier.below(size)?;
             }
         }
         Ok(sizing)

@@ -33,13 +33,12 @@ fn front(query: &PurchaseQuery, points: &[TierPoint]) -> Vec<Offer> {
 /// The answer, once a simulation of its sizes has confirmed it.
 fn buy(trace: &InMemoryTrace, query: &PurchaseQuery) -> Option<Offer> {
     let offer = search(trace, query).answer()?;
-    let mut references = trace.references.clone();
+    let mut reaching = trace.clone();
     for depth in offer.sizing.used_tiers() {
-        let mut marks = crate::cache::MissMarks::default();
-        let setup = trace.options.simulation(&references, offer.sizing.point.sizes[depth], 1.0);
-        let misses = offer.sizing.policies[depth].simulate_marking(setup, &Progress::default(), Some(&mut marks));
-        assert_eq!(misses.unwrap().requests as f64 / trace.requests as f64, offer.sizing.point.passed[depth]);
-        references = references.passed_down(|position| marks.has(position)).into();
+        let evaluator = crate::mrc::Evaluator::new(offer.sizing.policies[depth], reaching);
+        let (size, progress) = (offer.sizing.point.sizes[depth], Progress::default());
+        assert_eq!(evaluator.outcome(size, &progress).unwrap().miss_ratio, offer.sizing.point.passed[depth]);
+        reaching = evaluator.stored_weight(size, &progress).unwrap().1;
     }
     Some(offer)
 }

@@ -1,15 +1,13 @@
 //! What happens to writes, and how much is written to each device.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use super::Sizing;
+use crate::base::error::Result;
 use crate::base::named::named_enum;
-use crate::base::progress::{Cancelled, Progress};
-use crate::cache::MissMarks;
-use crate::mrc::InMemoryTrace;
+use crate::base::progress::Progress;
+use crate::mrc::{Evaluator, InMemoryTrace};
 use crate::tiers::MAX_TIERS;
-use crate::trace::{Action, DenseTrace};
 
 named_enum! {
     #[derive(Default)]
@@ -32,7 +30,7 @@ impl WritePolicy {
         if self != Self::Around {
             return Cow::Borrowed(trace);
         }
-        Cow::Owned(InMemoryTrace { references: Arc::new(trace.references.with_sets_as_deletes()), ..trace.clone() })
+        Cow::Owned(trace.with_references(trace.references.with_sets_as_deletes()))
     }
 }
 
@@ -51,25 +49,17 @@ impl Load {
         sizing: Sizing,
         bytes_each: f64,
         progress: &Progress,
-    ) -> Result<Option<Self>, Cancelled> {
+    ) -> Result<Option<Self>> {
         let Some(seconds) = trace.scored_seconds else { return Ok(None) };
         let mut bytes_per_day: [f64; MAX_TIERS] = [0.0; MAX_TIERS];
-        let mut references: Arc<DenseTrace> = trace.references.clone();
+        let mut reaching = trace.clone();
         for depth in sizing.used_tiers() {
-            let setup = trace.options.simulation(&references, sizing.point.sizes[depth], trace.share);
-            let mut marks = MissMarks::default();
-            sizing.policies[depth].simulate_marking(setup, &progress.silent(), Some(&mut marks))?;
-            let is_stored = |&position: &usize| match references.action(position) {
-                Action::Get => marks.has(position),
-                action => action == Action::Set,
-            };
-            let stored = (references.warm_up()..references.ids().len()).filter(is_stored);
-            let weights = stored.map(|position| trace.capacity.weight(references.size(position)));
-            let units: f64 = weights.filter(|&weight| weight <= setup.capacity()).map(|weight| weight as f64).sum();
-            bytes_per_day[depth] = units * bytes_each / trace.share / seconds * 86_400.0;
-            references = Arc::new(references.passed_down(|position| marks.has(position)));
+            let evaluator = Evaluator::new(sizing.policies[depth], reaching);
+            let (stored, passed_down) = evaluator.stored_weight(sizing.point.sizes[depth], &progress.silent())?;
+            bytes_per_day[depth] = stored * bytes_each / seconds * 86_400.0;
+            reaching = passed_down;
         }
-        let requests: f64 = (trace.requests + trace.sets) as f64 * trace.requests_each;
+        let requests: f64 = (trace.requests() + trace.sets) as f64 * trace.requests_each;
         Ok(Some(Self { requests_per_second: requests / seconds, bytes_per_day }))
     }
 }

@@ -13,7 +13,7 @@ struct Deadline {
     serial: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Expiries {
     by_key: HashMap<Key, Deadline>,
     by_deadline: BTreeMap<Deadline, Key>,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+/// A point in a trace, as finely as any simulation or timeline tells points apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Moment {
     /// Whole seconds are all that a server's policy looks at.
@@ -19,7 +20,7 @@ struct MomentStart {
     moment: Moment,
 }
 
-/// Where each new moment starts. Before the first start, it is the default one.
+/// Where each new moment starts. Before the first, it is the default one.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Moments(Vec<MomentStart>);
 

@@ -11,6 +11,7 @@ use super::moments::{Moment, Moments};
 use super::slices::{Slice, Slicer, Slicing, Span};
 use crate::base::units::format_duration;
 use crate::trace::batch::{Batch, Reference, TimedReference};
+use crate::trace::groups::Groups;
 use crate::trace::request::{Action, NANOS_PER_SECOND, Ttl};
 use crate::trace::sampling::{Rate, Sampler};
 
@@ -37,13 +38,15 @@ impl fmt::Display for Expiry {
     }
 }
 
-/// References as caches meet them.
+/// A batch as caches meet it: with a reference for each expiry, and with the clock in whole moments.
 #[derive(Clone, Copy)]
 pub(crate) struct Events<'a> {
     pub(crate) references: &'a [Reference],
     pub(crate) moments: &'a Moments,
+    pub(crate) groups: &'a Groups,
 }
 
+/// What the clock is needed for.
 #[derive(Clone, Copy)]
 pub(crate) struct PlaybackSetup {
     pub(crate) scores_only_gets: bool,
@@ -57,6 +60,8 @@ pub(crate) struct PlaybackSetup {
     pub(crate) sampler: Sampler,
 }
 
+/// Follows a trace's clock from batch to batch, and turns each into [`Events`].
+#[derive(Clone)]
 pub(crate) struct Playback {
     setup: PlaybackSetup,
     slicer: Option<Slicer>,
@@ -69,6 +74,7 @@ pub(crate) struct Playback {
     next_second_nanos: i128,
     references: Vec<Reference>,
     moments: Moments,
+    groups: Groups,
 }
 
 impl Playback {
@@ -84,6 +90,7 @@ impl Playback {
             next_second_nanos: i128::MIN,
             references: Vec::new(),
             moments: Moments::default(),
+            groups: Groups::default(),
         }
     }
 
@@ -98,11 +105,12 @@ impl Playback {
         let PlaybackSetup { scores_only_gets, request_rate, warm_up, sampler, .. } = self.setup;
         self.moments.clear();
         if self.is_idle() {
-            return Events { references: &batch.references, moments: &self.moments };
+            return Events { references: &batch.references, moments: &self.moments, groups: &batch.groups };
         }
         self.references.clear();
+        self.groups.clear();
         let mut clock = self.clock;
-        for timed in batch.timed(&mut clock) {
+        for (index, timed) in batch.timed(&mut clock).enumerate() {
             let now = request_rate.map(|rate| paced_nanos(self.requests, rate).into()).or(timed.nanos);
             self.moment.is_warm_up = self.requests < warm_up;
             self.requests += 1;
@@ -110,18 +118,21 @@ impl Playback {
                 let is_scored = !self.moment.is_warm_up && (!scores_only_gets || timed.reference.action().is_scored());
                 self.moment.slice = slicer.count(now, is_scored);
             }
-            now.into_iter().for_each(|now| self.advance_second(now));
+            if let Some(now) = now {
+                self.advance_second(now);
+            }
             self.moments.note(self.references.len(), self.moment);
             while let Some(key) = now.and_then(|now| self.expiries.pop_due(now)) {
                 self.references.push(Reference::expiry(key));
             }
             if rate == Rate::EXACT || sampler.rank(timed.reference.key) < rate {
                 let has_started_ttl = now.is_some_and(|now| self.change_expiry(timed, now));
+                self.groups.set(self.references.len(), batch.groups.get(index));
                 self.references.push(if has_started_ttl { timed.reference.starting_ttl() } else { timed.reference });
             }
         }
         self.clock = clock;
-        Events { references: &self.references, moments: &self.moments }
+        Events { references: &self.references, moments: &self.moments, groups: &self.groups }
     }
 
     /// The slices, and the span that they cover.

@@ -76,6 +76,7 @@ pub(crate) struct Slice {
     pub(crate) requests: u64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Slicer {
     slicing: Slicing,
     first_nanos: Option<i128>,

@@ -1,4 +1,4 @@
-//! Streams a binary trace whose records have one length. One chunk is read and sieved while another is decoded.
+//! Streams a binary trace whose records have one length. One chunk is read and left_out while another is decoded.
 
 use std::io::{self, Read};
 use std::ops::Range;

@@ -18,8 +18,8 @@ const MAX_REFERENCES_PER_RECORD: u64 = 1 << 22;
 const MAX_SIZE: u64 = 1 << 44;
 const BATCH: usize = 1 << 14;
 
-fn empty_batch() -> Batch {
-    Batch { references: Vec::with_capacity(BATCH), ..Batch::default() }
+fn empty_batch(expected: usize) -> Batch {
+    Batch { references: Vec::with_capacity(expected.min(BATCH)), ..Batch::default() }
 }
 
 /// Filters requests, splits them into blocks, and hands the references on in batches.
@@ -52,6 +52,11 @@ pub(crate) struct Dropped {
 
 impl<'a> Splitter<'a> {
     pub(crate) fn new(reading: &ReadReport, deliver: Deliver<'a>) -> Self {
+        Self::resuming(reading, Tally::default(), BATCH, deliver)
+    }
+
+    /// Goes on from the `tally` of earlier requests. About `expected` more are to come.
+    pub(crate) fn resuming(reading: &ReadReport, tally: Tally, expected: usize, deliver: Deliver<'a>) -> Self {
         Self {
             block_size: reading.block_size,
             ops: reading.ops,
@@ -59,9 +64,9 @@ impl<'a> Splitter<'a> {
             period: reading.period,
             clock: None,
             position: 0,
-            batch: empty_batch(),
+            batch: empty_batch(expected),
             deliver,
-            tally: Tally::default(),
+            tally,
             dropped: Dropped::default(),
         }
     }
@@ -90,13 +95,13 @@ impl<'a> Splitter<'a> {
         let room: usize = BATCH - self.batch.references.len();
         let Some(run) = Run::at_start_of(&records[..records.len().min(room)]) else { return Ok(0) };
         self.tally.count_run(&run);
-        let Batch { references, moments, sieved, .. } = &mut self.batch;
+        let Batch { references, moments, left_out, .. } = &mut self.batch;
         let start: usize = references.len();
         if let Some(sampled) = sampled {
             references.extend(sampled.among(run.requests().len()).map(|index| records[index].plain().reference()));
             let kept = SizeCount::of(references[start..].iter());
             let references: u64 = run.sizes.references - kept.references;
-            sieved.add(SizeCount { references, bytes: run.sizes.bytes - kept.bytes, ..run.sizes });
+            left_out.add(SizeCount { references, bytes: run.sizes.bytes - kept.bytes, ..run.sizes });
         } else {
             references.extend(run.requests().map(Plain::reference));
             let changing: usize = if run.earliest == run.latest { 1 } else { usize::MAX };
@@ -152,7 +157,7 @@ impl<'a> Splitter<'a> {
             return Ok(());
         }
         for _ in 0..request.repeats {
-            self.emit(Reference::new(key, request.size, &request), request.ttl)?;
+            self.emit(Reference::new(key, request.size, &request), &request)?;
         }
         Ok(())
     }
@@ -169,7 +174,7 @@ impl<'a> Splitter<'a> {
         let of_block = Request { is_size_known: true, has_value: true, key_bytes: 0, ..*request };
         for _ in 0..request.repeats {
             for number in first..=last {
-                self.emit(Reference::new(Key::number(number).on(volume), block.get(), &of_block), request.ttl)?;
+                self.emit(Reference::new(Key::number(number).on(volume), block.get(), &of_block), request)?;
             }
         }
         Ok(())
@@ -220,17 +225,20 @@ impl<'a> Splitter<'a> {
     }
 
     #[inline(always)]
-    fn emit(&mut self, reference: Reference, ttl: Ttl) -> Result<(), Cancelled> {
-        if ttl != Ttl::Keep {
-            self.batch.ttls.push((self.batch.references.len(), ttl));
+    fn emit(&mut self, reference: Reference, request: &Request) -> Result<(), Cancelled> {
+        if request.ttl != Ttl::Keep {
+            self.batch.ttls.push((self.batch.references.len(), request.ttl));
         }
+        self.batch.groups.set(self.batch.references.len(), request.group);
         self.batch.references.push(reference);
         self.deliver_if_full()
     }
 
     #[inline]
     fn deliver_if_full(&mut self) -> Result<(), Cancelled> {
-        if self.batch.references.len() == BATCH && !(self.deliver)(std::mem::replace(&mut self.batch, empty_batch())) {
+        if self.batch.references.len() == BATCH
+            && !(self.deliver)(std::mem::replace(&mut self.batch, empty_batch(BATCH)))
+        {
             return Err(Cancelled);
         }
         Ok(())

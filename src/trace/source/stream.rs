@@ -5,9 +5,10 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 
+use super::memory::{no_requests, reading_of_requests};
 use super::read_plan::ReadPlan;
 use super::synthetic::Synthetic;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::input::Input;
 use crate::base::progress::{Cancelled, Progress};
 use crate::trace::batch::{Batch, Deliver};
@@ -49,40 +50,39 @@ impl TraceStream {
     /// One reference to each key, in order. The objects have no sizes, so capacity must count objects.
     pub fn from_keys(keys: impl IntoIterator<Item = u64>) -> Self {
         let keys: Vec<u64> = keys.into_iter().collect();
-        Self::from_memory(keys.into_iter().map(|key| (key, 1)), Contents::default(), None)
+        Self::from_memory(keys.into_iter().map(|key| plain_request(key, 1)), ReadReport::default())
     }
 
     /// One reference for each `(key, size in bytes)`, in order.
     pub fn from_sized_keys(references: impl IntoIterator<Item = (u64, u64)>) -> Self {
         let references: Vec<(u64, u64)> = references.into_iter().collect();
-        Self::from_memory(references.into_iter(), Contents { sizes: true, ..Contents::default() }, None)
+        Self::from_memory(references.into_iter().map(|(key, size)| plain_request(key, size)), reading_with_sizes(None))
+    }
+
+    /// A program's own requests, in order. Only the gets are scored: sets store, deletes remove and TTLs expire.
+    pub fn from_requests(requests: impl IntoIterator<Item = Request>) -> Self {
+        let requests: Vec<Request> = requests.into_iter().collect();
+        let reading = reading_of_requests(requests.iter().any(|request| request.is_size_known));
+        Self::from_memory(requests.into_iter(), reading)
     }
 
     pub(crate) fn from_blocks(blocks: impl Iterator<Item = u64> + Send + 'static, bytes: NonZeroU64) -> Self {
-        let references = blocks.map(move |block| (block, bytes.get()));
-        Self::from_memory(references, Contents { sizes: true, ..Contents::default() }, Some(bytes))
+        Self::from_memory(blocks.map(move |block| plain_request(block, bytes.get())), reading_with_sizes(Some(bytes)))
     }
 
-    fn from_memory(
-        references: impl Iterator<Item = (u64, u64)> + Send + 'static,
-        contents: Contents,
-        block_size: Option<NonZeroU64>,
-    ) -> Self {
-        let reading = move || ReadReport { contents, block_size, ..ReadReport::default() };
+    fn from_memory(requests: impl Iterator<Item = Request> + Send + 'static, reading: ReadReport) -> Self {
+        let account = reading.clone();
         let produce: Producer = Box::new(move |_, deliver| {
-            let mut splitter = Splitter::new(&reading(), deliver);
-            for (key, size) in references {
-                splitter.push(Request::new(Target::Object(Key::number(key)), size))?;
+            let mut splitter = Splitter::new(&account, deliver);
+            for request in requests {
+                splitter.push(request)?;
             }
             let tally = splitter.finish();
-            if tally.references == 0 {
-                return Err(Error::new(ErrorKind::Empty, "the trace holds no requests"));
-            }
-            Ok((reading(), tally))
+            if tally.references == 0 { Err(no_requests()) } else { Ok((account, tally)) }
         });
         Self {
             path: None,
-            reading: reading(),
+            reading,
             is_unsure: false,
             produce,
             options: None,
@@ -172,6 +172,15 @@ impl TraceStream {
             reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
+}
+
+/// One with no operation, which counts as a get.
+fn plain_request(key: u64, size: u64) -> Request {
+    Request::new(Target::Object(Key::number(key)), size)
+}
+
+fn reading_with_sizes(block_size: Option<NonZeroU64>) -> ReadReport {
+    ReadReport { contents: Contents { sizes: true, ..Contents::default() }, block_size, ..ReadReport::default() }
 }
 
 impl fmt::Debug for TraceStream {

@@ -2,7 +2,7 @@
 
 use crate::base::input::Input;
 use crate::base::progress::Progress;
-use crate::mrc::{MrcOptions, Policy, Sampling, Scan};
+use crate::mrc::{MrcOptions, Policy, Profile, Sampling};
 use crate::trace::*;
 
 /// All that reading gives, as text.
@@ -58,8 +58,8 @@ fn a_sieve_changes_neither_curves_nor_the_summary() {
     let results = |reading: &TraceOptions| {
         let trace = TraceStream::from_input(Input::from_bytes(oracle_general()).unwrap(), reading).unwrap();
         let policies = [Policy::Lru, Policy::Fifo];
-        let scan = Scan::new(trace, &policies, &options, &Progress::default()).unwrap();
-        (policies.map(|policy| scan.curve(policy, &Progress::default()).unwrap()), scan.summary)
+        let profile = Profile::for_curves(trace, &policies, &options, &Progress::default()).unwrap();
+        (policies.map(|policy| profile.curve(policy, &Progress::default()).unwrap()), profile.summary)
     };
     assert_eq!(results(&TraceOptions::default()), results(&one_by_one()));
 }

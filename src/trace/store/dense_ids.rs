@@ -10,6 +10,18 @@ use crate::trace::request::Key;
 /// An object's number, counting from 0.
 pub(crate) type Id = u32;
 
+/// References whose keys have been numbered.
+#[derive(Clone, Copy)]
+pub(crate) struct NumberedBatch<'a> {
+    pub(crate) references: &'a [Reference],
+    /// One for each reference.
+    pub(crate) ids: &'a [Id],
+    /// The places, rising, at which an object that came with no size gets its first real one.
+    pub(crate) first_real_sizes: &'a [usize],
+    /// How many of the references are not scored.
+    pub(crate) warm_up: usize,
+}
+
 const VACANT: Id = Id::MAX;
 
 #[derive(Clone, Copy)]
@@ -22,6 +34,7 @@ struct Slot {
 const EMPTY: Slot = Slot { key: Key(0), id: VACANT };
 
 /// Open addressing with linear probing. Keys are already well mixed, so they are their own hash.
+#[derive(Clone)]
 pub(crate) struct DenseIds {
     slots: Vec<Slot>,
     count: usize,
@@ -78,6 +91,15 @@ impl DenseIds {
         self.count -= 1;
         self.released.push(id);
         Some(id)
+    }
+
+    /// The key of each id. None may have been released.
+    pub(crate) fn keys(&self) -> Vec<Key> {
+        let mut keys = vec![Key(0); self.count];
+        for slot in self.slots.iter().filter(|slot| slot.id != VACANT) {
+            keys[slot.id as usize] = slot.key;
+        }
+        keys
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -9,13 +9,13 @@ use crate::trace::store::dense_ids::Id;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sighting {
     New,
-    /// The object has had a stand-in for its size until now.
+    /// The object has had a placeholder for its size until now.
     FirstRealSize,
     Again,
 }
 
 /// What is known of each object, by dense id.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Census {
     pub(crate) references: Vec<u32>,
     /// Objects count at their first real size.

@@ -7,11 +7,11 @@ use crate::trace::batch::Reference;
 use crate::trace::store::dense_ids::Id;
 
 /// By dense id, with 0 for none. It stays empty while every object comes with its size.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct PlaceholderSizes(Vec<u64>);
 
 impl PlaceholderSizes {
-    /// Returns the stand-in that `reference` replaces, if it gives a known object its first real size.
+    /// Returns the placeholder that `reference` replaces, if it gives a known object its first real size.
     #[inline]
     pub(crate) fn note(&mut self, id: Id, reference: Reference, is_new: bool) -> Option<u64> {
         if reference.is_size_known() {

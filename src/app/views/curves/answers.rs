@@ -8,13 +8,14 @@ use rayon::prelude::*;
 use super::cursors::three_figures;
 use super::plotted::{Line, Plotted};
 use super::replay::Replayer;
-use crate::advice::{Advice, AskedCurve, Neighbourhood, Sentence, Simulate};
+use crate::advice::{Advice, AskedCurve, Neighbourhood, Sentence};
 use crate::app::context::{Derived, ViewContext};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::remedy::capitalised;
 use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_percent, format_points, format_short};
 use crate::curve::Fingerprint;
-use crate::mrc::{Policy, Scan};
+use crate::mrc::{Evaluator, Policy, Profile, Weighting, explains_rise};
 use crate::session::CurveData;
 
 /// First uses are said to dominate from this share of the misses on.
@@ -39,13 +40,13 @@ pub(super) struct Adviser {
 }
 
 /// The work of asking each of `lines` one question.
-fn simulation<T: Send, Ask: Fn(AskedCurve<'_>, Simulate<'_>) -> Result<T> + Send + Sync>(
-    scan: &Arc<Scan>,
+fn simulation<T: Send, Ask: Fn(AskedCurve<'_>, &Evaluator, &Progress) -> Result<T> + Send + Sync>(
+    profile: &Arc<Profile>,
     lines: &[&Line<'_>],
     is_by_bytes: bool,
     ask: Ask,
 ) -> impl FnOnce(&Progress) -> Result<Exact<T>> + use<T, Ask> {
-    let scan = scan.clone();
+    let profile = profile.clone();
     let data = |line: &Line<'_>| {
         line.open.entry.data.by_bytes.as_ref().filter(|_| is_by_bytes).unwrap_or(&line.open.entry.data).clone()
     };
@@ -54,7 +55,7 @@ fn simulation<T: Send, Ask: Fn(AskedCurve<'_>, Simulate<'_>) -> Result<T> + Send
     move |progress| {
         let of_curve = |(data, policy): &(Arc<CurveData>, Policy)| {
             let subject = AskedCurve { curve: &data.curve, outline: &data.outline, policy: Some(*policy) };
-            Ok((data.fingerprint, *policy, ask(subject, &|size| scan.ratio_at(*policy, size, is_by_bytes, progress))?))
+            Ok((data.fingerprint, *policy, ask(subject, &profile.evaluator(*policy)?, progress)?))
         };
         curves.par_iter().map(of_curve).collect()
     }
@@ -86,18 +87,24 @@ impl Adviser {
             simulated.iter().filter_map(|line| Some((line.data.fingerprint, line.open.entry.policy?))).collect();
         let is_asked = question.size.is_some() || question.target.is_some();
         let is_by_bytes = plotted.frame.is_by_bytes;
-        if let Some(scan) = simulated.first().filter(|_| is_asked).and_then(|line| replayer.scan(context, line.open)) {
+        let weighting = if is_by_bytes { Weighting::Bytes } else { Weighting::Requests };
+        if let Some(profile) =
+            simulated.first().filter(|_| is_asked).and_then(|line| replayer.profile(context, line.open))
+        {
             if let Some(asked) = question.size {
                 self.at_size.update(context.jobs, "Simulating my size", (curves.clone(), asked), |_| {
-                    simulation(&scan, &simulated, is_by_bytes, move |subject, simulate| {
-                        subject.size_of(asked).map(|size| subject.simulate_around(size, simulate)).transpose()
+                    simulation(&profile, &simulated, is_by_bytes, move |subject, evaluator, progress| {
+                        subject
+                            .size_of(asked)
+                            .map(|size| subject.evaluate_around(size, evaluator, weighting, progress))
+                            .transpose()
                     })
                 });
             }
             if let Some(target) = question.target {
                 self.for_target.update(context.jobs, "Searching for my target", (curves.clone(), target), |_| {
-                    simulation(&scan, &simulated, is_by_bytes, move |subject, simulate| {
-                        subject.simulate_target(target, simulate)
+                    simulation(&profile, &simulated, is_by_bytes, move |subject, evaluator, progress| {
+                        subject.evaluate_target(target, evaluator, weighting, progress)
                     })
                 });
             }
@@ -196,6 +203,8 @@ pub(super) fn sentences(plotted: &Plotted<'_>, answers: &[Answer<'_>]) -> Vec<Se
     let mut sentences: Vec<Sentence> = selected.advice.on_size(name, misses, selected.is_size_rough);
     sentences.extend(winner(answers, selected));
     sentences.extend(selected.advice.on_target(name, selected.is_target_rough));
+    let rise = entry.warnings.iter().find(|warning| explains_rise(warning)).filter(|_| !plotted.frame.is_by_bytes);
+    sentences.extend(rise.map(|why| Sentence::Detail(format!("{}.", capitalised(why)))));
     sentences.push(selected.advice.on_enough());
     sentences
 }

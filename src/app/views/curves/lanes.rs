@@ -6,7 +6,7 @@ use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, format_count, format_duration, time_unit};
 use crate::curve::SizeAxis;
 use crate::figure::{Diagram, Layer, Mark, Scale};
-use crate::mrc::{Policy, Scan, Timeline};
+use crate::mrc::{Policy, Profile, Timeline};
 use crate::session::Revision;
 use crate::trace::{Period, TimeAxis};
 
@@ -27,15 +27,15 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub(super) fn new(scan: &Scan, (_, policy, size): Key, unit: SizeUnit, progress: &Progress) -> Result<Self> {
-        let timeline = scan.timeline(WINDOWS);
-        let ratios = timeline.miss_ratios(&scan.misses_by_window(&timeline, policy, size, progress)?);
+    pub(super) fn new(profile: &Profile, (_, policy, size): Key, unit: SizeUnit, progress: &Progress) -> Result<Self> {
+        let timeline = profile.timeline(WINDOWS);
+        let ratios = timeline.miss_ratios(&profile.misses_by_window(&timeline, policy, size, progress)?);
         let rates = timeline
             .edges
             .array_windows()
             .zip(&timeline.requests)
             .map(|([start, end], &requests)| (requests > 0).then(|| requests as f64 / (end - start)));
-        let sets = scan.working_sets(&timeline).into_iter().map(|set| Some(set * unit.bytes_each().unwrap_or(1.0)));
+        let sets = profile.working_sets(&timeline).into_iter().map(|set| Some(set * unit.bytes_each().unwrap_or(1.0)));
         let lanes = [
             Some(Lane { title: "Miss ratio", scale: Scale::Ratio, values: ratios }),
             (timeline.axis == TimeAxis::Time).then(|| Lane {

@@ -197,8 +197,8 @@ impl View for CurvesView {
                     return;
                 };
                 let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
-                let scan = plotted.selected().and_then(|line| context.loader.replay(line.open.source).cloned());
-                report::export(context, &plotted, &answers, &figure, scan);
+                let profile = plotted.selected().and_then(|line| context.loader.replay(line.open.source).cloned());
+                report::export(context, &plotted, &answers, &figure, profile);
             }
             CurvesCommand::CopyCommandLine => {
                 let Some(plotted) = Plotted::new(context) else { return };

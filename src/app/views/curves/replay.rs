@@ -4,21 +4,21 @@ use std::sync::Arc;
 
 use crate::app::context::{Activity, Derived, ViewContext};
 use crate::base::error::Error;
-use crate::mrc::Scan;
+use crate::mrc::Profile;
 use crate::session::{OpenCurve, Origin, Revision, read_for_replay};
 
 #[derive(Default)]
 pub(super) struct Replayer {
     /// By the source, and by whether a server's details are needed.
-    read_again: Derived<(Revision, bool), Arc<Scan>>,
+    read_again: Derived<(Revision, bool), Arc<Profile>>,
 }
 
 impl Replayer {
     /// Starts reading the trace again if the loader no longer holds it.
-    pub(super) fn scan(&mut self, context: &ViewContext<'_>, open: OpenCurve<'_>) -> Option<Arc<Scan>> {
+    pub(super) fn profile(&mut self, context: &ViewContext<'_>, open: OpenCurve<'_>) -> Option<Arc<Profile>> {
         let source = open.source;
-        if let Some(scan) = context.loader.replay(source) {
-            return Some(scan.clone());
+        if let Some(profile) = context.loader.replay(source) {
+            return Some(profile.clone());
         }
         let key = (source.revision, source.policies.iter().any(|policy| policy.is_server()));
         let is_loading =

@@ -16,7 +16,7 @@ use crate::base::progress::Progress;
 use crate::base::remedy::Warning;
 use crate::base::units::format_percent;
 use crate::figure::{Figure, PageLayout, Report};
-use crate::mrc::Scan;
+use crate::mrc::Profile;
 use crate::session::{Session, read_for_replay};
 
 /// A line for each plotted source that has a file.
@@ -83,13 +83,13 @@ fn closing(session: &Session, plotted: &Plotted<'_>) -> (Vec<String>, Vec<String
     (sentences, commands(session, plotted))
 }
 
-/// `scan` holds the selected trace, if that is still in memory.
+/// `profile` holds the selected trace, if that is still in memory.
 pub(super) fn export(
     context: &mut ViewContext<'_>,
     plotted: &Plotted<'_>,
     answers: &[Answer<'_>],
     figure: &Figure,
-    scan: Option<Arc<Scan>>,
+    profile: Option<Arc<Profile>>,
 ) {
     let session = context.session;
     let mut report = Report::new(&title_of(plotted));
@@ -104,8 +104,8 @@ pub(super) fn export(
     let finish = move |progress: &Progress| -> Result<String> {
         if let Some((source, stamp, key, unit)) = traced {
             report.heading("Over time");
-            let scan = scan.map_or_else(|| read_for_replay(&source, stamp, progress).map(Arc::new), Ok);
-            match scan.and_then(|scan| Lanes::new(&scan, key, unit, progress)) {
+            let profile = profile.map_or_else(|| read_for_replay(&source, stamp, progress).map(Arc::new), Ok);
+            match profile.and_then(|profile| Lanes::new(&profile, key, unit, progress)) {
                 Ok(lanes) => {
                     let page_layout = PageLayout { plot_height: 130.0, ..PageLayout::default() };
                     lanes.diagrams().for_each(|diagram| report.figure(&diagram.plot().figure_on(&page_layout)));

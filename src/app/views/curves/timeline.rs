@@ -85,9 +85,9 @@ impl Strip {
         if self.lanes.key().is_some_and(|(revision, ..)| *revision != key.0) {
             self.lanes.retry();
         }
-        let scan = replayer.scan(context, line.open)?;
+        let profile = replayer.profile(context, line.open)?;
         let unit = line.data.curve.unit();
-        let prepare = |&key: &Key| move |progress: &Progress| Lanes::new(&scan, key, unit, progress).map(Arc::new);
+        let prepare = |&key: &Key| move |progress: &Progress| Lanes::new(&profile, key, unit, progress).map(Arc::new);
         self.lanes.update(context.jobs, "Following the trace over time", key, prepare).cloned()
     }
 

@@ -12,6 +12,7 @@ use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
 use crate::figure::{Diagram, Figure, Layer, Mark, Scale, sampled_name};
+use crate::mrc::Weighting;
 use crate::session::{CurveId, Revision, SourceId, read_into_memory};
 use crate::text::{Delimiter, csv_text};
 use crate::traffic::{Validation, Verdict};
@@ -96,9 +97,9 @@ impl TwinPage {
         ui.separator();
         let size = |index: usize| {
             if compared.has_sizes {
-                format_bytes(validation.sizes[index] as f64)
+                format_bytes(validation.comparisons[0].sizes[index].size as f64)
             } else {
-                format!("{} objects", format_count(validation.sizes[index] as f64))
+                format!("{} objects", format_count(validation.comparisons[0].sizes[index].size as f64))
             }
         };
         let sizes = Validation::SHARES.iter().enumerate().map(|(index, share)| {
@@ -122,19 +123,21 @@ impl TwinPage {
         Table {
             name: "twin differences",
             columns: &columns,
-            rows: Validation::POLICIES.len(),
+            rows: validation.comparisons.len(),
             selected: None,
             sort: None,
         }
         .show(ui, |row| {
-            let verdict: Verdict = validation.verdict(row);
+            let comparison = &validation.comparisons[row];
+            let verdict = comparison.verdict();
             let colour = match verdict {
                 Verdict::Close => colours.good,
                 Verdict::Rough => colours.text,
                 Verdict::Misleading => colours.warning,
             };
-            let largest = validation.differences(row).map(|[_, points]| Cell::from(format!("{points:.1}")));
-            [Validation::POLICIES[row].title().to_owned().into(), Cell::coloured(verdict.title(), colour)]
+            let largest =
+                Weighting::ALL.iter().map(|&by| Cell::from(format!("{:.1}", comparison.difference(by).largest)));
+            [comparison.policy.title().to_owned().into(), Cell::coloured(verdict.title(), colour)]
                 .into_iter()
                 .chain(largest)
                 .collect()
@@ -161,7 +164,7 @@ impl TwinPage {
         };
         ui.horizontal(|ui| {
             title(ui, &sampled_name(&compared.name, validation.sample_rate));
-            legend(ui, &bars(validation, self.size, 0).plot());
+            legend(ui, &bars(validation, self.size, Weighting::Requests).plot());
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
             });
@@ -177,15 +180,15 @@ impl TwinPage {
             note(ui, "Each policy is shown at the cache size where its twin is furthest off.");
         }
         let (upper, lower): (Rect, Rect) = ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.5);
-        for (kind, area) in [upper, lower].into_iter().enumerate() {
+        for (weighting, area) in [(Weighting::Requests, upper), (Weighting::Bytes, lower)] {
             let mut half: Ui = ui.new_child(UiBuilder::new().max_rect(area.shrink2(vec2(6.0, 0.0))));
-            diagram_plot(&mut half, context, &bars(validation, self.size, kind));
+            diagram_plot(&mut half, context, &bars(validation, self.size, weighting));
         }
     }
 
     pub(super) fn figure(&self, zooms: &Zooms) -> Option<Figure> {
         let (compared, validation) = self.finished()?;
-        let mut plot = zooms.applied(bars(validation, self.size, 0).plot());
+        let mut plot = zooms.applied(bars(validation, self.size, Weighting::Requests).plot());
         plot.notes.push(sampled_name(&compared.name, validation.sample_rate));
         plot.notes.extend(self.size.is_none().then(|| WORST_SIZES.to_owned()).into_iter().chain(verdicts(validation)));
         Some(plot.figure())
@@ -202,25 +205,37 @@ impl TwinPage {
 /// A line for each verdict that some policy gets.
 fn verdicts(validation: &Validation) -> Vec<String> {
     let line = |&verdict: &Verdict| {
-        let policies =
-            Validation::POLICIES.iter().enumerate().filter(|&(index, _)| validation.verdict(index) == verdict);
-        let names: Vec<&str> = policies.map(|(_, policy)| policy.title()).collect();
+        let with_verdict = validation.comparisons.iter().filter(|comparison| comparison.verdict() == verdict);
+        let names: Vec<&str> = with_verdict.map(|comparison| comparison.policy.title()).collect();
         (!names.is_empty()).then(|| format!("{} under {}. {}.", verdict.title(), names.join(", "), verdict.help()))
     };
     Verdict::ALL.iter().filter_map(line).collect()
 }
 
-/// Of the request hit rates, or with `kind` 1 of the byte hit rates.
-fn bars(validation: &Validation, size: Option<usize>, kind: usize) -> Diagram {
-    let layers = [("Trace (left)", [-0.36, -0.02]), ("Twin (right)", [0.02, 0.36])].into_iter().enumerate().map(
-        |(side, (name, reach))| {
-            let points = validation.hit_rates.iter().enumerate().map(move |(policy, sizes)| {
-                [policy as f64, sizes[size.unwrap_or_else(|| validation.worst_size(policy, kind))][kind][side]]
-            });
-            Layer::new(name, Mark::Bars(reach), side, points)
-        },
-    );
-    let policies = Validation::POLICIES.map(|policy| policy.title().to_owned());
-    let name = ["Request hit rate", "Byte hit rate"][kind];
-    Diagram::new(name, ("Policy", Scale::Names(policies.into())), (name, Scale::Ratio), layers.collect())
+/// Each policy's hit rates at the size with this index, or else where its twin is furthest off.
+fn bars(validation: &Validation, size: Option<usize>, weighting: Weighting) -> Diagram {
+    let rates = || {
+        validation.comparisons.iter().map(move |comparison| match size {
+            Some(index) => comparison.sizes[index].hit_rates(weighting),
+            None => comparison.worst(weighting),
+        })
+    };
+    let places = || (0..).map(f64::from);
+    let layers = vec![
+        Layer::new(
+            "Trace (left)",
+            Mark::Bars([-0.36, -0.02]),
+            0,
+            places().zip(rates()).map(|(x, rates)| [x, rates.trace]),
+        ),
+        Layer::new(
+            "Twin (right)",
+            Mark::Bars([0.02, 0.36]),
+            1,
+            places().zip(rates()).map(|(x, rates)| [x, rates.twin]),
+        ),
+    ];
+    let policies = validation.comparisons.iter().map(|comparison| comparison.policy.title().to_owned());
+    let name = if weighting == Weighting::Bytes { "Byte hit rate" } else { "Request hit rate" };
+    Diagram::new(name, ("Policy", Scale::Names(policies.collect())), (name, Scale::Ratio), layers)
 }

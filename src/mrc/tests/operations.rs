@@ -14,16 +14,16 @@ use crate::tiers::{Hierarchy, Selection};
 use crate::trace::{Action, Format, Id, Ops};
 
 #[derive(Clone, Copy, Debug)]
-struct Request {
-    second: u32,
-    id: Id,
-    action: Action,
-    value_bytes: u64,
-    ttl: u32,
+pub(super) struct Request {
+    pub(super) second: u32,
+    pub(super) id: Id,
+    pub(super) action: Action,
+    pub(super) value_bytes: u64,
+    pub(super) ttl: u32,
 }
 
 /// They span a turn of the minute, and too few seconds for memcached to move pages. Keys are numbered as they appear.
-fn requests(actions: &'static [Action]) -> impl Strategy<Value = Vec<Request>> {
+pub(super) fn requests(actions: &'static [Action]) -> impl Strategy<Value = Vec<Request>> {
     let request =
         (prop_oneof![0..6u32, 0..30u32], prop::sample::select(actions), 1..12u64, prop_oneof![Just(0), 1..6u32]);
     prop::collection::vec(request, 1..300).prop_map(|drawn| {
@@ -43,9 +43,9 @@ fn requests(actions: &'static [Action]) -> impl Strategy<Value = Vec<Request>> {
     })
 }
 
-const STORING: &[Action] =
+pub(super) const STORING: &[Action] =
     &[Action::Get, Action::Get, Action::Get, Action::Get, Action::Set, Action::Set, Action::Delete];
-const EVERY: &[Action] = &[
+pub(super) const EVERY: &[Action] = &[
     Action::Get,
     Action::Get,
     Action::Get,
@@ -58,7 +58,7 @@ const EVERY: &[Action] = &[
 ];
 
 /// In Twitter's format, with keys of one byte.
-fn text(requests: &[Request]) -> String {
+pub(super) fn text(requests: &[Request]) -> String {
     let row = |&Request { second, id, action, value_bytes, ttl }: &Request| {
         let (op, value_bytes) = match action {
             Action::Get => ("get", value_bytes),
@@ -72,22 +72,22 @@ fn text(requests: &[Request]) -> String {
     requests.iter().map(row).collect()
 }
 
-fn stream(text: &str) -> TraceStream {
+pub(super) fn stream(text: &str) -> TraceStream {
     let reading = TraceOptions { format: Some(Format::Twitter), ops: Ops::Gets, ..TraceOptions::default() };
     TraceStream::from_input(Input::from_bytes(text).unwrap(), &reading).unwrap()
 }
 
-fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Scan {
-    Scan::new(stream(text), policies, options, &Progress::default()).unwrap()
+fn profile(text: &str, policies: &[Policy], options: &MrcOptions) -> Profile {
+    Profile::for_curves(stream(text), policies, options, &Progress::default()).unwrap()
 }
 
-fn misses(scan: &Scan, policy: Policy) -> Vec<u64> {
-    let curve = scan.curve(policy, &Progress::default()).unwrap().curve;
-    curve.miss_ratios().iter().map(|ratio| (ratio * scan.summary.requests as f64).round() as u64).collect()
+fn misses(profile: &Profile, policy: Policy) -> Vec<u64> {
+    let curve = profile.curve(policy, &Progress::default()).unwrap().curve;
+    curve.miss_ratios().iter().map(|ratio| (ratio * profile.summary.requests as f64).round() as u64).collect()
 }
 
 /// The requests with each expiry in its place, and the keys that were ever given a TTL.
-fn steps(requests: &[Request], expiry: Expiry, unit: CapacityUnit) -> (Vec<Step>, Vec<Id>) {
+pub(super) fn steps(requests: &[Request], expiry: Expiry, unit: CapacityUnit) -> (Vec<Step>, Vec<Id>) {
     let mut steps: Vec<Step> = Vec::new();
     let mut running: Vec<(u32, Id)> = Vec::new();
     let mut with_ttl: Vec<Id> = Vec::new();
@@ -116,11 +116,11 @@ fn steps(requests: &[Request], expiry: Expiry, unit: CapacityUnit) -> (Vec<Step>
     (steps, with_ttl)
 }
 
-fn expiries() -> impl Strategy<Value = Expiry> {
+pub(super) fn expiries() -> impl Strategy<Value = Expiry> {
     prop::sample::select(vec![Expiry::Trace, Expiry::Trace, Expiry::Never, Expiry::After(Duration::from_secs(3))])
 }
 
-fn units() -> impl Strategy<Value = CapacityUnit> {
+pub(super) fn units() -> impl Strategy<Value = CapacityUnit> {
     prop::sample::select(CapacityUnit::ALL)
 }
 
@@ -144,18 +144,18 @@ proptest! {
             let (steps, with_ttl) = steps(&requests, expiry, unit);
             let slow = capacities.map(|capacity| slow::misses(policy, Run { steps: &steps, capacity, unit, seed: 0, with_ttl: &with_ttl }));
             let options = MrcOptions { unit, expiry, sizes: Sizes::Given(capacities.into()), ..MrcOptions::default() };
-            prop_assert_eq!(misses(&scan(&text(&requests), &[policy], &options), policy), slow, "{}", policy);
+            prop_assert_eq!(misses(&profile(&text(&requests), &[policy], &options), policy), slow, "{}", policy);
         }
     }
 
     #[test]
     fn lru_has_every_step_in_one_pass_unless_a_miss_stores_nothing(requests in requests(STORING), expiry in expiries()) {
         let (steps, _) = steps(&requests, expiry, CapacityUnit::Objects);
-        let scan = scan(&text(&requests), &[Policy::Lru], &MrcOptions { expiry, ..MrcOptions::default() });
+        let profile = profile(&text(&requests), &[Policy::Lru], &MrcOptions { expiry, ..MrcOptions::default() });
         let slow = |capacity| slow::misses(Policy::Lru, Run { steps: &steps, capacity, unit: CapacityUnit::Objects, seed: 0, with_ttl: &[] });
-        prop_assert!(scan.is_lru_one_pass());
-        prop_assert_eq!(misses(&scan, Policy::Lru), (1..=scan.extent.footprint).map(slow).collect::<Vec<u64>>());
-        let operations = scan.summary.operations.unwrap();
+        prop_assert!(profile.is_lru_one_pass());
+        prop_assert_eq!(misses(&profile, Policy::Lru), (1..=profile.extent.footprint).map(slow).collect::<Vec<u64>>());
+        let operations = profile.summary.operations.unwrap();
         prop_assert_eq!([slow(operations.peak_objects), slow(1000)], [operations.unavoidable_misses; 2]);
     }
 
@@ -165,14 +165,13 @@ proptest! {
         requests.iter_mut().filter(|_| is_uniform).for_each(|request| request.value_bytes = 5);
         let unit = CapacityUnit::Bytes;
         let (steps, _) = steps(&requests, Expiry::Trace, unit);
-        let scan = scan(&text(&requests), &[Policy::Lru], &MrcOptions { unit, ..MrcOptions::default() });
+        let profile = profile(&text(&requests), &[Policy::Lru], &MrcOptions { unit, ..MrcOptions::default() });
         let slow = |capacity| slow::misses(Policy::Lru, Run { steps: &steps, capacity, unit, seed: 0, with_ttl: &[] });
-        let curve = scan.curve(Policy::Lru, &Progress::default()).unwrap().curve;
-        // One pass says itself that it can differ below the largest object's size.
-        for (&size, fast) in curve.sizes().iter().zip(misses(&scan, Policy::Lru)).filter(|(size, _)| **size >= 12.0) {
+        let curve = profile.curve(Policy::Lru, &Progress::default()).unwrap().curve;
+        for (&size, fast) in curve.sizes().iter().zip(misses(&profile, Policy::Lru)) {
             prop_assert_eq!(fast, slow(size as u64), "at {}", size);
         }
-        let operations = scan.summary.operations.unwrap();
+        let operations = profile.summary.operations.unwrap();
         prop_assert_eq!(slow(operations.peak_bytes.unwrap()), operations.unavoidable_misses);
     }
 
@@ -180,9 +179,9 @@ proptest! {
     fn no_policy_misses_fewer_requests_or_bytes_than_the_bound(requests in requests(EVERY), unit in units()) {
         let options = MrcOptions { unit, sizes: Sizes::Given(vec![1, 3, 8, 20, 60]), ..MrcOptions::default() };
         let policies: Vec<Policy> = Policy::ALL.iter().copied().filter(|policy| !policy.is_server()).collect();
-        let scan = scan(&text(&requests), &policies, &options);
+        let profile = profile(&text(&requests), &policies, &options);
         let ratios = |policy| {
-            let curve = scan.curve(policy, &Progress::default()).unwrap().curve;
+            let curve = profile.curve(policy, &Progress::default()).unwrap().curve;
             [curve.miss_ratios(), curve.byte_miss_ratios().unwrap_or_default()].concat()
         };
         let bound = ratios(Policy::PfooL);
@@ -208,7 +207,7 @@ proptest! {
             let below: Vec<Step> =
                 steps.iter().zip(missed).filter(|(step, missed)| *missed || !step.action.is_scored()).map(|(step, _)| *step).collect();
             let slow = slow::misses(policy, Run { steps: &below, ..run(&steps, point.size(1)) });
-            prop_assert_eq!((point.miss_ratio() * trace.requests as f64).round() as u64, slow);
+            prop_assert_eq!((point.miss_ratio() * trace.requests() as f64).round() as u64, slow);
         }
     }
 }
@@ -234,9 +233,9 @@ fn a_sample_expires_its_keys_as_the_whole_trace_does() {
     for (unit, sizes, policies) in cases {
         let options =
             |sampling| MrcOptions { unit, sizes: Sizes::Given(sizes.clone()), sampling, ..MrcOptions::default() };
-        let exact = scan(&text, policies, &options(Sampling::Auto));
+        let exact = profile(&text, policies, &options(Sampling::Auto));
         for sampling in [Sampling::Rate(0.3), Sampling::Keys(NonZeroUsize::new(6000).unwrap())] {
-            let sampled = scan(&text, policies, &options(sampling));
+            let sampled = profile(&text, policies, &options(sampling));
             assert_eq!(sampled.summary.requests, exact.summary.requests);
             for &policy in policies {
                 for (estimate, truth) in misses(&sampled, policy).into_iter().zip(misses(&exact, policy)) {
@@ -251,7 +250,7 @@ fn a_sample_expires_its_keys_as_the_whole_trace_does() {
 #[test]
 fn a_recorded_miss_keeps_one_pass_if_its_set_follows() {
     let is_one_pass = |rows: &str| {
-        scan(
+        profile(
             &format!("0,a,1,9,1,set,0\n0,b,1,9,1,set,0\n0,a,1,0,1,get,0\n{rows}"),
             &[Policy::Lru],
             &MrcOptions::default(),

@@ -75,13 +75,13 @@ proptest! {
     #[test]
     fn the_windows_own_timeline_counts_each_window_between_its_edges(requests in requests()) {
         let progress = Progress::default();
-        let replay = Replay { references: true, slicing: Some(Slicing::Growing) };
-        let scan = Scan::for_replay(stream(&requests, None), &[], &MrcOptions::default(), replay, &progress).unwrap();
-        let timeline = scan.timeline(10);
+        let keep = Keep { references: true, slicing: Some(Slicing::Growing) };
+        let profile = Profile::keeping(stream(&requests, None), &[], &MrcOptions::default(), keep, &progress).unwrap();
+        let timeline = profile.timeline(10);
         prop_assume!(timeline.axis == TimeAxis::Time);
-        let misses = scan.misses_by_window(&timeline, Policy::Lru, 4, &progress).unwrap();
+        let misses = profile.misses_by_window(&timeline, Policy::Lru, 4, &progress).unwrap();
         let missed = missed(&requests, 4);
-        for (window, working_set) in scan.working_sets(&timeline).into_iter().enumerate() {
+        for (window, working_set) in profile.working_sets(&timeline).into_iter().enumerate() {
             let end = if window + 1 == misses.len() { f64::MAX } else { timeline.edges[window + 1] };
             let inside = || (0..requests.len()).filter(|&index| (timeline.edges[window]..end).contains(&((requests[index].0 - requests[0].0) as f64)));
             let keys: std::collections::HashSet<u32> = inside().map(|index| requests[index].1).collect();
@@ -96,9 +96,9 @@ proptest! {
         let options = |unit, sizes| MrcOptions { unit, sizes, warm_up: Some(WarmUp::References(warm_up as u64)), ..MrcOptions::default() };
         let top = missed(&requests, 2);
         for (unit, sizes) in [(CapacityUnit::Objects, Sizes::Auto), (CapacityUnit::Bytes, Sizes::Auto), (CapacityUnit::Bytes, Sizes::Given(vec![2]))] {
-            let scan = Scan::new(stream(&requests, None), &[Policy::Lru], &options(unit, sizes), &progress).unwrap();
-            prop_assert_eq!(scan.curve(Policy::Lru, &progress).unwrap().curve.miss_ratio_at(2.0), Some(ratio(&top[warm_up..])));
-            prop_assert_eq!(scan.summary.cold_miss_ratio(), ratio(&missed(&requests, 99)[warm_up..]));
+            let profile = Profile::for_curves(stream(&requests, None), &[Policy::Lru], &options(unit, sizes), &progress).unwrap();
+            prop_assert_eq!(profile.curve(Policy::Lru, &progress).unwrap().curve.miss_ratio_at(2.0), Some(ratio(&top[warm_up..])));
+            prop_assert_eq!(profile.summary.cold_miss_ratio(), ratio(&missed(&requests, 99)[warm_up..]));
         }
         let below: Vec<(u64, u32)> = requests.iter().zip(&top).filter(|(_, missed)| **missed).map(|(request, _)| *request).collect();
         let scored_below = missed(&below, 6).split_off(top[..warm_up].iter().filter(|&&missed| missed).count());

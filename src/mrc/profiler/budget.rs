@@ -1,6 +1,7 @@
 //! How much of a trace is computed exactly, and how large a sample of the rest may be.
 
 use crate::base::error::{Error, Result};
+use crate::base::remedy::Remedy;
 use crate::base::units::format_count;
 use crate::trace::Rate;
 
@@ -12,7 +13,11 @@ const AFFORDABLE_SIMULATED_REFERENCES: u64 = 2_500_000_000;
 const AUTO_SAMPLE_ROOM: [u64; 2] = [1_000_000, 32_000_000];
 /// The same for a rate or size that the user gives: 4 GB.
 const MAX_SAMPLED_REFERENCES: u64 = 250_000_000;
+/// With the user's own rate, LRU in bytes holds this many references for its smallest sizes: 200 MB, or 64 MB of a sample.
+pub(super) const FEW_REFERENCES: u64 = 24_000_000;
+pub(super) const FEW_SAMPLED_REFERENCES: u64 = 4_000_000;
 
+/// The limits within which `auto` chooses between an exact result and a sample.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct AutoBudget {
     /// The references that can be simulated exactly, or `None` if nothing is simulated.
@@ -65,10 +70,10 @@ pub(super) fn check_sample(references: u64, share_read: Option<f32>) -> Result<(
         None if references > MAX_SAMPLED_REFERENCES => "has grown".to_owned(),
         None => return Ok(()),
     };
-    Err(Error::invalid_option(format!(
-        "the sample {growth} past the limit of {} references; give a lower sample rate or size, or auto",
-        format_count(MAX_SAMPLED_REFERENCES as f64)
-    )))
+    let limit = format_count(MAX_SAMPLED_REFERENCES as f64);
+    let cause =
+        format!("the sample {growth} past the limit of {limit} references; choose a lower sample rate or size, or ");
+    Err(Error::too_large(cause).with_remedy(Remedy::SampleAutomatically))
 }
 
 #[cfg(test)]

@@ -50,13 +50,13 @@ fn every_reference_curve_is_matched_count_for_count() {
             let progress = Progress::default();
             let trace =
                 TraceStream::open(&reference_path(&format!("data/traces/{file}")), &reading, &progress).unwrap();
-            let scan = Scan::new(trace, &[policy], &options, &progress).unwrap();
+            let profile = Profile::for_curves(trace, &[policy], &options, &progress).unwrap();
             assert_eq!(
-                (&scan.summary.requests.into(), &scan.summary.objects.into()),
+                (&profile.summary.requests.into(), &profile.summary.objects.into()),
                 (&case["requests"], &case["objects"]),
                 "{context}"
             );
-            let curve = scan.curve(policy, &progress).unwrap().curve;
+            let curve = profile.curve(policy, &progress).unwrap().curve;
             assert_eq!(counts(curve.miss_ratios(), &case["requests"]), case["misses"], "{context}");
             if case["missed_bytes"].is_array() {
                 assert_eq!(

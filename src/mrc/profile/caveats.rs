@@ -1,25 +1,29 @@
 //! What a policy needs of a trace, and what must be said of its curve there.
 
-use super::{ASSUMED_KEY_BYTES, CapacityUnit, Policy, Scan, Sizes};
+use super::Profile;
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
+use crate::base::remedy::Remedy;
 use crate::base::units::format_bytes;
-use crate::cache::MemoryLimits;
+use crate::cache::{ASSUMED_KEY_BYTES, CapacityUnit, MemoryLimits, Policy};
+use crate::mrc::options::Sizes;
 
 impl Policy {
     /// `has_times` is true too if the user has given a request rate.
     pub(crate) fn check_times(self, has_times: bool) -> Result<()> {
         if self.is_server() && !has_times {
             return Err(Error::ambiguous(format!(
-                "what {} evicts depends on how fast requests come, and the trace has no times; give --request-rate",
+                "what {} evicts depends on how fast requests come, and the trace has no times; ",
                 self.title()
-            )));
+            ))
+            .with_remedy(Remedy::GiveRequestRate));
         }
         Ok(())
     }
 }
 
-impl Scan {
+impl Profile {
+    /// `limits` are those of a server whose capacity counts bytes.
     pub(super) fn caveats(&self, policy: Policy, limits: Option<MemoryLimits>) -> Vec<String> {
         let is_in_bytes = self.options.unit == CapacityUnit::Bytes;
         let has_unfilled_misses = self.summary.operations.is_some_and(|operations| operations.has_unfilled_misses);
@@ -37,35 +41,40 @@ impl Scan {
         caveats
     }
 
-    fn server_caveats(&self, policy: Policy, limits: Option<MemoryLimits>) -> impl Iterator<Item = String> {
+    fn server_caveats(&self, policy: Policy, limits: Option<MemoryLimits>) -> Vec<String> {
         let name = policy.title();
-        let in_keys =
-            limits.is_none().then(|| format!("{name}'s sizes count keys; for its memory limit, give --unit bytes"));
-        let is_clock_still = self.options.request_rate.is_none() && self.summary.seconds == Some(0.0);
-        let still_clock = is_clock_still
-            .then(|| format!("every request has the same time, so {name} sees no key grow old; give --request-rate"));
-        let has_key_lengths = self.workload.as_ref().is_some_and(|workload| workload.whole.has_key_lengths());
-        let assumed_keys = (limits.is_some() && policy != Policy::Memcached && !has_key_lengths).then(|| {
-            let bytes: u64 = self.options.key_bytes.map_or(ASSUMED_KEY_BYTES, Into::into);
-            format!("the trace gives no key lengths, so {bytes} bytes of each object are taken as its key; to change that, give --key-size")
-        });
+        let mut caveats = Vec::new();
+        if limits.is_none() {
+            caveats.push(Remedy::CountBytes.after(&format!("{name}'s sizes count keys; for its memory limit, ")));
+        }
+        if self.options.request_rate.is_none() && self.summary.seconds == Some(0.0) {
+            let lead = format!("every request has the same time, so {name} sees no key grow old; ");
+            caveats.push(Remedy::GiveRequestRate.after(&lead));
+        }
+        let has_key_lengths = self.trace.as_ref().is_some_and(|trace| trace.references.has_key_lengths());
+        if limits.is_some() && policy != Policy::Memcached && !has_key_lengths {
+            let bytes = self.options.key_bytes.map_or(ASSUMED_KEY_BYTES, Into::into);
+            caveats.push(Remedy::GiveKeySize.after(&format!(
+                "the trace gives no key lengths, so {bytes} bytes of each object are taken as its key; to change that, "
+            )));
+        }
         let is_asked_for = |limits: &MemoryLimits| match &self.options.sizes {
             given @ (Sizes::Given(_) | Sizes::WithShares { .. }) => {
                 given.fixed(self.footprint()).into_iter().flatten().any(|size| size < limits.taken_anyway)
             }
             Sizes::Auto | Sizes::Even(_) | Sizes::Iris(_) => limits.least + limits.step < limits.taken_anyway,
         };
-        let past_limit = limits.filter(is_asked_for).map(|limits| {
-            format!(
-                "{name} gives every slab class a page even past its limit, so here it takes at least {}",
-                format_bytes(limits.taken_anyway as f64)
-            )
-        });
-        [in_keys, still_clock, assumed_keys, past_limit].into_iter().flatten()
+        if let Some(limits) = limits.filter(is_asked_for) {
+            let least = format_bytes(limits.taken_anyway as f64);
+            caveats.push(format!(
+                "{name} gives every slab class a page even past its limit, so here it takes at least {least}"
+            ));
+        }
+        caveats
     }
 }
 
 /// `None` where every key is kept.
-pub(super) fn sample_caveat(share: f64) -> Option<String> {
+pub(in crate::mrc) fn sample_caveat(share: f64) -> Option<String> {
     (share < 1.0).then(|| format!("the ratios are estimated from a sample of the keys, at the rate {share:.3e}"))
 }

@@ -15,17 +15,17 @@ const KEY_BYTES: u64 = 3;
 /// A key and a value size, which is 0 for a recorded miss.
 type Get = (u32, u64);
 
-fn scan(gets: &[Get], policies: &[Policy], sizes: Sizes, sampling: Sampling) -> Scan {
+fn profile(gets: &[Get], policies: &[Policy], sizes: Sizes, sampling: Sampling) -> Profile {
     let rows: String = gets.iter().map(|(key, value)| format!("k{key},{KEY_BYTES},{value},get\n")).collect();
     let input = Input::from_bytes(format!("key,key_size,value_size,op\n{rows}")).unwrap();
     let trace = TraceStream::from_input(input, &TraceOptions::default()).unwrap();
     let options =
         MrcOptions { unit: CapacityUnit::Bytes, sizes, sampling, request_rate: Some(10.0), ..MrcOptions::default() };
-    Scan::new(trace, policies, &options, &Progress::default()).unwrap()
+    Profile::for_curves(trace, policies, &options, &Progress::default()).unwrap()
 }
 
-fn mrc(scan: &Scan, policy: Policy) -> Mrc {
-    scan.curve(policy, &Progress::default()).unwrap()
+fn mrc(profile: &Profile, policy: Policy) -> Mrc {
+    profile.curve(policy, &Progress::default()).unwrap()
 }
 
 /// With each recorded miss given the last real size, or else the first to come.
@@ -37,25 +37,15 @@ fn filled(gets: &[Get]) -> Vec<Get> {
     gets.iter().enumerate().map(fill).collect()
 }
 
-/// Whether each get misses in a plain LRU list, whose objects grow when they get their first real size.
+/// Whether each get misses in a plain LRU list.
 fn slow_lru(gets: &[Get], capacity: u64) -> Vec<bool> {
-    let mut real: HashMap<u32, u64> = HashMap::new();
     let mut cache: Vec<Get> = Vec::new();
-    let evict = |cache: &mut Vec<Get>| {
+    let misses = |&(key, value): &Get| {
+        let held: Option<Get> = cache.iter().position(|held| held.0 == key).map(|place| cache.remove(place));
+        cache.extend(held.or((KEY_BYTES + value <= capacity).then_some((key, value))));
         while cache.iter().map(|(_, value)| KEY_BYTES + value).sum::<u64>() > capacity {
             cache.remove(0);
         }
-    };
-    let misses = |&(key, value): &Get| {
-        if value > 0 {
-            real.insert(key, value);
-        }
-        let value: u64 = real.get(&key).copied().unwrap_or(0);
-        cache.iter_mut().filter(|held| held.0 == key && held.1 == 0).for_each(|held| held.1 = value);
-        evict(&mut cache);
-        let held: Option<Get> = cache.iter().position(|held| held.0 == key).map(|place| cache.remove(place));
-        cache.push(held.unwrap_or((key, value)));
-        evict(&mut cache);
         held.is_none()
     };
     gets.iter().map(misses).collect()
@@ -77,22 +67,22 @@ proptest! {
     #[test]
     fn one_pass_lru_equals_a_slow_simulation(draws in prop::collection::vec((0u32..25, any::<bool>()), 2..150)) {
         let gets: Vec<Get> = draws.iter().map(|&(key, is_hit)| (key, u64::from(is_hit) * u64::from(5 + key * 7 % 40))).collect();
-        let scan = scan(&gets, &[Policy::Lru], Sizes::Auto, Sampling::Auto);
+        let profile = profile(&gets, &[Policy::Lru], Sizes::Auto, Sampling::Auto);
         let objects: HashMap<u32, u64> = filled(&gets).into_iter().collect();
-        prop_assert_eq!(scan.summary.unique_bytes, Some(objects.values().map(|value| KEY_BYTES + value).sum()));
-        let Mrc { curve, warnings, .. } = mrc(&scan, Policy::Lru);
-        prop_assert!(!warnings.iter().any(|warning| warning.contains("change size")), "{warnings:?}");
+        prop_assert_eq!(profile.summary.unique_bytes, Some(objects.values().map(|value| KEY_BYTES + value).sum()));
+        prop_assert!(profile.is_lru_one_pass());
+        let curve = mrc(&profile, Policy::Lru).curve;
         for (index, &size) in curve.sizes().iter().enumerate() {
-            prop_assert_eq!(point(&curve, index), ratios(&gets, &slow_lru(&gets, size as u64)));
+            prop_assert_eq!(point(&curve, index), ratios(&gets, &slow_lru(&filled(&gets), size as u64)));
         }
     }
 
     #[test]
     fn simulations_store_the_last_real_size_or_the_first_to_come(gets in prop::collection::vec((0u32..25, prop_oneof![Just(0), 1u64..40]), 2..150)) {
         let capacities: [u64; 3] = [50, 150, 450];
-        let [sizeless, sized] = [gets.clone(), filled(&gets)].map(|gets| scan(&gets, Policy::ALL, Sizes::Given(capacities.into()), Sampling::Auto));
+        let [sizeless, sized] = [gets.clone(), filled(&gets)].map(|gets| profile(&gets, Policy::ALL, Sizes::Given(capacities.into()), Sampling::Auto));
         for &policy in Policy::ALL {
-            let [own, expected] = [&sizeless, &sized].map(|scan| mrc(scan, policy).curve);
+            let [own, expected] = [&sizeless, &sized].map(|profile| mrc(profile, policy).curve);
             prop_assert_eq!(own.miss_ratios(), expected.miss_ratios(), "{}", policy);
         }
         let curve = mrc(&sizeless, Policy::Lru).curve;
@@ -118,10 +108,10 @@ fn sized_rounds() -> Vec<Get> {
 fn samples_take_the_real_sizes_too() {
     for sampling in [Sampling::Rate(0.1), Sampling::Keys(NonZeroUsize::new(600).unwrap())] {
         let policies = [Policy::Lru, Policy::Fifo];
-        let [sizeless, sized] = [rounds(), sized_rounds()].map(|gets| scan(&gets, &policies, Sizes::Auto, sampling));
+        let [sizeless, sized] = [rounds(), sized_rounds()].map(|gets| profile(&gets, &policies, Sizes::Auto, sampling));
         assert_eq!(sizeless.summary.unique_bytes, sized.summary.unique_bytes, "{sampling:?}");
         for policy in policies {
-            let [own, expected] = [&sizeless, &sized].map(|scan| mrc(scan, policy));
+            let [own, expected] = [&sizeless, &sized].map(|profile| mrc(profile, policy));
             assert_eq!(own.curve.miss_ratios(), expected.curve.miss_ratios(), "{policy} {sampling:?}");
             assert_eq!((own.curve.errors(), own.warnings), (expected.curve.errors(), expected.warnings));
         }
@@ -129,7 +119,7 @@ fn samples_take_the_real_sizes_too() {
 }
 
 #[test]
-fn a_second_real_size_still_warns() {
-    let scan = scan(&[(1, 0), (1, 50), (1, 60)], &[Policy::Lru], Sizes::Auto, Sampling::Auto);
-    assert!(mrc(&scan, Policy::Lru).warnings[0].contains("objects change size"));
+fn a_second_real_size_is_a_change_of_size() {
+    assert!(profile(&[(1, 0), (1, 50), (1, 50)], &[Policy::Lru], Sizes::Auto, Sampling::Auto).is_lru_one_pass());
+    assert!(!profile(&[(1, 0), (1, 50), (1, 60)], &[Policy::Lru], Sizes::Auto, Sampling::Auto).is_lru_one_pass());
 }

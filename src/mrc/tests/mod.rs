@@ -1,15 +1,26 @@
+mod agreement;
+mod large_objects;
+mod operations;
+mod profiler;
+mod reference_tests;
+mod sizeless;
+mod timeline;
+
 use std::num::NonZeroUsize;
 
 use proptest::prelude::*;
 
 use super::*;
-use crate::base::error::ErrorKind;
+use crate::base::error::{Error, ErrorKind};
 use crate::base::input::Input;
+use crate::base::progress::Progress;
+use crate::curve::Curve;
 use crate::testing::seeded;
 use crate::trace::Synthetic;
+use crate::trace::TraceOptions;
 
-fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Scan, Error> {
-    Scan::new(
+fn profile(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Profile, Error> {
+    Profile::for_curves(
         TraceStream::from_input(Input::from_bytes(text)?, &TraceOptions::default())?,
         policies,
         options,
@@ -19,7 +30,7 @@ fn scan(text: &str, policies: &[Policy], options: &MrcOptions) -> Result<Scan, E
 
 fn synthetic(policy: Policy, sampling: Sampling, seed: u64) -> Mrc {
     let options = MrcOptions { sampling, seed, sizes: Sizes::Given(Sizes::even(20, 20_000)), ..MrcOptions::default() };
-    Scan::new(TraceStream::synthetic(Synthetic::Database), &[policy], &options, &Progress::default())
+    Profile::for_curves(TraceStream::synthetic(Synthetic::Database), &[policy], &options, &Progress::default())
         .unwrap()
         .curve(policy, &Progress::default())
         .unwrap()
@@ -28,7 +39,7 @@ fn synthetic(policy: Policy, sampling: Sampling, seed: u64) -> Mrc {
 #[test]
 fn a_loop_misses_everything_until_it_fits() {
     let text = "a\nb\nc\nd\n".repeat(5);
-    let curve = scan(&text, &[Policy::Lru], &MrcOptions::default())
+    let curve = profile(&text, &[Policy::Lru], &MrcOptions::default())
         .unwrap()
         .curve(Policy::Lru, &Progress::default())
         .unwrap()
@@ -40,7 +51,7 @@ fn a_loop_misses_everything_until_it_fits() {
 fn a_simulated_curve_is_reported_coarse_first() {
     let text: String = (0..3000).map(|request| format!("{}\n", request * request % 1009)).collect();
     let mut reports = Vec::new();
-    scan(&text, &[Policy::Arc], &MrcOptions::default()).unwrap().curves(
+    profile(&text, &[Policy::Arc], &MrcOptions::default()).unwrap().curves(
         &[Policy::Arc],
         &Progress::default(),
         &mut |_, mrc, is_last| reports.push((mrc.unwrap().curve.len(), is_last)),
@@ -53,9 +64,9 @@ fn a_simulated_curve_is_reported_coarse_first() {
 fn a_cancelled_sweep_resumes_with_the_sizes_that_it_has() {
     let of_rounds = |simulated: &SimulatedSizes, rounds: usize| {
         let text: String = (0..1009 * rounds).map(|request| format!("k{}\n", request * request % 1009)).collect();
-        let mut scan = scan(&text, &[Policy::Arc], &MrcOptions::default()).unwrap();
-        scan.simulated = simulated.clone();
-        scan
+        let mut profile = profile(&text, &[Policy::Arc], &MrcOptions::default()).unwrap();
+        profile.simulated = simulated.clone();
+        profile
     };
     let simulated = SimulatedSizes::default();
     let progress = Progress::default();
@@ -66,8 +77,8 @@ fn a_cancelled_sweep_resumes_with_the_sizes_that_it_has() {
     });
     let coarse = coarse.unwrap().curve;
     // A longer trace has more misses, which shows the sizes that were not simulated again.
-    let keeps_coarse = |scan: Scan| {
-        let curve = scan.curve(Policy::Arc, &Progress::default()).unwrap().curve;
+    let keeps_coarse = |profile: Profile| {
+        let curve = profile.curve(Policy::Arc, &Progress::default()).unwrap().curve;
         assert!(curve.len() > coarse.len());
         let misses = |curve: &crate::curve::Curve, rounds: f64, size| {
             (curve.miss_ratio_at(size).unwrap() * rounds * 1009.0).round()
@@ -100,14 +111,14 @@ fn sampled_curves_say_so_and_stay_near_the_exact_one() {
 }
 
 #[test]
-fn one_pass_lru_in_bytes_warns_when_objects_change_size() {
+fn lru_in_bytes_is_simulated_when_objects_change_size() {
     let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
-    let mrc = scan("key,size\na,10\nb,20\na,30\n", &[Policy::Lru], &options)
-        .unwrap()
-        .curve(Policy::Lru, &Progress::default())
-        .unwrap();
-    assert!(mrc.warnings[0].contains("objects change size"));
-    assert!(scan("a\nb\n", &[Policy::Lru], &options).err().unwrap().to_string().contains("gives no sizes"));
+    let grown = profile("key,size\na,10\nb,20\na,30\nb,20\n", &[Policy::Lru], &options).unwrap();
+    assert!(!grown.is_lru_one_pass());
+    let curve = grown.curve(Policy::Lru, &Progress::default()).unwrap().curve;
+    // Below 30 bytes the grown object passes by, and so b stays.
+    assert_eq!([19.0, 20.0, 29.0, 30.0].map(|size| curve.miss_ratio_at(size).unwrap()), [1.0, 0.75, 0.75, 0.5]);
+    assert!(profile("a\nb\n", &[Policy::Lru], &options).err().unwrap().to_string().contains("gives no sizes"));
 }
 
 #[test]
@@ -116,7 +127,7 @@ fn iris_closes_in_on_a_cliff() {
         (0..2000).map(|request| format!("k{}\n", if request < 1500 { request % 137 } else { request })).collect();
     let options = MrcOptions { sizes: Sizes::Iris(NonZeroUsize::new(14).unwrap()), ..MrcOptions::default() };
     let curve =
-        scan(&text, &[Policy::Fifo], &options).unwrap().curve(Policy::Fifo, &Progress::default()).unwrap().curve;
+        profile(&text, &[Policy::Fifo], &options).unwrap().curve(Policy::Fifo, &Progress::default()).unwrap().curve;
     assert!(curve.len() == 14 && curve.sizes().contains(&136.0) && curve.sizes().contains(&137.0), "{curve:?}");
 }
 
@@ -124,8 +135,12 @@ fn iris_closes_in_on_a_cliff() {
 fn cancelling_stops_the_work() {
     let progress = Progress::default();
     progress.cancel();
-    let result =
-        Scan::new(TraceStream::synthetic(Synthetic::WebStore), &[Policy::Lru], &MrcOptions::default(), &progress);
+    let result = Profile::for_curves(
+        TraceStream::synthetic(Synthetic::WebStore),
+        &[Policy::Lru],
+        &MrcOptions::default(),
+        &progress,
+    );
     assert_eq!(result.err().unwrap().kind(), ErrorKind::Cancelled);
 }
 
@@ -135,7 +150,7 @@ proptest! {
     fn the_one_pass_curve_equals_simulation_between_its_points_too(keys in prop::collection::vec(0u8..40, 2..300)) {
         let text: String = keys.iter().map(|key| format!("{key},1\n")).collect();
         let text = format!("key,size\n{text}");
-        let curve = |options: &MrcOptions| scan(&text, &[Policy::Lru], options).unwrap().curve(Policy::Lru, &Progress::default()).unwrap().curve;
+        let curve = |options: &MrcOptions| profile(&text, &[Policy::Lru], options).unwrap().curve(Policy::Lru, &Progress::default()).unwrap().curve;
         let one_pass = curve(&MrcOptions::default());
         let footprint = one_pass.sizes()[one_pass.len() - 1] as u64;
         let simulated = curve(&MrcOptions { unit: CapacityUnit::Bytes, sizes: Sizes::Given((1..=footprint).collect()), ..MrcOptions::default() });
@@ -168,14 +183,15 @@ fn a_long_trace_has_a_rough_curve_for_each_simulated_policy() {
     let progress = Progress::default();
     let keys = (0..900_000u64).map(|step| step * step % 100_003 % (1 + step % 4 * 20_000));
     let policies = [Policy::Lru, Policy::Arc, Policy::Fifo, Policy::Sieve, Policy::Clock, Policy::Lfu, Policy::Belady];
-    let scan = Scan::new(TraceStream::from_keys(keys), &policies, &MrcOptions::default(), &progress).unwrap();
-    let rough = scan.rough_curves(&policies, &progress);
+    let profile =
+        Profile::for_curves(TraceStream::from_keys(keys), &policies, &MrcOptions::default(), &progress).unwrap();
+    let rough = profile.rough_curves(&policies, &progress);
     assert_eq!(rough.iter().map(|(policy, _)| *policy).collect::<Vec<_>>(), policies[1..]);
     for (policy, mrc) in rough {
         assert!(mrc.sample_rate < 0.5 && mrc.curve.errors().is_none() && mrc.curve.len() == 10);
         let [size, ratio] = mrc.curve.point(4);
-        let exact = scan.ratio_at(policy, size as u64, false, &progress).unwrap();
+        let exact = profile.miss_ratio(policy, size as u64, &progress).unwrap();
         assert!((ratio - exact).abs() < 0.03, "{policy}: {ratio} for {exact}");
     }
-    assert!(scan.rough_curves(&policies[..2], &progress).is_empty());
+    assert!(profile.rough_curves(&policies[..2], &progress).is_empty());
 }

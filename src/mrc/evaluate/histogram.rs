@@ -1,8 +1,13 @@
 //! Traffic by stack distance.
 
-use super::estimate::RequestsAndBytes;
 use crate::base::prefetch::prefetch;
+use crate::mrc::estimate::RequestsAndBytes;
 
+/// A step at least this high, as a share of the requests or of their bytes, is always drawn as a step.
+const NOTABLE_STEP: f64 = 0.002;
+
+/// The traffic that first hits at each cache size.
+#[derive(Clone)]
 pub(super) enum Histogram {
     /// Indexed by distance, for exact distances in objects.
     Dense(Vec<RequestsAndBytes>),
@@ -11,6 +16,7 @@ pub(super) enum Histogram {
 
 /// Distinct distances, which merge with their neighbours only when there are too many.
 /// A merged step stands at its largest distance, where the curve is still exact.
+#[derive(Clone)]
 pub(super) struct Steps {
     steps: Vec<(u64, RequestsAndBytes)>,
     limit: usize,
@@ -62,6 +68,7 @@ impl Histogram {
             Self::Dense(bins) => bins.iter_mut().for_each(add_up),
             Self::Sparse(sparse) => {
                 sparse.merge();
+                sparse.steps.shrink_to_fit();
                 sparse.steps.iter_mut().map(|(_, bin)| bin).for_each(add_up);
             }
         }
@@ -78,15 +85,24 @@ impl Histogram {
         .unwrap_or_default()
     }
 
-    /// Sizes that show every step up to `footprint`.
-    pub(super) fn step_sizes(&self, footprint: u64) -> Vec<u64> {
+    /// Sizes that show every step up to `footprint`. It must be accumulated, and `all` is the traffic that was scored.
+    pub(super) fn step_sizes(&self, footprint: u64, all: RequestsAndBytes) -> Vec<u64> {
         let Self::Sparse(Steps { steps, .. }) = self else { return (1..=footprint).collect() };
         let mut sizes: Vec<u64> = vec![1];
-        for distance in steps.iter().map(|step| step.0).chain([footprint]) {
-            let previous: u64 = sizes[sizes.len() - 1];
-            // After a long level stretch, the size just before the step is added too, so that it is drawn as a step.
-            sizes.extend((distance > previous + 1 + footprint / 2000).then(|| distance - 1));
-            sizes.extend((distance > previous).then_some(distance));
+        let mut hits_before = RequestsAndBytes::default();
+        let end = (footprint, steps.last().map_or(hits_before, |step| step.1));
+        for &(distance, hits) in steps.iter().chain([&end]) {
+            let previous = sizes[sizes.len() - 1];
+            let height = hits - std::mem::replace(&mut hits_before, hits);
+            let is_high = height.requests > NOTABLE_STEP * all.requests || height.bytes > NOTABLE_STEP * all.bytes;
+            // Without the size just before it, a high step, or one after a long level stretch, would be drawn as a slope.
+            let level_for = distance.saturating_sub(previous + 1);
+            if level_for > footprint / 2000 || (level_for > 0 && is_high) {
+                sizes.push(distance - 1);
+            }
+            if distance > previous {
+                sizes.push(distance);
+            }
         }
         sizes
     }

@@ -1,0 +1,198 @@
+//! The one door to a miss ratio.
+//!
+//! There are two ways to learn what a cache misses. *Replay* runs one policy at one size over the references. *Stack
+//! distances* give LRU at every size in one pass, but only where a larger cache holds all that a smaller one does. An
+//! [`Evaluator`] chooses between them, and does all scoring: in total, by window and by group. Curves, advice,
+//! timelines, tiers, buying and twins ask it, and count nothing themselves.
+
+mod distances;
+mod histogram;
+mod lru_curve;
+mod outcome;
+mod spooled;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+
+use self::distances::Distances;
+pub(crate) use self::distances::Scoring;
+pub(super) use self::lru_curve::{LruCounter, LruCurve};
+pub(crate) use self::outcome::Outcome;
+pub(super) use self::spooled::SpooledDistances;
+use super::estimate::{MissEstimate, RequestsAndBytes, TraceTotals, Weighting, error_from_parts};
+use super::recorded::InMemoryTrace;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::cache::{AnyPolicy, CapacityUnit, MissMarks, Misses, Policy, ReuseCosts};
+use crate::trace::{DenseTrace, Rate, Sampler};
+
+/// A search takes stack distances only if the largest object is at most this part of the footprint. Otherwise so many
+/// of its sizes would need a replay that it does better to plan for replays throughout.
+const LARGEST_OBJECT_SHARE: f64 = 1.0 / 200.0;
+
+/// Tells what one policy misses on one trace, at any size.
+pub(crate) struct Evaluator {
+    policy: AnyPolicy,
+    totals: TraceTotals,
+    /// `None` if only `lru` was kept of the trace.
+    trace: Option<InMemoryTrace>,
+    /// LRU's misses at every size, as they were counted while the trace streamed by.
+    lru: Option<Arc<LruCurve>>,
+    /// The same for a search, which also needs to know which requests miss.
+    distances: Option<Distances>,
+    scoring: Scoring,
+    /// For PFOO-L: those of the references, and then of each of their parts.
+    reuse_costs: OnceLock<Vec<ReuseCosts>>,
+}
+
+impl Evaluator {
+    /// One that replays `trace` for each size.
+    pub(crate) fn new(policy: impl Into<AnyPolicy>, trace: InMemoryTrace) -> Self {
+        Self::with_lru_curve(policy.into(), trace.totals, Some(trace), None)
+    }
+
+    /// One that reads from `lru` wherever that is right for `policy`, and replays `trace` elsewhere.
+    pub(super) fn with_lru_curve(
+        policy: AnyPolicy,
+        totals: TraceTotals,
+        trace: Option<InMemoryTrace>,
+        lru: Option<Arc<LruCurve>>,
+    ) -> Self {
+        let lru = lru.filter(|_| policy.is(Policy::Lru));
+        Self { policy, totals, trace, lru, distances: None, scoring: Scoring::default(), reuse_costs: OnceLock::new() }
+    }
+
+    /// The size from which a search gets `policy` on `trace` without a replay. It holds for lower tiers too.
+    pub(crate) fn one_pass_from(policy: Policy, trace: &InMemoryTrace) -> Option<u64> {
+        let is_small = |&from: &u64| from as f64 <= trace.footprint as f64 * trace.share() * LARGEST_OBJECT_SHARE;
+        if policy == Policy::Lru { stack_exact_from(trace).filter(is_small) } else { None }
+    }
+
+    /// For a search over many sizes. Where [`Self::one_pass_from`] allows it, this takes that pass.
+    pub(crate) fn for_search(policy: Policy, trace: InMemoryTrace, scoring: Scoring) -> Self {
+        let distances = Self::one_pass_from(policy, &trace).map(|from| Distances::new(&trace, from, scoring));
+        Self { distances, scoring, ..Self::new(policy, trace) }
+    }
+
+    pub(super) fn policy(&self) -> &AnyPolicy {
+        &self.policy
+    }
+
+    pub(super) fn totals(&self) -> TraceTotals {
+        self.totals
+    }
+
+    /// The references that it can replay.
+    pub(super) fn trace(&self) -> Result<&InMemoryTrace> {
+        self.trace.as_ref().ok_or_else(|| Error::fault(format!("the trace was not kept for {}", self.policy)))
+    }
+
+    /// LRU's curve, and the size from which it stands for a replay. With nothing to replay, it must stand throughout.
+    pub(super) fn lru_curve(&self) -> Option<(&LruCurve, u64)> {
+        let lru = self.lru.as_deref()?;
+        if self.trace.is_some() { Some((lru, lru.exact_from()?)) } else { Some((lru, 0)) }
+    }
+
+    /// Whether a cache between these two sizes is sure to miss no more than the smaller, and no less than the larger.
+    pub(super) fn falls_steadily(&self, low: u64, high: u64) -> bool {
+        if !self.policy.is(Policy::Lru) {
+            return self.policy.is(Policy::PfooL);
+        }
+        let Some(trace) = &self.trace else { return true };
+        let exact_from = self.lru.as_ref().and_then(|lru| lru.exact_from()).or_else(|| stack_exact_from(trace));
+        exact_from.is_some_and(|from| low >= from || trace.object_sizes().newcomers(low, high).is_none())
+    }
+
+    /// The miss ratio at exactly this size. A replay advances `progress` by one for each reference.
+    pub(crate) fn miss_ratio(&self, size: u64, weighting: Weighting, progress: &Progress) -> Result<f64> {
+        Ok(self.missed(size, progress)?.share_of(self.totals.traffic, weighting))
+    }
+
+    /// What the whole trace misses at exactly this size.
+    pub(crate) fn missed(&self, size: u64, progress: &Progress) -> Result<RequestsAndBytes> {
+        if size == 0 {
+            return Ok(self.totals.traffic);
+        }
+        match self.lru_curve_at(size) {
+            Some(lru) => Ok(lru.estimate(size).missed),
+            None => self.replay_part(None, size, progress),
+        }
+    }
+
+    /// The same, with the error that a sample leaves.
+    pub(super) fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate> {
+        if size == 0 {
+            return Ok(MissEstimate { size, missed: self.totals.traffic, error: 0.0 });
+        }
+        if let Some(lru) = self.lru_curve_at(size) {
+            return Ok(lru.estimate(size));
+        }
+        let trace = self.trace()?;
+        let of_part = |part: usize| Ok(self.replay_part(Some(part), size, progress)?.requests);
+        let parts: Vec<f64> = (0..trace.parts.len()).map(of_part).collect::<Result<_>>()?;
+        let missed = self.replay_part(None, size, progress)?;
+        Ok(MissEstimate { size, missed, error: error_from_parts(&parts, trace.rate) })
+    }
+
+    /// How many references [`Self::estimate`] replays for one size.
+    pub(super) fn references_per_size(&self) -> u64 {
+        let Some(trace) = self.trace.as_ref().filter(|_| !self.policy.is(Policy::PfooL)) else { return 0 };
+        let passes: u64 = if trace.parts.is_empty() { 1 } else { 2 };
+        passes * trace.references.ids().len() as u64
+    }
+
+    /// The share of the keys that a replay sees.
+    pub(super) fn replay_rate(&self) -> Rate {
+        self.trace.as_ref().map_or(Rate::EXACT, |trace| trace.rate)
+    }
+
+    fn lru_curve_at(&self, size: u64) -> Option<&LruCurve> {
+        let (lru, from) = self.lru_curve()?;
+        // A curve in bytes may have merged steps that lie very close. A replay of the same keys tells them apart.
+        let has_finer_replay = self.trace.as_ref().is_some_and(|trace| {
+            !lru.has_every_step() && trace.options.unit == CapacityUnit::Bytes && trace.rate == lru.rate()
+        });
+        (size >= from && !has_finer_replay).then_some(lru)
+    }
+
+    /// The whole trace's misses as the held references show them, or as one `part` of them does.
+    fn replay_part(&self, part: Option<usize>, size: u64, progress: &Progress) -> Result<RequestsAndBytes> {
+        let trace = self.trace()?;
+        let (references, share) = match part {
+            Some(part) => (&trace.parts[part], trace.share() / Sampler::PARTS as f64),
+            None => (&*trace.references, trace.share()),
+        };
+        let misses = if self.policy.is(Policy::PfooL) {
+            let costs = &self.reuse_costs(trace)[part.map_or(0, |part| part + 1)];
+            costs.misses(trace.options.simulation(references, size, share).capacity())
+        } else {
+            self.replay(references, size, share, None, progress)?
+        };
+        Ok(RequestsAndBytes::scaled_up(misses, share))
+    }
+
+    fn reuse_costs(&self, trace: &InMemoryTrace) -> &[ReuseCosts] {
+        self.reuse_costs.get_or_init(|| {
+            let streams = std::iter::once(&*trace.references).chain(trace.parts.iter());
+            streams.map(|references| ReuseCosts::new(references, trace.options.unit)).collect()
+        })
+    }
+
+    /// A policy that panics fails alone, and takes no other result with it.
+    fn replay(
+        &self,
+        references: &DenseTrace,
+        size: u64,
+        share: f64,
+        marks: Option<&mut MissMarks>,
+        progress: &Progress,
+    ) -> Result<Misses> {
+        let setup = self.trace()?.options.simulation(references, size, share);
+        catch_unwind(AssertUnwindSafe(|| self.policy.simulate(setup, progress, marks)))
+            .unwrap_or_else(|_| Err(Error::fault(format!("the {} simulation failed", self.policy))))
+    }
+}
+
+fn stack_exact_from(trace: &InMemoryTrace) -> Option<u64> {
+    *trace.memo.stack_exact_from.get_or_init(|| distances::exact_from(&trace.references, trace.options.unit))
+}

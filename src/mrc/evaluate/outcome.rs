@@ -1,0 +1,112 @@
+//! Scoring that needs to know which requests missed: by window, by group, and for the tier below.
+
+use std::sync::Arc;
+
+use super::Evaluator;
+use super::distances::Scoring;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::cache::{MissMarks, Misses, Policy};
+use crate::mrc::estimate::{RequestsAndBytes, Weighting};
+use crate::mrc::recorded::InMemoryTrace;
+use crate::trace::{Action, Moment};
+
+/// What one cache did on a trace.
+pub(crate) struct Outcome {
+    size: u64,
+    /// As a share of the whole trace's scored requests, also in a lower tier that sees only some of them.
+    pub(crate) miss_ratio: f64,
+    /// For each scored request of the whole trace. It is 0 unless [`Scoring::write_backs`] asks for them.
+    pub(crate) write_backs: f64,
+    /// Which requests missed, if that was asked for and stack distances do not tell.
+    marks: Option<MissMarks>,
+}
+
+impl Evaluator {
+    /// What a cache of `size` does, in the detail that this evaluator was made for.
+    pub(crate) fn outcome(&self, size: u64, progress: &Progress) -> Result<Outcome> {
+        self.outcome_with(size, self.scoring, progress)
+    }
+
+    fn outcome_with(&self, size: u64, scoring: Scoring, progress: &Progress) -> Result<Outcome> {
+        if self.policy.is(Policy::PfooL) {
+            return Err(Error::invalid_option("PFOO-L bounds a whole trace's misses, and does not say when they come"));
+        }
+        let trace = self.trace()?;
+        let mut marks: Option<MissMarks> = None;
+        let (misses, write_backs) = match self.distances.as_ref().filter(|distances| distances.hold_at(size)) {
+            Some(distances) => (distances.misses(size), distances.write_backs(size)),
+            None => {
+                marks = (scoring.each_request || scoring.write_backs).then(MissMarks::default);
+                let misses = self.replay(&trace.references, size, trace.share(), marks.as_mut(), progress)?;
+                let counted = marks.as_ref().filter(|_| scoring.write_backs);
+                (misses.requests, counted.map_or(0, |marks| marks.write_backs(&trace.references)))
+            }
+        };
+        let missed = RequestsAndBytes::scaled_up(Misses { requests: misses, bytes: 0 }, trace.share());
+        Ok(Outcome {
+            size,
+            miss_ratio: missed.share_of(self.totals.traffic, Weighting::Requests),
+            write_backs: (write_backs as f64 / trace.share()).min(trace.sets as f64) / self.totals.traffic.requests,
+            marks: marks.filter(|_| scoring.each_request),
+        })
+    }
+
+    /// What reaches the tier below: the gets that missed, and every set, delete and expiry. The outcome must know each
+    /// request.
+    pub(crate) fn passed_down(&self, outcome: &Outcome) -> Result<InMemoryTrace> {
+        let trace = self.trace()?;
+        let references = match (&outcome.marks, &self.distances) {
+            (Some(marks), _) => trace.references.passed_down(|position| marks.has(position)),
+            (None, Some(distances)) => distances.passed_down(&trace.references, outcome.size),
+            (None, None) => return Err(Error::fault("a tier's misses were not kept")),
+        };
+        // Where stack distances are exact on a trace, they are on what it passes down.
+        Ok(InMemoryTrace { memo: Arc::clone(&trace.memo), ..trace.with_references(references) })
+    }
+
+    /// The weight that a cache of `size` stores after the warm-up, for misses and for sets, and what it passes down.
+    pub(crate) fn stored_weight(&self, size: u64, progress: &Progress) -> Result<(f64, InMemoryTrace)> {
+        let trace = self.trace()?;
+        let references = &trace.references;
+        let outcome = self.outcome_with(size, Scoring::EACH_REQUEST, progress)?;
+        let is_stored = |&position: &usize| match references.action(position) {
+            Action::Get => self.has_missed(&outcome, position),
+            action => action == Action::Set,
+        };
+        let stored = (references.warm_up()..references.ids().len()).filter(is_stored);
+        let weights = stored.map(|position| trace.options.unit.weight(references.size(position)));
+        let weight: f64 = weights.filter(|&weight| weight <= size).map(|weight| weight as f64).sum();
+        Ok((weight / trace.share(), self.passed_down(&outcome)?))
+    }
+
+    /// The whole trace's misses at `size`, in `count` buckets. `bucket_of` is given a miss's position and its moment.
+    pub(in crate::mrc) fn missed_by_bucket(
+        &self,
+        size: u64,
+        count: usize,
+        bucket_of: impl Fn(usize, Moment) -> usize,
+        progress: &Progress,
+    ) -> Result<Vec<RequestsAndBytes>> {
+        let outcome = self.outcome_with(size, Scoring::EACH_REQUEST, progress)?;
+        let trace = self.trace()?;
+        let references = &trace.references;
+        let mut buckets = vec![Misses::default(); count];
+        for (span, moment) in references.moments().spans(references.ids().len()) {
+            for position in span.filter(|&position| !moment.is_warm_up && self.has_missed(&outcome, position)) {
+                let bucket = &mut buckets[bucket_of(position, moment)];
+                bucket.requests += 1;
+                bucket.bytes += u128::from(references.request_size(position));
+            }
+        }
+        Ok(buckets.into_iter().map(|misses| RequestsAndBytes::scaled_up(misses, trace.share())).collect())
+    }
+
+    #[inline]
+    fn has_missed(&self, outcome: &Outcome, position: usize) -> bool {
+        match (&outcome.marks, &self.distances) {
+            (Some(marks), _) => marks.has(position),
+            (None, distances) => distances.as_ref().is_some_and(|all| all.has_missed(position, outcome.size)),
+        }
+    }
+}

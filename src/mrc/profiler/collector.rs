@@ -1,0 +1,197 @@
+//! Gathers what a profile needs while a trace's references stream by: counts, LRU's stack, and the references or a
+//! sample of them.
+
+use super::budget::{
+    AFFORDABLE_KEYS, AutoBudget, FEW_REFERENCES, FEW_SAMPLED_REFERENCES, check_sample, next_rate_below,
+};
+use super::key_tracker::{Join, KeyTracker};
+use super::needs::{Holding, Needs};
+use crate::base::error::{Error, Result};
+use crate::base::remedy::Remedy;
+use crate::mrc::evaluate::LruCounter;
+use crate::mrc::options::{MrcOptions, Sampling};
+use crate::trace::{
+    Action, Batch, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate, ReadReport,
+    Reference, Sample, Sampler, SizeCount,
+};
+
+/// Ids and positions are 32 bits.
+const MAX_KEYS: usize = 2_000_000_000;
+const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
+
+/// What is scored of a trace. These counts are exact, even where all else is sampled.
+#[derive(Clone, Default)]
+pub(super) struct Scored {
+    pub(super) gets: SizeCount,
+    /// The same for each group, by its number. Those of the default group are not counted here.
+    pub(super) by_group: Vec<SizeCount>,
+    /// Those after the warm-up, where only gets are scored.
+    pub(super) sets: u64,
+}
+
+/// The profiler's engine, for batches of references from any source.
+#[derive(Clone)]
+pub(in crate::mrc) struct Collector {
+    pub(super) options: MrcOptions,
+    pub(super) needs: Needs,
+    pub(super) detail: Detail,
+    pub(super) sampler: Sampler,
+    pub(super) playback: Playback,
+    /// `None` once `auto` has found too many keys to follow them all.
+    pub(super) tracker: Option<KeyTracker>,
+    /// Under `auto`, it is what is used if the trace proves too large to be exact.
+    pub(super) sample: Option<Sample>,
+    /// `None` unless sampling is `auto`.
+    auto: Option<AutoBudget>,
+    /// Scored or not.
+    pub(super) references: u64,
+    pub(super) scored: Scored,
+}
+
+impl Collector {
+    pub(in crate::mrc) fn new(reading: &ReadReport, options: &MrcOptions, needs: Needs) -> Result<Self> {
+        options.check(reading)?;
+        let (rate, max_keys) = match options.sampling {
+            Sampling::Auto => (Rate::EXACT, None),
+            Sampling::Rate(share) => (Rate::new(share), None),
+            Sampling::Keys(keys) => (Rate::EXACT, Some(keys.get())),
+        };
+        let is_sampled = rate < Rate::EXACT || max_keys.is_some();
+        let holds_references = needs.references != Holding::No;
+        let auto = (options.sampling == Sampling::Auto)
+            .then(|| AutoBudget::new(holds_references.then(|| options.sizes.count())));
+        let detail = Detail { actions: reading.ops == Ops::Gets, key_facts: needs.server_details };
+        let has_expiry = detail.actions && (options.expiry != Expiry::Trace || reading.contents.ttls);
+
+        let sampler = Sampler::new(options.seed);
+        let mut tracker = KeyTracker::new(sampler, rate, max_keys);
+        tracker.lru = needs.lru_curve.then(|| LruCounter::new(options.unit, sampler, is_sampled, detail.actions));
+        tracker.stored = (holds_references && !is_sampled).then(|| DenseTraceBuilder::new(detail));
+        // While every reference is stored, a sample can be drawn from those if it comes to that.
+        let sample_rate = match auto {
+            Some(auto) => (!holds_references).then(|| auto.first_rate()),
+            None => (holds_references && is_sampled).then_some(rate),
+        };
+        let playback = Playback::new(PlaybackSetup {
+            scores_only_gets: detail.actions,
+            expiry: if has_expiry { options.expiry } else { Expiry::Never },
+            request_rate: options.request_rate,
+            keeps_seconds: needs.server_details,
+            warm_up: needs.warm_up,
+            slicing: needs.slicing,
+            sampler,
+        });
+        Ok(Self {
+            options: options.clone(),
+            needs,
+            detail,
+            sampler,
+            playback,
+            tracker: Some(tracker),
+            sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
+            auto,
+            references: 0,
+            scored: Scored::default(),
+        })
+    }
+
+    /// Lets it do two things at once, on threads that the caller provides.
+    pub(in crate::mrc) fn lend_threads(&mut self, join: Join) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.join = Some(join);
+        }
+    }
+
+    /// The highest at which anything is still kept.
+    pub(super) fn rate(&self) -> Rate {
+        let sampled = self.sample.as_ref().map(|sample| sample.rate);
+        self.tracker.as_ref().map(|tracker| tracker.rate).or(sampled).unwrap_or(Rate::EXACT)
+    }
+
+    /// What the reader may leave out, before the first batch.
+    pub(in crate::mrc) fn key_filter(&self) -> Option<KeyFilter> {
+        let is_fixed = matches!(self.options.sampling, Sampling::Rate(share) if share < 1.0);
+        (is_fixed && self.playback.is_idle()).then(|| KeyFilter { sampler: self.sampler, rate: self.rate() })
+    }
+
+    /// `share_read` is how much of the trace has come, if that is known. It lets a hopeless sample be refused early.
+    pub(in crate::mrc) fn push(&mut self, batch: &Batch, share_read: Option<f32>) -> Result<()> {
+        self.count_scored(batch);
+        let rate = self.rate();
+        let events = self.playback.play(batch, rate);
+        if let Some(tracker) = &mut self.tracker {
+            tracker.add(events);
+            if self.needs.references == Holding::Yes {
+                // Replays will take its place, so there is no use in going on with it.
+                tracker.lru.take_if(|lru| !lru.is_exact());
+            }
+        }
+        if let Some(sample) = &mut self.sample {
+            sample.lower_to(self.tracker.as_ref().map_or(Rate::EXACT, |tracker| tracker.rate));
+            sample.add(events);
+        }
+        match self.auto {
+            Some(auto) => self.keep_to_budget(auto),
+            None => self.check_limits(share_read)?,
+        }
+        Ok(())
+    }
+
+    /// Under `auto`, gives up exactness and then lowers the rate, as far as the budget demands.
+    fn keep_to_budget(&mut self, auto: AutoBudget) {
+        if let Some(tracker) = &mut self.tracker {
+            let has_too_many_keys = tracker.keys() > AFFORDABLE_KEYS;
+            if tracker.stored.is_some() && (has_too_many_keys || tracker.stored_references() > auto.max_stored()) {
+                self.sample = tracker.take_stored_as_sample(auto.first_rate());
+            }
+            if has_too_many_keys {
+                self.tracker = None;
+            }
+        }
+        let Some(sample) = &mut self.sample else { return };
+        let room = auto.sample_room(self.tracker.as_ref().map_or(AFFORDABLE_KEYS, KeyTracker::keys));
+        while sample.references() > room
+            && let Some(lower) = next_rate_below(sample.rate)
+        {
+            sample.lower_to(lower);
+        }
+    }
+
+    /// The user's own rate is never lowered. What does not fit is dropped if it can be spared, and otherwise refused.
+    fn check_limits(&mut self, share_read: Option<f32>) -> Result<()> {
+        let can_spare = self.needs.references == Holding::WhileFew;
+        if let Some(tracker) = &mut self.tracker {
+            if can_spare && tracker.stored_references() > FEW_REFERENCES {
+                tracker.stored = None;
+            }
+            if tracker.stored_references() > MAX_STORED_REFERENCES || tracker.keys() > MAX_KEYS {
+                let cause = "the trace is too large to compute at this sample rate; choose a lower one, or ";
+                return Err(Error::too_large(cause).with_remedy(Remedy::SampleAutomatically));
+            }
+        }
+        self.sample.take_if(|sample| can_spare && sample.references() > FEW_SAMPLED_REFERENCES);
+        // A limit on keys lowers the rate as it goes, so the start says little of the end.
+        let is_fixed = matches!(self.options.sampling, Sampling::Rate(_));
+        check_sample(self.sample.as_ref().map_or(0, Sample::references), share_read.filter(|_| is_fixed))
+    }
+
+    fn count_scored(&mut self, batch: &Batch) {
+        let warm_up = self.needs.warm_up.saturating_sub(self.references).min(batch.references.len() as u64) as usize;
+        self.references += batch.references.len() as u64 + batch.left_out.references;
+        let Scored { gets, by_group, sets } = &mut self.scored;
+        gets.add(batch.left_out);
+        let later = &batch.references[warm_up..];
+        let is_scored = |reference: &&Reference| !self.detail.actions || reference.action().is_scored();
+        if self.detail.actions {
+            gets.add(SizeCount::of(later.iter().filter(is_scored)));
+            *sets += later.iter().filter(|reference| reference.action() == Action::Set).count() as u64;
+        } else {
+            gets.add(SizeCount::of(later.iter()));
+        }
+        for (index, group) in batch.groups.named().filter(|&(index, _)| index >= warm_up) {
+            let number = usize::from(group.0);
+            by_group.resize(by_group.len().max(number + 1), SizeCount::default());
+            by_group[number].add(SizeCount::of(std::iter::once(&batch.references[index]).filter(is_scored)));
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! What must be kept of a trace for the questions that will be asked of it.
+
+use crate::cache::{CapacityUnit, Policy};
+use crate::mrc::options::{MrcOptions, Sampling, Sizes};
+use crate::trace::{Ops, ReadReport, Slicing};
+
+/// What a caller wants kept beyond what the curves need.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Keep {
+    /// The references or their sample, even if stack distances give every curve.
+    pub(crate) references: bool,
+    /// For a timeline.
+    pub(crate) slicing: Option<Slicing>,
+}
+
+/// Whether the references are held in memory, for replays.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::mrc) enum Holding {
+    No,
+    /// Until they grow too many. The user has chosen a sample rate to bound the memory, and stack distances can stand in.
+    WhileFew,
+    Yes,
+}
+
+/// What a [`Collector`](super::Collector) gathers.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::mrc) struct Needs {
+    /// LRU's stack distances, counted as the trace streams by.
+    pub(super) lru_curve: bool,
+    pub(super) references: Holding,
+    /// A sample's parts, which give a curve its error band.
+    pub(super) band: bool,
+    /// The times and key lengths that the servers' policies need.
+    pub(super) server_details: bool,
+    /// In references.
+    pub(super) warm_up: u64,
+    pub(super) slicing: Option<Slicing>,
+}
+
+impl Needs {
+    /// For the curves of `policies`. With none, it is only a summary.
+    pub(in crate::mrc) fn of_curves(
+        policies: &[Policy],
+        reading: &ReadReport,
+        options: &MrcOptions,
+        keep: Keep,
+        warm_up: u64,
+    ) -> Self {
+        let is_in_bytes = options.unit == CapacityUnit::Bytes;
+        // In bytes, a few replays are quicker than the stack. With a limit on keys, only the stack has bounded memory.
+        let is_stack_worth_it =
+            !is_in_bytes || options.sizes == Sizes::Auto || matches!(options.sampling, Sampling::Keys(_));
+        let lru_curve = is_stack_worth_it && policies.contains(&Policy::Lru);
+        let is_replayed = |&policy: &Policy| policy != Policy::Lru || !lru_curve;
+        // Operations can make the stack inexact at any point, and the summary needs them too.
+        let references = if keep.references || reading.ops == Ops::Gets || policies.iter().any(is_replayed) {
+            Holding::Yes
+        } else if lru_curve && is_in_bytes && reading.block_size.is_none() {
+            // So can an object that changes size, or one that is larger than the cache.
+            if options.sampling == Sampling::Auto { Holding::Yes } else { Holding::WhileFew }
+        } else {
+            Holding::No
+        };
+        let server_details = policies.iter().any(|policy| policy.is_server());
+        Self { lru_curve, references, band: true, server_details, warm_up, slicing: keep.slicing }
+    }
+
+    /// For a curve or a size of any policy.
+    pub(in crate::mrc) fn of_any_question(reading: &ReadReport, options: &MrcOptions, warm_up: u64) -> Self {
+        let of_lru = Self::of_curves(&[Policy::Lru], reading, options, Keep::default(), warm_up);
+        Self { references: Holding::Yes, server_details: true, ..of_lru }
+    }
+
+    /// For searches, which replay any policy many times and draw no curve.
+    pub(in crate::mrc) fn of_searches(warm_up: u64) -> Self {
+        Self { lru_curve: false, references: Holding::Yes, band: false, server_details: true, warm_up, slicing: None }
+    }
+}

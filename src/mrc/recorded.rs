@@ -1,0 +1,87 @@
+//! The one form in which a trace is held in memory, whole or as a sample, for work that runs over it many times.
+
+use std::sync::{Arc, OnceLock};
+
+use super::estimate::TraceTotals;
+use super::object_sizes::ObjectSizes;
+use super::options::MrcOptions;
+use crate::base::units::SizeUnit;
+use crate::cache::CapacityUnit;
+use crate::trace::{DenseTrace, Rate};
+
+/// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
+#[derive(Clone, Debug)]
+pub struct InMemoryTrace {
+    pub(crate) references: Arc<DenseTrace>,
+    /// A sample's independent parts, whose spread gives its error band. There are none if no band is wanted.
+    pub(super) parts: Arc<[DenseTrace]>,
+    /// The share of the keys that `references` has.
+    pub(super) rate: Rate,
+    pub(crate) totals: TraceTotals,
+    /// The writes after the warm-up, if only gets are scored.
+    pub(crate) sets: u64,
+    /// How long the trace lasts after its warm-up.
+    pub(crate) scored_seconds: Option<f64>,
+    /// How many real requests each of its own stands for. It is 1, except in a model's miniature.
+    pub(crate) requests_each: f64,
+    /// The size at which a cache holds every object.
+    pub(crate) footprint: u64,
+    /// If the trace gives sizes.
+    pub(crate) mean_object_bytes: Option<f64>,
+    pub(crate) options: MrcOptions,
+    /// Whether it has times of its own, or has been given a request rate.
+    pub(crate) has_times: bool,
+    pub(crate) warnings: Vec<String>,
+    pub(super) memo: Arc<Memo>,
+}
+
+/// Facts that take a pass over the references, and are found when they are first needed.
+#[derive(Debug, Default)]
+pub(super) struct Memo {
+    /// The size from which LRU's stack distances equal a replay, if there is one.
+    pub(super) stack_exact_from: OnceLock<Option<u64>>,
+    object_sizes: OnceLock<ObjectSizes>,
+}
+
+impl InMemoryTrace {
+    /// What the user should know about how the trace was read and sampled.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The share of the keys that it holds: 1 for all.
+    pub(crate) fn share(&self) -> f64 {
+        self.rate.share()
+    }
+
+    /// The scored requests of the whole trace, not of the sample.
+    pub(crate) fn requests(&self) -> u64 {
+        self.totals.traffic.requests as u64
+    }
+
+    /// What its sizes count, for showing them.
+    pub(crate) fn unit(&self) -> SizeUnit {
+        self.totals.unit
+    }
+
+    pub(super) fn object_sizes(&self) -> &ObjectSizes {
+        self.memo.object_sizes.get_or_init(|| ObjectSizes::of(&self.references, self.options.unit))
+    }
+
+    /// With other references in place of its own, such as a twin's. Their misses are shares of the same totals.
+    pub(crate) fn with_references(&self, references: DenseTrace) -> Self {
+        Self { references: Arc::new(references), parts: Arc::new([]), memo: Arc::default(), ..self.clone() }
+    }
+
+    /// For caches whose capacity counts bytes. An object with no size takes one.
+    pub(crate) fn in_bytes(&self) -> Self {
+        let options = MrcOptions { unit: CapacityUnit::Bytes, ..self.options.clone() };
+        Self { options, memo: Arc::default(), ..self.clone() }
+    }
+
+    /// With only a `share` of the keys that it holds now.
+    pub(super) fn thinned(&self, share: f64) -> Self {
+        let rate = Rate::new(self.share() * share);
+        Self { rate, ..self.with_references(self.references.thinned(Rate::new(share))) }
+    }
+}
