@@ -1,8 +1,8 @@
 //! What each plot contains, as data, and its export as SVG, PNG and CSV.
 //!
-//! Each file in `plots` describes one kind of plot, as a [`Plot`]: axes, [`Item`]s with colours by role, a legend, notes
-//! and a table. Those are the `parts`. Items draw themselves on a [`Painter`], of which there are two: the one in `write`,
-//! and the window's.
+//! Each file in `plots` describes one kind of plot, as a [`Plot`]: axes, [`Item`]s with colours by role, a legend,
+//! notes and a table. Those are the `parts`. Items draw themselves on a [`Painter`], of which there are two: the one in
+//! `write`, and the window's.
 
 mod parts;
 mod plots;

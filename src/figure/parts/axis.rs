@@ -5,6 +5,7 @@ use crate::base::units::{SizeUnit, format_count, format_percent, format_short, f
 use crate::curve::SizeAxis;
 use crate::tiers::{SizeScale, format_latency, format_money};
 
+/// One of a plot's two axes: a title and a scale.
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     pub(crate) title: String,
@@ -17,12 +18,15 @@ impl Axis {
     }
 }
 
+/// The kind of quantity on an axis, such as a cache size or a miss ratio. It decides whether the axis is linear or
+/// logarithmic, where the ticks go, and how values are written.
 #[derive(Clone, Debug)]
 pub(crate) enum Scale {
     Linear,
     Log,
     /// Logarithmic in one more than the value, so that 0 has a place.
     LogFromZero,
+    /// A share from 0 to 1, written in per cent.
     Ratio,
     /// In per cent, of either sign.
     Change,
@@ -34,13 +38,14 @@ pub(crate) enum Scale {
     TierSize(SizeScale, SizeUnit),
     LogDollars,
     Microseconds,
-    /// At 0, 1, 2…
+    /// Named categories, at 0, 1, 2…
     Names(Vec<String>),
     /// These ticks, however much room there is.
     Fixed(Vec<Tick>),
 }
 
 impl Scale {
+    /// The coordinate of `value` on the axis.
     pub(crate) fn place(&self, value: f64) -> f64 {
         match self {
             Self::Log | Self::LogDollars | Self::Size(SizeAxis::Log, _) | Self::Share(SizeAxis::Log) => {

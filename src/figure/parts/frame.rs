@@ -1,15 +1,18 @@
-//! Where a curve's points go.
+//! The coordinate system of a plot of curves.
 
 use super::axis::{Axis, Scale};
 use super::painter::{Bounds, Place};
 use crate::base::units::SizeUnit;
 use crate::curve::{Curve, Outline, SizeAxis, Values};
 
-/// The coordinates of a plot of curves. Sizes are in bytes wherever their unit allows, so block sizes can mix.
+/// The coordinate system of a plot of curves: a linear or log axis of sizes, against miss or hit ratios. It turns a
+/// curve's points into places on the plot. Sizes are in bytes wherever their unit allows, so that curves with different
+/// block sizes can share a plot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Frame {
     pub(crate) axis: SizeAxis,
     pub(crate) values: Values,
+    /// Whether the ratios count bytes, and not requests.
     pub(crate) is_by_bytes: bool,
     /// Whether sizes are shares of each curve's last one, which for a trace is its footprint.
     pub(crate) is_relative: bool,
@@ -56,11 +59,10 @@ impl Frame {
 
     /// Where a size lies on the curve. It need not be one of the curve's own, as an imported label may not be.
     pub(crate) fn point_at(self, curve: &Curve, size: f64) -> Place {
-        let [x, y] = self.point(curve, curve.nearest_row(size));
-        [
-            Some(self.x(curve, size)).filter(|x| x.is_finite()).unwrap_or(x),
-            curve.miss_ratio_at(size).map_or(y, |ratio| self.y(ratio)),
-        ]
+        let [nearest_x, nearest_y] = self.point(curve, curve.nearest_row(size));
+        let x = self.x(curve, size);
+        let y = curve.miss_ratio_at(size).map_or(nearest_y, |ratio| self.y(ratio));
+        [if x.is_finite() { x } else { nearest_x }, y]
     }
 
     /// The rows to draw across `columns` pixels from `left` to `right`.
@@ -73,7 +75,7 @@ impl Frame {
     /// A log axis leaves out most of a long level stretch between the first two points, where nothing fits the cache.
     fn start_of(self, curve: &Curve) -> f64 {
         const MAX_EMPTY_FACTOR: f64 = 16.0;
-        let is_level: bool = matches!(curve.miss_ratios(), [first, second, _, ..] if first == second);
+        let is_level = matches!(curve.miss_ratios(), [first, second, _, ..] if first == second);
         if self.axis == SizeAxis::Log && is_level {
             self.x(curve, curve.sizes()[1] / MAX_EMPTY_FACTOR)
         } else {
@@ -86,9 +88,9 @@ impl Frame {
         let mut bounds: Option<Bounds> = None;
         for (curve, outline) in curves {
             let [low, high] = outline.extremes(curve, 0..curve.len());
-            let start: f64 = self.start_of(curve);
+            let start = self.start_of(curve);
             for [x, y] in [0, low, high, curve.len() - 1].map(|row| self.point(curve, row)) {
-                let x: f64 = x.max(start);
+                let x = x.max(start);
                 let [min, max] = bounds.unwrap_or([[x, y]; 2]);
                 bounds = Some([[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]);
             }

@@ -12,14 +12,14 @@ use crate::curve::{Curve, Outline};
 const COARSE: usize = 24;
 /// The width that each point needs before a curve's points can be told apart.
 const POINT_SPACING: f32 = 9.0;
-/// However rare, what occurs is seen.
+/// In screen points. It keeps the bar of a very rare value visible.
 const MIN_BAR_HEIGHT: f32 = 1.5;
 /// The size of an [`Item::Plate`].
 pub(crate) const PLATE: [f32; 2] = [34.0, 15.0];
 /// A marker this far outside the view cannot reach into it.
 const MARKER_REACH: f32 = 32.0;
 
-/// When a curve's own points are marked.
+/// When a curve is drawn with a dot at each of its points.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Dots {
     Never,
@@ -29,6 +29,8 @@ pub(crate) enum Dots {
     IfApart,
 }
 
+/// One thing that is drawn on a plot, such as a curve, a set of markers or a caption. Its positions are on the plot's
+/// axes, so it can be drawn at any size and zoom.
 #[derive(Clone, Debug)]
 pub(crate) enum Item<'a> {
     /// A curve of any length, with its error band.
@@ -127,17 +129,25 @@ impl Item<'_> {
                     Dots::IfApart => points.len() as f32 * POINT_SPACING < right - left,
                 };
                 if has_dots {
-                    points.iter().for_each(|&point| Marker::dot(2.4, pen.colour).draw(painter, point));
+                    for &point in &points {
+                        Marker::dot(2.4, pen.colour).draw(painter, point);
+                    }
                 }
             }
             Self::Line { ref points, pen } => painter.line(&spots(points), pen),
-            Self::Segments { ref segments, pen } => segments.iter().for_each(|ends| painter.line(&ends.map(spot), pen)),
+            Self::Segments { ref segments, pen } => {
+                for ends in segments {
+                    painter.line(&ends.map(spot), pen);
+                }
+            }
             Self::Markers { ref points, marker } => {
                 let is_near = |&[x, y]: &Spot| {
                     (left - MARKER_REACH..right + MARKER_REACH).contains(&x)
                         && (top - MARKER_REACH..bottom + MARKER_REACH).contains(&y)
                 };
-                points.iter().copied().map(spot).filter(is_near).for_each(|point| marker.draw(painter, point));
+                for point in points.iter().copied().map(spot).filter(is_near) {
+                    marker.draw(painter, point);
+                }
             }
             Self::Bar { corners, fill, edge } => {
                 let [foot, mut head] = corners.map(spot);

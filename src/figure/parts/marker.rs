@@ -6,6 +6,7 @@ use super::painter::{Painter, Spot};
 use super::style::{Colour, Pen};
 use crate::knee::Method;
 
+/// The outline of a [`Marker`]. Each knee detector has its own, so that they differ by more than colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MarkerShape {
     Circle,
@@ -44,6 +45,7 @@ impl MarkerShape {
     }
 }
 
+/// The symbol that is drawn at a point, such as a dot or a hollow diamond.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Marker {
     pub(crate) shape: MarkerShape,

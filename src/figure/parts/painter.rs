@@ -4,12 +4,12 @@ use super::style::{Colour, Pen, Rgb};
 
 /// A point on a plot's axes, with y up. On a log axis it is the logarithm.
 pub(crate) type Place = [f64; 2];
-/// The lower left and the upper right.
+/// A rectangle on a plot's axes, such as the part in view: its lower left corner, then its upper right.
 pub(crate) type Bounds = [Place; 2];
 /// A point on the screen or the page, with y down.
 pub(crate) type Spot = [f32; 2];
 
-/// It decides nothing about what a plot contains.
+/// A surface that shapes and text can be drawn on, in screen coordinates: the window, or an SVG document.
 pub(crate) trait Painter {
     fn line(&mut self, points: &[Spot], pen: Pen);
     fn circle(&mut self, centre: Spot, radius: f32, fill: Option<Colour>, edge: Option<Pen>);
@@ -24,6 +24,7 @@ pub(crate) trait Painter {
     fn text(&mut self, text: Text<'_>);
 }
 
+/// One line of text to draw, with its position, alignment, font size and colour.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Text<'a> {
     pub(crate) content: &'a str,
@@ -45,6 +46,8 @@ impl<'a> Text<'a> {
     }
 }
 
+/// One four-sided face of a coloured mesh, such as a heat map or the 3D surface. A wire is a grid line that is drawn
+/// along one of its edges.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MeshCell {
     /// Indices of vertices, in order around the cell.
@@ -68,7 +71,8 @@ impl MeshCell {
     }
 }
 
-/// Which part of a plot is shown, and where.
+/// The part of a plot that is shown and the area of the screen or page that it fills. It converts between a [`Place`]
+/// and a [`Spot`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Viewport {
     pub(crate) bounds: Bounds,

@@ -9,9 +9,11 @@ use super::painter::{Bounds, Painter, Place, Spot};
 use super::style::{Colour, Pen};
 use super::ticks::Tick;
 
-/// Makes the plotted numbers as CSV, which may be slow.
+/// A function that returns a plot's numbers as CSV text. It may be slow, so it is called only for an export.
 pub(crate) type MakeCsv = Arc<dyn Fn() -> String + Send + Sync>;
 
+/// Everything on one 2D plot, as data: its axes, the items drawn between them, its legend and its notes. The window and
+/// the SVG writer both draw from it.
 pub(crate) struct Plot<'a> {
     /// For screen readers and tests.
     pub(crate) name: String,
@@ -29,6 +31,7 @@ pub(crate) struct Plot<'a> {
     pub(crate) table: Option<MakeCsv>,
 }
 
+/// One line of a legend: a name, and a sample of what it stands for.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LegendEntry {
     pub(crate) name: String,
@@ -48,7 +51,7 @@ pub(crate) enum Swatch {
     Patch(Colour),
 }
 
-/// The key to a colour map.
+/// The key to a colour map: a strip of its colours, with ticks for the values that they stand for.
 #[derive(Clone, Debug)]
 pub(crate) struct ColourBar {
     pub(crate) title: String,
@@ -80,11 +83,12 @@ impl<'a> Plot<'a> {
         self.items.push(Item::Markers { points: points.into_iter().collect(), marker });
     }
 
+    /// Adds an entry to the legend.
     pub(crate) fn explain(&mut self, name: &str, swatch: Swatch) {
         self.legend.push(LegendEntry::new(name, swatch));
     }
 
-    /// Only the first entry with this name is kept.
+    /// Adds a legend entry that only exported files show, unless there is an entry with this name already.
     pub(crate) fn explain_in_file(&mut self, name: &str, swatch: Swatch) {
         if self.legend.iter().all(|entry| entry.name != name) {
             self.legend.push(LegendEntry { is_for_file_only: true, ..LegendEntry::new(name, swatch) });
@@ -96,9 +100,9 @@ impl<'a> Plot<'a> {
         [0, 1].map(|axis| {
             let count = f64::from(size[axis] / self.tick_spacing[axis]).max(2.0);
             let [low, high] = self.bounds.map(|corner| corner[axis]);
-            let rounding: f64 = 1e-9 * (high - low);
+            let rounding = 1e-9 * (high - low);
             // A scale with fixed ticks gives all of them, however far the plot is zoomed.
-            let mut ticks: Vec<Tick> = self.axes[axis].scale.ticks([low, high], count);
+            let mut ticks = self.axes[axis].scale.ticks([low, high], count);
             ticks.retain(|tick| (low - rounding..=high + rounding).contains(&tick.place));
             ticks
         })

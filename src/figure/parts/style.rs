@@ -3,6 +3,7 @@
 pub(crate) const REGULAR_FONT: &[u8] = include_bytes!("../../../assets/fonts/Inter-Regular.otf");
 pub(crate) const SEMIBOLD_FONT: &[u8] = include_bytes!("../../../assets/fonts/Inter-SemiBold.otf");
 
+/// A colour's red, green and blue, each from 0 to 255.
 pub(crate) type Rgb = [u8; 3];
 
 /// After Okabe and Ito, and Tol: distinct under the common kinds of colour blindness.
@@ -85,7 +86,7 @@ impl Colour {
     }
 }
 
-/// How a line is drawn.
+/// The colour, width and dashing of a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pen {
     pub(crate) colour: Colour,
@@ -114,9 +115,10 @@ impl Pen {
 
 /// The colour of `value` on a colour map that spans `low` to `high`.
 pub(crate) fn ramp_colour(value: f64, [low, high]: [f64; 2]) -> Rgb {
-    let place = ((value - low) / (high - low).max(1e-12)).clamp(0.0, 1.0) as f32 * (RAMP.len() - 1) as f32;
+    let share = ((value - low) / (high - low).max(1e-12)).clamp(0.0, 1.0) as f32;
+    let place = share * (RAMP.len() - 1) as f32;
     let below = (place as usize).min(RAMP.len() - 2);
-    [0, 1, 2].map(|channel| {
-        (RAMP[below][channel] + (RAMP[below + 1][channel] - RAMP[below][channel]) * (place - below as f32)) as u8
-    })
+    let (from, to) = (RAMP[below], RAMP[below + 1]);
+    let blend = place - below as f32;
+    [0, 1, 2].map(|channel| (from[channel] + (to[channel] - from[channel]) * blend) as u8)
 }

@@ -4,8 +4,10 @@ use crate::base::units::{SizeUnit, byte_unit, format_count, format_significant};
 use crate::curve::SizeAxis;
 use crate::tiers::SizeScale;
 
+/// A labelled position on an axis or a colour bar.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tick {
+    /// In the axis's coordinates: on a log axis, the logarithm of the value.
     pub(crate) place: f64,
     pub(crate) label: String,
 }
@@ -30,6 +32,7 @@ pub(crate) fn size_ticks(axis: SizeAxis, unit: SizeUnit, [left, right]: [f64; 2]
         _ if is_bytes => multiples(low, high, ((high - low) / count).log2().ceil().exp2()),
         _ => multiples(low, high, round_step((high - low) / count)),
     };
+    // Labels get enough digits to tell the closest two ticks apart.
     let finest = sizes.windows(2).map(|pair| (pair[1] - pair[0]) / pair[1]).fold(1.0, f64::min);
     let digits = (3.0 - finest.log10()).min(15.0) as i32;
     let label = |size: f64| match byte_unit(size) {
@@ -65,6 +68,7 @@ fn round_step(min_step: f64) -> f64 {
 
 fn multiples(low: f64, high: f64, step: f64) -> Vec<f64> {
     let first = (low / step).ceil();
+    // Adding 0.0 turns -0.0 into 0.0.
     (0..200).map(|index| (first + f64::from(index)) * step + 0.0).take_while(|&value| value <= high).collect()
 }
 

@@ -11,9 +11,10 @@ use crate::knee::Method;
 use crate::label::{Confusion, Spread};
 
 const HALF_WIDTH: f64 = 0.3;
-/// Its multiples' fractions spread the dots evenly across a box, with no randomness.
+/// The fractional parts of its multiples spread the dots evenly across a box, with no randomness.
 const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
+/// A box plot that compares knee detectors: one box for each, over the MCC that it scored on each labelled curve.
 pub(crate) struct BoxPlot<'a> {
     /// Each method's score on each curve. The boxes stand at 0, 1, 2…
     pub(crate) scores: Vec<(Method, &'a [Confusion])>,

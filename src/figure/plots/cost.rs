@@ -21,7 +21,8 @@ const TIER_MARKERS: [Marker; MAX_TIERS] = [
 /// More grey dots than this show nothing more.
 const MAX_MIXED: usize = 3000;
 
-/// Cost is on a log axis, since devices differ in price by powers of ten.
+/// The plot of cost against mean latency, with a point for each priced choice of tier sizes. Cost is on a log axis,
+/// since devices differ in price by powers of ten.
 pub(crate) struct CostPlot<'a> {
     pricing: &'a Arc<Pricing>,
     /// The view that holds every offer of note.
@@ -39,14 +40,13 @@ impl<'a> CostPlot<'a> {
 
     pub(crate) fn new(pricing: &'a Arc<Pricing>) -> Self {
         let offers = || pricing.offers.iter().chain(pricing.answers().map(|answer| &answer.offer));
-        let dearest: f64 = offers().map(|offer| offer.dollars).fold(1e-9, f64::max);
-        let cheapest: f64 =
-            offers().map(|offer| offer.dollars).filter(|&dollars| dollars > 0.0).fold(dearest, f64::min);
-        let slowest: f64 = offers().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
+        let dearest = offers().map(|offer| offer.dollars).fold(1e-9, f64::max);
+        let cheapest = offers().map(|offer| offer.dollars).filter(|&dollars| dollars > 0.0).fold(dearest, f64::min);
+        let slowest = offers().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
         let gaining = offers().filter(|offer| offer.latency_micros < 0.98 * slowest).map(|offer| offer.dollars);
-        let left: f64 = cheapest.max(gaining.fold(dearest / 1e5, f64::min)).log10() - 0.2;
+        let left = cheapest.max(gaining.fold(dearest / 1e5, f64::min)).log10() - 0.2;
         // The right margin is for the target's label.
-        let right: f64 = dearest.log10() + 0.08 * (dearest.log10() - left);
+        let right = dearest.log10() + 0.08 * (dearest.log10() - left);
         Self { pricing, fit: [[left, -0.03 * slowest], [right, 1.05 * slowest]] }
     }
 
@@ -67,7 +67,7 @@ impl<'a> CostPlot<'a> {
     }
 
     pub(crate) fn csv(pricing: &Pricing) -> String {
-        let mut offers: Vec<Offer> = pricing.offers.clone();
+        let mut offers = pricing.offers.clone();
         offers.sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
         offers.dedup();
         let rows = offers.into_iter().map(|offer| {
@@ -102,9 +102,9 @@ impl<'a> CostPlot<'a> {
 
     fn add_answers(&self, plot: &mut Plot<'_>) {
         for answer in self.pricing.answers() {
-            let colour: Colour = Self::colour(answer.goal);
+            let colour = Self::colour(answer.goal);
             let pen = Pen::dashed(colour, 1.0);
-            let at: Place = self.place(answer.offer);
+            let at = self.place(answer.offer);
             plot.items.push(match answer.goal {
                 Goal::Budget(dollars) => {
                     Item::UprightRule { x: Scale::LogDollars.place(dollars), pen, label: "Budget" }

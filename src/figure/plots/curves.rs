@@ -19,7 +19,8 @@ const MAX_MARKS: usize = 600;
 /// A few for each pixel.
 const MAX_GUIDE_POINTS: usize = 4000;
 
-/// One curve and what is marked on it. Rows must rise.
+/// One curve on a [`CurvePlot`], with its pen and what is marked on it, such as its knees. A row is the index of a
+/// point of the curve, and each list of rows must be in rising order.
 pub(crate) struct Series<'a> {
     /// In the legend.
     pub(crate) name: String,
@@ -59,6 +60,7 @@ impl<'a> Series<'a> {
     }
 }
 
+/// The user's two reference lines on a plot of curves: "My size", which is upright, and the target, which is level.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cursors {
     /// Its place on the size axis, and the size in words.
@@ -67,6 +69,7 @@ pub(crate) struct Cursors {
     pub(crate) target: Option<f64>,
 }
 
+/// The main plot: miss ratio curves against cache size, with their knees and the user's cursors.
 pub(crate) struct CurvePlot<'a> {
     pub(crate) frame: Frame,
     pub(crate) bounds: Bounds,
@@ -113,20 +116,16 @@ impl<'a> CurvePlot<'a> {
         let table =
             curves_table(shown.iter().map(|series| (series.title.clone(), series.curve.clone())).collect(), self.frame);
         shown.sort_by_key(|series| !series.is_background);
-        plot.items.extend(self.peak.map(|x| Item::UprightRule {
-            x,
-            pen: Pen::dashed(Colour::WEAK, 1.0),
-            label: "Peak unexpired",
-        }));
-        plot.items.extend(shown.iter().map(|&&Series { curve, outline, pen, .. }| Item::Curve {
-            frame: self.frame,
-            curve,
-            outline,
-            pen,
-            dots: Dots::IfCoarse,
-        }));
+        if let Some(x) = self.peak {
+            plot.items.push(Item::UprightRule { x, pen: Pen::dashed(Colour::WEAK, 1.0), label: "Peak unexpired" });
+        }
+        for &&Series { curve, outline, pen, .. } in &shown {
+            plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfCoarse });
+        }
         self.add_cursors(&mut plot);
-        if let Some(series) = shown.last().filter(|_| self.labels_knees) {
+        if self.labels_knees
+            && let Some(series) = shown.last()
+        {
             self.label_knees(&mut plot, series);
         }
         for series in shown {
@@ -202,7 +201,7 @@ impl<'a> CurvePlot<'a> {
         ends.flatten().any(|ratio| self.cursors.target.is_some_and(|target| (ratio - target).abs() < LABEL_HEIGHT))
     }
 
-    /// A knee that is close to a labelled one goes without.
+    /// Writes the size and the ratio beside each knee of the chosen method, unless it is too close to the last label.
     fn label_knees(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
         const LABEL_SIZE: [f64; 2] = [0.13, 0.04];
         let [low, high] = self.bounds;
@@ -283,7 +282,7 @@ pub(crate) fn curves_table(curves: Vec<(String, Arc<Curve>)>, frame: Frame) -> i
                 vec![name.clone(), size, miss_ratio, unit.clone()]
             })
         });
-        let ratio: &str = if frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
+        let ratio = if frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
         csv_text(Delimiter::Comma, &["curve", "size", ratio, "unit"], rows)
     }
 }

@@ -10,6 +10,7 @@ use crate::figure::parts::plot::{Plot, Swatch};
 use crate::figure::parts::style::{Colour, Pen};
 use crate::text::{Delimiter, csv_text, plain_name, spreadsheet_safe};
 
+/// The style in which a [`Layer`]'s points are drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mark {
     Line,
@@ -22,6 +23,7 @@ pub(crate) enum Mark {
     Rule,
 }
 
+/// One series of a [`Diagram`]: its points, in the data's own units, and the style to draw them in.
 #[derive(Clone, Debug)]
 pub(crate) struct Layer {
     /// One with no name is in neither the legend nor the table.
@@ -43,6 +45,8 @@ impl Layer {
     }
 }
 
+/// A simple chart of lines, points or bars, such as a reuse profile. It is the short way to make a [`Plot`]: the
+/// bounds, the legend and the CSV table all follow from its layers.
 #[derive(Clone, Debug)]
 pub(crate) struct Diagram {
     pub(crate) name: String,
@@ -77,6 +81,7 @@ impl Diagram {
                 .clone()
                 .fold((f64::MAX, f64::MIN), |(low, high), corner| (low.min(corner[axis]), high.max(corner[axis])));
             let (low, high) = match self.axes[axis].scale {
+                // There are no points.
                 _ if low > high => (0.0, 1.0),
                 Scale::Log => (low.floor(), high.max(low.floor() + 1.0)),
                 Scale::Linear | Scale::Ratio if axis == 1 => (low.min(0.0), high),

@@ -16,7 +16,8 @@ use crate::tiers::{Explored, Grid, TierPoint};
 /// The contours' names keep clear of this many points. More would leave no room for them.
 const MAX_AVOIDED: usize = 60;
 
-/// Both axes run from 0, at no cache, to 1, at the footprint.
+/// The miss ratio over two tiers' sizes as a colour map with contours. Both axes run from 0, at no cache, to 1, at the
+/// footprint.
 pub(crate) struct HeatMap<'a> {
     grid: &'a Arc<Grid>,
     /// Each of its ticks has a contour.
@@ -47,11 +48,14 @@ impl<'a> HeatMap<'a> {
         let vertex = |&point: &TierPoint| (self.place(point), ramp_colour(point.miss_ratio(), self.colour_bar.range));
         let cells = MeshCell::of_grid(grid.points.len(), grid.columns);
         plot.items.push(Item::Mesh { vertices: grid.points.iter().map(vertex).collect(), cells });
-        plot.items
-            .push(Item::Segments { segments: self.contours.concat(), pen: Pen::solid(Colour::WHITE.faded(0.6), 1.0) });
-        plot.items.extend(self.contour_names(selection, [0, 1].map(|axis| f64::from(PLATE[axis] / size[axis]))));
+        let contour_pen = Pen::solid(Colour::WHITE.faded(0.6), 1.0);
+        plot.items.push(Item::Segments { segments: self.contours.concat(), pen: contour_pen });
+        let plate_size = [0, 1].map(|axis| f64::from(PLATE[axis] / size[axis]));
+        plot.items.extend(self.contour_names(selection, plate_size));
         if let Some(explored) = selection {
-            point_markers(grid, explored).for_each(|(point, marker)| plot.mark([self.place(point)], marker));
+            for (point, marker) in point_markers(grid, explored) {
+                plot.mark([self.place(point)], marker);
+            }
             plot.legend.extend(point_legend());
         }
         plot.colour_bar = Some(self.colour_bar.clone());

@@ -17,6 +17,8 @@ const MAX_OTHERS: u8 = 8;
 /// The series colours that are unlike the curve's, a label's and a hit's.
 const OTHERS_COLOURS: [usize; 4] = [3, 6, 4, 5];
 
+/// The plot on which knees are labelled and reviewed: one curve, the user's labels, other annotators' labels, and
+/// optionally a detector's knees.
 pub(crate) struct LabelPlot<'a> {
     pub(crate) frame: Frame,
     pub(crate) bounds: Bounds,
@@ -32,7 +34,7 @@ pub(crate) struct LabelPlot<'a> {
     pub(crate) verdicts: Option<Verdicts<'a>>,
 }
 
-/// A detector's knees against the labels that it is judged by.
+/// A detector's knees and the labels that it is judged by, to be marked as hits, false alarms and misses.
 pub(crate) struct Verdicts<'a> {
     pub(crate) method: Method,
     pub(crate) knees: &'a [Knee],

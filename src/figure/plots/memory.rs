@@ -19,6 +19,7 @@ fn machine_prefix(machines: &[Machine], number: usize) -> &'static str {
     if machines.len() > 1 { ["A: ", "B: "][number % 2] } else { "" }
 }
 
+/// One CPU cache, such as L1 or L2, of one of the machines on a plot.
 struct CacheLevel {
     name: String,
     /// 0 for L1.
@@ -41,8 +42,10 @@ fn levels(machines: &[Machine]) -> impl Iterator<Item = CacheLevel> {
 /// How often each reuse distance occurs, under each level's chance of a hit at that distance.
 pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> Diagram {
     let mut bars: BTreeMap<u32, f64> = BTreeMap::new();
-    for (distance, share) in profile.scaled_to(1.0).filter_map(|(distance, share)| Some((distance?, share))) {
-        *bars.entry(((distance as f64 + 1.0).log10() * BARS_PER_DECADE).round() as u32).or_default() += share;
+    for (distance, share) in profile.scaled_to(1.0) {
+        let Some(distance) = distance else { continue };
+        let bar = ((distance as f64 + 1.0).log10() * BARS_PER_DECADE).round() as u32;
+        *bars.entry(bar).or_default() += share;
     }
     let distance_at = |place: f64| 10f64.powf(place).round() - 1.0;
     let name = format!(
@@ -79,17 +82,16 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
     )
 }
 
+/// Miss ratio against cache size, with an upright rule at the size of each level.
 pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) -> Diagram {
     let largest = levels(machines).map(|level| 1.5 * level.geometry.bytes as f64).fold(0.0, f64::max);
     let lines =
         curves.iter().zip([(Mark::Line, PROFILE_COLOUR), (Mark::Dashed, 5)]).map(|((name, curve), (mark, colour))| {
             let [last, floor] = curve.point(curve.len() - 1);
-            Layer::new(
-                name,
-                mark,
-                colour,
-                (0..curve.len()).map(|row| curve.point(row)).chain((largest > last).then_some([largest, floor])),
-            )
+            // The curve goes on level until it is past the largest cache.
+            let level_end = (largest > last).then_some([largest, floor]);
+            let points = (0..curve.len()).map(|row| curve.point(row)).chain(level_end);
+            Layer::new(name, mark, colour, points)
         });
     let rules = levels(machines).map(|CacheLevel { name, depth, is_of_second_machine, geometry }| {
         let colour = if is_of_second_machine { [3, 4, 6][depth % 3] } else { depth };

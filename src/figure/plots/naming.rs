@@ -4,16 +4,17 @@ use crate::figure::parts::frame::Frame;
 use crate::mrc::{CapacityUnit, Policy};
 use crate::trace::Summary;
 
-/// Dashed, as bounds should be.
+/// Series 8 to 15 are drawn dashed, which sets the bounds apart from real policies.
 const BELADY_COLOUR: usize = 15;
 const PFOO_COLOUR: usize = 14;
 
-/// How a curve was computed, as far as its name must say so.
+/// The facts about how a curve was computed that decide whether its name gets "(bound)" or "(sampled)".
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Provenance {
     pub(crate) policy: Option<Policy>,
     pub(crate) capacity: CapacityUnit,
     pub(crate) sample_rate: f64,
+    /// Whether the trace has recorded misses after which the object is not stored.
     pub(crate) has_unfilled_misses: bool,
 }
 

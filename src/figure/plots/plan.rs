@@ -17,19 +17,23 @@ const MAP_STEPS: usize = 60;
 /// With three inputs, points this far from the slice are still drawn.
 const SLICE_REACH: f64 = 0.125;
 
+/// An experiment that has been run: its inputs, the response that was measured, and where it lies on the plot.
 pub(crate) struct MeasuredPoint {
     pub(crate) place: Place,
     pub(crate) inputs: Vec<f64>,
     pub(crate) response: f64,
 }
 
-/// A region of the plan, or its cut through the slice.
+/// The outline on the plot of one of the regions that the planner divides the inputs' space into. With three inputs it
+/// is the region's cut through the slice.
 struct Region {
     outline: Vec<Place>,
-    /// As a share of the highest.
+    /// How much the region is worth a look, as a share of the highest gain.
     gain: f64,
 }
 
+/// The data for the plot of an experiment plan: the estimated response, the points measured so far, and the experiment
+/// to run next. One input gives a line, two give a colour map, and three give a map of one slice.
 pub(crate) struct PlanPicture {
     pub(crate) factors: Vec<Factor>,
     pub(crate) response: String,
@@ -37,6 +41,7 @@ pub(crate) struct PlanPicture {
     estimate: Vec<f64>,
     regions: Vec<Region>,
     pub(crate) points: Vec<MeasuredPoint>,
+    /// The inputs of the experiment to run next.
     pub(crate) next: Option<Vec<f64>>,
     pub(crate) conclusion: Option<Conclusion>,
     /// The lowest and the highest response.
@@ -74,15 +79,16 @@ impl PlanPicture {
             } else {
                 corners.iter().map(|&[x, y, _]| [x, y]).collect()
             };
-            picture.regions.extend((!outline.is_empty()).then_some(Region { outline, gain: gain / highest }));
+            if !outline.is_empty() {
+                picture.regions.push(Region { outline, gain: gain / highest });
+            }
         }
-        for (point, spot) in planner.spots.iter().enumerate().filter(|(_, spot)| (spot.z - depth).abs() <= SLICE_REACH)
-        {
-            picture.points.extend(planner.response(point).map(|response| MeasuredPoint {
-                place: [spot.x, if count == 1 { response } else { spot.y }],
-                inputs: planner.values[point].clone(),
-                response,
-            }));
+        for (point, spot) in planner.spots.iter().enumerate() {
+            let is_near_slice = (spot.z - depth).abs() <= SLICE_REACH;
+            if is_near_slice && let Some(response) = planner.response(point) {
+                let place = [spot.x, if count == 1 { response } else { spot.y }];
+                picture.points.push(MeasuredPoint { place, inputs: planner.values[point].clone(), response });
+            }
         }
         let responses = (0..planner.spots.len())
             .filter_map(|point| planner.response(point))
@@ -93,6 +99,7 @@ impl PlanPicture {
         picture.range = if high - low > 1e-9 * high.abs() {
             [low, high]
         } else if high >= low {
+            // All responses are about equal, but an axis needs some length.
             [-0.5, 0.5].map(|side| low + side * low.abs().max(1.0))
         } else {
             [0.0, 1.0]
@@ -104,7 +111,9 @@ impl PlanPicture {
     pub(crate) fn conclude(&mut self, conclusion: Conclusion) {
         self.next = None;
         if !self.is_map() {
-            self.regions.iter_mut().for_each(|region| region.gain = 0.0);
+            for region in &mut self.regions {
+                region.gain = 0.0;
+            }
         }
         self.conclusion = Some(conclusion);
     }
@@ -206,7 +215,8 @@ impl PlanPicture {
     }
 
     fn add_conclusion(&self, plot: &mut Plot<'_>) {
-        let Some(Conclusion { best, best_response, knees, .. }) = &self.conclusion else { return };
+        let Some(conclusion) = &self.conclusion else { return };
+        let Conclusion { best, best_response, knees, .. } = conclusion;
         let units: Vec<f64> = self.factors.iter().zip(best).map(|(factor, &value)| factor.unit(value)).collect();
         let ring = Marker::hollow(MarkerShape::Circle, 9.0, Colour::LABEL, 2.2);
         if units.get(2).is_none_or(|depth| (depth - self.slice).abs() <= SLICE_REACH) {
@@ -218,12 +228,9 @@ impl PlanPicture {
             plot.items.push(Item::UprightRule { x: factor.unit(knee.value), pen, label: "" });
             plot.explain("Knee", Swatch::Rule(pen));
         }
-        plot.notes.extend(
-            self.conclusion
-                .iter()
-                .flat_map(|conclusion| conclusion.in_words(&self.response))
-                .map(|[title, answer, _]| format!("{title}: {answer}")),
-        );
+        for [title, answer, _] in conclusion.in_words(&self.response) {
+            plot.notes.push(format!("{title}: {answer}"));
+        }
     }
 
     fn add_next(&self, plot: &mut Plot<'_>) {
@@ -286,6 +293,7 @@ fn cut(corners: &[[f64; 3]], depth: f64) -> Vec<[f64; 2]> {
     let crossing =
         |a: &[f64; 3], b: &[f64; 3]| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * (depth - a[2]) / (b[2] - a[2]));
     let mut outline: Vec<[f64; 2]> = below.iter().flat_map(|a| above.iter().map(move |b| crossing(a, b))).collect();
+    // Two corners on each side give four crossings, in zigzag order. The swap puts them in order around the outline.
     if outline.len() == 4 {
         outline.swap(2, 3);
     }

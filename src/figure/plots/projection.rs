@@ -10,13 +10,18 @@ use crate::tiers::{Grid, TierPoint};
 
 /// The box is this high, where its floor is 1 by 1.
 const HEIGHT: f32 = 0.62;
+/// The square root of 2, rounded up.
+const FLOOR_DIAGONAL: f32 = 1.42;
 /// The width and height of a long tick label, which an axis's title must clear.
 const TICK_LABEL: Spot = [50.0, 17.0];
 
-/// Angles are in degrees. There is no perspective, so equal sizes look equal anywhere.
+/// The viewpoint on the 3D miss surface. It orbits the surface, and its angles are in degrees. There is no perspective,
+/// so equal sizes look equal anywhere.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Camera {
+    /// The turn about the vertical axis.
     pub(crate) yaw: f32,
+    /// The angle above the floor: 0 would look from the side, and 90 straight down.
     pub(crate) pitch: f32,
     pub(crate) zoom: f32,
 }
@@ -42,23 +47,29 @@ impl Camera {
     }
 }
 
-/// Text that stands off from a spot in a direction.
+/// A tick label or an axis title beside the surface.
 pub(crate) struct Caption {
     pub(crate) at: Spot,
+    /// The direction from `at` in which the text stands, as a unit vector.
     pub(crate) outward: Spot,
     pub(crate) text: String,
     pub(crate) is_title: bool,
 }
 
+/// The mapping from a miss surface to the screen, for one camera and one size of pane. The surface stands in a box
+/// whose floor is two tiers' sizes and whose height is the miss ratio.
+///
 /// Spots are measured from the middle of the pane, with y down.
 pub(crate) struct Projection<'a> {
     pub(crate) grid: &'a Grid,
+    /// The miss ratios at the floor and at the top of the box.
     pub(crate) range: [f64; 2],
     /// The directions, along the floor, to the right and away from the viewer.
     right: [f32; 2],
     away: [f32; 2],
     sin_pitch: f32,
     cos_pitch: f32,
+    /// The length of an edge of the floor, in screen points.
     scale: f32,
 }
 
@@ -70,7 +81,9 @@ impl<'a> Projection<'a> {
         // Seen from the side, the floor has no corners for its titles to stand beside, so they need room below it.
         let margin: f32 = 56.0 + 44.0 * (1.0 - camera.pitch / Camera::default().pitch).max(0.0);
         // Sized for the widest turn, where the floor spans its diagonal, so that orbiting does not change the scale.
-        let fit = ((width - 96.0) / 1.42).min((height - margin) / (1.42 * sin_pitch + HEIGHT * cos_pitch)).max(40.0);
+        let fit_across = (width - 96.0) / FLOOR_DIAGONAL;
+        let fit_down = (height - margin) / (FLOOR_DIAGONAL * sin_pitch + HEIGHT * cos_pitch);
+        let fit = fit_across.min(fit_down).max(40.0);
         Self {
             grid,
             range: colour_range(grid),
@@ -110,6 +123,7 @@ impl<'a> Projection<'a> {
                 self.grid.ratio_near(x - f64::from(reach * self.away[0]), y - f64::from(reach * self.away[1]))?,
             ))
         };
+        // Walks along the line of sight towards the viewer, until it leaves the grid.
         (2..36u8)
             .map_while(|step| ground(f32::from(step) * 0.04))
             .any(|(reach, ground)| self.height(ground) > self.height(ratio) + reach * climb + 0.01)
@@ -127,24 +141,24 @@ impl<'a> Projection<'a> {
         (0..points.len())
             .map(|index| {
                 let column = index % columns;
-                let along_x = slope(
-                    index.checked_sub(columns).unwrap_or(index),
-                    Some(index + columns).filter(|&next| next < points.len()).unwrap_or(index),
-                    0,
-                );
-                let along_y = slope(index - usize::from(column > 0), index + usize::from(column + 1 < columns), 1);
+                // Slopes are taken between the neighbours on both sides. At an edge, the point stands in for one.
+                let in_row_before = index.checked_sub(columns).unwrap_or(index);
+                let in_row_after = if index + columns < points.len() { index + columns } else { index };
+                let in_column_before = index - usize::from(column > 0);
+                let in_column_after = index + usize::from(column + 1 < columns);
+                let along_x = slope(in_row_before, in_row_after, 0);
+                let along_y = slope(in_column_before, in_column_after, 1);
                 let facing = (light[2] - along_x * light[0] - along_y * light[1])
                     / (1.0 + along_x * along_x + along_y * along_y).sqrt();
                 let brightness = 0.58 + 0.5 * facing.max(0.0);
-                (
-                    self.project(places[index]),
-                    ramp_colour(places[index][2], self.range).map(|channel| (f32::from(channel) * brightness) as u8),
-                )
+                let colour = ramp_colour(places[index][2], self.range);
+                (self.project(places[index]), colour.map(|channel| (f32::from(channel) * brightness) as u8))
             })
             .collect()
     }
 
-    /// From the back to the front, each starting at its far corner.
+    /// The surface's cells from the back to the front, so that nearer ones cover those behind. Each starts at its far
+    /// corner.
     pub(crate) fn cells(&self) -> impl Iterator<Item = MeshCell> {
         let rows = self.grid.rows();
         let columns = self.grid.columns;
@@ -214,20 +228,17 @@ impl<'a> Projection<'a> {
             let to = on_edge(1.0);
             let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(1e-3);
             let across = [(from[1] - to[1]) / length, (to[0] - from[0]) / length];
-            let outward = if across[0] * (from[0] + to[0])
-                + across[1] * (from[1] + to[1] - 2.0 * self.project([0.5, 0.5, floor])[1])
-                > 0.0
-            {
-                across
-            } else {
-                across.map(|part| -part)
-            };
+            // Of the two directions across the edge, the outward one leads away from the middle of the floor.
+            let [_, floor_middle_y] = self.project([0.5, 0.5, floor]);
+            let from_middle = [from[0] + to[0], from[1] + to[1] - 2.0 * floor_middle_y];
+            let points_outward = across[0] * from_middle[0] + across[1] * from_middle[1] > 0.0;
+            let outward = if points_outward { across } else { across.map(|part| -part) };
             // The near corner belongs to neither edge. One that is seen end on keeps as many ticks as have room.
-            let mut ticks: Vec<Tick> = self.size_ticks();
+            let mut ticks = self.size_ticks();
             ticks.retain(|tick| (tick.place - (1.0 - far[axis])).abs() > 0.07);
             for tick in ticks.into_iter().rev() {
-                let at: Spot = on_edge(tick.place);
-                let middle: Spot = [0, 1].map(|side| at[side] + outward[side] * TICK_LABEL[side] / 2.0);
+                let at = on_edge(tick.place);
+                let middle = [0, 1].map(|side| at[side] + outward[side] * TICK_LABEL[side] / 2.0);
                 let is_clear =
                     |other: &Spot| (0..2).any(|side| (middle[side] - other[side]).abs() >= 0.8 * TICK_LABEL[side]);
                 if taken.iter().all(is_clear) {
@@ -241,17 +252,13 @@ impl<'a> Projection<'a> {
             captions.push(Caption { at, outward, text: self.grid.size_title(axis), is_title: true });
         }
         let [x, y] = self.right.map(|right| f64::from(right < 0.0));
-        captions.extend(
-            self.ratio_ticks()
-                .into_iter()
-                .filter(|tick| self.height(tick.place) * self.cos_pitch * self.scale > 12.0)
-                .map(|tick| Caption {
-                    at: self.project([x, y, tick.place]),
-                    outward: [-1.0, 0.0],
-                    text: tick.label,
-                    is_title: false,
-                }),
-        );
+        for tick in self.ratio_ticks() {
+            let points_above_floor = self.height(tick.place) * self.cos_pitch * self.scale;
+            if points_above_floor > 12.0 {
+                let at = self.project([x, y, tick.place]);
+                captions.push(Caption { at, outward: [-1.0, 0.0], text: tick.label, is_title: false });
+            }
+        }
         let [left, top] = self.project([x, y, self.range[1]]);
         captions.push(Caption {
             at: [left - 8.0, top - 6.0],

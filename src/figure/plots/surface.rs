@@ -11,7 +11,8 @@ use crate::figure::write::export::Figure;
 use crate::figure::write::page::{Page, WIDTH, body_text};
 use crate::tiers::{Explored, Grid, TierPoint};
 
-/// Projected and shaded once, to be drawn for each selection.
+/// The 3D plot of miss ratio over two tiers' sizes. It is projected and shaded once, and can then be drawn with the
+/// points of each selection.
 pub(crate) struct Surface<'a> {
     projection: Projection<'a>,
     vertices: Vec<(Spot, Rgb)>,
@@ -57,9 +58,11 @@ impl<'a> Surface<'a> {
             let tick = Text::small(&caption.text, [x + 5.0 * across, y + 5.0 * down], side, Colour::WEAK);
             painter.text(if caption.is_title { Text { size: 12.5, colour: Colour::TEXT, ..tick } } else { tick });
         }
-        for (point, marker) in selection.into_iter().flat_map(|explored| point_markers(self.projection.grid, explored))
-        {
-            marker.faded(if self.is_hidden(point) { 0.5 } else { 1.0 }).draw(painter, at(self.offset(point)));
+        if let Some(explored) = selection {
+            for (point, marker) in point_markers(self.projection.grid, explored) {
+                let opacity = if self.is_hidden(point) { 0.5 } else { 1.0 };
+                marker.faded(opacity).draw(painter, at(self.offset(point)));
+            }
         }
     }
 }

@@ -8,7 +8,8 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::figure::parts::plot::MakeCsv;
 
-/// It borrows nothing, so another thread can write it.
+/// A finished picture as SVG text, with a way to make its data as CSV if it has any. It borrows nothing, so another
+/// thread can write it to a file.
 pub(crate) struct Figure {
     pub(crate) svg: String,
     pub(crate) table: Option<MakeCsv>,
@@ -32,7 +33,7 @@ impl Figure {
 
     pub(crate) fn write_cancellably(&self, path: &Path, progress: &Progress) -> Result<()> {
         let refusal = |cause: &str| Error::invalid_option(cause).in_file(path);
-        let bytes: Vec<u8> = match &self.table {
+        let bytes = match &self.table {
             Some(table) if has_ending(path, "csv") => table().into_bytes(),
             _ if has_ending(path, "svg") => self.svg.clone().into_bytes(),
             _ if has_ending(path, "png") => {

@@ -20,7 +20,7 @@ const ROW_HEIGHT: f32 = 23.0;
 /// The size of the plot inside its axes, unless a [`PageLayout`] gives another.
 pub(crate) const PLOT_SIZE: [f32; 2] = [WIDTH - LEFT - RIGHT_MARGIN, PLOT_HEIGHT];
 
-/// The user's say in how a figure is laid out.
+/// The user's choices for an exported picture: its title, its width and the height of its plot.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct PageLayout {
     pub(crate) title: String,
@@ -45,12 +45,14 @@ impl PageLayout {
         if !self.title.is_empty() {
             let title =
                 Text { size: 18.0, colour: Colour::STRONG, ..body_text(&self.title, [LEFT, TOP + 6.0], [1.0, 0.0]) };
-            page.svg.text(Text { size: title.size * ((page.right() - LEFT) / title.width()).min(1.0), ..title });
+            page.svg.text(shrunk_to_fit(title, page.right() - LEFT));
         }
         page
     }
 }
 
+/// An exported picture while it is being laid out. The plots are drawn first, and [`Page::finish`] then adds the colour
+/// bar, the legend and the notes in rows below them.
 pub(crate) struct Page {
     pub(crate) svg: Svg,
     width: f32,
@@ -62,32 +64,34 @@ pub(crate) fn body_text(content: &str, at: Spot, side: [f32; 2]) -> Text<'_> {
     Text { content, at, side, size: 13.0, colour: Colour::TEXT }
 }
 
+fn shrunk_to_fit(text: Text<'_>, width: f32) -> Text<'_> {
+    Text { size: text.size * (width / text.width()).min(1.0), ..text }
+}
+
 /// Plots side by side, each under its name, with one legend for all.
 pub(crate) fn small_multiples(plots: &[Plot<'_>], page_layout: &PageLayout, notes: &[String]) -> Figure {
     const NARROWEST: f32 = 290.0;
     const NAME_HEIGHT: f32 = 22.0;
     let columns = plots.len().min((page_layout.width / NARROWEST) as usize).max(1);
-    let cell = [
-        (page_layout.width - RIGHT_MARGIN) / columns as f32,
-        NAME_HEIGHT + page_layout.plot_height / 2.5 + AXIS_HEIGHT,
-    ];
-    let mut page = page_layout.page(cell[1] * plots.len().div_ceil(columns) as f32);
+    let cell_width = (page_layout.width - RIGHT_MARGIN) / columns as f32;
+    let cell_height = NAME_HEIGHT + page_layout.plot_height / 2.5 + AXIS_HEIGHT;
+    let mut page = page_layout.page(cell_height * plots.len().div_ceil(columns) as f32);
     let mut legend: Vec<LegendEntry> = Vec::new();
     for (index, plot) in plots.iter().enumerate() {
-        let [left, top] = [cell[0] * (index % columns) as f32, page_layout.top() + cell[1] * (index / columns) as f32];
+        let left = cell_width * (index % columns) as f32;
+        let top = page_layout.top() + cell_height * (index / columns) as f32;
         let name = body_text(&plot.name, [left + LEFT, top + 6.0], [1.0, 0.0]);
-        page.svg.text(Text { size: name.size * ((cell[0] - LEFT) / name.width()).min(1.0), ..name });
-        plot.draw(
-            &mut page.svg,
-            [[left + LEFT, top + NAME_HEIGHT], [left + cell[0], top + cell[1] - AXIS_HEIGHT]],
-            12.0,
-        );
-        legend
-            .extend(plot.legend.iter().filter(|entry| !legend.contains(entry)).cloned().collect::<Vec<LegendEntry>>());
+        page.svg.text(shrunk_to_fit(name, cell_width - LEFT));
+        let area = [[left + LEFT, top + NAME_HEIGHT], [left + cell_width, top + cell_height - AXIS_HEIGHT]];
+        plot.draw(&mut page.svg, area, 12.0);
+        let new_entries: Vec<LegendEntry> =
+            plot.legend.iter().filter(|entry| !legend.contains(entry)).cloned().collect();
+        legend.extend(new_entries);
     }
     let tables: Vec<MakeCsv> = plots.iter().filter_map(|plot| plot.table.clone()).collect();
     let joined = move || {
         let texts: Vec<String> = tables.iter().map(|table| table()).collect();
+        // Only the first table keeps its header line.
         texts.iter().enumerate().flat_map(|(index, text)| text.split_inclusive('\n').skip(index.min(1))).collect()
     };
     page.finish(None, &legend, notes, Some(std::sync::Arc::new(joined)))
@@ -129,7 +133,11 @@ impl Plot<'_> {
             |axis: usize, at: Spot| Text { size: title_size, ..body_text(&self.axes[axis].title, at, [0.0; 2]) };
         svg.text(title(0, [left.midpoint(right), bottom + 39.0]));
         svg.upright_text(title(1, [left - LEFT + 30.0 - title_size, top.midpoint(bottom)]));
-        svg.clipped(area, |svg| self.items.iter().for_each(|item| item.draw(svg, viewport)));
+        svg.clipped(area, |svg| {
+            for item in &self.items {
+                item.draw(svg, viewport);
+            }
+        });
     }
 }
 
@@ -150,9 +158,15 @@ impl Page {
         notes: &[String],
         table: Option<MakeCsv>,
     ) -> Figure {
-        colour_bar.into_iter().for_each(|bar| self.colour_bar(bar));
-        legend.iter().filter(|entry| !entry.is_hidden).for_each(|entry| self.legend_entry(entry));
-        notes.iter().filter(|note| !note.is_empty()).for_each(|note| self.note(note));
+        if let Some(bar) = colour_bar {
+            self.colour_bar(bar);
+        }
+        for entry in legend.iter().filter(|entry| !entry.is_hidden) {
+            self.legend_entry(entry);
+        }
+        for note in notes.iter().filter(|note| !note.is_empty()) {
+            self.note(note);
+        }
         self.end_row();
         Figure { svg: self.svg.document([self.width, self.cursor[1] - 3.0]), table }
     }
@@ -177,7 +191,7 @@ impl Page {
 
     /// A long note goes on over several lines.
     fn note(&mut self, note: &str) {
-        let mut lines: Vec<String> = vec![String::new()];
+        let mut lines = vec![String::new()];
         for word in note.split_inclusive(' ') {
             let last = lines.len() - 1;
             let longer = format!("{}{word}", lines[last]);

@@ -27,13 +27,13 @@ pub(crate) fn png(svg: &str) -> Option<Vec<u8>> {
 pub(crate) type Pixels = ([u32; 2], Vec<u8>);
 
 pub(crate) fn pixels(svg: &str, scale: f32) -> Option<Pixels> {
-    let image: tiny_skia::Pixmap = render(svg, scale)?;
+    let image = render(svg, scale)?;
     let colours = image.pixels().iter().map(tiny_skia::PremultipliedColorU8::demultiply);
     let bytes = colours.flat_map(|colour| [colour.red(), colour.green(), colour.blue(), colour.alpha()]);
     Some(([image.width(), image.height()], bytes.collect()))
 }
 
-/// The length of its side, and its pixels as RGBA.
+/// The application's square icon: the length of its side, and its pixels as RGBA.
 pub(crate) fn icon() -> Option<(u32, Vec<u8>)> {
     pixels(include_str!("../../../assets/icon.svg"), 1.0).map(|([side, _], bytes)| (side, bytes))
 }

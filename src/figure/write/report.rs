@@ -1,4 +1,4 @@
-//! One self-contained HTML page. Whatever is given to it as text stays text.
+//! One self-contained HTML page. All text is escaped, so a name cannot be taken for markup.
 
 use super::export::Figure;
 use super::svg::escaped;
@@ -8,6 +8,7 @@ h2 { margin-top: 1.6em } svg { max-width: 100%; height: auto } p { margin: .4em 
 table { border-collapse: collapse; margin: 1em 0 } th, td { padding: .25em .9em; border-bottom: 1px solid #d5dae2; text-align: right }
 th:first-child, td:first-child { text-align: left; padding-left: 0 } pre { white-space: pre-wrap; background: #f4f5f8; padding: .8em }";
 
+/// An HTML report that is built from the top down, out of headings, paragraphs, tables and figures.
 pub(crate) struct Report {
     title: String,
     body: String,

@@ -8,6 +8,7 @@ use crate::figure::parts::style::{Colour, Pen, Rgb};
 /// Renderers lose precision further out than this.
 const MAX_COORDINATE: f32 = 1e6;
 
+/// An SVG document while it is being drawn: a [`Painter`] that appends an element for each shape.
 #[derive(Default)]
 pub(crate) struct Svg {
     elements: String,
@@ -79,8 +80,8 @@ impl Painter for Svg {
     fn mesh(&mut self, vertices: &[(Spot, Rgb)], cells: &[MeshCell]) {
         for cell in cells {
             let corners = cell.corners.map(|corner| vertices[corner as usize]);
-            let mean = [0, 1, 2]
-                .map(|channel| (corners.iter().map(|(_, rgb)| u16::from(rgb[channel])).sum::<u16>() / 4) as u8);
+            let total = |channel: usize| corners.iter().map(|(_, rgb)| u16::from(rgb[channel])).sum::<u16>();
+            let mean = [0, 1, 2].map(|channel| (total(channel) / 4) as u8);
             // An edge in its own colour leaves no seam between neighbours.
             let fill = Colour::fixed(mean);
             self.polygon(&corners.map(|(spot, _)| spot), Some(fill), Some(Pen::solid(fill, 0.6)));
@@ -116,10 +117,11 @@ pub(crate) fn escaped(text: &str) -> String {
 
 fn point_list(points: &[Spot]) -> impl fmt::Display {
     fmt::from_fn(move |out| {
-        points.iter().try_for_each(|point| {
+        for point in points {
             let [x, y] = point.map(|part| part.clamp(-MAX_COORDINATE, MAX_COORDINATE));
-            write!(out, "{x:.2},{y:.2} ")
-        })
+            write!(out, "{x:.2},{y:.2} ")?;
+        }
+        Ok(())
     })
 }
 
