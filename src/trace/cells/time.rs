@@ -17,11 +17,14 @@ pub(crate) fn nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
     }
 }
 
+/// Reads digits with a point and up to nine decimals, such as `1700000000.123456`, without going through a float.
 fn decimal_nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
     let point = memchr::memchr(b'.', cell)?;
     let digits = &cell[point + 1..];
-    let billionths: u64 = parse_u64(digits)?.checked_mul(10u64.pow(9u32.checked_sub(digits.len() as u32)?))?;
-    let fraction: u64 = billionths * unit.nanos() as u64 / NANOS_PER_SECOND as u64;
+    let decimals = parse_u64(digits)?;
+    let missing_digits = 9u32.checked_sub(digits.len() as u32)?;
+    let billionths = decimals.checked_mul(10u64.pow(missing_digits))?;
+    let fraction = billionths * unit.nanos() as u64 / NANOS_PER_SECOND as u64;
     Some(i128::from(parse_u64(&cell[..point])?) * unit.nanos() + i128::from(fraction))
 }
 

@@ -16,6 +16,7 @@ pub(crate) fn whole_number(cell: &[u8], unit: u64) -> Option<u64> {
     }
 }
 
+/// The slow path, for a cell that is not plain digits, such as `0x1f` or `4 KiB`.
 #[cold]
 fn spelled_number(cell: &str, unit: u64) -> Option<u64> {
     const EXACT_IN_A_FLOAT: f64 = (1u64 << 53) as f64;
@@ -36,8 +37,8 @@ fn spelled_number(cell: &str, unit: u64) -> Option<u64> {
     }
 }
 
-/// Knows words such as `get` and `WRITE`, single letters, blktrace's flags and SCSI opcodes in hex. It takes 0 as a read
-/// and 1 as a write.
+/// The operation that a cell names. It knows words such as `get` and `WRITE`, single letters, blktrace's flags and SCSI
+/// opcodes in hex. It takes 0 as a read and 1 as a write.
 #[inline]
 pub(crate) fn operation(cell: &[u8]) -> Op {
     match cell {

@@ -5,7 +5,7 @@ use crate::base::remedy::Remedy;
 use crate::text::for_shell;
 use crate::trace::options::{Column, TraceOptions};
 
-/// One way to read the file.
+/// One possible reading of an ambiguous file, with the options that select it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Candidate {
     /// What must be true of the file for this to be right, such as "the sizes count sectors".
@@ -13,6 +13,8 @@ pub(crate) struct Candidate {
     pub(crate) options: TraceOptions,
 }
 
+/// A question for the user about a file that can be read in more than one way, such as one whose sizes may count bytes
+/// or sectors, or whose key column is unclear.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ambiguity {
     /// Why the file's content does not settle it.

@@ -12,10 +12,11 @@ use crate::trace::request::{Op, SECTOR};
 const MIN_EPOCH: f64 = 5e8;
 /// 32 MiB. Disks are asked for less at a time.
 pub(crate) const MAX_SECTORS: u64 = 1 << 16;
-/// Of one machine. Larger numbers are more likely to be process ids or keys.
+/// The most disks that one machine is taken to have. Larger numbers are more likely to be process ids or keys.
 pub(crate) const MAX_DISKS: u64 = 1024;
 
-/// The sampled cells of one column.
+/// The cells of one column in the first rows of a file. Detection asks it what the column could be: a clock, aligned
+/// offsets, disk numbers or operations.
 pub(crate) struct ColumnSample<'a> {
     cells: Vec<&'a str>,
 }
@@ -42,15 +43,17 @@ impl<'a> ColumnSample<'a> {
         self.share(holds) >= 0.9
     }
 
+    /// The cells that are whole numbers.
     pub(crate) fn wholes(&self) -> impl Iterator<Item = u64> {
         self.cells.iter().filter_map(|cell| whole_number(cell.as_bytes(), 1))
     }
 
+    /// Whether more than half of its cells are whole numbers.
     pub(crate) fn is_whole(&self) -> bool {
         self.wholes().count() * 2 > self.len()
     }
 
-    /// Of its whole numbers.
+    /// The share of its whole numbers for which `holds` is true.
     pub(crate) fn share_of_wholes(&self, holds: impl Fn(u64) -> bool) -> f64 {
         self.wholes().filter(|&number| holds(number)).count() as f64 / self.wholes().count().max(1) as f64
     }
@@ -85,7 +88,9 @@ impl<'a> ColumnSample<'a> {
     /// but a column that cycles through its values is none.
     pub(crate) fn runs_forward(&self) -> bool {
         let times = self.seconds();
-        let span = times.iter().copied().fold(f64::MIN, f64::max) - times.iter().copied().fold(f64::MAX, f64::min);
+        let latest = times.iter().copied().fold(f64::MIN, f64::max);
+        let earliest = times.iter().copied().fold(f64::MAX, f64::min);
+        let span = latest - earliest;
         let steps_back = |by: f64| times.array_windows().filter(|[earlier, later]| earlier - later > by).count();
         let is_rising = steps_back(0.0) * 10 <= times.len() && steps_back(span / 2.0) <= 1;
         times.len() * 2 > self.len() && (is_rising || self.is_near_one_date())
@@ -107,9 +112,10 @@ impl<'a> ColumnSample<'a> {
 
     /// Whether it holds words or letters for operations, as opposed to codes.
     pub(crate) fn has_operation_words(&self) -> bool {
-        self.share(|cell| {
+        let is_operation_word = |cell: &str| {
             cell.starts_with(char::is_alphabetic) && operation(cell.as_bytes()) != Op::Other && !is_hex_code(cell)
-        }) > 0.5
+        };
+        self.share(is_operation_word) > 0.5
     }
 
     /// Whether its operations are a disk's: reads and writes, and not gets and sets.

@@ -8,17 +8,18 @@ use crate::text::{Layout, head_lines};
 use crate::trace::format::Format;
 use crate::trace::options::TraceOptions;
 
-/// The start of a file, as bytes and, if it is text, as lines and rows.
+/// The start of a file, which is all that detection looks at: its bytes and, if it is text, its lines and rows.
 pub(crate) struct Head<'a> {
     pub(crate) bytes: &'a [u8],
     pub(crate) lines: Vec<String>,
+    /// The lines as a table. `None` if the file is binary.
     pub(crate) layout: Option<Layout>,
 }
 
 impl<'a> Head<'a> {
     pub(crate) fn new(input: &'a Input, options: &TraceOptions) -> Self {
-        let lines: Option<Vec<String>> = head_lines(input);
-        let layout: Option<Layout> = lines.as_ref().map(|lines| {
+        let lines = head_lines(input);
+        let layout = lines.as_ref().map(|lines| {
             let of_json = matches!(options.format, None | Some(Format::Jsonl)).then(|| json::layout(lines)).flatten();
             of_json.unwrap_or_else(|| Layout::detect(lines, options.delimiter, options.header, is_trace_column))
         });

@@ -16,6 +16,7 @@ const MAX_FIELDS: usize = 500;
 const FLATTENED_LEVELS: usize = 4;
 const MAX_NESTING: usize = 128;
 
+/// The first line that is not blank, trimmed, with its number from 1.
 pub(crate) fn first_line(lines: &[String]) -> Option<(u64, &str)> {
     (1..).zip(lines.iter().map(|line| line.trim())).find(|(_, line)| !line.is_empty())
 }
@@ -40,15 +41,24 @@ pub(crate) fn is_json(lines: &[String]) -> bool {
 pub(crate) fn layout(lines: &[String]) -> Option<Layout> {
     let mut names: Vec<String> = Vec::new();
     let mut rows: Vec<Vec<String>> = Vec::new();
-    first_line(lines).filter(|(_, line)| is_json(lines) && line.starts_with('{') && *line != "{")?;
+    let (_, first) = first_line(lines)?;
+    // A brace alone starts an object that runs over several lines.
+    if !is_json(lines) || !first.starts_with('{') || first == "{" {
+        return None;
+    }
     for line in lines.iter().take(SAMPLE_ROWS) {
         let mut row: Vec<String> = Vec::new();
         let take = &mut |name: &str, value: &RawValue| {
             let column = names.iter().position(|known| known == name).unwrap_or(names.len());
             if column < MAX_FIELDS {
-                names.extend((column == names.len()).then(|| name.to_owned()));
+                if column == names.len() {
+                    names.push(name.to_owned());
+                }
                 row.resize(row.len().max(column + 1), String::new());
-                let shown: Option<&RawValue> = items(value)?.map_or(Some(value), |items| items.first().copied());
+                let shown = match items(value)? {
+                    Some(items) => items.first().copied(),
+                    None => Some(value),
+                };
                 row[column] = shown.map(text).transpose()?.unwrap_or_default().into_owned();
             }
             Ok(())
@@ -57,7 +67,9 @@ pub(crate) fn layout(lines: &[String]) -> Option<Layout> {
             rows.push(row);
         }
     }
-    rows.iter_mut().for_each(|row| row.resize(names.len(), String::new()));
+    for row in &mut rows {
+        row.resize(names.len(), String::new());
+    }
     (!names.is_empty()).then_some(Layout { delimiter: Delimiter::None, header: Some(names), first_data_line: 1, rows })
 }
 
@@ -81,8 +93,10 @@ fn not_json(error: serde_json::Error) -> Error {
     Error::malformed(format!("this is not a JSON object: {cause} at character {}", error.column()))
 }
 
+/// A callback that is given the name and the unparsed value of each field of an object.
 type TakeField<'a, 'take> = &'take mut dyn FnMut(&str, &'a RawValue) -> Result<()>;
 
+/// Calls `take` for each field of the object on `line`. Fields of nested objects have names like `request.uri`.
 pub(crate) fn each_field<'a>(line: &'a str, take: TakeField<'a, '_>) -> Result<()> {
     if line.len() > MAX_NESTING && nesting(line) > MAX_NESTING {
         return Err(Error::malformed(format!("the JSON is nested deeper than the limit of {MAX_NESTING} levels")));

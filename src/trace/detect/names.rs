@@ -86,10 +86,10 @@ pub(crate) const TIMES: &[&str] = &[
     "msec",
     "date",
 ];
-/// Those that may hold 0 for a read and 1 for a write.
+/// Names of operation columns in which 0 may stand for a read and 1 for a write.
 pub(crate) const OPS: &[&str] =
     &["op", "operation", "opcode", "io_type", "rw", "cmd", "op_name", "method", "type", "is_write"];
-/// Those whose codes follow no custom.
+/// Names of operation columns whose numeric codes follow no custom.
 pub(crate) const OTHER_OPS: &[&str] = &[
     "op_type",
     "operation_type",
@@ -115,7 +115,8 @@ pub(crate) fn is_trace_column(name: &str) -> bool {
     [OBJECTS, SECTORS, OFFSETS, PLACES, LOOSE_KEYS, TIMES].iter().any(|names| name.is_any(names))
 }
 
-/// A column's name, in words.
+/// A column's name, split into words and an optional unit so that its spelling does not matter: `objSize`, `obj_size`
+/// and `Obj Size (KiB)` all have the words `obj` and `size`.
 pub(crate) struct Name {
     /// In lower case, and without the unit or a legend in brackets.
     words: Vec<String>,
@@ -127,12 +128,14 @@ pub(crate) struct Name {
 
 impl Name {
     pub(crate) fn new(written: &str) -> Self {
-        let (name, remark) =
-            written.split_at(written.find(['(', '[']).filter(|&start| start > 0).unwrap_or(written.len()));
+        let remark_start = written.find(['(', '[']).filter(|&start| start > 0).unwrap_or(written.len());
+        let (name, remark) = written.split_at(remark_start);
         let mut words = split_words(name);
         let is_unit = |word: &String| size_unit(word).is_some() || time_unit(word).is_some();
+        // A last word that is a unit is split off, as in `time_in_ms`, unless it is part of a known name like
+        // `num_bytes`.
         let has_stem = words.len() > 1 && !SIZES.contains(&words.join("_").as_str());
-        let last: Option<String> = words.pop_if(|word| has_stem && is_unit(word));
+        let last = words.pop_if(|word| has_stem && is_unit(word));
         words.pop_if(|word| last.is_some() && word == "in");
         let unit = last.or_else(|| split_words(remark).into_iter().find(is_unit));
         let innermost = name.rsplit_once('.').map(|(_, inner)| split_words(inner).concat());
@@ -216,7 +219,7 @@ impl Name {
 /// Splits at anything but letters and digits, and where a capital starts a word. `KiB` and its kin stay whole.
 fn split_words(text: &str) -> Vec<String> {
     let letters: Vec<char> = text.chars().collect();
-    let mut words: Vec<String> = vec![String::new()];
+    let mut words = vec![String::new()];
     for (index, &letter) in letters.iter().enumerate() {
         let before = &letters[..index];
         let is_binary_prefix = letter == 'B' && matches!(before, [.., 'K' | 'M' | 'G', 'i'] | [.., 'k']);
@@ -225,7 +228,9 @@ fn split_words(text: &str) -> Vec<String> {
         if !letter.is_alphanumeric() || starts_word {
             words.push(String::new());
         }
-        if let Some(word) = words.last_mut().filter(|_| letter.is_alphanumeric()) {
+        if letter.is_alphanumeric()
+            && let Some(word) = words.last_mut()
+        {
             word.extend(letter.to_lowercase());
         }
     }
@@ -251,7 +256,8 @@ fn time_unit(word: &str) -> Option<TimeUnit> {
     }
 }
 
-/// The names of all columns. Where the file has no header, they match nothing.
+/// The parsed [`Name`] of each column of a table, for finding columns by meaning. Where the file has no header, the
+/// names are empty and match nothing.
 pub(crate) struct Header(Vec<Name>);
 
 impl Header {

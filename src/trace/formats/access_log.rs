@@ -15,6 +15,7 @@ use crate::trace::request::{Key, VolumeId};
 pub(crate) const READER: Reader =
     Reader { recognises: |head| most_fit(first_lines(head), |line| Entry::parse(line).is_some()), parser };
 
+/// One line of an access log, split into the fields that are used.
 struct Entry<'a> {
     virtual_host: Option<&'a [u8]>,
     date: &'a [u8],
@@ -117,6 +118,8 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let has_hosts = entries.iter().any(|entry| entry.virtual_host.is_some());
     let key = if has_hosts { "virtual host and request target" } else { "request target" };
     let mut unused = vec!["client", "ident", "user"];
-    unused.extend(entries.iter().any(|entry| entry.has_more_fields).then_some("the fields after bytes"));
+    if entries.iter().any(|entry| entry.has_more_fields) {
+        unused.push("the fields after bytes");
+    }
     Ok(with_fields(parser, &[("key", key), ("size", "bytes"), ("time", "date"), ("op", "method and status")], &unused))
 }

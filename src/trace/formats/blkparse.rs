@@ -36,6 +36,7 @@ const SUMMARY_STARTS: [&str; 17] = [
 
 pub(crate) const READER: Reader = Reader { recognises: |head| kept_action(head).is_some(), parser };
 
+/// One line of blkparse's output, split into its fields: one step of one I/O, such as being queued or completed.
 struct Event<'a> {
     device: &'a [u8],
     time: &'a [u8],
@@ -91,10 +92,12 @@ fn kept_action(head: &Head<'_>) -> Option<&'static str> {
     ["Q", "D", "C"].into_iter().find(|action| events.iter().any(|event| event.action == action.as_bytes()))
 }
 
+/// The line parser for blkparse's output. It makes a request of each read or write at one step, `kept_action`.
 struct Events {
     kept_action: &'static str,
     /// Whether the latest kept event named its process. A custom layout may end at the count of sectors.
     names_processes: bool,
+    /// Whether an event has been seen. Other text above the first is left out, and is no error.
     has_begun: bool,
 }
 

@@ -6,7 +6,7 @@ use super::headerless;
 use super::reader::Reader;
 use crate::base::error::{Error, Result};
 use crate::base::remedy::Remedy;
-use crate::text::{Layout, parse_u64};
+use crate::text::{Delimiter, Layout, parse_u64};
 use crate::trace::cells::values::whole_number;
 use crate::trace::decode::columns::{Addressing, Columns, describe_columns, locate};
 use crate::trace::decode::parser::{Parser, Syntax};
@@ -35,7 +35,8 @@ pub(super) fn parser(
     let (mut columns, guess) = match key_column(layout, &header, options)? {
         Some(key) => (by_name(layout, &header, key, options)?, None),
         None => {
-            headerless::guess(layout, options).map(|(columns, guess)| (columns, Some(guess))).map_err(Error::from)?
+            let (columns, guess) = headerless::guess(layout, options).map_err(Error::from)?;
+            (columns, Some(guess))
         }
     };
     columns.apply(layout, options)?;
@@ -61,7 +62,8 @@ pub(super) fn parser(
     Ok(parser)
 }
 
-/// With `--format` given, a reading that is only odd goes ahead with a warning.
+/// What to ask the user, if the table can be read in more than one way. With `--format` given, a reading that is only
+/// odd goes ahead with a warning.
 pub(crate) fn question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
     let header = Header::of(layout);
     let Some(key) = key_column(layout, &header, options).ok()? else {
@@ -78,6 +80,7 @@ fn key_column(layout: &Layout, header: &Header, options: &TraceOptions) -> Resul
     Ok(chosen.or_else(named).or((layout.columns() == 1).then_some(0)))
 }
 
+/// Gives the columns other than `key` their roles and units, by their names and the user's options.
 fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions) -> Result<Columns> {
     let mut columns = Columns::new(layout, key);
     let others = |names: &[&str]| header.all(names).into_iter().filter(move |&column| column != key);
@@ -112,10 +115,9 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
     let stated_unit = columns.sizes.first().and_then(|&size| header.name(size).size_unit());
     columns.size_unit = options.size_unit.map(NonZeroU64::get).or(stated_unit).unwrap_or(1);
     let name = header.name(key);
-    let address_unit =
-        [(names::SECTORS, SECTOR), (names::OFFSETS, 1)].into_iter().find(|(names, _)| name.is_any(names));
-    let address_unit =
-        options.address_unit.map(NonZeroU64::get).or(address_unit.map(|(_, usual)| name.size_unit().unwrap_or(usual)));
+    let usual_unit = if name.is_any(names::SECTORS) { Some(SECTOR) } else { name.is_any(names::OFFSETS).then_some(1) };
+    let unit_by_name = usual_unit.map(|usual| name.size_unit().unwrap_or(usual));
+    let address_unit = options.address_unit.map(NonZeroU64::get).or(unit_by_name);
     if let Some(unit) = address_unit.filter(|_| !columns.sizes.is_empty()) {
         columns.addressing = Addressing::Range(unit);
     }
@@ -215,11 +217,8 @@ fn unused_disk(layout: &Layout, header: &Header, columns: &Columns, options: &Tr
     let name = columns.name(disk);
     let volume_columns: Vec<Column> =
         columns.volumes.iter().chain([&disk]).map(|&column| Column::Number(column + 1)).collect();
-    let format = Some(options.format.unwrap_or(if layout.delimiter == crate::text::Delimiter::None {
-        Format::Jsonl
-    } else {
-        Format::Csv
-    }));
+    let own_format = if layout.delimiter == Delimiter::None { Format::Jsonl } else { Format::Csv };
+    let format = Some(options.format.unwrap_or(own_format));
     let candidates = vec![
         Candidate {
             condition: format!("each {name} has keys of its own"),
@@ -235,8 +234,7 @@ fn unused_disk(layout: &Layout, header: &Header, columns: &Columns, options: &Tr
 
 /// Signs that a column which was chosen by its name is not what the name suggests.
 fn doubts(layout: &Layout, header: &Header, columns: &Columns, options: &TraceOptions) -> Vec<String> {
-    let mut doubts: Vec<String> =
-        Vec::from_iter(unused_disk(layout, header, columns, options).map(|question| question.reason));
+    let mut doubts = Vec::from_iter(unused_disk(layout, header, columns, options).map(|question| question.reason));
     let keys = ColumnSample::of(layout, columns.key);
     let key_name = columns.name(columns.key);
     if options.key_column.is_none() && layout.header.is_some() && columns.unused().next().is_some() {

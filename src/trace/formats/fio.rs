@@ -23,6 +23,7 @@ fn header_promises_times(line: &[u8]) -> Option<bool> {
     }
 }
 
+/// One line of a fio log, parsed: a read or a write, or another action such as opening a file.
 enum Entry {
     Transfer(Request),
     /// Why the line is no request.
@@ -59,11 +60,13 @@ fn parse(mut line: &[u8], has_time: bool) -> Option<Entry> {
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let mut has_times: bool = first_lines(head)
+    let mut has_times = first_lines(head)
         .find_map(header_promises_times)
         .ok_or_else(|| Error::malformed("the first line is not \"fio version 2 iolog\" or \"fio version 3 iolog\""))?;
     let mut used = vec![("key", "file and offset"), ("size", "length"), ("op", "action")];
-    used.extend(has_times.then_some(("time", "timestamp")));
+    if has_times {
+        used.push(("time", "timestamp"));
+    }
     let parser = Parser::lines(Contents::BLOCK_IO, move |line, sink| {
         let line = line.trim_ascii();
         // fio appends to a log that exists, so a header can come anywhere.

@@ -17,11 +17,9 @@ const FEW_KEYS: usize = 16;
 
 /// The columns and a sentence that says what was assumed, or else the readings to choose from.
 pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns, String), Ambiguity> {
-    let table = UnnamedColumns {
-        layout,
-        columns: (0..layout.columns()).map(|column| ColumnSample::of(layout, column)).collect(),
-    };
-    let published: Vec<Candidate> = published::possible(layout, options);
+    let columns = (0..layout.columns()).map(|column| ColumnSample::of(layout, column)).collect();
+    let table = UnnamedColumns { layout, columns };
+    let published = published::possible(layout, options);
     let mut reason = format!("cannot tell which column holds the keys: {}", describe_columns(layout));
     if layout.header.is_none() && published.is_empty() {
         if let Some(found) = table.addresses() {
@@ -40,6 +38,8 @@ pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns,
     Err(Ambiguity { reason, candidates: published.into_iter().chain(own.into_iter().flatten()).collect() })
 }
 
+/// The first rows of a table in which no column's name shows the key, usually because it has no header. Its methods
+/// guess each column's role from the values.
 struct UnnamedColumns<'a> {
     layout: &'a Layout,
     columns: Vec<ColumnSample<'a>>,
@@ -86,12 +86,21 @@ impl UnnamedColumns<'_> {
         self.columns.len() >= 3 && self.columns[0].runs_forward() && self.columns[2].mostly(is_numeric)
     }
 
+    /// The reason, if there is one, not to read the first three columns as time, key and size.
     fn against_time_key_size(&self) -> Option<String> {
         let [_, keys, sizes, others @ ..] = &self.columns[..] else { return None };
         let has_better_keys =
             |other: &ColumnSample<'_>| other.distinct() > 4 * keys.distinct() && !other.runs_forward();
         let has_few_keys = keys.distinct() <= 2 && keys.len() >= 100
             || keys.distinct() <= FEW_KEYS && keys.len() >= 50 && others.iter().any(has_better_keys);
+        let keys_are_decimals = || keys.share(|cell| cell.contains('.') && cell.parse::<f64>().is_ok()) > 0.5;
+        let keys_are_the_clock = || {
+            keys.len() >= 10
+                && keys.is_near_one_date()
+                && keys.runs_forward()
+                && self.columns[0].distinct() <= 5
+                && !self.columns[0].is_near_one_date()
+        };
         Some(if self.op() == Some(1) {
             "column 2 holds operations".to_owned()
         } else if others.iter().any(ColumnSample::has_disk_operations) {
@@ -100,13 +109,7 @@ impl UnnamedColumns<'_> {
             format!("column 2 has only {} different values in {} rows", keys.distinct(), keys.len())
         } else if share_of_changing_sizes(self.layout, 1, 2).is_some_and(|share| share > 0.5) {
             "the objects would change size on most requests".to_owned()
-        } else if keys.share(|cell| cell.contains('.') && cell.parse::<f64>().is_ok()) > 0.5
-            || (keys.len() >= 10
-                && keys.is_near_one_date()
-                && keys.runs_forward()
-                && self.columns[0].distinct() <= 5
-                && !self.columns[0].is_near_one_date())
-        {
+        } else if keys_are_decimals() || keys_are_the_clock() {
             "column 2 looks like a time or a measurement".to_owned()
         } else if sizes.is_whole() && sizes.largest() == 1 && sizes.distinct() == 2 {
             "column 3 holds only 0 and 1".to_owned()

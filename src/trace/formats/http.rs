@@ -5,7 +5,7 @@ use crate::text::parse_u64;
 use crate::trace::decode::sink::Sink;
 use crate::trace::request::{Key, Op, Request, Target};
 
-/// One request and its response.
+/// One HTTP request and its response, as an access log, Squid's log or a W3C log records them.
 pub(super) struct Exchange<'a> {
     pub(super) method: &'a [u8],
     pub(super) key: Key,
@@ -17,6 +17,7 @@ pub(super) struct Exchange<'a> {
 }
 
 impl Exchange<'_> {
+    /// Pushes a successful GET as a read, and counts anything else as left out.
     #[inline]
     pub(super) fn record(&self, sink: &mut Sink<'_>) -> Result<()> {
         match (self.method, self.status) {

@@ -22,26 +22,20 @@ pub(crate) const READER: Reader = Reader { recognises: |head| is_json(&head.line
 fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let Some(layout) = layout(&head.lines) else { return Err(refusal(&head.lines)) };
-    let names: Vec<String> = layout.header.clone().unwrap_or_default();
+    let names = layout.header.clone().unwrap_or_default();
     csv::parser(&layout, options, |columns| {
-        let mut reader = ObjectReader {
-            is_used: (0..names.len())
-                .map(|column| columns.unused().all(|unused| unused != column) || columns.ttl == Some(column))
-                .collect(),
-            names,
-            columns,
-            requests: Vec::new(),
-        };
+        let has_role = |column: usize| columns.unused().all(|unused| unused != column) || columns.ttl == Some(column);
+        let is_used = (0..names.len()).map(has_role).collect();
+        let mut reader = ObjectReader { names, is_used, columns, requests: Vec::new() };
         Syntax::Lines(Box::new(move |line: &[u8], sink: &mut Sink<'_>| reader.read(line, sink)))
     })
 }
 
+/// The error for JSON that is not JSON Lines, with a `jq` command to convert it where one is known.
 fn refusal(lines: &[String]) -> Error {
     let (number, line) = first_line(lines).unwrap_or((1, ""));
-    let error = if line.starts_with('[')
-        && line.ends_with(']')
-        && lines.iter().filter(|line| !line.trim().is_empty()).count() > 1
-    {
+    let has_several_lines = lines.iter().filter(|line| !line.trim().is_empty()).count() > 1;
+    let error = if line.starts_with('[') && line.ends_with(']') && has_several_lines {
         Error::foreign_format(
             "each line is a list, whose items have no names. As columns they can be read: jq -r @csv FILE > trace.csv",
         )
@@ -57,7 +51,10 @@ fn refusal(lines: &[String]) -> Error {
     error.at(Place::Line(number))
 }
 
+/// The line parser for JSON Lines. It puts an object's fields into columns by their names, and reads those as a table's
+/// row.
 struct ObjectReader {
+    /// The name of each column's field.
     names: Vec<String>,
     is_used: Vec<bool>,
     columns: Columns,
@@ -77,7 +74,11 @@ impl ObjectReader {
             }
             Err(error) => return Err(error),
             Ok(()) if self.requests.is_empty() => sink.leave_out("with an empty list of keys"),
-            Ok(()) => self.requests.iter().try_for_each(|&request| sink.push(request))?,
+            Ok(()) => {
+                for &request in &self.requests {
+                    sink.push(request)?;
+                }
+            }
         }
         Ok(())
     }
@@ -97,7 +98,7 @@ impl ObjectReader {
         let key = self.columns.key;
         let keys = values[key]
             .ok_or_else(|| Error::malformed(format!("the object has no field {}", quoted(&self.names[key]))))?;
-        let count: usize = items(keys)?.map_or(1, |keys| keys.len());
+        let count = items(keys)?.map_or(1, |keys| keys.len());
         // Each field has one cell for all keys, or a list with one for each.
         let cells = |(value, name): (&Option<_>, &String)| -> Result<Vec<Cow<'_, str>>> {
             let Some(value) = *value else { return Ok(vec![Cow::from("")]) };

@@ -19,7 +19,7 @@ pub(crate) const READER: Reader = Reader {
 fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let mut layout = Layout::detect(&head.lines, Some(Delimiter::None), options.header, is_trace_column);
-    let mut guesses: Vec<String> = Vec::new();
+    let mut guesses = Vec::new();
     if layout.header.is_none() {
         // Any text can be a key, so nothing above the data is passed over as a title.
         layout.first_data_line = head.lines.iter().position(|line| !is_blank(line.as_bytes())).unwrap_or(0) as u64 + 1;

@@ -22,7 +22,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     if !recognises(head) {
         return Err(Error::malformed("the file does not start with the lcs magic number"));
     }
-    let header: &[u8] = head
+    let header = head
         .bytes
         .get(..HEADER_BYTES)
         .ok_or_else(|| Error::new(ErrorKind::Truncated, "the file is truncated within its 8192-byte lcs header"))?;
@@ -31,7 +31,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
             "this lcs header is damaged, or older than December 2024; convert the trace again with libCacheSim",
         ));
     }
-    let version: u64 = little::<8>(header, 8);
+    let version = little::<8>(header, 8);
     let narrow =
         |record: &[u8]| Ok(with_op(oracle_general::timed_object(record, little::<4>(record, 12)), record[16], None));
     let wide = |record: &[u8]| {
@@ -45,7 +45,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         4..=8 => (36 + (4 << (version - 4)), wide),
         _ => return Err(Error::foreign_format(format!("lcs version {version} is not one of 1 to 8"))),
     };
-    let promised: Option<u64> = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
+    let promised = Some(little::<8>(header, 24)).filter(|&count| count as i64 > 0);
     let syntax =
         Syntax::Records(Records { header_bytes: HEADER_BYTES as u64, record_bytes, promised, decode, runs: None });
     let first_records = head.bytes[HEADER_BYTES..].chunks_exact(record_bytes);

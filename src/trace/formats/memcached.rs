@@ -27,6 +27,7 @@ pub(crate) const READER: Reader = Reader {
     parser,
 };
 
+/// One line of memcached's `watch` output, parsed.
 enum Entry {
     Item(Event),
     /// The count of lines that the server dropped because the watcher was slow.
@@ -35,6 +36,7 @@ enum Entry {
     Other,
 }
 
+/// A get, store or delete of one item, as memcached logged it.
 #[derive(Clone, Copy)]
 struct Event {
     op: Op,
@@ -138,10 +140,14 @@ fn parse(mut line: &[u8]) -> Option<Entry> {
     }))
 }
 
+/// The line parser for memcached's `watch` output. It holds the latest events back, so that it can drop the server's
+/// own lookup when the store or delete that caused it appears.
 struct Watch {
     has_sizes: bool,
+    /// Whether the server's own lookups show in this log.
     has_lookups: bool,
     held: VecDeque<Event>,
+    /// The lines that the server has reported as dropped.
     skipped: u64,
 }
 
@@ -171,7 +177,10 @@ impl Watch {
 
     fn release(&mut self, keep: usize, sink: &mut Sink<'_>) -> Result<()> {
         let surplus = self.held.len().saturating_sub(keep);
-        self.held.drain(..surplus).try_for_each(|event| sink.push(event.request(self.has_sizes)))
+        for event in self.held.drain(..surplus) {
+            sink.push(event.request(self.has_sizes))?;
+        }
+        Ok(())
     }
 }
 
@@ -222,6 +231,8 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         parser.notes.push("the server's own lookups before its stores do not show, so every get is counted".to_owned());
     }
     let mut used = vec![("key", "key"), ("time", "ts"), ("op", "type and status")];
-    used.extend(has_sizes.then_some(("size", "key + size")));
+    if has_sizes {
+        used.push(("size", "key + size"));
+    }
     Ok(with_fields(of_store(parser, "ttl"), &used, &["gid", "ttl", "clsid"]))
 }

@@ -24,10 +24,11 @@ fn recognises(head: &Head<'_>) -> bool {
     records().all(|record| is_position(little::<8>(record, 16))) && records().any(|record| little::<4>(record, 12) > 0)
 }
 
-/// Positions and the marks for none come mixed, so this must not branch on which it is.
+/// Whether this could be a next access: the position of a record, or a mark for none (-1, -2 or `i64::MAX`). Positions
+/// and marks come mixed, so this must not branch on which it is.
 #[inline]
 fn is_position(next_access: u64) -> bool {
-    let is_unmarked: bool = next_access != i64::MAX as u64;
+    let is_unmarked = next_access != i64::MAX as u64;
     (-2..0x1000_0000_0000).contains(&std::hint::select_unpredictable(is_unmarked, next_access as i64, 0))
 }
 

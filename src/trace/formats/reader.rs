@@ -5,7 +5,8 @@ use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
 use crate::trace::options::TraceOptions;
 
-/// One format's two operations.
+/// The entry points of one trace format: a test that detects it from the start of a file, and a function that makes the
+/// [`Parser`] for such a file.
 pub(crate) struct Reader {
     /// Whether the start of a file is surely in this format.
     pub(crate) recognises: fn(&Head<'_>) -> bool,

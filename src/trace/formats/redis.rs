@@ -32,9 +32,10 @@ fn is_chatter(line: &[u8]) -> bool {
         || line.starts_with(b"Warning: Using a password")
 }
 
-/// A quoted word of a line.
+/// One quoted word on a line of `MONITOR`: the command's name, or an argument.
 struct Word {
-    /// Its escapes are left in. The server has one spelling for each byte, so equal keys look equal.
+    /// Where it lies in the line, without its quotes. Its escapes are left in: the server has one spelling for each
+    /// byte, so equal keys look equal.
     text: Range<usize>,
     /// Its length with the escapes undone.
     bytes: u64,
@@ -62,7 +63,7 @@ fn split_words(line: &[u8], mut start: usize, words: &mut Vec<Word>) -> Option<(
     Some(())
 }
 
-/// One command as it was logged.
+/// One line of `MONITOR`, parsed: a command with its time, its database and its arguments.
 struct Call<'a> {
     line: &'a [u8],
     nanos: i128,
@@ -106,7 +107,8 @@ impl<'a> Call<'a> {
     /// `None` if `time` is not a whole number.
     fn ttl(&self, time: &Word, form: TimeForm) -> Option<Ttl> {
         let count: i64 = str::from_utf8(self.text(time)).ok()?.parse().ok()?;
-        Some(Ttl::after(i128::from(count) * form.unit.nanos() - if form.is_absolute { self.nanos } else { 0 }))
+        let nanos = i128::from(count) * form.unit.nanos();
+        Some(Ttl::after(if form.is_absolute { nanos - self.nanos } else { nanos }))
     }
 
     /// What the options of a `SET` or a `GETEX` do to the TTL.
@@ -139,8 +141,8 @@ impl<'a> Call<'a> {
         };
         match command {
             Command::Leading(ops) => {
-                requests
-                    .extend(ops.iter().zip(arguments.get(..ops.len())?).map(|(&op, key)| self.request(op, key, None)));
+                let keys = arguments.get(..ops.len())?;
+                requests.extend(ops.iter().zip(keys).map(|(&op, key)| self.request(op, key, None)));
             }
             Command::All(op) => requests.extend(each(op, arguments)),
             Command::BlockingPop => requests.extend(each(Op::Write, arguments.split_last()?.1)),
@@ -188,7 +190,7 @@ impl<'a> Call<'a> {
     }
 }
 
-/// The buffers that every line reuses, and the warnings that have been given.
+/// The line parser for `MONITOR`. It holds the buffers that every line reuses, and which warnings have been given.
 #[derive(Default)]
 struct Monitor {
     words: Vec<Word>,
@@ -215,7 +217,9 @@ impl Monitor {
                 if matches!(command, Command::Add) && !std::mem::replace(&mut self.has_met_collection, true) {
                     sink.warn(COLLECTION_SIZES);
                 }
-                return self.requests.iter().try_for_each(|&request| sink.push(request));
+                for &request in &self.requests {
+                    sink.push(request)?;
+                }
             }
             // The server logs such a command too, and then answers it with an error.
             Some(_) => sink.leave_out("with arguments that do not fit the command"),

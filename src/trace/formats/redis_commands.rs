@@ -3,7 +3,8 @@
 use crate::trace::options::TimeUnit;
 use crate::trace::request::Op::{self, Delete, Read, Write};
 
-/// How a command or an option gives an expiry.
+/// The way that a command or an option gives an expiry: in seconds or milliseconds, from now or as a Unix time. Redis
+/// calls the four `EX`, `PX`, `EXAT` and `PXAT`.
 #[derive(Clone, Copy)]
 pub(super) struct TimeForm {
     pub(super) unit: TimeUnit,
@@ -23,7 +24,8 @@ impl TimeForm {
     }
 }
 
-/// The shape of a command. Arguments count from 0, after its name.
+/// A family of Redis commands whose arguments have one shape: which of them are keys, and what is done to each.
+/// Arguments count from 0, after the command's name.
 #[derive(Clone, Copy)]
 pub(super) enum Command {
     /// The first arguments are keys, one for each operation.

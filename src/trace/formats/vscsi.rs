@@ -9,11 +9,13 @@ use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request, SECTOR, Target, VolumeId};
 
-/// The offsets that differ between versions.
+/// The record layout of one version of the vscsi format, as far as the two versions differ.
 struct Version {
     number: u8,
     record_bytes: usize,
+    /// The offset of the SCSI opcode.
     command: usize,
+    /// The offset of the request's length.
     length: usize,
 }
 

@@ -26,7 +26,7 @@ fn first_names<'a>(head: &'a Head<'_>) -> Option<&'a [u8]> {
     first_lines(head).find_map(field_names)
 }
 
-/// The names of the columns, and the place of each that is used.
+/// A parsed `#Fields:` line: the names of the columns, and the index of each that is used.
 struct Schema {
     names: Vec<String>,
     host: Option<usize>,
@@ -80,14 +80,17 @@ impl Schema {
     }
 }
 
+/// The line parser for a W3C log. It follows the latest `#Fields:` line.
 struct Log {
     schema: Schema,
     has_sizes: bool,
     /// CloudFront parts its fields with tabs, and IIS with spaces.
     by_tabs: Fields,
     by_spaces: Fields,
-    /// The latest date, and the time at its midnight.
-    day: (Vec<u8>, Option<i128>),
+    /// The latest date as it was written, so that it is parsed only when it changes.
+    date: Vec<u8>,
+    /// The time at which `date` starts. `None` if it is no date.
+    midnight_nanos: Option<i128>,
 }
 
 impl Log {
@@ -112,11 +115,11 @@ impl Log {
         let number = |place: Option<usize>| place.map(|place| number_or_dash(field(place)).ok_or_else(|| bad(place)));
         let mut nanos: Option<i128> = None;
         if let Some(place) = schema.date {
-            if self.day.0 != field(place) {
-                field(place).clone_into(&mut self.day.0);
-                self.day.1 = date_nanos(field(place));
+            if self.date != field(place) {
+                field(place).clone_into(&mut self.date);
+                self.midnight_nanos = date_nanos(field(place));
             }
-            nanos = Some(self.day.1.ok_or_else(|| bad(place))?);
+            nanos = Some(self.midnight_nanos.ok_or_else(|| bad(place))?);
         }
         if let Some(place) = schema.time {
             nanos = Some(nanos.unwrap_or(0) + time_of_day_nanos(field(place)).ok_or_else(|| bad(place))?);
@@ -143,6 +146,6 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let has_sizes = schema.bytes.is_some();
     let by_tabs = Fields::new(Delimiter::Tab);
     let by_spaces = Fields::new(Delimiter::Spaces);
-    let mut log = Log { schema, has_sizes, by_tabs, by_spaces, day: (Vec::new(), None) };
+    let mut log = Log { schema, has_sizes, by_tabs, by_spaces, date: Vec::new(), midnight_nanos: None };
     Ok(Parser { columns, unused_columns, ..Parser::lines(objects(has_sizes), move |line, sink| log.read(line, sink)) })
 }

@@ -19,8 +19,17 @@ use crate::trace::formats::reader::Reader;
 use crate::trace::options::{BlockSize, TimeUnit, TraceOptions};
 use crate::trace::request::{Op, SECTOR};
 
-/// The address, size, time and operation columns of a layout that goes by position.
-fn positional(layout: &Layout, [address, size, time, op]: [usize; 4], address_unit: u64, volumes: &[usize]) -> Columns {
+/// The columns that every trace of a disk has, counted from 0.
+struct Positions {
+    address: usize,
+    size: usize,
+    time: usize,
+    op: usize,
+}
+
+/// The columns of a layout that goes by position. `address_unit` is in bytes.
+fn positional(layout: &Layout, positions: Positions, address_unit: u64, volumes: &[usize]) -> Columns {
+    let Positions { address, size, time, op } = positions;
     let mut columns = Columns::new(layout, address);
     columns.sizes = vec![size];
     columns.time = Some(time);
@@ -37,7 +46,8 @@ fn could_count_sectors(sizes: &ColumnSample<'_>) -> bool {
 pub(crate) const MSR: Reader = Reader {
     recognises: |head| is_sure(head, msr_fit),
     parser: |head, options| {
-        let mut columns = positional(head.text()?, [4, 5, 0, 3], 1, &[1, 2]);
+        let positions = Positions { time: 0, op: 3, address: 4, size: 5 };
+        let mut columns = positional(head.text()?, positions, 1, &[1, 2]);
         columns.time_unit = TimeUnit::Ticks;
         columns.into_parser(head.text()?, options)
     },
@@ -57,7 +67,10 @@ fn msr_fit(layout: &Layout) -> Fit {
 
 pub(crate) const SPC: Reader = Reader {
     recognises: |head| is_sure(head, spc_fit),
-    parser: |head, options| positional(head.text()?, [1, 2, 4, 3], SECTOR, &[0]).into_parser(head.text()?, options),
+    parser: |head, options| {
+        let positions = Positions { address: 1, size: 2, op: 3, time: 4 };
+        positional(head.text()?, positions, SECTOR, &[0]).into_parser(head.text()?, options)
+    },
 };
 
 pub(super) fn spc_fit(layout: &Layout) -> Fit {
@@ -76,7 +89,8 @@ pub(super) fn spc_fit(layout: &Layout) -> Fit {
 pub(crate) const ALIBABA: Reader = Reader {
     recognises: |head| is_sure(head, alibaba_fit),
     parser: |head, options| {
-        let mut columns = positional(head.text()?, [2, 3, 4, 1], 1, &[0]);
+        let positions = Positions { op: 1, address: 2, size: 3, time: 4 };
+        let mut columns = positional(head.text()?, positions, 1, &[0]);
         columns.time_unit = TimeUnit::Microseconds;
         columns.into_parser(head.text()?, options)
     },
@@ -96,7 +110,8 @@ pub(crate) const TENCENT: Reader = Reader {
     recognises: |head| is_sure(head, tencent_fit),
     parser: |head, options| {
         let layout = head.text()?;
-        let mut columns = positional(layout, [1, 2, 0, 3], SECTOR, &[4]);
+        let positions = Positions { time: 0, address: 1, size: 2, op: 3 };
+        let mut columns = positional(layout, positions, SECTOR, &[4]);
         columns.size_unit = SECTOR;
         let doubt = tencent_question(layout, options)
             .map(|question| Remedy::AddressesInBytes.after(&format!("{}. If they count bytes, ", question.reason)));
@@ -161,8 +176,13 @@ pub(crate) const SYSTOR: Reader = Reader {
     parser: |head, options| {
         let layout = head.text()?;
         let column = |name: &str, position: usize| named_or_at(layout, name, position);
-        let roles = [column("offset", 4)?, column("size", 5)?, column("timestamp", 0)?, column("io_type", 2)?];
-        positional(layout, roles, 1, &[column("lun", 3)?]).into_parser(layout, options)
+        let positions = Positions {
+            address: column("offset", 4)?,
+            size: column("size", 5)?,
+            time: column("timestamp", 0)?,
+            op: column("io_type", 2)?,
+        };
+        positional(layout, positions, 1, &[column("lun", 3)?]).into_parser(layout, options)
     },
 };
 
@@ -170,7 +190,8 @@ pub(crate) const DISKSIM: Reader = Reader {
     recognises: |head| is_sure(head, disksim_fit),
     parser: |head, options| {
         let layout = head.text()?;
-        let mut columns = positional(layout, [2, 3, 0, 4], SECTOR, &[1]);
+        let positions = Positions { time: 0, address: 2, size: 3, op: 4 };
+        let mut columns = positional(layout, positions, SECTOR, &[1]);
         columns.size_unit = SECTOR;
         // The last field holds flags, of which the lowest marks a read.
         columns.op_codes = (0..16)

@@ -18,11 +18,12 @@ use crate::trace::format::Format;
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Op;
 
-/// How well a file's first rows fit a layout.
+/// How well a file's first rows fit a published layout. Only a sure fit is detected as that format; a possible one is
+/// offered to the user as a candidate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Fit {
     No,
-    /// Nothing speaks against it, but they could as well be something else.
+    /// Nothing speaks against the layout, but another reading fits the rows as well.
     Possible,
     Sure,
 }
@@ -60,11 +61,12 @@ pub(super) fn possible(layout: &Layout, options: &TraceOptions) -> Vec<Candidate
         .collect()
 }
 
-/// What one field of a headerless layout looks like.
+/// The kind of value that one column of a headerless layout holds. A list of them is the shape of a row.
 #[derive(Clone, Copy)]
 enum Field {
     Whole,
     Decimal,
+    /// 0 or 1.
     Flag,
     /// `R` or `W`, in either case.
     Letter,

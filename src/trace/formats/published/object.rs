@@ -34,10 +34,8 @@ fn twitter_fit(layout: &Layout) -> Fit {
             && [Whole, Whole, Any, Word, Whole].iter().zip(last).all(|(field, cell)| field.fits(cell))
     };
     let has_shape = layout.header.is_none() && layout.rows.iter().filter(fits).count() * 2 > layout.rows.len();
-    Fit::of(
-        has_shape && ColumnSample::of(layout, 0).runs_forward() && !ColumnSample::of(layout, 5).has_disk_operations(),
-        false,
-    )
+    let column = |index: usize| ColumnSample::of(layout, index);
+    Fit::of(has_shape && column(0).runs_forward() && !column(5).has_disk_operations(), false)
 }
 
 pub(crate) const META_KV: Reader = Reader {
@@ -63,12 +61,9 @@ pub(super) fn meta_kv_fit(layout: &Layout) -> Fit {
     let has_shape = (5..=6).contains(&layout.columns())
         && is_comma_separated(layout)
         && has_shape(layout, &[Any, Word, Whole, Whole, Whole]);
-    Fit::of(
-        has_shape
-            && !ColumnSample::of(layout, 1).has_disk_operations()
-            && ColumnSample::of(layout, 3).wholes_mostly(|count| count > 0),
-        true,
-    )
+    let column = |index: usize| ColumnSample::of(layout, index);
+    let agrees = has_shape && !column(1).has_disk_operations() && column(3).wholes_mostly(|count| count > 0);
+    Fit::of(agrees, true)
 }
 
 pub(crate) const WIKIPEDIA: Reader = Reader {
