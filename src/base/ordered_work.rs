@@ -17,12 +17,14 @@ pub(crate) fn reading_threads() -> usize {
     rayon::current_num_threads().min(MAX_THREADS)
 }
 
-/// The chunks that wait for those before them.
+/// The reorder buffer of [`in_order`]: finished chunks wait here until all earlier ones have been handed on.
 struct Queue<Chunk, HandOn> {
     /// By their numbers. One whose work has panicked has that panic in its place.
     ready: BTreeMap<u64, std::thread::Result<Chunk>>,
+    /// The number of the chunk to hand on next.
     next: u64,
-    /// A thread takes these while it hands chunks on. If it fails, the sender is dropped, and all others run out of chunks.
+    /// The consumer, and the channel that returns used chunks. A thread takes both while it hands chunks on. If it
+    /// fails, the sender is dropped, and all other threads run out of chunks.
     outlet: Option<(HandOn, Sender<Chunk>)>,
 }
 
@@ -30,8 +32,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Works on the chunks of a stream in parallel, and hands them on in their original order.
+///
 /// Each thread fills a chunk with `fetch`, which returns whether more follow, does `work` on it beside the others, and
-/// gives it to `hand_on`. Chunks are handed on in the order in which they were fetched, and the first error ends it all.
+/// gives it to `hand_on`. Only one thread at a time fetches, and only one hands on. The first error ends it all.
 pub(crate) fn in_order<Chunk: Default + Send, HandOn: FnMut(&mut Chunk) -> Result<()> + Send>(
     threads: usize,
     fetch: impl FnMut(&mut Chunk) -> bool + Send,
@@ -39,13 +43,17 @@ pub(crate) fn in_order<Chunk: Default + Send, HandOn: FnMut(&mut Chunk) -> Resul
     hand_on: HandOn,
 ) -> Result<()> {
     let (recycle, spare) = channel::<Chunk>();
-    (0..1 + (threads - 1) * CHUNKS_PER_THREAD).for_each(|_| _ = recycle.send(Chunk::default()));
+    // Only these chunks ever exist, which limits how far fetching can run ahead.
+    let chunks = 1 + (threads - 1) * CHUNKS_PER_THREAD;
+    for _ in 0..chunks {
+        recycle.send(Chunk::default()).ok();
+    }
     let source = Mutex::new(Some((fetch, spare, 0)));
     let queue = Mutex::new(Queue { ready: BTreeMap::new(), next: 0, outlet: Some((hand_on, recycle)) });
     let fetch_next = |own: Option<Chunk>| -> Option<(u64, Chunk)> {
         let mut source = lock(&source);
         let (mut fetch, spare, number) = source.take()?;
-        let mut chunk: Chunk = own.or_else(|| spare.recv().ok())?;
+        let mut chunk = own.or_else(|| spare.recv().ok())?;
         *source = fetch(&mut chunk).then_some((fetch, spare, number + 1));
         Some((number, chunk))
     };
@@ -56,13 +64,14 @@ pub(crate) fn in_order<Chunk: Default + Send, HandOn: FnMut(&mut Chunk) -> Resul
             let worked = catch_unwind(AssertUnwindSafe(|| work(&mut chunk))).map(|()| chunk);
             let mut waiting = lock(&queue);
             waiting.ready.insert(number, worked);
+            // If another thread has the outlet, it also hands this chunk on when its turn comes.
             let Some((mut hand_on, recycle)) = waiting.outlet.take() else { continue };
             while let next = waiting.next
                 && let Some(worked) = waiting.ready.remove(&next)
             {
                 waiting.next += 1;
                 drop(waiting);
-                let mut chunk: Chunk = worked.unwrap_or_else(|panic| resume_unwind(panic));
+                let mut chunk = worked.unwrap_or_else(|panic| resume_unwind(panic));
                 hand_on(&mut chunk)?;
                 if let Some(earlier) = own.replace(chunk) {
                     recycle.send(earlier).ok();
@@ -75,7 +84,7 @@ pub(crate) fn in_order<Chunk: Default + Send, HandOn: FnMut(&mut Chunk) -> Resul
     };
     std::thread::scope(|scope| {
         let others: Vec<_> = (1..threads).map(|_| scope.spawn(take_turns)).collect();
-        let own: Result<()> = take_turns();
+        let own = take_turns();
         let ends = others.into_iter().map(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)));
         ends.fold(own, Result::and)
     })

@@ -10,12 +10,13 @@ use crate::base::input::Compression;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
 
-/// What a format's records carry.
+/// Which optional facts a trace's requests carry besides their keys: sizes, operations, ranges of bytes and TTLs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Contents {
     pub(crate) sizes: bool,
     pub(crate) ops: bool,
+    /// Whether requests name ranges of bytes, as on a disk, which can be split into blocks.
     pub(crate) byte_ranges: bool,
     pub(crate) ttls: bool,
 }
@@ -24,7 +25,8 @@ impl Contents {
     pub(crate) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true, ttls: false };
 }
 
-/// How a trace was read. It is shown with the curve and saved with it.
+/// The record of how a trace was read: its format, the columns used, the rows left out and any warnings. It is shown
+/// with the curve and saved with it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct ReadReport {
@@ -46,15 +48,21 @@ pub(crate) struct ReadReport {
 
 impl ReadReport {
     pub(crate) fn describe(&self) -> String {
-        let mut parts: Vec<String> = vec![self.format.map_or("Synthetic trace", Named::title).to_owned()];
-        parts.extend(self.compression.map(|compression| compression.title().to_owned()));
+        let mut parts = vec![self.format.map_or("Synthetic trace", Named::title).to_owned()];
+        if let Some(compression) = self.compression {
+            parts.push(compression.title().to_owned());
+        }
         match self.block_size {
             Some(bytes) => parts.push(format!("{} blocks", format_bytes(bytes.get() as f64))),
             None if self.contents.byte_ranges => parts.push("one object per request".to_owned()),
             None => {}
         }
-        parts.extend((self.contents.ops || self.ops == Ops::Gets).then(|| self.ops.title().to_lowercase()));
-        parts.extend(self.period.map(|period| period.to_string()));
+        if self.contents.ops || self.ops == Ops::Gets {
+            parts.push(self.ops.title().to_lowercase());
+        }
+        if let Some(period) = self.period {
+            parts.push(period.to_string());
+        }
         parts.join(", ")
     }
 

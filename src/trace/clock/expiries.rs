@@ -6,13 +6,14 @@ use foldhash::HashMap;
 
 use crate::trace::request::Key;
 
-/// Keys that are due together go in the order in which their TTLs were set.
+/// The time at which a key expires. `serial` orders keys that are due together by when their TTLs were set.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Deadline {
     nanos: i128,
     serial: u64,
 }
 
+/// A priority queue of the keys whose TTL is running, soonest first. A key's deadline can be replaced or cleared.
 #[derive(Default)]
 pub(crate) struct Expiries {
     by_key: HashMap<Key, Deadline>,
@@ -51,7 +52,7 @@ impl Expiries {
         }
         let first = self.by_deadline.first_entry()?;
         self.earliest = first.key().nanos;
-        let key: Key = (self.earliest <= now).then(|| first.remove())?;
+        let key = (self.earliest <= now).then(|| first.remove())?;
         self.by_key.remove(&key);
         Some(key)
     }

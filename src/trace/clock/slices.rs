@@ -6,14 +6,15 @@ use crate::base::named::named_enum;
 const GROWTH: u64 = 1024;
 
 named_enum! {
-    /// What is equal in a timeline's windows.
+    /// What a timeline's windows are measured in: time, or references.
     pub(crate) enum TimeAxis {
         Time = "time", "Time", "Windows of equal time";
         Requests = "requests", "Requests", "Windows of equally many references";
     }
 }
 
-/// How long a trace is. A clock that steps back is taken to stand still.
+/// The length of a trace, or of its start up to some point, both in references and in time. A clock that steps back is
+/// taken to stand still.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Span {
     pub(crate) references: u64,
@@ -21,11 +22,12 @@ pub(crate) struct Span {
     pub(crate) nanos: u64,
 }
 
-/// Equal windows over a whole trace.
+/// A division of a whole trace into `count` windows of equal time or of equally many references.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Windows {
     pub(crate) axis: TimeAxis,
     pub(crate) count: usize,
+    /// That of the whole trace, in nanoseconds or in references.
     length: u64,
 }
 
@@ -61,13 +63,17 @@ impl Windows {
     }
 }
 
+/// The rule for where a trace is cut into slices.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Slicing {
-    /// Finely enough for any few hundred windows, to within a tenth of one.
+    /// For when the windows are not known yet. Slices grow with the trace, finely enough for any few hundred windows,
+    /// to within a tenth of one.
     Growing,
+    /// At the edges of these windows.
     Exactly(Windows),
 }
 
+/// A stretch of consecutive references: the smallest part of a trace that a timeline has results for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Slice {
     /// The part of the trace that comes before it.
@@ -76,6 +82,7 @@ pub(crate) struct Slice {
     pub(crate) requests: u64,
 }
 
+/// A counter that follows a trace as it is read, cuts it into [`Slice`]s, and says which slice each reference is in.
 pub(crate) struct Slicer {
     slicing: Slicing,
     first_nanos: Option<i128>,

@@ -9,6 +9,7 @@ use crate::trace::cells::values::UNSIZED_READ;
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Action, NANOS_PER_SECOND, Ttl};
 
+/// A [`Writer`] of CSV with a header. Each row has a key, and a time, size, operation and TTL if the trace has them.
 pub(super) struct CsvWriter<'a> {
     file: &'a File,
     contents: Contents,
@@ -26,7 +27,7 @@ impl<'a> CsvWriter<'a> {
     }
 
     fn header(&self) -> String {
-        let size: &str = if self.splits_sizes { "key_size,value_size" } else { "size" };
+        let size = if self.splits_sizes { "key_size,value_size" } else { "size" };
         let columns = [
             ("time", self.has_times),
             ("key", true),
@@ -52,16 +53,10 @@ impl<'a> CsvWriter<'a> {
             write!(self.text, ",{}", reference.size())?;
         }
         if self.contents.ops {
-            let has_value: bool = !self.contents.sizes || (reference.is_size_known() && reference.size() > 0);
-            write!(
-                self.text,
-                ",{}",
-                op_word(
-                    reference.action(),
-                    has_value,
-                    reference.is_size_known() && !(self.contents.ttls && ttl == Ttl::Keep)
-                )
-            )?;
+            let has_value = !self.contents.sizes || (reference.is_size_known() && reference.size() > 0);
+            let keeps_ttl = self.contents.ttls && ttl == Ttl::Keep;
+            let is_whole = reference.is_size_known() && !keeps_ttl;
+            write!(self.text, ",{}", op_word(reference.action(), has_value, is_whole))?;
         }
         if self.contents.ttls {
             self.text.push(b',');
@@ -73,7 +68,7 @@ impl<'a> CsvWriter<'a> {
 
     /// Writes the file again from its start, with two columns for the sizes that it holds.
     fn split_written_sizes(&mut self) -> io::Result<()> {
-        let mut earlier: File = tempfile::tempfile()?;
+        let mut earlier = tempfile::tempfile()?;
         self.file.rewind()?;
         io::copy(&mut self.file, &mut earlier)?;
         earlier.rewind()?;
@@ -81,7 +76,7 @@ impl<'a> CsvWriter<'a> {
         self.file.rewind()?;
         let mut out = BufWriter::new(self.file);
         out.write_all(self.header().as_bytes())?;
-        let size_column: usize = 1 + usize::from(self.has_times);
+        let size_column = 1 + usize::from(self.has_times);
         for line in BufReader::new(earlier).lines().skip(1) {
             let mut cells: Vec<String> = line?.split(',').map(str::to_owned).collect();
             let [key_size, value_size] = split(cells[size_column].parse().map_err(io::Error::other)?, 0, true);
@@ -102,11 +97,14 @@ impl Writer for CsvWriter<'_> {
             }
         }
         self.text.clear();
-        if !std::mem::replace(&mut self.is_started, true) {
+        if !self.is_started {
+            self.is_started = true;
             self.has_times = batch[0].nanos.is_some();
             self.text = self.header().into_bytes();
         }
-        batch.iter().try_for_each(|&timed| self.add_row(timed))?;
+        for &timed in batch {
+            self.add_row(timed)?;
+        }
         self.file.write_all(&self.text)
     }
 }
@@ -133,9 +131,9 @@ fn op_word(action: Action, has_value: bool, is_whole: bool) -> &'static str {
 
 /// With as many decimals as it takes to be exact.
 fn write_seconds(text: &mut Vec<u8>, nanos: i128) -> io::Result<()> {
-    let sign: &str = if nanos < 0 { "-" } else { "" };
+    let sign = if nanos < 0 { "-" } else { "" };
     write!(text, "{sign}{}", nanos.unsigned_abs() / NANOS_PER_SECOND.unsigned_abs())?;
-    let fraction: u128 = nanos.unsigned_abs() % NANOS_PER_SECOND.unsigned_abs();
+    let fraction = nanos.unsigned_abs() % NANOS_PER_SECOND.unsigned_abs();
     if fraction > 0 {
         write!(text, ".{fraction:09}")?;
         while text.pop_if(|digit| *digit == b'0').is_some() {}

@@ -34,11 +34,12 @@ named_enum! {
 impl ConvertedFormat {
     /// The format that a file's name suggests.
     pub(crate) fn of_name(path: &Path) -> Self {
-        let name: String = file_name(path).to_lowercase();
+        let name = file_name(path).to_lowercase();
         if name.ends_with(".oraclegeneral") || name.ends_with(".bin") { Self::OracleGeneral } else { Self::Csv }
     }
 }
 
+/// The settings for converting a trace: the format to write, and the rate and seed for sampling its keys.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conversion {
     pub(crate) format: ConvertedFormat,
@@ -46,6 +47,7 @@ pub(crate) struct Conversion {
     pub(crate) seed: u64,
 }
 
+/// The outcome of a conversion: how many references were written, and the warnings from reading and writing them.
 pub(crate) struct Converted {
     pub(crate) references: u64,
     pub(crate) warnings: Vec<String>,
@@ -85,7 +87,7 @@ impl Conversion {
             let cause = "the sample holds none of this trace's keys; give a higher sample rate";
             return Err(with_name(Error::new(ErrorKind::Empty, cause)));
         }
-        let mut warnings: Vec<String> = reading.warnings;
+        let mut warnings = reading.warnings;
         warnings.extend(writer.finish(progress).map_err(in_output)?);
         if self.format == ConvertedFormat::OracleGeneral && reading.ops == Ops::Gets && tally.has_operations() {
             warnings.push(

@@ -5,8 +5,9 @@
 
 use std::fs::File;
 use std::io::{self, Write};
+use std::ops::Range;
 
-use super::links::{RECORD, link_next_requests};
+use super::links::{ID_OFFSET, RECORD, link_next_requests};
 use super::writer::Writer;
 use crate::base::error::Error;
 use crate::base::progress::Progress;
@@ -16,9 +17,12 @@ use crate::trace::options::TimeUnit;
 use crate::trace::request::Key;
 use crate::trace::store::dense_ids::DenseIds;
 
+/// The bytes of a record that hold its size.
+const SIZE_FIELD: Range<usize> = 12..16;
 /// Stands in a record until its object's first real size is known.
 const SIZE_TO_COME: u32 = 0;
 
+/// The sizes that one object has been seen with, which stand in for those that its recorded misses lack.
 #[derive(Clone, Copy)]
 struct ObjectSizes {
     /// The first real size, or until then that of the first request.
@@ -27,6 +31,8 @@ struct ObjectSizes {
     last: u32,
 }
 
+/// A [`Writer`] of oracleGeneral records. It writes them in order, and then goes back over the file to fill in each
+/// next access and the sizes that were not yet known.
 pub(super) struct OracleGeneralWriter<'a> {
     file: &'a File,
     ids: DenseIds,
@@ -34,7 +40,9 @@ pub(super) struct OracleGeneralWriter<'a> {
     /// The second that is written as 0.
     origin: Option<i128>,
     records: u64,
+    /// The references that did not give their object's size.
     sizeless: u64,
+    /// The references whose time came before `origin`.
     before_origin: u64,
     bytes: Vec<u8>,
 }
@@ -63,7 +71,7 @@ impl<'a> OracleGeneralWriter<'a> {
     /// Times stay as they are if the first one fits, and otherwise count from it.
     fn time(&mut self, nanos: Option<i128>) -> io::Result<u32> {
         let Some(nanos) = nanos else { return Ok(0) };
-        let seconds: i128 = nanos.div_euclid(TimeUnit::Seconds.nanos());
+        let seconds = nanos.div_euclid(TimeUnit::Seconds.nanos());
         let origin: i128 = *self.origin.get_or_insert(if u32::try_from(seconds).is_ok() { 0 } else { seconds });
         self.before_origin += u64::from(seconds < origin);
         u32::try_from((seconds - origin).max(0))
@@ -72,14 +80,14 @@ impl<'a> OracleGeneralWriter<'a> {
 
     /// The size to write, and whether the object is new.
     fn size(&mut self, reference: Reference) -> io::Result<(u32, bool)> {
-        let size: u32 = u32::try_from(reference.size().max(1))
+        let size = u32::try_from(reference.size().max(1))
             .map_err(|_| self.too_large(&format!("has a size of {} bytes", reference.size())))?;
         let id = self.ids.id(reference.key) as usize;
         let is_new = id == self.objects.len();
         if is_new {
             self.objects.push(ObjectSizes { first: size, last: SIZE_TO_COME });
         }
-        let object: &mut ObjectSizes = &mut self.objects[id];
+        let object = &mut self.objects[id];
         if reference.is_size_known() {
             *object = ObjectSizes { first: if object.last == SIZE_TO_COME { size } else { object.first }, last: size };
         } else {
@@ -94,11 +102,12 @@ impl Writer for OracleGeneralWriter<'_> {
         self.bytes.clear();
         for &TimedReference { reference, nanos, .. } in batch {
             self.records += 1;
-            let time: u32 = self.time(nanos)?;
+            let time = self.time(nanos)?;
             let (size, is_first) = self.size(reference)?;
             self.bytes.extend(time.to_le_bytes());
             self.bytes.extend(reference.key.to_number().to_le_bytes());
             self.bytes.extend(size.to_le_bytes());
+            // Until `finish` links the records, the next access only marks an object's first request.
             self.bytes.extend(i64::from(is_first).to_le_bytes());
         }
         self.file.write_all(&self.bytes)
@@ -106,22 +115,27 @@ impl Writer for OracleGeneralWriter<'_> {
 
     fn finish(&mut self, progress: &Progress) -> io::Result<Vec<String>> {
         link_next_requests(self.file, self.records, progress, |record: &mut [u8; RECORD]| {
-            if record[12..16] == SIZE_TO_COME.to_le_bytes() {
-                let key = Key::number(u64::from_le_bytes(std::array::from_fn(|byte| record[4 + byte])));
-                record[12..16].copy_from_slice(&self.objects[self.ids.id(key) as usize].first.to_le_bytes());
+            if record[SIZE_FIELD] == SIZE_TO_COME.to_le_bytes() {
+                let key = Key::number(u64::from_le_bytes(std::array::from_fn(|byte| record[ID_OFFSET + byte])));
+                let first_size = self.objects[self.ids.id(key) as usize].first;
+                record[SIZE_FIELD].copy_from_slice(&first_size.to_le_bytes());
             }
         })?;
         let references = |count: u64| counted(count as usize, "reference");
-        let warnings = [
-            (self.sizeless > 0).then(|| {
-                format!(
-                    "oracleGeneral cannot mark a recorded miss, so {} got the object's size. Byte miss ratios change with that; CSV keeps them",
-                    references(self.sizeless)
-                )
-            }),
-            (self.origin.unwrap_or(0) != 0).then(|| "the times do not fit in 32 bits, so they count from the first".to_owned()),
-            (self.before_origin > 0).then(|| format!("{} came before time 0, and got that time", references(self.before_origin))),
-        ];
-        Ok(warnings.into_iter().flatten().collect())
+        let mut warnings = Vec::new();
+        if self.sizeless > 0 {
+            warnings.push(format!(
+                "oracleGeneral cannot mark a recorded miss, so {} got the object's size. \
+                 Byte miss ratios change with that; CSV keeps them",
+                references(self.sizeless)
+            ));
+        }
+        if self.origin.unwrap_or(0) != 0 {
+            warnings.push("the times do not fit in 32 bits, so they count from the first".to_owned());
+        }
+        if self.before_origin > 0 {
+            warnings.push(format!("{} came before time 0, and got that time", references(self.before_origin)));
+        }
+        Ok(warnings)
     }
 }

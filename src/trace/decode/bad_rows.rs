@@ -3,6 +3,8 @@
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::units::counted;
 
+/// The handler of rows that cannot be read. Normally the first one ends the reading with an error. If the user has them
+/// skipped, it counts them and keeps the first for a warning.
 pub(crate) struct BadRows {
     allowed: bool,
     pub(crate) count: u64,
@@ -25,7 +27,7 @@ impl BadRows {
     }
 
     pub(crate) fn warning(&self) -> Option<String> {
-        let first: &Error = self.first.as_ref()?;
+        let first = self.first.as_ref()?;
         Some(format!("skipped {}; the first was {first}", counted(self.count as usize, "bad row")))
     }
 }

@@ -16,6 +16,7 @@ use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, plain_name};
 
 const WHOLE: &str = "a whole number, zero or more";
 
+/// What the key column of a table holds: the name of an object, an address on a disk, or the number of a block.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Addressing {
     /// The key names an object.
@@ -34,14 +35,19 @@ enum TimeNotation {
     TimeOfDay,
 }
 
+/// The role of each column of a text trace (key, size, time, operation and so on) and the units that they are in. With
+/// these it parses a row into a [`Request`]. Columns count from 0.
 #[derive(Clone, Debug)]
 pub(crate) struct Columns {
     pub(crate) delimiter: Delimiter,
     pub(crate) first_data_line: u64,
     pub(crate) key: usize,
     pub(crate) addressing: Addressing,
+    /// The columns that name the disk, file or host which a key belongs to.
     pub(crate) volumes: Vec<usize>,
+    /// The columns that add up to a request's size.
     pub(crate) sizes: Vec<usize>,
+    /// The bytes in one unit of `sizes`, such as 512 for sectors.
     pub(crate) size_unit: u64,
     /// The one of `sizes` that holds the key's length.
     pub(crate) key_size: Option<usize>,
@@ -52,6 +58,7 @@ pub(crate) struct Columns {
     pub(crate) op: Option<usize>,
     /// The file's own codes for operations. With none, they go by the usual words.
     pub(crate) op_codes: Vec<(String, Op)>,
+    /// The column that says how many requests a row stands for.
     pub(crate) repeats: Option<usize>,
     pub(crate) ttl: Option<usize>,
     /// If a row has more fields than this, the surplus is taken to come from commas inside the key.
@@ -61,6 +68,7 @@ pub(crate) struct Columns {
     /// Whether the columns were told apart by their values alone.
     pub(crate) is_guessed: bool,
     names: Vec<String>,
+    /// The fewest fields that a row may have.
     needed: usize,
     ttl_unit: TimeUnit,
     notation: TimeNotation,
@@ -146,7 +154,7 @@ impl Columns {
                 .is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
         };
         let mut pointed = layout.cells(column).filter(|cell| cell.contains('.'));
-        let first: &str = pointed.next().filter(may_be_grouped)?;
+        let first = pointed.next().filter(may_be_grouped)?;
         (self.delimiter == Delimiter::Semicolon && pointed.all(|cell| may_be_grouped(&cell))).then(|| {
             format!(
                 "{} in {} is read with a decimal point; if it groups thousands, remove it",
@@ -227,7 +235,8 @@ impl Columns {
         if self.key_absorbs_past.is_some() { Delimiter::None } else { self.delimiter }
     }
 
-    /// Fills `request` where it lies, as copying one that has just been written field by field is slow.
+    /// Parses one row into `request`. It writes in place, as copying a request that has just been written field by
+    /// field is slow.
     #[inline]
     pub(crate) fn parse(
         &self,
@@ -263,7 +272,7 @@ impl Columns {
         cell: impl Fn(usize) -> &'a [u8],
         irregularities: &mut Irregularities,
     ) -> Result<Request> {
-        let mut request: Request = Request::UNFILLED;
+        let mut request = Request::UNFILLED;
         self.fill(&mut request, cell, irregularities).map(|()| request)
     }
 
@@ -292,7 +301,7 @@ impl Columns {
         };
         *request = Request::new(target, u64::from(self.sizes.is_empty()));
         for &column in &self.sizes {
-            let size: u64 = whole_number(cell(column), self.size_unit).ok_or_else(|| refuse(column, WHOLE))?;
+            let size = whole_number(cell(column), self.size_unit).ok_or_else(|| refuse(column, WHOLE))?;
             request.size = request.size.saturating_add(size);
             request.is_size_known &= size > 0;
             if self.key_size == Some(column) {
@@ -397,7 +406,7 @@ fn is_decimal(cell: &[u8]) -> bool {
 }
 
 pub(crate) fn locate(layout: &Layout, column: &Column) -> Result<usize> {
-    let found: Option<usize> = match column {
+    let found = match column {
         Column::Name(name) => layout.find(&[&plain_name(name)]),
         Column::Number(number) => number.checked_sub(1).filter(|&index| index < layout.columns()),
     };

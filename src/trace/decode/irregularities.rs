@@ -1,4 +1,4 @@
-//! What a table's rows showed that is no reason to refuse them, but that the user must hear of.
+//! Oddities in a table's rows that give a warning, and not an error.
 
 use crate::base::error::quoted;
 use crate::base::remedy::Remedy;
@@ -9,11 +9,15 @@ use crate::trace::read_report::doubtful;
 const FEW_TIMES: u64 = 5;
 const MANY_ROWS: u64 = 1000;
 
+/// Counts and first examples of the oddities in a table's rows: times or TTLs that cannot be read, unknown operations,
+/// and a guessed time column that hardly ever changes. They become warnings when the reading ends.
 #[derive(Default)]
 pub(crate) struct Irregularities {
+    /// The rows whose time came from a column that was only guessed to be the time.
     guessed_times: u64,
     first_time: Option<i128>,
     last_time: Option<i128>,
+    /// How often such a time differed from the one before. The first counts too.
     time_changes: u64,
     bad_times: u64,
     first_bad_time: Option<String>,

@@ -1,4 +1,5 @@
-//! From bytes to references: records, rows and lines are parsed into requests, which are filtered and split into blocks.
+//! From bytes to references: records, rows and lines are parsed into requests, which are filtered and split into
+//! blocks.
 
 pub(super) mod bad_rows;
 pub(super) mod columns;

@@ -10,9 +10,11 @@ use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request};
 use crate::trace::sampling::KeyFilter;
 
+/// A function that turns the bytes of one binary record into a request.
 pub(crate) type Decode = fn(&[u8]) -> Result<Request>;
 
-/// How a format's plain records are taken in bulk.
+/// A binary format's fast path, which takes consecutive [`Plain`](super::run::Plain) records in bulk, without making a
+/// [`Request`] of each.
 #[derive(Clone, Copy)]
 pub(crate) struct Runs {
     /// The indices of the records in these bytes whose keys pass the key filter.
@@ -21,6 +23,7 @@ pub(crate) struct Runs {
     pub(crate) push: fn(&[u8], Option<Sampled<'_>>, &mut Sink<'_>) -> Result<usize>,
 }
 
+/// The layout of a binary trace, such as oracleGeneral or vscsi: an optional header, then records of one length.
 pub(crate) struct Records {
     pub(crate) header_bytes: u64,
     pub(crate) record_bytes: usize,
@@ -30,7 +33,8 @@ pub(crate) struct Records {
     pub(crate) runs: Option<Runs>,
 }
 
-/// Reads a text format line by line. A closure will do, unless the reader holds requests back.
+/// A parser of a text format that is read line by line, such as a server's log. A closure will do, unless the parser
+/// holds requests back and must release them at the end.
 pub(crate) trait LineParser: Send {
     fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()>;
 
@@ -46,12 +50,18 @@ impl<F: FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send> LineParser for F {
     }
 }
 
+/// The three ways in which a file is decoded, each with what it needs for that.
 pub(crate) enum Syntax {
+    /// Binary records of one length, such as oracleGeneral.
     Records(Records),
+    /// Delimited text, such as CSV.
     Table(Box<Columns>),
+    /// Any other text, such as an access log or JSON Lines.
     Lines(Box<dyn LineParser>),
 }
 
+/// A format's answer for one file: how to decode it, what its requests carry, and what the user should be told about
+/// that reading.
 pub(crate) struct Parser {
     pub(crate) syntax: Syntax,
     pub(crate) contents: Contents,
@@ -125,7 +135,7 @@ impl Columns {
         syntax: impl FnOnce(Self) -> Syntax,
     ) -> Result<Parser> {
         self.apply(layout, options)?;
-        let notes: Vec<String> = Vec::from_iter(self.settle_notation(layout));
+        let notes = Vec::from_iter(self.settle_notation(layout));
         let has_own_unit =
             self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
         let guess = (self.size_unit > 1 && has_own_unit)

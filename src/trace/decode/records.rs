@@ -1,4 +1,4 @@
-//! Streams a binary trace whose records have one length. One chunk is read and sieved while another is decoded.
+//! Streams a binary trace whose records have one length. One chunk is read and sampled while another is decoded.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -15,10 +15,14 @@ use crate::trace::sampling::KeyFilter;
 const RECORDS_PER_CHUNK: usize = 1 << 13;
 const CACHE_LINE: usize = 64;
 
+/// A buffer of consecutive records, which one thread reads from the file and samples.
 #[derive(Default)]
 struct Chunk {
+    /// The buffer, with spare bytes so that the records can start on a cache line.
     room: Vec<u8>,
+    /// The part of `room` that holds records.
     filled: Range<usize>,
+    /// The error that stopped the reading, kept until it is this chunk's turn to be handed on.
     failure: Option<io::Error>,
     /// The indices of the records that pass the key filter.
     sampled: Vec<usize>,
@@ -30,7 +34,7 @@ impl Chunk {
         // On AMD's Zen 3 the kernel copies several times as slowly to an address just past a page's start, which is
         // where the allocator puts a large block.
         self.room.resize(length + CACHE_LINE, 0);
-        let start: usize = self.room.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+        let start = self.room.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         self.filled = start..start;
         while self.filled.len() < length {
             match stream.read(&mut self.room[self.filled.end..start + length]) {
@@ -64,16 +68,18 @@ impl Records {
         };
         let mut count: u64 = 0;
         let hand_on = |chunk: &mut Chunk| {
-            chunk.failure.take().map_or(Ok(()), Err)?;
-            let bytes: &[u8] = &chunk.room[chunk.filled.clone()];
+            if let Some(error) = chunk.failure.take() {
+                return Err(error.into());
+            }
+            let bytes = &chunk.room[chunk.filled.clone()];
             let mut index: usize = 0;
             while let Some(rest @ [_, ..]) = bytes.get(index * self.record_bytes..) {
-                let sampled: Option<Sampled<'_>> =
-                    key_filter.map(|_| Sampled { indices: &chunk.sampled, first: index });
+                let sampled = key_filter.map(|_| Sampled { indices: &chunk.sampled, first: index });
                 let place = |before: u64| Place::Record {
                     number: before + 1,
                     byte: self.header_bytes + before * self.record_bytes as u64,
                 };
+                // A bad record that is skipped still counts as one taken.
                 let skip = |error: Error| bad_rows.report(error.at(place(count + index as u64))).map(|()| 1);
                 index += self.take(rest, sampled, sink).or_else(skip)?;
             }
@@ -101,7 +107,7 @@ impl Records {
         if let count @ 1.. = self.runs.map_or(Ok(0), |runs| (runs.push)(bytes, sampled, sink))? {
             return Ok(count);
         }
-        let record: &[u8] = bytes.get(..self.record_bytes).ok_or_else(|| {
+        let record = bytes.get(..self.record_bytes).ok_or_else(|| {
             let cause =
                 format!("the file is truncated: this record has {} of its {} bytes", bytes.len(), self.record_bytes);
             Error::new(ErrorKind::Truncated, cause)

@@ -1,4 +1,4 @@
-//! Runs of the plainest requests, which are counted and sampled in bulk.
+//! The fast path for binary traces: runs of simple requests, which are counted and sampled in bulk.
 
 use multiversion::multiversion;
 
@@ -6,7 +6,8 @@ use crate::trace::batch::{Reference, SizeCount};
 use crate::trace::request::{Key, NANOS_PER_SECOND, Request, Target};
 use crate::trace::sampling::KeyFilter;
 
-/// A request with no operation, whose size is known and not 0.
+/// The simplest kind of request: a time, a numeric key and a size that is not 0, with no operation or TTL. An
+/// oracleGeneral record is one, unless its size is 0 or it is damaged.
 #[derive(Clone, Copy)]
 pub(crate) struct Plain {
     pub(crate) seconds: u32,
@@ -31,7 +32,7 @@ pub(crate) fn in_nanos(seconds: u32) -> i128 {
     i128::from(seconds) * NANOS_PER_SECOND
 }
 
-/// The binary record of a format that has such requests.
+/// A binary record that may hold a [`Plain`] request.
 pub(crate) trait Record {
     fn is_plain(&self) -> bool;
     /// It means nothing unless the record is plain.
@@ -51,6 +52,7 @@ pub(crate) fn sift<R: Record>(records: &[R], key_filter: KeyFilter) -> Vec<usize
         for (index, &number) in numbers.iter().enumerate() {
             passes |= u64::from(key_filter.sampler.rank(Key::number(number)) < key_filter.rate) << index;
         }
+        // A short last block leaves stale numbers at the end of the array.
         passes &= u64::MAX >> (BLOCK - block.len());
         while passes != 0 {
             indices.push(first + passes.trailing_zeros() as usize);
@@ -60,22 +62,24 @@ pub(crate) fn sift<R: Record>(records: &[R], key_filter: KeyFilter) -> Vec<usize
     indices
 }
 
-/// Which of a chunk's records have passed a key filter, from one of them on.
+/// The records of a chunk whose keys are in the sample, as seen from a position within the chunk.
 #[derive(Clone, Copy)]
 pub(crate) struct Sampled<'a> {
+    /// Their indices in the chunk, in rising order.
     pub(crate) indices: &'a [usize],
+    /// The index of the next record to be taken.
     pub(crate) first: usize,
 }
 
 impl Sampled<'_> {
     /// Those among the next `count`, counted from the first.
     pub(crate) fn among(self, count: usize) -> impl Iterator<Item = usize> {
-        let later: &[usize] = &self.indices[self.indices.partition_point(|&index| index < self.first)..];
+        let later = &self.indices[self.indices.partition_point(|&index| index < self.first)..];
         later.iter().map(move |index| index - self.first).take_while(move |&index| index < count)
     }
 }
 
-/// Plain records, at least one, and the ranges of their sizes and times.
+/// One or more consecutive plain records, with the totals of their sizes and the range of their times in seconds.
 pub(crate) struct Run<'a, R> {
     records: &'a [R],
     pub(crate) sizes: SizeCount,

@@ -13,13 +13,16 @@ use crate::trace::options::Ops;
 use crate::trace::read_report::ReadReport;
 use crate::trace::request::Request;
 
-/// Rows that gave no reference, for one reason.
+/// A count of the rows that gave no reference for one reason, such as "outside the period".
 struct LeftOut {
     reason: String,
     rows: u64,
+    /// Whether such rows are to be expected, so that they are listed with no warning.
     is_routine: bool,
 }
 
+/// The receiver of everything that a format's reader finds. It passes requests on to the [`Splitter`], and collects
+/// warnings and counts of the rows that were left out for the [`ReadReport`].
 pub(crate) struct Sink<'a> {
     splitter: Splitter<'a>,
     /// The size that the user has given every object.
@@ -28,6 +31,7 @@ pub(crate) struct Sink<'a> {
     warnings: Vec<String>,
     unused_columns: Vec<String>,
     pub(crate) irregularities: Irregularities,
+    /// Whether the line that is being parsed has no line ending.
     pub(crate) line_lacks_ending: bool,
 }
 

@@ -13,14 +13,16 @@ use crate::trace::request::Request;
 /// With its requests, a chunk about fits in a core's own cache.
 const BYTES_PER_CHUNK: usize = 1 << 16;
 
-/// A row that gives no request.
+/// A row of a table that gives no request.
 enum OtherRow {
+    /// A row with only a `*`.
     Checkpoint,
     Comment,
     Blank,
     Bad(Error),
 }
 
+/// Consecutive rows of a table, with the requests that one thread has parsed from them.
 #[derive(Default)]
 struct Chunk {
     rows: Rows,
@@ -28,7 +30,7 @@ struct Chunk {
     failure: Option<Error>,
     /// One for each row. It means nothing where the row is among `others`.
     requests: Vec<Request>,
-    /// Each with its index.
+    /// The rows that give no request, each with its index.
     others: Vec<(usize, OtherRow)>,
     irregularities: Irregularities,
 }
@@ -47,7 +49,7 @@ impl Chunk {
         self.rows.find_ends();
         self.requests.resize(self.rows.len(), Request::UNFILLED);
         for (index, ((number, row), request)) in self.rows.iter().zip(&mut self.requests).enumerate() {
-            let other: OtherRow = match row {
+            let other = match row {
                 _ if number < columns.first_data_line => OtherRow::Blank,
                 b"*" => OtherRow::Checkpoint,
                 _ if !is_blank(row) => match columns.parse(row, &mut fields, &mut self.irregularities, request) {

@@ -26,10 +26,13 @@ use crate::base::units::counted;
 
 const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
 
+/// Everything that is decided about a trace file before it is read, from its start and the user's options: how it is
+/// decoded, its block size, and which operations count. [`ReadPlan::read`] then carries it out.
 pub(crate) struct ReadPlan {
     syntax: Syntax,
     pub(crate) options: TraceOptions,
     ttl_column: Option<String>,
+    /// The report so far. Reading the file completes it.
     pub(crate) reading: ReadReport,
     /// Whether something had to be assumed that the user should confirm.
     pub(crate) is_unsure: bool,
@@ -48,7 +51,7 @@ impl ReadPlan {
         let mut parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
         parser.notes.extend(idle_layout_note(format, &parser, options));
-        let ops: Ops = match options.ops {
+        let ops = match options.ops {
             Ops::Auto if parser.is_key_value => Ops::Gets,
             Ops::Auto => Ops::All,
             chosen => chosen,
@@ -68,11 +71,11 @@ impl ReadPlan {
         let is_unsure = !guesses.is_empty() || !doubts.is_empty();
         let mut warnings: Vec<String> =
             doubts.iter().map(|doubt| doubtful(doubt)).chain(guesses).chain(notes).collect();
-        let own_block: Option<NonZeroU64> = match &syntax {
+        let own_block = match &syntax {
             Syntax::Table(columns) if let Addressing::OwnBlocks(bytes) = columns.addressing => Some(bytes),
             _ => options.object_size,
         };
-        let block_size: Option<NonZeroU64> = match options.block_size {
+        let block_size = match options.block_size {
             Some(BlockSize::Bytes(bytes)) if contents.byte_ranges => Some(bytes),
             None if contents.byte_ranges => Some(DEFAULT_BLOCK),
             Some(BlockSize::Bytes(bytes)) if Some(bytes) != own_block => {
@@ -124,6 +127,7 @@ impl ReadPlan {
         }
     }
 
+    /// Lets a format with a fast path drop the keys that are outside the sample as it reads.
     pub(crate) fn with_sieve(self, key_filter: Option<KeyFilter>) -> Self {
         Self { key_filter, ..self }
     }
@@ -133,7 +137,7 @@ impl ReadPlan {
         let mut reading = ReadReport { compression: input.compression, ..self.reading };
         let mut sink = Sink::new(&reading, self.options.object_size, deliver);
         let mut bad_rows = BadRows::new(self.options.skip_bad_rows);
-        let threads: usize = if input.head_is_whole_file() { 1 } else { self.threads };
+        let threads = if input.head_is_whole_file() { 1 } else { self.threads };
         match self.syntax {
             Syntax::Records(records) => {
                 records.read(input.into_stream(), self.key_filter, threads, &mut sink, &mut bad_rows)?
@@ -195,7 +199,7 @@ fn no_references(reading: &ReadReport) -> Error {
 
 /// What counted as a plain reference although a real cache, or another tool, would treat it otherwise.
 fn remarks(reading: &ReadReport, tally: &Tally) -> Vec<String> {
-    let mut remarks: Vec<String> = Vec::new();
+    let mut remarks = Vec::new();
     if tally.zero_sized > 0 && matches!(reading.format, Some(Format::OracleGeneral | Format::Lcs)) {
         remarks.push(format!(
             "counted {} of size 0, which libCacheSim would leave out",
@@ -205,10 +209,8 @@ fn remarks(reading: &ReadReport, tally: &Tally) -> Vec<String> {
 
     let deletes = (tally.deletes > 0).then(|| counted(tally.deletes as usize, "delete"));
     let expiring = (tally.with_ttl > 0).then(|| {
-        format!(
-            "{} with a TTL",
-            counted(tally.with_ttl as usize, if reading.contents.ops { "write" } else { "request" })
-        )
+        let noun = if reading.contents.ops { "write" } else { "request" };
+        format!("{} with a TTL", counted(tally.with_ttl as usize, noun))
     });
     let removals: Vec<String> = deletes.into_iter().chain(expiring).collect();
     if !removals.is_empty() && reading.ops != Ops::Gets {

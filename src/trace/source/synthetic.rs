@@ -18,6 +18,7 @@ const BLOCK: NonZeroU64 = NonZeroU64::new(64 << 10).unwrap();
 const REQUESTS: u64 = 300_000;
 
 named_enum! {
+    /// A demo workload, which is generated in memory and is the same on every run.
     pub(crate) enum Synthetic {
         Database = "database", "Database with reports", "Hot index pages, and three tables that reports scan over and over";
         BuildFarm = "build-farm", "Build farm", "Source files read with some skew, and two large sets of artefacts read in a loop";
@@ -25,10 +26,14 @@ named_enum! {
     }
 }
 
+/// One way of choosing blocks, of those that a workload mixes. Each has blocks of its own.
 #[derive(Clone, Copy)]
 enum Pattern {
+    /// Random blocks, with popularity that follows Zipf's law.
     Zipf { blocks: u64, skew: f64 },
+    /// The same blocks in order, over and over.
     Loop { blocks: u64 },
+    /// A new block every time.
     Scan,
 }
 
@@ -68,7 +73,7 @@ impl Synthetic {
         let mut issued: Vec<u64> = vec![0; self.mix().len()];
         for _ in 0..REQUESTS {
             let mut draw: f64 = random.random();
-            let chosen: Option<usize> = self.mix().iter().position(|(share, _)| {
+            let chosen = self.mix().iter().position(|(share, _)| {
                 draw -= share;
                 draw < 0.0
             });

@@ -6,7 +6,8 @@ use super::census::Census;
 use super::unlimited::Unlimited;
 use crate::trace::decode::tally::Tally;
 
-/// What a trace's operations do, where only gets are scored.
+/// The figures of a key-value trace in which only gets are scored: its sets, deletes and TTLs, and how a cache of
+/// unlimited size fares on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Operations {
@@ -44,6 +45,8 @@ impl Operations {
     }
 }
 
+/// The statistics of a trace that do not depend on a policy or a cache size: counts of requests, objects and bytes, and
+/// the distributions of popularity, size and request rate.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Summary {
@@ -80,21 +83,26 @@ impl Summary {
         census.references.retain(|&count| count > 0);
         let scaled = |count: u64| (count as f64 / share).round() as u64;
         let used = || (0..tally.by_size.len()).filter(|&power| tally.by_size[power] > 0);
-        let powers =
-            used().next().filter(|_| has_sizes).zip(used().next_back()).into_iter().flat_map(|(low, high)| low..=high);
+        // Empty ranges of sizes are kept between the smallest and the largest that have requests.
+        let sizes = match (used().next(), used().next_back()) {
+            (Some(low), Some(high)) if has_sizes => {
+                (low..=high).map(|power| [2f64.powi(power as i32), tally.by_size[power] as f64]).collect()
+            }
+            _ => Vec::new(),
+        };
+        let seen_once = census.references.iter().filter(|&&count| count == 1).count();
         Self {
             records: tally.requests,
             requests: tally.references,
             objects: scaled(census.references.len() as u64).clamp(1, tally.references.max(1)),
-            objects_seen_once: scaled(census.references.iter().filter(|&&count| count == 1).count() as u64)
-                .min(tally.references),
+            objects_seen_once: scaled(seen_once as u64).min(tally.references),
             is_estimated: share < 1.0,
             bytes: has_sizes.then_some(tally.bytes.min(u64::MAX.into()) as u64),
             unique_bytes: has_sizes.then(|| scaled(census.unique_bytes)),
             seconds: tally.first_nanos.map(|_| (tally.latest as f64 - tally.earliest as f64) / 1e9),
             read_share: (tally.reads + tally.writes + tally.deletes > 0)
                 .then(|| tally.reads as f64 / tally.requests as f64),
-            sizes: powers.map(|power| [2f64.powi(power as i32), tally.by_size[power] as f64]).collect(),
+            sizes,
             rates: tally.rates(),
             operations: None,
             warm_up: None,
@@ -104,8 +112,8 @@ impl Summary {
 
     /// The miss ratio of an infinite cache.
     pub(crate) fn cold_miss_ratio(&self) -> f64 {
-        let first_uses: u64 = self.warm_up.map_or(self.objects, |(_, first_uses)| first_uses);
-        let misses: u64 = self.operations.map_or(first_uses, |operations| operations.unavoidable_misses);
+        let first_uses = self.warm_up.map_or(self.objects, |(_, first_uses)| first_uses);
+        let misses = self.operations.map_or(first_uses, |operations| operations.unavoidable_misses);
         (misses as f64 / self.requests.max(1) as f64).min(1.0)
     }
 }

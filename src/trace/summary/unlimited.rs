@@ -4,6 +4,8 @@ use crate::trace::request::Action;
 use crate::trace::store::dense_ids::Id;
 use crate::trace::store::dense_trace::DenseTrace;
 
+/// The result of running a trace through a cache of unlimited size, which never evicts: the misses that no cache
+/// avoids, and the most that it ever holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Unlimited {
     pub(crate) misses: u64,
@@ -19,7 +21,7 @@ pub(crate) struct Unlimited {
 impl Unlimited {
     pub(crate) fn of(references: &DenseTrace) -> Self {
         let mut unlimited = Self::default();
-        // An object that is not held has 0.
+        // The size at which each object is held, or 0 if it is not.
         let mut held: Vec<u64> = vec![0; references.objects()];
         let mut objects: u64 = 0;
         let mut bytes: u64 = 0;
@@ -27,13 +29,13 @@ impl Unlimited {
         let mut unfilled: Option<Id> = None;
         for (position, &id) in references.ids().iter().enumerate() {
             let action = references.action(position);
-            let before: u64 = held[id as usize];
+            let before = held[id as usize];
             let is_replaced = action == Action::Set || action.removes();
             unlimited.has_unfilled_misses |= unfilled.take().is_some_and(|missed| missed != id || !is_replaced);
             unfilled = (action == Action::RecordedMiss && before > 0).then_some(id);
             unlimited.misses += u64::from(action.is_scored() && before == 0 && position >= warm_up);
             unlimited.expired += u64::from(action == Action::Expire && before > 0);
-            let after: u64 = match action {
+            let after = match action {
                 Action::Delete | Action::Expire => 0,
                 Action::Set => references.size(position).max(1),
                 Action::Get if before == 0 => references.size(position).max(1),
