@@ -123,6 +123,9 @@ fn a_ttl_is_in_the_unit_that_its_column_names() {
         folder.json("mrc t --ops gets --sizes 9 --ttl-column TTLms")["curves"][0]["points"][0]["miss_ratio"],
         0.5
     );
+    folder.write("t", "time,key,op,ttl_of_items\n0,a,set,5\n1,a,get,0\n10,a,get,0\n");
+    let in_seconds = folder.json("mrc t --ops gets --sizes 9 --ttl-column ttl_of_items");
+    assert_eq!(in_seconds["curves"][0]["points"][0]["miss_ratio"], 0.5);
     folder.write("t", "time;key;op;ttl_ms\n0;a;set;5.000\n1;a;get;0\n");
     assert!(folder.run("mrc t --ops gets").err.contains("if it groups thousands"));
 }

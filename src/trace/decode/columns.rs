@@ -131,7 +131,12 @@ impl Columns {
         self.op = one(&options.op_column)?.or(self.op);
         self.ttl = one(&options.ttl_column)?.or(self.ttl).filter(|&column| column < layout.columns());
         if let Some(name) = self.ttl.map(|column| self.name(column)) {
-            let run_together = name.to_lowercase().ends_with("ms").then_some(TimeUnit::Milliseconds);
+            // Only after a word for a TTL is `ms` a unit, and not the end of a plural such as `items`.
+            let lower = name.to_lowercase();
+            let is_in_millis = ["ttlms", "expirems", "expiresms", "expiryms", "timems", "agems"]
+                .iter()
+                .any(|end| lower.ends_with(end));
+            let run_together = is_in_millis.then_some(TimeUnit::Milliseconds);
             self.ttl_unit = Name::new(&name).time_unit().or(run_together).unwrap_or(self.ttl_unit);
         }
         self.key_size = self.key_size.or(layout.find(&["key_size"]));

@@ -86,7 +86,7 @@ impl Irregularities {
         });
         let bad_ttls = self.first_bad_ttl.as_ref().map(|first| {
             format!(
-                "took {} as having no TTL, as theirs is not a number of seconds, zero or more; the first was {first}",
+                "took {} as having no TTL, as theirs is not a number, zero or more; the first was {first}",
                 counted(self.bad_ttls as usize, "row")
             )
         });
