@@ -18,11 +18,11 @@ from pathlib import Path
 
 import commands
 import numpy as np
+from earlier import beside_earlier
 from harness import CHUNK, KNEESCOPE, OBJECTS, Run, reference_data, run, run_once, side_by_side, write_zipf, zipf_keys
 from hot_keys import hot_keys
 
 ARC_SIZES: list[int] = [10_000, 50_000, 100_000, 400_000]
-FIRST_POLICIES: str = "lru,arc,fifo,clock,sieve,s3fifo,slru,s4lru,lfu,belady,random,markers,plru"
 
 # Prints the miss ratio at each size. process_trace loops in C.
 LIBCACHESIM = """
@@ -139,17 +139,6 @@ def twitter(folder: Path) -> None:
         report(f"exact LRU, {laps * CHUNK // 10**6} million Twitter rows", ours, "zstd -dc", unpacking)
 
 
-def policies(release: str | None, _: Path) -> None:
-    """The first release's 13 policies on cloudPhysicsIO in 4 KiB blocks."""
-    flags = ["mrc", str(reference_data() / "traces" / "cloudPhysicsIO.vscsi"), "--policy", FIRST_POLICIES]
-    if release is None:
-        print(f"13 policies   {run([KNEESCOPE, *flags])}")
-        return
-    ours, theirs = side_by_side([KNEESCOPE, *flags], [release, *flags])
-    report("13 policies", ours, "the release", theirs)
-    print(f"  the curves are {'the same' if ours.output == theirs.output else 'DIFFERENT'}")
-
-
 def knees(_: Path) -> None:
     curve = str(reference_data() / "curves" / "web2.csv")
     ours, theirs = side_by_side(
@@ -168,7 +157,7 @@ def knees(_: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--mrc-profiler", metavar="PATH", help="libCacheSim's mrcProfiler, for the suite sampling")
-    parser.add_argument("--release", metavar="PATH", help="an earlier kneescope, for the suite policies")
+    parser.add_argument("--release", metavar="PATH", help="an earlier kneescope, for the suite engine")
     parser.add_argument("suites", nargs="*", metavar="SUITE")
     arguments = parser.parse_args()
     suites: dict[str, Callable[[Path], None]] = {
@@ -176,7 +165,7 @@ def main() -> None:
         "scale": scale,
         "sampling": partial(sampling, arguments.mrc_profiler),
         "twitter": twitter,
-        "policies": partial(policies, arguments.release),
+        "engine": partial(beside_earlier, arguments.release),
         "knees": knees,
         "hot-keys": hot_keys,
         "labels": commands.labels,

@@ -47,9 +47,6 @@ pub mod knee;
 mod label;
 #[cfg(test)]
 mod layers;
-#[cfg(doctest)]
-#[doc = include_str!("../docs/library.md")]
-mod manual {}
 mod memory;
 pub mod mrc;
 mod plan;
@@ -66,3 +63,8 @@ pub use base::named::{Named, UnknownName};
 pub use base::progress::{Cancelled, Progress};
 pub use base::remedy::Remedy;
 pub use text::Delimiter;
+
+/// Makes tests of the manual's examples.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

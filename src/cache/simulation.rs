@@ -103,8 +103,8 @@ pub(super) trait Cache {
         }
     }
 
-    /// An object of this weight was to be stored, and is heavier than the cache.
-    fn on_oversize(&mut self, _weight: u64) {}
+    /// The object was to be stored, but is heavier than the cache.
+    fn on_oversize(&mut self, _: Access) {}
     /// The references that follow are in this second, which may be the same as before.
     fn tick(&mut self, _second: u32) {}
     fn prefetch(&self, id: Id);
@@ -166,6 +166,8 @@ pub(super) fn replay(
     let mut misses = Misses::default();
     let mut reported: usize = 0;
     let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && marks.is_none();
+    let sizes_of_gets =
+        references.sizes_of_plain_gets().filter(|_| setup.unit == CapacityUnit::Bytes && marks.is_none());
     if let Some(marks) = &mut marks {
         **marks = MissMarks::new(references);
     }
@@ -178,6 +180,8 @@ pub(super) fn replay(
                 let requests: u64 = replay_gets(cache, ids, start..end, setup.capacity);
                 misses.requests += requests;
                 misses.bytes += u128::from(requests) * u128::from(references.request_size(0));
+            } else if let Some(sizes) = sizes_of_gets {
+                replay_sized_gets(cache, ids, sizes, start..end, setup.capacity, &mut misses);
             } else {
                 replay_any(cache, setup, start..end, &mut misses, marks.as_deref_mut());
             }
@@ -209,6 +213,30 @@ fn replay_gets(cache: &mut impl Cache, ids: &[Id], positions: Range<usize>, capa
         }
     }
     misses
+}
+
+/// The same for gets in bytes, each of which gives its object's size.
+#[inline(never)]
+fn replay_sized_gets(
+    cache: &mut impl Cache,
+    ids: &[Id],
+    sizes: &[u32],
+    positions: Range<usize>,
+    capacity: u64,
+    misses: &mut Misses,
+) {
+    let (mut requests, mut bytes): (u64, u64) = (0, 0);
+    let gets = ids[positions.clone()].iter().zip(&sizes[positions.clone()]);
+    for (position, (&id, &size)) in positions.zip(gets) {
+        prefetch_ahead(cache, ids, position);
+        let access = Access { id, weight: CapacityUnit::Bytes.weight(size.into()), position };
+        if get(cache, access, capacity) {
+            requests += 1;
+            bytes += u64::from(size);
+        }
+    }
+    misses.requests += requests;
+    misses.bytes += u128::from(bytes);
 }
 
 /// The blocks of one request have ids in a row. The processor prefetches those itself, and hints only slow it down.
@@ -265,7 +293,7 @@ fn get(cache: &mut impl Cache, access: Access, capacity: u64) -> bool {
     if has_missed && access.weight <= capacity {
         cache.admit(access);
     } else if has_missed {
-        cache.on_oversize(access.weight);
+        cache.on_oversize(access);
     }
     has_missed
 }
@@ -280,7 +308,7 @@ fn operate(cache: &mut impl Cache, action: Action, access: Access, capacity: u64
         Action::Set if access.weight <= capacity => cache.set(access),
         Action::Set => {
             cache.remove(access.id);
-            cache.on_oversize(access.weight);
+            cache.on_oversize(access);
         }
         Action::Delete | Action::Expire => cache.remove(access.id),
     }

@@ -108,7 +108,7 @@ impl ParsedSeries {
         }
         if let Some([a, b]) = self.points.array_windows().find(|[a, b]| a.size == b.size && a.value != b.value) {
             let cause = format!("size {} has the value {} here and {} on line {}", b.size, b.value, a.value, a.line);
-            return Err(Error::ambiguous(cause).with_remedy(Remedy::ValuesInPercent).at(Place::Line(b.line)));
+            return Err(Error::ambiguous(cause).at(Place::Line(b.line)));
         }
         self.points.dedup_by(|a, b| a.size == b.size);
         Ok(())

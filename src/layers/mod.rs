@@ -1,5 +1,6 @@
 //! Tests that imports only go down the layers of `docs/architecture.md`.
 
+mod circles;
 mod imports;
 
 use std::collections::BTreeSet;

@@ -79,6 +79,7 @@ fn a_warning_and_an_error_each_offer_their_remedy_as_a_button() {
         let mut settings = source.settings;
         change(&mut settings);
         window.apply(Action::ReadAs(source.id, Box::new(settings)));
+        window.settle();
     };
     let ops = |window: &Window| window.app().session.selected_source().unwrap().settings.trace.ops;
 

@@ -6,7 +6,7 @@ use crate::trace::Id;
 
 pub(super) const QUEUE: List = 0;
 
-/// Also the queue under LRU, CLOCK, SIEVE and LFU.
+/// Also the queue under CLOCK, SIEVE and LFU.
 pub(in crate::cache) struct Fifo {
     pub(super) lists: Lists,
     capacity: u64,

@@ -11,7 +11,7 @@ use crate::base::units::{SizeUnit, counted};
 use crate::cache::CapacityUnit;
 use crate::mrc::estimate::{RequestsAndBytes, TraceTotals};
 use crate::mrc::evaluate::{LruCounter, LruCurve};
-use crate::mrc::options::MrcOptions;
+use crate::mrc::options::{MrcOptions, Sampling};
 use crate::mrc::profile::{Profile, sample_caveat};
 use crate::mrc::recorded::InMemoryTrace;
 use crate::mrc::sweep::{Extent, SimulatedSizes};
@@ -49,7 +49,10 @@ impl Collector {
             let cause = "the sample holds none of this trace's keys; choose a higher sample rate, or ";
             return Err(Error::new(ErrorKind::Empty, cause).with_remedy(Remedy::SampleAutomatically));
         }
-        let lru = lru.filter(|lru| lru.is_exact() || held.is_none()).map(|lru| lru.finish(rate));
+        // A limit on keys lowers the rate as it goes. In bytes, where replays fill in, the curve must be of their sample.
+        let has_drifted =
+            self.options.unit == CapacityUnit::Bytes && matches!(self.options.sampling, Sampling::Keys(_));
+        let lru = lru.filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted)).map(|lru| lru.finish(rate));
 
         let Self { options, needs, playback, references, scored, .. } = self;
         reading.warnings.extend(unsized_objects_warning(&census, unit));

@@ -14,7 +14,10 @@ const SIZES_PER_ROUND: usize = 32;
 const MAX_SIZES: usize = 256;
 /// So many references replay in about a tenth of a second. Within that, it costs nothing to make sure.
 const SPARE_REFERENCES: u64 = 10_000_000;
+/// Fewer would make sure of nothing.
+const MIN_SPARE_SIZES: u64 = 50;
 const MAX_SPARE_SIZES: u64 = 2048;
+const FEW_REQUESTS: f64 = 5.0;
 /// A gap is smooth if the slopes beside it are within this factor of its own.
 const SMOOTH_FACTOR: f64 = 3.0;
 /// A jump on a long trace is found to within this share of its size, which is about a pixel.
@@ -37,7 +40,8 @@ struct Gap {
 
 /// How many sizes can be replayed in a moment. It is 0 for a long trace.
 pub(super) fn spare_sizes(evaluator: &Evaluator) -> usize {
-    (SPARE_REFERENCES / evaluator.references_per_size().max(1)).min(MAX_SPARE_SIZES) as usize
+    let sizes = SPARE_REFERENCES / evaluator.references_per_size().max(1);
+    if sizes < MIN_SPARE_SIZES { 0 } else { sizes.min(MAX_SPARE_SIZES) as usize }
 }
 
 /// The gaps that have room for another size.
@@ -109,7 +113,13 @@ pub(super) fn in_doubt(evaluator: &Evaluator, estimates: &[MissEstimate]) -> Vec
     if !sizes.is_empty() {
         return sizes;
     }
-    let possible = worst_first(&all, |gap| gap.change.max(gap.possible_jump()));
+    if room(spare) == 0 {
+        return sizes;
+    }
+    // Where the curve need not fall steadily, a few requests can turn either way. On a tiny trace that is a point.
+    let few_requests = FEW_REQUESTS / evaluator.totals().traffic.requests;
+    let wobble = |gap: &Gap| if evaluator.falls_steadily(gap.low, gap.high) { 0.0 } else { few_requests };
+    let possible = worst_first(&all, |gap| gap.change.max(gap.possible_jump()).max(wobble(gap)));
     possible.flat_map(|gap| gap.sizes_to_try(gap.possible_jump())).take(room(spare)).collect()
 }
 

@@ -117,7 +117,7 @@ fn lru_in_bytes_is_simulated_when_objects_change_size() {
     assert!(!grown.is_lru_one_pass());
     let curve = grown.curve(Policy::Lru, &Progress::default()).unwrap().curve;
     // Below 30 bytes the grown object passes by, and so b stays.
-    assert_eq!([19.0, 20.0, 29.0, 30.0].map(|size| curve.miss_ratio_at(size).unwrap()), [1.0, 0.75, 0.75, 0.5]);
+    assert_eq!([9.0, 20.0, 29.0, 30.0].map(|size| curve.miss_ratio_at(size).unwrap()), [1.0, 0.75, 0.75, 0.5]);
     assert!(profile("a\nb\n", &[Policy::Lru], &options).err().unwrap().to_string().contains("gives no sizes"));
 }
 

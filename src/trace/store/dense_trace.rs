@@ -73,6 +73,12 @@ impl DenseTrace {
         self.actions.is_empty() && self.sizes.is_empty()
     }
 
+    /// The size of each reference, if all are gets that give their object's size, and those differ and are below 4 GiB.
+    pub(crate) fn sizes_of_plain_gets(&self) -> Option<&[u32]> {
+        let is_plain = self.actions.is_empty() && self.request_sizes.is_empty() && !self.sizes.is_empty();
+        self.sizes.as_small().filter(|_| is_plain)
+    }
+
     pub(crate) fn has_key_lengths(&self) -> bool {
         self.key_facts.iter().any(|facts| facts.bytes > 0)
     }

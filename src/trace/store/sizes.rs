@@ -34,6 +34,11 @@ impl SizeColumn {
         Some(if small == LARGE { self.large_at(position) } else { small.into() })
     }
 
+    /// All of them, if each is below 4 GiB.
+    pub(super) fn as_small(&self) -> Option<&[u32]> {
+        self.large.is_empty().then_some(&self.small)
+    }
+
     #[cold]
     fn large_at(&self, position: usize) -> u64 {
         self.large[self.large.partition_point(|&(at, _)| at < position)].1
