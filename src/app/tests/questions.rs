@@ -234,5 +234,5 @@ fn the_plot_and_the_panel_agree_where_large_objects_pass_a_small_cache_by() {
     assert_eq!(plotted.miss_ratio_at(4096.0), Some(0.13));
     assert!(window.has("At 4 KiB, LRU misses 13.00% of requests."));
     assert!(window.has("For 20% misses, LRU needs 1.758 KiB."));
-    assert!(window.has("Objects of 64 KiB are too large for the smaller cache"));
+    assert!(window.has("LRU rises by 87.00 points at 64 KiB, as objects of 64 KiB begin to fit"));
 }

@@ -18,10 +18,11 @@ const SPARE_REFERENCES: u64 = 10_000_000;
 const MIN_SPARE_SIZES: u64 = 50;
 const MAX_SPARE_SIZES: u64 = 2048;
 const FEW_REQUESTS: f64 = 5.0;
-/// A gap is smooth if the slopes beside it are within this factor of its own.
+/// On a trace this long, a gap is taken to be smooth if the slopes beside it are within a factor of its own.
+const LONG_TRACE: u64 = 1_000_000;
 const SMOOTH_FACTOR: f64 = 3.0;
 /// A jump on a long trace is found to within this share of its size, which is about a pixel.
-const JUMP_WIDTH: f64 = 0.005;
+const JUMP_WIDTH: f64 = 0.002;
 /// Large objects can hide a dip between two sizes that both hit nothing, so at least this hit ratio is assumed at stake.
 const LEAST_HITS_AT_STAKE: f64 = 0.1;
 
@@ -31,7 +32,7 @@ struct Gap {
     high: u64,
     /// How far the ratios at its ends differ, by requests or by bytes.
     change: f64,
-    /// The same, or half of it where the curve is smooth. No line can be further off than that.
+    /// The same, or half of it where the curve is taken to be smooth.
     likely_error: f64,
     /// The objects that begin to fit within it, and the hit ratio that they put at stake.
     newcomers: Option<Newcomers>,
@@ -51,12 +52,13 @@ fn gaps(evaluator: &Evaluator, estimates: &[MissEstimate]) -> Vec<Gap> {
     let ratio = |point: usize, weighting: Weighting| estimates[point].missed.share_of(all, weighting);
     let fall = |gap: usize, weighting: Weighting| ratio(gap, weighting) - ratio(gap + 1, weighting);
     let slope = |gap: usize, weighting| fall(gap, weighting) / (estimates[gap + 1].size - estimates[gap].size) as f64;
+    let is_long = evaluator.references_per_size() > LONG_TRACE;
     let count = estimates.len().saturating_sub(1);
     let likely_error = |gap: usize, weighting: Weighting| {
         let is_alike = |other: usize| {
             (1.0 / SMOOTH_FACTOR..=SMOOTH_FACTOR).contains(&(slope(other, weighting) / slope(gap, weighting)))
         };
-        let is_smooth = gap > 0 && gap + 1 < count && is_alike(gap - 1) && is_alike(gap + 1);
+        let is_smooth = is_long && gap > 0 && gap + 1 < count && is_alike(gap - 1) && is_alike(gap + 1);
         fall(gap, weighting).abs() / if is_smooth { 2.0 } else { 1.0 }
     };
     let with_room = (0..count).filter(|&gap| estimates[gap + 1].size - estimates[gap].size > 1);
@@ -133,7 +135,7 @@ fn worst_first(gaps: &[Gap], error: impl Fn(&Gap) -> f64) -> impl Iterator<Item 
 
 /// What to say if [`in_doubt`] ran out of sizes before the curve was within a point.
 pub(super) fn warning(evaluator: &Evaluator, estimates: &[MissEstimate]) -> Option<String> {
-    let wide = gaps(evaluator, estimates).into_iter().filter(|gap| gap.relative_width() > 4.0 * JUMP_WIDTH);
+    let wide = gaps(evaluator, estimates).into_iter().filter(|gap| gap.relative_width() > 10.0 * JUMP_WIDTH);
     let worst = wide.map(|gap| gap.likely_error).fold(0.0, f64::max);
     (worst > TOLERANCE).then(|| {
         format!("the curve has many jumps, so between two of its sizes it may be off by {}", format_points(worst))

@@ -1,6 +1,6 @@
 //! Says why a larger cache misses more, where one does.
 
-use crate::base::units::{format_bytes, format_percent};
+use crate::base::units::{format_bytes, format_points};
 use crate::cache::{CapacityUnit, Policy};
 use crate::mrc::estimate::{MissEstimate, Weighting};
 use crate::mrc::evaluate::Evaluator;
@@ -31,14 +31,9 @@ pub(super) fn explanation(evaluator: &Evaluator, estimates: &[MissEstimate]) -> 
     }
     let [low, high] = ends?;
     let [low_size, high_size] = [low, high].map(|end| totals.unit.format(end.size as f64));
-    let [low_ratio, high_ratio] = [low, high].map(|end| format_percent(ratio(end)));
-    let policy = evaluator.policy().title();
-    let what = if low_size == high_size {
-        format!("{policy} goes from {low_ratio} to {high_ratio} at {high_size}")
-    } else {
-        format!("{policy} goes from {low_ratio} at {low_size} to {high_ratio} at {high_size}")
-    };
-    Some(format!("{OPENING}: {what}. {}", cause(evaluator, [low.size, high.size], largest_rise)?))
+    let place = if low_size == high_size { format!("at {high_size}") } else { format!("from {low_size} to {high_size}") };
+    let (policy, points) = (evaluator.policy().title(), format_points(ratio(high) - ratio(low)));
+    Some(format!("{OPENING}: {policy} rises by {points} {place}, as {}", cause(evaluator, [low.size, high.size], largest_rise)?))
 }
 
 fn cause(evaluator: &Evaluator, [low, high]: [u64; 2], rise: f64) -> Option<String> {
@@ -51,16 +46,13 @@ fn cause(evaluator: &Evaluator, [low, high]: [u64; 2], rise: f64) -> Option<Stri
     let newcomers = trace.object_sizes().newcomers(low, high).filter(|_| !is_server);
     Some(match newcomers.filter(|newcomers| is_only_cause || newcomers.disruption >= rise / 2.0) {
         Some(newcomers) => format!(
-            "Objects of {} are too large for the smaller cache, but fit the larger and push out many others",
+            "objects of {} begin to fit and push out many others",
             format_bytes(newcomers.typical as f64)
         ),
         None if is_lru && trace.options.unit == CapacityUnit::Bytes => {
-            "Objects change size, or are used without being stored, so the two caches come to hold different ones"
-                .to_owned()
+            "objects that change size, or are not stored, leave the two caches holding different ones".to_owned()
         }
-        None if is_lru => "A recorded miss stores nothing, so the two caches come to hold different objects".to_owned(),
-        None => "What it evicts depends on its size, so the larger cache can lose what the smaller keeps \
-                 (Belady's anomaly)"
-            .to_owned(),
+        None if is_lru => "recorded misses, which store nothing, leave the two caches holding different objects".to_owned(),
+        None => "what it evicts depends on its size (Belady's anomaly)".to_owned(),
     })
 }

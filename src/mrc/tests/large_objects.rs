@@ -43,7 +43,7 @@ fn a_curve_dips_while_large_objects_pass_by_and_says_why_it_rises() {
         assert_eq!(size_for(&profile, policy, 0.2), Some(400), "{policy}");
         assert_eq!(size_for(&profile, policy, 0.1), None, "{policy}");
         let why = warnings.iter().find(|warning| explains_rise(warning)).unwrap();
-        assert!(why.contains("Objects of 8.789 KiB are too large for the smaller cache"), "{why}");
+        assert!(why.contains("objects of 8.789 KiB begin to fit"), "{why}");
     }
 }
 
@@ -100,6 +100,6 @@ fn a_policy_that_is_no_stack_says_so_when_it_rises() {
     // Belady's own example: FIFO misses 9 times with three places, and 10 times with four.
     let keys = TraceStream::from_keys([1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5]);
     let mrc = compute_each(keys, &[Policy::Fifo], &MrcOptions::default(), &Progress::default()).unwrap().remove(0);
-    assert!(mrc.warnings[0].contains("FIFO goes from 75.00% at 3 to 83.33% at 4"), "{:?}", mrc.warnings);
+    assert!(mrc.warnings[0].contains("FIFO rises by 8.33 points from 3 to 4"), "{:?}", mrc.warnings);
     assert!(mrc.warnings[0].contains("Belady's anomaly"));
 }
