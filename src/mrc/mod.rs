@@ -6,7 +6,7 @@
 //! A [`Profile`] keeps a trace ready for more questions: any size, any group of requests, or a policy of your own
 //! (see [`EvictionPolicy`]). A [`Profiler`] gives one at any moment of a stream that has not ended.
 
-// The stages, from the bottom up. Each imports only from those above it in this list.
+// The stages in order. Each imports only from those before it.
 mod options;
 
 mod estimate;

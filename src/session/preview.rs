@@ -58,7 +58,7 @@ impl Preview {
                 point(0),
                 point(first.len() - 1)
             ));
-            self.findings.extend(file.warnings);
+            self.findings.extend(file.warnings.iter().map(|warning| Warning::of(warning).in_words()));
             return Ok(());
         }
         self.show(head.layout.as_ref());

@@ -13,6 +13,8 @@
 //! # Ok::<(), kneescope::UnknownName>(())
 //! ```
 
+// The stages are `source`, `formats` and `detect`, `decode`, `clock`, and then `store` and `summary`. The single files
+// hold what they all pass around.
 mod batch;
 mod cells;
 mod clock;

@@ -33,6 +33,12 @@ impl From<&str> for Key {
     }
 }
 
+impl From<&String> for Key {
+    fn from(text: &String) -> Self {
+        Self::text(text.as_bytes())
+    }
+}
+
 impl From<String> for Key {
     fn from(text: String) -> Self {
         Self::text(text.as_bytes())

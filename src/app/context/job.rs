@@ -7,6 +7,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -61,7 +62,7 @@ impl Jobs {
         title: impl Into<String>,
         work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
     ) -> Job<T> {
-        self.start(title.into(), false, work)
+        Job::of(self.start(title.into(), false, erased(work)))
     }
 
     /// Starts a job that writes a file. Only the user can cancel it.
@@ -70,15 +71,10 @@ impl Jobs {
         title: impl Into<String>,
         work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
     ) -> Job<T> {
-        self.start(title.into(), true, work)
+        Job::of(self.start(title.into(), true, erased(work)))
     }
 
-    fn start<T: Send + 'static>(
-        &self,
-        title: String,
-        writes_file: bool,
-        work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
-    ) -> Job<T> {
+    fn start(&self, title: String, writes_file: bool, work: AnyWork) -> Started {
         let status = Rc::new(RunningJob {
             title: RefCell::new(title.clone()),
             progress: Progress::default(),
@@ -100,7 +96,7 @@ impl Jobs {
         }
         self.running.borrow_mut().push(status.clone());
         self.egui_ctx.request_repaint_after(LISTED_AFTER);
-        Job { status, result }
+        Started { status, result }
     }
 
     /// Forgets the jobs that have ended, and returns the errors of those that panicked.
@@ -144,22 +140,32 @@ impl Jobs {
     }
 }
 
+/// A job's work and its result, whatever their types. Without this, the code that runs a job would be compiled once for
+/// every job in the window.
+type AnyWork = Box<dyn FnOnce(&Progress) -> AnyResult + Send>;
+type AnyResult = Result<Box<dyn Any + Send>>;
+
+fn erased<T: Send + 'static>(work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> AnyWork {
+    Box::new(|progress| Ok(Box::new(work(progress)?)))
+}
+
+/// The window's side of a job.
+struct Started {
+    status: Rc<RunningJob>,
+    result: Receiver<AnyResult>,
+}
+
 /// The thread's side of a job.
-struct Ending<T> {
-    sender: Sender<Result<T>>,
+#[derive(Clone)]
+struct Ending {
+    sender: Sender<AnyResult>,
     end: Arc<OnceLock<Option<Error>>>,
     egui_ctx: Context,
 }
 
-impl<T> Clone for Ending<T> {
-    fn clone(&self) -> Self {
-        Self { sender: self.sender.clone(), end: self.end.clone(), egui_ctx: self.egui_ctx.clone() }
-    }
-}
-
-impl<T> Ending<T> {
+impl Ending {
     /// The result goes first, so that it is there for whoever sees that the job has ended.
-    fn report(self, result: Result<T>, fault: Option<Error>) {
+    fn report(self, result: AnyResult, fault: Option<Error>) {
         self.sender.send(result).ok();
         self.end.set(fault).ok();
         self.egui_ctx.request_repaint();
@@ -178,13 +184,20 @@ fn panic_error(title: &str, panic: &(dyn Any + Send)) -> Error {
 /// The handle on one job.
 pub(in crate::app) struct Job<T> {
     status: Rc<RunningJob>,
-    result: Receiver<Result<T>>,
+    result: Receiver<AnyResult>,
+    result_type: PhantomData<T>,
 }
 
-impl<T> Job<T> {
+impl<T: 'static> Job<T> {
+    fn of(Started { status, result }: Started) -> Self {
+        Self { status, result, result_type: PhantomData }
+    }
+
     /// Gives the result once, when the job has ended.
     pub(in crate::app) fn poll(&mut self) -> Option<Result<T>> {
-        self.result.try_recv().ok()
+        let typed =
+            |value: Box<dyn Any + Send>| value.downcast().map_err(|_| Error::fault("a job gave another's result"));
+        Some(self.result.try_recv().ok()?.and_then(typed).map(|value| *value))
     }
 
     /// Takes the job out of `slot` when it has ended.

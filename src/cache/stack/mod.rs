@@ -217,7 +217,9 @@ impl StackDistances {
                 ledger,
                 ByteLedger { per_block: Fenwick::zeros(room / BYTE_BLOCK), ..ByteLedger::default() },
             );
-            old.weights.into_iter().filter(|&weight| weight > 0).for_each(|weight| ledger.push(weight));
+            for weight in old.weights.into_iter().filter(|&weight| weight > 0) {
+                ledger.push(weight);
+            }
         }
     }
 }

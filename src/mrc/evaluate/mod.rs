@@ -24,7 +24,7 @@ use super::recorded::InMemoryTrace;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::cache::{AnyPolicy, CapacityUnit, MissMarks, Misses, Policy, ReuseCosts};
-use crate::trace::{DenseTrace, Rate, Sampler};
+use crate::trace::{DenseTrace, Sampler};
 
 /// A search takes stack distances only if the largest object is at most this part of the footprint. Otherwise so many
 /// of its sizes would need a replay that it does better to plan for replays throughout.
@@ -95,12 +95,14 @@ impl Evaluator {
 
     /// Whether a cache between these two sizes is sure to miss no more than the smaller, and no less than the larger.
     pub(super) fn falls_steadily(&self, low: u64, high: u64) -> bool {
-        if !self.policy.is(Policy::Lru) {
-            return self.policy.is(Policy::PfooL);
-        }
-        let Some(trace) = &self.trace else { return true };
-        let exact_from = self.lru.as_ref().and_then(|lru| lru.exact_from()).or_else(|| stack_exact_from(trace));
-        exact_from.is_some_and(|from| low >= from || trace.object_sizes().newcomers(low, high).is_none())
+        let Some(trace) = self.trace.as_ref().filter(|_| !self.policy.is(Policy::PfooL)) else { return true };
+        self.stack_exact_from().is_some_and(|from| low >= from || trace.object_sizes().newcomers(low, high).is_none())
+    }
+
+    /// For LRU, the size from which stack distances are exact. If there is one, only large objects can make it rise.
+    pub(super) fn stack_exact_from(&self) -> Option<u64> {
+        let trace = self.trace.as_ref().filter(|_| self.policy.is(Policy::Lru));
+        self.lru.as_ref().and_then(|lru| lru.exact_from()).or_else(|| stack_exact_from(trace?))
     }
 
     /// The miss ratio at exactly this size. A replay advances `progress` by one for each reference.
@@ -139,11 +141,6 @@ impl Evaluator {
         let Some(trace) = self.trace.as_ref().filter(|_| !self.policy.is(Policy::PfooL)) else { return 0 };
         let passes: u64 = if trace.parts.is_empty() { 1 } else { 2 };
         passes * trace.references.ids().len() as u64
-    }
-
-    /// The share of the keys that a replay sees.
-    pub(super) fn replay_rate(&self) -> Rate {
-        self.trace.as_ref().map_or(Rate::EXACT, |trace| trace.rate)
     }
 
     fn lru_curve_at(&self, size: u64) -> Option<&LruCurve> {

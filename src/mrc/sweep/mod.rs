@@ -117,10 +117,15 @@ impl Sweep {
         let kept = || from_stack.iter().rev().step_by(stride).rev();
         let read_off = lru.into_iter().flat_map(|lru| kept().map(|&size| lru.estimate(size)));
 
-        let replay_rate = if self.estimates.is_empty() { Rate::EXACT } else { self.evaluator.replay_rate() };
-        let rate = lru.map_or(replay_rate, |lru| lru.rate().min(replay_rate));
+        let rate = lru.map_or(self.replay_rate(), |lru| lru.rate().min(self.replay_rate()));
         let curve = self.evaluator.totals().curve(self.estimates.iter().copied().chain(read_off), rate < Rate::EXACT);
         Mrc { curve, sample_rate: rate.share(), warnings: self.warnings() }
+    }
+
+    /// The share of the keys that its replays have seen. Size 0 takes none.
+    fn replay_rate(&self) -> Rate {
+        let has_replayed = self.estimates.last().is_some_and(|largest| largest.size > 0);
+        self.evaluator.trace().ok().filter(|_| has_replayed).map_or(Rate::EXACT, |trace| trace.rate)
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -169,7 +174,7 @@ impl Sweep {
                     format_bytes(largest as f64)
                 ));
             }
-            Some(largest) if !self.estimates.is_empty() && self.evaluator.replay_rate() < lru.rate() => {
+            Some(largest) if self.replay_rate() < lru.rate() => {
                 let largest = format_bytes(largest as f64);
                 warnings.push(format!("only the sizes below {largest}, that of the largest object, are from the sample"));
             }

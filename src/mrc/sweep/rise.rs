@@ -31,9 +31,13 @@ pub(super) fn explanation(evaluator: &Evaluator, estimates: &[MissEstimate]) -> 
     }
     let [low, high] = ends?;
     let [low_size, high_size] = [low, high].map(|end| totals.unit.format(end.size as f64));
-    let place = if low_size == high_size { format!("at {high_size}") } else { format!("from {low_size} to {high_size}") };
+    let place =
+        if low_size == high_size { format!("at {high_size}") } else { format!("from {low_size} to {high_size}") };
     let (policy, points) = (evaluator.policy().title(), format_points(ratio(high) - ratio(low)));
-    Some(format!("{OPENING}: {policy} rises by {points} {place}, as {}", cause(evaluator, [low.size, high.size], largest_rise)?))
+    Some(format!(
+        "{OPENING}: {policy} rises by {points} {place}, as {}",
+        cause(evaluator, [low.size, high.size], largest_rise)?
+    ))
 }
 
 fn cause(evaluator: &Evaluator, [low, high]: [u64; 2], rise: f64) -> Option<String> {
@@ -41,18 +45,18 @@ fn cause(evaluator: &Evaluator, [low, high]: [u64; 2], rise: f64) -> Option<Stri
     let policy = evaluator.policy();
     let is_lru = policy.is(Policy::Lru);
     let is_server = policy.built_in().is_some_and(Policy::is_server);
-    // Where LRU would otherwise fall steadily, newcomers are the only cause that there can be.
-    let is_only_cause = evaluator.falls_steadily(low, low);
+    let is_only_cause = evaluator.stack_exact_from().is_some();
     let newcomers = trace.object_sizes().newcomers(low, high).filter(|_| !is_server);
     Some(match newcomers.filter(|newcomers| is_only_cause || newcomers.disruption >= rise / 2.0) {
-        Some(newcomers) => format!(
-            "objects of {} begin to fit and push out many others",
-            format_bytes(newcomers.typical as f64)
-        ),
+        Some(newcomers) => {
+            format!("objects of {} begin to fit and push out many others", format_bytes(newcomers.typical as f64))
+        }
         None if is_lru && trace.options.unit == CapacityUnit::Bytes => {
             "objects that change size, or are not stored, leave the two caches holding different ones".to_owned()
         }
-        None if is_lru => "recorded misses, which store nothing, leave the two caches holding different objects".to_owned(),
+        None if is_lru => {
+            "recorded misses, which store nothing, leave the two caches holding different objects".to_owned()
+        }
         None => "what it evicts depends on its size (Belady's anomaly)".to_owned(),
     })
 }

@@ -80,7 +80,9 @@ impl Tally {
         if smallest.ilog2() == largest.ilog2() {
             self.by_size[largest.ilog2() as usize] += references;
         } else {
-            run.requests().for_each(|plain| self.by_size[plain.size.max(1).ilog2() as usize] += 1);
+            for plain in run.requests() {
+                self.by_size[plain.size.max(1).ilog2() as usize] += 1;
+            }
         }
         self.first_nanos = self.first_nanos.or(run.requests().next().map(|plain| in_nanos(plain.seconds)));
         // The latest goes first, as it can widen the bins.
@@ -88,7 +90,9 @@ impl Tally {
         if self.time_bin(in_nanos(run.earliest)) == last_bin {
             self.by_time[last_bin] += references;
         } else {
-            run.requests().for_each(|plain| self.by_time[self.time_bin(in_nanos(plain.seconds))] += 1);
+            for plain in run.requests() {
+                self.by_time[self.time_bin(in_nanos(plain.seconds))] += 1;
+            }
         }
     }
 

@@ -24,6 +24,7 @@ use crate::trace::sampling::KeyFilter;
 /// How far parsing may run ahead of the work on its results.
 const BATCHES_AHEAD: usize = 16;
 
+/// Reads the whole trace, hands its batches to `Deliver`, and returns its account of them.
 type Producer = Box<dyn FnOnce(Option<KeyFilter>, Deliver<'_>) -> Result<(ReadReport, Tally)> + Send>;
 
 /// A trace that is ready to be read, once.

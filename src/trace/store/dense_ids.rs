@@ -24,6 +24,7 @@ pub(crate) struct NumberedBatch<'a> {
 
 const VACANT: Id = Id::MAX;
 
+/// One place in the table, in 12 bytes.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 struct Slot {

@@ -6,7 +6,7 @@
 use crate::trace::batch::Reference;
 use crate::trace::store::dense_ids::Id;
 
-/// By dense id, with 0 for none. It stays empty while every object comes with its size.
+/// The placeholder of each object, by dense id, with 0 for none. It stays empty while every object comes with its size.
 #[derive(Clone, Default)]
 pub(crate) struct PlaceholderSizes(Vec<u64>);
 

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::app::context::{OWN_CLASSES, ViewContext, Workspace};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::remedy::Warning;
 use crate::base::units::counted;
 use crate::label::curve_stem;
 use crate::session::{Gesture, Tab, TrafficPage, open_trace};
@@ -36,7 +37,8 @@ pub(super) fn make(context: &mut ViewContext<'_>) {
         let name = unused_name(&source.name, &folder)?;
         measured.write(&folder.join(&name), None)?;
         models_edition.fetch_add(1, Relaxed);
-        let warnings: String = measured.warnings.iter().map(|warning| format!("; {warning}")).collect();
+        let warnings: String =
+            measured.warnings.iter().map(|warning| format!(". {}", Warning::of(warning).in_words())).collect();
         let volume = Volume { amount: measured.requests_per_second(), unit: VolumeUnit::Requests };
         Ok((format!("Made the class {name}{warnings}"), (name, volume)))
     };

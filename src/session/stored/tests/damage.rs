@@ -23,6 +23,7 @@ fn a_cut_at_any_byte_costs_only_what_follows() {
         let end = Sealed::new(text).body.trim_end().len();
         let curve_ends: Vec<usize> = text.match_indices("\n      ],\n    )").map(|(at, end)| at + end.len()).collect();
         let first_curve = text.find("\n  curves: [").unwrap();
+        let (labels_end, view_start) = (labels_in(text).end, text.find("\n  view: (").unwrap());
         for cut in (0..text.len()).step_by(step_for(text)) {
             let Ok(snapshot) = read(&text.as_bytes()[..cut]) else {
                 assert!(cut < text.find("id: 2,").unwrap(), "{cut}");
@@ -31,10 +32,10 @@ fn a_cut_at_any_byte_costs_only_what_follows() {
             if cut < end {
                 assert_warns(&snapshot, "The file is cut off at line");
             }
-            if cut >= labels_in(text).end {
+            if cut >= labels_end {
                 assert_eq!(snapshot.document.labels, sound.document.labels, "{cut}");
             }
-            if cut >= text.find("\n  view: (").unwrap() {
+            if cut >= view_start {
                 assert_eq!(snapshot.document, sound.document, "{cut}");
             }
             let kept = curves(&snapshot);
