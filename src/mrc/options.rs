@@ -127,7 +127,7 @@ pub enum Sizes {
     Even(NonZeroUsize),
     /// Exactly these.
     Given(Vec<u64>),
-    /// This many, each chosen by IRIS from those before it. One-pass LRU still gives every step.
+    /// This many, each chosen by IRIS from those before it. LRU in objects still gives every step.
     Iris(NonZeroUsize),
     /// Exactly these sizes, and these shares of the footprint.
     WithShares {
@@ -145,7 +145,7 @@ pub enum Sampling {
     /// All if that is affordable; otherwise the largest share that is.
     #[default]
     Auto,
-    /// This share, above 0 and at most 1. A share of 1 is exact.
+    /// This share, above 0 and at most 1. A share of 1 keeps every key.
     Rate(f64),
     /// At most this many, so that memory is bounded.
     Keys(NonZeroUsize),

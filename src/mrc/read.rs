@@ -184,11 +184,11 @@ fn windows_by_replay(
     let keep = Keep { references: true, slicing: Some(Slicing::Exactly(windows)) };
     let profile = Profile::keeping(trace, &[policy], options, keep, progress)?;
     let timeline = profile.timeline_of(windows);
-    let sizes = options.sizes.fixed(profile.footprint()).unwrap_or_default();
+    let evaluator = profile.evaluator(policy)?;
+    let (extent, caveats) = profile.range_of(&evaluator, progress)?;
+    let sizes = options.sizes.fixed(extent.footprint).unwrap_or_default();
     let at_size = |size: u64| Ok((size, profile.misses_by_window(&timeline, policy, size, progress)?));
     let by_size = sizes.into_par_iter().map(at_size).collect::<Result<_>>()?;
-    let evaluator = profile.evaluator(policy)?;
-    let (_, caveats) = profile.range_of(&evaluator, progress)?;
     let held = evaluator.trace()?;
     Ok(WindowedMisses { timeline, by_size, sample_rate: held.share(), warnings: [held.warnings(), &caveats].concat() })
 }

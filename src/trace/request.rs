@@ -236,7 +236,7 @@ impl Request {
         Self::of(Op::Touch, key.into())
     }
 
-    /// The object's size in bytes. A request without one takes that of its key's nearest request that has one.
+    /// The object's size in bytes. A request without one takes its key's last, or else the first that is to come.
     #[must_use]
     pub fn with_size(self, bytes: u64) -> Self {
         Self { size: bytes, is_size_known: true, ..self }

@@ -11,6 +11,8 @@ pub(super) struct Doubts {
     unsettled: Option<Id>,
     /// Whether a smaller cache may hold something that a larger one lacks, or hold it at another weight.
     pub(super) is_broken: bool,
+    /// Whether the object on top may have got there by a get that a tier above absorbs.
+    is_top_in_doubt: bool,
     has_had_holes: bool,
     /// Whether a key has left the sample, which cannot take its holes along.
     pub(super) has_forgotten: bool,
@@ -37,11 +39,14 @@ impl StackDistances {
                     // A replay stores it at the size that a later reference gives, which is not known yet.
                     self.doubts.is_broken |= !is_weight_known && self.bytes.is_some();
                 }
+                self.doubts.is_top_in_doubt = false;
                 self.access(id, weight)
             }
             Action::RecordedMiss | Action::Touch => {
                 let position = position? as usize;
-                self.doubts.unsettled = (position + 1 != self.next).then_some(id);
+                // Using the object on top moves nothing, in any cache.
+                let is_on_top = position + 1 == self.next && !self.doubts.is_top_in_doubt;
+                self.doubts.unsettled = (!is_on_top).then_some(id);
                 Some(self.depth_at(position))
             }
             Action::Delete | Action::Expire => {
@@ -51,6 +56,11 @@ impl StackDistances {
                 None
             }
         }
+    }
+
+    /// For a verdict that must hold in a lower tier too, which does not see the gets that hit above it.
+    pub(crate) fn note_that_last_use_may_be_absorbed(&mut self) {
+        self.doubts.is_top_in_doubt = true;
     }
 
     /// The capacity from which the distances of [`Self::apply`] equal a simulation, if there is one.

@@ -33,14 +33,18 @@ enum DistanceCounts {
     Bytes { each: Vec<u64>, sorted: Vec<u64> },
 }
 
-/// The size from which the stack equals a replay of `references`, if there is one.
+/// The size from which the stack equals a replay of `references`, and of whatever a tier above lets through of them.
 pub(super) fn exact_from(references: &DenseTrace, unit: CapacityUnit) -> Option<u64> {
     if !references.has_operations() && (unit == CapacityUnit::Objects || references.are_gets_of_one_size()) {
         return Some(0);
     }
     let mut stack = StackDistances::new(unit);
     for (position, &id) in references.ids().iter().enumerate() {
-        stack.apply(id, references.action(position), unit.weight(references.size(position)), true);
+        let action = references.action(position);
+        stack.apply(id, action, unit.weight(references.size(position)), true);
+        if action == Action::Get {
+            stack.note_that_last_use_may_be_absorbed();
+        }
         stack.exact_from()?;
     }
     stack.exact_from()

@@ -1,9 +1,7 @@
 //! Scoring that needs to know which requests missed: by window, by group, and for the tier below.
 
-use std::sync::Arc;
-
-use super::Evaluator;
 use super::distances::Scoring;
+use super::{Evaluator, stack_exact_from};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::cache::{MissMarks, Misses, Policy};
@@ -61,8 +59,10 @@ impl Evaluator {
             (None, Some(distances)) => distances.passed_down(&trace.references, outcome.size),
             (None, None) => return Err(Error::fault("a tier's misses were not kept")),
         };
-        // Where stack distances are exact on a trace, they are on what it passes down.
-        Ok(InMemoryTrace { memo: Arc::clone(&trace.memo), ..trace.with_references(references) })
+        // The verdict on a trace's stack distances is made to hold for all that it passes down, so one is enough.
+        let below = trace.with_references(references);
+        below.memo.stack_exact_from.get_or_init(|| stack_exact_from(trace));
+        Ok(below)
     }
 
     /// The weight that a cache of `size` stores after the warm-up, for misses and for sets, and what it passes down.
@@ -80,18 +80,23 @@ impl Evaluator {
         Ok((weight / trace.share(), self.passed_down(&outcome)?))
     }
 
-    /// The whole trace's misses at `size`, in `count` buckets. `bucket_of` is given a miss's position and its moment.
+    /// The whole trace's misses at `size`, in buckets that have these `totals`. `bucket_of` is given a miss's
+    /// position and its moment.
     pub(in crate::mrc) fn missed_by_bucket(
         &self,
         size: u64,
-        count: usize,
+        totals: &[RequestsAndBytes],
         bucket_of: impl Fn(usize, Moment) -> usize,
         progress: &Progress,
     ) -> Result<Vec<RequestsAndBytes>> {
         let outcome = self.outcome_with(size, Scoring::EACH_REQUEST, progress)?;
+        if size == 0 {
+            // No cache misses exactly everything, which a sample would only estimate.
+            return Ok(totals.to_vec());
+        }
         let trace = self.trace()?;
         let references = &trace.references;
-        let mut buckets = vec![Misses::default(); count];
+        let mut buckets = vec![Misses::default(); totals.len()];
         for (span, moment) in references.moments().spans(references.ids().len()) {
             for position in span.filter(|&position| !moment.is_warm_up && self.has_missed(&outcome, position)) {
                 let bucket = &mut buckets[bucket_of(position, moment)];

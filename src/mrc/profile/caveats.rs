@@ -7,6 +7,7 @@ use crate::base::remedy::Remedy;
 use crate::base::units::format_bytes;
 use crate::cache::{ASSUMED_KEY_BYTES, CapacityUnit, MemoryLimits, Policy};
 use crate::mrc::options::Sizes;
+use crate::mrc::sweep::Extent;
 
 impl Policy {
     /// `has_times` is true too if the user has given a request rate.
@@ -59,9 +60,11 @@ impl Profile {
             )));
         }
         let is_asked_for = |limits: &MemoryLimits| match &self.options.sizes {
-            given @ (Sizes::Given(_) | Sizes::WithShares { .. }) => {
-                given.fixed(self.footprint()).into_iter().flatten().any(|size| size < limits.taken_anyway)
-            }
+            given @ (Sizes::Given(_) | Sizes::WithShares { .. }) => given
+                .fixed(Extent::of_server(*limits).footprint)
+                .into_iter()
+                .flatten()
+                .any(|size| size < limits.taken_anyway),
             Sizes::Auto | Sizes::Even(_) | Sizes::Iris(_) => limits.least + limits.step < limits.taken_anyway,
         };
         if let Some(limits) = limits.filter(is_asked_for) {

@@ -32,7 +32,7 @@ impl Profile {
         let evaluator = self.evaluator(policy)?;
         let references = &evaluator.trace()?.references;
         let group_of = |position: usize, _| usize::from(references.group(position).0);
-        let missed = evaluator.missed_by_bucket(size, self.group_totals.len(), group_of, &progress.silent())?;
+        let missed = evaluator.missed_by_bucket(size, &self.group_totals, group_of, &progress.silent())?;
         let describe = |(number, (all, missed)): (u16, (&RequestsAndBytes, RequestsAndBytes))| GroupMisses {
             group: Group(number),
             requests: all.requests as u64,

@@ -4,6 +4,7 @@ use super::Profile;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::cache::Policy;
+use crate::mrc::estimate::RequestsAndBytes;
 use crate::trace::{Action, Moment, Span, TimeAxis, Windows};
 
 /// The windows that a trace is cut into.
@@ -74,9 +75,11 @@ impl Profile {
         size: u64,
         progress: &Progress,
     ) -> Result<Vec<f64>> {
+        let totals =
+            timeline.requests.iter().map(|&requests| RequestsAndBytes { requests: requests as f64, bytes: 0.0 });
+        let totals = Vec::from_iter(totals);
         let window_of = |_, moment: Moment| timeline.window_of(moment);
-        let missed =
-            self.evaluator(policy)?.missed_by_bucket(size, timeline.requests.len(), window_of, &progress.silent())?;
+        let missed = self.evaluator(policy)?.missed_by_bucket(size, &totals, window_of, &progress.silent())?;
         Ok(missed.into_iter().map(|missed| missed.requests).collect())
     }
 

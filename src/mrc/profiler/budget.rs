@@ -13,7 +13,7 @@ const AFFORDABLE_SIMULATED_REFERENCES: u64 = 2_500_000_000;
 const AUTO_SAMPLE_ROOM: [u64; 2] = [1_000_000, 32_000_000];
 /// The same for a rate or size that the user gives: 4 GB.
 const MAX_SAMPLED_REFERENCES: u64 = 250_000_000;
-/// With the user's own rate, LRU in bytes holds this many references for its smallest sizes: 200 MB, or 64 MB of a sample.
+/// The most references that are held where LRU's stack can stand in for them: 200 MB, or 64 MB of a sample.
 pub(super) const FEW_REFERENCES: u64 = 24_000_000;
 pub(super) const FEW_SAMPLED_REFERENCES: u64 = 4_000_000;
 

@@ -18,6 +18,7 @@ use crate::trace::{
 /// Ids and positions are 32 bits.
 const MAX_KEYS: usize = 2_000_000_000;
 const MAX_STORED_REFERENCES: u64 = 4_000_000_000;
+const THINNING_STEP: f64 = 0.9;
 
 /// What is scored of a trace. These counts are exact, even where all else is sampled.
 #[derive(Clone, Default)]
@@ -127,7 +128,11 @@ impl Collector {
             }
         }
         if let Some(sample) = &mut self.sample {
-            sample.lower_to(self.tracker.as_ref().map_or(Rate::EXACT, |tracker| tracker.rate));
+            // A limit on keys lowers the rate a little with most batches, and thinning the sample takes a pass over it.
+            let tracked = self.tracker.as_ref().map_or(Rate::EXACT, |tracker| tracker.rate);
+            if tracked.share() < THINNING_STEP * sample.rate.share() {
+                sample.lower_to(tracked);
+            }
             sample.add(events);
         }
         match self.auto {

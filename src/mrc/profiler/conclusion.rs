@@ -44,14 +44,13 @@ impl Collector {
         let keeps_no_key = tracker.keys() == 0;
         let (rate, warmed_objects) = (tracker.rate, tracker.warmed_objects);
         let (census, lru, stored) = tracker.into_parts();
-        let held = self.take_held(stored);
+        let held = self.take_held(stored, rate);
         if keeps_no_key || held.as_ref().is_some_and(|held| held.references.is_empty()) {
             let cause = "the sample holds none of this trace's keys; choose a higher sample rate, or ";
             return Err(Error::new(ErrorKind::Empty, cause).with_remedy(Remedy::SampleAutomatically));
         }
-        // A limit on keys lowers the rate as it goes. In bytes, where replays fill in, the curve must be of their sample.
-        let has_drifted =
-            self.options.unit == CapacityUnit::Bytes && matches!(self.options.sampling, Sampling::Keys(_));
+        // A limit on keys lowers the rate as it goes, and the curve must be of the sample that replays see.
+        let has_drifted = matches!(self.options.sampling, Sampling::Keys(_));
         let lru = lru.filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted)).map(|lru| lru.finish(rate));
 
         let Self { options, needs, playback, references, scored, .. } = self;
@@ -87,7 +86,7 @@ impl Collector {
             warnings: reading.warnings.iter().cloned().chain(sample_caveat(rate.share())).collect(),
             memo: Arc::default(),
         });
-        let is_worth_another_try = needs.lru_curve && options.unit == CapacityUnit::Bytes;
+        let is_worth_another_try = needs.lru_curve && (has_drifted || options.unit == CapacityUnit::Bytes);
         let lru = lru.or_else(|| LruCurve::of_trace(trace.as_ref().filter(|_| is_worth_another_try)?));
         let (slices, span) = playback.into_slices();
         Ok(Profile {
@@ -121,12 +120,13 @@ impl Collector {
         })
     }
 
-    fn take_held(&mut self, stored: Option<DenseTraceBuilder>) -> Option<Held> {
+    fn take_held(&mut self, stored: Option<DenseTraceBuilder>, tracked: Rate) -> Option<Held> {
         let sample = self.sample.take().filter(|_| self.needs.references != Holding::No);
         if let Some(stored) = stored {
             return Some(Held { references: stored.finish(), parts: Vec::new(), rate: Rate::EXACT });
         }
-        let sample = sample?;
+        let mut sample = sample?;
+        sample.lower_to(tracked);
         let part_count = if self.needs.band && sample.rate < Rate::EXACT { Sampler::PARTS } else { 0 };
         let parts = (0..part_count).map(|part| sample.dense_trace(Some(part), self.detail)).collect();
         Some(Held { references: sample.dense_trace(None, self.detail), parts, rate: sample.rate })

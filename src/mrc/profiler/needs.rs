@@ -48,8 +48,8 @@ impl Needs {
     ) -> Self {
         let is_in_bytes = options.unit == CapacityUnit::Bytes;
         // In bytes, a few replays are quicker than the stack. With a limit on keys, only the stack has bounded memory.
-        let is_stack_worth_it =
-            !is_in_bytes || options.sizes == Sizes::Auto || matches!(options.sampling, Sampling::Keys(_));
+        let has_key_limit = matches!(options.sampling, Sampling::Keys(_));
+        let is_stack_worth_it = !is_in_bytes || options.sizes == Sizes::Auto || has_key_limit;
         let lru_curve = is_stack_worth_it && policies.contains(&Policy::Lru);
         let is_replayed = |&policy: &Policy| policy != Policy::Lru || !lru_curve;
         // Operations can make the stack inexact at any point, and the summary needs them too.
@@ -58,6 +58,9 @@ impl Needs {
         } else if lru_curve && is_in_bytes && reading.block_size.is_none() {
             // So can an object that changes size, or one that is larger than the cache.
             if options.sampling == Sampling::Auto { Holding::Yes } else { Holding::WhileFew }
+        } else if lru_curve && has_key_limit {
+            // Its rate falls as it goes. Only the sample that it ends with gives the numbers that a replay does.
+            Holding::WhileFew
         } else {
             Holding::No
         };

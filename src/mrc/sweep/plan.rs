@@ -87,7 +87,11 @@ impl Plan {
         let Some(trace) = trace else {
             return Self { from_stack, is_cut_short: true, ..Self::replaying(Vec::new(), Refinement::None) };
         };
-        Self { from_stack, ..Self::replaying(ladder(trace, exact_from - 1, extent), Refinement::WithinAPoint) }
+        let mut replayed = ladder(trace, exact_from - 1, extent);
+        if lru.rate() < Rate::EXACT && first_size < replayed[0] {
+            replayed.insert(0, first_size);
+        }
+        Self { from_stack, ..Self::replaying(replayed, Refinement::WithinAPoint) }
     }
 
     fn without_stack(evaluator: &Evaluator, trace: &InMemoryTrace, sizes: &Sizes, extent: Extent) -> Self {
@@ -136,7 +140,8 @@ pub(super) fn smallest_trusted(trace: &InMemoryTrace, footprint: u64) -> f64 {
     MIN_MINIATURE_ENTRIES * footprint as f64 / trace.references.objects() as f64
 }
 
-/// Rising sizes that multiply up to `largest`. They start where nothing fits, or on a sample where it can be trusted.
+/// Rising sizes that multiply up to `largest`, which is always among them. They start where nothing fits, or on a
+/// sample where it can be trusted.
 fn ladder(trace: &InMemoryTrace, largest: u64, extent: Extent) -> Vec<u64> {
     let smallest_object = trace.object_sizes().smallest().unwrap_or(1);
     let (lowest, mut sizes) = match trace.rate {
@@ -145,7 +150,8 @@ fn ladder(trace: &InMemoryTrace, largest: u64, extent: Extent) -> Vec<u64> {
     };
     let falling = std::iter::successors(Some(largest), |size| Some(size / LADDER_STEP));
     sizes.extend(falling.take_while(|&size| size >= lowest.max(1)));
-    sizes.retain(|size| (1..=largest).contains(size));
+    sizes.retain(|size| (1..largest).contains(size));
+    sizes.push(largest);
     sizes.sort_unstable();
     sizes.dedup();
     sizes

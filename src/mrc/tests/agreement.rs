@@ -30,6 +30,12 @@ struct Case {
     policy: Policy,
 }
 
+/// As from a client that renews a key's TTL when it reads it.
+fn with_touches(gets: Vec<Request>) -> Vec<Request> {
+    let touch = |get: Request| (get.ttl > 3).then_some(Request { action: Action::Touch, ttl: 1000, ..get });
+    gets.into_iter().flat_map(|get| std::iter::once(get).chain(touch(get))).collect()
+}
+
 fn cases() -> impl Strategy<Value = Case> {
     const GETS: &[Action] = &[Action::Get];
     const UNTOLD: &[Action] = &[Action::Get, Action::Get, Action::Set];
@@ -38,6 +44,7 @@ fn cases() -> impl Strategy<Value = Case> {
         (requests(UNTOLD), Just(Ops::All)),
         (requests(STORING), Just(Ops::Gets)),
         (requests(EVERY), Just(Ops::Gets)),
+        (requests(GETS).prop_map(with_touches), Just(Ops::Gets)),
     ];
     let sizes = prop::sample::select(&[ObjectSizes::Steady, ObjectSizes::Changing, ObjectSizes::SomeOversize][..]);
     let units = prop::sample::select(&[CapacityUnit::Objects, CapacityUnit::Bytes, CapacityUnit::Bytes][..]);
@@ -214,6 +221,30 @@ proptest! {
         for row in items(&file.run("twin")["results"]).filter(|row| row["policy"] == case.policy.to_string()) {
             let truth = case.truth(case.policy, CapacityUnit::Bytes, &[number(&row["size"]) as u64]);
             assert_agrees("twin", 1.0 - number(&row["request_hit_rate"]), truth);
+        }
+    }
+}
+
+#[test]
+fn on_a_sample_or_a_server_the_commands_still_agree_with_each_other() {
+    let request = |position: u32| {
+        let id = position * position % 1009 % (1 + position % 5 * 100);
+        Request { second: position / 100, id, action: Action::Get, value_bytes: 50 + u64::from(id % 9 * 40), ttl: 0 }
+    };
+    let in_bytes = |policy, flags| (policy, CapacityUnit::Bytes, flags);
+    for (policy, unit, flags) in [
+        (Policy::Lru, CapacityUnit::Objects, "--sample-rate 0.3 --sizes 0,35,10%"),
+        (Policy::Lru, CapacityUnit::Objects, "--sample-size 60 --sizes 0,35,10%"),
+        in_bytes(Policy::Lru, "--sample-size 60 --sizes 300,7000,50%"),
+        in_bytes(Policy::RedisLru, "--sizes 99%"),
+    ] {
+        let case = Case { requests: (0..3000).map(request).collect(), ops: Ops::All, unit, warm_up: 100, policy };
+        let file = OnDisk::new(&case);
+        let (curve, timeline) = (file.run(&format!("mrc {flags}")), file.run(&format!("timeline --windows 1 {flags}")));
+        assert_eq!(items(&curve["curves"][0]["points"]).count(), items(&timeline["windows"]).count());
+        for (point, window) in items(&curve["curves"][0]["points"]).zip(items(&timeline["windows"])) {
+            assert_eq!(number(&point["size"]), number(&window["size"]), "{flags}");
+            assert_agrees(flags, number(&point["miss_ratio"]), number(&window["miss_ratio"]));
         }
     }
 }

@@ -103,3 +103,11 @@ fn a_policy_that_is_no_stack_says_so_when_it_rises() {
     assert!(mrc.warnings[0].contains("FIFO rises by 8.33 points from 3 to 4"), "{:?}", mrc.warnings);
     assert!(mrc.warnings[0].contains("Belady's anomaly"));
 }
+
+#[test]
+fn a_sampled_curve_keeps_its_sizes_below_the_largest_object_and_doubts_them() {
+    let profile = read(&loop_with_downloads(30, 9000), Policy::Lru, &in_bytes(Sizes::Auto, Sampling::Rate(0.9)));
+    let Mrc { curve, warnings, .. } = profile.curve(Policy::Lru, &Progress::default()).unwrap();
+    assert!(curve.sizes()[0] < 8999.0);
+    assert!(warnings.iter().any(|warning| warning.contains("too few objects to trust")), "{warnings:?}");
+}

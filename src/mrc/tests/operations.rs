@@ -260,3 +260,27 @@ fn a_recorded_miss_keeps_one_pass_if_its_set_follows() {
     assert!(is_one_pass("0,a,1,9,1,set,0\n0,c,1,0,1,get,0\n0,b,1,9,1,get,0"));
     assert!(!is_one_pass("0,b,1,9,1,get,0\n0,a,1,9,1,set,0"));
 }
+
+#[test]
+fn a_touch_moves_its_object_in_a_lower_tier_that_never_saw_the_get() {
+    let rows = [
+        "a,1,9,1,get",
+        "b,1,9,1,get",
+        "c,1,9,1,get",
+        "a,1,9,1,get",
+        "a,1,0,1,touch",
+        "d,1,9,1,get",
+        "e,1,9,1,get",
+        "f,1,9,1,get",
+        "a,1,9,1,get",
+    ];
+    let progress = Progress::default();
+    let trace = InMemoryTrace::read(
+        stream(&rows.map(|row| format!("0,{row},0\n")).concat()),
+        &MrcOptions::default(),
+        &progress,
+    )
+    .unwrap();
+    let explored = Hierarchy::default().explore(&trace, &Selection::Given(vec![vec![3], vec![4]]), &progress).unwrap();
+    assert_eq!(explored.points[0].miss_ratio(), 0.75);
+}
