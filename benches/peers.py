@@ -21,6 +21,7 @@ import numpy as np
 from earlier import beside_earlier
 from harness import CHUNK, KNEESCOPE, OBJECTS, Run, reference_data, run, run_once, side_by_side, write_zipf, zipf_keys
 from hot_keys import hot_keys
+from logs import logs
 
 ARC_SIZES: list[int] = [10_000, 50_000, 100_000, 400_000]
 
@@ -157,7 +158,7 @@ def knees(_: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--mrc-profiler", metavar="PATH", help="libCacheSim's mrcProfiler, for the suite sampling")
-    parser.add_argument("--release", metavar="PATH", help="an earlier kneescope, for the suite engine")
+    parser.add_argument("--release", metavar="PATH", help="an earlier kneescope, for the suites engine and logs")
     parser.add_argument("suites", nargs="*", metavar="SUITE")
     arguments = parser.parse_args()
     suites: dict[str, Callable[[Path], None]] = {
@@ -166,6 +167,7 @@ def main() -> None:
         "sampling": partial(sampling, arguments.mrc_profiler),
         "twitter": twitter,
         "engine": partial(beside_earlier, arguments.release),
+        "logs": partial(logs, arguments.release),
         "knees": knees,
         "hot-keys": hot_keys,
         "labels": commands.labels,

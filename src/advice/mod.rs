@@ -10,7 +10,7 @@ pub(crate) use words::Sentence;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::units::{AskedSize, SizeUnit};
-use crate::curve::{Curve, Outline};
+use crate::curve::{Coverage, Curve, Outline, StatedRatio};
 use crate::knee::Knee;
 use crate::mrc::{Evaluator, Policy, Weighting};
 
@@ -31,7 +31,7 @@ pub(crate) struct Question {
 }
 
 /// The miss ratios at half a size, at that size, and at double it. Each is `None` outside a curve file's sizes.
-pub(crate) type Neighbourhood = [Option<f64>; 3];
+pub(crate) type Neighbourhood = [Option<StatedRatio>; 3];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct AtSize {
@@ -54,14 +54,52 @@ pub(crate) struct Advice {
     pub(crate) unit: SizeUnit,
     pub(crate) at: Option<AtSize>,
     pub(crate) target: Option<ForTarget>,
-    /// The size past which almost nothing is gained.
-    pub(crate) enough: f64,
+    /// The size past which almost nothing is gained. `None` if a running cache's curve ends while it may still fall.
+    pub(crate) enough: Option<f64>,
     pub(crate) lowest: f64,
+    /// Only a running cache has it.
+    pub(crate) coverage: Option<Coverage>,
+    /// Of the curve at the size for the target, or at its end if it never gets there.
+    for_target: Option<StatedRatio>,
+    last_size: f64,
+    is_of_trace: bool,
 }
 
 impl Advice {
-    pub(crate) fn miss_ratio(&self) -> Option<f64> {
+    pub(crate) fn at_size(&self) -> Option<StatedRatio> {
         self.at?.ratios[1]
+    }
+
+    /// `None` also if it cannot be had.
+    pub(crate) fn miss_ratio(&self) -> Option<f64> {
+        self.at_size()?.known()
+    }
+
+    /// `None` if no size is known to meet the target.
+    pub(crate) fn size_for_target(&self) -> Option<f64> {
+        self.target?.size.filter(|_| !self.is_target_unknown())
+    }
+
+    /// Whether the policy remembers too long to tell which size meets the target.
+    pub(crate) fn is_target_unknown(&self) -> bool {
+        self.for_target.is_some_and(|stated| stated.known().is_none())
+    }
+
+    /// Whether the size for the target, or the claim that there is none, lies beyond what the recording measures.
+    pub(crate) fn is_target_estimate(&self) -> bool {
+        self.target.zip(self.coverage).is_some_and(|(wanted, coverage)| match wanted.size {
+            Some(size) => coverage.is_estimate(size),
+            None => coverage.reach.is_some(),
+        })
+    }
+
+    /// Whether an answer to the question lies beyond what the recording measures.
+    pub(crate) fn is_estimate(&self) -> bool {
+        self.at_size().is_some_and(StatedRatio::is_estimate) || self.is_target_estimate()
+    }
+
+    pub(crate) fn measured_up_to(&self) -> Option<f64> {
+        Some(self.coverage?.measured_up_to(self.last_size))
     }
 }
 
@@ -75,19 +113,15 @@ pub(crate) struct AskedCurve<'a> {
 }
 
 impl AskedCurve<'_> {
-    fn last_size(&self) -> f64 {
-        self.curve.sizes()[self.curve.len() - 1]
-    }
-
     /// Whether its answers are only interpolated until the trace is simulated again.
     pub(crate) fn needs_simulation(&self) -> bool {
-        let has_every_step = self.curve.unit() != SizeUnit::Bytes && self.curve.len() as f64 >= self.last_size();
-        self.policy.is_some_and(|policy| policy != Policy::Lru || !has_every_step)
+        let has_every_step = self.curve.unit() != SizeUnit::Bytes && self.curve.len() as f64 >= self.curve.last_size();
+        self.policy.is_some_and(|policy| policy != Policy::Lru || !has_every_step || self.curve.coverage().is_some())
     }
 
-    /// In the curve's unit. A share is of its last size, which for a trace is the footprint.
+    /// In the curve's unit. A share is of its footprint.
     pub(crate) fn size_of(&self, asked: AskedSize) -> Option<f64> {
-        asked.on(self.curve.unit(), self.last_size())
+        asked.on(self.curve.unit(), self.curve.footprint())
     }
 
     pub(crate) fn ratio_at(&self, size: f64) -> Option<f64> {
@@ -128,7 +162,9 @@ impl AskedCurve<'_> {
     }
 
     fn cliff_foot(&self, size: f64, next_knee: Option<[f64; 2]>) -> Option<[f64; 2]> {
-        let beyond = (size * (1.0 + CLIFF_REACH)).min(self.last_size()).round();
+        // A continued curve has no cliffs of its own.
+        let end = self.curve.sizes()[self.curve.rows_with_data().max(1) - 1];
+        let beyond = (size * (1.0 + CLIFF_REACH)).min(end.max(size)).round();
         let [here, after] = [self.ratio_at(size)?, self.ratio_at(beyond)?];
         let before = self.ratio_at(size * (1.0 - CLIFF_REACH)).unwrap_or(here);
         let is_cliff = here - after >= CLIFF_DROP.max(CLIFF_CONTRAST * (before - here));
@@ -143,18 +179,27 @@ impl AskedCurve<'_> {
             let next_knee = knees.iter().find(|knee| knee.size > size).map(|knee| [knee.size, knee.miss_ratio]);
             AtSize {
                 size,
-                ratios: self.around(size).map(|size| self.ratio_at(size)),
+                ratios: self.around(size).map(|size| Some(self.curve.stated(size, self.ratio_at(size)?))),
                 next_knee,
                 cliff_foot: self.cliff_foot(size, next_knee),
             }
         });
         let lowest = self.lowest(self.curve.len());
+        let target = question.target.map(|target| (target, self.first_reaching(target)));
+        let coverage = self.curve.coverage();
+        let enough = self.first_reaching(lowest + ALMOST_NOTHING).map_or(self.curve.last_size(), size_at);
+        let ends_level =
+            |coverage: Coverage| coverage.ends_level && self.curve.stated(enough, lowest).known().is_some();
         Advice {
             unit: self.curve.unit(),
             at,
-            target: question.target.map(|target| ForTarget { target, size: self.first_reaching(target).map(size_at) }),
-            enough: self.first_reaching(lowest + ALMOST_NOTHING).map_or(self.last_size(), size_at),
+            target: target.map(|(target, row)| ForTarget { target, size: row.map(size_at) }),
+            enough: coverage.is_none_or(ends_level).then_some(enough),
             lowest,
+            coverage,
+            for_target: target.map(|(_, row)| self.curve.stated_row(row.unwrap_or(self.curve.len() - 1))),
+            last_size: self.curve.last_size(),
+            is_of_trace: self.policy.is_some(),
         }
     }
 
@@ -166,8 +211,12 @@ impl AskedCurve<'_> {
         weighting: Weighting,
         progress: &Progress,
     ) -> Result<Neighbourhood> {
-        let ratio_at = |size: f64| evaluator.miss_ratio(size as u64, weighting, &progress.silent());
-        let ratios: Vec<f64> = self.around(size).into_par_iter().map(ratio_at).collect::<Result<_>>()?;
+        let ratio_at = |size: f64| {
+            let ratio = evaluator.miss_ratio(size as u64, weighting, &progress.silent())?;
+            let error = self.curve.error_near(size).max(evaluator.doubt(size as u64));
+            Ok(StatedRatio::new(self.curve.coverage(), size, ratio, error))
+        };
+        let ratios: Vec<StatedRatio> = self.around(size).into_par_iter().map(ratio_at).collect::<Result<_>>()?;
         Ok(std::array::from_fn(|index| Some(ratios[index])))
     }
 

@@ -47,7 +47,7 @@ fn a_target_that_no_size_meets_says_what_can_be_had() {
     let text = |target| advise(&two_steps(), 1, target).on_target("LRU", false).unwrap().text().to_owned();
     assert_eq!(text(0.4), "For 40% misses, LRU needs 50.");
     assert_eq!(text(0.05), "No size gets LRU to 5%. Its lowest is 10.00%.");
-    assert_eq!(advise(&two_steps(), 1, 0.0).enough, 150.0);
+    assert_eq!(advise(&two_steps(), 1, 0.0).enough, Some(150.0));
 }
 
 proptest! {
@@ -66,7 +66,7 @@ proptest! {
         let trace = TraceStream::from_sized_keys((0..5 * objects).map(|request| (request % objects, 10)));
         let (policy, progress) = (if is_lru { Policy::Lru } else { Policy::Fifo }, Progress::default());
         let options = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
-        let evaluator = Profile::read(trace, &options, &progress).unwrap().evaluator(policy).unwrap();
+        let evaluator = Profile::read(trace, &options, &progress).unwrap().evaluator(policy, &progress).unwrap();
         let shown = |size: u64| if size + shift < 10 * objects + 15 { 1.0 } else { 0.2 };
         let curve = Curve::new((1..=11).map(|index| (index as f64 * 100.0, shown(index * 100))), SizeUnit::Bytes).unwrap();
         let asked = AskedCurve { curve: &curve, outline: &Outline::new(&curve), policy: Some(policy) };

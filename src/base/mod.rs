@@ -4,6 +4,7 @@ pub(crate) mod atomic;
 pub(crate) mod error;
 pub(crate) mod input;
 pub(crate) mod named;
+pub(crate) mod notation;
 pub(crate) mod ordered_work;
 pub(crate) mod prefetch;
 pub(crate) mod progress;

@@ -13,6 +13,8 @@ named_enum! {
         GiveKeySize = "--key-size", "Set the key size…", "set the key size";
         GiveObjectSize = "--object-size", "Set the object size…", "set the object size";
         GiveRequestRate = "--request-rate", "Set a request rate…", "set a request rate";
+        GiveInactive = "--inactive", "Set nginx's inactive…", "set its inactive time";
+        StartRunning = "--start running", "Start from running", "start from a running cache";
         SkipBadRows = "--skip-bad-rows", "Skip bad rows", "skip bad rows";
         ChooseKeyColumn = "--key-column", "Choose columns…", "choose the key column";
         ChooseSizeColumn = "--size-column", "Choose columns…", "choose the size column";

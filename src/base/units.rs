@@ -47,6 +47,16 @@ impl SizeUnit {
     pub(crate) fn format(self, size: f64) -> String {
         self.bytes_each().map_or_else(|| format_count(size), |bytes| format_bytes(size * bytes))
     }
+
+    /// `≈120 MiB`: to two figures, for a size that is only estimated.
+    pub(crate) fn format_roughly(self, size: f64) -> String {
+        let rounded = |value: f64| format!("{value:.1e}").parse::<f64>().unwrap_or(value);
+        let Some(bytes) = self.bytes_each().map(|each| size * each) else {
+            return format!("≈{}", format_count(rounded(size)));
+        };
+        let (name, unit_bytes) = byte_unit(bytes);
+        format!("≈{} {name}", rounded(bytes / unit_bytes))
+    }
 }
 
 /// A suffix such as `k`, `MB` or `GiB`.
@@ -227,6 +237,11 @@ pub(crate) fn format_percent(ratio: f64) -> String {
     } else {
         format!("{percent:.2}%")
     }
+}
+
+/// In whole percent, for a ratio that is only roughly known.
+pub(crate) fn format_rough_percent(ratio: f64) -> String {
+    format!("{:.0}%", ratio * 100.0)
 }
 
 /// To three decimals, and never `-0.000`.

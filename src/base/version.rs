@@ -2,7 +2,7 @@
 
 /// Raise it by one in any change after which the same input and options can give another curve, trace summary or tier
 /// result. A change to speed, wording or drawing leaves it alone.
-pub(crate) const ENGINE_VERSION: u32 = 4;
+pub(crate) const ENGINE_VERSION: u32 = 5;
 
 /// From this version on, results stand that no trace file is behind: the points of a file of curves, and whatever is
 /// generated in memory. Raise it to `ENGINE_VERSION` in a change that alters those too.

@@ -4,8 +4,8 @@ use super::policies::{
     AdaptiveReplacement, Belady, Clock, Fifo, Gdsf, Lfu, Lirs, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
     TwoQueues, WindowTinyLfu,
 };
-use super::servers::{Memcached, Redis, Score};
-use super::simulation::{MissMarks, Misses, SimulationSetup, replay};
+use super::servers::{Memcached, Nginx, Redis, Score, Varnish, Victims};
+use super::simulation::{Cache, MissMarks, Misses, SimulationSetup, replay};
 use super::{MemoryLimits, ReuseCosts};
 use crate::base::named::{Named, named_enum};
 use crate::base::progress::{Cancelled, Progress};
@@ -36,6 +36,10 @@ named_enum! {
         RedisLfu = "redis-lfu", "Redis LFU", "Redis with allkeys-lfu. In bytes, a size is its maxmemory";
         Memcached = "memcached", "memcached", "memcached with its slab classes. In bytes, a size is its memory limit, -m";
         PfooL = "pfoo-l", "PFOO-L", "No policy misses less, even when capacity counts bytes. None need come close";
+        VolatileLru = "volatile-lru", "Redis volatile-LRU", "Redis with volatile-lru, which never evicts a key that has no TTL";
+        VolatileLfu = "volatile-lfu", "Redis volatile-LFU", "Redis with volatile-lfu, which never evicts a key that has no TTL";
+        Nginx = "nginx", "nginx", "nginx's proxy cache, with its files and its manager. In bytes, a size is its max_size";
+        Varnish = "varnish", "Varnish", "Varnish with its overheads and its grace. In bytes, a size is that of its malloc storage";
     }
 }
 
@@ -52,7 +56,7 @@ impl PolicyFamily {
     /// The servers first, as their curves need no translating.
     pub(crate) fn policies(self) -> Vec<Policy> {
         let mut policies: Vec<Policy> = Policy::ALL.iter().copied().filter(|policy| policy.family() == self).collect();
-        policies.sort_by_key(|policy| !policy.is_server());
+        policies.sort_by_key(|policy| (!policy.is_server(), !policy.is_redis()));
         policies
     }
 }
@@ -93,6 +97,10 @@ impl Policy {
             | Self::WTinyLfu
             | Self::RedisLru
             | Self::RedisLfu
+            | Self::VolatileLru
+            | Self::VolatileLfu
+            | Self::Nginx
+            | Self::Varnish
             | Self::Memcached => PolicyFamily::Deployed,
         }
     }
@@ -103,7 +111,21 @@ impl Policy {
 
     /// Whether it models a server, whose choices depend on the time and whose memory has overheads.
     pub(crate) fn is_server(self) -> bool {
-        matches!(self, Self::RedisLru | Self::RedisLfu | Self::Memcached)
+        self.is_redis() || matches!(self, Self::Memcached | Self::Nginx | Self::Varnish)
+    }
+
+    pub(crate) fn is_redis(self) -> bool {
+        matches!(self, Self::RedisLru | Self::RedisLfu | Self::VolatileLru | Self::VolatileLfu)
+    }
+
+    /// Whether it never evicts a key that has no TTL.
+    pub(crate) fn is_volatile(self) -> bool {
+        matches!(self, Self::VolatileLru | Self::VolatileLfu)
+    }
+
+    fn redis(self, setup: SimulationSetup<'_>) -> Redis<'_> {
+        let score = if matches!(self, Self::RedisLfu | Self::VolatileLfu) { Score::Frequency } else { Score::IdleTime };
+        Redis::new(setup, score, if self.is_volatile() { Victims::Volatile } else { Victims::AllKeys })
     }
 
     /// A few that differ in kind and can be told apart in one plot, with the bound that holds in `unit`.
@@ -121,15 +143,12 @@ impl Policy {
         if !self.is_server() || setup.unit != CapacityUnit::Bytes {
             return Ok(None);
         }
-        let unlimited = SimulationSetup { size: u64::MAX, capacity: u64::MAX, ..setup };
-        Ok(Some(if self == Self::Memcached {
-            let mut server = Memcached::new(unlimited);
-            replay(&mut server, unlimited, progress, None)?;
-            server.limits()
-        } else {
-            let mut server = Redis::new(unlimited, Score::IdleTime);
-            replay(&mut server, unlimited, progress, None)?;
-            server.limits()
+        let setup = setup.unlimited();
+        Ok(Some(match self {
+            Self::Memcached => after_replay(Memcached::new(setup), setup, progress)?.limits(),
+            Self::Nginx => after_replay(Nginx::new(setup), setup, progress)?.limits(),
+            Self::Varnish => after_replay(Varnish::new(setup), setup, progress)?.limits(),
+            _ => after_replay(Self::RedisLru.redis(setup), setup, progress)?.limits(),
         }))
     }
 
@@ -159,10 +178,18 @@ impl Policy {
             Self::Lirs => replay(&mut Lirs::new(setup), setup, progress, marks),
             Self::Gdsf => replay(&mut Gdsf::new(setup), setup, progress, marks),
             Self::WTinyLfu => replay(&mut WindowTinyLfu::new(setup), setup, progress, marks),
-            Self::RedisLru => replay(&mut Redis::new(setup, Score::IdleTime), setup, progress, marks),
-            Self::RedisLfu => replay(&mut Redis::new(setup, Score::Frequency), setup, progress, marks),
+            Self::RedisLru | Self::RedisLfu | Self::VolatileLru | Self::VolatileLfu => {
+                replay(&mut self.redis(setup), setup, progress, marks)
+            }
+            Self::Nginx => replay(&mut Nginx::new(setup), setup, progress, marks),
+            Self::Varnish => replay(&mut Varnish::new(setup), setup, progress, marks),
             Self::Memcached => replay(&mut Memcached::new(setup), setup, progress, marks),
             Self::PfooL => Ok(ReuseCosts::new(setup.references, setup.unit).misses(setup.capacity)),
         }
     }
+}
+
+fn after_replay<C: Cache>(mut cache: C, setup: SimulationSetup<'_>, progress: &Progress) -> Result<C, Cancelled> {
+    replay(&mut cache, setup, progress, None)?;
+    Ok(cache)
 }

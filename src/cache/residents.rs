@@ -26,10 +26,6 @@ impl Residents {
         self.ids.len()
     }
 
-    pub(super) fn at(&self, place: usize) -> Id {
-        self.ids[place]
-    }
-
     pub(super) fn place_of(&self, id: Id) -> Option<usize> {
         (self.places[id as usize] as usize).checked_sub(1)
     }

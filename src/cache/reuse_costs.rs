@@ -42,7 +42,7 @@ impl ReuseCosts {
                 let bytes: u64 = references.request_size(position);
                 gets.requests += 1;
                 gets.bytes += u128::from(bytes);
-                reuses.extend(held.map(|LastUse { since, weight }| Reuse {
+                reuses.extend(held.filter(|_| action != Action::Bypass).map(|LastUse { since, weight }| Reuse {
                     cost: weight as f64 * (position - since) as f64,
                     bytes: bytes as f64,
                 }));
@@ -53,10 +53,10 @@ impl ReuseCosts {
                 Action::Get => {
                     Some(LastUse { since: position, weight: held.map_or(weight, |held| held.weight.min(weight)) })
                 }
-                Action::RecordedMiss => held.map(|held| LastUse { since: position, ..held }),
+                Action::RecordedMiss | Action::Peek => held.map(|held| LastUse { since: position, ..held }),
                 Action::Set => Some(LastUse { since: position, weight }),
                 Action::Delete | Action::Expire => None,
-                Action::Touch | Action::Other => *held,
+                Action::Bypass | Action::Touch | Action::Other => *held,
             };
         }
         let mut costs: Vec<f64> = reuses.iter().map(|reuse| reuse.cost).collect();

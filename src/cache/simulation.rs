@@ -1,12 +1,11 @@
 //! The frame that every policy runs in.
 
-use std::num::NonZeroU64;
 use std::ops::Range;
 
-use super::{ASSUMED_KEY_BYTES, CapacityUnit};
+use super::{CapacityUnit, ServerSettings};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::base::progress::{Cancelled, Progress};
-use crate::trace::{Action, DenseTrace, Id};
+use crate::trace::{Action, DenseTrace, Id, Lifetimes, StaleRules, Tenths};
 
 const REFERENCES_PER_CHECK: usize = 1 << 16;
 
@@ -34,21 +33,34 @@ pub(crate) struct SimulationSetup<'a> {
     pub(super) capacity: u64,
     pub(super) unit: CapacityUnit,
     pub(super) seed: u64,
-    /// For the keys whose length the trace does not give.
-    pub(super) assumed_key_bytes: u64,
+    pub(super) server: ServerSettings,
+    /// Whether it stands for a cache that was in service before the trace. It still starts empty.
+    was_running: bool,
+    /// Misses before this position are not counted, even after the warm-up.
+    scored_from: usize,
 }
 
 impl<'a> SimulationSetup<'a> {
     pub(crate) fn new(references: &'a DenseTrace, size: u64, unit: CapacityUnit, seed: u64) -> Self {
-        Self { references, size, share: 1.0, capacity: size, unit, seed, assumed_key_bytes: ASSUMED_KEY_BYTES }
+        let server = ServerSettings::default();
+        Self { references, size, share: 1.0, capacity: size, unit, seed, server, was_running: false, scored_from: 0 }
     }
 
     pub(crate) fn of_sample(self, share: f64) -> Self {
         Self { share, capacity: sample_capacity(self.size, share), ..self }
     }
 
-    pub(crate) fn with_key_bytes(self, bytes: Option<NonZeroU64>) -> Self {
-        Self { assumed_key_bytes: bytes.map_or(ASSUMED_KEY_BYTES, NonZeroU64::get), ..self }
+    pub(crate) fn with_server(self, server: ServerSettings) -> Self {
+        Self { server, ..self }
+    }
+
+    /// For the late part of a recording, in which a cache that started empty has become like one that was running.
+    pub(crate) fn running_from(self, position: usize) -> Self {
+        Self { was_running: true, scored_from: position, ..self }
+    }
+
+    pub(super) fn unlimited(self) -> Self {
+        Self { size: u64::MAX, capacity: u64::MAX, ..self }
     }
 
     pub(crate) fn capacity(self) -> u64 {
@@ -58,7 +70,7 @@ impl<'a> SimulationSetup<'a> {
     /// How much of an object of `size` is its key.
     pub(super) fn key_bytes(&self, id: Id, size: u64) -> u64 {
         match self.references.key_facts(id).bytes {
-            0 => self.assumed_key_bytes,
+            0 => self.server.key_bytes,
             bytes => bytes.into(),
         }
         .min(size)
@@ -103,10 +115,20 @@ pub(super) trait Cache {
         }
     }
 
+    /// Whether the object is resident. It is no use of it.
+    fn peek(&mut self, access: Access) -> bool {
+        self.weight_of(access.id).is_some()
+    }
+
+    /// `None` for a bound, which keeps objects past their lifetimes.
+    fn stale_rules(&self) -> Option<StaleRules> {
+        Some(StaleRules::default())
+    }
+
     /// The object was to be stored, but is heavier than the cache.
     fn on_oversize(&mut self, _: Access) {}
-    /// The references that follow are in this second, which may be the same as before.
-    fn tick(&mut self, _second: u32) {}
+    /// The references that follow are at this time, which may be the same as before.
+    fn tick(&mut self, _: Tenths) {}
     fn prefetch(&self, id: Id);
     /// Prefetches what the object's entry points to. It is called after `prefetch` has had time to load that entry.
     fn prefetch_neighbours(&self, _: Id) {}
@@ -147,7 +169,7 @@ impl MissMarks {
             if references.action(position) == Action::Set {
                 count += u64::from(position >= warm_up && (!*is_dirty || has_bit(&self.stored_anew, position)));
                 *is_dirty = true;
-            } else if self.has(position) {
+            } else if self.has(position) && references.action(position) != Action::Bypass {
                 *is_dirty = false;
             }
         }
@@ -165,17 +187,24 @@ pub(super) fn replay(
     let ids: &[Id] = references.ids();
     let mut misses = Misses::default();
     let mut reported: usize = 0;
-    let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && marks.is_none();
-    let sizes_of_gets =
-        references.sizes_of_plain_gets().filter(|_| setup.unit == CapacityUnit::Bytes && marks.is_none());
+    let mut lifetimes = cache.stale_rules().and_then(|rules| Lifetimes::of(references, rules, setup.was_running));
+    let only_counts = marks.is_none() && !references.has_lifetimes();
+    let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && only_counts;
+    let sizes_of_gets = references.sizes_of_plain_gets().filter(|_| setup.unit == CapacityUnit::Bytes && only_counts);
     if let Some(marks) = &mut marks {
         **marks = MissMarks::new(references);
     }
     for (span, moment) in references.moments().spans(ids.len()) {
-        cache.tick(moment.second);
-        let before = misses;
-        for start in span.clone().step_by(REFERENCES_PER_CHECK) {
-            let end = span.end.min(start + REFERENCES_PER_CHECK);
+        cache.tick(moment.time);
+        if let Some(lifetimes) = &mut lifetimes {
+            lifetimes.advance(moment.time, |id| remove_if_resident(cache, id));
+        }
+        let mut start = span.start;
+        while start < span.end {
+            let is_early = start < setup.scored_from;
+            let end =
+                span.end.min(start + REFERENCES_PER_CHECK).min(if is_early { setup.scored_from } else { usize::MAX });
+            let before = misses;
             if is_plain {
                 let requests: u64 = replay_gets(cache, ids, start..end, setup.capacity);
                 misses.requests += requests;
@@ -183,17 +212,25 @@ pub(super) fn replay(
             } else if let Some(sizes) = sizes_of_gets {
                 replay_sized_gets(cache, ids, sizes, start..end, setup.capacity, &mut misses);
             } else {
-                replay_any(cache, setup, start..end, &mut misses, marks.as_deref_mut());
+                replay_any(cache, setup, start..end, &mut misses, marks.as_deref_mut(), lifetimes.as_mut());
             }
             if end - reported >= REFERENCES_PER_CHECK || end == ids.len() {
                 progress.advance((end - std::mem::replace(&mut reported, end)) as u64)?;
             }
-        }
-        if moment.is_warm_up {
-            misses = before;
+            if moment.is_warm_up || is_early {
+                misses = before;
+            }
+            start = end;
         }
     }
     Ok(misses)
+}
+
+/// An object that was evicted has no lifetime left to end, so its ghost stays.
+fn remove_if_resident(cache: &mut impl Cache, id: Id) {
+    if cache.weight_of(id).is_some() {
+        cache.remove(id);
+    }
 }
 
 /// Gets of objects that all weigh 1, with nothing else in the loop. Returns how many missed.
@@ -252,13 +289,18 @@ fn replay_any(
     positions: Range<usize>,
     misses: &mut Misses,
     mut marks: Option<&mut MissMarks>,
+    mut lifetimes: Option<&mut Lifetimes<'_>>,
 ) {
     let references = setup.references;
     let ids: &[Id] = references.ids();
     for position in positions {
         prefetch_ahead(cache, ids, position);
         let access = Access { id: ids[position], weight: setup.unit.weight(references.size(position)), position };
-        let has_missed = match references.action(position) {
+        if lifetimes.as_ref().is_some_and(|lifetimes| lifetimes.is_spoilt(access.id)) {
+            remove_if_resident(cache, access.id);
+        }
+        let action = references.action(position);
+        let has_missed = match action {
             Action::Get => get(cache, access, setup.capacity),
             action => {
                 if let Some(marks) = marks.as_mut().filter(|_| action == Action::Set) {
@@ -268,6 +310,9 @@ fn replay_any(
                 operate(cache, action, access, setup.capacity)
             }
         };
+        if let Some(lifetimes) = &mut lifetimes {
+            lifetimes.note(access.id, action, has_missed);
+        }
         if has_missed {
             misses.requests += 1;
             misses.bytes += u128::from(references.request_size(position));
@@ -304,6 +349,8 @@ fn operate(cache: &mut impl Cache, action: Action, access: Access, capacity: u64
     match action {
         Action::Get | Action::Other => return get(cache, access, capacity),
         Action::RecordedMiss => return !cache.hit(access),
+        Action::Peek => return !cache.peek(access),
+        Action::Bypass => return true,
         Action::Touch => _ = cache.hit(access),
         Action::Set if access.weight <= capacity => cache.set(access),
         Action::Set => {

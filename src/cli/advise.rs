@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::curve_or_trace::{KindFlags, Opened, not_drawn};
-use super::flags::{SizeFlags, TraceFlags, choice};
+use super::flags::{SizeFlags, TraceFlags, choice, read_size};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::parameters::DetectorFlags;
 use super::{Failure, trace};
@@ -14,13 +14,17 @@ use crate::advice::{Advice, AskedCurve, Question, Sentence};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
 use crate::base::named::Named;
+use crate::base::notation::{Notation, WrittenSize};
 use crate::base::progress::Progress;
-use crate::base::units::{AskedSize, parse_percent};
-use crate::curve::{Curve, NamedCurve};
+use crate::base::units::{format_rough_percent, parse_percent};
+use crate::curve::{Curve, NamedCurve, StatedRatio};
 use crate::figure::{CurvePlot, Frame, Series, policy_colour, sampled_name};
 use crate::knee::{self, KneeOptions, Knees};
-use crate::mrc::{CapacityUnit, Keep, MrcOptions, Policy, Profile};
+use crate::mrc::{CapacityUnit, Evaluator, Keep, Policy, Profile, Start};
 use crate::session::{CurveData, Weighting};
+
+/// An empty start that is further than this from a running one is warned of.
+const NOTABLE_DIFFERENCE: f64 = 0.01;
 
 #[derive(Debug, clap::Args)]
 pub struct Advise {
@@ -29,7 +33,7 @@ pub struct Advise {
     input: PathBuf,
     /// Your cache's size, such as 50000, 512MiB or 10% of the footprint
     #[arg(long, value_name = "SIZE")]
-    at: Option<AskedSize>,
+    at: Option<WrittenSize>,
     /// The miss ratio to reach, such as 0.3 or 30%
     #[arg(long, value_name = "RATIO", value_parser = ratio)]
     target: Option<f64>,
@@ -77,13 +81,18 @@ impl Advise {
         let all = watched(self.input.display(), |progress| self.advise_all(&options, progress))
             .map_err(|error| error.in_file(&self.input))?;
         for Advised { name, advice, .. } in &all {
+            let is_caution = |sentence: &Sentence| matches!(sentence, Sentence::Warning(_));
+            let on_target = advice.on_target(name, false).filter(|_| advice.coverage.is_some());
             let cautions =
-                advice.on_size(name, "", false).into_iter().filter(|sentence| matches!(sentence, Sentence::Warning(_)));
-            cautions.for_each(|caution| say(format_args!("note: {name}: {}", caution.text())));
+                advice.on_size(name, &self.by.to_string(), false).into_iter().chain(on_target).filter(is_caution);
+            for note in cautions.chain(advice.on_evidence()).chain(advice.on_anchor()) {
+                say(format_args!("note: {name}: {}", note.text()));
+            }
         }
         let lru = all.iter().find(|each| each.policy == Some(Policy::Lru)).and_then(|lru| lru.advice.miss_ratio());
         let rows: Vec<Value> = all.iter().map(|each| row(each, lru)).collect();
-        let columns: Vec<&str> = rows[0].as_object().into_iter().flatten().map(|(name, _)| name.as_str()).collect();
+        let fullest = rows.iter().filter_map(Value::as_object).rev().max_by_key(|row| row.len());
+        let columns: Vec<&str> = fullest.into_iter().flatten().map(|(name, _)| name.as_str()).collect();
         self.output.emit(&json!({"results": rows}), &columns, &rows)?;
         Ok(self.plot.iter().try_for_each(|path| self.draw(path, &all, &options))?)
     }
@@ -93,28 +102,30 @@ impl Advise {
             Opened::Trace(stream) => *stream,
             Opened::Curves(curves) => {
                 let name = |name: String| if name.is_empty() { file_name(&self.input) } else { name };
+                let question = self.question(Notation::Standard);
                 return curves
                     .into_iter()
-                    .map(|NamedCurve { name: own, curve }| self.advise(name(own), None, curve, options))
+                    .map(|NamedCurve { name: own, curve }| self.advise(name(own), None, curve, question, options))
                     .collect();
             }
         };
-        let unit = self.flags.computing().unit;
-        let computing = MrcOptions {
-            sizes: self.sizes.sizes(&self.input, unit, stream.reading.block_size),
-            ..self.flags.computing()
-        };
-        let keep = Keep { references: unit == CapacityUnit::Bytes, slicing: None };
+        let computing = self.flags.for_curves(&self.input, &stream.reading, &self.policy, &self.sizes)?;
+        let question = self.question(computing.notation(stream.reading.format, &self.policy));
+        let keep = Keep { references: computing.unit == CapacityUnit::Bytes, slicing: None };
         let profile = Profile::keeping(stream, &self.policy, &computing, keep, progress)?;
         let computed = trace::curves_of(&self.input, &profile, &self.policy, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;
+        if let Some(ratio) = profile.summary.recorded_miss_ratio.filter(|_| computing.recorded_at.is_none()) {
+            let hint = "to anchor the curve on that, give the size that the cache had as --recorded-at";
+            say(format_args!("note: {}: the log records {:.1}% misses; {hint}", self.input.display(), ratio * 100.0));
+        }
         let of_policy = |(policy, mrc): (Policy, crate::mrc::Mrc)| {
-            let mut advised = self.advise(policy.to_string(), Some(policy), mrc.curve, options)?;
+            let mut advised = self.advise(policy.to_string(), Some(policy), mrc.curve, question, options)?;
             advised.sample_rate = mrc.sample_rate;
             let subject =
                 AskedCurve { curve: &advised.data.curve, outline: &advised.data.outline, policy: Some(policy) };
             if subject.needs_simulation() {
-                let evaluator = profile.evaluator(policy)?;
+                let evaluator = profile.evaluator(policy, progress)?;
                 if let Some(at) = &mut advised.advice.at {
                     at.ratios = subject.evaluate_around(at.size, &evaluator, self.by, progress)?;
                 }
@@ -122,12 +133,56 @@ impl Advise {
                     wanted.size = subject.evaluate_target(wanted.target, &evaluator, self.by, progress)?;
                 }
             }
+            if computing.start == Start::Empty {
+                warn(&self.input, &self.difference_if_running(&profile, policy, &advised.advice, progress)?);
+            }
             Ok(advised)
         };
         computed.curves.into_iter().map(of_policy).collect()
     }
 
-    fn advise(&self, name: String, policy: Option<Policy>, curve: Curve, options: &KneeOptions) -> Result<Advised> {
+    fn question(&self, notation: Notation) -> Question {
+        Question { size: self.at.as_ref().map(|size| read_size(size, &self.input, notation)), target: self.target }
+    }
+
+    /// A warning, if a running cache would miss otherwise at a size that `advice` names.
+    fn difference_if_running(
+        &self,
+        profile: &Profile,
+        policy: Policy,
+        advice: &Advice,
+        progress: &Progress,
+    ) -> Result<Option<String>> {
+        let [empty, running] =
+            [Start::Empty, Start::Running].map(|start| profile.evaluator_from(start, policy, progress));
+        let (empty, running) = (empty?, running?);
+        // A target that no size meets is judged where the curve ends.
+        let for_target = advice.target.and_then(|wanted| wanted.size.or(advice.enough));
+        let at = advice.at.map(|at| (at.size, advice.miss_ratio()));
+        let others = for_target.or(advice.enough.filter(|_| at.is_none())).map(|size| (size, None));
+        for (size, known) in at.into_iter().chain(others) {
+            let ratio_of = |evaluator: &Evaluator| evaluator.miss_ratio(size as u64, self.by, &progress.silent());
+            let (from_empty, if_running) = (known.map_or_else(|| ratio_of(&empty), Ok)?, ratio_of(&running)?);
+            if (from_empty - if_running).abs() > NOTABLE_DIFFERENCE {
+                return Ok(Some(format!(
+                    "{policy} starts empty here, and misses {} at {}. A cache that was already running would miss about {}; for that, give --start running",
+                    format_rough_percent(from_empty),
+                    advice.unit.format(size),
+                    format_rough_percent(if_running)
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn advise(
+        &self,
+        name: String,
+        policy: Option<Policy>,
+        curve: Curve,
+        question: Question,
+        options: &KneeOptions,
+    ) -> Result<Advised> {
         let by_bytes = (self.by == Weighting::Bytes).then(|| curve.by_bytes());
         if by_bytes == Some(None) {
             warn(&self.input, &[format!("{name} has no byte miss ratios of its own, so those of requests are used")]);
@@ -136,7 +191,7 @@ impl Advise {
         let data = CurveData::new(by_bytes.flatten().unwrap_or(curve));
         let knees = knee::find(&data.curve, options);
         let subject = AskedCurve { curve: &data.curve, outline: &data.outline, policy };
-        let advice = subject.advise(Question { size: self.at, target: self.target }, &knees.knees);
+        let advice = subject.advise(question, &knees.knees);
         if self.at.is_some() && advice.at.is_none() {
             let remedy = if policy.is_some() { "--unit bytes" } else { "--curve-unit" };
             return Err(Error::invalid_option(format!("--at is in bytes, and the sizes count objects; give {remedy}")));
@@ -172,7 +227,7 @@ impl Advise {
 fn row(Advised { name, advice, .. }: &Advised, lru_ratio: Option<f64>) -> Value {
     let mut row = json!({"curve": name});
     if let Some(at) = advice.at {
-        let [half, here, double] = at.ratios;
+        let [half, here, double] = at.ratios.map(|stated| stated?.known());
         row["at"] = json_size(at.size);
         row["miss_ratio"] = json!(here);
         row["miss_ratio_at_half"] = json!(half);
@@ -182,11 +237,29 @@ fn row(Advised { name, advice, .. }: &Advised, lru_ratio: Option<f64>) -> Value 
         row["next_knee_miss_ratio"] = json!(at.next_knee.map(|[_, ratio]| ratio));
         row["is_before_cliff"] = json!(at.cliff_foot.is_some());
     }
-    if let Some(wanted) = advice.target {
-        row["size"] = json!(wanted.size.map(json_size));
+    if advice.target.is_some() {
+        row["size"] = json!(advice.size_for_target().map(json_size));
     }
-    row["enough"] = json_size(advice.enough);
-    row["lowest_miss_ratio"] = json!(advice.lowest);
+    row["enough"] = json!(advice.enough.map(json_size));
+    row["lowest_miss_ratio"] = json!(advice.enough.map(|_| advice.lowest));
     row["unit"] = json!(advice.unit.describe());
+    add_evidence(&mut row, advice);
     row
+}
+
+/// The fields that only a running cache has.
+fn add_evidence(row: &mut Value, advice: &Advice) {
+    let Some(coverage) = advice.coverage else { return };
+    row["measured_up_to"] = json!(advice.measured_up_to().map(json_size));
+    row["is_estimate"] = json!(advice.is_estimate());
+    if let Some(at) = advice.at {
+        let [_, here, double] = at.ratios;
+        row["miss_ratio_low"] = json!(here.map(|stated| stated.range[0]));
+        row["miss_ratio_high"] = json!(here.map(|stated| stated.range[1]));
+        row["is_estimate_at_double"] = json!(double.is_some_and(StatedRatio::is_estimate));
+    }
+    if let Some(anchor) = coverage.anchor {
+        row["recorded_miss_ratio"] = json!(anchor.recorded[0]);
+        row["predicted_miss_ratio"] = json!(anchor.predicted[0]);
+    }
 }

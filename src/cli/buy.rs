@@ -113,6 +113,7 @@ impl Buy {
             InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
+        super::trace::warn_of_empty_start(&self.trace, &self.flags);
         let refuse = |cause: String| Error::missing_data(cause).in_file(&self.trace);
         let given: Option<f64> = self.flags.object_size.map(|bytes| bytes.get() as f64);
         query.bytes_each = (trace.unit().bytes_each().or(given).or(trace.mean_object_bytes))
@@ -146,6 +147,9 @@ impl Buy {
     fn remark(&self, answer: &Answer, today: Option<&Answer>, prices: &PriceList) {
         if !self.output.json {
             say(format_args!("note: {} {}.", answer.sentence(prices), answer.certainty()));
+            if self.flags.computing().warm_up.is_none() {
+                say(format_args!("note: the caches start empty, so a running one would miss less"));
+            }
             let change: Option<String> = today.map(|today| format!("{} than today", answer.change_from(today.offer)));
             let load: Option<String> = self.writes.is_priced().then(|| answer.origin_load(prices));
             let keep = today.filter(|today| answer.is_beaten_by(today.offer)).map(|_| "keep what you have".to_owned());

@@ -6,14 +6,16 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 
-use super::output::say;
+use super::output::{say, warn};
+use crate::base::error::{Error, Result};
 use crate::base::named::Named;
+use crate::base::notation::{Notation, WrittenSize};
 use crate::base::units::{AskedSize, SizeUnit, TypedSize, format_bytes, parse_duration};
 use crate::curve::{CurveOptions, Scale, Values};
 
-use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Sampling, Sizes, WarmUp};
+use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Policy, RedisServer, Sampling, Sizes, Start, WarmUp};
 use crate::text::Delimiter;
-use crate::trace::{BlockSize, Column, Format, Ops, Period, TimeUnit, TraceOptions};
+use crate::trace::{BlockSize, Column, Format, Ops, Period, ReadReport, TimeUnit, TraceOptions};
 
 /// Parses a family's choices by name, and lists them in the help.
 #[derive(Clone)]
@@ -85,6 +87,13 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
     parse_duration(text).ok_or("give seconds, or a time such as 5min or 2h")
 }
 
+fn lifetime(text: &str) -> Result<Duration, &'static str> {
+    parse_duration(text)
+        .filter(|&seconds| seconds > 0.0)
+        .map(Duration::from_secs_f64)
+        .ok_or("give a time such as 10m or 2h")
+}
+
 fn whole_count(text: &str) -> Result<u64, String> {
     Ok(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
 }
@@ -145,7 +154,7 @@ pub(super) struct TraceFlags {
     /// The size of every object, for a trace of keys that gives none
     #[arg(long, value_name = "BYTES", value_parser = byte_count)]
     pub(super) object_size: Option<NonZeroU64>,
-    /// Which requests count [default: gets for Redis and memcached logs, otherwise all]
+    /// Which requests count [default: gets for logs of Redis, of memcached or with a cache status, otherwise all]
     #[arg(long, value_parser = choice::<Ops>())]
     pub(super) ops: Option<Ops>,
     /// Read only the requests from this many seconds after the first
@@ -160,6 +169,15 @@ pub(super) struct TraceFlags {
     /// Stop after this many references, with those that were passed over
     #[arg(long, value_name = "N", value_parser = whole_count)]
     to_reference: Option<u64>,
+    /// What the cache holds when the trace begins [default: empty, or running with --recorded-at]
+    #[arg(long, value_parser = choice::<Start>())]
+    start: Option<Start>,
+    /// The size of the cache that served this log. The curve then passes through the miss ratio that the log records
+    #[arg(long, value_name = "SIZE")]
+    recorded_at: Option<WrittenSize>,
+    /// The policy of that cache [default: the first of --policy]
+    #[arg(long, value_name = "P", requires = "recorded_at", hide_possible_values = true, value_parser = choice::<Policy>())]
+    pub(super) recorded_policy: Option<Policy>,
     /// The first references fill the cache and are not scored
     #[arg(long, value_name = "N|P%", value_parser = warm_up)]
     warm_up: Option<WarmUp>,
@@ -172,6 +190,12 @@ pub(super) struct TraceFlags {
     /// How much of an object's size is its key, where the trace does not say [default: 20]
     #[arg(long, value_name = "BYTES", value_parser = byte_count)]
     key_size: Option<NonZeroU64>,
+    /// Whose layout in memory the Redis policies use
+    #[arg(long, value_name = "NAME", default_value = "redis-7", value_parser = choice::<RedisServer>())]
+    server: RedisServer,
+    /// After this long with no use, nginx drops an object [default: 10m]
+    #[arg(long, value_name = "TIME", value_parser = lifetime)]
+    inactive: Option<Duration>,
     /// What separates the fields of a text file [default: detect]
     #[arg(long, value_name = "NAME", value_parser = choice::<Delimiter>())]
     pub(super) delimiter: Option<Delimiter>,
@@ -224,6 +248,7 @@ impl TraceFlags {
         by_time.or(self.from_reference.or(self.to_reference).map(|_| by_count))
     }
 
+    /// For a command whose caches always start empty.
     pub(super) fn computing(&self) -> MrcOptions {
         MrcOptions {
             unit: self.unit,
@@ -234,8 +259,61 @@ impl TraceFlags {
             request_rate: self.request_rate,
             key_bytes: self.key_size,
             warm_up: self.warm_up,
+            server: self.server,
+            inactive: self.inactive,
+            ..MrcOptions::default()
         }
     }
+
+    pub(super) fn start(&self) -> Start {
+        self.start.unwrap_or(if self.recorded_at.is_some() { Start::Running } else { Start::Empty })
+    }
+
+    /// For the curves of `policies`, from the start that is asked for.
+    pub(super) fn for_curves(
+        &self,
+        path: &Path,
+        reading: &ReadReport,
+        policies: &[Policy],
+        sizes: &SizeFlags,
+    ) -> Result<MrcOptions> {
+        let notation = self.computing().notation(reading.format, policies);
+        let recorded_at =
+            self.recorded_at.as_ref().map(|size| recorded_size(read_size(size, path, notation), self.unit, reading));
+        if recorded_at.is_some() && self.start() == Start::Empty {
+            warn(path, &["--recorded-at is not used, as the cache starts empty".to_owned()]);
+        }
+        Ok(MrcOptions {
+            sizes: sizes.sizes(path, self.unit, reading.block_size, notation),
+            start: self.start(),
+            recorded_at: recorded_at
+                .transpose()
+                .map_err(|error| error.in_file(path))?
+                .filter(|_| self.start() == Start::Running),
+            recorded_policy: self.recorded_policy.or(policies.first().copied()),
+            ..self.computing()
+        })
+    }
+}
+
+/// Says so if the size may not be what the user meant.
+pub(super) fn read_size(size: &WrittenSize, path: &Path, notation: Notation) -> AskedSize {
+    size.remark_in(notation).into_iter().for_each(|remark| say(format_args!("note: {}: {remark}", path.display())));
+    size.read_in(notation)
+}
+
+fn recorded_size(size: AskedSize, unit: CapacityUnit, reading: &ReadReport) -> Result<NonZeroU64> {
+    let steps = match (size, unit, reading.block_size) {
+        (AskedSize::Share(_), ..) => return Err(Error::invalid_option("--recorded-at takes a size, not a share")),
+        (AskedSize::Bytes(bytes), CapacityUnit::Objects, Some(block)) => bytes / block,
+        (AskedSize::Bytes(_), CapacityUnit::Objects, None) => {
+            return Err(Error::invalid_option(
+                "--recorded-at is in bytes, and the sizes count objects; give --unit bytes",
+            ));
+        }
+        (AskedSize::Count(amount) | AskedSize::Bytes(amount), ..) => amount,
+    };
+    NonZeroU64::new(steps).ok_or_else(|| Error::invalid_option("--recorded-at must be above 0"))
 }
 
 #[derive(Debug, clap::Args)]
@@ -243,7 +321,7 @@ impl TraceFlags {
 pub(super) struct SizeFlags {
     /// These sizes, such as 1000,100k or 64MiB,1GiB, or shares of the footprint such as 1%,10%
     #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
-    sizes: Vec<AskedSize>,
+    sizes: Vec<WrittenSize>,
     /// This many sizes, evenly spaced up to the footprint
     #[arg(long, value_name = "N", value_parser = point_count, conflicts_with = "sizes")]
     points: Option<NonZeroUsize>,
@@ -253,11 +331,12 @@ pub(super) struct SizeFlags {
 }
 
 impl SizeFlags {
-    pub(super) fn sizes(&self, path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>) -> Sizes {
+    fn sizes(&self, path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>, notation: Notation) -> Sizes {
         if self.sizes.is_empty() {
             self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even })
         } else {
-            in_steps(&self.sizes, path, unit, block_size)
+            let asked: Vec<AskedSize> = self.sizes.iter().map(|size| read_size(size, path, notation)).collect();
+            in_steps(&asked, path, unit, block_size)
         }
     }
 }

@@ -55,6 +55,7 @@ impl Info {
             "expired": operations.map(|found| found.expired),
             "peak_objects": operations.map(|found| found.peak_objects),
             "peak_bytes": operations.and_then(|found| found.peak_bytes),
+            "recorded_miss_ratio": summary.recorded_miss_ratio,
             "unused_columns": reading.unused_columns,
             "columns": reading.columns.into_iter().map(|(role, column)| (role, Value::from(column))).collect::<Map<String, Value>>(),
             "warnings": reading.warnings,

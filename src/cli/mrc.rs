@@ -91,6 +91,12 @@ fn misses(summary: &Summary, miss_ratio: f64) -> u64 {
     (miss_ratio * summary.requests as f64).round() as u64
 }
 
+/// A ratio that cannot be had is given in whole per cent.
+fn as_written(curve: &Curve, row: usize, ratio: f64) -> f64 {
+    let is_unknown = curve.coverage().is_some() && curve.stated_row(row).known().is_none();
+    if is_unknown { (ratio * 100.0).round() / 100.0 } else { ratio }
+}
+
 /// Where all requests have one size, the two ratios are equal.
 fn byte_miss_ratios<'a>(summary: &Summary, curve: &'a Curve) -> Option<&'a [f64]> {
     curve.byte_miss_ratios().or_else(|| {
@@ -104,8 +110,14 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
     const TASKS_AT_ONCE: usize = 16;
     let has_bytes = byte_miss_ratios(summary, &curves[0].1.curve).is_some();
     let has_errors = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
-    let extras =
-        [(has_bytes, ",byte_miss_ratio"), (true, ",misses"), (has_errors, ",error"), (curves.len() > 1, ",policy")];
+    let is_running = curves[0].1.curve.coverage().is_some();
+    let extras = [
+        (has_bytes, ",byte_miss_ratio"),
+        (true, ",misses"),
+        (has_errors, ",error"),
+        (is_running, ",estimated"),
+        (curves.len() > 1, ",policy"),
+    ];
     writeln!(
         out,
         "size,miss_ratio{}",
@@ -115,15 +127,18 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
         let text_from = |first: usize| -> io::Result<Vec<u8>> {
             let mut text: Vec<u8> = Vec::new();
             for row in first..curve.len().min(first + ROWS_PER_TASK) {
-                let [size, miss_ratio] = curve.point(row);
+                let (size, miss_ratio) = (curve.sizes()[row], as_written(curve, row, curve.miss_ratios()[row]));
                 write!(text, "{}", size as u64)?;
                 write_ratio(&mut text, miss_ratio)?;
                 if let Some(ratios) = byte_miss_ratios(summary, curve) {
-                    write_ratio(&mut text, ratios[row])?;
+                    write_ratio(&mut text, as_written(curve, row, ratios[row]))?;
                 }
                 write!(text, ",{}", misses(summary, miss_ratio))?;
                 if has_errors {
                     write!(text, ",{}", curve.errors().map_or(0.0, |errors| errors[row]))?;
+                }
+                if is_running {
+                    write!(text, ",{}", curve.is_estimate(size))?;
                 }
                 if curves.len() > 1 { writeln!(text, ",{policy}")? } else { writeln!(text)? }
             }
@@ -151,19 +166,24 @@ fn write_ratio(text: &mut Vec<u8>, ratio: f64) -> io::Result<()> {
 fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {
     let curves = curves.iter().map(|(policy, mrc::Mrc { curve, sample_rate, warnings })| {
         let points = (0..curve.len()).map(|row| {
-            let [size, miss_ratio] = curve.point(row);
-            json!({
+            let (size, miss_ratio) = (curve.sizes()[row], as_written(curve, row, curve.miss_ratios()[row]));
+            let mut point = json!({
                 "size": json_size(size),
                 "miss_ratio": miss_ratio,
-                "byte_miss_ratio": byte_miss_ratios(summary, curve).map(|ratios| ratios[row]),
+                "byte_miss_ratio": byte_miss_ratios(summary, curve).map(|ratios| as_written(curve, row, ratios[row])),
                 "misses": misses(summary, miss_ratio),
                 "error": curve.errors().map(|errors| errors[row]),
-            })
+            });
+            if curve.coverage().is_some() {
+                point["estimated"] = curve.is_estimate(size).into();
+            }
+            point
         });
         json!({
             "policy": policy,
             "unit": curve.unit().describe(),
             "sample_rate": sample_rate,
+            "measured_up_to": curve.measured_up_to().map(json_size),
             "warnings": warnings,
             "points": points.collect::<Value>(),
         })

@@ -35,7 +35,8 @@ pub struct Rank {
 }
 
 impl Rank {
-    pub(super) fn run(self) -> Result<(), Failure> {
+    pub(super) fn run(mut self) -> Result<(), Failure> {
+        self.flags.recorded_policy = self.flags.recorded_policy.or(self.policy.first().copied());
         let paths: Vec<PathBuf> = trace::files_among(&self.traces)?;
         self.output.check(None, &paths)?;
         let mut names: Vec<String> = Vec::new();
@@ -69,21 +70,26 @@ impl Rank {
                 Err(error) => errors.push(error),
             }
         }
+        let is_running = curves.iter().flatten().any(|(_, curve)| curve.coverage().is_some());
         let rows: Vec<Value> = (rank_policies(&curves).iter())
             .map(|rank| {
                 let (worst, worst_saving) = rank.worst();
-                json!({
+                let mut row = json!({
                     "policy": rank.policy,
                     "mean_miss_ratio": rank.mean_ratio,
                     "saving_over_lru": rank.mean_saving(),
                     "best_on": (!rank.policy.is_bound()).then_some(rank.wins),
                     "worst_saving": worst_saving,
                     "worst_trace": names[worst],
-                })
+                });
+                if is_running {
+                    row["is_estimate"] = rank.is_estimate.into();
+                }
+                row
             })
             .collect();
         if !rows.is_empty() {
-            let columns = ["policy", "mean_miss_ratio", "saving_over_lru", "best_on", "worst_saving", "worst_trace"];
+            let columns: Vec<&str> = rows[0].as_object().into_iter().flatten().map(|(name, _)| name.as_str()).collect();
             self.output.emit(&json!({"by": self.by, "traces": names, "results": rows}), &columns, &rows)?;
         }
         Failure::after(&errors)

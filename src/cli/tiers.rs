@@ -6,11 +6,12 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::Failure;
-use super::flags::{TraceFlags, choice, in_steps};
+use super::flags::{TraceFlags, choice, in_steps, read_size};
 use super::output::{Output, figure_path, warn, watched};
 use super::parameters::with_settings;
-use super::trace::{assumptions, open_trace};
+use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::error::Result;
+use crate::base::notation::WrittenSize;
 use crate::base::units::{AskedSize, NotASize};
 use crate::curve::SizeAxis;
 use crate::figure::{Camera, sample_note, surface_figure};
@@ -33,7 +34,7 @@ pub struct Tiers {
     select: Option<Selection>,
     /// Exactly this grid: give it once for each tier. A size of 0 leaves that tier out
     #[arg(long, value_name = "A,B,..", value_parser = size_list)]
-    sizes: Vec<::std::vec::Vec<AskedSize>>,
+    sizes: Vec<::std::vec::Vec<WrittenSize>>,
     /// Keep each object in one tier only, and move it down when it is evicted (LRU)
     #[arg(long)]
     exclusive: bool,
@@ -61,7 +62,7 @@ pub struct Tiers {
     linear: bool,
 }
 
-fn size_list(text: &str) -> Result<Vec<AskedSize>, NotASize> {
+fn size_list(text: &str) -> Result<Vec<WrittenSize>, NotASize> {
     text.split(',').map(str::parse).collect()
 }
 
@@ -95,17 +96,20 @@ impl Tiers {
             }
         };
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
-        let (trace, block_size) = watched(self.trace.display(), |progress| {
+        let (trace, block_size, notation) = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
             let block_size = stream.reading.block_size;
-            InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, block_size))
+            let notation = self.flags.computing().notation(stream.reading.format, &self.policy);
+            InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, block_size, notation))
         })?;
         warn(&self.trace, &trace.warnings);
+        super::trace::warn_of_empty_start(&self.trace, &self.flags);
         let given: Vec<Vec<u64>> = self
             .sizes
             .iter()
             .map(|sizes| {
-                in_steps(sizes, &self.trace, trace.options.unit, block_size).fixed(trace.footprint).unwrap_or_default()
+                let asked: Vec<AskedSize> = sizes.iter().map(|size| read_size(size, &self.trace, notation)).collect();
+                in_steps(&asked, &self.trace, trace.options.unit, block_size).fixed(trace.footprint).unwrap_or_default()
             })
             .collect();
         let run = |selection: &Selection| {
@@ -123,7 +127,7 @@ impl Tiers {
         let surface = if is_log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
             let notes: Vec<String> =
-                sample_note(explored.sample_rate).into_iter().chain([assumptions(&self.flags)]).collect();
+                sample_note(explored.sample_rate).into_iter().chain([assumptions_from_empty(&self.flags)]).collect();
             surface_figure(&Arc::new(grid), Camera::default(), &[&explored], baseline.as_ref(), notes).write(path)?;
         }
         Ok(())

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::Failure;
-use super::flags::{TraceFlags, choice, in_steps};
+use super::flags::{TraceFlags, choice, in_steps, read_size};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
-use super::trace::{assumptions, open_trace};
+use super::trace::{assumptions_from_empty, open_trace};
+use crate::base::notation::WrittenSize;
 use crate::base::units::{AskedSize, format_bytes, format_count};
 use crate::figure::{Diagram, Layer, Mark, Scale, sample_note};
 use crate::mrc::{CapacityUnit, MrcOptions, Policy, WindowedMisses, windowed_misses};
@@ -19,7 +20,7 @@ pub struct Timeline {
     trace: PathBuf,
     /// The cache sizes, such as 1000,100k or 64MiB or 10%
     #[arg(long, value_name = "A,B,..", value_delimiter = ',', required = true)]
-    sizes: Vec<AskedSize>,
+    sizes: Vec<WrittenSize>,
     /// The cache's policy
     #[arg(long, value_name = "P", default_value = "lru", value_parser = choice::<Policy>())]
     policy: Policy,
@@ -43,11 +44,14 @@ impl Timeline {
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
         let WindowedMisses { timeline, by_size, sample_rate, warnings } = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
-            let sizes = in_steps(&self.sizes, &self.trace, self.flags.computing().unit, stream.reading.block_size);
+            let notation = self.flags.computing().notation(stream.reading.format, &[self.policy]);
+            let asked: Vec<AskedSize> = self.sizes.iter().map(|size| read_size(size, &self.trace, notation)).collect();
+            let sizes = in_steps(&asked, &self.trace, self.flags.computing().unit, stream.reading.block_size);
             let options = MrcOptions { sizes, ..self.flags.computing() };
             windowed_misses(stream, self.policy, &options, (self.by, self.windows as usize), progress)
         })?;
         warn(&self.trace, &warnings);
+        super::trace::warn_of_empty_start(&self.trace, &self.flags);
         if timeline.axis != self.by {
             say(format_args!(
                 "note: {}: the trace has no times that differ, so start and end count references",
@@ -74,7 +78,7 @@ impl Timeline {
         let across = if timeline.axis == TimeAxis::Time { "Time (s)" } else { "References" };
         let mut plot =
             Diagram::new("Timeline", (across, Scale::Linear), ("Miss ratio", Scale::Ratio), layers.collect()).plot();
-        plot.notes.push(assumptions(&self.flags));
+        plot.notes.push(assumptions_from_empty(&self.flags));
         plot.notes.extend(sample_note(sample_rate));
         Ok(plot.figure().write(path)?)
     }

@@ -9,9 +9,9 @@ use crate::base::input::{Input, data_files_in};
 use crate::base::progress::Progress;
 use crate::curve::{self, Evidence};
 use crate::figure::Provenance;
-use crate::mrc::{self, AnyPolicy, MrcOptions, Policy, Profile, TraceStream};
+use crate::mrc::{self, AnyPolicy, MrcOptions, Policy, Profile, Start, TraceStream};
 use crate::session::Settings;
-use crate::trace::{Format, Summary, TraceOptions};
+use crate::trace::{Summary, TraceOptions};
 
 /// The curves of one trace. A policy that failed is among the errors.
 pub(super) struct Computed {
@@ -43,7 +43,7 @@ pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -
 
 pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
     let mut plan = TraceStream::plan(&input, &flags.reading())?;
-    if flags.ops.is_none() && plan.reading.format.is_some_and(Format::is_server_log) {
+    if flags.ops.is_none() && plan.reading.shows_cache_rules() {
         plan.score_gets();
     }
     Ok(TraceStream::from_plan(input, plan))
@@ -57,8 +57,7 @@ pub(super) fn compute(
     flags: &TraceFlags,
     progress: &Progress,
 ) -> Result<Computed> {
-    let options =
-        MrcOptions { sizes: sizes.sizes(path, flags.computing().unit, stream.reading.block_size), ..flags.computing() };
+    let options = flags.for_curves(path, &stream.reading, policies, sizes)?;
     curves_of(path, &Profile::for_curves(stream, policies, &options, progress)?, policies, progress)
 }
 
@@ -82,7 +81,25 @@ pub(super) fn curves_of(path: &Path, profile: &Profile, policies: &[Policy], pro
 
 /// What the flags leave out of a trace, for a figure's caption.
 pub(super) fn assumptions(flags: &TraceFlags) -> String {
-    Settings { trace: flags.reading(), mrc: flags.computing(), ..Settings::default() }.qualifiers().join(", ")
+    qualifiers(flags, flags.start()).join(", ")
+}
+
+/// The same, for a command that cannot start running.
+pub(super) fn assumptions_from_empty(flags: &TraceFlags) -> String {
+    let start = flags.computing().warm_up.is_none().then(|| "caches start empty".to_owned());
+    qualifiers(flags, Start::Empty).into_iter().chain(start).collect::<Vec<String>>().join(", ")
+}
+
+fn qualifiers(flags: &TraceFlags, start: Start) -> Vec<String> {
+    Settings { trace: flags.reading(), mrc: MrcOptions { start, ..flags.computing() }, ..Settings::default() }
+        .qualifiers()
+}
+
+/// For a command that cannot start running.
+pub(super) fn warn_of_empty_start(path: &Path, flags: &TraceFlags) {
+    let text =
+        "this command's caches start empty, whatever --start and --recorded-at say; --warm-up leaves out their filling";
+    warn(path, &(flags.start() == Start::Running).then(|| text.to_owned()));
 }
 
 pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flags: &TraceFlags) -> Provenance {
@@ -92,6 +109,10 @@ pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flag
 /// For a command that scores nothing, or has a warm-up of its own.
 pub(super) fn warn_of_idle_warm_up(path: &Path, flags: &TraceFlags) {
     warn(path, &flags.computing().warm_up.map(|_| "this command does not use --warm-up".to_owned()));
+    warn(
+        path,
+        &(flags.start() == Start::Running).then(|| "this command does not use --start or --recorded-at".to_owned()),
+    );
 }
 
 /// With the files of each folder in its place.

@@ -28,6 +28,7 @@ impl Twin {
             InMemoryTrace::read(open_trace(&self.trace, &self.flags, progress)?, &self.flags.computing(), progress)
         })?;
         warn(&self.trace, &trace.warnings);
+        super::trace::warn_of_empty_start(&self.trace, &self.flags);
         let validation = watched("simulating", |progress| Validation::new(&trace, trace.options.seed, progress))
             .map_err(|error| error.in_file(&self.trace))?;
         let row = |(policy, size, rates): (_, u64, [f64; 4])| {

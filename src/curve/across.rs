@@ -174,6 +174,7 @@ impl Across {
                 value: value.value,
                 byte_value: None,
                 error: None,
+                is_estimate: None,
             });
         }
         Ok(series)

@@ -66,10 +66,22 @@ pub(super) struct Roles {
     pub(super) ratios: Vec<RatioColumn>,
     pub(super) byte_ratio: Option<usize>,
     pub(super) error: Option<usize>,
+    /// Marks the sizes that the recording of a running cache does not measure.
+    pub(super) estimated: Option<usize>,
     /// Text that tells the curves of a long table apart.
     pub(super) groups: Vec<usize>,
     /// The unit of each row's size, as exported plots have it.
     pub(super) units: Option<usize>,
+}
+
+/// As the commands write it, or as a spreadsheet saves it again. An empty cell is a no.
+pub(super) fn flag(cell: &str) -> Option<bool> {
+    let is_any = |words: [&str; 3]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
+    if is_any(["true", "1", "yes"]) {
+        Some(true)
+    } else {
+        (cell.is_empty() || is_any(["false", "0", "no"])).then_some(false)
+    }
 }
 
 fn has_word(name: &str, words: &[&str]) -> bool {
@@ -169,7 +181,11 @@ impl Roles {
         let name = |column: usize| plain_name(written(column));
         let is_numbers = |column: usize| layout.cells(column).any(is_numeric) || stated_values(&name(column)).is_some();
         let is_unseen = |column: usize| layout.cells(column).next().is_none();
+        let marks_estimates =
+            |&column: &usize| name(column) == "estimated" && layout.cells(column).all(|cell| flag(cell).is_some());
+        let estimated: Option<usize> = (0..layout.columns()).find(marks_estimates);
         let (mut numeric, mut groups): (Vec<usize>, Vec<usize>) = (0..layout.columns())
+            .filter(|&column| Some(column) != estimated)
             .filter(|&column| {
                 !(REMARK_NAMES.contains(&name(column).as_str()) || is_unseen(column) && name(column).is_empty())
             })
@@ -278,7 +294,7 @@ impl Roles {
         }
         let used: Vec<usize> = (ratios.iter().map(|ratio| ratio.index))
             .chain(groups.iter().copied())
-            .chain([size, byte_ratio, error, units].into_iter().flatten())
+            .chain([size, byte_ratio, error, estimated, units].into_iter().flatten())
             // `mrc` writes the count beside the ratio, which says the same.
             .chain((0..layout.columns()).filter(|&column| name(column) == "misses"))
             .collect();
@@ -293,6 +309,7 @@ impl Roles {
             ratios,
             byte_ratio,
             error,
+            estimated,
             groups,
             units,
         })

@@ -119,7 +119,17 @@ fn parse_result(line: u64, fields: &str) -> Result<(ParsedPoint, SizeUnit)> {
     let value = labelled(RATIO_LABEL)?
         .ok_or_else(|| Error::malformed("the line is cut short: it has a cache size and no miss ratio"))?;
     let unit: SizeUnit = if size.suffix == Suffix::Bytes { SizeUnit::Bytes } else { SizeUnit::Objects };
-    Ok((ParsedPoint { line, size: size.value, value, byte_value: labelled("byte miss ratio")?, error: None }, unit))
+    Ok((
+        ParsedPoint {
+            line,
+            size: size.value,
+            value,
+            byte_value: labelled("byte miss ratio")?,
+            error: None,
+            is_estimate: None,
+        },
+        unit,
+    ))
 }
 
 fn without_colours(line: &str) -> String {

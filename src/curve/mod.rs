@@ -12,6 +12,7 @@ mod across;
 mod axis;
 mod caffeine;
 mod columns;
+mod coverage;
 mod libcachesim;
 mod outline;
 mod points;
@@ -20,11 +21,13 @@ mod recognise;
 mod rocksdb;
 mod series;
 mod sizes;
+mod stated;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use axis::SizeAxis;
+pub(crate) use coverage::{Anchor, Coverage, RecordingLength};
 pub(crate) use outline::Outline;
 pub use points::Curve;
 pub(crate) use points::Fingerprint;
@@ -32,5 +35,6 @@ pub use read::{CurveFile, CurveOptions, NamedCurve, Scale, Values, read};
 pub(crate) use read::{curve_title, layout, read_input};
 pub(crate) use recognise::{Evidence, FileKind, curve_evidence, recognise};
 pub(crate) use sizes::sizes_on;
+pub(crate) use stated::{Certainty, StatedRatio};
 
 pub use crate::base::units::SizeUnit;

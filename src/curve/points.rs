@@ -8,6 +8,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::coverage::Coverage;
 use crate::base::error::Error;
 use crate::base::units::SizeUnit;
 
@@ -19,6 +20,7 @@ pub struct Curve {
     byte_miss_ratios: Vec<f64>,
     errors: Vec<f64>,
     unit: SizeUnit,
+    coverage: Option<Coverage>,
 }
 
 /// Identifies a curve by its points, whatever file they came from and however they were written.
@@ -81,7 +83,7 @@ impl Curve {
             return Err(Error::malformed(format!("size {} is negative", columns[0][0])));
         }
         let [sizes, miss_ratios, byte_miss_ratios, errors] = columns;
-        Ok(Self { sizes, miss_ratios, byte_miss_ratios, errors, unit })
+        Ok(Self { sizes, miss_ratios, byte_miss_ratios, errors, unit, coverage: None })
     }
 
     pub(crate) fn from_sorted(sizes: Vec<f64>, miss_ratios: Vec<f64>, unit: SizeUnit) -> Self {
@@ -90,7 +92,7 @@ impl Curve {
             assert_eq!(sizes.len(), miss_ratios.len());
             assert!(sizes.is_sorted());
         }
-        Self { sizes, miss_ratios, byte_miss_ratios: Vec::new(), errors: Vec::new(), unit }
+        Self { sizes, miss_ratios, byte_miss_ratios: Vec::new(), errors: Vec::new(), unit, coverage: None }
     }
 
     pub(crate) fn with_byte_miss_ratios(self, byte_miss_ratios: Vec<f64>) -> Self {
@@ -99,6 +101,46 @@ impl Curve {
 
     pub(crate) fn with_errors(self, errors: Vec<f64>) -> Self {
         Self { errors, ..self }
+    }
+
+    pub(crate) fn with_coverage(self, coverage: Option<Coverage>) -> Self {
+        Self { coverage, ..self }
+    }
+
+    /// Only the curve of a running cache has it.
+    pub(crate) fn coverage(&self) -> Option<Coverage> {
+        self.coverage
+    }
+
+    /// For a cache that [was running](crate::mrc::Start::Running), the largest size that its recording measures.
+    pub fn measured_up_to(&self) -> Option<f64> {
+        self.coverage.map(|coverage| coverage.measured_up_to(self.last_size()))
+    }
+
+    /// Whether the recording of a running cache cannot speak for this size, so that the curve only estimates it.
+    pub fn is_estimate(&self, size: f64) -> bool {
+        self.coverage.is_some_and(|coverage| coverage.is_estimate(size))
+    }
+
+    /// The rows that have their shape from the data. Any after them only continue the curve.
+    pub(crate) fn rows_with_data(&self) -> usize {
+        let end = self.coverage.filter(|coverage| coverage.reach.is_some()).map(|coverage| coverage.data_end);
+        end.map_or(self.len(), |end| self.sizes.partition_point(|&size| size <= end))
+    }
+
+    pub(crate) fn last_size(&self) -> f64 {
+        self.sizes[self.len() - 1]
+    }
+
+    /// The size that shares such as `10%` are taken of.
+    pub(crate) fn footprint(&self) -> f64 {
+        self.coverage.map_or(self.last_size(), |coverage| coverage.footprint)
+    }
+
+    /// Half the width of the band at the first point from `size` on.
+    pub(crate) fn error_near(&self, size: f64) -> f64 {
+        let row = self.sizes.partition_point(|&own| own < size).min(self.len() - 1);
+        self.errors.get(row).copied().unwrap_or(0.0)
     }
 
     /// The cache sizes, rising.
@@ -116,7 +158,8 @@ impl Curve {
         Some(self.byte_miss_ratios.as_slice()).filter(|column| !column.is_empty())
     }
 
-    /// For a sampled curve, half the width of the 95% band around each miss ratio.
+    /// For a sampled curve, half the width of the 95% band around each miss ratio. For a running cache, it also has how
+    /// far off each [estimate](Self::is_estimate) may be.
     pub fn errors(&self) -> Option<&[f64]> {
         Some(self.errors.as_slice()).filter(|column| !column.is_empty())
     }
@@ -133,7 +176,13 @@ impl Curve {
 
     /// The curve whose miss ratios are this one's byte miss ratios.
     pub(crate) fn by_bytes(&self) -> Option<Self> {
-        self.byte_miss_ratios().map(|ratios| Self::from_sorted(self.sizes.clone(), ratios.to_vec(), self.unit))
+        let ratios = self.byte_miss_ratios()?;
+        let curve = Self::from_sorted(self.sizes.clone(), ratios.to_vec(), self.unit);
+        let Some(coverage) = self.coverage else { return Some(curve) };
+        // An estimate must keep its band. It is taken to be as wide, for the size of its ratio, as that of requests.
+        let scaled = |(row, error): (usize, &f64)| error * ratios[row] / self.miss_ratios[row].max(f64::MIN_POSITIVE);
+        let errors = self.errors.iter().enumerate().map(scaled).map(|error| error.min(1.0)).collect();
+        Some(curve.with_errors(errors).with_coverage(Some(coverage.by_bytes())))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -175,10 +224,13 @@ impl Curve {
         ];
         let (names, columns): (Vec<&str>, Vec<&[f64]>) =
             names.into_iter().zip(self.columns()).filter(|(_, column)| !column.is_empty()).unzip();
-        writeln!(out, "{}", names.join(","))?;
+        writeln!(out, "{}{}", names.join(","), if self.coverage.is_some() { ",estimated" } else { "" })?;
         for row in 0..self.len() {
             write!(out, "{}", self.sizes[row] * self.unit.bytes_each().unwrap_or(1.0))?;
             columns[1..].iter().try_for_each(|column| write!(out, ",{}", column[row]))?;
+            if let Some(coverage) = self.coverage {
+                write!(out, ",{}", coverage.is_estimate(self.sizes[row]))?;
+            }
             writeln!(out)?;
         }
         Ok(())

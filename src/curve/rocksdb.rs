@@ -26,6 +26,7 @@ pub(super) fn roles(layout: &Layout, warnings: &mut Vec<String>) -> Option<Roles
         }],
         byte_ratio: None,
         error: None,
+        estimated: None,
         groups: [&extra_names, &used[..3]].concat(),
         units: None,
     })

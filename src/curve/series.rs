@@ -1,6 +1,6 @@
 //! From numbers as a file has them to curves: sorted, as fractions, and as miss ratios.
 
-use super::{Curve, CurveOptions, NamedCurve, Scale, Values};
+use super::{Coverage, Curve, CurveOptions, NamedCurve, Scale, Values};
 use crate::base::error::{Error, Place, Result};
 use crate::base::remedy::Remedy;
 use crate::base::units::{SizeUnit, counted};
@@ -21,6 +21,7 @@ pub(super) struct ParsedPoint {
     pub(super) value: f64,
     pub(super) byte_value: Option<f64>,
     pub(super) error: Option<f64>,
+    pub(super) is_estimate: Option<bool>,
 }
 
 #[derive(Clone, Default)]
@@ -158,6 +159,22 @@ impl ParsedSeries {
             column(&|point| point.byte_value.map(miss_ratio)),
             column(&|point| point.error.map(|error| error / whole)),
         ];
-        Ok(NamedCurve { curve: Curve::from_columns(columns, self.unit)?, name: self.name })
+        let curve = Curve::from_columns(columns, self.unit)?.with_coverage(self.coverage());
+        Ok(NamedCurve { curve, name: self.name })
+    }
+
+    /// As much of it as a column `estimated` tells.
+    fn coverage(&self) -> Option<Coverage> {
+        let measured = self.points.iter().take_while(|point| point.is_estimate != Some(true));
+        let reach = measured.last().map_or(0.0, |point| point.size);
+        let footprint = self.points.last()?.size;
+        let has_estimates = self.points.iter().any(|point| point.is_estimate == Some(true));
+        has_estimates.then(|| Coverage {
+            reach: Some(reach),
+            data_end: reach,
+            footprint,
+            ceiling: [1.0; 2],
+            ..Coverage::default()
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::columns::{Roles, decimal_mark, is_curve_column, size_mark};
+use super::columns::{Roles, decimal_mark, flag, is_curve_column, size_mark};
 use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, too_many_curves};
 use super::{CurveOptions, Scale, libcachesim, rocksdb};
 use crate::base::error::{Error, Place, Result, quoted};
@@ -142,6 +142,15 @@ impl CurveTable {
         };
         let byte_value: Option<f64> = optional(self.roles.byte_ratio)?;
         let error: Option<f64> = optional(self.roles.error)?;
+        let mark = self
+            .roles
+            .estimated
+            .map(|column| decode_line(self.fields.get(line, column)))
+            .filter(|cell| !cell.is_empty());
+        let refuse = |cell: &str| {
+            Error::malformed(format!("{} in column \"estimated\" is neither true nor false", quoted(cell)))
+        };
+        let is_estimate: Option<bool> = mark.map(|cell| flag(&cell).ok_or_else(|| refuse(&cell))).transpose()?;
         let start = self.group_start(line)?;
         for offset in 0..self.roles.ratios.len() {
             let column = self.roles.ratios[offset].index;
@@ -169,7 +178,7 @@ impl CurveTable {
                 None => {}
             }
             let size = size.map_or(series.points.len() as f64 + 1.0, |size| size.value);
-            series.points.push(ParsedPoint { line: number, size, value: value.value, byte_value, error });
+            series.points.push(ParsedPoint { line: number, size, value: value.value, byte_value, error, is_estimate });
         }
         Ok(())
     }

@@ -11,6 +11,12 @@ use crate::curve::{Curve, SizeAxis};
 /// Finds the knees of `curve`. A curve with no bend has none.
 pub fn find(curve: &Curve, options: &KneeOptions) -> Knees {
     let options: &KneeOptions = &options.within_limits();
+    let rows = curve.rows_with_data().max(1);
+    if rows < curve.len() {
+        // Where a curve is only continued, any bend is that of the formula.
+        let [sizes, ratios, _, errors] = curve.columns().map(|column| column.get(..rows).unwrap_or_default().to_vec());
+        return find(&Curve::from_sorted(sizes, ratios, curve.unit()).with_errors(errors), options);
+    }
     let Some(from_zero) = with_empty_cache(curve, options) else { return find_as_given(curve, options) };
     let mut found = find_as_given(&from_zero, options);
     found.rows_mut().for_each(|row| *row = row.saturating_sub(1));

@@ -1,6 +1,6 @@
 //! Turns missed requests and bytes, counted or scaled up from a sample, into miss ratios and curves.
 
-use std::ops::{AddAssign, Sub};
+use std::ops::{Add, AddAssign, Mul, Sub};
 
 use crate::base::named::named_enum;
 use crate::base::units::SizeUnit;
@@ -46,6 +46,22 @@ impl RequestsAndBytes {
         Self { requests: misses.requests as f64 / share, bytes: misses.bytes as f64 / share }
     }
 
+    /// Each of the two, with its like in `other`.
+    #[inline]
+    pub(super) fn combined(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        Self { requests: combine(self.requests, other.requests), bytes: combine(self.bytes, other.bytes) }
+    }
+
+    /// By requests, and by bytes.
+    pub(super) fn shares_of(self, all: Self) -> [f64; 2] {
+        [Weighting::Requests, Weighting::Bytes].map(|weighting| self.share_of(all, weighting))
+    }
+
+    /// The reverse.
+    pub(super) fn of_shares([requests, bytes]: [f64; 2], all: Self) -> Self {
+        Self { requests, bytes } * all
+    }
+
     /// What share this is of `all`. A sample can overshoot, so it is capped at 1.
     ///
     /// Dividing by the whole trace's traffic, and not the sample's, is the SHARDS adjustment.
@@ -73,6 +89,22 @@ impl AddAssign for RequestsAndBytes {
     }
 }
 
+impl Add for RequestsAndBytes {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        self.combined(other, |own, other| own + other)
+    }
+}
+
+impl Mul for RequestsAndBytes {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        self.combined(other, |own, other| own * other)
+    }
+}
+
 impl Sub for RequestsAndBytes {
     type Output = Self;
 
@@ -88,6 +120,12 @@ pub(super) struct MissEstimate {
     pub(super) missed: RequestsAndBytes,
     /// Half the width of the 95% band, in requests. It is 0 for an exact count.
     pub(super) error: f64,
+}
+
+impl MissEstimate {
+    pub(super) fn with_more_error(self, error: f64) -> Self {
+        Self { error: self.error + error, ..self }
+    }
 }
 
 /// The error of a sample's estimate, from the spread of the estimates of its parts.

@@ -31,18 +31,20 @@ mod tests;
 pub use estimate::Mrc;
 pub(crate) use estimate::{RequestsAndBytes, Weighting};
 pub(crate) use evaluate::{Evaluator, Outcome, Scoring};
-pub use options::{MrcOptions, Sampling, Sizes, WarmUp};
+pub use options::{MrcOptions, Sampling, Sizes, Start, WarmUp};
 pub(crate) use profile::Timeline;
 pub use profile::{GroupMisses, Profile};
 pub(crate) use profiler::Keep;
 pub use profiler::Profiler;
-pub(crate) use ranking::{PolicyRank, mean_ratio, rank_policies, ratio_at_share};
+pub(crate) use ranking::{PolicyRank, mean_ratio, rank_policies, ranked_up_to, ratio_at_share};
 pub(crate) use read::{WindowedMisses, windowed_misses};
 pub use read::{compute, compute_each};
 pub use recorded::InMemoryTrace;
 pub(crate) use sweep::{SimulatedSizes, explains_rise};
 
-pub(crate) use crate::cache::{ASSUMED_KEY_BYTES, PolicyFamily};
-pub use crate::cache::{AnyPolicy, CacheSetup, CachedObject, CapacityUnit, CustomPolicy, EvictionPolicy, Policy};
+pub(crate) use crate::cache::{ASSUMED_KEY_BYTES, DEFAULT_INACTIVE, PolicyFamily};
+pub use crate::cache::{
+    AnyPolicy, CacheSetup, CachedObject, CapacityUnit, CustomPolicy, EvictionPolicy, Policy, RedisServer,
+};
 pub use crate::trace::Expiry;
 pub(crate) use crate::trace::TraceStream;

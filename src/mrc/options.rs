@@ -2,14 +2,17 @@
 
 use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
+use crate::base::named::named_enum;
+use crate::base::notation::Notation;
 use crate::base::remedy::Remedy;
 use crate::base::units::{AskedSize, SizeUnit, share_of};
-use crate::cache::{CapacityUnit, SimulationSetup};
-use crate::trace::{DenseTrace, Expiry, Ops, ReadReport};
+use crate::cache::{CapacityUnit, Policy, RedisServer, ServerSettings, SimulationSetup};
+use crate::trace::{DenseTrace, Expiry, Format, Ops, ReadReport};
 
 /// How curves are computed. The default counts objects, and is exact wherever that is affordable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +35,33 @@ pub struct MrcOptions {
     pub key_bytes: Option<NonZeroU64>,
     /// The start of the trace that fills the cache and is not scored.
     pub warm_up: Option<WarmUp>,
+    /// What the cache held when the trace began. Timelines, groups and tiers always start empty.
+    pub start: Start,
+    /// The size of the cache that served this log. A running cache's curve then passes through the miss ratio that the
+    /// log's refills or cache statuses record.
+    pub recorded_at: Option<NonZeroU64>,
+    /// The policy of that cache. With none, it is taken to be whichever is asked about.
+    pub recorded_policy: Option<Policy>,
+    /// Whose layout in memory the Redis policies use.
+    pub server: RedisServer,
+    /// After this long with no use, nginx drops an object. With none, it is nginx's default of ten minutes.
+    pub inactive: Option<Duration>,
+}
+
+named_enum! {
+    /// What a cache holds when its trace begins.
+    #[derive(Default)]
+    pub enum Start {
+        #[default]
+        Empty = "empty", "Empty", "The cache starts empty with the trace, so the first use of every object misses. This is exact";
+        Running = "running", "Running", "The cache was in service long before the trace began. Its miss ratios are estimated";
+    }
+}
+
+impl Start {
+    pub(crate) fn other(self) -> Self {
+        if self == Self::Empty { Self::Running } else { Self::Empty }
+    }
 }
 
 /// How much of a trace is not scored.
@@ -79,11 +109,32 @@ impl MrcOptions {
                 Error::invalid_option("objects expire only where gets are scored; ").with_remedy(Remedy::ScoreGets)
             );
         }
+        if self.recorded_at.is_some()
+            && self.start == Start::Running
+            && !(reading.contents.statuses && reading.ops != Ops::Writes)
+        {
+            return Err(Error::missing_data(
+                "this trace does not show which requests hit, so the size that it was recorded at is of no use. That takes \
+                 the log of a Redis or memcached, or a field with the cache status",
+            ));
+        }
         match self.sampling {
             Sampling::Rate(share) if !(share > 0.0 && share <= 1.0) => {
                 Err(Error::invalid_option(format!("a sample rate must be above 0 and at most 1, not {share}")))
             }
             _ => Ok(()),
+        }
+    }
+
+    /// How sizes are written for these `policies`, on a trace of this `format`.
+    pub(crate) fn notation(&self, format: Option<Format>, policies: &[Policy]) -> Notation {
+        let is_web_cache = |policy: &Policy| matches!(policy, Policy::Nginx | Policy::Varnish);
+        if format == Some(Format::Redis) || policies.iter().any(|policy| policy.is_redis()) {
+            Notation::Redis
+        } else if self.unit == CapacityUnit::Bytes && policies.iter().any(is_web_cache) {
+            Notation::WebCache
+        } else {
+            Notation::Standard
         }
     }
 
@@ -111,7 +162,13 @@ impl MrcOptions {
 
     /// A cache of `size`, which meets `references` that have a `share` of the trace's keys.
     pub(crate) fn simulation<'a>(&self, references: &'a DenseTrace, size: u64, share: f64) -> SimulationSetup<'a> {
-        SimulationSetup::new(references, size, self.unit, self.seed).of_sample(share).with_key_bytes(self.key_bytes)
+        let usual = ServerSettings::default();
+        let server = ServerSettings {
+            key_bytes: self.key_bytes.map_or(usual.key_bytes, NonZeroU64::get),
+            redis: self.server,
+            inactive: self.inactive.unwrap_or(usual.inactive),
+        };
+        SimulationSetup::new(references, size, self.unit, self.seed).of_sample(share).with_server(server)
     }
 }
 

@@ -15,6 +15,11 @@ pub(crate) fn ratio_at_share(curve: &Curve, share: f64, largest: f64) -> f64 {
     curve.miss_ratio_at(size).unwrap_or_else(|| curve.miss_ratios()[curve.nearest_row(size)])
 }
 
+/// The size up to which a curve is ranked: its last, or for a running cache the end of its data.
+pub(crate) fn ranked_up_to(curve: &Curve) -> f64 {
+    curve.sizes()[curve.rows_with_data().max(1) - 1]
+}
+
 /// The mean miss ratio over even sizes up to `largest`.
 pub(crate) fn mean_ratio(curve: &Curve, largest: f64) -> f64 {
     let shares = (1..=MEAN_OVER).map(|step| f64::from(step) / f64::from(MEAN_OVER));
@@ -30,6 +35,8 @@ pub(crate) struct PolicyRank {
     pub(crate) savings: Vec<f64>,
     /// The traces on which no policy but the bound does better.
     pub(crate) wins: usize,
+    /// Whether it rests on sizes that the recording of a running cache is too short for, under this policy.
+    pub(crate) is_estimate: bool,
 }
 
 impl PolicyRank {
@@ -45,10 +52,16 @@ impl PolicyRank {
 
 /// The policies that every trace has a curve of, the best first. There are none unless LRU is among them.
 pub(crate) fn rank_policies(traces: &[Vec<(Policy, Arc<Curve>)>]) -> Vec<PolicyRank> {
+    let largest =
+        |curves: &[(Policy, Arc<Curve>)]| curves.iter().map(|(_, curve)| ranked_up_to(curve)).fold(0.0, f64::max);
+    let is_estimate = |policy: Policy| {
+        traces
+            .iter()
+            .any(|curves| curves.iter().any(|(own, curve)| *own == policy && curve.is_estimate(largest(curves))))
+    };
     let means = |policy: Policy| {
         let of_trace = |curves: &Vec<(Policy, Arc<Curve>)>| {
-            let largest = curves.iter().map(|(_, curve)| curve.sizes()[curve.len() - 1]).fold(0.0, f64::max);
-            curves.iter().find(|(own, _)| *own == policy).map(|(_, curve)| mean_ratio(curve, largest))
+            curves.iter().find(|(own, _)| *own == policy).map(|(_, curve)| mean_ratio(curve, largest(curves)))
         };
         traces.iter().map(of_trace).collect::<Option<Vec<f64>>>()
     };
@@ -58,6 +71,7 @@ pub(crate) fn rank_policies(traces: &[Vec<(Policy, Arc<Curve>)>]) -> Vec<PolicyR
     let rivals = || all.iter().filter(|(policy, _)| !policy.is_bound());
     let rank = |(policy, own): &(Policy, Vec<f64>)| PolicyRank {
         policy: *policy,
+        is_estimate: is_estimate(*policy),
         mean_ratio: own.iter().sum::<f64>() / own.len() as f64,
         savings: own.iter().zip(&lru).map(|(own, lru)| if *lru > 0.0 { 1.0 - own / lru } else { 0.0 }).collect(),
         wins: (0..own.len()).filter(|&trace| rivals().all(|(_, other)| own[trace] <= other[trace])).count(),

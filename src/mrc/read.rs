@@ -184,7 +184,7 @@ fn windows_by_replay(
     let keep = Keep { references: true, slicing: Some(Slicing::Exactly(windows)) };
     let profile = Profile::keeping(trace, &[policy], options, keep, progress)?;
     let timeline = profile.timeline_of(windows);
-    let evaluator = profile.evaluator(policy)?;
+    let evaluator = profile.evaluator_from_empty(policy)?;
     let (extent, caveats) = profile.range_of(&evaluator, progress)?;
     let sizes = options.sizes.fixed(extent.footprint).unwrap_or_default();
     let at_size = |size: u64| Ok((size, profile.misses_by_window(&timeline, policy, size, progress)?));

@@ -7,7 +7,7 @@ use super::object_sizes::ObjectSizes;
 use super::options::MrcOptions;
 use crate::base::units::SizeUnit;
 use crate::cache::CapacityUnit;
-use crate::trace::{DenseTrace, Rate};
+use crate::trace::{DenseTrace, Id, Key, Rate, Sampler};
 
 /// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
 #[derive(Clone, Debug)]
@@ -81,7 +81,15 @@ impl InMemoryTrace {
 
     /// With only a `share` of the keys that it holds now.
     pub(super) fn thinned(&self, share: f64) -> Self {
-        let rate = Rate::new(self.share() * share);
-        Self { rate, ..self.with_references(self.references.thinned(Rate::new(share))) }
+        let (sampler, rate) = (Sampler::new(0), Rate::new(share));
+        let references = self.references.thinned(|id| sampler.rank(Key::number(id.into())) < rate);
+        Self { rate: Rate::new(self.share() * share), ..self.with_references(references) }
+    }
+
+    /// With the parts that give a sample's band.
+    pub(super) fn with_parts(self) -> Self {
+        let part_of = |id: Id| Sampler::new(0).part(Key::number(id.into()));
+        let parts = (0..Sampler::PARTS).map(|part| self.references.thinned(|id| part_of(id) == part)).collect();
+        Self { parts, ..self }
     }
 }

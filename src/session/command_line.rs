@@ -5,9 +5,9 @@ use crate::base::named::Named;
 use crate::base::units::{AskedSize, SizeUnit};
 use crate::curve::SizeAxis;
 use crate::knee::{KneeOptions, Method, Parameter, Preset};
-use crate::mrc::{CapacityUnit, Expiry, Sampling, Sizes};
+use crate::mrc::{CapacityUnit, Expiry, RedisServer, Sampling, Sizes, Start};
 use crate::text::for_shell;
-use crate::trace::{BlockSize, Column, Format, Ops, Period};
+use crate::trace::{BlockSize, Column, Ops, Period, ReadReport};
 
 #[derive(Default)]
 struct Words(Vec<String>);
@@ -25,7 +25,7 @@ impl Words {
         self.flag(name, Some(values.collect::<Vec<String>>().join(",")));
     }
 
-    fn reading(&mut self, settings: &Settings, format: Option<Format>) {
+    fn reading(&mut self, settings: &Settings, reading: &ReadReport) {
         let trace = &settings.trace;
         trace.layout_flags().into_iter().for_each(|(name, value)| self.flag(name, Some(value)));
         let column = |column: &Column| if let Column::Name(name) = column { name.clone() } else { column.to_string() };
@@ -37,8 +37,7 @@ impl Words {
             |size: BlockSize| if let BlockSize::Bytes(bytes) = size { bytes.to_string() } else { "none".to_owned() };
         self.flag("block-size", trace.block_size.map(block));
         self.flag("object-size", trace.object_size);
-        let is_server_log = format.is_some_and(Format::is_server_log);
-        self.flag("ops", Some(trace.ops).filter(|&ops| ops != Ops::All || is_server_log));
+        self.flag("ops", Some(trace.ops).filter(|&ops| ops != Ops::All || reading.shows_cache_rules()));
         self.switch("skip-bad-rows", trace.skip_bad_rows);
         match trace.period {
             Some(Period::Seconds { from, to }) => {
@@ -78,7 +77,14 @@ impl Words {
         self.flag("seed", Some(mrc.seed).filter(|&seed| seed != 0));
         self.flag("request-rate", mrc.request_rate);
         self.flag("key-size", mrc.key_bytes);
+        self.flag("server", Some(mrc.server).filter(|&server| server != RedisServer::default()));
+        self.flag("inactive", mrc.inactive.map(|time| time.as_secs_f64()));
         self.flag("warm-up", mrc.warm_up);
+        if mrc.start == Start::Running {
+            self.flag("start", Some(mrc.start));
+            self.flag("recorded-at", mrc.recorded_at);
+            self.flag("recorded-policy", mrc.recorded_at.and(mrc.recorded_policy));
+        }
     }
 
     fn curve_file(&mut self, Settings { curve, .. }: &Settings) {
@@ -134,7 +140,7 @@ impl Session {
             let shown = self.curves_of(source).filter(|open| !self.view.hidden.contains(&open.id()));
             let policies: Vec<String> = shown.filter_map(|open| Some(open.entry.policy?.to_string())).collect();
             words.flag("policy", Some(policies.join(",")).filter(|list| !list.is_empty()));
-            words.reading(&source.settings, reading.format);
+            words.reading(&source.settings, reading);
             words.computing(&source.settings);
         } else {
             words.curve_file(&source.settings);

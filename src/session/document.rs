@@ -12,7 +12,7 @@ use crate::curve::{CurveOptions, FileKind, SizeAxis};
 use crate::knee::{KneeOptions, Method, Preset};
 use crate::label::{LabelBook, Tolerance, Truth};
 use crate::memory::MemorySetup;
-use crate::mrc::{MrcOptions, Policy, WarmUp};
+use crate::mrc::{MrcOptions, Policy, Start, WarmUp};
 use crate::plan::PlanSetup;
 use crate::tiers::TierSetup;
 use crate::trace::{Ops, Synthetic, TraceOptions};
@@ -152,7 +152,7 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// A few words for each way in which less than every request is counted.
+    /// A few words for each way in which less than every request is counted, or the cache does not start empty.
     pub(crate) fn qualifiers(&self) -> Vec<String> {
         let warm_up = |warm_up: WarmUp| match warm_up {
             WarmUp::References(count) => format!("warm-up of {}", format_count(count as f64)),
@@ -163,6 +163,7 @@ impl Settings {
             ops.map(|ops| ops.title().to_lowercase()),
             self.trace.period.map(|period| period.to_string()),
             self.mrc.warm_up.map(warm_up),
+            (self.mrc.start == Start::Running).then(|| "running".to_owned()),
         ];
         qualifiers.into_iter().flatten().collect()
     }

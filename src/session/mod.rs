@@ -6,6 +6,7 @@ mod command_line;
 mod document;
 mod exchange;
 mod file;
+mod first_look;
 mod ground_truth;
 mod kept_profile;
 mod load;
@@ -26,6 +27,7 @@ pub(crate) use document::{
 };
 pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
+pub(crate) use first_look::FirstLook;
 pub(crate) use kept_profile::{KeptProfile, Profiled};
 pub(crate) use load::{Update, load, open_trace, read_for_replay, read_into_memory, simulate};
 pub(crate) use preview::Preview;

@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use super::Settings;
 use crate::base::remedy::Remedy;
 use crate::curve::{Scale, Values};
-use crate::mrc::{CapacityUnit, Sampling};
+use crate::mrc::{CapacityUnit, Sampling, Start};
 use crate::trace::{Format, Ops, SECTOR};
 
 impl Settings {
@@ -17,6 +17,7 @@ impl Settings {
             Remedy::CountEveryRequest => mended.trace.ops = Ops::All,
             Remedy::KeepReads => mended.trace.ops = Ops::Reads,
             Remedy::CountBytes => mended.mrc.unit = CapacityUnit::Bytes,
+            Remedy::StartRunning => mended.mrc.start = Start::Running,
             Remedy::SkipBadRows => mended.trace.skip_bad_rows = true,
             Remedy::AddressesInBytes => mended.trace.address_unit = Some(NonZeroU64::MIN),
             Remedy::AddressesInSectors => mended.trace.address_unit = NonZeroU64::new(SECTOR),
@@ -28,6 +29,7 @@ impl Settings {
             Remedy::ValuesAreHits => mended.curve.values = Some(Values::Hit),
             Remedy::ValuesInPercent => mended.curve.scale = Some(Scale::Percent),
             Remedy::GiveKeySize
+            | Remedy::GiveInactive
             | Remedy::GiveObjectSize
             | Remedy::GiveRequestRate
             | Remedy::ChooseKeyColumn

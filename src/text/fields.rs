@@ -42,6 +42,7 @@ impl Delimiter {
 }
 
 /// The positions of the fields in the latest line. It is reused for every line, to save allocating.
+#[derive(Clone)]
 pub(crate) struct Fields {
     delimiter: Delimiter,
     ranges: Vec<Range<usize>>,

@@ -73,17 +73,33 @@ impl Lines {
     pub(crate) fn next_rows(&mut self, delimiter: Delimiter, bytes: usize, rows: &mut Rows) -> Result<bool> {
         rows.clear();
         while rows.bytes() < bytes {
-            let pending: &[u8] = &self.buffer[self.start..self.end.min(self.start + bytes)];
-            if let Some(last) = (!self.may_hold_quote).then(|| memchr::memrchr(self.ending, pending)).flatten() {
-                rows.push_lines(self.number + 1, &pending[..=last], self.ending);
-                self.number += memchr::memchr_iter(self.ending, pending).count() as u64;
-                self.start += last + 1;
+            if !self.may_hold_quote && self.take_whole_lines(bytes, rows) {
                 break;
             }
             let Some((number, row)) = self.next_record(delimiter)? else { return Ok(false) };
             rows.push(number, row);
         }
         Ok(true)
+    }
+
+    /// The same for lines, in which a quote is a character like any other.
+    pub(crate) fn next_lines(&mut self, bytes: usize, rows: &mut Rows) -> Result<bool> {
+        rows.clear();
+        let Some(line) = self.next_with_ending()? else { return Ok(false) };
+        rows.push(line.number, line.text);
+        rows.is_cut_short = !line.has_ending;
+        self.take_whole_lines(bytes, rows);
+        Ok(true)
+    }
+
+    /// Moves the whole lines among the next `bytes` of the buffer to `rows`. Returns whether there were any.
+    fn take_whole_lines(&mut self, bytes: usize, rows: &mut Rows) -> bool {
+        let pending: &[u8] = &self.buffer[self.start..self.end.min(self.start + bytes)];
+        let Some(last) = memchr::memrchr(self.ending, pending) else { return false };
+        rows.push_lines(self.number + 1, &pending[..=last], self.ending);
+        self.number += memchr::memchr_iter(self.ending, pending).count() as u64;
+        self.start += last + 1;
+        true
     }
 
     /// The bytes and the lines of the record whose first line is `first` bytes long. A quote that is never closed

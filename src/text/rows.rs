@@ -8,6 +8,8 @@ pub(crate) struct Rows {
     ends: Vec<(u64, usize)>,
     /// The number of the first of the whole lines at the end of `text`, and the byte that ends each.
     unsplit: Option<(u64, u8)>,
+    /// Whether the last row ends the file, and has no line ending.
+    pub(crate) is_cut_short: bool,
 }
 
 impl Rows {
@@ -15,6 +17,12 @@ impl Rows {
         self.text.clear();
         self.ends.clear();
         self.unsplit = None;
+        self.is_cut_short = false;
+    }
+
+    /// All rows, each with a line ending.
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.text
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -1,27 +1,32 @@
 //! One use of one object, packed into 16 bytes, and the batches in which such references travel.
 
 use super::groups::Groups;
-use super::request::{Action, Key, Request, Ttl};
+use super::request::{Action, CacheStatus, Collection, Key, Request, Ttl};
 
 /// One use of one object. A request for a key is one reference, and a request for a range of bytes is one for each block.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reference {
     pub(crate) key: Key,
-    /// From the lowest bit: the size, the key's length, the action, and two flags.
+    /// From the lowest bit: the size, the key's length, the action, and four flags.
     packed: u64,
 }
 
-const KEY_SHIFT: u32 = 46;
-const ACTION_SHIFT: u32 = 59;
+const KEY_SHIFT: u32 = 45;
+const ACTION_SHIFT: u32 = 56;
+const ACTION_MASK: u64 = 15;
 const MAX_SIZE: u64 = (1 << KEY_SHIFT) - 1;
 const MAX_KEY_BYTES: u64 = (1 << (ACTION_SHIFT - KEY_SHIFT)) - 1;
+const WAS_HIT: u64 = 1 << 60;
+const WAS_MISS: u64 = 1 << 61;
 const STARTS_TTL: u64 = 1 << 62;
 const SIZE_UNKNOWN: u64 = 1 << 63;
 
 impl Reference {
     #[inline]
     pub(crate) fn new(key: Key, size: u64, request: &Request) -> Self {
+        let status = request.status.map_or(0, |status| if status == CacheStatus::Hit { WAS_HIT } else { WAS_MISS });
         let packed = size.min(MAX_SIZE)
+            | status
             | request.key_bytes.min(MAX_KEY_BYTES) << KEY_SHIFT
             | (request.action() as u64) << ACTION_SHIFT
             | if request.is_size_known { 0 } else { SIZE_UNKNOWN };
@@ -52,7 +57,16 @@ impl Reference {
 
     #[inline]
     pub(crate) fn action(self) -> Action {
-        Action::BY_CODE[(self.packed >> ACTION_SHIFT & 7) as usize]
+        Action::BY_CODE[(self.packed >> ACTION_SHIFT & ACTION_MASK) as usize]
+    }
+
+    #[inline]
+    pub(crate) fn status(self) -> Option<CacheStatus> {
+        match self.packed & (WAS_HIT | WAS_MISS) {
+            0 => None,
+            WAS_HIT => Some(CacheStatus::Hit),
+            _ => Some(CacheStatus::Miss),
+        }
     }
 
     #[inline]
@@ -61,7 +75,7 @@ impl Reference {
     }
 
     pub(crate) fn with_action(self, action: Action) -> Self {
-        Self { packed: self.packed & !(7 << ACTION_SHIFT) | (action as u64) << ACTION_SHIFT, ..self }
+        Self { packed: self.packed & !(ACTION_MASK << ACTION_SHIFT) | (action as u64) << ACTION_SHIFT, ..self }
     }
 
     pub(crate) fn starting_ttl(self) -> Self {
@@ -78,6 +92,8 @@ pub(crate) struct Batch {
     pub(crate) moments: Vec<(usize, i128)>,
     /// The index of each reference that changes its key's expiry, and how.
     pub(crate) ttls: Vec<(usize, Ttl)>,
+    /// The index of each reference that shows its object to be a collection.
+    pub(crate) collections: Vec<(usize, Collection)>,
     /// The references that a [`KeyFilter`](crate::trace::KeyFilter) has left out.
     pub(crate) left_out: SizeCount,
 }
@@ -127,20 +143,23 @@ pub(crate) struct TimedReference {
     /// `None` in a trace with no times.
     pub(crate) nanos: Option<i128>,
     pub(crate) ttl: Ttl,
+    pub(crate) collection: Option<Collection>,
 }
 
 impl Batch {
-    /// `clock` carries the time from one batch to the next. DenseTrace before the first readable time share it.
+    /// `clock` carries the time from one batch to the next. References before the first readable time share it.
     pub(crate) fn timed<'a>(&'a self, clock: &'a mut Option<i128>) -> impl Iterator<Item = TimedReference> + 'a {
         let mut moments = self.moments.iter().peekable();
         let mut ttls = self.ttls.iter().peekable();
+        let mut collections = self.collections.iter().peekable();
         *clock = clock.or(self.moments.first().map(|&(_, first)| first));
         self.references.iter().enumerate().map(move |(index, &reference)| {
             while let Some(&(_, now)) = moments.next_if(|(from, _)| *from <= index) {
                 *clock = Some(now);
             }
             let ttl = ttls.next_if(|(at, _)| *at == index).map_or(Ttl::Keep, |&(_, ttl)| ttl);
-            TimedReference { reference, nanos: *clock, ttl }
+            let collection = collections.next_if(|(at, _)| *at == index).map(|&(_, collection)| collection);
+            TimedReference { reference, nanos: *clock, ttl, collection }
         })
     }
 }

@@ -38,11 +38,6 @@ named_enum! {
 }
 
 impl Format {
-    /// The commands score the gets of these, unless they are told otherwise.
-    pub(crate) fn is_server_log(self) -> bool {
-        matches!(self, Self::Redis | Self::Memcached)
-    }
-
     pub(crate) fn is_log(self) -> bool {
         matches!(self, Self::Redis | Self::Memcached | Self::W3c | Self::AccessLog | Self::Squid | Self::Fio)
     }

@@ -10,7 +10,8 @@ use crate::base::input::Compression;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
 
-/// Which optional facts a trace's requests carry besides their keys: sizes, operations, ranges of bytes and TTLs.
+/// Which optional facts a trace's requests carry besides their keys: sizes, operations, ranges of bytes, TTLs and
+/// what the recorded cache did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Contents {
@@ -19,10 +20,15 @@ pub(crate) struct Contents {
     /// Whether requests name ranges of bytes, as on a disk, which can be split into blocks.
     pub(crate) byte_ranges: bool,
     pub(crate) ttls: bool,
+    /// Whether gets show if they hit, by a field of their own or by the refills that follow them.
+    pub(crate) statuses: bool,
+    /// Whether objects can have a [lifetime](super::request::Ttl::Lifetime), or go past the cache.
+    pub(crate) lifetimes: bool,
 }
 
 impl Contents {
-    pub(crate) const BLOCK_IO: Self = Self { sizes: true, ops: true, byte_ranges: true, ttls: false };
+    pub(crate) const BLOCK_IO: Self =
+        Self { sizes: true, ops: true, byte_ranges: true, ttls: false, statuses: false, lifetimes: false };
 }
 
 /// The record of how a trace was read: its format, the columns used, the rows left out and any warnings. It is shown
@@ -47,6 +53,16 @@ pub(crate) struct ReadReport {
 }
 
 impl ReadReport {
+    /// Whether a cache wrote it while in service. A research trace is usually replayed from an empty cache instead.
+    pub(crate) fn is_from_server(&self) -> bool {
+        self.contents.statuses || self.format.is_some_and(|format| format.is_log() && format != Format::Fio)
+    }
+
+    /// Whether it shows how a cache treats each request, so that the commands score its gets unless told otherwise.
+    pub(crate) fn shows_cache_rules(&self) -> bool {
+        self.contents.lifetimes || matches!(self.format, Some(Format::Redis | Format::Memcached))
+    }
+
     pub(crate) fn describe(&self) -> String {
         let mut parts = vec![self.format.map_or("Synthetic trace", Named::title).to_owned()];
         if let Some(compression) = self.compression {

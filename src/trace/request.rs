@@ -126,6 +126,10 @@ pub(crate) enum Action {
     Get,
     /// A get that found no value when the trace was recorded, and so has none to store.
     RecordedMiss,
+    /// A get that only asks whether the object is there, as Redis's `EXISTS`. It is no use of it, and stores nothing.
+    Peek,
+    /// A get that goes past the cache, as for a response marked `no-store`. It always misses, and stores nothing.
+    Bypass,
     Set,
     /// Uses the object if it is there, as a change of its TTL does.
     Touch,
@@ -136,19 +140,72 @@ pub(crate) enum Action {
 }
 
 impl Action {
-    /// By the three bits that stand for each in a packed reference.
-    pub(crate) const BY_CODE: [Self; 8] =
-        [Self::Get, Self::RecordedMiss, Self::Set, Self::Touch, Self::Delete, Self::Expire, Self::Other, Self::Other];
+    /// By the four bits that stand for each in a packed reference.
+    pub(crate) const BY_CODE: [Self; 16] = {
+        use Action::{Bypass, Delete, Expire, Get, Other, Peek, RecordedMiss, Set, Touch};
+        [
+            Get,
+            RecordedMiss,
+            Peek,
+            Bypass,
+            Set,
+            Touch,
+            Delete,
+            Expire,
+            Other,
+            Other,
+            Other,
+            Other,
+            Other,
+            Other,
+            Other,
+            Other,
+        ]
+    };
 
     #[inline]
     pub(crate) fn is_scored(self) -> bool {
-        matches!(self, Self::Get | Self::RecordedMiss)
+        matches!(self, Self::Get | Self::RecordedMiss | Self::Peek | Self::Bypass)
     }
 
     #[inline]
     pub(crate) fn removes(self) -> bool {
         matches!(self, Self::Delete | Self::Expire)
     }
+}
+
+/// How a read meets the cache.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lookup {
+    Use,
+    /// See [`Action::Peek`].
+    Peek,
+    /// See [`Action::Bypass`].
+    Bypass,
+}
+
+/// What the cache that served a log did with a get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CacheStatus {
+    Hit,
+    Miss,
+}
+
+/// The types of Redis's values that have members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CollectionKind {
+    Hash,
+    Set,
+    SortedSet,
+    List,
+}
+
+/// A value with members. A server spends memory on each, beside their bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Collection {
+    pub(crate) kind: CollectionKind,
+    /// The mean, and at least 1. A hash's field counts with its value.
+    pub(crate) member_bytes: u32,
 }
 
 /// What a request is for: an object by its key, or bytes on a disk.
@@ -172,6 +229,9 @@ pub(crate) enum Ttl {
     Set(u64),
     /// The same, unless it has an expiry already.
     SetIfNone(u64),
+    /// The object expires this long after each time that a cache fetches it, as with HTTP's `max-age`. Small caches
+    /// fetch more often, so unlike a key's TTL this differs from size to size.
+    Lifetime(u64),
 }
 
 impl Ttl {
@@ -182,7 +242,7 @@ impl Ttl {
 
     pub(crate) fn nanos(self) -> Option<u64> {
         match self {
-            Self::Set(nanos) | Self::SetIfNone(nanos) => Some(nanos),
+            Self::Set(nanos) | Self::SetIfNone(nanos) | Self::Lifetime(nanos) => Some(nanos),
             Self::Keep | Self::Clear => None,
         }
     }
@@ -213,6 +273,12 @@ pub struct Request {
     /// How many requests in a row it stands for.
     pub(crate) repeats: u64,
     pub(crate) group: Group,
+    pub(crate) lookup: Lookup,
+    /// `None` where the log does not show it.
+    pub(crate) status: Option<CacheStatus>,
+    /// How many writes refilled the key after this get had missed. They are part of it, and no requests of their own.
+    pub(crate) refills: u16,
+    pub(crate) collection: Option<Collection>,
 }
 
 impl Request {
@@ -280,12 +346,18 @@ impl Request {
             op: Op::Other,
             repeats: 1,
             group: Group(0),
+            lookup: Lookup::Use,
+            status: None,
+            refills: 0,
+            collection: None,
         }
     }
 
     #[inline]
     pub(crate) fn action(&self) -> Action {
         match (self.op, self.has_value) {
+            (Op::Read, _) if self.lookup == Lookup::Peek => Action::Peek,
+            (Op::Read, _) if self.lookup == Lookup::Bypass => Action::Bypass,
             (Op::Read, true) => Action::Get,
             (Op::Read, false) => Action::RecordedMiss,
             (Op::Write | Op::Modify, true) => Action::Set,

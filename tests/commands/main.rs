@@ -12,10 +12,13 @@ mod plan;
 mod questions;
 #[cfg(unix)]
 mod replays;
+mod running;
 #[cfg(unix)]
 mod servers;
 mod traces;
 mod traffic;
+#[cfg(unix)]
+mod warm_servers;
 
 use std::fs;
 use std::path::PathBuf;

@@ -16,6 +16,14 @@ pub(super) struct Running(Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
+        // A server's workers end only if it gets to tell them.
+        if self.0.try_wait().is_ok_and(|status| status.is_none()) {
+            Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status().ok();
+        }
+        let start = Instant::now();
+        while self.0.try_wait().is_ok_and(|status| status.is_none()) && start.elapsed() < Duration::from_secs(3) {
+            std::thread::sleep(Duration::from_millis(20));
+        }
         self.0.kill().ok();
         self.0.wait().ok();
     }
@@ -30,6 +38,12 @@ pub(super) fn wait_until(what: &str, is_so: impl Fn() -> bool) {
     }
 }
 
+/// The first block under a heading of the manual.
+pub(super) fn recipe(heading: &str) -> &'static str {
+    let (_, section) = include_str!("../../docs/getting-a-trace.md").split_once(&format!("## {heading}\n")).unwrap();
+    section.split("```").nth(1).unwrap().split_once('\n').unwrap().1
+}
+
 impl Folder {
     /// Starts a program in the folder, with its standard output in the file `output`.
     fn start(&self, program: &str, arguments: &[&str], output: &str) -> Running {
@@ -39,12 +53,9 @@ impl Folder {
         Running(command.spawn().unwrap_or_else(|error| panic!("{program} could not be started: {error}")))
     }
 
-    /// Runs the first shell block under a heading of the manual, with each of `changes` made to its text.
-    fn start_recipe(&self, heading: &str, changes: &[(&str, &str)]) -> Running {
-        let (_, section) =
-            include_str!("../../docs/getting-a-trace.md").split_once(&format!("## {heading}\n")).unwrap();
-        let block = section.split("```").nth(1).unwrap().strip_prefix("sh").unwrap();
-        let script = changes.iter().fold(block.to_owned(), |script, (from, to)| script.replace(from, to));
+    /// Runs the recipe under a heading of the manual, with each of `changes` made to its text.
+    pub(super) fn start_recipe(&self, heading: &str, changes: &[(&str, &str)]) -> Running {
+        let script = changes.iter().fold(recipe(heading).to_owned(), |script, (from, to)| script.replace(from, to));
         self.start("sh", &["-c", &script], "recipe.out")
     }
 
@@ -55,7 +66,7 @@ impl Folder {
     }
 
     /// Sends `requests` on a connection of their own, and returns all the replies.
-    fn send(&self, requests: &str) -> String {
+    pub(super) fn send(&self, requests: &str) -> String {
         let mut stream = UnixStream::connect(self.path("socket")).unwrap();
         stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
         stream.write_all(requests.as_bytes()).unwrap();
@@ -67,7 +78,7 @@ impl Folder {
     }
 
     #[track_caller]
-    fn wait_for_log(&self, text: &str) {
+    pub(super) fn wait_for_log(&self, text: &str) {
         let has_line = |log: String| log.contains(text) && log.ends_with('\n');
         wait_until(text, || fs::read_to_string(self.path("log")).is_ok_and(has_line));
     }
@@ -86,7 +97,7 @@ fn items() -> impl Iterator<Item = (String, String)> {
     (0..10).map(|number| (format!("key{number}"), "v".repeat(100 * (number + 1))))
 }
 
-const REDIS_ON_SOCKET: (&str, &str) = ("redis-cli ", "redis-cli -s socket ");
+pub(super) const REDIS_ON_SOCKET: (&str, &str) = ("redis-cli ", "redis-cli -s socket ");
 
 /// Keys and values together.
 const ITEM_BYTES: u64 = 40 + 5500;
@@ -170,22 +181,21 @@ fn memcached_watch_gives_back_the_requests() {
     folder.assert_log("--ops reads", json!({"requests": statistic(&statistics, "STAT cmd_get")}));
 }
 
+/// Keeps nginx out of the system's folders.
+pub(super) fn nginx_temporary_paths() -> String {
+    ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|name| format!("{name}_temp_path temp;")).concat()
+}
+
 #[test]
 #[ignore = "needs nginx"]
 fn the_access_log_of_nginx_gives_back_the_requests() {
     let folder = Folder::new();
     let root = folder.path("").display().to_string();
-    let temporary: String =
-        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|name| format!("{name}_temp_path temp;")).concat();
+    let hosts = recipe("nginx").replace("/var/log/nginx/trace.log", "hosts");
     let configuration = format!(
-        r#"daemon off; master_process off; pid pid; events {{}}
-        http {{
-            {temporary}
-            log_format trace '$host $remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent';
-            access_log log combined;
-            access_log hosts trace;
-            server {{ listen unix:{root}socket; root files; }}
-        }}"#
+        "daemon off; master_process off; pid pid; events {{}}
+        http {{ {} {hosts} access_log log combined; server {{ listen unix:{root}socket; root files; }} }}",
+        nginx_temporary_paths()
     );
     folder.write("nginx.conf", configuration);
     for (name, content) in items() {

@@ -13,7 +13,7 @@ use crate::base::input::{Input, data_files_in};
 use crate::base::progress::Progress;
 use crate::label::is_label_file;
 use crate::memory::Content;
-use crate::session::{Home, Snapshot, Tab, is_session_path};
+use crate::session::{FirstLook, Home, Snapshot, Tab, is_session_path};
 
 /// More files than this are browsed one at a time, not overlaid.
 const MAX_OVERLAID: usize = 6;
@@ -42,7 +42,7 @@ struct Arrival {
 /// Paths, sorted by what is done with them.
 #[derive(Default)]
 struct Files {
-    data: Vec<PathBuf>,
+    data: Vec<FirstLook>,
     labels: Vec<PathBuf>,
     /// A file for the Memory view.
     program: Option<PathBuf>,
@@ -58,7 +58,7 @@ impl Arrival {
         let path = dunce::canonicalize(given).map_err(|error| Error::from(error).in_file(given))?;
         let files = &mut self.files;
         if path.is_dir() {
-            files.data.extend(data_files_in(&path)?.into_iter().filter(|file| !is_label_file(file)));
+            files.data.extend(data_files_in(&path)?.into_iter().filter(|file| !is_label_file(file)).map(FirstLook::at));
             files.has_folder = true;
         } else if !path.is_file() {
             return Err(Error::invalid_option("the window opens only files and folders; the commands can read a pipe")
@@ -70,7 +70,7 @@ impl Arrival {
             files.labels.push(path);
             return Ok(());
         } else {
-            files.data.push(path.clone());
+            files.data.push(FirstLook::at(path.clone()));
         }
         files.named.push(path);
         Ok(())
@@ -81,12 +81,12 @@ impl Files {
     /// A memory trace goes to the Memory view if it comes alone. Among other files it is a trace like them.
     fn find_program(&mut self, is_in_memory_view: bool) {
         let [only] = &self.data[..] else { return };
-        let is_program = match Input::open(only, &Progress::default()).map(|input| Content::of(&input)) {
+        let is_program = match Input::open(&only.path, &Progress::default()).map(|input| Content::of(&input)) {
             Ok(Content::LabelledTrace | Content::Profile) => true,
             Ok(Content::UnlabelledTrace) => is_in_memory_view,
             _ => false,
         };
-        self.program = self.data.pop_if(|_| is_program && !self.has_folder);
+        self.program = self.data.pop_if(|_| is_program && !self.has_folder).map(|file| file.path);
     }
 }
 
@@ -133,7 +133,8 @@ impl Kneescope {
     fn add_arrived(&mut self, egui_ctx: &Context, files: Files) {
         files.named.iter().for_each(|path| self.preferences.remember(path));
         files.errors.into_iter().for_each(|error| self.notices.error(error));
-        self.add_files(&files.data, !files.has_folder && files.data.len() <= MAX_OVERLAID);
+        let is_overlaid = !files.has_folder && files.data.len() <= MAX_OVERLAID;
+        self.add_files(files.data, is_overlaid);
         if let Some(path) = files.program {
             self.apply(egui_ctx, Action::HandOver(Handover::Program(path)));
         }

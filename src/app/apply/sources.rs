@@ -11,7 +11,7 @@ use crate::base::named::Named;
 use crate::base::remedy::Remedy;
 use crate::base::units::counted;
 use crate::session::{
-    CurveId, Document, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab,
+    CurveId, Document, FirstLook, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab,
 };
 use crate::tiers::TierSetup;
 use crate::trace::Ops;
@@ -24,16 +24,17 @@ pub(in crate::app) struct FileCheck {
 }
 
 impl Kneescope {
-    pub(super) fn add_files(&mut self, paths: &[PathBuf], is_overlaid: bool) {
+    pub(super) fn add_files(&mut self, files: Vec<FirstLook>, is_overlaid: bool) {
         let mut added: Vec<Source> = Vec::new();
         let mut ids: Vec<SourceId> = Vec::new();
-        for path in paths {
-            let known = self.session.document().sources.iter().chain(&added).find(|source| source.path() == Some(path));
+        for file in files {
+            let known =
+                self.session.document().sources.iter().chain(&added).find(|source| source.path() == Some(&file.path));
             if let Some((id, revision)) = known.map(|source| (source.id, source.revision)) {
                 self.loader.resume(revision);
                 ids.push(id);
             } else {
-                added.push(self.session.new_source(Origin::File(path.clone())));
+                added.push(self.session.source_from(file));
                 ids.extend(added.last().map(|source| source.id));
             }
         }

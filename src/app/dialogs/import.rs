@@ -354,4 +354,5 @@ fn computing(ui: &mut Ui, options: &mut MrcOptions) {
         std::iter::once(automatic).chain(counts).chain(by_iris).collect(),
     );
     servers::assumptions(ui, options);
+    servers::configuration(ui, options);
 }

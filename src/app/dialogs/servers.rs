@@ -1,14 +1,15 @@
-//! What the models of Redis, memcached and flash wear must be told where a trace is silent.
+//! What the models of servers and of flash wear must be told where a trace is silent.
 
 use std::num::NonZeroU64;
+use std::time::Duration;
 
 use egui::{Context, Ui};
 
 use super::{buttons_or_enter, modal};
 use crate::app::context::{Action, ViewContext};
-use crate::app::widgets::{field, typed};
-use crate::base::units::{TypedSize, format_bytes, format_count};
-use crate::mrc::{ASSUMED_KEY_BYTES, MrcOptions};
+use crate::app::widgets::{choose, field, typed};
+use crate::base::units::{TypedSize, format_bytes, format_count, format_duration, parse_duration};
+use crate::mrc::{ASSUMED_KEY_BYTES, DEFAULT_INACTIVE, MrcOptions};
 use crate::session::{Gesture, Source};
 
 /// What the question starts from: a moderately busy server.
@@ -29,6 +30,19 @@ pub(super) fn assumptions(ui: &mut Ui, options: &mut MrcOptions) {
     let bytes = format_bytes(options.key_bytes.map_or(ASSUMED_KEY_BYTES, NonZeroU64::get) as f64);
     if let Some(bytes) = field(ui, "Key size", help, |ui| typed(ui, ("Key size", help), Some(bytes), "", amount)) {
         options.key_bytes = bytes.and_then(NonZeroU64::new);
+    }
+}
+
+/// How the servers are set up.
+pub(super) fn configuration(ui: &mut Ui, options: &mut MrcOptions) {
+    choose(ui, "Redis is", &mut options.server);
+    let help = "After this long with no use, nginx drops an object: the inactive of its proxy_cache_path";
+    let shown = format_duration(options.inactive.unwrap_or(DEFAULT_INACTIVE).as_secs_f64());
+    let time = |text: &str| parse_duration(text).filter(|&seconds| seconds > 0.0).map(Duration::from_secs_f64);
+    if let Some(time) =
+        field(ui, "nginx inactive", help, |ui| typed(ui, ("nginx inactive", help), Some(shown), "", time))
+    {
+        options.inactive = time;
     }
 }
 

@@ -11,6 +11,7 @@ mod memory;
 mod operations;
 mod plan;
 mod questions;
+mod running;
 mod stored;
 mod tiers;
 mod traffic;

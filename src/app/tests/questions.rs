@@ -52,8 +52,11 @@ fn what_doubling_buys() {
     window.pause();
     window.type_text("My size", "100%");
     assert!(window.has("100% of the misses at my size are first uses"));
-    window.click("Leave out a warm-up");
+    window.click("Over time");
+    window.type_text("Warm-up", "20%");
     assert!(window.has("misses 15.6"), "250 of the last 1,600");
+    window.click("Start from running");
+    assert!(window.has("running)") && !window.has("are first uses"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::table::{Cell, Column, Table};
-use crate::base::units::{GIB, byte_unit, format_percent, format_significant};
+use crate::base::units::{GIB, byte_unit, format_significant};
 use crate::curve::Curve;
 use crate::figure::Frame;
 use crate::knee::{Knees, gains, per_size_title};
@@ -39,7 +39,7 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
         let gain = gains[index];
         [
             curve.unit().format(knee.size),
-            format_percent(frame.y(knee.miss_ratio)),
+            frame.stated(curve.stated_row(knee.row)).to_string(),
             points(gain.ratio),
             points(gain.per_size * bytes / GIB),
             knee.rank.to_string(),

@@ -1,6 +1,5 @@
 //! Opens a file or standard input as a stream: unpacked, with its first bytes ready to inspect.
 
-mod ahead;
 mod compression;
 mod folder;
 mod foreign;
@@ -79,14 +78,6 @@ impl Input {
 
     pub(crate) fn head_is_whole_file(&self) -> bool {
         (self.head.len() as u64) < HEAD_BYTES
-    }
-
-    /// If it is compressed and long, a thread of its own unpacks it from now on.
-    pub(crate) fn unpacked_ahead(self) -> Self {
-        if self.compression.is_none() || self.head_is_whole_file() {
-            return self;
-        }
-        Self { rest: Box::new(ahead::ReadAhead::new(self.rest)), ..self }
     }
 
     pub(crate) fn into_stream(self) -> Stream {

@@ -2,7 +2,7 @@
 
 use crate::cache::occupancy::Occupancy;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
-use crate::trace::{DenseTrace, Id};
+use crate::trace::{DenseTrace, Id, StaleRules};
 
 pub(in crate::cache) struct Belady<'a> {
     references: &'a DenseTrace,
@@ -96,6 +96,15 @@ impl Cache for Belady<'_> {
         if self.next_use_of[id as usize].take().is_some() {
             self.occupancy.release(id);
         }
+    }
+
+    /// It goes by what is to come, so a look must move on to the next use too.
+    fn peek(&mut self, access: Access) -> bool {
+        self.hit(access)
+    }
+
+    fn stale_rules(&self) -> Option<StaleRules> {
+        None
     }
 
     fn prefetch(&self, _: Id) {}

@@ -26,6 +26,11 @@ impl FrequencySketch {
         Self { blocks: vec![[0; BLOCK]; blocks], increments: 0, period: entries.max(1) as u64 * INCREMENTS_PER_ENTRY }
     }
 
+    /// How many entries it serves. It is a power of two.
+    pub(in crate::cache) fn room(&self) -> usize {
+        self.blocks.len() * BLOCK / COUNTERS_PER_ENTRY
+    }
+
     /// The object's block, and a counter from each quarter of it.
     fn places(&self, id: Id) -> (usize, [usize; ROWS]) {
         const WIDTH: usize = BLOCK / ROWS;

@@ -2,6 +2,7 @@
 //! enter the main cache only if they have been used more often than what they would displace.
 
 use super::{FrequencySketch, HillClimber};
+use crate::cache::CapacityUnit;
 use crate::cache::lists::{List, Lists};
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
 use crate::trace::Id;
@@ -15,10 +16,10 @@ pub(in crate::cache) struct WindowTinyLfu {
     capacity: u64,
     window_limit: u64,
     protected_limit: u64,
-    /// As in Caffeine, nothing is counted until the cache is half full. That also tells how many entries it holds.
+    /// As in Caffeine, nothing is counted until the cache is half full.
     sketch: Option<FrequencySketch>,
-    /// Kept until there is a sketch.
     entries: usize,
+    is_weighted: bool,
     climber: HillClimber,
 }
 
@@ -33,6 +34,7 @@ impl WindowTinyLfu {
             protected_limit: main - main.div_ceil(5),
             sketch: None,
             entries: 0,
+            is_weighted: setup.unit == CapacityUnit::Bytes,
             climber: HillClimber::new(setup.capacity),
         }
     }
@@ -69,18 +71,42 @@ impl WindowTinyLfu {
         self.lists.total_load() > self.capacity
     }
 
+    fn evict(&mut self, id: Id) {
+        self.lists.remove(id);
+        self.entries -= 1;
+    }
+
+    /// What leaves the window is a candidate for the main cache. While that is overfull, each candidate fights the oldest
+    /// entry once, and the one that has been used less goes. After them, the window's own entries fight.
     fn settle(&mut self) {
         self.demote();
-        while let Some(candidate) = self.lists.oldest(WINDOW).filter(|_| self.lists.load(WINDOW) > self.window_limit) {
-            self.lists.move_to(PROBATION, candidate);
-            while self.is_overfull() && self.lists.list_of(candidate).is_some() {
-                let frequency = |id: Id| self.sketch.as_ref().map_or(0, |sketch| sketch.frequency(id));
-                let rival = self.lists.oldest(PROBATION).filter(|&rival| frequency(rival) < frequency(candidate));
-                self.lists.remove(rival.unwrap_or(candidate));
-            }
+        let mut candidate: Option<Id> = None;
+        while self.lists.load(WINDOW) > self.window_limit {
+            candidate = candidate.or(self.lists.oldest(WINDOW));
+            self.lists.move_oldest(WINDOW, PROBATION);
         }
+        let mut has_tried_window = false;
         while self.is_overfull() {
-            [PROBATION, PROTECTED, WINDOW].into_iter().find_map(|list| self.lists.pop_oldest(list));
+            if candidate.is_none() && !std::mem::replace(&mut has_tried_window, true) {
+                candidate = self.lists.oldest(WINDOW);
+            }
+            let oldest = [PROBATION, PROTECTED, WINDOW].into_iter().find_map(|list| self.lists.oldest(list));
+            let Some(victim) = oldest else { break };
+            let frequency = |id: Id| self.sketch.as_ref().map_or(0, |sketch| sketch.frequency(id));
+            let loser = candidate.filter(|&candidate| frequency(candidate) <= frequency(victim)).unwrap_or(victim);
+            candidate = candidate.and_then(|candidate| self.lists.newer(candidate));
+            self.evict(loser);
+        }
+    }
+
+    /// By weight, the number of entries is not known in advance. Caffeine starts a new, empty sketch whenever they
+    /// outgrow it.
+    fn size_sketch(&mut self) {
+        let entries = if self.is_weighted { self.entries } else { self.capacity as usize };
+        if self.lists.total_load() >= self.capacity / 2
+            && self.sketch.as_ref().is_none_or(|sketch| entries > sketch.room())
+        {
+            self.sketch = Some(FrequencySketch::new(entries));
         }
     }
 }
@@ -95,11 +121,14 @@ impl Cache for WindowTinyLfu {
     }
 
     fn admit(&mut self, access: Access) {
-        self.lists.insert(WINDOW, access);
-        self.entries += 1;
-        if self.sketch.is_none() && self.lists.total_load() >= self.capacity / 2 {
-            self.sketch = Some(FrequencySketch::new(2 * self.entries));
+        if access.weight > self.window_limit {
+            // It is the first to leave, and so does not flush the window.
+            self.lists.insert_after(WINDOW, access, None);
+        } else {
+            self.lists.insert(WINDOW, access);
         }
+        self.entries += 1;
+        self.size_sketch();
         self.count(access.id, false);
         self.settle();
     }
@@ -114,8 +143,9 @@ impl Cache for WindowTinyLfu {
     }
 
     fn remove(&mut self, id: Id) {
-        self.entries -= usize::from(self.lists.list_of(id).is_some());
-        self.lists.forget(id);
+        if self.lists.list_of(id).is_some() {
+            self.evict(id);
+        }
     }
 
     fn prefetch(&self, id: Id) {

@@ -12,7 +12,7 @@ use crate::cache::CapacityUnit;
 use crate::cache::lists::{List, Lists};
 use crate::cache::residents::draw_place;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
-use crate::trace::Id;
+use crate::trace::{Id, TENTHS_PER_SECOND, Tenths};
 
 /// Also the largest item.
 const PAGE: u64 = 1 << 20;
@@ -258,7 +258,8 @@ impl Cache for Memcached {
         self.admit(access);
     }
 
-    fn tick(&mut self, second: u32) {
+    fn tick(&mut self, now: Tenths) {
+        let second = now / TENTHS_PER_SECOND;
         // A longer pause would only tell the mover the same again.
         let first: u32 = self.second.map_or(second, |last| last + 1).max(second.saturating_sub(2 * WINDOW as u32));
         for passing in first..=second {

@@ -2,12 +2,12 @@
 
 use super::memcached::chunk_of;
 use super::page_mover::{PageMove, PageMover, Report, WINDOW};
-use super::redis_memory::{EMPTY_SERVER, RedisMemory, allocation};
+use super::redis_memory::{RedisMemory, RedisServer};
 
 #[test]
 fn allocations_are_rounded_to_the_classes_of_jemalloc() {
     assert_eq!(
-        [1, 8, 9, 24, 128, 129, 160, 161, 257, 4097].map(allocation),
+        [1, 8, 9, 24, 128, 129, 160, 161, 257, 4097].map(|bytes| RedisServer::Redis7.allocation(bytes)),
         [8, 8, 16, 32, 128, 160, 160, 192, 320, 5120]
     );
 }
@@ -15,9 +15,9 @@ fn allocations_are_rounded_to_the_classes_of_jemalloc() {
 #[test]
 fn a_key_costs_redis_its_entries_its_strings_and_its_slots() {
     let cost = |key_bytes, value_bytes, has_ttl| {
-        let mut memory = RedisMemory::new(u64::MAX, 1.0);
-        (0..1024).for_each(|_| memory.add(RedisMemory::item(key_bytes, value_bytes, has_ttl)));
-        (memory.used() as u64 - EMPTY_SERVER) / 1024
+        let mut memory = RedisMemory::new(RedisServer::Redis7, u64::MAX, 1.0);
+        (0..1024).for_each(|_| memory.add(RedisServer::Redis7.item(key_bytes, value_bytes, has_ttl, None)));
+        (memory.used() as u64 - RedisServer::Redis7.empty_bytes()) / 1024
     };
     assert_eq!(cost(10, 44, false), 32 + 16 + 64 + 8);
     assert_eq!(cost(10, 45, false), 32 + 16 + 16 + 64 + 8);

@@ -251,10 +251,11 @@ pub(super) struct TinyLfu {
     queues: Queues,
     sketch: Option<FrequencySketch>,
     climber: HillClimber,
+    is_weighted: bool,
 }
 
 impl TinyLfu {
-    pub(super) fn new(Run { capacity, .. }: Run<'_>) -> Self {
+    pub(super) fn new(Run { capacity, unit, .. }: Run<'_>) -> Self {
         let main = capacity * 99 / 100;
         let climber = HillClimber::new(capacity);
         Self {
@@ -264,6 +265,7 @@ impl TinyLfu {
             queues: Queues::new(3),
             sketch: None,
             climber,
+            is_weighted: unit == crate::cache::CapacityUnit::Bytes,
         }
     }
 
@@ -309,26 +311,29 @@ impl Slow for TinyLfu {
 
     fn fit(&mut self, _: u64) {
         self.demote();
+        let mut candidates = Vec::new();
         while self.queues.load(&[SMALL]) > self.window {
-            let candidate = self.queues.0[SMALL][0].id;
+            candidates.push(self.queues.0[SMALL][0].id);
             self.queues.move_oldest(SMALL, MAIN);
-            while self.is_overfull() && self.weight(candidate).is_some() {
-                let victim = self.queues.0[MAIN][0].id;
-                let wins =
-                    self.sketch.as_ref().is_some_and(|sketch| sketch.frequency(candidate) > sketch.frequency(victim));
-                self.remove(if wins { victim } else { candidate });
-            }
         }
+        candidates.extend(self.queues.0[SMALL].iter().map(|object| object.id));
+        let mut candidates = candidates.into_iter();
         while self.is_overfull() {
             let queue = [MAIN, PROTECTED, SMALL].into_iter().find(|&queue| !self.queues.0[queue].is_empty());
-            self.queues.0[queue.unwrap()].remove(0);
+            let victim = self.queues.0[queue.unwrap()][0].id;
+            let frequency = |id| self.sketch.as_ref().map_or(0, |sketch| sketch.frequency(id));
+            let loser = candidates.next().filter(|&candidate| frequency(candidate) <= frequency(victim));
+            self.remove(loser.unwrap_or(victim));
         }
     }
 
     fn admit(&mut self, object: Object) {
-        self.queues.0[SMALL].push(object);
-        if self.sketch.is_none() && self.queues.load(&[SMALL, MAIN, PROTECTED]) >= self.capacity / 2 {
-            self.sketch = Some(FrequencySketch::new(2 * self.queues.0.iter().flatten().count()));
+        let place = if object.weight > self.window { 0 } else { self.queues.0[SMALL].len() };
+        self.queues.0[SMALL].insert(place, object);
+        let entries = if self.is_weighted { self.queues.0.iter().flatten().count() } else { self.capacity as usize };
+        let is_outgrown = self.sketch.as_ref().is_none_or(|sketch| entries > sketch.room());
+        if is_outgrown && self.queues.load(&[SMALL, MAIN, PROTECTED]) >= self.capacity / 2 {
+            self.sketch = Some(FrequencySketch::new(entries));
         }
         self.count(object.id, false);
     }

@@ -149,6 +149,8 @@ fn replay(cache: &mut dyn Slow, run: Run<'_>) -> Vec<bool> {
                 }
                 return !is_hit && step.action != Action::Touch;
             }
+            Action::Peek => return cache.weight(step.id).is_none(),
+            Action::Bypass => return true,
             Action::Set if fits => cache.set(object),
             Action::Set | Action::Delete | Action::Expire => cache.remove(step.id),
         }
@@ -173,7 +175,10 @@ pub(crate) fn missed(policy: Policy, run: Run<'_>) -> Vec<bool> {
         Policy::TwoQ => Box::new(admitting::TwoQueues::new(run)),
         Policy::Lirs => Box::new(admitting::Lirs::new(run)),
         Policy::WTinyLfu => Box::new(admitting::TinyLfu::new(run)),
-        Policy::RedisLru | Policy::RedisLfu => Box::new(servers::Redis::new(policy, run)),
+        Policy::RedisLru | Policy::RedisLfu | Policy::VolatileLru | Policy::VolatileLfu => {
+            Box::new(servers::Redis::new(policy, run))
+        }
+        Policy::Nginx | Policy::Varnish => Box::new(servers::WebCache::new(policy, run)),
         Policy::Memcached => Box::new(servers::Memcached::new(run)),
         Policy::PfooL => panic!("PFOO-L misses no get in particular"),
     };

@@ -1,16 +1,18 @@
-//! Redis and memcached. Their memory has tests of its own, and the runs here are too short for pages to move.
+//! The servers. Their memory has tests of its own, and the runs here are too short for pages to move.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::{Object, Queues, Run, Slow};
 use crate::cache::servers::{RedisMemory, chunk_of};
-use crate::cache::{CapacityUnit, Policy};
+use crate::cache::{CapacityUnit, Policy, RedisServer};
 use crate::trace::Id;
 
 pub(super) struct Redis<'a> {
     run: Run<'a>,
     is_lfu: bool,
+    is_volatile: bool,
+    /// The keys that may be evicted, and those that may not.
     queues: Queues,
     memory: RedisMemory,
     pool: Vec<(u64, Id)>,
@@ -22,9 +24,10 @@ impl<'a> Redis<'a> {
     pub(super) fn new(policy: Policy, run: Run<'a>) -> Self {
         Self {
             run,
-            is_lfu: policy == Policy::RedisLfu,
-            queues: Queues::new(1),
-            memory: RedisMemory::new(run.capacity, 1.0),
+            is_lfu: matches!(policy, Policy::RedisLfu | Policy::VolatileLfu),
+            is_volatile: policy.is_volatile(),
+            queues: Queues::new(2),
+            memory: RedisMemory::new(RedisServer::Redis7, run.capacity, 1.0),
             pool: Vec::new(),
             second: 0,
             generator: Pcg64Mcg::seed_from_u64(run.seed),
@@ -35,12 +38,23 @@ impl<'a> Redis<'a> {
         object.uses.saturating_sub((self.second / 60 - object.time / 60) as u64)
     }
 
+    fn is_over_limit(&self) -> bool {
+        match self.run.unit {
+            CapacityUnit::Bytes => self.memory.is_over_limit(),
+            CapacityUnit::Objects => self.queues.0.iter().flatten().count() as u64 >= self.run.capacity,
+        }
+    }
+
     fn store(&mut self, object: Object) {
-        let item = RedisMemory::item(1, object.weight - 1, self.run.with_ttl.contains(&object.id));
+        let item = RedisServer::Redis7.item(1, object.weight - 1, self.run.with_ttl.contains(&object.id), None);
         if self.run.unit == CapacityUnit::Objects || self.memory.could_hold(item) {
             self.memory.add(item);
             self.fit(1);
-            self.queues.0[0].push(object);
+            if self.is_over_limit() && !self.queues.0[1].is_empty() {
+                self.memory.remove(item);
+            } else {
+                self.queues.0[usize::from(self.is_volatile && !item.has_ttl)].push(object);
+            }
         }
     }
 }
@@ -63,11 +77,7 @@ impl Slow for Redis<'_> {
 
     fn fit(&mut self, _: u64) {
         while let keys @ 1.. = self.queues.0[0].len() as u32
-            && if self.run.unit == CapacityUnit::Bytes {
-                self.memory.is_over_limit()
-            } else {
-                u64::from(keys) >= self.run.capacity
-            }
+            && self.is_over_limit()
         {
             for _ in 0..5 {
                 let object = self.queues.0[0][self.generator.random_range(0..keys) as usize];
@@ -96,9 +106,9 @@ impl Slow for Redis<'_> {
     }
 
     fn remove(&mut self, id: Id) {
-        if let Some((_, place)) = self.queues.find(id) {
-            let object = self.queues.0[0].swap_remove(place);
-            self.memory.remove(RedisMemory::item(1, object.weight - 1, self.run.with_ttl.contains(&id)));
+        if let Some((queue, place)) = self.queues.find(id) {
+            let object = self.queues.0[queue].swap_remove(place);
+            self.memory.remove(RedisServer::Redis7.item(1, object.weight - 1, self.run.with_ttl.contains(&id), None));
         }
     }
 }
@@ -190,6 +200,70 @@ impl Slow for Memcached<'_> {
         }
         self.queues.0[3 * class].push(Object { weight: chunk, time: self.second, ..object });
         self.juggle(class);
+    }
+
+    fn set(&mut self, object: Object) {
+        self.remove(object.id);
+        self.admit(object);
+    }
+}
+
+/// nginx and Varnish. The runs here are too short for nginx's manager to fall behind.
+pub(super) struct WebCache<'a> {
+    run: Run<'a>,
+    is_nginx: bool,
+    queues: Queues,
+    second: usize,
+    first_second: Option<usize>,
+}
+
+impl<'a> WebCache<'a> {
+    pub(super) fn new(policy: Policy, run: Run<'a>) -> Self {
+        Self { run, is_nginx: policy == Policy::Nginx, queues: Queues::new(1), second: 0, first_second: None }
+    }
+}
+
+impl Slow for WebCache<'_> {
+    fn queues(&mut self) -> &mut Queues {
+        &mut self.queues
+    }
+
+    fn tick(&mut self, second: u32) {
+        let first = *self.first_second.get_or_insert(second as usize);
+        let before = std::mem::replace(&mut self.second, second as usize).max(first);
+        if self.is_nginx {
+            self.queues.0[0].retain(|object| self.second - object.time < 600);
+            if (self.second - first) / 10 > (before - first) / 10 {
+                self.fit(0);
+            }
+        }
+    }
+
+    fn on_hit(&mut self, id: Id, _: usize) {
+        let object = self.queues.get(id).unwrap();
+        if self.is_nginx || self.second - object.time >= 2 {
+            object.time = self.second;
+            self.queues.move_to(0, id);
+        }
+    }
+
+    fn fit(&mut self, weight: u64) {
+        self.queues.trim(0, self.run.capacity - weight);
+    }
+
+    fn admit(&mut self, object: Object) {
+        let (weight, waits_for_manager) = match self.run.unit {
+            CapacityUnit::Objects => (1, false),
+            CapacityUnit::Bytes if self.is_nginx => ((object.weight + 586).div_ceil(4096) * 4096, true),
+            CapacityUnit::Bytes => (object.weight + 400, false),
+        };
+        if !waits_for_manager {
+            if weight > self.run.capacity {
+                return;
+            }
+            self.fit(weight);
+        }
+        self.queues.0[0].push(Object { weight, time: self.second, ..object });
     }
 
     fn set(&mut self, object: Object) {

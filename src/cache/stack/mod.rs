@@ -110,6 +110,12 @@ impl StackDistances {
         distance
     }
 
+    /// The weight of the whole stack, with its holes. An object that is not in it lies deeper than this, if anywhere.
+    #[inline]
+    pub(crate) fn depth(&self) -> u64 {
+        self.bytes.as_ref().map_or(self.next as u64 - self.retired_count, |ledger| ledger.total)
+    }
+
     #[inline(always)]
     fn depth_at(&self, position: usize) -> u64 {
         match &self.bytes {

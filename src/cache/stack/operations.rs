@@ -26,6 +26,9 @@ impl StackDistances {
     /// not in the stack; for one that is, only if `is_weight_known`.
     #[inline]
     pub(crate) fn apply(&mut self, id: Id, action: Action, weight: u64, is_weight_known: bool) -> Option<u64> {
+        if action == Action::Bypass {
+            return None;
+        }
         let is_replaced = action == Action::Set || action.removes();
         self.doubts.is_broken |= self.doubts.unsettled.take().is_some_and(|unsettled| unsettled != id || !is_replaced);
         let position = self.position_of(id);
@@ -49,12 +52,21 @@ impl StackDistances {
                 self.doubts.unsettled = (!is_on_top).then_some(id);
                 Some(self.depth_at(position))
             }
+            Action::Peek | Action::Bypass => Some(self.depth_at(position? as usize)),
             Action::Delete | Action::Expire => {
                 self.holes.push(position?);
                 self.latest[id as usize] = UNSEEN;
                 self.doubts.has_had_holes = true;
                 None
             }
+        }
+    }
+
+    /// Gives an object the weight at which it is stored now, for distances that need not be exact.
+    #[inline]
+    pub(crate) fn reweigh(&mut self, id: Id, weight: u64) {
+        if self.weight_of(id) != weight {
+            self.resize(id, weight);
         }
     }
 

@@ -3,7 +3,7 @@
 use super::axis::{Axis, Scale};
 use super::painter::{Bounds, Place};
 use crate::base::units::SizeUnit;
-use crate::curve::{Curve, Outline, SizeAxis, Values};
+use crate::curve::{Curve, Outline, SizeAxis, StatedRatio, Values};
 
 /// The coordinate system of a plot of curves: a linear or log axis of sizes, against miss or hit ratios. It turns a
 /// curve's points into places on the plot. Sizes are in bytes wherever their unit allows, so that curves with different
@@ -14,7 +14,7 @@ pub(crate) struct Frame {
     pub(crate) values: Values,
     /// Whether the ratios count bytes, and not requests.
     pub(crate) is_by_bytes: bool,
-    /// Whether sizes are shares of each curve's last one, which for a trace is its footprint.
+    /// Whether sizes are shares of each curve's footprint.
     pub(crate) is_relative: bool,
     /// The unit of the curve that the plot is about.
     pub(crate) unit: SizeUnit,
@@ -34,7 +34,7 @@ impl Frame {
     /// What one step of the curve's size is on the axis.
     pub(crate) fn step(self, curve: &Curve) -> f64 {
         if self.is_relative {
-            curve.sizes()[curve.len() - 1].max(f64::MIN_POSITIVE).recip()
+            curve.footprint().max(f64::MIN_POSITIVE).recip()
         } else {
             curve.unit().bytes_each().unwrap_or(1.0)
         }
@@ -50,6 +50,11 @@ impl Frame {
 
     pub(crate) fn y(self, miss_ratio: f64) -> f64 {
         if self.values == Values::Hit { 1.0 - miss_ratio } else { miss_ratio }
+    }
+
+    /// As misses or as hits, whichever the plot shows.
+    pub(crate) fn stated(self, misses: StatedRatio) -> StatedRatio {
+        if self.values == Values::Hit { misses.as_hits() } else { misses }
     }
 
     pub(crate) fn point(self, curve: &Curve, row: usize) -> Place {

@@ -33,7 +33,7 @@ pub(crate) enum Dots {
 /// axes, so it can be drawn at any size and zoom.
 #[derive(Clone, Debug)]
 pub(crate) enum Item<'a> {
-    /// A curve of any length, with its error band.
+    /// A curve of any length, with its error band. It is dashed where a recording only estimates it.
     Curve {
         frame: Frame,
         curve: &'a Curve,
@@ -122,7 +122,12 @@ impl Item<'_> {
                 let rows = frame.rows(curve, outline, viewport.bounds.map(|[x, _]| x), viewport.columns());
                 draw_error_band(painter, viewport, frame, curve, &rows, pen.colour);
                 let points: Vec<Spot> = rows.iter().map(|&row| spot(frame.point(curve, row))).collect();
-                painter.line(&points, pen);
+                let reach = curve.coverage().and_then(|coverage| coverage.reach).unwrap_or(f64::INFINITY);
+                let measured = rows.partition_point(|&row| curve.sizes()[row] <= reach);
+                painter.line(&points[..measured], pen);
+                if measured < points.len() {
+                    painter.line(&points[measured.saturating_sub(1)..], Pen { is_dashed: true, ..pen });
+                }
                 let has_dots = match dots {
                     Dots::Never => false,
                     Dots::IfCoarse => curve.len() <= COARSE,
@@ -213,10 +218,12 @@ fn draw_error_band(
     rows: &[usize],
     colour: Colour,
 ) {
-    let Some(errors) = curve.errors() else { return };
+    if curve.errors().is_none() {
+        return;
+    }
     let edges = |&row: &usize| {
-        let [x, y] = frame.point(curve, row);
-        [y - errors[row], y + errors[row]].map(|edge| viewport.spot([x, edge.clamp(0.0, 1.0)]))
+        let [x, _] = frame.point(curve, row);
+        frame.stated(curve.stated_row(row)).range.map(|edge| viewport.spot([x, edge.clamp(0.0, 1.0)]))
     };
     painter.band(&rows.iter().map(edges).collect::<Vec<_>>(), colour.faded(0.16));
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::named::Named;
-use crate::base::units::{AskedSize, format_percent};
+use crate::base::units::AskedSize;
 use crate::curve::{Curve, Outline, SizeAxis, Values};
 use crate::figure::parts::frame::Frame;
 use crate::figure::parts::item::{Dots, Item};
@@ -79,6 +79,8 @@ pub(crate) struct CurvePlot<'a> {
     /// Where on the size axis the peak of unexpired data lies.
     pub(crate) peak: Option<f64>,
     pub(crate) cursors: Cursors,
+    /// The foremost curve from the other start, which is drawn faintly. It must be coarse.
+    pub(crate) other_start: Option<&'a Curve>,
     /// Whether the knees of the foremost curve say their size and ratio, as a picture has no pointer to ask with.
     pub(crate) labels_knees: bool,
 }
@@ -95,11 +97,12 @@ impl<'a> CurvePlot<'a> {
             knee_preset: Preset::Default,
             peak: None,
             cursors: Cursors::default(),
+            other_start: None,
             labels_knees: false,
         }
     }
 
-    /// The legend has an entry for each series in turn, and then one for each of [`Self::methods`].
+    /// The legend has an entry for each series in turn, then one for each of [`Self::methods`], and then any others.
     pub(crate) fn plot(&self, name: &str) -> Plot<'a> {
         let mut plot = Plot::new(name, self.frame.axes(), self.bounds);
         plot.legend.extend(self.series.iter().map(|series| LegendEntry {
@@ -119,6 +122,10 @@ impl<'a> CurvePlot<'a> {
         if let Some(x) = self.peak {
             plot.items.push(Item::UprightRule { x, pen: Pen::dashed(Colour::WEAK, 1.0), label: "Peak unexpired" });
         }
+        if let Some(series) = shown.last() {
+            self.add_unmeasured_sizes(&mut plot, series);
+            self.add_other_start(&mut plot, series);
+        }
         for &&Series { curve, outline, pen, .. } in &shown {
             plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfCoarse });
         }
@@ -132,6 +139,7 @@ impl<'a> CurvePlot<'a> {
             self.add_guides(&mut plot, series);
             self.add_candidates(&mut plot, series);
             self.add_knees(&mut plot, series);
+            self.add_anchor(&mut plot, series);
         }
         plot.with_table(table)
     }
@@ -174,6 +182,55 @@ impl<'a> CurvePlot<'a> {
         series.candidates.iter().copied().filter(move |each| is_in_view(self.place(series, each.row))).take(MAX_MARKS)
     }
 
+    fn add_unmeasured_sizes(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
+        let Some((coverage, reach)) = series.curve.coverage().and_then(|coverage| Some((coverage, coverage.reach?)))
+        else {
+            return;
+        };
+        let [[left, _], [right, top]] = self.bounds;
+        let from = self.frame.x(series.curve, reach).max(left);
+        if from < right {
+            plot.items.push(Item::Span { range: [from, right], fill: Colour::WEAK.faded(0.08), label: "" });
+            let text = if coverage.outlasts_recording {
+                "The policy remembers longer than the recording: a guess"
+            } else {
+                "Beyond the recording: an estimate"
+            };
+            plot.items.push(Item::Caption {
+                at: [right, top],
+                offset: [-6.0, 3.0],
+                text: text.into(),
+                colour: Colour::WEAK,
+            });
+        }
+    }
+
+    fn add_other_start(&self, plot: &mut Plot<'a>, series: &Series<'_>) {
+        let Some(curve) = self.other_start else { return };
+        let pen = Pen::solid(series.pen.colour.opaque().faded(0.4), 1.2);
+        let place =
+            |row: usize| [self.frame.x(series.curve, curve.sizes()[row]), self.frame.y(curve.miss_ratios()[row])];
+        plot.items.push(Item::Line { points: (0..curve.len()).map(place).collect(), pen });
+        let name = if series.curve.coverage().is_some() { "If it started empty" } else { "If it was already running" };
+        plot.explain(name, Swatch::line(pen));
+    }
+
+    /// Marks what the log records, and what was predicted there without it.
+    fn add_anchor(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
+        const RECORDED: Marker = Marker::hollow(MarkerShape::Circle, 6.0, Colour::GOOD, 2.0);
+        const PREDICTED: Marker = Marker::hollow(MarkerShape::Cross, 4.0, Colour::WEAK, 1.4);
+        let Some(anchor) = series.curve.coverage().and_then(|coverage| coverage.anchor) else { return };
+        let x = self.frame.x(series.curve, anchor.size);
+        for (name, ratio, marker) in
+            [("Recorded", anchor.recorded[0], RECORDED), ("Predicted", anchor.predicted[0], PREDICTED)]
+        {
+            plot.mark([[x, self.frame.y(ratio)]], marker);
+            if plot.legend.iter().all(|entry| entry.name != name) {
+                plot.explain(name, Swatch::Marker(marker));
+            }
+        }
+    }
+
     fn add_cursors(&self, plot: &mut Plot<'_>) {
         // No curve has this colour.
         let pen = Pen::solid(Colour::TEXT, 1.0);
@@ -213,8 +270,8 @@ impl<'a> CurvePlot<'a> {
             };
             if last.is_none_or(is_clear) {
                 last = Some(at);
-                let text =
-                    format!("{}, {}", series.curve.unit().format(series.curve.sizes()[row]), format_percent(at[1]));
+                let ratio = self.frame.stated(series.curve.stated_row(row));
+                let text = format!("{}, {ratio}", series.curve.unit().format(series.curve.sizes()[row]));
                 let above = if self.frame.values == Values::Hit { 7.0 } else { -7.0 };
                 plot.items.push(Item::Caption { at, offset: [8.0, above], text: text.into(), colour: Colour::STRONG });
             }
@@ -274,15 +331,17 @@ impl<'a> CurvePlot<'a> {
 /// Every point of each named curve.
 pub(crate) fn curves_table(curves: Vec<(String, Arc<Curve>)>, frame: Frame) -> impl Fn() -> String + Send + Sync {
     move || {
+        let is_running = curves.iter().any(|(_, curve)| curve.coverage().is_some());
         let rows = curves.iter().flat_map(|(name, curve)| {
             let name = spreadsheet_safe(name);
             let unit = curve.unit().describe();
             (0..curve.len()).map(move |row| {
                 let [size, miss_ratio] = curve.point(row).map(|number| number.to_string());
-                vec![name.clone(), size, miss_ratio, unit.clone()]
+                let is_estimate = is_running.then(|| curve.is_estimate(curve.sizes()[row]).to_string());
+                [name.clone(), size, miss_ratio, unit.clone()].into_iter().chain(is_estimate).collect()
             })
         });
         let ratio = if frame.is_by_bytes { "byte_miss_ratio" } else { "miss_ratio" };
-        csv_text(Delimiter::Comma, &["curve", "size", ratio, "unit"], rows)
+        csv_text(Delimiter::Comma, &["curve", "size", ratio, "unit", "estimated"][..4 + usize::from(is_running)], rows)
     }
 }

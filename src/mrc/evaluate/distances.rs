@@ -35,6 +35,9 @@ enum DistanceCounts {
 
 /// The size from which the stack equals a replay of `references`, and of whatever a tier above lets through of them.
 pub(super) fn exact_from(references: &DenseTrace, unit: CapacityUnit) -> Option<u64> {
+    if references.has_lifetimes() {
+        return None;
+    }
     if !references.has_operations() && (unit == CapacityUnit::Objects || references.are_gets_of_one_size()) {
         return Some(0);
     }

@@ -12,6 +12,43 @@ pub(super) enum Histogram {
     /// Indexed by distance, for exact distances in objects.
     Dense(Vec<RequestsAndBytes>),
     Sparse(Steps),
+    /// For distances that only correct or continue a curve, and need not show its every step.
+    Binned(LogBins),
+}
+
+/// Traffic by depth, exactly below 4,096 and to within 0.05% above.
+#[derive(Clone, Default)]
+pub(super) struct LogBins(Vec<RequestsAndBytes>);
+
+impl LogBins {
+    const BITS: u32 = 11;
+
+    #[inline]
+    fn index(depth: u64) -> usize {
+        let shift = depth.max(1).ilog2().saturating_sub(Self::BITS);
+        ((u64::from(shift) << Self::BITS) + (depth >> shift)) as usize
+    }
+
+    fn largest_depth(index: usize) -> u64 {
+        let shift = (index >> Self::BITS).saturating_sub(1);
+        let first = ((index - (shift << Self::BITS)) as u64) << shift;
+        first + ((1 << shift) - 1)
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, depth: u64, traffic: RequestsAndBytes) {
+        let index = Self::index(depth);
+        if index >= self.0.len() {
+            self.0.resize(index + 1, RequestsAndBytes::default());
+        }
+        self.0[index] += traffic;
+    }
+
+    /// The bins that have traffic, each at its largest depth.
+    pub(super) fn filled(&self) -> impl Iterator<Item = (u64, RequestsAndBytes)> {
+        let filled = self.0.iter().enumerate().filter(|(_, traffic)| traffic.requests > 0.0);
+        filled.map(|(index, &traffic)| (Self::largest_depth(index), traffic))
+    }
 }
 
 /// Distinct distances, which merge with their neighbours only when there are too many.
@@ -43,6 +80,7 @@ impl Histogram {
                     sparse.merge();
                 }
             }
+            Self::Binned(bins) => bins.add(distance, traffic),
         }
     }
 
@@ -65,7 +103,7 @@ impl Histogram {
             *bin = sum;
         };
         match self {
-            Self::Dense(bins) => bins.iter_mut().for_each(add_up),
+            Self::Dense(bins) | Self::Binned(LogBins(bins)) => bins.iter_mut().for_each(add_up),
             Self::Sparse(sparse) => {
                 sparse.merge();
                 sparse.steps.shrink_to_fit();
@@ -78,6 +116,7 @@ impl Histogram {
     pub(super) fn hits_at(&self, size: u64) -> RequestsAndBytes {
         match self {
             Self::Dense(bins) => bins.get(size as usize).or(bins.last()).copied(),
+            Self::Binned(LogBins(bins)) => bins.get(LogBins::index(size)).or(bins.last()).copied(),
             Self::Sparse(Steps { steps, .. }) => {
                 steps[..steps.partition_point(|step| step.0 <= size)].last().map(|step| step.1)
             }

@@ -1,8 +1,11 @@
 //! LRU's misses at every size, counted from stack distances while a trace or a sample of it streams by.
 
+use std::sync::OnceLock;
+
 use multiversion::multiversion;
 
-use super::histogram::Histogram;
+use super::censoring::{Censoring, Survival};
+use super::histogram::{Histogram, LogBins};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::{CapacityUnit, StackDistances, smallest_size_holding};
 use crate::mrc::estimate::{MissEstimate, RequestsAndBytes, error_from_parts};
@@ -15,28 +18,40 @@ const SAMPLED_STEPS: usize = 1 << 15;
 
 /// The scored traffic of one stack, by the smallest size at which it hits.
 #[derive(Clone)]
-struct HitCounts {
+pub(super) struct HitCounts {
     hits: Histogram,
     all: RequestsAndBytes,
+    censoring: Censoring,
 }
 
 impl HitCounts {
     fn new(unit: CapacityUnit, is_sampled: bool) -> Self {
-        let hits = match (is_sampled, unit) {
+        Self::with(match (is_sampled, unit) {
             (true, _) => Histogram::sparse(SAMPLED_STEPS),
             (false, CapacityUnit::Objects) => Histogram::Dense(Vec::new()),
             (false, CapacityUnit::Bytes) => Histogram::sparse(EXACT_STEPS),
-        };
-        Self { hits, all: RequestsAndBytes::default() }
+        })
+    }
+
+    /// Quicker to fill, for a curve whose every step need not show.
+    pub(super) fn coarse(unit: CapacityUnit, is_sampled: bool) -> Self {
+        let is_dense = unit == CapacityUnit::Objects && !is_sampled;
+        Self::with(if is_dense { Histogram::Dense(Vec::new()) } else { Histogram::Binned(LogBins::default()) })
+    }
+
+    fn with(hits: Histogram) -> Self {
+        Self { hits, all: RequestsAndBytes::default(), censoring: Censoring::default() }
     }
 
     /// Counts a request of a sample that has a `share` of the keys. It stands for many, each that much further apart.
+    /// `depth` is that of the stack before it.
     #[inline]
-    fn count(&mut self, distance: Option<u64>, bytes: u64, share: f64) {
+    pub(super) fn count(&mut self, distance: Option<u64>, depth: u64, bytes: u64, share: f64) {
         let traffic = RequestsAndBytes { requests: 1.0 / share, bytes: bytes as f64 / share };
         self.all += traffic;
-        if let Some(distance) = distance {
-            self.hits.add(smallest_size_holding(distance, share), traffic);
+        match distance {
+            Some(distance) => self.hits.add(smallest_size_holding(distance, share), traffic),
+            None => self.censoring.add(smallest_size_holding(depth, share), traffic, self.all.requests),
         }
     }
 
@@ -47,23 +62,28 @@ impl HitCounts {
         let warm_up = references.warm_up();
         for (position, &id) in references.ids().iter().enumerate() {
             prefetch_ahead(&stack, references.ids(), position);
-            let action = references.action(position);
+            let (action, depth) = (references.action(position), stack.depth());
             let distance = stack.apply(id, action, unit.weight(references.size(position)), true);
             stack.exact_from()?;
             if action.is_scored() && position >= warm_up {
-                counts.count(distance, references.request_size(position), share);
+                counts.count(distance, depth, references.request_size(position), share);
             }
         }
-        Some((counts.accumulated(), stack.exact_from()?))
+        Some((counts.finished(&stack, share), stack.exact_from()?))
     }
 
-    fn accumulated(mut self) -> Self {
+    pub(super) fn finished(mut self, stack: &StackDistances, share: f64) -> Self {
         self.hits.accumulate();
+        self.censoring.last_depth = smallest_size_holding(stack.depth(), share);
         self
     }
 
-    /// Only once it is accumulated.
-    fn missed_at(&self, size: u64) -> RequestsAndBytes {
+    pub(super) fn all(&self) -> RequestsAndBytes {
+        self.all
+    }
+
+    /// Only once it is finished.
+    pub(super) fn missed_at(&self, size: u64) -> RequestsAndBytes {
         self.all - self.hits.hits_at(size)
     }
 }
@@ -120,9 +140,10 @@ impl LruCounter {
                 if has_first_real_size {
                     stack.resize(id, weight);
                 }
+                let depth = stack.depth();
                 let distance = stack.apply(id, action, weight, reference.is_size_known());
                 if action.is_scored() && index >= batch.warm_up {
-                    counts.count(distance, reference.size(), share);
+                    counts.count(distance, depth, reference.size(), share);
                 }
             };
             follow(&mut self.whole, share);
@@ -134,8 +155,10 @@ impl LruCounter {
 
     /// The commonest case. Distances come first and counts after, so that each loop can prefetch for itself.
     fn add_plain(&mut self, batch: NumberedBatch<'_>) {
-        let CountedStack { stack, counts: HitCounts { hits, all } } = &mut self.whole;
+        let CountedStack { stack, counts: HitCounts { hits, all, censoring } } = &mut self.whole;
+        let mut depth = stack.depth();
         measure_all(stack, batch.ids, &mut self.distances);
+        depth += self.distances[..batch.warm_up].iter().filter(|distance| distance.is_none()).count() as u64;
         let measured = batch.references.iter().zip(&self.distances);
         for (index, (reference, distance)) in measured.enumerate().skip(batch.warm_up) {
             hits.prefetch(self.distances.get(index + 2 * LOOKAHEAD).copied().flatten().unwrap_or(0));
@@ -143,6 +166,9 @@ impl LruCounter {
             *all += traffic;
             if let Some(distance) = *distance {
                 hits.add(distance, traffic);
+            } else {
+                censoring.add(depth, traffic, all.requests);
+                depth += 1;
             }
         }
     }
@@ -158,8 +184,9 @@ impl LruCounter {
     /// `rate` is the one that the sample has ended at.
     pub(in crate::mrc) fn finish(self, rate: Rate) -> LruCurve {
         let exact_from = self.whole.stack.exact_from();
-        let finish = |counted: CountedStack| counted.counts.accumulated();
-        LruCurve { whole: finish(self.whole), parts: self.parts.into_iter().map(finish).collect(), rate, exact_from }
+        let finish = |counted: CountedStack| counted.counts.finished(&counted.stack, rate.share());
+        let parts = self.parts.into_iter().map(finish).collect();
+        LruCurve { parts, exact_from, ..LruCurve::of_counts(finish(self.whole), rate) }
     }
 }
 
@@ -170,7 +197,7 @@ fn traffic_of(reference: Reference) -> RequestsAndBytes {
 }
 
 #[inline(always)]
-fn prefetch_ahead(stack: &StackDistances, ids: &[Id], index: usize) {
+pub(super) fn prefetch_ahead(stack: &StackDistances, ids: &[Id], index: usize) {
     if let Some(&later) = ids.get(index + 2 * LOOKAHEAD) {
         stack.prefetch(later);
         stack.prefetch_position(ids[index + LOOKAHEAD / 2]);
@@ -193,18 +220,27 @@ pub(in crate::mrc) struct LruCurve {
     parts: Vec<HitCounts>,
     rate: Rate,
     exact_from: Option<u64>,
+    survival: OnceLock<Survival>,
 }
 
 impl LruCurve {
+    /// One that claims to equal a replay at no size.
+    pub(super) fn of_counts(whole: HitCounts, rate: Rate) -> Self {
+        Self { whole, parts: Vec::new(), rate, exact_from: None, survival: OnceLock::new() }
+    }
+
     /// From a trace in memory, unless its stack is exact at no size.
     ///
     /// This can succeed where streaming failed: in memory, a reference that gave no size has that of a later one.
     pub(in crate::mrc) fn of_trace(trace: &InMemoryTrace) -> Option<Self> {
+        if trace.references.has_lifetimes() {
+            return None;
+        }
         let (unit, share) = (trace.options.unit, trace.share());
         let (whole, exact_from) = HitCounts::of_references(&trace.references, unit, share)?;
         let of_part = |part| Some(HitCounts::of_references(part, unit, share / Sampler::PARTS as f64)?.0);
         let parts = trace.parts.iter().map(of_part).collect::<Option<_>>()?;
-        Some(Self { whole, parts, rate: trace.rate, exact_from: Some(exact_from) })
+        Some(Self { parts, exact_from: Some(exact_from), ..Self::of_counts(whole, trace.rate) })
     }
 
     /// The share of the keys that it was counted from.
@@ -224,6 +260,31 @@ impl LruCurve {
     /// Sizes that show every step up to `footprint`.
     pub(in crate::mrc) fn step_sizes(&self, footprint: u64) -> Vec<u64> {
         self.whole.hits.step_sizes(footprint, self.whole.all)
+    }
+
+    /// The scored traffic, as its sample shows it.
+    pub(super) fn all(&self) -> RequestsAndBytes {
+        self.whole.all
+    }
+
+    pub(super) fn missed_from_empty(&self, size: u64) -> RequestsAndBytes {
+        self.whole.missed_at(size)
+    }
+
+    /// Kaplan and Meier's estimate for a cache that was running.
+    #[inline]
+    pub(super) fn missed_running(&self, size: u64) -> RequestsAndBytes {
+        let HitCounts { hits, all, censoring } = &self.whole;
+        self.survival.get_or_init(|| Survival::new(hits, censoring, *all)).missed_at(size, hits.hits_at(size))
+    }
+
+    /// How deep the stack was after this share of the scored requests.
+    pub(super) fn depth_after(&self, share: f64) -> u64 {
+        self.whole.censoring.depth_after(share * self.whole.all.requests)
+    }
+
+    pub(super) fn last_depth(&self) -> u64 {
+        self.whole.censoring.last_depth
     }
 
     pub(in crate::mrc) fn estimate(&self, size: u64) -> MissEstimate {

@@ -4,11 +4,15 @@
 //! distances* give LRU at every size in one pass, but only where a larger cache holds all that a smaller one does. An
 //! [`Evaluator`] chooses between them, and does all scoring: in total, by window and by group. Curves, advice,
 //! timelines, tiers, buying and twins ask it, and count nothing themselves.
+//!
+//! Both ways start with an empty cache. For one that was running, [`Running`] corrects what they give.
 
+mod censoring;
 mod distances;
 mod histogram;
 mod lru_curve;
 mod outcome;
+mod running;
 mod spooled;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -18,13 +22,14 @@ use self::distances::Distances;
 pub(crate) use self::distances::Scoring;
 pub(super) use self::lru_curve::{LruCounter, LruCurve};
 pub(crate) use self::outcome::Outcome;
+pub(super) use self::running::{Baseline, Known, Recording, Running};
 pub(super) use self::spooled::SpooledDistances;
 use super::estimate::{MissEstimate, RequestsAndBytes, TraceTotals, Weighting, error_from_parts};
 use super::recorded::InMemoryTrace;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::cache::{AnyPolicy, CapacityUnit, MissMarks, Misses, Policy, ReuseCosts};
-use crate::trace::{DenseTrace, Sampler};
+use crate::cache::{AnyPolicy, CapacityUnit, MemoryLimits, MissMarks, Misses, Policy, ReuseCosts, SimulationSetup};
+use crate::trace::Sampler;
 
 /// A search takes stack distances only if the largest object is at most this part of the footprint. Otherwise so many
 /// of its sizes would need a replay that it does better to plan for replays throughout.
@@ -43,6 +48,24 @@ pub(crate) struct Evaluator {
     scoring: Scoring,
     /// For PFOO-L: those of the references, and then of each of their parts.
     reuse_costs: OnceLock<Vec<ReuseCosts>>,
+    /// `None` for a cache that starts empty.
+    running: Option<Arc<Running>>,
+}
+
+/// What the log itself records of the cache that served it.
+pub(super) enum Served {
+    /// It had the policy that is asked about.
+    ByThis(Known),
+    /// The curve of its own policy.
+    ByOther(Arc<Running>),
+}
+
+/// The requests that a replay counts.
+#[derive(Clone, Copy, PartialEq)]
+enum Counting {
+    FromEmpty,
+    /// Those that are compared with LRU's stack, for a running cache.
+    ForRunning,
 }
 
 impl Evaluator {
@@ -59,7 +82,50 @@ impl Evaluator {
         lru: Option<Arc<LruCurve>>,
     ) -> Self {
         let lru = lru.filter(|_| policy.is(Policy::Lru));
-        Self { policy, totals, trace, lru, distances: None, scoring: Scoring::default(), reuse_costs: OnceLock::new() }
+        Self {
+            policy,
+            totals,
+            trace,
+            lru,
+            distances: None,
+            scoring: Scoring::default(),
+            reuse_costs: OnceLock::new(),
+            running: None,
+        }
+    }
+
+    /// What it takes to give this policy's ratios for a running cache. It costs a few replays.
+    pub(super) fn correction(
+        &self,
+        baseline: Arc<Baseline>,
+        recording: Recording,
+        limits: Option<MemoryLimits>,
+        served: Option<Served>,
+        progress: &Progress,
+    ) -> Result<Running> {
+        let replay = |size: u64| match self.lru_curve_at(size) {
+            Some(lru) => Ok(lru.missed_from_empty(size)),
+            None => self.replay_part(None, size, Counting::ForRunning, progress),
+        };
+        let running = Running::new(&self.policy, baseline, recording, limits, &replay)?;
+        match served {
+            Some(Served::ByThis(recorded)) => running.anchored(recorded, &replay),
+            Some(Served::ByOther(served)) => running.bent_like(&served, &replay),
+            None => Ok(running),
+        }
+    }
+
+    pub(super) fn with_running(self, running: Option<Arc<Running>>) -> Self {
+        Self { running, ..self }
+    }
+
+    pub(super) fn running(&self) -> Option<&Running> {
+        self.running.as_deref()
+    }
+
+    /// With replays of `trace`, a sample of its own.
+    pub(super) fn on_sample(self, trace: InMemoryTrace) -> Self {
+        Self { trace: Some(trace), ..self }
     }
 
     /// The size from which a search gets `policy` on `trace` without a replay. It holds for lower tiers too.
@@ -112,28 +178,51 @@ impl Evaluator {
 
     /// What the whole trace misses at exactly this size.
     pub(crate) fn missed(&self, size: u64, progress: &Progress) -> Result<RequestsAndBytes> {
-        if size == 0 {
-            return Ok(self.totals.traffic);
-        }
-        match self.lru_curve_at(size) {
-            Some(lru) => Ok(lru.estimate(size).missed),
-            None => self.replay_part(None, size, progress),
-        }
+        Ok(self.evaluate(size, 0, progress)?.missed)
     }
 
-    /// The same, with the error that a sample leaves.
+    /// The same, with the error that a sample or a short recording leaves.
     pub(super) fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate> {
+        self.evaluate(size, self.trace.as_ref().map_or(0, |trace| trace.parts.len()), progress)
+    }
+
+    /// How far off the miss ratio of a running cache may be because its recording is short. It takes no replay.
+    pub(crate) fn doubt(&self, size: u64) -> f64 {
+        self.running().map_or(0.0, |running| running.at(size, None).error / self.totals.traffic.requests)
+    }
+
+    /// What LRU's curve gives at a size where it stands for a replay.
+    #[inline]
+    pub(super) fn read_off(&self, lru: &LruCurve, size: u64) -> MissEstimate {
+        let from_empty = lru.estimate(size);
+        let Some(running) = self.running() else { return from_empty };
+        running.at(size, None).with_more_error(from_empty.error)
+    }
+
+    /// The spread of the first `parts` of a sample gives its error.
+    fn evaluate(&self, size: u64, parts: usize, progress: &Progress) -> Result<MissEstimate> {
         if size == 0 {
             return Ok(MissEstimate { size, missed: self.totals.traffic, error: 0.0 });
         }
         if let Some(lru) = self.lru_curve_at(size) {
-            return Ok(lru.estimate(size));
+            return Ok(self.read_off(lru, size));
         }
-        let trace = self.trace()?;
-        let of_part = |part: usize| Ok(self.replay_part(Some(part), size, progress)?.requests);
-        let parts: Vec<f64> = (0..trace.parts.len()).map(of_part).collect::<Result<_>>()?;
-        let missed = self.replay_part(None, size, progress)?;
-        Ok(MissEstimate { size, missed, error: error_from_parts(&parts, trace.rate) })
+        let counting = match self.running() {
+            Some(running) if !running.replays(size) => return Ok(running.at(size, None)),
+            Some(_) => Counting::ForRunning,
+            None => Counting::FromEmpty,
+        };
+        let of_part = |part: usize| Ok(self.replay_part(Some(part), size, counting, progress)?.requests);
+        let error = error_from_parts(&(0..parts).map(of_part).collect::<Result<Vec<f64>>>()?, self.trace()?.rate);
+        let missed = self.replay_part(None, size, counting, progress)?;
+        Ok(match self.running() {
+            // Half the requests were counted, unless it is LRU.
+            Some(running) if !self.policy.is(Policy::Lru) => {
+                running.at(size, Some(missed)).with_more_error(2.0 * error)
+            }
+            Some(running) => running.at(size, Some(missed)).with_more_error(error),
+            None => MissEstimate { size, missed, error },
+        })
     }
 
     /// How many references [`Self::estimate`] replays for one size.
@@ -153,17 +242,27 @@ impl Evaluator {
     }
 
     /// The whole trace's misses as the held references show them, or as one `part` of them does.
-    fn replay_part(&self, part: Option<usize>, size: u64, progress: &Progress) -> Result<RequestsAndBytes> {
+    fn replay_part(
+        &self,
+        part: Option<usize>,
+        size: u64,
+        counting: Counting,
+        progress: &Progress,
+    ) -> Result<RequestsAndBytes> {
         let trace = self.trace()?;
         let (references, share) = match part {
             Some(part) => (&trace.parts[part], trace.share() / Sampler::PARTS as f64),
             None => (&*trace.references, trace.share()),
         };
+        let setup = trace.options.simulation(references, size, share);
         let misses = if self.policy.is(Policy::PfooL) {
             let costs = &self.reuse_costs(trace)[part.map_or(0, |part| part + 1)];
-            costs.misses(trace.options.simulation(references, size, share).capacity())
+            costs.misses(setup.capacity())
+        } else if counting == Counting::ForRunning {
+            let from = if self.policy.is(Policy::Lru) { 0 } else { running::second_half(references) };
+            self.replay(setup.running_from(from), None, progress)?
         } else {
-            self.replay(references, size, share, None, progress)?
+            self.replay(setup, None, progress)?
         };
         Ok(RequestsAndBytes::scaled_up(misses, share))
     }
@@ -176,15 +275,7 @@ impl Evaluator {
     }
 
     /// A policy that panics fails alone, and takes no other result with it.
-    fn replay(
-        &self,
-        references: &DenseTrace,
-        size: u64,
-        share: f64,
-        marks: Option<&mut MissMarks>,
-        progress: &Progress,
-    ) -> Result<Misses> {
-        let setup = self.trace()?.options.simulation(references, size, share);
+    fn replay(&self, setup: SimulationSetup<'_>, marks: Option<&mut MissMarks>, progress: &Progress) -> Result<Misses> {
         catch_unwind(AssertUnwindSafe(|| self.policy.simulate(setup, progress, marks)))
             .unwrap_or_else(|_| Err(Error::fault(format!("the {} simulation failed", self.policy))))
     }

@@ -5,9 +5,12 @@ use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::base::remedy::Remedy;
 use crate::base::units::format_bytes;
-use crate::cache::{ASSUMED_KEY_BYTES, CapacityUnit, MemoryLimits, Policy};
+use crate::cache::{ASSUMED_KEY_BYTES, CapacityUnit, DEFAULT_INACTIVE, MemoryLimits, Policy};
 use crate::mrc::options::Sizes;
 use crate::mrc::sweep::Extent;
+use crate::trace::Expiry;
+
+const VARNISH_DEFAULT_TTL_SECONDS: f64 = 120.0;
 
 impl Policy {
     /// `has_times` is true too if the user has given a request rate.
@@ -33,6 +36,11 @@ impl Profile {
             caveats.push(
                 "Belady is no bound where objects differ in size and capacity counts bytes; PFOO-L is".to_owned(),
             );
+        } else if policy.is_bound() && self.trace.as_ref().is_some_and(|trace| trace.references.has_lifetimes()) {
+            caveats.push(format!(
+                "{} keeps objects past their lifetimes, so it lies further below what can be had",
+                policy.title()
+            ));
         } else if policy == Policy::Belady && has_unfilled_misses {
             caveats.push("Belady is no bound on this trace, whose recorded misses store nothing; PFOO-L is".to_owned());
         }
@@ -53,11 +61,22 @@ impl Profile {
             caveats.push(Remedy::GiveRequestRate.after(&lead));
         }
         let has_key_lengths = self.trace.as_ref().is_some_and(|trace| trace.references.has_key_lengths());
-        if limits.is_some() && policy != Policy::Memcached && !has_key_lengths {
+        if limits.is_some() && policy.is_redis() && !has_key_lengths {
             let bytes = self.options.key_bytes.map_or(ASSUMED_KEY_BYTES, Into::into);
             caveats.push(Remedy::GiveKeySize.after(&format!(
                 "the trace gives no key lengths, so {bytes} bytes of each object are taken as its key; to change that, "
             )));
+        }
+        let lasts = |seconds: f64| self.recording.seconds.is_some_and(|own| own > seconds);
+        if policy == Policy::Nginx && self.options.inactive.is_none() && lasts(DEFAULT_INACTIVE.as_secs_f64()) {
+            caveats.push(
+                Remedy::GiveInactive.after("nginx drops what is not used for 10 minutes; if yours is set otherwise, "),
+            );
+        }
+        if policy == Policy::Varnish && self.options.expiry == Expiry::Trace && lasts(VARNISH_DEFAULT_TTL_SECONDS) {
+            caveats.push(
+                "responses with no max-age in the log never expire here, where Varnish has its default_ttl".to_owned(),
+            );
         }
         let is_asked_for = |limits: &MemoryLimits| match &self.options.sizes {
             given @ (Sizes::Given(_) | Sizes::WithShares { .. }) => given

@@ -6,15 +6,23 @@ use super::Profile;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::cache::{AnyPolicy, Policy};
+use crate::curve::Curve;
 use crate::mrc::estimate::Mrc;
 use crate::mrc::evaluate::Evaluator;
-use crate::mrc::options::Sizes;
-use crate::mrc::sweep::{Extent, SimulatedSizes, Sweep};
+use crate::mrc::options::{Sizes, Start};
+use crate::mrc::recorded::InMemoryTrace;
+use crate::mrc::sweep::{Extent, SimulatedSizes, Sweep, is_swept_on_sample};
 
 /// A rough curve's sizes, in per cent of the largest. They are as many as a sweep takes in its first round.
 const ROUGH_SIZES: [usize; 10] = [1, 4, 12, 25, 37, 50, 62, 75, 87, 100];
 /// For all rough curves together. They take about a third of a second on two cores.
 const ROUGH_REFERENCES: f64 = 25e6;
+
+/// What a sweep on a sample keeps: so many references, or more if they would have too few objects.
+const SWEPT_REFERENCES: f64 = 400_000.0;
+const SWEPT_OBJECTS: f64 = 50_000.0;
+/// The sizes at which a curve is compared with that of the other start.
+const COMPARED_SIZES: usize = 24;
 
 /// Is told of each round of a sweep, by the policy's place in the list. An error is that policy's last word.
 type Watcher<'a> = &'a mut dyn FnMut(usize, Result<&Sweep>);
@@ -79,29 +87,68 @@ impl Profile {
     }
 
     fn sweep(&self, policy: AnyPolicy, progress: &Progress) -> Result<Sweep> {
-        let evaluator = self.evaluator(policy)?;
-        let (extent, caveats) = self.range_of(&evaluator, progress)?;
+        let mut evaluator = self.evaluator(policy, progress)?;
+        let (extent, mut caveats) = self.range_of(&evaluator, progress)?;
+        if let Some(running) = evaluator.running() {
+            let (policy, coverage) = (evaluator.policy(), running.coverage(extent.footprint));
+            caveats.extend(self.running_caveats(
+                policy.title(),
+                policy.built_in().is_some_and(Policy::is_volatile),
+                coverage,
+            ));
+        }
+        if let Some(sample) = self.sample_to_sweep(&evaluator) {
+            evaluator = evaluator.on_sample(sample);
+        }
         Ok(Sweep::new(evaluator, &self.options.sizes, extent, self.summary.objects, caveats))
+    }
+
+    fn sample_to_sweep(&self, evaluator: &Evaluator) -> Option<InMemoryTrace> {
+        let trace = evaluator.trace().ok().filter(|_| is_swept_on_sample(evaluator))?;
+        let thin = || {
+            let (references, objects) = (trace.references.ids().len() as f64, trace.references.objects() as f64);
+            let share = (SWEPT_REFERENCES / references).max(SWEPT_OBJECTS / objects);
+            (share < 0.5).then(|| trace.thinned(share).with_parts())
+        };
+        self.sweep_sample.get_or_init(thin).clone()
     }
 
     /// The sizes that a policy's curve covers, and what the user should know of it.
     pub(in crate::mrc) fn range_of(&self, evaluator: &Evaluator, progress: &Progress) -> Result<(Extent, Vec<String>)> {
-        let (Some(policy), Ok(trace)) = (evaluator.policy().built_in(), evaluator.trace()) else {
+        let Some(policy) = evaluator.policy().built_in().filter(|_| evaluator.trace().is_ok()) else {
             return Ok((self.extent, Vec::new()));
         };
-        let setup = self.options.simulation(&trace.references, 0, trace.share());
-        let limits = policy.memory_limits(setup, &progress.silent())?;
+        let limits = self.memory_limits(evaluator, progress)?;
         Ok((limits.map_or(self.extent, Extent::of_server), self.caveats(policy, limits)))
+    }
+
+    /// A coarse curve of `policy` from the start that the options do not ask for, at sizes up to `largest`.
+    pub(crate) fn curve_of_other_start(&self, policy: Policy, largest: u64, progress: &Progress) -> Result<Curve> {
+        let mut evaluator = self.evaluator_from(self.options.start.other(), policy, progress)?;
+        let (extent, _) = self.range_of(&evaluator, progress)?;
+        if let Some(sample) = self.sample_to_sweep(&evaluator) {
+            evaluator = evaluator.on_sample(sample);
+        }
+        let even = extent.even(COMPARED_SIZES);
+        let halved = (1..=6).map(|halvings| extent.start + ((even[0] - extent.start) >> halvings));
+        let sizes = halved.filter(|&size| size > extent.start).chain(even.iter().copied()).chain([largest]);
+        let sizes = Sizes::Given(sizes.filter(|&size| size <= largest).collect());
+        let mut sweep = Sweep::new(evaluator, &sizes, extent, self.summary.objects, Vec::new());
+        while !sweep.is_finished() {
+            sweep.refine(&SimulatedSizes::default(), &progress.silent())?;
+        }
+        Ok(sweep.curve().curve.with_errors(Vec::new()).with_coverage(None))
     }
 
     /// A first look at the curves that need replays, from a small sample, for a user who is waiting.
     ///
-    /// There are none if the first round of the real sweeps is about as quick. A policy that fails is left for those to
-    /// report.
+    /// There are none if the first round of the real sweeps is about as quick, as it is for a running cache. A policy that
+    /// fails is left for those to report.
     pub(crate) fn rough_curves(&self, policies: &[Policy], progress: &Progress) -> Vec<(Policy, Mrc)> {
-        let is_replayed = |&policy: &Policy| self.evaluator(policy).is_ok_and(|door| door.lru_curve().is_none());
+        let is_replayed =
+            |&policy: &Policy| self.evaluator_from_empty(policy).is_ok_and(|door| door.lru_curve().is_none());
         let replayed: Vec<Policy> = policies.iter().copied().filter(is_replayed).collect();
-        let Some(trace) = &self.trace else { return Vec::new() };
+        let Some(trace) = self.trace.as_ref().filter(|_| self.options.start == Start::Empty) else { return Vec::new() };
         let share = ROUGH_REFERENCES / (replayed.len() * ROUGH_SIZES.len() * trace.references.ids().len()) as f64;
         let Some(thinned) =
             (share < 0.5).then(|| trace.thinned(share)).filter(|thinned| !thinned.references.is_empty())
@@ -111,7 +158,7 @@ impl Profile {
         let progress = progress.silent();
         let curve_of = |policy: Policy| {
             let evaluator = Evaluator::new(policy, thinned.clone());
-            let (extent, caveats) = self.range_of(&evaluator, &progress).ok()?;
+            let (extent, caveats) = self.range_of(&self.evaluator_from_empty(policy).ok()?, &progress).ok()?;
             let all = extent.even(100);
             let at = |percent: &usize| all.get((percent * all.len()).div_ceil(100).checked_sub(1)?).copied();
             let sizes = Sizes::Given(ROUGH_SIZES.iter().filter_map(at).collect());

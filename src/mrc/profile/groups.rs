@@ -22,14 +22,15 @@ pub struct GroupMisses {
 }
 
 impl Profile {
-    /// The misses of each group that has scored requests, in one cache of `size` that all of them share.
+    /// The misses of each group that has scored requests, in one cache of `size` that all of them share. It
+    /// starts empty.
     pub fn misses_by_group(
         &self,
         policy: impl Into<AnyPolicy>,
         size: u64,
         progress: &Progress,
     ) -> Result<Vec<GroupMisses>, Error> {
-        let evaluator = self.evaluator(policy)?;
+        let evaluator = self.evaluator_from_empty(policy)?;
         let references = &evaluator.trace()?.references;
         let group_of = |position: usize, _| usize::from(references.group(position).0);
         let missed = evaluator.missed_by_bucket(size, &self.group_totals, group_of, &progress.silent())?;

@@ -3,21 +3,23 @@
 mod caveats;
 mod curves;
 mod groups;
+mod running;
 mod timeline;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(super) use self::caveats::sample_caveat;
 pub use self::groups::GroupMisses;
+use self::running::PerPolicy;
 pub(crate) use self::timeline::Timeline;
 use super::estimate::{RequestsAndBytes, TraceTotals, Weighting};
-use super::evaluate::{Evaluator, LruCurve};
-use super::options::MrcOptions;
+use super::evaluate::{Baseline, Evaluator, LruCurve, Recording, Running};
+use super::options::{MrcOptions, Start};
 use super::recorded::InMemoryTrace;
 use super::sweep::{Extent, SimulatedSizes};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::cache::{AnyPolicy, Policy};
+use crate::cache::{AnyPolicy, MemoryLimits, Policy};
 use crate::trace::{ReadReport, Slice, Span, Summary};
 
 /// A trace that has been read and is ready for questions: a policy's curve, or its misses at one size.
@@ -27,7 +29,7 @@ use crate::trace::{ReadReport, Slice, Span, Summary};
 pub struct Profile {
     pub(crate) reading: ReadReport,
     pub(crate) summary: Summary,
-    pub(super) options: MrcOptions,
+    pub(crate) options: MrcOptions,
     pub(super) totals: TraceTotals,
     /// The scored traffic of each group, by its number.
     pub(super) group_totals: Vec<RequestsAndBytes>,
@@ -42,6 +44,17 @@ pub struct Profile {
     pub(super) slices: Vec<Slice>,
     pub(super) span: Span,
     pub(crate) simulated: SimulatedSizes,
+    pub(super) recording: Recording,
+    /// What the log's own server missed, by requests and by bytes, if the log shows that.
+    pub(super) recorded_ratios: Option<[f64; 2]>,
+    /// In seconds.
+    pub(super) typical_ttl: Option<f64>,
+    // These are found when they are first needed.
+    pub(super) limits: PerPolicy<Option<MemoryLimits>>,
+    pub(super) baselines: PerPolicy<Arc<Baseline>>,
+    pub(super) corrections: PerPolicy<Arc<Running>>,
+    /// A sample of `trace`, on which the curves of the slowest policies are swept.
+    pub(super) sweep_sample: OnceLock<Option<InMemoryTrace>>,
 }
 
 impl Profile {
@@ -57,7 +70,7 @@ impl Profile {
 
     /// The miss ratio of a cache of exactly this size.
     pub fn miss_ratio(&self, policy: impl Into<AnyPolicy>, size: u64, progress: &Progress) -> Result<f64, Error> {
-        self.evaluator(policy)?.miss_ratio(size, Weighting::Requests, &progress.silent())
+        self.evaluator(policy, progress)?.miss_ratio(size, Weighting::Requests, &progress.silent())
     }
 
     /// Whether it has kept what it takes to simulate `policy` at any size.
@@ -66,7 +79,32 @@ impl Profile {
     }
 
     /// The door to `policy`'s misses on this trace.
-    pub(crate) fn evaluator(&self, policy: impl Into<AnyPolicy>) -> Result<Evaluator> {
+    pub(crate) fn evaluator(&self, policy: impl Into<AnyPolicy>, progress: &Progress) -> Result<Evaluator> {
+        self.evaluator_from(self.options.start, policy, progress)
+    }
+
+    /// The same, whatever start the options ask for.
+    pub(crate) fn evaluator_from(
+        &self,
+        start: Start,
+        policy: impl Into<AnyPolicy>,
+        progress: &Progress,
+    ) -> Result<Evaluator> {
+        let evaluator = self.evaluator_from_empty(policy)?;
+        let running = (start == Start::Running).then(|| self.running(&evaluator, progress)).transpose()?;
+        Ok(evaluator.with_running(running))
+    }
+
+    /// `None` unless its policy is a server's, with capacity in bytes.
+    fn memory_limits(&self, evaluator: &Evaluator, progress: &Progress) -> Result<Option<MemoryLimits>> {
+        let (Some(policy), Ok(trace)) = (evaluator.policy().built_in(), evaluator.trace()) else { return Ok(None) };
+        let setup = self.options.simulation(&trace.references, 0, trace.share());
+        // With no limit, all of Redis's policies are alike.
+        let like = if policy.is_redis() { Policy::RedisLru } else { policy };
+        self.limits.get(like, || Ok(like.memory_limits(setup, &progress.silent())?))
+    }
+
+    pub(super) fn evaluator_from_empty(&self, policy: impl Into<AnyPolicy>) -> Result<Evaluator> {
         let policy = policy.into();
         let mut trace = self.trace.clone();
         if let Some(built_in) = policy.built_in() {

@@ -79,7 +79,8 @@ impl Profile {
             timeline.requests.iter().map(|&requests| RequestsAndBytes { requests: requests as f64, bytes: 0.0 });
         let totals = Vec::from_iter(totals);
         let window_of = |_, moment: Moment| timeline.window_of(moment);
-        let missed = self.evaluator(policy)?.missed_by_bucket(size, &totals, window_of, &progress.silent())?;
+        let missed =
+            self.evaluator_from_empty(policy)?.missed_by_bucket(size, &totals, window_of, &progress.silent())?;
         Ok(missed.into_iter().map(|missed| missed.requests).collect())
     }
 

@@ -11,8 +11,8 @@ use crate::base::remedy::Remedy;
 use crate::mrc::evaluate::LruCounter;
 use crate::mrc::options::{MrcOptions, Sampling};
 use crate::trace::{
-    Action, Batch, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate, ReadReport,
-    Reference, Sample, Sampler, SizeCount,
+    Action, Batch, CacheStatus, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate,
+    ReadReport, Reference, Sample, Sampler, SizeCount,
 };
 
 /// Ids and positions are 32 bits.
@@ -28,6 +28,9 @@ pub(super) struct Scored {
     pub(super) by_group: Vec<SizeCount>,
     /// Those after the warm-up, where only gets are scored.
     pub(super) sets: u64,
+    /// The gets that the log shows to have hit, and to have missed, in the cache that served it.
+    pub(super) recorded_hits: SizeCount,
+    pub(super) recorded_misses: SizeCount,
 }
 
 /// The profiler's engine, for batches of references from any source.
@@ -44,6 +47,7 @@ pub(in crate::mrc) struct Collector {
     pub(super) sample: Option<Sample>,
     /// `None` unless sampling is `auto`.
     auto: Option<AutoBudget>,
+    has_statuses: bool,
     /// Scored or not.
     pub(super) references: u64,
     pub(super) scored: Scored,
@@ -77,7 +81,7 @@ impl Collector {
             scores_only_gets: detail.actions,
             expiry: if has_expiry { options.expiry } else { Expiry::Never },
             request_rate: options.request_rate,
-            keeps_seconds: needs.server_details,
+            keeps_time: needs.server_details,
             warm_up: needs.warm_up,
             slicing: needs.slicing,
             sampler,
@@ -91,6 +95,7 @@ impl Collector {
             tracker: Some(tracker),
             sample: sample_rate.map(|rate| Sample::new(sampler, rate)),
             auto,
+            has_statuses: reading.contents.statuses,
             references: 0,
             scored: Scored::default(),
         })
@@ -183,7 +188,7 @@ impl Collector {
     fn count_scored(&mut self, batch: &Batch) {
         let warm_up = self.needs.warm_up.saturating_sub(self.references).min(batch.references.len() as u64) as usize;
         self.references += batch.references.len() as u64 + batch.left_out.references;
-        let Scored { gets, by_group, sets } = &mut self.scored;
+        let Scored { gets, by_group, sets, recorded_hits, recorded_misses } = &mut self.scored;
         gets.add(batch.left_out);
         let later = &batch.references[warm_up..];
         let is_scored = |reference: &&Reference| !self.detail.actions || reference.action().is_scored();
@@ -192,6 +197,11 @@ impl Collector {
             *sets += later.iter().filter(|reference| reference.action() == Action::Set).count() as u64;
         } else {
             gets.add(SizeCount::of(later.iter()));
+        }
+        if self.has_statuses {
+            let with = |status: CacheStatus| later.iter().filter(move |reference| reference.status() == Some(status));
+            recorded_hits.add(SizeCount::of(with(CacheStatus::Hit)));
+            recorded_misses.add(SizeCount::of(with(CacheStatus::Miss)));
         }
         for (index, group) in batch.groups.named().filter(|&(index, _)| index >= warm_up) {
             let number = usize::from(group.0);

@@ -10,13 +10,13 @@ use crate::base::remedy::Remedy;
 use crate::base::units::{SizeUnit, counted};
 use crate::cache::CapacityUnit;
 use crate::mrc::estimate::{RequestsAndBytes, TraceTotals};
-use crate::mrc::evaluate::{LruCounter, LruCurve};
-use crate::mrc::options::{MrcOptions, Sampling};
+use crate::mrc::evaluate::{LruCounter, LruCurve, Recording};
+use crate::mrc::options::{MrcOptions, Sampling, Start};
 use crate::mrc::profile::{Profile, sample_caveat};
 use crate::mrc::recorded::InMemoryTrace;
 use crate::mrc::sweep::{Extent, SimulatedSizes};
 use crate::trace::{
-    Census, DenseTrace, DenseTraceBuilder, Expiry, Operations, Ops, Rate, ReadReport, Sampler, Summary, Tally,
+    Census, DenseTrace, Expiry, Format, Operations, Ops, Rate, ReadReport, Sampler, SizeCount, Summary, Tally,
     Unlimited,
 };
 
@@ -43,7 +43,7 @@ impl Collector {
         let tracker = self.take_tracker();
         let keeps_no_key = tracker.keys() == 0;
         let (rate, warmed_objects) = (tracker.rate, tracker.warmed_objects);
-        let (census, lru, stored) = tracker.into_parts();
+        let (census, lru, stored) = tracker.into_parts(&self.playback.item_facts);
         let held = self.take_held(stored, rate);
         if keeps_no_key || held.as_ref().is_some_and(|held| held.references.is_empty()) {
             let cause = "the sample holds none of this trace's keys; choose a higher sample rate, or ";
@@ -51,15 +51,23 @@ impl Collector {
         }
         // A limit on keys lowers the rate as it goes, and the curve must be of the sample that replays see.
         let has_drifted = matches!(self.options.sampling, Sampling::Keys(_));
-        let lru = lru.filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted)).map(|lru| lru.finish(rate));
+        let has_lifetimes = held.as_ref().is_some_and(|held| held.references.has_lifetimes());
+        let lru = lru
+            .filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted && !has_lifetimes))
+            .map(|lru| lru.finish(rate));
 
         let Self { options, needs, playback, references, scored, .. } = self;
-        reading.warnings.extend(unsized_objects_warning(&census, unit));
+        let unsized_share = census.references_without_size() as f64 / rate.share() / scored.gets.references as f64;
+        reading.warnings.extend(match reading.format {
+            Some(Format::Redis) => unwritten_keys_warning(unsized_share, tally),
+            _ => unsized_objects_warning(&census, unit),
+        });
         let has_sizes = reading.contents.sizes;
         let mut summary = Summary::new(tally, census, rate.share(), has_sizes);
         summary.requests = scored.gets.references;
-        summary.operations = (held.as_ref().filter(|_| reading.ops == Ops::Gets))
-            .map(|held| Operations::new(tally, Unlimited::of(&held.references), held.rate.share(), has_sizes));
+        let unlimited = (held.as_ref().filter(|_| reading.ops == Ops::Gets))
+            .map(|held| (Unlimited::of(&held.references), held.rate.share()));
+        summary.operations = unlimited.map(|(unlimited, share)| Operations::new(tally, unlimited, share, has_sizes));
         let first_used_later = summary.objects.saturating_sub(warmed_objects.round() as u64);
         summary.warm_up = (needs.warm_up > 0).then_some((needs.warm_up, first_used_later));
         let seconds = options.request_rate.map(|rate| references as f64 / rate).or(summary.seconds);
@@ -67,17 +75,35 @@ impl Collector {
             reading.warnings.extend(check_expiry_without_times(options.expiry, tally)?);
         }
 
-        let sizes_differ = scored.gets.smallest != scored.gets.largest;
-        let totals = TraceTotals { traffic: scored.gets.into(), unit, sizes_differ };
+        let totals = totals_of(scored.gets, held.as_ref().and_then(|held| held.references.resized_gets()), unit);
+        let recorded_ratios = recorded_ratios(&scored, totals.traffic);
+        summary.recorded_miss_ratio = recorded_ratios.map(|[of_requests, _]| of_requests);
+        if recorded_ratios.is_none() && options.recorded_at.is_some() && options.start == Start::Running {
+            return Err(Error::missing_data(no_statuses(&reading)));
+        }
         let extent = extent_of(&summary, &options);
         let scored_share = 1.0 - needs.warm_up as f64 / references as f64;
+        let scored_seconds = seconds.filter(|&seconds| seconds > 0.0).map(|seconds| seconds * scored_share);
+        let recording = Recording {
+            traffic: totals.traffic,
+            objects: summary.objects,
+            seconds: scored_seconds,
+            certain_miss_ratio: unlimited
+                .map_or(0.0, |(found, share)| found.certain_misses as f64 / share / totals.traffic.requests),
+            turns_over: summary.operations.is_some_and(|found| 2 * (found.deletes + found.expired) >= summary.objects),
+        };
+        let typical_ttl = match options.expiry {
+            Expiry::Trace => tally.typical_ttl().filter(|_| reading.ops == Ops::Gets),
+            Expiry::Never => None,
+            Expiry::After(ttl) => Some(ttl.as_secs_f64()),
+        };
         let trace = held.map(|Held { references, parts, rate }| InMemoryTrace {
             references: Arc::new(references),
             parts: parts.into(),
             rate,
             totals,
             sets: scored.sets,
-            scored_seconds: seconds.filter(|&seconds| seconds > 0.0).map(|seconds| seconds * scored_share),
+            scored_seconds,
             requests_each: 1.0,
             footprint: extent.footprint,
             mean_object_bytes: summary.mean_object_bytes(),
@@ -102,6 +128,13 @@ impl Collector {
             slices,
             span,
             simulated: SimulatedSizes::default(),
+            recording,
+            recorded_ratios,
+            typical_ttl,
+            limits: Default::default(),
+            baselines: Default::default(),
+            corrections: Default::default(),
+            sweep_sample: Default::default(),
         })
     }
 
@@ -120,22 +153,69 @@ impl Collector {
         })
     }
 
-    fn take_held(&mut self, stored: Option<DenseTraceBuilder>, tracked: Rate) -> Option<Held> {
+    fn take_held(&mut self, stored: Option<DenseTrace>, tracked: Rate) -> Option<Held> {
         let sample = self.sample.take().filter(|_| self.needs.references != Holding::No);
         if let Some(stored) = stored {
-            return Some(Held { references: stored.finish(), parts: Vec::new(), rate: Rate::EXACT });
+            return Some(Held { references: stored, parts: Vec::new(), rate: Rate::EXACT });
         }
         let mut sample = sample?;
         sample.lower_to(tracked);
+        let facts = &self.playback.item_facts;
         let part_count = if self.needs.band && sample.rate < Rate::EXACT { Sampler::PARTS } else { 0 };
-        let parts = (0..part_count).map(|part| sample.dense_trace(Some(part), self.detail)).collect();
-        Some(Held { references: sample.dense_trace(None, self.detail), parts, rate: sample.rate })
+        let parts = (0..part_count).map(|part| sample.dense_trace(Some(part), self.detail, facts)).collect();
+        Some(Held { references: sample.dense_trace(None, self.detail, facts), parts, rate: sample.rate })
     }
 }
 
 pub(in crate::mrc) fn nothing_after_warm_up(references: u64) -> Error {
     let length = counted(references as usize, "reference");
     Error::missing_data(format!("the warm-up leaves nothing to score: the trace has {length}"))
+}
+
+/// `resized` has the gets that are held, if they count for other bytes than the log gave as it went by.
+fn totals_of(gets: SizeCount, resized: Option<SizeCount>, unit: SizeUnit) -> TraceTotals {
+    let sized = resized.filter(|resized| resized.references > 0).unwrap_or(gets);
+    let bytes = sized.bytes as f64 * (gets.references as f64 / sized.references as f64);
+    TraceTotals {
+        traffic: RequestsAndBytes { requests: gets.references as f64, bytes },
+        unit,
+        sizes_differ: sized.smallest != sized.largest,
+    }
+}
+
+/// By requests and by bytes. `None` if the log shows no miss, as that of a client which never refills does.
+fn recorded_ratios(scored: &Scored, traffic: RequestsAndBytes) -> Option<[f64; 2]> {
+    let (hits, misses) = (scored.recorded_hits, scored.recorded_misses);
+    // Requests with no status never met the cache, and are taken to be like the others.
+    let share_with_status = (hits.references + misses.references) as f64 / traffic.requests;
+    let with_status = traffic * RequestsAndBytes { requests: share_with_status, bytes: share_with_status };
+    (misses.references > 0).then(|| RequestsAndBytes::from(misses).shares_of(with_status))
+}
+
+fn no_statuses(reading: &ReadReport) -> &'static str {
+    match (reading.format, reading.ops) {
+        (Some(Format::Redis), Ops::Gets) => {
+            "no get in this log is refilled, so it does not show what its server missed"
+        }
+        (Some(Format::Redis), _) => "a Redis log shows what its server missed only where gets are scored",
+        _ => "the log shows no miss, so there is no miss ratio to go by",
+    }
+}
+
+/// `share` is that of the gets which are for such keys.
+fn unwritten_keys_warning(share: f64, tally: &Tally) -> Option<String> {
+    let sizes = if tally.writes > 0 {
+        "they get the sizes of written keys like them"
+    } else {
+        "they count at their names' length"
+    };
+    (share >= NOTABLE_SHARE_WITHOUT_SIZE).then(|| {
+        format!(
+            "{:.0}% of the gets are for keys that the log never writes, so {sizes}. MONITOR shows no replies: a key that does \
+             not exist cannot be told from one stored before the recording, and counts as stored",
+            share.min(1.0) * 100.0
+        )
+    })
 }
 
 fn unsized_objects_warning(census: &Census, unit: SizeUnit) -> Option<String> {

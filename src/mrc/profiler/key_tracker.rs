@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use crate::base::prefetch::LOOKAHEAD;
 use crate::mrc::evaluate::LruCounter;
 use crate::trace::{
-    Action, Census, DenseIds, DenseTraceBuilder, Events, Id, Key, NumberedBatch, Rate, Reference, Sample, Sampler,
-    Sighting,
+    Action, Census, DenseIds, DenseTrace, DenseTraceBuilder, Events, Id, ItemFactsByKey, Key, NumberedBatch, Rate,
+    Reference, Sample, Sampler, Sighting,
 };
 
 /// Runs two pieces of work, side by side if it can, and returns when both are done.
@@ -143,11 +143,13 @@ impl KeyTracker {
     }
 
     /// All that is of use once the trace has ended. The table of keys is freed.
-    pub(super) fn into_parts(mut self) -> (Census, Option<LruCounter>, Option<DenseTraceBuilder>) {
+    pub(super) fn into_parts(mut self, facts: &ItemFactsByKey) -> (Census, Option<LruCounter>, Option<DenseTrace>) {
         if let Some(lru) = &mut self.lru {
             self.backlog.give_to(lru);
         }
-        (self.census, self.lru, self.stored)
+        let keys = if facts.is_empty() || self.stored.is_none() { Vec::new() } else { self.ids.keys() };
+        drop(self.ids);
+        (self.census, self.lru, self.stored.map(|stored| stored.finish().with_item_facts(facts, || keys)))
     }
 
     fn number(&mut self, references: &[Reference], warm_up: usize) {

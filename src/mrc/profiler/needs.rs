@@ -1,7 +1,7 @@
 //! What must be kept of a trace for the questions that will be asked of it.
 
 use crate::cache::{CapacityUnit, Policy};
-use crate::mrc::options::{MrcOptions, Sampling, Sizes};
+use crate::mrc::options::{MrcOptions, Sampling, Sizes, Start};
 use crate::trace::{Ops, ReadReport, Slicing};
 
 /// What a caller wants kept beyond what the curves need.
@@ -49,7 +49,11 @@ impl Needs {
         let is_in_bytes = options.unit == CapacityUnit::Bytes;
         // In bytes, a few replays are quicker than the stack. With a limit on keys, only the stack has bounded memory.
         let has_key_limit = matches!(options.sampling, Sampling::Keys(_));
-        let is_stack_worth_it = !is_in_bytes || options.sizes == Sizes::Auto || has_key_limit;
+        let is_stack_worth_it =
+            !is_in_bytes || options.sizes == Sizes::Auto || has_key_limit || options.start == Start::Running;
+        // The curve of the policy that served the log says how far to bend the others.
+        let served = options.recorded_policy.filter(|_| options.recorded_at.is_some() && !policies.is_empty());
+        let policies: &[Policy] = &[policies, served.as_slice()].concat();
         let lru_curve = is_stack_worth_it && policies.contains(&Policy::Lru);
         let is_replayed = |&policy: &Policy| policy != Policy::Lru || !lru_curve;
         // Operations can make the stack inexact at any point, and the summary needs them too.

@@ -17,6 +17,7 @@ use rayon::prelude::*;
 pub(super) use self::extent::Extent;
 use self::plan::{Plan, Refinement, smallest_trusted};
 pub(crate) use self::rise::explains_rise;
+pub(super) use self::target::is_swept_on_sample;
 use super::estimate::{MissEstimate, Mrc};
 use super::evaluate::Evaluator;
 use super::options::Sizes;
@@ -52,7 +53,10 @@ pub(super) struct Sweep {
 impl Sweep {
     /// `objects` is how many the whole trace has. `caveats` are warnings that go with the curve.
     pub(super) fn new(evaluator: Evaluator, sizes: &Sizes, extent: Extent, objects: u64, caveats: Vec<String>) -> Self {
-        let plan = Plan::new(&evaluator, sizes, extent, objects);
+        let mut plan = Plan::new(&evaluator, sizes, extent, objects);
+        if let Some(running) = evaluator.running().filter(|_| *sizes == Sizes::Auto) {
+            plan.continue_past_data(running, extent.footprint);
+        }
         Self { evaluator, extent, plan, estimates: Vec::new(), caveats }
     }
 
@@ -115,10 +119,16 @@ impl Sweep {
         let stride = if self.is_finished() { 1 } else { from_stack.len().div_ceil(DRAFT_POINTS).max(1) };
         // Counting from the end keeps the largest size in a draft.
         let kept = || from_stack.iter().rev().step_by(stride).rev();
-        let read_off = lru.into_iter().flat_map(|lru| kept().map(|&size| lru.estimate(size)));
+        let read_off = lru.into_iter().flat_map(|lru| kept().map(|&size| self.evaluator.read_off(lru, size)));
 
         let rate = lru.map_or(self.replay_rate(), |lru| lru.rate().min(self.replay_rate()));
-        let curve = self.evaluator.totals().curve(self.estimates.iter().copied().chain(read_off), rate < Rate::EXACT);
+        let coverage = self.evaluator.running().map(|running| running.coverage(self.extent.footprint));
+        let has_band = rate < Rate::EXACT || coverage.is_some();
+        let curve = self
+            .evaluator
+            .totals()
+            .curve(self.estimates.iter().copied().chain(read_off), has_band)
+            .with_coverage(coverage);
         Mrc { curve, sample_rate: rate.share(), warnings: self.warnings() }
     }
 
@@ -144,7 +154,11 @@ impl Sweep {
     /// The replayed points and the one after them. Past that, the curve can only fall.
     fn with_first_of_stack(&self) -> Vec<MissEstimate> {
         let first = self.evaluator.lru_curve().zip(self.plan.from_stack.first());
-        self.estimates.iter().copied().chain(first.map(|((lru, _), &size)| lru.estimate(size))).collect()
+        self.estimates
+            .iter()
+            .copied()
+            .chain(first.map(|((lru, _), &size)| self.evaluator.read_off(lru, size)))
+            .collect()
     }
 
     fn sample_warning(&self) -> Option<String> {

@@ -3,7 +3,7 @@
 use super::extent::Extent;
 use super::gaps::SIZES_PER_CLIFF_ROUND;
 use crate::cache::Policy;
-use crate::mrc::evaluate::{Evaluator, LruCurve};
+use crate::mrc::evaluate::{Evaluator, LruCurve, Running};
 use crate::mrc::options::Sizes;
 use crate::mrc::recorded::InMemoryTrace;
 use crate::plan::{Factor, Planner, Strategy};
@@ -19,6 +19,9 @@ const LADDER_STEP: u64 = 4;
 const SAMPLED_CURVE_POINTS: usize = 2000;
 /// Below this many entries a scaled-down cache misleads (Waldspurger et al., ATC 2017).
 const MIN_MINIATURE_ENTRIES: f64 = 100.0;
+
+/// A running cache's curve has this many points past its data.
+const CONTINUED_SIZES: u32 = 48;
 
 /// What a sweep has still to do.
 pub(super) struct Plan {
@@ -123,6 +126,33 @@ impl Plan {
         let small = halved.filter(|&size| size >= start + smallest.max(1));
         let sizes = small.chain(even.iter().copied()).chain(largest).collect();
         Self::replaying(sizes, Refinement::Cliffs { rounds_left: CLIFF_ROUNDS })
+    }
+
+    /// For a running cache. Past its data the curve is smooth, and its sizes cost nothing.
+    pub(super) fn continue_past_data(&mut self, running: &Running, footprint: u64) {
+        let (from, to) = (running.data_end(), running.last_size(footprint));
+        let size_at =
+            |step: u32| from as f64 * (to as f64 / from as f64).powf(f64::from(step) / f64::from(CONTINUED_SIZES));
+        let continued = (1..=CONTINUED_SIZES).filter(|_| to > from).map(|step| size_at(step).round() as u64);
+        let first_of_stack = self.from_stack.first().copied().unwrap_or(u64::MAX);
+        self.from_stack.retain(|&size| size <= from);
+        let mut replayed: Vec<u64> = self.rounds.drain(..).flatten().filter(|&size| size <= from).collect();
+        let mut added: Vec<u64> = continued.chain(running.landmarks()).collect();
+        added.sort_unstable();
+        added.dedup();
+        for size in added.extract_if(.., |size| *size >= first_of_stack) {
+            if let Err(place) = self.from_stack.binary_search(&size) {
+                self.from_stack.insert(place, size);
+            }
+        }
+        replayed.sort_unstable();
+        replayed.retain(|size| added.binary_search(size).is_err());
+        self.rounds = fine_to_coarse(replayed);
+        // They come in the first round, so that a draft has its whole width.
+        match self.rounds.last_mut() {
+            Some(first) => first.extend(added),
+            None => self.rounds.extend(Some(added).filter(|sizes| !sizes.is_empty())),
+        }
     }
 
     pub(super) fn expected_replays(&self) -> usize {

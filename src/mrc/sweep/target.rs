@@ -11,12 +11,29 @@ use crate::base::progress::Progress;
 use crate::curve::Curve;
 use crate::mrc::estimate::Weighting;
 use crate::mrc::evaluate::Evaluator;
+use crate::mrc::options::{Sampling, Sizes};
 
 /// The most sizes to try on a long trace, in the gaps where large objects could hide a dip.
 const PROBES_FOR_DIPS: usize = 24;
 const PROBES_PER_ROUND: usize = 8;
 /// A curve from an earlier engine may have millions of points where this one replays a few hundred.
 const MAX_KNOWN_POINTS: usize = 4096;
+
+/// Past this many references, a whole curve of Redis takes more than a few seconds.
+const MANY_REFERENCES: usize = 1_000_000;
+/// A size that is aimed at by a sampled curve will do if it misses at most this much less than the target.
+const CLOSE_ENOUGH: f64 = 0.001;
+const MAX_AIMS: usize = 5;
+
+/// Whether a whole curve is swept on a sample, while single sizes are still replayed in full. Redis is several times as
+/// slow as other policies, and evicts at random, so its very steps mean nothing.
+pub(in crate::mrc) fn is_swept_on_sample(evaluator: &Evaluator) -> bool {
+    let is_long = evaluator.trace().is_ok_and(|trace| {
+        let is_left_to_us = trace.options.sampling == Sampling::Auto && trace.options.sizes == Sizes::Auto;
+        is_left_to_us && trace.references.ids().len() > MANY_REFERENCES
+    });
+    is_long && evaluator.policy().built_in().is_some_and(|policy| policy.is_redis())
+}
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -37,8 +54,14 @@ impl Evaluator {
         progress: &Progress,
     ) -> Result<Option<u64>> {
         let progress = progress.silent();
-        let measure =
-            |&size: &u64| Ok(Point { size, ratio: self.miss_ratio(size, weighting, &progress)?, is_checked: true });
+        let measure = |&size: &u64| -> Result<Point> {
+            Ok(Point { size, ratio: self.miss_ratio(size, weighting, &progress)?, is_checked: true })
+        };
+        if is_swept_on_sample(self)
+            && let Some(size) = aim_by_curve(target, curve, |size| Ok(measure(&size)?.ratio))?
+        {
+            return Ok(Some(size));
+        }
         let mut points = self.known_points(curve, target);
         let mut probes = 0;
         loop {
@@ -95,6 +118,22 @@ impl Evaluator {
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         candidates.into_iter().flat_map(|(_, sizes)| sizes).take(PROBES_PER_ROUND.max(spare / 16)).collect()
     }
+}
+
+/// Reads a size off a sampled curve, measures it, and tries again with the curve moved by the difference.
+fn aim_by_curve(target: f64, curve: &Curve, measure: impl Fn(u64) -> Result<f64>) -> Result<Option<u64>> {
+    let mut aim = target - CLOSE_ENOUGH / 2.0;
+    for _ in 0..MAX_AIMS {
+        let Some(row @ 1..) = curve.miss_ratios().iter().position(|&ratio| ratio <= aim) else { break };
+        let ([before, above], [after, below]) = (curve.point(row - 1), curve.point(row));
+        let size = (before + (after - before) * (above - aim) / (above - below)).ceil() as u64;
+        let spare = target - measure(size)?;
+        if (0.0..=CLOSE_ENOUGH).contains(&spare) {
+            return Ok(Some(size));
+        }
+        aim += spare - CLOSE_ENOUGH / 2.0;
+    }
+    Ok(None)
 }
 
 /// The next sizes on the way to the very step at which the target is met. There are none once that is known.

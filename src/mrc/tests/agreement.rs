@@ -143,11 +143,11 @@ impl<'a> OnDisk<'a> {
         };
         load(&Origin::File(self.trace()), &settings, &[policy], SimulatedSizes::default(), &progress, &mut take)
             .unwrap();
-        let (data, evaluator) = (data.unwrap(), profile.unwrap().evaluator(policy).unwrap());
+        let (data, evaluator) = (data.unwrap(), profile.unwrap().evaluator(policy, &progress).unwrap());
         let asked = AskedCurve { curve: &data.curve, outline: &data.outline, policy: Some(policy) };
         let [_, ratio, _] = asked.evaluate_around(size as f64, &evaluator, Weighting::Requests, &progress).unwrap();
         let needed = asked.evaluate_target(target, &evaluator, Weighting::Requests, &progress).unwrap();
-        ((*data.curve).clone(), ratio, needed)
+        ((*data.curve).clone(), ratio.map(|stated| stated.ratio), needed)
     }
 }
 

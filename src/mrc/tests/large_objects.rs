@@ -14,7 +14,11 @@ fn read(requests: &[(u64, u64)], policy: Policy, options: &MrcOptions) -> Profil
 fn size_for(profile: &Profile, policy: Policy, target: f64) -> Option<u64> {
     let progress = Progress::default();
     let curve = profile.curve(policy, &progress).unwrap().curve;
-    profile.evaluator(policy).unwrap().smallest_size_for(target, &curve, Weighting::Requests, &progress).unwrap()
+    profile
+        .evaluator(policy, &progress)
+        .unwrap()
+        .smallest_size_for(target, &curve, Weighting::Requests, &progress)
+        .unwrap()
 }
 
 /// Rounds over eight objects of 50 bytes, with a new one of `large` bytes after each.

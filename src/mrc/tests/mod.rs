@@ -3,6 +3,7 @@ mod large_objects;
 mod operations;
 mod profiler;
 mod reference_tests;
+mod running;
 mod sizeless;
 mod timeline;
 
@@ -173,7 +174,10 @@ fn a_ranking_holds_the_policies_that_every_trace_has() {
     let second = vec![(Policy::Lru, middle.clone()), (Policy::Arc, high.clone()), (Policy::Belady, low.clone())];
     let rows = rank_policies(&[first, second]);
     assert_eq!(rows.iter().map(|row| row.policy).collect::<Vec<_>>(), [Policy::Belady, Policy::Lru, Policy::Arc]);
-    assert_eq!(rows[2], PolicyRank { policy: Policy::Arc, mean_ratio: 0.375, savings: vec![0.5, -1.0], wins: 1 });
+    assert_eq!(
+        rows[2],
+        PolicyRank { policy: Policy::Arc, mean_ratio: 0.375, savings: vec![0.5, -1.0], wins: 1, is_estimate: false }
+    );
     assert_eq!((rows[2].mean_saving(), rows[2].worst()), (-0.25, (1, -1.0)));
     assert_eq!([rank_policies(&[]), rank_policies(&[vec![(Policy::Arc, low.clone())]])], [[], []]);
 }

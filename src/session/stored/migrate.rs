@@ -4,7 +4,7 @@ use super::SessionFile;
 use crate::base::version::{FIRST_ENGINE, UNKNOWN_ENGINE};
 
 /// The first step goes from version 1 to 2. A version that only adds fields with defaults has a step that does nothing.
-const STEPS: &[fn(&mut SessionFile)] = &[name_the_engine];
+const STEPS: &[fn(&mut SessionFile)] = &[name_the_engine, |_| {}];
 
 pub(super) const VERSION: u32 = STEPS.len() as u32 + 1;
 

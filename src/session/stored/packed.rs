@@ -13,7 +13,7 @@ use super::convert::Stores;
 use super::schema;
 use crate::base::error::{Error, Result};
 use crate::base::units::SizeUnit;
-use crate::curve::Curve;
+use crate::curve::{Coverage, Curve};
 
 const MAX_POINTS: usize = 1 << 27;
 
@@ -26,12 +26,21 @@ pub(in crate::session) struct Packed {
     points: usize,
     /// Sizes, miss ratios, byte miss ratios and errors; an absent column is empty.
     columns: Vec<String>,
+    /// Since version 3, for a running cache.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    coverage: Option<schema::Coverage>,
 }
 
 impl Packed {
     pub(in crate::session) fn new(curve: &Curve) -> Self {
         let columns: Vec<String> = curve.columns().into_iter().map(pack).collect();
-        Self { key: key(curve.unit(), &columns), unit: Stores::store(&curve.unit()), points: curve.len(), columns }
+        Self {
+            key: key(curve.unit(), &columns, curve.coverage()),
+            unit: Stores::store(&curve.unit()),
+            points: curve.len(),
+            columns,
+            coverage: Stores::store(&curve.coverage()),
+        }
     }
 
     pub(in crate::session) fn unpack(&self) -> Result<Curve> {
@@ -40,12 +49,14 @@ impl Packed {
             let columns: Vec<_> = self.columns.iter().map(|text| unpack(text, self.points)).collect::<Option<_>>()?;
             columns.try_into().ok()
         };
-        let sound = (key(unit, &self.columns) == self.key).then(columns).flatten();
-        Curve::from_columns(sound.ok_or_else(|| Error::malformed("the stored curve is damaged"))?, unit)
+        let coverage: Option<Coverage> = self.coverage.restore();
+        let sound = (key(unit, &self.columns, coverage) == self.key).then(columns).flatten();
+        let curve = Curve::from_columns(sound.ok_or_else(|| Error::malformed("the stored curve is damaged"))?, unit)?;
+        Ok(curve.with_coverage(coverage))
     }
 }
 
-fn key(unit: SizeUnit, columns: &[String]) -> String {
+fn key(unit: SizeUnit, columns: &[String], coverage: Option<Coverage>) -> String {
     let mut hasher = Xxh3::with_seed(match unit {
         SizeUnit::Unstated => 0,
         SizeUnit::Objects => 1,
@@ -56,7 +67,26 @@ fn key(unit: SizeUnit, columns: &[String]) -> String {
         hasher.update(column.as_bytes());
         hasher.update(b",");
     }
+    for number in coverage.into_iter().flat_map(numbers_of) {
+        hasher.update(&number.to_le_bytes());
+    }
     format!("{:016x}", hasher.digest())
+}
+
+/// Stored keys depend on their order. One that is absent counts as -1.
+fn numbers_of(coverage: Coverage) -> Vec<f64> {
+    let Coverage { reach, data_end, footprint, outlasts_recording, ends_level, ceiling, anchor, length } = coverage;
+    let mut numbers = vec![reach.unwrap_or(-1.0), data_end, footprint, outlasts_recording.into(), ends_level.into()];
+    numbers.extend(ceiling);
+    numbers.extend(
+        anchor.into_iter().flat_map(|anchor| [&[anchor.size][..], &anchor.recorded, &anchor.predicted].concat()),
+    );
+    numbers.extend(
+        length
+            .into_iter()
+            .flat_map(|length| [length.requests, length.seconds.unwrap_or(-1.0), length.growth, length.overhead]),
+    );
+    numbers
 }
 
 fn pack(values: &[f64]) -> String {

@@ -25,7 +25,7 @@ stored_as_is! {
     knee::Linkage, knee::Method, knee::Metric, knee::Order, knee::Preset, knee::Ranking, knee::RdpMode,
     label::Status,
     memory::Equations, memory::Larger, memory::Weights,
-    mrc::CapacityUnit, mrc::Policy,
+    mrc::CapacityUnit, mrc::Policy, mrc::RedisServer, mrc::Start,
     plan::Aim, plan::Centre, plan::Estimator, plan::Family,
     session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
     tiers::WritePolicy,
@@ -129,6 +129,11 @@ stored_structs! {
         request_rate: Option<f64>,
         key_bytes: Option<NonZeroU64>,
         warm_up: Option<WarmUp>,
+        start: mrc::Start,
+        recorded_at: Option<NonZeroU64>,
+        recorded_policy: Option<mrc::Policy>,
+        server: mrc::RedisServer,
+        inactive: Option<Duration>,
     }
 
     #[serde(default)]
@@ -644,6 +649,8 @@ stored_structs! {
         ops: bool,
         byte_ranges: bool,
         ttls: bool,
+        statuses: bool,
+        lifetimes: bool,
     }
 
     #[serde(default)]
@@ -672,6 +679,7 @@ stored_structs! {
         read_share: Option<f64>,
         operations: Option<Operations>,
         warm_up: Option<(u64, u64)>,
+        recorded_miss_ratio: Option<f64>,
         popularity: Vec<[f64; 2]>,
         sizes: Vec<[f64; 2]>,
         rates: Vec<[f64; 2]>,
@@ -684,6 +692,33 @@ stored_structs! {
         is_complete: bool,
         warnings: Vec<String>,
         data: String,
+    }
+
+    #[derive(Clone, Copy, Debug)]
+    struct Coverage for curve::Coverage {
+        reach: Option<f64>,
+        data_end: f64,
+        footprint: f64,
+        outlasts_recording: bool,
+        ends_level: bool,
+        ceiling: [f64; 2],
+        anchor: Option<Anchor>,
+        length: Option<RecordingLength>,
+    }
+
+    #[derive(Clone, Copy, Debug)]
+    struct Anchor for curve::Anchor {
+        size: f64,
+        recorded: [f64; 2],
+        predicted: [f64; 2],
+    }
+
+    #[derive(Clone, Copy, Debug)]
+    struct RecordingLength for curve::RecordingLength {
+        requests: f64,
+        seconds: Option<f64>,
+        growth: f64,
+        overhead: f64,
     }
 
     struct Explored for tiers::Explored {

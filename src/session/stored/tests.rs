@@ -12,6 +12,7 @@ use crate::session::{Document, Session};
 const FILLED: [&str; VERSION as usize] = [
     include_str!("../../../tests/sessions/version-1-filled.ron"),
     include_str!("../../../tests/sessions/version-2-filled.ron"),
+    include_str!("../../../tests/sessions/version-3-filled.ron"),
 ];
 const LATEST: &str = FILLED[FILLED.len() - 1];
 

@@ -6,6 +6,9 @@ use crate::trace::request::Op;
 /// A get whose size is not known. A plain `read` with no value is a recorded miss, which stores nothing.
 pub(crate) const UNSIZED_READ: &str = "read-unsized";
 
+/// A get that is no use of its object.
+pub(crate) const PEEK: &str = "exists";
+
 /// The cell's value times `unit`. A cell with its own unit, such as `4 KiB`, is already in bytes.
 #[inline]
 pub(crate) fn whole_number(cell: &[u8], unit: u64) -> Option<u64> {
@@ -84,6 +87,7 @@ fn rarer_operation(cell: &[u8]) -> Op {
         b"1" | b"1.0" => Op::Write,
         _ if READS.iter().any(starts) => Op::Read,
         _ if WRITES.iter().any(starts) => Op::Write,
+        _ if cell.eq_ignore_ascii_case(PEEK.as_bytes()) => Op::Read,
         _ if cell.eq_ignore_ascii_case(b"touch") => Op::Touch,
         _ if DELETES.iter().any(starts) => Op::Delete,
         [b'R', flags @ ..] if are_block_flags(flags) => Op::Read,

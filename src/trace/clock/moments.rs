@@ -2,11 +2,16 @@
 
 use std::ops::Range;
 
+/// A time or a duration in tenths of a second, which is as fine as any server's policy looks.
+pub(crate) type Tenths = u32;
+
+pub(crate) const TENTHS_PER_SECOND: Tenths = 10;
+pub(crate) const NANOS_PER_TENTH: u64 = 100_000_000;
+
 /// A point in a trace, as finely as any simulation or timeline tells points apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Moment {
-    /// Whole seconds are all that a server's policy looks at.
-    pub(crate) second: u32,
+    pub(crate) time: Tenths,
     /// Which [`Slice`](crate::trace::Slice) of the trace it is in.
     pub(crate) slice: u32,
     /// Whether it fills the cache without being scored.
@@ -47,6 +52,12 @@ impl Moments {
             .zip(ends)
             .map(|(start, end)| (start.position as usize..end, start.moment))
             .filter(|(span, _)| !span.is_empty())
+    }
+
+    /// The times of the first reference and of the last.
+    pub(crate) fn times(&self) -> [Tenths; 2] {
+        let first = self.0.first().filter(|start| start.position == 0);
+        [first, self.0.last()].map(|start| start.map_or(0, |start| start.moment.time))
     }
 
     /// How many of `length` references are the warm-up.

@@ -1,5 +1,5 @@
 //! Runs a trace's clock. Expiry belongs to the key and is the same in every cache, so it is settled here, once: each
-//! expiry becomes a reference of its own.
+//! expiry becomes a reference of its own. Lifetimes differ from cache to cache, and are only noted.
 
 use std::fmt;
 use std::time::Duration;
@@ -7,7 +7,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::expiries::Expiries;
-use super::moments::{Moment, Moments};
+use super::item_facts::ItemFactsByKey;
+use super::moments::{Moment, Moments, NANOS_PER_TENTH, Tenths};
 use super::slices::{Slice, Slicer, Slicing, Span};
 use crate::base::units::format_duration;
 use crate::trace::batch::{Batch, Reference, TimedReference};
@@ -53,7 +54,8 @@ pub(crate) struct PlaybackSetup {
     pub(crate) expiry: Expiry,
     /// Requests a second, which replace the trace's own times.
     pub(crate) request_rate: Option<f64>,
-    pub(crate) keeps_seconds: bool,
+    /// Whether moments tell the time, even if no object has a lifetime.
+    pub(crate) keeps_time: bool,
     /// How many references are not scored.
     pub(crate) warm_up: u64,
     pub(crate) slicing: Option<Slicing>,
@@ -66,12 +68,13 @@ pub(crate) struct Playback {
     setup: PlaybackSetup,
     slicer: Option<Slicer>,
     expiries: Expiries,
+    pub(crate) item_facts: ItemFactsByKey,
     clock: Option<i128>,
     requests: u64,
     /// The start of the first request's minute, so that minutes turn when a server's would.
     origin: Option<i128>,
     moment: Moment,
-    next_second_nanos: i128,
+    next_tenth_nanos: i128,
     references: Vec<Reference>,
     moments: Moments,
     groups: Groups,
@@ -83,11 +86,12 @@ impl Playback {
             setup,
             slicer: setup.slicing.map(Slicer::new),
             expiries: Expiries::default(),
+            item_facts: ItemFactsByKey::default(),
             clock: None,
             requests: 0,
             origin: None,
             moment: Moment::default(),
-            next_second_nanos: i128::MIN,
+            next_tenth_nanos: i128::MIN,
             references: Vec::new(),
             moments: Moments::default(),
             groups: Groups::default(),
@@ -96,8 +100,8 @@ impl Playback {
 
     /// Whether, from now on, neither the time nor the position of a reference matters.
     pub(crate) fn is_idle(&self) -> bool {
-        let PlaybackSetup { expiry, keeps_seconds, warm_up, .. } = self.setup;
-        expiry == Expiry::Never && !keeps_seconds && self.slicer.is_none() && self.requests >= warm_up
+        let PlaybackSetup { expiry, keeps_time, warm_up, .. } = self.setup;
+        expiry == Expiry::Never && !keeps_time && self.slicer.is_none() && self.requests >= warm_up
     }
 
     /// Only the keys that pass `rate` are sure to be among the events.
@@ -118,14 +122,19 @@ impl Playback {
                 let is_scored = !self.moment.is_warm_up && (!scores_only_gets || timed.reference.action().is_scored());
                 self.moment.slice = slicer.count(now, is_scored);
             }
+            let is_kept = rate == Rate::EXACT || sampler.rank(timed.reference.key) < rate;
+            if is_kept && scores_only_gets {
+                let has_own_ttls = self.setup.expiry == Expiry::Trace && now.is_some();
+                self.item_facts.note(if has_own_ttls { timed } else { TimedReference { ttl: Ttl::Keep, ..timed } });
+            }
             if let Some(now) = now {
-                self.advance_second(now);
+                self.advance_time(now);
             }
             self.moments.note(self.references.len(), self.moment);
             while let Some(key) = now.and_then(|now| self.expiries.pop_due(now)) {
                 self.references.push(Reference::expiry(key));
             }
-            if rate == Rate::EXACT || sampler.rank(timed.reference.key) < rate {
+            if is_kept {
                 let has_started_ttl = now.is_some_and(|now| self.change_expiry(timed, now));
                 self.groups.set(self.references.len(), batch.groups.get(index));
                 self.references.push(if has_started_ttl { timed.reference.starting_ttl() } else { timed.reference });
@@ -141,12 +150,14 @@ impl Playback {
     }
 
     #[inline]
-    fn advance_second(&mut self, now: i128) {
-        if self.setup.keeps_seconds && now >= self.next_second_nanos {
+    fn advance_time(&mut self, now: i128) {
+        if now >= self.next_tenth_nanos {
             let origin: i128 = *self.origin.get_or_insert(now - now.rem_euclid(60 * NANOS_PER_SECOND));
-            let seconds: i128 = (now - origin) / NANOS_PER_SECOND;
-            self.next_second_nanos = origin + (seconds + 1) * NANOS_PER_SECOND;
-            self.moment.second = u32::try_from(seconds).unwrap_or(u32::MAX);
+            if self.setup.keeps_time || !self.item_facts.is_empty() {
+                let tenths: i128 = (now - origin) / i128::from(NANOS_PER_TENTH);
+                self.next_tenth_nanos = origin + (tenths + 1) * i128::from(NANOS_PER_TENTH);
+                self.moment.time = Tenths::try_from(tenths).unwrap_or(Tenths::MAX);
+            }
         }
     }
 
@@ -163,7 +174,7 @@ impl Playback {
             (Expiry::After(_), _) => Ttl::Keep,
         };
         match ttl {
-            Ttl::Keep => {}
+            Ttl::Keep | Ttl::Lifetime(_) => {}
             Ttl::Clear => self.expiries.clear(reference.key),
             Ttl::SetIfNone(_) if self.expiries.has(reference.key) => {}
             Ttl::Set(nanos) | Ttl::SetIfNone(nanos) => {

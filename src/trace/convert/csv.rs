@@ -5,11 +5,12 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
 use super::writer::Writer;
 use crate::trace::batch::TimedReference;
-use crate::trace::cells::values::UNSIZED_READ;
+use crate::trace::cells::values::{PEEK, UNSIZED_READ};
 use crate::trace::read_report::Contents;
-use crate::trace::request::{Action, NANOS_PER_SECOND, Ttl};
+use crate::trace::request::{Action, CacheStatus, NANOS_PER_SECOND, Ttl};
 
-/// A [`Writer`] of CSV with a header. Each row has a key, and a time, size, operation and TTL if the trace has them.
+/// A [`Writer`] of CSV with a header. Each row has a key, and a time, size, operation, TTL, cache status and
+/// lifetime if the trace has them.
 pub(super) struct CsvWriter<'a> {
     file: &'a File,
     contents: Contents,
@@ -34,20 +35,28 @@ impl<'a> CsvWriter<'a> {
             (size, self.contents.sizes),
             ("op", self.contents.ops),
             ("ttl", self.contents.ttls),
+            ("cache_status", self.contents.statuses),
+            ("cache_control", self.contents.lifetimes),
         ];
         let names: Vec<&str> = columns.into_iter().filter_map(|(name, is_used)| is_used.then_some(name)).collect();
         names.join(",") + "\n"
     }
 
-    fn add_row(&mut self, TimedReference { reference, nanos, ttl }: TimedReference) -> io::Result<()> {
+    fn add_row(&mut self, TimedReference { reference, nanos, ttl, .. }: TimedReference) -> io::Result<()> {
         if let Some(nanos) = nanos.filter(|_| self.has_times) {
             write_seconds(&mut self.text, nanos)?;
             self.text.push(b',');
         }
         write!(self.text, "{}", reference.key.to_number())?;
         if self.splits_sizes {
-            let [key_size, value_size] =
-                split(reference.size(), reference.key_bytes().into(), reference.is_size_known());
+            let key_bytes = u64::from(reference.key_bytes());
+            // The word for such a get says that it has no size. A key's length then tells a store's from a partial response.
+            let [key_size, value_size] = match reference.action() {
+                Action::Get | Action::Peek if !reference.is_size_known() && self.contents.ops => {
+                    [key_bytes, reference.size().saturating_sub(key_bytes)]
+                }
+                _ => split(reference.size(), key_bytes, reference.is_size_known()),
+            };
             write!(self.text, ",{key_size},{value_size}")?;
         } else if self.contents.sizes {
             write!(self.text, ",{}", reference.size())?;
@@ -61,7 +70,21 @@ impl<'a> CsvWriter<'a> {
         if self.contents.ttls {
             self.text.push(b',');
             // A TTL of 0 would be read as none, so one that has run out is written as the shortest.
-            write_seconds(&mut self.text, ttl.nanos().map_or(0, |nanos| nanos.max(1)).into())?;
+            let of_key = ttl.nanos().filter(|_| !matches!(ttl, Ttl::Lifetime(_)));
+            write_seconds(&mut self.text, of_key.map_or(0, |nanos| nanos.max(1)).into())?;
+        }
+        if self.contents.statuses {
+            let word = |status: CacheStatus| if status == CacheStatus::Hit { "HIT" } else { "MISS" };
+            write!(self.text, ",{}", reference.status().map_or("", word))?;
+        }
+        if self.contents.lifetimes {
+            self.text.push(b',');
+            if reference.action() == Action::Bypass {
+                self.text.extend(b"no-store");
+            } else if let Ttl::Lifetime(nanos) = ttl {
+                self.text.extend(b"max-age=");
+                write_seconds(&mut self.text, nanos.max(1).into())?;
+            }
         }
         writeln!(self.text)
     }
@@ -120,7 +143,8 @@ fn split(size: u64, key_bytes: u64, is_real: bool) -> [u64; 2] {
 fn op_word(action: Action, has_value: bool, is_whole: bool) -> &'static str {
     match action {
         Action::Get if !has_value => UNSIZED_READ,
-        Action::Get | Action::RecordedMiss => "read",
+        Action::Get | Action::RecordedMiss | Action::Bypass => "read",
+        Action::Peek => PEEK,
         Action::Set if is_whole => "write",
         Action::Set => "append",
         Action::Touch => "touch",

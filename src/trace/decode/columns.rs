@@ -6,11 +6,12 @@ use super::irregularities::Irregularities;
 use crate::base::error::{Error, Result, quoted};
 use crate::base::named::Named;
 use crate::base::remedy::Remedy;
+use crate::trace::cells::caching::{CacheControl, Caching, Handling};
 use crate::trace::cells::time::{date_nanos, nanos, time_of_day_nanos};
-use crate::trace::cells::values::{UNSIZED_READ, changes_part, operation, whole_number};
+use crate::trace::cells::values::{PEEK, UNSIZED_READ, changes_part, operation, whole_number};
 use crate::trace::detect::names::Name;
 use crate::trace::options::{Column, TimeUnit, TraceOptions};
-use crate::trace::request::{Key, Op, Request, Target, Ttl, VolumeId};
+use crate::trace::request::{Key, Lookup, Op, Request, Target, Ttl, VolumeId};
 
 use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, plain_name};
 
@@ -61,6 +62,10 @@ pub(crate) struct Columns {
     /// The column that says how many requests a row stands for.
     pub(crate) repeats: Option<usize>,
     pub(crate) ttl: Option<usize>,
+    /// What the recorded cache did, in a word such as `HIT` or as a flag.
+    pub(crate) cache_status: Option<usize>,
+    pub(crate) hit_flag: Option<usize>,
+    pub(crate) cache_control: Option<usize>,
     /// If a row has more fields than this, the surplus is taken to come from commas inside the key.
     pub(crate) key_absorbs_past: Option<usize>,
     /// The width of every row, where a row of another width would shift its columns.
@@ -94,6 +99,9 @@ impl Columns {
             op_codes: Vec::new(),
             repeats: None,
             ttl: None,
+            cache_status: None,
+            hit_flag: None,
+            cache_control: None,
             key_absorbs_past: None,
             exact_width: None,
             is_guessed: false,
@@ -111,7 +119,10 @@ impl Columns {
         self.is_hex = self.addressing != Addressing::Opaque
             && addresses().all(|cell| parse_hex(cell).is_some())
             && addresses().filter(|cell| !is_decimal(cell)).count() * 10 > layout.rows.len();
-        self.needed = self.used().map(|(_, column)| column + 1).max().unwrap_or(0);
+        // A row may leave out the last columns if they only tell of the recorded cache.
+        let is_needed = |column: usize| ![self.cache_status, self.hit_flag, self.cache_control].contains(&Some(column));
+        self.needed =
+            self.used().filter(|&(_, column)| is_needed(column)).map(|(_, column)| column + 1).max().unwrap_or(0);
     }
 
     /// Applies the user's choices over the format's own.
@@ -202,6 +213,8 @@ impl Columns {
             ("time", self.time),
             ("op", self.op),
             ("count", self.repeats),
+            ("cache status", self.cache_status.or(self.hit_flag)),
+            ("lifetime", self.cache_control),
         ];
         (single.into_iter().filter_map(|(role, column)| Some((role, column?))))
             .chain(self.sizes.iter().map(|&column| ("size", column)))
@@ -340,12 +353,25 @@ impl Columns {
                     irregularities.note_unknown_op(cell(column));
                 }
                 Op::Other => irregularities.note_unknown_op(cell(column)),
-                Op::Read => request.has_value |= cell(column) == UNSIZED_READ.as_bytes(),
-                Op::Delete | Op::Modify => {}
+                Op::Read if cell(column) == UNSIZED_READ.as_bytes() => {
+                    (request.has_value, request.is_size_known) = (true, self.sizes.is_empty());
+                }
+                Op::Read if cell(column).eq_ignore_ascii_case(PEEK.as_bytes()) => {
+                    (request.lookup, request.is_size_known) = (Lookup::Peek, self.sizes.is_empty());
+                }
+                Op::Read | Op::Delete | Op::Modify => {}
             }
         } else if let Some(column) = self.ttl {
             // With no sets, a TTL runs from the get that stores the object.
             request.ttl = self.ttl(cell(column), irregularities).nanos().map_or(Ttl::Keep, Ttl::SetIfNone);
+        }
+        if self.cache_status.or(self.hit_flag).or(self.cache_control).is_some()
+            && !matches!(request.op, Op::Write | Op::Delete)
+        {
+            let flag = || Handling::of_flag(cell(self.hit_flag?));
+            let handling = self.cache_status.map(&cell).and_then(Handling::parse).or_else(flag);
+            Caching { handling, control: self.cache_control.map(&cell).and_then(CacheControl::parse) }
+                .apply_to(request);
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! What a format's reader gives: how to decode the file, and what it has assumed.
 
 use super::columns::{Addressing, Columns};
+use super::lines::{AsTheyAre, LineParser, ReadLines, in_two_stages};
 use super::run::Sampled;
 use super::sink::Sink;
 use crate::base::error::Result;
@@ -33,23 +34,6 @@ pub(crate) struct Records {
     pub(crate) runs: Option<Runs>,
 }
 
-/// A parser of a text format that is read line by line, such as a server's log. A closure will do, unless the parser
-/// holds requests back and must release them at the end.
-pub(crate) trait LineParser: Send {
-    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()>;
-
-    /// Called after the last line.
-    fn finish(&mut self, _: &mut Sink<'_>) -> Result<()> {
-        Ok(())
-    }
-}
-
-impl<F: FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send> LineParser for F {
-    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
-        self(line, sink)
-    }
-}
-
 /// The three ways in which a file is decoded, each with what it needs for that.
 pub(crate) enum Syntax {
     /// Binary records of one length, such as oracleGeneral.
@@ -57,7 +41,7 @@ pub(crate) enum Syntax {
     /// Delimited text, such as CSV.
     Table(Box<Columns>),
     /// Any other text, such as an access log or JSON Lines.
-    Lines(Box<dyn LineParser>),
+    Lines(ReadLines),
 }
 
 /// A format's answer for one file: how to decode it, what its requests carry, and what the user should be told about
@@ -112,12 +96,9 @@ impl Parser {
         self
     }
 
-    /// `parse` is given every line, and must tell the sink of each that gives no request.
-    pub(crate) fn lines(
-        contents: Contents,
-        parse: impl FnMut(&[u8], &mut Sink<'_>) -> Result<()> + Send + 'static,
-    ) -> Self {
-        Self::new(Syntax::Lines(Box::new(parse)), contents)
+    /// For a format whose lines are requests by themselves.
+    pub(crate) fn lines(contents: Contents, parser: impl LineParser<Entry = Request>) -> Self {
+        Self::new(Syntax::Lines(in_two_stages(parser, AsTheyAre)), contents)
     }
 }
 
@@ -148,7 +129,9 @@ impl Columns {
             sizes: !self.sizes.is_empty(),
             ops: self.op.is_some(),
             byte_ranges: matches!(self.addressing, Addressing::Range(_)),
-            ttls: self.ttl.is_some(),
+            ttls: self.ttl.or(self.cache_control).is_some(),
+            statuses: self.cache_status.or(self.hit_flag).is_some(),
+            lifetimes: self.cache_status.or(self.cache_control).is_some(),
         };
         let has_gets = |op: usize| layout.cells(op).any(|cell| self.operation(cell.as_bytes()) == Op::Read);
         let is_key_value = self.addressing == Addressing::Opaque && self.op.map_or(contents.ttls, has_gets);

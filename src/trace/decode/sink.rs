@@ -21,48 +21,17 @@ struct LeftOut {
     is_routine: bool,
 }
 
-/// The receiver of everything that a format's reader finds. It passes requests on to the [`Splitter`], and collects
-/// warnings and counts of the rows that were left out for the [`ReadReport`].
-pub(crate) struct Sink<'a> {
-    splitter: Splitter<'a>,
-    /// The size that the user has given every object.
-    object_size: Option<NonZeroU64>,
+/// All that a reader has to say beside its requests: the rows that it left out, and its warnings.
+#[derive(Default)]
+pub(crate) struct Remarks {
     left_out: Vec<LeftOut>,
-    warnings: Vec<String>,
+    /// Each as its opening words, and an example that follows them.
+    warnings: Vec<(String, String)>,
     unused_columns: Vec<String>,
     pub(crate) irregularities: Irregularities,
-    /// Whether the line that is being parsed has no line ending.
-    pub(crate) line_lacks_ending: bool,
 }
 
-impl<'a> Sink<'a> {
-    pub(crate) fn new(reading: &ReadReport, object_size: Option<NonZeroU64>, deliver: Deliver<'a>) -> Self {
-        Self {
-            splitter: Splitter::new(reading, deliver),
-            object_size,
-            left_out: Vec::new(),
-            warnings: Vec::new(),
-            unused_columns: Vec::new(),
-            irregularities: Irregularities::default(),
-            line_lacks_ending: false,
-        }
-    }
-
-    #[inline]
-    pub(crate) fn push(&mut self, mut request: Request) -> Result<()> {
-        if let Some(size) = self.object_size {
-            request.size = size.get();
-            request.is_size_known = true;
-        }
-        self.splitter.push(request)
-    }
-
-    /// See [`Splitter::push_run`].
-    #[inline]
-    pub(crate) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
-        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(records, sampled) }
-    }
-
+impl Remarks {
     /// Counts a row that the user may have expected to be a request, and warns of it. `reason` follows a number, as
     /// in "12 with another status than 200".
     pub(crate) fn leave_out(&mut self, reason: &str) {
@@ -83,10 +52,14 @@ impl<'a> Sink<'a> {
     }
 
     /// A warning that is repeated is given once.
-    pub(crate) fn warn(&mut self, text: impl Into<String>) {
-        let text = text.into();
-        if !self.warnings.contains(&text) {
-            self.warnings.push(text);
+    pub(crate) fn warn(&mut self, text: &str) {
+        self.warn_once(text, String::new);
+    }
+
+    /// Of the warnings that open with `lead`, only the first is given.
+    pub(crate) fn warn_once(&mut self, lead: &str, example: impl FnOnce() -> String) {
+        if self.warnings.iter().all(|(known, _)| known != lead) {
+            self.warnings.push((lead.to_owned(), example()));
         }
     }
 
@@ -98,24 +71,66 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Whether this is the last line and has no line ending, as when a recording is stopped.
-    pub(crate) fn is_cut_short(&self) -> bool {
-        self.line_lacks_ending
+    /// Adds those of the rows that follow.
+    pub(super) fn append(&mut self, later: Self) {
+        for LeftOut { reason, rows, is_routine } in later.left_out {
+            self.count(&reason, rows, is_routine);
+        }
+        for (lead, example) in later.warnings {
+            self.warn_once(&lead, || example);
+        }
+        for name in later.unused_columns {
+            self.add_unused_column(&name);
+        }
+        self.irregularities.append(later.irregularities);
+    }
+}
+
+/// The receiver of everything that a format's reader finds. It passes requests on to the [`Splitter`], and collects
+/// remarks for the [`ReadReport`].
+pub(crate) struct Sink<'a> {
+    splitter: Splitter<'a>,
+    /// The size that the user has given every object.
+    object_size: Option<NonZeroU64>,
+    pub(crate) scores_only_gets: bool,
+    pub(crate) remarks: Remarks,
+}
+
+impl<'a> Sink<'a> {
+    pub(crate) fn new(reading: &ReadReport, object_size: Option<NonZeroU64>, deliver: Deliver<'a>) -> Self {
+        let scores_only_gets = reading.ops == Ops::Gets;
+        Self { splitter: Splitter::new(reading, deliver), object_size, scores_only_gets, remarks: Remarks::default() }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, mut request: Request) -> Result<()> {
+        if let Some(size) = self.object_size {
+            request.size = size.get();
+            request.is_size_known = true;
+        }
+        self.splitter.push(request)
+    }
+
+    /// See [`Splitter::push_run`].
+    #[inline]
+    pub(crate) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
+        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(records, sampled) }
     }
 
     /// Delivers the last references, and adds its account to `reading`.
-    pub(crate) fn finish(mut self, reading: &mut ReadReport) -> Tally {
-        let example =
-            self.irregularities.first_unknown_op.as_ref().map(|op| format!(", such as {op},")).unwrap_or_default();
+    pub(crate) fn finish(self, reading: &mut ReadReport) -> Tally {
+        let mut remarks = self.remarks;
+        let unknown_op = remarks.irregularities.first_unknown_op.as_ref();
+        let example = unknown_op.map(|op| format!(", such as {op},")).unwrap_or_default();
         let Dropped { filtered, unclassified, empty, outside_period } = self.splitter.dropped;
         let unwanted =
             if reading.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
-        self.count(unwanted, filtered, true);
-        self.count("outside the period", outside_period, true);
-        self.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
-        self.count("with a length or count of 0", empty, false);
+        remarks.count(unwanted, filtered, true);
+        remarks.count("outside the period", outside_period, true);
+        remarks.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
+        remarks.count("with a length or count of 0", empty, false);
         let tally = self.splitter.finish();
-        let unusual: Vec<&LeftOut> = self.left_out.iter().filter(|left_out| !left_out.is_routine).collect();
+        let unusual: Vec<&LeftOut> = remarks.left_out.iter().filter(|left_out| !left_out.is_routine).collect();
         if !unusual.is_empty() {
             let total: u64 = unusual.iter().map(|left_out| left_out.rows).sum();
             let parts: Vec<String> =
@@ -128,9 +143,15 @@ impl<'a> Sink<'a> {
                 counted(tally.unclassified() as usize, "request")
             ));
         }
-        reading.warnings.extend(self.warnings.into_iter().chain(self.irregularities.warnings()));
-        reading.unused_columns.extend(self.unused_columns);
-        reading.left_out.extend(self.left_out.into_iter().map(|left_out| (left_out.reason, left_out.rows)));
+        reading.warnings.extend(
+            remarks
+                .warnings
+                .into_iter()
+                .map(|(lead, example)| lead + &example)
+                .chain(remarks.irregularities.warnings()),
+        );
+        reading.unused_columns.extend(remarks.unused_columns);
+        reading.left_out.extend(remarks.left_out.into_iter().map(|left_out| (left_out.reason, left_out.rows)));
         tally
     }
 }

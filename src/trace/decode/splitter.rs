@@ -229,6 +229,9 @@ impl<'a> Splitter<'a> {
         if request.ttl != Ttl::Keep {
             self.batch.ttls.push((self.batch.references.len(), request.ttl));
         }
+        if let Some(collection) = request.collection {
+            self.batch.collections.push((self.batch.references.len(), collection));
+        }
         self.batch.groups.set(self.batch.references.len(), request.group);
         self.batch.references.push(reference);
         self.deliver_if_full()

@@ -64,14 +64,14 @@ impl Chunk {
     }
 
     fn hand_on(&mut self, sink: &mut Sink<'_>, bad_rows: &mut BadRows) -> Result<()> {
-        sink.irregularities.append(std::mem::take(&mut self.irregularities));
+        sink.remarks.irregularities.append(std::mem::take(&mut self.irregularities));
         let mut others = self.others.drain(..).peekable();
         for (index, &request) in self.requests.iter().enumerate() {
             let mut report = |error: Error| bad_rows.report(error.at(Place::Line(self.rows.number(index))));
             match others.next_if(|(other, _)| *other == index) {
                 None => sink.push(request).or_else(report)?,
-                Some((_, OtherRow::Checkpoint)) => sink.pass_over("with only a *, which marks a checkpoint"),
-                Some((_, OtherRow::Comment)) => sink.leave_out("starting with #, passed over as comments"),
+                Some((_, OtherRow::Checkpoint)) => sink.remarks.pass_over("with only a *, which marks a checkpoint"),
+                Some((_, OtherRow::Comment)) => sink.remarks.leave_out("starting with #, passed over as comments"),
                 Some((_, OtherRow::Blank)) => {}
                 Some((_, OtherRow::Bad(error))) => report(error)?,
             }

@@ -17,6 +17,8 @@ pub(crate) struct Tally {
     pub(crate) writes: u64,
     pub(crate) deletes: u64,
     pub(crate) with_ttl: u64,
+    /// For each power of two of nanoseconds, the last TTL in that range and how many there are.
+    ttls: [(u64, u64); 64],
     pub(crate) bytes: u128,
     pub(crate) by_size: [u64; 65],
     pub(crate) first_nanos: Option<i128>,
@@ -39,6 +41,7 @@ impl Default for Tally {
             writes: 0,
             deletes: 0,
             with_ttl: 0,
+            ttls: [(0, 0); 64],
             bytes: 0,
             by_size: [0; 65],
             first_nanos: None,
@@ -57,11 +60,15 @@ impl Tally {
         // The repeat count of a request that touches no block has passed no limit, so it is capped here.
         let repeats: u64 = request.repeats.min(references.max(1));
         self.references += references;
-        self.requests += repeats;
+        self.requests += repeats + u64::from(request.refills);
         self.reads += repeats * u64::from(request.op == Op::Read);
-        self.writes += repeats * u64::from(request.op == Op::Write);
+        self.writes += repeats * u64::from(request.op == Op::Write) + u64::from(request.refills);
         self.deletes += repeats * u64::from(request.op == Op::Delete);
-        self.with_ttl += repeats * u64::from(request.ttl.nanos().is_some());
+        if let Some(nanos) = request.ttl.nanos() {
+            self.with_ttl += repeats;
+            let range = &mut self.ttls[nanos.max(1).ilog2() as usize];
+            *range = (nanos, range.1 + repeats);
+        }
         self.zero_sized += u64::from(request.size == 0);
         self.bytes += u128::from(request.size) * u128::from(repeats);
         self.by_size[request.size.max(1).ilog2() as usize] += repeats;
@@ -111,6 +118,16 @@ impl Tally {
 
     pub(crate) fn span(&self) -> Span {
         Span { references: self.references, nanos: self.latest as u64 }
+    }
+
+    /// A TTL that about half of the others exceed, in seconds.
+    pub(crate) fn typical_ttl(&self) -> Option<f64> {
+        let mut shorter = 0;
+        let reaches_half = |&&(_, count): &&(u64, u64)| {
+            shorter += count;
+            2 * shorter > self.with_ttl
+        };
+        self.ttls.iter().find(reaches_half).map(|&(nanos, _)| nanos as f64 / 1e9)
     }
 
     pub(crate) fn has_operations(&self) -> bool {

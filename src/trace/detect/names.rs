@@ -102,6 +102,21 @@ pub(crate) const OTHER_OPS: &[&str] = &[
     "action",
     "event",
 ];
+pub(crate) const CACHE_STATUSES: &[&str] = &[
+    "cache_status",
+    "upstream_cache_status",
+    "cache_cache_status",
+    "cf_cache_status",
+    "x_cache_status",
+    "x_cache",
+    "x_edge_result_type",
+    "cache_result",
+    "handling",
+    "cache",
+];
+/// Columns that say with 1 or `true` that a request hit.
+pub(crate) const HIT_FLAGS: &[&str] = &["cache_hit", "is_hit", "hit"];
+pub(crate) const CACHE_CONTROLS: &[&str] = &["cache_control", "sent_http_cache_control", "upstream_http_cache_control"];
 const DISK_WORDS: &[&str] = &["disk", "volume", "vol", "device", "dev", "drive", "lun", "asu"];
 const FILE_WORDS: &[&str] = &["file", "filename", "path", "inode"];
 const HOST_WORDS: &[&str] = &["host", "hostname"];

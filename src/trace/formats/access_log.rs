@@ -1,29 +1,35 @@
 //! The common and combined access logs of nginx, Apache and varnishncsa:
-//! `host ident user [17/May/2015:10:05:03 +0000] "GET /path HTTP/1.1" status bytes`, then anything.
+//! `host ident user [17/May/2015:10:05:03 +0000] "GET /path HTTP/1.1" status bytes`, then anything. A cache status and
+//! `Cache-Control` are found among the other fields by their values.
 
 use super::http::{Exchange, number_or_dash};
 use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::parse_u64;
+use crate::trace::cells::caching::{CacheControl, Caching, Handling};
 use crate::trace::cells::time::date_nanos;
+use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
 use crate::trace::options::TraceOptions;
-use crate::trace::request::{Key, VolumeId};
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Key, Request, VolumeId};
 
 pub(crate) const READER: Reader =
     Reader { recognises: |head| most_fit(first_lines(head), |line| Entry::parse(line).is_some()), parser };
 
 /// One line of an access log, split into the fields that are used.
 struct Entry<'a> {
-    virtual_host: Option<&'a [u8]>,
+    /// The first four words before the date.
+    start: [&'a [u8]; 4],
     date: &'a [u8],
     /// The request line as the client sent it, which may be garbage.
     request: &'a [u8],
     status: u64,
     bytes: u64,
-    has_more_fields: bool,
+    /// The fields after the bytes.
+    tail: &'a [u8],
 }
 
 impl<'a> Entry<'a> {
@@ -41,18 +47,31 @@ impl<'a> Entry<'a> {
             let mut rest = quoted[closing + 1..].strip_prefix(b" ")?;
             let status = Some(take_word(&mut rest)).filter(|status| status.len() == 3 || *status == b"-")?;
             Some(Self {
-                virtual_host: virtual_host(words),
+                start: words,
                 date: &line[bracket + 1..opening - 2],
                 request: &quoted[..closing],
                 status: number_or_dash(status)?,
                 bytes: number_or_dash(take_word(&mut rest))?,
-                has_more_fields: !rest.trim_ascii().is_empty(),
+                tail: rest,
             })
         };
         let is_escaped =
             |quote: usize| quoted[..quote].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
         let quotes = || memchr::memchr_iter(b'"', quoted);
         quotes().filter(|&quote| !is_escaped(quote)).find_map(ending_at).or_else(|| quotes().find_map(ending_at))
+    }
+
+    fn caching(&self) -> Caching {
+        let mut caching = Caching { handling: Handling::parse(self.start[0]), control: None };
+        for field in fields_of(self.tail) {
+            // A field may have a label, as in `cache=HIT` or `cc="max-age=60"`.
+            let label_end = field.iter().position(|byte| b"=:".contains(byte));
+            let value = label_end.map_or(field, |end| unquoted(&field[end + 1..]));
+            caching.handling = caching.handling.or_else(|| Handling::parse(value));
+            caching.control =
+                caching.control.or_else(|| CacheControl::parse(field).or_else(|| CacheControl::parse(value)));
+        }
+        caching
     }
 
     /// The method and the target. A target may hold spaces, and HTTP/0.9 names no protocol.
@@ -67,14 +86,31 @@ impl<'a> Entry<'a> {
     }
 }
 
+/// Fields are parted by spaces, except between quotes.
+fn fields_of(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut is_quoted = false;
+    let parts_fields = move |&byte: &u8| {
+        is_quoted ^= byte == b'"';
+        !is_quoted && byte.is_ascii_whitespace()
+    };
+    text.split(parts_fields).filter(|field| !field.is_empty()).map(unquoted)
+}
+
+fn unquoted(field: &[u8]) -> &[u8] {
+    match field {
+        [b'"', inside @ .., b'"'] | [b'[', inside @ .., b']'] => inside,
+        _ => field,
+    }
+}
+
 /// The site's name among the words before the date. Apache puts it before the client, and lighttpd after it.
 fn virtual_host(words: [&[u8]; 4]) -> Option<&[u8]> {
     let is_address = |word: &[u8]| word.contains(&b'.') || word.contains(&b':');
     match words {
         [_, host, _, []] => Some(host).filter(|host| is_host_name(host) && host.contains(&b'.')),
-        [host, client, ident, _] => {
-            Some(host).filter(|host| is_host_name(host) && (is_address(client) || ident == b"-"))
-        }
+        [host, client, ident, _] => Some(host)
+            .filter(|host| is_host_name(host) && (is_address(client) || ident == b"-"))
+            .filter(|host| Handling::parse(host).is_none()),
     }
 }
 
@@ -87,7 +123,7 @@ fn is_host_name(word: &[u8]) -> bool {
 }
 
 /// The latest date that was read. Parsing one is slow, and a busy server writes the same on many lines.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct LastDate {
     date: Vec<u8>,
     nanos: Option<i128>,
@@ -105,21 +141,35 @@ impl LastDate {
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
+    let entries: Vec<Entry<'_>> = first_lines(head).filter_map(Entry::parse).collect();
+    let cachings = || entries.iter().map(Entry::caching);
+    let has_statuses = cachings().any(|caching| caching.handling.is_some());
+    let shows_control = cachings().any(|caching| caching.control.is_some());
+    let is_overruled = cachings().any(Caching::is_overruled);
+    let shows_caching = has_statuses || shows_control;
+    let contents = Contents { statuses: has_statuses, lifetimes: shows_caching, ttls: shows_caching, ..objects(true) };
     let mut clock = LastDate::default();
-    let parser = Parser::lines(objects(true), move |line, sink| {
-        let Some(entry) = Entry::parse(line) else { return unreadable(line, "a line of an access log", sink) };
+    let mut parser = Parser::lines(contents, move |line: &[u8], parsed: &mut Parsed<Request>| {
+        let Some(entry) = Entry::parse(line) else { return unreadable(line, "a line of an access log", parsed) };
         let (method, target) = entry.method_and_target();
-        let site = entry.virtual_host.map_or_else(VolumeId::default, |host| VolumeId::default().within(host));
+        let site = virtual_host(entry.start).map_or_else(VolumeId::default, |host| VolumeId::default().within(host));
         let key = Key::text(target).on(site);
         let nanos = Some(clock.nanos(entry.date)?);
-        Exchange { method, key, status: entry.status, bytes: entry.bytes, was_aborted: false, nanos }.record(sink)
+        let mut caching = if shows_caching { entry.caching() } else { Caching::default() };
+        caching.control.take_if(|_| is_overruled);
+        Exchange { method, key, status: entry.status, bytes: entry.bytes, was_aborted: false, nanos, caching }
+            .record(parsed);
+        Ok(())
     });
-    let entries: Vec<Entry<'_>> = first_lines(head).filter_map(Entry::parse).collect();
-    let has_hosts = entries.iter().any(|entry| entry.virtual_host.is_some());
+    parser.notes.extend(is_overruled.then(|| Caching::OVERRULED.to_owned()));
+    let has_hosts = entries.iter().any(|entry| virtual_host(entry.start).is_some());
     let key = if has_hosts { "virtual host and request target" } else { "request target" };
+    let mut used = vec![("key", key), ("size", "bytes"), ("time", "date"), ("op", "method and status")];
+    used.extend(has_statuses.then_some(("cache status", "the field with HIT or MISS")));
+    used.extend((shows_control && !is_overruled).then_some(("lifetime", "Cache-Control")));
     let mut unused = vec!["client", "ident", "user"];
-    if entries.iter().any(|entry| entry.has_more_fields) {
-        unused.push("the fields after bytes");
+    if entries.iter().any(|entry| !entry.tail.trim_ascii().is_empty()) {
+        unused.push(if shows_caching { "any other fields after bytes" } else { "the fields after bytes" });
     }
-    Ok(with_fields(parser, &[("key", key), ("size", "bytes"), ("time", "date"), ("op", "method and status")], &unused))
+    Ok(with_fields(parser, &used, &unused))
 }

@@ -1,13 +1,13 @@
 //! blkparse's default output: `8,0 3 1 0.000000000 697 Q W 223490 + 8 [kjournald]`.
 //! An I/O appears once per step of its way through the kernel, so only one step is kept.
 
-use super::log::{first_lines, take_word, unreadable, with_fields};
+use super::log::{first_lines, lines_in, take_word, unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
 use crate::trace::cells::time::nanos;
+use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
-use crate::trace::decode::sink::Sink;
 use crate::trace::detect::head::Head;
 use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
@@ -93,6 +93,7 @@ fn kept_action(head: &Head<'_>) -> Option<&'static str> {
 }
 
 /// The line parser for blkparse's output. It makes a request of each read or write at one step, `kept_action`.
+#[derive(Clone)]
 struct Events {
     kept_action: &'static str,
     /// Whether the latest kept event named its process. A custom layout may end at the count of sectors.
@@ -101,15 +102,24 @@ struct Events {
     has_begun: bool,
 }
 
-impl Events {
-    fn read(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
-        let Some(event) = Event::parse(line) else { return self.read_other(line.trim_ascii(), sink) };
+impl LineParser for Events {
+    type Entry = Request;
+
+    fn skim(&mut self, chunk: &[u8]) {
+        let events = || lines_in(chunk).filter_map(Event::parse);
+        self.has_begun = self.has_begun || events().next().is_some();
+        let is_request = |event: &Event<'_>| event.action == self.kept_action.as_bytes() && event.sectors().is_some();
+        self.names_processes = events().rfind(is_request).map_or(self.names_processes, |event| event.is_whole());
+    }
+
+    fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
+        let Some(event) = Event::parse(line) else { return self.read_other(line.trim_ascii(), parsed) };
         self.has_begun = true;
         if event.action != self.kept_action.as_bytes() {
-            sink.pass_over("of other steps of a request, or messages");
+            parsed.remarks.pass_over("of other steps of a request, or messages");
             return Ok(());
         }
-        let is_cut = sink.is_cut_short() && self.names_processes && !event.details.contains(&b'[');
+        let is_cut = parsed.is_cut_short && self.names_processes && !event.details.contains(&b'[');
         let op = match event.flags.iter().find(|flag| b"RWD".contains(flag)) {
             Some(b'R') => Some(Op::Read),
             Some(b'W') => Some(Op::Write),
@@ -120,22 +130,24 @@ impl Events {
             (Some((address, count)), Some(op), nanos @ Some(_)) => {
                 self.names_processes = event.is_whole();
                 let target = Target::Range { volume: VolumeId::default().within(event.device), address, unit: SECTOR };
-                sink.push(Request { op, nanos, ..Request::new(target, count.saturating_mul(SECTOR)) })?;
+                parsed.entries.push(Request { op, nanos, ..Request::new(target, count.saturating_mul(SECTOR)) });
             }
-            (Some(_), None, _) => sink.pass_over("that discard or move no data"),
-            (None, ..) if event.is_without_sectors() => sink.pass_over("that discard or move no data"),
-            _ => unreadable(line, "a blkparse event", sink)?,
+            (Some(_), None, _) => parsed.remarks.pass_over("that discard or move no data"),
+            (None, ..) if event.is_without_sectors() => parsed.remarks.pass_over("that discard or move no data"),
+            _ => unreadable(line, "a blkparse event", parsed)?,
         }
         Ok(())
     }
+}
 
-    fn read_other(&self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+impl Events {
+    fn read_other(&self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
         if is_summary(line) {
-            sink.pass_over("of blkparse's summary and remarks");
+            parsed.remarks.pass_over("of blkparse's summary and remarks");
         } else if !self.has_begun && !line.is_empty() {
-            sink.leave_out("of text above the first event");
+            parsed.remarks.leave_out("of text above the first event");
         } else {
-            unreadable(line, "a blkparse event", sink)?;
+            unreadable(line, "a blkparse event", parsed)?;
         }
         Ok(())
     }
@@ -144,10 +156,10 @@ impl Events {
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let kept_action = kept_action(head).unwrap_or("Q");
-    let mut events = Events { kept_action, names_processes: false, has_begun: false };
+    let events = Events { kept_action, names_processes: false, has_begun: false };
     let op = format!("flags of each {kept_action} event");
     Ok(with_fields(
-        Parser::lines(Contents::BLOCK_IO, move |line, sink| events.read(line, sink)),
+        Parser::lines(Contents::BLOCK_IO, events),
         &[("key", "device and sector"), ("size", "sectors"), ("time", "time"), ("op", &op)],
         &["CPU", "sequence", "pid", "process"],
     ))

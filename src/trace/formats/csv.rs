@@ -7,6 +7,7 @@ use super::reader::Reader;
 use crate::base::error::{Error, Result};
 use crate::base::remedy::Remedy;
 use crate::text::{Delimiter, Layout, parse_u64};
+use crate::trace::cells::caching::{CacheControl, Caching, Handling};
 use crate::trace::cells::values::whole_number;
 use crate::trace::decode::columns::{Addressing, Columns, describe_columns, locate};
 use crate::trace::decode::parser::{Parser, Syntax};
@@ -43,6 +44,7 @@ pub(super) fn parser(
     if let Some(time) = columns.time {
         columns.time_unit = header.name(time).time_unit().unwrap_or_else(|| time_unit(layout, &header, &columns, time));
     }
+    let overruled = find_caching(layout, &header, &mut columns);
     columns.exact_width = layout.header.as_ref().map(|_| layout.columns());
     let doubts: Vec<String> = odd_units(layout, &header, &columns, options)
         .map(|question| question.reason)
@@ -57,7 +59,7 @@ pub(super) fn parser(
         .map(|op| format!("in {}, 0 is taken as a read and 1 as a write", columns.name(op)));
     let mut parser = columns.into_parser_with(layout, options, syntax)?;
     parser.guesses.extend(guess);
-    parser.notes.extend(note);
+    parser.notes.extend(note.into_iter().chain(overruled));
     parser.doubts = doubts;
     Ok(parser)
 }
@@ -131,6 +133,23 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
         }
     }
     Ok(columns)
+}
+
+/// Gives their roles to the columns that tell of the recorded cache. Returns a note if one of them is not used.
+fn find_caching(layout: &Layout, header: &Header, columns: &mut Columns) -> Option<String> {
+    let unused: Vec<usize> = columns.unused().collect();
+    let named = |names: &[&str]| header.all(names).into_iter().filter(|column| unused.contains(column));
+    let has_words = |&column: &usize| layout.cells(column).any(|cell| Handling::parse(cell.as_bytes()).is_some());
+    let has_flags = |&column: &usize| layout.cells(column).all(|cell| Handling::of_flag(cell.as_bytes()).is_some());
+    columns.cache_status = named(names::CACHE_STATUSES).chain(named(names::HIT_FLAGS)).find(has_words);
+    columns.hit_flag = named(names::HIT_FLAGS).find(has_flags).filter(|_| columns.cache_status.is_none());
+    columns.cache_control = named(names::CACHE_CONTROLS).next();
+    let is_overruled = layout.rows.iter().any(|row| {
+        let cell = |column: Option<usize>| Some(row.get(column?)?.as_bytes());
+        let handling = cell(columns.cache_status).and_then(Handling::parse);
+        Caching { handling, control: cell(columns.cache_control).and_then(CacheControl::parse) }.is_overruled()
+    });
+    columns.cache_control.take_if(|_| is_overruled).map(|_| Caching::OVERRULED.to_owned())
 }
 
 fn op_codes(name: &Name) -> Vec<(String, Op)> {

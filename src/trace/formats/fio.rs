@@ -1,10 +1,11 @@
 //! fio's I/O log: `file action offset length`, in bytes. Version 3 starts each line with microseconds.
 
-use super::log::{first_lines, take_word, unreadable, with_fields};
+use super::log::{first_lines, lines_in, take_word, unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::{Error, Result};
 use crate::text::parse_u64;
 use crate::trace::cells::time::nanos;
+use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
 use crate::trace::options::{TimeUnit, TraceOptions};
@@ -58,29 +59,45 @@ fn parse(mut line: &[u8], has_time: bool) -> Option<Entry> {
     Some(Entry::Transfer(Request { op, nanos, ..Request::new(target, length) }))
 }
 
+/// The line parser for fio's log. fio appends to a log that exists, so a header can come anywhere.
+#[derive(Clone)]
+struct Log {
+    has_times: bool,
+}
+
+impl LineParser for Log {
+    type Entry = Request;
+
+    fn skim(&mut self, chunk: &[u8]) {
+        if memchr::memmem::find(chunk, b" iolog").is_some() {
+            self.has_times = lines_in(chunk).rev().find_map(header_promises_times).unwrap_or(self.has_times);
+        }
+    }
+
+    fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
+        let line = line.trim_ascii();
+        if let Some(promised) = header_promises_times(line) {
+            self.has_times = promised;
+            parsed.remarks.pass_over("naming the log's version");
+            return Ok(());
+        }
+        match parse(line, self.has_times) {
+            Some(Entry::Transfer(request)) => parsed.entries.push(request),
+            Some(Entry::Other(reason)) => parsed.remarks.pass_over(reason),
+            None => unreadable(line, "a line of a fio log", parsed)?,
+        }
+        Ok(())
+    }
+}
+
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let mut has_times = first_lines(head)
+    let has_times = first_lines(head)
         .find_map(header_promises_times)
         .ok_or_else(|| Error::malformed("the first line is not \"fio version 2 iolog\" or \"fio version 3 iolog\""))?;
     let mut used = vec![("key", "file and offset"), ("size", "length"), ("op", "action")];
     if has_times {
         used.push(("time", "timestamp"));
     }
-    let parser = Parser::lines(Contents::BLOCK_IO, move |line, sink| {
-        let line = line.trim_ascii();
-        // fio appends to a log that exists, so a header can come anywhere.
-        if let Some(promised) = header_promises_times(line) {
-            has_times = promised;
-            sink.pass_over("naming the log's version");
-            return Ok(());
-        }
-        match parse(line, has_times) {
-            Some(Entry::Transfer(request)) => sink.push(request)?,
-            Some(Entry::Other(reason)) => sink.pass_over(reason),
-            None => unreadable(line, "a line of a fio log", sink)?,
-        }
-        Ok(())
-    });
-    Ok(with_fields(parser, &used, &[]))
+    Ok(with_fields(Parser::lines(Contents::BLOCK_IO, Log { has_times }), &used, &[]))
 }

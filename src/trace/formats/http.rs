@@ -1,8 +1,8 @@
 //! Which lines of a web server's or proxy's log are references to a cache, whatever the log's layout.
 
-use crate::base::error::Result;
 use crate::text::parse_u64;
-use crate::trace::decode::sink::Sink;
+use crate::trace::cells::caching::Caching;
+use crate::trace::decode::lines::Parsed;
 use crate::trace::request::{Key, Op, Request, Target};
 
 /// One HTTP request and its response, as an access log, Squid's log or a W3C log records them.
@@ -14,27 +14,29 @@ pub(super) struct Exchange<'a> {
     pub(super) bytes: u64,
     pub(super) was_aborted: bool,
     pub(super) nanos: Option<i128>,
+    pub(super) caching: Caching,
 }
 
 impl Exchange<'_> {
     /// Pushes a successful GET as a read, and counts anything else as left out.
     #[inline]
-    pub(super) fn record(&self, sink: &mut Sink<'_>) -> Result<()> {
+    pub(super) fn record(&self, parsed: &mut Parsed<Request>) {
         match (self.method, self.status) {
             (b"GET", 200 | 206 | 304) => {
-                return sink.push(Request {
+                let mut request = Request {
                     op: Op::Read,
                     nanos: self.nanos,
                     // A 206 carries a part of the object, and a 304 none of it.
                     is_size_known: self.status == 200 && self.bytes > 0 && !self.was_aborted,
                     ..Request::new(Target::Object(self.key), self.bytes)
-                });
+                };
+                self.caching.apply_to(&mut request);
+                parsed.entries.push(request);
             }
-            (b"GET", _) => sink.leave_out("with a status other than 200, 206 or 304"),
-            (method, _) if is_method(method) => sink.leave_out("with a method other than GET"),
-            _ => sink.leave_out("with no valid HTTP request"),
+            (b"GET", _) => parsed.remarks.leave_out("with a status other than 200, 206 or 304"),
+            (method, _) if is_method(method) => parsed.remarks.leave_out("with a method other than GET"),
+            _ => parsed.remarks.leave_out("with no valid HTTP request"),
         }
-        Ok(())
     }
 }
 

@@ -4,8 +4,8 @@ use super::log::{unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::{parse_hex, parse_u64};
+use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
-use crate::trace::decode::sink::Sink;
 use crate::trace::detect::head::Head;
 use crate::trace::options::TraceOptions;
 use crate::trace::read_report::Contents;
@@ -37,10 +37,10 @@ pub(crate) fn access(line: &[u8]) -> Option<(u8, u64, u64)> {
     Some((*kind, parse_hex(rest[..comma].trim_ascii_start())?, parse_u64(&rest[comma + 1..])?))
 }
 
-fn parse(line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+fn parse(line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
     let line = line.trim_ascii();
     match access(line) {
-        Some((b'I', ..)) => sink.pass_over("that fetch an instruction"),
+        Some((b'I', ..)) => parsed.remarks.pass_over("that fetch an instruction"),
         Some((kind, address, length)) => {
             let op = match kind {
                 b'L' => Op::Read,
@@ -48,10 +48,10 @@ fn parse(line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
                 _ => Op::Modify,
             };
             let target = Target::Range { volume: VolumeId::default(), address, unit: 1 };
-            sink.push(Request { op, ..Request::new(target, length) })?;
+            parsed.entries.push(Request { op, ..Request::new(target, length) });
         }
-        None if is_remark(line) && !line.is_empty() => sink.pass_over("with Valgrind's messages or marks"),
-        None => unreadable(line, "a lackey access", sink)?,
+        None if is_remark(line) && !line.is_empty() => parsed.remarks.pass_over("with Valgrind's messages or marks"),
+        None => unreadable(line, "a lackey access", parsed)?,
     }
     Ok(())
 }

@@ -1,8 +1,8 @@
 //! What the readers of logs have in common: detection by vote, words, and lines that cannot be read.
 
 use crate::base::error::{Error, Result, quoted};
+use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
-use crate::trace::decode::sink::Sink;
 use crate::trace::detect::head::Head;
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Op, Request, Target};
@@ -10,6 +10,11 @@ use crate::trace::request::{Key, Op, Request, Target};
 /// The first lines of a file, trimmed, without the blank ones.
 pub(super) fn first_lines<'a>(head: &'a Head<'_>) -> impl Iterator<Item = &'a [u8]> {
     head.lines.iter().map(|line| line.as_bytes().trim_ascii()).filter(|line| !line.is_empty()).take(500)
+}
+
+/// The lines of a chunk that is shown to [`LineParser::skim`](crate::trace::decode::lines::LineParser::skim).
+pub(super) fn lines_in(chunk: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    chunk.split(|&byte| byte == b'\n' || byte == b'\r').map(<[u8]>::trim_ascii)
 }
 
 /// Whether most `lines` fit. A few that do not are then errors with a line number, not a reason to try other formats.
@@ -22,11 +27,11 @@ pub(super) fn most_fit<'a>(lines: impl Iterator<Item = &'a [u8]>, fits: impl Fn(
 
 /// Accounts for a line that is not `expected`. That is an error, unless the recording stopped in the middle of it.
 #[cold]
-pub(super) fn unreadable(line: &[u8], expected: &str, sink: &mut Sink<'_>) -> Result<()> {
+pub(super) fn unreadable<Entry>(line: &[u8], expected: &str, parsed: &mut Parsed<Entry>) -> Result<()> {
     if line.trim_ascii().is_empty() {
-        sink.pass_over("blank");
-    } else if sink.is_cut_short() {
-        sink.leave_out("cut short at the end of the file");
+        parsed.remarks.pass_over("blank");
+    } else if parsed.is_cut_short {
+        parsed.remarks.leave_out("cut short at the end of the file");
     } else {
         return Err(Error::malformed(format!("{} is not {expected}", quoted(line.trim_ascii()))));
     }
@@ -50,7 +55,7 @@ pub(super) fn objects(has_sizes: bool) -> Contents {
 /// A log of a key-value store, whose TTLs are in `ttl_field`.
 pub(super) fn of_store(parser: Parser, ttl_field: &str) -> Parser {
     Parser {
-        contents: Contents { ttls: true, ..parser.contents },
+        contents: Contents { ttls: true, statuses: true, ..parser.contents },
         ttl_column: Some(ttl_field.to_owned()),
         is_key_value: true,
         ..parser

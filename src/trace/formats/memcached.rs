@@ -9,11 +9,12 @@ use super::log::{first_lines, item_request, most_fit, objects, of_store, take_wo
 use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
-use crate::trace::decode::parser::{LineParser, Parser, Syntax};
+use crate::trace::decode::lines::{Interpreter, LineParser, Parsed, in_two_stages};
+use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
 use crate::trace::detect::head::Head;
 use crate::trace::options::{TimeUnit, TraceOptions};
-use crate::trace::request::{Key, Op, Request, Ttl};
+use crate::trace::request::{CacheStatus, Key, Op, Request, Ttl};
 
 /// How many requests are held back. Other threads' lines can come between a lookup and its store.
 const HELD_REQUESTS: usize = 4096;
@@ -65,7 +66,9 @@ impl Event {
         } else {
             item_request(self.op, self.key, 0, Some(1))
         };
-        Request { nanos: Some(self.nanos), ttl: self.ttl, has_value: self.has_succeeded, ..request }
+        let status =
+            (self.op == Op::Read).then_some(if self.has_succeeded { CacheStatus::Hit } else { CacheStatus::Miss });
+        Request { nanos: Some(self.nanos), ttl: self.ttl, has_value: self.has_succeeded, status, ..request }
     }
 }
 
@@ -140,7 +143,23 @@ fn parse(mut line: &[u8]) -> Option<Entry> {
     }))
 }
 
-/// The line parser for memcached's `watch` output. It holds the latest events back, so that it can drop the server's
+#[derive(Clone)]
+struct WatchLines;
+
+impl LineParser for WatchLines {
+    type Entry = Entry;
+
+    fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Entry>) -> Result<()> {
+        match parse(line) {
+            Some(entry) => parsed.entries.push(entry),
+            None if line.trim_ascii() == b"OK" => parsed.remarks.pass_over("with the server's OK"),
+            None => unreadable(line, "a line of memcached's watch", parsed)?,
+        }
+        Ok(())
+    }
+}
+
+/// The interpreter of memcached's `watch` output. It holds the latest events back, so that it can drop the server's
 /// own lookup when the store or delete that caused it appears.
 struct Watch {
     has_sizes: bool,
@@ -159,16 +178,16 @@ impl Watch {
         };
         if let Some(place) = self.held.iter().rposition(is_related).filter(|&place| self.held[place].begins(write)) {
             self.held.remove(place);
-            sink.pass_over("with the server's own lookup before a store or delete");
+            sink.remarks.pass_over("with the server's own lookup before a store or delete");
         }
     }
 
-    fn take(&mut self, event: Event, sink: &mut Sink<'_>) -> Result<()> {
+    fn hold(&mut self, event: Event, sink: &mut Sink<'_>) -> Result<()> {
         if self.has_lookups && event.op != Op::Read {
             self.drop_lookup(&event, sink);
         }
         if event.op == Op::Write && !event.has_succeeded {
-            sink.leave_out("with a store that the server refused");
+            sink.remarks.leave_out("with a store that the server refused");
             return Ok(());
         }
         self.held.push_back(event);
@@ -184,24 +203,22 @@ impl Watch {
     }
 }
 
-impl LineParser for Watch {
-    fn parse(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
-        match parse(line) {
-            Some(Entry::Item(event)) => self.take(event, sink)?,
-            Some(Entry::Skipped(count)) => {
+impl Interpreter<Entry> for Watch {
+    fn take(&mut self, entry: &Entry, sink: &mut Sink<'_>) -> Result<()> {
+        match *entry {
+            Entry::Item(event) => self.hold(event, sink)?,
+            Entry::Skipped(count) => {
                 self.skipped = self.skipped.saturating_add(count);
-                sink.pass_over("reporting lost lines");
+                sink.remarks.pass_over("reporting lost lines");
             }
-            Some(Entry::Other) => sink.pass_over("of other events, such as evictions"),
-            None if line.trim_ascii() == b"OK" => sink.pass_over("with the server's OK"),
-            None => unreadable(line, "a line of memcached's watch", sink)?,
+            Entry::Other => sink.remarks.pass_over("of other events, such as evictions"),
         }
         Ok(())
     }
 
     fn finish(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         if self.skipped > 0 {
-            sink.warn(format!(
+            sink.remarks.warn(&format!(
                 "memcached dropped {} of its lines because the watcher fell behind, so requests are missing",
                 self.skipped
             ));
@@ -226,7 +243,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let has_sizes = events.is_empty() || events.iter().any(|event| event.value_bytes.is_some());
     let has_lookups = has_lookups(&events);
     let watch = Watch { has_sizes, has_lookups, held: VecDeque::new(), skipped: 0 };
-    let mut parser = Parser::new(Syntax::Lines(Box::new(watch)), objects(has_sizes));
+    let mut parser = Parser::new(Syntax::Lines(in_two_stages(WatchLines, watch)), objects(has_sizes));
     if !has_lookups && events.iter().any(|event| event.op == Op::Read) {
         parser.notes.push("the server's own lookups before its stores do not show, so every get is counted".to_owned());
     }

@@ -18,7 +18,6 @@ pub(super) mod oracle_general;
 pub(super) mod published;
 mod reader;
 pub(super) mod redis;
-mod redis_commands;
 pub(super) mod squid;
 pub(super) mod vscsi;
 pub(super) mod w3c;

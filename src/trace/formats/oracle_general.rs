@@ -12,7 +12,8 @@ use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Request, Target};
 
 pub(super) const RECORD_BYTES: usize = crate::trace::links::RECORD;
-pub(super) const CONTENTS: Contents = Contents { sizes: true, ops: false, byte_ranges: false, ttls: false };
+pub(super) const CONTENTS: Contents =
+    Contents { sizes: true, ops: false, byte_ranges: false, ttls: false, statuses: false, lifetimes: false };
 
 pub(crate) const READER: Reader = Reader {
     recognises,

@@ -5,11 +5,14 @@ use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fie
 use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
+use crate::trace::cells::caching::{Caching, Handling};
 use crate::trace::cells::time::nanos;
+use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
 use crate::trace::options::{TimeUnit, TraceOptions};
-use crate::trace::request::Key;
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Key, Request};
 
 const STRIPPED_QUERIES: &str = "some URLs end in ?, so Squid has dropped their queries and different objects count as one. \
                                 Set strip_query_terms off in squid.conf";
@@ -33,24 +36,25 @@ fn parse(mut line: &[u8]) -> Option<(Exchange<'_>, &[u8])> {
         bytes: parse_u64(bytes)?,
         was_aborted: result.ends_with(b"_ABORTED") || result.ends_with(b"_TIMEDOUT"),
         nanos: Some(nanos(time, TimeUnit::Seconds)?),
+        caching: Caching { handling: Handling::parse(result), control: None },
     };
     Some((exchange, url))
 }
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let mut has_warned = false;
-    let parser = Parser::lines(objects(true), move |line, sink| {
-        let Some((exchange, url)) = parse(line) else { return unreadable(line, "a line of Squid's log", sink) };
-        if !has_warned && url.ends_with(b"?") {
-            has_warned = true;
-            sink.warn(STRIPPED_QUERIES);
-        }
-        exchange.record(sink)
-    });
+    let parser =
+        Parser::lines(Contents { statuses: true, ..objects(true) }, |line: &[u8], parsed: &mut Parsed<Request>| {
+            let Some((exchange, url)) = parse(line) else { return unreadable(line, "a line of Squid's log", parsed) };
+            if url.ends_with(b"?") {
+                parsed.remarks.warn(STRIPPED_QUERIES);
+            }
+            exchange.record(parsed);
+            Ok(())
+        });
     Ok(with_fields(
         parser,
-        &[("key", "URL"), ("size", "bytes"), ("time", "time"), ("op", "method and status")],
+        &[("key", "URL"), ("size", "bytes"), ("time", "time"), ("op", "method and status"), ("cache status", "result")],
         &["elapsed", "client", "user", "hierarchy", "type"],
     ))
 }

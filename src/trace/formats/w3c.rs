@@ -1,17 +1,21 @@
 //! W3C extended logs, as CloudFront and IIS write them. A `#Fields:` line names the columns, and may come again
 //! with other names when a server restarts or files are joined.
 
+use std::sync::Arc;
+
 use super::http::{Exchange, number_or_dash};
-use super::log::{first_lines, objects, unreadable};
+use super::log::{first_lines, lines_in, objects, unreadable};
 use super::reader::Reader;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{Delimiter, Fields, decode_line};
+use crate::trace::cells::caching::{Caching, Handling};
 use crate::trace::cells::time::{date_nanos, time_of_day_nanos};
+use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
-use crate::trace::decode::sink::Sink;
 use crate::trace::detect::head::Head;
 use crate::trace::options::TraceOptions;
-use crate::trace::request::{Key, VolumeId};
+use crate::trace::read_report::Contents;
+use crate::trace::request::{Key, Request, VolumeId};
 
 pub(crate) const READER: Reader =
     Reader { recognises: |head| first_names(head).is_some_and(|names| Schema::new(names).is_ok()), parser };
@@ -37,6 +41,7 @@ struct Schema {
     time: Option<usize>,
     method: Option<usize>,
     status: Option<usize>,
+    cache_status: Option<usize>,
 }
 
 impl Schema {
@@ -53,17 +58,19 @@ impl Schema {
             time: find("time"),
             method: find("cs-method"),
             status: find("sc-status"),
+            cache_status: find("x-edge-response-result-type").or_else(|| find("x-edge-result-type")),
             names,
         })
     }
 
-    fn roles(&self) -> [(&'static str, Vec<usize>); 4] {
+    fn roles(&self) -> [(&'static str, Vec<usize>); 5] {
         let present = |places: &[Option<usize>]| places.iter().flatten().copied().collect();
         [
             ("key", present(&[self.host, Some(self.path), self.query])),
             ("size", present(&[self.bytes])),
             ("time", present(&[self.date, self.time])),
             ("op", present(&[self.method, self.status])),
+            ("cache status", present(&[self.cache_status])),
         ]
     }
 
@@ -81,8 +88,9 @@ impl Schema {
 }
 
 /// The line parser for a W3C log. It follows the latest `#Fields:` line.
+#[derive(Clone)]
 struct Log {
-    schema: Schema,
+    schema: Arc<Schema>,
     has_sizes: bool,
     /// CloudFront parts its fields with tabs, and IIS with spaces.
     by_tabs: Fields,
@@ -93,22 +101,33 @@ struct Log {
     midnight_nanos: Option<i128>,
 }
 
-impl Log {
-    fn read(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+impl LineParser for Log {
+    type Entry = Request;
+
+    fn skim(&mut self, chunk: &[u8]) {
+        if memchr::memchr(b'#', chunk).is_some()
+            && let Some(schema) =
+                lines_in(chunk).filter_map(field_names).rev().find_map(|names| Schema::new(names).ok())
+        {
+            self.schema = Arc::new(schema);
+        }
+    }
+
+    fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
         if line.starts_with(b"#") {
-            if let Some(names) = field_names(line).filter(|_| !sink.is_cut_short()) {
-                self.schema = Schema::new(names)?;
+            if let Some(names) = field_names(line).filter(|_| !parsed.is_cut_short) {
+                self.schema = Arc::new(Schema::new(names)?);
             }
-            sink.pass_over("starting with #");
+            parsed.remarks.pass_over("starting with #");
             return Ok(());
         }
         let schema = &self.schema;
         let fields = if line.trim_ascii().contains(&b'\t') { &mut self.by_tabs } else { &mut self.by_spaces };
         fields.split(line);
         let has_surplus = || (schema.names.len()..fields.len()).any(|place| !fields.get(line, place).is_empty());
-        let is_cut_at_tab = sink.is_cut_short() && line.ends_with(b"\t");
+        let is_cut_at_tab = parsed.is_cut_short && line.ends_with(b"\t");
         if fields.len() < schema.names.len() || has_surplus() || is_cut_at_tab {
-            return unreadable(line, &format!("a row of the {} fields that #Fields names", schema.names.len()), sink);
+            return unreadable(line, &format!("a row of the {} fields that #Fields names", schema.names.len()), parsed);
         }
         let field = |place: usize| fields.get(line, place);
         let bad = |place: usize| Error::malformed(format!("{} is no {}", quoted(field(place)), schema.names[place]));
@@ -132,8 +151,10 @@ impl Log {
             bytes: if self.has_sizes { number(schema.bytes).unwrap_or(Ok(0))? } else { 1 },
             was_aborted: false,
             nanos,
+            caching: Caching { handling: schema.cache_status.map(field).and_then(Handling::parse), control: None },
         };
-        exchange.record(sink)
+        exchange.record(parsed);
+        Ok(())
     }
 }
 
@@ -146,6 +167,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let has_sizes = schema.bytes.is_some();
     let by_tabs = Fields::new(Delimiter::Tab);
     let by_spaces = Fields::new(Delimiter::Spaces);
-    let mut log = Log { schema, has_sizes, by_tabs, by_spaces, date: Vec::new(), midnight_nanos: None };
-    Ok(Parser { columns, unused_columns, ..Parser::lines(objects(has_sizes), move |line, sink| log.read(line, sink)) })
+    let contents = Contents { statuses: schema.cache_status.is_some(), ..objects(has_sizes) };
+    let log = Log { schema: Arc::new(schema), has_sizes, by_tabs, by_spaces, date: Vec::new(), midnight_nanos: None };
+    Ok(Parser { columns, unused_columns, ..Parser::lines(contents, log) })
 }

@@ -17,7 +17,7 @@ pub(crate) struct RequestBatcher {
 
 /// How a program's own requests are read: gets are scored, and the other operations and TTLs take effect.
 pub(super) fn reading_of_requests(has_sizes: bool) -> ReadReport {
-    let contents = Contents { sizes: has_sizes, ops: true, byte_ranges: false, ttls: true };
+    let contents = Contents { sizes: has_sizes, ops: true, ttls: true, ..Contents::default() };
     ReadReport { contents, ops: Ops::Gets, ..ReadReport::default() }
 }
 

@@ -6,7 +6,6 @@ use crate::base::remedy::Remedy;
 use crate::trace::batch::Deliver;
 use crate::trace::decode::bad_rows::BadRows;
 use crate::trace::decode::columns::Addressing;
-use crate::trace::decode::lines::read_lines;
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
 use crate::trace::decode::table::read_table;
@@ -52,7 +51,7 @@ impl ReadPlan {
         refuse_idle_options(format, &parser, options)?;
         parser.notes.extend(idle_layout_note(format, &parser, options));
         let ops = match options.ops {
-            Ops::Auto if parser.is_key_value => Ops::Gets,
+            Ops::Auto if parser.is_key_value || parser.contents.lifetimes => Ops::Gets,
             Ops::Auto => Ops::All,
             chosen => chosen,
         };
@@ -143,7 +142,7 @@ impl ReadPlan {
                 records.read(input.into_stream(), self.key_filter, threads, &mut sink, &mut bad_rows)?
             }
             Syntax::Table(columns) => read_table(input, &columns, threads, &mut sink, &mut bad_rows)?,
-            Syntax::Lines(parse) => read_lines(input.unpacked_ahead(), parse, &mut sink, &mut bad_rows)?,
+            Syntax::Lines(read) => read(input, threads, &mut sink, &mut bad_rows)?,
         }
         let tally = sink.finish(&mut reading);
         reading.skipped_rows = bad_rows.count;
@@ -209,7 +208,7 @@ fn remarks(reading: &ReadReport, tally: &Tally) -> Vec<String> {
 
     let deletes = (tally.deletes > 0).then(|| counted(tally.deletes as usize, "delete"));
     let expiring = (tally.with_ttl > 0).then(|| {
-        let noun = if reading.contents.ops { "write" } else { "request" };
+        let noun = if reading.contents.ops && tally.writes > 0 { "write" } else { "request" };
         format!("{} with a TTL", counted(tally.with_ttl as usize, noun))
     });
     let removals: Vec<String> = deletes.into_iter().chain(expiring).collect();

@@ -65,7 +65,7 @@ fn a_sieve_changes_neither_curves_nor_the_summary() {
 }
 
 #[test]
-fn lines_that_are_unpacked_ahead_come_whole_and_a_cut_is_reported() {
+fn compressed_lines_come_whole_and_a_cut_is_reported() {
     let text: String = (0..200_000u64).map(|number| format!("key{}\n", number * number % 99_991)).collect();
     let options = TraceOptions::default();
     let packed = zstd::encode_all(text.as_bytes(), 1).unwrap();

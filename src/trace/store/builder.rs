@@ -2,10 +2,11 @@
 
 use super::dense_ids::Id;
 use super::dense_trace::{DenseTrace, KeyFacts};
+use super::sizes::SizeColumn;
 use crate::trace::batch::Reference;
 use crate::trace::clock::moments::{Moment, Moments};
 use crate::trace::clock::playback::Events;
-use crate::trace::request::{Action, Group, Key, Request, Target};
+use crate::trace::request::{Action, CacheStatus, Group, Key, Request, Target};
 
 /// What is kept of each reference beside its object and size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,18 +17,29 @@ pub(crate) struct Detail {
     pub(crate) key_facts: bool,
 }
 
+/// What a reference's own size stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum Sizing {
+    /// It is the object's.
+    Real,
+    /// It is what was sent, as in a partial response, and counts so in a byte miss ratio.
+    Sent,
+    /// It says nothing. A key-value store sends the whole value, even where its log does not show that.
+    Placeholder,
+}
+
 /// A [`DenseTrace`] that is still growing.
 #[derive(Clone)]
 pub(crate) struct DenseTraceBuilder {
     trace: DenseTrace,
     detail: Detail,
-    /// Whether each reference lacks its object's size, up to the last one that does.
-    is_sizeless: Vec<bool>,
+    /// For each reference, up to the last one that lacks its object's size.
+    sizings: Vec<Sizing>,
 }
 
 impl DenseTraceBuilder {
     pub(crate) fn new(detail: Detail) -> Self {
-        Self { trace: DenseTrace::default(), detail, is_sizeless: Vec::new() }
+        Self { trace: DenseTrace::default(), detail, sizings: Vec::new() }
     }
 
     pub(crate) fn references(&self) -> u64 {
@@ -50,21 +62,27 @@ impl DenseTraceBuilder {
 
     #[inline]
     pub(super) fn push(&mut self, id: Id, reference: Reference, group: Group) {
-        let DenseTrace { ids, actions, key_facts, groups, .. } = &mut self.trace;
+        let DenseTrace { ids, actions, key_facts, groups, has_gets_without_size, .. } = &mut self.trace;
         groups.set(ids.len(), group);
         if self.detail.actions && reference.action() != Action::Get {
             actions.resize(ids.len(), Action::Get);
             actions.push(reference.action());
         }
         if self.detail.key_facts && (reference.key_bytes() > 0 || reference.starts_ttl()) {
-            key_facts.resize(key_facts.len().max(id as usize + 1), KeyFacts::default());
+            if id as usize >= key_facts.len() {
+                key_facts.resize(id as usize + 1, KeyFacts::default());
+                key_facts[id as usize].starts_missing = reference.status() == Some(CacheStatus::Miss);
+            }
             let facts = &mut key_facts[id as usize];
             facts.bytes = facts.bytes.max(reference.key_bytes());
             facts.has_ttl |= reference.starts_ttl();
         }
         if !reference.is_size_known() {
-            self.is_sizeless.resize(ids.len(), false);
-            self.is_sizeless.push(true);
+            let is_item_get = matches!(reference.action(), Action::Get | Action::Peek) && reference.key_bytes() > 0;
+            let is_whole = self.detail.actions && (is_item_get || !reference.action().is_scored());
+            *has_gets_without_size |= is_whole && is_item_get;
+            self.sizings.resize(ids.len(), Sizing::Real);
+            self.sizings.push(if is_whole { Sizing::Placeholder } else { Sizing::Sent });
         }
         self.trace.push(id, reference.size());
     }
@@ -78,8 +96,14 @@ impl DenseTraceBuilder {
         let id = self.trace.ids[position];
         let (key, size, facts) = (keys[id as usize], self.trace.size(position), self.trace.key_facts(id));
         let request = Request {
-            key_bytes: facts.bytes.into(),
+            key_bytes: if self.sizings.get(position) == Some(&Sizing::Placeholder) {
+                facts.bytes.max(1)
+            } else {
+                facts.bytes
+            }
+            .into(),
             is_size_known: self.has_real_size(position),
+            status: facts.starts_missing.then_some(CacheStatus::Miss),
             ..Request::new(Target::Object(key), size)
         };
         let reference = Reference::new(key, size, &request).with_action(self.trace.action(position));
@@ -87,32 +111,38 @@ impl DenseTraceBuilder {
     }
 
     fn has_real_size(&self, position: usize) -> bool {
-        self.is_sizeless.get(position) != Some(&true)
+        self.sizings.get(position).is_none_or(|&sizing| sizing == Sizing::Real)
     }
 
     /// A reference with no size gets its object's last real size, or else the first that is to come, so that no policy
     /// has to resize what it holds. An object that never gets one keeps the size of its first request.
     pub(crate) fn finish(self) -> DenseTrace {
-        if self.is_sizeless.is_empty() || self.trace.sizes.is_empty() {
+        if self.sizings.is_empty() || self.trace.sizes.is_empty() {
             return self.trace;
         }
         let (ids, positions) = (&self.trace.ids, 0..self.trace.ids.len());
         // Going backwards, what is written last is each object's first size, and then its first real one.
         let mut current: Vec<u64> = vec![0; self.trace.objects()];
         let real = positions.clone().filter(|&position| self.has_real_size(position));
-        for position in positions.clone().rev().chain(real.rev()) {
+        for position in positions.rev().chain(real.rev()) {
             current[ids[position] as usize] = self.trace.size(position);
         }
-        let object_size = |position: usize| {
-            let size = &mut current[ids[position] as usize];
+        let object_size = |(position, &id): (usize, &Id)| {
+            let size = &mut current[id as usize];
             if self.has_real_size(position) {
                 *size = self.trace.size(position);
             }
             *size
         };
-        let sizes = positions.map(object_size).collect();
+        let sizes: SizeColumn = ids.iter().enumerate().map(object_size).collect();
+        let request_size = |position: usize| match self.sizings.get(position) {
+            Some(Sizing::Placeholder) => sizes.get(position).unwrap_or_default(),
+            _ => self.trace.size(position),
+        };
+        let differing = if self.sizings.contains(&Sizing::Sent) { ids.len() } else { 0 };
+        let request_sizes = (0..differing).map(request_size).collect();
         let mut trace = self.trace;
-        trace.request_sizes = std::mem::replace(&mut trace.sizes, sizes);
+        (trace.sizes, trace.request_sizes) = (sizes, request_sizes);
         trace.first_size = trace.size(0);
         trace
     }

@@ -4,10 +4,12 @@ use std::sync::OnceLock;
 
 use super::dense_ids::Id;
 use super::sizes::SizeColumn;
+use crate::base::prefetch::prefetch;
+use crate::trace::batch::SizeCount;
+use crate::trace::clock::item_facts::{ItemFacts, ItemFactsByKey};
 use crate::trace::clock::moments::{Moment, Moments};
 use crate::trace::groups::Groups;
 use crate::trace::request::{Action, Group, Key};
-use crate::trace::sampling::{Rate, Sampler};
 
 /// What a server's memory depends on, beside an object's size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,6 +18,8 @@ pub(crate) struct KeyFacts {
     pub(crate) bytes: u16,
     /// Whether it is ever given a TTL.
     pub(crate) has_ttl: bool,
+    /// Whether the recorded cache missed its first get.
+    pub(crate) starts_missing: bool,
 }
 
 /// A trace's references in order, each field in an array of its own. A field that says nothing takes no memory.
@@ -33,6 +37,11 @@ pub(crate) struct DenseTrace {
     pub(super) groups: Groups,
     /// By id, up to the last key of which anything is known.
     pub(super) key_facts: Vec<KeyFacts>,
+    /// By id, or empty if no object has any.
+    item_facts: Vec<ItemFacts>,
+    has_lifetimes: bool,
+    /// Whether some gets count for their object's size, which the log gave only at another request.
+    pub(super) has_gets_without_size: bool,
     objects: usize,
     next_uses: OnceLock<Vec<u32>>,
 }
@@ -97,6 +106,35 @@ impl DenseTrace {
         self.key_facts.get(id as usize).copied().unwrap_or_default()
     }
 
+    #[inline]
+    pub(crate) fn prefetch_key_facts(&self, id: Id) {
+        prefetch(&self.key_facts, id as usize);
+    }
+
+    #[inline]
+    pub(crate) fn item_facts(&self, id: Id) -> ItemFacts {
+        self.item_facts.get(id as usize).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn has_lifetimes(&self) -> bool {
+        self.has_lifetimes
+    }
+
+    /// Whether the object ever has a TTL or a lifetime. Only a trace with a server's details knows of TTLs.
+    #[inline]
+    pub(crate) fn can_expire(&self, id: Id) -> bool {
+        self.key_facts(id).has_ttl || self.item_facts(id).lifetime > 0
+    }
+
+    /// `keys` gives the key of each id.
+    pub(crate) fn with_item_facts(self, facts: &ItemFactsByKey, keys: impl FnOnce() -> Vec<Key>) -> Self {
+        if facts.is_empty() {
+            return self;
+        }
+        let item_facts: Vec<ItemFacts> = keys().into_iter().map(|key| facts.get(key)).collect();
+        Self { has_lifetimes: item_facts.iter().any(|facts| facts.lifetime > 0), item_facts, ..self }
+    }
+
     /// The room that the object takes if this reference stores it.
     #[inline]
     pub(crate) fn size(&self, position: usize) -> u64 {
@@ -107,6 +145,18 @@ impl DenseTrace {
     #[inline]
     pub(crate) fn request_size(&self, position: usize) -> u64 {
         self.request_sizes.get(position).unwrap_or_else(|| self.size(position))
+    }
+
+    /// The scored gets, if their bytes are not those that the log gave as it went by.
+    pub(crate) fn resized_gets(&self) -> Option<SizeCount> {
+        self.has_gets_without_size.then(|| {
+            let mut gets = SizeCount::default();
+            for position in (self.warm_up()..self.ids.len()).filter(|&position| self.action(position).is_scored()) {
+                let size = self.request_size(position);
+                gets.add(SizeCount { references: 1, bytes: size.into(), smallest: size, largest: size });
+            }
+            gets
+        })
     }
 
     #[inline]
@@ -130,16 +180,22 @@ impl DenseTrace {
         self.filtered(|position| has_missed(position) || !self.action(position).is_scored())
     }
 
-    /// Those of a share of the objects, numbered anew.
-    pub(crate) fn thinned(&self, rate: Rate) -> Self {
-        let sampler = Sampler::new(0);
-        let is_kept = |id: Id| sampler.rank(Key::number(id.into())) < rate;
+    /// Those of the objects whose ids pass, numbered anew.
+    pub(crate) fn thinned(&self, is_kept: impl Fn(Id) -> bool) -> Self {
+        const LEFT_OUT: Id = Id::MAX;
         let kept: Vec<Id> = (0..self.objects as Id).filter(|&id| is_kept(id)).collect();
-        let mut thinned: Self = self.filtered(|position| is_kept(self.ids[position]));
+        let mut new_ids = vec![LEFT_OUT; self.objects];
+        for (new_id, &id) in (0..).zip(&kept) {
+            new_ids[id as usize] = new_id;
+        }
+        let passes: Vec<bool> = self.ids.iter().map(|&id| new_ids[id as usize] != LEFT_OUT).collect();
+        let mut thinned: Self = self.filtered(|position| passes[position]);
+        thinned.ids.shrink_to_fit();
         for id in &mut thinned.ids {
-            *id = kept.partition_point(|other| other < id) as Id;
+            *id = new_ids[*id as usize];
         }
         thinned.key_facts = kept.iter().map_while(|&id| self.key_facts.get(id as usize).copied()).collect();
+        thinned.item_facts = kept.iter().map_while(|&id| self.item_facts.get(id as usize).copied()).collect();
         thinned.objects = kept.len();
         thinned
     }
@@ -156,6 +212,9 @@ impl DenseTrace {
             actions: (0..self.actions.len()).filter(|&position| passes(position)).map(|at| self.actions[at]).collect(),
             moments: self.moments.filtered(self.ids.len(), passes),
             key_facts: self.key_facts.clone(),
+            item_facts: self.item_facts.clone(),
+            has_lifetimes: self.has_lifetimes,
+            has_gets_without_size: self.has_gets_without_size,
             objects: self.objects,
             next_uses: OnceLock::new(),
         }
@@ -182,9 +241,9 @@ impl DenseTrace {
             for (position, &id) in self.ids.iter().enumerate().rev() {
                 next_uses[position] = upcoming[id as usize];
                 match self.action(position) {
-                    Action::Get | Action::RecordedMiss => upcoming[id as usize] = position as u32,
+                    Action::Get | Action::RecordedMiss | Action::Peek => upcoming[id as usize] = position as u32,
                     Action::Set | Action::Delete | Action::Expire => upcoming[id as usize] = Self::NEVER,
-                    Action::Touch | Action::Other => {}
+                    Action::Bypass | Action::Touch | Action::Other => {}
                 }
             }
             next_uses

@@ -3,5 +3,6 @@
 pub(super) mod builder;
 pub(super) mod dense_ids;
 pub(super) mod dense_trace;
+pub(super) mod lifetimes;
 pub(super) mod sample;
 mod sizes;

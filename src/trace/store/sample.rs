@@ -4,6 +4,7 @@ use super::builder::{DenseTraceBuilder, Detail};
 use super::dense_ids::DenseIds;
 use super::dense_trace::DenseTrace;
 use crate::trace::batch::Reference;
+use crate::trace::clock::item_facts::ItemFactsByKey;
 use crate::trace::clock::moments::Moments;
 use crate::trace::clock::playback::Events;
 use crate::trace::groups::Groups;
@@ -74,7 +75,7 @@ impl Sample {
     }
 
     /// The whole sample, or one of its parts, under dense ids.
-    pub(crate) fn dense_trace(&self, part: Option<usize>, detail: Detail) -> DenseTrace {
+    pub(crate) fn dense_trace(&self, part: Option<usize>, detail: Detail, facts: &ItemFactsByKey) -> DenseTrace {
         let mut ids = DenseIds::default();
         let mut trace = DenseTraceBuilder::new(detail);
         for (span, moment) in self.moments.spans(self.kept.len()) {
@@ -86,6 +87,6 @@ impl Sample {
                 }
             }
         }
-        trace.finish()
+        trace.finish().with_item_facts(facts, || ids.keys())
     }
 }

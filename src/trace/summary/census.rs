@@ -55,7 +55,13 @@ impl Census {
 
     /// The share of objects that the trace has given no size of their own.
     pub(crate) fn share_without_size(&self) -> f64 {
-        self.placeholder_sizes.count() as f64 / self.references.iter().filter(|&&count| count > 0).count().max(1) as f64
+        let objects = self.references.iter().filter(|&&count| count > 0).count();
+        self.placeholder_sizes.ids().count() as f64 / objects.max(1) as f64
+    }
+
+    /// How often those objects are asked for.
+    pub(crate) fn references_without_size(&self) -> u64 {
+        self.placeholder_sizes.ids().map(|id| u64::from(self.references[id as usize])).sum()
     }
 
     /// References to the object at each of some log-spaced ranks.

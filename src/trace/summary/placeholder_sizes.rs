@@ -24,8 +24,9 @@ impl PlaceholderSizes {
         None
     }
 
-    pub(crate) fn count(&self) -> usize {
-        self.0.iter().filter(|&&size| size > 0).count()
+    /// The objects that still have one.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = Id> {
+        (0..).zip(&self.0).filter(|&(_, &size)| size > 0).map(|(id, _)| id)
     }
 
     #[inline]

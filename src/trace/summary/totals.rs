@@ -65,6 +65,8 @@ pub(crate) struct Summary {
     pub(crate) operations: Option<Operations>,
     /// The references that fill the cache unscored, and how many objects are first used after them.
     pub(crate) warm_up: Option<(u64, u64)>,
+    /// What the cache that served the log missed, if the log shows that.
+    pub(crate) recorded_miss_ratio: Option<f64>,
     /// Rank and references.
     pub(crate) popularity: Vec<[f64; 2]>,
     /// The lower edge of each power-of-two range of sizes, and its requests.
@@ -106,6 +108,7 @@ impl Summary {
             rates: tally.rates(),
             operations: None,
             warm_up: None,
+            recorded_miss_ratio: None,
             popularity: census.popularity(1.0 / share),
         }
     }

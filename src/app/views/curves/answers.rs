@@ -13,8 +13,8 @@ use crate::app::context::{Derived, ViewContext};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::remedy::capitalised;
-use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_percent, format_points, format_short};
-use crate::curve::Fingerprint;
+use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_points, format_short};
+use crate::curve::{Certainty, Fingerprint, StatedRatio};
 use crate::mrc::{Evaluator, Policy, Profile, Weighting, explains_rise};
 use crate::session::CurveData;
 
@@ -55,7 +55,7 @@ fn simulation<T: Send, Ask: Fn(AskedCurve<'_>, &Evaluator, &Progress) -> Result<
     move |progress| {
         let of_curve = |(data, policy): &(Arc<CurveData>, Policy)| {
             let subject = AskedCurve { curve: &data.curve, outline: &data.outline, policy: Some(*policy) };
-            Ok((data.fingerprint, *policy, ask(subject, &profile.evaluator(*policy)?, progress)?))
+            Ok((data.fingerprint, *policy, ask(subject, &profile.evaluator(*policy, progress)?, progress)?))
         };
         curves.par_iter().map(of_curve).collect()
     }
@@ -132,7 +132,8 @@ impl Adviser {
 impl Answer<'_> {
     /// The share of the misses at my size that are first uses, if they dominate.
     pub(super) fn first_use_share(&self, plotted: &Plotted<'_>) -> Option<f64> {
-        let summary = self.line.open.summary().filter(|_| !plotted.frame.is_by_bytes)?;
+        let summary =
+            self.line.open.summary().filter(|_| !plotted.frame.is_by_bytes && self.advice.coverage.is_none())?;
         let curve = &self.line.data.curve;
         let knee = || Some(self.line.best_knee()?.miss_ratio);
         let ratio = self.advice.miss_ratio().or_else(knee).unwrap_or(curve.miss_ratios()[0]);
@@ -142,21 +143,34 @@ impl Answer<'_> {
 
     /// Its ratio at my size, the difference from `lru`, and its size for my target.
     pub(super) fn cells(&self, lru: Option<&Self>) -> [String; 3] {
-        let ratio = self.advice.miss_ratio();
-        let other = lru.filter(|lru| !std::ptr::eq(*lru, self)).and_then(|lru| lru.advice.miss_ratio());
-        let size = self.advice.target.and_then(|wanted| wanted.size);
-        [
-            ratio.map_or("–".to_owned(), |ratio| {
-                if self.is_size_rough { format!("≈{:.1}%", ratio * 100.0) } else { format_percent(ratio) }
-            }),
-            ratio
-                .zip(other)
-                .map_or_else(String::new, |(own, lru)| format!("{:+.2}", ((own - lru) * 1e4).round() / 100.0 + 0.0)),
-            size.map_or("never".to_owned(), |size| {
-                if self.is_target_rough { rough_size(self.advice.unit, size) } else { self.advice.unit.format(size) }
-            }),
-        ]
+        let advice = &self.advice;
+        let of_lru = lru.filter(|lru| !std::ptr::eq(*lru, self)).and_then(|lru| lru.advice.at_size());
+        let ratio = match advice.at_size() {
+            None => "–".to_owned(),
+            Some(stated) if self.is_size_rough && !stated.is_estimate() => format!("≈{:.1}%", stated.ratio * 100.0),
+            Some(stated) => stated.to_string(),
+        };
+        let size = match advice.size_for_target() {
+            Some(size) if advice.is_target_estimate() => advice.unit.format_roughly(size),
+            Some(size) if self.is_target_rough => rough_size(advice.unit, size),
+            Some(size) => advice.unit.format(size),
+            None if advice.is_target_estimate() => "unknown".to_owned(),
+            None => "never".to_owned(),
+        };
+        [ratio, advice.at_size().zip(of_lru).and_then(|(own, lru)| difference(own, lru)).unwrap_or_default(), size]
     }
+}
+
+/// In points, with no more decimals than the less certain of the two has.
+fn difference(own: StatedRatio, other: StatedRatio) -> Option<String> {
+    let (mark, decimals) = match own.certainty {
+        _ if own.is_estimate() || other.is_estimate() => ("≈", 0),
+        Certainty::Measured => ("", 1),
+        _ => ("", 2),
+    };
+    let scale = 10f64.powi(decimals);
+    let points = ((own.known()? - other.known()?) * 100.0 * scale).round() / scale + 0.0;
+    Some(format!("{mark}{points:+.*}", decimals as usize))
 }
 
 /// With no more figures than a coarse curve can give.
@@ -181,13 +195,19 @@ fn winner(answers: &[Answer<'_>], selected: &Answer<'_>) -> Option<Sentence> {
         other.line.open.source.id == selected.line.open.source.id
             && !other.line.open.entry.policy.is_some_and(Policy::is_bound)
     };
+    // Past the recording, the differences between policies are only carried on.
+    if answers.iter().filter(is_rival).any(|other| other.advice.at_size().is_some_and(StatedRatio::is_estimate)) {
+        return None;
+    }
     let mut rivals: Vec<(&Answer<'_>, f64)> =
         answers.iter().filter(is_rival).filter_map(|other| Some((other, other.advice.miss_ratio()?))).collect();
     rivals.sort_by(|a, b| a.1.total_cmp(&b.1));
     let [(best, least), (second, next), ..] = rivals[..] else { return None };
     let [name, second_name] = [best, second].map(|answer| &answer.line.open.entry.name);
-    Some(Sentence::Detail(if next - least < 0.000_05 {
+    Some(Sentence::Detail(if next - least < if selected.advice.coverage.is_some() { 0.000_5 } else { 0.000_05 } {
         format!("{name} and {second_name} tie for the fewest misses here.")
+    } else if selected.advice.coverage.is_some() {
+        format!("{name} misses least here, {:.1} points below {second_name}.", (next - least) * 100.0)
     } else {
         format!("{name} misses least here, {} below {second_name}.", format_points(next - least))
     }))
@@ -205,7 +225,9 @@ pub(super) fn sentences(plotted: &Plotted<'_>, answers: &[Answer<'_>]) -> Vec<Se
     sentences.extend(selected.advice.on_target(name, selected.is_target_rough));
     let rise = entry.warnings.iter().find(|warning| explains_rise(warning)).filter(|_| !plotted.frame.is_by_bytes);
     sentences.extend(rise.map(|why| Sentence::Detail(format!("{}.", capitalised(why)))));
-    sentences.push(selected.advice.on_enough());
+    sentences.extend(
+        [Advice::on_enough, Advice::on_anchor, Advice::on_evidence].iter().filter_map(|on| on(&selected.advice)),
+    );
     sentences
 }
 
@@ -216,7 +238,14 @@ pub(super) fn columns(answers: &[Answer<'_>]) -> Vec<(usize, &'static str, &'sta
     let has_rival =
         answers.iter().any(|answer| lru_beside(answers, answer).is_some_and(|lru| !std::ptr::eq(lru, answer)));
     let all = [
-        (has_size, (0, "Misses", "The miss ratio at my size. One with ≈ lies between two simulated sizes")),
+        (
+            has_size,
+            (
+                0,
+                "Misses",
+                "The miss ratio at my size. One with ≈ lies between two simulated sizes, or beyond the recording",
+            ),
+        ),
         (has_size && has_rival, (1, "vs LRU", "Percentage points above or below LRU on the same trace")),
         (has_target, (2, "Needs", "The smallest size that meets my target")),
     ];

@@ -34,17 +34,28 @@ pub(super) fn assumptions(open: OpenCurve<'_>) -> String {
         );
     };
     let mrc = &open.source.settings.mrc;
-    let start = summary.warm_up.map_or("caches start empty".to_owned(), |(references, _)| {
-        format!("after a warm-up of {}", counted(references as usize, "reference"))
-    });
+    let curve = &open.entry.data.curve;
+    let warm_up = summary
+        .warm_up
+        .map(|(references, _)| format!("after a warm-up of {}", counted(references as usize, "reference")));
+    let start = match curve.coverage() {
+        Some(coverage) => {
+            let recorded = coverage.anchor.map(|anchor| format!(", recorded at {}", curve.unit().format(anchor.size)));
+            Some(format!("caches were already running{}", recorded.unwrap_or_default()))
+        }
+        None => warm_up.is_none().then(|| "caches start empty".to_owned()),
+    };
     let parts = [
         Some(reading.describe()),
         Some(format!("{} scored", counted(summary.requests as usize, "reference"))),
-        Some(start),
+        start,
+        warm_up,
         summary.operations.filter(|found| found.expired > 0).map(|_| format!("expiry by {}", mrc.expiry)),
         mrc.request_rate.map(|rate| format!("{rate} requests a second assumed")),
         Some(if open.entry.sample_rate < 1.0 {
             format!("estimated from {} of the keys", format_percent(open.entry.sample_rate))
+        } else if curve.coverage().is_some() {
+            "estimated, and dashed where the recording is too short to measure".to_owned()
         } else {
             "exact".to_owned()
         }),
@@ -67,14 +78,18 @@ fn caption(plotted: &Plotted<'_>) -> Vec<String> {
 }
 
 /// The plot as it is on screen.
-pub(super) fn figure(context: &mut ViewContext<'_>, page_layout: &PageLayout, filter: &str) -> Option<Figure> {
+pub(super) fn figure(
+    context: &mut ViewContext<'_>,
+    plotted: &Plotted<'_>,
+    page_layout: &PageLayout,
+    filter: &str,
+) -> Option<Figure> {
     let session = context.session;
-    let plotted = Plotted::new(context)?;
     let mut plot: Plot<'_> = match session.view.layout {
         CurveLayout::Together => {
             crate::figure::CurvePlot { labels_knees: true, ..plotted.curves(session) }.plot("Curves")
         }
-        CurveLayout::Difference => context.zooms.applied(layouts::difference(session, &plotted)?.plot()),
+        CurveLayout::Difference => context.zooms.applied(layouts::difference(session, plotted)?.plot()),
         CurveLayout::SideBySide => {
             let sources = library::listed(session, filter).into_iter();
             let panels: Vec<(&Source, Plotted<'_>)> =
@@ -85,6 +100,6 @@ pub(super) fn figure(context: &mut ViewContext<'_>, page_layout: &PageLayout, fi
             return Some(small_multiples(&plots, page_layout, &notes));
         }
     };
-    plot.notes = caption(&plotted);
+    plot.notes = caption(plotted);
     Some(plot.figure_on(page_layout))
 }

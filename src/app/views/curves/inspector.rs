@@ -6,7 +6,7 @@ use egui::{Align, Layout, ScrollArea, Sense, Ui, vec2};
 
 use super::answers::Answer;
 use super::plotted::{Line, Plotted};
-use super::{expiry, questions};
+use super::{expiry, questions, start};
 use crate::app::context::ViewContext;
 use crate::app::widgets::{ScreenPainter, choose, fold, heading, note, slider, toggle};
 use crate::base::named::Named;
@@ -21,6 +21,7 @@ const DETECTOR_SHARE: f32 = 0.6;
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: Option<&Plotted<'_>>, answers: &[Answer<'_>]) {
     let line = plotted.and_then(Plotted::selected);
+    line.into_iter().for_each(|line| start::fields(ui, context, line.open));
     questions::fields(ui, context, line.map(|line| line.open));
     let height_id = ui.scope_id().with("detector height");
     let detector_height: f32 = ui.data(|data| data.get_temp(height_id)).unwrap_or(0.0);

@@ -6,7 +6,7 @@ use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, format_count, format_duration, time_unit};
 use crate::curve::SizeAxis;
 use crate::figure::{Diagram, Layer, Mark, Scale};
-use crate::mrc::{Policy, Profile, Timeline};
+use crate::mrc::{Policy, Profile, Start, Timeline};
 use crate::session::Revision;
 use crate::trace::{Period, TimeAxis};
 
@@ -45,7 +45,8 @@ impl Lanes {
             }),
             Some(Lane { title: "Working set", scale: Scale::Size(SizeAxis::Linear, unit), values: sets.collect() }),
         ];
-        let subject = format!("{} at {}", policy.title(), unit.format(size as f64));
+        let start = if profile.options.start == Start::Running { ", starting empty" } else { "" };
+        let subject = format!("{} at {}{start}", policy.title(), unit.format(size as f64));
         Ok(Self { timeline, lanes: lanes.into_iter().flatten().collect(), subject })
     }
 

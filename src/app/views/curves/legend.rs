@@ -46,7 +46,7 @@ pub(super) fn toolbar(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plot
     });
 }
 
-/// `entries` has one for each line, and then one for each of the `methods`.
+/// `entries` has one for each line, then one for each of the `methods`, and then any others.
 pub(super) fn show(
     ui: &mut Ui,
     context: &mut ViewContext<'_>,
@@ -71,6 +71,9 @@ pub(super) fn show(
         }
         for (method, entry) in methods.iter().zip(&entries[plotted.lines.len()..]) {
             legend_entry(ui, entry).on_hover_text(method.help());
+        }
+        for entry in entries[plotted.lines.len() + methods.len()..].iter().filter(|entry| !entry.is_for_file_only) {
+            legend_entry(ui, entry);
         }
         if let Some(left_out) = &plotted.left_out {
             let text = egui::RichText::new(left_out).size(12.0).color(palette(ui).warning);

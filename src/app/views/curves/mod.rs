@@ -21,6 +21,7 @@ mod ranking;
 mod replay;
 mod report;
 mod results;
+mod start;
 mod summary;
 mod timeline;
 mod trace_plots;
@@ -47,6 +48,7 @@ pub(in crate::app) struct CurvesView {
     pages: results::Pages,
     adviser: answers::Adviser,
     replayer: replay::Replayer,
+    other_start: start::OtherStart,
     preview: preview::Preview,
     /// Whether the clipboard is to be asked for its text in the next frame.
     wants_paste: bool,
@@ -79,6 +81,13 @@ impl CurvesView {
         };
         context.change(move |workspace| workspace.session.edit_and_tick(plot_alone, add_policies));
         self.pages.shown = if is_on_all { results::Page::PolicyRanking } else { results::Page::Ranking };
+    }
+
+    /// With the other start's curve, once that is known.
+    fn plotted<'a>(&mut self, context: &mut ViewContext<'a>) -> Option<Plotted<'a>> {
+        let mut plotted = Plotted::new(context)?;
+        plotted.other_start = self.other_start.curve(context, &plotted, &mut self.replayer);
+        Some(plotted)
     }
 
     fn picked_row(&self, plotted: Option<&Plotted<'_>>) -> Option<usize> {
@@ -144,7 +153,7 @@ impl View for CurvesView {
             CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, context));
             return;
         }
-        let plotted = Plotted::new(context);
+        let plotted = self.plotted(context);
         context.panels.list(ui, "library", |ui| library::show(ui, context, &mut self.filter, plotted.as_ref()));
         let answers = plotted
             .as_ref()
@@ -172,7 +181,7 @@ impl View for CurvesView {
             None => no_curve_yet(ui, context),
         });
         self.picked = fingerprint.zip(picked);
-        self.preview.show(ui.ctx(), context, &self.filter);
+        self.preview.show(ui.ctx(), context, plotted.as_ref(), &self.filter);
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
@@ -191,9 +200,8 @@ impl View for CurvesView {
                 }
             }
             CurvesCommand::ExportReport => {
-                let Some((figure, plotted)) =
-                    export::figure(context, &PageLayout::default(), &self.filter).zip(Plotted::new(context))
-                else {
+                let Some(plotted) = self.plotted(context) else { return };
+                let Some(figure) = export::figure(context, &plotted, &PageLayout::default(), &self.filter) else {
                     return;
                 };
                 let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
@@ -213,7 +221,8 @@ impl View for CurvesView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
         let page_layout = self.preview.page_layout(context);
-        export::figure(context, &page_layout, &self.filter)
+        let plotted = self.plotted(context)?;
+        export::figure(context, &plotted, &page_layout, &self.filter)
     }
 
     fn export_figure(&mut self, context: &mut ViewContext<'_>) {

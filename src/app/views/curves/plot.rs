@@ -9,7 +9,7 @@ use crate::app::theme::{self, palette};
 use crate::app::widgets::{Canvas, PointSet, nearest_of};
 use crate::base::named::Named;
 use crate::base::units::{format_count, format_percent};
-use crate::curve::Fingerprint;
+use crate::curve::{Fingerprint, StatedRatio};
 
 const MARKER_REACH: f32 = 12.0;
 const CURVE_REACH: f32 = 40.0;
@@ -95,22 +95,26 @@ fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, poin
         String::new()
     };
     let mut lines = vec![(format!("{}{blocks}", curve.unit().format(size)), colours.strong)];
-    let mut values: Vec<(f64, &Line<'_>)> = (plotted.shown())
+    let mut values: Vec<(StatedRatio, &Line<'_>)> = (plotted.shown())
         .filter_map(|other| {
             let same_size = if frame.step(curve) == frame.step(&other.data.curve) {
                 size
             } else {
                 size * frame.step(curve) / frame.step(&other.data.curve)
             };
-            Some((frame.y(other.data.curve.miss_ratio_at(same_size)?), other))
+            let own = &other.data.curve;
+            Some((frame.stated(own.stated(same_size, own.miss_ratio_at(same_size)?)), other))
         })
         .collect();
-    values.sort_by(|a, b| b.0.total_cmp(&a.0));
+    values.sort_by(|a, b| b.0.ratio.total_cmp(&a.0.ratio));
     for (value, other) in values.into_iter().take(MAX_CURVES) {
         let error = other.data.curve.errors().filter(|_| std::ptr::eq(other, line)).map(|errors| errors[target.row]);
-        let error = error.map_or_else(String::new, |error| format!(" ± {}", format_percent(error)));
+        let error = match error {
+            Some(_) if value.is_estimate() => value.known().map(|_| format!(" ({})", value.range_text())),
+            error => error.filter(|&error| error > 0.0).map(|error| format!(" ± {}", format_percent(error))),
+        };
         lines.push((
-            format!("{}{error}   {}", format_percent(value), plotted.name(other)),
+            format!("{value}{}   {}", error.unwrap_or_default(), plotted.name(other)),
             theme::series(ui, other.colour).0,
         ));
     }

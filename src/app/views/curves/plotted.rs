@@ -7,10 +7,10 @@ use crate::advice::AskedCurve;
 use crate::app::context::ViewContext;
 use crate::app::widgets::frame_of;
 use crate::base::units::AskedSize;
-use crate::curve::SizeAxis;
+use crate::curve::{Curve, SizeAxis};
 use crate::figure::{Bounds, Cursors, CurvePlot, Frame, Pen, Series};
 use crate::knee::{Knee, Knees, Method};
-use crate::mrc::{CapacityUnit, Policy};
+use crate::mrc::{CapacityUnit, Policy, Start};
 use crate::session::{CurveData, OpenCurve, Session, Source, Weighting, with_remarks};
 use crate::trace::Ops;
 
@@ -45,7 +45,9 @@ impl Line<'_> {
 
     /// The size past which deletes and expiry leave nothing more to hold. A server's sizes count its overheads too.
     fn peak(&self) -> Option<f64> {
-        let operations = self.open.summary()?.operations.filter(|found| found.deletes + found.expired > 0)?;
+        // A running cache also holds what the recording never touches.
+        let summary = self.open.summary().filter(|_| self.data.curve.coverage().is_none())?;
+        let operations = summary.operations.filter(|found| found.deletes + found.expired > 0)?;
         match self.open.source.settings.mrc.unit {
             CapacityUnit::Objects => Some(operations.peak_objects as f64),
             CapacityUnit::Bytes if self.open.entry.policy.is_some_and(Policy::is_server) => None,
@@ -61,6 +63,8 @@ pub(super) struct Plotted<'a> {
     /// Names the sources that cannot share the axes.
     pub(super) left_out: Option<String>,
     pub(super) has_byte_ratios: bool,
+    /// The selected curve from the start that was not chosen, where they differ.
+    pub(super) other_start: Option<Arc<Curve>>,
     has_many_names: bool,
 }
 
@@ -125,7 +129,15 @@ impl<'a> Plotted<'a> {
             format!("{first}{more} not shown: other units")
         });
         let has_many_names = lines.iter().any(|line| line.open.source.name != lines[0].open.source.name);
-        Some(Self { frame, bounds: fit(frame, &lines, session), left_out, lines, has_byte_ratios, has_many_names })
+        Some(Self {
+            frame,
+            bounds: fit(frame, &lines, session),
+            left_out,
+            lines,
+            has_byte_ratios,
+            other_start: None,
+            has_many_names,
+        })
     }
 
     pub(super) fn selected(&self) -> Option<&Line<'a>> {
@@ -143,6 +155,9 @@ impl<'a> Plotted<'a> {
         // Scoring gets is the usual way to read such a trace, and the title says so.
         if self.lines.iter().all(|other| other.open.source.settings.trace.ops == Ops::Gets) {
             qualifiers.drain(..1);
+        }
+        if self.lines.iter().all(|other| other.open.source.settings.mrc.start == Start::Running) {
+            qualifiers.pop();
         }
         let name = if self.has_many_names || entry.name.is_empty() { line.open.title() } else { entry.name.clone() };
         let name = with_remarks(&name, &qualifiers);
@@ -187,6 +202,7 @@ impl<'a> Plotted<'a> {
             knee_preset,
             peak,
             cursors,
+            other_start: self.other_start.as_deref(),
             labels_knees: false,
         }
     }

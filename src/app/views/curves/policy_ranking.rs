@@ -9,7 +9,7 @@ use crate::app::context::{Action, Command, Derived, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, note};
 use crate::base::named::Named;
-use crate::base::units::{counted, format_percent};
+use crate::base::units::{counted, format_percent, format_rough_percent};
 use crate::curve::{Curve, Fingerprint};
 use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
 use crate::mrc::{Expiry, Policy, PolicyRank, rank_policies};
@@ -106,7 +106,7 @@ impl PolicyRanking {
             Column::text("Policy", "Those that every trace has finished. Click one to see it on its worst trace", 1.1),
             Column::number(
                 if context.session.view.weighting == Weighting::Bytes { "Mean byte misses" } else { "Mean miss ratio" },
-                "Over 100 even sizes up to each footprint. Every trace counts alike",
+                "Over 100 even sizes up to each footprint. Every trace counts alike. With ≈, a recording is too short for the policy",
             ),
             Column::number("Saves over LRU", "The share of LRU's misses that it avoids, in the mean over the traces"),
             Column::number("Best on", "The traces on which no other policy misses less"),
@@ -114,15 +114,18 @@ impl PolicyRanking {
             Column::text("Worst trace", "The trace that suits it least", 1.5),
         ];
         let colours = palette(ui);
-        let saving =
-            |share: f64| Cell::coloured(format_percent(share), if share < 0.0 { colours.error } else { colours.text });
         let table = Table { name: "policy ranking", columns: &columns, rows: rows.len(), selected: None, sort: None };
         let clicked = table.show(ui, |index| {
             let row = &rows[index];
             let (worst, worst_saving) = row.worst();
+            let percent = |share: f64| {
+                if row.is_estimate { format!("≈{}", format_rough_percent(share)) } else { format_percent(share) }
+            };
+            let saving =
+                |share: f64| Cell::coloured(percent(share), if share < 0.0 { colours.error } else { colours.text });
             let mut cells = vec![
                 row.policy.title().to_owned().into(),
-                format_percent(row.mean_ratio).into(),
+                percent(row.mean_ratio).into(),
                 saving(row.mean_saving()),
                 if row.policy.is_bound() { String::new() } else { format!("{} of {}", row.wins, traces.len()) }.into(),
                 saving(worst_saving),
@@ -149,9 +152,11 @@ impl Ranking {
             let points = (0..).zip(rows()).map(|(place, row)| [f64::from(place), saving(row)]);
             Layer::new(name, Mark::Bars(reach), colour, points)
         };
+        let name =
+            |row: &PolicyRank| format!("{}{}", row.policy.title(), if row.is_estimate { " (estimate)" } else { "" });
         let diagram = Diagram::new(
             "Policies against LRU",
-            ("Policy", Scale::Names(rows().map(|row| row.policy.title().to_owned()).collect())),
+            ("Policy", Scale::Names(rows().map(name).collect())),
             ("Share of LRU's misses saved", Scale::Change),
             vec![
                 bars("Mean", [-0.36, -0.02], 0, PolicyRank::mean_saving),

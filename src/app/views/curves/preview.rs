@@ -5,7 +5,7 @@ use super::plotted::Plotted;
 use crate::app::context::{Derived, PathKind, ViewContext, image_of};
 use crate::app::widgets::{buttons_or_enter, modal, note, segmented_among};
 use crate::base::named::Named;
-use crate::figure::PageLayout;
+use crate::figure::{Figure, PageLayout};
 use crate::session::CurveLayout;
 use egui::{ColorImage, Context, TextEdit, TextureHandle, Ui, vec2};
 
@@ -46,20 +46,24 @@ impl Preview {
         }
     }
 
-    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>, filter: &str) {
-        if !self.is_open {
-            return;
-        }
+    pub(super) fn show(
+        &mut self,
+        egui_ctx: &Context,
+        context: &mut ViewContext<'_>,
+        plotted: Option<&Plotted<'_>>,
+        filter: &str,
+    ) {
+        let Some(plotted) = plotted.filter(|_| self.is_open) else { return self.is_open = false };
         let page_layout = self.page_layout(context);
         self.is_open = modal(egui_ctx, "Export the figure", 820.0, |ui| {
             self.controls(ui, page_layout.clone());
-            self.picture(ui, context, &page_layout, filter);
+            self.picture(ui, context, &page_layout, |context| figure(context, plotted, &page_layout, filter));
             let choices = [
                 ("Export…", "Write it as SVG or PNG, or its data as CSV"),
                 ("Copy", "Copy it to the clipboard as a picture"),
             ];
             let choice = buttons_or_enter(ui, "Cancel", &choices);
-            match choice.flatten().and_then(|index| Some((index, figure(context, &page_layout, filter)?))) {
+            match choice.flatten().and_then(|index| Some((index, figure(context, plotted, &page_layout, filter)?))) {
                 Some((0, figure)) => context.export_figure_as(PathKind::NewFileOfSource(".svg"), figure),
                 Some((_, figure)) => context.copy_figure(egui_ctx, figure),
                 None => {}
@@ -81,11 +85,17 @@ impl Preview {
         });
     }
 
-    fn picture(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, page_layout: &PageLayout, filter: &str) {
+    fn picture(
+        &mut self,
+        ui: &mut Ui,
+        context: &mut ViewContext<'_>,
+        page_layout: &PageLayout,
+        figure: impl FnOnce(&mut ViewContext<'_>) -> Option<Figure>,
+    ) {
         let key = (page_layout.clone(), context.session.edition());
         let jobs = context.jobs;
         self.image.update(jobs, "Drawing the figure", key.clone(), |_| {
-            let figure = figure(context, page_layout, filter);
+            let figure = figure(context);
             move |_: &_| figure.as_ref().map_or(Ok(ColorImage::filled([1, 1], egui::Color32::WHITE)), image_of)
         });
         let longest = ui.input(|input| input.max_texture_side);

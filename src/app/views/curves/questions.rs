@@ -4,16 +4,16 @@ use egui::{Label, RichText, Ui, vec2};
 
 use super::answers::{self, Answer, lru_beside};
 use super::plotted::Plotted;
-use super::timeline;
+use super::start;
 use crate::advice::{Question, Sentence};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{self, bold_font, palette};
 use crate::app::widgets::{Cell, Column, Table, field, note, typed};
+use crate::base::notation::{Notation, WrittenSize};
 use crate::base::units::{AskedSize, SizeUnit, parse_percent};
-use crate::mrc::{CapacityUnit, WarmUp};
+use crate::mrc::{CapacityUnit, Start};
 use crate::session::{Gesture, OpenCurve};
 
-const FIRST_WARM_UP: WarmUp = WarmUp::Share(0.2);
 const MAX_TABLE_HEIGHT: f32 = 230.0;
 
 /// A bare number is in per cent, unless it is below 1.
@@ -29,7 +29,7 @@ pub(super) fn fields(ui: &mut Ui, context: &mut ViewContext<'_>, open: Option<Op
     let has_sizes = open.and_then(|open| open.summary()?.unique_bytes).is_some();
     let hint = if has_sizes || unit.bytes_each().is_some() { "e.g. 512 MiB or 10%" } else { "e.g. 50,000 or 10%" };
     let help = "The cache that you have, or a share of the footprint. Its line in the plot can be dragged";
-    let parse = |text: &str| text.parse::<AskedSize>().or_else(|_| without_thousands(text).parse()).ok();
+    let parse = |text: &str| parse_size(text, open);
     let shown = before.size.map(|size| size.to_string());
     if let Some(size) = field(ui, "My size", help, |ui| typed(ui, ("My size", help), shown, hint, parse)) {
         question.size = size;
@@ -52,6 +52,14 @@ pub(super) fn fields(ui: &mut Ui, context: &mut ViewContext<'_>, open: Option<Op
     if question != before {
         context.edit(Gesture::Single, move |document| document.question = question);
     }
+}
+
+/// As the server behind `open` would read it.
+pub(super) fn parse_size(text: &str, open: Option<OpenCurve<'_>>) -> Option<AskedSize> {
+    let notation = open.map_or(Notation::Standard, |OpenCurve { source, loaded, .. }| {
+        source.settings.mrc.notation(loaded.trace.as_ref().and_then(|(reading, _)| reading.format), &source.policies)
+    });
+    Some(text.parse::<WrittenSize>().or_else(|_| without_thousands(text).parse()).ok()?.read_in(notation))
 }
 
 /// Only commas that stand before groups of three digits go, so `1,5` is refused and not taken as 15.
@@ -79,12 +87,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     if let Some(text) = first_use_warning(plotted, selected) {
         ui.add(Label::new(RichText::new(text).size(12.0).color(palette(ui).warning)).wrap());
         let source = selected.line.open.source;
-        let help = "Let the first 20% of the trace fill the cache without being scored";
-        if source.settings.mrc.warm_up.is_none()
-            && source.can_be_read()
-            && ui.small_button("Leave out a warm-up").on_hover_text(help).clicked()
-        {
-            timeline::set_warm_up(context, source, Some(FIRST_WARM_UP));
+        let help = "Estimate the ratios of a cache that was in service before the trace began";
+        if source.can_be_read() && ui.small_button("Start from running").on_hover_text(help).clicked() {
+            start::set_start(context, source, Start::Running);
         }
     }
 }
@@ -92,7 +97,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
 pub(super) fn first_use_warning(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Option<String> {
     let share = answer.first_use_share(plotted)?;
     let place = if answer.advice.miss_ratio().is_some() { "at my size" } else { "at the best knee" };
-    Some(format!("{:.0}% of the misses {place} are first uses, which no cache can hit.", share * 100.0))
+    Some(format!("{:.0}% of the misses {place} are first uses, which an empty cache cannot hit.", share * 100.0))
 }
 
 fn sentence(ui: &mut Ui, sentence: &Sentence) {

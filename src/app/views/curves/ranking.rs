@@ -6,16 +6,17 @@ use super::plotted::{Line, Plotted};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme;
 use crate::app::widgets::{Cell, Column, Table};
-use crate::base::units::format_percent;
-use crate::mrc::{Policy, mean_ratio, ratio_at_share};
+use crate::mrc::{Policy, mean_ratio, ranked_up_to, ratio_at_share};
 
 /// The sizes that have a column, as shares of the largest.
 const SHARES: [f64; 4] = [0.01, 0.05, 0.2, 0.5];
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, selected: &Line<'_>) {
     let curve = &selected.data.curve;
-    let largest = curve.point(curve.len() - 1)[0];
-    let ratio = |line: &Line<'_>, share: f64| ratio_at_share(&line.data.curve, share, largest);
+    let largest = ranked_up_to(curve);
+    let ratio = |line: &Line<'_>, share: f64| {
+        line.data.curve.stated((share * largest).round(), ratio_at_share(&line.data.curve, share, largest))
+    };
     let siblings = plotted.lines.iter().filter(|line| line.open.source.id == selected.open.source.id);
     let mut rows: Vec<(&Line<'_>, f64)> = siblings.map(|line| (line, mean_ratio(&line.data.curve, largest))).collect();
     // The bound leads any policy that only ties with it.
@@ -25,7 +26,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     let mean_title = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
     let mut columns = vec![
         Column::text("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.3),
-        Column::number(&mean_title, "Over 100 even sizes up to the largest"),
+        Column::number(&mean_title, "Over 100 even sizes up to the largest that the trace reaches"),
     ];
     columns.extend(titles.iter().map(|title| Column::number(title, "The ratio at this size")));
     let colours: Vec<Color32> = rows.iter().map(|(line, _)| theme::series(ui, line.colour).0).collect();
@@ -38,9 +39,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     };
     let clicked = table.without_scrolling_to_selection(ui).show(ui, |row| {
         let (line, mean) = rows[row];
-        let ratios = std::iter::once(mean)
+        let ratios = std::iter::once(line.data.curve.stated(largest, mean))
             .chain(SHARES.map(|share| ratio(line, share)))
-            .map(|ratio| format_percent(plotted.frame.y(ratio)));
+            .map(|ratio| plotted.frame.stated(ratio).to_string());
         let name = if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
         let name =
             Cell::coloured(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, colours[row]);

@@ -14,7 +14,6 @@ use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::base::remedy::Warning;
-use crate::base::units::format_percent;
 use crate::figure::{Figure, PageLayout, Report};
 use crate::mrc::Profile;
 use crate::session::{Session, read_for_replay};
@@ -61,7 +60,11 @@ fn add_knees(report: &mut Report, session: &Session, plotted: &Plotted<'_>) {
         None => {
             let unit = line.data.curve.unit();
             let rows = found.knees.iter().map(|knee| {
-                vec![unit.format(knee.size), format_percent(plotted.frame.y(knee.miss_ratio)), knee.rank.to_string()]
+                vec![
+                    unit.format(knee.size),
+                    plotted.frame.stated(line.data.curve.stated_row(knee.row)).to_string(),
+                    knee.rank.to_string(),
+                ]
             });
             report.table(&["Size", plotted.frame.ratio_title(), "Rank"], rows);
         }

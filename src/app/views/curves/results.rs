@@ -11,7 +11,7 @@ use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Table, knee_table, note, segmented_among};
 use crate::base::named::Named;
-use crate::base::units::{counted, format_percent};
+use crate::base::units::counted;
 use crate::curve::Curve;
 use crate::figure::Frame;
 use crate::knee::{Filter, Knees, gains, per_size_title};
@@ -156,7 +156,7 @@ fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: 
             };
             vec![
                 size(candidate.row).into(),
-                format_percent(frame.y(curve.miss_ratios()[candidate.row])).into(),
+                frame.stated(curve.stated_row(candidate.row)).to_string().into(),
                 fate,
                 Cell::coloured(why, colours.weak),
             ]

@@ -46,6 +46,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
 fn how_it_was_read(open: OpenCurve<'_>, reading: &ReadReport) -> String {
     let account = reading.account().into_iter().map(|(heading, text)| format!("\n{heading}  ·  {text}"));
     let sampling: String = match open.entry.sample_rate {
+        1.0 if open.entry.data.curve.coverage().is_some() => "estimated for a running cache, from all keys".to_owned(),
         1.0 => "exact".to_owned(),
         rate => format!("sampled from {} of the keys, with a 95% band", format_percent(rate)),
     };
@@ -83,6 +84,7 @@ fn trace_facts(ui: &mut Ui, summary: &Summary, is_split: bool) {
         (if is_split { "Blocks" } else { "Objects" }, Some(format!("{about}{}", format_count(summary.objects as f64)))),
         ("Seen once", Some(format!("{about}{}", format_count(summary.objects_seen_once as f64)))),
         ("Cold-miss floor", Some(format!("{about}{}", format_percent(summary.cold_miss_ratio())))),
+        ("Misses recorded", summary.recorded_miss_ratio.map(format_percent)),
         ("Bytes requested", summary.bytes.map(|bytes| format_bytes(bytes as f64))),
         ("Duration", summary.seconds.map(format_duration)),
         ("Requests that read", summary.read_share.map(format_percent)),

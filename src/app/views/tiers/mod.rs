@@ -81,7 +81,7 @@ impl TiersView {
                         egui::Label::new(egui::RichText::new(error.cause_in_words()).color(ui.visuals().warn_fg_color))
                             .truncate(),
                     );
-                } else if let Some(text) = study.sample_note() {
+                } else if let Some(text) = study.caveat() {
                     note(ui, text);
                 }
             });

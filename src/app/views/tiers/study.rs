@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::app::context::{TierRequest, TierWork, ViewContext};
 use crate::curve::{Curve, SizeAxis};
 use crate::figure::sample_note;
+use crate::mrc::Start;
 use crate::mrc::{CapacityUnit, Policy};
 use crate::session::{Loaded, Source, TierPage, ViewState};
 use crate::tiers::{
@@ -140,12 +141,15 @@ impl<'a> Study<'a> {
         let remarks = [(self.source.is_synthetic(), "; synthetic"), (!self.is_complete(), "; still being simulated")];
         let remarks: String = remarks.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
         let subject = format!("{}, {}{remarks}", self.source.name, self.setup.hierarchy.title());
-        std::iter::once(subject).chain(self.sample_note()).collect()
+        std::iter::once(subject).chain(self.caveat()).collect()
     }
 
-    pub(super) fn sample_note(&self) -> Option<String> {
+    /// Tiers cannot start running. That is said where the trace's curves do.
+    pub(super) fn caveat(&self) -> Option<String> {
         let of_prices: Option<f64> = self.pricing.as_ref().map(|pricing| pricing.sample_rate);
-        sample_note(of_prices.or(self.surface.map(|surface| surface.sample_rate))?)
+        let sampled = of_prices.or(self.surface.map(|surface| surface.sample_rate)).and_then(sample_note);
+        let start = (self.source.settings.mrc.start == Start::Running).then(|| "Tiers start empty".to_owned());
+        start.into_iter().chain(sampled).reduce(|start, sampled| format!("{start}. {sampled}"))
     }
 
     pub(super) fn focused(&self, focus: usize) -> Option<&'a Explored> {

@@ -96,6 +96,7 @@ pub(super) fn describe<'a, 'session: 'a>(
     let detection = &context.session.document().detection;
     let curves = CurvePlot {
         peak: None,
+        other_start: None,
         cursors: Default::default(),
         labels_knees: false,
         frame,

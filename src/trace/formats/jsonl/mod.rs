@@ -1,7 +1,11 @@
 //! JSON Lines: an object on each line, whose fields go by name as a table's columns do. A list of keys is one
 //! reference to each.
 
+mod flat;
+
 use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
@@ -10,8 +14,9 @@ use super::reader::Reader;
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::text::decode_line;
 use crate::trace::decode::columns::Columns;
+use crate::trace::decode::lines::{AsTheyAre, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
-use crate::trace::decode::sink::Sink;
+use crate::trace::decode::sink::Remarks;
 use crate::trace::detect::head::Head;
 use crate::trace::detect::json::{each_field, first_line, is_json, items, layout, text};
 use crate::trace::options::TraceOptions;
@@ -26,8 +31,8 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     csv::parser(&layout, options, |columns| {
         let has_role = |column: usize| columns.unused().all(|unused| unused != column) || columns.ttl == Some(column);
         let is_used = (0..names.len()).map(has_role).collect();
-        let mut reader = ObjectReader { names, is_used, columns, requests: Vec::new() };
-        Syntax::Lines(Box::new(move |line: &[u8], sink: &mut Sink<'_>| reader.read(line, sink)))
+        let schema = Arc::new(Schema { names, is_used, columns });
+        Syntax::Lines(in_two_stages(ObjectReader { schema, cells: Vec::new(), path: Vec::new() }, AsTheyAre))
     })
 }
 
@@ -51,39 +56,76 @@ fn refusal(lines: &[String]) -> Error {
     error.at(Place::Line(number))
 }
 
-/// The line parser for JSON Lines. It puts an object's fields into columns by their names, and reads those as a table's
-/// row.
-struct ObjectReader {
-    /// The name of each column's field.
+/// The fields that the start of the file has shown, as the columns of a table.
+struct Schema {
     names: Vec<String>,
     is_used: Vec<bool>,
     columns: Columns,
-    /// Those of one line, held back until all of it has proved sound.
-    requests: Vec<Request>,
 }
 
-impl ObjectReader {
-    fn read(&mut self, line: &[u8], sink: &mut Sink<'_>) -> Result<()> {
+/// The line parser for JSON Lines. It puts an object's fields into columns by their names, and reads those as a table's
+/// row.
+#[derive(Clone)]
+struct ObjectReader {
+    schema: Arc<Schema>,
+    /// Where each column's text lies in the line. It and `path` are kept for their allocations.
+    cells: Vec<Option<Range<usize>>>,
+    path: Vec<u8>,
+}
+
+impl LineParser for ObjectReader {
+    type Entry = Request;
+
+    fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
+        if self.find_plain_cells(line).is_some() {
+            let cell = |column: usize| &line[self.cells[column].clone().unwrap_or_default()];
+            parsed.entries.push(self.schema.columns.request(cell, &mut parsed.remarks.irregularities)?);
+            return Ok(());
+        }
         let line = decode_line(line);
         if line.trim().is_empty() {
             return Ok(());
         }
-        match self.parse(&line, sink) {
-            Err(_) if sink.is_cut_short() && !line.trim_end().ends_with('}') => {
-                sink.leave_out("cut off at the end of the file")
+        match self.schema.requests(&line, &mut parsed.remarks) {
+            Err(_) if parsed.is_cut_short && !line.trim_end().ends_with('}') => {
+                parsed.remarks.leave_out("cut off at the end of the file");
             }
             Err(error) => return Err(error),
-            Ok(()) if self.requests.is_empty() => sink.leave_out("with an empty list of keys"),
-            Ok(()) => {
-                for &request in &self.requests {
-                    sink.push(request)?;
-                }
-            }
+            Ok(requests) if requests.is_empty() => parsed.remarks.leave_out("with an empty list of keys"),
+            Ok(requests) => parsed.entries.extend(requests),
         }
         Ok(())
     }
+}
 
-    fn parse(&mut self, line: &str, sink: &mut Sink<'_>) -> Result<()> {
+impl ObjectReader {
+    /// `None` unless the line has a key, only known fields, and a plain value in each that is used.
+    #[inline]
+    fn find_plain_cells(&mut self, line: &[u8]) -> Option<()> {
+        let Schema { names, is_used, columns } = &*self.schema;
+        (line.is_ascii() || str::from_utf8(line).is_ok()).then_some(())?;
+        self.cells.clear();
+        self.cells.resize(names.len(), None);
+        // The fields of a log nearly always come in one order.
+        let mut expected = 0;
+        flat::each_field(line, &mut self.path, &mut |name, value| {
+            let is_its = |known: &String| known.as_bytes() == name;
+            let column =
+                if names.get(expected).is_some_and(is_its) { expected } else { names.iter().position(is_its)? };
+            expected = column + 1;
+            match value {
+                _ if !is_used[column] => Some(()),
+                flat::Value::Plain(text) => self.cells[column].replace(text).is_none().then_some(()),
+                flat::Value::Other => None,
+            }
+        })?;
+        self.cells[columns.key].is_some().then_some(())
+    }
+}
+
+impl Schema {
+    /// One for each key of any line.
+    fn requests(&self, line: &str, remarks: &mut Remarks) -> Result<Vec<Request>> {
         let mut values: Vec<Option<&RawValue>> = vec![None; self.names.len()];
         each_field(line, &mut |name, value| {
             match self.names.iter().position(|known| known == name) {
@@ -91,7 +133,7 @@ impl ObjectReader {
                     return Err(Error::malformed(format!("the field {} comes twice", quoted(name))));
                 }
                 Some(_) => {}
-                None => sink.add_unused_column(name),
+                None => remarks.add_unused_column(name),
             }
             Ok(())
         })?;
@@ -115,14 +157,12 @@ impl ObjectReader {
             return Err(Error::malformed(format!("{} in {} is not a key", quoted(nested.get()), self.names[key])));
         }
 
-        self.requests.clear();
-        for index in 0..count {
+        let request = |index: usize| {
             let cell = |column: usize| {
                 cells[column].get(index).or(cells[column].first()).map_or(&[][..], |cell| cell.as_bytes())
             };
-            self.requests.push(self.columns.request(cell, &mut sink.irregularities)?);
-        }
-
-        Ok(())
+            self.columns.request(cell, &mut remarks.irregularities)
+        };
+        (0..count).map(request).collect()
     }
 }

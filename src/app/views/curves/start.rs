@@ -1,0 +1,107 @@
+//! What the cache holds when the trace begins: the switch, the size that a log was recorded at, and the other start's
+//! curve.
+
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+use egui::Ui;
+
+use super::plotted::Plotted;
+use super::questions;
+use super::replay::Replayer;
+use crate::app::context::{Action, Derived, ViewContext};
+use crate::app::widgets::{field, segmented, typed};
+use crate::base::progress::Progress;
+use crate::base::units::AskedSize;
+use crate::curve::{Curve, Fingerprint};
+use crate::mrc::{MrcOptions, Policy, Start};
+use crate::session::{OpenCurve, Source};
+
+/// The other start is drawn if it lies further than this from the curve, at any size.
+const NOTABLE_DIFFERENCE: f64 = 0.01;
+/// A longer trace is not read again only for that faint line.
+const MAX_RECORDS_TO_READ_AGAIN: u64 = 20_000_000;
+
+pub(super) fn fields(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+    let Some(summary) = open.summary().filter(|_| open.source.can_be_read()) else { return };
+    let options = &open.source.settings.mrc;
+    let help = "What the cache holds when the trace begins";
+    if let Some(start) = field(ui, "Cache starts", help, |ui| segmented(ui, options.start)) {
+        set_start(context, open.source, start);
+    }
+    if let Some(recorded) = summary.recorded_miss_ratio.filter(|_| options.start == Start::Running) {
+        recorded_at(ui, context, open, recorded);
+    }
+}
+
+pub(super) fn set_start(context: &mut ViewContext<'_>, source: &Source, start: Start) {
+    read_with(context, source, MrcOptions { start, ..source.settings.mrc.clone() });
+}
+
+fn read_with(context: &mut ViewContext<'_>, source: &Source, options: MrcOptions) {
+    let mut settings = source.settings.clone();
+    settings.mrc = options;
+    context.act(Action::ReadAs(source.id, Box::new(settings)));
+}
+
+fn recorded_at(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, recorded: f64) {
+    let (options, unit) = (&open.source.settings.mrc, open.entry.data.curve.unit());
+    let help =
+        "The size of the cache that served this log. The curve then passes through the miss ratio that the log records";
+    let hint = format!("Size that missed {:.1}%", recorded * 100.0);
+    let shown = options.recorded_at.map(|size| unit.format(size.get() as f64));
+    let parse = |text: &str| {
+        let asked = questions::parse_size(text, Some(open)).filter(|asked| !matches!(asked, AskedSize::Share(_)))?;
+        NonZeroU64::new(asked.on(unit, 0.0)? as u64)
+    };
+    if let Some(recorded_at) =
+        field(ui, "Recorded at", help, |ui| typed(ui, ("Recorded at", help), shown, &hint, parse))
+    {
+        let recorded_policy = recorded_at.and(options.recorded_policy.or(open.entry.policy));
+        read_with(context, open.source, MrcOptions { recorded_at, recorded_policy, ..options.clone() });
+    }
+}
+
+/// The selected curve from the start that was not chosen.
+#[derive(Default)]
+pub(super) struct OtherStart {
+    curve: Derived<(Fingerprint, Policy), Option<Arc<Curve>>>,
+}
+
+impl OtherStart {
+    /// `None` where the two agree.
+    pub(super) fn curve(
+        &mut self,
+        context: &ViewContext<'_>,
+        plotted: &Plotted<'_>,
+        replayer: &mut Replayer,
+    ) -> Option<Arc<Curve>> {
+        let line = plotted.selected().filter(|line| line.open.entry.is_complete && !line.is_hidden)?;
+        let (source, policy) = (line.open.source, line.open.entry.policy?);
+        // A generated workload has no past.
+        if source.is_synthetic() && source.settings.mrc.start == Start::Empty {
+            return None;
+        }
+        let key = (line.data.fingerprint, policy);
+        let is_at_hand =
+            context.loader.replay(source).is_some() || line.open.summary()?.records <= MAX_RECORDS_TO_READ_AGAIN;
+        if self.curve.key() != Some(&key) && is_at_hand {
+            let profile = replayer.profile(context, line.open)?;
+            let (shown, is_by_bytes) = (line.data.curve.clone(), plotted.frame.is_by_bytes);
+            self.curve.update(context.jobs, "Comparing the starts", key, |_| {
+                move |progress: &Progress| {
+                    let other = profile.curve_of_other_start(policy, shown.last_size() as u64, progress)?;
+                    let other = other.by_bytes().filter(|_| is_by_bytes).unwrap_or(other);
+                    Ok(differs(&other, &shown).then(|| Arc::new(other)))
+                }
+            });
+        }
+        self.curve.value_for(&key)?.clone()
+    }
+}
+
+fn differs(coarse: &Curve, shown: &Curve) -> bool {
+    let is_apart =
+        |[size, ratio]: [f64; 2]| shown.miss_ratio_at(size).is_some_and(|own| (own - ratio).abs() > NOTABLE_DIFFERENCE);
+    (0..coarse.len()).any(|row| is_apart(coarse.point(row)))
+}
