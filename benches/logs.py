@@ -1,6 +1,7 @@
 """Times the reading of servers' logs beside `wc -l`, which does little but fetch them."""
 
 import json
+from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -10,6 +11,7 @@ from harness import CHUNK, KNEESCOPE, OBJECTS, run_once, side_by_side, zipf_keys
 from numpy.typing import NDArray
 
 LOG_REQUESTS: int = 3_000_000
+CACHED_KEYS: int = 100_000
 ADVICE: str = "advise --policy redis-lru --unit bytes --at 64MiB --target 35% --json"
 
 
@@ -44,15 +46,19 @@ def write_json_log(path: Path, requests: int = LOG_REQUESTS) -> None:
 
 
 def write_redis_log(path: Path, requests: int = LOG_REQUESTS) -> None:
-    """A key is set after its first get, as by a client that refills."""
+    """A key is set after each get that misses an LRU cache of 100,000 keys, as by a client that refills."""
     sizes = (object_sizes(10**4) // 20).tolist()
-    seen: set[int] = set()
+    cached: OrderedDict[int, None] = OrderedDict()
     with path.open("w") as log:
         for row, key in numbered_keys(requests):
             start = f"{1_700_000_000 + row / 1000:.6f} [0 127.0.0.1:50000]"
             log.write(f'{start} "GET" "item:{key}"\n')
-            if key not in seen:
-                seen.add(key)
+            if key in cached:
+                cached.move_to_end(key)
+            else:
+                cached[key] = None
+                if len(cached) > CACHED_KEYS:
+                    cached.popitem(last=False)
                 log.write(f'{start} "SET" "item:{key}" "{"v" * sizes[key]}"\n')
 
 

@@ -61,6 +61,8 @@ pub(crate) struct Advice {
     pub(crate) coverage: Option<Coverage>,
     /// Of the curve at the size for the target, or at its end if it never gets there.
     for_target: Option<StatedRatio>,
+    /// The smallest size at which the band of a running cache reaches the target.
+    least_for_target: Option<f64>,
     last_size: f64,
     is_of_trace: bool,
 }
@@ -161,6 +163,15 @@ impl AskedCurve<'_> {
         (rows.start..self.curve.len()).find(|&row| self.curve.miss_ratios()[row] <= target)
     }
 
+    /// Among the rows that are only estimated.
+    fn first_that_may_reach(&self, target: f64) -> Option<usize> {
+        let first = self
+            .curve
+            .sizes()
+            .partition_point(|&size| Some(size) <= self.curve.coverage().and_then(|coverage| coverage.reach));
+        (first..self.curve.len()).find(|&row| self.curve.stated_row(row).range[0] <= target)
+    }
+
     fn cliff_foot(&self, size: f64, next_knee: Option<[f64; 2]>) -> Option<[f64; 2]> {
         // A continued curve has no cliffs of its own.
         let end = self.curve.sizes()[self.curve.rows_with_data().max(1) - 1];
@@ -198,6 +209,10 @@ impl AskedCurve<'_> {
             lowest,
             coverage,
             for_target: target.map(|(_, row)| self.curve.stated_row(row.unwrap_or(self.curve.len() - 1))),
+            least_for_target: coverage
+                .and(question.target)
+                .and_then(|target| self.first_that_may_reach(target))
+                .map(size_at),
             last_size: self.curve.last_size(),
             is_of_trace: self.policy.is_some(),
         }

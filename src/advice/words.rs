@@ -86,12 +86,13 @@ impl Advice {
     pub(crate) fn on_target(&self, name: &str, is_rough: bool) -> Option<Sentence> {
         let ForTarget { target, size } = self.target?;
         let target = format_percent(target).replace(".00%", "%");
+        let least = self.unit.format_roughly(self.least_for_target.unwrap_or(self.last_size)).replace('≈', "");
         Some(match size {
             _ if self.is_target_unknown() => Sentence::Warning(format!(
                 "The size that gets {name} to {target} cannot be had: it remembers longer than this recording lasts."
             )),
             Some(size) if self.is_target_estimate() => Sentence::Answer(format!(
-                "For {target} misses, {name} needs {}, an estimate.",
+                "For {target} misses, {name} needs {}, an estimate ({least} or more).",
                 self.unit.format_roughly(size)
             )),
             Some(size) => Sentence::Answer(format!(
@@ -100,8 +101,7 @@ impl Advice {
                 self.unit.format(size)
             )),
             None if self.is_target_estimate() && self.enough.is_none() => Sentence::Warning(format!(
-                "This recording does not show which size gets {name} to {target}. It is probably more than {}.",
-                self.unit.format_roughly(self.last_size).trim_start_matches('≈')
+                "This recording does not show which size gets {name} to {target}. It is {least} or more, if any does."
             )),
             None => Sentence::Warning(format!(
                 "No size gets {name} to {target}. Its lowest is {}.",
@@ -135,11 +135,9 @@ impl Advice {
             "No size is measured under this policy.".to_owned()
         };
         let settled = self.size_to_settle(coverage, reach).and_then(|size| {
-            Some(format!(
-                " A recording of {} or more would settle {}.",
-                coverage.length_to_settle(size)?,
-                self.unit.format(size)
-            ))
+            let is_rough = self.target.is_some_and(|wanted| wanted.size == Some(size));
+            let text = if is_rough { self.unit.format_roughly(size) } else { self.unit.format(size) };
+            Some(format!(" A recording of {} or more would settle {text}.", coverage.length_to_settle(size)?))
         });
         Some(Sentence::Detail(measured + &settled.unwrap_or_default()))
     }

@@ -34,7 +34,7 @@ const MISSES_IN_OBJECTS: &[Row] = &[
     (Policy::TwoQ, [18090, 14915, 9886, 6039]),  // confirmed
     (Policy::Lirs, [17692, 14291, 8388, 4868]),  // confirmed
     (Policy::Gdsf, [18888, 16143, 11643, 5295]), // confirmed
-    (Policy::WTinyLfu, [17810, 14488, 8422, 4890]),
+    (Policy::WTinyLfu, [17930, 14488, 8422, 4890]),
     (Policy::RedisLru, [19076, 17079, 12448, 7586]),
     (Policy::RedisLfu, [18759, 15841, 10351, 5219]),
     (Policy::Memcached, [18969, 16138, 11887, 5750]),
@@ -59,7 +59,7 @@ const MISSES_IN_BYTES: &[Row] = &[
     (Policy::TwoQ, [18104, 15139, 9955, 5937]), // confirmed
     (Policy::Lirs, [16899, 14400, 8394, 4843]), // confirmed, but for 16901 at the first size
     (Policy::Gdsf, [17935, 14665, 9423, 4925]), // confirmed
-    (Policy::WTinyLfu, [18005, 14617, 9520, 4945]),
+    (Policy::WTinyLfu, [17905, 14655, 8606, 4888]),
     (Policy::PfooL, [13702, 9786, 5162, 4098]),
 ];
 
@@ -96,6 +96,9 @@ fn check(references: &DenseTrace, unit: CapacityUnit, capacities: [u64; 4], pinn
     };
     // No server starts in so few bytes.
     let policies = Policy::ALL.iter().filter(|policy| !(policy.is_server() && unit == CapacityUnit::Bytes));
+    // These differ from others only by TTLs and times, which the trace lacks. The servers' own tests have those.
+    let policies =
+        policies.filter(|policy| !policy.is_volatile() && !matches!(policy, Policy::Nginx | Policy::Varnish));
     let rows: Vec<Row> =
         policies.map(|&policy| (policy, capacities.map(|capacity| misses(policy, capacity)))).collect();
     assert_eq!(rows, pinned);

@@ -2,7 +2,7 @@
 
 use super::policies::{
     AdaptiveReplacement, Belady, Clock, Fifo, Gdsf, Lfu, Lirs, Lru, Markers, Plru, Random, S3Fifo, Segmented, Sieve,
-    TwoQueues, WindowTinyLfu,
+    TwoQueues, WindowTinyLfu, small_lru_misses,
 };
 use super::servers::{Memcached, Nginx, Redis, Score, Varnish, Victims};
 use super::simulation::{Cache, MissMarks, Misses, SimulationSetup, replay};
@@ -161,6 +161,9 @@ impl Policy {
         marks: Option<&mut MissMarks>,
     ) -> Result<Misses, Cancelled> {
         match self {
+            Self::Lru if let Some(misses) = marks.is_none().then(|| small_lru_misses(setup)).flatten() => {
+                progress.advance(setup.references.ids().len() as u64).map(|()| misses)
+            }
             Self::Lru => replay(&mut Lru::new(setup), setup, progress, marks),
             Self::Arc => replay(&mut AdaptiveReplacement::new(setup), setup, progress, marks),
             Self::Fifo => replay(&mut Fifo::new(setup), setup, progress, marks),

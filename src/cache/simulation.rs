@@ -59,6 +59,10 @@ impl<'a> SimulationSetup<'a> {
         Self { was_running: true, scored_from: position, ..self }
     }
 
+    pub(super) fn first_scored(self) -> usize {
+        self.scored_from.max(self.references.warm_up())
+    }
+
     pub(super) fn unlimited(self) -> Self {
         Self { size: u64::MAX, capacity: u64::MAX, ..self }
     }

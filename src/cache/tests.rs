@@ -50,7 +50,8 @@ proptest! {
         for &policy in Policy::ALL {
             // GDSF may evict a new object at once, which is like having one more place.
             let bound = if policy == Policy::Gdsf { misses(Policy::Belady, &trace, capacity + 1, CapacityUnit::Objects) } else { bound };
-            prop_assert!(policy == Policy::PfooL || misses(policy, &trace, capacity, CapacityUnit::Objects) >= bound, "{}", policy);
+            // A full volatile Redis refuses writes, and Belady's bound is for caches that store every miss.
+            prop_assert!(policy == Policy::PfooL || policy.is_volatile() || misses(policy, &trace, capacity, CapacityUnit::Objects) >= bound, "{}", policy);
             prop_assert!(misses(policy, &trace, capacity, CapacityUnit::Bytes) >= objects, "{}", policy);
             prop_assert_eq!(misses(policy, &trace, u64::MAX, CapacityUnit::Bytes), objects, "{}", policy);
         }

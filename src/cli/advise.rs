@@ -124,17 +124,25 @@ impl Advise {
             advised.sample_rate = mrc.sample_rate;
             let subject =
                 AskedCurve { curve: &advised.data.curve, outline: &advised.data.outline, policy: Some(policy) };
-            if subject.needs_simulation() {
-                let evaluator = profile.evaluator(policy, progress)?;
-                if let Some(at) = &mut advised.advice.at {
-                    at.ratios = subject.evaluate_around(at.size, &evaluator, self.by, progress)?;
+            let advice = &mut advised.advice;
+            let simulate = || -> Result<()> {
+                if subject.needs_simulation() {
+                    let evaluator = profile.evaluator(policy, progress)?;
+                    if let Some(at) = &mut advice.at {
+                        at.ratios = subject.evaluate_around(at.size, &evaluator, self.by, progress)?;
+                    }
+                    if let Some(wanted) = &mut advice.target {
+                        wanted.size = subject.evaluate_target(wanted.target, &evaluator, self.by, progress)?;
+                    }
                 }
-                if let Some(wanted) = &mut advised.advice.target {
-                    wanted.size = subject.evaluate_target(wanted.target, &evaluator, self.by, progress)?;
-                }
-            }
+                Ok(())
+            };
+            let (simulated, running) =
+                rayon::join(simulate, || profile.evaluator_from(Start::Running, policy, progress));
+            simulated?;
             if computing.start == Start::Empty {
-                warn(&self.input, &self.difference_if_running(&profile, policy, &advised.advice, progress)?);
+                let starts = [&profile.evaluator(policy, progress)?, &running?];
+                warn(&self.input, &self.difference_if_running(starts, policy, &advised.advice, progress)?);
             }
             Ok(advised)
         };
@@ -148,21 +156,18 @@ impl Advise {
     /// A warning, if a running cache would miss otherwise at a size that `advice` names.
     fn difference_if_running(
         &self,
-        profile: &Profile,
+        [empty, running]: [&Evaluator; 2],
         policy: Policy,
         advice: &Advice,
         progress: &Progress,
     ) -> Result<Option<String>> {
-        let [empty, running] =
-            [Start::Empty, Start::Running].map(|start| profile.evaluator_from(start, policy, progress));
-        let (empty, running) = (empty?, running?);
         // A target that no size meets is judged where the curve ends.
         let for_target = advice.target.and_then(|wanted| wanted.size.or(advice.enough));
         let at = advice.at.map(|at| (at.size, advice.miss_ratio()));
         let others = for_target.or(advice.enough.filter(|_| at.is_none())).map(|size| (size, None));
         for (size, known) in at.into_iter().chain(others) {
             let ratio_of = |evaluator: &Evaluator| evaluator.miss_ratio(size as u64, self.by, &progress.silent());
-            let (from_empty, if_running) = (known.map_or_else(|| ratio_of(&empty), Ok)?, ratio_of(&running)?);
+            let (from_empty, if_running) = (known.map_or_else(|| ratio_of(empty), Ok)?, ratio_of(running)?);
             if (from_empty - if_running).abs() > NOTABLE_DIFFERENCE {
                 return Ok(Some(format!(
                     "{policy} starts empty here, and misses {} at {}. A cache that was already running would miss about {}; for that, give --start running",
@@ -218,6 +223,10 @@ impl Advise {
         curves.cursors.size =
             first.advice.at.map(|at| (frame.x(&first.data.curve, at.size), first.advice.unit.format(at.size)));
         curves.cursors.target = self.target;
+        if let Some((x, _)) = curves.cursors.size.as_ref().filter(|_| first.advice.coverage.is_some()) {
+            let [[left, _], [right, _]] = &mut curves.bounds;
+            *right = right.max(x + 0.2 * (x - *left));
+        }
         let mut plot = curves.plot("Advice");
         plot.notes.extend([file_name(&self.input), trace::assumptions(&self.flags)]);
         plot.figure().write(path)

@@ -12,7 +12,7 @@ use super::{Failure, trace};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
 use crate::curve::Curve;
-use crate::mrc::{Policy, rank_policies};
+use crate::mrc::{MrcOptions, Policy, rank_policies};
 use crate::session::Weighting;
 
 #[derive(Debug, clap::Args)]
@@ -44,7 +44,7 @@ impl Rank {
         let mut errors: Vec<Error> = Vec::new();
         let (written, traces): (Vec<WrittenCurve>, Vec<PathBuf>) = WrittenCurve::among(paths);
         let asked: Vec<Policy> = match (&self.policy[..], &written[..]) {
-            ([], []) => Policy::handful(self.flags.computing().unit).to_vec(),
+            ([], []) => MrcOptions { start: self.flags.start(), ..self.flags.computing() }.handful(),
             ([], _) => written.iter().map(|curve| curve.policy).collect(),
             (given, _) => given.to_vec(),
         };

@@ -103,7 +103,12 @@ pub(super) fn warn_of_empty_start(path: &Path, flags: &TraceFlags) {
 }
 
 pub(super) fn provenance(policy: Policy, mrc: &mrc::Mrc, summary: &Summary, flags: &TraceFlags) -> Provenance {
-    Provenance::new(Some(policy), flags.computing().unit, mrc.sample_rate, Some(summary))
+    Provenance::new(
+        Some(policy),
+        &MrcOptions { start: flags.start(), ..flags.computing() },
+        mrc.sample_rate,
+        Some(summary),
+    )
 }
 
 /// For a command that scores nothing, or has a warm-up of its own.

@@ -128,6 +128,14 @@ impl Curve {
         end.map_or(self.len(), |end| self.sizes.partition_point(|&size| size <= end))
     }
 
+    /// The row at which a first view of it ends. A running cache's curve goes on far beyond all that is known.
+    pub(crate) fn last_row_of_interest(&self) -> usize {
+        let end = self
+            .coverage
+            .map(|coverage| 2.0 * coverage.footprint.max(coverage.anchor.map_or(0.0, |anchor| anchor.size)));
+        end.map_or(self.len() - 1, |end| self.nearest_row(end))
+    }
+
     pub(crate) fn last_size(&self) -> f64 {
         self.sizes[self.len() - 1]
     }

@@ -32,7 +32,7 @@ fn every_detector_has_a_marker_that_is_drawn_unlike_the_others() {
 
 #[test]
 fn belady_is_a_bound_only_where_objects_count_alike() {
-    let belady = Provenance::new(Some(Policy::Belady), CapacityUnit::Objects, 1.0, None);
+    let belady = Provenance::new(Some(Policy::Belady), &Default::default(), 1.0, None);
     assert_eq!(Provenance { has_unfilled_misses: true, ..belady }.series_name("B", frame()), "B");
     assert_eq!(belady.series_name("B", frame()), "B (bound)");
     assert_eq!(belady.series_name("B", Frame { is_by_bytes: true, ..frame() }), "B");

@@ -126,6 +126,14 @@ impl MrcOptions {
         }
     }
 
+    /// The policies to compare when none are named. No recording bounds a cache that was running.
+    pub(crate) fn handful(&self) -> Vec<Policy> {
+        Policy::handful(self.unit)
+            .into_iter()
+            .filter(|policy| self.start == Start::Empty || !policy.is_bound())
+            .collect()
+    }
+
     /// How sizes are written for these `policies`, on a trace of this `format`.
     pub(crate) fn notation(&self, format: Option<Format>, policies: &[Policy]) -> Notation {
         let is_web_cache = |policy: &Policy| matches!(policy, Policy::Nginx | Policy::Varnish);

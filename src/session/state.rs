@@ -96,7 +96,7 @@ impl OpenCurve<'_> {
     pub(crate) fn provenance(&self) -> crate::figure::Provenance {
         crate::figure::Provenance::new(
             self.entry.policy,
-            self.source.settings.mrc.unit,
+            &self.source.settings.mrc,
             self.entry.sample_rate,
             self.summary(),
         )

@@ -155,7 +155,7 @@ fn a_refill_gives_its_get_a_size_and_a_lifetime() {
     // The second get of `a` hit in the real cache. A cache of one object fetches it again, and then has it for 4 s more.
     let folder = monitor_log("GET a; SET a {} EX 4; GET b; SET b {}; GET a; PING; PING; GET a");
     let info = folder.json("info log");
-    assert_eq!([&info["requests"], &info["sets"], &info["bytes"]], [4, 2, 4004]);
+    assert_eq!([&info["requests"], &info["sets"], &info["unique_bytes"]], [4, 2, 2002]);
     assert_eq!([misses(&folder, "--sizes 1"), misses(&folder, "--sizes 2")], [3, 3]);
 }
 
@@ -176,15 +176,16 @@ fn a_lookup_that_does_not_refresh_leaves_its_key_to_be_evicted() {
 #[test]
 fn the_fields_of_a_hash_add_up() {
     let folder = monitor_log("HSET h one {}; HSET h two {}; HSET h one {}; HSET h six {}; HDEL h two; HGETALL h");
-    assert_eq!(folder.json("info log")["bytes"], 1 + 2 * 1003);
+    assert_eq!(folder.json("info log")["unique_bytes"], 1 + 3 * 1003);
+    assert_eq!(folder.json("mrc log --unit bytes --sizes 2006")["curves"][0]["points"][0]["misses"], 1);
 }
 
 #[test]
 fn keys_that_are_never_written_are_sized_like_their_kin_and_reported() {
     let folder = monitor_log("GET page:1; SET page:1 {}; SET flag:1 x; GET page:2; GET flag:2; GET page:2");
     let info = folder.json("info log");
-    assert_eq!(info["bytes"], 3 * 1006 + 7);
-    assert!(folder.run("mrc log --start running").err.contains("75"), "{info}");
+    assert_eq!(info["unique_bytes"], 2 * 1006 + 2 * 7);
+    assert!(folder.run("mrc log --start running").err.contains("75% of the gets"), "{info}");
 }
 
 #[test]

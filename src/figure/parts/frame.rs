@@ -92,9 +92,10 @@ impl Frame {
     pub(crate) fn fit<'a>(self, curves: impl IntoIterator<Item = (&'a Curve, &'a Outline)>) -> Bounds {
         let mut bounds: Option<Bounds> = None;
         for (curve, outline) in curves {
-            let [low, high] = outline.extremes(curve, 0..curve.len());
+            let last = curve.last_row_of_interest();
+            let [low, high] = outline.extremes(curve, 0..last + 1);
             let start = self.start_of(curve);
-            for [x, y] in [0, low, high, curve.len() - 1].map(|row| self.point(curve, row)) {
+            for [x, y] in [0, low, high, last].map(|row| self.point(curve, row)) {
                 let x = x.max(start);
                 let [min, max] = bounds.unwrap_or([[x, y]; 2]);
                 bounds = Some([[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]);

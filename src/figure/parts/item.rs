@@ -40,6 +40,7 @@ pub(crate) enum Item<'a> {
         outline: &'a Outline,
         pen: Pen,
         dots: Dots,
+        has_band: bool,
     },
     Line {
         points: Vec<Place>,
@@ -118,9 +119,11 @@ impl Item<'_> {
             }
         };
         match *self {
-            Self::Curve { frame, curve, outline, pen, dots } => {
+            Self::Curve { frame, curve, outline, pen, dots, has_band } => {
                 let rows = frame.rows(curve, outline, viewport.bounds.map(|[x, _]| x), viewport.columns());
-                draw_error_band(painter, viewport, frame, curve, &rows, pen.colour);
+                if has_band {
+                    draw_error_band(painter, viewport, frame, curve, &rows, pen.colour);
+                }
                 let points: Vec<Spot> = rows.iter().map(|&row| spot(frame.point(curve, row))).collect();
                 let reach = curve.coverage().and_then(|coverage| coverage.reach).unwrap_or(f64::INFINITY);
                 let measured = rows.partition_point(|&row| curve.sizes()[row] <= reach);

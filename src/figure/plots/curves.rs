@@ -126,8 +126,10 @@ impl<'a> CurvePlot<'a> {
             self.add_unmeasured_sizes(&mut plot, series);
             self.add_other_start(&mut plot, series);
         }
-        for &&Series { curve, outline, pen, .. } in &shown {
-            plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfCoarse });
+        for &&Series { curve, outline, pen, is_background, .. } in &shown {
+            // The bands of running caches are wide, and several would hide each other.
+            let has_band = !is_background || curve.coverage().is_none();
+            plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfCoarse, has_band });
         }
         self.add_cursors(&mut plot);
         if self.labels_knees
@@ -212,7 +214,7 @@ impl<'a> CurvePlot<'a> {
             |row: usize| [self.frame.x(series.curve, curve.sizes()[row]), self.frame.y(curve.miss_ratios()[row])];
         plot.items.push(Item::Line { points: (0..curve.len()).map(place).collect(), pen });
         let name = if series.curve.coverage().is_some() { "If it started empty" } else { "If it was already running" };
-        plot.explain(name, Swatch::line(pen));
+        plot.explain(name, Swatch::Line(pen));
     }
 
     /// Marks what the log records, and what was predicted there without it.

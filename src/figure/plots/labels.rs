@@ -57,7 +57,7 @@ impl<'a> LabelPlot<'a> {
                 label: "",
             }));
         }
-        plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfApart });
+        plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfApart, has_band: true });
         plot.items.extend((0..MAX_OTHERS).zip(&self.others).map(|(row, (name, sizes))| Item::Pins {
             row,
             name,

@@ -1,7 +1,7 @@
 //! What curves are called and coloured, wherever they are drawn.
 
 use crate::figure::parts::frame::Frame;
-use crate::mrc::{CapacityUnit, Policy};
+use crate::mrc::{CapacityUnit, MrcOptions, Policy, Start};
 use crate::trace::Summary;
 
 /// Series 8 to 15 are drawn dashed, which sets the bounds apart from real policies.
@@ -16,19 +16,22 @@ pub(crate) struct Provenance {
     pub(crate) sample_rate: f64,
     /// Whether the trace has recorded misses after which the object is not stored.
     pub(crate) has_unfilled_misses: bool,
+    /// The curve of a running cache is an estimate, and so no bound.
+    pub(crate) start: Start,
 }
 
 impl Provenance {
     pub(crate) fn new(
         policy: Option<Policy>,
-        capacity: CapacityUnit,
+        options: &MrcOptions,
         sample_rate: f64,
         summary: Option<&Summary>,
     ) -> Self {
         let operations = summary.and_then(|summary| summary.operations);
         Self {
             policy,
-            capacity,
+            capacity: options.unit,
+            start: options.start,
             sample_rate,
             has_unfilled_misses: operations.is_some_and(|found| found.has_unfilled_misses),
         }
@@ -37,6 +40,7 @@ impl Provenance {
     /// Belady is optimal only where every object counts as one, in the cache and in the ratio, and misses are stored.
     pub(crate) fn series_name(self, name: &str, frame: Frame) -> String {
         let is_bound = match self.policy {
+            _ if self.start == Start::Running => false,
             Some(Policy::Belady) => {
                 self.capacity == CapacityUnit::Objects && !frame.is_by_bytes && !self.has_unfilled_misses
             }

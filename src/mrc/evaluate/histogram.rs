@@ -51,18 +51,19 @@ impl LogBins {
     }
 }
 
-/// Distinct distances, which merge with their neighbours only when there are too many.
+/// Distinct distances. Once there are too many, those in one of [`LogBins`]' bins merge.
 /// A merged step stands at its largest distance, where the curve is still exact.
 #[derive(Clone)]
 pub(super) struct Steps {
+    /// While merged steps are being added to, there is one for each bin, filled or not.
     steps: Vec<(u64, RequestsAndBytes)>,
     limit: usize,
-    significant_bits: u32,
+    is_merged: bool,
 }
 
 impl Histogram {
     pub(super) fn sparse(limit: usize) -> Self {
-        Self::Sparse(Steps { steps: Vec::new(), limit, significant_bits: u64::BITS })
+        Self::Sparse(Steps { steps: Vec::new(), limit, is_merged: false })
     }
 
     #[inline]
@@ -74,12 +75,7 @@ impl Histogram {
                 }
                 bins[distance as usize] += traffic;
             }
-            Self::Sparse(sparse) => {
-                sparse.steps.push((distance, traffic));
-                if sparse.steps.len() >= 2 * sparse.limit {
-                    sparse.merge();
-                }
-            }
+            Self::Sparse(sparse) => sparse.add(distance, traffic),
             Self::Binned(bins) => bins.add(distance, traffic),
         }
     }
@@ -92,7 +88,7 @@ impl Histogram {
     }
 
     pub(super) fn is_merged(&self) -> bool {
-        matches!(self, Self::Sparse(sparse) if sparse.significant_bits < u64::BITS)
+        matches!(self, Self::Sparse(sparse) if sparse.is_merged)
     }
 
     /// Turns each bin into the traffic that hits at its distance or less.
@@ -105,7 +101,10 @@ impl Histogram {
         match self {
             Self::Dense(bins) | Self::Binned(LogBins(bins)) => bins.iter_mut().for_each(add_up),
             Self::Sparse(sparse) => {
-                sparse.merge();
+                if !sparse.is_merged {
+                    sparse.tidy();
+                }
+                sparse.steps.retain(|(_, traffic)| traffic.requests > 0.0);
                 sparse.steps.shrink_to_fit();
                 sparse.steps.iter_mut().map(|(_, bin)| bin).for_each(add_up);
             }
@@ -148,24 +147,44 @@ impl Histogram {
 }
 
 impl Steps {
+    #[inline]
+    fn add(&mut self, distance: u64, traffic: RequestsAndBytes) {
+        if self.is_merged {
+            return self.add_to_bin(distance, traffic);
+        }
+        self.steps.push((distance, traffic));
+        if self.steps.len() >= 2 * self.limit {
+            self.tidy();
+        }
+    }
+
+    #[inline]
+    fn add_to_bin(&mut self, distance: u64, traffic: RequestsAndBytes) {
+        let index = LogBins::index(distance);
+        if index >= self.steps.len() {
+            self.steps.resize(index + 1, Default::default());
+        }
+        let (largest, sum) = &mut self.steps[index];
+        *largest = distance.max(*largest);
+        *sum += traffic;
+    }
+
+    /// Sorts the steps and joins equal ones. If too many are left, it merges them.
     #[cold]
-    fn merge(&mut self) {
+    fn tidy(&mut self) {
         self.steps.sort_unstable_by_key(|step| step.0);
-        loop {
-            let bits: u32 = self.significant_bits;
-            let bin = |distance: u64| distance & u64::MAX << (distance.max(1).ilog2() + 1).saturating_sub(bits);
-            self.steps.dedup_by(|later, kept| {
-                let is_same_bin = bin(later.0) == bin(kept.0);
-                if is_same_bin {
-                    kept.0 = later.0;
-                    kept.1 += later.1;
-                }
-                is_same_bin
-            });
-            if self.steps.len() <= self.limit {
-                return;
+        self.steps.dedup_by(|later, kept| {
+            let is_equal = later.0 == kept.0;
+            if is_equal {
+                kept.1 += later.1;
             }
-            self.significant_bits = bits.min(self.limit.ilog2() + 1) - 1;
+            is_equal
+        });
+        self.is_merged = self.steps.len() > self.limit;
+        if self.is_merged {
+            std::mem::take(&mut self.steps)
+                .into_iter()
+                .for_each(|(distance, traffic)| self.add_to_bin(distance, traffic));
         }
     }
 }

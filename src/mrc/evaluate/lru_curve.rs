@@ -13,7 +13,7 @@ use crate::mrc::recorded::InMemoryTrace;
 use crate::trace::{Action, DenseTrace, Id, Key, NumberedBatch, Rate, Reference, Sampler};
 
 /// The most steps that a curve keeps, where there can be one for each reference.
-const EXACT_STEPS: usize = 1 << 20;
+const EXACT_STEPS: usize = 1 << 19;
 const SAMPLED_STEPS: usize = 1 << 15;
 
 /// The scored traffic of one stack, by the smallest size at which it hits.

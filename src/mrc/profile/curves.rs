@@ -19,7 +19,7 @@ const ROUGH_SIZES: [usize; 10] = [1, 4, 12, 25, 37, 50, 62, 75, 87, 100];
 const ROUGH_REFERENCES: f64 = 25e6;
 
 /// What a sweep on a sample keeps: so many references, or more if they would have too few objects.
-const SWEPT_REFERENCES: f64 = 400_000.0;
+const SWEPT_REFERENCES: f64 = 250_000.0;
 const SWEPT_OBJECTS: f64 = 50_000.0;
 /// The sizes at which a curve is compared with that of the other start.
 const COMPARED_SIZES: usize = 24;

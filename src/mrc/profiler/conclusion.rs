@@ -68,6 +68,12 @@ impl Collector {
         let unlimited = (held.as_ref().filter(|_| reading.ops == Ops::Gets))
             .map(|held| (Unlimited::of(&held.references), held.rate.share()));
         summary.operations = unlimited.map(|(unlimited, share)| Operations::new(tally, unlimited, share, has_sizes));
+        if let Some(peak) =
+            summary.operations.filter(|_| reading.format == Some(Format::Redis)).and_then(|found| found.peak_bytes)
+        {
+            // Objects count at their first size, which a hash that is written field by field soon outgrows.
+            summary.unique_bytes = summary.unique_bytes.max(Some(peak));
+        }
         let first_used_later = summary.objects.saturating_sub(warmed_objects.round() as u64);
         summary.warm_up = (needs.warm_up > 0).then_some((needs.warm_up, first_used_later));
         let seconds = options.request_rate.map(|rate| references as f64 / rate).or(summary.seconds);

@@ -130,8 +130,8 @@ mod reference_tests {
     #[test]
     #[ignore = "needs the reference data"]
     fn other_policies_on_slices_are_nearer_than_from_an_empty_start() {
-        for (file, format) in TRACES {
-            for policy in [Policy::Fifo, Policy::Clock, Policy::Arc] {
+        for (file, format) in TRACES.into_iter().chain([("P3.lis.zst", None)]) {
+            for policy in [Policy::Lru, Policy::Fifo, Policy::Clock, Policy::Arc, Policy::S3Fifo, Policy::Lfu] {
                 let [empty, running] = errors_on_slices(file, format, CapacityUnit::Objects, policy);
                 assert!(running < empty, "{file}, {policy}: {running}");
             }

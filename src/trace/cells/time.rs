@@ -11,19 +11,20 @@ use crate::trace::request::NANOS_PER_SECOND;
 /// Plain numbers are parsed as integers, because a float would lose the last digits of a time since 1970.
 #[inline]
 pub(crate) fn nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
-    match parse_u64(cell) {
-        Some(whole) => Some(i128::from(whole) * unit.nanos()),
-        None => decimal_nanos(cell, unit).or_else(|| spelled_nanos(cell, unit)),
-    }
+    plain_nanos(cell, unit).or_else(|| spelled_nanos(cell, unit))
 }
 
-/// Reads digits with a point and up to nine decimals, such as `1700000000.123456`, without going through a float.
-fn decimal_nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
-    let point = memchr::memchr(b'.', cell)?;
-    let digits = &cell[point + 1..];
-    let decimals = parse_u64(digits)?;
-    let missing_digits = 9u32.checked_sub(digits.len() as u32)?;
-    let billionths = decimals.checked_mul(10u64.pow(missing_digits))?;
+/// Reads digits, with or without a point and up to nine decimals, such as `1700000000.123456`.
+#[inline]
+fn plain_nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
+    const BILLIONTHS_PER_DECIMAL: [u64; 10] =
+        [0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
+    // A point is among the last ten bytes, if anywhere.
+    let Some(decimals) = cell.iter().rev().take(10).position(|&byte| byte == b'.') else {
+        return Some(i128::from(parse_u64(cell)?) * unit.nanos());
+    };
+    let point = cell.len() - decimals - 1;
+    let billionths = parse_u64(&cell[point + 1..])? * BILLIONTHS_PER_DECIMAL[decimals];
     let fraction = billionths * unit.nanos() as u64 / NANOS_PER_SECOND as u64;
     Some(i128::from(parse_u64(&cell[..point])?) * unit.nanos() + i128::from(fraction))
 }

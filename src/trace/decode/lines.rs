@@ -34,6 +34,9 @@ pub(crate) trait LineParser: Clone + Send + Sync + 'static {
 pub(crate) trait Interpreter<Entry>: Send + 'static {
     fn take(&mut self, entry: &Entry, sink: &mut Sink<'_>) -> Result<()>;
 
+    /// Is shown a chunk's entries before it takes them, to fetch from memory what it will need.
+    fn foresee(&self, _: &[Entry]) {}
+
     /// Called after the last entry, to release any requests that are held back.
     fn finish(&mut self, _: &mut Sink<'_>) -> Result<()> {
         Ok(())
@@ -131,6 +134,7 @@ impl<P: LineParser> Chunk<P> {
         bad_rows: &mut BadRows,
     ) -> Result<()> {
         sink.remarks.append(std::mem::take(&mut self.parsed.remarks));
+        interpreter.foresee(&self.parsed.entries);
         let mut errors = self.errors.drain(..).peekable();
         let mut start = 0;
         for (index, &end) in self.entry_ends.iter().enumerate() {

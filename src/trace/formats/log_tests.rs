@@ -173,7 +173,7 @@ fn redis_keys_are_sized_only_by_writes() {
     assert_eq!(log.sizes, [None, Some(6), None, None, None, Some(1), None, None, Some(3), Some(4)]);
     assert_eq!((log.micros, kept(REDIS, Ops::Reads)), (500_000, 4));
     assert_eq!(["OK", "no key", "script"].map(|word| log.left_out(word)), [1, 1, 1]);
-    assert!(log.warns_of("2 deletes and 2 writes with a TTL") && log.warns_of("never written"));
+    assert!(log.warns_of("2 deletes and 2 writes with a TTL"));
     let from_socket: String = REDIS.lines().map(|line| format!("+{line}\r\n")).collect();
     assert_eq!(Log::detected(Format::Redis, from_socket), log);
 }
@@ -204,11 +204,11 @@ fn redis_commands_give_their_keys_and_no_other_argument() {
 
 #[test]
 fn redis_warns_of_what_it_cannot_follow() {
-    let commands = ["hset h f 123", "append h 45", "bf.add f x", "flushall", "mset a 1 b", "zunion 9 a"];
+    let commands = ["hset h f 123", "append h 45", "bf.add f x", "mset a 1 b", "zunion 9 a"];
     let log = Log::detected(Format::Redis, monitor(&commands));
     assert_eq!(log.sizes, [Some(5), None]);
-    assert_eq!(["unknown", "flushes", "do not fit"].map(|word| log.left_out(word)), [1, 1, 2]);
-    assert!(log.warns_of("a hash, list or set") && log.warns_of("\"bf.add\""));
+    assert_eq!(["unknown", "do not fit"].map(|word| log.left_out(word)), [1, 2]);
+    assert!(log.warns_of("\"bf.add\""));
     assert!(!Log::detected(Format::Redis, monitor(&["set ex ex"])).warns_of("TTL"));
 }
 

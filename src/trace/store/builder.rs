@@ -95,13 +95,11 @@ impl DenseTraceBuilder {
     pub(super) fn reference(&self, position: usize, keys: &[Key]) -> (Reference, Group) {
         let id = self.trace.ids[position];
         let (key, size, facts) = (keys[id as usize], self.trace.size(position), self.trace.key_facts(id));
+        // Only the length of its key tells such a get from a partial response.
+        let is_item_get =
+            self.sizings.get(position) == Some(&Sizing::Placeholder) && self.trace.action(position).is_scored();
         let request = Request {
-            key_bytes: if self.sizings.get(position) == Some(&Sizing::Placeholder) {
-                facts.bytes.max(1)
-            } else {
-                facts.bytes
-            }
-            .into(),
+            key_bytes: facts.bytes.max(is_item_get.into()).into(),
             is_size_known: self.has_real_size(position),
             status: facts.starts_missing.then_some(CacheStatus::Miss),
             ..Request::new(Target::Object(key), size)

@@ -44,6 +44,7 @@ pub(crate) struct DenseTrace {
     pub(super) has_gets_without_size: bool,
     objects: usize,
     next_uses: OnceLock<Vec<u32>>,
+    short_gaps: OnceLock<Vec<u16>>,
 }
 
 impl DenseTrace {
@@ -217,6 +218,7 @@ impl DenseTrace {
             has_gets_without_size: self.has_gets_without_size,
             objects: self.objects,
             next_uses: OnceLock::new(),
+            short_gaps: OnceLock::new(),
         }
     }
 
@@ -231,6 +233,18 @@ impl DenseTrace {
 
     pub(crate) fn objects(&self) -> usize {
         self.objects
+    }
+
+    /// For each position, how far back the last reference to the same object lies. It is 0 if that does not fit.
+    pub(crate) fn short_gaps(&self) -> &[u16] {
+        self.short_gaps.get_or_init(|| {
+            let mut last_uses = vec![Self::NEVER; self.objects];
+            let gap = |(position, &id): (u32, &Id)| {
+                let last_use = std::mem::replace(&mut last_uses[id as usize], position);
+                position.checked_sub(last_use).and_then(|gap| u16::try_from(gap).ok()).unwrap_or(0)
+            };
+            (0..).zip(&self.ids).map(gap).collect()
+        })
     }
 
     /// For each position, the next get of the same object, or [`Self::NEVER`] if it is set or removed before any.

@@ -164,7 +164,7 @@ impl Answer<'_> {
 /// In points, with no more decimals than the less certain of the two has.
 fn difference(own: StatedRatio, other: StatedRatio) -> Option<String> {
     let (mark, decimals) = match own.certainty {
-        _ if own.is_estimate() || other.is_estimate() => ("≈", 0),
+        _ if own.is_estimate() || other.is_estimate() => ("≈ ", 0),
         Certainty::Measured => ("", 1),
         _ => ("", 2),
     };

@@ -233,6 +233,11 @@ fn fit(frame: Frame, lines: &[Line<'_>], session: &Session) -> Bounds {
     }
     let question = session.document().question;
     let size = shown().next().and_then(|line| Some(frame.x(&line.data.curve, line.subject().size_of(question.size?)?)));
+    // The far end of a running cache's curve comes into view when it is asked about.
+    let is_on_curve = |&x: &f64| shown().any(|line| x <= frame.x(&line.data.curve, line.data.curve.last_size()));
+    if let Some(x) = size.filter(|&x| x > high[0]).filter(is_on_curve) {
+        high[0] = x + 0.2 * (x - low[0]);
+    }
     for (axis, place) in [size, question.target.map(|target| frame.y(target))].into_iter().enumerate() {
         // A cursor far off would squash the curves, and stays out of view.
         let length = high[axis] - low[axis];

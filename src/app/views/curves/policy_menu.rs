@@ -16,7 +16,7 @@ const ROWS: usize = 7;
 pub(super) fn to_compare<'a>(sources: impl IntoIterator<Item = &'a Source>) -> Vec<Policy> {
     let mut policies: Vec<Policy> = Vec::new();
     for source in sources {
-        policies.extend(Policy::handful(source.settings.mrc.unit));
+        policies.extend(source.settings.mrc.handful());
         policies.extend(source.policies.iter().filter(|policy| !policy.is_server()));
     }
     policies.sort();

@@ -73,7 +73,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     let question = context.session.document().question;
     ui.spacing_mut().item_spacing.y = 4.0;
     if question == Question::default() {
-        note(ui, "Type either one, or right-click the plot, to see what it gives or takes.");
+        note(ui, "Type a size or a target, or right-click the plot, to see what it gives or takes.");
     } else if question.size.is_some() && selected.advice.at.is_none() {
         sentence(
             ui,

@@ -60,7 +60,10 @@ pub(super) fn show(
     let canvas =
         Canvas::inset(ui, response.clone(), thumbnail.shrink(2.0), frame.fit([(data.curve.as_ref(), &data.outline)]));
     let pen = Pen::solid(Colour::ACCENT, 1.1);
-    canvas.draw(ui, &[Item::Curve { frame, curve: &data.curve, outline: &data.outline, pen, dots: Dots::Never }]);
+    canvas.draw(
+        ui,
+        &[Item::Curve { frame, curve: &data.curve, outline: &data.outline, pen, dots: Dots::Never, has_band: true }],
+    );
     for label in annotation.iter().flat_map(|annotation| &annotation.labels) {
         ui.painter().circle_filled(
             canvas.screen(frame.point(&data.curve, data.curve.nearest_row(label.size))),

@@ -32,8 +32,12 @@ const LEAST_GROWTH: f64 = 0.1;
 const LEAST_DOUBT: f64 = 0.05;
 /// Over this logarithm of the size, a wrong slope adds as much error as that.
 const WIDTH_OF_EQUAL_DOUBT: f64 = 0.3;
-/// A curve goes on to this many times the footprint, or the size that it was recorded at.
-const CONTINUED_TO: f64 = 2.0;
+/// A curve goes on to this many times the footprint, as a short recording touches only a small part of its cache.
+const CONTINUED_TO: f64 = 16.0;
+/// It also goes on to this many times the size that it was recorded at.
+const CONTINUED_PAST_ANCHOR: f64 = 4.0;
+/// TTLs are trusted to level a curve only within this many times the size up to which anything is known.
+const LEVELLED_WITHIN: f64 = 2.0;
 
 /// What a whole recording tells, whatever the policy.
 #[derive(Clone, Copy, Debug)]
@@ -321,7 +325,7 @@ impl Running {
         } else {
             CONTINUED_TO * footprint.max(self.data_end) as f64
         };
-        end.max(CONTINUED_TO * self.bent_at as f64) as u64
+        end.max(CONTINUED_PAST_ANCHOR * self.bent_at as f64) as u64
     }
 
     /// The sizes at which the curve changes its source, which it should have among its points.
@@ -343,7 +347,7 @@ impl Running {
             growth: self.growth().clamp(if self.reach() < self.data_end { 0.5 } else { 0.25 }, 1.0),
             overhead,
         };
-        let is_levelled = self.tails[0].level_from() + overhead < self.last_size(footprint) as f64;
+        let is_levelled = self.tails[0].level_from() + overhead < LEVELLED_WITHIN * footprint.max(self.bent_at) as f64;
         Coverage {
             reach: (!self.settles_every_size()).then_some(self.reach() as f64),
             data_end: self.data_end as f64,

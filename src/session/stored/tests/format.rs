@@ -110,6 +110,11 @@ fn every_name_that_a_session_may_hold_is_still_known() {
     known::<memory::Weights>("references executions");
     known::<mrc::CapacityUnit>("objects bytes");
     known::<mrc::Policy>("lru arc fifo clock sieve s3fifo slru s4lru lfu belady random markers plru");
+    known::<mrc::Policy>(
+        "2q lirs gdsf wtinylfu redis-lru redis-lfu memcached pfoo-l volatile-lru volatile-lfu nginx varnish",
+    );
+    known::<mrc::RedisServer>("redis-7 redis-8 valkey");
+    known::<mrc::Start>("empty running");
     known::<plan::Aim>("lowest highest");
     known::<plan::Centre>("circumcentre mean");
     known::<plan::Estimator>("pchip spline not-a-knot linear kriging");

@@ -31,6 +31,14 @@ pub(super) fn each_field(
     scanner.peek().is_none().then_some(())
 }
 
+/// The standard library's takes up to 31 bytes one by one, which on a short line is most of its time.
+#[inline]
+pub(super) fn is_ascii(line: &[u8]) -> bool {
+    let Some(last) = line.last_chunk::<16>() else { return line.is_ascii() };
+    let bits = line.as_chunks::<16>().0.iter().chain([last]).fold(0, |bits, &word| bits | u128::from_le_bytes(word));
+    bits & u128::from_le_bytes([0x80; 16]) == 0
+}
+
 struct Scanner<'a> {
     line: &'a [u8],
     at: usize,

@@ -103,7 +103,7 @@ impl ObjectReader {
     #[inline]
     fn find_plain_cells(&mut self, line: &[u8]) -> Option<()> {
         let Schema { names, is_used, columns } = &*self.schema;
-        (line.is_ascii() || str::from_utf8(line).is_ok()).then_some(())?;
+        (flat::is_ascii(line) || str::from_utf8(line).is_ok()).then_some(())?;
         self.cells.clear();
         self.cells.resize(names.len(), None);
         // The fields of a log nearly always come in one order.

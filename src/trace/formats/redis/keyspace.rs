@@ -93,6 +93,13 @@ impl Interpreter<Entry> for Keyspace {
         self.release(if self.has_released { HELD_REQUESTS } else { FIRST_HELD_REQUESTS }, sink)
     }
 
+    /// A hash table takes no hints. But look-ups in a tight loop wait for memory together, and not one by one.
+    fn foresee(&self, entries: &[Entry]) {
+        let uses = entries.iter().filter_map(|entry| if let Entry::Use(used) = entry { Some(used) } else { None });
+        let Some(database) = uses.clone().next().and_then(|first| self.databases.get(&first.database)) else { return };
+        std::hint::black_box(uses.filter(|used| database.keys.contains_key(&used.key)).count());
+    }
+
     fn finish(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         self.release(0, sink)
     }

@@ -38,7 +38,7 @@ impl Examples {
     }
 
     fn draw(&self, key: Key) -> Option<Value> {
-        let place = (mix(key.0) >> 32) * self.0.len() as u64 >> 32;
+        let place = ((mix(key.0) >> 32) * self.0.len() as u64) >> 32;
         self.0.get(place as usize).map(|&(_, value)| value)
     }
 }
