@@ -95,8 +95,11 @@ impl Advice {
         })
     }
 
-    /// Whether an answer to the question lies beyond what the recording measures.
+    /// Whether an answer lies beyond what the recording measures. With no question, that is the size that is enough.
     pub(crate) fn is_estimate(&self) -> bool {
+        if let (None, None, Some(coverage)) = (self.at, self.target, self.coverage) {
+            return self.enough.is_none_or(|enough| coverage.is_estimate(enough));
+        }
         self.at_size().is_some_and(StatedRatio::is_estimate) || self.is_target_estimate()
     }
 

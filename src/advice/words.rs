@@ -130,7 +130,9 @@ impl Advice {
             return Some(Sentence::Detail("The recording is long enough for every size.".to_owned()));
         };
         let measured = if reach > 0.0 {
-            format!("Measured up to {}.", self.unit.format_roughly(reach))
+            let recorded = coverage.anchor.filter(|anchor| anchor.size > reach);
+            let recorded = recorded.map(|anchor| format!(", and at {}", self.unit.format(anchor.size)));
+            format!("Measured up to {}{}.", self.unit.format_roughly(reach), recorded.unwrap_or_default())
         } else {
             "No size is measured under this policy.".to_owned()
         };

@@ -1,5 +1,6 @@
 //! What the commands that read a trace have in common.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::flags::{SizeFlags, TraceFlags};
@@ -71,10 +72,11 @@ pub(super) fn curves_of(path: &Path, profile: &Profile, policies: &[Policy], pro
             Err(error) => errors.push(error.in_file(path)),
         }
     }
+    let mut said: HashSet<String> = HashSet::new();
     for (policy, mrc) in &curves {
         let sampled = (mrc.sample_rate < 1.0)
             .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
-        warn(path, mrc.warnings.iter().chain(&sampled));
+        warn(path, mrc.warnings.iter().filter(|warning| said.insert(warning.to_string())).chain(&sampled));
     }
     Ok(Computed { summary: profile.summary.clone(), curves, errors })
 }

@@ -163,7 +163,7 @@ impl Settings {
             ops.map(|ops| ops.title().to_lowercase()),
             self.trace.period.map(|period| period.to_string()),
             self.mrc.warm_up.map(warm_up),
-            (self.mrc.start == Start::Running).then(|| "running".to_owned()),
+            (self.mrc.start == Start::Running).then(|| "already running".to_owned()),
         ];
         qualifiers.into_iter().flatten().collect()
     }

@@ -118,6 +118,8 @@ fn the_curve_passes_through_what_the_log_records() {
     assert_eq!(anchored["recorded_miss_ratio"], folder.json("info log.csv")["recorded_miss_ratio"]);
     assert_eq!(anchored["predicted_miss_ratio"], advice(&folder, "log.csv --at 8000 --start running")["miss_ratio"]);
     assert!((number(&anchored, "miss_ratio_at_half") - true_ratio(4000)).abs() < 0.02, "{anchored}");
+    folder.write("odd.csv", folder.read("log.csv").replace("0,HIT", "0,TREFFER"));
+    assert!(folder.run("info odd.csv").err.contains("have no known cache status"));
     folder.refuses("advise keys --recorded-at 8000", 1, "does not show which requests hit");
     folder.refuses("advise log.csv --recorded-at 8MiB", 1, "give --unit bytes");
 }

@@ -77,8 +77,9 @@ impl Redis {
 #[ignore = "needs redis-server and redis-cli"]
 fn a_short_recording_of_a_warm_redis_gives_its_misses_at_its_size_and_at_half() {
     const WARM: usize = 220_000;
-    const RECORDED: usize = 15_000;
-    let requests = zipf_requests(WARM + RECORDED, 100_000.0);
+    const SHORT: usize = 15_000;
+    const LONG: usize = 90_000;
+    let requests = zipf_requests(WARM + LONG, 100_000.0);
     let mut servers = [Redis::start(6), Redis::start(12)];
     let send = |servers: &mut [Redis; 2], range: Range<usize>| {
         let (start, mut misses) = (Instant::now(), [0; 2]);
@@ -92,12 +93,24 @@ fn a_short_recording_of_a_warm_redis_gives_its_misses_at_its_size_and_at_half() 
     let changes = [REDIS_ON_SOCKET, ("trace.log", "log")];
     let _monitor = servers[1].folder.start_recipe("Redis and Valkey", &changes);
     servers[1].folder.wait_for_log("OK");
-    let [at_half, at_size] = send(&mut servers, WARM..WARM + RECORDED);
+    let mut record = |range: Range<usize>, name: &str| {
+        let ratios = send(&mut servers, range);
+        let folder = &servers[1].folder;
+        folder.send(&format!("ECHO {name}\r\n"));
+        folder.wait_for_log(name);
+        folder.write(name, folder.read("log"));
+        ratios
+    };
+    let [at_half, at_size] = record(WARM..WARM + SHORT, "short");
+    let later = record(WARM + SHORT..WARM + LONG, "long");
     let folder = &servers[1].folder;
-    folder.send("ECHO finished\r\n");
-    folder.wait_for_log("finished");
 
-    let question = "advise log --policy redis-lru --unit bytes --at 12mb";
+    // Six times as long a recording needs no anchor.
+    let advice = &folder.json("advise long --policy redis-lru --unit bytes --at 12mb --start running")["results"][0];
+    assert_near("Redis at half, with no anchor", &advice["miss_ratio_at_half"], later[0]);
+    assert_near("Redis at its size, with no anchor", &advice["miss_ratio"], later[1]);
+
+    let question = "advise short --policy redis-lru --unit bytes --at 12mb";
     let advice = &folder.json(&format!("{question} --recorded-at 12mb"))["results"][0];
     assert_near("Redis at its size", &advice["miss_ratio"], at_size);
     assert_near("Redis at half", &advice["miss_ratio_at_half"], at_half);

@@ -51,7 +51,12 @@ impl Kneescope {
         } else {
             self.session.view.overlaid.clear()
         }
-        self.session.view.selected = Some(CurveId::first_of(first));
+        // A server's own policy stays selected when others are added before it.
+        let only_policy = self.session.document().source(first).and_then(|source| match source.policies[..] {
+            [policy] if policy.is_server() => Some(CurveId { source: first, name: policy.title().to_owned() }),
+            _ => None,
+        });
+        self.session.view.selected = only_policy.or(Some(CurveId::first_of(first)));
         self.session.view.bounds = None;
     }
 

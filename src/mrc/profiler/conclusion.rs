@@ -20,7 +20,8 @@ use crate::trace::{
     Unlimited,
 };
 
-const NOTABLE_SHARE_WITHOUT_SIZE: f64 = 0.01;
+/// Requests or objects that lack something get a warning from this share on.
+const NOTABLE_SHARE: f64 = 0.01;
 
 /// The references that are held for replays: all, or a sample with its parts.
 struct Held {
@@ -84,6 +85,7 @@ impl Collector {
         let totals = totals_of(scored.gets, held.as_ref().and_then(|held| held.references.resized_gets()), unit);
         let recorded_ratios = recorded_ratios(&scored, totals.traffic);
         summary.recorded_miss_ratio = recorded_ratios.map(|[of_requests, _]| of_requests);
+        reading.warnings.extend(recorded_ratios.and_then(|_| missing_statuses_warning(&scored)));
         if recorded_ratios.is_none() && options.recorded_at.is_some() && options.start == Start::Running {
             return Err(Error::missing_data(no_statuses(&reading)));
         }
@@ -198,6 +200,17 @@ fn recorded_ratios(scored: &Scored, traffic: RequestsAndBytes) -> Option<[f64; 2
     (misses.references > 0).then(|| RequestsAndBytes::from(misses).shares_of(with_status))
 }
 
+fn missing_statuses_warning(scored: &Scored) -> Option<String> {
+    let with_status = scored.recorded_hits.references + scored.recorded_misses.references;
+    let share = 1.0 - with_status as f64 / scored.gets.references as f64;
+    (share >= NOTABLE_SHARE).then(|| {
+        format!(
+            "{:.0}% of the requests have no known cache status, such as HIT or MISS; the recorded miss ratio is that of the others",
+            share * 100.0
+        )
+    })
+}
+
 fn no_statuses(reading: &ReadReport) -> &'static str {
     match (reading.format, reading.ops) {
         (Some(Format::Redis), Ops::Gets) => {
@@ -215,7 +228,7 @@ fn unwritten_keys_warning(share: f64, tally: &Tally) -> Option<String> {
     } else {
         "they count at their names' length"
     };
-    (share >= NOTABLE_SHARE_WITHOUT_SIZE).then(|| {
+    (share >= NOTABLE_SHARE).then(|| {
         format!(
             "{:.0}% of the gets are for keys that the log never writes, so {sizes}. MONITOR shows no replies: a key that does \
              not exist cannot be told from one stored before the recording, and counts as stored",
@@ -226,7 +239,7 @@ fn unwritten_keys_warning(share: f64, tally: &Tally) -> Option<String> {
 
 fn unsized_objects_warning(census: &Census, unit: SizeUnit) -> Option<String> {
     let share = if unit == SizeUnit::Bytes { census.share_without_size() } else { 0.0 };
-    (share >= NOTABLE_SHARE_WITHOUT_SIZE).then(|| {
+    (share >= NOTABLE_SHARE).then(|| {
         format!(
             "the trace never gives the size of {:.0}% of its objects, so they count as small; \
              a cache that holds them needs more bytes",

@@ -219,7 +219,8 @@ impl Running {
             None if self.is_lru => self.lru_ratios(size),
             None => self.carried_on(size),
         };
-        [0, 1].map(|kind| Guess { ratio: self.shifts[kind].apply(ratios[kind]), error: 0.0 })
+        let share = self.room(size) as f64 / self.room(self.bent_at.min(self.data_end)).max(1) as f64;
+        [0, 1].map(|kind| Guess { ratio: self.shifts[kind].apply_below(ratios[kind], share), error: 0.0 })
     }
 
     /// Its error leaves out that of a sample.

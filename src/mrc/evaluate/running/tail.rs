@@ -8,6 +8,8 @@ const FITTED_FROM: f64 = 1.0 / 3.0;
 const FITTED_SIZES: u32 = 16;
 /// However level the recording ends, the band leaves room for a fall at this power.
 const LEAST_POWER_IN_DOUBT: f64 = 0.3;
+/// The last part of a curve's data is often this far off, where its first part is not.
+const ERROR_AT_THE_END: f64 = 0.03;
 /// Keeps a ratio of 0 out of the logarithms.
 const TINY: f64 = 1e-9;
 
@@ -106,7 +108,9 @@ impl Tail {
         let x = (room / self.start.room).ln();
         let fall = first_power * x + (mean_power - first_power) * x * x / width;
         let ratio = self.floor + above_floor(self.start) * (-fall).exp();
-        Guess { ratio, error: (self.start.ratio - ratio).min(ratio - known.ratio).max(0.0) / 2.0 }
+        // The band closes at both known points, and halfway it spans half of what lies between them.
+        let (above, below) = ((self.start.ratio - ratio).max(TINY), (ratio - known.ratio).max(TINY));
+        Guess { ratio, error: above * below / (above + below) }
     }
 
     /// The curve may as well stay level from `from` on, so its band reaches up to there.
@@ -126,6 +130,19 @@ pub(super) struct Shift {
 impl Shift {
     pub(super) const NONE: Self = Self { from: 1.0, to: 1.0 };
 
+    /// For a cache with this `share` of the room at which the shift was found. Small caches are measured best, so they
+    /// move only by what is too much to blame on the end of the data.
+    #[inline]
+    pub(super) fn apply_below(self, ratio: f64, share: f64) -> f64 {
+        if self.to == self.from {
+            return ratio;
+        }
+        let spared = (1.0 - share * share).max(0.0) * (ERROR_AT_THE_END / (self.to - self.from).abs()).min(1.0);
+        let shifted = self.apply(ratio);
+        // A level curve must not come to rise towards the known point.
+        (shifted + spared * (ratio - shifted)).max(shifted.min(self.to))
+    }
+
     #[inline]
     pub(super) fn apply(self, ratio: f64) -> f64 {
         if self.to == self.from {
@@ -136,5 +153,20 @@ impl Shift {
         } else {
             ratio.powf(self.to.max(TINY).ln() / self.from.min(1.0 - TINY).ln())
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_small_surprise_leaves_small_caches_alone_and_a_large_one_moves_them() {
+        let near = |ratio: f64, expected: f64| assert!((ratio - expected).abs() < 1e-9, "{ratio} for {expected}");
+        let (small, large) = (Shift { from: 0.2, to: 0.22 }, Shift { from: 0.2, to: 0.5 });
+        near(small.apply_below(0.6, 0.0), 0.6);
+        near(small.apply_below(0.2, 1.0), 0.22);
+        near(small.apply_below(0.2, 0.1), 0.22);
+        near(large.apply_below(0.6, 0.0), 0.735);
     }
 }

@@ -21,7 +21,7 @@ fn a_cut_at_any_byte_costs_only_what_follows() {
         let sound = open(text);
         let sound_curves = curves(&sound);
         let end = Sealed::new(text).body.trim_end().len();
-        let curve_ends: Vec<usize> = text.match_indices("\n      ],\n    )").map(|(at, end)| at + end.len()).collect();
+        let curve_ends: Vec<usize> = text.match_indices("\n    )").map(|(at, end)| at + end.len()).collect();
         let first_curve = text.find("\n  curves: [").unwrap();
         let (labels_end, view_start) = (labels_in(text).end, text.find("\n  view: (").unwrap());
         for cut in (0..text.len()).step_by(step_for(text)) {
