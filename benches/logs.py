@@ -88,7 +88,9 @@ def logs(earlier: str | None, folder: Path) -> None:
                 answer = json.loads(beside_line_count(earlier, log, ADVICE))["results"][0]
                 sizes = f"--sizes {answer['at'] // 2},{answer['at']},{answer['size']},{2 * answer['at']}"
                 flags = f"--policy redis-lru --unit bytes --sample-rate 1 --json {sizes}"
-                points = json.loads(run_once([KNEESCOPE, "mrc", str(log), *flags.split()]).output)["curves"][0]["points"]
+                points = json.loads(run_once([KNEESCOPE, "mrc", str(log), *flags.split()]).output)["curves"][0][
+                    "points"
+                ]
                 exact = {point["size"]: point["miss_ratio"] for point in points}
                 advised = {
                     answer["at"] // 2: answer["miss_ratio_at_half"],
