@@ -152,6 +152,14 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// The size that a log was recorded at says nothing of a cache that counts or expires in another way than `earlier`.
+    pub(crate) fn drop_stale_anchor(&mut self, earlier: &Self) {
+        let cache = |Self { trace, mrc, .. }: &Self| (mrc.unit, mrc.expiry, trace.ops, trace.block_size);
+        if cache(self) != cache(earlier) {
+            (self.mrc.recorded_at, self.mrc.recorded_policy) = (None, None);
+        }
+    }
+
     /// A few words for each way in which less than every request is counted, or the cache does not start empty.
     pub(crate) fn qualifiers(&self) -> Vec<String> {
         let warm_up = |warm_up: WarmUp| match warm_up {

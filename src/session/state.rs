@@ -177,6 +177,9 @@ impl Session {
     /// original's id. It takes the place of `replaced`, if there is one.
     pub(crate) fn lay_over(&mut self, mut variant: Source, replaced: Option<SourceId>) -> SourceId {
         let original = variant.id;
+        if let Some(source) = self.document.source(original) {
+            variant.settings.drop_stale_anchor(&source.settings);
+        }
         variant.revision = self.new_revision();
         variant.id = replaced.unwrap_or(SourceId(variant.revision.0));
         let id = variant.id;

@@ -148,8 +148,9 @@ impl Kneescope {
     }
 
     /// Curves with labels stay, as a source of their own, if reading again may change them.
-    pub(super) fn read_again(&mut self, id: SourceId, settings: Settings) {
+    pub(super) fn read_again(&mut self, id: SourceId, mut settings: Settings) {
         let Some(source) = self.session.document().source(id).cloned() else { return };
+        settings.drop_stale_anchor(&source.settings);
         let has_changed = self.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
         let has_new_settings = settings != Settings { is_confirmed: settings.is_confirmed, ..source.settings.clone() };
         let has_new_engine = self.session.loaded(&source).is_some_and(|loaded| !loaded.is_current());

@@ -53,6 +53,23 @@ fn a_redis_log_opens_running_in_bytes_under_its_own_policy() {
 }
 
 #[test]
+fn a_record_does_not_anchor_another_kind_of_cache() {
+    let (_guard, _, mut window) = open_redis_log();
+    window.type_text("Recorded at", "6mb");
+    let mut session = Session::from(window.app().session.snapshot());
+    let mut what_if = source(&window).clone();
+    what_if.settings.mrc.expiry = crate::mrc::Expiry::Never;
+    session.lay_over(what_if, None);
+    let anchors = session.document().sources.iter().map(|source| source.settings.mrc.recorded_at.is_some());
+    assert_eq!(anchors.collect::<Vec<_>>(), [true, false]);
+
+    let mut settings = source(&window).settings.clone();
+    settings.mrc.unit = CapacityUnit::Objects;
+    window.apply(Action::ReadAs(source(&window).id, Box::new(settings)));
+    assert_eq!(source(&window).settings.mrc.recorded_at, None);
+}
+
+#[test]
 fn a_research_trace_opens_empty() {
     let (_guard, folder) = folder();
     std::fs::write(folder.join("keys.txt"), "a\nb\na\n").unwrap();

@@ -26,6 +26,7 @@ fn family<'a>(session: &'a Session, source: &'a Source) -> impl Iterator<Item = 
     let apart_from_expiry = |source: &Source| {
         let mut settings = source.settings.clone();
         settings.mrc.expiry = Expiry::Trace;
+        (settings.mrc.recorded_at, settings.mrc.recorded_policy) = (None, None);
         settings.trace.ops = if settings.trace.ops == Ops::All { Ops::Gets } else { settings.trace.ops };
         settings
     };
