@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::gaps::spare_sizes;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::cache::Policy;
 use crate::curve::Curve;
 use crate::mrc::estimate::Weighting;
 use crate::mrc::evaluate::Evaluator;
@@ -19,20 +20,23 @@ const PROBES_PER_ROUND: usize = 8;
 /// A curve from an earlier engine may have millions of points where this one replays a few hundred.
 const MAX_KNOWN_POINTS: usize = 4096;
 
-/// Past this many references, a whole curve of Redis takes more than a few seconds.
+/// Past this many references, a whole curve of slow replays takes more than a few seconds.
 const MANY_REFERENCES: usize = 1_000_000;
 /// A size that is aimed at by a sampled curve will do if it misses at most this much less than the target.
 const CLOSE_ENOUGH: f64 = 0.001;
 const MAX_AIMS: usize = 5;
 
 /// Whether a whole curve is swept on a sample, while single sizes are still replayed in full. Redis is several times as
-/// slow as other policies, and evicts at random, so its very steps mean nothing.
+/// slow as other policies, and evicts at random, so its very steps mean nothing. Lifetimes make any
+/// policy as slow.
 pub(in crate::mrc) fn is_swept_on_sample(evaluator: &Evaluator) -> bool {
     let is_long = evaluator.trace().is_ok_and(|trace| {
         let is_left_to_us = trace.options.sampling == Sampling::Auto && trace.options.sizes == Sizes::Auto;
         is_left_to_us && trace.references.ids().len() > MANY_REFERENCES
     });
-    is_long && evaluator.policy().built_in().is_some_and(|policy| policy.is_redis())
+    let has_lifetimes = evaluator.trace().is_ok_and(|trace| trace.references.has_lifetimes());
+    let is_slow = |policy: Policy| policy.is_redis() || (has_lifetimes && !policy.is_bound());
+    is_long && evaluator.policy().built_in().is_some_and(is_slow)
 }
 
 #[derive(Clone, Copy)]
