@@ -30,6 +30,11 @@ pub(crate) struct Question {
     pub(crate) target: Option<f64>,
 }
 
+impl Question {
+    /// A size just before a cliff of the demo's first workload, and a target past its last.
+    pub(crate) const DEMO: Self = Self { size: Some(AskedSize::Bytes(580 << 20)), target: Some(0.2) };
+}
+
 /// The miss ratios at half a size, at that size, and at double it. Each is `None` outside a curve file's sizes.
 pub(crate) type Neighbourhood = [Option<StatedRatio>; 3];
 

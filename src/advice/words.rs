@@ -83,6 +83,16 @@ impl Advice {
         sentences.into_iter().flatten().collect()
     }
 
+    /// With no more figures than are known. `None` if no size is known to meet the target.
+    pub(crate) fn size_for_target_in_words(&self, is_rough: bool) -> Option<String> {
+        let size = self.size_for_target()?;
+        Some(if self.is_target_estimate() {
+            self.unit.format_roughly(size)
+        } else {
+            format!("{}{}", about(is_rough), self.unit.format(size))
+        })
+    }
+
     pub(crate) fn on_target(&self, name: &str, is_rough: bool) -> Option<Sentence> {
         let ForTarget { target, size } = self.target?;
         let target = format_percent(target).replace(".00%", "%");

@@ -2,12 +2,20 @@
 
 use std::path::PathBuf;
 
+use egui::Vec2;
+use winit::dpi::{LogicalPosition, LogicalSize};
 use winit::raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 use super::{Kneescope, desktop};
 
 const APP_ID: &str = "kneescope";
 const COMMANDS_WORK: &str = "The commands work without one: see kneescope --help";
+/// With a title bar and a desktop's panel, this still fits a screen of 1280 by 720.
+const SMALL_WINDOW: Vec2 = Vec2::new(1260.0, 640.0);
+/// What the first window takes of a larger screen's width and height.
+const SCREEN_SHARE: Vec2 = Vec2::new(0.9, 0.86);
+/// Where eframe keeps the last window's size and place.
+const STORED_WINDOW: &str = "window";
 
 /// The error is a sentence for the user.
 pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
@@ -18,13 +26,16 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
                 .map(|(side, rgba)| egui::IconData { rgba, width: side, height: side })
                 .unwrap_or_default(),
         )
-        // With a title bar and a desktop's panel, this still fits a screen of 1280 by 720.
-        .with_inner_size([1260.0, 640.0])
+        .with_inner_size(SMALL_WINDOW)
         .with_min_inner_size([1000.0, 600.0]);
     let options =
         eframe::NativeOptions { viewport, event_loop_builder: prefer_x11(), ..eframe::NativeOptions::default() };
     let data = eframe::storage_dir(APP_ID).unwrap_or_else(|| std::env::temp_dir().join(APP_ID));
     let create: eframe::AppCreator<'_> = Box::new(|creation| {
+        let is_first: bool = creation.storage.and_then(|storage| storage.get_string(STORED_WINDOW)).is_none();
+        if let Some(window) = creation.winit_window().filter(|_| is_first) {
+            fill_screen(window);
+        }
         let mut app = Kneescope::new(&creation.egui_ctx, creation.storage, Some(data), paths);
         app.file_dialogs = desktop::file_dialogs(creation.winit_window().cloned());
         if creation.window_handle().is_ok_and(|handle| matches!(handle.as_raw(), RawWindowHandle::Wayland(_))) {
@@ -34,6 +45,18 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         Ok(Box::new(app))
     });
     eframe::run_native(APP_ID, options, create).map_err(explain)
+}
+
+fn fill_screen(window: &winit::window::Window) {
+    let Some(monitor) = window.current_monitor().or_else(|| window.primary_monitor()) else { return };
+    let screen: LogicalSize<f32> = monitor.size().to_logical(monitor.scale_factor());
+    let screen = Vec2::new(screen.width, screen.height);
+    let size: Vec2 = (screen * SCREEN_SHARE).max(SMALL_WINDOW.min(screen)).round();
+    let corner: LogicalPosition<f32> = monitor.position().to_logical(monitor.scale_factor());
+    // A little above the middle, to leave room for the title bar.
+    let margin: Vec2 = (screen - size) * Vec2::new(0.5, 0.35);
+    _ = window.request_inner_size(LogicalSize::new(size.x, size.y));
+    window.set_outer_position(LogicalPosition::new(corner.x + margin.x, corner.y + margin.y));
 }
 
 /// winit reports dropped files under X11 alone, so XWayland is taken where it is running.

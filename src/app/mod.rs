@@ -22,12 +22,12 @@ use context::{
     Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, Stop, ViewContext, Zooms,
 };
 use dialogs::Dialog;
-use egui::{CentralPanel, Context, Ui};
+use egui::{Context, Ui};
 pub use launch::run;
 use views::Views;
 
 use crate::label::Delivery;
-use crate::session::{Document, Home, Session};
+use crate::session::{Document, Home, Session, SourceId};
 
 pub struct Kneescope {
     // These belong to the open session, and are replaced with it.
@@ -41,6 +41,8 @@ pub struct Kneescope {
     is_demo: bool,
     views: Views,
     zooms: Zooms,
+    /// A file that has just been opened, whose curve will choose the size axis.
+    axis_chooser: Option<SourceId>,
     dialog: Option<Dialog>,
     /// Labels that differ from known ones, until the user is asked about them.
     deliveries: VecDeque<Delivery>,
@@ -100,6 +102,7 @@ impl Kneescope {
             is_demo: false,
             views: Views::default(),
             zooms: Zooms::default(),
+            axis_chooser: None,
             dialog: None,
             deliveries: VecDeque::new(),
             loader: Loader::default(),
@@ -141,10 +144,10 @@ impl Kneescope {
         let egui_ctx = ui.ctx().clone();
         self.jobs.remove_ended().into_iter().for_each(|fault| self.notices.error(fault));
         if self.recovered.is_choosing_first_session() {
-            CentralPanel::no_frame().frame(theme::canvas_frame(ui)).show(ui, |ui| {
+            widgets::picture(ui, |ui| {
                 ui.centered_and_justified(|ui| {
                     self.jobs.listed().first().map(|job| ui.weak(format!("{}…", job.title())))
-                })
+                });
             });
         } else {
             self.draw(ui);
@@ -179,16 +182,16 @@ impl Kneescope {
             }
             let view = views.get(context.session.view.tab);
             shell::menu_bar(ui, context, invitation);
+            shell::status_bar(ui, context, notices, view.hint(&context.session.view), &save_state);
             if let Some(stop) = tour {
                 shell::tour(ui, context, stop);
             }
-            shell::status_bar(ui, context, notices, view.hint(&context.session.view), &save_state);
             shell::notice_strips(ui, context, notices);
             view.show(ui, context);
             if let Some(question) = question {
                 question.show(&egui_ctx, context);
             }
-            dialog.take_if(|dialog| !dialog.show(&egui_ctx, context));
+            dialog.take_if(|dialog| !dialog.show(&egui_ctx, context, view));
             shell::drop_hint(&egui_ctx);
         });
     }
@@ -201,6 +204,7 @@ impl Kneescope {
             session_file: self.home.as_ref().map(|home| home.path.as_path()),
             preferences: &self.preferences,
             panels: self.panels,
+            wants_examples: self.is_demo || matches!(self.tour, Some(Stop::BuiltIn(_))),
             takes_drops: self.takes_drops,
             has_plot_keys: self.views.get(self.session.view.tab).has_plot_keys(),
             jobs: &self.jobs,

@@ -1,15 +1,41 @@
-//! Colours by role, fonts and spacing, for the dark and the light theme.
+//! Colours by role, the type scale and spacing, for the dark and the light theme.
 
 use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use egui::{
-    Color32, Context, CornerRadius, FontData, FontFamily, FontId, Frame, Margin, Stroke, TextStyle, Theme, Ui, Visuals,
-    vec2,
+    Color32, Context, CornerRadius, FontData, FontFamily, FontId, Frame, Stroke, TextStyle, Theme, Ui, Visuals, vec2,
 };
 
-use crate::figure::{Colour, Pen, REGULAR_FONT, SEMIBOLD_FONT};
+use crate::figure::{Colour, REGULAR_FONT, SEMIBOLD_FONT};
+
+/// The sizes that text comes in, in points.
+pub(super) mod text_size {
+    /// Ticks and column headings.
+    pub(in crate::app) const CAPTION: f32 = 11.5;
+    /// Notes, legends and labels within a card.
+    pub(in crate::app) const SMALL: f32 = 12.0;
+    pub(in crate::app) const BODY: f32 = 13.0;
+    /// Titles, and the lesser figures of a card.
+    pub(in crate::app) const TITLE: f32 = 16.0;
+    pub(in crate::app) const HEADLINE: f32 = 20.0;
+    /// An answer.
+    pub(in crate::app) const FIGURE: f32 = 30.0;
+}
+
+/// The distances between things, in points.
+pub(super) mod space {
+    /// Between the lines of one thought.
+    pub(in crate::app) const TIGHT: f32 = 4.0;
+    /// Between controls.
+    pub(in crate::app) const GAP: f32 = 8.0;
+    /// Inside a panel or a card.
+    pub(in crate::app) const PADDING: f32 = 12.0;
+    /// The height of a control.
+    pub(in crate::app) const ROW: f32 = 24.0;
+}
 
 pub(super) struct Palette {
     pub(super) panel: Color32,
+    pub(super) card: Color32,
     /// Behind plots and text fields.
     pub(super) canvas: Color32,
     pub(super) control: Color32,
@@ -43,10 +69,11 @@ impl Palette {
     const fn new(is_dark: bool) -> Self {
         Self {
             panel: rgb(if is_dark { 0x1b1f26 } else { 0xf4f5f8 }),
-            control: rgb(if is_dark { 0x2a303a } else { 0xe2e6ec }),
-            hover: rgb(if is_dark { 0x363e4b } else { 0xd3d9e2 }),
+            card: rgb(if is_dark { 0x242a33 } else { 0xffffff }),
+            control: rgb(if is_dark { 0x2c333e } else { 0xe9ecf1 }),
+            hover: rgb(if is_dark { 0x363e4b } else { 0xdbe0e8 }),
             on_accent: rgb(if is_dark { 0x0b1622 } else { 0xffffff }),
-            selection: rgb(if is_dark { 0x24425f } else { 0xcde3f6 }),
+            selection: rgb(if is_dark { 0x22405c } else { 0xd3e6f8 }),
             canvas: opaque(Colour::CANVAS, is_dark),
             line: opaque(Colour::LINE, is_dark),
             grid: opaque(Colour::GRID, is_dark),
@@ -59,6 +86,11 @@ impl Palette {
             error: opaque(Colour::ERROR, is_dark),
             label: opaque(Colour::LABEL, is_dark),
         }
+    }
+
+    /// The panel with a hint of `colour`, behind a notice.
+    pub(super) fn tinted(&self, colour: Color32) -> Color32 {
+        self.panel.lerp_to_gamma(colour, 0.13)
     }
 }
 
@@ -74,39 +106,43 @@ pub(super) fn colour(ui: &Ui, colour: Colour) -> Color32 {
     opaque(colour, ui.visuals().dark_mode)
 }
 
-/// The colour of a series, and whether it is dashed.
-pub(super) fn series(ui: &Ui, index: usize) -> (Color32, bool) {
-    let pen = Pen::series(index, 1.0);
-    (colour(ui, pen.colour), pen.is_dashed)
-}
-
 pub(super) fn body_font() -> FontId {
-    FontId::proportional(13.0)
+    FontId::proportional(text_size::BODY)
 }
 
 pub(super) fn small_font() -> FontId {
-    FontId::proportional(11.5)
+    FontId::proportional(text_size::SMALL)
+}
+
+pub(super) fn caption_font() -> FontId {
+    FontId::proportional(text_size::CAPTION)
 }
 
 /// Fonts take effect a frame after they are added, and the first frame must not fail.
+fn if_loaded(ui: &Ui, family: FontFamily) -> Option<FontFamily> {
+    ui.fonts(|fonts| fonts.definitions().families.contains_key(&family)).then_some(family)
+}
+
 pub(super) fn bold_font(ui: &Ui, size: f32) -> FontId {
-    let family = bold_family();
-    FontId::new(
-        size,
-        if ui.fonts(|fonts| fonts.definitions().families.contains_key(&family)) {
-            family
-        } else {
-            FontFamily::Proportional
-        },
-    )
+    FontId::new(size, if_loaded(ui, bold_family()).unwrap_or(FontFamily::Proportional))
+}
+
+/// `None` in the first frame.
+pub(super) fn icon_font(ui: &Ui) -> Option<FontId> {
+    if_loaded(ui, icon_family()).map(|family| FontId::new(14.0, family))
 }
 
 fn bold_family() -> FontFamily {
     FontFamily::Name("semibold".into())
 }
 
+/// Inter has glyphs of its own at the icons' code points, so they cannot share a family.
+fn icon_family() -> FontFamily {
+    FontFamily::Name("icons".into())
+}
+
 pub(super) fn side_frame(ui: &Ui) -> Frame {
-    Frame::new().fill(palette(ui).panel).inner_margin(Margin::symmetric(12, 10))
+    Frame::new().fill(palette(ui).panel).inner_margin(space::PADDING)
 }
 
 pub(super) fn canvas_frame(ui: &Ui) -> Frame {
@@ -114,9 +150,11 @@ pub(super) fn canvas_frame(ui: &Ui) -> Frame {
 }
 
 pub(super) fn install(egui_ctx: &Context) {
-    for (name, bytes, family) in
-        [("Inter", REGULAR_FONT, FontFamily::Proportional), ("Inter SemiBold", SEMIBOLD_FONT, bold_family())]
-    {
+    for (name, bytes, family) in [
+        ("Inter", REGULAR_FONT, FontFamily::Proportional),
+        ("Inter SemiBold", SEMIBOLD_FONT, bold_family()),
+        ("Lucide", lucide_icons::LUCIDE_FONT_BYTES, icon_family()),
+    ] {
         egui_ctx.add_font(FontInsert::new(
             name,
             FontData::from_static(bytes),
@@ -129,16 +167,16 @@ pub(super) fn install(egui_ctx: &Context) {
         style.text_styles.extend([
             (TextStyle::Body, body_font()),
             (TextStyle::Button, body_font()),
-            (TextStyle::Small, small_font()),
+            (TextStyle::Small, caption_font()),
         ]);
-        style.spacing.item_spacing = vec2(8.0, 6.0);
+        style.spacing.item_spacing = vec2(space::GAP, 6.0);
         style.spacing.button_padding = vec2(9.0, 4.0);
-        style.spacing.interact_size.y = 24.0;
+        style.spacing.interact_size.y = space::ROW;
         style.spacing.slider_rail_height = 4.0;
         style.spacing.combo_height = 480.0;
         style.spacing.tooltip_width = 340.0;
         style.spacing.indent = 14.0;
-        style.spacing.scroll.floating_allocated_width = 9.0;
+        style.spacing.scroll.floating_allocated_width = 0.0;
         style.interaction.selectable_labels = false;
     });
 }
@@ -161,10 +199,10 @@ fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
     let widgets = &mut visuals.widgets;
     for (state, fill, text, border) in [
         (&mut widgets.noninteractive, palette.panel, palette.text, palette.line),
-        (&mut widgets.inactive, palette.control, palette.text, Color32::TRANSPARENT),
-        (&mut widgets.hovered, palette.hover, palette.strong, Color32::TRANSPARENT),
+        (&mut widgets.inactive, palette.control, palette.text, palette.line),
+        (&mut widgets.hovered, palette.hover, palette.strong, palette.hover),
         (&mut widgets.active, palette.hover, palette.strong, palette.accent),
-        (&mut widgets.open, palette.hover, palette.strong, Color32::TRANSPARENT),
+        (&mut widgets.open, palette.hover, palette.strong, palette.hover),
     ] {
         state.bg_fill = fill;
         state.weak_bg_fill = fill;
@@ -176,4 +214,38 @@ fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
     // Unticked boxes and the rails of sliders must stand out from the panel.
     visuals.widgets.inactive.bg_fill = palette.hover;
     visuals
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As WCAG 2 defines it.
+    fn contrast(one: Color32, other: Color32) -> f32 {
+        let [one, other] = [one, other].map(egui::Rgba::from).map(|c| 0.2126 * c.r() + 0.7152 * c.g() + 0.0722 * c.b());
+        (one.max(other) + 0.05) / (one.min(other) + 0.05)
+    }
+
+    #[test]
+    fn every_colour_of_text_meets_wcag_aa_on_every_background() {
+        for (theme, p) in [("dark", DARK), ("light", LIGHT)] {
+            let notices = [p.error, p.warning, p.accent, p.weak].map(|colour| p.tinted(colour));
+            for back in [p.panel, p.card, p.canvas, p.grid, p.control, p.hover, p.selection].into_iter().chain(notices)
+            {
+                for text in [p.text, p.strong, p.weak, p.accent, p.good, p.warning, p.error, p.label] {
+                    assert!(contrast(text, back) >= 4.5, "{theme}: {text:?} on {back:?} is {}", contrast(text, back));
+                }
+            }
+            assert!(contrast(p.on_accent, p.accent) >= 4.5, "{theme}");
+        }
+    }
+
+    #[test]
+    fn every_series_stands_out_from_the_canvas() {
+        for (is_dark, palette) in [(true, DARK), (false, LIGHT)] {
+            for index in 0..Colour::SERIES {
+                assert!(contrast(opaque(Colour::series(index), is_dark), palette.canvas) >= 3.0, "{index}");
+            }
+        }
+    }
 }

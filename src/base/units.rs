@@ -201,6 +201,11 @@ pub(crate) fn format_significant(value: f64, digits: i32) -> String {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
 }
 
+/// A pointer is no finer than this, nor is a coarse curve.
+pub(crate) fn three_figures(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
 /// The binary unit in which `bytes` reads best, and its size.
 pub(crate) fn byte_unit(bytes: f64) -> (&'static str, f64) {
     const NAMES: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];

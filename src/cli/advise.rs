@@ -222,7 +222,10 @@ impl Advise {
         };
         curves.cursors.size =
             first.advice.at.map(|at| (frame.x(&first.data.curve, at.size), first.advice.unit.format(at.size)));
+        curves.cursors.at_size = first.advice.at_size().map(|stated| (stated, stated.in_short()));
         curves.cursors.target = self.target;
+        curves.cursors.for_target = (first.advice.size_for_target().zip(first.advice.size_for_target_in_words(false)))
+            .map(|(size, words)| (frame.x(&first.data.curve, size), words));
         if let Some((x, _)) = curves.cursors.size.as_ref().filter(|_| first.advice.coverage.is_some()) {
             let [[left, _], [right, _]] = &mut curves.bounds;
             *right = right.max(x + 0.2 * (x - *left));

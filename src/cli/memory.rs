@@ -10,7 +10,7 @@ use super::output::{Output, figure_path, json_size, warn, watched};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::base::units::{format_duration, format_percent};
-use crate::figure::{memory_figure, profile_diagram};
+use crate::figure::{PageLayout, memory_figure, profile_diagram};
 use crate::memory::{
     Analysed, Block, BlockMisses, Equations, Forecast, Geometry, Larger, Machine, MemorySetup, Operation, Prediction,
     ProgramSetup, Weights, Work, companion_path, this_machine,
@@ -201,8 +201,14 @@ impl Memory {
         self.write_branches.iter().try_for_each(|path| atomic::write(path, program.branches_text().as_bytes()))?;
         self.plot.iter().try_for_each(|path| {
             let diagram = profile_diagram(&program.profiles[program.line_index(line)?], &setup.machines);
-            memory_figure(diagram.plot(), &setup.program.name(), &setup.machines, std::slice::from_ref(&forecast))
-                .write(path)
+            memory_figure(
+                diagram.plot(),
+                &setup.program.name(),
+                &setup.machines,
+                std::slice::from_ref(&forecast),
+                &PageLayout::default(),
+            )
+            .write(path)
         })?;
         let levels = machine.geometries().into_iter().enumerate().map(|(index, Geometry { bytes, ways, line })| {
             json!({

@@ -14,6 +14,15 @@ named_enum! {
 }
 
 impl SizeAxis {
+    /// Log where a linear axis would show an L: most of the fall is over within the first few per cent of the sizes.
+    pub(crate) fn suited_to(curve: &Curve) -> Self {
+        const EARLY: f64 = 0.04;
+        const MOST: f64 = 0.55;
+        let [[first, start], [last, end]] = [0, curve.last_row_of_interest()].map(|row| curve.point(row));
+        let early: f64 = curve.miss_ratio_at(first + EARLY * (last - first)).unwrap_or(start);
+        if start > end && start - early > MOST * (start - end) { Self::Log } else { Self::Linear }
+    }
+
     #[inline]
     pub(crate) fn place(self, size: f64) -> f64 {
         if self == Self::Log { size.log10() } else { size }

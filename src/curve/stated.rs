@@ -50,6 +50,18 @@ impl StatedRatio {
         Self { ratio: 1.0 - self.ratio, range: [1.0 - self.range[1], 1.0 - self.range[0]], ..self }
     }
 
+    /// For a large figure or a label: `26%`, `8.3%` or `99.70%`. It keeps two figures of the misses or of the hits,
+    /// whichever are fewer.
+    pub(crate) fn in_short(self) -> String {
+        let rarer: f64 = self.ratio.min(1.0 - self.ratio);
+        if self.is_estimate() {
+            return self.to_string();
+        }
+        let most_decimals: f64 = if self.certainty == Certainty::Measured { 1.0 } else { 4.0 };
+        let decimals: f64 = if rarer > 0.0 { (-(rarer * 1.005).log10().floor() - 1.0).min(most_decimals) } else { 0.0 };
+        format!("{:.*}%", decimals as usize, self.ratio * 100.0)
+    }
+
     /// `38–48%`, rounded outwards.
     pub(crate) fn range_text(self) -> String {
         let [low, high] = self.range.map(|ratio| ratio.clamp(0.0, 1.0) * 100.0);
@@ -77,5 +89,17 @@ impl Curve {
     pub(crate) fn stated_row(&self, row: usize) -> StatedRatio {
         let [size, ratio] = self.point(row);
         StatedRatio::new(self.coverage(), size, ratio, self.errors().map_or(0.0, |errors| errors[row]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_ratio_keeps_two_figures_of_the_rarer_outcome() {
+        let short = [0.2545, 0.083, 0.0999, 0.00123, 0.997, 0.0, 1.0]
+            .map(|ratio| StatedRatio::new(None, 1.0, ratio, 0.0).in_short());
+        assert_eq!(short, ["25%", "8.3%", "10%", "0.12%", "99.70%", "0%", "100%"]);
     }
 }

@@ -24,7 +24,8 @@ fn slope(points: u32) -> (Arc<Curve>, Outline) {
 fn every_detector_has_a_marker_that_is_drawn_unlike_the_others() {
     let drawn = Method::ALL.iter().map(|&method| {
         let mut svg = Svg::default();
-        Marker::knee_swatch(method).draw(&mut svg, [10.0; 2]);
+        super::parts::marker::Marker::filled(MarkerShape::of_knees(method), 4.0, Colour::WEAK)
+            .draw(&mut svg, [10.0; 2]);
         svg.document([20.0; 2])
     });
     assert_eq!(drawn.collect::<BTreeSet<String>>().len(), Method::ALL.len());

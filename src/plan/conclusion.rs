@@ -13,6 +13,8 @@ const MIN_LEAD: f64 = 0.15;
 const NEIGHBOURS: usize = 40;
 /// With fewer results left out, their errors say too little.
 const FEW_CHECKS: usize = 4;
+/// From this mean error on, as a share of the response's range, the estimate is of little use.
+const UNRELIABLE_SHARE: f64 = 0.1;
 
 named_enum! {
     /// Which responses are better.
@@ -109,6 +111,11 @@ impl Conclusion {
         ["Knee".to_owned(), if places.is_empty() { "None".to_owned() } else { places.join(", ") }, detail]
     }
 
+    /// Whether results that were left out in turn were estimated well enough to go by.
+    pub(crate) fn is_reliable(&self) -> bool {
+        self.errors.as_ref().is_some_and(|errors| errors.count >= FEW_CHECKS && errors.share < UNRELIABLE_SHARE)
+    }
+
     fn trust_words(&self, response: &str) -> [String; 3] {
         let title: String = "The estimate".to_owned();
         let Some(errors) = self.errors.as_ref().filter(|errors| errors.count >= FEW_CHECKS) else {
@@ -116,7 +123,7 @@ impl Conclusion {
         };
         let verdict: &str = match errors.share {
             ..0.03 => "Close",
-            ..0.1 => "Rough",
+            ..UNRELIABLE_SHARE => "Rough",
             _ => "Unreliable",
         };
         let detail: String = format!(

@@ -15,24 +15,38 @@ pub(crate) struct FirstLook {
     pub(crate) path: PathBuf,
     policies: Vec<Policy>,
     options: MrcOptions,
+    /// Whether it is a trace that gives no way to count its cache in bytes.
+    lacks_sizes: bool,
 }
 
 impl FirstLook {
     /// Reads the start of the file. Any trouble with it is left for the full reading to report.
     pub(crate) fn at(path: PathBuf) -> Self {
-        let Some(reading) = planned_reading(&path).filter(ReadReport::is_from_server) else {
-            return Self { path, policies: FIRST_POLICIES.to_vec(), options: MrcOptions::default() };
-        };
-        let policy = match reading.format {
-            Some(Format::Redis) => Policy::RedisLru,
-            Some(Format::Memcached) => Policy::Memcached,
-            _ => Policy::Lru,
-        };
-        let unit = if reading.contents.sizes { CapacityUnit::Bytes } else { CapacityUnit::Objects };
-        Self {
-            path,
-            policies: vec![policy],
-            options: MrcOptions { unit, start: Start::Running, ..MrcOptions::default() },
+        let mut look =
+            Self { path, policies: FIRST_POLICIES.to_vec(), options: MrcOptions::default(), lacks_sizes: false };
+        let Some(reading) = planned_reading(&look.path) else { return look };
+        // Blocks of one size are shown in bytes as they are, and are faster to count.
+        if reading.contents.sizes && reading.block_size.is_none() {
+            look.options.unit = CapacityUnit::Bytes;
+        }
+        look.lacks_sizes = !reading.contents.sizes && reading.block_size.is_none();
+        if reading.is_from_server() {
+            look.options.start = Start::Running;
+            look.policies = vec![match reading.format {
+                Some(Format::Redis) => Policy::RedisLru,
+                Some(Format::Memcached) => Policy::Memcached,
+                _ => Policy::Lru,
+            }];
+        }
+        look
+    }
+
+    /// Has files that will share a plot count objects, if one of them or what is on the plot can count nothing else.
+    pub(crate) fn share_unit(files: &mut [Self], plot_counts_objects: bool) {
+        if plot_counts_objects || files.iter().any(|file| file.lacks_sizes) {
+            for file in files {
+                file.options.unit = CapacityUnit::Objects;
+            }
         }
     }
 }
@@ -44,7 +58,7 @@ fn planned_reading(path: &Path) -> Option<ReadReport> {
 }
 
 impl Session {
-    pub(crate) fn source_from(&mut self, FirstLook { path, policies, options }: FirstLook) -> Source {
+    pub(crate) fn source_from(&mut self, FirstLook { path, policies, options, .. }: FirstLook) -> Source {
         let mut source = Source { policies, ..self.new_source(Origin::File(path)) };
         source.settings.mrc = options;
         source

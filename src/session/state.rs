@@ -7,6 +7,7 @@ use super::{
     CurveId, Document, Entry, KeptProfile, Loaded, Origin, Profiled, Revision, Settings, Source, SourceId, ViewState,
     change,
 };
+use crate::advice::Question;
 use crate::base::named::Named;
 
 use crate::mrc::Policy;
@@ -127,7 +128,7 @@ impl Session {
         session.document.sources =
             Synthetic::ALL.iter().map(|&workload| session.new_source(Origin::Synthetic(workload))).collect();
         session.document.tiers = TierSetup::demo();
-        session.view.overlaid = session.document.sources.iter().step_by(2).map(|source| source.id).collect();
+        session.document.question = Question::DEMO;
         session
     }
 

@@ -13,12 +13,12 @@ named_enum! {
     pub(crate) enum Tab {
         #[default]
         Curves = "curves", "Curves", "Explore curves and their knees";
-        Label = "label", "Label", "Mark the true knees of each curve";
-        Score = "score", "Score", "See which detector matches the labels best, and tune it";
         Tiers = "tiers", "Tiers", "Size two or three tiers, and see what to buy";
         Traffic = "traffic", "Traffic", "Describe a mix of traffic, see its curve and generate its trace";
-        Plan = "plan", "Plan", "Spend a small budget of experiments where they teach the most";
-        Memory = "memory", "Memory", "Predict a program's hit rates and run time from its memory trace";
+        Label = "label", "Label", "Mark the true knees of each curve";
+        Score = "score", "Score", "See which detector matches the labels best, and tune it";
+        Plan = "plan", "Experiments", "Spend a small budget of experiments where they teach the most (IRIS)";
+        Memory = "memory", "CPU caches", "Predict a program's hit rates and run time from its memory trace (AMM)";
     }
 }
 
@@ -91,7 +91,8 @@ pub(crate) struct ViewState {
     /// Sources that are plotted even when none of their curves is selected.
     pub(crate) overlaid: BTreeSet<SourceId>,
     pub(crate) hidden: BTreeSet<CurveId>,
-    /// The colour that each curve got when it was first plotted, or that the user has given it.
+    /// The colour that each curve got when it was first plotted, or that the user has given it. A source's own colour
+    /// is under [`CurveId::first_of`].
     pub(crate) colours: Vec<(CurveId, usize)>,
     pub(crate) layout: CurveLayout,
     pub(crate) baseline: Option<CurveId>,
@@ -113,6 +114,8 @@ pub(crate) struct ViewState {
     pub(crate) has_chosen_tier_axis: bool,
     /// The trace that was selected last, which stands in while a file of curves is.
     pub(crate) last_trace: Option<SourceId>,
+    /// Whether the user has confirmed the deployment that the Cost page prices.
+    pub(crate) wants_prices: bool,
     pub(crate) wants_table_one: bool,
     pub(crate) table_one_without: BTreeSet<SourceId>,
     pub(crate) camera: Camera,
@@ -151,6 +154,7 @@ impl Default for ViewState {
             tier_axis: SizeAxis::default(),
             has_chosen_tier_axis: false,
             last_trace: None,
+            wants_prices: false,
             wants_table_one: false,
             table_one_without: BTreeSet::new(),
             camera: Camera::default(),

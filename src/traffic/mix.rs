@@ -178,6 +178,13 @@ impl Mix {
         Some((sizes[from], gaps[gaps.len() - 1]))
     }
 
+    /// The shortest round length whose trace follows the model at all of `sizes`. `None` if that is over a trillion.
+    pub(crate) fn enough_requests(&self, sizes: &[f64]) -> Option<u64> {
+        let lengths: Vec<u64> =
+            (3..12).flat_map(|power: u32| [1, 2, 5].map(|first| first * 10u64.pow(power))).collect();
+        lengths.get(lengths.partition_point(|&requests| self.shortfall(requests, sizes).is_some())).copied()
+    }
+
     /// The time that `requests` will span.
     pub(crate) fn seconds(&self, requests: u64) -> f64 {
         requests as f64 * (if self.clock == Matched::Bytes { self.sizes.mean() } else { 1.0 }) / self.rate

@@ -7,6 +7,7 @@ use super::{Replacement, exchange, labels};
 use crate::app::Kneescope;
 use crate::app::context::{Action, Command, Handover, PathKind, Route, Stop, ViewContext, WindowCommand};
 use crate::app::dialogs::Dialog;
+use crate::figure::PageLayout;
 use crate::session::Session;
 
 const OPEN_TITLE: &str = "Open a trace, curve, folder or session";
@@ -46,13 +47,12 @@ impl Kneescope {
             WindowCommand::Save | WindowCommand::SaveAs => ask(ask_to_save),
             WindowCommand::ExportCurve => ask(exchange::export_curve),
             WindowCommand::ExportTrace => ask(exchange::export_trace),
-            WindowCommand::ExportFigure => {
-                self.with_context(egui_ctx, |parts, context| {
-                    parts.views.get(context.session.view.tab).export_figure(context)
-                });
-            }
+            WindowCommand::Export => self.dialog = Some(Dialog::export(None)),
             WindowCommand::CopyFigure => self.with_context(egui_ctx, |parts, context| {
-                match parts.views.get(context.session.view.tab).figure(context) {
+                let view = parts.views.get(context.session.view.tab);
+                let page_layout =
+                    PageLayout { title: view.figure_title(context).unwrap_or_default(), ..PageLayout::default() };
+                match view.figure(context, &page_layout) {
                     Some(figure) => context.copy_figure(egui_ctx, figure),
                     None => context.tell("There is no figure to copy yet"),
                 }
@@ -74,7 +74,7 @@ impl Kneescope {
             WindowCommand::DarkTheme => egui_ctx.set_theme(ThemePreference::Dark),
             WindowCommand::LightTheme => egui_ctx.set_theme(ThemePreference::Light),
             WindowCommand::Tour => self.start_tour(),
-            WindowCommand::PinStep => self.pin_step(),
+            WindowCommand::PinStep => self.pin_step(egui_ctx),
             WindowCommand::Talk => self.go_on_tour(Some(Stop::Own(0))),
             WindowCommand::ShowPalette => self.dialog = Some(Dialog::Palette(Default::default())),
             WindowCommand::ShowKeys => self.dialog = Some(Dialog::Keys),

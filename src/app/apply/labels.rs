@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use egui::Context;
 
 use crate::app::Kneescope;
-use crate::app::context::{Action, Command, Handover, NoticeButton, PathKind, Severity, ViewContext, Workspace};
+use crate::app::context::{Action, Cause, Command, Handover, NoticeButton, PathKind, Severity, ViewContext, Workspace};
 use crate::app::dialogs::Dialog;
 use crate::base::atomic;
 use crate::base::units::counted;
@@ -70,20 +70,22 @@ impl Kneescope {
                 warning,
                 vec![NoticeButton { title: "Merge them…", help: "List the annotators", action }],
             );
+            self.notices.caused_by(Cause::AnnotatorsAlike);
         }
     }
 
     /// `before` are the labelled curves that the library had.
     pub(super) fn tell_of_removed(&mut self, before: &BTreeSet<Fingerprint>) {
         let now: BTreeSet<Fingerprint> = self.session.labelled_curves();
-        let removed: usize =
-            before.difference(&now).filter(|&&curve| self.session.document().labels.has(curve)).count();
-        if removed > 0 {
+        let removed: BTreeSet<Fingerprint> =
+            before.difference(&now).copied().filter(|&curve| self.session.document().labels.has(curve)).collect();
+        if !removed.is_empty() {
             self.notices.warn(format!(
                 "Scores now leave out {}, no longer in the library. The labels stay in the session and its exports, \
                  and count again after Undo or when the same curve is opened.",
-                counted(removed, "labelled curve")
+                counted(removed.len(), "labelled curve")
             ));
+            self.notices.caused_by(Cause::Removed(removed));
         }
     }
 

@@ -172,6 +172,7 @@ impl Kneescope {
         self.deliveries.clear();
         self.loader = Loader::default();
         self.explorer = Explorer::default();
+        self.axis_chooser = None;
         self.pending.retain(PendingJob::writes_file);
         self.pending.iter_mut().for_each(PendingJob::detach);
         self.notices.forget_session();

@@ -4,6 +4,7 @@ mod commands;
 mod exchange;
 mod labels;
 mod leaving;
+mod notices;
 mod opening;
 mod recovering;
 mod saving;
@@ -23,7 +24,7 @@ use super::Kneescope;
 use super::context::{Action, Workspace};
 use super::dialogs::Dialog;
 use crate::base::input::file_name;
-use crate::session::{CurveId, Session, Unsaved};
+use crate::session::{CurveId, Gesture, Session, Unsaved};
 
 impl Kneescope {
     pub(super) fn apply(&mut self, egui_ctx: &Context, action: Action) {
@@ -61,10 +62,7 @@ impl Kneescope {
             Action::Open(paths) => self.open(paths),
             Action::SaveAs(path) => self.save_as(path),
             Action::SaveOver(home) => self.save_over(home),
-            Action::WriteFigure(path) => self.with_context(egui_ctx, |parts, context| {
-                let figure = parts.views.get(tab).figure(context);
-                context.write_figure(path, figure);
-            }),
+            Action::ExportPlot(plot) => self.dialog = Some(Dialog::export(Some(*plot))),
             Action::WriteTable(path) => self.with_context(egui_ctx, |parts, context| {
                 let table = parts.views.get(tab).table(context);
                 context.write_text(path, table);
@@ -73,7 +71,12 @@ impl Kneescope {
             Action::AskSettings(id) => self.dialog = self.session.document().source(id).map(Dialog::import),
             Action::AskRate(id) => self.dialog = self.session.document().source(id).map(Dialog::request_rate),
             Action::Duplicate(id) => self.dialog = self.session.document().source(id).map(Dialog::duplicate),
-            Action::ReadAs(id, settings) => self.read_again(id, *settings),
+            Action::ReadAs(id, settings) => self.read_again(id, *settings, Gesture::Single),
+            Action::ReadAllAs(sources) => {
+                for (id, settings) in sources {
+                    self.read_again(id, settings, Gesture::Ongoing("reading all again"));
+                }
+            }
             Action::Resume(revision) => self.loader.resume(revision),
             Action::TierRequest(requests) => self.explorer.set_requests(requests),
             Action::Tour(stop) => self.go_on_tour(stop),
@@ -139,6 +142,8 @@ impl Kneescope {
             self.check_files();
         }
         self.session.view.last_trace = self.session.selected_trace().map(|(source, _)| source.id);
+        self.suit_axis();
+        self.drop_outdated_notices();
         self.poll_autosave(egui_ctx);
         self.poll_leaving(egui_ctx);
         if edition != self.session.edition() {

@@ -105,7 +105,10 @@ fn describe(recovery: &Recovery) -> String {
 /// The session in a recovery folder, with as much counted as saved as still is.
 fn read(recovery: &Recovery) -> Result<Replacement> {
     let state = recovery.state();
-    let (snapshot, home) = recovery.read()?;
+    let (mut snapshot, home) = recovery.read()?;
+    // A copy is written when the work changes, so its zoom is that of some earlier moment.
+    snapshot.view.bounds = None;
+    snapshot.view.camera.zoom = 1.0;
     let mut copy = Replacement { is_demo: state.is_demo, ..Replacement::of_snapshot(snapshot, home.clone()) };
     let Some(home) = home else {
         copy.saved = copy.saved.and_then(|document| saved_part(document, state.unsaved));

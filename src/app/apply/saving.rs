@@ -6,7 +6,7 @@ use egui::Context;
 
 use crate::app::Kneescope;
 use crate::app::autosave::RecoveryCopy;
-use crate::app::context::{Job, Resolution};
+use crate::app::context::{Cause, Job, Resolution};
 use crate::app::dialogs::Dialog;
 use crate::app::shell::SaveState;
 use crate::base::input::file_name;
@@ -64,7 +64,8 @@ impl Kneescope {
 
     fn save_to(&mut self, path: PathBuf, overwrite: Overwrite) {
         if self.saving.is_some() {
-            return self.notices.warn("The last save is still being written. Save again when it is done.".to_owned());
+            self.notices.warn("The last save is still being written. Save again when it is done.".to_owned());
+            return self.notices.caused_by(Cause::StillSaving);
         }
         let snapshot = self.session.snapshot();
         self.saving = Some(self.jobs.spawn_writer(format!("Saving {}", file_name(&path)), move |_| {

@@ -8,7 +8,9 @@ use crate::app::{Kneescope, shell};
 use crate::session::{Gesture, Snapshot, TalkStep};
 
 /// What a presentation is laid out in, in points. The zoom makes that fill the screen.
-const STAGE: Vec2 = vec2(1066.0, 600.0);
+const STAGE: Vec2 = vec2(1280.0, 720.0);
+/// Even on a small screen, the type grows by this much.
+const LEAST_ZOOM: f32 = 1.15;
 
 pub(super) const PLANTED_KNEES: &str = include_str!("../../../sessions/planted-knees.ron");
 pub(super) const TWO_TIERS: &str = include_str!("../../../sessions/two-tiers.ron");
@@ -40,7 +42,7 @@ impl Kneescope {
     }
 
     /// It follows the step that is shown, or else the last.
-    pub(super) fn pin_step(&mut self) {
+    pub(super) fn pin_step(&mut self, egui_ctx: &Context) {
         let count: usize = self.session.document().talk.len();
         let place: usize = if let Some(Stop::Own(shown)) = self.tour { count.min(shown + 1) } else { count };
         let step = TalkStep {
@@ -50,6 +52,9 @@ impl Kneescope {
         };
         self.session.edit(Gesture::Single, |document| document.talk.insert(place, step));
         self.tour = Some(Stop::Own(place));
+        if !self.panels.is_presenting() {
+            shell::focus_caption(egui_ctx);
+        }
     }
 
     /// A session with steps of its own starts on them.
@@ -62,7 +67,7 @@ impl Kneescope {
             egui_ctx.input(|input| input.viewport().monitor_size).unwrap_or(egui_ctx.content_rect().size());
         self.panels = Panels::None;
         self.preferences.zoom_before_presenting = Some(zoom);
-        egui_ctx.set_zoom_factor(zoom * (screen / STAGE).min_elem());
+        egui_ctx.set_zoom_factor(zoom * (screen / STAGE).min_elem().max(LEAST_ZOOM));
         egui_ctx.send_viewport_cmd(ViewportCommand::Fullscreen(true));
         self.go_on_tour(self.tour.or((!self.session.document().talk.is_empty()).then_some(Stop::Own(0))));
     }

@@ -1,15 +1,17 @@
 //! Adding sources to the library, reading them again, and noticing when their files change.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::advice::Question;
 use crate::app::Kneescope;
-use crate::app::context::{Action, Job, LoadEvent, NoticeButton, Severity};
+use crate::app::context::{Action, Cause, Job, LoadEvent, NoticeButton, Severity};
 use crate::app::dialogs::Dialog;
 use crate::app::widgets::REMEDY_HELP;
 use crate::base::error::{Error, ErrorKind};
 use crate::base::named::Named;
 use crate::base::remedy::Remedy;
-use crate::base::units::counted;
+use crate::base::units::{SizeUnit, counted};
+use crate::curve::SizeAxis;
 use crate::session::{
     CurveId, Document, FirstLook, Freshness, Gesture, Home, Origin, Revision, Settings, Source, SourceId, Stamp, Tab,
 };
@@ -23,8 +25,25 @@ pub(in crate::app) struct FileCheck {
     changed_home: Option<Home>,
 }
 
+/// A file that is named like another gets as many of its folders as tell the two apart.
+fn name_apart<'a>(source: &Source, others: impl Iterator<Item = &'a Source>) -> String {
+    let Some(path) = source.path() else { return source.name.clone() };
+    let shared =
+        |other: &Path| path.iter().rev().zip(other.iter().rev()).take_while(|(own, other)| own == other).count();
+    let depth: usize = others.filter_map(Source::path).map(shared).max().unwrap_or(0);
+    let start: usize = path.iter().count().saturating_sub(depth + 1);
+    if depth == 0 { source.name.clone() } else { path.iter().skip(start).collect::<PathBuf>().display().to_string() }
+}
+
 impl Kneescope {
-    pub(super) fn add_files(&mut self, files: Vec<FirstLook>, is_overlaid: bool) {
+    pub(super) fn add_files(&mut self, mut files: Vec<FirstLook>, is_overlaid: bool) {
+        if is_overlaid {
+            let view = &self.session.view;
+            let mut plotted = self.session.curves().filter(|open| view.overlaid.contains(&open.source.id));
+            let counts_objects: bool = !self.is_demo
+                && plotted.any(|open| open.summary().is_some() && open.entry.data.curve.unit() == SizeUnit::Objects);
+            FirstLook::share_unit(&mut files, counts_objects);
+        }
         let mut added: Vec<Source> = Vec::new();
         let mut ids: Vec<SourceId> = Vec::new();
         for file in files {
@@ -34,7 +53,9 @@ impl Kneescope {
                 self.loader.resume(revision);
                 ids.push(id);
             } else {
-                added.push(self.session.source_from(file));
+                let mut source: Source = self.session.source_from(file);
+                source.name = name_apart(&source, self.session.document().sources.iter().chain(&added));
+                added.push(source);
                 ids.extend(added.last().map(|source| source.id));
             }
         }
@@ -45,6 +66,8 @@ impl Kneescope {
         if added.len() < ids.len() {
             self.check_files();
         }
+        let is_alone: bool = self.is_demo || !is_overlaid || self.session.view.overlaid.is_empty();
+        self.axis_chooser = (is_alone && added.len() == ids.len()).then_some(first);
         self.session.edit(Gesture::Single, |document| document.sources.extend(added));
         if is_overlaid {
             self.session.view.overlaid.extend(ids)
@@ -58,6 +81,19 @@ impl Kneescope {
         });
         self.session.view.selected = only_policy.or(Some(CurveId::first_of(first)));
         self.session.view.bounds = None;
+    }
+
+    /// Once the file that was opened has a curve, that chooses between a linear and a log axis.
+    pub(super) fn suit_axis(&mut self) {
+        let Some(id) = self.axis_chooser else { return };
+        let source: Option<&Source> = self.session.document().source(id);
+        let first = source.and_then(|source| self.session.curves_of(source).find(|open| open.entry.is_complete));
+        let Some(axis) = first.map(|open| SizeAxis::suited_to(&open.entry.data.curve)) else { return };
+        self.axis_chooser = None;
+        let view = &mut self.session.view;
+        if view.tab == Tab::Curves && view.bounds.is_none() {
+            view.axis = axis;
+        }
     }
 
     pub(super) fn on_load_event(&mut self, event: LoadEvent) {
@@ -75,6 +111,7 @@ impl Kneescope {
                     let action = Action::of_remedy(remedy, source);
                     let button = NoticeButton { title: remedy.title(), help: REMEDY_HELP, action };
                     self.notices.add(Severity::Error, error.in_words(), vec![button]);
+                    self.notices.caused_by(Cause::Unread(source.revision));
                 }
                 None => {}
             },
@@ -110,6 +147,8 @@ impl Kneescope {
             if document.tiers == TierSetup::demo() {
                 document.tiers = TierSetup::default();
             }
+            document.question.size.take_if(|size| Some(*size) == Question::DEMO.size);
+            document.question.target.take_if(|target| Some(*target) == Question::DEMO.target);
         };
         if !document.sources.iter().any(|source| source.origin.is_synthetic() && self.is_labelled(source)) {
             self.session.amend(id, |document| document.sources.retain(|source| !source.origin.is_synthetic()));
@@ -130,6 +169,7 @@ impl Kneescope {
             self.dialog = Some(Dialog::import(source));
         } else if matches!(error.kind(), ErrorKind::Io | ErrorKind::Empty) || source.path().is_none() {
             self.notices.error(error);
+            self.notices.caused_by(Cause::Unread(source.revision));
         } else {
             let options = NoticeButton {
                 title: "Reading options…",
@@ -140,6 +180,7 @@ impl Kneescope {
                 NoticeButton { title: remedy.title(), help: REMEDY_HELP, action: Action::of_remedy(remedy, source) }
             });
             self.notices.add(Severity::Error, error.in_words(), mend.into_iter().chain([options]).collect());
+            self.notices.caused_by(Cause::Unread(source.revision));
         }
         if self.session.selected().is_none() && self.dialog.is_none() {
             let other: Option<CurveId> = self.session.curves().next().map(|open| open.id());
@@ -148,7 +189,7 @@ impl Kneescope {
     }
 
     /// Curves with labels stay, as a source of their own, if reading again may change them.
-    pub(super) fn read_again(&mut self, id: SourceId, mut settings: Settings) {
+    pub(super) fn read_again(&mut self, id: SourceId, mut settings: Settings, gesture: Gesture) {
         let Some(source) = self.session.document().source(id).cloned() else { return };
         settings.drop_stale_anchor(&source.settings);
         let has_changed = self.loader.freshness.remove(&source.revision) == Some(Freshness::Changed);
@@ -165,7 +206,7 @@ impl Kneescope {
         if let Some(earlier) = &earlier {
             self.notices.inform(format!("The labelled curves stay in the library as \"{}\"", earlier.name));
         }
-        self.session.edit(Gesture::Single, |document| {
+        self.session.edit(gesture, |document| {
             if let Some(source) = document.source_mut(id) {
                 source.revision = revision;
                 source.settings = settings;
@@ -206,6 +247,7 @@ impl Kneescope {
                  each such file is marked in the list.",
                 counted(changed, "file")
             ));
+            self.notices.caused_by(Cause::FilesChanged);
         }
     }
 }

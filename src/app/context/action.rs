@@ -10,6 +10,7 @@ use super::path_request::PathRequest;
 use super::pending::PendingJob;
 use super::preferences::Preferences;
 use crate::base::remedy::Remedy;
+use crate::figure::Plot;
 use crate::knee::Method;
 use crate::label::{Annotator, Delivery, Prefer};
 use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, Source, SourceId, Tab};
@@ -29,8 +30,8 @@ pub(in crate::app) enum Action {
     SaveAs(PathBuf),
     /// Saves over a file whose labels have been merged, unless it has changed again.
     SaveOver(Home),
-    /// Writes the main plot of the view that is shown.
-    WriteFigure(PathBuf),
+    /// Opens the export dialog on one of a view's smaller plots.
+    ExportPlot(Box<Plot<'static>>),
     /// Writes the main table of the view that is shown.
     WriteTable(PathBuf),
     CopyText(String),
@@ -38,6 +39,8 @@ pub(in crate::app) enum Action {
     /// Asks for the request rate of a trace that has no times.
     AskRate(SourceId),
     ReadAs(SourceId, Box<Settings>),
+    /// Reads several sources again, as one step to undo.
+    ReadAllAs(Vec<(SourceId, Settings)>),
     /// Asks how to read a source once more, and lays that copy over it.
     Duplicate(SourceId),
     /// Goes on reading a source that failed or was cancelled.
@@ -117,6 +120,8 @@ pub(in crate::app) enum Handover {
     Review(Method),
     /// Go through the disputed curves.
     Disputes,
+    /// Go back to the user's own labels.
+    OwnLabels,
     /// Label with nothing else in view.
     Blind,
     /// Analyse this memory trace or reuse profile.
@@ -126,7 +131,7 @@ pub(in crate::app) enum Handover {
 impl Handover {
     pub(in crate::app) fn tab(&self) -> Tab {
         match self {
-            Self::Review(_) | Self::Disputes | Self::Blind => Tab::Label,
+            Self::Review(_) | Self::Disputes | Self::OwnLabels | Self::Blind => Tab::Label,
             Self::Program(_) => Tab::Memory,
         }
     }

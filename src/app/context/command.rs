@@ -102,7 +102,7 @@ commands! {
         SaveAs = "Save as…", "Save the session under a new name", CTRL_SHIFT + S;
         ExportCurve = "Export curve…", "Write every point of the selected curve as CSV" => has_curve;
         ExportTrace = "Export trace…", "Write the selected trace as it is read and sampled: as CSV, or as .oracleGeneral for libCacheSim" => has_trace;
-        ExportFigure = "Export figure…", "Write the plot as SVG or PNG, or its data as CSV", CTRL_SHIFT + E;
+        Export = "Export…", "Write this picture, its tables or a report to a file", CTRL + E, CTRL_SHIFT + E;
         CopyFigure = "Copy figure", "Copy the plot to the clipboard as a picture";
         ImportLabels = "Import labels…", "Add labels from sessions, tables or _expected.csv files. Nothing is replaced unasked", CTRL + I;
         ShowAnnotators = "Annotators…", "Rename, merge or delete those who have labelled" => has_labels;
@@ -137,9 +137,8 @@ commands! {
         NextCurve = "Next curve", "Go to the curve below", PLAIN + ArrowDown, PLAIN + PageDown;
     }
     CurvesCommand for ViewCommand::Curves {
-        ExportKnees = "Export knees…", "Write the table of knees as CSV", CTRL + E => shows_knees;
+        ExportKnees = "Export knees…", "Write the table of knees as CSV" => shows_knees;
         CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet" => shows_knees;
-
         ExportReport = "Export report…", "Write the figures, answers and assumptions as one HTML page" => shows_knees;
         CopyCommandLine = "Copy as command", "Copy the command line that gives these curves and answers" => shows_file;
         PasteCurve = "Paste a curve", "Add the curve that was copied from a spreadsheet. Ctrl+V does the same" => shows_curves;
@@ -186,7 +185,7 @@ commands! {
         ExportResults = "Export results…", "Write the plan's results as CSV" => has_plan_results;
     }
     MemoryCommand for ViewCommand::Memory {
-        OpenProgram = "Open a memory trace…", "Open a lackey or PPT trace, or a reuse profile, in the Memory view";
+        OpenProgram = "Open a memory trace…", "Open a lackey or PPT trace, or a reuse profile, under CPU caches";
         ChooseCounts = "Choose block counts…", "A counts-only trace of the larger run, or a table of block,count or of from,to,probability" => shows_memory;
         ChooseSmaller = "Choose the smaller trace…", "A trace of the same binary on a smaller input" => shows_memory;
         ChooseExecutable = "Choose the traced program…", "The binary that Valgrind ran, to name the blocks by function and source line. Build it with -g" => shows_memory;
@@ -249,6 +248,19 @@ fn shows_memory(session: &Session) -> bool {
 }
 
 impl Command {
+    /// What the export dialog offers beside a view's picture.
+    pub(in crate::app) fn exports_of(tab: Tab) -> &'static [Self] {
+        match tab {
+            Tab::Curves => &[Self::ExportReport, Self::ExportKnees, Self::ExportCurve, Self::ExportTrace],
+            Tab::Tiers => &[Self::ExportTiers, Self::ExportTrace],
+            Tab::Traffic => &[Self::ExportTraffic],
+            Tab::Label => &[Self::ExportLabels, Self::ExportExpected, Self::ExportCurve],
+            Tab::Score => &[Self::ExportScores, Self::ExportLabels, Self::ExportExpected],
+            Tab::Plan => &[Self::ExportResults],
+            Tab::Memory => &[Self::ExportProfile, Self::ExportBranches],
+        }
+    }
+
     pub(in crate::app) const THEMES: [(Self, ThemePreference); 3] = [
         (Self::SystemTheme, ThemePreference::System),
         (Self::DarkTheme, ThemePreference::Dark),

@@ -27,7 +27,7 @@ pub(super) use job::{Job, Jobs, RunningJob};
 pub(super) use keys::{Scope, pressed};
 pub(super) use knee_cache::KneeCache;
 pub(super) use loader::{Activity, LoadEvent, Loader};
-pub(super) use notices::{Notice, NoticeButton, Notices, Severity};
+pub(super) use notices::{Cause, Notice, NoticeButton, Notices, Severity};
 pub(super) use path_request::{PathKind, PathRequest, image_of};
 pub(super) use pending::PendingJob;
 pub(super) use preferences::{OWN_CLASSES, Preferences};

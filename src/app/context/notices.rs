@@ -1,7 +1,11 @@
-//! Errors, warnings and offers, which stay until they are dismissed; and brief news for the status bar.
+//! Errors, warnings and offers, which stay until they are dismissed or their cause has gone; and brief news for the status bar.
+
+use std::collections::BTreeSet;
 
 use super::action::Action;
 use crate::base::error::Error;
+use crate::curve::Fingerprint;
+use crate::session::Revision;
 
 const NEWS_SECONDS: f64 = 8.0;
 
@@ -22,10 +26,24 @@ pub(in crate::app) struct NoticeButton {
     pub(in crate::app) action: Action,
 }
 
+/// A state of things that a notice reports. The notice goes when that has passed.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::app) enum Cause {
+    FilesChanged,
+    /// This reading of a source has failed.
+    Unread(Revision),
+    AnnotatorsAlike,
+    /// These labelled curves are not in the library.
+    Removed(BTreeSet<Fingerprint>),
+    StillSaving,
+}
+
 pub(in crate::app) struct Notice {
     pub(in crate::app) severity: Severity,
     pub(in crate::app) text: String,
     pub(in crate::app) buttons: Vec<NoticeButton>,
+    /// `None` for a notice about something that has happened, which stays true.
+    pub(in crate::app) cause: Option<Cause>,
 }
 
 #[derive(Default)]
@@ -57,7 +75,15 @@ impl Notices {
         if matches!(severity, Severity::Error | Severity::Warning) {
             self.standing.retain(|other| other.text != text);
         }
-        self.standing.insert(0, Notice { severity, text, buttons });
+        self.standing.insert(0, Notice { severity, text, buttons, cause: None });
+    }
+
+    /// Gives the newest notice its cause. It takes the place of any other with that cause.
+    pub(in crate::app) fn caused_by(&mut self, cause: Cause) {
+        self.standing.retain(|other| other.cause.as_ref() != Some(&cause));
+        if let Some(newest) = self.standing.first_mut() {
+            newest.cause = Some(cause);
+        }
     }
 
     pub(in crate::app) fn inform(&mut self, text: String) {

@@ -87,19 +87,10 @@ impl ViewContext<'_> {
         self.ask_path(title, "Export", kind, |context, path| context.act(Action::WriteTable(path)));
     }
 
-    /// Asks where to write the main plot of the view on screen.
-    pub(in crate::app) fn export_main_figure(&mut self) {
-        let kind = PathKind::NewFileOfSource(".svg");
-        self.ask_path(FIGURE_TITLE, "Export", kind, |context, path| context.act(Action::WriteFigure(path)));
-    }
-
-    /// Asks where to write one of a view's smaller plots.
-    pub(in crate::app) fn export_figure(&mut self, figure: Figure) {
-        self.export_figure_as(PathKind::NewFile(".svg"), figure);
-    }
-
-    pub(in crate::app) fn export_figure_as(&mut self, kind: PathKind, figure: Figure) {
-        self.ask_path(FIGURE_TITLE, "Export", kind, |context, path| context.write_figure(path, Some(figure)));
+    pub(in crate::app) fn export_figure(&mut self, kind: PathKind, figure: Figure) {
+        self.ask_path(FIGURE_TITLE, "Export", kind, |context, path| {
+            context.write_file(path, Some(figure), |figure, path, progress| figure.write_cancellably(path, progress))
+        });
     }
 
     /// Draws `figure` in the background, and puts it on the clipboard.
@@ -113,10 +104,6 @@ impl ViewContext<'_> {
                 workspace.notices.inform("Copied the figure".to_owned());
             },
         );
-    }
-
-    pub(in crate::app) fn write_figure(&mut self, path: PathBuf, figure: Option<Figure>) {
-        self.write_file(path, figure, |figure, path, progress| figure.write_cancellably(path, progress));
     }
 
     pub(in crate::app) fn write_text(&mut self, path: PathBuf, text: Option<String>) {

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::action::Handover;
 use super::command::PlotCommand;
 use super::view_context::ViewContext;
-use crate::figure::Figure;
+use crate::figure::{Figure, PageLayout};
 use crate::session::ViewState;
 
 /// One tab of the window. It draws from the session, and asks for changes through its context.
@@ -28,11 +28,12 @@ pub(in crate::app) trait View {
         Self: Sized;
 
     /// The main plot, as it is on screen. `None` while there is none.
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure>;
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure>;
 
-    /// Starts the export of its main plot.
-    fn export_figure(&mut self, context: &mut ViewContext<'_>) {
-        context.export_main_figure();
+    /// What its export is called unless the user types another title. `None` for a figure with a layout of its own,
+    /// which takes neither a title nor a size.
+    fn figure_title(&mut self, _context: &mut ViewContext<'_>) -> Option<String> {
+        Some(String::new())
     }
 
     /// The main table as CSV. `None` while there is none.

@@ -34,6 +34,8 @@ pub(in crate::app) struct ViewContext<'a> {
     pub(in crate::app) session_file: Option<&'a Path>,
     pub(in crate::app) preferences: &'a Preferences,
     pub(in crate::app) panels: Panels,
+    /// Whether the demo or the tour is on, where a view with nothing to show may show an example.
+    pub(in crate::app) wants_examples: bool,
     /// Whether files can be dropped on the window.
     pub(in crate::app) takes_drops: bool,
     /// Whether the view on screen can be moved about by keys.

@@ -1,10 +1,10 @@
 //! The list of annotators, to rename, merge or delete.
 
-use egui::{Align, Context, Layout, ScrollArea, Ui, vec2};
+use egui::{Align, Context, Layout, ScrollArea, Ui};
 
 use super::{buttons, modal};
 use crate::app::context::ViewContext;
-use crate::app::widgets::{note, primary, typed};
+use crate::app::widgets::{Typed, note, primary};
 use crate::base::units::counted;
 use crate::label::{Annotator, Delivery, LabelBook, Truth};
 use crate::session::Gesture;
@@ -23,11 +23,10 @@ pub(super) fn show(egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
 }
 
 fn row(ui: &mut Ui, context: &mut ViewContext<'_>, book: &LabelBook, name: &Annotator) {
-    let words = (&*format!("Name of {name}"), "Type a new name. One that is taken merges the two");
-    let new_name = ui.allocate_ui(vec2(200.0, 24.0), |ui| {
-        typed(ui, words, Some(name.0.clone()), "", |text| Some(Annotator(text.to_owned())))
-    });
-    let mut heir: Option<Annotator> = new_name.inner.flatten().map(|new| {
+    let help = "Type a new name. One that is taken merges the two";
+    let field = Typed { name: &format!("Name of {name}"), help, shown: Some(name.0.clone()), hint: "" };
+    let new_name = field.inline(ui, 200.0, |text| Ok(Annotator(text.to_owned())));
+    let mut heir: Option<Annotator> = new_name.flatten().map(|new| {
         let taken = book.annotators().into_iter().find(|other| *other != name && other.is_spelling_of(&new));
         taken.cloned().unwrap_or(new)
     });

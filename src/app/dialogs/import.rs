@@ -3,12 +3,12 @@
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
-use egui::{Context, DragValue, Label, RichText, Ui};
+use egui::{Context, Label, RichText, Ui};
 
 use super::{buttons_or_enter, modal, servers};
 use crate::app::context::{Action, Derived, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{self, Table, choose, choose_among, choose_or_detect, field, heading, note};
+use crate::app::widgets::{self, Table, Typed, choose, choose_among, choose_or_detect, heading, note, tick};
 use crate::base::remedy::capitalised;
 use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format_significant};
 use crate::curve::{CurveOptions, FileKind};
@@ -202,8 +202,7 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
         &mut trace.block_size,
         unsplit.into_iter().chain(blocks).collect(),
     );
-    first
-        .checkbox(&mut trace.skip_bad_rows, "Skip bad rows")
+    tick(first, &mut trace.skip_bad_rows, "Skip bad rows")
         .on_hover_text("Count and pass over malformed rows, in place of stopping at the first");
     heading(second, "Columns");
     if has_columns {
@@ -220,16 +219,12 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
 
 fn object_size(ui: &mut Ui, size: &mut Option<NonZeroU64>) {
     let help = "The trace gives no sizes. With one for every object, such as 64 MiB, cache sizes are shown in bytes";
-    let mut bytes: u64 = size.map_or(0, NonZeroU64::get);
-    let number = DragValue::new(&mut bytes)
-        .speed(0.0)
-        .update_while_editing(false)
-        .custom_formatter(|bytes, _| if bytes == 0.0 { "Not given".to_owned() } else { format_bytes(bytes) })
-        .custom_parser(|text| {
-            if text.trim().is_empty() { Some(0.0) } else { Some(text.parse::<TypedSize>().ok()?.amount as f64) }
-        });
-    field(ui, "Object size", help, |ui| ui.add(number).accessible_name("Size of every object").on_hover_text(help));
-    *size = NonZeroU64::new(bytes);
+    let shown: Option<String> = size.map(|bytes| format_bytes(bytes.get() as f64));
+    let field = Typed { name: "Size of every object", help, shown, hint: "Not given" };
+    let parse = |text: &str| text.parse::<TypedSize>().map_err(|_| "Type a size, such as 64 MiB.".to_owned());
+    if let Some(typed) = field.labelled(ui, "Object size", parse) {
+        *size = typed.and_then(|typed| NonZeroU64::new(typed.amount));
+    }
 }
 
 fn curve_choices(first: &mut Ui, second: &mut Ui, options: &mut CurveOptions) {

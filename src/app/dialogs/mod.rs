@@ -2,6 +2,7 @@
 
 mod annotators;
 mod delivery;
+mod export;
 mod import;
 mod keys;
 mod leaving;
@@ -14,15 +15,17 @@ use std::path::PathBuf;
 use egui::Context;
 pub(super) use leaving::LeavingQuestion;
 
-use crate::app::context::{Action, Command, PathRequest, Resolution, ViewContext};
+use crate::app::context::{Action, Command, PathRequest, Resolution, View, ViewContext};
 use crate::app::desktop::FileDialogs;
 use crate::app::widgets::{buttons, buttons_or_enter, buttons_with_help, modal};
 use crate::base::input::file_name;
+use crate::figure::Plot;
 use crate::label::{Delivery, LabelBook};
 use crate::session::{Home, Source};
 
 pub(super) enum Dialog {
     Path(Box<path::PathDialog>),
+    Export(Box<export::ExportDialog>),
     Import(Box<import::ImportDialog>),
     RequestRate(Box<servers::RateQuestion>),
     Annotators,
@@ -37,6 +40,11 @@ pub(super) enum Dialog {
 impl Dialog {
     pub(super) fn path(context: &ViewContext<'_>, request: PathRequest, dialogs: &FileDialogs) -> Self {
         Self::Path(Box::new(path::PathDialog::new(context, request, dialogs)))
+    }
+
+    /// With no `plot`, it is about the view on screen.
+    pub(super) fn export(plot: Option<Plot<'static>>) -> Self {
+        Self::Export(Box::new(export::ExportDialog::new(plot)))
     }
 
     pub(super) fn import(source: &Source) -> Self {
@@ -57,8 +65,9 @@ impl Dialog {
     }
 
     /// Returns whether it stays open.
-    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>) -> bool {
+    pub(super) fn show(&mut self, egui_ctx: &Context, context: &mut ViewContext<'_>, view: &mut dyn View) -> bool {
         match self {
+            Self::Export(dialog) => dialog.show(egui_ctx, context, view),
             Self::Path(dialog) => dialog.show(egui_ctx, context),
             Self::Import(dialog) => dialog.show(egui_ctx, context),
             Self::RequestRate(dialog) => dialog.show(egui_ctx, context),

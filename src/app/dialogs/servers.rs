@@ -7,7 +7,7 @@ use egui::{Context, Ui};
 
 use super::{buttons_or_enter, modal};
 use crate::app::context::{Action, ViewContext};
-use crate::app::widgets::{choose, field, typed};
+use crate::app::widgets::{Typed, choose, without_thousands};
 use crate::base::units::{TypedSize, format_bytes, format_count, format_duration, parse_duration};
 use crate::mrc::{ASSUMED_KEY_BYTES, DEFAULT_INACTIVE, MrcOptions};
 use crate::session::{Gesture, Source};
@@ -16,19 +16,26 @@ use crate::session::{Gesture, Source};
 const FIRST_RATE: f64 = 10_000.0;
 
 pub(super) fn assumptions(ui: &mut Ui, options: &mut MrcOptions) {
-    let amount =
-        |text: &str| Some(text.trim_end_matches("/s").parse::<TypedSize>().ok()?.amount).filter(|&amount| amount > 0);
+    let amount = |text: &str, reason: &str| {
+        let typed: Option<TypedSize> = without_thousands(text.trim_end_matches("/s")).parse().ok();
+        typed.map(|typed| typed.amount).filter(|&amount| amount > 0).ok_or(reason.to_owned())
+    };
     let help = "Requests a second, in place of the trace's own times. TTLs, Redis and memcached need one or the other";
     let rate = options.request_rate.map(|rate| format!("{}/s", format_count(rate)));
-    if let Some(rate) =
-        field(ui, "Request rate", help, |ui| typed(ui, ("Request rate", help), rate, "The trace's own", amount))
-    {
+    if let Some(rate) = (Typed { name: "Request rate", help, shown: rate, hint: "The trace's own" }).labelled(
+        ui,
+        "Request rate",
+        |text| amount(text, "Type requests a second, such as 5000 or 10k."),
+    ) {
         options.request_rate = rate.map(|rate| rate as f64);
     }
     let help =
         "How much of an object's size is its key, where the trace does not say. Redis stores keys and values apart";
     let bytes = format_bytes(options.key_bytes.map_or(ASSUMED_KEY_BYTES, NonZeroU64::get) as f64);
-    if let Some(bytes) = field(ui, "Key size", help, |ui| typed(ui, ("Key size", help), Some(bytes), "", amount)) {
+    if let Some(bytes) =
+        (Typed { name: "Key size", help, shown: Some(bytes), hint: "" })
+            .labelled(ui, "Key size", |text| amount(text, "Type a size, such as 32 B."))
+    {
         options.key_bytes = bytes.and_then(NonZeroU64::new);
     }
 }
@@ -38,9 +45,14 @@ pub(super) fn configuration(ui: &mut Ui, options: &mut MrcOptions) {
     choose(ui, "Redis is", &mut options.server);
     let help = "After this long with no use, nginx drops an object: the inactive of its proxy_cache_path";
     let shown = format_duration(options.inactive.unwrap_or(DEFAULT_INACTIVE).as_secs_f64());
-    let time = |text: &str| parse_duration(text).filter(|&seconds| seconds > 0.0).map(Duration::from_secs_f64);
+    let time = |text: &str| {
+        parse_duration(text)
+            .filter(|&seconds| seconds > 0.0)
+            .map(Duration::from_secs_f64)
+            .ok_or("Type a time, such as 10 min.".to_owned())
+    };
     if let Some(time) =
-        field(ui, "nginx inactive", help, |ui| typed(ui, ("nginx inactive", help), Some(shown), "", time))
+        (Typed { name: "nginx inactive", help, shown: Some(shown), hint: "" }).labelled(ui, "nginx inactive", time)
     {
         options.inactive = time;
     }

@@ -1,16 +1,16 @@
-//! The menus, and the tabs of the views.
+//! The top bar: the menus, the places, and what the corner suggests.
 
 use egui::{Align, Button, Layout, Margin, MenuBar, Panel, RichText, ThemePreference, Ui};
+use lucide_icons::Icon;
 
+use super::places;
 use crate::app::context::Command::{self, *};
 use crate::app::context::{Action, Panels, ViewContext};
 use crate::app::theme::{palette, side_frame};
-
+use crate::app::widgets::command_icon;
 use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::session::Tab;
-
-const TAB_WIDTH: f32 = 72.0;
 
 /// What the corner of the menu bar suggests.
 #[derive(Clone, Copy)]
@@ -21,28 +21,30 @@ pub(in crate::app) enum Invitation {
 }
 
 pub(in crate::app) fn menu_bar(ui: &mut Ui, context: &mut ViewContext<'_>, invitation: Option<Invitation>) {
+    if context.panels == Panels::None {
+        return presenters_buttons(ui, context);
+    }
     Panel::top("menu").frame(side_frame(ui).inner_margin(Margin::symmetric(8, 5))).show(ui, |ui| {
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
             if !context.panels.is_presenting() {
                 menus(ui, context);
             }
-            let spare = ui.available_width() - TAB_WIDTH * Tab::ALL.len() as f32;
-            ui.add_space(if context.panels.is_presenting() { 0.0 } else { (spare - 190.0).max(0.0) / 2.0 });
-            ui.spacing_mut().button_padding.x = 14.0;
-            ui.spacing_mut().item_spacing.x = 2.0;
-            for &tab in Tab::ALL {
-                let is_open = context.session.view.tab == tab;
-                let text = RichText::new(tab.title()).size(14.0).color(if is_open {
-                    palette(ui).strong
-                } else {
-                    palette(ui).weak
-                });
-                if ui.selectable_label(is_open, text).on_hover_text(tab.help()).clicked() {
-                    context.look(move |view| view.tab = tab);
-                }
-            }
+            let start: f32 = ui.max_rect().center().x - places::WIDTH / 2.0;
+            ui.add_space((start - ui.cursor().left()).max(0.0));
+            places::show(ui, context);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| corner(ui, context, invitation));
+        });
+    });
+}
+
+/// They float in the corner, so that the picture has the whole screen.
+fn presenters_buttons(ui: &Ui, context: &mut ViewContext<'_>) {
+    let area = egui::Area::new(egui::Id::unique("presenter")).anchor(egui::Align2::RIGHT_TOP, [-12.0, 12.0]);
+    area.show(ui.ctx(), |ui| {
+        ui.horizontal(|ui| {
+            command_icon(ui, context, ToggleControls, Icon::PanelRight);
+            command_icon(ui, context, Present, Icon::Minimize);
         });
     });
 }
@@ -110,26 +112,7 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
     ui.menu_button("Examples", |ui| {
         groups(ui, context, &[&[OpenDemo], &[OpenPlanted, OpenTiers, OpenTraffic, OpenPlan, OpenMemory]])
     });
-    groups(
-        ui,
-        context,
-        &[
-            &[],
-            &[Save, SaveAs],
-            &[
-                ExportKnees,
-                ExportCurve,
-                ExportTrace,
-                ExportFigure,
-                ExportReport,
-                ExportScores,
-                ExportTiers,
-                ExportTraffic,
-            ],
-            &[ImportLabels, ExportLabels, ExportExpected],
-            &[Quit],
-        ],
-    );
+    groups(ui, context, &[&[], &[Save, SaveAs], &[ImportLabels, Export], &[Quit]]);
 }
 
 fn view_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {

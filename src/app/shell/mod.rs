@@ -3,6 +3,7 @@
 mod menu;
 mod notices;
 mod pace;
+mod places;
 mod status;
 mod tour;
 
@@ -10,7 +11,9 @@ use egui::{Align2, Context, FontId, Id, LayerId, Order};
 pub(super) use menu::{Invitation, menu_bar};
 pub(super) use notices::notice_strips;
 pub(super) use status::{SaveState, status_bar};
-pub(super) use tour::{tour, tour_keys, visit};
+pub(super) use tour::{focus_caption, tour, tour_keys, visit};
+
+use super::theme::text_size;
 
 pub(super) fn drop_hint(egui_ctx: &Context) {
     if egui_ctx.input(|input| !input.raw.hovered_files.is_empty()) {
@@ -21,7 +24,7 @@ pub(super) fn drop_hint(egui_ctx: &Context) {
             egui_ctx.content_rect().center(),
             Align2::CENTER_CENTER,
             "Drop to open",
-            FontId::proportional(24.0),
+            FontId::proportional(text_size::FIGURE),
             style.visuals.hyperlink_color,
         );
     }

@@ -40,7 +40,7 @@ fn strip(ui: &mut Ui, index: usize, notice: &Notice, hidden_below: usize) -> Opt
         Severity::Recovered => (colours.accent, "Recovered"),
         Severity::Discarded => (colours.weak, "Discarded"),
     };
-    let frame = side_frame(ui).fill(colours.panel.lerp_to_gamma(colour, 0.13)).inner_margin(Margin::symmetric(12, 5));
+    let frame = side_frame(ui).fill(colours.tinted(colour)).inner_margin(Margin::symmetric(12, 5));
     let mut click: Option<Click> = None;
     Panel::top(("notice", index, &notice.text)).frame(frame).show(ui, |ui| {
         ui.with_layout(Layout::right_to_left(Align::Min), |ui| {

@@ -6,7 +6,7 @@ use egui::{Align, Label, Layout, Margin, Panel, RichText, Ui};
 
 use super::pace::Pace;
 use crate::app::context::{Action, Notices, RunningJob, ViewContext};
-use crate::app::theme::{palette, side_frame};
+use crate::app::theme::{palette, side_frame, small_font};
 use crate::app::widgets::progress_bar;
 use crate::base::input::file_name;
 
@@ -39,8 +39,8 @@ pub(in crate::app) fn status_bar(
         return;
     }
     let frame = side_frame(ui).inner_margin(Margin::symmetric(12, 0));
-    Panel::bottom("status").frame(frame).exact_size(28.0).show(ui, |ui| {
-        ui.style_mut().override_font_id = Some(egui::FontId::proportional(12.0));
+    Panel::bottom("status").frame(frame).exact_size(26.0).show(ui, |ui| {
+        ui.style_mut().override_font_id = Some(small_font());
         ui.spacing_mut().interact_size.y = 18.0;
         ui.spacing_mut().button_padding.y = 1.0;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -1,6 +1,6 @@
-//! A short walk through the demo, or through the user's own steps, in a strip under the menus.
+//! A short walk through the demo, or through the user's own steps, in a strip under the picture.
 
-use egui::{Align, Context, Key, Label, Layout, Margin, Modifiers, Panel, TextEdit, Ui};
+use egui::{Align, Context, Id, Key, Label, Layout, Margin, Modifiers, Panel, TextEdit, Ui};
 
 use crate::app::context::{Action, Command, Stop, ViewContext};
 use crate::app::theme::{palette, side_frame};
@@ -16,21 +16,29 @@ struct TourStop {
     text: &'static str,
 }
 
-const STOPS: [TourStop; 8] = [
+fn show_curves(view: &mut ViewState) {
+    view.tab = Tab::Curves;
+    view.layout = CurveLayout::Together;
+}
+
+const STOPS: [TourStop; 11] = [
     TourStop {
-        show: |view| {
-            view.tab = Tab::Curves;
-            view.layout = CurveLayout::Together;
-        },
+        show: show_curves,
         has_controls: true,
-        title: "Curves and knees",
-        text: "Each line is a workload's miss ratio by cache size. A dot is a knee, after which more cache buys little. Drag a slider on the right, and the knees follow.",
+        title: "How large a cache?",
+        text: "The curve is the miss ratio at every size. Drag the upright line for what a size gives, or the level one for what a target takes.",
     },
     TourStop {
-        show: |view| view.tab = Tab::Label,
+        show: show_curves,
         has_controls: true,
-        title: "Your own knees",
-        text: "Give your name, click where you see a knee and press Enter. The Score view then tells which detector agrees with you most.",
+        title: "Knees",
+        text: "After a knee, more cache buys little. Drag a slider and the knees follow. Compare detectors gives each method a lane.",
+    },
+    TourStop {
+        show: show_curves,
+        has_controls: true,
+        title: "The cache that you run",
+        text: "A Redis, memcached or web server's log opens as a cache that is already running. The line under the answers says how far to trust them.",
     },
     TourStop {
         show: |view| {
@@ -46,9 +54,9 @@ const STOPS: [TourStop; 8] = [
             view.tab = Tab::Tiers;
             view.tier_page = TierPage::Cost;
         },
-        has_controls: true,
+        has_controls: false,
         title: "What to buy",
-        text: "With prices, a search finds the cheapest way to a latency and the most for a budget. Change either on the right.",
+        text: "With prices, a search finds the cheapest way to a latency and the most for a budget. Drag either line.",
     },
     TourStop {
         show: |view| {
@@ -57,7 +65,19 @@ const STOPS: [TourStop; 8] = [
         },
         has_controls: true,
         title: "Traffic with no trace",
-        text: "Tick classes and type their volumes, and the curve follows. Generate writes a trace that caches like it.",
+        text: "Tick classes and type their volumes, and the curve follows. Generate writes a trace that caches like it, and Twin copies one of yours.",
+    },
+    TourStop {
+        show: |view| view.tab = Tab::Label,
+        has_controls: true,
+        title: "Your own knees",
+        text: "Give your name, click where you see a knee and press Enter. Several people can label one set, and review where they differ.",
+    },
+    TourStop {
+        show: |view| view.tab = Tab::Score,
+        has_controls: false,
+        title: "Which detector is right?",
+        text: "Each is scored against the labels by MCC, the Matthews correlation: 1 finds every knee and no other, and 0 is no better than chance.",
     },
     TourStop {
         show: |view| {
@@ -75,15 +95,21 @@ const STOPS: [TourStop; 8] = [
         text: "Choose L2 and drag its size: hit rates and time follow. Compare puts a second machine beside it.",
     },
     TourStop {
-        show: |view| {
-            view.tab = Tab::Curves;
-            view.layout = CurveLayout::Together;
-        },
+        show: show_curves,
         has_controls: false,
         title: "Your turn",
         text: "Open a trace or a curve of your own with Ctrl+O. Ctrl+K finds any command, and ? lists the keys.",
     },
 ];
+
+fn caption_id() -> Id {
+    Id::unique("caption of the step")
+}
+
+/// Puts the cursor in the caption of the step that is about to be shown.
+pub(in crate::app) fn focus_caption(egui_ctx: &Context) {
+    egui_ctx.memory_mut(|memory| memory.request_focus(caption_id()));
+}
 
 /// Shows what a stop is about, and returns whether that takes the side panels.
 pub(in crate::app) fn visit(stop: Stop, session: &mut Session) -> Option<bool> {
@@ -137,7 +163,7 @@ pub(in crate::app) fn tour(ui: &mut Ui, context: &mut ViewContext<'_>, stop: Sto
         return context.act(Action::Tour(None));
     }
     let frame = side_frame(ui).fill(palette(ui).selection).inner_margin(Margin::symmetric(12, 0));
-    Panel::top("tour").frame(frame).exact_size(48.0).show(ui, |ui| {
+    Panel::bottom("tour").frame(frame).exact_size(48.0).show(ui, |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if close_button(ui, "End the tour") {
                 context.act(Action::Tour(None));
@@ -187,7 +213,7 @@ fn edit_step(ui: &mut Ui, context: &mut ViewContext<'_>, index: usize) {
     }
     let help = "Show the side panels at this step of a presentation";
     step.has_controls = toggle(ui, step.has_controls, "With controls", help).unwrap_or(step.has_controls);
-    let caption = TextEdit::singleline(&mut step.caption).hint_text("What this step shows").margin(4);
+    let caption = TextEdit::singleline(&mut step.caption).id(caption_id()).hint_text("What this step shows").margin(4);
     ui.add(caption.desired_width(ui.available_width())).accessible_name("Caption");
     if is_removed {
         talk.remove(index);

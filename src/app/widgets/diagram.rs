@@ -1,17 +1,18 @@
 //! Shows a [`Diagram`], with a readout and a way to export it.
 
-use egui::{Button, Color32, Pos2, Rect, Ui, UiBuilder, vec2};
+use egui::{Pos2, Rect, Ui, UiBuilder, Vec2, vec2};
+use lucide_icons::Icon;
 
-use super::Canvas;
-use crate::app::context::ViewContext;
-use crate::app::theme::{self, palette};
+use super::{Canvas, CardLine, icon_button};
+use crate::app::context::{Action, ViewContext};
+use crate::app::theme::{palette, space};
 use crate::figure::{Diagram, Layer};
 
 /// Below this height, the upright axis has no room for its title.
 const SMALL: f32 = 136.0;
 
 /// Fills the space that is left.
-pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, diagram: &Diagram) {
+pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, diagram: &Diagram) -> Rect {
     let mut plot = diagram.plot();
     if ui.available_height() < SMALL && ui.available_width() < 330.0 {
         plot.axes[0].title.clone_from(&diagram.name);
@@ -21,19 +22,19 @@ pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, d
     if let Some(pointer) = canvas.resting_pointer() {
         readout(ui, &canvas, diagram, pointer);
     }
-    if ui.rect_contains_pointer(canvas.rect()) {
-        let corner = Rect::from_min_size(canvas.rect().right_top() + vec2(-66.0, 2.0), vec2(64.0, 20.0));
-        let button = ui
-            .new_child(UiBuilder::new().max_rect(corner))
-            .add(Button::new("Export…").small().wrap_mode(egui::TextWrapMode::Extend));
-        if button
-            .accessible_name("Export this plot")
-            .on_hover_text("Write this plot as SVG or PNG, or its data as CSV")
-            .clicked()
-        {
-            let figure = context.zooms.applied(diagram.plot()).figure();
-            context.export_figure(figure);
-        }
+    canvas.rect()
+}
+
+/// One that is not the view's main picture, and so has an Export of its own while the pointer is on it.
+pub(in crate::app) fn small_diagram(ui: &mut Ui, context: &mut ViewContext<'_>, diagram: &Diagram) {
+    let rect: Rect = diagram_plot(ui, context, diagram);
+    let corner = Rect::from_min_size(rect.right_top() - vec2(space::ROW, 0.0), Vec2::splat(space::ROW));
+    let mut corner: Ui = ui.new_child(UiBuilder::new().max_rect(corner));
+    if ui.rect_contains_pointer(rect)
+        && icon_button(&mut corner, Icon::Download, "Export this plot", "Export this plot").clicked()
+    {
+        let plot = context.zooms.applied(diagram.plot());
+        context.act(Action::ExportPlot(Box::new(plot)));
     }
 }
 
@@ -48,8 +49,8 @@ fn readout(ui: &Ui, canvas: &Canvas, diagram: &Diagram, pointer: Pos2) {
         return;
     };
     let values = nearest.iter().filter(|(_, point)| gap(*point) < gap(closest) + 10.0).map(|(layer, point)| {
-        (format!("{}   {}", diagram.axes[1].scale.format(point[1]), layer.name), theme::series(ui, layer.colour).0)
+        CardLine::Series(format!("{}   {}", diagram.axes[1].scale.format(point[1]), layer.name), layer.pen())
     });
-    let heading = (diagram.axes[0].scale.format(closest[0]), palette(ui).strong);
-    canvas.card(ui, pointer, &std::iter::once(heading).chain(values).collect::<Vec<(String, Color32)>>());
+    let heading = CardLine::Text(diagram.axes[0].scale.format(closest[0]), palette(ui).strong);
+    canvas.card(ui, pointer, &std::iter::once(heading).chain(values).collect::<Vec<CardLine>>());
 }

@@ -9,7 +9,7 @@ use crate::figure::Frame;
 use crate::knee::{Knees, gains, per_size_title};
 
 /// In percentage points, which are not per cent of anything.
-fn points(ratio: f64) -> String {
+pub(in crate::app) fn gain_in_points(ratio: f64) -> String {
     format!("{} pp", format_significant(ratio * 100.0, 3))
 }
 
@@ -40,8 +40,8 @@ pub(in crate::app) fn knee_table(ui: &mut Ui, frame: Frame, curve: &Curve, found
         [
             curve.unit().format(knee.size),
             frame.stated(curve.stated_row(knee.row)).to_string(),
-            points(gain.ratio),
-            points(gain.per_size * bytes / GIB),
+            gain_in_points(gain.ratio),
+            gain_in_points(gain.per_size * bytes / GIB),
             knee.rank.to_string(),
         ]
         .map(Cell::from)

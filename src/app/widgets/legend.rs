@@ -1,33 +1,49 @@
 //! A plot's legend and colour bar.
 
-use egui::{FontId, Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Rect, Response, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::ScreenPainter;
-use crate::app::theme::palette;
-use crate::figure::{Colour, ColourBar, LegendEntry, MeshCell, Painter, Plot, Text, ramp_colour};
+use crate::app::theme::{palette, small_font};
+use crate::figure::{Colour, ColourBar, LegendEntry, MeshCell, Painter, Plot, Swatch, Text, ramp_colour};
 
 /// The room that a colour bar takes at the right of its plot.
 pub(in crate::app) const BAR_WIDTH: f32 = 58.0;
-const SWATCH_WIDTH: f32 = 17.0;
-const NAME_INDENT: f32 = 22.0;
+const LINE_WIDTH: f32 = 22.0;
+const MARK_WIDTH: f32 = 12.0;
 
-/// Adds its entries to the row that `ui` lays out.
+/// Across the top of a plot.
 pub(in crate::app) fn legend(ui: &mut Ui, plot: &Plot<'_>) {
-    for entry in plot.legend.iter().filter(|entry| !entry.is_for_file_only) {
-        legend_entry(ui, entry);
-    }
+    legend_row(ui, |ui| {
+        for entry in plot.legend.iter().filter(|entry| !entry.is_for_file_only) {
+            legend_entry(ui, entry);
+        }
+    });
+}
+
+/// For a legend with controls of its own.
+pub(in crate::app) fn legend_row(ui: &mut Ui, entries: impl FnOnce(&mut Ui)) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing = vec2(14.0, 0.0);
+        ui.spacing_mut().interact_size.y = 20.0;
+        ui.horizontal_wrapped(entries);
+    });
 }
 
 pub(in crate::app) fn legend_entry(ui: &mut Ui, entry: &LegendEntry) -> Response {
-    let colour = palette(ui).text.gamma_multiply(if entry.is_hidden { 0.4 } else { 1.0 });
-    let galley = ui.painter().layout_no_wrap(entry.name.clone(), FontId::proportional(12.0), colour);
-    let (rect, response) = ui.allocate_exact_size(vec2(NAME_INDENT + galley.size().x, 20.0), Sense::click());
+    let colour = if entry.is_hidden { palette(ui).weak } else { palette(ui).text };
+    let galley = ui.painter().layout_no_wrap(entry.name.clone(), small_font(), colour);
+    let width: f32 = if matches!(entry.swatch, Swatch::Line(_)) { LINE_WIDTH } else { MARK_WIDTH };
+    let indent: f32 = width + 5.0;
+    let (rect, response) = ui.allocate_exact_size(vec2(indent + galley.size().x, 20.0), Sense::click());
     response.widget_info(|| {
         WidgetInfo::selected(Role::CheckBox, true, !entry.is_hidden, format!("Legend: {}", entry.name))
     });
-    ui.painter().galley(rect.left_center() + vec2(NAME_INDENT, -galley.size().y / 2.0), galley, colour);
+    ui.painter().galley(rect.left_center() + vec2(indent, -galley.size().y / 2.0), galley, colour);
+    if entry.is_hidden {
+        ui.painter().hline(rect.left() + indent..=rect.right(), rect.center().y, (1.0, colour));
+    }
     let swatch = entry.swatch.faded(if entry.is_hidden { 0.25 } else { 1.0 });
-    swatch.draw(&mut ScreenPainter::new(ui), [rect.left() + SWATCH_WIDTH / 2.0, rect.center().y], SWATCH_WIDTH);
+    swatch.draw(&mut ScreenPainter::new(ui), [rect.left() + width / 2.0, rect.center().y], width);
     response
 }
 

@@ -1,37 +1,55 @@
-//! Parts that several views share.
+//! The kit that every view is built from.
 
+mod buttons;
+mod cards;
 mod chart;
-mod controls;
 mod diagram;
+mod drawer;
+mod fields;
 mod knee_table;
 mod legend;
 mod modal;
+mod names;
 mod navigation;
 mod nearest;
+mod number;
 mod painter;
 mod panels;
 mod remedy;
+mod slider;
 mod sorting;
+mod states;
 mod stepping;
 mod table;
+mod text;
+mod trust;
+mod truth_pages;
 mod typed;
 
-pub(super) use chart::{Canvas, frame_of};
-pub(super) use controls::{
-    cancellable_progress, choose, choose_among, choose_grouped, choose_or_detect, close_button, empty_state, facts,
-    failed_job, failed_note, field, fold, heading, note, primary, progress_bar, segmented, segmented_among, slider,
-    title, toggle, warning,
+pub(super) use buttons::{close_button, icon_before, icon_button, icon_switch, icon_text, menu, paint_icon, primary};
+pub(super) use cards::{card, card_frame, figure, stats, steady, titled_card};
+pub(super) use chart::{Canvas, CardLine, frame_of};
+pub(super) use diagram::{diagram_plot, small_diagram};
+pub(super) use drawer::{Contents, Drawer};
+pub(super) use fields::{
+    choose, choose_among, choose_grouped, choose_or_detect, drop_down, field, fold, fold_heading, list_of, pages,
+    segmented, segmented_among, tick, toggle,
 };
-pub(super) use diagram::diagram_plot;
-pub(super) use knee_table::knee_table;
-pub(super) use legend::{BAR_WIDTH, colour_bar, legend, legend_entry};
-pub(super) use navigation::moved_by;
-pub(super) use painter::{ScreenPainter, line_sample};
-pub(super) use stepping::{neighbour, neighbour_index};
-pub(super) use table::{Cell, Column, Sort, Table, fitted, paint_text};
-
-pub(super) use typed::{pasted, typed};
-
+pub(super) use knee_table::{gain_in_points, knee_table};
+pub(super) use legend::{BAR_WIDTH, colour_bar, legend, legend_entry, legend_row};
 pub(super) use modal::{buttons, buttons_or_enter, buttons_with_help, is_modal_open, modal};
+pub(super) use names::fitted;
+pub(super) use navigation::moved_by;
 pub(super) use nearest::{PointSet, nearest_of};
-pub(super) use remedy::{REMEDY_HELP, remedy_button};
+pub(super) use number::{Number, read_number, without_thousands};
+pub(super) use painter::{ScreenPainter, line_sample};
+pub(super) use panels::{command_icon, fit_button, picture, toolbar};
+pub(super) use remedy::REMEDY_HELP;
+pub(super) use slider::Slider;
+pub(super) use states::{cancellable_progress, empty_state, failed_job, failed_note, progress_bar};
+pub(super) use stepping::{neighbour, neighbour_index};
+pub(super) use table::{Cell, Column, Sort, Table, paint_text};
+pub(super) use text::{facts, heading, heading_with, note, section_gap, title, warning};
+pub(super) use trust::{Fix, Level, Trust};
+pub(super) use truth_pages::TruthPage;
+pub(super) use typed::{Parsed, Typed, pasted, refusal};

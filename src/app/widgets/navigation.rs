@@ -1,10 +1,11 @@
 //! Panning and zooming a plot, by mouse and by key.
 
-use egui::{Button, CursorIcon, PointerButton, Pos2, Rect, StrokeKind, Ui, UiBuilder, UiKind, Vec2, vec2};
+use egui::{CursorIcon, PointerButton, Pos2, Rect, StrokeKind, Ui, UiBuilder, UiKind, Vec2, vec2};
+use lucide_icons::Icon;
 
-use super::Canvas;
+use super::{Canvas, icon_button};
 use crate::app::context::{PlotCommand, Zooms};
-use crate::app::theme::palette;
+use crate::app::theme::{palette, space};
 use crate::figure::{Bounds, Plot};
 
 impl Canvas {
@@ -17,10 +18,10 @@ impl Canvas {
             ui.stack().contained_in(UiKind::ScrollArea) && ui.input(|input| input.smooth_scroll_delta != Vec2::ZERO);
         let mut wanted: Option<Option<Bounds>> = (!is_scrolling).then(|| canvas.navigate(ui, true)).flatten();
         if plot.bounds != whole {
-            let corner = Rect::from_min_size(canvas.rect().right_top() + vec2(-102.0, 2.0), vec2(34.0, 20.0));
-            let button = Button::new("Fit").small().wrap_mode(egui::TextWrapMode::Extend);
-            let fit = ui.new_child(UiBuilder::new().max_rect(corner)).add(button);
-            if fit.accessible_name("Fit this plot").on_hover_text("Show all of it (double-click)").clicked() {
+            let corner =
+                Rect::from_min_size(canvas.rect().right_top() - vec2(2.0 * space::ROW, 0.0), Vec2::splat(space::ROW));
+            let mut corner: Ui = ui.new_child(UiBuilder::new().max_rect(corner));
+            if icon_button(&mut corner, Icon::Scan, "Fit this plot", "Show all of it (double-click)").clicked() {
                 wanted = Some(None);
             }
         }

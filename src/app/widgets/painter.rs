@@ -4,12 +4,13 @@ use egui::epaint::{Vertex, WHITE_UV};
 use egui::{Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, Vec2, pos2};
 
 use crate::app::theme;
-use crate::figure::{Colour, MeshCell, Painter, Pen, Rgb, Spot, Text};
+use crate::figure::{Colour, Dash, MeshCell, Painter, Pen, Rgb, Spot, Text};
 
 /// A longer line would need too many dashes, and is drawn solid.
 const MAX_DASHED_LENGTH: f32 = 20_000.0;
 /// A line as short as a legend's has shorter dashes, so that several fit.
-const SHORT_LINE: f32 = 24.0;
+const SHORT_LINE: f32 = 30.0;
+const SHORT_DASHES: f32 = 0.7;
 
 pub(in crate::app) struct ScreenPainter {
     painter: egui::Painter,
@@ -41,7 +42,7 @@ impl Painter for ScreenPainter {
         if points.len() > 2 {
             points.dedup_by(|later, earlier| later.distance_sq(*earlier) < 0.5);
         }
-        stroke_line(&self.painter, &points, self.stroke(Some(pen)), pen.is_dashed);
+        stroke_line(&self.painter, &points, self.stroke(Some(pen)), pen.dash);
     }
 
     fn circle(&mut self, centre: Spot, radius: f32, fill: Option<Colour>, edge: Option<Pen>) {
@@ -137,12 +138,12 @@ fn trim_ends(points: &mut [Pos2], reach: Rect) {
 
 /// Cuts a path into dashes, each a path of its own. egui draws every segment of a dash apart, and those shorter than a
 /// pixel vanish.
-fn dashes(points: &[Pos2]) -> Vec<Vec<Pos2>> {
-    const DASH: f32 = 7.0;
-    const GAP: f32 = 4.0;
+fn dashes(points: &[Pos2], lengths: &[f32], scale: f32) -> Vec<Vec<Pos2>> {
+    let mut lengths = lengths.iter().cycle();
+    let mut next_length = || lengths.next().map_or(f32::MAX, |length| length * scale);
     let mut dashes: Vec<Vec<Pos2>> = Vec::new();
     let mut dash: Option<Vec<Pos2>> = points.first().map(|&first| vec![first]);
-    let mut left: f32 = DASH;
+    let mut left: f32 = next_length();
     for &[mut from, to] in points.array_windows() {
         while from.distance(to) > left {
             from += (to - from).normalized() * left;
@@ -150,7 +151,7 @@ fn dashes(points: &[Pos2]) -> Vec<Vec<Pos2>> {
                 Some(ended) => dashes.push([ended, vec![from]].concat()),
                 None => dash = Some(vec![from]),
             }
-            left = if dash.is_some() { DASH } else { GAP };
+            left = next_length();
         }
         left -= from.distance(to);
         dash.iter_mut().for_each(|dash| dash.push(to));
@@ -161,13 +162,14 @@ fn dashes(points: &[Pos2]) -> Vec<Vec<Pos2>> {
     dashes
 }
 
-fn stroke_line(painter: &egui::Painter, points: &[Pos2], stroke: Stroke, is_dashed: bool) {
+fn stroke_line(painter: &egui::Painter, points: &[Pos2], stroke: Stroke, dash: Dash) {
     let length: f32 = points.array_windows().map(|[a, b]| a.distance(*b)).sum();
     match *points {
         [only] => drop(painter.circle_filled(only, stroke.width + 1.0, stroke.color)),
-        _ if is_dashed && length < SHORT_LINE => painter.extend(Shape::dashed_line(points, stroke, 4.0, 2.5)),
-        _ if is_dashed && length < MAX_DASHED_LENGTH => {
-            dashes(points).iter().for_each(|dash| stroke_line(painter, dash, stroke, false));
+        _ if dash != Dash::Solid && length < MAX_DASHED_LENGTH => {
+            for part in dashes(points, dash.lengths(), if length < SHORT_LINE { SHORT_DASHES } else { 1.0 }) {
+                stroke_line(painter, &part, stroke, Dash::Solid);
+            }
         }
         [from, to] => drop(painter.line_segment([from, to], stroke)),
         _ => {
@@ -185,13 +187,8 @@ fn stroke_line(painter: &egui::Painter, points: &[Pos2], stroke: Stroke, is_dash
 }
 
 /// A short line across `rect`, to stand for a series in a list.
-pub(in crate::app) fn line_sample(
-    painter: &egui::Painter,
-    rect: Rect,
-    (colour, is_dashed): (Color32, bool),
-    width: f32,
-) {
-    stroke_line(painter, &[rect.left_center(), rect.right_center()], Stroke::new(width, colour), is_dashed);
+pub(in crate::app) fn line_sample(ui: &Ui, rect: Rect, pen: Pen) {
+    ScreenPainter::new(ui).line(&[rect.left_center().into(), rect.right_center().into()], pen);
 }
 
 #[cfg(test)]
@@ -201,7 +198,7 @@ mod tests {
     #[test]
     fn a_plateau_of_many_short_steps_gets_whole_dashes() {
         let points: Vec<Pos2> = (0..=1100).map(|step| pos2(step as f32 * 0.1, 5.0)).collect();
-        let dashes = dashes(&points);
+        let dashes = dashes(&points, Dash::Even.lengths(), 1.0);
         assert_eq!(dashes.len(), 10);
         assert!(dashes.iter().all(|dash| (6.4..7.1).contains(&(dash[dash.len() - 1].x - dash[0].x))), "{dashes:?}");
     }

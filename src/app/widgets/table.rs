@@ -7,10 +7,15 @@ use egui::{Align, Color32, FontId, Rect, Response, Role, ScrollArea, Sense, Ui, 
 use egui_extras::TableBuilder;
 
 use super::sorting::{SortKey, order_of};
-use crate::app::theme::{body_font, palette, small_font};
+use super::{fitted, line_sample};
+use crate::app::theme::{body_font, caption_font, palette};
+use crate::figure::Pen;
 
 const ROW_HEIGHT: f32 = 23.0;
 const PADDING: f32 = 8.0;
+/// In a wide window a number stays this close to its neighbour, so that the eye can follow a row.
+const MAX_NUMBER_WIDTH: f32 = 140.0;
+const SAMPLE_WIDTH: f32 = 22.0;
 const MIN_COLUMN_WIDTH: f32 = 28.0;
 /// A longer table is a computed result that changes as a whole, so this many of its rows tell whether it has.
 const MAX_WATCHED_ROWS: usize = 2000;
@@ -51,7 +56,7 @@ impl<'a> Column<'a> {
         let is_lit: bool = !arrow.is_empty() || (may_sort && response.hovered());
         let colour: Color32 = if is_lit { palette(ui).strong } else { palette(ui).weak };
         // The arrow goes first, where a narrow column does not cut it off.
-        paint_text(ui, cell, self.align, &format!("{arrow}{}", self.title), small_font(), colour);
+        paint_text(ui, cell, self.align, &format!("{arrow}{}", self.title), caption_font(), colour);
         response.on_hover_text(self.help).clicked()
     }
 }
@@ -61,21 +66,27 @@ pub(in crate::app) struct Cell {
     colour: Option<Color32>,
     /// What it sorts by, where its text is rounded.
     value: Option<f64>,
+    /// The line that it names on the plot.
+    sample: Option<Pen>,
 }
 
 impl Cell {
     pub(in crate::app) fn coloured(text: impl Into<String>, colour: Color32) -> Self {
-        Self { text: text.into(), colour: Some(colour), value: None }
+        Self { text: text.into(), colour: Some(colour), value: None, sample: None }
+    }
+
+    pub(in crate::app) fn of_series(name: String, pen: Pen) -> Self {
+        Self { sample: Some(pen), ..name.into() }
     }
 
     pub(in crate::app) fn number(value: f64, format: impl FnOnce(f64) -> String) -> Self {
-        Self { text: format(value), colour: None, value: Some(value) }
+        Self { text: format(value), colour: None, value: Some(value), sample: None }
     }
 }
 
 impl From<String> for Cell {
     fn from(text: String) -> Self {
-        Self { text, colour: None, value: None }
+        Self { text, colour: None, value: None, sample: None }
     }
 }
 
@@ -108,7 +119,12 @@ struct Arrangement {
 impl Table<'_> {
     /// What it takes to show all of its rows.
     pub(in crate::app) fn height(&self) -> f32 {
-        (self.rows + 1) as f32 * ROW_HEIGHT
+        Self::height_of(self.rows)
+    }
+
+    /// With the headings.
+    pub(in crate::app) fn height_of(rows: usize) -> f32 {
+        (rows + 1) as f32 * ROW_HEIGHT
     }
 
     /// For a table whose first rows matter more than the selected one.
@@ -137,7 +153,8 @@ impl Table<'_> {
         let table = ui.scope(|ui| {
             // The scroll bar lies over the cells' padding, so that rows stay under their headings.
             ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
-            ui.spacing_mut().scroll.floating_allocated_width = 0.0;
+            let weight: f32 = self.columns.iter().map(|column| column.weight).sum();
+            ui.set_max_width(ui.available_width().min(weight * MAX_NUMBER_WIDTH));
             if let Some(column) = self.header(ui, &mut arrangement, may_sort) {
                 arrangement.sort = self.next_sort(column, arrangement.sort);
             }
@@ -150,7 +167,10 @@ impl Table<'_> {
                     let top = ui.cursor().top() + (place as f32 - range.start as f32) * ROW_HEIGHT;
                     ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + ROW_HEIGHT), None);
                 }
-                range.map(row_at).filter(|&row| self.row(ui, &arrangement.shares, row, &cells(row)).clicked()).last()
+                let shown: Vec<(usize, Vec<Cell>)> = range.map(row_at).map(|row| (row, cells(row))).collect();
+                let clicked =
+                    shown.iter().filter(|(row, own)| self.row(ui, &arrangement.shares, *row, own, &shown).clicked());
+                clicked.last().map(|(row, _)| *row)
             });
             rows.inner
         });
@@ -228,7 +248,8 @@ impl Table<'_> {
         clicked
     }
 
-    fn row(&self, ui: &mut Ui, shares: &[f32], row: usize, cells: &[Cell]) -> Response {
+    /// `shown` are all the rows in view.
+    fn row(&self, ui: &mut Ui, shares: &[f32], row: usize, cells: &[Cell], shown: &[(usize, Vec<Cell>)]) -> Response {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
         let is_selected = self.selected == Some(row);
         response.widget_info(|| {
@@ -243,11 +264,16 @@ impl Table<'_> {
             ui.painter().rect_filled(rect, 4.0, if is_selected { palette(ui).selection } else { palette(ui).control });
         }
         let mut left: f32 = rect.left();
-        for ((column, cell), share) in self.columns.iter().zip(cells).zip(shares) {
-            let rect = Rect::from_x_y_ranges(left..=left + share * rect.width(), rect.y_range());
+        for (index, ((column, cell), share)) in self.columns.iter().zip(cells).zip(shares).enumerate() {
+            let mut rect = Rect::from_x_y_ranges(left..=left + share * rect.width(), rect.y_range());
             left = rect.right();
+            if let Some(pen) = cell.sample {
+                rect.min.x += PADDING + SAMPLE_WIDTH;
+                line_sample(ui, Rect::from_x_y_ranges(rect.left() - SAMPLE_WIDTH..=rect.left(), rect.y_range()), pen);
+            }
+            let others = shown.iter().filter_map(|(_, cells)| Some(cells.get(index)?.text.as_str()));
             let shortened: Option<String> =
-                column.keeps_ends.then(|| fitted(ui, &cell.text, rect.width() - PADDING - 6.0));
+                column.keeps_ends.then(|| fitted(ui, &cell.text, others, rect.width() - PADDING - 6.0));
             paint_text(
                 ui,
                 rect,
@@ -268,15 +294,4 @@ pub(in crate::app) fn paint_text(ui: &Ui, cell: Rect, align: Align, text: &str, 
     let galley = ui.painter().layout_job(job);
     let left = if align == Align::Max { cell.right() - PADDING - galley.size().x } else { cell.left() + PADDING };
     ui.painter().galley(pos2(left, cell.center().y - galley.size().y / 2.0), galley, colour);
-}
-
-/// Cuts the middle out, since the names of a corpus tend to differ at their ends.
-pub(in crate::app) fn fitted(ui: &Ui, name: &str, room: f32) -> String {
-    let letters: Vec<char> = name.chars().collect();
-    let width = |text: &String| ui.painter().layout_no_wrap(text.clone(), body_font(), Color32::WHITE).size().x;
-    let cut = |kept: usize| -> String {
-        letters[..kept / 3].iter().chain(&['…']).chain(&letters[letters.len() - (kept - kept / 3)..]).collect()
-    };
-    let shorter = (0..letters.len().min((room / 5.0) as usize)).rev().map(cut);
-    std::iter::once(name.to_owned()).chain(shorter).find(|text| width(text) <= room).unwrap_or_default()
 }

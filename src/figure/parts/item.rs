@@ -6,6 +6,7 @@ use super::frame::Frame;
 use super::marker::{Marker, MarkerShape};
 use super::painter::{Bounds, MeshCell, Painter, Place, Spot, Text, Viewport};
 use super::style::{Colour, Pen, Rgb};
+use super::tags::{Tag, draw_tags};
 use crate::curve::{Curve, Outline};
 
 /// The most points that a coarse curve has.
@@ -33,12 +34,13 @@ pub(crate) enum Dots {
 /// axes, so it can be drawn at any size and zoom.
 #[derive(Clone, Debug)]
 pub(crate) enum Item<'a> {
-    /// A curve of any length, with its error band. It is dashed where a recording only estimates it.
+    /// A curve of any length, with its error band. It takes the pen `estimate` where a recording only estimates it.
     Curve {
         frame: Frame,
         curve: &'a Curve,
         outline: &'a Outline,
         pen: Pen,
+        estimate: Pen,
         dots: Dots,
         has_band: bool,
     },
@@ -94,6 +96,8 @@ pub(crate) enum Item<'a> {
         text: Cow<'a, str>,
         colour: Colour,
     },
+    /// Words beside points, the most important first. They keep clear of each other.
+    Tags(Vec<Tag>),
     /// A few characters on a dark plate, to be read on any colour.
     Plate {
         at: Place,
@@ -119,7 +123,7 @@ impl Item<'_> {
             }
         };
         match *self {
-            Self::Curve { frame, curve, outline, pen, dots, has_band } => {
+            Self::Curve { frame, curve, outline, pen, estimate, dots, has_band } => {
                 let rows = frame.rows(curve, outline, viewport.bounds.map(|[x, _]| x), viewport.columns());
                 if has_band {
                     draw_error_band(painter, viewport, frame, curve, &rows, pen.colour);
@@ -129,7 +133,7 @@ impl Item<'_> {
                 let measured = rows.partition_point(|&row| curve.sizes()[row] <= reach);
                 painter.line(&points[..measured], pen);
                 if measured < points.len() {
-                    painter.line(&points[measured.saturating_sub(1)..], Pen { is_dashed: true, ..pen });
+                    painter.line(&points[measured.saturating_sub(1)..], estimate);
                 }
                 let has_dots = match dots {
                     Dots::Never => false,
@@ -195,6 +199,7 @@ impl Item<'_> {
                 let across = if overflows { -across.abs() } else { across };
                 label(text, [x + across, y + down], [across.signum(), down.signum()], colour);
             }
+            Self::Tags(ref tags) => draw_tags(painter, viewport, tags),
             Self::Plate { at, ref text } => {
                 let [x, y] = spot(at);
                 let corners = [-0.5, 0.5].map(|side| [x + side * PLATE[0], y + side * PLATE[1]]);
@@ -203,7 +208,8 @@ impl Item<'_> {
             }
             Self::Pins { row, name, ref points, colour } => {
                 let head = top + 10.0 + 15.0 * f32::from(row);
-                label(name, [right - 4.0, head], [-1.0, 0.0], colour);
+                label(name, [right - 16.0, head], [-1.0, 0.0], Colour::TEXT);
+                Marker::filled(MarkerShape::Square, 3.0, colour).draw(painter, [right - 8.0, head]);
                 for [x, y] in spots(points) {
                     painter.line(&[[x, head], [x, y.max(head).min(bottom)]], Pen::solid(colour.faded(0.4), 1.0));
                     Marker::filled(MarkerShape::TriangleDown, 3.9, colour).draw(painter, [x, head - 1.0]);

@@ -73,11 +73,6 @@ impl Marker {
         Self { edge: Some(Pen::solid(colour, width)), ..self }
     }
 
-    /// What stands for a detector's knees in a legend or a list.
-    pub(crate) fn knee_swatch(method: Method) -> Self {
-        Self::hollow(MarkerShape::of_knees(method), 4.5, Colour::STRONG, 1.2)
-    }
-
     pub(crate) fn faded(self, opacity: f32) -> Self {
         Self { fill: self.fill.map(|fill| fill.faded(opacity)), edge: self.edge.map(|pen| pen.faded(opacity)), ..self }
     }

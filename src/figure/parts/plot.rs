@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::axis::Axis;
 use super::item::Item;
+use super::lane::Lane;
 use super::marker::Marker;
 use super::painter::{Bounds, Painter, Place, Spot};
 use super::style::{Colour, Pen};
@@ -24,6 +25,8 @@ pub(crate) struct Plot<'a> {
     pub(crate) bounds: Bounds,
     /// From the back to the front.
     pub(crate) items: Vec<Item<'a>>,
+    /// Under the horizontal axis.
+    pub(crate) lanes: Vec<Lane>,
     pub(crate) legend: Vec<LegendEntry>,
     pub(crate) colour_bar: Option<ColourBar>,
     /// Lines of text that a picture has under its legend.
@@ -67,6 +70,7 @@ impl<'a> Plot<'a> {
             tick_spacing: [85.0, 42.0],
             bounds,
             items: Vec::new(),
+            lanes: Vec::new(),
             legend: Vec::new(),
             colour_bar: None,
             notes: Vec::new(),
@@ -118,7 +122,7 @@ impl LegendEntry {
 impl Swatch {
     /// For a series: thick enough to show its colour, however thin the series is drawn.
     pub(crate) fn line(pen: Pen) -> Self {
-        Self::Line(Pen { colour: pen.colour.opaque(), width: 2.5, ..pen })
+        Self::Line(Pen { colour: pen.colour.opaque(), width: 2.2, ..pen })
     }
 
     pub(crate) fn faded(self, opacity: f32) -> Self {

@@ -13,7 +13,7 @@ const ON_LIGHT: [Rgb; 8] = [
     [0, 146, 106],
     [190, 100, 156],
     [176, 130, 0],
-    [62, 164, 222],
+    [36, 150, 212],
     [102, 78, 180],
     [96, 104, 116],
 ];
@@ -41,6 +41,8 @@ pub(crate) struct Colour {
 }
 
 impl Colour {
+    /// How many colours there are for series.
+    pub(crate) const SERIES: usize = ON_LIGHT.len();
     /// Behind the plot.
     pub(crate) const CANVAS: Self = Self::themed(0xffffff, 0x12151a);
     pub(crate) const GRID: Self = Self::themed(0xe9ecf0, 0x242a33);
@@ -48,13 +50,13 @@ impl Colour {
     pub(crate) const LINE: Self = Self::themed(0xd5dae2, 0x303743);
     pub(crate) const TEXT: Self = Self::themed(0x262c36, 0xd3d8e0);
     pub(crate) const STRONG: Self = Self::themed(0x0c0f14, 0xf4f6f9);
-    pub(crate) const WEAK: Self = Self::themed(0x5d6775, 0x929caa);
-    pub(crate) const ACCENT: Self = Self::themed(0x0a6cb0, 0x56aaf0);
-    pub(crate) const GOOD: Self = Self::themed(0x00805d, 0x34c498);
-    pub(crate) const WARNING: Self = Self::themed(0x936400, 0xe8bc4e);
-    pub(crate) const ERROR: Self = Self::themed(0xbb3a20, 0xf7816c);
+    pub(crate) const WEAK: Self = Self::themed(0x535d6b, 0xa5aebb);
+    pub(crate) const ACCENT: Self = Self::themed(0x0860a0, 0x6ab5f4);
+    pub(crate) const GOOD: Self = Self::themed(0x006f50, 0x34c498);
+    pub(crate) const WARNING: Self = Self::themed(0x835800, 0xe8bc4e);
+    pub(crate) const ERROR: Self = Self::themed(0xb03218, 0xfa9480);
     /// The user's own labels, and whatever else calls for the user's attention.
-    pub(crate) const LABEL: Self = Self::themed(0xd56a00, 0xf5a040);
+    pub(crate) const LABEL: Self = Self::themed(0xa04a00, 0xf5a040);
     pub(crate) const WHITE: Self = Self::fixed([255; 3]);
     pub(crate) const BLACK: Self = Self::fixed([0; 3]);
 
@@ -86,26 +88,57 @@ impl Colour {
     }
 }
 
+/// The pattern of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dash {
+    Solid,
+    Even,
+    Dotted,
+    LongAndDot,
+    Long,
+    LongAndDots,
+}
+
+impl Dash {
+    /// For telling lines of one colour apart. They start again when they run out.
+    pub(crate) const fn nth(index: usize) -> Self {
+        let all = [Self::Solid, Self::Even, Self::Dotted, Self::LongAndDot, Self::Long, Self::LongAndDots];
+        all[index % all.len()]
+    }
+
+    /// The lengths of its strokes and gaps in turn, in screen points.
+    pub(crate) const fn lengths(self) -> &'static [f32] {
+        match self {
+            Self::Solid => &[],
+            Self::Even => &[7.0, 4.0],
+            Self::Dotted => &[2.0, 3.0],
+            Self::LongAndDot => &[10.0, 3.0, 2.0, 3.0],
+            Self::Long => &[18.0, 6.0],
+            Self::LongAndDots => &[10.0, 3.0, 2.0, 3.0, 2.0, 3.0],
+        }
+    }
+}
+
 /// The colour, width and dashing of a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pen {
     pub(crate) colour: Colour,
     pub(crate) width: f32,
-    pub(crate) is_dashed: bool,
+    pub(crate) dash: Dash,
 }
 
 impl Pen {
     pub(crate) const fn solid(colour: Colour, width: f32) -> Self {
-        Self { colour, width, is_dashed: false }
+        Self { colour, width, dash: Dash::Solid }
     }
 
     pub(crate) const fn dashed(colour: Colour, width: f32) -> Self {
-        Self { colour, width, is_dashed: true }
+        Self { colour, width, dash: Dash::Even }
     }
 
     /// When the colours run out they start again, dashed.
     pub(crate) const fn series(index: usize, width: f32) -> Self {
-        Self { colour: Colour::series(index), width, is_dashed: (index / ON_LIGHT.len()) % 2 == 1 }
+        Self { colour: Colour::series(index), width, dash: Dash::nth((index / Colour::SERIES) % 2) }
     }
 
     pub(crate) const fn faded(self, opacity: f32) -> Self {

@@ -9,8 +9,9 @@ use crate::figure::parts::marker::{Marker, MarkerShape};
 use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{Plot, Swatch};
 use crate::figure::parts::style::{Colour, Pen};
+use crate::figure::parts::tags::{Tag, TagKind};
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{Goal, MAX_TIERS, Offer, Pricing};
+use crate::tiers::{Goal, MAX_TIERS, Offer, Pricing, format_money};
 
 /// For the offers that use one tier alone. Blue and green are the answers' own.
 const TIER_MARKERS: [Marker; MAX_TIERS] = [
@@ -101,23 +102,28 @@ impl<'a> CostPlot<'a> {
     }
 
     fn add_answers(&self, plot: &mut Plot<'_>) {
+        let mut tags: Vec<Tag> = Vec::new();
         for answer in self.pricing.answers() {
             let colour = Self::colour(answer.goal);
             let pen = Pen::dashed(colour, 1.0);
             let at = self.place(answer.offer);
-            plot.items.push(match answer.goal {
+            let mut text = format!("{} · {}", format_money(answer.offer.dollars), answer.latency());
+            match answer.goal {
                 Goal::Budget(dollars) => {
-                    Item::UprightRule { x: Scale::LogDollars.place(dollars), pen, label: "Budget" }
+                    plot.items.push(Item::UprightRule { x: Scale::LogDollars.place(dollars), pen, label: "Budget" })
                 }
-                Goal::Target(y) => Item::LevelRule { y, pen, label: "Target" },
-                _ => Item::Caption { at, offset: [10.0, -10.0], text: "Today".into(), colour },
-            });
+                Goal::Target(y) => plot.items.push(Item::LevelRule { y, pen, label: "Target" }),
+                Goal::Today(_) | Goal::Survey => text.insert_str(0, "Today "),
+            }
             if answer.is_met() {
                 let ring = Marker::hollow(MarkerShape::Circle, 7.0, colour, 2.2);
                 plot.mark([at], ring);
+                tags.push(Tag { at, text, sides: Tag::BESIDE_FALL, kind: TagKind::Answer });
                 plot.explain_in_file(&answer.title(), Swatch::Marker(Marker { radius: 4.5, ..ring }));
             }
             plot.notes.push(answer.sentence(&self.pricing.prices));
         }
+        tags.dedup_by(|later, earlier| later.at == earlier.at);
+        plot.items.push(Item::Tags(tags));
     }
 }

@@ -2,20 +2,25 @@
 
 use std::sync::Arc;
 
+use super::cursors::Cursors;
 use crate::base::named::Named;
-use crate::base::units::AskedSize;
+use crate::base::units::counted;
 use crate::curve::{Curve, Outline, SizeAxis, Values};
 use crate::figure::parts::frame::Frame;
 use crate::figure::parts::item::{Dots, Item};
+use crate::figure::parts::lane::Lane;
 use crate::figure::parts::marker::{Marker, MarkerShape};
 use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{LegendEntry, Plot, Swatch};
-use crate::figure::parts::style::{Colour, Pen};
+use crate::figure::parts::style::{Colour, Dash, Pen};
+use crate::figure::parts::tags::{Side, Tag, TagKind};
 use crate::knee::{Candidate, Method, Preset};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 /// Beyond this many, marks would hide the curve.
 const MAX_MARKS: usize = 600;
+/// More words than this would be read by nobody.
+const MAX_KNEE_TAGS: usize = 8;
 /// A few for each pixel.
 const MAX_GUIDE_POINTS: usize = 4000;
 
@@ -33,7 +38,7 @@ pub(crate) struct Series<'a> {
     pub(crate) is_background: bool,
     /// Only in the legend.
     pub(crate) is_hidden: bool,
-    /// The rows of each method's knees, the chosen method first.
+    /// The rows of each method's knees, the chosen method first. Several methods get a lane each.
     pub(crate) knees: Vec<(Method, Vec<usize>)>,
     /// The rows of the simplified curve and of the hull, or none.
     pub(crate) simplified: &'a [usize],
@@ -60,15 +65,6 @@ impl<'a> Series<'a> {
     }
 }
 
-/// The user's two reference lines on a plot of curves: "My size", which is upright, and the target, which is level.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Cursors {
-    /// Its place on the size axis, and the size in words.
-    pub(crate) size: Option<(f64, String)>,
-    /// A miss ratio.
-    pub(crate) target: Option<f64>,
-}
-
 /// The main plot: miss ratio curves against cache size, with their knees and the user's cursors.
 pub(crate) struct CurvePlot<'a> {
     pub(crate) frame: Frame,
@@ -81,7 +77,7 @@ pub(crate) struct CurvePlot<'a> {
     pub(crate) cursors: Cursors,
     /// The foremost curve from the other start, which is drawn faintly. It must be coarse.
     pub(crate) other_start: Option<&'a Curve>,
-    /// Whether the knees of the foremost curve say their size and ratio, as a picture has no pointer to ask with.
+    /// Whether the knees of the foremost curve say their size and ratio.
     pub(crate) labels_knees: bool,
 }
 
@@ -102,7 +98,7 @@ impl<'a> CurvePlot<'a> {
         }
     }
 
-    /// The legend has an entry for each series in turn, then one for each of [`Self::methods`], and then any others.
+    /// The legend has an entry for each series in turn, and then any others.
     pub(crate) fn plot(&self, name: &str) -> Plot<'a> {
         let mut plot = Plot::new(name, self.frame.axes(), self.bounds);
         plot.legend.extend(self.series.iter().map(|series| LegendEntry {
@@ -111,8 +107,8 @@ impl<'a> CurvePlot<'a> {
         }));
         let is_by_log_axis = self.knee_preset == Preset::Default && self.frame.axis == SizeAxis::Log;
         let remark = if is_by_log_axis { ", found on the log axis" } else { "" };
-        for (layer, method) in self.methods().into_iter().enumerate() {
-            let marker = Marker { fill: (layer == 0).then_some(Colour::WEAK), ..Marker::knee_swatch(method) };
+        for method in self.chosen_methods() {
+            let marker = Marker::filled(MarkerShape::of_knees(method), 4.0, Colour::WEAK);
             plot.explain(&format!("{} knees{remark}", method.title()), Swatch::Marker(marker));
         }
         let mut shown: Vec<&Series<'a>> = self.series.iter().filter(|series| !series.is_hidden).collect();
@@ -122,44 +118,60 @@ impl<'a> CurvePlot<'a> {
         if let Some(x) = self.peak {
             plot.items.push(Item::UprightRule { x, pen: Pen::dashed(Colour::WEAK, 1.0), label: "Peak unexpired" });
         }
-        if let Some(series) = shown.last() {
-            self.add_unmeasured_sizes(&mut plot, series);
+        let foremost: Option<&Series<'a>> = shown.last().copied();
+        let unmeasured: Option<Tag> = foremost.and_then(|series| self.add_unmeasured_sizes(&mut plot, series));
+        if let Some(series) = foremost {
             self.add_other_start(&mut plot, series);
         }
-        for &&Series { curve, outline, pen, is_background, .. } in &shown {
-            // The bands of running caches are wide, and several would hide each other.
-            let has_band = !is_background || curve.coverage().is_none();
-            plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfCoarse, has_band });
-        }
-        self.add_cursors(&mut plot);
-        if self.labels_knees
-            && let Some(series) = shown.last()
-        {
-            self.label_knees(&mut plot, series);
-        }
-        for series in shown {
+        // Guides go under the curves, which they must never hide.
+        for series in &shown {
             self.add_guides(&mut plot, series);
+        }
+        self.add_curves(&mut plot, &shown);
+        self.add_cursor_lines(&mut plot);
+        for series in &shown {
             self.add_candidates(&mut plot, series);
             self.add_knees(&mut plot, series);
             self.add_anchor(&mut plot, series);
         }
+        let mut tags: Vec<Tag> = self.add_cursor_answers(&mut plot);
+        tags.extend(unmeasured);
+        if let Some(series) = foremost {
+            tags.extend(self.knee_tags(series).into_iter().filter(|_| self.labels_knees));
+            plot.lanes = self.lanes(series);
+        }
+        plot.items.push(Item::Tags(tags));
         plot.with_table(table)
     }
 
     /// Those whose knees are marked on any curve.
-    pub(crate) fn methods(&self) -> Vec<Method> {
-        let mut methods = Vec::new();
-        for &(method, _) in self.series.iter().flat_map(|series| &series.knees) {
-            if !methods.contains(&method) {
-                methods.push(method);
-            }
-        }
+    fn chosen_methods(&self) -> Vec<Method> {
+        let mut methods: Vec<Method> = self.series.iter().filter_map(|series| Some(series.knees.first()?.0)).collect();
+        methods.sort();
+        methods.dedup();
         methods
+    }
+
+    /// Where words beside a point of a curve do not cover that curve.
+    pub(super) fn free_sides(&self) -> &'static [Side] {
+        if self.frame.values == Values::Hit { Tag::BESIDE_RISE } else { Tag::BESIDE_FALL }
+    }
+
+    fn add_curves(&self, plot: &mut Plot<'a>, shown: &[&Series<'a>]) {
+        // Where dashes tell curves apart, they cannot also mean an estimate.
+        let are_dashes_taken: bool = shown.iter().any(|series| series.pen.dash != Dash::Solid);
+        for &&Series { curve, outline, pen, is_background, .. } in shown {
+            // The bands of running caches are wide, and several would hide each other.
+            let has_band = !is_background || curve.coverage().is_none();
+            let estimate = if are_dashes_taken { pen.faded(0.5) } else { Pen { dash: Dash::Even, ..pen } };
+            let dots = Dots::IfCoarse;
+            plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, estimate, dots, has_band });
+        }
     }
 
     /// The rows of the knees and candidates that are drawn.
     pub(crate) fn marked_rows(&self, series: &Series<'_>) -> Vec<usize> {
-        let knees = series.knees.iter().flat_map(|(_, rows)| self.visible(series, rows).take(MAX_MARKS));
+        let knees = series.knees.iter().take(1).flat_map(|(_, rows)| self.visible(series, rows).take(MAX_MARKS));
         self.visible_candidates(series).map(|candidate| candidate.row).chain(knees).collect()
     }
 
@@ -184,27 +196,18 @@ impl<'a> CurvePlot<'a> {
         series.candidates.iter().copied().filter(move |each| is_in_view(self.place(series, each.row))).take(MAX_MARKS)
     }
 
-    fn add_unmeasured_sizes(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
-        let Some((coverage, reach)) = series.curve.coverage().and_then(|coverage| Some((coverage, coverage.reach?)))
-        else {
-            return;
-        };
+    /// Shades them, and returns the words for that.
+    fn add_unmeasured_sizes(&self, plot: &mut Plot<'_>, series: &Series<'_>) -> Option<Tag> {
+        let coverage = series.curve.coverage()?;
         let [[left, _], [right, top]] = self.bounds;
-        let from = self.frame.x(series.curve, reach).max(left);
-        if from < right {
-            plot.items.push(Item::Span { range: [from, right], fill: Colour::WEAK.faded(0.08), label: "" });
-            let text = if coverage.outlasts_recording {
-                "The policy remembers longer than the recording: a guess"
-            } else {
-                "Beyond the recording: an estimate"
-            };
-            plot.items.push(Item::Caption {
-                at: [right, top],
-                offset: [-6.0, 3.0],
-                text: text.into(),
-                colour: Colour::WEAK,
-            });
-        }
+        let from = Some(self.frame.x(series.curve, coverage.reach?).max(left)).filter(|&from| from < right)?;
+        plot.items.push(Item::Span { range: [from, right], fill: Colour::WEAK.faded(0.07), label: "" });
+        let text = if coverage.outlasts_recording {
+            "The policy remembers longer than the recording: a guess"
+        } else {
+            "Beyond the recording: an estimate"
+        };
+        Some(Tag { at: [right, top], text: text.to_owned(), sides: Tag::BELOW, kind: TagKind::Remark })
     }
 
     fn add_other_start(&self, plot: &mut Plot<'a>, series: &Series<'_>) {
@@ -233,68 +236,53 @@ impl<'a> CurvePlot<'a> {
         }
     }
 
-    fn add_cursors(&self, plot: &mut Plot<'_>) {
-        // No curve has this colour.
-        let pen = Pen::solid(Colour::TEXT, 1.0);
-        let [[left, bottom], [right, top]] = self.bounds;
-        if let Some((x, size)) = self.cursors.size.as_ref().filter(|(x, _)| (left..=right).contains(x)) {
-            plot.items.push(Item::UprightRule { x: *x, pen, label: "" });
-            let text = format!("My size, {size}").into();
-            plot.items.push(Item::Caption { at: [*x, top], offset: [5.0, 18.0], text, colour: pen.colour });
-        }
-        if let Some(y) = self.cursors.target.map(|target| self.frame.y(target)).filter(|y| (bottom..=top).contains(y)) {
-            plot.items.push(Item::LevelRule { y, pen, label: "" });
-            let text = format!("Target, {}", AskedSize::Share(y)).into();
-            let (x, across) = if self.ends_near_target() { (left, 22.0) } else { (right, -6.0) };
-            plot.items.push(Item::Caption { at: [x, y], offset: [across, -3.0], text, colour: pen.colour });
-        }
+    /// The size and the ratio of the chosen method's knees, those that end the largest drops first.
+    fn knee_tags(&self, series: &Series<'_>) -> Vec<Tag> {
+        let ratios: &[f64] = series.curve.miss_ratios();
+        let mut before: f64 = ratios[0];
+        let rows = series.knees.iter().take(1).flat_map(|(_, rows)| self.visible(series, rows));
+        let mut drops: Vec<(usize, f64)> =
+            rows.map(|row| (row, std::mem::replace(&mut before, ratios[row]) - ratios[row])).collect();
+        drops.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let tag = |&(row, _): &(usize, f64)| {
+            let size: String = series.curve.unit().format(series.curve.sizes()[row]);
+            let text = format!("{size} · {}", self.frame.stated(series.curve.stated_row(row)).in_short());
+            Tag { at: self.place(series, row), text, sides: self.free_sides(), kind: TagKind::Finding }
+        };
+        drops.iter().take(MAX_KNEE_TAGS).map(tag).collect()
     }
 
-    /// Whether a curve would run through a label at the right end of the target's line.
-    fn ends_near_target(&self) -> bool {
-        const LABEL_HEIGHT: f64 = 0.06;
-        let shown = self.series.iter().filter(|series| !series.is_hidden);
-        let ends = shown.flat_map(|Series { curve, .. }| {
-            [0.9, 1.0].map(|share| curve.miss_ratio_at(share * curve.sizes()[curve.len() - 1]))
-        });
-        ends.flatten().any(|ratio| self.cursors.target.is_some_and(|target| (ratio - target).abs() < LABEL_HEIGHT))
-    }
-
-    /// Writes the size and the ratio beside each knee of the chosen method, unless it is too close to the last label.
-    fn label_knees(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
-        const LABEL_SIZE: [f64; 2] = [0.13, 0.04];
-        let [low, high] = self.bounds;
-        let mut last: Option<Place> = None;
-        for row in series.knees.iter().take(1).flat_map(|(_, rows)| self.visible(series, rows)) {
-            let at = self.place(series, row);
-            let is_clear = |other: Place| {
-                (0..2).any(|axis| (at[axis] - other[axis]).abs() > LABEL_SIZE[axis] * (high[axis] - low[axis]))
-            };
-            if last.is_none_or(is_clear) {
-                last = Some(at);
-                let ratio = self.frame.stated(series.curve.stated_row(row));
-                let text = format!("{}, {ratio}", series.curve.unit().format(series.curve.sizes()[row]));
-                let above = if self.frame.values == Values::Hit { 7.0 } else { -7.0 };
-                plot.items.push(Item::Caption { at, offset: [8.0, above], text: text.into(), colour: Colour::STRONG });
+    /// One for each method, if several are compared.
+    fn lanes(&self, series: &Series<'_>) -> Vec<Lane> {
+        let lane = |(index, (method, rows)): (usize, &(Method, Vec<usize>))| {
+            let colour = if index == 0 { series.pen.colour.opaque() } else { Colour::WEAK };
+            Lane {
+                name: method.short_title(),
+                places: self.visible(series, rows).take(MAX_MARKS).map(|row| self.place(series, row)[0]).collect(),
+                marker: Marker::filled(MarkerShape::of_knees(*method), 3.6, colour),
             }
-        }
+        };
+        series.knees.iter().enumerate().filter(|_| series.knees.len() > 1).map(lane).collect()
     }
 
     fn add_guides(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
         if !series.hull.is_empty() {
-            let pen = Pen::dashed(Colour::WEAK, 1.2);
+            let pen = Pen { dash: Dash::Long, ..Pen::solid(Colour::WEAK, 1.0) };
             plot.items.push(Item::Line { points: self.visible_places(series, series.hull), pen });
-            plot.explain_in_file("Convex hull", Swatch::Line(pen));
+            plot.explain("Convex hull", Swatch::Line(pen));
         }
         if !series.simplified.is_empty() {
-            let pen = Pen::solid(Colour::STRONG.faded(0.7), 0.9);
+            let pen = Pen { dash: Dash::Dotted, ..Pen::solid(Colour::WEAK, 1.2) };
             let points = self.visible_places(series, series.simplified);
             plot.items.push(Item::Line { points: points.clone(), pen });
-            // The line lies on the curve, where it cannot be told from it. Its points are what shows.
-            if points.len() <= MAX_MARKS {
-                plot.mark(points, Marker::dot(1.9, Colour::STRONG));
-                plot.explain_in_file("Points kept by RDP", Swatch::Marker(Marker::dot(1.9, Colour::STRONG)));
+            // A close fit lies under the curve. Its points are wider, and still show.
+            if points.len() <= MAX_MARKS / 4 {
+                plot.mark(points, Marker::dot(2.8, Colour::WEAK));
             }
+            plot.explain(
+                &format!("Simplified (RDP), {}", counted(series.simplified.len(), "point")),
+                Swatch::Line(pen),
+            );
         }
     }
 
@@ -316,17 +304,11 @@ impl<'a> CurvePlot<'a> {
     }
 
     fn add_knees(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
-        for (layer, (method, rows)) in series.knees.iter().enumerate() {
-            // The markers of overlaid methods nest, so that all show where they agree.
-            let nested = if layer == 0 { 5.5 } else { 7.0 + 3.0 * (layer as f32).powf(0.8) };
-            let marker = Marker {
-                shape: MarkerShape::of_knees(*method),
-                radius: if series.is_background { 4.0 } else { nested },
-                fill: (layer == 0).then_some(series.pen.colour.opaque()),
-                edge: Some(Pen::solid(if series.is_background { Colour::CANVAS } else { Colour::STRONG }, 1.3)),
-            };
-            plot.mark(self.visible(series, rows).take(MAX_MARKS).map(|row| self.place(series, row)), marker);
-        }
+        let Some((method, rows)) = series.knees.first() else { return };
+        let radius: f32 = if series.is_background { 3.6 } else { 5.0 };
+        let marker = Marker::filled(MarkerShape::of_knees(*method), radius, series.pen.colour.opaque());
+        let places = self.visible(series, rows).take(MAX_MARKS).map(|row| self.place(series, row));
+        plot.mark(places, marker.edged(Colour::CANVAS, 1.5));
     }
 }
 

@@ -7,14 +7,14 @@ use crate::figure::parts::item::Item;
 use crate::figure::parts::marker::{Marker, MarkerShape};
 use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{Plot, Swatch};
-use crate::figure::parts::style::{Colour, Pen};
+use crate::figure::parts::style::{Colour, Dash, Pen};
 use crate::text::{Delimiter, csv_text, plain_name, spreadsheet_safe};
 
 /// The style in which a [`Layer`]'s points are drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mark {
     Line,
-    Dashed,
+    Dashed(Dash),
     /// Markers of this shape, joined by a line.
     Points(MarkerShape),
     /// From this far before each point to this far after it, along the axis.
@@ -35,6 +35,11 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
+    pub(crate) fn pen(&self) -> Pen {
+        let dash = if let Mark::Dashed(dash) = self.mark { dash } else { Dash::Solid };
+        Pen { colour: Colour::series(self.colour), width: 2.0, dash }
+    }
+
     pub(crate) fn new(
         name: impl Into<String>,
         mark: Mark,
@@ -115,8 +120,8 @@ impl Diagram {
         let colour = Colour::series(layer.colour);
         let points: Vec<Place> = layer.points.iter().map(|&point| self.place(point)).collect();
         match layer.mark {
-            Mark::Line | Mark::Dashed => {
-                let pen = Pen { colour, width: 2.0, is_dashed: layer.mark == Mark::Dashed };
+            Mark::Line | Mark::Dashed(_) => {
+                let pen = layer.pen();
                 items.push(Item::Line { points, pen });
                 Swatch::line(pen)
             }

@@ -20,7 +20,7 @@ impl CurvePlot<'_> {
             let places = (0..=STEPS).map(|step| left + (right - left) * f64::from(step) / f64::from(STEPS));
             let points =
                 places.filter_map(|x| Some([frame.axis.size_at(x), ratio(series.curve, x)? - ratio(base.curve, x)?]));
-            Layer::new(&series.name, if series.pen.is_dashed { Mark::Dashed } else { Mark::Line }, colour, points)
+            Layer::new(&series.name, Mark::Dashed(series.pen.dash), colour, points)
         });
         let my_size = self
             .cursors

@@ -7,7 +7,7 @@ use crate::figure::parts::item::{Dots, Item};
 use crate::figure::parts::marker::{Marker, MarkerShape};
 use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{Plot, Swatch};
-use crate::figure::parts::style::Colour;
+use crate::figure::parts::style::{Colour, Dash, Pen};
 use crate::knee::{Knee, Method};
 use crate::label::Matching;
 
@@ -57,7 +57,15 @@ impl<'a> LabelPlot<'a> {
                 label: "",
             }));
         }
-        plot.items.push(Item::Curve { frame: self.frame, curve, outline, pen, dots: Dots::IfApart, has_band: true });
+        plot.items.push(Item::Curve {
+            frame: self.frame,
+            curve,
+            outline,
+            pen,
+            dots: Dots::IfApart,
+            has_band: true,
+            estimate: Pen { dash: Dash::Even, ..pen },
+        });
         plot.items.extend((0..MAX_OTHERS).zip(&self.others).map(|(row, (name, sizes))| Item::Pins {
             row,
             name,

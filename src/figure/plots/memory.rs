@@ -7,7 +7,9 @@ use crate::base::units::{SizeUnit, format_duration, format_percent};
 use crate::curve::{Curve, SizeAxis};
 use crate::figure::parts::axis::Scale;
 use crate::figure::parts::plot::Plot;
+use crate::figure::parts::style::Dash;
 use crate::figure::write::export::Figure;
+use crate::figure::write::page::PageLayout;
 use crate::memory::{Forecast, Geometry, Machine, ReuseProfile};
 
 const BARS_PER_DECADE: f64 = 10.0;
@@ -69,7 +71,7 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
         let chances = distances.into_iter().map(|distance| [distance as f64, geometry.hit_chance(distance)]);
         layers.push(Layer::new(
             format!("{name} hit chance"),
-            if is_of_second_machine { Mark::Dashed } else { Mark::Line },
+            if is_of_second_machine { Mark::Dashed(Dash::Even) } else { Mark::Line },
             depth,
             chances,
         ));
@@ -85,14 +87,15 @@ pub(crate) fn profile_diagram(profile: &ReuseProfile, machines: &[Machine]) -> D
 /// Miss ratio against cache size, with an upright rule at the size of each level.
 pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) -> Diagram {
     let largest = levels(machines).map(|level| 1.5 * level.geometry.bytes as f64).fold(0.0, f64::max);
-    let lines =
-        curves.iter().zip([(Mark::Line, PROFILE_COLOUR), (Mark::Dashed, 5)]).map(|((name, curve), (mark, colour))| {
+    let lines = curves.iter().zip([(Mark::Line, PROFILE_COLOUR), (Mark::Dashed(Dash::Even), 5)]).map(
+        |((name, curve), (mark, colour))| {
             let [last, floor] = curve.point(curve.len() - 1);
             // The curve goes on level until it is past the largest cache.
             let level_end = (largest > last).then_some([largest, floor]);
             let points = (0..curve.len()).map(|row| curve.point(row)).chain(level_end);
             Layer::new(name, mark, colour, points)
-        });
+        },
+    );
     let rules = levels(machines).map(|CacheLevel { name, depth, is_of_second_machine, geometry }| {
         let colour = if is_of_second_machine { [3, 4, 6][depth % 3] } else { depth };
         Layer::new(
@@ -107,7 +110,13 @@ pub(crate) fn sizes_diagram(curves: &[(String, Curve)], machines: &[Machine]) ->
 }
 
 /// With notes that name the program and describe each machine.
-pub(crate) fn memory_figure(mut plot: Plot<'_>, subject: &str, machines: &[Machine], forecasts: &[Forecast]) -> Figure {
+pub(crate) fn memory_figure(
+    mut plot: Plot<'_>,
+    subject: &str,
+    machines: &[Machine],
+    forecasts: &[Forecast],
+    page_layout: &PageLayout,
+) -> Figure {
     let notes = machines.iter().zip(forecasts).enumerate().map(|(number, (machine, forecast))| {
         let prediction = forecast.best_known();
         let levels =
@@ -131,5 +140,5 @@ pub(crate) fn memory_figure(mut plot: Plot<'_>, subject: &str, machines: &[Machi
 
     plot.notes.push(subject.to_owned());
     plot.notes.extend(notes);
-    plot.figure()
+    plot.figure_on(page_layout)
 }

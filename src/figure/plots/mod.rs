@@ -2,6 +2,7 @@
 
 pub(super) mod boxes;
 pub(super) mod cost;
+pub(super) mod cursors;
 pub(super) mod curves;
 pub(super) mod diagram;
 pub(super) mod difference;

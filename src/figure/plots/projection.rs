@@ -12,6 +12,7 @@ use crate::tiers::{Grid, TierPoint};
 const HEIGHT: f32 = 0.62;
 /// The square root of 2, rounded up.
 const FLOOR_DIAGONAL: f32 = 1.42;
+const MAX_STRETCH: f32 = 1.5;
 /// The width and height of a long tick label, which an axis's title must clear.
 const TICK_LABEL: Spot = [50.0, 17.0];
 
@@ -71,6 +72,8 @@ pub(crate) struct Projection<'a> {
     cos_pitch: f32,
     /// The length of an edge of the floor, in screen points.
     scale: f32,
+    /// How much wider than that it is drawn, to fill a wide pane.
+    stretch: f32,
 }
 
 impl<'a> Projection<'a> {
@@ -92,6 +95,7 @@ impl<'a> Projection<'a> {
             sin_pitch,
             cos_pitch,
             scale: fit * camera.zoom,
+            stretch: (fit_across / fit).clamp(1.0, MAX_STRETCH),
         }
     }
 
@@ -104,7 +108,7 @@ impl<'a> Projection<'a> {
         let y = y as f32 - 0.5;
         let up = self.height(ratio) - HEIGHT / 2.0;
         [
-            self.scale * (x * self.right[0] + y * self.right[1]),
+            self.stretch * self.scale * (x * self.right[0] + y * self.right[1]),
             -self.scale * ((x * self.away[0] + y * self.away[1]) * self.sin_pitch + up * self.cos_pitch),
         ]
     }

@@ -2,6 +2,7 @@
 
 use super::export::Figure;
 use super::svg::Svg;
+use crate::figure::parts::lane::Lane;
 use crate::figure::parts::painter::{Painter, Spot, Text, Viewport};
 use crate::figure::parts::plot::{ColourBar, LegendEntry, MakeCsv, Plot};
 use crate::figure::parts::style::{Colour, Pen, ramp_colour};
@@ -103,7 +104,7 @@ impl Plot<'_> {
     }
 
     pub(crate) fn figure_on(&self, page_layout: &PageLayout) -> Figure {
-        let mut page = page_layout.page(page_layout.plot_height + AXIS_HEIGHT);
+        let mut page = page_layout.page(page_layout.plot_height + AXIS_HEIGHT + Lane::HEIGHT * self.lanes.len() as f32);
         let area = [[LEFT, page_layout.top()], [page.right(), page_layout.top() + page_layout.plot_height]];
         self.draw(&mut page.svg, area, 15.0);
         page.finish(self.colour_bar.as_ref(), &self.legend, &self.notes, self.table.clone())
@@ -138,6 +139,9 @@ impl Plot<'_> {
                 item.draw(svg, viewport);
             }
         });
+        for (row, lane) in self.lanes.iter().enumerate() {
+            lane.draw(svg, viewport, bottom + AXIS_HEIGHT + Lane::HEIGHT * row as f32);
+        }
     }
 }
 

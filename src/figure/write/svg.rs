@@ -141,6 +141,8 @@ fn colour(attribute: &str, colour: Colour) -> String {
 fn paint(fill: Option<Colour>, edge: Option<Pen>) -> String {
     let fill = fill.map_or_else(|| "fill=\"none\"".to_owned(), |fill| colour("fill", fill));
     let Some(pen) = edge else { return fill };
-    let dashes = if pen.is_dashed { " stroke-dasharray=\"6 4\"" } else { "" };
+    let lengths: Vec<String> = pen.dash.lengths().iter().map(f32::to_string).collect();
+    let dashes =
+        if lengths.is_empty() { String::new() } else { format!(" stroke-dasharray=\"{}\"", lengths.join(" ")) };
     format!("{fill} {} stroke-width=\"{}\"{dashes}", colour("stroke", pen.colour), pen.width)
 }

@@ -574,6 +574,8 @@ stored_structs! {
         tier_axis: curve::SizeAxis,
         has_chosen_tier_axis: bool,
         last_trace: Option<u32>,
+        /// Since version 3.
+        wants_prices: bool,
         wants_table_one: bool,
         table_one_without: Vec<u32>,
         camera: Camera,

@@ -85,13 +85,13 @@ pub(crate) struct Pricing {
     pub(crate) offers: Vec<Offer>,
     /// The cheapest first. It starts with no cache, or with one that is free.
     pub(crate) front: Vec<Offer>,
-    /// The user's; or else today's, or one that shows something. So is the target.
-    pub(crate) budget_dollars: f64,
-    pub(crate) target_micros: f64,
-    pub(crate) for_budget: Answer,
-    pub(crate) for_target: Answer,
+    /// There is an answer only where the user has asked.
+    pub(crate) for_budget: Option<Answer>,
+    pub(crate) for_target: Option<Answer>,
     pub(crate) today: Option<Answer>,
     pub(crate) sample_rate: f64,
+    /// Whether the first search, over all sizes, has finished.
+    pub(crate) is_surveyed: bool,
 }
 
 impl PricingInputs {
@@ -138,53 +138,33 @@ impl PricingInputs {
         let offers: Vec<Offer> = sizings.into_iter().map(|sizing| prices.price(sizing)).collect();
         let front: Vec<Offer> = front_of(offers.clone());
         let today: Option<Answer> = self.today.and_then(|bytes| Answer::of(self.finished(Goal::Today(bytes))?));
-
-        // Suggestions come from the survey alone, or the searches would move the goals that they are for.
-        let surveyed: Option<Vec<Offer>> = self.finished(Goal::Survey).map(Findings::front);
-        let [budget, target] = match &today {
-            Some(today) if today.offer.dollars > 0.0 => [today.offer.dollars, today.offer.latency_micros],
-            _ => suggestions(surveyed.as_ref().unwrap_or(&front))?,
-        };
-        let budget_dollars: f64 = self.budget_dollars.unwrap_or(budget);
-        let target_micros: f64 = self.target_micros.unwrap_or(target);
-        let goals: [Goal; 2] = [Goal::Target(target_micros), Goal::Budget(budget_dollars)];
-        let [for_target, for_budget] =
-            goals.map(|goal| self.finished(goal).map_or_else(|| Answer::among(goal, &front), Answer::of));
-        let searches = goals.into_iter().filter(|_| surveyed.is_some()).map(|goal| self.survey.asking(goal));
+        if front.is_empty() {
+            return None;
+        }
+        let goals: [Option<Goal>; 2] = [self.target_micros.map(Goal::Target), self.budget_dollars.map(Goal::Budget)];
+        let answer = |goal: Goal| self.finished(goal).map_or_else(|| Answer::among(goal, &front), Answer::of);
+        let [for_target, for_budget] = goals.map(|goal| goal.and_then(answer));
+        let is_surveyed: bool = self.finished(Goal::Survey).is_some();
+        let searches = goals.into_iter().flatten().filter(|_| is_surveyed).map(|goal| self.survey.asking(goal));
         let stored_rate: Option<f64> = self.explored.first().map(|explored| explored.sample_rate);
         Some(Pricing {
             queries: self.first_enquiries().into_iter().chain(searches).collect(),
             sample_rate: known.map(|findings| findings.sample_rate).or(stored_rate)?,
-            for_budget: for_budget?,
-            for_target: for_target?,
+            for_budget,
+            for_target,
             prices,
             offers,
             front,
-            budget_dollars,
-            target_micros,
             today,
+            is_surveyed,
         })
     }
-}
-
-/// The budget that buys nine tenths of the possible gain, and the target that is half of it.
-fn suggestions(front: &[Offer]) -> Option<[f64; 2]> {
-    let slowest: f64 = front.first()?.latency_micros;
-    let fastest: f64 = front.last()?.latency_micros;
-    let after = |share: f64| slowest + share * (fastest - slowest);
-    Some([Goal::Target(after(0.9)).answer(front)?.dollars, after(0.5)].map(round_up))
-}
-
-/// To two significant digits, as the number that one would type.
-fn round_up(value: f64) -> f64 {
-    let power: f64 = value.max(1e-9).log10().floor() - 1.0;
-    format!("{}e{power}", (value / 10f64.powf(power)).ceil()).parse().unwrap_or(value)
 }
 
 impl Pricing {
     /// Today's first.
     pub(crate) fn answers(&self) -> impl Iterator<Item = &Answer> {
-        self.today.iter().chain([&self.for_target, &self.for_budget])
+        self.today.iter().chain(&self.for_target).chain(&self.for_budget)
     }
 
     pub(crate) fn fastest(&self) -> Offer {
@@ -193,7 +173,7 @@ impl Pricing {
 
     /// Says so if half the money would do nearly as well.
     pub(crate) fn bargain(&self) -> Option<String> {
-        let best: Offer = self.for_budget.offer;
+        let best: Offer = self.for_budget.as_ref()?.offer;
         let cheaper: Offer = Goal::Target(NEARLY * best.latency_micros).answer(&self.front)?;
         (cheaper.dollars < best.dollars / 2.0).then(|| {
             let list: String = self.prices.shopping_list(cheaper);
@@ -204,8 +184,9 @@ impl Pricing {
     /// Says so if the trace's first uses limit an answer.
     pub(crate) fn cold_start(&self) -> Option<String> {
         let floor: f64 = self.fastest().sizing.point.miss_ratio();
-        let is_at_floor: bool = self.for_budget.offer.sizing.point.miss_ratio() <= NEARLY * floor;
-        (floor > 0.0 && (is_at_floor || !self.for_target.is_met())).then(|| {
+        let is_at_floor: bool =
+            self.for_budget.iter().any(|answer| answer.offer.sizing.point.miss_ratio() <= NEARLY * floor);
+        (floor > 0.0 && (is_at_floor || self.for_target.iter().any(|answer| !answer.is_met()))).then(|| {
             let share: String = format_percent(floor);
             format!("{share} of this trace's reads miss at any size. A longer trace or a warm-up may miss less.")
         })
@@ -213,7 +194,8 @@ impl Pricing {
 
     /// The answers and `picked`, and the offers of the front that improve clearly on a cheaper one.
     pub(crate) fn shortlist(&self, picked: Option<Offer>) -> Vec<Offer> {
-        let wanted: Vec<Offer> = [self.for_target.offer, self.for_budget.offer].into_iter().chain(picked).collect();
+        let wanted: Vec<Offer> =
+            self.for_target.iter().chain(&self.for_budget).map(|answer| answer.offer).chain(picked).collect();
         let mut offers: Vec<Offer> = self.front.clone();
         offers.dedup_by(|later, earlier| NEARLY * later.latency_micros > earlier.latency_micros);
         // Two rows that round to one price would seem to contradict each other.

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cursors::three_figures;
 use super::plotted::{Line, Plotted};
 use super::replay::Replayer;
 use crate::advice::{Advice, AskedCurve, Neighbourhood, Sentence};
@@ -13,8 +12,9 @@ use crate::app::context::{Derived, ViewContext};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::remedy::capitalised;
-use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_points, format_short};
+use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_points, format_short, three_figures};
 use crate::curve::{Certainty, Fingerprint, StatedRatio};
+use crate::figure::Cursors;
 use crate::mrc::{Evaluator, Policy, Profile, Weighting, explains_rise};
 use crate::session::CurveData;
 
@@ -130,6 +130,40 @@ impl Adviser {
 }
 
 impl Answer<'_> {
+    fn name(&self) -> &str {
+        let name: &str = &self.line.open.entry.name;
+        if name.is_empty() { "this curve" } else { name }
+    }
+
+    pub(super) fn on_size(&self, plotted: &Plotted<'_>) -> Vec<Sentence> {
+        let misses: &str = if plotted.frame.is_by_bytes { "bytes" } else { "requests" };
+        self.advice.on_size(self.name(), misses, self.is_size_rough)
+    }
+
+    pub(super) fn on_target(&self) -> Option<Sentence> {
+        self.advice.on_target(self.name(), self.is_target_rough)
+    }
+
+    /// One of its ratios around my size, as the plot shows them. It is marked if it is not exact.
+    pub(super) fn in_short(&self, plotted: &Plotted<'_>, misses: StatedRatio) -> String {
+        let is_rough: bool = (self.is_size_rough || self.line.open.entry.sample_rate < 1.0) && !misses.is_estimate();
+        format!("{}{}", if is_rough { "≈" } else { "" }, plotted.frame.stated(misses).in_short())
+    }
+
+    pub(super) fn size_for_target_in_words(&self) -> Option<String> {
+        self.advice.size_for_target_in_words(self.is_target_rough || self.line.open.entry.sample_rate < 1.0)
+    }
+
+    /// Where its curve meets the cursors.
+    pub(super) fn on_plot(&self, plotted: &Plotted<'_>) -> Cursors {
+        let place: Option<f64> = self.advice.size_for_target().map(|size| plotted.frame.x(&self.line.data.curve, size));
+        Cursors {
+            at_size: self.advice.at_size().map(|stated| (stated, self.in_short(plotted, stated))),
+            for_target: place.zip(self.size_for_target_in_words()),
+            ..Cursors::default()
+        }
+    }
+
     /// The share of the misses at my size that are first uses, if they dominate.
     pub(super) fn first_use_share(&self, plotted: &Plotted<'_>) -> Option<f64> {
         let summary =
@@ -190,7 +224,7 @@ pub(super) fn lru_beside<'a, 'b>(answers: &'a [Answer<'b>], answer: &Answer<'_>)
 }
 
 /// Which of the selected source's policies misses least at my size.
-fn winner(answers: &[Answer<'_>], selected: &Answer<'_>) -> Option<Sentence> {
+pub(super) fn winner(answers: &[Answer<'_>], selected: &Answer<'_>) -> Option<Sentence> {
     let is_rival = |other: &&Answer<'_>| {
         other.line.open.source.id == selected.line.open.source.id
             && !other.line.open.entry.policy.is_some_and(Policy::is_bound)
@@ -217,12 +251,9 @@ fn winner(answers: &[Answer<'_>], selected: &Answer<'_>) -> Option<Sentence> {
 pub(super) fn sentences(plotted: &Plotted<'_>, answers: &[Answer<'_>]) -> Vec<Sentence> {
     let Some(selected) = answers.iter().find(|answer| answer.line.is_selected) else { return Vec::new() };
     let entry = selected.line.open.entry;
-    let name: &str = if entry.name.is_empty() { "this curve" } else { &entry.name };
-
-    let misses: &str = if plotted.frame.is_by_bytes { "bytes" } else { "requests" };
-    let mut sentences: Vec<Sentence> = selected.advice.on_size(name, misses, selected.is_size_rough);
+    let mut sentences: Vec<Sentence> = selected.on_size(plotted);
     sentences.extend(winner(answers, selected));
-    sentences.extend(selected.advice.on_target(name, selected.is_target_rough));
+    sentences.extend(selected.on_target());
     let rise = entry.warnings.iter().find(|warning| explains_rise(warning)).filter(|_| !plotted.frame.is_by_bytes);
     sentences.extend(rise.map(|why| Sentence::Detail(format!("{}.", capitalised(why)))));
     sentences.extend(
@@ -242,12 +273,12 @@ pub(super) fn columns(answers: &[Answer<'_>]) -> Vec<(usize, &'static str, &'sta
             has_size,
             (
                 0,
-                "Misses",
+                "Misses at my size",
                 "The miss ratio at my size. One with ≈ lies between two simulated sizes, or beyond the recording",
             ),
         ),
         (has_size && has_rival, (1, "vs LRU", "Percentage points above or below LRU on the same trace")),
-        (has_target, (2, "Needs", "The smallest size that meets my target")),
+        (has_target, (2, "Size for my target", "The smallest size that meets my target")),
     ];
     all.into_iter().filter_map(|(is_there, column)| is_there.then_some(column)).collect()
 }

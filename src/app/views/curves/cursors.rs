@@ -1,25 +1,17 @@
 //! Dragging my size and my target in the plot, and placing them there.
 
-use egui::{CursorIcon, Pos2, Rect, Role, Sense, Ui, WidgetInfo};
+use egui::Ui;
 
 use super::plotted::Plotted;
 use crate::advice::Question;
 use crate::app::context::ViewContext;
 use crate::app::widgets::Canvas;
-use crate::base::units::{AskedSize, byte_unit};
-use crate::figure::Cursors;
+use crate::base::units::{AskedSize, byte_unit, three_figures};
+use crate::figure::{Cursors, Place};
 use crate::session::Gesture;
 
-const REACH: f32 = 5.0;
-
-/// A pointer is no finer than this, nor is a coarse curve.
-pub(super) fn three_figures(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
-}
-
-/// The question that has both cursors at `pointer`.
-fn question_at(canvas: &Canvas, plotted: &Plotted<'_>, pointer: Pos2) -> Question {
-    let [x, y] = canvas.place(canvas.rect().clamp(pointer));
+/// The question that has both cursors at this place.
+fn question_at(plotted: &Plotted<'_>, [x, y]: Place) -> Question {
     let size = plotted.frame.axis.size_at(x).max(0.0);
     let (_, unit_bytes) = byte_unit(size);
     let size = match plotted.frame.unit.bytes_each() {
@@ -38,38 +30,19 @@ pub(super) fn interact(
     plotted: &Plotted<'_>,
     cursors: &Cursors,
 ) -> bool {
-    let area = canvas.rect();
-    let upright = cursors.size.as_ref().map(|(x, _)| canvas.screen([*x, 0.0]).x);
-    let level = cursors.target.map(|target| canvas.screen([0.0, plotted.frame.y(target)]).y);
-    let handles = [
-        (
-            "Cursor for my target",
-            CursorIcon::ResizeVertical,
-            level.map(|y| Rect::from_x_y_ranges(area.x_range(), y - REACH..=y + REACH)),
-        ),
-        (
-            "Cursor for my size",
-            CursorIcon::ResizeHorizontal,
-            upright.map(|x| Rect::from_x_y_ranges(x - REACH..=x + REACH, area.y_range())),
-        ),
-    ];
+    let size = cursors.size.as_ref().map(|&(x, _)| x);
+    let target = cursors.target.map(|target| plotted.frame.y(target));
+    let target = target.and_then(|y| canvas.rule_handle(ui, "Cursor for my target", 1, y));
+    let size = size.and_then(|x| canvas.rule_handle(ui, "Cursor for my size", 0, x));
     let before: Question = context.session.document().question;
     let mut question = before;
-    let mut is_on_cursor = false;
-    for (name, icon, rect) in handles {
-        let Some(rect) = rect.filter(|rect| rect.intersects(area)) else { continue };
-        let response = ui.interact(rect, canvas.response.id.with(name), Sense::DRAG).on_hover_and_drag_cursor(icon);
-        response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, name));
-        is_on_cursor |= response.hovered() || response.dragged();
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta() != egui::Vec2::ZERO) {
-            let there = question_at(canvas, plotted, pointer);
-            if icon == CursorIcon::ResizeHorizontal {
-                question.size = there.size
-            } else {
-                question.target = there.target
-            }
-        }
+    if let Some(place) = size.as_ref().and_then(|handle| canvas.dragged_to(handle)) {
+        question.size = question_at(plotted, place).size;
     }
+    if let Some(place) = target.as_ref().and_then(|handle| canvas.dragged_to(handle)) {
+        question.target = question_at(plotted, place).target;
+    }
+    let is_on_cursor: bool = size.iter().chain(&target).any(|handle| handle.hovered() || handle.dragged());
     menu(ui, canvas, plotted, &mut question);
     if question != before {
         context.edit(Gesture::Ongoing("cursors"), move |document| document.question = question);
@@ -80,7 +53,7 @@ pub(super) fn interact(
 fn menu(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, question: &mut Question) {
     let id = canvas.response.id.with("menu place");
     if let Some(pointer) = canvas.response.interact_pointer_pos().filter(|_| canvas.response.secondary_clicked()) {
-        ui.data_mut(|data| data.insert_temp(id, question_at(canvas, plotted, pointer)));
+        ui.data_mut(|data| data.insert_temp(id, question_at(plotted, canvas.place(canvas.rect().clamp(pointer)))));
     }
     canvas.response.context_menu(|ui| {
         let there: Question = ui.data(|data| data.get_temp(id)).unwrap_or_default();

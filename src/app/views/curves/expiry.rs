@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::Ui;
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{fold, note, toggle, typed};
+use crate::app::widgets::{Typed, fold, note, toggle};
 use crate::base::units::{format_bytes, format_count, format_duration, parse_duration};
 use crate::mrc::{Expiry, Policy};
 use crate::session::{CurveId, OpenCurve, Origin, Session, Source};
@@ -100,11 +100,11 @@ fn choices(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, summ
 }
 
 fn ttl_field(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, ttl: Duration) {
-    let parse = |text: &str| parse_duration(text).filter(|&seconds| seconds > 0.0);
+    let refusal = || "Type a time, such as 30 s, 5 min or 2 h.".to_owned();
+    let parse = |text: &str| parse_duration(text).filter(|&seconds| seconds > 0.0).ok_or_else(refusal);
     let shown = Some(format_duration(ttl.as_secs_f64()));
-    let edited =
-        ui.allocate_ui(egui::vec2(70.0, 22.0), |ui| typed(ui, ("TTL", "Such as 30 s, 5 min or 2 h"), shown, "", parse));
-    if let Some(seconds) = edited.inner.flatten() {
+    let field = Typed { name: "TTL", help: "Such as 30 s, 5 min or 2 h", shown, hint: "" };
+    if let Some(seconds) = field.inline(ui, 70.0, parse).flatten() {
         lay_over(context, open, Expiry::After(Duration::from_secs_f64(seconds)));
     }
 }

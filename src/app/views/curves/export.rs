@@ -11,9 +11,16 @@ use crate::session::{CurveLayout, OpenCurve, Source};
 const MAX_CAPTIONS: usize = 6;
 
 pub(super) fn title_of(plotted: &Plotted<'_>) -> String {
-    let title =
-        |source: &Source| format!("{}{}", source.caption(), if source.is_synthetic() { " (synthetic)" } else { "" });
-    plotted.anchor().map(|line| title(line.open.source)).unwrap_or_default()
+    titled(plotted, Source::caption)
+}
+
+/// The selected source as `name` has it, and how many are plotted with it.
+pub(super) fn titled(plotted: &Plotted<'_>, name: fn(&Source) -> String) -> String {
+    let Some(source) = plotted.anchor().map(|line| line.open.source) else { return String::new() };
+    let kind: &str = if source.is_synthetic() { " (synthetic)" } else { "" };
+    let others: usize = one_of_each_source(plotted).iter().filter(|open| open.source.id != source.id).count();
+    let others: String = if others > 0 { format!(" and {}", counted(others, "other")) } else { String::new() };
+    format!("{}{kind}{others}", name(source))
 }
 
 /// One curve of each source that is shown.
@@ -55,7 +62,7 @@ pub(super) fn assumptions(open: OpenCurve<'_>) -> String {
         Some(if open.entry.sample_rate < 1.0 {
             format!("estimated from {} of the keys", format_percent(open.entry.sample_rate))
         } else if curve.coverage().is_some() {
-            "estimated, and dashed where the recording is too short to measure".to_owned()
+            "estimated, and shaded where the recording is too short to measure".to_owned()
         } else {
             "exact".to_owned()
         }),
@@ -86,9 +93,7 @@ pub(super) fn figure(
 ) -> Option<Figure> {
     let session = context.session;
     let mut plot: Plot<'_> = match session.view.layout {
-        CurveLayout::Together => {
-            crate::figure::CurvePlot { labels_knees: true, ..plotted.curves(session) }.plot("Curves")
-        }
+        CurveLayout::Together => plotted.curves(session).plot("Curves"),
         CurveLayout::Difference => context.zooms.applied(layouts::difference(session, plotted)?.plot()),
         CurveLayout::SideBySide => {
             let sources = library::listed(session, filter).into_iter();

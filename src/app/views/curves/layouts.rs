@@ -1,12 +1,13 @@
-//! Other ways to compare curves: on a relative axis, as differences, or side by side.
+//! Other ways to compare curves: as differences, or side by side.
 
 use egui::{Rect, RichText, ScrollArea, Ui, UiBuilder, vec2};
 
+use super::colours::Style;
 use super::library;
 use super::plotted::Plotted;
 use crate::app::context::{Action, ViewContext};
-use crate::app::theme::{bold_font, palette};
-use crate::app::widgets::{Canvas, diagram_plot, legend, note, toggle};
+use crate::app::theme::{bold_font, palette, text_size};
+use crate::app::widgets::{Canvas, diagram_plot, legend};
 use crate::base::named::Named;
 use crate::figure::{Diagram, Item, Plot};
 use crate::mrc::Policy;
@@ -16,38 +17,30 @@ const NARROWEST_PANEL: f32 = 235.0;
 /// Two rows of it fit a window that is 720 high.
 const PANEL_HEIGHT: f32 = 170.0;
 
-pub(super) fn menu(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
+pub(super) fn choices(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
     let view = &context.session.view;
-    let menu = ui.menu_button("Compare", |ui| {
-        for &layout in CurveLayout::ALL {
-            if ui.radio(view.layout == layout, layout.title()).on_hover_text(layout.help()).clicked() {
-                context.look(move |view| {
-                    view.layout = layout;
-                    view.bounds = None;
-                });
-            }
-        }
-        ui.separator();
-        let help = "Each curve's sizes as shares of its last one, so that any curves can share the plot";
-        if let Some(is_relative) = toggle(ui, view.is_relative, "Sizes in per cent of the footprint", help) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    for &layout in CurveLayout::ALL {
+        if ui.radio(view.layout == layout, layout.title()).on_hover_text(layout.help()).clicked() {
             context.look(move |view| {
-                view.is_relative = is_relative;
+                view.layout = layout;
                 view.bounds = None;
             });
         }
-        if view.layout == CurveLayout::Difference {
-            ui.separator();
-            note(ui, "Baseline");
-            let baseline = baseline(context.session, plotted);
-            for (index, line) in plotted.lines.iter().enumerate() {
-                if ui.radio(index == baseline, plotted.name(line)).clicked() {
-                    let id = line.open.id();
-                    context.look(|view| view.baseline = Some(id));
-                }
-            }
+        if layout == CurveLayout::Difference && view.layout == layout {
+            ui.indent("baselines", |ui| baselines(ui, context, plotted));
         }
-    });
-    menu.response.on_hover_text("Show differences, small plots side by side, or sizes in per cent");
+    }
+}
+
+fn baselines(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
+    let baseline = baseline(context.session, plotted);
+    for (index, line) in plotted.lines.iter().enumerate() {
+        if ui.radio(index == baseline, plotted.name(line)).on_hover_text("Take this as the baseline").clicked() {
+            let id = line.open.id();
+            context.look(|view| view.baseline = Some(id));
+        }
+    }
 }
 
 /// The chosen line, or else the first of LRU.
@@ -57,13 +50,13 @@ fn baseline(session: &Session, plotted: &Plotted<'_>) -> usize {
 }
 
 pub(super) fn difference(session: &Session, plotted: &Plotted<'_>) -> Option<Diagram> {
-    let colours: Vec<usize> = plotted.lines.iter().map(|line| line.colour).collect();
+    let colours: Vec<usize> = plotted.lines.iter().map(|line| line.style.colour).collect();
     (!colours.is_empty()).then(|| plotted.curves(session).difference_from(baseline(session, plotted), &colours))
 }
 
 pub(super) fn show_difference(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
     let Some(diagram) = difference(context.session, plotted) else { return };
-    ui.horizontal_wrapped(|ui| legend(ui, &diagram.plot()));
+    legend(ui, &diagram.plot());
     diagram_plot(ui, context, &diagram);
 }
 
@@ -74,8 +67,9 @@ pub(super) fn panel<'a>(context: &mut ViewContext<'a>, source: &'a Source) -> Op
     policies.dedup();
     let mut plotted = Plotted::of(context, std::iter::once(source))?;
     for line in &mut plotted.lines {
-        line.colour =
-            line.open.entry.policy.map_or(line.colour, |policy| crate::figure::policy_colour(policy, &policies));
+        if let Some(policy) = line.open.entry.policy {
+            line.style = Style::of_pen(crate::figure::policy_colour(policy, &policies));
+        }
     }
     Some(plotted)
 }
@@ -84,8 +78,9 @@ pub(super) fn panel_plot<'a>(session: &Session, plotted: &'a Plotted<'_>, source
     let mut curves = plotted.curves(session);
     curves.series.iter_mut().for_each(|series| series.simplified = &[]);
     let mut plot = curves.plot(&source.caption());
-    // The cursors' words would cover so small a plot.
-    plot.items.retain(|item| !matches!(item, Item::Caption { .. }));
+    // Words and lanes would cover so small a plot.
+    plot.items.retain(|item| !matches!(item, Item::Tags(_)));
+    plot.lanes.clear();
     plot
 }
 
@@ -97,7 +92,7 @@ pub(super) fn show_side_by_side(ui: &mut Ui, context: &mut ViewContext<'_>, filt
     if let Some((source, plotted)) =
         session.selected_source().and_then(|source| Some((source, panel(context, source)?)))
     {
-        ui.horizontal_wrapped(|ui| legend(ui, &panel_plot(session, &plotted, source)));
+        legend(ui, &panel_plot(session, &plotted, source));
     }
     let height = PANEL_HEIGHT.max(ui.available_height() / rows.max(1) as f32 - ui.spacing().item_spacing.y);
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, height, rows, |ui, visible| {
@@ -115,7 +110,10 @@ pub(super) fn show_side_by_side(ui: &mut Ui, context: &mut ViewContext<'_>, filt
 fn show_panel<'a>(ui: &mut Ui, context: &mut ViewContext<'a>, source: &'a Source) {
     let is_selected = context.session.selected_source().is_some_and(|selected| selected.id == source.id);
     let colour = if is_selected { palette(ui).accent } else { palette(ui).text };
-    ui.add(egui::Label::new(RichText::new(source.caption()).font(bold_font(ui, 12.0)).color(colour)).truncate());
+    ui.add(
+        egui::Label::new(RichText::new(source.caption()).font(bold_font(ui, text_size::SMALL)).color(colour))
+            .truncate(),
+    );
     let Some(plotted) = panel(context, source) else { return };
     let mut plot = panel_plot(context.session, &plotted, source);
     plot.name = format!("Small plot of {}", plot.name);

@@ -1,20 +1,25 @@
 //! The list of what is open.
 
-use egui::{Align, Color32, Layout, Rect, Response, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo, vec2};
+use egui::{
+    Align, Frame, Margin, Popup, Rect, Response, Role, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo,
+    vec2,
+};
+use lucide_icons::Icon;
 
-use super::plotted::Plotted;
-use super::{library_menus, policy_menu};
+use super::plotted::{Line, Plotted};
+use super::{library_menus, source_state, start};
 use crate::app::context::{Action, Activity, Command, ViewContext};
-use crate::app::theme::{self, body_font, palette, small_font};
-use crate::app::widgets::{close_button, heading, line_sample, paint_text, progress_bar};
+use crate::app::theme::{body_font, caption_font, palette, space};
+use crate::app::widgets::{card_frame, fitted, heading_with, icon_button, line_sample, paint_text, tick};
 use crate::base::named::Named;
-use crate::base::remedy::capitalised;
 use crate::base::units::{counted, format_significant};
+use crate::figure::{Colour, Pen};
+use crate::session::{CurveId, OpenCurve, Origin, Session, Source, SourceId};
 
-use crate::session::{CurveId, Freshness, OpenCurve, Origin, Session, Source, SourceId};
-
-const SOURCE_HEIGHT: f32 = 38.0;
-const INDENT: f32 = 22.0;
+const SOURCE_HEIGHT: f32 = 42.0;
+/// Past the tick.
+const INDENT: f32 = 28.0;
+const SAMPLE_WIDTH: f32 = 22.0;
 
 /// The sources that pass `filter`, in natural order: w2 before w10.
 pub(super) fn listed<'a>(session: &'a Session, filter: &str) -> Vec<&'a Source> {
@@ -33,89 +38,61 @@ fn passes(filter: &str, name: &str) -> bool {
 }
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, filter: &mut String, plotted: Option<&Plotted<'_>>) {
-    let sources: &[Source] = &context.session.document().sources;
-    ui.horizontal(|ui| {
-        heading(ui, "Library");
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| Command::Open.button(ui, context));
-    });
-    if sources.len() > 3 || !filter.is_empty() {
+    let session = context.session;
+    heading_with(ui, "Sources", |ui| Command::Open.button(ui, context));
+    if session.document().sources.len() > 6 || !filter.is_empty() {
         ui.add(TextEdit::singleline(filter).hint_text("Search").margin(4).desired_width(f32::INFINITY))
             .accessible_name("Filter")
             .on_hover_text("Show only what has these words in its name");
     }
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
-        let session = context.session;
+        ui.spacing_mut().item_spacing.y = 2.0;
         for source in listed(session, filter) {
             let is_selected = session.selected_source().is_some_and(|selected| selected.id == source.id);
+            let frame: Frame = if is_selected { card_frame(ui) } else { Frame::new().stroke((1.0, palette(ui).panel)) };
             ui.push_id(source.id, |ui| {
-                source_row(ui, context, source, is_selected, plotted);
-                if is_selected || session.view.overlaid.contains(&source.id) {
-                    session
-                        .curves_of(source)
-                        .filter(|open| !open.entry.name.is_empty())
-                        .for_each(|open| curve_row(ui, context, open, plotted));
-                    if is_selected {
-                        tools(ui, context, source);
+                frame.inner_margin(0).show(ui, |ui| {
+                    ui.spacing_mut().item_spacing.y = 0.0;
+                    source_row(ui, context, source, is_selected, plotted);
+                    if is_selected || session.view.overlaid.contains(&source.id) {
+                        details(ui, context, source, is_selected, plotted);
                     }
-                    ui.add_space(6.0);
-                }
+                });
             });
         }
     });
 }
 
-/// A few words on a source, in the colour that suits them.
-fn source_state(ui: &Ui, context: &ViewContext<'_>, source: &Source) -> (String, Color32) {
-    let colours = palette(ui);
-    let loaded = context.session.loaded(source);
-    let (text, colour): (&str, Color32) =
-        match (context.loader.freshness.get(&source.revision), context.loader.activity(context.session, source)) {
-            (Some(Freshness::Changed), _) => ("Changed on disk", colours.warning),
-            (_, Activity::Waiting) => ("Waiting", colours.weak),
-            (_, Activity::Reading(_)) => ("Reading…", colours.weak),
-            (_, Activity::Simulating(_)) => ("Simulating…", colours.weak),
-            (_, Activity::Cancelled) => ("Cancelled", colours.warning),
-            (_, Activity::Failed(_)) => ("Could not be read", colours.error),
-            _ if source.origin == Origin::Detached && loaded.is_none_or(|loaded| loaded.entries.is_empty()) => {
-                ("Its curves are gone", colours.error)
+/// The curves of a source that is plotted, and what the selected one still needs.
+fn details(
+    ui: &mut Ui,
+    context: &mut ViewContext<'_>,
+    source: &Source,
+    is_selected: bool,
+    plotted: Option<&Plotted<'_>>,
+) {
+    let session = context.session;
+    Frame::new().inner_margin(Margin::symmetric(4, 0)).show(ui, |ui| {
+        for open in session.curves_of(source).filter(|open| !open.entry.name.is_empty()) {
+            curve_row(ui, context, open, plotted);
+        }
+    });
+    Frame::new().inner_margin(Margin::symmetric(8, 2)).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = space::TIGHT;
+        if is_selected {
+            source_state::next_step(ui, context, source);
+            if let Some(open) = session.selected() {
+                start::recorded_at(ui, context, open);
             }
-            _ if loaded.is_some_and(|loaded| !loaded.is_current()) => ("From another version", colours.warning),
-            (Some(Freshness::Missing), _) => ("File missing; saved curves", colours.warning),
-            _ => {
-                let Some(loaded) = loaded else { return (String::new(), colours.weak) };
-                if source.origin == Origin::Detached && !loaded.lost.is_empty() {
-                    return (format!("{} gone", counted(loaded.lost.len(), "curve")), colours.warning);
-                }
-                let size: String = match (&loaded.trace, &loaded.entries[..]) {
-                    (Some((reading, _)), _) if reading.skipped_rows > 0 => {
-                        return (
-                            format!("{} skipped", counted(reading.skipped_rows as usize, "bad row")),
-                            colours.warning,
-                        );
-                    }
-                    (Some(_), _) if !source.settings.qualifiers().is_empty() => {
-                        capitalised(&source.settings.qualifiers().join(", "))
-                    }
-                    (Some((_, summary)), _) => counted(summary.records as usize, "request"),
-                    (None, [only]) => counted(only.data.curve.len(), "point"),
-                    (None, many) => counted(many.len(), "curve"),
-                };
-                return (format!("{}{size}", if source.is_synthetic() { "Synthetic · " } else { "" }), colours.weak);
-            }
-        };
-    (text.to_owned(), colour)
+        }
+    });
 }
 
-fn row_background(ui: &mut Ui, height: f32, name: &str, is_selected: bool) -> (Rect, Response) {
+fn row_background(ui: &mut Ui, height: f32, name: &str, is_selected: bool, is_lit: bool) -> (Rect, Response) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_selected, name));
-    if is_selected || response.contains_pointer() || response.has_focus() {
-        ui.painter().rect_filled(
-            rect,
-            5.0,
-            if is_selected { palette(ui).selection } else { palette(ui).control.gamma_multiply(0.7) },
-        );
+    if is_lit || !is_selected && (response.contains_pointer() || response.has_focus()) {
+        ui.painter().rect_filled(rect, 5.0, if is_lit { palette(ui).selection } else { palette(ui).control });
     }
     (rect, response)
 }
@@ -128,58 +105,64 @@ fn source_row(
     plotted: Option<&Plotted<'_>>,
 ) {
     let id: SourceId = source.id;
-    let has_own_rows = context.session.curves_of(source).any(|open| !open.entry.name.is_empty());
-    let (rect, response) = row_background(ui, SOURCE_HEIGHT, &source.caption(), is_selected && !has_own_rows);
-    if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(response.id), is_selected))
-        != is_selected
-        && is_selected
-    {
+    let (rect, response) = row_background(ui, SOURCE_HEIGHT, &source.caption(), is_selected, false);
+    let was_selected: bool =
+        ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(response.id), is_selected));
+    if is_selected && !was_selected {
         response.scroll_to_me(None);
     }
     if !ui.is_rect_visible(rect) {
         return;
     }
-    let (state, colour) = source_state(ui, context, source);
-    let text: Rect = rect.with_min_x(rect.left() + INDENT - 2.0).with_max_x(rect.right() - 20.0);
-    paint_text(ui, text.with_max_y(rect.center().y + 3.0), Align::Min, &source.name, body_font(), palette(ui).strong);
-    paint_text(
-        ui,
-        text.with_min_y(rect.center().y - 1.0).with_max_x(rect.right()),
-        Align::Min,
-        &state,
-        small_font(),
-        colour,
-    );
-    let mut is_overlaid = context.session.view.overlaid.contains(&id);
-    let tick: Response = ui.place(
-        Rect::from_min_size(rect.min + vec2(5.0, 1.0), vec2(18.0, 20.0)),
-        egui::Checkbox::without_text(&mut is_overlaid),
-    );
-    if tick
-        .accessible_name(format!("Overlay {}", source.caption()))
-        .on_hover_text("Keep its curves on the plot while another is selected")
-        .changed()
-    {
-        context.look(
-            move |view| {
-                if is_overlaid { view.overlaid.extend([id]) } else { view.overlaid.retain(|&other| other != id) }
-            },
+    let (state, colour) = source_state::describe(ui, context, source);
+    let text: Rect = rect.with_min_x(rect.left() + INDENT - space::GAP);
+    let first_line: Rect = text.with_max_y(rect.center().y + 4.0).with_max_x(rect.right() - space::ROW);
+    let others = context.session.document().sources.iter().map(|other| other.name.as_str());
+    let name: String = fitted(ui, &source.name, others, first_line.width() - space::PADDING);
+    paint_text(ui, first_line, Align::Min, &name, body_font(), palette(ui).strong);
+    let mut second_line: Rect = text.with_min_y(rect.center().y - 2.0);
+    let unnamed: Option<&Line<'_>> = plotted.and_then(|plotted| {
+        plotted.lines.iter().find(|line| line.open.source.id == id && line.open.entry.name.is_empty())
+    });
+    if let Some(line) = unnamed {
+        second_line.max.x -= SAMPLE_WIDTH + space::GAP;
+        line_sample(
+            ui,
+            second_line.with_min_x(second_line.right()).with_max_x(rect.right() - space::GAP),
+            line.sample(),
         );
     }
-    let corner = Rect::from_min_size(rect.right_top() + vec2(-22.0, 2.0), vec2(20.0, 20.0));
-    if response.contains_pointer() {
-        if close_button(
-            &mut ui.new_child(egui::UiBuilder::new().max_rect(corner)),
-            "Remove from the library. The file is not touched",
-        ) {
-            context.remove_source(id);
-        }
-    } else if let Some(line) =
-        plotted.into_iter().flat_map(|plotted| &plotted.lines).find(|line| line.open.source.id == id && !has_own_rows)
-    {
-        line_sample(ui.painter(), corner.shrink(3.0), theme::series(ui, line.colour), 2.5);
+    paint_text(ui, second_line, Align::Min, &state, caption_font(), colour);
+    overlay_tick(ui, context, source, Rect::from_min_size(rect.min + vec2(8.0, 1.0), vec2(18.0, space::ROW)));
+    let has_own_colour: bool = unnamed.is_some() || plotted.is_some_and(Plotted::has_several_sources);
+    library_menus::of_source(Popup::context_menu(&response), context, source, has_own_colour);
+    let corner = Rect::from_min_size(rect.right_top() + vec2(-space::ROW - 2.0, 1.0), Vec2::splat(space::ROW));
+    let mut corner: Ui = ui.new_child(UiBuilder::new().max_rect(corner));
+    if is_selected || response.contains_pointer() || Popup::is_any_open(ui.ctx()) {
+        corner.set_opacity(f32::from(is_selected || response.contains_pointer()));
+        let name = format!("Menu of {}", source.name);
+        let button: Response =
+            icon_button(&mut corner, Icon::Ellipsis, &name, "Rename it, change how it is read, or remove it");
+        library_menus::of_source(Popup::menu(&button), context, source, has_own_colour);
     }
-    let help: String = match (&source.origin, context.loader.activity(context.session, source)) {
+    if response.on_hover_text(origin_in_words(context, source)).clicked() {
+        let same_name: String = context.session.selected().map(|open| open.entry.name.clone()).unwrap_or_default();
+        context.act(Action::Select(CurveId { source: id, name: same_name }));
+    }
+}
+
+fn overlay_tick(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source, rect: Rect) {
+    let id: SourceId = source.id;
+    let mut is_overlaid: bool = context.session.view.overlaid.contains(&id);
+    let response: Response = tick(&mut ui.new_child(UiBuilder::new().max_rect(rect)), &mut is_overlaid, "");
+    let help = "Keep its curves on the plot while another is selected";
+    if response.accessible_name(format!("Overlay {}", source.caption())).on_hover_text(help).changed() {
+        context.look(move |view| _ = if is_overlaid { view.overlaid.insert(id) } else { view.overlaid.remove(&id) });
+    }
+}
+
+fn origin_in_words(context: &ViewContext<'_>, source: &Source) -> String {
+    match (&source.origin, context.loader.activity(context.session, source)) {
         (_, Activity::Failed(error)) => error.to_string(),
         (Origin::File(path), _) => path.display().to_string(),
         (Origin::Synthetic(workload), _) => format!("Generated by kneescope. {}", workload.help()),
@@ -188,110 +171,38 @@ fn source_row(
         }
         (Origin::Planted { .. }, _) => "Generated by kneescope, with knees planted in it".to_owned(),
         (Origin::Detached, _) => "Only this session holds these curves".to_owned(),
-    };
-    library_menus::of_source(&response, context, source);
-    if response.on_hover_text(help).clicked() {
-        let same_name: String = context.session.selected().map(|open| open.entry.name.clone()).unwrap_or_default();
-        context.act(Action::Select(CurveId { source: id, name: same_name }));
     }
 }
 
 fn curve_row(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, plotted: Option<&Plotted<'_>>) {
     let line =
         plotted.into_iter().flat_map(|plotted| &plotted.lines).find(|line| std::ptr::eq(line.open.entry, open.entry));
-    let (rect, response) = row_background(ui, 22.0, &open.title(), line.is_some_and(|line| line.is_selected));
+    let is_selected: bool = line.is_some_and(|line| line.is_selected);
+    let has_rivals: bool = plotted.is_some_and(|plotted| plotted.lines.len() > 1);
+    let (rect, response) = row_background(ui, 22.0, &open.title(), is_selected, is_selected && has_rivals);
     let shown = line.filter(|line| !line.is_hidden);
-    let sample: Rect = rect.with_min_x(rect.left() + INDENT + 6.0).with_max_x(rect.left() + INDENT + 22.0);
-    line_sample(
-        ui.painter(),
-        sample,
-        shown.map_or((palette(ui).line, false), |line| theme::series(ui, line.colour)),
-        2.5,
-    );
-    paint_text(
-        ui,
-        rect.with_min_x(sample.right()),
-        Align::Min,
-        &open.entry.name,
-        body_font(),
-        if shown.is_some() { palette(ui).text } else { palette(ui).weak },
-    );
+    let left: f32 = rect.left() + INDENT - 4.0;
+    let sample: Rect = rect.with_min_x(left).with_max_x(left + SAMPLE_WIDTH);
+    line_sample(ui, sample, shown.map_or(Pen::solid(Colour::LINE, 2.2), Line::sample));
     let remark: String = match open.entry.sample_rate {
         _ if !open.entry.is_complete => counted(open.entry.data.curve.len(), "size"),
         rate if rate < 1.0 => format!("{}% sample", format_significant(rate * 100.0, 2)),
         _ => String::new(),
     };
-    paint_text(ui, rect, Align::Max, &remark, small_font(), palette(ui).weak);
-    library_menus::of_curve(&response, context, open);
+    let text: Rect = rect.with_min_x(sample.right()).with_max_x(rect.right() - 6.0 * remark.len() as f32);
+    let others = context.session.curves_of(open.source).map(|other| other.entry.name.as_str());
+    let name: String = fitted(ui, &open.entry.name, others, text.width() - space::PADDING);
+    paint_text(
+        ui,
+        text,
+        Align::Min,
+        &name,
+        body_font(),
+        if shown.is_some() { palette(ui).text } else { palette(ui).weak },
+    );
+    paint_text(ui, rect, Align::Max, &remark, caption_font(), palette(ui).weak);
+    library_menus::of_curve(&response, context, open, plotted.is_some_and(Plotted::has_several_sources));
     if response.on_hover_text(open.entry.policy.map_or("Select this curve", Named::help)).clicked() {
         context.act(Action::Select(open.id()));
     }
-}
-
-/// What can be done with the selected source.
-fn tools(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
-    ui.add_space(4.0);
-    egui::Frame::new().inner_margin(egui::Margin { left: INDENT as i8 + 4, ..egui::Margin::ZERO }).show(ui, |ui| {
-        ui.style_mut().override_font_id = Some(egui::FontId::proportional(12.0));
-        ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        ui.spacing_mut().button_padding = vec2(7.0, 2.0);
-        ui.spacing_mut().interact_size.y = 20.0;
-        let activity: Activity<'_> = context.loader.activity(context.session, source);
-        if let Activity::Reading(fraction) | Activity::Simulating(fraction) = activity {
-            progress_bar(ui, ui.available_width() - 4.0, fraction);
-        }
-        ui.horizontal_wrapped(|ui| {
-            let button = |ui: &mut Ui, text: &str, help: &str| ui.button(text).on_hover_text(help).clicked();
-            if context.loader.freshness.get(&source.revision) == Some(&Freshness::Changed) {
-                if button(
-                    ui,
-                    "Read again",
-                    "Read the file as it is now. Labelled curves stay as they are, beside the new ones",
-                ) {
-                    context.act(Action::ReadAs(source.id, Box::new(source.settings.clone())));
-                }
-            } else if matches!(activity, Activity::Cancelled | Activity::Failed(_))
-                && button(
-                    ui,
-                    if matches!(activity, Activity::Cancelled) { "Resume" } else { "Try again" },
-                    "Try again to compute what is missing",
-                )
-            {
-                context.act(Action::Resume(source.revision));
-            }
-            if can_compute_again(context, source)
-                && button(
-                    ui,
-                    "Compute again",
-                    "Compute its curves with this version. Labelled curves stay as they are, beside the new ones",
-                )
-            {
-                context.act(Action::ReadAs(source.id, Box::new(source.settings.clone())));
-            }
-            let is_trace = context.session.loaded(source).is_some_and(|loaded| loaded.trace.is_some());
-            if is_trace && source.origin != Origin::Detached {
-                if policy_menu::has_more_to_compare([source]) {
-                    Command::ComparePolicies.button(ui, context);
-                }
-                let menu = egui::containers::menu::MenuConfig::new()
-                    .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-                egui::containers::menu::MenuButton::new("Policies…")
-                    .config(menu)
-                    .ui(ui, |ui| policy_menu::show(ui, context, source))
-                    .0
-                    .on_hover_text("Choose the policies to simulate");
-                Command::MakeClass.add(ui, context, egui::Button::new("Make a class"));
-            }
-            if source.can_be_read() && button(ui, "Options…", "Choose the format, columns, units and sampling") {
-                context.act(Action::AskSettings(source.id));
-            }
-        });
-    });
-}
-
-/// Whether another version computed the results of a source that is still as it was then.
-fn can_compute_again(context: &ViewContext<'_>, source: &Source) -> bool {
-    source.origin != Origin::Detached
-        && context.session.loaded(source).is_some_and(|loaded| !loaded.is_current())
-        && context.loader.freshness.get(&source.revision).is_none_or(|&freshness| freshness == Freshness::Same)
 }

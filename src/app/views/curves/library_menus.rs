@@ -1,17 +1,18 @@
-//! What a right-click in the library offers, and pasting a curve into it.
+//! The menus of a source and of its curves, and pasting a curve into the list.
 
-use egui::{Response, Sense, TextEdit, Ui, WidgetInfo, vec2};
+use egui::{Popup, Response, Sense, TextEdit, Ui, WidgetInfo, vec2};
 
 use super::colours::PENS;
-use crate::app::context::{Action, ViewContext};
+use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme;
 use crate::app::widgets::{line_sample, note, pasted};
 use crate::base::input::Input;
 use crate::curve::{self, CurveOptions};
-use crate::session::{Gesture, Loaded, OpenCurve, Source};
+use crate::figure::{Colour, Pen};
+use crate::session::{CurveId, Gesture, Loaded, OpenCurve, Source};
 
-fn menu(response: &Response, contents: impl FnOnce(&mut Ui)) {
-    egui::Popup::context_menu(response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+fn menu(popup: Popup<'_>, contents: impl FnOnce(&mut Ui)) {
+    popup.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
         ui.set_width(220.0);
         contents(ui);
     });
@@ -25,15 +26,23 @@ fn is_chosen(ui: &mut Ui, text: &str, help: &str) -> bool {
     is_clicked
 }
 
-pub(super) fn of_source(response: &Response, context: &mut ViewContext<'_>, source: &Source) {
+pub(super) fn of_source(popup: Popup<'_>, context: &mut ViewContext<'_>, source: &Source, has_own_colour: bool) {
     let id = source.id;
-    menu(response, |ui| {
+    menu(popup, |ui| {
         rename(ui, context, source);
-        let curves: Vec<OpenCurve<'_>> = context.session.curves_of(source).collect();
-        if let [only] = curves[..] {
-            recolour(ui, context, only);
+        if has_own_colour {
+            recolour(ui, context, CurveId::first_of(id), Colour::SERIES);
         }
         ui.separator();
+        if source.can_be_read() && is_chosen(ui, "Reading options…", "Choose the format, columns, units and sampling")
+        {
+            context.act(Action::AskSettings(id));
+        }
+        let is_trace: bool = context.session.loaded(source).is_some_and(|loaded| loaded.trace.is_some());
+        if is_trace && source.can_be_read() && is_chosen(ui, "Make a traffic class", Command::MakeClass.help()) {
+            context.act(Action::Select(CurveId::first_of(id)));
+            context.act(Action::Command(Command::MakeClass));
+        }
         let help = "Open it once more, over this one, and choose how that copy is read";
         if source.can_be_read() && is_chosen(ui, "Duplicate with other options…", help) {
             context.act(Action::Duplicate(id));
@@ -44,10 +53,20 @@ pub(super) fn of_source(response: &Response, context: &mut ViewContext<'_>, sour
     });
 }
 
-pub(super) fn of_curve(response: &Response, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+/// Among several sources, a curve has its source's colour.
+pub(super) fn of_curve(
+    response: &Response,
+    context: &mut ViewContext<'_>,
+    open: OpenCurve<'_>,
+    is_among_sources: bool,
+) {
     let id = open.source.id;
-    menu(response, |ui| {
-        recolour(ui, context, open);
+    menu(Popup::context_menu(response), |ui| {
+        if is_among_sources {
+            recolour(ui, context, CurveId::first_of(id), Colour::SERIES);
+        } else {
+            recolour(ui, context, open.id(), PENS);
+        }
         if let Some(policy) = open.entry.policy
             && is_chosen(ui, "Remove", "Take this policy off the trace")
         {
@@ -77,19 +96,19 @@ fn rename(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
     }
 }
 
-fn recolour(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+fn recolour(ui: &mut Ui, context: &mut ViewContext<'_>, id: CurveId, pens: usize) {
     note(ui, "Colour");
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(1.0, 0.0);
-        for pen in 0..PENS {
+        for pen in 0..pens {
             let (rect, response) = ui.allocate_exact_size(vec2(26.0, 20.0), Sense::click());
             response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, format!("Colour {}", pen + 1)));
             if response.hovered() {
                 ui.painter().rect_filled(rect, 4.0, theme::palette(ui).hover);
             }
-            line_sample(ui.painter(), rect.shrink(4.0), theme::series(ui, pen), 5.0);
+            line_sample(ui, rect.shrink(4.0), Pen::series(pen, 5.0));
             if response.clicked() {
-                let id = open.id();
+                let id = id.clone();
                 context.look(move |view| view.give_colour(id, pen));
                 ui.close();
             }

@@ -1,11 +1,14 @@
 //! The Curves view: the library, the plot, the user's questions with their answers, and the results.
 
+mod answer_cards;
+mod answer_table;
 mod answers;
 mod colours;
 mod cursors;
+mod detectors;
 mod expiry;
 mod export;
-mod inspector;
+mod knee_settings;
 mod lanes;
 mod layouts;
 mod legend;
@@ -15,25 +18,27 @@ mod plot;
 mod plotted;
 mod policy_menu;
 mod policy_ranking;
-mod preview;
 mod questions;
 mod ranking;
 mod replay;
 mod report;
 mod results;
+mod source_state;
 mod start;
 mod summary;
 mod timeline;
+mod toolbar;
 mod trace_plots;
+mod trust;
+mod units;
 
-use egui::{CentralPanel, Ui};
+use egui::Ui;
 
 use plotted::Plotted;
 
 use crate::app::context::{Action, Activity, Command, CurvesCommand, PathKind, PlotCommand, View, ViewContext};
-use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, moved_by, neighbour, neighbour_index, primary};
-
+use crate::app::widgets::{Trust, empty_state, moved_by, neighbour, neighbour_index, picture, primary, steady};
+use crate::base::named::Named;
 use crate::curve::Fingerprint;
 use crate::figure::{Figure, PageLayout};
 use crate::mrc::Policy;
@@ -49,7 +54,6 @@ pub(in crate::app) struct CurvesView {
     adviser: answers::Adviser,
     replayer: replay::Replayer,
     other_start: start::OtherStart,
-    preview: preview::Preview,
     /// Whether the clipboard is to be asked for its text in the next frame.
     wants_paste: bool,
 }
@@ -80,13 +84,16 @@ impl CurvesView {
             view.tab = Tab::Curves;
         };
         context.change(move |workspace| workspace.session.edit_and_tick(plot_alone, add_policies));
-        self.pages.shown = if is_on_all { results::Page::PolicyRanking } else { results::Page::Ranking };
+        self.pages.turn_to(if is_on_all { results::Page::PolicyRanking } else { results::Page::Ranking });
     }
 
-    /// With the other start's curve, once that is known.
+    /// With the answers and the other start's curve, as far as those are known.
     fn plotted<'a>(&mut self, context: &mut ViewContext<'a>) -> Option<Plotted<'a>> {
         let mut plotted = Plotted::new(context)?;
         plotted.other_start = self.other_start.curve(context, &plotted, &mut self.replayer);
+        let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
+        let selected = answers.iter().find(|answer| answer.line.is_selected && !answer.line.is_hidden);
+        plotted.answered = selected.map(|answer| answer.on_plot(&plotted)).unwrap_or_default();
         Some(plotted)
     }
 
@@ -125,16 +132,16 @@ fn no_curve_yet(ui: &mut Ui, context: &mut ViewContext<'_>) {
             "The session's file was damaged. Its backup may have them.",
             |_| {},
         ),
-        Activity::Ready => {
-            empty_state(ui, "No policy is chosen", "Choose one under the trace's name in the library.", |_| {})
-        }
+        Activity::Ready => empty_state(ui, "No policy is chosen", "Choose one to see its curve.", |ui| {
+            toolbar::policies(ui, context, source)
+        }),
         Activity::Failed(_) => empty_state(
             ui,
             &format!("{} has not been read", source.name),
-            "Choose how to read it, or remove it from the library.",
+            "Choose how to read it, or remove it from the sources.",
             |_| {},
         ),
-        Activity::Cancelled => empty_state(ui, "Reading was cancelled", "Resume it in the library.", |_| {}),
+        Activity::Cancelled => empty_state(ui, "Reading was cancelled", "Resume it on the left.", |_| {}),
         Activity::Waiting | Activity::Reading(_) | Activity::Simulating(_) => {
             empty_state(ui, &format!("Reading {}…", source.name), "The curve appears as soon as there is one.", |_| {})
         }
@@ -150,8 +157,7 @@ impl View for CurvesView {
         }
         library_menus::take_pasted(ui, context);
         if context.session.document().sources.is_empty() {
-            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| welcome(ui, context));
-            return;
+            return picture(ui, |ui| welcome(ui, context));
         }
         let plotted = self.plotted(context);
         context.panels.list(ui, "library", |ui| library::show(ui, context, &mut self.filter, plotted.as_ref()));
@@ -159,15 +165,32 @@ impl View for CurvesView {
             .as_ref()
             .map(|plotted| self.adviser.answers(context, plotted, &mut self.replayer))
             .unwrap_or_default();
-        context.panels.inspector(ui, "inspector", |ui| inspector::show(ui, context, plotted.as_ref(), &answers));
-        let mut picked = self.picked_row(plotted.as_ref());
-        context.panels.below(ui, "results", 212.0, |ui| {
-            results::show(ui, context, plotted.as_ref(), &mut self.pages, &mut self.replayer, &mut picked);
+        let selected = plotted.as_ref().zip(answers.iter().find(|answer| answer.line.is_selected));
+        context.panels.answers(ui, "curves", |ui| {
+            steady(ui, |ui| {
+                if let Some((plotted, answer)) = selected {
+                    answer_cards::show(ui, context, plotted, &answers, answer);
+                    trust::of(plotted, answer).show(ui, context);
+                }
+            });
+            ui.add_space(2.0);
+            knee_settings::show(ui, context, selected.map(|(_, answer)| answer.line));
+            if let Some((_, answer)) = selected {
+                expiry::show(ui, context, answer.line.open);
+            }
         });
-        let mut fingerprint = plotted.as_ref().and_then(Plotted::selected).map(|line| line.data.fingerprint);
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &plotted {
+        let mut picked = self.picked_row(plotted.as_ref());
+        if let Some((plotted, answer)) = selected {
+            let subject = results::Subject { plotted, line: answer.line, answers: &answers };
+            self.pages.show(ui, context, subject, &mut self.replayer, &mut picked);
+        }
+        let mut fingerprint = selected.map(|(_, answer)| answer.line.data.fingerprint);
+        picture(ui, |ui| match &plotted {
             Some(plotted) => {
-                legend::toolbar(ui, context, plotted);
+                toolbar::show(ui, context, plotted);
+                if let Some((_, answer)) = selected {
+                    Trust::show_if_hidden(ui, context.panels, || trust::of(plotted, answer));
+                }
                 match context.session.view.layout {
                     CurveLayout::Together => {
                         if let Some(clicked) = plot::show(ui, context, plotted, picked) {
@@ -181,11 +204,10 @@ impl View for CurvesView {
             None => no_curve_yet(ui, context),
         });
         self.picked = fingerprint.zip(picked);
-        self.preview.show(ui.ctx(), context, plotted.as_ref(), &self.filter);
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
-        "Drag to pan  ·  scroll to zoom  ·  right-drag a box  ·  double-click to fit  ·  ? lists the keys"
+        "Drag to pan  ·  scroll to zoom  ·  right-click to place my size or my target  ·  ? lists the keys"
     }
 
     fn run(&mut self, command: CurvesCommand, context: &mut ViewContext<'_>) {
@@ -219,18 +241,16 @@ impl View for CurvesView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
-        let page_layout = self.preview.page_layout(context);
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let plotted = self.plotted(context)?;
-        export::figure(context, &plotted, &page_layout, &self.filter)
+        export::figure(context, &plotted, page_layout, &self.filter)
     }
 
-    fn export_figure(&mut self, context: &mut ViewContext<'_>) {
-        if context.session.selected().is_some() {
-            self.preview.open()
-        } else {
-            context.tell("There is no figure to export yet")
-        }
+    fn figure_title(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
+        Some(match context.session.view.layout {
+            CurveLayout::SideBySide => format!("{} of each trace", context.session.view.values.title()),
+            _ => Plotted::new(context).map(|plotted| export::title_of(&plotted)).unwrap_or_default(),
+        })
     }
 
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {

@@ -5,8 +5,8 @@ use egui::{Pos2, Ui};
 use super::plotted::{Line, Plotted};
 use super::{cursors, legend};
 use crate::app::context::{Action, ViewContext};
-use crate::app::theme::{self, palette};
-use crate::app::widgets::{Canvas, PointSet, nearest_of};
+use crate::app::theme::palette;
+use crate::app::widgets::{Canvas, CardLine, PointSet, nearest_of};
 use crate::base::named::Named;
 use crate::base::units::{format_count, format_percent};
 use crate::curve::{Fingerprint, StatedRatio};
@@ -31,7 +31,7 @@ pub(super) fn show(
     let frame = plotted.frame;
     let curves = plotted.curves(context.session);
     let plot = curves.plot("Plot of curves");
-    legend::show(ui, context, plotted, &plot.legend, &curves.methods());
+    legend::show(ui, context, plotted, &plot.legend);
     let canvas = Canvas::axes(ui, &plot);
     if let Some((line, row)) = plotted.selected().filter(|line| !line.is_hidden).zip(picked) {
         highlight(ui, &canvas, canvas.screen(frame.point(&line.data.curve, row)));
@@ -94,7 +94,7 @@ fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, poin
     } else {
         String::new()
     };
-    let mut lines = vec![(format!("{}{blocks}", curve.unit().format(size)), colours.strong)];
+    let mut lines = vec![CardLine::Text(format!("{}{blocks}", curve.unit().format(size)), colours.strong)];
     let mut values: Vec<(StatedRatio, &Line<'_>)> = (plotted.shown())
         .filter_map(|other| {
             let same_size = if frame.step(curve) == frame.step(&other.data.curve) {
@@ -113,15 +113,18 @@ fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, poin
             Some(_) if value.is_estimate() => value.known().map(|_| format!(" ({})", value.range_text())),
             error => error.filter(|&error| error > 0.0).map(|error| format!(" ± {}", format_percent(error))),
         };
-        lines.push((
+        lines.push(CardLine::Series(
             format!("{value}{}   {}", error.unwrap_or_default(), plotted.name(other)),
-            theme::series(ui, other.colour).0,
+            other.sample(),
         ));
     }
     for (method, knees) in line.knees.iter().filter_map(|(method, knees)| Some((method, knees.as_ref()?))) {
         let knee = knees.knees.iter().find(|knee| knee.row == target.row);
         lines.extend(knee.map(|knee| {
-            (format!("{} knee, ranked {} of {}", method.title(), knee.rank, knees.knees.len()), colours.text)
+            CardLine::Text(
+                format!("{} knee, ranked {} of {}", method.title(), knee.rank, knees.knees.len()),
+                colours.text,
+            )
         }));
     }
     let fate = line
@@ -129,7 +132,7 @@ fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, poin
         .and_then(|knees| knees.candidates.iter().find(|candidate| candidate.row == target.row)?.dropped_by);
     lines.extend(
         fate.filter(|_| line.is_selected)
-            .map(|filter| (format!("Not a knee: {}", filter.title().to_lowercase()), colours.weak)),
+            .map(|filter| CardLine::Text(format!("Not a knee: {}", filter.title().to_lowercase()), colours.weak)),
     );
     canvas.card(ui, pointer, &lines);
 }

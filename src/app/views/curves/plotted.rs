@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::colours::colours_of;
+use super::colours::{Style, styles_of};
 use crate::advice::AskedCurve;
 use crate::app::context::ViewContext;
 use crate::app::widgets::frame_of;
@@ -21,7 +21,7 @@ pub(super) struct Line<'a> {
     pub(super) open: OpenCurve<'a>,
     /// By requests or by bytes, as the view asks.
     pub(super) data: &'a CurveData,
-    pub(super) colour: usize,
+    pub(super) style: Style,
     pub(super) is_selected: bool,
     pub(super) is_hidden: bool,
     /// The chosen method first. Only the selected curve has the others.
@@ -31,6 +31,11 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
+    /// For a list or a table.
+    pub(super) fn sample(&self) -> Pen {
+        self.style.pen(2.2)
+    }
+
     pub(super) fn subject(&self) -> AskedCurve<'_> {
         AskedCurve { curve: &self.data.curve, outline: &self.data.outline, policy: self.open.entry.policy }
     }
@@ -65,6 +70,8 @@ pub(super) struct Plotted<'a> {
     pub(super) has_byte_ratios: bool,
     /// The selected curve from the start that was not chosen, where they differ.
     pub(super) other_start: Option<Arc<Curve>>,
+    /// Where the selected curve meets my size and my target, once the answers are known.
+    pub(super) answered: Cursors,
     has_many_names: bool,
 }
 
@@ -87,7 +94,7 @@ impl<'a> Plotted<'a> {
         let session = context.session;
         let view = &context.session.view;
         let curves: Vec<OpenCurve<'a>> = sources.flat_map(|source| session.curves_of(source)).collect();
-        let coloured: Vec<(OpenCurve<'a>, usize)> = curves.iter().copied().zip(colours_of(context, &curves)).collect();
+        let coloured: Vec<(OpenCurve<'a>, Style)> = curves.iter().copied().zip(styles_of(context, &curves)).collect();
         let selected =
             session.selected().filter(|selected| curves.iter().any(|open| std::ptr::eq(open.entry, selected.entry)));
         let anchor = &selected.or(curves.first().copied())?.entry.data;
@@ -97,7 +104,7 @@ impl<'a> Plotted<'a> {
         let detection = &session.document().detection;
         let is_crowded = curves.iter().filter(|open| !view.hidden.contains(&open.id())).count() > MAX_WITH_KNEES;
         let lines: Vec<Line<'a>> = (coloured.iter())
-            .filter_map(|&(open, colour)| {
+            .filter_map(|&(open, style)| {
                 let data: &CurveData =
                     if frame.is_by_bytes { open.entry.data.by_bytes.as_ref()? } else { &open.entry.data };
                 let is_selected = selected.is_some_and(|selected| std::ptr::eq(selected.entry, open.entry));
@@ -112,7 +119,7 @@ impl<'a> Plotted<'a> {
                         .map(|method| (method, context.knees.knees(data, detection.shown_options(method, view.axis))))
                         .collect();
                     let hull = (is_selected && view.shows_hull).then(|| context.knees.hull(data)).flatten();
-                    Line { open, data, colour, is_selected, is_hidden, knees, hull }
+                    Line { open, data, style, is_selected, is_hidden, knees, hull }
                 })
             })
             .collect();
@@ -136,6 +143,7 @@ impl<'a> Plotted<'a> {
             lines,
             has_byte_ratios,
             other_start: None,
+            answered: Cursors::default(),
             has_many_names,
         })
     }
@@ -174,11 +182,7 @@ impl<'a> Plotted<'a> {
                 title: with_remarks(&line.open.title(), &line.open.source.settings.qualifiers()),
                 curve: &line.data.curve,
                 outline: &line.data.outline,
-                pen: if line.is_selected {
-                    Pen::series(line.colour, 2.4)
-                } else {
-                    Pen::series(line.colour, 1.5).faded(0.85)
-                },
+                pen: line.style.pen(if line.is_selected { 2.4 } else { 1.5 }),
                 is_background: !line.is_selected,
                 is_hidden: line.is_hidden,
                 knees: line.knees.iter().map(|(method, knees)| (*method, rows(knees))).collect(),
@@ -194,7 +198,11 @@ impl<'a> Plotted<'a> {
             .filter(|line| !line.is_hidden)
             .and_then(|line| Some(self.frame.x(&line.data.curve, line.peak()?)));
         let question = session.document().question;
-        let cursors = Cursors { size: question.size.and_then(|asked| self.cursor(asked)), target: question.target };
+        let cursors = Cursors {
+            size: question.size.and_then(|asked| self.cursor(asked)),
+            target: question.target,
+            ..self.answered.clone()
+        };
         CurvePlot {
             frame: self.frame,
             bounds: self.bounds,
@@ -203,8 +211,12 @@ impl<'a> Plotted<'a> {
             peak,
             cursors,
             other_start: self.other_start.as_deref(),
-            labels_knees: false,
+            labels_knees: true,
         }
+    }
+
+    pub(super) fn has_several_sources(&self) -> bool {
+        self.lines.iter().any(|line| line.open.source.id != self.lines[0].open.source.id)
     }
 
     /// The curve that the axis and the answers go by.

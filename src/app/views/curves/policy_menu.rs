@@ -2,8 +2,8 @@
 
 use egui::Ui;
 
-use crate::app::context::{Action, ViewContext};
-use crate::app::widgets::{heading, note, segmented, toggle};
+use crate::app::context::{Command, ViewContext};
+use crate::app::widgets::{heading, primary, section_gap, toggle};
 use crate::base::named::Named;
 use crate::mrc::{Policy, PolicyFamily};
 use crate::session::{Gesture, Source};
@@ -31,11 +31,10 @@ pub(super) fn has_more_to_compare<'a>(sources: impl IntoIterator<Item = &'a Sour
 }
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
-    ui.style_mut().override_font_id = None;
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
     let mut policies: Vec<Policy> = source.policies.clone();
     ui.horizontal_top(|ui| {
-        ui.spacing_mut().item_spacing = egui::vec2(18.0, 2.0);
+        ui.spacing_mut().item_spacing = egui::vec2(18.0, 0.0);
         for &family in PolicyFamily::ALL {
             for (index, column) in family.policies().chunks(ROWS).enumerate() {
                 ui.vertical(|ui| {
@@ -50,13 +49,11 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) 
             }
         }
     });
-    if context
-        .session
-        .loaded(source)
-        .and_then(|loaded| loaded.trace.as_ref())
-        .is_some_and(|(reading, _)| reading.contents.sizes)
-    {
-        capacity(ui, context, source);
+    if has_more_to_compare([source]) {
+        section_gap(ui);
+        if Command::ComparePolicies.add(ui, context, primary(ui, "Compare a handful")).clicked() {
+            ui.close();
+        }
     }
     if policies != source.policies {
         let id = source.id;
@@ -64,18 +61,4 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) 
             document.source_mut(id).into_iter().for_each(|source| source.policies.clone_from(&policies));
         });
     }
-}
-
-fn capacity(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
-    ui.add_space(8.0);
-    ui.horizontal(|ui| {
-        ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
-        ui.label("Capacity in");
-        if let Some(unit) = segmented(ui, source.settings.mrc.unit) {
-            let mut settings = source.settings.clone();
-            settings.mrc.unit = unit;
-            context.act(Action::ReadAs(source.id, Box::new(settings)));
-        }
-        note(ui, "In bytes, a server's size is its memory limit.");
-    });
 }

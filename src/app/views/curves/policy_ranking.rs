@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use egui::{Button, Ui};
+use lucide_icons::Icon;
 
 use super::policy_menu;
 use crate::app::context::{Action, Command, Derived, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, note};
+use crate::app::widgets::{Cell, Column, Table, icon_button, note};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_percent, format_rough_percent};
 use crate::curve::{Curve, Fingerprint};
-use crate::figure::{Diagram, Figure, Layer, Mark, Scale};
+use crate::figure::{Diagram, Layer, Mark, Plot, Scale};
 use crate::mrc::{Expiry, Policy, PolicyRank, rank_policies};
 use crate::session::{CurveData, Session, Source, SourceId, Weighting};
 
@@ -69,18 +70,23 @@ impl PolicyRanking {
         });
     }
 
+    pub(super) fn rows(&self) -> usize {
+        self.ranking.value().map_or(0, |ranking| ranking.rows.len())
+    }
+
     /// From right to left.
     pub(super) fn buttons(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let current =
             self.ranking.value().filter(|ranking| self.ranking.progress().is_none() && !ranking.rows.is_empty());
-        let export = ui.add_enabled(current.is_some(), Button::new("Export chart…"));
-        if export.on_hover_text("Write these savings as a bar chart, or as CSV").clicked()
+        let help = "Export these savings as a bar chart";
+        let export = ui.add_enabled_ui(current.is_some(), |ui| icon_button(ui, Icon::Download, "Export chart", help));
+        if export.inner.clicked()
             && let Some(ranking) = current
         {
-            context.export_figure(ranking.figure());
+            context.act(Action::ExportPlot(Box::new(ranking.plot())));
         }
         if policy_menu::has_more_to_compare(whole_traces(context.session)) {
-            Command::CompareOnAll.add(ui, context, Button::new("Compare policies on all"));
+            Command::CompareOnAll.add(ui, context, Button::new("Compare on all"));
         } else if self
             .ranking
             .value()
@@ -111,7 +117,7 @@ impl PolicyRanking {
             Column::number("Saves over LRU", "The share of LRU's misses that it avoids, in the mean over the traces"),
             Column::number("Best on", "The traces on which no other policy misses less"),
             Column::number("At worst", "Its saving over LRU on the trace that suits it least"),
-            Column::text("Worst trace", "The trace that suits it least", 1.5),
+            Column::name("Worst trace", "The trace that suits it least", 1.5),
         ];
         let colours = palette(ui);
         let table = Table { name: "policy ranking", columns: &columns, rows: rows.len(), selected: None, sort: None };
@@ -146,7 +152,7 @@ impl PolicyRanking {
 }
 
 impl Ranking {
-    fn figure(&self) -> Figure {
+    fn plot(&self) -> Plot<'static> {
         let rows = || self.rows.iter().filter(|row| row.policy != Policy::Lru);
         let bars = |name: &str, reach: [f64; 2], colour: usize, saving: fn(&PolicyRank) -> f64| {
             let points = (0..).zip(rows()).map(|(place, row)| [f64::from(place), saving(row)]);
@@ -169,6 +175,6 @@ impl Ranking {
             "Over {}{kind}, each at 100 even sizes up to its footprint",
             counted(self.traces.len(), "trace")
         ));
-        plot.figure()
+        plot
     }
 }

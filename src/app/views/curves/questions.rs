@@ -1,141 +1,133 @@
-//! The fields for my size and my target, and the answers under them.
+//! The fields for my size and my target.
 
-use egui::{Label, RichText, Ui, vec2};
+use egui::Ui;
 
-use super::answers::{self, Answer, lru_beside};
-use super::plotted::Plotted;
-use super::start;
-use crate::advice::{Question, Sentence};
-use crate::app::context::{Action, ViewContext};
-use crate::app::theme::{self, bold_font, palette};
-use crate::app::widgets::{Cell, Column, Table, field, note, typed};
+use super::units;
+use crate::app::context::ViewContext;
+use crate::app::widgets::{Parsed, Typed, without_thousands};
 use crate::base::notation::{Notation, WrittenSize};
 use crate::base::units::{AskedSize, SizeUnit, parse_percent};
-use crate::mrc::{CapacityUnit, Start};
+use crate::curve::Values;
+use crate::mrc::CapacityUnit;
 use crate::session::{Gesture, OpenCurve};
 
-const MAX_TABLE_HEIGHT: f32 = 230.0;
+/// A bare number that is at least this large is taken for bytes, where sizes count bytes.
+const SURELY_BYTES: u64 = 1 << 20;
 
-/// A bare number is in per cent, unless it is below 1.
-fn parse_target(text: &str) -> Option<f64> {
-    let ratio = text.parse::<f64>().ok().filter(|&ratio| ratio < 1.0).or_else(|| parse_percent(text));
-    ratio.filter(|ratio| (0.0..=1.0).contains(ratio))
+pub(super) fn size_field(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
+    let unit: CapacityUnit = units::shown_as(open.entry.data.curve.unit());
+    let field = Typed {
+        name: "My size",
+        help: "The cache that you have, or a share of the footprint such as 10%. Its line in the plot can be dragged",
+        shown: context.session.document().question.size.map(|size| size.to_string()),
+        hint: if unit == CapacityUnit::Bytes { "e.g. 512 MiB" } else { "e.g. 50,000" },
+    };
+    let Some(size) = field.labelled(ui, "My size", |text| parse_size(text, open)) else { return };
+    let (wanted, news) = match size {
+        Some(AskedSize::Bytes(_)) => (CapacityUnit::Bytes, "Sizes now count bytes"),
+        Some(AskedSize::Count(_)) => (CapacityUnit::Objects, "Sizes now count objects"),
+        Some(AskedSize::Share(_)) | None => (unit, ""),
+    };
+    if wanted != unit && units::can_change(open) {
+        context.act(units::count_in(context.session, wanted));
+        context.tell(news);
+    }
+    context.edit(Gesture::Single, move |document| document.question.size = size);
 }
 
-pub(super) fn fields(ui: &mut Ui, context: &mut ViewContext<'_>, open: Option<OpenCurve<'_>>) {
-    let before: Question = context.session.document().question;
-    let mut question = before;
-    let unit: SizeUnit = open.map_or(SizeUnit::Bytes, |open| open.entry.data.curve.unit());
-    let has_sizes = open.and_then(|open| open.summary()?.unique_bytes).is_some();
-    let hint = if has_sizes || unit.bytes_each().is_some() { "e.g. 512 MiB or 10%" } else { "e.g. 50,000 or 10%" };
-    let help = "The cache that you have, or a share of the footprint. Its line in the plot can be dragged";
-    let parse = |text: &str| parse_size(text, open);
-    let shown = before.size.map(|size| size.to_string());
-    if let Some(size) = field(ui, "My size", help, |ui| typed(ui, ("My size", help), shown, hint, parse)) {
-        question.size = size;
-        if let Some(open) =
-            open.filter(|_| has_sizes && unit == SizeUnit::Objects && matches!(size, Some(AskedSize::Bytes(_))))
-        {
-            let mut settings = open.source.settings.clone();
-            settings.mrc.unit = CapacityUnit::Bytes;
-            context.act(Action::ReadAs(open.source.id, Box::new(settings)));
-            context.tell("Capacity now counts bytes");
+pub(super) fn target_field(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    let values: Values = context.session.view.values;
+    let field = Typed {
+        name: "My target",
+        help: "The ratio that you want, as misses or as hits. Its line in the plot can be dragged",
+        shown: context.session.document().question.target.map(|target| target_text(target, values)),
+        hint: if values == Values::Hit { "e.g. 70% hits" } else { "e.g. 30% misses" },
+    };
+    if let Some(target) = field.labelled(ui, "My target", |text| parse_target(text, values)) {
+        context.edit(Gesture::Single, move |document| document.question.target = target);
+    }
+}
+
+/// Rounded, so that 80% of hits is 20% of misses and not a hair less.
+fn complement(ratio: f64) -> f64 {
+    ((1.0 - ratio) * 1e12).round() / 1e12
+}
+
+fn target_text(miss_ratio: f64, values: Values) -> String {
+    match values {
+        Values::Miss => format!("{} misses", AskedSize::Share(miss_ratio)),
+        Values::Hit => format!("{} hits", AskedSize::Share(complement(miss_ratio))),
+    }
+}
+
+/// Gives a miss ratio. Text that names neither misses nor hits means what the plot shows. A bare number is in per cent,
+/// unless it is below 1.
+fn parse_target(text: &str, shown: Values) -> Parsed<f64> {
+    let text: String = text.to_lowercase().replace('%', "% ");
+    let mut values: Values = shown;
+    let mut number = String::new();
+    for word in text.split_whitespace() {
+        match word {
+            "miss" | "misses" | "missed" => values = Values::Miss,
+            "hit" | "hits" => values = Values::Hit,
+            "ratio" | "rate" | "of" => {}
+            "%" => number.push('%'),
+            _ => number = format!("{number} {word}"),
         }
     }
-    let help = "The miss ratio that you want. Its line in the plot can be dragged";
-    let shown = before.target.map(|target| AskedSize::Share(target).to_string());
-    if let Some(target) =
-        field(ui, "My target", help, |ui| typed(ui, ("My target", help), shown, "e.g. 30% misses", parse_target))
-    {
-        question.target = target;
-    }
-    if question != before {
-        context.edit(Gesture::Single, move |document| document.question = question);
+    let number: &str = number.trim();
+    let ratio = number.parse::<f64>().ok().filter(|&ratio| ratio < 1.0).or_else(|| parse_percent(number));
+    match ratio.ok_or("Type a ratio, such as 30% misses or 70% hits.")? {
+        ratio @ 0.0..=1.0 => Ok(if values == Values::Hit { complement(ratio) } else { ratio }),
+        _ => Err("A ratio lies between 0% and 100%.".to_owned()),
     }
 }
 
 /// As the server behind `open` would read it.
-pub(super) fn parse_size(text: &str, open: Option<OpenCurve<'_>>) -> Option<AskedSize> {
-    let notation = open.map_or(Notation::Standard, |OpenCurve { source, loaded, .. }| {
-        source.settings.mrc.notation(loaded.trace.as_ref().and_then(|(reading, _)| reading.format), &source.policies)
-    });
-    Some(text.parse::<WrittenSize>().or_else(|_| without_thousands(text).parse()).ok()?.read_in(notation))
+pub(super) fn parse_size(text: &str, open: OpenCurve<'_>) -> Parsed<AskedSize> {
+    let OpenCurve { source, loaded, entry } = open;
+    let format = loaded.trace.as_ref().and_then(|(reading, _)| reading.format);
+    let notation: Notation = source.settings.mrc.notation(format, &source.policies);
+    let amount: &str = text.trim_end_matches("objects").trim_end();
+    let names_objects: bool = amount != text;
+    let written = amount.parse::<WrittenSize>().or_else(|_| without_thousands(amount).parse());
+    let unit: SizeUnit = entry.data.curve.unit();
+    let refusal: &str = match (written.map(|written| written.read_in(notation)), unit) {
+        (Ok(AskedSize::Bytes(_)), SizeUnit::Objects) if !units::can_change(open) => {
+            "There are no object sizes here. Type a count such as 50,000, or a share such as 10%."
+        }
+        (Ok(AskedSize::Count(_)), SizeUnit::Bytes) if names_objects && !units::can_change(open) => {
+            "This curve counts bytes. Type a size such as 512 MiB."
+        }
+        (Ok(AskedSize::Count(count)), SizeUnit::Bytes) if !names_objects => match count {
+            0 | SURELY_BYTES.. => return Ok(AskedSize::Bytes(count)),
+            _ if units::can_change(open) => "Say what it counts: 512 MiB, or 5,000 objects.",
+            _ => "Give it a unit, such as 512 MiB.",
+        },
+        (Ok(size), _) => return Ok(size),
+        (Err(_), SizeUnit::Objects) => "Type a count such as 50,000, or a share such as 10%.",
+        (Err(_), _) => "Type a size such as 512 MiB, or a share such as 10%.",
+    };
+    Err(refusal.to_owned())
 }
 
-/// Only commas that stand before groups of three digits go, so `1,5` is refused and not taken as 15.
-fn without_thousands(text: &str) -> String {
-    let is_group = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count() == 3;
-    if text.split(',').skip(1).all(is_group) { text.replace(',', "") } else { text.to_owned() }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, answers: &[Answer<'_>]) {
-    let Some(selected) = answers.iter().find(|answer| answer.line.is_selected) else { return };
-    let question = context.session.document().question;
-    ui.spacing_mut().item_spacing.y = 4.0;
-    if question == Question::default() {
-        note(ui, "Type a size or a target, or right-click the plot, to see what it gives or takes.");
-    } else if question.size.is_some() && selected.advice.at.is_none() {
-        sentence(
-            ui,
-            &Sentence::Warning("This curve counts objects, so my size must be a count or a share.".to_owned()),
-        );
-    }
-    answers::sentences(plotted, answers).iter().for_each(|each| sentence(ui, each));
-    if answers.len() > 1 {
-        table(ui, context, plotted, answers);
-    }
-    if let Some(text) = first_use_warning(plotted, selected) {
-        ui.add(Label::new(RichText::new(text).size(12.0).color(palette(ui).warning)).wrap());
-        let source = selected.line.open.source;
-        let help = "Estimate the ratios of a cache that was in service before the trace began";
-        if source.can_be_read() && ui.small_button("Start from running").on_hover_text(help).clicked() {
-            start::set_start(context, source, Start::Running);
+    #[test]
+    fn a_target_means_what_it_says_or_else_what_the_plot_shows() {
+        for values in [Values::Miss, Values::Hit] {
+            for text in
+                ["20% misses", "20 % miss ratio", "80% hits", "Hit rate 0.8", "80%hits", &target_text(0.2, values)]
+            {
+                assert_eq!(parse_target(text, values), Ok(0.2), "{text}");
+            }
+        }
+        assert_eq!(parse_target("80%", Values::Hit), Ok(0.2));
+        assert_eq!(parse_target("80", Values::Miss), Ok(0.8));
+        for text in ["hits", "120%", "-1", "2 0", "lots"] {
+            assert!(parse_target(text, Values::Miss).is_err(), "{text}");
         }
     }
-}
-
-pub(super) fn first_use_warning(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Option<String> {
-    let share = answer.first_use_share(plotted)?;
-    let place = if answer.advice.miss_ratio().is_some() { "at my size" } else { "at the best knee" };
-    Some(format!("{:.0}% of the misses {place} are first uses, which an empty cache cannot hit.", share * 100.0))
-}
-
-fn sentence(ui: &mut Ui, sentence: &Sentence) {
-    let text = RichText::new(sentence.text());
-    let text = match sentence {
-        Sentence::Answer(_) => text.font(bold_font(ui, 13.0)).color(palette(ui).strong),
-        Sentence::Detail(_) => text.size(12.5),
-        Sentence::Warning(_) => text.size(12.5).color(palette(ui).warning),
-    };
-    ui.add(Label::new(text).wrap());
-}
-
-fn table(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, answers: &[Answer<'_>]) {
-    let shown = answers::columns(answers);
-    if shown.is_empty() {
-        return;
-    }
-    let mut columns =
-        vec![Column::text("Curve", "Click one to ask about it", if shown.len() == 3 { 1.1 } else { 2.0 })];
-    columns.extend(
-        shown.iter().map(|&(index, title, help)| Column::number(title, help).weighing([0.98, 0.9, 1.26][index])),
-    );
-    let colours: Vec<egui::Color32> = answers.iter().map(|answer| theme::series(ui, answer.line.colour).0).collect();
-    let selected = answers.iter().position(|answer| answer.line.is_selected);
-    let table = Table { name: "answers", columns: &columns, rows: answers.len(), selected, sort: None };
-    let size = vec2(ui.available_width(), table.height().min(MAX_TABLE_HEIGHT));
-    let clicked = ui.allocate_ui(size, |ui| {
-        table.without_scrolling_to_selection(ui).show(ui, |row| {
-            let answer = &answers[row];
-            let cells = answer.cells(lru_beside(answers, answer));
-            let own: &str = &answer.line.open.entry.name;
-            let is_of_selected =
-                selected.is_some_and(|row| answers[row].line.open.source.id == answer.line.open.source.id);
-            let name = if is_of_selected && !own.is_empty() { own.to_owned() } else { plotted.name(answer.line) };
-            std::iter::once(Cell::coloured(name, colours[row]))
-                .chain(shown.iter().map(|&(index, ..)| cells[index].clone().into()))
-                .collect()
-        })
-    });
-    context.actions.extend(clicked.inner.map(|row| Action::Select(answers[row].line.open.id())));
 }

@@ -1,15 +1,18 @@
 //! A source's curves side by side in numbers, the best first.
 
-use egui::{Color32, Ui};
+use egui::Ui;
 
 use super::plotted::{Line, Plotted};
 use crate::app::context::{Action, ViewContext};
-use crate::app::theme;
 use crate::app::widgets::{Cell, Column, Table};
 use crate::mrc::{Policy, mean_ratio, ranked_up_to, ratio_at_share};
 
 /// The sizes that have a column, as shares of the largest.
 const SHARES: [f64; 4] = [0.01, 0.05, 0.2, 0.5];
+
+pub(super) fn rows(plotted: &Plotted<'_>, selected: &Line<'_>) -> usize {
+    plotted.lines.iter().filter(|line| line.open.source.id == selected.open.source.id).count()
+}
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, selected: &Line<'_>) {
     let curve = &selected.data.curve;
@@ -25,11 +28,10 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
     let titles = SHARES.map(|share| format!("At {}", curve.unit().format((share * largest).round())));
     let mean_title = format!("Mean {}", plotted.frame.ratio_title().to_lowercase());
     let mut columns = vec![
-        Column::text("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.3),
+        Column::name("Curve", "Click one for its knees. A rough one has sizes still to simulate", 1.6),
         Column::number(&mean_title, "Over 100 even sizes up to the largest that the trace reaches"),
     ];
     columns.extend(titles.iter().map(|title| Column::number(title, "The ratio at this size")));
-    let colours: Vec<Color32> = rows.iter().map(|(line, _)| theme::series(ui, line.colour).0).collect();
     let table = Table {
         name: "ranking",
         columns: &columns,
@@ -44,7 +46,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted
             .map(|ratio| plotted.frame.stated(ratio).to_string());
         let name = if line.open.entry.name.is_empty() { line.open.title() } else { line.open.entry.name.clone() };
         let name =
-            Cell::coloured(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, colours[row]);
+            Cell::of_series(if line.open.entry.is_complete { name } else { format!("{name} (rough)") }, line.sample());
         std::iter::once(name).chain(ratios.map(Cell::from)).collect()
     });
     context.actions.extend(clicked.map(|row| Action::Select(rows[row].0.open.id())));

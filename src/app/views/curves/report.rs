@@ -6,7 +6,7 @@ use super::answers::{self, Answer, lru_beside};
 use super::export::{assumptions, one_of_each_source, title_of};
 use super::lanes::Lanes;
 use super::plotted::Plotted;
-use super::{questions, timeline};
+use super::{timeline, trust};
 use crate::advice::Sentence;
 use crate::app::context::{PathKind, ViewContext};
 use crate::base::atomic;
@@ -36,7 +36,7 @@ fn add_answers(report: &mut Report, plotted: &Plotted<'_>, answers: &[Answer<'_>
     }
     let selected = answers.iter().find(|answer| answer.line.is_selected);
     selected
-        .and_then(|answer| questions::first_use_warning(plotted, answer))
+        .and_then(|answer| trust::first_use_warning(plotted, answer))
         .into_iter()
         .for_each(|text| report.paragraph(&text));
     let columns = answers::columns(answers);

@@ -1,15 +1,17 @@
-//! Below the plot: the tabs of the pages, and those of the knees and of the stages that led to them.
+//! The drawer under the plot: its pages, and those of the knees and of the stages that led to them.
 
-use egui::{Align, Layout, Ui};
+use egui::Ui;
+use lucide_icons::Icon;
 
-use super::plotted::Plotted;
+use super::answers::Answer;
+use super::plotted::{Line, Plotted};
 use super::policy_ranking::{PolicyRanking, whole_traces};
 use super::replay::Replayer;
 use super::timeline::{self, Strip};
-use super::{ranking, summary};
+use super::{answer_table, detectors, ranking, summary};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, knee_table, note, segmented_among};
+use crate::app::widgets::{Cell, Column, Contents, Drawer, Table, command_icon, knee_table, note};
 use crate::base::named::Named;
 use crate::base::units::counted;
 use crate::curve::Curve;
@@ -17,10 +19,14 @@ use crate::figure::Frame;
 use crate::knee::{Filter, Knees, gains, per_size_title};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
+/// What the pages with plots of their own need.
+const PLOTS_HEIGHT: f32 = 176.0;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Page {
     #[default]
     Knees,
+    Answers,
     Stages,
     OverTime,
     Ranking,
@@ -28,91 +34,112 @@ pub(super) enum Page {
     Source,
 }
 
+const PAGES: [(Page, &str, &str); 7] = [
+    (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
+    (Page::Answers, "Answers", "Every plotted curve at my size and my target"),
+    (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
+    (Page::OverTime, "Over time", "The miss ratio at my size, the request rate and the working set, through the trace"),
+    (Page::Ranking, "Ranking", "This source's policies or curves, the best first"),
+    (Page::PolicyRanking, "All traces", "The policies ranked over every open trace"),
+    (Page::Source, "Summary", "What the file holds, and how it was read"),
+];
+
 /// The pages, and what they keep between frames.
 #[derive(Default)]
 pub(super) struct Pages {
-    pub(super) shown: Page,
+    shown: Page,
+    /// Whether the drawer is to open, for a page that a command has turned to.
+    is_called_for: bool,
+    was_comparing: bool,
     policy_ranking: PolicyRanking,
     strip: Strip,
 }
 
-pub(super) fn show(
-    ui: &mut Ui,
-    context: &mut ViewContext<'_>,
-    plotted: Option<&Plotted<'_>>,
-    Pages { shown: page, policy_ranking, strip }: &mut Pages,
-    replayer: &mut Replayer,
-    picked: &mut Option<usize>,
-) {
-    let line = plotted.and_then(Plotted::selected);
-    let warnings = line.map_or(0, |line| line.open.loaded.warnings.len() + line.open.entry.warnings.len());
-    let has_several_traces = whole_traces(context.session).nth(1).is_some();
-    if *page == Page::PolicyRanking && !has_several_traces {
-        *page = Page::Ranking;
+/// The selected curve, and what goes with it.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub(super) plotted: &'a Plotted<'a>,
+    pub(super) line: &'a Line<'a>,
+    pub(super) answers: &'a [Answer<'a>],
+}
+
+impl Pages {
+    pub(super) fn turn_to(&mut self, page: Page) {
+        self.shown = page;
+        self.is_called_for = true;
     }
-    let shown = if context.session.view.shows_stages { Page::Stages } else { *page };
-    if shown == Page::PolicyRanking {
-        policy_ranking.update(context);
-    }
-    ui.horizontal(|ui| {
-        let pages = [
-            (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
-            (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
-            (
-                Page::OverTime,
-                "Over time",
-                "The miss ratio at my size, the request rate and the working set, through the trace",
-            ),
-            (Page::Ranking, "Ranking", "This source's policies or curves, the best first"),
-            (Page::PolicyRanking, "All traces", "The policies ranked over every open trace"),
-            (Page::Source, "Summary", "What the file holds, and how it was read"),
-        ];
-        let pages = pages.into_iter().filter(|(page, ..)| has_several_traces || *page != Page::PolicyRanking);
-        if let Some(chosen) = segmented_among(ui, shown, pages) {
-            *page = if chosen == Page::Stages { *page } else { chosen };
-            context.look(move |view| view.shows_stages = chosen == Page::Stages);
+
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        context: &mut ViewContext<'_>,
+        subject: Subject<'_>,
+        replayer: &mut Replayer,
+        picked: &mut Option<usize>,
+    ) {
+        let Subject { plotted, line, answers } = subject;
+        let is_comparing: bool = line.knees.len() > 1;
+        if !std::mem::replace(&mut self.was_comparing, is_comparing) && is_comparing {
+            self.turn_to(Page::Knees);
         }
-        if warnings > 0 && shown != Page::Source {
-            let text = egui::RichText::new(format!("⚠ {}", counted(warnings, "note"))).color(palette(ui).warning);
-            if ui
-                .add(egui::Button::new(text).frame_when_inactive(false))
-                .on_hover_text("Something was assumed or left out. Click to read it")
-                .clicked()
-            {
-                *page = Page::Source;
-                context.look(|view| view.shows_stages = false);
-            }
+        // Only the pages that have something to say.
+        let has_content = |&(page, ..): &(Page, &str, &str)| match page {
+            Page::Answers => answer_table::has_rows(answers),
+            Page::OverTime => line.open.loaded.trace.is_some() && line.open.source.can_be_read(),
+            Page::Ranking => ranking::rows(plotted, line) > 1,
+            Page::PolicyRanking => whole_traces(context.session).nth(1).is_some(),
+            Page::Knees | Page::Stages | Page::Source => true,
+        };
+        let pages: Vec<(Page, &str, &str)> = PAGES.into_iter().filter(has_content).collect();
+        let shown: Page = match pages.iter().find(|(page, ..)| *page == self.shown) {
+            _ if context.session.view.shows_stages => Page::Stages,
+            found => found.map_or(Page::Knees, |&(page, ..)| page),
+        };
+        if shown == Page::PolicyRanking {
+            self.policy_ranking.update(context);
         }
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            if shown == Page::PolicyRanking {
-                return policy_ranking.buttons(ui, context);
+        let shared =
+            if is_comparing && shown == Page::Knees { detectors::shared_knees(plotted, line) } else { Vec::new() };
+        let contents: Contents = match shown {
+            Page::Knees if is_comparing => Contents::Rows(shared.len()),
+            Page::Knees => Contents::Rows(line.main_knees().map_or(0, |found| found.knees.len())),
+            Page::Answers => Contents::Rows(answers.len()),
+            Page::Ranking => Contents::Rows(ranking::rows(plotted, line)),
+            Page::PolicyRanking => Contents::Rows(self.policy_ranking.rows()),
+            Page::Stages | Page::OverTime | Page::Source => Contents::Height(PLOTS_HEIGHT),
+        };
+        let drawer = Drawer::new(ui, "curves", true).opened_if(std::mem::take(&mut self.is_called_for));
+        drawer.show(ui, context.panels, contents, |ui, drawer| {
+            if let Some(chosen) = drawer.tabs(ui, shown, &pages, |ui| self.tools(ui, context, shown, line)) {
+                self.shown = if chosen == Page::Stages { self.shown } else { chosen };
+                context.look(move |view| view.shows_stages = chosen == Page::Stages);
             }
-            if let Some(line) = line.filter(|line| {
-                shown == Page::OverTime && line.open.loaded.trace.is_some() && line.open.source.can_be_read()
-            }) {
-                return timeline::controls(ui, context, line.open.source);
+            let curve: &Curve = &line.data.curve;
+            match (shown, line.main_knees()) {
+                _ if !drawer.is_open() => {}
+                (Page::Answers, _) => answer_table::show(ui, context, plotted, answers),
+                (Page::Ranking, _) => ranking::show(ui, context, plotted, line),
+                (Page::PolicyRanking, _) => self.policy_ranking.show(ui, context),
+                (Page::Source, _) => summary::show(ui, context, line.open),
+                (Page::OverTime, _) => self.strip.show(ui, context, line, replayer),
+                (Page::Knees, _) if !shared.is_empty() => detectors::table(ui, plotted, line, &shared, picked),
+                (Page::Knees, Some(knees)) if let Some(why) = knees.why_none(curve) => {
+                    note(ui, format!("This method finds no knee: {why}. Lower limits on the right may find some."));
+                }
+                (Page::Knees, Some(knees)) => knee_table(ui, plotted.frame, curve, knees, picked),
+                (Page::Stages, Some(knees)) => stage_table(ui, plotted.frame, curve, knees, picked),
+                (_, None) => {}
             }
-            if shown == Page::Knees {
-                Command::ExportKnees.add(ui, context, egui::Button::new("Export…"));
-                Command::CopyKnees.add(ui, context, egui::Button::new("Copy"));
-            }
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                line.map(|line| ui.add(egui::Label::new(egui::RichText::new(line.open.title()).weak()).truncate()))
-            });
         });
-    });
-    let (Some(plotted), Some(line)) = (plotted, line) else { return };
-    match (shown, line.main_knees()) {
-        (Page::Ranking, _) => ranking::show(ui, context, plotted, line),
-        (Page::PolicyRanking, _) => policy_ranking.show(ui, context),
-        (Page::Source, _) => summary::show(ui, context, line.open),
-        (Page::OverTime, _) => strip.show(ui, context, line, replayer),
-        (Page::Knees, Some(knees)) if let Some(why) = knees.why_none(&line.data.curve) => {
-            note(ui, format!("This method finds no knee: {why}. Lower limits on the right may find some."));
+    }
+
+    fn tools(&self, ui: &mut Ui, context: &mut ViewContext<'_>, page: Page, line: &Line<'_>) {
+        match page {
+            Page::PolicyRanking => self.policy_ranking.buttons(ui, context),
+            Page::OverTime => timeline::controls(ui, context, line.open.source),
+            Page::Knees => command_icon(ui, context, Command::CopyKnees, Icon::Copy),
+            Page::Answers | Page::Stages | Page::Ranking | Page::Source => {}
         }
-        (Page::Knees, Some(knees)) => knee_table(ui, plotted.frame, &line.data.curve, knees, picked),
-        (Page::Stages, Some(knees)) => stage_table(ui, plotted.frame, &line.data.curve, knees, picked),
-        (_, None) => {}
     }
 }
 

@@ -10,7 +10,7 @@ use super::plotted::Plotted;
 use super::questions;
 use super::replay::Replayer;
 use crate::app::context::{Action, Derived, ViewContext};
-use crate::app::widgets::{field, segmented, typed};
+use crate::app::widgets::{Typed, segmented};
 use crate::base::progress::Progress;
 use crate::base::units::AskedSize;
 use crate::curve::{Curve, Fingerprint};
@@ -22,43 +22,49 @@ const NOTABLE_DIFFERENCE: f64 = 0.01;
 /// A longer trace is not read again only for that faint line.
 const MAX_RECORDS_TO_READ_AGAIN: u64 = 20_000_000;
 
-pub(super) fn fields(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
-    let Some(summary) = open.summary().filter(|_| open.source.can_be_read()) else { return };
-    let options = &open.source.settings.mrc;
-    let help = "What the cache holds when the trace begins";
-    if let Some(start) = field(ui, "Cache starts", help, |ui| segmented(ui, options.start)) {
-        set_start(context, open.source, start);
+/// From right to left.
+pub(super) fn switch(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
+    /// With less room than this, the title needs it more than the label does.
+    const ROOM_FOR_LABEL: f32 = 220.0;
+    if let Some(start) = segmented(ui, source.settings.mrc.start) {
+        context.act(starting(source, start));
     }
-    if let Some(recorded) = summary.recorded_miss_ratio.filter(|_| options.start == Start::Running) {
-        recorded_at(ui, context, open, recorded);
+    if ui.available_width() > ROOM_FOR_LABEL {
+        ui.weak("Cache starts").on_hover_text("What the cache holds when the trace begins");
     }
 }
 
-pub(super) fn set_start(context: &mut ViewContext<'_>, source: &Source, start: Start) {
-    read_with(context, source, MrcOptions { start, ..source.settings.mrc.clone() });
+pub(super) fn starting(source: &Source, start: Start) -> Action {
+    read_with(source, MrcOptions { start, ..source.settings.mrc.clone() })
 }
 
-fn read_with(context: &mut ViewContext<'_>, source: &Source, options: MrcOptions) {
+fn read_with(source: &Source, options: MrcOptions) -> Action {
     let mut settings = source.settings.clone();
     settings.mrc = options;
-    context.act(Action::ReadAs(source.id, Box::new(settings)));
+    Action::ReadAs(source.id, Box::new(settings))
 }
 
-fn recorded_at(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, recorded: f64) {
+/// The field is there for a running cache whose log records its misses.
+pub(super) fn recorded_at(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
     let (options, unit) = (&open.source.settings.mrc, open.entry.data.curve.unit());
-    let help =
-        "The size of the cache that served this log. The curve then passes through the miss ratio that the log records";
-    let hint = format!("Size that missed {:.1}%", recorded * 100.0);
+    let is_running: bool = options.start == Start::Running && open.source.can_be_read();
+    let Some(recorded) = open.summary().and_then(|summary| summary.recorded_miss_ratio).filter(|_| is_running) else {
+        return;
+    };
+    let help = format!(
+        "The size of the cache that served this log. The curve then passes through the {:.1}% misses that the log records",
+        recorded * 100.0
+    );
     let shown = options.recorded_at.map(|size| unit.format(size.get() as f64));
     let parse = |text: &str| {
-        let asked = questions::parse_size(text, Some(open)).filter(|asked| !matches!(asked, AskedSize::Share(_)))?;
-        NonZeroU64::new(asked.on(unit, 0.0)? as u64)
+        let asked = Some(questions::parse_size(text, open)?).filter(|asked| !matches!(asked, AskedSize::Share(_)));
+        let size = asked.and_then(|asked| NonZeroU64::new(asked.on(unit, 0.0)? as u64));
+        size.ok_or("Type the server's own limit, in the unit of the size axis.".to_owned())
     };
-    if let Some(recorded_at) =
-        field(ui, "Recorded at", help, |ui| typed(ui, ("Recorded at", help), shown, &hint, parse))
-    {
+    let field = Typed { name: "Recorded at", help: &help, shown, hint: "Its size then" };
+    if let Some(recorded_at) = field.labelled(ui, "Recorded at", parse) {
         let recorded_policy = recorded_at.and(options.recorded_policy.or(open.entry.policy));
-        read_with(context, open.source, MrcOptions { recorded_at, recorded_policy, ..options.clone() });
+        context.act(read_with(open.source, MrcOptions { recorded_at, recorded_policy, ..options.clone() }));
     }
 }
 

@@ -3,8 +3,7 @@
 use egui::{ScrollArea, Ui, vec2};
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{diagram_plot, facts, note, remedy_button, warning};
-use crate::base::remedy::Warning;
+use crate::app::widgets::{facts, note, small_diagram};
 use crate::base::units::{format_bytes, format_count, format_duration, format_percent};
 use crate::figure::Diagram;
 use crate::session::OpenCurve;
@@ -14,15 +13,6 @@ const PLOT_HEIGHT: f32 = 122.0;
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        let engine = (!open.loaded.is_current())
-            .then(|| "another version of the engine computed this curve, and this one may give another".to_owned());
-        for text in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
-            let said = Warning::of(text);
-            ui.horizontal_wrapped(|ui| {
-                warning(ui, &said.in_words());
-                remedy_button(ui, context, said.remedy, open.source);
-            });
-        }
         let Some((reading, summary)) = &open.loaded.trace else { return curve_facts(ui, open) };
         note(ui, how_it_was_read(open, reading));
         ui.horizontal_top(|ui| {
@@ -37,7 +27,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'
             let width: f32 =
                 (ui.available_width() / plots.len().max(1) as f32 - ui.spacing().item_spacing.x).min(320.0);
             for plot in &plots {
-                ui.allocate_ui(vec2(width, PLOT_HEIGHT + 12.0), |ui| diagram_plot(ui, context, plot));
+                ui.allocate_ui(vec2(width, PLOT_HEIGHT + 12.0), |ui| small_diagram(ui, context, plot));
             }
         });
     });

@@ -8,8 +8,8 @@ use super::lanes::{Key, Lane, Lanes};
 use super::plotted::Line;
 use super::replay::Replayer;
 use crate::app::context::{Action, Derived, ViewContext};
-use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{Canvas, failed_note, note, typed};
+use crate::app::theme::{caption_font, palette, small_font};
+use crate::app::widgets::{Canvas, Typed, close_button, failed_note, note};
 use crate::base::progress::Progress;
 use crate::base::units::{format_percent, format_short};
 use crate::figure::{Colour, Item, Pen, Scale};
@@ -62,11 +62,13 @@ pub(super) fn set_warm_up(context: &mut ViewContext<'_>, source: &Source, warm_u
 pub(super) fn controls(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
     let help = "The start of the trace that fills the cache without being scored, such as 10% or 50k";
     let shown = source.settings.mrc.warm_up.map(|warm_up| warm_up.to_string());
-    let edited = ui.allocate_ui(vec2(60.0, 22.0), |ui| typed(ui, ("Warm-up", help), shown, "None", WarmUp::parse));
-    edited.inner.into_iter().for_each(|warm_up| set_warm_up(context, source, warm_up));
-    ui.label("Warm-up").on_hover_text(help);
+    let parse = |text: &str| WarmUp::parse(text).ok_or("Type a share such as 10%, or a count such as 50k.".to_owned());
+    if let Some(warm_up) = (Typed { name: "Warm-up", help, shown, hint: "e.g. 10%" }).inline(ui, 66.0, parse) {
+        set_warm_up(context, source, warm_up);
+    }
+    ui.weak("Warm-up").on_hover_text(help);
     if let Some((copy, _)) = period_of(context.session, source)
-        && ui.button("Clear the period").on_hover_text("Remove the period's curve").clicked()
+        && close_button(ui, "Clear the period")
     {
         let id: SourceId = copy.id;
         context.remove_source(id);
@@ -99,9 +101,6 @@ impl Strip {
         replayer: &mut Replayer,
     ) {
         let source = line.open.source;
-        if line.open.loaded.trace.is_none() || !source.can_be_read() {
-            return drop(note(ui, "A curve does not say when its misses came. Open a trace to follow it over time."));
-        }
         let Some(lanes) = self.lanes(context, line, replayer) else {
             match self.lanes.error().or(replayer.error()).map(|error| failed_note(ui, error)) {
                 Some(true) => {
@@ -132,7 +131,7 @@ impl Strip {
             Vec::from_iter(marked.map(|range| Item::Span { range, fill: Colour::ACCENT.faded(0.2), label: "" }))
                 .as_slice(),
         );
-        draw(ui, &canvas, &lanes, line.colour);
+        draw(ui, &canvas, &lanes, line.style.colour);
         if let Some(pointer) = canvas.resting_pointer() {
             readout(ui, &canvas, &lanes, pointer);
         }
@@ -181,7 +180,7 @@ fn draw(ui: &Ui, canvas: &Canvas, lanes: &Lanes, miss_colour: usize) {
             pos2(x.min(area.right() - 14.0), area.bottom() + 2.0),
             Align2::CENTER_TOP,
             label,
-            small_font(),
+            caption_font(),
             colours.weak,
         );
     }
@@ -199,18 +198,12 @@ fn draw(ui: &Ui, canvas: &Canvas, lanes: &Lanes, miss_colour: usize) {
             bars.chain([Item::Line { points: points.clone(), pen: Pen::solid(colour, 1.3) }]).collect();
         Canvas::inset(ui, canvas.response.clone(), rect, [[0.0, 0.0], [lanes.end(), 1.06 * highest]]).draw(ui, &items);
         let left = pos2(area.left() - LABEL_WIDTH + 2.0, rect.center().y);
-        ui.painter().text(
-            left,
-            Align2::LEFT_BOTTOM,
-            lane.title,
-            egui::FontId::proportional(12.0),
-            if index == 0 { theme::colour(ui, colour) } else { colours.text },
-        );
+        ui.painter().text(left, Align2::LEFT_BOTTOM, lane.title, small_font(), colours.text);
         ui.painter().text(
             left,
             Align2::LEFT_TOP,
             format!("0 to {}", value_in_words(lane, highest)),
-            small_font(),
+            caption_font(),
             colours.weak,
         );
     }

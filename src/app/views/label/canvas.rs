@@ -1,11 +1,12 @@
 //! The plot on which labels are placed, moved and removed.
 
-use egui::{Align, Align2, CursorIcon, Layout, PointerButton, Pos2, Rect, RichText, StrokeKind, Ui, Vec2, vec2};
+use egui::{Align2, CursorIcon, PointerButton, Pos2, Rect, StrokeKind, Ui, Vec2, vec2};
+use lucide_icons::Icon;
 
-use super::{Click, LabelView, LabelledCurve, queue_row, review};
-use crate::app::context::{Command, ViewContext};
+use super::{Click, LabelView, LabelledCurve, review};
+use crate::app::context::{Action, Command, ViewContext};
 use crate::app::theme::{palette, small_font};
-use crate::app::widgets::{Canvas, PointSet, legend, nearest_of, segmented, title};
+use crate::app::widgets::{Canvas, PointSet, fit_button, icon_switch, legend, nearest_of, segmented, toolbar};
 use crate::base::units::format_percent;
 use crate::figure::{Item, LabelPlot, Plot, Series, Verdicts};
 use crate::session::Gesture;
@@ -27,10 +28,7 @@ impl LabelView {
         self.toolbar(ui, context, labelled);
         let plot = self.label_plot(context, labelled).plot();
         if labelled.comparison.is_some() {
-            ui.horizontal(|ui| {
-                ui.spacing_mut().interact_size.y = 18.0;
-                legend(ui, &plot);
-            });
+            legend(ui, &plot);
         }
         let canvas = Canvas::axes(ui, &plot);
         self.draw(ui, labelled, &canvas, &plot.items);
@@ -61,20 +59,18 @@ impl LabelView {
         }
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
-        ui.allocate_ui_with_layout(vec2(ui.available_width(), 24.0), Layout::right_to_left(Align::Center), |ui| {
-            ui.add_enabled_ui(self.cursor_state.bounds.is_some(), |ui| Command::Fit.button(ui, context));
+    fn toolbar(&self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+        toolbar(ui, context, &labelled.open.title(), |ui, context| {
             if let Some(axis) = segmented(ui, labelled.frame.axis) {
                 context.set_size_axis(axis);
             }
-            Command::ToggleMagnifier.add(
-                ui,
-                context,
-                egui::Button::new(Command::ToggleMagnifier.title()).selected(self.has_magnifier),
-            );
-            let (state, colour) = queue_row::describe(ui, labelled.author.as_ref(), Some(&labelled.own));
-            ui.label(RichText::new(state).color(colour));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &labelled.open.title()));
+            let magnifier = Command::ToggleMagnifier;
+            if icon_switch(ui, Icon::ZoomIn, magnifier.title(), &magnifier.tooltip(ui.ctx()), self.has_magnifier)
+                .clicked()
+            {
+                context.act(Action::Command(magnifier));
+            }
+            fit_button(ui, context, self.cursor_state.bounds.is_some());
         });
     }
 

@@ -5,7 +5,7 @@ use egui::{RichText, Ui};
 use super::{Comparison, LabelView, LabelledCurve};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{choose, choose_among, facts, heading, note};
+use crate::app::widgets::{choose, choose_among, figure, note, stats};
 use crate::base::units::{format_count, format_score};
 use crate::curve::SizeAxis;
 use crate::label::Confusion;
@@ -49,7 +49,9 @@ impl LabelView {
 
 fn scores(ui: &mut Ui, confusion: Confusion) {
     let colours = palette(ui);
-    egui::Grid::new("confusion").min_col_width(78.0).min_row_height(18.0).show(ui, |ui| {
+    let mcc: String = format_score(confusion.mcc());
+    figure(ui, &mcc, "MCC", &format!("MCC {mcc}"));
+    egui::Grid::new("confusion").min_col_width(76.0).min_row_height(18.0).show(ui, |ui| {
         let count = |count: usize, noun: &str, colour| {
             RichText::new(format!("{} {noun}", format_count(count as f64))).color(colour)
         };
@@ -71,10 +73,6 @@ fn scores(ui: &mut Ui, confusion: Confusion) {
             ui.end_row();
         }
     });
-    heading(ui, &format!("MCC {}", format_score(confusion.mcc())));
-    facts(
-        ui,
-        [("Precision", confusion.precision()), ("Recall", confusion.recall()), ("F1", confusion.f1())]
-            .map(|(name, score)| (name, format_score(score))),
-    );
+    let scores = [("Precision", confusion.precision()), ("Recall", confusion.recall()), ("F1", confusion.f1())];
+    stats(ui, &scores.map(|(name, score)| (name, format_score(score))));
 }

@@ -3,7 +3,7 @@
 use egui::{Label, RichText, TextEdit, Ui};
 
 use crate::app::context::ViewContext;
-use crate::app::theme::palette;
+use crate::app::theme::{palette, small_font};
 use crate::app::widgets::{field, primary};
 use crate::base::units::counted;
 use crate::label::{Annotator, Delivery, LabelBook};
@@ -39,7 +39,7 @@ impl NameField {
         } else if response.lost_focus() && !new.0.is_empty() {
             context.change(|workspace| workspace.preferences.annotator = Some(new));
         } else if user.is_none() {
-            let text = RichText::new("Type your name and press Enter to start labelling.").size(12.0);
+            let text = RichText::new("Type your name and press Enter to start labelling.").font(small_font());
             ui.add(Label::new(text.color(palette(ui).label)).wrap());
             if takes_focus && ui.memory(|memory| memory.focused().is_none()) && !response.lost_focus() {
                 response.request_focus();

@@ -12,14 +12,13 @@ mod review;
 
 use std::collections::BTreeSet;
 
-use egui::{CentralPanel, Ui};
+use egui::Ui;
 use labelled_curve::{Comparison, LabelledCurve, Sight, Target};
 
 use crate::app::context::{Command, Handover, LabelCommand, PlotCommand, View, ViewContext};
-use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, primary};
+use crate::app::widgets::{TruthPage, empty_state, picture, primary};
 use crate::curve::Fingerprint;
-use crate::figure::{Bounds, Figure, Frame};
+use crate::figure::{Bounds, Figure, Frame, PageLayout};
 use crate::knee::Method;
 use crate::label::Label;
 use crate::session::{Gesture, ViewState};
@@ -94,8 +93,16 @@ impl View for LabelView {
     type Command = LabelCommand;
 
     fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        if context.session.curves().next().is_none() {
-            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
+        let has_curves: bool = context.session.curves().next().is_some();
+        let labelled: Option<LabelledCurve<'_>> = self.labelled(context);
+        context.panels.list(ui, "queue", |ui| {
+            if self.is_reviewing { TruthPage::Review } else { TruthPage::Label }.switch(ui, context);
+            if has_curves {
+                self.queue(ui, context);
+            }
+        });
+        if !has_curves {
+            picture(ui, |ui| {
                 empty_state(
                     ui,
                     "Open a folder of curves to label",
@@ -108,20 +115,17 @@ impl View for LabelView {
             });
             return;
         }
-        let labelled: Option<LabelledCurve<'_>> = self.labelled(context);
-        context.panels.list(ui, "queue", |ui| self.queue(ui, context));
         let Some(labelled) = labelled else {
-            CentralPanel::no_frame()
-                .frame(canvas_frame(ui))
-                .show(ui, |ui| empty_state(ui, "This source has no curve yet", "Choose a curve in the queue.", |_| {}));
-            return;
+            return picture(ui, |ui| {
+                empty_state(ui, "This source has no curve yet", "Choose a curve in the queue.", |_| {})
+            });
         };
-        context.panels.inspector(ui, "labelling", |ui| self.panel(ui, context, &labelled));
+        context.panels.answers(ui, "labelling", |ui| self.panel(ui, context, &labelled));
         if self.is_reviewing {
             review::take_by_key(ui, context, &labelled);
-            context.panels.below(ui, "proposals", 182.0, |ui| review::proposals(ui, context, &labelled));
+            review::drawer(ui, context, &labelled);
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| self.canvas(ui, context, &labelled));
+        picture(ui, |ui| self.canvas(ui, context, &labelled));
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
@@ -138,11 +142,11 @@ impl View for LabelView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let labelled: LabelledCurve<'_> = self.labelled(context)?;
         let mut plot = self.label_plot(context, &labelled).plot();
         plot.notes.extend(labelled.comparison.as_ref().and_then(Comparison::summary));
-        Some(plot.figure())
+        Some(plot.figure_on(page_layout))
     }
 
     fn has_plot_keys(&self) -> bool {
@@ -167,6 +171,7 @@ impl View for LabelView {
                 self.is_blind = true;
                 self.start_review(context);
             }
+            Handover::OwnLabels => self.is_reviewing = false,
             Handover::Blind => {
                 self.is_blind = true;
                 self.is_reviewing = false;

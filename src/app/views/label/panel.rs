@@ -2,23 +2,21 @@
 
 use egui::{Align, Button, Key, KeyboardShortcut, Layout, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{LabelView, LabelledCurve};
+use super::{LabelView, LabelledCurve, queue_row};
 use crate::app::context::{Action, Command, ViewContext};
-use crate::app::widgets::{close_button, heading, note, primary, toggle, warning};
-use crate::base::units::format_percent;
+use crate::app::widgets::{card, close_button, figure, heading_with, note, primary, toggle, warning};
+use crate::base::units::{counted, format_percent};
 use crate::label::{Author, Label, Origin};
 use crate::session::{Freshness, Gesture};
 
 impl LabelView {
     pub(super) fn panel(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            if !self.is_reviewing {
-                let takes_focus: bool = self.is_blind && !context.panels.is_presenting();
-                self.name_field.show(ui, context, takes_focus);
-            }
-            self.guidelines(ui, context);
-            warnings(ui, context, labelled);
-            ui.separator();
+        if !self.is_reviewing {
+            let takes_focus: bool = self.is_blind && !context.panels.is_presenting();
+            ui.vertical(|ui| self.name_field.show(ui, context, takes_focus));
+        }
+        card(ui, |ui| {
+            ui.vertical(|ui| warnings(ui, context, labelled));
             ui.add_enabled_ui(labelled.is_editable(), |ui| self.this_curve(ui, context, labelled));
             let others = context.session.document().labels.all_on(labelled.open.fingerprint());
             for (author, work) in
@@ -28,7 +26,8 @@ impl LabelView {
                     ui.add(egui::Label::new(format!("{author}: {}", work.note)).wrap());
                 }
             }
-            ui.separator();
+        });
+        card(ui, |ui| {
             if toggle(ui, self.is_blind, Command::ToggleBlind.title(), &Command::ToggleBlind.tooltip(ui.ctx()))
                 .is_some()
             {
@@ -40,25 +39,20 @@ impl LabelView {
                 None => drop(note(ui, "Detectors and other people's labels are hidden.")),
             }
         });
+        self.guidelines(ui, context);
     }
 
     fn guidelines(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let mut text: String = context.session.document().labelling.guidelines.clone();
         let was_editing: bool = self.is_editing_guidelines;
-        ui.horizontal(|ui| {
-            heading(ui, "Guidelines");
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let button = ui.button(if was_editing {
-                    "Close"
-                } else if text.is_empty() {
-                    "Write…"
-                } else {
-                    "Edit…"
-                });
-                self.is_editing_guidelines ^=
-                    button.on_hover_text("Say what counts as a knee in this set. It is saved in the session").clicked();
-            });
-        });
+        let verb: &str = match (was_editing, text.is_empty()) {
+            (true, _) => "Close",
+            (false, true) => "Write…",
+            (false, false) => "Edit…",
+        };
+        let button = heading_with(ui, "Guidelines", |ui| ui.button(verb));
+        self.is_editing_guidelines ^=
+            button.on_hover_text("Say what counts as a knee in this set. It is saved in the session").clicked();
         if self.is_editing_guidelines {
             let edit = TextEdit::multiline(&mut text).hint_text("What counts as a knee in this set?").margin(4);
             let response = ui.add(edit.desired_width(f32::INFINITY)).accessible_name("Text of the guidelines");
@@ -77,8 +71,15 @@ impl LabelView {
     }
 
     fn this_curve(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+        let (state, _) = queue_row::describe(ui, labelled.author.as_ref(), Some(&labelled.own));
+        let knees: String = counted(labelled.own.labels.len(), "knee");
+        ui.weak(if self.is_reviewing { "The verdict" } else { "Your labels" });
+        figure(ui, &knees, &state.split(',').next().unwrap_or_default().to_lowercase(), &state);
+        if labelled.own.labels.is_empty() {
+            note(ui, "Click the curve at a knee. Or move the cursor with ← and →, and press Space.");
+        }
         ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 5.0;
+            ui.spacing_mut().item_spacing.x = 4.0;
             let has_labels: bool = !labelled.own.labels.is_empty();
             let done: &str = if self.is_reviewing { "Resolve" } else { "Done and next" };
             ui.add_enabled_ui(has_labels, |ui| Command::Done.add(ui, context, primary(ui, done)));
@@ -86,11 +87,6 @@ impl LabelView {
             Command::Skip.button(ui, context);
         });
         self.note_field(ui, context, labelled);
-        ui.add_space(2.0);
-        heading(ui, if self.is_reviewing { "The verdict" } else { "Your labels" });
-        if labelled.own.labels.is_empty() {
-            note(ui, "Click the curve at a knee. Or move the cursor with ← and →, and press Space.");
-        }
         ui.spacing_mut().item_spacing.y = 1.0;
         for &label in &labelled.own.labels {
             ui.horizontal(|ui| self.label_row(ui, context, labelled, label));
@@ -108,10 +104,12 @@ impl LabelView {
 
     fn note_field(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
         let mut text: String = labelled.own.note.clone();
-        let edit = TextEdit::multiline(&mut text).hint_text("Note on this curve. Shift+Enter starts a new line");
-        let edit = edit.return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter)).desired_rows(2).margin(4);
+        let edit = TextEdit::multiline(&mut text).hint_text("Note on this curve");
+        let edit = edit.return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter)).desired_rows(1).margin(4);
         let response = ui.add(edit.desired_width(f32::INFINITY));
-        let response = response.accessible_name("Note").on_hover_text(Command::EditNote.tooltip(ui.ctx()));
+        let response = response
+            .accessible_name("Note")
+            .on_hover_text(format!("{}. Shift+Enter starts a new line", Command::EditNote.tooltip(ui.ctx())));
         if response.changed() {
             labelled.annotate(context, Gesture::Ongoing("note"), |annotation| annotation.note = text);
         }

@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use egui::{Button, ComboBox, DragValue, Rect, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
+use egui::{Button, Rect, ScrollArea, Sense, TextEdit, Ui, vec2};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::LabelView;
 use super::queue_row::{self, ROW_HEIGHT};
-use crate::app::context::{Action, Command, ViewContext};
+use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::segmented_among;
+use crate::app::widgets::{Number, drop_down, note};
 use crate::base::named::{Named, named_enum};
 use crate::curve::Fingerprint;
 use crate::label::{Annotation, Author, LabelBook, Status};
@@ -121,32 +121,23 @@ impl LabelView {
                     None,
                 );
             }
-            range.for_each(|index| {
-                queue_row::show(ui, context, author.as_ref(), curves[index], selected == Some(index))
-            });
+            let titles: Vec<String> = curves[range.clone()].iter().map(OpenCurve::title).collect();
+            for index in range {
+                queue_row::show(ui, context, author.as_ref(), curves[index], &titles, selected == Some(index));
+            }
         });
     }
 
     fn controls(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        ui.horizontal(|ui| {
-            let modes = [
-                (false, "My labels", "Label curves yourself (R)"),
-                (true, "Review", "Give verdicts on disputed curves (R)"),
-            ];
-            if segmented_among(ui, self.is_reviewing, modes).is_some() {
-                context.act(Action::Command(Command::ToggleReview));
-            }
-        });
         let search = TextEdit::singleline(&mut self.search).hint_text("Search names and notes").margin(4);
         ui.add(search.desired_width(f32::INFINITY)).accessible_name("Search the queue");
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            let list =
-                ComboBox::from_id_salt("filter").width(84.0).selected_text(self.filter.title()).show_ui(ui, |ui| {
-                    for &filter in Filter::ALL {
-                        ui.selectable_value(&mut self.filter, filter, filter.title()).on_hover_text(filter.help());
-                    }
-                });
+            let list = drop_down("filter").width(84.0).selected_text(self.filter.title()).show_ui(ui, |ui| {
+                for &filter in Filter::ALL {
+                    ui.selectable_value(&mut self.filter, filter, filter.title()).on_hover_text(filter.help());
+                }
+            });
             list.response.accessible_name("Show").on_hover_text(self.filter.help());
             if !self.is_reviewing {
                 shuffle(ui, context);
@@ -163,9 +154,7 @@ fn shuffle(ui: &mut Ui, context: &mut ViewContext<'_>) {
         seed = seed.xor(Some(0));
     }
     if let Some(seed) = &mut seed {
-        ui.add(DragValue::new(seed).prefix("seed "))
-            .accessible_name("Seed")
-            .on_hover_text("The same seed gives the same order");
+        Number::seed("The same seed gives the same order").show(ui, seed);
     }
     if seed != before {
         context.look(move |view| view.queue_seed = seed);
@@ -176,7 +165,7 @@ fn progress(ui: &mut Ui, statuses: &[Status], verb: &str) {
     let count = |wanted: &[Status]| statuses.iter().filter(|status| wanted.contains(status)).count();
     let [all, finished, skipped] = [statuses.len(), count(&[Status::Done, Status::NoKnees]), count(&[Status::Skipped])];
     if all == 0 {
-        return drop(ui.label(RichText::new("No curve is disputed").size(12.0).weak()));
+        return drop(note(ui, "No curve is disputed"));
     }
     let (bar, _) = ui.allocate_exact_size(vec2(ui.available_width(), 5.0), Sense::hover());
     let colours = palette(ui);
@@ -184,5 +173,5 @@ fn progress(ui: &mut Ui, statuses: &[Status], verb: &str) {
         ui.painter().rect_filled(bar.with_max_x(bar.left() + bar.width() * upto as f32 / all as f32), 2.5, colour);
     }
     let text: String = format!("{finished} of {all} {verb}, {skipped} skipped, {} left", all - finished - skipped);
-    ui.label(RichText::new(text).size(12.0).weak());
+    note(ui, text);
 }

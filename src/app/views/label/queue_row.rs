@@ -3,7 +3,7 @@
 use egui::{Align, Color32, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::app::context::{Action, ViewContext};
-use crate::app::theme::{body_font, palette, small_font};
+use crate::app::theme::{body_font, caption_font, palette};
 use crate::app::widgets::{Canvas, fitted, frame_of, paint_text};
 use crate::base::units::counted;
 use crate::figure::{Colour, Dots, Item, Pen};
@@ -35,6 +35,7 @@ pub(super) fn show(
     context: &mut ViewContext<'_>,
     author: Option<&Author>,
     open: OpenCurve<'_>,
+    titles_in_view: &[String],
     is_selected: bool,
 ) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
@@ -62,7 +63,15 @@ pub(super) fn show(
     let pen = Pen::solid(Colour::ACCENT, 1.1);
     canvas.draw(
         ui,
-        &[Item::Curve { frame, curve: &data.curve, outline: &data.outline, pen, dots: Dots::Never, has_band: true }],
+        &[Item::Curve {
+            frame,
+            curve: &data.curve,
+            outline: &data.outline,
+            pen,
+            estimate: pen,
+            dots: Dots::Never,
+            has_band: true,
+        }],
     );
     for label in annotation.iter().flat_map(|annotation| &annotation.labels) {
         ui.painter().circle_filled(
@@ -76,11 +85,11 @@ pub(super) fn show(
         ui,
         text.with_max_y(rect.center().y + 6.0),
         Align::Min,
-        &fitted(ui, &open.title(), text.width() - 14.0),
+        &fitted(ui, &open.title(), titles_in_view.iter().map(String::as_str), text.width() - 14.0),
         body_font(),
         colours.strong,
     );
-    paint_text(ui, text.with_min_y(rect.center().y - 5.0), Align::Min, &state, small_font(), colour);
+    paint_text(ui, text.with_min_y(rect.center().y - 5.0), Align::Min, &state, caption_font(), colour);
     if response.on_hover_text(open.title()).clicked() {
         context.act(Action::Select(open.id()));
     }

@@ -5,7 +5,7 @@ use egui::{Key, Modifiers, Ui};
 use super::{LabelView, LabelledCurve};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, is_modal_open, note};
+use crate::app::widgets::{Cell, Column, Contents, Drawer, Table, is_modal_open, note};
 use crate::base::named::Named;
 use crate::label::{Annotation, Annotator, Label, Proposal};
 use crate::session::Gesture;
@@ -51,7 +51,21 @@ pub(super) fn take_by_key(ui: &Ui, context: &mut ViewContext<'_>, labelled: &Lab
     }
 }
 
-pub(super) fn proposals(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+pub(super) fn drawer(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
+    Drawer::new(ui, "proposals", true).show(
+        ui,
+        context.panels,
+        Contents::Rows(labelled.proposals.len()),
+        |ui, drawer| {
+            drawer.heading(ui, ("Everyone's labels", "Click a row, or press its key, to take or drop it"), |_| {});
+            if drawer.is_open() {
+                proposals(ui, context, labelled);
+            }
+        },
+    );
+}
+
+fn proposals(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
     let book = &context.session.document().labels;
     let work: Vec<(&Annotator, &Annotation)> = book.annotations(labelled.open.fingerprint()).collect();
     if labelled.proposals.is_empty() {

@@ -3,25 +3,35 @@
 use egui::Ui;
 
 use super::{MemoryView, Outlook};
-use crate::app::widgets::{Cell, Column, Table, heading, note};
+use crate::app::context::ViewContext;
+use crate::app::widgets::{Cell, Column, Contents, Drawer, Table, note};
 use crate::base::units::format_count;
 
 impl MemoryView {
-    pub(super) fn blocks(&mut self, ui: &mut Ui, outlook: &Outlook) {
-        let machine = &outlook.question.setup.machines[outlook.question.machine];
+    pub(super) fn block_drawer(&mut self, ui: &mut Ui, context: &ViewContext<'_>, outlook: &Outlook) {
         let is_simulated: bool = outlook.forecasts[outlook.question.machine].simulated.is_some();
         let method: &str = if is_simulated { "Simulated" } else { "By the model" };
-        ui.horizontal(|ui| {
-            heading(ui, &format!("Blocks that miss most on {}", outlook.machine_title(outlook.question.machine)));
-            let program = &outlook.question.setup.program;
-            let lacks_names: bool = program.file.is_some() && program.executable.is_none();
-            let hint: &str = if lacks_names {
-                "For source lines, give your binary under Names from"
-            } else {
-                "Click one for its own profile"
-            };
-            note(ui, format!("{method}. {hint}."));
-        });
+        let title = format!("Blocks that miss most on {}", outlook.machine_title(outlook.question.machine));
+        let program = &outlook.question.setup.program;
+        let lacks_names: bool = program.file.is_some() && program.executable.is_none();
+        let hint: &str = if lacks_names { ". For source lines, give your binary under Names from" } else { "" };
+        Drawer::new(ui, "memory blocks", true).show(
+            ui,
+            context.panels,
+            Contents::Rows(outlook.blocks.len()),
+            |ui, drawer| {
+                drawer.heading(ui, (&title, "Click one for its own profile"), |ui| {
+                    _ = note(ui, format!("{method}{hint}"))
+                });
+                if drawer.is_open() {
+                    self.blocks(ui, outlook, method);
+                }
+            },
+        );
+    }
+
+    fn blocks(&mut self, ui: &mut Ui, outlook: &Outlook, method: &str) {
+        let machine = &outlook.question.setup.machines[outlook.question.machine];
         let titles: Vec<String> =
             (0..machine.levels.len()).map(|level| format!("{} misses", machine.level_name(level))).collect();
         let mut columns: Vec<Column<'_>> = vec![

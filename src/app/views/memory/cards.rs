@@ -1,16 +1,17 @@
 //! A card for each machine: its predicted time, where that goes, and each level's hit rate.
 
-use egui::{Align, Color32, Frame, Layout, Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align, Color32, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::{MemoryView, Outlook};
-use crate::app::theme::{self, palette, small_font};
-use crate::app::widgets::{note, paint_text, title};
-use crate::base::units::{format_duration, format_percent, format_significant};
+use crate::app::theme::{self, caption_font, palette, small_font};
+use crate::app::widgets::{figure, note, paint_text, titled_card};
+use crate::base::units::{format_bytes, format_duration, format_percent, format_significant};
+use crate::figure::Colour;
 use crate::memory::{Forecast, Machine, Operation, Prediction};
 
 const ROW_HEIGHT: f32 = 18.0;
 /// Where each column ends, as a share of the width.
-const EDGES: [f32; 5] = [0.0, 0.41, 0.64, 0.83, 1.0];
+const EDGES: [f32; 5] = [0.0, 0.3, 0.54, 0.78, 1.0];
 
 impl MemoryView {
     pub(super) fn cards(&self, ui: &mut Ui, outlook: &Outlook) {
@@ -18,70 +19,51 @@ impl MemoryView {
         let times = || outlook.forecasts.iter().map(|forecast| forecast.best_known().total_seconds());
         let longest: f64 = times().flatten().fold(0.0, f64::max);
         let awaited: &str = if self.simulated.progress().is_some() { "…" } else { "–" };
-        ui.columns(machines.len(), |columns| {
-            for (index, ui) in columns.iter_mut().enumerate() {
-                let machine: &Machine = &machines[index];
-                let forecast: &Forecast = &outlook.forecasts[index];
-                let prediction: &Prediction = forecast.best_known();
-                Frame::new().fill(palette(ui).panel).corner_radius(8).inner_margin(10).show(ui, |ui| {
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    headline(
-                        ui,
-                        &outlook.machine_title(index),
-                        forecast,
-                        outlook.forecasts.first().filter(|_| index > 0),
-                    );
-                    ui.add_space(4.0);
-                    breakdown(ui, machine, prediction, longest);
-                    ui.add_space(4.0);
-                    let is_by_instructions =
-                        outlook.question.setup.work.operations.is_empty() && outlook.program().instructions.is_some();
-                    summary(ui, machine, prediction, is_by_instructions);
-                    levels(ui, machine, forecast, awaited);
-                    basis(ui, forecast, self.simulated.progress().is_some());
-                });
-            }
-        });
+        let is_by_instructions =
+            outlook.question.setup.work.operations.is_empty() && outlook.program().instructions.is_some();
+        for (index, (machine, forecast)) in machines.iter().zip(&outlook.forecasts).enumerate() {
+            let prediction: &Prediction = forecast.best_known();
+            titled_card(ui, &outlook.machine_title(index), |ui| {
+                headline(ui, forecast, outlook.forecasts.first().filter(|_| index > 0));
+                breakdown(ui, machine, prediction, longest);
+                ui.spacing_mut().item_spacing.y = 0.0;
+                summary(ui, machine, prediction, is_by_instructions);
+                levels(ui, machine, forecast, awaited);
+                let [latency, interval] =
+                    [prediction.mean.latency, prediction.mean.interval].map(|cycles| format_significant(cycles, 3));
+                note(ui, format!("Mean latency {latency} cycles"))
+                    .on_hover_text(format!("Over all references. The reciprocal throughput is {interval} cycles"));
+            });
+        }
     }
 }
 
-fn headline(ui: &mut Ui, name: &str, forecast: &Forecast, first: Option<&Forecast>) {
+fn headline(ui: &mut Ui, forecast: &Forecast, first: Option<&Forecast>) {
+    let Some(seconds) = forecast.best_known().total_seconds() else {
+        return drop(note(ui, "For a time, fill in References"));
+    };
     let is_mixed: bool = first.is_some_and(|first| first.simulated.is_some() != forecast.simulated.is_some());
     // Like is compared with like: both simulated, or both by the model.
     let times = |first: &Forecast| match (&forecast.simulated, &first.simulated) {
         (Some(own), Some(first)) => own.total_seconds().zip(first.total_seconds()),
         _ => forecast.modelled.total_seconds().zip(first.modelled.total_seconds()),
     };
-    ui.allocate_ui_with_layout(vec2(ui.available_width(), 22.0), Layout::right_to_left(Align::Center), |ui| {
-        match forecast.best_known().total_seconds() {
-            Some(seconds) => {
-                title(ui, &format!("Predicted time {}", format_duration(seconds))).on_hover_text(
-                    "It takes one thing at a time, with no prefetching, so compare times rather than trust them",
-                );
-                if let Some((seconds, first)) = first.and_then(times).filter(|&(_, first)| first > 0.0) {
-                    let change: String = format!("{:+.1}%", 100.0 * (seconds / first - 1.0));
-                    if is_mixed {
-                        note(ui, format!("model {change}")).on_hover_text(
-                            "Against machine A. Only one of them is simulated, so this compares the model's times",
-                        );
-                    } else {
-                        note(ui, change).on_hover_text("Against machine A");
-                    }
-                }
-            }
-            None => drop(note(ui, "For a time, fill in References")),
-        }
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, name));
+    let change: Option<String> = first.and_then(times).filter(|&(_, first)| first > 0.0).map(|(seconds, first)| {
+        format!("{}{:+.1}% on A", if is_mixed { "model " } else { "" }, 100.0 * (seconds / first - 1.0))
     });
+    let time: String = format_duration(seconds);
+    let sentence =
+        format!("Predicted time {time}{}", change.as_ref().map(|change| format!(", {change}")).unwrap_or_default());
+    figure(ui, &time, change.as_deref().unwrap_or("predicted"), &sentence);
 }
 
 /// Operations first, then each level, then memory.
 fn part_colour(ui: &Ui, machine: &Machine, part: usize) -> Color32 {
-    theme::series(ui, if part > machine.levels.len() { 6 } else { part.checked_sub(1).unwrap_or(7) }).0
+    theme::colour(ui, Colour::series(if part > machine.levels.len() { 6 } else { part.checked_sub(1).unwrap_or(7) }))
 }
 
 fn breakdown(ui: &mut Ui, machine: &Machine, prediction: &Prediction, longest: f64) {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 10.0), Sense::hover());
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
     ui.painter().rect_filled(rect, 2.0, palette(ui).control);
     let mut left: f32 = rect.left();
     for (part, seconds) in prediction.seconds.iter().flatten().enumerate().filter(|_| longest > 0.0) {
@@ -102,20 +84,15 @@ fn time(prediction: &Prediction, part: usize) -> String {
 
 /// The headings, and the row of the operations.
 fn summary(ui: &mut Ui, machine: &Machine, prediction: &Prediction, is_by_instructions: bool) {
-    let [latency, interval] =
-        [prediction.mean.latency, prediction.mean.interval].map(|cycles| format_significant(cycles, 3));
-    let help =
-        format!("Over all references, the latency is {latency} cycles, and the reciprocal throughput {interval}");
-    let headings =
-        [format!("Mean latency {latency} cycles"), "Hits, simulated".to_owned(), "Model".to_owned(), "Time".to_owned()];
-    row(ui, None, headings, [palette(ui).weak; 4], &help);
+    let headings = ["", "Hits", "Model", "Time"].map(str::to_owned);
+    row(ui, None, headings, [palette(ui).weak; 4], "Hits are simulated. Model is what the paper's equations give");
     let cost: Option<&f64> = machine.operations.get(&Operation::Instruction).filter(|_| is_by_instructions);
-    let name = cost.map_or_else(
-        || "Operations".to_owned(),
-        |&cycles| format!("Instructions, {} cycles", format_significant(cycles, 3)),
+    let name: &str = if cost.is_some() { "Instructions" } else { "Operations" };
+    let cells = [name.to_owned(), String::new(), String::new(), time(prediction, 0)];
+    let help: &str = &cost.map_or_else(
+        || "The count of each, times the cost that Processor gives it".to_owned(),
+        |&cycles| format!("Each takes {} cycles, as Processor says", format_significant(cycles, 3)),
     );
-    let cells = [name, String::new(), String::new(), time(prediction, 0)];
-    let help = "The count of each, times the cost that Processor gives it";
     row(ui, Some(part_colour(ui, machine, 0)), cells, [palette(ui).text; 4], help);
 }
 
@@ -132,9 +109,9 @@ fn levels(ui: &mut Ui, machine: &Machine, forecast: &Forecast, awaited: &str) {
         let exact: Option<f64> = forecast.simulated.as_ref().map(|simulated| simulated.miss_ratios[index]);
         let is_off: bool = forecast.is_model_off(index);
         let cells = [
-            format!("{}  {}", machine.level_name(index), level.geometry.describe()),
+            format!("{} {}", machine.level_name(index), format_bytes(level.geometry.bytes as f64)),
             exact.map_or_else(|| awaited.to_owned(), |exact| format_percent(1.0 - exact)),
-            format!("{}{}", if is_off { "⚠ " } else { "" }, format_percent(1.0 - model)),
+            format!("{}{}", if is_off { "≠" } else { "" }, format_percent(1.0 - model)),
             time(prediction, index + 1),
         ];
         let help = if is_off {
@@ -152,17 +129,13 @@ fn levels(ui: &mut Ui, machine: &Machine, forecast: &Forecast, awaited: &str) {
     }
 }
 
-/// What the times rest on.
-fn basis(ui: &mut Ui, forecast: &Forecast, is_simulating: bool) {
-    let text: String = match (&forecast.simulated, forecast.modelled.total_seconds()) {
-        (Some(_), Some(seconds)) => {
-            format!("Times follow the simulation. The model gives {}.", format_duration(seconds))
-        }
-        (None, _) if is_simulating => "Times follow the model until the simulation is done.".to_owned(),
-        _ => "Times follow the model, which cannot see conflicts within a set.".to_owned(),
-    };
-    ui.add_space(3.0);
-    ui.add(egui::Label::new(egui::RichText::new(text).size(12.0).weak()).truncate());
+/// For each machine whose time follows a simulation, what the model alone gives.
+pub(super) fn model_times(outlook: &Outlook) -> impl Iterator<Item = String> {
+    let simulated = outlook.forecasts.iter().enumerate().filter(|(_, forecast)| forecast.simulated.is_some());
+    simulated.filter_map(|(index, forecast)| {
+        let time: String = format_duration(forecast.modelled.total_seconds()?);
+        Some(format!("{}: times follow the simulation. The model gives {time}.", outlook.machine_title(index)))
+    })
 }
 
 fn row(ui: &mut Ui, swatch: Option<Color32>, cells: [String; 4], colours: [Color32; 4], help: &str) {
@@ -173,9 +146,11 @@ fn row(ui: &mut Ui, swatch: Option<Color32>, cells: [String; 4], colours: [Color
         2.0,
         swatch.unwrap_or_default(),
     );
-    let font = if swatch.is_some() { egui::FontId::proportional(12.5) } else { small_font() };
+    let font = if swatch.is_some() { small_font() } else { caption_font() };
     for (column, (text, colour)) in cells.iter().zip(colours).enumerate() {
+        // Cells overlap by their padding, as the card is narrow.
         let [left, right] = [column, column + 1].map(|edge| rect.left() + 8.0 + EDGES[edge] * rect.width());
+        let [left, right] = if column == 0 { [left - 3.0, right + 16.0] } else { [left - 12.0, right] };
         paint_text(
             ui,
             Rect::from_x_y_ranges(left..=right, rect.y_range()),

@@ -1,10 +1,13 @@
 //! The controls of a machine: a preset, then one level at a time.
 
-use egui::{Align, DragValue, Layout, TextEdit, Ui};
+use egui::{Align, Layout, TextEdit, Ui};
+use lucide_icons::Icon;
 
 use super::MemoryView;
 use crate::app::context::ViewContext;
-use crate::app::widgets::{choose_among, field, fold, heading, segmented_among, slider};
+use crate::app::widgets::{
+    Number, Slider, choose_among, field, fold, heading, heading_with, icon_button, segmented_among,
+};
 use crate::base::named::Named;
 use crate::memory::{Cost, Geometry, Machine, Operation};
 
@@ -36,10 +39,11 @@ impl MemoryView {
         self.preset(ui, context, machine);
         let names: Vec<String> = (0..=machine.levels.len()).map(|level| machine.level_name(level)).collect();
         self.level = self.level.min(machine.levels.len());
+        heading_with(ui, "Levels", |ui| self.add_or_remove_level(ui, machine));
         ui.horizontal(|ui| {
+            ui.spacing_mut().button_padding.x = 7.0;
             let choices = names.iter().enumerate().map(|(level, name)| (level, name.as_str(), "Edit this level"));
             self.level = segmented_among(ui, self.level, choices).unwrap_or(self.level);
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.add_or_remove_level(ui, machine));
         });
         match machine.levels.get_mut(self.level) {
             Some(level) => {
@@ -76,11 +80,8 @@ impl MemoryView {
     fn add_or_remove_level(&mut self, ui: &mut Ui, machine: &mut Machine) {
         let count = machine.levels.len();
         ui.spacing_mut().item_spacing.x = 2.0;
-        if ui
-            .add_enabled(count < MAX_LEVELS, egui::Button::new("+"))
-            .accessible_name("Add a level")
-            .on_hover_text("Add a level of cache before memory")
-            .clicked()
+        let help = "Add a level of cache before memory";
+        if ui.add_enabled_ui(count < MAX_LEVELS, |ui| icon_button(ui, Icon::Plus, "Add a level", help)).inner.clicked()
         {
             let last: Geometry = machine.levels[count - 1].geometry;
             machine.set_geometries(
@@ -88,12 +89,8 @@ impl MemoryView {
             );
             self.level = count;
         }
-        if ui
-            .add_enabled(count > 1 && self.level < count, egui::Button::new("−"))
-            .accessible_name("Remove the level")
-            .on_hover_text("Remove this level")
-            .clicked()
-        {
+        let remove = |ui: &mut Ui| icon_button(ui, Icon::Minus, "Remove the level", "Remove this level");
+        if ui.add_enabled_ui(count > 1 && self.level < count, remove).inner.clicked() {
             machine.levels.remove(self.level);
         }
     }
@@ -101,14 +98,8 @@ impl MemoryView {
 
 fn geometry(ui: &mut Ui, geometry: &mut Geometry) {
     let before: Geometry = *geometry;
-    if let Some(size) = slider(
-        ui,
-        ("Size in KiB", "It is rounded to a whole number of sets"),
-        before.bytes as f64 / KIB,
-        1.0..=262_144.0,
-        0.0625..=8e6,
-        (true, false),
-    ) {
+    let slider = Slider::new("Size", "It is rounded to a whole number of sets", 1.0..=262_144.0).allowing(0.0625..=8e6);
+    if let Some(size) = slider.logarithmic(true).suffix(" KiB").show(ui, before.bytes as f64 / KIB) {
         // A drag stops at sizes that caches come in: 32, 40, 48, 56, 64, 80…
         let step: f64 = if ui.input(|input| input.pointer.any_down() || input.pointer.any_released()) {
             (size.log2().floor() - 2.0).exp2()
@@ -118,7 +109,9 @@ fn geometry(ui: &mut Ui, geometry: &mut Geometry) {
         geometry.bytes = ((size / step).round() * step * KIB) as u64;
     }
     let help = "The lines in each set: 1 is direct-mapped, and as many as the cache has is fully associative";
-    if let Some(ways) = slider(ui, ("Ways", help), before.ways as f64, 1.0..=32.0, 1.0..=1e9, (false, true)) {
+    if let Some(ways) =
+        Slider::new("Ways", help, 1.0..=32.0).allowing(1.0..=1e9).whole(true).show(ui, before.ways as f64)
+    {
         geometry.ways = ways as u64;
     }
     let lines = (3..=12).map(|power: u32| (1 << power, format!("{} bytes", 1 << power), ""));
@@ -135,8 +128,8 @@ fn geometry(ui: &mut Ui, geometry: &mut Geometry) {
 }
 
 fn cost(ui: &mut Ui, cost: &mut Cost) {
-    let words = ("Latency in cycles", "The wait for the first word of a burst");
-    cost.latency = slider(ui, words, cost.latency, 1.0..=1000.0, 0.0..=1e9, (true, false)).unwrap_or(cost.latency);
+    let slider = Slider::new("Latency", "The wait for the first word of a burst", 1.0..=1000.0).allowing(0.0..=1e9);
+    cost.latency = slider.logarithmic(true).suffix(" cycles").show(ui, cost.latency).unwrap_or(cost.latency);
     amount(
         ui,
         "Next word",
@@ -148,15 +141,9 @@ fn cost(ui: &mut Ui, cost: &mut Cost) {
 }
 
 pub(super) fn amount(ui: &mut Ui, label: &str, help: &str, value: &mut f64, least: f64, unit: &str) {
-    let speed = value.max(0.1) / 100.0;
-    let number = DragValue::new(value)
-        .range(least..=9e5)
-        .clamp_existing_to_range(false)
-        .speed(speed)
-        .custom_formatter(|value, _| crate::base::units::format_significant(value, 4))
-        .suffix(unit)
-        .update_while_editing(false);
-    field(ui, label, help, |ui| ui.add(number).accessible_name(format!("{label} value")).on_hover_text(help));
+    field(ui, label, help, |ui| {
+        Number::new(&format!("{label} value"), help).range(least..=9e5).suffix(unit).show(ui, value)
+    });
 }
 
 fn processor(ui: &mut Ui, context: &mut ViewContext<'_>, machine: &mut Machine) {
@@ -180,7 +167,7 @@ fn processor(ui: &mut Ui, context: &mut ViewContext<'_>, machine: &mut Machine) 
         );
     }
     ui.horizontal(|ui| {
-        ui.add(TextEdit::singleline(&mut machine.name).margin(4).desired_width(130.0))
+        ui.add(TextEdit::singleline(&mut machine.name).margin(4).desired_width(110.0))
             .accessible_name("Machine name")
             .on_hover_text("The name to save it under");
         if context.preferences.machines.contains(machine) {

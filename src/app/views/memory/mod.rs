@@ -9,16 +9,19 @@ mod program;
 
 use std::sync::Arc;
 
-use egui::{Align, CentralPanel, Layout, ScrollArea, Ui};
+use egui::Ui;
+use lucide_icons::Icon;
 use outlook::{Outlook, ProfileIdentity, Question};
 
 use crate::app::context::{Action, Command, Derived, Handover, Jobs, MemoryCommand, PathKind, View, ViewContext};
-use crate::app::theme::canvas_frame;
-use crate::app::widgets::{diagram_plot, empty_state, legend, note, primary, progress_bar, segmented, title, warning};
+use crate::app::widgets::{
+    Level, Trust, command_icon, diagram_plot, empty_state, legend, picture, primary, progress_bar, section_gap,
+    segmented, steady, toolbar,
+};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::remedy::Warning;
-use crate::figure::{Figure, memory_figure};
+use crate::figure::{Figure, PageLayout, memory_figure};
 use crate::memory::{Geometry, Larger, Machine, MemorySetup, ProgramSetup, Work, this_machine};
 use crate::session::{Gesture, KeptProfile, MemoryPage, Profiled, ViewState};
 
@@ -108,42 +111,45 @@ impl MemoryView {
         last.filter(|last| Arc::ptr_eq(&last.profile.analysed, analysed)).cloned().unwrap_or(profiled)
     }
 
-    fn results(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, outlook: &Outlook) {
-        self.cards(ui, outlook);
-        outlook.program().warnings.iter().for_each(|text| warning(ui, &format!("{}.", Warning::of(text).in_words())));
-        if let Some(profiled) = self.profiled.value() {
-            profiled.naming_error.iter().for_each(|error| warning(ui, &error.in_words()));
-            if profiled.lacks_files {
-                note(
-                    ui,
-                    "The trace is not here, so this is the profile that the session kept. Other caches get the model alone.",
-                );
+    fn trust(&self, outlook: &Outlook) -> Trust {
+        let profiled: Option<&Profiled> = self.profiled.value();
+        let failure = self.simulated.error().filter(|error| !error.is_cancelled());
+        let errors = failure.into_iter().chain(profiled.and_then(|profiled| profiled.naming_error.as_ref()));
+        let warnings = outlook.program().warnings.iter().map(|text| format!("{}.", Warning::of(text).in_words()));
+        let mut doubts = errors.map(|error| error.in_words()).chain(warnings);
+        let trust: Trust = match doubts.next() {
+            Some(doubt) => Trust::new(Level::Doubtful, doubt),
+            None if outlook.forecasts.iter().all(|forecast| forecast.simulated.is_some()) => {
+                Trust::new(Level::Estimate, "Hits are simulated, times estimated")
             }
-        }
-        self.simulated
-            .error()
-            .filter(|error| !error.is_cancelled())
-            .iter()
-            .for_each(|error| warning(ui, &error.in_words()));
+            None if self.simulated.progress().is_some() => {
+                Trust::new(Level::Estimate, "By the model, until it is simulated")
+            }
+            None => Trust::new(Level::Estimate, "By the model, which cannot see conflicts within a set"),
+        };
+        let kept = profiled.filter(|profiled| profiled.lacks_files).map(|_| {
+            "The trace is not here, so this is the profile that the session kept. Other caches get the model alone."
+        });
+        let time = "The time takes one thing at a time, with no prefetching, so compare times rather than trust them.";
+        trust
+            .assuming(doubts)
+            .assuming(kept.into_iter().chain([time]).map(str::to_owned))
+            .assuming(cards::model_times(outlook))
+    }
+
+    fn plot(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, outlook: &Outlook) {
         let page: MemoryPage = context.session.view.memory_page;
-        ui.horizontal(|ui| {
+        toolbar(ui, context, &outlook.subject, |ui, context| {
+            command_icon(ui, context, Command::SendToCurves, Icon::ChartSpline);
             if let Some(page) = segmented(ui, page) {
                 context.look(move |view| view.memory_page = page);
             }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Command::SendToCurves.button(ui, context);
-                self.block.take_if(|_| {
-                    ui.button("Whole program").on_hover_text("Go back from this block's profile").clicked()
-                });
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, &outlook.subject));
-            });
+            self.block
+                .take_if(|_| ui.button("Whole program").on_hover_text("Go back from this block's profile").clicked());
         });
+        Trust::show_if_hidden(ui, context.panels, || self.trust(outlook));
         let diagram = outlook.diagram(page);
-        ui.horizontal_wrapped(|ui| {
-            ui.spacing_mut().item_spacing = egui::vec2(12.0, 0.0);
-            ui.spacing_mut().interact_size.y = 20.0;
-            legend(ui, &diagram.plot());
-        });
+        legend(ui, &diagram.plot());
         diagram_plot(ui, context, diagram);
     }
 }
@@ -157,19 +163,25 @@ impl View for MemoryView {
         self.machine = self.machine.min(setup.machines.len() - 1);
         let outlook: Option<Result<Arc<Outlook>>> = self.follow(context, before);
         let sound: Option<&Outlook> = outlook.as_ref().and_then(|outlook| outlook.as_deref().ok());
-        context.panels.form(ui, "memory form", 320.0, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                program::choice(ui, context, &mut setup, sound);
-                ui.separator();
-                self.machine_controls(ui, context, &mut setup.machines);
-                program::method(ui, context, &mut setup, sound);
+        context.panels.inputs(ui, "memory", |ui| {
+            ui.vertical(|ui| program::choice(ui, context, &mut setup, sound));
+            section_gap(ui);
+            self.machine_controls(ui, context, &mut setup.machines);
+        });
+        context.panels.answers(ui, "memory", |ui| {
+            steady(ui, |ui| {
+                if let Some(outlook) = sound {
+                    self.cards(ui, outlook);
+                    self.trust(outlook).show(ui, context);
+                }
             });
+            program::method(ui, &mut setup, sound);
         });
         if let Some(outlook) = sound.filter(|outlook| !outlook.blocks.is_empty()) {
-            context.panels.below(ui, "memory blocks", 164.0, |ui| self.blocks(ui, outlook));
+            self.block_drawer(ui, context, outlook);
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (&outlook, self.profiled.progress()) {
-            (Some(Ok(outlook)), _) => self.results(ui, context, outlook),
+        picture(ui, |ui| match (&outlook, self.profiled.progress()) {
+            (Some(Ok(outlook)), _) => self.plot(ui, context, outlook),
             (Some(Err(error)), None) => empty_state(ui, "There is no prediction", &error.in_words(), |ui| {
                 Command::OpenProgram.add(ui, context, primary(ui, "Open a trace or profile…"));
                 if ui.button("Try again").on_hover_text("Read the files again").clicked() {
@@ -219,10 +231,10 @@ impl View for MemoryView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let outlook = self.outlook()?;
         let plot = context.zooms.applied(outlook.diagram(context.session.view.memory_page).plot());
-        Some(memory_figure(plot, &outlook.subject, &outlook.question.setup.machines, &outlook.forecasts))
+        Some(memory_figure(plot, &outlook.subject, &outlook.question.setup.machines, &outlook.forecasts, page_layout))
     }
 
     fn accept(&mut self, handover: Handover, context: &mut ViewContext<'_>) {

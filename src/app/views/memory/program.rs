@@ -2,27 +2,26 @@
 
 use std::path::PathBuf;
 
-use egui::{Align, Button, DragValue, Layout, Ui};
+use egui::{Align, Button, Layout, Ui};
 
 use super::Outlook;
 use crate::app::context::{Command, ViewContext};
-use crate::app::widgets::{choose, choose_among, close_button, field, fold, heading, note, primary};
+use crate::app::widgets::{Number, choose, choose_among, close_button, field, fold, heading, note, primary};
 use crate::base::input::file_name;
 use crate::base::named::Named;
-use crate::base::units::{format_count, format_significant};
+use crate::base::units::format_count;
 use crate::memory::{Larger, MemorySetup, Operation, ProgramSetup, RECORDING_COMMAND, Work};
 
 pub(super) fn choice(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut MemorySetup, outlook: Option<&Outlook>) {
     ui.horizontal(|ui| {
         heading(ui, "Program");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
             Command::OpenProgram.add(ui, context, Button::new("Open…"));
             ui.menu_button("Record…", |ui| ui.vertical(recording))
                 .response
                 .on_hover_text("How to trace a program of your own");
-            if setup.program.file.is_some()
-                && ui.button("Example").on_hover_text("Go back to the built-in program").clicked()
-            {
+            if setup.program.file.is_some() && close_button(ui, "Go back to the built-in example") {
                 setup.program = ProgramSetup::default();
                 setup.work = Work::default();
             }
@@ -74,11 +73,9 @@ fn of_trace(ui: &mut Ui, context: &mut ViewContext<'_>, program: &mut ProgramSet
         for (size, name) in program.input_sizes.iter_mut().zip(["Its input", "Traced input", "Estimate for"]) {
             let help =
                 "The size of the program's input, in any unit: for the smaller trace, the main one, and the estimate";
-            let number = DragValue::new(size)
-                .range(1e-3..=1e15)
-                .custom_formatter(|size, _| format_significant(size, 9))
-                .update_while_editing(false);
-            field(ui, name, help, |ui| ui.add(number).accessible_name(format!("{name} size")).on_hover_text(help));
+            field(ui, name, help, |ui| {
+                Number::new(&format!("{name} size"), help).range(1e-3..=1e15).digits(9).show(ui, size)
+            });
         }
     }
     if program.larger != Larger::AsTraced {
@@ -112,14 +109,14 @@ fn file(ui: &mut Ui, context: &mut ViewContext<'_>, label: &str, command: Comman
 }
 
 fn count(ui: &mut Ui, label: &str, help: &str, mut value: f64) -> f64 {
-    let number = DragValue::new(&mut value).range(0.0..=1e18).speed(0.0).max_decimals(0).update_while_editing(false);
-    field(ui, label, help, |ui| ui.add(number).accessible_name(format!("{label} count")).on_hover_text(help));
+    let name = format!("{label} count");
+    field(ui, label, help, |ui| Number::new(&name, help).range(0.0..=1e18).speed(0.0).whole(true).show(ui, &mut value));
     value
 }
 
-pub(super) fn method(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut MemorySetup, outlook: Option<&Outlook>) {
+pub(super) fn method(ui: &mut Ui, setup: &mut MemorySetup, outlook: Option<&Outlook>) {
     fold(ui, "Operation counts", "What the program computes, if you know", |ui| operations(ui, &mut setup.work));
-    fold(ui, "Method", "Sampling, the equations as printed, and exports", |ui| {
+    fold(ui, "Method", "Sampling, and the equations as printed", |ui| {
         choose(ui, "Hit rates", &mut setup.equations);
         if outlook.is_none_or(|outlook| outlook.analysed().is_trace) {
             choose(ui, "Blocks by", &mut setup.program.weights);
@@ -133,10 +130,6 @@ pub(super) fn method(ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut Mem
                 rates.into(),
             );
         }
-        ui.horizontal(|ui| {
-            Command::ExportProfile.add(ui, context, Button::new("Export profile…"));
-            Command::ExportBranches.add(ui, context, Button::new("Export branches…"));
-        });
     });
 }
 

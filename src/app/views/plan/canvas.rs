@@ -1,28 +1,30 @@
 //! The plan's picture, with its controls and a readout.
 
-use egui::{Align, Layout, Pos2, Ui, UiBuilder};
+use egui::{Pos2, Ui, UiBuilder};
 
 use super::{Drawn, PlanView};
-use crate::app::context::Zooms;
+use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{BAR_WIDTH, Canvas, PointSet, colour_bar, legend, segmented_among};
+use crate::app::widgets::{BAR_WIDTH, Canvas, PointSet, colour_bar, legend, segmented_among, toolbar};
 use crate::base::units::format_significant;
 use crate::figure::PlanPicture;
 
 const POINT_REACH: f32 = 9.0;
 
 impl PlanView {
-    pub(super) fn canvas(&mut self, ui: &mut Ui, zooms: &mut Zooms, Drawn { picture, truth, .. }: &Drawn) {
+    pub(super) fn canvas(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, Drawn { picture, truth, .. }: &Drawn) {
         let mut plot = picture.plot(truth, self.shows_gain);
-        ui.horizontal(|ui| {
-            legend(ui, &plot);
+        let inputs: Vec<&str> = picture.factors.iter().map(|factor| factor.name.as_str()).collect();
+        toolbar(ui, context, &format!("{} by {}", picture.response, inputs.join(" and ")), |ui, _| {
             if picture.is_map() {
                 self.map_controls(ui, picture);
             }
         });
+        legend(ui, &plot);
         let area = ui.available_rect_before_wrap();
         let beside_bar = if picture.is_map() { area.with_max_x(area.right() - BAR_WIDTH - 16.0) } else { area };
-        let canvas = Canvas::zoomable(&mut ui.new_child(UiBuilder::new().max_rect(beside_bar)), zooms, &mut plot);
+        let canvas =
+            Canvas::zoomable(&mut ui.new_child(UiBuilder::new().max_rect(beside_bar)), context.zooms, &mut plot);
         if let Some(bar) = &plot.colour_bar {
             colour_bar(ui, area, bar);
         }
@@ -31,20 +33,19 @@ impl PlanView {
         }
     }
 
+    /// From right to left.
     fn map_controls(&mut self, ui: &mut Ui, picture: &PlanPicture) {
-        if let Some(title) = picture.slice_title(self.slice) {
-            ui.add(egui::Slider::new(&mut self.slice, 0.0..=1.0).show_value(false))
-                .accessible_name("Slice")
-                .on_hover_text("The third input's value that the map is for");
-            ui.label(title);
-        }
         let fills = [
             (false, "Estimate", "Colour by the estimated response"),
             (true, "Gain", "Shade each region by its gain: the strongest is split next"),
         ];
-        let chosen =
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| segmented_among(ui, self.shows_gain, fills));
-        self.shows_gain = chosen.inner.unwrap_or(self.shows_gain);
+        self.shows_gain = segmented_among(ui, self.shows_gain, fills).unwrap_or(self.shows_gain);
+        if let Some(title) = picture.slice_title(self.slice) {
+            ui.add(egui::Slider::new(&mut self.slice, 0.0..=1.0).show_value(false))
+                .accessible_name("Slice")
+                .on_hover_text("The third input's value that the map is for");
+            ui.weak(title);
+        }
     }
 }
 

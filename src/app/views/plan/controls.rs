@@ -2,17 +2,22 @@
 
 use egui::Ui;
 
-use crate::app::widgets::{choose, choose_among, heading, slider};
+use crate::app::widgets::{Slider, choose, choose_among, fold, tick};
 use crate::base::named::Named;
 use crate::plan::{Estimator, PlanSetup};
 
 pub(super) fn show(ui: &mut Ui, setup: &mut PlanSetup, factors: usize) {
-    heading(ui, "IRIS");
+    fold(ui, "How IRIS chooses", "Where the next point goes, and how the gaps are filled", |ui| {
+        settings(ui, setup, factors)
+    });
+}
+
+fn settings(ui: &mut Ui, setup: &mut PlanSetup, factors: usize) {
     let strategy = &mut setup.strategy;
-    let words = ("Alpha", "0 goes where the response changes most, and 1 spaces the points evenly");
-    strategy.alpha =
-        slider(ui, words, strategy.alpha(factors), 0.0..=1.0, 0.0..=1.0, (false, false)).or(strategy.alpha);
-    ui.checkbox(&mut strategy.explores, "Explore")
+    let slider =
+        Slider::new("Alpha", "0 goes where the response changes most, and 1 spaces the points evenly", 0.0..=1.0);
+    strategy.alpha = slider.show(ui, strategy.alpha(factors)).or(strategy.alpha);
+    tick(ui, &mut strategy.explores, "Explore")
         .on_hover_text("Give every fourth point to the largest region, so that a peak between equal results is found");
     if factors > 1 {
         choose(ui, "New point at", &mut strategy.centre);

@@ -9,14 +9,13 @@ mod replay;
 
 use std::sync::Arc;
 
-use egui::{CentralPanel, ScrollArea, Ui};
+use egui::Ui;
 
 use crate::app::context::{Derived, PathKind, PlanCommand, View, ViewContext};
-use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, failed_note};
+use crate::app::widgets::{Contents, Drawer, empty_state, failed_note, picture, steady};
 use crate::base::error::Result;
 use crate::curve::Fingerprint;
-use crate::figure::{Figure, PlanPicture};
+use crate::figure::{Figure, PageLayout, PlanPicture};
 use crate::plan::{Comparison, Conclusion, KnownResponse, PlanSetup, Planner, ResultsFile};
 use crate::session::{Gesture, PlanSubject, ViewState};
 
@@ -49,6 +48,8 @@ pub(in crate::app) struct PlanView {
     slice: f64,
     shows_gain: bool,
     typed: String,
+    /// Why that could not be recorded.
+    refusal: Option<String>,
     /// The result that is being corrected.
     selected: Option<usize>,
     replay: replay::Replay,
@@ -62,6 +63,7 @@ impl Default for PlanView {
             slice: 0.5,
             shows_gain: false,
             typed: String::new(),
+            refusal: None,
             selected: None,
             replay: replay::Replay::default(),
         }
@@ -111,6 +113,18 @@ impl PlanView {
         self.drawn.update(context.jobs, "Estimating the response", question, prepare);
         self.drawn.result().cloned()
     }
+
+    fn error_drawer(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        Drawer::new(ui, "plan errors", true).show(ui, context.panels, Contents::Height(170.0), |ui, drawer| {
+            drawer.heading(ui, ("Error by budget", "IRIS beside equal spacing. An ER of 1 is half the error"), |_| {});
+            match self.comparison.error() {
+                _ if !drawer.is_open() => {}
+                Some(error) if failed_note(ui, error) => self.comparison.retry(),
+                Some(_) => {}
+                None => replay::errors(ui, context, self.comparison.value(), self.replay.steps),
+            }
+        });
+    }
 }
 
 fn draw(Question { setup, steps, slice, .. }: &Question, known: Option<(&KnownResponse, Vec<f64>)>) -> Result<Drawn> {
@@ -150,44 +164,34 @@ impl View for PlanView {
         let truth: Option<(KnownResponse, Option<Fingerprint>)> = replay::truth(context);
         let drawn: Option<Result<Arc<Drawn>>> = self.follow(context, truth.clone());
         let sound: Option<&Drawn> = drawn.as_ref().and_then(|drawn| drawn.as_deref().ok());
-        context.panels.form(ui, "plan form", 344.0, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                replay::subject(ui, context);
-                match &truth {
-                    Some(_) => self.replay.controls(ui, context, sound),
-                    None => form::show(ui, context, &mut setup),
-                }
-                ui.separator();
-                let factors = sound.map_or(setup.factors.len(), |drawn| drawn.picture.factors.len());
-                controls::show(ui, &mut setup, factors);
-            });
+        let is_own: bool = truth.is_none();
+        context.panels.inputs(ui, "plan", |ui| {
+            replay::subject(ui, context);
+            if is_own { form::show(ui, context, &mut setup) } else { self.replay.start(ui, context, sound) }
         });
-        context.panels.below(ui, "plan results", 190.0, |ui| {
-            if truth.is_some()
-                && let Some(error) = self.comparison.error()
-            {
-                if failed_note(ui, error) {
-                    self.comparison.retry();
-                }
-            } else if truth.is_some() {
-                replay::errors(ui, context, self.comparison.value(), self.replay.steps)
-            } else {
-                self.results(ui, context, &mut setup, sound)
-            }
-        });
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match &drawn {
-            Some(Ok(drawn)) => {
-                if truth.is_none() {
+        context.panels.answers(ui, "plan", |ui| {
+            steady(ui, |ui| match sound {
+                Some(drawn) if is_own => {
                     self.next_experiment(ui, context, drawn);
-                } else {
+                    answer::cards(ui, context, &drawn.picture);
+                }
+                Some(drawn) => self.replay.cards(ui, context, drawn, self.comparison.value()),
+                None => {}
+            });
+            controls::show(ui, &mut setup, sound.map_or(before.factors.len(), |drawn| drawn.picture.factors.len()));
+        });
+        if is_own {
+            self.results(ui, context, &mut setup, sound);
+        } else {
+            self.error_drawer(ui, context);
+        }
+        picture(ui, |ui| match &drawn {
+            Some(Ok(_)) if is_own && before.results.is_empty() => answer::purpose(ui, context),
+            Some(Ok(drawn)) => {
+                if !is_own {
                     self.replay.play(ui, drawn);
                 }
-                match &drawn.picture.conclusion {
-                    Some(conclusion) => answer::cards(ui, conclusion, &drawn.picture.response),
-                    None if truth.is_none() && before.results.is_empty() => return answer::purpose(ui, context),
-                    None => {}
-                }
-                self.canvas(ui, context.zooms, drawn);
+                self.canvas(ui, context, drawn);
             }
             Some(Err(error)) => empty_state(ui, "This plan cannot start", &error.cause_in_words(), |_| {}),
             None => {}
@@ -201,7 +205,7 @@ impl View for PlanView {
         if state.plan_subject != PlanSubject::Own {
             "Play or step through the experiments  ·  to plan your own, change Plan for"
         } else if self.drawn.value().is_some_and(|drawn| drawn.picture.conclusion.is_some()) {
-            "Point at the plot for an estimate  ·  Ctrl+Shift+E exports the figure"
+            "Point at the plot for an estimate"
         } else {
             "Run the proposed experiment, type its result and press Enter  ·  or choose a known response under Plan for"
         }
@@ -223,8 +227,8 @@ impl View for PlanView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let drawn = self.drawn.value()?;
-        Some(context.zooms.applied(drawn.picture.plot(&drawn.truth, self.shows_gain)).figure())
+        Some(context.zooms.applied(drawn.picture.plot(&drawn.truth, self.shows_gain)).figure_on(page_layout))
     }
 }

@@ -1,12 +1,16 @@
 //! Asking for the next result, and the table of those so far.
 
-use egui::{Align, Key, Layout, TextEdit, Ui};
+use egui::{Key, TextEdit, Ui};
+use lucide_icons::Icon;
 
-use super::form::{number, typed_number};
+use super::form::number;
 use super::{Drawn, PlanView};
 use crate::app::context::{Action, Command, ViewContext, Workspace};
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, heading, note, pasted, primary, title, warning};
+use crate::app::widgets::{
+    Cell, Column, Contents, Drawer, Table, command_icon, figure, heading_with, icon_button, note, pasted, primary,
+    read_number, refusal, titled_card, warning,
+};
 use crate::base::error::Result;
 use crate::base::units::{counted, format_significant};
 use crate::plan::{Factor, MAX_RESULTS, Outcome, PlanSetup, ResultsFile};
@@ -17,25 +21,34 @@ impl PlanView {
         let setup: &PlanSetup = &context.session.document().plan;
         let done = setup.results.len();
         let next = drawn.picture.next.as_ref().filter(|values| values.len() == setup.factors.len());
-        ui.horizontal(|ui| {
-            let Some(values) = next.filter(|_| done < setup.budget) else {
-                match (&drawn.picture.conclusion, done < setup.budget) {
-                    (None, _) => drop(title(ui, "There is no estimate yet")),
-                    (Some(_), true) => drop(title(ui, "Every setting has been measured")),
-                    (Some(_), false) => {
-                        title(ui, &format!("After {}", counted(done, "experiment")));
-                        let more = ui.add_enabled(done < MAX_RESULTS, egui::Button::new("Plan 5 more"));
-                        if more.on_hover_text("Raise the budget, for a closer estimate").clicked() {
-                            context.edit(Gesture::Single, move |document| {
-                                document.plan.budget = MAX_RESULTS.min(done + 5)
-                            });
-                        }
-                    }
+        match next.filter(|_| done < setup.budget) {
+            Some(values) => titled_card(ui, &format!("Experiment {} of {}", done + 1, setup.budget), |ui| {
+                let settings: String = Factor::settings(&setup.factors, values);
+                figure(ui, &settings.replace(" = ", "\u{a0}=\u{a0}"), "", &format!("Run {settings}"));
+                self.result_field(ui, context, values);
+                if let Some(reason) = &self.refusal {
+                    refusal(ui, reason);
                 }
-                return;
-            };
-            ui.weak(format!("Experiment {} of {}", done + 1, setup.budget));
-            title(ui, &format!("Run {}", Factor::settings(&setup.factors, values)));
+            }),
+            None if drawn.picture.conclusion.is_none() => _ = ui.label("There is no estimate yet"),
+            None if done < setup.budget => _ = ui.label("Every setting has been measured"),
+            None => {
+                let title = format!("After {}", counted(done, "experiment"));
+                let more =
+                    heading_with(ui, &title, |ui| ui.add_enabled(done < MAX_RESULTS, egui::Button::new("Plan 5 more")));
+                if more.on_hover_text("Raise the budget, for a closer estimate").clicked() {
+                    context.edit(Gesture::Single, move |document| document.plan.budget = MAX_RESULTS.min(done + 5));
+                }
+            }
+        }
+        if self.drawn.progress().is_none() {
+            offer_enough_budget(ui, context, drawn);
+        }
+    }
+
+    fn result_field(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, values: &[f64]) {
+        let setup: &PlanSetup = &context.session.document().plan;
+        ui.horizontal(|ui| {
             let id = egui::Id::unique("result");
             // While the field is empty, Undo and Redo are meant for the recorded results and not for its text.
             if self.typed.is_empty() && ui.memory(|memory| memory.has_focus(id)) {
@@ -49,11 +62,11 @@ impl PlanView {
                 TextEdit::singleline(&mut self.typed)
                     .id(id)
                     .hint_text(&setup.response)
-                    .background_color(palette(ui).control)
                     .margin(4)
-                    .desired_width(110.0),
+                    .desired_width(ui.available_width() - 72.0),
             );
             let field = field.accessible_name("Result").on_hover_text("Type what you measured, and press Enter");
+            self.refusal.take_if(|_| field.changed());
             let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if ui
                 .add(primary(ui, "Record"))
@@ -62,23 +75,19 @@ impl PlanView {
                 || is_entered
             {
                 field.request_focus();
-                match typed_number(&self.typed) {
-                    Some(_) if self.drawn.progress().is_some() => {
+                match read_number(&self.typed, false) {
+                    Ok(_) if self.drawn.progress().is_some() => {
                         context.tell("The next experiment is still being chosen. Record it in a moment")
                     }
-                    Some(response) => {
-                        let outcome = Outcome { values: values.clone(), response };
+                    Ok(response) => {
+                        let outcome = Outcome { values: values.to_vec(), response };
                         context.edit(Gesture::Single, |document| document.plan.results.push(outcome));
                         self.typed.clear();
                     }
-                    None => context
-                        .tell("Type the result as a plain number such as 1250.5, with no unit or thousands separator"),
+                    Err(reason) => self.refusal = Some(reason),
                 }
             }
         });
-        if self.drawn.progress().is_none() {
-            offer_enough_budget(ui, context, drawn);
-        }
     }
 
     pub(super) fn results(
@@ -92,35 +101,49 @@ impl PlanView {
             add_results(context, move |factors| ResultsFile::parse(&text, factors));
         }
         self.selected.take_if(|row| *row >= setup.results.len());
-        ui.horizontal(|ui| {
-            heading(ui, "Results");
-            if let Some(row) = self.selected {
-                let names: Vec<String> = setup.columns().into_iter().map(str::to_owned).collect();
-                let Outcome { values, response } = &mut setup.results[row];
-                for ((value, name), index) in values.iter_mut().chain([response]).zip(names).zip(1..) {
-                    note(ui, name.chars().take(12).collect::<String>());
-                    number(ui, value, &format!("Corrected value {index}"), "Click and type to correct it");
+        Drawer::new(ui, "plan results", true).show(
+            ui,
+            context.panels,
+            Contents::Rows(setup.results.len()),
+            |ui, drawer| {
+                let help = "Click a row to correct it. Ctrl+V pastes rows from a spreadsheet";
+                drawer.heading(ui, ("Results", help), |ui| self.result_tools(ui, context, setup));
+                if drawer.is_open() {
+                    self.result_table(ui, setup, drawn);
                 }
-                if ui.button("Delete").on_hover_text("Remove this result").clicked() {
-                    setup.results.remove(row);
-                    self.selected = None;
-                }
-            } else {
-                note(ui, "Click a row to correct it. Ctrl+V pastes rows from a spreadsheet.");
-            }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Command::ExportResults.add(ui, context, egui::Button::new("Export…"));
-                Command::ImportResults.add(ui, context, egui::Button::new("Import…"));
-                if ui
-                    .add_enabled(!setup.results.is_empty(), egui::Button::new("Clear"))
-                    .on_hover_text("Remove every result. Undo brings them back")
-                    .clicked()
-                {
-                    context.tell(format!("Removed {}. Undo brings them back", counted(setup.results.len(), "result")));
-                    setup.results.clear();
-                }
-            });
-        });
+            },
+        );
+    }
+
+    /// From right to left.
+    fn result_tools(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, setup: &mut PlanSetup) {
+        let help = "Remove every result. Undo brings them back";
+        if ui
+            .add_enabled_ui(!setup.results.is_empty(), |ui| icon_button(ui, Icon::Trash2, "Clear", help))
+            .inner
+            .clicked()
+        {
+            context.tell(format!("Removed {}. Undo brings them back", counted(setup.results.len(), "result")));
+            setup.results.clear();
+            self.selected = None;
+        }
+        command_icon(ui, context, Command::ImportResults, Icon::Import);
+        let Some(row) = self.selected else { return };
+        let is_deleted: bool = ui.button("Delete").on_hover_text("Remove this result").clicked();
+        let names: Vec<String> = setup.columns().into_iter().map(str::to_owned).collect();
+        let Outcome { values, response } = &mut setup.results[row];
+        let cells: Vec<&mut f64> = values.iter_mut().chain([response]).collect();
+        for (index, (value, name)) in cells.into_iter().zip(names).enumerate().rev() {
+            number(ui, value, &format!("Corrected value {}", index + 1), "Click and type to correct it");
+            note(ui, name.chars().take(12).collect::<String>());
+        }
+        if is_deleted {
+            setup.results.remove(row);
+            self.selected = None;
+        }
+    }
+
+    fn result_table(&mut self, ui: &mut Ui, setup: &PlanSetup, drawn: Option<&Drawn>) {
         let mut columns: Vec<Column<'_>> = vec![Column::text("Run", "The latest is first", 0.4)];
         columns.extend(
             setup
@@ -162,14 +185,11 @@ fn offer_enough_budget(ui: &mut Ui, context: &mut ViewContext<'_>, drawn: &Drawn
     if drawn.open_starts == 0 || needed <= setup.budget {
         return;
     }
-    ui.horizontal(|ui| {
-        if ui.button(format!("Raise the budget to {needed}")).on_hover_text("The least that gives an answer").clicked()
-        {
-            context.edit(Gesture::Single, move |document| document.plan.budget = needed);
-        }
-        let more: String = counted(drawn.open_starts, "more experiment");
-        warning(ui, &format!("An estimate needs {more}, at the ends and the middle of the ranges."));
-    });
+    let more: String = counted(drawn.open_starts, "more experiment");
+    warning(ui, &format!("An estimate needs {more}, at the ends and the middle of the ranges."));
+    if ui.button(format!("Raise the budget to {needed}")).on_hover_text("The least that gives an answer").clicked() {
+        context.edit(Gesture::Single, move |document| document.plan.budget = needed);
+    }
 }
 
 /// Adds the results that `read` finds for the plan's inputs.

@@ -6,8 +6,12 @@ use egui::Ui;
 
 use super::Drawn;
 use crate::app::context::ViewContext;
-use crate::app::widgets::{choose_among, diagram_plot, heading, legend, note, primary, slider};
+use crate::app::widgets::{
+    Level, Slider, Trust, card, choose_among, figure, heading, legend, list_of, note, primary, section_gap,
+    small_diagram, titled_card,
+};
 use crate::base::named::Named;
+use crate::base::units::{counted, format_significant};
 use crate::curve::Fingerprint;
 use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale};
 use crate::plan::{Comparison, Family, KnownResponse};
@@ -50,7 +54,8 @@ pub(super) fn subject(ui: &mut Ui, context: &mut ViewContext<'_>) {
         .map(|open| (PlanSubject::Curve(open.id()), open.title(), "Watch IRIS on this curve, as it was computed"));
     let families =
         Family::ALL.iter().map(|&family| (PlanSubject::Family(family), family.title().to_owned(), family.help()));
-    if choose_among(
+    heading(ui, "Plan for");
+    if list_of(
         ui,
         "Plan for",
         "Your own experiments, or a known response to watch IRIS on",
@@ -59,7 +64,7 @@ pub(super) fn subject(ui: &mut Ui, context: &mut ViewContext<'_>) {
     ) {
         context.look(move |view| view.plan_subject = subject);
     }
-    ui.separator();
+    section_gap(ui);
 }
 
 impl Replay {
@@ -86,19 +91,35 @@ impl Replay {
         }
     }
 
-    pub(super) fn controls(&mut self, ui: &mut Ui, context: &ViewContext<'_>, drawn: Option<&Drawn>) {
-        let Some(drawn) = drawn else { return };
+    pub(super) fn cards(
+        &mut self,
+        ui: &mut Ui,
+        context: &mut ViewContext<'_>,
+        drawn: &Drawn,
+        comparison: Option<&Comparison>,
+    ) {
+        let error = |errors: &[(usize, f64)]| {
+            let &(_, error) = errors.iter().rfind(|&&(budget, _)| budget <= self.steps)?;
+            Some(format!("{}%", format_significant(error, 2)))
+        };
+        let [own, equal] = [comparison.map(|each| &each.iris), comparison.map(|each| &each.single_stage)]
+            .map(|errors| errors.and_then(|errors| error(errors)).unwrap_or_else(|| "…".to_owned()));
+        let title = format!("After {}", counted(self.steps, "experiment"));
+        titled_card(ui, &title, |ui| {
+            figure(ui, &own, "mean error", &format!("{title}, the estimate is off by {own} on average."));
+            note(ui, format!("Equal spacing is off by {equal}."));
+        });
+        card(ui, |ui| self.controls(ui, drawn));
+        let purpose = "The response is known here, so that the errors can be shown. IRIS sees only the points that it has chosen.";
+        Trust::new(Level::Sound, "Checked against the known response").assuming([purpose.to_owned()]).show(ui, context);
+    }
+
+    fn controls(&mut self, ui: &mut Ui, drawn: &Drawn) {
         let first = drawn.starting_points;
         let last = Comparison::largest_budget(drawn.picture.factors.len());
         let now = ui.input(|input| input.time);
-        let moved: Option<f64> = slider(
-            ui,
-            ("Experiments", "How many points have been measured"),
-            self.steps as f64,
-            first as f64..=last as f64,
-            first as f64..=last as f64,
-            (false, true),
-        );
+        let slider = Slider::new("Experiments run", "How many points have been measured", first as f64..=last as f64);
+        let moved: Option<f64> = slider.whole(true).show(ui, self.steps as f64);
         self.steps = moved.map_or(self.steps, |steps| steps.round() as usize).max(first).min(last);
         ui.horizontal(|ui| {
             if ui
@@ -119,12 +140,15 @@ impl Replay {
             }
         });
         self.last_step.take_if(|_| moved.is_some());
-        if drawn.picture.factors.len() == 1 {
+    }
+
+    pub(super) fn start(&mut self, ui: &mut Ui, context: &ViewContext<'_>, drawn: Option<&Drawn>) {
+        if drawn.is_some_and(|drawn| drawn.picture.factors.len() == 1) {
             let guesses = context
                 .session
                 .curves()
                 .map(|open| (Some(open.id()), open.title(), "Start where this curve changes most"));
-            let choices = std::iter::once((None, "Both ends and the middle".to_owned(), "")).chain(guesses);
+            let choices = std::iter::once((None, "Ends and middle".to_owned(), "")).chain(guesses);
             choose_among(
                 ui,
                 "Start from",
@@ -159,10 +183,6 @@ pub(super) fn errors(ui: &mut Ui, context: &mut ViewContext<'_>, comparison: Opt
     let layers: Vec<Layer> = layers.chain([Layer::new("", Mark::Rule, 7, [[steps as f64, 1.0]])]).collect();
     let diagram =
         Diagram::new("Error by budget plot", ("Experiments", Scale::Linear), ("Error (AAE, %)", Scale::Log), layers);
-    ui.horizontal(|ui| {
-        heading(ui, "Error by budget");
-        legend(ui, &diagram.plot());
-        note(ui, "An ER of 1 is half the error.");
-    });
-    diagram_plot(ui, context, &diagram);
+    legend(ui, &diagram.plot());
+    small_diagram(ui, context, &diagram);
 }

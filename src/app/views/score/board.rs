@@ -3,11 +3,15 @@
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::knee::{KneeOptions, Method, Preset};
+use crate::knee::{KneeOptions, Method, Planted, Preset};
 use crate::label::{Agreement, Case, Confusion, Dependence, Scored, leader_in_words, score_all};
 use crate::session::{CurveId, Detection, Session};
 
+const EXAMPLE_CURVES: u64 = 24;
+const EXAMPLE_POINTS: usize = 400;
+
 pub(super) struct Board {
+    /// The curve of each case. The cases of an example have none.
     pub(super) ids: Vec<CurveId>,
     pub(super) cases: Vec<Case>,
     /// In the order of [`Method::ALL`].
@@ -25,6 +29,28 @@ pub(super) struct Board {
 impl Board {
     pub(super) fn new(session: &Session, progress: &Progress) -> Result<Self> {
         let (ids, cases): (Vec<CurveId>, Vec<Case>) = session.cases().into_iter().unzip();
+        Self::of_cases(session, ids, cases, progress)
+    }
+
+    /// On synthetic curves with planted knees, for a session that has no labels to show scores with.
+    pub(super) fn example(session: &Session, progress: &Progress) -> Result<Self> {
+        let case = |seed: u64| {
+            let Planted { curve, knees } = Planted::new(seed, EXAMPLE_POINTS);
+            Case { name: format!("Planted {seed:02}"), curve: curve.into(), labels: knees }
+        };
+        Self::of_cases(session, Vec::new(), (1..=EXAMPLE_CURVES).map(case).collect(), progress)
+    }
+
+    pub(super) fn is_example(&self) -> bool {
+        self.ids.len() < self.cases.len()
+    }
+
+    /// The method with the highest mean MCC. Of equals, it is the first.
+    pub(super) fn leader(&self) -> &Scored {
+        self.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)).unwrap_or(&self.methods[0])
+    }
+
+    fn of_cases(session: &Session, ids: Vec<CurveId>, cases: Vec<Case>, progress: &Progress) -> Result<Self> {
         let document = session.document();
         let mut other: Detection = document.detection.clone();
         let is_corrected: bool = other.preset == Preset::Default;

@@ -1,11 +1,11 @@
 //! The box plot of each method's MCC, with a dot for every curve.
 
-use egui::{Align, Layout, Ui};
+use egui::Ui;
 
 use super::{Board, ScoreView};
-use crate::app::context::{Command, ViewContext};
+use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{Canvas, PointSet, legend, progress_bar, title, warning};
+use crate::app::widgets::{Canvas, PointSet, Trust, legend, toolbar};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_score};
 use crate::figure::BoxPlot;
@@ -24,26 +24,12 @@ impl ScoreView {
     }
 
     pub(super) fn boxes(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
-        ui.horizontal(|ui| {
-            title(ui, &format!("MCC on {}", counted(board.cases.len(), "labelled curve")));
-            ui.weak(BoxPlot::KEY);
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Command::ExportFigure.button(ui, context);
-                self.board.progress().into_iter().for_each(|progress| progress_bar(ui, 80.0, progress.fraction()));
-            });
-        });
-        if self.board.progress().is_some() {
-            ui.colored_label(palette(ui).warning, "Out of date: these scores are from before the last change.");
-        } else {
-            ui.label(&board.conclusion);
-        }
-        board.warnings.iter().cloned().chain(board.dependence.warning()).for_each(|text| warning(ui, &text));
+        let kind: &str = if board.is_example() { "planted curve" } else { "labelled curve" };
+        toolbar(ui, context, &format!("MCC on {}", counted(board.cases.len(), kind)), |_, _| {});
+        Trust::show_if_hidden(ui, context.panels, || self.trust(context, board));
         let boxes = self.box_plot(board);
         let mut plot = boxes.plot();
-        ui.horizontal(|ui| {
-            ui.spacing_mut().interact_size.y = 18.0;
-            legend(ui, &plot);
-        });
+        legend(ui, &plot);
         let canvas = Canvas::zoomable(ui, context.zooms, &mut plot);
         let Some(pointer) = canvas.resting_pointer() else { return };
         let column = (canvas.place(pointer)[0].round().max(0.0) as usize).min(board.methods.len() - 1);
@@ -53,9 +39,10 @@ impl ScoreView {
         let detail = match case {
             Some(case) => {
                 format!(
-                    "{}: {}. Click to see its errors",
+                    "{}: {}{}",
                     board.cases[case].name,
-                    format_score(scored.by_case[case].mcc())
+                    format_score(scored.by_case[case].mcc()),
+                    if board.is_example() { "" } else { ". Click to see its errors" }
                 )
             }
             None => format!("Median {}, mean {}", format_score(scored.mcc.quartiles[1]), format_score(scored.mcc.mean)),
@@ -63,8 +50,8 @@ impl ScoreView {
         canvas.card(ui, pointer, &[(scored.method.title().to_owned(), palette(ui).strong), (detail, palette(ui).text)]);
         if canvas.response.clicked() {
             self.method = scored.method;
-            if let Some(case) = case {
-                context.review(board.ids[case].clone(), scored.method);
+            if let Some(id) = case.and_then(|case| board.ids.get(case)) {
+                context.review(id.clone(), scored.method);
             }
         }
     }

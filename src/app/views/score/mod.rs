@@ -1,5 +1,6 @@
 //! The Score view: every method against the labels, tuning, and how annotators agree.
 
+mod answers;
 mod board;
 mod boxes;
 mod panel;
@@ -9,13 +10,12 @@ mod tuning;
 use std::sync::Arc;
 
 use board::Board;
-use egui::{CentralPanel, Ui};
+use egui::Ui;
 
 use crate::app::context::{Command, Derived, PathKind, ScoreCommand, View, ViewContext};
-use crate::app::theme::canvas_frame;
-use crate::app::widgets::{empty_state, failed_job, primary, progress_bar};
+use crate::app::widgets::{TruthPage, empty_state, failed_job, picture, primary, progress_bar};
 use crate::base::progress::Progress;
-use crate::figure::{BoxPlot, Figure};
+use crate::figure::{BoxPlot, Figure, PageLayout};
 use crate::knee::Method;
 use crate::label::Confusion;
 use crate::session::{Session, Tab, ViewState};
@@ -23,44 +23,46 @@ use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 #[derive(Default)]
 pub(in crate::app) struct ScoreView {
-    /// By the session's edition.
-    board: Derived<u64, Arc<Board>>,
+    /// By the session's edition, and by whether it is an example.
+    board: Derived<(u64, bool), Arc<Board>>,
     method: Method,
-
+    table: tables::Page,
     tuning: tuning::Tuning,
 }
 
 impl ScoreView {
     /// For an export, which must not be of earlier labels.
     fn scored(&self, context: &ViewContext<'_>) -> Option<&Board> {
-        self.board.value_for(&context.session.edition()).map(Arc::as_ref).filter(|board| !board.cases.is_empty())
+        self.board.value_for(&board_key(context)).map(Arc::as_ref).filter(|board| !board.cases.is_empty())
     }
+}
+
+fn board_key(context: &ViewContext<'_>) -> (u64, bool) {
+    (context.session.edition(), context.wants_examples && context.session.document().labels.is_empty())
 }
 
 impl View for ScoreView {
     type Command = ScoreCommand;
 
     fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
-        let prepare = |_: &u64| {
+        let prepare = |&(_, is_example): &(u64, bool)| {
             let copy: Session = context.session.snapshot().into();
-            move |progress: &Progress| Board::new(&copy, progress).map(Arc::new)
+            move |progress: &Progress| {
+                if is_example { Board::example(&copy, progress) } else { Board::new(&copy, progress) }.map(Arc::new)
+            }
         };
         let board: Option<Arc<Board>> =
-            self.board.update(context.jobs, "Scoring", context.session.edition(), prepare).cloned();
-        if !context.session.document().labels.is_empty() {
-            context.panels.inspector(ui, "scoring", |ui| self.panel(ui, context, board.as_deref()));
-        }
+            self.board.update(context.jobs, "Scoring", board_key(context), prepare).cloned();
+        context.panels.list(ui, "scoring", |ui| {
+            TruthPage::Score.switch(ui, context);
+            panel::show(ui, context, board.as_deref());
+        });
         let board: Option<&Board> = board.as_deref().filter(|board| !board.cases.is_empty());
         if let Some(board) = board {
-            let height: f32 = (0.44 * ui.available_height()).min(326.0);
-            context.panels.below(ui, "scores", height, |ui| {
-                if self.board.progress().is_some() {
-                    ui.multiply_opacity(0.5);
-                }
-                self.tables(ui, context, board);
-            });
+            context.panels.answers(ui, "scores", |ui| self.answers(ui, context, board));
+            self.drawer(ui, context, board);
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| match (board, self.board.progress()) {
+        picture(ui, |ui| match (board, self.board.progress()) {
             (Some(board), _) => self.boxes(ui, context, board),
             (None, Some(progress)) => {
                 empty_state(ui, "Scoring…", "Every method is run on every labelled curve.", |ui| {
@@ -81,9 +83,9 @@ impl View for ScoreView {
             (None, None) => empty_state(
                 ui,
                 "No curve has a ground truth yet",
-                "Mark some curves as done in the Label view, or import labels.",
+                "Mark some curves as done under Label, or import labels.",
                 |ui| {
-                    Command::Show(Tab::Label).add(ui, context, primary(ui, "Go to the Label view"));
+                    Command::Show(Tab::Label).add(ui, context, primary(ui, "Start labelling"));
                     Command::ImportLabels.button(ui, context);
                     Command::OpenPlanted.button(ui, context);
                 },
@@ -95,7 +97,7 @@ impl View for ScoreView {
         if self.board.value().is_some_and(|board| !board.cases.is_empty()) {
             "Click a method to list its curves, and a curve to see its errors"
         } else {
-            "Scores come from the curves that are marked done in the Label view"
+            "Scores come from the curves that are marked done under Label"
         }
     }
 
@@ -105,10 +107,12 @@ impl View for ScoreView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let table = self.table(context)?;
-        let boxes = BoxPlot { selected: None, ..self.box_plot(self.scored(context)?) };
-        Some(context.zooms.applied(boxes.plot()).with_table(move || table.clone()).figure())
+        let board: &Board = self.scored(context)?;
+        let mut plot = context.zooms.applied(BoxPlot { selected: None, ..self.box_plot(board) }.plot());
+        plot.notes.extend(board.is_example().then(|| answers::EXAMPLE.to_owned()));
+        Some(plot.with_table(move || table.clone()).figure_on(page_layout))
     }
 
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {

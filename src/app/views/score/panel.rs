@@ -1,29 +1,24 @@
-//! Beside the scores: the ground truth, tuning, and agreement between annotators.
+//! The left panel of the scores: which labels count, and how their annotators agree.
 
 use std::num::NonZeroUsize;
 
 use egui::{ScrollArea, Ui};
 
-use super::{Board, ScoreView};
+use super::Board;
 use crate::app::context::{Command, ViewContext};
-use crate::app::widgets::{choose, choose_among, heading, note, primary, slider, toggle};
+use crate::app::widgets::{Slider, choose, heading, list_of, note, primary, section_gap, toggle};
 use crate::base::units::counted;
 use crate::label::{Annotator, Confusion, Tolerance, Truth};
 use crate::session::Gesture;
 
-impl ScoreView {
-    pub(super) fn panel(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: Option<&Board>) {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            truth(ui, context);
-            let Some(board) = board else { return };
-            ui.separator();
+pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, board: Option<&Board>) {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        truth(ui, context);
+        if let Some(board) = board {
+            section_gap(ui);
             agreement(ui, context, board);
-            if !board.cases.is_empty() {
-                ui.separator();
-                self.tuning.show(ui, context, self.method);
-            }
-        });
-    }
+        }
+    });
 }
 
 fn agreement(ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
@@ -43,12 +38,14 @@ fn agreement(ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
             primary(ui, &format!("Review {}", counted(board.unresolved, "disputed curve"))),
         );
     }
-    ui.horizontal(|ui| [Command::ImportLabels, Command::ShowAnnotators].map(|command| command.button(ui, context)));
+    ui.horizontal_wrapped(|ui| {
+        [Command::ImportLabels, Command::ShowAnnotators].map(|command| command.button(ui, context))
+    });
 }
 
 fn truth(ui: &mut Ui, context: &mut ViewContext<'_>) {
     let document = context.session.document();
-    heading(ui, "Ground truth");
+    heading(ui, "Labels that count");
     let annotators: Vec<&Annotator> = document.labels.annotators().into_iter().collect();
     let votes =
         (1..=annotators.len()).filter(|_| annotators.len() > 1).filter_map(NonZeroUsize::new).map(Truth::AtLeast);
@@ -58,8 +55,7 @@ fn truth(ui: &mut Ui, context: &mut ViewContext<'_>) {
     let mut truth = document.truth.clone();
     let mut preset = document.detection.preset;
     let help = "One annotator's labels, or the knees that several have labelled within the tolerance. A verdict overrides their votes";
-    if choose_among(ui, "Labels of", help, &mut truth, truths.map(|truth| (truth.clone(), truth.title(), "")).collect())
-    {
+    if list_of(ui, "Labels of", help, &mut truth, truths.map(|truth| (truth.clone(), truth.title(), "")).collect()) {
         context.edit(Gesture::Single, |document| document.truth = truth);
     }
     if annotators.len() == 2 && document.truth == Truth::Majority {
@@ -72,8 +68,11 @@ fn truth(ui: &mut Ui, context: &mut ViewContext<'_>) {
     if choose(ui, "Preset", &mut preset) {
         context.edit(Gesture::Single, move |document| document.detection.preset = preset);
     }
-    let words = ("Tolerance, % of width", "How far a knee may lie from its label, as a share of the curve's width");
-    if let Some(percent) = slider(ui, words, document.tolerance.0 * 100.0, 0.05..=10.0, 0.0..=100.0, (true, false)) {
+    let slider =
+        Slider::new("Tolerance", "How far a knee may lie from its label, as a share of the curve's width", 0.05..=10.0);
+    if let Some(percent) =
+        slider.allowing(0.0..=100.0).logarithmic(true).suffix("% of width").show(ui, document.tolerance.0 * 100.0)
+    {
         context.edit(Gesture::Ongoing("tolerance"), move |document| document.tolerance = Tolerance(percent / 100.0));
     }
 }

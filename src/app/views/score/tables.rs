@@ -1,32 +1,41 @@
-//! The table of methods, and beside it the chosen method's curves.
+//! The table of methods, and that of the chosen method's curves.
 
-use egui::{Align, Layout, Ui, vec2};
+use egui::Ui;
 
 use super::{Board, ScoreView};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Sort, Table, heading};
+use crate::app::widgets::{Cell, Column, Contents, Drawer, Sort, Table};
 use crate::base::named::Named;
 use crate::base::units::format_score;
 use crate::label::{Confusion, Scored};
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Page {
+    #[default]
+    Methods,
+    Curves,
+}
+
 impl ScoreView {
-    pub(super) fn tables(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
-        ui.take_available_height();
-        let size = ui.available_size();
-        ui.horizontal_top(|ui| {
-            let layout = Layout::top_down(Align::Min);
-            ui.allocate_ui_with_layout(vec2(0.6 * size.x, size.y), layout, |ui| self.methods(ui, board));
-            ui.add_space(8.0);
-            ui.allocate_ui_with_layout(vec2(ui.available_width(), size.y), layout, |ui| {
-                self.curves(ui, context, board)
-            });
+    pub(super) fn drawer(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
+        let of_method = format!("{} on each curve", self.method.title());
+        let pages = [
+            (Page::Methods, "Methods", "The mean scores of every method"),
+            (Page::Curves, &of_method, "The chosen method's hits and errors, the worst curve first"),
+        ];
+        let rows: usize = if self.table == Page::Methods { board.methods.len() } else { board.cases.len() };
+        Drawer::new(ui, "scores", true).show(ui, context.panels, Contents::Rows(rows), |ui, drawer| {
+            self.table = drawer.tabs(ui, self.table, &pages, |_| {}).unwrap_or(self.table);
+            match self.table {
+                _ if !drawer.is_open() => {}
+                Page::Methods => self.methods(ui, board),
+                Page::Curves => self.curves(ui, context, board),
+            }
         });
     }
 
     fn methods(&mut self, ui: &mut Ui, board: &Board) {
-        heading(ui, "Methods");
-
         let columns = [
             Column::text("Method", "Click a heading to sort", 2.3),
             Column::number("MCC", "Matthews correlation, mean over the curves: 1 is perfect"),
@@ -55,7 +64,6 @@ impl ScoreView {
     }
 
     fn curves(&self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
-        heading(ui, &format!("{} on each curve", self.method.title()));
         let scores = &board.of(self.method).by_case;
         let colours = palette(ui);
 
@@ -86,8 +94,8 @@ impl ScoreView {
                 errors(score.misses, colours.warning),
             ]
         });
-        if let Some(row) = clicked {
-            context.review(board.ids[row].clone(), self.method);
+        if let Some(id) = clicked.and_then(|row| board.ids.get(row)) {
+            context.review(id.clone(), self.method);
         }
     }
 }

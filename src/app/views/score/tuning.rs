@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use egui::{Button, DragValue, Ui};
+use egui::{Button, Ui};
 
 use crate::app::context::{Job, ViewContext};
-use crate::app::widgets::{cancellable_progress, facts, heading, note, primary, warning};
+use crate::app::widgets::{Number, cancellable_progress, facts, heading, note, primary, warning};
 use crate::base::named::Named;
 use crate::base::units::{format_score, format_significant};
 use crate::knee::{KneeOptions, Method};
@@ -59,9 +59,7 @@ impl Tuning {
             if ui.button(format!("Tune {}", method.short_title())).on_hover_text(help).clicked() {
                 self.start(context, Inputs::new(context.session, method));
             }
-            ui.add(DragValue::new(&mut self.seed).prefix("seed "))
-                .accessible_name("Seed")
-                .on_hover_text("The same seed gives the same result");
+            Number::seed("The same seed gives the same result").show(ui, &mut self.seed);
         });
         let Some((inputs, tuned)) = &self.finished else { return };
         let edition: u64 = context.session.edition();
@@ -106,10 +104,7 @@ fn result(ui: &mut Ui, context: &mut ViewContext<'_>, tuned: &Tuned) {
     note(ui, values.collect::<Vec<String>>().join(", "));
     let is_no_gain = tuned.cross_validated.is_some_and(|held_out| held_out <= tuned.before);
     if is_no_gain {
-        ui.colored_label(
-            ui.visuals().warn_fg_color,
-            "On curves that it had not seen, tuning did no better than the values it started from.",
-        );
+        warning(ui, "On curves that it had not seen, tuning did no better than the values it started from.");
     }
     let is_in_use = context.session.document().detection.options(tuned.options.method) == tuned.options;
     if is_in_use {

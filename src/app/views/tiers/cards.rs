@@ -1,71 +1,128 @@
-//! A card for each answer: what to buy, what it costs, how fast it is, and how that differs from today.
+//! A card for each question about money: what to buy, what it costs, how fast it is, and how that differs from today.
 
-use egui::{Color32, Frame, Label, Margin, Rect, RichText, Role, Sense, Shape, StrokeKind, Ui, WidgetInfo};
+use egui::{Label, RichText, Ui};
 
-use crate::app::theme::{self, bold_font, palette};
-use crate::figure::CostPlot;
-use crate::tiers::{Answer, Goal, Offer, Pricing, format_money};
+use super::{Study, TiersView};
+use crate::app::context::ViewContext;
+use crate::app::theme::{bold_font, palette, text_size};
+use crate::app::widgets::{Parsed, Typed, card, figure, note, read_number, titled_card, warning};
+use crate::base::units::{format_count, format_significant, parse_duration};
+use crate::session::Gesture;
+use crate::tiers::{Answer, Goal, Offer, Pricing, format_latency, format_money};
 
-/// `trusted_bytes` is the largest cache that the trace is true of. Returns the offer that was clicked.
-pub(super) fn show(ui: &mut Ui, pricing: &Pricing, trusted_bytes: Option<f64>) -> Option<Offer> {
-    let answers: Vec<&Answer> = pricing.answers().collect();
-    let backs: Vec<_> = answers.iter().map(|_| ui.painter().add(Shape::Noop)).collect();
-    let rects: Vec<Rect> = ui.columns(answers.len(), |columns| {
-        let card = |(ui, answer): (&mut Ui, &&Answer)| {
-            let frame = Frame::new().inner_margin(Margin::symmetric(12, 9));
-            frame.show(ui, |ui| contents(ui, answer, pricing, trusted_bytes)).response.rect
-        };
-        columns.iter_mut().zip(&answers).map(card).collect()
-    });
-    let bottom: f32 = rects.iter().map(Rect::bottom).fold(0.0, f32::max);
-    let mut clicked: Option<Offer> = None;
-    for (index, ((answer, rect), back)) in answers.into_iter().zip(rects).zip(backs).enumerate() {
-        let rect: Rect = rect.with_max_y(bottom);
-        let edge = (1.0, palette(ui).line);
-        ui.painter().set(back, egui::epaint::RectShape::new(rect, 6.0, palette(ui).panel, edge, StrokeKind::Inside));
-        let response = ui.interact(rect, ui.scope_id().with(("card", index)), Sense::click());
-        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, answer.sentence(&pricing.prices)));
-        clicked = clicked.or(response.clicked().then_some(answer.offer));
-    }
-    clicked
+/// A bare number is in milliseconds.
+fn parse_latency(text: &str) -> Parsed<f64> {
+    let seconds: Option<f64> = text.parse::<f64>().ok().map(|millis| millis / 1e3).or_else(|| parse_duration(text));
+    let seconds: f64 =
+        seconds.filter(|seconds| (0.0..1e6).contains(seconds)).ok_or("Type a time, such as 2 ms or 500 µs.")?;
+    // To the picosecond, as the command line takes it.
+    Ok((seconds * 1e12).round() / 1e6)
 }
 
-fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Option<f64>) {
-    let colours = palette(ui);
-    let prices = &pricing.prices;
-    let offer: Offer = answer.offer;
-    ui.set_width(ui.available_width());
-    ui.spacing_mut().item_spacing.y = 2.0;
-    ui.style_mut().interaction.selectable_labels = false;
-    let bold = |ui: &mut Ui, text: String, size: f32, colour: Color32| {
-        ui.add(Label::new(RichText::new(text).font(bold_font(ui, size)).color(colour)).wrap());
-    };
-    let line = |ui: &mut Ui, text: String, is_warning: bool| {
-        let colour: Color32 = if is_warning { colours.warning } else { colours.weak };
-        ui.add(Label::new(RichText::new(text).size(12.0).color(colour)).wrap());
-    };
-    let colour = if answer.is_met() { theme::colour(ui, CostPlot::colour(answer.goal)) } else { colours.warning };
-    bold(ui, answer.title(), 13.0, colour);
-    bold(ui, format!("{}  ·  {}", format_money(offer.dollars), answer.latency()), 20.0, colours.strong);
-    bold(ui, prices.shopping_list(offer), 13.0, colours.text);
-    let nodes: String = prices.nodes().map(|nodes| format!(", {nodes}")).unwrap_or_default();
-    if offer.bytes.iter().any(|&bytes| bytes > 0.0) {
-        line(ui, format!("{}{nodes}", prices.policies(offer)), false);
-    }
-    ui.add_space(3.0);
-    if let Some(today) = pricing.today.as_ref().filter(|_| !matches!(answer.goal, Goal::Today(_))) {
-        ui.add(Label::new(answer.change_from(today.offer)).wrap());
-        if answer.margin.is_some() && answer.is_beaten_by(today.offer) {
-            bold(ui, "Keep what you have".to_owned(), 13.0, colours.good);
+fn parse_dollars(text: &str) -> Parsed<f64> {
+    let dollars = read_number(text.trim_start_matches('$'), true).ok().filter(|dollars| (0.0..=1e12).contains(dollars));
+    dollars.ok_or("Type a sum, such as $5,000 or 10k.".to_owned())
+}
+
+impl TiersView {
+    pub(super) fn cost_cards(&self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, pricing: &Pricing) {
+        let trusted_bytes: Option<f64> = self.shortfall(study).map(|shortfall| shortfall.trusted_bytes);
+        let answer = |ui: &mut Ui, answer: &Option<Answer>| {
+            if let Some(answer) = answer {
+                contents(ui, answer, pricing, trusted_bytes);
+            }
+        };
+        card(ui, |ui| {
+            let in_words = |micros: f64| match micros {
+                ..1e3 => format!("{} µs", format_significant(micros, 9)),
+                _ => format!("{} ms", format_significant(micros / 1e3, 9)),
+            };
+            let help = "The most that a request may take on average. Its line in the plot can be dragged";
+            let field = Typed {
+                name: "Target latency",
+                help,
+                shown: study.setup.target_micros.map(in_words),
+                hint: "e.g. 2 ms",
+            };
+            if let Some(micros) = field.labelled(ui, "My target", parse_latency) {
+                context.edit(Gesture::Single, move |document| document.tiers.target_micros = micros);
+            }
+            answer(ui, &pricing.for_target);
+        });
+        card(ui, |ui| {
+            let help = "The most that the caches of all nodes may cost. Its line in the plot can be dragged";
+            let shown = study.setup.budget_dollars.map(|dollars| format!("${}", format_count(dollars)));
+            let field = Typed { name: "Budget", help, shown, hint: "e.g. $5,000" };
+            if let Some(dollars) = field.labelled(ui, "My budget", parse_dollars) {
+                context.edit(Gesture::Single, move |document| document.tiers.budget_dollars = dollars);
+            }
+            answer(ui, &pricing.for_budget);
+        });
+        if pricing.today.is_some() {
+            titled_card(ui, "Today", |ui| answer(ui, &pricing.today));
+        }
+        match self.picked_offer(pricing) {
+            Some(offer) => offer_card(ui, "Picked", offer, pricing),
+            None if pricing.answers().next().is_none() => {
+                offer_card(ui, "The fastest at any price", pricing.fastest(), pricing)
+            }
+            None => {}
         }
     }
-    line(ui, answer.origin_load(prices), false);
-    answer.wear(prices).into_iter().for_each(|(wear, is_too_much)| line(ui, wear, is_too_much));
-    answer.ranking(prices).into_iter().for_each(|ranking| line(ui, ranking, false));
+}
+
+fn shopping_list(ui: &mut Ui, offer: Offer, pricing: &Pricing) {
+    let prices = &pricing.prices;
+    let list =
+        RichText::new(prices.shopping_list(offer)).font(bold_font(ui, text_size::BODY)).color(palette(ui).strong);
+    ui.add(Label::new(list).wrap());
+    if offer.bytes.iter().any(|&bytes| bytes > 0.0) {
+        let nodes: String = prices.nodes().map(|nodes| format!(", {nodes}")).unwrap_or_default();
+        note(ui, format!("{}{nodes}", prices.policies(offer)));
+    }
+}
+
+fn offer_card(ui: &mut Ui, title: &str, offer: Offer, pricing: &Pricing) {
+    let [cost, latency] = [format_money(offer.dollars), format_latency(offer.latency_micros)];
+    titled_card(ui, title, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        figure(ui, &cost, &format!("for {latency}"), &format!("{title}: {cost} for a mean latency of {latency}."));
+        shopping_list(ui, offer, pricing);
+    });
+}
+
+/// `trusted_bytes` is the largest cache that the trace is true of.
+fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Option<f64>) {
+    let prices = &pricing.prices;
+    let offer: Offer = answer.offer;
+    let [cost, latency] = [format_money(offer.dollars), answer.latency()];
+    ui.spacing_mut().item_spacing.y = 2.0;
+    if !answer.is_met() {
+        warning(ui, &format!("{}. The fastest is:", answer.title()));
+    }
+    // The figure is what was not given.
+    let (value, other) = if matches!(answer.goal, Goal::Budget(_)) { (latency, cost) } else { (cost, latency) };
+    figure(ui, &value, &format!("for {other}"), &answer.sentence(prices));
+    shopping_list(ui, offer, pricing);
+    if let Some(today) = pricing.today.as_ref().filter(|_| !matches!(answer.goal, Goal::Today(_))) {
+        note(ui, answer.change_from(today.offer));
+        if answer.margin.is_some() && answer.is_beaten_by(today.offer) {
+            ui.colored_label(palette(ui).good, "Keep what you have");
+        }
+    }
+    note(ui, answer.origin_load(prices));
+    for (wear, is_too_much) in answer.wear(prices) {
+        if is_too_much {
+            warning(ui, &wear)
+        } else {
+            note(ui, wear)
+        };
+    }
+    if let Some(ranking) = answer.ranking(prices) {
+        note(ui, ranking);
+    }
     let largest: f64 = offer.bytes.into_iter().fold(0.0, f64::max) / prices.fleet.workloads.get() as f64;
     if trusted_bytes.is_some_and(|trusted| largest > trusted || !answer.is_met()) {
-        line(ui, "The trace is too short to tell".to_owned(), true);
-    } else {
-        line(ui, answer.certainty(), answer.margin.is_none());
+        warning(ui, "The trace is too short to tell");
     }
 }

@@ -2,10 +2,10 @@
 
 use std::num::NonZeroU64;
 
-use egui::{DragValue, Ui};
+use egui::Ui;
 
-use crate::app::widgets::{choose_among, field, heading, note, toggle, typed};
-use crate::base::units::{TypedSize, format_bytes, format_significant};
+use crate::app::widgets::{Number, Typed, choose_among, field, heading, toggle};
+use crate::base::units::{TypedSize, format_bytes};
 use crate::tiers::{Device, MAX_TIERS, TierSetup};
 
 pub(super) fn show(ui: &mut Ui, setup: &mut TierSetup) {
@@ -20,10 +20,8 @@ pub(super) fn show(ui: &mut Ui, setup: &mut TierSetup) {
     for (depth, device) in setup.devices.iter_mut().enumerate().take(setup.hierarchy.tiers()) {
         let label = format!("L{} device", depth + 1);
         preset(ui, &label, device, true, is_stepped);
-        field(ui, "", "", |ui| {
-            number(ui, &label, "price", ["$", "/GiB"], &mut device.dollars_per_gib);
-            number(ui, &label, "latency", ["", " µs"], &mut device.latency_micros);
-        });
+        field(ui, "Price", "", |ui| number(ui, &label, "price", ["$", "/GiB"], &mut device.dollars_per_gib));
+        field(ui, "Latency", "", |ui| number(ui, &label, "latency", ["", " µs"], &mut device.latency_micros));
         if prices_writes {
             writes(ui, &label, device, true);
         }
@@ -34,15 +32,14 @@ pub(super) fn show(ui: &mut Ui, setup: &mut TierSetup) {
         let help = "How much of it each node has now. The answers are compared with that";
         today[depth] =
             bytes(ui, &label, ("Have today", help), NonZeroU64::new(today[depth]), "none").map_or(0, u64::from);
-        ui.add_space(4.0);
+        ui.add_space(8.0);
     }
     setup.today = (today != [0; MAX_TIERS]).then_some(today);
     preset(ui, "Origin", &mut setup.origin, false, false);
-    field(ui, "", "", |ui| number(ui, "Origin", "latency", ["", " µs"], &mut setup.origin.latency_micros));
+    field(ui, "Latency", "", |ui| number(ui, "Origin", "latency", ["", " µs"], &mut setup.origin.latency_micros));
     if prices_writes {
         writes(ui, "Origin", &mut setup.origin, false);
     }
-    note(ui, "The presets are round figures, not quotes: type your own.");
 }
 
 /// A device whose figures were changed is a choice of its own, so that its preset can be chosen again.
@@ -73,16 +70,8 @@ fn writes(ui: &mut Ui, label: &str, device: &mut Device, is_bought: bool) {
 
 /// Returns whether it changed.
 fn number(ui: &mut Ui, label: &str, name: &str, [prefix, suffix]: [&str; 2], value: &mut f64) -> bool {
-    let speed: f64 = value.max(0.01) / 100.0;
-    let drag = DragValue::new(value)
-        .range(0.0..=1e9)
-        .speed(speed)
-        .max_decimals(6)
-        .custom_formatter(|value, _| format_significant(value, 4))
-        .prefix(prefix)
-        .suffix(suffix);
-    let response = ui.add(drag.update_while_editing(false)).accessible_name(format!("{label} {name}"));
-    response.on_hover_text(format!("Its {name}. Drag, or click to type")).changed()
+    let (name, help) = (format!("{label} {name}"), format!("Its {name}. Drag, or click to type"));
+    Number::new(&name, &help).range(0.0..=1e9).prefix(prefix).suffix(suffix).show(ui, value)
 }
 
 fn bytes(
@@ -93,9 +82,13 @@ fn bytes(
     hint: &str,
 ) -> Option<NonZeroU64> {
     // A bare number would be taken for bytes, where GiB were meant.
-    let parse = |text: &str| text.parse::<TypedSize>().ok().filter(|size| size.is_bytes || size.amount == 0);
+    let parse = |text: &str| {
+        let text: &str = if text == hint { "0" } else { text };
+        let size = text.parse::<TypedSize>().ok().filter(|size| size.is_bytes || size.amount == 0);
+        size.ok_or("Type a size with its unit, such as 64 GiB.".to_owned())
+    };
     let shown: Option<String> = value.map(|bytes| format_bytes(bytes.get() as f64));
     let help = format!("{help}. Type it with its unit, such as 64 GiB");
-    let new = field(ui, name, &help, |ui| typed(ui, (&format!("{label}: {name}"), &help), shown, hint, parse));
+    let new = Typed { name: &format!("{label}: {name}"), help: &help, shown, hint }.labelled(ui, name, parse);
     new.map_or(value, |size| NonZeroU64::new(size?.amount))
 }

@@ -2,30 +2,32 @@
 
 mod cards;
 mod cost;
+mod deployment;
 mod devices;
 mod heat_map;
-mod inspector;
+mod inputs;
 mod panes;
 mod points;
-mod prices;
+mod selections;
 mod short_trace;
 mod study;
 mod surface;
 mod table_one;
+mod trust;
 
-use egui::{Align, CentralPanel, Layout, Ui};
+use egui::Ui;
 use study::Study;
 
 use crate::app::context::{Action, Activity, Command, Derived, PathKind, PlotCommand, TiersCommand, View, ViewContext};
-use crate::app::theme::canvas_frame;
 use crate::app::widgets::{
-    empty_state, legend_entry, moved_by, neighbour_index, note, primary, progress_bar, remedy_button, segmented,
+    Trust, empty_state, fit_button, legend_entry, legend_row, moved_by, neighbour_index, note, pages, picture, primary,
+    progress_bar, segmented, segmented_among, toolbar,
 };
-use crate::base::error::ErrorKind;
+use crate::base::named::Named;
 use crate::curve::SizeAxis;
-use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, point_legend, surface_figure};
+use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, PageLayout, point_legend, surface_figure};
 use crate::session::{Revision, TierPage, ViewState};
-use crate::tiers::{Explored, Grid, Hierarchy, Sizing, TierPoint};
+use crate::tiers::{Explored, Fleet, Grid, Hierarchy, Sizing, TierPoint};
 use crate::traffic::MixSetup;
 
 #[derive(Default)]
@@ -41,57 +43,70 @@ pub(in crate::app) struct TiersView {
     /// The trace and the hierarchy that the picks and the cost plot's bounds are of.
     subject: Option<(Revision, Hierarchy)>,
     shortfall: Derived<MixSetup, Option<short_trace::Shortfall>>,
+    /// What is being typed in answer to the question about the deployment.
+    draft_fleet: Fleet,
     table_cache: table_one::TableCache,
 }
 
 impl TiersView {
-    fn toolbar(&self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>, page: TierPage) {
-        ui.horizontal(|ui| {
-            if let Some(page) = segmented(ui, page) {
-                context.look(move |view| view.tier_page = page);
-            }
-
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Command::ExportTiers.add(ui, context, egui::Button::new("Export…"));
-                if page == TierPage::Surface {
-                    ui.add_enabled_ui(context.session.view.camera != Default::default(), |ui| {
-                        Command::Fit.add(ui, context, egui::Button::new("Reset view"))
-                    });
-                }
-                if page == TierPage::Cost {
-                    ui.add_enabled_ui(self.cost_bounds.is_some(), |ui| Command::Fit.button(ui, context));
-                }
-                if matches!(page, TierPage::Surface | TierPage::HeatMap)
-                    && let Some(axis) = segmented(ui, study.axis)
-                {
+    fn toolbar(&self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
+        let title: &str = match study.page {
+            TierPage::Surface | TierPage::HeatMap => "Miss ratio at every pair of sizes",
+            TierPage::Cost => "Latency for the money",
+            TierPage::Table => "Ways to choose sizes, compared",
+        };
+        toolbar(ui, context, title, |ui, context| {
+            if matches!(study.page, TierPage::Surface | TierPage::HeatMap) {
+                if let Some(axis) = segmented(ui, study.axis) {
                     choose_axis(context, axis);
                 }
-                if let Some(error) = &context.explorer.stopped {
-                    let is_cancelled = error.kind() == ErrorKind::Cancelled;
-                    if let Some(source) = context.session.selected_source().filter(|_| error.remedy().is_some()) {
-                        remedy_button(ui, context, error.remedy(), source);
-                    } else if ui
-                        .button(if is_cancelled { "Resume" } else { "Try again" })
-                        .on_hover_text(error.in_words())
-                        .clicked()
-                    {
-                        context.act(Action::TierRequest(context.explorer.requests().to_vec()));
-                    }
-                    ui.add(
-                        egui::Label::new(egui::RichText::new(error.cause_in_words()).color(ui.visuals().warn_fg_color))
-                            .truncate(),
-                    );
-                } else if let Some(text) = study.caveat() {
-                    note(ui, text);
+                let looks = [TierPage::Surface, TierPage::HeatMap].map(|page| (page, page.title(), page.help()));
+                if let Some(page) = segmented_among(ui, study.page, looks) {
+                    context.look(move |view| view.tier_page = page);
                 }
-            });
+            }
+            let is_turned: bool = study.page == TierPage::Surface && context.session.view.camera != Camera::default();
+            fit_button(ui, context, is_turned || study.page == TierPage::Cost && self.cost_bounds.is_some());
         });
+    }
+
+    fn page_switch(ui: &mut Ui, context: &mut ViewContext<'_>, page: TierPage) {
+        let all = [
+            (TierPage::Surface, "Sizes", "The miss ratio at every pair of sizes, and the few that are worth trying"),
+            (TierPage::Cost, "Cost", TierPage::Cost.help()),
+            (TierPage::Table, "Methods", TierPage::Table.help()),
+        ];
+        if let Some(page) = pages(ui, if page == TierPage::HeatMap { TierPage::Surface } else { page }, &all) {
+            context.look(move |view| view.tier_page = page);
+        }
+    }
+
+    fn picture(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
+        self.toolbar(ui, context, study);
+        Trust::show_if_hidden(ui, context.panels, || self.trust(context, study));
+        match (study.page, &study.grid) {
+            (TierPage::Table, _) => self.table_one(ui, context),
+            (TierPage::Cost, _) => self.cost(ui, context, study),
+            (TierPage::Surface, Some(grid)) => {
+                self.slice_and_legend(ui, grid);
+                self.surfaces(ui, context, study, grid);
+            }
+            (TierPage::HeatMap, Some(grid)) => {
+                self.slice_and_legend(ui, grid);
+                self.heat_maps(ui, study, grid);
+            }
+            (_, None) => match (&context.explorer.stopped, context.explorer.running()) {
+                (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
+                (None, running) => empty_state(ui, "Simulating…", "The surface fills in as results arrive.", |ui| {
+                    progress_bar(ui, 240.0, running.and_then(|(_, fraction)| fraction))
+                }),
+            },
+        }
     }
 
     /// The slider comes first, so that its label's length does not move it.
     fn slice_and_legend(&mut self, ui: &mut Ui, grid: &Grid) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().interact_size.y = 18.0;
+        legend_row(ui, |ui| {
             point_legend().iter().for_each(|entry| drop(legend_entry(ui, entry)));
             if grid.tier == 0 {
                 return;
@@ -99,13 +114,12 @@ impl TiersView {
             let steps = (grid.columns - 1) as f64;
             let size = grid.points[0].sizes[0] as f64;
             let mut step = (grid.size_scale.place(size) * steps).round();
-            ui.add_space(12.0);
             let slider = ui.add(egui::Slider::new(&mut step, 0.0..=steps).step_by(1.0).show_value(false));
             if slider.accessible_name("Slice").on_hover_text("The size of L1 that L2 and L3 are shown under").changed()
             {
                 self.slice = grid.size_scale.size_at(step / steps);
             }
-            ui.label(format!("Slice at L1 = {}", grid.unit.format(size)));
+            note(ui, format!("Slice at L1 = {}", grid.unit.format(size)));
         });
     }
 
@@ -147,14 +161,12 @@ impl View for TiersView {
             context.session.selected_source().filter(|source| context.session.loaded(source).is_none())
             && let Activity::Reading(fraction) = context.loader.activity(context.session, source)
         {
-            CentralPanel::no_frame()
-                .frame(canvas_frame(ui))
-                .show(ui, |ui| empty_state(ui, "Reading…", &source.name, |ui| progress_bar(ui, 240.0, fraction)));
-            return;
+            return picture(ui, |ui| {
+                empty_state(ui, "Reading…", &source.name, |ui| progress_bar(ui, 240.0, fraction))
+            });
         }
         let Some(study) = Study::new(context, self.slice, &mut self.cache) else {
-            CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| no_trace(ui, context));
-            return;
+            return picture(ui, |ui| no_trace(ui, context));
         };
         let page: TierPage = study.page;
         let subject = Some((study.source.revision, study.setup.hierarchy.clone()));
@@ -169,45 +181,30 @@ impl View for TiersView {
         if context.explorer.requests() != requests {
             context.act(Action::TierRequest(requests));
         }
-        context.panels.inspector(ui, "tiers", |ui| match page {
-            TierPage::Table => Self::table_controls(ui, context),
-            TierPage::Surface | TierPage::HeatMap | TierPage::Cost => inspector::show(ui, context, &study, page),
+        self.check_length(context, &study);
+        context.panels.inputs(ui, "tiers", |ui| {
+            Self::page_switch(ui, context, page);
+            if page == TierPage::Table { Self::table_controls(ui, context) } else { inputs::show(ui, context, &study) }
         });
-        match (page, &study.pricing) {
+        match (page, study.prices_to_show()) {
             (TierPage::Table, _) | (TierPage::Cost, None) => {}
             (TierPage::Cost, Some(pricing)) => {
-                context.panels.below(ui, "offers", 136.0, |ui| self.offer_table(ui, pricing))
+                context.panels.answers(ui, "cost", |ui| {
+                    self.cost_cards(ui, context, &study, pricing);
+                    self.trust(context, &study).show(ui, context);
+                });
+                self.offer_drawer(ui, context, pricing);
             }
             (TierPage::Surface | TierPage::HeatMap, _) => {
-                context.panels.below(ui, "tier points", 176.0, |ui| self.below(ui, context, &study))
+                context.panels.answers(ui, "sizes", |ui| {
+                    self.size_cards(ui, context, &study);
+                    self.trust(context, &study).show(ui, context);
+                    selections::show(ui, context, &study);
+                });
+                self.point_drawer(ui, context, &study);
             }
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
-            self.toolbar(ui, context, &study, page);
-            if page != TierPage::Table {
-                self.warn_of_short_trace(ui, context, &study);
-            }
-            match (page, &study.grid) {
-                (TierPage::Table, _) => self.table_one(ui, context),
-                (TierPage::Cost, _) => self.cost(ui, context, &study),
-                (TierPage::Surface, Some(grid)) => {
-                    self.slice_and_legend(ui, grid);
-                    self.surfaces(ui, context, &study, grid);
-                }
-                (TierPage::HeatMap, Some(grid)) => {
-                    self.slice_and_legend(ui, grid);
-                    self.heat_maps(ui, &study, grid);
-                }
-                (_, None) => match (&context.explorer.stopped, context.explorer.running()) {
-                    (Some(error), _) => empty_state(ui, "There is no surface yet", &error.in_words(), |_| {}),
-                    (None, running) => {
-                        empty_state(ui, "Simulating…", "The surface fills in as results arrive.", |ui| {
-                            progress_bar(ui, 240.0, running.and_then(|(_, fraction)| fraction))
-                        })
-                    }
-                },
-            }
-        });
+        picture(ui, |ui| self.picture(ui, context, &study));
     }
 
     fn hint(&self, state: &ViewState) -> &'static str {
@@ -215,8 +212,8 @@ impl View for TiersView {
             TierPage::Surface => {
                 "Drag or press A, D, ↑, ↓ to turn  ·  scroll to zoom  ·  double-click to reset  ·  click to pick a point"
             }
-            TierPage::Cost => "Click to pick a point  ·  drag to pan  ·  scroll to zoom  ·  double-click to fit",
-            TierPage::HeatMap => "Click to pick a point  ·  Ctrl+Shift+E exports the figure",
+            TierPage::Cost => "Click to pick a point  ·  drag a dashed line to move it  ·  scroll to zoom",
+            TierPage::HeatMap => "Click to pick a point",
             TierPage::Table => "Tick the traces, then compute the table",
         }
     }
@@ -227,15 +224,15 @@ impl View for TiersView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let study = Study::new(context, self.slice, &mut self.cache)?;
         let notes: Vec<String> = study.notes().into_iter().chain(self.length_warning(&study)).collect();
         Some(match study.page {
             TierPage::Cost => {
-                let pricing = study.pricing.as_ref()?;
+                let pricing = study.prices_to_show()?;
                 let mut plot = CostPlot::new(pricing).plot(self.cost_bounds);
                 plot.notes.extend(self.remarks(&study, pricing).into_iter().chain(notes));
-                plot.figure()
+                plot.figure_on(page_layout)
             }
             TierPage::HeatMap => {
                 HeatMap::new(study.grid.as_ref()?).figure(study.focused(self.focus), study.baseline, notes)
@@ -246,6 +243,10 @@ impl View for TiersView {
                 surface_figure(study.grid.as_ref()?, context.session.view.camera, &selections, study.baseline, notes)
             }
         })
+    }
+
+    fn figure_title(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
+        (context.session.view.tier_page == TierPage::Cost).then(String::new)
     }
 
     /// Table I, the offers, or the points of every selection.

@@ -3,7 +3,7 @@
 use egui::{Align2, Pos2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::{Study, TiersView};
-use crate::app::theme::{bold_font, palette, small_font};
+use crate::app::theme::{bold_font, caption_font, palette, text_size};
 use crate::app::widgets::{BAR_WIDTH, Canvas, PointSet};
 use crate::base::units::format_percent;
 use crate::figure::{SCORES_KEY, selection_caption};
@@ -26,39 +26,49 @@ pub(super) struct Pane<'a> {
 pub(super) fn panes<'a>(area: Rect, study: &Study<'a>) -> Vec<Pane<'a>> {
     let area = area.with_max_x(area.right() - BAR_WIDTH);
     let count = study.selections.len().max(1);
+    // A lone selection is described beside the picture.
+    let caption_height: f32 = if count > 1 { CAPTION_HEIGHT } else { 0.0 };
     let layout = |columns: usize| vec2(columns as f32, count.div_ceil(columns) as f32);
     let cell = |columns: usize| area.size() / layout(columns);
     // A surface is about a quarter wider than it is high.
-    let picture_width = |columns: usize| cell(columns).x.min(1.25 * (cell(columns).y - CAPTION_HEIGHT));
+    let picture_width = |columns: usize| cell(columns).x.min(1.25 * (cell(columns).y - caption_height));
     let columns = if count > 2 && picture_width(2) > picture_width(count) { 2 } else { count };
-    let size = cell(columns).min(vec2(f32::MAX, MAX_STRETCH * cell(columns).x + CAPTION_HEIGHT));
+    let size = cell(columns).min(vec2(f32::MAX, MAX_STRETCH * cell(columns).x + caption_height));
     let start = area.center() - size * layout(columns) / 2.0;
     let pane = |index: usize| {
         let corner = start + size * vec2((index % columns) as f32, (index / columns) as f32);
         let selection = study.selections.get(index).copied().flatten();
-        Pane { index, selection, picture: Rect::from_min_size(corner, size - vec2(0.0, CAPTION_HEIGHT)) }
+        Pane { index, selection, picture: Rect::from_min_size(corner, size - vec2(0.0, caption_height)) }
     };
     (0..count).map(pane).collect()
 }
 
 impl TiersView {
     pub(super) fn caption(&self, ui: &Ui, study: &Study<'_>, pane: &Pane<'_>) {
-        let Some(selection) = study.setup.selections.get(pane.index) else { return };
+        let Some(selection) = study.setup.selections.get(pane.index).filter(|_| study.selections.len() > 1) else {
+            return;
+        };
         let [title, effort, scores] = match pane.selection {
             Some(explored) => selection_caption(explored, study.baseline),
             None => [selection.title(), "Not computed yet".to_owned(), String::new()],
         };
         let colours = palette(ui);
-        let has_focus = study.selections.len() > 1 && pane.index == self.focus.min(study.selections.len() - 1);
+        let has_focus = pane.index == self.focus.min(study.selections.len() - 1);
         let colour = if has_focus { colours.accent } else { colours.strong };
         let rect = Rect::from_min_size(pane.picture.left_bottom(), vec2(pane.picture.width(), CAPTION_HEIGHT));
-        ui.painter().text(rect.center_top() + vec2(0.0, 2.0), Align2::CENTER_TOP, &title, bold_font(ui, 13.0), colour);
+        ui.painter().text(
+            rect.center_top() + vec2(0.0, 2.0),
+            Align2::CENTER_TOP,
+            &title,
+            bold_font(ui, text_size::BODY),
+            colour,
+        );
         for (text, down) in [(&effort, 21.0), (&scores, 37.0)] {
             ui.painter().text(
                 rect.center_top() + vec2(0.0, down),
                 Align2::CENTER_TOP,
                 text,
-                small_font(),
+                caption_font(),
                 colours.text,
             );
         }

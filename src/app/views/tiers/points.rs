@@ -1,41 +1,62 @@
-//! Below the surface: the table of a selection's points, and the lowest tier's curve under the picked one.
+//! A selection's points: their cards, their table, and the lowest tier's curve under the picked one.
 
 use egui::{Ui, vec2};
 
 use super::{Study, TiersView};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{Cell, Column, Table, diagram_plot, heading, note};
-use crate::base::units::format_percent;
-use crate::curve::SizeAxis;
-use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale};
-
+use crate::app::widgets::{
+    Cell, Column, Contents, Drawer, Table, card, figure, note, small_diagram, stats, titled_card,
+};
+use crate::base::units::{counted, format_percent};
+use crate::curve::{SizeAxis, StatedRatio};
+use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale, selection_caption};
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{Grid, PriceList, Selection, Sizing, TierPoint, format_latency, format_money};
+use crate::tiers::{Explored, Grid, PriceList, Selection, Sizing, TierPoint, format_latency, format_money};
 
 const TIER_NAMES: [&str; 3] = ["L1", "L2", "L3"];
 
 impl TiersView {
-    pub(super) fn below(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
-        let size = ui.available_size();
-        ui.horizontal_top(|ui| {
-            let layout = egui::Layout::top_down(egui::Align::Min);
-            ui.allocate_ui_with_layout(vec2(size.x * 0.56, size.y), layout, |ui| self.point_table(ui, study));
-            ui.add_space(8.0);
-            ui.allocate_ui_with_layout(vec2(ui.available_width(), size.y), layout, |ui| {
-                study.grid.iter().for_each(|grid| self.lower_curve(ui, context, study, grid))
+    pub(super) fn size_cards(&self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
+        if let Some(explored) = study.focused(self.focus) {
+            let [title, effort, scores] = selection_caption(explored, study.baseline);
+            titled_card(ui, &format!("Worth trying, by {title}"), |ui| {
+                let count: String = counted(explored.front.len(), "size");
+                let words = format!("from {}", counted(explored.simulations as usize, "simulation"));
+                figure(ui, &count, &words, &format!("{title}: {effort}; {scores}"));
+                if let Some(share) = study.baseline.and_then(|baseline| explored.hypervolume_share(baseline)) {
+                    let grid: String = counted(study.baseline.map_or(0, |baseline| baseline.points.len()), "size");
+                    note(ui, format!("They cover {:.1}% of what an even grid of {grid} does.", 100.0 * share));
+                }
             });
+        }
+        let Some(grid) = &study.grid else { return };
+        card(ui, |ui| {
+            match self.picked {
+                Some(point) => picked_point(ui, study, grid, point),
+                None => _ = note(ui, "Click a point for its sizes."),
+            }
+            ui.allocate_ui(vec2(ui.available_width(), 150.0), |ui| self.lower_curve(ui, context, study, grid));
         });
     }
 
-    fn point_table(&mut self, ui: &mut Ui, study: &Study<'_>) {
-        ui.set_min_width(ui.available_width());
-        let Some(explored) = study.focused(self.focus) else {
-            return drop(note(ui, "The points of a selection appear here."));
-        };
+    /// It starts closed, so that the surface has the room.
+    pub(super) fn point_drawer(&mut self, ui: &mut Ui, context: &ViewContext<'_>, study: &Study<'_>) {
+        let explored: Option<&Explored> = study.focused(self.focus);
+        let contents = Contents::Rows(explored.map_or(0, |explored| explored.points.len()));
+        let title =
+            explored.map_or("Points".to_owned(), |explored| format!("Points of {}", explored.selection.title()));
+        Drawer::new(ui, "tier points", false).show(ui, context.panels, contents, |ui, drawer| {
+            drawer.heading(ui, (&title, "The sizes that were chosen, and what each gives"), |_| {});
+            if let Some(explored) = explored.filter(|_| drawer.is_open()) {
+                self.point_table(ui, study, explored);
+            }
+        });
+    }
+
+    fn point_table(&mut self, ui: &mut Ui, study: &Study<'_>, explored: &Explored) {
         let points: &[TierPoint] = &explored.points;
-        let prices: Option<PriceList> = study.point_prices();
-        heading(ui, &format!("Points of {}", explored.selection.title()));
+        let prices: Option<PriceList> = study.point_prices().filter(|_| !study.lacks_deployment);
         let tiers = study.setup.hierarchy.tiers();
         let mut columns: Vec<Column<'_>> =
             TIER_NAMES[..tiers].iter().map(|name| Column::number(name, "The size of this tier")).collect();
@@ -44,8 +65,10 @@ impl TiersView {
             columns.push(Column::number("Cost", "At the prices of the Cost page"));
             columns.push(Column::number("Latency", "The mean over all requests"));
         }
-        let help = "Whether another of these points is as small in every tier and misses less. Prices play no part";
-        columns.push(Column::text("Better point", help, 1.1));
+        if explored.front.len() < points.len() {
+            let help = "Another of these points is as small in every tier, and misses less. Prices play no part";
+            columns.push(Column::text("", help, 0.8));
+        }
         let colours = palette(ui);
         let selected = points.iter().position(|&point| Some(point) == self.picked);
         let table = Table { name: "tier points", columns: &columns, rows: points.len(), selected, sort: None };
@@ -53,15 +76,11 @@ impl TiersView {
             let point: TierPoint = points[row];
             let sizes = point.sizes[..tiers]
                 .iter()
-                .map(|&size| if size == 0 { "none".to_owned() } else { explored.unit.format(size as f64) });
+                .map(|&size| if size == 0 { String::new() } else { explored.unit.format(size as f64) });
             let offer = prices.iter().map(|prices| prices.price(Sizing::new(&explored.hierarchy, point)));
             let priced = offer.flat_map(|offer| [format_money(offer.dollars), format_latency(offer.latency_micros)]);
-            let rival = if explored.is_on_front(row) {
-                Cell::coloured("● none", colours.label)
-            } else {
-                Cell::coloured("○ exists", colours.weak)
-            };
-            sizes.chain([format_percent(point.miss_ratio())]).chain(priced).map(Cell::from).chain([rival]).collect()
+            let rival = (!explored.is_on_front(row)).then(|| Cell::coloured("Beaten", colours.weak));
+            sizes.chain([format_percent(point.miss_ratio())]).chain(priced).map(Cell::from).chain(rival).collect()
         });
         clicked.into_iter().for_each(|row| self.pick(points[row]));
     }
@@ -75,7 +94,7 @@ impl TiersView {
         let lower = TIER_NAMES[grid.tier + 1];
         let size = row[0].sizes[grid.tier];
         let about = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
-        heading(ui, &format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
+        note(ui, format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
         let bytes = grid.unit.bytes_each().unwrap_or(1.0);
         let place = |point: TierPoint| [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()];
         let has_place = |point: &&TierPoint| grid.size_scale.axis == SizeAxis::Linear || point.sizes[grid.tier + 1] > 0;
@@ -94,12 +113,26 @@ impl TiersView {
             ),
         ];
         let across = (&*grid.size_title(1), Scale::Size(grid.size_scale.axis, grid.unit));
-        diagram_plot(
+        small_diagram(
             ui,
             context,
             &Diagram::new("Lower tier's curve", across, ("Total miss ratio", Scale::Ratio), layers),
         );
     }
+}
+
+fn picked_point(ui: &mut Ui, study: &Study<'_>, grid: &Grid, point: TierPoint) {
+    let mark: &str = if study.sampling().is_some() { "≈" } else { "" };
+    let short = format!("{mark}{}", StatedRatio::new(None, 0.0, point.miss_ratio(), 0.0).in_short());
+    figure(
+        ui,
+        &short,
+        "miss every tier",
+        &format!("{} of the requests miss every tier.", format_percent(point.miss_ratio())),
+    );
+    let sizes = TIER_NAMES.into_iter().zip(point.sizes).take(study.setup.hierarchy.tiers());
+    let sizes: Vec<(&str, String)> = sizes.map(|(name, size)| (name, grid.unit.format(size as f64))).collect();
+    stats(ui, &sizes);
 }
 
 /// The points of every selection, as CSV.

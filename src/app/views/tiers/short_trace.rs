@@ -2,12 +2,9 @@
 
 use std::path::PathBuf;
 
-use egui::{Align, Label, Layout, RichText, Ui};
-
 use super::{Study, TiersView};
-use crate::app::context::{ViewContext, Workspace};
-use crate::app::theme::palette;
-use crate::app::widgets::primary;
+use crate::app::context::{Action, ViewContext, Workspace};
+use crate::app::widgets::Fix;
 use crate::base::error::Result;
 use crate::mrc::{Policy, WarmUp};
 use crate::session::{CurveId, Gesture, Origin, Source};
@@ -44,27 +41,23 @@ impl TiersView {
         }
     }
 
-    pub(super) fn warn_of_short_trace(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
+    pub(super) fn check_length(&mut self, context: &ViewContext<'_>, study: &Study<'_>) {
         let Some(setup) = study.source.generated_from.as_deref() else { return };
         self.shortfall.update(context.jobs, "Checking the trace's length", setup.clone(), |setup| {
             let setup: MixSetup = setup.clone();
             let folders: Vec<PathBuf> = context.preferences.model_folders().collect();
             move |_: &_| shortfall(&setup, folders)
         });
-        let Some(warning) = self.length_warning(study) else { return };
-        ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-            if let Some(shortfall) = self.shortfall(study) {
-                let help = "Simulate the same mix for as long as its longest reuses take, sampled and after a warm-up";
-                if ui.add(primary(ui, "Use a long enough trace")).on_hover_text(help).clicked() {
-                    let miniature: Miniature = shortfall.miniature.clone();
-                    let name: String = format!("Steady state of {}", study.source.name);
-                    context.change(|workspace| add_to_library(workspace, name, miniature));
-                }
-            }
-            ui.with_layout(Layout::top_down(Align::Min), |ui| {
-                ui.add(Label::new(RichText::new(format!("⚠ {warning}")).color(palette(ui).warning)).wrap());
-            });
-        });
+    }
+
+    pub(super) fn longer_trace(&self, study: &Study<'_>) -> Option<Fix> {
+        let miniature: Miniature = self.shortfall(study)?.miniature.clone();
+        let name: String = format!("Steady state of {}", study.source.name);
+        Some(Fix {
+            title: "Use a long enough trace".to_owned(),
+            help: "Simulate the same mix for as long as its longest reuses take, sampled and after a warm-up",
+            action: Action::Change(Box::new(|workspace| add_to_library(workspace, name, miniature))),
+        })
     }
 }
 

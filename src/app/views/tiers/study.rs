@@ -3,17 +3,21 @@
 use std::sync::Arc;
 
 use crate::app::context::{TierRequest, TierWork, ViewContext};
+use crate::base::units::GIB;
 use crate::curve::{Curve, SizeAxis};
 use crate::figure::sample_note;
 use crate::mrc::Start;
 use crate::mrc::{CapacityUnit, Policy};
 use crate::session::{Loaded, Source, TierPage, ViewState};
 use crate::tiers::{
-    Explored, Grid, MAX_SELECTIONS, PriceList, Pricing, PricingInputs, Selection, SizeScale, TierPoint, TierSetup,
+    Explored, Fleet, Grid, MAX_SELECTIONS, PriceList, Pricing, PricingInputs, Selection, SizeScale, TierPoint,
+    TierSetup,
 };
 
 /// A slow surface is first drawn with this many sizes.
 const PREVIEW_SIZES: u16 = 8;
+/// If all that a trace touches costs less than this in the first tier, it is surely one workload of many.
+const TRIFLING_DOLLARS: f64 = 50.0;
 
 pub(super) struct Study<'a> {
     pub(super) source: &'a Source,
@@ -33,6 +37,8 @@ pub(super) struct Study<'a> {
     /// The mean size of an object, if the trace gives sizes.
     pub(super) mean_object_bytes: Option<f64>,
     pub(super) counts_objects: bool,
+    /// Whether the prices would be those of one small workload, and the user has not said that this is all there is.
+    pub(super) lacks_deployment: bool,
 }
 
 /// What is kept from frame to frame.
@@ -101,6 +107,11 @@ impl<'a> Study<'a> {
             explored: loaded.explored.clone(),
             exact_curves: exact.filter_map(|entry| Some((entry.policy?, entry.data.curve.clone()))).collect(),
         });
+        let is_untouched: bool = !session.view.wants_prices
+            && (setup.fleet, setup.today, setup.budget_dollars, setup.target_micros)
+                == (Fleet::default(), None, None, None);
+        let footprint: f64 = loaded.entries.first().map_or(0.0, |entry| entry.data.curve.footprint());
+        let dearest: f64 = bytes_each.unwrap_or(0.0) * footprint / GIB * setup.devices[0].dollars_per_gib;
         let page: TierPage = session.view.tier_page;
         let selections = setup.selections.iter().take(MAX_SELECTIONS).map(find);
         Some(Self {
@@ -120,7 +131,13 @@ impl<'a> Study<'a> {
             pricing_inputs,
             mean_object_bytes,
             counts_objects: unit_bytes.is_none(),
+            lacks_deployment: is_untouched && dearest < TRIFLING_DOLLARS,
         })
+    }
+
+    /// `None` too while the page asks for the deployment.
+    pub(super) fn prices_to_show(&self) -> Option<&Arc<Pricing>> {
+        self.pricing.as_ref().filter(|_| !self.lacks_deployment)
     }
 
     /// For the points of a surface, which know nothing of writes.
@@ -129,9 +146,9 @@ impl<'a> Study<'a> {
         (!self.setup.writes.is_priced()).then(|| inputs.survey.price_list(0.0))
     }
 
-    fn is_complete(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         match &self.pricing {
-            Some(pricing) => pricing.answers().all(|answer| answer.margin.is_some()),
+            Some(pricing) => pricing.is_surveyed && pricing.answers().all(|answer| answer.margin.is_some()),
             None => self.baseline.is_some() && self.selections.iter().all(Option::is_some),
         }
     }
@@ -145,11 +162,15 @@ impl<'a> Study<'a> {
     }
 
     /// Tiers cannot start running. That is said where the trace's curves do.
-    pub(super) fn caveat(&self) -> Option<String> {
-        let of_prices: Option<f64> = self.pricing.as_ref().map(|pricing| pricing.sample_rate);
-        let sampled = of_prices.or(self.surface.map(|surface| surface.sample_rate)).and_then(sample_note);
+    fn caveat(&self) -> Option<String> {
         let start = (self.source.settings.mrc.start == Start::Running).then(|| "Tiers start empty".to_owned());
-        start.into_iter().chain(sampled).reduce(|start, sampled| format!("{start}. {sampled}"))
+        start.into_iter().chain(self.sampling()).reduce(|start, sampled| format!("{start}. {sampled}"))
+    }
+
+    /// `None` if every key was simulated.
+    pub(super) fn sampling(&self) -> Option<String> {
+        let of_prices: Option<f64> = self.pricing.as_ref().map(|pricing| pricing.sample_rate);
+        of_prices.or(self.surface.map(|surface| surface.sample_rate)).and_then(sample_note)
     }
 
     pub(super) fn focused(&self, focus: usize) -> Option<&'a Explored> {

@@ -6,7 +6,7 @@ use egui::{ScrollArea, Ui};
 
 use super::TiersView;
 use crate::app::context::{Derived, TierRequest, TierWork, ViewContext};
-use crate::app::widgets::{Cell, Column, Table, heading, note, primary, title, toggle};
+use crate::app::widgets::{Cell, Column, Table, heading, note, primary, toggle};
 use crate::base::units::{counted, format_significant};
 use crate::figure::SCORES_KEY;
 use crate::session::{Loaded, Revision, Session, Source};
@@ -70,17 +70,15 @@ impl TiersView {
         {
             context.look(|view| view.wants_table_one = true);
         }
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for (source, _) in context.session.replayable_traces() {
-                let id = source.id;
-                let is_counted: bool = !context.session.view.table_one_without.contains(&id);
-                match toggle(ui, is_counted, &source.name, "Count this trace in the table") {
-                    Some(true) => context.look(move |view| view.table_one_without.retain(|&other| other != id)),
-                    Some(false) => context.look(move |view| view.table_one_without.extend([id])),
-                    None => {}
-                }
+        for (source, _) in context.session.replayable_traces() {
+            let id = source.id;
+            let is_counted: bool = !context.session.view.table_one_without.contains(&id);
+            match toggle(ui, is_counted, &source.name, "Count this trace in the table") {
+                Some(true) => context.look(move |view| view.table_one_without.retain(|&other| other != id)),
+                Some(false) => context.look(move |view| view.table_one_without.extend([id])),
+                None => {}
             }
-        });
+        }
     }
 
     pub(super) fn table_one(&mut self, ui: &mut Ui, context: &ViewContext<'_>) {
@@ -92,10 +90,13 @@ impl TiersView {
             Column::text("Selection", "How the sizes are chosen", 1.6),
             Column::number("Points", "Fewer is better"),
             Column::number(
-                "Coverage, % of Even50",
-                "The paper's hypervolume. Higher is better. A trace on which Even50 has none is left out",
+                "Coverage, %",
+                "The paper's hypervolume, as a share of Even50's. Higher is better. A trace on which Even50 has none is left out",
             ),
-            Column::number("Share with no better point", "The paper's RNI. Higher is better"),
+            Column::number(
+                "Share unbeaten",
+                "The paper's RNI: the points that no other is better than. Higher is better",
+            ),
             Column::number("Simulations", "Passes over a stream of references. Fewer is better"),
         ];
         note(
@@ -107,8 +108,8 @@ impl TiersView {
             for policy in TableOne::POLICIES {
                 let name = format!("{}, mean of {}", Hierarchy::two_of(policy).title(), counted(count, "trace"));
                 ui.add_space(8.0);
-                title(ui, &name);
-                ui.allocate_ui(egui::vec2(ui.available_width(), 23.0 * (rows.len() + 1) as f32 + 2.0), |ui| {
+                heading(ui, &name);
+                ui.allocate_ui(egui::vec2(ui.available_width(), Table::height_of(rows.len()) + 2.0), |ui| {
                     Table { name: &name, columns: &columns, rows: rows.len(), selected: None, sort: None }.show(
                         ui,
                         |row| {

@@ -1,5 +1,6 @@
 //! The Traffic view: describe a mix, see its curve, generate its trace, and check a trace against its twin.
 
+mod answers;
 mod classes;
 mod form;
 mod generating;
@@ -11,13 +12,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use egui::{CentralPanel, Ui};
+use egui::Ui;
 use prediction::Prediction;
 
 use crate::app::context::{Derived, PathKind, PlotCommand, TrafficCommand, View, ViewContext};
-use crate::app::theme::canvas_frame;
-use crate::app::widgets::{moved_by, segmented};
-use crate::figure::{Bounds, Figure};
+use crate::app::widgets::{moved_by, pages, picture};
+use crate::base::named::Named;
+use crate::figure::{Bounds, Figure, PageLayout};
 use crate::session::{TrafficPage, ViewState};
 use crate::traffic::{Catalogue, MixSetup};
 
@@ -67,20 +68,23 @@ impl View for TrafficView {
         let page: TrafficPage = context.session.view.traffic_page;
         self.twin.poll();
         self.follow(context);
-        context.panels.form(ui, "traffic form", 384.0, |ui| {
-            if let Some(page) = ui.horizontal(|ui| segmented(ui, page)).inner {
+        context.panels.inputs(ui, "traffic", |ui| {
+            let all = [(TrafficPage::Mix, "Mix"), (TrafficPage::Twin, "Twin")]
+                .map(|(page, title)| (page, title, page.help()));
+            if let Some(page) = pages(ui, page, &all) {
                 context.look(move |view| view.traffic_page = page);
             }
             if page == TrafficPage::Mix { self.form(ui, context) } else { self.twin.controls(ui, context) }
         });
-        if page == TrafficPage::Mix
-            && let Some(prediction) = self.predicted()
-        {
-            context.panels.below(ui, "traffic knees", 136.0, |ui| plot::below(ui, context, &prediction));
+        if page == TrafficPage::Twin {
+            return self.twin.results(ui, context);
         }
-        CentralPanel::no_frame().frame(canvas_frame(ui)).show(ui, |ui| {
-            if page == TrafficPage::Mix { self.plot(ui, context) } else { self.twin.results(ui, context) }
-        });
+        let prediction: Option<Arc<Prediction>> = self.predicted();
+        context.panels.answers(ui, "traffic", |ui| answers::show(ui, context, prediction.as_deref()));
+        if let Some(prediction) = &prediction {
+            plot::knee_drawer(ui, context, prediction);
+        }
+        picture(ui, |ui| self.plot(ui, context));
     }
 
     fn hint(&self, state: &ViewState) -> &'static str {
@@ -106,11 +110,11 @@ impl View for TrafficView {
         }
     }
 
-    fn figure(&mut self, context: &mut ViewContext<'_>) -> Option<Figure> {
+    fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         if context.session.view.traffic_page == TrafficPage::Twin {
-            return self.twin.figure(context.zooms);
+            return self.twin.figure(context.zooms, page_layout);
         }
-        Some(plot::describe(context, self.predicted()?.as_ref(), self.bounds).figure())
+        Some(plot::describe(context, self.predicted()?.as_ref(), self.bounds).figure_on(page_layout))
     }
 
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {

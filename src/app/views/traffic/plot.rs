@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use egui::{Align, Label, Layout, RichText, Ui};
+use egui::Ui;
 
-use super::{Prediction, TrafficView};
-use crate::app::context::{Action, Command, ViewContext};
-use crate::app::theme::{self, palette};
-use crate::app::widgets::{Canvas, empty_state, knee_table, legend, title, warning};
-use crate::base::remedy::Warning;
+use super::{Prediction, TrafficView, answers};
+use crate::app::context::ViewContext;
+use crate::app::theme::palette;
+use crate::app::widgets::{
+    Canvas, CardLine, Contents, Drawer, Trust, empty_state, fit_button, knee_table, legend, toolbar,
+};
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
-use crate::figure::{Bounds, Colour, CurvePlot, Frame, Item, Pen, Plot, Series};
+use crate::figure::{Bounds, Colour, CurvePlot, Dash, Frame, Item, Pen, Plot, Series};
 use crate::knee::Knees;
-use crate::session::{CurveData, CurveId, OpenCurve, Tab};
+use crate::session::{CurveData, OpenCurve};
 use crate::traffic::Matched;
 
 /// Dashed, in the mix's own colour.
@@ -21,7 +22,7 @@ const EXPECTED_COLOUR: usize = 8;
 /// The series colours that are unlike the mix's and the measured curve's.
 const CLASS_COLOURS: [usize; 5] = [2, 3, 4, 6, 7];
 
-fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame {
+pub(super) fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame {
     Frame {
         axis: SizeAxis::Log,
         values: context.session.view.values,
@@ -31,13 +32,16 @@ fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame {
     }
 }
 
-fn knees(context: &mut ViewContext<'_>, prediction: &Prediction) -> Option<Arc<Knees>> {
+pub(super) fn knees(context: &mut ViewContext<'_>, prediction: &Prediction) -> Option<Arc<Knees>> {
     let detection = &context.session.document().detection;
     context.knees.knees(&prediction.mix, detection.shown_options(detection.method, SizeAxis::Log))
 }
 
 /// The LRU curve of the trace that was generated from this very form.
-fn measured<'a>(context: &ViewContext<'a>, prediction: &Prediction) -> Option<(OpenCurve<'a>, &'a CurveData)> {
+pub(super) fn measured<'a>(
+    context: &ViewContext<'a>,
+    prediction: &Prediction,
+) -> Option<(OpenCurve<'a>, &'a CurveData)> {
     let source = context
         .session
         .document()
@@ -65,11 +69,20 @@ fn series<'a>(context: &ViewContext<'a>, prediction: &'a Prediction, knees: Opti
         ..Series::new(name, &data.curve, &data.outline, colour)
     };
     let mut all = Vec::new();
+    let mut taken: Vec<usize> = Vec::new();
     for (name, data) in prediction.classes.iter().filter(|_| prediction.classes.len() > 1) {
-        // A class keeps its colour whichever others are ticked.
+        // A class keeps its colour whichever others are ticked, unless one of them has it.
         let place = prediction.catalogue.classes.iter().position(|class| class.name == *name).unwrap_or(0);
-        let colour = CLASS_COLOURS[place % CLASS_COLOURS.len()] + EXPECTED_COLOUR * (place / CLASS_COLOURS.len());
-        all.push(line(format!("{name} alone"), data, colour, 1.2));
+        let from_own = (place..place + CLASS_COLOURS.len()).map(|place| CLASS_COLOURS[place % CLASS_COLOURS.len()]);
+        let uses = |colour: &usize| taken.iter().filter(|other| *other == colour).count();
+        let colour: usize = from_own.min_by_key(uses).unwrap_or(CLASS_COLOURS[0]);
+        // Even dashes are for the expected curve alone.
+        let dash = if uses(&colour) == 0 { Dash::Solid } else { Dash::Dotted };
+        taken.push(colour);
+        all.push(Series {
+            pen: Pen { dash, ..Pen::series(colour, 1.2) },
+            ..line(format!("{name} alone"), data, colour, 1.2)
+        });
     }
     let name = format!("Expected of {} requests", format_count(prediction.setup.requests as f64));
     all.push(line(name, &prediction.expected, EXPECTED_COLOUR, 1.4));
@@ -79,7 +92,7 @@ fn series<'a>(context: &ViewContext<'a>, prediction: &'a Prediction, knees: Opti
     if let Some((open, data)) = measured(context, prediction) {
         let title = format!("Measured in {}", open.source.name);
         let name = open.provenance().series_name(&title, frame(context, prediction));
-        all.push(Series { title, ..line(name, data, 1, 1.8) });
+        all.push(Series { title, is_background: true, ..line(name, data, 1, 1.8) });
     }
     all
 }
@@ -98,7 +111,7 @@ pub(super) fn describe<'a, 'session: 'a>(
         peak: None,
         other_start: None,
         cursors: Default::default(),
-        labels_knees: false,
+        labels_knees: true,
         frame,
         bounds: bounds.unwrap_or([[left, -0.03], [right, 1.03]]),
         series: series(context, prediction, knees.as_deref()),
@@ -108,7 +121,7 @@ pub(super) fn describe<'a, 'session: 'a>(
     // The legend starts with the curve in front.
     plot.legend[..curves.series.len()].reverse();
     let range = [f64::NEG_INFINITY, prediction.resolution.0.log10()];
-    plot.items.insert(0, Item::Span { range, fill: Colour::WARNING.faded(0.08), label: "Not resolved" });
+    plot.items.insert(0, Item::Span { range, fill: Colour::WEAK.faded(0.07), label: "Not resolved" });
     plot
 }
 
@@ -121,25 +134,20 @@ impl TrafficView {
         };
         let frame = frame(context, &prediction);
         let colours = palette(ui);
-        ui.horizontal(|ui| {
-            title(ui, "Predicted LRU curve");
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"));
-                ui.add_enabled_ui(self.bounds.is_some(), |ui| Command::Fit.button(ui, context));
-            });
-        });
-        remarks(ui, context, &prediction);
+        let title = "What this mix would miss under LRU";
+        toolbar(ui, context, title, |ui, context| fit_button(ui, context, self.bounds.is_some()));
+        Trust::show_if_hidden(ui, context.panels, || answers::trust(&prediction));
         let plot = describe(context, &prediction, self.bounds);
-        ui.horizontal_wrapped(|ui| legend(ui, &plot));
+        legend(ui, &plot);
         self.shown_bounds = Some(plot.bounds);
         let canvas = Canvas::show(ui, &plot);
         self.bounds = canvas.navigate(ui, true).unwrap_or(self.bounds);
         if let Some(pointer) = canvas.resting_pointer() {
             let size = SizeAxis::Log.size_at(canvas.place(pointer)[0]);
-            let mut lines = vec![(format_bytes(size), colours.strong)];
+            let mut lines = vec![CardLine::Text(format_bytes(size), colours.strong)];
             lines.extend(series(context, &prediction, None).iter().rev().filter_map(|series| {
                 let ratio = format_percent(frame.y(series.curve.miss_ratio_at(size)?));
-                Some((format!("{ratio}   {}", series.name), theme::colour(ui, series.pen.colour)))
+                Some(CardLine::Series(format!("{ratio}   {}", series.name), Pen { width: 2.2, ..series.pen }))
             }));
             canvas.painter.vline(pointer.x, canvas.rect().y_range(), (1.0, colours.weak.gamma_multiply(0.45)));
             canvas.card(ui, pointer, &lines);
@@ -147,46 +155,12 @@ impl TrafficView {
     }
 }
 
-/// They stand above the plot, where a presentation shows them too.
-fn remarks(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
-    let (resolution, reason) = prediction.resolution;
-    if let Some((open, data)) = measured(context, prediction) {
-        let last = data.curve.miss_ratios()[data.curve.len() - 1];
-        let gap = |model: &CurveData| {
-            let points = (0..model.curve.len())
-                .map(|row| model.curve.point(row))
-                .filter(|[size, _]| *size >= resolution.max(data.curve.sizes()[0]));
-            100.0
-                * points
-                    .map(|[size, ratio]| (data.curve.miss_ratio_at(size).unwrap_or(last) - ratio).abs())
-                    .fold(0.0, f64::max)
-        };
-        let text = format!(
-            "From {} up, the trace differs by at most {:.2} points from the expected curve, and by {:.2} from the mix's.",
-            format_bytes(resolution),
-            gap(&prediction.expected),
-            gap(&prediction.mix)
-        );
-        ui.horizontal(|ui| {
-            for (name, tab) in [("Open in Curves", Tab::Curves), ("Open in Tiers", Tab::Tiers)] {
-                if ui.button(name).on_hover_text("The generated trace is in the library").clicked() {
-                    context.act(Action::Select(CurveId { source: open.source.id, name: open.entry.name.clone() }));
-                    context.look(move |view| view.tab = tab);
-                }
-            }
-            ui.add(Label::new(RichText::new(text).size(12.0)).wrap());
-        });
-    }
-    let unresolved =
-        (prediction.mix.curve.sizes()[0] < resolution).then(|| format!("below {}, {reason}", format_bytes(resolution)));
-
-    for text in prediction.warnings.iter().chain(&unresolved) {
-        warning(ui, &format!("{}.", Warning::of(text).in_words()));
-    }
-}
-
-pub(super) fn below(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
-    if let Some(knees) = knees(context, prediction) {
-        knee_table(ui, frame(context, prediction), &prediction.mix.curve, &knees, &mut None);
-    }
+pub(super) fn knee_drawer(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
+    let knees: Arc<Knees> = knees(context, prediction).unwrap_or_default();
+    Drawer::new(ui, "traffic", true).show(ui, context.panels, Contents::Rows(knees.knees.len()), |ui, drawer| {
+        drawer.heading(ui, ("Knees", "The knees of the mix's curve, and what each buys"), |_| {});
+        if drawer.is_open() {
+            knee_table(ui, frame(context, prediction), &prediction.mix.curve, &knees, &mut None);
+        }
+    });
 }

@@ -8,6 +8,13 @@ use crate::base::named::Named;
 use crate::session::CurveData;
 use crate::traffic::{Catalogue, Mix, MixSetup, VolumeUnit};
 
+pub(super) struct Shortfall {
+    pub(super) warning: String,
+    /// The largest cache that the trace is true of.
+    pub(super) trusted_bytes: f64,
+    pub(super) enough_requests: Option<u64>,
+}
+
 pub(super) struct Prediction {
     pub(super) setup: MixSetup,
     pub(super) mix: Arc<CurveData>,
@@ -20,6 +27,8 @@ pub(super) struct Prediction {
     pub(super) file_bytes: f64,
     pub(super) seconds: f64,
     pub(super) warnings: Vec<String>,
+    /// `None` if a trace of the chosen length follows the mix at every size.
+    pub(super) shortfall: Option<Shortfall>,
     /// Predictions are cached by the catalogue's address. Holding it here keeps a new one from getting that address.
     pub(super) catalogue: Arc<Catalogue>,
 }
@@ -29,6 +38,7 @@ impl Prediction {
         let mix = Mix::new(&setup, &catalogue)?;
         let sizes: Vec<f64> = mix.usual_sizes();
         let pairs = setup.classes.keys().flat_map(|name| VolumeUnit::ALL.iter().map(move |&unit| (name, unit)));
+        let found = mix.shortfall(setup.requests, &sizes).zip(mix.length_warning(setup.requests, &sizes));
         Ok(Self {
             mix: CurveData::new(mix.curve(&sizes)),
             expected: CurveData::new(mix.curve_within(setup.requests, &sizes)),
@@ -39,7 +49,12 @@ impl Prediction {
             resolution: mix.resolution(),
             file_bytes: mix.estimated_file_bytes(&setup),
             seconds: mix.seconds(setup.requests),
-            warnings: mix.warnings.iter().cloned().chain(mix.length_warning(setup.requests, &sizes)).collect(),
+            warnings: mix.warnings.clone(),
+            shortfall: found.map(|((trusted_bytes, _), warning)| Shortfall {
+                warning,
+                trusted_bytes,
+                enough_requests: mix.enough_requests(&sizes),
+            }),
             setup,
             catalogue,
         })

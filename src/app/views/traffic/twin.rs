@@ -1,17 +1,17 @@
 //! The paper's validation: a trace's hit rates beside its twin's, under nine policies.
 
-use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
+use egui::{Rect, Ui, UiBuilder, vec2};
 
 use crate::app::context::{Action, Command, Job, ViewContext, Zooms};
 use crate::app::theme::palette;
 use crate::app::widgets::{
-    Cell, Column, Table, cancellable_progress, choose_among, diagram_plot, empty_state, heading, legend, note, primary,
-    title, warning,
+    Cell, Column, Contents, Drawer, Level, Table, Trust, cancellable_progress, empty_state, figure, heading, legend,
+    list_of, note, picture, primary, small_diagram, titled_card, toolbar,
 };
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::units::{format_bytes, format_count};
-use crate::figure::{Diagram, Figure, Layer, Mark, Scale, sampled_name};
+use crate::figure::{Diagram, Figure, Layer, Mark, PageLayout, Scale, sampled_name};
 use crate::mrc::Weighting;
 use crate::session::{CurveId, Revision, SourceId, read_into_memory};
 use crate::text::{Delimiter, csv_text};
@@ -56,7 +56,8 @@ impl TwinPage {
             return;
         };
         let mut id: SourceId = source.id;
-        if choose_among(
+        heading(ui, "Trace");
+        if list_of(
             ui,
             "Trace",
             "The trace to model",
@@ -89,12 +90,19 @@ impl TwinPage {
                 }));
             }
         });
-        let Some((compared, validation)) =
-            self.compared.as_ref().zip(self.result.as_ref().and_then(|result| result.as_ref().ok()))
-        else {
-            return;
-        };
-        ui.separator();
+    }
+
+    fn answers(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        let Some((compared, validation)) = self.finished() else { return };
+        let verdicts: Vec<String> = verdicts(validation);
+        let close: usize = validation.comparisons.iter().filter(|each| each.verdict() == Verdict::Close).count();
+        titled_card(ui, "The twin is close under", |ui| {
+            figure(ui, &format!("{close} of {}", validation.comparisons.len()), "policies", &verdicts.join(" "));
+            for verdict in verdicts {
+                note(ui, verdict);
+            }
+        });
+        trust(context, compared, validation).show(ui, context);
         let size = |index: usize| {
             if compared.has_sizes {
                 format_bytes(validation.comparisons[0].sizes[index].size as f64)
@@ -105,14 +113,13 @@ impl TwinPage {
         let sizes = Validation::SHARES.iter().enumerate().map(|(index, share)| {
             (Some(index), format!("{}, {:.0}% of the footprint", size(index), share * 100.0), "")
         });
-        choose_among(
-            ui,
-            "Cache size",
-            "The size that the bars are for",
-            &mut self.size,
-            std::iter::once((None, WORST_SIZES.to_owned(), "")).chain(sizes).collect(),
-        );
-        heading(ui, "Largest difference over six sizes, in points");
+        let sizes: Vec<(Option<usize>, String, &str)> =
+            std::iter::once((None, WORST_SIZES.to_owned(), "")).chain(sizes).collect();
+        heading(ui, "Cache size");
+        list_of(ui, "Cache size", "The size that the bars are for", &mut self.size, sizes);
+    }
+
+    fn table(ui: &mut Ui, validation: &Validation) {
         let columns = [
             Column::text("Policy", "The replacement policy", 1.1),
             Column::text("Verdict", "Close within 2 points, rough within 5, and otherwise misleading", 1.3),
@@ -144,7 +151,23 @@ impl TwinPage {
         });
     }
 
-    pub(super) fn results(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+    pub(super) fn results(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        if self.finished().is_some() {
+            context.panels.answers(ui, "twin", |ui| self.answers(ui, context));
+        }
+        if let Some((_, validation)) = self.finished() {
+            let contents = Contents::Rows(validation.comparisons.len());
+            Drawer::new(ui, "twin", true).show(ui, context.panels, contents, |ui, drawer| {
+                drawer.heading(ui, ("Differences", "The largest over six sizes, in points"), |_| {});
+                if drawer.is_open() {
+                    Self::table(ui, validation);
+                }
+            });
+        }
+        picture(ui, |ui| self.plots(ui, context));
+    }
+
+    fn plots(&self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         let Some((compared, validation)) = self.finished() else {
             return match &self.result {
                 Some(Err(error)) => empty_state(ui, "The trace could not be compared", &error.in_words(), |_| {}),
@@ -162,36 +185,30 @@ impl TwinPage {
                 ),
             };
         };
-        ui.horizontal(|ui| {
-            title(ui, &sampled_name(&compared.name, validation.sample_rate));
-            legend(ui, &bars(validation, self.size, Weighting::Requests).plot());
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                Command::ExportTraffic.add(ui, context, egui::Button::new("Export…"))
-            });
-        });
-        let document = context.session.document();
-        if document.traffic.seed != compared.seed
-            || document.sources.iter().all(|source| source.revision != compared.revision)
-        {
-            warning(ui, "Out of date: the trace or the seed has changed since this comparison.");
-        }
-        verdicts(validation).into_iter().for_each(|line| drop(ui.label(line)));
-        if self.size.is_none() {
-            note(ui, "Each policy is shown at the cache size where its twin is furthest off.");
+        toolbar(
+            ui,
+            context,
+            &format!("{} and its twin", sampled_name(&compared.name, validation.sample_rate)),
+            |_, _| {},
+        );
+        Trust::show_if_hidden(ui, context.panels, || trust(context, compared, validation));
+        legend(ui, &bars(validation, self.size, Weighting::Requests).plot());
+        if !compared.has_sizes {
+            return small_diagram(ui, context, &bars(validation, self.size, Weighting::Requests));
         }
         let (upper, lower): (Rect, Rect) = ui.available_rect_before_wrap().split_top_bottom_at_fraction(0.5);
         for (weighting, area) in [(Weighting::Requests, upper), (Weighting::Bytes, lower)] {
             let mut half: Ui = ui.new_child(UiBuilder::new().max_rect(area.shrink2(vec2(6.0, 0.0))));
-            diagram_plot(&mut half, context, &bars(validation, self.size, weighting));
+            small_diagram(&mut half, context, &bars(validation, self.size, weighting));
         }
     }
 
-    pub(super) fn figure(&self, zooms: &Zooms) -> Option<Figure> {
+    pub(super) fn figure(&self, zooms: &Zooms, page_layout: &PageLayout) -> Option<Figure> {
         let (compared, validation) = self.finished()?;
         let mut plot = zooms.applied(bars(validation, self.size, Weighting::Requests).plot());
         plot.notes.push(sampled_name(&compared.name, validation.sample_rate));
         plot.notes.extend(self.size.is_none().then(|| WORST_SIZES.to_owned()).into_iter().chain(verdicts(validation)));
-        Some(plot.figure())
+        Some(plot.figure_on(page_layout))
     }
 
     pub(super) fn text(&self) -> Option<String> {
@@ -200,6 +217,19 @@ impl TwinPage {
         });
         Some(csv_text(Delimiter::Comma, &Validation::COLUMNS, rows))
     }
+}
+
+fn trust(context: &ViewContext<'_>, compared: &ComparedTrace, validation: &Validation) -> Trust {
+    let document = context.session.document();
+    let is_open: bool = document.sources.iter().any(|source| source.revision == compared.revision);
+    let trust: Trust = if document.traffic.seed != compared.seed || !is_open {
+        Trust::new(Level::Doubtful, "Out of date: the trace or the seed has changed since this comparison")
+    } else if validation.sample_rate < 1.0 {
+        Trust::new(Level::Estimate, "Estimated from a sample of the keys")
+    } else {
+        Trust::new(Level::Sound, "Simulated at six sizes")
+    };
+    trust.assuming([format!("The twin is the one of seed {}. Both caches start empty.", compared.seed)])
 }
 
 /// A line for each verdict that some policy gets.

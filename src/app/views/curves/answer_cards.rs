@@ -1,0 +1,125 @@
+//! The selected curve's answers as large figures: what my size gives, and what my target takes.
+
+use egui::Ui;
+
+use super::answers::{self, Answer};
+use super::plotted::Plotted;
+use super::questions;
+use crate::advice::{AtSize, Question, Sentence};
+use crate::app::context::ViewContext;
+use crate::app::widgets::{card, figure, note, stats, titled_card, warning};
+use crate::curve::{StatedRatio, Values};
+use crate::trace::Ops;
+
+pub(super) fn show(
+    ui: &mut Ui,
+    context: &mut ViewContext<'_>,
+    plotted: &Plotted<'_>,
+    answers: &[Answer<'_>],
+    selected: &Answer<'_>,
+) {
+    let question: Question = context.session.document().question;
+    card(ui, |ui| {
+        questions::size_field(ui, context, selected.line.open);
+        match selected.advice.at {
+            Some(at) => at_my_size(ui, plotted, answers, selected, at),
+            None if question.size.is_some() => {
+                _ = note(ui, "This curve counts objects, so my size must be a count or a share.")
+            }
+            None => {}
+        }
+    });
+    card(ui, |ui| {
+        questions::target_field(ui, context);
+        for_my_target(ui, plotted, selected);
+    });
+    if question == Question::default() {
+        best_knee(ui, plotted, selected);
+    }
+}
+
+/// `of gets miss`, and under which policy if the plot has several.
+fn ratio_words(plotted: &Plotted<'_>, answer: &Answer<'_>) -> String {
+    let counted: &str = match answer.line.open.source.settings.trace.ops {
+        _ if plotted.frame.is_by_bytes => "bytes",
+        Ops::Gets => "gets",
+        _ => "requests",
+    };
+    format!("of {counted} {}", if plotted.frame.values == Values::Hit { "hit" } else { "miss" })
+}
+
+/// Which curve the figures are of, where that is not plain.
+fn whose(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
+    if plotted.lines.len() > 1 {
+        ui.horizontal(|ui| {
+            let (sample, _) = ui.allocate_exact_size(egui::vec2(18.0, 14.0), egui::Sense::hover());
+            crate::app::widgets::line_sample(ui, sample, answer.line.sample());
+            ui.add(egui::Label::new(plotted.name(answer.line)).truncate());
+        });
+    }
+}
+
+fn joined(sentences: &[Sentence]) -> String {
+    sentences.iter().map(Sentence::text).collect::<Vec<&str>>().join(" ")
+}
+
+fn at_my_size(ui: &mut Ui, plotted: &Plotted<'_>, answers: &[Answer<'_>], answer: &Answer<'_>, at: AtSize) {
+    let sentence: String = joined(&answer.on_size(plotted));
+    let [half, Some(here), double] = at.ratios else { return drop(warning(ui, &sentence)) };
+    ui.spacing_mut().interact_size.y = 16.0;
+    figure(ui, &answer.in_short(plotted, here), &ratio_words(plotted, answer), &sentence);
+    whose(ui, plotted, answer);
+    if here.is_estimate() && here.known().is_some() {
+        note(ui, format!("An estimate, within {}.", plotted.frame.stated(here).range_text()));
+    }
+    let short = |ratio: Option<StatedRatio>| ratio.map_or("–".to_owned(), |ratio| answer.in_short(plotted, ratio));
+    stats(ui, &[("At half", short(half)), ("At double", short(double))]);
+    let step = |[size, ratio]: [f64; 2]| {
+        let stated: StatedRatio = answer.line.data.curve.stated(size, ratio);
+        let more: String = answer.advice.unit.format(size - at.size);
+        stated.known().map(|_| format!("{more} more gives {}.", plotted.frame.stated(stated).in_short()))
+    };
+    if let Some(step) = at.cliff_foot.and_then(step) {
+        warning(ui, &format!("A cliff is near: {step}"));
+    } else if let Some(step) = at.next_knee.and_then(step) {
+        note(ui, format!("Next knee: {step}"));
+    }
+    if let Some(winner) = answers::winner(answers, answer) {
+        note(ui, winner.text());
+    }
+}
+
+fn for_my_target(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
+    let Some(sentence) = answer.on_target() else { return };
+    let Some((size, words)) = answer.advice.size_for_target().zip(answer.size_for_target_in_words()) else {
+        return drop(warning(ui, sentence.text()));
+    };
+    let change: String = match answer.advice.at.map(|at| size / at.size).filter(|factor| factor.is_finite()) {
+        None => "is enough".to_owned(),
+        Some(factor @ 3.0..) => format!("{factor:.0} times my size"),
+        Some(factor @ 1.005..) => format!("{:.0}% more", (factor - 1.0) * 100.0),
+        Some(factor @ ..0.995) => format!("{:.0}% less", ((1.0 - factor) * 100.0).min(99.0)),
+        Some(_) => "about my size".to_owned(),
+    };
+    ui.spacing_mut().interact_size.y = 16.0;
+    figure(ui, &words, &change, sentence.text());
+    if answer.advice.at.is_none() {
+        whose(ui, plotted, answer);
+    }
+}
+
+/// What the curve says by itself, while nothing is asked.
+fn best_knee(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
+    let Some(knee) = answer.line.best_knee() else { return };
+    let curve = &answer.line.data.curve;
+    let size: String = curve.unit().format(knee.size);
+    let ratio: String = plotted.frame.stated(curve.stated_row(knee.row)).in_short();
+    let words = format!("{ratio} {}", ratio_words(plotted, answer));
+    titled_card(ui, "Best knee", |ui| {
+        ui.spacing_mut().interact_size.y = 16.0;
+        let unit: &str = if curve.unit() == crate::base::units::SizeUnit::Objects { "objects" } else { "" };
+        figure(ui, &size, unit, &format!("The best knee is at {size}, where {words}."));
+        ui.label(format!("{words} there."));
+        whose(ui, plotted, answer);
+    });
+}
