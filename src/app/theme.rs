@@ -70,7 +70,7 @@ impl Palette {
         Self {
             panel: rgb(if is_dark { 0x1b1f26 } else { 0xf4f5f8 }),
             card: rgb(if is_dark { 0x242a33 } else { 0xffffff }),
-            control: rgb(if is_dark { 0x2c333e } else { 0xe9ecf1 }),
+            control: rgb(if is_dark { 0x2f3743 } else { 0xe9ecf1 }),
             hover: rgb(if is_dark { 0x363e4b } else { 0xdbe0e8 }),
             on_accent: rgb(if is_dark { 0x0b1622 } else { 0xffffff }),
             selection: rgb(if is_dark { 0x22405c } else { 0xd3e6f8 }),

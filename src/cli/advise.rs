@@ -216,7 +216,7 @@ impl Advise {
             Series { knees: vec![(options.method, each.knees.rows())], is_background: index > 0, ..series }
         });
         let mut curves = CurvePlot {
-            knee_preset: options.preset,
+            knee_axis: options.axis_in_use(),
             labels_knees: true,
             ..CurvePlot::new(frame, None, series.collect())
         };

@@ -124,7 +124,7 @@ impl Knees {
             }
         });
         let mut plot = CurvePlot {
-            knee_preset: options.preset,
+            knee_axis: options.axis_in_use(),
             labels_knees: true,
             ..CurvePlot::new(frame, None, series.collect())
         }

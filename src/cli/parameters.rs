@@ -57,8 +57,8 @@ impl DetectorFlags {
     pub(super) fn options(&self) -> Result<KneeOptions, Failure> {
         let mut detection: Detection = self.start.start()?;
         detection.best = self.best.or(detection.best);
-        let axis: SizeAxis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
-        self.start.applied_to(detection.shown_options(self.method.unwrap_or(detection.method), axis))
+        detection.axis = if self.log { SizeAxis::Log } else { SizeAxis::Linear };
+        self.start.applied_to(detection.shown_options(self.method.unwrap_or(detection.method)))
     }
 
     /// `input`, and the session that the parameters come from.

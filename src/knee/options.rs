@@ -112,6 +112,11 @@ impl KneeOptions {
         }
     }
 
+    /// The axis that knees are really sought on, as kneeliverse knows only the linear one.
+    pub(crate) fn axis_in_use(&self) -> SizeAxis {
+        if self.is_kneeliverse() { SizeAxis::Linear } else { self.axis }
+    }
+
     /// Whether to do exactly as kneeliverse does, faults included.
     pub(super) fn is_kneeliverse(&self) -> bool {
         self.preset == Preset::Kneeliverse && self.method != Method::Bend

@@ -150,7 +150,7 @@ impl Session {
         let document = self.document();
         words.flag("at", document.question.size.map(AskedSize::exact_text));
         words.flag("target", document.question.target);
-        words.detector(&document.detection.shown_options(document.detection.method, self.view.axis));
+        words.detector(&document.detection.shown_options(document.detection.method));
         Some(words.0)
     }
 

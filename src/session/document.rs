@@ -188,6 +188,8 @@ pub(crate) struct Detection {
     pub(crate) overlaid: Vec<Method>,
     pub(crate) preset: Preset,
     pub(crate) best: Option<NonZeroUsize>,
+    /// The scale that knees are sought on. The plot's own axis only changes the picture.
+    pub(crate) axis: SizeAxis,
     /// Options that differ from their preset's.
     pub(super) changed: Vec<KneeOptions>,
 }
@@ -209,8 +211,8 @@ impl Detection {
     }
 
     /// The options for what is on screen.
-    pub(crate) fn shown_options(&self, method: Method, axis: SizeAxis) -> KneeOptions {
-        KneeOptions { axis, best: self.best, ..self.options(method) }
+    pub(crate) fn shown_options(&self, method: Method) -> KneeOptions {
+        KneeOptions { axis: self.axis, best: self.best, ..self.options(method) }
     }
 
     pub(crate) fn set_options(&mut self, options: KneeOptions) {

@@ -129,7 +129,7 @@ fn a_corrected_name_keeps_its_work_and_annotators_are_merged_and_deleted_with_un
     window.click("Delete one");
     window.click("Close");
     assert!(annotators(&window).is_empty());
-    window.apply(Action::Command(crate::app::context::Command::Undo));
+    window.apply(Action::Command(Command::Undo));
     assert_eq!(annotators(&window), ["one"]);
 }
 
@@ -228,9 +228,8 @@ fn blind_labelling_shows_nothing_of_a_colleague() {
     let (_guard, folder, mut window) = three_curves("first");
     import(&mut window, &outbox.join("1.csv"));
     for is_shown in [false, true] {
-        window.apply(Action::WriteFigure(folder.join("plot.svg")));
-        window.settle();
-        assert_eq!(std::fs::read_to_string(folder.join("plot.svg")).unwrap().contains("colleague"), is_shown);
+        let svg = window.exported_picture(&folder.join(format!("{is_shown}.svg")));
+        assert_eq!(svg.contains("colleague"), is_shown);
         window.keys(&[Key::B]);
     }
 }

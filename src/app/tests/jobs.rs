@@ -5,7 +5,7 @@ use std::sync::mpsc::{Sender, channel};
 
 use super::*;
 use crate::app::apply::Replacement;
-use crate::app::context::{Command, Derived, Jobs, Resolution, ViewContext};
+use crate::app::context::{Derived, Jobs, Resolution, ViewContext};
 use crate::app::dialogs::Dialog;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -20,7 +20,11 @@ impl Window {
     /// Runs a command that asks for a path, and answers it with no frame in between.
     fn run_on(&mut self, command: Command, path: &Path) {
         self.apply(Action::Command(command));
-        let Some(Dialog::Path(mut dialog)) = self.harness.state_mut().dialog.take() else { panic!("{command:?}") };
+        self.answer_path(path);
+    }
+
+    fn answer_path(&mut self, path: &Path) {
+        let Some(Dialog::Path(mut dialog)) = self.harness.state_mut().dialog.take() else { panic!("{path:?}") };
         self.with_context(|context| dialog.choose(context, vec![path.to_owned()]));
     }
 
@@ -133,8 +137,10 @@ fn closing_waits_for_an_export() {
 fn an_exit_that_cannot_be_put_off_still_waits_for_a_figure() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    window.click("Export");
+    window.click("Export…");
     let gate = window.start_slow_export(&folder.join("slow.csv"));
-    window.apply(Action::WriteFigure(folder.join("figure.csv")));
+    window.answer_path(&folder.join("figure.csv"));
     std::thread::spawn(move || {
         std::thread::sleep(Duration::from_millis(200));
         drop(gate);

@@ -11,7 +11,7 @@ pub(super) fn three_curves(name: &str) -> (TempDir, PathBuf, Window) {
         write_curve(&folder.join("curves").join(file), steps);
     }
     let mut window = Window::open(&[&folder.join("curves")]);
-    window.press(Modifiers::COMMAND, &[Key::Num2]);
+    window.press(Modifiers::COMMAND, &[Key::Num4]);
     window.enter(name);
     (guard, folder, window)
 }
@@ -107,7 +107,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     window.keys(&[Key::Enter, Key::N]);
     window.press(Modifiers::COMMAND, &[Key::I]);
     window.enter_path(&other_folder.join("labels.csv"));
-    window.press(Modifiers::COMMAND, &[Key::Num3]);
+    window.press(Modifiers::COMMAND, &[Key::Num5]);
     assert!(window.has("first and second: F1 0.83 on 2 curves"));
     // The majority leaves a.csv one label, so its second knee is a false alarm.
     assert!(window.has("Bend | 0.902 | 0.71 to 1.00 | – | 0.833 | 1.000 | 0.889"), "{:?}", window.rows());

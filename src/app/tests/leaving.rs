@@ -153,7 +153,7 @@ fn the_next_start_has_the_curves_and_the_view_with_the_demo_one_click_away() {
     let trace = folder.join("keys.txt");
     fs::write(&trace, (0..3000).map(|request| format!("k{}\n", request % 70)).collect::<String>()).unwrap();
     let mut window = start_again(&folder, &[&trace]);
-    window.click("Compare policies");
+    window.in_menu("Policies", "Compare a handful");
     window.click("Log");
     let curves = window.app().session.curves().count();
     window.quit();

@@ -20,16 +20,16 @@ fn load_a_trace_enlarge_l2_and_see_the_time_fall() {
     let mut window = Window::open(&[&write_trace(&folder.join("laps.txt"))]);
     let before = microseconds(&window)[0];
     assert!(
-        window.rows().iter().any(|row| row.starts_with("L2  256 KiB, 8-way") && row.contains("| 50.00% |")),
+        window.rows().iter().any(|row| row.starts_with("L2 256 KiB") && row.contains("| 50.00% |")),
         "{:?}",
         window.rows()
     );
     window.click("Compare");
     window.click("L2");
-    window.type_into("Size in KiB value", "1024");
+    window.type_into("Size value", "1024");
     let times = microseconds(&window);
     assert!(times[0] == before && times[1] < 0.9 * before, "{times:?}");
-    assert!(window.rows().iter().any(|row| row.starts_with("L2  1 MiB, 8-way") && row.contains("| 90.00% |")));
+    assert!(window.rows().iter().any(|row| row.starts_with("L2 1 MiB") && row.contains("| 90.00% |")));
 
     window.click(&window.rows().into_iter().find(|row| row.starts_with("00401000 | 40,960")).unwrap());
     assert!(window.has("laps.txt: block 00401000") && window.has("with 20.00% cold"));
@@ -99,7 +99,7 @@ fn the_time_and_the_blocks_follow_the_simulation_where_the_model_is_off() {
     std::fs::write(folder.join("a.txt"), laps(32_768)).unwrap();
     let mut window = Window::open(&[&folder.join("a.txt")]);
     assert!(
-        window.has("L1  32 KiB, 8-way | 0.00% | ⚠ 99.90%")
+        window.has("L1 32 KiB | 0.00% | ≠99.90%")
             && window.has("00401000 | 16,000 | 16,000 | 16,000 | 16,000 | 16 | 16"),
         "{:?}",
         window.rows()

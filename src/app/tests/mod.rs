@@ -2,7 +2,9 @@
 
 mod curves;
 mod desktop;
+mod fields;
 mod files;
+mod frame;
 mod ground_truth;
 mod jobs;
 mod labelling;
@@ -11,7 +13,11 @@ mod memory;
 mod operations;
 mod plan;
 mod questions;
+#[cfg(target_os = "linux")]
+mod renderer;
 mod running;
+#[cfg(target_os = "linux")]
+mod snapshots;
 mod stored;
 mod tiers;
 mod traffic;
@@ -22,13 +28,14 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, pos2};
-use egui_kittest::Harness;
-use egui_kittest::kittest::{NodeT, Queryable};
+use egui_kittest::kittest::{By, NodeT, Queryable};
+use egui_kittest::{Harness, HarnessBuilder, Node};
 use tempfile::TempDir;
 
 use super::Kneescope;
-use super::context::Action;
+use super::context::{Action, Command};
 use crate::curve::Curve;
+use crate::session::Tab;
 use crate::testing::curve_of;
 
 struct Window {
@@ -53,7 +60,7 @@ fn write_curve(path: &Path, steps: &[(u32, f64)]) -> PathBuf {
 
 fn labelling(paths: &[&Path], recovery: Option<&Path>, name: &str) -> Window {
     let mut window = Window::with_recovery(paths, recovery);
-    window.press(Modifiers::COMMAND, &[Key::Num2]);
+    window.press(Modifiers::COMMAND, &[Key::Num4]);
     window.enter(name);
     window
 }
@@ -84,9 +91,13 @@ impl Window {
     }
 
     fn with_recovery(paths: &[&Path], recovery: Option<&Path>) -> Self {
+        Self::built_by(Harness::builder(), paths, recovery)
+    }
+
+    fn built_by(builder: HarnessBuilder<Kneescope>, paths: &[&Path], recovery: Option<&Path>) -> Self {
         let paths = paths.iter().map(|path| path.to_path_buf()).collect();
         let recovery = recovery.map(Path::to_owned);
-        let builder = Harness::builder()
+        let builder = builder
             .with_size([1280.0, 720.0])
             .with_step_dt(1.0 / 60.0)
             .with_max_steps(100_000)
@@ -138,7 +149,7 @@ impl Window {
         }
     }
 
-    /// Runs until several frames in a row have started no job.
+    /// Runs until several frames in a row have started no job. Every control must then have a name.
     fn settle(&mut self) {
         let mut quiet = 0;
         while quiet < 4 {
@@ -146,6 +157,7 @@ impl Window {
             quiet = if self.app().is_busy() { 0 } else { quiet + 1 };
             self.until(|window| !window.app().is_busy());
         }
+        self.harness.check_accessibility();
     }
 
     fn has(&self, text: &str) -> bool {
@@ -155,13 +167,74 @@ impl Window {
     /// Clicks the last widget of that name, which in a dialog is the dialog's own.
     #[track_caller]
     fn click(&mut self, label: &str) {
-        self.harness.get_all_by_label(label).last().unwrap().click();
+        self.reach_and_click(label, |harness, label| harness.get_all_by_label(label).last().unwrap());
+    }
+
+    /// A widget that is out of sight is scrolled to first.
+    #[track_caller]
+    fn reach_and_click(
+        &mut self,
+        label: &str,
+        find: impl for<'a> Fn(&'a Harness<'static, Kneescope>, &'a str) -> Node<'a>,
+    ) {
+        const STATUS_BAR: f32 = 30.0;
+        let centre = find(&self.harness, label).rect().center();
+        if !(0.0..self.harness.ctx.content_rect().bottom() - STATUS_BAR).contains(&centre.y) {
+            find(&self.harness, label).scroll_to_me();
+            self.pause();
+        }
+        find(&self.harness, label).click();
         self.settle();
     }
 
-    fn choose(&mut self, list: &str, choice: &str) {
-        self.harness.get_by_role_and_label(Role::ComboBox, list).click();
+    fn click_button(&mut self, label: &str) {
+        self.reach_and_click(label, |harness, label| harness.get_by_role_and_label(Role::Button, label));
+    }
+
+    /// Clicks `choice` in a menu that stays open, and closes that.
+    fn in_menu(&mut self, menu: &str, choice: &str) {
+        self.click(menu);
+        self.click(choice);
+        if egui::Popup::is_any_open(&self.harness.ctx) {
+            self.keys(&[Key::Escape]);
+        }
+    }
+
+    fn go_to(&mut self, tab: Tab) {
+        self.apply(Action::Command(Command::Show(tab)));
         self.settle();
+    }
+
+    /// Opens the list under the line on trust. It stays open in this view.
+    fn open_assumptions(&mut self) {
+        self.click_button_with(" assumption");
+    }
+
+    fn click_button_with(&mut self, words: &str) {
+        self.reach_and_click(words, |harness, words| harness.get(By::new().role(Role::Button).label_contains(words)));
+    }
+
+    /// Goes through the export dialog, in which `what` is "Picture" or the name of a table.
+    fn export(&mut self, what: &str, path: &Path) {
+        self.press(Modifiers::COMMAND, &[Key::E]);
+        self.click(what);
+        self.click("Export…");
+        self.enter_path(path);
+    }
+
+    fn exported_picture(&mut self, path: &Path) -> String {
+        self.export("Picture", path);
+        std::fs::read_to_string(path).unwrap()
+    }
+
+    fn legend(&self) -> Vec<String> {
+        let labels =
+            self.harness.query_all_by_label_contains("Legend: ").filter_map(|entry| entry.accesskit_node().label());
+        labels.map(|label| label.trim_start_matches("Legend: ").to_owned()).collect()
+    }
+
+    fn choose(&mut self, list: &str, choice: &str) {
+        self.reach_and_click(list, |harness, list| harness.get_by_role_and_label(Role::ComboBox, list));
         self.click(choice);
     }
 
@@ -196,14 +269,12 @@ impl Window {
     }
 
     fn type_into(&mut self, number: &str, text: &str) {
-        self.harness.get_by_role_and_label(Role::SpinButton, number).click();
-        self.settle();
+        self.reach_and_click(number, |harness, number| harness.get_by_role_and_label(Role::SpinButton, number));
         self.enter(text);
     }
 
     fn type_text(&mut self, field: &str, text: &str) {
-        self.harness.get_by_role_and_label(Role::TextInput, field).click();
-        self.settle();
+        self.reach_and_click(field, |harness, field| harness.get_by_role_and_label(Role::TextInput, field));
         self.enter(text);
     }
 

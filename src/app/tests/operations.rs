@@ -44,12 +44,12 @@ fn a_server_on_a_trace_with_no_times_asks_for_the_rate() {
     let rows: String = (0..600).map(|request| format!("k{},100\n", request % 30)).collect();
     std::fs::write(folder.join("t.csv"), format!("key,size\n{rows}")).unwrap();
     let mut window = Window::open(&[&folder.join("t.csv")]);
-    window.click("Policies…");
+    window.click("Policies");
     assert!(["In real systems", "From research", "Bounds"].iter().all(|group| window.has(group)));
     window.click("Redis LRU");
     window.keys(&[Key::Escape, Key::Escape]);
     assert!(window.app().session.selected_source().unwrap().policies.iter().all(|policy| !policy.is_server()));
-    window.click("Policies…");
+    window.click("Policies");
     window.click("Redis LRU");
     assert!(window.has("How fast do requests come?"));
     window.type_text("Request rate", "2k");

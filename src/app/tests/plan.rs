@@ -11,7 +11,7 @@ fn record(window: &mut Window, expected: &str, result: &str) {
 fn plan_by_hand_save_reopen_and_continue() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
-    window.click("Plan");
+    window.go_to(Tab::Plan);
     assert!(window.has("Find a good setting"));
     window.type_into("Lower end of input 1", "0");
     window.type_into("Upper end of input 1", "80");
@@ -49,7 +49,7 @@ fn plan_by_hand_save_reopen_and_continue() {
 fn known_responses_are_replayed_beside_equal_spacing() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(333, 0.1)])]);
-    window.click("Plan");
+    window.go_to(Tab::Plan);
     for (subject, shown) in [
         ("a.csv", "Legend: Truth"),
         ("M/M/1 queue", "Equal spacing: ER 6.27"),
@@ -71,7 +71,7 @@ fn known_responses_are_replayed_beside_equal_spacing() {
 fn the_budget_follows_the_inputs_and_one_that_is_too_small_is_flagged_at_once() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
-    window.click("Plan");
+    window.go_to(Tab::Plan);
     window.click("Add an input");
     window.click("Add an input");
     assert!(window.has("Experiment 1 of 39") && !window.has("An estimate needs"));

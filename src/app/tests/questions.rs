@@ -63,7 +63,7 @@ fn what_doubling_buys() {
 fn which_policy_wins_at_my_size() {
     let (_guard, folder, mut window) = open_two_loops();
     window.type_text("My size", "137");
-    window.click("Compare policies");
+    window.in_menu("Policies", "Compare a handful");
     let rows = window.rows();
     for policy in [crate::mrc::Policy::Arc, crate::mrc::Policy::Belady] {
         let options = crate::mrc::MrcOptions { sizes: crate::mrc::Sizes::Given(vec![137]), ..Default::default() };
@@ -156,7 +156,7 @@ fn curves_keep_their_colours_and_undo_restores_the_ticks() {
     window.settle();
     assert_eq!(window.harness.query_all_by_label_contains("Legend: w").count(), 2);
     let before = window.app().session.view.clone();
-    window.click("Compare policies");
+    window.in_menu("Policies", "Compare a handful");
     assert!(!window.has("Legend: w2.csv"));
     window.press(Modifiers::COMMAND, &[Key::Z]);
     assert!(window.has("Undid") && window.has("policies") && window.has("Legend: w2.csv"));
@@ -168,8 +168,8 @@ fn curves_keep_their_colours_and_undo_restores_the_ticks() {
 fn every_layout_exports_what_it_shows() {
     let (_guard, folder, mut window) = open_two_loops();
     window.type_text("My size", "512 KiB");
-    window.click("Compare policies");
-    window.command("export figure");
+    window.in_menu("Policies", "Compare a handful");
+    window.click("Export");
     window.keys(&[Key::Escape]);
     assert!(!window.has("Preview of the figure"));
     for (layout, text) in
@@ -177,7 +177,7 @@ fn every_layout_exports_what_it_shows() {
     {
         window.harness.state_mut().session.view.layout = layout;
         window.settle();
-        window.command("export figure");
+        window.click("Export");
         assert!(window.has("Preview of the figure"));
         window.click("Export…");
         let path = folder.join(format!("{layout}.svg"));

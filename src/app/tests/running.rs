@@ -35,6 +35,7 @@ fn a_redis_log_opens_running_in_bytes_under_its_own_policy() {
         (settings.mrc.start, settings.mrc.unit, &policies[..]),
         (Start::Running, CapacityUnit::Bytes, &[Policy::RedisLru][..])
     );
+    window.open_assumptions();
     assert!(window.has("If it started empty") && window.has("Measured up to") && !window.has("left to gain"));
     window.type_text("My size", "6mb");
     assert_eq!(window.app().session.document().question.size, Some(AskedSize::Bytes(6 << 20)));

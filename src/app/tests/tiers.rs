@@ -29,7 +29,7 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     assert_eq!(((after.yaw - before.yaw).round(), (after.pitch - before.pitch).round()), (20.0, 20.0));
     window.click_at(centre + egui::vec2(0.0, 40.0), PointerButton::Primary);
     assert!(window.has("L2's curve at L1 = ") && !window.has("L2's curve at L1 = 0"));
-    window.click("Reset view");
+    window.click("Fit");
     assert_eq!(window.app().session.view.camera, before);
     window.click("Log");
     let log = crate::tiers::Selection::LogSurface(50);
@@ -38,15 +38,19 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     assert_eq!(loaded.explored(&Default::default(), &log).unwrap().points[1].sizes, [0, 1, 0]);
     window.click("Linear");
     window.click("Heat map");
+    window.click("Points");
     window.click(&window.rows()[0]);
     assert!(window.has("Heat map 1") && window.has("L2's curve at L1 = ") && !window.has("L1 ≈"));
 
-    window.harness.get_by_role_and_label(Role::Button, "Cost").click();
-    window.settle();
+    window.click_button("Cost");
     assert!(window.has("How large is an object?"));
     window.harness.get_by_label("Size of an object").focus();
     window.settle();
     window.enter("1 GiB");
+    assert!(window.has("What do you run?") && !window.has("$"), "there is no price before the deployment is known");
+    window.click("Show prices");
+    assert!(window.has("The fastest at any price") && !window.has("Cheapest") && !window.has("Fastest for"));
+    window.type_text("Budget", "$27");
     // 220 objects hold both loops, and 500 of 8,280 requests are first uses.
     assert!(
         window.has("Fastest for $27.00: 220 GiB NVMe under LRU, for $26.40 and a mean latency of 558 µs."),
@@ -54,8 +58,9 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
         window.rows()
     );
 
+    window.open_assumptions();
     assert!(window.has("6.04% of this trace's reads miss at any size"));
-    window.type_into("Target latency, ms value", "4.5");
+    window.type_text("Target latency", "4.5");
     assert!(window.has("within 4.5 ms: 40 GiB NVMe"));
     assert!(window.has("Writes are free") && !window.has("Not final"));
 
@@ -86,11 +91,10 @@ fn selections_stand_side_by_side_and_three_tiers_have_slices() {
 #[test]
 fn table_one_is_computed_and_exported() {
     let (_guard, folder, mut window) = two_loops();
-    window.click("Compare methods");
+    window.click("Methods");
     window.click("Compute the table");
     assert!(window.has("Even50 | 2550 | 100.0 | ") && !window.rows().concat().contains('…'));
-    window.click("Export…");
-    window.enter_path(&folder.join("table.csv"));
+    window.export("Tier table", &folder.join("table.csv"));
     assert_eq!(std::fs::read_to_string(folder.join("table.csv")).unwrap().lines().count(), 17);
 
     window.harness.get_by_role_and_label(Role::CheckBox, "loops").click();
@@ -123,8 +127,9 @@ fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
     });
     let mut window = Window::open(&[&paths[0], &paths[1]]);
     window.click("Tiers");
-    window.harness.get_by_role_and_label(Role::Button, "Cost").click();
-    window.settle();
+    window.click_button("Cost");
+    window.click("Show prices");
+    window.type_text("Budget", "$100");
     window.choose("Trace", "loop20.csv");
     window.choose("Trace", "loop300.csv");
     assert!(window.has(": 300 GiB NVMe"));
@@ -135,12 +140,11 @@ fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
 
     let source = window.app().session.document().sources[0].id;
     window.apply(Action::Select(crate::session::CurveId::first_of(source)));
-    window.apply(Action::WriteFigure(folder.join("cost.svg")));
     window.harness.step();
     assert!(!window.has(": 300 GiB NVMe"), "the new prices cannot have arrived, and the old must be gone");
     window.settle();
     assert!(window.has(": 20 GiB NVMe"));
-    let svg = std::fs::read_to_string(folder.join("cost.svg")).unwrap();
+    let svg = window.exported_picture(&folder.join("cost.svg"));
     assert!(svg.contains("loop20.csv") && svg.contains(": 20 GiB NVMe") && !svg.contains("300 GiB"));
 }
 
@@ -152,12 +156,11 @@ fn a_buyer_compares_whole_drives_on_many_nodes_with_what_they_have() {
         .unwrap();
     let mut window = Window::open(&[&folder.join("t.csv")]);
     window.click("Tiers");
-    window.harness.get_by_role_and_label(Role::Button, "Cost").click();
-    window.settle();
+    window.click_button("Cost");
     window.type_into("Nodes", "10");
     window.click("Whole modules and drives");
     window.type_text("L1 device: Have today", "320 GiB");
-    window.type_into("Target latency, ms value", "1");
+    window.type_text("Target latency", "1");
     assert!(window.has("Today: 320 GiB DRAM on each of 10 nodes under LRU, for $12,800"));
     assert!(window.has("Cheapest within 1 ms: 512 GiB NVMe on each of 10 nodes under LRU, for $614 "));
     assert!(window.has("$12,186 less, "));
@@ -166,8 +169,7 @@ fn a_buyer_compares_whole_drives_on_many_nodes_with_what_they_have() {
     assert!(window.has("for $1,229 "));
     window.harness.get_by_role_and_label(Role::ComboBox, "L2 device").click();
     window.settle();
-    window.harness.get_by_role_and_label(Role::Button, "NVMe").click();
-    window.settle();
+    window.click_button("NVMe");
     assert!(window.has("for $614 "), "picking a device again restores its figures");
 
     window.choose("Writes", "Write-through");

@@ -15,9 +15,10 @@ fn fill_in_the_form_generate_and_find_the_curve_in_the_library() {
     window.type_into("Volume of downloads", "40");
     window.type_into("Trace length", "30k");
     assert!(!window.rows().is_empty() && window.rows() != before, "the knees follow the form");
+    window.open_assumptions();
     assert!(window.has("for 12 min 30 s of traffic") && window.has("30,000 requests are too few"));
     let knees = window.rows();
-    window.choose("3  Volumes in", "Gigabits per second");
+    window.choose("Volumes in", "Gigabits per second");
     assert!(window.rows() == knees && window.has("for 12 min 30 s of traffic"), "another unit is the same traffic");
 
     window.click("Generate…");
@@ -29,6 +30,16 @@ fn fill_in_the_form_generate_and_find_the_curve_in_the_library() {
 }
 
 #[test]
+fn a_length_that_is_too_short_offers_one_that_is_enough() {
+    let mut window = Window::open(&[]);
+    window.click("Traffic");
+    window.type_into("Trace length", "30k");
+    assert!(window.has("This length is enough up to"));
+    window.click_button_with(" requests (≈");
+    assert!(window.has("This length is enough for every size"));
+}
+
+#[test]
 fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
     let (_guard, folder) = folder();
     std::fs::write(
@@ -37,13 +48,13 @@ fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
     )
     .unwrap();
     let mut window = Window::with_recovery(&[&folder.join("squares.txt")], Some(&folder.join("data")));
-    window.click("Make a class");
+    window.command("make a class");
     assert!(
         window.has("Volume of squares")
             && window.has("Legend: Mix")
             && folder.join("data/classes/squares/fd.txt").is_file()
     );
-    window.click("Twin check");
+    window.click("Twin");
     window.click("Compare with its twin");
     assert_eq!(window.first_cells(), ["LRU", "FIFO", "Random", "SLRU", "S4LRU", "Markers", "CLOCK", "PLRU", "ARC"]);
     assert!(window.rows()[0].starts_with("LRU | ") && window.has(" under LRU"), "each policy has a verdict");

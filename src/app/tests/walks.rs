@@ -4,7 +4,6 @@ use std::fs;
 
 use super::*;
 use crate::app::apply::EXAMPLES;
-use crate::session::Tab;
 use crate::tiers::Goal;
 use crate::traffic::{Catalogue, Mix};
 
@@ -22,13 +21,11 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
     });
     window.drop_files(traces);
     assert!(window.has("Legend: é · ARC") && !window.has("synthetic"));
-    window.click("Compare policies");
+    window.in_menu("Policies", "Compare a handful");
     assert!(window.has("Belady") && !window.has("Legend: é"));
     assert_eq!(window.first_cells()[0], "Belady", "{:?}", window.rows());
     for name in ["figure.svg", "figure.png", "figure.csv"] {
-        window.command("export fig");
-        window.click("Export…");
-        window.enter_path(&folder.join(name));
+        window.export("Picture", &folder.join(name));
     }
     let svg = fs::read_to_string(folder.join("figure.svg")).unwrap();
     assert!(
@@ -45,13 +42,14 @@ fn an_analyst_compares_policies_on_five_traces_and_leaves_with_a_figure() {
     );
     window.click("All traces");
     assert_eq!(window.rows().len(), 2);
-    window.click("Policies…");
+    window.click("Policies");
     window.click("LFU");
     window.keys(&[Key::Escape]);
-    window.click("Compare policies on all");
+    window.click("Compare on all");
     let lfu = window.rows().into_iter().find(|row| row.starts_with("LFU")).unwrap();
     assert!(lfu.starts_with("LFU | 48.98% | 7.13% | ") && lfu.ends_with(" of 5 | 0.00% | =a <&>"), "{lfu}");
-    window.click("Export chart…");
+    window.click("Export chart");
+    window.click("Export…");
     window.enter_path(&folder.join("savings.csv"));
     let savings = fs::read_to_string(folder.join("savings.csv")).unwrap();
     assert!(savings.lines().count() == 1 + 2 * 6 && savings.contains("\nMean,Belady,0.157"), "{savings}");
@@ -66,7 +64,7 @@ fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector
     }
     let label = |name: &str, curves: usize| {
         let mut window = Window::open(&[&folder.join("curves")]);
-        window.press(Modifiers::COMMAND, &[Key::Num2]);
+        window.press(Modifiers::COMMAND, &[Key::Num4]);
         window.enter(name);
         for _ in 0..curves {
             window.press(Modifiers::SHIFT, &[Key::ArrowRight, Key::Space]);
@@ -81,7 +79,7 @@ fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector
     assert!(window.has("20 of 20 done"));
     window.press(Modifiers::COMMAND, &[Key::I]);
     window.enter_path(&folder.join("second.ron"));
-    window.press(Modifiers::COMMAND, &[Key::Num3]);
+    window.press(Modifiers::COMMAND, &[Key::Num5]);
     assert!(window.has("first and second: F1 1.00 on 5 curves") && window.has("MCC on 20 labelled curves"));
     assert!(
         window.rows()[0].contains(" | 1.000 | ")
@@ -113,7 +111,7 @@ fn a_presenter_builds_a_mix_generates_it_and_ends_on_a_purchase_that_agrees_with
     assert!(window.has("Miss surface") && window.app().session.view.camera != before);
     window.click("Cost");
     window.keys(&[Key::F6]);
-    window.type_into("Target latency, ms value", "2");
+    window.type_text("Target latency", "2");
     assert!(window.has("Nothing reaches 2 ms") && window.has("8,000 requests are too few"));
     assert!(window.has("The trace is too short to tell"));
 
@@ -137,10 +135,10 @@ fn a_presenter_builds_a_mix_generates_it_and_ends_on_a_purchase_that_agrees_with
 fn pinned_steps_are_saved_and_follow_a_presenters_keys() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
-    for (view, caption) in [("Curves", "The cliff"), ("Plan", "What to run next")] {
-        window.click(view);
+    for (tab, caption) in [(Tab::Curves, "The cliff"), (Tab::Plan, "What to run next")] {
+        window.go_to(tab);
         window.press(Modifiers::COMMAND, &[Key::P]);
-        window.type_text("Caption", caption);
+        window.enter(caption);
     }
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("talk.ron"));
@@ -161,18 +159,15 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[]);
     window.click("Take the tour");
-    for stop in 1..=8 {
-        assert!(window.has(&format!("{stop} of 8")));
+    for stop in 1..=11 {
+        assert!(window.has(&format!("{stop} of 11")));
+        assert_eq!(window.has("The highest mean MCC is"), stop == 8);
         for ending in ["svg", "csv"] {
             let path = folder.join(format!("{stop}.{ending}"));
-            window.press(Modifiers::COMMAND | Modifiers::SHIFT, &[Key::E]);
-            if window.has("Preview of the figure") {
-                window.click("Export…");
-            }
-            window.enter_path(&path);
+            window.export("Picture", &path);
             assert!(path.is_file(), "{stop}.{ending}");
         }
-        window.click(if stop < 8 { "Next" } else { "Finish" });
+        window.click(if stop < 11 { "Next" } else { "Finish" });
         window.harness.run_steps(900);
         assert!(!window.harness.ctx.has_requested_repaint(), "{stop}: {:?}", window.harness.ctx.repaint_causes());
     }

@@ -20,11 +20,7 @@ fn a_small_plot_zooms_and_fits_again() {
     std::fs::write(folder.join("a.txt"), "SB 00401000\n L 00100000,8\n".repeat(9)).unwrap();
     let mut window = Window::open(&[&folder.join("a.txt")]);
     let middle = window.harness.get_by_label("Reuse profile plot").rect().center();
-    let exported = |window: &mut Window, name: &str| {
-        window.command("export fig");
-        window.enter_path(&folder.join(name));
-        std::fs::read_to_string(folder.join(name)).unwrap()
-    };
+    let exported = |window: &mut Window, name: &str| window.exported_picture(&folder.join(name));
     let whole = exported(&mut window, "whole.svg");
     window.drag(middle, middle + egui::vec2(60.0, 30.0), PointerButton::Secondary);
     assert_ne!(exported(&mut window, "zoomed.svg"), whole);

@@ -8,7 +8,7 @@ use egui_plot::{AxisHints, GridMark, PlotBounds};
 use super::{ScreenPainter, line_sample};
 use crate::app::theme::{caption_font, palette, small_font};
 use crate::base::units::counted;
-use crate::figure::{Bounds, Frame, Item, Lane, Pen, Place, Plot, Tick, Viewport};
+use crate::figure::{Bounds, Frame, Item, Lane, Pen, Place, Plot, Scale, Tick, Viewport};
 use crate::session::{CurveData, Session};
 
 /// How far from a line the pointer may be to take hold of it.
@@ -63,12 +63,19 @@ impl Canvas {
         let per_point = (high[0] - low[0]) / f64::from(ui.available_width() - 56.0).max(1.0);
         let fits =
             move |tick: &Tick| tick.place + per_point * (3.1 * tick.label.chars().count() as f64 - 10.0) < high[0];
+        let room: f32 = size.x / ticks[0].len().max(1) as f32;
+        let is_crowded = |tick: &Tick| 6.5 * tick.label.chars().count() as f32 > room;
+        let breaks_names: bool = matches!(plot.axes[0].scale, Scale::Names(_)) && ticks[0].iter().any(is_crowded);
         let hints = |axis: usize, hints: AxisHints<'static>| {
             let label = move |mark: GridMark, _: &_| {
                 ticks[axis]
                     .iter()
                     .find(|tick| tick.place == mark.value && (axis == 1 || fits(tick)))
-                    .map(|tick| tick.label.clone())
+                    .map(
+                        |tick| {
+                            if axis == 0 && breaks_names { tick.label.replace(' ', "\n") } else { tick.label.clone() }
+                        },
+                    )
                     .unwrap_or_default()
             };
             vec![
@@ -86,7 +93,7 @@ impl Canvas {
         };
         let shown = egui_plot::Plot::new(&plot.name)
             .height(size.y)
-            .custom_x_axes(hints(0, AxisHints::new_x()))
+            .custom_x_axes(hints(0, AxisHints::new_x().min_thickness(if breaks_names { 30.0 } else { 14.0 })))
             .custom_y_axes(hints(1, AxisHints::new_y().min_thickness(left_margin)))
             .x_grid_spacer(marks(0))
             .y_grid_spacer(marks(1))

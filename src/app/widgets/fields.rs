@@ -153,11 +153,10 @@ fn segments<T: PartialEq + Copy>(ui: &mut Ui, current: T, mut choices: Vec<(T, &
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.visuals_mut().widgets.inactive.bg_stroke.color = egui::Color32::TRANSPARENT;
         for (choice, title, help) in choices {
-            let colour = if choice == current { palette(ui).on_accent } else { palette(ui).text };
+            let colour = if choice == current { palette(ui).strong } else { palette(ui).weak };
             let text = RichText::new(title).color(colour);
             let button =
                 Button::new((egui::Atom::grow(), text, egui::Atom::grow())).gap(0.0).selected(choice == current);
-            let button = if choice == current { button.fill(palette(ui).accent) } else { button };
             let response = ui.add(button.min_size(vec2(width, 0.0))).accessible_name(title);
             if response.on_hover_text(help).clicked() && choice != current {
                 clicked = Some(choice);

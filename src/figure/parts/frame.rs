@@ -77,15 +77,19 @@ impl Frame {
         outline.rows(curve, edges)
     }
 
-    /// A log axis leaves out most of a long level stretch between the first two points, where nothing fits the cache.
+    /// A log axis leaves out most of the small sizes at which the curve has hardly begun to fall.
     fn start_of(self, curve: &Curve) -> f64 {
         const MAX_EMPTY_FACTOR: f64 = 16.0;
-        let is_level = matches!(curve.miss_ratios(), [first, second, _, ..] if first == second);
-        if self.axis == SizeAxis::Log && is_level {
-            self.x(curve, curve.sizes()[1] / MAX_EMPTY_FACTOR)
-        } else {
-            f64::MIN
+        const HARDLY: f64 = 0.02;
+        if self.axis == SizeAxis::Linear {
+            return f64::MIN;
         }
+        let ratios: &[f64] = curve.miss_ratios();
+        let least_change: f64 = HARDLY * (ratios[0] - ratios[curve.last_row_of_interest()]).abs();
+        // This runs in every frame, so a long curve is only looked at in steps that grow with its sizes.
+        let rows = std::iter::successors(Some(1), |row: &usize| Some(row + 1 + row / 8));
+        let level = rows.take_while(|&row| row < ratios.len() - 1 && (ratios[row] - ratios[0]).abs() <= least_change);
+        level.last().map_or(f64::MIN, |row| self.x(curve, curve.sizes()[row] / MAX_EMPTY_FACTOR))
     }
 
     /// A view that holds the curves, with a margin.

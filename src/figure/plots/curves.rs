@@ -14,7 +14,7 @@ use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{LegendEntry, Plot, Swatch};
 use crate::figure::parts::style::{Colour, Dash, Pen};
 use crate::figure::parts::tags::{Side, Tag, TagKind};
-use crate::knee::{Candidate, Method, Preset};
+use crate::knee::{Candidate, Method};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 /// Beyond this many, marks would hide the curve.
@@ -70,8 +70,8 @@ pub(crate) struct CurvePlot<'a> {
     pub(crate) frame: Frame,
     pub(crate) bounds: Bounds,
     pub(crate) series: Vec<Series<'a>>,
-    /// Under the default preset the axis changes which points are knees, and the legend says when it has.
-    pub(crate) knee_preset: Preset,
+    /// The scale that the knees were sought on, which need not be the plot's.
+    pub(crate) knee_axis: SizeAxis,
     /// Where on the size axis the peak of unexpired data lies.
     pub(crate) peak: Option<f64>,
     pub(crate) cursors: Cursors,
@@ -90,7 +90,7 @@ impl<'a> CurvePlot<'a> {
             frame,
             bounds,
             series,
-            knee_preset: Preset::Default,
+            knee_axis: SizeAxis::Linear,
             peak: None,
             cursors: Cursors::default(),
             other_start: None,
@@ -105,8 +105,7 @@ impl<'a> CurvePlot<'a> {
             is_hidden: series.is_hidden,
             ..LegendEntry::new(&series.name, Swatch::line(series.pen))
         }));
-        let is_by_log_axis = self.knee_preset == Preset::Default && self.frame.axis == SizeAxis::Log;
-        let remark = if is_by_log_axis { ", found on the log axis" } else { "" };
+        let remark = if self.knee_axis == SizeAxis::Log { ", found on the log axis" } else { "" };
         for method in self.chosen_methods() {
             let marker = Marker::filled(MarkerShape::of_knees(method), 4.0, Colour::WEAK);
             plot.explain(&format!("{} knees{remark}", method.title()), Swatch::Marker(marker));
@@ -277,7 +276,7 @@ impl<'a> CurvePlot<'a> {
             plot.items.push(Item::Line { points: points.clone(), pen });
             // A close fit lies under the curve. Its points are wider, and still show.
             if points.len() <= MAX_MARKS / 4 {
-                plot.mark(points, Marker::dot(2.8, Colour::WEAK));
+                plot.mark(points, Marker::dot(2.3, Colour::WEAK));
             }
             plot.explain(
                 &format!("Simplified (RDP), {}", counted(series.simplified.len(), "point")),

@@ -216,6 +216,8 @@ stored_structs! {
         overlaid: Vec<knee::Method>,
         preset: knee::Preset,
         best: Option<NonZeroUsize>,
+        /// Since version 3.
+        axis: curve::SizeAxis,
         changed: Vec<KneeOptions>,
     }
 

@@ -204,10 +204,10 @@ fn a_stored_surface_is_priced_while_there_is_no_search() {
     };
     let pricing = inputs.price().unwrap();
     assert_eq!(
-        pricing.for_budget.sentence(&pricing.prices),
+        pricing.for_budget.as_ref().unwrap().sentence(&pricing.prices),
         "Fastest for $20.00: 4 GiB DRAM under LRU, for $16.00 and a mean latency of 801 µs."
     );
-    assert_eq!(pricing.for_target.certainty(), "Not final: the search is unfinished");
+    assert_eq!(pricing.for_target.unwrap().certainty(), "Not final: the search is unfinished");
 }
 
 mod reference_tests {

@@ -2,13 +2,15 @@
 
 use egui::Ui;
 
-use super::answers::{self, Answer};
+use super::answers::Answer;
+use super::contest::Contest;
 use super::plotted::Plotted;
 use super::questions;
 use crate::advice::{AtSize, Question, Sentence};
 use crate::app::context::ViewContext;
 use crate::app::widgets::{card, figure, note, stats, titled_card, warning};
-use crate::curve::{StatedRatio, Values};
+use crate::base::units::SizeUnit;
+use crate::curve::{Curve, StatedRatio, Values};
 use crate::trace::Ops;
 
 pub(super) fn show(
@@ -34,11 +36,11 @@ pub(super) fn show(
         for_my_target(ui, plotted, selected);
     });
     if question == Question::default() {
-        best_knee(ui, plotted, selected);
+        unasked(ui, plotted, selected);
     }
 }
 
-/// `of gets miss`, and under which policy if the plot has several.
+/// Such as `of gets miss`.
 fn ratio_words(plotted: &Plotted<'_>, answer: &Answer<'_>) -> String {
     let counted: &str = match answer.line.open.source.settings.trace.ops {
         _ if plotted.frame.is_by_bytes => "bytes",
@@ -77,15 +79,15 @@ fn at_my_size(ui: &mut Ui, plotted: &Plotted<'_>, answers: &[Answer<'_>], answer
     let step = |[size, ratio]: [f64; 2]| {
         let stated: StatedRatio = answer.line.data.curve.stated(size, ratio);
         let more: String = answer.advice.unit.format(size - at.size);
-        stated.known().map(|_| format!("{more} more gives {}.", plotted.frame.stated(stated).in_short()))
+        stated.known().map(|_| format!("+{more} gives {}.", plotted.frame.stated(stated).in_short()))
     };
     if let Some(step) = at.cliff_foot.and_then(step) {
-        warning(ui, &format!("A cliff is near: {step}"));
+        warning(ui, &format!("Cliff ahead: {step}"));
     } else if let Some(step) = at.next_knee.and_then(step) {
         note(ui, format!("Next knee: {step}"));
     }
-    if let Some(winner) = answers::winner(answers, answer) {
-        note(ui, winner.text());
+    if let Some(contest) = Contest::at_my_size(answers, answer) {
+        note(ui, contest.in_short(plotted)).on_hover_text(contest.sentence().text());
     }
 }
 
@@ -108,17 +110,21 @@ fn for_my_target(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
     }
 }
 
-/// What the curve says by itself, while nothing is asked.
-fn best_knee(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
-    let Some(knee) = answer.line.best_knee() else { return };
-    let curve = &answer.line.data.curve;
-    let size: String = curve.unit().format(knee.size);
-    let ratio: String = plotted.frame.stated(curve.stated_row(knee.row)).in_short();
-    let words = format!("{ratio} {}", ratio_words(plotted, answer));
-    titled_card(ui, "Best knee", |ui| {
+/// What the curve says by itself, while nothing is asked: its best knee, or else where it levels off.
+fn unasked(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
+    let curve: &Curve = &answer.line.data.curve;
+    let (title, size) = match (answer.line.best_knee(), answer.advice.enough) {
+        (Some(knee), _) => ("Best knee", knee.size),
+        (None, Some(enough)) => ("No knee. It levels off at", enough),
+        (None, None) => return,
+    };
+    let stated: StatedRatio = curve.stated_row(curve.nearest_row(size));
+    let size: String = if stated.is_estimate() { curve.unit().format_roughly(size) } else { curve.unit().format(size) };
+    let words = format!("{} {}", plotted.frame.stated(stated).in_short(), ratio_words(plotted, answer));
+    titled_card(ui, title, |ui| {
         ui.spacing_mut().interact_size.y = 16.0;
-        let unit: &str = if curve.unit() == crate::base::units::SizeUnit::Objects { "objects" } else { "" };
-        figure(ui, &size, unit, &format!("The best knee is at {size}, where {words}."));
+        let unit: &str = if curve.unit() == SizeUnit::Objects { "objects" } else { "" };
+        figure(ui, &size, unit, &format!("{title}: {size}, where {words}."));
         ui.label(format!("{words} there."));
         whose(ui, plotted, answer);
     });

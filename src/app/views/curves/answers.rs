@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::contest::Contest;
 use super::plotted::{Line, Plotted};
 use super::replay::Replayer;
 use crate::advice::{Advice, AskedCurve, Neighbourhood, Sentence};
@@ -12,7 +13,7 @@ use crate::app::context::{Derived, ViewContext};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::remedy::capitalised;
-use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_points, format_short, three_figures};
+use crate::base::units::{AskedSize, SizeUnit, byte_unit, format_short, three_figures};
 use crate::curve::{Certainty, Fingerprint, StatedRatio};
 use crate::figure::Cursors;
 use crate::mrc::{Evaluator, Policy, Profile, Weighting, explains_rise};
@@ -223,36 +224,12 @@ pub(super) fn lru_beside<'a, 'b>(answers: &'a [Answer<'b>], answer: &Answer<'_>)
     })
 }
 
-/// Which of the selected source's policies misses least at my size.
-pub(super) fn winner(answers: &[Answer<'_>], selected: &Answer<'_>) -> Option<Sentence> {
-    let is_rival = |other: &&Answer<'_>| {
-        other.line.open.source.id == selected.line.open.source.id
-            && !other.line.open.entry.policy.is_some_and(Policy::is_bound)
-    };
-    // Past the recording, the differences between policies are only carried on.
-    if answers.iter().filter(is_rival).any(|other| other.advice.at_size().is_some_and(StatedRatio::is_estimate)) {
-        return None;
-    }
-    let mut rivals: Vec<(&Answer<'_>, f64)> =
-        answers.iter().filter(is_rival).filter_map(|other| Some((other, other.advice.miss_ratio()?))).collect();
-    rivals.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let [(best, least), (second, next), ..] = rivals[..] else { return None };
-    let [name, second_name] = [best, second].map(|answer| &answer.line.open.entry.name);
-    Some(Sentence::Detail(if next - least < if selected.advice.coverage.is_some() { 0.000_5 } else { 0.000_05 } {
-        format!("{name} and {second_name} tie for the fewest misses here.")
-    } else if selected.advice.coverage.is_some() {
-        format!("{name} misses least here, {:.1} points below {second_name}.", (next - least) * 100.0)
-    } else {
-        format!("{name} misses least here, {} below {second_name}.", format_points(next - least))
-    }))
-}
-
 /// The answers for the selected curve.
 pub(super) fn sentences(plotted: &Plotted<'_>, answers: &[Answer<'_>]) -> Vec<Sentence> {
     let Some(selected) = answers.iter().find(|answer| answer.line.is_selected) else { return Vec::new() };
     let entry = selected.line.open.entry;
     let mut sentences: Vec<Sentence> = selected.on_size(plotted);
-    sentences.extend(winner(answers, selected));
+    sentences.extend(Contest::at_my_size(answers, selected).as_ref().map(Contest::sentence));
     sentences.extend(selected.on_target());
     let rise = entry.warnings.iter().find(|warning| explains_rise(warning)).filter(|_| !plotted.frame.is_by_bytes);
     sentences.extend(rise.map(|why| Sentence::Detail(format!("{}.", capitalised(why)))));

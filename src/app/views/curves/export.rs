@@ -11,16 +11,15 @@ use crate::session::{CurveLayout, OpenCurve, Source};
 const MAX_CAPTIONS: usize = 6;
 
 pub(super) fn title_of(plotted: &Plotted<'_>) -> String {
-    titled(plotted, Source::caption)
+    titled(plotted, |source| format!("{}{}", source.caption(), if source.is_synthetic() { " (synthetic)" } else { "" }))
 }
 
 /// The selected source as `name` has it, and how many are plotted with it.
 pub(super) fn titled(plotted: &Plotted<'_>, name: fn(&Source) -> String) -> String {
     let Some(source) = plotted.anchor().map(|line| line.open.source) else { return String::new() };
-    let kind: &str = if source.is_synthetic() { " (synthetic)" } else { "" };
     let others: usize = one_of_each_source(plotted).iter().filter(|open| open.source.id != source.id).count();
     let others: String = if others > 0 { format!(" and {}", counted(others, "other")) } else { String::new() };
-    format!("{}{kind}{others}", name(source))
+    format!("{}{others}", name(source))
 }
 
 /// One curve of each source that is shown.

@@ -7,7 +7,7 @@ use egui::Ui;
 use super::detectors;
 use super::plotted::Line;
 use crate::app::context::ViewContext;
-use crate::app::widgets::{Slider, choose, fold, heading, heading_with, list_of, note, tick};
+use crate::app::widgets::{Slider, choose, field, fold, heading, heading_with, list_of, note, segmented, tick};
 use crate::base::named::Named;
 use crate::base::units::counted;
 use crate::curve::SizeAxis;
@@ -25,15 +25,13 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, line: Option<&Lin
         let methods = Method::ALL.iter().map(|&method| (method, method.title().to_owned(), method.help()));
         list_of(ui, "Knees by", before.method.help(), &mut detection.method, methods.collect());
     });
-    if options.preset == Preset::Kneeliverse && context.session.view.axis == SizeAxis::Log {
-        note(ui, "The kneeliverse preset always looks for knees on the linear axis.");
-    }
     sliders(ui, &mut options, Stage::Simplify, knees);
     sliders(ui, &mut options, Stage::Detect, knees);
     ui.add_space(2.0);
     detectors::choices(ui, &mut detection);
     fold(ui, "More on knees", "Presets, simplifying and filters", |ui| {
         preset(ui, &mut detection, &mut options);
+        axis(ui, &mut detection, &options);
         best(ui, &mut detection, knees);
         heading(ui, "Simplifying");
         simplifying(ui, &mut options);
@@ -60,6 +58,15 @@ fn preset(ui: &mut Ui, detection: &mut Detection, options: &mut KneeOptions) {
     }
     note(ui, format!("{}.", detection.method.help()));
     ui.add_space(2.0);
+}
+
+fn axis(ui: &mut Ui, detection: &mut Detection, options: &KneeOptions) {
+    let help = "The size axis that knees are sought on. Log finds those of small caches";
+    let chosen: Option<SizeAxis> = field(ui, "Seek on", help, |ui| segmented(ui, detection.axis));
+    detection.axis = chosen.unwrap_or(detection.axis);
+    if options.preset == Preset::Kneeliverse && detection.axis == SizeAxis::Log {
+        note(ui, "The kneeliverse preset always looks for knees on the linear axis.");
+    }
 }
 
 /// The slider's right end stands for all knees.

@@ -4,6 +4,7 @@ mod answer_cards;
 mod answer_table;
 mod answers;
 mod colours;
+mod contest;
 mod cursors;
 mod detectors;
 mod expiry;

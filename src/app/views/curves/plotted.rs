@@ -116,7 +116,7 @@ impl<'a> Plotted<'a> {
                 });
                 frame.admits(&data.curve).then(|| {
                     let knees = methods
-                        .map(|method| (method, context.knees.knees(data, detection.shown_options(method, view.axis))))
+                        .map(|method| (method, context.knees.knees(data, detection.shown_options(method))))
                         .collect();
                     let hull = (is_selected && view.shows_hull).then(|| context.knees.hull(data)).flatten();
                     Line { open, data, style, is_selected, is_hidden, knees, hull }
@@ -192,7 +192,7 @@ impl<'a> Plotted<'a> {
             }
         });
         let detection = &session.document().detection;
-        let knee_preset = detection.options(detection.method).preset;
+        let knee_axis: SizeAxis = detection.shown_options(detection.method).axis_in_use();
         let peak = self
             .selected()
             .filter(|line| !line.is_hidden)
@@ -207,7 +207,7 @@ impl<'a> Plotted<'a> {
             frame: self.frame,
             bounds: self.bounds,
             series: series.collect(),
-            knee_preset,
+            knee_axis,
             peak,
             cursors,
             other_start: self.other_start.as_deref(),

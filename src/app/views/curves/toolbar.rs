@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::plotted::Plotted;
 use super::{export, layouts, policy_menu, start, units};
-use crate::app::context::ViewContext;
+use crate::app::context::{Panels, ViewContext};
 use crate::app::widgets::{field, fit_button, menu, section_gap, segmented, segmented_among, toggle, toolbar};
 use crate::base::named::Named;
 use crate::curve::Values;
@@ -12,7 +12,12 @@ use crate::mrc::CapacityUnit;
 use crate::session::{Source, Weighting};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
-    toolbar(ui, context, &export::titled(plotted, |source| source.name.clone()), |ui, context| {
+    // Without the list of sources, the title must say what that does.
+    let title: String = match context.panels {
+        Panels::All => export::titled(plotted, |source| source.name.clone()),
+        _ => export::title_of(plotted),
+    };
+    toolbar(ui, context, &title, |ui, context| {
         menu(ui, "Axes", "Units, scales, and ways to compare the curves", |ui| axes(ui, context, plotted));
         if let Some(open) =
             plotted.anchor().map(|line| line.open).filter(|open| open.summary().is_some() && open.source.can_be_read())

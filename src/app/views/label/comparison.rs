@@ -38,7 +38,7 @@ impl LabelView {
             Some(matching) => scores(ui, matching.confusion()),
             None => drop(note(ui, "The ground truth leaves this curve out, so it has no score.")),
         }
-        if context.session.view.axis == SizeAxis::Log {
+        if [context.session.view.axis, document.detection.axis].contains(&SizeAxis::Log) {
             note(ui, "Scores take the knees and the tolerance of the linear axis.");
         }
         ui.add_enabled_ui(labelled.is_editable() && !comparison.knees.knees.is_empty(), |ui| {

@@ -40,7 +40,7 @@ impl NameField {
             context.change(|workspace| workspace.preferences.annotator = Some(new));
         } else if user.is_none() {
             let text = RichText::new("Type your name and press Enter to start labelling.").font(small_font());
-            ui.add(Label::new(text.color(palette(ui).label)).wrap());
+            ui.add(Label::new(text.color(palette(ui).accent)).wrap());
             if takes_focus && ui.memory(|memory| memory.focused().is_none()) && !response.lost_focus() {
                 response.request_focus();
             }

@@ -45,7 +45,7 @@ impl MemoryView {
         ];
         columns.extend(titles.iter().map(|title| Column::number(title, method)));
         // It stays while a simulation is awaited, so that the table keeps its order and its widths.
-        columns.push(Column::number("L1, by the model", "What the paper's model gives"));
+        columns.push(Column::number("L1, model", "What the paper's model gives"));
         let block = |row: usize| &outlook.program().blocks[outlook.blocks[row].block];
         let rows: usize = outlook.blocks.len();
         let selected: Option<usize> = (0..rows).find(|&row| Some(&block(row).name) == self.block.as_ref());

@@ -9,15 +9,27 @@ use crate::app::context::{Command, ViewContext};
 use crate::app::widgets::{Slider, choose, heading, list_of, note, primary, section_gap, toggle};
 use crate::base::units::counted;
 use crate::label::{Annotator, Confusion, Tolerance, Truth};
-use crate::session::Gesture;
+use crate::session::{Gesture, Tab};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, board: Option<&Board>) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        if board.is_some_and(Board::is_example) {
+            return instead_of_example(ui, context);
+        }
         truth(ui, context);
         if let Some(board) = board {
             section_gap(ui);
             agreement(ui, context, board);
         }
+    });
+}
+
+fn instead_of_example(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    heading(ui, "No labels yet");
+    note(ui, "These scores are an example. Label some curves, and every detector is scored against your knees.");
+    ui.horizontal_wrapped(|ui| {
+        Command::Show(Tab::Label).add(ui, context, primary(ui, "Start labelling"));
+        Command::ImportLabels.button(ui, context);
     });
 }
 

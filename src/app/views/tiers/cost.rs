@@ -6,7 +6,7 @@ use super::{Study, TiersView, deployment};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
 use crate::app::widgets::{Canvas, Cell, Column, Contents, Drawer, PointSet, Table, empty_state, legend, progress_bar};
-use crate::base::units::{format_bytes, format_percent, three_figures};
+use crate::base::units::{format_percent, three_figures};
 use crate::figure::CostPlot;
 use crate::session::Gesture;
 use crate::tiers::{Offer, Pricing, TierSetup, format_latency, format_money};
@@ -65,31 +65,27 @@ impl TiersView {
 
     fn offer_table(&mut self, ui: &mut Ui, pricing: &Pricing, offers: &[Offer]) {
         let prices = &pricing.prices;
-        let is_bought = |&tier: &usize| offers.iter().any(|offer| offer.bytes[tier] > 0.0);
-        let tiers: Vec<usize> = (0..prices.devices.len()).filter(is_bought).collect();
-        let sizes = tiers.iter().map(|&tier| Column::number(&prices.devices[tier].name, "What each node has of it"));
-        let outcome = [
-            Column::number("Policy", "The policy of each tier"),
-            Column::number("Miss ratio", "The share of reads that miss every tier"),
+        let columns = [
             Column::number("Cost", "For all nodes"),
             Column::number("Latency", "The mean over all requests"),
+            Column::number("Miss ratio", "The share of reads that miss every tier"),
+            Column::text("What to buy", "What each node has", 2.4),
+            Column::text("Policy", "The policy of each tier", 1.2),
         ];
-        let columns: Vec<Column<'_>> = sizes.chain(outcome).collect();
         let shown: Option<Offer> =
             self.picked_offer(pricing).or(pricing.for_target.as_ref().map(|answer| answer.offer));
         let selected: Option<usize> = offers.iter().position(|&offer| Some(offer) == shown);
         let table = Table { name: "offers", columns: &columns, rows: offers.len(), selected, sort: None };
         let clicked: Option<usize> = table.show(ui, |row| {
             let offer: Offer = offers[row];
-            let sizes = tiers.iter().map(|&tier| offer.bytes[tier]);
-            let sizes = sizes.map(|bytes| if bytes == 0.0 { String::new() } else { format_bytes(bytes) });
-            let outcome = [
-                prices.policies(offer),
-                format_percent(offer.sizing.point.miss_ratio()),
+            let cells = [
                 format_money(offer.dollars),
                 format_latency(offer.latency_micros),
+                format_percent(offer.sizing.point.miss_ratio()),
+                prices.shopping_list(offer),
+                prices.policies(offer),
             ];
-            sizes.chain(outcome).map(Cell::from).collect()
+            cells.map(Cell::from).into()
         });
         self.picked_sizing = clicked.map(|row| offers[row].sizing).or(self.picked_sizing);
     }

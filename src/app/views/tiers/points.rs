@@ -36,7 +36,7 @@ impl TiersView {
                 Some(point) => picked_point(ui, study, grid, point),
                 None => _ = note(ui, "Click a point for its sizes."),
             }
-            ui.allocate_ui(vec2(ui.available_width(), 150.0), |ui| self.lower_curve(ui, context, study, grid));
+            ui.allocate_ui(vec2(ui.available_width(), 170.0), |ui| self.lower_curve(ui, context, study, grid));
         });
     }
 

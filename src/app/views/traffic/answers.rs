@@ -3,12 +3,12 @@
 use egui::Ui;
 
 use super::{Prediction, generating, plot};
-use crate::app::context::{Action, Command, ViewContext};
+use crate::app::context::{Action, Command, ViewContext, Workspace};
 use crate::app::widgets::{
     Fix, Level, Number, Trust, cancellable_progress, choose, field, figure, note, primary, steady, titled_card,
 };
 use crate::base::remedy::Warning;
-use crate::base::units::{format_bytes, format_count, format_duration, format_short};
+use crate::base::units::{SizeUnit, format_bytes, format_count, format_duration, format_short};
 use crate::curve::Values;
 use crate::session::{CurveData, Gesture, Tab};
 use crate::traffic::{Matched, MixSetup};
@@ -65,7 +65,14 @@ fn trace_form(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: Option<&Pr
         Number::seed("The same seed gives the same trace").show(ui, &mut setup.seed);
     });
     if let Some(Prediction { file_bytes, seconds, .. }) = prediction {
-        note(ui, format!("About {} on disk, for {} of traffic.", format_bytes(*file_bytes), format_duration(*seconds)));
+        note(
+            ui,
+            format!(
+                "{} on disk, for {} of traffic.",
+                SizeUnit::Bytes.format_roughly(*file_bytes),
+                format_duration(*seconds)
+            ),
+        );
     }
     if setup != *before {
         context.edit(Gesture::Ongoing("traffic"), |document| document.traffic = setup);
@@ -78,18 +85,22 @@ pub(super) fn trust(prediction: &Prediction) -> Trust {
         Some(shortfall) => {
             let longer = |requests: u64| {
                 let bytes: f64 = prediction.file_bytes * requests as f64 / prediction.setup.requests as f64;
-                let lengthen = move |workspace: &mut crate::app::context::Workspace<'_>| {
+                let lengthen = move |workspace: &mut Workspace<'_>| {
                     workspace.session.edit(Gesture::Single, |document| document.traffic.requests = requests)
                 };
                 Fix {
-                    title: format!("Use {} requests ({})", format_short(requests as f64), format_bytes(bytes)),
+                    title: format!(
+                        "Use {} requests ({})",
+                        format_short(requests as f64),
+                        SizeUnit::Bytes.format_roughly(bytes)
+                    ),
                     help: "The shortest round length that follows the mix at every size, and its size on disk",
                     action: Action::Change(Box::new(lengthen)),
                 }
             };
             Trust::new(
                 Level::Estimate,
-                format!("This length is enough up to {}", format_bytes(shortfall.trusted_bytes)),
+                format!("This length is enough up to {}", SizeUnit::Bytes.format_roughly(shortfall.trusted_bytes)),
             )
             .with_fix(shortfall.enough_requests.map(longer))
             .assuming([format!("{}.", shortfall.warning)])

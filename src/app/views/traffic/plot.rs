@@ -13,7 +13,7 @@ use crate::app::widgets::{
 use crate::base::units::{format_bytes, format_count, format_percent};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{Bounds, Colour, CurvePlot, Dash, Frame, Item, Pen, Plot, Series};
-use crate::knee::Knees;
+use crate::knee::{KneeOptions, Knees};
 use crate::session::{CurveData, OpenCurve};
 use crate::traffic::Matched;
 
@@ -32,9 +32,14 @@ pub(super) fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame
     }
 }
 
-pub(super) fn knees(context: &mut ViewContext<'_>, prediction: &Prediction) -> Option<Arc<Knees>> {
+/// A mix spans many powers of ten, so its knees are sought on the log axis.
+fn knee_options(context: &ViewContext<'_>) -> KneeOptions {
     let detection = &context.session.document().detection;
-    context.knees.knees(&prediction.mix, detection.shown_options(detection.method, SizeAxis::Log))
+    KneeOptions { axis: SizeAxis::Log, ..detection.shown_options(detection.method) }
+}
+
+pub(super) fn knees(context: &mut ViewContext<'_>, prediction: &Prediction) -> Option<Arc<Knees>> {
+    context.knees.knees(&prediction.mix, knee_options(context))
 }
 
 /// The LRU curve of the trace that was generated from this very form.
@@ -106,7 +111,6 @@ pub(super) fn describe<'a, 'session: 'a>(
     let frame = frame(context, prediction);
     let [[left, _], [right, _]] = frame.fit([(prediction.mix.curve.as_ref(), &prediction.mix.outline)]);
     let knees = knees(context, prediction);
-    let detection = &context.session.document().detection;
     let curves = CurvePlot {
         peak: None,
         other_start: None,
@@ -115,7 +119,7 @@ pub(super) fn describe<'a, 'session: 'a>(
         frame,
         bounds: bounds.unwrap_or([[left, -0.03], [right, 1.03]]),
         series: series(context, prediction, knees.as_deref()),
-        knee_preset: detection.options(detection.method).preset,
+        knee_axis: knee_options(context).axis_in_use(),
     };
     let mut plot = curves.plot("Predicted curve");
     // The legend starts with the curve in front.

@@ -79,6 +79,15 @@ fn every_earlier_version_opens_whole() {
 }
 
 #[test]
+fn a_released_session_keeps_seeking_its_knees_on_the_axis_that_it_showed() {
+    use crate::curve::SizeAxis;
+
+    let linear = include_str!("../../../../tests/sessions/version-1.ron");
+    let axes = [FILLED[0], FILLED[1], linear].map(|frozen| open(frozen).document.detection.axis);
+    assert_eq!(axes, [SizeAxis::Log, SizeAxis::Log, SizeAxis::Linear]);
+}
+
+#[test]
 fn the_examples_open_with_no_warning() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sessions")).unwrap() {
         assert_eq!(Snapshot::read(&entry.unwrap().path()).unwrap().0.warnings, [""; 0]);
