@@ -81,7 +81,7 @@ impl Default for MemorySetup {
 impl MemorySetup {
     pub(crate) fn check(&self) -> Result<()> {
         if !(1..=2).contains(&self.machines.len()) {
-            return Err(Error::malformed("the Memory view takes one machine or two"));
+            return Err(Error::malformed("the CPU caches view takes one machine or two"));
         }
         self.machines.iter().try_for_each(Machine::check)
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::state::FIRST_POLICIES;
-use super::{Origin, Session, Source};
+use super::{Origin, Session, Settings, Source};
 use crate::base::input::Input;
 use crate::base::progress::Progress;
 use crate::curve::{self, FileKind};
@@ -39,6 +39,22 @@ impl FirstLook {
             }];
         }
         look
+    }
+
+    /// Whether `source` is as a file can be that has only been opened.
+    pub(super) fn could_have_given(source: &Source) -> bool {
+        let Settings { trace, mrc, .. } = &source.settings;
+        let mut as_opened = Settings::default();
+        if matches!(trace.ops, Ops::Auto | Ops::Gets) {
+            as_opened.trace.ops = trace.ops;
+        }
+        as_opened.mrc.unit = mrc.unit;
+        as_opened.mrc.start = mrc.start;
+        let has_first_policies: bool = match mrc.start {
+            Start::Empty => source.policies == FIRST_POLICIES,
+            Start::Running => matches!(source.policies[..], [Policy::RedisLru | Policy::Memcached | Policy::Lru]),
+        };
+        source.path().is_some() && source.generated_from.is_none() && source.settings == as_opened && has_first_policies
     }
 
     /// Has files that will share a plot count objects, if one of them or what is on the plot can count nothing else.

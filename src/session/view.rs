@@ -57,7 +57,7 @@ named_enum! {
         #[default]
         Together = "together", "Curves together", "The selected source and the ticked ones, in one plot";
         Difference = "difference", "Difference from a baseline", "How far each of those lies above or below one of them";
-        SideBySide = "side-by-side", "Side by side", "A small plot for each source in the library";
+        SideBySide = "side-by-side", "Side by side", "A small plot for each source";
     }
 }
 

@@ -204,7 +204,7 @@ impl Kneescope {
                 ..source
             });
         if let Some(earlier) = &earlier {
-            self.notices.inform(format!("The labelled curves stay in the library as \"{}\"", earlier.name));
+            self.notices.inform(format!("The labelled curves stay among the sources as \"{}\"", earlier.name));
         }
         self.session.edit(gesture, |document| {
             if let Some(source) = document.source_mut(id) {

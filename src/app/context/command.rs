@@ -175,7 +175,7 @@ commands! {
     }
     TrafficCommand for ViewCommand::Traffic {
         ExportTraffic = "Export traffic data…", "Write the predicted curve, or the hit rates of the twin check, as CSV" => shows_traffic;
-        Generate = "Generate…", "Write the mix's trace to a file, and add it to the library" => shows_traffic;
+        Generate = "Generate…", "Write the mix's trace to a file, and add it to the sources" => shows_traffic;
         MakeClass = "Make a class from this trace", "Model the selected trace, and use it in the Traffic view" => has_trace;
         ChooseModels = "Use a folder of TRAGEN models…", "List the models of your own copy of TRAGEN. The folder is remembered";
         ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
@@ -191,7 +191,7 @@ commands! {
         ChooseExecutable = "Choose the traced program…", "The binary that Valgrind ran, to name the blocks by function and source line. Build it with -g" => shows_memory;
         ExportProfile = "Export reuse profile…", "Write the program's profile in PPT's format" => shows_memory;
         ExportBranches = "Export branches…", "Write the traced branch probabilities, to edit for a larger input" => shows_memory;
-        SendToCurves = "Send to Curves", "Add this miss-ratio curve to the library, and see its knees" => shows_memory;
+        SendToCurves = "Send to Curves", "Add this miss-ratio curve to the sources, and see its knees" => shows_memory;
     }
 }
 

@@ -47,6 +47,6 @@ fn a_number_that_cannot_be_read_stays_too() {
     let before = window.app().session.document().traffic.requests;
     window.type_into("Trace length", "plenty");
     window.pause();
-    assert!(text_in(&window, "Trace length") == "plenty" && window.has("Type a number"));
+    assert!(text_in(&window, "Trace length") == "plenty" && window.has("Type a plain number"));
     assert_eq!(window.app().session.document().traffic.requests, before);
 }

@@ -106,14 +106,12 @@ fn a_changed_file_is_reported_and_its_labels_stay_with_the_old_curve() {
 }
 
 #[test]
-fn the_selected_trace_is_exported_from_the_file_menu() {
+fn the_selected_trace_is_exported_as_it_was_read() {
     let (_guard, folder) = folder();
     let text = "time,key,size\n1,7,100\n2.5,8,200\n3,7,100\n";
     fs::write(folder.join("t.csv"), text).unwrap();
     let mut window = Window::open(&[&folder.join("t.csv")]);
-    window.click("File");
-    window.click("Export trace…");
-    window.enter_path(&folder.join("copy.csv"));
+    window.export("Trace", &folder.join("copy.csv"));
     assert!(window.has("Wrote 3 references to copy.csv"));
     assert_eq!(fs::read_to_string(folder.join("copy.csv")).unwrap(), text);
 
@@ -140,7 +138,8 @@ fn a_size_for_each_key_turns_the_axis_into_bytes() {
     let (_guard, folder) = folder();
     fs::write(folder.join("prompts.jsonl"), "{\"hash_ids\": [1, 2, 3]}\n".repeat(9)).unwrap();
     let mut window = Window::open(&[&folder.join("prompts.jsonl")]);
-    window.click("Options…");
+    window.click_button_with("Menu of");
+    window.click("Reading options…");
     window.type_into("Size of every object", "64 MiB");
     window.click("Read");
     assert_eq!(window.app().session.selected().unwrap().entry.data.curve.unit().format(3.0), "192 MiB");

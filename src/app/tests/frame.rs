@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::base::named::Named;
+use crate::plan::Family;
+use crate::session::PlanSubject;
 
 fn pictures(window: &Window) -> Vec<(Option<String>, egui::Rect)> {
     window.harness.query_all_by_role(Role::Canvas).map(|node| (node.accesskit_node().label(), node.rect())).collect()
@@ -14,6 +16,7 @@ fn largest_picture(window: &Window) -> egui::Rect {
 #[test]
 fn every_view_has_a_named_picture_in_the_middle_which_a_presentation_gives_the_screen() {
     let mut window = Window::open(&[]);
+    window.harness.state_mut().session.view.plan_subject = PlanSubject::Family(Family::Queue);
     for &tab in Tab::ALL {
         window.go_to(tab);
         assert!(pictures(&window).iter().all(|(name, _)| name.as_ref().is_some_and(|name| !name.is_empty())), "{tab}");

@@ -96,9 +96,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     other.keys(&[Key::B, Key::Y]);
     assert!(other.has("MCC 1.000") && own(&other)[0].labels[0].origin == Origin::Accepted(crate::knee::Method::Bend));
     other.keys(&[Key::Enter, Key::Y, Key::Enter]);
-    other.click("File");
-    other.click("Export all labels…");
-    other.enter_path(&other_folder.join("labels.csv"));
+    other.export("All labels", &other_folder.join("labels.csv"));
 
     let (_guard, folder, mut window) = three_curves("first");
     window.press(Modifiers::SHIFT, &[Key::ArrowRight, Key::Space]);
@@ -111,9 +109,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     assert!(window.has("first and second: F1 0.83 on 2 curves"));
     // The majority leaves a.csv one label, so its second knee is a false alarm.
     assert!(window.has("Bend | 0.902 | 0.71 to 1.00 | – | 0.833 | 1.000 | 0.889"), "{:?}", window.rows());
-    window.click("File");
-    window.click("Export for kneeliverse…");
-    window.enter_path(&folder.join("out"));
+    window.export("For kneeliverse", &folder.join("out"));
     assert_eq!(std::fs::read_to_string(folder.join("out/a_expected.csv")).unwrap(), "200,0.5\n");
 
     window.click("Tune Bend");

@@ -154,7 +154,7 @@ fn the_next_start_has_the_curves_and_the_view_with_the_demo_one_click_away() {
     fs::write(&trace, (0..3000).map(|request| format!("k{}\n", request % 70)).collect::<String>()).unwrap();
     let mut window = start_again(&folder, &[&trace]);
     window.in_menu("Policies", "Compare a handful");
-    window.click("Log");
+    window.in_menu("Axes", "Log");
     let curves = window.app().session.curves().count();
     window.quit();
 
@@ -169,7 +169,7 @@ fn the_next_start_has_the_curves_and_the_view_with_the_demo_one_click_away() {
     let mut window = start_again(&folder, &[]);
     assert!(window.has("Saved in s.ron"));
     window.click("Open the demo");
-    assert!(window.has("Database with reports (synthetic)"));
+    assert!(window.has("Database with reports"));
 }
 
 #[test]

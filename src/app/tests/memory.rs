@@ -11,7 +11,9 @@ fn write_trace(path: &Path) -> PathBuf {
 
 fn microseconds(window: &Window) -> Vec<f64> {
     let labels = window.harness.query_all_by_label_contains("Predicted time").filter_map(|node| node.value());
-    labels.map(|text| text.trim_start_matches("Predicted time ").trim_end_matches(" µs").parse().unwrap()).collect()
+    labels
+        .map(|text| text.trim_start_matches("Predicted time ").split(" µs").next().unwrap().parse().unwrap())
+        .collect()
 }
 
 #[test]

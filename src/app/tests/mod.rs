@@ -85,6 +85,18 @@ impl egui::DroppedFile for Dropped {
     }
 }
 
+/// A test that fails says what the window showed.
+impl Drop for Window {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            let nodes = self.harness.root().children_recursive().map(|node| node.accesskit_node());
+            let texts =
+                nodes.filter(|node| node.role() != Role::TextRun).filter_map(|node| node.label().or(node.value()));
+            eprintln!("The window showed: {}", texts.collect::<Vec<_>>().join(" ¦ "));
+        }
+    }
+}
+
 impl Window {
     fn open(paths: &[&Path]) -> Self {
         Self::with_recovery(paths, None)
@@ -181,7 +193,7 @@ impl Window {
         let centre = find(&self.harness, label).rect().center();
         if !(0.0..self.harness.ctx.content_rect().bottom() - STATUS_BAR).contains(&centre.y) {
             find(&self.harness, label).scroll_to_me();
-            self.pause();
+            self.harness.run_steps(45);
         }
         find(&self.harness, label).click();
         self.settle();

@@ -84,7 +84,7 @@ fn a_warning_and_an_error_each_offer_their_remedy_as_a_button() {
     let ops = |window: &Window| window.app().session.selected_source().unwrap().settings.trace.ops;
 
     read_with(&mut window, |settings| settings.trace.ops = Ops::All);
-    window.click("Summary");
+    window.open_assumptions();
     assert!(window.has("to apply them, score only the gets"));
     window.click("Score gets");
     assert_eq!(ops(&window), Ops::Gets);

@@ -22,7 +22,7 @@ fn plan_by_hand_save_reopen_and_continue() {
     assert!(
         window.has("cache_mib = 80")
             && window.has("latency_ms = 1, as measured")
-            && window.has("Untested")
+            && window.has("The estimate: untested")
             && window.rows()[2] == "2 | 40 | 8.5"
     );
     window.press(Modifiers::COMMAND, &[Key::S]);

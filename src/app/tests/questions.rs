@@ -64,6 +64,9 @@ fn which_policy_wins_at_my_size() {
     let (_guard, folder, mut window) = open_two_loops();
     window.type_text("My size", "137");
     window.in_menu("Policies", "Compare a handful");
+    window.click("Answers");
+    window.harness.set_size(egui::vec2(1280.0, 1400.0));
+    window.settle();
     let rows = window.rows();
     for policy in [crate::mrc::Policy::Arc, crate::mrc::Policy::Belady] {
         let options = crate::mrc::MrcOptions { sizes: crate::mrc::Sizes::Given(vec![137]), ..Default::default() };
@@ -237,5 +240,6 @@ fn the_plot_and_the_panel_agree_where_large_objects_pass_a_small_cache_by() {
     assert_eq!(plotted.miss_ratio_at(4096.0), Some(0.13));
     assert!(window.has("At 4 KiB, LRU misses 13.00% of requests."));
     assert!(window.has("For 20% misses, LRU needs 1.758 KiB."));
+    window.open_assumptions();
     assert!(window.has("LRU rises by 87.00 points at 64 KiB, as objects of 64 KiB begin to fit"));
 }

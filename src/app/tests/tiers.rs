@@ -38,7 +38,7 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     assert_eq!(loaded.explored(&Default::default(), &log).unwrap().points[1].sizes, [0, 1, 0]);
     window.click("Linear");
     window.click("Heat map");
-    window.click("Points");
+    window.click("Points of Best 20");
     window.click(&window.rows()[0]);
     assert!(window.has("Heat map 1") && window.has("L2's curve at L1 = ") && !window.has("L1 ≈"));
 
@@ -47,8 +47,6 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     window.harness.get_by_label("Size of an object").focus();
     window.settle();
     window.enter("1 GiB");
-    assert!(window.has("What do you run?") && !window.has("$"), "there is no price before the deployment is known");
-    window.click("Show prices");
     assert!(window.has("The fastest at any price") && !window.has("Cheapest") && !window.has("Fastest for"));
     window.type_text("Budget", "$27");
     // 220 objects hold both loops, and 500 of 8,280 requests are first uses.
@@ -68,6 +66,19 @@ fn compute_a_surface_turn_it_pick_a_point_and_read_a_recommendation() {
     window.enter_path(&folder.join("s.ron"));
     std::fs::remove_file(folder.join("loops")).unwrap();
     assert!(Window::open(&[&folder.join("s.ron")]).has(": 220 GiB NVMe"), "results need no trace once they are saved");
+}
+
+#[test]
+fn prices_that_would_be_trifling_wait_for_the_deployment() {
+    let (_guard, _, mut window) = two_loops();
+    window.click_button("Cost");
+    window.type_text("Size of an object", "1 KiB");
+    assert!(window.has("What do you run?") && !window.has("$"));
+    window.type_into("Workloads", "1,048,576");
+    window.click("Show prices");
+    window.type_text("Budget", "$27");
+    assert!(window.has("220 GiB NVMe under LRU, for $26.40"));
+    assert!(window.rows().iter().all(|row| !row.contains("none")));
 }
 
 #[test]
@@ -128,7 +139,6 @@ fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
     let mut window = Window::open(&[&paths[0], &paths[1]]);
     window.click("Tiers");
     window.click_button("Cost");
-    window.click("Show prices");
     window.type_text("Budget", "$100");
     window.choose("Trace", "loop20.csv");
     window.choose("Trace", "loop300.csv");

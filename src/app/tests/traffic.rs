@@ -54,6 +54,8 @@ fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
             && window.has("Legend: Mix")
             && folder.join("data/classes/squares/fd.txt").is_file()
     );
+    window.harness.set_size(egui::vec2(1280.0, 1400.0));
+    window.settle();
     window.click("Twin");
     window.click("Compare with its twin");
     assert_eq!(window.first_cells(), ["LRU", "FIFO", "Random", "SLRU", "S4LRU", "Markers", "CLOCK", "PLRU", "ARC"]);

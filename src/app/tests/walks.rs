@@ -104,13 +104,13 @@ fn a_presenter_builds_a_mix_generates_it_and_ends_on_a_purchase_that_agrees_with
     window.click("Generate…");
     window.enter_path(&folder.join("mix.csv"));
     window.keys(&[Key::F6]);
-    assert!(window.has("8,000 requests are too few"));
+    assert!(window.has("This length is enough up to"), "an audience is told too");
+    window.keys(&[Key::F6]);
     window.click("Open in Tiers");
     let before = window.app().session.view.camera;
     window.keys(&[Key::A, Key::ArrowDown]);
     assert!(window.has("Miss surface") && window.app().session.view.camera != before);
     window.click("Cost");
-    window.keys(&[Key::F6]);
     window.type_text("Target latency", "2");
     assert!(window.has("Nothing reaches 2 ms") && window.has("8,000 requests are too few"));
     assert!(window.has("The trace is too short to tell"));

@@ -1,9 +1,8 @@
 //! Icons, and the buttons that have them. Each has a tooltip and a name for screen readers.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{
-    Align, Align2, Button, Color32, Layout, PopupCloseBehavior, Pos2, Response, RichText, Role, Sense, Ui, Vec2,
-    WidgetInfo, vec2,
+    Align, Align2, Button, Color32, Layout, Popup, PopupCloseBehavior, Pos2, RectAlign, Response, RichText, Role,
+    Sense, Ui, Vec2, WidgetInfo, vec2,
 };
 use lucide_icons::Icon;
 
@@ -66,11 +65,12 @@ pub(in crate::app) fn primary<'a>(ui: &Ui, text: &str) -> Button<'a> {
 
 /// A button that opens a menu, which stays open while one ticks things in it.
 pub(in crate::app) fn menu(ui: &mut Ui, title: &str, help: &str, contents: impl FnOnce(&mut Ui)) {
-    let button = Button::new((title, icon_text(ui, Icon::ChevronDown)));
+    let response: Response = ui.add(Button::new((title, icon_text(ui, Icon::ChevronDown))));
+    // It opens over the picture, so that the answers stay in view.
+    let popup = Popup::menu(&response).align(RectAlign::BOTTOM_END).gap(space::TIGHT);
     // A menu's own style would leave its controls without frames.
     let style = egui::style::StyleModifier::default();
-    let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside).style(style);
-    let (response, _) = MenuButton::from_button(button).config(config).ui(ui, |ui| {
+    popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).style(style).show(|ui| {
         egui::Frame::new().inner_margin(6).show(ui, |ui| ui.vertical(contents));
     });
     response.accessible_name(title).on_hover_text(help);

@@ -79,7 +79,7 @@ impl Frame {
 
     /// A log axis leaves out most of the small sizes at which the curve has hardly begun to fall.
     fn start_of(self, curve: &Curve) -> f64 {
-        const MAX_EMPTY_FACTOR: f64 = 16.0;
+        const MAX_EMPTY_FACTOR: f64 = 4.0;
         const HARDLY: f64 = 0.02;
         if self.axis == SizeAxis::Linear {
             return f64::MIN;

@@ -2,6 +2,7 @@
 
 use super::painter::{Painter, Place, Spot, Text, Viewport};
 use super::style::{Colour, Pen};
+use crate::curve::Values;
 
 const HEIGHT: f32 = 18.0;
 const PADDING: f32 = 5.0;
@@ -36,6 +37,11 @@ impl Tag {
     pub(crate) const BESIDE_RISE: &[Side] = &[[1.0, 1.0], [-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0]];
     /// For a point on the plot's upper edge.
     pub(crate) const BELOW: &[Side] = &[[0.0, 1.0], [1.0, 1.0], [-1.0, 1.0], [-1.0, 3.4]];
+
+    /// Where words beside a point of a curve of `values` do not cover that curve.
+    pub(crate) fn beside_curve(values: Values) -> &'static [Side] {
+        if values == Values::Hit { Self::BESIDE_RISE } else { Self::BESIDE_FALL }
+    }
 
     fn words(&self, at: Spot) -> Text<'_> {
         let colour = match self.kind {

@@ -44,8 +44,7 @@ impl<'a> CostPlot<'a> {
         let dearest = offers().map(|offer| offer.dollars).fold(1e-9, f64::max);
         let cheapest = offers().map(|offer| offer.dollars).filter(|&dollars| dollars > 0.0).fold(dearest, f64::min);
         let slowest = offers().map(|offer| offer.latency_micros).fold(1e-3, f64::max);
-        let gaining = offers().filter(|offer| offer.latency_micros < 0.98 * slowest).map(|offer| offer.dollars);
-        let left = cheapest.max(gaining.fold(dearest / 1e5, f64::min)).log10() - 0.2;
+        let left = cheapest.max(pricing.least_dollars_of_note()).log10() - 0.2;
         // The right margin is for the target's label.
         let right = dearest.log10() + 0.08 * (dearest.log10() - left);
         Self { pricing, fit: [[left, -0.03 * slowest], [right, 1.05 * slowest]] }

@@ -1,8 +1,8 @@
 //! My size and my target on a plot of curves, with their answers where they meet the curve.
 
-use super::curves::CurvePlot;
 use crate::base::units::AskedSize;
 use crate::curve::StatedRatio;
+use crate::figure::parts::frame::Frame;
 use crate::figure::parts::item::Item;
 use crate::figure::parts::marker::{Marker, MarkerShape};
 use crate::figure::parts::plot::Plot;
@@ -26,15 +26,15 @@ pub(crate) struct Cursors {
     pub(crate) for_target: Option<(f64, String)>,
 }
 
-impl CurvePlot<'_> {
+impl Cursors {
     /// The lines, which go under the knees.
-    pub(super) fn add_cursor_lines(&self, plot: &mut Plot<'_>) {
-        if let Some((x, _)) = self.cursors.size {
+    pub(super) fn add_lines(&self, plot: &mut Plot<'_>, frame: Frame) {
+        if let Some((x, _)) = self.size {
             plot.items.push(Item::UprightRule { x, pen: Pen::solid(COLOUR, 1.0), label: "" });
         }
-        if let Some(target) = self.cursors.target {
+        if let Some(target) = self.target {
             plot.items.push(Item::LevelRule {
-                y: self.frame.y(target),
+                y: frame.y(target),
                 pen: Pen::dashed(COLOUR.faded(0.7), 1.0),
                 label: "",
             });
@@ -42,22 +42,21 @@ impl CurvePlot<'_> {
     }
 
     /// Marks where the lines meet the curve, and returns the words for them.
-    pub(super) fn add_cursor_answers(&self, plot: &mut Plot<'_>) -> Vec<Tag> {
-        let [_, [right, top]] = self.bounds;
-        let beside = |at, text: String| Tag { at, text, sides: self.free_sides(), kind: TagKind::Answer };
+    pub(super) fn add_answers(&self, plot: &mut Plot<'_>, frame: Frame) -> Vec<Tag> {
+        let [_, [right, top]] = plot.bounds;
+        let beside = |at, text: String| Tag { at, text, sides: Tag::beside_curve(frame.values), kind: TagKind::Answer };
         let mut tags: Vec<Tag> = Vec::new();
-        if let Some((x, size)) = &self.cursors.size {
+        if let Some((x, size)) = &self.size {
             tags.push(Tag { sides: Tag::BELOW, ..beside([*x, top], format!("My size {size}")) });
-            if let Some((stated, words)) = self.cursors.at_size.as_ref().filter(|(stated, _)| stated.known().is_some())
-            {
-                let at = [*x, self.frame.y(stated.ratio)];
+            if let Some((stated, words)) = self.at_size.as_ref().filter(|(stated, _)| stated.known().is_some()) {
+                let at = [*x, frame.y(stated.ratio)];
                 plot.mark([at], MEETING);
                 tags.push(beside(at, words.clone()));
             }
         }
-        if let Some(y) = self.cursors.target.map(|target| self.frame.y(target)) {
+        if let Some(y) = self.target.map(|target| frame.y(target)) {
             let name = format!("Target {}", AskedSize::Share((y * 1e9).round() / 1e9));
-            match self.cursors.for_target.as_ref().filter(|(x, _)| *x <= right) {
+            match self.for_target.as_ref().filter(|(x, _)| *x <= right) {
                 Some((x, size)) => {
                     plot.mark([[*x, y]], MEETING);
                     tags.push(beside([*x, y], format!("{name} at {size}")));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cursors::Cursors;
 use crate::base::named::Named;
 use crate::base::units::counted;
-use crate::curve::{Curve, Outline, SizeAxis, Values};
+use crate::curve::{Curve, Outline, SizeAxis};
 use crate::figure::parts::frame::Frame;
 use crate::figure::parts::item::{Dots, Item};
 use crate::figure::parts::lane::Lane;
@@ -13,7 +13,7 @@ use crate::figure::parts::marker::{Marker, MarkerShape};
 use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{LegendEntry, Plot, Swatch};
 use crate::figure::parts::style::{Colour, Dash, Pen};
-use crate::figure::parts::tags::{Side, Tag, TagKind};
+use crate::figure::parts::tags::{Tag, TagKind};
 use crate::knee::{Candidate, Method};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
@@ -127,13 +127,13 @@ impl<'a> CurvePlot<'a> {
             self.add_guides(&mut plot, series);
         }
         self.add_curves(&mut plot, &shown);
-        self.add_cursor_lines(&mut plot);
+        self.cursors.add_lines(&mut plot, self.frame);
         for series in &shown {
             self.add_candidates(&mut plot, series);
             self.add_knees(&mut plot, series);
             self.add_anchor(&mut plot, series);
         }
-        let mut tags: Vec<Tag> = self.add_cursor_answers(&mut plot);
+        let mut tags: Vec<Tag> = self.cursors.add_answers(&mut plot, self.frame);
         tags.extend(unmeasured);
         if let Some(series) = foremost {
             tags.extend(self.knee_tags(series).into_iter().filter(|_| self.labels_knees));
@@ -149,11 +149,6 @@ impl<'a> CurvePlot<'a> {
         methods.sort();
         methods.dedup();
         methods
-    }
-
-    /// Where words beside a point of a curve do not cover that curve.
-    pub(super) fn free_sides(&self) -> &'static [Side] {
-        if self.frame.values == Values::Hit { Tag::BESIDE_RISE } else { Tag::BESIDE_FALL }
     }
 
     fn add_curves(&self, plot: &mut Plot<'a>, shown: &[&Series<'a>]) {
@@ -187,6 +182,27 @@ impl<'a> CurvePlot<'a> {
 
     fn visible_places(&self, series: &Series<'_>, rows: &[usize]) -> Vec<Place> {
         self.visible(series, rows).map(|row| self.place(series, row)).collect()
+    }
+
+    /// A line through `rows` that is straight on `axis`, and therefore bends on the other one.
+    fn straight_on(&self, axis: SizeAxis, series: &Series<'_>, rows: &[usize]) -> Vec<Place> {
+        const STEPS_ACROSS: f64 = 150.0;
+        let corners: Vec<Place> = self.visible_places(series, rows);
+        if axis == self.frame.axis {
+            return corners;
+        }
+        let [[left, _], [right, _]] = self.bounds;
+        let along = |x: f64| axis.place(self.frame.axis.size_at(x).max(f64::MIN_POSITIVE));
+        let bent = |pair: &[Place]| {
+            let [[from_x, from_y], [to_x, to_y]] = [pair[0], pair[1]];
+            let steps: f64 = (STEPS_ACROSS * (to_x - from_x) / (right - left)).ceil().clamp(1.0, STEPS_ACROSS);
+            (1..steps as u32).map(move |step| {
+                let x: f64 = from_x + (to_x - from_x) * f64::from(step) / steps;
+                [x, from_y + (to_y - from_y) * (along(x) - along(from_x)) / (along(to_x) - along(from_x))]
+            })
+        };
+        let rest = corners.windows(2).flat_map(|pair| bent(pair).chain([pair[1]]));
+        corners.first().copied().into_iter().chain(rest).collect()
     }
 
     fn visible_candidates(&self, series: &Series<'_>) -> impl Iterator<Item = Candidate> {
@@ -246,7 +262,12 @@ impl<'a> CurvePlot<'a> {
         let tag = |&(row, _): &(usize, f64)| {
             let size: String = series.curve.unit().format(series.curve.sizes()[row]);
             let text = format!("{size} · {}", self.frame.stated(series.curve.stated_row(row)).in_short());
-            Tag { at: self.place(series, row), text, sides: self.free_sides(), kind: TagKind::Finding }
+            Tag {
+                at: self.place(series, row),
+                text,
+                sides: Tag::beside_curve(self.frame.values),
+                kind: TagKind::Finding,
+            }
         };
         drops.iter().take(MAX_KNEE_TAGS).map(tag).collect()
     }
@@ -267,13 +288,13 @@ impl<'a> CurvePlot<'a> {
     fn add_guides(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
         if !series.hull.is_empty() {
             let pen = Pen { dash: Dash::Long, ..Pen::solid(Colour::WEAK, 1.0) };
-            plot.items.push(Item::Line { points: self.visible_places(series, series.hull), pen });
+            plot.items.push(Item::Line { points: self.straight_on(SizeAxis::Linear, series, series.hull), pen });
             plot.explain("Convex hull", Swatch::Line(pen));
         }
         if !series.simplified.is_empty() {
             let pen = Pen { dash: Dash::Dotted, ..Pen::solid(Colour::WEAK, 1.2) };
+            plot.items.push(Item::Line { points: self.straight_on(self.knee_axis, series, series.simplified), pen });
             let points = self.visible_places(series, series.simplified);
-            plot.items.push(Item::Line { points: points.clone(), pen });
             // A close fit lies under the curve. Its points are wider, and still show.
             if points.len() <= MAX_MARKS / 4 {
                 plot.mark(points, Marker::dot(2.3, Colour::WEAK));

@@ -38,7 +38,7 @@ impl SessionFile {
         snapshot.document.labels.check()?;
         if let Some(text) = self.profile {
             snapshot.profile = super::profile::unpack(text).map(Arc::new);
-            let lost = "The stored profile of the program is damaged. The Memory view reads its trace again.";
+            let lost = "The stored profile of the program is damaged. The CPU caches view reads its trace again.";
             snapshot.warnings.extend(snapshot.profile.is_none().then(|| lost.to_owned()));
         }
         reset_impossible_settings(&mut snapshot);

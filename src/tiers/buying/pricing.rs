@@ -192,11 +192,21 @@ impl Pricing {
         })
     }
 
+    /// Offers that cost less than this are as good as free beside the dearest, unless they answer a question.
+    pub(crate) fn least_dollars_of_note(&self) -> f64 {
+        const NEGLIGIBLE: f64 = 1e-4;
+        let dearest: f64 = self.offers.iter().map(|offer| offer.dollars).fold(0.0, f64::max);
+        let answers = self.answers().map(|answer| answer.offer.dollars).filter(|&dollars| dollars > 0.0);
+        answers.fold(NEGLIGIBLE * dearest, f64::min)
+    }
+
     /// The answers and `picked`, and the offers of the front that improve clearly on a cheaper one.
     pub(crate) fn shortlist(&self, picked: Option<Offer>) -> Vec<Offer> {
         let wanted: Vec<Offer> =
             self.for_target.iter().chain(&self.for_budget).map(|answer| answer.offer).chain(picked).collect();
         let mut offers: Vec<Offer> = self.front.clone();
+        let least: f64 = self.least_dollars_of_note();
+        offers.retain(|offer| offer.dollars == 0.0 || offer.dollars >= least);
         offers.dedup_by(|later, earlier| NEARLY * later.latency_micros > earlier.latency_micros);
         // Two rows that round to one price would seem to contradict each other.
         offers.dedup_by(|later, earlier| format_money(later.dollars) == format_money(earlier.dollars));

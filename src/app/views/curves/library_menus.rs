@@ -47,7 +47,7 @@ pub(super) fn of_source(popup: Popup<'_>, context: &mut ViewContext<'_>, source:
         if source.can_be_read() && is_chosen(ui, "Duplicate with other options…", help) {
             context.act(Action::Duplicate(id));
         }
-        if is_chosen(ui, "Remove", "Remove it from the library. The file is not touched") {
+        if is_chosen(ui, "Remove", "Remove it from the sources. The file is not touched") {
             context.remove_source(id);
         }
     });

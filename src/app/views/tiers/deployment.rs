@@ -21,7 +21,7 @@ impl TiersView {
         let advice = "This trace is one small workload, whose caches would cost next to nothing. Say how many like it you \
                       run, and the prices will be those of all your nodes.";
         empty_state(ui, "What do you run?", advice, |ui| {
-            ui.set_max_width(200.0);
+            ui.set_max_width(170.0);
             fleet(ui, &mut self.draft_fleet);
             ui.add_space(4.0);
             if ui.add(primary(ui, "Show prices")).on_hover_text("It can be changed later, on the left").clicked() {

@@ -50,7 +50,7 @@ fn add_to_library(Workspace { session, notices, .. }: &mut Workspace<'_>, (path,
     source.generated_from = Some(Box::new(setup));
     session.view.selected = Some(CurveId::first_of(source.id));
     session.view.bounds = None;
-    notices.inform(format!("Wrote {}, which is now in the library", source.name));
+    notices.inform(format!("Wrote {}, which is now among the sources", source.name));
     session.edit(Gesture::Single, |document| {
         document.sources.retain(|other| other.path() != Some(&path));
         document.sources.push(source);

@@ -36,7 +36,12 @@ fn a_cut_at_any_byte_costs_only_what_follows() {
                 assert_eq!(snapshot.document.labels, sound.document.labels, "{cut}");
             }
             if cut >= view_start {
-                assert_eq!(snapshot.document, sound.document, "{cut}");
+                let mut whole = sound.document.clone();
+                // Earlier versions kept the axis of knees in the view, which the cut may have taken.
+                if text != LATEST {
+                    whole.detection.axis = snapshot.view.axis;
+                }
+                assert_eq!(snapshot.document, whole, "{cut}");
             }
             let kept = curves(&snapshot);
             assert!(kept.iter().all(|curve| sound_curves.contains(curve)), "{cut}");
