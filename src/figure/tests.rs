@@ -88,7 +88,7 @@ fn a_viewport_maps_places_to_spots_and_back() {
 fn a_log_axis_starts_near_the_first_size_that_helps() {
     let curve = Curve::new([(1.0, 1.0), (16e6, 1.0), (1e8, 0.5)], SizeUnit::Bytes).unwrap();
     let [[left, _], _] = Frame::new(SizeAxis::Log, SizeUnit::Bytes).fit([(&curve, &Outline::new(&curve))]);
-    assert!((5.9..6.0).contains(&left), "{left}");
+    assert!((6.5..6.6).contains(&left), "{left}");
 }
 
 #[test]

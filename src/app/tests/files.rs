@@ -140,7 +140,7 @@ fn a_size_for_each_key_turns_the_axis_into_bytes() {
     let mut window = Window::open(&[&folder.join("prompts.jsonl")]);
     window.click_button_with("Menu of");
     window.click("Reading options…");
-    window.type_into("Size of every object", "64 MiB");
+    window.type_text("Size of every object", "64 MiB");
     window.click("Read");
     assert_eq!(window.app().session.selected().unwrap().entry.data.curve.unit().format(3.0), "192 MiB");
 }

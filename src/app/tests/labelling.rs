@@ -118,6 +118,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     assert!(window.has("Bend | 1.000 | 1.00 to 1.00") && window.has("MCC on 2 labelled curves"));
     assert!(window.has("tuning is out of date") && !window.has("Cross-validated"));
     window.choose("Labels of", "first");
+    window.click("Bend on each curve");
     window.click("a.csv | 0.707 | 1 | 1 | 0");
     assert!(window.has("MCC 0.707") && window.has("1 false"));
 }

@@ -40,13 +40,15 @@ fn load_a_trace_enlarge_l2_and_see_the_time_fall() {
     window.enter_path(&folder.join("s.ron"));
     assert!(std::fs::read_to_string(folder.join("s.ron")).unwrap().contains("Some(\"laps.txt\")"));
 
-    let window = Window::open(&[&folder.join("s.ron")]);
+    let mut window = Window::open(&[&folder.join("s.ron")]);
+    window.open_assumptions();
     assert!(microseconds(&window) == times && !window.has("The trace is not here"));
     std::fs::remove_file(folder.join("laps.txt")).unwrap();
     let mut window = Window::open(&[&folder.join("s.ron")]);
+    window.open_assumptions();
     assert!(microseconds(&window) == times && window.has("The trace is not here"));
     window.type_into("Ways value", "2");
-    assert!(window.has("Times follow the model, which"));
+    assert!(window.has("By the model, which"));
     window.choose("Line", "32 bytes");
     assert!(window.has("kept no profile for 32-byte lines"));
     window.press(Modifiers::COMMAND, &[Key::Z]);

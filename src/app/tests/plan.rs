@@ -38,8 +38,7 @@ fn plan_by_hand_save_reopen_and_continue() {
     window.harness.event(Event::Paste("20\t3\n99\t1\n".to_owned()));
     window.settle();
     assert!(window.has("Run cache_mib = 10") && window.has("6 | 99 | 1 | Out of range"));
-    window.click("Export…");
-    window.enter_path(&folder.join("results.csv"));
+    window.export("Results", &folder.join("results.csv"));
     assert!(
         std::fs::read_to_string(folder.join("results.csv")).unwrap().starts_with("cache_mib,latency_ms\n0,9\n40,2\n")
     );

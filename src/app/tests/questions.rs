@@ -73,7 +73,10 @@ fn which_policy_wins_at_my_size() {
         let alone =
             crate::mrc::compute(&folder.join("t.csv"), &Default::default(), policy, &options, &Default::default());
         let ratio = crate::base::units::format_percent(alone.unwrap().curve.miss_ratios()[0]);
-        assert!(rows.iter().any(|row| row.starts_with(&format!("{} | {ratio} |", policy.title()))), "{ratio} {rows:?}");
+        assert!(
+            rows.iter().any(|row| row.starts_with(policy.title()) && row.contains(&format!(" | {ratio} |"))),
+            "{ratio} {rows:?}"
+        );
     }
 }
 

@@ -139,7 +139,7 @@ fn the_prices_of_one_trace_are_neither_shown_nor_exported_for_another() {
     let mut window = Window::open(&[&paths[0], &paths[1]]);
     window.click("Tiers");
     window.click_button("Cost");
-    window.type_text("Budget", "$100");
+    window.type_text("Budget", "$40");
     window.choose("Trace", "loop20.csv");
     window.choose("Trace", "loop300.csv");
     assert!(window.has(": 300 GiB NVMe"));

@@ -60,5 +60,5 @@ fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
     window.click("Compare with its twin");
     assert_eq!(window.first_cells(), ["LRU", "FIFO", "Random", "SLRU", "S4LRU", "Markers", "CLOCK", "PLRU", "ARC"]);
     assert!(window.rows()[0].starts_with("LRU | ") && window.has(" under LRU"), "each policy has a verdict");
-    assert!(window.has("Request hit rate") && window.has("Byte hit rate"));
+    assert!(window.has("Request hit rate") && !window.has("Byte hit rate"), "with no sizes, the two would be alike");
 }

@@ -111,6 +111,7 @@ fn a_presenter_builds_a_mix_generates_it_and_ends_on_a_purchase_that_agrees_with
     window.keys(&[Key::A, Key::ArrowDown]);
     assert!(window.has("Miss surface") && window.app().session.view.camera != before);
     window.click("Cost");
+    window.click("Show prices");
     window.type_text("Target latency", "2");
     assert!(window.has("Nothing reaches 2 ms") && window.has("8,000 requests are too few"));
     assert!(window.has("The trace is too short to tell"));

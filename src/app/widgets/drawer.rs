@@ -1,6 +1,6 @@
 //! The drawer under a picture, which holds its tables. It is as tall as their rows, and can be closed.
 
-use egui::{Align, CursorIcon, Id, Layout, Margin, Panel, Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align, CursorIcon, Id, Layout, Margin, Panel, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 use lucide_icons::Icon;
 
 use super::{Table, icon_button};
@@ -109,12 +109,16 @@ impl Drawer {
             Layout::left_to_right(Align::Center),
             |ui| {
                 ui.spacing_mut().item_spacing.x = 0.0;
-                for &(page, title, help) in pages {
-                    if tab(ui, title, was_open && page == current).on_hover_text(help).clicked() {
-                        clicked = Some(page);
-                        self.is_open = true;
+                // In a narrow window the tabs scroll, and leave room for two icons.
+                let room: f32 = ui.available_width() - 2.0 * (space::ROW + space::TIGHT);
+                ScrollArea::horizontal().id_salt("tabs").max_width(room).show(ui, |ui| {
+                    for &(page, title, help) in pages {
+                        if tab(ui, title, was_open && page == current).on_hover_text(help).clicked() {
+                            clicked = Some(page);
+                            self.is_open = true;
+                        }
                     }
-                }
+                });
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     ui.spacing_mut().item_spacing.x = space::TIGHT;
                     let (icon, name) = if was_open {

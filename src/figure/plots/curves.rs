@@ -293,7 +293,10 @@ impl<'a> CurvePlot<'a> {
         }
         if !series.simplified.is_empty() {
             let pen = Pen { dash: Dash::Dotted, ..Pen::solid(Colour::WEAK, 1.2) };
-            plot.items.push(Item::Line { points: self.straight_on(self.knee_axis, series, series.simplified), pen });
+            // A log axis blows up the first step of a linear simplification, which says nothing of the sizes within it.
+            let is_blown_up: bool = (self.frame.axis, self.knee_axis) == (SizeAxis::Log, SizeAxis::Linear);
+            let rows: &[usize] = &series.simplified[usize::from(is_blown_up)..];
+            plot.items.push(Item::Line { points: self.straight_on(self.knee_axis, series, rows), pen });
             let points = self.visible_places(series, series.simplified);
             // A close fit lies under the curve. Its points are wider, and still show.
             if points.len() <= MAX_MARKS / 4 {

@@ -36,7 +36,9 @@ impl ScoreView {
             let action = Action::Command(Command::OpenPlanted);
             let fix = Fix { title: "Open these curves".to_owned(), help: Command::OpenPlanted.help(), action };
             let caution = "Planted knees lie at the feet of cliffs. Real curves are smoother, and harder.".to_owned();
-            Trust::new(Level::Estimate, EXAMPLE).with_fix(Some(fix)).assuming([caution])
+            let preset =
+                "The boxes are of the methods as kneeliverse has them. Hollow marks are the corrected ones.".to_owned();
+            Trust::new(Level::Estimate, EXAMPLE).with_fix(Some(fix)).assuming([caution, preset])
         } else if let Some(doubt) = doubts.next() {
             Trust::new(Level::Doubtful, doubt)
         } else {

@@ -29,7 +29,7 @@ pub(super) struct Board {
 impl Board {
     pub(super) fn new(session: &Session, progress: &Progress) -> Result<Self> {
         let (ids, cases): (Vec<CurveId>, Vec<Case>) = session.cases().into_iter().unzip();
-        Self::of_cases(session, ids, cases, progress)
+        Self::of_cases(session, &session.document().detection, ids, cases, progress)
     }
 
     /// On synthetic curves with planted knees, for a session that has no labels to show scores with.
@@ -38,7 +38,10 @@ impl Board {
             let Planted { curve, knees } = Planted::new(seed, EXAMPLE_POINTS);
             Case { name: format!("Planted {seed:02}"), curve: curve.into(), labels: knees }
         };
-        Self::of_cases(session, Vec::new(), (1..=EXAMPLE_CURVES).map(case).collect(), progress)
+        // Once corrected, every method finds planted knees, and the boxes would show nothing.
+        let mut detection = Detection::default();
+        detection.preset = Preset::Kneeliverse;
+        Self::of_cases(session, &detection, Vec::new(), (1..=EXAMPLE_CURVES).map(case).collect(), progress)
     }
 
     pub(super) fn is_example(&self) -> bool {
@@ -50,9 +53,15 @@ impl Board {
         self.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)).unwrap_or(&self.methods[0])
     }
 
-    fn of_cases(session: &Session, ids: Vec<CurveId>, cases: Vec<Case>, progress: &Progress) -> Result<Self> {
+    fn of_cases(
+        session: &Session,
+        detection: &Detection,
+        ids: Vec<CurveId>,
+        cases: Vec<Case>,
+        progress: &Progress,
+    ) -> Result<Self> {
         let document = session.document();
-        let mut other: Detection = document.detection.clone();
+        let mut other: Detection = detection.clone();
         let is_corrected: bool = other.preset == Preset::Default;
         other.preset = if is_corrected { Preset::Kneeliverse } else { Preset::Default };
         let published: Vec<Method> = Method::ALL.iter().copied().filter(|&method| method != Method::Bend).collect();
@@ -61,7 +70,7 @@ impl Board {
             let detectors: Vec<KneeOptions> = methods.iter().map(|&method| detection.options(method)).collect();
             score_all(&cases, &detectors, document.tolerance, detection.preset, progress)
         };
-        let chosen: Vec<Vec<Confusion>> = score(&document.detection, Method::ALL)?;
+        let chosen: Vec<Vec<Confusion>> = score(detection, Method::ALL)?;
         let others: Vec<Vec<Confusion>> = score(&other, &published)?;
         let scored = |(&method, by_case): (&Method, Vec<Confusion>)| {
             let other: Option<usize> = published.iter().position(|&own| own == method);
