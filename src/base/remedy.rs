@@ -30,6 +30,10 @@ named_enum! {
         ValuesAreHits = "--values hit", "Read as hit ratios", "read them as hit ratios";
         ValuesInPercent = "--scale percent", "Read as per cent", "read them as per cent";
         AddModels = "--models", "Add models…", "add their folder of models";
+        GiveLogFormat = "--log-format", "Give the log format…", "give the server's log format";
+        ChooseVolumeColumn = "--volume-column", "Choose columns…", "choose it as the volume column";
+        ChooseTimeUnit = "--time-unit", "Choose the unit of time…", "choose their unit";
+        SortByTime = "--order time", "Sort by time", "sort them by time";
     }
 }
 

@@ -15,7 +15,7 @@ use crate::curve::{CurveOptions, Scale, Values};
 
 use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Policy, RedisServer, Sampling, Sizes, Start, WarmUp};
 use crate::text::Delimiter;
-use crate::trace::{BlockSize, Column, Format, Ops, Period, ReadReport, TimeUnit, TraceOptions};
+use crate::trace::{BlockSize, Column, Format, Ops, Order, Period, ReadReport, TimeUnit, TraceOptions};
 
 /// Parses a family's choices by name, and lists them in the help.
 #[derive(Clone)]
@@ -121,7 +121,10 @@ pub(super) struct TraceFlags {
     /// The trace's format [default: detect]
     #[arg(long, value_name = "NAME", value_parser = choice::<Format>())]
     format: Option<Format>,
-    /// The column of keys: a name, or a number from 1
+    /// The nginx log_format or Apache LogFormat string that an access log was written with [default: detect]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    log_format: Option<String>,
+    /// The column of keys: a name, or a number from 1; A+B makes one key of two
     #[arg(long, value_name = "COLUMN", value_parser = column)]
     key_column: Option<Column>,
     /// The column of sizes; A+B sums two
@@ -148,6 +151,9 @@ pub(super) struct TraceFlags {
     /// The unit of the time column
     #[arg(long, value_name = "UNIT", value_parser = choice::<TimeUnit>())]
     time_unit: Option<TimeUnit>,
+    /// The order of the requests [default: the file's, unless its start is plainly out of order]
+    #[arg(long, value_parser = choice::<Order>())]
+    order: Option<Order>,
     /// Split byte ranges into blocks of this size; none keeps one object per request [default: 4096]
     #[arg(long, value_name = "BYTES|none", value_parser = block_size)]
     block_size: Option<BlockSize>,
@@ -225,6 +231,8 @@ impl TraceFlags {
             format: self.format,
             delimiter: self.delimiter,
             header: self.header,
+            log_format: self.log_format.clone(),
+            order: self.order,
             key_column: self.key_column.clone(),
             size_columns: self.size_column.clone(),
             time_column: self.time_column.clone(),

@@ -137,11 +137,15 @@ pub(crate) fn windowed_misses(
     progress: &Progress,
 ) -> Result<WindowedMisses> {
     let with_name = trace.error_namer();
+    let unit_warning: Option<String> = trace.reading.guessed_unit_warning().filter(|_| options.request_rate.is_none());
     let windowed = match SpooledDistances::new(policy, &trace.reading, options, axis) {
         Some(distances) => windows_in_one_reading(trace, distances, options, (axis, count), progress),
         None => windows_by_replay(trace, policy, options, (axis, count), progress),
     };
-    windowed.map_err(with_name)
+    let mut windowed: WindowedMisses = windowed.map_err(with_name)?;
+    let is_news = |warning: &String| windowed.timeline.axis == TimeAxis::Time && !windowed.warnings.contains(warning);
+    windowed.warnings.extend(unit_warning.filter(is_news));
+    Ok(windowed)
 }
 
 fn windows_in_one_reading(

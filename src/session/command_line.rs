@@ -30,7 +30,6 @@ impl Words {
         trace.layout_flags().into_iter().for_each(|(name, value)| self.flag(name, Some(value)));
         let column = |column: &Column| if let Column::Name(name) = column { name.clone() } else { column.to_string() };
         self.flag("ttl-column", trace.ttl_column.as_ref().map(column));
-        self.flag("time-unit", trace.time_unit);
         self.flag("delimiter", trace.delimiter);
         self.flag("header", trace.header);
         let block =

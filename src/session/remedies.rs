@@ -6,7 +6,7 @@ use super::Settings;
 use crate::base::remedy::Remedy;
 use crate::curve::{Scale, Values};
 use crate::mrc::{CapacityUnit, Sampling, Start};
-use crate::trace::{Format, Ops, SECTOR};
+use crate::trace::{Format, Ops, Order, SECTOR};
 
 impl Settings {
     /// `None` if the remedy needs a value or a choice from the user.
@@ -28,7 +28,11 @@ impl Settings {
             Remedy::ValuesAreMisses => mended.curve.values = Some(Values::Miss),
             Remedy::ValuesAreHits => mended.curve.values = Some(Values::Hit),
             Remedy::ValuesInPercent => mended.curve.scale = Some(Scale::Percent),
+            Remedy::SortByTime => mended.trace.order = Some(Order::Time),
             Remedy::GiveKeySize
+            | Remedy::GiveLogFormat
+            | Remedy::ChooseVolumeColumn
+            | Remedy::ChooseTimeUnit
             | Remedy::GiveInactive
             | Remedy::GiveObjectSize
             | Remedy::GiveRequestRate

@@ -16,9 +16,11 @@ named_enum! {
         Redis = "redis", "Redis MONITOR", "The output of MONITOR in Redis or Valkey";
         Memcached = "memcached", "memcached watch", "The output of memcached's watch fetchers mutations deletions";
         W3c = "w3c", "W3C log", "The W3C extended logs of CloudFront and IIS";
-        AccessLog = "access-log", "Access log", "The common and combined logs of nginx, Apache and varnishncsa";
+        AccessLog = "access-log", "Access log", "A line for each HTTP request, in any layout, as nginx, Apache, Varnish, HAProxy and Envoy write them";
         Squid = "squid", "Squid log", "Squid's native access log";
         Fio = "fio", "fio I/O log", "fio's write_iolog, versions 2 and 3";
+        IbmCos = "ibm-cos", "IBM object store", "Milliseconds, request type, object, size and range";
+        Fiu = "fiu", "FIU", "Nanoseconds, pid, process, sector, sectors, R or W, device and digest";
         MetaKv = "meta-kv", "Meta key-value", "CacheLib's kvcache traces";
         Baleen = "baleen", "Baleen", "Meta's block storage traces as Baleen has them, with numbers for operations";
         MetaBlock = "meta-block", "Meta block", "CacheLib's block storage traces";

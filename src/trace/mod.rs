@@ -34,7 +34,7 @@ mod summary;
 
 pub(crate) use batch::{Batch, Reference, SizeCount, TimedReference};
 pub(crate) use clock::item_facts::ItemFactsByKey;
-pub(crate) use clock::moments::{Moment, TENTHS_PER_SECOND, Tenths};
+pub(crate) use clock::moments::{LONGEST_TIMED_SECONDS, Moment, TENTHS_PER_SECOND, Tenths};
 pub use clock::playback::Expiry;
 pub(crate) use clock::playback::{Events, Playback, PlaybackSetup, paced_nanos};
 pub(crate) use clock::slices::{Slice, Slicing, Span, TimeAxis, Windows};
@@ -46,7 +46,7 @@ pub(crate) use detect::head::Head;
 pub(crate) use detect::names::is_trace_column;
 pub use format::Format;
 pub(crate) use formats::lackey;
-pub use options::{BlockSize, Column, Ops, Period, TimeUnit, TraceOptions};
+pub use options::{BlockSize, Column, Ops, Order, Period, TimeUnit, TraceOptions};
 pub(crate) use read_report::{Contents, ReadReport};
 pub(crate) use request::{Action, CacheStatus, Collection, CollectionKind, SECTOR};
 pub use request::{Group, Key, Request};

@@ -21,7 +21,9 @@ pub struct TraceOptions {
     pub delimiter: Option<Delimiter>,
     /// Whether a text trace starts with column names.
     pub header: Option<bool>,
-    /// The column of keys or addresses.
+    /// The nginx `log_format` or Apache `LogFormat` string that an access log was written with.
+    pub log_format: Option<String>,
+    /// The column of keys or addresses. A name such as `2+3` makes one key of several columns.
     pub key_column: Option<Column>,
     /// The columns whose sum is a request's size.
     pub size_columns: Vec<Column>,
@@ -39,6 +41,8 @@ pub struct TraceOptions {
     pub size_unit: Option<NonZeroU64>,
     /// The unit of the time column.
     pub time_unit: Option<TimeUnit>,
+    /// The order in which requests are taken. By default it is the file's, unless its start is plainly out of order.
+    pub order: Option<Order>,
     /// How byte ranges become objects.
     pub block_size: Option<BlockSize>,
     /// The size of every object, in bytes, for a trace of keys that gives none.
@@ -132,6 +136,14 @@ named_enum! {
 }
 
 named_enum! {
+    /// The order in which a trace's requests are taken.
+    pub enum Order {
+        File = "file", "As in the file", "Row after row, whatever their times say";
+        Time = "time", "By time", "Sorted by time, which holds them all in memory";
+    }
+}
+
+named_enum! {
     /// The unit of a trace's timestamps.
     pub enum TimeUnit {
         Seconds = "s", "Seconds", "Seconds";
@@ -139,6 +151,7 @@ named_enum! {
         Microseconds = "us", "Microseconds", "Microseconds";
         Ticks = "100ns", "100 ns ticks", "Windows file time";
         Nanoseconds = "ns", "Nanoseconds", "Nanoseconds";
+        Days = "days", "Days", "Days, as a spreadsheet numbers its dates";
     }
 }
 
@@ -150,6 +163,7 @@ impl TimeUnit {
             Self::Microseconds => 1000,
             Self::Ticks => 100,
             Self::Nanoseconds => 1,
+            Self::Days => 86_400_000_000_000,
         }
     }
 }

@@ -5,10 +5,14 @@ use std::num::NonZeroU64;
 use serde::{Deserialize, Serialize};
 
 use super::format::Format;
-use super::options::{Ops, Period};
+use super::options::{Ops, Period, TimeUnit};
 use crate::base::input::Compression;
 use crate::base::named::Named;
+use crate::base::remedy::Remedy;
 use crate::base::units::{format_bytes, format_count};
+
+/// The role that marks a table as a log of HTTP requests.
+pub(crate) const STATUS_ROLE: &str = "status";
 
 /// Which optional facts a trace's requests carry besides their keys: sizes, operations, ranges of bytes, TTLs and
 /// what the recorded cache did.
@@ -45,6 +49,8 @@ pub(crate) struct ReadReport {
     pub(crate) unused_columns: Vec<String>,
     /// Each reason why rows gave no reference, with their number. Bad rows are counted in `skipped_rows`.
     pub(crate) left_out: Vec<(String, u64)>,
+    /// The unit that its times were read in, if nothing but custom speaks for that.
+    pub(crate) guessed_time_unit: Option<TimeUnit>,
     pub(crate) block_size: Option<NonZeroU64>,
     pub(crate) ops: Ops,
     pub(crate) period: Option<Period>,
@@ -55,12 +61,23 @@ pub(crate) struct ReadReport {
 impl ReadReport {
     /// Whether a cache wrote it while in service. A research trace is usually replayed from an empty cache instead.
     pub(crate) fn is_from_server(&self) -> bool {
-        self.contents.statuses || self.format.is_some_and(|format| format.is_log() && format != Format::Fio)
+        let is_of_http: bool = self.columns.iter().any(|(role, _)| role == STATUS_ROLE);
+        self.contents.statuses
+            || is_of_http
+            || self.format.is_some_and(|format| format.is_log() && format != Format::Fio)
     }
 
     /// Whether it shows how a cache treats each request, so that the commands score its gets unless told otherwise.
     pub(crate) fn shows_cache_rules(&self) -> bool {
         self.contents.lifetimes || matches!(self.format, Some(Format::Redis | Format::Memcached))
+    }
+
+    /// For a result that depends on the times.
+    pub(crate) fn guessed_unit_warning(&self) -> Option<String> {
+        let unit: String = self.guessed_time_unit?.title().to_lowercase();
+        let lead =
+            format!("the trace does not say what its times count, and they are taken as {unit}; if they are not, ");
+        Some(Remedy::ChooseTimeUnit.after(&lead))
     }
 
     pub(crate) fn describe(&self) -> String {

@@ -17,6 +17,10 @@ pub(crate) use compression::Compression;
 pub(crate) use folder::data_files_in;
 
 const HEAD_BYTES: u64 = 1 << 16;
+/// Detection goes by this many lines. The head of a text with long ones grows to hold them, up to a limit that has room for
+/// a few of the longest.
+const HEAD_LINES: usize = 202;
+const MAX_HEAD_BYTES: usize = 4 << 20;
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
@@ -25,6 +29,7 @@ pub(crate) struct Input {
     pub(crate) compression: Option<Compression>,
     /// The first bytes after unpacking.
     pub(crate) head: Vec<u8>,
+    is_head_whole: bool,
     /// How much of the file has been read.
     pub(crate) read: Progress,
     rest: Stream,
@@ -61,14 +66,15 @@ impl Input {
         if let Some(compression) = compression {
             rest = compression.unpack(rest)?;
         }
-        let head: Vec<u8> = read_head(&mut rest)?;
+        let mut head: Vec<u8> = read_head(&mut rest)?;
         if head.is_empty() {
             return Err(Error::new(ErrorKind::Empty, "the file is empty"));
         }
         if let Some(cause) = foreign::explain(&head, path, compression) {
             return Err(Error::foreign_format(cause));
         }
-        Ok(Self { path: path.to_owned(), compression, head, read: Progress::default(), rest })
+        let is_head_whole: bool = lengthen(&mut head, &mut rest)?;
+        Ok(Self { path: path.to_owned(), compression, head, is_head_whole, read: Progress::default(), rest })
     }
 
     #[cfg(test)]
@@ -77,7 +83,7 @@ impl Input {
     }
 
     pub(crate) fn head_is_whole_file(&self) -> bool {
-        (self.head.len() as u64) < HEAD_BYTES
+        self.is_head_whole
     }
 
     pub(crate) fn into_stream(self) -> Stream {
@@ -89,6 +95,19 @@ fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
     let mut head: Vec<u8> = Vec::new();
     stream.take(HEAD_BYTES).read_to_end(&mut head)?;
     Ok(head)
+}
+
+/// Reads on until `head` has enough lines. Returns whether the stream has ended.
+fn lengthen(head: &mut Vec<u8>, stream: &mut Stream) -> io::Result<bool> {
+    let count = |bytes: &[u8]| [b'\n', b'\r'].map(|ending| memchr::memchr_iter(ending, bytes).count());
+    // Even UTF-16 has no three zeros in a row.
+    let is_binary: bool = memchr::memmem::find(head, &[0; 3]).is_some();
+    let mut has_ended: bool = (head.len() as u64) < HEAD_BYTES;
+    while !has_ended && !is_binary && count(head).into_iter().max() < Some(HEAD_LINES) && head.len() < MAX_HEAD_BYTES {
+        let wanted: usize = head.len();
+        has_ended = stream.take(wanted as u64).read_to_end(head)? < wanted;
+    }
+    Ok(has_ended)
 }
 
 pub(crate) fn file_name(path: &Path) -> String {

@@ -31,6 +31,15 @@ impl Timeline {
         self.requests.iter().zip(misses).map(ratio).collect()
     }
 
+    /// Requests a second. The last window ends with its last request and not with the pause after it, so it has no rate.
+    pub(crate) fn rates(&self) -> Vec<Option<f64>> {
+        let whole: usize = (self.requests.len() - 1).max(1);
+        let rate = |(window, &requests): (usize, &u64)| {
+            (requests > 0 && window < whole).then(|| requests as f64 / (self.edges[window + 1] - self.edges[window]))
+        };
+        self.requests.iter().enumerate().map(rate).collect()
+    }
+
     fn window_of(&self, moment: Moment) -> usize {
         self.window_of_slice[moment.slice as usize]
     }
@@ -48,7 +57,7 @@ impl Profile {
     }
 
     /// At most `count` windows of about equal time, for a profile with growing slices. Each starts with its first
-    /// request, so that a coarse clock does not make the rate jump about, and none is empty.
+    /// request, so that a coarse clock does not make the rate jump about. None is empty, and only the last can be short.
     pub(crate) fn timeline(&self, count: usize) -> Timeline {
         let windows = Windows::new(self.span, TimeAxis::Time, count);
         let mut timeline =
@@ -59,9 +68,15 @@ impl Profile {
         for slices in
             self.slices.chunk_by(|a, b| window_of(b.before).is_none_or(|window| Some(window) == window_of(a.before)))
         {
-            timeline.window_of_slice.extend(slices.iter().map(|_| timeline.edges.len()));
-            timeline.edges.push(windows.readable(windows.place(slices[0].before)));
-            timeline.requests.push(slices.iter().map(|slice| slice.requests).sum());
+            let start: f64 = windows.readable(windows.place(slices[0].before));
+            // A burst that begins just before an edge would otherwise have a window of almost no length.
+            if timeline.edges.last().is_none_or(|last| start - last >= 0.5 * windows.readable(windows.start(1))) {
+                timeline.edges.push(start);
+                timeline.requests.push(0);
+            }
+            let window: usize = timeline.edges.len() - 1;
+            timeline.window_of_slice.extend(slices.iter().map(|_| window));
+            timeline.requests[window] += slices.iter().map(|slice| slice.requests).sum::<u64>();
         }
         timeline.edges.push(windows.readable(windows.place(self.span)));
         timeline

@@ -16,8 +16,8 @@ use crate::mrc::profile::{Profile, sample_caveat};
 use crate::mrc::recorded::InMemoryTrace;
 use crate::mrc::sweep::{Extent, SimulatedSizes};
 use crate::trace::{
-    Census, DenseTrace, Expiry, Format, Operations, Ops, Rate, ReadReport, Sampler, SizeCount, Summary, Tally,
-    Unlimited,
+    Census, DenseTrace, Expiry, Format, LONGEST_TIMED_SECONDS, Operations, Ops, Period, Rate, ReadReport, Sampler,
+    SizeCount, Summary, Tally, Unlimited,
 };
 
 /// Requests or objects that lack something get a warning from this share on.
@@ -82,6 +82,20 @@ impl Collector {
             reading.warnings.extend(check_expiry_without_times(options.expiry, tally)?);
         }
 
+        let has_own_clock: bool = options.request_rate.is_none() && summary.seconds > Some(0.0);
+        let expires: bool = reading.ops == Ops::Gets
+            && options.expiry != Expiry::Never
+            && (tally.with_ttl > 0 || options.expiry != Expiry::Trace);
+        if has_own_clock && (expires || matches!(reading.period, Some(Period::Seconds { .. }))) {
+            reading.warnings.extend(reading.guessed_unit_warning());
+        }
+        let is_timed: bool = seconds.is_some_and(|seconds| seconds <= LONGEST_TIMED_SECONDS);
+        if has_lifetimes && !is_timed {
+            let cause =
+                "the trace lasts over 13 years, which is the limit for lifetimes; if its times count something else, ";
+            return Err(Error::too_large(cause).with_remedy(Remedy::ChooseTimeUnit));
+        }
+
         let totals = totals_of(scored.gets, held.as_ref().and_then(|held| held.references.resized_gets()), unit);
         let recorded_ratios = recorded_ratios(&scored, totals.traffic);
         summary.recorded_miss_ratio = recorded_ratios.map(|[of_requests, _]| of_requests);
@@ -116,7 +130,7 @@ impl Collector {
             footprint: extent.footprint,
             mean_object_bytes: summary.mean_object_bytes(),
             options: options.clone(),
-            has_times: seconds.is_some(),
+            has_times: is_timed,
             warnings: reading.warnings.iter().cloned().chain(sample_caveat(rate.share())).collect(),
             memo: Arc::default(),
         });

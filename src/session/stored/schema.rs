@@ -29,7 +29,7 @@ stored_as_is! {
     plan::Aim, plan::Centre, plan::Estimator, plan::Family,
     session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
     tiers::WritePolicy,
-    trace::Format, trace::Ops, trace::Synthetic, trace::TimeUnit,
+    trace::Format, trace::Ops, trace::Order, trace::Synthetic, trace::TimeUnit,
     traffic::Matched, traffic::OutputFormat, traffic::VolumeUnit,
 }
 
@@ -103,6 +103,8 @@ stored_structs! {
         format: Option<trace::Format>,
         delimiter: Option<text::Delimiter>,
         header: Option<bool>,
+        /// Since version 3.
+        log_format: Option<String>,
         key_column: Option<Column>,
         size_columns: Vec<Column>,
         time_column: Option<Column>,
@@ -112,6 +114,8 @@ stored_structs! {
         address_unit: Option<NonZeroU64>,
         size_unit: Option<NonZeroU64>,
         time_unit: Option<trace::TimeUnit>,
+        /// Since version 3.
+        order: Option<trace::Order>,
         block_size: Option<BlockSize>,
         object_size: Option<NonZeroU64>,
         ops: trace::Ops,
@@ -640,6 +644,8 @@ stored_structs! {
         columns: Vec<(String, String)>,
         unused_columns: Vec<String>,
         left_out: Vec<(String, u64)>,
+        /// Since version 3.
+        guessed_time_unit: Option<trace::TimeUnit>,
         block_size: Option<NonZeroU64>,
         ops: trace::Ops,
         period: Option<Period>,

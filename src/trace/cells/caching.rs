@@ -38,8 +38,12 @@ impl Handling {
 
     /// For a column such as `cache_hit`.
     pub(crate) fn of_flag(cell: &[u8]) -> Option<Self> {
-        let is_any = |words: [&str; 2]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
-        if is_any(["1", "true"]) { Some(Self::Hit) } else { is_any(["0", "false"]).then_some(Self::Miss) }
+        let is_any = |words: [&str; 4]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
+        if is_any(["1", "true", "t", "yes"]) {
+            Some(Self::Hit)
+        } else {
+            is_any(["0", "false", "f", "no"]).then_some(Self::Miss)
+        }
     }
 }
 

@@ -8,6 +8,9 @@ pub(crate) type Tenths = u32;
 pub(crate) const TENTHS_PER_SECOND: Tenths = 10;
 pub(crate) const NANOS_PER_TENTH: u64 = 100_000_000;
 
+/// [`Tenths`] can count this far, which is over 13 years.
+pub(crate) const LONGEST_TIMED_SECONDS: f64 = (Tenths::MAX / TENTHS_PER_SECOND - 60) as f64;
+
 /// A point in a trace, as finely as any simulation or timeline tells points apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Moment {

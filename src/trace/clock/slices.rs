@@ -22,6 +22,15 @@ pub(crate) struct Span {
     pub(crate) nanos: u64,
 }
 
+impl Span {
+    /// The most that `nanos` counts, which is 292 years.
+    const LONGEST: u64 = i64::MAX as u64;
+
+    pub(crate) fn new(references: u64, nanos: i128) -> Self {
+        Self { references, nanos: nanos.clamp(0, Self::LONGEST.into()) as u64 }
+    }
+}
+
 /// A division of a whole trace into `count` windows of equal time or of equally many references.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Windows {
@@ -32,10 +41,10 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    /// A trace that takes no time is split by its requests.
+    /// A trace that takes no time, or more than can be counted, is split by its requests.
     pub(crate) fn new(span: Span, axis: TimeAxis, count: usize) -> Self {
         match axis {
-            TimeAxis::Time if span.nanos > 0 => Self { axis, count, length: span.nanos },
+            TimeAxis::Time if (1..Span::LONGEST).contains(&span.nanos) => Self { axis, count, length: span.nanos },
             _ => Self { axis: TimeAxis::Requests, count, length: span.references.max(1) },
         }
     }

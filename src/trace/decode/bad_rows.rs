@@ -1,6 +1,6 @@
 //! Rows that cannot be read: an error, or a count if the user has them skipped.
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Refusal, Result};
 use crate::base::units::counted;
 
 /// The handler of rows that cannot be read. Normally the first one ends the reading with an error. If the user has them
@@ -18,7 +18,7 @@ impl BadRows {
 
     #[cold]
     pub(crate) fn report(&mut self, error: Error) -> Result<()> {
-        if !self.allowed || error.kind() == ErrorKind::Cancelled {
+        if !self.allowed || error.kind() == ErrorKind::Cancelled || error.refusal() == Some(Refusal::TooLarge) {
             return Err(error);
         }
         self.count += 1;

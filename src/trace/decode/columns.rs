@@ -7,13 +7,16 @@ use crate::base::error::{Error, Result, quoted};
 use crate::base::named::Named;
 use crate::base::remedy::Remedy;
 use crate::trace::cells::caching::{CacheControl, Caching, Handling};
-use crate::trace::cells::time::{date_nanos, nanos, time_of_day_nanos};
+use crate::trace::cells::http::{Exchange, HttpColumns, LeftOut, is_absent, method_and_target, status_of};
+use crate::trace::cells::time::{TimeNotation, compact_date_nanos, date_nanos, marked_nanos, time_of_day_nanos};
 use crate::trace::cells::values::{PEEK, UNSIZED_READ, changes_part, operation, whole_number};
 use crate::trace::detect::names::Name;
+use crate::trace::detect::times::{self, UnitEvidence};
 use crate::trace::options::{Column, TimeUnit, TraceOptions};
+use crate::trace::read_report::STATUS_ROLE;
 use crate::trace::request::{Key, Lookup, Op, Request, Target, Ttl, VolumeId};
 
-use crate::text::{Delimiter, Fields, Layout, is_numeric, parse_hex, plain_name};
+use crate::text::{DecimalMark, Delimiter, Fields, Layout, parse_hex, plain_name};
 
 const WHOLE: &str = "a whole number, zero or more";
 
@@ -26,14 +29,6 @@ pub(crate) enum Addressing {
     Range(u64),
     /// The key is the number of a block of this size, which is never regrouped.
     OwnBlocks(NonZeroU64),
-}
-
-/// How the time column is written.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum TimeNotation {
-    Number,
-    Date,
-    TimeOfDay,
 }
 
 /// The role of each column of a text trace (key, size, time, operation and so on) and the units that they are in. With
@@ -54,6 +49,8 @@ pub(crate) struct Columns {
     pub(crate) key_size: Option<usize>,
     pub(crate) time: Option<usize>,
     pub(crate) time_unit: TimeUnit,
+    /// Whether nothing in the file or the options says what `time_unit` is.
+    pub(crate) is_time_unit_guessed: bool,
     /// The day that a time of day lies in.
     pub(crate) date: Option<usize>,
     pub(crate) op: Option<usize>,
@@ -66,6 +63,8 @@ pub(crate) struct Columns {
     pub(crate) cache_status: Option<usize>,
     pub(crate) hit_flag: Option<usize>,
     pub(crate) cache_control: Option<usize>,
+    /// For a log of HTTP requests, whose rules then replace `op`.
+    pub(crate) http: Option<HttpColumns>,
     /// If a row has more fields than this, the surplus is taken to come from commas inside the key.
     pub(crate) key_absorbs_past: Option<usize>,
     /// The width of every row, where a row of another width would shift its columns.
@@ -77,6 +76,8 @@ pub(crate) struct Columns {
     needed: usize,
     ttl_unit: TimeUnit,
     notation: TimeNotation,
+    /// The decimal marks of the times and of the TTLs.
+    marks: [DecimalMark; 2],
     /// Whether addresses are in hex with no `0x`.
     is_hex: bool,
 }
@@ -94,6 +95,7 @@ impl Columns {
             key_size: None,
             time: None,
             time_unit: TimeUnit::Seconds,
+            is_time_unit_guessed: false,
             date: None,
             op: None,
             op_codes: Vec::new(),
@@ -102,6 +104,7 @@ impl Columns {
             cache_status: None,
             hit_flag: None,
             cache_control: None,
+            http: None,
             key_absorbs_past: None,
             exact_width: None,
             is_guessed: false,
@@ -109,6 +112,7 @@ impl Columns {
             needed: 0,
             ttl_unit: TimeUnit::Seconds,
             notation: TimeNotation::Number,
+            marks: [DecimalMark::Point; 2],
             is_hex: false,
         }
     }
@@ -135,9 +139,14 @@ impl Columns {
                 columns.iter().map(|column| locate(layout, column)).collect()
             }
         };
-        self.key = one(&options.key_column)?.unwrap_or(self.key);
         self.sizes = many(&options.size_columns, &self.sizes)?;
         self.volumes = many(&options.volume_columns, &self.volumes)?;
+        if let Some(column) = &options.key_column {
+            let mut parts: Vec<usize> = locate_key(layout, column)?;
+            self.key = parts.pop().unwrap_or(self.key);
+            parts.retain(|part| !self.volumes.contains(part));
+            self.volumes.extend(parts);
+        }
         self.time = one(&options.time_column)?.or(self.time);
         self.op = one(&options.op_column)?.or(self.op);
         self.ttl = one(&options.ttl_column)?.or(self.ttl).filter(|&column| column < layout.columns());
@@ -152,7 +161,7 @@ impl Columns {
         }
         self.key_size = self.key_size.or(layout.find(&["key_size"]));
         self.size_unit = options.size_unit.map_or(self.size_unit, NonZeroU64::get);
-        self.time_unit = options.time_unit.unwrap_or(self.time_unit);
+        options.time_unit.into_iter().for_each(|unit| self.take_time_unit(UnitEvidence::Sure(unit)));
         if let Some(unit) = options.address_unit {
             if self.sizes.is_empty() {
                 return Err(Error::ambiguous("addresses need a length to be split into blocks; ")
@@ -163,60 +172,72 @@ impl Columns {
         Ok(())
     }
 
-    /// Where semicolons part the columns, `9.000` is often nine thousand.
-    pub(crate) fn doubt_about_points(&self, layout: &Layout, column: usize) -> Option<String> {
-        let may_be_grouped = |cell: &&str| {
-            cell.split_once('.')
-                .is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
+    pub(crate) fn take_time_unit(&mut self, evidence: UnitEvidence) {
+        let (UnitEvidence::Sure(unit) | UnitEvidence::Guess(unit)) = evidence;
+        (self.time_unit, self.is_time_unit_guessed) = (unit, evidence == UnitEvidence::Guess(unit));
+    }
+
+    /// Where no cell shows the decimal mark, `9.000` may be nine thousand, and `1,250` one and a quarter.
+    pub(crate) fn doubt_about_marks(&self, layout: &Layout, column: usize) -> Option<String> {
+        let is_open = |cell: &&str| cell.contains(['.', ',']) && times::proven_mark(layout, column).is_none();
+        let cell: &str = layout.cells(column).find(is_open)?;
+        let reading: &str = match self.delimiter {
+            Delimiter::Semicolon if cell.contains('.') => "a decimal point; if it groups thousands, remove it",
+            // Thousands would leave the smaller numbers with no comma.
+            _ if self.delimiter != Delimiter::Semicolon && layout.cells(column).all(|cell| cell.contains(',')) => {
+                "a comma that groups thousands; if it is a decimal comma, write a point"
+            }
+            _ => return None,
         };
-        let mut pointed = layout.cells(column).filter(|cell| cell.contains('.'));
-        let first = pointed.next().filter(may_be_grouped)?;
-        (self.delimiter == Delimiter::Semicolon && pointed.all(|cell| may_be_grouped(&cell))).then(|| {
-            format!(
-                "{} in {} is read with a decimal point; if it groups thousands, remove it",
-                quoted(first),
-                self.name(column)
-            )
-        })
+        Some(format!("{} in {} is read with {reading}", quoted(cell), self.name(column)))
     }
 
     /// Curves need no times, so a column of them that cannot be read is dropped with a note, and not refused.
     pub(crate) fn settle_notation(&mut self, layout: &Layout) -> Option<String> {
+        self.marks = [self.time, self.ttl]
+            .map(|column| column.map_or(DecimalMark::Point, |column| times::decimal_mark(layout, column)));
         let date = self.date.take();
         let column = self.time?;
-        let any = |column: usize, read: fn(&[u8]) -> Option<i128>| {
-            layout.cells(column).any(|cell| read(cell.as_bytes()).is_some())
-        };
-        let numbers = layout.cells(column).filter(|cell| is_numeric(cell)).count();
-        if numbers * 2 > layout.cells(column).count() {
-            self.notation = TimeNotation::Number;
-        } else if any(column, date_nanos) {
-            self.notation = TimeNotation::Date;
-        } else if any(column, time_of_day_nanos) {
-            self.notation = TimeNotation::TimeOfDay;
-            self.date = date.filter(|&date| any(date, date_nanos));
-        } else {
+        let Some(notation) = times::notation(layout, column) else {
             self.time = None;
             let example = quoted(layout.cells(column).next()?);
             return Some(format!(
                 "{} is not used: {example} is neither a number nor a date such as 2026-03-04 10:00:00",
                 self.name(column)
             ));
-        }
+        };
+        self.notation = notation;
+        self.is_time_unit_guessed &= notation == TimeNotation::Number;
+        let has_dates = |&date: &usize| layout.cells(date).any(|cell| date_nanos(cell.as_bytes()).is_some());
+        self.date = date.filter(|_| notation == TimeNotation::TimeOfDay).filter(has_dates);
         None
     }
 
-    fn used(&self) -> impl Iterator<Item = (&'static str, usize)> {
+    /// The columns whose numbers are times or durations.
+    pub(crate) fn durations(&self) -> impl Iterator<Item = usize> {
+        self.time.filter(|_| self.notation == TimeNotation::Number).into_iter().chain(self.ttl)
+    }
+
+    pub(crate) fn rename(&mut self, column: usize, name: String) {
+        self.names[column] = name;
+    }
+
+    /// Each role with a column that fills it.
+    pub(crate) fn used(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let http: Option<&HttpColumns> = self.http.as_ref();
         let single = [
             ("key", Some(self.key)),
             ("time", self.date),
             ("time", self.time),
             ("op", self.op),
+            ("method", http.and_then(|http| http.method.or(http.request_line))),
+            ("range", http.and_then(|http| http.range)),
             ("count", self.repeats),
             ("cache status", self.cache_status.or(self.hit_flag)),
             ("lifetime", self.cache_control),
         ];
         (single.into_iter().filter_map(|(role, column)| Some((role, column?))))
+            .chain(http.into_iter().flat_map(|http| &http.statuses).map(|&column| (STATUS_ROLE, column)))
             .chain(self.sizes.iter().map(|&column| ("size", column)))
             .chain(self.volumes.iter().map(|&column| ("volume", column)))
     }
@@ -254,7 +275,7 @@ impl Columns {
     }
 
     /// Parses one row into `request`. It writes in place, as copying a request that has just been written field by
-    /// field is slow.
+    /// field is slow. Returns the reason if the row is left out.
     #[inline]
     pub(crate) fn parse(
         &self,
@@ -262,7 +283,7 @@ impl Columns {
         fields: &mut Fields,
         irregularities: &mut Irregularities,
         request: &mut Request,
-    ) -> Result<()> {
+    ) -> Result<Option<LeftOut>> {
         fields.split(line);
         if self.key != 0 && fields.get(line, 0).eq_ignore_ascii_case(b"total") {
             return Err(Error::malformed("this is a row of totals, not a request; remove it, or ")
@@ -280,18 +301,19 @@ impl Columns {
                 quoted(line)
             )));
         }
-        self.fill(request, |column| fields.get(line, column), irregularities)
+        self.fill(request, |column| fields.get(line, column), || b"", irregularities)
     }
 
-    /// The request of a row, whose columns `cell` gives.
+    /// The request of a row, whose columns `cell` gives. `range` finds an HTTP range where no column has it.
     #[inline]
     pub(crate) fn request<'a>(
         &self,
         cell: impl Fn(usize) -> &'a [u8],
+        range: impl Fn() -> &'a [u8],
         irregularities: &mut Irregularities,
-    ) -> Result<Request> {
+    ) -> Result<Result<Request, LeftOut>> {
         let mut request = Request::UNFILLED;
-        self.fill(&mut request, cell, irregularities).map(|()| request)
+        Ok(self.fill(&mut request, cell, range, irregularities)?.map_or(Ok(request), Err))
     }
 
     #[inline]
@@ -299,8 +321,57 @@ impl Columns {
         &self,
         request: &mut Request,
         cell: impl Fn(usize) -> &'a [u8],
+        range: impl Fn() -> &'a [u8],
         irregularities: &mut Irregularities,
-    ) -> Result<()> {
+    ) -> Result<Option<LeftOut>> {
+        let volume = self.volumes.iter().fold(VolumeId::default(), |volume, &column| volume.within(cell(column)));
+        match &self.http {
+            Some(http) => match self.exchange(http, volume, &cell, range)?.request() {
+                Ok(served) => *request = served,
+                Err(reason) => return Ok(Some(reason)),
+            },
+            None => self.fill_object(request, volume, &cell)?,
+        }
+        self.fill_circumstances(request, cell, irregularities).map(|()| None)
+    }
+
+    fn exchange<'a>(
+        &self,
+        http: &HttpColumns,
+        volume: VolumeId,
+        cell: impl Fn(usize) -> &'a [u8],
+        range: impl Fn() -> &'a [u8],
+    ) -> Result<Exchange<'a>> {
+        let refuse = |column: usize, expected: &str| self.refusal(column, cell(column), expected);
+        let from_line: Option<(&[u8], &[u8])> = http.request_line.map(|column| method_and_target(cell(column)));
+        let key: &[u8] =
+            from_line.filter(|_| http.request_line == Some(self.key)).map_or_else(|| cell(self.key), |(_, url)| url);
+        let method: &[u8] = from_line.map(|(method, _)| method).or(http.method.map(&cell)).unwrap_or(b"GET");
+        let status: u64 = match http.statuses.iter().find(|&&column| !is_absent(cell(column))) {
+            Some(&column) => status_of(cell(column)).ok_or_else(|| refuse(column, "a status"))?,
+            None if http.statuses.is_empty() => 200,
+            None => 0,
+        };
+        let mut bytes = u64::from(self.sizes.is_empty());
+        for &column in self.sizes.iter().filter(|&&column| !is_absent(cell(column))) {
+            bytes =
+                bytes.saturating_add(whole_number(cell(column), self.size_unit).ok_or_else(|| refuse(column, WHOLE))?);
+        }
+        Ok(Exchange {
+            method: if is_absent(key) { b"" } else { method },
+            key: Key::text(key).on(volume),
+            range: if status == 200 { b"" } else { http.range.map_or_else(range, &cell) },
+            status,
+            bytes,
+            was_aborted: false,
+            nanos: None,
+            caching: Caching::default(),
+        })
+    }
+
+    /// Makes the request anew, with its key and its size.
+    #[inline]
+    fn fill_object<'a>(&self, request: &mut Request, volume: VolumeId, cell: impl Fn(usize) -> &'a [u8]) -> Result<()> {
         let refuse = |column: usize, expected: &str| self.refusal(column, cell(column), expected);
         let whole = |column: usize, unit: u64| whole_number(cell(column), unit).ok_or_else(|| refuse(column, WHOLE));
         let address = || {
@@ -310,7 +381,6 @@ impl Columns {
                 whole(self.key, 1)
             }
         };
-        let volume = self.volumes.iter().fold(VolumeId::default(), |volume, &column| volume.within(cell(column)));
         let target = match self.addressing {
             Addressing::Opaque if cell(self.key).is_empty() => return Err(refuse(self.key, "a key")),
             Addressing::Opaque => Target::Object(Key::text(cell(self.key)).on(volume)),
@@ -331,14 +401,25 @@ impl Columns {
         if let Some(column) = self.repeats {
             request.repeats = whole(column, 1)?;
         }
+        Ok(())
+    }
+
+    /// Adds the time, the operation, the TTL and what the recorded cache did.
+    #[inline]
+    fn fill_circumstances<'a>(
+        &self,
+        request: &mut Request,
+        cell: impl Fn(usize) -> &'a [u8],
+        irregularities: &mut Irregularities,
+    ) -> Result<()> {
         if let Some(column) = self.time {
             request.nanos = match self.notation {
                 TimeNotation::Number => {
-                    Some(nanos(cell(column), self.time_unit).ok_or_else(|| refuse(column, "a time"))?)
+                    let time = marked_nanos(cell(column), self.time_unit, self.marks[0]);
+                    let time = time.ok_or_else(|| self.refusal(column, cell(column), "a time"))?;
+                    Some(irregularities.note_mark(time, cell(column)))
                 }
-                TimeNotation::Date | TimeNotation::TimeOfDay => {
-                    self.dated(cell(column), self.date.map(&cell), irregularities)
-                }
+                _ => self.dated(cell(column), self.date.map(&cell), irregularities),
             };
             if self.is_guessed {
                 irregularities.note_guessed_time(request.nanos);
@@ -395,7 +476,7 @@ impl Columns {
 
     #[inline]
     fn ttl(&self, cell: &[u8], irregularities: &mut Irregularities) -> Ttl {
-        match nanos(cell, self.ttl_unit) {
+        match marked_nanos(cell, self.ttl_unit, self.marks[1]).map(|ttl| irregularities.note_mark(ttl, cell)) {
             Some(nanos @ 1..) => Ttl::after(nanos),
             Some(0) => Ttl::Clear,
             _ => {
@@ -410,6 +491,7 @@ impl Columns {
             TimeNotation::TimeOfDay => {
                 time_of_day_nanos(time).zip(date.map_or(Some(0), date_nanos)).map(|(time, day)| time + day)
             }
+            TimeNotation::CompactDate => compact_date_nanos(time),
             TimeNotation::Date | TimeNotation::Number => date_nanos(time),
         };
         if nanos.is_none() {
@@ -442,6 +524,16 @@ pub(crate) fn locate(layout: &Layout, column: &Column) -> Result<usize> {
         Column::Number(number) => number.checked_sub(1).filter(|&index| index < layout.columns()),
     };
     found.ok_or_else(|| Error::invalid_option(format!("there is no column {column}; {}", describe_columns(layout))))
+}
+
+/// The columns that make up a key: one, or several as in `2+3+4`.
+pub(crate) fn locate_key(layout: &Layout, column: &Column) -> Result<Vec<usize>> {
+    match (locate(layout, column), column) {
+        (Err(_), Column::Name(names)) if names.contains('+') => {
+            names.split('+').map(|name| locate(layout, &name.into())).collect()
+        }
+        (found, _) => Ok(vec![found?]),
+    }
 }
 
 pub(crate) fn describe_columns(layout: &Layout) -> String {

@@ -3,6 +3,7 @@
 use crate::base::error::quoted;
 use crate::base::remedy::Remedy;
 use crate::base::units::{counted, format_count};
+use crate::trace::cells::time::Marked;
 use crate::trace::read_report::doubtful;
 
 /// A column that was guessed to be the time is doubted if it has this few values in `MANY_ROWS`.
@@ -23,6 +24,8 @@ pub(crate) struct Irregularities {
     first_bad_time: Option<String>,
     bad_ttls: u64,
     first_bad_ttl: Option<String>,
+    /// The first time that its column's decimal mark decided, and the first that has the other mark.
+    marks: [Option<String>; 2],
     /// The first operation that is neither a read nor a write, in quotes.
     pub(crate) first_unknown_op: Option<String>,
 }
@@ -35,6 +38,17 @@ impl Irregularities {
         }
         self.guessed_times += 1;
         self.time_changes += u64::from(std::mem::replace(&mut self.last_time, nanos) != nanos);
+    }
+
+    /// Returns the time.
+    #[inline]
+    pub(crate) fn note_mark(&mut self, time: Marked, cell: &[u8]) -> i128 {
+        match time {
+            Marked::Plainly(_) => {}
+            Marked::ByTheColumn(_) => _ = self.marks[0].get_or_insert_with(|| quoted(cell)),
+            Marked::AgainstTheColumn(_) => _ = self.marks[1].get_or_insert_with(|| quoted(cell)),
+        }
+        time.nanos()
     }
 
     pub(crate) fn note_bad_time(&mut self, cell: &[u8]) {
@@ -63,6 +77,7 @@ impl Irregularities {
             self.guessed_times += later.guessed_times - 1;
             self.last_time = later.last_time;
         }
+        self.marks.iter_mut().zip(later.marks).for_each(|(own, later)| *own = own.take().or(later));
         self.bad_times += later.bad_times;
         self.bad_ttls += later.bad_ttls;
         self.first_bad_time = self.first_bad_time.take().or(later.first_bad_time);
@@ -90,6 +105,11 @@ impl Irregularities {
                 counted(self.bad_ttls as usize, "row")
             )
         });
-        still_clock.into_iter().chain(bad_times).chain(bad_ttls)
+        let two_marks = self.marks[0].as_ref().zip(self.marks[1].as_ref()).map(|(open, other)| {
+            doubtful(&format!(
+                "the time {other} has another decimal mark than {open} was read with; write them all with a point"
+            ))
+        });
+        still_clock.into_iter().chain(two_marks).chain(bad_times).chain(bad_ttls)
     }
 }

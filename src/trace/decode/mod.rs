@@ -2,6 +2,7 @@
 //! blocks.
 
 pub(super) mod bad_rows;
+pub(super) mod chronology;
 pub(super) mod columns;
 pub(super) mod irregularities;
 pub(super) mod lines;

@@ -6,7 +6,7 @@ use super::run::Sampled;
 use super::sink::Sink;
 use crate::base::error::Result;
 use crate::text::Layout;
-use crate::trace::options::TraceOptions;
+use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request};
 use crate::trace::sampling::KeyFilter;
@@ -54,6 +54,8 @@ pub(crate) struct Parser {
     pub(crate) unused_columns: Vec<String>,
     /// The column or field of TTLs, which is used only if gets are scored.
     pub(crate) ttl_column: Option<String>,
+    /// See [`ReadReport::guessed_time_unit`](crate::trace::ReadReport).
+    pub(crate) guessed_time_unit: Option<TimeUnit>,
     /// Whether it has the gets of a key-value store, so that sets, deletes and TTLs have their usual meaning.
     pub(crate) is_key_value: bool,
     /// Whether the user's choice of columns is heeded.
@@ -74,6 +76,7 @@ impl Parser {
             columns: Vec::new(),
             unused_columns: Vec::new(),
             ttl_column: None,
+            guessed_time_unit: None,
             is_key_value: false,
             takes_columns: false,
             notes: Vec::new(),
@@ -121,20 +124,20 @@ impl Columns {
             self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
         let guess = (self.size_unit > 1 && has_own_unit)
             .then(|| "sizes that carry their own unit are read in that unit".to_owned());
-        let durations = self.time.into_iter().chain(self.ttl);
         let guesses: Vec<String> =
-            durations.filter_map(|column| self.doubt_about_points(layout, column)).chain(guess).collect();
+            self.durations().filter_map(|column| self.doubt_about_marks(layout, column)).chain(guess).collect();
         self.settle_addresses(layout);
         let contents = Contents {
             sizes: !self.sizes.is_empty(),
-            ops: self.op.is_some(),
+            ops: self.op.is_some() || self.http.is_some(),
             byte_ranges: matches!(self.addressing, Addressing::Range(_)),
             ttls: self.ttl.or(self.cache_control).is_some(),
             statuses: self.cache_status.or(self.hit_flag).is_some(),
             lifetimes: self.cache_status.or(self.cache_control).is_some(),
         };
         let has_gets = |op: usize| layout.cells(op).any(|cell| self.operation(cell.as_bytes()) == Op::Read);
-        let is_key_value = self.addressing == Addressing::Opaque && self.op.map_or(contents.ttls, has_gets);
+        let is_key_value =
+            self.addressing == Addressing::Opaque && self.http.is_none() && self.op.map_or(contents.ttls, has_gets);
         let ttl_column = self.ttl.map(|column| self.name(column));
         let columns = self.roles();
         let is_blank = |column: usize| {
@@ -147,6 +150,7 @@ impl Columns {
             columns,
             unused_columns,
             ttl_column,
+            guessed_time_unit: self.time.filter(|_| self.is_time_unit_guessed).map(|_| self.time_unit),
             is_key_value,
             takes_columns: true,
             notes,

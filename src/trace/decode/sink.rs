@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU64;
 
+use super::chronology::Chronology;
 use super::irregularities::Irregularities;
 use super::run::{Record, Sampled};
 use super::splitter::{Dropped, Splitter};
@@ -90,6 +91,8 @@ impl Remarks {
 /// remarks for the [`ReadReport`].
 pub(crate) struct Sink<'a> {
     splitter: Splitter<'a>,
+    /// `None` takes the times as they come.
+    chronology: Option<Chronology>,
     /// The size that the user has given every object.
     object_size: Option<NonZeroU64>,
     pub(crate) scores_only_gets: bool,
@@ -99,7 +102,18 @@ pub(crate) struct Sink<'a> {
 impl<'a> Sink<'a> {
     pub(crate) fn new(reading: &ReadReport, object_size: Option<NonZeroU64>, deliver: Deliver<'a>) -> Self {
         let scores_only_gets = reading.ops == Ops::Gets;
-        Self { splitter: Splitter::new(reading, deliver), object_size, scores_only_gets, remarks: Remarks::default() }
+        Self {
+            splitter: Splitter::new(reading, deliver),
+            chronology: None,
+            object_size,
+            scores_only_gets,
+            remarks: Remarks::default(),
+        }
+    }
+
+    /// Has it watch the times, or with `sorts` put the requests in their order.
+    pub(crate) fn minding_times(self, sorts: bool) -> Self {
+        Self { chronology: Some(Chronology::new(sorts)), ..self }
     }
 
     #[inline]
@@ -108,17 +122,27 @@ impl<'a> Sink<'a> {
             request.size = size.get();
             request.is_size_known = true;
         }
-        self.splitter.push(request)
+        match &mut self.chronology {
+            Some(chronology) => chronology.push(request, &mut self.splitter),
+            None => self.splitter.push(request),
+        }
     }
 
     /// See [`Splitter::push_run`].
     #[inline]
     pub(crate) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
-        if self.object_size.is_some() { Ok(0) } else { self.splitter.push_run(records, sampled) }
+        if self.object_size.is_some() || self.chronology.is_some() {
+            Ok(0)
+        } else {
+            self.splitter.push_run(records, sampled)
+        }
     }
 
     /// Delivers the last references, and adds its account to `reading`.
-    pub(crate) fn finish(self, reading: &mut ReadReport) -> Tally {
+    pub(crate) fn finish(mut self, reading: &mut ReadReport) -> Result<Tally> {
+        if let Some(chronology) = self.chronology {
+            reading.warnings.extend(chronology.finish(&mut self.splitter)?);
+        }
         let mut remarks = self.remarks;
         let unknown_op = remarks.irregularities.first_unknown_op.as_ref();
         let example = unknown_op.map(|op| format!(", such as {op},")).unwrap_or_default();
@@ -152,6 +176,6 @@ impl<'a> Sink<'a> {
         );
         reading.unused_columns.extend(remarks.unused_columns);
         reading.left_out.extend(remarks.left_out.into_iter().map(|left_out| (left_out.reason, left_out.rows)));
-        tally
+        Ok(tally)
     }
 }

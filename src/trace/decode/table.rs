@@ -8,6 +8,7 @@ use crate::base::error::{Error, Place, Result};
 use crate::base::input::Input;
 use crate::base::ordered_work::in_order;
 use crate::text::{Fields, Lines, Rows, is_blank};
+use crate::trace::cells::http::LeftOut;
 use crate::trace::request::Request;
 
 /// With its requests, a chunk about fits in a core's own cache.
@@ -19,6 +20,7 @@ enum OtherRow {
     Checkpoint,
     Comment,
     Blank,
+    LeftOut(LeftOut),
     Bad(Error),
 }
 
@@ -53,7 +55,8 @@ impl Chunk {
                 _ if number < columns.first_data_line => OtherRow::Blank,
                 b"*" => OtherRow::Checkpoint,
                 _ if !is_blank(row) => match columns.parse(row, &mut fields, &mut self.irregularities, request) {
-                    Ok(()) => continue,
+                    Ok(None) => continue,
+                    Ok(Some(reason)) => OtherRow::LeftOut(reason),
                     Err(error) => OtherRow::Bad(error),
                 },
                 _ if row.contains(&b'#') => OtherRow::Comment,
@@ -73,6 +76,7 @@ impl Chunk {
                 Some((_, OtherRow::Checkpoint)) => sink.remarks.pass_over("with only a *, which marks a checkpoint"),
                 Some((_, OtherRow::Comment)) => sink.remarks.leave_out("starting with #, passed over as comments"),
                 Some((_, OtherRow::Blank)) => {}
+                Some((_, OtherRow::LeftOut(reason))) => sink.remarks.leave_out(reason),
                 Some((_, OtherRow::Bad(error))) => report(error)?,
             }
         }

@@ -22,10 +22,12 @@ pub(crate) struct Tally {
     pub(crate) bytes: u128,
     pub(crate) by_size: [u64; 65],
     pub(crate) first_nanos: Option<i128>,
-    pub(crate) earliest: i64,
-    pub(crate) latest: i64,
+    /// Since the first request.
+    earliest: i128,
+    latest: i128,
     /// Each bin spans `1 << bin_shift` nanoseconds, and bins merge in pairs as time goes on.
-    by_time: [u64; RATE_BINS],
+    /// One more takes the requests that are timed before the first, which would pass for a burst at the start.
+    by_time: [u64; RATE_BINS + 1],
     bin_shift: u32,
     /// The time that was looked up last, and its bin. Many requests share one time.
     last_bin: Option<(i128, usize)>,
@@ -47,7 +49,7 @@ impl Default for Tally {
             first_nanos: None,
             earliest: 0,
             latest: 0,
-            by_time: [0; RATE_BINS],
+            by_time: [0; RATE_BINS + 1],
             bin_shift: 0,
             last_bin: None,
         }
@@ -105,19 +107,24 @@ impl Tally {
 
     #[inline]
     fn time_bin(&mut self, nanos: i128) -> usize {
-        let since_first: i64 =
-            (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+        let since_first: i128 = nanos - *self.first_nanos.get_or_insert(nanos);
         self.earliest = self.earliest.min(since_first);
         self.latest = self.latest.max(since_first);
-        while self.latest >> self.bin_shift >= RATE_BINS as i64 {
-            self.by_time = std::array::from_fn(|bin| self.by_time.iter().skip(2 * bin).take(2).sum());
+        while self.latest >> self.bin_shift >= RATE_BINS as i128 {
+            self.by_time = std::array::from_fn(|bin| self.by_time[..RATE_BINS].iter().skip(2 * bin).take(2).sum());
             self.bin_shift += 1;
         }
-        self.last_bin.insert((nanos, (since_first.max(0) >> self.bin_shift) as usize)).1
+        let bin: usize = if since_first < 0 { RATE_BINS } else { (since_first >> self.bin_shift) as usize };
+        self.last_bin.insert((nanos, bin)).1
+    }
+
+    /// From the earliest request to the latest. `None` if there are no times.
+    pub(crate) fn seconds(&self) -> Option<f64> {
+        self.first_nanos.map(|_| (self.latest - self.earliest) as f64 / 1e9)
     }
 
     pub(crate) fn span(&self) -> Span {
-        Span { references: self.references, nanos: self.latest as u64 }
+        Span::new(self.references, self.latest)
     }
 
     /// A TTL that about half of the others exceed, in seconds.
@@ -145,7 +152,7 @@ impl Tally {
         // With a coarse clock most bins are empty, so neighbours are merged to give a steady rate.
         let merged =
             (filled.len() / filled.iter().filter(|&&count| count > 0).count().max(1)).clamp(1, 16).next_power_of_two();
-        let seconds = (1u64 << self.bin_shift) as f64 * merged as f64 / 1e9;
+        let seconds = 2f64.powi(self.bin_shift as i32) * merged as f64 / 1e9;
         filled
             .chunks_exact(merged)
             .enumerate()

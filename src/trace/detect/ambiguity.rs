@@ -50,11 +50,14 @@ impl TraceOptions {
         let several = |columns: &[Column]| {
             Some(columns.iter().map(name).collect::<Vec<String>>().join("+")).filter(|text| !text.is_empty())
         };
-        let values: [(&str, Option<String>); 8] = [
+        let values: [(&str, Option<String>); 11] = [
             ("format", self.format.map(|format| format.to_string())),
+            ("log-format", self.log_format.clone()),
             ("key-column", self.key_column.as_ref().map(name)),
             ("size-column", several(&self.size_columns)),
             ("time-column", self.time_column.as_ref().map(name)),
+            ("time-unit", self.time_unit.map(|unit| unit.to_string())),
+            ("order", self.order.map(|order| order.to_string())),
             ("op-column", self.op_column.as_ref().map(name)),
             ("volume-column", several(&self.volume_columns)),
             ("address-unit", self.address_unit.map(|bytes| bytes.to_string())),

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::text::Layout;
+use crate::trace::cells::http::is_usual_status;
 use crate::trace::cells::time::{date_nanos, nanos};
 use crate::trace::cells::values::{operation, whole_number};
 use crate::trace::options::TimeUnit;
@@ -108,6 +109,14 @@ impl<'a> ColumnSample<'a> {
         const MAX_VOLUMES: u64 = 100_000;
         let is_clock = self.runs_forward() && self.distinct() > (self.len() / 4).max(4);
         self.is_whole() && self.largest() < MAX_VOLUMES && !is_clock
+    }
+
+    /// Whether it holds HTTP's codes. One value alone may as well be a size.
+    pub(crate) fn holds_statuses(&self) -> bool {
+        self.is_whole()
+            && self.wholes().all(|number| number >= 200 && is_usual_status(number))
+            && self.share_of_wholes(|number| number == 200) >= 0.3
+            && self.wholes().any(|number| matches!(number, 206 | 301 | 302 | 304 | 403 | 404))
     }
 
     /// Whether it holds words or letters for operations, as opposed to codes.

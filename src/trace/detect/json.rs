@@ -37,7 +37,7 @@ pub(crate) fn is_json(lines: &[String]) -> bool {
     }
 }
 
-/// The first objects as a table, in which a list stands for its first item. `None` if the text is not JSON Lines.
+/// The first objects as a table, in which a list stands for its first item that no row above has shown. `None` if the text is not JSON Lines.
 pub(crate) fn layout(lines: &[String]) -> Option<Layout> {
     let mut names: Vec<String> = Vec::new();
     let mut rows: Vec<Vec<String>> = Vec::new();
@@ -56,7 +56,15 @@ pub(crate) fn layout(lines: &[String]) -> Option<Layout> {
                 }
                 row.resize(row.len().max(column + 1), String::new());
                 let shown = match items(value)? {
-                    Some(items) => items.first().copied(),
+                    Some(items) => {
+                        // The prompts of an LLM all start alike, which must not pass for a column with one value.
+                        let is_new = |item: &&RawValue| {
+                            text(item).is_ok_and(|item| {
+                                rows.iter().all(|row| row.get(column).is_none_or(|cell| *cell != item))
+                            })
+                        };
+                        items.iter().copied().find(is_new).or(items.first().copied())
+                    }
                     None => Some(value),
                 };
                 row[column] = shown.map(text).transpose()?.unwrap_or_default().into_owned();

@@ -5,3 +5,5 @@ pub(super) mod evidence;
 pub(super) mod head;
 pub(super) mod json;
 pub(super) mod names;
+pub(super) mod times;
+pub(super) mod web;

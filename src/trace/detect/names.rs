@@ -30,14 +30,31 @@ pub(crate) const OBJECTS: &[&str] = &[
     "hash",
     "hash_ids",
     "block_hashes",
+    "chunk_hashes",
+    "page_hashes",
 ];
 pub(crate) const SECTORS: &[&str] =
     &["lbn", "lba", "sector", "start_sector", "start_lba", "start_lbn", "sector_number"];
 pub(crate) const OFFSETS: &[&str] =
     &["offset", "byte_offset", "file_offset", "io_offset", "disk_offset", "start_offset"];
 /// Keys that mean something only within their disk or file.
-pub(crate) const PLACES: &[&str] =
-    &["block_id", "block", "block_ids", "block_number", "blkno", "page_id", "page", "page_number", "address", "addr"];
+pub(crate) const PLACES: &[&str] = &[
+    "block_id",
+    "block",
+    "block_ids",
+    "block_number",
+    "block_num",
+    "block_no",
+    "blkno",
+    "rel_block_number",
+    "page_id",
+    "page",
+    "page_number",
+    "page_num",
+    "page_no",
+    "address",
+    "addr",
+];
 pub(crate) const LOOSE_KEYS: &[&str] = &["path", "file", "file_name", "file_id", "keys", "id"];
 /// Keys that are the path of a URL, without its host.
 pub(crate) const PATHS: &[&str] = &["uri", "request_uri", "url", "path"];
@@ -86,6 +103,7 @@ pub(crate) const TIMES: &[&str] = &[
     "msec",
     "date",
 ];
+pub(crate) const TTLS: &[&str] = &["ttl", "ttl_s", "ttl_sec", "ttl_secs", "ttl_seconds", "ttl_ms", "time_to_live"];
 /// Names of operation columns in which 0 may stand for a read and 1 for a write.
 pub(crate) const OPS: &[&str] =
     &["op", "operation", "opcode", "io_type", "rw", "cmd", "op_name", "method", "type", "is_write"];
@@ -109,6 +127,8 @@ pub(crate) const CACHE_STATUSES: &[&str] = &[
     "cf_cache_status",
     "x_cache_status",
     "x_cache",
+    "sent_http_x_cache",
+    "sent_http_x_cache_status",
     "x_edge_result_type",
     "cache_result",
     "handling",
@@ -119,6 +139,23 @@ pub(crate) const HIT_FLAGS: &[&str] = &["cache_hit", "is_hit", "hit"];
 pub(crate) const CACHE_CONTROLS: &[&str] = &["cache_control", "sent_http_cache_control", "upstream_http_cache_control"];
 const DISK_WORDS: &[&str] = &["disk", "volume", "vol", "device", "dev", "drive", "lun", "asu"];
 const FILE_WORDS: &[&str] = &["file", "filename", "path", "inode"];
+/// What a database numbers its pages within.
+const RELATION_WORDS: &[&str] = &[
+    "relfilenode",
+    "relfilenumber",
+    "relation",
+    "rel",
+    "fork",
+    "relfork",
+    "table",
+    "tablespace",
+    "reltablespace",
+    "space",
+    "database",
+    "reldatabase",
+    "db",
+    "segment",
+];
 const HOST_WORDS: &[&str] = &["host", "hostname"];
 const NUMBER_WORDS: &[&str] = &["id", "num", "number", "no", "nr", "index", "idx", "name", "path"];
 const MEASURE_WORDS: &[&str] =
@@ -196,7 +233,29 @@ impl Name {
 
     /// Whether addresses start again for each of its values.
     pub(crate) fn is_volume(&self) -> bool {
-        self.is_disk() || self.is_file() || self.is_any(HOST_WORDS) || self.is("rs_shard_id")
+        self.is_disk()
+            || self.is_file()
+            || self.identifies(RELATION_WORDS)
+            || self.is_any(HOST_WORDS)
+            || self.is("rs_shard_id")
+    }
+
+    /// Whether it is a header of the request. Its `Cache-Control` says nothing of the response.
+    pub(crate) fn is_of_request(&self) -> bool {
+        self.has_word(&["request", "req"]) && !self.has_word(&["response", "resp"])
+    }
+
+    /// Whether it names a request, a client or an outcome, and so never an object.
+    pub(crate) fn is_never_a_key(&self) -> bool {
+        let is_id_of_request: bool =
+            self.has_word(&["request", "req", "ray", "trace", "span"]) && self.has_word(&["id"]);
+        is_id_of_request
+            || self.has_word(&["client", "remote", "ip", "status", "agent", "referer", "referrer", "session"])
+    }
+
+    /// Whether it is something that was measured or counted.
+    pub(crate) fn is_measure(&self) -> bool {
+        self.unit.is_some() || self.has_word(MEASURE_WORDS)
     }
 
     /// Whether it may name a disk, although we cannot be sure enough to use it.
@@ -232,7 +291,7 @@ impl Name {
 }
 
 /// Splits at anything but letters and digits, and where a capital starts a word. `KiB` and its kin stay whole.
-fn split_words(text: &str) -> Vec<String> {
+pub(super) fn split_words(text: &str) -> Vec<String> {
     let letters: Vec<char> = text.chars().collect();
     let mut words = vec![String::new()];
     for (index, &letter) in letters.iter().enumerate() {
@@ -266,6 +325,7 @@ fn time_unit(word: &str) -> Option<TimeUnit> {
         "s" | "sec" | "secs" | "second" | "seconds" => Some(TimeUnit::Seconds),
         "ms" | "msec" | "millis" | "milliseconds" => Some(TimeUnit::Milliseconds),
         "us" | "µs" | "usec" | "micros" | "microseconds" => Some(TimeUnit::Microseconds),
+        "days" => Some(TimeUnit::Days),
         "ns" | "nsec" | "nanos" | "nanoseconds" => Some(TimeUnit::Nanoseconds),
         _ => None,
     }

@@ -2,8 +2,8 @@
 
 use super::reader::Reader;
 use super::{
-    access_log, blkparse, csv, fio, jsonl, key_array, keys, lackey, lcs, memcached, oracle_general, published, redis,
-    squid, vscsi, w3c,
+    access_log, blkparse, csv, fio, ibm_cos, jsonl, key_array, keys, lackey, lcs, memcached, oracle_general, published,
+    redis, squid, vscsi, w3c,
 };
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::named::Named;
@@ -30,6 +30,8 @@ impl Format {
             Self::AccessLog => access_log::READER,
             Self::Squid => squid::READER,
             Self::Fio => fio::READER,
+            Self::IbmCos => ibm_cos::READER,
+            Self::Fiu => published::FIU,
             Self::MetaKv => published::META_KV,
             Self::MetaBlock => published::META_BLOCK,
             Self::Systor => published::SYSTOR,
@@ -51,13 +53,15 @@ impl Format {
 
     /// The format that the user has named, or else the one that is detected.
     pub(crate) fn choose(head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
-        if let Some(format) = options.format {
+        if let Some(format) = options.format.or(options.log_format.as_ref().map(|_| Self::AccessLog)) {
             return Ok(format);
         }
         let format = Self::detect(head)?;
         // These are also tables, and whoever names a key column in one wants it read as a table.
         let has_header = head.layout.as_ref().is_some_and(|layout| layout.header.is_some());
-        let is_also_table = format.is_log() || format == Self::Disksim || (format == Self::Baleen && !has_header);
+        let is_also_table = format.is_log()
+            || matches!(format, Self::Disksim | Self::IbmCos | Self::Fiu)
+            || (format == Self::Baleen && !has_header);
         Ok(if is_also_table && options.key_column.is_some() { Self::Csv } else { format })
     }
 
@@ -95,7 +99,9 @@ impl Ambiguity {
         let layout = head.layout.as_ref()?;
         match Format::choose(head, options).ok()? {
             Format::Csv => csv::question(layout, options),
-            Format::Jsonl => csv::question(&json::layout(&head.lines)?, options),
+            Format::Jsonl => json::layout(&head.lines)
+                .filter(|layout| jsonl::nested_requests(layout, options).is_none())
+                .and_then(|layout| csv::question(&layout, options)),
             Format::Tencent if options.format.is_none() => published::tencent_question(layout, options),
             _ => None,
         }

@@ -2,18 +2,20 @@
 
 use std::num::NonZeroU64;
 
-use super::headerless;
 use super::reader::Reader;
+use super::{headerless, web_table};
 use crate::base::error::{Error, Result};
 use crate::base::remedy::Remedy;
-use crate::text::{Delimiter, Layout, parse_u64};
-use crate::trace::cells::caching::{CacheControl, Caching, Handling};
+use crate::text::{Delimiter, Layout};
+use crate::trace::cells::http::{is_address, is_uuid};
 use crate::trace::cells::values::whole_number;
-use crate::trace::decode::columns::{Addressing, Columns, describe_columns, locate};
+use crate::trace::decode::columns::{Addressing, Columns, describe_columns, locate_key};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::detect::ambiguity::{Ambiguity, Candidate};
 use crate::trace::detect::evidence::ColumnSample;
 use crate::trace::detect::names::{self, Header, Name};
+use crate::trace::detect::times::{self, UnitEvidence};
+use crate::trace::detect::web::{self, Naming, WebColumns};
 use crate::trace::format::Format;
 use crate::trace::options::{Column, TimeUnit, TraceOptions};
 use crate::trace::request::{Op, SECTOR};
@@ -33,6 +35,9 @@ pub(super) fn parser(
     syntax: impl FnOnce(Columns) -> Syntax,
 ) -> Result<Parser> {
     let header = Header::of(layout);
+    if let Some(web) = web_columns(layout, options) {
+        return web_parser(layout, &header, &web, options, syntax);
+    }
     let (mut columns, guess) = match key_column(layout, &header, options)? {
         Some(key) => (by_name(layout, &header, key, options)?, None),
         None => {
@@ -42,9 +47,9 @@ pub(super) fn parser(
     };
     columns.apply(layout, options)?;
     if let Some(time) = columns.time {
-        columns.time_unit = header.name(time).time_unit().unwrap_or_else(|| time_unit(layout, &header, &columns, time));
+        columns.take_time_unit(time_unit(layout, &header, columns.key, time));
     }
-    let overruled = find_caching(layout, &header, &mut columns);
+    let overruled = web_table::find_caching(layout, &mut columns);
     columns.exact_width = layout.header.as_ref().map(|_| layout.columns());
     let doubts: Vec<String> = odd_units(layout, &header, &columns, options)
         .map(|question| question.reason)
@@ -64,9 +69,49 @@ pub(super) fn parser(
     Ok(parser)
 }
 
+/// Whoever names a column of operations wants those, and not the rules of HTTP.
+fn web_columns(layout: &Layout, options: &TraceOptions) -> Option<WebColumns> {
+    let is_open: bool = layout.header.is_some() && options.op_column.is_none() && options.address_unit.is_none();
+    is_open.then(|| WebColumns::find(layout, Naming::Written)).flatten()
+}
+
+fn web_parser(
+    layout: &Layout,
+    header: &Header,
+    web: &WebColumns,
+    options: &TraceOptions,
+    syntax: impl FnOnce(Columns) -> Syntax,
+) -> Result<Parser> {
+    let mut columns: Columns = web_table::columns(layout, web);
+    let is_filled = |&column: &usize| 2 * layout.cells(column).count() > layout.cells(web.target).count();
+    // The cache's own key knows what a URL does not, such as which queries it ignores.
+    let own_key: Option<usize> = header.matching(|name| name.is_any(&["key", "cache_key"])).find(is_filled);
+    let chosen: Option<Vec<usize>> =
+        options.key_column.as_ref().map(|column| locate_key(layout, column)).transpose()?;
+    if let Some(key) = chosen.map_or(own_key, |parts| parts.last().copied()).filter(|&key| key != web.target) {
+        (columns.key, columns.volumes) = (key, Vec::new());
+    }
+    columns.time = columns.time.or_else(|| header.all(names::TIMES).first().copied());
+    columns.ttl = header.all(names::TTLS).first().copied();
+    columns.apply(layout, options)?;
+    if let Some(time) = columns.time {
+        columns.take_time_unit(time_unit(layout, header, columns.key, time));
+    }
+    let overruled: Option<String> = web_table::find_caching(layout, &mut columns);
+    columns.exact_width = Some(layout.columns());
+    let mut parser: Parser = columns.into_parser_with(layout, options, syntax)?;
+    let is_open: bool = options.volume_columns.is_empty() && options.key_column.is_none();
+    let with_remedy = |doubt: &String| Remedy::ChooseVolumeColumn.after(&format!("{doubt}; if it is one, "));
+    parser.notes.extend(web.doubts.iter().filter(|_| is_open).map(with_remedy).chain(overruled));
+    Ok(parser)
+}
+
 /// What to ask the user, if the table can be read in more than one way. With `--format` given, a reading that is only
 /// odd goes ahead with a warning.
 pub(crate) fn question(layout: &Layout, options: &TraceOptions) -> Option<Ambiguity> {
+    if web_columns(layout, options).is_some() {
+        return None;
+    }
     let header = Header::of(layout);
     let Some(key) = key_column(layout, &header, options).ok()? else {
         return headerless::guess(layout, options).err();
@@ -77,8 +122,22 @@ pub(crate) fn question(layout: &Layout, options: &TraceOptions) -> Option<Ambigu
 
 fn key_column(layout: &Layout, header: &Header, options: &TraceOptions) -> Result<Option<usize>> {
     let lists = [names::OBJECTS, names::SECTORS, names::OFFSETS, names::PLACES, names::LOOSE_KEYS];
-    let named = || lists.iter().find_map(|names| header.all(names).first().copied());
-    let chosen = options.key_column.as_ref().map(|column| locate(layout, column)).transpose()?;
+    // An `address` may be a client's, and an `id` that of the request.
+    let could_be_keys = |&column: &usize| {
+        let values = ColumnSample::of(layout, column);
+        let is_new_each_time: bool = values.len() >= ENOUGH_ROWS && values.distinct() == values.len();
+        let is_of_request: bool = header.name(column).is_any(&["id"]) && is_new_each_time && values.mostly(is_uuid);
+        header.name(column).is_any(names::OBJECTS)
+            || layout.columns() == 1
+            || !(values.mostly(is_address) || is_of_request)
+    };
+    let named = || lists.iter().find_map(|names| header.all(names).into_iter().find(could_be_keys));
+    let chosen = options
+        .key_column
+        .as_ref()
+        .map(|column| locate_key(layout, column))
+        .transpose()?
+        .and_then(|mut parts| parts.pop());
     Ok(chosen.or_else(named).or((layout.columns() == 1).then_some(0)))
 }
 
@@ -97,7 +156,7 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
     columns.date = other(&["date", "day"]).filter(|&date| Some(date) != columns.time);
     // Asking for plain CSV is the way to get one reference for each row of a CacheLib trace.
     columns.repeats = other(&["op_count"]).filter(|_| options.format != Some(Format::Csv));
-    columns.ttl = other(&["ttl", "ttl_s", "ttl_sec", "ttl_secs", "ttl_seconds", "ttl_ms", "time_to_live"]);
+    columns.ttl = other(names::TTLS);
     let holds_ops = |&column: &usize| {
         let is_known = |cell: &str| columns.operation(cell.as_bytes()) != Op::Other;
         !header.name(column).op_codes().is_empty() || layout.cells(column).any(is_known)
@@ -129,27 +188,10 @@ fn by_name(layout: &Layout, header: &Header, key: usize, options: &TraceOptions)
         if address_unit.is_some() || (name.is_any(names::PLACES) && is_numbered()) {
             columns.volumes = header.matching(Name::is_volume).filter(|&column| column != key).collect();
         } else if name.is_any(names::PATHS) && ColumnSample::of(layout, key).mostly(|path| path.starts_with('/')) {
-            columns.volumes.extend(other(names::WEB_HOSTS));
+            columns.volumes.extend(other(names::WEB_HOSTS).filter(|&host| !web::is_client(layout, host, key)));
         }
     }
     Ok(columns)
-}
-
-/// Gives their roles to the columns that tell of the recorded cache. Returns a note if one of them is not used.
-fn find_caching(layout: &Layout, header: &Header, columns: &mut Columns) -> Option<String> {
-    let unused: Vec<usize> = columns.unused().collect();
-    let named = |names: &[&str]| header.all(names).into_iter().filter(|column| unused.contains(column));
-    let has_words = |&column: &usize| layout.cells(column).any(|cell| Handling::parse(cell.as_bytes()).is_some());
-    let has_flags = |&column: &usize| layout.cells(column).all(|cell| Handling::of_flag(cell.as_bytes()).is_some());
-    columns.cache_status = named(names::CACHE_STATUSES).chain(named(names::HIT_FLAGS)).find(has_words);
-    columns.hit_flag = named(names::HIT_FLAGS).find(has_flags).filter(|_| columns.cache_status.is_none());
-    columns.cache_control = named(names::CACHE_CONTROLS).next();
-    let is_overruled = layout.rows.iter().any(|row| {
-        let cell = |column: Option<usize>| Some(row.get(column?)?.as_bytes());
-        let handling = cell(columns.cache_status).and_then(Handling::parse);
-        Caching { handling, control: cell(columns.cache_control).and_then(CacheControl::parse) }.is_overruled()
-    });
-    columns.cache_control.take_if(|_| is_overruled).map(|_| Caching::OVERRULED.to_owned())
 }
 
 fn op_codes(name: &Name) -> Vec<(String, Op)> {
@@ -169,22 +211,14 @@ fn is_flag(layout: &Layout, column: usize) -> bool {
     ColumnSample::of(layout, column).mostly(|cell| cell == "0" || cell == "1")
 }
 
-/// Guesses the unit of Unix timestamps from their number of digits. Shorter numbers are taken as seconds, except
-/// beside the `hash_ids` of an LLM prefix trace, whose whole times are milliseconds.
-fn time_unit(layout: &Layout, header: &Header, columns: &Columns, time: usize) -> TimeUnit {
-    let whole_part = layout.cells(time).next().and_then(|cell| parse_u64(cell.split('.').next()?.as_bytes()));
-    match whole_part.and_then(u64::checked_ilog10) {
-        Some(9) => TimeUnit::Seconds,
-        Some(12) => TimeUnit::Milliseconds,
-        Some(15) => TimeUnit::Microseconds,
-        Some(17) => TimeUnit::Ticks,
-        Some(18) => TimeUnit::Nanoseconds,
-        _ if header.name(columns.key).is_any(&["hash_ids"])
-            && ColumnSample::of(layout, time).wholes().count() == layout.cells(time).count() =>
-        {
-            TimeUnit::Milliseconds
+/// By the column's name, or else by its values. Whole times beside the `hash_ids` of an LLM prefix trace are milliseconds.
+fn time_unit(layout: &Layout, header: &Header, key: usize, time: usize) -> UnitEvidence {
+    match (header.name(time).time_unit(), times::unit(layout, time)) {
+        (Some(stated), _) => UnitEvidence::Sure(stated),
+        (None, UnitEvidence::Guess(TimeUnit::Seconds)) if header.name(key).is_any(&["hash_ids"]) => {
+            UnitEvidence::Sure(TimeUnit::Milliseconds)
         }
-        _ => TimeUnit::Seconds,
+        (None, evidence) => evidence,
     }
 }
 

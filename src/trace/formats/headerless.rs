@@ -1,15 +1,21 @@
 //! Columns with no names, in no published layout. A guess is made only where the values leave one reading.
 
+use std::collections::HashMap;
 use std::num::NonZeroU64;
 
 use super::published;
+use crate::base::named::Named;
 use crate::base::remedy::Remedy;
 use crate::text::{Delimiter, Layout, is_numeric};
+use crate::trace::cells::http::{is_address, is_uuid};
+use crate::trace::cells::time::TimeNotation;
 use crate::trace::decode::columns::{Columns, describe_columns};
 use crate::trace::detect::ambiguity::{Ambiguity, Candidate};
 use crate::trace::detect::evidence::{ColumnSample, MAX_DISKS, MAX_SECTORS, share_of_changing_sizes};
+use crate::trace::detect::names::Header;
+use crate::trace::detect::times::{self, UnitEvidence};
 use crate::trace::format::Format;
-use crate::trace::options::{Column, TraceOptions};
+use crate::trace::options::{Column, TimeUnit, TraceOptions};
 use crate::trace::request::SECTOR;
 
 /// A key with no more values than this may be a disk's number, a flag or a type.
@@ -18,7 +24,7 @@ const FEW_KEYS: usize = 16;
 /// The columns and a sentence that says what was assumed, or else the readings to choose from.
 pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns, String), Ambiguity> {
     let columns = (0..layout.columns()).map(|column| ColumnSample::of(layout, column)).collect();
-    let table = UnnamedColumns { layout, columns };
+    let table = UnnamedColumns { layout, header: Header::of(layout), columns };
     let published = published::possible(layout, options);
     let mut reason = format!("cannot tell which column holds the keys: {}", describe_columns(layout));
     if layout.header.is_none() && published.is_empty() {
@@ -34,7 +40,12 @@ pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns,
             }
         }
     }
-    let own = [table.as_ranges(options), table.as_objects(options), table.as_whole_lines(options)];
+    let own = [
+        table.as_ranges(options),
+        table.as_objects(options),
+        table.as_compound_keys(options),
+        table.as_whole_lines(options),
+    ];
     Err(Ambiguity { reason, candidates: published.into_iter().chain(own.into_iter().flatten()).collect() })
 }
 
@@ -42,6 +53,7 @@ pub(super) fn guess(layout: &Layout, options: &TraceOptions) -> Result<(Columns,
 /// guess each column's role from the values.
 struct UnnamedColumns<'a> {
     layout: &'a Layout,
+    header: Header,
     columns: Vec<ColumnSample<'a>>,
 }
 
@@ -59,10 +71,19 @@ impl UnnamedColumns<'_> {
             .or(self.find(|column| column.is_near_one_date()))
     }
 
-    /// Those that are neither the time nor the operation.
+    /// Those that could be a key or a size.
     fn rest(&self) -> Vec<usize> {
         let taken = [self.time(), self.op()];
-        (0..self.columns.len()).filter(|&column| !taken.contains(&Some(column))).collect()
+        let is_of_the_request = |column: usize| {
+            let values: &ColumnSample<'_> = &self.columns[column];
+            let is_new_each_time: bool = values.len() > 1 && values.distinct() == values.len();
+            values.len() == 0
+                || values.mostly(is_address)
+                || (is_new_each_time && values.mostly(is_uuid))
+                || values.holds_statuses()
+                || self.header.name(column).is_never_a_key()
+        };
+        (0..self.columns.len()).filter(|&column| !taken.contains(&Some(column)) && !is_of_the_request(column)).collect()
     }
 
     /// An operation and one address in hex, as in `l 0x1fffff50 1`.
@@ -113,9 +134,31 @@ impl UnnamedColumns<'_> {
             "column 2 looks like a time or a measurement".to_owned()
         } else if sizes.is_whole() && sizes.largest() == 1 && sizes.distinct() == 2 {
             "column 3 holds only 0 and 1".to_owned()
+        } else if keys.mostly(is_address) {
+            "column 2 holds the addresses of clients".to_owned()
+        } else if sizes.holds_statuses() {
+            "column 3 holds HTTP statuses".to_owned()
+        } else if let Some(rival) = self.rival_of_third_column() {
+            format!("column {} could be the size as well as column 3", rival + 1)
         } else {
             return None;
         })
+    }
+
+    /// In a wide file, the third column may be a code or a count, with the size further on.
+    fn rival_of_third_column(&self) -> Option<usize> {
+        const SMALL: u64 = 64;
+        let third: &ColumnSample<'_> = &self.columns[2];
+        let is_like_a_code: bool = third.largest() < SMALL && third.distinct() <= FEW_KEYS;
+        let is_rival = |&column: &usize| {
+            let values: &ColumnSample<'_> = &self.columns[column];
+            let is_steady: bool = share_of_changing_sizes(self.layout, 1, column).is_none_or(|share| share <= 0.5);
+            self.could_be_sizes(column)
+                && values.largest() >= SMALL
+                && !(values.runs_forward() && values.distinct() > 2)
+                && (is_like_a_code || (is_steady && (values.largest() > third.largest() || self.columns.len() > 5)))
+        };
+        (3..self.columns.len()).find(is_rival)
     }
 
     fn time_key_size(&self) -> (Columns, String) {
@@ -144,9 +187,25 @@ impl UnnamedColumns<'_> {
                 options.size_columns.clone()
             },
             time_column: options.time_column.clone().or(self.time().map(number)),
+            time_unit: options.time_unit.or(self.guessed_time_unit().filter(|&unit| unit != TimeUnit::Seconds)),
             op_column: options.op_column.clone().or(self.op().map(number)),
             ..options.clone()
         }
+    }
+
+    fn guessed_time_unit(&self) -> Option<TimeUnit> {
+        let time: usize = self.time().filter(|&time| self.header.name(time).time_unit().is_none())?;
+        let UnitEvidence::Guess(unit) = times::unit(self.layout, time) else { return None };
+        (times::notation(self.layout, time) == Some(TimeNotation::Number)).then_some(unit)
+    }
+
+    /// The end of a candidate's condition, if the unit of time is part of it.
+    fn time_clause(&self, options: &TraceOptions) -> String {
+        let guess = self.time().zip(self.guessed_time_unit()).filter(|_| options.time_unit.is_none());
+        let clause = |(time, unit): (usize, TimeUnit)| {
+            format!(", with times in {} in {}", unit.title().to_lowercase(), self.layout.column_name(time))
+        };
+        guess.map(clause).unwrap_or_default()
     }
 
     fn could_be_sizes(&self, column: usize) -> bool {
@@ -159,7 +218,10 @@ impl UnnamedColumns<'_> {
         let has_text_keys = rest
             .iter()
             .any(|&column| !self.columns[column].mostly(is_numeric) && self.columns[column].distinct() > FEW_KEYS);
-        let is_of_disk = self.op().map_or(!has_text_keys, |op| self.columns[op].has_disk_operations());
+        // Where columns have names and none is a disk's, only reads and writes could show a disk.
+        let is_of_disk = self
+            .op()
+            .map_or(!has_text_keys && self.layout.header.is_none(), |op| self.columns[op].has_disk_operations());
         let could_be_lengths = |column: usize| {
             self.could_be_sizes(column)
                 && (self.columns[column].is_aligned() || self.columns[column].largest() <= MAX_SECTORS)
@@ -183,11 +245,12 @@ impl UnnamedColumns<'_> {
             volume.map(|column| format!(", on the disk in {}", self.layout.column_name(column))).unwrap_or_default();
         Some(Candidate {
             condition: format!(
-                "{} is an address in {} and {} a length in {}{on_disk}",
+                "{} is an address in {} and {} a length in {}{on_disk}{}",
                 self.layout.column_name(address),
                 unit(address_unit),
                 self.layout.column_name(size),
-                unit(size_unit)
+                unit(size_unit),
+                self.time_clause(options)
             ),
             options: TraceOptions {
                 volume_columns: Vec::from_iter(volume.map(|column| Column::Number(column + 1))),
@@ -198,28 +261,92 @@ impl UnnamedColumns<'_> {
         })
     }
 
-    /// The column with the most values as the key, though text comes before numbers, and one that repeats before one
-    /// that does not.
-    fn as_objects(&self, options: &TraceOptions) -> Option<Candidate> {
-        let rest = self.rest();
+    /// The column with the most values, though text comes before numbers, and one that repeats before one that does not.
+    fn likeliest_key(&self) -> Option<usize> {
         let merit = |&column: &usize| {
             let values = &self.columns[column];
-            (values.distinct() > 2, values.distinct() < values.len(), !values.mostly(is_numeric), values.distinct())
+            let is_text: bool = !values.mostly(is_numeric);
+            let is_long: bool = is_text && values.mostly(|cell| cell.len() >= 16 || cell.contains('/'));
+            (
+                values.distinct() > 2 || (is_long && values.distinct() > 1),
+                values.distinct() < values.len(),
+                is_long,
+                is_text,
+                values.distinct(),
+            )
         };
-        let key = rest.iter().copied().rev().max_by_key(merit)?;
+        self.rest()
+            .into_iter()
+            .rev()
+            .max_by_key(merit)
+            .filter(|&key| self.columns[key].distinct() > 1 || self.layout.rows.len() < FEW_KEYS)
+    }
+
+    /// The largest numbers after the key. Where columns have names, a size is found by its name or not at all.
+    fn likeliest_size(&self, key: usize) -> Option<usize> {
+        let is_candidate = |&column: &usize| {
+            let is_counter: bool = self.columns[column].counts_rows() || self.columns[column].is_near_one_date();
+            self.layout.header.is_none() && column > key && self.could_be_sizes(column) && !is_counter
+        };
+        let candidates: Vec<usize> = self.rest().into_iter().filter(is_candidate).collect();
         let is_steady =
-            |column: usize| share_of_changing_sizes(self.layout, key, column).is_none_or(|share| share <= 0.5);
-        // Where columns have names, a size is found by its name or not at all.
-        let size = rest.iter().copied().find(|&column| {
-            self.layout.header.is_none() && column > key && self.could_be_sizes(column) && is_steady(column)
+            |column: usize| self.is_steady(&[key], column) || self.is_steady(&Vec::from_iter(key..column), column);
+        candidates
+            .into_iter()
+            .filter(|&column| is_steady(column))
+            .rev()
+            .max_by_key(|&column| self.columns[column].largest() >= 64)
+    }
+
+    /// Whether objects that `key` names mostly keep their `size`.
+    fn is_steady(&self, key: &[usize], size: usize) -> bool {
+        let mut last: HashMap<Vec<&String>, &String> = HashMap::new();
+        let rows = self.layout.rows.iter().filter(|row| row.len() > size && row[size] != "0");
+        let changes = rows.filter_map(|row| {
+            Some(last.insert(key.iter().map(|&part| &row[part]).collect(), &row[size])? != &row[size])
         });
-        let sized = size
-            .map(|column| format!(" and {} gives its size in bytes", self.layout.column_name(column)))
-            .unwrap_or_default();
-        Some(Candidate {
-            condition: format!("{} names an object{sized}", self.layout.column_name(key)),
-            options: self.options(options, key, size),
-        })
+        let changes: Vec<bool> = changes.collect();
+        changes.len() < 5 || 2 * changes.iter().filter(|&&has_changed| has_changed).count() <= changes.len()
+    }
+
+    /// A size that changes for one key may be that of a variant, which the columns between them name.
+    fn as_objects(&self, options: &TraceOptions) -> Option<Candidate> {
+        let key: usize = self.likeliest_key()?;
+        let size: Option<usize> = self.likeliest_size(key);
+        let parts: Vec<usize> =
+            size.filter(|&size| !self.is_steady(&[key], size)).map_or(vec![key], |size| (key..size).collect());
+        Some(self.objects_named_by(&parts, size, options))
+    }
+
+    /// Several columns of small whole numbers, none of which is enough alone, as for a table and a page within it.
+    fn as_compound_keys(&self, options: &TraceOptions) -> Option<Candidate> {
+        let is_part = |&column: &usize| {
+            self.columns[column].is_whole() && self.columns[column].distinct() < self.columns[column].len()
+        };
+        let is_measure = |&column: &usize| self.header.name(column).is_measure();
+        let parts: Vec<usize> = self.rest().into_iter().filter(is_part).filter(|column| !is_measure(column)).collect();
+        let has_text: bool = self.likeliest_key().is_some_and(|key| !self.columns[key].mostly(is_numeric));
+        (self.layout.header.is_some() && parts.len() > 1 && !has_text)
+            .then(|| self.objects_named_by(&parts, None, options))
+    }
+
+    fn objects_named_by(&self, parts: &[usize], size: Option<usize>, options: &TraceOptions) -> Candidate {
+        let names: Vec<String> = parts.iter().map(|&part| self.layout.column_name(part)).collect();
+        let numbers: Vec<String> = parts.iter().map(|part| (part + 1).to_string()).collect();
+        let verb: &str = if parts.len() > 1 { "together name" } else { "names" };
+        let sized = size.map(|column| format!(" and {} gives its size in bytes", self.layout.column_name(column)));
+        Candidate {
+            condition: format!(
+                "{} {verb} an object{}{}",
+                names.join(", "),
+                sized.unwrap_or_default(),
+                self.time_clause(options)
+            ),
+            options: TraceOptions {
+                key_column: Some(numbers.join("+").as_str().into()),
+                ..self.options(options, parts[0], size)
+            },
+        }
     }
 
     /// For keys with spaces or commas in them. Lines that hold a time or a size would nearly all differ, and so miss.

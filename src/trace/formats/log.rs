@@ -1,6 +1,7 @@
 //! What the readers of logs have in common: detection by vote, words, and lines that cannot be read.
 
 use crate::base::error::{Error, Result, quoted};
+use crate::trace::cells::http::LeftOut;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
@@ -36,6 +37,15 @@ pub(super) fn unreadable<Entry>(line: &[u8], expected: &str, parsed: &mut Parsed
         return Err(Error::malformed(format!("{} is not {expected}", quoted(line.trim_ascii()))));
     }
     Ok(())
+}
+
+/// Adds a request, or the reason why a line gives none.
+#[inline]
+pub(super) fn record(request: Result<Request, LeftOut>, parsed: &mut Parsed<Request>) {
+    match request {
+        Ok(request) => parsed.entries.push(request),
+        Err(reason) => parsed.remarks.leave_out(reason),
+    }
 }
 
 /// Takes the first word off `text`. It is empty if there is none.

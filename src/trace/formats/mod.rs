@@ -6,7 +6,7 @@ mod choice;
 pub(super) mod csv;
 pub(super) mod fio;
 mod headerless;
-mod http;
+mod ibm_cos;
 pub(super) mod jsonl;
 pub(super) mod key_array;
 pub(super) mod keys;
@@ -21,6 +21,7 @@ pub(super) mod redis;
 pub(super) mod squid;
 pub(super) mod vscsi;
 pub(super) mod w3c;
+mod web_table;
 
 #[cfg(test)]
 mod detection_tests;
@@ -28,6 +29,10 @@ mod detection_tests;
 mod log_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod time_tests;
+#[cfg(test)]
+mod web_tests;
 
 /// The little-endian number of `WIDTH` bytes at `offset`.
 #[inline]

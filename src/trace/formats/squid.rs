@@ -1,11 +1,11 @@
 //! Squid's native log: `seconds.ms elapsed client result/status bytes method URL user hierarchy/peer type`.
 
-use super::http::Exchange;
-use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fields};
+use super::log::{first_lines, most_fit, objects, record, take_word, unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::Result;
 use crate::text::parse_u64;
 use crate::trace::cells::caching::{Caching, Handling};
+use crate::trace::cells::http::Exchange;
 use crate::trace::cells::time::nanos;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
@@ -32,6 +32,7 @@ fn parse(mut line: &[u8]) -> Option<(Exchange<'_>, &[u8])> {
     let exchange = Exchange {
         method,
         key: Key::text(url),
+        range: b"",
         status: parse_u64(&status[1..])?,
         bytes: parse_u64(bytes)?,
         was_aborted: result.ends_with(b"_ABORTED") || result.ends_with(b"_TIMEDOUT"),
@@ -49,7 +50,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
             if url.ends_with(b"?") {
                 parsed.remarks.warn(STRIPPED_QUERIES);
             }
-            exchange.record(parsed);
+            record(exchange.request(), parsed);
             Ok(())
         });
     Ok(with_fields(

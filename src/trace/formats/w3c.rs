@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
-use super::http::{Exchange, number_or_dash};
-use super::log::{first_lines, lines_in, objects, unreadable};
+use super::log::{first_lines, lines_in, objects, record, unreadable};
 use super::reader::Reader;
 use crate::base::error::{Error, Result, quoted};
 use crate::text::{Delimiter, Fields, decode_line};
 use crate::trace::cells::caching::{Caching, Handling};
+use crate::trace::cells::http::{Exchange, number_or_dash};
 use crate::trace::cells::time::{date_nanos, time_of_day_nanos};
 use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
@@ -36,6 +36,7 @@ struct Schema {
     host: Option<usize>,
     path: usize,
     query: Option<usize>,
+    range: Option<usize>,
     bytes: Option<usize>,
     date: Option<usize>,
     time: Option<usize>,
@@ -53,6 +54,7 @@ impl Schema {
             host: find("cs(Host)").or_else(|| find("cs-host")).or_else(|| find("s-sitename")),
             path: path.ok_or_else(|| Error::malformed("#Fields names neither cs-uri-stem nor cs-uri"))?,
             query: find("cs-uri-query"),
+            range: find("cs(Range)").or_else(|| find("sc-range-start")),
             bytes: find("sc-bytes").or_else(|| find("sc-content-len")).or_else(|| find("bytes")),
             date: find("date"),
             time: find("time"),
@@ -66,7 +68,7 @@ impl Schema {
     fn roles(&self) -> [(&'static str, Vec<usize>); 5] {
         let present = |places: &[Option<usize>]| places.iter().flatten().copied().collect();
         [
-            ("key", present(&[self.host, Some(self.path), self.query])),
+            ("key", present(&[self.host, Some(self.path), self.query, self.range])),
             ("size", present(&[self.bytes])),
             ("time", present(&[self.date, self.time])),
             ("op", present(&[self.method, self.status])),
@@ -147,13 +149,14 @@ impl LineParser for Log {
         let exchange = Exchange {
             method: schema.method.map_or(b"GET", field),
             key: Key::text(field(schema.path)).on(site.within(schema.query.map_or(b"-", field))),
+            range: schema.range.map_or(b"", field),
             status: number(schema.status).unwrap_or(Ok(200))?,
             bytes: if self.has_sizes { number(schema.bytes).unwrap_or(Ok(0))? } else { 1 },
             was_aborted: false,
             nanos,
             caching: Caching { handling: schema.cache_status.map(field).and_then(Handling::parse), control: None },
         };
-        exchange.record(parsed);
+        record(exchange.request(), parsed);
         Ok(())
     }
 }

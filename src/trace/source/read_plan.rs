@@ -1,10 +1,14 @@
 //! Settles how a trace will be read, then streams it.
 
+use std::io::Cursor;
 use std::num::NonZeroU64;
+use std::path::Path;
 
 use crate::base::remedy::Remedy;
 use crate::trace::batch::Deliver;
+use crate::trace::clock::moments::LONGEST_TIMED_SECONDS;
 use crate::trace::decode::bad_rows::BadRows;
+use crate::trace::decode::chronology::plain_disorder;
 use crate::trace::decode::columns::Addressing;
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
@@ -13,7 +17,7 @@ use crate::trace::decode::tally::Tally;
 use crate::trace::detect::ambiguity::Ambiguity;
 use crate::trace::detect::head::Head;
 use crate::trace::format::Format;
-use crate::trace::options::{BlockSize, Ops, TraceOptions};
+use crate::trace::options::{BlockSize, Ops, Order, TraceOptions};
 use crate::trace::read_report::{Contents, ReadReport, doubtful};
 use crate::trace::sampling::KeyFilter;
 
@@ -21,7 +25,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
 use crate::base::named::Named;
 use crate::base::ordered_work::reading_threads;
-use crate::base::units::counted;
+use crate::base::units::{counted, format_count};
 
 const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
 
@@ -37,6 +41,8 @@ pub(crate) struct ReadPlan {
     pub(crate) is_unsure: bool,
     /// Whether the user may choose its columns.
     pub(crate) takes_columns: bool,
+    /// Whether the requests are sorted by time.
+    sorts: bool,
     key_filter: Option<KeyFilter>,
     pub(crate) threads: usize,
 }
@@ -47,6 +53,22 @@ impl ReadPlan {
             return Err(question.into());
         }
         let format = Format::choose(head, options)?;
+        let mut plan = Self::of_format(format, head, options)?;
+        // Redis and memcached write their logs in order, and their readers follow that.
+        let may_be_unordered: bool = !matches!(plan.syntax, Syntax::Records(_))
+            && !matches!(format, Format::Redis | Format::Memcached)
+            && plan.reading.columns.iter().any(|(role, _)| role == "time");
+        if options.order.is_none()
+            && may_be_unordered
+            && let Some(how) = plain_disorder(&first_times(format, head, options))
+        {
+            plan.sorts = true;
+            plan.reading.warnings.push(format!("the requests {how}, so they are sorted by time"));
+        }
+        Ok(plan)
+    }
+
+    fn of_format(format: Format, head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
         let mut parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
         parser.notes.extend(idle_layout_note(format, &parser, options));
@@ -61,6 +83,7 @@ impl ReadPlan {
             columns,
             unused_columns,
             ttl_column,
+            guessed_time_unit,
             notes,
             guesses,
             doubts,
@@ -95,6 +118,7 @@ impl ReadPlan {
             contents,
             columns,
             unused_columns,
+            guessed_time_unit,
             block_size,
             ops,
             period: options.period,
@@ -108,6 +132,7 @@ impl ReadPlan {
             reading,
             is_unsure,
             takes_columns,
+            sorts: options.order == Some(Order::Time),
             key_filter: None,
             threads: reading_threads(),
         };
@@ -135,6 +160,9 @@ impl ReadPlan {
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(ReadReport, Tally)> {
         let mut reading = ReadReport { compression: input.compression, ..self.reading };
         let mut sink = Sink::new(&reading, self.options.object_size, deliver);
+        if self.sorts || !matches!(self.syntax, Syntax::Records(_)) {
+            sink = sink.minding_times(self.sorts);
+        }
         let mut bad_rows = BadRows::new(self.options.skip_bad_rows);
         let threads = if input.head_is_whole_file() { 1 } else { self.threads };
         match self.syntax {
@@ -144,7 +172,7 @@ impl ReadPlan {
             Syntax::Table(columns) => read_table(input, &columns, threads, &mut sink, &mut bad_rows)?,
             Syntax::Lines(read) => read(input, threads, &mut sink, &mut bad_rows)?,
         }
-        let tally = sink.finish(&mut reading);
+        let tally = sink.finish(&mut reading)?;
         reading.skipped_rows = bad_rows.count;
         reading.warnings.extend(bad_rows.warning());
         if tally.references == 0 {
@@ -153,6 +181,26 @@ impl ReadPlan {
         reading.warnings.extend(remarks(&reading, &tally));
         Ok((reading, tally))
     }
+}
+
+/// Each change of the clock in the first lines of a text file.
+fn first_times(format: Format, head: &Head<'_>, options: &TraceOptions) -> Vec<i128> {
+    const LINES: usize = 500;
+    // Splitting ranges into blocks would only cost time.
+    let block_size: Option<BlockSize> = Some(BlockSize::None);
+    let options = TraceOptions { ops: Ops::All, period: None, block_size, skip_bad_rows: true, ..options.clone() };
+    let text: String = head.lines.iter().take(LINES).flat_map(|line| [line, "\n"]).collect();
+    let mut times: Vec<i128> = Vec::new();
+    let mut read = || {
+        let input = Input::from_stream(Path::new(""), Box::new(Cursor::new(text.clone())))?;
+        ReadPlan::of_format(format, head, &options)?.read(input, &mut |batch| {
+            times.extend(batch.moments.iter().map(|&(_, nanos)| nanos));
+            false
+        })
+    };
+    // The real reading reports any trouble.
+    read().ok();
+    times
 }
 
 /// An option that could have no effect is an error, because the result would not be what the user asked for.
@@ -166,6 +214,8 @@ fn refuse_idle_options(format: Format, parser: &Parser, options: &TraceOptions) 
         && (options.key_column.is_some() || options.ttl_column.is_some() || !options.size_columns.is_empty())
     {
         format!("this {format} trace has no columns to choose from")
+    } else if options.log_format.is_some() && format != Format::AccessLog {
+        format!("a log format is for an access log, and this is read as a {format} trace")
     } else if options.object_size.is_some() && (byte_ranges || has_own_blocks) {
         format!("this {format} trace names ranges of bytes, so its objects cannot be given a size")
     } else {
@@ -206,6 +256,14 @@ fn remarks(reading: &ReadReport, tally: &Tally) -> Vec<String> {
         ));
     }
 
+    if let Some(unit) = reading.guessed_time_unit.filter(|_| tally.seconds() > Some(LONGEST_TIMED_SECONDS)) {
+        let (unit, years) = (unit.title().to_lowercase(), tally.seconds().unwrap_or(0.0) / (365.25 * 86_400.0));
+        let lead = format!(
+            "in {unit}, its times would span {} years; if they count something else, ",
+            format_count(years.round())
+        );
+        remarks.push(doubtful(&Remedy::ChooseTimeUnit.after(&lead)));
+    }
     let deletes = (tally.deletes > 0).then(|| counted(tally.deletes as usize, "delete"));
     let expiring = (tally.with_ttl > 0).then(|| {
         let noun = if reading.contents.ops && tally.writes > 0 { "write" } else { "request" };

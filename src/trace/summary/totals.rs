@@ -101,7 +101,7 @@ impl Summary {
             is_estimated: share < 1.0,
             bytes: has_sizes.then_some(tally.bytes.min(u64::MAX.into()) as u64),
             unique_bytes: has_sizes.then(|| scaled(census.unique_bytes)),
-            seconds: tally.first_nanos.map(|_| (tally.latest as f64 - tally.earliest as f64) / 1e9),
+            seconds: tally.seconds(),
             read_share: (tally.reads + tally.writes + tally.deletes > 0)
                 .then(|| tally.reads as f64 / tally.requests as f64),
             sizes,

@@ -30,18 +30,13 @@ impl Lanes {
     pub(super) fn new(profile: &Profile, (_, policy, size): Key, unit: SizeUnit, progress: &Progress) -> Result<Self> {
         let timeline = profile.timeline(WINDOWS);
         let ratios = timeline.miss_ratios(&profile.misses_by_window(&timeline, policy, size, progress)?);
-        let rates = timeline
-            .edges
-            .array_windows()
-            .zip(&timeline.requests)
-            .map(|([start, end], &requests)| (requests > 0).then(|| requests as f64 / (end - start)));
         let sets = profile.working_sets(&timeline).into_iter().map(|set| Some(set * unit.bytes_each().unwrap_or(1.0)));
         let lanes = [
             Some(Lane { title: "Miss ratio", scale: Scale::Ratio, values: ratios }),
             (timeline.axis == TimeAxis::Time).then(|| Lane {
                 title: "Requests a second",
                 scale: Scale::Linear,
-                values: rates.collect(),
+                values: timeline.rates(),
             }),
             Some(Lane { title: "Working set", scale: Scale::Size(SizeAxis::Linear, unit), values: sets.collect() }),
         ];

@@ -10,15 +10,18 @@ use std::sync::Arc;
 use serde_json::value::RawValue;
 
 use super::csv;
+use super::log::record;
 use super::reader::Reader;
 use crate::base::error::{Error, Place, Result, quoted};
-use crate::text::decode_line;
+use crate::text::{Layout, decode_line};
+use crate::trace::cells::http::{LeftOut, NO_REQUEST};
 use crate::trace::decode::columns::Columns;
 use crate::trace::decode::lines::{AsTheyAre, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Remarks;
 use crate::trace::detect::head::Head;
 use crate::trace::detect::json::{each_field, first_line, is_json, items, layout, text};
+use crate::trace::detect::names::{self, Header};
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Request;
 
@@ -27,6 +30,13 @@ pub(crate) const READER: Reader = Reader { recognises: |head| is_json(&head.line
 fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let Some(layout) = layout(&head.lines) else { return Err(refusal(&head.lines)) };
+    if let Some(name) = nested_requests(&layout, options) {
+        return Err(Error::foreign_format(format!(
+            "each line holds a list of objects in {}, which look like the requests. \
+             Give each a line with: jq -c '.{name}[]' FILE > trace.jsonl",
+            quoted(&name)
+        )));
+    }
     let names = layout.header.clone().unwrap_or_default();
     csv::parser(&layout, options, |columns| {
         let has_role = |column: usize| columns.unused().all(|unused| unused != column) || columns.ttl == Some(column);
@@ -34,6 +44,17 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         let schema = Arc::new(Schema { names, is_used, columns });
         Syntax::Lines(in_two_stages(ObjectReader { schema, cells: Vec::new(), path: Vec::new() }, AsTheyAre))
     })
+}
+
+/// The field that holds the keys one level down, in a list of objects. An `id` beside it names only the list.
+pub(super) fn nested_requests(layout: &Layout, options: &TraceOptions) -> Option<String> {
+    let has_keys = |column: &usize| {
+        let items: Vec<String> =
+            layout.cells(*column).filter(|cell| cell.starts_with('{')).map(str::to_owned).collect();
+        self::layout(&items).is_some_and(|inner| !Header::of(&inner).all(names::OBJECTS).is_empty())
+    };
+    let is_open: bool = options.key_column.is_none() && Header::of(layout).all(names::OBJECTS).is_empty();
+    (0..layout.columns()).find(|column| is_open && has_keys(column)).map(|column| layout.column_name(column))
 }
 
 /// The error for JSON that is not JSON Lines, with a `jq` command to convert it where one is known.
@@ -79,7 +100,7 @@ impl LineParser for ObjectReader {
     fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
         if self.find_plain_cells(line).is_some() {
             let cell = |column: usize| &line[self.cells[column].clone().unwrap_or_default()];
-            parsed.entries.push(self.schema.columns.request(cell, &mut parsed.remarks.irregularities)?);
+            record(self.schema.columns.request(cell, || b"", &mut parsed.remarks.irregularities)?, parsed);
             return Ok(());
         }
         let line = decode_line(line);
@@ -90,9 +111,13 @@ impl LineParser for ObjectReader {
             Err(_) if parsed.is_cut_short && !line.trim_end().ends_with('}') => {
                 parsed.remarks.leave_out("cut off at the end of the file");
             }
+            // A server writes its other messages into the same log.
+            Err(_) if self.schema.columns.http.is_some() && !line.trim_start().starts_with('{') => {
+                parsed.remarks.leave_out(NO_REQUEST)
+            }
             Err(error) => return Err(error),
             Ok(requests) if requests.is_empty() => parsed.remarks.leave_out("with an empty list of keys"),
-            Ok(requests) => parsed.entries.extend(requests),
+            Ok(requests) => requests.into_iter().for_each(|request| record(request, parsed)),
         }
         Ok(())
     }
@@ -125,7 +150,7 @@ impl ObjectReader {
 
 impl Schema {
     /// One for each key of any line.
-    fn requests(&self, line: &str, remarks: &mut Remarks) -> Result<Vec<Request>> {
+    fn requests(&self, line: &str, remarks: &mut Remarks) -> Result<Vec<Result<Request, LeftOut>>> {
         let mut values: Vec<Option<&RawValue>> = vec![None; self.names.len()];
         each_field(line, &mut |name, value| {
             match self.names.iter().position(|known| known == name) {
@@ -138,6 +163,10 @@ impl Schema {
             Ok(())
         })?;
         let key = self.columns.key;
+        let is_http: bool = self.columns.http.is_some();
+        if is_http && values[key].is_none() {
+            return Ok(vec![Err(NO_REQUEST)]);
+        }
         let keys = values[key]
             .ok_or_else(|| Error::malformed(format!("the object has no field {}", quoted(&self.names[key]))))?;
         let count = items(keys)?.map_or(1, |keys| keys.len());
@@ -146,6 +175,10 @@ impl Schema {
             let Some(value) = *value else { return Ok(vec![Cow::from("")]) };
             match items(value)? {
                 Some(items) if items.len() == count => items.into_iter().map(text).collect(),
+                // A header that was sent twice has two values.
+                Some(items) if is_http => {
+                    Ok(vec![items.into_iter().map(text).collect::<Result<Vec<_>>>()?.join(", ").into()])
+                }
                 Some(items) => {
                     Err(Error::malformed(format!("{} has {} items, for {count} keys", quoted(name), items.len())))
                 }
@@ -161,7 +194,7 @@ impl Schema {
             let cell = |column: usize| {
                 cells[column].get(index).or(cells[column].first()).map_or(&[][..], |cell| cell.as_bytes())
             };
-            self.columns.request(cell, &mut remarks.irregularities)
+            self.columns.request(cell, || b"", &mut remarks.irregularities)
         };
         (0..count).map(request).collect()
     }

@@ -86,6 +86,28 @@ pub(super) fn spc_fit(layout: &Layout) -> Fit {
     Fit::of(agrees, has_time_first || !is_comma_separated(layout))
 }
 
+pub(crate) const FIU: Reader = Reader {
+    recognises: |head| is_sure(head, fiu_fit),
+    parser: |head, options| {
+        let mut columns = Columns::new(head.text()?, 3);
+        columns.addressing = Addressing::Range(SECTOR);
+        columns.volumes = vec![6, 7];
+        columns.sizes = vec![4];
+        columns.size_unit = SECTOR;
+        columns.op = Some(5);
+        columns.time = Some(0);
+        columns.time_unit = TimeUnit::Nanoseconds;
+        columns.into_parser(head.text()?, options)
+    },
+};
+
+/// Each row ends with the MD5 digests of its data.
+fn fiu_fit(layout: &Layout) -> Fit {
+    let is_digest = |cell: &str| cell.len().is_multiple_of(32) && cell.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let has_shape = has_shape(layout, &[Whole, Whole, Any, Whole, Whole, Letter, Whole, Whole, Any]);
+    Fit::of(has_shape && ColumnSample::of(layout, 8).mostly(is_digest), false)
+}
+
 pub(crate) const ALIBABA: Reader = Reader {
     recognises: |head| is_sure(head, alibaba_fit),
     parser: |head, options| {

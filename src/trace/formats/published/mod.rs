@@ -4,7 +4,7 @@
 mod block;
 mod object;
 
-pub(crate) use block::{ALIBABA, ARC, BALEEN, DISKSIM, META_BLOCK, MSR, SPC, SYSTOR, TENCENT, tencent_question};
+pub(crate) use block::{ALIBABA, ARC, BALEEN, DISKSIM, FIU, META_BLOCK, MSR, SPC, SYSTOR, TENCENT, tencent_question};
 pub(crate) use object::{META_KV, TRAGEN, TWITTER, WIKIPEDIA};
 
 use crate::base::error::{Error, Result};

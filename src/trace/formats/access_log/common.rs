@@ -1,23 +1,17 @@
-//! The common and combined access logs of nginx, Apache and varnishncsa:
+//! The fast path for the commonest layout, that of nginx, Apache and varnishncsa:
 //! `host ident user [17/May/2015:10:05:03 +0000] "GET /path HTTP/1.1" status bytes`, then anything. A cache status and
 //! `Cache-Control` are found among the other fields by their values.
 
-use super::http::{Exchange, number_or_dash};
-use super::log::{first_lines, most_fit, objects, take_word, unreadable, with_fields};
-use super::reader::Reader;
-use crate::base::error::{Error, Result, quoted};
-use crate::text::parse_u64;
+use super::shape::other_line;
+use crate::base::error::{Error, quoted};
 use crate::trace::cells::caching::{CacheControl, Caching, Handling};
+use crate::trace::cells::http::{Exchange, is_host_name, method_and_target, number_or_dash, range_in};
 use crate::trace::cells::time::date_nanos;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
-use crate::trace::detect::head::Head;
-use crate::trace::options::TraceOptions;
+use crate::trace::formats::log::{objects, record, take_word, with_fields};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Request, VolumeId};
-
-pub(crate) const READER: Reader =
-    Reader { recognises: |head| most_fit(first_lines(head), |line| Entry::parse(line).is_some()), parser };
 
 /// One line of an access log, split into the fields that are used.
 struct Entry<'a> {
@@ -73,17 +67,6 @@ impl<'a> Entry<'a> {
         }
         caching
     }
-
-    /// The method and the target. A target may hold spaces, and HTTP/0.9 names no protocol.
-    fn method_and_target(&self) -> (&'a [u8], &'a [u8]) {
-        let mut rest = self.request;
-        let method = take_word(&mut rest);
-        let protocol = memchr::memrchr(b' ', rest).filter(|&space| rest[space..].starts_with(b" HTTP/"));
-        match rest[..protocol.unwrap_or(rest.len())].trim_ascii() {
-            [] => (b"", b""),
-            target => (method, target),
-        }
-    }
 }
 
 /// Fields are parted by spaces, except between quotes.
@@ -114,12 +97,12 @@ fn virtual_host(words: [&[u8]; 4]) -> Option<&[u8]> {
     }
 }
 
-/// A name with an optional port. A bare IP address is none, as it may be a client's that a proxy passed on.
-fn is_host_name(word: &[u8]) -> bool {
-    let port = memchr::memchr(b':', word).filter(|&colon| parse_u64(&word[colon + 1..]).is_some());
-    let name = &word[..port.unwrap_or(word.len())];
-    name.iter().any(u8::is_ascii_alphabetic)
-        && name.iter().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(byte))
+pub(super) fn fits(line: &[u8]) -> bool {
+    Entry::parse(line).is_some_and(|entry| date_nanos(entry.date).is_some())
+}
+
+pub(super) fn site_of(line: &[u8]) -> Option<&[u8]> {
+    virtual_host(Entry::parse(line)?.start)
 }
 
 /// The latest date that was read. Parsing one is slow, and a busy server writes the same on many lines.
@@ -130,18 +113,17 @@ struct LastDate {
 }
 
 impl LastDate {
-    fn nanos(&mut self, date: &[u8]) -> Result<i128> {
+    fn nanos(&mut self, date: &[u8]) -> Option<i128> {
         if self.date != date {
             date.clone_into(&mut self.date);
             self.nanos = date_nanos(date);
         }
-        self.nanos.ok_or_else(|| Error::malformed(format!("{} is not a date", quoted(date))))
+        self.nanos
     }
 }
 
-fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
-    head.text()?;
-    let entries: Vec<Entry<'_>> = first_lines(head).filter_map(Entry::parse).collect();
+pub(super) fn parser(lines: &[&[u8]]) -> Parser {
+    let entries: Vec<Entry<'_>> = lines.iter().copied().filter_map(Entry::parse).collect();
     let cachings = || entries.iter().map(Entry::caching);
     let has_statuses = cachings().any(|caching| caching.handling.is_some());
     let shows_control = cachings().any(|caching| caching.control.is_some());
@@ -150,26 +132,31 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let contents = Contents { statuses: has_statuses, lifetimes: shows_caching, ttls: shows_caching, ..objects(true) };
     let mut clock = LastDate::default();
     let mut parser = Parser::lines(contents, move |line: &[u8], parsed: &mut Parsed<Request>| {
-        let Some(entry) = Entry::parse(line) else { return unreadable(line, "a line of an access log", parsed) };
-        let (method, target) = entry.method_and_target();
+        let Some(entry) = Entry::parse(line) else { return other_line(line, parsed) };
+        let nanos @ Some(_) = clock.nanos(entry.date) else {
+            return Err(Error::malformed(format!("{} is not a date", quoted(entry.date))));
+        };
+        let (method, target) = method_and_target(entry.request);
         let site = virtual_host(entry.start).map_or_else(VolumeId::default, |host| VolumeId::default().within(host));
         let key = Key::text(target).on(site);
-        let nanos = Some(clock.nanos(entry.date)?);
         let mut caching = if shows_caching { entry.caching() } else { Caching::default() };
         caching.control.take_if(|_| is_overruled);
-        Exchange { method, key, status: entry.status, bytes: entry.bytes, was_aborted: false, nanos, caching }
-            .record(parsed);
+        let Entry { status, bytes, .. } = entry;
+        let range: &[u8] = if status == 200 { b"" } else { range_in(entry.tail) };
+        record(Exchange { method, key, range, status, bytes, was_aborted: false, nanos, caching }.request(), parsed);
         Ok(())
     });
     parser.notes.extend(is_overruled.then(|| Caching::OVERRULED.to_owned()));
     let has_hosts = entries.iter().any(|entry| virtual_host(entry.start).is_some());
     let key = if has_hosts { "virtual host and request target" } else { "request target" };
-    let mut used = vec![("key", key), ("size", "bytes"), ("time", "date"), ("op", "method and status")];
+    let has_slices = entries.iter().any(|entry| entry.status == 206 && !range_in(entry.tail).is_empty());
+    let key = format!("{key}{}", if has_slices { ", with any range" } else { "" });
+    let mut used = vec![("key", key.as_str()), ("size", "bytes"), ("time", "date"), ("op", "method and status")];
     used.extend(has_statuses.then_some(("cache status", "the field with HIT or MISS")));
     used.extend((shows_control && !is_overruled).then_some(("lifetime", "Cache-Control")));
     let mut unused = vec!["client", "ident", "user"];
     if entries.iter().any(|entry| !entry.tail.trim_ascii().is_empty()) {
         unused.push(if shows_caching { "any other fields after bytes" } else { "the fields after bytes" });
     }
-    Ok(with_fields(parser, &used, &unused))
+    with_fields(parser, &used, &unused)
 }
