@@ -49,7 +49,7 @@ fn tiny_executable() -> Vec<u8> {
     [words(&header), words(&symbols), b"\0main\0\0\0".to_vec(), words(&sections)].concat()
 }
 
-pub const PARSERS: [Parser; 12] = [
+pub const PARSERS: [Parser; 13] = [
     Parser {
         name: "curve",
         samples: || {
@@ -62,6 +62,9 @@ pub const PARSERS: [Parser; 12] = [
                 "cache_name,num_shard_bits,ghost_capacity,capacity,miss_ratio,total_accesses\nlru,0,0,1024,0.9000,7\nghost_lru,4,512,1024,-1.0000,0\n",
                 "Policy,500,\"1,000\"\nlinked.Lru,0.10,0.50\nopt.Clairvoyant,0.20,\n",
                 "trace;policy;1MiB;1,5MiB;mean\na;LRU;90%;50,5%;70%\n",
+                "# Results\n\n| cache | 500 | 1,000 | 2,000 |\n|:--|--:|--:|--:|\n| lru | 10.5 | **30** | 65 |\n\nMore\n",
+                "  Size (GiB)   Hit rate\n-----------------------\n  1.0   20%\n  2.0   38%\n",
+                "size,threads,hits,misses\n1,1,5,95\n1,4,6,94\n2,1,50,50\n2,4,51,49\n",
                 "trace,block_size,size,miss_ratio,note\n1,512,1,0.9,a\n1,512,2,0.5,b\n1,4096,1,0.8,c\n1,4096,2,0.4,d\n",
             ])
         },
@@ -71,6 +74,16 @@ pub const PARSERS: [Parser; 12] = [
         },
     },
     Parser { name: "trace", samples: trace_samples, read: trace },
+    Parser {
+        name: "log-format",
+        samples: || {
+            texts(&[
+                "$host [$time_local] \"$request\" $status $bytes_sent\na [29/Feb/2024:10:00:00 +0100] \"GET / HTTP/1.1\" 200 5\n",
+                "LogFormat \"%{sec}t %m %U%q %>s %b\" short\n1709200800 GET /a?b 200 5\n",
+            ])
+        },
+        read: log_with_format,
+    },
     Parser {
         name: "expected",
         samples: || texts(&["2,0.5\n", "size;miss\n1;0,9\n3;0,1\n"]),
@@ -207,6 +220,22 @@ fn trace_samples() -> Vec<Vec<u8>> {
             Format::AccessLog,
             "a.example:80 ::1 - - [29/Feb/2024:10:00:00 +0100] \"GET /a\\\" HTTP/1.1\" 200 5 \"-\"\n",
         ),
+        text(
+            Format::AccessLog,
+            "lb haproxy[7]: ::1:33 [29/Feb/2024:10:00:00.655] in a/b 0/0/1/2/3 200 512 - - ---- 1/1/1/1/0 0/0 {a.example|x} \"GET /a HTTP/1.1\"\n",
+        ),
+        text(
+            Format::AccessLog,
+            "time:2024-02-29T10:00:00Z\treq:GET /a HTTP/1.1\tstatus:206\tsize:5\trange:bytes=0-4\n",
+        ),
+        text(Format::Csv, "time,method,host,path,query,status,bytes\n1709200800,GET,a.example,/a,v=1,200,5\n"),
+        text(Format::Csv, "time;key\n3,5;a\n2,250;b\n1;a\n"),
+        text(Format::Jsonl, "{\"ts\": 1709200800.5, \"request\": \"GET /a HTTP/1.1\", \"status\": 200, \"size\": 5}\n"),
+        text(
+            Format::IbmCos,
+            "1219 REST.GET.OBJECT 95d363d3fbdc0b03 1168 0 1167\n1300 REST.PUT.OBJECT 8d4fcda3d675bac9 1056\n",
+        ),
+        text(Format::Fiu, "89968195792462 20782 gzip 283193184 8 R 6 0 56f11b711d91a065a2b6458eca924523\n"),
         text(Format::Squid, "1.500   7 ::1 TCP_MISS/200 5 GET http://a.example/ - HIER_DIRECT/::1 text/plain\n"),
         text(Format::Fio, "fio version 3 iolog\n1 /a add\n2 /a read 4000 512\n3 /a sync 0 0\n"),
         text(Format::Be32, "abcdefgh"),
@@ -234,8 +263,23 @@ fn trace(path: &Path) -> Result<()> {
     let Some((&choice, content)) = bytes.split_first() else { return Ok(()) };
     fs::write(path, content)?;
     let options = TraceOptions { format: Format::ALL.get(usize::from(choice)).copied(), ..TraceOptions::default() };
+    read_trace(path, &options)
+}
+
+/// The first line is the format of the others.
+fn log_with_format(path: &Path) -> Result<()> {
+    let bytes: Vec<u8> = fs::read(path)?;
+    let (format, log) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+    fs::write(path, log)?;
+    read_trace(
+        path,
+        &TraceOptions { log_format: Some(String::from_utf8_lossy(format).into()), ..TraceOptions::default() },
+    )
+}
+
+fn read_trace(path: &Path, options: &TraceOptions) -> Result<()> {
     let input = Input::open(path, &Progress::default())?;
-    let plan = crate::trace::ReadPlan::new(&crate::trace::Head::new(&input, &options), &options)
+    let plan = crate::trace::ReadPlan::new(&crate::trace::Head::new(&input, options), options)
         .map_err(|error| error.in_file(path))?;
     // A few bytes can rightly stand for millions of references.
     let mut batches = 0..20;
@@ -300,6 +344,10 @@ mod tests {
         "\0",
     ];
 
+    fn is_readable(message: &str) -> bool {
+        message.len() > 10 && !message.contains(|symbol: char| symbol.is_control() && !symbol.is_whitespace())
+    }
+
     #[test]
     fn every_trace_format_has_a_sample() {
         let samples = trace_samples();
@@ -336,7 +384,7 @@ mod tests {
                     let start = place.index(bytes.len() + 1);
                     bytes.splice(start..bytes.len().min(start + length), token.bytes());
                 }
-                prop_assert!(parser.read(folder.path(), &bytes).err().is_none_or(|error| error.to_string().len() > 10));
+                prop_assert!(parser.read(folder.path(), &bytes).err().is_none_or(|error| is_readable(&error.to_string())));
             }
         }
     }

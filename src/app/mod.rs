@@ -37,6 +37,8 @@ pub struct Kneescope {
     saved: Option<Document>,
     /// Whether something else has since changed or removed the session's file.
     has_home_changed: bool,
+    /// Whether the next check of the files names changed ones even if they were named before.
+    must_report_changes: bool,
     /// The demo makes way for the first file that opens.
     is_demo: bool,
     views: Views,
@@ -99,6 +101,7 @@ impl Kneescope {
             home: None,
             saved: Some(Document::default()),
             has_home_changed: false,
+            must_report_changes: false,
             is_demo: false,
             views: Views::default(),
             zooms: Zooms::default(),

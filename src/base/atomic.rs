@@ -1,7 +1,7 @@
 //! Writes a file so that it holds either all of its old content or all of the new.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
@@ -52,29 +52,71 @@ pub(crate) fn write_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>
     replace(path, fill).map_err(|error| Error::from(error).in_file(path))
 }
 
+/// Writes all of `files` or none, as far as a full disk goes. The last one says that the set is whole, so it is missing
+/// while the others take their places.
+pub(crate) fn write_together(files: &[(PathBuf, &[u8])]) -> Result<()> {
+    let mut drafts: Vec<(&Path, Replacement)> = Vec::new();
+    for (path, bytes) in files {
+        let draft = Replacement::new(path, |mut file| file.write_all(bytes));
+        drafts.extend(draft.map_err(|error| Error::from(error).in_file(path))?.map(|draft| (path.as_path(), draft)));
+    }
+    if let Some((_, last)) = drafts.last() {
+        fs::remove_file(&last.target).ok();
+    }
+    drafts.into_iter().try_for_each(|(path, draft)| draft.finish().map_err(|error| Error::from(error).in_file(path)))
+}
+
+/// Finds out before costly work whether a file of `bytes` could be written. Nothing is changed.
+pub(crate) fn check_writable(path: &Path, bytes: u64) -> Result<()> {
+    if (path.exists() && !path.is_file()) || standard_stream(path).is_some() {
+        return Ok(());
+    }
+    let trial = Replacement::new(path, |mut file| io::copy(&mut io::repeat(b' ').take(bytes), &mut file).map(drop));
+    trial.map(drop).map_err(|error| Error::from(error).in_file(path))
+}
+
 fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
-    let target: PathBuf = resolved(path)?;
-    let existing: Option<fs::Metadata> = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A pipe or a device must be written to, not renamed over.
-        return fill(&File::options().write(true).open(path)?);
+    Replacement::new(path, fill)?.map_or(Ok(()), Replacement::finish)
+}
+
+/// A file that is whole on the disk, and has yet to get its name.
+struct Replacement {
+    draft: TempPath,
+    target: PathBuf,
+}
+
+impl Replacement {
+    /// `None` for a pipe or a device, which is written to at once, as it must not be renamed over.
+    fn new(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<Option<Self>> {
+        let target: PathBuf = resolved(path)?;
+        let existing: Option<fs::Metadata> = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            return fill(&File::options().write(true).open(path)?).map(|()| None);
+        }
+        if let Some(stream) = standard_stream(path) {
+            return fill(stream.as_file()).map(|()| None);
+        }
+        if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        let draft: TempPath = draft(target.parent().ok_or(io::ErrorKind::IsADirectory)?, |file| {
+            existing.into_iter().try_for_each(|metadata| file.set_permissions(metadata.permissions()))?;
+            fill(file)?;
+            file.sync_all()
+        })?;
+        Ok(Some(Self { draft, target }))
     }
-    if let Some(stream) = behind(path, Handle::stdout()).or_else(|| behind(path, Handle::stderr())) {
-        return fill(stream.as_file());
+
+    fn finish(self) -> io::Result<()> {
+        self.draft.persist(&self.target)?;
+        // Makes the rename durable. Not every system can sync a folder, and the data is safe either way.
+        self.target.parent().and_then(|folder| File::open(folder).ok()?.sync_all().ok());
+        Ok(())
     }
-    if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
-        return Err(io::Error::other("the file is read-only"));
-    }
-    let folder: &Path = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
-    draft(folder, |file| {
-        existing.into_iter().try_for_each(|metadata| file.set_permissions(metadata.permissions()))?;
-        fill(file)?;
-        file.sync_all()
-    })?
-    .persist(&target)?;
-    // Makes the rename durable. Not every system can sync a folder, and the data is safe either way.
-    File::open(folder).and_then(|folder| folder.sync_all()).ok();
-    Ok(())
+}
+
+fn standard_stream(path: &Path) -> Option<Handle> {
+    behind(path, Handle::stdout()).or_else(|| behind(path, Handle::stderr()))
 }
 
 fn draft(folder: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<TempPath> {
@@ -152,6 +194,18 @@ pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item =
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn files_that_belong_together_all_stay_if_one_cannot_be_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let [first, last] = ["first", "last"].map(|name| folder.path().join(name));
+        write_together(&[(first.clone(), b"old"), (last.clone(), b"old")]).unwrap();
+        let nowhere = folder.path().join("no such folder/middle");
+        assert!(write_together(&[(first.clone(), b"new"), (nowhere.clone(), b"new"), (last.clone(), b"new")]).is_err());
+        assert!(check_writable(&nowhere, 1).is_err() && check_writable(&first, 1).is_ok());
+        assert_eq!([first, last].map(|path| fs::read(path).unwrap()), [b"old", b"old"]);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
 
     #[test]
     fn a_failed_write_keeps_the_old_file_and_leaves_no_draft() {

@@ -130,7 +130,7 @@ impl Error {
 
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        let message: String = cause.into();
+        let message: String = printable(&cause.into());
         let lead_length = message.len();
         Self(Box::new(Details { kind, file: None, place: None, refusal: None, message, lead_length, remedy: None }))
     }
@@ -266,11 +266,23 @@ impl From<io::Error> for Error {
     }
 }
 
+fn is_binary(symbol: char) -> bool {
+    symbol.is_control() || symbol == char::REPLACEMENT_CHARACTER
+}
+
+/// A message without the bytes of a damaged file, which could upset a terminal.
+pub(crate) fn printable(message: &str) -> String {
+    message
+        .chars()
+        .map(|symbol| if is_binary(symbol) && !matches!(symbol, '\n' | '\t') { '?' } else { symbol })
+        .collect()
+}
+
 /// A value from a file, made safe and short enough to stand in a message.
 pub(crate) fn quoted(value: impl AsRef<[u8]>) -> String {
     const MAX_CHARS: usize = 48;
     let text = String::from_utf8_lossy(value.as_ref());
-    let shown: String = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { '?' } else { c }).collect();
+    let shown: String = text.chars().take(MAX_CHARS).map(|c| if is_binary(c) { '?' } else { c }).collect();
     let ellipsis: &str = if text.chars().nth(MAX_CHARS).is_some() { "…" } else { "" };
     format!("\"{shown}{ellipsis}\"")
 }

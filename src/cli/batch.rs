@@ -1,6 +1,6 @@
 //! `kneescope mrc` over many traces: a file for each trace and policy, and no work done twice.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
@@ -10,14 +10,18 @@ use super::trace::{Computed, files_among};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::base::input::{Input, file_name};
+use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::base::units::counted;
 use crate::base::version::ENGINE_VERSION;
 use crate::curve::{self, Curve, CurveOptions, FileKind};
 use crate::mrc::Policy;
+use crate::session::Stamp;
 
 /// Holds, for each finished curve, the engine version, the trace and the flags that it was made from.
 const RECEIPTS: &str = ".kneescope";
+/// Within it, a file for each name says which trace has it.
+const OWNERS: &str = ".owners";
 
 pub(super) fn run(command: &Mrc) -> Result<(), Failure> {
     let usage = |message: &str| Failure::Usage(message.to_owned());
@@ -37,7 +41,7 @@ pub(super) fn run(command: &Mrc) -> Result<(), Failure> {
             b.display()
         )));
     }
-    fs::create_dir_all(folder.join(RECEIPTS)).map_err(|error| Error::from(error).in_file(folder))?;
+    fs::create_dir_all(folder.join(RECEIPTS).join(OWNERS)).map_err(|error| Error::from(error).in_file(folder))?;
     let failed = traces
         .iter()
         .filter(|trace| {
@@ -61,11 +65,42 @@ fn read_receipt(output: &Path) -> Option<String> {
     fs::read_to_string(receipt_path(output)).ok()
 }
 
+/// Keeps other jobs from writing the curves of another trace under this one's name. The result is held while they are
+/// computed, since until then there is no curve to show that the name is taken.
+fn claim_name(trace: &Path, folder: &Path) -> Result<File> {
+    let name: String = file_name(trace);
+    let path: PathBuf = folder.join(RECEIPTS).join(OWNERS).join(&name);
+    let own_place: String = dunce::canonicalize(trace)?.display().to_string();
+    let own_content: String = Stamp::of(trace).map(Stamp::content_id).unwrap_or_default();
+    // Jobs take turns. Where folders cannot be locked, the check stands alone.
+    let _turn: Option<File> = File::open(folder).ok().filter(|folder| folder.lock().is_ok());
+    let claim: File = File::options().create(true).append(true).read(true).open(&path)?;
+    let is_at_work: bool = claim.try_lock().and_then(|()| claim.unlock().map_err(fs::TryLockError::Error)).is_err();
+    let has_curve =
+        |policy: &Policy| ["csv", "json"].iter().any(|end| folder.join(format!("{name}.{policy}.{end}")).exists());
+    let owner: String = fs::read_to_string(&path)?;
+    // A trace that has grown keeps its place, and one that has moved keeps its content.
+    if let Some((content, place)) = owner.split_once('\n')
+        && (content != own_content && place != own_place)
+        && (is_at_work || Policy::ALL.iter().any(has_curve))
+    {
+        let cause =
+            format!("its curves would replace those of {place} in {}; give it another folder", folder.display());
+        return Err(Error::would_overwrite(cause));
+    }
+    if !is_at_work || owner.is_empty() {
+        fs::write(&path, format!("{own_content}\n{own_place}"))?;
+    }
+    claim.lock_shared().ok();
+    Ok(claim)
+}
+
 fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Result<(), Failure> {
     let output = |policy: Policy| {
         folder.join(format!("{}.{policy}.{}", file_name(trace), if command.output.json { "json" } else { "csv" }))
     };
     let metadata = fs::metadata(trace).map_err(|error| Error::from(error).in_file(trace))?;
+    let _claim: File = claim_name(trace, folder).map_err(|error| error.in_file(trace))?;
     let receipt = format!(
         "engine {ENGINE_VERSION}\n{} bytes, {:?}\n{:?}\n{:?}\n",
         metadata.len(),

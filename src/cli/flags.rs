@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, TypedValueParser};
 
 use super::output::{say, warn};
+use super::size_list::SizeList;
 use crate::base::error::{Error, Result};
 use crate::base::named::Named;
 use crate::base::notation::{Notation, WrittenSize};
@@ -328,8 +329,8 @@ fn recorded_size(size: AskedSize, unit: CapacityUnit, reading: &ReadReport) -> R
 #[command(next_help_heading = "Cache sizes")]
 pub(super) struct SizeFlags {
     /// These sizes, such as 1000,100k or 64MiB,1GiB, or shares of the footprint such as 1%,10%
-    #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
-    sizes: Vec<WrittenSize>,
+    #[arg(long, value_name = "A,B,..")]
+    sizes: Vec<SizeList<WrittenSize>>,
     /// This many sizes, evenly spaced up to the footprint
     #[arg(long, value_name = "N", value_parser = point_count, conflicts_with = "sizes")]
     points: Option<NonZeroUsize>,
@@ -343,7 +344,8 @@ impl SizeFlags {
         if self.sizes.is_empty() {
             self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even })
         } else {
-            let asked: Vec<AskedSize> = self.sizes.iter().map(|size| read_size(size, path, notation)).collect();
+            let asked: Vec<AskedSize> =
+                SizeList::all(&self.sizes).map(|size| read_size(size, path, notation)).collect();
             in_steps(&asked, path, unit, block_size)
         }
     }

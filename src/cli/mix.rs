@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::Failure;
 use super::flags::choice;
 use super::output::{Output, figure_path, json_size, say, warn};
+use super::size_list::SizeList;
 use crate::base::units::{TypedSize, format_bytes};
 use crate::curve::{SizeAxis, SizeUnit};
 use crate::figure::{CurvePlot, Frame, Series};
@@ -71,8 +72,8 @@ pub struct Mix {
     #[command(flatten)]
     flags: MixFlags,
     /// These cache sizes in bytes, such as 200MB,10GB [default: evenly spaced on a log axis]
-    #[arg(long, value_name = "A,B,..", value_delimiter = ',')]
-    sizes: Vec<TypedSize>,
+    #[arg(long, value_name = "A,B,..")]
+    sizes: Vec<SizeList<TypedSize>>,
     #[command(flatten)]
     output: Output,
     /// Draw the mix's curve over its classes'
@@ -87,7 +88,7 @@ impl Mix {
         setup.classes.keys().try_for_each(|name| catalogue.own_volume(name, setup.matched, setup.unit).map(drop))?;
         let started = Instant::now();
         let mix = traffic::Mix::new(&setup, &catalogue)?;
-        let given: BTreeSet<u64> = self.sizes.iter().map(|size| size.amount).collect();
+        let given: BTreeSet<u64> = SizeList::all(&self.sizes).map(|size| size.amount).collect();
         let sizes: Vec<f64> =
             if given.is_empty() { mix.usual_sizes() } else { given.into_iter().map(|size| size as f64).collect() };
         let curve = mix.curve(&sizes);

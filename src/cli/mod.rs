@@ -19,6 +19,7 @@ mod parameters;
 mod plan;
 mod rank;
 mod score;
+mod size_list;
 mod tiers;
 mod timeline;
 mod trace;

@@ -56,6 +56,7 @@ impl Failure {
 
 /// Unlike `eprintln!`, it does not panic when standard error is closed.
 pub(super) fn say(message: impl Display) {
+    let message: String = crate::base::error::printable(&message.to_string());
     if cfg!(test) {
         // Only this is captured, and shown for a test that fails.
         eprintln!("{message}");
@@ -104,11 +105,12 @@ pub(super) struct Output {
 }
 
 impl Output {
-    /// Refuses, before any work is done, to write over an input.
+    /// Refuses, before any work is done, to write over an input or where no file can be made.
     pub(super) fn check(&self, plot: Option<&Path>, inputs: &[PathBuf]) -> Result<(), Error> {
         let file: Option<&Path> = self.output.as_deref().filter(|path| *path != Path::new("-"));
         let outputs: Vec<&Path> = file.into_iter().chain(plot).collect();
-        atomic::check_outputs(&outputs, &inputs.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())
+        atomic::check_outputs(&outputs, &inputs.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
+        outputs.into_iter().try_for_each(|output| atomic::check_writable(output, 0))
     }
 
     pub(super) fn write(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
@@ -139,6 +141,37 @@ impl Output {
             } else {
                 out.write_all(csv_text(Delimiter::Comma, columns, rows).as_bytes())
             }
+        })
+    }
+
+    /// As [`Self::emit`], for rows of numbers that are too many to hold. In JSON they follow `head`, under `name`.
+    pub(super) fn stream(
+        &self,
+        head: &[(&str, Value)],
+        name: &str,
+        columns: &[&str],
+        mut rows: impl Iterator<Item = Value>,
+    ) -> Result<(), Error> {
+        self.write(|out| {
+            if !self.json {
+                writeln!(out, "{}", columns.join(","))?;
+                let cell = |value: &Value| if value.is_null() { String::new() } else { value.to_string() };
+                return rows.try_for_each(|row| {
+                    writeln!(
+                        out,
+                        "{}",
+                        columns.iter().map(|&column| cell(&row[column])).collect::<Vec<String>>().join(",")
+                    )
+                });
+            }
+            writeln!(out, "{{")?;
+            head.iter().try_for_each(|(name, value)| writeln!(out, "  \"{name}\": {value},"))?;
+            write!(out, "  \"{name}\": [")?;
+            for (index, row) in rows.enumerate() {
+                let comma: &str = if index == 0 { "" } else { "," };
+                write!(out, "{comma}\n    {}", format!("{row:#}").replace('\n', "\n    "))?;
+            }
+            writeln!(out, "\n  ]\n}}")
         })
     }
 }

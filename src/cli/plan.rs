@@ -111,6 +111,7 @@ impl Plan {
             }
             match next {
                 Some(values) if !self.program.is_empty() => {
+                    self.check_room()?;
                     self.append(&file, &setup, &Outcome { response: self.measure(&setup.factors, &values)?, values })?
                 }
                 next => return Ok(self.report(&setup, &planner, next, seconds)?),
@@ -171,6 +172,13 @@ impl Plan {
             start,
             results: Vec::new(),
         })
+    }
+
+    /// An experiment may take hours, so its result must have a place before it starts.
+    fn check_room(&self) -> Result<()> {
+        const ROW_BYTES: u64 = 1024;
+        let bytes: u64 = std::fs::metadata(&self.results).map_or(0, |metadata| metadata.len());
+        atomic::check_writable(&self.results, bytes + ROW_BYTES)
     }
 
     fn measure(&self, factors: &[Factor], values: &[f64]) -> Result<f64> {

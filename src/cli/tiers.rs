@@ -9,10 +9,11 @@ use super::Failure;
 use super::flags::{TraceFlags, choice, in_steps, read_size};
 use super::output::{Output, figure_path, warn, watched};
 use super::parameters::with_settings;
+use super::size_list::SizeList;
 use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::error::Result;
 use crate::base::notation::WrittenSize;
-use crate::base::units::{AskedSize, NotASize};
+use crate::base::units::AskedSize;
 use crate::curve::SizeAxis;
 use crate::figure::{Camera, sample_note, surface_figure};
 use crate::knee::Preset;
@@ -33,8 +34,8 @@ pub struct Tiers {
     #[arg(long, value_name = "HOW", conflicts_with = "sizes")]
     select: Option<Selection>,
     /// Exactly this grid: give it once for each tier. A size of 0 leaves that tier out
-    #[arg(long, value_name = "A,B,..", value_parser = size_list)]
-    sizes: Vec<::std::vec::Vec<WrittenSize>>,
+    #[arg(long, value_name = "A,B,..")]
+    sizes: Vec<SizeList<WrittenSize>>,
     /// Keep each object in one tier only, and move it down when it is evicted (LRU)
     #[arg(long)]
     exclusive: bool,
@@ -60,10 +61,6 @@ pub struct Tiers {
     /// Draw the surface on linear size axes
     #[arg(long, requires = "plot", conflicts_with = "log")]
     linear: bool,
-}
-
-fn size_list(text: &str) -> Result<Vec<WrittenSize>, NotASize> {
-    text.split(',').map(str::parse).collect()
 }
 
 fn suits_log(footprint: u64, run: impl Fn(&Selection) -> Result<Explored>, tiers: usize) -> Result<bool> {
@@ -108,7 +105,8 @@ impl Tiers {
             .sizes
             .iter()
             .map(|sizes| {
-                let asked: Vec<AskedSize> = sizes.iter().map(|size| read_size(size, &self.trace, notation)).collect();
+                let asked: Vec<AskedSize> =
+                    sizes.sizes().iter().map(|size| read_size(size, &self.trace, notation)).collect();
                 in_steps(&asked, &self.trace, trace.options.unit, block_size).fixed(trace.footprint).unwrap_or_default()
             })
             .collect();

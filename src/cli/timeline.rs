@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Failure;
 use super::flags::{TraceFlags, choice, in_steps, read_size};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
+use super::size_list::SizeList;
 use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::notation::WrittenSize;
 use crate::base::units::{AskedSize, format_bytes, format_count};
@@ -14,13 +15,18 @@ use crate::figure::{Diagram, Layer, Mark, Scale, sample_note};
 use crate::mrc::{CapacityUnit, MrcOptions, Policy, WindowedMisses, windowed_misses};
 use crate::trace::TimeAxis;
 
+/// Windows times sizes. Each takes a few numbers in memory.
+const MAX_ROWS: usize = 20_000_000;
+/// The same for a figure, which holds every point as text.
+const MAX_PLOTTED_ROWS: usize = 2_000_000;
+
 #[derive(Debug, clap::Args)]
 pub struct Timeline {
     /// A trace, or - for standard input
     trace: PathBuf,
     /// The cache sizes, such as 1000,100k or 64MiB or 10%
-    #[arg(long, value_name = "A,B,..", value_delimiter = ',', required = true)]
-    sizes: Vec<WrittenSize>,
+    #[arg(long, value_name = "A,B,..", required = true)]
+    sizes: Vec<SizeList<WrittenSize>>,
     /// The cache's policy
     #[arg(long, value_name = "P", default_value = "lru", value_parser = choice::<Policy>())]
     policy: Policy,
@@ -41,11 +47,20 @@ pub struct Timeline {
 
 impl Timeline {
     pub(super) fn run(self) -> Result<(), Failure> {
+        let limit: usize = if self.plot.is_some() { MAX_PLOTTED_ROWS } else { MAX_ROWS };
+        if SizeList::all(&self.sizes).count().saturating_mul(self.windows as usize) > limit {
+            let with_plot: &str = if self.plot.is_some() { " with --plot" } else { "" };
+            let limit: String = format_count(limit as f64);
+            return Err(Failure::Usage(format!(
+                "windows times sizes may be at most {limit}{with_plot}; ask for fewer"
+            )));
+        }
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
         let WindowedMisses { timeline, by_size, sample_rate, warnings } = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
             let notation = self.flags.computing().notation(stream.reading.format, &[self.policy]);
-            let asked: Vec<AskedSize> = self.sizes.iter().map(|size| read_size(size, &self.trace, notation)).collect();
+            let asked: Vec<AskedSize> =
+                SizeList::all(&self.sizes).map(|size| read_size(size, &self.trace, notation)).collect();
             let sizes = in_steps(&asked, &self.trace, self.flags.computing().unit, stream.reading.block_size);
             let options = MrcOptions { sizes, ..self.flags.computing() };
             windowed_misses(stream, self.policy, &options, (self.by, self.windows as usize), progress)
@@ -60,15 +75,15 @@ impl Timeline {
         }
         let ratios: Vec<(u64, Vec<Option<f64>>)> =
             by_size.iter().map(|(size, misses)| (*size, timeline.miss_ratios(misses))).collect();
-        let mut rows: Vec<Value> = Vec::new();
-        for (window, (edges, requests)) in timeline.edges.array_windows().zip(&timeline.requests).enumerate() {
+        let windows = timeline.edges.array_windows().zip(&timeline.requests).enumerate();
+        let rows = windows.flat_map(|(window, (edges, requests))| {
             let [start, end] = edges.map(json_size);
-            rows.extend(ratios.iter().map(|(size, ratios)| {
+            ratios.iter().map(move |(size, ratios)| {
                 json!({"window": window, "start": start, "end": end, "size": size, "requests": requests, "miss_ratio": ratios[window]})
-            }));
-        }
-        let whole = json!({"policy": self.policy, "by": timeline.axis, "windows": rows});
-        self.output.emit(&whole, &["window", "start", "end", "size", "requests", "miss_ratio"], &rows)?;
+            })
+        });
+        let head = [("policy", json!(self.policy)), ("by", json!(timeline.axis))];
+        self.output.stream(&head, "windows", &["window", "start", "end", "size", "requests", "miss_ratio"], rows)?;
         let Some(path) = &self.plot else { return Ok(()) };
         let layers = ratios.iter().enumerate().map(|(colour, (size, ratios))| {
             let points = timeline.edges.iter().zip(ratios).filter_map(|(&start, &ratio)| Some([start, ratio?]));

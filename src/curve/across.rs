@@ -1,7 +1,7 @@
 //! Reads a table that has sizes across its header and a curve in each row.
 
 use super::columns::{is_size_name, left_out, stated_scale, stated_unit, stated_values};
-use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, too_many_curves};
+use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, PointCount, too_many_curves};
 use super::table::{bare_sizes_warning, check_width, titles_warning};
 use super::{CurveOptions, Scale, caffeine};
 use crate::base::error::{Error, Place, Result, quoted};
@@ -112,6 +112,7 @@ impl Across {
             warnings.push(bare_sizes_warning());
         }
         let mut all: Vec<ParsedSeries> = Vec::new();
+        let mut points = PointCount::default();
         let mut lines = Lines::new(input);
         while let Some((number, line)) = lines.next_record(self.layout.delimiter)? {
             if number < self.layout.first_data_line || is_blank(line) {
@@ -125,6 +126,7 @@ impl Across {
             if all.len() == MAX_CURVES {
                 return Err(too_many_curves().at(Place::Line(number)));
             }
+            points.add(self.sizes.len()).map_err(|error| error.at(Place::Line(number)))?;
             let mut series = self.series(number, &cells).map_err(|error| error.at(Place::Line(number)))?;
             if series.name.is_empty() && self.layout.rows.len() > 1 || all.iter().any(|other| other.name == series.name)
             {

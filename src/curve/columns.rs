@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::counts::{self, Whole};
 use super::{Scale, Values};
 use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::base::units::{SizeSuffix, SizeUnit};
@@ -57,6 +58,8 @@ pub(super) struct RatioColumn {
     pub(super) name: String,
     pub(super) values: Option<Values>,
     pub(super) scale: Option<Scale>,
+    /// For a column of counts.
+    pub(super) whole: Option<Whole>,
 }
 
 pub(super) struct Roles {
@@ -106,7 +109,7 @@ pub(super) fn is_size_name(name: &str) -> bool {
 }
 
 pub(super) fn is_time_name(name: &str) -> bool {
-    let is_unit = |word: &&str| ["s", "sec", "ms", "us", "µs", "ns"].contains(word);
+    let is_unit = |word: &&str| ["s", "sec", "secs", "ms", "us", "µs", "ns"].contains(word);
     name.rsplit('_').find(|word| !is_unit(word)).is_some_and(|word| TIME_WORDS.contains(&word))
 }
 
@@ -121,6 +124,20 @@ fn repeats(layout: &Layout, columns: &[usize]) -> bool {
     (layout.rows.iter().filter(|row| Some(*row) != layout.header.as_ref()))
         .map(|row| columns.iter().filter_map(|&column| row.get(column)).collect::<Vec<&String>>())
         .any(|cells| cells.iter().any(|cell| !cell.is_empty()) && !seen.insert(cells))
+}
+
+/// Whether a column gives each size several runs: its values each go with several sizes, and tell apart rows that `keys`
+/// do not.
+fn is_parameter(layout: &Layout, column: usize, size: Option<usize>, keys: &[usize]) -> bool {
+    let rows = || layout.rows.iter().filter(|row| Some(*row) != layout.header.as_ref());
+    let distinct = |columns: &[usize]| -> usize {
+        let cells = rows().map(|row| columns.iter().map(|&column| row.get(column)).collect());
+        cells.collect::<HashSet<Vec<Option<&String>>>>().len()
+    };
+    let keys: Vec<usize> = keys.iter().copied().chain(size).collect();
+    let values: usize = distinct(&[column]);
+    let points: usize = size.map_or(rows().count(), |size| distinct(&[column, size]));
+    distinct(&[&keys[..], &[column]].concat()) > distinct(&keys) && values * 2 <= points
 }
 
 /// The warning that names columns which are not read.
@@ -231,6 +248,41 @@ impl Roles {
         if let Some(column) = size.filter(|&column| is_time_name(&name(column))) {
             warnings.push(format!("the column {} is taken as the cache size", quoted(written(column))));
         }
+        let is_written_whole =
+            |column: usize| layout.cells(column).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()));
+        let mut counted: Vec<RatioColumn> = counts::curves_among(layout, &numeric);
+        // Where the file also gives ratios, those are read.
+        let gives_ratios = |&column: &usize| {
+            let is_named_so: bool =
+                name(column).contains("rat") && is_ratio(column) || stated_scale(written(column)).is_some();
+            let values: Vec<f64> = sampled_values(layout, column);
+            let are_fractions: bool = values.iter().all(|&value| value <= 1.05) && !is_written_whole(column);
+            !is_time_name(&name(column))
+                && (is_named_so
+                    || are_fractions
+                    || is_ratio(column) && !is_written_whole(column) && values.iter().all(|&value| value <= 105.0))
+        };
+        if size.is_none() || numeric.iter().any(gives_ratios) {
+            counted.clear();
+        }
+        let is_counted = |column: usize| {
+            counted.iter().any(|curve| curve.index == column || curve.whole.map(Whole::column) == Some(column))
+        };
+        groups.retain(|&column| names_curves(layout, column) || name(column) == "unit");
+        let has_ratio: bool = numeric.iter().any(|&column| is_ratio(column));
+        let has_fractions: bool = numeric.iter().any(|&column| !is_written_whole(column));
+        let is_setting = |column: &mut usize| {
+            let is_constant = || layout.rows.len() > 2 && layout.cells(*column).collect::<HashSet<&str>>().len() == 1;
+            let may_be: bool =
+                size.is_some() && !is_ratio(*column) && is_written_whole(*column) && !is_counted(*column);
+            may_be
+                && ((has_ratio && is_constant())
+                    || ((has_ratio || has_fractions) && is_parameter(layout, *column, size, &groups)))
+        };
+        settings.extend(numeric.extract_if(.., is_setting));
+        if !counted.is_empty() {
+            numeric.clear();
+        }
         let mut take = |is_wanted: &dyn Fn(&str) -> bool| {
             numeric
                 .iter()
@@ -276,7 +328,9 @@ impl Roles {
                 },
                 values: stated_values(&name(index)),
                 scale: stated_scale(written(index)),
+                whole: None,
             })
+            .chain(counted)
             .collect();
         let names_units = |column: &mut usize| {
             name(*column) == "unit" && layout.cells(*column).all(|cell| SizeUnit::described_as(cell).is_some())
@@ -285,14 +339,12 @@ impl Roles {
         groups.retain(|&column| names_curves(layout, column));
         // Where sizes repeat, a column of settings, such as a block size, may be what tells the curves apart.
         for column in settings {
-            let keys: Vec<usize> = groups.iter().copied().chain(size).collect();
-            let is_run = RUN_NAMES.contains(&name(column).as_str());
-            let runs: usize = layout.cells(column).collect::<HashSet<&str>>().len();
-            if is_run || (repeats(layout, &keys) && runs > 1 && runs * 2 <= layout.rows.len()) {
+            if RUN_NAMES.contains(&name(column).as_str()) || is_parameter(layout, column, size, &groups) {
                 groups.push(column);
             }
         }
         let used: Vec<usize> = (ratios.iter().map(|ratio| ratio.index))
+            .chain(ratios.iter().filter_map(|ratio| ratio.whole.map(Whole::column)))
             .chain(groups.iter().copied())
             .chain([size, byte_ratio, error, estimated, units].into_iter().flatten())
             // `mrc` writes the count beside the ratio, which says the same.

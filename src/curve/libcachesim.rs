@@ -1,6 +1,6 @@
 //! What libCacheSim's `cachesim` and `mrcProfiler` print.
 
-use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, too_many_curves};
+use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, PointCount, too_many_curves};
 use super::{Scale, Values};
 use crate::base::error::{Error, ErrorKind, Place, Result, quoted};
 use crate::base::input::Input;
@@ -30,6 +30,7 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
     let mut found: Vec<(String, ParsedSeries)> = Vec::new();
     let mut cut_to_zero: Vec<(u64, String)> = Vec::new();
     let mut other_lines: Option<(u64, usize)> = None;
+    let mut points = PointCount::default();
     let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_line()? {
         let line: String = without_colours(&decode_line(line));
@@ -42,6 +43,7 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
         };
         let (trace, policy): (&str, &str) = run.trim().rsplit_once(char::is_whitespace).unwrap_or(("", run.trim()));
         let (point, unit) = parse_result(number, fields).map_err(|error| error.at(Place::Line(number)))?;
+        points.add(1).map_err(|error| error.at(Place::Line(number)))?;
         let size: &str = fields.split(',').next().unwrap_or(fields).trim();
         if point.size == 0.0 && unit == SizeUnit::Bytes && size != "0B" {
             cut_to_zero.push((number, size.to_owned()));
@@ -64,7 +66,7 @@ pub(super) fn read_cachesim(input: Input, warnings: &mut Vec<String>) -> Result<
         if index == MAX_CURVES {
             return Err(too_many_curves().at(Place::Line(number)));
         }
-        found[index].1.points.push(point);
+        found[index].1.push(point);
     }
     if let Some((line, size)) = cut_to_zero.first() {
         let cut = format!("cachesim cut {} to {size}", counted(cut_to_zero.len(), "size"));

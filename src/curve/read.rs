@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::across::Across;
+use super::drawn::{DrawnTable, plain_head};
 use super::series::ParsedSeries;
 use super::{Curve, caffeine, libcachesim, table};
 use crate::base::error::{Error, ErrorKind, Result};
@@ -88,14 +89,23 @@ pub(crate) fn read_input(input: Input, options: &CurveOptions) -> Result<CurveFi
 
 /// The header and the first rows of a curve file, as they are read.
 pub(crate) fn layout(head: &[String], delimiter: Option<Delimiter>) -> Layout {
+    let head: &[String] = &plain_head(head);
     Across::detect(head, delimiter).map_or_else(|| table::layout(head, delimiter), |across| across.layout)
 }
 
-fn parse(input: Input, options: &CurveOptions) -> Result<CurveFile> {
-    let head: Vec<String> =
-        head_lines(&input).ok_or_else(|| Error::malformed("binary data where a curve was expected"))?;
+fn parse(mut input: Input, options: &CurveOptions) -> Result<CurveFile> {
+    let text_of =
+        |input: &Input| head_lines(input).ok_or_else(|| Error::malformed("binary data where a curve was expected"));
+    let mut head: Vec<String> = text_of(&input)?;
     caffeine::refuse_single_report(&head)?;
     let mut warnings: Vec<String> = Vec::new();
+    let mut options: CurveOptions = options.clone();
+    if let Some(table) = DrawnTable::find(&head).filter(|_| !libcachesim::is_cachesim_output(&head)) {
+        input = table.plain_input(input, &mut warnings)?;
+        head = text_of(&input)?;
+        options.delimiter = Some(Delimiter::Tab);
+    }
+    let options: &CurveOptions = &options;
     let mut series: Vec<ParsedSeries> = if libcachesim::is_cachesim_output(&head) {
         libcachesim::read_cachesim(input, &mut warnings)?
     } else if let Some(across) = Across::detect(&head, options.delimiter) {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::across::Across;
 use super::columns::{is_size_name, is_time_name, names_curves, sampled_values, stated_values};
-use super::{caffeine, libcachesim, table};
+use super::drawn::plain_head;
+use super::{caffeine, counts, libcachesim, table};
 use crate::base::input::Input;
 use crate::base::named::named_enum;
 use crate::text::{Layout, plain_name};
@@ -43,8 +44,11 @@ pub(crate) fn curve_evidence(input: &Input) -> Option<Evidence> {
     if libcachesim::is_cachesim_output(lines)
         || libcachesim::profiler_header(lines).is_some()
         || caffeine::is_single_report(lines)
-        || Across::detect(lines, None).is_some()
     {
+        return Some(Evidence::Stated);
+    }
+    let lines: &[String] = &plain_head(lines);
+    if Across::detect(lines, None).is_some() {
         return Some(Evidence::Stated);
     }
     if !matches!(Format::detect(&head), Ok(Format::Keys | Format::Csv) | Err(_)) {
@@ -59,6 +63,11 @@ pub(crate) fn curve_evidence(input: &Input) -> Option<Evidence> {
     }
     // A curve may say which file it is of and how long a run took, but then it also names its sizes.
     let has_sizes = columns.iter().any(|column| is_size_name(&column.name));
+    let counts = counts::curves_among(&layout, &Vec::from_iter(0..columns.len()));
+    if has_sizes && !has_keys && counts.iter().any(|count| columns[count.index].values.iter().any(|&count| count > 1.0))
+    {
+        return Some(Evidence::Stated);
+    }
     let is_of_traces = |column: &Column| is_trace_column(&column.name) && column.name != "id";
     if has_keys || (!has_sizes && columns.iter().any(is_of_traces)) {
         return None;

@@ -23,6 +23,7 @@ pub(super) fn roles(layout: &Layout, warnings: &mut Vec<String>) -> Option<Roles
             name: String::new(),
             values: Some(Values::Miss),
             scale: Some(Scale::Percent),
+            whole: None,
         }],
         byte_ratio: None,
         error: None,

@@ -14,6 +14,19 @@ pub(super) fn too_many_curves() -> Error {
     Error::too_large(format!("the file holds more than {MAX_CURVES} curves"))
 }
 
+/// Counts the points of a file as they are read. A few kilobytes can unpack to more than any memory holds.
+#[derive(Default)]
+pub(super) struct PointCount(usize);
+
+impl PointCount {
+    const MAX: usize = 10_000_000;
+
+    pub(super) fn add(&mut self, points: usize) -> Result<()> {
+        self.0 += points;
+        if self.0 > Self::MAX { Err(Error::too_large("a curve file may hold 10 million points")) } else { Ok(()) }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct ParsedPoint {
     pub(super) line: u64,
@@ -35,6 +48,13 @@ pub(super) struct ParsedSeries {
 }
 
 impl ParsedSeries {
+    /// A row that only repeats the one before it takes no room.
+    pub(super) fn push(&mut self, point: ParsedPoint) {
+        if self.points.last().is_none_or(|last| (last.size, last.value) != (point.size, point.value)) {
+            self.points.push(point);
+        }
+    }
+
     /// Makes the curves. Their scale is guessed once for the whole file, so one that stays below 1% is not taken for
     /// fractions.
     pub(super) fn finish(

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::columns::{Roles, decimal_mark, flag, is_curve_column, size_mark};
-use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, too_many_curves};
+use super::counts::Whole;
+use super::series::{MAX_CURVES, ParsedPoint, ParsedSeries, PointCount, too_many_curves};
 use super::{CurveOptions, Scale, libcachesim, rocksdb};
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
@@ -29,11 +30,21 @@ fn is_one_column_with_decimal_commas(layout: &Layout) -> bool {
     let has_one_name = layout.header.as_ref().is_some_and(|header| header.len() == 1);
     let is_no_ratio = layout.cells(1).any(|cell| cell.len() > 3 || (cell.len() > 1 && cell.starts_with('0')));
     let is_ratio_too = layout.cells(0).all(|cell| cell.parse::<u8>().is_ok_and(|whole| whole <= 100));
+    // In `1,9500` and `2,5100`, the digits after the comma run as a curve does, which those of a fraction do not.
+    let wholes = |column: usize| -> Option<Vec<u64>> {
+        let is_plain = |cell: &&str| cell.len() == 1 || !cell.starts_with('0');
+        layout.cells(column).map(|cell| Some(cell).filter(is_plain)?.parse().ok()).collect()
+    };
+    let are_two_columns = wholes(0).zip(wholes(1)).is_some_and(|(sizes, values)| {
+        let counts_up: bool = sizes.array_windows().all(|[a, b, c]| a.abs_diff(*b) == b.abs_diff(*c));
+        let is_steady: bool = values.is_sorted() || values.is_sorted_by(|a, b| a >= b);
+        sizes.len() > 3 && sizes.is_sorted_by(|a, b| a < b) && (counts_up || (is_steady && sizes.len() > 5))
+    });
     layout.delimiter == Delimiter::Comma
         && layout.header.as_ref().is_none_or(|header| header.len() == 1)
         && layout.rows.iter().all(|row| row.len() <= 2 && row.iter().all(is_digits))
         && is_ratio_too
-        && (repeats || has_one_name || is_no_ratio)
+        && (repeats || has_one_name || (is_no_ratio && !are_two_columns))
 }
 
 /// The warning for lines above the table that are neither its header nor comments.
@@ -90,6 +101,7 @@ pub(super) fn read(
         starts: HashMap::new(),
         groups: Vec::new(),
         has_bare_sizes: false,
+        points: PointCount::default(),
     };
     let mut lines = Lines::new(input);
     while let Some((number, line)) = lines.next_record(table.layout.delimiter)? {
@@ -124,6 +136,7 @@ struct CurveTable {
     groups: Vec<Vec<String>>,
     /// Whether some curve in bytes has a size that was written with no unit.
     has_bare_sizes: bool,
+    points: PointCount,
 }
 
 impl CurveTable {
@@ -151,6 +164,7 @@ impl CurveTable {
             Error::malformed(format!("{} in column \"estimated\" is neither true nor false", quoted(cell)))
         };
         let is_estimate: Option<bool> = mark.map(|cell| flag(&cell).ok_or_else(|| refuse(&cell))).transpose()?;
+        self.points.add(self.roles.ratios.len())?;
         let start = self.group_start(line)?;
         for offset in 0..self.roles.ratios.len() {
             let column = self.roles.ratios[offset].index;
@@ -160,6 +174,10 @@ impl CurveTable {
                 (if may_be_empty { self.number(line, column)? } else { Some(self.required(line, column)?) })
             else {
                 continue;
+            };
+            let ratio: f64 = match self.roles.ratios[offset].whole {
+                Some(whole) => self.share(line, column, value.value, whole)?,
+                None => value.value,
             };
             let series: &mut ParsedSeries = &mut self.series[start + offset];
             if value.suffix == Suffix::Percent {
@@ -178,9 +196,17 @@ impl CurveTable {
                 None => {}
             }
             let size = size.map_or(series.points.len() as f64 + 1.0, |size| size.value);
-            series.points.push(ParsedPoint { line: number, size, value: value.value, byte_value, error, is_estimate });
+            series.push(ParsedPoint { line: number, size, value: ratio, byte_value, error, is_estimate });
         }
         Ok(())
+    }
+
+    fn share(&self, line: &[u8], column: usize, count: f64, whole: Whole) -> Result<f64> {
+        let other: f64 = self.required(line, whole.column())?.value;
+        whole.share(count, other).ok_or_else(|| {
+            let [first, second] = [column, whole.column()].map(|column| self.column_title(column));
+            Error::malformed(format!("{count} in {first} and {other} in {second} give no ratio"))
+        })
     }
 
     fn group_start(&mut self, line: &[u8]) -> Result<usize> {

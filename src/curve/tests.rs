@@ -30,6 +30,15 @@ fn every_spelling_gives_the_same_curve() {
         "  1,000  0.9\n  2,000  0.431\n  4,000  0.1",
         "size,miss_ratio,runtime_s\n1000,0.9,2.5\n2000,0.431,2.1\n4000,0.1,1.9",
         "size,Hitachi\n1000,0.9\n2000,0.431\n4000,0.1",
+        "| Size | Hit ratio |\n|---:|---:|\n| 1,000 | 10% |\n| 2,000 | **56.9%** |\n| 4,000 | 90% |",
+        "# Results\n\nCache | 1,000 | 2,000 | 4,000\n:-|-|-|-\n`lru` | 10.0 | 56.9 | 90.0\n\nMeasured on Tuesday.",
+        "┌──────┬──────┐\n│ size │ miss │\n├──────┼──────┤\n│ 1000 │ 0.9  │\n│ 2000 │ 0.431│\n│ 4000 │ 0.1  │\n└──────┴──────┘",
+        " size | miss_ratio\n------+-----------\n 1000 | 0.9\n 2000 | 0.431\n 4000 | 0.1\n(3 rows)",
+        "  Cache size    Hit rate\n------------------------\n  1000   10.00%\n  2000   56.90%\n  4000   90.00%",
+        "cache_size,hits,misses\n1000,100,900\n2000,1138,862\n4000,9,1",
+        "time,maxmemory_size,keyspace_hits,keyspace_misses\n5,1000,100,900\n9,2000,569,431\n12,4000,900,100",
+        "size,requests,hits\n1000,1000,100\n2000,1000,569\n4000,1000,900",
+        "size,clients,hit_ratio\n1000,8,10.0\n2000,8,56.9\n4000,8,90.0",
         "0.9,1000\n0.431,2000\n0.1,4000",
         "0,1000,0.9\n1,2000,0.431\n2,4000,0.1",
         "size,miss_ratio,hit_ratio,misses\n1000,0.9,0.1,900\n2000,0.431,0.569,431\nsize,miss_ratio,hit_ratio,misses\n4000,0.1,0.9,100",
@@ -39,6 +48,35 @@ fn every_spelling_gives_the_same_curve() {
         assert_eq!(points(&curves[0].curve), [[1000.0, 0.9], [2000.0, 0.431], [4000.0, 0.1]], "{text}");
         assert_eq!(recognise(&Input::from_bytes(text).unwrap()), FileKind::Curve, "{text}");
     }
+}
+
+#[test]
+fn a_parameter_tells_curves_apart_and_a_count_that_varies_does_not() {
+    let text = "Cache, Capacity, Inserts, Clients, Hit Ratio, Duration Secs\n\
+        A, 1000, 801, 1, 20.0, 1.1\nA, 1000, 802, 4, 21.0, 1.4\nA, 2000, 551, 1, 45.0, 1.2\nA, 2000, 552, 4, 46.0, 1.5";
+    assert_eq!(named(text), [("A Clients 1".into(), vec![0.8, 0.55]), ("A Clients 4".into(), vec![0.79, 0.54])]);
+}
+
+#[test]
+fn a_drawn_table_keeps_its_unit_and_its_line_numbers_and_names_what_follows() {
+    let ruled = file("Capacity (GiB)    Hit rate\n------------------\n1.000   20.00%\n2.000   38.00%").unwrap();
+    assert_eq!(ruled.curves[0].curve.unit(), SizeUnit::Blocks(1 << 30));
+    let table = "| size | miss |\n|---|---|\n| 1 | 0.5 |\n| 2 | 0.25 |\n";
+    let twice = file(&format!("{table}\n{table}")).unwrap();
+    assert!(twice.warnings[0].starts_with("3 lines below the table left out"), "{:?}", twice.warnings);
+    assert!(file(&table.replace("0.25", "oops")).unwrap_err().to_string().contains("line 4"));
+}
+
+#[test]
+fn whole_numbers_after_a_comma_are_not_taken_for_a_fraction() {
+    assert!(file("1,9500\n2,5100\n3,2200\n4,1200").unwrap_err().to_string().contains("9500 is not a ratio"));
+    assert_eq!(named("0,9500\n0,5100\n0,2200\n0,1200")[0].1, [0.95, 0.51, 0.22, 0.12]);
+}
+
+#[test]
+fn a_file_with_too_many_points_is_refused() {
+    let rows = format!("size{}\n{}", ",miss".repeat(1000), format!("1{}\n", ",".repeat(999) + ",0.5").repeat(10_001));
+    assert!(file(&rows).unwrap_err().to_string().contains("10 million points"));
 }
 
 #[test]

@@ -118,11 +118,7 @@ pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: 
 pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<TraceStream> {
     Ok(match &source.origin {
         Origin::File(path) if stamp.is_some_and(|stamp| stamp.freshness(path) == Freshness::Changed) => {
-            return Err(Error::refused(
-                Refusal::FileChanged,
-                "the file has changed since its curves were computed; read it again in the Curves view",
-            )
-            .in_file(path));
+            return Err(changed_since(path));
         }
         Origin::File(path) => TraceStream::from_input(Input::open(path, progress)?, &source.settings.trace)?,
         Origin::Synthetic(workload) => TraceStream::synthetic(*workload),
@@ -131,6 +127,16 @@ pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progr
             return Err(Error::missing_data("there is no trace behind these curves"));
         }
     })
+}
+
+/// Refuses to read a file in a second way if it is no longer the one that the first way read, as after a log's rotation.
+pub(crate) fn check_not_replaced(path: &Path, stamp: Stamp) -> Result<()> {
+    if stamp.is_replaced(path) { Err(changed_since(path)) } else { Ok(()) }
+}
+
+fn changed_since(path: &Path) -> Error {
+    Error::refused(Refusal::FileChanged, "the file has changed since its curves were computed, and must be read again")
+        .in_file(path)
 }
 
 fn confirmed(stream: TraceStream, path: &Path, settings: &Settings) -> Result<TraceStream> {

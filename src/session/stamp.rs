@@ -32,19 +32,32 @@ fn modified_nanos(metadata: &fs::Metadata) -> u64 {
         .map_or(0, |age| age.as_nanos() as u64)
 }
 
+/// Of the first `length` bytes.
+fn digest_of_ends(path: &Path, length: u64) -> io::Result<u64> {
+    let mut file = File::open(path)?;
+    let mut bytes: Vec<u8> = Vec::new();
+    (&file).take(SAMPLED_BYTES.min(length)).read_to_end(&mut bytes)?;
+    let last_part: u64 = file.seek(SeekFrom::Start(length.saturating_sub(SAMPLED_BYTES).max(bytes.len() as u64)))?;
+    file.take(length - last_part).read_to_end(&mut bytes)?;
+    Ok(xxh3_64(&bytes))
+}
+
 impl Stamp {
     /// `None` for anything but a plain file: reading a pipe would use it up.
     pub(crate) fn of(path: &Path) -> Option<Self> {
         let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
-        let ends = || -> io::Result<Vec<u8>> {
-            let mut file = File::open(path)?;
-            let mut bytes: Vec<u8> = Vec::new();
-            (&file).take(SAMPLED_BYTES).read_to_end(&mut bytes)?;
-            file.seek(SeekFrom::Start(metadata.len().saturating_sub(SAMPLED_BYTES).max(bytes.len() as u64)))?;
-            file.take(SAMPLED_BYTES).read_to_end(&mut bytes)?;
-            Ok(bytes)
-        };
-        Some(Self { length: metadata.len(), modified_nanos: modified_nanos(&metadata), digest: xxh3_64(&ends().ok()?) })
+        let digest: u64 = digest_of_ends(path, metadata.len()).ok()?;
+        Some(Self { length: metadata.len(), modified_nanos: modified_nanos(&metadata), digest })
+    }
+
+    /// The same for two files with the same content.
+    pub(crate) fn content_id(self) -> String {
+        format!("{} {:016x}", self.length, self.digest)
+    }
+
+    /// Whether the file no longer starts as it did. A log that has only grown is still the same log.
+    pub(crate) fn is_replaced(self, path: &Path) -> bool {
+        self.freshness(path) == Freshness::Changed && digest_of_ends(path, self.length).ok() != Some(self.digest)
     }
 
     pub(super) fn has_content_of(self, other: Self) -> bool {

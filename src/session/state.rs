@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{
-    CurveId, Document, Entry, KeptProfile, Loaded, Origin, Profiled, Revision, Settings, Source, SourceId, ViewState,
-    change,
+    CurveId, Document, Entry, KeptProfile, Loaded, Origin, Profiled, Revision, Settings, Source, SourceId, Stamp,
+    ViewState, change,
 };
 use crate::advice::Question;
 use crate::base::named::Named;
@@ -294,6 +294,13 @@ impl Session {
 
     pub(crate) fn loaded(&self, source: &Source) -> Option<&Loaded> {
         self.results.get(&source.revision).map(Arc::as_ref)
+    }
+
+    /// What the file of `source` was when another source read it.
+    pub(crate) fn stamp_of_sibling(&self, source: &Source) -> Option<Stamp> {
+        let siblings =
+            self.document.sources.iter().filter(|other| other.id != source.id && other.origin == source.origin);
+        siblings.filter_map(|other| self.loaded(other)?.stamp).next()
     }
 
     /// The last profile of a program, which may be of other settings than the document's.

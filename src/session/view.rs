@@ -1,6 +1,6 @@
 //! What the user is looking at. It is saved, but undo leaves it alone.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::SourceId;
 use crate::base::named::named_enum;
@@ -125,6 +125,26 @@ pub(crate) struct ViewState {
 }
 
 impl ViewState {
+    /// The same view, for a session in which the sources have other ids.
+    pub(super) fn renumbered(&self, ids: &BTreeMap<SourceId, SourceId>) -> Self {
+        let source = |id: &SourceId| *ids.get(id).unwrap_or(id);
+        let curve = |id: &CurveId| CurveId { source: source(&id.source), name: id.name.clone() };
+        Self {
+            selected: self.selected.as_ref().map(curve),
+            overlaid: self.overlaid.iter().map(source).collect(),
+            hidden: self.hidden.iter().map(curve).collect(),
+            colours: self.colours.iter().map(|(id, colour)| (curve(id), *colour)).collect(),
+            baseline: self.baseline.as_ref().map(curve),
+            last_trace: self.last_trace.as_ref().map(source),
+            table_one_without: self.table_one_without.iter().map(source).collect(),
+            plan_subject: match &self.plan_subject {
+                PlanSubject::Curve(id) => PlanSubject::Curve(curve(id)),
+                other => other.clone(),
+            },
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn give_colour(&mut self, id: CurveId, colour: usize) {
         self.colours.retain(|(other, _)| *other != id);
         self.colours.push((id, colour));

@@ -238,7 +238,6 @@ impl Measured {
         ];
         files.iter().try_for_each(|(name, _)| atomic::protect_inputs(&folder.join(name), trace))?;
         std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
-        std::fs::remove_file(folder.join("fd.txt")).ok();
-        files.iter().try_for_each(|(name, text)| atomic::write(&folder.join(name), text.as_bytes()))
+        atomic::write_together(&files.each_ref().map(|(name, text)| (folder.join(name), text.as_bytes())))
     }
 }

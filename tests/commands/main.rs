@@ -1,10 +1,12 @@
 //! The commands, run as a user runs them, and the library, called as another crate calls it.
 
+mod cases;
 mod convert;
 mod curves;
 mod labels;
 mod library;
 #[cfg(unix)]
+mod losses;
 mod manual;
 mod memory;
 mod operations;

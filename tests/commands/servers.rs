@@ -186,6 +186,83 @@ pub(super) fn nginx_temporary_paths() -> String {
     ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(|name| format!("{name}_temp_path temp;")).concat()
 }
 
+impl Folder {
+    /// Sends 20 GETs that succeed, for 10 files on each of two hosts, then the same again, and two that do not count.
+    fn browse(&self) {
+        let ask = |request: &str, host: &str| {
+            // HAProxy takes a client that closes its side early for one that has given up.
+            let mut stream = UnixStream::connect(self.path("socket")).unwrap();
+            stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+            write!(stream, "{request} HTTP/1.0\r\nHost: {host}\r\nUser-Agent: a (b; c) d\r\n\r\n").unwrap();
+            stream.read_to_end(&mut Vec::new()).unwrap();
+        };
+        for host in ["a.example", "b.example"].repeat(2) {
+            items().for_each(|(name, _)| ask(&format!("GET /{name}"), host));
+        }
+        ask("POST /key0", "a.example");
+        ask("GET /missing", "a.example");
+        self.wait_for_log("/missing");
+    }
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn nginx_gives_back_the_requests_in_any_format() {
+    for format in [
+        r#"'$time_iso8601 $status $host "$request" $body_bytes_sent rt=$request_time "$http_user_agent"'"#,
+        r#"'$msec|$remote_addr|$request_id|$request_method|$scheme://$host$request_uri|$status|$request_length|$body_bytes_sent'"#,
+        r#"escape=json '{"time":"$time_local","host":"$host","request":"$request","status":$status,"request_length":$request_length,"body_bytes_sent":$body_bytes_sent}'"#,
+    ] {
+        let folder = Folder::new();
+        let root = folder.path("").display().to_string();
+        let configuration = format!(
+            "daemon off; master_process off; pid pid; events {{}}
+            http {{ {} log_format own {format}; access_log log own; server {{ listen unix:{root}socket; root files; }} }}",
+            nginx_temporary_paths()
+        );
+        folder.write("nginx.conf", configuration);
+        for (name, content) in items() {
+            folder.write(&format!("files/{name}"), content);
+        }
+        let _server = folder.start_server("/usr/sbin/nginx", &["-p", &root, "-c", "nginx.conf", "-e", "stderr"]);
+        folder.browse();
+        let expected = json!({"requests": 40, "objects": 20, "unique_bytes": 11_000, "left_out_rows": 2});
+        folder.assert_log("", expected.clone());
+        let mut told = Command::new(env!("CARGO_BIN_EXE_kneescope"));
+        told.args(["info", "--json", "--log-format", &format!("log_format own {format};")]).arg(folder.path("log"));
+        let output = told.output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let info: Value = serde_json::from_slice(&output.stdout).unwrap();
+        expected.as_object().unwrap().iter().for_each(|(name, value)| assert_eq!(&info[name], value, "{format}"));
+    }
+}
+
+#[test]
+#[ignore = "needs haproxy"]
+fn the_log_of_haproxy_gives_back_the_requests() {
+    let folder = Folder::new();
+    let reply = |(name, content): (String, String)| {
+        format!(
+            "  http-request return status 200 content-type text/plain string {content} if METH_GET {{ path /{name} }}\n"
+        )
+    };
+    let configuration = format!(
+        "global\n  log stdout format rfc3164 local0\nfrontend site\n  mode http\n  log global\n  timeout client 60s\n  \
+        bind unix@{}\n{}{}  http-request return status 404\n",
+        folder.path("socket").display(),
+        recipe("HAProxy"),
+        items().map(reply).collect::<String>(),
+    );
+    folder.write("haproxy.cfg", configuration);
+    let _server = folder.start("/usr/sbin/haproxy", &["-db", "-f", "haproxy.cfg"], "log");
+    wait_until("haproxy", || UnixStream::connect(folder.path("socket")).is_ok());
+    folder.browse();
+    folder.assert_log("", json!({"format": "access-log", "requests": 40, "objects": 20}));
+    // HAProxy counts the headers of a response with its body.
+    let bytes = folder.json("info log")["unique_bytes"].as_u64().unwrap();
+    assert!((11_000 + 20 * 40..11_000 + 20 * 120).contains(&bytes), "{bytes}");
+}
+
 #[test]
 #[ignore = "needs nginx"]
 fn the_access_log_of_nginx_gives_back_the_requests() {

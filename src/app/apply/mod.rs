@@ -71,6 +71,7 @@ impl Kneescope {
             Action::AskSettings(id) => self.dialog = self.session.document().source(id).map(Dialog::import),
             Action::AskRate(id) => self.dialog = self.session.document().source(id).map(Dialog::request_rate),
             Action::Duplicate(id) => self.dialog = self.session.document().source(id).map(Dialog::duplicate),
+            Action::ReadChangedFiles => self.read_changed_files(),
             Action::ReadAs(id, settings) => self.read_again(id, *settings, Gesture::Single),
             Action::ReadAllAs(sources) => {
                 for (id, settings) in sources {
@@ -138,7 +139,9 @@ impl Kneescope {
             }
             self.explorer.poll(&self.jobs, &mut self.session);
         }
-        if egui_ctx.input(|input| input.events.contains(&Event::WindowFocused(true))) {
+        if self.jobs.take_changed_file() {
+            self.report_changed_files();
+        } else if egui_ctx.input(|input| input.events.contains(&Event::WindowFocused(true))) {
             self.check_files();
         }
         self.session.view.last_trace = self.session.selected_trace().map(|(source, _)| source.id);

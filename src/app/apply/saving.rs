@@ -7,19 +7,18 @@ use egui::Context;
 use crate::app::Kneescope;
 use crate::app::autosave::RecoveryCopy;
 use crate::app::context::{Cause, Job, Resolution};
-use crate::app::dialogs::Dialog;
+use crate::app::dialogs::{ConflictQuestion, Dialog};
 use crate::app::shell::SaveState;
+use crate::base::error::Result;
 use crate::base::input::file_name;
 use crate::label::{Delivery, LabelBook, Prefer};
-use crate::session::{Document, Home, Overwrite, Saved, Snapshot, Unsaved, WindowState};
+use crate::session::{DiskVersion, Document, Home, Merge, Overwrite, Saved, Snapshot, Unsaved, WindowState};
 
 /// How a job of saving has ended.
 pub(in crate::app) enum SaveStep {
     Written(Home, Box<Document>),
-    /// Someone else has written this file, so it was left alone.
-    Conflict(PathBuf),
-    /// The file's labels, to be merged before it is written.
-    ReadTheirs(Home, LabelBook),
+    /// Someone else has written this file, so it was left alone, and read.
+    Conflict(PathBuf, Result<Box<(Snapshot, DiskVersion)>>),
 }
 
 impl Kneescope {
@@ -71,7 +70,7 @@ impl Kneescope {
         self.saving = Some(self.jobs.spawn_writer(format!("Saving {}", file_name(&path)), move |_| {
             Ok(match snapshot.write(&path, overwrite)? {
                 Saved::As(version) => SaveStep::Written(Home { path, version }, Box::new(snapshot.document)),
-                Saved::Conflict => SaveStep::Conflict(path),
+                Saved::Conflict => SaveStep::Conflict(path.clone(), Snapshot::read(&path).map(Box::new)),
             })
         }));
     }
@@ -80,13 +79,38 @@ impl Kneescope {
         let Some(path) = self.home.as_ref().map(|home| home.path.clone()) else { return };
         match resolution {
             Resolution::Overwrite => self.save_to(path, Overwrite::Always),
-            Resolution::MergeLabels => {
-                self.saving = Some(self.jobs.spawn(format!("Reading {}", file_name(&path)), move |_| {
-                    let (theirs, version) = Snapshot::read(&path)?;
-                    Ok(SaveStep::ReadTheirs(Home { path, version }, theirs.document.labels))
-                }));
+            Resolution::Merge(home, theirs) => {
+                self.session.merge(&self.saved.clone().unwrap_or_default(), &theirs);
+                let delivery: Delivery = self.new_labels(&theirs);
+                let known: &LabelBook = &self.session.document().labels;
+                if delivery.differences(known).is_empty() {
+                    self.workspace().take(&delivery, Prefer::Known);
+                    self.save_over(home);
+                } else {
+                    self.dialog = Some(Dialog::delivery(delivery, known, Some(home)));
+                }
             }
         }
+    }
+
+    /// Labels that were already there at our last save are not new, and must not undo what we changed since.
+    fn new_labels(&self, theirs: &Snapshot) -> Delivery {
+        let mut labels: LabelBook = theirs.document.labels.clone();
+        if let Some(saved) = &self.saved {
+            labels.retain(|curve, author, work| saved.labels.get(curve, author.clone()) != Some(work));
+        }
+        Delivery::of(vec![labels])
+    }
+
+    fn foresee_merge(&self, theirs: &Snapshot) -> Merge {
+        let mut merge = Merge::preview(&self.session, &self.saved.clone().unwrap_or_default(), theirs);
+        let known: &LabelBook = &self.session.document().labels;
+        let mut merged: LabelBook = known.clone();
+        self.new_labels(theirs).add_to(&mut merged, Prefer::Delivered);
+        if merged != *known {
+            merge.taken.insert(0, "its new labels".to_owned());
+        }
+        merge
     }
 
     pub(super) fn poll_saving(&mut self) {
@@ -97,20 +121,13 @@ impl Kneescope {
                     .refuse(format!("Not saved: {error}. The file is as it was, and your edits are still here."));
                 self.stay_open();
             }
-            Some(Ok(SaveStep::Conflict(path))) => self.dialog = Some(Dialog::Conflict(path)),
-            Some(Ok(SaveStep::ReadTheirs(theirs, mut labels))) => {
-                // Labels that were already there at our last save are not new, and must not undo what we changed since.
-                if let Some(saved) = &self.saved {
-                    labels.retain(|curve, author, work| saved.labels.get(curve, author.clone()) != Some(work));
-                }
-                let delivery = Delivery::of(vec![labels]);
-                let known: &LabelBook = &self.session.document().labels;
-                if delivery.differences(known).is_empty() {
-                    self.workspace().take(&delivery, Prefer::Known);
-                    self.save_over(theirs);
-                } else {
-                    self.dialog = Some(Dialog::delivery(delivery, known, Some(theirs)));
-                }
+            Some(Ok(SaveStep::Conflict(path, read))) => {
+                let theirs = read.map(|read| {
+                    let (snapshot, version) = *read;
+                    let merge: Merge = self.foresee_merge(&snapshot);
+                    (Home { path: path.clone(), version }, Box::new(snapshot), merge)
+                });
+                self.dialog = Some(Dialog::Conflict(Box::new(ConflictQuestion { path, theirs })));
             }
             Some(Ok(SaveStep::Written(home, document))) => {
                 self.preferences.remember(&home.path);

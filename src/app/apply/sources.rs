@@ -1,5 +1,6 @@
 //! Adding sources to the library, reading them again, and noticing when their files change.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::advice::Question;
@@ -7,7 +8,8 @@ use crate::app::Kneescope;
 use crate::app::context::{Action, Cause, Job, LoadEvent, NoticeButton, Severity};
 use crate::app::dialogs::Dialog;
 use crate::app::widgets::REMEDY_HELP;
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind, Refusal};
+use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::base::remedy::Remedy;
 use crate::base::units::{SizeUnit, counted};
@@ -98,6 +100,7 @@ impl Kneescope {
 
     pub(super) fn on_load_event(&mut self, event: LoadEvent) {
         match event {
+            LoadEvent::FileChanged => self.report_changed_files(),
             LoadEvent::Read(id) => {
                 self.settle_ops(id);
                 self.clear_demo_for(id);
@@ -165,7 +168,10 @@ impl Kneescope {
     fn on_load_failure(&mut self, id: SourceId, error: Error) {
         let Some(source) = self.session.document().source(id) else { return };
         let is_selected = self.session.selected_source().is_some_and(|selected| selected.id == id);
-        if error.kind() == ErrorKind::Ambiguous && is_selected && self.dialog.is_none() && self.leaving.is_none() {
+        if error.refusal() == Some(Refusal::FileChanged) {
+            self.loader.freshness.insert(source.revision, Freshness::Changed);
+        } else if error.kind() == ErrorKind::Ambiguous && is_selected && self.dialog.is_none() && self.leaving.is_none()
+        {
             self.dialog = Some(Dialog::import(source));
         } else if matches!(error.kind(), ErrorKind::Io | ErrorKind::Empty) || source.path().is_none() {
             self.notices.error(error);
@@ -216,6 +222,25 @@ impl Kneescope {
         self.session.view.bounds = None;
     }
 
+    /// All sources of one file are read together, so that a plot never mixes the old content with the new.
+    pub(super) fn read_changed_files(&mut self) {
+        let sources: &[Source] = &self.session.document().sources;
+        let has_changed = |source: &&Source| self.loader.freshness.get(&source.revision) == Some(&Freshness::Changed);
+        let paths: Vec<&Path> = sources.iter().filter(has_changed).filter_map(Source::path).collect();
+        let is_affected = |source: &&Source| source.path().is_some_and(|path| paths.contains(&path));
+        for source in sources.iter().filter(is_affected).cloned().collect::<Vec<Source>>() {
+            self.loader.freshness.insert(source.revision, Freshness::Changed);
+            self.read_again(source.id, source.settings, Gesture::Ongoing("reading changed files"));
+        }
+        self.session.end_gesture();
+    }
+
+    /// After a job was refused for a changed file, the offer to read it again is made even if it was dismissed before.
+    pub(super) fn report_changed_files(&mut self) {
+        self.check_files();
+        self.must_report_changes = true;
+    }
+
     pub(super) fn check_files(&mut self) {
         let stamped =
             |source: &Source| Some((source.revision, source.path()?.to_owned(), self.session.loaded(source)?.stamp?));
@@ -236,17 +261,25 @@ impl Kneescope {
         if std::mem::replace(&mut self.has_home_changed, has_home_changed) != has_home_changed {
             self.autosave.request();
         }
+        let must_report: bool = std::mem::take(&mut self.must_report_changes);
         let known = &mut self.loader.freshness;
-        let is_newly_changed = |&(revision, now): &(Revision, Freshness)| {
-            known.insert(revision, now) != Some(now) && now == Freshness::Changed
+        let is_news = |&(revision, now): &(Revision, Freshness)| {
+            (known.insert(revision, now) != Some(now) || must_report) && now == Freshness::Changed
         };
-        let changed = check.sources.into_iter().filter(is_newly_changed).count();
-        if changed > 0 {
-            self.notices.warn(format!(
-                "{} changed on disk. The curves and labels here are still those of the earlier content; \
-                 each such file is marked in the list.",
-                counted(changed, "file")
-            ));
+        let changed: Vec<(Revision, Freshness)> = check.sources.into_iter().filter(is_news).collect();
+        let document = self.session.document();
+        let paths: BTreeSet<&Path> =
+            changed.iter().filter_map(|&(revision, _)| document.revised(revision)?.path()).collect();
+        if let Some(first) = paths.first() {
+            let files: String = if paths.len() == 1 { file_name(first) } else { counted(paths.len(), "file") };
+            let read_again = NoticeButton {
+                title: "Read again",
+                help: "Read each changed file as it is now. Labelled curves stay as they are, beside the new ones",
+                action: Action::ReadChangedFiles,
+            };
+            let text =
+                format!("{files} changed on disk. The curves and labels here are still those of the earlier content.");
+            self.notices.add(Severity::Warning, text, vec![read_again]);
             self.notices.caused_by(Cause::FilesChanged);
         }
     }

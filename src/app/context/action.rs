@@ -13,7 +13,7 @@ use crate::base::remedy::Remedy;
 use crate::figure::Plot;
 use crate::knee::Method;
 use crate::label::{Annotator, Delivery, Prefer};
-use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, Source, SourceId, Tab};
+use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, Snapshot, Source, SourceId, Tab};
 
 pub(in crate::app) enum Action {
     Command(Command),
@@ -39,6 +39,8 @@ pub(in crate::app) enum Action {
     /// Asks for the request rate of a trace that has no times.
     AskRate(SourceId),
     ReadAs(SourceId, Box<Settings>),
+    /// Reads again every source whose file has changed on disk.
+    ReadChangedFiles,
     /// Reads several sources again, as one step to undo.
     ReadAllAs(Vec<(SourceId, Settings)>),
     /// Asks how to read a source once more, and lays that copy over it.
@@ -157,8 +159,8 @@ pub(in crate::app) enum OfferChoice {
 }
 
 /// What to do when someone else has written the session's file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::app) enum Resolution {
-    MergeLabels,
+    /// With what the file holds now.
+    Merge(Home, Box<Snapshot>),
     Overwrite,
 }

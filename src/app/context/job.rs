@@ -10,13 +10,14 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use egui::Context;
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Refusal, Result};
 use crate::base::progress::Progress;
 
 /// Shorter jobs would only make the status bar flicker.
@@ -49,11 +50,13 @@ impl RunningJob {
 pub(in crate::app) struct Jobs {
     egui_ctx: Context,
     running: Rc<RefCell<Vec<Rc<RunningJob>>>>,
+    /// Whether a job has ended because its file is no longer the one that the results came from.
+    met_changed_file: Arc<AtomicBool>,
 }
 
 impl Jobs {
     pub(in crate::app) fn new(egui_ctx: &Context) -> Self {
-        Self { egui_ctx: egui_ctx.clone(), running: Rc::default() }
+        Self { egui_ctx: egui_ctx.clone(), running: Rc::default(), met_changed_file: Arc::default() }
     }
 
     /// `title` says what the job is doing, such as "Reading a.csv".
@@ -87,8 +90,14 @@ impl Jobs {
         let ending = Ending { sender, end: status.end.clone(), egui_ctx: self.egui_ctx.clone() };
         let on_thread = ending.clone();
         let progress = status.progress.clone();
+        let met_changed_file: Arc<AtomicBool> = self.met_changed_file.clone();
         let run = move || match catch_unwind(AssertUnwindSafe(|| work(&progress))) {
-            Ok(result) => on_thread.report(result, None),
+            Ok(result) => {
+                let has_changed: bool =
+                    result.as_ref().is_err_and(|error| error.refusal() == Some(Refusal::FileChanged));
+                met_changed_file.fetch_or(has_changed, Ordering::Relaxed);
+                on_thread.report(result, None)
+            }
             Err(panic) => on_thread.report_fault(panic_error(&title, panic.as_ref())),
         };
         if let Err(error) = std::thread::Builder::new().spawn(run) {
@@ -97,6 +106,11 @@ impl Jobs {
         self.running.borrow_mut().push(status.clone());
         self.egui_ctx.request_repaint_after(LISTED_AFTER);
         Started { status, result }
+    }
+
+    /// Whether a job has found its file changed since this was last asked.
+    pub(in crate::app) fn take_changed_file(&self) -> bool {
+        self.met_changed_file.swap(false, Ordering::Relaxed)
     }
 
     /// Forgets the jobs that have ended, and returns the errors of those that panicked.

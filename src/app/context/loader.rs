@@ -9,7 +9,9 @@ use crate::base::error::{Error, Result};
 use crate::base::remedy::Remedy;
 use crate::label::{Delivery, LabelBook, Prefer, labels_beside};
 use crate::mrc::{Policy, Profile, SimulatedSizes};
-use crate::session::{Freshness, Revision, Session, Source, SourceId, Update, load, simulate};
+use crate::session::{
+    Freshness, Revision, Session, Source, SourceId, Stamp, Update, check_not_replaced, load, simulate,
+};
 
 /// Each job uses every core in turn, so more would only take more memory.
 const MAX_JOBS: usize = 2;
@@ -33,6 +35,8 @@ pub(in crate::app) enum Activity<'a> {
 }
 
 pub(in crate::app) enum LoadEvent {
+    /// A file was read once more, and is no longer the same.
+    FileChanged,
     Read(SourceId),
     Failed(SourceId, Error),
     /// A policy cannot be simulated until the user gives a request rate.
@@ -133,7 +137,14 @@ impl Loader {
                 let kept = self
                     .replay(source)
                     .filter(|_| session.loaded(source).is_some() && !policies.contains(&Policy::Lru));
-                let loading = Loading::start(jobs, source.clone(), policies, kept.cloned(), simulated);
+                let loading = Loading::start(
+                    jobs,
+                    source.clone(),
+                    policies,
+                    kept.cloned(),
+                    simulated,
+                    session.stamp_of_sibling(source),
+                );
                 self.running.insert(source.revision, loading);
             }
         }
@@ -149,6 +160,7 @@ impl Loader {
                     // Curves of two different traces must not stand side by side as one.
                     self.freshness.insert(source.revision, Freshness::Changed);
                     self.simulated.remove(&source.revision);
+                    events.push(LoadEvent::FileChanged);
                     return self.stop(source, crate::Cancelled.into());
                 }
                 Update::Read(loaded) => {
@@ -217,6 +229,7 @@ impl Loading {
         policies: Vec<Policy>,
         kept: Option<Arc<Profile>>,
         simulated: SimulatedSizes,
+        sibling_stamp: Option<Stamp>,
     ) -> Self {
         let (sender, updates) = channel();
         let wake = jobs.waker();
@@ -236,7 +249,10 @@ impl Loading {
             };
             match kept {
                 Some(profile) => simulate(&profile, &wanted, progress, &mut tell),
-                None => load(&source.origin, &source.settings, &wanted, simulated, progress, &mut tell),
+                None => {
+                    source.path().zip(sibling_stamp).map_or(Ok(()), |(path, stamp)| check_not_replaced(path, stamp))?;
+                    load(&source.origin, &source.settings, &wanted, simulated, progress, &mut tell)
+                }
             }
         });
         Self { job, updates, policies, is_read }

@@ -14,9 +14,10 @@ use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
 use crate::session::{Preview, Settings, Source, SourceId};
-use crate::trace::{BlockSize, Candidate, Column, Ops, TraceOptions};
+use crate::trace::{BlockSize, Candidate, Column, Format, Ops, TraceOptions};
 
 const MAX_COLUMNS: usize = 10;
+const MAX_KEY_PARTS: usize = 4;
 const DELIMITER_HELP: &str = "What separates the fields of a line";
 
 pub(in crate::app) struct ImportDialog {
@@ -84,6 +85,9 @@ impl ImportDialog {
                     ui.spacing_mut().item_spacing.x = 22.0;
                     ui.columns_const(|columns| choices(columns, settings, preview));
                 });
+                if may_be_access_log(&settings.trace, preview) {
+                    log_format(ui, &mut settings.trace);
+                }
                 ui.separator();
                 outcome(ui, preview);
             }
@@ -187,6 +191,17 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
         );
     }
     choose(first, "Requests", &mut trace.ops);
+    let guessed_unit = preview.reading.as_ref().and_then(|reading| reading.guessed_time_unit);
+    if has_columns || guessed_unit.is_some() || trace.time_unit.is_some() {
+        choose_or_detect(
+            first,
+            "Times count",
+            "What one step of the time column is",
+            &mut trace.time_unit,
+            guessed_unit,
+        );
+    }
+    choose_or_detect(first, "Order", "The order in which the requests are taken", &mut trace.order, None);
     let blocks = [512, 4 << 10, 8 << 10, 16 << 10, 64 << 10, 1 << 20]
         .into_iter()
         .filter_map(NonZeroU64::new)
@@ -208,13 +223,46 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
     if has_columns {
         column_choices(second, trace, preview)
     } else {
-        drop(note(second, "This format has fixed fields."))
+        found_fields(second, preview)
     }
     heading(third, "Curves");
     if trace.object_size.is_some() || preview.reading.as_ref().is_some_and(|reading| !reading.contents.sizes) {
         object_size(third, &mut trace.object_size);
     }
     computing(third, &mut settings.mrc);
+}
+
+/// What was taken for each part of a request, in a format whose fields are not columns to choose from.
+fn found_fields(ui: &mut Ui, preview: &Preview) {
+    let found: &[(String, String)] = preview.reading.as_ref().map_or(&[], |reading| &reading.columns);
+    if found.is_empty() {
+        note(ui, "This format has fixed fields.");
+    }
+    for (role, name) in found {
+        let title: String = if role == "volume" { "Host".to_owned() } else { capitalised(role) };
+        widgets::field(ui, &title, "Where this part of a request is taken from", |ui| {
+            ui.add(Label::new(name).truncate())
+        });
+    }
+}
+
+fn may_be_access_log(options: &TraceOptions, preview: &Preview) -> bool {
+    let format = options.format.or(preview.reading.as_ref().and_then(|reading| reading.format));
+    options.log_format.is_some()
+        || format.map_or(preview.error.is_some() && preview.is_text, |format| format == Format::AccessLog)
+}
+
+fn log_format(ui: &mut Ui, options: &mut TraceOptions) {
+    let field = Typed {
+        name: "Log format",
+        help: "The server's log_format (nginx) or LogFormat (Apache). It settles which field is which",
+        shown: options.log_format.clone(),
+        hint: "Found from the lines, unless you paste nginx's log_format or Apache's LogFormat",
+    };
+    if let Some(typed) = field.labelled(ui, "Log format", |text| Ok(text.to_owned())) {
+        let TraceOptions { ops, order, skip_bad_rows, .. } = *options;
+        *options = TraceOptions { log_format: typed, ops, order, skip_bad_rows, ..TraceOptions::default() };
+    }
 }
 
 fn object_size(ui: &mut Ui, size: &mut Option<NonZeroU64>) {
@@ -238,6 +286,14 @@ fn curve_choices(first: &mut Ui, second: &mut Ui, options: &mut CurveOptions) {
     let units = std::iter::once((None, "As the file says".to_owned(), ""))
         .chain(units.map(|unit| (Some(unit), unit.describe(), "")));
     choose_among(second, "Sizes count", "What one step of the size column is", &mut options.unit, units.collect());
+}
+
+/// The columns of a key such as `2+3`. One that is given by name stays whole, since a name may hold a plus.
+fn key_parts(key: Option<&Column>) -> Vec<Column> {
+    let numbers = |key: &Column| -> Option<Vec<Column>> {
+        key.to_string().split('+').map(|part| part.parse().ok().map(Column::Number)).collect()
+    };
+    key.map(|key| numbers(key).unwrap_or_else(|| vec![key.clone()])).unwrap_or_default()
 }
 
 fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
@@ -268,7 +324,17 @@ fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
             columns.extend(column);
         }
     };
-    pick(ui, "Key", "key", "The column that names the object, or its address", &mut trace.key_column);
+    let mut key: Vec<Column> = key_parts(trace.key_column.as_ref());
+    let before: Vec<Column> = key.clone();
+    pick_nth(ui, "Key", "key", "The column that names the object, or its address", &mut key, 0);
+    for index in 1..=before.len().min(MAX_KEY_PARTS - 1) {
+        let label: String = format!("Key, part {}", index + 1);
+        pick_nth(ui, &label, "", "A further column, if one alone does not name the object", &mut key, index);
+    }
+    if key != before {
+        let names: Vec<String> = key.iter().map(Column::to_string).collect();
+        trace.key_column = (!key.is_empty()).then(|| names.join("+").as_str().into());
+    }
     pick_nth(ui, "Size", "size", "The column of request sizes", &mut trace.size_columns, 0);
     if !trace.size_columns.is_empty() {
         pick_nth(ui, "Plus size", "", "A second column to add to the size", &mut trace.size_columns, 1);

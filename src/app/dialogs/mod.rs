@@ -1,6 +1,7 @@
 //! The dialogs. One is open at a time.
 
 mod annotators;
+mod conflict;
 mod delivery;
 mod export;
 mod import;
@@ -10,15 +11,13 @@ mod palette;
 mod path;
 mod servers;
 
-use std::path::PathBuf;
-
+pub(super) use conflict::ConflictQuestion;
 use egui::Context;
 pub(super) use leaving::LeavingQuestion;
 
-use crate::app::context::{Action, Command, PathRequest, Resolution, View, ViewContext};
+use crate::app::context::{PathRequest, View, ViewContext};
 use crate::app::desktop::FileDialogs;
 use crate::app::widgets::{buttons, buttons_or_enter, buttons_with_help, modal};
-use crate::base::input::file_name;
 use crate::figure::Plot;
 use crate::label::{Delivery, LabelBook};
 use crate::session::{Home, Source};
@@ -32,9 +31,7 @@ pub(super) enum Dialog {
     Delivery(Box<delivery::DeliveryQuestion>),
     Keys,
     Palette(palette::Palette),
-
-    /// Someone else has written this file.
-    Conflict(PathBuf),
+    Conflict(Box<ConflictQuestion>),
 }
 
 impl Dialog {
@@ -79,25 +76,7 @@ impl Dialog {
                 buttons(ui, "Close", &[]).is_none()
             }),
 
-            Self::Conflict(path) => modal(egui_ctx, &format!("{} has changed on disk", file_name(path)), 540.0, |ui| {
-                ui.label("Another window or program has written this file since it was opened here. Nothing has been overwritten.");
-                let choices = [
-                    (
-                        "Merge labels and save",
-                        "Add the file's new labels to yours, then save. Its other changes are replaced",
-                    ),
-                    ("Save as…", "Keep both, under different names"),
-                    ("Overwrite", "Replace the file, and lose what the other has saved"),
-                ];
-                let choice = buttons(ui, "Cancel", &choices);
-                let actions = [
-                    Action::Resolve(Resolution::MergeLabels),
-                    Action::Command(Command::SaveAs),
-                    Action::Resolve(Resolution::Overwrite),
-                ];
-                context.actions.extend(choice.flatten().and_then(|index| actions.into_iter().nth(index)));
-                choice.is_none()
-            }),
+            Self::Conflict(question) => question.show(egui_ctx, context),
         }
     }
 }

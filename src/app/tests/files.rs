@@ -70,8 +70,78 @@ fn two_windows_on_one_file_do_not_overwrite_each_other() {
     }
     assert!(second.has("s.ron has changed on disk"));
     assert_eq!(annotators(&Window::open(&[&path])), ["first"]);
-    second.click("Merge labels and save");
+    second.click("Merge and save");
     assert_eq!(annotators(&Window::open(&[&path])), ["first", "second"]);
+}
+
+#[test]
+fn a_merge_keeps_the_other_windows_results_and_names_what_it_cannot_keep() {
+    let (_guard, folder) = folder();
+    let path = folder.join("s.ron");
+    let mut first = Window::open(&[&write_curve(&folder.join("a.csv"), &[(500, 0.1)])]);
+    first.press(Modifiers::COMMAND, &[Key::S]);
+    first.enter_path(&path);
+    let mut second = Window::open(&[&path]);
+    for (window, number) in [(&mut first, 1.0), (&mut second, 2.0)] {
+        window.harness.state_mut().session.edit(crate::session::Gesture::Single, |document| {
+            document.plan.results.push(crate::plan::Outcome { values: vec![64.0 * number], response: number });
+            document.question.target = Some(number / 10.0);
+        });
+        window.press(Modifiers::COMMAND, &[Key::S]);
+    }
+    assert!(second.has("1 result of the plan.") && second.has("version is lost") && second.has("My target."));
+    second.click("Merge and save");
+    let saved = Window::open(&[&path]).app().session.document().clone();
+    assert_eq!((saved.plan.results.len(), saved.question.target, saved.sources.len()), (2, Some(0.2), 1));
+}
+
+#[test]
+fn a_period_of_a_rotated_log_is_not_laid_over_the_old_one() {
+    let (_guard, folder) = folder();
+    let path = folder.join("log.csv");
+    let log =
+        |keys: u32, rows: u32| (0..rows).fold("key\n".to_owned(), |text, row| text + &format!("k{}\n", row % keys));
+    fs::write(&path, log(10, 200)).unwrap();
+    let mut window = Window::open(&[&path]);
+    let objects = |window: &Window| -> Vec<Option<u64>> {
+        let session = &window.app().session;
+        session
+            .document()
+            .sources
+            .iter()
+            .map(|source| Some(session.loaded(source)?.trace.as_ref()?.1.objects))
+            .collect()
+    };
+    let lay_period_over = |window: &mut Window| {
+        let session = &mut window.harness.state_mut().session;
+        let mut period = session.document().sources[0].clone();
+        period.settings.trace.period = Some(crate::trace::Period::References { from: 0, to: Some(100) });
+        session.lay_over(period, None);
+        window.settle();
+    };
+    // A log that has only grown is still the same log.
+    fs::write(&path, log(10, 300)).unwrap();
+    lay_period_over(&mut window);
+    fs::write(&path, log(30, 400)).unwrap();
+    lay_period_over(&mut window);
+    assert_eq!(objects(&window), [Some(10), Some(10), None]);
+    assert!(window.has("log.csv changed on disk"));
+    window.click_button("Read again");
+    assert_eq!(objects(&window), [Some(30); 3]);
+    assert!(!window.has("changed on disk"));
+}
+
+#[test]
+fn a_log_format_typed_in_the_window_settles_the_size() {
+    let (_guard, folder) = folder();
+    let line = |n: u32| format!("17410824{n:02}.000 \"GET /{} HTTP/1.1\" 200 {} 300\n", n % 2, 5000 + n % 2);
+    fs::write(folder.join("a.log"), (0..20).map(line).collect::<String>()).unwrap();
+    let mut window = Window::open(&[&folder.join("a.log")]);
+    window.apply(Action::AskSettings(window.app().session.document().sources[0].id));
+    window.type_text("Log format", "$msec \"$request\" $status $request_length $bytes_sent");
+    window.until(|window| window.has("bytes_sent"));
+    window.click("Read");
+    assert_eq!(window.app().session.selected().unwrap().summary().unwrap().bytes, Some(6000));
 }
 
 #[test]

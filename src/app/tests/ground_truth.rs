@@ -244,7 +244,7 @@ fn two_windows_of_one_person_are_merged_into_one_vote() {
         label(window, &[&[size]]);
         window.press(Modifiers::COMMAND, &[Key::S]);
     }
-    window.click("Merge labels and save");
+    window.click("Merge and save");
     window.click("Take those delivered");
     let saved = Window::open(&[&folder.join("s.ron")]);
     assert_eq!((annotators(&saved), truth(&saved)), (vec!["first".into()], vec![vec![200.0]]));

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Sender, channel};
 
 use super::*;
 use crate::app::apply::Replacement;
-use crate::app::context::{Derived, Jobs, Resolution, ViewContext};
+use crate::app::context::{Derived, Jobs, ViewContext};
 use crate::app::dialogs::Dialog;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -105,14 +105,6 @@ fn imports_and_merges_end_with_their_session() {
         window.run_on(command, &folder.join(file));
         window.switch_session_at_once();
     }
-
-    // A merge is part of a save, which the next session waits for.
-    let mut window = Window::open(&[&session]);
-    window.apply(Action::Resolve(Resolution::MergeLabels));
-    window.apply(Action::Command(Command::New));
-    window.settle();
-    assert_eq!(*window.app().session.document(), Document::default());
-    assert_eq!(annotators(&Window::open(&[&session])), ["first"]);
 }
 
 const CONFIG: &str = r#"{"Trace_length": "1000", "Hitrate_type": "rhr", "Input_unit": "reqs/s",

@@ -4,7 +4,7 @@ use egui::{Rect, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::note;
 use crate::app::theme::{bold_font, palette, space, text_size};
-use crate::base::error::Error;
+use crate::base::error::{Error, Refusal};
 
 /// A thin bar that keeps the window repainting while it is shown.
 pub(in crate::app) fn progress_bar(ui: &mut Ui, width: f32, fraction: Option<f32>) {
@@ -46,7 +46,10 @@ pub(in crate::app) fn failed_job(ui: &mut Ui, headline: &str, error: &Error) -> 
 pub(in crate::app) fn failed_note(ui: &mut Ui, error: &Error) -> bool {
     let row = ui.horizontal_wrapped(|ui| {
         note(ui, format!("{}.", error.cause_in_words()));
-        ui.button("Try again").on_hover_text("Compute it again").clicked()
+        let is_changed: bool = error.refusal() == Some(Refusal::FileChanged);
+        let (title, help) =
+            if is_changed { ("Read again", "Read the file as it is now") } else { ("Try again", "Compute it again") };
+        ui.button(title).on_hover_text(help).clicked()
     });
     row.inner
 }

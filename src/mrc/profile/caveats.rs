@@ -60,6 +60,9 @@ impl Profile {
             let lead = format!("every request has the same time, so {name} sees no key grow old; ");
             caveats.push(Remedy::GiveRequestRate.after(&lead));
         }
+        let is_unsaid =
+            |warning: &String| self.options.request_rate.is_none() && !self.reading.warnings.contains(warning);
+        caveats.extend(self.reading.guessed_unit_warning().filter(is_unsaid));
         let has_key_lengths = self.trace.as_ref().is_some_and(|trace| trace.references.has_key_lengths());
         if limits.is_some() && policy.is_redis() && !has_key_lengths {
             let bytes = self.options.key_bytes.map_or(ASSUMED_KEY_BYTES, Into::into);

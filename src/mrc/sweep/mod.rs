@@ -5,6 +5,7 @@
 
 mod extent;
 mod gaps;
+mod iris;
 mod plan;
 mod rise;
 mod target;
@@ -71,15 +72,22 @@ impl Sweep {
 
     /// Simulates one more round of sizes, and plans the next.
     pub(super) fn refine(&mut self, known: &SimulatedSizes, progress: &Progress) -> Result<()> {
-        let Some(sizes) = self.plan.rounds.pop() else { return Ok(()) };
-        let estimate = |&size: &u64| self.recall_or_estimate(size, known, progress);
-        let round: Vec<MissEstimate> = sizes.par_iter().with_max_len(1).map(estimate).collect::<Result<_>>()?;
-        self.estimates.extend(&round);
-        self.estimates.sort_by_key(|estimate| estimate.size);
-        if self.plan.rounds.is_empty() {
-            let next = self.next_sizes(&round);
-            self.plan.rounds.extend(Some(next).filter(|sizes| !sizes.is_empty()));
+        // IRIS takes one size at a time. Drafts come further apart as they grow, or making them would be most of the work.
+        let is_iris: bool = matches!(self.plan.refinement, Refinement::Iris { .. });
+        for _ in 0..=if is_iris { self.estimates.len() / 16 } else { 0 } {
+            let Some(sizes) = self.plan.rounds.pop() else { break };
+            let estimate = |&size: &u64| self.recall_or_estimate(size, known, progress);
+            let round: Vec<MissEstimate> = sizes.par_iter().with_max_len(1).map(estimate).collect::<Result<_>>()?;
+            self.estimates.extend(&round);
+            if !is_iris {
+                self.estimates.sort_by_key(|estimate| estimate.size);
+            }
+            if self.plan.rounds.is_empty() {
+                let next = self.next_sizes(&round);
+                self.plan.rounds.extend(Some(next).filter(|sizes| !sizes.is_empty()));
+            }
         }
+        self.estimates.sort_by_key(|estimate| estimate.size);
         Ok(())
     }
 
@@ -92,11 +100,11 @@ impl Sweep {
                 gaps::on_cliffs(evaluator, estimates, self.extent)
             }
             Refinement::WithinAPoint => gaps::in_doubt(evaluator, estimates),
-            Refinement::Iris { planner, count } => {
+            Refinement::Iris { iris, count } => {
                 for estimate in last_round {
-                    planner.record(&[estimate.size as f64], estimate.missed.requests);
+                    iris.record(estimate.size, estimate.missed.requests);
                 }
-                Vec::from_iter(planner.next().filter(|_| estimates.len() < *count).map(|size| size[0] as u64))
+                Vec::from_iter(iris.next_size().filter(|_| estimates.len() < *count))
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use super::extent::Extent;
 use super::gaps::SIZES_PER_CLIFF_ROUND;
+use super::iris::Iris;
 use crate::cache::Policy;
 use crate::mrc::evaluate::{Evaluator, LruCurve, Running};
 use crate::mrc::options::Sizes;
 use crate::mrc::recorded::InMemoryTrace;
-use crate::plan::{Factor, Planner, Strategy};
 use crate::trace::Rate;
 
 const EVEN_SIZES: usize = 64;
@@ -46,7 +46,7 @@ pub(super) enum Refinement {
     WithinAPoint,
     /// One at a time, up to `count`.
     Iris {
-        planner: Box<Planner>,
+        iris: Iris,
         count: usize,
     },
 }
@@ -102,10 +102,10 @@ impl Plan {
         let held_objects = trace.references.objects() as u64;
         if let Sizes::Iris(count) = sizes {
             let smallest = start + (footprint - start).div_ceil(held_objects).max(1);
-            if let Ok(planner) = Planner::new(&[Factor::integer("size", smallest, end)], Strategy::default(), &[]) {
+            if smallest < end {
                 return Self::replaying(
                     vec![smallest],
-                    Refinement::Iris { planner: Box::new(planner), count: count.get() },
+                    Refinement::Iris { iris: Iris::new(smallest, end), count: count.get() },
                 );
             }
         }

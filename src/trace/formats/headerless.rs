@@ -215,9 +215,10 @@ impl UnnamedColumns<'_> {
     /// Two neighbours as an address and a length, where the first has the most values.
     fn as_ranges(&self, options: &TraceOptions) -> Option<Candidate> {
         let rest = self.rest();
-        let has_text_keys = rest
-            .iter()
-            .any(|&column| !self.columns[column].mostly(is_numeric) && self.columns[column].distinct() > FEW_KEYS);
+        let has_text_keys = rest.iter().map(|&column| &self.columns[column]).any(|values| {
+            let is_like_ids: bool = values.distinct() > 1 && values.mostly(|cell| cell.len() >= 16);
+            !values.mostly(is_numeric) && (values.distinct() > FEW_KEYS || is_like_ids)
+        });
         // Where columns have names and none is a disk's, only reads and writes could show a disk.
         let is_of_disk = self
             .op()
@@ -278,6 +279,7 @@ impl UnnamedColumns<'_> {
         self.rest()
             .into_iter()
             .rev()
+            .filter(|&column| !self.header.name(column).is_measure())
             .max_by_key(merit)
             .filter(|&key| self.columns[key].distinct() > 1 || self.layout.rows.len() < FEW_KEYS)
     }

@@ -10,17 +10,17 @@ use crate::trace::source::read_plan::ReadPlan;
 use crate::trace::store::dense_ids::DenseIds;
 
 #[derive(Debug, PartialEq)]
-struct Log {
-    reading: ReadReport,
-    ids: Vec<u32>,
+pub(super) struct Log {
+    pub(super) reading: ReadReport,
+    pub(super) ids: Vec<u32>,
     /// `None` where the request says nothing of the object's size.
-    sizes: Vec<Option<u64>>,
+    pub(super) sizes: Vec<Option<u64>>,
     /// From the first request to the last.
-    micros: i128,
+    pub(super) micros: i128,
 }
 
 impl Log {
-    fn with(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<Self> {
+    pub(super) fn with(bytes: impl AsRef<[u8]>, options: &TraceOptions) -> Result<Self> {
         let input = Input::from_bytes(bytes)?;
         let plan = ReadPlan::new(&Head::new(&input, options), options)?;
         let (mut dense, mut ids, mut sizes, mut times) = (DenseIds::default(), Vec::new(), Vec::new(), Vec::new());
@@ -42,11 +42,11 @@ impl Log {
     }
 
     /// The count of lines that were left out for a reason that holds `word`.
-    fn left_out(&self, word: &str) -> u64 {
+    pub(super) fn left_out(&self, word: &str) -> u64 {
         self.reading.left_out.iter().filter(|(reason, _)| reason.contains(word)).map(|(_, rows)| rows).sum()
     }
 
-    fn warns_of(&self, words: &str) -> bool {
+    pub(super) fn warns_of(&self, words: &str) -> bool {
         self.reading.warnings.iter().any(|warning| warning.contains(words))
     }
 }
@@ -55,7 +55,7 @@ fn kept(text: &str, ops: Ops) -> usize {
     Log::with(text, &TraceOptions { ops, ..TraceOptions::default() }).unwrap().ids.len()
 }
 
-fn refusal(text: &str) -> String {
+pub(super) fn refusal(text: &str) -> String {
     Log::with(text, &TraceOptions::default()).unwrap_err().to_string()
 }
 

@@ -72,7 +72,7 @@ pub(super) fn next_step(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Sou
     match activity {
         _ if freshness == Some(&Freshness::Changed) => {
             let help = "Read the file as it is now. Labelled curves stay as they are, beside the new ones";
-            buttons.push(("Read again", help, read_again()));
+            buttons.push(("Read again", help, Action::ReadChangedFiles));
         }
         Activity::Reading(fraction) | Activity::Simulating(fraction) => {
             progress_bar(ui, ui.available_width(), fraction)

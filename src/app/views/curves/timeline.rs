@@ -104,6 +104,7 @@ impl Strip {
         let Some(lanes) = self.lanes(context, line, replayer) else {
             match self.lanes.error().or(replayer.error()).map(|error| failed_note(ui, error)) {
                 Some(true) => {
+                    context.act(Action::ReadChangedFiles);
                     self.lanes.retry();
                     *replayer = Replayer::default();
                 }

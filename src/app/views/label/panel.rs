@@ -154,7 +154,7 @@ fn warnings(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve
         warning(ui, "The file has changed on disk. This is the curve as it was, and its labels belong to it.");
         let help = "Add the file as it is now. This curve and its labels stay";
         if ui.button("Read the new version").on_hover_text(help).clicked() {
-            context.act(Action::ReadAs(source.id, Box::new(source.settings.clone())));
+            context.act(Action::ReadChangedFiles);
         }
     } else if context.session.regenerated(labelled.open).is_some() {
         warning(

@@ -139,7 +139,9 @@ fn every_name_that_a_session_may_hold_is_still_known() {
     known::<tiers::WritePolicy>("free through back around");
     known::<trace::Ops>("all reads writes");
     known::<trace::Synthetic>("database build-farm web-store");
-    known::<trace::TimeUnit>("s ms us 100ns ns");
+    known::<trace::TimeUnit>("s ms us 100ns ns days");
+    known::<trace::Order>("file time");
+    known::<trace::Format>("access-log ibm-cos fiu");
     known::<traffic::Matched>("requests bytes");
     known::<traffic::OutputFormat>("tragen csv oracle-general");
     known::<traffic::VolumeUnit>("req/s Gbit/s GB/s");

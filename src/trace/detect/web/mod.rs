@@ -91,9 +91,15 @@ fn target<'a, 'cells>(fields: &'a [Field<'cells>]) -> Option<&'a Field<'cells>> 
         () if field.has(&["uri", "url"]) => 2,
         () => u8::from(field.has(&["path", "target", "resource", "request", "req"])),
     };
+    let has_urls = |field: &Field<'_>| field.share(|cell| is_url(cell.as_bytes())) >= 0.8;
     let is_candidate = |field: &&Field<'_>| {
-        let holds_urls: bool =
-            field.is_declared_as(&["request_uri", "uri"]) || field.share(|cell| is_url(cell.as_bytes())) >= 0.8;
+        // Some logs leave out the first slash, or give a hash of the URL.
+        let is_named_so: bool = (rank(field) > 1 || (field.has(&["path"]) && field.has(&["request", "req"])))
+            && !field.is_nameless()
+            && field.mostly(|cell| !cell.contains(' '))
+            && !field.has(&["query", "args", "scheme", "host", "domain", "port", "length", "extension"])
+            && !fields.iter().any(|other| !other.is_of_another_party() && has_urls(other));
+        let holds_urls: bool = field.is_declared_as(&["request_uri", "uri"]) || has_urls(field) || is_named_so;
         !field.is_of_another_party() && (holds_request_lines(field) || (holds_urls && !field.has(OTHER_PATHS)))
     };
     let candidates = || fields.iter().filter(is_candidate);

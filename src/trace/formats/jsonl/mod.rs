@@ -22,6 +22,7 @@ use crate::trace::decode::sink::Remarks;
 use crate::trace::detect::head::Head;
 use crate::trace::detect::json::{each_field, first_line, is_json, items, layout, text};
 use crate::trace::detect::names::{self, Header};
+use crate::trace::detect::web::{Naming, WebColumns};
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Request;
 
@@ -37,6 +38,12 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
             quoted(&name)
         )));
     }
+    if let Some(name) = wrapped_log(&layout, options) {
+        return Err(Error::foreign_format(format!(
+            "each line wraps a line of an access log in {}. Unwrap them with: jq -r '.{name} | rtrimstr(\"\\n\")' FILE > access.log",
+            quoted(&name)
+        )));
+    }
     let names = layout.header.clone().unwrap_or_default();
     csv::parser(&layout, options, |columns| {
         let has_role = |column: usize| columns.unused().all(|unused| unused != column) || columns.ttl == Some(column);
@@ -44,6 +51,14 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         let schema = Arc::new(Schema { names, is_used, columns });
         Syntax::Lines(in_two_stages(ObjectReader { schema, cells: Vec::new(), path: Vec::new() }, AsTheyAre))
     })
+}
+
+/// The field in which a collector of logs, such as Docker's, keeps each line as it was written.
+fn wrapped_log(layout: &Layout, options: &TraceOptions) -> Option<String> {
+    let is_log_line = |cell: &&str| cell.contains(" HTTP/") && cell.contains('"') && cell.matches(' ').count() > 4;
+    let holds_lines = |&column: &usize| 2 * layout.cells(column).filter(is_log_line).count() > layout.rows.len();
+    let is_open: bool = options.key_column.is_none() && WebColumns::find(layout, Naming::Written).is_none();
+    (0..layout.columns()).find(|column| is_open && holds_lines(column)).map(|column| layout.column_name(column))
 }
 
 /// The field that holds the keys one level down, in a list of objects. An `id` beside it names only the list.
