@@ -140,6 +140,35 @@ fn is_parameter(layout: &Layout, column: usize, size: Option<usize>, keys: &[usi
     distinct(&[&keys[..], &[column]].concat()) > distinct(&keys) && values * 2 <= points
 }
 
+fn is_written_whole(layout: &Layout, column: usize) -> bool {
+    layout.cells(column).all(|cell| cell.trim().bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// Takes the whole numbers that set up a run, such as a count of clients, out of the columns that may be curves.
+fn take_parameters(layout: &Layout, numeric: &mut Vec<usize>, size: Option<usize>, groups: &[usize]) -> Vec<usize> {
+    let is_ratio = |column: usize| stated_values(&plain_name(&layout.column_name(column))).is_some();
+    let has_ratio: bool = numeric.iter().any(|&column| is_ratio(column));
+    let has_curve: bool = has_ratio || numeric.iter().any(|&column| !is_written_whole(layout, column));
+    let sets_up = |&mut column: &mut usize| {
+        let is_constant: bool = layout.rows.len() > 2 && layout.cells(column).collect::<HashSet<&str>>().len() == 1;
+        !is_ratio(column)
+            && is_written_whole(layout, column)
+            && ((has_ratio && is_constant) || (has_curve && is_parameter(layout, column, size, groups)))
+    };
+    numeric.extract_if(.., sets_up).collect()
+}
+
+/// Whether a column plainly holds ratios. Counts beside it are then not needed.
+fn gives_ratios(layout: &Layout, column: usize) -> bool {
+    let written: String = layout.column_name(column);
+    let name: String = plain_name(&written);
+    let is_named: bool = stated_values(&name).is_some();
+    let limit: f64 = if is_named { 105.0 } else { 1.05 };
+    let has_fractions: bool =
+        !is_written_whole(layout, column) && sampled_values(layout, column).iter().all(|&value| value <= limit);
+    !is_time_name(&name) && ((is_named && name.contains("rat")) || stated_scale(&written).is_some() || has_fractions)
+}
+
 /// The warning that names columns which are not read.
 pub(super) fn left_out(layout: &Layout, columns: impl IntoIterator<Item = usize>) -> Option<String> {
     let names: Vec<String> = columns.into_iter().map(|column| quoted(layout.column_name(column))).collect();
@@ -248,38 +277,15 @@ impl Roles {
         if let Some(column) = size.filter(|&column| is_time_name(&name(column))) {
             warnings.push(format!("the column {} is taken as the cache size", quoted(written(column))));
         }
-        let is_written_whole =
-            |column: usize| layout.cells(column).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()));
-        let mut counted: Vec<RatioColumn> = counts::curves_among(layout, &numeric);
-        // Where the file also gives ratios, those are read.
-        let gives_ratios = |&column: &usize| {
-            let is_named_so: bool =
-                name(column).contains("rat") && is_ratio(column) || stated_scale(written(column)).is_some();
-            let values: Vec<f64> = sampled_values(layout, column);
-            let are_fractions: bool = values.iter().all(|&value| value <= 1.05) && !is_written_whole(column);
-            !is_time_name(&name(column))
-                && (is_named_so
-                    || are_fractions
-                    || is_ratio(column) && !is_written_whole(column) && values.iter().all(|&value| value <= 105.0))
-        };
-        if size.is_none() || numeric.iter().any(gives_ratios) {
-            counted.clear();
-        }
-        let is_counted = |column: usize| {
-            counted.iter().any(|curve| curve.index == column || curve.whole.map(Whole::column) == Some(column))
-        };
+        let counted: Vec<RatioColumn> =
+            match size.is_some() && !numeric.iter().any(|&column| gives_ratios(layout, column)) {
+                true => counts::curves_among(layout, &numeric),
+                false => Vec::new(),
+            };
         groups.retain(|&column| names_curves(layout, column) || name(column) == "unit");
-        let has_ratio: bool = numeric.iter().any(|&column| is_ratio(column));
-        let has_fractions: bool = numeric.iter().any(|&column| !is_written_whole(column));
-        let is_setting = |column: &mut usize| {
-            let is_constant = || layout.rows.len() > 2 && layout.cells(*column).collect::<HashSet<&str>>().len() == 1;
-            let may_be: bool =
-                size.is_some() && !is_ratio(*column) && is_written_whole(*column) && !is_counted(*column);
-            may_be
-                && ((has_ratio && is_constant())
-                    || ((has_ratio || has_fractions) && is_parameter(layout, *column, size, &groups)))
-        };
-        settings.extend(numeric.extract_if(.., is_setting));
+        if size.is_some() {
+            settings.extend(take_parameters(layout, &mut numeric, size, &groups));
+        }
         if !counted.is_empty() {
             numeric.clear();
         }

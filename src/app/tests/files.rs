@@ -126,7 +126,7 @@ fn a_period_of_a_rotated_log_is_not_laid_over_the_old_one() {
     lay_period_over(&mut window);
     assert_eq!(objects(&window), [Some(10), Some(10), None]);
     assert!(window.has("log.csv changed on disk"));
-    window.click_button("Read again");
+    window.reach_and_click("Read again", |harness, label| harness.get_all_by_label(label).next().unwrap());
     assert_eq!(objects(&window), [Some(30); 3]);
     assert!(!window.has("changed on disk"));
 }

@@ -82,6 +82,9 @@ pub(crate) fn status_of(field: &[u8]) -> Option<u64> {
         // As in `200 OK`, in `200.0` from a spreadsheet, or in `502, 200` from a proxy that tried again.
         [.., b',', b' ', _, _, _] => parse_u64(&field[field.len() - 3..]),
         [_, _, _] | [_, _, _, b' ', ..] | [_, _, _, b'.', b'0'] => parse_u64(&field[..3]),
+        [_, b'.', .., b'E' | b'e', b'+', b'0', b'2'] => {
+            std::str::from_utf8(field).ok()?.parse::<f64>().ok().map(|status| status.round() as u64)
+        }
         _ => None,
     }
 }

@@ -100,7 +100,7 @@ impl Ambiguity {
         match Format::choose(head, options).ok()? {
             Format::Csv => csv::question(layout, options),
             Format::Jsonl => json::layout(&head.lines)
-                .filter(|layout| jsonl::nested_requests(layout, options).is_none())
+                .filter(|layout| jsonl::how_to_unwrap(layout, options).is_none())
                 .and_then(|layout| csv::question(&layout, options)),
             Format::Tencent if options.format.is_none() => published::tencent_question(layout, options),
             _ => None,

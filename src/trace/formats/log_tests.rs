@@ -331,9 +331,17 @@ fn blkparse_and_lackey_count_what_is_no_request() {
 }
 
 #[test]
-fn a_foreign_line_is_an_error_with_its_number() {
+fn a_foreign_line_is_an_error_with_its_number_or_counted_among_a_web_servers_messages() {
     for (format, text) in LOGS {
         let (start, last) = text.trim_end().rsplit_once('\n').unwrap();
+        if format == Format::AccessLog {
+            let [plain, mixed] =
+                ["", "something else\n"].map(|line| Log::detected(format, format!("{start}\n{line}{last}\n")));
+            assert_eq!((mixed.left_out("no valid"), &mixed.ids), (plain.left_out("no valid") + 1, &plain.ids));
+            let other_layout = refusal(&format!("{start}\nGET /a 200\n{last}\n"));
+            assert!(other_layout.starts_with(&format!("line {}: ", text.lines().count())), "{other_layout}");
+            continue;
+        }
         let message = refusal(&format!("{start}\nsomething else\n{last}\n"));
         let expected = format!("line {}: \"something else\" is not a", text.lines().count());
         assert!(message.starts_with(&expected), "{format}: {message}");

@@ -50,7 +50,10 @@ fn by_values(fields: &[Field<'_>], target: &Field<'_>, doubts: &mut Vec<String>)
         let is_syslogs: bool = beside(field, 1).is_some_and(|after| after.mostly(|cell| cell.ends_with(':')));
         let in_path =
             field.cells().iter().zip(target.cells()).filter(|(cell, url)| !cell.is_empty() && url.contains(**cell));
+        // Where a user's name holds a space, the start of the line shows in a second column too.
+        let repeats_client = || field.rows_equal_to(&fields[0]) > 0 && holds_clients(fields, &fields[0], target);
         field.is_nameless()
+            && !repeats_client()
             && (is_authority || field.share(|cell| is_site_name(cell.as_bytes())) >= 0.5)
             && 2 * field.filled() >= target.filled()
             && 2 * in_path.count() < field.filled()

@@ -2,7 +2,7 @@
 //! `host ident user [17/May/2015:10:05:03 +0000] "GET /path HTTP/1.1" status bytes`, then anything. A cache status and
 //! `Cache-Control` are found among the other fields by their values.
 
-use super::shape::other_line;
+use super::other_lines::other_line;
 use crate::base::error::{Error, quoted};
 use crate::trace::cells::caching::{CacheControl, Caching, Handling};
 use crate::trace::cells::http::{Exchange, is_host_name, method_and_target, number_or_dash, range_in};

@@ -56,7 +56,8 @@ impl Punctuation {
     #[inline]
     fn ends_field(self, line: &[u8], at: usize) -> bool {
         match line[at..] {
-            [] => true,
+            // A terminal's colour may end right after a quote.
+            [] | [0x1B, ..] => true,
             [b',' | b';' | b':', b' ', ..] if self.separator == b' ' => true,
             [byte, ..] => {
                 self.separates(byte) || line.get(self.after_spaces(line, at)).is_none_or(|&byte| byte == self.separator)

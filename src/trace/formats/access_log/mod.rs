@@ -4,6 +4,7 @@
 mod common;
 mod fields;
 mod format_string;
+mod other_lines;
 mod shape;
 mod template;
 

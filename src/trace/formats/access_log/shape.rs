@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use super::common;
 use super::fields::{Field, Punctuation};
-use crate::base::error::{Error, Result, quoted};
+use super::other_lines::other_line;
+use crate::base::error::{Result, quoted};
 use crate::base::remedy::Remedy;
 use crate::text::{Delimiter, Layout, decode_line};
-use crate::trace::cells::http::{LeftOut, NO_REQUEST, is_absolute, is_method, is_request_line, is_url, range_in};
+use crate::trace::cells::http::{LeftOut, is_absolute, is_method, is_request_line, is_url, range_in};
 use crate::trace::decode::columns::Columns;
 use crate::trace::decode::irregularities::Irregularities;
 use crate::trace::decode::lines::{AsTheyAre, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::detect::web::{Naming, WebColumns};
-use crate::trace::formats::log::{record, unreadable};
+use crate::trace::formats::log::record;
 use crate::trace::formats::web_table;
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Request;
@@ -255,25 +256,4 @@ impl LineParser for ShapedLines {
             None => other_line(line, parsed),
         }
     }
-}
-
-/// Accounts for a line that does not have the layout of the first ones. A server's message is left out. A request that
-/// would count is an error, as its key might lack a part that the others have.
-#[cold]
-pub(super) fn other_line(line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
-    if parsed.is_cut_short || line.trim_ascii().is_empty() {
-        return unreadable(line, "a request", parsed);
-    }
-    let has_word =
-        |wanted: &[&[u8]]| line.split(|byte| b" \t|,;=\":".contains(byte)).any(|word| wanted.contains(&word));
-    // nginx's error log quotes the request too, and has no status.
-    if !has_word(&[b"GET"]) || !has_word(&[b"200", b"206", b"304"]) {
-        parsed.remarks.leave_out(NO_REQUEST);
-        return Ok(());
-    }
-    let cause = format!(
-        "{} does not have the log's layout; split the log where its format changes, or ",
-        quoted(line.trim_ascii())
-    );
-    Err(Error::malformed(cause).with_remedy(Remedy::SkipBadRows))
 }

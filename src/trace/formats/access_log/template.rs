@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::format_string::Piece;
-use super::shape::other_line;
+use super::other_lines::other_line;
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::text::{Delimiter, Layout, decode_line};
 use crate::trace::cells::http::{number_or_dash, status_of};

@@ -31,18 +31,8 @@ pub(crate) const READER: Reader = Reader { recognises: |head| is_json(&head.line
 fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let Some(layout) = layout(&head.lines) else { return Err(refusal(&head.lines)) };
-    if let Some(name) = nested_requests(&layout, options) {
-        return Err(Error::foreign_format(format!(
-            "each line holds a list of objects in {}, which look like the requests. \
-             Give each a line with: jq -c '.{name}[]' FILE > trace.jsonl",
-            quoted(&name)
-        )));
-    }
-    if let Some(name) = wrapped_log(&layout, options) {
-        return Err(Error::foreign_format(format!(
-            "each line wraps a line of an access log in {}. Unwrap them with: jq -r '.{name} | rtrimstr(\"\\n\")' FILE > access.log",
-            quoted(&name)
-        )));
+    if let Some(advice) = how_to_unwrap(&layout, options) {
+        return Err(Error::foreign_format(advice));
     }
     let names = layout.header.clone().unwrap_or_default();
     csv::parser(&layout, options, |columns| {
@@ -51,6 +41,24 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         let schema = Arc::new(Schema { names, is_used, columns });
         Syntax::Lines(in_two_stages(ObjectReader { schema, cells: Vec::new(), path: Vec::new() }, AsTheyAre))
     })
+}
+
+/// For lines that hold the requests one level down.
+pub(super) fn how_to_unwrap(layout: &Layout, options: &TraceOptions) -> Option<String> {
+    let for_list = |name: String| {
+        format!(
+            "each line holds a list of objects in {}, which look like the requests. \
+             Give each a line with: jq -c '.{name}[]' FILE > trace.jsonl",
+            quoted(&name)
+        )
+    };
+    let for_text = |name: String| {
+        format!(
+            "each line wraps a line of an access log in {}. Unwrap them with: jq -r '.{name}' FILE > access.log",
+            quoted(&name)
+        )
+    };
+    nested_requests(layout, options).map(for_list).or_else(|| wrapped_log(layout, options).map(for_text))
 }
 
 /// The field in which a collector of logs, such as Docker's, keeps each line as it was written.
@@ -62,7 +70,7 @@ fn wrapped_log(layout: &Layout, options: &TraceOptions) -> Option<String> {
 }
 
 /// The field that holds the keys one level down, in a list of objects. An `id` beside it names only the list.
-pub(super) fn nested_requests(layout: &Layout, options: &TraceOptions) -> Option<String> {
+fn nested_requests(layout: &Layout, options: &TraceOptions) -> Option<String> {
     let has_keys = |column: &usize| {
         let items: Vec<String> =
             layout.cells(*column).filter(|cell| cell.starts_with('{')).map(str::to_owned).collect();
