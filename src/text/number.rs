@@ -78,10 +78,24 @@ pub(crate) fn is_numeric(cell: &str) -> bool {
     Number::parse(cell, DecimalMark::Point).or_else(|| Number::parse(cell, DecimalMark::Comma)).is_some()
 }
 
+/// So many decimal digits always fit in 64 bits.
+const CANNOT_OVERFLOW: usize = 19;
+
+/// The number that `text` starts with, and what follows it. Digits beyond the nineteenth are left in the rest.
+#[inline]
+pub(crate) fn leading_u64(text: &[u8]) -> Option<(u64, &[u8])> {
+    let mut value: u64 = 0;
+    let mut length: usize = 0;
+    for digit in text.iter().take(CANNOT_OVERFLOW).map(|byte| byte.wrapping_sub(b'0')).take_while(|&digit| digit <= 9) {
+        value = value * 10 + u64::from(digit);
+        length += 1;
+    }
+    (length > 0).then(|| (value, &text[length..]))
+}
+
 /// Plain decimal digits only, exact over all 64 bits.
 #[inline]
 pub(crate) fn parse_u64(digits: &[u8]) -> Option<u64> {
-    const CANNOT_OVERFLOW: usize = 19;
     if digits.is_empty() {
         return None;
     }

@@ -3,7 +3,7 @@
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
-use egui::{Context, Label, RichText, Ui};
+use egui::{Context, Label, RichText, ScrollArea, Ui};
 
 use super::{buttons_or_enter, modal, servers};
 use crate::app::context::{Action, Derived, ViewContext};
@@ -18,6 +18,8 @@ use crate::trace::{BlockSize, Candidate, Column, Format, Ops, TraceOptions};
 
 const MAX_COLUMNS: usize = 10;
 const MAX_KEY_PARTS: usize = 4;
+/// The height of all that follows the choices, with the dialog's margins.
+const BELOW_CHOICES: f32 = 196.0;
 const DELIMITER_HELP: &str = "What separates the fields of a line";
 
 pub(in crate::app) struct ImportDialog {
@@ -81,7 +83,10 @@ impl ImportDialog {
                     candidates(ui, &mut settings.trace, &self.candidates);
                     ui.separator();
                 }
-                ui.scope(|ui| {
+                // On a small screen the choices scroll, so that the outcome and the buttons stay in sight.
+                let room: f32 = egui_ctx.content_rect().height() - ui.min_rect().height() - BELOW_CHOICES;
+                let area = ScrollArea::vertical().max_height(room).min_scrolled_height(room.max(80.0));
+                area.show(ui, |ui| {
                     ui.spacing_mut().item_spacing.x = 22.0;
                     ui.columns_const(|columns| choices(columns, settings, preview));
                 });
@@ -131,11 +136,13 @@ fn candidates(ui: &mut Ui, options: &mut TraceOptions, candidates: &[(Candidate,
 }
 
 fn rows(ui: &mut Ui, preview: &Preview, height: f32) {
+    // Whole lines take the whole width.
+    let weight: f32 = if preview.columns.len() == 1 { MAX_COLUMNS as f32 } else { 1.0 };
     let columns: Vec<widgets::Column<'_>> = preview
         .columns
         .iter()
         .take(MAX_COLUMNS)
-        .map(|name| widgets::Column::text(name, "The first rows of the file", 1.0))
+        .map(|name| widgets::Column::text(name, "The first rows of the file", weight))
         .collect();
     let table = Table { name: "preview", columns: &columns, rows: preview.rows.len(), selected: None, sort: None };
     ui.allocate_ui(egui::vec2(ui.available_width(), height), |ui| {
@@ -248,8 +255,9 @@ fn found_fields(ui: &mut Ui, preview: &Preview) {
 
 fn may_be_access_log(options: &TraceOptions, preview: &Preview) -> bool {
     let format = options.format.or(preview.reading.as_ref().and_then(|reading| reading.format));
+    let has_paths: bool = preview.rows.iter().flatten().any(|cell| cell.contains('/'));
     options.log_format.is_some()
-        || format.map_or(preview.error.is_some() && preview.is_text, |format| format == Format::AccessLog)
+        || format.map_or(preview.error.is_some() && has_paths, |format| format == Format::AccessLog)
 }
 
 fn log_format(ui: &mut Ui, options: &mut TraceOptions) {
@@ -291,7 +299,8 @@ fn curve_choices(first: &mut Ui, second: &mut Ui, options: &mut CurveOptions) {
 /// The columns of a key such as `2+3`. One that is given by name stays whole, since a name may hold a plus.
 fn key_parts(key: Option<&Column>) -> Vec<Column> {
     let numbers = |key: &Column| -> Option<Vec<Column>> {
-        key.to_string().split('+').map(|part| part.parse().ok().map(Column::Number)).collect()
+        let Column::Name(name) = key else { return None };
+        name.split('+').map(|part| part.parse().ok().map(Column::Number)).collect()
     };
     key.map(|key| numbers(key).unwrap_or_else(|| vec![key.clone()])).unwrap_or_default()
 }
@@ -332,8 +341,11 @@ fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
         pick_nth(ui, &label, "", "A further column, if one alone does not name the object", &mut key, index);
     }
     if key != before {
-        let names: Vec<String> = key.iter().map(Column::to_string).collect();
-        trace.key_column = (!key.is_empty()).then(|| names.join("+").as_str().into());
+        let name = |part: &Column| match part {
+            Column::Number(number) => number.to_string(),
+            Column::Name(name) => name.clone(),
+        };
+        trace.key_column = (!key.is_empty()).then(|| Vec::from_iter(key.iter().map(name)).join("+").as_str().into());
     }
     pick_nth(ui, "Size", "size", "The column of request sizes", &mut trace.size_columns, 0);
     if !trace.size_columns.is_empty() {
@@ -351,7 +363,8 @@ fn column_choices(ui: &mut Ui, trace: &mut TraceOptions, preview: &Preview) {
     pick_nth(
         ui,
         "Volume",
-        "volume",
+        // The first parts of a key are read as its volume, and are shown above already.
+        if key.len() > 1 { "" } else { "volume" },
         "The column that names the disk or host that a key belongs to",
         &mut trace.volume_columns,
         0,

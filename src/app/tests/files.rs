@@ -138,6 +138,7 @@ fn a_log_format_typed_in_the_window_settles_the_size() {
     fs::write(folder.join("a.log"), (0..20).map(line).collect::<String>()).unwrap();
     let mut window = Window::open(&[&folder.join("a.log")]);
     window.apply(Action::AskSettings(window.app().session.document().sources[0].id));
+    window.settle();
     window.type_text("Log format", "$msec \"$request\" $status $request_length $bytes_sent");
     window.until(|window| window.has("bytes_sent"));
     window.click("Read");

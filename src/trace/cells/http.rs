@@ -29,7 +29,7 @@ pub(crate) struct Exchange<'a> {
 
 impl Exchange<'_> {
     /// Only a GET that a cache could have served is a request.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn request(&self) -> Result<Request, LeftOut> {
         match (self.method, self.status) {
             (b"GET" | b"get" | b"Get", 200 | 206 | 304) => {}
@@ -115,6 +115,12 @@ pub(crate) fn is_method(word: &[u8]) -> bool {
 /// The method and the target. A target may hold spaces, and HTTP/0.9 names no protocol.
 #[inline]
 pub(crate) fn method_and_target(request_line: &[u8]) -> (&[u8], &[u8]) {
+    if let [b'G', b'E', b'T', b' ', target @ .., b' ', b'H', b'T', b'T', b'P', b'/', _, b'.', b'0'..=b'9'] =
+        request_line
+        && let target @ [_, ..] = target.trim_ascii()
+    {
+        return (b"GET", target);
+    }
     let line: &[u8] = request_line.trim_ascii_start();
     let (method, rest) = line.split_at(line.iter().position(u8::is_ascii_whitespace).unwrap_or(line.len()));
     let protocol = memchr::memrchr(b' ', rest).filter(|&space| rest[space..].starts_with(b" HTTP/"));

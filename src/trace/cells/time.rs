@@ -4,7 +4,7 @@ use jiff::fmt::strtime;
 use jiff::tz::Offset;
 use jiff::{Timestamp, civil};
 
-use crate::text::{DecimalMark, Number, decode_line, parse_u64};
+use crate::text::{DecimalMark, Number, decode_line, leading_u64, parse_u64};
 use crate::trace::options::TimeUnit;
 use crate::trace::request::NANOS_PER_SECOND;
 
@@ -64,21 +64,21 @@ pub(crate) fn nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
 }
 
 /// Reads digits, with or without a point and up to nine decimals, such as `1700000000.123456`.
-#[inline]
+#[inline(always)]
 fn plain_nanos(cell: &[u8], unit: TimeUnit) -> Option<i128> {
     const BILLIONTHS_PER_DECIMAL: [u64; 10] =
         [0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
-    // A point is among the last ten bytes, if anywhere.
-    let Some(decimals) = cell.iter().rev().take(10).position(|&byte| byte == b'.') else {
-        return Some(i128::from(parse_u64(cell)?) * unit.nanos());
+    let (whole, rest) = leading_u64(cell)?;
+    let billionths: u64 = match rest {
+        [] => return Some(i128::from(whole) * unit.nanos()),
+        [b'.', decimals @ ..] => *BILLIONTHS_PER_DECIMAL.get(decimals.len())? * parse_u64(decimals)?,
+        _ => return Some(i128::from(parse_u64(cell)?) * unit.nanos()),
     };
-    let point = cell.len() - decimals - 1;
-    let billionths = parse_u64(&cell[point + 1..])? * BILLIONTHS_PER_DECIMAL[decimals];
     let fraction: u64 = match unit {
         TimeUnit::Days => billionths * 86_400,
         _ => billionths * unit.nanos() as u64 / NANOS_PER_SECOND as u64,
     };
-    Some(i128::from(parse_u64(&cell[..point])?) * unit.nanos() + i128::from(fraction))
+    Some(i128::from(whole) * unit.nanos() + i128::from(fraction))
 }
 
 /// Reads ISO 8601, the access log's `17/May/2015:10:05:03 +0000`, and other forms whose day and month cannot be

@@ -116,7 +116,7 @@ impl<'a> Sink<'a> {
         Self { chronology: Some(Chronology::new(sorts)), ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, mut request: Request) -> Result<()> {
         if let Some(size) = self.object_size {
             request.size = size.get();

@@ -4,6 +4,7 @@
 
 use super::other_lines::other_line;
 use crate::base::error::{Error, quoted};
+use crate::text::leading_u64;
 use crate::trace::cells::caching::{CacheControl, Caching, Handling};
 use crate::trace::cells::http::{Exchange, is_host_name, method_and_target, number_or_dash, range_in};
 use crate::trace::cells::time::date_nanos;
@@ -30,25 +31,23 @@ impl<'a> Entry<'a> {
     fn parse(line: &'a [u8]) -> Option<Self> {
         let opening = memchr::memchr_iter(b'"', line).find(|&quote| line[..quote].ends_with(b"] "))?;
         let bracket = memchr::memrchr(b'[', &line[..opening])?;
-        let mut start = &line[..bracket];
-        let words: [&[u8]; 4] = std::array::from_fn(|_| take_word(&mut start));
+        let words: [&[u8]; 4] = first_words(&line[..bracket]);
         if words[1].is_empty() {
             return None;
         }
         let quoted = &line[opening + 1..];
         // Old servers do not escape quotes, so the request ends at the first one that a status and a size follow.
         let ending_at = |closing: usize| {
-            let mut rest = quoted[closing + 1..].strip_prefix(b" ")?;
-            let status = Some(take_word(&mut rest)).filter(|status| status.len() == 3 || *status == b"-")?;
-            Some(Self {
-                start: words,
-                date: &line[bracket + 1..opening - 2],
-                request: &quoted[..closing],
-                status: number_or_dash(status)?,
-                bytes: number_or_dash(take_word(&mut rest))?,
-                tail: rest,
-            })
+            let (status, bytes, tail) = status_and_bytes(&quoted[closing + 1..])?;
+            let date: &[u8] = &line[bracket + 1..opening - 2];
+            Some(Self { start: words, date, request: &quoted[..closing], status, bytes, tail })
         };
+        let first: usize = memchr::memchr(b'"', quoted)?;
+        if let entry @ Some(_) = ending_at(first)
+            && !quoted[..first].ends_with(b"\\")
+        {
+            return entry;
+        }
         let is_escaped =
             |quote: usize| quoted[..quote].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
         let quotes = || memchr::memchr_iter(b'"', quoted);
@@ -66,6 +65,28 @@ impl<'a> Entry<'a> {
                 caching.control.or_else(|| CacheControl::parse(field).or_else(|| CacheControl::parse(value)));
         }
         caching
+    }
+}
+
+/// The two numbers after the request, and the fields that follow them.
+#[inline(always)]
+fn status_and_bytes(text: &[u8]) -> Option<(u64, u64, &[u8])> {
+    if let Some(rest) = text.strip_prefix(b" 200 ")
+        && let Some((bytes, tail @ ([] | [b' ', ..]))) = leading_u64(rest)
+    {
+        return Some((200, bytes, tail));
+    }
+    let mut rest: &[u8] = text.strip_prefix(b" ")?;
+    let status = Some(take_word(&mut rest)).filter(|status| status.len() == 3 || *status == b"-")?;
+    Some((number_or_dash(status)?, number_or_dash(take_word(&mut rest))?, rest))
+}
+
+#[inline]
+fn first_words(mut start: &[u8]) -> [&[u8]; 4] {
+    // Nearly every line has a client and two dashes, which need not be read byte by byte.
+    match start.strip_suffix(b" - - ") {
+        Some(client) if !client.is_empty() && client.iter().all(|&byte| byte > b' ') => [client, b"-", b"-", b""],
+        _ => std::array::from_fn(|_| take_word(&mut start)),
     }
 }
 
@@ -87,9 +108,11 @@ fn unquoted(field: &[u8]) -> &[u8] {
 }
 
 /// The site's name among the words before the date. Apache puts it before the client, and lighttpd after it.
+#[inline]
 fn virtual_host(words: [&[u8]; 4]) -> Option<&[u8]> {
     let is_address = |word: &[u8]| word.contains(&b'.') || word.contains(&b':');
     match words {
+        [_, b"-", _, []] => None,
         [_, host, _, []] => Some(host).filter(|host| is_host_name(host) && host.contains(&b'.')),
         [host, client, ident, _] => Some(host)
             .filter(|host| is_host_name(host) && (is_address(client) || ident == b"-"))
