@@ -25,7 +25,7 @@ def labels(folder: Path) -> None:
         np.savetxt(folder / f"c{index}.csv", np.c_[sizes, ratios], fmt=["%d", "%.9f"], delimiter=",")
         np.savetxt(folder / f"c{index}_expected.csv", feet, fmt="%d")
     print(f"score all methods, 212 curves   {run([KNEESCOPE, 'score', str(folder), '--method', 'all'])}")
-    for method in ("bend", "z", "lmethod"):
+    for method in ("bend", "z", "all"):
         print(f"tune {method:26} {run([KNEESCOPE, 'tune', str(folder), '--method', method], times=1)}")
 
 

@@ -27,3 +27,37 @@ pub(crate) fn reference_json(name: &str) -> serde_json::Value {
 pub(crate) fn curve_of(miss_ratios: impl IntoIterator<Item = f64>) -> Curve {
     Curve::new((1..).map(f64::from).zip(miss_ratios), SizeUnit::Objects).unwrap()
 }
+
+/// Asserts that no text of an exported figure overlaps another or leaves the page, by the outlines of its letters.
+#[track_caller]
+pub(crate) fn assert_legible(svg: &str) {
+    use resvg::usvg::{Group, Node, Options, Rect, Tree};
+
+    fn collect(group: &Group, texts: &mut Vec<(String, Rect)>) {
+        for node in group.children() {
+            match node {
+                Node::Group(inner) => collect(inner, texts),
+                Node::Text(text) => {
+                    let ink = text.flattened().bounding_box().transform(text.abs_transform()).unwrap();
+                    texts.push((text.chunks().iter().map(|chunk| chunk.text()).collect(), ink));
+                }
+                _ => {}
+            }
+        }
+    }
+    let mut options = Options::default();
+    options.fontdb_mut().load_font_data(crate::figure::REGULAR_FONT.to_vec());
+    let tree = Tree::from_str(svg, &options).unwrap();
+    let mut texts = Vec::new();
+    collect(tree.root(), &mut texts);
+    assert_eq!(texts.len(), svg.matches("<text ").count());
+    for (index, (content, ink)) in texts.iter().enumerate() {
+        let [width, height] = [tree.size().width(), tree.size().height()];
+        assert!(
+            ink.left().min(ink.top()) >= 0.0 && ink.right() <= width && ink.bottom() <= height,
+            "{content:?} leaves the page"
+        );
+        let covered = texts[..index].iter().find(|(_, other)| other.intersect(ink).is_some());
+        assert!(covered.is_none(), "{content:?} at {ink:?} overprints {covered:?}");
+    }
+}

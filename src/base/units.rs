@@ -48,6 +48,19 @@ impl SizeUnit {
         self.bytes_each().map_or_else(|| format_count(size), |bytes| format_bytes(size * bytes))
     }
 
+    /// For a sentence, where a bare number of objects would not be understood.
+    pub(crate) fn in_words(self, size: f64) -> String {
+        if self == Self::Objects { counted(size as usize, "object") } else { self.format(size) }
+    }
+
+    /// Such as "8.5 to 11 MiB". A unit that both ends share is written once.
+    pub(crate) fn format_range(self, ends: [f64; 2]) -> String {
+        let [from, to] = ends.map(|size| self.format(size));
+        let shared =
+            from.split_once(' ').filter(|(_, unit)| to.split_once(' ').is_some_and(|(_, other)| other == *unit));
+        format!("{} to {to}", shared.map_or(from.as_str(), |(number, _)| number))
+    }
+
     /// `≈120 MiB`: to two figures, for a size that is only estimated.
     pub(crate) fn format_roughly(self, size: f64) -> String {
         let rounded = |value: f64| format!("{value:.1e}").parse::<f64>().unwrap_or(value);

@@ -213,7 +213,12 @@ impl Advise {
             let name = sampled_name(each.policy.map_or(&each.name, |policy| policy.title()), each.sample_rate);
             let colour = each.policy.map_or(index, |policy| policy_colour(policy, &self.policy));
             let series = Series::new(name, &each.data.curve, &each.data.outline, colour);
-            Series { knees: vec![(options.method, each.knees.rows())], is_background: index > 0, ..series }
+            Series {
+                knees: vec![(options.method, each.knees.rows())],
+                stretches: each.knees.ranges(),
+                is_background: index > 0,
+                ..series
+            }
         });
         let mut curves = CurvePlot {
             knee_axis: options.axis_in_use(),

@@ -119,6 +119,7 @@ impl Knees {
             let name = provenance.map(|provenance| provenance.series_name(&title, frame)).unwrap_or(title);
             Series {
                 knees: vec![(options.method, knees.rows())],
+                stretches: knees.ranges(),
                 simplified: if curves.len() == 1 { &knees.simplified } else { &[] },
                 ..Series::new(name, &data.curve, &data.outline, colour)
             }
@@ -139,8 +140,16 @@ fn report(name: &str, curve: &Curve, found: &knee::Knees, seconds: f64) -> Value
         .candidates
         .iter()
         .map(|candidate| json!({"size": json_size(curve.sizes()[candidate.row]), "dropped_by": candidate.dropped_by}));
-    let knees = (found.knees.iter().zip(knee::gains(curve, &found.knees)))
-        .map(|(knee, gain)| json!({"size": json_size(knee.size), "miss_ratio": knee.miss_ratio, "gain": gain.ratio, "rank": knee.rank}));
+    let knees = (found.knees.iter().zip(knee::gains(curve, &found.knees))).map(|(knee, gain)| {
+        json!({
+            "size": json_size(knee.size),
+            "miss_ratio": knee.miss_ratio,
+            "gain": gain.ratio,
+            "rank": knee.rank,
+            "size_from": json_size(knee.size_from),
+            "size_to": json_size(knee.size_to),
+        })
+    });
     json!({
         "knees": knees.collect::<Value>(),
         "rdp_points": found.simplified.len(),

@@ -129,7 +129,7 @@ impl Agree {
         let whole: Value = json!({
             "annotators": book.annotators(),
             "pairs": pairs,
-            "ceiling": agreement.ceiling(),
+            "ceiling": agreement.mean_mcc(),
             "disputed": agreement.disputed.len(),
             "resolved": resolved,
         });

@@ -2,25 +2,25 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::Failure;
-use super::flags::CurveFlags;
+use super::flags::{CurveFlags, choice};
 use super::output::{Output, figure_path, say, watched};
 use super::parameters::{ParameterFlags, method};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::{data_files_in, file_name};
 use crate::base::named::Named;
 use crate::base::progress::Progress;
+use crate::base::units::counted;
 use crate::curve::{self, CurveFile};
 use crate::figure::BoxPlot;
 use crate::knee::{KneeOptions, Method};
 use crate::label::{
-    Annotator, Case, Confusion, Dependence, Spread, Tolerance, Truth, expected_path, mean_interval, read_expected,
-    score_all,
+    Annotator, Case, Confusion, Dependence, Entrant, Scored, Standing, Tolerance, ToleranceOf, Truth, expected_path,
+    read_expected, score_all,
 };
 use crate::session::{Detection, Gesture, Session, Snapshot, is_session_path};
 
@@ -38,16 +38,12 @@ pub struct Score {
     plot: Option<PathBuf>,
 }
 
-fn methods(text: &str) -> Result<Vec<Method>, crate::UnknownName> {
+pub(super) fn methods(text: &str) -> Result<Vec<Method>, crate::UnknownName> {
     if text == "all" { Ok(Method::ALL.to_vec()) } else { text.split(',').map(method).collect() }
 }
 
-fn tolerance(text: &str) -> Result<Tolerance, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|share| (0.0..=1.0).contains(share))
-        .map(Tolerance)
-        .ok_or("give a share of the curve's width, from 0 to 1")
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("give a share from 0 to 1")
 }
 
 #[derive(Debug, clap::Args)]
@@ -57,9 +53,12 @@ pub(super) struct Labelled {
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     pub(super) start: ParameterFlags,
-    /// How far a knee may lie from its label, as a share of the curve's width
-    #[arg(long, default_value = "0.01", value_parser = tolerance)]
-    pub(super) tolerance: Tolerance,
+    /// How far a knee may lie from its label, as a share [default: 0.01 of the width, or 0.1 of the size]
+    #[arg(long, value_parser = share)]
+    tolerance: Option<f64>,
+    /// What the tolerance is a share of [default: width, unless the session has chosen size]
+    #[arg(long, value_name = "WHAT", value_parser = choice::<ToleranceOf>())]
+    tolerance_of: Option<ToleranceOf>,
     /// In a session, score against this annotator [default: what the session has chosen]
     #[arg(long, value_name = "NAME")]
     annotator: Option<String>,
@@ -84,6 +83,13 @@ pub(super) struct Gathered {
 }
 
 impl Labelled {
+    /// `of_size` is a session's own tolerance, if that is a share of the size.
+    fn tolerance(&self, of_size: Option<f64>) -> Tolerance {
+        let of: ToleranceOf = self.tolerance_of.or(of_size.map(|_| ToleranceOf::Size)).unwrap_or_default();
+        let share: Option<f64> = self.tolerance.or(of_size.filter(|_| of == ToleranceOf::Size));
+        Tolerance { share: share.unwrap_or(Tolerance::usual(of).share), of }
+    }
+
     /// A bad file does not keep the others from being scored.
     pub(super) fn gather(&self) -> Result<Gathered, Failure> {
         let mut files: Vec<(PathBuf, bool)> = Vec::new();
@@ -134,11 +140,14 @@ impl Labelled {
             self.annotator.clone().map(|name| Truth::Annotator(Annotator(name))).or(self.votes.map(Truth::AtLeast));
         session.edit(Gesture::Single, |document| {
             document.truth = truth.unwrap_or_else(|| document.truth.clone());
-            document.tolerance = self.tolerance;
+            document.set_tolerance(self.tolerance(document.labelling.size_tolerance));
             document.labelling.is_independent_only |= self.independent;
         });
         part.dependence = session.dependence();
-        let doubts = [session.twins_warning(), session.outside_warning(), part.dependence.warning()];
+        let disputed: Option<String> = Some(session.left_out_as_disputed())
+            .filter(|&curves| curves > 0)
+            .map(|curves| format!("left out as disputed, until reviewed in the window: {}", counted(curves, "curve")));
+        let doubts = [session.twins_warning(), session.outside_warning(), part.dependence.warning(), disputed];
         part.warnings.extend(doubts.iter().flatten().map(|warning| format!("{}: {warning}", path.display())));
         part.files.extend(session.document().files().map(Path::to_owned));
         part.cases.extend(session.cases().into_iter().map(|(_, case)| case));
@@ -173,7 +182,8 @@ impl Labelled {
                 continue;
             }
             let name: String = curve::curve_title(&file_name(path), if has_many { &named.name } else { "" });
-            part.cases.push(Case { name, labels: read_expected(&labels, &named.curve)?, curve: Arc::new(named.curve) });
+            let sizes: Vec<f64> = read_expected(&labels, &named.curve)?;
+            part.cases.push(Case { tolerance: self.tolerance(None), ..Case::new(name, named.curve, sizes) });
             part.files.push(labels);
         }
         Ok(())
@@ -184,13 +194,21 @@ impl Score {
     pub(super) fn run(self) -> Result<(), Failure> {
         let start: Detection = self.labelled.start.start()?;
         let methods: Vec<Method> = self.method.unwrap_or_else(|| vec![start.method]);
-        let detectors = methods.iter().map(|&method| self.labelled.start.applied_to(start.options(method)));
-        let detectors: Vec<KneeOptions> = detectors.collect::<Result<_, Failure>>()?;
+        let entrant = |&method: &Method| {
+            let options: KneeOptions = self.labelled.start.applied_to(start.options(method))?;
+            Ok(if options == start.options(method) {
+                start.entrant(method)
+            } else {
+                (options.into(), Standing::Changed)
+            })
+        };
+        let (entrants, standings): (Vec<Entrant>, Vec<Standing>) =
+            methods.iter().map(entrant).collect::<Result<_, Failure>>()?;
         let Gathered { cases, errors, files, dependence, .. } = self.labelled.gather()?;
         self.output.check(self.plot.as_deref(), &files)?;
         let scores: Vec<Vec<Confusion>> = watched("scoring", |progress| {
-            progress.begin_stage(Some((cases.len() * detectors.len()) as u64));
-            score_all(&cases, &detectors, self.labelled.tolerance, start.preset, progress)
+            progress.begin_stage(Some((cases.len() * entrants.len()) as u64));
+            score_all(&cases, &entrants, start.preset, progress)
         })?;
         let mut rows: Vec<Value> = Vec::new();
         for (index, case) in cases.iter().enumerate() {
@@ -202,23 +220,25 @@ impl Score {
                 [("curve", json!(case.name)), ("method", json!(method))].into_iter().chain(numbers).collect::<Value>()
             }));
         }
-        let summary = methods.iter().zip(&scores).map(|(&method, scores)| {
-            let mccs: Vec<f64> = scores.iter().map(|score| score.mcc()).collect();
-            let spread = Spread::of(mccs.iter().copied());
+        let scored = methods.iter().zip(standings).zip(scores);
+        let scored: Vec<Scored> =
+            scored.map(|((&method, standing), scores)| Scored::new(method, standing, scores)).collect();
+        let summary = scored.iter().map(|scored| {
             json!({
-                "method": method,
-                "mean_mcc": spread.mean,
-                "median_mcc": spread.quartiles[1],
-                "mean_mcc_interval": mean_interval(&mccs),
-                "is_circular": dependence.is_circular_for(method),
+                "method": scored.method,
+                "mean_mcc": scored.mcc.mean,
+                "median_mcc": scored.mcc.quartiles[1],
+                "mean_mcc_interval": scored.interval,
+                "is_circular": dependence.is_circular_for(scored.method),
+                "is_cross_validated": scored.standing == Standing::Tuned,
             })
         });
+        let Tolerance { share, of } = cases[0].tolerance;
         let whole: Value =
-            json!({"results": rows, "summary": summary.collect::<Value>(), "tolerance": self.labelled.tolerance});
+            json!({"results": rows, "summary": summary.collect::<Value>(), "tolerance": share, "tolerance_of": of});
         self.output.emit(&whole, &[&["curve", "method"][..], &Confusion::NAMES].concat(), &rows)?;
         if let Some(path) = &self.plot {
-            let scores = methods.iter().copied().zip(scores.iter().map(Vec::as_slice)).collect();
-            BoxPlot::new(scores).plot().figure().write(path)?;
+            BoxPlot::ranked(&scored).plot().figure().write(path)?;
         }
         Failure::after(&errors)
     }

@@ -12,10 +12,11 @@ use super::parameters::with_settings;
 use super::size_list::SizeList;
 use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::error::Result;
+use crate::base::input::file_name;
 use crate::base::notation::WrittenSize;
 use crate::base::units::AskedSize;
 use crate::curve::SizeAxis;
-use crate::figure::{Camera, sample_note, surface_figure};
+use crate::figure::{Camera, Sheet, SheetRow, sample_note};
 use crate::knee::Preset;
 use crate::mrc::{InMemoryTrace, Policy};
 use crate::tiers::{Explored, Grid, Hierarchy, MAX_TIERS, Selection, SizeScale, TierPoint, explore};
@@ -124,9 +125,16 @@ impl Tiers {
             self.log || (self.plot.is_some() && !self.linear && suits_log(trace.footprint, run, hierarchy.tiers())?);
         let surface = if is_log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
-            let notes: Vec<String> =
-                sample_note(explored.sample_rate).into_iter().chain([assumptions_from_empty(&self.flags)]).collect();
-            surface_figure(&Arc::new(grid), Camera::default(), &[&explored], baseline.as_ref(), notes).write(path)?;
+            let one_tier: Option<String> = explored.one_tier().map(|found| found.in_words());
+            let notes = one_tier.into_iter().chain(sample_note(explored.sample_rate));
+            let row = SheetRow {
+                name: format!("{}, {}", file_name(&self.trace), hierarchy.title()),
+                grid: Some(Arc::new(grid)),
+                baseline: baseline.as_ref(),
+                selections: vec![Some(&explored)],
+            };
+            let sheet = Sheet { columns: vec![explored.selection.title()], rows: vec![row], camera: Camera::default() };
+            sheet.figure(notes.chain([assumptions_from_empty(&self.flags)]).collect()).write(path)?;
         }
         Ok(())
     }
@@ -170,7 +178,10 @@ impl Tiers {
             whole["baseline"] = json!({"selection": baseline.selection.to_string(), "hypervolume": baseline.hypervolume, "simulations": baseline.simulations});
             whole["hypervolume_share"] = json!(share);
         }
+        let one_tier: Option<String> = explored.one_tier().map(|found| found.in_words());
+        whole["one_tier"] = json!(one_tier);
         if !self.output.json {
+            one_tier.iter().for_each(|words| super::output::say(format_args!("note: {words}")));
             let share = share.map_or_else(String::new, |share| format!(" ({:.1}% of the even grid's)", 100.0 * share));
             super::output::say(format_args!(
                 "note: hypervolume {:.6}{share}, RNI {:.2}, {} simulations",

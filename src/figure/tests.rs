@@ -23,10 +23,10 @@ fn slope(points: u32) -> (Arc<Curve>, Outline) {
 #[test]
 fn every_detector_has_a_marker_that_is_drawn_unlike_the_others() {
     let drawn = Method::ALL.iter().map(|&method| {
-        let mut svg = Svg::default();
+        let mut svg = Svg::new(20.0);
         super::parts::marker::Marker::filled(MarkerShape::of_knees(method), 4.0, Colour::WEAK)
             .draw(&mut svg, [10.0; 2]);
-        svg.document([20.0; 2])
+        svg.document(20.0)
     });
     assert_eq!(drawn.collect::<BTreeSet<String>>().len(), Method::ALL.len());
 }
@@ -96,4 +96,60 @@ fn a_zoomed_plot_has_no_ticks_outside_it() {
     let axis = || Axis::new("", Scale::Fixed(parts::ticks::round_ticks([0.0, 10.0], 10.0)));
     let [across, _] = Plot::new("", [axis(), axis()], [[3.5; 2], [5.5; 2]]).ticks([500.0; 2]);
     assert_eq!(across.iter().map(|tick| tick.place).collect::<Vec<f64>>(), [4.0, 5.0]);
+}
+
+#[test]
+fn text_that_is_crowded_or_too_long_moves_or_is_cut_short() {
+    let (curve, outline) = slope(100);
+    let series = Series::new("W".repeat(200), &curve, &outline, 0);
+    let mut plot = CurvePlot::new(frame(), None, vec![series]).plot("");
+    plot.axes.iter_mut().for_each(|axis| axis.title = axis.title.repeat(20));
+    let pen = Pen::solid(Colour::TEXT, 1.0);
+    plot.items.extend([(99.0, "first"), (99.5, "second"), (100.0, "third")].map(|(x, label)| Item::UprightRule {
+        x,
+        pen,
+        label,
+    }));
+    plot.notes.push("unbroken".repeat(40));
+    let svg = plot.figure_on(&PageLayout { title: "title ".repeat(50), width: 560.0, plot_height: 300.0 }).svg;
+    crate::testing::assert_legible(&svg);
+    assert!([">first<", ">second<", ">third<", "WWW…<"].iter().all(|text| svg.contains(text)));
+}
+
+#[test]
+fn every_axis_of_a_surface_has_three_ticks_or_more() {
+    use crate::tiers::{Grid, SizeScale, TierPoint};
+
+    for (footprint, unit) in [
+        (700, SizeUnit::Objects),
+        (186_880, SizeUnit::Objects),
+        (762_543, SizeUnit::Blocks(512)),
+        (5 << 28, SizeUnit::Bytes),
+    ] {
+        for axis in [SizeAxis::Linear, SizeAxis::Log] {
+            let point = |sizes: [u64; 2], ratio: f64| TierPoint { sizes: [sizes[0], sizes[1], 0], passed: [ratio; 3] };
+            let points = vec![
+                point([0, 0], 1.0),
+                point([0, footprint], 0.2),
+                point([footprint, 0], 0.2),
+                point([footprint; 2], 0.2),
+            ];
+            let grid = Grid { tier: 0, columns: 2, points, size_scale: SizeScale { axis, footprint }, unit };
+            let row = SheetRow {
+                name: "trace".to_owned(),
+                grid: Some(Arc::new(grid)),
+                baseline: None,
+                selections: Vec::new(),
+            };
+            let svg = Sheet { columns: vec!["a".to_owned(); 4], rows: vec![row], camera: Camera::default() }
+                .figure(Vec::new())
+                .svg;
+            crate::testing::assert_legible(&svg);
+            let words: Vec<&str> =
+                svg.lines().filter_map(|line| line.strip_suffix("</text>")?.rsplit('>').next()).collect();
+            let first_pane = words.split(|word| *word == "trace").nth(1).unwrap();
+            let axes = first_pane.split(|word| word.contains(" size") || *word == "Miss ratio").take(3);
+            assert!(axes.map(<[_]>::len).all(|ticks| ticks >= 3), "{footprint} {axis}: {first_pane:?}");
+        }
+    }
 }

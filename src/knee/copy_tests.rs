@@ -19,7 +19,7 @@ fn rounded(curve: &Curve) -> Curve {
 fn agreement(original: &Curve, copy: &Curve) -> [usize; 2] {
     let [truth, found] = [original, copy]
         .map(|curve| find(curve, &KneeOptions::default()).knees.iter().map(|knee| knee.size).collect::<Vec<f64>>());
-    let matching = Matching::best(original, &found, &truth, Tolerance(0.02));
+    let matching = Matching::best(original, &found, &truth, Tolerance { share: 0.02, ..Tolerance::default() });
     [2 * matching.knee_of_label.iter().flatten().count(), truth.len() + found.len()]
 }
 
@@ -73,6 +73,6 @@ mod reference_tests {
         };
         let overall = f1(&pairs.concat());
         println!("F1 {overall:.3}: resampled, rounded and sampled {:.3?}", pairs.each_ref().map(|pairs| f1(pairs)));
-        assert!(overall >= 0.9, "{overall}");
+        assert!(overall >= 0.93, "{overall}");
     }
 }

@@ -4,6 +4,7 @@
 //! degrees below the level. The thresholds come from trial.
 
 use std::ops::{Range, RangeInclusive};
+use std::rc::Rc;
 
 use super::geometry::{Points, larger};
 use super::shape::Shape;
@@ -69,8 +70,8 @@ const ON_CLIFF_ANGLE: f64 = 55.0;
 const MIN_FOOT_FLATTENING: f64 = 20.0;
 
 /// A position on the path is its distance across plus its distance down, which noise does not lengthen.
-pub(super) struct Descent<'a> {
-    shape: Points<'a>,
+pub(super) struct Descent {
+    pub(super) shape: Rc<Shape>,
     x: Vec<f64>,
     y: Vec<f64>,
     pub(super) noise: f64,
@@ -100,9 +101,9 @@ pub(super) struct Cliff {
     pub(super) gain: f64,
 }
 
-impl<'a> Descent<'a> {
-    pub(super) fn new(shape: &'a Shape) -> Self {
-        let points: Points<'a> = shape.points();
+impl Descent {
+    pub(super) fn new(shape: Rc<Shape>) -> Self {
+        let points: Points<'_> = shape.points();
         let mut lowest = f64::MAX;
         let is_stray = |row: usize| {
             (1..points.last()).contains(&row)
@@ -121,13 +122,7 @@ impl<'a> Descent<'a> {
         // A taut string slopes by its slack along even the flattest tail.
         let tail = y.partition_point(|&y| y > lowest + shape.slack + TAIL.max(TAIL_PER_NOISE * shape.noise)).max(1);
         let stretch = 1.0 / (FRAME_PER_DESCENT * points.x[tail]);
-        Self {
-            shape: points,
-            x: points.x.iter().map(|x| x * stretch).collect(),
-            y,
-            noise: shape.noise,
-            highest: shape.highest,
-        }
+        Self { x: points.x.iter().map(|x| x * stretch).collect(), y, noise: shape.noise, highest: shape.highest, shape }
     }
 
     pub(super) fn points(&self) -> Points<'_> {
@@ -139,7 +134,7 @@ impl<'a> Descent<'a> {
         self.row_across(1.0)
     }
 
-    fn row_across(&self, x: f64) -> usize {
+    pub(super) fn row_across(&self, x: f64) -> usize {
         self.x.partition_point(|&other| other < x).min(self.x.len() - 1)
     }
 
@@ -166,7 +161,7 @@ impl<'a> Descent<'a> {
         [&self.x, &self.y].map(|values| values[after - 1] + share * (values[after] - values[after - 1]))
     }
 
-    fn level_at(&self, x: f64) -> f64 {
+    pub(super) fn level_at(&self, x: f64) -> f64 {
         let after = self.row_across(x).max(1);
         let share = ((x - self.x[after - 1]) / (self.x[after] - self.x[after - 1])).clamp(0.0, 1.0);
         self.y[after - 1] + share * (self.y[after] - self.y[after - 1])
@@ -242,7 +237,7 @@ impl<'a> Descent<'a> {
 
     /// How far the curve itself lies above the path.
     pub(super) fn excess(&self, row: usize) -> f64 {
-        self.shape.y[row] - self.y[row]
+        self.shape.points().y[row] - self.y[row]
     }
 
     /// Whether the curve climbs a hump after `row` before the path goes on down.
@@ -305,7 +300,7 @@ impl<'a> Descent<'a> {
         let end = self.row_across(self.x[last] + reach.max(LEDGE)).max(last + MIN_FLOOR_POINTS).min(self.x.len() - 1);
         // The floor's line runs through the middle of each half of the stretch beyond that reach.
         let mean = |rows: RangeInclusive<usize>| {
-            [&self.x[..], self.shape.y]
+            [&self.x[..], self.shape.points().y]
                 .map(|values| values[rows.clone()].iter().sum::<f64>() / rows.clone().count() as f64)
         };
         let [x0, y0] = mean(last..=last.midpoint(end));

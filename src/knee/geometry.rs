@@ -1,5 +1,7 @@
 //! Chords, distances, derivatives and hulls of a run of points.
 
+use crate::curve::Curve;
+
 /// Points with strictly rising `x`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Points<'a> {
@@ -48,6 +50,10 @@ pub(super) fn larger(a: f64, b: f64) -> f64 {
 }
 
 impl<'a> Points<'a> {
+    pub(super) fn of(curve: &'a Curve) -> Self {
+        Self { x: curve.sizes(), y: curve.miss_ratios() }
+    }
+
     pub(super) fn len(self) -> usize {
         self.x.len()
     }

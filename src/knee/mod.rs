@@ -16,6 +16,7 @@ mod descent;
 mod detectors;
 mod explain;
 mod filters;
+mod finder;
 mod gains;
 mod geometry;
 mod options;
@@ -23,23 +24,28 @@ mod parameter;
 mod pipeline;
 mod planted;
 #[cfg(test)]
+mod planted_bends;
+#[cfg(test)]
+mod real_tests;
+#[cfg(test)]
 mod reference_tests;
 mod rounding;
 mod shape;
 mod simplify;
 mod stages;
+mod stretch;
 mod taut;
 #[cfg(test)]
 mod tests;
 
 pub use detectors::Method;
 pub(crate) use filters::{Linkage, Ranking};
+pub use finder::find;
+pub(crate) use finder::{Finder, cliff_floors, lower_hull};
 pub(crate) use gains::{gains, per_size_title};
 pub use options::{KneeOptions, Preset};
 pub use parameter::BadParameter;
 pub(crate) use parameter::{Parameter, Stage};
-pub use pipeline::find;
-pub(crate) use pipeline::{cliff_floors, lower_hull};
 #[doc(hidden)]
 pub use planted::Planted;
 pub(crate) use simplify::{Metric, Order, RdpMode};

@@ -250,6 +250,8 @@ fn on_web2_the_default_gives_the_four_floors_and_no_method_misses_the_largest() 
         found.iter().zip([23114.0, 76524.0, 97972.0, 136_738.0]).all(|(found, floor)| (found - floor).abs() <= 100.0),
         "{found:?}"
     );
+    let on_log = find(&curve, &KneeOptions { axis: crate::curve::SizeAxis::Log, ..KneeOptions::default() });
+    assert!(on_log.knees.iter().map(|knee| knee.size).eq(found));
     for &method in Method::ALL {
         assert!(sizes(method).iter().any(|size| (size - 76524.0).abs() <= 100.0), "{method}: {:?}", sizes(method));
     }
@@ -281,4 +283,12 @@ fn the_default_on_the_other_real_curves() {
     assert_eq!(sizes("usr0"), [117.0, 3275.0]);
     let web0 = sizes("web0_reduced");
     assert!(matches!(web0[..], [380.0..=1320.0, 24_500.0, 53_740.0..=55_500.0, 163_060.0]), "{web0:?}");
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_knee_of_a_real_ramp_is_on_its_floor() {
+    let file = crate::curve::read(&reference_path("cases/ramp.csv"), &Default::default(), &Default::default());
+    let found = find(&file.unwrap().curves[0].curve, &KneeOptions::default()).knees;
+    assert!(matches!(found[..], [super::Knee { size: 700_000.0..=850_000.0, .. }]), "{found:?}");
 }

@@ -62,10 +62,11 @@ impl Shape {
         Some(Self { first_row, highest: high * down, slack: 0.0, x, y, noise: noise / ((2 * reach + 1) as f64).sqrt() })
     }
 
-    /// Straightens every wiggle within `slack`, a share of the highest miss ratio.
-    pub(super) fn pull_taut(&mut self, slack: f64) {
-        self.slack = on_grid(slack * self.highest);
-        pull_taut(&self.x, &mut self.y, self.slack);
+    /// With every wiggle within `slack` straightened. That is a share of the highest miss ratio.
+    pub(super) fn taut(&self, slack: f64) -> Self {
+        let mut taut = Self { slack: on_grid(slack * self.highest), x: self.x.clone(), y: self.y.clone(), ..*self };
+        pull_taut(&taut.x, &mut taut.y, taut.slack);
+        taut
     }
 
     pub(super) fn points(&self) -> Points<'_> {

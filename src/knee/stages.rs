@@ -14,6 +14,18 @@ pub struct Knee {
     pub miss_ratio: f64,
     /// Its place by worth: 1 for the knee that ends the largest drop.
     pub rank: usize,
+    /// The smallest size that would serve as well. Only Bend gives a range: for other methods this is `size`.
+    pub size_from: f64,
+    /// The largest such size.
+    pub size_to: f64,
+}
+
+impl Knee {
+    /// The sizes that would serve as well, unless they are too close to its own to be worth telling.
+    pub(crate) fn range(self) -> Option<[f64; 2]> {
+        const NOTABLE_SHARE: f64 = 0.05;
+        (self.size_to - self.size_from > NOTABLE_SHARE * self.size).then_some([self.size_from, self.size_to])
+    }
 }
 
 /// The knees of a curve.
@@ -28,11 +40,22 @@ pub struct Knees {
 }
 
 impl Knees {
-    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut usize> {
-        let of_candidates =
-            self.candidates.iter_mut().flat_map(|candidate| [&mut candidate.row, &mut candidate.settled]);
-        self.simplified.iter_mut().chain(self.knees.iter_mut().map(|knee| &mut knee.row)).chain(of_candidates)
+    /// Without the knees below `size`, and with the others ranked anew.
+    pub(crate) fn not_below(&self, size: f64) -> Self {
+        let kept = || self.knees.iter().filter(|knee| knee.size >= size);
+        let anew = |knee: &Knee| Knee {
+            rank: kept().filter(|other| other.rank <= knee.rank).count(),
+            size_from: knee.size_from.max(size),
+            ..*knee
+        };
+        Self { knees: kept().map(anew).collect(), ..Self::default() }
     }
+
+    /// Of the knees that have one. See [`Knee::range`].
+    pub(crate) fn ranges(&self) -> Vec<[f64; 2]> {
+        self.knees.iter().filter_map(|knee| knee.range()).collect()
+    }
+
     pub(crate) fn rows(&self) -> Vec<usize> {
         self.knees.iter().map(|knee| knee.row).collect()
     }
@@ -61,17 +84,27 @@ pub(crate) struct Candidate {
     pub(crate) dropped_by: Option<Filter>,
     /// The drop that it ends, where the detector measures that itself.
     pub(super) worth: Option<f64>,
+    /// The first and the last row that would serve as well, where the detector says.
+    pub(super) stretch: Option<[usize; 2]>,
+    /// The height of the cliff that it ends, as a share of the curve's. `None` on a smooth bend.
+    pub(super) cliff: Option<f64>,
 }
 
 impl Candidate {
     pub(super) fn at(row: usize) -> Self {
-        Self { row, settled: row, dropped_by: None, worth: None }
+        Self { row, settled: row, dropped_by: None, worth: None, stretch: None, cliff: None }
     }
 }
 
 pub(super) struct Candidates(pub(super) Vec<Candidate>);
 
 impl Candidates {
+    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut usize> {
+        self.0.iter_mut().flat_map(|Candidate { row, settled, stretch, .. }| {
+            [row, settled].into_iter().chain(stretch.iter_mut().flatten())
+        })
+    }
+
     pub(super) fn alive(&mut self) -> impl Iterator<Item = &mut Candidate> {
         self.0.iter_mut().filter(|candidate| candidate.dropped_by.is_none())
     }

@@ -250,6 +250,42 @@ fn the_log_axis_shows_a_knee_among_small_sizes() {
 }
 
 #[test]
+fn cliffs_that_crowd_together_on_the_log_axis_keep_their_knees() {
+    let ratio = |size: f64| {
+        [(15_000.0, 0.96), (60_000.0, 0.55), (70_000.0, 0.4), (98_000.0, 0.24)]
+            .iter()
+            .rfind(|step| size >= step.0)
+            .map_or(1.0, |step| step.1)
+    };
+    let curve = sampled(100_000, ratio);
+    assert_eq!(default_knees(&curve), [15_000.0, 60_000.0, 70_000.0, 98_000.0]);
+    for &method in Method::ALL {
+        let [linear, log] = [SizeAxis::Linear, SizeAxis::Log]
+            .map(|axis| sizes(&curve, &KneeOptions { axis, ..KneeOptions::new(method, Preset::Default) }));
+        assert!(linear.iter().all(|knee| log.contains(knee)), "{method}: {linear:?} and {log:?}");
+    }
+}
+
+#[test]
+fn a_ramp_has_its_knee_where_it_reaches_its_floor() {
+    for top in [0.0, 300.0] {
+        let ramp = sampled(2000, |size| 0.07 + 0.06 * (1.0 + ((700.0 - (size - top).max(0.0)) / 50.0).exp()).ln());
+        let [Knee { size, miss_ratio, size_from, size_to, .. }] = find(&ramp, &KneeOptions::default()).knees[..] else {
+            panic!("{top}")
+        };
+        assert!((0.072..0.085).contains(&miss_ratio) && size_from < size && size < size_to, "{size} {miss_ratio}");
+    }
+}
+
+#[test]
+fn an_elbow_is_a_stretch_and_a_cliff_is_not() {
+    let ratio = |size: f64| 0.5 * (-size / 50.0).exp() + if size < 700.0 { 0.4 } else { 0.1 };
+    let found = find(&sampled(1000, ratio), &KneeOptions::default());
+    assert!(matches!(found.ranges()[..], [[70.0..=110.0, 130.0..=190.0]]), "{found:?}");
+    assert_eq!((found.knees.len(), found.knees[1].size_from, found.knees[1].size_to), (2, 700.0, 700.0));
+}
+
+#[test]
 fn a_narrow_dip_survives_simplifying_unless_the_library_is_asked_for() {
     let dip = sampled(10_000, |size| if (5000.0..5050.0).contains(&size) { 0.2 } else { 0.5 });
     assert_eq!(find(&dip, &KneeOptions::new(Method::Z, Preset::Kneeliverse)).simplified.len(), 2);
@@ -319,8 +355,20 @@ proptest! {
             let knees = find(&original, &options).knees;
             prop_assert!(knees.iter().all(|knee| original.point(knee.row) == [knee.size, knee.miss_ratio]));
             prop_assert!(knees.windows(2).all(|pair| pair[0].size < pair[1].size && pair[0].miss_ratio > pair[1].miss_ratio));
+            prop_assert!(knees.iter().all(|knee| (knee.size_from..=knee.size_to).contains(&knee.size)));
             let rows = |knees: &[Knee]| knees.iter().map(|knee| knee.row).collect::<Vec<usize>>();
             prop_assert_eq!(rows(&knees), rows(&find(&rescaled, &options).knees), "{}", method);
+        }
+    }
+
+    #[test]
+    fn a_finder_that_is_used_again_gives_what_a_fresh_one_does(curve in any_curve(), runs in prop::collection::vec((0usize..11, any::<[bool; 2]>(), 0usize..5, 0.0..1.0f64), 8)) {
+        let mut finder = Finder::new(&curve);
+        for (method, [is_published, is_log], metric, share) in runs {
+            let start = KneeOptions::new(Method::ALL[method], if is_published { Preset::Kneeliverse } else { Preset::Default });
+            let axis = if is_log { SizeAxis::Log } else { SizeAxis::Linear };
+            let options = KneeOptions { axis, metric: Metric::ALL[metric], threshold: 0.1 * share.powi(3), ..start };
+            prop_assert_eq!(finder.find(&options), find(&curve, &options));
         }
     }
 

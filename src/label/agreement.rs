@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 
-use super::{Annotation, Annotator, Confusion, LabelBook, Matching, Tolerance};
+use super::{Annotation, Annotator, Confusion, LabelBook, Matching, SizeRange, Tolerance};
 use crate::curve::{Curve, Fingerprint};
 
 /// Whose labels detectors are scored against.
@@ -36,8 +36,9 @@ impl Truth {
         fingerprint: Fingerprint,
         curve: &Curve,
         tolerance: Tolerance,
-    ) -> Option<Vec<f64>> {
-        let mut votes: Vec<Vec<f64>> = self.witnesses(book, fingerprint).into_iter().map(Annotation::sizes).collect();
+    ) -> Option<Vec<SizeRange>> {
+        let mut votes: Vec<Vec<SizeRange>> =
+            self.witnesses(book, fingerprint).into_iter().map(Annotation::ranges).collect();
         let needed: usize = match (self, book.resolution(fingerprint)) {
             (Self::Annotator(_), _) | (_, Some(_)) => return votes.pop(),
             (Self::AtLeast(needed), None) => needed.get(),
@@ -45,7 +46,8 @@ impl Truth {
         };
         // An empty consensus counts only if enough annotators said "no knees", not if their labels merely disagree.
         let has_none: bool = votes.iter().filter(|labels| labels.is_empty()).count() >= needed;
-        let agreed: Vec<f64> = groups(votes, needed, tolerance.on(curve)).iter().map(|group| group.centre).collect();
+        let agreed: Vec<SizeRange> =
+            groups(votes, needed, curve, tolerance).iter().map(|group| group.covered_by(needed)).collect();
         Some(agreed).filter(|agreed| has_none || !agreed.is_empty())
     }
 
@@ -58,36 +60,49 @@ impl Truth {
     }
 }
 
-/// Labels within reach of one of them.
+/// Labels within reach of one size, which is an end of one of them.
 pub(super) struct Group {
     pub(super) centre: f64,
-    /// Each label's annotator and size.
-    pub(super) members: Vec<(usize, f64)>,
+    /// Each label's annotator and sizes.
+    pub(super) members: Vec<(usize, SizeRange)>,
+}
+
+impl Group {
+    /// The sizes that so many of its labels cover. Points, and ranges that only come near each other, give the centre.
+    pub(super) fn covered_by(&self, votes: usize) -> SizeRange {
+        let sorted = |end: fn(SizeRange) -> f64| {
+            let mut ends: Vec<f64> = self.members.iter().map(|&(_, label)| end(label)).collect();
+            ends.sort_by(f64::total_cmp);
+            ends
+        };
+        let from: f64 = sorted(|label| label.from)[votes - 1];
+        let to: f64 = sorted(|label| label.to)[self.members.len() - votes];
+        let has_range: bool = self.members.iter().any(|(_, label)| !label.is_point());
+        if has_range && from <= to { SizeRange { from, to } } else { self.centre.into() }
+    }
 }
 
 /// Takes the best-supported group of labels again and again. Each annotator has one vote in a group.
-pub(super) fn groups(mut votes: Vec<Vec<f64>>, needed: usize, reach: f64) -> Vec<Group> {
+pub(super) fn groups(mut votes: Vec<Vec<SizeRange>>, needed: usize, curve: &Curve, tolerance: Tolerance) -> Vec<Group> {
     let mut agreed: Vec<Group> = Vec::new();
     loop {
-        let group_around = |centre: f64| -> Vec<(usize, f64)> {
-            let nearest = |labels: &Vec<f64>| {
-                labels.iter().copied().min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs()))
+        let group_around = |centre: SizeRange| -> Vec<(usize, SizeRange)> {
+            let nearest = |labels: &Vec<SizeRange>| {
+                let in_reach = labels.iter().copied().filter(|&label| tolerance.joins(curve, label, centre));
+                in_reach.min_by(|a, b| a.gap_to(centre).total_cmp(&b.gap_to(centre)))
             };
-            votes
-                .iter()
-                .enumerate()
-                .filter_map(|(annotator, labels)| Some((annotator, nearest(labels)?)))
-                .filter(|(_, size)| (size - centre).abs() <= reach)
-                .collect()
+            votes.iter().enumerate().filter_map(|(annotator, labels)| Some((annotator, nearest(labels)?))).collect()
         };
-        let spread =
-            |centre: f64, group: &[(usize, f64)]| group.iter().map(|(_, size)| (size - centre).abs()).sum::<f64>();
-        let groups = votes.iter().flatten().map(|&centre| (centre, group_around(centre)));
+        let spread = |centre: f64, group: &[(usize, SizeRange)]| {
+            group.iter().map(|(_, label)| label.gap_to(centre.into())).sum::<f64>()
+        };
+        let ends = votes.iter().flatten().flat_map(|label| label.ends());
+        let groups = ends.map(|centre| (centre, group_around(centre.into())));
         let best =
             groups.min_by(|a, b| b.1.len().cmp(&a.1.len()).then(spread(a.0, &a.1).total_cmp(&spread(b.0, &b.1))));
         let Some((centre, members)) = best.filter(|(_, group)| group.len() >= needed) else { break };
-        for &(annotator, size) in &members {
-            votes[annotator].retain(|&other| other != size);
+        for &(annotator, label) in &members {
+            votes[annotator].retain(|&other| other != label);
         }
         agreed.push(Group { centre, members });
     }
@@ -116,7 +131,7 @@ impl Agreement {
         let mut agreement = Self::default();
         let mut seen: BTreeSet<Fingerprint> = BTreeSet::new();
         for (fingerprint, curve) in curves.into_iter().filter(|(fingerprint, _)| seen.insert(*fingerprint)) {
-            let votes: Vec<(&Annotator, Vec<f64>)> = book
+            let votes: Vec<(&Annotator, Vec<SizeRange>)> = book
                 .annotations(fingerprint)
                 .filter_map(|(name, annotation)| Some((name, annotation.vote()?)))
                 .collect();
@@ -137,7 +152,7 @@ impl Agreement {
     }
 
     /// What an annotator scores against another, as a mean MCC. `None` if no two share a curve.
-    pub(crate) fn ceiling(&self) -> Option<f64> {
+    pub(crate) fn mean_mcc(&self) -> Option<f64> {
         let curves: usize = self.mcc_by_curve.len();
         (curves > 0).then(|| self.mcc_by_curve.iter().sum::<f64>() / curves as f64)
     }

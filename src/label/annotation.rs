@@ -4,6 +4,7 @@ use std::fmt;
 
 use jiff::Timestamp;
 
+use super::SizeRange;
 use crate::base::named::named_enum;
 use crate::knee::Method;
 
@@ -57,6 +58,8 @@ pub(crate) struct Placing {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Label {
     pub(crate) size: f64,
+    /// With it, the label is the range from `size` up to this.
+    pub(crate) size_to: Option<f64>,
     pub(crate) origin: Origin,
     pub(crate) is_unsure: bool,
     /// `None` if it was not recorded.
@@ -65,7 +68,16 @@ pub(crate) struct Label {
 
 impl Label {
     pub(crate) fn new(size: f64, origin: Origin) -> Self {
-        Self { size, origin, is_unsure: false, placing: None }
+        Self { size, size_to: None, origin, is_unsure: false, placing: None }
+    }
+
+    pub(crate) fn range(self) -> SizeRange {
+        SizeRange { from: self.size, to: self.size_to.unwrap_or(self.size) }
+    }
+
+    /// The same label, over other sizes.
+    pub(crate) fn covering(self, range: SizeRange) -> Self {
+        Self { size: range.from, size_to: (!range.is_point()).then_some(range.to), ..self }
     }
 
     /// The detector that chose its size.
@@ -107,13 +119,23 @@ impl Annotation {
         annotation
     }
 
+    #[cfg(test)]
     pub(crate) fn sizes(&self) -> Vec<f64> {
         self.labels.iter().map(|label| label.size).collect()
     }
 
-    /// The sizes of the labels, or `None` if the annotator has not finished the curve.
-    pub(crate) fn vote(&self) -> Option<Vec<f64>> {
-        self.is_finished().then(|| self.sizes())
+    pub(crate) fn ranges(&self) -> Vec<SizeRange> {
+        self.labels.iter().map(|label| label.range()).collect()
+    }
+
+    /// The label that starts or ends at `size`.
+    pub(crate) fn with_end_at(&self, size: f64) -> Option<Label> {
+        self.labels.iter().copied().find(|label| label.range().ends().contains(&size))
+    }
+
+    /// The labels, or `None` if the annotator has not finished the curve.
+    pub(crate) fn vote(&self) -> Option<Vec<SizeRange>> {
+        self.is_finished().then(|| self.ranges())
     }
 
     pub(crate) fn is_finished(&self) -> bool {
@@ -128,9 +150,12 @@ impl Annotation {
         self.status = if self.labels.is_empty() { Status::NoKnees } else { Status::Done };
     }
 
+    /// A range takes the place of a label that starts at the same size, and a point does not.
     pub(crate) fn add(&mut self, label: Label) {
-        if let Err(index) = self.labels.binary_search_by(|other| other.size.total_cmp(&label.size)) {
-            self.labels.insert(index, label);
+        match self.labels.binary_search_by(|other| other.size.total_cmp(&label.size)) {
+            Err(index) => self.labels.insert(index, label),
+            Ok(index) if label.size_to.is_some() => self.labels[index] = label,
+            Ok(_) => {}
         }
         if self.status != Status::Done {
             self.status = Status::Open;
@@ -144,11 +169,11 @@ impl Annotation {
         }
     }
 
-    /// Moves a label, unless another is already at `to`.
-    pub(crate) fn shift(&mut self, from: f64, to: f64, placing: Placing) {
-        let is_free = self.labels.iter().all(|label| label.size != to);
+    /// Moves or stretches the label that starts at `from`, unless another already starts where it would.
+    pub(crate) fn shift(&mut self, from: f64, to: SizeRange, placing: Placing) {
+        let is_free: bool = to.from == from || self.labels.iter().all(|label| label.size != to.from);
         let Some(label) = self.labels.iter_mut().find(|label| label.size == from && is_free) else { return };
-        label.size = to;
+        *label = label.covering(to);
         // What a detector has once shown cannot be unseen by moving the label.
         label.placing = Some(Placing { is_blind: placing.is_blind && label.is_independent(), ..placing });
         label.origin = match label.origin {

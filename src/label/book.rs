@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Annotation, Status};
+use super::{Annotation, SizeRange, Status};
 use crate::base::error::Error;
 use crate::curve::Fingerprint;
 
@@ -192,11 +192,14 @@ impl LabelBook {
     pub(crate) fn check(&mut self) -> Result<(), Error> {
         for CurveLabels { name, by } in self.0.values_mut() {
             for (author, Annotation { labels, .. }) in by {
-                if let Some(label) = labels.iter().find(|label| !label.size.is_finite()) {
-                    return Err(Error::malformed(format!(
-                        "a label of \"{author}\" on \"{name}\" has the size {}",
-                        label.size
-                    )));
+                let refusal =
+                    |fault: String| Error::malformed(format!("a label of \"{author}\" on \"{name}\" {fault}"));
+                for SizeRange { from, to } in labels.iter().map(|label| label.range()) {
+                    if let Some(size) = [from, to].into_iter().find(|size| !size.is_finite()) {
+                        return Err(refusal(format!("has the size {size}")));
+                    } else if to < from {
+                        return Err(refusal(format!("ends at {to}, before its start at {from}")));
+                    }
                 }
                 labels.sort_by(|a, b| a.size.total_cmp(&b.size));
             }

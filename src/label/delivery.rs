@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Annotation, Annotator, Author, LabelBook, Status};
+use super::{Annotation, Annotator, Author, LabelBook, SizeRange, Status};
 use crate::base::units::{counted, format_count};
 use crate::curve::Fingerprint;
 
@@ -142,9 +142,10 @@ impl Receipt {
 }
 
 fn is_same_work(one: &Annotation, other: &Annotation) -> bool {
-    let mut pairs = one.labels.iter().zip(&other.labels);
+    let ends = |work: &Annotation| work.ranges().into_iter().flat_map(SizeRange::ends);
+    let mut pairs = ends(one).zip(ends(other));
     (one.status, one.labels.len()) == (other.status, other.labels.len())
-        && pairs.all(|(a, b)| (a.size - b.size).abs() <= ROUNDING * a.size.abs())
+        && pairs.all(|(a, b)| (a - b).abs() <= ROUNDING * a.abs())
 }
 
 /// Spreadsheets change spaces and line endings, and a file with no notes must not erase any.
@@ -158,10 +159,15 @@ impl Difference {
     /// The known version and the delivered one, each without the labels that they share.
     pub(crate) fn sides(&self) -> [String; 2] {
         [(&self.known, &self.delivered), (&self.delivered, &self.known)].map(|(own, other)| {
-            let others: Vec<f64> = other.sizes();
-            let (shared, alone): (Vec<f64>, Vec<f64>) = own.sizes().iter().partition(|size| others.contains(size));
-            let size = |&size: &f64| if size.fract() == 0.0 { format_count(size) } else { size.to_string() };
-            let mut parts: Vec<String> = alone.iter().map(size).collect();
+            let others: Vec<SizeRange> = other.ranges();
+            let (shared, alone): (Vec<SizeRange>, Vec<SizeRange>) =
+                own.ranges().iter().partition(|label| others.contains(label));
+            let size = |size: f64| if size.fract() == 0.0 { format_count(size) } else { size.to_string() };
+            let label = |label: &SizeRange| match label.is_point() {
+                true => size(label.from),
+                false => label.ends().map(size).join(" to "),
+            };
+            let mut parts: Vec<String> = alone.iter().map(label).collect();
             parts.extend((!shared.is_empty()).then(|| format!("{} in common", shared.len())));
             parts.extend((own.status != Status::Done).then(|| crate::Named::title(own.status).to_lowercase()));
             parts.join("; ")

@@ -103,8 +103,16 @@ fn any_label() -> impl Strategy<Value = Label> {
         is_snapped,
     });
     let size = prop_oneof![(1..4u8).prop_map(f64::from), 1.0..1000.0];
-    (size, prop::sample::select(origins), any::<bool>(), prop::option::of(placing))
-        .prop_map(|(size, origin, is_unsure, placing)| Label { size, origin, is_unsure, placing })
+    let width = prop::option::of(0.5..40.0);
+    (size, width, prop::sample::select(origins), any::<bool>(), prop::option::of(placing)).prop_map(
+        |(size, width, origin, is_unsure, placing)| Label {
+            size,
+            size_to: width.map(|width| size + width),
+            origin,
+            is_unsure,
+            placing,
+        },
+    )
 }
 
 fn any_book() -> impl Strategy<Value = LabelBook> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Annotation, Annotator, LabelBook, Origin};
+use super::{Annotation, Annotator, LabelBook, Origin, SizeRange};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::input::{Input, file_name};
 use crate::base::progress::Progress;
@@ -51,8 +51,13 @@ pub(crate) fn labels_beside<'a>(
     Ok(book)
 }
 
-pub(crate) fn expected_text(curve: &Curve, sizes: &[f64]) -> String {
-    sizes.iter().map(|&size| format!("{size},{}\n", curve.miss_ratios()[curve.nearest_row(size)])).collect()
+/// The format knows only points, so a range is written as its middle.
+pub(crate) fn expected_text(curve: &Curve, labels: &[SizeRange]) -> String {
+    let line = |label: &SizeRange| {
+        let [nearest, ratio] = curve.point(curve.nearest_row(label.middle()));
+        format!("{},{ratio}\n", if label.is_point() { label.from } else { nearest.clamp(label.from, label.to) })
+    };
+    labels.iter().map(line).collect()
 }
 
 /// The sizes, in the file's order. An empty file says that the curve has no knees.

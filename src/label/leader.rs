@@ -10,9 +10,20 @@ const FEW_CURVES: usize = 10;
 const WEAK: f64 = 0.25;
 const MAX_NAMED: usize = 3;
 
+/// Where a method's parameters come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Preset,
+    /// Its scores are cross-validated.
+    Tuned,
+    /// They may have been fitted to these very labels, with no record of it.
+    Changed,
+}
+
 /// One method's scores on all curves.
 pub(crate) struct Scored {
     pub(crate) method: Method,
+    pub(crate) standing: Standing,
     pub(crate) by_case: Vec<Confusion>,
     pub(crate) mcc: Spread,
     pub(crate) interval: Option<[f64; 2]>,
@@ -21,8 +32,25 @@ pub(crate) struct Scored {
 }
 
 impl Scored {
-    pub(crate) fn new(method: Method, by_case: Vec<Confusion>, other_mean: Option<f64>) -> Self {
-        Self { method, mcc: Spread::of(mccs(&by_case)), interval: mean_interval(&mccs(&by_case)), other_mean, by_case }
+    pub(crate) fn new(method: Method, standing: Standing, by_case: Vec<Confusion>) -> Self {
+        let (mcc, interval) = (Spread::of(mccs(&by_case)), mean_interval(&mccs(&by_case)));
+        Self { method, standing, mcc, interval, other_mean: None, by_case }
+    }
+
+    /// `name`, with a mark unless the parameters are the preset's.
+    pub(crate) fn marked(&self, name: &str) -> String {
+        match self.standing {
+            Standing::Preset => name.to_owned(),
+            Standing::Tuned => format!("{name} (tuned)"),
+            Standing::Changed => format!("{name} (changed)"),
+        }
+    }
+
+    /// The indices of `methods`, the highest mean first. Equals keep their order.
+    pub(crate) fn ranking(methods: &[Self]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..methods.len()).collect();
+        order.sort_by(|&a, &b| methods[b].mcc.mean.total_cmp(&methods[a].mcc.mean));
+        order
     }
 }
 
@@ -31,9 +59,20 @@ fn mccs(scores: &[Confusion]) -> Vec<f64> {
 }
 
 pub(crate) fn leader_in_words(methods: &[Scored], dependence: &Dependence) -> String {
-    let mut ranked: Vec<&Scored> = methods.iter().collect();
-    ranked.sort_by(|a, b| b.mcc.mean.total_cmp(&a.mcc.mean));
+    let ranked: Vec<&Scored> = Scored::ranking(methods).into_iter().map(|index| &methods[index]).collect();
     let Some((best, rest)) = ranked.split_first() else { return String::new() };
+    let caveat: &str = match best.standing {
+        Standing::Tuned if rest.iter().all(|other| other.standing == Standing::Tuned) => {
+            " All are tuned, and cross-validated."
+        }
+        Standing::Tuned => " It is tuned and cross-validated, but not all its rivals are tuned.",
+        Standing::Changed => " Its parameters were changed. If that was to fit these labels, the score is too high.",
+        Standing::Preset => "",
+    };
+    lead_in_words(best, rest, dependence) + caveat
+}
+
+fn lead_in_words(best: &Scored, rest: &[&Scored], dependence: &Dependence) -> String {
     let name: &str = best.method.short_title();
     let mean: String = format_score(best.mcc.mean);
     let is_tied: bool = rest.first().is_some_and(|second| second.mcc.mean == best.mcc.mean);

@@ -1,27 +1,8 @@
 //! Pairs knees with labels, and scores the pairing.
 
-use serde::{Deserialize, Serialize};
-
+use super::{SizeRange, Tolerance, ToleranceOf};
 use crate::curve::Curve;
 use crate::knee::Preset;
-
-/// How far a knee may lie from a label, as a share of the curve's width.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub(crate) struct Tolerance(pub(crate) f64);
-
-impl Default for Tolerance {
-    fn default() -> Self {
-        Self(0.01)
-    }
-}
-
-impl Tolerance {
-    /// In the curve's own unit, with room for rounding.
-    pub(crate) fn on(self, curve: &Curve) -> f64 {
-        self.0 * curve.width() * (1.0 + 1e-12)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Matching {
@@ -32,63 +13,28 @@ pub(crate) struct Matching {
 }
 
 impl Matching {
-    /// `knees` must rise.
-    pub(crate) fn new(curve: &Curve, knees: &[f64], labels: &[f64], tolerance: Tolerance, preset: Preset) -> Self {
-        if preset == Preset::Kneeliverse {
-            Self::greedy(curve, knees, labels, tolerance)
-        } else {
-            Self::best(curve, knees, labels, tolerance)
-        }
-    }
-
-    /// As many pairs as there can be. On a line, giving each label in turn the first knee in reach does that.
-    pub(crate) fn best(curve: &Curve, knees: &[f64], labels: &[f64], tolerance: Tolerance) -> Self {
-        let reach = tolerance.on(curve);
-        let mut order: Vec<usize> = (0..labels.len()).collect();
-        order.sort_by(|&a, &b| labels[a].total_cmp(&labels[b]));
-        let mut knee_of_label: Vec<Option<usize>> = vec![None; labels.len()];
-        let mut next: usize = 0;
-        for &label in &order {
-            next = next.max(knees.partition_point(|knee| labels[label] - knee > reach));
-            if knees.get(next).is_some_and(|knee| knee - labels[label] <= reach) {
-                knee_of_label[label] = Some(next);
-                next += 1;
-            }
-        }
-        // Then each takes the nearest knee that is still free, so that the plot marks the natural pair.
-        let mut taken_from = knees.len();
-        for &label in order.iter().rev() {
-            if let Some(knee) = &mut knee_of_label[label] {
-                *knee += nearest(&knees[*knee..taken_from], labels[label]).unwrap_or(0);
-                taken_from = *knee;
-            }
-        }
-        // And a label that was left without takes a knee that is nearer to it than to its own label.
-        for &label in &order {
-            if knee_of_label[label].is_none() {
-                let gap = |label: usize, knee: usize| (knees[knee] - labels[label]).abs();
-                let pairs = knee_of_label.iter().enumerate().filter_map(|(other, &knee)| Some((other, knee?)));
-                let nearer = pairs.filter(|&(other, knee)| gap(label, knee) < gap(other, knee));
-                if let Some((other, _)) = nearer.min_by(|a, b| gap(label, a.1).total_cmp(&gap(label, b.1))) {
-                    knee_of_label.swap(label, other);
-                }
-            }
-        }
+    /// Knees and labels are each sizes or ranges.
+    pub(crate) fn new(
+        curve: &Curve,
+        knees: &[impl Into<SizeRange> + Copy],
+        labels: &[impl Into<SizeRange> + Copy],
+        tolerance: Tolerance,
+        preset: Preset,
+    ) -> Self {
+        let sides = Sides { curve, knees: ranges(knees), labels: ranges(labels), tolerance };
+        let knee_of_label =
+            if preset == Preset::Kneeliverse { sides.greedy() } else { sides.nearer(sides.most_pairs()) };
         Self { knee_of_label, knees: knees.len(), points: curve.len() }
     }
 
-    /// kneeliverse's rule: each label tries its nearest knee only.
-    fn greedy(curve: &Curve, knees: &[f64], labels: &[f64], tolerance: Tolerance) -> Self {
-        let mut is_used: Vec<bool> = vec![false; knees.len()];
-        let is_in_reach = |knee: usize, label: f64| (knees[knee] - label).abs() / curve.width() <= tolerance.0;
-        let knee_of_label: Vec<Option<usize>> = labels
-            .iter()
-            .map(|&label| {
-                nearest(knees, label)
-                    .filter(|&knee| is_in_reach(knee, label) && !std::mem::replace(&mut is_used[knee], true))
-            })
-            .collect();
-        Self { knee_of_label, knees: knees.len(), points: curve.len() }
+    /// As many pairs as there can be.
+    pub(crate) fn best(
+        curve: &Curve,
+        knees: &[impl Into<SizeRange> + Copy],
+        labels: &[impl Into<SizeRange> + Copy],
+        tolerance: Tolerance,
+    ) -> Self {
+        Self::new(curve, knees, labels, tolerance, Preset::Default)
     }
 
     pub(crate) fn is_hit(&self, knee: usize) -> bool {
@@ -103,8 +49,93 @@ impl Matching {
     }
 }
 
-fn nearest(sizes: &[f64], to: f64) -> Option<usize> {
-    (0..sizes.len()).min_by(|&a, &b| (sizes[a] - to).abs().total_cmp(&(sizes[b] - to).abs()))
+fn ranges(sizes: &[impl Into<SizeRange> + Copy]) -> Vec<SizeRange> {
+    sizes.iter().map(|&size| size.into()).collect()
+}
+
+/// What is to be paired. Each way to pair gives, for each label, the index of its knee.
+struct Sides<'a> {
+    curve: &'a Curve,
+    knees: Vec<SizeRange>,
+    labels: Vec<SizeRange>,
+    tolerance: Tolerance,
+}
+
+impl Sides<'_> {
+    fn gap(&self, label: usize, knee: usize) -> f64 {
+        self.labels[label].gap_to(self.knees[knee])
+    }
+
+    fn joins(&self, label: usize, knee: usize) -> bool {
+        self.tolerance.joins(self.curve, self.labels[label], self.knees[knee])
+    }
+
+    fn nearest(&self, label: usize, knees: impl Iterator<Item = usize>) -> Option<usize> {
+        knees.min_by(|&a, &b| self.gap(label, a).total_cmp(&self.gap(label, b)))
+    }
+
+    /// Whichever ends first, of either side, takes the partner that ends first. On a line, nothing pairs more.
+    fn most_pairs(&self) -> Vec<Option<usize>> {
+        let by_end = |ranges: &[SizeRange]| {
+            let mut order: Vec<usize> = (0..ranges.len()).collect();
+            order.sort_by(|&a, &b| ranges[b].to.total_cmp(&ranges[a].to));
+            order
+        };
+        // Those that are still free, with the one that ends first at the back.
+        let [mut labels, mut knees] = [by_end(&self.labels), by_end(&self.knees)];
+        let mut knee_of_label: Vec<Option<usize>> = vec![None; labels.len()];
+        while let (Some(&label), Some(&knee)) = (labels.last(), knees.last()) {
+            if self.labels[label].to <= self.knees[knee].to {
+                labels.pop();
+                knee_of_label[label] =
+                    knees.iter().rposition(|&knee| self.joins(label, knee)).map(|place| knees.remove(place));
+            } else {
+                knees.pop();
+                if let Some(place) = labels.iter().rposition(|&label| self.joins(label, knee)) {
+                    knee_of_label[labels.remove(place)] = Some(knee);
+                }
+            }
+        }
+        knee_of_label
+    }
+
+    /// As many pairs, but the natural ones, for the plot to mark.
+    fn nearer(&self, mut knee_of_label: Vec<Option<usize>>) -> Vec<Option<usize>> {
+        for label in (0..self.labels.len()).rev() {
+            let Some(own) = knee_of_label[label] else { continue };
+            let is_better = |&knee: &usize| {
+                self.gap(label, knee) < self.gap(label, own)
+                    && self.joins(label, knee)
+                    && !knee_of_label.contains(&Some(knee))
+            };
+            knee_of_label[label] = self.nearest(label, (0..self.knees.len()).filter(is_better)).or(Some(own));
+        }
+        for label in 0..self.labels.len() {
+            if knee_of_label[label].is_none() {
+                let pairs = knee_of_label.iter().enumerate().filter_map(|(other, &knee)| Some((other, knee?)));
+                let nearer = pairs
+                    .filter(|&(other, knee)| self.gap(label, knee) < self.gap(other, knee) && self.joins(label, knee));
+                if let Some((other, _)) = nearer.min_by(|a, b| self.gap(label, a.1).total_cmp(&self.gap(label, b.1))) {
+                    knee_of_label.swap(label, other);
+                }
+            }
+        }
+        knee_of_label
+    }
+
+    /// kneeliverse's rule: each label tries its nearest knee only.
+    fn greedy(&self) -> Vec<Option<usize>> {
+        let mut is_used: Vec<bool> = vec![false; self.knees.len()];
+        let is_in_reach = |label: usize, knee: usize| match self.tolerance.of {
+            ToleranceOf::Width => self.gap(label, knee) / self.curve.width() <= self.tolerance.share,
+            ToleranceOf::Size => self.joins(label, knee),
+        };
+        let pair = |label: usize| {
+            let nearest: Option<usize> = self.nearest(label, 0..self.knees.len());
+            nearest.filter(|&knee| is_in_reach(label, knee) && !std::mem::replace(&mut is_used[knee], true))
+        };
+        (0..self.labels.len()).map(pair).collect()
+    }
 }
 
 /// True positives, false positives, false negatives and true negatives.

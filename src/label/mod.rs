@@ -11,6 +11,9 @@ mod dependence;
 mod expected;
 mod leader;
 mod matching;
+mod range;
+#[cfg(test)]
+mod range_tests;
 #[cfg(test)]
 mod reference_tests;
 mod review;
@@ -24,13 +27,13 @@ pub(crate) use agreement::{Agreement, Truth};
 pub(crate) use annotation::{Annotation, Label, Origin, Placing, Status};
 pub(crate) use book::{Annotator, Author, CurveLabels, LabelBook};
 
-pub(crate) use bootstrap::mean_interval;
 pub(crate) use delivery::{Delivery, Difference, Prefer, Receipt};
 pub(crate) use dependence::Dependence;
 pub(crate) use expected::{curve_stem, expected_path, expected_text, is_expected_path, labels_beside, read_expected};
-pub(crate) use leader::{Scored, leader_in_words};
-pub(crate) use matching::{Confusion, Matching, Tolerance};
+pub(crate) use leader::{Scored, Standing, leader_in_words};
+pub(crate) use matching::{Confusion, Matching};
+pub(crate) use range::{SizeRange, Tolerance, ToleranceOf};
 pub(crate) use review::Proposal;
-pub(crate) use score::{Case, Spread, score_all};
+pub(crate) use score::{Case, Entrant, Fold, Spread, score_all};
 pub(crate) use table::{is_label_file, read_table, table_text};
-pub(crate) use tune::{Tuned, tune};
+pub(crate) use tune::{Tuned, truth_digest, tune};

@@ -16,7 +16,7 @@ fn the_reference_scores_are_reproduced() {
         let curve =
             crate::curve::read(&path, &CurveOptions::default(), &Progress::default()).unwrap().curves.remove(0).curve;
         let sizes = |key: &str| serde_json::from_value::<Vec<f64>>(case[key].clone()).unwrap();
-        let tolerance = Tolerance(case["params"]["tolerance"].as_f64().unwrap());
+        let tolerance = Tolerance { share: case["params"]["tolerance"].as_f64().unwrap(), of: ToleranceOf::Width };
         let found =
             Matching::new(&curve, &sizes("knee_x"), &sizes("label_x"), tolerance, Preset::Kneeliverse).confusion();
         for (key, value) in [

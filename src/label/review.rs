@@ -1,13 +1,13 @@
 //! What a reviewer chooses from, and labels that are carried over to a regenerated curve for review.
 
 use super::agreement::groups;
-use super::{Annotation, Author, Label, LabelBook, Status, Tolerance};
+use super::{Annotation, Author, Label, LabelBook, SizeRange, Status, Tolerance};
 use crate::curve::{Curve, Fingerprint};
 
 /// Labels of several annotators that stand for one knee.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Proposal {
-    /// The most central of them.
+    /// The most central of them, over the sizes that most of them cover.
     pub(crate) label: Label,
     /// For each annotator of the curve, in order.
     pub(crate) votes: Vec<Option<Label>>,
@@ -17,13 +17,14 @@ impl LabelBook {
     /// In order of size. Work that is not finished proposes too.
     pub(crate) fn proposals(&self, fingerprint: Fingerprint, curve: &Curve, tolerance: Tolerance) -> Vec<Proposal> {
         let annotations: Vec<&Annotation> = self.annotations(fingerprint).map(|(_, annotation)| annotation).collect();
-        let sizes: Vec<Vec<f64>> = annotations.iter().map(|annotation| annotation.sizes()).collect();
-        let proposals = groups(sizes, 1, tolerance.on(curve)).into_iter().filter_map(|group| {
+        let ranges: Vec<Vec<SizeRange>> = annotations.iter().map(|annotation| annotation.ranges()).collect();
+        let proposals = groups(ranges, 1, curve, tolerance).into_iter().filter_map(|group| {
             let mut votes: Vec<Option<Label>> = vec![None; annotations.len()];
-            for (annotator, size) in group.members {
-                votes[annotator] = annotations[annotator].labels.iter().copied().find(|label| label.size == size);
+            for &(annotator, range) in &group.members {
+                votes[annotator] = annotations[annotator].labels.iter().copied().find(|label| label.range() == range);
             }
-            let label: Label = votes.iter().flatten().copied().find(|label| label.size == group.centre)?;
+            let central: Label = *votes.iter().flatten().find(|label| label.range().ends().contains(&group.centre))?;
+            let label: Label = central.covering(group.covered_by(group.members.len() / 2 + 1));
             Some(Proposal { label, votes })
         });
         proposals.collect()
@@ -57,9 +58,10 @@ impl LabelBook {
         for (author, Annotation { labels, note, .. }) in work {
             let mut carried = Annotation { note, ..Annotation::default() };
             for label in labels {
-                let size: f64 = label.size * scale;
-                if curve.admits(size) {
-                    carried.add(Label { size: curve.sizes()[curve.nearest_row(size)], ..label });
+                let ends: [f64; 2] = label.range().ends().map(|end| end * scale);
+                if curve.admits(ends[0]) || curve.admits(ends[1]) {
+                    let [from, to] = ends.map(|end| curve.sizes()[curve.nearest_row(end)]);
+                    carried.add(label.covering(SizeRange { from, to }));
                 } else {
                     outside += 1;
                 }

@@ -4,43 +4,93 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Confusion, Matching, Tolerance};
+use super::{Confusion, Matching, SizeRange, Tolerance};
 use crate::base::progress::{Cancelled, Progress};
-use crate::curve::Curve;
-use crate::knee::{self, KneeOptions, Preset};
+use crate::curve::{Curve, Fingerprint, SizeAxis};
+use crate::knee::{Finder, KneeOptions, Preset};
+
+/// So many detectors share one [`Finder`]. More would leave processors idle where there are few curves.
+const SHARING: usize = 128;
 
 /// A curve with its ground truth.
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
     pub(crate) name: String,
     pub(crate) curve: Arc<Curve>,
-    pub(crate) labels: Vec<f64>,
+    pub(crate) fingerprint: Fingerprint,
+    pub(crate) labels: Vec<SizeRange>,
+    pub(crate) tolerance: Tolerance,
+    /// Whether every detector seeks its knees on the log axis.
+    pub(crate) is_on_log: bool,
 }
 
-/// `matching` chooses how knees are paired with labels.
-fn score_one(case: &Case, options: &KneeOptions, tolerance: Tolerance, matching: Preset) -> Confusion {
-    let knees: Vec<f64> = knee::find(&case.curve, options).knees.iter().map(|knee| knee.size).collect();
-    Matching::new(&case.curve, &knees, &case.labels, tolerance, matching).confusion()
+impl Case {
+    /// With the usual tolerance.
+    pub(crate) fn new(name: String, curve: Curve, labels: impl IntoIterator<Item = impl Into<SizeRange>>) -> Self {
+        Self {
+            name,
+            fingerprint: curve.fingerprint(),
+            curve: Arc::new(curve),
+            labels: labels.into_iter().map(Into::into).collect(),
+            tolerance: Tolerance::default(),
+            is_on_log: false,
+        }
+    }
 }
 
-/// For each detector, its result on each case. Every run advances `progress` by one.
+/// Parameters that were fitted without these curves.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fold {
+    pub(crate) options: KneeOptions,
+    pub(crate) held_out: Vec<Fingerprint>,
+}
+
+/// A detector as it is scored. One that was tuned meets each curve with parameters that have not seen it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Entrant {
+    /// For curves that are in no fold.
+    pub(crate) options: KneeOptions,
+    pub(crate) folds: Vec<Fold>,
+}
+
+impl From<KneeOptions> for Entrant {
+    fn from(options: KneeOptions) -> Self {
+        Self { options, folds: Vec::new() }
+    }
+}
+
+impl Entrant {
+    pub(crate) fn options_for(&self, curve: Fingerprint, is_on_log: bool) -> KneeOptions {
+        let fold: Option<&Fold> = self.folds.iter().find(|fold| fold.held_out.contains(&curve));
+        let options: &KneeOptions = fold.map_or(&self.options, |fold| &fold.options);
+        KneeOptions { axis: if is_on_log { SizeAxis::Log } else { options.axis }, ..options.clone() }
+    }
+}
+
+/// For each entrant, its result on each case. `matching` chooses how knees are paired with labels. Every run advances
+/// `progress` by one.
 pub(crate) fn score_all(
     cases: &[Case],
-    detectors: &[KneeOptions],
-    tolerance: Tolerance,
+    entrants: &[Entrant],
     matching: Preset,
     progress: &Progress,
 ) -> Result<Vec<Vec<Confusion>>, Cancelled> {
-    // Curves are the outer loop, so that each stays in the processor's cache.
-    let by_case: Vec<Vec<Confusion>> = (cases.par_iter())
-        .map(|case| {
-            detectors
-                .par_iter()
-                .map(|options| progress.advance(1).map(|()| score_one(case, options, tolerance, matching)))
-                .collect()
-        })
-        .collect::<Result<_, Cancelled>>()?;
-    Ok((0..detectors.len()).map(|detector| by_case.iter().map(|results| results[detector]).collect()).collect())
+    let score_some = |case: &Case, entrants: &[Entrant]| -> Result<Vec<Confusion>, Cancelled> {
+        let mut finder = Finder::new(&case.curve);
+        let score = |entrant: &Entrant| {
+            progress.advance(1)?;
+            let found = finder.find(&entrant.options_for(case.fingerprint, case.is_on_log));
+            let knees: Vec<f64> = found.knees.iter().map(|knee| knee.size).collect();
+            Ok(Matching::new(&case.curve, &knees, &case.labels, case.tolerance, matching).confusion())
+        };
+        entrants.iter().map(score).collect()
+    };
+    let score_case = |case: &Case| -> Result<Vec<Confusion>, Cancelled> {
+        let parts = entrants.par_chunks(SHARING).map(|entrants| score_some(case, entrants));
+        Ok(parts.collect::<Result<Vec<Vec<Confusion>>, Cancelled>>()?.concat())
+    };
+    let by_case: Vec<Vec<Confusion>> = cases.par_iter().map(score_case).collect::<Result<_, Cancelled>>()?;
+    Ok((0..entrants.len()).map(|entrant| by_case.iter().map(|results| results[entrant]).collect()).collect())
 }
 
 /// What a box plot shows. Whiskers reach the last value within 1.5 boxes.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use super::{Annotator, Author, Label, LabelBook, Origin, Placing, Status};
+use super::{Annotator, Author, Label, LabelBook, Origin, Placing, SizeRange, Status};
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::base::input::Input;
 use crate::base::named::Named;
@@ -17,7 +17,7 @@ use crate::text::{
 };
 
 /// New ones go at the end, since scripts may count columns.
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 14] = [
     "curve_id",
     "curve",
     "annotator",
@@ -31,8 +31,9 @@ const COLUMNS: [&str; 13] = [
     "blind",
     "snapped",
     "verdict",
+    "size_to",
 ];
-const SIZE_AND_RATIO: [usize; 2] = [4, 5];
+const NUMBER_COLUMNS: [usize; 3] = [4, 5, 13];
 
 type Row = [String; COLUMNS.len()];
 
@@ -68,6 +69,7 @@ pub(crate) fn table_text<'a>(book: &LabelBook, curve_of: impl Fn(Fingerprint) ->
                     cell(placing.map(|placing| answer(placing.is_blind))),
                     cell(placing.map(|placing| answer(placing.is_snapped))),
                     answer(*author == Author::Review).to_owned(),
+                    cell(label.and_then(|label| label.size_to)),
                 ];
                 rows.push(row.into());
             }
@@ -102,7 +104,7 @@ pub(crate) fn read_table(path: &Path, check: SizeCheck<'_>) -> Result<LabelBook>
 
 pub(super) fn parse(input: Input, check: SizeCheck<'_>) -> Result<LabelBook> {
     let rows: Vec<(u64, Row)> = read_rows(input)?;
-    let mut numbers = rows.iter().flat_map(|(_, row)| SIZE_AND_RATIO.map(|column| row[column].as_str()));
+    let mut numbers = rows.iter().flat_map(|(_, row)| NUMBER_COLUMNS.map(|column| row[column].as_str()));
     let mark: DecimalMark = numbers.find_map(DecimalMark::proven_by).unwrap_or(DecimalMark::Point);
     let mut book = LabelBook::default();
     for (line, row) in &rows {
@@ -167,7 +169,8 @@ fn refuse(cell: &str, wanted: &str) -> Error {
 }
 
 fn take_row(book: &mut LabelBook, row: &Row, mark: DecimalMark, check: SizeCheck<'_>) -> Result<()> {
-    let [id, curve, annotator, status, size, _, origin, note, unsure, placed_at, blind, snapped, verdict] = row;
+    let [id, curve, annotator, status, size, _, origin, note, unsure, placed_at, blind, snapped, verdict, size_to] =
+        row;
     let fingerprint: Fingerprint = id.trim().parse().map_err(|_| refuse(id, "a curve's id"))?;
     let status: Status = match status.trim() {
         "" => Status::Done,
@@ -179,10 +182,8 @@ fn take_row(book: &mut LabelBook, row: &Row, mark: DecimalMark, check: SizeCheck
         name => Author::Annotator(Annotator(name.to_owned())),
     };
     let mut label: Option<Label> = None;
-    if !size.trim().is_empty() {
-        let number: Option<f64> = Number::parse(size.trim(), mark).map(|number| number.value);
-        let size: f64 = number.ok_or_else(|| refuse(size, "a size"))?;
-        check(fingerprint, size)?;
+    if let Some(range) = range_in([size, size_to], mark)? {
+        range.ends().into_iter().try_for_each(|end| check(fingerprint, end))?;
         if status == Status::NoKnees {
             return Err(Error::malformed("the row has a label, but its status says that there are no knees"));
         }
@@ -197,7 +198,8 @@ fn take_row(book: &mut LabelBook, row: &Row, mark: DecimalMark, check: SizeCheck
                 is_snapped: yes_or_no(snapped)?,
             }),
         };
-        label = Some(Label { size, origin: origin_named(origin.trim())?, is_unsure: yes_or_no(unsure)?, placing });
+        let plain = Label::new(range.from, origin_named(origin.trim())?).covering(range);
+        label = Some(Label { is_unsure: yes_or_no(unsure)?, placing, ..plain });
     }
     book.edit(fingerprint, unguarded(curve), author, |annotation| {
         label.into_iter().for_each(|label| annotation.add(label));
@@ -210,6 +212,21 @@ fn take_row(book: &mut LabelBook, row: &Row, mark: DecimalMark, check: SizeCheck
         }
     });
     Ok(())
+}
+
+/// From the cells under `size` and `size_to`. `None` if the row has no label.
+fn range_in(cells: [&str; 2], mark: DecimalMark) -> Result<Option<SizeRange>> {
+    let [from, to] = cells.map(|cell| match cell.trim() {
+        "" => Ok(None),
+        text => Number::parse(text, mark).map(|number| Some(number.value)).ok_or_else(|| refuse(cell, "a size")),
+    });
+    match (from?, to?) {
+        (None, Some(_)) => Err(Error::malformed("the row has a size_to, but no size for the range to start at")),
+        (Some(from), Some(to)) if to < from => {
+            Err(Error::malformed(format!("the range ends at {to}, before its start at {from}")))
+        }
+        (from, to) => Ok(from.map(|from| SizeRange { from, to: to.unwrap_or(from) })),
+    }
 }
 
 fn yes_or_no(cell: &str) -> Result<bool> {

@@ -1,9 +1,8 @@
 use std::num::NonZeroUsize;
-use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::bootstrap::is_clearly_ahead;
+use super::bootstrap::{is_clearly_ahead, mean_interval};
 use super::*;
 use crate::Progress;
 
@@ -24,6 +23,10 @@ pub(super) fn book_of(entries: &[(&str, &[f64])]) -> LabelBook {
         });
     }
     book
+}
+
+fn points(labels: Vec<SizeRange>) -> Vec<f64> {
+    labels.iter().inspect(|label| assert!(label.is_point())).map(|label| label.from).collect()
 }
 
 #[test]
@@ -47,12 +50,12 @@ fn no_knees_or_no_labels_has_a_score() {
 #[test]
 fn a_consensus_counts_each_annotator_once() {
     let book = book_of(&[("a", &[100.0, 500.0, 504.0]), ("b", &[104.0, 800.0]), ("c", &[107.0, 805.0])]);
-    let labels = |truth: Truth| truth.labels(&book, line().fingerprint(), &line(), Tolerance::default());
+    let labels = |truth: Truth| truth.labels(&book, line().fingerprint(), &line(), Tolerance::default()).map(points);
     let at_least = |votes| labels(Truth::AtLeast(NonZeroUsize::new(votes).unwrap()));
     assert_eq!(labels(Truth::Majority), Some(vec![104.0, 800.0]));
     assert_eq!((at_least(3), at_least(4)), (Some(vec![104.0]), None));
     let agreement = Agreement::new(&book, [(line().fingerprint(), &line()); 2], Tolerance::default());
-    assert!((agreement.ceiling().unwrap() - 0.604).abs() < 0.001, "{agreement:?}");
+    assert!((agreement.mean_mcc().unwrap() - 0.604).abs() < 0.001, "{agreement:?}");
     let f1s = |scores: Vec<Confusion>| scores.into_iter().map(Confusion::f1).collect::<Vec<_>>();
     assert_eq!(agreement.pairs.into_values().map(f1s).collect::<Vec<_>>(), [[0.4], [0.4], [1.0]], "a copy counts once");
     assert_eq!(agreement.disputed.into_values().collect::<Vec<_>>(), [0.6]);
@@ -60,7 +63,9 @@ fn a_consensus_counts_each_annotator_once() {
 
 #[test]
 fn a_curve_with_nothing_agreed_on_is_not_scored() {
-    let truth = |book: LabelBook| Truth::Majority.labels(&book, line().fingerprint(), &line(), Tolerance::default());
+    let truth = |book: LabelBook| {
+        Truth::Majority.labels(&book, line().fingerprint(), &line(), Tolerance::default()).map(points)
+    };
     assert_eq!(truth(book_of(&[("a", &[100.0]), ("b", &[300.0])])), None);
     assert_eq!(truth(book_of(&[("a", &[100.0]), ("b", &[]), ("c", &[])])), Some(vec![]));
 }
@@ -78,7 +83,8 @@ fn a_verdict_starts_from_the_majority_and_overrides_the_votes_once_it_is_conclud
     assert_eq!(book.verdict_or_draft(curve, &line(), tolerance).sizes(), [100.0]);
     let truths =
         [Truth::Majority, Truth::AtLeast(NonZeroUsize::new(3).unwrap()), Truth::Annotator(Annotator("a".into()))];
-    let labels = |book: &LabelBook| truths.each_ref().map(|truth| truth.labels(book, curve, &line(), tolerance));
+    let labels =
+        |book: &LabelBook| truths.each_ref().map(|truth| truth.labels(book, curve, &line(), tolerance).map(points));
     book.edit(curve, "line", Author::Review, |verdict| verdict.add(Label::new(800.0, Origin::Placed)));
     assert_eq!(labels(&book), [Some(vec![100.0]), None, Some(vec![100.0, 500.0])]);
     book.edit(curve, "line", Author::Review, Annotation::finish);
@@ -116,7 +122,7 @@ fn expected_files_are_read_as_people_save_them() {
     assert!(path.ends_with("line_expected.csv"));
     let read = |text: &str| std::fs::write(&path, text).map(|()| read_expected(&path, &line())).unwrap();
     for text in [
-        &expected_text(&line(), &[300.0, 100.0]),
+        &expected_text(&line(), &[300.0.into(), SizeRange { from: 90.0, to: 110.0 }]),
         "300\n100\n",
         "x;y\r\n300;0,7\r\n100;0,9",
         "3.0e+02 0.7\n1.0e+02 0.9",
@@ -140,13 +146,19 @@ fn expected_files_are_read_as_people_save_them() {
 fn tuning_is_seeded_and_repairs_a_bad_start() {
     let cases: Vec<Case> = (0..10)
         .map(|seed| Planted::new(seed, 400))
-        .map(|planted| Case { name: String::new(), curve: Arc::new(planted.curve), labels: planted.knees })
+        .map(|planted| Case::new(String::new(), planted.curve, planted.knees))
         .collect();
     let start = KneeOptions { min_gain: 0.5, ..KneeOptions::new(Method::Bend, Preset::Default) };
-    let run = |progress: &Progress| tune(&cases, &start, Tolerance::default(), 1, progress);
+    let run = |progress: &Progress| {
+        tune(&cases, std::slice::from_ref(&start), Preset::Default, 1, progress).map(|mut all| all.remove(0))
+    };
     let tuned = run(&Progress::default()).unwrap();
     assert!(tuned.before < 0.7 && tuned.fitted > 0.9 && tuned.cross_validated.unwrap() > 0.85, "{tuned:?}");
     assert_eq!(run(&Progress::default()).unwrap(), tuned);
+    let both = [KneeOptions::new(Method::Z, Preset::Default), start.clone()];
+    assert_eq!(tune(&cases, &both, Preset::Default, 1, &Progress::default()).unwrap()[1], tuned);
+    let scores = score_all(&cases, &[tuned.entrant()], Preset::Default, &Progress::default()).unwrap();
+    assert!((Confusion::mean(&scores[0], Confusion::mcc) - tuned.cross_validated.unwrap()).abs() < 1e-12);
     let cancelled = Progress::default();
     cancelled.cancel();
     assert!(run(&cancelled).is_err());

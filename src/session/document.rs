@@ -1,15 +1,13 @@
 //! Everything that the user has decided. Undo goes back through copies of it.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::ViewState;
+use super::{Detection, ViewState};
 use crate::advice::Question;
 use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::base::units::format_count;
-use crate::curve::{CurveOptions, FileKind, SizeAxis};
-use crate::knee::{KneeOptions, Method, Preset};
+use crate::curve::{CurveOptions, FileKind};
 use crate::label::{LabelBook, Tolerance, Truth};
 use crate::memory::MemorySetup;
 use crate::mrc::{MrcOptions, Policy, Start, WarmUp};
@@ -23,7 +21,8 @@ pub(crate) struct Document {
     pub(crate) sources: Vec<Source>,
     pub(crate) question: Question,
     pub(crate) detection: Detection,
-    pub(crate) tolerance: Tolerance,
+    /// See [`Document::tolerance_in_use`].
+    pub(crate) tolerance: WidthShare,
     pub(crate) truth: Truth,
     pub(crate) labels: LabelBook,
     pub(crate) labelling: Labelling,
@@ -34,12 +33,24 @@ pub(crate) struct Document {
     pub(crate) talk: Vec<TalkStep>,
 }
 
+/// A tolerance, as a share of a curve's width.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct WidthShare(pub(crate) f64);
+
+impl Default for WidthShare {
+    fn default() -> Self {
+        Self(Tolerance::default().share)
+    }
+}
+
 /// The rules of a set of labelled curves.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Labelling {
     pub(crate) guidelines: String,
     /// Whether scores leave out work that a detector or another annotator may have swayed.
     pub(crate) is_independent_only: bool,
+    /// A tolerance as a share of the size, which takes the place of that of the width.
+    pub(crate) size_tolerance: Option<f64>,
 }
 
 /// A view that the user has pinned, to show in a talk.
@@ -179,47 +190,4 @@ impl Settings {
 
 pub(crate) fn with_remarks(name: &str, remarks: &[String]) -> String {
     if remarks.is_empty() { name.to_owned() } else { format!("{name} ({})", remarks.join(", ")) }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Detection {
-    /// The method whose knees fill the table.
-    pub(crate) method: Method,
-    pub(crate) overlaid: Vec<Method>,
-    pub(crate) preset: Preset,
-    pub(crate) best: Option<NonZeroUsize>,
-    /// The scale that knees are sought on. The plot's own axis only changes the picture.
-    pub(crate) axis: SizeAxis,
-    /// Options that differ from their preset's.
-    pub(super) changed: Vec<KneeOptions>,
-}
-
-impl Detection {
-    /// The chosen method first.
-    pub(crate) fn methods(&self) -> impl Iterator<Item = Method> {
-        std::iter::once(self.method).chain(self.overlaid.iter().copied().filter(|&method| method != self.method))
-    }
-
-    /// The method's own parameters, as they are scored and tuned.
-    pub(crate) fn options(&self, method: Method) -> KneeOptions {
-        let preset = KneeOptions::new(method, self.preset);
-        self.changed
-            .iter()
-            .find(|options| (options.method, options.preset) == (method, preset.preset))
-            .cloned()
-            .unwrap_or(preset)
-    }
-
-    /// The options for what is on screen.
-    pub(crate) fn shown_options(&self, method: Method) -> KneeOptions {
-        KneeOptions { axis: self.axis, best: self.best, ..self.options(method) }
-    }
-
-    pub(crate) fn set_options(&mut self, options: KneeOptions) {
-        self.changed.retain(|other| (other.method, other.preset) != (options.method, options.preset));
-        if options != KneeOptions::new(options.method, options.preset) {
-            self.changed.push(options);
-            self.changed.sort_by_key(|options| (options.method, options.preset));
-        }
-    }
 }

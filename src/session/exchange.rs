@@ -31,7 +31,7 @@ impl Session {
 
     /// A label that the session already holds passes, so that its own export can always be read back.
     fn check_label(&self, curve: Fingerprint, size: f64) -> Result<()> {
-        let is_known = || self.document().labels.all_on(curve).any(|(_, work)| work.sizes().contains(&size));
+        let is_known = || self.document().labels.all_on(curve).any(|(_, work)| work.with_end_at(size).is_some());
         match self.curve_with(curve) {
             _ if is_known() => Ok(()),
             Some(curve) => curve.check_label(size),
@@ -43,7 +43,8 @@ impl Session {
     fn check_labels(&self, book: &LabelBook) -> Result<()> {
         for (curve, labels) in book.curves() {
             for (author, work) in &labels.by {
-                let checked: Result<()> = work.labels.iter().try_for_each(|label| self.check_label(curve, label.size));
+                let mut ends = work.labels.iter().flat_map(|label| label.range().ends());
+                let checked: Result<()> = ends.try_for_each(|size| self.check_label(curve, size));
                 checked.map_err(|error| Error::malformed(format!("\"{author}\" on \"{}\": {error}", labels.name)))?;
             }
         }

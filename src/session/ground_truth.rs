@@ -5,8 +5,11 @@ use std::collections::BTreeSet;
 
 use super::{CurveId, Document, Gesture, OpenCurve, Origin, Session};
 use crate::base::units::counted;
-use crate::curve::{Curve, Fingerprint};
-use crate::label::{Agreement, Case, CurveLabels, Delivery, Dependence, LabelBook, Prefer, Receipt, Truth};
+use crate::curve::{Curve, Fingerprint, SizeAxis};
+use crate::label::{
+    Agreement, Case, CurveLabels, Delivery, Dependence, LabelBook, Prefer, Receipt, SizeRange, Tolerance, ToleranceOf,
+    Truth,
+};
 
 /// A curve that has no labels, and an earlier version of it that has.
 pub(crate) struct Regenerated<'a> {
@@ -17,6 +20,25 @@ pub(crate) struct Regenerated<'a> {
 }
 
 impl Document {
+    pub(crate) fn tolerance_in_use(&self) -> Tolerance {
+        match self.labelling.size_tolerance {
+            Some(share) => Tolerance { share, of: ToleranceOf::Size },
+            None => Tolerance { share: self.tolerance.0, of: ToleranceOf::Width },
+        }
+    }
+
+    pub(crate) fn set_tolerance(&mut self, Tolerance { share, of }: Tolerance) {
+        self.labelling.size_tolerance = (of == ToleranceOf::Size).then_some(share);
+        if of == ToleranceOf::Width {
+            self.tolerance.0 = share;
+        }
+    }
+
+    /// A tolerance of the width belongs to the linear axis, so with that the detector's own scale is not used.
+    pub(crate) fn is_scored_on_log(&self) -> bool {
+        self.labelling.size_tolerance.is_some() && self.detection.axis == SizeAxis::Log
+    }
+
     pub(crate) fn scored_labels(&self) -> Cow<'_, LabelBook> {
         if self.labelling.is_independent_only {
             Cow::Owned(self.labels.independent())
@@ -58,24 +80,36 @@ impl Session {
 
     /// The curves that have a ground truth.
     pub(crate) fn cases(&self) -> Vec<(CurveId, Case)> {
-        let Document { truth, tolerance, .. } = self.document();
-        let book = self.document().scored_labels();
+        let document: &Document = self.document();
+        let book = document.scored_labels();
+        let (tolerance, is_on_log) = (document.tolerance_in_use(), document.is_scored_on_log());
         let case = |open: OpenCurve<'_>| {
-            let curve = &open.entry.data.curve;
-            let labels: Vec<f64> = truth.labels(&book, open.fingerprint(), curve, *tolerance)?;
-            Some((open.id(), Case { name: open.title(), curve: curve.clone(), labels }))
+            let (curve, fingerprint) = (open.entry.data.curve.clone(), open.fingerprint());
+            let labels: Vec<SizeRange> = document.truth.labels(&book, fingerprint, &curve, tolerance)?;
+            Some((open.id(), Case { name: open.title(), curve, fingerprint, labels, tolerance, is_on_log }))
         };
         self.distinct_curves().filter_map(case).collect()
+    }
+
+    /// How many curves have no ground truth because their annotators agree on nothing, and no review has settled it.
+    pub(crate) fn left_out_as_disputed(&self) -> usize {
+        let document: &Document = self.document();
+        if matches!(document.truth, Truth::Annotator(_)) {
+            return 0;
+        }
+        let book = document.scored_labels();
+        let scored: BTreeSet<Fingerprint> = self.cases().iter().map(|(_, case)| case.fingerprint).collect();
+        let is_left_out = |curve: &Fingerprint| !scored.contains(curve) && book.resolution(*curve).is_none();
+        self.agreement_in(&book).disputed.into_keys().filter(is_left_out).count()
     }
 
     /// Of the labels that the ground truth is made from.
     pub(crate) fn dependence(&self) -> Dependence {
         let mut dependence = Dependence::default();
-        let Document { truth, tolerance, .. } = self.document();
+        let (truth, tolerance) = (&self.document().truth, self.document().tolerance_in_use());
         let book = self.document().scored_labels();
-        let is_scored = |open: &OpenCurve<'_>| {
-            truth.labels(&book, open.fingerprint(), &open.entry.data.curve, *tolerance).is_some()
-        };
+        let is_scored =
+            |open: &OpenCurve<'_>| truth.labels(&book, open.fingerprint(), &open.entry.data.curve, tolerance).is_some();
         for open in self.distinct_curves().filter(is_scored) {
             let witnesses = truth.witnesses(&book, open.fingerprint());
             witnesses.iter().flat_map(|work| &work.labels).for_each(|&label| dependence.count(label));
@@ -85,7 +119,7 @@ impl Session {
 
     pub(crate) fn agreement_in(&self, book: &LabelBook) -> Agreement {
         let curves = self.curves().map(|open| (open.fingerprint(), open.entry.data.curve.as_ref()));
-        Agreement::new(book, curves, self.document().tolerance)
+        Agreement::new(book, curves, self.document().tolerance_in_use())
     }
 
     /// Says so if one person seems to vote under two names.
@@ -100,7 +134,10 @@ impl Session {
     pub(crate) fn outside_warning(&self) -> Option<String> {
         self.distinct_curves().find_map(|open| {
             self.document().labels.all_on(open.fingerprint()).find_map(|(author, work)| {
-                let error = work.labels.iter().find_map(|label| open.entry.data.curve.check_label(label.size).err())?;
+                let curve: &Curve = &open.entry.data.curve;
+                let is_off = |label: &SizeRange| !curve.admits(label.to);
+                let error =
+                    work.ranges().into_iter().filter(is_off).find_map(|label| curve.check_label(label.from).err())?;
                 Some(format!("A label of \"{author}\" on {} cannot be hit: {error}.", open.title()))
             })
         })

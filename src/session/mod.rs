@@ -3,6 +3,7 @@
 mod backup;
 mod change;
 mod command_line;
+mod detection;
 mod document;
 mod exchange;
 mod file;
@@ -23,8 +24,9 @@ mod tests;
 mod unsaved;
 mod view;
 
+pub(crate) use detection::Detection;
 pub(crate) use document::{
-    Detection, Document, Labelling, Origin, Revision, Settings, Source, SourceId, TalkStep, with_remarks,
+    Document, Labelling, Origin, Revision, Settings, Source, SourceId, TalkStep, WidthShare, with_remarks,
 };
 pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};

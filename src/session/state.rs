@@ -159,6 +159,8 @@ impl Session {
 
     pub(crate) fn new_source(&mut self, origin: Origin) -> Source {
         let revision = self.new_revision();
+        // A table that was asked for is of the traces that were ticked then.
+        self.view.table_one_without.extend(self.view.wants_table_one.then_some(SourceId(revision.0)));
         let mut settings = Settings::default();
         if matches!(origin, Origin::File(_)) {
             settings.trace.ops = Ops::Auto;
@@ -333,9 +335,10 @@ impl Session {
     pub(crate) fn put_explored(&mut self, revision: Revision, explored: Explored) {
         let Some(loaded) = self.results.get_mut(&revision).map(Arc::make_mut) else { return };
         let setup: &TierSetup = &self.document.tiers;
+        let is_for_table = |other: &Explored| TableOne::needs(other, &self.view.table_one_policies, &setup.selections);
         loaded.note_new_result();
         let kept: &mut Vec<Arc<Explored>> = &mut loaded.explored;
-        let earlier = kept.iter().rfind(|other| other.hierarchy != setup.hierarchy && !TableOne::counts(other));
+        let earlier = kept.iter().rfind(|other| other.hierarchy != setup.hierarchy && !is_for_table(other));
         let earlier: Option<Hierarchy> = earlier.map(|other| other.hierarchy.clone());
         kept.retain(|other| {
             let is_of_use: bool = other.hierarchy == setup.hierarchy || Some(&other.hierarchy) == earlier.as_ref();
@@ -344,10 +347,11 @@ impl Session {
                 matches!(other.selection, Selection::Given(_)) && !setup.selections.contains(&other.selection);
             let is_replaced: bool = other.is_of(&explored.hierarchy, &explored.selection)
                 || (is_passing && matches!(explored.selection, Selection::Given(_)));
-            (is_of_use || TableOne::counts(other)) && !is_replaced
+            (is_of_use || is_for_table(other)) && !is_replaced
         });
         kept.push(Arc::new(explored));
-        kept.drain(..kept.len().saturating_sub(TIER_RESULTS));
+        let others: usize = kept.iter().filter(|other| !is_for_table(other)).count();
+        kept.extract_if(.., |other| !is_for_table(other)).take(others.saturating_sub(TIER_RESULTS)).for_each(drop);
         self.edition += 1;
     }
 

@@ -230,7 +230,7 @@ fn a_version_1_session_opens_whole() {
     assert!(detection.method == crate::knee::Method::Z && detection.options(detection.method).dx == 0.05);
     assert_eq!(
         session.cases().into_iter().map(|(_, case)| (case.name, case.labels)).collect::<Vec<_>>(),
-        [("steps.csv".to_owned(), vec![3.0])]
+        [("steps.csv".to_owned(), vec![3.0.into()])]
     );
     assert_eq!(session.curves().last().unwrap().entry.data.curve.miss_ratios(), [0.9, 0.9, 0.2, 0.2, 0.2]);
 }

@@ -6,7 +6,9 @@ use super::SourceId;
 use crate::base::named::named_enum;
 use crate::curve::{SizeAxis, Values};
 use crate::figure::Camera;
+use crate::mrc::Policy;
 use crate::mrc::Weighting;
+use crate::tiers::TableOne;
 
 named_enum! {
     #[derive(Default)]
@@ -30,6 +32,7 @@ named_enum! {
         HeatMap = "heat-map", "Heat map", "The same from above, with contours";
         Cost = "cost", "Cost", "Price against latency, and what to buy";
         Table = "table", "Compare methods", "The ways to choose sizes, compared over the open traces as in the paper's Table I";
+        Sheet = "sheet", "Figure", "The points of each way of choosing sizes, on the surface of each trace";
     }
 }
 
@@ -118,6 +121,8 @@ pub(crate) struct ViewState {
     pub(crate) wants_prices: bool,
     pub(crate) wants_table_one: bool,
     pub(crate) table_one_without: BTreeSet<SourceId>,
+    /// Each is used in both tiers.
+    pub(crate) table_one_policies: BTreeSet<Policy>,
     pub(crate) camera: Camera,
     pub(crate) plan_subject: PlanSubject,
     pub(crate) traffic_page: TrafficPage,
@@ -177,6 +182,7 @@ impl Default for ViewState {
             wants_prices: false,
             wants_table_one: false,
             table_one_without: BTreeSet::new(),
+            table_one_policies: TableOne::POLICIES.into(),
             camera: Camera::default(),
             plan_subject: PlanSubject::default(),
             traffic_page: TrafficPage::default(),

@@ -10,6 +10,7 @@ mod explore;
 mod grid;
 mod hierarchy;
 mod iris;
+mod one_tier;
 mod pareto;
 mod tier;
 
@@ -32,7 +33,8 @@ pub(crate) use explore::explore;
 pub(crate) use grid::Grid;
 pub(crate) use hierarchy::MAX_TIERS;
 pub use hierarchy::{Hierarchy, TierPoint};
+pub(crate) use one_tier::OneTier;
 pub use selection::Selection;
 pub(crate) use setup::{MAX_SELECTIONS, TierSetup};
 pub(crate) use size_scale::SizeScale;
-pub(crate) use table_one::{MeanScores, TableOne};
+pub(crate) use table_one::{MeanScores, TableOne, TraceResults};

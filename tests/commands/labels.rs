@@ -39,6 +39,27 @@ fn tuned_parameters_can_be_given_back() {
 }
 
 #[test]
+fn all_methods_are_tuned_and_ranked_by_their_cross_validated_scores() {
+    let folder = labelled();
+    let all = folder.json("tune set --method all --plot tuned.svg");
+    let methods = all["methods"].as_array().unwrap();
+    assert!(methods.len() == 11 && methods.iter().rev().map(|own| own["mcc_cross_validated"].as_f64()).is_sorted());
+    assert!(
+        methods.contains(&folder.json("tune set --method z"))
+            && folder.read("tuned.svg").contains("Tuned, cross-validated")
+    );
+}
+
+#[test]
+fn the_tolerance_can_be_a_share_of_the_size() {
+    let folder = labelled();
+    let hits = |flags: &str| {
+        folder.write("set/b_expected.csv", "54\n").json(&format!("score set/b.csv{flags}"))["results"][0]["tp"].clone()
+    };
+    assert_eq!(["", " --tolerance-of size", " --tolerance-of size --tolerance 0.05"].map(hits), [0, 1, 0]);
+}
+
+#[test]
 fn the_example_session_can_be_scored() {
     let folder = Folder::new();
     let scores =

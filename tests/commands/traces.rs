@@ -121,7 +121,7 @@ fn a_trace_with_no_reuse_has_no_hypervolume_share() {
     let report = folder.json("tiers t --compare --plot surface.svg");
     assert_eq!(report["baseline"]["hypervolume"], 0.0);
     assert_eq!(report.get("hypervolume_share"), Some(&serde_json::Value::Null));
-    assert!(folder.read("surface.svg").contains("coverage n/a"));
+    assert!(folder.read("surface.svg").contains("HV n/a"));
 }
 
 #[test]

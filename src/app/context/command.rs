@@ -148,12 +148,14 @@ commands! {
     LabelCommand for ViewCommand::Label {
         CursorLeft = "Cursor left", "Move the cursor along the curve", PLAIN + ArrowLeft;
         CursorRight = "Cursor right", "Move the cursor along the curve", PLAIN + ArrowRight;
-        CursorFarLeft = "Cursor far left", "Move the cursor ten steps", SHIFT + ArrowLeft;
-        CursorFarRight = "Cursor far right", "Move the cursor ten steps", SHIFT + ArrowRight;
+        CursorFarLeft = "Cursor far left", "Move the cursor ten steps", CTRL_SHIFT + ArrowLeft;
+        CursorFarRight = "Cursor far right", "Move the cursor ten steps", CTRL_SHIFT + ArrowRight;
         CursorPointLeft = "Cursor one point left", "Move the cursor by one point of the curve", ALT + ArrowLeft;
         CursorPointRight = "Cursor one point right", "Move the cursor by one point of the curve", ALT + ArrowRight;
         Place = "Place a label", "Place a label at the cursor", PLAIN + Space;
         PlaceOnFloor = "Place on the nearest floor", "Place a label on the floor of the nearest cliff", SHIFT + Space;
+        StretchLeft = "Stretch a label left", "Make a range from the cursor, or move the end of the label there", SHIFT + ArrowLeft;
+        StretchRight = "Stretch a label right", "Make a range from the cursor, or move the end of the label there", SHIFT + ArrowRight;
         NudgeLeft = "Nudge the label left", "Move the label at the cursor", CTRL + ArrowLeft;
         NudgeRight = "Nudge the label right", "Move the label at the cursor", CTRL + ArrowRight;
         DeleteLabel = "Delete the label", "Remove the label at the cursor", PLAIN + Delete, PLAIN + Backspace;
@@ -169,6 +171,7 @@ commands! {
     }
     ScoreCommand for ViewCommand::Score {
         ExportScores = "Export scores…", "Write every method's score on every curve as CSV" => shows_scores;
+        TuneAll = "Tune all", "Tune every method, and rank them by cross-validated scores" => shows_scores;
     }
     TiersCommand for ViewCommand::Tiers {
         ExportTiers = "Export tier table…", "Write the points of every selection, the offers or the comparison of methods, as CSV" => shows_tiers;

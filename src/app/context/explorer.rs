@@ -26,6 +26,13 @@ pub(in crate::app) enum TierWork {
     Buy(Box<PurchaseQuery>),
 }
 
+impl TierRequest {
+    pub(in crate::app) fn is_done_in(&self, session: &Session) -> bool {
+        let loaded = session.document().revised(self.revision).and_then(|source| session.loaded(source));
+        loaded.is_some_and(|loaded| self.work.is_done_in(loaded))
+    }
+}
+
 impl TierWork {
     fn is_done_in(&self, loaded: &Loaded) -> bool {
         match self {

@@ -25,7 +25,13 @@ fn import(window: &mut Window, path: &Path) {
 }
 
 fn truth(window: &Window) -> Vec<Vec<f64>> {
-    window.app().session.cases().into_iter().map(|(_, case)| case.labels).collect()
+    window
+        .app()
+        .session
+        .cases()
+        .into_iter()
+        .map(|(_, case)| case.labels.iter().map(|label| label.from).collect())
+        .collect()
 }
 
 fn shown(window: &Window) -> String {
@@ -86,7 +92,7 @@ fn two_annotators_go_through_delivery_correction_and_review_to_a_score() {
     let window = Window::open(&[&folder.join("set.ron")]);
     assert_eq!(truth(&window), [vec![200.0, 600.0], vec![400.0], vec![]]);
     assert!(window.has("Bend | 1.000 | 1.00 to 1.00") && window.has("is within the 95% interval"));
-    assert!(window.has("Ceiling: annotators against each other, 0.833") && !window.has("circular"));
+    assert!(window.has("Annotators against each other, 0.833") && !window.has("circular"));
 }
 
 #[test]

@@ -65,7 +65,8 @@ fn a_double_click_or_a_pan_adds_no_label() {
     let at = window.at(PLOT, 300.0);
     [true, false, true, false].into_iter().for_each(|pressed| window.button(at, PointerButton::Primary, pressed));
     window.pause();
-    window.drag(at, window.at(PLOT, 500.0), PointerButton::Primary);
+    window.drag(at, window.at(PLOT, 500.0), PointerButton::Middle);
+    window.drag(at + egui::vec2(0.0, 150.0), at + egui::vec2(80.0, 150.0), PointerButton::Primary);
     assert!(window.app().session.document().labels.is_empty());
 }
 
@@ -106,7 +107,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     window.press(Modifiers::COMMAND, &[Key::I]);
     window.enter_path(&other_folder.join("labels.csv"));
     window.press(Modifiers::COMMAND, &[Key::Num5]);
-    assert!(window.has("first and second: F1 0.83 on 2 curves"));
+    assert!(window.has("first and second: F1 0.83 on 2 scored curves"));
     // The majority leaves a.csv one label, so its second knee is a false alarm.
     assert!(window.has("Bend | 0.902 | 0.71 to 1.00 | – | 0.833 | 1.000 | 0.889"), "{:?}", window.rows());
     window.export("For kneeliverse", &folder.join("out"));
@@ -115,7 +116,7 @@ fn a_second_annotator_is_merged_and_the_scores_follow() {
     window.click("Tune Bend");
     assert!(window.has("Cross-validated"));
     window.choose("Labels of", "second");
-    assert!(window.has("Bend | 1.000 | 1.00 to 1.00") && window.has("MCC on 2 labelled curves"));
+    assert!(window.has("Bend (tuned) | 1.000 | 1.00 to 1.00") && window.has("MCC on 2 labelled curves"));
     assert!(window.has("tuning is out of date") && !window.has("Cross-validated"));
     window.choose("Labels of", "first");
     window.click("Bend on each curve");

@@ -3,6 +3,7 @@
 mod curves;
 mod desktop;
 mod fields;
+mod figures;
 mod files;
 mod frame;
 mod ground_truth;
@@ -13,9 +14,11 @@ mod memory;
 mod operations;
 mod plan;
 mod questions;
+mod ranges;
 #[cfg(target_os = "linux")]
 mod renderer;
 mod running;
+mod scores;
 #[cfg(target_os = "linux")]
 mod snapshots;
 mod stored;
@@ -236,7 +239,9 @@ impl Window {
 
     fn exported_picture(&mut self, path: &Path) -> String {
         self.export("Picture", path);
-        std::fs::read_to_string(path).unwrap()
+        let svg = std::fs::read_to_string(path).unwrap();
+        crate::testing::assert_legible(&svg);
+        svg
     }
 
     fn legend(&self) -> Vec<String> {

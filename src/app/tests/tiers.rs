@@ -96,7 +96,12 @@ fn selections_stand_side_by_side_and_three_tiers_have_slices() {
     assert!(window.has("84 points") && window.has("Slice at L1 = 0") && window.has("L3's curve at L2 = 0"));
     window.choose("L2 policy", "FIFO");
     let (_, loaded) = window.app().session.selected_trace().unwrap();
-    assert!(loaded.explored.iter().all(|each| each.hierarchy.tiers() == 3 || TableOne::counts(each)));
+    assert!(
+        loaded
+            .explored
+            .iter()
+            .all(|each| each.hierarchy.tiers() == 3 || TableOne::needs(each, &TableOne::POLICIES.into(), &[]))
+    );
 }
 
 #[test]
@@ -106,7 +111,7 @@ fn table_one_is_computed_and_exported() {
     window.click("Compute the table");
     assert!(window.has("Even50 | 2550 | 100.0 | ") && !window.rows().concat().contains('…'));
     window.export("Tier table", &folder.join("table.csv"));
-    assert_eq!(std::fs::read_to_string(folder.join("table.csv")).unwrap().lines().count(), 17);
+    assert_eq!(std::fs::read_to_string(folder.join("table.csv")).unwrap().lines().count(), 1 + 2 * 16);
 
     window.harness.get_by_role_and_label(Role::CheckBox, "loops").click();
     window.until(|window| window.has("mean of 0 traces"));
@@ -114,6 +119,63 @@ fn table_one_is_computed_and_exported() {
     window.press(Modifiers::COMMAND, &[Key::S]);
     window.enter_path(&folder.join("s.ron"));
     assert!(Window::open(&[&folder.join("s.ron")]).has("mean of 0 traces"));
+}
+
+#[test]
+fn table_one_goes_on_behind_other_pages_for_the_traces_and_policies_that_were_ticked() {
+    let (_guard, folder, mut window) = two_loops();
+    let add_trace = |window: &mut Window, name: &str, objects: u32| {
+        std::fs::write(
+            folder.join(name),
+            (0..900).map(|request| format!("k{}\n", request * request % objects)).collect::<String>(),
+        )
+        .unwrap();
+        window.drop_files([folder.join(name)]);
+        window.go_to(Tab::Tiers);
+    };
+    add_trace(&mut window, "squares", 211);
+    window.click("Methods");
+    window.harness.get_by_role_and_label(Role::CheckBox, "ARC").click();
+    window.in_menu("Add a policy", "FIFO");
+    let view = &mut window.harness.state_mut().session.view;
+    (view.wants_table_one, view.tier_page) = (true, crate::session::TierPage::Cost);
+    window.settle();
+    add_trace(&mut window, "later", 101);
+    let session = &window.app().session;
+    let of_fifo = |(_, loaded): (_, &crate::session::Loaded)| {
+        loaded.explored.iter().filter(|each| each.hierarchy.policies[0] == crate::mrc::Policy::Fifo).count()
+    };
+    assert_eq!(session.replayable_traces().map(of_fifo).collect::<Vec<_>>(), [9, 9, 0]);
+    window.click("Methods");
+    assert!(
+        window.has("All 36 runs are done") && window.has("FIFO + FIFO, mean of 2 traces") && !window.has("ARC + ARC")
+    );
+    assert!(
+        window.first_cells().contains(&"squares".to_owned()) && !window.first_cells().contains(&"later".to_owned())
+    );
+
+    window.click("Figure");
+    let svg = window.exported_picture(&folder.join("figure.svg"));
+    assert!(
+        ["loops, LRU + LRU", "squares, FIFO + FIFO", "Even13"].iter().all(|text| svg.contains(&format!(">{text}<")))
+    );
+    assert_eq!((svg.matches(" · HV ").count(), svg.matches(">182 points · HV ").count()), (16, 4));
+    let radii = svg.split(" r=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect::<Vec<_>>();
+    assert!(radii[..radii.len() - 2].iter().all(|radius| *radius == radii[0]), "one size, apart from the legend");
+}
+
+#[test]
+fn the_view_says_when_one_tier_does_all_the_work() {
+    let (_guard, folder) = folder();
+    let keys =
+        (1..20_000u64).map(|request| format!("k{}\n", 3000f64.powf((request as f64 * 0.618_034).fract()) as u64));
+    std::fs::write(folder.join("skewed"), keys.collect::<String>()).unwrap();
+    let mut window = Window::open(&[&folder.join("skewed")]);
+    window.click("Tiers");
+    assert!(window.has("One tier does all the work") && window.has("Two pay if L1 is faster and L2 is cheaper"));
+    assert!(window.exported_picture(&folder.join("figure.svg")).contains("One tier does all the work"));
+    window.choose("Selection 1", "Even grid");
+    assert!(!window.has("One tier does all the work"));
 }
 
 #[test]

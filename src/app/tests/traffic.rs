@@ -62,3 +62,23 @@ fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
     assert!(window.rows()[0].starts_with("LRU | ") && window.has(" under LRU"), "each policy has a verdict");
     assert!(window.has("Request hit rate") && !window.has("Byte hit rate"), "with no sizes, the two would be alike");
 }
+
+#[test]
+fn no_knee_is_offered_among_the_sizes_that_are_not_resolved() {
+    use crate::traffic::{Catalogue, Mix};
+
+    let mut window = Window::open(&[]);
+    window.harness.state_mut().session.edit(crate::session::Gesture::Single, |document| {
+        let mut options = document.detection.options(crate::knee::Method::Fusion);
+        options.set("even-points", "on").and_then(|()| options.set("extremes", "on")).unwrap();
+        document.detection.method = options.method;
+        document.traffic.matched = crate::traffic::Matched::Bytes;
+        document.detection.set_options(options);
+    });
+    window.click("Traffic");
+    let mix = Mix::new(&window.app().session.document().traffic, &Catalogue::new(&[]).unwrap()).unwrap();
+    let (resolution, _) = mix.resolution();
+    assert!(mix.usual_sizes()[0] < resolution, "the first point is a candidate, and is not resolved");
+    let bytes = |size: &String| crate::text::Number::parse(size, crate::text::DecimalMark::Point).unwrap().value;
+    assert!(!window.rows().is_empty() && window.first_cells().iter().all(|size| bytes(size) >= 0.999 * resolution));
+}

@@ -80,7 +80,7 @@ fn a_curator_labels_twenty_curves_merges_a_colleague_and_finds_the_best_detector
     window.press(Modifiers::COMMAND, &[Key::I]);
     window.enter_path(&folder.join("second.ron"));
     window.press(Modifiers::COMMAND, &[Key::Num5]);
-    assert!(window.has("first and second: F1 1.00 on 5 curves") && window.has("MCC on 20 labelled curves"));
+    assert!(window.has("first and second: F1 1.00 on 5 scored curves") && window.has("MCC on 20 labelled curves"));
     assert!(
         window.rows()[0].contains(" | 1.000 | ")
             && window.has("Bend shares the lead with a mean of 1.000, but that score is circular"),

@@ -133,6 +133,12 @@ impl Table<'_> {
         self
     }
 
+    /// The rows of the table of that name as it last showed them. `None` if they were not sorted.
+    pub(in crate::app) fn order_shown(ui: &Ui, name: &str) -> Option<Arc<[usize]>> {
+        let arrangement: Arrangement = ui.data(|data| data.get_temp(egui::Id::unique(name)))?;
+        arrangement.sort.and(arrangement.order).map(|(_, order)| order)
+    }
+
     /// Returns the row that was clicked.
     pub(in crate::app) fn show(self, ui: &mut Ui, cells: impl FnMut(usize) -> Vec<Cell>) -> Option<usize> {
         self.show_sorted_if(true, ui, cells)

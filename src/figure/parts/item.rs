@@ -103,11 +103,12 @@ pub(crate) enum Item<'a> {
         at: Place,
         text: String,
     },
-    /// A named row of pins along the top of the plot, each with a thread down to its point.
+    /// A named row of pins along the top of the plot, each with a thread down to its point. A bar joins two ends
+    /// that differ.
     Pins {
         row: u8,
         name: &'a str,
-        points: Vec<Place>,
+        ends: Vec<[Place; 2]>,
         colour: Colour,
     },
 }
@@ -206,11 +207,16 @@ impl Item<'_> {
                 painter.rectangle(corners, 4.0, Colour::BLACK.faded(0.55), None);
                 painter.text(Text::small(text, [x, y], [0.0; 2], Colour::WHITE));
             }
-            Self::Pins { row, name, ref points, colour } => {
+            Self::Pins { row, name, ref ends, colour } => {
                 let head = top + 10.0 + 15.0 * f32::from(row);
                 label(name, [right - 16.0, head], [-1.0, 0.0], Colour::TEXT);
                 Marker::filled(MarkerShape::Square, 3.0, colour).draw(painter, [right - 8.0, head]);
-                for [x, y] in spots(points) {
+                let mut pins: Vec<Spot> = spots(ends.as_flattened());
+                for &[[from, _], [to, _]] in pins.as_chunks().0 {
+                    painter.line(&[[from, head - 2.0], [to, head - 2.0]], Pen::solid(colour, 3.0));
+                }
+                pins.dedup();
+                for [x, y] in pins {
                     painter.line(&[[x, head], [x, y.max(head).min(bottom)]], Pen::solid(colour.faded(0.4), 1.0));
                     Marker::filled(MarkerShape::TriangleDown, 3.9, colour).draw(painter, [x, head - 1.0]);
                 }

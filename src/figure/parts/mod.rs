@@ -10,3 +10,4 @@ pub(super) mod plot;
 pub(super) mod style;
 pub(super) mod tags;
 pub(super) mod ticks;
+mod widths;

@@ -1,6 +1,7 @@
 //! The few shapes that the window and a file must be able to draw, and the coordinates that they are given in.
 
 use super::style::{Colour, Pen, Rgb};
+use super::widths::width_of;
 
 /// A point on a plot's axes, with y up. On a log axis it is the logarithm.
 pub(crate) type Place = [f64; 2];
@@ -8,6 +9,11 @@ pub(crate) type Place = [f64; 2];
 pub(crate) type Bounds = [Place; 2];
 /// A point on the screen or the page, with y down.
 pub(crate) type Spot = [f32; 2];
+
+/// Whether two rectangles, each an upper left and a lower right corner, share any area.
+pub(crate) fn overlap(one: [Spot; 2], other: [Spot; 2]) -> bool {
+    (0..2).all(|axis| one[0][axis] < other[1][axis] && other[0][axis] < one[1][axis])
+}
 
 /// A surface that shapes and text can be drawn on, in screen coordinates: the window, or an SVG document.
 pub(crate) trait Painter {
@@ -22,6 +28,11 @@ pub(crate) trait Painter {
     /// Later cells cover earlier ones.
     fn mesh(&mut self, vertices: &[(Spot, Rgb)], cells: &[MeshCell]);
     fn text(&mut self, text: Text<'_>);
+
+    /// Whether there is no text yet between these corners, as far as the painter keeps track.
+    fn is_free(&self, _corners: [Spot; 2]) -> bool {
+        true
+    }
 }
 
 /// One line of text to draw, with its position, alignment, font size and colour.
@@ -40,9 +51,8 @@ impl<'a> Text<'a> {
         Self { content, at, side, size: 11.5, colour }
     }
 
-    /// An estimate, as only a painter knows its font.
     pub(crate) fn width(self) -> f32 {
-        0.55 * self.size * self.content.chars().count() as f32
+        self.size * width_of(self.content)
     }
 }
 

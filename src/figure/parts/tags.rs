@@ -1,6 +1,6 @@
 //! Words that are written on a plot, each on a plate beside its point, and never over one another.
 
-use super::painter::{Painter, Place, Spot, Text, Viewport};
+use super::painter::{Painter, Place, Spot, Text, Viewport, overlap};
 use super::style::{Colour, Pen};
 use crate::curve::Values;
 
@@ -60,19 +60,17 @@ impl Tag {
     }
 }
 
-fn overlap(one: [Spot; 2], other: [Spot; 2]) -> bool {
-    (0..2).all(|axis| one[0][axis] < other[1][axis] && other[0][axis] < one[1][axis])
-}
-
 /// The plate of each tag that has room.
-fn place_tags(viewport: Viewport, tags: &[Tag]) -> Vec<(&Tag, [Spot; 2])> {
+fn place_tags(viewport: Viewport, tags: &[Tag], is_free: impl Fn([Spot; 2]) -> bool) -> Vec<(&Tag, [Spot; 2])> {
     let [low, high] = viewport.area;
     let is_inside = |spot: Spot| (0..2).all(|axis| (low[axis] - 0.5..=high[axis] + 0.5).contains(&spot[axis]));
     let points: Vec<Spot> = tags.iter().map(|tag| viewport.spot(tag.at)).collect();
     let mut placed: Vec<(&Tag, [Spot; 2])> = Vec::new();
     for (tag, &point) in tags.iter().zip(&points).filter(|(_, point)| is_inside(**point)) {
         let fits = |plate: &[Spot; 2]| {
-            plate.iter().copied().all(is_inside) && placed.iter().all(|(_, other)| !overlap(*plate, *other))
+            plate.iter().copied().all(is_inside)
+                && is_free(*plate)
+                && placed.iter().all(|(_, other)| !overlap(*plate, *other))
         };
         let hides_no_point =
             |plate: &[Spot; 2]| points.iter().all(|&[x, y]| !overlap(*plate, [[x - 3.0, y - 3.0], [x + 3.0, y + 3.0]]));
@@ -85,7 +83,7 @@ fn place_tags(viewport: Viewport, tags: &[Tag]) -> Vec<(&Tag, [Spot; 2])> {
 }
 
 pub(super) fn draw_tags(painter: &mut dyn Painter, viewport: Viewport, tags: &[Tag]) {
-    for (tag, plate @ [from, to]) in place_tags(viewport, tags) {
+    for (tag, plate @ [from, to]) in place_tags(viewport, tags, |plate| painter.is_free(plate)) {
         match tag.kind {
             TagKind::Answer => painter.rectangle(plate, 5.0, Colour::GRID, Some(Pen::solid(Colour::LINE, 1.0))),
             TagKind::Finding => painter.rectangle(plate, 5.0, Colour::CANVAS.faded(0.75), None),
@@ -110,7 +108,7 @@ mod tests {
             kind: TagKind::Finding,
         };
         let tags: Vec<Tag> = (0..20).map(tag).collect();
-        let placed = place_tags(viewport, &tags);
+        let placed = place_tags(viewport, &tags, |_| true);
         assert_eq!(placed[0].0.text, "knee 0");
         assert!((2..20).contains(&placed.len()));
         for (index, (_, plate)) in placed.iter().enumerate() {

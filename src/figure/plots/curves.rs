@@ -40,6 +40,8 @@ pub(crate) struct Series<'a> {
     pub(crate) is_hidden: bool,
     /// The rows of each method's knees, the chosen method first. Several methods get a lane each.
     pub(crate) knees: Vec<(Method, Vec<usize>)>,
+    /// The ranges of sizes that would serve as well as the chosen method's knees.
+    pub(crate) stretches: Vec<[f64; 2]>,
     /// The rows of the simplified curve and of the hull, or none.
     pub(crate) simplified: &'a [usize],
     pub(crate) hull: &'a [usize],
@@ -58,6 +60,7 @@ impl<'a> Series<'a> {
             is_background: false,
             is_hidden: false,
             knees: Vec::new(),
+            stretches: Vec::new(),
             simplified: &[],
             hull: &[],
             candidates: &[],
@@ -121,6 +124,7 @@ impl<'a> CurvePlot<'a> {
         let unmeasured: Option<Tag> = foremost.and_then(|series| self.add_unmeasured_sizes(&mut plot, series));
         if let Some(series) = foremost {
             self.add_other_start(&mut plot, series);
+            self.add_stretches(&mut plot, series);
         }
         // Guides go under the curves, which they must never hide.
         for series in &shown {
@@ -235,6 +239,17 @@ impl<'a> CurvePlot<'a> {
         plot.explain(name, Swatch::Line(pen));
     }
 
+    /// A glow under the curve.
+    fn add_stretches(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
+        let colour: Colour = series.pen.colour.opaque().faded(0.28);
+        for &sizes in series.stretches.iter().take(MAX_MARKS) {
+            plot.items.push(glow(self.frame, series.curve, sizes, colour));
+        }
+        if !series.stretches.is_empty() {
+            plot.explain("Serves as well", Swatch::Patch(colour));
+        }
+    }
+
     /// Marks what the log records, and what was predicted there without it.
     fn add_anchor(&self, plot: &mut Plot<'_>, series: &Series<'_>) {
         const RECORDED: Marker = Marker::hollow(MarkerShape::Circle, 6.0, Colour::GOOD, 2.0);
@@ -333,6 +348,15 @@ impl<'a> CurvePlot<'a> {
         let places = self.visible(series, rows).take(MAX_MARKS).map(|row| self.place(series, row));
         plot.mark(places, marker.edged(Colour::CANVAS, 1.5));
     }
+}
+
+/// A wide line along `curve` between two sizes.
+pub(super) fn glow(frame: Frame, curve: &Curve, sizes: [f64; 2], colour: Colour) -> Item<'static> {
+    // Steps that are shorter than the line is wide would draw a fringe.
+    const STEPS: usize = 12;
+    let [first, last] = sizes.map(|size| curve.nearest_row(size).max(frame.axis.first_row(curve)).min(curve.len() - 1));
+    let rows = (first..last).step_by((last - first) / STEPS + 1).chain([last]);
+    Item::Line { points: rows.map(|row| frame.point(curve, row)).collect(), pen: Pen::solid(colour, 11.0) }
 }
 
 /// Every point of each named curve.

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::tier_points::{SCORES_KEY, colour_range, grid_table, point_legend, point_markers, selection_caption};
+use super::tier_points::{
+    SCORES_KEY, colour_range, grid_table, marker_radius, point_legend, point_markers, selection_caption,
+};
 use crate::figure::parts::axis::{Axis, Scale};
 use crate::figure::parts::item::{Item, PLATE};
 use crate::figure::parts::painter::{MeshCell, Place};
@@ -40,7 +42,7 @@ impl<'a> HeatMap<'a> {
     }
 
     /// `size` is about that of the map inside its axes, which decides where the contours' names fit.
-    pub(crate) fn plot(&self, name: &str, selection: Option<&Explored>, size: [f32; 2]) -> Plot<'static> {
+    pub(crate) fn plot(&self, name: &str, selection: Option<&Explored>, size: [f32; 2], radius: f32) -> Plot<'static> {
         let grid = self.grid;
         let axes = [0, 1].map(|axis| Axis::new(grid.size_title(axis), Scale::TierSize(grid.size_scale, grid.unit)));
         let mut plot = Plot::new(name, axes, [[-0.025; 2], [1.025; 2]]);
@@ -53,7 +55,7 @@ impl<'a> HeatMap<'a> {
         let plate_size = [0, 1].map(|axis| f64::from(PLATE[axis] / size[axis]));
         plot.items.extend(self.contour_names(selection, plate_size));
         if let Some(explored) = selection {
-            for (point, marker) in point_markers(grid, explored) {
+            for (point, marker) in point_markers(grid, explored, radius) {
                 plot.mark([self.place(point)], marker);
             }
             plot.legend.extend(point_legend());
@@ -68,7 +70,7 @@ impl<'a> HeatMap<'a> {
         baseline: Option<&Explored>,
         notes: Vec<String>,
     ) -> Figure {
-        let mut plot = self.plot("Heat map", selection, PLOT_SIZE);
+        let mut plot = self.plot("Heat map", selection, PLOT_SIZE, marker_radius(selection));
         if let Some(explored) = selection {
             plot.notes.extend([selection_caption(explored, baseline).join("; "), SCORES_KEY.to_owned()]);
         }

@@ -1,6 +1,6 @@
 //! One curve with its labels, and how a detector's knees match them.
 
-use super::curves::{Series, curves_table};
+use super::curves::{Series, curves_table, glow};
 use crate::base::named::Named;
 use crate::figure::parts::frame::Frame;
 use crate::figure::parts::item::{Dots, Item};
@@ -9,7 +9,7 @@ use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{Plot, Swatch};
 use crate::figure::parts::style::{Colour, Dash, Pen};
 use crate::knee::{Knee, Method};
-use crate::label::Matching;
+use crate::label::{Matching, SizeRange, Tolerance};
 
 /// More markers than this cannot be told apart.
 const MAX_KNEES: usize = 300;
@@ -23,14 +23,14 @@ pub(crate) struct LabelPlot<'a> {
     pub(crate) frame: Frame,
     pub(crate) bounds: Bounds,
     pub(crate) series: Series<'a>,
-    /// The sizes that the user has labelled.
-    pub(crate) labels: Vec<f64>,
-    /// Those of them that are marked as unsure.
+    /// The user's own.
+    pub(crate) labels: Vec<SizeRange>,
+    /// Where those of them start that are marked as unsure.
     pub(crate) unsure: Vec<f64>,
     /// In review, the sizes that the keys from 1 up stand for.
     pub(crate) keyed: Vec<f64>,
-    /// Each other annotator's name and sizes.
-    pub(crate) others: Vec<(&'a str, Vec<f64>)>,
+    /// Each other annotator's name and labels.
+    pub(crate) others: Vec<(&'a str, Vec<SizeRange>)>,
     pub(crate) verdicts: Option<Verdicts<'a>>,
 }
 
@@ -38,11 +38,10 @@ pub(crate) struct LabelPlot<'a> {
 pub(crate) struct Verdicts<'a> {
     pub(crate) method: Method,
     pub(crate) knees: &'a [Knee],
-    pub(crate) labels: &'a [f64],
+    pub(crate) labels: &'a [SizeRange],
     /// `None` if the curve has no ground truth, so that no knee is right or wrong.
     pub(crate) matching: Option<&'a Matching>,
-    /// How far a knee may lie from a label, in the curve's unit.
-    pub(crate) tolerance: f64,
+    pub(crate) tolerance: Tolerance,
 }
 
 impl<'a> LabelPlot<'a> {
@@ -51,12 +50,14 @@ impl<'a> LabelPlot<'a> {
         let mut plot = Plot::new("Curve to label", self.frame.axes(), self.bounds);
         plot.explain_in_file(&self.series.name, Swatch::line(pen));
         if let Some(verdicts) = &self.verdicts {
-            plot.items.extend(verdicts.labels.iter().map(|size| Item::Span {
-                range: [size - verdicts.tolerance, size + verdicts.tolerance].map(|edge| self.place(edge)[0]),
+            plot.items.extend(verdicts.labels.iter().map(|&label| Item::Span {
+                range: verdicts.tolerance.around(curve, label).ends().map(|edge| self.place(edge)[0]),
                 fill: Colour::LABEL.faded(0.11),
                 label: "",
             }));
         }
+        let ranges = self.labels.iter().filter(|label| !label.is_point());
+        plot.items.extend(ranges.map(|label| glow(self.frame, curve, label.ends(), Colour::LABEL.faded(0.35))));
         plot.items.push(Item::Curve {
             frame: self.frame,
             curve,
@@ -66,10 +67,10 @@ impl<'a> LabelPlot<'a> {
             has_band: true,
             estimate: Pen { dash: Dash::Even, ..pen },
         });
-        plot.items.extend((0..MAX_OTHERS).zip(&self.others).map(|(row, (name, sizes))| Item::Pins {
+        plot.items.extend((0..MAX_OTHERS).zip(&self.others).map(|(row, (name, labels))| Item::Pins {
             row,
             name,
-            points: sizes.iter().map(|&size| self.place(size)).collect(),
+            ends: labels.iter().map(|label| label.ends().map(|size| self.place(size))).collect(),
             colour: Colour::series(OTHERS_COLOURS[usize::from(row) % OTHERS_COLOURS.len()]),
         }));
         if let Some(verdicts) = &self.verdicts {
@@ -77,7 +78,7 @@ impl<'a> LabelPlot<'a> {
         }
         if !self.labels.is_empty() {
             let marker = Marker::dot(5.5, Colour::LABEL).edged(Colour::CANVAS, 1.5);
-            plot.mark(self.labels.iter().map(|&size| self.place(size)), marker);
+            plot.mark(self.labels.iter().flat_map(|label| label.ends()).map(|size| self.place(size)), marker);
             plot.explain_in_file("Labels", Swatch::Marker(marker));
         }
         for (key, &size) in (1u8..).zip(&self.keyed) {
@@ -129,7 +130,7 @@ impl<'a> LabelPlot<'a> {
         add(
             "Missed",
             Marker::hollow(MarkerShape::Square, 10.2, Colour::WARNING, 2.0),
-            missed.map(|(&size, _)| size).collect(),
+            missed.map(|(label, _)| label.middle()).collect(),
         );
         plot.explain("Tolerance", Swatch::Patch(Colour::LABEL.faded(0.2)));
     }

@@ -12,5 +12,6 @@ pub(super) mod memory;
 pub(super) mod naming;
 pub(super) mod plan;
 pub(super) mod projection;
+pub(super) mod sheet;
 pub(super) mod surface;
 pub(super) mod tier_points;

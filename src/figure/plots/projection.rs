@@ -13,6 +13,8 @@ const HEIGHT: f32 = 0.62;
 /// The square root of 2, rounded up.
 const FLOOR_DIAGONAL: f32 = 1.42;
 const MAX_STRETCH: f32 = 1.5;
+/// One of them may fall on the near corner, which has no label.
+const MIN_SIZE_TICKS: usize = 4;
 /// The width and height of a long tick label, which an axis's title must clear.
 const TICK_LABEL: Spot = [50.0, 17.0];
 
@@ -187,13 +189,17 @@ impl<'a> Projection<'a> {
     }
 
     fn size_ticks(&self) -> Vec<Tick> {
-        edge_ticks(self.grid.size_scale, self.grid.unit, f64::from(self.scale / 50.0).max(2.5))
+        // Round steps can leave half as many as were asked for.
+        let asking = |count: f64| edge_ticks(self.grid.size_scale, self.grid.unit, count);
+        let usual: f64 = f64::from(self.scale / 50.0).max(2.5);
+        let mut ever_more = (0..4u8).map(|extra| asking(usual + f64::from(extra)));
+        ever_more.find(|ticks| ticks.len() >= MIN_SIZE_TICKS).unwrap_or_else(|| asking(usual))
     }
 
     pub(crate) fn ratio_ticks(&self) -> Vec<Tick> {
         ratio_ticks(
             [self.range[0] - 1e-9, self.range[1] + 1e-9],
-            f64::from(self.scale * HEIGHT * self.cos_pitch / 24.0).clamp(1.0, 6.0),
+            f64::from(self.scale * HEIGHT * self.cos_pitch / 18.0).clamp(1.0, 7.0),
         )
     }
 

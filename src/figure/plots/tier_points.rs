@@ -11,13 +11,18 @@ use crate::tiers::{Explored, Grid, TierPoint};
 
 pub(crate) const SCORES_KEY: &str = "Coverage is the hypervolume: how much of the room between the tiers' sizes and the miss ratio the points cover, as a share of what a full even grid covers. A point is beaten if another is no larger in any tier and misses less.";
 
-/// The selection's name, what it took, and how good it is.
-pub(crate) fn selection_caption(explored: &Explored, baseline: Option<&Explored>) -> [String; 3] {
-    let share = match baseline.map(|baseline| explored.hypervolume_share(baseline)) {
+/// Its hypervolume as a share of the baseline's, for a caption.
+pub(super) fn coverage(explored: &Explored, baseline: Option<&Explored>) -> String {
+    match baseline.map(|baseline| explored.hypervolume_share(baseline)) {
         None => "…".to_owned(),
         Some(None) => "n/a".to_owned(),
         Some(Some(share)) => format!("{:.1}%", 100.0 * share),
-    };
+    }
+}
+
+/// The selection's name, what it took, and how good it is.
+pub(crate) fn selection_caption(explored: &Explored, baseline: Option<&Explored>) -> [String; 3] {
+    let share: String = coverage(explored, baseline);
     [
         explored.selection.title(),
         format!(
@@ -41,20 +46,29 @@ pub(crate) fn colour_range(grid: &Grid) -> [f64; 2] {
 }
 
 fn point_marker(radius: f32, is_on_front: bool) -> Marker {
-    let dot = if is_on_front {
-        Marker::dot(radius, Colour::fixed([255, 122, 56]))
-    } else {
-        Marker::dot(0.6 * radius, Colour::WHITE)
-    };
+    let dot = Marker::dot(radius, if is_on_front { Colour::fixed([255, 122, 56]) } else { Colour::WHITE });
     // An edge would swallow the smallest dots.
-    if dot.radius > 1.5 { dot.edged(Colour::fixed([20, 22, 28]), 1.1) } else { dot }
+    if radius > 2.0 { dot.edged(Colour::fixed([20, 22, 28]), 1.0) } else { dot }
 }
 
-/// The points that lie on the grid's slice. The more there are, the smaller each is.
-pub(crate) fn point_markers(grid: &Grid, explored: &Explored) -> impl Iterator<Item = (TierPoint, Marker)> {
-    let radius = (30.0 / (explored.points.len() as f32).sqrt()).clamp(1.4, 4.8);
-    let points = explored.points.iter().enumerate().filter(|&(_, &point)| grid.holds(point));
-    points.map(move |(index, &point)| (point, point_marker(radius, explored.is_on_front(index))))
+/// One size for all points of a picture, so that no selection looks weightier. The densest decides it.
+pub(crate) fn marker_radius<'a>(selections: impl IntoIterator<Item = &'a Explored>) -> f32 {
+    let most: usize = selections.into_iter().map(|explored| explored.points.len()).max().unwrap_or(0);
+    (40.0 / (most as f32).sqrt()).clamp(1.5, 4.8)
+}
+
+/// The points that lie on the grid's slice, with the unbeaten ones last, on top.
+pub(crate) fn point_markers(
+    grid: &Grid,
+    explored: &Explored,
+    radius: f32,
+) -> impl Iterator<Item = (TierPoint, Marker)> {
+    [false, true].into_iter().flat_map(move |is_on_front| {
+        let points = explored.points.iter().enumerate();
+        let own =
+            points.filter(move |&(index, &point)| explored.is_on_front(index) == is_on_front && grid.holds(point));
+        own.map(move |(_, &point)| (point, point_marker(radius, is_on_front)))
+    })
 }
 
 pub(crate) fn point_legend() -> [LegendEntry; 2] {

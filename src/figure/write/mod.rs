@@ -5,3 +5,4 @@ pub(super) mod page;
 pub(super) mod raster;
 pub(super) mod report;
 pub(super) mod svg;
+mod typesetter;

@@ -18,6 +18,8 @@ const AXIS_HEIGHT: f32 = 60.0;
 /// Legend entries start at multiples of this, so that their rows line up.
 const LEGEND_COLUMN: f32 = 132.0;
 const ROW_HEIGHT: f32 = 23.0;
+/// The least room between the labels of two ticks.
+const TICK_GAP: f32 = 10.0;
 /// The size of the plot inside its axes, unless a [`PageLayout`] gives another.
 pub(crate) const PLOT_SIZE: [f32; 2] = [WIDTH - LEFT - RIGHT_MARGIN, PLOT_HEIGHT];
 
@@ -42,11 +44,11 @@ impl PageLayout {
 
     /// `height` is kept free below the title.
     fn page(&self, height: f32) -> Page {
-        let mut page = Page { width: self.width, ..Page::new(self.top() + height) };
+        let mut page = Page::new(self.width, self.top() + height);
         if !self.title.is_empty() {
             let title =
                 Text { size: 18.0, colour: Colour::STRONG, ..body_text(&self.title, [LEFT, TOP + 6.0], [1.0, 0.0]) };
-            page.svg.text(shrunk_to_fit(title, page.right() - LEFT));
+            page.svg.text_within(title, page.right() - LEFT);
         }
         page
     }
@@ -65,10 +67,6 @@ pub(crate) fn body_text(content: &str, at: Spot, side: [f32; 2]) -> Text<'_> {
     Text { content, at, side, size: 13.0, colour: Colour::TEXT }
 }
 
-fn shrunk_to_fit(text: Text<'_>, width: f32) -> Text<'_> {
-    Text { size: text.size * (width / text.width()).min(1.0), ..text }
-}
-
 /// Plots side by side, each under its name, with one legend for all.
 pub(crate) fn small_multiples(plots: &[Plot<'_>], page_layout: &PageLayout, notes: &[String]) -> Figure {
     const NARROWEST: f32 = 290.0;
@@ -82,7 +80,7 @@ pub(crate) fn small_multiples(plots: &[Plot<'_>], page_layout: &PageLayout, note
         let left = cell_width * (index % columns) as f32;
         let top = page_layout.top() + cell_height * (index / columns) as f32;
         let name = body_text(&plot.name, [left + LEFT, top + 6.0], [1.0, 0.0]);
-        page.svg.text(shrunk_to_fit(name, cell_width - LEFT));
+        page.svg.text_within(name, cell_width - LEFT);
         let area = [[left + LEFT, top + NAME_HEIGHT], [left + cell_width, top + cell_height - AXIS_HEIGHT]];
         plot.draw(&mut page.svg, area, 12.0);
         let new_entries: Vec<LegendEntry> =
@@ -117,7 +115,7 @@ impl Plot<'_> {
         let [across, up] = self.ticks([right - left, bottom - top]);
         let grid = Pen::solid(Colour::GRID, 1.0);
         let widest = across.iter().map(|tick| body_text(&tick.label, [0.0; 2], [0.0; 2]).width()).fold(1.0, f32::max);
-        let shrink = ((right - left) / across.len() as f32 / widest).min(1.0);
+        let shrink = ((right - left) / across.len() as f32 / (widest + TICK_GAP)).min(1.0);
         for tick in &across {
             let [x, _] = viewport.spot([tick.place, 0.0]);
             svg.line(&[[x, top], [x, bottom]], grid);
@@ -127,13 +125,13 @@ impl Plot<'_> {
         for tick in &up {
             let [_, y] = viewport.spot([0.0, tick.place]);
             svg.line(&[[left, y], [right, y]], grid);
-            svg.text(body_text(&tick.label, [left - 8.0, y], [-1.0, 0.0]));
+            svg.text_within(body_text(&tick.label, [left - 8.0, y], [-1.0, 0.0]), LEFT - 32.0);
         }
         svg.line(&[[left, top], [left, bottom], [right, bottom]], Pen::solid(Colour::TEXT, 1.0));
         let title =
             |axis: usize, at: Spot| Text { size: title_size, ..body_text(&self.axes[axis].title, at, [0.0; 2]) };
-        svg.text(title(0, [left.midpoint(right), bottom + 39.0]));
-        svg.upright_text(title(1, [left - LEFT + 30.0 - title_size, top.midpoint(bottom)]));
+        svg.text_within(title(0, [left.midpoint(right), bottom + 39.0]), right - left);
+        svg.upright_text(title(1, [left - LEFT + 30.0 - title_size, top.midpoint(bottom)]), bottom - top + TOP);
         svg.clipped(area, |svg| {
             for item in &self.items {
                 item.draw(svg, viewport);
@@ -147,8 +145,8 @@ impl Plot<'_> {
 
 impl Page {
     /// `height` is kept free above the legend.
-    pub(crate) fn new(height: f32) -> Self {
-        Self { svg: Svg::default(), width: WIDTH, cursor: [LEFT, height + 12.0] }
+    pub(crate) fn new(width: f32, height: f32) -> Self {
+        Self { svg: Svg::new(width), width, cursor: [LEFT, height + 12.0] }
     }
 
     fn right(&self) -> f32 {
@@ -172,7 +170,7 @@ impl Page {
             self.note(note);
         }
         self.end_row();
-        Figure { svg: self.svg.document([self.width, self.cursor[1] - 3.0]), table }
+        Figure { svg: self.svg.document(self.cursor[1] - 3.0), table }
     }
 
     fn end_row(&mut self) {
@@ -189,7 +187,7 @@ impl Page {
         }
         let [x, y] = self.cursor;
         entry.swatch.draw(&mut self.svg, [x + 11.0, y], 22.0);
-        self.svg.text(body_text(&entry.name, [x + 28.0, y], [1.0, 0.0]));
+        self.svg.text_within(body_text(&entry.name, [x + 28.0, y], [1.0, 0.0]), self.right() - x - 28.0);
         self.cursor[0] += width;
     }
 

@@ -2,19 +2,31 @@
 
 use std::fmt::{self, Write};
 
+use super::typesetter::{SetText, Typesetter, fitted};
 use crate::figure::parts::painter::{MeshCell, Painter, Spot, Text};
 use crate::figure::parts::style::{Colour, Pen, Rgb};
 
 /// Renderers lose precision further out than this.
 const MAX_COORDINATE: f32 = 1e6;
+/// Text keeps this far from the edges of the page.
+const MARGIN: f32 = 3.0;
+/// A remark stands at most this far from its point.
+const REACH: f32 = 16.0;
 
 /// An SVG document while it is being drawn: a [`Painter`] that appends an element for each shape.
-#[derive(Default)]
 pub(crate) struct Svg {
     elements: String,
+    width: f32,
+    /// The plot that is being drawn in, if any.
+    clip: Option<[Spot; 2]>,
+    typesetter: Typesetter,
 }
 
 impl Svg {
+    pub(crate) fn new(width: f32) -> Self {
+        Self { elements: String::new(), width, clip: None, typesetter: Typesetter::default() }
+    }
+
     fn add(&mut self, element: fmt::Arguments<'_>) {
         // Writing to a string cannot fail.
         writeln!(self.elements, "{element}").ok();
@@ -28,18 +40,53 @@ impl Svg {
             "<clipPath id=\"c{id}\"><rect {}/></clipPath>\n<g clip-path=\"url(#c{id})\">",
             extent(area)
         ));
+        self.clip = Some(area);
         draw(self);
+        self.clip = None;
         self.add(format_args!("</g>"));
     }
 
-    /// Turns `text` about its own position, to be read upwards.
-    pub(crate) fn upright_text(&mut self, text: Text<'_>) {
-        self.add(format_args!("<g transform=\"rotate(-90 {} {})\">", text.at[0], text.at[1]));
-        self.text(text);
+    /// Smaller, or cut short, if it is wider than `width`.
+    pub(crate) fn text_within(&mut self, text: Text<'_>, width: f32) {
+        let (content, size) = fitted(text, width);
+        self.text(Text { content: &content, size, ..text });
+    }
+
+    /// Centred on its position and turned to be read upwards, within `height`.
+    pub(crate) fn upright_text(&mut self, text: Text<'_>, height: f32) {
+        let (content, size) = fitted(text, height);
+        let [x, y] = text.at;
+        let half: [f32; 2] = [Text { content: &content, size, ..text }.width() / 2.0, size / 2.0];
+        self.typesetter.reserve([[x - half[1], y - half[0]], [x + half[1], y + half[0]]]);
+        self.add(format_args!("<g transform=\"rotate(-90 {x} {y})\">"));
+        self.write_text(
+            text,
+            SetText { content, size, corners: [[x - half[0], y - half[1]], [x + half[0], y + half[1]]] },
+        );
         self.add(format_args!("</g>"));
     }
 
-    pub(crate) fn document(self, [width, height]: [f32; 2]) -> String {
+    fn write_text(
+        &mut self,
+        text: Text<'_>,
+        SetText { content, size, corners: [[left, top], [right, bottom]] }: SetText<'_>,
+    ) {
+        // In another font, the text keeps to the side that it was put against.
+        let (anchor, x) = match text.side[0] {
+            ..=-1.0 => ("end", right),
+            1.0.. => ("start", left),
+            _ => ("middle", left.midpoint(right)),
+        };
+        let baseline: f32 = top.midpoint(bottom) + 0.35 * size;
+        self.add(format_args!(
+            "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" font-size=\"{size:.1}\" {}>{}</text>",
+            colour("fill", text.colour),
+            escaped(&content)
+        ));
+    }
+
+    pub(crate) fn document(self, height: f32) -> String {
+        let width: f32 = self.width;
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
              font-family=\"Inter, Helvetica, Arial, sans-serif\" stroke-linejoin=\"round\">\n\
@@ -93,19 +140,21 @@ impl Painter for Svg {
     }
 
     fn text(&mut self, text: Text<'_>) {
-        let [x, y] = text.at;
-        let (anchor, x) = match text.side[0] {
-            ..=-1.0 => ("end", x),
-            1.0.. => ("start", x),
-            side => ("middle", x + side * text.width() / 2.0),
-        };
-        let baseline = y + text.size * (0.35 + 0.6 * text.side[1]);
-        let content = escaped(text.content);
-        self.add(format_args!(
-            "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" font-size=\"{:.1}\" {}>{content}</text>",
-            text.size,
-            colour("fill", text.colour)
-        ));
+        let page: [Spot; 2] = [[MARGIN; 2], [self.width - MARGIN, MAX_COORDINATE]];
+        let room: [Spot; 2] = self.clip.unwrap_or(page);
+        // A remark on a point that is out of view stays out of view.
+        let is_in_view: bool = self.clip.is_none()
+            || (0..2).all(|axis| (room[0][axis] - REACH..=room[1][axis] + REACH).contains(&text.at[axis]));
+        if is_in_view
+            && !text.content.is_empty()
+            && let Some(set) = self.typesetter.set(text, room, self.clip.is_some())
+        {
+            self.write_text(text, set);
+        }
+    }
+
+    fn is_free(&self, corners: [Spot; 2]) -> bool {
+        self.typesetter.is_free(corners)
     }
 }
 

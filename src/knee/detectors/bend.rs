@@ -11,6 +11,7 @@
 
 use crate::knee::descent::{Descent, SHORTEST_ARM, Turn};
 use crate::knee::stages::Candidates;
+use crate::knee::stretch::Fall;
 use crate::knee::{Candidate, Filter, KneeOptions, simplify};
 
 const ARMS: [f64; 4] = [SHORTEST_ARM, 3.0 * SHORTEST_ARM, 9.0 * SHORTEST_ARM, WHOLE_CURVE_ARM];
@@ -56,6 +57,8 @@ const END_CLIFF_SLOPE: f64 = 2.0;
 const GAIN_PER_NOISE: f64 = 6.0;
 /// A smooth elbow before the first cliff must end a drop of this many times `min_gain`.
 const GAINS_PER_ELBOW: f64 = 8.0;
+/// A fall that is wider than this may hold such an elbow before the step that ends it.
+const LONG_FALL: f64 = 0.25;
 
 /// How densely the curve between two knees is searched for a straight stretch. Fewer probes could all land on the feet
 /// of an even staircase. The upper limit bounds the time.
@@ -64,7 +67,7 @@ const MIN_PROBES: u32 = 8;
 const MAX_PROBES: u32 = 200;
 
 /// The descent, simplified. The flat tail beyond the frame is one line, however long it is.
-pub(in crate::knee) fn vertices(descent: &Descent<'_>, options: &KneeOptions) -> Vec<usize> {
+pub(in crate::knee) fn vertices(descent: &Descent, options: &KneeOptions) -> Vec<usize> {
     let last = descent.points().last();
     let mut rows: Vec<usize> = simplify::simplify(descent.points().span(0, descent.frame_end()), 0.0, options);
     if descent.frame_end() < last
@@ -81,16 +84,18 @@ struct Found {
     top: usize,
     corner: usize,
     floor: usize,
+    /// Whether it is a sharp corner at the end of a long fall, which no smooth elbow has.
+    is_step: bool,
 }
 
 struct Search<'a> {
-    descent: &'a Descent<'a>,
+    descent: &'a Descent,
     options: &'a KneeOptions,
     /// In order of size.
     found: Vec<Found>,
 }
 
-pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options: &KneeOptions) -> Candidates {
+pub(in crate::knee) fn knees(descent: &Descent, vertices: &[usize], options: &KneeOptions) -> Candidates {
     let interior: &[usize] = &vertices[1..vertices.len() - 1];
     let mut candidates: Vec<Candidate> =
         interior.iter().map(|&row| Candidate { dropped_by: Some(Filter::Shallow), ..Candidate::at(row) }).collect();
@@ -124,6 +129,7 @@ pub(in crate::knee) fn knees(descent: &Descent<'_>, vertices: &[usize], options:
         nearest.dropped_by = None;
         nearest.worth = Some(drop);
     }
+    search.place(&mut candidates);
     if let Some((row, drop)) = search.end_cliff(vertices) {
         candidates.0.push(Candidate { worth: Some(drop), ..Candidate::at(row) });
     }
@@ -183,7 +189,8 @@ impl Search<'_> {
         if self.is_bend_taken(corner, arm) || self.found.iter().any(|found| found.floor == floor) {
             return Err(Filter::Same);
         }
-        Ok(Found { top: cliff.top, corner, floor })
+        let is_step: bool = arm == SHORTEST_ARM && self.descent.across(cliff.top, corner) > LONG_FALL;
+        Ok(Found { top: cliff.top, corner, floor, is_step })
     }
 
     /// Whether a knee already stands in the same bend: close by, or with no straight stretch between.
@@ -208,7 +215,7 @@ impl Search<'_> {
     /// ones reach round the cliff.
     fn opening_elbow(&self) -> Option<(usize, f64)> {
         let first: &Found = self.found.first()?;
-        let end = if self.descent.rises_after(first.corner, SHORTEST_ARM) && first.top == 0 {
+        let end = if first.is_step || self.descent.rises_after(first.corner, SHORTEST_ARM) && first.top == 0 {
             first.corner
         } else {
             first.top
@@ -238,6 +245,29 @@ impl Search<'_> {
                 && y[top] - y[foot] >= self.min_gain()
         };
         vertices.iter().copied().rfind(is_cliff).map(|top| (foot, y[top] - y[foot]))
+    }
+
+    /// Gives each knee its final place and its stretch, now that the falls before and after it are known.
+    fn place(&self, candidates: &mut Candidates) {
+        let mut alive: Vec<&mut Candidate> = candidates.alive().collect();
+        alive.sort_by_key(|candidate| candidate.settled);
+        let found_at = |row: usize| self.found.iter().find(|found| found.floor == row);
+        let top_of = |row: usize| match found_at(row) {
+            Some(found) if found.is_step => found.corner,
+            found => found.map_or(0, |found| found.top),
+        };
+        let knees: Vec<usize> = alive.iter().map(|candidate| candidate.settled).collect();
+        let mut since: usize = 0;
+        for (index, candidate) in alive.into_iter().enumerate() {
+            let knee: usize = knees[index];
+            let end: usize =
+                knees.get(index + 1).map_or(self.descent.points().last(), |&next| top_of(next).min(next - 1)).max(knee);
+            let top: usize = found_at(knee).map_or(0, |found| found.top).max(since).min(knee);
+            let is_step: bool = found_at(knee).is_some_and(|found| found.is_step);
+            let [from, knee, to] = Fall { descent: self.descent, top, knee, end, is_step }.stretch();
+            (candidate.settled, candidate.stretch) = (knee, Some([from, to]));
+            since = knee;
+        }
     }
 
     /// Measures each drop again now that its neighbours are known, since it cannot reach past them.

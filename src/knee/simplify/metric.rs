@@ -82,9 +82,14 @@ impl Metric {
         if self.is_root_mean_square() { (sum / mass).sqrt() } else { sum / mass }
     }
 
+    /// The sum at which the cost of the stretch is `threshold`.
+    pub(super) fn sum_for(self, points: Points<'_>, weights: Weighting, threshold: f64) -> f64 {
+        weights.mass(points) * if self.is_root_mean_square() { threshold * threshold } else { threshold }
+    }
+
     /// Whether the cost of the stretch is at least `threshold`.
     pub(in crate::knee) fn reaches(self, points: Points<'_>, weights: Weighting, threshold: f64) -> bool {
-        let enough = weights.mass(points) * if self.is_root_mean_square() { threshold * threshold } else { threshold };
+        let enough: f64 = self.sum_for(points, weights, threshold);
         self.sum(points, weights, enough) >= enough
     }
 }

@@ -1,12 +1,14 @@
 //! Ramer-Douglas-Peucker: a cost decides whether to split a stretch, and distance decides where.
 
 mod metric;
+mod splits;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 pub(crate) use metric::Metric;
 pub(super) use metric::Weighting;
+pub(super) use splits::Splits;
 
 use super::KneeOptions;
 use super::geometry::Points;
@@ -41,43 +43,56 @@ pub(super) fn ends(points: Points<'_>) -> Vec<usize> {
 
 /// The indices of the points that are kept, rising. Wiggles within `noise` are dropped, however fine the tolerance.
 pub(super) fn simplify(points: Points<'_>, noise: f64, options: &KneeOptions) -> Vec<usize> {
-    let mut kept: Vec<usize> = ends(points);
-    let min_distance = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
-    if options.rdp == RdpMode::Threshold {
-        by_threshold(points, min_distance, options, &mut kept)
-    } else {
-        worst_first(points, min_distance, options, &mut kept)
+    Splits::default().simplify(points, noise, options)
+}
+
+impl Splits {
+    /// As [`simplify`]. It must be given the same points every time.
+    pub(super) fn simplify(&mut self, points: Points<'_>, noise: f64, options: &KneeOptions) -> Vec<usize> {
+        let mut kept: Vec<usize> = ends(points);
+        let min_distance = if options.rdp == RdpMode::Count { STRAIGHT } else { STRAIGHT.max(WITHIN_NOISE * noise) };
+        if options.rdp == RdpMode::Threshold {
+            by_threshold(points, min_distance, options, self, &mut kept)
+        } else {
+            worst_first(points, min_distance, options, &mut kept)
+        }
+        kept.sort_unstable();
+        kept
     }
-    kept.sort_unstable();
-    kept
 }
 
 fn weights(options: &KneeOptions) -> Weighting {
     if options.is_kneeliverse() { Weighting::ByPoint } else { Weighting::ByWidth }
 }
 
-fn by_threshold(points: Points<'_>, min_distance: f64, options: &KneeOptions, kept: &mut Vec<usize>) {
+fn by_threshold(
+    points: Points<'_>,
+    min_distance: f64,
+    options: &KneeOptions,
+    splits: &mut Splits,
+    kept: &mut Vec<usize>,
+) {
     let mut pending: Vec<(usize, usize)> = vec![(0, points.last())];
     while let Some((first, last)) = pending.pop() {
         let stretch: Points<'_> = points.span(first, last);
         if stretch.len() <= 2 {
             continue;
         }
-        let is_costly = || options.metric.reaches(stretch, weights(options), options.threshold);
-        let split: Option<usize> = if options.is_kneeliverse() {
-            is_costly().then(|| stretch.furthest().0)
+        let known: &mut splits::Split = splits.of(first, last, options.metric);
+        let is_off: bool = if options.is_kneeliverse() {
+            known.is_costly(stretch, weights(options), options.threshold)
         } else {
-            let (furthest, distance) = stretch.furthest();
-            let is_off = || {
-                if options.metric == Metric::Distance {
+            let (_, distance) = known.furthest(stretch);
+            distance > min_distance
+                && if options.metric == Metric::Distance {
                     distance >= options.threshold
                 } else {
-                    distance >= NARROW_FEATURE * options.threshold || is_costly()
+                    distance >= NARROW_FEATURE * options.threshold
+                        || known.is_costly(stretch, weights(options), options.threshold)
                 }
-            };
-            (distance > min_distance && is_off()).then_some(furthest)
         };
-        if let Some(split) = split.map(|offset| first + offset) {
+        if is_off {
+            let split: usize = first + known.furthest(stretch).0;
             kept.push(split);
             pending.extend([(first, split), (split, last)]);
         }

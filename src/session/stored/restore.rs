@@ -96,6 +96,9 @@ fn reset_impossible_settings(Snapshot { document, view, profile, warnings, .. }:
         warn("tolerance", Error::malformed(format!("{} does not lie between 0 and 1", document.tolerance.0)));
         document.tolerance = Default::default();
     }
+    if let Some(share) = document.labelling.size_tolerance.take_if(|share| !(0.0..=1.0).contains(share)) {
+        warn("tolerance", Error::malformed(format!("{share} does not lie between 0 and 1")));
+    }
     view.bounds
         .take_if(|[low, high]| !(0..2).all(|axis| low[axis] < high[axis] && (high[axis] - low[axis]).is_finite()));
 }

@@ -16,7 +16,7 @@ use crate::base::{input, units};
 use crate::curve::Fingerprint;
 use crate::{advice, curve, figure, knee, label, memory, mrc, plan, session, text, tiers, trace, traffic};
 
-stored_as_is!(bool, u16, u32, u64, usize, f32, f64, NonZeroU64, NonZeroUsize, String, PathBuf, Duration);
+stored_as_is!(bool, u16, u32, u64, usize, f32, f64, NonZeroU64, NonZeroUsize, String, PathBuf, Duration, Fingerprint);
 
 // Choices are stored by the names that their tables give them for flags and files.
 stored_as_is! {
@@ -36,7 +36,7 @@ stored_as_is! {
 stored_unwrapped! {
     u32 => session::SourceId,
     u32 => session::Revision,
-    f64 => label::Tolerance,
+    f64 => session::WidthShare,
     String => label::Annotator,
 }
 
@@ -223,6 +223,24 @@ stored_structs! {
         /// Since version 3.
         axis: curve::SizeAxis,
         changed: Vec<KneeOptions>,
+        /// Since version 3.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        tunings: Vec<Tuned>,
+    }
+
+    struct Tuned for label::Tuned {
+        start: KneeOptions,
+        options: KneeOptions,
+        folds: Vec<Fold>,
+        truth: u64,
+        before: f64,
+        fitted: f64,
+        cross_validated: Option<f64>,
+    }
+
+    struct Fold for label::Fold {
+        options: KneeOptions,
+        held_out: Vec<Fingerprint>,
     }
 
     #[serde(default)]
@@ -316,6 +334,9 @@ stored_structs! {
 
     struct Label for label::Label {
         size: f64,
+        /// Since version 3.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        size_to: Option<f64>,
         #[serde(default)]
         origin: LabelOrigin,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -334,6 +355,8 @@ stored_structs! {
     struct Labelling for session::Labelling {
         guidelines: String,
         is_independent_only: bool,
+        /// Since version 3.
+        size_tolerance: Option<f64>,
     }
 }
 
@@ -584,6 +607,8 @@ stored_structs! {
         wants_prices: bool,
         wants_table_one: bool,
         table_one_without: Vec<u32>,
+        /// Since version 3.
+        table_one_policies: Vec<mrc::Policy>,
         camera: Camera,
         plan_subject: PlanSubject,
         traffic_page: session::TrafficPage,

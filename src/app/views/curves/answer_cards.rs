@@ -126,6 +126,9 @@ fn unasked(ui: &mut Ui, plotted: &Plotted<'_>, answer: &Answer<'_>) {
         let unit: &str = if curve.unit() == SizeUnit::Objects { "objects" } else { "" };
         figure(ui, &size, unit, &format!("{title}: {size}, where {words}."));
         ui.label(format!("{words} there."));
+        if let Some(range) = answer.line.best_knee().and_then(|knee| knee.range()) {
+            note(ui, format!("{} would serve as well.", curve.unit().format_range(range)));
+        }
         whose(ui, plotted, answer);
     });
 }

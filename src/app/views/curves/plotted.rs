@@ -186,6 +186,7 @@ impl<'a> Plotted<'a> {
                 is_background: !line.is_selected,
                 is_hidden: line.is_hidden,
                 knees: line.knees.iter().map(|(method, knees)| (*method, rows(knees))).collect(),
+                stretches: line.main_knees().map(Knees::ranges).unwrap_or_default(),
                 simplified: stages.filter(|_| session.view.shows_simplified).map_or(&[], |knees| &knees.simplified),
                 hull: line.hull.as_deref().map_or(&[], Vec::as_slice),
                 candidates: stages.filter(|_| session.view.shows_stages).map_or(&[], |knees| &knees.candidates),

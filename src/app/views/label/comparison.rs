@@ -38,8 +38,9 @@ impl LabelView {
             Some(matching) => scores(ui, matching.confusion()),
             None => drop(note(ui, "The ground truth leaves this curve out, so it has no score.")),
         }
-        if [context.session.view.axis, document.detection.axis].contains(&SizeAxis::Log) {
-            note(ui, "Scores take the knees and the tolerance of the linear axis.");
+        let has_log: bool = [context.session.view.axis, document.detection.axis].contains(&SizeAxis::Log);
+        if has_log && document.labelling.size_tolerance.is_none() {
+            note(ui, "The tolerance is that of a linear axis. Score can make it a share of the size.");
         }
         ui.add_enabled_ui(labelled.is_editable() && !comparison.knees.knees.is_empty(), |ui| {
             Command::AcceptKnees.button(ui, context)

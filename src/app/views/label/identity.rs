@@ -4,7 +4,7 @@ use egui::{Label, RichText, TextEdit, Ui};
 
 use crate::app::context::ViewContext;
 use crate::app::theme::{palette, small_font};
-use crate::app::widgets::{field, primary};
+use crate::app::widgets::{field, note, primary};
 use crate::base::units::counted;
 use crate::label::{Annotator, Delivery, LabelBook};
 
@@ -64,4 +64,18 @@ impl NameField {
             }
         });
     }
+}
+
+/// Tells someone who has not begun whose labels are here, since blind labelling shows none of them.
+pub(super) fn others(ui: &mut Ui, context: &ViewContext<'_>) {
+    const MAX_NAMED: usize = 4;
+    let book: &LabelBook = &context.session.document().labels;
+    let annotators = book.annotators();
+    if annotators.is_empty() || context.preferences.annotator_in(book).is_some_and(|user| annotators.contains(&user)) {
+        return;
+    }
+    let with_count = |name: &&Annotator| format!("{name} ({})", counted(book.work_of(name).count(), "curve"));
+    let mut names: Vec<String> = annotators.iter().take(MAX_NAMED).map(with_count).collect();
+    names.extend((annotators.len() > MAX_NAMED).then(|| counted(annotators.len() - MAX_NAMED, "other")));
+    note(ui, format!("This session holds labels by {}. Score uses them. Yours are kept apart.", names.join(", ")));
 }

@@ -1,14 +1,17 @@
 //! Labelling by keyboard.
 
-use super::canvas::Aim;
+use super::mouse::Aim;
 use super::{LabelView, LabelledCurve, queue};
 use crate::app::context::{Action, LabelCommand, PlotCommand, ViewContext};
 use crate::app::widgets::{moved_by, neighbour_index};
-use crate::label::{Annotation, Label, Origin, Status};
+use crate::label::{Annotation, Label, Origin, SizeRange, Status};
 use crate::session::{Gesture, OpenCurve};
 
 /// One step of the cursor, as a share of the view's width.
 const STEP: f64 = 0.004;
+/// One step of the end of a range.
+const STRETCH: f64 = 0.01;
+const MOVING: &str = "move a label";
 
 impl LabelView {
     pub(super) fn move_by_key(
@@ -29,7 +32,7 @@ impl LabelView {
             }
             PlotCommand::ToggleLog => context.set_size_axis(labelled.frame.axis.other()),
             PlotCommand::PreviousMark | PlotCommand::NextMark => {
-                let sizes: Vec<f64> = labelled.own.sizes();
+                let sizes: Vec<f64> = labelled.handles();
                 let found = if command == PlotCommand::NextMark {
                     sizes.iter().find(|&&size| cursor.is_none_or(|at| size > at))
                 } else {
@@ -71,8 +74,10 @@ impl LabelView {
                 labelled.annotate(context, Gesture::Single, move |annotation| annotation.add(label));
                 self.go_to(labelled, size);
             }
+            LabelCommand::StretchLeft => self.stretch(context, labelled, -1),
+            LabelCommand::StretchRight => self.stretch(context, labelled, 1),
             LabelCommand::NudgeLeft | LabelCommand::NudgeRight => {
-                let Some(from) = cursor.filter(|size| labelled.own.sizes().contains(size)) else { return };
+                let Some(from) = cursor else { return };
                 let size: f64 =
                     stepped(labelled, from, if command == LabelCommand::NudgeLeft { -1 } else { 1 }, STEP / 4.0);
                 self.shift(context, labelled, from, Aim { size, is_snapped: false });
@@ -126,19 +131,43 @@ impl LabelView {
         }
     }
 
-    pub(super) fn shift(
+    /// As with selecting text: the range runs from where it began to the cursor.
+    fn stretch(&mut self, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>, direction: isize) {
+        let Some(from) = self.cursor_state.cursor else { return self.step(labelled, direction, STRETCH) };
+        let to: f64 = stepped(labelled, from, direction, STRETCH);
+        if let Some(label) = labelled.own.with_end_at(from) {
+            return self.reshape(context, labelled, label, other_end(label, from), Aim { size: to, is_snapped: false });
+        }
+        let label: Label = labelled.new_label(from, false).covering(SizeRange::between(from, to));
+        labelled.annotate(context, Gesture::Ongoing(MOVING), move |annotation| annotation.add(label));
+        self.go_to(labelled, to);
+    }
+
+    /// Moves the point, or the end of a range, that is at `from`.
+    pub(super) fn shift(&mut self, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>, from: f64, to: Aim) {
+        let Some(label) = labelled.own.with_end_at(from) else { return };
+        let fixed: f64 = if label.size_to.is_some() { other_end(label, from) } else { to.size };
+        self.reshape(context, labelled, label, fixed, to);
+    }
+
+    /// Makes `label` run between `fixed` and `to`. No two labels may share an end, as the cursor could not tell them
+    /// apart.
+    fn reshape(
         &mut self,
         context: &mut ViewContext<'_>,
         labelled: &LabelledCurve<'_>,
-        from: f64,
-        Aim { size: to, is_snapped }: Aim,
+        label: Label,
+        fixed: f64,
+        to: Aim,
     ) {
-        if labelled.is_editable() && !labelled.own.sizes().contains(&to) {
-            let placing = labelled.placing(is_snapped);
-            labelled.annotate(context, Gesture::Ongoing("move a label"), move |annotation| {
-                annotation.shift(from, to, placing)
+        let range = SizeRange::between(fixed, to.size);
+        let is_free: bool = labelled.own.with_end_at(to.size).is_none_or(|other| other == label);
+        if labelled.is_editable() && is_free && range != label.range() {
+            let placing = labelled.placing(to.is_snapped);
+            labelled.annotate(context, Gesture::Ongoing(MOVING), move |annotation| {
+                annotation.shift(label.size, range, placing)
             });
-            self.go_to(labelled, to);
+            self.go_to(labelled, to.size);
         }
     }
 
@@ -178,11 +207,20 @@ impl LabelView {
     }
 }
 
+fn other_end(label: Label, end: f64) -> f64 {
+    if end == label.size { label.range().to } else { label.size }
+}
+
+/// Where the label at the cursor starts.
 fn label_near(labelled: &LabelledCurve<'_>, cursor: f64) -> Option<f64> {
     let reach: f64 = 3.0 * STEP * (labelled.bounds[1][0] - labelled.bounds[0][0]);
     let distance = |size: f64| (labelled.point(size)[0] - labelled.point(cursor)[0]).abs();
-    let near = labelled.own.sizes().into_iter().filter(|&size| distance(size) <= reach);
-    near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+    let near = labelled.handles().into_iter().filter(|&size| distance(size) <= reach);
+    let nearest: Option<f64> = near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+    nearest
+        .and_then(|end| labelled.own.with_end_at(end))
+        .or_else(|| labelled.label_over(cursor))
+        .map(|label| label.size)
 }
 
 /// Moves by `share` of the view, and by one point at least.
@@ -198,9 +236,11 @@ fn stepped(labelled: &LabelledCurve<'_>, size: f64, direction: isize, share: f64
 /// Takes the detector's knees, apart from those that already have a label in reach.
 fn accept(context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
     let Some(comparison) = &labelled.comparison else { return };
-    let reach: f64 = context.session.document().tolerance.on(labelled.curve);
+    let tolerance = context.session.document().tolerance_in_use();
     let origin = Origin::Accepted(comparison.method);
-    let is_new = |size: &f64| labelled.own.labels.iter().all(|label| (label.size - size).abs() > reach);
+    let is_new = |&size: &f64| {
+        !labelled.own.labels.iter().any(|label| tolerance.joins(labelled.curve, label.range(), size.into()))
+    };
     let sizes = comparison.knees.knees.iter().map(|knee| knee.size).filter(is_new);
     let labels: Vec<Label> = sizes.map(|size| Label { origin, ..labelled.new_label(size, false) }).collect();
     if !labels.is_empty() {

@@ -10,8 +10,8 @@ use crate::app::widgets::frame_of;
 use crate::base::units::{counted, format_score};
 use crate::curve::{Curve, Fingerprint};
 use crate::figure::{Bounds, Frame};
-use crate::knee::{Knees, Method};
-use crate::label::{Annotation, Author, Confusion, Label, Matching, Origin, Placing, Proposal};
+use crate::knee::{KneeOptions, Knees, Method};
+use crate::label::{Annotation, Author, Confusion, Label, Matching, Origin, Placing, Proposal, SizeRange, Tolerance};
 use crate::session::{Document, Gesture, OpenCurve};
 
 pub(super) struct LabelledCurve<'a> {
@@ -33,7 +33,7 @@ pub(super) struct LabelledCurve<'a> {
 pub(super) struct Comparison {
     pub(super) method: Method,
     pub(super) knees: Arc<Knees>,
-    pub(super) labels: Vec<f64>,
+    pub(super) labels: Vec<SizeRange>,
     /// `None` if the ground truth leaves the curve out.
     pub(super) matching: Option<Matching>,
 }
@@ -114,6 +114,18 @@ impl LabelledCurve<'_> {
         Label { placing: Some(self.placing(is_snapped)), ..Label::new(size, Origin::Placed) }
     }
 
+    /// The sizes by which labels are taken hold of, rising: points, and both ends of ranges.
+    pub(super) fn handles(&self) -> Vec<f64> {
+        let mut ends: Vec<f64> = self.own.ranges().into_iter().flat_map(SizeRange::ends).collect();
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
+        ends
+    }
+
+    pub(super) fn label_over(&self, size: f64) -> Option<Label> {
+        self.own.labels.iter().copied().find(|label| label.range().gap_to(size.into()) == 0.0)
+    }
+
     pub(super) fn point(&self, size: f64) -> [f64; 2] {
         self.frame.point_at(self.curve, size)
     }
@@ -145,7 +157,8 @@ impl LabelView {
 
     pub(super) fn labelled<'a>(&mut self, context: &mut ViewContext<'a>) -> Option<LabelledCurve<'a>> {
         let open: OpenCurve<'a> = context.session.selected()?;
-        let Document { labels: book, tolerance, .. } = context.session.document();
+        let document: &Document = context.session.document();
+        let (book, tolerance) = (&document.labels, document.tolerance_in_use());
         let data = &open.entry.data;
         let frame: Frame = frame_of(context.session, data);
         if self.cursor_state.curve != Some((data.fingerprint, frame)) {
@@ -156,8 +169,8 @@ impl LabelView {
         context.knees.floors(data, frame.axis);
         let author: Option<Author> = self.author(context);
         let (own, proposals): (Annotation, Vec<Proposal>) = if self.is_reviewing {
-            let proposals: Vec<Proposal> = book.proposals(data.fingerprint, &data.curve, *tolerance);
-            (book.verdict_or_draft(data.fingerprint, &data.curve, *tolerance), proposals)
+            let proposals: Vec<Proposal> = book.proposals(data.fingerprint, &data.curve, tolerance);
+            (book.verdict_or_draft(data.fingerprint, &data.curve, tolerance), proposals)
         } else {
             (
                 author.clone().and_then(|author| book.get(data.fingerprint, author)).cloned().unwrap_or_default(),
@@ -185,16 +198,23 @@ impl LabelView {
         let document: &Document = context.session.document();
         let data = &open.entry.data;
         let method: Method = self.method.unwrap_or(document.detection.method);
-        let knees: Arc<Knees> = context.knees.knees(data, document.detection.options(method))?;
-        let labels: Option<Vec<f64>> = if self.uses_truth {
-            document.truth.labels(&document.scored_labels(), data.fingerprint, &data.curve, document.tolerance)
+        let tolerance: Tolerance = document.tolerance_in_use();
+        // Against the ground truth, the knees are those that the Score view counts.
+        let detector = if self.uses_truth {
+            document.detection.entrant(method).0
         } else {
-            Some(own.sizes())
+            document.detection.options(method).into()
+        };
+        let options: KneeOptions = detector.options_for(data.fingerprint, document.is_scored_on_log());
+        let knees: Arc<Knees> = context.knees.knees(data, options)?;
+        let labels: Option<Vec<SizeRange>> = if self.uses_truth {
+            document.truth.labels(&document.scored_labels(), data.fingerprint, &data.curve, tolerance)
+        } else {
+            Some(own.ranges())
         };
         let sizes: Vec<f64> = knees.knees.iter().map(|knee| knee.size).collect();
-        let matching = |labels: &Vec<f64>| {
-            Matching::new(&data.curve, &sizes, labels, document.tolerance, document.detection.preset)
-        };
+        let matching =
+            |labels: &Vec<SizeRange>| Matching::new(&data.curve, &sizes, labels, tolerance, document.detection.preset);
         Some(Comparison { method, matching: labels.as_ref().map(matching), knees, labels: labels.unwrap_or_default() })
     }
 }

@@ -5,6 +5,7 @@ mod comparison;
 mod identity;
 mod keys;
 mod labelled_curve;
+mod mouse;
 mod panel;
 mod queue;
 mod queue_row;
@@ -50,8 +51,16 @@ struct CursorState {
     bounds: Option<Bounds>,
     /// The size at the cursor. A label there is the selected one.
     cursor: Option<f64>,
-    is_dragging: bool,
+    drag: Option<Drag>,
     click: Option<Click>,
+}
+
+#[derive(Clone, Copy)]
+enum Drag {
+    /// A label, or one end of a range, is being moved. The cursor is on it.
+    Handle,
+    /// A range is being drawn from this size to the cursor.
+    Range(f64),
 }
 
 /// A click that becomes a label unless a second one follows at once.
@@ -132,7 +141,7 @@ impl View for LabelView {
         if self.is_reviewing {
             return "1 to 9 take or drop a label  ·  click the curve to place another  ·  Enter resolves it";
         }
-        "Click to label  ·  Shift+click for the floor of a cliff  ·  drag to move  ·  right-click to remove  ·  \
+        "Click for a point, drag for a range  ·  Shift+click for the floor of a cliff  ·  right-click to remove  ·  \
          ? lists the keys"
     }
 

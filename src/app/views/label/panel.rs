@@ -2,7 +2,7 @@
 
 use egui::{Align, Button, Key, KeyboardShortcut, Layout, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 
-use super::{LabelView, LabelledCurve, queue_row};
+use super::{LabelView, LabelledCurve, identity, queue_row};
 use crate::app::context::{Action, Command, ViewContext};
 use crate::app::widgets::{card, close_button, figure, heading_with, note, primary, toggle, warning};
 use crate::base::units::{counted, format_percent};
@@ -14,6 +14,7 @@ impl LabelView {
         if !self.is_reviewing {
             let takes_focus: bool = self.is_blind && !context.panels.is_presenting();
             ui.vertical(|ui| self.name_field.show(ui, context, takes_focus));
+            identity::others(ui, context);
         }
         card(ui, |ui| {
             ui.vertical(|ui| warnings(ui, context, labelled));
@@ -76,7 +77,10 @@ impl LabelView {
         ui.weak(if self.is_reviewing { "The verdict" } else { "Your labels" });
         figure(ui, &knees, &state.split(',').next().unwrap_or_default().to_lowercase(), &state);
         if labelled.own.labels.is_empty() {
-            note(ui, "Click the curve at a knee. Or move the cursor with ← and →, and press Space.");
+            note(
+                ui,
+                "Click the curve at a knee, or drag along a smooth one. By keys: ← and →, then Space, or with Shift for a range.",
+            );
         }
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
@@ -123,9 +127,12 @@ impl LabelView {
 
     fn label_row(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>, label: Label) {
         let size: f64 = label.size;
-        let text: String =
-            format!("{}    {}", labelled.curve.unit().format(size), format_percent(labelled.point(size)[1]));
-        let button = Button::selectable(self.cursor_state.cursor == Some(size), text);
+        let text: String = match label.size_to {
+            Some(_) => label.range().format(labelled.curve.unit()),
+            None => format!("{}    {}", labelled.curve.unit().format(size), format_percent(labelled.point(size)[1])),
+        };
+        let button =
+            Button::selectable(self.cursor_state.cursor.is_some_and(|at| label.range().ends().contains(&at)), text);
         if ui.add(button).on_hover_text(format!("Select this label, which was {}", label.history())).clicked() {
             self.go_to(labelled, size);
         }

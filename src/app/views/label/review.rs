@@ -7,7 +7,7 @@ use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Cell, Column, Contents, Drawer, Table, is_modal_open, note};
 use crate::base::named::Named;
-use crate::label::{Annotation, Annotator, Label, Proposal};
+use crate::label::{Annotation, Annotator, Label, Proposal, SizeRange};
 use crate::session::Gesture;
 
 pub(super) const KEYS: [Key; 9] =
@@ -24,18 +24,22 @@ impl LabelView {
 }
 
 /// The verdict's label that stands for this proposal.
-fn taken(context: &ViewContext<'_>, labelled: &LabelledCurve<'_>, proposal: &Proposal) -> Option<f64> {
-    let distance = |size: f64, proposal: &Proposal| (size - proposal.label.size).abs();
-    let reach: f64 = context.session.document().tolerance.on(labelled.curve);
+fn taken(context: &ViewContext<'_>, labelled: &LabelledCurve<'_>, proposal: &Proposal) -> Option<SizeRange> {
+    let tolerance = context.session.document().tolerance_in_use();
+    // Of several that overlap a label, the one whose middle is nearest has it.
+    let distance = |label: SizeRange, proposal: &Proposal| {
+        (label.gap_to(proposal.label.range()), (label.middle() - proposal.label.range().middle()).abs())
+    };
     let is_nearest =
-        |size: f64| labelled.proposals.iter().all(|other| distance(size, other) >= distance(size, proposal));
-    labelled.own.sizes().into_iter().find(|&size| distance(size, proposal) <= reach && is_nearest(size))
+        |label: SizeRange| labelled.proposals.iter().all(|other| distance(label, other) >= distance(label, proposal));
+    let is_in_reach = |label: SizeRange| tolerance.joins(labelled.curve, label, proposal.label.range());
+    labelled.own.ranges().into_iter().find(|&label| is_in_reach(label) && is_nearest(label))
 }
 
 fn take_or_drop(context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>, proposal: &Proposal) {
     let label = Label { is_unsure: false, ..proposal.label };
     match taken(context, labelled, proposal) {
-        Some(size) => labelled.annotate(context, Gesture::Single, move |verdict| verdict.remove(size)),
+        Some(range) => labelled.annotate(context, Gesture::Single, move |verdict| verdict.remove(range.from)),
         None => labelled.annotate(context, Gesture::Single, move |verdict| verdict.add(label)),
     }
 }
@@ -79,14 +83,14 @@ fn proposals(ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurv
     columns.extend(titles.iter().map(|title| Column::text(title, "Their label. A question mark means unsure", 1.0)));
     columns.push(Column::text("Verdict", "It overrides the votes once the curve is resolved", 1.0));
     let colours = palette(ui);
-    let size = |size: f64| labelled.curve.unit().format(size);
+    let size = |range: SizeRange| range.format(labelled.curve.unit());
     let table =
         Table { name: "proposals", columns: &columns, rows: labelled.proposals.len(), selected: None, sort: None };
     let clicked: Option<usize> = table.show(ui, |row| {
         let proposal: &Proposal = &labelled.proposals[row];
         let key = Cell::coloured(KEYS.get(row).map_or("", |key| key.symbol_or_name()), colours.accent);
         let none = || Cell::coloured("–", colours.weak);
-        let vote = |label: Label| Cell::from(size(label.size) + if label.is_unsure { " ?" } else { "" });
+        let vote = |label: Label| Cell::from(size(label.range()) + if label.is_unsure { " ?" } else { "" });
         let votes = proposal.votes.iter().map(|label| label.map_or_else(none, vote));
         let verdict = taken(context, labelled, proposal)
             .map_or_else(none, |taken| Cell::coloured(format!("✓ {}", size(taken)), colours.label));

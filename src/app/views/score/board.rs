@@ -3,8 +3,10 @@
 use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
-use crate::knee::{KneeOptions, Method, Planted, Preset};
-use crate::label::{Agreement, Case, Confusion, Dependence, Scored, leader_in_words, score_all};
+use crate::knee::{Method, Planted, Preset};
+use crate::label::{
+    Agreement, Case, Confusion, Dependence, Entrant, Scored, Standing, leader_in_words, score_all, truth_digest,
+};
 use crate::session::{CurveId, Detection, Session};
 
 const EXAMPLE_CURVES: u64 = 24;
@@ -18,9 +20,14 @@ pub(super) struct Board {
     pub(super) methods: Vec<Scored>,
     /// What the preset that is not chosen is called beside the chosen one.
     pub(super) other_preset: &'static str,
+    /// On the curves that are scored.
     pub(super) agreement: Agreement,
     /// How many disputed curves have no verdict.
     pub(super) unresolved: usize,
+    /// How many of those have no ground truth at all.
+    pub(super) left_out: usize,
+    /// See [`truth_digest`].
+    pub(super) truth: u64,
     pub(super) dependence: Dependence,
     pub(super) warnings: Vec<String>,
     pub(super) conclusion: String,
@@ -36,7 +43,7 @@ impl Board {
     pub(super) fn example(session: &Session, progress: &Progress) -> Result<Self> {
         let case = |seed: u64| {
             let Planted { curve, knees } = Planted::new(seed, EXAMPLE_POINTS);
-            Case { name: format!("Planted {seed:02}"), curve: curve.into(), labels: knees }
+            Case::new(format!("Planted {seed:02}"), curve, knees)
         };
         // Once corrected, every method finds planted knees, and the boxes would show nothing.
         let mut detection = Detection::default();
@@ -50,7 +57,7 @@ impl Board {
 
     /// The method with the highest mean MCC. Of equals, it is the first.
     pub(super) fn leader(&self) -> &Scored {
-        self.methods.iter().rev().max_by(|a, b| a.mcc.mean.total_cmp(&b.mcc.mean)).unwrap_or(&self.methods[0])
+        &self.methods[Scored::ranking(&self.methods)[0]]
     }
 
     fn of_cases(
@@ -67,22 +74,26 @@ impl Board {
         let published: Vec<Method> = Method::ALL.iter().copied().filter(|&method| method != Method::Bend).collect();
         progress.begin_stage(Some((cases.len() * (Method::ALL.len() + published.len())) as u64));
         let score = |detection: &Detection, methods: &[Method]| {
-            let detectors: Vec<KneeOptions> = methods.iter().map(|&method| detection.options(method)).collect();
-            score_all(&cases, &detectors, document.tolerance, detection.preset, progress)
+            let entrants: Vec<Entrant> = methods.iter().map(|&method| detection.entrant(method).0).collect();
+            score_all(&cases, &entrants, detection.preset, progress)
         };
         let chosen: Vec<Vec<Confusion>> = score(detection, Method::ALL)?;
         let others: Vec<Vec<Confusion>> = score(&other, &published)?;
         let scored = |(&method, by_case): (&Method, Vec<Confusion>)| {
             let other: Option<usize> = published.iter().position(|&own| own == method);
-            Scored::new(method, by_case, other.map(|row| Confusion::mean(&others[row], Confusion::mcc)))
+            let other_mean: Option<f64> = other.map(|row| Confusion::mean(&others[row], Confusion::mcc));
+            Scored { other_mean, ..Scored::new(method, detection.entrant(method).1, by_case) }
         };
         let methods: Vec<Scored> = Method::ALL.iter().zip(chosen).map(scored).collect();
         let dependence: Dependence = session.dependence();
+        let scored_curves = cases.iter().map(|case| (case.fingerprint, case.curve.as_ref()));
         let disputed = session.agreement_in(&document.labels).disputed;
         Ok(Self {
             conclusion: leader_in_words(&methods, &dependence),
-            other_preset: if is_corrected { "Published" } else { "Corrected" },
-            agreement: session.agreement_in(&document.scored_labels()),
+            other_preset: if is_corrected { "As kneeliverse" } else { "Corrected" },
+            agreement: Agreement::new(&document.scored_labels(), scored_curves, document.tolerance_in_use()),
+            left_out: session.left_out_as_disputed(),
+            truth: truth_digest(&cases),
             unresolved: disputed.keys().filter(|&&curve| document.labels.resolution(curve).is_none()).count(),
             warnings: [session.twins_warning(), session.outside_warning()].into_iter().flatten().collect(),
             ids,
@@ -90,6 +101,10 @@ impl Board {
             methods,
             dependence,
         })
+    }
+
+    pub(super) fn has_tuned(&self) -> bool {
+        self.methods.iter().any(|scored| scored.standing == Standing::Tuned)
     }
 
     pub(super) fn of(&self, method: Method) -> &Scored {

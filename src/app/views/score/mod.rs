@@ -14,6 +14,7 @@ use egui::Ui;
 
 use crate::app::context::{Command, Derived, PathKind, ScoreCommand, View, ViewContext};
 use crate::app::widgets::{TruthPage, empty_state, failed_job, picture, primary, progress_bar};
+use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::figure::{BoxPlot, Figure, PageLayout};
 use crate::knee::Method;
@@ -27,6 +28,8 @@ pub(in crate::app) struct ScoreView {
     board: Derived<(u64, bool), Arc<Board>>,
     method: Method,
     table: tables::Page,
+    /// That of the table of methods, while it is shown.
+    order: Option<Arc<[usize]>>,
     tuning: tuning::Tuning,
 }
 
@@ -45,6 +48,7 @@ impl View for ScoreView {
     type Command = ScoreCommand;
 
     fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
+        self.tuning.collect(context);
         let prepare = |&(_, is_example): &(u64, bool)| {
             let copy: Session = context.session.snapshot().into();
             move |progress: &Progress| {
@@ -57,6 +61,7 @@ impl View for ScoreView {
             TruthPage::Score.switch(ui, context);
             panel::show(ui, context, board.as_deref());
         });
+        let left_out: usize = board.as_ref().map_or(0, |board| board.left_out);
         let board: Option<&Board> = board.as_deref().filter(|board| !board.cases.is_empty());
         if let Some(board) = board {
             context.panels.answers(ui, "scores", |ui| self.answers(ui, context, board));
@@ -74,6 +79,12 @@ impl View for ScoreView {
                     self.board.retry();
                 }
             }
+            (None, None) if left_out > 0 => empty_state(
+                ui,
+                &answers::left_out_in_words(left_out),
+                "The annotators agree on no knee there. Review gives each a verdict.",
+                |ui| _ = Command::ReviewDisputes.add(ui, context, primary(ui, "Review them")),
+            ),
             (None, None) if context.session.document().labelling.is_independent_only => empty_state(
                 ui,
                 "No curve has independent labels",
@@ -104,6 +115,7 @@ impl View for ScoreView {
     fn run(&mut self, command: ScoreCommand, context: &mut ViewContext<'_>) {
         match command {
             ScoreCommand::ExportScores => context.export_table("Export the scores", PathKind::NewFile("-scores.csv")),
+            ScoreCommand::TuneAll => self.tuning.start(context, Method::ALL),
         }
     }
 

@@ -6,9 +6,9 @@ use egui::{ScrollArea, Ui};
 
 use super::Board;
 use crate::app::context::{Command, ViewContext};
-use crate::app::widgets::{Slider, choose, heading, list_of, note, primary, section_gap, toggle};
+use crate::app::widgets::{Slider, choose, field, heading, list_of, note, primary, section_gap, segmented, toggle};
 use crate::base::units::counted;
-use crate::label::{Annotator, Confusion, Tolerance, Truth};
+use crate::label::{Annotator, Confusion, Tolerance, ToleranceOf, Truth};
 use crate::session::{Gesture, Tab};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, board: Option<&Board>) {
@@ -35,12 +35,12 @@ fn instead_of_example(ui: &mut Ui, context: &mut ViewContext<'_>) {
 
 fn agreement(ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board) {
     heading(ui, "Agreement");
-    if board.agreement.pairs.is_empty() {
+    if board.agreement.pairs.is_empty() && board.unresolved == 0 {
         note(ui, "When two annotators have finished the same curves, this shows how well they agree.");
     }
     for ((first, second), scores) in &board.agreement.pairs {
         let f1: f64 = Confusion::mean(scores, Confusion::f1);
-        ui.label(format!("{first} and {second}: F1 {f1:.2} on {}", counted(scores.len(), "curve")))
+        ui.label(format!("{first} and {second}: F1 {f1:.2} on {}", counted(scores.len(), "scored curve")))
             .on_hover_text("The mean F1 of one's labels against the other's: 1 is full agreement");
     }
     if board.unresolved > 0 {
@@ -80,11 +80,24 @@ fn truth(ui: &mut Ui, context: &mut ViewContext<'_>) {
     if choose(ui, "Preset", &mut preset) {
         context.edit(Gesture::Single, move |document| document.detection.preset = preset);
     }
-    let slider =
-        Slider::new("Tolerance", "How far a knee may lie from its label, as a share of the curve's width", 0.05..=10.0);
-    if let Some(percent) =
-        slider.allowing(0.0..=100.0).logarithmic(true).suffix("% of width").show(ui, document.tolerance.0 * 100.0)
-    {
-        context.edit(Gesture::Ongoing("tolerance"), move |document| document.tolerance = Tolerance(percent / 100.0));
+    tolerance(ui, context);
+}
+
+fn tolerance(ui: &mut Ui, context: &mut ViewContext<'_>) {
+    let document = context.session.document();
+    let Tolerance { share, of } = document.tolerance_in_use();
+    let usual = if of == ToleranceOf::Width { 0.05..=10.0 } else { 1.0..=50.0 };
+    let slider = Slider::new("Tolerance", "How far a knee may lie from its label", usual);
+    if let Some(percent) = slider.allowing(0.0..=100.0).logarithmic(true).suffix("%").show(ui, share * 100.0) {
+        let tolerance = Tolerance { share: percent / 100.0, of };
+        context.edit(Gesture::Ongoing("tolerance"), move |document| document.set_tolerance(tolerance));
+    }
+    if let Some(of) = field(ui, "Of the", "What the tolerance is a share of", |ui| segmented(ui, of)) {
+        // The share of the width is kept while that of the size is in use.
+        let of_size: Option<f64> = (of == ToleranceOf::Size).then(|| Tolerance::usual(of).share);
+        context.edit(Gesture::Single, move |document| document.labelling.size_tolerance = of_size);
+    }
+    if document.is_scored_on_log() {
+        note(ui, "Knees are sought on the log axis, as in Curves.");
     }
 }

@@ -25,6 +25,7 @@ impl ScoreView {
             (Page::Curves, &of_method, "The chosen method's hits and errors, the worst curve first"),
         ];
         let rows: usize = if self.table == Page::Methods { board.methods.len() } else { board.cases.len() };
+        self.order = None;
         Drawer::new(ui, "scores", true).show(ui, context.panels, Contents::Rows(rows), |ui, drawer| {
             self.table = drawer.tabs(ui, self.table, &pages, |_| {}).unwrap_or(self.table);
             match self.table {
@@ -37,11 +38,17 @@ impl ScoreView {
 
     fn methods(&mut self, ui: &mut Ui, board: &Board) {
         let columns = [
-            Column::text("Method", "Click a heading to sort", 2.3),
-            Column::number("MCC", "Matthews correlation, mean over the curves: 1 is perfect"),
+            Column::text("Method", "Click a heading to sort", 2.7),
+            Column::number(
+                "MCC",
+                "Matthews correlation, mean over the curves: 1 is perfect. For a tuned method it is cross-validated",
+            ),
             Column::number("95% interval", "Of that mean, from resampling the curves").weighing(1.6),
-            Column::number(board.other_preset, "The mean MCC under the other preset: as in kneeliverse, or corrected")
-                .weighing(1.25),
+            Column::number(
+                board.other_preset,
+                "The mean MCC on these curves, with the method run by the other preset. It is no score from a paper",
+            )
+            .weighing(1.5),
             Column::number("Precision", "The share of knees that have a label, mean over the curves").weighing(1.15),
             Column::number("Recall", "The share of labels that have a knee, mean over the curves"),
             Column::number("F1", "The harmonic mean of precision and recall, mean over the curves"),
@@ -50,7 +57,7 @@ impl ScoreView {
         let sort = Some(Sort { column: 1, is_descending: true });
         let table = Table { name: "methods", columns: &columns, rows: board.methods.len(), selected, sort };
         let clicked: Option<usize> = table.show(ui, |row| {
-            let Scored { method, interval, other_mean, mcc, by_case } = &board.methods[row];
+            let scored @ Scored { method, interval, other_mean, mcc, by_case, .. } = &board.methods[row];
             let score = |value: f64| Cell::number(value, format_score);
             let none = || Cell::from("–".to_owned());
             let interval =
@@ -58,8 +65,9 @@ impl ScoreView {
             let [precision, recall, f1] = [Confusion::precision, Confusion::recall, Confusion::f1]
                 .map(|measure| score(Confusion::mean(by_case, measure)));
             let other: Cell = other_mean.map_or_else(none, score);
-            vec![method.title().to_owned().into(), score(mcc.mean), interval, other, precision, recall, f1]
+            vec![scored.marked(method.title()).into(), score(mcc.mean), interval, other, precision, recall, f1]
         });
+        self.order = Table::order_shown(ui, "methods");
         self.method = clicked.map_or(self.method, |row| board.methods[row].method);
     }
 

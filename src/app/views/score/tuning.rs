@@ -1,89 +1,65 @@
-//! Tuning a method, and whether its result still holds.
-
-use std::sync::Arc;
+//! Tuning one method or all, and what came of it.
 
 use egui::{Button, Ui};
 
-use crate::app::context::{Job, ViewContext};
-use crate::app::widgets::{Number, cancellable_progress, facts, heading, note, primary, warning};
+use super::Board;
+use crate::app::context::{Command, Job, ViewContext};
+use crate::app::widgets::{Number, cancellable_progress, facts, heading_with, note, primary, warning};
 use crate::base::named::Named;
 use crate::base::units::{format_score, format_significant};
-use crate::knee::{KneeOptions, Method};
-use crate::label::{Case, Tolerance, Tuned, tune};
-use crate::session::{Gesture, Session};
+use crate::knee::{KneeOptions, Method, Preset};
+use crate::label::{Case, Tuned, tune};
+use crate::session::{Detection, Gesture};
 
 #[derive(Default)]
 pub(super) struct Tuning {
     seed: u64,
-    running: Option<Job<(Inputs, Tuned)>>,
-    finished: Option<(Inputs, Tuned)>,
-    /// Whether that holds, at this edition of the session.
-    holds: Option<(u64, bool)>,
-}
-
-struct Inputs {
-    cases: Vec<Case>,
-    tolerance: Tolerance,
-    start: KneeOptions,
-}
-
-impl Inputs {
-    /// From the session itself, since the scores on screen may lag behind it.
-    fn new(session: &Session, method: Method) -> Self {
-        let document = session.document();
-        let cases: Vec<Case> = session.cases().into_iter().map(|(_, case)| case).collect();
-        Self { cases, tolerance: document.tolerance, start: document.detection.options(method) }
-    }
-
-    fn has_truth_of(&self, other: &Self) -> bool {
-        let is_same = |(a, b): (&Case, &Case)| Arc::ptr_eq(&a.curve, &b.curve) && a.labels == b.labels;
-        (self.tolerance, self.cases.len()) == (other.tolerance, other.cases.len())
-            && self.cases.iter().zip(&other.cases).all(is_same)
-    }
+    running: Option<Job<Vec<Tuned>>>,
 }
 
 impl Tuning {
-    pub(super) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, method: Method) {
-        if let Some(ended) = Job::take_result(&mut self.running) {
-            self.finished = ended.ok();
-            self.holds = None;
+    /// Puts a finished tuning into the session.
+    pub(super) fn collect(&mut self, context: &mut ViewContext<'_>) {
+        if let Some(Ok(all)) = Job::take_result(&mut self.running) {
+            context.edit(Gesture::Single, |document| {
+                all.into_iter().for_each(|tuned| document.detection.add_tuning(tuned))
+            });
         }
-        heading(ui, "Tuning");
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, board: &Board, method: Method) {
+        heading_with(ui, "Tuning", |ui| Number::seed("The same seed gives the same result").show(ui, &mut self.seed));
         ui.horizontal(|ui| {
             if let Some(job) = &self.running {
                 let fraction: Option<f32> = job.progress().fraction();
                 self.running.take_if(|_| cancellable_progress(ui, fraction, "Stop tuning"));
                 return;
             }
+            Command::TuneAll.button(ui, context);
             let help = "Search the chosen method's parameters for the highest mean MCC";
             if ui.button(format!("Tune {}", method.short_title())).on_hover_text(help).clicked() {
-                self.start(context, Inputs::new(context.session, method));
+                self.start(context, &[method]);
             }
-            Number::seed("The same seed gives the same result").show(ui, &mut self.seed);
         });
-        let Some((inputs, tuned)) = &self.finished else { return };
-        let edition: u64 = context.session.edition();
-        self.holds.take_if(|(checked, _)| *checked != edition);
-        let (_, holds) = *self.holds.get_or_insert_with(|| {
-            let now = Inputs::new(context.session, tuned.options.method);
-            (edition, inputs.has_truth_of(&now) && [&inputs.start, &tuned.options].contains(&&now.start))
-        });
-        if holds {
-            result(ui, context, tuned);
-        } else {
-            warning(ui, "The last tuning is out of date: the ground truth or the parameters have changed since.");
+        match context.session.document().detection.tuning(method) {
+            Some(tuned) if tuned.truth == board.truth => result(ui, context, tuned),
+            Some(_) => _ = warning(ui, "The last tuning is out of date: the ground truth has changed since."),
+            None => {}
+        }
+        let help = "Score every method untuned again. Adopted parameters go back to what they were";
+        if board.has_tuned() && ui.button("Forget tuning").on_hover_text(help).clicked() {
+            context.edit(Gesture::Single, |document| document.detection.forget_tunings());
         }
     }
 
-    fn start(&mut self, context: &ViewContext<'_>, inputs: Inputs) {
-        let seed: u64 = self.seed;
-        self.finished = None;
-        self.running = (!inputs.cases.is_empty()).then(|| {
-            context.jobs.spawn("Tuning", move |progress| {
-                let tuned: Tuned = tune(&inputs.cases, &inputs.start, inputs.tolerance, seed, progress)?;
-                Ok((inputs, tuned))
-            })
-        });
+    /// From the session itself, since the scores on screen may lag behind it.
+    pub(super) fn start(&mut self, context: &ViewContext<'_>, methods: &[Method]) {
+        let detection: &Detection = &context.session.document().detection;
+        let cases: Vec<Case> = context.session.cases().into_iter().map(|(_, case)| case).collect();
+        let starts: Vec<KneeOptions> = methods.iter().map(|&method| detection.start_of_tuning(method)).collect();
+        let (preset, seed): (Preset, u64) = (detection.preset, self.seed);
+        self.running = (!cases.is_empty())
+            .then(|| context.jobs.spawn("Tuning", move |progress| Ok(tune(&cases, &starts, preset, seed, progress)?)));
     }
 }
 
@@ -93,9 +69,9 @@ fn result(ui: &mut Ui, context: &mut ViewContext<'_>, tuned: &Tuned) {
         ui,
         [
             ("Method", tuned.options.method.title().to_owned()),
-            ("MCC before", format_score(tuned.before)),
-            ("Fitted", format_score(tuned.fitted)),
+            ("Untuned", format_score(tuned.before)),
             ("Cross-validated", held_out),
+            ("Fitted, too high", format_score(tuned.fitted)),
         ],
     );
     let values = tuned.options.parameters().into_iter().map(|parameter| {
@@ -111,7 +87,7 @@ fn result(ui: &mut Ui, context: &mut ViewContext<'_>, tuned: &Tuned) {
         note(ui, "These parameters are in use.");
     } else if ui
         .add(if is_no_gain { Button::new("Adopt them anyway") } else { primary(ui, "Adopt these parameters") })
-        .on_hover_text("Use them in every view. Undo takes them back")
+        .on_hover_text("Find knees with them in the other views. Undo takes them back")
         .clicked()
     {
         let options: KneeOptions = tuned.options.clone();

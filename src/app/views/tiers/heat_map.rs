@@ -24,7 +24,7 @@ impl TiersView {
             let size = room.size().min(MAX_STRETCH * vec2(room.height(), room.width()));
             let rect = Rect::from_center_size(room.center(), size);
             let inside: [f32; 2] = [size.x - 2.0 * AXIS_ROOM, size.y - AXIS_ROOM];
-            let plot = map.plot(&format!("Heat map {}", pane.index + 1), pane.selection, inside);
+            let plot = map.plot(&format!("Heat map {}", pane.index + 1), pane.selection, inside, study.marker_radius());
             let canvas = Canvas::show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), &plot);
             self.caption(ui, study, pane);
             let position = |point: TierPoint| canvas.screen(map.place(point));

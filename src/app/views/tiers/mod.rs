@@ -6,6 +6,7 @@ mod deployment;
 mod devices;
 mod heat_map;
 mod inputs;
+mod methods;
 mod panes;
 mod points;
 mod selections;
@@ -25,9 +26,9 @@ use crate::app::widgets::{
 };
 use crate::base::named::Named;
 use crate::curve::SizeAxis;
-use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, PageLayout, point_legend, surface_figure};
+use crate::figure::{Bounds, Camera, CostPlot, Figure, HeatMap, PageLayout, Sheet, SheetRow, point_legend};
 use crate::session::{Revision, TierPage, ViewState};
-use crate::tiers::{Explored, Fleet, Grid, Hierarchy, Sizing, TierPoint};
+use crate::tiers::{Fleet, Grid, Hierarchy, Sizing, TierPoint};
 use crate::traffic::MixSetup;
 
 #[derive(Default)]
@@ -53,7 +54,7 @@ impl TiersView {
         let title: &str = match study.page {
             TierPage::Surface | TierPage::HeatMap => "Miss ratio at every pair of sizes",
             TierPage::Cost => "Latency for the money",
-            TierPage::Table => "Ways to choose sizes, compared",
+            TierPage::Table | TierPage::Sheet => "Ways to choose sizes, compared",
         };
         toolbar(ui, context, title, |ui, context| {
             if matches!(study.page, TierPage::Surface | TierPage::HeatMap) {
@@ -62,6 +63,13 @@ impl TiersView {
                 }
                 let looks = [TierPage::Surface, TierPage::HeatMap].map(|page| (page, page.title(), page.help()));
                 if let Some(page) = segmented_among(ui, study.page, looks) {
+                    context.look(move |view| view.tier_page = page);
+                }
+            }
+            if is_of_methods(study.page) {
+                let table = (TierPage::Table, "Table", "Table I of the knee paper");
+                let sheet = (TierPage::Sheet, TierPage::Sheet.title(), TierPage::Sheet.help());
+                if let Some(page) = segmented_among(ui, study.page, [table, sheet]) {
                     context.look(move |view| view.tier_page = page);
                 }
             }
@@ -76,16 +84,24 @@ impl TiersView {
             (TierPage::Cost, "Cost", TierPage::Cost.help()),
             (TierPage::Table, "Methods", TierPage::Table.help()),
         ];
-        if let Some(page) = pages(ui, if page == TierPage::HeatMap { TierPage::Surface } else { page }, &all) {
+        let current: TierPage = match page {
+            TierPage::HeatMap => TierPage::Surface,
+            TierPage::Sheet => TierPage::Table,
+            other => other,
+        };
+        if let Some(page) = pages(ui, current, &all) {
             context.look(move |view| view.tier_page = page);
         }
     }
 
     fn picture(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
         self.toolbar(ui, context, study);
-        Trust::show_if_hidden(ui, context.panels, || self.trust(context, study));
+        if !is_of_methods(study.page) {
+            Trust::show_if_hidden(ui, context.panels, || self.trust(context, study));
+        }
         match (study.page, &study.grid) {
             (TierPage::Table, _) => self.table_one(ui, context),
+            (TierPage::Sheet, _) => methods::show_sheet(ui, context.session),
             (TierPage::Cost, _) => self.cost(ui, context, study),
             (TierPage::Surface, Some(grid)) => {
                 self.slice_and_legend(ui, grid);
@@ -127,6 +143,10 @@ impl TiersView {
         self.picked = Some(point);
         self.slice = point.sizes[0];
     }
+}
+
+fn is_of_methods(page: TierPage) -> bool {
+    matches!(page, TierPage::Table | TierPage::Sheet)
 }
 
 fn choose_axis(context: &mut ViewContext<'_>, axis: SizeAxis) {
@@ -176,18 +196,20 @@ impl View for TiersView {
             self.picked_sizing = None;
             self.cost_bounds = None;
         }
-        let requests =
-            if page == TierPage::Table { Self::table_requests(context) } else { study.requests(self.picked) };
+        // The table goes on behind whatever another page needs.
+        let mut requests = if is_of_methods(page) { Vec::new() } else { study.requests(self.picked) };
+        requests
+            .extend(methods::requests(context.session).into_iter().filter(|_| context.session.view.wants_table_one));
         if context.explorer.requests() != requests {
             context.act(Action::TierRequest(requests));
         }
         self.check_length(context, &study);
         context.panels.inputs(ui, "tiers", |ui| {
             Self::page_switch(ui, context, page);
-            if page == TierPage::Table { Self::table_controls(ui, context) } else { inputs::show(ui, context, &study) }
+            if is_of_methods(page) { methods::controls(ui, context) } else { inputs::show(ui, context, &study) }
         });
         match (page, study.prices_to_show()) {
-            (TierPage::Table, _) | (TierPage::Cost, None) => {}
+            (TierPage::Table | TierPage::Sheet, _) | (TierPage::Cost, None) => {}
             (TierPage::Cost, Some(pricing)) => {
                 context.panels.answers(ui, "cost", |ui| {
                     self.cost_cards(ui, context, &study, pricing);
@@ -214,7 +236,7 @@ impl View for TiersView {
             }
             TierPage::Cost => "Click to pick a point  ·  drag a dashed line to move it  ·  scroll to zoom",
             TierPage::HeatMap => "Click to pick a point",
-            TierPage::Table => "Tick the traces, then compute the table",
+            TierPage::Table | TierPage::Sheet => "Tick the traces and the policies, then compute the table",
         }
     }
 
@@ -226,7 +248,10 @@ impl View for TiersView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         let study = Study::new(context, self.slice, &mut self.cache)?;
-        let notes: Vec<String> = study.notes().into_iter().chain(self.length_warning(&study)).collect();
+        let one_tier =
+            study.focused(self.focus).filter(|_| study.page != TierPage::Cost).and_then(|own| own.one_tier());
+        let remarks = self.length_warning(&study).into_iter().chain(one_tier.map(|found| found.in_words()));
+        let notes: Vec<String> = study.notes().into_iter().chain(remarks).collect();
         Some(match study.page {
             TierPage::Cost => {
                 let pricing = study.prices_to_show()?;
@@ -237,10 +262,13 @@ impl View for TiersView {
             TierPage::HeatMap => {
                 HeatMap::new(study.grid.as_ref()?).figure(study.focused(self.focus), study.baseline, notes)
             }
-            TierPage::Table => return None,
+            TierPage::Table | TierPage::Sheet => methods::figure(context.session)?,
             TierPage::Surface => {
-                let selections: Vec<&Explored> = study.selections.iter().flatten().copied().collect();
-                surface_figure(study.grid.as_ref()?, context.session.view.camera, &selections, study.baseline, notes)
+                let (name, notes) = notes.split_first()?;
+                let grid = Some(study.grid.clone()?);
+                let row = SheetRow { name: name.clone(), grid, baseline: study.baseline, selections: study.selections };
+                let columns = study.setup.selections.iter().take(row.selections.len()).map(|own| own.title()).collect();
+                Sheet { columns, rows: vec![row], camera: context.session.view.camera }.figure(notes.to_vec())
             }
         })
     }
@@ -253,7 +281,7 @@ impl View for TiersView {
     fn table(&mut self, context: &mut ViewContext<'_>) -> Option<String> {
         let study = Study::new(context, self.slice, &mut self.cache)?;
         Some(match study.page {
-            TierPage::Table => self.table_one_text(context),
+            TierPage::Table | TierPage::Sheet => self.table_one_text(context),
             TierPage::Cost => CostPlot::csv(study.pricing.as_ref()?),
             TierPage::Surface | TierPage::HeatMap => points::text(&study),
         })

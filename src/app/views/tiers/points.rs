@@ -6,13 +6,14 @@ use super::{Study, TiersView};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
 use crate::app::widgets::{
-    Cell, Column, Contents, Drawer, Table, card, figure, note, small_diagram, stats, titled_card,
+    Cell, Column, Contents, Drawer, Table, card, figure, heading, note, small_diagram, stats, titled_card,
 };
 use crate::base::units::{counted, format_percent};
 use crate::curve::{SizeAxis, StatedRatio};
 use crate::figure::{Diagram, Layer, Mark, MarkerShape, Scale, selection_caption};
+use crate::session::TierPage;
 use crate::text::{Delimiter, csv_text};
-use crate::tiers::{Explored, Grid, PriceList, Selection, Sizing, TierPoint, format_latency, format_money};
+use crate::tiers::{Explored, Grid, OneTier, PriceList, Selection, Sizing, TierPoint, format_latency, format_money};
 
 const TIER_NAMES: [&str; 3] = ["L1", "L2", "L3"];
 
@@ -29,6 +30,9 @@ impl TiersView {
                     note(ui, format!("They cover {:.1}% of what an even grid of {grid} does.", 100.0 * share));
                 }
             });
+            if let Some(found) = explored.one_tier() {
+                one_tier_card(ui, context, &found);
+            }
         }
         let Some(grid) = &study.grid else { return };
         card(ui, |ui| {
@@ -119,6 +123,17 @@ impl TiersView {
             &Diagram::new("Lower tier's curve", across, ("Total miss ratio", Scale::Ratio), layers),
         );
     }
+}
+
+fn one_tier_card(ui: &mut Ui, context: &mut ViewContext<'_>, found: &OneTier) {
+    card(ui, |ui| {
+        heading(ui, OneTier::HEADLINE);
+        note(ui, &found.finding);
+        note(ui, &found.advice);
+        if ui.button("See what two would cost").on_hover_text("Price each tier with a device of its own").clicked() {
+            context.look(|view| view.tier_page = TierPage::Cost);
+        }
+    });
 }
 
 fn picked_point(ui: &mut Ui, study: &Study<'_>, grid: &Grid, point: TierPoint) {

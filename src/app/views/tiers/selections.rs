@@ -7,13 +7,18 @@ use crate::app::context::ViewContext;
 use crate::app::widgets::{Number, close_button, drop_down, field, heading, section_gap, segmented_among};
 use crate::base::named::Named;
 use crate::knee::{Method, Preset};
-use crate::session::Gesture;
+use crate::session::{Gesture, TierPage};
 use crate::tiers::{MAX_SELECTIONS, Selection};
 
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
     let mut setup = study.setup.clone();
     ui.add_space(2.0);
     selections(ui, &mut setup.selections);
+    let has_others: bool = context.session.replayable_traces().nth(1).is_some();
+    let help = "The paper's Figure 4, with a row for each trace and a column for each selection";
+    if has_others && ui.button("Compare on all traces").on_hover_text(help).clicked() {
+        context.look(|view| view.tier_page = TierPage::Sheet);
+    }
     if setup.hierarchy.tiers() == 2 {
         section_gap(ui);
         let steps = [

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::app::context::{TierRequest, TierWork, ViewContext};
 use crate::base::units::GIB;
 use crate::curve::{Curve, SizeAxis};
-use crate::figure::sample_note;
+use crate::figure::{marker_radius, sample_note};
 use crate::mrc::Start;
 use crate::mrc::{CapacityUnit, Policy};
 use crate::session::{Loaded, Source, TierPage, ViewState};
@@ -171,6 +171,10 @@ impl<'a> Study<'a> {
     pub(super) fn sampling(&self) -> Option<String> {
         let of_prices: Option<f64> = self.pricing.as_ref().map(|pricing| pricing.sample_rate);
         of_prices.or(self.surface.map(|surface| surface.sample_rate)).and_then(sample_note)
+    }
+
+    pub(super) fn marker_radius(&self) -> f32 {
+        marker_radius(self.selections.iter().flatten().copied())
     }
 
     pub(super) fn focused(&self, focus: usize) -> Option<&'a Explored> {

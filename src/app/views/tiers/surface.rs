@@ -22,7 +22,12 @@ impl TiersView {
         for pane in &panes {
             // Off centre, to leave room for the ticks on the left.
             let centre = pane.picture.center() + vec2(14.0, -4.0);
-            surface.draw(&mut ScreenPainter::clipped(ui, pane.picture), centre.into(), pane.selection);
+            surface.draw(
+                &mut ScreenPainter::clipped(ui, pane.picture),
+                centre.into(),
+                pane.selection,
+                study.marker_radius(),
+            );
             self.caption(ui, study, pane);
             let on_surface = |pointer: Pos2| {
                 let all = surface.grid_offsets().map(|(point, offset)| (point, centre + Vec2::from(offset)));

@@ -1,7 +1,5 @@
 //! The mix's predicted curve over its classes', with the measured one once there is a trace.
 
-use std::sync::Arc;
-
 use egui::Ui;
 
 use super::{Prediction, TrafficView, answers};
@@ -35,11 +33,16 @@ pub(super) fn frame(context: &ViewContext<'_>, prediction: &Prediction) -> Frame
 /// A mix spans many powers of ten, so its knees are sought on the log axis.
 fn knee_options(context: &ViewContext<'_>) -> KneeOptions {
     let detection = &context.session.document().detection;
-    KneeOptions { axis: SizeAxis::Log, ..detection.shown_options(detection.method) }
+    KneeOptions { axis: SizeAxis::Log, best: None, ..detection.shown_options(detection.method) }
 }
 
-pub(super) fn knees(context: &mut ViewContext<'_>, prediction: &Prediction) -> Option<Arc<Knees>> {
-    context.knees.knees(&prediction.mix, knee_options(context))
+/// A bend among the sizes that the models do not resolve is that of their bins, and no knee of the traffic.
+pub(super) fn knees(context: &mut ViewContext<'_>, prediction: &Prediction) -> Option<Knees> {
+    let mut found: Knees =
+        context.knees.knees(&prediction.mix, knee_options(context))?.not_below(prediction.resolution.0);
+    let best = context.session.document().detection.best;
+    found.knees.retain(|knee| best.is_none_or(|best| knee.rank <= best.get()));
+    Some(found)
 }
 
 /// The LRU curve of the trace that was generated from this very form.
@@ -92,8 +95,9 @@ fn series<'a>(context: &ViewContext<'a>, prediction: &'a Prediction, knees: Opti
     let name = format!("Expected of {} requests", format_count(prediction.setup.requests as f64));
     all.push(line(name, &prediction.expected, EXPECTED_COLOUR, 1.4));
     let method = context.session.document().detection.method;
+    let stretches: Vec<[f64; 2]> = knees.map(Knees::ranges).unwrap_or_default();
     let knees = vec![(method, knees.map(Knees::rows).unwrap_or_default())];
-    all.push(Series { knees, ..line("Mix".to_owned(), &prediction.mix, 0, 2.6) });
+    all.push(Series { knees, stretches, ..line("Mix".to_owned(), &prediction.mix, 0, 2.6) });
     if let Some((open, data)) = measured(context, prediction) {
         let title = format!("Measured in {}", open.source.name);
         let name = open.provenance().series_name(&title, frame(context, prediction));
@@ -118,7 +122,7 @@ pub(super) fn describe<'a, 'session: 'a>(
         labels_knees: true,
         frame,
         bounds: bounds.unwrap_or([[left, -0.03], [right, 1.03]]),
-        series: series(context, prediction, knees.as_deref()),
+        series: series(context, prediction, knees.as_ref()),
         knee_axis: knee_options(context).axis_in_use(),
     };
     let mut plot = curves.plot("Predicted curve");
@@ -160,7 +164,7 @@ impl TrafficView {
 }
 
 pub(super) fn knee_drawer(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: &Prediction) {
-    let knees: Arc<Knees> = knees(context, prediction).unwrap_or_default();
+    let knees: Knees = knees(context, prediction).unwrap_or_default();
     Drawer::new(ui, "traffic", true).show(ui, context.panels, Contents::Rows(knees.knees.len()), |ui, drawer| {
         drawer.heading(ui, ("Knees", "The knees of the mix's curve, and what each buys"), |_| {});
         if drawer.is_open() {

@@ -139,7 +139,7 @@ fn a_labelled_curve_outlives_its_source() {
     let cases = Session::from(snapshot).cases();
     assert_eq!(
         (cases[0].1.name.as_str(), &cases[0].1.labels[..]),
-        ("Recovered curves · Curve 1, steps.csv", &[3.0][..])
+        ("Recovered curves · Curve 1, steps.csv", &[3.0.into()][..])
     );
 }
 

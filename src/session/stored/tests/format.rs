@@ -130,7 +130,7 @@ fn every_name_that_a_session_may_hold_is_still_known() {
     known::<plan::Family>("mm1 hockey-stick bell hidden-bell bell-2d mm4-2d network-2d bell-3d network-3d");
     known::<session::MemoryPage>("profile sizes");
     known::<session::Tab>("curves label score tiers traffic plan memory");
-    known::<session::TierPage>("surface heat-map cost table");
+    known::<session::TierPage>("surface heat-map cost table sheet");
     known::<session::TrafficPage>("mix twin");
     known::<session::Weighting>("requests bytes");
     known::<text::Delimiter>("tab semicolon pipe comma space none");
