@@ -41,9 +41,8 @@ fn a_consensus_is_the_sizes_that_enough_ranges_cover() {
 fn a_range_goes_through_the_table_a_delivery_and_a_carry_over() {
     let book = book_of(&[&[[100.5, 200.25], [400.0; 2]]]);
     let text = table_text(&book, |_| None);
-    let read = |text: &str| {
-        table::parse(Input::from_bytes(text.as_bytes().to_vec()).unwrap(), &|_, size| line().check_label(size))
-    };
+    let read =
+        |text: &str| table::parse(Input::from_bytes(text.as_bytes()).unwrap(), &|_, size| line().check_label(size));
     assert_eq!(read(&text).unwrap(), book);
     assert_eq!(read(&text.replace(',', ";").replace('.', ",")).unwrap(), book);
     for (end, cause) in

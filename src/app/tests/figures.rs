@@ -6,6 +6,8 @@ use crate::session::{CurveLayout, Gesture, MemoryPage, TierPage, ViewState};
 const LONG: &str =
     "a trace with a name that goes on and on, WWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWW";
 
+type Look = fn(&mut ViewState);
+
 /// In the smallest size and the largest, where the picture takes one. Exporting checks the text.
 fn export_in_every_size(window: &mut Window, path: &Path) {
     for size in ["Column", "Slide"] {
@@ -33,7 +35,7 @@ fn no_text_in_any_views_picture_overlaps_or_leaves_the_page() {
         document.sources[0].name = LONG.to_owned();
         document.detection.overlaid = vec![crate::knee::Method::Z, crate::knee::Method::KneedleRec];
     });
-    let looks: [(Tab, fn(&mut ViewState)); 12] = [
+    let looks: [(Tab, Look); 12] = [
         (Tab::Curves, |_| {}),
         (Tab::Curves, |view| view.layout = CurveLayout::Difference),
         (Tab::Curves, |view| view.layout = CurveLayout::SideBySide),

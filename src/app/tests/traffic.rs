@@ -67,16 +67,19 @@ fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
 fn no_knee_is_offered_among_the_sizes_that_are_not_resolved() {
     use crate::traffic::{Catalogue, Mix};
 
-    let mut window = Window::open(&[]);
+    let (_guard, folder) = folder();
+    let keys: String = (0..4000u64).map(|request| format!("k{}\n", request * request % 1009)).collect();
+    std::fs::write(folder.join("squares.txt"), keys).unwrap();
+    let mut window = Window::with_recovery(&[&folder.join("squares.txt")], Some(&folder.join("data")));
     window.harness.state_mut().session.edit(crate::session::Gesture::Single, |document| {
         let mut options = document.detection.options(crate::knee::Method::Fusion);
         options.set("even-points", "on").and_then(|()| options.set("extremes", "on")).unwrap();
         document.detection.method = options.method;
-        document.traffic.matched = crate::traffic::Matched::Bytes;
         document.detection.set_options(options);
     });
-    window.click("Traffic");
-    let mix = Mix::new(&window.app().session.document().traffic, &Catalogue::new(&[]).unwrap()).unwrap();
+    window.command("make a class");
+    let catalogue = Catalogue::new(&[folder.join("data/classes")]).unwrap();
+    let mix = Mix::new(&window.app().session.document().traffic, &catalogue).unwrap();
     let (resolution, _) = mix.resolution();
     assert!(mix.usual_sizes()[0] < resolution, "the first point is a candidate, and is not resolved");
     let bytes = |size: &String| crate::text::Number::parse(size, crate::text::DecimalMark::Point).unwrap().value;
