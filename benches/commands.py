@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from harness import KNEESCOPE, reference_data, run, run_once
+from harness import KNEESCOPE, reference_data, run, run_once, side_by_side, zipf_keys
 from numpy.typing import NDArray
 
 REAL_TRACES = [
@@ -14,6 +14,28 @@ REAL_TRACES = [
     "P3.lis.zst",
     "web12.trace.xz --format be32",
 ]
+
+
+def groups(folder: Path) -> None:
+    """Five million requests. With a million prefixes, every key has its own."""
+    keys = next(zipf_keys(1))[:5_000_000].tolist()
+    letters = str.maketrans("0123456789", "ghijklmnop")
+    for title, count in (("20 groups", 20), ("a million prefixes", 1_000_000)):
+        trace = folder / "trace.csv"
+        rows = (f"x{str(key % count).translate(letters)}:{key}:data,{100 + key % 4000}\n" for key in keys)
+        trace.write_text("key,size\n" + "".join(rows))
+        for unit in ("objects", "bytes"):
+            flags = [str(trace), "--unit", unit, "--group-by", "prefix", "--json"]
+            whole, *others = side_by_side(
+                [KNEESCOPE, "mrc", str(trace), "--unit", unit, "-o", str(folder / "curve.csv")],
+                [KNEESCOPE, "breakdown", *flags, "--at", "10%"],
+                [KNEESCOPE, "split", *flags, "--total", "10%"],
+                times=5,
+            )
+            print(f"{title}, in {unit}: the undivided curve {whole}")
+            for name, own in zip(("breakdown", "split"), others):
+                times = f"{own.seconds / whole.seconds:.2f} and {own.megabytes / whole.megabytes:.2f} times that"
+                print(f"  {name:10} {own}   {times}", flush=True)
 
 
 def labels(folder: Path) -> None:

@@ -170,6 +170,7 @@ def main() -> None:
         "logs": partial(logs, arguments.release),
         "knees": knees,
         "hot-keys": hot_keys,
+        "groups": commands.groups,
         "labels": commands.labels,
         "tiers": commands.tiers,
         "buy": commands.buy,

@@ -59,14 +59,35 @@ pub(crate) fn moving_my_size(criterion: &mut Criterion) {
             let session = format!(
                 r#"(version: 2, document: (sources: [(id: 1, revision: 1, name: "a", {source})], {question}))"#
             );
-            let mut window = open(&folder.join("session.ron"), &session);
-            let mut places = (300..1100).step_by(3).map(|x: u16| pos2(x.into(), ON_THE_PLOT.y));
-            let is_on_cursor =
-                |&place: &Pos2| frame(&mut window, vec![Event::PointerMoved(place)]) == CursorIcon::ResizeHorizontal;
-            let place: Pos2 = places.find(is_on_cursor).expect("the cursor must be in the plot");
-            grab(window, place + vec2(3.0, 0.0))
+            grab_my_size(open(&folder.join("session.ron"), &session))
         });
     }
+}
+
+pub(crate) fn dividing(criterion: &mut Criterion) {
+    dragging(criterion, "my size divided among 20 groups", |folder| {
+        // Half of the groups are loops, and the others have smooth curves.
+        let key = |step: u64| {
+            let (group, round) = (step % 20, step / 20);
+            let keys: u64 = 1000 + 700 * group;
+            let spread: f64 = (round as f64 * std::f64::consts::SQRT_2).fract();
+            let number: u64 = if group.is_multiple_of(2) { round % keys } else { (keys as f64).powf(spread) as u64 };
+            format!("g{group}:{number}\n")
+        };
+        std::fs::write(folder.join("keys"), (0..2_000_000).map(key).collect::<String>()).unwrap();
+        let source = r#"(id: 1, revision: 1, name: "a", origin: File("keys"), policies: ["lru"])"#;
+        let document = format!("(sources: [{source}], question: (size: Some(Share(0.3))))");
+        let session = format!(r#"(version: 3, document: {document}, view: (group_page: Some("divide")))"#);
+        grab_my_size(open(&folder.join("session.ron"), &session))
+    });
+}
+
+fn grab_my_size(mut window: Window) -> Window {
+    let mut places = (300..1100).step_by(3).map(|x: u16| pos2(x.into(), ON_THE_PLOT.y));
+    let is_on_cursor =
+        |&place: &Pos2| frame(&mut window, vec![Event::PointerMoved(place)]) == CursorIcon::ResizeHorizontal;
+    let place: Pos2 = places.find(is_on_cursor).expect("the cursor must be in the plot");
+    grab(window, place + vec2(3.0, 0.0))
 }
 
 pub(crate) fn orbiting(criterion: &mut Criterion) {

@@ -10,6 +10,7 @@ criterion::criterion_group!(
     knees::on_a_long_curve,
     frame::panning,
     frame::moving_my_size,
+    frame::dividing,
     frame::orbiting,
     recovery::first_edit
 );

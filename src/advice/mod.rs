@@ -1,10 +1,14 @@
 //! What a curve says about the user's own size and target.
 
+mod division;
 #[cfg(test)]
 mod tests;
+mod what_if;
 mod words;
 
+pub(crate) use division::{Comparison, Division, DivisionSetup, Effort, Part, Parts, Terms};
 use rayon::prelude::*;
+pub(crate) use what_if::Change;
 pub(crate) use words::Sentence;
 
 use crate::base::error::Result;
@@ -125,8 +129,13 @@ pub(crate) struct AskedCurve<'a> {
 impl AskedCurve<'_> {
     /// Whether its answers are only interpolated until the trace is simulated again.
     pub(crate) fn needs_simulation(&self) -> bool {
-        let has_every_step = self.curve.unit() != SizeUnit::Bytes && self.curve.len() as f64 >= self.curve.last_size();
-        self.policy.is_some_and(|policy| policy != Policy::Lru || !has_every_step || self.curve.coverage().is_some())
+        self.policy.is_some_and(|policy| Self::is_rough(self.curve, policy))
+    }
+
+    /// The same for any curve that was computed from a trace.
+    pub(crate) fn is_rough(curve: &Curve, policy: Policy) -> bool {
+        let has_every_step = curve.unit() != SizeUnit::Bytes && curve.len() as f64 >= curve.last_size();
+        policy != Policy::Lru || !has_every_step || curve.coverage().is_some()
     }
 
     /// In the curve's unit. A share is of its footprint.

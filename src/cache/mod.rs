@@ -2,6 +2,7 @@
 
 mod custom;
 mod fenwick;
+mod holdings;
 mod lists;
 mod occupancy;
 mod persistence;
@@ -21,6 +22,7 @@ mod stack;
 mod tests;
 
 pub use custom::{AnyPolicy, CacheSetup, CachedObject, CustomPolicy, EvictionPolicy};
+pub(crate) use holdings::Holdings;
 pub(crate) use persistence::Persistence;
 pub(crate) use policy::PolicyFamily;
 pub use policy::{CapacityUnit, Policy};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{CapacityUnit, ServerSettings};
+use super::{CapacityUnit, Holdings, ServerSettings};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::base::progress::{Cancelled, Progress};
 use crate::trace::{Action, DenseTrace, Id, Lifetimes, StaleRules, Tenths};
@@ -144,6 +144,8 @@ pub(crate) struct MissMarks {
     missed: Vec<u64>,
     /// The sets that found no object to overwrite.
     stored_anew: Vec<u64>,
+    /// For a caller who also wants to know what the cache holds.
+    pub(crate) holdings: Option<Holdings>,
 }
 
 #[inline]
@@ -152,9 +154,14 @@ fn has_bit(bits: &[u64], position: usize) -> bool {
 }
 
 impl MissMarks {
-    fn new(references: &DenseTrace) -> Self {
+    pub(crate) fn with_holdings(holdings: Holdings) -> Self {
+        Self { holdings: Some(holdings), ..Self::default() }
+    }
+
+    fn clear_for(&mut self, references: &DenseTrace) {
         let words: usize = references.ids().len().div_ceil(64);
-        Self { missed: vec![0; words], stored_anew: vec![0; if references.has_operations() { words } else { 0 }] }
+        self.missed = vec![0; words];
+        self.stored_anew = vec![0; if references.has_operations() { words } else { 0 }];
     }
 
     /// Whether it is a get that missed.
@@ -196,7 +203,7 @@ pub(super) fn replay(
     let is_plain: bool = setup.unit == CapacityUnit::Objects && references.are_gets_of_one_size() && only_counts;
     let sizes_of_gets = references.sizes_of_plain_gets().filter(|_| setup.unit == CapacityUnit::Bytes && only_counts);
     if let Some(marks) = &mut marks {
-        **marks = MissMarks::new(references);
+        marks.clear_for(references);
     }
     for (span, moment) in references.moments().spans(ids.len()) {
         cache.tick(moment.time);
@@ -208,6 +215,8 @@ pub(super) fn replay(
             let is_early = start < setup.scored_from;
             let end =
                 span.end.min(start + REFERENCES_PER_CHECK).min(if is_early { setup.scored_from } else { usize::MAX });
+            let end =
+                marks.as_ref().and_then(|marks| marks.holdings.as_ref()).map_or(end, |held| end.min(held.next_look));
             let before = misses;
             if is_plain {
                 let requests: u64 = replay_gets(cache, ids, start..end, setup.capacity);
@@ -217,6 +226,9 @@ pub(super) fn replay(
                 replay_sized_gets(cache, ids, sizes, start..end, setup.capacity, &mut misses);
             } else {
                 replay_any(cache, setup, start..end, &mut misses, marks.as_deref_mut(), lifetimes.as_mut());
+            }
+            if let Some(holdings) = marks.as_mut().and_then(|marks| marks.holdings.as_mut()) {
+                holdings.follow(cache, setup, start..end);
             }
             if end - reported >= REFERENCES_PER_CHECK || end == ids.len() {
                 progress.advance((end - std::mem::replace(&mut reported, end)) as u64)?;

@@ -16,7 +16,7 @@ use crate::curve::{CurveOptions, Scale, Values};
 
 use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Policy, RedisServer, Sampling, Sizes, Start, WarmUp};
 use crate::text::Delimiter;
-use crate::trace::{BlockSize, Column, Format, Ops, Order, Period, ReadReport, TimeUnit, TraceOptions};
+use crate::trace::{BlockSize, Column, Format, Grouping, Ops, Order, Period, ReadReport, TimeUnit, TraceOptions};
 
 /// Parses a family's choices by name, and lists them in the help.
 #[derive(Clone)]
@@ -95,6 +95,16 @@ fn lifetime(text: &str) -> Result<Duration, &'static str> {
         .ok_or("give a time such as 10m or 2h")
 }
 
+/// Such as `user=2`. The name may hold an equals sign too.
+pub(super) fn named_value<T>(text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<(String, T)> {
+    let (name, value) = text.rsplit_once('=')?;
+    Some((name.to_owned(), parse(value)?))
+}
+
+fn group_ttl(text: &str) -> Result<(String, Duration), &'static str> {
+    named_value(text, |time| lifetime(time).ok()).ok_or("give a group and a time, such as session=5min")
+}
+
 fn whole_count(text: &str) -> Result<u64, String> {
     Ok(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
 }
@@ -116,7 +126,7 @@ fn size_unit(text: &str) -> Result<SizeUnit, String> {
     }
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Reading a trace")]
 pub(super) struct TraceFlags {
     /// The trace's format [default: detect]
@@ -176,6 +186,24 @@ pub(super) struct TraceFlags {
     /// Stop after this many references, with those that were passed over
     #[arg(long, value_name = "N", value_parser = whole_count)]
     to_reference: Option<u64>,
+    /// What makes a group: prefix, prefix:DEPTH, extension, host, volume, database, size, column:NAME or regex:PATTERN
+    #[arg(long, value_name = "G")]
+    pub(super) group_by: Option<Grouping>,
+    /// Leave the other groups out of the trace. This and the next three can be repeated
+    #[arg(long, value_name = "GROUP", allow_hyphen_values = true)]
+    only: Vec<String>,
+    /// Leave this group out of the trace
+    #[arg(long, value_name = "GROUP", allow_hyphen_values = true)]
+    exclude: Vec<String>,
+    /// This group's requests stay in the trace, always miss, and take no room
+    #[arg(long, value_name = "GROUP", allow_hyphen_values = true)]
+    bypass: Vec<String>,
+    /// Give a group's objects this TTL in place of their own
+    #[arg(long, value_name = "GROUP=TIME", value_parser = group_ttl, conflicts_with = "expiry", allow_hyphen_values = true)]
+    group_ttl: Vec<(String, Duration)>,
+    /// Bypass the objects that are larger than this
+    #[arg(long, value_name = "SIZE", value_parser = byte_count)]
+    max_object_size: Option<NonZeroU64>,
     /// What the cache holds when the trace begins [default: empty, or running with --recorded-at]
     #[arg(long, value_parser = choice::<Start>())]
     start: Option<Start>,
@@ -248,6 +276,12 @@ impl TraceFlags {
             ttl_column: self.ttl_column.clone(),
             period: self.period(),
             skip_bad_rows: self.skip_bad_rows,
+            group_by: self.group_by.clone(),
+            only: self.only.clone(),
+            exclude: self.exclude.clone(),
+            bypass: self.bypass.clone(),
+            group_ttls: self.group_ttl.clone(),
+            max_object_size: self.max_object_size,
         }
     }
 
@@ -292,13 +326,21 @@ impl TraceFlags {
         if recorded_at.is_some() && self.start() == Start::Empty {
             warn(path, &["--recorded-at is not used, as the cache starts empty".to_owned()]);
         }
+        let rules: TraceOptions = self.reading();
+        let is_other_cache: bool = rules.has_group_rules() || rules.is_what_if();
+        if recorded_at.is_some() && is_other_cache {
+            warn(
+                path,
+                &["--recorded-at is not used, as the recorded cache had every group and every object".to_owned()],
+            );
+        }
         Ok(MrcOptions {
             sizes: sizes.sizes(path, self.unit, reading.block_size, notation),
             start: self.start(),
             recorded_at: recorded_at
                 .transpose()
                 .map_err(|error| error.in_file(path))?
-                .filter(|_| self.start() == Start::Running),
+                .filter(|_| self.start() == Start::Running && !is_other_cache),
             recorded_policy: self.recorded_policy.or(policies.first().copied()),
             ..self.computing()
         })
@@ -325,7 +367,7 @@ fn recorded_size(size: AskedSize, unit: CapacityUnit, reading: &ReadReport) -> R
     NonZeroU64::new(steps).ok_or_else(|| Error::invalid_option("--recorded-at must be above 0"))
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Cache sizes")]
 pub(super) struct SizeFlags {
     /// These sizes, such as 1000,100k or 64MiB,1GiB, or shares of the footprint such as 1%,10%

@@ -2,11 +2,13 @@
 
 mod advise;
 mod batch;
+mod breakdown;
 mod buy;
 mod convert;
 mod curve_or_trace;
 mod flags;
 mod generate;
+mod grouped;
 mod info;
 mod knees;
 mod labels;
@@ -20,6 +22,7 @@ mod plan;
 mod rank;
 mod score;
 mod size_list;
+mod split;
 mod tiers;
 mod timeline;
 mod trace;
@@ -70,6 +73,10 @@ pub enum Command {
     Knees(knees::Knees),
     /// Say what a size gives, and what size a target needs
     Advise(advise::Advise),
+    /// Say which groups of keys take the room, the requests and the misses
+    Breakdown(breakdown::Breakdown),
+    /// Divide a size among groups, traces or curves, for the fewest misses
+    Split(split::Split),
     /// Follow one warm cache through a trace, window by window
     Timeline(timeline::Timeline),
     /// Rank policies over several traces
@@ -109,6 +116,8 @@ impl Command {
             Self::Mrc(command) => command.run(),
             Self::Knees(command) => command.run(),
             Self::Advise(command) => command.run(),
+            Self::Breakdown(command) => command.run(),
+            Self::Split(command) => command.run(),
             Self::Timeline(command) => command.run(),
             Self::Rank(command) => command.run(),
             Self::Score(command) => command.run(),

@@ -44,7 +44,7 @@ pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -
 
 pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
     let mut plan = TraceStream::plan(&input, &flags.reading())?;
-    if flags.ops.is_none() && plan.reading.shows_cache_rules() {
+    if flags.ops.is_none() && (plan.reading.shows_cache_rules() || !plan.options.group_ttls.is_empty()) {
         plan.score_gets();
     }
     Ok(TraceStream::from_plan(input, plan))

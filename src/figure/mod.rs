@@ -24,6 +24,7 @@ pub(crate) use plots::cost::CostPlot;
 pub(crate) use plots::cursors::Cursors;
 pub(crate) use plots::curves::{CurvePlot, Series};
 pub(crate) use plots::diagram::{Diagram, Layer, Mark};
+pub(crate) use plots::groups::{GroupBands, OwnCurve, OwnCurves, group_pen};
 pub(crate) use plots::heat_map::HeatMap;
 pub(crate) use plots::labels::{LabelPlot, Verdicts};
 pub(crate) use plots::memory::{memory_figure, profile_diagram, sizes_diagram};

@@ -52,6 +52,10 @@ impl RequestsAndBytes {
         Self { requests: combine(self.requests, other.requests), bytes: combine(self.bytes, other.bytes) }
     }
 
+    pub(crate) fn amount(self, weighting: Weighting) -> f64 {
+        if weighting == Weighting::Bytes { self.bytes } else { self.requests }
+    }
+
     /// By requests, and by bytes.
     pub(super) fn shares_of(self, all: Self) -> [f64; 2] {
         [Weighting::Requests, Weighting::Bytes].map(|weighting| self.share_of(all, weighting))

@@ -25,9 +25,12 @@ mod profiler;
 mod ranking;
 mod read;
 
+mod breakdown;
+
 #[cfg(test)]
 mod tests;
 
+pub(crate) use breakdown::{Breakdown, Gain, GroupFacts, Opener, Sharing, Stack, TopKey};
 pub use estimate::Mrc;
 pub(crate) use estimate::{RequestsAndBytes, Weighting};
 pub(crate) use evaluate::{Evaluator, Outcome, Scoring};

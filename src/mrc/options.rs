@@ -35,7 +35,7 @@ pub struct MrcOptions {
     pub key_bytes: Option<NonZeroU64>,
     /// The start of the trace that fills the cache and is not scored.
     pub warm_up: Option<WarmUp>,
-    /// What the cache held when the trace began. Timelines, groups and tiers always start empty.
+    /// What the cache held when the trace began. Timelines, tiers and [`misses_by_group`](super::Profile::misses_by_group) always start empty.
     pub start: Start,
     /// The size of the cache that served this log. A running cache's curve then passes through the miss ratio that the
     /// log's refills or cache statuses record.

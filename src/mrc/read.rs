@@ -100,10 +100,11 @@ fn profile_of(
             Some(WarmUp::Share(_)) => trace.measured(progress)?,
             _ => (trace, Span::default()),
         };
-        let needs = needs(&trace.reading, options.warm_up_among(span.references));
+        let mut needs: Needs = needs(&trace.reading, options.warm_up_among(span.references));
+        needs.keys = trace.wishes.numbering.is_some();
         let mut collector = Collector::new(&trace.reading, options, needs)?;
         collector.lend_threads(side_by_side);
-        trace.key_filter = collector.key_filter();
+        trace.wishes.key_filter = collector.key_filter();
         let read = trace.read.clone();
         let (reading, tally) = trace.stream(progress, |batch| collector.push(batch, read.fraction()))?;
         collector.finish(reading, &tally)

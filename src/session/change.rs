@@ -21,6 +21,8 @@ pub(super) fn describe(before: &Document, after: &Document) -> String {
     let parts = [
         (before.question.size != after.question.size, "my size"),
         (before.question.target != after.question.target, "my target"),
+        (before.hides_key_names != after.hides_key_names, "whether key names are left out"),
+        (before.division != after.division, "the division"),
         (before.labels != after.labels, "the labels"),
         (before.detection != after.detection, "the knee settings"),
         (before.labelling.guidelines != after.labelling.guidelines, "the guidelines"),

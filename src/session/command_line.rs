@@ -38,6 +38,14 @@ impl Words {
         self.flag("object-size", trace.object_size);
         self.flag("ops", Some(trace.ops).filter(|&ops| ops != Ops::All || reading.shows_cache_rules()));
         self.switch("skip-bad-rows", trace.skip_bad_rows);
+        self.flag("group-by", trace.group_by.as_ref());
+        for (flag, groups) in [("only", &trace.only), ("exclude", &trace.exclude), ("bypass", &trace.bypass)] {
+            groups.iter().for_each(|group| self.flag(flag, Some(group)));
+        }
+        for (group, ttl) in &trace.group_ttls {
+            self.flag("group-ttl", Some(format!("{group}={}", ttl.as_secs_f64())));
+        }
+        self.flag("max-object-size", trace.max_object_size);
         match trace.period {
             Some(Period::Seconds { from, to }) => {
                 self.flag("from", Some(from));

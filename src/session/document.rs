@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Detection, ViewState};
-use crate::advice::Question;
+use crate::advice::{DivisionSetup, Question};
 use crate::base::input::file_name;
 use crate::base::named::Named;
 use crate::base::units::format_count;
@@ -31,6 +31,9 @@ pub(crate) struct Document {
     pub(crate) plan: PlanSetup,
     pub(crate) memory: MemorySetup,
     pub(crate) talk: Vec<TalkStep>,
+    pub(crate) division: DivisionSetup,
+    /// Whether groups and keys go by their tags, on screen and in all that is written.
+    pub(crate) hides_key_names: bool,
 }
 
 /// A tolerance, as a share of a curve's width.
@@ -166,7 +169,7 @@ impl Settings {
     /// The size that a log was recorded at says nothing of a cache that counts or expires in another way than `earlier`.
     pub(crate) fn drop_stale_anchor(&mut self, earlier: &Self) {
         let cache = |Self { trace, mrc, .. }: &Self| (mrc.unit, mrc.expiry, trace.ops, trace.block_size);
-        if cache(self) != cache(earlier) {
+        if cache(self) != cache(earlier) || self.group_qualifiers() != earlier.group_qualifiers() {
             (self.mrc.recorded_at, self.mrc.recorded_policy) = (None, None);
         }
     }
@@ -178,13 +181,13 @@ impl Settings {
             WarmUp::Share(_) => format!("{warm_up} warm-up"),
         };
         let ops = Some(self.trace.ops).filter(|ops| !matches!(ops, Ops::All | Ops::Auto));
-        let qualifiers = [
-            ops.map(|ops| ops.title().to_lowercase()),
+        let later = [
             self.trace.period.map(|period| period.to_string()),
             self.mrc.warm_up.map(warm_up),
             (self.mrc.start == Start::Running).then(|| "already running".to_owned()),
         ];
-        qualifiers.into_iter().flatten().collect()
+        let ops = ops.map(|ops| ops.title().to_lowercase());
+        ops.into_iter().chain(self.group_qualifiers()).chain(later.into_iter().flatten()).collect()
     }
 }
 

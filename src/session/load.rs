@@ -53,7 +53,7 @@ pub(crate) fn load(
             }
             (confirmed(TraceStream::from_input(input, &settings.trace)?, path, settings)?, stamp)
         }
-        Origin::Synthetic(workload) => (TraceStream::synthetic(*workload), None),
+        Origin::Synthetic(workload) => (TraceStream::synthetic_with(*workload, &settings.trace)?, None),
         Origin::Modelled(miniature) => (miniature.stream()?, None),
         Origin::Planted { seed, points } => {
             let curve = Planted::new((*seed).into(), usize::from(*points).max(2)).curve;
@@ -121,7 +121,7 @@ pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progr
             return Err(changed_since(path));
         }
         Origin::File(path) => TraceStream::from_input(Input::open(path, progress)?, &source.settings.trace)?,
-        Origin::Synthetic(workload) => TraceStream::synthetic(*workload),
+        Origin::Synthetic(workload) => TraceStream::synthetic_with(*workload, &source.settings.trace)?,
         Origin::Modelled(miniature) => miniature.stream()?,
         Origin::Planted { .. } | Origin::Detached => {
             return Err(Error::missing_data("there is no trace behind these curves"));

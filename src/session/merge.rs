@@ -93,6 +93,13 @@ impl Session {
         merge.part("the tolerance", &mut ours.tolerance, &base.tolerance, &other.tolerance);
         merge.part("whose labels are scored against", &mut ours.truth, &base.truth, &other.truth);
         merge.part("the rules of labelling", &mut ours.labelling, &base.labelling, &other.labelling);
+        merge.part("the division", &mut ours.division, &base.division, &other.division);
+        merge.part(
+            "whether key names are left out",
+            &mut ours.hides_key_names,
+            &base.hides_key_names,
+            &other.hides_key_names,
+        );
         merge.part("the tiers", &mut ours.tiers, &base.tiers, &other.tiers);
         merge.part("the traffic mix", &mut ours.traffic, &base.traffic, &other.traffic);
         let has_program: bool =
@@ -109,6 +116,9 @@ impl Session {
             &Vec::from_iter(other.talk.iter().map(renumbered)),
         );
         self.edit(Gesture::Single, |document| *document = ours);
+        if self.document().hides_key_names {
+            self.set_hides_key_names(true);
+        }
         for (revision, loaded) in results {
             self.put_loaded(revision, loaded.clone());
         }

@@ -9,6 +9,7 @@ mod exchange;
 mod file;
 mod first_look;
 mod ground_truth;
+mod groups;
 mod kept_profile;
 mod load;
 mod merge;
@@ -40,6 +41,8 @@ pub(crate) use results::{CurveData, Entry, Loaded};
 pub(crate) use stamp::{Freshness, Stamp};
 pub(crate) use state::{Gesture, OpenCurve, Session, Snapshot};
 pub(crate) use unsaved::Unsaved;
-pub(crate) use view::{CurveId, CurveLayout, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState};
+pub(crate) use view::{
+    CurveId, CurveLayout, GroupPage, MemoryPage, PlanSubject, Tab, TierPage, TrafficPage, ViewState,
+};
 
 pub(crate) use crate::mrc::Weighting;

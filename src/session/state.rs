@@ -10,7 +10,7 @@ use super::{
 use crate::advice::Question;
 use crate::base::named::Named;
 
-use crate::mrc::Policy;
+use crate::mrc::{CapacityUnit, Policy};
 use crate::tiers::{Explored, Findings, Hierarchy, Selection, TableOne, TierSetup};
 use crate::trace::{Ops, Summary, Synthetic};
 
@@ -164,6 +164,9 @@ impl Session {
         let mut settings = Settings::default();
         if matches!(origin, Origin::File(_)) {
             settings.trace.ops = Ops::Auto;
+        }
+        if matches!(origin, Origin::Synthetic(workload) if workload.has_objects()) {
+            settings.mrc.unit = CapacityUnit::Bytes;
         }
         Source {
             id: SourceId(revision.0),

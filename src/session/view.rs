@@ -9,6 +9,7 @@ use crate::figure::Camera;
 use crate::mrc::Policy;
 use crate::mrc::Weighting;
 use crate::tiers::TableOne;
+use crate::trace::Grouping;
 
 named_enum! {
     #[derive(Default)]
@@ -61,6 +62,16 @@ named_enum! {
         Together = "together", "Curves together", "The selected source and the ticked ones, in one plot";
         Difference = "difference", "Difference from a baseline", "How far each of those lies above or below one of them";
         SideBySide = "side-by-side", "Side by side", "A small plot for each source";
+    }
+}
+
+named_enum! {
+    /// What the Curves view shows of the groups.
+    pub(crate) enum GroupPage {
+        Shared = "shared", "Shared", "Whose misses make up the curve of the one cache that the groups share";
+        Alone = "alone", "Alone", "Each group's curve in a cache of its own";
+        Divide = "divide", "Groups", "Divide my size among the groups of this trace";
+        DivideSources = "divide-sources", "Sources", "Divide my size among the ticked traces and curves, or else all that are open";
     }
 }
 
@@ -127,6 +138,9 @@ pub(crate) struct ViewState {
     pub(crate) plan_subject: PlanSubject,
     pub(crate) traffic_page: TrafficPage,
     pub(crate) memory_page: MemoryPage,
+    pub(crate) group_page: Option<GroupPage>,
+    /// With none, or one that a trace does not have, it is split in its most telling way.
+    pub(crate) split_by: Option<Grouping>,
 }
 
 impl ViewState {
@@ -187,6 +201,8 @@ impl Default for ViewState {
             plan_subject: PlanSubject::default(),
             traffic_page: TrafficPage::default(),
             memory_page: MemoryPage::default(),
+            group_page: None,
+            split_by: None,
         }
     }
 }

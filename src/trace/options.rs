@@ -2,10 +2,13 @@
 
 use std::fmt;
 use std::num::NonZeroU64;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::format::Format;
+use super::group_tag::GroupTag;
+use super::grouping::Grouping;
 use crate::base::named::named_enum;
 use crate::base::units::{format_count, format_duration};
 use crate::text::Delimiter;
@@ -53,6 +56,51 @@ pub struct TraceOptions {
     pub period: Option<Period>,
     /// Count and pass over malformed rows, where the default is to stop at the first.
     pub skip_bad_rows: bool,
+    /// What the groups are that the next four name.
+    pub group_by: Option<Grouping>,
+    /// If any are named, the other groups are left out of the trace.
+    pub only: Vec<String>,
+    /// These groups are left out of the trace.
+    pub exclude: Vec<String>,
+    /// The requests of these groups stay in the trace, always miss, and take no room.
+    pub bypass: Vec<String>,
+    /// Groups whose objects get this time to live in place of their own.
+    pub group_ttls: Vec<(String, Duration)>,
+    /// Objects of more bytes than this are bypassed.
+    pub max_object_size: Option<NonZeroU64>,
+}
+
+impl TraceOptions {
+    /// The names of the groups that are treated apart.
+    pub(crate) fn named_groups(&self) -> impl Iterator<Item = &String> {
+        let with_ttls = self.group_ttls.iter().map(|(group, _)| group);
+        self.only.iter().chain(&self.exclude).chain(&self.bypass).chain(with_ttls)
+    }
+
+    pub(crate) fn has_group_rules(&self) -> bool {
+        self.named_groups().next().is_some()
+    }
+
+    /// Whether it is another cache than the recorded one, on the same requests.
+    pub(crate) fn is_what_if(&self) -> bool {
+        !self.bypass.is_empty() || !self.group_ttls.is_empty() || self.max_object_size.is_some()
+    }
+
+    /// For the cache as it was recorded.
+    pub(crate) fn without_what_if(&self) -> Self {
+        let mut options = Self { bypass: Vec::new(), group_ttls: Vec::new(), max_object_size: None, ..self.clone() };
+        options.group_by = self.group_by.clone().filter(|_| options.has_group_rules());
+        options
+    }
+
+    /// Replaces every group's name by its tag, which means the same.
+    pub(crate) fn hide_names(&mut self) {
+        let with_ttls = self.group_ttls.iter_mut().map(|(group, _)| group);
+        for name in self.only.iter_mut().chain(&mut self.exclude).chain(&mut self.bypass).chain(with_ttls) {
+            *name = GroupTag::hiding(name);
+        }
+        self.group_by.iter_mut().for_each(Grouping::hide_names);
+    }
 }
 
 /// A part of a trace, from `from` up to but not including `to`.

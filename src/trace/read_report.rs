@@ -54,6 +54,9 @@ pub(crate) struct ReadReport {
     pub(crate) block_size: Option<NonZeroU64>,
     pub(crate) ops: Ops,
     pub(crate) period: Option<Period>,
+    /// Whether the user has some requests go past the cache, such as those for objects above `max_object_size`.
+    pub(crate) bypasses: bool,
+    pub(crate) max_object_size: Option<NonZeroU64>,
     pub(crate) skipped_rows: u64,
     pub(crate) warnings: Vec<String>,
 }
@@ -70,6 +73,17 @@ impl ReadReport {
     /// Whether it shows how a cache treats each request, so that the commands score its gets unless told otherwise.
     pub(crate) fn shows_cache_rules(&self) -> bool {
         self.contents.lifetimes || matches!(self.format, Some(Format::Redis | Format::Memcached))
+    }
+
+    /// Whether some of its references may be no plain gets.
+    pub(crate) fn has_actions(&self) -> bool {
+        self.ops == Ops::Gets || self.bypasses
+    }
+
+    /// For a command that has no way to say that a request goes past the cache.
+    pub(crate) fn idle_bypass_warning(&self) -> Option<String> {
+        self.bypasses
+            .then(|| "requests that go past the cache became plain ones; leave their group out instead".to_owned())
     }
 
     /// For a result that depends on the times.

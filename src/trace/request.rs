@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use super::group_tag::GroupTag;
 use crate::text::parse_u64;
 
 pub(crate) const NANOS_PER_SECOND: i128 = 1_000_000_000;
@@ -50,7 +51,7 @@ impl From<String> for Key {
 pub struct Group(pub u16);
 
 /// The disk, host or file that an address belongs to.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct VolumeId(u64);
 
 impl VolumeId {
@@ -88,6 +89,12 @@ impl Key {
             Some(number) if text[0] != b'0' || text.len() == 1 => Self::number(number),
             _ => Self(xxh3_64(text)),
         }
+    }
+
+    /// What stands for its name where that is private.
+    pub(crate) fn hidden(self) -> String {
+        // A numeric key could be worked out from its bits, so only a part of their hash is shown.
+        GroupTag::of(&self.0.to_le_bytes()).to_string()
     }
 
     pub(crate) fn on(self, volume: VolumeId) -> Self {
@@ -171,6 +178,16 @@ impl Action {
     #[inline]
     pub(crate) fn removes(self) -> bool {
         matches!(self, Self::Delete | Self::Expire)
+    }
+
+    /// What becomes of it for an object that is not to be stored. A write must still remove an older copy.
+    #[inline]
+    pub(crate) fn bypassed(self) -> Self {
+        match self {
+            Self::Set => Self::Delete,
+            _ if self.is_scored() => Self::Bypass,
+            other => other,
+        }
     }
 }
 
@@ -273,6 +290,10 @@ pub struct Request {
     /// How many requests in a row it stands for.
     pub(crate) repeats: u64,
     pub(crate) group: Group,
+    /// Stands for its group until that has a number.
+    pub(crate) tag: GroupTag,
+    /// What a rule of the user's has it do, whatever its operation.
+    pub(crate) imposed_action: Option<Action>,
     pub(crate) lookup: Lookup,
     /// `None` where the log does not show it.
     pub(crate) status: Option<CacheStatus>,
@@ -346,6 +367,8 @@ impl Request {
             op: Op::Other,
             repeats: 1,
             group: Group(0),
+            tag: GroupTag::UNTAGGED,
+            imposed_action: None,
             lookup: Lookup::Use,
             status: None,
             refills: 0,
@@ -356,6 +379,7 @@ impl Request {
     #[inline]
     pub(crate) fn action(&self) -> Action {
         match (self.op, self.has_value) {
+            _ if let Some(action) = self.imposed_action => action,
             (Op::Read, _) if self.lookup == Lookup::Peek => Action::Peek,
             (Op::Read, _) if self.lookup == Lookup::Bypass => Action::Bypass,
             (Op::Read, true) => Action::Get,

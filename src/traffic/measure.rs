@@ -76,7 +76,7 @@ impl Measured {
             }
             Ok(())
         })?;
-        measured.warnings = reading.warnings;
+        measured.warnings = reading.warnings.iter().cloned().chain(reading.idle_bypass_warning()).collect();
         measured.warnings.extend((reading.ops == Ops::Gets && tally.has_operations()).then(|| {
             Remedy::KeepReads
                 .after("a model has no operations or TTLs, so sets and deletes count as requests. For the gets alone, ")

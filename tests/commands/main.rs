@@ -3,6 +3,7 @@
 mod cases;
 mod convert;
 mod curves;
+mod groups;
 mod labels;
 mod library;
 #[cfg(unix)]

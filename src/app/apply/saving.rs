@@ -135,6 +135,11 @@ impl Kneescope {
                 self.saved = Some(*document);
                 self.has_home_changed = false;
                 self.is_demo = false;
+                if self.session.holds_key_names() {
+                    self.notices.inform(
+                        "Saved, with the names of some groups. Under Groups, Leave names out replaces them".to_owned(),
+                    );
+                }
                 self.autosave.request();
             }
         }

@@ -92,7 +92,7 @@ commands! {
         OpenFolder = "Open folder…", "Open every trace and curve in a folder", CTRL_SHIFT + O;
         LabelFolder = "Label a folder blind…", "Open a folder straight into the Label view, with no detector's knees shown";
         OpenPath = "Open by path…", "Type or paste the path of a file or a folder", CTRL + L;
-        OpenDemo = "Demo workloads", "Three synthetic workloads under LRU and ARC";
+        OpenDemo = "Demo workloads", "Four synthetic workloads under LRU and ARC";
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
         OpenTiers = "Two-tier example", "A synthetic trace, with three ways to choose the sizes of its tiers";
         OpenTraffic = "Traffic mix", "Three synthetic classes, ready to generate";
@@ -142,6 +142,8 @@ commands! {
         ExportReport = "Export report…", "Write the figures, answers and assumptions as one HTML page" => shows_knees;
         CopyCommandLine = "Copy as command", "Copy the command line that gives these curves and answers" => shows_file;
         PasteCurve = "Paste a curve", "Add the curve that was copied from a spreadsheet. Ctrl+V does the same" => shows_curves;
+        ShowGroups = "Split by…", "See which key prefixes, file types or volumes take the room, and what to stop caching" => has_trace;
+        DivideSize = "Divide my size", "Find the best shares for the groups of this trace, or for the open sources" => has_curve;
         ComparePolicies = "Compare policies", "Plot this trace alone under a handful of policies, with a bound" => has_trace;
         CompareOnAll = "Compare policies on all traces", "Simulate the same policies on every open trace, and rank them" => has_two_traces;
     }

@@ -4,7 +4,7 @@ use egui::{Align, Button, ColorImage, Context, Layout, TextEdit, TextureHandle, 
 
 use crate::app::context::{Action, Command, Derived, PathKind, View, ViewContext, image_of};
 use crate::app::theme::space;
-use crate::app::widgets::{buttons_or_enter, empty_state, modal, note, segmented_among};
+use crate::app::widgets::{buttons_or_enter, empty_state, key_names_switch, modal, note, section_gap, segmented_among};
 use crate::base::remedy::capitalised;
 use crate::figure::{Figure, PageLayout, Plot};
 use crate::session::Tab;
@@ -92,7 +92,7 @@ impl ExportDialog {
         is_open
     }
 
-    fn list(&mut self, ui: &mut Ui, context: &ViewContext<'_>) {
+    fn list(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>) {
         ui.spacing_mut().item_spacing.y = 2.0;
         if ui.add(Button::selectable(self.chosen.is_none(), "Picture")).on_hover_text("What is on screen").clicked() {
             self.chosen = None;
@@ -104,6 +104,21 @@ impl ExportDialog {
             if ui.add(button).on_hover_text(command.help()).clicked() {
                 self.chosen = Some(command);
             }
+        }
+        let (session, hides_names) = (context.session, context.session.document().hides_key_names);
+        if session.view.tab == Tab::Curves
+            && (session.view.group_page.is_some() || session.holds_key_names() || hides_names)
+        {
+            section_gap(ui);
+            key_names_switch(ui, context);
+            note(
+                ui,
+                if hides_names {
+                    "Groups go by a hash, and no key is listed."
+                } else {
+                    "The picture holds the names of groups, and the report those of keys too."
+                },
+            );
         }
     }
 

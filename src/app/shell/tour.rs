@@ -6,7 +6,11 @@ use crate::app::context::{Action, Command, Stop, ViewContext};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::{close_button, primary, title, toggle};
 use crate::plan::Family;
-use crate::session::{CurveLayout, Gesture, PlanSubject, Session, Tab, TalkStep, TierPage, TrafficPage, ViewState};
+use crate::session::{
+    CurveId, CurveLayout, Gesture, GroupPage, Origin, PlanSubject, Session, Source, Tab, TalkStep, TierPage,
+    TrafficPage, ViewState,
+};
+use crate::trace::Synthetic;
 
 struct TourStop {
     show: fn(&mut ViewState),
@@ -19,9 +23,10 @@ struct TourStop {
 fn show_curves(view: &mut ViewState) {
     view.tab = Tab::Curves;
     view.layout = CurveLayout::Together;
+    view.group_page = None;
 }
 
-const STOPS: [TourStop; 11] = [
+const STOPS: [TourStop; 12] = [
     TourStop {
         show: show_curves,
         has_controls: true,
@@ -42,6 +47,16 @@ const STOPS: [TourStop; 11] = [
     },
     TourStop {
         show: |view| {
+            show_curves(view);
+            (view.group_page, view.split_by) = (Some(GroupPage::Shared), None);
+        },
+        has_controls: true,
+        title: "What to stop caching",
+        text: "The bands say whose misses make up the curve. The card names the prefix that costs more than it gives: press Try it, and decide.",
+    },
+    TourStop {
+        show: |view| {
+            view.group_page = None;
             view.tab = Tab::Tiers;
             view.tier_page = TierPage::Surface;
         },
@@ -116,6 +131,7 @@ pub(in crate::app) fn visit(stop: Stop, session: &mut Session) -> Option<bool> {
     match stop {
         Stop::BuiltIn(index) => {
             (STOPS[index].show)(&mut session.view);
+            select_example(session);
             Some(STOPS[index].has_controls)
         }
         Stop::Own(index) => {
@@ -123,6 +139,20 @@ pub(in crate::app) fn visit(stop: Stop, session: &mut Session) -> Option<bool> {
             session.view = step.shows;
             Some(step.has_controls)
         }
+    }
+}
+
+/// The demo has one workload for the stop on groups, and its first for all others.
+fn select_example(session: &mut Session) {
+    let is_shop = |source: &&Source| source.origin == Origin::Synthetic(Synthetic::Shop);
+    let mut sources = session.document().sources.iter();
+    let wanted: Option<&Source> = match session.view.group_page {
+        Some(_) => sources.find(is_shop),
+        None => sources.next().filter(|_| session.selected_source().iter().any(is_shop)),
+    };
+    if let Some(id) = wanted.map(|source| source.id) {
+        (session.view.selected, session.view.bounds) = (Some(CurveId::first_of(id)), None);
+        session.view.overlaid.clear();
     }
 }
 

@@ -40,7 +40,7 @@ fn the_demo_has_cliffs_an_elbow_and_an_arc_hump() {
     let window = Window::open(&[]);
     assert!(window.has("Database with reports") && window.rows().len() >= 3);
     let curves: Vec<_> = window.app().session.curves().collect();
-    assert!(curves.len() == 6 && curves.iter().all(|open| open.entry.is_complete));
+    assert!(curves.len() == 8 && curves.iter().all(|open| open.entry.is_complete));
     let rises = |ratios: &[f64]| ratios.windows(2).any(|pair| pair[1] > pair[0] + 0.02);
     assert!(
         curves.iter().any(|open| open.entry.policy == Some(Policy::Arc) && rises(open.entry.data.curve.miss_ratios()))
@@ -125,7 +125,7 @@ fn a_ranking_names_its_own_traces_while_a_newer_one_is_computed() {
     window.click("All traces");
     let arc_row = |window: &Window| window.rows().into_iter().find(|row| row.starts_with("ARC")).unwrap();
     let before = arc_row(&window);
-    assert!(before.contains(" of 3"), "{before}");
+    assert!(before.contains(" of 4"), "{before}");
     window.apply(Action::Change(Box::new(|workspace| {
         workspace.session.edit(crate::session::Gesture::Single, |document| drop(document.sources.remove(0)));
     })));
@@ -133,7 +133,7 @@ fn a_ranking_names_its_own_traces_while_a_newer_one_is_computed() {
     assert_eq!(arc_row(&window), before);
     assert!(window.harness.get_by_label("Export chart").accesskit_node().is_disabled());
     window.settle();
-    assert!(arc_row(&window).contains(" of 2"));
+    assert!(arc_row(&window).contains(" of 3"));
     assert!(!window.harness.get_by_label("Export chart").accesskit_node().is_disabled());
 }
 

@@ -51,9 +51,9 @@ fn cancelled_work_stays_stopped_until_it_is_resumed() {
 
     window.apply(Action::CancelJobs);
     window.settle();
-    assert_eq!(window.app().session.curves().count(), 4);
-    window.click("Resume");
     assert_eq!(window.app().session.curves().count(), 6);
+    window.click("Resume");
+    assert_eq!(window.app().session.curves().count(), 8);
 }
 
 #[test]

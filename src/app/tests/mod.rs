@@ -7,6 +7,7 @@ mod figures;
 mod files;
 mod frame;
 mod ground_truth;
+mod groups;
 mod jobs;
 mod labelling;
 mod leaving;

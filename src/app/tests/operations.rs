@@ -20,7 +20,7 @@ fn gets_are_scored_in_a_new_trace_and_other_expiries_lie_over_its_own() {
     let mut window = Window::open(&[&folder.join("t.csv")]);
     assert_eq!(window.app().session.selected_source().unwrap().settings.trace.ops, Ops::Gets);
     assert_eq!(window.app().unsaved(), crate::session::Unsaved::OpenedFiles);
-    window.click("What if expiry changes?");
+    window.click("What if…");
     window.click("No expiry");
     window.type_text("TTL", "3 s");
     let floor = |name: &str, ratio: f64| (name.to_owned(), ratio);

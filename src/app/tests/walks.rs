@@ -160,15 +160,15 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
     let (_guard, folder) = folder();
     let mut window = Window::open(&[]);
     window.click("Take the tour");
-    for stop in 1..=11 {
-        assert!(window.has(&format!("{stop} of 11")));
-        assert_eq!(window.has("The highest mean MCC is"), stop == 8);
+    for stop in 1..=12 {
+        assert!(window.has(&format!("{stop} of 12")));
+        assert_eq!(window.has("The highest mean MCC is"), stop == 9);
         for ending in ["svg", "csv"] {
             let path = folder.join(format!("{stop}.{ending}"));
             window.export("Picture", &path);
             assert!(path.is_file(), "{stop}.{ending}");
         }
-        window.click(if stop < 11 { "Next" } else { "Finish" });
+        window.click(if stop < 12 { "Next" } else { "Finish" });
         window.harness.run_steps(900);
         assert!(!window.harness.ctx.has_requested_repaint(), "{stop}: {:?}", window.harness.ctx.repaint_causes());
     }

@@ -6,6 +6,7 @@ mod chart;
 mod diagram;
 mod drawer;
 mod fields;
+mod key_names;
 mod knee_table;
 mod legend;
 mod modal;
@@ -35,6 +36,7 @@ pub(super) use fields::{
     choose, choose_among, choose_grouped, choose_or_detect, drop_down, field, fold, fold_heading, list_of, pages,
     segmented, segmented_among, tick, toggle,
 };
+pub(super) use key_names::key_names_switch;
 pub(super) use knee_table::{gain_in_points, knee_table};
 pub(super) use legend::{BAR_WIDTH, colour_bar, legend, legend_entry, legend_row};
 pub(super) use modal::{buttons, buttons_or_enter, buttons_with_help, is_modal_open, modal};

@@ -67,6 +67,11 @@ pub(crate) enum Item<'a> {
         corners: Vec<Place>,
         fill: Colour,
     },
+    /// The area between two lines, as pairs of one point on each.
+    Band {
+        edges: Vec<[Place; 2]>,
+        fill: Colour,
+    },
     Mesh {
         vertices: Vec<(Place, Rgb)>,
         cells: Vec<MeshCell>,
@@ -170,6 +175,9 @@ impl Item<'_> {
                 painter.rectangle([foot, head], 1.0, fill, edge);
             }
             Self::Polygon { ref corners, fill } => painter.polygon(&spots(corners), Some(fill), None),
+            Self::Band { ref edges, fill } => {
+                painter.band(&edges.iter().map(|pair| pair.map(spot)).collect::<Vec<_>>(), fill)
+            }
             Self::Mesh { ref vertices, ref cells } => {
                 painter.mesh(&vertices.iter().map(|&(place, rgb)| (spot(place), rgb)).collect::<Vec<_>>(), cells);
             }

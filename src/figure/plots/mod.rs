@@ -6,6 +6,7 @@ pub(super) mod cursors;
 pub(super) mod curves;
 pub(super) mod diagram;
 pub(super) mod difference;
+pub(super) mod groups;
 pub(super) mod heat_map;
 pub(super) mod labels;
 pub(super) mod memory;

@@ -36,7 +36,12 @@ impl HitCounts {
     /// Quicker to fill, for a curve whose every step need not show.
     pub(super) fn coarse(unit: CapacityUnit, is_sampled: bool) -> Self {
         let is_dense = unit == CapacityUnit::Objects && !is_sampled;
-        Self::with(if is_dense { Histogram::Dense(Vec::new()) } else { Histogram::Binned(LogBins::default()) })
+        if is_dense { Self::with(Histogram::Dense(Vec::new())) } else { Self::binned() }
+    }
+
+    /// It takes little memory, however deep the stack is.
+    pub(super) fn binned() -> Self {
+        Self::with(Histogram::Binned(LogBins::default()))
     }
 
     fn with(hits: Histogram) -> Self {

@@ -7,6 +7,7 @@
 //!
 //! Both ways start with an empty cache. For one that was running, [`Running`] corrects what they give.
 
+mod by_class;
 mod censoring;
 mod distances;
 mod histogram;
@@ -18,6 +19,7 @@ mod spooled;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
+pub(super) use self::by_class::{ClassScorer, Classes};
 use self::distances::Distances;
 pub(crate) use self::distances::Scoring;
 pub(super) use self::lru_curve::{LruCounter, LruCurve};

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::cache::{CapacityUnit, Policy, StackDistances};
 use crate::mrc::options::{MrcOptions, Sampling};
-use crate::trace::{Batch, DenseIds, Id, Ops, ReadReport, Span, TimeAxis, Windows};
+use crate::trace::{Batch, DenseIds, Id, ReadReport, Span, TimeAxis, Windows};
 
 /// A short trace never reaches the disk.
 const IN_MEMORY: usize = 1 << 20;
@@ -71,7 +71,7 @@ impl SpooledDistances {
         options: &MrcOptions,
         axis: TimeAxis,
     ) -> Option<Self> {
-        let is_plain = options.unit == CapacityUnit::Objects && reading.ops != Ops::Gets;
+        let is_plain = options.unit == CapacityUnit::Objects && !reading.has_actions();
         let is_whole = [Sampling::Auto, Sampling::Rate(1.0)].contains(&options.sampling);
         (policy == Policy::Lru && is_plain && is_whole && options.request_rate.is_none()).then(|| Self {
             axis,

@@ -20,7 +20,7 @@ use super::sweep::{Extent, SimulatedSizes};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::cache::{AnyPolicy, MemoryLimits, Policy};
-use crate::trace::{ReadReport, Slice, Span, Summary};
+use crate::trace::{Numbering, ReadReport, Slice, Span, Summary};
 
 /// A trace that has been read and is ready for questions: a policy's curve, or its misses at one size.
 ///
@@ -33,6 +33,8 @@ pub struct Profile {
     pub(super) totals: TraceTotals,
     /// The scored traffic of each group, by its number.
     pub(super) group_totals: Vec<RequestsAndBytes>,
+    /// The tags of those groups, if the trace was read for them.
+    pub(super) numbering: Numbering,
     pub(super) extent: Extent,
     /// `None` if it was not wanted, or stack distances proved inexact.
     pub(super) lru: Option<Arc<LruCurve>>,
@@ -71,6 +73,11 @@ impl Profile {
     /// The miss ratio of a cache of exactly this size.
     pub fn miss_ratio(&self, policy: impl Into<AnyPolicy>, size: u64, progress: &Progress) -> Result<f64, Error> {
         self.evaluator(policy, progress)?.miss_ratio(size, Weighting::Requests, &progress.silent())
+    }
+
+    /// All that is scored.
+    pub(crate) fn traffic(&self) -> RequestsAndBytes {
+        self.totals.traffic
     }
 
     /// Whether it has kept what it takes to simulate `policy` at any size.

@@ -65,8 +65,9 @@ impl Collector {
         let holds_references = needs.references != Holding::No;
         let auto = (options.sampling == Sampling::Auto)
             .then(|| AutoBudget::new(holds_references.then(|| options.sizes.count())));
-        let detail = Detail { actions: reading.ops == Ops::Gets, key_facts: needs.server_details };
-        let has_expiry = detail.actions && (options.expiry != Expiry::Trace || reading.contents.ttls);
+        let detail = Detail { actions: reading.has_actions(), key_facts: needs.server_details, keys: needs.keys };
+        let scores_only_gets: bool = reading.ops == Ops::Gets;
+        let has_expiry = scores_only_gets && (options.expiry != Expiry::Trace || reading.contents.ttls);
 
         let sampler = Sampler::new(options.seed);
         let mut tracker = KeyTracker::new(sampler, rate, max_keys);
@@ -78,7 +79,7 @@ impl Collector {
             None => (holds_references && is_sampled).then_some(rate),
         };
         let playback = Playback::new(PlaybackSetup {
-            scores_only_gets: detail.actions,
+            scores_only_gets,
             expiry: if has_expiry { options.expiry } else { Expiry::Never },
             request_rate: options.request_rate,
             keeps_time: needs.server_details,
@@ -205,7 +206,9 @@ impl Collector {
         }
         for (index, group) in batch.groups.named().filter(|&(index, _)| index >= warm_up) {
             let number = usize::from(group.0);
-            by_group.resize(by_group.len().max(number + 1), SizeCount::default());
+            if number >= by_group.len() {
+                by_group.resize(number + 1, SizeCount::default());
+            }
             by_group[number].add(SizeCount::of(std::iter::once(&batch.references[index]).filter(is_scored)));
         }
     }

@@ -30,6 +30,14 @@ struct Held {
     rate: Rate,
 }
 
+impl Held {
+    /// Only now is the size known of an object that was asked for before the trace gave one. Returns whether that matters.
+    fn bypass_above(&mut self, limit: u64) -> bool {
+        self.parts.iter_mut().for_each(|part| _ = part.bypass(|_, size| size > limit));
+        self.references.bypass(|_, size| size > limit)
+    }
+}
+
 impl Collector {
     /// `reading` and `tally` are the source's account of all that was pushed.
     pub(in crate::mrc) fn finish(mut self, mut reading: ReadReport, tally: &Tally) -> Result<Profile> {
@@ -44,8 +52,10 @@ impl Collector {
         let tracker = self.take_tracker();
         let keeps_no_key = tracker.keys() == 0;
         let (rate, warmed_objects) = (tracker.rate, tracker.warmed_objects);
-        let (census, lru, stored) = tracker.into_parts(&self.playback.item_facts);
-        let held = self.take_held(stored, rate);
+        let (census, lru, stored) = tracker.into_parts(&self.playback.item_facts, self.detail.keys);
+        let mut held = self.take_held(stored, rate);
+        let has_more_bypassed: bool =
+            held.as_mut().zip(reading.max_object_size).is_some_and(|(held, limit)| held.bypass_above(limit.get()));
         if keeps_no_key || held.as_ref().is_some_and(|held| held.references.is_empty()) {
             let cause = "the sample holds none of this trace's keys; choose a higher sample rate, or ";
             return Err(Error::new(ErrorKind::Empty, cause).with_remedy(Remedy::SampleAutomatically));
@@ -54,7 +64,7 @@ impl Collector {
         let has_drifted = matches!(self.options.sampling, Sampling::Keys(_));
         let has_lifetimes = held.as_ref().is_some_and(|held| held.references.has_lifetimes());
         let lru = lru
-            .filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted && !has_lifetimes))
+            .filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted && !has_lifetimes && !has_more_bypassed))
             .map(|lru| lru.finish(rate));
 
         let Self { options, needs, playback, references, scored, .. } = self;
@@ -66,9 +76,11 @@ impl Collector {
         let has_sizes = reading.contents.sizes;
         let mut summary = Summary::new(tally, census, rate.share(), has_sizes);
         summary.requests = scored.gets.references;
-        let unlimited = (held.as_ref().filter(|_| reading.ops == Ops::Gets))
+        let unlimited = (held.as_ref().filter(|_| reading.has_actions()))
             .map(|held| (Unlimited::of(&held.references), held.rate.share()));
-        summary.operations = unlimited.map(|(unlimited, share)| Operations::new(tally, unlimited, share, has_sizes));
+        summary.operations = unlimited
+            .filter(|_| reading.ops == Ops::Gets)
+            .map(|(unlimited, share)| Operations::new(tally, unlimited, share, has_sizes));
         if let Some(peak) =
             summary.operations.filter(|_| reading.format == Some(Format::Redis)).and_then(|found| found.peak_bytes)
         {
@@ -112,7 +124,7 @@ impl Collector {
             seconds: scored_seconds,
             certain_miss_ratio: unlimited
                 .map_or(0.0, |(found, share)| found.certain_misses as f64 / share / totals.traffic.requests),
-            turns_over: summary.operations.is_some_and(|found| 2 * (found.deletes + found.expired) >= summary.objects),
+            turns_over: summary.turns_over(),
         };
         let typical_ttl = match options.expiry {
             Expiry::Trace => tally.typical_ttl().filter(|_| reading.ops == Ops::Gets),
@@ -134,7 +146,8 @@ impl Collector {
             warnings: reading.warnings.iter().cloned().chain(sample_caveat(rate.share())).collect(),
             memo: Arc::default(),
         });
-        let is_worth_another_try = needs.lru_curve && (has_drifted || options.unit == CapacityUnit::Bytes);
+        let is_worth_another_try =
+            needs.lru_curve && (has_drifted || has_more_bypassed || options.unit == CapacityUnit::Bytes);
         let lru = lru.or_else(|| LruCurve::of_trace(trace.as_ref().filter(|_| is_worth_another_try)?));
         let (slices, span) = playback.into_slices();
         Ok(Profile {
@@ -143,6 +156,7 @@ impl Collector {
             options,
             totals,
             group_totals: group_totals(&scored),
+            numbering: tally.sorted.numbering.clone().unwrap_or_default(),
             extent,
             lru: lru.map(Arc::new),
             trace,
@@ -276,7 +290,7 @@ fn check_expiry_without_times(expiry: Expiry, tally: &Tally) -> Result<Option<St
     }
 }
 
-fn extent_of(summary: &Summary, options: &MrcOptions) -> Extent {
+pub(in crate::mrc) fn extent_of(summary: &Summary, options: &MrcOptions) -> Extent {
     let operations = summary.operations;
     match (options.unit, summary.unique_bytes) {
         (CapacityUnit::Bytes, Some(bytes)) => Extent::new(bytes, operations.and_then(|found| found.peak_bytes)),

@@ -143,13 +143,22 @@ impl KeyTracker {
     }
 
     /// All that is of use once the trace has ended. The table of keys is freed.
-    pub(super) fn into_parts(mut self, facts: &ItemFactsByKey) -> (Census, Option<LruCounter>, Option<DenseTrace>) {
+    pub(super) fn into_parts(
+        mut self,
+        facts: &ItemFactsByKey,
+        keeps_keys: bool,
+    ) -> (Census, Option<LruCounter>, Option<DenseTrace>) {
         if let Some(lru) = &mut self.lru {
             self.backlog.give_to(lru);
         }
-        let keys = if facts.is_empty() || self.stored.is_none() { Vec::new() } else { self.ids.keys() };
+        let needs_keys: bool = self.stored.is_some() && (keeps_keys || !facts.is_empty());
+        let keys: Vec<Key> = if needs_keys { self.ids.keys() } else { Vec::new() };
         drop(self.ids);
-        (self.census, self.lru, self.stored.map(|stored| stored.finish().with_item_facts(facts, || keys)))
+        let finish = |stored: DenseTraceBuilder| match keeps_keys {
+            true => stored.finish().with_item_facts(facts, || keys.clone()).with_keys(keys),
+            false => stored.finish().with_item_facts(facts, || keys),
+        };
+        (self.census, self.lru, self.stored.map(finish))
     }
 
     fn number(&mut self, references: &[Reference], warm_up: usize) {

@@ -7,7 +7,7 @@ mod key_tracker;
 mod needs;
 
 pub(super) use self::collector::Collector;
-pub(super) use self::conclusion::nothing_after_warm_up;
+pub(super) use self::conclusion::{extent_of, nothing_after_warm_up};
 pub(crate) use self::needs::Keep;
 pub(super) use self::needs::Needs;
 use super::options::{MrcOptions, WarmUp};

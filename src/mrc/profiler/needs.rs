@@ -2,7 +2,7 @@
 
 use crate::cache::{CapacityUnit, Policy};
 use crate::mrc::options::{MrcOptions, Sampling, Sizes, Start};
-use crate::trace::{Ops, ReadReport, Slicing};
+use crate::trace::{ReadReport, Slicing};
 
 /// What a caller wants kept beyond what the curves need.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +32,8 @@ pub(in crate::mrc) struct Needs {
     pub(super) band: bool,
     /// The times and key lengths that the servers' policies need.
     pub(super) server_details: bool,
+    /// The key of each object that is held, by which its name can be found.
+    pub(in crate::mrc) keys: bool,
     /// In references.
     pub(super) warm_up: u64,
     pub(super) slicing: Option<Slicing>,
@@ -57,7 +59,7 @@ impl Needs {
         let lru_curve = is_stack_worth_it && policies.contains(&Policy::Lru);
         let is_replayed = |&policy: &Policy| policy != Policy::Lru || !lru_curve;
         // Operations can make the stack inexact at any point, and the summary needs them too.
-        let references = if keep.references || reading.ops == Ops::Gets || policies.iter().any(is_replayed) {
+        let references = if keep.references || reading.has_actions() || policies.iter().any(is_replayed) {
             Holding::Yes
         } else if lru_curve && is_in_bytes && reading.block_size.is_none() {
             // So can an object that changes size, or one that is larger than the cache.
@@ -69,7 +71,7 @@ impl Needs {
             Holding::No
         };
         let server_details = policies.iter().any(|policy| policy.is_server());
-        Self { lru_curve, references, band: true, server_details, warm_up, slicing: keep.slicing }
+        Self { lru_curve, references, band: true, server_details, keys: false, warm_up, slicing: keep.slicing }
     }
 
     /// For a curve or a size of any policy.
@@ -80,6 +82,14 @@ impl Needs {
 
     /// For searches, which replay any policy many times and draw no curve.
     pub(in crate::mrc) fn of_searches(warm_up: u64) -> Self {
-        Self { lru_curve: false, references: Holding::Yes, band: false, server_details: true, warm_up, slicing: None }
+        Self {
+            lru_curve: false,
+            references: Holding::Yes,
+            band: false,
+            server_details: true,
+            keys: false,
+            warm_up,
+            slicing: None,
+        }
     }
 }

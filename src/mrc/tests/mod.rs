@@ -1,4 +1,5 @@
 mod agreement;
+mod groups;
 mod large_objects;
 mod operations;
 mod profiler;

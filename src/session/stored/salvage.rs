@@ -32,6 +32,8 @@ enum Part {
     Plan,
     Memory,
     Talk,
+    Division,
+    HidesKeyNames,
     View,
     Profile,
     Results,
@@ -39,7 +41,7 @@ enum Part {
 }
 
 /// Each part with its field in the file, and with what all that the field holds is called.
-const FIELDS: [(Part, &str, &str); 16] = [
+const FIELDS: [(Part, &str, &str); 18] = [
     (Part::Source, "sources", "sources"),
     (Part::Question, "question", "cursors"),
     (Part::Detection, "detection", "knee settings"),
@@ -52,6 +54,8 @@ const FIELDS: [(Part, &str, &str); 16] = [
     (Part::Plan, "plan", "plan and its results"),
     (Part::Memory, "memory", "Memory settings"),
     (Part::Talk, "talk", "steps of the talk"),
+    (Part::Division, "division", "division of my size"),
+    (Part::HidesKeyNames, "hides_key_names", "choice on key names"),
     (Part::View, "view", "state of the views"),
     (Part::Profile, "profile", "profile of the program"),
     (Part::Results, "results", "computed results"),
@@ -222,6 +226,8 @@ impl Salvage<'_> {
             Part::Plan => read_field(text, start, &mut document.plan),
             Part::Memory => read_field(text, start, &mut document.memory),
             Part::Talk => read_field(text, start, &mut document.talk),
+            Part::Division => read_field(text, start, &mut document.division),
+            Part::HidesKeyNames => read_field(text, start, &mut document.hides_key_names),
             Part::View => read_field(text, start, view),
             Part::Profile => read_field(text, start, profile),
             Part::Results => read_entry(text, start, &mut results.0),

@@ -29,7 +29,8 @@ stored_as_is! {
     plan::Aim, plan::Centre, plan::Estimator, plan::Family,
     session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
     tiers::WritePolicy,
-    trace::Format, trace::Ops, trace::Order, trace::Synthetic, trace::TimeUnit,
+    session::GroupPage,
+    trace::Format, trace::Grouping, trace::Ops, trace::Order, trace::Synthetic, trace::TimeUnit,
     traffic::Matched, traffic::OutputFormat, traffic::VolumeUnit,
 }
 
@@ -55,6 +56,23 @@ stored_structs! {
         plan: Plan,
         memory: Memory,
         talk: Vec<TalkStep>,
+        /// Since version 3.
+        division: Division,
+        /// Since version 3.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        hides_key_names: bool,
+    }
+
+    #[serde(default)]
+    struct Division for advice::DivisionSetup {
+        terms: Vec<Terms>,
+        shares: Vec<(String, f64)>,
+    }
+
+    struct Terms for advice::Terms {
+        name: String,
+        weight: f64,
+        minimum: Option<AskedSize>,
     }
 
     struct TalkStep for session::TalkStep {
@@ -121,6 +139,19 @@ stored_structs! {
         ops: trace::Ops,
         period: Option<Period>,
         skip_bad_rows: bool,
+        /// Since version 3, as are those below.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        group_by: Option<trace::Grouping>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        only: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        exclude: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        bypass: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        group_ttls: Vec<(String, Duration)>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_object_size: Option<NonZeroU64>,
     }
 
     #[serde(default)]
@@ -613,6 +644,12 @@ stored_structs! {
         plan_subject: PlanSubject,
         traffic_page: session::TrafficPage,
         memory_page: session::MemoryPage,
+        /// Since version 3.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        group_page: Option<session::GroupPage>,
+        /// Since version 3.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        split_by: Option<trace::Grouping>,
     }
 
     struct CurveId for session::CurveId {
@@ -674,6 +711,12 @@ stored_structs! {
         block_size: Option<NonZeroU64>,
         ops: trace::Ops,
         period: Option<Period>,
+        /// Since version 3.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        bypasses: bool,
+        /// Since version 3.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_object_size: Option<NonZeroU64>,
         skipped_rows: u64,
         warnings: Vec<String>,
     }

@@ -87,7 +87,7 @@ impl Conversion {
             let cause = "the sample holds none of this trace's keys; give a higher sample rate";
             return Err(with_name(Error::new(ErrorKind::Empty, cause)));
         }
-        let mut warnings = reading.warnings;
+        let mut warnings: Vec<String> = reading.warnings.iter().cloned().chain(reading.idle_bypass_warning()).collect();
         warnings.extend(writer.finish(progress).map_err(in_output)?);
         if self.format == ConvertedFormat::OracleGeneral && reading.ops == Ops::Gets && tally.has_operations() {
             warnings.push(

@@ -41,6 +41,11 @@ pub(crate) struct Columns {
     pub(crate) addressing: Addressing,
     /// The columns that name the disk, file or host which a key belongs to.
     pub(crate) volumes: Vec<usize>,
+    /// Those of `volumes` that hold the host and the query of an HTTP request.
+    pub(crate) host: Option<usize>,
+    pub(crate) query: Option<usize>,
+    /// The columns that name a request's group.
+    pub(super) groups: Vec<usize>,
     /// The columns that add up to a request's size.
     pub(crate) sizes: Vec<usize>,
     /// The bytes in one unit of `sizes`, such as 512 for sectors.
@@ -90,6 +95,9 @@ impl Columns {
             key,
             addressing: Addressing::Opaque,
             volumes: Vec::new(),
+            host: None,
+            query: None,
+            groups: Vec::new(),
             sizes: Vec::new(),
             size_unit: 1,
             key_size: None,
@@ -240,6 +248,7 @@ impl Columns {
             .chain(http.into_iter().flat_map(|http| &http.statuses).map(|&column| (STATUS_ROLE, column)))
             .chain(self.sizes.iter().map(|&column| ("size", column)))
             .chain(self.volumes.iter().map(|&column| ("volume", column)))
+            .chain(self.groups.iter().map(|&column| ("group", column)))
     }
 
     /// The columns that play no part in the result. A TTL is among them, until the plan decides to score gets.

@@ -1,11 +1,14 @@
 //! Streams a log or any other text that is read line by line. Its lines are parsed on all cores, a chunk at a time.
 
+use std::sync::Arc;
+
 use super::bad_rows::BadRows;
 use super::sink::{Remarks, Sink};
 use crate::base::error::{Error, Place, Result};
 use crate::base::input::Input;
 use crate::base::ordered_work::in_order;
 use crate::text::{Lines, Rows};
+use crate::trace::naming::{Names, Tagger};
 use crate::trace::request::Request;
 
 /// With its entries, a chunk about fits in a core's own cache.
@@ -17,6 +20,19 @@ pub(crate) struct Parsed<Entry> {
     pub(crate) remarks: Remarks,
     /// Whether the line that is being parsed ends the file with no line ending, as when a recording is stopped.
     pub(crate) is_cut_short: bool,
+    /// `None` unless requests are grouped.
+    pub(crate) tagger: Option<Arc<Tagger>>,
+}
+
+impl Parsed<Request> {
+    /// Adds a request. Its `names` are asked for only if requests are grouped.
+    #[inline(always)]
+    pub(crate) fn push<'a>(&mut self, mut request: Request, names: impl FnOnce() -> Names<'a>) {
+        if let Some(tagger) = &self.tagger {
+            request.tag = tagger.tag(request.target, names());
+        }
+        self.entries.push(request);
+    }
 }
 
 /// The first stage of reading a log. Each chunk of lines is parsed by a copy of it.
@@ -68,9 +84,13 @@ pub(crate) type ReadLines = Box<dyn FnOnce(Input, usize, &mut Sink<'_>, &mut Bad
 pub(crate) fn in_two_stages<P: LineParser>(mut parser: P, mut interpreter: impl Interpreter<P::Entry>) -> ReadLines {
     Box::new(move |input, threads, sink, bad_rows| {
         let mut lines = Lines::new(input);
+        let tagger: Option<Arc<Tagger>> = sink.tagger.clone();
         in_order(
             threads,
-            |chunk: &mut Chunk<P>| chunk.fetch(&mut lines, &mut parser),
+            |chunk: &mut Chunk<P>| {
+                chunk.parsed.tagger.clone_from(&tagger);
+                chunk.fetch(&mut lines, &mut parser)
+            },
             Chunk::parse,
             |chunk| chunk.hand_on(&mut interpreter, sink, bad_rows),
         )?;
@@ -93,7 +113,7 @@ struct Chunk<P: LineParser> {
 
 impl<P: LineParser> Default for Chunk<P> {
     fn default() -> Self {
-        let parsed = Parsed { entries: Vec::new(), remarks: Remarks::default(), is_cut_short: false };
+        let parsed = Parsed { entries: Vec::new(), remarks: Remarks::default(), is_cut_short: false, tagger: None };
         Self { rows: Rows::default(), failure: None, parser: None, parsed, entry_ends: Vec::new(), errors: Vec::new() }
     }
 }

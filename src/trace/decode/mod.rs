@@ -3,13 +3,17 @@
 
 pub(super) mod bad_rows;
 pub(super) mod chronology;
+mod column_names;
 pub(super) mod columns;
 pub(super) mod irregularities;
 pub(super) mod lines;
+pub(super) mod numbering;
 pub(super) mod parser;
 pub(super) mod records;
 pub(super) mod run;
 pub(super) mod sink;
+pub(super) mod size_classes;
+pub(super) mod sorter;
 pub(super) mod splitter;
 pub(super) mod table;
 pub(super) mod tally;

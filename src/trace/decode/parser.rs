@@ -52,6 +52,8 @@ pub(crate) struct Parser {
     /// Each role, such as `key`, with the column or field that fills it.
     pub(crate) columns: Vec<(String, String)>,
     pub(crate) unused_columns: Vec<String>,
+    /// The names or numbers of all columns that can be grouped by.
+    pub(crate) named_columns: Vec<String>,
     /// The column or field of TTLs, which is used only if gets are scored.
     pub(crate) ttl_column: Option<String>,
     /// See [`ReadReport::guessed_time_unit`](crate::trace::ReadReport).
@@ -75,6 +77,7 @@ impl Parser {
             contents,
             columns: Vec::new(),
             unused_columns: Vec::new(),
+            named_columns: Vec::new(),
             ttl_column: None,
             guessed_time_unit: None,
             is_key_value: false,
@@ -119,6 +122,7 @@ impl Columns {
         syntax: impl FnOnce(Self) -> Syntax,
     ) -> Result<Parser> {
         self.apply(layout, options)?;
+        self.find_group_columns(layout, options.group_by.as_ref())?;
         let notes = Vec::from_iter(self.settle_notation(layout));
         let has_own_unit =
             self.sizes.iter().flat_map(|&column| layout.cells(column)).any(|cell| cell.ends_with(['b', 'B']));
@@ -146,9 +150,15 @@ impl Columns {
         };
         let unused_columns =
             self.unused().filter(|&column| !is_blank(column)).map(|column| self.name(column)).collect();
+        let name = |column: usize| {
+            let written = layout.header.as_ref().and_then(|names| names.get(column)).filter(|name| !name.is_empty());
+            written.cloned().unwrap_or_else(|| (column + 1).to_string())
+        };
+        let named_columns: Vec<String> = (0..layout.columns()).filter(|_| layout.columns() > 1).map(name).collect();
         Ok(Parser {
             columns,
             unused_columns,
+            named_columns,
             ttl_column,
             guessed_time_unit: self.time.filter(|_| self.is_time_unit_guessed).map(|_| self.time_unit),
             is_key_value,

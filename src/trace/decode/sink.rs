@@ -1,15 +1,18 @@
 //! Where a reader puts each request, and accounts for each row that gives none.
 
 use std::num::NonZeroU64;
+use std::sync::Arc;
 
 use super::chronology::Chronology;
 use super::irregularities::Irregularities;
 use super::run::{Record, Sampled};
+use super::sorter::Sorter;
 use super::splitter::{Dropped, Splitter};
 use super::tally::Tally;
 use crate::base::error::Result;
 use crate::base::units::counted;
 use crate::trace::batch::Deliver;
+use crate::trace::naming::Tagger;
 use crate::trace::options::Ops;
 use crate::trace::read_report::ReadReport;
 use crate::trace::request::Request;
@@ -96,6 +99,8 @@ pub(crate) struct Sink<'a> {
     /// The size that the user has given every object.
     object_size: Option<NonZeroU64>,
     pub(crate) scores_only_gets: bool,
+    /// For the threads that parse. `None` unless requests are grouped.
+    pub(super) tagger: Option<Arc<Tagger>>,
     pub(crate) remarks: Remarks,
 }
 
@@ -107,8 +112,14 @@ impl<'a> Sink<'a> {
             chronology: None,
             object_size,
             scores_only_gets,
+            tagger: None,
             remarks: Remarks::default(),
         }
+    }
+
+    pub(crate) fn grouping(mut self, tagger: Option<Tagger>, sorter: Option<Sorter>) -> Self {
+        self.splitter.sorter = sorter.map(Box::new);
+        Self { tagger: tagger.map(Arc::new), ..self }
     }
 
     /// Has it watch the times, or with `sorts` put the requests in their order.
@@ -146,11 +157,12 @@ impl<'a> Sink<'a> {
         let mut remarks = self.remarks;
         let unknown_op = remarks.irregularities.first_unknown_op.as_ref();
         let example = unknown_op.map(|op| format!(", such as {op},")).unwrap_or_default();
-        let Dropped { filtered, unclassified, empty, outside_period } = self.splitter.dropped;
+        let Dropped { filtered, unclassified, empty, outside_period, outside_groups } = self.splitter.dropped;
         let unwanted =
             if reading.ops == Ops::Reads { "writes, as only reads are kept" } else { "reads, as only writes are kept" };
         remarks.count(unwanted, filtered, true);
         remarks.count("outside the period", outside_period, true);
+        remarks.count("of groups that are left out", outside_groups, true);
         remarks.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
         remarks.count("with a length or count of 0", empty, false);
         let tally = self.splitter.finish();

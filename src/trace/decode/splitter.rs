@@ -3,6 +3,7 @@
 use std::num::NonZeroU64;
 
 use super::run::{Plain, Record, Run, Sampled, in_nanos};
+use super::sorter::Sorter;
 use super::tally::Tally;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Cancelled;
@@ -33,6 +34,8 @@ pub(crate) struct Splitter<'a> {
     clock: Option<[i128; 2]>,
     /// The references so far, with those outside the period.
     position: u64,
+    /// `None` unless requests are grouped or limited in size.
+    pub(crate) sorter: Option<Box<Sorter>>,
     batch: Batch,
     deliver: Deliver<'a>,
     tally: Tally,
@@ -48,6 +51,7 @@ pub(crate) struct Dropped {
     pub(crate) unclassified: u64,
     pub(crate) empty: u64,
     pub(crate) outside_period: u64,
+    pub(crate) outside_groups: u64,
 }
 
 impl<'a> Splitter<'a> {
@@ -64,6 +68,7 @@ impl<'a> Splitter<'a> {
             period: reading.period,
             clock: None,
             position: 0,
+            sorter: None,
             batch: empty_batch(expected),
             deliver,
             tally,
@@ -89,7 +94,7 @@ impl<'a> Splitter<'a> {
     /// which gives the same far more slowly. With `sampled`, the batches hold only those, and do not tell every time.
     #[inline]
     pub(crate) fn push_run(&mut self, records: &[impl Record], sampled: Option<Sampled<'_>>) -> Result<usize> {
-        if self.period.is_some() || !matches!(self.ops, Ops::All | Ops::Auto) {
+        if self.period.is_some() || self.sorter.is_some() || !matches!(self.ops, Ops::All | Ops::Auto) {
             return Ok(0);
         }
         let room: usize = BATCH - self.batch.references.len();
@@ -145,6 +150,12 @@ impl<'a> Splitter<'a> {
         }
         if request.size > MAX_SIZE {
             return Err(Error::malformed(format!("a size of {} bytes is past the limit of 16 TiB", request.size)));
+        }
+        if let Some(sorter) = &mut self.sorter
+            && !sorter.sort(&mut request)
+        {
+            self.dropped.outside_groups += 1;
+            return Ok(());
         }
         let key = match (request.target, self.block_size) {
             (Target::Object(key), _) => key,
@@ -247,8 +258,9 @@ impl<'a> Splitter<'a> {
         Ok(())
     }
 
-    pub(crate) fn finish(self) -> Tally {
+    pub(crate) fn finish(mut self) -> Tally {
         (self.deliver)(self.batch);
+        self.tally.sorted = self.sorter.map(|sorter| sorter.finish()).unwrap_or_default();
         self.tally
     }
 }

@@ -1,5 +1,7 @@
 //! Streams a delimited text trace. Its rows are parsed on all cores, a chunk at a time.
 
+use std::sync::Arc;
+
 use super::bad_rows::BadRows;
 use super::columns::Columns;
 use super::irregularities::Irregularities;
@@ -9,6 +11,7 @@ use crate::base::input::Input;
 use crate::base::ordered_work::in_order;
 use crate::text::{Fields, Lines, Rows, is_blank};
 use crate::trace::cells::http::LeftOut;
+use crate::trace::naming::Tagger;
 use crate::trace::request::Request;
 
 /// With its requests, a chunk about fits in a core's own cache.
@@ -46,7 +49,7 @@ impl Chunk {
         })
     }
 
-    fn parse(&mut self, columns: &Columns) {
+    fn parse(&mut self, columns: &Columns, tagger: Option<&Tagger>) {
         let mut fields = Fields::new(columns.delimiter);
         self.rows.find_ends();
         self.requests.resize(self.rows.len(), Request::UNFILLED);
@@ -55,7 +58,12 @@ impl Chunk {
                 _ if number < columns.first_data_line => OtherRow::Blank,
                 b"*" => OtherRow::Checkpoint,
                 _ if !is_blank(row) => match columns.parse(row, &mut fields, &mut self.irregularities, request) {
-                    Ok(None) => continue,
+                    Ok(None) => {
+                        if let Some(tagger) = tagger {
+                            columns.tag(request, |column| fields.get(row, column), tagger);
+                        }
+                        continue;
+                    }
                     Ok(Some(reason)) => OtherRow::LeftOut(reason),
                     Err(error) => OtherRow::Bad(error),
                 },
@@ -92,10 +100,11 @@ pub(crate) fn read_table(
     bad_rows: &mut BadRows,
 ) -> Result<()> {
     let mut lines = Lines::new(input);
+    let tagger: Option<Arc<Tagger>> = sink.tagger.clone();
     in_order(
         threads,
         |chunk: &mut Chunk| chunk.fetch(&mut lines, columns),
-        |chunk| chunk.parse(columns),
+        |chunk| chunk.parse(columns, tagger.as_deref()),
         |chunk| chunk.hand_on(sink, bad_rows),
     )
 }

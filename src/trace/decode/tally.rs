@@ -1,6 +1,7 @@
 //! Counts of a trace's requests, kept while it is decoded.
 
 use super::run::{Record, Run, in_nanos};
+use super::sorter::Sorted;
 use crate::trace::batch::SizeCount;
 use crate::trace::clock::slices::Span;
 use crate::trace::request::{Op, Request};
@@ -19,6 +20,7 @@ pub(crate) struct Tally {
     pub(crate) with_ttl: u64,
     /// For each power of two of nanoseconds, the last TTL in that range and how many there are.
     ttls: [(u64, u64); 64],
+    pub(crate) sorted: Sorted,
     pub(crate) bytes: u128,
     pub(crate) by_size: [u64; 65],
     pub(crate) first_nanos: Option<i128>,
@@ -44,6 +46,7 @@ impl Default for Tally {
             deletes: 0,
             with_ttl: 0,
             ttls: [(0, 0); 64],
+            sorted: Sorted::default(),
             bytes: 0,
             by_size: [0; 65],
             first_nanos: None,

@@ -9,6 +9,7 @@ use crate::trace::cells::time::nanos;
 use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
+use crate::trace::naming::Names;
 use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request, SECTOR, Target, VolumeId};
@@ -130,7 +131,8 @@ impl LineParser for Events {
             (Some((address, count)), Some(op), nanos @ Some(_)) => {
                 self.names_processes = event.is_whole();
                 let target = Target::Range { volume: VolumeId::default().within(event.device), address, unit: SECTOR };
-                parsed.entries.push(Request { op, nanos, ..Request::new(target, count.saturating_mul(SECTOR)) });
+                let request = Request { op, nanos, ..Request::new(target, count.saturating_mul(SECTOR)) };
+                parsed.push(request, || Names::of_volume(event.device));
             }
             (Some(_), None, _) => parsed.remarks.pass_over("that discard or move no data"),
             (None, ..) if event.is_without_sectors() => parsed.remarks.pass_over("that discard or move no data"),

@@ -8,6 +8,7 @@ use crate::trace::cells::time::nanos;
 use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
+use crate::trace::naming::Names;
 use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request, Target, VolumeId};
@@ -25,8 +26,9 @@ fn header_promises_times(line: &[u8]) -> Option<bool> {
 }
 
 /// One line of a fio log, parsed: a read or a write, or another action such as opening a file.
-enum Entry {
-    Transfer(Request),
+enum Entry<'a> {
+    /// With the name of its file.
+    Transfer(Request, &'a [u8]),
     /// Why the line is no request.
     Other(&'static str),
 }
@@ -39,7 +41,7 @@ fn take_last_word<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
     Some(word)
 }
 
-fn parse(mut line: &[u8], has_time: bool) -> Option<Entry> {
+fn parse(mut line: &[u8], has_time: bool) -> Option<Entry<'_>> {
     let nanos = if has_time { Some(nanos(take_word(&mut line), TimeUnit::Microseconds)?) } else { None };
     let last = take_last_word(&mut line)?;
     if matches!(last, b"add" | b"open" | b"close") {
@@ -56,7 +58,7 @@ fn parse(mut line: &[u8], has_time: bool) -> Option<Entry> {
         _ => return None,
     };
     let target = Target::Range { volume: VolumeId::default().within(line), address, unit: 1 };
-    Some(Entry::Transfer(Request { op, nanos, ..Request::new(target, length) }))
+    Some(Entry::Transfer(Request { op, nanos, ..Request::new(target, length) }, line))
 }
 
 /// The line parser for fio's log. fio appends to a log that exists, so a header can come anywhere.
@@ -82,7 +84,7 @@ impl LineParser for Log {
             return Ok(());
         }
         match parse(line, self.has_times) {
-            Some(Entry::Transfer(request)) => parsed.entries.push(request),
+            Some(Entry::Transfer(request, file)) => parsed.push(request, || Names::of_volume(file)),
             Some(Entry::Other(reason)) => parsed.remarks.pass_over(reason),
             None => unreadable(line, "a line of a fio log", parsed)?,
         }

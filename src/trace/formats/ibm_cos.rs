@@ -10,6 +10,7 @@ use crate::trace::cells::values::operation;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
+use crate::trace::naming::Names;
 use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::request::{Key, Request, Target};
 
@@ -38,7 +39,11 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
         let Some(request) = parse(line).filter(is_whole) else {
             return unreadable(line, "a line of an IBM object store trace", parsed);
         };
-        parsed.entries.push(request);
+        parsed.push(request, || {
+            Names::of_key(
+                line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).nth(2).unwrap_or_default(),
+            )
+        });
         Ok(())
     });
     let used = [("key", "object id"), ("size", "size"), ("time", "time (milliseconds)"), ("op", "request type")];

@@ -5,6 +5,7 @@ use crate::trace::cells::http::LeftOut;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
+use crate::trace::naming::Names;
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Op, Request, Target};
 
@@ -40,10 +41,14 @@ pub(super) fn unreadable<Entry>(line: &[u8], expected: &str, parsed: &mut Parsed
 }
 
 /// Adds a request, or the reason why a line gives none.
-#[inline]
-pub(super) fn record(request: Result<Request, LeftOut>, parsed: &mut Parsed<Request>) {
+#[inline(always)]
+pub(super) fn record<'a>(
+    request: Result<Request, LeftOut>,
+    names: impl FnOnce() -> Names<'a>,
+    parsed: &mut Parsed<Request>,
+) {
     match request {
-        Ok(request) => parsed.entries.push(request),
+        Ok(request) => parsed.push(request, names),
         Err(reason) => parsed.remarks.leave_out(reason),
     }
 }

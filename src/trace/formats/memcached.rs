@@ -8,13 +8,15 @@ use std::collections::VecDeque;
 use super::log::{first_lines, item_request, most_fit, objects, of_store, take_word, unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::Result;
-use crate::text::parse_u64;
+use crate::text::{parse_hex, parse_u64};
 use crate::trace::decode::lines::{Interpreter, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
 use crate::trace::detect::head::Head;
+use crate::trace::group_tag::GroupTag;
+use crate::trace::naming::{Names, Tagger};
 use crate::trace::options::{TimeUnit, TraceOptions};
-use crate::trace::request::{CacheStatus, Key, Op, Request, Ttl};
+use crate::trace::request::{CacheStatus, Key, Op, Request, Target, Ttl};
 
 /// How many requests are held back. Other threads' lines can come between a lookup and its store.
 const HELD_REQUESTS: usize = 4096;
@@ -24,7 +26,7 @@ const LOOKUP_NANOS: i128 = 100_000;
 const MAX_ITEM_BYTES: u64 = 1 << 30;
 
 pub(crate) const READER: Reader = Reader {
-    recognises: |head| most_fit(first_lines(head).filter(|line| *line != b"OK"), |line| parse(line).is_some()),
+    recognises: |head| most_fit(first_lines(head).filter(|line| *line != b"OK"), |line| parse(line, None).is_some()),
     parser,
 };
 
@@ -42,6 +44,7 @@ enum Entry {
 struct Event {
     op: Op,
     key: Key,
+    tag: GroupTag,
     key_bytes: u64,
     /// Old versions do not log it.
     value_bytes: Option<u64>,
@@ -68,7 +71,14 @@ impl Event {
         };
         let status =
             (self.op == Op::Read).then_some(if self.has_succeeded { CacheStatus::Hit } else { CacheStatus::Miss });
-        Request { nanos: Some(self.nanos), ttl: self.ttl, has_value: self.has_succeeded, status, ..request }
+        Request {
+            nanos: Some(self.nanos),
+            tag: self.tag,
+            ttl: self.ttl,
+            has_value: self.has_succeeded,
+            status,
+            ..request
+        }
     }
 }
 
@@ -85,7 +95,20 @@ fn logged_ttl(text: &[u8]) -> Option<Ttl> {
     Some(if seconds == 0 { Ttl::Clear } else { Ttl::after(i128::from(seconds) * TimeUnit::Seconds.nanos()) })
 }
 
-fn parse(mut line: &[u8]) -> Option<Entry> {
+/// The log writes most punctuation as `%XX`.
+fn unescaped(key: &[u8]) -> Vec<u8> {
+    let mut pieces = key.split(|&byte| byte == b'%');
+    let mut plain: Vec<u8> = pieces.next().unwrap_or_default().to_vec();
+    for piece in pieces {
+        match piece.get(..2).and_then(parse_hex) {
+            Some(byte) => plain.extend([byte as u8].iter().chain(&piece[2..])),
+            None => plain.extend(b"%".iter().chain(piece)),
+        }
+    }
+    plain
+}
+
+fn parse(mut line: &[u8], tagger: Option<&Tagger>) -> Option<Entry> {
     let first = take_word(&mut line);
     if let Some(count) = first.strip_prefix(b"skipped=") {
         return parse_u64(count).map(Entry::Skipped);
@@ -130,8 +153,10 @@ fn parse(mut line: &[u8]) -> Option<Entry> {
     };
     // Each `%XX` stands for one byte.
     let key_bytes = key.len().saturating_sub(2 * key.iter().filter(|&&byte| byte == b'%').count()) as u64;
+    let tag = |tagger: &Tagger| tagger.tag(Target::Object(Key::text(key)), Names::of_key(&unescaped(key)));
     Some(Entry::Item(Event {
         op,
+        tag: tagger.map_or(GroupTag::UNTAGGED, tag),
         key: Key::text(key),
         key_bytes,
         // Only the part that is added is logged, and the TTL stays as it was.
@@ -150,7 +175,7 @@ impl LineParser for WatchLines {
     type Entry = Entry;
 
     fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Entry>) -> Result<()> {
-        match parse(line) {
+        match parse(line, parsed.tagger.as_deref()) {
             Some(entry) => parsed.entries.push(entry),
             None if line.trim_ascii() == b"OK" => parsed.remarks.pass_over("with the server's OK"),
             None => unreadable(line, "a line of memcached's watch", parsed)?,
@@ -238,7 +263,7 @@ fn has_lookups(events: &[Event]) -> bool {
 
 fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     head.text()?;
-    let as_event = |line: &[u8]| if let Entry::Item(event) = parse(line)? { Some(event) } else { None };
+    let as_event = |line: &[u8]| if let Entry::Item(event) = parse(line, None)? { Some(event) } else { None };
     let events: Vec<Event> = first_lines(head).filter_map(as_event).collect();
     let has_sizes = events.is_empty() || events.iter().any(|event| event.value_bytes.is_some());
     let has_lookups = has_lookups(&events);

@@ -10,6 +10,7 @@ use crate::trace::cells::time::nanos;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
+use crate::trace::naming::Names;
 use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Request};
@@ -50,7 +51,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
             if url.ends_with(b"?") {
                 parsed.remarks.warn(STRIPPED_QUERIES);
             }
-            record(exchange.request(), parsed);
+            record(exchange.request(), || Names::of_key(url), parsed);
             Ok(())
         });
     Ok(with_fields(

@@ -13,6 +13,8 @@ use crate::trace::cells::time::{date_nanos, time_of_day_nanos};
 use crate::trace::decode::lines::{LineParser, Parsed};
 use crate::trace::decode::parser::Parser;
 use crate::trace::detect::head::Head;
+use crate::trace::grouping::Grouping;
+use crate::trace::naming::{Home, Names};
 use crate::trace::options::TraceOptions;
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Request, VolumeId};
@@ -65,6 +67,10 @@ impl Schema {
         })
     }
 
+    fn place_of(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|known| known.eq_ignore_ascii_case(name))
+    }
+
     fn roles(&self) -> [(&'static str, Vec<usize>); 5] {
         let present = |places: &[Option<usize>]| places.iter().flatten().copied().collect();
         [
@@ -94,6 +100,8 @@ impl Schema {
 struct Log {
     schema: Arc<Schema>,
     has_sizes: bool,
+    /// The field that names a request's group.
+    group_field: Option<String>,
     /// CloudFront parts its fields with tabs, and IIS with spaces.
     by_tabs: Fields,
     by_spaces: Fields,
@@ -156,12 +164,18 @@ impl LineParser for Log {
             nanos,
             caching: Caching { handling: schema.cache_status.map(field).and_then(Handling::parse), control: None },
         };
-        record(exchange.request(), parsed);
+        let names = || Names {
+            key: field(schema.path),
+            query: schema.query.map_or(b"", field),
+            home: schema.host.map_or(Home::Nothing, |place| Home::Host(field(place))),
+            cell: self.group_field.as_ref().map(|name| schema.place_of(name).map_or(&b""[..], field)),
+        };
+        record(exchange.request(), names, parsed);
         Ok(())
     }
 }
 
-fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
+fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
     let names = first_names(head).ok_or_else(|| Error::malformed("no #Fields line names the columns"))?;
     let schema = Schema::new(names)?;
@@ -171,6 +185,17 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let by_tabs = Fields::new(Delimiter::Tab);
     let by_spaces = Fields::new(Delimiter::Spaces);
     let contents = Contents { statuses: schema.cache_status.is_some(), ..objects(has_sizes) };
-    let log = Log { schema: Arc::new(schema), has_sizes, by_tabs, by_spaces, date: Vec::new(), midnight_nanos: None };
-    Ok(Parser { columns, unused_columns, ..Parser::lines(contents, log) })
+    let named_columns: Vec<String> = schema.names.clone();
+    let group_field: Option<String> =
+        if let Some(Grouping::Column(name)) = &options.group_by { Some(name.clone()) } else { None };
+    let log = Log {
+        schema: Arc::new(schema),
+        has_sizes,
+        group_field,
+        by_tabs,
+        by_spaces,
+        date: Vec::new(),
+        midnight_nanos: None,
+    };
+    Ok(Parser { columns, unused_columns, named_columns, ..Parser::lines(contents, log) })
 }

@@ -11,6 +11,7 @@ use crate::trace::detect::web::WebColumns;
 pub(super) fn columns(layout: &Layout, web: &WebColumns) -> Columns {
     let mut columns = Columns::new(layout, web.target);
     columns.volumes = web.host.into_iter().chain(web.query).collect();
+    (columns.host, columns.query) = (web.host, web.query);
     columns.sizes = Vec::from_iter(web.size);
     columns.size_unit = web.size.and_then(|size| Header::of(layout).name(size).size_unit()).unwrap_or(1);
     (columns.time, columns.date) = (web.time, web.date);

@@ -4,6 +4,8 @@ use std::io::Cursor;
 use std::num::NonZeroU64;
 use std::path::Path;
 
+use super::group_plan::{GroupPlan, Offer, Trial, note_rules};
+use super::wishes::Wishes;
 use crate::base::remedy::Remedy;
 use crate::trace::batch::Deliver;
 use crate::trace::clock::moments::LONGEST_TIMED_SECONDS;
@@ -12,14 +14,15 @@ use crate::trace::decode::chronology::plain_disorder;
 use crate::trace::decode::columns::Addressing;
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
+use crate::trace::decode::sorter::Sorter;
 use crate::trace::decode::table::read_table;
 use crate::trace::decode::tally::Tally;
 use crate::trace::detect::ambiguity::Ambiguity;
 use crate::trace::detect::head::Head;
 use crate::trace::format::Format;
+use crate::trace::naming::Tagger;
 use crate::trace::options::{BlockSize, Ops, Order, TraceOptions};
 use crate::trace::read_report::{Contents, ReadReport, doubtful};
-use crate::trace::sampling::KeyFilter;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::Input;
@@ -43,7 +46,9 @@ pub(crate) struct ReadPlan {
     pub(crate) takes_columns: bool,
     /// Whether the requests are sorted by time.
     sorts: bool,
-    key_filter: Option<KeyFilter>,
+    named_columns: Vec<String>,
+    groups: GroupPlan,
+    wishes: Wishes,
     pub(crate) threads: usize,
 }
 
@@ -53,7 +58,12 @@ impl ReadPlan {
             return Err(question.into());
         }
         let format = Format::choose(head, options)?;
-        let mut plan = Self::of_format(format, head, options)?;
+        // A grouping is tried before it is used, so that its refusal can say which others there are.
+        let mut plan = Self::of_format(format, head, &TraceOptions { group_by: None, ..options.clone() })?;
+        let groups: GroupPlan = plan.on_trial(format, head, |trial| trial.plan(options))?;
+        if options.group_by.is_some() {
+            plan = Self { groups, ..Self::of_format(format, head, options)? };
+        }
         // Redis and memcached write their logs in order, and their readers follow that.
         let may_be_unordered: bool = !matches!(plan.syntax, Syntax::Records(_))
             && !matches!(format, Format::Redis | Format::Memcached)
@@ -68,12 +78,42 @@ impl ReadPlan {
         Ok(plan)
     }
 
+    /// The groupings that the trace has, the most telling first.
+    pub(crate) fn offers(head: &Head<'_>, options: &TraceOptions) -> Result<Vec<Offer>> {
+        let format = Format::choose(head, options)?;
+        let plan = Self::of_format(format, head, &TraceOptions { group_by: None, ..options.clone() })?;
+        Ok(plan.on_trial(format, head, |trial| trial.offers()))
+    }
+
+    fn has_names(&self) -> bool {
+        !matches!(self.syntax, Syntax::Records(_)) && self.reading.format != Some(Format::Lackey)
+    }
+
+    fn on_trial<T>(&self, format: Format, head: &Head<'_>, ask: impl FnOnce(&Trial<'_>) -> T) -> T {
+        let read = |tagger: Tagger| {
+            let options = TraceOptions { group_by: Some(tagger.grouping.clone()), ..for_a_glance(&self.options) };
+            let mut plan = Self::of_format(format, head, &options)?;
+            plan.groups.tagger = Some(tagger);
+            // The real reading reports any trouble.
+            plan.read(first_lines(head, usize::MAX)?, &mut |_| true).ok();
+            Ok(())
+        };
+        ask(&Trial {
+            reading: &self.reading,
+            has_names: self.has_names(),
+            columns: self.named_columns.clone(),
+            read: &read,
+        })
+    }
+
     fn of_format(format: Format, head: &Head<'_>, options: &TraceOptions) -> Result<Self> {
         let mut parser = (format.reader().parser)(head, options)?;
         refuse_idle_options(format, &parser, options)?;
         parser.notes.extend(idle_layout_note(format, &parser, options));
         let ops = match options.ops {
-            Ops::Auto if parser.is_key_value || parser.contents.lifetimes => Ops::Gets,
+            Ops::Auto if parser.is_key_value || parser.contents.lifetimes || !options.group_ttls.is_empty() => {
+                Ops::Gets
+            }
             Ops::Auto => Ops::All,
             chosen => chosen,
         };
@@ -82,6 +122,7 @@ impl ReadPlan {
             mut contents,
             columns,
             unused_columns,
+            named_columns,
             ttl_column,
             guessed_time_unit,
             notes,
@@ -133,7 +174,9 @@ impl ReadPlan {
             is_unsure,
             takes_columns,
             sorts: options.order == Some(Order::Time),
-            key_filter: None,
+            named_columns,
+            groups: GroupPlan::default(),
+            wishes: Wishes::default(),
             threads: reading_threads(),
         };
         if ops == Ops::Gets {
@@ -151,15 +194,24 @@ impl ReadPlan {
         }
     }
 
-    /// Lets a format with a fast path drop the keys that are outside the sample as it reads.
-    pub(crate) fn with_sieve(self, key_filter: Option<KeyFilter>) -> Self {
-        Self { key_filter, ..self }
+    /// How it will be read, with the user's rules for groups.
+    pub(super) fn ruled_reading(&self) -> Result<ReadReport> {
+        let mut reading: ReadReport = self.reading.clone();
+        note_rules(&self.options, &mut reading).map(|()| reading)
+    }
+
+    pub(super) fn with_wishes(mut self, wishes: Wishes) -> Self {
+        let has_names: bool = self.has_names();
+        wishes.share_search(self.groups.tagger.as_mut(), has_names);
+        Self { wishes, ..self }
     }
 
     /// Streams the references of `input` to `deliver`, in file order.
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(ReadReport, Tally)> {
-        let mut reading = ReadReport { compression: input.compression, ..self.reading };
-        let mut sink = Sink::new(&reading, self.options.object_size, deliver);
+        let mut reading = ReadReport { compression: input.compression, ..self.ruled_reading()? };
+        let sorter: Option<Sorter> = Sorter::new(&self.options, &reading, self.wishes.numbering);
+        let mut sink =
+            Sink::new(&reading, self.options.object_size, deliver).grouping(self.groups.tagger.clone(), sorter);
         if self.sorts || !matches!(self.syntax, Syntax::Records(_)) {
             sink = sink.minding_times(self.sorts);
         }
@@ -167,7 +219,7 @@ impl ReadPlan {
         let threads = if input.head_is_whole_file() { 1 } else { self.threads };
         match self.syntax {
             Syntax::Records(records) => {
-                records.read(input.into_stream(), self.key_filter, threads, &mut sink, &mut bad_rows)?
+                records.read(input.into_stream(), self.wishes.key_filter, threads, &mut sink, &mut bad_rows)?
             }
             Syntax::Table(columns) => read_table(input, &columns, threads, &mut sink, &mut bad_rows)?,
             Syntax::Lines(read) => read(input, threads, &mut sink, &mut bad_rows)?,
@@ -175,6 +227,7 @@ impl ReadPlan {
         let tally = sink.finish(&mut reading)?;
         reading.skipped_rows = bad_rows.count;
         reading.warnings.extend(bad_rows.warning());
+        self.groups.check(&tally.sorted)?;
         if tally.references == 0 {
             return Err(no_references(&reading));
         }
@@ -183,17 +236,32 @@ impl ReadPlan {
     }
 }
 
+/// For a quick reading of a file's start, which leaves nothing out and stops at nothing.
+fn for_a_glance(options: &TraceOptions) -> TraceOptions {
+    TraceOptions {
+        ops: Ops::All,
+        period: None,
+        // Splitting ranges into blocks would only cost time.
+        block_size: Some(BlockSize::None),
+        skip_bad_rows: true,
+        group_by: None,
+        only: Vec::new(),
+        exclude: Vec::new(),
+        ..options.without_what_if()
+    }
+}
+
+fn first_lines(head: &Head<'_>, count: usize) -> Result<Input> {
+    let text: String = head.lines.iter().take(count).flat_map(|line| [line, "\n"]).collect();
+    Input::from_stream(Path::new(""), Box::new(Cursor::new(text)))
+}
+
 /// Each change of the clock in the first lines of a text file.
 fn first_times(format: Format, head: &Head<'_>, options: &TraceOptions) -> Vec<i128> {
     const LINES: usize = 500;
-    // Splitting ranges into blocks would only cost time.
-    let block_size: Option<BlockSize> = Some(BlockSize::None);
-    let options = TraceOptions { ops: Ops::All, period: None, block_size, skip_bad_rows: true, ..options.clone() };
-    let text: String = head.lines.iter().take(LINES).flat_map(|line| [line, "\n"]).collect();
     let mut times: Vec<i128> = Vec::new();
     let mut read = || {
-        let input = Input::from_stream(Path::new(""), Box::new(Cursor::new(text.clone())))?;
-        ReadPlan::of_format(format, head, &options)?.read(input, &mut |batch| {
+        ReadPlan::of_format(format, head, &for_a_glance(options))?.read(first_lines(head, LINES)?, &mut |batch| {
             times.extend(batch.moments.iter().map(|&(_, nanos)| nanos));
             false
         })

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
+use super::group_plan::Offer;
 use super::memory::{no_requests, reading_of_requests};
 use super::read_plan::ReadPlan;
 use super::synthetic::Synthetic;
+use super::wishes::Wishes;
 use crate::base::error::{Error, Result};
 use crate::base::input::Input;
 use crate::base::progress::{Cancelled, Progress};
@@ -16,16 +19,16 @@ use crate::trace::clock::slices::Span;
 use crate::trace::decode::splitter::Splitter;
 use crate::trace::decode::tally::Tally;
 use crate::trace::detect::head::Head;
+use crate::trace::naming::{FoundNames, NameSearch};
 use crate::trace::options::TraceOptions;
 use crate::trace::read_report::{Contents, ReadReport};
 use crate::trace::request::{Key, Request, Target};
-use crate::trace::sampling::KeyFilter;
 
 /// How far parsing may run ahead of the work on its results.
 const BATCHES_AHEAD: usize = 16;
 
 /// Reads the whole trace, hands its batches to `Deliver`, and returns its account of them.
-type Producer = Box<dyn FnOnce(Option<KeyFilter>, Deliver<'_>) -> Result<(ReadReport, Tally)> + Send>;
+type Producer = Box<dyn FnOnce(Wishes, Deliver<'_>) -> Result<(ReadReport, Tally)> + Send>;
 
 /// A trace that is ready to be read, once.
 pub struct TraceStream {
@@ -39,7 +42,7 @@ pub struct TraceStream {
     options: Option<TraceOptions>,
     /// How much of its file has been read.
     pub(crate) read: Progress,
-    pub(crate) key_filter: Option<KeyFilter>,
+    pub(crate) wishes: Wishes,
 }
 
 impl TraceStream {
@@ -88,7 +91,7 @@ impl TraceStream {
             produce,
             options: None,
             read: Progress::default(),
-            key_filter: None,
+            wishes: Wishes::default(),
         }
     }
 
@@ -101,29 +104,49 @@ impl TraceStream {
         ReadPlan::new(&Head::new(input, options), options).map_err(|error| error.in_file(&input.path))
     }
 
+    /// The groupings that a file has, the most telling first.
+    pub(crate) fn offers(input: &Input, options: &TraceOptions) -> Result<Vec<Offer>> {
+        ReadPlan::offers(&Head::new(input, options), options).map_err(|error| error.in_file(&input.path))
+    }
+
     pub(crate) fn from_plan(input: Input, plan: ReadPlan) -> Self {
         Self {
             path: Some(input.path.clone()),
             read: input.read.clone(),
-            key_filter: None,
-            reading: plan.reading.clone(),
+            wishes: Wishes::default(),
+            // Reading refuses the rules that do not fit.
+            reading: plan.ruled_reading().unwrap_or_else(|_| plan.reading.clone()),
             is_unsure: plan.is_unsure,
             options: Some(TraceOptions { ops: plan.reading.ops, ..plan.options.clone() }),
-            produce: Box::new(|key_filter, deliver| plan.with_sieve(key_filter).read(input, deliver)),
+            produce: Box::new(|wishes, deliver| plan.with_wishes(wishes).read(input, deliver)),
         }
     }
 
+    /// Of `options`, only those for groups and large objects have an effect.
+    pub(crate) fn synthetic_with(workload: Synthetic, options: &TraceOptions) -> Result<Self> {
+        let (reading, groups) = workload.plan(options)?;
+        let (account, options) = (reading.clone(), options.clone());
+        let produce: Producer = Box::new(move |wishes, deliver| {
+            let tally: Tally = workload.generate(&account, &options, groups, wishes, deliver)?;
+            Ok((account, tally))
+        });
+        Ok(Self { path: Some(workload.to_string().into()), produce, ..Self::from_memory(std::iter::empty(), reading) })
+    }
+
+    #[cfg(test)]
     pub(crate) fn synthetic(workload: Synthetic) -> Self {
-        let produce: Producer = Box::new(move |_, deliver| Ok((workload.reading(), workload.generate(deliver)?)));
-        Self {
-            path: Some(workload.to_string().into()),
-            reading: workload.reading(),
-            is_unsure: false,
-            produce,
-            options: None,
-            read: Progress::default(),
-            key_filter: None,
+        Self::synthetic_with(workload, &TraceOptions::default()).unwrap()
+    }
+
+    /// Reads only as far as it takes to find these names.
+    pub(crate) fn find_names(mut self, search: NameSearch, progress: &Progress) -> Result<FoundNames> {
+        let search = Arc::new(search);
+        self.wishes.search = Some(search.clone());
+        let outcome = self.stream(progress, |_| if search.is_done() { Err(Cancelled.into()) } else { Ok(()) });
+        if !search.is_done() {
+            outcome?;
         }
+        Ok(search.found().clone())
     }
 
     /// A function that adds this trace's name to an error, and outlives the stream.
@@ -138,11 +161,12 @@ impl TraceStream {
     /// Reads ahead to learn how long the trace is. A file is then read twice, and anything else is held in memory.
     pub(crate) fn measured(mut self, progress: &Progress) -> Result<(Self, Span)> {
         if let Some((path, options)) = self.path.clone().zip(self.options.clone()).filter(|(path, _)| path.is_file()) {
+            let wishes: Wishes = std::mem::take(&mut self.wishes);
             let (_, tally) = self.stream(progress, |_| Ok(()))?;
-            return Ok((Self::open(&path, &options, progress)?, tally.span()));
+            return Ok((Self { wishes, ..Self::open(&path, &options, progress)? }, tally.span()));
         }
         let mut batches: Vec<Batch> = Vec::new();
-        let (reading, tally) = (self.produce)(None, &mut |batch| {
+        let (reading, tally) = (self.produce)(std::mem::take(&mut self.wishes), &mut |batch| {
             batches.push(batch);
             progress.check().is_ok()
         })?;
@@ -165,7 +189,7 @@ impl TraceStream {
     ) -> Result<(ReadReport, Tally)> {
         let (sender, receiver) = sync_channel::<Batch>(BATCHES_AHEAD);
         std::thread::scope(|scope| {
-            let reader = scope.spawn(move || (self.produce)(self.key_filter, &mut |batch| sender.send(batch).is_ok()));
+            let reader = scope.spawn(move || (self.produce)(self.wishes, &mut |batch| sender.send(batch).is_ok()));
             for batch in receiver {
                 progress.check()?;
                 consume(&batch)?;

@@ -15,6 +15,8 @@ pub(crate) struct Detail {
     pub(crate) actions: bool,
     /// What a server's memory depends on.
     pub(crate) key_facts: bool,
+    /// By which the names of objects can be looked up.
+    pub(crate) keys: bool,
 }
 
 /// What a reference's own size stands for.
@@ -78,7 +80,8 @@ impl DenseTraceBuilder {
             facts.has_ttl |= reference.starts_ttl();
         }
         if !reference.is_size_known() {
-            let is_item_get = matches!(reference.action(), Action::Get | Action::Peek) && reference.key_bytes() > 0;
+            let is_item_get =
+                matches!(reference.action(), Action::Get | Action::Peek | Action::Bypass) && reference.key_bytes() > 0;
             let is_whole = self.detail.actions && (is_item_get || !reference.action().is_scored());
             *has_gets_without_size |= is_whole && is_item_get;
             self.sizings.resize(ids.len(), Sizing::Real);

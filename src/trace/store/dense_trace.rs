@@ -38,12 +38,14 @@ pub(crate) struct DenseTrace {
     /// By id, up to the last key of which anything is known.
     pub(super) key_facts: Vec<KeyFacts>,
     /// By id, or empty if no object has any.
-    item_facts: Vec<ItemFacts>,
-    has_lifetimes: bool,
+    pub(super) item_facts: Vec<ItemFacts>,
+    pub(super) has_lifetimes: bool,
+    /// By id. Only a trace that is read for its groups has them.
+    keys: Vec<Key>,
     /// Whether some gets count for their object's size, which the log gave only at another request.
     pub(super) has_gets_without_size: bool,
     objects: usize,
-    next_uses: OnceLock<Vec<u32>>,
+    pub(super) next_uses: OnceLock<Vec<u32>>,
     short_gaps: OnceLock<Vec<u16>>,
 }
 
@@ -136,6 +138,14 @@ impl DenseTrace {
         Self { has_lifetimes: item_facts.iter().any(|facts| facts.lifetime > 0), item_facts, ..self }
     }
 
+    pub(crate) fn with_keys(self, keys: Vec<Key>) -> Self {
+        Self { keys, ..self }
+    }
+
+    pub(crate) fn key(&self, id: Id) -> Option<Key> {
+        self.keys.get(id as usize).copied()
+    }
+
     /// The room that the object takes if this reference stores it.
     #[inline]
     pub(crate) fn size(&self, position: usize) -> u64 {
@@ -215,6 +225,7 @@ impl DenseTrace {
             key_facts: self.key_facts.clone(),
             item_facts: self.item_facts.clone(),
             has_lifetimes: self.has_lifetimes,
+            keys: Vec::new(),
             has_gets_without_size: self.has_gets_without_size,
             objects: self.objects,
             next_uses: OnceLock::new(),

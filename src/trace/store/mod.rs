@@ -4,5 +4,6 @@ pub(super) mod builder;
 pub(super) mod dense_ids;
 pub(super) mod dense_trace;
 pub(super) mod lifetimes;
+mod parts;
 pub(super) mod sample;
 mod sizes;

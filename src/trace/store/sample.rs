@@ -87,6 +87,7 @@ impl Sample {
                 }
             }
         }
-        trace.finish().with_item_facts(facts, || ids.keys())
+        let keys: Vec<Key> = if detail.keys && part.is_none() { ids.keys() } else { Vec::new() };
+        trace.finish().with_item_facts(facts, || ids.keys()).with_keys(keys)
     }
 }

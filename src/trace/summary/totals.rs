@@ -30,17 +30,20 @@ pub(crate) struct Operations {
 impl Operations {
     /// `unlimited` covers a `share` of the objects.
     pub(crate) fn new(tally: &Tally, unlimited: Unlimited, share: f64, has_sizes: bool) -> Self {
+        let counted = Self { sets: tally.writes, deletes: tally.deletes, ttls: tally.with_ttl, ..Self::default() };
+        counted.with_unlimited(unlimited, share, has_sizes)
+    }
+
+    pub(crate) fn with_unlimited(self, unlimited: Unlimited, share: f64, has_sizes: bool) -> Self {
         let scaled = |count: u64| (count as f64 / share).round() as u64;
         Self {
-            sets: tally.writes,
-            deletes: tally.deletes,
-            ttls: tally.with_ttl,
             is_estimated: share < 1.0,
             expired: scaled(unlimited.expired),
             unavoidable_misses: scaled(unlimited.misses),
             peak_objects: scaled(unlimited.peak_objects),
             peak_bytes: has_sizes.then(|| scaled(unlimited.peak_bytes)),
             has_unfilled_misses: unlimited.has_unfilled_misses,
+            ..self
         }
     }
 }
@@ -111,6 +114,17 @@ impl Summary {
             recorded_miss_ratio: None,
             popularity: census.popularity(1.0 / share),
         }
+    }
+
+    /// The scored requests, or about their bytes.
+    pub(crate) fn scored_traffic(&self, counts_bytes: bool, block_bytes: Option<f64>) -> f64 {
+        let mean_bytes: Option<f64> = block_bytes.or(self.bytes.map(|bytes| bytes as f64 / self.records.max(1) as f64));
+        self.requests as f64 * mean_bytes.filter(|_| counts_bytes).unwrap_or(1.0)
+    }
+
+    /// Whether most objects are deleted or expire within the trace.
+    pub(crate) fn turns_over(&self) -> bool {
+        self.operations.is_some_and(|found| 2 * (found.deletes + found.expired) >= self.objects)
     }
 
     /// The miss ratio of an infinite cache.

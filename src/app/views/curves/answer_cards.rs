@@ -4,6 +4,7 @@ use egui::Ui;
 
 use super::answers::Answer;
 use super::contest::Contest;
+use super::groups::Groups;
 use super::plotted::Plotted;
 use super::questions;
 use crate::advice::{AtSize, Question, Sentence};
@@ -24,6 +25,8 @@ pub(super) fn show(
     card(ui, |ui| {
         questions::size_field(ui, context, selected.line.open);
         match selected.advice.at {
+            // The division's own card answers for this size.
+            _ if plotted.groups.as_ref().is_some_and(Groups::is_dividing) => {}
             Some(at) => at_my_size(ui, plotted, answers, selected, at),
             None if question.size.is_some() => {
                 _ = note(ui, "This curve counts objects, so my size must be a count or a share.")
@@ -31,6 +34,10 @@ pub(super) fn show(
             None => {}
         }
     });
+    // The groups need the room.
+    if plotted.groups.is_some() {
+        return;
+    }
     card(ui, |ui| {
         questions::target_field(ui, context);
         for_my_target(ui, plotted, selected);
@@ -75,6 +82,9 @@ fn at_my_size(ui: &mut Ui, plotted: &Plotted<'_>, answers: &[Answer<'_>], answer
         note(ui, format!("An estimate, within {}.", plotted.frame.stated(here).range_text()));
     }
     let short = |ratio: Option<StatedRatio>| ratio.map_or("–".to_owned(), |ratio| answer.in_short(plotted, ratio));
+    if plotted.groups.is_some() {
+        return;
+    }
     stats(ui, &[("At half", short(half)), ("At double", short(double))]);
     let step = |[size, ratio]: [f64; 2]| {
         let stated: StatedRatio = answer.line.data.curve.stated(size, ratio);

@@ -14,15 +14,21 @@ pub(super) struct Style {
     /// An index into the colours of series.
     pub(super) colour: usize,
     dash: Dash,
+    /// Where colours stand for groups, curves have none.
+    is_plain: bool,
 }
 
 impl Style {
     pub(super) fn of_pen(index: usize) -> Self {
-        Self { colour: index, dash: Pen::series(index, 1.0).dash }
+        Self { colour: index, dash: Pen::series(index, 1.0).dash, is_plain: false }
+    }
+
+    pub(super) fn plain(self, dash: Dash) -> Self {
+        Self { dash, is_plain: true, ..self }
     }
 
     pub(super) fn pen(self, width: f32) -> Pen {
-        Pen { colour: Colour::series(self.colour), width, dash: self.dash }
+        Pen { colour: if self.is_plain { Colour::STRONG } else { Colour::series(self.colour) }, width, dash: self.dash }
     }
 }
 
@@ -43,7 +49,7 @@ pub(super) fn styles_of(context: &mut ViewContext<'_>, curves: &[OpenCurve<'_>])
         }
         let source: usize = sources.iter().position(|&id| id == open.source.id).unwrap_or(0);
         let dash = Dash::nth(names.iter().position(|&other| other == name).unwrap_or(0));
-        styles.push(Style { colour: colours[source], dash });
+        styles.push(Style { colour: colours[source], dash, is_plain: false });
     }
     styles
 }

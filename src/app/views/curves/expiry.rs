@@ -5,7 +5,7 @@ use std::time::Duration;
 use egui::Ui;
 
 use crate::app::context::ViewContext;
-use crate::app::widgets::{Typed, fold, note, toggle};
+use crate::app::widgets::{Parsed, Typed, note, toggle};
 use crate::base::units::{format_bytes, format_count, format_duration, parse_duration};
 use crate::mrc::{Expiry, Policy};
 use crate::session::{CurveId, OpenCurve, Origin, Session, Source};
@@ -46,7 +46,7 @@ fn first_ttl(summary: &Summary) -> Duration {
 }
 
 /// Whether the question makes sense: gets are scored, or the trace has nothing else, and it has a clock.
-fn applies_to(open: OpenCurve<'_>) -> bool {
+pub(super) fn applies_to(open: OpenCurve<'_>) -> bool {
     let Some((reading, summary)) = &open.loaded.trace else { return false };
     let has_only_gets =
         reading.ops == Ops::All && !reading.contents.byte_ranges && summary.read_share.is_none_or(|share| share == 1.0);
@@ -55,11 +55,19 @@ fn applies_to(open: OpenCurve<'_>) -> bool {
     open.source.origin != Origin::Detached && has_clock && (reading.ops == Ops::Gets || has_only_gets)
 }
 
+/// A group's TTL is one of the trace's own, which any other expiry would replace.
+pub(super) fn allows_group_ttls(open: OpenCurve<'_>) -> bool {
+    applies_to(open) && open.source.settings.mrc.expiry == Expiry::Trace
+}
+
+pub(super) fn parse_ttl(text: &str) -> Parsed<Duration> {
+    let seconds: Option<f64> = parse_duration(text).filter(|&seconds| seconds > 0.0);
+    seconds.map(Duration::from_secs_f64).ok_or_else(|| "Type a time, such as 30 s, 5 min or 2 h.".to_owned())
+}
+
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
     if let Some(summary) = open.summary().filter(|_| applies_to(open)) {
-        fold(ui, "What if expiry changes?", "Lay other TTLs over the trace's own", |ui| {
-            choices(ui, context, open, summary)
-        });
+        choices(ui, context, open, summary);
     }
 }
 
@@ -100,12 +108,10 @@ fn choices(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, summ
 }
 
 fn ttl_field(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>, ttl: Duration) {
-    let refusal = || "Type a time, such as 30 s, 5 min or 2 h.".to_owned();
-    let parse = |text: &str| parse_duration(text).filter(|&seconds| seconds > 0.0).ok_or_else(refusal);
     let shown = Some(format_duration(ttl.as_secs_f64()));
     let field = Typed { name: "TTL", help: "Such as 30 s, 5 min or 2 h", shown, hint: "" };
-    if let Some(seconds) = field.inline(ui, 70.0, parse).flatten() {
-        lay_over(context, open, Expiry::After(Duration::from_secs_f64(seconds)));
+    if let Some(ttl) = field.inline(ui, 70.0, parse_ttl).flatten() {
+        lay_over(context, open, Expiry::After(ttl));
     }
 }
 

@@ -17,7 +17,9 @@ pub(super) fn title_of(plotted: &Plotted<'_>) -> String {
 /// The selected source as `name` has it, and how many are plotted with it.
 pub(super) fn titled(plotted: &Plotted<'_>, name: fn(&Source) -> String) -> String {
     let Some(source) = plotted.anchor().map(|line| line.open.source) else { return String::new() };
-    let others: usize = one_of_each_source(plotted).iter().filter(|open| open.source.id != source.id).count();
+    let is_what_if = |other: &Source| other.origin == source.origin && other.settings.trace.is_what_if();
+    let is_other = |open: &&OpenCurve<'_>| open.source.id != source.id && !is_what_if(open.source);
+    let others: usize = one_of_each_source(plotted).iter().filter(is_other).count();
     let others: String = if others > 0 { format!(" and {}", counted(others, "other")) } else { String::new() };
     format!("{}{others}", name(source))
 }
@@ -92,7 +94,10 @@ pub(super) fn figure(
 ) -> Option<Figure> {
     let session = context.session;
     let mut plot: Plot<'_> = match session.view.layout {
-        CurveLayout::Together => plotted.curves(session).plot("Curves"),
+        CurveLayout::Together => match plotted.groups.as_ref().filter(|groups| groups.has_own_picture()) {
+            Some(groups) => context.zooms.applied(groups.own_plot(session, plotted, None)),
+            None => plotted.plot(session, "Curves"),
+        },
         CurveLayout::Difference => context.zooms.applied(layouts::difference(session, plotted)?.plot()),
         CurveLayout::SideBySide => {
             let sources = library::listed(session, filter).into_iter();

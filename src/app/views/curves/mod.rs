@@ -9,6 +9,7 @@ mod cursors;
 mod detectors;
 mod expiry;
 mod export;
+mod groups;
 mod knee_settings;
 mod lanes;
 mod layouts;
@@ -32,6 +33,7 @@ mod toolbar;
 mod trace_plots;
 mod trust;
 mod units;
+mod what_if;
 
 use egui::Ui;
 
@@ -55,6 +57,8 @@ pub(in crate::app) struct CurvesView {
     adviser: answers::Adviser,
     replayer: replay::Replayer,
     other_start: start::OtherStart,
+    groups: groups::GroupWork,
+    what_ifs: what_if::WhatIfs,
     /// Whether the clipboard is to be asked for its text in the next frame.
     wants_paste: bool,
 }
@@ -82,6 +86,7 @@ impl CurvesView {
             view.hidden.retain(|hidden| hidden.source != id);
             view.bounds = None;
             view.shows_stages = false;
+            view.group_page = None;
             view.tab = Tab::Curves;
         };
         context.change(move |workspace| workspace.session.edit_and_tick(plot_alone, add_policies));
@@ -91,6 +96,9 @@ impl CurvesView {
     /// With the answers and the other start's curve, as far as those are known.
     fn plotted<'a>(&mut self, context: &mut ViewContext<'a>) -> Option<Plotted<'a>> {
         let mut plotted = Plotted::new(context)?;
+        if let Some(groups) = self.groups.update(context, &plotted) {
+            plotted.show_groups(groups, context.session);
+        }
         plotted.other_start = self.other_start.curve(context, &plotted, &mut self.replayer);
         let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
         let selected = answers.iter().find(|answer| answer.line.is_selected && !answer.line.is_hidden);
@@ -171,13 +179,15 @@ impl View for CurvesView {
             steady(ui, |ui| {
                 if let Some((plotted, answer)) = selected {
                     answer_cards::show(ui, context, plotted, &answers, answer);
+                    self.what_ifs.show(ui, context, plotted, &answers, &mut self.replayer);
+                    plotted.groups.iter().for_each(|groups| groups.show_cards(ui, context, plotted, answer.line));
                     trust::of(plotted, answer).show(ui, context);
                 }
             });
             ui.add_space(2.0);
             knee_settings::show(ui, context, selected.map(|(_, answer)| answer.line));
             if let Some((_, answer)) = selected {
-                expiry::show(ui, context, answer.line.open);
+                what_if::settings(ui, context, answer.line);
             }
         });
         let mut picked = self.picked_row(plotted.as_ref());
@@ -193,6 +203,9 @@ impl View for CurvesView {
                     Trust::show_if_hidden(ui, context.panels, || trust::of(plotted, answer));
                 }
                 match context.session.view.layout {
+                    _ if let Some(groups) = plotted.groups.as_ref().filter(|groups| groups.has_own_picture()) => {
+                        self.groups.show_picture(ui, context, plotted, groups);
+                    }
                     CurveLayout::Together => {
                         if let Some(clicked) = plot::show(ui, context, plotted, picked) {
                             (fingerprint, picked) = clicked.unzip();
@@ -205,6 +218,7 @@ impl View for CurvesView {
             None => no_curve_yet(ui, context),
         });
         self.picked = fingerprint.zip(picked);
+        plotted.iter().flat_map(|plotted| &plotted.groups).for_each(|groups| self.groups.remember(groups));
     }
 
     fn hint(&self, _: &ViewState) -> &'static str {
@@ -229,13 +243,17 @@ impl View for CurvesView {
                 };
                 let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
                 let profile = plotted.selected().and_then(|line| context.loader.replay(line.open.source).cloned());
-                report::export(context, &plotted, &answers, &figure, profile);
+                let outcome = self.what_ifs.outcome(context, &plotted, &answers);
+                let what_if: Vec<String> = outcome.map(what_if::Outcome::sentences).unwrap_or_default();
+                report::export(context, &plotted, &answers, &figure, profile, &what_if);
             }
             CurvesCommand::CopyCommandLine => {
                 let Some(plotted) = Plotted::new(context) else { return };
                 context.act(Action::CopyText(report::commands(context.session, &plotted).join("\n")));
                 context.tell("Copied the command");
             }
+            CurvesCommand::ShowGroups => self.pages.open(context, results::Page::Groups),
+            CurvesCommand::DivideSize => self.pages.open(context, results::Page::Divide),
             CurvesCommand::PasteCurve => self.wants_paste = true,
             CurvesCommand::ComparePolicies => self.compare_policies(context, false),
             CurvesCommand::CompareOnAll => self.compare_policies(context, true),

@@ -30,7 +30,7 @@ pub(super) fn show(
 ) -> Option<Option<(Fingerprint, usize)>> {
     let frame = plotted.frame;
     let curves = plotted.curves(context.session);
-    let plot = curves.plot("Plot of curves");
+    let plot = plotted.plot(context.session, "Plot of curves");
     legend::show(ui, context, plotted, &plot.legend);
     let canvas = Canvas::axes(ui, &plot);
     if let Some((line, row)) = plotted.selected().filter(|line| !line.is_hidden).zip(picked) {
@@ -40,7 +40,7 @@ pub(super) fn show(
     if let Some(bounds) = canvas.navigate(ui, true) {
         context.look(move |view| view.bounds = bounds);
     }
-    let is_on_cursor = cursors::interact(ui, context, &canvas, plotted, &curves.cursors);
+    let is_on_cursor = cursors::interact(ui, context, &canvas, frame, &curves.cursors);
     let pointer = canvas.resting_pointer().filter(|_| !is_on_cursor && !canvas.response.context_menu_opened())?;
     let shown = || plotted.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden);
     let on_marks = shown().flat_map(|(line, _)| {

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::colours::{Style, styles_of};
+use super::groups::Groups;
 use crate::advice::AskedCurve;
 use crate::app::context::ViewContext;
 use crate::app::widgets::frame_of;
 use crate::base::units::AskedSize;
 use crate::curve::{Curve, SizeAxis};
-use crate::figure::{Bounds, Cursors, CurvePlot, Frame, Pen, Series};
+use crate::figure::{Bounds, Cursors, CurvePlot, Dash, Frame, GroupBands, Pen, Plot, Series};
 use crate::knee::{Knee, Knees, Method};
 use crate::mrc::{CapacityUnit, Policy, Start};
 use crate::session::{CurveData, OpenCurve, Session, Source, Weighting, with_remarks};
@@ -72,6 +73,8 @@ pub(super) struct Plotted<'a> {
     pub(super) other_start: Option<Arc<Curve>>,
     /// Where the selected curve meets my size and my target, once the answers are known.
     pub(super) answered: Cursors,
+    /// `None` unless a page of groups is shown.
+    pub(super) groups: Option<Groups>,
     has_many_names: bool,
 }
 
@@ -144,6 +147,7 @@ impl<'a> Plotted<'a> {
             has_byte_ratios,
             other_start: None,
             answered: Cursors::default(),
+            groups: None,
             has_many_names,
         })
     }
@@ -213,6 +217,41 @@ impl<'a> Plotted<'a> {
             cursors,
             other_start: self.other_start.as_deref(),
             labels_knees: true,
+        }
+    }
+
+    /// Beside the groups there is room only for the selected curve, and for it and its what-if under one policy.
+    pub(super) fn show_groups(&mut self, groups: Groups, session: &Session) {
+        if let Some(selected) = self.selected().map(|line| line.open.source).filter(|_| !groups.is_dividing()) {
+            let (recorded, what_if) = session.what_if_pair(selected);
+            let is_compared = |open: OpenCurve<'_>| {
+                let has_policy: bool =
+                    what_if.is_some_and(|source| source.policies.first() == open.entry.policy.as_ref());
+                has_policy && [recorded, what_if].into_iter().flatten().any(|source| source.id == open.source.id)
+            };
+            self.lines.retain(|line| line.is_selected || is_compared(line.open));
+            for line in &mut self.lines {
+                let dash: Dash = match line.open.source.settings.trace.is_what_if() {
+                    _ if line.is_selected => Dash::Solid,
+                    true => Dash::Even,
+                    false => Dash::Dotted,
+                };
+                line.style = line.style.plain(dash);
+            }
+            self.has_many_names = false;
+            self.bounds = session
+                .view
+                .bounds
+                .unwrap_or_else(|| GroupBands::widened(self.frame, fit(self.frame, &self.lines, session)));
+        }
+        self.groups = Some(groups);
+    }
+
+    /// With the groups' misses under the selected curve, if those are shown.
+    pub(super) fn plot(&self, session: &Session, name: &str) -> Plot<'_> {
+        match self.groups.as_ref().and_then(Groups::bands) {
+            Some(bands) => bands.under(self.curves(session), name),
+            None => self.curves(session).plot(name),
         }
     }
 

@@ -36,11 +36,13 @@ pub(super) struct PolicyRanking {
     ranking: Derived<Vec<RankedTrace>, Ranking>,
 }
 
-/// A period or another expiry of a trace is no further trace.
+/// A period of a trace, or a what-if, is no further trace.
+pub(super) fn is_whole(Source { settings, .. }: &Source) -> bool {
+    settings.trace.period.is_none() && settings.mrc.expiry == Expiry::Trace && !settings.trace.is_what_if()
+}
+
 pub(super) fn whole_traces(session: &Session) -> impl Iterator<Item = &Source> {
-    session
-        .traces()
-        .filter(|source| source.settings.trace.period.is_none() && source.settings.mrc.expiry == Expiry::Trace)
+    session.traces().filter(|source| is_whole(source))
 }
 
 fn finished_curves<'a>(session: &'a Session, source: &'a Source) -> impl Iterator<Item = (Policy, &'a CurveData)> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::answers::{self, Answer, lru_beside};
 use super::export::{assumptions, one_of_each_source, title_of};
+use super::groups::Section;
 use super::lanes::Lanes;
 use super::plotted::Plotted;
 use super::{timeline, trust};
@@ -86,25 +87,29 @@ fn closing(session: &Session, plotted: &Plotted<'_>) -> (Vec<String>, Vec<String
     (sentences, commands(session, plotted))
 }
 
-/// `profile` holds the selected trace, if that is still in memory.
+/// `profile` holds the selected trace, if that is still in memory. `what_if` has the sentences on a what-if.
 pub(super) fn export(
     context: &mut ViewContext<'_>,
     plotted: &Plotted<'_>,
     answers: &[Answer<'_>],
     figure: &Figure,
     profile: Option<Arc<Profile>>,
+    what_if: &[String],
 ) {
     let session = context.session;
     let mut report = Report::new(&title_of(plotted));
     add_answers(&mut report, plotted, answers);
+    what_if.iter().for_each(|sentence| report.paragraph(sentence));
     report.figure(figure);
     add_knees(&mut report, session, plotted);
+    let keys: Option<Section> = plotted.groups.as_ref().and_then(|groups| groups.add_to(&mut report, context));
     let (sentences, commands) = closing(session, plotted);
     let traced = plotted.selected().filter(|line| line.open.loaded.trace.is_some() && line.open.source.can_be_read());
     let traced = traced.map(|line| {
         (line.open.source.clone(), line.open.loaded.stamp, timeline::key_of(session, line), line.data.curve.unit())
     });
     let finish = move |progress: &Progress| -> Result<String> {
+        keys.map_or(Ok(()), |keys| keys.add_keys(&mut report, progress))?;
         if let Some((source, stamp, key, unit)) = traced {
             report.heading("Over time");
             let profile = profile.map_or_else(|| read_for_replay(&source, stamp, progress).map(Arc::new), Ok);

@@ -4,6 +4,7 @@ use egui::Ui;
 use lucide_icons::Icon;
 
 use super::answers::Answer;
+use super::groups::{Groups, can_divide_sources, may_have_groups};
 use super::plotted::{Line, Plotted};
 use super::policy_ranking::{PolicyRanking, whole_traces};
 use super::replay::Replayer;
@@ -17,6 +18,7 @@ use crate::base::units::counted;
 use crate::curve::Curve;
 use crate::figure::Frame;
 use crate::knee::{Filter, Knees, gains, per_size_title};
+use crate::session::{CurveLayout, GroupPage, SourceId, Tab};
 use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 
 /// What the pages with plots of their own need.
@@ -26,6 +28,8 @@ const PLOTS_HEIGHT: f32 = 176.0;
 pub(super) enum Page {
     #[default]
     Knees,
+    Groups,
+    Divide,
     Answers,
     Stages,
     OverTime,
@@ -34,8 +38,10 @@ pub(super) enum Page {
     Source,
 }
 
-const PAGES: [(Page, &str, &str); 7] = [
+const PAGES: [(Page, &str, &str); 9] = [
     (Page::Knees, "Knees", "The selected curve's knees, and what each buys"),
+    (Page::Groups, "Groups", "Which keys take the room, which miss, and what to stop caching"),
+    (Page::Divide, "Divide", "Divide my size among groups or sources, for the fewest misses"),
     (Page::Answers, "Answers", "Every plotted curve at my size and my target"),
     (Page::Stages, "Stages", "Every candidate, and which filter dropped it"),
     (Page::OverTime, "Over time", "The miss ratio at my size, the request rate and the working set, through the trace"),
@@ -84,6 +90,8 @@ impl Pages {
         }
         // Only the pages that have something to say.
         let has_content = |&(page, ..): &(Page, &str, &str)| match page {
+            Page::Groups => may_have_groups(line.open),
+            Page::Divide => may_have_groups(line.open) || can_divide_sources(context.session),
             Page::Answers => answer_table::has_rows(answers),
             Page::OverTime => line.open.loaded.trace.is_some() && line.open.source.can_be_read(),
             Page::Ranking => ranking::rows(plotted, line) > 1,
@@ -92,6 +100,7 @@ impl Pages {
         };
         let pages: Vec<(Page, &str, &str)> = PAGES.into_iter().filter(has_content).collect();
         let shown: Page = match pages.iter().find(|(page, ..)| *page == self.shown) {
+            _ if let Some(groups) = &plotted.groups => [Page::Groups, Page::Divide][usize::from(groups.is_dividing())],
             _ if context.session.view.shows_stages => Page::Stages,
             found => found.map_or(Page::Knees, |&(page, ..)| page),
         };
@@ -103,6 +112,7 @@ impl Pages {
         let contents: Contents = match shown {
             Page::Knees if is_comparing => Contents::Rows(shared.len()),
             Page::Knees => Contents::Rows(line.main_knees().map_or(0, |found| found.knees.len())),
+            Page::Groups | Page::Divide => plotted.groups.as_ref().map_or(Contents::Rows(0), Groups::contents),
             Page::Answers => Contents::Rows(answers.len()),
             Page::Ranking => Contents::Rows(ranking::rows(plotted, line)),
             Page::PolicyRanking => Contents::Rows(self.policy_ranking.rows()),
@@ -111,12 +121,14 @@ impl Pages {
         let drawer = Drawer::new(ui, "curves", true).opened_if(std::mem::take(&mut self.is_called_for));
         drawer.show(ui, context.panels, contents, |ui, drawer| {
             if let Some(chosen) = drawer.tabs(ui, shown, &pages, |ui| self.tools(ui, context, shown, line)) {
-                self.shown = if chosen == Page::Stages { self.shown } else { chosen };
-                context.look(move |view| view.shows_stages = chosen == Page::Stages);
+                self.choose(context, chosen);
             }
             let curve: &Curve = &line.data.curve;
             match (shown, line.main_knees()) {
                 _ if !drawer.is_open() => {}
+                (Page::Groups | Page::Divide, _) => {
+                    plotted.groups.iter().for_each(|groups| groups.show_page(ui, context, line))
+                }
                 (Page::Answers, _) => answer_table::show(ui, context, plotted, answers),
                 (Page::Ranking, _) => ranking::show(ui, context, plotted, line),
                 (Page::PolicyRanking, _) => self.policy_ranking.show(ui, context),
@@ -133,14 +145,46 @@ impl Pages {
         });
     }
 
+    pub(super) fn open(&mut self, context: &mut ViewContext<'_>, page: Page) {
+        self.choose(context, page);
+        self.is_called_for = true;
+        context.look(|view| view.tab = Tab::Curves);
+    }
+
+    /// The pages that also change the picture are part of the view, and so of a session and its pinned steps.
+    fn choose(&mut self, context: &mut ViewContext<'_>, page: Page) {
+        let group_page: Option<GroupPage> = match page {
+            Page::Groups => Some(GroupPage::Shared),
+            Page::Divide if context.session.view.overlaid.iter().any(|&id| is_other_source(context, id)) => {
+                Some(GroupPage::DivideSources)
+            }
+            Page::Divide => Some(GroupPage::Divide),
+            _ => None,
+        };
+        if page != Page::Stages && group_page.is_none() {
+            self.shown = page;
+        }
+        context.look(move |view| {
+            view.shows_stages = page == Page::Stages;
+            view.group_page = group_page;
+            view.layout = group_page.map_or(view.layout, |_| CurveLayout::Together);
+        });
+    }
+
     fn tools(&self, ui: &mut Ui, context: &mut ViewContext<'_>, page: Page, line: &Line<'_>) {
         match page {
             Page::PolicyRanking => self.policy_ranking.buttons(ui, context),
             Page::OverTime => timeline::controls(ui, context, line.open.source),
             Page::Knees => command_icon(ui, context, Command::CopyKnees, Icon::Copy),
-            Page::Answers | Page::Stages | Page::Ranking | Page::Source => {}
+            Page::Groups | Page::Divide | Page::Answers | Page::Stages | Page::Ranking | Page::Source => {}
         }
     }
+}
+
+/// Whether it is a trace or a curve of its own, beside the selected one.
+fn is_other_source(context: &ViewContext<'_>, id: SourceId) -> bool {
+    let selected = context.session.selected_source();
+    context.session.document().source(id).is_some_and(|other| selected.is_some_and(|own| own.origin != other.origin))
 }
 
 fn stage_table(ui: &mut Ui, frame: Frame, curve: &Curve, found: &Knees, picked: &mut Option<usize>) {

@@ -32,6 +32,9 @@ pub(super) fn describe(ui: &Ui, context: &ViewContext<'_>, source: &Source) -> (
                 if source.origin == Origin::Detached && !loaded.lost.is_empty() {
                     return (format!("{} gone", counted(loaded.lost.len(), "curve")), colours.warning);
                 }
+                if source.settings.trace.is_what_if() {
+                    return (format!("What if: {}", source.settings.what_if_words().join(", ")), colours.weak);
+                }
                 let size: String = match (&loaded.trace, &loaded.entries[..]) {
                     (Some((reading, _)), _) if reading.skipped_rows > 0 => {
                         return (

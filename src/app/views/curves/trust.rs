@@ -2,6 +2,7 @@
 
 use super::answers::Answer;
 use super::export::assumptions;
+use super::groups::Groups;
 use super::plotted::Plotted;
 use super::start;
 use crate::advice::Advice;
@@ -45,6 +46,9 @@ pub(super) fn of(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Trust {
     }
     if let Some(text) = first_uses {
         trust.assume(text, start_running(open));
+    }
+    if let Some(caveat) = plotted.groups.as_ref().and_then(Groups::caveat) {
+        trust.assume(caveat, None);
     }
     let limits = [Advice::on_anchor, Advice::on_evidence, Advice::on_enough];
     trust

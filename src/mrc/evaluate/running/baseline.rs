@@ -38,11 +38,22 @@ impl Baseline {
     }
 
     pub(in crate::mrc) fn new(trace: &InMemoryTrace, policy: Policy, progress: &Progress) -> Result<Self> {
+        let counts = vec![HitCounts::coarse(trace.options.unit, trace.share() < 1.0)];
+        Ok(Self::of_each(trace, policy, counts, |_| 0, progress)?.swap_remove(0))
+    }
+
+    /// One for each of the empty `counts`, all of one shared stack. `class_at` says which a position goes to.
+    pub(in crate::mrc::evaluate) fn of_each(
+        trace: &InMemoryTrace,
+        policy: Policy,
+        counts: Vec<HitCounts>,
+        class_at: impl Fn(usize) -> usize,
+        progress: &Progress,
+    ) -> Result<Vec<Self>> {
         let (references, share) = (&*trace.references, trace.share());
         let room = Room::new(policy, trace.options.simulation(references, 0, share));
         let mut pass = Pass::new(trace, room);
-        let mut whole = HitCounts::coarse(trace.options.unit, share < 1.0);
-        let mut late = whole.clone();
+        let mut counts: Vec<[HitCounts; 2]> = counts.into_iter().map(|whole| [whole.clone(), whole]).collect();
         let late_from = second_half(references);
         for (span, moment) in references.moments().spans(references.ids().len()) {
             pass.advance(moment.time);
@@ -53,6 +64,7 @@ impl Baseline {
                 let depth = pass.stack.depth();
                 let Distance { from_empty, running } = pass.follow(position);
                 if references.action(position).is_scored() && !moment.is_warm_up {
+                    let [whole, late] = &mut counts[class_at(position)];
                     whole.count(running, depth, references.request_size(position), share);
                     if position >= late_from {
                         late.count(from_empty, depth, references.request_size(position), share);
@@ -62,12 +74,29 @@ impl Baseline {
         }
         let weights = pass.weights;
         let is_mortal = weights.immortal <= FEW_IMMORTALS * weights.all && weights.objects > 0.0;
-        Ok(Self {
+        let finish = |[whole, late]: [HitCounts; 2]| Self {
             lru: Arc::new(LruCurve::of_counts(whole.finished(&pass.stack, share), trace.rate)),
             second_half: Some(late.finished(&pass.stack, share)),
             overhead: room.when_empty() + (weights.pinned / share) as u64,
             weight_seconds: is_mortal.then(|| weights.weight_seconds / weights.objects),
-        })
+        };
+        Ok(counts.into_iter().map(finish).collect())
+    }
+
+    pub(in crate::mrc::evaluate) fn missed_from_empty(&self, size: u64) -> RequestsAndBytes {
+        self.lru.missed_from_empty(size.saturating_sub(self.overhead))
+    }
+
+    /// What a running cache misses, as far as the recording shows. `late` is what a replay missed in its second half.
+    pub(in crate::mrc::evaluate) fn missed_running(
+        &self,
+        size: u64,
+        late: Option<RequestsAndBytes>,
+    ) -> RequestsAndBytes {
+        let room: u64 = size.saturating_sub(self.overhead);
+        let gap: RequestsAndBytes = late.map(|late| late - self.missed_late(room)).unwrap_or_default();
+        self.lru.missed_running(room)
+            + gap.combined(self.late_share(), |gap, share| if share > 0.0 { gap / share } else { 0.0 })
     }
 
     /// How much of the scored traffic comes in the second half.

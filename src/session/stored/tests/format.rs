@@ -138,7 +138,8 @@ fn every_name_that_a_session_may_hold_is_still_known() {
     known::<trace::Format>("wikipedia msr twitter spc alibaba tencent arc tragen keys csv");
     known::<tiers::WritePolicy>("free through back around");
     known::<trace::Ops>("all reads writes");
-    known::<trace::Synthetic>("database build-farm web-store");
+    known::<trace::Synthetic>("database build-farm web-store shop");
+    known::<session::GroupPage>("shared alone divide divide-sources");
     known::<trace::TimeUnit>("s ms us 100ns ns days");
     known::<trace::Order>("file time");
     known::<trace::Format>("access-log ibm-cos fiu");

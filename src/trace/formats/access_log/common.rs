@@ -11,6 +11,7 @@ use crate::trace::cells::time::date_nanos;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
 use crate::trace::formats::log::{objects, record, take_word, with_fields};
+use crate::trace::naming::{Home, Names};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Key, Request, VolumeId};
 
@@ -166,7 +167,13 @@ pub(super) fn parser(lines: &[&[u8]]) -> Parser {
         caching.control.take_if(|_| is_overruled);
         let Entry { status, bytes, .. } = entry;
         let range: &[u8] = if status == 200 { b"" } else { range_in(entry.tail) };
-        record(Exchange { method, key, range, status, bytes, was_aborted: false, nanos, caching }.request(), parsed);
+        let names =
+            || Names { home: virtual_host(entry.start).map_or(Home::Nothing, Home::Host), ..Names::of_key(target) };
+        record(
+            Exchange { method, key, range, status, bytes, was_aborted: false, nanos, caching }.request(),
+            names,
+            parsed,
+        );
         Ok(())
     });
     parser.notes.extend(is_overruled.then(|| Caching::OVERRULED.to_owned()));

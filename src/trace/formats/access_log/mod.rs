@@ -40,7 +40,7 @@ fn recognises(head: &Head<'_>) -> bool {
 fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
     head.text()?;
     if let Some(format) = &options.log_format {
-        return Template::new(format_string::parse(format)?)?.parser(&head.lines);
+        return Template::new(format_string::parse(format)?)?.parser(&head.lines, options.group_by.clone());
     }
     let lines: Vec<&[u8]> = first_lines(head).collect();
     let is_common: bool = most_fit(lines.iter().copied(), common::fits);

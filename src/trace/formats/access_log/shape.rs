@@ -14,7 +14,6 @@ use crate::trace::decode::irregularities::Irregularities;
 use crate::trace::decode::lines::{AsTheyAre, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::detect::web::{Naming, WebColumns};
-use crate::trace::formats::log::record;
 use crate::trace::formats::web_table;
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Request;
@@ -170,7 +169,8 @@ impl Shape {
             Syntax::Lines(in_two_stages(reader, AsTheyAre))
         })?;
         parser.notes.extend(notes);
-        Ok(Parser { doubts, takes_columns: false, unused_columns: vec!["the other fields".to_owned()], ..parser })
+        let unused_columns: Vec<String> = vec!["the other fields".to_owned()];
+        Ok(Parser { doubts, takes_columns: false, unused_columns, named_columns: Vec::new(), ..parser })
     }
 }
 
@@ -250,7 +250,13 @@ impl LineParser for ShapedLines {
         match self.rules.read(line, &mut self.fields) {
             Some(_) if parsed.is_cut_short && ends_in_a_part(&self.fields) => other_line(line, parsed),
             Some(outcome) => {
-                record(outcome, parsed);
+                let cell = |column: usize| {
+                    let place: Place = self.rules.places[column];
+                    let field =
+                        request_among(line, &self.fields).and_then(|request| place.among(&self.fields, request));
+                    field.map_or(&[][..], |field| &line[field.value.clone()])
+                };
+                self.rules.columns.record(outcome, cell, parsed);
                 Ok(())
             }
             None => other_line(line, parsed),

@@ -13,8 +13,8 @@ use crate::trace::decode::lines::{AsTheyAre, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::detect::times::is_moment;
 use crate::trace::detect::web::{Naming, WebColumns};
-use crate::trace::formats::log::record;
 use crate::trace::formats::web_table;
+use crate::trace::grouping::Grouping;
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Request;
 
@@ -146,7 +146,7 @@ impl Template {
         false
     }
 
-    pub(super) fn parser(self, lines: &[String]) -> Result<Parser> {
+    pub(super) fn parser(self, lines: &[String], group_by: Option<Grouping>) -> Result<Parser> {
         let mut values: Vec<Range<usize>> = Vec::new();
         let sample = || (1..).zip(lines).filter(|(_, line)| !line.trim().is_empty()).take(SAMPLE_LINES);
         let mut row = |line: &String| {
@@ -174,7 +174,8 @@ impl Template {
             (layout.find(&["time", "time_local", "time_iso8601"]).filter(|_| web.time.is_none()))
                 .and_then(|column| layout.cells(column).find(|cell| !is_moment(cell)))
                 .map(|cell| format!("the log's times are not used, as {} is in no known form", quoted(cell)));
-        let mut parser: Parser = columns.into_parser_with(&layout, &TraceOptions::default(), |columns| {
+        let options = TraceOptions { group_by, ..TraceOptions::default() };
+        let mut parser: Parser = columns.into_parser_with(&layout, &options, |columns| {
             Syntax::Lines(in_two_stages(TemplateLines { rules: Arc::new((self, columns)), values }, AsTheyAre))
         })?;
         parser.notes.extend(overruled.into_iter().chain(unread_time));
@@ -198,7 +199,7 @@ impl LineParser for TemplateLines {
             return other_line(line, parsed);
         }
         let cell = |column: usize| &line[self.values[column].clone()];
-        record(columns.request(cell, || b"", &mut parsed.remarks.irregularities)?, parsed);
+        columns.record(columns.request(cell, || b"", &mut parsed.remarks.irregularities)?, cell, parsed);
         Ok(())
     }
 }

@@ -10,7 +10,6 @@ use std::sync::Arc;
 use serde_json::value::RawValue;
 
 use super::csv;
-use super::log::record;
 use super::reader::Reader;
 use crate::base::error::{Error, Place, Result, quoted};
 use crate::text::{Layout, decode_line};
@@ -23,6 +22,7 @@ use crate::trace::detect::head::Head;
 use crate::trace::detect::json::{each_field, first_line, is_json, items, layout, text};
 use crate::trace::detect::names::{self, Header};
 use crate::trace::detect::web::{Naming, WebColumns};
+use crate::trace::naming::Tagger;
 use crate::trace::options::TraceOptions;
 use crate::trace::request::Request;
 
@@ -123,14 +123,15 @@ impl LineParser for ObjectReader {
     fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
         if self.find_plain_cells(line).is_some() {
             let cell = |column: usize| &line[self.cells[column].clone().unwrap_or_default()];
-            record(self.schema.columns.request(cell, || b"", &mut parsed.remarks.irregularities)?, parsed);
+            let columns: &Columns = &self.schema.columns;
+            columns.record(columns.request(cell, || b"", &mut parsed.remarks.irregularities)?, cell, parsed);
             return Ok(());
         }
         let line = decode_line(line);
         if line.trim().is_empty() {
             return Ok(());
         }
-        match self.schema.requests(&line, &mut parsed.remarks) {
+        match self.schema.requests(&line, &mut parsed.remarks, parsed.tagger.as_deref()) {
             Err(_) if parsed.is_cut_short && !line.trim_end().ends_with('}') => {
                 parsed.remarks.leave_out("cut off at the end of the file");
             }
@@ -140,7 +141,14 @@ impl LineParser for ObjectReader {
             }
             Err(error) => return Err(error),
             Ok(requests) if requests.is_empty() => parsed.remarks.leave_out("with an empty list of keys"),
-            Ok(requests) => requests.into_iter().for_each(|request| record(request, parsed)),
+            Ok(requests) => {
+                for outcome in requests {
+                    match outcome {
+                        Ok(request) => parsed.entries.push(request),
+                        Err(reason) => parsed.remarks.leave_out(reason),
+                    }
+                }
+            }
         }
         Ok(())
     }
@@ -173,7 +181,12 @@ impl ObjectReader {
 
 impl Schema {
     /// One for each key of any line.
-    fn requests(&self, line: &str, remarks: &mut Remarks) -> Result<Vec<Result<Request, LeftOut>>> {
+    fn requests(
+        &self,
+        line: &str,
+        remarks: &mut Remarks,
+        tagger: Option<&Tagger>,
+    ) -> Result<Vec<Result<Request, LeftOut>>> {
         let mut values: Vec<Option<&RawValue>> = vec![None; self.names.len()];
         each_field(line, &mut |name, value| {
             match self.names.iter().position(|known| known == name) {
@@ -217,7 +230,11 @@ impl Schema {
             let cell = |column: usize| {
                 cells[column].get(index).or(cells[column].first()).map_or(&[][..], |cell| cell.as_bytes())
             };
-            self.columns.request(cell, || b"", &mut remarks.irregularities)
+            let mut outcome = self.columns.request(cell, || b"", &mut remarks.irregularities)?;
+            if let (Ok(request), Some(tagger)) = (&mut outcome, tagger) {
+                self.columns.tag(request, cell, tagger);
+            }
+            Ok(outcome)
         };
         (0..count).map(request).collect()
     }

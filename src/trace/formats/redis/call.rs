@@ -8,8 +8,10 @@ use super::commands::{Command, Members, TimeForm};
 use super::entry::{Change, Entry, KeyUse, Likeness, Member};
 use crate::text::parse_u64;
 use crate::trace::cells::time::nanos;
+use crate::trace::group_tag::GroupTag;
+use crate::trace::naming::{Home, Names, Tagger};
 use crate::trace::options::TimeUnit;
-use crate::trace::request::{Key, Op, Ttl, VolumeId};
+use crate::trace::request::{Key, Op, Target, Ttl, VolumeId};
 
 /// One quoted word on a line of `MONITOR`: the command's name, or an argument.
 #[derive(Clone)]
@@ -51,7 +53,10 @@ pub(super) struct Call<'a> {
     line: &'a [u8],
     nanos: i128,
     database: u64,
+    database_name: &'a [u8],
     volume: VolumeId,
+    /// `None` unless requests are grouped.
+    pub(super) tagger: Option<&'a Tagger>,
     client: u32,
     pub(super) name: &'a [u8],
     arguments: &'a [Word],
@@ -73,7 +78,9 @@ impl<'a> Call<'a> {
             line,
             nanos: nanos(time, TimeUnit::Seconds)?,
             database: parse_u64(database)?,
+            database_name: database,
             volume: VolumeId::default().within(database),
+            tagger: None,
             client: xxh3_64(client) as u32,
             name: &line[name.text.clone()],
             arguments,
@@ -98,9 +105,12 @@ impl<'a> Call<'a> {
 
     #[inline]
     fn entry(&self, key: &Word, op: Op, change: Change, (ttl, is_ttl_absolute): Expiry) -> Entry {
+        let hashed: Key = Key::text(self.text(key)).on(self.volume);
+        let names = || Names { home: Home::Database(self.database_name), ..Names::of_key(self.text(key)) };
         Entry::Use(KeyUse {
             nanos: self.nanos,
-            key: Key::text(self.text(key)).on(self.volume),
+            key: hashed,
+            tag: self.tagger.map_or(GroupTag::UNTAGGED, |tagger| tagger.tag(Target::Object(hashed), names())),
             key_bytes: key.bytes,
             database: self.database,
             client: self.client,

@@ -1,5 +1,6 @@
 //! What one line of `MONITOR` does, before it is known what came before it.
 
+use crate::trace::group_tag::GroupTag;
 use crate::trace::request::{CollectionKind, Key, Op, Ttl};
 
 /// A line gives one of these for each key, member or flush that it names.
@@ -19,6 +20,7 @@ pub(super) enum Entry {
 pub(super) struct KeyUse {
     pub(super) nanos: i128,
     pub(super) key: Key,
+    pub(super) tag: GroupTag,
     pub(super) key_bytes: u64,
     pub(super) database: u64,
     /// A hash of the connection's address.

@@ -223,6 +223,7 @@ fn request_of(used: &KeyUse, presence: Presence, scores_only_gets: bool) -> Requ
     let has_missed = is_get && presence == Presence::Absent;
     Request {
         nanos: Some(used.nanos),
+        tag: used.tag,
         ttl: used.ttl,
         has_value: used.change != Change::Expiry && !has_missed,
         lookup: if used.change == Change::Peek { Lookup::Peek } else { Lookup::Use },

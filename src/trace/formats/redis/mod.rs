@@ -47,14 +47,15 @@ impl LineParser for Monitor {
 
     fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Entry>) -> Result<()> {
         let line = line.trim_ascii();
-        let Some(call) = Call::parse(line, &mut self.words) else {
+        let Some(mut call) = Call::parse(line, &mut self.words) else {
             if !is_chatter(line) {
                 return unreadable(line, "a line of MONITOR", parsed);
             }
             parsed.remarks.pass_over("with the server's OK or a message from redis-cli");
             return Ok(());
         };
-        let Parsed { entries, remarks, .. } = parsed;
+        let Parsed { entries, remarks, tagger, .. } = parsed;
+        call.tagger = tagger.as_deref();
         match Command::named(call.name) {
             Some(Command::Keyless) => remarks.pass_over("with a command that uses no key"),
             Some(Command::Script) => remarks.pass_over("starting a script, whose own commands are counted"),

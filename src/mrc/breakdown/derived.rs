@@ -1,0 +1,89 @@
+//! Profiles that are made from the references of another, with no second reading.
+
+use std::sync::Arc;
+
+use super::{GroupFacts, held};
+use crate::base::error::Result;
+use crate::cache::Policy;
+use crate::mrc::estimate::{RequestsAndBytes, TraceTotals};
+use crate::mrc::evaluate::{LruCurve, Recording};
+use crate::mrc::options::{MrcOptions, Sizes, Start};
+use crate::mrc::profile::Profile;
+use crate::mrc::profiler::extent_of;
+use crate::mrc::recorded::InMemoryTrace;
+use crate::trace::{Action, DenseTrace, Group, Operations, ReadReport, Summary, Unlimited};
+
+impl Profile {
+    /// For the curve of one group, whose own `references` these are.
+    pub(super) fn of_group(&self, references: DenseTrace, facts: &GroupFacts, policy: Policy) -> Result<Self> {
+        let share: f64 = held(self)?.share();
+        let deletes = || (0..references.ids().len()).filter(|&position| references.action(position) == Action::Delete);
+        let summary = Summary {
+            requests: facts.traffic.requests as u64,
+            objects: facts.objects,
+            unique_bytes: facts.unique_bytes,
+            operations: (self.summary.operations)
+                .map(|all| Operations { deletes: (deletes().count() as f64 / share) as u64, ..all }),
+            ..self.summary.clone()
+        };
+        let mut profile: Self = self.derived(references, summary, facts.traffic)?;
+        profile.trace = profile.trace.map(|trace| if share < 1.0 { trace.with_parts() } else { trace });
+        Ok(profile.with_stack_if(policy == Policy::Lru))
+    }
+
+    /// For a cache that does not store what `is_bypassed` picks by its group and size.
+    pub(super) fn bypassing(&self, policy: Policy, is_bypassed: impl Fn(Group, u64) -> bool) -> Result<Self> {
+        let mut references: DenseTrace = DenseTrace::clone(&held(self)?.references);
+        references.bypass(is_bypassed);
+        let profile: Self = self.derived(references, self.summary.clone(), self.totals.traffic)?;
+        // From an empty start, one size takes only one replay.
+        Ok(profile.with_stack_if(policy == Policy::Lru && self.options.start == Start::Running))
+    }
+
+    fn with_stack_if(self, is_wanted: bool) -> Self {
+        Self { lru: self.trace.as_ref().filter(|_| is_wanted).and_then(LruCurve::of_trace).map(Arc::new), ..self }
+    }
+
+    /// It is of another cache than the one that was recorded, so what the log records of that one is dropped.
+    fn derived(&self, references: DenseTrace, mut summary: Summary, traffic: RequestsAndBytes) -> Result<Self> {
+        let whole: &InMemoryTrace = held(self)?;
+        let (share, has_sizes) = (whole.share(), self.reading.contents.sizes);
+        let unlimited: Option<Unlimited> =
+            (summary.operations.is_some() || references.has_operations()).then(|| Unlimited::of(&references));
+        summary.operations = (summary.operations.zip(unlimited))
+            .map(|(counted, unlimited)| counted.with_unlimited(unlimited, share, has_sizes));
+        let options =
+            MrcOptions { sizes: Sizes::Auto, recorded_at: None, recorded_policy: None, ..self.options.clone() };
+        let (totals, extent) = (TraceTotals { traffic, ..self.totals }, extent_of(&summary, &options));
+        let trace = InMemoryTrace { totals, footprint: extent.footprint, ..whole.with_references(references) };
+        let recording = Recording {
+            traffic,
+            objects: summary.objects,
+            certain_miss_ratio: unlimited.map_or(0.0, |found| found.certain_misses as f64 / share / traffic.requests),
+            turns_over: summary.turns_over(),
+            ..self.recording
+        };
+        Ok(Self {
+            reading: ReadReport { warnings: Vec::new(), ..self.reading.clone() },
+            summary,
+            options,
+            totals,
+            group_totals: Vec::new(),
+            numbering: Default::default(),
+            extent,
+            lru: None,
+            trace: Some(trace),
+            has_server_details: self.has_server_details,
+            slices: Vec::new(),
+            span: self.span,
+            simulated: Default::default(),
+            recording,
+            recorded_ratios: None,
+            typical_ttl: self.typical_ttl,
+            limits: Default::default(),
+            baselines: Default::default(),
+            corrections: Default::default(),
+            sweep_sample: Default::default(),
+        })
+    }
+}
