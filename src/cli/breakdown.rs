@@ -18,7 +18,7 @@ use crate::base::progress::Progress;
 use crate::base::units::format_bytes;
 use crate::curve::SizeAxis;
 use crate::figure::{CurvePlot, Frame, GroupBands, PageLayout, Series, sampled_name};
-use crate::mrc::{self, GroupFacts, RequestsAndBytes, Sharing, TopKey, Weighting};
+use crate::mrc::{self, GroupFacts, RequestsAndBytes, SharedCache, Sharing, TopKey, Weighting};
 use crate::session::CurveData;
 use crate::trace::Key;
 
@@ -59,7 +59,8 @@ impl Breakdown {
 
     /// All of it, and the row of each group.
     fn answer(&self, progress: &Progress) -> Result<(Value, Vec<Value>)> {
-        let Grouped { breakdown, grouping, notation } = self.groups.read(&self.input, &self.flags, progress)?;
+        let Grouped { breakdown, grouping, notation } =
+            self.groups.read(&self.input, &self.flags, SharedCache::Curve, progress)?;
         let share_at = |at: &WrittenSize| {
             let size: u64 =
                 size_in(at, &self.input, notation, breakdown.unit(), breakdown.footprint(progress)? as f64)?;

@@ -16,7 +16,7 @@ use crate::base::notation::{Notation, WrittenSize};
 use crate::base::progress::Progress;
 use crate::base::remedy::Remedy;
 use crate::base::units::SizeUnit;
-use crate::mrc::{Breakdown, Opener, Policy, TraceStream, Weighting};
+use crate::mrc::{Breakdown, Opener, Policy, SharedCache, TraceStream, Weighting};
 use crate::trace::{Grouping, Offer};
 
 #[derive(Debug, clap::Args)]
@@ -54,7 +54,13 @@ fn copy_of_pipe(path: &Path) -> io::Result<Option<NamedTempFile>> {
 
 impl GroupFlags {
     /// With no grouping among `flags`, it takes the most telling.
-    pub(super) fn read(&self, path: &Path, flags: &TraceFlags, progress: &Progress) -> Result<Grouped> {
+    pub(super) fn read(
+        &self,
+        path: &Path,
+        flags: &TraceFlags,
+        shared: SharedCache,
+        progress: &Progress,
+    ) -> Result<Grouped> {
         let copy: Option<NamedTempFile> = copy_of_pipe(path)?;
         let name: PathBuf = path.to_owned();
         let input = move |progress: &Progress| -> Result<Input> {
@@ -77,7 +83,7 @@ impl GroupFlags {
         let open: Opener = Arc::new(move |progress| trace::stream_of(input(progress)?, &own_flags));
         let reading = open(progress)?.reading;
         let options = flags.for_curves(path, &reading, &[self.policy], &SizeFlags::default())?;
-        let breakdown = Breakdown::read(open, self.policy, &options, progress)?;
+        let breakdown = Breakdown::read(open, self.policy, &options, shared, progress)?;
         warn(path, &breakdown.profile.reading.warnings);
         warn(path, &breakdown.sample_caveat());
         Ok(Grouped { breakdown, grouping, notation: options.notation(reading.format, &[self.policy]) })

@@ -17,7 +17,7 @@ use crate::base::notation::{Notation, WrittenSize};
 use crate::base::progress::Progress;
 use crate::curve::{Curve, Outline, SizeAxis, curve_title};
 use crate::figure::{Frame, OwnCurve, OwnCurves, PageLayout};
-use crate::mrc::{CapacityUnit, Keep, Profile, Start, Weighting};
+use crate::mrc::{CapacityUnit, Keep, Profile, SharedCache, Start, Weighting};
 use crate::trace::GroupTag;
 
 #[derive(Debug, clap::Args)]
@@ -114,7 +114,8 @@ impl Split {
 
     fn among_groups(&self, path: &Path, progress: &Progress) -> Result<(Parts, Comparison)> {
         let GroupFlags { by, hide_names, .. } = self.groups;
-        let Grouped { breakdown, notation, .. } = self.groups.read(path, &self.flags, progress)?;
+        let Grouped { breakdown, notation, .. } =
+            self.groups.read(path, &self.flags, SharedCache::OneSize, progress)?;
         let curves = breakdown.own_curves(progress)?.into_iter().map(|own| Some(self.counted(own?.curve, true)));
         let parts = Parts::of_groups(&breakdown, curves, by, hide_names)?;
         let comparison: Comparison = self.divide(&parts, path, notation, breakdown.footprint(progress)? as f64)?;

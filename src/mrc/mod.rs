@@ -30,7 +30,7 @@ mod breakdown;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use breakdown::{Breakdown, Gain, GroupFacts, Opener, Sharing, Stack, TopKey};
+pub(crate) use breakdown::{Breakdown, Gain, GroupFacts, Opener, SharedCache, Sharing, Stack, TopKey};
 pub use estimate::Mrc;
 pub(crate) use estimate::{RequestsAndBytes, Weighting};
 pub(crate) use evaluate::{Evaluator, Outcome, Scoring};

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::input::Input;
 use crate::base::progress::Progress;
 use crate::base::units::{format_bytes, format_duration};
-use crate::mrc::{Breakdown, Opener, Policy, Sampling, TraceStream};
+use crate::mrc::{Breakdown, Opener, Policy, Sampling, SharedCache, TraceStream};
 use crate::trace::{GroupTag, Grouping, Offer, Ops, TraceOptions};
 
 impl Source {
@@ -41,7 +41,7 @@ impl Source {
             options.sampling = Sampling::Auto;
         }
         let open: Opener = Arc::new(move |progress| open_trace(&self, stamp, progress));
-        Breakdown::read(open, policy, &options, progress)
+        Breakdown::read(open, policy, &options, SharedCache::Curve, progress)
     }
 }
 

@@ -11,11 +11,14 @@ use crate::mrc::options::{MrcOptions, Sizes, Start};
 use crate::mrc::profile::Profile;
 use crate::mrc::profiler::extent_of;
 use crate::mrc::recorded::InMemoryTrace;
-use crate::trace::{Action, DenseTrace, Group, Operations, ReadReport, Summary, Unlimited};
+use crate::trace::{Action, DenseTrace, Group, Operations, Rate, ReadReport, Summary, Unlimited};
+
+/// Sizes below the largest object take replays. Within this part of the footprint, one is enough.
+const NEGLIGIBLE_PART: u64 = 1000;
 
 impl Profile {
-    /// For the curve of one group, whose own `references` these are.
-    pub(super) fn of_group(&self, references: DenseTrace, facts: &GroupFacts, policy: Policy) -> Result<Self> {
+    /// For one group, whose own `references` these are.
+    pub(super) fn of_group(&self, references: DenseTrace, facts: &GroupFacts) -> Result<Self> {
         let share: f64 = held(self)?.share();
         let deletes = || (0..references.ids().len()).filter(|&position| references.action(position) == Action::Delete);
         let summary = Summary {
@@ -26,22 +29,35 @@ impl Profile {
                 .map(|all| Operations { deletes: (deletes().count() as f64 / share) as u64, ..all }),
             ..self.summary.clone()
         };
-        let mut profile: Self = self.derived(references, summary, facts.traffic)?;
-        profile.trace = profile.trace.map(|trace| if share < 1.0 { trace.with_parts() } else { trace });
-        Ok(profile.with_stack_if(policy == Policy::Lru))
+        self.derived(references, summary, facts.traffic)
     }
 
     /// For a cache that does not store what `is_bypassed` picks by its group and size.
     pub(super) fn bypassing(&self, policy: Policy, is_bypassed: impl Fn(Group, u64) -> bool) -> Result<Self> {
         let mut references: DenseTrace = DenseTrace::clone(&held(self)?.references);
         references.bypass(is_bypassed);
-        let profile: Self = self.derived(references, self.summary.clone(), self.totals.traffic)?;
-        // From an empty start, one size takes only one replay.
-        Ok(profile.with_stack_if(policy == Policy::Lru && self.options.start == Start::Running))
+        Ok(self.derived(references, self.summary.clone(), self.totals.traffic)?.for_single_sizes(policy))
     }
 
-    fn with_stack_if(self, is_wanted: bool) -> Self {
-        Self { lru: self.trace.as_ref().filter(|_| is_wanted).and_then(LruCurve::of_trace).map(Arc::new), ..self }
+    /// From an empty start, a size takes only one replay. A running cache's needs LRU's stack.
+    pub(super) fn for_single_sizes(self, policy: Policy) -> Self {
+        let needs_stack: bool = policy == Policy::Lru && self.options.start == Start::Running;
+        Self { lru: self.trace.as_ref().filter(|_| needs_stack).and_then(LruCurve::of_trace).map(Arc::new), ..self }
+    }
+
+    /// For one curve among many, which takes fewer steps and replays than a curve that stands alone.
+    pub(super) fn for_curve(mut self, policy: Policy) -> Self {
+        self.trace = self.trace.map(|trace| if trace.share() < 1.0 { trace.with_parts() } else { trace });
+        let lru: Option<LruCurve> =
+            self.trace.as_ref().filter(|_| policy == Policy::Lru).and_then(LruCurve::coarse_of_trace);
+        if let Some(lru) = lru.as_ref().filter(|lru| lru.rate() == Rate::EXACT && self.options.start == Start::Empty)
+            && let Some(from) =
+                lru.exact_from().filter(|from| (1..self.extent.footprint / NEGLIGIBLE_PART).contains(from))
+        {
+            let steps = lru.step_sizes(self.extent.footprint).into_iter().filter(|&size| size > from);
+            self.options.sizes = Sizes::Given([from / 4, from].into_iter().chain(steps).collect());
+        }
+        Self { lru: lru.map(Arc::new), ..self }
     }
 
     /// It is of another cache than the one that was recorded, so what the log records of that one is dropped.

@@ -20,6 +20,8 @@ pub(crate) struct TopKey {
 
 /// Each pair of an object and a class that uses it has a slot. For the first such class, that is the object's id.
 pub(super) struct Members {
+    /// The class of each reference. A class is quickly picked out of bytes.
+    by_position: Vec<u8>,
     /// By slot.
     classes: Vec<u8>,
     requests: Vec<u32>,
@@ -34,6 +36,7 @@ pub(super) struct Members {
 impl Members {
     pub(super) fn of(references: &DenseTrace, classes: &Classes) -> Self {
         let mut members = Self {
+            by_position: vec![NOBODY; references.ids().len()],
             classes: vec![NOBODY; references.objects()],
             requests: vec![0; references.objects()],
             shared_slots: HashMap::default(),
@@ -46,9 +49,15 @@ impl Members {
             let (id, class) = (references.ids()[position], classes.of(references.group(position)) as u8);
             let slot: usize =
                 members.slot(id, class).unwrap_or_else(|| members.add(id, class, references.size(position)));
+            members.by_position[position] = class;
             members.requests[slot] += u32::from(position >= warm_up && references.action(position).is_scored());
         }
         members
+    }
+
+    /// What a cache meets that serves only this class.
+    pub(super) fn references_of(&self, class: usize, references: &DenseTrace) -> DenseTrace {
+        references.of_class(&self.by_position, class as u8, NOBODY)
     }
 
     #[inline]
@@ -78,15 +87,10 @@ impl Members {
         self.highest(&self.requests, references)
     }
 
-    pub(super) fn most_missed(
-        &self,
-        references: &DenseTrace,
-        classes: &Classes,
-        marks: &MissMarks,
-    ) -> Vec<Vec<TopKey>> {
+    pub(super) fn most_missed(&self, references: &DenseTrace, marks: &MissMarks) -> Vec<Vec<TopKey>> {
         let mut misses: Vec<u32> = vec![0; self.classes.len()];
         for position in (references.warm_up()..references.ids().len()).filter(|&position| marks.has(position)) {
-            if let Some(slot) = self.slot(references.ids()[position], classes.of(references.group(position)) as u8) {
+            if let Some(slot) = self.slot(references.ids()[position], self.by_position[position]) {
                 misses[slot] += 1;
             }
         }

@@ -34,6 +34,15 @@ const FEW_SAMPLED_OBJECTS: u64 = 400;
 /// Opens the trace from its start, with the grouping among its options.
 pub(crate) type Opener = Arc<dyn Fn(&Progress) -> Result<TraceStream> + Send + Sync>;
 
+/// How much will be asked of the cache that the groups share.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum SharedCache {
+    /// Its misses at the size that is divided, from the same references as those of the groups.
+    OneSize,
+    /// Its misses as its curve has them.
+    Curve,
+}
+
 /// What one group is, whatever the cache.
 #[derive(Clone, Debug)]
 pub(crate) struct GroupFacts {
@@ -81,11 +90,26 @@ pub(crate) struct Breakdown {
 }
 
 impl Breakdown {
-    pub(crate) fn read(open: Opener, policy: Policy, options: &MrcOptions, progress: &Progress) -> Result<Self> {
+    pub(crate) fn read(
+        open: Opener,
+        policy: Policy,
+        options: &MrcOptions,
+        shared: SharedCache,
+        progress: &Progress,
+    ) -> Result<Self> {
         let read = |first: &[GroupTag]| {
             let mut stream: TraceStream = open(progress)?;
             stream.wishes.numbering = Some(Numbering::starting_with(first));
-            Profile::keeping(stream, &[policy], options, Keep { references: true, slicing: None }, progress)
+            // From an empty start, any one size of LRU takes only a replay.
+            let spares_stack: bool =
+                policy == Policy::Lru && options.start == Start::Empty && shared == SharedCache::OneSize;
+            Profile::keeping(
+                stream,
+                &[policy][usize::from(spares_stack)..],
+                options,
+                Keep { references: true, slicing: None },
+                progress,
+            )
         };
         let mut profile: Profile = read(&[])?;
         let latecomers: Vec<GroupTag> = profile.numbering.large_latecomers();
@@ -143,24 +167,26 @@ impl Breakdown {
 
     pub(crate) fn sharing(&self, size: u64, progress: &Progress) -> Result<Sharing> {
         let replayed = self.scorer.replayed(size, &progress.silent())?;
-        let most_missed =
-            self.members.most_missed(&held(&self.profile)?.references, &self.scorer.classes, &replayed.marks);
+        let most_missed = self.members.most_missed(&held(&self.profile)?.references, &replayed.marks);
         Ok(Sharing { size, missed: replayed.missed, held: replayed.held, most_missed })
     }
 
     /// The profile of one group in a cache of its own. `None` if nothing of it is scored, or the sample has nothing.
     fn alone(&self, group: usize) -> Result<Option<Profile>> {
-        let references = held(&self.profile)?.references.of_groups(|own| self.scorer.classes.of(own) == group);
+        let references = self.members.references_of(group, &held(&self.profile)?.references);
         let facts: &GroupFacts = &self.groups[group];
         let is_scored: bool = !facts.most_requested.is_empty();
-        is_scored.then(|| self.profile.of_group(references, facts, self.policy)).transpose()
+        is_scored.then(|| self.profile.of_group(references, facts)).transpose()
     }
 
     /// Each group's curve in a cache of its own, if it has one.
     pub(crate) fn own_curves(&self, progress: &Progress) -> Result<Vec<Option<Mrc>>> {
         progress.begin_stage(Some(self.groups.len() as u64));
         let curve = |group: usize| {
-            let mrc = self.alone(group)?.map(|alone| alone.curve(self.policy, &progress.silent())).transpose()?;
+            let mrc = self
+                .alone(group)?
+                .map(|alone| alone.for_curve(self.policy).curve(self.policy, &progress.silent()))
+                .transpose()?;
             progress.advance(1)?;
             Ok(mrc)
         };
@@ -176,7 +202,7 @@ impl Breakdown {
         progress: &Progress,
     ) -> Result<Vec<f64>> {
         let Some(alone) = self.alone(group)? else { return Ok(vec![1.0; sizes.len()]) };
-        let evaluator = alone.evaluator(self.policy, progress)?;
+        let evaluator = alone.for_single_sizes(self.policy).evaluator(self.policy, progress)?;
         sizes.iter().map(|&size| evaluator.miss_ratio(size, by, &progress.silent())).collect()
     }
 

@@ -61,9 +61,9 @@ impl HitCounts {
     }
 
     /// `None` as soon as the stack stops being exact. Otherwise it comes with the size from which it is.
-    fn of_references(references: &DenseTrace, unit: CapacityUnit, share: f64) -> Option<(Self, u64)> {
+    fn of_references(references: &DenseTrace, unit: CapacityUnit, share: f64, is_coarse: bool) -> Option<(Self, u64)> {
         let mut stack = StackDistances::new(unit);
-        let mut counts = Self::new(unit, share < 1.0);
+        let mut counts = Self::new(unit, share < 1.0 || (is_coarse && unit == CapacityUnit::Bytes));
         let warm_up = references.warm_up();
         for (position, &id) in references.ids().iter().enumerate() {
             prefetch_ahead(&stack, references.ids(), position);
@@ -238,12 +238,21 @@ impl LruCurve {
     ///
     /// This can succeed where streaming failed: in memory, a reference that gave no size has that of a later one.
     pub(in crate::mrc) fn of_trace(trace: &InMemoryTrace) -> Option<Self> {
+        Self::counted(trace, false)
+    }
+
+    /// The same, with no more steps in bytes than a sample's curve has.
+    pub(in crate::mrc) fn coarse_of_trace(trace: &InMemoryTrace) -> Option<Self> {
+        Self::counted(trace, true)
+    }
+
+    fn counted(trace: &InMemoryTrace, is_coarse: bool) -> Option<Self> {
         if trace.references.has_lifetimes() {
             return None;
         }
         let (unit, share) = (trace.options.unit, trace.share());
-        let (whole, exact_from) = HitCounts::of_references(&trace.references, unit, share)?;
-        let of_part = |part| Some(HitCounts::of_references(part, unit, share / Sampler::PARTS as f64)?.0);
+        let (whole, exact_from) = HitCounts::of_references(&trace.references, unit, share, is_coarse)?;
+        let of_part = |part| Some(HitCounts::of_references(part, unit, share / Sampler::PARTS as f64, is_coarse)?.0);
         let parts = trace.parts.iter().map(of_part).collect::<Option<_>>()?;
         Some(Self { parts, exact_from: Some(exact_from), ..Self::of_counts(whole, trace.rate) })
     }

@@ -20,7 +20,14 @@ fn by_prefix() -> TraceOptions {
 
 fn breakdown(text: &str, reading: &TraceOptions, policy: Policy, options: &MrcOptions) -> Breakdown {
     let (text, reading) = (text.to_owned(), reading.clone());
-    Breakdown::read(Arc::new(move |_| stream(&text, &reading)), policy, options, &Progress::default()).unwrap()
+    Breakdown::read(
+        Arc::new(move |_| stream(&text, &reading)),
+        policy,
+        options,
+        SharedCache::Curve,
+        &Progress::default(),
+    )
+    .unwrap()
 }
 
 fn ratio(text: &str, reading: &TraceOptions, policy: Policy, options: &MrcOptions, size: u64) -> f64 {

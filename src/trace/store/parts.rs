@@ -11,22 +11,20 @@ impl DenseTrace {
         self.group(position) == Group(0) && self.action(position).removes()
     }
 
-    /// What a cache meets that serves only the groups that pass. Its objects are numbered anew.
-    pub(crate) fn of_groups(&self, passes: impl Fn(Group) -> bool) -> Self {
+    /// What a cache meets that serves only one class. `classes` has that of each reference, and `shared` for one that is
+    /// an ungrouped removal. Its objects are numbered anew.
+    pub(crate) fn of_class(&self, classes: &[u8], class: u8, shared: u8) -> Self {
         let mut part = Self::default();
         part.has_gets_without_size = self.has_gets_without_size;
         // One more than each object's new id, or 0 while it has none.
         let mut numbers: Vec<Id> = vec![0; self.objects()];
         let mut old_ids: Vec<Id> = Vec::new();
         for (span, moment) in self.moments.spans(self.ids.len()) {
-            for position in span {
+            for position in
+                memchr::memchr2_iter(class, shared, &classes[span.clone()]).map(|offset| span.start + offset)
+            {
                 let id: Id = self.ids[position];
-                let is_own: bool = if self.is_ungrouped_removal(position) {
-                    numbers[id as usize] > 0
-                } else {
-                    passes(self.group(position))
-                };
-                if !is_own {
+                if classes[position] == shared && numbers[id as usize] == 0 {
                     continue;
                 }
                 if numbers[id as usize] == 0 {
