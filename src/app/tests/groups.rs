@@ -172,7 +172,7 @@ fn groups_go_into_the_session_and_the_report_with_their_names_or_without() {
     assert!(
         written(&mut window)
             .iter()
-            .all(|text| !text.contains("large\"") && !text.contains(" large") && !text.contains("small:"))
+            .all(|text| !regex::Regex::new(r"\blarge\b|small:").unwrap().is_match(text))
     );
     assert_eq!(Snapshot::read(&folder.join("s.ron")).unwrap().0.view.group_page, Some(GroupPage::Shared));
     let again = Window::open(&[&folder.join("s.ron")]);
