@@ -179,6 +179,13 @@ fn trace_samples() -> Vec<Vec<u8>> {
         [[0; 4], 4096u32.to_le_bytes(), [0; 4], [0x28, 0, 0, 1], [8, 0, 0, 0], [0; 4], [0; 4], [0; 4]].concat();
     let magic: [u8; 8] = 0x1234_5678_9ABC_DEF0u64.to_le_bytes();
     let samples = [
+        text(
+            Format::Recording,
+            "kneescope-recording 1\nserver redis 7.0.15\npolicy allkeys-lru\nlimit 2000000\nkeys 2\nused 990000\n\
+             used-when-empty 900000\nfull true\nstarted 1700000000000000\nplanned 9000000\nsnapshot recency\nshare 1\n\
+             held a%20b memory=72 idle=3000000 ttl=5000\nheld c db=1 memory=900 idle=0\n5 7 get a%20b\n6 7 get d\n\
+             found d memory=80\nmember 9 20\n7 7 add-to-hash e more\n8 7 set d size=5 ttl=9\n9 - flush 1\ncounted 9 1 1\nend 10\n",
+        ),
         text(Format::Keys, "a\nb\na\n"),
         text(Format::Csv, "time,op,size,lbn,disk\n1,2a,1024,7,a\n2,28,4096,8,a\n"),
         text(Format::Msr, "128166385295514663,hm,0,Write,3584,1024,9\n"),

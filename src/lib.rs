@@ -4,7 +4,7 @@
 //! sizes a hierarchy of caches, and [`traffic`] mixes classes of traffic and generates traces. Long work takes a
 //! [`Progress`], through which another thread can watch or cancel it. Bad input gives an [`Error`].
 //!
-//! The window is the default feature `gui`. A program that uses the library can turn it off.
+//! The window and the recorder are the default features `gui` and `record`. A program that uses the library can turn them off.
 //!
 //! # Curves and knees
 //!
@@ -47,6 +47,7 @@ pub mod knee;
 mod label;
 #[cfg(test)]
 mod layers;
+mod live;
 mod memory;
 pub mod mrc;
 mod plan;

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
 use kneescope::cli::{Arguments, Failure};
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::of_process();
     let outcome: Result<(), Failure> = arguments.check().and_then(|()| match arguments.command {
         Some(command) => command.run(),
         None => open_window(arguments.paths),

@@ -61,3 +61,13 @@ pub(crate) fn assert_legible(svg: &str) {
         assert!(covered.is_none(), "{content:?} at {ink:?} overprints {covered:?}");
     }
 }
+
+/// The limit only keeps a broken test from hanging.
+#[track_caller]
+pub(crate) fn wait_until(is_so: impl Fn() -> bool) {
+    let started = std::time::Instant::now();
+    while !is_so() {
+        assert!(started.elapsed().as_secs() < 60, "never happened");
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+}

@@ -1,6 +1,7 @@
 //! What a curve says about the user's own size and target.
 
 mod division;
+mod server_check;
 #[cfg(test)]
 mod tests;
 mod what_if;
@@ -8,6 +9,7 @@ mod words;
 
 pub(crate) use division::{Comparison, Division, DivisionSetup, Effort, Part, Parts, Terms};
 use rayon::prelude::*;
+pub(crate) use server_check::ServerCheck;
 pub(crate) use what_if::Change;
 pub(crate) use words::Sentence;
 

@@ -19,7 +19,8 @@ use std::path::PathBuf;
 use apply::{FileCheck, Leaving, OpeningQueue, Recovered, Replacement, SaveStep};
 use autosave::Autosave;
 use context::{
-    Action, Explorer, Job, Jobs, KneeCache, Loader, Notices, Panels, PendingJob, Preferences, Stop, ViewContext, Zooms,
+    Action, Explorer, Job, Jobs, KneeCache, Live, Loader, Notices, Panels, PendingJob, Preferences, Stop, ViewContext,
+    Zooms,
 };
 use dialogs::Dialog;
 use egui::{Context, Ui};
@@ -49,6 +50,7 @@ pub struct Kneescope {
     /// Labels that differ from known ones, until the user is asked about them.
     deliveries: VecDeque<Delivery>,
     loader: Loader,
+    live: Live,
     explorer: Explorer,
     saving: Option<Job<SaveStep>>,
     checking_files: Option<Job<FileCheck>>,
@@ -109,6 +111,7 @@ impl Kneescope {
             dialog: None,
             deliveries: VecDeque::new(),
             loader: Loader::default(),
+            live: Live::default(),
             explorer: Explorer::default(),
             saving: None,
             checking_files: None,
@@ -212,6 +215,7 @@ impl Kneescope {
             has_plot_keys: self.views.get(self.session.view.tab).has_plot_keys(),
             jobs: &self.jobs,
             loader: &self.loader,
+            live: &self.live,
             explorer: &self.explorer,
             knees: &mut self.knees,
             zooms: &mut self.zooms,

@@ -4,6 +4,7 @@
 //! docs/running.md.
 
 use super::{AnyPolicy, Policy};
+use crate::trace::{SeedOrder, ServerFacts};
 
 /// How long a cache takes to forget that it started empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +40,34 @@ impl Persistence {
     }
 }
 
+impl ServerFacts {
+    /// `None` for a policy that has no model.
+    pub(crate) fn own_policy(&self) -> Option<Policy> {
+        match self.policy.as_str() {
+            _ if self.layout.is_none() => Some(Policy::Memcached),
+            "allkeys-lru" => Some(Policy::RedisLru),
+            "allkeys-lfu" => Some(Policy::RedisLfu),
+            "volatile-lru" => Some(Policy::VolatileLru),
+            "volatile-lfu" => Some(Policy::VolatileLfu),
+            _ => None,
+        }
+    }
+
+    /// Its own, or else the one that it is most likely to be given.
+    pub(crate) fn nearest_policy(&self) -> Policy {
+        self.own_policy().unwrap_or(Policy::RedisLru)
+    }
+}
+
 impl AnyPolicy {
+    /// Whether keys that are loaded in this order leave its cache as it would be had it been running.
+    pub(crate) fn is_seeded_by(&self, order: SeedOrder) -> bool {
+        match order {
+            SeedOrder::Recency => self.persistence() == Persistence::Brief,
+            SeedOrder::Frequency => self.is(Policy::RedisLfu) || self.is(Policy::VolatileLfu),
+        }
+    }
+
     pub(crate) fn persistence(&self) -> Persistence {
         // Nothing is known of a user's own policy.
         let Some(policy) = self.built_in() else { return Persistence::Long };

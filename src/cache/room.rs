@@ -20,7 +20,7 @@ impl<'a> Room<'a> {
     /// What the cache takes when it holds nothing.
     pub(crate) fn when_empty(self) -> u64 {
         let has_overhead = self.policy.is_redis() && self.setup.unit == CapacityUnit::Bytes;
-        if has_overhead { self.setup.server.redis.empty_bytes() } else { 0 }
+        if has_overhead { self.setup.server.empty_redis_bytes() } else { 0 }
     }
 
     /// What an object of `size` bytes takes.
@@ -32,7 +32,7 @@ impl<'a> Room<'a> {
             Policy::Memcached => chunk_of(weight).map_or(1, |(_, bytes)| bytes),
             Policy::Nginx => Nginx::file_bytes(weight),
             Policy::Varnish => Varnish::stored_bytes(weight),
-            policy if policy.is_redis() => self.setup.server.redis.mean_bytes(Redis::item(&self.setup, id, weight)),
+            policy if policy.is_redis() => self.setup.server.redis_bytes_of(Redis::item(&self.setup, id, weight)),
             _ => weight,
         }
     }

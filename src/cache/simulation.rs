@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{CapacityUnit, Holdings, ServerSettings};
 use crate::base::prefetch::LOOKAHEAD;
 use crate::base::progress::{Cancelled, Progress};
-use crate::trace::{Action, DenseTrace, Id, Lifetimes, StaleRules, Tenths};
+use crate::trace::{Action, DenseTrace, Id, Lifetimes, ServerFacts, StaleRules, Tenths};
 
 const REFERENCES_PER_CHECK: usize = 1 << 16;
 
@@ -52,6 +52,10 @@ impl<'a> SimulationSetup<'a> {
 
     pub(crate) fn with_server(self, server: ServerSettings) -> Self {
         Self { server, ..self }
+    }
+
+    pub(crate) fn like(self, recorded: Option<&ServerFacts>) -> Self {
+        self.with_server(recorded.map_or(self.server, |facts| self.server.like(facts)))
     }
 
     /// For the late part of a recording, in which a cache that started empty has become like one that was running.

@@ -10,7 +10,7 @@ use super::flags::{SizeFlags, TraceFlags, choice, read_size};
 use super::output::{Output, figure_path, json_size, say, warn, watched};
 use super::parameters::DetectorFlags;
 use super::{Failure, trace};
-use crate::advice::{Advice, AskedCurve, Question, Sentence};
+use crate::advice::{Advice, AskedCurve, Question, Sentence, ServerCheck};
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
 use crate::base::named::Named;
@@ -71,6 +71,7 @@ struct Advised {
     data: Arc<CurveData>,
     knees: Knees,
     advice: Advice,
+    check: Option<ServerCheck>,
 }
 
 impl Advise {
@@ -80,7 +81,10 @@ impl Advise {
         self.output.check(self.plot.as_deref(), &self.detector.files_beside(&self.input))?;
         let all = watched(self.input.display(), |progress| self.advise_all(&options, progress))
             .map_err(|error| error.in_file(&self.input))?;
-        for Advised { name, advice, .. } in &all {
+        for Advised { name, advice, check, .. } in &all {
+            for sentence in check.iter().flat_map(|check| [Some(check.in_words()), check.doubt()]).flatten() {
+                say(format_args!("note: {name}: {sentence}"));
+            }
             let is_caution = |sentence: &Sentence| matches!(sentence, Sentence::Warning(_));
             let on_target = advice.on_target(name, false).filter(|_| advice.coverage.is_some());
             let cautions =
@@ -110,18 +114,23 @@ impl Advise {
             }
         };
         let computing = self.flags.for_curves(&self.input, &stream.reading, &self.policy, &self.sizes)?;
-        let question = self.question(computing.notation(stream.reading.format, &self.policy));
+        let question = self.question(computing.notation(Some(&stream.reading), &self.policy));
         let keep = Keep { references: computing.unit == CapacityUnit::Bytes, slicing: None };
         let profile = Profile::keeping(stream, &self.policy, &computing, keep, progress)?;
         let computed = trace::curves_of(&self.input, &profile, &self.policy, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;
-        if let Some(ratio) = profile.summary.recorded_miss_ratio.filter(|_| computing.recorded_at.is_none()) {
+        if let Some(ratio) = profile
+            .summary
+            .recorded_miss_ratio
+            .filter(|_| computing.recorded_at.is_none() && profile.reading.server.is_none())
+        {
             let hint = "to anchor the curve on that, give the size that the cache had as --recorded-at";
             say(format_args!("note: {}: the log records {:.1}% misses; {hint}", self.input.display(), ratio * 100.0));
         }
         let of_policy = |(policy, mrc): (Policy, crate::mrc::Mrc)| {
+            let check: Option<ServerCheck> = ServerCheck::of(&profile.reading, policy, &mrc.curve);
             let mut advised = self.advise(policy.to_string(), Some(policy), mrc.curve, question, options)?;
-            advised.sample_rate = mrc.sample_rate;
+            (advised.sample_rate, advised.check) = (mrc.sample_rate, check);
             let subject =
                 AskedCurve { curve: &advised.data.curve, outline: &advised.data.outline, policy: Some(policy) };
             let advice = &mut advised.advice;
@@ -201,7 +210,7 @@ impl Advise {
             let remedy = if policy.is_some() { "--unit bytes" } else { "--curve-unit" };
             return Err(Error::invalid_option(format!("--at is in bytes, and the sizes count objects; give {remedy}")));
         }
-        Ok(Advised { name, policy, sample_rate: 1.0, is_by_bytes, data, knees, advice })
+        Ok(Advised { name, policy, sample_rate: 1.0, is_by_bytes, data, knees, advice, check: None })
     }
 
     fn draw(&self, path: &Path, all: &[Advised], options: &KneeOptions) -> Result<()> {
@@ -241,7 +250,7 @@ impl Advise {
     }
 }
 
-fn row(Advised { name, advice, .. }: &Advised, lru_ratio: Option<f64>) -> Value {
+fn row(Advised { name, advice, check, .. }: &Advised, lru_ratio: Option<f64>) -> Value {
     let mut row = json!({"curve": name});
     if let Some(at) = advice.at {
         let [half, here, double] = at.ratios.map(|stated| stated?.known());
@@ -261,6 +270,10 @@ fn row(Advised { name, advice, .. }: &Advised, lru_ratio: Option<f64>) -> Value 
     row["lowest_miss_ratio"] = json!(advice.enough.map(|_| advice.lowest));
     row["unit"] = json!(advice.unit.describe());
     add_evidence(&mut row, advice);
+    if let Some(check) = check {
+        row["recorded_miss_ratio"] = json!(check.counted);
+        row["predicted_miss_ratio"] = json!(check.predicted.ratio);
+    }
     row
 }
 

@@ -84,11 +84,11 @@ fn expiry(text: &str) -> Result<Expiry, &'static str> {
     }
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<f64, &'static str> {
     parse_duration(text).ok_or("give seconds, or a time such as 5min or 2h")
 }
 
-fn lifetime(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn lifetime(text: &str) -> Result<Duration, &'static str> {
     parse_duration(text)
         .filter(|&seconds| seconds > 0.0)
         .map(Duration::from_secs_f64)
@@ -204,7 +204,7 @@ pub(super) struct TraceFlags {
     /// Bypass the objects that are larger than this
     #[arg(long, value_name = "SIZE", value_parser = byte_count)]
     max_object_size: Option<NonZeroU64>,
-    /// What the cache holds when the trace begins [default: empty, or running with --recorded-at]
+    /// What the cache holds when the trace begins [default: empty, or running for a recording or with --recorded-at]
     #[arg(long, value_parser = choice::<Start>())]
     start: Option<Start>,
     /// The size of the cache that served this log. The curve then passes through the miss ratio that the log records
@@ -312,6 +312,16 @@ impl TraceFlags {
         self.start.unwrap_or(if self.recorded_at.is_some() { Start::Running } else { Start::Empty })
     }
 
+    /// With `start`, unless the user has named one.
+    pub(super) fn starting(&self, start: Start) -> Self {
+        Self { start: self.start.or(Some(start)), ..self.clone() }
+    }
+
+    /// A recording starts running, wherever it is read from.
+    pub(super) fn start_for(&self, reading: &ReadReport) -> Start {
+        if reading.server.is_some() { self.starting(Start::Running).start() } else { self.start() }
+    }
+
     /// For the curves of `policies`, from the start that is asked for.
     pub(super) fn for_curves(
         &self,
@@ -320,7 +330,7 @@ impl TraceFlags {
         policies: &[Policy],
         sizes: &SizeFlags,
     ) -> Result<MrcOptions> {
-        let notation = self.computing().notation(reading.format, policies);
+        let notation = self.computing().notation(Some(reading), policies);
         let recorded_at =
             self.recorded_at.as_ref().map(|size| recorded_size(read_size(size, path, notation), self.unit, reading));
         if recorded_at.is_some() && self.start() == Start::Empty {
@@ -336,7 +346,7 @@ impl TraceFlags {
         }
         Ok(MrcOptions {
             sizes: sizes.sizes(path, self.unit, reading.block_size, notation),
-            start: self.start(),
+            start: self.start_for(reading),
             recorded_at: recorded_at
                 .transpose()
                 .map_err(|error| error.in_file(path))?

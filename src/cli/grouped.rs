@@ -15,7 +15,7 @@ use crate::base::input::Input;
 use crate::base::notation::{Notation, WrittenSize};
 use crate::base::progress::Progress;
 use crate::base::remedy::Remedy;
-use crate::base::units::SizeUnit;
+use crate::base::units::{AskedSize, SizeUnit};
 use crate::mrc::{Breakdown, Opener, Policy, SharedCache, TraceStream, Weighting};
 use crate::trace::{Grouping, Offer};
 
@@ -86,7 +86,7 @@ impl GroupFlags {
         let breakdown = Breakdown::read(open, self.policy, &options, shared, progress)?;
         warn(path, &breakdown.profile.reading.warnings);
         warn(path, &breakdown.sample_caveat());
-        Ok(Grouped { breakdown, grouping, notation: options.notation(reading.format, &[self.policy]) })
+        Ok(Grouped { breakdown, grouping, notation: options.notation(Some(&reading), &[self.policy]) })
     }
 }
 
@@ -98,8 +98,12 @@ pub(super) fn size_in(
     unit: SizeUnit,
     footprint: f64,
 ) -> Result<u64> {
+    amount_of(read_size(written, path, notation), unit, footprint)
+}
+
+pub(super) fn amount_of(size: AskedSize, unit: SizeUnit, footprint: f64) -> Result<u64> {
     let in_bytes = || {
         Error::invalid_option("the size is in bytes, and the cache counts objects; ").with_remedy(Remedy::CountBytes)
     };
-    read_size(written, path, notation).on(unit, footprint).map(|size| size as u64).ok_or_else(in_bytes)
+    size.on(unit, footprint).map(|size| size as u64).ok_or_else(in_bytes)
 }

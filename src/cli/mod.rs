@@ -6,12 +6,15 @@ mod breakdown;
 mod buy;
 mod convert;
 mod curve_or_trace;
+mod defaults;
 mod flags;
+mod follow;
 mod generate;
 mod grouped;
 mod info;
 mod knees;
 mod labels;
+mod live;
 mod memory;
 mod mix;
 mod model;
@@ -20,6 +23,8 @@ mod output;
 mod parameters;
 mod plan;
 mod rank;
+#[cfg(feature = "record")]
+mod record;
 mod score;
 mod size_list;
 mod split;
@@ -29,9 +34,10 @@ mod trace;
 mod tune;
 mod twin;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, Parser, Subcommand};
 pub use output::Failure;
 
 /// Size caches from traces and miss-ratio curves, with live knee detection.
@@ -41,7 +47,7 @@ pub use output::Failure;
 #[derive(Debug, Parser)]
 #[command(name = "kneescope", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
 pub struct Arguments {
-    /// Traces, curves, folders or a .ron session to open in the window
+    /// Traces, curves, folders or a .ron session to open in the window, or - to follow standard input
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     #[command(subcommand)]
@@ -49,6 +55,18 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// Parses those of this process. Where they leave something open that a recording settles, it is filled in.
+    pub fn of_process() -> Self {
+        let given: Vec<OsString> = std::env::args_os().collect();
+        let matches: ArgMatches = Self::command().get_matches_from(&given);
+        let more = matches
+            .subcommand()
+            .and_then(|(name, own)| defaults::for_recordings(Self::command().find_subcommand(name)?, own));
+        // They follow the command's name, as the end may come after `--`.
+        let (start, rest) = given.split_at(given.len().min(2));
+        Self::parse_from([start, &more.unwrap_or_default(), rest].concat())
+    }
+
     /// Refuses what looks like a mistyped command, before a window opens on it.
     pub fn check(&self) -> Result<(), Failure> {
         let is_word = |name: &&str| name.bytes().all(|byte| byte.is_ascii_lowercase());
@@ -63,6 +81,11 @@ impl Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Record a running Redis, Valkey or memcached: its facts, its keys and its requests
+    #[cfg(feature = "record")]
+    Record(record::Record),
+    /// Follow a log as it is written, and give its answer each second
+    Follow(follow::Follow),
     /// Say what a trace holds and how it is read
     Info(info::Info),
     /// Write a trace's references as CSV, or as oracleGeneral for libCacheSim
@@ -111,6 +134,9 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
+            #[cfg(feature = "record")]
+            Self::Record(command) => command.run(),
+            Self::Follow(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Convert(command) => command.run(),
             Self::Mrc(command) => command.run(),

@@ -147,7 +147,7 @@ impl Split {
                 }
                 Opened::Trace(stream) => {
                     let options = self.flags.for_curves(path, &stream.reading, &[policy], &SizeFlags::default())?;
-                    notation = options.notation(stream.reading.format, &[policy]);
+                    notation = options.notation(Some(&stream.reading), &[policy]);
                     let keep = Keep { references: options.unit == CapacityUnit::Bytes, slicing: None };
                     let profile = Profile::keeping(*stream, &[policy], &options, keep, progress)?;
                     let computed = trace::curves_of(path, &profile, &[policy], progress)?;

@@ -97,7 +97,7 @@ impl Tiers {
         let (trace, block_size, notation) = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
             let block_size = stream.reading.block_size;
-            let notation = self.flags.computing().notation(stream.reading.format, &self.policy);
+            let notation = self.flags.computing().notation(Some(&stream.reading), &self.policy);
             InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, block_size, notation))
         })?;
         warn(&self.trace, &trace.warnings);

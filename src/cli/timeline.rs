@@ -12,7 +12,7 @@ use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::notation::WrittenSize;
 use crate::base::units::{AskedSize, format_bytes, format_count};
 use crate::figure::{Diagram, Layer, Mark, Scale, sample_note};
-use crate::mrc::{CapacityUnit, MrcOptions, Policy, WindowedMisses, windowed_misses};
+use crate::mrc::{CapacityUnit, MrcOptions, Policy, Start, WindowedMisses, windowed_misses};
 use crate::trace::TimeAxis;
 
 /// Windows times sizes. Each takes a few numbers in memory.
@@ -56,17 +56,22 @@ impl Timeline {
             )));
         }
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
+        let mut is_seeded: bool = false;
         let WindowedMisses { timeline, by_size, sample_rate, warnings } = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
-            let notation = self.flags.computing().notation(stream.reading.format, &[self.policy]);
+            let notation = self.flags.computing().notation(Some(&stream.reading), &[self.policy]);
             let asked: Vec<AskedSize> =
                 SizeList::all(&self.sizes).map(|size| read_size(size, &self.trace, notation)).collect();
             let sizes = in_steps(&asked, &self.trace, self.flags.computing().unit, stream.reading.block_size);
-            let options = MrcOptions { sizes, ..self.flags.computing() };
+            is_seeded = stream.reading.seeding.is_some() && self.flags.start_for(&stream.reading) == Start::Running;
+            let start: Start = if is_seeded { Start::Running } else { Start::Empty };
+            let options = MrcOptions { sizes, start, ..self.flags.computing() };
             windowed_misses(stream, self.policy, &options, (self.by, self.windows as usize), progress)
         })?;
         warn(&self.trace, &warnings);
-        super::trace::warn_of_empty_start(&self.trace, &self.flags);
+        if !is_seeded {
+            super::trace::warn_of_empty_start(&self.trace, &self.flags);
+        }
         if timeline.axis != self.by {
             say(format_args!(
                 "note: {}: the trace has no times that differ, so start and end count references",

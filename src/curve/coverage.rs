@@ -71,6 +71,10 @@ impl Coverage {
         [(ratio - error).max(low).min(ratio), (ratio + error).min(high).max(ratio)]
     }
 
+    pub(crate) fn without_anchor(self) -> Self {
+        Self { anchor: None, ..self }
+    }
+
     /// For the curve of byte miss ratios.
     pub(super) fn by_bytes(self) -> Self {
         let of_bytes = |[_, bytes]: [f64; 2]| [bytes; 2];

@@ -15,7 +15,7 @@ const CRATE_ROWS: Rows = &[
     &["app", "cli", "fuzz_targets"],
     &["session"],
     &["figure"],
-    &["advice", "label", "tiers", "traffic", "memory"],
+    &["advice", "label", "live", "tiers", "traffic", "memory"],
     &["knee", "mrc"],
     &["plan"],
     &["curve", "cache"],

@@ -12,7 +12,7 @@ use crate::base::notation::Notation;
 use crate::base::remedy::Remedy;
 use crate::base::units::{AskedSize, SizeUnit, share_of};
 use crate::cache::{CapacityUnit, Policy, RedisServer, ServerSettings, SimulationSetup};
-use crate::trace::{DenseTrace, Expiry, Format, Ops, ReadReport};
+use crate::trace::{DenseTrace, Expiry, Ops, ReadReport};
 
 /// How curves are computed. The default counts objects, and is exact wherever that is affordable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,7 +35,8 @@ pub struct MrcOptions {
     pub key_bytes: Option<NonZeroU64>,
     /// The start of the trace that fills the cache and is not scored.
     pub warm_up: Option<WarmUp>,
-    /// What the cache held when the trace began. Timelines, tiers and [`misses_by_group`](super::Profile::misses_by_group) always start empty.
+    /// What the cache held when the trace began. Tiers always start empty. Timelines and
+    /// [`misses_by_group`](super::Profile::misses_by_group) do too, unless a recording has a snapshot of its keys.
     pub start: Start,
     /// The size of the cache that served this log. A running cache's curve then passes through the miss ratio that the
     /// log's refills or cache statuses record.
@@ -134,10 +135,10 @@ impl MrcOptions {
             .collect()
     }
 
-    /// How sizes are written for these `policies`, on a trace of this `format`.
-    pub(crate) fn notation(&self, format: Option<Format>, policies: &[Policy]) -> Notation {
+    /// How sizes are written for these `policies`, on a trace that is read in this way.
+    pub(crate) fn notation(&self, reading: Option<&ReadReport>, policies: &[Policy]) -> Notation {
         let is_web_cache = |policy: &Policy| matches!(policy, Policy::Nginx | Policy::Varnish);
-        if format == Some(Format::Redis) || policies.iter().any(|policy| policy.is_redis()) {
+        if reading.is_some_and(ReadReport::is_of_redis) || policies.iter().any(|policy| policy.is_redis()) {
             Notation::Redis
         } else if self.unit == CapacityUnit::Bytes && policies.iter().any(is_web_cache) {
             Notation::WebCache
@@ -175,6 +176,7 @@ impl MrcOptions {
             key_bytes: self.key_bytes.map_or(usual.key_bytes, NonZeroU64::get),
             redis: self.server,
             inactive: self.inactive.unwrap_or(usual.inactive),
+            ..usual
         };
         SimulationSetup::new(references, size, self.unit, self.seed).of_sample(share).with_server(server)
     }

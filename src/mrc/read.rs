@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::estimate::Mrc;
 use super::evaluate::SpooledDistances;
-use super::options::{MrcOptions, Sizes, WarmUp};
+use super::options::{MrcOptions, Sizes, Start, WarmUp};
 use super::profile::{Profile, Timeline};
 use super::profiler::{Collector, Keep, Needs, nothing_after_warm_up};
 use super::recorded::InMemoryTrace;
@@ -80,7 +80,7 @@ impl Profile {
 impl InMemoryTrace {
     /// Reads `trace` to its end. `options` gives the unit of capacity, the sampling and the seed; its sizes are unused.
     pub fn read(trace: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self, Error> {
-        let options = MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), ..options.clone() };
+        let options = MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), start: Start::Empty, ..options.clone() };
         let profile = profile_of(trace, &options, |_, warm_up| Needs::of_searches(warm_up), progress)?;
         profile.trace.ok_or_else(|| Error::fault("the trace was not held in memory"))
     }
@@ -88,12 +88,13 @@ impl InMemoryTrace {
 
 /// `needs` is given how the trace is read, and its warm-up in references.
 fn profile_of(
-    trace: TraceStream,
+    mut trace: TraceStream,
     options: &MrcOptions,
     needs: impl FnOnce(&ReadReport, u64) -> Needs,
     progress: &Progress,
 ) -> Result<Profile> {
     let with_name = trace.error_namer();
+    trace.wishes.seeds = options.start == Start::Running;
     let read = || {
         options.check(&trace.reading)?;
         let (mut trace, span) = match options.warm_up {
@@ -139,7 +140,8 @@ pub(crate) fn windowed_misses(
 ) -> Result<WindowedMisses> {
     let with_name = trace.error_namer();
     let unit_warning: Option<String> = trace.reading.guessed_unit_warning().filter(|_| options.request_rate.is_none());
-    let windowed = match SpooledDistances::new(policy, &trace.reading, options, axis) {
+    let is_seeded: bool = options.start == Start::Running && trace.reading.seeding.is_some();
+    let windowed = match SpooledDistances::new(policy, &trace.reading, options, axis).filter(|_| !is_seeded) {
         Some(distances) => windows_in_one_reading(trace, distances, options, (axis, count), progress),
         None => windows_by_replay(trace, policy, options, (axis, count), progress),
     };

@@ -6,8 +6,8 @@ use super::estimate::TraceTotals;
 use super::object_sizes::ObjectSizes;
 use super::options::MrcOptions;
 use crate::base::units::SizeUnit;
-use crate::cache::CapacityUnit;
-use crate::trace::{DenseTrace, Id, Key, Rate, Sampler};
+use crate::cache::{CapacityUnit, SimulationSetup};
+use crate::trace::{DenseTrace, Id, Key, Rate, Sampler, ServerFacts};
 
 /// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub struct InMemoryTrace {
     /// If the trace gives sizes.
     pub(crate) mean_object_bytes: Option<f64>,
     pub(crate) options: MrcOptions,
+    /// `None` unless it is a recording.
+    pub(super) server: Option<Box<ServerFacts>>,
     /// Whether it has times of its own, or has been given a request rate.
     pub(crate) has_times: bool,
     pub(crate) warnings: Vec<String>,
@@ -62,6 +64,11 @@ impl InMemoryTrace {
     /// What its sizes count, for showing them.
     pub(crate) fn unit(&self) -> SizeUnit {
         self.totals.unit
+    }
+
+    /// A cache of `size`, which meets `references` that have a `share` of the trace's keys.
+    pub(super) fn simulation<'a>(&self, references: &'a DenseTrace, size: u64, share: f64) -> SimulationSetup<'a> {
+        self.options.simulation(references, size, share).like(self.server.as_deref())
     }
 
     pub(super) fn object_sizes(&self) -> &ObjectSizes {

@@ -59,8 +59,10 @@ impl Words {
         }
     }
 
-    fn computing(&mut self, Settings { mrc, .. }: &Settings) {
-        self.flag("unit", Some(mrc.unit).filter(|&unit| unit != CapacityUnit::Objects));
+    fn computing(&mut self, Settings { mrc, .. }: &Settings, reading: &ReadReport) {
+        // A recording has other defaults.
+        let is_recording: bool = reading.server.is_some();
+        self.flag("unit", Some(mrc.unit).filter(|&unit| unit != CapacityUnit::Objects || is_recording));
         match &mrc.sizes {
             Sizes::Auto => {}
             Sizes::Even(count) | Sizes::Iris(count) => self.flag("points", Some(count)),
@@ -87,8 +89,8 @@ impl Words {
         self.flag("server", Some(mrc.server).filter(|&server| server != RedisServer::default()));
         self.flag("inactive", mrc.inactive.map(|time| time.as_secs_f64()));
         self.flag("warm-up", mrc.warm_up);
+        self.flag("start", Some(mrc.start).filter(|&start| start == Start::Running || is_recording));
         if mrc.start == Start::Running {
-            self.flag("start", Some(mrc.start));
             self.flag("recorded-at", mrc.recorded_at);
             self.flag("recorded-policy", mrc.recorded_at.and(mrc.recorded_policy));
         }
@@ -148,7 +150,7 @@ impl Session {
             let policies: Vec<String> = shown.filter_map(|open| Some(open.entry.policy?.to_string())).collect();
             words.flag("policy", Some(policies.join(",")).filter(|list| !list.is_empty()));
             words.reading(&source.settings, reading);
-            words.computing(&source.settings);
+            words.computing(&source.settings, reading);
         } else {
             words.curve_file(&source.settings);
         }

@@ -9,6 +9,7 @@ use crate::base::named::Named;
 use crate::base::units::format_count;
 use crate::curve::{CurveOptions, FileKind};
 use crate::label::{LabelBook, Tolerance, Truth};
+use crate::live::{Feed, FeedKind};
 use crate::memory::MemorySetup;
 use crate::mrc::{MrcOptions, Policy, Start, WarmUp};
 use crate::plan::PlanSetup;
@@ -116,16 +117,19 @@ pub(crate) struct Source {
     pub(crate) policies: Vec<Policy>,
     /// The form that the Traffic view made this file from.
     pub(crate) generated_from: Option<Box<MixSetup>>,
+    /// What it is read from in place of its origin, while it is live. It is never stored.
+    pub(crate) feed: Option<Feed>,
 }
 
 impl Source {
     pub(crate) fn is_synthetic(&self) -> bool {
-        self.origin.is_synthetic() || self.generated_from.is_some()
+        let is_simulated: bool = self.feed.as_ref().is_some_and(|feed| feed.kind() == FeedKind::Simulated);
+        self.origin.is_synthetic() || self.generated_from.is_some() || is_simulated
     }
 
     /// Whether there is a file or a workload behind it, to read again in another way.
     pub(crate) fn can_be_read(&self) -> bool {
-        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_) | Origin::Modelled(_))
+        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_) | Origin::Modelled(_)) || self.feed.is_some()
     }
 
     /// Its name, with whatever its settings leave out.

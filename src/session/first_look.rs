@@ -22,23 +22,34 @@ pub(crate) struct FirstLook {
 impl FirstLook {
     /// Reads the start of the file. Any trouble with it is left for the full reading to report.
     pub(crate) fn at(path: PathBuf) -> Self {
-        let mut look =
-            Self { path, policies: FIRST_POLICIES.to_vec(), options: MrcOptions::default(), lacks_sizes: false };
-        let Some(reading) = planned_reading(&look.path) else { return look };
+        match planned_reading(&path) {
+            Some(reading) => Self::of_reading(path, &reading),
+            None => {
+                Self { path, policies: FIRST_POLICIES.to_vec(), options: MrcOptions::default(), lacks_sizes: false }
+            }
+        }
+    }
+
+    pub(crate) fn of_reading(path: PathBuf, reading: &ReadReport) -> Self {
+        let (mut policies, mut options) = (FIRST_POLICIES.to_vec(), MrcOptions::default());
         // Blocks of one size are shown in bytes as they are, and are faster to count.
         if reading.contents.sizes && reading.block_size.is_none() {
-            look.options.unit = CapacityUnit::Bytes;
+            options.unit = CapacityUnit::Bytes;
         }
-        look.lacks_sizes = !reading.contents.sizes && reading.block_size.is_none();
         if reading.is_from_server() {
-            look.options.start = Start::Running;
-            look.policies = vec![match reading.format {
-                Some(Format::Redis) => Policy::RedisLru,
-                Some(Format::Memcached) => Policy::Memcached,
-                _ => Policy::Lru,
+            options.start = Start::Running;
+            policies = vec![match (&reading.server, reading.format) {
+                (Some(server), _) => server.nearest_policy(),
+                (None, Some(Format::Redis)) => Policy::RedisLru,
+                (None, Some(Format::Memcached)) => Policy::Memcached,
+                (None, _) => Policy::Lru,
             }];
         }
-        look
+        Self { path, policies, options, lacks_sizes: !reading.contents.sizes && reading.block_size.is_none() }
+    }
+
+    pub(super) fn apply_to(&self, source: &mut Source) {
+        (source.policies, source.settings.mrc) = (self.policies.clone(), self.options.clone());
     }
 
     /// Whether `source` is as a file can be that has only been opened.
@@ -52,7 +63,9 @@ impl FirstLook {
         as_opened.mrc.start = mrc.start;
         let has_first_policies: bool = match mrc.start {
             Start::Empty => source.policies == FIRST_POLICIES,
-            Start::Running => matches!(source.policies[..], [Policy::RedisLru | Policy::Memcached | Policy::Lru]),
+            Start::Running => {
+                matches!(source.policies[..], [only] if only.is_redis() || matches!(only, Policy::Memcached | Policy::Lru))
+            }
         };
         source.path().is_some() && source.generated_from.is_none() && source.settings == as_opened && has_first_policies
     }
@@ -74,9 +87,9 @@ fn planned_reading(path: &Path) -> Option<ReadReport> {
 }
 
 impl Session {
-    pub(crate) fn source_from(&mut self, FirstLook { path, policies, options, .. }: FirstLook) -> Source {
-        let mut source = Source { policies, ..self.new_source(Origin::File(path)) };
-        source.settings.mrc = options;
+    pub(crate) fn source_from(&mut self, look: FirstLook) -> Source {
+        let mut source: Source = self.new_source(Origin::File(look.path.clone()));
+        look.apply_to(&mut source);
         source
     }
 }

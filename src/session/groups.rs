@@ -14,12 +14,13 @@ use crate::trace::{GroupTag, Grouping, Offer, Ops, TraceOptions};
 impl Source {
     /// Whether there are requests behind it that could be told apart.
     pub(crate) fn may_have_groups(&self) -> bool {
-        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_))
+        matches!(self.origin, Origin::File(_) | Origin::Synthetic(_)) || self.feed.is_some()
     }
 
     /// Its groupings, the most telling first.
     pub(crate) fn offers(&self, progress: &Progress) -> Result<Vec<Offer>> {
         match &self.origin {
+            _ if let Some(feed) = &self.feed => feed.offers(),
             Origin::File(path) => TraceStream::offers(&Input::open(path, progress)?, &self.settings.trace),
             Origin::Synthetic(workload) => Ok(workload.offers()),
             _ => Ok(Vec::new()),
@@ -80,7 +81,8 @@ impl Session {
     /// The source as it was recorded, and its what-if. `source` may be either.
     pub(crate) fn what_if_pair<'a>(&'a self, source: &'a Source) -> (Option<&'a Source>, Option<&'a Source>) {
         let is_kin = |other: &&Source| {
-            other.origin == source.origin && other.settings.apart_from_what_if() == source.settings.apart_from_what_if()
+            (&other.origin, &other.feed) == (&source.origin, &source.feed)
+                && other.settings.apart_from_what_if() == source.settings.apart_from_what_if()
         };
         let find = |is_what_if: bool| {
             let mut all = std::iter::once(source).chain(&self.document().sources);

@@ -12,7 +12,7 @@ use crate::base::progress::Progress;
 use crate::base::remedy::Warning;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
-use crate::mrc::{InMemoryTrace, Keep, Mrc, Policy, Profile, Sampling, SimulatedSizes, TraceStream};
+use crate::mrc::{AnyPolicy, InMemoryTrace, Keep, Mrc, Policy, Profile, Sampling, SimulatedSizes, TraceStream};
 use crate::trace::{Ops, Slicing, TraceOptions};
 
 const FOR_QUESTIONS: Keep = Keep { references: true, slicing: Some(Slicing::Growing) };
@@ -74,6 +74,19 @@ pub(crate) fn load(
     simulate(&profile, policies, progress, report)
 }
 
+/// The curves of all that a live source holds now.
+pub(crate) fn load_latest(source: &Source, progress: &Progress) -> Result<(Loaded, Arc<Profile>)> {
+    let stream: TraceStream = open_trace(source, None, progress)?;
+    let profile = Profile::keeping(stream, &source.policies, &source.settings.mrc, FOR_QUESTIONS, progress)?;
+    let trace = Some((profile.reading.clone(), profile.summary.clone()));
+    let mut loaded = Loaded { trace, warnings: profile.reading.warnings.clone(), ..Loaded::new(None) };
+    let curves = profile.finished_curves(&AnyPolicy::all_of(&source.policies), progress);
+    for (&policy, mrc) in source.policies.iter().zip(curves) {
+        loaded.put(entry(policy, mrc?, true));
+    }
+    Ok((loaded, Arc::new(profile)))
+}
+
 /// Reports a rough curve for each policy, and then ever finer ones.
 pub(crate) fn simulate(
     profile: &Profile,
@@ -117,6 +130,7 @@ pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: 
 /// Opens a trace again. It must still be the file that had `stamp`.
 pub(crate) fn open_trace(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<TraceStream> {
     Ok(match &source.origin {
+        _ if let Some(feed) = &source.feed => feed.stream(&source.settings.trace)?,
         Origin::File(path) if stamp.is_some_and(|stamp| stamp.freshness(path) == Freshness::Changed) => {
             return Err(changed_since(path));
         }

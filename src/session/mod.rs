@@ -11,6 +11,7 @@ mod first_look;
 mod ground_truth;
 mod groups;
 mod kept_profile;
+mod live;
 mod load;
 mod merge;
 mod preview;
@@ -33,7 +34,9 @@ pub(crate) use exchange::ImportedLabels;
 pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use first_look::FirstLook;
 pub(crate) use kept_profile::{KeptProfile, Profiled};
-pub(crate) use load::{Update, check_not_replaced, load, open_trace, read_for_replay, read_into_memory, simulate};
+pub(crate) use load::{
+    Update, check_not_replaced, load, load_latest, open_trace, read_for_replay, read_into_memory, simulate,
+};
 pub(crate) use merge::Merge;
 pub(crate) use preview::Preview;
 pub(crate) use recovery::{Extent, Home, Recovery, WindowState};

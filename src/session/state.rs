@@ -145,6 +145,8 @@ impl Session {
             .document
             .sources
             .iter()
+            // A file that is still live will have more to say when it is read whole.
+            .filter(|source| source.feed.is_none() || source.path().is_none())
             .filter_map(|source| Some((source.revision, self.results.get(&source.revision)?.clone())));
         Snapshot {
             document: self.document.clone(),
@@ -176,6 +178,7 @@ impl Session {
             settings,
             policies: FIRST_POLICIES.to_vec(),
             generated_from: None,
+            feed: None,
         }
     }
 
@@ -257,6 +260,23 @@ impl Session {
         let history = self.undo.iter_mut().chain(&mut self.redo).map(|step| &mut step.document);
         history.chain([&mut self.document]).filter(|document| document.source(source).is_some()).for_each(change);
         self.edition += 1;
+    }
+
+    /// Makes a change to the document, and to every step of its history.
+    pub(super) fn amend_all(&mut self, change: impl FnMut(&mut Document)) {
+        let history = self.undo.iter_mut().chain(&mut self.redo).map(|step| &mut step.document);
+        history.chain([&mut self.document]).for_each(change);
+        self.edition += 1;
+    }
+
+    /// While a source `is_growing`, its results are soon out of date. They then make no new edition, which would be saved.
+    pub(crate) fn put_live(&mut self, revision: Revision, mut loaded: Loaded, is_growing: bool) {
+        // Tiers take too long to follow it, and stay as they were when they were asked for.
+        if let Some(earlier) = self.results.get(&revision) {
+            (loaded.explored, loaded.findings) = (earlier.explored.clone(), earlier.findings.clone());
+        }
+        self.results.insert(revision, Arc::new(loaded));
+        self.edition += u64::from(!is_growing);
     }
 
     pub(crate) fn can_undo(&self) -> bool {
@@ -368,7 +388,7 @@ impl Session {
 
     /// The policies still to compute, or `None` if the source needs no work.
     pub(crate) fn missing_work(&self, source: &Source) -> Option<Vec<Policy>> {
-        if source.origin == Origin::Detached {
+        if source.origin == Origin::Detached || source.feed.is_some() {
             return None;
         }
         let Some(loaded) = self.loaded(source) else { return Some(source.policies.clone()) };
@@ -402,7 +422,7 @@ impl Session {
     /// The traces that can be read again for more simulations, or whose tier results were saved.
     pub(crate) fn replayable_traces(&self) -> impl Iterator<Item = (&Source, &Loaded)> {
         self.traces().filter_map(|source| Some((source, self.loaded(source)?))).filter(|(source, loaded)| {
-            source.origin != Origin::Detached || !loaded.explored.is_empty() || !loaded.findings.is_empty()
+            source.can_be_read() || !loaded.explored.is_empty() || !loaded.findings.is_empty()
         })
     }
 

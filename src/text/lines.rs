@@ -78,6 +78,10 @@ impl Lines {
             }
             let Some((number, row)) = self.next_record(delimiter)? else { return Ok(false) };
             rows.push(number, row);
+            // The next read of a log that is still growing may be a long wait.
+            if self.start == self.end {
+                break;
+            }
         }
         Ok(true)
     }

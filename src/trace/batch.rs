@@ -1,7 +1,7 @@
 //! One use of one object, packed into 16 bytes, and the batches in which such references travel.
 
 use super::groups::Groups;
-use super::request::{Action, CacheStatus, Collection, Key, Request, Ttl};
+use super::request::{Action, CacheStatus, Collection, Group, Key, Request, Ttl};
 
 /// One use of one object. A request for a key is one reference, and a request for a range of bytes is one for each block.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,6 +96,12 @@ pub(crate) struct Batch {
     pub(crate) collections: Vec<(usize, Collection)>,
     /// The references that a [`KeyFilter`](crate::trace::KeyFilter) has left out.
     pub(crate) left_out: SizeCount,
+    /// The same again, for those of them that are in a group.
+    pub(crate) left_out_of_groups: Vec<(Group, SizeCount)>,
+    /// How many of the first references are [seeds](super::server::Seed).
+    pub(crate) seeds: usize,
+    /// Those of the seeds.
+    pub(crate) frequencies: Vec<Option<u8>>,
 }
 
 /// How many references there are, and of what sizes.
@@ -144,6 +150,7 @@ pub(crate) struct TimedReference {
     pub(crate) nanos: Option<i128>,
     pub(crate) ttl: Ttl,
     pub(crate) collection: Option<Collection>,
+    pub(crate) frequency: Option<u8>,
 }
 
 impl Batch {
@@ -159,7 +166,8 @@ impl Batch {
             }
             let ttl = ttls.next_if(|(at, _)| *at == index).map_or(Ttl::Keep, |&(_, ttl)| ttl);
             let collection = collections.next_if(|(at, _)| *at == index).map(|&(_, collection)| collection);
-            TimedReference { reference, nanos: *clock, ttl, collection }
+            let frequency: Option<u8> = self.frequencies.get(index).copied().flatten();
+            TimedReference { reference, nanos: *clock, ttl, collection, frequency }
         })
     }
 }

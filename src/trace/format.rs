@@ -5,6 +5,7 @@ use crate::base::named::named_enum;
 named_enum! {
     /// A trace format. Detection tries them in this order, the loosest last.
     pub enum Format {
+        Recording = "recording", "Recording", "What kneescope record writes: a server's facts, its keys and its requests";
         Lcs = "lcs", "libCacheSim lcs", "libCacheSim's binary format with a header, versions 1 to 8";
         Vscsi = "vscsi", "VMware vscsi", "vscsiStats records, versions 1 and 2, as in the CloudPhysics traces";
         OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's 24-byte records";
@@ -41,6 +42,9 @@ named_enum! {
 
 impl Format {
     pub(crate) fn is_log(self) -> bool {
-        matches!(self, Self::Redis | Self::Memcached | Self::W3c | Self::AccessLog | Self::Squid | Self::Fio)
+        matches!(
+            self,
+            Self::Recording | Self::Redis | Self::Memcached | Self::W3c | Self::AccessLog | Self::Squid | Self::Fio
+        )
     }
 }

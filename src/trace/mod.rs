@@ -29,8 +29,10 @@ mod groups;
 mod naming;
 mod options;
 mod read_report;
+mod redis_layout;
 mod request;
 mod sampling;
+mod server;
 mod source;
 mod store;
 mod summary;
@@ -43,21 +45,29 @@ pub(crate) use clock::playback::{Events, Playback, PlaybackSetup, paced_nanos};
 pub(crate) use clock::slices::{Slice, Slicing, Span, TimeAxis, Windows};
 pub(crate) use convert::links;
 pub(crate) use convert::{Conversion, ConvertedFormat};
+pub(crate) use decode::excerpt::Excerpt;
 pub(crate) use decode::numbering::Numbering;
 pub(crate) use decode::tally::Tally;
 pub(crate) use detect::ambiguity::{Ambiguity, Candidate};
 pub(crate) use detect::head::Head;
 pub(crate) use detect::names::is_trace_column;
 pub use format::Format;
-pub(crate) use formats::lackey;
+pub(crate) use formats::{lackey, recording};
 pub(crate) use group_tag::{GroupTag, NAMELESS};
 pub use grouping::Grouping;
 pub(crate) use naming::{FoundNames, NameSearch};
 pub use options::{BlockSize, Column, Ops, Order, Period, TimeUnit, TraceOptions};
 pub(crate) use read_report::{Contents, ReadReport};
-pub(crate) use request::{Action, CacheStatus, Collection, CollectionKind, SECTOR};
+#[doc(hidden)]
+pub use redis_layout::RedisServer;
+pub(crate) use redis_layout::{RedisItem, TABLE_SLOT};
+pub(crate) use request::{Action, CacheStatus, SECTOR};
 pub use request::{Group, Key, Request};
 pub(crate) use sampling::{KeyFilter, Rate, Sampler};
+pub(crate) use server::{
+    FIRST_FREQUENCY, Lookups, MEMCACHED_ITEM_OVERHEAD, MemoryFit, SNAPSHOT_SAMPLER_SEED, SeedOrder, Seeding,
+    ServerFacts, odds_of_counting,
+};
 pub(crate) use source::group_plan::Offer;
 pub(crate) use source::memory::RequestBatcher;
 pub(crate) use source::read_plan::ReadPlan;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::format::Format;
 use super::options::{Ops, Period, TimeUnit};
+use super::server::{Seeding, ServerFacts};
 use crate::base::input::Compression;
 use crate::base::named::Named;
 use crate::base::remedy::Remedy;
@@ -57,6 +58,15 @@ pub(crate) struct ReadReport {
     /// Whether the user has some requests go past the cache, such as those for objects above `max_object_size`.
     pub(crate) bypasses: bool,
     pub(crate) max_object_size: Option<NonZeroU64>,
+    /// `None` unless it is a recording.
+    pub(crate) server: Option<Box<ServerFacts>>,
+    pub(crate) seeding: Option<Seeding>,
+    /// The share of the keys that can be simulated, if a sample was drawn before the trace was read.
+    pub(crate) key_share: Option<f64>,
+    /// What the server itself counted over the same time. It is `None` once a rule has made another cache of it.
+    pub(crate) counted_miss_ratio: Option<f64>,
+    /// Whether it is only the latest part of a trace that is still growing.
+    pub(crate) is_excerpt: bool,
     pub(crate) skipped_rows: u64,
     pub(crate) warnings: Vec<String>,
 }
@@ -72,7 +82,12 @@ impl ReadReport {
 
     /// Whether it shows how a cache treats each request, so that the commands score its gets unless told otherwise.
     pub(crate) fn shows_cache_rules(&self) -> bool {
-        self.contents.lifetimes || matches!(self.format, Some(Format::Redis | Format::Memcached))
+        self.contents.lifetimes || matches!(self.format, Some(Format::Recording | Format::Redis | Format::Memcached))
+    }
+
+    /// Whether its server is a Redis or a Valkey.
+    pub(crate) fn is_of_redis(&self) -> bool {
+        self.format == Some(Format::Redis) || self.server.as_ref().is_some_and(|server| server.layout.is_some())
     }
 
     /// Whether some of its references may be no plain gets.
@@ -96,6 +111,9 @@ impl ReadReport {
 
     pub(crate) fn describe(&self) -> String {
         let mut parts = vec![self.format.map_or("Synthetic trace", Named::title).to_owned()];
+        if let Some(server) = &self.server {
+            parts[0] += &format!(" of {}", server.software);
+        }
         if let Some(compression) = self.compression {
             parts.push(compression.title().to_owned());
         }

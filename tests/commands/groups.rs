@@ -112,7 +112,9 @@ fn every_kind_of_trace_gives_its_groups_and_the_names_of_its_keys() {
 #[test]
 fn a_grouping_that_cannot_be_had_is_refused_with_those_that_can() {
     let folder = Folder::new();
-    folder.write("t.csv", "key,size,tenant\nuser:1,5,ann\npage:1,7,bob\nuser:2,5,ann\npage:2,7,bob\n").write("numbers", "1\n2\n1\n");
+    folder
+        .write("t.csv", "key,size,tenant\nuser:1,5,ann\npage:1,7,bob\nuser:2,5,ann\npage:2,7,bob\n")
+        .write("numbers", "1\n2\n1\n");
     let list = "It can be grouped by prefix, size, column:NAME (key, size, tenant), regex:PATTERN";
     for (grouping, cause) in [
         ("volume", "this trace cannot be grouped by volume"),

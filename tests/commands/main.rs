@@ -13,6 +13,8 @@ mod memory;
 mod operations;
 mod plan;
 mod questions;
+#[cfg(all(unix, feature = "record"))]
+mod recording;
 #[cfg(unix)]
 mod replays;
 mod running;

@@ -14,6 +14,8 @@ fn the_first_steps_run_as_written_and_print_what_they_quote() {
                 let ran = shell.args(["-ec", &format!("exec 2>&1\n{script}")]).assert().success();
                 printed = String::from_utf8(ran.get_output().stdout.clone()).unwrap();
             }
+            // These need a server, and are run in recording.rs.
+            ("console", _) => {}
             (_, lines) => {
                 lines.lines().for_each(|line| assert!(printed.contains(line), "{line} is not in {printed}"));
                 quoted += 1;

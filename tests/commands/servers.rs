@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use super::Folder;
 
 /// A program that is stopped when the test ends, however it ends.
-pub(super) struct Running(Child);
+pub(super) struct Running(pub(super) Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -103,7 +103,7 @@ pub(super) const REDIS_ON_SOCKET: (&str, &str) = ("redis-cli ", "redis-cli -s so
 const ITEM_BYTES: u64 = 40 + 5500;
 
 /// The number that follows `name` in a server's statistics.
-fn statistic(statistics: &str, name: &str) -> u64 {
+pub(super) fn statistic(statistics: &str, name: &str) -> u64 {
     statistics.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim().parse().unwrap()
 }
 

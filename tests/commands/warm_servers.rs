@@ -16,18 +16,18 @@ use super::servers::{REDIS_ON_SOCKET, Running, nginx_temporary_paths, recipe, wa
 const TOLERANCE: f64 = 0.02;
 
 /// Objects by their numbers, in the order that they are asked for.
-fn zipf_requests(count: usize, objects: f64) -> Vec<usize> {
+pub(super) fn zipf_requests(count: usize, objects: f64) -> Vec<usize> {
     let ranks = Zipf::new(objects, 0.95).unwrap().sample_iter(Pcg64Mcg::seed_from_u64(1));
     ranks.take(count).map(|rank| rank as usize).collect()
 }
 
-fn bytes_of(object: usize, median: f64) -> usize {
+pub(super) fn bytes_of(object: usize, median: f64) -> usize {
     let bytes = LogNormal::new(median.ln(), 0.7).unwrap().sample(&mut Pcg64Mcg::seed_from_u64(object as u64));
     bytes.clamp(10.0, 20.0 * median) as usize
 }
 
 /// Waits until `done` requests are due, at `rate` a second. These servers have clocks, so a burst would not do.
-fn keep_pace(start: Instant, done: usize, rate: f64) {
+pub(super) fn keep_pace(start: Instant, done: usize, rate: f64) {
     std::thread::sleep(Duration::from_secs_f64(done as f64 / rate).saturating_sub(start.elapsed()));
 }
 
@@ -37,39 +37,61 @@ fn assert_near(what: &str, predicted: &serde_json::Value, real: f64) {
     assert!((predicted.as_f64().unwrap() - real).abs() <= TOLERANCE, "{what}: real {real}, predicted {predicted}");
 }
 
-struct Redis {
+/// A Redis or a memcached, with a client that refills it.
+pub(super) struct Store {
     stream: BufReader<UnixStream>,
+    is_redis: bool,
     _server: Running,
-    folder: Folder,
+    pub(super) folder: Folder,
 }
 
-impl Redis {
-    fn start(mebibytes: u32) -> Self {
-        let folder = Folder::new();
-        let arguments =
-            format!("--port 0 --unixsocket socket --save  --maxmemory {mebibytes}mb --maxmemory-policy allkeys-lru");
-        let _server = folder.start_server("redis-server", &arguments.split(' ').collect::<Vec<_>>());
-        Self { stream: BufReader::new(UnixStream::connect(folder.path("socket")).unwrap()), _server, folder }
+impl Store {
+    pub(super) fn redis(mebibytes: u32, policy: &str) -> Self {
+        Self::start(
+            "redis-server",
+            &format!("--port 0 --unixsocket socket --save  --maxmemory {mebibytes}mb --maxmemory-policy {policy}"),
+        )
     }
 
-    /// Whether the next reply is anything but nil.
-    fn has_value(&mut self) -> bool {
+    /// It refuses to run as root without -u, and ignores that for other users.
+    pub(super) fn memcached(mebibytes: u32) -> Self {
+        Self::start("memcached", &format!("-s socket -u root -m {mebibytes}"))
+    }
+
+    fn start(program: &str, arguments: &str) -> Self {
+        let folder = Folder::new();
+        let _server = folder.start_server(program, &arguments.split(' ').collect::<Vec<_>>());
+        let stream = BufReader::new(UnixStream::connect(folder.path("socket")).unwrap());
+        Self { stream, is_redis: program == "redis-server", _server, folder }
+    }
+
+    fn line(&mut self) -> String {
         let mut line = String::new();
         self.stream.read_line(&mut line).unwrap();
-        if let Some(bytes) = line.strip_prefix('$').and_then(|length| length.trim().parse::<usize>().ok()) {
-            self.stream.read_exact(&mut vec![0; bytes + 2]).unwrap();
-        }
-        !line.starts_with("$-1")
+        line
+    }
+
+    /// Whether the next reply to a get has a value.
+    fn has_value(&mut self) -> bool {
+        let has_value = !matches!(self.line().trim_end(), "$-1" | "END");
+        let further_lines = if self.is_redis { 1 } else { 2 };
+        (0..further_lines).filter(|_| has_value).for_each(|_| drop(self.line()));
+        has_value
     }
 
     /// Gets the objects in one pipeline, and then stores those that missed. Returns how many did.
-    fn look_aside(&mut self, objects: &[usize]) -> usize {
-        let gets: String = objects.iter().map(|object| format!("GET item:{object}\r\n")).collect();
+    pub(super) fn look_aside(&mut self, objects: &[usize]) -> usize {
+        let gets: String = objects.iter().map(|object| format!("get item:{object}\r\n")).collect();
         self.stream.get_mut().write_all(gets.as_bytes()).unwrap();
         let missed: Vec<usize> = objects.iter().copied().filter(|_| !self.has_value()).collect();
-        let set = |&object: &usize| format!("SET item:{object} {}\r\n", "v".repeat(bytes_of(object, 300.0)));
-        self.stream.get_mut().write_all(missed.iter().map(set).collect::<String>().as_bytes()).unwrap();
-        missed.iter().filter(|_| self.has_value()).count()
+        let set = |&object: &usize| {
+            let value = "v".repeat(bytes_of(object, 300.0));
+            let between = if self.is_redis { " ".to_owned() } else { format!(" 0 0 {}\r\n", value.len()) };
+            format!("set item:{object}{between}{value}\r\n")
+        };
+        let sets: String = missed.iter().map(set).collect();
+        self.stream.get_mut().write_all(sets.as_bytes()).unwrap();
+        missed.iter().map(|_| self.line()).count()
     }
 }
 
@@ -80,8 +102,8 @@ fn a_short_recording_of_a_warm_redis_gives_its_misses_at_its_size_and_at_half() 
     const SHORT: usize = 15_000;
     const LONG: usize = 90_000;
     let requests = zipf_requests(WARM + LONG, 100_000.0);
-    let mut servers = [Redis::start(6), Redis::start(12)];
-    let send = |servers: &mut [Redis; 2], range: Range<usize>| {
+    let mut servers = [6, 12].map(|mebibytes| Store::redis(mebibytes, "allkeys-lru"));
+    let send = |servers: &mut [Store; 2], range: Range<usize>| {
         let (start, mut misses) = (Instant::now(), [0; 2]);
         for (index, batch) in requests[range.clone()].chunks(20).enumerate() {
             keep_pace(start, 20 * index, 6000.0);

@@ -37,6 +37,9 @@ impl Kneescope {
             WindowCommand::Open => ask(|context| ask_to_open(context, OPEN_TITLE, PathKind::Files)),
             WindowCommand::OpenFolder => ask(|context| ask_to_open(context, "Open a folder", PathKind::Folder)),
             WindowCommand::OpenPath => ask(|context| ask_to_open(context, OPEN_TITLE, PathKind::Typed)),
+            WindowCommand::Record => self.dialog = Some(Dialog::Record(Box::default())),
+            WindowCommand::Follow => ask(ask_to_follow),
+            WindowCommand::OpenLive => self.open_simulated(),
             WindowCommand::OpenDemo => self.leave_for(Replacement::demo()),
             WindowCommand::OpenPlanted => self.open_example(PLANTED_KNEES),
             WindowCommand::OpenTiers => self.open_example(TWO_TIERS),
@@ -84,6 +87,12 @@ impl Kneescope {
 
 fn ask_to_open(context: &mut ViewContext<'_>, title: &'static str, kind: PathKind) {
     context.ask_paths(title, "Open", kind, |context, paths| context.act(Action::Open(paths)));
+}
+
+fn ask_to_follow(context: &mut ViewContext<'_>) {
+    context.ask_path("Follow a log", "Follow", PathKind::Files, |context, path| {
+        context.act(Action::Follow(std::path::absolute(&path).unwrap_or(path)));
+    });
 }
 
 fn ask_to_save(context: &mut ViewContext<'_>) {

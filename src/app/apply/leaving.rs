@@ -72,6 +72,7 @@ impl Kneescope {
             self.stop_leaving();
             self.dialog = None;
             self.leaving = Some(Leaving { replacement: None, stage: Stage::Waiting });
+            self.live.end_tour(&mut self.session);
             // This also stores the view, and shows whether the copy can still be written.
             self.autosave.request();
         }
@@ -154,6 +155,7 @@ impl Kneescope {
 
     /// Everything that belongs to the old session is dropped here, which cancels its jobs.
     pub(in crate::app) fn replace(&mut self, new: Replacement) {
+        self.live.end_tour(&mut self.session);
         let has_work = self.unsaved() == Unsaved::Work;
         let old = Replacement {
             session: std::mem::replace(&mut self.session, new.session),
@@ -171,6 +173,7 @@ impl Kneescope {
         self.dialog = None;
         self.deliveries.clear();
         self.loader = Loader::default();
+        self.live = Default::default();
         self.explorer = Explorer::default();
         self.axis_chooser = None;
         self.pending.retain(PendingJob::writes_file);
@@ -210,6 +213,7 @@ impl Kneescope {
         self.finish_input(&egui_ctx);
         self.quit();
         self.may_close = true;
+        self.live.close();
         while !self.recovered.is_choosing_first_session() {
             self.poll(&egui_ctx);
             if !self.is_writing() {

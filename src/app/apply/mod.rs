@@ -4,6 +4,7 @@ mod commands;
 mod exchange;
 mod labels;
 mod leaving;
+mod live;
 mod notices;
 mod opening;
 mod recovering;
@@ -60,6 +61,8 @@ impl Kneescope {
                 })
             }
             Action::Open(paths) => self.open(paths),
+            Action::Follow(path) => self.follow(path),
+            Action::Record(asked) => self.record(asked.0, asked.1),
             Action::SaveAs(path) => self.save_as(path),
             Action::SaveOver(home) => self.save_over(home),
             Action::ExportPlot(plot) => self.dialog = Some(Dialog::export(Some(*plot))),
@@ -137,6 +140,7 @@ impl Kneescope {
             for event in self.loader.poll(&self.jobs, &mut self.session) {
                 self.on_load_event(event);
             }
+            self.poll_live(egui_ctx);
             self.explorer.poll(&self.jobs, &mut self.session);
         }
         if self.jobs.take_changed_file() {

@@ -43,6 +43,8 @@ struct Arrival {
 #[derive(Default)]
 struct Files {
     data: Vec<FirstLook>,
+    /// They can only be followed.
+    pipes: Vec<PathBuf>,
     labels: Vec<PathBuf>,
     /// A file for the Memory view.
     program: Option<PathBuf>,
@@ -55,14 +57,15 @@ struct Files {
 impl Arrival {
     /// Only the first session is opened. Further ones give their labels.
     fn add(&mut self, given: &Path) -> Result<()> {
+        if given == Path::new("-") || given.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            self.files.pipes.push(given.to_owned());
+            return Ok(());
+        }
         let path = dunce::canonicalize(given).map_err(|error| Error::from(error).in_file(given))?;
         let files = &mut self.files;
         if path.is_dir() {
             files.data.extend(data_files_in(&path)?.into_iter().filter(|file| !is_label_file(file)).map(FirstLook::at));
             files.has_folder = true;
-        } else if !path.is_file() {
-            return Err(Error::invalid_option("the window opens only files and folders; the commands can read a pipe")
-                .in_file(given));
         } else if is_session_path(&path) && self.session.is_none() {
             let (snapshot, version) = Snapshot::read(&path)?;
             self.session = Some(Replacement::of_snapshot(snapshot, Some(Home { path: path.clone(), version })));
@@ -135,6 +138,7 @@ impl Kneescope {
         files.errors.into_iter().for_each(|error| self.notices.error(error));
         let is_overlaid = !files.has_folder && files.data.len() <= MAX_OVERLAID;
         self.add_files(files.data, is_overlaid);
+        files.pipes.into_iter().for_each(|pipe| self.follow(pipe));
         if let Some(path) = files.program {
             self.apply(egui_ctx, Action::HandOver(Handover::Program(path)));
         }

@@ -35,7 +35,11 @@ impl Kneescope {
 
     pub(super) fn go_on_tour(&mut self, stop: Option<Stop>) {
         self.tour = stop;
+        self.live.end_tour(&mut self.session);
         let has_controls: Option<bool> = stop.and_then(|stop| shell::visit(stop, &mut self.session));
+        if stop.is_some_and(shell::is_live) {
+            self.show_simulated();
+        }
         if let Some(has_controls) = has_controls.filter(|_| self.panels.is_presenting()) {
             self.panels = if has_controls { Panels::Controls } else { Panels::None };
         }

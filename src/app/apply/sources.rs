@@ -104,6 +104,11 @@ impl Kneescope {
             LoadEvent::Read(id) => {
                 self.settle_ops(id);
                 self.clear_demo_for(id);
+                let source: Option<&Source> =
+                    self.session.document().source(id).filter(|_| self.axis_chooser == Some(id));
+                if let Some((reading, _)) = source.and_then(|source| self.session.loaded(source)?.trace.clone()) {
+                    self.session.ask_about_limit(id, &reading);
+                }
             }
             LoadEvent::NeedsRate(id, error) => match self.session.document().source(id) {
                 Some(source) if self.dialog.is_none() && self.leaving.is_none() => {
@@ -140,9 +145,9 @@ impl Kneescope {
     }
 
     /// The demo's workloads go when a file has been read, unless the user has labelled them.
-    fn clear_demo_for(&mut self, id: SourceId) {
+    pub(super) fn clear_demo_for(&mut self, id: SourceId) {
         let document = self.session.document();
-        if !self.is_demo || document.source(id).and_then(Source::path).is_none() {
+        if !self.is_demo || document.source(id).is_none_or(|source| source.path().is_none() && source.feed.is_none()) {
             return;
         }
         self.is_demo = false;
@@ -207,6 +212,7 @@ impl Kneescope {
                 id: self.session.new_source(Origin::Detached).id,
                 name: format!("{} (as labelled)", source.name),
                 origin: Origin::Detached,
+                feed: None,
                 ..source
             });
         if let Some(earlier) = &earlier {

@@ -13,6 +13,7 @@ use crate::base::remedy::Remedy;
 use crate::figure::Plot;
 use crate::knee::Method;
 use crate::label::{Annotator, Delivery, Prefer};
+use crate::live::record::{Access, Order};
 use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, Snapshot, Source, SourceId, Tab};
 
 pub(in crate::app) enum Action {
@@ -27,6 +28,9 @@ pub(in crate::app) enum Action {
     CancelJobs,
     AskPath(PathRequest),
     Open(Vec<PathBuf>),
+    /// Follows a log as it grows. `-` is standard input.
+    Follow(PathBuf),
+    Record(Box<(Access, Order)>),
     SaveAs(PathBuf),
     /// Saves over a file whose labels have been merged, unless it has changed again.
     SaveOver(Home),

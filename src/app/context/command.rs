@@ -92,6 +92,9 @@ commands! {
         OpenFolder = "Open folder…", "Open every trace and curve in a folder", CTRL_SHIFT + O;
         LabelFolder = "Label a folder blind…", "Open a folder straight into the Label view, with no detector's knees shown";
         OpenPath = "Open by path…", "Type or paste the path of a file or a folder", CTRL + L;
+        Record = "Record…", "Record a running Redis, Valkey or memcached, and watch its curve settle", CTRL + R;
+        Follow = "Follow a log…", "Watch the curve of a log that is still being written";
+        OpenLive = "A live workload", "A simulated Redis whose hot keys change. It needs no server";
         OpenDemo = "Demo workloads", "Four synthetic workloads under LRU and ARC";
         OpenPlanted = "Curves with planted knees", "Synthetic curves, labelled with the knees that the generator put in them";
         OpenTiers = "Two-tier example", "A synthetic trace, with three ways to choose the sizes of its tiers";

@@ -61,6 +61,13 @@ impl<K: PartialEq, V: Send + 'static> Derived<K, V> {
         self.value()
     }
 
+    /// For a value that is quicker to compute than to wait for.
+    pub(in crate::app) fn compute_now(&mut self, key: K, compute: impl FnOnce(&K) -> V) {
+        if self.key.as_ref() != Some(&key) {
+            *self = Self { result: Some(Ok(compute(&key))), key: Some(key), running: None };
+        }
+    }
+
     /// How the last job ended. It is for older inputs while [`Self::progress`] is `Some`.
     pub(in crate::app) fn result(&self) -> Option<&Result<V>> {
         self.result.as_ref()

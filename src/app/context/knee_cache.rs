@@ -9,6 +9,9 @@ use crate::curve::{Curve, Fingerprint, SizeAxis};
 use crate::knee::{self, KneeOptions, Knees, Method};
 use crate::session::CurveData;
 
+/// Any method takes well under a millisecond on this many.
+const MAX_POINTS_AT_ONCE: usize = 600;
+
 /// Rows that depend on the curve and on little else.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Rows {
@@ -54,6 +57,15 @@ impl KneeCache {
 
     pub(in crate::app) fn knees(&mut self, data: &CurveData, options: KneeOptions) -> Option<Arc<Knees>> {
         self.knees.entry((data.fingerprint, options.method)).or_default().get(&self.jobs, data, options, knee::find)
+    }
+
+    /// The same for a curve that is replaced every moment. Its knees would flicker if they came a frame after it.
+    pub(in crate::app) fn live_knees(&mut self, data: &CurveData, options: KneeOptions) -> Option<Arc<Knees>> {
+        if data.curve.len() <= MAX_POINTS_AT_ONCE {
+            let slot = self.knees.entry((data.fingerprint, options.method)).or_default();
+            slot.derived.compute_now(options.clone(), |options| Arc::new(knee::find(&data.curve, options)));
+        }
+        self.knees(data, options)
     }
 
     pub(in crate::app) fn hull(&mut self, data: &CurveData) -> Option<Arc<Vec<usize>>> {

@@ -6,6 +6,7 @@ use super::action::{Action, Handover, Workspace};
 use super::explorer::Explorer;
 use super::job::Jobs;
 use super::knee_cache::KneeCache;
+use super::live::Live;
 use super::loader::Loader;
 use super::preferences::Preferences;
 use super::zooms::Zooms;
@@ -42,6 +43,7 @@ pub(in crate::app) struct ViewContext<'a> {
     pub(in crate::app) has_plot_keys: bool,
     pub(in crate::app) jobs: &'a Jobs,
     pub(in crate::app) loader: &'a Loader,
+    pub(in crate::app) live: &'a Live,
     pub(in crate::app) explorer: &'a Explorer,
     pub(in crate::app) knees: &'a mut KneeCache,
     pub(in crate::app) zooms: &'a mut Zooms,

@@ -9,6 +9,7 @@ mod keys;
 mod leaving;
 mod palette;
 mod path;
+mod record;
 mod servers;
 
 pub(super) use conflict::ConflictQuestion;
@@ -27,6 +28,7 @@ pub(super) enum Dialog {
     Export(Box<export::ExportDialog>),
     Import(Box<import::ImportDialog>),
     RequestRate(Box<servers::RateQuestion>),
+    Record(Box<record::RecordDialog>),
     Annotators,
     Delivery(Box<delivery::DeliveryQuestion>),
     Keys,
@@ -68,6 +70,7 @@ impl Dialog {
             Self::Path(dialog) => dialog.show(egui_ctx, context),
             Self::Import(dialog) => dialog.show(egui_ctx, context),
             Self::RequestRate(dialog) => dialog.show(egui_ctx, context),
+            Self::Record(dialog) => dialog.show(egui_ctx, context),
             Self::Annotators => annotators::show(egui_ctx, context),
             Self::Delivery(question) => question.show(egui_ctx, context),
             Self::Palette(palette) => palette.show(egui_ctx, context),

@@ -43,7 +43,7 @@ fn with_ending(kind: PathKind, path: PathBuf) -> PathBuf {
 }
 
 /// The folder to start in, and the name to suggest, which is empty unless a file is to be written.
-fn suggestion(context: &ViewContext<'_>, kind: PathKind) -> (PathBuf, String) {
+pub(super) fn suggestion(context: &ViewContext<'_>, kind: PathKind) -> (PathBuf, String) {
     let session = context.session;
     let source = session.selected_source();
     let program = Some(&session.document().memory.program).filter(|_| session.view.tab == Tab::Memory);

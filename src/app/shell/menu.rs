@@ -99,7 +99,7 @@ fn groups(ui: &mut Ui, context: &mut ViewContext<'_>, groups: &[&[Command]]) {
 }
 
 fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
-    groups(ui, context, &[&[New, Open, OpenFolder, LabelFolder, OpenPath, OpenProgram]]);
+    groups(ui, context, &[&[New, Open, OpenFolder, LabelFolder, OpenPath, OpenProgram], &[Record, Follow], &[]]);
     ui.add_enabled_ui(!context.preferences.recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
             for path in &context.preferences.recent {
@@ -110,7 +110,7 @@ fn file_menu(ui: &mut Ui, context: &mut ViewContext<'_>) {
         });
     });
     ui.menu_button("Examples", |ui| {
-        groups(ui, context, &[&[OpenDemo], &[OpenPlanted, OpenTiers, OpenTraffic, OpenPlan, OpenMemory]])
+        groups(ui, context, &[&[OpenDemo, OpenLive], &[OpenPlanted, OpenTiers, OpenTraffic, OpenPlan, OpenMemory]])
     });
     groups(ui, context, &[&[], &[Save, SaveAs], &[ImportLabels, Export], &[Quit]]);
 }

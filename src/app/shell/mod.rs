@@ -11,7 +11,7 @@ use egui::{Align2, Context, FontId, Id, LayerId, Order};
 pub(super) use menu::{Invitation, menu_bar};
 pub(super) use notices::notice_strips;
 pub(super) use status::{SaveState, status_bar};
-pub(super) use tour::{focus_caption, tour, tour_keys, visit};
+pub(super) use tour::{focus_caption, is_live, tour, tour_keys, visit};
 
 use super::theme::text_size;
 

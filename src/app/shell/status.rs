@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use egui::{Align, Label, Layout, Margin, Panel, RichText, Ui};
 
 use super::pace::Pace;
-use crate::app::context::{Action, Notices, RunningJob, ViewContext};
+use crate::app::context::{Action, Notices, Run, RunningJob, ViewContext};
 use crate::app::theme::{palette, side_frame, small_font};
-use crate::app::widgets::progress_bar;
+use crate::app::widgets::{live_state, progress_bar};
 use crate::base::input::file_name;
+use crate::session::Tab;
 
 /// More jobs than this would push Cancel off a narrow window.
 const MAX_JOBS_SHOWN: usize = 2;
@@ -35,7 +36,10 @@ pub(in crate::app) fn status_bar(
     state: &SaveState,
 ) {
     // An audience sees it only while there is something to wait for.
-    if context.panels.is_presenting() && context.jobs.listed().is_empty() {
+    if context.panels.is_presenting()
+        && context.jobs.listed().is_empty()
+        && !context.live.runs().iter().any(Run::is_recording)
+    {
         return;
     }
     let frame = side_frame(ui).inner_margin(Margin::symmetric(12, 0));
@@ -48,6 +52,7 @@ pub(in crate::app) fn status_bar(
                 save_state(ui, state);
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                recordings(ui, context);
                 let has_jobs = jobs(ui, context);
                 if let Some(news) = notices.news(ui.input(|input| input.time)) {
                     ui.add(Label::new(RichText::new(news).color(palette(ui).strong)).truncate());
@@ -74,6 +79,17 @@ fn save_state(ui: &mut Ui, state: &SaveState) {
     };
     let colour = if matches!(state, SaveState::NoCopy(_)) { palette(ui).error } else { palette(ui).weak };
     ui.colored_label(colour, text).on_hover_text(help);
+}
+
+/// A server pays for being recorded, so that is never out of sight.
+fn recordings(ui: &mut Ui, context: &ViewContext<'_>) {
+    let is_listed: bool = context.session.view.tab == Tab::Curves && !context.panels.is_presenting();
+    let selected = context.session.selected_source().filter(|_| is_listed);
+    for run in context.live.runs().iter().filter(|run| run.is_recording()) {
+        if !selected.is_some_and(|source| source.is_fed_by(&run.feed)) {
+            live_state(ui, run);
+        }
+    }
 }
 
 /// Returns whether there are any.

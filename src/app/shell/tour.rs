@@ -26,6 +26,8 @@ fn show_curves(view: &mut ViewState) {
     view.group_page = None;
 }
 
+const LIVE_TITLE: &str = "The cache that you run";
+
 const STOPS: [TourStop; 12] = [
     TourStop {
         show: show_curves,
@@ -42,8 +44,8 @@ const STOPS: [TourStop; 12] = [
     TourStop {
         show: show_curves,
         has_controls: true,
-        title: "The cache that you run",
-        text: "A Redis, memcached or web server's log opens as a cache that is already running. The line under the answers says how far to trust them.",
+        title: LIVE_TITLE,
+        text: "Record draws a running server's curve live. This one is simulated: after 25 s a sale starts, and a cliff appears.",
     },
     TourStop {
         show: |view| {
@@ -116,6 +118,11 @@ const STOPS: [TourStop; 12] = [
         text: "Open a trace or a curve of your own with Ctrl+O. Ctrl+K finds any command, and ? lists the keys.",
     },
 ];
+
+/// Whether it shows the simulated server.
+pub(in crate::app) fn is_live(stop: Stop) -> bool {
+    matches!(stop, Stop::BuiltIn(index) if STOPS[index].title == LIVE_TITLE)
+}
 
 fn caption_id() -> Id {
     Id::unique("caption of the step")

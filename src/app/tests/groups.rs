@@ -169,11 +169,7 @@ fn groups_go_into_the_session_and_the_report_with_their_names_or_without() {
     );
 
     window.click("Leave names out");
-    assert!(
-        written(&mut window)
-            .iter()
-            .all(|text| !regex::Regex::new(r"\blarge\b|small:").unwrap().is_match(text))
-    );
+    assert!(written(&mut window).iter().all(|text| !regex::Regex::new(r"\blarge\b|small:").unwrap().is_match(text)));
     assert_eq!(Snapshot::read(&folder.join("s.ron")).unwrap().0.view.group_page, Some(GroupPage::Shared));
     let again = Window::open(&[&folder.join("s.ron")]);
     assert!(

@@ -11,6 +11,7 @@ mod groups;
 mod jobs;
 mod labelling;
 mod leaving;
+mod live;
 mod memory;
 mod operations;
 mod plan;

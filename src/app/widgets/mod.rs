@@ -9,6 +9,7 @@ mod fields;
 mod key_names;
 mod knee_table;
 mod legend;
+mod live;
 mod modal;
 mod names;
 mod navigation;
@@ -39,6 +40,7 @@ pub(super) use fields::{
 pub(super) use key_names::key_names_switch;
 pub(super) use knee_table::{gain_in_points, knee_table};
 pub(super) use legend::{BAR_WIDTH, colour_bar, legend, legend_entry, legend_row};
+pub(super) use live::{live_state, stop_button};
 pub(super) use modal::{buttons, buttons_or_enter, buttons_with_help, is_modal_open, modal};
 pub(super) use names::fitted;
 pub(super) use navigation::moved_by;

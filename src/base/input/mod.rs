@@ -77,6 +77,11 @@ impl Input {
         Ok(Self { path: path.to_owned(), compression, head, is_head_whole, read: Progress::default(), rest })
     }
 
+    /// For text that is still being written. `head` is the whole lines that have come so far.
+    pub(crate) fn growing(path: &Path, head: Vec<u8>, rest: Stream) -> Self {
+        Self { path: path.to_owned(), compression: None, head, is_head_whole: false, read: Progress::default(), rest }
+    }
+
     #[cfg(test)]
     pub(crate) fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
         Self::from_stream(Path::new("test"), Box::new(Cursor::new(bytes.as_ref().to_vec())))

@@ -12,12 +12,10 @@ use crate::cache::CapacityUnit;
 use crate::cache::lists::{List, Lists};
 use crate::cache::residents::draw_place;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
-use crate::trace::{Id, TENTHS_PER_SECOND, Tenths};
+use crate::trace::{DenseTrace, FIRST_FREQUENCY, Id, MEMCACHED_ITEM_OVERHEAD, TENTHS_PER_SECOND, Tenths};
 
 /// Also the largest item.
 const PAGE: u64 = 1 << 20;
-/// The header, the CAS number, the key's closing zero and the value's line ending.
-const ITEM_OVERHEAD: u64 = 48 + 8 + 1 + 2;
 const SMALLEST_CHUNK: u64 = 96;
 const LARGEST_CHUNK: u64 = PAGE / 2;
 
@@ -44,7 +42,7 @@ const ACTIVE: u8 = 2;
 
 /// The class for a key and value of `size`, and the bytes that they take there. `None` if the server refuses them.
 pub(in crate::cache) fn chunk_of(size: u64) -> Option<(usize, u64)> {
-    let bytes: u64 = size + ITEM_OVERHEAD;
+    let bytes: u64 = size + MEMCACHED_ITEM_OVERHEAD;
     let class = CHUNKS.partition_point(|&chunk| chunk < bytes).min(CHUNKS.len() - 1);
     (bytes <= PAGE).then_some((class, CHUNKS[class].max(bytes)))
 }
@@ -67,7 +65,10 @@ struct Item {
     place: u32,
 }
 
-pub(in crate::cache) struct Memcached {
+pub(in crate::cache) struct Memcached<'a> {
+    references: &'a DenseTrace,
+    /// An item that is stored before this position may be known to have been fetched, from a snapshot.
+    warm_up: usize,
     lists: Lists<LISTS>,
     classes: Vec<Class>,
     items: Vec<Item>,
@@ -85,8 +86,8 @@ fn queue(class: usize, queue: List) -> List {
     (class * QUEUES) as List + queue
 }
 
-impl Memcached {
-    pub(in crate::cache) fn new(setup: SimulationSetup<'_>) -> Self {
+impl<'a> Memcached<'a> {
+    pub(in crate::cache) fn new(setup: SimulationSetup<'a>) -> Self {
         let has_slabs = setup.unit == CapacityUnit::Bytes;
         let class = |page_room: f64| Class { page_room, ..Class::default() };
         let classes: Vec<Class> = if has_slabs {
@@ -95,12 +96,14 @@ impl Memcached {
             vec![class(setup.capacity as f64)]
         };
         Self {
+            references: setup.references,
+            warm_up: setup.references.warm_up(),
             lists: Lists::new(setup),
             mover: PageMover::new(classes.len()),
             classes,
             items: vec![Item::default(); setup.references.objects()],
             has_slabs,
-            page_limit: if has_slabs { setup.size / PAGE } else { 1 },
+            page_limit: if has_slabs { setup.size.saturating_add(setup.server.bytes_past_limit) / PAGE } else { 1 },
             pages: 0,
             peak_pages: 0,
             second: None,
@@ -205,7 +208,7 @@ impl Memcached {
     }
 }
 
-impl Cache for Memcached {
+impl Cache for Memcached<'_> {
     fn hit(&mut self, access: Access) -> bool {
         let Some(list) = self.lists.list_of(access.id) else { return false };
         let class = usize::from(list) / QUEUES;
@@ -231,6 +234,11 @@ impl Cache for Memcached {
                 Item { second: self.now(), place: self.classes[class].members.len() as u32 };
             self.classes[class].members.push(access.id);
             self.lists.insert(queue(class, HOT), Access { weight, ..access });
+            // A snapshot does not say which queue an item is in, and those of WARM can be the oldest by their times.
+            if access.position < self.warm_up && self.references.item_facts(access.id).frequency > Some(FIRST_FREQUENCY)
+            {
+                *self.lists.mark(access.id) = ACTIVE;
+            }
             self.juggle(class);
         }
     }

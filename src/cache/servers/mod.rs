@@ -16,8 +16,10 @@ pub(super) use nginx::Nginx;
 pub(super) use redis::{Redis, Score, Victims};
 #[cfg(test)]
 pub(super) use redis_memory::RedisMemory;
-pub use redis_memory::RedisServer;
 pub(super) use varnish::Varnish;
+
+pub use crate::trace::RedisServer;
+use crate::trace::{MemoryFit, RedisItem, ServerFacts};
 
 /// A key's length where the trace gives none: about that of a 64-bit number in decimal, or of `user:12345678:cart`.
 pub(crate) const ASSUMED_KEY_BYTES: u64 = 20;
@@ -33,11 +35,39 @@ pub(crate) struct ServerSettings {
     pub(crate) redis: RedisServer,
     /// nginx drops what has not been used for this long.
     pub(crate) inactive: Duration,
+    pub(crate) redis_fit: Option<MemoryFit>,
+    /// What memcached has taken beyond its limit.
+    pub(crate) bytes_past_limit: u64,
 }
 
 impl Default for ServerSettings {
     fn default() -> Self {
-        Self { key_bytes: ASSUMED_KEY_BYTES, redis: RedisServer::default(), inactive: DEFAULT_INACTIVE }
+        Self {
+            key_bytes: ASSUMED_KEY_BYTES,
+            redis: RedisServer::default(),
+            inactive: DEFAULT_INACTIVE,
+            redis_fit: None,
+            bytes_past_limit: 0,
+        }
+    }
+}
+
+impl ServerSettings {
+    /// With all that a recording has measured.
+    pub(super) fn like(self, server: &ServerFacts) -> Self {
+        let redis: RedisServer = server.layout.unwrap_or(self.redis);
+        Self { redis, redis_fit: server.fit, bytes_past_limit: server.bytes_past_limit, ..self }
+    }
+
+    pub(super) fn empty_redis_bytes(self) -> u64 {
+        self.redis_fit.map_or(self.redis.empty_bytes(), |fit| fit.fixed_bytes)
+    }
+
+    /// With its share of the tables.
+    #[inline]
+    pub(super) fn redis_bytes_of(self, item: RedisItem) -> u64 {
+        let bytes: u64 = self.redis.mean_bytes(item);
+        self.redis_fit.map_or(bytes, |fit| (bytes as f64 * fit.scale).round() as u64)
     }
 }
 

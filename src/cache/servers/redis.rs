@@ -5,20 +5,16 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::MemoryLimits;
-use super::redis_memory::{Item, RedisMemory};
+use super::redis_memory::RedisMemory;
 use crate::base::prefetch::prefetch;
 use crate::cache::CapacityUnit;
 use crate::cache::residents::draw_place;
 use crate::cache::simulation::{Access, Cache, SimulationSetup};
-use crate::trace::{Id, TENTHS_PER_SECOND, Tenths};
+use crate::trace::{FIRST_FREQUENCY, Id, RedisItem, TENTHS_PER_SECOND, Tenths, odds_of_counting};
 
 /// `maxmemory-samples`.
 const SAMPLES: usize = 5;
 const POOL: usize = 16;
-/// A new key's counter, which keeps it from being the first to go.
-const FIRST_COUNT: u8 = 5;
-/// `lfu-log-factor`.
-const LOG_FACTOR: u32 = 10;
 
 /// What makes a key a better victim.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,12 +75,14 @@ pub(in crate::cache) struct Redis<'a> {
     /// Scores as they were when they were looked at, the highest last. A key stays here even if it is used or removed.
     pool: Vec<(u32, Id)>,
     second: u32,
+    /// A key that is stored before this position may bring its counter along, from a snapshot.
+    warm_up: usize,
     generator: Pcg64Mcg,
 }
 
 impl<'a> Redis<'a> {
     pub(in crate::cache) fn new(setup: SimulationSetup<'a>, score: Score, victims: Victims) -> Self {
-        let memory = || RedisMemory::new(setup.server.redis, setup.size, setup.share);
+        let memory = || RedisMemory::new(setup.server.redis, setup.size, setup.share).fitted(setup.server.redis_fit);
         Self {
             setup,
             score,
@@ -94,6 +92,7 @@ impl<'a> Redis<'a> {
             memory: (setup.unit == CapacityUnit::Bytes).then(memory),
             pool: Vec::new(),
             second: 0,
+            warm_up: setup.references.warm_up(),
             generator: Pcg64Mcg::seed_from_u64(setup.seed),
         }
     }
@@ -101,12 +100,12 @@ impl<'a> Redis<'a> {
     /// For a server that has run the whole trace with no limit.
     pub(in crate::cache) fn limits(&self) -> MemoryLimits {
         let enough: u64 = self.memory.as_ref().map_or(0, |memory| memory.peak.ceil() as u64);
-        MemoryLimits { least: self.setup.server.redis.empty_bytes(), step: 1, taken_anyway: 0, enough }
+        MemoryLimits { least: self.setup.server.empty_redis_bytes(), step: 1, taken_anyway: 0, enough }
     }
 
     /// What an object of this weight takes in the server.
     #[inline]
-    pub(in crate::cache) fn item(setup: &SimulationSetup<'_>, id: Id, weight: u64) -> Item {
+    pub(in crate::cache) fn item(setup: &SimulationSetup<'_>, id: Id, weight: u64) -> RedisItem {
         let key_bytes: u64 = setup.key_bytes(id, weight);
         let collection = setup.references.item_facts(id).collection;
         setup.server.redis.item(key_bytes, weight - key_bytes, setup.references.can_expire(id), collection)
@@ -179,7 +178,7 @@ impl<'a> Redis<'a> {
         });
     }
 
-    fn free(&mut self, item: Item) {
+    fn free(&mut self, item: RedisItem) {
         if let Some(memory) = &mut self.memory {
             memory.remove(item);
         }
@@ -199,15 +198,15 @@ impl Cache for Redis<'_> {
         let key = &mut self.residents[list][index];
         if self.score == Score::Frequency {
             let count = key.decayed_count(self.second);
-            let odds: u32 = u32::from(count.saturating_sub(FIRST_COUNT)) * LOG_FACTOR + 1;
-            key.count = count.saturating_add(self.generator.random_ratio(1, odds).into());
+            key.count = count.saturating_add(self.generator.random_ratio(1, odds_of_counting(count)).into());
         }
         key.second = self.second;
         true
     }
 
     fn admit(&mut self, access: Access) {
-        self.store(access, self.second, FIRST_COUNT);
+        let facts = (access.position < self.warm_up).then(|| self.setup.references.item_facts(access.id));
+        self.store(access, self.second, facts.and_then(|facts| facts.frequency).unwrap_or(FIRST_FREQUENCY));
     }
 
     fn weight_of(&self, id: Id) -> Option<u64> {
@@ -229,7 +228,7 @@ impl Cache for Redis<'_> {
             self.places[moved.id as usize] = place;
         }
         self.places[id as usize] = Place::NONE;
-        self.free(Item { bytes: removed.item_bytes, has_ttl: removed.has_ttl });
+        self.free(RedisItem { bytes: removed.item_bytes, has_ttl: removed.has_ttl });
     }
 
     fn tick(&mut self, now: Tenths) {

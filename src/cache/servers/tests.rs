@@ -2,7 +2,8 @@
 
 use super::memcached::chunk_of;
 use super::page_mover::{PageMove, PageMover, Report, WINDOW};
-use super::redis_memory::{RedisMemory, RedisServer};
+use super::redis_memory::RedisMemory;
+use crate::trace::RedisServer;
 
 #[test]
 fn allocations_are_rounded_to_the_classes_of_jemalloc() {

@@ -77,6 +77,7 @@ impl Profile {
             objects: summary.objects,
             certain_miss_ratio: unlimited.map_or(0.0, |found| found.certain_misses as f64 / share / traffic.requests),
             turns_over: summary.turns_over(),
+            today: None,
             ..self.recording
         };
         Ok(Self {

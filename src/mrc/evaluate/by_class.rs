@@ -95,7 +95,7 @@ impl ClassScorer {
             return Err(Error::invalid_option("PFOO-L bounds a whole trace's misses, and does not say whose they are"));
         }
         let trace = self.evaluator.trace()?;
-        let mut setup = trace.options.simulation(&trace.references, size, trace.share());
+        let mut setup = trace.simulation(&trace.references, size, trace.share());
         if self.evaluator.running().is_some() {
             setup = setup.running_from(second_half(&trace.references));
         }

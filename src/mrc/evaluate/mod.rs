@@ -24,7 +24,7 @@ use self::distances::Distances;
 pub(crate) use self::distances::Scoring;
 pub(super) use self::lru_curve::{LruCounter, LruCurve};
 pub(crate) use self::outcome::Outcome;
-pub(super) use self::running::{Baseline, Known, Recording, Running};
+pub(super) use self::running::{Baseline, Known, Recording, Running, Today};
 pub(super) use self::spooled::SpooledDistances;
 use super::estimate::{MissEstimate, RequestsAndBytes, TraceTotals, Weighting, error_from_parts};
 use super::recorded::InMemoryTrace;
@@ -67,7 +67,14 @@ pub(super) enum Served {
 enum Counting {
     FromEmpty,
     /// Those that are compared with LRU's stack, for a running cache.
-    ForRunning,
+    AllOfRunning,
+    SecondHalfOfRunning,
+}
+
+impl Counting {
+    fn for_running(policy: &AnyPolicy, recording: Recording) -> Self {
+        if recording.compares_whole(policy) { Self::AllOfRunning } else { Self::SecondHalfOfRunning }
+    }
 }
 
 impl Evaluator {
@@ -107,7 +114,7 @@ impl Evaluator {
     ) -> Result<Running> {
         let replay = |size: u64| match self.lru_curve_at(size) {
             Some(lru) => Ok(lru.missed_from_empty(size)),
-            None => self.replay_part(None, size, Counting::ForRunning, progress),
+            None => self.replay_part(None, size, Counting::for_running(&self.policy, recording), progress),
         };
         let running = Running::new(&self.policy, baseline, recording, limits, &replay)?;
         match served {
@@ -211,15 +218,14 @@ impl Evaluator {
         }
         let counting = match self.running() {
             Some(running) if !running.replays(size) => return Ok(running.at(size, None)),
-            Some(_) => Counting::ForRunning,
+            Some(running) => Counting::for_running(&self.policy, running.recording()),
             None => Counting::FromEmpty,
         };
         let of_part = |part: usize| Ok(self.replay_part(Some(part), size, counting, progress)?.requests);
         let error = error_from_parts(&(0..parts).map(of_part).collect::<Result<Vec<f64>>>()?, self.trace()?.rate);
         let missed = self.replay_part(None, size, counting, progress)?;
         Ok(match self.running() {
-            // Half the requests were counted, unless it is LRU.
-            Some(running) if !self.policy.is(Policy::Lru) => {
+            Some(running) if counting == Counting::SecondHalfOfRunning => {
                 running.at(size, Some(missed)).with_more_error(2.0 * error)
             }
             Some(running) => running.at(size, Some(missed)).with_more_error(error),
@@ -256,12 +262,12 @@ impl Evaluator {
             Some(part) => (&trace.parts[part], trace.share() / Sampler::PARTS as f64),
             None => (&*trace.references, trace.share()),
         };
-        let setup = trace.options.simulation(references, size, share);
+        let setup = trace.simulation(references, size, share);
         let misses = if self.policy.is(Policy::PfooL) {
             let costs = &self.reuse_costs(trace)[part.map_or(0, |part| part + 1)];
             costs.misses(setup.capacity())
-        } else if counting == Counting::ForRunning {
-            let from = if self.policy.is(Policy::Lru) { 0 } else { running::second_half(references) };
+        } else if counting != Counting::FromEmpty {
+            let from = if counting == Counting::AllOfRunning { 0 } else { running::second_half(references) };
             self.replay(setup.running_from(from), None, progress)?
         } else {
             self.replay(setup, None, progress)?

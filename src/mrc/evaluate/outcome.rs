@@ -36,7 +36,7 @@ impl Evaluator {
             Some(distances) => (distances.misses(size), distances.write_backs(size)),
             None => {
                 marks = (scoring.each_request || scoring.write_backs).then(MissMarks::default);
-                let setup = trace.options.simulation(&trace.references, size, trace.share());
+                let setup = trace.simulation(&trace.references, size, trace.share());
                 let misses = self.replay(setup, marks.as_mut(), progress)?;
                 let counted = marks.as_ref().filter(|_| scoring.write_backs);
                 (misses.requests, counted.map_or(0, |marks| marks.write_backs(&trace.references)))

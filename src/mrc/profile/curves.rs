@@ -100,7 +100,8 @@ impl Profile {
         if let Some(sample) = self.sample_to_sweep(&evaluator) {
             evaluator = evaluator.on_sample(sample);
         }
-        Ok(Sweep::new(evaluator, &self.options.sizes, extent, self.summary.objects, caveats))
+        let sweep = Sweep::new(evaluator, &self.options.sizes, extent, self.summary.objects, caveats);
+        Ok(if self.reading.is_excerpt && self.options.sizes == Sizes::Auto { sweep.hurried() } else { sweep })
     }
 
     fn sample_to_sweep(&self, evaluator: &Evaluator) -> Option<InMemoryTrace> {

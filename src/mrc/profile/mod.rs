@@ -105,7 +105,7 @@ impl Profile {
     /// `None` unless its policy is a server's, with capacity in bytes.
     fn memory_limits(&self, evaluator: &Evaluator, progress: &Progress) -> Result<Option<MemoryLimits>> {
         let (Some(policy), Ok(trace)) = (evaluator.policy().built_in(), evaluator.trace()) else { return Ok(None) };
-        let setup = self.options.simulation(&trace.references, 0, trace.share());
+        let setup = trace.simulation(&trace.references, 0, trace.share());
         // With no limit, all of Redis's policies are alike.
         let like = if policy.is_redis() { Policy::RedisLru } else { policy };
         self.limits.get(like, || Ok(like.memory_limits(setup, &progress.silent())?))

@@ -70,6 +70,7 @@ impl Profile {
     /// What must be said of a running cache's curve. `name` is its policy's.
     pub(super) fn running_caveats(&self, name: &str, is_volatile: bool, coverage: Coverage) -> Vec<String> {
         let mut caveats = Vec::new();
+        let is_seeded: bool = self.recording.seeding.is_some() && self.reading.server.is_some();
         if coverage.outlasts_recording {
             let sizes = match coverage.reach.filter(|&reach| reach > 0.0) {
                 Some(reach) => format!("above a size of {}", self.totals.unit.format(reach)),
@@ -80,7 +81,7 @@ impl Profile {
             ));
         }
         if let Some((ttl, seconds)) =
-            self.typical_ttl.zip(self.recording.seconds).filter(|(ttl, seconds)| seconds < ttl)
+            self.typical_ttl.zip(self.recording.seconds).filter(|(ttl, seconds)| seconds < ttl && !is_seeded)
         {
             caveats.push(format!(
                 "the recording lasts {}, less than its TTLs of about {}, so it shows little of what expires",
@@ -88,7 +89,7 @@ impl Profile {
                 format_duration(ttl)
             ));
         }
-        if is_volatile {
+        if is_volatile && !is_seeded {
             caveats.push(
                 "keys with no TTL take room for good, and the recording shows only those that it uses".to_owned(),
             );

@@ -105,7 +105,9 @@ impl Profile {
         let Some(trace) = &self.trace else { return sets };
         let references = &trace.references;
         let mut last_window = vec![u32::MAX; references.objects()];
-        for (span, moment) in references.moments().spans(references.ids().len()) {
+        let is_seeded: bool = self.reading.seeding.is_some();
+        let spans = references.moments().spans(references.ids().len());
+        for (span, moment) in spans.filter(|(_, moment)| !(is_seeded && moment.is_warm_up)) {
             let window = timeline.window_of(moment);
             for position in span.filter(|&position| matches!(references.action(position), Action::Get | Action::Set)) {
                 let last = &mut last_window[references.ids()[position] as usize];

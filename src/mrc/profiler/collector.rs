@@ -12,7 +12,7 @@ use crate::mrc::evaluate::LruCounter;
 use crate::mrc::options::{MrcOptions, Sampling};
 use crate::trace::{
     Action, Batch, CacheStatus, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate,
-    ReadReport, Reference, Sample, Sampler, SizeCount,
+    ReadReport, Reference, SNAPSHOT_SAMPLER_SEED, Sample, Sampler, SizeCount,
 };
 
 /// Ids and positions are 32 bits.
@@ -61,6 +61,8 @@ impl Collector {
             Sampling::Rate(share) => (Rate::new(share), None),
             Sampling::Keys(keys) => (Rate::EXACT, Some(keys.get())),
         };
+        // Only the keys of a sample that was drawn before can be simulated, or some of those.
+        let rate: Rate = reading.key_share.map_or(rate, |share| rate.min(Rate::new(share)));
         let is_sampled = rate < Rate::EXACT || max_keys.is_some();
         let holds_references = needs.references != Holding::No;
         let auto = (options.sampling == Sampling::Auto)
@@ -69,13 +71,14 @@ impl Collector {
         let scores_only_gets: bool = reading.ops == Ops::Gets;
         let has_expiry = scores_only_gets && (options.expiry != Expiry::Trace || reading.contents.ttls);
 
-        let sampler = Sampler::new(options.seed);
+        let sampler = Sampler::new(reading.key_share.map_or(options.seed, |_| SNAPSHOT_SAMPLER_SEED));
         let mut tracker = KeyTracker::new(sampler, rate, max_keys);
         tracker.lru = needs.lru_curve.then(|| LruCounter::new(options.unit, sampler, is_sampled, detail.actions));
         tracker.stored = (holds_references && !is_sampled).then(|| DenseTraceBuilder::new(detail));
         // While every reference is stored, a sample can be drawn from those if it comes to that.
         let sample_rate = match auto {
-            Some(auto) => (!holds_references).then(|| auto.first_rate()),
+            Some(auto) if !is_sampled => (!holds_references).then(|| auto.first_rate()),
+            Some(_) => Some(rate),
             None => (holds_references && is_sampled).then_some(rate),
         };
         let playback = Playback::new(PlaybackSetup {
@@ -187,8 +190,9 @@ impl Collector {
     }
 
     fn count_scored(&mut self, batch: &Batch) {
-        let warm_up = self.needs.warm_up.saturating_sub(self.references).min(batch.references.len() as u64) as usize;
-        self.references += batch.references.len() as u64 + batch.left_out.references;
+        let requests = (batch.references.len() - batch.seeds) as u64;
+        let warm_up = batch.seeds + self.needs.warm_up.saturating_sub(self.references).min(requests) as usize;
+        self.references += requests + batch.left_out.references;
         let Scored { gets, by_group, sets, recorded_hits, recorded_misses } = &mut self.scored;
         gets.add(batch.left_out);
         let later = &batch.references[warm_up..];
@@ -204,12 +208,16 @@ impl Collector {
             recorded_hits.add(SizeCount::of(with(CacheStatus::Hit)));
             recorded_misses.add(SizeCount::of(with(CacheStatus::Miss)));
         }
-        for (index, group) in batch.groups.named().filter(|&(index, _)| index >= warm_up) {
+        let of_batch =
+            batch.groups.named().filter(|&(index, _)| index >= warm_up).map(|(index, group)| {
+                (group, SizeCount::of(std::iter::once(&batch.references[index]).filter(is_scored)))
+            });
+        for (group, count) in of_batch.chain(batch.left_out_of_groups.iter().copied()) {
             let number = usize::from(group.0);
             if number >= by_group.len() {
                 by_group.resize(number + 1, SizeCount::default());
             }
-            by_group[number].add(SizeCount::of(std::iter::once(&batch.references[index]).filter(is_scored)));
+            by_group[number].add(count);
         }
     }
 }

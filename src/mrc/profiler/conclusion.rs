@@ -1,5 +1,6 @@
 //! Turns what a collector has gathered into a profile.
 
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use super::collector::{Collector, Scored};
@@ -10,14 +11,14 @@ use crate::base::remedy::Remedy;
 use crate::base::units::{SizeUnit, counted};
 use crate::cache::CapacityUnit;
 use crate::mrc::estimate::{RequestsAndBytes, TraceTotals};
-use crate::mrc::evaluate::{LruCounter, LruCurve, Recording};
+use crate::mrc::evaluate::{LruCounter, LruCurve, Recording, Today};
 use crate::mrc::options::{MrcOptions, Sampling, Start};
 use crate::mrc::profile::{Profile, sample_caveat};
 use crate::mrc::recorded::InMemoryTrace;
 use crate::mrc::sweep::{Extent, SimulatedSizes};
 use crate::trace::{
     Census, DenseTrace, Expiry, Format, LONGEST_TIMED_SECONDS, Operations, Ops, Period, Rate, ReadReport, Sampler,
-    SizeCount, Summary, Tally, Unlimited,
+    ServerFacts, SizeCount, Summary, Tally, Unlimited,
 };
 
 /// Requests or objects that lack something get a warning from this share on.
@@ -67,12 +68,15 @@ impl Collector {
             .filter(|lru| held.is_none() || (lru.is_exact() && !has_drifted && !has_lifetimes && !has_more_bypassed))
             .map(|lru| lru.finish(rate));
 
-        let Self { options, needs, playback, references, scored, .. } = self;
+        let Self { mut options, needs, playback, references, scored, .. } = self;
+        let has_snapshot: bool = reading.server.as_ref().is_some_and(|server| server.fit.is_some());
         let unsized_share = census.references_without_size() as f64 / rate.share() / scored.gets.references as f64;
-        reading.warnings.extend(match reading.format {
-            Some(Format::Redis) => unwritten_keys_warning(unsized_share, tally),
-            _ => unsized_objects_warning(&census, unit),
-        });
+        if !has_snapshot {
+            reading.warnings.extend(match reading.is_of_redis() {
+                true => unwritten_keys_warning(unsized_share, tally),
+                false => unsized_objects_warning(&census, unit),
+            });
+        }
         let has_sizes = reading.contents.sizes;
         let mut summary = Summary::new(tally, census, rate.share(), has_sizes);
         summary.requests = scored.gets.references;
@@ -81,9 +85,7 @@ impl Collector {
         summary.operations = unlimited
             .filter(|_| reading.ops == Ops::Gets)
             .map(|(unlimited, share)| Operations::new(tally, unlimited, share, has_sizes));
-        if let Some(peak) =
-            summary.operations.filter(|_| reading.format == Some(Format::Redis)).and_then(|found| found.peak_bytes)
-        {
+        if let Some(peak) = summary.operations.filter(|_| reading.is_of_redis()).and_then(|found| found.peak_bytes) {
             // Objects count at their first size, which a hash that is written field by field soon outgrows.
             summary.unique_bytes = summary.unique_bytes.max(Some(peak));
         }
@@ -109,12 +111,21 @@ impl Collector {
         }
 
         let totals = totals_of(scored.gets, held.as_ref().and_then(|held| held.references.resized_gets()), unit);
-        let recorded_ratios = recorded_ratios(&scored, totals.traffic);
+        let by_statuses = recorded_ratios(&scored, totals.traffic).filter(|_| !reading.is_excerpt);
+        let counted: Option<f64> = reading.counted_miss_ratio.filter(|_| needs.warm_up == 0);
+        let recorded_ratios = counted.map(|ratio| [ratio, by_statuses.map_or(ratio, |both| both[1])]).or(by_statuses);
         summary.recorded_miss_ratio = recorded_ratios.map(|[of_requests, _]| of_requests);
-        reading.warnings.extend(recorded_ratios.and_then(|_| missing_statuses_warning(&scored)));
+        reading.warnings.extend(by_statuses.and_then(|_| missing_statuses_warning(&scored)));
         if recorded_ratios.is_none() && options.recorded_at.is_some() && options.start == Start::Running {
             return Err(Error::missing_data(no_statuses(&reading)));
         }
+        reading.seeding.take_if(|_| options.start == Start::Empty);
+        let today: Option<Today> = Today::of(&reading, &options);
+        if let Some(today) = today.filter(|_| reading.seeding.is_none() && options.recorded_at.is_none()) {
+            // With no snapshot to start from, the server's own count is the best evidence at its size.
+            (options.recorded_at, options.recorded_policy) = (NonZeroU64::new(today.size), Some(today.policy));
+        }
+        reading.warnings.extend(reading.server.as_deref().and_then(unmodelled_policy_warning));
         let extent = extent_of(&summary, &options);
         let scored_share = 1.0 - needs.warm_up as f64 / references as f64;
         let scored_seconds = seconds.filter(|&seconds| seconds > 0.0).map(|seconds| seconds * scored_share);
@@ -125,6 +136,8 @@ impl Collector {
             certain_miss_ratio: unlimited
                 .map_or(0.0, |(found, share)| found.certain_misses as f64 / share / totals.traffic.requests),
             turns_over: summary.turns_over(),
+            seeding: reading.seeding,
+            today,
         };
         let typical_ttl = match options.expiry {
             Expiry::Trace => tally.typical_ttl().filter(|_| reading.ops == Ops::Gets),
@@ -142,6 +155,7 @@ impl Collector {
             footprint: extent.footprint,
             mean_object_bytes: summary.mean_object_bytes(),
             options: options.clone(),
+            server: reading.server.clone(),
             has_times: is_timed,
             warnings: reading.warnings.iter().cloned().chain(sample_caveat(rate.share())).collect(),
             memo: Arc::default(),
@@ -226,6 +240,11 @@ fn recorded_ratios(scored: &Scored, traffic: RequestsAndBytes) -> Option<[f64; 2
     let share_with_status = (hits.references + misses.references) as f64 / traffic.requests;
     let with_status = traffic * RequestsAndBytes { requests: share_with_status, bytes: share_with_status };
     (misses.references > 0).then(|| RequestsAndBytes::from(misses).shares_of(with_status))
+}
+
+fn unmodelled_policy_warning(server: &ServerFacts) -> Option<String> {
+    (server.own_policy().is_none() && server.limit.is_some())
+        .then(|| format!("the server's policy is {}, which has no model; allkeys-lru stands in for it", server.policy))
 }
 
 fn missing_statuses_warning(scored: &Scored) -> Option<String> {

@@ -20,7 +20,7 @@ use self::plan::{Plan, Refinement, smallest_trusted};
 pub(crate) use self::rise::explains_rise;
 pub(super) use self::target::is_swept_on_sample;
 use super::estimate::{MissEstimate, Mrc};
-use super::evaluate::Evaluator;
+use super::evaluate::{Evaluator, Running};
 use super::options::Sizes;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -59,6 +59,15 @@ impl Sweep {
             plan.continue_past_data(running, extent.footprint);
         }
         Self { evaluator, extent, plan, estimates: Vec::new(), caveats }
+    }
+
+    /// With few sizes, for a curve that will be out of date within a second.
+    pub(super) fn hurried(mut self) -> Self {
+        let landmarks: Vec<u64> = self.evaluator.running().into_iter().flat_map(Running::landmarks).collect();
+        // Each round doubles the work, and so does the band of a sample.
+        let has_band: bool = self.evaluator.trace().is_ok_and(|trace| !trace.parts.is_empty());
+        self.plan.hurry(if has_band { 2 } else { 3 }, &landmarks);
+        self
     }
 
     /// About how much work is planned, in the steps by which a round advances its progress.

@@ -23,6 +23,9 @@ const MIN_MINIATURE_ENTRIES: f64 = 100.0;
 /// A running cache's curve has this many points past its data.
 const CONTINUED_SIZES: u32 = 48;
 
+/// In a hurry, each size that stack distances give is at least this many times the one before.
+const HURRIED_STEP: f64 = 1.05;
+
 /// What a sweep has still to do.
 pub(super) struct Plan {
     /// The sizes that stack distances give, rising. All that are replayed lie below them.
@@ -153,6 +156,18 @@ impl Plan {
             Some(first) => first.extend(added),
             None => self.rounds.extend(Some(added).filter(|sizes| !sizes.is_empty())),
         }
+    }
+
+    /// Keeps so many of the coarsest rounds, and few enough steps that their knees are found at once.
+    pub(super) fn hurry(&mut self, rounds: usize, landmarks: &[u64]) {
+        self.refinement = Refinement::None;
+        self.rounds.drain(..self.rounds.len().saturating_sub(rounds));
+        let (last, mut kept) = (self.from_stack.last().copied(), 0.0);
+        self.from_stack.retain(|&size| {
+            let is_kept: bool = size as f64 >= HURRIED_STEP * kept || Some(size) == last || landmarks.contains(&size);
+            kept = if is_kept { size as f64 } else { kept };
+            is_kept
+        });
     }
 
     pub(super) fn expected_replays(&self) -> usize {

@@ -123,6 +123,20 @@ macro_rules! stored_unwrapped {
 
 pub(super) use {default_of_memory, stored_as_is, stored_enums, stored_structs, stored_unwrapped};
 
+/// For what lasts only as long as the window.
+#[derive(Default)]
+pub(super) struct NotStored;
+
+impl<M> Stores<Option<M>> for NotStored {
+    fn store(_: &Option<M>) -> Self {
+        Self
+    }
+
+    fn restore(self) -> Option<M> {
+        None
+    }
+}
+
 impl<S: Stores<M>, M> Stores<Option<M>> for Option<S> {
     fn store(value: &Option<M>) -> Self {
         value.as_ref().map(S::store)

@@ -242,6 +242,7 @@ fn adopt(snapshot: &mut Snapshot, curves: Vec<Arc<CurveData>>, number: u32) {
         settings: Settings::default(),
         policies: Vec::new(),
         generated_from: None,
+        feed: None,
     });
     snapshot.warnings.push(format!("Sound curves that no source claims were kept as \"{NAME}\"."));
 }

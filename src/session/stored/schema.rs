@@ -10,7 +10,9 @@ use std::time::Duration;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::convert::{Stores, default_of_memory, stored_as_is, stored_enums, stored_structs, stored_unwrapped};
+use super::convert::{
+    NotStored, Stores, default_of_memory, stored_as_is, stored_enums, stored_structs, stored_unwrapped,
+};
 use super::maps::{Map, MultiMap, Pairs};
 use crate::base::{input, units};
 use crate::curve::Fingerprint;
@@ -30,7 +32,7 @@ stored_as_is! {
     session::CurveLayout, session::MemoryPage, session::Tab, session::TierPage, session::TrafficPage, session::Weighting,
     tiers::WritePolicy,
     session::GroupPage,
-    trace::Format, trace::Grouping, trace::Ops, trace::Order, trace::Synthetic, trace::TimeUnit,
+    trace::Format, trace::Grouping, trace::Ops, trace::Order, trace::SeedOrder, trace::Synthetic, trace::TimeUnit,
     traffic::Matched, traffic::OutputFormat, traffic::VolumeUnit,
 }
 
@@ -97,6 +99,8 @@ stored_structs! {
         policies: Vec<mrc::Policy>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         generated_from: Option<Box<Mix>>,
+        #[serde(skip)]
+        feed: NotStored,
     }
 
     #[serde(default)]
@@ -717,8 +721,39 @@ stored_structs! {
         /// Since version 3.
         #[serde(skip_serializing_if = "Option::is_none")]
         max_object_size: Option<NonZeroU64>,
+        /// Since version 3, as are the next four.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        server: Option<Box<ServerFacts>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        seeding: Option<Seeding>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        key_share: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        counted_miss_ratio: Option<f64>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        is_excerpt: bool,
         skipped_rows: u64,
         warnings: Vec<String>,
+    }
+
+    #[serde(default)]
+    struct ServerFacts for trace::ServerFacts {
+        software: String,
+        policy: String,
+        limit: Option<u64>,
+        layout: Option<mrc::RedisServer>,
+        fit: Option<MemoryFit>,
+        bytes_past_limit: u64,
+    }
+
+    struct MemoryFit for trace::MemoryFit {
+        fixed_bytes: u64,
+        scale: f64,
+    }
+
+    struct Seeding for trace::Seeding {
+        order: trace::SeedOrder,
+        is_complete: bool,
     }
 
     #[serde(default)]

@@ -14,6 +14,8 @@ pub(crate) struct ItemFacts {
     /// Whether the recorded cache fetched it at its first get. If not, some of its lifetime had passed by then.
     pub(crate) starts_fresh: bool,
     pub(crate) collection: Option<Collection>,
+    /// Redis's LFU counter, when the trace began.
+    pub(crate) frequency: Option<u8>,
     /// False while the facts are only those of keys like it.
     are_its_own: bool,
 }
@@ -33,19 +35,29 @@ impl ItemFactsByKey {
 
     #[inline]
     pub(super) fn note(&mut self, timed: TimedReference) {
-        if matches!(timed.ttl, Ttl::Lifetime(_)) || timed.collection.is_some() || !self.is_empty() {
+        if matches!(timed.ttl, Ttl::Lifetime(_))
+            || timed.collection.is_some()
+            || timed.frequency.is_some()
+            || !self.is_empty()
+        {
             self.update(timed);
         }
     }
 
-    fn update(&mut self, TimedReference { reference, ttl, collection, .. }: TimedReference) {
+    fn update(&mut self, TimedReference { reference, ttl, collection, frequency, .. }: TimedReference) {
         let lifetime = match ttl {
             Ttl::Lifetime(nanos) => Tenths::try_from(nanos.div_ceil(NANOS_PER_TENTH)).unwrap_or(Tenths::MAX),
             _ => 0,
         };
-        if lifetime > 0 || collection.is_some() {
+        if lifetime > 0 || collection.is_some() || frequency.is_some() {
             let starts_fresh = reference.status() == Some(CacheStatus::Miss);
-            self.0.entry(reference.key).or_insert(ItemFacts { lifetime, starts_fresh, collection, are_its_own: false });
+            self.0.entry(reference.key).or_insert(ItemFacts {
+                lifetime,
+                starts_fresh,
+                collection,
+                frequency,
+                are_its_own: false,
+            });
         }
         if !reference.is_size_known() {
             return;

@@ -108,7 +108,7 @@ impl Playback {
     pub(crate) fn play<'a>(&'a mut self, batch: &'a Batch, rate: Rate) -> Events<'a> {
         let PlaybackSetup { scores_only_gets, request_rate, warm_up, sampler, .. } = self.setup;
         self.moments.clear();
-        if self.is_idle() {
+        if self.is_idle() && batch.seeds == 0 {
             return Events { references: &batch.references, moments: &self.moments, groups: &batch.groups };
         }
         self.references.clear();
@@ -116,9 +116,10 @@ impl Playback {
         let mut clock = self.clock;
         for (index, timed) in batch.timed(&mut clock).enumerate() {
             let now = request_rate.map(|rate| paced_nanos(self.requests, rate).into()).or(timed.nanos);
-            self.moment.is_warm_up = self.requests < warm_up;
-            self.requests += 1;
-            if let Some(slicer) = &mut self.slicer {
+            let is_seed: bool = index < batch.seeds;
+            self.moment.is_warm_up = is_seed || self.requests < warm_up;
+            self.requests += u64::from(!is_seed);
+            if let Some(slicer) = self.slicer.as_mut().filter(|_| !is_seed) {
                 let is_scored = !self.moment.is_warm_up && (!scores_only_gets || timed.reference.action().is_scored());
                 self.moment.slice = slicer.count(now, is_scored);
             }

@@ -53,6 +53,12 @@ pub(crate) trait Interpreter<Entry>: Send + 'static {
     /// Is shown a chunk's entries before it takes them, to fetch from memory what it will need.
     fn foresee(&self, _: &[Entry]) {}
 
+    /// Called after each chunk of a log that is still growing. It should release what has waited long enough, and forget
+    /// what it can, as the log may never end.
+    fn catch_up(&mut self, _: &mut Sink<'_>) -> Result<()> {
+        Ok(())
+    }
+
     /// Called after the last entry, to release any requests that are held back.
     fn finish(&mut self, _: &mut Sink<'_>) -> Result<()> {
         Ok(())
@@ -164,6 +170,10 @@ impl<P: LineParser> Chunk<P> {
             };
             outcome.or_else(|error| bad_rows.report(error.at(Place::Line(self.rows.number(index)))))?;
             start = end;
+        }
+        if sink.excerpt.is_some() {
+            interpreter.catch_up(sink)?;
+            sink.report_so_far(bad_rows);
         }
         self.failure.take().map_or(Ok(()), Err)
     }

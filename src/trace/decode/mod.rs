@@ -5,6 +5,7 @@ pub(super) mod bad_rows;
 pub(super) mod chronology;
 mod column_names;
 pub(super) mod columns;
+pub(super) mod excerpt;
 pub(super) mod irregularities;
 pub(super) mod lines;
 pub(super) mod numbering;

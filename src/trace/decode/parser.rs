@@ -10,6 +10,7 @@ use crate::trace::options::{TimeUnit, TraceOptions};
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request};
 use crate::trace::sampling::KeyFilter;
+use crate::trace::server::{Seeding, ServerFacts};
 
 /// A function that turns the bytes of one binary record into a request.
 pub(crate) type Decode = fn(&[u8]) -> Result<Request>;
@@ -62,6 +63,10 @@ pub(crate) struct Parser {
     pub(crate) is_key_value: bool,
     /// Whether the user's choice of columns is heeded.
     pub(crate) takes_columns: bool,
+    /// These three are as in [`ReadReport`](crate::trace::ReadReport).
+    pub(crate) server: Option<Box<ServerFacts>>,
+    pub(crate) seeding: Option<Seeding>,
+    pub(crate) key_share: Option<f64>,
     /// What the user should know of how it is read.
     pub(crate) notes: Vec<String>,
     /// What was assumed on good evidence. The window has the user confirm it.
@@ -82,6 +87,9 @@ impl Parser {
             guessed_time_unit: None,
             is_key_value: false,
             takes_columns: false,
+            server: None,
+            seeding: None,
+            key_share: None,
             notes: Vec::new(),
             guesses: Vec::new(),
             doubts: Vec::new(),

@@ -3,7 +3,9 @@
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
+use super::bad_rows::BadRows;
 use super::chronology::Chronology;
+use super::excerpt::Excerpt;
 use super::irregularities::Irregularities;
 use super::run::{Record, Sampled};
 use super::sorter::Sorter;
@@ -16,6 +18,7 @@ use crate::trace::naming::Tagger;
 use crate::trace::options::Ops;
 use crate::trace::read_report::ReadReport;
 use crate::trace::request::Request;
+use crate::trace::server::{Lookups, MemoryFit, Seed};
 
 /// A count of the rows that gave no reference for one reason, such as "outside the period".
 struct LeftOut {
@@ -47,9 +50,9 @@ impl Remarks {
         self.count(reason, 1, true);
     }
 
-    fn count(&mut self, reason: &str, rows: u64, is_routine: bool) {
+    pub(crate) fn count(&mut self, reason: &str, rows: u64, is_routine: bool) {
         match self.left_out.iter_mut().find(|known| known.reason == reason) {
-            Some(known) => known.rows += rows,
+            Some(known) => known.rows = known.rows.saturating_add(rows),
             None if rows > 0 => self.left_out.push(LeftOut { reason: reason.to_owned(), rows, is_routine }),
             None => {}
         }
@@ -73,6 +76,13 @@ impl Remarks {
         if self.unused_columns.len() < MAX_LISTED && !self.unused_columns.iter().any(|known| known == name) {
             self.unused_columns.push(name.to_owned());
         }
+    }
+
+    fn left_out_warning(&self) -> Option<String> {
+        let unusual = || self.left_out.iter().filter(|left_out| !left_out.is_routine);
+        let total: u64 = unusual().map(|left_out| left_out.rows).fold(0, u64::saturating_add);
+        let parts: Vec<String> = unusual().map(|left_out| format!("{} {}", left_out.rows, left_out.reason)).collect();
+        (total > 0).then(|| format!("left out {}: {}", counted(total as usize, "row"), parts.join("; ")))
     }
 
     /// Adds those of the rows that follow.
@@ -102,6 +112,11 @@ pub(crate) struct Sink<'a> {
     /// For the threads that parse. `None` unless requests are grouped.
     pub(super) tagger: Option<Arc<Tagger>>,
     pub(crate) remarks: Remarks,
+    pub(crate) wants_seeds: bool,
+    /// For a trace that is still growing. It takes every request, and the splitter gets none.
+    pub(crate) excerpt: Option<Arc<Excerpt>>,
+    lookups: Lookups,
+    memory_fit: Option<MemoryFit>,
 }
 
 impl<'a> Sink<'a> {
@@ -114,6 +129,10 @@ impl<'a> Sink<'a> {
             scores_only_gets,
             tagger: None,
             remarks: Remarks::default(),
+            wants_seeds: false,
+            excerpt: None,
+            lookups: Lookups::default(),
+            memory_fit: None,
         }
     }
 
@@ -135,7 +154,42 @@ impl<'a> Sink<'a> {
         }
         match &mut self.chronology {
             Some(chronology) => chronology.push(request, &mut self.splitter),
+            None if let Some(excerpt) = &self.excerpt => excerpt.push(request),
             None => self.splitter.push(request),
+        }
+    }
+
+    pub(crate) fn push_seed(&mut self, mut seed: Seed) -> Result<()> {
+        seed.request.size = self.object_size.map_or(seed.request.size, NonZeroU64::get);
+        match &self.excerpt {
+            Some(excerpt) => excerpt.push_seed(seed),
+            None if self.wants_seeds => self.splitter.push_seed(seed)?,
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Takes what the server has counted up to the time `nanos`.
+    pub(crate) fn count_lookups(&mut self, nanos: i128, lookups: Lookups) {
+        self.lookups = lookups;
+        if let Some(excerpt) = &self.excerpt {
+            excerpt.count_lookups(nanos, lookups);
+        }
+    }
+
+    pub(crate) fn fit_memory(&mut self, fit: MemoryFit) {
+        self.memory_fit = Some(fit);
+        if let Some(excerpt) = &self.excerpt {
+            excerpt.fit_memory(fit);
+        }
+    }
+
+    /// A trace that is still growing cannot wait for its end to say what was wrong with it.
+    pub(super) fn report_so_far(&self, bad_rows: &BadRows) {
+        if let Some(excerpt) = &self.excerpt {
+            let remarks = self.remarks.warnings.iter().map(|(lead, example)| format!("{lead}{example}"));
+            let warnings = self.remarks.left_out_warning().into_iter().chain(remarks).chain(bad_rows.warning());
+            excerpt.note_trouble(bad_rows.count, warnings.collect());
         }
     }
 
@@ -166,12 +220,10 @@ impl<'a> Sink<'a> {
         remarks.count(&format!("whose operation{example} is neither a read nor a write"), unclassified, false);
         remarks.count("with a length or count of 0", empty, false);
         let tally = self.splitter.finish();
-        let unusual: Vec<&LeftOut> = remarks.left_out.iter().filter(|left_out| !left_out.is_routine).collect();
-        if !unusual.is_empty() {
-            let total: u64 = unusual.iter().map(|left_out| left_out.rows).sum();
-            let parts: Vec<String> =
-                unusual.iter().map(|left_out| format!("{} {}", left_out.rows, left_out.reason)).collect();
-            reading.warnings.push(format!("left out {}: {}", counted(total as usize, "row"), parts.join("; ")));
+        reading.warnings.extend(remarks.left_out_warning());
+        reading.counted_miss_ratio = self.lookups.miss_ratio();
+        if let Some(server) = &mut reading.server {
+            server.fit = self.memory_fit;
         }
         if reading.contents.ops && tally.unclassified() > 0 {
             reading.warnings.push(format!(

@@ -6,7 +6,6 @@ use foldhash::HashSet;
 
 use super::numbering::Numbering;
 use super::size_classes::SizeClasses;
-use crate::trace::format::Format;
 use crate::trace::group_tag::{GroupTag, NAMELESS};
 use crate::trace::grouping::Grouping;
 use crate::trace::options::{Ops, TraceOptions};
@@ -79,7 +78,7 @@ impl Sorter {
                 .then(|| SizeClasses::new(reading.contents.ops && !reading.contents.byte_ranges)),
             size_limit: options.max_object_size,
             oversize: HashSet::default(),
-            left_out: (reading.format == Some(Format::Redis)).then(HashSet::default),
+            left_out: reading.is_of_redis().then(HashSet::default),
             scores_only_gets: reading.ops == Ops::Gets,
             has_lifetimes: reading.contents.lifetimes,
             bypasses: reading.bypasses,

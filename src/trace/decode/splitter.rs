@@ -13,14 +13,38 @@ use crate::trace::batch::{Batch, Deliver, Reference, SizeCount};
 use crate::trace::options::{Ops, Period};
 use crate::trace::read_report::ReadReport;
 use crate::trace::request::{Key, Op, Request, Target, Ttl, VolumeId};
+use crate::trace::server::Seed;
 
 /// The most references one record may stand for: a 16 GiB request in 4 KiB blocks.
-const MAX_REFERENCES_PER_RECORD: u64 = 1 << 22;
+pub(super) const MAX_REFERENCES_PER_RECORD: u64 = 1 << 22;
 const MAX_SIZE: u64 = 1 << 44;
 const BATCH: usize = 1 << 14;
 
 fn empty_batch(expected: usize) -> Batch {
     Batch { references: Vec::with_capacity(expected.min(BATCH)), ..Batch::default() }
+}
+
+/// The blocks that one request touches.
+#[derive(Clone, Copy)]
+pub(super) struct Blocks {
+    first: u64,
+    pub(super) count: u64,
+}
+
+impl Blocks {
+    pub(super) fn each(self) -> impl Iterator<Item = u64> {
+        (0..self.count).map(move |offset| self.first + offset)
+    }
+}
+
+/// For a request that starts `address` steps of `unit` bytes into its volume.
+#[inline]
+pub(super) fn blocks_of(request: &Request, address: u64, unit: u64, block: NonZeroU64) -> Result<Blocks> {
+    let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
+    let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
+    let first: u64 = start / block;
+    let Some(extent) = request.size.checked_sub(1) else { return Ok(Blocks { first, count: 0 }) };
+    Ok(Blocks { first, count: start.checked_add(extent).ok_or_else(past_the_end)? / block - first + 1 })
 }
 
 /// Filters requests, splits them into blocks, and hands the references on in batches.
@@ -120,8 +144,37 @@ impl<'a> Splitter<'a> {
         Ok(run.sizes.references as usize)
     }
 
+    /// Seeds come before any request, and are not counted among them.
+    pub(crate) fn push_seed(&mut self, Seed { mut request, frequency }: Seed) -> Result<()> {
+        let Target::Object(key) = request.target else { return Ok(()) };
+        if self.sorter.as_mut().is_some_and(|sorter| !sorter.sort(&mut request)) {
+            return Ok(());
+        }
+        self.tally.seeds += 1;
+        self.batch.seeds += 1;
+        self.batch.frequencies.push(frequency);
+        self.batch.moments.extend(request.nanos.map(|nanos| (self.batch.references.len(), nanos)));
+        Ok(self.emit(Reference::new(key, request.size, &request), &request)?)
+    }
+
+    /// Counts a request as `repeats` of them, for a key that no cache will meet because it is outside the sample.
+    pub(crate) fn count_unsampled(&mut self, mut request: Request) -> Result<()> {
+        if !self.is_wanted(&mut request)? || !self.admit(&request, 1)? {
+            return Ok(());
+        }
+        if self.ops != Ops::Gets || request.action().is_scored() {
+            let Request { size, repeats, group, .. } = request;
+            let bytes = u128::from(size) * u128::from(repeats);
+            let count = SizeCount { references: repeats, bytes, smallest: size, largest: size };
+            self.batch.left_out.add(count);
+            self.batch.left_out_of_groups.push((group, count));
+        }
+        Ok(())
+    }
+
+    /// Applies the user's choice of operations and groups.
     #[inline(always)]
-    fn take(&mut self, mut request: Request) -> Result<()> {
+    fn is_wanted(&mut self, request: &mut Request) -> Result<bool> {
         if self.period.is_some()
             && let Some(now) = request.nanos
         {
@@ -136,7 +189,7 @@ impl<'a> Splitter<'a> {
                 if !self.has_ops {
                     request.op = Op::Read;
                 } else if request.op == Op::Touch {
-                    request = Request { op: Op::Write, has_value: false, ..request };
+                    *request = Request { op: Op::Write, has_value: false, ..*request };
                 }
                 request.op != Op::Other
             }
@@ -146,22 +199,30 @@ impl<'a> Splitter<'a> {
                 Op::Other | Op::Touch => self.dropped.unclassified += 1,
                 _ => self.dropped.filtered += 1,
             }
-            return Ok(());
+            return Ok(false);
         }
         if request.size > MAX_SIZE {
             return Err(Error::malformed(format!("a size of {} bytes is past the limit of 16 TiB", request.size)));
         }
         if let Some(sorter) = &mut self.sorter
-            && !sorter.sort(&mut request)
+            && !sorter.sort(request)
         {
             self.dropped.outside_groups += 1;
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, mut request: Request) -> Result<()> {
+        if !self.is_wanted(&mut request)? {
             return Ok(());
         }
         let key = match (request.target, self.block_size) {
             (Target::Object(key), _) => key,
             (Target::Range { volume, address, .. }, None) => Key::number(address).on(volume),
             (Target::Range { volume, address, unit }, Some(block)) => {
-                return self.split(&request, volume, address, unit, block);
+                return self.split(&request, volume, blocks_of(&request, address, unit, block)?, block);
             }
         };
         if !self.admit(&request, 1)? {
@@ -173,18 +234,13 @@ impl<'a> Splitter<'a> {
         Ok(())
     }
 
-    fn split(&mut self, request: &Request, volume: VolumeId, address: u64, unit: u64, block: NonZeroU64) -> Result<()> {
-        let past_the_end = || Error::malformed(format!("address {address} lies past the largest byte offset, 2^64"));
-        let start: u64 = address.checked_mul(unit).ok_or_else(past_the_end)?;
-        let Some(extent) = request.size.checked_sub(1) else { return self.admit(request, 0).map(drop) };
-        let first: u64 = start / block;
-        let last: u64 = start.checked_add(extent).ok_or_else(past_the_end)? / block;
-        if !self.admit(request, last - first + 1)? {
+    fn split(&mut self, request: &Request, volume: VolumeId, numbers: Blocks, block: NonZeroU64) -> Result<()> {
+        if !self.admit(request, numbers.count)? || numbers.count == 0 {
             return Ok(());
         }
         let of_block = Request { is_size_known: true, has_value: true, key_bytes: 0, ..*request };
         for _ in 0..request.repeats {
-            for number in first..=last {
+            for number in numbers.each() {
                 self.emit(Reference::new(Key::number(number).on(volume), block.get(), &of_block), request)?;
             }
         }

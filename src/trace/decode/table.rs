@@ -88,6 +88,7 @@ impl Chunk {
                 Some((_, OtherRow::Bad(error))) => report(error)?,
             }
         }
+        sink.report_so_far(bad_rows);
         self.failure.take().map_or(Ok(()), Err)
     }
 }

@@ -12,6 +12,8 @@ const RATE_BINS: usize = 128;
 #[derive(Clone, Debug)]
 pub(crate) struct Tally {
     pub(crate) references: u64,
+    /// They are in none of the other counts.
+    pub(crate) seeds: u64,
     pub(crate) zero_sized: u64,
     pub(crate) requests: u64,
     pub(crate) reads: u64,
@@ -39,6 +41,7 @@ impl Default for Tally {
     fn default() -> Self {
         Self {
             references: 0,
+            seeds: 0,
             zero_sized: 0,
             requests: 0,
             reads: 0,

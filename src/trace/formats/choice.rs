@@ -3,7 +3,7 @@
 use super::reader::Reader;
 use super::{
     access_log, blkparse, csv, fio, ibm_cos, jsonl, key_array, keys, lackey, lcs, memcached, oracle_general, published,
-    redis, squid, vscsi, w3c,
+    recording, redis, squid, vscsi, w3c,
 };
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::named::Named;
@@ -17,6 +17,7 @@ use crate::trace::options::TraceOptions;
 impl Format {
     pub(crate) fn reader(self) -> Reader {
         match self {
+            Self::Recording => recording::READER,
             Self::Lcs => lcs::READER,
             Self::Vscsi => vscsi::READER,
             Self::OracleGeneral => oracle_general::READER,
@@ -59,7 +60,7 @@ impl Format {
         let format = Self::detect(head)?;
         // These are also tables, and whoever names a key column in one wants it read as a table.
         let has_header = head.layout.as_ref().is_some_and(|layout| layout.header.is_some());
-        let is_also_table = format.is_log()
+        let is_also_table = (format.is_log() && format != Self::Recording)
             || matches!(format, Self::Disksim | Self::IbmCos | Self::Fiu)
             || (format == Self::Baleen && !has_header);
         Ok(if is_also_table && options.key_column.is_some() { Self::Csv } else { format })

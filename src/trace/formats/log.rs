@@ -1,6 +1,9 @@
 //! What the readers of logs have in common: detection by vote, words, and lines that cannot be read.
 
+use std::borrow::Cow;
+
 use crate::base::error::{Error, Result, quoted};
+use crate::text::parse_hex;
 use crate::trace::cells::http::LeftOut;
 use crate::trace::decode::lines::Parsed;
 use crate::trace::decode::parser::Parser;
@@ -60,6 +63,22 @@ pub(super) fn take_word<'a>(text: &mut &'a [u8]) -> &'a [u8] {
     let (word, rest) = trimmed.split_at(trimmed.iter().position(u8::is_ascii_whitespace).unwrap_or(trimmed.len()));
     *text = rest;
     word
+}
+
+/// With each `%XX` as the byte that it stands for.
+pub(crate) fn percent_decoded(text: &[u8]) -> Cow<'_, [u8]> {
+    if !text.contains(&b'%') {
+        return Cow::Borrowed(text);
+    }
+    let mut pieces = text.split(|&byte| byte == b'%');
+    let mut plain: Vec<u8> = pieces.next().unwrap_or_default().to_vec();
+    for piece in pieces {
+        match piece.get(..2).and_then(parse_hex) {
+            Some(byte) => plain.extend([byte as u8].iter().chain(&piece[2..])),
+            None => plain.extend(b"%".iter().chain(piece)),
+        }
+    }
+    Cow::Owned(plain)
 }
 
 /// A log of requests for whole objects.

@@ -5,10 +5,12 @@
 
 use std::collections::VecDeque;
 
-use super::log::{first_lines, item_request, most_fit, objects, of_store, take_word, unreadable, with_fields};
+use super::log::{
+    first_lines, item_request, most_fit, objects, of_store, percent_decoded, take_word, unreadable, with_fields,
+};
 use super::reader::Reader;
 use crate::base::error::Result;
-use crate::text::{parse_hex, parse_u64};
+use crate::text::parse_u64;
 use crate::trace::decode::lines::{Interpreter, LineParser, Parsed, in_two_stages};
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
@@ -22,8 +24,10 @@ use crate::trace::request::{CacheStatus, Key, Op, Request, Target, Ttl};
 const HELD_REQUESTS: usize = 4096;
 /// A lookup is nearly always this close to its store. A client that stores after a miss needs a round trip.
 const LOOKUP_NANOS: i128 = 100_000;
+/// Of a log that is still growing, a request is held back no longer than this.
+const LIVE_HOLD_NANOS: i128 = 100_000_000;
 /// The largest item that memcached can be set to take.
-const MAX_ITEM_BYTES: u64 = 1 << 30;
+pub(super) const MAX_ITEM_BYTES: u64 = 1 << 30;
 
 pub(crate) const READER: Reader = Reader {
     recognises: |head| most_fit(first_lines(head).filter(|line| *line != b"OK"), |line| parse(line, None).is_some()),
@@ -31,7 +35,7 @@ pub(crate) const READER: Reader = Reader {
 };
 
 /// One line of memcached's `watch` output, parsed.
-enum Entry {
+pub(super) enum Entry {
     Item(Event),
     /// The count of lines that the server dropped because the watcher was slow.
     Skipped(u64),
@@ -41,19 +45,19 @@ enum Entry {
 
 /// A get, store or delete of one item, as memcached logged it.
 #[derive(Clone, Copy)]
-struct Event {
-    op: Op,
-    key: Key,
-    tag: GroupTag,
-    key_bytes: u64,
+pub(super) struct Event {
+    pub(super) op: Op,
+    pub(super) key: Key,
+    pub(super) tag: GroupTag,
+    pub(super) key_bytes: u64,
     /// Old versions do not log it.
-    value_bytes: Option<u64>,
+    pub(super) value_bytes: Option<u64>,
     /// Whether a get found the item, or a store stored it.
-    has_succeeded: bool,
-    ttl: Ttl,
+    pub(super) has_succeeded: bool,
+    pub(super) ttl: Ttl,
     /// A delete names none.
-    connection: Option<u64>,
-    nanos: i128,
+    pub(super) connection: Option<u64>,
+    pub(super) nanos: i128,
 }
 
 impl Event {
@@ -95,20 +99,12 @@ fn logged_ttl(text: &[u8]) -> Option<Ttl> {
     Some(if seconds == 0 { Ttl::Clear } else { Ttl::after(i128::from(seconds) * TimeUnit::Seconds.nanos()) })
 }
 
-/// The log writes most punctuation as `%XX`.
-fn unescaped(key: &[u8]) -> Vec<u8> {
-    let mut pieces = key.split(|&byte| byte == b'%');
-    let mut plain: Vec<u8> = pieces.next().unwrap_or_default().to_vec();
-    for piece in pieces {
-        match piece.get(..2).and_then(parse_hex) {
-            Some(byte) => plain.extend([byte as u8].iter().chain(&piece[2..])),
-            None => plain.extend(b"%".iter().chain(piece)),
-        }
-    }
-    plain
+/// The key of a line, as the log spells it. Most punctuation is written as `%XX`.
+pub(super) fn escaped_key(line: &[u8]) -> Option<&[u8]> {
+    line.split(|&byte| byte == b' ').find_map(|field| field.strip_prefix(b"key="))
 }
 
-fn parse(mut line: &[u8], tagger: Option<&Tagger>) -> Option<Entry> {
+pub(super) fn parse(mut line: &[u8], tagger: Option<&Tagger>) -> Option<Entry> {
     let first = take_word(&mut line);
     if let Some(count) = first.strip_prefix(b"skipped=") {
         return parse_u64(count).map(Entry::Skipped);
@@ -153,7 +149,7 @@ fn parse(mut line: &[u8], tagger: Option<&Tagger>) -> Option<Entry> {
     };
     // Each `%XX` stands for one byte.
     let key_bytes = key.len().saturating_sub(2 * key.iter().filter(|&&byte| byte == b'%').count()) as u64;
-    let tag = |tagger: &Tagger| tagger.tag(Target::Object(Key::text(key)), Names::of_key(&unescaped(key)));
+    let tag = |tagger: &Tagger| tagger.tag(Target::Object(Key::text(key)), Names::of_key(&percent_decoded(key)));
     Some(Entry::Item(Event {
         op,
         tag: tagger.map_or(GroupTag::UNTAGGED, tag),
@@ -186,16 +182,22 @@ impl LineParser for WatchLines {
 
 /// The interpreter of memcached's `watch` output. It holds the latest events back, so that it can drop the server's
 /// own lookup when the store or delete that caused it appears.
-struct Watch {
+pub(super) struct Watch {
     has_sizes: bool,
     /// Whether the server's own lookups show in this log.
     has_lookups: bool,
     held: VecDeque<Event>,
     /// The lines that the server has reported as dropped.
     skipped: u64,
+    /// The latest time that the log has shown.
+    pub(super) last_nanos: i128,
 }
 
 impl Watch {
+    pub(super) fn new(has_sizes: bool, has_lookups: bool) -> Self {
+        Self { has_sizes, has_lookups, held: VecDeque::new(), skipped: 0, last_nanos: 0 }
+    }
+
     fn drop_lookup(&mut self, write: &Event, sink: &mut Sink<'_>) {
         let is_related = |event: &Event| match write.connection {
             Some(_) => event.connection == write.connection,
@@ -215,6 +217,7 @@ impl Watch {
             sink.remarks.leave_out("with a store that the server refused");
             return Ok(());
         }
+        self.last_nanos = event.nanos;
         self.held.push_back(event);
         self.release(HELD_REQUESTS, sink)
     }
@@ -239,6 +242,14 @@ impl Interpreter<Entry> for Watch {
             Entry::Other => sink.remarks.pass_over("of other events, such as evictions"),
         }
         Ok(())
+    }
+
+    fn catch_up(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        if self.skipped > 0 {
+            sink.remarks.warn("memcached has dropped some of its lines, so requests are missing");
+        }
+        let is_fresh = |event: &&Event| event.nanos > self.last_nanos - LIVE_HOLD_NANOS;
+        self.release(self.held.iter().rev().take_while(is_fresh).count(), sink)
     }
 
     fn finish(&mut self, sink: &mut Sink<'_>) -> Result<()> {
@@ -267,7 +278,7 @@ fn parser(head: &Head<'_>, _: &TraceOptions) -> Result<Parser> {
     let events: Vec<Event> = first_lines(head).filter_map(as_event).collect();
     let has_sizes = events.is_empty() || events.iter().any(|event| event.value_bytes.is_some());
     let has_lookups = has_lookups(&events);
-    let watch = Watch { has_sizes, has_lookups, held: VecDeque::new(), skipped: 0 };
+    let watch = Watch::new(has_sizes, has_lookups);
     let mut parser = Parser::new(Syntax::Lines(in_two_stages(WatchLines, watch)), objects(has_sizes));
     if !has_lookups && events.iter().any(|event| event.op == Op::Read) {
         parser.notes.push("the server's own lookups before its stores do not show, so every get is counted".to_owned());

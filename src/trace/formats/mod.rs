@@ -17,6 +17,7 @@ pub(super) mod memcached;
 pub(super) mod oracle_general;
 pub(super) mod published;
 mod reader;
+pub(crate) mod recording;
 pub(super) mod redis;
 pub(super) mod squid;
 pub(super) mod vscsi;

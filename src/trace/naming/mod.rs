@@ -2,6 +2,7 @@
 
 mod name;
 mod prefix;
+mod recent;
 mod search;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,6 +12,7 @@ use regex::bytes::Regex;
 pub(crate) use self::name::Name;
 pub(crate) use self::prefix::IdStems;
 use self::prefix::{host_and_path, write_extension, write_prefix};
+pub(crate) use self::recent::{KeptNames, RecentNames};
 pub(crate) use self::search::{FoundNames, NameSearch};
 use super::group_tag::{GroupTag, NAMELESS};
 use super::grouping::Grouping;
@@ -65,6 +67,13 @@ impl<'a> Names<'a> {
     }
 }
 
+/// The first word of `key`, with a star for each id in or before it.
+pub(crate) fn first_prefix(key: &[u8]) -> Name {
+    let mut name = Name::default();
+    write_prefix(key, 1, &IdStems::default(), &mut name);
+    name
+}
+
 /// The key and the group of each request, in no particular order.
 pub(crate) type Survey = Mutex<Vec<(Vec<u8>, String)>>;
 
@@ -75,6 +84,7 @@ pub(crate) enum Listener {
     Nobody,
     Survey(Arc<Survey>),
     Search(Arc<NameSearch>),
+    Recent(Arc<Mutex<RecentNames>>),
 }
 
 /// A [`Grouping`] that is ready to use on one trace.
@@ -100,6 +110,11 @@ impl Tagger {
         })
     }
 
+    /// One that is only there for `listener`.
+    pub(crate) fn telling(listener: Listener) -> Self {
+        Self { grouping: Grouping::Size, regex: None, parent: None, stems: IdStems::default(), listener }
+    }
+
     pub(crate) fn tag(&self, target: Target, names: Names<'_>) -> GroupTag {
         let mut name = Name::default();
         let is_inside: bool = self.write_name(&names, &mut name);
@@ -109,6 +124,7 @@ impl Tagger {
         let tag: GroupTag = if is_inside { GroupTag::of(name.as_bytes()) } else { GroupTag::OUTSIDE };
         match &self.listener {
             Listener::Nobody => {}
+            Listener::Recent(recent) => recent.lock().unwrap_or_else(PoisonError::into_inner).note(target, names),
             Listener::Survey(survey) => {
                 survey.lock().unwrap_or_else(PoisonError::into_inner).push((names.key.to_vec(), name.text()));
             }

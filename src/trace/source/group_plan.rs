@@ -10,7 +10,7 @@ use crate::trace::decode::sorter::Sorted;
 use crate::trace::group_tag::NAMELESS;
 use crate::trace::grouping::Grouping;
 use crate::trace::naming::{IdStems, Listener, Survey, Tagger};
-use crate::trace::options::{Ops, TraceOptions};
+use crate::trace::options::{Ops, Period, TraceOptions};
 use crate::trace::read_report::ReadReport;
 
 /// A grouping is judged by this many of its largest groups, which is what a plot can tell apart.
@@ -193,8 +193,16 @@ impl GroupPlan {
     }
 }
 
-/// Notes in `reading` what the rules for groups change.
+/// Notes in `reading` what a period and the rules for groups change.
 pub(super) fn note_rules(options: &TraceOptions, reading: &mut ReadReport) -> Result<()> {
+    let starts_late: bool = match options.period {
+        Some(Period::Seconds { from, .. }) => from > 0.0,
+        Some(Period::References { from, .. }) => from > 0,
+        None => false,
+    };
+    reading.seeding.take_if(|_| starts_late);
+    let is_other_cache: bool = options.period.is_some() || options.has_group_rules() || options.is_what_if();
+    reading.counted_miss_ratio.take_if(|_| is_other_cache);
     reading.max_object_size = options.max_object_size;
     reading.bypasses = options.max_object_size.is_some() || !options.bypass.is_empty();
     reading.contents.ttls |= !options.group_ttls.is_empty();

@@ -1,5 +1,6 @@
 //! Where references come from: a file, a program's own requests, or a synthetic workload.
 
+mod excerpted;
 pub(super) mod group_plan;
 pub(super) mod memory;
 pub(super) mod read_plan;

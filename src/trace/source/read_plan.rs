@@ -3,6 +3,7 @@
 use std::io::Cursor;
 use std::num::NonZeroU64;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::group_plan::{GroupPlan, Offer, Trial, note_rules};
 use super::wishes::Wishes;
@@ -12,6 +13,7 @@ use crate::trace::clock::moments::LONGEST_TIMED_SECONDS;
 use crate::trace::decode::bad_rows::BadRows;
 use crate::trace::decode::chronology::plain_disorder;
 use crate::trace::decode::columns::Addressing;
+use crate::trace::decode::excerpt::Excerpt;
 use crate::trace::decode::parser::{Parser, Syntax};
 use crate::trace::decode::sink::Sink;
 use crate::trace::decode::sorter::Sorter;
@@ -66,7 +68,7 @@ impl ReadPlan {
         }
         // Redis and memcached write their logs in order, and their readers follow that.
         let may_be_unordered: bool = !matches!(plan.syntax, Syntax::Records(_))
-            && !matches!(format, Format::Redis | Format::Memcached)
+            && !matches!(format, Format::Recording | Format::Redis | Format::Memcached)
             && plan.reading.columns.iter().any(|(role, _)| role == "time");
         if options.order.is_none()
             && may_be_unordered
@@ -129,6 +131,9 @@ impl ReadPlan {
             guesses,
             doubts,
             takes_columns,
+            server,
+            seeding,
+            key_share,
             ..
         } = parser;
         let is_unsure = !guesses.is_empty() || !doubts.is_empty();
@@ -163,6 +168,9 @@ impl ReadPlan {
             block_size,
             ops,
             period: options.period,
+            server,
+            seeding,
+            key_share,
             warnings,
             ..ReadReport::default()
         };
@@ -212,6 +220,7 @@ impl ReadPlan {
         let sorter: Option<Sorter> = Sorter::new(&self.options, &reading, self.wishes.numbering);
         let mut sink =
             Sink::new(&reading, self.options.object_size, deliver).grouping(self.groups.tagger.clone(), sorter);
+        sink.wants_seeds = self.wishes.seeds && reading.seeding.is_some();
         if self.sorts || !matches!(self.syntax, Syntax::Records(_)) {
             sink = sink.minding_times(self.sorts);
         }
@@ -225,6 +234,8 @@ impl ReadPlan {
             Syntax::Lines(read) => read(input, threads, &mut sink, &mut bad_rows)?,
         }
         let tally = sink.finish(&mut reading)?;
+        // What the server counted is known only now.
+        note_rules(&self.options, &mut reading)?;
         reading.skipped_rows = bad_rows.count;
         reading.warnings.extend(bad_rows.warning());
         self.groups.check(&tally.sorted)?;
@@ -233,6 +244,20 @@ impl ReadPlan {
         }
         reading.warnings.extend(remarks(&reading, &tally));
         Ok((reading, tally))
+    }
+
+    /// Reads a log into `excerpt` for as long as it grows. Rows that cannot be read are counted, as a rotation may cut one.
+    pub(crate) fn follow(self, input: Input, excerpt: Arc<Excerpt>) -> Result<()> {
+        let mut unused = |_| true;
+        let tagger: Tagger = excerpt.begin(self.reading.clone());
+        let mut sink = Sink::new(&self.reading, self.options.object_size, &mut unused).grouping(Some(tagger), None);
+        sink.excerpt = Some(excerpt);
+        let mut bad_rows = BadRows::new(true);
+        match self.syntax {
+            Syntax::Records(_) => Err(Error::invalid_option("only a log in plain text can be followed")),
+            Syntax::Table(columns) => read_table(input, &columns, 1, &mut sink, &mut bad_rows),
+            Syntax::Lines(read) => read(input, 1, &mut sink, &mut bad_rows),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
+use super::excerpted::Excerpted;
 use super::group_plan::Offer;
 use super::memory::{no_requests, reading_of_requests};
 use super::read_plan::ReadPlan;
@@ -16,6 +17,7 @@ use crate::base::input::Input;
 use crate::base::progress::{Cancelled, Progress};
 use crate::trace::batch::{Batch, Deliver};
 use crate::trace::clock::slices::Span;
+use crate::trace::decode::excerpt::Excerpt;
 use crate::trace::decode::splitter::Splitter;
 use crate::trace::decode::tally::Tally;
 use crate::trace::detect::head::Head;
@@ -131,6 +133,14 @@ impl TraceStream {
             Ok((account, tally))
         });
         Ok(Self { path: Some(workload.to_string().into()), produce, ..Self::from_memory(std::iter::empty(), reading) })
+    }
+
+    /// What `excerpt` holds now. Errors call it `name`.
+    pub(crate) fn of_excerpt(excerpt: &Excerpt, name: &Path, options: &TraceOptions) -> Result<Self> {
+        let excerpted = Excerpted::new(excerpt, options).map_err(|error| error.in_file(name))?;
+        let empty = Self::from_memory(std::iter::empty(), excerpted.reading().clone());
+        let produce: Producer = Box::new(|wishes, deliver| excerpted.play(wishes, deliver));
+        Ok(Self { path: Some(name.to_owned()), produce, ..empty })
     }
 
     #[cfg(test)]

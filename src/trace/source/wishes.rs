@@ -15,6 +15,8 @@ pub(crate) struct Wishes {
     /// Without one, every reference is in group 0.
     pub(crate) numbering: Option<Numbering>,
     pub(crate) search: Option<Arc<NameSearch>>,
+    /// Whether the keys that the cache held are to come first, if the trace knows them.
+    pub(crate) seeds: bool,
 }
 
 impl Wishes {

@@ -95,12 +95,13 @@ impl Summary {
             }
             _ => Vec::new(),
         };
+        let most_objects: u64 = tally.references + scaled(tally.seeds);
         let seen_once = census.references.iter().filter(|&&count| count == 1).count();
         Self {
             records: tally.requests,
             requests: tally.references,
-            objects: scaled(census.references.len() as u64).clamp(1, tally.references.max(1)),
-            objects_seen_once: scaled(seen_once as u64).min(tally.references),
+            objects: scaled(census.references.len() as u64).clamp(1, most_objects.max(1)),
+            objects_seen_once: scaled(seen_once as u64).min(most_objects),
             is_estimated: share < 1.0,
             bytes: has_sizes.then_some(tally.bytes.min(u64::MAX.into()) as u64),
             unique_bytes: has_sizes.then(|| scaled(census.unique_bytes)),

@@ -81,7 +81,9 @@ impl Adviser {
         let lines = || plotted.lines.iter().filter(|line| !line.is_hidden || line.is_selected);
         let source = plotted.selected().map(|line| line.open.source.id);
         let is_simulated = |line: &&Line<'_>| {
-            Some(line.open.source.id) == source && line.open.entry.is_complete && line.subject().needs_simulation()
+            // A live curve would be replaced before its simulation could be shown.
+            let is_selected: bool = Some(line.open.source.id) == source && line.open.source.feed.is_none();
+            is_selected && line.open.entry.is_complete && line.subject().needs_simulation()
         };
         let simulated: Vec<&Line<'_>> = lines().filter(is_simulated).collect();
         let curves: Curves =

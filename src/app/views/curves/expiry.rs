@@ -8,7 +8,7 @@ use crate::app::context::ViewContext;
 use crate::app::widgets::{Parsed, Typed, note, toggle};
 use crate::base::units::{format_bytes, format_count, format_duration, parse_duration};
 use crate::mrc::{Expiry, Policy};
-use crate::session::{CurveId, OpenCurve, Origin, Session, Source};
+use crate::session::{CurveId, OpenCurve, Session, Source};
 use crate::trace::{Operations, Ops, Summary};
 
 /// The TTL that is offered first is this share of the trace's duration, so that it is seen to matter.
@@ -52,7 +52,7 @@ pub(super) fn applies_to(open: OpenCurve<'_>) -> bool {
         reading.ops == Ops::All && !reading.contents.byte_ranges && summary.read_share.is_none_or(|share| share == 1.0);
     let has_clock =
         summary.seconds.is_some_and(|seconds| seconds > 0.0) || open.source.settings.mrc.request_rate.is_some();
-    open.source.origin != Origin::Detached && has_clock && (reading.ops == Ops::Gets || has_only_gets)
+    open.source.can_be_read() && has_clock && (reading.ops == Ops::Gets || has_only_gets)
 }
 
 /// A group's TTL is one of the trace's own, which any other expiry would replace.

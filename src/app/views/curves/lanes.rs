@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::base::named::Named;
 use crate::base::progress::Progress;
 use crate::base::units::{SizeUnit, format_count, format_duration, time_unit};
-use crate::curve::SizeAxis;
+use crate::curve::{Fingerprint, SizeAxis};
 use crate::figure::{Diagram, Layer, Mark, Scale};
 use crate::mrc::{Policy, Profile, Start, Timeline};
 use crate::session::Revision;
@@ -27,7 +27,12 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub(super) fn new(profile: &Profile, (_, policy, size): Key, unit: SizeUnit, progress: &Progress) -> Result<Self> {
+    pub(super) fn new(
+        profile: &Profile,
+        (_, policy, size, _): Key,
+        unit: SizeUnit,
+        progress: &Progress,
+    ) -> Result<Self> {
         let timeline = profile.timeline(WINDOWS);
         let ratios = timeline.miss_ratios(&profile.misses_by_window(&timeline, policy, size, progress)?);
         let sets = profile.working_sets(&timeline).into_iter().map(|set| Some(set * unit.bytes_each().unwrap_or(1.0)));
@@ -40,7 +45,11 @@ impl Lanes {
             }),
             Some(Lane { title: "Working set", scale: Scale::Size(SizeAxis::Linear, unit), values: sets.collect() }),
         ];
-        let start = if profile.options.start == Start::Running { ", starting empty" } else { "" };
+        let start = if profile.options.start == Start::Running && profile.reading.seeding.is_none() {
+            ", starting empty"
+        } else {
+            ""
+        };
         let subject = format!("{} at {}{start}", policy.title(), unit.format(size as f64));
         Ok(Self { timeline, lanes: lanes.into_iter().flatten().collect(), subject })
     }
@@ -104,4 +113,5 @@ impl Lanes {
     }
 }
 
-pub(super) type Key = (Revision, Policy, u64);
+/// The trace, the cache, and the edition of a live curve.
+pub(super) type Key = (Revision, Policy, u64, Option<Fingerprint>);

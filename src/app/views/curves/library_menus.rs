@@ -43,6 +43,11 @@ pub(super) fn of_source(popup: Popup<'_>, context: &mut ViewContext<'_>, source:
             context.act(Action::Select(CurveId::first_of(id)));
             context.act(Action::Command(Command::MakeClass));
         }
+        if let Some(path) = source.path().filter(|_| is_trace && context.live.run_of(source).is_none())
+            && is_chosen(ui, "Follow as it grows", Command::Follow.help())
+        {
+            context.act(Action::Follow(path.to_owned()));
+        }
         let help = "Open it once more, over this one, and choose how that copy is read";
         if source.can_be_read() && is_chosen(ui, "Duplicate with other options…", help) {
             context.act(Action::Duplicate(id));

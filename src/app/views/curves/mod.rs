@@ -25,6 +25,7 @@ mod ranking;
 mod replay;
 mod report;
 mod results;
+mod server_card;
 mod source_state;
 mod start;
 mod summary;
@@ -39,8 +40,9 @@ use egui::Ui;
 
 use plotted::Plotted;
 
-use crate::app::context::{Action, Activity, Command, CurvesCommand, PathKind, PlotCommand, View, ViewContext};
+use crate::app::context::{Action, Activity, Command, CurvesCommand, PathKind, PlotCommand, Run, View, ViewContext};
 use crate::app::widgets::{Trust, empty_state, moved_by, neighbour, neighbour_index, picture, primary, steady};
+use crate::base::error::ErrorKind;
 use crate::base::named::Named;
 use crate::curve::Fingerprint;
 use crate::figure::{Figure, PageLayout};
@@ -126,6 +128,7 @@ fn welcome(ui: &mut Ui, context: &mut ViewContext<'_>) {
         },
         |ui| {
             Command::Open.add(ui, context, primary(ui, Command::Open.title()));
+            Command::Record.button(ui, context);
             Command::OpenPath.button(ui, context);
             Command::OpenDemo.button(ui, context);
         },
@@ -135,7 +138,15 @@ fn welcome(ui: &mut Ui, context: &mut ViewContext<'_>) {
 fn no_curve_yet(ui: &mut Ui, context: &mut ViewContext<'_>) {
     let Some(source) = context.session.selected_source() else { return };
     match context.loader.activity(context.session, source) {
-        Activity::Ready if source.origin == Origin::Detached => empty_state(
+        Activity::Ready if source.feed.is_some() && !source.policies.is_empty() => {
+            let trouble = context.live.error(source).filter(|error| error.kind() != ErrorKind::Empty);
+            let advice = trouble.map_or("The curve appears with the first requests.".to_owned(), |error| {
+                format!("{}.", error.cause_in_words())
+            });
+            let run = context.live.run_of(source);
+            empty_state(ui, &run.map_or(source.name.clone(), Run::in_words), &advice, |_| {});
+        }
+        Activity::Ready if !source.can_be_read() && source.origin == Origin::Detached => empty_state(
             ui,
             "These curves are gone",
             "The session's file was damaged. Its backup may have them.",
@@ -178,6 +189,7 @@ impl View for CurvesView {
         context.panels.answers(ui, "curves", |ui| {
             steady(ui, |ui| {
                 if let Some((plotted, answer)) = selected {
+                    server_card::show(ui, context, answer);
                     answer_cards::show(ui, context, plotted, &answers, answer);
                     self.what_ifs.show(ui, context, plotted, &answers, &mut self.replayer);
                     plotted.groups.iter().for_each(|groups| groups.show_cards(ui, context, plotted, answer.line));
@@ -242,7 +254,7 @@ impl View for CurvesView {
                     return;
                 };
                 let answers = self.adviser.answers(context, &plotted, &mut self.replayer);
-                let profile = plotted.selected().and_then(|line| context.loader.replay(line.open.source).cloned());
+                let profile = plotted.selected().and_then(|line| replay::at_hand(context, line.open.source));
                 let outcome = self.what_ifs.outcome(context, &plotted, &answers);
                 let what_if: Vec<String> = outcome.map(what_if::Outcome::sentences).unwrap_or_default();
                 report::export(context, &plotted, &answers, &figure, profile, &what_if);

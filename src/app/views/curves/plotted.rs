@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::colours::{Style, styles_of};
 use super::groups::Groups;
 use crate::advice::AskedCurve;
-use crate::app::context::ViewContext;
+use crate::app::context::{KneeCache, ViewContext};
 use crate::app::widgets::frame_of;
 use crate::base::units::AskedSize;
 use crate::curve::{Curve, SizeAxis};
@@ -118,8 +118,9 @@ impl<'a> Plotted<'a> {
                     usize::from(!is_hidden && !is_crowded)
                 });
                 frame.admits(&data.curve).then(|| {
+                    let find = if open.source.feed.is_some() { KneeCache::live_knees } else { KneeCache::knees };
                     let knees = methods
-                        .map(|method| (method, context.knees.knees(data, detection.shown_options(method))))
+                        .map(|method| (method, find(context.knees, data, detection.shown_options(method))))
                         .collect();
                     let hull = (is_selected && view.shows_hull).then(|| context.knees.hull(data)).flatten();
                     Line { open, data, style, is_selected, is_hidden, knees, hull }

@@ -86,8 +86,8 @@ fn parse_target(text: &str, shown: Values) -> Parsed<f64> {
 /// As the server behind `open` would read it.
 pub(super) fn parse_size(text: &str, open: OpenCurve<'_>) -> Parsed<AskedSize> {
     let OpenCurve { source, loaded, entry } = open;
-    let format = loaded.trace.as_ref().and_then(|(reading, _)| reading.format);
-    let notation: Notation = source.settings.mrc.notation(format, &source.policies);
+    let reading = loaded.trace.as_ref().map(|(reading, _)| reading);
+    let notation: Notation = source.settings.mrc.notation(reading, &source.policies);
     let amount: &str = text.trim_end_matches("objects").trim_end();
     let names_objects: bool = amount != text;
     let written = amount.parse::<WrittenSize>().or_else(|_| without_thousands(amount).parse());

@@ -4,7 +4,7 @@ use egui::{Color32, Ui};
 
 use crate::app::context::{Action, Activity, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::progress_bar;
+use crate::app::widgets::{note, progress_bar, stop_button};
 use crate::base::named::Named;
 use crate::base::units::{counted, format_duration, format_short};
 use crate::session::{Freshness, Origin, Source};
@@ -16,13 +16,19 @@ pub(super) fn describe(ui: &Ui, context: &ViewContext<'_>, source: &Source) -> (
     let loaded = context.session.loaded(source);
     let (text, colour): (&str, Color32) =
         match (context.loader.freshness.get(&source.revision), context.loader.activity(context.session, source)) {
+            _ if let Some(run) = context.live.run_of(source).filter(|_| !source.settings.trace.is_what_if()) => {
+                return (run.in_words(), if run.is_recording() { colours.error } else { colours.good });
+            }
             (Some(Freshness::Changed), _) => ("Changed on disk", colours.warning),
             (_, Activity::Waiting) => ("Waiting", colours.weak),
             (_, Activity::Reading(_)) => ("Reading…", colours.weak),
             (_, Activity::Simulating(_)) => ("Simulating…", colours.weak),
             (_, Activity::Cancelled) => ("Cancelled", colours.warning),
             (_, Activity::Failed(_)) => ("Could not be read", colours.error),
-            _ if source.origin == Origin::Detached && loaded.is_none_or(|loaded| loaded.entries.is_empty()) => {
+            _ if !source.can_be_read()
+                && source.origin == Origin::Detached
+                && loaded.is_none_or(|loaded| loaded.entries.is_empty()) =>
+            {
                 ("Its curves are gone", colours.error)
             }
             _ if loaded.is_some_and(|loaded| !loaded.is_current()) => ("From another version", colours.warning),
@@ -58,13 +64,22 @@ fn trace_in_short(source: &Source, reading: &ReadReport, summary: &Summary) -> S
     let period = settings.trace.period.map(|period| period.to_string());
     let length = period.or(summary.seconds.filter(|&seconds| seconds > 0.0).map(format_duration));
     let warm_up = settings.mrc.warm_up.map(|warm_up| format!("warm-up {warm_up}"));
-    let server = reading.format.filter(|_| reading.is_from_server()).map(|format| format.name().to_owned());
+    let server = match &reading.server {
+        Some(server) => server.software.split(' ').next().map(str::to_owned),
+        None => reading.format.filter(|_| reading.is_from_server()).map(|format| format.name().to_owned()),
+    };
     let requests = format!("{} requests", format_short(summary.records as f64));
     [server, Some(requests), length, warm_up].into_iter().flatten().collect::<Vec<String>>().join(" · ")
 }
 
 /// The progress of the selected source, or the button that sets it going again.
 pub(super) fn next_step(ui: &mut Ui, context: &mut ViewContext<'_>, source: &Source) {
+    if let Some(run) = context.live.run_of(source) {
+        ui.horizontal(|ui| {
+            stop_button(ui, run);
+            note(ui, format!("{} requests", format_short(run.feed.requests() as f64)));
+        });
+    }
     let activity: Activity<'_> = context.loader.activity(context.session, source);
     let freshness: Option<&Freshness> = context.loader.freshness.get(&source.revision);
     let is_outdated: bool = source.origin != Origin::Detached

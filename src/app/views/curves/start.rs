@@ -16,6 +16,7 @@ use crate::base::units::AskedSize;
 use crate::curve::{Curve, Fingerprint};
 use crate::mrc::{MrcOptions, Policy, Start};
 use crate::session::{OpenCurve, Source};
+use crate::trace::ReadReport;
 
 /// The other start is drawn if it lies further than this from the curve, at any size.
 const NOTABLE_DIFFERENCE: f64 = 0.01;
@@ -47,7 +48,10 @@ fn read_with(source: &Source, options: MrcOptions) -> Action {
 /// The field is there for a running cache whose log records its misses.
 pub(super) fn recorded_at(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenCurve<'_>) {
     let (options, unit) = (&open.source.settings.mrc, open.entry.data.curve.unit());
-    let is_running: bool = options.start == Start::Running && open.source.can_be_read();
+    let knows_limit =
+        |(reading, _): &(ReadReport, _)| reading.server.as_ref().is_some_and(|server| server.limit.is_some());
+    let is_open: bool = open.source.can_be_read() && !open.loaded.trace.as_ref().is_some_and(knows_limit);
+    let is_running: bool = options.start == Start::Running && is_open;
     let Some(recorded) = open.summary().and_then(|summary| summary.recorded_miss_ratio).filter(|_| is_running) else {
         return;
     };
@@ -86,6 +90,10 @@ impl OtherStart {
         let (source, policy) = (line.open.source, line.open.entry.policy?);
         // A generated workload has no past.
         if source.is_synthetic() && source.settings.mrc.start == Start::Empty {
+            return None;
+        }
+        // What is held of these begins with the keys of a running cache.
+        if line.open.loaded.trace.as_ref().is_some_and(|(reading, _)| reading.server.is_some() || reading.is_excerpt) {
             return None;
         }
         let key = (line.data.fingerprint, policy);

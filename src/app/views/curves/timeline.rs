@@ -7,7 +7,7 @@ use egui::{Align, Align2, Layout, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2}
 use super::lanes::{Key, Lane, Lanes};
 use super::plotted::Line;
 use super::replay::Replayer;
-use crate::app::context::{Action, Derived, ViewContext};
+use crate::app::context::{Action, Derived, Live, ViewContext};
 use crate::app::theme::{caption_font, palette, small_font};
 use crate::app::widgets::{Canvas, Typed, close_button, failed_note, note};
 use crate::base::progress::Progress;
@@ -36,6 +36,7 @@ pub(super) fn key_of(session: &Session, line: &Line<'_>) -> Key {
         line.open.source.revision,
         line.open.entry.policy.filter(|&policy| policy != Policy::PfooL).unwrap_or_default(),
         size as u64,
+        Live::edition(line.open),
     )
 }
 

@@ -4,13 +4,15 @@ use super::answers::Answer;
 use super::export::assumptions;
 use super::groups::Groups;
 use super::plotted::Plotted;
+use super::server_card::span_in_words;
 use super::start;
 use crate::advice::Advice;
 use crate::app::widgets::{Fix, Level, Trust};
-use crate::base::remedy::Warning;
+use crate::base::remedy::{Warning, capitalised};
 use crate::base::units::{counted, format_significant};
 use crate::mrc::Start;
 use crate::session::OpenCurve;
+use crate::trace::recording::tells_of_gap;
 
 pub(super) fn first_use_warning(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Option<String> {
     let share = answer.first_use_share(plotted)?;
@@ -32,6 +34,8 @@ pub(super) fn of(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Trust {
     let skipped: u64 = open.loaded.trace.as_ref().map_or(0, |(reading, _)| reading.skipped_rows);
     let mut trust: Trust = if skipped > 0 {
         Trust::new(Level::Doubtful, format!("{} skipped", counted(skipped as usize, "bad row")))
+    } else if let Some(gap) = open.loaded.warnings.iter().find(|warning| tells_of_gap(warning)) {
+        Trust::new(Level::Doubtful, capitalised(gap.split([':', ',']).next().unwrap_or_default()))
     } else if let Some(text) = first_uses.take_if(|_| answer.advice.at.is_some()) {
         // They are a doubt only once they bear on the user's own size.
         Trust::new(Level::Doubtful, text).with_fix(start_running(open))
@@ -43,6 +47,9 @@ pub(super) fn of(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Trust {
     for text in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
         let said = Warning::of(text);
         trust.assume(format!("{}.", said.in_words()), Fix::of_remedy(said.remedy, open.source));
+    }
+    if let Some(span) = span_in_words(open) {
+        trust.assume(format!("A live curve is of {span}, at few sizes. Earlier requests only fill its cache."), None);
     }
     if let Some(text) = first_uses {
         trust.assume(text, start_running(open));

@@ -51,7 +51,7 @@ impl Baseline {
         progress: &Progress,
     ) -> Result<Vec<Self>> {
         let (references, share) = (&*trace.references, trace.share());
-        let room = Room::new(policy, trace.options.simulation(references, 0, share));
+        let room = Room::new(policy, trace.simulation(references, 0, share));
         let mut pass = Pass::new(trace, room);
         let mut counts: Vec<[HitCounts; 2]> = counts.into_iter().map(|whole| [whole.clone(), whole]).collect();
         let late_from = second_half(references);
@@ -144,6 +144,7 @@ struct Pass<'a> {
     states: Vec<State>,
     /// By id, where idle objects are dropped.
     last_uses: Vec<Tenths>,
+    warm_up: usize,
     now: Tenths,
     weights: Weights,
 }
@@ -158,6 +159,7 @@ impl<'a> Pass<'a> {
             lifetimes: Lifetimes::of(references, room.stale_rules(), true),
             states: vec![State::Unseen; references.objects()],
             last_uses: vec![0; room.idle_limit().map_or(0, |_| references.objects())],
+            warm_up: references.warm_up(),
             now: 0,
             weights: Weights::default(),
         }
@@ -181,7 +183,7 @@ impl<'a> Pass<'a> {
             self.states[id as usize] = if stores { State::Stored } else { State::Removed };
         }
         if stores && before == State::Unseen {
-            self.weigh(id, weight);
+            self.weigh(id, weight, position < self.warm_up);
         }
         if self.room.is_pinned(id) && action != Action::Bypass {
             let was_there = before == State::Unseen && !self.references.key_facts(id).starts_missing;
@@ -207,10 +209,14 @@ impl<'a> Pass<'a> {
         self.room.idle_limit().is_some_and(is_idle) || self.lifetimes.as_ref().is_some_and(|all| all.is_spoilt(id))
     }
 
-    fn weigh(&mut self, id: Id, weight: u64) {
+    fn weigh(&mut self, id: Id, weight: u64, is_warm_up: bool) {
         let (weight, lifetime) = (weight as f64, self.references.item_facts(id).lifetime);
         if self.room.is_pinned(id) {
             self.weights.pinned += weight;
+            return;
+        }
+        // A seed shows what is left of its TTL, and not how long that was.
+        if is_warm_up && lifetime == 0 && self.references.can_expire(id) {
             return;
         }
         self.weights.objects += 1.0;

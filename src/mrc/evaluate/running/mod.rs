@@ -8,14 +8,18 @@
 //! 3. Beyond: a [`Tail`], which is only an estimate.
 //!
 //! A miss ratio that the log itself records bends the curve through that point.
+//!
+//! A recording that begins with a snapshot seeds the cache. Up to the size that those keys take, a replay is then all it needs.
 
 mod baseline;
+mod recording;
 mod tail;
 
 use std::sync::Arc;
 
 pub(in crate::mrc) use self::baseline::Baseline;
 pub(super) use self::baseline::second_half;
+pub(in crate::mrc) use self::recording::{Recording, Today};
 use self::tail::{Guess, Point, Shift, Tail};
 use crate::base::error::Result;
 use crate::cache::{AnyPolicy, MemoryLimits, Persistence, Policy};
@@ -39,18 +43,6 @@ const CONTINUED_PAST_ANCHOR: f64 = 4.0;
 /// TTLs are trusted to level a curve only within this many times the size up to which anything is known.
 const LEVELLED_WITHIN: f64 = 2.0;
 
-/// What a whole recording tells, whatever the policy.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::mrc) struct Recording {
-    pub(in crate::mrc) traffic: RequestsAndBytes,
-    pub(in crate::mrc) objects: u64,
-    pub(in crate::mrc) seconds: Option<f64>,
-    /// The share of the requests that miss at any size, however long the cache has run.
-    pub(in crate::mrc) certain_miss_ratio: f64,
-    /// Whether most objects are deleted or expire within it.
-    pub(in crate::mrc) turns_over: bool,
-}
-
 /// Miss ratios by requests and by bytes that are known at one size.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::mrc) struct Known {
@@ -68,6 +60,9 @@ pub(in crate::mrc) struct Running {
     recording: Recording,
     persistence: Persistence,
     is_lru: bool,
+    compares_whole: bool,
+    /// Up to this size the seeds are all that the cache would have held, so a first use has surely missed.
+    seeded_up_to: u64,
     /// A server's own ways, such as its coarse clock, matter less the larger it is.
     is_server: bool,
     /// Sizes. Up to the first, the policy is replayed.
@@ -92,15 +87,27 @@ impl Running {
         limits: Option<MemoryLimits>,
         replay: Replay<'_>,
     ) -> Result<Self> {
-        let data_room = baseline.lru.depth_after(DATA_SHARE).max(1);
+        let seeding = recording.seeding_of(policy);
+        let today = recording.today.filter(|today| policy.is(today.policy)).map(|today| today.size);
+        let usual_end: u64 = baseline.overhead + baseline.lru.depth_after(DATA_SHARE).max(1);
+        let (seeded_up_to, data_end) = match seeding {
+            Some(seeding) if seeding.is_complete => {
+                let holds_all: u64 = baseline.overhead + baseline.lru.last_depth().max(1);
+                (u64::MAX, holds_all.max(limits.map_or(0, |limits| limits.enough)))
+            }
+            Some(_) => (today.unwrap_or(0), usual_end.max(today.unwrap_or(0))),
+            None => (0, usual_end),
+        };
         let no_tail = Tail::new(Point { room: 1.0, ratio: 1.0 }, 0.0, |_| 1.0);
         let mut running = Self {
             recording,
-            persistence: policy.persistence(),
+            persistence: recording.persistence_of(policy),
             is_lru: policy.is(Policy::Lru),
+            compares_whole: recording.compares_whole(policy),
+            seeded_up_to,
             is_server: policy.built_in().is_some_and(Policy::is_server),
-            horizon: baseline.overhead + data_room,
-            data_end: baseline.overhead + data_room,
+            horizon: data_end,
+            data_end,
             baseline,
             gap: [0.0; 2],
             tails: [no_tail; 2],
@@ -108,12 +115,12 @@ impl Running {
             anchor: None,
             bent_at: 0,
         };
-        if !running.is_lru {
+        if !running.compares_whole {
             let step = limits.map_or(1, |limits| limits.step);
             running.horizon = (running.baseline.overhead + running.room_filled_often_enough()) / step * step;
         }
         // Below that, memcached's pages say more than its policy does. PFOO-L has no second half to compare.
-        let is_distorted = limits.is_some_and(|limits| running.horizon < 2 * limits.taken_anyway);
+        let is_distorted = seeding.is_none() && limits.is_some_and(|limits| running.horizon < 2 * limits.taken_anyway);
         if is_distorted || policy.is(Policy::PfooL) {
             running.horizon = 0;
         } else if running.horizon > 0 {
@@ -123,12 +130,28 @@ impl Running {
         Ok(running)
     }
 
+    pub(super) fn recording(&self) -> Recording {
+        self.recording
+    }
+
     fn room(&self, size: u64) -> u64 {
         size.saturating_sub(self.baseline.overhead)
     }
 
     fn lru_ratios(&self, room: u64) -> [f64; 2] {
-        self.baseline.lru.missed_running(room).shares_of(self.recording.traffic)
+        let lru = &self.baseline.lru;
+        let is_seeded: bool = room.saturating_add(self.baseline.overhead) <= self.seeded_up_to;
+        if is_seeded { lru.missed_from_empty(room) } else { lru.missed_running(room) }.shares_of(self.recording.traffic)
+    }
+
+    /// The room that the seeds take.
+    fn seed_depth(&self) -> u64 {
+        self.recording.seeding.map_or(0, |_| self.baseline.lru.depth_after(0.0))
+    }
+
+    /// How much deeper the stack has grown after this share of the requests.
+    fn grown_after(&self, share: f64) -> u64 {
+        self.baseline.lru.depth_after(share).saturating_sub(self.seed_depth())
     }
 
     /// The largest that the misses of the recording's first half fill as often as the policy needs.
@@ -138,7 +161,7 @@ impl Running {
         let is_filled = |room: u64| {
             let early_misses = lru.missed_from_empty(room).requests - self.baseline.missed_late(room).requests;
             // Writes fill a cache too, and the depth of the stack shows them.
-            (early_misses * mean_weight).max(lru.depth_after(0.5) as f64) >= self.persistence.fillings() * room as f64
+            (early_misses * mean_weight).max(self.grown_after(0.5) as f64) >= self.persistence.fillings() * room as f64
         };
         let (mut low, mut high) = (0, self.room(self.data_end));
         while low < high {
@@ -151,7 +174,7 @@ impl Running {
     /// How far the ratios of a replay lie above those of LRU's stack, over the same requests.
     fn gap_at(&self, size: u64, replayed: RequestsAndBytes) -> [f64; 2] {
         let (room, all) = (self.room(size), self.recording.traffic);
-        let (of_stack, compared) = if self.is_lru {
+        let (of_stack, compared) = if self.compares_whole {
             (self.baseline.lru.missed_from_empty(room), all)
         } else {
             (self.baseline.missed_late(room), all * self.baseline.late_share())
@@ -173,8 +196,8 @@ impl Running {
     }
 
     fn growth(&self) -> f64 {
-        let lru = &self.baseline.lru;
-        (lru.last_depth().max(1) as f64 / lru.depth_after(0.5).max(1) as f64).log2()
+        let grown: u64 = self.baseline.lru.last_depth().saturating_sub(self.seed_depth());
+        (grown.max(1) as f64 / self.grown_after(0.5).max(1) as f64).log2()
     }
 
     /// What a cache holds if every request misses and nothing is evicted.
@@ -183,7 +206,7 @@ impl Running {
     }
 
     fn has_stopped_growing(&self) -> bool {
-        self.recording.turns_over && self.growth() < LEAST_GROWTH
+        self.seeded_up_to == u64::MAX || (self.recording.turns_over && self.growth() < LEAST_GROWTH)
     }
 
     fn tail(&self, kind: usize) -> Tail {
@@ -243,6 +266,8 @@ impl Running {
     fn reach(&self) -> u64 {
         match self.persistence {
             Persistence::Brief => self.data_end,
+            // Seeds in another order than LRU's leave its stack wrong at every depth.
+            _ if self.is_lru => 0,
             Persistence::Moderate | Persistence::Long => self.horizon,
             Persistence::Endless => 0,
         }
@@ -326,12 +351,14 @@ impl Running {
         } else {
             CONTINUED_TO * footprint.max(self.data_end) as f64
         };
-        end.max(CONTINUED_PAST_ANCHOR * self.bent_at as f64) as u64
+        let today: u64 = self.recording.today.map_or(0, |today| today.size);
+        end.max(CONTINUED_PAST_ANCHOR * self.bent_at.max(today) as f64) as u64
     }
 
     /// The sizes at which the curve changes its source, which it should have among its points.
     pub(in crate::mrc) fn landmarks(&self) -> impl Iterator<Item = u64> {
-        [self.data_end, self.reach(), self.bent_at].into_iter().filter(|&size| size > 0)
+        let today: u64 = self.recording.today.map_or(0, |today| today.size);
+        [self.data_end, self.reach(), self.bent_at, today / 2, today].into_iter().filter(|&size| size > 0)
     }
 
     fn settles_every_size(&self) -> bool {
@@ -346,7 +373,7 @@ impl Running {
             seconds: self.recording.seconds,
             // A policy's fillings come in step with the requests, even where no new object does.
             growth: self.growth().clamp(if self.reach() < self.data_end { 0.5 } else { 0.25 }, 1.0),
-            overhead,
+            overhead: overhead + if self.compares_whole { self.seed_depth() as f64 } else { 0.0 },
         };
         let is_levelled = self.tails[0].level_from() + overhead < LEVELLED_WITHIN * footprint.max(self.bent_at) as f64;
         Coverage {

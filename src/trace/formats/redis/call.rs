@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::commands::{Command, Members, TimeForm};
 use super::entry::{Change, Entry, KeyUse, Likeness, Member};
-use crate::text::parse_u64;
+use crate::text::{parse_hex, parse_u64};
 use crate::trace::cells::time::nanos;
 use crate::trace::group_tag::GroupTag;
 use crate::trace::naming::{Home, Names, Tagger};
@@ -45,13 +45,33 @@ fn split_words(line: &[u8], mut start: usize, words: &mut Vec<Word>) -> Option<(
     Some(())
 }
 
+/// Appends the bytes that the text of a [`Word`] stands for.
+pub(in crate::trace::formats) fn unescape(mut text: &[u8], bytes: &mut Vec<u8>) {
+    while let Some(place) = memchr::memchr(b'\\', text) {
+        bytes.extend_from_slice(&text[..place]);
+        let (byte, rest): (u8, &[u8]) = match &text[place + 1..] {
+            [b'x', high, low, rest @ ..] => (parse_hex(&[*high, *low]).unwrap_or(0) as u8, rest),
+            [b'n', rest @ ..] => (b'\n', rest),
+            [b'r', rest @ ..] => (b'\r', rest),
+            [b't', rest @ ..] => (b'\t', rest),
+            [b'a', rest @ ..] => (0x07, rest),
+            [b'b', rest @ ..] => (0x08, rest),
+            [other, rest @ ..] => (*other, rest),
+            [] => return,
+        };
+        bytes.push(byte);
+        text = rest;
+    }
+    bytes.extend_from_slice(text);
+}
+
 /// A change of TTL, and whether it was given as a Unix time.
 type Expiry = (Ttl, bool);
 
 /// A command with its time, its database, its client and its arguments.
 pub(super) struct Call<'a> {
     line: &'a [u8],
-    nanos: i128,
+    pub(super) nanos: i128,
     database: u64,
     database_name: &'a [u8],
     volume: VolumeId,
@@ -112,6 +132,7 @@ impl<'a> Call<'a> {
             key: hashed,
             tag: self.tagger.map_or(GroupTag::UNTAGGED, |tagger| tagger.tag(Target::Object(hashed), names())),
             key_bytes: key.bytes,
+            name_span: [key.text.start, key.text.end].map(|place| place as u32),
             database: self.database,
             client: self.client,
             likeness: Likeness::of(self.text(key)),

@@ -59,6 +59,10 @@ impl Collections {
         }
     }
 
+    pub(super) fn retain(&mut self, is_kept: impl Fn(Key) -> bool) {
+        self.0.retain(|&key, _| is_kept(key));
+    }
+
     /// Whether these members start a collection over, as a refill does, and are no news to one that is there.
     pub(super) fn could_refill(&self, key: Key, members: &[Member]) -> bool {
         self.0

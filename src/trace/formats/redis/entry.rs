@@ -4,7 +4,7 @@ use crate::trace::group_tag::GroupTag;
 use crate::trace::request::{CollectionKind, Key, Op, Ttl};
 
 /// A line gives one of these for each key, member or flush that it names.
-pub(super) enum Entry {
+pub(in crate::trace::formats) enum Entry {
     Use(KeyUse),
     /// It belongs to the next `Use`.
     Member(Member),
@@ -17,27 +17,29 @@ pub(super) enum Entry {
 
 /// One command's use of one key.
 #[derive(Clone, Copy)]
-pub(super) struct KeyUse {
-    pub(super) nanos: i128,
-    pub(super) key: Key,
-    pub(super) tag: GroupTag,
-    pub(super) key_bytes: u64,
-    pub(super) database: u64,
+pub(in crate::trace::formats) struct KeyUse {
+    pub(in crate::trace::formats) nanos: i128,
+    pub(in crate::trace::formats) key: Key,
+    pub(in crate::trace::formats) tag: GroupTag,
+    pub(in crate::trace::formats) key_bytes: u64,
+    /// Where the key's name starts and ends in its line.
+    pub(in crate::trace::formats) name_span: [u32; 2],
+    pub(in crate::trace::formats) database: u64,
     /// A hash of the connection's address.
-    pub(super) client: u32,
-    pub(super) likeness: Likeness,
-    pub(super) op: Op,
-    pub(super) change: Change,
-    pub(super) ttl: Ttl,
+    pub(in crate::trace::formats) client: u32,
+    pub(in crate::trace::formats) likeness: Likeness,
+    pub(in crate::trace::formats) op: Op,
+    pub(in crate::trace::formats) change: Change,
+    pub(in crate::trace::formats) ttl: Ttl,
     /// Whether the TTL was given as a Unix time, which a refill at another time would not move.
-    pub(super) is_ttl_absolute: bool,
+    pub(in crate::trace::formats) is_ttl_absolute: bool,
     /// False for the second key of a command, and later ones.
-    pub(super) starts_command: bool,
+    pub(in crate::trace::formats) starts_command: bool,
 }
 
 /// What becomes of a key's value.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Change {
+pub(in crate::trace::formats) enum Change {
     /// The operation says all that the log shows.
     Unknown,
     /// A read that is no use of the key.
@@ -58,20 +60,20 @@ pub(super) enum Change {
 
 /// A field of a hash with its value, a member of a set, or an element of a list.
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(in crate::trace::formats) struct Member {
     /// A hash of it.
-    pub(super) name: u32,
-    pub(super) bytes: u32,
+    pub(in crate::trace::formats) name: u32,
+    pub(in crate::trace::formats) bytes: u32,
 }
 
 /// Hashes that are equal for keys of one kind, the narrower first: `user:17:cart` is like `user:5:cart`, and failing that
 /// like any key that starts with `user`.
 #[derive(Clone, Copy)]
-pub(super) struct Likeness(pub(super) [u32; 2]);
+pub(in crate::trace::formats) struct Likeness(pub(in crate::trace::formats) [u32; 2]);
 
 impl Likeness {
     #[inline]
-    pub(super) fn of(key: &[u8]) -> Self {
+    pub(in crate::trace::formats) fn of(key: &[u8]) -> Self {
         let hash = |start: u32, text: &[u8]| {
             text.iter().fold(start.rotate_left(7), |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
         };

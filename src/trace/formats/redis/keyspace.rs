@@ -11,6 +11,7 @@ use super::collections::Collections;
 use super::entry::{Change, Entry, KeyUse, Likeness, Member};
 use super::lookalikes::{Lookalikes, Value};
 use super::recent::{HELD_REQUESTS, Held, Presence, Recent, Serial};
+use super::snapshot::{HeldKey, Snapshot};
 use crate::base::error::Result;
 use crate::trace::clock::moments::{NANOS_PER_TENTH, Tenths};
 use crate::trace::decode::lines::Interpreter;
@@ -20,6 +21,12 @@ use crate::trace::request::{CacheStatus, CollectionKind, Key, Lookup, Op, Reques
 
 /// At the start this many requests are held back, so that the first gets have written keys to be like.
 const FIRST_HELD_REQUESTS: usize = 1 << 15;
+/// Of a log that is still growing, a request is held back no longer than this.
+const LIVE_HOLD_NANOS: i128 = 500_000_000;
+/// With more keys than this, those of such a log are forgotten that have not been used for long.
+const MAX_LIVE_KEYS: usize = 400_000;
+/// Stands for the last request of a key that has had none. It is as far as can be from those that come first.
+const NO_REQUEST: Serial = 1 << 31;
 /// About what a counter takes.
 const NUMBER_BYTES: u64 = 8;
 
@@ -71,7 +78,7 @@ struct Database {
 
 /// The interpreter of `MONITOR`'s entries.
 #[derive(Default)]
-pub(super) struct Keyspace {
+pub(in crate::trace::formats) struct Keyspace {
     databases: BTreeMap<u64, Database>,
     were_all_flushed: bool,
     recent: Recent,
@@ -79,7 +86,10 @@ pub(super) struct Keyspace {
     /// Those of the next use of a key.
     members: Vec<Member>,
     first_nanos: Option<i128>,
+    /// The latest time that the log has shown.
+    last_nanos: i128,
     has_released: bool,
+    snapshot: Option<Snapshot>,
 }
 
 impl Interpreter<Entry> for Keyspace {
@@ -90,7 +100,18 @@ impl Interpreter<Entry> for Keyspace {
             Entry::Use(used) => self.follow(used, sink.scores_only_gets),
             Entry::Flush { database, nanos } => self.flush(*database, *nanos, sink),
         }
-        self.release(if self.has_released { HELD_REQUESTS } else { FIRST_HELD_REQUESTS }, sink)
+        // News of a key that the snapshot has missed comes a while after its first get.
+        let is_patient: bool = !self.has_released || self.snapshot.is_some();
+        self.release(if is_patient { FIRST_HELD_REQUESTS } else { HELD_REQUESTS }, sink)
+    }
+
+    fn catch_up(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        if let Some(excerpt) = &sink.excerpt
+            && self.databases.values().map(|database| database.keys.len()).sum::<usize>() > MAX_LIVE_KEYS
+        {
+            self.forget_idle_keys(excerpt.follows());
+        }
+        self.release(self.recent.held_after(self.last_nanos - LIVE_HOLD_NANOS), sink)
     }
 
     /// A hash table takes no hints. But look-ups in a tight loop wait for memory together, and not one by one.
@@ -106,17 +127,81 @@ impl Interpreter<Entry> for Keyspace {
 }
 
 impl Keyspace {
+    /// For a log that starts at `nanos`, after a snapshot of a share of the keys.
+    pub(in crate::trace::formats) fn after_snapshot(nanos: i128, key_share: f64) -> Self {
+        Self { first_nanos: Some(nanos), snapshot: Some(Snapshot::new(key_share)), ..Self::default() }
+    }
+
+    /// Takes a key of the snapshot.
+    pub(in crate::trace::formats) fn hold(&mut self, held: HeldKey) {
+        let deadline = Deadline::NONE.changed(held.expires_after.map_or(Ttl::Clear, Ttl::Set), 0);
+        self.databases
+            .entry(held.database)
+            .or_default()
+            .keys
+            .insert(held.key, KeyState { latest: NO_REQUEST, deadline });
+        if let Some(snapshot) = &mut self.snapshot {
+            snapshot.sizes.insert(held.key, held.size);
+        }
+    }
+
+    /// Takes a key that was stored while the snapshot was being taken. The gets that seemed to find nothing did find it.
+    pub(in crate::trace::formats) fn find(&mut self, found: HeldKey) {
+        let now: Tenths = self.tenths(self.last_nanos);
+        let state = self.databases.get_mut(&found.database).and_then(|database| database.keys.get_mut(&found.key));
+        let absent = state.filter(|state| state.deadline.presence(now) == Presence::Absent);
+        let Some((state, snapshot)) = absent.zip(self.snapshot.as_mut()) else { return };
+        state.deadline = Deadline::UNKNOWN;
+        snapshot.sizes.insert(found.key, found.size);
+        let mut serial: Option<Serial> = Some(state.latest);
+        while let Some(get) = serial.and_then(|serial| self.recent.get_mut(serial))
+            && get.presence == Presence::Absent
+            && get.request.op == Op::Read
+        {
+            (get.presence, get.request.has_value) = (Presence::Unknown, true);
+            get.request.status = get.request.status.and(Some(CacheStatus::Hit));
+            serial = get.previous;
+        }
+    }
+
+    /// For a moment at which the log shows no command.
+    pub(in crate::trace::formats) fn pass_time(&mut self, nanos: i128) {
+        self.last_nanos = self.last_nanos.max(nanos);
+    }
+
+    #[inline]
+    fn tenths(&mut self, nanos: i128) -> Tenths {
+        let since_start = (nanos - *self.first_nanos.get_or_insert(nanos)).clamp(0, u64::MAX.into()) as u64;
+        (since_start / NANOS_PER_TENTH).min(u64::from(Deadline::NONE.0) - 1) as Tenths
+    }
+
+    /// Keeps at most half of [`MAX_LIVE_KEYS`]: first those that may yet be refilled, then those that are followed.
+    fn forget_idle_keys(&mut self, is_followed: impl Fn(Key) -> bool) {
+        let idleness = |key: Key, state: &KeyState| {
+            let age: Serial = self.recent.age(state.latest);
+            (age as usize > FIRST_HELD_REQUESTS && !is_followed(key), age)
+        };
+        let states = self.databases.values().flat_map(|database| &database.keys);
+        let mut all: Vec<(bool, Serial)> = states.map(|(&key, state)| idleness(key, state)).collect();
+        let limit: (bool, Serial) = *all.select_nth_unstable(MAX_LIVE_KEYS / 2).1;
+        for Database { keys, collections, .. } in self.databases.values_mut() {
+            keys.retain(|&key, state| idleness(key, state) < limit);
+            collections.retain(|key| keys.contains_key(&key));
+        }
+    }
+
     #[inline]
     fn follow(&mut self, used: &KeyUse, scores_only_gets: bool) {
-        let since_start = (used.nanos - *self.first_nanos.get_or_insert(used.nanos)).clamp(0, u64::MAX.into()) as u64;
-        let now = (since_start / NANOS_PER_TENTH).min(u64::from(Deadline::NONE.0) - 1) as Tenths;
+        let now: Tenths = self.tenths(used.nanos);
+        self.last_nanos = used.nanos;
         let was_flushed = self.were_all_flushed;
         let database =
             self.databases.entry(used.database).or_insert_with(|| Database { was_flushed, ..Database::default() });
         let mut is_new = false;
         let state = database.keys.entry(used.key).or_insert_with(|| {
             is_new = true;
-            KeyState { latest: 0, deadline: if database.was_flushed { Deadline::GONE } else { Deadline::UNKNOWN } }
+            let is_absent = database.was_flushed || self.snapshot.as_ref().is_some_and(|known| known.covers(used.key));
+            KeyState { latest: NO_REQUEST, deadline: if is_absent { Deadline::GONE } else { Deadline::UNKNOWN } }
         });
         let latest = (!is_new).then_some(state.latest);
         let presence = state.deadline.presence(now);
@@ -128,7 +213,12 @@ impl Keyspace {
             let collections = &mut database.collections;
             if presence == Presence::Absent || used.op == Op::Delete || matches!(used.change, Change::Replace(_)) {
                 collections.forget(used.key);
+                if let Some(snapshot) = &mut self.snapshot {
+                    snapshot.sizes.remove(&used.key);
+                }
             }
+            // The log shows only the members that change, which say nothing of a collection that was there before.
+            let is_measured = self.snapshot.as_ref().is_some_and(|snapshot| snapshot.sizes.contains_key(&used.key));
             let in_progress = || self.recent.refill_in_progress(used, latest);
             let refilled_get = match used.change {
                 _ if !scores_only_gets => None,
@@ -144,7 +234,7 @@ impl Keyspace {
                 Change::Expiry => in_progress(),
                 _ => None,
             };
-            if let Some((bytes, collection)) = collections.apply(used.key, used.change, members) {
+            if !is_measured && let Some((bytes, collection)) = collections.apply(used.key, used.change, members) {
                 (request.size, request.is_size_known) = (used.key_bytes + bytes, true);
                 request.collection = Some(collection);
             }
@@ -199,6 +289,12 @@ impl Keyspace {
             self.has_released = true;
             if presence == Presence::Unknown && request.op != Op::Delete && !request.is_size_known {
                 liken(&mut request, likeness, &self.lookalikes, sink.scores_only_gets);
+            }
+            if let (Some(snapshot), Target::Object(key)) = (&self.snapshot, request.target)
+                && let Some(&size) = snapshot.sizes.get(&key).filter(|_| !request.is_size_known)
+            {
+                // A key that was found late has no seed to give its size.
+                request = Request { size, collection: None, is_size_known: presence == Presence::Unknown, ..request };
             }
             sink.push(request)?;
         }

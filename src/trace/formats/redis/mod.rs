@@ -9,11 +9,14 @@ mod entry;
 mod keyspace;
 mod lookalikes;
 mod recent;
+mod snapshot;
 
+pub(super) use self::call::unescape;
 use self::call::{Call, Word};
 use self::commands::Command;
-use self::entry::Entry;
-use self::keyspace::Keyspace;
+pub(super) use self::entry::{Change, Entry, KeyUse, Likeness, Member};
+pub(super) use self::keyspace::Keyspace;
+pub(super) use self::snapshot::HeldKey;
 use super::log::{first_lines, most_fit, objects, of_store, unreadable, with_fields};
 use super::reader::Reader;
 use crate::base::error::{Result, quoted};
@@ -37,9 +40,55 @@ fn is_chatter(line: &[u8]) -> bool {
 
 /// The line parser for `MONITOR`.
 #[derive(Clone, Default)]
-struct Monitor {
+pub(super) struct Monitor {
     /// It is kept for its allocation.
     words: Vec<Word>,
+}
+
+/// Why a line gives no entry.
+#[derive(Clone, Copy)]
+pub(super) enum Unused {
+    Keyless,
+    Script,
+    MovesMany,
+    Misfit,
+    Unknown,
+}
+
+impl Unused {
+    /// It follows a number of lines.
+    pub(super) fn reason(self) -> &'static str {
+        match self {
+            Self::Keyless => "with a command that uses no key",
+            Self::Script => "starting a script, whose own commands are counted",
+            Self::MovesMany => "with a command that moves many keys",
+            Self::Misfit => "with arguments that do not fit the command",
+            Self::Unknown => "with an unknown command",
+        }
+    }
+
+    pub(super) fn is_routine(self) -> bool {
+        matches!(self, Self::Keyless | Self::Script)
+    }
+}
+
+#[inline]
+fn add_entries(call: &Call<'_>, entries: &mut Vec<Entry>) -> Result<(), Unused> {
+    match Command::named(call.name).ok_or(Unused::Unknown)? {
+        Command::Keyless => Err(Unused::Keyless),
+        Command::Script => Err(Unused::Script),
+        Command::MoveMany => Err(Unused::MovesMany),
+        // The server logs a command that does not fit too, and then answers it with an error.
+        command => call.add_entries(command, entries).ok_or(Unused::Misfit),
+    }
+}
+
+impl Monitor {
+    /// Adds the entries of `line`, and gives its time. `None` if it is no line of `MONITOR`.
+    pub(super) fn entries_of(&mut self, line: &[u8], entries: &mut Vec<Entry>) -> Option<(i128, Result<(), Unused>)> {
+        let call = Call::parse(line, &mut self.words)?;
+        Some((call.nanos, add_entries(&call, entries)))
+    }
 }
 
 impl LineParser for Monitor {
@@ -56,17 +105,11 @@ impl LineParser for Monitor {
         };
         let Parsed { entries, remarks, tagger, .. } = parsed;
         call.tagger = tagger.as_deref();
-        match Command::named(call.name) {
-            Some(Command::Keyless) => remarks.pass_over("with a command that uses no key"),
-            Some(Command::Script) => remarks.pass_over("starting a script, whose own commands are counted"),
-            Some(Command::MoveMany) => remarks.leave_out("with a command that moves many keys"),
-            Some(command) if call.add_entries(command, entries).is_some() => {}
-            // The server logs such a command too, and then answers it with an error.
-            Some(_) => remarks.leave_out("with arguments that do not fit the command"),
-            None => {
+        if let Err(unused) = add_entries(&call, entries) {
+            if matches!(unused, Unused::Unknown) {
                 remarks.warn_once("the first unknown command is ", || quoted(call.name));
-                remarks.leave_out("with an unknown command");
             }
+            remarks.count(unused.reason(), 1, unused.is_routine());
         }
         Ok(())
     }

@@ -101,12 +101,22 @@ impl Recent {
         if self.held.len() > keep { self.held.pop_front() } else { None }
     }
 
+    /// How many of the latest came after the time `nanos`.
+    pub(super) fn held_after(&self, nanos: i128) -> usize {
+        self.held.iter().rev().take_while(|held| held.request.nanos > Some(nanos)).count()
+    }
+
+    /// How many requests have been held since this one.
+    pub(super) fn age(&self, serial: Serial) -> Serial {
+        self.next_serial.wrapping_sub(serial)
+    }
+
     pub(super) fn get_mut(&mut self, serial: Serial) -> Option<&mut Held> {
         self.place_of(serial).and_then(|place| self.held.get_mut(place))
     }
 
     fn place_of(&self, serial: Serial) -> Option<usize> {
-        self.held.len().checked_sub(self.next_serial.wrapping_sub(serial) as usize)
+        self.held.len().checked_sub(self.age(serial) as usize)
     }
 
     /// A key's requests from the `latest` back.

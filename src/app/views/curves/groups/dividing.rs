@@ -18,6 +18,7 @@ use crate::session::{CurveData, OpenCurve, Session, Source};
 type PartsKey = (Vec<(String, Option<Fingerprint>)>, Weighting);
 type Question = (PartsKey, u64, DivisionSetup);
 
+#[derive(Clone)]
 pub(super) struct Divided {
     pub(super) parts: Arc<Parts>,
     pub(super) comparison: Comparison,

@@ -67,6 +67,7 @@ type Verdict = (Arc<Sharing>, Option<Gain<usize>>);
 type KeyNames = Arc<HashMap<Key, String>>;
 
 /// Each part is missing until its job has ended. Those that follow my size may still be of the size before.
+#[derive(Clone)]
 pub(super) struct Groups {
     page: GroupPage,
     size: Option<Size>,
@@ -108,6 +109,13 @@ fn page_for(session: &Session, open: OpenCurve<'_>) -> Option<GroupPage> {
 impl Groups {
     pub(super) fn is_dividing(&self) -> bool {
         matches!(self.page, GroupPage::Divide | GroupPage::DivideSources)
+    }
+
+    /// Whether every job that its page waits for has ended.
+    fn is_complete(&self) -> bool {
+        let has_answers: bool = if self.is_dividing() { self.divided.is_some() } else { self.verdict.is_some() };
+        let has_stack: bool = self.page != GroupPage::Shared || self.stack.is_some();
+        self.trouble.is_some() || (has_answers && has_stack && !self.own_curves.is_empty())
     }
 
     /// Whether its picture takes the place of the plot of curves.

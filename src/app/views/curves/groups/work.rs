@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::dividing::Dividing;
 use super::{Groups, KeyNames, Size, Verdict, page_for};
-use crate::app::context::{Derived, ViewContext};
+use crate::app::context::{Derived, KneeCache, ViewContext};
 use crate::app::views::curves::plotted::{Line, Plotted};
 use crate::base::error::Error;
 use crate::base::progress::Progress;
@@ -17,8 +17,8 @@ use crate::trace::{GroupTag, Grouping, Key, Offer};
 
 pub(super) const LISTED_KEYS: usize = 5;
 
-/// Which trace is split, how, and under which policy.
-pub(super) type Subject = (Revision, Grouping, Policy);
+/// Which trace is split, how, and under which policy. A live one also has an edition.
+pub(super) type Subject = (Revision, Grouping, Policy, Option<Fingerprint>);
 /// A value that follows some inputs of its own, beside the subject.
 type Following<K, V> = Derived<(Subject, K), V>;
 
@@ -33,6 +33,11 @@ pub(in crate::app::views::curves) struct GroupWork {
     key_names: Following<(Vec<Key>, bool), KeyNames>,
     dividing: Dividing,
     picked: Option<GroupTag>,
+    /// The edition of a live curve that is being worked on. The next is taken up only when that is done.
+    in_hand: Option<Arc<CurveData>>,
+    in_hand_of: Option<(Revision, Policy)>,
+    /// Those of the edition before, which are shown meanwhile.
+    finished: Option<(Revision, bool, Groups)>,
     /// Those of the own curves' plot, which stand still while something is dragged.
     pub(super) held_bounds: Option<Bounds>,
 }
@@ -104,8 +109,28 @@ impl GroupWork {
         } else if let Some((subject, breakdown)) = self.read(context, line, &mut groups) {
             self.ask(context, line, &subject, &breakdown, &mut groups);
         }
+        if line.open.source.feed.is_some() {
+            groups = self.steadied(groups, line.open.source.revision, session.document().hides_key_names);
+        }
         groups.picked.set(self.picked_among(&groups.names));
         Some(groups)
+    }
+
+    /// The latest groups of a live source that are complete, so that its table does not empty at every refresh.
+    fn steadied(&mut self, groups: Groups, revision: Revision, hides_names: bool) -> Groups {
+        if groups.is_complete() {
+            (self.in_hand, self.finished) = (None, Some((revision, hides_names, groups.clone())));
+            return groups;
+        }
+        match &self.finished {
+            Some((own, hides, last))
+                if (*own, *hides, last.page, &last.grouping)
+                    == (revision, hides_names, groups.page, &groups.grouping) =>
+            {
+                last.clone()
+            }
+            _ => groups,
+        }
     }
 
     /// Takes back what the user has done to `groups` in this frame.
@@ -140,8 +165,13 @@ impl GroupWork {
                 Some(Error::invalid_option("nothing in this trace's keys, sizes or columns was found to make groups"));
             return None;
         };
-        let subject: Subject = (source.revision, grouping, line.open.entry.policy.unwrap_or_default());
-        self.breakdown.update(context.jobs, "Reading the groups", subject.clone(), |(_, grouping, policy)| {
+        let policy: Policy = line.open.entry.policy.unwrap_or_default();
+        if self.in_hand_of.replace((source.revision, policy)) != Some((source.revision, policy)) {
+            self.in_hand = None;
+        }
+        let in_hand = source.feed.as_ref().map(|_| self.in_hand.get_or_insert_with(|| line.open.entry.data.clone()));
+        let subject: Subject = (source.revision, grouping, policy, in_hand.map(|data| data.fingerprint));
+        self.breakdown.update(context.jobs, "Reading the groups", subject.clone(), |(_, grouping, policy, _)| {
             let (source, grouping, policy) = (source.clone(), grouping.clone(), *policy);
             move |progress: &_| source.breakdown(stamp, grouping, policy, progress).map(Arc::new)
         });
@@ -175,11 +205,12 @@ impl GroupWork {
         }
         let detection = &context.session.document().detection;
         let knees = |data: &Option<Arc<CurveData>>| {
-            context.knees.knees(data.as_ref()?, detection.shown_options(detection.method))
+            let find = if self.in_hand.is_some() { KneeCache::live_knees } else { KneeCache::knees };
+            find(context.knees, data.as_ref()?, detection.shown_options(detection.method))
         };
         groups.knees = groups.own_curves.iter().map(knees).collect();
         if groups.page == GroupPage::Shared && line.open.entry.is_complete {
-            let (own, whole) = (breakdown.clone(), line.open.entry.data.clone());
+            let (own, whole) = (breakdown.clone(), self.in_hand.as_ref().unwrap_or(&line.open.entry.data).clone());
             let key = (subject, whole.fingerprint);
             groups.stack = follow(&mut self.stack, context, "Stacking the misses", key, move |progress| {
                 own.stack(&whole.curve, progress)
@@ -215,9 +246,11 @@ impl GroupWork {
         let hides_names: bool = context.session.document().hides_key_names;
         let (own, wanted) = (breakdown.clone(), keys.clone());
         let find = move |progress: &Progress| own.names_of(&wanted, hides_names, progress).map(Arc::new);
-        let names =
-            follow(&mut self.key_names, context, "Finding the names of keys", (subject, (keys, hides_names)), find);
-        let is_as_private = |(_, (_, hides)): &(Subject, (Vec<Key>, bool))| *hides == hides_names;
+        follow(&mut self.key_names, context, "Finding the names of keys", (subject, (keys, hides_names)), find);
+        // A key has the same name in every edition of a live trace.
+        let names: Option<KeyNames> = self.key_names.value().cloned();
+        let is_as_private =
+            |(own, (_, hides)): &(Subject, (Vec<Key>, bool))| (own.0, *hides) == (subject.0, hides_names);
         groups.key_names = names.filter(|_| self.key_names.key().is_some_and(is_as_private)).unwrap_or_default();
     }
 }
