@@ -6,12 +6,14 @@ It starts its own servers on Unix sockets. It needs redis-server, redis-benchmar
 """
 
 import json
+import math
 import socket
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from harness import KNEESCOPE
 
 KEYS: int = 1_000_000
 PIPELINE: int = 50
+CLIENTS: int = 8
 TARGET_RATE: int = 100_000
 Load = Callable[[Path, float], float]
 
@@ -63,8 +66,13 @@ def redis_batch(sent: int) -> bytes:
     return gets + b"".join(b"SET key:%012d %s\r\n" % (number, b"v" * 100) for number in stored) + b"PING\r\n"
 
 
-def memcached_batch(sent: int) -> bytes:
-    return b"get " + b" ".join(b"key:%d" % number for number in range(sent, sent + PIPELINE)) + b"\r\n"
+def memcached_load(path: Path, seconds: float) -> float:
+    """One client would leave the server idle between its batches."""
+    batch = b"get " + b" ".join(b"key:%d" % number for number in range(PIPELINE)) + b"\r\n"
+    with ThreadPoolExecutor(CLIENTS) as clients:
+        return sum(
+            clients.map(lambda _: pipelined(path, seconds, lambda _: batch, b"END\r\n", math.inf), range(CLIENTS))
+        )
 
 
 def while_recording(source: str, path: Path, seconds: float, load: Load, flags: list[str]) -> str:
@@ -86,8 +94,10 @@ def while_recording(source: str, path: Path, seconds: float, load: Load, flags: 
 
 
 def compare(title: str, source: str, path: Path, load: Load) -> None:
-    print(f"{title}\n  alone     {load(path, 4):9,.0f} a second")
-    print(f"  recorded  {while_recording(source, path, 7, load, [])}", flush=True)
+    print(title)
+    for _ in range(3):
+        print(f"  alone     {load(path, 3):9,.0f} a second")
+        print(f"  recorded  {while_recording(source, path, 7, load, [])}", flush=True)
 
 
 def main() -> None:
@@ -110,12 +120,7 @@ def main() -> None:
         tempfile.TemporaryDirectory() as folder,
         server(["memcached", "-s", "socket", "-u", "root"], Path(folder)) as path,
     ):
-        compare(
-            "memcached, 50 keys a get",
-            "memcached+unix",
-            path,
-            lambda path, seconds: pipelined(path, seconds, memcached_batch, b"END\r\n", float("inf")),
-        )
+        compare("memcached, 50 keys a get", "memcached+unix", path, memcached_load)
 
 
 if __name__ == "__main__":

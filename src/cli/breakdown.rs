@@ -34,7 +34,7 @@ pub struct Breakdown {
     #[arg(long, value_name = "SIZE")]
     at: Option<WrittenSize>,
     /// Also try not storing each likely group, and the objects above some sizes, and say what gains
-    #[arg(long, requires = "at")]
+    #[arg(long)]
     suggest: bool,
     #[command(flatten)]
     groups: GroupFlags,
@@ -49,6 +49,10 @@ pub struct Breakdown {
 
 impl Breakdown {
     pub(super) fn run(self) -> Result<(), Failure> {
+        // This is no rule of the parser, as a recording supplies the size afterwards.
+        if self.suggest && self.at.is_none() {
+            return Err(Failure::Usage("--suggest needs a size: give --at".to_owned()));
+        }
         self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.input))?;
         let (whole, rows) = watched(self.input.display(), |progress| self.answer(progress))
             .map_err(|error| error.in_file(&self.input))?;

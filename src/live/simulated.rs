@@ -39,7 +39,7 @@ const KINDS: [Kind; 4] = [
     Kind { prefix: "product", value_bytes: 32_000, keys: 40_000, skew: Some(1.0), shares: [0.6, 0.3] },
     Kind { prefix: "session", value_bytes: 12_000, keys: 9000, skew: Some(0.7), shares: [0.32, 0.22] },
     Kind { prefix: "search", value_bytes: 110_000, keys: 200_000, skew: Some(0.6), shares: [0.08, 0.03] },
-    Kind { prefix: "offer", value_bytes: 48_000, keys: 9500, skew: None, shares: [0.0, 0.45] },
+    Kind { prefix: "offer", value_bytes: 48_000, keys: 14_500, skew: None, shares: [0.0, 0.45] },
 ];
 
 /// The index of its kind, and its number there.

@@ -122,7 +122,7 @@ fn the_prediction_follows_a_server_whose_hot_keys_change() {
     };
     let (ordinary, sale) = (check_after(0..60), check_after(60..400));
     assert!((ordinary.predicted.ratio - ordinary.counted).abs() < 0.015, "{ordinary:?}");
-    assert!(sale.counted > ordinary.counted + 0.2 && sale.predicted.ratio > ordinary.counted + 0.2, "{sale:?}");
+    assert!(sale.counted > ordinary.counted + 0.2 && (sale.predicted.ratio - sale.counted).abs() < 0.02, "{sale:?}");
     assert!(!sale.predicted.is_estimate());
 }
 

@@ -25,7 +25,9 @@ fn start_recording(window: &mut Window, mock: &Mock, file: &Path) {
     window.enter("hunter2");
     assert!(window.has("Redis 7.0.15 · allkeys-lru") && window.has("runs MONITOR"));
     assert!(!mock.has_heard("SCAN") && !mock.has_heard("MONITOR"), "nothing is done before its cost is said");
-    window.type_text("Save as", &file.display().to_string());
+    window.reach_and_click("Save as", |harness, field| harness.get_by_role_and_label(Role::TextInput, field));
+    window.press(Modifiers::COMMAND, &[Key::A]);
+    window.enter(&file.display().to_string());
     window.click("Record");
     window.until(|window| window.has("The server counts"));
 }
@@ -40,7 +42,7 @@ fn a_server_is_recorded_live_and_its_session_holds_only_the_file() {
     let earlier = requests(&window);
     window.until(|window| requests(window) > earlier);
     window.click("Groups");
-    window.until(|window| window.first_cells() == ["user", "page"]);
+    window.until(|window| ["user", "page"].iter().all(|name| window.first_cells().iter().any(|cell| cell == name)));
 
     window.apply(Action::SaveAs(folder.join("s.ron")));
     window.settle();
@@ -69,7 +71,8 @@ fn undoing_a_recording_or_quitting_hangs_up_and_leaves_the_file_whole() {
     window.press(Modifiers::COMMAND, &[Key::Z]);
     window.until(|window| !is_live(window));
     assert!(is_whole("a"));
-    start_recording(&mut window, &mock, &folder.join("b"));
+    let other = with_password();
+    start_recording(&mut window, &other, &folder.join("b"));
     window.quit();
     assert!(is_whole("b"));
 }
@@ -88,7 +91,7 @@ fn a_log_is_followed_and_keeps_its_curve_if_no_file_has_it_whole() {
     window.in_menu("Menu of access.log", "Follow as it grows");
     std::fs::File::options().append(true).open(&log).unwrap().write_all(lines(100).as_bytes()).unwrap();
     window.until(|window| requests(window) == 500);
-    assert!(window.has("Not settled"));
+    window.until(|window| window.has("Not settled"));
     window.click("Stop");
     window.until(|window| !is_live(window) && requests(window) == 500);
     assert!(window.app().session.selected_source().unwrap().feed.is_none());

@@ -163,6 +163,7 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
     for stop in 1..=12 {
         assert!(window.has(&format!("{stop} of 12")));
         assert_eq!(window.has("The highest mean MCC is"), stop == 9);
+        window.until(|window| !window.has("The curve appears with"));
         for ending in ["svg", "csv"] {
             let path = folder.join(format!("{stop}.{ending}"));
             window.export("Picture", &path);
@@ -170,7 +171,8 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
         }
         window.click(if stop < 12 { "Next" } else { "Finish" });
         window.harness.run_steps(900);
-        assert!(!window.harness.ctx.has_requested_repaint(), "{stop}: {:?}", window.harness.ctx.repaint_causes());
+        let (is_live, context) = (window.has("The cache that you run"), &window.harness.ctx);
+        assert_eq!(context.has_requested_repaint(), is_live, "{stop}: {:?}", context.repaint_causes());
     }
     assert!(!window.has("End the tour") && !window.has("Not saved"), "looking is no edit");
 }

@@ -131,11 +131,14 @@ impl Memcached {
         let field = |name: &str| line.split(' ').find_map(|field| field.strip_prefix(name));
         let now: u64 = self.clock.0.saturating_add(self.clock.1.elapsed().as_secs());
         let expiry: Option<u64> = field("exp=")?.parse().ok().filter(|&time| time > 0);
+        let was_fetched: bool = field("fetch=") == Some("yes");
+        let stamped = Duration::from_secs(now.saturating_sub(field("la=")?.parse().ok()?));
         Some(Holding {
             name: percent_decoded(field("key=")?.as_bytes()).into_owned(),
             memory: Some(field("size=")?.parse().ok()?),
-            idle: Some(Duration::from_secs(now.saturating_sub(field("la=")?.parse().ok()?))),
-            was_fetched: field("fetch=") == Some("yes"),
+            // Most hits leave an item's time as it is, so its last use lies anywhere between that time and now.
+            idle: Some(if was_fetched { stamped / 2 } else { stamped }),
+            was_fetched,
             ttl: expiry.map(|time| Duration::from_secs(time.saturating_sub(now))),
             ..Holding::default()
         })

@@ -56,7 +56,7 @@ impl Survey {
             return vec![
                 "Its crawler lists its keys once, in the background.".to_owned(),
                 format!(
-                    "For {length} it then logs every request, which can cost a busy server a third of its throughput."
+                    "For {length} it then logs every request, which can cost a busy server a quarter of its throughput."
                 ),
                 "It never waits for us. Lines that come too fast are dropped, and the recording says how many."
                     .to_owned(),

@@ -68,7 +68,7 @@ fn what_is_no_lone_redis_is_told_apart_and_never_gets_the_password() {
         (says("HTTP/1.1 400 Bad Request\r\n\r\n"), "redis", "not what Redis would give"),
         (says("HTTP/1.1 400 Bad Request\r\n\r\n"), "memcached", "not what memcached would give"),
         (says("-ERR unknown command\r\n"), "memcached", "this is a Redis"),
-        (says("*9223372036854775807\r\n?"), "redis", "not what Redis would give"),
+        (says("*9223372036854775807\r\n?x\r\n"), "redis", "not what Redis would give"),
         (Mock::start(|_, _| Err(std::io::ErrorKind::Other.into())), "redis", "has closed the connection"),
         (Mock::start(|_, _| Ok(())), "redis", "no answer within 4 s"),
         (endless("$99999999999\r\n", "x"), "redis", "reply has no end"),

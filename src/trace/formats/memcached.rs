@@ -5,6 +5,8 @@
 
 use std::collections::VecDeque;
 
+use foldhash::HashMap;
+
 use super::log::{
     first_lines, item_request, most_fit, objects, of_store, percent_decoded, take_word, unreadable, with_fields,
 };
@@ -187,6 +189,8 @@ pub(super) struct Watch {
     /// Whether the server's own lookups show in this log.
     has_lookups: bool,
     held: VecDeque<Event>,
+    /// The last of the held stores of each key, with its time. It tells how many bytes a get before it has missed.
+    stored_bytes: HashMap<Key, (i128, u64)>,
     /// The lines that the server has reported as dropped.
     skipped: u64,
     /// The latest time that the log has shown.
@@ -195,7 +199,14 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn new(has_sizes: bool, has_lookups: bool) -> Self {
-        Self { has_sizes, has_lookups, held: VecDeque::new(), skipped: 0, last_nanos: 0 }
+        Self {
+            has_sizes,
+            has_lookups,
+            held: VecDeque::new(),
+            stored_bytes: HashMap::default(),
+            skipped: 0,
+            last_nanos: 0,
+        }
     }
 
     fn drop_lookup(&mut self, write: &Event, sink: &mut Sink<'_>) {
@@ -217,6 +228,9 @@ impl Watch {
             sink.remarks.leave_out("with a store that the server refused");
             return Ok(());
         }
+        if let (Op::Write, Some(bytes)) = (event.op, event.value_bytes) {
+            self.stored_bytes.insert(event.key, (event.nanos, bytes));
+        }
         self.last_nanos = event.nanos;
         self.held.push_back(event);
         self.release(HELD_REQUESTS, sink)
@@ -225,7 +239,15 @@ impl Watch {
     fn release(&mut self, keep: usize, sink: &mut Sink<'_>) -> Result<()> {
         let surplus = self.held.len().saturating_sub(keep);
         for event in self.held.drain(..surplus) {
-            sink.push(event.request(self.has_sizes))?;
+            let mut request: Request = event.request(self.has_sizes);
+            match self.stored_bytes.get(&event.key) {
+                Some(&(_, bytes)) if !event.has_succeeded && self.has_sizes => request.size += bytes,
+                Some(&(nanos, _)) if event.op == Op::Write && nanos == event.nanos => {
+                    _ = self.stored_bytes.remove(&event.key)
+                }
+                _ => {}
+            }
+            sink.push(request)?;
         }
         Ok(())
     }

@@ -101,7 +101,7 @@ impl Excerpt {
             least_rate: rate,
             stride: 1,
             seeds: Seeds::default(),
-            kept: VecDeque::new(),
+            kept: VecDeque::with_capacity(MAX_REQUESTS + MAX_STAND_INS + 1),
             sampled: 0,
             requests: 0,
             counts: VecDeque::new(),

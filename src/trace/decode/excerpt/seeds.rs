@@ -15,7 +15,8 @@ struct Stored {
 
 #[derive(Default)]
 pub(super) struct Seeds {
-    by_key: HashMap<Key, Stored>,
+    /// They are boxed, as most of a table's slots are empty.
+    by_key: HashMap<Key, Box<Stored>>,
     uses: u64,
 }
 
@@ -32,7 +33,8 @@ impl Seeds {
     pub(super) fn add(&mut self, seed: Named<Seed>) {
         let Target::Object(key) = seed.item.request.target else { return };
         self.uses += 1;
-        self.by_key.insert(key, Stored { deadline: deadline_of(&seed.item.request), seed, serial: self.uses });
+        self.by_key
+            .insert(key, Box::new(Stored { deadline: deadline_of(&seed.item.request), seed, serial: self.uses }));
     }
 
     /// Has the key stand as `request` leaves it. `lot` is a random number.
@@ -45,7 +47,7 @@ impl Seeds {
     ) {
         let action: Action = request.action();
         let is_expired = |stored: &Stored| stored.deadline.is_some() && stored.deadline <= request.nanos;
-        if action.removes() || self.by_key.get(&key).is_some_and(is_expired) {
+        if action.removes() || self.by_key.get(&key).map(Box::as_ref).is_some_and(is_expired) {
             self.by_key.remove(&key);
         }
         let stores: bool = matches!(action, Action::Get | Action::Set);
@@ -85,14 +87,14 @@ impl Seeds {
     /// Under a volatile policy, those with no TTL are never evicted, and so go last.
     pub(super) fn keep_newest(&mut self, count: usize, is_volatile: bool) {
         let standing = |stored: &Stored| (is_volatile && stored.deadline.is_none(), stored.serial);
-        let mut all: Vec<(bool, u64)> = self.by_key.values().map(standing).collect();
+        let mut all: Vec<(bool, u64)> = self.by_key.values().map(Box::as_ref).map(standing).collect();
         let Some(surplus) = all.len().checked_sub(count) else { return };
         let least: (bool, u64) = *all.select_nth_unstable(surplus).1;
         self.by_key.retain(|_, stored| standing(stored) >= least);
     }
 
     pub(super) fn oldest_first(&self) -> Vec<Named<Seed>> {
-        let mut all: Vec<&Stored> = self.by_key.values().collect();
+        let mut all: Vec<&Stored> = self.by_key.values().map(Box::as_ref).collect();
         all.sort_unstable_by_key(|stored| stored.serial);
         let as_write = |stored: &Stored| {
             let mut seed: Named<Seed> = stored.seed.clone();

@@ -64,7 +64,8 @@ fn a_recording_gives_what_its_server_s_own_log_does_and_holds_no_value() {
                  ts=5.91 gid=3 type=item_store key=a%3Ab status=stored cmd=set ttl=1 clsid=1 cfd=9 size=50\n\
                  ts=5.500 gid=4 type=item_get key=a%3Ab status=found clsid=1 cfd=9 size=50\n\
                  ts=7.500 gid=5 type=item_get key=a%3Ab status=expired clsid=1 cfd=9 size=0\n";
-    for (software, log) in [(Software::Redis, MONITOR), (Software::Memcached, watch)] {
+    let all_written: String = MONITOR.split_inclusive('\n').filter(|line| !line.contains("MGET")).collect();
+    for (software, log) in [(Software::Redis, MONITOR), (Software::Redis, &all_written), (Software::Memcached, watch)] {
         for hides_names in [false, true] {
             let text = transcribed(software, log, hides_names);
             assert!(!text.contains("SECRET"), "{text}");
@@ -72,10 +73,13 @@ fn a_recording_gives_what_its_server_s_own_log_does_and_holds_no_value() {
             let [recorded, logged] = [&text, log].map(|text| read(text, &MrcOptions::default()).unwrap());
             let facts = |profile: &Profile| {
                 let summary = &profile.summary;
+                let mut operations = summary.operations.unwrap();
+                // The size of a key that is never written is drawn by its hash, which differs.
+                operations.peak_bytes.take_if(|_| log.contains("MGET"));
                 (
                     summary.requests,
                     summary.objects,
-                    summary.operations,
+                    operations,
                     summary.seconds,
                     [1, 2, 9].map(|size| misses(profile, size)),
                 )
@@ -85,6 +89,14 @@ fn a_recording_gives_what_its_server_s_own_log_does_and_holds_no_value() {
     }
     let warnings = read(&transcribed(Software::Redis, MONITOR, false), &running()).unwrap().reading.warnings;
     assert!(warnings.iter().any(|warning| warning.contains("1 with an unknown command")), "{warnings:?}");
+}
+
+#[test]
+fn a_miss_of_memcached_counts_the_bytes_of_its_refill() {
+    let requests = "0 1 miss a\n5 1 miss a\n6 1 set a size=99 no-ttl\n9 1 get a size=99\n";
+    let text = format!("{}{requests}end 9\n", Header::new(Software::Memcached));
+    let curve = read(&text, &MrcOptions::default()).unwrap().curve(Policy::Lru, &Progress::default()).unwrap().curve;
+    assert_eq!(curve.byte_miss_ratios().unwrap().last(), Some(&0.5));
 }
 
 #[test]

@@ -24,7 +24,7 @@ const FIRST_HELD_REQUESTS: usize = 1 << 15;
 /// Of a log that is still growing, a request is held back no longer than this.
 const LIVE_HOLD_NANOS: i128 = 500_000_000;
 /// With more keys than this, those of such a log are forgotten that have not been used for long.
-const MAX_LIVE_KEYS: usize = 400_000;
+const MAX_LIVE_KEYS: usize = 220_000;
 /// Stands for the last request of a key that has had none. It is as far as can be from those that come first.
 const NO_REQUEST: Serial = 1 << 31;
 /// About what a counter takes.
