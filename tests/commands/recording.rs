@@ -75,13 +75,13 @@ fn assert_within(points: f64, what: &str, predicted: &Value, real: f64) {
     assert!((predicted.as_f64().unwrap() - real).abs() <= points / 100.0, "{what}: real {real}, predicted {predicted}");
 }
 
-fn check_warm_redis(policy: &str) {
+fn check_warm_redis(policy: &str, points_at_half: f64) {
     let mut servers = [6, 12].map(|mebibytes| Store::redis(mebibytes, policy));
     let [at_half, at_size] = record_warm(&mut servers, 200_000, "redis");
     let folder = &servers[1].folder;
     let advice = &folder.json("advise r")["results"][0];
     assert_within(1.5, &format!("{policy} at its size"), &advice["miss_ratio"], at_size);
-    assert_within(1.5, &format!("{policy} at half"), &advice["miss_ratio_at_half"], at_half);
+    assert_within(points_at_half, &format!("{policy} at half"), &advice["miss_ratio_at_half"], at_half);
     assert_within(0.5, "its own count", &advice["recorded_miss_ratio"], at_size);
     assert!(
         advice["at"] == 12 << 20 && advice["is_estimate"] == false && advice["is_estimate_at_double"] == true,
@@ -95,13 +95,14 @@ fn check_warm_redis(policy: &str) {
 #[test]
 #[ignore = "needs redis-server"]
 fn a_few_seconds_of_a_warm_redis_give_its_misses_at_its_size_and_at_half() {
-    check_warm_redis("allkeys-lru");
+    check_warm_redis("allkeys-lru", 1.5);
 }
 
 #[test]
 #[ignore = "needs redis-server"]
 fn the_same_under_lfu() {
-    check_warm_redis("allkeys-lfu");
+    // A smaller server has other counts than those of the snapshot. The manual gives the spread.
+    check_warm_redis("allkeys-lfu", 2.5);
 }
 
 #[test]

@@ -116,6 +116,8 @@ fn the_tour_shows_a_live_server_and_takes_it_away_again() {
     window.click("Take the tour");
     window.keys(&[Key::PageDown, Key::PageDown]);
     window.until(|window| window.has("Misses at 580 MiB, in the last"));
+    window.settle();
+    assert!(!window.has("Large objects crowd it"), "advice that is not refreshed would go stale");
     window.keys(&[Key::PageDown]);
     assert!(!is_live(&window) && *window.app().session.document() == before && !window.app().session.can_undo());
 }

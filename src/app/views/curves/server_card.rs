@@ -40,7 +40,15 @@ pub(super) fn show(ui: &mut Ui, context: &ViewContext<'_>, answer: &Answer<'_>) 
         if let Some(check) = check {
             let span: String = span_in_words(open).map(|span| format!(", in {span}")).unwrap_or_default();
             note(ui, format!("Misses {}{span}", check.place())).on_hover_text(check.in_words());
-            stats(ui, &[("We predict", check.predicted.to_string()), ("The server counts", check.counted_in_words())]);
+            let is_rough: bool = open.source.feed.is_some() || open.entry.sample_rate < 1.0;
+            let mark: &str = if is_rough && !check.predicted.is_estimate() { "≈" } else { "" };
+            stats(
+                ui,
+                &[
+                    ("We predict", format!("{mark}{}", check.predicted)),
+                    ("The server counts", check.counted_in_words()),
+                ],
+            );
             if let Some(doubt) = check.doubt() {
                 warning(ui, &doubt);
             }

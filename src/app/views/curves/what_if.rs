@@ -50,7 +50,9 @@ pub(super) fn change(context: &mut ViewContext<'_>, line: &Line<'_>, change: imp
     context.change(move |workspace| workspace.session.change_what_if(&source, policy, change));
 }
 
+/// `None` for a live curve, whose next refresh would outdate what is simulated.
 fn point(line: &Line<'_>, size: u64, plotted: &Plotted<'_>) -> Option<Point> {
+    line.open.source.feed.is_none().then_some(())?;
     let by: Weighting = if plotted.frame.is_by_bytes { Weighting::Bytes } else { Weighting::Requests };
     Some((line.open.source.revision, line.open.entry.policy.filter(|_| line.open.entry.is_complete)?, size, by))
 }
