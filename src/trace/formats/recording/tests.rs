@@ -93,11 +93,11 @@ fn a_recording_gives_what_its_server_s_own_log_does_and_holds_no_value() {
 
 #[test]
 fn a_miss_of_memcached_counts_the_bytes_of_its_refill() {
-    let requests = "0 1 miss a\n5 1 miss a\n6 1 set a size=99 no-ttl\n9 1 get a size=99\n";
+    let requests = "0 1 miss a\n5 1 miss a\n6 1 set a size=99 no-ttl\n9 1 get a size=99\n9 1 get b size=299\n";
     let text = format!("{}{requests}end 9\n", Header::new(Software::Memcached));
     let in_bytes = MrcOptions { unit: CapacityUnit::Bytes, ..MrcOptions::default() };
     let curve = read(&text, &in_bytes).unwrap().curve(Policy::Lru, &Progress::default()).unwrap().curve;
-    assert_eq!(curve.byte_miss_ratios().unwrap().last(), Some(&0.5));
+    assert_eq!(curve.byte_miss_ratios().unwrap().last(), Some(&0.8));
 }
 
 #[test]
