@@ -103,19 +103,21 @@ def compare(title: str, source: str, path: Path, load: Load) -> None:
 def main() -> None:
     seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 60
     limit = ["--maxmemory", "128mb", "--maxmemory-policy", "allkeys-lru", "--save", ""]
-    with tempfile.TemporaryDirectory() as folder:
-        with server(["redis-server", "--port", "0", "--unixsocket", "socket", *limit], Path(folder)) as path:
-            redis_benchmark(path, "set", 2 * KEYS, PIPELINE)
-            compare("Redis, 50 clients", "redis+unix", path, lambda path, _: redis_benchmark(path, "get", 400_000, 1))
-            compare(
-                "Redis, pipelines of 16", "redis+unix", path, lambda path, _: redis_benchmark(path, "get", 2 * KEYS, 16)
-            )
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(["redis-server", "--port", "0", "--unixsocket", "socket", *limit], Path(folder)) as path,
+    ):
+        redis_benchmark(path, "set", 2 * KEYS, PIPELINE)
+        compare("Redis, 50 clients", "redis+unix", path, lambda path, _: redis_benchmark(path, "get", 400_000, 1))
+        compare(
+            "Redis, pipelines of 16", "redis+unix", path, lambda path, _: redis_benchmark(path, "get", 2 * KEYS, 16)
+        )
 
-            def steady(path: Path, seconds: float) -> float:
-                return pipelined(path, seconds, redis_batch, b"PONG\r\n", TARGET_RATE)
+        def steady(path: Path, seconds: float) -> float:
+            return pipelined(path, seconds, redis_batch, b"PONG\r\n", TARGET_RATE)
 
-            for length, flags in ((10, []), (10, ["--progress"]), (seconds, ["--progress"])):
-                print(f"Redis, {length:.0f} s {flags}\n  {while_recording('redis+unix', path, length, steady, flags)}")
+        for length, flags in ((10, []), (10, ["--progress"]), (seconds, ["--progress"])):
+            print(f"Redis, {length:.0f} s {flags}\n  {while_recording('redis+unix', path, length, steady, flags)}")
     with (
         tempfile.TemporaryDirectory() as folder,
         server(["memcached", "-s", "socket", "-u", "root"], Path(folder)) as path,

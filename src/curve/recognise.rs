@@ -193,11 +193,13 @@ fn are_ratios_by_size(layout: &Layout, numbers: &[&Column]) -> bool {
     let is_unix_time = named.is_none()
         && size.values.iter().all(|&value| value > 1e8 && (value / size.values[0] - 1.0).abs() < 0.001)
         && size.values.len() > 1;
-    // Counts that fall as the sizes rise are no keys. The curve reader says what they lack.
+    // Counts that fall as the sizes rise, and may level off, are no keys. The curve reader says what they lack.
     let are_counts: bool = layout.columns() == 2
         && size.values.len() > 3
         && size.values.is_sorted_by(|a, b| a < b)
-        && ratios.first().is_some_and(|counts| counts.values.is_sorted_by(|a, b| a > b));
+        && ratios.first().is_some_and(|counts| {
+            counts.values.is_sorted_by(|a, b| a >= b) && counts.values.first() > counts.values.last()
+        });
     if are_counts && !is_unix_time && !size.has_fractions {
         return true;
     }

@@ -70,6 +70,8 @@ fn a_drawn_table_keeps_its_unit_and_its_line_numbers_and_names_what_follows() {
 #[test]
 fn whole_numbers_after_a_comma_are_not_taken_for_a_fraction() {
     assert!(file("1,9500\n2,5100\n3,2200\n4,1200").unwrap_err().to_string().contains("9500 is not a ratio"));
+    let levelling_off = Input::from_bytes("1,9500\n2,5100\n3,940\n4,940\n5,940\n").unwrap();
+    assert_eq!(recognise(&levelling_off), FileKind::Curve);
     assert_eq!(named("0,9500\n0,5100\n0,2200\n0,1200")[0].1, [0.95, 0.51, 0.22, 0.12]);
 }
 
