@@ -54,6 +54,7 @@ impl Store {
     }
 
     /// It refuses to run as root without -u, and ignores that for other users.
+    #[cfg(feature = "record")]
     pub(super) fn memcached(mebibytes: u32) -> Self {
         Self::start("memcached", &format!("-s socket -u root -m {mebibytes}"))
     }
