@@ -98,11 +98,6 @@ def traffic(folder: Path) -> None:
     for classes in [*mixes, "eu-2=1000 eu-3=1000 tc-0=1000", "eu-2=1000 eu-3=10 tc-0=1"]:
         seconds = json.loads(run([KNEESCOPE, "mix", "--json", *flags(classes)]).output)["seconds"]
         print(f"mix {classes:32} {1000 * seconds:6.1f} ms")
-    for trace in ("OLTP.lis.zst", "cloudPhysicsIO.vscsi", "cloudPhysicsIO.oracleGeneral.bin"):
-        twin = json.loads(run_once([KNEESCOPE, "twin", "--json", str(data / "traces" / trace)]).output)
-        for row in twin["difference_points"]:
-            title = f"{trace} {row.pop('policy'):8} {row.pop('verdict'):10}"
-            print(title, "  ".join(f"{name} {points:.1f}" for name, points in row.items()))
 
 
 def plan(folder: Path) -> None:

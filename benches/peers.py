@@ -18,6 +18,7 @@ from pathlib import Path
 
 import commands
 import numpy as np
+import twins
 from earlier import beside_earlier
 from harness import CHUNK, KNEESCOPE, OBJECTS, Run, reference_data, run, run_once, side_by_side, write_zipf, zipf_keys
 from hot_keys import hot_keys
@@ -175,6 +176,9 @@ def main() -> None:
         "tiers": commands.tiers,
         "buy": commands.buy,
         "traffic": commands.traffic,
+        "twins": twins.accuracy,
+        "twin-scales": twins.scales,
+        "twin-speed": twins.speed,
         "plan": commands.plan,
         "memory": commands.memory,
     }

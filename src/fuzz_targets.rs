@@ -12,7 +12,7 @@ use crate::memory::{Block, Equations, Larger, Machine, Prediction, Program, Prog
 use crate::plan::{Factor, ResultsFile};
 use crate::session::Snapshot;
 use crate::trace::{Format, TraceOptions};
-use crate::traffic::{Catalogue, Mix, MixSetup, Volume, VolumeUnit};
+use crate::traffic::{Catalogue, Mix, MixSetup, OutputFormat, TwinModel, TwinSetup, Volume, VolumeUnit};
 
 pub struct Parser {
     pub name: &'static str,
@@ -49,7 +49,7 @@ fn tiny_executable() -> Vec<u8> {
     [words(&header), words(&symbols), b"\0main\0\0\0".to_vec(), words(&sections)].concat()
 }
 
-pub const PARSERS: [Parser; 13] = [
+pub const PARSERS: [Parser; 14] = [
     Parser {
         name: "curve",
         samples: || {
@@ -116,6 +116,7 @@ pub const PARSERS: [Parser; 13] = [
         samples: || texts(&["10 40 0 5 5 20\n0 0 0.25\n200 200000 0.25\n|4 0.5\n8 0.5\n"]),
         read: model,
     },
+    Parser { name: "twin", samples: || texts(&[include_str!("../tests/models/version-1.json")]), read: twin_model },
     Parser {
         name: "config",
         samples: || {
@@ -170,6 +171,18 @@ pub const PARSERS: [Parser; 13] = [
         read: |path| predict(sample_program(path)?, &Machine::read(path)?),
     },
 ];
+
+fn twin_model(path: &Path) -> Result<()> {
+    let model = TwinModel::read(path)?;
+    crate::figure::portrait_diagrams(&model.portrait());
+    model.reveals();
+    // A sound model may describe a very long trace.
+    let setup = TwinSetup { scale: (3000.0 / model.objects()).min(2.5), seed: 0, format: OutputFormat::Csv };
+    if model.requests() * setup.scale < 1e5 {
+        model.generate(&mut std::io::sink(), setup, &Progress::default())?;
+    }
+    Ok(())
+}
 
 /// The first byte chooses the format, and one beyond the list leaves it to detection.
 fn trace_samples() -> Vec<Vec<u8>> {

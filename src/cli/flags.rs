@@ -240,9 +240,9 @@ pub(super) struct TraceFlags {
     /// Count and pass over malformed rows
     #[arg(long)]
     skip_bad_rows: bool,
-    /// What a cache's capacity counts
-    #[arg(long, default_value = "objects", value_parser = choice::<CapacityUnit>())]
-    unit: CapacityUnit,
+    /// What a cache's capacity counts [default: objects]
+    #[arg(long, value_parser = choice::<CapacityUnit>())]
+    pub(super) unit: Option<CapacityUnit>,
     /// The share of keys to look at; 1 is exact, and auto is exact where that is affordable
     #[arg(long, value_name = "auto|R", default_value = "auto", value_parser = sample_rate)]
     sample_rate: Sampling,
@@ -294,7 +294,7 @@ impl TraceFlags {
     /// For a command whose caches always start empty.
     pub(super) fn computing(&self) -> MrcOptions {
         MrcOptions {
-            unit: self.unit,
+            unit: self.unit.unwrap_or_default(),
             sizes: Sizes::Auto,
             sampling: self.sample_size.map_or(self.sample_rate, Sampling::Keys),
             seed: self.seed,
@@ -331,8 +331,10 @@ impl TraceFlags {
         sizes: &SizeFlags,
     ) -> Result<MrcOptions> {
         let notation = self.computing().notation(Some(reading), policies);
-        let recorded_at =
-            self.recorded_at.as_ref().map(|size| recorded_size(read_size(size, path, notation), self.unit, reading));
+        let recorded_at = self
+            .recorded_at
+            .as_ref()
+            .map(|size| recorded_size(read_size(size, path, notation), self.unit.unwrap_or_default(), reading));
         if recorded_at.is_some() && self.start() == Start::Empty {
             warn(path, &["--recorded-at is not used, as the cache starts empty".to_owned()]);
         }
@@ -345,7 +347,7 @@ impl TraceFlags {
             );
         }
         Ok(MrcOptions {
-            sizes: sizes.sizes(path, self.unit, reading.block_size, notation),
+            sizes: sizes.sizes(path, self.unit.unwrap_or_default(), reading.block_size, notation),
             start: self.start_for(reading),
             recorded_at: recorded_at
                 .transpose()

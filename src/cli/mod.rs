@@ -121,7 +121,7 @@ pub enum Command {
     Mix(mix::Mix),
     /// Write a synthetic trace of a mix of traffic classes
     Generate(generate::Generate),
-    /// Compare a trace with a synthetic twin under nine policies
+    /// Make a synthetic twin of a trace, and compare the two under several policies
     Twin(twin::Twin),
     /// Propose the next expensive experiment, or run them all
     Plan(plan::Plan),

@@ -43,6 +43,7 @@ pub(crate) use ranking::{PolicyRank, mean_ratio, rank_policies, ranked_up_to, ra
 pub(crate) use read::{WindowedMisses, windowed_misses};
 pub use read::{compute, compute_each};
 pub use recorded::InMemoryTrace;
+pub(crate) use recorded::TimedTrace;
 pub(crate) use sweep::{SimulatedSizes, explains_rise};
 
 pub(crate) use crate::cache::{ASSUMED_KEY_BYTES, DEFAULT_INACTIVE, PolicyFamily};

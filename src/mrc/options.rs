@@ -95,6 +95,13 @@ impl fmt::Display for WarmUp {
     }
 }
 
+impl CapacityUnit {
+    /// Bytes where the trace has sizes. Blocks of one size are shown in bytes as they are, and are faster to count.
+    pub(crate) fn natural_for(reading: &ReadReport) -> Self {
+        if reading.contents.sizes && reading.block_size.is_none() { Self::Bytes } else { Self::Objects }
+    }
+}
+
 impl MrcOptions {
     /// Refuses options that make no sense, alone or for a trace that is read in this way.
     pub(super) fn check(&self, reading: &ReadReport) -> Result<()> {

@@ -9,16 +9,19 @@ use super::estimate::Mrc;
 use super::evaluate::SpooledDistances;
 use super::options::{MrcOptions, Sizes, Start, WarmUp};
 use super::profile::{Profile, Timeline};
-use super::profiler::{Collector, Keep, Needs, nothing_after_warm_up};
-use super::recorded::InMemoryTrace;
+use super::profiler::{Collector, Keep, Needs, extent_of, nothing_after_warm_up};
+use super::recorded::{InMemoryTrace, TimedTrace};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::cache::Policy;
+use crate::cache::{CapacityUnit, Policy};
 use crate::trace::{ReadReport, Slicing, Span, TimeAxis, TraceOptions, TraceStream, Windows, paced_nanos};
 
 /// `Sampling::Auto` chooses a search's rate as if for this many simulations, so that all results on a trace share one
 /// sample.
 const PLANNED_PASSES: NonZeroUsize = NonZeroUsize::new(500).unwrap();
+
+/// The same for a twin's model, which keeps traces of up to 25 million references whole.
+const PASSES_FOR_MODEL: NonZeroUsize = NonZeroUsize::new(100).unwrap();
 
 /// Reads the trace at `path` and computes its curve under `policy`.
 pub fn compute(
@@ -83,6 +86,23 @@ impl InMemoryTrace {
         let options = MrcOptions { sizes: Sizes::Even(PLANNED_PASSES), start: Start::Empty, ..options.clone() };
         let profile = profile_of(trace, &options, |_, warm_up| Needs::of_searches(warm_up), progress)?;
         profile.trace.ok_or_else(|| Error::fault("the trace was not held in memory"))
+    }
+}
+
+impl TimedTrace {
+    /// As [`InMemoryTrace::read`]. A sample keeps the parts that give its error.
+    pub(crate) fn read(trace: TraceStream, options: &MrcOptions, progress: &Progress) -> Result<Self> {
+        let options = MrcOptions { sizes: Sizes::Even(PASSES_FOR_MODEL), start: Start::Empty, ..options.clone() };
+        let profile = profile_of(trace, &options, |_, warm_up| Needs::of_model(warm_up), progress)?;
+        let [footprint_objects, footprint_bytes] = [CapacityUnit::Objects, CapacityUnit::Bytes]
+            .map(|unit| extent_of(&profile.summary, &MrcOptions { unit, ..options.clone() }).footprint);
+        Ok(Self {
+            slice_nanos: profile.slices.iter().map(|slice| slice.before.nanos).collect(),
+            nanos: profile.span.nanos,
+            footprint_objects,
+            footprint_bytes,
+            trace: profile.trace.ok_or_else(|| Error::fault("the trace was not held in memory"))?,
+        })
     }
 }
 

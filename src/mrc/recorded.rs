@@ -37,6 +37,23 @@ pub struct InMemoryTrace {
     pub(super) memo: Arc<Memo>,
 }
 
+/// A trace in memory with what a model of it needs besides: when its requests came, and its footprint in both units.
+pub(crate) struct TimedTrace {
+    pub(crate) trace: InMemoryTrace,
+    /// When each slice starts, in nanoseconds since the first request. A reference's moment says which it is in.
+    pub(crate) slice_nanos: Vec<u64>,
+    /// The time of the last request.
+    pub(crate) nanos: u64,
+    pub(super) footprint_objects: u64,
+    pub(super) footprint_bytes: u64,
+}
+
+impl TimedTrace {
+    pub(crate) fn footprint(&self, unit: CapacityUnit) -> u64 {
+        if unit == CapacityUnit::Bytes { self.footprint_bytes } else { self.footprint_objects }
+    }
+}
+
 /// Facts that take a pass over the references, and are found when they are first needed.
 #[derive(Debug, Default)]
 pub(super) struct Memo {
@@ -80,10 +97,9 @@ impl InMemoryTrace {
         Self { references: Arc::new(references), parts: Arc::new([]), memo: Arc::default(), ..self.clone() }
     }
 
-    /// For caches whose capacity counts bytes. An object with no size takes one.
-    pub(crate) fn in_bytes(&self) -> Self {
-        let options = MrcOptions { unit: CapacityUnit::Bytes, ..self.options.clone() };
-        Self { options, memo: Arc::default(), ..self.clone() }
+    /// For caches whose capacity counts `unit`. An object with no size takes one byte.
+    pub(crate) fn counting(&self, unit: CapacityUnit) -> Self {
+        Self { options: MrcOptions { unit, ..self.options.clone() }, memo: Arc::default(), ..self.clone() }
     }
 
     /// With only a `share` of the keys that it holds now.

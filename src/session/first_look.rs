@@ -32,10 +32,7 @@ impl FirstLook {
 
     pub(crate) fn of_reading(path: PathBuf, reading: &ReadReport) -> Self {
         let (mut policies, mut options) = (FIRST_POLICIES.to_vec(), MrcOptions::default());
-        // Blocks of one size are shown in bytes as they are, and are faster to count.
-        if reading.contents.sizes && reading.block_size.is_none() {
-            options.unit = CapacityUnit::Bytes;
-        }
+        options.unit = CapacityUnit::natural_for(reading);
         if reading.is_from_server() {
             options.start = Start::Running;
             policies = vec![match (&reading.server, reading.format) {

@@ -12,7 +12,9 @@ use crate::base::progress::Progress;
 use crate::base::remedy::Warning;
 use crate::curve::{self, CurveFile, FileKind};
 use crate::knee::Planted;
-use crate::mrc::{AnyPolicy, InMemoryTrace, Keep, Mrc, Policy, Profile, Sampling, SimulatedSizes, TraceStream};
+use crate::mrc::{
+    AnyPolicy, InMemoryTrace, Keep, Mrc, Policy, Profile, Sampling, SimulatedSizes, TimedTrace, TraceStream,
+};
 use crate::trace::{Ops, Slicing, TraceOptions};
 
 const FOR_QUESTIONS: Keep = Keep { references: true, slicing: Some(Slicing::Growing) };
@@ -125,6 +127,11 @@ pub(crate) fn read_into_memory(source: &Source, stamp: Option<Stamp>, progress: 
         trace.requests_each = miniature.objects_per_block as f64;
     }
     Ok(trace)
+}
+
+/// For a twin's model.
+pub(crate) fn read_timed(source: &Source, stamp: Option<Stamp>, progress: &Progress) -> Result<TimedTrace> {
+    TimedTrace::read(open_trace(source, stamp, progress)?, &source.settings.mrc, progress)
 }
 
 /// Opens a trace again. It must still be the file that had `stamp`.

@@ -35,7 +35,7 @@ pub(crate) use file::{DiskVersion, Overwrite, Saved, is_session_path};
 pub(crate) use first_look::FirstLook;
 pub(crate) use kept_profile::{KeptProfile, Profiled};
 pub(crate) use load::{
-    Update, check_not_replaced, load, load_latest, open_trace, read_for_replay, read_into_memory, simulate,
+    Update, check_not_replaced, load, load_latest, open_trace, read_for_replay, read_into_memory, read_timed, simulate,
 };
 pub(crate) use merge::Merge;
 pub(crate) use preview::Preview;

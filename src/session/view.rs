@@ -42,7 +42,7 @@ named_enum! {
     pub(crate) enum TrafficPage {
         #[default]
         Mix = "mix", "Mix and generate", "Choose classes and volumes, and generate a trace";
-        Twin = "twin", "Twin check", "Compare a trace with a synthetic twin under nine policies";
+        Twin = "twin", "Twin", "Make a synthetic twin of a trace that you can share, and see how close it is";
     }
 }
 

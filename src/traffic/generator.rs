@@ -14,7 +14,7 @@ use super::next_list::{Object, Tree};
 use crate::base::error::{Error, Result};
 
 /// The most objects that the list may hold, which take about 4 GB.
-const MAX_LISTED: f64 = 2e8;
+pub(super) const MAX_LISTED: f64 = 2e8;
 
 pub(super) struct Generator {
     random: Pcg64Mcg,

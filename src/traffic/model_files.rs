@@ -9,6 +9,7 @@ use std::path::Path;
 
 use super::bins::{Bins, FIXED_SECONDS, MAX_BINS};
 use super::model::{ClassTotals, Descriptor, Model, SizeDistribution, gap_bin};
+use super::portrait::Share;
 use super::whole_numbers::{KB, groups_in_whole_kb};
 use super::{Matched, Measured};
 use crate::base::atomic;
@@ -143,6 +144,29 @@ fn read_sizes(path: &Path, warnings: &mut Vec<String>) -> Result<SizeDistributio
             .then(|| format!("the shares in sz.txt add up to {sum:.3}, and are scaled to 1")),
     );
     Ok(SizeDistribution::normalised(weights))
+}
+
+/// The share of the objects that have each number of requests. A class need not have the file.
+pub(super) fn read_popularity(folder: &Path) -> Result<Vec<Share>> {
+    let path = folder.join("popularity.txt");
+    let mut groups: Vec<Share> = Vec::new();
+    if path.exists() {
+        read_numbers(&path, |numbers| {
+            match (numbers, groups.last_mut()) {
+                (&[requests], _) if (0.0..=1e15).contains(&requests) => {
+                    groups.push(Share { value: requests, weight: 0.0 })
+                }
+                (&[_size, share], Some(group)) if (0.0..=1e12).contains(&share) => group.weight += share,
+                _ => {
+                    let cause = "a line must open a group with its requests, or give a size and a share in one";
+                    return Err(Error::malformed(cause));
+                }
+            }
+            Ok(())
+        })?;
+    }
+    groups.retain(|group| group.weight > 0.0 && group.value > 0.0);
+    Ok(groups)
 }
 
 /// What `STEM-fine.txt` holds, if it is there and `STEM.txt` was made from it. Otherwise `coarse`.

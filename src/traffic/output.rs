@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::sync_channel;
 
 use super::generator::Generator;
 use super::next_list::Object;
@@ -14,7 +14,7 @@ use crate::base::progress::Progress;
 use crate::trace::Format;
 use crate::trace::links::{RECORD, link_next_requests};
 
-const REQUESTS_PER_CHECK: u64 = 1 << 14;
+const REQUESTS_PER_CHECK: usize = 1 << 14;
 
 named_enum! {
     /// How a generated trace is written.
@@ -65,12 +65,63 @@ impl OutputFormat {
         }
     }
 
-    fn written_size(self, bytes: f64) -> u64 {
+    pub(super) fn written_size(self, bytes: f64) -> u64 {
         match self {
             Self::Tragen => (bytes / 1000.0).round().max(1.0) as u64 * 1000,
             Self::Csv => bytes as u64,
             Self::OracleGeneral => (bytes as u32).into(),
         }
+    }
+
+    /// As [`Self::write`], into a file that appears under its name only once it is whole.
+    pub(super) fn write_file(
+        self,
+        path: &Path,
+        count: u64,
+        requests: impl Iterator<Item = (f64, Object)> + Send,
+        progress: &Progress,
+    ) -> Result<()> {
+        atomic::write_file(path, |file| {
+            let mut out = BufWriter::with_capacity(1 << 18, file);
+            self.write(&mut out, count, requests, progress)?;
+            out.flush()?;
+            if self == Self::OracleGeneral { link_next_requests(file, count, progress, |_| {}) } else { Ok(()) }
+        })
+    }
+
+    /// Writes `count` requests, each with its second. They are made on a thread of their own.
+    pub(super) fn write(
+        self,
+        out: &mut dyn Write,
+        count: u64,
+        mut requests: impl Iterator<Item = (f64, Object)> + Send,
+        progress: &Progress,
+    ) -> io::Result<()> {
+        progress.begin_stage(Some(count));
+        let (sender, batches) = sync_channel::<Vec<(f64, Object)>>(4);
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                loop {
+                    let batch: Vec<(f64, Object)> = requests.by_ref().take(REQUESTS_PER_CHECK).collect();
+                    // Once the writer stops, sending fails and this ends too.
+                    if batch.is_empty() || sender.send(batch).is_err() {
+                        break;
+                    }
+                }
+            });
+            let mut text = self.header().to_vec();
+            let mut objects: u64 = 0;
+            for batch in batches {
+                for (seconds, object) in &batch {
+                    self.write_request(&mut text, *seconds, object, object.id > objects)?;
+                    objects = objects.max(object.id);
+                }
+                out.write_all(&text)?;
+                text.clear();
+                progress.advance(batch.len() as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
+            }
+            out.write_all(&text)
+        })
     }
 }
 
@@ -108,59 +159,23 @@ impl Mix {
 
     /// The file appears under its name only once it is whole.
     pub(crate) fn generate_file(&self, path: &Path, setup: &MixSetup, progress: &Progress) -> Result<()> {
-        atomic::write_file(path, |file| {
-            let mut out = BufWriter::with_capacity(1 << 18, file);
-            self.generate(&mut out, setup, progress)?;
-            out.flush()?;
-            if setup.format == OutputFormat::OracleGeneral {
-                link_next_requests(file, setup.requests, progress, |_| {})
-            } else {
-                Ok(())
-            }
-        })
+        let requests = self.timed(setup).map_err(|error| error.in_file(path))?;
+        setup.format.write_file(path, setup.requests, requests, progress)
     }
 
     /// For the text formats; `oracle-general` needs a file to go back over.
     pub(crate) fn generate(&self, out: &mut dyn Write, setup: &MixSetup, progress: &Progress) -> io::Result<()> {
-        let format: OutputFormat = setup.format;
-        let mut generator =
-            Generator::new(&self.reuse, &self.sizes, |bytes| format.written_size(bytes), setup.requests, setup.seed)
-                .map_err(io::Error::other)?;
-        progress.begin_stage(Some(setup.requests));
-        let (sender, batches) = sync_channel::<Vec<Object>>(4);
-        std::thread::scope(|scope| {
-            // Once the writer stops, sending fails and this ends too.
-            scope.spawn(move || {
-                let batch = || Some(generator.by_ref().take(REQUESTS_PER_CHECK as usize).collect::<Vec<Object>>());
-                std::iter::from_fn(batch)
-                    .take_while(|batch| !batch.is_empty())
-                    .try_for_each(|batch| sender.send(batch))
-                    .ok();
-            });
-            self.write(batches, out, format, progress)
-        })
+        setup.format.write(out, setup.requests, self.timed(setup).map_err(io::Error::other)?, progress)
     }
 
-    fn write(
-        &self,
-        batches: Receiver<Vec<Object>>,
-        out: &mut dyn Write,
-        format: OutputFormat,
-        progress: &Progress,
-    ) -> io::Result<()> {
-        let mut text = format.header().to_vec();
+    fn timed(&self, setup: &MixSetup) -> Result<impl Iterator<Item = (f64, Object)> + Send> {
+        let written = |bytes: f64| setup.format.written_size(bytes);
+        let generator = Generator::new(&self.reuse, &self.sizes, written, setup.requests, setup.seed)?;
         let mut elapsed: f64 = 0.0;
-        let mut objects: u64 = 0;
-        for batch in batches {
-            for object in &batch {
-                format.write_request(&mut text, elapsed / self.rate, object, object.id > objects)?;
-                elapsed += if self.clock == Matched::Bytes { object.size as f64 } else { 1.0 };
-                objects = objects.max(object.id);
-            }
-            out.write_all(&text)?;
-            text.clear();
-            progress.advance(batch.len() as u64).map_err(|cancelled| io::Error::other(Error::from(cancelled)))?;
-        }
-        out.write_all(&text)
+        Ok(generator.map(move |object| {
+            let seconds: f64 = elapsed / self.rate;
+            elapsed += if self.clock == Matched::Bytes { object.size as f64 } else { 1.0 };
+            (seconds, object)
+        }))
     }
 }

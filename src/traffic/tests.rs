@@ -272,7 +272,11 @@ fn a_twin_has_its_traces_lru_curve() {
     let options = MrcOptions { sampling: crate::mrc::Sampling::Rate(0.2), ..MrcOptions::default() };
     let trace =
         InMemoryTrace::read(TraceStream::synthetic(Synthetic::WebStore), &options, &Progress::default()).unwrap();
-    let lru = &Validation::new(&trace, 0, &Progress::default()).unwrap().comparisons[0];
+    let lru = &TwinPair::by_tragen(&trace)
+        .unwrap()
+        .check(&[crate::mrc::Policy::Lru], &Progress::default())
+        .unwrap()
+        .comparisons[0];
     let [by_requests, by_bytes] = [Weighting::Requests, Weighting::Bytes].map(|by| lru.difference(by).largest);
     assert!(by_requests < 1.0 && by_bytes < 1.0, "{by_requests} {by_bytes}");
 }

@@ -14,6 +14,7 @@ use crate::base::progress::Progress;
 use crate::label::is_label_file;
 use crate::memory::Content;
 use crate::session::{FirstLook, Home, Snapshot, Tab, is_session_path};
+use crate::traffic::is_twin_model;
 
 /// More files than this are browsed one at a time, not overlaid.
 const MAX_OVERLAID: usize = 6;
@@ -48,6 +49,7 @@ struct Files {
     labels: Vec<PathBuf>,
     /// A file for the Memory view.
     program: Option<PathBuf>,
+    twin_model: Option<PathBuf>,
     /// What the user named, as opposed to what was found in a folder.
     named: Vec<PathBuf>,
     has_folder: bool,
@@ -72,6 +74,8 @@ impl Arrival {
         } else if is_session_path(&path) || is_label_file(&path) {
             files.labels.push(path);
             return Ok(());
+        } else if files.twin_model.is_none() && is_twin_model(&path) {
+            files.twin_model = Some(path.clone());
         } else {
             files.data.push(FirstLook::at(path.clone()));
         }
@@ -141,6 +145,9 @@ impl Kneescope {
         files.pipes.into_iter().for_each(|pipe| self.follow(pipe));
         if let Some(path) = files.program {
             self.apply(egui_ctx, Action::HandOver(Handover::Program(path)));
+        }
+        if let Some(path) = files.twin_model {
+            self.apply(egui_ctx, Action::HandOver(Handover::TwinModel(path)));
         }
         if !files.labels.is_empty() {
             self.with_context(egui_ctx, |_, context| labels::import_labels(context, files.labels));

@@ -132,6 +132,8 @@ pub(in crate::app) enum Handover {
     Blind,
     /// Analyse this memory trace or reuse profile.
     Program(PathBuf),
+    /// Show this model of a twin.
+    TwinModel(PathBuf),
 }
 
 impl Handover {
@@ -139,6 +141,7 @@ impl Handover {
         match self {
             Self::Review(_) | Self::Disputes | Self::OwnLabels | Self::Blind => Tab::Label,
             Self::Program(_) => Tab::Memory,
+            Self::TwinModel(_) => Tab::Traffic,
         }
     }
 }

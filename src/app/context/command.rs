@@ -185,6 +185,7 @@ commands! {
         ExportTraffic = "Export traffic data…", "Write the predicted curve, or the hit rates of the twin check, as CSV" => shows_traffic;
         Generate = "Generate…", "Write the mix's trace to a file, and add it to the sources" => shows_traffic;
         MakeClass = "Make a class from this trace", "Model the selected trace, and use it in the Traffic view" => has_trace;
+        MakeTwin = "Make its twin", "Make a synthetic twin of the selected trace, with a model that you can share" => has_replayable_trace;
         ChooseModels = "Use a folder of TRAGEN models…", "List the models of your own copy of TRAGEN. The folder is remembered";
         ImportConfig = "Import TRAGEN's config.json…", "Fill in the form from TRAGEN's file";
     }
@@ -245,6 +246,10 @@ fn shows_scores(session: &Session) -> bool {
 
 fn shows_tiers(session: &Session) -> bool {
     session.view.tab == Tab::Tiers
+}
+
+fn has_replayable_trace(session: &Session) -> bool {
+    session.selected_trace().is_some()
 }
 
 fn shows_traffic(session: &Session) -> bool {

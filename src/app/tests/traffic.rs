@@ -40,7 +40,7 @@ fn a_length_that_is_too_short_offers_one_that_is_enough() {
 }
 
 #[test]
-fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
+fn a_trace_becomes_a_class_that_can_be_looked_into() {
     let (_guard, folder) = folder();
     std::fs::write(
         folder.join("squares.txt"),
@@ -56,11 +56,42 @@ fn a_trace_becomes_a_class_and_is_compared_with_its_twin() {
     );
     window.harness.set_size(egui::vec2(1280.0, 1400.0));
     window.settle();
-    window.click("Twin");
-    window.click("Compare with its twin");
-    assert_eq!(window.first_cells(), ["LRU", "FIFO", "Random", "SLRU", "S4LRU", "Markers", "CLOCK", "PLRU", "ARC"]);
-    assert!(window.rows()[0].starts_with("LRU | ") && window.has(" under LRU"), "each policy has a verdict");
-    assert!(window.has("Request hit rate") && !window.has("Byte hit rate"), "with no sizes, the two would be alike");
+    window.click("Look into squares");
+    assert!(window.has("Its own curve") && window.has("The popularity is that of the trace"));
+    window.click("Close");
+    window.click("Look into video");
+    assert!(window.has("Sizes") && window.has("no popularity of its own"));
+}
+
+#[test]
+fn a_twin_is_made_and_checked_and_its_model_works_in_another_window() {
+    let (_guard, folder) = folder();
+    let line = |request: u64| format!("{},k{},{}\n", request / 9, request * request % 1009 % (1 + request % 700), 900);
+    std::fs::write(folder.join("t.csv"), format!("time,key,size\n{}", (0..8000).map(line).collect::<String>()))
+        .unwrap();
+    let mut window = Window::open(&[&folder.join("t.csv")]);
+    window.command("make its twin");
+    assert_eq!(window.legend(), ["Trace, LRU", "Twin, LRU"]);
+    assert!(window.has("The twin is off by") && window.has("Does it rank the policies alike?"));
+    assert!(!window.has("Bytes"), "with one size, the two weightings would be alike");
+    window.choose("Policy", "SIEVE");
+    assert_eq!(window.legend(), ["Trace, SIEVE", "Twin, SIEVE"]);
+    let picture = window.exported_picture(&folder.join("twin.svg"));
+    assert!(picture.contains("Twin, SIEVE") && picture.contains("W-TinyLFU") && picture.contains("no forecast"));
+    crate::testing::assert_legible(&picture);
+
+    window.click("Save the model…");
+    assert!(window.has("8,000 requests for") && window.has("no formal privacy"));
+    window.click("Save…");
+    window.enter_path(&folder.join("t.twin"));
+
+    let mut elsewhere = Window::open(&[&folder.join("t.twin")]);
+    assert!(elsewhere.has("The traffic in t.twin") && elsewhere.has("Beside its trace, the twin was"));
+    elsewhere.type_into("Scale", "2");
+    elsewhere.click("Generate…");
+    elsewhere.enter_path(&folder.join("twin.csv"));
+    let (_, loaded) = elsewhere.app().session.selected_trace().unwrap();
+    assert_eq!(loaded.trace.as_ref().unwrap().1.requests, 16_000);
 }
 
 #[test]

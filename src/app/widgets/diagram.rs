@@ -3,13 +3,14 @@
 use egui::{Pos2, Rect, Ui, UiBuilder, Vec2, vec2};
 use lucide_icons::Icon;
 
-use super::{Canvas, CardLine, icon_button};
+use super::{Canvas, CardLine, heading, icon_button, legend};
 use crate::app::context::{Action, ViewContext};
 use crate::app::theme::{palette, space};
 use crate::figure::{Diagram, Layer};
 
 /// Below this height, the upright axis has no room for its title.
 const SMALL: f32 = 136.0;
+const LEGEND_HEIGHT: f32 = 20.0;
 
 /// Fills the space that is left.
 pub(in crate::app) fn diagram_plot(ui: &mut Ui, context: &mut ViewContext<'_>, diagram: &Diagram) -> Rect {
@@ -35,6 +36,31 @@ pub(in crate::app) fn small_diagram(ui: &mut Ui, context: &mut ViewContext<'_>, 
     {
         let plot = context.zooms.applied(diagram.plot());
         context.act(Action::ExportPlot(Box::new(plot)));
+    }
+}
+
+/// Several that share the space which is left, each under its name: in a row, or one under the other if there is more
+/// room that way.
+pub(in crate::app) fn diagram_row(ui: &mut Ui, context: &mut ViewContext<'_>, diagrams: &[Diagram]) {
+    let (room, _) = ui.allocate_exact_size(ui.available_size(), egui::Sense::hover());
+    let count = diagrams.len() as f32;
+    let step = if room.width() > 2.0 * room.height() {
+        vec2(room.width() / count, 0.0)
+    } else {
+        vec2(0.0, room.height() / count)
+    };
+    for (index, diagram) in diagrams.iter().enumerate() {
+        let cell = Rect::from_min_size(room.min + step * index as f32, room.size() - step * (count - 1.0));
+        let mut ui: Ui = ui.new_child(UiBuilder::new().max_rect(cell.with_max_x(cell.right() - space::GAP)));
+        ui.spacing_mut().item_spacing.y = 0.0;
+        heading(&mut ui, &diagram.name);
+        // A legend of one line would repeat the axis, but its room keeps the plots in line.
+        if diagram.layers.len() > 1 {
+            legend(&mut ui, &diagram.plot())
+        } else {
+            ui.add_space(LEGEND_HEIGHT)
+        }
+        diagram_plot(&mut ui, context, diagram);
     }
 }
 

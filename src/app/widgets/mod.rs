@@ -31,7 +31,7 @@ mod typed;
 pub(super) use buttons::{close_button, icon_before, icon_button, icon_switch, icon_text, menu, paint_icon, primary};
 pub(super) use cards::{card, card_frame, figure, stats, steady, titled_card};
 pub(super) use chart::{Canvas, CardLine, frame_of};
-pub(super) use diagram::{diagram_plot, small_diagram};
+pub(super) use diagram::{diagram_plot, diagram_row, small_diagram};
 pub(super) use drawer::{Contents, Drawer};
 pub(super) use fields::{
     choose, choose_among, choose_grouped, choose_or_detect, drop_down, field, fold, fold_heading, list_of, pages,

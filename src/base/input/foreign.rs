@@ -101,6 +101,11 @@ const KINDS: &[Kind] = &[
 /// `outer`.
 pub(super) fn explain(head: &[u8], path: &Path, outer: Option<Compression>) -> Option<String> {
     let file: &str = path.to_str().filter(|path| needs_no_quotes(path)).unwrap_or("FILE");
+    if starts_twin_model(head) {
+        return Some(format!(
+            "this is the model of a twin; make a trace of it with `kneescope generate --from-model {file} -o twin.csv`"
+        ));
+    }
     if let Some((outer, inner)) = outer.zip(Compression::detect(head)) {
         return Some(format!(
             "this file is compressed twice; unpack it with `{outer} -dc < {file} | {inner} -dc > {file}.unpacked`"
@@ -119,6 +124,11 @@ pub(super) fn explain(head: &[u8], path: &Path, outer: Option<Compression>) -> O
         }
         _ => format!("this is {name}; {}", remedy.replace("FILE", file)),
     })
+}
+
+pub(crate) fn starts_twin_model(head: &[u8]) -> bool {
+    let text: &[u8] = head.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(head).trim_ascii_start();
+    text.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\"kneescope-twin\""))
 }
 
 /// Whether a path can stand in a command as it is, for any shell.

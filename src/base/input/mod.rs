@@ -15,6 +15,7 @@ use crate::base::progress::Progress;
 
 pub(crate) use compression::Compression;
 pub(crate) use folder::data_files_in;
+pub(crate) use foreign::starts_twin_model;
 
 const HEAD_BYTES: u64 = 1 << 16;
 /// Detection goes by this many lines. The head of a text with long ones grows to hold them, up to a limit that has room for
@@ -93,6 +94,17 @@ impl Input {
 
     pub(crate) fn into_stream(self) -> Stream {
         Box::new(Cursor::new(self.head).chain(self.rest))
+    }
+}
+
+/// For a reader that takes one kind of file, and so needs no head to tell it by.
+pub(crate) fn unpacked(mut stream: Stream) -> io::Result<Stream> {
+    let start: Vec<u8> = read_head(&mut stream)?;
+    let compression: Option<Compression> = Compression::detect(&start);
+    let whole: Stream = Box::new(Cursor::new(start).chain(stream));
+    match compression {
+        Some(compression) => compression.unpack(whole),
+        None => Ok(whole),
     }
 }
 

@@ -101,6 +101,12 @@ pub(crate) enum Item<'a> {
         text: Cow<'a, str>,
         colour: Colour,
     },
+    /// A word or a number, centred on a point.
+    Label {
+        at: Place,
+        text: String,
+        colour: Colour,
+    },
     /// Words beside points, the most important first. They keep clear of each other.
     Tags(Vec<Tag>),
     /// A few characters on a dark plate, to be read on any colour.
@@ -208,6 +214,7 @@ impl Item<'_> {
                 let across = if overflows { -across.abs() } else { across };
                 label(text, [x + across, y + down], [across.signum(), down.signum()], colour);
             }
+            Self::Label { at, ref text, colour } => label(text, spot(at), [0.0; 2], colour),
             Self::Tags(ref tags) => draw_tags(painter, viewport, tags),
             Self::Plate { at, ref text } => {
                 let [x, y] = spot(at);

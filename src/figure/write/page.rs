@@ -96,6 +96,20 @@ pub(crate) fn small_multiples(plots: &[Plot<'_>], page_layout: &PageLayout, note
     page.finish(None, &legend, notes, Some(std::sync::Arc::new(joined)))
 }
 
+/// Plots one under the other, each with its share of the height. The legend is the first's, and the table the last's.
+pub(crate) fn stacked(plots: &[(Plot<'_>, f32)], page_layout: &PageLayout, notes: &[String]) -> Figure {
+    let height = |share: f32| share * page_layout.plot_height + AXIS_HEIGHT;
+    let mut page = page_layout.page(plots.iter().map(|&(_, share)| height(share) + TOP).sum::<f32>() - TOP);
+    let mut top: f32 = page_layout.top();
+    for (plot, share) in plots {
+        let area = [[LEFT, top], [page.right(), top + height(*share) - AXIS_HEIGHT]];
+        plot.draw(&mut page.svg, area, 15.0);
+        top += height(*share) + TOP;
+    }
+    let legend: &[LegendEntry] = plots.first().map_or(&[], |(plot, _)| &plot.legend);
+    page.finish(None, legend, notes, plots.last().and_then(|(plot, _)| plot.table.clone()))
+}
+
 impl Plot<'_> {
     pub(crate) fn figure(&self) -> Figure {
         self.figure_on(&PageLayout::default())
@@ -131,7 +145,9 @@ impl Plot<'_> {
         let title =
             |axis: usize, at: Spot| Text { size: title_size, ..body_text(&self.axes[axis].title, at, [0.0; 2]) };
         svg.text_within(title(0, [left.midpoint(right), bottom + 39.0]), right - left);
-        svg.upright_text(title(1, [left - LEFT + 30.0 - title_size, top.midpoint(bottom)]), bottom - top + TOP);
+        if !self.axes[1].title.is_empty() {
+            svg.upright_text(title(1, [left - LEFT + 30.0 - title_size, top.midpoint(bottom)]), bottom - top + TOP);
+        }
         svg.clipped(area, |svg| {
             for item in &self.items {
                 item.draw(svg, viewport);

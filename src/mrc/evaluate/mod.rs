@@ -190,6 +190,12 @@ impl Evaluator {
         Ok(self.evaluate(size, 0, progress)?.missed)
     }
 
+    /// The same, with half the width of the miss ratio's 95% band.
+    pub(crate) fn missed_with_error(&self, size: u64, progress: &Progress) -> Result<(RequestsAndBytes, f64)> {
+        let MissEstimate { missed, error, .. } = self.estimate(size, progress)?;
+        Ok((missed, (error / self.totals.traffic.requests).min(1.0)))
+    }
+
     /// The same, with the error that a sample or a short recording leaves.
     pub(super) fn estimate(&self, size: u64, progress: &Progress) -> Result<MissEstimate> {
         self.evaluate(size, self.trace.as_ref().map_or(0, |trace| trace.parts.len()), progress)

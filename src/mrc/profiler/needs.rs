@@ -80,6 +80,11 @@ impl Needs {
         Self { references: Holding::Yes, server_details: true, ..of_lru }
     }
 
+    /// For a twin's model, which follows the request rate, and whose check gives a sample's error.
+    pub(in crate::mrc) fn of_model(warm_up: u64) -> Self {
+        Self { band: true, slicing: Some(Slicing::Growing), ..Self::of_searches(warm_up) }
+    }
+
     /// For searches, which replay any policy many times and draw no curve.
     pub(in crate::mrc) fn of_searches(warm_up: u64) -> Self {
         Self {

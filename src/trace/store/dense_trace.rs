@@ -7,7 +7,7 @@ use super::sizes::SizeColumn;
 use crate::base::prefetch::prefetch;
 use crate::trace::batch::SizeCount;
 use crate::trace::clock::item_facts::{ItemFacts, ItemFactsByKey};
-use crate::trace::clock::moments::{Moment, Moments};
+use crate::trace::clock::moments::{Moment, Moments, TENTHS_PER_SECOND, Tenths};
 use crate::trace::groups::Groups;
 use crate::trace::request::{Action, Group, Key};
 
@@ -179,10 +179,13 @@ impl DenseTrace {
         self.ids.is_empty()
     }
 
-    /// With its first `count` references unscored. It must have no moments yet.
-    pub(crate) fn with_warm_up(mut self, count: usize) -> Self {
-        self.moments.note(0, Moment { is_warm_up: true, ..Moment::default() });
-        self.moments.note(count, Moment::default());
+    /// With its first `warm_up` references unscored, and each at the second that `seconds_at` gives its position. It
+    /// must have no moments yet.
+    pub(crate) fn timed(mut self, warm_up: usize, seconds_at: impl Fn(usize) -> f64) -> Self {
+        for position in 0..self.ids.len() {
+            let time = (seconds_at(position) * f64::from(TENTHS_PER_SECOND)) as Tenths;
+            self.moments.note(position, Moment { time, slice: 0, is_warm_up: position < warm_up });
+        }
         self
     }
 

@@ -185,7 +185,7 @@ impl View for LabelView {
                 self.is_blind = true;
                 self.is_reviewing = false;
             }
-            Handover::Program(_) => {}
+            Handover::Program(_) | Handover::TwinModel(_) => {}
         }
     }
 

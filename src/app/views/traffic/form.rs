@@ -1,11 +1,12 @@
 //! The classes of the mix, and their volumes.
 
 use egui::{Align, Label, Layout, RichText, Ui};
+use lucide_icons::Icon;
 
-use super::{Prediction, TrafficView};
+use super::{ClassDialog, Prediction, TrafficView};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Number, heading_with, list_of, tick, warning};
+use crate::app::widgets::{Number, heading_with, icon_button, list_of, tick, warning};
 use crate::base::named::Named;
 use crate::session::Gesture;
 use crate::traffic::{MixSetup, Volume, VolumeUnit};
@@ -27,14 +28,18 @@ impl TrafficView {
         if list_of(ui, "Volumes in", "The unit of the classes' volumes", &mut setup.unit, units.collect()) {
             convert(&mut setup, self.predicted().as_deref());
         }
-        self.classes(ui, &mut setup);
+        if let Some((name, catalogue)) = self.classes(ui, &mut setup).zip(self.catalogue()) {
+            self.class_dialog = Some(ClassDialog::new(&name, catalogue));
+        }
         if setup != *before {
             context.edit(Gesture::Ongoing("traffic"), |document| document.traffic = setup);
         }
     }
 
-    fn classes(&self, ui: &mut Ui, setup: &mut MixSetup) {
-        let Some((catalogue, trouble)) = self.catalogue.value() else { return };
+    /// Returns the class that the user wants to look into.
+    fn classes(&self, ui: &mut Ui, setup: &mut MixSetup) -> Option<String> {
+        let (catalogue, trouble) = self.catalogue.value()?;
+        let mut looked_into: Option<String> = None;
         if let Some(error) = trouble {
             warning(ui, &error.in_words());
         }
@@ -66,11 +71,19 @@ impl TrafficView {
                         },
                     );
                 }
-                if let Some(Volume { amount, unit }) = setup.classes.get_mut(name) {
-                    let (name, suffix) = (format!("Volume of {name}"), format!(" {}", unit.name()));
-                    let volume = Number::new(&name, "Drag, or click and type. The curve follows").suffix(&suffix);
-                    ui.with_layout(Layout::right_to_left(Align::Center), |ui| volume.show(ui, amount));
-                }
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    ui.spacing_mut().item_spacing.x = 2.0;
+                    let help = "Its sizes, its popularity and its own curve";
+                    if icon_button(ui, Icon::ChartSpline, &format!("Look into {name}"), help).clicked() {
+                        looked_into = Some(name.clone());
+                    }
+                    if let Some(Volume { amount, unit }) = setup.classes.get_mut(name) {
+                        let (name, suffix) = (format!("Volume of {name}"), format!(" {}", unit.name()));
+                        Number::new(&name, "Drag, or click and type. The curve follows")
+                            .suffix(&suffix)
+                            .show(ui, amount);
+                    }
+                });
             });
             ui.horizontal(|ui| {
                 ui.add_space(19.0);
@@ -80,6 +93,7 @@ impl TrafficView {
             });
             ui.add_space(6.0);
         }
+        looked_into
     }
 }
 

@@ -1,6 +1,7 @@
-//! The Traffic view: describe a mix, see its curve, generate its trace, and check a trace against its twin.
+//! The Traffic view: describe a mix, see its curve, generate its trace, and make the twin of a trace.
 
 mod answers;
+mod class_dialog;
 mod classes;
 mod form;
 mod generating;
@@ -12,14 +13,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use class_dialog::ClassDialog;
 use egui::Ui;
 use prediction::Prediction;
 
-use crate::app::context::{Derived, PathKind, PlotCommand, TrafficCommand, View, ViewContext};
+use crate::app::context::{Derived, Handover, PathKind, PlotCommand, TrafficCommand, View, ViewContext};
 use crate::app::widgets::{moved_by, pages, picture};
 use crate::base::named::Named;
 use crate::figure::{Bounds, Figure, PageLayout};
-use crate::session::{TrafficPage, ViewState};
+use crate::session::{Tab, TrafficPage, ViewState};
 use crate::traffic::{Catalogue, MixSetup};
 
 /// The folders of models, and a number that rises when their content has changed.
@@ -33,6 +35,7 @@ pub(in crate::app) struct TrafficView {
     prediction: Derived<(MixSetup, usize), Arc<Prediction>>,
     bounds: Option<Bounds>,
     shown_bounds: Option<Bounds>,
+    class_dialog: Option<ClassDialog>,
     twin: twin::TwinPage,
 }
 
@@ -61,6 +64,10 @@ impl TrafficView {
     }
 }
 
+fn show_twin_page(context: &mut ViewContext<'_>) {
+    context.look(|view| (view.tab, view.traffic_page) = (Tab::Traffic, TrafficPage::Twin));
+}
+
 impl View for TrafficView {
     type Command = TrafficCommand;
 
@@ -85,11 +92,12 @@ impl View for TrafficView {
             plot::knee_drawer(ui, context, prediction);
         }
         picture(ui, |ui| self.plot(ui, context));
+        self.class_dialog.take_if(|dialog| !dialog.show(ui.ctx(), context));
     }
 
     fn hint(&self, state: &ViewState) -> &'static str {
         if state.traffic_page == TrafficPage::Twin {
-            return "Choose a trace, and see how close a synthetic copy of it comes under each policy";
+            return "Make a twin, then click a policy's row to see its curves  ·  open a .twin file to generate from it";
         }
         "Tick classes and type their volumes: the curve follows  ·  drag to pan  ·  scroll to zoom"
     }
@@ -101,6 +109,10 @@ impl View for TrafficView {
                 self.catalogue().into_iter().for_each(|catalogue| generating::ask(context, catalogue))
             }
             TrafficCommand::MakeClass => classes::make(context),
+            TrafficCommand::MakeTwin => {
+                self.twin.make(context);
+                show_twin_page(context);
+            }
             TrafficCommand::ChooseModels => {
                 context.ask_path("Choose a folder of TRAGEN models", "Use", PathKind::Folder, classes::use_models)
             }
@@ -112,7 +124,7 @@ impl View for TrafficView {
 
     fn figure(&mut self, context: &mut ViewContext<'_>, page_layout: &PageLayout) -> Option<Figure> {
         if context.session.view.traffic_page == TrafficPage::Twin {
-            return self.twin.figure(context.zooms, page_layout);
+            return self.twin.figure(page_layout);
         }
         Some(plot::describe(context, self.predicted()?.as_ref(), self.bounds).figure_on(page_layout))
     }
@@ -124,6 +136,13 @@ impl View for TrafficView {
         let mut text: Vec<u8> = Vec::new();
         self.predicted()?.mix.curve.write_csv(&mut text).ok()?;
         String::from_utf8(text).ok()
+    }
+
+    fn accept(&mut self, handover: Handover, context: &mut ViewContext<'_>) {
+        if let Handover::TwinModel(path) = handover {
+            self.twin.open(context, path);
+            show_twin_page(context);
+        }
     }
 
     fn has_plot_keys(&self) -> bool {
