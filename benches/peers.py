@@ -1,6 +1,6 @@
 """Times whole kneescope commands beside their peers, in one run.
 
-Needs `pip install numpy libcachesim==0.3.5 kneeliverse`, GNU time, zstd and a release build:
+Needs `pip install numpy libcachesim==0.3.5 kneeliverse kvcache-simulator==0.1.3`, GNU time, zstd and a release build:
 
     python3 benches/peers.py [--mrc-profiler PATH] [--release PATH] [SUITE ...]
 
@@ -23,6 +23,7 @@ from earlier import beside_earlier
 from harness import CHUNK, KNEESCOPE, OBJECTS, Run, reference_data, run, run_once, side_by_side, write_zipf, zipf_keys
 from hot_keys import hot_keys
 from logs import logs
+from prefix_caches import prefix_caches
 
 ARC_SIZES: list[int] = [10_000, 50_000, 100_000, 400_000]
 
@@ -169,6 +170,7 @@ def main() -> None:
         "twitter": twitter,
         "engine": partial(beside_earlier, arguments.release),
         "logs": partial(logs, arguments.release),
+        "prefix-caches": prefix_caches,
         "knees": knees,
         "hot-keys": hot_keys,
         "groups": commands.groups,

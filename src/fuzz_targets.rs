@@ -49,7 +49,7 @@ fn tiny_executable() -> Vec<u8> {
     [words(&header), words(&symbols), b"\0main\0\0\0".to_vec(), words(&sections)].concat()
 }
 
-pub const PARSERS: [Parser; 14] = [
+pub const PARSERS: [Parser; 15] = [
     Parser {
         name: "curve",
         samples: || {
@@ -117,6 +117,16 @@ pub const PARSERS: [Parser; 14] = [
         read: model,
     },
     Parser { name: "twin", samples: || texts(&[include_str!("../tests/models/version-1.json")]), read: twin_model },
+    Parser {
+        name: "model-config",
+        samples: || {
+            texts(&[
+                r#"{"num_hidden_layers": 32, "num_attention_heads": 32, "num_key_value_heads": 8, "hidden_size": 4096, "dtype": "bfloat16"}"#,
+                r#"{"text_config": {"n_layer": 61, "kv_lora_rank": 512, "qk_rope_head_dim": 64, "layer_types": ["full_attention"]}}"#,
+            ])
+        },
+        read: |path| crate::trace::bytes_per_token(path).map(drop),
+    },
     Parser {
         name: "config",
         samples: || {
@@ -220,6 +230,16 @@ fn trace_samples() -> Vec<Vec<u8>> {
         text(Format::Disksim, "0.5 1 800 16 1\n1.5 0 816 8 0\n"),
         text(Format::Baleen, "7 0 4096 1600000000.5 1 0 0 3 1 20\n"),
         text(Format::Jsonl, "{\"ts\": \"2026-03-04T10:00:00Z\", \"req\": {\"size\": 5}, \"keys\": [1, \"a\\n\"]}\n"),
+        text(
+            Format::Jsonl,
+            "{\"timestamp\": 1.5, \"model_name\": \"m\", \"chunk_size\": 4, \"seq_len\": 9, \"dtypes\": [\"bf16\"], \
+             \"shapes\": [[2, 4]], \"chunk_hashes\": [\"0x1\", \"0x2\"]}\n",
+        ),
+        text(
+            Format::Conversations,
+            "{\"block_size\": 4, \"requests\": [{\"t\": 0, \"in\": 7, \"hash_ids\": [1, 2]}, \
+             {\"t\": 5, \"requests\": [{\"t\": 1, \"hash_ids\": [1]}]}]}\n",
+        ),
         text(Format::Tragen, "0,1,4\n1,1,4\n"),
         text(Format::Blkparse, "8,0 3 1 0.0 697 Q W 7 + 2 [a]\n"),
         text(Format::Lackey, LACKEY),

@@ -1,17 +1,40 @@
 //! One binary for the window and the commands.
 
+// On Windows, a double click would otherwise open a console beside the window.
+#![cfg_attr(feature = "gui", windows_subsystem = "windows")]
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use kneescope::cli::{Arguments, Failure};
 
 fn main() -> ExitCode {
+    #[cfg(windows)]
+    attach_console();
     let arguments = Arguments::of_process();
     let outcome: Result<(), Failure> = arguments.check().and_then(|()| match arguments.command {
         Some(command) => command.run(),
         None => open_window(arguments.paths),
     });
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+/// Lets the commands print where they were typed. Streams that go to a file or a pipe stay as they are.
+#[cfg(windows)]
+fn attach_console() {
+    use windows_sys::Win32::System::Console::{
+        ATTACH_PARENT_PROCESS, AttachConsole, GetStdHandle, STD_ERROR_HANDLE, STD_INPUT_HANDLE, STD_OUTPUT_HANDLE,
+        SetStdHandle,
+    };
+    // SAFETY: These calls take no pointers, and the handles are only passed back to where they came from.
+    unsafe {
+        let given =
+            [STD_INPUT_HANDLE, STD_OUTPUT_HANDLE, STD_ERROR_HANDLE].map(|stream| (stream, GetStdHandle(stream)));
+        AttachConsole(ATTACH_PARENT_PROCESS);
+        for (stream, handle) in given.into_iter().filter(|(_, handle)| !handle.is_null()) {
+            SetStdHandle(stream, handle);
+        }
+    }
 }
 
 #[cfg(feature = "gui")]

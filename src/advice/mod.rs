@@ -137,7 +137,7 @@ impl AskedCurve<'_> {
     /// The same for any curve that was computed from a trace.
     pub(crate) fn is_rough(curve: &Curve, policy: Policy) -> bool {
         let has_every_step = curve.unit() != SizeUnit::Bytes && curve.len() as f64 >= curve.last_size();
-        policy != Policy::Lru || !has_every_step || curve.coverage().is_some()
+        !policy.is_lru() || !has_every_step || curve.coverage().is_some()
     }
 
     /// In the curve's unit. A share is of its footprint.

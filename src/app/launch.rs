@@ -1,5 +1,6 @@
 //! Opens the native window, and explains why if it cannot.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use egui::Vec2;
@@ -44,7 +45,14 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         }
         Ok(Box::new(app))
     });
-    eframe::run_native(APP_ID, options, create).map_err(explain)
+    eframe::run_native(APP_ID, options, create).map_err(explain).inspect_err(|text| show_failure(text))
+}
+
+/// A program that is started from its icon has nowhere to print. On Linux a dialog could not open either.
+fn show_failure(text: &str) {
+    if cfg!(not(target_os = "linux")) && !std::io::stderr().is_terminal() {
+        rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title(APP_ID).set_description(text).show();
+    }
 }
 
 fn fill_screen(window: &winit::window::Window) {
@@ -81,11 +89,17 @@ fn explain(error: eframe::Error) -> String {
     // winit's text starts with a path on the machine that built it.
     let detail = error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
     match (error, display) {
+        (eframe::Error::WinitEventLoop(_) | eframe::Error::Winit(_), _) if cfg!(not(target_os = "linux")) => {
+            format!("cannot open a window ({detail}). {COMMANDS_WORK}")
+        }
         (eframe::Error::WinitEventLoop(_), None) => {
             format!("no display: neither DISPLAY nor WAYLAND_DISPLAY is set. {COMMANDS_WORK}")
         }
         (eframe::Error::WinitEventLoop(_) | eframe::Error::Winit(_), display) => {
             format!("cannot open a window on display {} ({detail}). {COMMANDS_WORK}", display.unwrap_or_default())
+        }
+        _ if cfg!(not(target_os = "linux")) => {
+            format!("no usable graphics driver: the window needs OpenGL 2 or later. {COMMANDS_WORK}")
         }
         _ => format!(
             "no usable graphics driver: the window needs OpenGL 2 or later, which Mesa (libgl1-mesa-dri) provides on any Linux. {COMMANDS_WORK}"

@@ -34,6 +34,10 @@ named_enum! {
         ChooseVolumeColumn = "--volume-column", "Choose columns…", "choose it as the volume column";
         ChooseTimeUnit = "--time-unit", "Choose the unit of time…", "choose their unit";
         SortByTime = "--order time", "Sort by time", "sort them by time";
+        UsePrefixLru = "--policy prefix-lru", "Use prefix LRU", "use prefix LRU";
+        GiveBlockTokens = "--block-tokens", "Set the tokens of a block…", "set the tokens of a block";
+        GiveTokenBytes = "--bytes-per-token", "Set the size of a token…", "type the size of a token";
+        ChooseConversations = "--conversations", "Choose how many…", "set the conversations at once";
     }
 }
 

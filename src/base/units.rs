@@ -17,6 +17,13 @@ pub enum SizeUnit {
     Blocks(u64),
     /// Bytes.
     Bytes,
+    /// The blocks of a language model's prompts.
+    TokenBlocks {
+        /// In each block.
+        tokens: u64,
+        /// Of each block, if the model is known.
+        bytes: Option<u64>,
+    },
 }
 
 impl SizeUnit {
@@ -24,8 +31,27 @@ impl SizeUnit {
         match self {
             Self::Blocks(bytes) => Some(bytes as f64),
             Self::Bytes => Some(1.0),
+            Self::TokenBlocks { bytes, .. } => bytes.map(|bytes| bytes as f64),
             Self::Unstated | Self::Objects => None,
         }
+    }
+
+    pub(crate) fn tokens_each(self) -> Option<f64> {
+        if let Self::TokenBlocks { tokens, .. } = self { Some(tokens as f64) } else { None }
+    }
+
+    /// Whether its sizes are shown as tokens, for want of their bytes.
+    pub(crate) fn is_in_tokens(self) -> bool {
+        matches!(self, Self::TokenBlocks { bytes: None, .. })
+    }
+
+    /// What one of it is on an axis: its bytes, its tokens, or else 1.
+    pub(crate) fn shown_each(self) -> f64 {
+        self.bytes_each().or(self.tokens_each()).unwrap_or(1.0)
+    }
+
+    pub(crate) fn shares_axis_with(self, other: Self) -> bool {
+        (self.bytes_each().is_some(), self.is_in_tokens()) == (other.bytes_each().is_some(), other.is_in_tokens())
     }
 
     pub(crate) fn describe(self) -> String {
@@ -34,18 +60,31 @@ impl SizeUnit {
             Self::Objects => "objects".to_owned(),
             Self::Blocks(bytes) => format!("{} blocks", format_bytes(bytes as f64)),
             Self::Bytes => "bytes".to_owned(),
+            Self::TokenBlocks { tokens, bytes: None } => format!("blocks of {tokens} tokens"),
+            Self::TokenBlocks { tokens, bytes: Some(bytes) } => {
+                format!("blocks of {tokens} tokens and {}", format_bytes(bytes as f64))
+            }
         }
     }
 
     /// The reverse of `describe`.
     pub(crate) fn described_as(text: &str) -> Option<Self> {
+        if let Some((tokens, rest)) = text.strip_prefix("blocks of ").and_then(|rest| rest.split_once(" tokens")) {
+            let bytes: Option<TypedSize> = rest.strip_prefix(" and ").and_then(|size| size.parse().ok());
+            let tokens: u64 = tokens.parse().ok().filter(|&tokens| tokens > 0)?;
+            return Some(Self::TokenBlocks { tokens, bytes: bytes.map(|size| size.amount).filter(|&bytes| bytes > 0) });
+        }
         let block: Option<TypedSize> = text.strip_suffix(" blocks").and_then(|size| size.parse().ok());
         let block: Option<Self> = block.filter(|size| size.amount > 0).map(|size| Self::Blocks(size.amount));
         block.or_else(|| [Self::Unstated, Self::Objects, Self::Bytes].into_iter().find(|unit| unit.describe() == text))
     }
 
     pub(crate) fn format(self, size: f64) -> String {
-        self.bytes_each().map_or_else(|| format_count(size), |bytes| format_bytes(size * bytes))
+        match (self.bytes_each(), self.tokens_each()) {
+            (Some(bytes), _) => format_bytes(size * bytes),
+            (None, Some(tokens)) => format_tokens(size * tokens),
+            (None, None) => format_count(size),
+        }
     }
 
     /// For a sentence, where a bare number of objects would not be understood.
@@ -65,7 +104,8 @@ impl SizeUnit {
     pub(crate) fn format_roughly(self, size: f64) -> String {
         let rounded = |value: f64| format!("{value:.1e}").parse::<f64>().unwrap_or(value);
         let Some(bytes) = self.bytes_each().map(|each| size * each) else {
-            return format!("≈{}", format_count(rounded(size)));
+            let count: f64 = rounded(size * self.shown_each());
+            return format!("≈{}", if self.is_in_tokens() { format_tokens(count) } else { format_count(count) });
         };
         let (name, unit_bytes) = byte_unit(bytes);
         format!("≈{} {name}", rounded(bytes / unit_bytes))
@@ -136,15 +176,19 @@ pub(crate) enum AskedSize {
     Bytes(u64),
     /// Of the footprint.
     Share(f64),
+    Tokens(u64),
 }
 
 impl AskedSize {
-    /// In `unit`. `None` for bytes where sizes count objects.
+    /// In `unit`. `None` for bytes or tokens where sizes are not known in those.
     pub(crate) fn on(self, unit: SizeUnit, footprint: f64) -> Option<f64> {
         match (self, unit) {
             (Self::Share(share), _) => Some(share_of(footprint, share)),
-            (Self::Bytes(_), SizeUnit::Objects) => None,
-            (Self::Bytes(bytes), SizeUnit::Blocks(block)) => Some((bytes / block.max(1)) as f64),
+            (Self::Tokens(count), _) => unit.tokens_each().map(|each| (count as f64 / each).floor()),
+            (Self::Bytes(_), SizeUnit::Objects | SizeUnit::TokenBlocks { bytes: None, .. }) => None,
+            (Self::Bytes(bytes), SizeUnit::Blocks(block) | SizeUnit::TokenBlocks { bytes: Some(block), .. }) => {
+                Some((bytes / block.max(1)) as f64)
+            }
             (Self::Count(amount) | Self::Bytes(amount), _) => Some(amount as f64),
         }
     }
@@ -153,6 +197,7 @@ impl AskedSize {
     pub(crate) fn exact_text(self) -> String {
         match self {
             Self::Count(count) => count.to_string(),
+            Self::Tokens(count) => format!("{count}tokens"),
             Self::Bytes(bytes) => match byte_unit(bytes as f64) {
                 (name, each) if bytes.is_multiple_of(each as u64) => format!("{}{name}", bytes / each as u64),
                 _ => format!("{bytes}B"),
@@ -166,6 +211,7 @@ impl std::fmt::Display for AskedSize {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match *self {
             Self::Count(count) => f.write_str(&format_count(count as f64)),
+            Self::Tokens(count) => f.write_str(&format_tokens(count as f64)),
             Self::Bytes(bytes) => f.write_str(&format_bytes(bytes as f64)),
             Self::Share(share) => write!(f, "{}%", format_significant(share * 100.0, 4)),
         }
@@ -180,9 +226,21 @@ impl std::str::FromStr for AskedSize {
             let share = parse_percent(text).filter(|share| (0.0..=1000.0).contains(share));
             return share.map(Self::Share).ok_or_else(|| NotASize(text.to_owned()));
         }
+        if let Some(count) = ["tokens", "token", "tok"].into_iter().find_map(|word| text.trim().strip_suffix(word)) {
+            let count: Option<TypedSize> = count.parse().ok().filter(|count: &TypedSize| !count.is_bytes);
+            return count.map(|count| Self::Tokens(count.amount)).ok_or_else(|| NotASize(text.to_owned()));
+        }
         let TypedSize { amount, is_bytes } = text.parse()?;
         Ok(if is_bytes { Self::Bytes(amount) } else { Self::Count(amount) })
     }
+}
+
+/// The bytes a second in a rate such as `3GB/s`, `500 MiB` or `10Gbit/s`. `Gbps` is in bits too.
+pub(crate) fn parse_bandwidth(text: &str) -> Option<f64> {
+    let amount: &str = text.trim().trim_end_matches("/s");
+    let bits: Option<&str> = ["bit", "bps"].into_iter().find_map(|ending| amount.strip_suffix(ending));
+    let size: TypedSize = bits.unwrap_or(amount.trim_end_matches("ps")).parse().ok()?;
+    Some(size.amount as f64 / if bits.is_some() { 8.0 } else { 1.0 }).filter(|rate| (1.0..=1e15).contains(rate))
 }
 
 /// The nearest whole size, but no cache only for a share of 0.
@@ -272,6 +330,10 @@ pub(crate) fn format_short(count: f64) -> String {
     let (size, suffix) =
         [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|(size, _)| count >= *size).unwrap_or((1.0, ""));
     format!("{}{suffix}", format_significant(count / size, 3))
+}
+
+pub(crate) fn format_tokens(count: f64) -> String {
+    format!("{} tokens", format_short(count))
 }
 
 /// The unit in which `seconds` reads best, in seconds, and its name.

@@ -128,6 +128,10 @@ impl AnyPolicy {
         self.built_in() == Some(policy)
     }
 
+    pub(crate) fn is_lru(&self) -> bool {
+        self.built_in().is_some_and(Policy::is_lru)
+    }
+
     pub(crate) fn title(&self) -> &str {
         match self {
             Self::BuiltIn(policy) => policy.title(),

@@ -73,6 +73,7 @@ impl AnyPolicy {
         let Some(policy) = self.built_in() else { return Persistence::Long };
         match policy {
             Policy::Lru
+            | Policy::PrefixLru
             | Policy::Fifo
             | Policy::Clock
             | Policy::Random

@@ -96,9 +96,10 @@ fn check(references: &DenseTrace, unit: CapacityUnit, capacities: [u64; 4], pinn
     };
     // No server starts in so few bytes.
     let policies = Policy::ALL.iter().filter(|policy| !(policy.is_server() && unit == CapacityUnit::Bytes));
-    // These differ from others only by TTLs and times, which the trace lacks. The servers' own tests have those.
-    let policies =
-        policies.filter(|policy| !policy.is_volatile() && !matches!(policy, Policy::Nginx | Policy::Varnish));
+    // These differ from others only by TTLs, times and prompts, which the trace lacks. Their own tests have those.
+    let policies = policies.filter(|policy| {
+        !policy.is_volatile() && !matches!(policy, Policy::Nginx | Policy::Varnish | Policy::PrefixLru)
+    });
     let rows: Vec<Row> =
         policies.map(|&policy| (policy, capacities.map(|capacity| misses(policy, capacity)))).collect();
     assert_eq!(rows, pinned);

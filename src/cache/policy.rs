@@ -40,6 +40,7 @@ named_enum! {
         VolatileLfu = "volatile-lfu", "Redis volatile-LFU", "Redis with volatile-lfu, which never evicts a key that has no TTL";
         Nginx = "nginx", "nginx", "nginx's proxy cache, with its files and its manager. In bytes, a size is its max_size";
         Varnish = "varnish", "Varnish", "Varnish with its overheads and its grace. In bytes, a size is that of its malloc storage";
+        PrefixLru = "prefix-lru", "Prefix LRU", "The KV cache of a language model, as in vLLM and SGLang: a prompt hits on its leading blocks, and the oldest leaf is evicted";
     }
 }
 
@@ -101,8 +102,14 @@ impl Policy {
             | Self::VolatileLfu
             | Self::Nginx
             | Self::Varnish
+            | Self::PrefixLru
             | Self::Memcached => PolicyFamily::Deployed,
         }
+    }
+
+    /// A prefix cache is LRU over references that are [in its own order](crate::trace::PrefixOrder).
+    pub(crate) fn is_lru(self) -> bool {
+        matches!(self, Self::Lru | Self::PrefixLru)
     }
 
     pub(crate) fn is_bound(self) -> bool {
@@ -164,7 +171,7 @@ impl Policy {
             Self::Lru if let Some(misses) = marks.is_none().then(|| small_lru_misses(setup)).flatten() => {
                 progress.advance(setup.references.ids().len() as u64).map(|()| misses)
             }
-            Self::Lru => replay(&mut Lru::new(setup), setup, progress, marks),
+            Self::Lru | Self::PrefixLru => replay(&mut Lru::new(setup), setup, progress, marks),
             Self::Arc => replay(&mut AdaptiveReplacement::new(setup), setup, progress, marks),
             Self::Fifo => replay(&mut Fifo::new(setup), setup, progress, marks),
             Self::Clock => replay(&mut Clock::new(setup), setup, progress, marks),

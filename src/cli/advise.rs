@@ -115,7 +115,7 @@ impl Advise {
         };
         let computing = self.flags.for_curves(&self.input, &stream.reading, &self.policy, &self.sizes)?;
         let question = self.question(computing.notation(Some(&stream.reading), &self.policy));
-        let keep = Keep { references: computing.unit == CapacityUnit::Bytes, slicing: None };
+        let keep = Keep { references: computing.unit == CapacityUnit::Bytes, ..Keep::default() };
         let profile = Profile::keeping(stream, &self.policy, &computing, keep, progress)?;
         let computed = trace::curves_of(&self.input, &profile, &self.policy, progress)?;
         computed.errors.into_iter().try_for_each(Err)?;

@@ -115,13 +115,13 @@ fn run_one(command: &Mrc, trace: &Path, folder: &Path, all: &[PathBuf]) -> Resul
         say(format_args!("{}: skipped, already finished", trace.display()));
         return Ok(());
     }
-    let Computed { summary, curves, errors } = command.compute(trace, &missing)?;
+    let Computed { summary, has_prompts, curves, errors } = command.compute(trace, &missing)?;
     for curve in &curves {
         let path: PathBuf = output(curve.0);
         atomic::protect_inputs(&path, all.iter().map(PathBuf::as_path))?;
         // The receipt goes first with nothing in it, so a curve is never taken for a trace or for finished.
         atomic::write(&receipt_path(&path), b"")?;
-        atomic::write_with(&path, |out| command.write(out, &summary, std::slice::from_ref(curve)))?;
+        atomic::write_with(&path, |out| command.write(out, &summary, has_prompts, std::slice::from_ref(curve)))?;
         atomic::write(&receipt_path(&path), receipt.as_bytes())?;
     }
     say(format_args!("{}: wrote {}", trace.display(), counted(curves.len(), "curve")));

@@ -1,7 +1,7 @@
 //! Groups of flags that several commands share.
 
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, TypedValueParser};
@@ -16,7 +16,9 @@ use crate::curve::{CurveOptions, Scale, Values};
 
 use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Policy, RedisServer, Sampling, Sizes, Start, WarmUp};
 use crate::text::Delimiter;
-use crate::trace::{BlockSize, Column, Format, Grouping, Ops, Order, Period, ReadReport, TimeUnit, TraceOptions};
+use crate::trace::{
+    BlockSize, Column, Format, Grouping, Ops, Order, Period, ReadReport, TimeUnit, TraceOptions, bytes_per_token,
+};
 
 /// Parses a family's choices by name, and lists them in the help.
 #[derive(Clone)]
@@ -171,6 +173,18 @@ pub(super) struct TraceFlags {
     /// The size of every object, for a trace of keys that gives none
     #[arg(long, value_name = "BYTES", value_parser = byte_count)]
     pub(super) object_size: Option<NonZeroU64>,
+    /// A language model's config.json, which gives the size of a token in a trace of prompts
+    #[arg(long, value_name = "FILE", conflicts_with = "object_size")]
+    model_config: Option<PathBuf>,
+    /// What one token's keys and values weigh, in place of --model-config
+    #[arg(long, value_name = "BYTES", value_parser = byte_count, conflicts_with_all = ["model_config", "object_size"])]
+    bytes_per_token: Option<NonZeroU64>,
+    /// The tokens in a block of a prompt [default: detect]
+    #[arg(long, value_name = "N", value_parser = byte_count)]
+    block_tokens: Option<NonZeroU64>,
+    /// How many conversations run at once, of those that were recorded one by one [default: 1]
+    #[arg(long, value_name = "N")]
+    conversations: Option<NonZeroU64>,
     /// Which requests count [default: gets for logs of Redis, of memcached or with a cache status, otherwise all]
     #[arg(long, value_parser = choice::<Ops>())]
     pub(super) ops: Option<Ops>,
@@ -282,7 +296,21 @@ impl TraceFlags {
             bypass: self.bypass.clone(),
             group_ttls: self.group_ttl.clone(),
             max_object_size: self.max_object_size,
+            block_tokens: self.block_tokens,
+            bytes_per_token: self.bytes_per_token,
+            conversations: self.conversations,
         }
+    }
+
+    /// The same, once the model's configuration has been read.
+    pub(super) fn reading_with_model(&self) -> Result<TraceOptions> {
+        let of_model: Option<NonZeroU64> = self.model_config.as_deref().map(bytes_per_token).transpose()?;
+        Ok(TraceOptions { bytes_per_token: self.bytes_per_token.or(of_model), ..self.reading() })
+    }
+
+    /// The files that a command reads, if it reads this `trace`.
+    pub(super) fn inputs_with(&self, trace: &Path) -> Vec<PathBuf> {
+        std::iter::once(trace.to_owned()).chain(self.model_config.clone()).collect()
     }
 
     fn period(&self) -> Option<Period> {
@@ -347,7 +375,7 @@ impl TraceFlags {
             );
         }
         Ok(MrcOptions {
-            sizes: sizes.sizes(path, self.unit.unwrap_or_default(), reading.block_size, notation),
+            sizes: sizes.sizes(path, self.unit.unwrap_or_default(), reading, notation)?,
             start: self.start_for(reading),
             recorded_at: recorded_at
                 .transpose()
@@ -367,7 +395,9 @@ pub(super) fn read_size(size: &WrittenSize, path: &Path, notation: Notation) -> 
 
 fn recorded_size(size: AskedSize, unit: CapacityUnit, reading: &ReadReport) -> Result<NonZeroU64> {
     let steps = match (size, unit, reading.block_size) {
-        (AskedSize::Share(_), ..) => return Err(Error::invalid_option("--recorded-at takes a size, not a share")),
+        (AskedSize::Share(_) | AskedSize::Tokens(_), ..) => {
+            return Err(Error::invalid_option("--recorded-at takes a count or bytes"));
+        }
         (AskedSize::Bytes(bytes), CapacityUnit::Objects, Some(block)) => bytes / block,
         (AskedSize::Bytes(_), CapacityUnit::Objects, None) => {
             return Err(Error::invalid_option(
@@ -382,7 +412,7 @@ fn recorded_size(size: AskedSize, unit: CapacityUnit, reading: &ReadReport) -> R
 #[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Cache sizes")]
 pub(super) struct SizeFlags {
-    /// These sizes, such as 1000,100k or 64MiB,1GiB, or shares of the footprint such as 1%,10%
+    /// These sizes, such as 1000,100k or 64MiB,1GiB or 2Mtokens, or shares of the footprint such as 1%,10%
     #[arg(long, value_name = "A,B,..")]
     sizes: Vec<SizeList<WrittenSize>>,
     /// This many sizes, evenly spaced up to the footprint
@@ -394,19 +424,21 @@ pub(super) struct SizeFlags {
 }
 
 impl SizeFlags {
-    fn sizes(&self, path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>, notation: Notation) -> Sizes {
+    fn sizes(&self, path: &Path, unit: CapacityUnit, reading: &ReadReport, notation: Notation) -> Result<Sizes> {
         if self.sizes.is_empty() {
-            self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even })
+            Ok(self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even }))
         } else {
             let asked: Vec<AskedSize> =
                 SizeList::all(&self.sizes).map(|size| read_size(size, path, notation)).collect();
-            in_steps(&asked, path, unit, block_size)
+            in_steps(&asked, path, unit, reading)
         }
     }
 }
 
 /// Where capacity counts blocks, a size in bytes becomes the blocks that it holds.
-pub(super) fn in_steps(asked: &[AskedSize], path: &Path, unit: CapacityUnit, block_size: Option<NonZeroU64>) -> Sizes {
+pub(super) fn in_steps(asked: &[AskedSize], path: &Path, unit: CapacityUnit, reading: &ReadReport) -> Result<Sizes> {
+    let block_size: Option<NonZeroU64> = reading.block_size;
+    let refusal = |cause: &str| Err(Error::missing_data(cause).in_file(path));
     let converts = unit == CapacityUnit::Objects && asked.iter().any(|size| matches!(size, AskedSize::Bytes(_)));
     match block_size.filter(|_| converts) {
         Some(bytes) => say(format_args!(
@@ -414,6 +446,9 @@ pub(super) fn in_steps(asked: &[AskedSize], path: &Path, unit: CapacityUnit, blo
             path.display(),
             format_bytes(bytes.get() as f64)
         )),
+        None if converts && reading.prompts.is_some() => {
+            return refusal("sizes in bytes need the size of a token; give --model-config or --bytes-per-token");
+        }
         None if converts => say(format_args!(
             "warning: {}: sizes count objects; for a capacity in bytes, give --unit bytes",
             path.display()
@@ -428,9 +463,15 @@ pub(super) fn in_steps(asked: &[AskedSize], path: &Path, unit: CapacityUnit, blo
             AskedSize::Count(count) => sizes.push(count),
             AskedSize::Bytes(bytes) => sizes.push(bytes / per_step),
             AskedSize::Share(share) => shares.push(share),
+            AskedSize::Tokens(count) => match reading.prompts.and_then(|prompts| prompts.block_tokens) {
+                Some(each) => {
+                    sizes.push((count / each).saturating_mul(unit.weight(block_size.map_or(1, NonZeroU64::get))))
+                }
+                None => return refusal("sizes in tokens need a trace of prompts whose blocks have a known size"),
+            },
         }
     }
-    if shares.is_empty() { Sizes::Given(sizes) } else { Sizes::WithShares { sizes, shares } }
+    Ok(if shares.is_empty() { Sizes::Given(sizes) } else { Sizes::WithShares { sizes, shares } })
 }
 
 #[derive(Debug, clap::Args)]

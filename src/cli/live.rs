@@ -77,7 +77,7 @@ impl Watcher {
         policy: Policy,
         options: &MrcOptions,
     ) -> Result<Look> {
-        let (keep, progress) = (Keep { references: true, slicing: None }, Progress::default());
+        let (keep, progress) = (Keep { references: true, ..Keep::default() }, Progress::default());
         let profile = Profile::keeping(feed.stream(reading)?, &[policy], options, keep, &progress)?;
         let curve = Arc::new(profile.curve(policy, &progress)?.curve);
         self.settling.note(self.elapsed(), curve.clone(), profile.requests());

@@ -11,6 +11,7 @@ use super::output::{Output, figure_path, json_size, watched};
 use super::trace::{Computed, assumptions, compute, open_trace, provenance, without_repeats};
 use super::{Failure, batch};
 use crate::base::error::Result;
+use crate::base::input::conversations_in;
 use crate::base::named::Named;
 use crate::curve::{Curve, SizeAxis};
 use crate::figure::{CurvePlot, Frame, Series, policy_colour};
@@ -46,13 +47,18 @@ impl Mrc {
         let names_a_folder =
             |path: &PathBuf| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
         let path: &Path = match &self.traces[..] {
-            [only] if !only.is_dir() && !self.output.output.as_ref().is_some_and(names_a_folder) => only,
+            [only]
+                if (!only.is_dir() || conversations_in(only).is_some())
+                    && !self.output.output.as_ref().is_some_and(names_a_folder) =>
+            {
+                only
+            }
             _ => return batch::run(&self),
         };
-        self.output.check(self.plot.as_deref(), &self.traces)?;
+        self.output.check(self.plot.as_deref(), &self.flags.inputs_with(path))?;
         let computed = self.compute(path, &self.policy)?;
         if !computed.curves.is_empty() {
-            self.output.write(|out| self.write(out, &computed.summary, &computed.curves))?;
+            self.output.write(|out| self.write(out, &computed.summary, computed.has_prompts, &computed.curves))?;
             self.plot.iter().try_for_each(|plot| self.draw(plot, &computed))?;
         }
         Failure::after(&computed.errors)
@@ -68,9 +74,15 @@ impl Mrc {
         &self,
         out: &mut dyn Write,
         summary: &Summary,
+        has_prompts: bool,
         curves: &[(Policy, mrc::Mrc)],
     ) -> io::Result<()> {
-        if self.output.json { writeln!(out, "{}", as_json(summary, curves)) } else { write_csv(out, summary, curves) }
+        let counts_tokens: bool = has_prompts && curves.iter().any(|(policy, _)| *policy == Policy::PrefixLru);
+        match (self.output.json, counts_tokens) {
+            (true, _) => writeln!(out, "{}", as_json(summary, counts_tokens, curves)),
+            (false, true) => write_token_csv(out, summary, curves),
+            (false, false) => write_csv(out, summary, curves),
+        }
     }
 
     fn draw(&self, path: &Path, Computed { summary, curves, .. }: &Computed) -> Result<()> {
@@ -153,6 +165,43 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
     Ok(())
 }
 
+/// What a row has beside the usual, if there is a prefix cache among the curves. Other policies do not count tokens.
+fn token_fields(policy: Policy, curve: &Curve, row: usize) -> [(&'static str, Option<f64>); 3] {
+    let ratios: Option<&[f64]> = curve.byte_miss_ratios().filter(|_| policy == Policy::PrefixLru);
+    let size = |each: Option<f64>| each.map(|each| curve.sizes()[row] * each);
+    [
+        ("token_miss_ratio", ratios.map(|ratios| as_written(curve, row, ratios[row]))),
+        ("tokens", size(curve.unit().tokens_each())),
+        ("bytes", size(curve.unit().bytes_each())),
+    ]
+}
+
+fn write_token_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> io::Result<()> {
+    let has_errors: bool = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
+    let cells = |policy: Policy, curve: &Curve, row: usize| {
+        let (size, miss_ratio) = (curve.sizes()[row], as_written(curve, row, curve.miss_ratios()[row]));
+        let [ratio, tokens, bytes] =
+            token_fields(policy, curve, row).map(|(name, value)| (name, value.map(|value| value.to_string())));
+        let all = [
+            ("size", Some(size.to_string())),
+            ("miss_ratio", Some(miss_ratio.to_string())),
+            (ratio.0, Some(ratio.1.unwrap_or_default())),
+            ("misses", Some(misses(summary, miss_ratio).to_string())),
+            tokens,
+            bytes,
+            ("error", has_errors.then(|| curve.errors().map_or(0.0, |errors| errors[row]).to_string())),
+            ("estimated", curve.coverage().map(|_| curve.is_estimate(size).to_string())),
+            ("policy", (curves.len() > 1).then(|| policy.to_string())),
+        ];
+        all.into_iter().filter_map(|(name, cell)| Some((name, cell?))).unzip::<&str, String, Vec<&str>, Vec<String>>()
+    };
+    writeln!(out, "{}", cells(curves[0].0, &curves[0].1.curve, 0).0.join(","))?;
+    for (policy, mrc::Mrc { curve, .. }) in curves {
+        (0..curve.len()).try_for_each(|row| writeln!(out, "{}", cells(*policy, curve, row).1.join(",")))?;
+    }
+    Ok(())
+}
+
 /// After a comma. zmij is much quicker than `Display`, and within this range gives the same form.
 fn write_ratio(text: &mut Vec<u8>, ratio: f64) -> io::Result<()> {
     text.push(b',');
@@ -163,7 +212,7 @@ fn write_ratio(text: &mut Vec<u8>, ratio: f64) -> io::Result<()> {
     }
 }
 
-fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {
+fn as_json(summary: &Summary, counts_tokens: bool, curves: &[(Policy, mrc::Mrc)]) -> Value {
     let curves = curves.iter().map(|(policy, mrc::Mrc { curve, sample_rate, warnings })| {
         let points = (0..curve.len()).map(|row| {
             let (size, miss_ratio) = (curve.sizes()[row], as_written(curve, row, curve.miss_ratios()[row]));
@@ -174,6 +223,14 @@ fn as_json(summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> Value {
                 "misses": misses(summary, miss_ratio),
                 "error": curve.errors().map(|errors| errors[row]),
             });
+            if counts_tokens {
+                point["byte_miss_ratio"] = Value::Null;
+                for (name, value) in token_fields(*policy, curve, row) {
+                    point[name] = value.map_or(Value::Null, |value| {
+                        if name.ends_with("ratio") { value.into() } else { json_size(value) }
+                    });
+                }
+            }
             if curve.coverage().is_some() {
                 point["estimated"] = curve.is_estimate(size).into();
             }

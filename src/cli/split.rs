@@ -148,14 +148,19 @@ impl Split {
                 Opened::Trace(stream) => {
                     let options = self.flags.for_curves(path, &stream.reading, &[policy], &SizeFlags::default())?;
                     notation = options.notation(Some(&stream.reading), &[policy]);
-                    let keep = Keep { references: options.unit == CapacityUnit::Bytes, slicing: None };
+                    let keep = Keep { references: options.unit == CapacityUnit::Bytes, ..Keep::default() };
                     let profile = Profile::keeping(*stream, &[policy], &options, keep, progress)?;
                     let computed = trace::curves_of(path, &profile, &[policy], progress)?;
                     computed.errors.into_iter().try_for_each(Err)?;
                     for (_, mrc) in computed.curves {
                         is_estimate |= mrc.sample_rate < 1.0 || options.start == Start::Running;
                         let (curve, is_rough) = self.counted(mrc.curve, true);
-                        all.push(Part::new(name.clone(), Some(curve), Some(profile.traffic().amount(by)), is_rough));
+                        all.push(Part::new(
+                            name.clone(),
+                            Some(curve),
+                            Some(profile.of(policy).traffic().amount(by)),
+                            is_rough,
+                        ));
                     }
                     profiles.push(Some(profile).filter(|_| all.last().is_some_and(|part| part.is_rough)));
                 }
@@ -207,10 +212,8 @@ impl Split {
         });
         let frame =
             Frame { is_by_bytes: self.groups.by == Weighting::Bytes, ..Frame::new(SizeAxis::Linear, parts.unit) };
-        let total: (f64, String) = (
-            comparison.total as f64 * parts.unit.bytes_each().unwrap_or(1.0),
-            parts.unit.format(comparison.total as f64),
-        );
+        let total: (f64, String) =
+            (comparison.total as f64 * parts.unit.shown_each(), parts.unit.format(comparison.total as f64));
         let own = OwnCurves {
             frame,
             bounds: None,

@@ -14,6 +14,7 @@ use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::error::Result;
 use crate::base::input::file_name;
 use crate::base::notation::WrittenSize;
+use crate::base::remedy::Warning;
 use crate::base::units::AskedSize;
 use crate::curve::SizeAxis;
 use crate::figure::{Camera, Sheet, SheetRow, sample_note};
@@ -93,14 +94,16 @@ impl Tiers {
                 other
             }
         };
-        self.output.check(self.plot.as_deref(), std::slice::from_ref(&self.trace))?;
-        let (trace, block_size, notation) = watched(self.trace.display(), |progress| {
+        self.output.check(self.plot.as_deref(), &self.flags.inputs_with(&self.trace))?;
+        let (trace, reading, notation) = watched(self.trace.display(), |progress| {
             let stream = open_trace(&self.trace, &self.flags, progress)?;
-            let block_size = stream.reading.block_size;
+            let reading = stream.reading.clone();
             let notation = self.flags.computing().notation(Some(&stream.reading), &self.policy);
-            InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, block_size, notation))
+            InMemoryTrace::read(stream, &self.flags.computing(), progress).map(|trace| (trace, reading, notation))
         })?;
-        warn(&self.trace, &trace.warnings);
+        let warnings: Vec<String> = trace.warnings_under(hierarchy.policies[0]);
+        warn(&self.trace, &warnings);
+        let trace: &InMemoryTrace = trace.met_by(hierarchy.policies[0]);
         super::trace::warn_of_empty_start(&self.trace, &self.flags);
         let given: Vec<Vec<u64>> = self
             .sizes
@@ -108,25 +111,28 @@ impl Tiers {
             .map(|sizes| {
                 let asked: Vec<AskedSize> =
                     sizes.sizes().iter().map(|size| read_size(size, &self.trace, notation)).collect();
-                in_steps(&asked, &self.trace, trace.options.unit, block_size).fixed(trace.footprint).unwrap_or_default()
+                Ok(in_steps(&asked, &self.trace, trace.options.unit, &reading)?
+                    .fixed(trace.footprint)
+                    .unwrap_or_default())
             })
-            .collect();
+            .collect::<Result<_>>()?;
         let run = |selection: &Selection| {
-            watched(selection, |progress| explore(&trace, &hierarchy, selection, &[], progress, &|_| {}))
+            watched(selection, |progress| explore(trace, &hierarchy, selection, &[], progress, &|_| {}))
                 .map_err(|error| error.in_file(&self.trace))
         };
         let explored = run(&if given.is_empty() { chosen } else { Selection::Given(given) })?;
         let count = hierarchy.baseline_sizes();
         let surface = (self.compare || self.plot.is_some()).then(|| run(&Selection::Surface(count))).transpose()?;
         let baseline =
-            surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(&trace, count)));
-        self.report(&explored, baseline.as_ref(), trace.requests())?;
+            surface.as_ref().map(|surface| surface.even_part(count, hierarchy.passes_for_even(trace, count)));
+        self.report(&explored, baseline.as_ref(), trace.requests(), &warnings)?;
         let is_log: bool =
             self.log || (self.plot.is_some() && !self.linear && suits_log(trace.footprint, run, hierarchy.tiers())?);
         let surface = if is_log { Some(run(&Selection::LogSurface(count))?) } else { surface };
         if let Some((path, grid)) = self.plot.as_ref().zip(surface.and_then(|surface| Grid::new(&surface, 0))) {
             let one_tier: Option<String> = explored.one_tier().map(|found| found.in_words());
             let notes = one_tier.into_iter().chain(sample_note(explored.sample_rate));
+            let notes = notes.chain(warnings.iter().map(|text| Warning::of(text).in_words()));
             let row = SheetRow {
                 name: format!("{}, {}", file_name(&self.trace), hierarchy.title()),
                 grid: Some(Arc::new(grid)),
@@ -154,7 +160,13 @@ impl Tiers {
         Ok(hierarchy)
     }
 
-    fn report(&self, explored: &Explored, baseline: Option<&Explored>, requests: u64) -> Result<()> {
+    fn report(
+        &self,
+        explored: &Explored,
+        baseline: Option<&Explored>,
+        requests: u64,
+        warnings: &[String],
+    ) -> Result<()> {
         let tiers = explored.hierarchy.tiers();
         let mut points: Vec<Value> = Vec::new();
         let mut rows: Vec<Value> = Vec::new();
@@ -167,6 +179,10 @@ impl Tiers {
             rows.push(
                 json!({"l1": l1, "l2": l2, "l3": l3, "miss_ratio": point.miss_ratio(), "non_dominated": is_on_front}),
             );
+            if let Some(ratio) = point.token_miss_ratio() {
+                points[index]["token_miss_ratio"] = ratio.into();
+                rows[index]["token_miss_ratio"] = ratio.into();
+            }
         }
         let mut whole = json!({
             "footprint": explored.footprint, "requests": requests, "unit": explored.unit.describe(), "sample_rate": explored.sample_rate,
@@ -190,7 +206,10 @@ impl Tiers {
                 explored.simulations
             ));
         }
+        whole["warnings"] = warnings.into();
         whole["points"] = points.into();
-        self.output.emit(&whole, &[&["l1", "l2", "l3"][..tiers], &["miss_ratio", "non_dominated"]].concat(), &rows)
+        let counts_tokens: bool = explored.points.iter().any(|point| point.token_miss_ratio().is_some());
+        let ratios: &[&str] = &["miss_ratio", "token_miss_ratio"][..1 + usize::from(counts_tokens)];
+        self.output.emit(&whole, &[&["l1", "l2", "l3"][..tiers], ratios, &["non_dominated"]].concat(), &rows)
     }
 }

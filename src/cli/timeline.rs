@@ -62,7 +62,7 @@ impl Timeline {
             let notation = self.flags.computing().notation(Some(&stream.reading), &[self.policy]);
             let asked: Vec<AskedSize> =
                 SizeList::all(&self.sizes).map(|size| read_size(size, &self.trace, notation)).collect();
-            let sizes = in_steps(&asked, &self.trace, self.flags.computing().unit, stream.reading.block_size);
+            let sizes = in_steps(&asked, &self.trace, self.flags.computing().unit, &stream.reading)?;
             is_seeded = stream.reading.seeding.is_some() && self.flags.start_for(&stream.reading) == Start::Running;
             let start: Start = if is_seeded { Start::Running } else { Start::Empty };
             let options = MrcOptions { sizes, start, ..self.flags.computing() };

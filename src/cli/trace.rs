@@ -17,6 +17,7 @@ use crate::trace::{Summary, TraceOptions};
 /// The curves of one trace. A policy that failed is among the errors.
 pub(super) struct Computed {
     pub(super) summary: Summary,
+    pub(super) has_prompts: bool,
     pub(super) curves: Vec<(Policy, mrc::Mrc)>,
     pub(super) errors: Vec<Error>,
 }
@@ -43,7 +44,7 @@ pub(super) fn open_trace(path: &Path, flags: &TraceFlags, progress: &Progress) -
 }
 
 pub(super) fn stream_of(input: Input, flags: &TraceFlags) -> Result<TraceStream> {
-    let mut plan = TraceStream::plan(&input, &flags.reading())?;
+    let mut plan = TraceStream::plan(&input, &flags.reading_with_model()?)?;
     if flags.ops.is_none() && (plan.reading.shows_cache_rules() || !plan.options.group_ttls.is_empty()) {
         plan.score_gets();
     }
@@ -78,7 +79,12 @@ pub(super) fn curves_of(path: &Path, profile: &Profile, policies: &[Policy], pro
             .then(|| format!("{policy} is estimated from a sample of the keys, at the rate {:.3e}", mrc.sample_rate));
         warn(path, mrc.warnings.iter().filter(|warning| said.insert(warning.to_string())).chain(&sampled));
     }
-    Ok(Computed { summary: profile.summary.clone(), curves, errors })
+    Ok(Computed {
+        summary: profile.summary_for(policies),
+        has_prompts: profile.reading.prompts.is_some(),
+        curves,
+        errors,
+    })
 }
 
 /// What the flags leave out of a trace, for a figure's caption.

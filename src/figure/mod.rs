@@ -32,6 +32,7 @@ pub(crate) use plots::naming::{Provenance, policy_colour, sampled_name};
 pub(crate) use plots::plan::PlanPicture;
 pub(crate) use plots::portrait::{class_diagrams, portrait_diagrams};
 pub(crate) use plots::projection::Camera;
+pub(crate) use plots::purchase::PurchasePage;
 pub(crate) use plots::sheet::{Sheet, SheetRow};
 pub(crate) use plots::surface::Surface;
 pub(crate) use plots::tier_points::{SCORES_KEY, marker_radius, point_legend, sample_note, selection_caption};

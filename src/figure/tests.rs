@@ -127,7 +127,11 @@ fn every_axis_of_a_surface_has_three_ticks_or_more() {
         (5 << 28, SizeUnit::Bytes),
     ] {
         for axis in [SizeAxis::Linear, SizeAxis::Log] {
-            let point = |sizes: [u64; 2], ratio: f64| TierPoint { sizes: [sizes[0], sizes[1], 0], passed: [ratio; 3] };
+            let point = |sizes: [u64; 2], ratio: f64| TierPoint {
+                tokens_passed: None,
+                sizes: [sizes[0], sizes[1], 0],
+                passed: [ratio; 3],
+            };
             let points = vec![
                 point([0, 0], 1.0),
                 point([0, footprint], 0.2),

@@ -27,7 +27,8 @@ pub(crate) fn gains(curve: &Curve, knees: &[Knee]) -> Vec<Gain> {
 /// What [`Gain::per_size`] is counted per.
 pub(crate) fn per_size_title(unit: SizeUnit) -> &'static str {
     match unit {
-        SizeUnit::Bytes | SizeUnit::Blocks(_) => "GiB",
+        SizeUnit::Bytes | SizeUnit::Blocks(_) | SizeUnit::TokenBlocks { bytes: Some(_), .. } => "GiB",
+        SizeUnit::TokenBlocks { bytes: None, .. } => "block",
         SizeUnit::Objects => "object",
         SizeUnit::Unstated => "unit",
     }

@@ -151,9 +151,28 @@ pub(crate) struct TraceTotals {
     pub(crate) unit: SizeUnit,
     /// Whether requests differ in size, so that byte miss ratios say something of their own.
     pub(crate) sizes_differ: bool,
+    /// `None` unless it is met by a prefix cache. Its requests are then blocks, and its bytes are tokens.
+    pub(crate) prompts: Option<PromptTotals>,
+}
+
+/// Of the scored prompts.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PromptTotals {
+    pub(crate) count: f64,
+    /// Those that fill no block. They are among the traffic, and always miss.
+    pub(crate) loose_tokens: f64,
+    /// False if the size of a block is not known, so that each counts as one token.
+    pub(crate) counts_tokens: bool,
 }
 
 impl TraceTotals {
+    /// Adds what misses without ever meeting the cache.
+    #[inline]
+    pub(super) fn completed(&self, mut estimate: MissEstimate) -> MissEstimate {
+        estimate.missed.bytes += self.prompts.map_or(0.0, |prompts| prompts.loose_tokens);
+        estimate
+    }
+
     /// `estimates` must rise in size. With `has_band`, the curve keeps their errors.
     pub(super) fn curve(&self, estimates: impl Iterator<Item = MissEstimate>, has_band: bool) -> Curve {
         let [mut sizes, mut miss_ratios, mut byte_miss_ratios, mut errors]: [Vec<f64>; 4] = Default::default();

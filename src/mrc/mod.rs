@@ -33,7 +33,7 @@ mod tests;
 pub(crate) use breakdown::{Breakdown, Gain, GroupFacts, Opener, SharedCache, Sharing, Stack, TopKey};
 pub use estimate::Mrc;
 pub(crate) use estimate::{RequestsAndBytes, Weighting};
-pub(crate) use evaluate::{Evaluator, Outcome, Scoring};
+pub(crate) use evaluate::{Evaluator, Outcome, Scoring, Traffic};
 pub use options::{MrcOptions, Sampling, Sizes, Start, WarmUp};
 pub(crate) use profile::Timeline;
 pub use profile::{GroupMisses, Profile};
@@ -52,3 +52,4 @@ pub use crate::cache::{
 };
 pub use crate::trace::Expiry;
 pub(crate) use crate::trace::TraceStream;
+pub(crate) use recorded::prompt_caveat;

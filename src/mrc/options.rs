@@ -81,7 +81,7 @@ impl WarmUp {
         match text.parse().ok()? {
             AskedSize::Count(count) => Some(Self::References(count)),
             AskedSize::Share(share) => (share < 1.0).then_some(Self::Share(share)),
-            AskedSize::Bytes(_) => None,
+            AskedSize::Bytes(_) | AskedSize::Tokens(_) => None,
         }
     }
 }

@@ -10,7 +10,7 @@ use super::evaluate::SpooledDistances;
 use super::options::{MrcOptions, Sizes, Start, WarmUp};
 use super::profile::{Profile, Timeline};
 use super::profiler::{Collector, Keep, Needs, extent_of, nothing_after_warm_up};
-use super::recorded::{InMemoryTrace, TimedTrace};
+use super::recorded::{InMemoryTrace, TimedTrace, prompt_caveat};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::cache::{CapacityUnit, Policy};
@@ -193,7 +193,7 @@ fn windows_in_one_reading(
         timeline: Timeline::new(windows, counts.iter().map(|window| window.requests).collect()),
         by_size: sizes.iter().enumerate().map(|(index, &size)| (size, misses_at(index))).collect(),
         sample_rate: 1.0,
-        warnings: reading.warnings,
+        warnings: reading.warnings.into_iter().chain(prompt_caveat(Policy::Lru, reading.prompts.is_some())).collect(),
     })
 }
 
@@ -208,7 +208,7 @@ fn windows_by_replay(
     let (trace, mut span) = trace.measured(progress)?;
     span.nanos = options.request_rate.map_or(span.nanos, |rate| paced_nanos(span.references - 1, rate));
     let windows = Windows::new(span, axis, count);
-    let keep = Keep { references: true, slicing: Some(Slicing::Exactly(windows)) };
+    let keep = Keep { references: true, slicing: Some(Slicing::Exactly(windows)), ..Keep::default() };
     let profile = Profile::keeping(trace, &[policy], options, keep, progress)?;
     let timeline = profile.timeline_of(windows);
     let evaluator = profile.evaluator_from_empty(policy)?;

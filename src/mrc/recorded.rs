@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use super::estimate::TraceTotals;
 use super::object_sizes::ObjectSizes;
 use super::options::MrcOptions;
+use crate::base::remedy::Remedy;
 use crate::base::units::SizeUnit;
-use crate::cache::{CapacityUnit, SimulationSetup};
+use crate::cache::{CapacityUnit, Policy, SimulationSetup};
 use crate::trace::{DenseTrace, Id, Key, Rate, Sampler, ServerFacts};
 
 /// A trace held in memory for work that runs over it many times. A large one is held as a sample of its keys.
@@ -35,6 +36,8 @@ pub struct InMemoryTrace {
     pub(crate) has_times: bool,
     pub(crate) warnings: Vec<String>,
     pub(super) memo: Arc<Memo>,
+    /// For a trace of prompts, the same as a prefix cache meets it.
+    pub(super) prefix_cache: Option<Box<Self>>,
 }
 
 /// A trace in memory with what a model of it needs besides: when its requests came, and its footprint in both units.
@@ -54,6 +57,18 @@ impl TimedTrace {
     }
 }
 
+/// `None` if the policy suits the trace.
+pub(crate) fn prompt_caveat(policy: Policy, has_prompts: bool) -> Option<String> {
+    match (policy == Policy::PrefixLru, has_prompts) {
+        (false, true) => Some(Remedy::UsePrefixLru.after(
+            "these are a language model's prompts, and each block counts as a plain reference. A prefix cache keeps the \
+             start of a prompt, and can miss far less or far more; for that, ",
+        )),
+        (true, false) => Some("the trace is not read as prompts with lists of blocks, so prefix LRU is plain LRU".to_owned()),
+        _ => None,
+    }
+}
+
 /// Facts that take a pass over the references, and are found when they are first needed.
 #[derive(Debug, Default)]
 pub(super) struct Memo {
@@ -66,6 +81,17 @@ impl InMemoryTrace {
     /// What the user should know about how the trace was read and sampled.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Itself, unless it has prompts and `policy` is that of a prefix cache.
+    pub(crate) fn met_by(&self, policy: Policy) -> &Self {
+        self.prefix_cache.as_deref().filter(|_| policy == Policy::PrefixLru).unwrap_or(self)
+    }
+
+    /// Its warnings, with what must be said of `policy` on it.
+    pub(crate) fn warnings_under(&self, policy: Policy) -> Vec<String> {
+        let has_prompts: bool = self.prefix_cache.is_some() || self.totals.prompts.is_some();
+        self.met_by(policy).warnings.iter().cloned().chain(prompt_caveat(policy, has_prompts)).collect()
     }
 
     /// The share of the keys that it holds: 1 for all.
@@ -94,7 +120,13 @@ impl InMemoryTrace {
 
     /// With other references in place of its own, such as a twin's. Their misses are shares of the same totals.
     pub(crate) fn with_references(&self, references: DenseTrace) -> Self {
-        Self { references: Arc::new(references), parts: Arc::new([]), memo: Arc::default(), ..self.clone() }
+        Self {
+            references: Arc::new(references),
+            parts: Arc::new([]),
+            memo: Arc::default(),
+            prefix_cache: None,
+            ..self.clone()
+        }
     }
 
     /// For caches whose capacity counts `unit`. An object with no size takes one byte.

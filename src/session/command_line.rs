@@ -36,6 +36,9 @@ impl Words {
             |size: BlockSize| if let BlockSize::Bytes(bytes) = size { bytes.to_string() } else { "none".to_owned() };
         self.flag("block-size", trace.block_size.map(block));
         self.flag("object-size", trace.object_size);
+        self.flag("block-tokens", trace.block_tokens);
+        self.flag("bytes-per-token", trace.bytes_per_token);
+        self.flag("conversations", trace.conversations);
         self.flag("ops", Some(trace.ops).filter(|&ops| ops != Ops::All || reading.shows_cache_rules()));
         self.switch("skip-bad-rows", trace.skip_bad_rows);
         self.flag("group-by", trace.group_by.as_ref());

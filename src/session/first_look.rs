@@ -42,6 +42,9 @@ impl FirstLook {
                 (None, _) => Policy::Lru,
             }];
         }
+        if reading.prompts.is_some() {
+            policies = vec![Policy::PrefixLru];
+        }
         Self { path, policies, options, lacks_sizes: !reading.contents.sizes && reading.block_size.is_none() }
     }
 
@@ -59,7 +62,7 @@ impl FirstLook {
         as_opened.mrc.unit = mrc.unit;
         as_opened.mrc.start = mrc.start;
         let has_first_policies: bool = match mrc.start {
-            Start::Empty => source.policies == FIRST_POLICIES,
+            Start::Empty => source.policies == FIRST_POLICIES || source.policies == [Policy::PrefixLru],
             Start::Running => {
                 matches!(source.policies[..], [only] if only.is_redis() || matches!(only, Policy::Memcached | Policy::Lru))
             }

@@ -17,7 +17,7 @@ use crate::mrc::{
 };
 use crate::trace::{Ops, Slicing, TraceOptions};
 
-const FOR_QUESTIONS: Keep = Keep { references: true, slicing: Some(Slicing::Growing) };
+const FOR_QUESTIONS: Keep = Keep { references: true, slicing: Some(Slicing::Growing), prefix_cache: true };
 
 pub(crate) enum Update {
     /// The file has been read. A trace's curves follow.
@@ -70,7 +70,7 @@ pub(crate) fn load(
         Profile::keeping(stream, policies, &settings.mrc, Keep { references: is_bounded, ..FOR_QUESTIONS }, progress)?;
     profile.simulated = simulated;
     let profile = Arc::new(profile);
-    let trace = Some((profile.reading.clone(), profile.summary.clone()));
+    let trace = Some((profile.reading.clone(), profile.summary_for(policies)));
     report(Update::Read(Box::new(Loaded { trace, warnings: profile.reading.warnings.clone(), ..Loaded::new(stamp) })));
     report(Update::Replay(profile.clone()));
     simulate(&profile, policies, progress, report)

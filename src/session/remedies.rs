@@ -40,6 +40,10 @@ impl Settings {
             | Remedy::ChooseSizeColumn
             | Remedy::ChooseKeyWidth
             | Remedy::PeriodByReferences
+            | Remedy::UsePrefixLru
+            | Remedy::GiveBlockTokens
+            | Remedy::GiveTokenBytes
+            | Remedy::ChooseConversations
             | Remedy::AddModels => return None,
         }
         Some(mended)

@@ -381,7 +381,7 @@ impl Session {
     pub(crate) fn put_findings(&mut self, revision: Revision, findings: Findings) {
         let Some(loaded) = self.results.get_mut(&revision).map(Arc::make_mut) else { return };
         loaded.note_new_result();
-        loaded.findings.retain(|other| !other.query.goal.is_of_kind(findings.query.goal));
+        loaded.findings.retain(|other| !other.query.is_of_kind(&findings.query));
         loaded.findings.push(Arc::new(findings));
         self.edition += 1;
     }

@@ -158,6 +158,7 @@ impl Hierarchy {
 
     /// The simulations that `even:count` takes on this trace.
     pub(crate) fn passes_for_even(&self, trace: &InMemoryTrace, count: u16) -> u64 {
+        let trace: &InMemoryTrace = self.meets(trace);
         Exploration::new(trace, self, &Progress::default()).passes_for_grid(&Sizes::even(count.into(), trace.footprint))
     }
 }
@@ -174,6 +175,7 @@ pub(crate) fn explore(
     hierarchy.check(trace.options.unit)?;
     selection.check()?;
     hierarchy.check_on(trace)?;
+    let trace: &InMemoryTrace = hierarchy.meets(trace);
     let exploration: Exploration<'_> = Exploration::new(trace, hierarchy, progress);
     let explored = |mut points: Vec<TierPoint>, is_complete: bool| {
         points.sort_by_key(|point| point.sizes);

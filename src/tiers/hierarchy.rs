@@ -51,7 +51,16 @@ impl Hierarchy {
     }
 
     pub(crate) fn is_all_lru(&self) -> bool {
-        self.policies.iter().all(|&policy| policy == Policy::Lru)
+        self.policies.iter().all(|policy| policy.is_lru())
+    }
+
+    /// Whether its tiers are those of a language model's KV cache.
+    pub(crate) fn is_prefix_cache(&self) -> bool {
+        self.policies.contains(&Policy::PrefixLru)
+    }
+
+    pub(super) fn meets<'a>(&self, trace: &'a InMemoryTrace) -> &'a InMemoryTrace {
+        trace.met_by(self.policies.first().copied().unwrap_or_default())
     }
 
     pub(crate) fn check(&self, unit: CapacityUnit) -> Result<()> {
@@ -70,6 +79,9 @@ impl Hierarchy {
         if self.policies.contains(&Policy::PfooL) {
             return Err(Error::invalid_option("PFOO-L is a bound on one cache and no policy, so it cannot be a tier"));
         }
+        if self.is_prefix_cache() && self.policies.iter().any(|&policy| policy != Policy::PrefixLru) {
+            return Err(Error::invalid_option("a prefix cache needs prefix LRU in every tier"));
+        }
         if self.is_exclusive && (!self.is_all_lru() || unit == CapacityUnit::Bytes) {
             return Err(Error::invalid_option(
                 "an exclusive hierarchy needs LRU in every tier, with capacity in objects",
@@ -80,6 +92,7 @@ impl Hierarchy {
 
     pub(crate) fn title(&self) -> String {
         let policies: Vec<&str> = self.policies.iter().map(|policy| policy.title()).collect();
+        let policies: &[&str] = if self.is_prefix_cache() { &policies[..1] } else { &policies };
         format!("{}{}", policies.join(" + "), if self.is_exclusive { ", exclusive" } else { "" })
     }
 }
@@ -91,10 +104,12 @@ pub struct TierPoint {
     pub(crate) sizes: [u64; MAX_TIERS],
     /// The share of all requests that has missed every tier down to this one.
     pub(crate) passed: [f64; MAX_TIERS],
+    /// The same of all tokens, in a prefix cache.
+    pub(crate) tokens_passed: Option<[f64; MAX_TIERS]>,
 }
 
 impl TierPoint {
-    pub(crate) const NO_CACHE: Self = Self { sizes: [0; MAX_TIERS], passed: [1.0; MAX_TIERS] };
+    pub(crate) const NO_CACHE: Self = Self { sizes: [0; MAX_TIERS], passed: [1.0; MAX_TIERS], tokens_passed: None };
 
     /// The capacity of `tier`, in the [unit](super::Explored::unit) of the result. It is 0 for an absent tier.
     pub fn size(self, tier: usize) -> u64 {
@@ -109,6 +124,18 @@ impl TierPoint {
     /// The share of all requests that miss every tier.
     pub fn miss_ratio(self) -> f64 {
         self.passed[MAX_TIERS - 1]
+    }
+
+    /// The share of all tokens that miss every tier. It is `None` unless the tiers are a prefix cache.
+    pub fn token_miss_ratio(self) -> Option<f64> {
+        self.tokens_passed.map(|passed| passed[MAX_TIERS - 1])
+    }
+
+    pub(super) fn with_tokens(mut self, depth: usize, passed: Option<f64>) -> Self {
+        if let Some(passed) = passed {
+            self.tokens_passed.get_or_insert([1.0; MAX_TIERS])[depth..].fill(passed);
+        }
+        self
     }
 
     pub(super) fn with_tier(mut self, depth: usize, size: u64, passed: f64) -> Self {

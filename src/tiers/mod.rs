@@ -25,8 +25,8 @@ mod table_one;
 mod tests;
 
 pub(crate) use buying::{
-    Answer, Device, Findings, Fleet, Goal, Load, Offer, PriceList, Pricing, PricingInputs, PurchaseQuery, Sizing,
-    WritePolicy, format_latency, format_money,
+    Answer, Device, Findings, Fleet, Goal, Growth, Later, Limits, Load, MeanPrompt, Offer, PriceList, Pricing,
+    PricingInputs, PurchaseQuery, Sizing, Terms, WritePolicy, format_bandwidth, format_latency, format_money,
 };
 pub use explore::Explored;
 pub(crate) use explore::explore;

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::{Hierarchy, TierPoint};
+use super::{Hierarchy, MAX_TIERS, TierPoint};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::mrc::{Evaluator, InMemoryTrace, Outcome, Scoring, Sizes};
+use crate::mrc::{Evaluator, InMemoryTrace, Outcome, Scoring, Sizes, Traffic};
 
 /// What all levels of one exploration share.
 pub(super) struct Exploration<'a> {
@@ -18,16 +18,22 @@ pub(super) struct Exploration<'a> {
     pub(super) progress: &'a Progress,
     /// Passes of a cache, or of LRU's stack, over a stream of references.
     pub(super) passes: AtomicU64,
-    counts_write_backs: bool,
+    /// What is counted beside the misses.
+    scoring: Scoring,
 }
 
 impl<'a> Exploration<'a> {
     pub(super) fn new(trace: &'a InMemoryTrace, hierarchy: &'a Hierarchy, progress: &'a Progress) -> Self {
-        Self { trace, hierarchy, progress, passes: AtomicU64::new(0), counts_write_backs: false }
+        Self { trace, hierarchy, progress, passes: AtomicU64::new(0), scoring: Scoring::default() }
     }
 
-    pub(super) fn counting_write_backs(self, counts_write_backs: bool) -> Self {
-        Self { counts_write_backs, ..self }
+    pub(super) fn counting(self, scoring: Scoring) -> Self {
+        Self { scoring, ..self }
+    }
+
+    /// Whether all tiers are stretches of one LRU stack, so that none needs the misses of another.
+    fn is_one_stack(&self) -> bool {
+        self.hierarchy.is_exclusive || self.trace.totals.prompts.is_some()
     }
 
     fn one_pass_from(&self, depth: usize) -> Option<u64> {
@@ -51,7 +57,7 @@ impl<'a> Exploration<'a> {
                 .saturating_pow(depth as u32)
                 .saturating_mul(own as u64 + u64::from(self.is_one_pass(depth)))
         };
-        if self.hierarchy.is_exclusive && self.is_one_pass(0) {
+        if self.is_one_stack() && self.is_one_pass(0) {
             1
         } else {
             (0..self.hierarchy.tiers()).map(of_tier).fold(0, u64::saturating_add)
@@ -74,9 +80,10 @@ pub(super) struct Tier<'a> {
     pub(super) exploration: &'a Exploration<'a>,
     pub(super) depth: usize,
     pub(super) above: TierPoint,
+    traffic_above: [Traffic; MAX_TIERS],
     /// What reaches it.
     trace: InMemoryTrace,
-    /// It is made when the first size is measured. Exclusive tiers share one.
+    /// It is made when the first size is measured. Tiers of one stack share it.
     evaluator: Option<Arc<Evaluator>>,
     /// The sizes that took a pass of their own.
     simulated: BTreeMap<u64, Outcome>,
@@ -85,7 +92,15 @@ pub(super) struct Tier<'a> {
 impl<'a> Tier<'a> {
     pub(super) fn top(exploration: &'a Exploration<'a>) -> Self {
         let trace = exploration.trace.clone();
-        Self { exploration, depth: 0, above: TierPoint::NO_CACHE, trace, evaluator: None, simulated: BTreeMap::new() }
+        Self {
+            exploration,
+            depth: 0,
+            above: TierPoint::NO_CACHE,
+            traffic_above: Default::default(),
+            trace,
+            evaluator: None,
+            simulated: BTreeMap::new(),
+        }
     }
 
     pub(super) fn is_last(&self) -> bool {
@@ -117,9 +132,10 @@ impl<'a> Tier<'a> {
         }
         let hierarchy = self.exploration.hierarchy;
         let scoring = Scoring {
-            each_request: !self.is_last() && !hierarchy.is_exclusive,
+            each_request: !self.is_last() && !self.exploration.is_one_stack(),
             // Only the lowest tier holds what the origin lacks.
-            write_backs: self.is_last() && self.exploration.counts_write_backs,
+            write_backs: self.is_last() && self.exploration.scoring.write_backs,
+            fills: self.exploration.scoring.fills && !self.exploration.is_one_stack(),
         };
         let evaluator = Evaluator::for_search(hierarchy.policies[self.depth], self.trace.clone(), scoring);
         if self.is_one_pass() {
@@ -143,10 +159,32 @@ impl<'a> Tier<'a> {
         self.read_outcome(size, |_, outcome| outcome.write_backs)
     }
 
-    /// Exclusive LRU tiers act as one cache of their total size.
+    /// That of each tier down to this one, at a measured `size`. It is 0 unless fills are counted.
+    pub(super) fn traffic(&self, size: u64) -> Result<[Traffic; MAX_TIERS]> {
+        let mut traffic: [Traffic; MAX_TIERS] = self.traffic_above;
+        if size == 0 || !self.exploration.scoring.fills {
+            return Ok(traffic);
+        }
+        traffic[self.depth] = match self.evaluator.as_ref().filter(|_| self.exploration.is_one_stack()) {
+            None => self.read_outcome(size, |_, outcome| outcome.traffic)?,
+            Some(evaluator) => {
+                // An exclusive tier takes what the one above evicts. Any other stores what it lacks itself.
+                let is_demoted_to: bool = self.exploration.hierarchy.is_exclusive && self.above.sizes != [0; MAX_TIERS];
+                let lacking = || evaluator.outcome(size, &self.exploration.progress.silent()).map(|own| own.miss_ratio);
+                let stored: f64 = if is_demoted_to { self.above.miss_ratio() } else { lacking()? };
+                let served: f64 = self.above.miss_ratio() - self.point(size)?.miss_ratio();
+                let each = self.trace.options.unit.weight(self.trace.mean_object_bytes.unwrap_or(1.0) as u64) as f64;
+                Traffic { stored: stored * each, moved: (stored + served) * each }
+            }
+        };
+        Ok(traffic)
+    }
+
+    /// Exclusive LRU tiers act as one cache of their total size. The tiers of a prefix cache each hold the freshest
+    /// blocks, and so act as the largest of them.
     fn reach(&self, size: u64) -> u64 {
-        let above = self.above.sizes.iter().filter(|_| self.exploration.hierarchy.is_exclusive);
-        above.fold(size, |sum, &size| sum.saturating_add(size))
+        let above = self.above.sizes.into_iter().filter(|_| self.exploration.is_one_stack());
+        above.fold(size, if self.exploration.hierarchy.is_exclusive { u64::saturating_add } else { u64::max })
     }
 
     /// `size` must have been measured.
@@ -154,20 +192,25 @@ impl<'a> Tier<'a> {
         if size == 0 {
             return Ok(self.above);
         }
-        let miss_ratio = self.read_outcome(size, |_, outcome| outcome.miss_ratio)?;
-        Ok(self.above.with_tier(self.depth, size, miss_ratio.min(self.above.miss_ratio())))
+        let (miss_ratio, by_tokens) =
+            self.read_outcome(size, |_, outcome| (outcome.miss_ratio, outcome.token_miss_ratio))?;
+        Ok(self
+            .above
+            .with_tier(self.depth, size, miss_ratio.min(self.above.miss_ratio()))
+            .with_tokens(self.depth, by_tokens))
     }
 
     /// The next tier, which sees the gets that this one misses at a measured `size`, and every set, delete and expiry.
     pub(super) fn below(&self, size: u64) -> Result<Self> {
-        let is_exclusive = self.exploration.hierarchy.is_exclusive;
-        let sees_all = size == 0 || is_exclusive;
+        let is_one_stack: bool = self.exploration.is_one_stack();
+        let sees_all = size == 0 || is_one_stack;
         Ok(Self {
             exploration: self.exploration,
             depth: self.depth + 1,
             above: self.point(size)?,
+            traffic_above: self.traffic(size)?,
             trace: if sees_all { self.trace.clone() } else { self.read_outcome(size, Evaluator::passed_down)?? },
-            evaluator: self.evaluator.clone().filter(|_| is_exclusive),
+            evaluator: self.evaluator.clone().filter(|_| is_one_stack),
             simulated: BTreeMap::new(),
         })
     }

@@ -1,7 +1,7 @@
 //! One use of one object, packed into 16 bytes, and the batches in which such references travel.
 
 use super::groups::Groups;
-use super::request::{Action, CacheStatus, Collection, Group, Key, Request, Ttl};
+use super::request::{Action, CacheStatus, Collection, Group, Key, PromptBlock, Request, Ttl};
 
 /// One use of one object. A request for a key is one reference, and a request for a range of bytes is one for each block.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +102,10 @@ pub(crate) struct Batch {
     pub(crate) seeds: usize,
     /// Those of the seeds.
     pub(crate) frequencies: Vec<Option<u8>>,
+    /// One for each reference, in a trace of prompts.
+    pub(crate) blocks: Vec<PromptBlock>,
+    /// The tokens that are in no block, each with how many references of the batch come before them.
+    pub(crate) loose_tokens: Vec<(usize, u64)>,
 }
 
 /// How many references there are, and of what sizes.

@@ -11,6 +11,7 @@ named_enum! {
         OracleGeneral = "oracle-general", "oracleGeneral", "libCacheSim's 24-byte records";
         Be32 = "be32", "32-bit keys (be32)", "A bare array of big-endian 32-bit keys";
         Be64 = "be64", "64-bit keys (be64)", "A bare array of big-endian 64-bit keys";
+        Conversations = "conversations", "Conversations", "A JSON object for each conversation with a language model, in one file or a folder";
         Jsonl = "jsonl", "JSON Lines", "An object on each line, with fields by name. A list of keys is one reference to each";
         Lackey = "lackey", "Valgrind lackey", "The loads and stores of valgrind --tool=lackey --trace-mem=yes";
         Blkparse = "blkparse", "blkparse", "blkparse's default text output";

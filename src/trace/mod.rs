@@ -28,6 +28,7 @@ mod grouping;
 mod groups;
 mod naming;
 mod options;
+mod prompts;
 mod read_report;
 mod redis_layout;
 mod request;
@@ -57,6 +58,7 @@ pub(crate) use group_tag::{GroupTag, NAMELESS};
 pub use grouping::Grouping;
 pub(crate) use naming::{FoundNames, NameSearch};
 pub use options::{BlockSize, Column, Ops, Order, Period, TimeUnit, TraceOptions};
+pub(crate) use prompts::{PrefixOrder, PromptFacts, bytes_per_token};
 pub(crate) use read_report::{Contents, ReadReport};
 #[doc(hidden)]
 pub use redis_layout::RedisServer;

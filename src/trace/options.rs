@@ -68,6 +68,12 @@ pub struct TraceOptions {
     pub group_ttls: Vec<(String, Duration)>,
     /// Objects of more bytes than this are bypassed.
     pub max_object_size: Option<NonZeroU64>,
+    /// How many tokens a block holds, in a trace of a language model's prompts.
+    pub block_tokens: Option<NonZeroU64>,
+    /// What one token's keys and values weigh there.
+    pub bytes_per_token: Option<NonZeroU64>,
+    /// How many run at once, in a trace of conversations that were recorded apart. By default it is one.
+    pub conversations: Option<NonZeroU64>,
 }
 
 impl TraceOptions {

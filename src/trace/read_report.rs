@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::format::Format;
 use super::options::{Ops, Period, TimeUnit};
+use super::prompts::PromptFacts;
 use super::server::{Seeding, ServerFacts};
 use crate::base::input::Compression;
 use crate::base::named::Named;
@@ -63,6 +64,8 @@ pub(crate) struct ReadReport {
     pub(crate) seeding: Option<Seeding>,
     /// The share of the keys that can be simulated, if a sample was drawn before the trace was read.
     pub(crate) key_share: Option<f64>,
+    /// `None` unless it holds a language model's prompts.
+    pub(crate) prompts: Option<PromptFacts>,
     /// What the server itself counted over the same time. It is `None` once a rule has made another cache of it.
     pub(crate) counted_miss_ratio: Option<f64>,
     /// Whether it is only the latest part of a trace that is still growing.
@@ -117,7 +120,13 @@ impl ReadReport {
         if let Some(compression) = self.compression {
             parts.push(compression.title().to_owned());
         }
+        if let Some(at_once) = self.prompts.and_then(|prompts| prompts.conversations) {
+            parts.push(format!("{at_once} at once"));
+        }
         match self.block_size {
+            bytes if let Some(unit) = self.prompts.and_then(|prompts| prompts.unit(bytes)) => {
+                parts.push(unit.describe())
+            }
             Some(bytes) => parts.push(format!("{} blocks", format_bytes(bytes.get() as f64))),
             None if self.contents.byte_ranges => parts.push("one object per request".to_owned()),
             None => {}

@@ -97,6 +97,11 @@ impl Key {
         GroupTag::of(&self.0.to_le_bytes()).to_string()
     }
 
+    /// For a block of a prompt, which follows `parent`.
+    pub(crate) fn after(self, parent: Self) -> Self {
+        Self(xxh3_64_with_seed(&self.0.to_le_bytes(), parent.0))
+    }
+
     pub(crate) fn on(self, volume: VolumeId) -> Self {
         Self(self.0 ^ volume.0)
     }
@@ -225,6 +230,16 @@ pub(crate) struct Collection {
     pub(crate) member_bytes: u32,
 }
 
+/// One block of a prompt.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PromptBlock {
+    /// Stands for its id and those of all blocks before it. Some traces repeat an id after different beginnings.
+    pub(crate) chained: Key,
+    /// A prompt's last block may be only part full.
+    pub(crate) tokens: u32,
+    pub(crate) is_first: bool,
+}
+
 /// What a request is for: an object by its key, or bytes on a disk.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Target {
@@ -235,6 +250,19 @@ pub(crate) enum Target {
         address: u64,
         unit: u64,
     },
+    /// A block of a prompt, with its id as the trace has it.
+    Block(Key, PromptBlock),
+    /// The end of a prompt that fills no block, and that no cache holds. It gives no reference.
+    LooseTokens(u64),
+}
+
+impl Target {
+    pub(crate) fn key(self) -> Option<Key> {
+        match self {
+            Self::Object(key) | Self::Block(key, _) => Some(key),
+            Self::Range { .. } | Self::LooseTokens(_) => None,
+        }
+    }
 }
 
 /// What a request does to its key's expiry.

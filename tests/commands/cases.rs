@@ -26,6 +26,7 @@ fn traces_give_their_requests_and_objects() {
         ("redis-long-first.log.gz", 4, 1),
         ("long-first-line.jsonl.gz", 9, 3),
         ("lmcache.jsonl", 19, 9),
+        ("conversation.json", 14, 5),
         ("ibm.txt", 16, 4),
     ];
     for (names, requests, objects) in all {
@@ -48,7 +49,6 @@ fn doubtful_files_are_refused_and_the_flags_on_offer_are_right() {
     assert_eq!(offers.len(), 1, "{refusal}");
     let info = folder.json(&format!("info photo.txt {}", offers[0]));
     assert_eq!((&info["objects"], &info["unique_bytes"]), (&4.into(), &187_000.into()));
-    folder_with("conversation.json").refuses("info conversation.json", 1, "jq -c");
     folder_with("wide-rows-one-key.jsonl.gz").refuses("info wide-rows-one-key.jsonl.gz", 1, "cannot tell");
     folder_with("whole-numbers.csv").refuses("knees whole-numbers.csv", 1, "not a ratio");
 }

@@ -12,6 +12,8 @@ mod manual;
 mod memory;
 mod operations;
 mod plan;
+mod prompts;
+mod purchases;
 mod questions;
 #[cfg(all(unix, feature = "record"))]
 mod recording;

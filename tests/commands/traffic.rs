@@ -40,7 +40,8 @@ fn a_bad_mix_names_its_cause_and_writes_nothing() {
 
 fn shop_log() -> String {
     let line = |request: u64| {
-        let key = if request.is_multiple_of(3) { 5000 + request } else { request * request % 997 % (1 + request % 400) };
+        let key =
+            if request.is_multiple_of(3) { 5000 + request } else { request * request % 997 % (1 + request % 400) };
         format!("{},secret:{key},{}\n", 1_700_000_000 + request / 20, 500 + key % 7 * 300)
     };
     format!("time,key,size\n{}", (0..12_000).map(line).collect::<String>())

@@ -108,6 +108,7 @@ impl Kneescope {
                     self.session.document().source(id).filter(|_| self.axis_chooser == Some(id));
                 if let Some((reading, _)) = source.and_then(|source| self.session.loaded(source)?.trace.clone()) {
                     self.session.ask_about_limit(id, &reading);
+                    self.suit_tiers(id, reading.prompts.is_some());
                 }
             }
             LoadEvent::NeedsRate(id, error) => match self.session.document().source(id) {
@@ -126,6 +127,22 @@ impl Kneescope {
             LoadEvent::OtherLabels(delivery) => self.workspace().deliver(delivery),
             LoadEvent::Trouble(error) => self.notices.error(error),
             LoadEvent::Failed(id, error) => self.on_load_failure(id, error),
+        }
+    }
+
+    /// Tiers that the user has not set up are those of a KV cache for prompts, and the usual ones for any other trace.
+    fn suit_tiers(&mut self, id: SourceId, has_prompts: bool) {
+        let (usual, mut of_prompts) = (TierSetup::default(), TierSetup::default());
+        of_prompts.make_prefix_cache();
+        let (suited, unsuited) = if has_prompts { (of_prompts, usual) } else { (usual, of_prompts) };
+        let suit = |document: &mut Document| {
+            if document.tiers == unsuited {
+                document.tiers = suited.clone();
+            }
+        };
+        if self.session.document().tiers == unsuited {
+            self.session.amend(id, suit);
+            self.saved.iter_mut().for_each(suit);
         }
     }
 

@@ -14,7 +14,8 @@ use crate::figure::Plot;
 use crate::knee::Method;
 use crate::label::{Annotator, Delivery, Prefer};
 use crate::live::record::{Access, Order};
-use crate::session::{CurveId, Gesture, Home, Revision, Session, Settings, Snapshot, Source, SourceId, Tab};
+use crate::mrc::Policy;
+use crate::session::{CurveId, Document, Gesture, Home, Revision, Session, Settings, Snapshot, Source, SourceId, Tab};
 
 pub(in crate::app) enum Action {
     Command(Command),
@@ -68,6 +69,15 @@ impl Action {
         match source.settings.with_remedy(remedy) {
             Some(settings) => Self::ReadAs(source.id, Box::new(settings)),
             None if remedy == Remedy::GiveRequestRate => Self::AskRate(source.id),
+            None if remedy == Remedy::UsePrefixLru => {
+                let id: SourceId = source.id;
+                let edit = move |document: &mut Document| {
+                    let sources = document.sources.iter_mut().filter(|source| source.id == id);
+                    sources.for_each(|source| source.policies = vec![Policy::PrefixLru]);
+                    document.tiers.make_prefix_cache();
+                };
+                Self::Change(Box::new(move |workspace| workspace.session.edit(Gesture::Single, edit)))
+            }
             None => Self::AskSettings(source.id),
         }
     }

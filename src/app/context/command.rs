@@ -9,7 +9,7 @@ use super::action::Action;
 use super::keys::{Scope, view_shortcut};
 use super::view_context::ViewContext;
 use crate::base::named::Named;
-use crate::session::{Session, Tab};
+use crate::session::{Session, Tab, TierPage};
 
 /// Who runs a command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,7 +144,7 @@ commands! {
         CopyKnees = "Copy knees", "Copy the table of knees, ready for a spreadsheet" => shows_knees;
         ExportReport = "Export report…", "Write the figures, answers and assumptions as one HTML page" => shows_knees;
         CopyCommandLine = "Copy as command", "Copy the command line that gives these curves and answers" => shows_file;
-        PasteCurve = "Paste a curve", "Add the curve that was copied from a spreadsheet. Ctrl+V does the same" => shows_curves;
+        PasteCurve = "Paste a curve", "Add the curve that was copied from a spreadsheet. The keys for pasting do the same" => shows_curves;
         ShowGroups = "Split by…", "See which key prefixes, file types or volumes take the room, and what to stop caching" => has_trace;
         DivideSize = "Divide my size", "Find the best shares for the groups of this trace, or for the open sources" => has_curve;
         ComparePolicies = "Compare policies", "Plot this trace alone under a handful of policies, with a bound" => has_trace;
@@ -179,6 +179,7 @@ commands! {
         TuneAll = "Tune all", "Tune every method, and rank them by cross-validated scores" => shows_scores;
     }
     TiersCommand for ViewCommand::Tiers {
+        ExportPurchase = "Export purchase page…", "Write what to buy, what it costs and gains, and what was assumed, as one HTML page" => asks_what_to_buy;
         ExportTiers = "Export tier table…", "Write the points of every selection, the offers or the comparison of methods, as CSV" => shows_tiers;
     }
     TrafficCommand for ViewCommand::Traffic {
@@ -248,6 +249,13 @@ fn shows_tiers(session: &Session) -> bool {
     session.view.tab == Tab::Tiers
 }
 
+fn asks_what_to_buy(session: &Session) -> bool {
+    let setup = &session.document().tiers;
+    shows_tiers(session)
+        && session.view.tier_page == TierPage::Cost
+        && setup.target_micros.or(setup.budget_dollars).is_some()
+}
+
 fn has_replayable_trace(session: &Session) -> bool {
     session.selected_trace().is_some()
 }
@@ -265,7 +273,7 @@ impl Command {
     pub(in crate::app) fn exports_of(tab: Tab) -> &'static [Self] {
         match tab {
             Tab::Curves => &[Self::ExportReport, Self::ExportKnees, Self::ExportCurve, Self::ExportTrace],
-            Tab::Tiers => &[Self::ExportTiers, Self::ExportTrace],
+            Tab::Tiers => &[Self::ExportPurchase, Self::ExportTiers, Self::ExportTrace],
             Tab::Traffic => &[Self::ExportTraffic],
             Tab::Label => &[Self::ExportLabels, Self::ExportExpected, Self::ExportCurve],
             Tab::Score => &[Self::ExportScores, Self::ExportLabels, Self::ExportExpected],

@@ -1,6 +1,6 @@
 //! From key presses to commands.
 
-use egui::{Context, Event, Key, KeyboardShortcut, Modifiers};
+use egui::{Context, Event, Key, KeyboardShortcut, ModifierNames, Modifiers};
 
 use super::command::{Command, Route, ViewCommand};
 use super::view_context::ViewContext;
@@ -52,11 +52,17 @@ impl Command {
             Key::ArrowUp => "↑",
             Key::ArrowDown => "↓",
             Key::Escape => "Esc",
+            Key::Enter if egui_ctx.os().is_mac() => "Return",
             key => key.symbol_or_name(),
         };
-        let modifiers = egui_ctx.format_modifiers(shortcut.modifiers);
+        let modifiers = ModifierNames::NAMES.format(&shortcut.modifiers, egui_ctx.os().is_mac());
         Some(if modifiers.is_empty() { key.to_owned() } else { format!("{modifiers}+{key}") })
     }
+}
+
+/// `text` names keys as Linux and Windows do. A Mac has other names for them.
+pub(in crate::app) fn with_own_key_names(egui_ctx: &Context, text: &str) -> String {
+    if egui_ctx.os().is_mac() { text.replace("Ctrl+", "Cmd+").replace("Alt+", "Option+") } else { text.to_owned() }
 }
 
 /// Takes the key presses that stand for commands. A widget with the focus keeps the keys that it may need.
@@ -91,6 +97,16 @@ pub(in crate::app) fn pressed(egui_ctx: &Context, context: &ViewContext<'_>) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn keys_have_the_names_of_the_system() {
+        let egui_ctx = Context::default();
+        let names = || [Command::Open.keys(&egui_ctx).unwrap(), with_own_key_names(&egui_ctx, "Ctrl+K, Alt+click")];
+        egui_ctx.set_os(egui::os::OperatingSystem::Windows);
+        assert_eq!(names(), ["Ctrl+O", "Ctrl+K, Alt+click"]);
+        egui_ctx.set_os(egui::os::OperatingSystem::Mac);
+        assert_eq!(names(), ["Cmd+O", "Cmd+K, Option+click"]);
+    }
 
     #[test]
     fn no_two_commands_share_a_key() {

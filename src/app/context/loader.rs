@@ -136,7 +136,7 @@ impl Loader {
                 // LRU's one pass needs the trace itself. Any other policy can run on the references that were kept.
                 let kept = self
                     .replay(source)
-                    .filter(|_| session.loaded(source).is_some() && !policies.contains(&Policy::Lru));
+                    .filter(|_| session.loaded(source).is_some() && !policies.iter().any(|policy| policy.is_lru()));
                 let loading = Loading::start(
                     jobs,
                     source.clone(),

@@ -25,7 +25,7 @@ pub(super) use command::{
 pub(super) use derived::Derived;
 pub(super) use explorer::{Explorer, TierRequest, TierWork};
 pub(super) use job::{Job, Jobs, RunningJob};
-pub(super) use keys::{Scope, pressed};
+pub(super) use keys::{Scope, pressed, with_own_key_names};
 pub(super) use knee_cache::KneeCache;
 pub(super) use live::{Live, LiveEvent, Run};
 pub(super) use loader::{Activity, LoadEvent, Loader};

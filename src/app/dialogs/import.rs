@@ -14,7 +14,7 @@ use crate::base::units::{SizeUnit, TypedSize, format_bytes, format_count, format
 use crate::curve::{CurveOptions, FileKind};
 use crate::mrc::{MrcOptions, Sampling, Sizes};
 use crate::session::{Preview, Settings, Source, SourceId};
-use crate::trace::{BlockSize, Candidate, Column, Format, Ops, TraceOptions};
+use crate::trace::{BlockSize, Candidate, Column, Format, Ops, PromptFacts, TraceOptions};
 
 const MAX_COLUMNS: usize = 10;
 const MAX_KEY_PARTS: usize = 4;
@@ -233,7 +233,30 @@ fn choices([first, second, third]: &mut [Ui; 3], settings: &mut Settings, previe
         found_fields(second, preview)
     }
     heading(third, "Curves");
-    if trace.object_size.is_some() || preview.reading.as_ref().is_some_and(|reading| !reading.contents.sizes) {
+    let prompts: Option<PromptFacts> = preview.reading.as_ref().and_then(|reading| reading.prompts);
+    if prompts.is_some() || trace.block_tokens.or(trace.bytes_per_token).is_some() {
+        let PromptFacts { block_tokens, bytes_per_token, conversations } = prompts.unwrap_or_default();
+        whole_number(third, ("Block tokens", "How many tokens a block holds"), &mut trace.block_tokens, block_tokens);
+        whole_number(
+            third,
+            ("Token bytes", "What a token's keys and values weigh"),
+            &mut trace.bytes_per_token,
+            bytes_per_token,
+        );
+        if conversations.is_some() {
+            whole_number(
+                third,
+                ("At once", "How many conversations run at the same time"),
+                &mut trace.conversations,
+                conversations,
+            );
+        }
+    }
+    if trace.object_size.is_some()
+        || preview.reading.as_ref().is_some_and(|reading| {
+            !reading.contents.sizes && prompts.is_none_or(|prompts| prompts.block_tokens.is_none())
+        })
+    {
         object_size(third, &mut trace.object_size);
     }
     computing(third, &mut settings.mrc);
@@ -280,6 +303,16 @@ fn object_size(ui: &mut Ui, size: &mut Option<NonZeroU64>) {
     let parse = |text: &str| text.parse::<TypedSize>().map_err(|_| "Type a size, such as 64 MiB.".to_owned());
     if let Some(typed) = field.labelled(ui, "Object size", parse) {
         *size = typed.and_then(|typed| NonZeroU64::new(typed.amount));
+    }
+}
+
+/// `found` stands there while the user gives none.
+fn whole_number(ui: &mut Ui, (name, help): (&str, &str), value: &mut Option<NonZeroU64>, found: Option<NonZeroU64>) {
+    let hint: String = found.map_or("Not given".to_owned(), |found| found.to_string());
+    let field = Typed { name, help, shown: value.map(|value| value.to_string()), hint: &hint };
+    let parse = |text: &str| text.parse::<TypedSize>().map_err(|_| "Type a whole number.".to_owned());
+    if let Some(typed) = field.labelled(ui, name, parse) {
+        *value = typed.and_then(|typed| NonZeroU64::new(typed.amount));
     }
 }
 

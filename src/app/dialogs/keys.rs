@@ -2,7 +2,7 @@
 
 use egui::{ScrollArea, Ui};
 
-use crate::app::context::{Command, Scope};
+use crate::app::context::{Command, Scope, with_own_key_names};
 use crate::app::widgets::{facts, heading};
 
 const MOUSE: [(&str, &str); 8] = [
@@ -35,11 +35,12 @@ pub(super) fn show(ui: &mut Ui) {
         ui,
         |ui| {
             ui.spacing_mut().item_spacing.x = 36.0;
+            let egui_ctx = ui.ctx().clone();
             ui.columns_const(|[first, second, third]| {
                 list(first, "Anywhere", Scope::Anywhere);
                 list(second, "In plots", Scope::Plots);
                 heading(second, "Mouse");
-                facts(second, MOUSE.map(|(what, how)| (what, how.to_owned())));
+                facts(second, MOUSE.map(|(what, how)| (what, with_own_key_names(&egui_ctx, how))));
                 list(third, "While labelling", Scope::Label);
                 heading(third, "In review");
                 facts(third, [("Take or drop a label", "1 to 9".to_owned())]);

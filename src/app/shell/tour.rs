@@ -2,7 +2,7 @@
 
 use egui::{Align, Context, Id, Key, Label, Layout, Margin, Modifiers, Panel, TextEdit, Ui};
 
-use crate::app::context::{Action, Command, Stop, ViewContext};
+use crate::app::context::{Action, Command, Stop, ViewContext, with_own_key_names};
 use crate::app::theme::{palette, side_frame};
 use crate::app::widgets::{close_button, primary, title, toggle};
 use crate::plan::Family;
@@ -217,7 +217,7 @@ pub(in crate::app) fn tour(ui: &mut Ui, context: &mut ViewContext<'_>, stop: Sto
             match stop {
                 Stop::Own(_) if !context.panels.is_presenting() => edit_step(ui, context, index),
                 Stop::Own(_) => say(ui, &context.session.document().talk[index].caption, ""),
-                Stop::BuiltIn(_) => say(ui, STOPS[index].title, STOPS[index].text),
+                Stop::BuiltIn(_) => say(ui, STOPS[index].title, &with_own_key_names(ui.ctx(), STOPS[index].text)),
             }
         });
     });

@@ -15,6 +15,7 @@ mod live;
 mod memory;
 mod operations;
 mod plan;
+mod prompts;
 mod questions;
 mod ranges;
 #[cfg(target_os = "linux")]

@@ -233,6 +233,10 @@ fn a_buyer_compares_whole_drives_on_many_nodes_with_what_they_have() {
     window.click("Whole modules and drives");
     window.type_text("L1 device: Have today", "320 GiB");
     window.type_text("Target latency", "1");
+    assert!(window.has("Cheapest within 1 ms: nothing to add"), "what one has is taken to be paid for");
+    window.click("L1 device is owned");
+    assert!(window.has("Decided by NVMe's endurance"));
+    window.click("Within their ratings");
     assert!(window.has("Today: 320 GiB DRAM on each of 10 nodes under LRU, for $12,800"));
     assert!(window.has("Cheapest within 1 ms: 512 GiB NVMe on each of 10 nodes under LRU, for $614 "));
     assert!(window.has("$12,186 less, "));
@@ -253,5 +257,6 @@ fn a_buyer_compares_whole_drives_on_many_nodes_with_what_they_have() {
     window.choose("Writes", "Not priced");
     window.type_text("L1 device: Have today", "0 B");
     window.type_text("L2 device: Have today", "320 GiB");
+    window.click("L2 device is owned");
     assert!(window.has("Keep what you have"), "no drive that is sold is as cheap");
 }

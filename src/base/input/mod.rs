@@ -14,7 +14,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 
 pub(crate) use compression::Compression;
-pub(crate) use folder::data_files_in;
+pub(crate) use folder::{conversations_in, data_files_in, starts_conversation};
 pub(crate) use foreign::starts_twin_model;
 
 const HEAD_BYTES: u64 = 1 << 16;
@@ -33,12 +33,19 @@ pub(crate) struct Input {
     is_head_whole: bool,
     /// How much of the file has been read.
     pub(crate) read: Progress,
+    /// The files of a folder that is one trace. `head` is then that of the first.
+    pub(crate) parts: Vec<PathBuf>,
     rest: Stream,
 }
 
 impl Input {
     /// `-` is standard input. Reading advances `progress` and fails once that is cancelled.
     pub(crate) fn open(path: &Path, progress: &Progress) -> Result<Self> {
+        if let Some(parts) = conversations_in(path) {
+            let first = Self::open(&parts[0], &progress.silent())?;
+            progress.begin_stage(Some(parts.len() as u64));
+            return Ok(Self { path: path.to_owned(), read: progress.clone(), parts, ..first });
+        }
         let open = || -> Result<Self> {
             let (inner, length): (Stream, Option<u64>) = if path == Path::new("-") {
                 (Box::new(io::stdin()), None)
@@ -75,12 +82,28 @@ impl Input {
             return Err(Error::foreign_format(cause));
         }
         let is_head_whole: bool = lengthen(&mut head, &mut rest)?;
-        Ok(Self { path: path.to_owned(), compression, head, is_head_whole, read: Progress::default(), rest })
+        Ok(Self {
+            path: path.to_owned(),
+            compression,
+            head,
+            is_head_whole,
+            read: Progress::default(),
+            parts: Vec::new(),
+            rest,
+        })
     }
 
     /// For text that is still being written. `head` is the whole lines that have come so far.
     pub(crate) fn growing(path: &Path, head: Vec<u8>, rest: Stream) -> Self {
-        Self { path: path.to_owned(), compression: None, head, is_head_whole: false, read: Progress::default(), rest }
+        Self {
+            path: path.to_owned(),
+            compression: None,
+            head,
+            is_head_whole: false,
+            read: Progress::default(),
+            parts: Vec::new(),
+            rest,
+        }
     }
 
     #[cfg(test)]

@@ -162,6 +162,7 @@ fn replay(cache: &mut dyn Slow, run: Run<'_>) -> Vec<bool> {
 /// For each step, whether it is a get that missed. PFOO-L is no cache, and has [`fewest_misses`] instead.
 pub(crate) fn missed(policy: Policy, run: Run<'_>) -> Vec<bool> {
     let mut cache: Box<dyn Slow> = match policy {
+        Policy::PrefixLru => Box::new(classic::Ranked::new(Policy::Lru, run)),
         Policy::Lru | Policy::Fifo | Policy::Lfu | Policy::Belady | Policy::Gdsf => {
             Box::new(classic::Ranked::new(policy, run))
         }

@@ -107,7 +107,7 @@ impl Scale {
     pub(crate) fn format(&self, value: f64) -> String {
         match self {
             Self::Ratio | Self::Change | Self::Share(_) => format_percent(value),
-            Self::Size(_, unit) => unit.format(value / unit.bytes_each().unwrap_or(1.0)),
+            Self::Size(_, unit) => unit.format(value / unit.shown_each()),
             Self::TierSize(_, unit) => unit.format(value),
             Self::LogDollars => format_money(value),
             Self::Microseconds => format_latency(value),

@@ -26,18 +26,14 @@ impl Frame {
         Self { axis, values: Values::Miss, is_by_bytes: false, is_relative: false, unit }
     }
 
-    /// Bytes and counts can share only a relative axis.
+    /// Bytes, tokens and counts can share only a relative axis.
     pub(crate) fn admits(self, curve: &Curve) -> bool {
-        self.is_relative || curve.unit().bytes_each().is_some() == self.unit.bytes_each().is_some()
+        self.is_relative || curve.unit().shares_axis_with(self.unit)
     }
 
     /// What one step of the curve's size is on the axis.
     pub(crate) fn step(self, curve: &Curve) -> f64 {
-        if self.is_relative {
-            curve.footprint().max(f64::MIN_POSITIVE).recip()
-        } else {
-            curve.unit().bytes_each().unwrap_or(1.0)
-        }
+        if self.is_relative { curve.footprint().max(f64::MIN_POSITIVE).recip() } else { curve.unit().shown_each() }
     }
 
     pub(crate) fn x(self, curve: &Curve, size: f64) -> f64 {
@@ -125,15 +121,19 @@ impl Frame {
         let unit = match self.unit {
             _ if self.is_relative => " (share of the footprint)",
             SizeUnit::Objects => " (objects)",
+            unit if unit.is_in_tokens() => " (tokens)",
             _ => "",
         };
         format!("Cache size{unit}{}", if self.axis == SizeAxis::Log { ", log scale" } else { "" })
     }
 
     pub(crate) fn ratio_title(self) -> &'static str {
+        let is_of_tokens: bool = self.unit.tokens_each().is_some();
         match (self.is_by_bytes, self.values) {
             (false, Values::Miss) => "Miss ratio",
             (false, Values::Hit) => "Hit ratio",
+            (true, Values::Miss) if is_of_tokens => "Token miss ratio",
+            (true, Values::Hit) if is_of_tokens => "Token hit ratio",
             (true, Values::Miss) => "Byte miss ratio",
             (true, Values::Hit) => "Byte hit ratio",
         }

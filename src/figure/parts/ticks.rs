@@ -1,6 +1,6 @@
 //! Ticks at round values.
 
-use crate::base::units::{SizeUnit, byte_unit, format_count, format_significant};
+use crate::base::units::{SizeUnit, byte_unit, format_count, format_short, format_significant};
 use crate::curve::SizeAxis;
 use crate::tiers::SizeScale;
 
@@ -38,6 +38,7 @@ pub(crate) fn size_ticks(axis: SizeAxis, unit: SizeUnit, [left, right]: [f64; 2]
     let label = |size: f64| match byte_unit(size) {
         _ if size == 0.0 => "0".to_owned(),
         (name, bytes) if is_bytes => format!("{} {name}", format_significant(size / bytes, digits)),
+        _ if unit.is_in_tokens() && digits <= 4 => format_short(size),
         _ if size.fract() == 0.0 => format_count(size),
         _ => format_significant(size, digits),
     };
@@ -50,7 +51,7 @@ pub(crate) fn size_ticks(axis: SizeAxis, unit: SizeUnit, [left, right]: [f64; 2]
 
 /// About `count` ticks along an edge of a surface, which runs from 0, at no cache, to 1, at the footprint.
 pub(crate) fn edge_ticks(scale: SizeScale, unit: SizeUnit, count: f64) -> Vec<Tick> {
-    let bytes = unit.bytes_each().unwrap_or(1.0);
+    let bytes = unit.shown_each();
     let is_log = scale.axis == SizeAxis::Log;
     let ends = [if is_log { scale.log_start() } else { 0.0 }, scale.footprint as f64];
     let ticks = size_ticks(scale.axis, unit, ends.map(|size| scale.axis.place(size * bytes)), count).into_iter();

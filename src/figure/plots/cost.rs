@@ -10,7 +10,7 @@ use crate::figure::parts::painter::{Bounds, Place};
 use crate::figure::parts::plot::{Plot, Swatch};
 use crate::figure::parts::style::{Colour, Pen};
 use crate::figure::parts::tags::{Tag, TagKind};
-use crate::text::{Delimiter, csv_text};
+use crate::text::{Delimiter, csv_text, spreadsheet_safe};
 use crate::tiers::{Goal, MAX_TIERS, Offer, Pricing, format_money};
 
 /// For the offers that use one tier alone. Blue and green are the answers' own.
@@ -57,26 +57,39 @@ impl<'a> CostPlot<'a> {
 
     /// With no `bounds`, it shows every offer.
     pub(crate) fn plot(&self, bounds: Option<Bounds>) -> Plot<'static> {
-        let axes = [Axis::new("Cost, log scale", Scale::LogDollars), Axis::new("Mean latency", Scale::Microseconds)];
+        let horizon: String = self.pricing.prices.horizon().map(|horizon| format!(" {horizon}")).unwrap_or_default();
+        let axes = [
+            Axis::new(format!("Cost{horizon}, log scale"), Scale::LogDollars),
+            Axis::new(self.pricing.prices.latency_title(), Scale::Microseconds),
+        ];
         let mut plot = Plot::new("Cost and latency", axes, bounds.unwrap_or(self.fit));
         plot.tick_spacing = [80.0, 56.0];
         self.add_offers(&mut plot);
         self.add_answers(&mut plot);
         let pricing = self.pricing.clone();
-        plot.with_table(move || CostPlot::csv(&pricing))
+        plot.with_table(move || CostPlot::csv(&pricing, &pricing.warnings()))
     }
 
-    pub(crate) fn csv(pricing: &Pricing) -> String {
+    /// The first row also has the `warnings`, which hold for all.
+    pub(crate) fn csv(pricing: &Pricing, warnings: &[String]) -> String {
         let mut offers = pricing.offers.clone();
         offers.sort_by(|a, b| a.dollars.total_cmp(&b.dollars).then(a.latency_micros.total_cmp(&b.latency_micros)));
         offers.dedup();
+        let mut warnings: String = spreadsheet_safe(&warnings.join(". "));
         let rows = offers.into_iter().map(|offer| {
             let numbers = [offer.dollars, offer.latency_micros].into_iter().chain(offer.bytes.map(f64::round));
             let numbers = numbers.map(|number| number.to_string());
-            point_cells(offer.sizing.point).chain(numbers).chain([pricing.prices.policies(offer)]).collect()
+            point_cells(offer.sizing.point)
+                .chain(numbers)
+                .chain([
+                    pricing.prices.policies(offer),
+                    pricing.prices.shopping_list(offer),
+                    std::mem::take(&mut warnings),
+                ])
+                .collect()
         });
         let sizes = ["l1", "l2", "l3", "miss_ratio"];
-        let prices = ["dollars", "latency_micros", "l1_bytes", "l2_bytes", "l3_bytes", "policy"];
+        let prices = ["dollars", "latency_micros", "l1_bytes", "l2_bytes", "l3_bytes", "policy", "to_buy", "warnings"];
         csv_text(Delimiter::Comma, &[&sizes[..], &prices].concat(), rows)
     }
 
@@ -93,6 +106,9 @@ impl<'a> CostPlot<'a> {
         let pen = Pen::series(1, 1.8);
         plot.items.push(Item::Line { points: front.first().copied().into_iter().chain(steps).collect(), pen });
         for (tier, (device, marker)) in prices.devices.iter().zip(TIER_MARKERS).enumerate() {
+            if places(Some(tier)).is_empty() {
+                continue;
+            }
             plot.mark(places(Some(tier)), marker);
             plot.explain(&format!("{} alone", device.name), Swatch::Marker(Marker { radius: 3.2, ..marker }));
         }
@@ -121,6 +137,7 @@ impl<'a> CostPlot<'a> {
                 plot.explain_in_file(&answer.title(), Swatch::Marker(Marker { radius: 4.5, ..ring }));
             }
             plot.notes.push(answer.sentence(&self.pricing.prices));
+            plot.notes.extend(answer.ruled_out(&self.pricing.prices));
         }
         tags.dedup_by(|later, earlier| later.at == earlier.at);
         plot.items.push(Item::Tags(tags));

@@ -14,6 +14,7 @@ pub(super) mod naming;
 pub(super) mod plan;
 pub(super) mod portrait;
 pub(super) mod projection;
+pub(super) mod purchase;
 pub(super) mod sheet;
 pub(super) mod surface;
 pub(super) mod tier_points;

@@ -6,7 +6,8 @@ use super::svg::escaped;
 const STYLE: &str = "body { font: 16px/1.5 Inter, Helvetica, Arial, sans-serif; color: #262c36; max-width: 900px; margin: 2em auto; padding: 0 1em }
 h2 { margin-top: 1.6em } svg { max-width: 100%; height: auto } p { margin: .4em 0 }
 table { border-collapse: collapse; margin: 1em 0 } th, td { padding: .25em .9em; border-bottom: 1px solid #d5dae2; text-align: right }
-th:first-child, td:first-child { text-align: left; padding-left: 0 } pre { white-space: pre-wrap; background: #f4f5f8; padding: .8em }";
+th:first-child, td:first-child { text-align: left; padding-left: 0 } pre { white-space: pre-wrap; background: #f4f5f8; padding: .8em }
+.lead { font-size: 1.5em; font-weight: 600; color: #0b5cad } .warning { border-left: 4px solid #c77700; background: #fff6e5; padding: .4em .8em }";
 
 /// An HTML report that is built from the top down, out of headings, paragraphs, tables and figures.
 pub(crate) struct Report {
@@ -37,6 +38,19 @@ impl Report {
 
     pub(crate) fn strong_paragraph(&mut self, text: &str) {
         self.add(&format!("<p>{}</p>", element("strong", text)));
+    }
+
+    /// The answer, in large type.
+    pub(crate) fn lead(&mut self, text: &str) {
+        self.add(&format!("<p class=\"lead\">{}</p>", escaped(text)));
+    }
+
+    pub(crate) fn warning(&mut self, text: &str) {
+        self.add(&format!("<p class=\"warning\">{}</p>", escaped(text)));
+    }
+
+    pub(crate) fn list<'a>(&mut self, items: impl Iterator<Item = &'a String>) {
+        self.add(&format!("<ul>{}</ul>", items.map(|item| element("li", item)).collect::<String>()));
     }
 
     pub(crate) fn code(&mut self, line: &str) {

@@ -41,15 +41,14 @@ impl Profile {
 
     /// From an empty start, a size takes only one replay. A running cache's needs LRU's stack.
     pub(super) fn for_single_sizes(self, policy: Policy) -> Self {
-        let needs_stack: bool = policy == Policy::Lru && self.options.start == Start::Running;
+        let needs_stack: bool = policy.is_lru() && self.options.start == Start::Running;
         Self { lru: self.trace.as_ref().filter(|_| needs_stack).and_then(LruCurve::of_trace).map(Arc::new), ..self }
     }
 
     /// For one curve among many, which takes fewer steps and replays than a curve that stands alone.
     pub(super) fn for_curve(mut self, policy: Policy) -> Self {
         self.trace = self.trace.map(|trace| if trace.share() < 1.0 { trace.with_parts() } else { trace });
-        let lru: Option<LruCurve> =
-            self.trace.as_ref().filter(|_| policy == Policy::Lru).and_then(LruCurve::coarse_of_trace);
+        let lru: Option<LruCurve> = self.trace.as_ref().filter(|_| policy.is_lru()).and_then(LruCurve::coarse_of_trace);
         if let Some(lru) = lru.as_ref().filter(|lru| lru.rate() == Rate::EXACT && self.options.start == Start::Empty)
             && let Some(from) =
                 lru.exact_from().filter(|from| (1..self.extent.footprint / NEGLIGIBLE_PART).contains(from))
@@ -70,7 +69,9 @@ impl Profile {
             .map(|(counted, unlimited)| counted.with_unlimited(unlimited, share, has_sizes));
         let options =
             MrcOptions { sizes: Sizes::Auto, recorded_at: None, recorded_policy: None, ..self.options.clone() };
-        let (totals, extent) = (TraceTotals { traffic, ..self.totals }, extent_of(&summary, &options));
+        // Tokens that are in no block belong to no group.
+        let prompts = self.totals.prompts.filter(|_| traffic == self.totals.traffic);
+        let (totals, extent) = (TraceTotals { traffic, prompts, ..self.totals }, extent_of(&summary, &options));
         let trace = InMemoryTrace { totals, footprint: extent.footprint, ..whole.with_references(references) };
         let recording = Recording {
             traffic,
@@ -101,6 +102,7 @@ impl Profile {
             baselines: Default::default(),
             corrections: Default::default(),
             sweep_sample: Default::default(),
+            prefix_cache: None,
         })
     }
 }

@@ -107,9 +107,10 @@ impl Breakdown {
                 stream,
                 &[policy][usize::from(spares_stack)..],
                 options,
-                Keep { references: true, slicing: None },
+                Keep { references: true, ..Keep::default() },
                 progress,
             )
+            .map(|profile| profile.into_that_of(policy))
         };
         let mut profile: Profile = read(&[])?;
         let latecomers: Vec<GroupTag> = profile.numbering.large_latecomers();

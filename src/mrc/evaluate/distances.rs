@@ -12,10 +12,12 @@ pub(crate) struct Scoring {
     pub(crate) each_request: bool,
     /// How many dirty objects are written to the origin, with a flush at the end.
     pub(crate) write_backs: bool,
+    /// How much it stores, which wears flash.
+    pub(crate) fills: bool,
 }
 
 impl Scoring {
-    pub(super) const EACH_REQUEST: Self = Self { each_request: true, write_backs: false };
+    pub(super) const EACH_REQUEST: Self = Self { each_request: true, write_backs: false, fills: false };
 }
 
 /// One pass of LRU's stack over a trace.
@@ -24,6 +26,9 @@ pub(super) struct Distances {
     share: f64,
     of_gets: DistanceCounts,
     of_write_backs: Option<DistanceCounts>,
+    /// The distance of each get that stores what it misses, rising, with the weight of all up to it. It is `None` where
+    /// every miss stores a weight of 1.
+    fills: Option<Vec<(u64, u64)>>,
 }
 
 /// How many references lie beyond each capacity. `each` has the distance of every reference, or none if they are not
@@ -73,12 +78,25 @@ impl Distances {
     pub(super) fn new(trace: &InMemoryTrace, exact_from: u64, scoring: Scoring) -> Self {
         let (references, unit) = (&*trace.references, trace.options.unit);
         // A reference that is not scored gets the distance 0, so it is never among the misses.
-        let of_gets = distances_of(references, unit)
-            .map(|(action, distance)| if action.is_scored() { distance } else { Some(0) });
+        let weighs_fills: bool = scoring.fills && (unit == CapacityUnit::Bytes || references.has_operations());
+        let mut fills: Option<Vec<(u64, u64)>> = weighs_fills.then(Vec::new);
+        let warm_up: usize = references.warm_up();
+        let of_gets = distances_of(references, unit).enumerate().map(|(position, (action, distance))| {
+            if let Some(fills) = fills.as_mut().filter(|_| action == Action::Get && position >= warm_up) {
+                fills.push((distance.unwrap_or(u64::MAX), unit.weight(references.size(position))));
+            }
+            if action.is_scored() { distance } else { Some(0) }
+        });
+        let of_gets = DistanceCounts::new(of_gets, references, unit, scoring.each_request);
+        if let Some(fills) = &mut fills {
+            fills.sort_unstable_by_key(|&(distance, _)| distance);
+            (1..fills.len()).for_each(|index| fills[index].1 = fills[index].1.saturating_add(fills[index - 1].1));
+        }
         Self {
             exact_from,
             share: trace.share(),
-            of_gets: DistanceCounts::new(of_gets, references, unit, scoring.each_request),
+            of_gets,
+            fills,
             of_write_backs: scoring.write_backs.then(|| DistanceCounts::of_write_backs(references, unit)),
         }
     }
@@ -90,6 +108,14 @@ impl Distances {
 
     pub(super) fn misses(&self, size: u64) -> u64 {
         self.of_gets.beyond(sample_capacity(size, self.share))
+    }
+
+    /// The weight that is stored after misses.
+    pub(super) fn fills(&self, size: u64) -> u64 {
+        let Some(fills) = &self.fills else { return self.misses(size) };
+        let capacity: u64 = sample_capacity(size, self.share).min(u64::MAX - 1);
+        let weight_of = |first: &[(u64, u64)]| first.last().map_or(0, |&(_, weight)| weight);
+        weight_of(fills) - weight_of(&fills[..fills.partition_point(|&(distance, _)| distance <= capacity)])
     }
 
     pub(super) fn write_backs(&self, size: u64) -> u64 {

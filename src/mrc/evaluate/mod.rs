@@ -23,7 +23,7 @@ pub(super) use self::by_class::{ClassScorer, Classes};
 use self::distances::Distances;
 pub(crate) use self::distances::Scoring;
 pub(super) use self::lru_curve::{LruCounter, LruCurve};
-pub(crate) use self::outcome::Outcome;
+pub(crate) use self::outcome::{Outcome, Traffic};
 pub(super) use self::running::{Baseline, Known, Recording, Running, Today};
 pub(super) use self::spooled::SpooledDistances;
 use super::estimate::{MissEstimate, RequestsAndBytes, TraceTotals, Weighting, error_from_parts};
@@ -50,6 +50,8 @@ pub(crate) struct Evaluator {
     scoring: Scoring,
     /// For PFOO-L: those of the references, and then of each of their parts.
     reuse_costs: OnceLock<Vec<ReuseCosts>>,
+    /// The weights of the gets and of the sets that reach the cache.
+    offered: OnceLock<[f64; 2]>,
     /// `None` for a cache that starts empty.
     running: Option<Arc<Running>>,
 }
@@ -80,7 +82,10 @@ impl Counting {
 impl Evaluator {
     /// One that replays `trace` for each size.
     pub(crate) fn new(policy: impl Into<AnyPolicy>, trace: InMemoryTrace) -> Self {
-        Self::with_lru_curve(policy.into(), trace.totals, Some(trace), None)
+        let policy: AnyPolicy = policy.into();
+        let trace: InMemoryTrace =
+            if policy.is(Policy::PrefixLru) { trace.met_by(Policy::PrefixLru).clone() } else { trace };
+        Self::with_lru_curve(policy, trace.totals, Some(trace), None)
     }
 
     /// One that reads from `lru` wherever that is right for `policy`, and replays `trace` elsewhere.
@@ -90,7 +95,7 @@ impl Evaluator {
         trace: Option<InMemoryTrace>,
         lru: Option<Arc<LruCurve>>,
     ) -> Self {
-        let lru = lru.filter(|_| policy.is(Policy::Lru));
+        let lru = lru.filter(|_| policy.is_lru());
         Self {
             policy,
             totals,
@@ -99,6 +104,7 @@ impl Evaluator {
             distances: None,
             scoring: Scoring::default(),
             reuse_costs: OnceLock::new(),
+            offered: OnceLock::new(),
             running: None,
         }
     }
@@ -140,11 +146,16 @@ impl Evaluator {
     /// The size from which a search gets `policy` on `trace` without a replay. It holds for lower tiers too.
     pub(crate) fn one_pass_from(policy: Policy, trace: &InMemoryTrace) -> Option<u64> {
         let is_small = |&from: &u64| from as f64 <= trace.footprint as f64 * trace.share() * LARGEST_OBJECT_SHARE;
-        if policy == Policy::Lru { stack_exact_from(trace).filter(is_small) } else { None }
+        if policy.is_lru() { stack_exact_from(trace).filter(is_small) } else { None }
     }
 
     /// For a search over many sizes. Where [`Self::one_pass_from`] allows it, this takes that pass.
     pub(crate) fn for_search(policy: Policy, trace: InMemoryTrace, scoring: Scoring) -> Self {
+        if trace.met_by(policy).totals.prompts.is_some() {
+            // Only the curve counts tokens, and the tiers of a prefix cache pass nothing down.
+            let lru = LruCurve::of_trace(trace.met_by(policy)).map(Arc::new);
+            return Self { lru, scoring, ..Self::new(policy, trace) };
+        }
         let distances = Self::one_pass_from(policy, &trace).map(|from| Distances::new(&trace, from, scoring));
         Self { distances, scoring, ..Self::new(policy, trace) }
     }
@@ -176,7 +187,7 @@ impl Evaluator {
 
     /// For LRU, the size from which stack distances are exact. If there is one, only large objects can make it rise.
     pub(super) fn stack_exact_from(&self) -> Option<u64> {
-        let trace = self.trace.as_ref().filter(|_| self.policy.is(Policy::Lru));
+        let trace = self.trace.as_ref().filter(|_| self.policy.is_lru());
         self.lru.as_ref().and_then(|lru| lru.exact_from()).or_else(|| stack_exact_from(trace?))
     }
 
@@ -210,8 +221,9 @@ impl Evaluator {
     #[inline]
     pub(super) fn read_off(&self, lru: &LruCurve, size: u64) -> MissEstimate {
         let from_empty = lru.estimate(size);
-        let Some(running) = self.running() else { return from_empty };
-        running.at(size, None).with_more_error(from_empty.error)
+        self.totals.completed(
+            self.running().map_or(from_empty, |running| running.at(size, None).with_more_error(from_empty.error)),
+        )
     }
 
     /// The spread of the first `parts` of a sample gives its error.
@@ -223,20 +235,20 @@ impl Evaluator {
             return Ok(self.read_off(lru, size));
         }
         let counting = match self.running() {
-            Some(running) if !running.replays(size) => return Ok(running.at(size, None)),
+            Some(running) if !running.replays(size) => return Ok(self.totals.completed(running.at(size, None))),
             Some(running) => Counting::for_running(&self.policy, running.recording()),
             None => Counting::FromEmpty,
         };
         let of_part = |part: usize| Ok(self.replay_part(Some(part), size, counting, progress)?.requests);
         let error = error_from_parts(&(0..parts).map(of_part).collect::<Result<Vec<f64>>>()?, self.trace()?.rate);
         let missed = self.replay_part(None, size, counting, progress)?;
-        Ok(match self.running() {
+        Ok(self.totals.completed(match self.running() {
             Some(running) if counting == Counting::SecondHalfOfRunning => {
                 running.at(size, Some(missed)).with_more_error(2.0 * error)
             }
             Some(running) => running.at(size, Some(missed)).with_more_error(error),
             None => MissEstimate { size, missed, error },
-        })
+        }))
     }
 
     /// How many references [`Self::estimate`] replays for one size.

@@ -16,14 +16,41 @@ pub(crate) struct Outcome {
     pub(crate) miss_ratio: f64,
     /// For each scored request of the whole trace. It is 0 unless [`Scoring::write_backs`] asks for them.
     pub(crate) write_backs: f64,
+    /// `None` unless it is a prefix cache.
+    pub(crate) token_miss_ratio: Option<f64>,
+    /// It is 0 unless [`Scoring::fills`] asks for it.
+    pub(crate) traffic: Traffic,
     /// Which requests missed, if that was asked for and stack distances do not tell.
     marks: Option<MissMarks>,
+}
+
+/// What goes in and out of a cache after the warm-up, in the unit of capacity, for each scored request of the trace.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Traffic {
+    /// After misses, and for sets.
+    pub(crate) stored: f64,
+    /// What it stores and what it serves.
+    pub(crate) moved: f64,
 }
 
 impl Evaluator {
     /// What a cache of `size` does, in the detail that this evaluator was made for.
     pub(crate) fn outcome(&self, size: u64, progress: &Progress) -> Result<Outcome> {
-        self.outcome_with(size, self.scoring, progress)
+        if self.totals.prompts.is_none() {
+            return self.outcome_with(size, self.scoring, progress);
+        }
+        let [miss_ratio, by_tokens] = self.missed(size, progress)?.shares_of(self.totals.traffic);
+        let token_miss_ratio: Option<f64> = Some(by_tokens);
+        Ok(Outcome { size, miss_ratio, write_backs: 0.0, token_miss_ratio, traffic: Traffic::default(), marks: None })
+    }
+
+    /// What one replay gives, and what it passes down.
+    #[cfg(test)]
+    pub(crate) fn replayed(policy: Policy, trace: InMemoryTrace, size: u64) -> (Outcome, InMemoryTrace) {
+        let evaluator = Self::new(policy, trace);
+        let outcome = evaluator.outcome_with(size, Scoring::EACH_REQUEST, &Progress::default()).unwrap();
+        let passed_down = evaluator.passed_down(&outcome).unwrap();
+        (outcome, passed_down)
     }
 
     fn outcome_with(&self, size: u64, scoring: Scoring, progress: &Progress) -> Result<Outcome> {
@@ -35,7 +62,7 @@ impl Evaluator {
         let (misses, write_backs) = match self.distances.as_ref().filter(|distances| distances.hold_at(size)) {
             Some(distances) => (distances.misses(size), distances.write_backs(size)),
             None => {
-                marks = (scoring.each_request || scoring.write_backs).then(MissMarks::default);
+                marks = (scoring.each_request || scoring.write_backs || scoring.fills).then(MissMarks::default);
                 let setup = trace.simulation(&trace.references, size, trace.share());
                 let misses = self.replay(setup, marks.as_mut(), progress)?;
                 let counted = marks.as_ref().filter(|_| scoring.write_backs);
@@ -45,6 +72,8 @@ impl Evaluator {
         let missed = RequestsAndBytes::scaled_up(Misses { requests: misses, bytes: 0 }, trace.share());
         Ok(Outcome {
             size,
+            token_miss_ratio: None,
+            traffic: if scoring.fills { self.traffic(trace, size, marks.as_ref()) } else { Traffic::default() },
             miss_ratio: missed.share_of(self.totals.traffic, Weighting::Requests),
             write_backs: (write_backs as f64 / trace.share()).min(trace.sets as f64) / self.totals.traffic.requests,
             marks: marks.filter(|_| scoring.each_request),
@@ -66,19 +95,26 @@ impl Evaluator {
         Ok(below)
     }
 
-    /// The weight that a cache of `size` stores after the warm-up, for misses and for sets, and what it passes down.
-    pub(crate) fn stored_weight(&self, size: u64, progress: &Progress) -> Result<(f64, InMemoryTrace)> {
-        let trace = self.trace()?;
+    /// `marks` are those of a replay, if it took one.
+    fn traffic(&self, trace: &InMemoryTrace, size: u64, marks: Option<&MissMarks>) -> Traffic {
         let references = &trace.references;
-        let outcome = self.outcome_with(size, Scoring::EACH_REQUEST, progress)?;
-        let is_stored = |&position: &usize| match references.action(position) {
-            Action::Get => self.has_missed(&outcome, position),
-            action => action == Action::Set,
+        let weight_of = |counts: &dyn Fn(usize, Action) -> bool, most: u64| -> f64 {
+            let counted =
+                (references.warm_up()..references.ids().len()).filter(|&at| counts(at, references.action(at)));
+            let weights = counted.map(|position| trace.options.unit.weight(references.size(position)));
+            weights.filter(|&weight| weight <= most).map(|weight| weight as f64).sum()
         };
-        let stored = (references.warm_up()..references.ids().len()).filter(is_stored);
-        let weights = stored.map(|position| trace.options.unit.weight(references.size(position)));
-        let weight: f64 = weights.filter(|&weight| weight <= size).map(|weight| weight as f64).sum();
-        Ok((weight / trace.share(), self.passed_down(&outcome)?))
+        let of_each = || [Action::Get, Action::Set].map(|kind| weight_of(&|_, action| action == kind, u64::MAX));
+        let [gets, sets] = *self.offered.get_or_init(of_each);
+        let stored: f64 = match marks {
+            Some(marks) => {
+                weight_of(&|at, action| action == Action::Set || (action == Action::Get && marks.has(at)), size)
+            }
+            None => sets + self.distances.as_ref().map_or(0, |distances| distances.fills(size)) as f64,
+        };
+        // A get is either served or stored.
+        let [stored, moved] = [stored, gets + sets].map(|weight| weight / trace.share() / self.totals.traffic.requests);
+        Traffic { stored, moved }
     }
 
     /// The whole trace's misses at `size`, in buckets that have these `totals`. `bucket_of` is given a miss's

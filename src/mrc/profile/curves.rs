@@ -10,7 +10,7 @@ use crate::curve::Curve;
 use crate::mrc::estimate::Mrc;
 use crate::mrc::evaluate::Evaluator;
 use crate::mrc::options::{Sizes, Start};
-use crate::mrc::recorded::InMemoryTrace;
+use crate::mrc::recorded::{InMemoryTrace, prompt_caveat};
 use crate::mrc::sweep::{Extent, SimulatedSizes, Sweep, is_swept_on_sample};
 
 /// A rough curve's sizes, in per cent of the largest. They are as many as a sweep takes in its first round.
@@ -62,7 +62,7 @@ impl Profile {
     fn sweep_all(&self, policies: &[AnyPolicy], progress: &Progress, watch: Watcher<'_>) {
         let mut running: Vec<(usize, Sweep)> = Vec::new();
         for (index, policy) in policies.iter().enumerate() {
-            match self.sweep(policy.clone(), progress) {
+            match self.of(policy.clone()).sweep(policy.clone(), progress) {
                 Ok(sweep) if sweep.is_finished() => watch(index, Ok(&sweep)),
                 Ok(sweep) => running.push((index, sweep)),
                 Err(error) => watch(index, Err(error)),
@@ -116,11 +116,17 @@ impl Profile {
 
     /// The sizes that a policy's curve covers, and what the user should know of it.
     pub(in crate::mrc) fn range_of(&self, evaluator: &Evaluator, progress: &Progress) -> Result<(Extent, Vec<String>)> {
+        let extent: Extent = self.of(evaluator.policy().clone()).extent;
+        let of_prompts =
+            prompt_caveat(evaluator.policy().built_in().unwrap_or_default(), self.reading.prompts.is_some());
         let Some(policy) = evaluator.policy().built_in().filter(|_| evaluator.trace().is_ok()) else {
-            return Ok((self.extent, Vec::new()));
+            return Ok((extent, Vec::from_iter(of_prompts)));
         };
         let limits = self.memory_limits(evaluator, progress)?;
-        Ok((limits.map_or(self.extent, Extent::of_server), self.caveats(policy, limits)))
+        Ok((
+            limits.map_or(extent, Extent::of_server),
+            of_prompts.into_iter().chain(self.caveats(policy, limits)).collect(),
+        ))
     }
 
     /// A coarse curve of `policy` from the start that the options do not ask for, at sizes up to `largest`.

@@ -31,16 +31,17 @@ impl Profile {
         progress: &Progress,
     ) -> Result<Vec<GroupMisses>, Error> {
         let evaluator = self.evaluator_from_empty(policy)?;
+        let totals: &[RequestsAndBytes] = &self.of(evaluator.policy().clone()).group_totals;
         let references = &evaluator.trace()?.references;
         let group_of = |position: usize, _| usize::from(references.group(position).0);
-        let missed = evaluator.missed_by_bucket(size, &self.group_totals, group_of, &progress.silent())?;
+        let missed = evaluator.missed_by_bucket(size, totals, group_of, &progress.silent())?;
         let describe = |(number, (all, missed)): (u16, (&RequestsAndBytes, RequestsAndBytes))| GroupMisses {
             group: Group(number),
             requests: all.requests as u64,
             miss_ratio: missed.share_of(*all, Weighting::Requests),
             byte_miss_ratio: missed.share_of(*all, Weighting::Bytes),
         };
-        let numbered = (0..=u16::MAX).zip(self.group_totals.iter().zip(missed));
+        let numbered = (0..=u16::MAX).zip(totals.iter().zip(missed));
         Ok(numbered.map(describe).filter(|group| group.requests > 0).collect())
     }
 }

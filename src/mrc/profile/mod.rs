@@ -57,6 +57,8 @@ pub struct Profile {
     pub(super) corrections: PerPolicy<Arc<Running>>,
     /// A sample of `trace`, on which the curves of the slowest policies are swept.
     pub(super) sweep_sample: OnceLock<Option<InMemoryTrace>>,
+    /// For a trace of prompts, the same as a prefix cache meets it.
+    pub(super) prefix_cache: Option<Box<Self>>,
 }
 
 impl Profile {
@@ -75,6 +77,21 @@ impl Profile {
         self.evaluator(policy, progress)?.miss_ratio(size, Weighting::Requests, &progress.silent())
     }
 
+    /// Itself, unless it has prompts and `policy` is that of a prefix cache.
+    pub(crate) fn of(&self, policy: impl Into<AnyPolicy>) -> &Self {
+        self.prefix_cache.as_deref().filter(|_| policy.into().is(Policy::PrefixLru)).unwrap_or(self)
+    }
+
+    /// The same, for good.
+    pub(super) fn into_that_of(mut self, policy: Policy) -> Self {
+        self.prefix_cache.take().filter(|_| policy == Policy::PrefixLru).map_or(self, |inner| *inner)
+    }
+
+    /// The summary to show beside the curves of `policies`. A prefix cache can count more distinct blocks than ids.
+    pub(crate) fn summary_for(&self, policies: &[Policy]) -> Summary {
+        self.of(policies.first().copied().unwrap_or_default()).summary.clone()
+    }
+
     /// All that is scored.
     pub(crate) fn traffic(&self) -> RequestsAndBytes {
         self.totals.traffic
@@ -82,7 +99,7 @@ impl Profile {
 
     /// Whether it has kept what it takes to simulate `policy` at any size.
     pub(crate) fn can_replay(&self, policy: Policy) -> bool {
-        self.trace.is_some() && (self.has_server_details || !policy.is_server())
+        self.of(policy).trace.is_some() && (self.has_server_details || !policy.is_server())
     }
 
     /// The door to `policy`'s misses on this trace.
@@ -98,7 +115,9 @@ impl Profile {
         progress: &Progress,
     ) -> Result<Evaluator> {
         let evaluator = self.evaluator_from_empty(policy)?;
-        let running = (start == Start::Running).then(|| self.running(&evaluator, progress)).transpose()?;
+        let running = (start == Start::Running)
+            .then(|| self.of(evaluator.policy().clone()).running(&evaluator, progress))
+            .transpose()?;
         Ok(evaluator.with_running(running))
     }
 
@@ -113,12 +132,13 @@ impl Profile {
 
     pub(super) fn evaluator_from_empty(&self, policy: impl Into<AnyPolicy>) -> Result<Evaluator> {
         let policy = policy.into();
-        let mut trace = self.trace.clone();
+        let profile: &Self = self.of(policy.clone());
+        let mut trace = profile.trace.clone();
         if let Some(built_in) = policy.built_in() {
             built_in.check_times(self.summary.seconds.is_some() || self.options.request_rate.is_some())?;
             trace = trace.filter(|_| self.can_replay(built_in));
         }
-        let evaluator = Evaluator::with_lru_curve(policy, self.totals, trace, self.lru.clone());
+        let evaluator = Evaluator::with_lru_curve(policy, profile.totals, trace, profile.lru.clone());
         if evaluator.lru_curve().is_none() {
             evaluator.trace()?;
         }

@@ -8,11 +8,12 @@ use super::key_tracker::{Join, KeyTracker};
 use super::needs::{Holding, Needs};
 use crate::base::error::{Error, Result};
 use crate::base::remedy::Remedy;
+use crate::mrc::estimate::PromptTotals;
 use crate::mrc::evaluate::LruCounter;
 use crate::mrc::options::{MrcOptions, Sampling};
 use crate::trace::{
-    Action, Batch, CacheStatus, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup, Rate,
-    ReadReport, Reference, SNAPSHOT_SAMPLER_SEED, Sample, Sampler, SizeCount,
+    Action, Batch, CacheStatus, DenseTraceBuilder, Detail, Expiry, KeyFilter, Ops, Playback, PlaybackSetup,
+    PrefixOrder, Rate, ReadReport, Reference, SNAPSHOT_SAMPLER_SEED, Sample, Sampler, SizeCount,
 };
 
 /// Ids and positions are 32 bits.
@@ -31,6 +32,7 @@ pub(super) struct Scored {
     /// The gets that the log shows to have hit, and to have missed, in the cache that served it.
     pub(super) recorded_hits: SizeCount,
     pub(super) recorded_misses: SizeCount,
+    pub(super) prompts: PromptTotals,
 }
 
 /// The profiler's engine, for batches of references from any source.
@@ -51,11 +53,21 @@ pub(in crate::mrc) struct Collector {
     /// Scored or not.
     pub(super) references: u64,
     pub(super) scored: Scored,
+    /// For a trace of prompts, the same as a prefix cache meets it.
+    pub(super) prefix_cache: Option<Box<Self>>,
+    /// `None` unless this is that collector.
+    pub(super) prefix_order: Option<PrefixOrder>,
 }
 
 impl Collector {
     pub(in crate::mrc) fn new(reading: &ReadReport, options: &MrcOptions, needs: Needs) -> Result<Self> {
         options.check(reading)?;
+        let prefix_cache = (needs.prefix_cache && reading.prompts.is_some())
+            .then(|| Box::new(Self::of(reading, options, needs.of_prefix_cache(), Some(PrefixOrder::default()))));
+        Ok(Self { prefix_cache, ..Self::of(reading, options, needs, None) })
+    }
+
+    fn of(reading: &ReadReport, options: &MrcOptions, needs: Needs, prefix_order: Option<PrefixOrder>) -> Self {
         let (rate, max_keys) = match options.sampling {
             Sampling::Auto => (Rate::EXACT, None),
             Sampling::Rate(share) => (Rate::new(share), None),
@@ -67,7 +79,12 @@ impl Collector {
         let holds_references = needs.references != Holding::No;
         let auto = (options.sampling == Sampling::Auto)
             .then(|| AutoBudget::new(holds_references.then(|| options.sizes.count())));
-        let detail = Detail { actions: reading.has_actions(), key_facts: needs.server_details, keys: needs.keys };
+        let is_prefix_cache: bool = prefix_order.is_some();
+        let detail = Detail {
+            actions: reading.has_actions() || is_prefix_cache,
+            key_facts: needs.server_details,
+            keys: needs.keys,
+        };
         let scores_only_gets: bool = reading.ops == Ops::Gets;
         let has_expiry = scores_only_gets && (options.expiry != Expiry::Trace || reading.contents.ttls);
 
@@ -89,8 +106,9 @@ impl Collector {
             warm_up: needs.warm_up,
             slicing: needs.slicing,
             sampler,
+            sets_are_fills: is_prefix_cache,
         });
-        Ok(Self {
+        Self {
             options: options.clone(),
             needs,
             detail,
@@ -102,7 +120,9 @@ impl Collector {
             has_statuses: reading.contents.statuses,
             references: 0,
             scored: Scored::default(),
-        })
+            prefix_cache: None,
+            prefix_order,
+        }
     }
 
     /// Lets it do two things at once, on threads that the caller provides.
@@ -126,7 +146,19 @@ impl Collector {
 
     /// `share_read` is how much of the trace has come, if that is known. It lets a hopeless sample be refused early.
     pub(in crate::mrc) fn push(&mut self, batch: &Batch, share_read: Option<f32>) -> Result<()> {
-        self.count_scored(batch);
+        if let Some(prefix_cache) = &mut self.prefix_cache {
+            prefix_cache.push(batch, share_read)?;
+        }
+        let Some(order) = &mut self.prefix_order else {
+            self.count_scored(batch);
+            return self.follow(batch, share_read);
+        };
+        let ordered: Batch = order.of(batch);
+        self.count_prompts(batch);
+        self.follow(&ordered, share_read)
+    }
+
+    pub(super) fn follow(&mut self, batch: &Batch, share_read: Option<f32>) -> Result<()> {
         let rate = self.rate();
         let events = self.playback.play(batch, rate);
         if let Some(tracker) = &mut self.tracker {
@@ -189,11 +221,31 @@ impl Collector {
         check_sample(self.sample.as_ref().map_or(0, Sample::references), share_read.filter(|_| is_fixed))
     }
 
+    /// Its bytes are tokens.
+    fn count_prompts(&mut self, batch: &Batch) {
+        let Scored { gets, by_group, prompts, .. } = &mut self.scored;
+        for (index, block) in
+            batch.blocks.iter().enumerate().skip(self.needs.warm_up.saturating_sub(self.references) as usize)
+        {
+            let tokens: u64 = block.tokens.into();
+            let count = SizeCount { references: 1, bytes: tokens.into(), smallest: tokens, largest: tokens };
+            let group = usize::from(batch.groups.get(index).0);
+            by_group.resize(by_group.len().max(group + 1), SizeCount::default());
+            by_group[group].add(count);
+            gets.add(count);
+            prompts.count += f64::from(block.is_first);
+        }
+        let is_scored = |before: usize| self.needs.warm_up == 0 || self.references + before as u64 > self.needs.warm_up;
+        let loose = batch.loose_tokens.iter().filter(|&&(before, _)| is_scored(before));
+        prompts.loose_tokens += loose.map(|&(_, tokens)| tokens as f64).sum::<f64>();
+        self.references += batch.blocks.len() as u64;
+    }
+
     fn count_scored(&mut self, batch: &Batch) {
         let requests = (batch.references.len() - batch.seeds) as u64;
         let warm_up = batch.seeds + self.needs.warm_up.saturating_sub(self.references).min(requests) as usize;
         self.references += requests + batch.left_out.references;
-        let Scored { gets, by_group, sets, recorded_hits, recorded_misses } = &mut self.scored;
+        let Scored { gets, by_group, sets, recorded_hits, recorded_misses, .. } = &mut self.scored;
         gets.add(batch.left_out);
         let later = &batch.references[warm_up..];
         let is_scored = |reference: &&Reference| !self.detail.actions || reference.action().is_scored();

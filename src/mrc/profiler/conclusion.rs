@@ -10,15 +10,15 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::remedy::Remedy;
 use crate::base::units::{SizeUnit, counted};
 use crate::cache::CapacityUnit;
-use crate::mrc::estimate::{RequestsAndBytes, TraceTotals};
+use crate::mrc::estimate::{PromptTotals, RequestsAndBytes, TraceTotals};
 use crate::mrc::evaluate::{LruCounter, LruCurve, Recording, Today};
 use crate::mrc::options::{MrcOptions, Sampling, Start};
 use crate::mrc::profile::{Profile, sample_caveat};
 use crate::mrc::recorded::InMemoryTrace;
 use crate::mrc::sweep::{Extent, SimulatedSizes};
 use crate::trace::{
-    Census, DenseTrace, Expiry, Format, LONGEST_TIMED_SECONDS, Operations, Ops, Period, Rate, ReadReport, Sampler,
-    ServerFacts, SizeCount, Summary, Tally, Unlimited,
+    Census, DenseTrace, Expiry, Format, LONGEST_TIMED_SECONDS, Operations, Ops, Period, PrefixOrder, Rate, ReadReport,
+    Sampler, ServerFacts, SizeCount, Summary, Tally, Unlimited,
 };
 
 /// Requests or objects that lack something get a warning from this share on.
@@ -42,7 +42,16 @@ impl Held {
 impl Collector {
     /// `reading` and `tally` are the source's account of all that was pushed.
     pub(in crate::mrc) fn finish(mut self, mut reading: ReadReport, tally: &Tally) -> Result<Profile> {
+        let prefix_cache = self.prefix_cache.take().map(|inner| inner.finish(reading.clone(), tally)).transpose()?;
+        let is_prefix_cache: bool = self.prefix_order.is_some();
+        if let Some(rest) = self.prefix_order.as_mut().map(PrefixOrder::rest) {
+            self.follow(&rest, None)?;
+        }
         let unit = self.options.size_unit(&reading)?;
+        let of_tokens = (reading.prompts).filter(|prompts| {
+            unit != SizeUnit::Bytes && (self.needs.counts_tokens || prompts.bytes_per_token.is_some())
+        });
+        let unit: SizeUnit = of_tokens.and_then(|prompts| prompts.unit(reading.block_size)).unwrap_or(unit);
         if self.references <= self.needs.warm_up {
             return Err(nothing_after_warm_up(self.references));
         }
@@ -53,7 +62,11 @@ impl Collector {
         let tracker = self.take_tracker();
         let keeps_no_key = tracker.keys() == 0;
         let (rate, warmed_objects) = (tracker.rate, tracker.warmed_objects);
-        let (census, lru, stored) = tracker.into_parts(&self.playback.item_facts, self.detail.keys);
+        let (mut census, lru, stored) = tracker.into_parts(&self.playback.item_facts, self.detail.keys);
+        if is_prefix_cache {
+            // Each block is looked up, and then stored.
+            census.references.iter_mut().for_each(|count| *count = count.div_ceil(2));
+        }
         let mut held = self.take_held(stored, rate);
         let has_more_bypassed: bool =
             held.as_mut().zip(reading.max_object_size).is_some_and(|(held, limit)| held.bypass_above(limit.get()));
@@ -110,7 +123,13 @@ impl Collector {
             return Err(Error::too_large(cause).with_remedy(Remedy::ChooseTimeUnit));
         }
 
-        let totals = totals_of(scored.gets, held.as_ref().and_then(|held| held.references.resized_gets()), unit);
+        let mut totals = totals_of(scored.gets, held.as_ref().and_then(|held| held.references.resized_gets()), unit);
+        let in_blocks: RequestsAndBytes = totals.traffic;
+        if is_prefix_cache {
+            totals.traffic.bytes += scored.prompts.loose_tokens;
+            let counts_tokens: bool = reading.prompts.is_some_and(|prompts| prompts.block_tokens.is_some());
+            (totals.prompts, totals.sizes_differ) = (Some(PromptTotals { counts_tokens, ..scored.prompts }), true);
+        }
         let by_statuses = recorded_ratios(&scored, totals.traffic).filter(|_| !reading.is_excerpt);
         let counted: Option<f64> = reading.counted_miss_ratio.filter(|_| needs.warm_up == 0);
         let recorded_ratios = counted.map(|ratio| [ratio, by_statuses.map_or(ratio, |both| both[1])]).or(by_statuses);
@@ -130,7 +149,7 @@ impl Collector {
         let scored_share = 1.0 - needs.warm_up as f64 / references as f64;
         let scored_seconds = seconds.filter(|&seconds| seconds > 0.0).map(|seconds| seconds * scored_share);
         let recording = Recording {
-            traffic: totals.traffic,
+            traffic: in_blocks,
             objects: summary.objects,
             seconds: scored_seconds,
             certain_miss_ratio: unlimited
@@ -159,6 +178,7 @@ impl Collector {
             has_times: is_timed,
             warnings: reading.warnings.iter().cloned().chain(sample_caveat(rate.share())).collect(),
             memo: Arc::default(),
+            prefix_cache: prefix_cache.as_ref().and_then(|inner| inner.trace.clone()).map(Box::new),
         });
         let is_worth_another_try =
             needs.lru_curve && (has_drifted || has_more_bypassed || options.unit == CapacityUnit::Bytes);
@@ -185,6 +205,7 @@ impl Collector {
             baselines: Default::default(),
             corrections: Default::default(),
             sweep_sample: Default::default(),
+            prefix_cache: prefix_cache.map(Box::new),
         })
     }
 
@@ -230,6 +251,7 @@ fn totals_of(gets: SizeCount, resized: Option<SizeCount>, unit: SizeUnit) -> Tra
         traffic: RequestsAndBytes { requests: gets.references as f64, bytes },
         unit,
         sizes_differ: sized.smallest != sized.largest,
+        prompts: None,
     }
 }
 

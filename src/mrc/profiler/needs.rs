@@ -11,6 +11,8 @@ pub(crate) struct Keep {
     pub(crate) references: bool,
     /// For a timeline.
     pub(crate) slicing: Option<Slicing>,
+    /// What a prefix cache needs, if the trace has prompts.
+    pub(crate) prefix_cache: bool,
 }
 
 /// Whether the references are held in memory, for replays.
@@ -37,6 +39,10 @@ pub(in crate::mrc) struct Needs {
     /// In references.
     pub(super) warm_up: u64,
     pub(super) slicing: Option<Slicing>,
+    /// Whether a trace of prompts is also collected as a prefix cache meets it.
+    pub(super) prefix_cache: bool,
+    /// Whether its sizes count blocks of tokens, as those of that cache do, and not plain objects.
+    pub(super) counts_tokens: bool,
 }
 
 impl Needs {
@@ -55,9 +61,11 @@ impl Needs {
             !is_in_bytes || options.sizes == Sizes::Auto || has_key_limit || options.start == Start::Running;
         // The curve of the policy that served the log says how far to bend the others.
         let served = options.recorded_policy.filter(|_| options.recorded_at.is_some() && !policies.is_empty());
-        let policies: &[Policy] = &[policies, served.as_slice()].concat();
-        let lru_curve = is_stack_worth_it && policies.contains(&Policy::Lru);
-        let is_replayed = |&policy: &Policy| policy != Policy::Lru || !lru_curve;
+        let prefix_cache: bool = keep.prefix_cache || policies.contains(&Policy::PrefixLru);
+        let mut policies: Vec<Policy> = [policies, served.as_slice()].concat();
+        policies.retain(|&policy| policy != Policy::PrefixLru || reading.prompts.is_none());
+        let lru_curve = is_stack_worth_it && policies.iter().any(|policy| policy.is_lru());
+        let is_replayed = |&policy: &Policy| !policy.is_lru() || !lru_curve;
         // Operations can make the stack inexact at any point, and the summary needs them too.
         let references = if keep.references || reading.has_actions() || policies.iter().any(is_replayed) {
             Holding::Yes
@@ -71,18 +79,41 @@ impl Needs {
             Holding::No
         };
         let server_details = policies.iter().any(|policy| policy.is_server());
-        Self { lru_curve, references, band: true, server_details, keys: false, warm_up, slicing: keep.slicing }
+        Self {
+            lru_curve,
+            references,
+            band: true,
+            server_details,
+            keys: false,
+            warm_up,
+            slicing: keep.slicing,
+            prefix_cache,
+            counts_tokens: prefix_cache,
+        }
     }
 
     /// For a curve or a size of any policy.
     pub(in crate::mrc) fn of_any_question(reading: &ReadReport, options: &MrcOptions, warm_up: u64) -> Self {
         let of_lru = Self::of_curves(&[Policy::Lru], reading, options, Keep::default(), warm_up);
-        Self { references: Holding::Yes, server_details: true, ..of_lru }
+        Self { references: Holding::Yes, server_details: true, prefix_cache: true, ..of_lru }
+    }
+
+    /// For the prefix cache that is collected beside it.
+    pub(super) fn of_prefix_cache(self) -> Self {
+        let references = Holding::Yes;
+        Self {
+            lru_curve: self.band,
+            references,
+            server_details: false,
+            prefix_cache: false,
+            counts_tokens: true,
+            ..self
+        }
     }
 
     /// For a twin's model, which follows the request rate, and whose check gives a sample's error.
     pub(in crate::mrc) fn of_model(warm_up: u64) -> Self {
-        Self { band: true, slicing: Some(Slicing::Growing), ..Self::of_searches(warm_up) }
+        Self { band: true, slicing: Some(Slicing::Growing), prefix_cache: false, ..Self::of_searches(warm_up) }
     }
 
     /// For searches, which replay any policy many times and draw no curve.
@@ -95,6 +126,8 @@ impl Needs {
             keys: false,
             warm_up,
             slicing: None,
+            prefix_cache: true,
+            counts_tokens: false,
         }
     }
 }

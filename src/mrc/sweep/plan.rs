@@ -3,7 +3,6 @@
 use super::extent::Extent;
 use super::gaps::SIZES_PER_CLIFF_ROUND;
 use super::iris::Iris;
-use crate::cache::Policy;
 use crate::mrc::evaluate::{Evaluator, LruCurve, Running};
 use crate::mrc::options::Sizes;
 use crate::mrc::recorded::InMemoryTrace;
@@ -114,7 +113,7 @@ impl Plan {
         }
         let even = extent.even(EVEN_SIZES);
         let largest = (end < footprint).then_some(footprint);
-        if evaluator.policy().is(Policy::Lru) {
+        if evaluator.policy().is_lru() {
             let sizes = ladder(trace, even[0], extent).into_iter().filter(|&size| size < even[0]);
             return Self::replaying(
                 sizes.chain(even.iter().copied()).chain(largest).collect(),

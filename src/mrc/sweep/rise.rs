@@ -43,7 +43,7 @@ pub(super) fn explanation(evaluator: &Evaluator, estimates: &[MissEstimate]) -> 
 fn cause(evaluator: &Evaluator, [low, high]: [u64; 2], rise: f64) -> Option<String> {
     let trace = evaluator.trace().ok()?;
     let policy = evaluator.policy();
-    let is_lru = policy.is(Policy::Lru);
+    let is_lru = policy.is_lru();
     let is_server = policy.built_in().is_some_and(Policy::is_server);
     let is_only_cause = evaluator.stack_exact_from().is_some();
     let newcomers = trace.object_sizes().newcomers(low, high).filter(|_| !is_server);

@@ -2,6 +2,7 @@ mod agreement;
 mod groups;
 mod large_objects;
 mod operations;
+mod prefix_cache;
 mod profiler;
 mod reference_tests;
 mod running;

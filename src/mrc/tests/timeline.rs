@@ -75,7 +75,7 @@ proptest! {
     #[test]
     fn the_windows_own_timeline_counts_each_window_between_its_edges(requests in requests()) {
         let progress = Progress::default();
-        let keep = Keep { references: true, slicing: Some(Slicing::Growing) };
+        let keep = Keep { references: true, slicing: Some(Slicing::Growing), ..Keep::default() };
         let profile = Profile::keeping(stream(&requests, None), &[], &MrcOptions::default(), keep, &progress).unwrap();
         let timeline = profile.timeline(10);
         prop_assume!(timeline.axis == TimeAxis::Time);

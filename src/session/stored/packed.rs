@@ -62,6 +62,7 @@ fn key(unit: SizeUnit, columns: &[String], coverage: Option<Coverage>) -> String
         SizeUnit::Objects => 1,
         SizeUnit::Bytes => 2,
         SizeUnit::Blocks(bytes) => bytes.wrapping_add(2),
+        SizeUnit::TokenBlocks { tokens, bytes } => tokens.rotate_right(20) ^ bytes.unwrap_or(0),
     });
     for column in columns {
         hasher.update(column.as_bytes());

@@ -156,6 +156,12 @@ stored_structs! {
         group_ttls: Vec<(String, Duration)>,
         #[serde(skip_serializing_if = "Option::is_none")]
         max_object_size: Option<NonZeroU64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        block_tokens: Option<NonZeroU64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        bytes_per_token: Option<NonZeroU64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        conversations: Option<NonZeroU64>,
     }
 
     #[serde(default)]
@@ -197,6 +203,8 @@ stored_enums! {
         Objects,
         Blocks(bytes: u64),
         Bytes,
+        /// Since version 3.
+        TokenBlocks { tokens: u64, bytes: Option<u64> },
     }
 
     enum Column for trace::Column {
@@ -221,6 +229,8 @@ stored_enums! {
         Count(count: u64),
         Bytes(bytes: u64),
         Share(share: f64),
+        /// Since version 3.
+        Tokens(count: u64),
     }
 
     enum Period for trace::Period {
@@ -428,6 +438,32 @@ stored_structs! {
         fleet: Fleet,
         writes: tiers::WritePolicy,
         today: Option<[u64; 3]>,
+        /// Since version 3, as are those below.
+        owned: [bool; 3],
+        /// Earlier sessions had no limits, and keep their answers.
+        #[serde(default)]
+        is_within_ratings: bool,
+        horizon_months: u16,
+        prefill_rate: Option<f64>,
+        growth: Growth,
+    }
+
+    struct Growth for tiers::Growth {
+        keys: f64,
+        requests: f64,
+    }
+
+    struct PurchaseTerms for tiers::Terms {
+        owned: [u64; 3],
+        limits: Limits,
+        horizon_months: u16,
+        prefill_rate: Option<f64>,
+        growth: Growth,
+    }
+
+    struct Limits for tiers::Limits {
+        endurance: bool,
+        bandwidth: bool,
     }
 
     #[serde(default)]
@@ -450,6 +486,9 @@ stored_structs! {
         bytes_each: f64,
         fleet: Fleet,
         writes: tiers::WritePolicy,
+        /// Since version 3.
+        #[serde(default)]
+        terms: PurchaseTerms,
         goal: Goal,
     }
 
@@ -463,6 +502,11 @@ stored_structs! {
         step_bytes: Option<NonZeroU64>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         drive_writes_per_day: Option<f64>,
+        /// Since version 3, as is the next.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        bytes_per_second: Option<f64>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        is_monthly: bool,
     }
 }
 
@@ -721,13 +765,15 @@ stored_structs! {
         /// Since version 3.
         #[serde(skip_serializing_if = "Option::is_none")]
         max_object_size: Option<NonZeroU64>,
-        /// Since version 3, as are the next four.
+        /// Since version 3, as are the next five.
         #[serde(skip_serializing_if = "Option::is_none")]
         server: Option<Box<ServerFacts>>,
         #[serde(skip_serializing_if = "Option::is_none")]
         seeding: Option<Seeding>,
         #[serde(skip_serializing_if = "Option::is_none")]
         key_share: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        prompts: Option<PromptFacts>,
         #[serde(skip_serializing_if = "Option::is_none")]
         counted_miss_ratio: Option<f64>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -744,6 +790,12 @@ stored_structs! {
         layout: Option<mrc::RedisServer>,
         fit: Option<MemoryFit>,
         bytes_past_limit: u64,
+    }
+
+    struct PromptFacts for trace::PromptFacts {
+        block_tokens: Option<NonZeroU64>,
+        bytes_per_token: Option<NonZeroU64>,
+        conversations: Option<NonZeroU64>,
     }
 
     struct MemoryFit for trace::MemoryFit {
@@ -856,29 +908,66 @@ stored_structs! {
         sizings: Vec<Sizing>,
         margin: f64,
         load: Option<Load>,
+        /// Since version 3, as are those below.
+        #[serde(default)]
+        reads_per_second: Option<f64>,
+        #[serde(default)]
+        prompt: Option<MeanPrompt>,
+        #[serde(default)]
+        alternatives: Vec<Sizing>,
+        #[serde(default)]
+        unlimited: Option<Sizing>,
+    }
+
+    struct MeanPrompt for tiers::MeanPrompt {
+        blocks: f64,
+        tokens: f64,
+        block_bytes: f64,
+    }
+
+    #[derive(PartialEq)]
+    struct Traffic for mrc::Traffic {
+        stored: f64,
+        moved: f64,
     }
 
     struct Sizing for tiers::Sizing {
         policies: [mrc::Policy; 3],
         point: TierPoint,
         write_backs: f64,
+        /// Since version 3.
+        #[serde(default, skip_serializing_if = "is_uncounted")]
+        traffic: [Traffic; 3],
     }
 
     struct Load for tiers::Load {
         requests_per_second: f64,
         bytes_per_day: [f64; 3],
+        /// Since version 3.
+        #[serde(default)]
+        moved_per_second: [f64; 3],
     }
 }
 
-/// The sizes, and the share of requests that passes each tier. It has no field names, as a surface has thousands.
-type TierPoint = ([u64; 3], [f64; 3]);
+fn is_uncounted(traffic: &[Traffic; 3]) -> bool {
+    *traffic == <[Traffic; 3]>::default()
+}
+
+/// The sizes, the share of requests that passes each tier and, since version 3, that of tokens. It has no field names, as
+/// a surface has thousands.
+#[derive(Serialize, Deserialize)]
+pub(super) struct TierPoint(
+    [u64; 3],
+    [f64; 3],
+    #[serde(default, skip_serializing_if = "Option::is_none")] Option<[f64; 3]>,
+);
 
 impl Stores<tiers::TierPoint> for TierPoint {
     fn store(point: &tiers::TierPoint) -> Self {
-        (point.sizes, point.passed)
+        Self(point.sizes, point.passed, point.tokens_passed)
     }
 
     fn restore(self) -> tiers::TierPoint {
-        tiers::TierPoint { sizes: self.0, passed: self.1 }
+        tiers::TierPoint { sizes: self.0, passed: self.1, tokens_passed: self.2 }
     }
 }

@@ -17,6 +17,11 @@ pub(crate) struct Device {
     pub(crate) step_bytes: Option<NonZeroU64>,
     /// How often flash may be written in whole each day. `None` for a device that does not wear.
     pub(crate) drive_writes_per_day: Option<f64>,
+    /// What all of it on one node can read and write together. `None` for no limit.
+    pub(crate) bytes_per_second: Option<f64>,
+    /// Whether its price is paid each month, and not once.
+    #[serde(default)]
+    pub(crate) is_monthly: bool,
 }
 
 impl Device {
@@ -28,13 +33,18 @@ impl Device {
         &PRESETS
     }
 
+    /// A test makes sure of the names that the code asks for.
+    pub(crate) fn preset(name: &str) -> Self {
+        Self::presets().iter().find(|preset| preset.name == name).cloned().unwrap_or_default()
+    }
+
     pub(crate) fn in_any_size(&self) -> Self {
         Self { step_bytes: None, ..self.clone() }
     }
 
     /// That of the preset which it started from.
     pub(crate) fn usual_step(&self) -> Option<NonZeroU64> {
-        Self::presets().iter().find(|preset| preset.name == self.name).unwrap_or(&Self::presets()[0]).step_bytes
+        Self::preset(&self.name).step_bytes.or(Self::preset("DRAM").step_bytes)
     }
 
     pub(crate) fn write_latency(&self) -> f64 {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::price::front_of;
+use super::price::best_front_of;
 use super::words::format_money;
-use super::{Findings, Goal, Load, Offer, PriceList, PurchaseQuery, Sizing};
+use super::{Findings, Goal, Growth, Load, Offer, PriceList, PurchaseQuery, Sizing};
 use crate::base::units::format_percent;
 use crate::curve::Curve;
 use crate::mrc::Policy;
@@ -20,6 +20,8 @@ pub(crate) struct PricingInputs {
     pub(crate) budget_dollars: Option<f64>,
     pub(crate) target_micros: Option<f64>,
     pub(crate) today: Option<[u64; MAX_TIERS]>,
+    /// What the leading answer is compared with.
+    pub(crate) growth: Growth,
     /// Also those that are unfinished, or for other prices.
     pub(crate) findings: Vec<Arc<Findings>>,
     /// These and the curves stand in until a survey arrives, which it never does if the trace's file is gone.
@@ -31,8 +33,8 @@ pub(crate) struct PricingInputs {
 /// Results are compared by identity, since comparing their points would take as long as pricing them.
 impl PartialEq for PricingInputs {
     fn eq(&self, other: &Self) -> bool {
-        (&self.survey, self.budget_dollars, self.target_micros, self.today)
-            == (&other.survey, other.budget_dollars, other.target_micros, other.today)
+        (&self.survey, self.budget_dollars, self.target_micros, self.today, self.growth)
+            == (&other.survey, other.budget_dollars, other.target_micros, other.today, other.growth)
             && self.findings.iter().map(Arc::as_ptr).eq(other.findings.iter().map(Arc::as_ptr))
             && self.explored.iter().map(Arc::as_ptr).eq(other.explored.iter().map(Arc::as_ptr))
             && self.exact_curves.len() == other.exact_curves.len()
@@ -49,12 +51,26 @@ pub(crate) struct Answer {
     pub(crate) load: Option<Load>,
     /// Each policy's own answer, the best first, if several were compared.
     pub(crate) by_policy: Vec<Offer>,
+    /// The best that does without one of the devices which the answer buys.
+    pub(crate) runner_up: Option<Offer>,
+    /// The answer without limits, if that breaks one.
+    pub(crate) unlimited: Option<Offer>,
+}
+
+/// The leading answer, once the workload has grown. Each part is `None` until it has been searched.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Later {
+    pub(crate) growth: Growth,
+    /// What today's purchase gives then.
+    pub(crate) same_hardware: Option<Answer>,
+    /// The answer to the same question then.
+    pub(crate) needed: Option<Answer>,
 }
 
 impl Answer {
-    fn among(goal: Goal, front: &[Offer]) -> Option<Self> {
+    pub(super) fn among(goal: Goal, front: &[Offer]) -> Option<Self> {
         let offer: Offer = goal.answer(front).or(front.last().copied())?;
-        Some(Self { goal, offer, margin: None, load: None, by_policy: Vec::new() })
+        Some(Self { goal, offer, margin: None, load: None, by_policy: Vec::new(), runner_up: None, unlimited: None })
     }
 
     /// `None` if nothing has been found yet.
@@ -64,7 +80,20 @@ impl Answer {
         by_policy.retain(|offer| goal.answer(&[*offer]).is_some() && findings.sizings.len() > 1);
         by_policy.sort_by(|a, b| goal.score(Some(*a)).total_cmp(&goal.score(Some(*b))));
         let margin: Option<f64> = findings.is_complete.then_some(findings.margin);
-        Some(Self { margin, load: findings.load, by_policy, ..Self::among(goal, &findings.front())? })
+        let answer: Self = Self::among(goal, &findings.front())?;
+        let prices: PriceList = findings.price_list();
+        let lacks_one =
+            |other: &Offer| (0..MAX_TIERS).any(|depth| answer.offer.added[depth] > 0.0 && other.added[depth] == 0.0);
+        let others: Vec<Offer> =
+            findings.alternatives.iter().map(|&sizing| prices.price(sizing)).filter(lacks_one).collect();
+        Some(Self {
+            margin,
+            load: findings.load,
+            by_policy,
+            runner_up: goal.answer(&best_front_of(others)),
+            unlimited: findings.unlimited.map(|sizing| prices.price(sizing)),
+            ..answer
+        })
     }
 
     /// Today's sizes need not be ones that are sold, so they can beat all that is.
@@ -89,6 +118,7 @@ pub(crate) struct Pricing {
     pub(crate) for_budget: Option<Answer>,
     pub(crate) for_target: Option<Answer>,
     pub(crate) today: Option<Answer>,
+    pub(crate) later: Option<Later>,
     pub(crate) sample_rate: f64,
     /// Whether the first search, over all sizes, has finished.
     pub(crate) is_surveyed: bool,
@@ -96,14 +126,37 @@ pub(crate) struct Pricing {
 
 impl PricingInputs {
     fn finished(&self, goal: Goal) -> Option<&Findings> {
-        let query: PurchaseQuery = self.survey.asking(goal);
-        self.findings.iter().map(Arc::as_ref).find(|findings| findings.is_complete && findings.query == query)
+        self.found(&self.survey.asking(goal))
+    }
+
+    pub(crate) fn found(&self, query: &PurchaseQuery) -> Option<&Findings> {
+        self.findings.iter().map(Arc::as_ref).find(|findings| findings.is_complete && findings.query == *query)
+    }
+
+    fn goals(&self) -> [Option<Goal>; 2] {
+        [self.target_micros.map(Goal::Target), self.budget_dollars.map(Goal::Budget)]
+    }
+
+    /// For the same hardware and for the same goal. `None` without growth, or while the leading goal has no answer.
+    fn later_enquiries(&self) -> Option<[PurchaseQuery; 2]> {
+        let goal: Goal = self.goals().into_iter().flatten().next().filter(|_| self.growth != Growth::NONE)?;
+        let bytes: [u64; MAX_TIERS] = self.finished(goal)?.answer()?.bytes.map(|bytes| bytes.round() as u64);
+        Some([Goal::Today(bytes), goal].map(|goal| self.survey.grown(self.growth).asking(goal)))
+    }
+
+    /// The searches that make the answers final, as far as they are known yet.
+    pub(crate) fn final_enquiries(&self) -> impl Iterator<Item = PurchaseQuery> {
+        let now = self.goals().into_iter().flatten().map(|goal| self.survey.asking(goal));
+        now.chain(self.later_enquiries().into_iter().flatten())
     }
 
     /// Those that simulated the same caches, at whatever prices.
     fn usable(&self) -> impl Iterator<Item = &Findings> {
         self.findings.iter().map(Arc::as_ref).filter(|Findings { query, .. }| {
-            (&query.hierarchy, query.writes) == (&self.survey.hierarchy, self.survey.writes)
+            // Other searches may not have counted the traffic, and have not kept to what is owned.
+            (query.is_limited() || !self.survey.is_limited())
+                && (query.terms.owned, query.terms.growth) == (self.survey.terms.owned, Growth::NONE)
+                && (&query.hierarchy, query.writes) == (&self.survey.hierarchy, self.survey.writes)
                 && query.compared.iter().all(|policy| self.survey.compared.contains(policy))
                 && !matches!(query.goal, Goal::Today(_))
         })
@@ -111,8 +164,13 @@ impl PricingInputs {
 
     fn placeholder_sizes(&self) -> Vec<Sizing> {
         let hierarchy = &self.survey.hierarchy;
-        let explored =
-            self.explored.iter().filter(|each| each.hierarchy == *hierarchy && !self.survey.writes.is_priced());
+        // A surface knows nothing of writes, of traffic, or of what is owned.
+        let has_terms: bool =
+            self.usable().any(|findings| findings.reads_per_second.is_some() && self.survey.is_limited())
+                || self.survey.terms.owned != [0; MAX_TIERS]
+                || self.survey.terms.prefill_rate.is_some()
+                || self.survey.writes.is_priced();
+        let explored = self.explored.iter().filter(|each| each.hierarchy == *hierarchy && !has_terms);
         let Some(first) = explored.clone().next() else { return Vec::new() };
         let alone = hierarchy.policies.iter().enumerate().flat_map(|(depth, policy)| {
             let curve = self.exact_curves.iter().find(|(own, _)| own == policy);
@@ -129,23 +187,27 @@ impl PricingInputs {
 
     /// `None` until something has been simulated.
     pub(crate) fn price(&self) -> Option<Pricing> {
-        let known: Option<&Findings> = self.usable().next();
-        let prices: PriceList = self.survey.price_list(known.map_or(0.0, |findings| findings.writes_per_read));
+        let known: Option<&Findings> = self.usable().max_by_key(|findings| findings.reads_per_second.is_some());
+        let prices: PriceList = self.survey.price_list(known);
         let mut sizings: Vec<Sizing> = self.usable().flat_map(|findings| &findings.sizings).copied().collect();
         if !self.usable().any(|findings| findings.is_complete && findings.query.goal == Goal::Survey) {
             sizings.extend(self.placeholder_sizes());
         }
-        let offers: Vec<Offer> = sizings.into_iter().map(|sizing| prices.price(sizing)).collect();
-        let front: Vec<Offer> = front_of(offers.clone());
+        let mut offers: Vec<Offer> = sizings.into_iter().map(|sizing| prices.price(sizing)).collect();
+        let front: Vec<Offer> = best_front_of(offers.clone());
+        offers.retain(|offer| offer.is_within_limits || !front[0].is_within_limits);
         let today: Option<Answer> = self.today.and_then(|bytes| Answer::of(self.finished(Goal::Today(bytes))?));
         if front.is_empty() {
             return None;
         }
-        let goals: [Option<Goal>; 2] = [self.target_micros.map(Goal::Target), self.budget_dollars.map(Goal::Budget)];
         let answer = |goal: Goal| self.finished(goal).map_or_else(|| Answer::among(goal, &front), Answer::of);
-        let [for_target, for_budget] = goals.map(|goal| goal.and_then(answer));
+        let [for_target, for_budget] = self.goals().map(|goal| goal.and_then(answer));
         let is_surveyed: bool = self.finished(Goal::Survey).is_some();
-        let searches = goals.into_iter().flatten().filter(|_| is_surveyed).map(|goal| self.survey.asking(goal));
+        let searches = self.final_enquiries().filter(|_| is_surveyed);
+        let later: Option<Later> = self.later_enquiries().map(|queries| {
+            let [same_hardware, needed] = queries.map(|query| Answer::of(self.found(&query)?));
+            Later { growth: self.growth, same_hardware, needed }
+        });
         let stored_rate: Option<f64> = self.explored.first().map(|explored| explored.sample_rate);
         Some(Pricing {
             queries: self.first_enquiries().into_iter().chain(searches).collect(),
@@ -156,6 +218,7 @@ impl PricingInputs {
             offers,
             front,
             today,
+            later,
             is_surveyed,
         })
     }
@@ -165,6 +228,16 @@ impl Pricing {
     /// Today's first.
     pub(crate) fn answers(&self) -> impl Iterator<Item = &Answer> {
         self.today.iter().chain(&self.for_target).chain(&self.for_budget)
+    }
+
+    /// The one that a purchase follows: the target's, or else the budget's.
+    pub(crate) fn leading(&self) -> Option<&Answer> {
+        self.for_target.as_ref().or(self.for_budget.as_ref())
+    }
+
+    pub(crate) fn is_final(&self) -> bool {
+        let is_later_known = |later: &Later| later.same_hardware.is_some() && later.needed.is_some();
+        self.answers().all(|answer| answer.margin.is_some()) && self.later.as_ref().is_none_or(is_later_known)
     }
 
     pub(crate) fn fastest(&self) -> Offer {

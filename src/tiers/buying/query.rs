@@ -2,8 +2,8 @@
 
 use std::num::NonZeroU64;
 
-use super::price::front_of;
-use super::{Device, Load, Offer, PriceList, Sizing, WritePolicy};
+use super::price::best_front_of;
+use super::{Device, Growth, Load, MeanPrompt, Offer, PriceList, Sizing, Terms, WritePolicy};
 use crate::mrc::Policy;
 use crate::tiers::{Hierarchy, MAX_TIERS};
 
@@ -37,8 +37,8 @@ impl Goal {
     /// `front` rises in cost and falls in latency.
     pub(super) fn answer(self, front: &[Offer]) -> Option<Offer> {
         match self {
-            Self::Budget(dollars) => front.iter().rfind(|offer| offer.dollars <= dollars),
-            Self::Target(micros) => front.iter().find(|offer| offer.latency_micros <= micros),
+            Self::Budget(dollars) => front.iter().rfind(|offer| offer.is_within_limits && offer.dollars <= dollars),
+            Self::Target(micros) => front.iter().find(|offer| offer.is_within_limits && offer.latency_micros <= micros),
             Self::Survey | Self::Today(_) => front.last(),
         }
         .copied()
@@ -48,10 +48,6 @@ impl Goal {
     pub(super) fn score(self, answer: Option<Offer>) -> f64 {
         let of = |offer: Offer| if matches!(self, Self::Target(_)) { offer.dollars } else { offer.latency_micros };
         answer.map_or(f64::INFINITY, of)
-    }
-
-    pub(crate) fn is_of_kind(self, other: Self) -> bool {
-        std::mem::discriminant(&self) == std::mem::discriminant(&other)
     }
 }
 
@@ -68,12 +64,32 @@ pub(crate) struct PurchaseQuery {
     pub(crate) bytes_each: f64,
     pub(crate) fleet: Fleet,
     pub(crate) writes: WritePolicy,
+    pub(crate) terms: Terms,
     pub(crate) goal: Goal,
 }
 
 impl PurchaseQuery {
     pub(crate) fn asking(&self, goal: Goal) -> Self {
         Self { goal, ..self.clone() }
+    }
+
+    pub(super) fn grown(&self, growth: Growth) -> Self {
+        Self { terms: Terms { growth, ..self.terms }, ..self.clone() }
+    }
+
+    /// Whether the findings of one replace those of the other.
+    pub(crate) fn is_of_kind(&self, other: &Self) -> bool {
+        let kind = |query: &Self| (std::mem::discriminant(&query.goal), query.terms.growth == Growth::NONE);
+        kind(self) == kind(other)
+    }
+
+    /// Whether some device has a rating that no offer may exceed.
+    pub(crate) fn is_limited(&self) -> bool {
+        let limits = self.terms.limits;
+        self.devices.iter().any(|device| {
+            (limits.endurance && device.drive_writes_per_day.is_some())
+                || (limits.bandwidth && device.bytes_per_second.is_some())
+        })
     }
 
     /// Its own first.
@@ -84,14 +100,27 @@ impl PurchaseQuery {
         std::iter::once(self.hierarchy.clone()).chain(others).collect()
     }
 
-    pub(crate) fn price_list(&self, writes_per_read: f64) -> PriceList {
+    /// `known` tells of the trace. Without it, writes are free and no limit is broken.
+    pub(crate) fn price_list(&self, known: Option<&Findings>) -> PriceList {
         let mut devices: Vec<Device> = self.devices.clone();
         if let Goal::Today(bytes) = self.goal {
             // What one has is priced at its own size, whatever is on sale.
-            devices.iter_mut().zip(bytes).for_each(|(device, bytes)| device.step_bytes = NonZeroU64::new(bytes));
+            for ((device, bytes), owned) in devices.iter_mut().zip(bytes).zip(self.terms.owned) {
+                device.step_bytes = NonZeroU64::new(bytes.saturating_sub(owned));
+            }
         }
-        let Self { bytes_each, fleet, writes, .. } = *self;
-        PriceList { devices, origin: self.origin.clone(), bytes_each, fleet, writes, writes_per_read }
+        let Self { bytes_each, fleet, writes, terms, .. } = *self;
+        PriceList {
+            devices,
+            origin: self.origin.clone(),
+            bytes_each,
+            fleet,
+            writes,
+            terms,
+            writes_per_read: known.map_or(0.0, |known| known.writes_per_read),
+            reads_per_second: known.and_then(|known| known.reads_per_second),
+            prompt: known.and_then(|known| known.prompt),
+        }
     }
 }
 
@@ -102,17 +131,24 @@ pub(crate) struct Findings {
     pub(crate) is_complete: bool,
     pub(crate) sample_rate: f64,
     pub(crate) writes_per_read: f64,
+    /// `None` if the trace has no times, or no device's traffic was counted.
+    pub(crate) reads_per_second: Option<f64>,
+    pub(crate) prompt: Option<MeanPrompt>,
     /// For a survey, enough to draw the front. Otherwise each policy's answer, or its fastest if it has none.
     pub(crate) sizings: Vec<Sizing>,
     /// By what share a size that was not tried could beat the answer, if a larger tier never works worse.
     pub(crate) margin: f64,
-    /// That of the answer, if writes are modelled and the trace has times.
+    /// That of the answer, if there are `reads_per_second`.
     pub(crate) load: Option<Load>,
+    /// What each set of devices answers on its own, if it meets the goal.
+    pub(crate) alternatives: Vec<Sizing>,
+    /// The answer without limits, if that breaks one.
+    pub(crate) unlimited: Option<Sizing>,
 }
 
 impl Findings {
     pub(crate) fn price_list(&self) -> PriceList {
-        self.query.price_list(self.writes_per_read)
+        self.query.price_list(Some(self))
     }
 
     pub(super) fn offers(&self) -> Vec<Offer> {
@@ -121,7 +157,7 @@ impl Findings {
     }
 
     pub(crate) fn front(&self) -> Vec<Offer> {
-        front_of(self.offers())
+        best_front_of(self.offers())
     }
 
     /// `None` if nothing meets the target.

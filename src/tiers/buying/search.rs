@@ -1,4 +1,4 @@
-//! Searches the sizes of every subset of the devices for the answer to a budget or a target latency.
+//! Searches the sizes of one set of devices for the answer to a budget or a target latency.
 //!
 //! The lowest tier is solved by bisection. A tier above it starts at sizes that multiply, and is refined wherever the
 //! gap between two sizes could hide a better answer.
@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::price::front_of;
-use super::{Findings, Goal, Load, Offer, PriceList, PurchaseQuery, Sizing, WritePolicy};
-use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
-use crate::mrc::InMemoryTrace;
-use crate::tiers::tier::{Exploration, Tier};
-use crate::tiers::{Hierarchy, TierPoint};
+use super::ratings::{Rating, Strain};
+use super::{Goal, Offer, PriceList, Sizing};
+use crate::base::error::Result;
+use crate::mrc::Traffic;
+use crate::tiers::tier::Tier;
+use crate::tiers::{Hierarchy, MAX_TIERS, TierPoint};
 
 /// A gap is refined while it could hide an answer that is better by this share.
 const TOLERANCE: f64 = 0.005;
@@ -25,24 +25,24 @@ const REFINEMENTS_OF_TWO: usize = 64;
 const REFINEMENTS_OF_THREE: usize = 8;
 /// The gaps that are refined at once. It is fixed, so that the answer does not depend on the number of cores.
 const BATCH: usize = 4;
-/// A survey keeps an offer only if it costs this many times the one before.
-const KEPT_STEP: f64 = 1.15;
+/// No device is sold in more units of cache.
+const LARGEST_SIZE: f64 = 1e18;
 
 /// The search of one subset of the devices, all of which it uses.
-struct Search<'a> {
+pub(super) struct Search<'a> {
     /// Of all devices.
-    hierarchy: &'a Hierarchy,
-    prices: &'a PriceList,
+    pub(super) hierarchy: &'a Hierarchy,
+    pub(super) prices: &'a PriceList,
     /// The place of each of the subset's tiers among all.
-    depths: &'a [usize],
-    goal: Goal,
+    pub(super) depths: &'a [usize],
+    pub(super) goal: Goal,
 }
 
 /// What is found under given sizes of the tiers above.
-struct Branch {
-    front: Vec<Offer>,
+pub(super) struct Branch {
+    pub(super) front: Vec<Offer>,
     /// The best score that any sizes could have, whether tried or not.
-    bound: f64,
+    pub(super) bound: f64,
 }
 
 /// Between two sizes of an upper tier.
@@ -54,42 +54,92 @@ struct Gap {
 type Partial<'a> = &'a mut dyn FnMut(&[Offer]);
 
 impl Search<'_> {
-    fn branch(&self, tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch> {
-        if tier.is_last() { self.of_lowest(tier) } else { self.of_upper(tier, partial) }
+    pub(super) fn branch(&self, mut tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch> {
+        match self.least_size(&mut tier)? {
+            None => Ok(Branch { front: Vec::new(), bound: f64::INFINITY }),
+            Some(least) if tier.is_last() => self.of_lowest(tier, least),
+            Some(least) => self.of_upper(tier, least, partial),
+        }
     }
 
-    /// The sizes on sale, from the footprint down to the smallest cache that holds anything.
-    fn multiplying(&self, tier: &Tier<'_>, step: f64) -> Vec<u64> {
-        let smallest: u64 = tier.exploration.smallest_size().max(1);
+    /// The smallest size on sale that holds anything, keeps what is owned, and breaks none of this tier's limits.
+    /// Flash may have to be larger than the footprint, to spread its writes.
+    fn least_size(&self, tier: &mut Tier<'_>) -> Result<Option<u64>> {
+        let depth: usize = self.depths[tier.depth];
+        let mut low: u64 = self.prices.filled(depth, tier.exploration.smallest_size().max(1));
+        let mut high: u64 = self.prices.filled(depth, tier.exploration.trace.footprint).max(low);
+        if self.prices.reads_per_second.is_none() || self.prices.terms.limits == Default::default() {
+            return Ok(Some(low));
+        }
+        let is_one_pass: bool = tier.is_one_pass();
+        let mut breach_at = |size: u64| -> Result<Option<(Strain, f64)>> {
+            let offer: Offer = self.priced(tier, &[size])?[0];
+            Ok(self
+                .prices
+                .breaches(offer)
+                .find(|strain| strain.depth == depth)
+                .map(|strain| (strain, offer.bytes[depth])))
+        };
+        if breach_at(low)?.is_none() {
+            return Ok(Some(low));
+        }
+        if let Some((strain, bytes)) = breach_at(high)? {
+            let enough: f64 = self.prices.size_in(bytes * strain.used / strain.rated) as f64 + 1.0;
+            if strain.rating == Rating::Bandwidth || enough > LARGEST_SIZE {
+                return Ok(None);
+            }
+            (low, high) = (high, self.prices.filled(depth, enough as u64));
+            if breach_at(high)?.is_some() {
+                return Ok(None);
+            }
+        }
+        while let Some(middle) = self.prices.between(depth, [low, high], (low as f64 * high as f64).sqrt() as u64) {
+            if !is_one_pass && (high - low) as f64 <= high as f64 * TOLERANCE {
+                break;
+            }
+            if breach_at(middle)?.is_some() { low = middle } else { high = middle }
+        }
+        Ok(Some(high))
+    }
+
+    /// The sizes on sale, from the footprint down to `least`.
+    fn multiplying(&self, tier: &Tier<'_>, least: u64, step: f64) -> Vec<u64> {
         let sizes = std::iter::successors(Some(tier.exploration.trace.footprint as f64), |size| Some(size / step));
-        let sizes = sizes.map(|size| size.round() as u64).take_while(|&size| size > smallest).chain([smallest]);
+        let sizes = sizes.map(|size| size.round() as u64).take_while(|&size| size > least).chain([least]);
         let mut sizes: Vec<u64> = sizes.map(|size| self.prices.filled(self.depths[tier.depth], size)).collect();
         sizes.dedup();
         sizes
     }
 
-    fn offer(&self, point: TierPoint, write_backs: f64) -> Offer {
-        let tiers = self.depths.iter().zip(point.sizes).zip(point.passed);
-        let point =
-            tiers.fold(TierPoint::NO_CACHE, |whole, ((&depth, size), passed)| whole.with_tier(depth, size, passed));
-        self.prices.price(Sizing { write_backs, ..Sizing::new(self.hierarchy, point) })
+    /// `own` and `own_traffic` have the subset's tiers alone.
+    fn offer(&self, own: TierPoint, write_backs: f64, own_traffic: [Traffic; MAX_TIERS]) -> Offer {
+        let mut sizing = Sizing { write_backs, ..Sizing::new(self.hierarchy, TierPoint::NO_CACHE) };
+        for (place, &depth) in self.depths.iter().enumerate() {
+            let tokens: Option<f64> = own.tokens_passed.map(|passed| passed[place]);
+            sizing.point =
+                sizing.point.with_tier(depth, own.sizes[place], own.passed[place]).with_tokens(depth, tokens);
+            sizing.traffic[depth] = own_traffic[place];
+        }
+        self.prices.price(sizing)
     }
 
-    fn priced(&self, tier: &mut Tier<'_>, sizes: &[u64]) -> Result<Vec<Offer>> {
+    pub(super) fn priced(&self, tier: &mut Tier<'_>, sizes: &[u64]) -> Result<Vec<Offer>> {
         let points: Vec<TierPoint> = tier.measure(sizes)?;
-        points.into_iter().zip(sizes).map(|(point, &size)| Ok(self.offer(point, tier.write_backs(size)?))).collect()
+        let offer =
+            |(point, &size): (TierPoint, &u64)| Ok(self.offer(point, tier.write_backs(size)?, tier.traffic(size)?));
+        points.into_iter().zip(sizes).map(offer).collect()
     }
 
-    fn of_lowest(&self, mut tier: Tier<'_>) -> Result<Branch> {
+    fn of_lowest(&self, mut tier: Tier<'_>, least: u64) -> Result<Branch> {
         let exploration = tier.exploration;
         let depth: usize = self.depths[tier.depth];
         let is_slow = |size: u64| exploration.needs_own_pass(exploration.hierarchy.tiers() - 1, size);
-        let mut sizes: Vec<u64> = self.multiplying(&tier, COARSE_STEP);
-        sizes.extend(self.multiplying(&tier, FINE_STEP).into_iter().filter(|&size| !is_slow(size)));
+        let mut sizes: Vec<u64> = self.multiplying(&tier, least, COARSE_STEP);
+        sizes.extend(self.multiplying(&tier, least, FINE_STEP).into_iter().filter(|&size| !is_slow(size)));
         if let Goal::Budget(dollars) = self.goal {
-            let left: f64 = dollars - self.offer(tier.above, 0.0).dollars;
+            let left: f64 = dollars - self.offer(tier.above, 0.0, Default::default()).dollars;
             let most: u64 = self.prices.affordable(depth, left, exploration.trace.footprint);
-            sizes.extend((most >= exploration.smallest_size()).then_some(most));
+            sizes.extend((most >= least).then_some(most));
         }
         sizes.sort_unstable();
         sizes.dedup();
@@ -106,7 +156,7 @@ impl Search<'_> {
                     break;
                 }
                 let offer: Offer = self.priced(&mut tier, &[middle])?[0];
-                if offer.latency_micros <= micros {
+                if offer.is_within_limits && offer.latency_micros <= micros {
                     high = middle;
                     best = offer;
                 } else {
@@ -126,14 +176,16 @@ impl Search<'_> {
         self.prices.dollars_for(depth, high) - self.prices.dollars_for(depth, high.min(low + 1))
     }
 
-    fn of_upper(&self, mut tier: Tier<'_>, partial: Partial<'_>) -> Result<Branch> {
+    fn of_upper(&self, mut tier: Tier<'_>, least: u64, partial: Partial<'_>) -> Result<Branch> {
         let (step, refinements) = match self.depths.len() {
             2 => (COARSE_STEP, REFINEMENTS_OF_TWO),
+            // Limits put cliffs between the sizes.
+            _ if self.prices.terms.limits != Default::default() => (COARSE_STEP, 3 * REFINEMENTS_OF_THREE),
             _ => (COARSE_STEP * COARSE_STEP, REFINEMENTS_OF_THREE),
         };
         let mut rounds_left: usize = if self.goal == Goal::Survey { 0 } else { refinements / BATCH };
         let mut rows: BTreeMap<u64, Branch> = BTreeMap::new();
-        let mut sizes: Vec<u64> = self.multiplying(&tier, step);
+        let mut sizes: Vec<u64> = self.multiplying(&tier, least, step);
         loop {
             tier.measure(&sizes)?;
             let row = |&size: &u64| Ok((size, self.branch(tier.below(size)?, &mut |_| {})?));
@@ -177,123 +229,4 @@ fn latency_at(front: &[Offer], dollars: f64) -> f64 {
     let gain =
         |to: &Offer| (from.latency_micros - to.latency_micros) * (dollars - from.dollars) / (to.dollars - from.dollars);
     from.latency_micros - beyond.first().map_or(0.0, gain)
-}
-
-impl Findings {
-    /// With what is worth keeping of one more `front`, all of whose offers have the same policies.
-    fn with(&self, front: &[Offer]) -> Self {
-        let Some(fastest) = front.last() else { return self.clone() };
-        let goal: Goal = self.query.goal;
-        if goal == Goal::Survey {
-            let mut kept: Vec<Offer> = front.to_vec();
-            kept.dedup_by(|later, earlier| later.dollars < KEPT_STEP * earlier.dollars && later != fastest);
-            let sizings = self.sizings.iter().copied().chain(kept.iter().map(|offer| offer.sizing));
-            return Self { sizings: sizings.collect(), ..self.clone() };
-        }
-        let (rivals, others): (Vec<Offer>, Vec<Offer>) =
-            self.offers().into_iter().partition(|offer| offer.sizing.policies == fastest.sizing.policies);
-        let front: Vec<Offer> = front_of([&rivals[..], front].concat());
-        let best: Option<Offer> = goal.answer(&front).or(front.last().copied());
-        Self { sizings: others.into_iter().chain(best).map(|offer| offer.sizing).collect(), ..self.clone() }
-    }
-}
-
-impl PurchaseQuery {
-    /// `partial` is given each improvement. No subset's search depends on another's, so one more device or policy
-    /// never gives a worse answer.
-    pub(crate) fn search(
-        &self,
-        trace: &InMemoryTrace,
-        progress: &Progress,
-        partial: &dyn Fn(Findings),
-    ) -> Result<Findings> {
-        self.check(trace)?;
-        progress.begin_stage(None);
-        let trace: &InMemoryTrace = &self.writes.applied(trace);
-        let nothing = Findings {
-            query: self.clone(),
-            is_complete: false,
-            sample_rate: trace.share(),
-            writes_per_read: if self.writes.is_priced() { trace.sets as f64 / trace.requests() as f64 } else { 0.0 },
-            sizings: Vec::new(),
-            margin: 0.0,
-            load: None,
-        };
-        let mut findings: Findings = match self.goal {
-            Goal::Today(bytes) => Findings { sizings: vec![self.sizing_of(&bytes, trace, progress)?], ..nothing },
-            _ => self.search_subsets(nothing, trace, progress, partial)?,
-        };
-        if let Some(answer) = findings.answer().filter(|_| self.writes.is_priced() && self.goal != Goal::Survey) {
-            findings.load = Load::new(trace, answer.sizing, self.bytes_each, progress)?;
-        }
-        Ok(Findings { is_complete: true, ..findings })
-    }
-
-    fn check(&self, trace: &InMemoryTrace) -> Result<()> {
-        if self.devices.len() != self.hierarchy.tiers() {
-            return Err(Error::invalid_option("every tier needs one device"));
-        }
-        if self.hierarchy.is_exclusive && self.writes.is_priced() {
-            return Err(Error::invalid_option("writes are not priced in an exclusive hierarchy"));
-        }
-        self.hierarchies().iter().try_for_each(|hierarchy| hierarchy.check_on(trace))
-    }
-
-    fn exploration<'a>(
-        &self,
-        trace: &'a InMemoryTrace,
-        part: &'a Hierarchy,
-        progress: &'a Progress,
-    ) -> Exploration<'a> {
-        Exploration::new(trace, part, progress).counting_write_backs(self.writes == WritePolicy::Back)
-    }
-
-    fn search_subsets(
-        &self,
-        mut findings: Findings,
-        trace: &InMemoryTrace,
-        progress: &Progress,
-        partial: &dyn Fn(Findings),
-    ) -> Result<Findings> {
-        let prices: PriceList = findings.price_list();
-        let tiers: usize = self.devices.len();
-        let depths_in = |mask: usize| (0..tiers).filter(|depth| mask >> depth & 1 == 1).collect();
-        let mut subsets: Vec<Vec<usize>> = (1..1 << tiers).map(depths_in).collect();
-        subsets.sort_by_key(Vec::len);
-        let mut bound: f64 = f64::INFINITY;
-        for hierarchy in &self.hierarchies() {
-            findings = findings.with(&[prices.price(Sizing::new(hierarchy, TierPoint::NO_CACHE))]);
-            for depths in &subsets {
-                let part: Hierarchy = hierarchy.part(depths);
-                let search = Search { hierarchy, prices: &prices, depths, goal: self.goal };
-                let exploration = self.exploration(trace, &part, progress);
-                let branch = search.branch(Tier::top(&exploration), &mut |front| partial(findings.with(front)))?;
-                findings = findings.with(&branch.front);
-                bound = bound.min(branch.bound);
-                partial(findings.clone());
-            }
-        }
-        let best: f64 = self.goal.score(findings.answer());
-        let has_doubt: bool = self.goal != Goal::Survey && best.is_finite() && bound < best;
-        Ok(Findings { margin: if has_doubt { 1.0 - bound / best } else { 0.0 }, ..findings })
-    }
-
-    /// With so many `bytes` of each device on a node.
-    fn sizing_of(&self, bytes: &[u64], trace: &InMemoryTrace, progress: &Progress) -> Result<Sizing> {
-        let prices: PriceList = self.price_list(0.0);
-        let depths: Vec<usize> = (0..self.devices.len()).filter(|&depth| bytes[depth] > 0).collect();
-        let part: Hierarchy = self.hierarchy.part(&depths);
-        let search = Search { hierarchy: &self.hierarchy, prices: &prices, depths: &depths, goal: self.goal };
-        let exploration = self.exploration(trace, &part, progress);
-        let mut tier: Tier<'_> = Tier::top(&exploration);
-        let mut sizing = Sizing::new(&self.hierarchy, TierPoint::NO_CACHE);
-        for &depth in &depths {
-            let size: u64 = prices.size_in(bytes[depth] as f64).max(1);
-            sizing = search.priced(&mut tier, &[size])?[0].sizing;
-            if !tier.is_last() {
-                tier = tier.below(size)?;
-            }
-        }
-        Ok(sizing)
-    }
 }

@@ -8,7 +8,7 @@ use super::*;
 use crate::Progress;
 use crate::base::input::Input;
 use crate::base::units::GIB;
-use crate::mrc::{CapacityUnit, InMemoryTrace, MrcOptions, Policy, TraceStream};
+use crate::mrc::{CapacityUnit, Evaluator, InMemoryTrace, MrcOptions, Policy, TraceStream};
 use crate::testing::seeded;
 use crate::tiers::tests::{in_memory, run};
 use crate::tiers::{Hierarchy, Selection, TierPoint, TierSetup};
@@ -18,7 +18,7 @@ use crate::trace::{Ops, TraceOptions};
 fn query(devices: usize, policy: Policy, origin_micros: f64, goal: Goal) -> PurchaseQuery {
     let hierarchy = Hierarchy { policies: vec![policy; devices], is_exclusive: false };
     let origin = Device { latency_micros: origin_micros, ..Device::default() };
-    TierSetup { hierarchy, origin, ..TierSetup::default() }.survey(512.0).asking(goal)
+    TierSetup { hierarchy, origin, is_within_ratings: false, ..TierSetup::default() }.survey(512.0).asking(goal)
 }
 
 fn search(trace: &InMemoryTrace, query: &PurchaseQuery) -> Findings {
@@ -26,7 +26,7 @@ fn search(trace: &InMemoryTrace, query: &PurchaseQuery) -> Findings {
 }
 
 fn front(query: &PurchaseQuery, points: &[TierPoint]) -> Vec<Offer> {
-    let prices = query.price_list(0.0);
+    let prices = query.price_list(None);
     price::front_of(points.iter().map(|&point| prices.price(Sizing::new(&query.hierarchy, point))).collect())
 }
 
@@ -35,10 +35,10 @@ fn buy(trace: &InMemoryTrace, query: &PurchaseQuery) -> Option<Offer> {
     let offer = search(trace, query).answer()?;
     let mut reaching = trace.clone();
     for depth in offer.sizing.used_tiers() {
-        let evaluator = crate::mrc::Evaluator::new(offer.sizing.policies[depth], reaching);
-        let (size, progress) = (offer.sizing.point.sizes[depth], Progress::default());
-        assert_eq!(evaluator.outcome(size, &progress).unwrap().miss_ratio, offer.sizing.point.passed[depth]);
-        reaching = evaluator.stored_weight(size, &progress).unwrap().1;
+        let (policy, size) = (offer.sizing.policies[depth], offer.sizing.point.sizes[depth]);
+        let (outcome, passed_down) = Evaluator::replayed(policy, reaching, size);
+        assert_eq!(outcome.miss_ratio, offer.sizing.point.passed[depth]);
+        reaching = passed_down;
     }
     Some(offer)
 }
@@ -167,17 +167,17 @@ fn a_write_waits_for_the_slowest_device_that_it_must_reach() {
         assert!((answer.offer.latency_micros - total_micros / 5.0).abs() < 1e-9, "{writes}: {answer:?}");
         if writes == WritePolicy::Back {
             let wear = "NVMe: 42.19 MiB a day, 86,400 drive writes (rated 1)".to_owned();
-            assert_eq!(answer.wear(&findings.price_list()), [(wear, true)]);
+            assert_eq!(answer.strains(&findings.price_list()), [(wear, true)]);
         }
     }
 }
 
 #[test]
 fn rounded_figures_agree_with_each_other() {
-    let prices = PurchaseQuery { bytes_each: GIB, ..query(2, Policy::Lru, 500.0, Goal::Survey) }.price_list(0.0);
+    let prices = PurchaseQuery { bytes_each: GIB, ..query(2, Policy::Lru, 500.0, Goal::Survey) }.price_list(None);
     let no_cache = Sizing::new(&Hierarchy::default(), TierPoint::NO_CACHE);
     let offer = |dollars, latency_micros| Offer { dollars, latency_micros, ..prices.price(no_cache) };
-    let answer = |goal, offer| Answer { goal, offer, margin: None, load: None, by_policy: Vec::new() };
+    let answer = |goal, offer| Answer::among(goal, &[offer]).unwrap();
     let near_miss = answer(Goal::Target(2000.0), offer(1.0, 2000.4));
     assert_eq!([near_miss.title(), near_miss.latency()], ["Nothing reaches 2 ms", "2.0004 ms"]);
     assert_eq!(
@@ -198,6 +198,7 @@ fn a_stored_surface_is_priced_while_there_is_no_search() {
         budget_dollars: Some(20.0),
         target_micros: Some(900.0),
         today: None,
+        growth: Growth::NONE,
         findings: Vec::new(),
         explored: vec![surface.into()],
         exact_curves: Vec::new(),
@@ -208,6 +209,101 @@ fn a_stored_surface_is_priced_while_there_is_no_search() {
         "Fastest for $20.00: 4 GiB DRAM under LRU, for $16.00 and a mean latency of 801 µs."
     );
     assert_eq!(pricing.for_target.unwrap().certainty(), "Not final: the search is unfinished");
+}
+
+/// Objects of one byte, a second apart.
+fn timed(unit: CapacityUnit) -> InMemoryTrace {
+    let key = |index: u64| ((index * index * 7919 % 1009).pow(3) / 17_000_000) as u8;
+    with_writes(&(0..3000).map(|index| (key(index), false)).collect::<Vec<_>>(), unit)
+}
+
+/// Flash that takes so many drive writes a day, and moves so many bytes a second.
+fn limited(devices: usize, policy: Policy, (drive_writes, bandwidth): (f64, f64), goal: Goal) -> PurchaseQuery {
+    let mut query = PurchaseQuery { bytes_each: 1.0, ..query(devices, policy, 8000.0, goal) };
+    query.terms.limits = Limits { endurance: true, bandwidth: true };
+    for (flash, share) in query.devices[1..].iter_mut().zip([1.0, 0.5]) {
+        (flash.drive_writes_per_day, flash.bytes_per_second) = (Some(drive_writes * share), Some(bandwidth * share));
+    }
+    query
+}
+
+/// Each choice among `sizes` that keeps to the limits, by a replay of its own.
+fn every_offer(trace: &InMemoryTrace, query: &PurchaseQuery, sizes: &[Vec<u64>]) -> Vec<Offer> {
+    let mut level = vec![(TierPoint::NO_CACHE, trace.clone())];
+    let seconds = trace.scored_seconds.unwrap();
+    for (depth, device) in query.devices.iter().enumerate() {
+        let with_size = |(point, reaching): &(TierPoint, InMemoryTrace), size: u64| {
+            if size == 0 {
+                return Some((*point, reaching.clone()));
+            }
+            let (outcome, passed_down) = Evaluator::replayed(query.hierarchy.policies[depth], reaching.clone(), size);
+            let [stored, moved] = [outcome.miss_ratio, point.miss_ratio()].map(|share| share * 3000.0 / seconds);
+            let holds = device.drive_writes_per_day.is_none_or(|rated| stored * 86_400.0 / size as f64 <= rated)
+                && device.bytes_per_second.is_none_or(|rated| moved <= rated);
+            holds.then(|| (point.with_tier(depth, size, outcome.miss_ratio), passed_down))
+        };
+        level = level.iter().flat_map(|above| sizes[depth].iter().filter_map(|&size| with_size(above, size))).collect();
+    }
+    let prices = query.price_list(None);
+    level.into_iter().map(|(point, _)| prices.price(Sizing::new(&query.hierarchy, point))).collect()
+}
+
+#[test]
+fn under_limits_the_answers_break_none_and_are_as_good_as_trying_every_size() {
+    let large = || (0..64).chain((64..400).step_by(4)).collect::<Vec<u64>>();
+    let few = || (0..62).step_by(4).chain([1, 2, 61, 80, 120, 200, 400]).collect::<Vec<u64>>();
+    let cases = [
+        (CapacityUnit::Objects, vec![(0..=61).collect(), large()]),
+        (CapacityUnit::Bytes, vec![(0..=61).collect(), large()]),
+        (CapacityUnit::Objects, vec![few(), few(), few()]),
+    ];
+    let mut decided = 0;
+    for (unit, sizes) in cases {
+        let trace = timed(unit);
+        for ratings in [(10.0, 9.0), (300.0, 9.0), (1500.0, 0.6), (1e9, 0.3)] {
+            let survey = limited(sizes.len(), Policy::Lru, ratings, Goal::Survey);
+            let every = every_offer(&trace, &survey, &sizes);
+            let front = price::front_of(every);
+            let targets = [200.0, 300.0, 1000.0, 2500.0, 5000.0].map(Goal::Target);
+            for goal in targets.into_iter().chain([2e-9, 8e-9, 3e-8, 1e-7].map(Goal::Budget)) {
+                let findings = search(&trace, &survey.asking(goal));
+                let (found, best) = (findings.answer(), goal.score(goal.answer(&front)));
+                assert!(goal.score(found) <= 1.02 * best, "{unit} {ratings:?} {goal:?}: {found:?} {best}");
+                let own =
+                    found.iter().flat_map(|offer| offer.sizing.point.sizes).map(|size| vec![size]).collect::<Vec<_>>();
+                assert!(found.is_none() || every_offer(&trace, &survey, &own).len() == 1, "{found:?} breaks a limit");
+                decided += usize::from(findings.unlimited.is_some());
+            }
+        }
+    }
+    assert!(decided > 50, "the limits decided only {decided} answers");
+}
+
+#[test]
+fn flash_is_bought_larger_than_the_footprint_to_spread_its_writes_and_the_answer_says_so() {
+    let findings = search(&timed(CapacityUnit::Objects), &limited(2, Policy::Arc, (10.0, 9.0), Goal::Target(300.0)));
+    let (answer, prices) = (Answer::of(&findings).unwrap(), findings.price_list());
+    // 59 first uses in 2,999 s are 1,700 bytes a day.
+    assert_eq!(answer.offer.bytes, [0.0, 170.0, 0.0]);
+    assert_eq!(answer.deciding_limits(&prices).unwrap(), "NVMe's endurance");
+    assert!(answer.ruled_out(&prices).unwrap().ends_with("drive writes a day, and is rated for 10."));
+    assert_eq!(answer.runner_up.unwrap().bytes[1], 0.0);
+}
+
+#[test]
+fn what_is_owned_stays_and_costs_nothing_more() {
+    let trace = skewed();
+    let mut owning = query(2, Policy::Lru, 8000.0, Goal::Target(250.0));
+    owning.terms.owned[0] = 20 * 512;
+    owning.devices[1].step_bytes = NonZeroU64::new(16_384);
+    let findings = search(&trace, &owning);
+    let offer = findings.answer().unwrap();
+    assert_eq!([offer.bytes, offer.added], [[10_240.0, 32_768.0, 0.0], [0.0, 32_768.0, 0.0]]);
+    assert_eq!(offer.dollars, 0.12 * 32_768.0 / GIB);
+    assert_eq!(findings.price_list().shopping_list(offer), "add 32 KiB NVMe");
+    let enough = search(&trace, &owning.asking(Goal::Target(7000.0)));
+    assert_eq!(enough.price_list().shopping_list(enough.answer().unwrap()), "nothing to add");
+    assert_eq!(search(&trace, &owning.asking(Goal::Today([10_240, 0, 0]))).answer().unwrap().dollars, 0.0);
 }
 
 mod reference_tests {

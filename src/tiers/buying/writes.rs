@@ -1,13 +1,9 @@
-//! What happens to writes, and how much is written to each device.
+//! What happens to writes.
 
 use std::borrow::Cow;
 
-use super::Sizing;
-use crate::base::error::Result;
 use crate::base::named::named_enum;
-use crate::base::progress::Progress;
-use crate::mrc::{Evaluator, InMemoryTrace};
-use crate::tiers::MAX_TIERS;
+use crate::mrc::InMemoryTrace;
 
 named_enum! {
     #[derive(Default)]
@@ -31,35 +27,5 @@ impl WritePolicy {
             return Cow::Borrowed(trace);
         }
         Cow::Owned(trace.with_references(trace.references.with_sets_as_deletes()))
-    }
-}
-
-/// The traffic of one workload.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Load {
-    pub(crate) requests_per_second: f64,
-    /// What each tier stores, both after a miss and for a write.
-    pub(crate) bytes_per_day: [f64; MAX_TIERS],
-}
-
-impl Load {
-    /// `None` for a trace with no times.
-    pub(super) fn new(
-        trace: &InMemoryTrace,
-        sizing: Sizing,
-        bytes_each: f64,
-        progress: &Progress,
-    ) -> Result<Option<Self>> {
-        let Some(seconds) = trace.scored_seconds else { return Ok(None) };
-        let mut bytes_per_day: [f64; MAX_TIERS] = [0.0; MAX_TIERS];
-        let mut reaching = trace.clone();
-        for depth in sizing.used_tiers() {
-            let evaluator = Evaluator::new(sizing.policies[depth], reaching);
-            let (stored, passed_down) = evaluator.stored_weight(sizing.point.sizes[depth], &progress.silent())?;
-            bytes_per_day[depth] = stored * bytes_each / seconds * 86_400.0;
-            reaching = passed_down;
-        }
-        let requests: f64 = (trace.requests() + trace.sets) as f64 * trace.requests_each;
-        Ok(Some(Self { requests_per_second: requests / seconds, bytes_per_day }))
     }
 }

@@ -60,6 +60,8 @@ pub(crate) struct PlaybackSetup {
     pub(crate) warm_up: u64,
     pub(crate) slicing: Option<Slicing>,
     pub(crate) sampler: Sampler,
+    /// Whether each set only stores what the gets before it asked for, and is no request of its own.
+    pub(crate) sets_are_fills: bool,
 }
 
 /// Follows a trace's clock from batch to batch, and turns each into [`Events`].
@@ -117,9 +119,12 @@ impl Playback {
         for (index, timed) in batch.timed(&mut clock).enumerate() {
             let now = request_rate.map(|rate| paced_nanos(self.requests, rate).into()).or(timed.nanos);
             let is_seed: bool = index < batch.seeds;
-            self.moment.is_warm_up = is_seed || self.requests < warm_up;
-            self.requests += u64::from(!is_seed);
-            if let Some(slicer) = self.slicer.as_mut().filter(|_| !is_seed) {
+            let is_fill: bool = self.setup.sets_are_fills && timed.reference.action() == Action::Set;
+            if !is_fill {
+                self.moment.is_warm_up = is_seed || self.requests < warm_up;
+            }
+            self.requests += u64::from(!is_seed && !is_fill);
+            if let Some(slicer) = self.slicer.as_mut().filter(|_| !is_seed && !is_fill) {
                 let is_scored = !self.moment.is_warm_up && (!scores_only_gets || timed.reference.action().is_scored());
                 self.moment.slice = slicer.count(now, is_scored);
             }

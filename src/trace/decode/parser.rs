@@ -7,6 +7,7 @@ use super::sink::Sink;
 use crate::base::error::Result;
 use crate::text::Layout;
 use crate::trace::options::{TimeUnit, TraceOptions};
+use crate::trace::prompts::PromptFacts;
 use crate::trace::read_report::Contents;
 use crate::trace::request::{Op, Request};
 use crate::trace::sampling::KeyFilter;
@@ -63,10 +64,11 @@ pub(crate) struct Parser {
     pub(crate) is_key_value: bool,
     /// Whether the user's choice of columns is heeded.
     pub(crate) takes_columns: bool,
-    /// These three are as in [`ReadReport`](crate::trace::ReadReport).
+    /// These four are as in [`ReadReport`](crate::trace::ReadReport).
     pub(crate) server: Option<Box<ServerFacts>>,
     pub(crate) seeding: Option<Seeding>,
     pub(crate) key_share: Option<f64>,
+    pub(crate) prompts: Option<PromptFacts>,
     /// What the user should know of how it is read.
     pub(crate) notes: Vec<String>,
     /// What was assumed on good evidence. The window has the user confirm it.
@@ -90,6 +92,7 @@ impl Parser {
             server: None,
             seeding: None,
             key_share: None,
+            prompts: None,
             notes: Vec::new(),
             guesses: Vec::new(),
             doubts: Vec::new(),

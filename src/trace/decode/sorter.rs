@@ -10,7 +10,7 @@ use crate::trace::group_tag::{GroupTag, NAMELESS};
 use crate::trace::grouping::Grouping;
 use crate::trace::options::{Ops, TraceOptions};
 use crate::trace::read_report::ReadReport;
-use crate::trace::request::{Action, Key, Op, Request, Target, Ttl};
+use crate::trace::request::{Action, Key, Op, Request, Ttl};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Effect {
@@ -91,7 +91,7 @@ impl Sorter {
     #[inline(never)]
     pub(super) fn sort(&mut self, request: &mut Request) -> bool {
         let tag: GroupTag = self.size_classes.as_mut().map_or(request.tag, |classes| classes.tag(request));
-        let key: Option<Key> = if let Target::Object(key) = request.target { Some(key) } else { None };
+        let key: Option<Key> = request.target.key();
         self.sorted.has_groups |= tag != self.nameless && tag != GroupTag::UNTAGGED;
         let [mut is_named, mut is_excluded, mut is_bypassed]: [bool; 3] = [false; 3];
         for rule in self.rules.iter_mut().filter(|rule| rule.tag == tag) {

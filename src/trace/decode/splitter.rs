@@ -60,6 +60,8 @@ pub(crate) struct Splitter<'a> {
     position: u64,
     /// `None` unless requests are grouped or limited in size.
     pub(crate) sorter: Option<Box<Sorter>>,
+    /// Whether the last block of a prompt was kept. The tokens that follow it share its fate.
+    takes_prompt: bool,
     batch: Batch,
     deliver: Deliver<'a>,
     tally: Tally,
@@ -93,6 +95,7 @@ impl<'a> Splitter<'a> {
             clock: None,
             position: 0,
             sorter: None,
+            takes_prompt: reading.period.is_none(),
             batch: empty_batch(expected),
             deliver,
             tally,
@@ -215,11 +218,15 @@ impl<'a> Splitter<'a> {
 
     #[inline(always)]
     fn take(&mut self, mut request: Request) -> Result<()> {
+        if matches!(request.target, Target::Block(..) | Target::LooseTokens(_)) {
+            return self.take_of_prompt(request);
+        }
         if !self.is_wanted(&mut request)? {
             return Ok(());
         }
         let key = match (request.target, self.block_size) {
-            (Target::Object(key), _) => key,
+            (Target::Object(key) | Target::Block(key, _), _) => key,
+            (Target::LooseTokens(_), _) => return Ok(()),
             (Target::Range { volume, address, .. }, None) => Key::number(address).on(volume),
             (Target::Range { volume, address, unit }, Some(block)) => {
                 return self.split(&request, volume, blocks_of(&request, address, unit, block)?, block);
@@ -230,6 +237,25 @@ impl<'a> Splitter<'a> {
         }
         for _ in 0..request.repeats {
             self.emit(Reference::new(key, request.size, &request), &request)?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn take_of_prompt(&mut self, mut request: Request) -> Result<()> {
+        match request.target {
+            Target::Block(key, block) => {
+                request.repeats = 1;
+                self.takes_prompt = self.is_wanted(&mut request)? && self.admit(&request, 1)?;
+                if self.takes_prompt {
+                    self.batch.blocks.push(block);
+                    self.emit(Reference::new(key, request.size, &request), &request)?;
+                }
+            }
+            Target::LooseTokens(tokens) if self.takes_prompt => {
+                self.batch.loose_tokens.push((self.batch.references.len(), tokens));
+            }
+            _ => {}
         }
         Ok(())
     }

@@ -33,6 +33,8 @@ pub(crate) const OBJECTS: &[&str] = &[
     "chunk_hashes",
     "page_hashes",
 ];
+/// Those of [`OBJECTS`] that list the blocks of a prompt.
+pub(crate) const PROMPT_BLOCKS: &[&str] = &["hash_ids", "block_hashes", "chunk_hashes", "page_hashes"];
 pub(crate) const SECTORS: &[&str] =
     &["lbn", "lba", "sector", "start_sector", "start_lba", "start_lbn", "sector_number"];
 pub(crate) const OFFSETS: &[&str] =

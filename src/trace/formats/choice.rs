@@ -2,8 +2,8 @@
 
 use super::reader::Reader;
 use super::{
-    access_log, blkparse, csv, fio, ibm_cos, jsonl, key_array, keys, lackey, lcs, memcached, oracle_general, published,
-    recording, redis, squid, vscsi, w3c,
+    access_log, blkparse, conversations, csv, fio, ibm_cos, jsonl, key_array, keys, lackey, lcs, memcached,
+    oracle_general, published, recording, redis, squid, vscsi, w3c,
 };
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::named::Named;
@@ -43,6 +43,7 @@ impl Format {
             Self::Alibaba => published::ALIBABA,
             Self::Tencent => published::TENCENT,
             Self::Jsonl => jsonl::READER,
+            Self::Conversations => conversations::READER,
             Self::Baleen => published::BALEEN,
             Self::Disksim => published::DISKSIM,
             Self::Arc => published::ARC,

@@ -3,6 +3,7 @@
 pub(super) mod access_log;
 pub(super) mod blkparse;
 mod choice;
+mod conversations;
 pub(super) mod csv;
 pub(super) mod fio;
 mod headerless;

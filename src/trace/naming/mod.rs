@@ -131,7 +131,8 @@ impl Tagger {
             Listener::Search(search) => {
                 search.offer_group(tag, || name.text());
                 match (target, names.home) {
-                    (Target::Object(key), _) => search.offer_key(key, || names.whole_key()),
+                    (Target::Object(key) | Target::Block(key, _), _) => search.offer_key(key, || names.whole_key()),
+                    (Target::LooseTokens(_), _) => {}
                     (Target::Range { volume, .. }, Home::Volume(text)) => {
                         search.offer_volume(volume, || Name::of_parts([text].into_iter()).text());
                     }

@@ -63,7 +63,8 @@ pub(crate) struct RecentNames {
 /// All ranges of one volume have the same names.
 fn key_of(target: Target) -> Key {
     match target {
-        Target::Object(key) => key,
+        Target::Object(key) | Target::Block(key, _) => key,
+        Target::LooseTokens(_) => Key(0),
         Target::Range { volume, .. } => Key(0).on(volume),
     }
 }

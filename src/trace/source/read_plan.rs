@@ -24,6 +24,7 @@ use crate::trace::detect::head::Head;
 use crate::trace::format::Format;
 use crate::trace::naming::Tagger;
 use crate::trace::options::{BlockSize, Ops, Order, TraceOptions};
+use crate::trace::prompts::PromptFacts;
 use crate::trace::read_report::{Contents, ReadReport, doubtful};
 
 use crate::base::error::{Error, ErrorKind, Result};
@@ -39,6 +40,8 @@ const DEFAULT_BLOCK: NonZeroU64 = NonZeroU64::new(4096).unwrap();
 pub(crate) struct ReadPlan {
     syntax: Syntax,
     pub(crate) options: TraceOptions,
+    /// The size of every object: the user's, or that of a block of tokens.
+    object_size: Option<NonZeroU64>,
     ttl_column: Option<String>,
     /// The report so far. Reading the file completes it.
     pub(crate) reading: ReadReport,
@@ -68,7 +71,7 @@ impl ReadPlan {
         }
         // Redis and memcached write their logs in order, and their readers follow that.
         let may_be_unordered: bool = !matches!(plan.syntax, Syntax::Records(_))
-            && !matches!(format, Format::Recording | Format::Redis | Format::Memcached)
+            && !matches!(format, Format::Recording | Format::Redis | Format::Memcached | Format::Conversations)
             && plan.reading.columns.iter().any(|(role, _)| role == "time");
         if options.order.is_none()
             && may_be_unordered
@@ -134,14 +137,16 @@ impl ReadPlan {
             server,
             seeding,
             key_share,
+            prompts,
             ..
         } = parser;
         let is_unsure = !guesses.is_empty() || !doubts.is_empty();
         let mut warnings: Vec<String> =
             doubts.iter().map(|doubt| doubtful(doubt)).chain(guesses).chain(notes).collect();
+        let object_size: Option<NonZeroU64> = prompts.and_then(PromptFacts::block_bytes).or(options.object_size);
         let own_block = match &syntax {
             Syntax::Table(columns) if let Addressing::OwnBlocks(bytes) = columns.addressing => Some(bytes),
-            _ => options.object_size,
+            _ => object_size,
         };
         let block_size = match options.block_size {
             Some(BlockSize::Bytes(bytes)) if contents.byte_ranges => Some(bytes),
@@ -158,7 +163,7 @@ impl ReadPlan {
             }
             _ => own_block,
         };
-        contents.sizes |= options.object_size.is_some();
+        contents.sizes |= object_size.is_some();
         let reading = ReadReport {
             format: Some(format),
             contents,
@@ -171,12 +176,14 @@ impl ReadPlan {
             server,
             seeding,
             key_share,
+            prompts,
             warnings,
             ..ReadReport::default()
         };
         let mut plan = Self {
             syntax,
             options: options.clone(),
+            object_size,
             ttl_column,
             reading,
             is_unsure,
@@ -218,8 +225,7 @@ impl ReadPlan {
     pub(crate) fn read(self, input: Input, deliver: Deliver<'_>) -> Result<(ReadReport, Tally)> {
         let mut reading = ReadReport { compression: input.compression, ..self.ruled_reading()? };
         let sorter: Option<Sorter> = Sorter::new(&self.options, &reading, self.wishes.numbering);
-        let mut sink =
-            Sink::new(&reading, self.options.object_size, deliver).grouping(self.groups.tagger.clone(), sorter);
+        let mut sink = Sink::new(&reading, self.object_size, deliver).grouping(self.groups.tagger.clone(), sorter);
         sink.wants_seeds = self.wishes.seeds && reading.seeding.is_some();
         if self.sorts || !matches!(self.syntax, Syntax::Records(_)) {
             sink = sink.minding_times(self.sorts);
@@ -249,8 +255,8 @@ impl ReadPlan {
     /// Reads a log into `excerpt` for as long as it grows. Rows that cannot be read are counted, as a rotation may cut one.
     pub(crate) fn follow(self, input: Input, excerpt: Arc<Excerpt>) -> Result<()> {
         let mut unused = |_| true;
-        let tagger: Tagger = excerpt.begin(self.reading.clone());
-        let mut sink = Sink::new(&self.reading, self.options.object_size, &mut unused).grouping(Some(tagger), None);
+        let tagger: Tagger = excerpt.begin(ReadReport { prompts: None, ..self.reading.clone() });
+        let mut sink = Sink::new(&self.reading, self.object_size, &mut unused).grouping(Some(tagger), None);
         sink.excerpt = Some(excerpt);
         let mut bad_rows = BadRows::new(true);
         match self.syntax {
@@ -311,6 +317,14 @@ fn refuse_idle_options(format: Format, parser: &Parser, options: &TraceOptions) 
         format!("a log format is for an access log, and this is read as a {format} trace")
     } else if options.object_size.is_some() && (byte_ranges || has_own_blocks) {
         format!("this {format} trace names ranges of bytes, so its objects cannot be given a size")
+    } else if options.block_tokens.or(options.bytes_per_token).is_some() && parser.prompts.is_none() {
+        format!(
+            "this {format} trace has no lists of blocks, as the prompts of a language model have, so it has no tokens"
+        )
+    } else if options.bytes_per_token.is_some() && options.object_size.is_some() {
+        "give the size of a token or that of a block, not both".to_owned()
+    } else if options.conversations.is_some() && format != Format::Conversations {
+        format!("this {format} trace is no set of conversations, so their number cannot be chosen")
     } else {
         return Ok(());
     };

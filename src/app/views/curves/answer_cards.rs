@@ -9,8 +9,8 @@ use super::plotted::Plotted;
 use super::questions;
 use crate::advice::{AtSize, Question, Sentence};
 use crate::app::context::ViewContext;
-use crate::app::widgets::{card, figure, note, stats, titled_card, warning};
-use crate::base::units::SizeUnit;
+use crate::app::widgets::{card, figure, note, prompt_fields, stats, titled_card, warning};
+use crate::base::units::{SizeUnit, format_tokens};
 use crate::curve::{Curve, StatedRatio, Values};
 use crate::trace::Ops;
 
@@ -29,7 +29,13 @@ pub(super) fn show(
             _ if plotted.groups.as_ref().is_some_and(Groups::is_dividing) => {}
             Some(at) => at_my_size(ui, plotted, answers, selected, at),
             None if question.size.is_some() => {
-                _ = note(ui, "This curve counts objects, so my size must be a count or a share.")
+                let is_in_tokens: bool = selected.advice.unit.is_in_tokens();
+                let lack: &str = if is_in_tokens {
+                    "A size in bytes needs that of a token."
+                } else {
+                    "My size is not in this curve's unit. Type a count or a share."
+                };
+                _ = note(ui, lack)
             }
             None => {}
         }
@@ -45,11 +51,24 @@ pub(super) fn show(
     if question == Question::default() {
         unasked(ui, plotted, selected);
     }
+    let open = selected.line.open;
+    if let Some(facts) =
+        open.loaded.trace.as_ref().and_then(|(reading, _)| reading.prompts).filter(|_| open.source.can_be_read())
+    {
+        titled_card(ui, "Language model", |ui| prompt_fields(ui, context, open.source, facts));
+    }
 }
 
 /// Such as `of gets miss`.
 fn ratio_words(plotted: &Plotted<'_>, answer: &Answer<'_>) -> String {
     let counted: &str = match answer.line.open.source.settings.trace.ops {
+        _ if answer.advice.unit.tokens_each().is_some() => {
+            if plotted.frame.is_by_bytes {
+                "tokens"
+            } else {
+                "blocks"
+            }
+        }
         _ if plotted.frame.is_by_bytes => "bytes",
         Ops::Gets => "gets",
         _ => "requests",
@@ -84,6 +103,9 @@ fn at_my_size(ui: &mut Ui, plotted: &Plotted<'_>, answers: &[Answer<'_>], answer
     let short = |ratio: Option<StatedRatio>| ratio.map_or("–".to_owned(), |ratio| answer.in_short(plotted, ratio));
     if plotted.groups.is_some() {
         return;
+    }
+    if let Some(tokens) = answer.advice.unit.tokens_each().filter(|_| !answer.advice.unit.is_in_tokens()) {
+        note(ui, format!("It holds {}.", format_tokens(at.size * tokens)));
     }
     stats(ui, &[("At half", short(half)), ("At double", short(double))]);
     let step = |[size, ratio]: [f64; 2]| {

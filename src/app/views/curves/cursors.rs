@@ -16,6 +16,7 @@ fn question_at(frame: Frame, [x, y]: Place) -> Question {
     let size = match frame.unit.bytes_each() {
         _ if frame.is_relative => AskedSize::Share(three_figures(size)),
         Some(_) => AskedSize::Bytes((three_figures(size / unit_bytes) * unit_bytes) as u64),
+        None if frame.unit.is_in_tokens() => AskedSize::Tokens(three_figures(size).round() as u64),
         None => AskedSize::Count(three_figures(size).round() as u64),
     };
     Question { size: Some(size), target: Some(three_figures(frame.y(y).clamp(0.0, 1.0))) }

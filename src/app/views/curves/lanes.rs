@@ -35,7 +35,7 @@ impl Lanes {
     ) -> Result<Self> {
         let timeline = profile.timeline(WINDOWS);
         let ratios = timeline.miss_ratios(&profile.misses_by_window(&timeline, policy, size, progress)?);
-        let sets = profile.working_sets(&timeline).into_iter().map(|set| Some(set * unit.bytes_each().unwrap_or(1.0)));
+        let sets = profile.working_sets(&timeline).into_iter().map(|set| Some(set * unit.shown_each()));
         let lanes = [
             Some(Lane { title: "Miss ratio", scale: Scale::Ratio, values: ratios }),
             (timeline.axis == TimeAxis::Time).then(|| Lane {

@@ -5,6 +5,7 @@ use egui::Ui;
 use super::plotted::{Line, Plotted};
 use super::units;
 use crate::app::context::ViewContext;
+use crate::app::context::with_own_key_names;
 use crate::app::widgets::{legend_entry, legend_row, note};
 use crate::figure::LegendEntry;
 
@@ -15,7 +16,8 @@ const MAX_ENTRIES: usize = 18;
 pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>, entries: &[LegendEntry]) {
     legend_row(ui, |ui| {
         for (line, entry) in plotted.lines.iter().zip(entries).take(MAX_ENTRIES) {
-            if legend_entry(ui, entry).on_hover_text("Click to hide or show. Alt+click shows it alone").clicked() {
+            let help: String = with_own_key_names(ui.ctx(), "Click to hide or show. Alt+click shows it alone");
+            if legend_entry(ui, entry).on_hover_text(help).clicked() {
                 if ui.input(|input| input.modifiers.alt) {
                     isolate(context, plotted, line)
                 } else {

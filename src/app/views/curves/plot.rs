@@ -8,7 +8,7 @@ use crate::app::context::{Action, ViewContext};
 use crate::app::theme::palette;
 use crate::app::widgets::{Canvas, CardLine, PointSet, nearest_of};
 use crate::base::named::Named;
-use crate::base::units::{format_count, format_percent};
+use crate::base::units::{SizeUnit, format_count, format_percent, format_tokens};
 use crate::curve::{Fingerprint, StatedRatio};
 
 const MARKER_REACH: f32 = 12.0;
@@ -89,10 +89,10 @@ fn readout(ui: &Ui, canvas: &Canvas, plotted: &Plotted<'_>, target: Target, poin
     let at = canvas.screen(frame.point(curve, target.row));
     canvas.painter.vline(at.x, canvas.rect().y_range(), (1.0, colours.weak.gamma_multiply(0.45)));
     canvas.painter.circle_stroke(at, 4.0, (1.5, colours.strong));
-    let blocks = if matches!(curve.unit(), crate::base::units::SizeUnit::Blocks(_)) {
-        format!("  ({} blocks)", format_count(size))
-    } else {
-        String::new()
+    let blocks: String = match curve.unit() {
+        SizeUnit::TokenBlocks { tokens, bytes: Some(_) } => format!("  ({})", format_tokens(size * tokens as f64)),
+        SizeUnit::Blocks(_) | SizeUnit::TokenBlocks { .. } => format!("  ({} blocks)", format_count(size)),
+        _ => String::new(),
     };
     let mut lines = vec![CardLine::Text(format!("{}{blocks}", curve.unit().format(size)), colours.strong)];
     let mut values: Vec<(StatedRatio, &Line<'_>)> = (plotted.shown())

@@ -20,13 +20,17 @@ pub(super) fn size_field(ui: &mut Ui, context: &mut ViewContext<'_>, open: OpenC
         name: "My size",
         help: "The cache that you have, or a share of the footprint such as 10%. Its line in the plot can be dragged",
         shown: context.session.document().question.size.map(|size| size.to_string()),
-        hint: if unit == CapacityUnit::Bytes { "e.g. 512 MiB" } else { "e.g. 50,000" },
+        hint: match unit {
+            CapacityUnit::Bytes => "e.g. 512 MiB",
+            CapacityUnit::Objects if open.entry.data.curve.unit().is_in_tokens() => "e.g. 2M tokens",
+            CapacityUnit::Objects => "e.g. 50,000",
+        },
     };
     let Some(size) = field.labelled(ui, "My size", |text| parse_size(text, open)) else { return };
     let (wanted, news) = match size {
         Some(AskedSize::Bytes(_)) => (CapacityUnit::Bytes, "Sizes now count bytes"),
         Some(AskedSize::Count(_)) => (CapacityUnit::Objects, "Sizes now count objects"),
-        Some(AskedSize::Share(_)) | None => (unit, ""),
+        Some(AskedSize::Share(_) | AskedSize::Tokens(_)) | None => (unit, ""),
     };
     if wanted != unit && units::can_change(open) {
         context.act(units::count_in(context.session, wanted));
@@ -104,7 +108,11 @@ pub(super) fn parse_size(text: &str, open: OpenCurve<'_>) -> Parsed<AskedSize> {
             _ if units::can_change(open) => "Say what it counts: 512 MiB, or 5,000 objects.",
             _ => "Give it a unit, such as 512 MiB.",
         },
+        (Ok(AskedSize::Tokens(_)), _) if unit.tokens_each().is_none() => "This curve does not count tokens.",
+        // The axis counts tokens, so a bare number does too.
+        (Ok(AskedSize::Count(count)), _) if unit.is_in_tokens() => return Ok(AskedSize::Tokens(count)),
         (Ok(size), _) => return Ok(size),
+        (Err(_), _) if unit.is_in_tokens() => "Type a size such as 2M tokens, or a share such as 10%.",
         (Err(_), SizeUnit::Objects) => "Type a count such as 50,000, or a share such as 10%.",
         (Err(_), _) => "Type a size such as 512 MiB, or a share such as 10%.",
     };

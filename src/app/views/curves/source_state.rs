@@ -68,7 +68,11 @@ fn trace_in_short(source: &Source, reading: &ReadReport, summary: &Summary) -> S
         Some(server) => server.software.split(' ').next().map(str::to_owned),
         None => reading.format.filter(|_| reading.is_from_server()).map(|format| format.name().to_owned()),
     };
-    let requests = format!("{} requests", format_short(summary.records as f64));
+    let requests = format!(
+        "{} {}",
+        format_short(summary.records as f64),
+        if reading.prompts.is_some() { "blocks" } else { "requests" }
+    );
     [server, Some(requests), length, warm_up].into_iter().flatten().collect::<Vec<String>>().join(" · ")
 }
 

@@ -51,8 +51,16 @@ fn axes(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) {
             view.bounds = view.bounds.map(|[low, high]| [[low[0], 1.0 - high[1]], [high[0], 1.0 - low[1]]]);
         });
     }
-    let weights = [Weighting::Requests, Weighting::Bytes]
-        .map(|by| (by, if by == Weighting::Bytes { "Bytes served" } else { "Requests" }, by.help()));
+    let weights = match plotted.frame.unit.tokens_each() {
+        Some(_) => [
+            (Weighting::Requests, "Blocks", "Every block counts once"),
+            (Weighting::Bytes, "Tokens", "Every block counts for its tokens"),
+        ],
+        None => [
+            (Weighting::Requests, "Requests", Weighting::Requests.help()),
+            (Weighting::Bytes, "Bytes served", Weighting::Bytes.help()),
+        ],
+    };
     if (plotted.has_byte_ratios || view.weighting == Weighting::Bytes)
         && let Some(weighting) =
             field(ui, "Among", "What the ratio is a share of", |ui| segmented_among(ui, view.weighting, weights))
@@ -82,7 +90,9 @@ fn size_unit(ui: &mut Ui, context: &mut ViewContext<'_>, plotted: &Plotted<'_>) 
     let offered = CapacityUnit::ALL.iter().filter(|&&unit| can_change || unit == own);
     let share =
         (None, "Per cent", "Each curve's sizes as shares of its footprint, so that any curves can share the plot");
-    let choices = offered.map(|&unit| (Some(unit), unit.title(), unit.help())).chain([share]);
+    let choices = offered
+        .map(|&unit| (Some(unit), if plotted.frame.unit.is_in_tokens() { "Tokens" } else { unit.title() }, unit.help()))
+        .chain([share]);
     let Some(chosen) = segmented_among(ui, Some(own).filter(|_| !plotted.frame.is_relative), choices) else { return };
     context.look(move |view| {
         view.is_relative = chosen.is_none();

@@ -106,7 +106,7 @@ impl PlanView {
             context.panels,
             Contents::Rows(setup.results.len()),
             |ui, drawer| {
-                let help = "Click a row to correct it. Ctrl+V pastes rows from a spreadsheet";
+                let help = "Click a row to correct it. Rows can be pasted from a spreadsheet";
                 drawer.heading(ui, ("Results", help), |ui| self.result_tools(ui, context, setup));
                 if drawer.is_open() {
                     self.result_table(ui, setup, drawn);

@@ -2,13 +2,14 @@
 
 use egui::{Label, RichText, Ui};
 
-use super::{Study, TiersView};
-use crate::app::context::ViewContext;
+use super::{Study, TiersView, deployment};
+use crate::app::context::{Command, ViewContext};
 use crate::app::theme::{bold_font, palette, text_size};
-use crate::app::widgets::{Parsed, Typed, card, figure, note, read_number, titled_card, warning};
+use crate::app::widgets::{Parsed, Typed, card, figure, fold, note, primary, read_number, titled_card, warning};
+use crate::base::remedy::capitalised;
 use crate::base::units::{format_count, format_significant, parse_duration};
 use crate::session::Gesture;
-use crate::tiers::{Answer, Goal, Offer, Pricing, format_latency, format_money};
+use crate::tiers::{Answer, Goal, Later, Offer, Pricing, format_latency, format_money};
 
 /// A bare number is in milliseconds.
 fn parse_latency(text: &str) -> Parsed<f64> {
@@ -68,17 +69,35 @@ impl TiersView {
             }
             None => {}
         }
+        let Some(now) = pricing.leading() else { return };
+        ui.add_enabled_ui(study.is_complete(), |ui| {
+            Command::ExportPurchase.add(ui, context, primary(ui, "Purchase page…"))
+        });
+        fold(ui, "Growth", "Compare now with a later, larger workload", |ui| deployment::growth(ui, context, study));
+        if let Some(later) = &pricing.later {
+            titled_card(ui, &later.title(), |ui| later_card(ui, later, now, pricing));
+        }
     }
 }
 
-fn shopping_list(ui: &mut Ui, offer: Offer, pricing: &Pricing) {
+fn later_card(ui: &mut Ui, later: &Later, now: &Answer, pricing: &Pricing) {
+    let Some(needed) = &later.needed else { return drop(note(ui, "Searching…")) };
+    ui.spacing_mut().item_spacing.y = 2.0;
+    headline(ui, needed, pricing);
+    let whole: String = needed.sentence(&pricing.prices);
+    for sentence in later.sentences(now, &pricing.prices).into_iter().filter(|sentence| *sentence != whole) {
+        note(ui, sentence);
+    }
+}
+
+fn shopping_list(ui: &mut Ui, list: &str, offer: Offer, pricing: &Pricing) {
     let prices = &pricing.prices;
-    let list =
-        RichText::new(prices.shopping_list(offer)).font(bold_font(ui, text_size::BODY)).color(palette(ui).strong);
+    let list = RichText::new(capitalised(list)).font(bold_font(ui, text_size::BODY)).color(palette(ui).strong);
     ui.add(Label::new(list).wrap());
     if offer.bytes.iter().any(|&bytes| bytes > 0.0) {
         let nodes: String = prices.nodes().map(|nodes| format!(", {nodes}")).unwrap_or_default();
-        note(ui, format!("{}{nodes}", prices.policies(offer)));
+        let horizon: String = prices.horizon().map(|horizon| format!(", {horizon}")).unwrap_or_default();
+        note(ui, format!("{}{nodes}{horizon}", prices.policies(offer)));
     }
 }
 
@@ -87,23 +106,28 @@ fn offer_card(ui: &mut Ui, title: &str, offer: Offer, pricing: &Pricing) {
     titled_card(ui, title, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         figure(ui, &cost, &format!("for {latency}"), &format!("{title}: {cost} for a mean latency of {latency}."));
-        shopping_list(ui, offer, pricing);
+        shopping_list(ui, &pricing.prices.shopping_list(offer), offer, pricing);
     });
 }
 
-/// `trusted_bytes` is the largest cache that the trace is true of.
-fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Option<f64>) {
+fn headline(ui: &mut Ui, answer: &Answer, pricing: &Pricing) {
     let prices = &pricing.prices;
-    let offer: Offer = answer.offer;
-    let [cost, latency] = [format_money(offer.dollars), answer.latency()];
-    ui.spacing_mut().item_spacing.y = 2.0;
+    let [cost, latency] = [format_money(answer.offer.dollars), answer.latency()];
     if !answer.is_met() {
         warning(ui, &format!("{}. The fastest is:", answer.title()));
     }
     // The figure is what was not given.
     let (value, other) = if matches!(answer.goal, Goal::Budget(_)) { (latency, cost) } else { (cost, latency) };
     figure(ui, &value, &format!("for {other}"), &answer.sentence(prices));
-    shopping_list(ui, offer, pricing);
+    shopping_list(ui, &answer.list(prices), answer.offer, pricing);
+}
+
+/// `trusted_bytes` is the largest cache that the trace is true of.
+fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Option<f64>) {
+    let prices = &pricing.prices;
+    let offer: Offer = answer.offer;
+    ui.spacing_mut().item_spacing.y = 2.0;
+    headline(ui, answer, pricing);
     if let Some(today) = pricing.today.as_ref().filter(|_| !matches!(answer.goal, Goal::Today(_))) {
         note(ui, answer.change_from(today.offer));
         if answer.margin.is_some() && answer.is_beaten_by(today.offer) {
@@ -111,15 +135,21 @@ fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Opti
         }
     }
     note(ui, answer.origin_load(prices));
-    for (wear, is_too_much) in answer.wear(prices) {
+    if let Some(ruled_out) = answer.ruled_out(prices) {
+        if let Some(limits) = answer.deciding_limits(prices).filter(|_| answer.is_met()) {
+            ui.add(Label::new(format!("Decided by {limits}")).wrap());
+        }
+        note(ui, ruled_out);
+    }
+    for (wear, is_too_much) in answer.strains(prices) {
         if is_too_much {
             warning(ui, &wear)
         } else {
             note(ui, wear)
         };
     }
-    if let Some(ranking) = answer.ranking(prices) {
-        note(ui, ranking);
+    for other in [answer.ranking(prices), answer.runner_up_in_words(prices)].into_iter().flatten() {
+        note(ui, other);
     }
     let largest: f64 = offer.bytes.into_iter().fold(0.0, f64::max) / prices.fleet.workloads.get() as f64;
     if trusted_bytes.is_some_and(|trusted| largest > trusted || !answer.is_met()) {

@@ -1,11 +1,13 @@
 //! The Cost page's plot of cost against mean latency, and its table of offers.
 
-use egui::Ui;
+use egui::{Align, Layout, Ui, vec2};
 
 use super::{Study, TiersView, deployment};
 use crate::app::context::ViewContext;
 use crate::app::theme::palette;
-use crate::app::widgets::{Canvas, Cell, Column, Contents, Drawer, PointSet, Table, empty_state, legend, progress_bar};
+use crate::app::widgets::{
+    Canvas, Cell, Column, Contents, Drawer, PointSet, Table, empty_state, legend, progress_bar, prompt_fields,
+};
 use crate::base::units::{format_percent, three_figures};
 use crate::figure::CostPlot;
 use crate::session::Gesture;
@@ -67,7 +69,7 @@ impl TiersView {
         let prices = &pricing.prices;
         let columns = [
             Column::number("Cost", "For all nodes"),
-            Column::number("Latency", "The mean over all requests"),
+            Column::number(if prices.prefill().is_some() { "Prefill" } else { "Latency" }, prices.latency_title()),
             Column::number("Miss ratio", "The share of reads that miss every tier"),
             Column::text("What to buy", "What each node has", 2.4),
             Column::text("Policy", "The policy of each tier", 1.2),
@@ -107,10 +109,20 @@ fn drag_goals(ui: &Ui, context: &mut ViewContext<'_>, canvas: &Canvas, setup: &T
 
 fn no_prices(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
     match (&study.pricing_inputs, &context.explorer.stopped) {
+        (None, _) if let Some(facts) = study.prompts => {
+            let advice = "Prices are per GiB, and a miss costs the time to compute its tokens again.";
+            empty_state(ui, "Which model is it?", advice, |ui| {
+                ui.allocate_ui_with_layout(vec2(290.0, 60.0), Layout::top_down(Align::Min), |ui| {
+                    prompt_fields(ui, context, study.source, facts);
+                    if study.setup.hierarchy.is_prefix_cache() {
+                        deployment::prefill_rate(ui, context, study);
+                    }
+                });
+            })
+        }
         (None, _) => {
             empty_state(ui, "How large is an object?", "This trace gives no sizes, and prices are per GiB.", |ui| {
-                ui.set_max_width(260.0);
-                deployment::object_size(ui, context, study);
+                ui.allocate_ui(vec2(260.0, 30.0), |ui| deployment::object_size(ui, context, study));
             })
         }
         (_, Some(error)) => empty_state(ui, "There are no prices", &error.in_words(), |_| {}),

@@ -7,13 +7,13 @@ use egui::Ui;
 use super::{Study, TiersView, devices};
 use crate::app::context::{Action, ViewContext};
 use crate::app::widgets::{
-    Number, Typed, choose, drop_down, empty_state, field, heading, primary, section_gap, toggle,
+    Number, Typed, choose, drop_down, empty_state, field, heading, primary, read_number, section_gap, toggle,
 };
 use crate::base::named::Named;
 use crate::base::units::{TypedSize, format_bytes, format_count};
 use crate::mrc::Policy;
 use crate::session::Gesture;
-use crate::tiers::{Fleet, TierSetup, WritePolicy};
+use crate::tiers::{Fleet, Growth, TierSetup, WritePolicy};
 
 impl TiersView {
     /// In place of prices that would be fractions of a cent.
@@ -46,12 +46,17 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>
     if study.counts_objects && study.pricing_inputs.is_some() {
         object_size(ui, context, study);
     }
-    ui.add_enabled_ui(!setup.hierarchy.is_exclusive, |ui| choose(ui, "Writes", &mut setup.writes))
-        .response
-        .on_disabled_hover_text("Writes are not priced in an exclusive hierarchy");
-    let has_times: bool = study.loaded.trace.as_ref().is_some_and(|(_, summary)| summary.seconds.is_some());
-    if setup.writes != WritePolicy::Free && !has_times {
-        let help = "The trace has no times, and a day's writes depend on them";
+    let is_plain: bool = !setup.hierarchy.is_prefix_cache();
+    if is_plain {
+        ui.add_enabled_ui(!setup.hierarchy.is_exclusive, |ui| choose(ui, "Writes", &mut setup.writes))
+            .response
+            .on_disabled_hover_text("Writes are not priced in an exclusive hierarchy");
+    } else if study.prompts.is_some() && study.pricing_inputs.is_some() {
+        prefill_rate(ui, context, study);
+    }
+    let has_times: bool = study.loaded.trace.as_ref().is_some_and(|(_, summary)| summary.seconds > Some(0.0));
+    if (setup.writes != WritePolicy::Free || setup.is_within_ratings) && !has_times {
+        let help = "The trace has no times, and the devices' wear and load depend on them";
         let rate: Option<f64> = study.source.settings.mrc.request_rate;
         let text: String =
             rate.map_or_else(|| "Give one…".to_owned(), |rate| format!("{} a second…", format_count(rate)));
@@ -59,9 +64,38 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>
             context.act(Action::AskRate(study.source.id));
         }
     }
-    policies(ui, setup);
+    if is_plain {
+        policies(ui, setup);
+    }
     section_gap(ui);
-    devices::show(ui, setup);
+    devices::show(ui, setup, is_plain || study.prompts.is_none());
+}
+
+pub(super) fn growth(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
+    let mut growth: Growth = study.setup.growth;
+    let factors = [
+        ("More keys", "New keys that are used like the old, as with more customers", &mut growth.keys),
+        ("More requests", "To the same keys, as with busier customers", &mut growth.requests),
+    ];
+    for (name, help, factor) in factors {
+        field(ui, name, help, |ui| Number::new(name, help).range(Growth::FACTORS).suffix(" ×").show(ui, factor));
+    }
+    if growth != study.setup.growth {
+        context.edit(Gesture::Ongoing("tiers"), move |document| document.tiers.growth = growth);
+    }
+}
+
+pub(super) fn prefill_rate(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
+    let help = "How many tokens a second a prompt's misses are computed at. A miss costs that time";
+    let parse = |text: &str| {
+        let rate = read_number(text.trim_end_matches("/s").trim_end_matches("tokens").trim(), true).ok();
+        rate.filter(|rate| (1.0..=1e12).contains(rate)).ok_or("Type the tokens a second, such as 10,000.".to_owned())
+    };
+    let shown: Option<String> = study.setup.prefill_rate.map(|rate| format!("{} tokens/s", format_count(rate)));
+    let field = Typed { name: "Prefill rate", help, shown, hint: "e.g. 10,000 tokens/s" };
+    if let Some(rate) = field.labelled(ui, "Prefill rate", parse) {
+        context.edit(Gesture::Single, move |document| document.tiers.prefill_rate = rate);
+    }
 }
 
 fn count(ui: &mut Ui, name: &str, help: &str, suffix: &str, count: &mut NonZeroU64) {
@@ -82,7 +116,7 @@ fn policies(ui: &mut Ui, setup: &mut TierSetup) {
         let list = list.width(ui.available_width()).show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             ui.weak("Also try in all tiers");
-            for &policy in Policy::ALL.iter().filter(|policy| !policy.is_bound()) {
+            for &policy in Policy::ALL.iter().filter(|&&policy| !policy.is_bound() && policy != Policy::PrefixLru) {
                 match toggle(ui, setup.compared.contains(&policy), policy.title(), policy.help()) {
                     Some(true) => setup.compared.push(policy),
                     Some(false) => setup.compared.retain(|&other| other != policy),

@@ -6,7 +6,8 @@ use lucide_icons::Icon;
 use super::{Study, deployment};
 use crate::app::context::{Action, ViewContext};
 use crate::app::widgets::{
-    choose_grouped, field, fold, heading, heading_with, icon_button, list_of, note, section_gap, segmented_among, tick,
+    choose_grouped, field, fold, heading, heading_with, icon_button, list_of, note, prompt_fields, section_gap,
+    segmented_among, tick,
 };
 use crate::base::named::Named;
 use crate::mrc::{CapacityUnit, Policy, PolicyFamily};
@@ -18,16 +19,18 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>
     let unit: CapacityUnit = study.source.settings.mrc.unit;
     trace(ui, context, study);
     if study.page == TierPage::Cost {
-        fold(ui, "Hierarchy", "How many tiers there are, and their policies", |ui| {
-            hierarchy(ui, &mut setup.hierarchy, unit)
-        });
+        tier_count(ui, &mut setup.hierarchy);
         if !study.lacks_deployment {
             deployment::show(ui, context, study, &mut setup);
         }
+        fold(ui, "Policy of each tier", "How each tier evicts, and whether they hold copies", |ui| {
+            policies(ui, &mut setup.hierarchy, unit)
+        });
     } else {
         section_gap(ui);
         heading(ui, "Hierarchy");
-        hierarchy(ui, &mut setup.hierarchy, unit);
+        tier_count(ui, &mut setup.hierarchy);
+        policies(ui, &mut setup.hierarchy, unit);
     }
     if setup.hierarchy.is_exclusive {
         setup.writes = WritePolicy::Free;
@@ -48,6 +51,10 @@ fn trace(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
     if list_of(ui, "Trace", "The trace whose requests the tiers serve", &mut id, traces.collect()) {
         context.act(Action::Select(CurveId::first_of(id)));
     }
+    // While there are no prices, the Cost page itself asks for these.
+    if let Some(facts) = study.prompts.filter(|_| study.page != TierPage::Cost || study.pricing_inputs.is_some()) {
+        prompt_fields(ui, context, study.source, facts);
+    }
     if let Some(other) = context.session.selected().filter(|open| open.loaded.trace.is_none()) {
         note(
             ui,
@@ -59,18 +66,33 @@ fn trace(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
     }
 }
 
-fn hierarchy(ui: &mut Ui, hierarchy: &mut Hierarchy, unit: CapacityUnit) {
+fn tier_count(ui: &mut Ui, hierarchy: &mut Hierarchy) {
     let counts = [(2, "Two", "L1 and L2"), (3, "Three", "L1, L2 and L3, shown as slices at each size of L1")];
     if let Some(count) =
         field(ui, "Tiers", "How many caches a request may pass", |ui| segmented_among(ui, hierarchy.tiers(), counts))
     {
         hierarchy.policies.resize(count, hierarchy.policies.last().copied().unwrap_or_default());
     }
-    for (tier, policy) in (1..).zip(&mut hierarchy.policies) {
+}
+
+fn policies(ui: &mut Ui, hierarchy: &mut Hierarchy, unit: CapacityUnit) {
+    // The tiers of a prefix cache all have its policy.
+    let was_prefix_cache: bool = hierarchy.is_prefix_cache();
+    let shown: usize = if was_prefix_cache { 1 } else { hierarchy.tiers() };
+    for (tier, policy) in (1..).zip(&mut hierarchy.policies[..shown]) {
         let groups = PolicyFamily::ALL.iter().map(|family| {
             (family.title(), family.policies().into_iter().filter(|&policy| policy != Policy::PfooL).collect())
         });
-        choose_grouped(ui, &format!("L{tier} policy"), policy, groups);
+        choose_grouped(
+            ui,
+            &if was_prefix_cache { "Policy".to_owned() } else { format!("L{tier} policy") },
+            policy,
+            groups,
+        );
+    }
+    if was_prefix_cache || hierarchy.is_prefix_cache() {
+        let common: Policy = if was_prefix_cache { hierarchy.policies[0] } else { Policy::PrefixLru };
+        hierarchy.policies.fill(common);
     }
     let can_demote = hierarchy.is_all_lru() && unit == CapacityUnit::Objects;
     hierarchy.is_exclusive &= can_demote;

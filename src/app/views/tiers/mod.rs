@@ -9,6 +9,7 @@ mod inputs;
 mod methods;
 mod panes;
 mod points;
+mod purchase;
 mod selections;
 mod short_trace;
 mod study;
@@ -242,6 +243,7 @@ impl View for TiersView {
 
     fn run(&mut self, command: TiersCommand, context: &mut ViewContext<'_>) {
         match command {
+            TiersCommand::ExportPurchase => self.export_purchase(context),
             TiersCommand::ExportTiers => context.export_table("Export the table", PathKind::NewFile("-tiers.csv")),
         }
     }
@@ -251,7 +253,7 @@ impl View for TiersView {
         let one_tier =
             study.focused(self.focus).filter(|_| study.page != TierPage::Cost).and_then(|own| own.one_tier());
         let remarks = self.length_warning(&study).into_iter().chain(one_tier.map(|found| found.in_words()));
-        let notes: Vec<String> = study.notes().into_iter().chain(remarks).collect();
+        let notes: Vec<String> = study.notes().into_iter().chain(remarks).chain(study.warnings_in_words()).collect();
         Some(match study.page {
             TierPage::Cost => {
                 let pricing = study.prices_to_show()?;
@@ -282,7 +284,7 @@ impl View for TiersView {
         let study = Study::new(context, self.slice, &mut self.cache)?;
         Some(match study.page {
             TierPage::Table | TierPage::Sheet => self.table_one_text(context),
-            TierPage::Cost => CostPlot::csv(study.pricing.as_ref()?),
+            TierPage::Cost => CostPlot::csv(study.pricing.as_ref()?, &self.warnings(&study)),
             TierPage::Surface | TierPage::HeatMap => points::text(&study),
         })
     }

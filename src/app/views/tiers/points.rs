@@ -65,6 +65,10 @@ impl TiersView {
         let mut columns: Vec<Column<'_>> =
             TIER_NAMES[..tiers].iter().map(|name| Column::number(name, "The size of this tier")).collect();
         columns.push(Column::number("Miss ratio", "The share of requests that miss every tier"));
+        let counts_tokens: bool = points.iter().any(|point| point.token_miss_ratio().is_some());
+        if counts_tokens {
+            columns.push(Column::number("By tokens", "The share of tokens that miss every tier"));
+        }
         if prices.is_some() {
             columns.push(Column::number("Cost", "At the prices of the Cost page"));
             columns.push(Column::number("Latency", "The mean over all requests"));
@@ -84,7 +88,14 @@ impl TiersView {
             let offer = prices.iter().map(|prices| prices.price(Sizing::new(&explored.hierarchy, point)));
             let priced = offer.flat_map(|offer| [format_money(offer.dollars), format_latency(offer.latency_micros)]);
             let rival = (!explored.is_on_front(row)).then(|| Cell::coloured("Beaten", colours.weak));
-            sizes.chain([format_percent(point.miss_ratio())]).chain(priced).map(Cell::from).chain(rival).collect()
+            let by_tokens = counts_tokens.then(|| format_percent(point.token_miss_ratio().unwrap_or(1.0)));
+            sizes
+                .chain([format_percent(point.miss_ratio())])
+                .chain(by_tokens)
+                .chain(priced)
+                .map(Cell::from)
+                .chain(rival)
+                .collect()
         });
         clicked.into_iter().for_each(|row| self.pick(points[row]));
     }
@@ -99,7 +110,7 @@ impl TiersView {
         let size = row[0].sizes[grid.tier];
         let about = if self.picked.is_some_and(|point| point.sizes[grid.tier] != size) { "≈" } else { "=" };
         note(ui, format!("{lower}'s curve at {upper} {about} {}", grid.unit.format(size as f64)));
-        let bytes = grid.unit.bytes_each().unwrap_or(1.0);
+        let bytes = grid.unit.shown_each();
         let place = |point: TierPoint| [point.sizes[grid.tier + 1] as f64 * bytes, point.miss_ratio()];
         let has_place = |point: &&TierPoint| grid.size_scale.axis == SizeAxis::Linear || point.sizes[grid.tier + 1] > 0;
         let layers = vec![
@@ -145,6 +156,9 @@ fn picked_point(ui: &mut Ui, study: &Study<'_>, grid: &Grid, point: TierPoint) {
         "miss every tier",
         &format!("{} of the requests miss every tier.", format_percent(point.miss_ratio())),
     );
+    if let Some(ratio) = point.token_miss_ratio() {
+        note(ui, format!("By tokens it is {mark}{}.", format_percent(ratio)));
+    }
     let sizes = TIER_NAMES.into_iter().zip(point.sizes).take(study.setup.hierarchy.tiers());
     let sizes: Vec<(&str, String)> = sizes.map(|(name, size)| (name, grid.unit.format(size as f64))).collect();
     stats(ui, &sizes);
@@ -154,8 +168,12 @@ fn picked_point(ui: &mut Ui, study: &Study<'_>, grid: &Grid, point: TierPoint) {
 pub(super) fn text(study: &Study<'_>) -> String {
     let prices: Option<PriceList> = study.point_prices();
     let tiers = study.setup.hierarchy.tiers();
+    let warnings: &str = &crate::text::spreadsheet_safe(&study.warnings().join(". "));
+    let prices: &Option<PriceList> = &prices;
     let rows = study.selections.iter().flatten().flat_map(|explored| {
-        explored.points.iter().enumerate().map(|(index, &point)| {
+        explored.points.iter().enumerate().map(move |(index, &point)| {
+            let by_tokens: String = point.token_miss_ratio().map(|ratio| ratio.to_string()).unwrap_or_default();
+            let last = [by_tokens, if index == 0 { warnings.to_owned() } else { String::new() }];
             let offer = prices.as_ref().map(|prices| prices.price(Sizing::new(&explored.hierarchy, point)));
             let priced = [offer.map(|offer| offer.dollars), offer.map(|offer| offer.latency_micros)]
                 .map(|value| value.map(|value| value.to_string()).unwrap_or_default());
@@ -165,7 +183,7 @@ pub(super) fn text(study: &Study<'_>) -> String {
                 explored.selection.to_string(),
                 crate::text::spreadsheet_safe(&explored.unit.describe()),
             ];
-            point.sizes[..tiers].iter().map(u64::to_string).chain(rest).chain(priced).collect()
+            point.sizes[..tiers].iter().map(u64::to_string).chain(rest).chain(priced).chain(last).collect()
         })
     });
     csv_text(
@@ -173,6 +191,7 @@ pub(super) fn text(study: &Study<'_>) -> String {
         &[
             &["l1", "l2", "l3"][..tiers],
             &["miss_ratio", "non_dominated", "selection", "unit", "dollars", "latency_micros"],
+            &["token_miss_ratio", "warnings"],
         ]
         .concat(),
         rows,

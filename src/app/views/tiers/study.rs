@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use crate::app::context::{TierRequest, TierWork, ViewContext};
+use crate::base::remedy::Warning;
 use crate::base::units::GIB;
 use crate::curve::{Curve, SizeAxis};
 use crate::figure::{marker_radius, sample_note};
-use crate::mrc::Start;
-use crate::mrc::{CapacityUnit, Policy};
+use crate::mrc::{CapacityUnit, Start, prompt_caveat};
 use crate::session::{Loaded, Source, TierPage, ViewState};
 use crate::tiers::{
     Explored, Fleet, Grid, MAX_SELECTIONS, PriceList, Pricing, PricingInputs, Selection, SizeScale, TierPoint,
     TierSetup,
 };
+use crate::trace::PromptFacts;
 
 /// A slow surface is first drawn with this many sizes.
 const PREVIEW_SIZES: u16 = 8;
@@ -30,13 +31,14 @@ pub(super) struct Study<'a> {
     /// In the order of the setup's; `None` until it is computed.
     pub(super) selections: Vec<Option<&'a Explored>>,
     pub(super) grid: Option<Arc<Grid>>,
-    /// `None` if the cache holds objects of no known size.
+    /// `None` if the cache holds objects of no known size, or what a miss costs is not known.
     pub(super) pricing_inputs: Option<PricingInputs>,
     /// On the Cost page, once something has been simulated.
     pub(super) pricing: Option<Arc<Pricing>>,
     /// The mean size of an object, if the trace gives sizes.
     pub(super) mean_object_bytes: Option<f64>,
     pub(super) counts_objects: bool,
+    pub(super) prompts: Option<PromptFacts>,
     /// Whether the prices would be those of one small workload, and the user has not said that this is all there is.
     pub(super) lacks_deployment: bool,
 }
@@ -98,11 +100,14 @@ impl<'a> Study<'a> {
         };
         let bytes_each = unit_bytes.or(setup.object_bytes.map(|bytes| bytes.get() as f64)).or(mean_object_bytes);
         let exact = loaded.entries.iter().filter(|entry| entry.sample_rate == 1.0);
-        let pricing_inputs = bytes_each.map(|bytes_each| PricingInputs {
+        let is_of_prompts: bool = reading.prompts.is_some() && setup.hierarchy.is_prefix_cache();
+        let lacks_prefill_rate: bool = is_of_prompts && setup.prefill_rate.is_none();
+        let pricing_inputs = bytes_each.filter(|_| !lacks_prefill_rate).map(|bytes_each| PricingInputs {
             survey: setup.survey(bytes_each),
             budget_dollars: setup.budget_dollars,
             target_micros: setup.target_micros,
             today: setup.today,
+            growth: setup.growth,
             findings: loaded.findings.iter().chain(context.explorer.found_so_far(source.revision)).cloned().collect(),
             explored: loaded.explored.clone(),
             exact_curves: exact.filter_map(|entry| Some((entry.policy?, entry.data.curve.clone()))).collect(),
@@ -130,8 +135,9 @@ impl<'a> Study<'a> {
                 .and_then(|inputs| cache.pricing(inputs)),
             pricing_inputs,
             mean_object_bytes,
+            prompts: reading.prompts,
             counts_objects: unit_bytes.is_none(),
-            lacks_deployment: is_untouched && dearest < TRIFLING_DOLLARS,
+            lacks_deployment: is_untouched && !is_of_prompts && dearest < TRIFLING_DOLLARS,
         })
     }
 
@@ -140,15 +146,16 @@ impl<'a> Study<'a> {
         self.pricing.as_ref().filter(|_| !self.lacks_deployment)
     }
 
-    /// For the points of a surface, which know nothing of writes.
+    /// For the points of a surface, which know nothing of writes or prompts.
     pub(super) fn point_prices(&self) -> Option<PriceList> {
         let inputs: &PricingInputs = self.pricing_inputs.as_ref()?;
-        (!self.setup.writes.is_priced()).then(|| inputs.survey.price_list(0.0))
+        (!inputs.survey.writes.is_priced() && inputs.survey.terms.prefill_rate.is_none())
+            .then(|| inputs.survey.price_list(None))
     }
 
     pub(super) fn is_complete(&self) -> bool {
         match &self.pricing {
-            Some(pricing) => pricing.is_surveyed && pricing.answers().all(|answer| answer.margin.is_some()),
+            Some(pricing) => pricing.is_surveyed && pricing.is_final(),
             None => self.baseline.is_some() && self.selections.iter().all(Option::is_some),
         }
     }
@@ -159,6 +166,17 @@ impl<'a> Study<'a> {
         let remarks: String = remarks.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
         let subject = format!("{}, {}{remarks}", self.source.name, self.setup.hierarchy.title());
         std::iter::once(subject).chain(self.caveat()).collect()
+    }
+
+    /// Those of the trace, of its policy and of the prices.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let of_policy: Option<String> = prompt_caveat(self.setup.hierarchy.policies[0], self.prompts.is_some());
+        let of_prices = self.pricing.iter().flat_map(|pricing| pricing.warnings());
+        of_policy.into_iter().chain(self.loaded.warnings.iter().cloned()).chain(of_prices).collect()
+    }
+
+    pub(super) fn warnings_in_words(&self) -> Vec<String> {
+        self.warnings().iter().map(|text| format!("{}.", Warning::of(text).in_words())).collect()
     }
 
     /// Tiers cannot start running. That is said where the trace's curves do.
@@ -207,7 +225,7 @@ impl<'a> Study<'a> {
     fn wanted_selections(&self) -> impl Iterator<Item = Selection> {
         let hierarchy = &self.setup.hierarchy;
         let is_quick = hierarchy.tiers() > 2
-            || (hierarchy.policies.last() == Some(&Policy::Lru)
+            || (hierarchy.policies.last().is_some_and(|policy| policy.is_lru())
                 && self.source.settings.mrc.unit == CapacityUnit::Objects);
         let first = if is_quick { self.setup.surface(self.axis) } else { Selection::surface(self.axis, PREVIEW_SIZES) };
         let baseline = Selection::Even(hierarchy.baseline_sizes());

@@ -4,6 +4,7 @@ use super::{Study, TiersView};
 use crate::app::context::{Action, ViewContext};
 use crate::app::widgets::{Fix, Level, Trust};
 use crate::base::error::Error;
+use crate::base::remedy::{Remedy, Warning};
 use crate::base::units::format_percent;
 use crate::figure::SCORES_KEY;
 use crate::mrc::Start;
@@ -13,8 +14,15 @@ use crate::trace::Ops;
 impl TiersView {
     pub(super) fn trust(&self, context: &ViewContext<'_>, study: &Study<'_>) -> Trust {
         let is_running: bool = study.source.settings.mrc.start == Start::Running;
-        let trust: Trust = if let Some(error) = &context.explorer.stopped {
+        let warnings: Vec<String> = study.warnings();
+        let has_warning = |remedy: Remedy| warnings.iter().any(|text| Warning::of(text).remedy == Some(remedy));
+        let mut trust: Trust = if let Some(error) = &context.explorer.stopped {
             Trust::new(Level::Doubtful, error.cause_in_words()).with_fix(Some(way_on(context, study, error)))
+        } else if has_warning(Remedy::UsePrefixLru) {
+            let fix: Option<Fix> = Fix::of_remedy(Some(Remedy::UsePrefixLru), study.source);
+            Trust::new(Level::Doubtful, "These are prompts, and this is no prefix cache").with_fix(fix)
+        } else if has_warning(Remedy::ChooseConversations) {
+            Trust::new(Level::Doubtful, "Played one conversation at a time. More at once need a far larger cache")
         } else if let Some(warning) = self.length_warning(study) {
             Trust::new(Level::Doubtful, warning).with_fix(self.longer_trace(study))
         } else if !study.is_complete() {
@@ -26,6 +34,9 @@ impl TiersView {
         } else {
             Trust::new(Level::Sound, "Simulated for caches that start empty")
         };
+        for said in warnings.iter().map(|text| Warning::of(text)) {
+            trust.assume(format!("{}.", said.in_words()), Fix::of_remedy(said.remedy, study.source));
+        }
         let start = is_running.then(|| "Tiers start empty, so they miss more than a cache that is running.".to_owned());
         let Some(pricing) = &study.pricing else {
             return trust.assuming(start.into_iter().chain([format!("{SCORES_KEY}.")]));
@@ -37,6 +48,11 @@ impl TiersView {
 
     /// The model, and what a buyer should know beside the answers.
     pub(super) fn remarks(&self, study: &Study<'_>, pricing: &Pricing) -> Vec<String> {
+        let of_prices = std::iter::once(pricing.prices.model()).chain(pricing.bargain());
+        of_prices.chain(self.remarks_on_trace(study, pricing)).collect()
+    }
+
+    pub(super) fn remarks_on_trace(&self, study: &Study<'_>, pricing: &Pricing) -> Vec<String> {
         let unpriced = study.loaded.trace.as_ref().filter(|_| study.setup.writes == WritePolicy::Free);
         let writes: Option<String> = unpriced.and_then(|(reading, summary)| {
             let share: f64 = 1.0 - summary.read_share.filter(|&share| share < 1.0 && reading.ops == Ops::All)?;
@@ -45,7 +61,7 @@ impl TiersView {
         let cold_start: Option<String> = pricing
             .cold_start()
             .filter(|_| self.shortfall(study).is_none() && study.source.settings.mrc.warm_up.is_none());
-        [Some(pricing.prices.model()), writes, pricing.bargain(), cold_start].into_iter().flatten().collect()
+        [writes, cold_start].into_iter().flatten().collect()
     }
 }
 

@@ -6,7 +6,7 @@ use lucide_icons::Icon;
 use super::{ClassDialog, Prediction, TrafficView};
 use crate::app::context::{Command, ViewContext};
 use crate::app::theme::palette;
-use crate::app::widgets::{Number, heading_with, icon_button, list_of, tick, warning};
+use crate::app::widgets::{Number, heading_with, icon_button, list_of, note, tick, warning};
 use crate::base::named::Named;
 use crate::session::Gesture;
 use crate::traffic::{MixSetup, Volume, VolumeUnit};
@@ -31,6 +31,11 @@ impl TrafficView {
         if let Some((name, catalogue)) = self.classes(ui, &mut setup).zip(self.catalogue()) {
             self.class_dialog = Some(ClassDialog::new(&name, catalogue));
         }
+        ui.add_space(6.0);
+        note(
+            ui,
+            "Only the shares shape the curve. Doubling every volume sends more requests to the same objects, which need no more room. For more objects, see Growth on the Cost page.",
+        );
         if setup != *before {
             context.edit(Gesture::Ongoing("traffic"), |document| document.traffic = setup);
         }

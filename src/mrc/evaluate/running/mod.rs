@@ -102,7 +102,7 @@ impl Running {
         let mut running = Self {
             recording,
             persistence: recording.persistence_of(policy),
-            is_lru: policy.is(Policy::Lru),
+            is_lru: policy.is_lru(),
             compares_whole: recording.compares_whole(policy),
             seeded_up_to,
             is_server: policy.built_in().is_some_and(Policy::is_server),

@@ -44,7 +44,7 @@ impl Recording {
 
     /// Whether the policy shows its own ways from the first request on, and not only in the second half.
     pub(in crate::mrc) fn compares_whole(self, policy: &AnyPolicy) -> bool {
-        policy.is(Policy::Lru) || self.seeding_of(policy).is_some()
+        policy.is_lru() || self.seeding_of(policy).is_some()
     }
 
     /// How long the policy's cache takes to forget how it was started.

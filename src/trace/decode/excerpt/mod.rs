@@ -129,7 +129,8 @@ impl Excerpt {
         let names: Arc<KeptNames> = self.names_of(request.target);
         let Some(state) = &mut *self.state() else { return Ok(()) };
         match (request.target, state.reading.block_size) {
-            (Target::Object(key), _) => state.push(key, request, names),
+            (Target::Object(key) | Target::Block(key, _), _) => state.push(key, request, names),
+            (Target::LooseTokens(_), _) => {}
             (Target::Range { volume, address, .. }, None) => {
                 state.push(Key::number(address).on(volume), request, names)
             }

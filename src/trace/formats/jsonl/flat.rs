@@ -1,7 +1,7 @@
 //! A quick look at a line of JSON that is plain, as nearly all lines of a log are.
 //!
 //! serde_json takes several times as long, as it hands over each name and value through a visitor. It stays the judge of
-//! everything else: lists, escapes where they matter, and all errors.
+//! everything else: most lists, escapes where they matter, and all errors.
 
 use std::ops::Range;
 
@@ -12,7 +12,9 @@ const MAX_DEPTH: usize = 3;
 pub(super) enum Value {
     /// Where its text lies in the line, without quotes. It is empty for `null`.
     Plain(Range<usize>),
-    /// A list, or a string with escapes.
+    /// Where it lies, with its brackets.
+    List(Range<usize>),
+    /// A string with escapes.
     Other,
 }
 
@@ -29,6 +31,18 @@ pub(super) fn each_field(
     path.clear();
     scanner.object(path, 0, take)?;
     scanner.peek().is_none().then_some(())
+}
+
+/// Calls `take` with the text of each item of a [`Value::List`]. Returns `None` if one is not plain, or is empty.
+#[inline]
+pub(super) fn each_item(list: &[u8], mut take: impl FnMut(&[u8])) -> Option<()> {
+    Scanner { line: list, at: 0 }.list(|scanner| match scanner.scalar()? {
+        Value::Plain(text) if !text.is_empty() => {
+            take(&list[text]);
+            Some(())
+        }
+        _ => None,
+    })
 }
 
 /// The standard library's takes up to 31 bytes one by one, which on a short line is most of its time.
@@ -93,17 +107,33 @@ impl Scanner<'_> {
 
     #[inline(always)]
     fn value(&mut self) -> Option<Value> {
-        if !self.skip(b'[') {
+        if self.peek()? != b'[' {
             return self.scalar();
         }
+        let start = self.at;
+        self.skip_list(MAX_DEPTH)?;
+        Some(Value::List(start..self.at))
+    }
+
+    fn skip_list(&mut self, depth: usize) -> Option<()> {
+        self.list(|scanner| match scanner.peek()? {
+            b'[' => scanner.skip_list(depth.checked_sub(1)?),
+            _ => scanner.scalar().map(drop),
+        })
+    }
+
+    /// `item` must move past one item.
+    #[inline(always)]
+    fn list(&mut self, mut item: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
+        self.skip(b'[').then_some(())?;
         if !self.skip(b']') {
-            self.scalar()?;
+            item(self)?;
             while self.skip(b',') {
-                self.scalar()?;
+                item(self)?;
             }
             self.skip(b']').then_some(())?;
         }
-        Some(Value::Other)
+        Some(())
     }
 
     #[inline(always)]

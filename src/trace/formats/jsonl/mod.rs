@@ -2,6 +2,7 @@
 //! reference to each.
 
 mod flat;
+mod prompts;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
+use self::prompts::PromptFields;
 use super::csv;
 use super::reader::Reader;
 use crate::base::error::{Error, Place, Result, quoted};
@@ -24,7 +26,8 @@ use crate::trace::detect::names::{self, Header};
 use crate::trace::detect::web::{Naming, WebColumns};
 use crate::trace::naming::Tagger;
 use crate::trace::options::TraceOptions;
-use crate::trace::request::Request;
+use crate::trace::prompts::{Prompt, misfit_warning};
+use crate::trace::request::{Key, Request, Target};
 
 pub(crate) const READER: Reader = Reader { recognises: |head| is_json(&head.lines), parser };
 
@@ -35,12 +38,32 @@ fn parser(head: &Head<'_>, options: &TraceOptions) -> Result<Parser> {
         return Err(Error::foreign_format(advice));
     }
     let names = layout.header.clone().unwrap_or_default();
-    csv::parser(&layout, options, |columns| {
-        let has_role = |column: usize| columns.unused().all(|unused| unused != column) || columns.ttl == Some(column);
+    let mut found: Result<Option<PromptFields>> = Ok(None);
+    let mut parser = csv::parser(&layout, options, |columns| {
+        found = (PromptFields::find(&head.lines, &layout, &columns, options))
+            .map(|mut fields| {
+                fields.facts = fields.facts.overruled_by(options)?;
+                Ok(fields)
+            })
+            .transpose();
+        let prompts: Option<PromptFields> = found.clone().ok().flatten();
+        let has_role = |column: usize| {
+            columns.unused().all(|unused| unused != column)
+                || columns.ttl == Some(column)
+                || prompts.into_iter().flat_map(PromptFields::roles).any(|(_, used)| used == column)
+        };
         let is_used = (0..names.len()).map(has_role).collect();
-        let schema = Arc::new(Schema { names, is_used, columns });
+        let schema = Arc::new(Schema { names, is_used, columns, prompts });
         Syntax::Lines(in_two_stages(ObjectReader { schema, cells: Vec::new(), path: Vec::new() }, AsTheyAre))
-    })
+    })?;
+    if let Some(fields) = found? {
+        parser.prompts = Some(fields.facts);
+        for (role, column) in fields.roles() {
+            parser.unused_columns.retain(|unused| *unused != layout.column_name(column));
+            parser.columns.push((role.to_owned(), layout.column_name(column)));
+        }
+    }
+    Ok(parser)
 }
 
 /// For lines that hold the requests one level down.
@@ -100,11 +123,15 @@ fn refusal(lines: &[String]) -> Error {
     error.at(Place::Line(number))
 }
 
+/// What one key of a line gives.
+type Outcome = Result<Request, LeftOut>;
+
 /// The fields that the start of the file has shown, as the columns of a table.
 struct Schema {
     names: Vec<String>,
     is_used: Vec<bool>,
     columns: Columns,
+    prompts: Option<PromptFields>,
 }
 
 /// The line parser for JSON Lines. It puts an object's fields into columns by their names, and reads those as a table's
@@ -121,7 +148,14 @@ impl LineParser for ObjectReader {
     type Entry = Request;
 
     fn parse(&mut self, line: &[u8], parsed: &mut Parsed<Request>) -> Result<()> {
-        if self.find_plain_cells(line).is_some() {
+        let start: usize = parsed.entries.len();
+        if let Some(fields) = self.schema.prompts {
+            if let Some(prompt) = self.plain_prompt(line, fields, parsed) {
+                chain(prompt, parsed, start);
+                return Ok(());
+            }
+            parsed.entries.truncate(start);
+        } else if self.find_plain_cells(line).is_some() {
             let cell = |column: usize| &line[self.cells[column].clone().unwrap_or_default()];
             let columns: &Columns = &self.schema.columns;
             columns.record(columns.request(cell, || b"", &mut parsed.remarks.irregularities)?, cell, parsed);
@@ -140,25 +174,50 @@ impl LineParser for ObjectReader {
                 parsed.remarks.leave_out(NO_REQUEST)
             }
             Err(error) => return Err(error),
-            Ok(requests) if requests.is_empty() => parsed.remarks.leave_out("with an empty list of keys"),
-            Ok(requests) => {
+            Ok((requests, None)) if requests.is_empty() => parsed.remarks.leave_out("with an empty list of keys"),
+            Ok((requests, prompt)) => {
                 for outcome in requests {
                     match outcome {
                         Ok(request) => parsed.entries.push(request),
                         Err(reason) => parsed.remarks.leave_out(reason),
                     }
                 }
+                prompt.into_iter().for_each(|prompt| chain(prompt, parsed, start));
             }
         }
         Ok(())
     }
 }
 
+/// The entries from `start` on are for the ids of `prompt`.
+fn chain(prompt: Prompt, parsed: &mut Parsed<Request>, start: usize) {
+    if parsed.entries.len() == start {
+        parsed.remarks.pass_over("prompts with no block, whose tokens always miss");
+    }
+    if !prompt.chain(&mut parsed.entries, start) {
+        parsed.remarks.warn(&misfit_warning(prompt.block_tokens));
+    }
+}
+
 impl ObjectReader {
+    /// Adds a request for each id. `None` leaves the line to the full parser, as it does every error.
+    fn plain_prompt(&mut self, line: &[u8], fields: PromptFields, parsed: &mut Parsed<Request>) -> Option<Prompt> {
+        (parsed.tagger.is_none() && self.schema.columns.volumes.is_empty()).then_some(())?;
+        self.find_plain_cells(line)?;
+        let cell = |column: usize| &line[self.cells[column].clone().unwrap_or_default()];
+        let columns: &Columns = &self.schema.columns;
+        // The whole list stands in for the key, as all blocks have the rest in common.
+        let shared: Request = columns.request(cell, || b"", &mut parsed.remarks.irregularities).ok()?.ok()?;
+        flat::each_item(cell(columns.key), |id| {
+            parsed.entries.push(Request { target: Target::Object(Key::text(id)), ..shared });
+        })?;
+        fields.prompt(cell).ok()
+    }
+
     /// `None` unless the line has a key, only known fields, and a plain value in each that is used.
     #[inline]
     fn find_plain_cells(&mut self, line: &[u8]) -> Option<()> {
-        let Schema { names, is_used, columns } = &*self.schema;
+        let Schema { names, is_used, columns, prompts } = &*self.schema;
         (flat::is_ascii(line) || str::from_utf8(line).is_ok()).then_some(())?;
         self.cells.clear();
         self.cells.resize(names.len(), None);
@@ -172,7 +231,10 @@ impl ObjectReader {
             match value {
                 _ if !is_used[column] => Some(()),
                 flat::Value::Plain(text) => self.cells[column].replace(text).is_none().then_some(()),
-                flat::Value::Other => None,
+                flat::Value::List(list) if prompts.is_some() && column == columns.key => {
+                    self.cells[column].replace(list).is_none().then_some(())
+                }
+                flat::Value::List(_) | flat::Value::Other => None,
             }
         })?;
         self.cells[columns.key].is_some().then_some(())
@@ -180,13 +242,13 @@ impl ObjectReader {
 }
 
 impl Schema {
-    /// One for each key of any line.
+    /// One for each key of any line, and the prompt that they make up.
     fn requests(
         &self,
         line: &str,
         remarks: &mut Remarks,
         tagger: Option<&Tagger>,
-    ) -> Result<Vec<Result<Request, LeftOut>>> {
+    ) -> Result<(Vec<Outcome>, Option<Prompt>)> {
         let mut values: Vec<Option<&RawValue>> = vec![None; self.names.len()];
         each_field(line, &mut |name, value| {
             match self.names.iter().position(|known| known == name) {
@@ -201,7 +263,7 @@ impl Schema {
         let key = self.columns.key;
         let is_http: bool = self.columns.http.is_some();
         if is_http && values[key].is_none() {
-            return Ok(vec![Err(NO_REQUEST)]);
+            return Ok((vec![Err(NO_REQUEST)], None));
         }
         let keys = values[key]
             .ok_or_else(|| Error::malformed(format!("the object has no field {}", quoted(&self.names[key]))))?;
@@ -236,6 +298,8 @@ impl Schema {
             }
             Ok(outcome)
         };
-        (0..count).map(request).collect()
+        let first_cell = |column: usize| cells[column].first().map_or(&[][..], |cell| cell.as_bytes());
+        let prompt: Option<Prompt> = self.prompts.map(|fields| fields.prompt(first_cell)).transpose()?;
+        Ok(((0..count).map(request).collect::<Result<_>>()?, prompt))
     }
 }

@@ -23,7 +23,7 @@ impl Groups {
     /// Where my size lies on its axis, and that size in words.
     fn cursor(&self, frame: Frame) -> Option<(f64, String)> {
         let size: f64 = self.size.filter(|size| size.stand_in.is_none() || self.is_dividing())?.amount as f64;
-        Some((frame.axis.place(size * frame.unit.bytes_each().unwrap_or(1.0)), frame.unit.format(size)))
+        Some((frame.axis.place(size * frame.unit.shown_each()), frame.unit.format(size)))
     }
 
     pub(in crate::app::views::curves) fn own_plot(
@@ -78,7 +78,7 @@ impl GroupWork {
         let mut ratios: Vec<(usize, StatedRatio)> =
             (0..groups.own_curves.len()).filter_map(ratio).take(MAX_READ_OUT).collect();
         ratios.sort_by(|a, b| b.1.ratio.total_cmp(&a.1.ratio));
-        let size: f64 = (frame.axis.size_at(x) / frame.unit.bytes_each().unwrap_or(1.0)).max(0.0).round();
+        let size: f64 = (frame.axis.size_at(x) / frame.unit.shown_each()).max(0.0).round();
         let lines = ratios.into_iter().map(|(index, ratio)| {
             CardLine::Series(format!("{}   {}", ratio.in_short(), groups.names[index]), groups.pen(index))
         });
