@@ -5,11 +5,25 @@ use std::num::NonZeroU64;
 use egui::Ui;
 use lucide_icons::Icon;
 
-use super::{Parsed, Typed, field, icon_button, without_thousands};
+use super::{Fix, Level, Parsed, Trust, Typed, field, icon_button, without_thousands};
 use crate::app::context::{Action, PathKind, ViewContext};
+use crate::base::remedy::{Remedy, Warning};
 use crate::base::units::{TypedSize, format_bytes};
 use crate::session::Source;
 use crate::trace::{PromptFacts, TraceOptions, bytes_per_token};
+
+impl Trust {
+    /// The doubt about a trace of prompts that could change a decision, if one is among its `warnings`.
+    pub(in crate::app) fn of_prompts<'a>(warnings: impl Iterator<Item = &'a String>, source: &Source) -> Option<Self> {
+        let remedies: Vec<Remedy> = warnings.filter_map(|text| Warning::of(text).remedy).collect();
+        if remedies.contains(&Remedy::UsePrefixLru) {
+            let fix: Option<Fix> = Fix::of_remedy(Some(Remedy::UsePrefixLru), source);
+            return Some(Self::new(Level::Doubtful, "These are prompts, and this is no prefix cache").with_fix(fix));
+        }
+        let headline = "Played one conversation at a time. More at once need a far larger cache";
+        remedies.contains(&Remedy::ChooseConversations).then(|| Self::new(Level::Doubtful, headline))
+    }
+}
 
 fn parse_count(text: &str) -> Parsed<NonZeroU64> {
     without_thousands(text).parse().map_err(|_| "Type a whole number above 0.".to_owned())

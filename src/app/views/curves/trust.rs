@@ -8,7 +8,7 @@ use super::server_card::span_in_words;
 use super::start;
 use crate::advice::Advice;
 use crate::app::widgets::{Fix, Level, Trust};
-use crate::base::remedy::{Remedy, Warning, capitalised};
+use crate::base::remedy::{Warning, capitalised};
 use crate::base::units::{counted, format_significant};
 use crate::mrc::Start;
 use crate::session::OpenCurve;
@@ -32,18 +32,13 @@ pub(super) fn of(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Trust {
     let open: OpenCurve<'_> = answer.line.open;
     let mut first_uses: Option<String> = first_use_warning(plotted, answer);
     let skipped: u64 = open.loaded.trace.as_ref().map_or(0, |(reading, _)| reading.skipped_rows);
-    let has_warning = |remedy: Remedy| {
-        open.loaded.warnings.iter().chain(&open.entry.warnings).any(|text| Warning::of(text).remedy == Some(remedy))
-    };
     let mut trust: Trust = if skipped > 0 {
         Trust::new(Level::Doubtful, format!("{} skipped", counted(skipped as usize, "bad row")))
     } else if let Some(gap) = open.loaded.warnings.iter().find(|warning| tells_of_gap(warning)) {
         Trust::new(Level::Doubtful, capitalised(gap.split([':', ',']).next().unwrap_or_default()))
-    } else if has_warning(Remedy::UsePrefixLru) {
-        let fix: Option<Fix> = Fix::of_remedy(Some(Remedy::UsePrefixLru), open.source);
-        Trust::new(Level::Doubtful, "These are prompts, and this is no prefix cache").with_fix(fix)
-    } else if has_warning(Remedy::ChooseConversations) {
-        Trust::new(Level::Doubtful, "Played one conversation at a time. More at once need a far larger cache")
+    } else if let Some(trust) = Trust::of_prompts(open.loaded.warnings.iter().chain(&open.entry.warnings), open.source)
+    {
+        trust
     } else if let Some(text) = first_uses.take_if(|_| answer.advice.at.is_some()) {
         // They are a doubt only once they bear on the user's own size.
         Trust::new(Level::Doubtful, text).with_fix(start_running(open))

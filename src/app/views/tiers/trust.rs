@@ -4,7 +4,7 @@ use super::{Study, TiersView};
 use crate::app::context::{Action, ViewContext};
 use crate::app::widgets::{Fix, Level, Trust};
 use crate::base::error::Error;
-use crate::base::remedy::{Remedy, Warning};
+use crate::base::remedy::Warning;
 use crate::base::units::format_percent;
 use crate::figure::SCORES_KEY;
 use crate::mrc::Start;
@@ -15,14 +15,10 @@ impl TiersView {
     pub(super) fn trust(&self, context: &ViewContext<'_>, study: &Study<'_>) -> Trust {
         let is_running: bool = study.source.settings.mrc.start == Start::Running;
         let warnings: Vec<String> = study.warnings();
-        let has_warning = |remedy: Remedy| warnings.iter().any(|text| Warning::of(text).remedy == Some(remedy));
         let mut trust: Trust = if let Some(error) = &context.explorer.stopped {
             Trust::new(Level::Doubtful, error.cause_in_words()).with_fix(Some(way_on(context, study, error)))
-        } else if has_warning(Remedy::UsePrefixLru) {
-            let fix: Option<Fix> = Fix::of_remedy(Some(Remedy::UsePrefixLru), study.source);
-            Trust::new(Level::Doubtful, "These are prompts, and this is no prefix cache").with_fix(fix)
-        } else if has_warning(Remedy::ChooseConversations) {
-            Trust::new(Level::Doubtful, "Played one conversation at a time. More at once need a far larger cache")
+        } else if let Some(trust) = Trust::of_prompts(warnings.iter(), study.source) {
+            trust
         } else if let Some(warning) = self.length_warning(study) {
             Trust::new(Level::Doubtful, warning).with_fix(self.longer_trace(study))
         } else if !study.is_complete() {

@@ -4,9 +4,7 @@ use egui::Ui;
 
 use super::{Prediction, generating, plot};
 use crate::app::context::{Action, Command, ViewContext, Workspace};
-use crate::app::widgets::{
-    Fix, Level, Number, Trust, cancellable_progress, choose, field, figure, note, primary, steady, titled_card,
-};
+use crate::app::widgets::{Fix, Level, Number, Trust, choose, field, figure, note, primary, steady, titled_card};
 use crate::base::remedy::Warning;
 use crate::base::units::{SizeUnit, format_bytes, format_count, format_duration, format_short};
 use crate::curve::Values;
@@ -53,10 +51,7 @@ fn trace_form(ui: &mut Ui, context: &mut ViewContext<'_>, prediction: Option<&Pr
     choose(ui, "Match", &mut setup.matched);
     choose(ui, "Write as", &mut setup.format);
     ui.horizontal(|ui| {
-        if let Some(progress) = generating::progress(context) {
-            if cancellable_progress(ui, progress.fraction(), "Stop generating. No file is left") {
-                progress.cancel();
-            }
+        if generating::show_progress(ui, context) {
             return;
         }
         ui.add_enabled_ui(prediction.is_some(), |ui| {

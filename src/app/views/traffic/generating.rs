@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::app::context::{PathKind, ViewContext, Workspace};
+use crate::app::widgets::cancellable_progress;
 use crate::base::atomic;
 use crate::base::error::Result;
 use crate::base::input::file_name;
@@ -15,9 +16,14 @@ use crate::traffic::{Catalogue, Mix, OutputFormat};
 /// How the title of the job starts.
 const GENERATING: &str = "Generating ";
 
-/// How far the trace that is being generated has got, if there is one.
-pub(super) fn progress(context: &ViewContext<'_>) -> Option<Progress> {
-    context.jobs.running().iter().find(|job| job.title().starts_with(GENERATING)).map(|job| job.progress.clone())
+/// Shows how far the trace that is being generated has got. Returns whether there is one.
+pub(super) fn show_progress(ui: &mut egui::Ui, context: &ViewContext<'_>) -> bool {
+    let running = context.jobs.running();
+    let Some(job) = running.iter().find(|job| job.title().starts_with(GENERATING)) else { return false };
+    if cancellable_progress(ui, job.progress.fraction(), "Stop generating. No file is left") {
+        job.progress.cancel();
+    }
+    true
 }
 
 pub(super) fn is_binary(context: &ViewContext<'_>) -> bool {

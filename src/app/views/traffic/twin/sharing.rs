@@ -8,9 +8,7 @@ use egui::{Button, Context, Grid, Label, Ui, vec2};
 use super::{Twin, TwinPage};
 use crate::app::context::{PathKind, ViewContext};
 use crate::app::views::traffic::generating;
-use crate::app::widgets::{
-    Number, buttons, cancellable_progress, choose, diagram_row, field, heading, modal, note, primary, section_gap,
-};
+use crate::app::widgets::{Number, buttons, choose, diagram_row, field, heading, modal, note, primary, section_gap};
 use crate::base::progress::Progress;
 use crate::base::remedy::capitalised;
 use crate::base::units::{format_bytes, format_short};
@@ -37,10 +35,7 @@ impl TwinPage {
         field(ui, "Scale", help, |ui| scale.show(ui, &mut setup.scale));
         choose(ui, "Write as", &mut setup.format);
         ui.horizontal(|ui| {
-            if let Some(progress) = generating::progress(context) {
-                if cancellable_progress(ui, progress.fraction(), "Stop generating. No file is left") {
-                    progress.cancel();
-                }
+            if generating::show_progress(ui, context) {
                 return;
             }
             let button = if is_own { Button::new("Generate…") } else { primary(ui, "Generate…") };

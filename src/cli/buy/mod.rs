@@ -1,26 +1,26 @@
 //! `kneescope buy`.
 
-use std::fmt::Display;
+mod answer;
+mod values;
+
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use serde_json::{Map, Value, json};
-
+use self::values::{OfDevice, bandwidth, device, dollars, factor, micros, of_device, rating, tokens_per_second};
 use super::Failure;
 use super::flags::{TraceFlags, byte_count, choice};
-use super::output::{Output, json_size, say, warn, watched};
+use super::output::{Output, say, warn, watched};
 use super::trace::{assumptions_from_empty, open_trace};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
 use crate::base::input::file_name;
 use crate::base::remedy::{Remedy, capitalised};
-use crate::base::units::{TypedSize, parse_bandwidth, parse_duration};
 use crate::figure::PurchasePage;
 use crate::mrc::{InMemoryTrace, Policy};
 use crate::tiers::{
-    Answer, Device, Fleet, Goal, Growth, Hierarchy, Limits, MAX_TIERS, Offer, PriceList, Pricing, PricingInputs,
-    PurchaseQuery, Terms, WritePolicy,
+    Answer, Device, Fleet, Goal, Growth, Hierarchy, Limits, MAX_TIERS, Pricing, PricingInputs, PurchaseQuery, Terms,
+    WritePolicy,
 };
 use crate::trace::Ops;
 
@@ -101,61 +101,6 @@ pub struct Buy {
     output: Output,
 }
 
-fn micros(text: &str) -> Result<f64, &'static str> {
-    let seconds = parse_duration(text).filter(|_| text.ends_with('s'));
-    // To the picosecond, so that 150us is exactly 150.
-    seconds.map(|seconds| (seconds * 1e12).round() / 1e6).ok_or("give a latency with its unit: ns, us, ms or s")
-}
-
-fn dollars(text: &str) -> Result<f64, &'static str> {
-    let amount: Option<f64> = text.trim_start_matches('$').parse().ok();
-    amount.filter(|amount| (0.0..=1e15).contains(amount)).ok_or("give a number of dollars, 0 or more")
-}
-
-fn device(text: &str) -> Result<Device, &'static str> {
-    let [latency, price, name] = text.rsplitn(3, ':').collect::<Vec<&str>>()[..] else {
-        return Err("give a name, a price per GiB and a latency, such as NVMe:0.12:80us");
-    };
-    let name: String = name.to_owned();
-    let monthly: Option<&str> = price.strip_suffix("/month").or(price.strip_suffix("/mo"));
-    Ok(Device {
-        name,
-        is_monthly: monthly.is_some(),
-        dollars_per_gib: dollars(monthly.unwrap_or(price))?,
-        latency_micros: micros(latency)?,
-        ..Device::default()
-    })
-}
-
-/// A value for the device of that name.
-type OfDevice<T> = (String, T);
-
-fn of_device<T, E: Display>(text: &str, parse: fn(&str) -> Result<T, E>) -> Result<OfDevice<T>, String> {
-    let (name, value) = text.rsplit_once('=').ok_or("give a device's name, = and the value")?;
-    Ok((name.to_owned(), parse(value).map_err(|error| error.to_string())?))
-}
-
-fn rating(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|rating| (0.0..=1e9).contains(rating)).ok_or("give a number of drive writes a day")
-}
-
-fn bandwidth(text: &str) -> Result<f64, &'static str> {
-    parse_bandwidth(text).ok_or("give a rate such as 3GB/s, 500MiB/s or 10Gbit/s")
-}
-
-fn tokens_per_second(text: &str) -> Result<f64, &'static str> {
-    let rate: Option<f64> = text.parse().ok().or_else(|| Some(text.parse::<TypedSize>().ok()?.amount as f64));
-    rate.filter(|rate| (1e-3..=1e15).contains(rate)).ok_or("give the tokens a second, such as 8000 or 8k")
-}
-
-fn factor(text: &str) -> Result<f64, &'static str> {
-    text.trim_end_matches('x')
-        .parse()
-        .ok()
-        .filter(|factor| Growth::FACTORS.contains(factor))
-        .ok_or("give a factor from 0.01 to 1000")
-}
-
 impl Buy {
     pub(super) fn run(mut self) -> Result<(), Failure> {
         let mut inputs: PricingInputs = self.inputs()?;
@@ -225,65 +170,6 @@ impl Buy {
             inputs.findings.push(Arc::new(watched("Searching", |progress| query.search(trace, progress, &|_| {}))?));
         }
         inputs.price().map(Arc::new).ok_or_else(|| Error::missing_data("nothing is on offer"))
-    }
-
-    fn emit(&self, answer: &Answer, pricing: &Pricing, trace: &InMemoryTrace, warnings: &[String]) -> Result<()> {
-        let prices: &PriceList = &pricing.prices;
-        let mut whole: Value = describe(answer, prices);
-        whole["unit"] = trace.unit().describe().into();
-        whole["sample_rate"] = trace.share().into();
-        whole["warnings"] = warnings.into();
-        if let Some(today) = &pricing.today {
-            whole["today"] = describe(today, prices);
-        }
-        if let Some(later) = &pricing.later {
-            let [same, needed] =
-                [&later.same_hardware, &later.needed].map(|answer| Some(describe(answer.as_ref()?, prices)));
-            whole["later"] =
-                json!({"same_hardware": same, "needed": needed, "is_met": later.needed.as_ref().map(Answer::is_met)});
-        }
-        let of_tiers = |field: &'static str| (0..self.device.len()).map(move |depth| (field, depth));
-        let of_tier = |(field, depth): (&str, usize)| (format!("l{}_{field}", depth + 1), whole[field][depth].clone());
-        let outcome = ["dollars", "latency_micros", "miss_ratio", "token_miss_ratio"].into_iter();
-        let outcome = outcome.filter_map(|name| Some((name.to_owned(), whole.get(name)?.clone())));
-        let added = of_tiers("added_bytes").filter(|_| !self.owned.is_empty()).map(of_tier);
-        let mut row: Map<String, Value> = of_tiers("bytes").map(of_tier).chain(outcome).chain(added).collect();
-        // A file is read without the messages that came with it.
-        if self.output.output.is_some() && !warnings.is_empty() {
-            row.insert("warnings".to_owned(), warnings.join(". ").into());
-        }
-        let columns: Vec<&str> = row.keys().map(String::as_str).collect();
-        self.output.emit(&whole, &columns, &[row.clone().into()])
-    }
-
-    fn remark(&self, answer: &Answer, pricing: &Pricing) {
-        let (prices, today) = (&pricing.prices, pricing.today.as_ref());
-        pricing.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
-        let decided = answer.deciding_limits(prices).zip(answer.ruled_out(prices));
-        decided.iter().for_each(|(limits, why)| say(format_args!("note: Decided by {limits}. {why}")));
-        if self.output.json {
-            return;
-        }
-        let notes = [
-            Some(format!("{} {}.", answer.sentence(prices), answer.certainty())),
-            self.flags
-                .computing()
-                .warm_up
-                .is_none()
-                .then(|| "the caches start empty, so a running one would miss less".to_owned()),
-            today.map(|today| format!("{} than today", answer.change_from(today.offer))),
-            today.filter(|today| answer.is_beaten_by(today.offer)).map(|_| "keep what you have".to_owned()),
-            answer.ranking(prices),
-            self.writes.is_priced().then(|| answer.origin_load(prices)),
-            pricing
-                .later
-                .as_ref()
-                .map(|later| format!("{}: {}", later.title(), later.sentences(answer, prices).join(" "))),
-        ];
-        let strains = answer.strains(prices).into_iter().filter(|(_, is_excessive)| !is_excessive);
-        for note in notes.into_iter().flatten().chain(strains.map(|(strain, _)| strain)) {
-            say(format_args!("note: {note}"));
-        }
     }
 
     fn place_of(&self, name: &str) -> Result<usize, Failure> {
@@ -373,44 +259,4 @@ impl Buy {
             goal: Goal::Survey,
         })
     }
-}
-
-fn describe(answer: &Answer, prices: &PriceList) -> Value {
-    let tiers: usize = prices.devices.len();
-    let of_offer = |offer: &Offer| {
-        let sizes = |bytes: &[f64]| bytes.iter().map(|bytes| json_size(bytes.round())).collect::<Value>();
-        let mut whole = json!({
-            "bytes": sizes(&offer.bytes[..tiers]),
-            "added_bytes": sizes(&offer.added[..tiers]),
-            "sizes": offer.sizing.point.sizes[..tiers],
-            "policies": offer.sizing.policies[..tiers],
-            "dollars": offer.dollars,
-            "latency_micros": offer.latency_micros,
-            "miss_ratio": offer.sizing.point.miss_ratio(),
-        });
-        if let Some(ratio) = offer.sizing.point.token_miss_ratio() {
-            whole["token_miss_ratio"] = ratio.into();
-        }
-        whole
-    };
-    let mut whole: Value = of_offer(&answer.offer);
-    whole["margin"] = answer.margin.into();
-    if !answer.by_policy.is_empty() {
-        whole["compared"] = answer.by_policy.iter().map(of_offer).collect();
-    }
-    whole["runner_up"] = answer.runner_up.as_ref().map_or(Value::Null, of_offer);
-    whole["decided_by"] = answer.deciding_limits(prices).into();
-    if let Some(load) = answer.load {
-        let on_node = |bytes: &f64| (bytes * prices.fleet.workloads.get() as f64).round();
-        whole["bytes_per_day"] = load.bytes_per_day[..tiers].iter().map(on_node).collect();
-        whole["bytes_per_second"] = load.moved_per_second[..tiers].iter().map(on_node).collect();
-    } else if prices.writes.is_priced() {
-        whole["bytes_per_day"] = Value::Null;
-    }
-    if prices.writes.is_priced() {
-        let [reads, writes] = prices.origin_shares(answer.offer.sizing);
-        whole["origin_reads"] = reads.into();
-        whole["origin_writes"] = writes.into();
-    }
-    whole
 }

@@ -1,17 +1,22 @@
 //! Groups of flags that several commands share.
 
+mod sizes;
+mod values;
+
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::builder::{PossibleValue, TypedValueParser};
-
-use super::output::{say, warn};
-use super::size_list::SizeList;
-use crate::base::error::{Error, Result};
-use crate::base::named::Named;
-use crate::base::notation::{Notation, WrittenSize};
-use crate::base::units::{AskedSize, SizeUnit, TypedSize, format_bytes, parse_duration};
+use self::sizes::recorded_size;
+pub(super) use self::sizes::{SizeFlags, in_steps, read_size};
+use self::values::{
+    block_size, column, count, expiry, group_ttl, request_rate, sample_rate, size_unit, warm_up, whole_count,
+};
+pub(super) use self::values::{byte_count, choice, lifetime, named_value, seconds};
+use super::output::warn;
+use crate::base::error::Result;
+use crate::base::notation::WrittenSize;
+use crate::base::units::SizeUnit;
 use crate::curve::{CurveOptions, Scale, Values};
 
 use crate::mrc::{CapacityUnit, Expiry, MrcOptions, Policy, RedisServer, Sampling, Sizes, Start, WarmUp};
@@ -19,114 +24,6 @@ use crate::text::Delimiter;
 use crate::trace::{
     BlockSize, Column, Format, Grouping, Ops, Order, Period, ReadReport, TimeUnit, TraceOptions, bytes_per_token,
 };
-
-/// Parses a family's choices by name, and lists them in the help.
-#[derive(Clone)]
-pub(super) struct Choice<T>(std::marker::PhantomData<T>);
-
-pub(super) fn choice<T: Named>() -> Choice<T> {
-    Choice(std::marker::PhantomData)
-}
-
-impl<T: Named> TypedValueParser for Choice<T> {
-    type Value = T;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        value: &std::ffi::OsStr,
-    ) -> Result<T, clap::Error> {
-        T::from_name.parse_ref(command, argument, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(T::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.help()))))
-    }
-}
-
-pub(super) fn byte_count(text: &str) -> Result<NonZeroU64, String> {
-    NonZeroU64::new(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
-        .ok_or_else(|| "it must be above 0".to_owned())
-}
-
-fn count(text: &str) -> Result<NonZeroUsize, String> {
-    NonZeroUsize::try_from(byte_count(text)?).map_err(|error| error.to_string())
-}
-
-fn point_count(text: &str) -> Result<NonZeroUsize, String> {
-    count(text)
-        .ok()
-        .filter(|count| count.get() <= 10_000_000)
-        .ok_or_else(|| "give a whole number from 1 to 10 million".to_owned())
-}
-
-fn block_size(text: &str) -> Result<BlockSize, String> {
-    if text.eq_ignore_ascii_case("none") { Ok(BlockSize::None) } else { byte_count(text).map(BlockSize::Bytes) }
-}
-
-fn column(text: &str) -> Result<Column, &'static str> {
-    Some(Column::from(text)).filter(|column| *column != Column::Number(0)).ok_or("columns are numbered from 1")
-}
-
-fn sample_rate(text: &str) -> Result<Sampling, &'static str> {
-    match text.parse::<f64>() {
-        Ok(rate) if rate > 0.0 && rate <= 1.0 => Ok(Sampling::Rate(rate)),
-        _ if text == "auto" => Ok(Sampling::Auto),
-        _ => Err("give auto, or a number above 0 and at most 1"),
-    }
-}
-
-fn expiry(text: &str) -> Result<Expiry, &'static str> {
-    match (text, parse_duration(text)) {
-        ("trace", _) => Ok(Expiry::Trace),
-        ("none", _) | (_, Some(0.0)) => Ok(Expiry::Never),
-        (_, Some(seconds)) => Ok(Expiry::After(Duration::from_secs_f64(seconds))),
-        _ => Err("give trace, none, or a time such as 30s, 5min or 2h"),
-    }
-}
-
-pub(super) fn seconds(text: &str) -> Result<f64, &'static str> {
-    parse_duration(text).ok_or("give seconds, or a time such as 5min or 2h")
-}
-
-pub(super) fn lifetime(text: &str) -> Result<Duration, &'static str> {
-    parse_duration(text)
-        .filter(|&seconds| seconds > 0.0)
-        .map(Duration::from_secs_f64)
-        .ok_or("give a time such as 10m or 2h")
-}
-
-/// Such as `user=2`. The name may hold an equals sign too.
-pub(super) fn named_value<T>(text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<(String, T)> {
-    let (name, value) = text.rsplit_once('=')?;
-    Some((name.to_owned(), parse(value)?))
-}
-
-fn group_ttl(text: &str) -> Result<(String, Duration), &'static str> {
-    named_value(text, |time| lifetime(time).ok()).ok_or("give a group and a time, such as session=5min")
-}
-
-fn whole_count(text: &str) -> Result<u64, String> {
-    Ok(text.parse::<TypedSize>().map_err(|error| error.to_string())?.amount)
-}
-
-fn warm_up(text: &str) -> Result<WarmUp, &'static str> {
-    WarmUp::parse(text).ok_or("give a number of references, or a share below 100% such as 10%")
-}
-
-fn request_rate(text: &str) -> Result<f64, &'static str> {
-    let rate = text.parse::<f64>().ok().or_else(|| Some(text.parse::<TypedSize>().ok()?.amount as f64));
-    rate.filter(|rate| rate.is_finite() && *rate > 0.0).ok_or("give the requests a second, such as 40000 or 40k")
-}
-
-fn size_unit(text: &str) -> Result<SizeUnit, String> {
-    match text {
-        "objects" => Ok(SizeUnit::Objects),
-        "bytes" => Ok(SizeUnit::Bytes),
-        _ => byte_count(text).map(|bytes| SizeUnit::Blocks(bytes.get())),
-    }
-}
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Reading a trace")]
@@ -385,93 +282,6 @@ impl TraceFlags {
             ..self.computing()
         })
     }
-}
-
-/// Says so if the size may not be what the user meant.
-pub(super) fn read_size(size: &WrittenSize, path: &Path, notation: Notation) -> AskedSize {
-    size.remark_in(notation).into_iter().for_each(|remark| say(format_args!("note: {}: {remark}", path.display())));
-    size.read_in(notation)
-}
-
-fn recorded_size(size: AskedSize, unit: CapacityUnit, reading: &ReadReport) -> Result<NonZeroU64> {
-    let steps = match (size, unit, reading.block_size) {
-        (AskedSize::Share(_) | AskedSize::Tokens(_), ..) => {
-            return Err(Error::invalid_option("--recorded-at takes a count or bytes"));
-        }
-        (AskedSize::Bytes(bytes), CapacityUnit::Objects, Some(block)) => bytes / block,
-        (AskedSize::Bytes(_), CapacityUnit::Objects, None) => {
-            return Err(Error::invalid_option(
-                "--recorded-at is in bytes, and the sizes count objects; give --unit bytes",
-            ));
-        }
-        (AskedSize::Count(amount) | AskedSize::Bytes(amount), ..) => amount,
-    };
-    NonZeroU64::new(steps).ok_or_else(|| Error::invalid_option("--recorded-at must be above 0"))
-}
-
-#[derive(Debug, Default, clap::Args)]
-#[command(next_help_heading = "Cache sizes")]
-pub(super) struct SizeFlags {
-    /// These sizes, such as 1000,100k or 64MiB,1GiB or 2Mtokens, or shares of the footprint such as 1%,10%
-    #[arg(long, value_name = "A,B,..")]
-    sizes: Vec<SizeList<WrittenSize>>,
-    /// This many sizes, evenly spaced up to the footprint
-    #[arg(long, value_name = "N", value_parser = point_count, conflicts_with = "sizes")]
-    points: Option<NonZeroUsize>,
-    /// Let IRIS choose those sizes one by one, where the curve changes most
-    #[arg(long, requires = "points")]
-    iris: bool,
-}
-
-impl SizeFlags {
-    fn sizes(&self, path: &Path, unit: CapacityUnit, reading: &ReadReport, notation: Notation) -> Result<Sizes> {
-        if self.sizes.is_empty() {
-            Ok(self.points.map_or(Sizes::Auto, if self.iris { Sizes::Iris } else { Sizes::Even }))
-        } else {
-            let asked: Vec<AskedSize> =
-                SizeList::all(&self.sizes).map(|size| read_size(size, path, notation)).collect();
-            in_steps(&asked, path, unit, reading)
-        }
-    }
-}
-
-/// Where capacity counts blocks, a size in bytes becomes the blocks that it holds.
-pub(super) fn in_steps(asked: &[AskedSize], path: &Path, unit: CapacityUnit, reading: &ReadReport) -> Result<Sizes> {
-    let block_size: Option<NonZeroU64> = reading.block_size;
-    let refusal = |cause: &str| Err(Error::missing_data(cause).in_file(path));
-    let converts = unit == CapacityUnit::Objects && asked.iter().any(|size| matches!(size, AskedSize::Bytes(_)));
-    match block_size.filter(|_| converts) {
-        Some(bytes) => say(format_args!(
-            "note: {}: sizes are printed in blocks of {}",
-            path.display(),
-            format_bytes(bytes.get() as f64)
-        )),
-        None if converts && reading.prompts.is_some() => {
-            return refusal("sizes in bytes need the size of a token; give --model-config or --bytes-per-token");
-        }
-        None if converts => say(format_args!(
-            "warning: {}: sizes count objects; for a capacity in bytes, give --unit bytes",
-            path.display()
-        )),
-        None => {}
-    }
-    let per_step: u64 = block_size.filter(|_| converts).map_or(1, NonZeroU64::get);
-    let mut sizes: Vec<u64> = Vec::new();
-    let mut shares: Vec<f64> = Vec::new();
-    for &size in asked {
-        match size {
-            AskedSize::Count(count) => sizes.push(count),
-            AskedSize::Bytes(bytes) => sizes.push(bytes / per_step),
-            AskedSize::Share(share) => shares.push(share),
-            AskedSize::Tokens(count) => match reading.prompts.and_then(|prompts| prompts.block_tokens) {
-                Some(each) => {
-                    sizes.push((count / each).saturating_mul(unit.weight(block_size.map_or(1, NonZeroU64::get))))
-                }
-                None => return refusal("sizes in tokens need a trace of prompts whose blocks have a known size"),
-            },
-        }
-    }
-    Ok(if shares.is_empty() { Sizes::Given(sizes) } else { Sizes::WithShares { sizes, shares } })
 }
 
 #[derive(Debug, clap::Args)]

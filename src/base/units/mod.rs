@@ -1,6 +1,12 @@
-//! Sizes and ratios, as people type and read them.
+//! Sizes, as people type and read them.
+
+mod numbers;
+mod time;
 
 use serde::{Deserialize, Serialize};
+
+pub(crate) use self::numbers::*;
+pub(crate) use self::time::*;
 
 pub(crate) const GIB: f64 = (1u64 << 30) as f64;
 
@@ -248,177 +254,9 @@ pub(crate) fn share_of(footprint: f64, share: f64) -> f64 {
     (share * footprint).round().max(if share > 0.0 { 1.0 } else { 0.0 })
 }
 
-/// The share that `12.5%` stands for. The sign is optional.
-pub(crate) fn parse_percent(text: &str) -> Option<f64> {
-    // Moving the point in the text keeps 7% equal to 0.07, which dividing would not.
-    format!("{}e-2", text.trim().trim_end_matches('%').trim_end()).parse().ok()
-}
-
-/// A difference of two ratios, in percentage points.
-pub(crate) fn format_points(difference: f64) -> String {
-    format!("{:.2} points", difference * 100.0)
-}
-
-/// `value` to about `digits` significant figures, with no trailing zeros.
-pub(crate) fn format_significant(value: f64, digits: i32) -> String {
-    if value == 0.0 || !value.is_finite() {
-        return "0".to_owned();
-    }
-    let magnitude = value.abs().log10().floor() as i32;
-    if !(-7..18).contains(&magnitude) {
-        return format!("{value:.*e}", (digits - 1).max(0) as usize);
-    }
-    let text = format!("{value:.*}", (digits - 1 - magnitude).max(0) as usize);
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
-}
-
-/// A pointer is no finer than this, nor is a coarse curve.
-pub(crate) fn three_figures(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
-}
-
-/// The binary unit in which `bytes` reads best, and its size.
-pub(crate) fn byte_unit(bytes: f64) -> (&'static str, f64) {
-    const NAMES: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
-    let power = ((bytes.abs().max(1.0).log2() / 10.0) as usize).min(NAMES.len() - 1);
-    (NAMES[power], 1024f64.powi(power as i32))
-}
-
-pub(crate) fn format_bytes(bytes: f64) -> String {
-    let (name, size) = byte_unit(bytes);
-    format!("{} {name}", format_significant(bytes / size, 4))
-}
-
-/// `139,907`; fractions keep five figures.
-pub(crate) fn format_count(count: f64) -> String {
-    if !(1000.0..1e18).contains(&count) {
-        return format_significant(count, 5);
-    }
-    let mut text = format!("{count:.0}");
-    for position in (1..text.len()).rev().skip(2).step_by(3) {
-        text.insert(position, ',');
-    }
-    text
-}
-
-/// `1 point`, `1,024 points`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", format_count(count as f64), if count == 1 { "" } else { "s" })
-}
-
-pub(crate) fn format_percent(ratio: f64) -> String {
-    let percent = ratio * 100.0;
-    if percent != 0.0 && percent.abs() < 0.1 {
-        format!("{}%", format_significant(percent, 2))
-    } else {
-        format!("{percent:.2}%")
-    }
-}
-
-/// In whole percent, for a ratio that is only roughly known.
-pub(crate) fn format_rough_percent(ratio: f64) -> String {
-    format!("{:.0}%", ratio * 100.0)
-}
-
-/// To three decimals, and never `-0.000`.
-pub(crate) fn format_score(score: f64) -> String {
-    format!("{:.3}", (score * 1000.0).round() / 1000.0 + 0.0)
-}
-
-/// `12k`, `3.5M`: for axes with little room.
-pub(crate) fn format_short(count: f64) -> String {
-    let (size, suffix) =
-        [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|(size, _)| count >= *size).unwrap_or((1.0, ""));
-    format!("{}{suffix}", format_significant(count / size, 3))
-}
-
-pub(crate) fn format_tokens(count: f64) -> String {
-    format!("{} tokens", format_short(count))
-}
-
-/// The unit in which `seconds` reads best, in seconds, and its name.
-pub(crate) fn time_unit(seconds: f64) -> (f64, &'static str) {
-    [(86_400.0, "days"), (3600.0, "h"), (60.0, "min")]
-        .into_iter()
-        .find(|(size, _)| seconds >= 2.0 * size)
-        .unwrap_or((1.0, "s"))
-}
-
-/// `80 µs`, `1.5 s`, `2 min 25 s`.
-pub(crate) fn format_duration(seconds: f64) -> String {
-    if seconds > 0.0 && seconds < 1e-9 {
-        return "under 1 ns".to_owned();
-    }
-    let short =
-        [(1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")].into_iter().find(|(size, _)| (*size..1.0).contains(&seconds));
-    let (size, name) = short.unwrap_or_else(|| time_unit(seconds));
-    let (step, step_name): (f64, &str) = match name {
-        "days" => (3600.0, "h"),
-        "h" => (60.0, "min"),
-        "min" => (1.0, "s"),
-        _ => return format!("{} {name}", format_significant(seconds / size, 3)),
-    };
-    let steps: f64 = (seconds / step).round();
-    let whole: String = format!("{} {name}", format_count((steps * step / size).floor()));
-    match steps % (size / step) {
-        0.0 => whole,
-        rest => format!("{whole} {rest} {step_name}"),
-    }
-}
-
-/// `5 minutes ago`.
-#[cfg(feature = "gui")]
-pub(crate) fn format_age(seconds: u64) -> String {
-    let unit = [(86_400, "day"), (3600, "hour"), (60, "minute")].into_iter().find(|&(size, _)| seconds >= size);
-    unit.map_or_else(
-        || "a moment ago".to_owned(),
-        |(size, name)| format!("{} ago", counted((seconds / size) as usize, name)),
-    )
-}
-
-/// The seconds in a time such as `80us`, `1.5 h`, `2 min 25 s` or `30`. A bare number is in seconds.
-pub(crate) fn parse_duration(text: &str) -> Option<f64> {
-    if let [large, large_unit, small, small_unit] = text.split_whitespace().collect::<Vec<&str>>()[..] {
-        return Some(
-            parse_duration(&format!("{large}{large_unit}"))? + parse_duration(&format!("{small}{small_unit}"))?,
-        );
-    }
-    let text = text.trim();
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit: f64 = match text[number.len()..].to_lowercase().as_str() {
-        "ns" => 1e-9,
-        "us" | "µs" | "μs" => 1e-6,
-        "ms" => 1e-3,
-        "" | "s" | "sec" | "second" | "seconds" => 1.0,
-        "m" | "min" | "minute" | "minutes" => 60.0,
-        "h" | "hour" | "hours" => 3600.0,
-        "d" | "day" | "days" => 86_400.0,
-        _ => return None,
-    };
-    Some(number.trim().parse::<f64>().ok()? * unit).filter(|seconds| (0.0..1e15).contains(seconds))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn times_have_human_forms() {
-        let texts = [9.59e-14, 145.0, 3599.9, 9000.0, 200_000.0].map(format_duration);
-        assert_eq!(texts, ["under 1 ns", "2 min 25 s", "60 min", "2 h 30 min", "2 days 8 h"]);
-        assert_eq!(parse_duration("2 min 25 s"), Some(145.0));
-    }
-
-    #[test]
-    fn durations_are_read_as_they_are_typed_and_shown() {
-        for (text, seconds) in
-            [("30", 30.0), ("250ms", 0.25), ("5 min", 300.0), ("1.5H", 5400.0), ("2 days", 172_800.0)]
-        {
-            assert_eq!(parse_duration(text), Some(seconds), "{text}");
-            assert_eq!(parse_duration(&format_duration(seconds)), Some(seconds), "{text}");
-        }
-        assert_eq!(["", "-1", "h", "3 weeks", "inf", "nan"].map(parse_duration), [None; 6]);
-    }
 
     #[test]
     fn sizes_take_suffixes() {
