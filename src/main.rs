@@ -11,6 +11,8 @@ use kneescope::cli::{Arguments, Failure};
 fn main() -> ExitCode {
     #[cfg(windows)]
     attach_console();
+    #[cfg(all(windows, target_env = "gnu", target_arch = "x86_64"))]
+    round_like_other_threads();
     let arguments = Arguments::of_process();
     let outcome: Result<(), Failure> = arguments.check().and_then(|()| match arguments.command {
         Some(command) => command.run(),
@@ -35,6 +37,15 @@ fn attach_console() {
             SetStdHandle(stream, handle);
         }
     }
+}
+
+/// MinGW computes powers and logarithms on the x87 unit, and gives it more digits on the main thread than Windows does on
+/// the others. The last digit of a result would then depend on which thread computed it.
+#[cfg(all(windows, target_env = "gnu", target_arch = "x86_64"))]
+fn round_like_other_threads() {
+    const WINDOWS_CONTROL_WORD: u16 = 0x027F;
+    // SAFETY: It only reads the constant, and Rust's own arithmetic does not use that unit.
+    unsafe { std::arch::asm!("fldcw [{}]", in(reg) &WINDOWS_CONTROL_WORD, options(nostack, readonly)) }
 }
 
 #[cfg(feature = "gui")]

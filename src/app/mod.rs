@@ -212,6 +212,7 @@ impl Kneescope {
             panels: self.panels,
             wants_examples: self.is_demo || matches!(self.tour, Some(Stop::BuiltIn(_))),
             takes_drops: self.takes_drops,
+            is_touring: self.tour.is_some(),
             has_plot_keys: self.views.get(self.session.view.tab).has_plot_keys(),
             jobs: &self.jobs,
             loader: &self.loader,

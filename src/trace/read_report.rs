@@ -75,11 +75,14 @@ pub(crate) struct ReadReport {
 }
 
 impl ReadReport {
+    pub(crate) fn is_of_http(&self) -> bool {
+        self.columns.iter().any(|(role, _)| role == STATUS_ROLE)
+    }
+
     /// Whether a cache wrote it while in service. A research trace is usually replayed from an empty cache instead.
     pub(crate) fn is_from_server(&self) -> bool {
-        let is_of_http: bool = self.columns.iter().any(|(role, _)| role == STATUS_ROLE);
         self.contents.statuses
-            || is_of_http
+            || self.is_of_http()
             || self.format.is_some_and(|format| format.is_log() && format != Format::Fio)
     }
 

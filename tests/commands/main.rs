@@ -8,6 +8,7 @@ mod labels;
 mod library;
 #[cfg(unix)]
 mod losses;
+#[cfg(unix)]
 mod manual;
 mod memory;
 mod operations;

@@ -66,7 +66,10 @@ impl Arrival {
         let path = dunce::canonicalize(given).map_err(|error| Error::from(error).in_file(given))?;
         let files = &mut self.files;
         if path.is_dir() {
-            files.data.extend(data_files_in(&path)?.into_iter().filter(|file| !is_label_file(file)).map(FirstLook::at));
+            let mut found: Vec<PathBuf> = data_files_in(&path)?;
+            // The first is selected, and should be the first in the list of sources.
+            found.sort_by_cached_key(|file| file.to_string_lossy().to_lowercase());
+            files.data.extend(found.into_iter().filter(|file| !is_label_file(file)).map(FirstLook::at));
             files.has_folder = true;
         } else if is_session_path(&path) && self.session.is_none() {
             let (snapshot, version) = Snapshot::read(&path)?;

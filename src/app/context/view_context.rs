@@ -41,6 +41,8 @@ pub(in crate::app) struct ViewContext<'a> {
     pub(in crate::app) takes_drops: bool,
     /// Whether the view on screen can be moved about by keys.
     pub(in crate::app) has_plot_keys: bool,
+    /// Whether a tour or a talk is going on, whose keys a field must not take unasked.
+    pub(in crate::app) is_touring: bool,
     pub(in crate::app) jobs: &'a Jobs,
     pub(in crate::app) loader: &'a Loader,
     pub(in crate::app) live: &'a Live,

@@ -178,6 +178,14 @@ fn the_tour_visits_the_views_and_each_exports_its_plot_and_then_rests() {
 }
 
 #[test]
+fn the_arrow_key_alone_goes_through_the_whole_tour() {
+    let mut window = Window::open(&[]);
+    window.click("Take the tour");
+    window.keys(&[Key::ArrowRight; 11]);
+    assert!(window.has("12 of 12"));
+}
+
+#[test]
 fn every_shipped_session_is_an_example_that_opens() {
     let shipped = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sessions")).unwrap();
     for text in shipped.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()) {

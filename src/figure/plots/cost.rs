@@ -128,6 +128,7 @@ impl<'a> CostPlot<'a> {
                     plot.items.push(Item::UprightRule { x: Scale::LogDollars.place(dollars), pen, label: "Budget" })
                 }
                 Goal::Target(y) => plot.items.push(Item::LevelRule { y, pen, label: "Target" }),
+                Goal::Today(_) if answer.offer.dollars == 0.0 => text = format!("Today · {}", answer.latency()),
                 Goal::Today(_) | Goal::Survey => text.insert_str(0, "Today "),
             }
             if answer.is_met() {

@@ -168,12 +168,6 @@ impl Answer {
         Some(format!("Without limits, {} would give {latency} for {cost}. But {obstacles}.", prices.inventory(offer)))
     }
 
-    pub(crate) fn runner_up_in_words(&self, prices: &PriceList) -> Option<String> {
-        let offer: Offer = self.runner_up?;
-        let [cost, latency] = [format_money(offer.dollars), format_latency(offer.latency_micros)];
-        Some(format!("Runner-up: {}, {cost} for {latency}", prices.shopping_list(offer)))
-    }
-
     pub(crate) fn change_from(&self, today: Offer) -> String {
         let dollars: f64 = rounded_money(self.offer.dollars) - rounded_money(today.dollars);
         let cost: String = match dollars {

@@ -10,6 +10,7 @@ use crate::base::units::{AskedSize, SizeUnit, parse_percent};
 use crate::curve::Values;
 use crate::mrc::CapacityUnit;
 use crate::session::{Gesture, OpenCurve};
+use crate::trace::ReadReport;
 
 /// A bare number that is at least this large is taken for bytes, where sizes count bytes.
 const SURELY_BYTES: u64 = 1 << 20;
@@ -91,7 +92,14 @@ fn parse_target(text: &str, shown: Values) -> Parsed<f64> {
 pub(super) fn parse_size(text: &str, open: OpenCurve<'_>) -> Parsed<AskedSize> {
     let OpenCurve { source, loaded, entry } = open;
     let reading = loaded.trace.as_ref().map(|(reading, _)| reading);
-    let notation: Notation = source.settings.mrc.notation(reading, &source.policies);
+    let notation: Notation = match source.settings.mrc.notation(reading, &source.policies) {
+        Notation::Standard
+            if entry.data.curve.unit() == SizeUnit::Bytes && reading.is_some_and(ReadReport::is_of_http) =>
+        {
+            Notation::WebCache
+        }
+        other => other,
+    };
     let amount: &str = text.trim_end_matches("objects").trim_end();
     let names_objects: bool = amount != text;
     let written = amount.parse::<WrittenSize>().or_else(|_| without_thousands(amount).parse());

@@ -65,7 +65,7 @@ pub(super) fn recorded_at(ui: &mut Ui, context: &mut ViewContext<'_>, open: Open
         let size = asked.and_then(|asked| NonZeroU64::new(asked.on(unit, 0.0)? as u64));
         size.ok_or("Type the server's own limit, in the unit of the size axis.".to_owned())
     };
-    let field = Typed { name: "Recorded at", help: &help, shown, hint: "Its size then" };
+    let field = Typed { name: "Recorded at", help: &help, shown, hint: "The cache's size" };
     if let Some(recorded_at) = field.labelled(ui, "Recorded at", parse) {
         let recorded_policy = recorded_at.and(options.recorded_policy.or(open.entry.policy));
         context.act(read_with(open.source, MrcOptions { recorded_at, recorded_policy, ..options.clone() }));

@@ -10,7 +10,7 @@ use crate::advice::Advice;
 use crate::app::widgets::{Fix, Level, Trust};
 use crate::base::remedy::{Warning, capitalised};
 use crate::base::units::{counted, format_significant};
-use crate::mrc::Start;
+use crate::mrc::{Policy, Start};
 use crate::session::OpenCurve;
 use crate::trace::recording::tells_of_gap;
 
@@ -50,6 +50,14 @@ pub(super) fn of(plotted: &Plotted<'_>, answer: &Answer<'_>) -> Trust {
     for text in engine.iter().chain(&open.loaded.warnings).chain(&open.entry.warnings) {
         let said = Warning::of(text);
         trust.assume(format!("{}.", said.in_words()), Fix::of_remedy(said.remedy, open.source));
+    }
+    if open.entry.policy == Some(Policy::Lru)
+        && open.loaded.trace.as_ref().is_some_and(|(reading, _)| reading.is_of_http())
+    {
+        trust.assume(
+            "LRU stands in for the server. nginx and Varnish have models of their own, under Policies.".to_owned(),
+            None,
+        );
     }
     if let Some(span) = span_in_words(open) {
         trust.assume(format!("A live curve is of {span}, at few sizes. Earlier requests only fill its cache."), None);

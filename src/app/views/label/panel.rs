@@ -12,7 +12,7 @@ use crate::session::{Freshness, Gesture};
 impl LabelView {
     pub(super) fn panel(&mut self, ui: &mut Ui, context: &mut ViewContext<'_>, labelled: &LabelledCurve<'_>) {
         if !self.is_reviewing {
-            let takes_focus: bool = self.is_blind && !context.panels.is_presenting();
+            let takes_focus: bool = self.is_blind && !context.panels.is_presenting() && !context.is_touring;
             ui.vertical(|ui| self.name_field.show(ui, context, takes_focus));
             identity::others(ui, context);
         }

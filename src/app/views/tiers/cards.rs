@@ -9,7 +9,7 @@ use crate::app::widgets::{Parsed, Typed, card, figure, fold, note, primary, read
 use crate::base::remedy::capitalised;
 use crate::base::units::{format_count, format_significant, parse_duration};
 use crate::session::Gesture;
-use crate::tiers::{Answer, Goal, Later, Offer, Pricing, format_latency, format_money};
+use crate::tiers::{Answer, Goal, Later, MAX_TIERS, Offer, Pricing, format_latency, format_money};
 
 /// A bare number is in milliseconds.
 fn parse_latency(text: &str) -> Parsed<f64> {
@@ -118,7 +118,11 @@ fn headline(ui: &mut Ui, answer: &Answer, pricing: &Pricing) {
     }
     // The figure is what was not given.
     let (value, other) = if matches!(answer.goal, Goal::Budget(_)) { (latency, cost) } else { (cost, latency) };
-    figure(ui, &value, &format!("for {other}"), &answer.sentence(prices));
+    if matches!(answer.goal, Goal::Today(_)) && answer.offer.added == [0.0; MAX_TIERS] {
+        figure(ui, &other, "with what you own", &answer.sentence(prices));
+    } else {
+        figure(ui, &value, &format!("for {other}"), &answer.sentence(prices));
+    }
     shopping_list(ui, &answer.list(prices), answer.offer, pricing);
 }
 
@@ -136,10 +140,15 @@ fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Opti
     }
     note(ui, answer.origin_load(prices));
     if let Some(ruled_out) = answer.ruled_out(prices) {
-        if let Some(limits) = answer.deciding_limits(prices).filter(|_| answer.is_met()) {
-            ui.add(Label::new(format!("Decided by {limits}")).wrap());
-        }
-        note(ui, ruled_out);
+        ui.add_space(6.0);
+        match answer.deciding_limits(prices).zip(answer.unlimited).filter(|_| answer.is_met()) {
+            Some((limits, unlimited)) => {
+                ui.add(Label::new(format!("Decided by {limits}")).wrap());
+                let obstacles: String = prices.obstacles(unlimited).unwrap_or_default();
+                note(ui, format!("For {}, {obstacles}.", format_money(unlimited.dollars))).on_hover_text(ruled_out)
+            }
+            None => note(ui, ruled_out),
+        };
     }
     for (wear, is_too_much) in answer.strains(prices) {
         if is_too_much {
@@ -148,8 +157,8 @@ fn contents(ui: &mut Ui, answer: &Answer, pricing: &Pricing, trusted_bytes: Opti
             note(ui, wear)
         };
     }
-    for other in [answer.ranking(prices), answer.runner_up_in_words(prices)].into_iter().flatten() {
-        note(ui, other);
+    if let Some(ranking) = answer.ranking(prices) {
+        note(ui, ranking);
     }
     let largest: f64 = offer.bytes.into_iter().fold(0.0, f64::max) / prices.fleet.workloads.get() as f64;
     if trusted_bytes.is_some_and(|trusted| largest > trusted || !answer.is_met()) {

@@ -70,7 +70,10 @@ impl TiersView {
         let columns = [
             Column::number("Cost", "For all nodes"),
             Column::number(if prices.prefill().is_some() { "Prefill" } else { "Latency" }, prices.latency_title()),
-            Column::number("Miss ratio", "The share of reads that miss every tier"),
+            match prices.prefill() {
+                Some(_) => Column::number("Tokens missed", "The share of tokens that miss every tier"),
+                None => Column::number("Miss ratio", "The share of reads that miss every tier"),
+            },
             Column::text("What to buy", "What each node has", 2.4),
             Column::text("Policy", "The policy of each tier", 1.2),
         ];
@@ -80,10 +83,11 @@ impl TiersView {
         let table = Table { name: "offers", columns: &columns, rows: offers.len(), selected, sort: None };
         let clicked: Option<usize> = table.show(ui, |row| {
             let offer: Offer = offers[row];
+            let by_tokens: Option<f64> = prices.prefill().and(offer.sizing.point.token_miss_ratio());
             let cells = [
                 format_money(offer.dollars),
                 format_latency(offer.latency_micros),
-                format_percent(offer.sizing.point.miss_ratio()),
+                format_percent(by_tokens.unwrap_or(offer.sizing.point.miss_ratio())),
                 prices.shopping_list(offer),
                 prices.policies(offer),
             ];
