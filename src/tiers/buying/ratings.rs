@@ -1,6 +1,6 @@
 //! What a workload asks of each device, beside what that is rated for.
 
-use super::{Offer, PriceList, Sizing};
+use super::{Limits, Offer, PriceList, Sizing};
 use crate::base::units::{format_bytes, format_count, format_significant, three_figures};
 use crate::tiers::MAX_TIERS;
 
@@ -81,6 +81,10 @@ impl Strain {
 }
 
 impl PriceList {
+    pub(super) fn has_limits(&self) -> bool {
+        self.reads_per_second.is_some() && self.terms.limits != Limits::default()
+    }
+
     /// `None` if the trace has no times, or its traffic was not counted.
     pub(super) fn load(&self, sizing: Sizing) -> Option<Load> {
         let reads: f64 = self.reads_per_second? * self.terms.growth.keys * self.terms.growth.requests;

@@ -68,7 +68,7 @@ impl Search<'_> {
         let depth: usize = self.depths[tier.depth];
         let mut low: u64 = self.prices.filled(depth, tier.exploration.smallest_size().max(1));
         let mut high: u64 = self.prices.filled(depth, tier.exploration.trace.footprint).max(low);
-        if self.prices.reads_per_second.is_none() || self.prices.terms.limits == Default::default() {
+        if !self.prices.has_limits() {
             return Ok(Some(low));
         }
         let is_one_pass: bool = tier.is_one_pass();
@@ -180,7 +180,7 @@ impl Search<'_> {
         let (step, refinements) = match self.depths.len() {
             2 => (COARSE_STEP, REFINEMENTS_OF_TWO),
             // Limits put cliffs between the sizes.
-            _ if self.prices.terms.limits != Default::default() => (COARSE_STEP, 3 * REFINEMENTS_OF_THREE),
+            _ if self.prices.has_limits() && self.goal != Goal::Survey => (COARSE_STEP, 3 * REFINEMENTS_OF_THREE),
             _ => (COARSE_STEP * COARSE_STEP, REFINEMENTS_OF_THREE),
         };
         let mut rounds_left: usize = if self.goal == Goal::Survey { 0 } else { refinements / BATCH };

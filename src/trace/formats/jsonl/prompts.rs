@@ -42,10 +42,7 @@ impl PromptFields {
         objects.iter().find_map(blocks_of)?;
 
         let first = |names: &[&str]| header.all(names).first().copied();
-        let number = |column: usize, object: &Value| match field(object, column)? {
-            Value::String(text) => parse_u64(text.as_bytes()),
-            other => other.as_f64().map(|count| count as u64),
-        };
+        let number = |column: usize, object: &Value| count_in(&field(object, column)?);
         let length: Option<usize> = first(LENGTHS);
         let stated = first(BLOCK_SIZES).and_then(|column| objects.iter().find_map(|object| number(column, object)));
         let measure = |object: &Value| Some((number(length?, object)?, blocks_of(object)?));
@@ -76,12 +73,17 @@ impl PromptFields {
     }
 }
 
+/// Some tools write whole numbers with a point, or as text.
+fn count_in(value: &Value) -> Option<u64> {
+    value.as_str().map_or_else(|| value.as_f64().map(|count| count as u64), |text| parse_u64(text.as_bytes()))
+}
+
 /// LMCache gives the shape and the type of each tensor of a chunk.
 fn chunk_bytes(object: &Value) -> Option<u64> {
     let (shapes, types) = (object.get("shapes")?.as_array()?, object.get("dtypes")?.as_array()?);
     (shapes.len() == types.len()).then_some(())?;
     shapes.iter().zip(types).try_fold(0, |sum: u64, (shape, name)| {
         let each: u64 = bytes_of_number(name.as_str()?)?;
-        sum.checked_add(shape.as_array()?.iter().try_fold(each, |bytes, size| bytes.checked_mul(size.as_u64()?))?)
+        sum.checked_add(shape.as_array()?.iter().try_fold(each, |bytes, size| bytes.checked_mul(count_in(size)?))?)
     })
 }
