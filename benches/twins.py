@@ -43,7 +43,9 @@ class Original:
     def differences(self, model: Path, seed: int = 0, scale: float = 1) -> tuple[float, float]:
         """The mean and the largest, in points, of a twin that is generated from the file."""
         twin = model.with_suffix(".csv")
-        run_once([KNEESCOPE, "generate", f"--from-model={model}", f"--seed={seed}", f"--scale={scale}", "-o", str(twin)])
+        run_once(
+            [KNEESCOPE, "generate", f"--from-model={model}", f"--seed={seed}", f"--scale={scale}", "-o", str(twin)]
+        )
         points = [100 * abs(a - b) for a, b in zip(self.ratios, miss_ratios([str(twin)], scale * self.objects))]
         return statistics.mean(points), max(points)
 

@@ -41,7 +41,11 @@ def notices_in(folder: Path) -> list[Path]:
 def main(target: str) -> None:
     lines: list[str] = [INTRODUCTION]
     holders: dict[str, list[str]] = defaultdict(list)
-    for name, path in (("kneescope", "LICENSE-MIT"), ("kneescope", "LICENSE-APACHE"), ("Inter", "assets/fonts/OFL.txt")):
+    for name, path in (
+        ("kneescope", "LICENSE-MIT"),
+        ("kneescope", "LICENSE-APACHE"),
+        ("Inter", "assets/fonts/OFL.txt"),
+    ):
         holders[(ROOT / path).read_text(encoding="utf-8").strip()].append(name)
     for crate in linked_crates(target):
         name = f"{crate['name']} {crate['version']}"

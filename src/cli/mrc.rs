@@ -78,10 +78,10 @@ impl Mrc {
         curves: &[(Policy, mrc::Mrc)],
     ) -> io::Result<()> {
         let counts_tokens: bool = has_prompts && curves.iter().any(|(policy, _)| *policy == Policy::PrefixLru);
-        match (self.output.json, counts_tokens) {
-            (true, _) => writeln!(out, "{}", as_json(summary, counts_tokens, curves)),
-            (false, true) => write_token_csv(out, summary, curves),
-            (false, false) => write_csv(out, summary, curves),
+        if self.output.json {
+            writeln!(out, "{}", as_json(summary, counts_tokens, curves))
+        } else {
+            write_csv(out, summary, counts_tokens, curves)
         }
     }
 
@@ -117,15 +117,24 @@ fn byte_miss_ratios<'a>(summary: &Summary, curve: &'a Curve) -> Option<&'a [f64]
 }
 
 /// An exact curve has a row for each object, so they are formatted on all cores, a few megabytes at a time.
-fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> io::Result<()> {
+fn write_csv(
+    out: &mut dyn Write,
+    summary: &Summary,
+    counts_tokens: bool,
+    curves: &[(Policy, mrc::Mrc)],
+) -> io::Result<()> {
     const ROWS_PER_TASK: usize = 4096;
     const TASKS_AT_ONCE: usize = 16;
-    let has_bytes = byte_miss_ratios(summary, &curves[0].1.curve).is_some();
+    let has_bytes = !counts_tokens && byte_miss_ratios(summary, &curves[0].1.curve).is_some();
+    let [_, (_, tokens), (_, bytes)] = token_fields(curves[0].0, &curves[0].1.curve, 0);
     let has_errors = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
     let is_running = curves[0].1.curve.coverage().is_some();
     let extras = [
         (has_bytes, ",byte_miss_ratio"),
+        (counts_tokens, ",token_miss_ratio"),
         (true, ",misses"),
+        (counts_tokens && tokens.is_some(), ",tokens"),
+        (counts_tokens && bytes.is_some(), ",bytes"),
         (has_errors, ",error"),
         (is_running, ",estimated"),
         (curves.len() > 1, ",policy"),
@@ -142,10 +151,19 @@ fn write_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc
                 let (size, miss_ratio) = (curve.sizes()[row], as_written(curve, row, curve.miss_ratios()[row]));
                 write!(text, "{}", size as u64)?;
                 write_ratio(&mut text, miss_ratio)?;
-                if let Some(ratios) = byte_miss_ratios(summary, curve) {
+                if let Some(ratios) = byte_miss_ratios(summary, curve).filter(|_| has_bytes) {
                     write_ratio(&mut text, as_written(curve, row, ratios[row]))?;
                 }
+                let of_tokens = counts_tokens.then(|| token_fields(*policy, curve, row).map(|(_, value)| value));
+                match of_tokens {
+                    Some([Some(ratio), ..]) => write_ratio(&mut text, ratio)?,
+                    Some(_) => text.push(b','),
+                    None => {}
+                }
                 write!(text, ",{}", misses(summary, miss_ratio))?;
+                for size in of_tokens.iter().flat_map(|[_, sizes @ ..]| sizes).flatten() {
+                    write!(text, ",{}", *size as u64)?;
+                }
                 if has_errors {
                     write!(text, ",{}", curve.errors().map_or(0.0, |errors| errors[row]))?;
                 }
@@ -174,32 +192,6 @@ fn token_fields(policy: Policy, curve: &Curve, row: usize) -> [(&'static str, Op
         ("tokens", size(curve.unit().tokens_each())),
         ("bytes", size(curve.unit().bytes_each())),
     ]
-}
-
-fn write_token_csv(out: &mut dyn Write, summary: &Summary, curves: &[(Policy, mrc::Mrc)]) -> io::Result<()> {
-    let has_errors: bool = curves.iter().any(|(_, mrc)| mrc.curve.errors().is_some());
-    let cells = |policy: Policy, curve: &Curve, row: usize| {
-        let (size, miss_ratio) = (curve.sizes()[row], as_written(curve, row, curve.miss_ratios()[row]));
-        let [ratio, tokens, bytes] =
-            token_fields(policy, curve, row).map(|(name, value)| (name, value.map(|value| value.to_string())));
-        let all = [
-            ("size", Some(size.to_string())),
-            ("miss_ratio", Some(miss_ratio.to_string())),
-            (ratio.0, Some(ratio.1.unwrap_or_default())),
-            ("misses", Some(misses(summary, miss_ratio).to_string())),
-            tokens,
-            bytes,
-            ("error", has_errors.then(|| curve.errors().map_or(0.0, |errors| errors[row]).to_string())),
-            ("estimated", curve.coverage().map(|_| curve.is_estimate(size).to_string())),
-            ("policy", (curves.len() > 1).then(|| policy.to_string())),
-        ];
-        all.into_iter().filter_map(|(name, cell)| Some((name, cell?))).unzip::<&str, String, Vec<&str>, Vec<String>>()
-    };
-    writeln!(out, "{}", cells(curves[0].0, &curves[0].1.curve, 0).0.join(","))?;
-    for (policy, mrc::Mrc { curve, .. }) in curves {
-        (0..curve.len()).try_for_each(|row| writeln!(out, "{}", cells(*policy, curve, row).1.join(",")))?;
-    }
-    Ok(())
 }
 
 /// After a comma. zmij is much quicker than `Display`, and within this range gives the same form.

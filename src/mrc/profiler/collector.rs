@@ -62,7 +62,14 @@ pub(in crate::mrc) struct Collector {
 impl Collector {
     pub(in crate::mrc) fn new(reading: &ReadReport, options: &MrcOptions, needs: Needs) -> Result<Self> {
         options.check(reading)?;
-        let prefix_cache = (needs.prefix_cache && reading.prompts.is_some())
+        let has_prefix_cache: bool = needs.prefix_cache && reading.prompts.is_some();
+        let needs_no_more: bool = !needs.lru_curve && needs.references == Holding::No;
+        // Under a limit on keys, only the references that it ends with give the numbers of a replay.
+        if has_prefix_cache && needs_no_more && !matches!(options.sampling, Sampling::Keys(_)) {
+            let needs = Needs { references: Holding::No, ..needs.of_prefix_cache() };
+            return Ok(Self::of(reading, options, needs, Some(PrefixOrder::default())));
+        }
+        let prefix_cache = has_prefix_cache
             .then(|| Box::new(Self::of(reading, options, needs.of_prefix_cache(), Some(PrefixOrder::default()))));
         Ok(Self { prefix_cache, ..Self::of(reading, options, needs, None) })
     }

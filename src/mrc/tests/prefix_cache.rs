@@ -56,10 +56,11 @@ proptest! {
         let first_scored = (warm_share * prompts.len() as f64) as usize;
         let blocks = |prompts: &[Prompt]| prompts.iter().map(|(ids, _)| ids.len() as u64).sum::<u64>();
         let options = MrcOptions { warm_up: Some(WarmUp::References(blocks(&prompts[..first_scored]))), ..MrcOptions::default() };
+        let held = profile(&as_text(&prompts), &[Policy::PrefixLru, Policy::Fifo], &options).unwrap();
         let profile = profile(&as_text(&prompts), &[Policy::PrefixLru], &options).unwrap();
         let curve = profile.curve(Policy::PrefixLru, &Progress::default()).unwrap().curve;
         let all = [blocks(&prompts[first_scored..]), prompts[first_scored..].iter().map(length).sum()];
-        let replayed = Evaluator::new(Policy::PrefixLru, profile.of(Policy::PrefixLru).trace.clone().unwrap());
+        let replayed = Evaluator::new(Policy::PrefixLru, held.trace.unwrap());
         for row in 0..curve.len() {
             let size = curve.sizes()[row] as u64;
             let expected = plain_prefix_cache(&prompts, size as usize, first_scored);
