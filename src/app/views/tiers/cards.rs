@@ -75,7 +75,10 @@ impl TiersView {
         });
         fold(ui, "Growth", "Compare now with a later, larger workload", |ui| deployment::growth(ui, context, study));
         if let Some(later) = &pricing.later {
-            titled_card(ui, &later.title(), |ui| later_card(ui, later, now, pricing));
+            // Both factors would not fit in a title, and they stand just above it.
+            let has_both: bool = later.growth.keys != 1.0 && later.growth.requests != 1.0;
+            let title: String = if has_both { "Later, with both".to_owned() } else { later.title() };
+            titled_card(ui, &title, |ui| later_card(ui, later, now, pricing));
         }
     }
 }

@@ -74,11 +74,11 @@ pub(super) fn show(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>
 pub(super) fn growth(ui: &mut Ui, context: &mut ViewContext<'_>, study: &Study<'_>) {
     let mut growth: Growth = study.setup.growth;
     let factors = [
-        ("More keys", "New keys that are used like the old, as with more customers", &mut growth.keys),
-        ("More requests", "To the same keys, as with busier customers", &mut growth.requests),
+        ("Keys", "More keys", "New keys that are used like the old, as with more customers", &mut growth.keys),
+        ("Requests", "More requests", "To the same keys, as with busier customers", &mut growth.requests),
     ];
-    for (name, help, factor) in factors {
-        field(ui, name, help, |ui| Number::new(name, help).range(Growth::FACTORS).suffix(" ×").show(ui, factor));
+    for (label, name, help, factor) in factors {
+        field(ui, label, help, |ui| Number::new(name, help).range(Growth::FACTORS).suffix(" ×").show(ui, factor));
     }
     if growth != study.setup.growth {
         context.edit(Gesture::Ongoing("tiers"), move |document| document.tiers.growth = growth);

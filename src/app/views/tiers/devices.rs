@@ -31,7 +31,7 @@ pub(super) fn show(ui: &mut Ui, setup: &mut TierSetup, has_origin: bool) {
     for (depth, device) in setup.devices.iter_mut().enumerate().take(setup.hierarchy.tiers()) {
         let label = format!("L{} device", depth + 1);
         preset(ui, &label, device, true, is_stepped);
-        field(ui, "Price", "", |ui| price(ui, &label, device));
+        field(ui, "Price", "What a GiB of it costs", |ui| price(ui, &label, device));
         let help = "How much of it each node has now. The answers are compared with that";
         let before: u64 = today[depth];
         today[depth] = bytes(ui, &label, ("Have today", help), NonZeroU64::new(before), "none").map_or(0, u64::from);
@@ -50,7 +50,9 @@ pub(super) fn show(ui: &mut Ui, setup: &mut TierSetup, has_origin: bool) {
     setup.today = (today != [0; MAX_TIERS]).then_some(today);
     if has_origin {
         preset(ui, "Origin", &mut setup.origin, false, false);
-        field(ui, "Latency", "", |ui| number(ui, "Origin", "latency", ["", " µs"], &mut setup.origin.latency_micros));
+        field(ui, "Latency", "How long a miss takes", |ui| {
+            number(ui, "Origin", "latency", ["", " µs"], &mut setup.origin.latency_micros)
+        });
         if prices_writes {
             write_latency(ui, "Origin", &mut setup.origin);
         }
@@ -83,7 +85,9 @@ fn price(ui: &mut Ui, label: &str, device: &mut Device) {
 }
 
 fn data_sheet(ui: &mut Ui, label: &str, device: &mut Device, prices_writes: bool, is_stepped: bool) {
-    field(ui, "Latency", "", |ui| number(ui, label, "latency", ["", " µs"], &mut device.latency_micros));
+    field(ui, "Latency", "How long a read takes", |ui| {
+        number(ui, label, "latency", ["", " µs"], &mut device.latency_micros)
+    });
     if prices_writes {
         write_latency(ui, label, device);
     }
@@ -94,7 +98,8 @@ fn data_sheet(ui: &mut Ui, label: &str, device: &mut Device, prices_writes: bool
     device.bytes_per_second = typed.labelled(ui, "Bandwidth", parse).unwrap_or(device.bytes_per_second);
     field(ui, "Endurance", "How often flash may be written in whole each day, or 0 if it does not wear", |ui| {
         let mut rating: f64 = device.drive_writes_per_day.unwrap_or(0.0);
-        if number(ui, label, "rating in drive writes per day, or 0 if it does not wear", ["", " DWPD"], &mut rating) {
+        let suffix: &str = if rating > 0.0 { " DWPD" } else { " (no wear)" };
+        if number(ui, label, "rating in drive writes per day, or 0 if it does not wear", ["", suffix], &mut rating) {
             device.drive_writes_per_day = (rating > 0.0).then_some(rating);
         }
     });
